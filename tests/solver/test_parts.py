@@ -10,7 +10,7 @@ from helpers import SMALL, load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
-from uie_cli.solver import rounding
+from uie_cli.solver import bounding
 from uie_cli.solver.apart import branch_apart, tiny_parts
 from uie_cli.solver.benders import Benders
 from uie_cli.solver.cores import Task
@@ -166,7 +166,7 @@ def test_blocks_with_other_costs_or_efficiencies_are_not_merged(target):
 
 
 def test_rounding_from_merged_scenarios_agrees_with_direct(monkeypatch):
-    monkeypatch.setattr(rounding, "WIDE_BLOCK", 1)
+    monkeypatch.setattr(bounding, "WIDE_BLOCK", 1)
     case = uncertain(2, "technologies.pv.availability", "demand.heat")
     best, found = (
         run(case, is_uncertain=True, strategy=way, gap=gap) for way, gap in (("direct", 1e-5), ("round", 0.01))

@@ -8,7 +8,7 @@ from helpers import load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
-from uie_cli.solver import rounding, sketch
+from uie_cli.solver import bounding, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.lead import Lead
 from uie_cli.solver.options import Options
@@ -23,7 +23,7 @@ from uie_cli.studies.solve import Study
 
 @pytest.fixture
 def all_wide(monkeypatch):
-    monkeypatch.setattr(rounding, "WIDE_BLOCK", 1)
+    monkeypatch.setattr(bounding, "WIDE_BLOCK", 1)
     monkeypatch.setattr(sketch, "FEWEST_STEPS", 2)
 
 

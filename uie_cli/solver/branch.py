@@ -4,7 +4,7 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,13 @@ Branch = tuple[int, bool, float]
 """A column, whether it is pushed up, and its value before."""
 
 
-def branch(lp: Relaxed, problem: Problem, search: Search) -> Iterator[Floats]:
-    """Proves bounds until every open node's design is whole. Yields each node's solution as it is reached."""
+def branch(
+    lp: Relaxed, problem: Problem, search: Search, prove: Callable[[float], None] | None = None
+) -> Iterator[Floats]:
+    """Proves bounds until every open node's design is whole. Yields each node's solution as it is reached.
+
+    The bounds of a `problem` that is only a part of the search's go to `prove`.
+    """
     lower, upper, order = lp.lower.copy(), lp.upper.copy(), itertools.count(step=-1)
     gains = _Gains(problem)
     nodes: list[tuple[float, int, tuple[Branch, ...], Any]] = [(-math.inf, 0, (), None)]
@@ -52,7 +57,7 @@ def branch(lp: Relaxed, problem: Problem, search: Search) -> Iterator[Floats]:
             heapq.heappush(nodes, (bound, next(order), path, basis))
         elif end is End.OPTIMAL:
             heapq.heappush(nodes, (bound, 1, path, None))
-        search.prove(min(nodes[0][0] if nodes else math.inf, search.value))
+        (prove or search.prove)(min(nodes[0][0] if nodes else math.inf, search.value))
         if end is End.OPTIMAL:
             yield x
         if nodes and nodes[0][1] == 1:

@@ -44,9 +44,9 @@ class Task(threading.Thread):
         return not self.is_alive()
 
 
-def take_turns(first: Iterator[None], second: Iterator[None], stop: Callable[[], bool], owed: float = 0.0) -> None:
-    """Give two kinds of work equal time on one core, until the second ends. The first is `owed` some seconds."""
-    lead = -owed
+def take_turns(first: Iterator[None], second: Iterator[None], stop: Callable[[], bool]) -> None:
+    """Give two kinds of work equal time on one core, until the second ends."""
+    lead = 0.0
     while not stop():
         started, is_first = time.monotonic(), lead <= 0
         if next(first if is_first else second, False) is False:

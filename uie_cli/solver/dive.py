@@ -7,6 +7,7 @@ import numpy as np
 
 from uie_cli.solver.highs import End, Relaxed
 from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Ints, Problem
+from uie_cli.solver.screen import Screen
 
 TIER = 3
 """Columns whose stakes are within this factor are rounded together."""
@@ -23,13 +24,14 @@ def dive(
     guide: Floats | None = None,
     strict: bool = True,
     pin: bool = False,
+    screen: Screen | None = None,
 ) -> Floats | None:
     """A solution of the solved `lp` in which the `wanted` columns are whole and no exclusion is broken, or None.
 
     A batch is rounded at once while that costs less than `tolerance`; a single column is tried both ways.
     `guide` says which side of an exclusive pair should stay open. With `pin` a rounded column is fixed, which
     an inexact `lp` needs to come to an end. Without `strict`, exclusions that break on the way are left
-    to the caller. The bounds of `lp` stay changed.
+    to the caller. A move that the `screen` refuses is made the other way. The bounds of `lp` stay changed.
     """
     # Exclusions come first as well as last, so that no design is rounded on the strength of a broken one.
     # Where building costs nothing, though, most overlaps are idle and closing them is slow.
@@ -50,6 +52,9 @@ def dive(
             return rounded
         first, other = _roundings(problem, x, loose, tolerance() if not back_offs else np.inf)
         column = first.columns[0]
+        if screen and np.isfinite(problem.stake[column]):
+            refused = screen.refused(first.columns, first.goal, first.up, lp)
+            first, other = first.mixed(other, refused), other.mixed(first, refused)
         cutoff = np.inf if np.isinf(problem.stake[column]) else lp.value + tolerance()
         end = step.take(first, other, max(1, round(len(first.columns) * share)), cutoff)
         share, exclusions_first = min(1.0, 3 * step.count / len(first.columns)), False
@@ -70,6 +75,9 @@ class _Moves:
     columns: Ints
     goal: Floats
     up: Flags
+
+    def mixed(self, other: "_Moves", where: Flags) -> "_Moves":
+        return _Moves(self.columns, np.where(where, other.goal, self.goal), np.where(where, other.up, self.up))
 
 
 def _closings(pairs: Ints, x: Floats, guide: Floats | None) -> tuple[_Moves, _Moves]:

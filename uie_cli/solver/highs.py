@@ -35,6 +35,7 @@ ENDS = {
 TROUBLE = (Status.kUnknown, Status.kSolveError, Status.kPostsolveError, Status.kNotset)
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Cheaper to start than the default pricing, which counts over many short runs."""
+PRIMAL: dict[str, Any] = {"simplex_strategy": 4}
 UNSCALED: dict[str, Any] = {"simplex_scale_strategy": 0}
 """For a problem that is scaled already. HiGHS's own scaling costs a tenth of a long simplex run."""
 _thread = threading.local()

@@ -30,7 +30,7 @@ def merged(problem: Problem) -> tuple[Problem, Ints]:
     for block in (block for block in rows if weight[block]):
         # Alike are those with the same matrix, and the same costs and shares in limits per weight.
         parts = problem.matrix[rows[block]][:, columns[block]], counted[:, columns[block]] / weight[block]
-        arrays = [array for part in parts for array in (part.indptr, part.indices, _rounded(part.data))]
+        arrays = [array for part in parts for array in (part.indptr, part.indices, rounded(part.data))]
         arrays += [np.isfinite(side[rows[block]]) for side in (problem.row_lower, problem.row_upper)]
         alike[tuple(array.tobytes() for array in arrays)].append(block)
 
@@ -72,7 +72,7 @@ def _by_label(labels: Ints) -> dict[int, Ints]:
     return {name: own for name, own in zip(names.tolist(), np.split(order, starts[1:]), strict=True) if name != DESIGN}
 
 
-def _rounded(values: Floats) -> Floats:
+def rounded(values: Floats) -> Floats:
     """To 30 bits, far below the solver's tolerance, since a weight divides out only up to rounding."""
     fraction, exponent = np.frexp(values)
     return np.ldexp(np.round(fraction * 2**30), exponent - 30)

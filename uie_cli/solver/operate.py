@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from uie_cli.solver.cores import on_all_cores
 from uie_cli.solver.dive import dive
-from uie_cli.solver.highs import End, Highs, Stop
+from uie_cli.solver.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.polish import is_huge, polish
 from uie_cli.solver.problem import DESIGN, TOLERANCE, Flags, Floats, Problem
 from uie_cli.solver.relax import PRICED, relaxation, without_implied_rows
@@ -123,7 +123,7 @@ def _whole(problem: Problem, guide: Floats, tolerance: float, seconds: float, st
     """A whole solution by rounding; by exact search too if that fails, or loses much and `seconds` allow."""
     if stop() or not (small := restrict(problem)):
         return None
-    problem, lp = small.problem, Highs(small.problem, stop)
+    problem, lp = small.problem, Highs(small.problem, stop, **DEVEX)
     if lp.run() is not End.OPTIMAL:
         return None
     least, guide = lp.value, np.pad(guide, (0, len(small.fixed) - len(guide)))[small.columns]

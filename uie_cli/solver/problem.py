@@ -47,6 +47,10 @@ class Problem:
     """For whole columns, how much hangs on one step: money in a design, infinity for a choice of layout."""
     implied_at: Ints
     """The detail from which on each row is implied by others."""
+    row_kind: Ints
+    """Rows that differ in place alone share a kind; else -1."""
+    row_size: Floats
+    """What scaling has divided each row by."""
     exclusive: Ints
     """Pairs of columns of which at most one may be above zero."""
     column_id: Ints
@@ -94,6 +98,10 @@ class Problem:
             **{name: getattr(self, name)[rows] for name in ROW_FIELDS},
         )
 
+    def design_alone(self) -> "Problem":
+        """The design columns, and the rows that hold nothing else."""
+        return self.select(self.design, abs(self.matrix) @ (~self.design).astype(float) == 0)
+
     def with_bounds(self, columns: Flags | Ints, lower: Any = None, upper: Any = None) -> "Problem":
         """New bounds for some columns; None leaves a side as it is."""
         sides = {"lower": self.lower.copy(), "upper": self.upper.copy()}
@@ -121,6 +129,8 @@ class Problem:
             row_lower=np.r_[self.row_lower, np.broadcast_to(lower, count)],
             row_upper=np.r_[self.row_upper, np.broadcast_to(upper, count)],
             implied_at=np.r_[self.implied_at, np.full(count, NEVER, dtype=self.implied_at.dtype)],
+            row_kind=np.r_[self.row_kind, np.full(count, -1, dtype=self.row_kind.dtype)],
+            row_size=np.r_[self.row_size, np.ones(count)],
             row_id=_with_ids(self.row_id, count),
         )
 
@@ -146,4 +156,4 @@ NEVER = 100
 NEW_COLUMN = {"cost": 0, "lower": 0, "upper": np.inf, "whole": False, "sized": False, "block": DESIGN}
 NEW_COLUMN |= {"step": 0, "family": -1, "group": -1, "detail": 0, "stake": 0}
 COLUMN_FIELDS = (*NEW_COLUMN, "column_id")
-ROW_FIELDS = ("row_lower", "row_upper", "implied_at", "row_id")
+ROW_FIELDS = ("row_lower", "row_upper", "implied_at", "row_kind", "row_size", "row_id")

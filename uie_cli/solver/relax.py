@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from uie_cli.solver.problem import NEVER, TOLERANCE, Flags, Ints, Problem
+from uie_cli.solver.problem import NEVER, TOLERANCE, Flags, Floats, Ints, Problem
 from uie_cli.solver.switches import implied_upper
 
 CORE, PRICED = 0, 1
@@ -26,8 +26,7 @@ def with_whole_limits(problem: Problem) -> Problem:
     columns = problem.whole & problem.design
     if not columns.any():
         return problem
-    rows = abs(problem.matrix) @ (~problem.design).astype(float) == 0
-    design = problem.select(problem.design, rows)
+    design = problem.design_alone()
     return problem.with_bounds(columns, upper=np.floor(implied_upper(design)[design.whole] + TOLERANCE))
 
 
@@ -55,6 +54,12 @@ def with_totals(problem: Problem) -> Problem:
     entries = np.r_[np.ones(len(members)), -np.ones(count)]
     positions = np.r_[total, np.arange(count)], np.r_[members, problem.size + np.arange(count)]
     return grown.with_rows(sp.csr_array((entries, positions), shape=(count, grown.size)), 0, 0)
+
+
+def with_sums(problem: Problem, x: Floats) -> Floats:
+    """A point of a problem without totals, as one of the `problem` with them."""
+    count = problem.size - len(x)
+    return np.r_[x, problem.matrix[problem.matrix.shape[0] - count :, : len(x)] @ x]
 
 
 def is_total(problem: Problem) -> Flags:

@@ -3,33 +3,26 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from uie_cli.solver.branch import branch
+from uie_cli.solver.bounding import MODEST, Bounding
 from uie_cli.solver.cores import Task, take_turns
 from uie_cli.solver.dive import dive
-from uie_cli.solver.highs import DEVEX, UNSCALED, End, Highs
+from uie_cli.solver.highs import DEVEX, End, Highs
 from uie_cli.solver.improve import QUICK, improvements
-from uie_cli.solver.lead import Lead
 from uie_cli.solver.merge import merged
 from uie_cli.solver.operate import Operator, leave_room
-from uie_cli.solver.polish import is_huge
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
-from uie_cli.solver.relax import CORE, PRICED, is_total, relaxation, with_totals, with_whole_limits
+from uie_cli.solver.relax import PRICED, is_total, relaxation, with_whole_limits
 from uie_cli.solver.restrict import Restriction, restrict
+from uie_cli.solver.screen import Screen
 from uie_cli.solver.search import Search
-from uie_cli.solver.sketch import WEIGHTY, sketches
+from uie_cli.solver.sketch import Sketch, is_weighty, sketches
 
-WIDE_BLOCK = 2000
-"""From so many columns in a block on, the interior-point method beats the simplex method."""
-MODEST = 12_000
-"""Up to so many columns, a relaxation with a whole design is within reach of a mixed-integer search."""
-NEAR = 0.01
-"""How far a lead's bound may be from proving the gap, for its basis to be of use."""
 SHARE_OF_GAP = 0.12
 """Of the gap asked for, what one rounding step may use."""
 
@@ -40,13 +33,8 @@ class Rounding:
         self.problem = with_whole_limits(search.problem)
         self.relaxed, self.kept = relaxation(self.problem, PRICED)
         self.operator = Operator(search, cores)
-        blocks = self.relaxed.block[~self.relaxed.design]
-        self.is_wide = np.bincount(blocks, minlength=1).max() >= WIDE_BLOCK
-        self.has_units = bool((self.problem.whole & ~self.problem.design).any())
-        self.leads = sorted(search.leads, key=lambda lead: -lead.bound(self.problem))
+        self.bounding = Bounding(search, self.problem, self.relaxed, self.kept)
         self.helper: Task | None = None
-        self.node: tuple[float, Floats, Floats, Floats] | None = None
-        """The value, the solution and the bounds of the last node of the branching."""
         self.rounded_from = -math.inf
         """The value of the last node that was rounded."""
 
@@ -55,31 +43,23 @@ class Rounding:
         search = self.search
         search.announce("solving the relaxation")
         has_choices = (self.problem.whole & self.problem.design).any()
-        if self.leads:
-            search.prove(self.leads[0].bound(self.problem))
-        owed = 0.0
-        if has_choices and self.is_wide:
-            bounding = self._in_background(self._raise_bound())
-            self._design_from_sketches()
-            # On one core the bound catches up first, since a first design is seldom what leaves the gap open.
-            next(bounding, None)
-            owed = 2 * search.age
+        if has_choices and self.bounding.is_wide:
+            rising = self._design_from_sketches()
+            next(rising, None)  # on one core the bound catches up first
         elif has_choices and self.relaxed.size <= MODEST:
-            bounding = self._in_background(self._raise_bound())
+            rising = self._in_background(self.bounding.rising(self._operate))
             self._design_by_search()
         else:
-            lp = self._solved(self.with_totals)
+            lp = self.bounding.solved(self.bounding.with_totals)
             root = lp.save()
             if lp.has_solution:
-                self._design(lp, self.with_totals, lambda x: x[: self.relaxed.size])
-            bounding = self._in_background(self._raise_bound(lp, root)) if has_choices else iter(())
+                self._design(lp, self.bounding.with_totals, lambda x: x[: self.relaxed.size])
+            rising = (
+                self._in_background(self.bounding.rising_from(self._operate, lp, root)) if has_choices else iter(())
+            )
         if not search.is_over():
             search.announce("improving the design and the bound")
-            take_turns(bounding, self._improve(is_main=True), search.is_over, owed)
-
-    @cached_property
-    def with_totals(self) -> Problem:
-        return with_totals(self.relaxed)
+            take_turns(rising, self._improve(is_main=True), search.is_over)
 
     def _in_background(self, work: Iterator[None]) -> Iterator[None]:
         """Hands the work to a second core if there is one. Returns what is left for this one."""
@@ -87,27 +67,6 @@ class Rounding:
             return work
         self.helper = Task(lambda: list(itertools.chain(work, self._improve(is_main=False))))
         return iter(())
-
-    def _solved(self, problem: Problem) -> Highs:
-        """A relaxation's LP, with its bound proven. A lead's basis beats the interior-point method only nearby."""
-        search = self.search
-        is_near = search.x is not None and search.value - search.bound <= (NEAR + search.target) * abs(search.value)
-        lead = next((one for one in self.leads if (is_near or not self.is_wide) and one.covers(problem)), None)
-        lp = Highs(problem, search.is_over, interior_once=self.is_wide and lead is None)
-        # Without running units the time goes into branching, which does better with HiGHS's defaults.
-        if is_long := self.has_units and not self.is_wide and problem.size > MODEST:
-            lp.set(**UNSCALED)
-        if lead:
-            lp.restore(lead.basis(problem))
-        if lp.run() is End.OPTIMAL:
-            search.lead = Lead.of(problem, lp)
-        search.prove(lp.bound)
-        lp.set(**DEVEX)
-        if is_long and lp.has_solution:  # only a new instance is spared the setting up of the dearer pricing
-            basis, lp = lp.save(), Highs(problem, search.is_over, **UNSCALED, **DEVEX)
-            lp.restore(basis)
-            lp.run()
-        return lp
 
     def _tolerance(self, value: float) -> float:
         """What one rounding step may cost, from a relaxation of this value: less if the gap is nearly used up."""
@@ -118,16 +77,28 @@ class Rounding:
         left = search.bound + gap - value
         return SHARE_OF_GAP * (max(left, gap / 3) if 0 < left < gap / 2 else gap)
 
-    def _design_from_sketches(self) -> None:
-        for x, use in sketches(self.problem, self.search.is_over, self._tolerance):
-            self._design_from(x[self.kept], use[self.kept])
+    def _design_from_sketches(self) -> Iterator[None]:
+        """Returns what is left of the bound's work, which makes use of the first sketch."""
+        drawn, first, handed = (
+            sketches(self.problem, self.search.is_over, self._tolerance),
+            None,
+            Future[Sketch | None](),
+        )
+        rising = self._in_background(self.bounding.rising(self._operate, handed.result))
+        try:
+            first = next(drawn, None)
+        finally:
+            handed.set_result(first)
+        for sketch in itertools.chain([first] if first else [], drawn):
+            self._design_from(sketch.x[self.kept], sketch.use[self.kept])
             if self.search.x is not None:
-                return
+                break
+        return rising
 
     def _design_from(self, x: Floats, use: Floats) -> None:
         """Round with a sketch's layout. Its weighty units are kept, and its choice of assets, as long as that works."""
         relaxed, choices = self.relaxed, self.relaxed.whole & self.relaxed.design
-        weighty = choices & (relaxed.stake >= WEIGHTY * self._tolerance(relaxed.value(x))) & ~relaxed.fractional(x)
+        weighty = is_weighty(relaxed, self._tolerance(relaxed.value(x))) & ~relaxed.fractional(x)
         settled = relaxed.fixed_at(weighty, x)
         least = self._merged_design(x, use) if (choices & relaxed.fractional(x)).any() else np.round(x)
         if least is not None:
@@ -159,17 +130,21 @@ class Rounding:
     def _redesign(self) -> Iterator[None]:
         """Round again from where branching has got to, which has settled the weightiest units."""
         search = self.search
-        if search.x is None or self.node is None or self.node[0] <= self.rounded_from + self._tolerance(search.value):
+        if (
+            search.x is None
+            or self.bounding.node is None
+            or self.bounding.node[0] <= self.rounded_from + self._tolerance(search.value)
+        ):
             return
-        self.rounded_from, x, lower, upper = self.node
+        self.rounded_from, x, lower, upper = self.bounding.node
         best = np.pad(search.x[self.kept], (0, len(x) - self.relaxed.size))
-        self._design_among(replace(self.with_totals, lower=lower, upper=upper), best, x + best)
+        self._design_among(replace(self.bounding.with_totals, lower=lower, upper=upper), best, x + best)
         yield
 
     def _design_by_search(self) -> None:
         """A rough design at once; then HiGHS's root heuristics, which beat rounding where they are affordable."""
         search, relaxed = self.search, self.relaxed
-        lp = self._solved(relaxed)
+        lp = self.bounding.solved(relaxed)
         if not lp.has_solution:
             return
         self._design(lp, relaxed, lambda x: x, is_rough=True)
@@ -181,9 +156,11 @@ class Rounding:
     def _design(self, lp: Highs, problem: Problem, lift: Callable[[Floats], Floats], is_rough: bool = False) -> bool:
         self.search.announce("rounding")
         tolerance = partial(self._tolerance, math.inf if is_rough else lp.value)
-        if self.has_units:
+        if self.bounding.has_units:
             leave_room(lp, problem, tolerance())
-        x = dive(lp, problem, problem.design & ~is_total(problem), tolerance, strict=not self.has_units)
+        screen = Screen(problem, self.search.is_over) if self.bounding.is_wide else None
+        wanted = problem.design & ~is_total(problem)
+        x = dive(lp, problem, wanted, tolerance, strict=not self.bounding.has_units, screen=screen)
         if x is None:
             return False
         if self.problem.whole.any() or self.relaxed is not self.problem:
@@ -195,39 +172,16 @@ class Rounding:
         guide[self.kept] = x[: self.relaxed.size]
         return self.operator.complete(guide)
 
-    def _raise_bound(self, lp: Highs | None = None, root: Any = None) -> Iterator[None]:
-        """From a solved `lp` and its first basis, if there is one."""
-        problem = self.with_totals
-        if self.search.is_over():
-            return
-        if lp is None:
-            mean = merged(problem)[0]
-            if is_huge(mean):  # its own bound may not come in time
-                self._solved(merged(relaxation(self.problem, CORE)[0])[0])
-                yield
-            if mean is not problem:
-                self._solved(mean)
-                yield
-            lp = self._solved(problem)
-        else:
-            lp.reset_bounds(problem.lower, problem.upper)
-            lp.restore(root)
-        for x in branch(lp, problem, self.search):
-            self.node = (lp.value, x, lp.lower.copy(), lp.upper.copy())
-            if not (problem.fractional(x) & problem.design).any() and lp.value < self.search.cutoff:
-                self._operate(x)
-            yield
-
     def _improve(self, is_main: bool) -> Iterator[None]:
         """The main thread turns to each node that promises a new design."""
         for _ in itertools.chain([None], self._search_nearby(is_main)):
             yield
-            if is_main and self.is_wide:
+            if is_main and self.bounding.is_wide:
                 yield from self._redesign()
 
     def _search_nearby(self, is_main: bool) -> Iterator[None]:
         search = self.search
-        if is_main and self.has_units and search.x is not None:
+        if is_main and self.bounding.has_units and search.x is not None:
             self.operator.complete(search.x, seconds=max(2.0, 0.3 * search.age))
             yield
         for x in improvements(self.relaxed, self.kept, search, seed=int(not is_main)):

@@ -22,6 +22,7 @@ class Scaling:
 def scale(problem: Problem) -> tuple[Problem, Scaling]:
     column = np.where(problem.sized, _typical_size(problem) / TYPICAL_FLOW, 1.0)
     matrix = problem.matrix
+    matrix.sum_duplicates()  # or scipy would later sort the indices that the copies of its data share
     data = matrix.data * column[matrix.indices]
     row = _row_sizes(matrix, data, problem)
     cost = problem.cost * column
@@ -35,6 +36,7 @@ def scale(problem: Problem) -> tuple[Problem, Scaling]:
         matrix=sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape),
         row_lower=problem.row_lower / row,
         row_upper=problem.row_upper / row,
+        row_size=problem.row_size * row,
         lower=problem.lower / column,
         upper=problem.upper / column,
         column_id=ids(problem.size),

@@ -1,6 +1,7 @@
 """A quick first look at a wide problem: its layout, its weightiest units, and which assets are worth having."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,22 +10,44 @@ from uie_cli.solver.dive import dive
 from uie_cli.solver.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.merge import merged
 from uie_cli.solver.polish import is_huge
-from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem import Flags, Floats, Problem
 from uie_cli.solver.relax import CORE, relaxation
+from uie_cli.solver.screen import Screen
 from uie_cli.solver.thin import thinned
 
 LONG_STEP, FEWEST_STEPS = 3, 8
 """How many steps a sketch takes as one, and how many it leaves at least."""
 LARGEST = 30_000
 """A larger problem gets longer steps, until its sketch has about so many columns."""
-WEIGHTY = 20
+WEIGHTY, WEIGHTY_LINK = 1, 20
 """A unit whose stake is so many times what a rounding step may cost is chosen on the sketch."""
 
 
-def sketches(problem: Problem, stop: Stop, tolerance: Callable[[float], float]) -> Iterator[tuple[Floats, Floats]]:
-    """A point with its layout and weighty units whole, and the most that each column was used on the way.
+@dataclass(frozen=True)
+class Sketch:
+    """Two points with a whole layout."""
 
-    The first is in long steps. Those hide the peaks, so a second is in the problem's own.
+    loose: Floats
+    x: Floats
+    """Its weighty units are whole too."""
+
+    @property
+    def use(self) -> Floats:
+        return np.maximum(self.loose, self.x)
+
+
+def is_weighty(problem: Problem, tolerance: float) -> Flags:
+    """Links are sized by the peaks, which a sketch hides, so they must weigh far more."""
+    return (
+        problem.whole
+        & problem.design
+        & (problem.stake >= tolerance * np.where(problem.group >= 0, WEIGHTY, WEIGHTY_LINK))
+    )
+
+
+def sketches(problem: Problem, stop: Stop, tolerance: Callable[[float], float]) -> Iterator[Sketch]:
+    """The first is in long steps. Those hide the peaks, so a second is in the problem's own.
+
     In a huge problem each true step is so slow that the sketch rounds all units.
     """
     coarse, kept = relaxation(problem, CORE)
@@ -36,7 +59,7 @@ def sketches(problem: Problem, stop: Stop, tolerance: Callable[[float], float]) 
         if (found := _rounded(sketch, stop, tolerance, is_huge(coarse))) is not None:
             points = np.zeros((2, problem.size))
             points[:, kept] = found[:, stand_in[source]]
-            yield points[0], points.max(axis=0)
+            yield Sketch(*points)
 
 
 def _rounded(sketch: Problem, stop: Stop, tolerance: Callable[[float], float], round_all: bool) -> Floats | None:
@@ -46,5 +69,6 @@ def _rounded(sketch: Problem, stop: Stop, tolerance: Callable[[float], float], r
     allowed = partial(tolerance, lp.value)
     if (laid_out := dive(lp, sketch, np.isinf(sketch.stake), allowed)) is None:
         return None
-    x = dive(lp, sketch, sketch.design & (round_all | (sketch.stake >= WEIGHTY * allowed())), allowed)
-    return np.array([laid_out if x is None else x, laid_out])
+    wanted = sketch.design if round_all else is_weighty(sketch, allowed())
+    x = dive(lp, sketch, wanted, allowed, screen=Screen(sketch, stop))
+    return np.array([laid_out, laid_out if x is None else x])

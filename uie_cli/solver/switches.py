@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from uie_cli.solver.highs import End, Highs, Stop
+from uie_cli.solver.highs import PRIMAL, End, Highs, Stop
 from uie_cli.solver.problem import Floats, Ints, Problem
 
 LARGEST_LIMIT = 1e5
@@ -34,7 +34,7 @@ def flow_limits(problem: Problem, columns: Ints, cutoff: float, stop: Stop) -> F
         return limit
     if np.isfinite(cutoff):
         problem = problem.with_rows(problem.cost[None], -np.inf, cutoff - problem.offset + 1e-6 * abs(cutoff))
-    lp = Highs(replace(problem, offset=0.0), stop, simplex_strategy=4)
+    lp = Highs(replace(problem, offset=0.0), stop, **PRIMAL)
     # Columns are not negative, so the most that a group can add up to limits each of them.
     for group in np.array_split(loose, min(len(loose), MOST_RUNS)):
         lp.set_cost(-np.bincount(group, minlength=problem.size).astype(float))

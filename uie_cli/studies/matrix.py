@@ -40,11 +40,23 @@ class Matrix:
             upper=arrays.ub,
             whole=arrays.vtypes != "C",
             implied_at=implied_at,
+            row_kind=self._row_kinds(system, matrix.shape[0]),
+            row_size=np.ones(matrix.shape[0]),
             exclusive=np.concatenate([np.empty((0, 2), dtype=np.int32), *pairs]),
             column_id=ids(size),
             row_id=ids(matrix.shape[0]),
             **hints,
         )
+
+    def _row_kinds(self, system: System, count: int) -> Ints:
+        kinds, known = np.full(count, -1, dtype=np.int32), 0
+        for name, pairs in system.rows.items():
+            if pairs is not None and len(pairs.labels) == 2:  # a thing and a place
+                things, rows = np.unique(pairs.at[next(iter(pairs.labels))], return_inverse=True)[1], self.rows(name)
+                rows = rows.reshape(len(things), -1)
+                own = known + things[:, None] * rows.shape[1] + np.arange(rows.shape[1])
+                kinds[rows[rows >= 0]], known = own[rows >= 0], known + rows.size
+        return kinds
 
     def _hints(self, system: System, size: int) -> dict[str, Any]:
         inputs = system.inputs

@@ -1,0 +1,144 @@
+"""Pools, narrowed problems, parts and screens save time, and must claim nothing false."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from helpers import load, near
+from random_cases import random_case
+from scipy.optimize import milp
+
+from uie_cli.solver import bounding, narrow, parts, pool, sketch
+from uie_cli.solver.highs import Highs
+from uie_cli.solver.lead import Lead
+from uie_cli.solver.options import Options
+from uie_cli.solver.progress import Progress
+from uie_cli.solver.relax import PRICED, relaxation, with_totals
+from uie_cli.solver.scaling import scale
+from uie_cli.solver.screen import Screen
+from uie_cli.solver.search import Search
+from uie_cli.studies.goal import Goal
+from uie_cli.studies.solve import Study
+
+TWO_PLACES = [seed for seed in range(14) if len(random_case(seed)["regions"]) == 2][:4]
+
+
+def never():
+    return False
+
+
+def problem_of(case, **caps):
+    study = Study(load(case).inputs)
+    return replace(study.problem(Goal(caps=caps)), cost=study.account("cost"))
+
+
+def by_scipy(problem):
+    rows = (problem.matrix, problem.row_lower, problem.row_upper)
+    found = milp(problem.cost, constraints=rows, bounds=(problem.lower, problem.upper))
+    return np.inf if found.status == 2 else found.fun + problem.offset
+
+
+def solved(problem):
+    lp = Highs(problem, never)
+    lp.run()
+    return lp
+
+
+def far_plant(demand):
+    links = [{"from": "a", "to": "b", "length": 1}]
+    return {
+        "time": {"steps": 2, "seasons": {"day": 1}},
+        "carriers": {"power": {}},
+        "regions": {"a": {}, "b": {}},
+        "demand": {"power": {"region": {"a": 0, "b": demand}}},
+        "technologies": {"plant": {"output": "power", "capex": 100, "lifetime": 1, "regions": ["a"]}},
+        "networks": {"line": {"carrier": "power", "capex": 7, "lifetime": 1, "links": links}},
+    }
+
+
+def test_a_pool_leaves_out_the_line_and_a_lead_brings_it_back():
+    # The plant costs 100 and the line 7, for each unit of demand.
+    known, asked = problem_of(far_plant(2)), problem_of(far_plant(5))
+    lead = replace(Lead.of(known, solved(known)), row_id=asked.row_id)
+    assert pool.Pool(asked, never).bound(asked) == near(500)
+    assert pool.Pool(asked, never).bound(asked, lead) == near(535)
+
+
+@pytest.mark.parametrize("seed", TWO_PLACES)
+def test_a_pool_is_a_bound_whatever_the_lead_and_the_limits(seed):
+    problem = with_totals(relaxation(scale(problem_of(random_case(seed)))[0], PRICED)[0])
+    lp, own, rng = solved(problem), pool.Pool(problem, never), np.random.default_rng(seed)
+    lead = Lead.of(problem, lp)
+    assert own.pooled(problem).size < problem.size
+    assert own.bound(problem, lead) == near(by_scipy(problem))
+    for _ in range(4):
+        wrong = replace(lead, duals=lead.duals * rng.normal(1, 1, len(lead.duals)))
+        columns = rng.choice(np.flatnonzero(problem.design), 2, replace=False)
+        part = problem.with_bounds(columns[:1], lower=lp.x[columns[:1]] + 1).with_bounds(columns[1:], upper=0)
+        true = by_scipy(part)
+        for given in (lead, wrong):
+            assert own.bound(part) * (1 - 1e-7) <= own.bound(part, given) <= true * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", TWO_PLACES)
+def test_a_wrong_guess_of_the_assets_changes_no_optimum(seed, monkeypatch):
+    monkeypatch.setattr(narrow, "WORTHWHILE", 1)
+    problem = scale(problem_of(random_case(seed)))[0]
+    nothing = np.zeros(problem.size, dtype=bool)
+    assert by_scipy(narrow.narrowed(problem, nothing)) > by_scipy(problem) * (1 + 1e-6)
+    assert narrow.solved_narrowly(problem, nothing, never).bound == near(by_scipy(problem))
+
+
+def two_plants():
+    unit = {"output": "power", "unit_size": 1, "lifetime": 1, "max_capacity": 4, "space": {"land": 1}}
+    case = far_plant(3) | {"networks": {}, "demand": {"power": 3}, "regions": {"a": {"space": {"land": 5}}}}
+    problem = problem_of(case | {"technologies": {"one": unit | {"capex": 100}, "two": unit | {"capex": 90}}})
+    return problem, np.flatnonzero(problem.whole & problem.design)
+
+
+def test_parts_hold_each_whole_design_once():
+    problem, units = two_plants()
+    loose, x = np.zeros((2, problem.size))
+    loose[units], x[units] = (1.4, 2.3), (2, 2)
+    found = parts.parts_of(problem, loose, x, 0.01)
+    assert len(found) == 3
+    for counts in itertools.product(range(5), repeat=2):
+        holds = [((part.lower[units] <= counts) & (counts <= part.upper[units])).all() for part in found]
+        assert sum(holds) == 1
+        assert holds[-1] or counts != (2, 2)
+
+
+def test_a_screen_refuses_the_second_rounding_that_the_land_has_no_room_for():
+    problem, units = two_plants()
+    refused = Screen(problem, never).refused(units, np.array([3.0, 3.0]), np.array([True, True]), solved(problem))
+    assert refused.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("seed", [3, 5, 7])
+def test_bounds_from_pools_and_parts_agree_with_direct(seed, monkeypatch):
+    for module, name, value in [(bounding, "WIDE_BLOCK", 1), (sketch, "FEWEST_STEPS", 2), (pool, "WORTHWHILE", 1)]:
+        monkeypatch.setattr(module, name, value)
+    study, claims, counts, prove = Study(load(random_case(seed)).inputs), [], [], Search.prove
+    best = study.solve(Goal(), Options(1e-5, strategy="direct"), Progress())
+
+    def counted(*arguments):
+        counts.append(len(found := parts.parts_of(*arguments)))
+        return found
+
+    monkeypatch.setattr(bounding, "parts_of", counted)
+    monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
+    found = study.solve(Goal(), Options(1e-3, strategy="round", cores=1), Progress())
+    assert max(counts) > 1
+    assert max(claims) <= best.value * (1 + 1e-7)
+    assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.999
+
+
+def test_scaling_keeps_a_matrix_whose_rows_are_not_sorted():
+    problem = problem_of(random_case(1))
+    matrix = problem.matrix
+    order = np.lexsort((-matrix.indices, np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))))
+    unsorted = sp.csr_array((matrix.data[order], matrix.indices[order], matrix.indptr), shape=matrix.shape)
+    scaled, scaling = scale(replace(problem, matrix=unsorted))
+    assert by_scipy(scaled) * scaling.objective == near(by_scipy(problem))

@@ -1,0 +1,130 @@
+"""The bound that goes with rounding: a relaxation, solved the quickest way known, and branching on its design."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from uie_cli.solver.branch import branch
+from uie_cli.solver.highs import DEVEX, UNSCALED, Highs
+from uie_cli.solver.lead import Lead
+from uie_cli.solver.merge import merged
+from uie_cli.solver.narrow import solved_narrowly
+from uie_cli.solver.parts import parts_of
+from uie_cli.solver.polish import is_huge
+from uie_cli.solver.pool import Pool
+from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
+from uie_cli.solver.relax import CORE, relaxation, with_sums, with_totals
+from uie_cli.solver.search import Search
+from uie_cli.solver.sketch import Sketch
+
+WIDE_BLOCK = 2000
+"""From so many columns in a block on, the interior-point method beats the simplex method."""
+MODEST = 12_000
+"""Up to so many columns, a relaxation with a whole design is within reach of a mixed-integer search."""
+Operate = Callable[[Floats], object]
+"""Gets each node whose design is whole."""
+
+
+class Bounding:
+    def __init__(self, search: Search, problem: Problem, relaxed: Problem, kept: Ints) -> None:
+        self.search, self.problem, self.relaxed, self.kept = search, problem, relaxed, kept
+        self.is_wide = np.bincount(relaxed.block[~relaxed.design], minlength=1).max() >= WIDE_BLOCK
+        self.has_units = bool((problem.whole & ~problem.design).any())
+        self.leads = sorted(search.leads, key=lambda lead: -lead.bound(problem))
+        if self.leads:
+            search.prove(self.leads[0].bound(problem))
+        self.node: tuple[float, Floats, Floats, Floats] | None = None
+        """The value, the solution and the bounds of the last node of the branching."""
+
+    @cached_property
+    def with_totals(self) -> Problem:
+        return with_totals(self.relaxed)
+
+    def solved(self, problem: Problem, sketch: Sketch | None = None) -> Highs:
+        """A relaxation's LP, with its bound proven."""
+        lp = self._solved(problem, sketch)
+        self.search.prove(lp.bound)
+        return lp
+
+    def _solved(self, problem: Problem, sketch: Sketch | None) -> Highs:
+        search = self.search
+        # Without running units the time goes into branching, which does better with HiGHS's defaults.
+        options = UNSCALED if self.has_units and not self.is_wide and problem.size > MODEST else {}
+        lp = None
+        if sketch and not is_huge(problem):
+            is_used = np.isin(problem.column_id, self.problem.column_id[sketch.use > TOLERANCE])
+            lp = solved_narrowly(problem, is_used, search.is_over)
+        if lp is None:
+            lp = Highs(problem, search.is_over, interior_once=self.is_wide, **options)
+            if not self.is_wide and (lead := self._lead_for(problem)):
+                lp.restore(lead.basis(problem))
+            lp.run()
+        if math.isfinite(lp.bound):
+            search.lead = Lead.of(problem, lp)
+        lp.set(**DEVEX)
+        if (options or self.is_wide) and lp.has_solution:  # only a new instance is spared the dearer pricing
+            basis, lp = lp.save(), Highs(problem, search.is_over, **options, **DEVEX)
+            lp.restore(basis)
+            lp.run()
+        return lp
+
+    def _lead_for(self, problem: Problem) -> Lead | None:
+        return next((lead for lead in self.leads if lead.covers(problem)), None)
+
+    def rising(self, operate: Operate, drawn: Callable[[], Sketch | None] = lambda: None) -> Iterator[None]:
+        """`drawn` may wait for a sketch."""
+        search, problem = self.search, self.with_totals
+        if search.is_over():
+            return
+        mean = merged(problem)[0]
+        pool = Pool(mean, search.is_over) if self.is_wide else None
+        if pool and pool.pays:
+            search.prove(self._quick_bound(mean, pool))
+        if is_huge(mean):  # its own bound may not come in time
+            self.solved(merged(relaxation(self.problem, CORE)[0])[0])
+            yield
+        sketch, parts = None if is_huge(mean) else drawn(), [problem]
+        if mean is not problem:
+            self.solved(mean, sketch)
+            yield
+        elif pool and pool.pays and sketch:
+            loose, x = (with_sums(problem, point[self.kept]) for point in (sketch.loose, sketch.x))
+            parts = parts_of(problem, loose, x, search.target)
+        bounds = [self._quick_bound(part, pool) if pool and len(parts) > 1 else search.bound for part in parts]
+
+        def prove(k: int, bound: float) -> None:
+            bounds[k] = max(bounds[k], bound)
+            search.prove(min(*bounds, search.value))
+
+        def work(k: int) -> Iterator[None]:
+            yield from self._branching(operate, self._solved(parts[k], sketch), parts[k], partial(prove, k))
+
+        prove(0, -math.inf)
+        works = [work(k) for k in range(len(parts))]
+        while not search.is_over():
+            lowest = int(np.argmin(bounds))
+            if next(works[lowest], False) is False and bounds[lowest] <= min(bounds):
+                return
+            yield
+
+    def _quick_bound(self, part: Problem, pool: Pool) -> float:
+        own, lead = max(((lead.bound(part), lead) for lead in self.leads), key=itemgetter(0), default=(-math.inf, None))
+        known = max(self.search.bound, own)
+        return known if known >= self.search.cutoff else max(known, pool.bound(part, lead))
+
+    def rising_from(self, operate: Operate, lp: Highs, root: Any) -> Iterator[None]:
+        """From an `lp` that was solved with the basis `root`."""
+        lp.reset_bounds(self.with_totals.lower, self.with_totals.upper)
+        lp.restore(root)
+        yield from self._branching(operate, lp, self.with_totals, self.search.prove)
+
+    def _branching(self, operate: Operate, lp: Highs, part: Problem, prove: Callable[[float], None]) -> Iterator[None]:
+        for x in branch(lp, part, self.search, prove):
+            self.node = (lp.value, x, lp.lower.copy(), lp.upper.copy())
+            if not (part.fractional(x) & part.design).any() and lp.value < self.search.cutoff:
+                operate(x)
+            yield
