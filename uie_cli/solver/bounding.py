@@ -82,7 +82,10 @@ class Bounding:
             return
         mean = merged(problem)[0]
         pool = Pool(mean, search.is_over) if self.is_wide else None
-        if pool and pool.pays:
+        pool = pool if pool and pool.pays else None
+        can_cut = bool(pool) and mean is problem and not is_huge(mean)
+        # Beside a design there is a sketch already, and the parts' own bounds are as quick.
+        if is_pooled := not can_cut or search.x is None:
             search.prove(self._quick_bound(mean, pool))
         if is_huge(mean):  # its own bound may not come in time
             self.solved(merged(relaxation(self.problem, CORE)[0])[0])
@@ -91,10 +94,10 @@ class Bounding:
         if mean is not problem:
             self.solved(mean, sketch)
             yield
-        elif pool and pool.pays and sketch:
+        elif can_cut and sketch:
             loose, x = (with_sums(problem, point[self.kept]) for point in (sketch.loose, sketch.x))
             parts = parts_of(problem, loose, x, search.target)
-        bounds = [self._quick_bound(part, pool) if pool and len(parts) > 1 else search.bound for part in parts]
+        bounds = [search.bound] if is_pooled and len(parts) == 1 else [self._quick_bound(part, pool) for part in parts]
 
         def prove(k: int, bound: float) -> None:
             bounds[k] = max(bounds[k], bound)
@@ -111,10 +114,10 @@ class Bounding:
                 return
             yield
 
-    def _quick_bound(self, part: Problem, pool: Pool) -> float:
+    def _quick_bound(self, part: Problem, pool: Pool | None) -> float:
         own, lead = max(((lead.bound(part), lead) for lead in self.leads), key=itemgetter(0), default=(-math.inf, None))
         known = max(self.search.bound, own)
-        return known if known >= self.search.cutoff else max(known, pool.bound(part, lead))
+        return known if not pool or known >= self.search.cutoff else max(known, pool.bound(part, lead))
 
     def rising_from(self, operate: Operate, lp: Highs, root: Any) -> Iterator[None]:
         """From an `lp` that was solved with the basis `root`."""

@@ -9,17 +9,18 @@ import scipy.sparse as sp
 from uie_cli.solver.cores import on_all_cores
 from uie_cli.solver.dive import dive
 from uie_cli.solver.highs import DEVEX, End, Highs, Stop
+from uie_cli.solver.limits import MARGIN, is_limit
 from uie_cli.solver.polish import is_huge, polish
 from uie_cli.solver.problem import DESIGN, TOLERANCE, Flags, Floats, Problem
 from uie_cli.solver.relax import PRICED, relaxation, without_implied_rows
 from uie_cli.solver.restrict import restrict
 from uie_cli.solver.search import Search
-from uie_cli.solver.split import Piece, Split, block_range, joined, without_counts_across_cuts
+from uie_cli.solver.split import Piece, Split, joined, without_counts_across_cuts
 
 LARGEST_PIECE = 40_000
 """Up to so many columns, blocks under one limit are solved together, which needs no budgets."""
-MARGIN, MARGINS = 0.005, 3
-"""The first margin, as a share of the limit, and how often it is widened."""
+MARGINS = 3
+"""How often the margin on a missed limit is widened."""
 RESCUE_SECONDS = 5
 SHARE_OF_GAP = 0.01
 """Of the gap asked for, what one rounding step may use."""
@@ -36,11 +37,12 @@ class Operator:
         problem = without_counts_across_cuts(without_implied_rows(self.search.problem))
         return Split(joined(problem, LARGEST_PIECE))
 
-    def complete(self, guide: Floats, seconds: float = 0.0) -> bool:
+    def complete(self, guide: Floats, seconds: float = 0.0, keep_runs: bool = False) -> bool:
         """Offer a valid solution with the design of `guide`, or a little more. Returns whether it is the best.
 
         Limits, budgets and levels are kept loosely at first, since the final solve can trade between pieces.
         If that fails they are kept exactly. `seconds` of exact search are shared among the pieces.
+        With `keep_runs` the guide's large units run whole already, and a first try leaves them so.
         """
         search, problem = self.search, self.search.problem
         held = problem.design if is_huge(problem) else None
@@ -49,6 +51,8 @@ class Operator:
         def finish(x: Floats | None) -> tuple[Floats, Floats] | None:
             return None if x is None else polish(problem, x, search.is_over, held)
 
+        if keep_runs and (found := finish(self._run_pieces(guide, True, seconds, keep_runs))):
+            return search.offer(*found)
         margin = np.zeros(1)
         for _ in range(MARGINS):
             x = self._run_pieces(guide, True, seconds) if has_units else guide
@@ -68,7 +72,7 @@ class Operator:
         """By how much each limit is exceeded; 0 for all other rows."""
         problem = self.search.problem
         excess = problem.matrix @ x - problem.row_upper
-        return np.where(_is_limit(problem) & (excess > TOLERANCE), excess, 0)
+        return np.where(is_limit(problem) & (excess > TOLERANCE), excess, 0)
 
     def _enlarged(self, guide: Floats, margin: Floats) -> Floats | None:
         """The design with more of what it has, so that its relaxation keeps the limits by a margin."""
@@ -91,7 +95,7 @@ class Operator:
         larger[kept] = small.lift(found)
         return larger
 
-    def _run_pieces(self, guide: Floats, loose: bool, seconds: float) -> Floats | None:
+    def _run_pieces(self, guide: Floats, loose: bool, seconds: float, keep_runs: bool = False) -> Floats | None:
         split = self.split
         x = split.extend(guide)
         x = np.where(split.problem.whole & split.problem.design, np.ceil(x - 0.2), x)
@@ -102,12 +106,14 @@ class Operator:
         tolerance = (AMPLE if is_ample else 1) * SHARE_OF_GAP * gap / max(1, len(split.pieces))
         each = seconds * self.cores / max(1, len(split.pieces))
 
-        is_limit = _is_limit(split.problem)
+        limits = is_limit(split.problem)
 
         def run(piece: Piece) -> Floats | None:
             problem = piece.given(master)
+            if keep_runs:
+                problem = problem.fixed_at(problem.whole & (problem.detail <= PRICED), guide[piece.columns])
             if loose:
-                problem = _loosened(problem, split.is_soft(piece) | is_limit[piece.rows], guide[piece.columns])
+                problem = _loosened(problem, split.is_soft(piece) | limits[piece.rows], guide[piece.columns])
             found = _whole(problem, guide[piece.columns], tolerance, each, self.search.is_over)
             return None if found is None else found[: len(piece.columns)]
 
@@ -146,27 +152,6 @@ def repair(split: Split, piece: Piece, x: Floats, search: Search) -> bool:
     if found is not None:
         x[columns] = found
     return found is not None
-
-
-def leave_room(lp: Highs, problem: Problem, tolerance: float) -> None:
-    """Tighten the binding limits of a solved `lp` as far as `tolerance` pays for, since whole units will emit more."""
-    duals, value, basis = lp.duals, lp.value, lp.save()
-    rows = np.flatnonzero(_is_limit(problem) & (duals < 0))
-    lower, upper = problem.row_lower[rows], problem.row_upper[rows]
-    if not (price := float(-duals[rows] @ abs(upper))):
-        return
-    lp.set_row_bounds(rows, lower, upper - min(MARGIN / 3, tolerance / price / 2) * abs(upper))
-    if lp.run(cutoff=value + tolerance) is not End.OPTIMAL:
-        lp.set_row_bounds(rows, lower, upper)
-        lp.restore(basis)
-        lp.run()
-
-
-def _is_limit(problem: Problem) -> Flags:
-    """The rows that cap a sum over several steps."""
-    steps = np.where(problem.design, DESIGN, problem.block * (int(problem.step.max()) + 1) + problem.step)
-    lowest, highest = block_range(replace(problem, block=steps))
-    return (lowest < highest) & np.isneginf(problem.row_lower)
 
 
 def _loosened(problem: Problem, rows: Flags, guide: Floats) -> Problem:

@@ -14,8 +14,10 @@ from uie_cli.solver.cores import Task, take_turns
 from uie_cli.solver.dive import dive
 from uie_cli.solver.highs import DEVEX, End, Highs
 from uie_cli.solver.improve import QUICK, improvements
+from uie_cli.solver.limits import leave_room, settle_runs
 from uie_cli.solver.merge import merged
-from uie_cli.solver.operate import Operator, leave_room
+from uie_cli.solver.operate import LARGEST_PIECE, Operator
+from uie_cli.solver.polish import is_huge
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.relax import PRICED, is_total, relaxation, with_whole_limits
 from uie_cli.solver.restrict import Restriction, restrict
@@ -35,6 +37,7 @@ class Rounding:
         self.operator = Operator(search, cores)
         self.bounding = Bounding(search, self.problem, self.relaxed, self.kept)
         self.helper: Task | None = None
+        self.is_careful = False
         self.rounded_from = -math.inf
         """The value of the last node that was rounded."""
 
@@ -46,6 +49,7 @@ class Rounding:
         if has_choices and self.bounding.is_wide:
             rising = self._design_from_sketches()
             next(rising, None)  # on one core the bound catches up first
+            self._design_again()
         elif has_choices and self.relaxed.size <= MODEST:
             rising = self._in_background(self.bounding.rising(self._operate))
             self._design_by_search()
@@ -75,35 +79,45 @@ class Rounding:
             return math.inf
         gap = max(search.target, 0.002) * abs(value)
         left = search.bound + gap - value
-        return SHARE_OF_GAP * (max(left, gap / 3) if 0 < left < gap / 2 else gap)
+        return SHARE_OF_GAP * (gap / 3 if self.is_careful else max(left, gap / 3) if 0 < left < gap / 2 else gap)
 
     def _design_from_sketches(self) -> Iterator[None]:
         """Returns what is left of the bound's work, which makes use of the first sketch."""
-        drawn, first, handed = (
-            sketches(self.problem, self.search.is_over, self._tolerance),
-            None,
-            Future[Sketch | None](),
-        )
+        drawn = sketches(self.problem, self.search.is_over, self._tolerance)
+        first, handed = None, Future[Sketch | None]()
         rising = self._in_background(self.bounding.rising(self._operate, handed.result))
         try:
             first = next(drawn, None)
         finally:
             handed.set_result(first)
         for sketch in itertools.chain([first] if first else [], drawn):
-            self._design_from(sketch.x[self.kept], sketch.use[self.kept])
+            self._design_from(sketch)
             if self.search.x is not None:
                 break
         return rising
 
-    def _design_from(self, x: Floats, use: Floats) -> None:
+    def _design_again(self) -> None:
+        """In smaller steps from a new sketch. That mends a near miss sooner than any search around the design."""
+        search = self.search
+        if search.x is None or search.is_over() or is_huge(self.problem):
+            return
+        self.is_careful = True
+        if sketch := next(sketches(self.problem, search.is_over, self._tolerance), None):
+            self._design_from(sketch)
+        self.is_careful = False
+
+    def _design_from(self, sketch: Sketch) -> None:
         """Round with a sketch's layout. Its weighty units are kept, and its choice of assets, as long as that works."""
         relaxed, choices = self.relaxed, self.relaxed.whole & self.relaxed.design
+        x, use = sketch.x[self.kept], sketch.use[self.kept]
         weighty = is_weighty(relaxed, self._tolerance(relaxed.value(x))) & ~relaxed.fractional(x)
         settled = relaxed.fixed_at(weighty, x)
         least = self._merged_design(x, use) if (choices & relaxed.fractional(x)).any() else np.round(x)
         if least is not None:
             settled = relaxed.with_bounds(choices, least[choices])
-        if not self._design_among(settled, x, use) and not self._design_among(relaxed, x, use):
+        if self._design_among(settled, x, use) or self.is_careful:
+            return
+        if not self._design_among(relaxed, x, use):
             self._design_among(relaxed, x, np.ones(len(x)))
 
     def _merged_design(self, layout: Floats, use: Floats) -> Floats | None:
@@ -129,14 +143,10 @@ class Rounding:
 
     def _redesign(self) -> Iterator[None]:
         """Round again from where branching has got to, which has settled the weightiest units."""
-        search = self.search
-        if (
-            search.x is None
-            or self.bounding.node is None
-            or self.bounding.node[0] <= self.rounded_from + self._tolerance(search.value)
-        ):
+        search, node = self.search, self.bounding.node
+        if search.x is None or node is None or node[0] <= self.rounded_from + self._tolerance(search.value):
             return
-        self.rounded_from, x, lower, upper = self.bounding.node
+        self.rounded_from, x, lower, upper = node
         best = np.pad(search.x[self.kept], (0, len(x) - self.relaxed.size))
         self._design_among(replace(self.bounding.with_totals, lower=lower, upper=upper), best, x + best)
         yield
@@ -156,21 +166,23 @@ class Rounding:
     def _design(self, lp: Highs, problem: Problem, lift: Callable[[Floats], Floats], is_rough: bool = False) -> bool:
         self.search.announce("rounding")
         tolerance = partial(self._tolerance, math.inf if is_rough else lp.value)
-        if self.bounding.has_units:
-            leave_room(lp, problem, tolerance())
         screen = Screen(problem, self.search.is_over) if self.bounding.is_wide else None
+        is_early = bool(screen and problem.size <= LARGEST_PIECE and (problem.whole & ~problem.design).any())
+        if self.bounding.has_units:
+            leave_room(lp, problem, tolerance() / (6 if is_early else 1))
+        is_settled = is_early and settle_runs(lp, problem, tolerance, screen)
         wanted = problem.design & ~is_total(problem)
         x = dive(lp, problem, wanted, tolerance, strict=not self.bounding.has_units, screen=screen)
         if x is None:
             return False
         if self.problem.whole.any() or self.relaxed is not self.problem:
-            return self._operate(lift(x))
+            return self._operate(lift(x), is_settled)
         return self.search.offer(lift(x), lp.duals)
 
-    def _operate(self, x: Floats) -> bool:
+    def _operate(self, x: Floats, keep_runs: bool = False) -> bool:
         guide = np.zeros(self.problem.size)
         guide[self.kept] = x[: self.relaxed.size]
-        return self.operator.complete(guide)
+        return self.operator.complete(guide, keep_runs=keep_runs)
 
     def _improve(self, is_main: bool) -> Iterator[None]:
         """The main thread turns to each node that promises a new design."""
