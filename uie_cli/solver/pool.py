@@ -16,6 +16,7 @@ from uie_cli.solver.problem import Floats, Ints, Problem
 
 WORTHWHILE = 0.5
 """Of the columns, the most that a pooled problem may keep."""
+LARGEST_FOR_SIMPLEX = 8000
 CANCELLED = 1e-13
 """Of the entries that were summed, what is left only by rounding."""
 
@@ -37,7 +38,8 @@ class Pool:
 
     def bound(self, part: Problem, lead: Lead | None = None) -> float:
         """`part` is the problem, with any limits on its columns."""
-        lp = Highs(self.pooled(part, lead), self.stop, interior_once=True)
+        small = self.pooled(part, lead)
+        lp = Highs(small, self.stop, interior_once=small.size > LARGEST_FOR_SIMPLEX)
         lp.run()
         return lp.bound
 
