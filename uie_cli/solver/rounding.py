@@ -110,12 +110,16 @@ class Rounding:
         """Round with a sketch's layout. Its weighty units are kept, and its choice of assets, as long as that works."""
         relaxed, choices = self.relaxed, self.relaxed.whole & self.relaxed.design
         x, use = sketch.x[self.kept], sketch.use[self.kept]
-        weighty = is_weighty(relaxed, self._tolerance(relaxed.value(x))) & ~relaxed.fractional(x)
-        settled = relaxed.fixed_at(weighty, x)
-        least = self._merged_design(x, use) if (choices & relaxed.fractional(x)).any() else np.round(x)
-        if least is not None:
+        weighty, paid = is_weighty(relaxed, self._tolerance(relaxed.value(x))), False
+        if not (choices & relaxed.fractional(x)).any():
+            settled = relaxed.with_bounds(choices, np.round(x[choices]))
+        elif (least := self._merged_design(x, use)) is not None:
+            # Most often the true blocks only need a little more of the light assets that their mean has.
             settled = relaxed.with_bounds(choices, least[choices])
-        if self._design_among(settled, x, use) or self.is_careful:
+            paid = self._design_among(settled.fixed_at(weighty, least), x, least)
+        else:
+            settled = relaxed.fixed_at(weighty & ~relaxed.fractional(x), x)
+        if self._design_among(settled, x, use) or paid or self.is_careful:
             return
         if not self._design_among(relaxed, x, use):
             self._design_among(relaxed, x, np.ones(len(x)))

@@ -1,4 +1,4 @@
-"""Pools, narrowed problems, parts and screens save time, and must claim nothing false."""
+"""The shortcuts for wide problems save time, and must claim nothing false."""
 
 import itertools
 from dataclasses import replace
@@ -13,6 +13,7 @@ from scipy.optimize import milp
 from uie_cli.solver import bounding, narrow, parts, pool, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.lead import Lead
+from uie_cli.solver.limits import settle_runs
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.relax import PRICED, relaxation, with_totals
@@ -114,6 +115,32 @@ def test_a_screen_refuses_the_second_rounding_that_the_land_has_no_room_for():
     problem, units = two_plants()
     refused = Screen(problem, never).refused(units, np.array([3.0, 3.0]), np.array([True, True]), solved(problem))
     assert refused.tolist() == [False, True]
+
+
+def engine_under_a_limit(most_clean):
+    """A fraction of the engine meets the demand of 2 within the limit. Whole, it makes 5 in each step that it runs."""
+    engine = {"input": "fuel", "output": {"power": 1}, "unit_size": 10, "min_load": 0.5, "start_cost": 1}
+    clean = {"output": "power", "capex": 100, "lifetime": 1, "unit_size": 0.5, "max_capacity": most_clean}
+    case = far_plant(2) | {"networks": {}, "demand": {"power": 2}, "regions": {"a": {}}, "limits": {"co2": 6}}
+    case["carriers"] = {"power": {"dump": True}, "fuel": {"co2": 1}}
+    case["imports"] = {"main": {"carrier": "fuel", "price": 1}}
+    return problem_of(case | {"technologies": {"engine": engine | {"capex": 0.1, "lifetime": 1}, "clean": clean}})
+
+
+def test_settled_runs_show_the_design_what_whole_units_need():
+    problem = engine_under_a_limit(most_clean=5)
+    lp = solved(problem)
+    assert lp.value < 10
+    assert settle_runs(lp, problem, lambda: 1000, None)
+    assert not (problem.fractional(lp.x) & ~problem.design).any()
+    assert lp.value >= 200
+
+
+def test_runs_that_cannot_be_settled_leave_the_relaxation_as_it_was():
+    problem = engine_under_a_limit(most_clean=1)
+    lp = solved(problem)
+    assert not settle_runs(lp, problem, lambda: 1000, None)
+    assert lp.bound == near(by_scipy(problem))
 
 
 @pytest.mark.parametrize("seed", [3, 5, 7])
