@@ -1,5 +1,6 @@
 """Sketches and leads save time, and must change no answer."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from helpers import load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
-from uie_cli.solver import bounding, sketch
+from uie_cli.solver import bounding, rounding, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.lead import Lead
 from uie_cli.solver.options import Options
@@ -114,3 +115,22 @@ def test_points_that_follow_leads_and_sketches_agree_with_direct(seed, all_wide,
         assert max(claims) <= best.value * (1 + 1e-7)
         assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.99
         leads += (found.lead,) * (found.lead is not None)
+
+
+@pytest.mark.parametrize("seed", [0, 5])
+def test_the_room_that_a_design_leaves_under_a_limit_raises_no_bound(seed, monkeypatch):
+    monkeypatch.setattr(rounding, "MODEST", 0)
+    study, roots = Study(load(random_case(seed)).inputs), []
+    emitted = study.solve(Goal(), Options(0.01), Progress()).result["co2"].item()
+    problem = scale(problem_of(study, co2=0.8 * emitted))[0]
+
+    def root_alone(lp, part, search, prove):
+        lp.run()
+        roots.append((lp.bound, lp_optimum(part)))
+        search.close()
+        return iter(())
+
+    monkeypatch.setattr(bounding, "branch", root_alone)
+    monkeypatch.setattr(Search, "offer", lambda *_: False)
+    rounding.Rounding(Search(problem, 0.01, math.inf, Progress()), 1).run()
+    assert roots[0][0] == near(roots[0][1])

@@ -120,10 +120,12 @@ class Bounding:
         return known if not pool or known >= self.search.cutoff else max(known, pool.bound(part, lead))
 
     def rising_from(self, operate: Operate, lp: Highs, root: Any) -> Iterator[None]:
-        """From an `lp` that was solved with the basis `root`."""
-        lp.reset_bounds(self.with_totals.lower, self.with_totals.upper)
+        """From an `lp` that was solved with the basis `root`. Whatever rounding has tightened in it is undone."""
+        problem = self.with_totals
+        lp.reset_bounds(problem.lower, problem.upper)
+        lp.set_row_bounds(np.arange(len(problem.row_lower)), problem.row_lower, problem.row_upper)
         lp.restore(root)
-        yield from self._branching(operate, lp, self.with_totals, self.search.prove)
+        yield from self._branching(operate, lp, problem, self.search.prove)
 
     def _branching(self, operate: Operate, lp: Highs, part: Problem, prove: Callable[[float], None]) -> Iterator[None]:
         for x in branch(lp, part, self.search, prove):
