@@ -14,6 +14,7 @@ from uie_cli.solver import bounding
 from uie_cli.solver.apart import branch_apart, tiny_parts
 from uie_cli.solver.benders import Benders
 from uie_cli.solver.cores import Task
+from uie_cli.solver.direct import highs_engine, solve_direct
 from uie_cli.solver.highs import End, Highs
 from uie_cli.solver.merge import merged
 from uie_cli.solver.operate import Operator
@@ -24,6 +25,7 @@ from uie_cli.solver.restrict import restrict
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
 from uie_cli.solver.split import Split, block_range
+from uie_cli.solver.switches import with_switches
 from uie_cli.studies.goal import Goal
 from uie_cli.studies.prepare import prepared
 from uie_cli.studies.solve import Study
@@ -200,3 +202,14 @@ def test_decomposition_leaves_no_capacity_that_never_runs():
     case["technologies"] = {"base": plant | {"capex": 5000}, "peak": plant | {"capex": 10, "variable_om": 2}}
     result = run(case, strategy="decompose", gap=0.5).result
     assert result["capacity"].values.ravel() == near(result["output"].max("hour").values.ravel())
+
+
+def test_completing_a_start_for_new_switches_proves_nothing():
+    study = Study(load(random_case(19)).inputs)
+    emitted = study.solve(Goal(), Options(1e-6), Progress()).result["co2"].item()
+    problem = scale(replace(study.problem(Goal(caps={"co2": 0.99 * emitted})), cost=study.account("cost")))[0]
+    search = Search(problem, 1e-6, math.inf, Progress())
+    solve_direct(problem, search, highs_engine(1))
+    best = by_scipy(with_switches(problem, problem.exclusive, np.full(problem.size, 1e3)), whole=True)
+    assert best > by_scipy(problem, whole=True) * (1 + 1e-5)
+    assert (search.bound, search.value) == (near(best), near(best))

@@ -19,6 +19,7 @@ from uie_cli.solver.switches import LARGEST_LIMIT, flow_limits, with_switches
 LARGE_LP = 20_000
 """From so many columns on, the interior-point method is the better choice for an LP."""
 FEW_PAIRS = 2000
+START_NODES = 500
 BOX = 1e4
 """Far above any flow of a scaled problem. It only ever steers the search; nothing proven rests on it."""
 
@@ -42,14 +43,30 @@ def highs_engine(threads: int) -> Engine:
         highs = Highs(problem, search.is_over, problem.whole, **settings)
         if highs.is_mip:
             highs.watch(on_design, on_bound)
-            if search.x is not None:
-                highs.start_from(search.x)
+            if search.x is not None and (start := _completed(problem, search.x, search)) is not None:
+                highs.start_from(start)
         end = highs.run(search.remaining)
         if end is End.OPTIMAL and not highs.is_mip and problem.matrix.shape == search.problem.matrix.shape:
             search.offer(highs.x, highs.duals)
         return Run(end, highs.x if highs.has_solution else None, highs.bound)
 
     return run
+
+
+def _completed(problem: Problem, x: Floats, search: Search) -> Floats | None:
+    """With whole values for the columns added since.
+
+    HiGHS would search for those itself, and report that search's bounds as if they held for the whole problem.
+    """
+    if len(x) < problem.size:
+        known = problem.whole & (np.arange(problem.size) < len(x))
+        rest = problem.fixed_at(known, np.pad(x, (0, problem.size - len(x))))
+        mip = Highs(rest, search.is_over, problem.whole, mip_max_nodes=START_NODES)
+        mip.run(search.remaining)
+        if not mip.has_solution:
+            return None
+        x = mip.x
+    return np.where(problem.whole, np.round(x), x)
 
 
 def solve_direct(problem: Problem, search: Search, engine: Engine) -> None:
