@@ -118,3 +118,13 @@ def test_ctrl_c_keeps_the_best_design(here):
 
 def test_the_flagship_has_the_studys_parts():
     assert "6 regions, 6 carriers, 17 technologies, 3 stores, 4 networks" in uie("check", FLAGSHIP).stdout
+
+
+def test_what_a_solver_prints_stays_out_of_the_json():
+    script = (
+        "import os, highspy; from uie_cli.cli.app import main; run = highspy.Highs.run;"
+        "highspy.Highs.run = lambda self: (os.write(1, b'chatter'), run(self))[1]; main()"
+    )
+    ran = subprocess.run([sys.executable, "-c", script, "solve", BOILER, "--json"], capture_output=True, text=True)
+    assert json.loads(ran.stdout)["status"] == "optimal"
+    assert "chatter" in ran.stderr

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from uie_cli.case.text import to_number
+from uie_cli.cli.stdout import reserve_stdout
 
 
 class Objective(StrEnum):
@@ -73,7 +74,7 @@ Seed = Annotated[int | None, typer.Option(min=0, metavar="N", help="The same see
 Out = Annotated[
     Path | None, typer.Option(metavar="FILE.nc", help="Where the result goes. Default: the case's name, here.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Json = Annotated[bool, typer.Option("--json", callback=reserve_stdout, help="Print one JSON object and nothing else.")]
 StrategyName = Annotated[
     Strategy, typer.Option("--strategy", help="auto picks by the model's structure; direct hands it over whole.")
 ]
