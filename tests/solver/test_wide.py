@@ -1,6 +1,7 @@
 """The shortcuts for wide problems save time, and must claim nothing false."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,10 @@ from scipy.optimize import milp
 
 from uie_cli.solver import bounding, narrow, parts, pool, sketch
 from uie_cli.solver.highs import Highs
-from uie_cli.solver.lead import Lead
 from uie_cli.solver.limits import settle_runs
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
+from uie_cli.solver.quick import QuickBounds
 from uie_cli.solver.relax import PRICED, relaxation, with_totals
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.screen import Screen
@@ -59,28 +60,50 @@ def far_plant(demand):
     }
 
 
-def test_a_pool_leaves_out_the_line_and_a_lead_brings_it_back():
-    # The plant costs 100 and the line 7, for each unit of demand.
-    known, asked = problem_of(far_plant(2)), problem_of(far_plant(5))
-    lead = replace(Lead.of(known, solved(known)), row_id=asked.row_id)
-    assert pool.Pool(asked, never).bound(asked) == near(500)
-    assert pool.Pool(asked, never).bound(asked, lead) == near(535)
+def quick_bounds(problem, *leads):
+    search = Search(problem, 0, math.inf, Progress())
+    search.leads = leads
+    return QuickBounds(search, pool.Pool(problem))
+
+
+def test_a_pool_sizes_the_plant_by_the_peak_and_the_line_by_the_mean():
+    # The plant costs 100 and the line 7, for each unit of capacity.
+    problem = problem_of(far_plant({"hour": [2, 6]}))
+    assert by_scipy(problem) == near(107 * 6)
+    assert quick_bounds(problem).search.bound == near(100 * 6 + 7 * 4)
+
+
+def test_branching_on_a_pool_proves_that_units_are_whole():
+    case = far_plant({"hour": [2, 6]})
+    case["technologies"]["plant"]["unit_size"] = 5
+    quick = quick_bounds(problem_of(case))
+    quick.rise()
+    assert quick.search.bound == near(100 * 10 + 7 * 4)
 
 
 @pytest.mark.parametrize("seed", TWO_PLACES)
-def test_a_pool_is_a_bound_whatever_the_lead_and_the_limits(seed):
+def test_a_pool_holds_every_solution_at_its_cost(seed):
     problem = with_totals(relaxation(scale(problem_of(random_case(seed)))[0], PRICED)[0])
-    lp, own, rng = solved(problem), pool.Pool(problem, never), np.random.default_rng(seed)
-    lead = Lead.of(problem, lp)
-    assert own.pooled(problem).size < problem.size
-    assert own.bound(problem, lead) == near(by_scipy(problem))
+    own, rng = pool.Pool(problem), np.random.default_rng(seed)
+    assert own.pooled.size < problem.size
     for _ in range(4):
-        wrong = replace(lead, duals=lead.duals * rng.normal(1, 1, len(lead.duals)))
+        x = solved(replace(problem, cost=abs(problem.cost) * rng.uniform(0.1, 3, problem.size))).x
+        assert replace(own.pooled, whole=own.pooled.whole & False).violation(own.summed(x)) < 1e-6
+        assert own.pooled.value(own.summed(x)) == near(problem.value(x))
+
+
+@pytest.mark.parametrize("seed", TWO_PLACES)
+def test_a_pool_bounds_each_part_whatever_its_start(seed):
+    problem = with_totals(relaxation(scale(problem_of(random_case(seed)))[0], PRICED)[0])
+    x, rng, first = solved(problem).x, np.random.default_rng(seed), quick_bounds(problem)
+    lead = first.search.lead
+    quick = quick_bounds(problem, replace(lead, column_status=rng.permutation(lead.column_status)))
+    assert quick.search.bound == near(by_scipy(quick.pool.pooled))
+    quick.rise()
+    for _ in range(4):
         columns = rng.choice(np.flatnonzero(problem.design), 2, replace=False)
-        part = problem.with_bounds(columns[:1], lower=lp.x[columns[:1]] + 1).with_bounds(columns[1:], upper=0)
-        true = by_scipy(part)
-        for given in (lead, wrong):
-            assert own.bound(part) * (1 - 1e-7) <= own.bound(part, given) <= true * (1 + 1e-7)
+        part = problem.with_bounds(columns[:1], lower=x[columns[:1]] + 1).with_bounds(columns[1:], upper=0)
+        assert first.search.bound * (1 - 1e-7) <= quick.of_part(part) <= by_scipy(part) * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("seed", TWO_PLACES)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from uie_cli.solver.parts import parts_of
 from uie_cli.solver.polish import is_huge
 from uie_cli.solver.pool import Pool
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
+from uie_cli.solver.quick import QuickBounds
 from uie_cli.solver.relax import CORE, relaxation, with_sums, with_totals
 from uie_cli.solver.search import Search
 from uie_cli.solver.sketch import Sketch
@@ -37,6 +37,7 @@ class Bounding:
         self.leads = sorted(search.leads, key=lambda lead: -lead.bound(problem))
         if self.leads:
             search.prove(self.leads[0].bound(problem))
+        self.quick: QuickBounds | None = None
         self.node: tuple[float, Floats, Floats, Floats] | None = None
         """The value, the solution and the bounds of the last node of the branching."""
 
@@ -63,7 +64,7 @@ class Bounding:
             if not self.is_wide and (lead := self._lead_for(problem)):
                 lp.restore(lead.basis(problem))
             lp.run()
-        if math.isfinite(lp.bound):
+        if math.isfinite(lp.bound) and not self.quick:
             search.lead = Lead.of(problem, lp)
         lp.set(**DEVEX)
         if (options or self.is_wide) and lp.has_solution:  # only a new instance is spared the dearer pricing
@@ -81,23 +82,21 @@ class Bounding:
         if search.is_over():
             return
         mean = merged(problem)[0]
-        pool = Pool(mean, search.is_over) if self.is_wide else None
-        pool = pool if pool and pool.pays else None
-        can_cut = bool(pool) and mean is problem and not is_huge(mean)
-        # Beside a design there is a sketch already, and the parts' own bounds are as quick.
-        if is_pooled := not can_cut or search.x is None:
-            search.prove(self._quick_bound(mean, pool))
+        if self.is_wide and (pool := Pool(mean)).pays:
+            self.quick = QuickBounds(search, pool)
+            self.quick.rise()
+            yield
         if is_huge(mean):  # its own bound may not come in time
             self.solved(merged(relaxation(self.problem, CORE)[0])[0])
             yield
-        sketch, parts = None if is_huge(mean) else drawn(), [problem]
+        sketch, parts, bounds = None if is_huge(mean) else drawn(), [problem], [search.bound]
         if mean is not problem:
             self.solved(mean, sketch)
             yield
-        elif can_cut and sketch:
+        elif self.quick and sketch:
             loose, x = (with_sums(problem, point[self.kept]) for point in (sketch.loose, sketch.x))
             parts = parts_of(problem, loose, x, search.target)
-        bounds = [search.bound] if is_pooled and len(parts) == 1 else [self._quick_bound(part, pool) for part in parts]
+            bounds = [self.quick.of_part(part) for part in parts]
 
         def prove(k: int, bound: float) -> None:
             bounds[k] = max(bounds[k], bound)
@@ -113,11 +112,6 @@ class Bounding:
             if next(works[lowest], False) is False and bounds[lowest] <= min(bounds):
                 return
             yield
-
-    def _quick_bound(self, part: Problem, pool: Pool | None) -> float:
-        own, lead = max(((lead.bound(part), lead) for lead in self.leads), key=itemgetter(0), default=(-math.inf, None))
-        known = max(self.search.bound, own)
-        return known if not pool or known >= self.search.cutoff else max(known, pool.bound(part, lead))
 
     def rising_from(self, operate: Operate, lp: Highs, root: Any) -> Iterator[None]:
         """From an `lp` that was solved with the basis `root`. Whatever rounding has tightened in it is undone."""

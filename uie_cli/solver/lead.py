@@ -31,15 +31,11 @@ class Lead:
         columns, rows = (np.array([s.value for s in own], np.int8) for own in (basis.col_status, basis.row_status))
         return cls(problem.column_id, problem.row_id, columns, rows, lp.duals)
 
-    def prices(self, problem: Problem) -> tuple[Floats, Floats]:
-        """A dual for each of the problem's rows, and the side of the row that it holds."""
-        duals = _looked_up(problem.row_id, self.row_id, self.duals, 0)
-        side = np.where(duals > 0, problem.row_lower, problem.row_upper)
-        return np.where(np.isfinite(side), duals, 0), np.where(np.isfinite(side), side, 0)
-
     def bound(self, problem: Problem) -> float:
         """Weak duality, worked out on the problem itself, so that it holds wherever the duals came from."""
-        duals, side = self.prices(problem)
+        duals = _looked_up(problem.row_id, self.row_id, self.duals, 0)
+        side = np.where(duals > 0, problem.row_lower, problem.row_upper)
+        duals, side = (np.where(np.isfinite(side), values, 0) for values in (duals, side))
         reduced = problem.cost - duals @ problem.matrix
         best = np.where(reduced > 0, problem.lower, problem.upper)
         is_open = np.isinf(best)

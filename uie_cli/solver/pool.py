@@ -1,74 +1,85 @@
-"""All places as one: rows that differ only in place are summed, and columns that are then alike become one.
+"""A small relaxation in two views: all places as one in each step, and each place with all steps of a block as one.
 
-Whatever obeys the rows obeys their sums, so this is a relaxation. It is small, and leaves out what distance costs.
-One more sum brings most of that back: that of all rows, weighted by how a related problem's duals differ by place.
+Whatever obeys the rows obeys their sums. Columns that are alike within a view become one, and both views must agree
+on the totals that they share. The first view sees the peaks, and the second what distance costs.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 
-from uie_cli.solver.highs import Highs, Stop
-from uie_cli.solver.lead import Lead
 from uie_cli.solver.merge import rounded
 from uie_cli.solver.problem import Floats, Ints, Problem
+from uie_cli.solver.thin import rows_in_long_steps
 
 WORTHWHILE = 0.5
 """Of the columns, the most that a pooled problem may keep."""
-LARGEST_FOR_SIMPLEX = 8000
 CANCELLED = 1e-13
 """Of the entries that were summed, what is left only by rounding."""
 
 
-class Pool:
-    """Quick bounds for a problem and its parts."""
+@dataclass(frozen=True)
+class _View:
+    total: sp.csr_array
+    """Which rows are summed, and their weights."""
+    matrix: sp.csc_array
+    source: Ints
+    """For each of the problem's columns, the view's own that holds it."""
+    columns: Ints
+    rows: Ints
+    """The problem's columns and rows that stand for the view's."""
 
-    def __init__(self, problem: Problem, stop: Stop) -> None:
-        self.stop, rows = stop, np.arange(len(problem.row_kind))
-        kinds = np.where(problem.row_kind < 0, -1 - rows, problem.row_kind)
-        _, self.kept_rows, self.kind = np.unique(kinds, return_index=True, return_inverse=True)
+    @classmethod
+    def of(cls, problem: Problem, rows: Ints, kinds: Ints, cost: Floats) -> "_View":
+        _, first, kind = np.unique(kinds[rows], return_index=True, return_inverse=True)
         # In the case's own units, so that what leaves one place cancels what reaches another.
-        mean_size = np.bincount(self.kind, problem.row_size) / np.bincount(self.kind)
-        self.total = sp.csr_array((problem.row_size / mean_size[self.kind], (self.kind, rows)))
-        matrix = self.total @ problem.matrix
-        self.matrix = sp.csc_array(matrix.multiply(abs(matrix) > CANCELLED * (self.total @ abs(problem.matrix))))
-        self.shape = _alike(sp.vstack([problem.cost[None], self.matrix], format="csc"))
-        self.pays = self.shape.max() < WORTHWHILE * problem.size
+        size = problem.row_size[rows]
+        weights = size / (np.bincount(kind, size) / np.bincount(kind))[kind]
+        total = sp.csr_array((weights, (kind, rows)), shape=(len(first), len(kinds)))
+        matrix = total @ problem.matrix
+        matrix = sp.csc_array(matrix.multiply(abs(matrix) > CANCELLED * (total @ abs(problem.matrix))))
+        source = _alike(sp.vstack([cost[None], matrix], format="csc"))
+        columns = np.unique(source, return_index=True)[1]
+        return cls(total, matrix[:, columns], source, columns, rows[first])
 
-    def bound(self, part: Problem, lead: Lead | None = None) -> float:
-        """`part` is the problem, with any limits on its columns."""
-        small = self.pooled(part, lead)
-        lp = Highs(small, self.stop, interior_once=small.size > LARGEST_FOR_SIMPLEX)
-        lp.run()
-        return lp.bound
 
-    def pooled(self, part: Problem, lead: Lead | None = None) -> Problem:
-        weights, sides = self._differences(part, lead) if lead else np.zeros((2, len(self.kind)))
-        row = weights @ part.matrix
-        # A column needs no place of its own beside one of its shape that has no limit and does more for that row.
-        most = np.full(self.shape.max() + 1, -np.inf)
-        np.maximum.at(most, self.shape, np.where(np.isinf(part.upper), row, -np.inf))
-        row = np.where(part.lower == 0, np.maximum(row, most[self.shape]), row)
-        _, kept, source = np.unique(np.c_[self.shape, row], axis=0, return_index=True, return_inverse=True)
-        lower, upper = (np.bincount(source, side).astype(float) for side in (part.lower, part.upper))
+class Pool:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, rows = problem, np.arange(len(problem.row_kind))
+        _, kinds = np.unique(np.where(problem.row_kind < 0, -1 - rows, problem.row_kind), return_inverse=True)
+        self.steps = _View.of(problem, rows, kinds, problem.cost)
+        by_place, spans = rows[np.bincount(kinds)[kinds] > 1], rows_in_long_steps(problem, problem.size)[1]
+        self.places = _View.of(problem, by_place, spans, np.zeros(problem.size))
+        self.pays = len(self.steps.columns) + len(self.places.columns) < WORTHWHILE * problem.size
+
+    def summed(self, values: Floats) -> Floats:
+        """A point or the limits of the problem, as those of the pooled one."""
+        return np.r_[np.bincount(self.steps.source, values), np.bincount(self.places.source, values)]
+
+    @cached_property
+    def pooled(self) -> Problem:
+        problem, steps, places = self.problem, self.steps, self.places
+        columns, rows = np.r_[steps.columns, places.columns], np.r_[steps.rows, places.rows]
+        small, total = problem.without_exclusions().select(columns, rows), sp.vstack([steps.total, places.total])
+        is_second = np.arange(small.size) >= len(steps.columns)
+        # Columns of the two views that hold a common one are tied, and what is tied has one total.
+        ties = (np.ones(problem.size), (steps.source, len(steps.columns) + places.source))
+        _, tied = connected_components(sp.csr_array(ties, shape=(small.size, small.size)), directed=False)
         return replace(
-            part.without_exclusions().select(kept, self.kept_rows),
-            matrix=sp.csr_array(self.matrix[:, kept]),
-            row_lower=self.total @ part.row_lower,
-            row_upper=self.total @ part.row_upper,
-            lower=lower,
-            upper=upper,
-        ).with_rows(row[None, kept], weights @ sides, np.inf)
-
-    def _differences(self, part: Problem, lead: Lead) -> tuple[Floats, Floats]:
-        """What each row's dual has beyond those of its kind, and the side of the row that it holds."""
-        duals, sides = lead.prices(part)
-        prices = duals / part.row_size
-        lowest, highest = np.full((2, len(self.kept_rows)), [[np.inf], [-np.inf]])
-        np.minimum.at(lowest, self.kind, prices)
-        np.maximum.at(highest, self.kind, prices)
-        return (prices - np.clip(0, lowest, highest)[self.kind]) * part.row_size, sides
+            small,
+            cost=np.where(is_second, 0, small.cost),
+            matrix=sp.block_diag([steps.matrix, places.matrix], format="csr"),
+            row_lower=total @ problem.row_lower,
+            row_upper=total @ problem.row_upper,
+            lower=self.summed(problem.lower),
+            upper=self.summed(problem.upper),
+            whole=small.whole & small.design & (self.summed(np.ones(problem.size)) == 1),
+            column_id=2 * small.column_id + is_second,
+            row_id=2 * small.row_id + (np.arange(len(rows)) >= len(steps.rows)),
+        ).with_rows(sp.csr_array((np.where(is_second, -1.0, 1.0), (tied, np.arange(small.size)))), 0, 0)
 
 
 def _alike(matrix: sp.csc_array) -> Ints:

@@ -10,10 +10,14 @@ from uie_cli.solver.split import CROSSING_ROW, block_range
 def thinned(problem: Problem, steps: int) -> tuple[Problem, Ints]:
     """So many steps in a row share their columns and average their rows. Also each column's stand-in."""
     columns = _stand_ins(problem.design, problem.family, problem.block, problem.step, steps)
-    small = averaged(problem, columns, _stand_ins(*_row_labels(problem), steps))
+    small = averaged(problem, columns, rows_in_long_steps(problem, steps))
     small.matrix.data[abs(small.matrix.data) < 1e-9] = 0
     small.matrix.eliminate_zeros()
     return small, columns[1]
+
+
+def rows_in_long_steps(problem: Problem, steps: int) -> Groups:
+    return _stand_ins(*_row_labels(problem), steps)
 
 
 def _row_labels(problem: Problem) -> tuple[Flags, Floats, Ints, Ints]:

@@ -92,11 +92,7 @@ class FrontSearch:
 
     def _next(self, waiting: list[Cell]) -> Cell:
         """The loosest. Along one account the lanes keep apart instead, so that each goes on from its last point."""
-        if len(self.limited) > 1 or self.runner.workers.lanes == 1:
-            return waiting[0]
-        if len({*self.ended, *self.running.values()} - {*self.starts}) == 1:
-            return waiting[len(waiting) // 3]  # the first inner point's duals then serve both sides
-        if not self.running:
+        if len(self.limited) > 1 or not self.running:
             return waiting[0]
         return max(waiting, key=lambda cell: min(abs(cell[0] - other[0]) for other in self.running.values()))
 

@@ -1,0 +1,43 @@
+"""Quick bounds for a wide problem, from its pool: at the root, by branching, and for any part of the problem."""
+
+import math
+from collections import deque
+
+from uie_cli.solver.branch import branch
+from uie_cli.solver.highs import DEVEX, End, Highs
+from uie_cli.solver.lead import Lead
+from uie_cli.solver.pool import Pool
+from uie_cli.solver.problem import Problem
+from uie_cli.solver.search import Search
+
+PATIENCE, LEAST_RISE = 20, 2e-4
+"""Branching ends when so many nodes have raised the bound by less than this share."""
+
+
+class QuickBounds:
+    def __init__(self, search: Search, pool: Pool) -> None:
+        """Solves the root, from the basis of the nearest related problem if there is one."""
+        self.search, self.pool, pooled = search, pool, pool.pooled
+        lead = next((lead for lead in search.leads if lead.covers(pooled)), None)
+        self.lp = lp = Highs(pooled, search.is_over, interior_once=lead is None, **DEVEX)
+        if lead:
+            lp.restore(lead.basis(pooled))
+        self.is_solved = lp.run() is End.OPTIMAL
+        self.root = lp.save()
+        if self.is_solved:
+            search.lead = Lead.of(pooled, lp)
+        search.prove(lp.bound)
+
+    def rise(self) -> None:
+        """Branch for as long as that pays."""
+        search, recent = self.search, deque[float](maxlen=PATIENCE)
+        for _ in branch(self.lp, self.pool.pooled, search) if self.is_solved else ():
+            recent.append(search.bound)
+            if len(recent) == PATIENCE and recent[-1] - recent[0] <= LEAST_RISE * abs(recent[0]):
+                return
+
+    def of_part(self, part: Problem) -> float:
+        """`part` is the problem, with any limits on its columns."""
+        self.lp.reset_bounds(self.pool.summed(part.lower), self.pool.summed(part.upper))
+        self.lp.restore(self.root)
+        return -math.inf if self.lp.run() is End.STOPPED else self.lp.bound
