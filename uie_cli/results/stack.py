@@ -16,7 +16,8 @@ OWN = "member"
 def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any], **facts: Sequence[Any]) -> xr.Dataset:
     """A member without a result is None, and has only its `facts`. Inputs that all share are kept once."""
     present = [result for result in results if result is not None]
-    coords = {name: _union([r[name].values for r in present if name in r.coords]) for r in present for name in r.coords}
+    axes = dict.fromkeys(name for result in present for name in result.coords)
+    coords = {name: _union([r.variables[name].values for r in present if name in r.coords]) for name in axes}
     data: dict[Any, xr.Variable] = {}
     for name in dict.fromkeys(name for result in present for name in result.data_vars):
         found = [result.variables[name] for result in present if name in result]
@@ -45,7 +46,7 @@ def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any],
 def _own_facts(result: xr.Dataset, shared: dict[Any, Any], data: dict[Any, xr.Variable], dim: str) -> str:
     """A member's own attributes, and the dimensions of each variable that it has fewer of, or lacks (null)."""
     stacked = {name: set(variable.dims) - {dim} for name, variable in data.items() if variable.attrs.get("role") != OWN}
-    own = {name: result[name].dims if name in result else None for name in stacked}
+    own = {name: result.variables[name].dims if name in result else None for name in stacked}
     shapes = {name: dims for name, dims in own.items() if dims is None or set(dims) != stacked[name]}
     return json.dumps({key: value for key, value in result.attrs.items() if key not in shared} | {"shapes": shapes})
 
@@ -75,12 +76,9 @@ def _member(dataset: xr.Dataset, dim: str, position: int) -> xr.Dataset:
         for key, value in dataset.attrs.items()
         if key not in ("members", "objectives", "compromise", "study_status")
     }
-    own = [name for name, array in one.data_vars.items() if array.attrs.get("role") == OWN]
-    one = one.drop_vars(own)
-    unused = {name for name in orders if not one.sizes[name]} - {
-        d for array in one.data_vars.values() for d in array.dims
-    }
-    return xr.Dataset(one.data_vars, one.drop_vars(unused).coords, attrs | facts)
+    data = {name: one.variables[name] for name in one.data_vars if one.variables[name].attrs.get("role") != OWN}
+    unused = {name for name in orders if not one.sizes[name]} - {d for array in data.values() for d in array.dims}
+    return xr.Dataset(data, one.drop_vars(unused).coords, attrs | facts)
 
 
 def _array(values: Sequence[Any]) -> np.ndarray:
