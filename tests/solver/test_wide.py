@@ -185,6 +185,27 @@ def test_bounds_from_pools_and_parts_agree_with_direct(seed, monkeypatch):
     assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.999
 
 
+def test_a_sketch_starts_among_the_likely_assets_and_goes_on_with_all():
+    problem, units = two_plants()
+    first, second = itertools.islice(sketch.sketches(problem, never, lambda value: 1, problem.family[units[:1]]), 2)
+    assert (first.x[units].tolist(), second.x[units].tolist()) == ([3, 0], [0, 3])
+    assert next(sketch.sketches(problem, never, lambda value: 1, problem.family[:0])).x[units].tolist() == [0, 3]
+
+
+@pytest.mark.parametrize("seed", TWO_PLACES[:2])
+def test_a_neighbour_under_another_cap_changes_no_optimum(seed, monkeypatch):
+    for module, name, value in [(bounding, "WIDE_BLOCK", 1), (sketch, "FEWEST_STEPS", 2), (pool, "WORTHWHILE", 2)]:
+        monkeypatch.setattr(module, name, value)
+    study, options = Study(load(random_case(seed)).inputs), Options(1e-3, strategy="round", cores=1)
+    free = study.solve(Goal(), options, Progress())
+    goal = Goal(caps={"co2": 0.9 * free.result["co2"].item()})
+    best = study.solve(goal, Options(1e-5, strategy="direct"), Progress())
+    found = study.solve(replace(goal, hint=free.x, leads=(free.lead,)), options, Progress())
+    assert free.value < best.bound
+    assert found.bound <= best.value * (1 + 1e-7)
+    assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.999
+
+
 def test_scaling_keeps_a_matrix_whose_rows_are_not_sorted():
     problem = problem_of(random_case(1))
     matrix = problem.matrix

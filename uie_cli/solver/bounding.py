@@ -45,6 +45,16 @@ class Bounding:
     def with_totals(self) -> Problem:
         return with_totals(self.relaxed)
 
+    @cached_property
+    def mean(self) -> Problem:
+        return merged(self.with_totals)[0]
+
+    def pooled(self) -> QuickBounds | None:
+        """Solves the pool's root once, if a pool pays."""
+        if self.is_wide and not self.quick and (pool := Pool(self.mean)).pays:
+            self.quick = QuickBounds(self.search, pool)
+        return self.quick
+
     def solved(self, problem: Problem, sketch: Sketch | None = None) -> Highs:
         """A relaxation's LP, with its bound proven."""
         lp = self._solved(problem, sketch)
@@ -81,10 +91,9 @@ class Bounding:
         search, problem = self.search, self.with_totals
         if search.is_over():
             return
-        mean = merged(problem)[0]
-        if self.is_wide and (pool := Pool(mean)).pays:
-            self.quick = QuickBounds(search, pool)
-            self.quick.rise()
+        mean = self.mean
+        if quick := self.pooled():
+            quick.rise()
             yield
         if is_huge(mean):  # its own bound may not come in time
             self.solved(merged(relaxation(self.problem, CORE)[0])[0])
@@ -93,10 +102,10 @@ class Bounding:
         if mean is not problem:
             self.solved(mean, sketch)
             yield
-        elif self.quick and sketch:
+        elif quick and sketch:
             loose, x = (with_sums(problem, point[self.kept]) for point in (sketch.loose, sketch.x))
             parts = parts_of(problem, loose, x, search.target)
-            bounds = [self.quick.of_part(part) for part in parts]
+            bounds = [quick.of_part(part) for part in parts]
 
         def prove(k: int, bound: float) -> None:
             bounds[k] = max(bounds[k], bound)

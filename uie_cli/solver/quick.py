@@ -7,7 +7,7 @@ from uie_cli.solver.branch import branch
 from uie_cli.solver.highs import DEVEX, End, Highs
 from uie_cli.solver.lead import Lead
 from uie_cli.solver.pool import Pool
-from uie_cli.solver.problem import Problem
+from uie_cli.solver.problem import TOLERANCE, Problem
 from uie_cli.solver.search import Search
 
 PATIENCE, LEAST_RISE = 20, 2e-4
@@ -24,8 +24,10 @@ class QuickBounds:
             lp.restore(lead.basis(pooled))
         self.is_solved = lp.run() is End.OPTIMAL
         self.root = lp.save()
+        self.used = pooled.family[:0]
+        """The families of the assets that the root builds."""
         if self.is_solved:
-            search.lead = Lead.of(pooled, lp)
+            search.lead, self.used = Lead.of(pooled, lp), pooled.family[pooled.whole & (lp.x > TOLERANCE)]
         search.prove(lp.bound)
 
     def rise(self) -> None:

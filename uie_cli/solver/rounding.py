@@ -18,7 +18,7 @@ from uie_cli.solver.limits import leave_room, settle_runs
 from uie_cli.solver.merge import merged
 from uie_cli.solver.operate import LARGEST_PIECE, Operator
 from uie_cli.solver.polish import is_huge
-from uie_cli.solver.problem import TOLERANCE, Floats, Problem
+from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 from uie_cli.solver.relax import PRICED, is_total, relaxation, with_whole_limits
 from uie_cli.solver.restrict import Restriction, restrict
 from uie_cli.solver.screen import Screen
@@ -83,7 +83,7 @@ class Rounding:
 
     def _design_from_sketches(self) -> Iterator[None]:
         """Returns what is left of the bound's work, which makes use of the first sketch."""
-        drawn = sketches(self.problem, self.search.is_over, self._tolerance)
+        drawn = sketches(self.problem, self.search.is_over, self._tolerance, self._likely_assets())
         first, handed = None, Future[Sketch | None]()
         rising = self._in_background(self.bounding.rising(self._operate, handed.result))
         try:
@@ -95,6 +95,13 @@ class Rounding:
             if self.search.x is not None:
                 break
         return rising
+
+    def _likely_assets(self) -> Ints | None:
+        """A related design shows which links the peaks need, and the pool which plants this problem calls for."""
+        hint, problem = self.search.hint, self.problem
+        if hint is None or not (quick := self.bounding.pooled()):
+            return None
+        return np.union1d(problem.family[problem.design & (hint > TOLERANCE)], quick.used)
 
     def _design_again(self) -> None:
         """In smaller steps from a new sketch. That mends a near miss sooner than any search around the design."""

@@ -10,8 +10,9 @@ from uie_cli.solver.dive import dive
 from uie_cli.solver.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.merge import merged
 from uie_cli.solver.polish import is_huge
-from uie_cli.solver.problem import Flags, Floats, Problem
+from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 from uie_cli.solver.relax import CORE, relaxation
+from uie_cli.solver.restrict import restrict
 from uie_cli.solver.screen import Screen
 from uie_cli.solver.thin import thinned
 
@@ -45,21 +46,38 @@ def is_weighty(problem: Problem, tolerance: float) -> Flags:
     )
 
 
-def sketches(problem: Problem, stop: Stop, tolerance: Callable[[float], float]) -> Iterator[Sketch]:
+def sketches(
+    problem: Problem, stop: Stop, tolerance: Callable[[float], float], likely: Ints | None = None
+) -> Iterator[Sketch]:
     """The first is in long steps. Those hide the peaks, so a second is in the problem's own.
 
+    Before them comes one with only the `likely` families of assets, if those are known.
     In a huge problem each true step is so slow that the sketch rounds all units.
     """
     coarse, kept = relaxation(problem, CORE)
     coarse, source = merged(coarse)
     steps = int(coarse.step[~coarse.design].max(initial=0)) + 1
     usual, needed = min(LONG_STEP, steps // FEWEST_STEPS), min(round(coarse.size / LARGEST), steps // 4)
+    rounded = partial(_rounded, stop=stop, tolerance=tolerance, round_all=is_huge(coarse))
     for length in dict.fromkeys((max(1, usual, needed), 1)):
         sketch, stand_in = thinned(coarse, length)
-        if (found := _rounded(sketch, stop, tolerance, is_huge(coarse))) is not None:
-            points = np.zeros((2, problem.size))
-            points[:, kept] = found[:, stand_in[source]]
-            yield Sketch(*points)
+        for found in _attempts(sketch, rounded, likely):
+            if found is not None:
+                points = np.zeros((2, problem.size))
+                points[:, kept] = found[:, stand_in[source]]
+                yield Sketch(*points)
+        likely = None
+
+
+def _attempts(
+    sketch: Problem, rounded: Callable[[Problem], Floats | None], likely: Ints | None
+) -> Iterator[Floats | None]:
+    if likely is not None:
+        assets = sketch.whole & sketch.design & np.isfinite(sketch.stake) & (sketch.lower == 0)
+        small = restrict(sketch.with_bounds(assets & ~np.isin(sketch.family, likely), upper=0))
+        if small and (found := rounded(small.problem)) is not None:
+            yield np.array([small.lift(point) for point in found])
+    yield rounded(sketch)
 
 
 def _rounded(sketch: Problem, stop: Stop, tolerance: Callable[[float], float], round_all: bool) -> Floats | None:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from uie_cli.solver.lead import Lead
 from uie_cli.solver.problem import Floats
 from uie_cli.studies.goal import Goal, Outcome, Weights
 from uie_cli.studies.runner import Runner
@@ -96,12 +95,11 @@ class FrontSearch:
             return waiting[0]
         return max(waiting, key=lambda cell: min(abs(cell[0] - other[0]) for other in self.running.values()))
 
-    def _leads(self, cell: Cell) -> tuple[Lead, ...]:
-        """Those of the nearest points."""
+    def _nearest(self, cell: Cell) -> list[Outcome]:
         values = np.array([point.values[1:] for point in self.points]).reshape(-1, len(cell))
         caps = np.minimum(cell, values.max(axis=0, initial=-math.inf))
         distances = (abs(values - caps) / (abs(values).max(axis=0, initial=0) + SAME)).sum(axis=1)
-        return tuple(lead for k in np.argsort(distances) if (lead := self.points[k].outcome.lead))[:LEADS]
+        return [self.points[k].outcome for k in np.argsort(distances)]
 
     def _is_known(self, cell: Cell) -> bool:
         """Whether a looser cell was infeasible, or has a best design that fits this one too."""
@@ -115,7 +113,9 @@ class FrontSearch:
         start = min(fitting, key=lambda point: point.values[0]).outcome.x if fitting else self.starts.get(cell)
         bound = max((o.bound for c, o in self.ended.items() if _within(cell, c)), default=-math.inf)
         caps = {name: cap for name, cap in zip(self.limited, cell, strict=True) if cap < math.inf}
-        goal = Goal({self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, leads=self._leads(cell))
+        nearest = self._nearest(cell)
+        hint, leads = nearest[0].x if nearest else None, tuple(near.lead for near in nearest if near.lead)[:LEADS]
+        goal = Goal({self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, hint=hint, leads=leads)
         return self.runner.start(self.inputs, goal)
 
     def _note(self, cell: Cell, outcome: Outcome) -> None:
