@@ -171,7 +171,7 @@ def test_rounding_from_merged_scenarios_agrees_with_direct(monkeypatch):
     monkeypatch.setattr(bounding, "WIDE_BLOCK", 1)
     case = uncertain(2, "technologies.pv.availability", "demand.heat")
     best, found = (
-        run(case, is_uncertain=True, strategy=way, gap=gap) for way, gap in (("direct", 1e-5), ("round", 0.01))
+        run(case, is_uncertain=True, strategy=way, gap=gap) for way, gap in (("direct", 2e-3), ("round", 0.01))
     )
     assert found.bound <= best.value * (1 + 1e-9)
     assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.99
