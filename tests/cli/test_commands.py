@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 import xarray as xr
@@ -114,6 +115,20 @@ def test_ctrl_c_keeps_the_best_design(here):
     assert (child.returncode, answer["status"]) == (0, "feasible")
     assert answer["bound"] <= 236.96e6 and answer["cost"] >= 230.86e6  # a known design and a known bound
     assert xr.load_dataset("pathway.nc")["cost"].item() == answer["cost"]
+
+
+@pytest.mark.parametrize("study", ["pareto", "alternatives"])
+def test_ctrl_c_ends_a_study_in_the_middle_of_a_run(here, study):
+    subprocess.run([sys.executable, ROOT / "bench" / "make_cases.py", here], check=True)
+    command = [sys.executable, "-m", "uie_cli", study, "pathway.yaml", "--gap", "0", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+        try:
+            next(line for line in child.stderr if " of " in line)
+            time.sleep(1)  # until it waits for a run that would take hours
+            child.send_signal(signal.SIGINT)
+            assert json.loads(child.communicate(timeout=120)[0])["status"] in ("feasible", "no_solution")
+        finally:
+            child.kill()
 
 
 def test_the_flagship_has_the_studys_parts():

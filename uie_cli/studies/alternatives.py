@@ -12,6 +12,7 @@ from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
 from uie_cli.studies.goal import CAPACITY, Goal, Many, Outcome
 from uie_cli.studies.runner import Runner
+from uie_cli.studies.waiting import awaited
 
 LEAST_SECONDS, TIMES_BASE = 30.0, 3.0
 """An extreme is sought for this long, or this many times as long as the cheapest design took."""
@@ -27,7 +28,7 @@ def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) 
     """Each asset is pushed to its least and its most; the designs farthest apart among those are kept."""
     assets, progress = list(inputs["asset"].values), runner.progress
     progress.stage, progress.total = "the cheapest design", 1 + 2 * len(assets)
-    base = runner.start(inputs, Goal()).result()
+    base = awaited(runner.start(inputs, Goal()))
     if base.result is None:
         return Many(base.status)
     progress.stage = "extremes"
@@ -41,7 +42,7 @@ def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) 
         if sign < 0 or sizes[k] > 0
     }
     progress.total = 1 + len(searches)
-    extremes = {key: future.result() for key, future in searches.items()}
+    extremes = {key: awaited(future) for key, future in searches.items()}
     designs = [base.result, *(_beside(o.result, base) for o in extremes.values() if o.result is not None)]
     table = np.array([mean_capacities(design) for design in designs])
     least, most = table.min(axis=0), table.max(axis=0)

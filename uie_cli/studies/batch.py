@@ -23,6 +23,7 @@ from uie_cli.studies.goal import goal_named
 from uie_cli.studies.prepare import prepared
 from uie_cli.studies.runner import OVERTIME, Runner
 from uie_cli.studies.solve import LABELLED_WORK
+from uie_cli.studies.waiting import awaited
 from uie_cli.studies.workers import Workers
 
 
@@ -100,7 +101,8 @@ def run_batch(
             progress.done += 1
 
     with ThreadPoolExecutor(workers.lanes) as pool:
-        return [verdict for verdicts in pool.map(run_case, cases) for verdict in verdicts]
+        futures = [pool.submit(run_case, case) for case in cases]
+        return [verdict for future in futures for verdict in awaited(future)]
 
 
 def run_trial(trial: Trial, stop: threading.Event) -> tuple[str, list[dict[str, float]]]:

@@ -25,6 +25,7 @@ from uie_cli.studies.goal import COST, Weights, design_of, goal_named
 from uie_cli.studies.prepare import reference_case
 from uie_cli.studies.samples import FIGURES, Errand, Operated, run_errand
 from uie_cli.studies.solve import LABELLED_WORK, AuditError
+from uie_cli.studies.waiting import awaited
 from uie_cli.studies.workers import Workers
 
 HIGHER_IS_BETTER = ("npv", "saving")
@@ -139,8 +140,8 @@ class Trial:
                     )
                 )
                 if len(futures) > self.workers.lanes:  # keeps the batches in memory few
-                    futures[-1 - self.workers.lanes].result()
-            return [found for future in futures for found in future.result()]
+                    awaited(futures[-1 - self.workers.lanes])
+            return [found for future in futures for found in awaited(future)]
 
 
 def evaluate(trial: Trial, design: xr.Dataset, count: int) -> xr.Dataset:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from uie_cli.solver.problem import Floats
 from uie_cli.studies.goal import Goal, Outcome, Weights
 from uie_cli.studies.runner import Runner
 from uie_cli.studies.stages import HOLD
+from uie_cli.studies.waiting import awaited, first_done
 
 Cell = tuple[float, ...]
 """A cap for each limited account; infinity for none."""
@@ -55,13 +56,13 @@ class FrontSearch:
                 self.starts[(*free[:k], probe.value + HOLD * abs(probe.value), *free[k + 1 :])] = probe.x
         if not first.done():  # the lanes of the probes are free
             self.running = {self._start(cell): cell for cell in self.starts}
-        self._note(free, first.result())
+        self._note(free, awaited(first))
         if unbounded := [probe for probe in probes if probe.status == "unbounded"]:
             return unbounded[0]
         # With one limited account, its range is known already and this end is a cell like the others.
         if len(self.limited) > 1:
             self._solve(list(self.starts))
-        return first.result()
+        return awaited(first)
 
     def finish_ends(self) -> None:
         self._solve(list(self.starts))
@@ -86,8 +87,8 @@ class FrontSearch:
             while waiting and len(running) < self.runner.workers.lanes:
                 waiting.remove(cell := self._next(waiting))
                 running[self._start(cell)] = cell
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                self._note(running.pop(future), future.result())
+            for future in first_done(running):
+                self._note(running.pop(future), awaited(future))
 
     def _next(self, waiting: list[Cell]) -> Cell:
         """The loosest. Along one account the lanes keep apart instead, so that each goes on from its last point."""

@@ -17,6 +17,7 @@ from uie_cli.studies.design import find_design, first_inputs, study_of
 from uie_cli.studies.goal import Goal, Outcome
 from uie_cli.studies.saved import Saved, run_key
 from uie_cli.studies.solve import LABELLED_WORK
+from uie_cli.studies.waiting import awaited
 from uie_cli.studies.workers import WorkerLost, Workers
 
 OVERTIME = 30.0
@@ -77,7 +78,7 @@ class Runner:
         return self.pool.submit(self._run, Job(inputs, goal, options or self.options))
 
     def run_all(self, jobs: Sequence[tuple[xr.Dataset, Goal]]) -> list[Outcome]:
-        return [future.result() for future in [self.start(*job) for job in jobs]]
+        return [awaited(future) for future in [self.start(*job) for job in jobs]]
 
     def _run(self, job: Job) -> Outcome:
         with LABELLED_WORK:

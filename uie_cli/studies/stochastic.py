@@ -18,6 +18,7 @@ from uie_cli.studies.goal import Goal, Outcome, design_of
 from uie_cli.studies.runner import Runner
 from uie_cli.studies.shortfall import elastic, hard_shortfall
 from uie_cli.studies.solve import Hook
+from uie_cli.studies.waiting import awaited
 
 
 def beside_deterministic(
@@ -86,7 +87,7 @@ def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runn
         alone = under(loaded, draws.take([k]), merge=False).assign(limits)
         alone = _with_own_share(alone, result, k).assign(risk_level=0.0)
         futures.append(runner.start(alone, replace(goal, probe=True)))
-    outcomes = [future.result() for future in futures]
+    outcomes = [awaited(future) for future in futures]
     values = np.array([outcome.value for outcome in outcomes])
     if np.isfinite(values).all():
         risk = float(result["risk_weight"]) * (result["weights"].sel(account="cvar").item() > 0)

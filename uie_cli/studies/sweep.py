@@ -12,6 +12,7 @@ from uie_cli.results.stack import stack
 from uie_cli.studies.goal import Many, design_of, goal_named
 from uie_cli.studies.prepare import prepared
 from uie_cli.studies.runner import Runner
+from uie_cli.studies.waiting import awaited
 
 MOST_RUNS = 1000
 BASE = "as written"
@@ -68,11 +69,11 @@ def sweep(runs: dict[str, LoadedCase], objective: str | None, hold_design: bool,
     runner.progress.stage, runner.progress.total = "runs", len(runs)
     first = runner.start(base, goal)
     if hold_design:
-        if (result := first.result().result) is None:
-            return Many(first.result().status)
+        if (result := awaited(first).result) is None:
+            return Many(awaited(first).status)
         others = [(inputs, replace(goal, design=design_of(result))) for inputs, goal in others]
     outcomes = runner.run_all(others)
-    outcomes.insert(0, first.result())
+    outcomes.insert(0, awaited(first))
     if all(outcome.result is None for outcome in outcomes):
         return Many(outcomes[0].status)
     dataset = stack([o.result for o in outcomes], "run", list(runs), status=[o.status for o in outcomes])
