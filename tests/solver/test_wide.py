@@ -206,6 +206,16 @@ def test_a_neighbour_under_another_cap_changes_no_optimum(seed, monkeypatch):
     assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.999
 
 
+def test_an_infeasible_relaxation_is_not_solved_twice(monkeypatch):
+    monkeypatch.setattr(bounding, "branch", None)
+    case = far_plant(3)
+    case["technologies"]["plant"] |= {"unit_size": 1, "max_capacity": 2}
+    problem = problem_of(case)
+    search = Search(problem, 0, math.inf, Progress())
+    list(bounding.Bounding(search, problem, problem, np.arange(problem.size)).rising(print))
+    assert search.verdict == "infeasible"
+
+
 def test_scaling_keeps_a_matrix_whose_rows_are_not_sorted():
     problem = problem_of(random_case(1))
     matrix = problem.matrix

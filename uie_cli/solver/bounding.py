@@ -112,7 +112,10 @@ class Bounding:
             search.prove(min(*bounds, search.value))
 
         def work(k: int) -> Iterator[None]:
-            yield from self._branching(operate, self._solved(parts[k], sketch), parts[k], partial(prove, k))
+            lp = self._solved(parts[k], sketch)
+            prove(k, lp.bound)
+            if lp.bound < math.inf:  # the simplex method can take for ever to see the same
+                yield from self._branching(operate, lp, parts[k], partial(prove, k))
 
         prove(0, -math.inf)
         works = [work(k) for k in range(len(parts))]

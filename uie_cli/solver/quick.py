@@ -12,18 +12,19 @@ from uie_cli.solver.search import Search
 
 PATIENCE, LEAST_RISE = 20, 2e-4
 """Branching ends when so many nodes have raised the bound by less than this share."""
+COLUMNS_A_SECOND = 2000
+"""A slower warm run is given up. Where nothing is feasible, the simplex method can go on for minutes."""
+FAR = 0.05
+"""Of the root's value, the rise at which a part is dear enough."""
 
 
 class QuickBounds:
     def __init__(self, search: Search, pool: Pool) -> None:
         """Solves the root, from the basis of the nearest related problem if there is one."""
         self.search, self.pool, pooled = search, pool, pool.pooled
-        lead = next((lead for lead in search.leads if lead.covers(pooled)), None)
-        self.lp = lp = Highs(pooled, search.is_over, interior_once=lead is None, **DEVEX)
-        if lead:
-            lp.restore(lead.basis(pooled))
-        self.is_solved = lp.run() is End.OPTIMAL
-        self.root = lp.save()
+        self.seconds = 1 + pooled.size / COLUMNS_A_SECOND
+        self.lp = lp = self._root()
+        self.least, self.is_solved, self.root = lp.bound, math.isfinite(lp.bound), lp.save()
         self.used = pooled.family[:0]
         """The families of the assets that the root builds."""
         if self.is_solved:
@@ -42,4 +43,17 @@ class QuickBounds:
         """`part` is the problem, with any limits on its columns."""
         self.lp.reset_bounds(self.pool.summed(part.lower), self.pool.summed(part.upper))
         self.lp.restore(self.root)
-        return -math.inf if self.lp.run() is End.STOPPED else self.lp.bound
+        limit = self.least + FAR * abs(self.least)
+        end = self.lp.run(self.seconds, cutoff=limit if self.is_solved else math.inf)
+        return limit if end is End.CUT_OFF else -math.inf if end is End.STOPPED else self.lp.bound
+
+    def _root(self) -> Highs:
+        search, pooled = self.search, self.pool.pooled
+        if lead := next((lead for lead in search.leads if lead.covers(pooled)), None):
+            lp = Highs(pooled, search.is_over, **DEVEX)
+            lp.restore(lead.basis(pooled))
+            if lp.run(self.seconds) is End.OPTIMAL:
+                return lp
+        lp = Highs(pooled, search.is_over, interior_once=True, **DEVEX)
+        lp.run()
+        return lp
