@@ -38,6 +38,7 @@ class Bounding:
         if self.leads:
             search.prove(self.leads[0].bound(problem))
         self.quick: QuickBounds | None = None
+        self._pool_untried = self.is_wide
         self.node: tuple[float, Floats, Floats, Floats] | None = None
         """The value, the solution and the bounds of the last node of the branching."""
 
@@ -51,8 +52,9 @@ class Bounding:
 
     def pooled(self) -> QuickBounds | None:
         """Solves the pool's root once, if a pool pays."""
-        if self.is_wide and not self.quick and (pool := Pool(self.mean)).pays:
+        if self._pool_untried and (pool := Pool(self.mean)).pays:
             self.quick = QuickBounds(self.search, pool)
+        self._pool_untried = False
         return self.quick
 
     def solved(self, problem: Problem, sketch: Sketch | None = None) -> Highs:

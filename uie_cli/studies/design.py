@@ -85,35 +85,32 @@ def _refined(inputs: xr.Dataset, goal: Goal, options: Options, progress: Progres
             is_cycling = number >= FREE_ROUNDS and bool(audit(result, ["outages"]))
             seen += [result] * all(not result["capacity"].equals(other["capacity"]) for other in seen)
         if is_cycling:
-            result = min(seen, key=lambda one: _held(inputs, guesses, one, goal, options, progress, hook).value)
+            costs = [_held(_model_for(inputs, one, guesses), one, goal, options, progress, hook).value for one in seen]
+            result = seen[int(np.argmin(costs))]
             goal, is_forced = replace(goal, design=design_of(result)), True
-        with LABELLED_WORK:
-            model = with_outages(inputs, result["capacity"]).assign(guesses)
-        start = outcome.x
+        model, start = _model_for(inputs, result, guesses), outcome.x
         if guesses and goal.design is None:
             # Its flows break the new linear form. Without a start, any design within the gap could take its place.
-            start = _held(inputs, guesses, result, goal, options, progress, hook).x
+            start = _held(model, result, goal, options, progress, hook).x
         goal = replace(goal, start=start, hint=outcome.x)
     if best is None or best.result is None or not audit(best.result, ["outages"]):
         return best or outcome
     # Its operation is as valid under its own probabilities, and needs no time.
-    model = with_outages(inputs, best.result["capacity"]).assign(best_guesses)
+    model = _model_for(inputs, best.result, best_guesses)
     goal, options = replace(goal, start=best.x), replace(options, time_limit=0, prices=False)
     return study_of(model, hook).solve(goal, options, progress)
 
 
-def _held(
-    inputs: xr.Dataset,
-    guesses: xr.Dataset,
-    result: xr.Dataset,
-    goal: Goal,
-    options: Options,
-    progress: Progress,
-    hook: Hook | None,
-) -> Outcome:
-    """A design's operation under its own outage probabilities and the newest linear form."""
+def _model_for(inputs: xr.Dataset, result: xr.Dataset, guesses: xr.Dataset) -> xr.Dataset:
+    """The inputs with a design's own outage probabilities, in the linear form of `guesses`."""
     with LABELLED_WORK:
-        model = with_outages(inputs, result["capacity"]).assign(guesses)
+        return with_outages(inputs, result["capacity"]).assign(guesses)
+
+
+def _held(
+    model: xr.Dataset, result: xr.Dataset, goal: Goal, options: Options, progress: Progress, hook: Hook | None
+) -> Outcome:
+    """The best operation of a result's design."""
     held = replace(goal, design=design_of(result), start=None, hint=None, probe=True)
     return study_of(model, hook).solve(held, options, Progress(started=progress.started, stop=progress.stop))
 
