@@ -9,7 +9,7 @@ from helpers import load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
-from uie_cli.solver import bounding, rounding, sketch
+from uie_cli.solver import bounding, polish, rounding, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.lead import Lead
 from uie_cli.solver.options import Options
@@ -57,26 +57,39 @@ def test_thinning_undoes_a_split_of_each_step(seed):
     assert lp_optimum(thin) == near(lp_optimum(whole))
 
 
-def test_a_gate_that_only_a_peak_needs_is_opened(all_wide):
-    # The mean of 6 fits through one gate; the peak of 12 needs both. The heater costs 12,000, the fuel 36, a line 4.
-    line = {
-        "carrier": "fuel",
-        "unit_size": 4,
-        "capex": 1,
-        "lifetime": 1,
-        "links": [{"from": "a", "to": "b", "length": 1}],
-    }
-    case = {
+def peak_beside_a_steady_load():
+    """On average `b` takes more, so a gate there needs less line. But the line cannot carry the peak of `a`."""
+    line = {"carrier": "fuel", "unit_size": 1, "capex": 1, "lifetime": 1, "max_capacity": 6}
+    return {
         "time": {"steps": 6, "seasons": {"day": 1}},
-        "carriers": {"fuel": {}, "heat": {}},
+        "carriers": {"fuel": {}},
         "regions": {"a": {}, "b": {}},
-        "demand": {"heat": {"region": {"a": {"hour": [3, 12, 3, 3, 12, 3]}, "b": 0}}},
-        "imports": {"main": {"carrier": "fuel", "price": 1, "max": 8, "gates": 2}},
-        "technologies": {"heater": {"input": "fuel", "output": "heat", "capex": 1000, "lifetime": 1}},
-        "networks": {"line": line},
+        "demand": {"fuel": {"region": {"a": {"hour": [0, 9, 0, 0, 9, 0]}, "b": 5}}},
+        "imports": {"main": {"carrier": "fuel", "price": 1, "max": 14, "gates": 1}},
+        "networks": {"line": line | {"links": [{"from": "a", "to": "b", "length": 1}]}},
     }
-    found = run(case, strategy="round", gap=1e-4)
-    assert found.value == near(12 * 1000 + 36 + 4)
+
+
+def test_a_gate_is_opened_where_the_peak_needs_it(all_wide):
+    # The fuel costs 18 + 30, and the line to `b` 5.
+    assert run(peak_beside_a_steady_load(), strategy="round", gap=1e-4).value == near(48 + 5)
+
+
+def test_the_second_sketch_sees_the_peak_that_the_first_hides(all_wide):
+    problem = problem_of(Study(load(peak_beside_a_steady_load()).inputs))
+    drawn = sketch.sketches(problem, lambda: False, lambda value: 1)
+    assert [one.x[np.isinf(problem.stake)].round().tolist() for one in drawn] == [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize("seed", [1, 4, 7])
+def test_the_way_of_huge_problems_agrees_with_direct(seed, all_wide, monkeypatch):
+    study, claims, prove = Study(load(random_case(seed)).inputs), [], Search.prove
+    best = study.solve(Goal(), Options(1e-4, strategy="direct"), Progress())
+    monkeypatch.setattr(polish, "HUGE", 0)
+    monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
+    found = study.solve(Goal(), Options(0.01, strategy="round", cores=1), Progress())
+    assert max(claims) <= best.value * (1 + 1e-7)
+    assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.99
 
 
 @pytest.mark.parametrize("seed", range(5))
