@@ -98,7 +98,7 @@ def front(name, folder, seed):
 
 BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build60": build60, "solve60": solve60}
 BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
-ALL_SEEDS = {*GAPS, "build60"}
+ALL_SEEDS = {*GAPS, "front", "build60"}
 
 
 def main():
