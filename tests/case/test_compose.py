@@ -72,6 +72,16 @@ def test_a_setting_comes_after_the_variant_and_leaves_anchors_alone(load):
     assert flat(load(settings=("imports.main.1.price.season.s=1",)), "import_price") == [30, 1]
 
 
+@pytest.mark.parametrize("text", ["technologies: {new: null}", "technologies: {new: }", "limits: ~"])
+def test_an_empty_entry_is_not_mistaken_for_a_removal(load, text):
+    (warning,) = map(str, set(load(text).warnings) - set(load().warnings))
+    assert "top.yaml:2" in warning and "changes nothing" in warning and "'remove'" in warning
+
+
+def test_a_new_name_may_stand_alone(load):
+    assert load("carriers: {cold: }\nregions: {a: }").warnings == load().warnings
+
+
 def test_factors(load):
     paths = ("imports.main.1.price", "imports.main.1.co2", "technologies.old.lifetime", "technologies.old.availability")
     loaded = load(scales=tuple((path, 1.5) for path in paths))

@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
 import xarray as xr
 from helpers import SMALL, answer, near, uie
+
+from uie_cli import api
 
 pytestmark = pytest.mark.usefixtures("here")
 LUMPY = SMALL / "lumpy.yaml"
@@ -29,6 +33,18 @@ def test_a_held_design_stays_built_and_may_fall_short():
     vary = ("--vary", "imports.grid.price=1", "--vary", "technologies.c.max_capacity=0", "--vary", "imports.grid.max=1")
     found = answer("sweep", LUMPY, "--variant", "dear grid", *vary, "--hold-design")
     assert list(hourly_costs(found).values()) == [135.5, 22 + 70 + 3 * 1, None, None]
+
+
+def test_what_is_odd_in_a_variant_alone_is_said_once():
+    variants = "variants: {gone: {technologies: {c: null}}}"
+    Path("top.yaml").write_text(f"extends: {LUMPY}\nimports: {{grid: }}\n{variants}\n")
+    for command in (["check"], ["sweep", "--only", "gone"]):
+        said = uie(*command, "top.yaml").stderr
+        assert [said.count(f"top.yaml:{line}: ") for line in (2, 3)] == [1, 1]
+    with pytest.warns(api.CaseWarning) as caught:
+        listed = api.check("top.yaml")["warnings"]
+    assert sum("changes nothing" in text for text in listed) == 2
+    assert {one.filename for one in caught if one.category is api.CaseWarning} == {__file__}
 
 
 def test_combinations():

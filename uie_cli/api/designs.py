@@ -32,9 +32,9 @@ DETERMINISTIC_SHARE = 0.3
 
 def check(case: File, *, variant: str | None = None, settings: Any = None) -> dict[str, Any]:
     """What was understood of a case and its tables. Raises InputError with all that is wrong, in its variants too."""
-    loaded = Run(case, {"variant": variant, "settings": settings}).loaded
-    check_variants(loaded)
-    return describe(loaded)
+    run = Run(case, {"variant": variant, "settings": settings})
+    run.warn(check_variants(run.loaded))
+    return describe(run.loaded, run.warned)
 
 
 def solve(

@@ -69,10 +69,9 @@ def sweep(
         else list(given)
         for given in (vary, scale)
     )
-    runs, inputs = (
-        sweeps.plan_runs(run.loaded, by_value, by_factor, combine, list(variants)),
-        prepared(run.loaded, run.progress),
-    )
+    runs = sweeps.plan_runs(run.loaded, by_value, by_factor, combine, list(variants))
+    run.warn(finding for loaded in runs.values() for finding in loaded.warnings)
+    inputs = prepared(run.loaded, run.progress)
     return _carry_out(run, lambda runner: sweeps.sweep(runs, objective, hold_design, runner), inputs, jobs, scheduler)
 
 

@@ -1,11 +1,14 @@
 """What all functions share: reading the case, checking arguments, and who is told of a run."""
 
+import inspect
 import math
 import os
+import traceback
 import warnings
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import TypedDict
 
@@ -52,7 +55,10 @@ class NoDesign(Exception):
 
 
 def _warn(finding: Finding) -> None:
-    warnings.warn(str(finding), CaseWarning, stacklevel=4)
+    """Points at the caller's own line."""
+    frames = traceback.walk_stack(inspect.currentframe())
+    inside = takewhile(lambda at: at[0].f_globals.get("__name__", "").startswith("uie_cli."), frames)
+    warnings.warn(str(finding), CaseWarning, stacklevel=len(list(inside)) + 1)
 
 
 @dataclass
@@ -104,11 +110,18 @@ class Run:
         settings = [f"{path}={value}" for path, value in given.items()] if isinstance(given, Mapping) else list(given)
         settings += [f"sampling.{name}={value}" for name, value in sampling.items() if value is not None]
         self.loaded = self.watcher.loaded = load_case(Path(case), Changes(shared.get("variant"), tuple(settings)))
-        for finding in self.loaded.warnings:
-            self.watcher.warn(finding)
+        self.warned: list[Finding] = []
+        self.warn(self.loaded.warnings)
         self.out = Path(out) if (out := shared.get("out")) is not None else None
         if self.out:
             check_writable(self.out)
+
+    def warn(self, findings: Iterable[Finding]) -> None:
+        """Each only once, since a variant repeats the warnings of its base."""
+        for finding in findings:
+            if finding not in self.warned:
+                self.warned.append(finding)
+                self.watcher.warn(finding)
 
     def workers(self, jobs: int | None, scheduler: str | None, lanes: Callable[[], int] = lambda: 1) -> Workers:
         return open_workers(self.progress, jobs, scheduler, lanes)

@@ -174,6 +174,9 @@ def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
         if key[:1] == ("variants",) or value != REMOVE:
             # A variant of the same name replaces the inherited one.
             own = value if key == ("variants",) else _merge(base.get(name), value, (*key, name), document)
+            if value is None and own is not None:
+                fix = "To take it away, write 'remove' after it."
+                document.warnings.append(Finding(change.marks[name], (*key, name), "is empty and changes nothing", fix))
             merged.put(name, own, change.marks[name])
         elif name in merged:
             merged = merged.without(name)

@@ -84,7 +84,7 @@ def _say_where(result: "xr.Dataset", out: Path, watcher: "Watcher", is_invalid: 
     from uie_cli.results.audit import audit
 
     if counts := watcher.counts:
-        reused = f"; {counts['reused']} more were saved earlier" * bool(counts["reused"])
+        reused = f"; {counts['reused']} taken from saved runs" * bool(counts["reused"])
         say(f"{counts['solves']} solves in {watcher.progress.elapsed:.0f} s{reused}.")
         if result.attrs["study_status"] != "optimal":
             say("Some runs ended early. The same command with more time goes on from here.", "yellow")

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from uie_cli.case.errors import InputError
+from uie_cli.case.errors import Finding, InputError
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.results.figures import annual_energy
 from uie_cli.solver.relax import without_implied_rows
@@ -13,21 +13,22 @@ from uie_cli.studies.design import first_inputs
 from uie_cli.studies.solve import Study
 
 
-def check_variants(loaded: LoadedCase) -> None:
-    """Raises InputError with the errors of all variants, unless one of them is in use."""
-    findings = []
+def check_variants(loaded: LoadedCase) -> list[Finding]:
+    """The warnings of all variants, unless one of them is in use. Raises InputError with their errors."""
+    findings, warnings = [], []
     for name in [] if loaded.changes.variant else loaded.case.variants:
         try:
-            load_case(loaded.file, replace(loaded.changes, variant=name))
+            warnings += load_case(loaded.file, replace(loaded.changes, variant=name)).warnings
         except InputError as error:
             findings += [
                 replace(found, message=f"{found.message} (in the variant '{name}')") for found in error.findings
             ]
     if findings:
         raise InputError(*findings)
+    return warnings
 
 
-def describe(loaded: LoadedCase) -> dict[str, Any]:
+def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     """The demands and the model's size, as `uie check --json` prints them."""
     inputs = loaded.inputs
     problem = without_implied_rows(Study(first_inputs(inputs)).matrix.problem)
@@ -46,5 +47,5 @@ def describe(loaded: LoadedCase) -> dict[str, Any]:
         "variables": problem.size,
         "integers": int(problem.whole.sum()),
         "constraints": problem.matrix.shape[0],
-        "warnings": [str(warning) for warning in loaded.warnings],
+        "warnings": [str(warning) for warning in warnings],
     }
