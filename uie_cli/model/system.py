@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.model.pairs import Pairs, Positions
-from uie_cli.model.terms import Labels, Product, bare, expression, total_by
+from uie_cli.model.terms import Labels, Product, bare, constraint, total_by
 
 TIME = ("year", "season", "hour")
 YEAR = ("year",)
@@ -153,10 +153,9 @@ class System:
         """A constraint for each pair and each combination of `dims`, where `mask` holds."""
         if mask is None or mask.any():
             rows = ([] if pairs is None else [pairs.index]) + self.coords(*dims)
-            left = expression(self.lp, rows, products)
             where = None if mask is None or mask.all() else _over(mask, rows)
             right = right if where is None else bare(right).where(np.isfinite(bare(right)), 0)
-            self.lp.add_constraints(left, sign, _over(right, rows), name=name, mask=where)
+            self.lp.add_constraints(constraint(self.lp, rows, products, sign, right), name=name, mask=where)
             self.rows[name] = pairs
 
     def flow(self, name: str, variable: Labels, pairs: Pairs, carrier: Any, factor: Any, region: Any = None) -> None:

@@ -67,6 +67,24 @@ def total_by(factor: Any, variable: Labels, group: Positions, groups: Pairs) -> 
 
 def expression(lp: linopy.Model, rows: list[pd.Index], products: list[Product]) -> linopy.LinearExpression:
     """The sum of the products for each combination of `rows`. Their other dimensions are summed over."""
+    return linopy.LinearExpression(xr.Dataset(_terms(rows, products), {index.name: index for index in rows}), lp)
+
+
+def constraint(
+    lp: linopy.Model, rows: list[pd.Index], products: list[Product], sign: str, right: Any
+) -> linopy.Constraint:
+    """That sum held against `right`. Comparing an expression would align both sides again."""
+    sizes = {index.name: len(index) for index in rows}
+    data = _terms(rows, products) | {
+        "sign": bare(sign).set_dims(sizes),
+        "rhs": bare(right).astype(float).set_dims(sizes),
+    }
+    if np.isnan(data["rhs"].values).any():  # linopy would drop the row
+        raise ValueError("a limit of the model is not a number")
+    return linopy.Constraint(xr.Dataset(data, {index.name: index for index in rows}), lp, skip_broadcast=True)
+
+
+def _terms(rows: list[pd.Index], products: list[Product]) -> dict[str, xr.Variable]:
     sizes = {index.name: len(index) for index in rows}
     factors, labels = [], []
     for factor, variable in products:
@@ -78,5 +96,4 @@ def expression(lp: linopy.Model, rows: list[pd.Index], products: list[Product]) 
     coeffs, dims = np.concatenate(factors, axis=-1, dtype=float), (*sizes, "_term")
     if not np.isfinite(coeffs).all():
         raise ValueError("a coefficient of the model is not a finite number")
-    data = {"coeffs": (dims, coeffs), "vars": (dims, np.concatenate(labels, axis=-1))}
-    return linopy.LinearExpression(xr.Dataset(data, {index.name: index for index in rows}), lp)
+    return {"coeffs": xr.Variable(dims, coeffs), "vars": xr.Variable(dims, np.concatenate(labels, axis=-1))}
