@@ -66,6 +66,9 @@ def try_command(line):
     words = shlex.split(line, comments=True)
     if words[0] in ("mkdir", "cp"):
         subprocess.run(words, check=True)
+    elif words[:3] == ["uie", "batch", "cases/small"]:
+        # `.ci/run` runs this one itself.
+        typer.main.get_command(app).commands["batch"].make_context("batch", words[2:])
     elif words[0] == "uie" and re.match(r"cases/(?!small)", " ".join(words[2:])):
         # The shipped cases take minutes, so their commands are parsed and their cases checked.
         given = typer.main.get_command(app).commands[words[1]].make_context(words[1], words[2:]).params
