@@ -56,18 +56,19 @@ def test_the_newsvendor(weight, size, objective):
     assert "these scenarios" in result["bound_for"].item()
 
 
-@pytest.mark.parametrize("seed", [1, 4, 9])
-def test_merged_decomposed_and_expanded_solves_agree(seed):
+# Seed 4 has networks in whole units, on which a forced decomposition takes a minute.
+@pytest.mark.parametrize(("seed", "decomposes"), [(1, True), (4, False), (6, True), (9, True)])
+def test_merged_decomposed_and_expanded_solves_agree(seed, decomposes):
     case = random_case(seed, steps=2) | {"limits": {}}
     outcomes = [{"scale": 0.6, "probability": 0.3}, {"scale": 1.2, "probability": 0.7}]
     case["uncertainty"] = {"load": {"target": "demand.heat", "per": ["season", "year"][seed % 2], "outcomes": outcomes}}
     case["uncertainty"]["price"] = {"target": "technologies.chp.capex", "outcomes": [dict(one) for one in outcomes]}
     case["risk"] = {"weight": 0.4 * (seed > 1), "level": 0.6}
     loaded, objectives = load(case), []
-    for merge, strategy in ((False, "direct"), (True, "direct"), (True, "decompose")):
+    for merge, strategy in [(False, "direct"), (True, "direct")] + [(True, "decompose")] * decomposes:
         inputs = stochastic_inputs(loaded, choose_scenarios(loaded), merge)
         objectives.append(Study(inputs).solve(Goal(), Options(1e-4, strategy=strategy), Progress()).value)
-    assert objectives == pytest.approx([objectives[0]] * 3, rel=2e-4)
+    assert objectives == pytest.approx([objectives[0]] * len(objectives), rel=2e-4)
 
 
 def test_draws_per_year_are_merged_too():

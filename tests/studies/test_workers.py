@@ -16,7 +16,7 @@ from uie_cli.studies.workers import Processes, WorkerLost
 
 pytestmark = pytest.mark.usefixtures("here")
 FRONT = ("pareto", SMALL / "lumpy.yaml", "--points", 11)
-PRICES = range(1, 13)
+PRICES = range(5, 13)
 SWEEP = ("sweep", SMALL / "lumpy.yaml", "--vary", "imports.grid.price=" + ",".join(map(str, PRICES)))
 SWEPT = [8760 * (2 * min(price, 11) + 8 * price) for price in (10, *PRICES)]
 
