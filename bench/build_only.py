@@ -7,15 +7,15 @@ import tracemalloc
 from pathlib import Path
 
 from uie_cli.case.load import load_case
-from uie_cli.studies.solve import Study
+from uie_cli.planning.formulation import Formulation
 
 case = Path(sys.argv[1])
 started = time.monotonic()
 inputs = load_case(case).inputs
 read = time.monotonic()
-Study(inputs).account("cost")
+Formulation(inputs).account("cost")
 built = time.monotonic()
 tracemalloc.start()
-Study(load_case(case).inputs).account("cost")
+Formulation(load_case(case).inputs).account("cost")
 peak = tracemalloc.get_traced_memory()[1] / 2**20
 print(json.dumps({"read_seconds": read - started, "build_seconds": built - read, "megabytes": peak}))

@@ -8,15 +8,15 @@ from pathlib import Path
 from uie_cli.case.load import load_case
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.case.uncertain.scenarios import under
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal, design_of
 from uie_cli.results.files import read_result
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.goal import Goal, design_of
-from uie_cli.studies.solve import Study
 
 loaded, goal = load_case(Path(sys.argv[1])), Goal(design=design_of(read_result(Path(sys.argv[2]))))
 draws, started = sample(loaded, int(sys.argv[3])), time.monotonic()
 for k in range(len(draws)):
     inputs = under(loaded, draws.take([k]), merge=False).assign(risk_level=0.0)
-    Study(inputs).solve(goal, Options(0.01, prices=False), Progress())
+    Formulation(inputs).solve(goal, Options(0.01, prices=False), Progress())
 print(json.dumps({"seconds_each": (time.monotonic() - started) / len(draws)}))

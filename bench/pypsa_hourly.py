@@ -90,16 +90,16 @@ def main():
     loaded, limit = load_case(Path(sys.argv[1])), float(sys.argv[2])
     inputs, answer = loaded.inputs, {}
     if len(sys.argv) > 3:
+        from uie_cli.planning.formulation import Formulation
+        from uie_cli.planning.goal import Goal
         from uie_cli.solver.options import Options
         from uie_cli.solver.progress import Progress
-        from uie_cli.studies.goal import Goal
-        from uie_cli.studies.solve import Study
 
         inputs = inputs.isel(hour=slice(int(sys.argv[3])))
         inputs["repeats"] = inputs["repeats"] * 8760 / inputs.sizes["hour"]
         for name in ("store_simultaneous", "network_simultaneous"):  # PyPSA has no one-way rule
             inputs[name] = inputs[name] | True
-        answer["uie_cost"] = Study(inputs).solve(Goal(), Options(gap=0), Progress()).result["cost"].item()
+        answer["uie_cost"] = Formulation(inputs).solve(Goal(), Options(gap=0), Progress()).result["cost"].item()
     n, tied = network(loaded.case, inputs)
     started = time.monotonic()
     model = n.optimize.create_model()

@@ -11,11 +11,11 @@ from typer.testing import CliRunner
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
 from uie_cli.cli.app import app
+from uie_cli.planning.design import find_design
+from uie_cli.planning.goal import goal_named
+from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import goal_named
-from uie_cli.studies.prepare import prepared
 
 ROOT = Path(__file__).parent.parent
 SMALL = ROOT / "cases" / "small"

@@ -5,10 +5,10 @@ import pytest
 from feature_cases import AC, BOILERS, FEATURES, FEEDER, LOOP, PLANT, feature
 from helpers import answer, errors, load, near, run, solved, uie, values, written
 
+from uie_cli.planning import design
 from uie_cli.results.figures import supplied_energy
 from uie_cli.results.finance import internal_rate
 from uie_cli.results.power_flow import voltages
-from uie_cli.studies import design
 
 REFINED = ("voltage_drop", "weymouth", "min_ratio")
 

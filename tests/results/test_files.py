@@ -3,12 +3,12 @@ import xarray as xr
 from helpers import SMALL, near, solved
 
 from uie_cli.case.errors import InputError
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.results.audit import audit
 from uie_cli.results.files import check_writable, read_result, write_result
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def test_a_result_alone_is_enough_to_solve_again(name, tmp_path):
     write_result(solved(SMALL / f"{name}.yaml"), tmp_path / "r.nc")
     stored = read_result(tmp_path / "r.nc")
     again = (
-        Study(stored.filter_by_attrs(role="input").assign_coords(stored.coords))
+        Formulation(stored.filter_by_attrs(role="input").assign_coords(stored.coords))
         .solve(Goal(), Options(), Progress())
         .result
     )

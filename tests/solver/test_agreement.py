@@ -4,16 +4,16 @@ import pytest
 from helpers import load
 from random_cases import random_case
 
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.search import Search
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 
 @pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, 8, 9, 11, 14, 16, 18, 21])
 def test_every_strategy_agrees_with_direct_and_never_overstates_its_bound(seed, monkeypatch):
-    study = Study(load(random_case(seed)).inputs)
+    study = Formulation(load(random_case(seed)).inputs)
     exact = study.solve(Goal(), Options(gap=1e-5, strategy="direct"), Progress())
     assert exact.status == "optimal"
     least, most = exact.bound, exact.result["cost"].item()

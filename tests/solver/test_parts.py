@@ -10,6 +10,9 @@ from helpers import SMALL, load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
+from uie_cli.planning.prepare import prepared
 from uie_cli.solver import bounding
 from uie_cli.solver.apart import branch_apart, tiny_parts
 from uie_cli.solver.benders import Benders
@@ -26,9 +29,6 @@ from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
 from uie_cli.solver.split import Split, block_range
 from uie_cli.solver.switches import with_switches
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.solve import Study
 
 
 def never():
@@ -36,7 +36,7 @@ def never():
 
 
 def problem_of(case):
-    study = Study(prepared(load(case), Progress(), "uncertainty" in case))
+    study = Formulation(prepared(load(case), Progress(), "uncertainty" in case))
     return scale(replace(study.matrix.problem, cost=study.account("cost")))[0]
 
 
@@ -108,7 +108,9 @@ def test_a_run_cut_short_has_neither_solution_nor_bound():
 def test_a_stop_leaves_no_thread_behind():
     progress = Progress()
     threading.Timer(1.5, progress.stop.set).start()
-    outcome = Study(load(random_case(17, steps=8)).inputs).solve(Goal(), Options(gap=0, strategy="round"), progress)
+    outcome = Formulation(load(random_case(17, steps=8)).inputs).solve(
+        Goal(), Options(gap=0, strategy="round"), progress
+    )
     assert outcome.status in ("feasible", "no_solution")
     for thread in threading.enumerate():
         if thread.name == "uie-solver":
@@ -133,7 +135,7 @@ demand: {{e: {{hour: {loads}}}}}
 imports: {{grid: {{carrier: e, price: 10}}}}
 technologies: {{t: {{output: e, unit_size: 4, min_load: 0.5, start_cost: 3, capex: 1, variable_om: 1, lifetime: 1}}}}
 """
-    study = Study(load(case).inputs)
+    study = Formulation(load(case).inputs)
     problem = replace(study.matrix.problem, cost=study.account("cost"))
     relaxed, search = Highs(problem, never), Search(problem, 0.01, math.inf, Progress())
     relaxed.run()
@@ -151,7 +153,7 @@ def uncertain(seed, *targets):
 @pytest.mark.parametrize("seed", [1, 2, 8])
 def test_merged_scenarios_are_their_mean_and_lie_below(seed):
     def in_money(case, change):
-        study = Study(prepared(load(case), Progress(), "uncertainty" in case))
+        study = Formulation(prepared(load(case), Progress(), "uncertainty" in case))
         problem, scaling = scale(replace(study.matrix.problem, cost=study.account("cost")))
         return by_scipy(change(problem)) * scaling.objective
 
@@ -205,7 +207,7 @@ def test_decomposition_leaves_no_capacity_that_never_runs():
 
 
 def test_completing_a_start_for_new_switches_proves_nothing():
-    study = Study(load(random_case(19)).inputs)
+    study = Formulation(load(random_case(19)).inputs)
     emitted = study.solve(Goal(), Options(1e-6), Progress()).result["co2"].item()
     problem = scale(replace(study.problem(Goal(caps={"co2": 0.99 * emitted})), cost=study.account("cost")))[0]
     search = Search(problem, 1e-6, math.inf, Progress())

@@ -9,6 +9,8 @@ from helpers import load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.solver import bounding, polish, rounding, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.lead import Lead
@@ -18,8 +20,6 @@ from uie_cli.solver.relax import CORE, relaxation
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
 from uie_cli.solver.thin import thinned
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 
 @pytest.fixture
@@ -51,7 +51,7 @@ def test_thinning_undoes_a_split_of_each_step(seed):
         store["standing_loss"] = 0
     split = each_step_twice(case)
     split["time"] |= {"steps": 8, "step_hours": 3}
-    whole, halves = (relaxation(problem_of(Study(load(one).inputs)), CORE)[0] for one in (case, split))
+    whole, halves = (relaxation(problem_of(Formulation(load(one).inputs)), CORE)[0] for one in (case, split))
     thin = thinned(halves, 2)[0]
     assert thin.size == whole.size
     assert lp_optimum(thin) == near(lp_optimum(whole))
@@ -76,14 +76,14 @@ def test_a_gate_is_opened_where_the_peak_needs_it(all_wide):
 
 
 def test_the_second_sketch_sees_the_peak_that_the_first_hides(all_wide):
-    problem = problem_of(Study(load(peak_beside_a_steady_load()).inputs))
+    problem = problem_of(Formulation(load(peak_beside_a_steady_load()).inputs))
     drawn = sketch.sketches(problem, lambda: False, lambda value: 1)
     assert [one.x[np.isinf(problem.stake)].round().tolist() for one in drawn] == [[0, 1], [1, 0]]
 
 
 @pytest.mark.parametrize("seed", [1, 4, 7])
 def test_the_way_of_huge_problems_agrees_with_direct(seed, all_wide, monkeypatch):
-    study, claims, prove = Study(load(random_case(seed)).inputs), [], Search.prove
+    study, claims, prove = Formulation(load(random_case(seed)).inputs), [], Search.prove
     best = study.solve(Goal(), Options(1e-4, strategy="direct"), Progress())
     monkeypatch.setattr(polish, "HUGE", 0)
     monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
@@ -94,7 +94,7 @@ def test_the_way_of_huge_problems_agrees_with_direct(seed, all_wide, monkeypatch
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_lead_is_exact_for_its_own_cap_and_a_bound_for_any_problem(seed):
-    study = Study(load(random_case(seed)).inputs)
+    study = Formulation(load(random_case(seed)).inputs)
     free = scale(problem_of(study))
     lp = Highs(free[0], lambda: False)
     lp.run()
@@ -105,7 +105,7 @@ def test_a_lead_is_exact_for_its_own_cap_and_a_bound_for_any_problem(seed):
     lead = Lead.of(own, lp)
     assert lead.bound(own) == near(lp_optimum(own))
     assert lead.bound(others[0]) > lead.bound(own)
-    for other in (*others, free[0], scale(problem_of(Study(load(random_case(seed + 9)).inputs)))[0]):
+    for other in (*others, free[0], scale(problem_of(Formulation(load(random_case(seed + 9)).inputs)))[0]):
         assert lead.bound(other) <= lp_optimum(other) * (1 + 1e-7)
         warm = Highs(other, lambda: False)
         warm.restore(lead.basis(other))
@@ -115,7 +115,7 @@ def test_a_lead_is_exact_for_its_own_cap_and_a_bound_for_any_problem(seed):
 
 @pytest.mark.parametrize("seed", [1, 4])
 def test_points_that_follow_leads_and_sketches_agree_with_direct(seed, all_wide, monkeypatch):
-    study = Study(load(random_case(seed)).inputs)
+    study = Formulation(load(random_case(seed)).inputs)
     claims, prove = [], Search.prove
     monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
     found = study.solve(Goal(), Options(0.01, strategy="round", cores=1), Progress())
@@ -133,7 +133,7 @@ def test_points_that_follow_leads_and_sketches_agree_with_direct(seed, all_wide,
 @pytest.mark.parametrize("seed", [0, 5])
 def test_the_room_that_a_design_leaves_under_a_limit_raises_no_bound(seed, monkeypatch):
     monkeypatch.setattr(rounding, "MODEST", 0)
-    study, roots = Study(load(random_case(seed)).inputs), []
+    study, roots = Formulation(load(random_case(seed)).inputs), []
     emitted = study.solve(Goal(), Options(0.01), Progress()).result["co2"].item()
     problem = scale(problem_of(study, co2=0.8 * emitted))[0]
 

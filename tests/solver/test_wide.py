@@ -11,6 +11,8 @@ from helpers import load, near
 from random_cases import random_case
 from scipy.optimize import milp
 
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.solver import bounding, narrow, parts, pool, sketch
 from uie_cli.solver.highs import Highs
 from uie_cli.solver.limits import settle_runs
@@ -21,8 +23,6 @@ from uie_cli.solver.relax import PRICED, relaxation, with_totals
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.screen import Screen
 from uie_cli.solver.search import Search
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 TWO_PLACES = [seed for seed in range(14) if len(random_case(seed)["regions"]) == 2][:4]
 
@@ -32,7 +32,7 @@ def never():
 
 
 def problem_of(case, **caps):
-    study = Study(load(case).inputs)
+    study = Formulation(load(case).inputs)
     return replace(study.problem(Goal(caps=caps)), cost=study.account("cost"))
 
 
@@ -170,7 +170,7 @@ def test_runs_that_cannot_be_settled_leave_the_relaxation_as_it_was():
 def test_bounds_from_pools_and_parts_agree_with_direct(seed, monkeypatch):
     for module, name, value in [(bounding, "WIDE_BLOCK", 1), (sketch, "FEWEST_STEPS", 2), (pool, "WORTHWHILE", 1)]:
         monkeypatch.setattr(module, name, value)
-    study, claims, counts, prove = Study(load(random_case(seed)).inputs), [], [], Search.prove
+    study, claims, counts, prove = Formulation(load(random_case(seed)).inputs), [], [], Search.prove
     best = study.solve(Goal(), Options(1e-5, strategy="direct"), Progress())
 
     def counted(*arguments):
@@ -196,7 +196,7 @@ def test_a_sketch_starts_among_the_likely_assets_and_goes_on_with_all():
 def test_a_neighbour_under_another_cap_changes_no_optimum(seed, monkeypatch):
     for module, name, value in [(bounding, "WIDE_BLOCK", 1), (sketch, "FEWEST_STEPS", 2), (pool, "WORTHWHILE", 2)]:
         monkeypatch.setattr(module, name, value)
-    study, options = Study(load(random_case(seed)).inputs), Options(1e-3, strategy="round", cores=1)
+    study, options = Formulation(load(random_case(seed)).inputs), Options(1e-3, strategy="round", cores=1)
     free = study.solve(Goal(), options, Progress())
     goal = Goal(caps={"co2": 0.9 * free.result["co2"].item()})
     best = study.solve(goal, Options(1e-5, strategy="direct"), Progress())

@@ -11,18 +11,18 @@ import xarray as xr
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.planning.describe import check_variants, describe
+from uie_cli.planning.design import find_design
+from uie_cli.planning.diagnosis.infeasible import explain
+from uie_cli.planning.foresight import plan_myopically
+from uie_cli.planning.formulation import Hook
+from uie_cli.planning.goal import Goal, Outcome, goal_named
+from uie_cli.planning.own_rules import Model
+from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset import extended
 from uie_cli.results.files import write_result
-from uie_cli.studies.describe import check_variants, describe
-from uie_cli.studies.design import find_design
-from uie_cli.studies.explain import explain
-from uie_cli.studies.foresight import plan_myopically
-from uie_cli.studies.goal import Goal, Outcome, goal_named
-from uie_cli.studies.own_rules import Model
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.solve import Hook
-from uie_cli.studies.stochastic import beside_deterministic, with_values
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values
 from uie_cli.studies.weighted import minimize_weighted
 
 Constraints = Callable[[Model], object]

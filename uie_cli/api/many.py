@@ -11,14 +11,14 @@ from uie_cli.api.designs import objective_named, stored
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.planning.diagnosis.infeasible import explain
+from uie_cli.planning.goal import Goal, Many
+from uie_cli.planning.prepare import prepared
 from uie_cli.studies import alternatives as near_optimal
 from uie_cli.studies import front
 from uie_cli.studies import sweep as sweeps
-from uie_cli.studies.explain import explain
-from uie_cli.studies.goal import Goal, Many
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.runner import Runner, lanes_for
-from uie_cli.studies.saved import Saved
+from uie_cli.studies.execution.runner import Runner, lanes_for
+from uie_cli.studies.execution.saved import Saved
 
 
 def pareto(

@@ -6,16 +6,16 @@ import xarray as xr
 
 from uie_cli.api.running import File, Run
 from uie_cli.case.errors import file_error, suggest
+from uie_cli.planning.design import first_inputs
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import goal_named
+from uie_cli.planning.model_file import ONE_WAY, write_model
+from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import START, write_report
 from uie_cli.results.audit import audit_all
 from uie_cli.results.export import export_tables
 from uie_cli.results.files import check_writable, read_result, write_result
 from uie_cli.results.stack import members
-from uie_cli.studies.design import first_inputs
-from uie_cli.studies.goal import goal_named
-from uie_cli.studies.model_file import ONE_WAY, write_model
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.solve import Study
 
 Result = File | xr.Dataset
 
@@ -64,6 +64,6 @@ def export_model(case: File, out: Path, variant: str | None, settings: list[str]
     run = Run(case, {"variant": variant, "settings": settings})
     check_writable(out, (b"\\", b"NAME", b"* The one-way"))
     inputs = prepared(run.loaded, run.progress)
-    lacks_rule = write_model(Study(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), out)
+    lacks_rule = write_model(Formulation(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), out)
     is_first = {"typical_days", "typical_flow", "outage_rate"} & set(inputs)
     return [ONE_WAY] * lacks_rule + ["This is the first of the models that a solve refines."] * bool(is_first)

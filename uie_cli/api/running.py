@@ -19,7 +19,7 @@ from uie_cli.results.files import check_writable
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.others import installed_solvers
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.workers import Cluster, Processes, Workers
+from uie_cli.studies.execution.workers import Cluster, Processes, Workers
 
 File = str | os.PathLike[str]
 STRATEGIES = ("auto", "direct", "round", "decompose")

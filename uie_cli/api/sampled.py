@@ -11,16 +11,16 @@ from uie_cli.api.designs import result_of, stored
 from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
+from uie_cli.planning.design import find_design
+from uie_cli.planning.given import given_design
+from uie_cli.planning.goal import goal_named
+from uie_cli.planning.prepare import prepared
 from uie_cli.solver.cores import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
-from uie_cli.studies import evaluate as evaluation
-from uie_cli.studies import robust as search
-from uie_cli.studies.design import find_design
-from uie_cli.studies.evaluate import Target, Trial
-from uie_cli.studies.given import given_design
-from uie_cli.studies.goal import goal_named
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.workers import Workers
+from uie_cli.studies.execution.workers import Workers
+from uie_cli.studies.uncertainty import evaluate as evaluation
+from uie_cli.studies.uncertainty import robust as search
+from uie_cli.studies.uncertainty.evaluate import Target, Trial
 
 TARGETS = (*ACCOUNTS, "unserved", "npv", "saving")
 

@@ -1,1 +1,1 @@
-"""What users ask of a case."""
+"""Studies that ask for many designs or many runs of one: fronts, sweeps, alternatives, uncertainty, batches."""

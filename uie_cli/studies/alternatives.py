@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from uie_cli.planning.goal import CAPACITY, Goal, Many, Outcome
 from uie_cli.results.figures import mean_capacities
 from uie_cli.results.stack import OWN, stack
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
-from uie_cli.studies.goal import CAPACITY, Goal, Many, Outcome
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.waiting import awaited
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.waiting import awaited
 
 LEAST_SECONDS, TIMES_BASE = 30.0, 3.0
 """An extreme is sought for this long, or this many times as long as the cheapest design took."""

@@ -14,17 +14,17 @@ from uie_cli.case.errors import InputError, file_error
 from uie_cli.case.load import load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation import LABELLED_WORK
+from uie_cli.planning.goal import goal_named
+from uie_cli.planning.prepare import prepared
 from uie_cli.results.stack import members
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
+from uie_cli.studies.execution.runner import OVERTIME, Runner
+from uie_cli.studies.execution.waiting import awaited
+from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.front import pareto
-from uie_cli.studies.goal import goal_named
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.runner import OVERTIME, Runner
-from uie_cli.studies.solve import LABELLED_WORK
-from uie_cli.studies.waiting import awaited
-from uie_cli.studies.workers import Workers
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.planning.goal import Many, Weights
 from uie_cli.results.stack import stack
 from uie_cli.solver.problem import Floats
-from uie_cli.studies.goal import Many, Weights
+from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.pareto import SAME, FrontSearch, Point
-from uie_cli.studies.runner import Runner
 
 
 def pareto(

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from uie_cli.planning.goal import Goal, Outcome, Weights
+from uie_cli.planning.lexicographic import HOLD
 from uie_cli.solver.problem import Floats
-from uie_cli.studies.goal import Goal, Outcome, Weights
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.stages import HOLD
-from uie_cli.studies.waiting import awaited, first_done
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.waiting import awaited, first_done
 
 Cell = tuple[float, ...]
 """A cap for each limited account; infinity for none."""

@@ -8,11 +8,11 @@ from uie_cli.case.compose import Changes
 from uie_cli.case.errors import InputError, file_error
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.text import to_number
+from uie_cli.planning.goal import Many, design_of, goal_named
+from uie_cli.planning.prepare import prepared
 from uie_cli.results.stack import stack
-from uie_cli.studies.goal import Many, design_of, goal_named
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.waiting import awaited
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.waiting import awaited
 
 MOST_RUNS = 1000
 BASE = "as written"

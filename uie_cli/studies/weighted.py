@@ -3,13 +3,13 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.planning.design import find_design
+from uie_cli.planning.goal import Goal, Outcome, Weights
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import Goal, Outcome, Weights
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.pareto import SAME, FrontSearch
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.workers import Workers
 
 SHARE_FOR_ENDS = 0.7
 

@@ -9,13 +9,13 @@ from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.typical_days import require_tsam
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
+from uie_cli.planning.design import find_design
+from uie_cli.planning.fingerprint import fingerprint
+from uie_cli.planning.goal import Goal
 from uie_cli.results.layout import TOTALS
 from uie_cli.results.power_flow import require_pandapower
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.saved import fingerprint
 
 REFERENCE_SECONDS = 600.0
 _references: dict[str, xr.Dataset] = {}

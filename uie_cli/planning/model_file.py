@@ -9,15 +9,15 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.model.pairs import Pairs
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.results.files import replacing
 from uie_cli.solver.highs import Highs
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 ONE_WAY = "The one-way rule is not in this file: its optimum may run a store, link or trade both ways, and be lower."
 
 
-def write_model(study: Study, goal: Goal, path: Path) -> bool:
+def write_model(study: Formulation, goal: Goal, path: Path) -> bool:
     """Returns whether the case has one-way rules, which the file lacks."""
     matrix, system = study.matrix, study.matrix.model.system
     problem = replace(matrix.problem, cost=study.stages(goal)[0].cost)

@@ -7,10 +7,10 @@ import xarray as xr
 
 from uie_cli.case.errors import Finding, InputError
 from uie_cli.case.load import LoadedCase, load_case
+from uie_cli.planning.design import first_inputs
+from uie_cli.planning.formulation import Formulation
 from uie_cli.results.figures import annual_energy
 from uie_cli.solver.relax import without_implied_rows
-from uie_cli.studies.design import first_inputs
-from uie_cli.studies.solve import Study
 
 
 def check_variants(loaded: LoadedCase) -> list[Finding]:
@@ -31,7 +31,7 @@ def check_variants(loaded: LoadedCase) -> list[Finding]:
 def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     """The demands and the model's size, as `uie check --json` prints them."""
     inputs = loaded.inputs
-    problem = without_implied_rows(Study(first_inputs(inputs)).matrix.problem)
+    problem = without_implied_rows(Formulation(first_inputs(inputs)).matrix.problem)
     demand = inputs["demand"]
     peak = demand.max([dim for dim in ("season", "hour") if dim in demand.dims])
     table = xr.Dataset(

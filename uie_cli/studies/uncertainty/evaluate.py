@@ -17,16 +17,16 @@ from uie_cli.case.outages import with_outages
 from uie_cli.case.size import variables_per_step
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
+from uie_cli.planning.formulation import LABELLED_WORK, AuditError
+from uie_cli.planning.goal import COST, Weights, design_of, goal_named
+from uie_cli.planning.prepare import reference_case
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import make_result
 from uie_cli.results.statistics import information, rank_correlation, wilson_interval
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.goal import COST, Weights, design_of, goal_named
-from uie_cli.studies.prepare import reference_case
-from uie_cli.studies.samples import FIGURES, Errand, Operated, run_errand
-from uie_cli.studies.solve import LABELLED_WORK, AuditError
-from uie_cli.studies.waiting import awaited
-from uie_cli.studies.workers import Workers
+from uie_cli.studies.execution.waiting import awaited
+from uie_cli.studies.execution.workers import Workers
+from uie_cli.studies.uncertainty.samples import FIGURES, Errand, Operated, run_errand
 
 HIGHER_IS_BETTER = ("npv", "saving")
 BATCH_COLUMNS, BATCH_SAMPLES = 300_000, 250

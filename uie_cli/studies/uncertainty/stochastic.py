@@ -9,16 +9,16 @@ import xarray as xr
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
+from uie_cli.planning.design import find_design
+from uie_cli.planning.elastic import elastic, hard_shortfall
+from uie_cli.planning.formulation import Hook
+from uie_cli.planning.goal import Goal, Outcome, design_of
 from uie_cli.results.dataset import extended
 from uie_cli.results.finance import conditional_value_at_risk
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import Goal, Outcome, design_of
-from uie_cli.studies.runner import Runner
-from uie_cli.studies.shortfall import elastic, hard_shortfall
-from uie_cli.studies.solve import Hook
-from uie_cli.studies.waiting import awaited
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.waiting import awaited
 
 
 def beside_deterministic(

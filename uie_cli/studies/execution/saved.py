@@ -5,31 +5,18 @@ import json
 import re
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from uie_cli import __version__
 from uie_cli.case.errors import InputError, file_error
+from uie_cli.planning.fingerprint import WORDS, fingerprint
+from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.results.audit import audit
 from uie_cli.results.files import read_result, write_result
 from uie_cli.results.layout import RESULT_FORMAT
 from uie_cli.solver.options import Options
-from uie_cli.studies.goal import Goal, Outcome
 
-WORDS = ("name", "case")
-"""Attributes of the inputs that change no figure."""
 FACTS = ("status", "seconds", "bound", "value", "is_finished")
-
-
-def fingerprint(dataset: xr.Dataset) -> str:
-    digest = hashlib.sha256(repr(sorted(item for item in dataset.attrs.items() if item[0] not in WORDS)).encode())
-    for name, variable in sorted(dataset.variables.items()):
-        digest.update(repr((name, variable.dims, variable.shape)).encode())
-        is_text = variable.dtype.kind in "OU"
-        digest.update(
-            repr(variable.values.tolist()).encode() if is_text else np.ascontiguousarray(variable.values).tobytes()
-        )
-    return digest.hexdigest()
 
 
 def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:

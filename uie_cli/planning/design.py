@@ -8,15 +8,15 @@ import xarray as xr
 
 from uie_cli.case.outages import with_outages
 from uie_cli.case.typical_days import cluster, on_days, peak_days, steps_per_day
+from uie_cli.planning.elastic import elastic, hard_shortfall
+from uie_cli.planning.fingerprint import fingerprint
+from uie_cli.planning.formulation import LABELLED_WORK, Formulation, Hook
+from uie_cli.planning.goal import Goal, Outcome, design_of
+from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import extended
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress, relative_gap
-from uie_cli.studies.goal import Goal, Outcome, design_of
-from uie_cli.studies.linearise import is_accurate, relinearised
-from uie_cli.studies.saved import fingerprint
-from uie_cli.studies.shortfall import elastic, hard_shortfall
-from uie_cli.studies.solve import LABELLED_WORK, Hook, Study
 
 MOST_ROUNDS = 8
 FREE_ROUNDS = 4
@@ -28,18 +28,18 @@ DAYS_A_ROUND = 3
 SHED_SHARE = 0.005
 """Of the cost, the unforeseen price of lost load for which days are added."""
 
-_studies: dict[str, Study] = {}
+_studies: dict[str, Formulation] = {}
 
 
-def study_of(inputs: xr.Dataset, hook: Hook | None = None) -> Study:
+def formulation_of(inputs: xr.Dataset, hook: Hook | None = None) -> Formulation:
     """Each process keeps its last model, so a front builds it once."""
     if hook:
-        return Study(inputs, hook)
+        return Formulation(inputs, hook)
     with LABELLED_WORK:
         key = fingerprint(inputs) + repr(inputs.attrs)
         if key not in _studies:
             _studies.clear()
-            _studies[key] = Study(inputs)
+            _studies[key] = Formulation(inputs)
         return _studies[key]
 
 
@@ -59,7 +59,7 @@ def find_design(
 def _refined(inputs: xr.Dataset, goal: Goal, options: Options, progress: Progress, hook: Hook | None) -> Outcome:
     """Solves again while the true flows, or the design's own outage probabilities, differ from those assumed."""
     if "typical_flow" not in inputs and "outage_rate" not in inputs:
-        return study_of(inputs, hook).solve(goal, options, progress)
+        return formulation_of(inputs, hook).solve(goal, options, progress)
     with LABELLED_WORK:
         model, guesses, goal = with_outages(inputs), xr.Dataset(), replace(goal, bound=-math.inf)
     best: Outcome | None = None
@@ -69,7 +69,9 @@ def _refined(inputs: xr.Dataset, goal: Goal, options: Options, progress: Progres
         # The first round of a large case only finds out where to linearise.
         is_large = model.sizes["season"] * model.sizes["hour"] > 500
         is_rough = number == 1 and is_large and not goal.probe and (options.gap or 0) < ROUGH_GAP
-        outcome = study_of(model, hook).solve(goal, replace(options, gap=ROUGH_GAP) if is_rough else options, progress)
+        outcome = formulation_of(model, hook).solve(
+            goal, replace(options, gap=ROUGH_GAP) if is_rough else options, progress
+        )
         if (result := outcome.result) is None:
             break
         if is_forced:
@@ -98,7 +100,7 @@ def _refined(inputs: xr.Dataset, goal: Goal, options: Options, progress: Progres
     # Its operation is as valid under its own probabilities, and needs no time.
     model = _model_for(inputs, best.result, best_guesses)
     goal, options = replace(goal, start=best.x), replace(options, time_limit=0, prices=False)
-    return study_of(model, hook).solve(goal, options, progress)
+    return formulation_of(model, hook).solve(goal, options, progress)
 
 
 def _model_for(inputs: xr.Dataset, result: xr.Dataset, guesses: xr.Dataset) -> xr.Dataset:
@@ -112,7 +114,7 @@ def _held(
 ) -> Outcome:
     """The best operation of a result's design."""
     held = replace(goal, design=design_of(result), start=None, hint=None, probe=True)
-    return study_of(model, hook).solve(held, options, Progress(started=progress.started, stop=progress.stop))
+    return formulation_of(model, hook).solve(held, options, Progress(started=progress.started, stop=progress.stop))
 
 
 def _unproven(outcome: Outcome, bound: float, **more: object) -> Outcome:

@@ -14,6 +14,9 @@ from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model import readout
 from uie_cli.model.accounts import mean_capacity, total
 from uie_cli.model.build import Model, build_model
+from uie_cli.planning.goal import CAPACITY, COST, Goal, Outcome, Weights, name_of
+from uie_cli.planning.lexicographic import Stage, solve_in_stages
+from uie_cli.planning.matrix import Matrix
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.complete import completed
 from uie_cli.results.dataset import extended, make_result
@@ -23,9 +26,6 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.solve import Solution
-from uie_cli.studies.goal import CAPACITY, COST, Goal, Outcome, Weights, name_of
-from uie_cli.studies.matrix import Matrix
-from uie_cli.studies.stages import Stage, solve_in_stages
 
 LABELLED_WORK = threading.RLock()
 """Neither pandas' indexes nor NetCDF may be used by two threads at once."""
@@ -48,7 +48,7 @@ PROVISIONAL = ("true_limits", "outages")
 WEIGHED = (*TOTALS, "cvar")
 
 
-class Study:
+class Formulation:
     """A case's model, built once, for any number of solves."""
 
     def __init__(self, inputs: xr.Dataset, hook: Hook | None = None) -> None:

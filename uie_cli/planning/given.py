@@ -7,11 +7,11 @@ import xarray as xr
 
 from uie_cli.case.design_file import read_design
 from uie_cli.case.errors import Finding, InputError, Mark, file_error
+from uie_cli.planning.goal import design_of
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.audit.design import works
 from uie_cli.results.audit.view import View
 from uie_cli.results.files import read_result
-from uie_cli.studies.goal import design_of
 
 RULES = ("capacity", "whole_units", "retirement", "space")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from uie_cli.planning.goal import Goal
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.relax import without_implied_rows
 from uie_cli.solver.solve import Solution, solve
-from uie_cli.studies.goal import Goal
 
 FIRST_SHARE = 0.6
 """Of the time, what the first objective may take when cost follows."""

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
+from uie_cli.planning.design import find_design, first_inputs, formulation_of
+from uie_cli.planning.formulation import LABELLED_WORK
+from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.solver.cores import available_cores
 from uie_cli.solver.options import Options
 from uie_cli.solver.polish import is_huge
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import is_small
-from uie_cli.studies.design import find_design, first_inputs, study_of
-from uie_cli.studies.goal import Goal, Outcome
-from uie_cli.studies.saved import Saved, run_key
-from uie_cli.studies.solve import LABELLED_WORK
-from uie_cli.studies.waiting import awaited
-from uie_cli.studies.workers import WorkerLost, Workers
+from uie_cli.studies.execution.saved import Saved, run_key
+from uie_cli.studies.execution.waiting import awaited
+from uie_cli.studies.execution.workers import WorkerLost, Workers
 
 OVERTIME = 30.0
 """Seconds beyond its limit after which a worker is given up."""
@@ -35,7 +35,7 @@ class Job:
 
 def lanes_for(inputs: xr.Dataset) -> int:
     """How many solves of this case to run at once in this process. A huge one needs the memory to itself."""
-    problem = study_of(first_inputs(inputs)).matrix.problem
+    problem = formulation_of(first_inputs(inputs)).matrix.problem
     return 1 if is_small(problem) or is_huge(problem) else available_cores()
 
 

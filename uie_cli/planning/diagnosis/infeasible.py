@@ -11,16 +11,16 @@ from uie_cli.case.errors import listed
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.outages import with_outages
 from uie_cli.model.pairs import Pairs
+from uie_cli.planning.diagnosis.unbounded import explain_unbounded
+from uie_cli.planning.elastic import elastic, is_hard
+from uie_cli.planning.formulation import Formulation, Hook
+from uie_cli.planning.goal import Goal
 from uie_cli.solver.highs import End, Highs
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.solve import Solution, solve
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.loops import explain_unbounded
-from uie_cli.studies.shortfall import elastic, is_hard
-from uie_cli.studies.solve import Hook, Study
 
 MOST_LINES = 8
 SECONDS = 90.0
@@ -61,7 +61,7 @@ def explain(inputs: xr.Dataset, goal: Goal, status: str, progress: Progress, hoo
     lines = ["Your own constraints hold in all that follows, and may be the cause."] * bool(hook)
     if status == "unbounded":
         return explain_unbounded(
-            Study(with_outages(inputs), hook), goal, lambda: own.elapsed > SECONDS or own.stop.is_set()
+            Formulation(with_outages(inputs), hook), goal, lambda: own.elapsed > SECONDS or own.stop.is_set()
         )
     try:
         lines.extend(_Doctor(with_outages(inputs), goal, own, hook).causes())
@@ -72,7 +72,7 @@ def explain(inputs: xr.Dataset, goal: Goal, status: str, progress: Progress, hoo
 
 class _Doctor:
     def __init__(self, inputs: xr.Dataset, goal: Goal, progress: Progress, hook: Hook | None) -> None:
-        self.inputs, self.progress, study = inputs, progress, Study(elastic(inputs, 0.0), hook)
+        self.inputs, self.progress, study = inputs, progress, Formulation(elastic(inputs, 0.0), hook)
         self.matrix, self.system, self.problem = (
             study.matrix,
             study.matrix.model.system,

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.case.errors import listed
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal
 from uie_cli.solver.dive import dive
 from uie_cli.solver.highs import End, Highs, Stop
 from uie_cli.solver.scaling import scale
-from uie_cli.studies.goal import Goal
-from uie_cli.studies.solve import Study
 
 VERBS = {
     "imported": "buying from", "output": "running", "charge": "cycling", "sent_forward": "sending through",
@@ -17,7 +17,7 @@ VERBS = {
 }  # fmt: skip
 
 
-def explain_unbounded(study: Study, goal: Goal, stop: Stop) -> list[str]:
+def explain_unbounded(study: Formulation, goal: Goal, stop: Stop) -> list[str]:
     """Finds a direction in which the objective falls and no row is ever broken."""
     stage = next(iter(study.stages(goal)))
     problem = scale(replace(study.problem(goal), cost=stage.cost))[0]

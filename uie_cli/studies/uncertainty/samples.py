@@ -10,6 +10,11 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.model.accounts import in_each_scenario, total
+from uie_cli.planning.design import FREE_ROUNDS, MOST_ROUNDS
+from uie_cli.planning.elastic import elastic, is_hard
+from uie_cli.planning.formulation import LABELLED_WORK, AuditError, Formulation
+from uie_cli.planning.goal import Weights
+from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
 from uie_cli.results.audit import audit
 from uie_cli.results.complete import with_true_flows
 from uie_cli.results.dataset import make_result
@@ -18,11 +23,6 @@ from uie_cli.solver.again import Repeater
 from uie_cli.solver.problem import DESIGN, Flags, Floats, Ints, Problem
 from uie_cli.solver.scaling import scale
 from uie_cli.solver.split import block_range
-from uie_cli.studies.design import FREE_ROUNDS, MOST_ROUNDS
-from uie_cli.studies.goal import Weights
-from uie_cli.studies.linearise import is_accurate, relinearised
-from uie_cli.studies.shortfall import elastic, is_hard
-from uie_cli.studies.solve import LABELLED_WORK, AuditError, Study
 
 FIGURES = (*TOTALS, "unserved")
 CHECKS = (
@@ -65,7 +65,7 @@ class Sample:
 class Batch:
     def __init__(self, inputs: xr.Dataset) -> None:
         """Each scenario of the inputs is a sample, with seasons of its own."""
-        self.study = Study(elastic(inputs, 0.0).assign(every_scenario=True))
+        self.study = Formulation(elastic(inputs, 0.0).assign(every_scenario=True))
         matrix, system = self.study.matrix, self.study.matrix.model.system
         problem, scaling = scale(replace(matrix.problem, cost=self.study.account("cost")))
         self.unit = scaling.column

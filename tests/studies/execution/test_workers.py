@@ -12,7 +12,7 @@ from errands import misbehave
 from helpers import SMALL, answer, near, uie
 
 from uie_cli.solver.cores import available_cores
-from uie_cli.studies.workers import Processes, WorkerLost
+from uie_cli.studies.execution.workers import Processes, WorkerLost
 
 pytestmark = pytest.mark.usefixtures("here")
 FRONT = ("pareto", SMALL / "lumpy.yaml", "--points", 11)

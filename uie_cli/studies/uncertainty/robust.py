@@ -9,14 +9,14 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.uncertain.draws import sample
+from uie_cli.planning.formulation import LABELLED_WORK
+from uie_cli.planning.given import broken_rules, with_capacities
+from uie_cli.planning.goal import design_of
 from uie_cli.results.figures import asset_names
 from uie_cli.solver.again import Repeater
 from uie_cli.solver.cores import available_cores, on_all_cores
-from uie_cli.studies.evaluate import FRESH, SEARCH, Trial, evaluation
-from uie_cli.studies.given import broken_rules, with_capacities
-from uie_cli.studies.goal import design_of
-from uie_cli.studies.samples import Batch, Errand, operate, run_batch
-from uie_cli.studies.solve import LABELLED_WORK
+from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation
+from uie_cli.studies.uncertainty.samples import Batch, Errand, operate, run_batch
 
 Point = tuple[int, ...]
 """For each dial, how many steps it is turned."""

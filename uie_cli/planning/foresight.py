@@ -6,12 +6,12 @@ from dataclasses import replace
 import xarray as xr
 
 from uie_cli.case.schema.limits import LIMITS
+from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation import Hook
+from uie_cli.planning.goal import Goal, Outcome, design_of
 from uie_cli.results.dataset import extended
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress, relative_gap
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import Goal, Outcome, design_of
-from uie_cli.studies.solve import Hook
 
 PERFECT_SHARE = 0.4
 """Of the time, what the plan with perfect foresight may take."""

@@ -11,14 +11,14 @@ from random_cases import random_case
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.case.uncertain.reduce import fast_forward
 from uie_cli.case.uncertain.scenarios import choose_scenarios, stochastic_inputs
+from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal, design_of
+from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset import extended
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.design import find_design
-from uie_cli.studies.goal import Goal, design_of
-from uie_cli.studies.prepare import prepared
-from uie_cli.studies.solve import Study
-from uie_cli.studies.stochastic import beside_deterministic
+from uie_cli.studies.uncertainty.stochastic import beside_deterministic
 
 pytestmark = pytest.mark.usefixtures("here")
 PLAIN = VENDOR.split("uncertainty")[0]
@@ -67,7 +67,7 @@ def test_merged_decomposed_and_expanded_solves_agree(seed, decomposes):
     loaded, objectives = load(case), []
     for merge, strategy in [(False, "direct"), (True, "direct")] + [(True, "decompose")] * decomposes:
         inputs = stochastic_inputs(loaded, choose_scenarios(loaded), merge)
-        objectives.append(Study(inputs).solve(Goal(), Options(1e-4, strategy=strategy), Progress()).value)
+        objectives.append(Formulation(inputs).solve(Goal(), Options(1e-4, strategy=strategy), Progress()).value)
     assert objectives == pytest.approx([objectives[0]] * len(objectives), rel=2e-4)
 
 

@@ -1,0 +1,1 @@
+"""Why a case has no design, in the words of the case."""

@@ -1,0 +1,21 @@
+"""A digest of inputs, by which models and finished runs are found again."""
+
+import hashlib
+
+import numpy as np
+import xarray as xr
+
+WORDS = ("name", "case")
+"""Attributes of the inputs that change no figure."""
+
+
+def fingerprint(dataset: xr.Dataset) -> str:
+    """Return a hash that differs wherever a figure or a label of the dataset does."""
+    digest = hashlib.sha256(repr(sorted(item for item in dataset.attrs.items() if item[0] not in WORDS)).encode())
+    for name, variable in sorted(dataset.variables.items()):
+        digest.update(repr((name, variable.dims, variable.shape)).encode())
+        is_text = variable.dtype.kind in "OU"
+        digest.update(
+            repr(variable.values.tolist()).encode() if is_text else np.ascontiguousarray(variable.values).tobytes()
+        )
+    return digest.hexdigest()
