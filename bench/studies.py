@@ -56,7 +56,7 @@ def evaluate(name, folder, seed):
     """The case of `uie init`, with uncertain demands and prices."""
     scale = {"distribution": "normal", "mean": 1, "sd": 0.1, "min": 0.5}
     targets = ("demand.electricity", "demand.heat", "imports.gas_main.price", "imports.grid.price")
-    case = {"extends": str(HERE.parent / "uie_cli" / "case" / "starter.yaml"), "limits": "remove"}
+    case = {"extends": str(HERE.parent / "uie_cli" / "case" / "starter" / "starter.yaml"), "limits": "remove"}
     case |= {
         "carriers": {"heat": {"lost_load": 2000}},
         "uncertainty": {t: {"target": t, "scale": scale} for t in targets},

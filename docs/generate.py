@@ -4,10 +4,10 @@ import inspect
 import json
 from pathlib import Path
 
-from uie_cli.case.json_schema import json_schema
-from uie_cli.case.quantity import Quantity
 from uie_cli.case.schema import Case, assets, expect, frame, limits, trade, uncertainty
-from uie_cli.case.walk import fields, unwrap
+from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.schema.walk import fields, unwrap
+from uie_cli.case.starter.json_schema import json_schema
 from uie_cli.results import layout
 
 ROOT = Path(__file__).parent.parent

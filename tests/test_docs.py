@@ -12,11 +12,11 @@ import typer.main
 import yaml
 from helpers import ROOT, near, solved, uie
 
-from uie_cli.case.document import read_document
+from uie_cli.case.document.tree import read_document
 from uie_cli.case.text import to_number
 from uie_cli.cli.app import app
 
-CASES = [*ROOT.glob("cases/**/*.yaml"), ROOT / "uie_cli" / "case" / "starter.yaml"]
+CASES = [*ROOT.glob("cases/**/*.yaml"), ROOT / "uie_cli" / "case" / "starter" / "starter.yaml"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("cases/*/README.md"))]
 
 

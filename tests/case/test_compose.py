@@ -3,7 +3,7 @@
 import pytest
 from helpers import near
 
-from uie_cli.case.compose import Changes
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
 

@@ -3,7 +3,7 @@
 import pytest
 from helpers import errors, load, near, values
 
-from uie_cli.case.library import library_listing
+from uie_cli.case.document.library import library_listing
 
 CASE = """units: {power: MW, currency: EUR}
 time: {steps: 1, step_hours: 15 min, seasons: {all: 35040}}

@@ -44,7 +44,7 @@ def traces(page, selector):
 
 
 def test_the_controls_choose_what_is_drawn(opened):
-    page = opened("solve", ROOT / "uie_cli" / "case" / "starter.yaml")
+    page = opened("solve", ROOT / "uie_cli" / "case" / "starter" / "starter.yaml")
     assert page.inner_text(".answer").startswith("Build ")
     page.select_option("select[name=carrier]", "heat")
     page.select_option("select[name=region]", "homes")

@@ -12,7 +12,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TypedDict
 
-from uie_cli.case.compose import Changes
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import Finding, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.results.files import check_writable

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derive import size_label
-from uie_cli.case.document import Document, read_document
+from uie_cli.case.derived.values import size_label
+from uie_cli.case.document.tree import Document, read_document
 from uie_cli.case.errors import Key, suggest
-from uie_cli.case.measures import LABELS
-from uie_cli.case.quantity import NUMBER_FIX
+from uie_cli.case.schema.quantity import NUMBER_FIX
 from uie_cli.case.text import describe
-from uie_cli.case.units import Converter, UnitError
+from uie_cli.case.units.convert import Converter, UnitError
+from uie_cli.case.values.measures import LABELS
 
 SECTIONS = ("built", "built_energy", "gates")
 

@@ -5,24 +5,24 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.case.compose import Changes, compose, is_reference, varying_scales
-from uie_cli.case.document import Document
+from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.checks.physics import check_physics
+from uie_cli.case.checks.rules import check_rules
+from uie_cli.case.checks.size import check_model_size
+from uie_cli.case.checks.slips import warn_of_slips
+from uie_cli.case.checks.supply import check_capacities, check_supply
+from uie_cli.case.derived.geography import with_links
+from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
+from uie_cli.case.document.tree import Document
+from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
-from uie_cli.case.geography import with_links
-from uie_cli.case.grid import Array, Grid
 from uie_cli.case.inputs import build_inputs
-from uie_cli.case.measures import convert_single_numbers
-from uie_cli.case.physics import check_physics
-from uie_cli.case.rules import check_rules
-from uie_cli.case.scale import scaled
 from uie_cli.case.schema import Case
-from uie_cli.case.size import check_model_size
-from uie_cli.case.slips import warn_of_slips
-from uie_cli.case.supply import check_capacities, check_supply
 from uie_cli.case.tables import Reading
 from uie_cli.case.uncertain.factors import Factor, read_factors
-from uie_cli.case.validate import defined_names, validate
-from uie_cli.case.values import Reader
+from uie_cli.case.values.measures import convert_single_numbers
+from uie_cli.case.values.reader import Reader
+from uie_cli.case.values.scale import scaled
 
 
 @dataclass(frozen=True)

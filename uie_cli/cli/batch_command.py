@@ -37,7 +37,7 @@ def batch(
     progress = Progress("finding the cases")
     with reporting_errors(json), stopping_on_interrupt(progress):
         from uie_cli.api.running import open_workers
-        from uie_cli.case.compose import Changes
+        from uie_cli.case.document.compose import Changes
         from uie_cli.results.files import check_writable
         from uie_cli.studies.batch import find_cases, run_batch
         from uie_cli.studies.junit import write_junit

@@ -19,7 +19,7 @@ def init(
 ) -> None:
     """Write a small, commented case to start from. Nothing is overwritten."""
     with reporting_errors():
-        from uie_cli.case.starter import write_starter
+        from uie_cli.case.starter.write import write_starter
 
         file = write_starter(folder, template)
         say(f"Wrote {file}. Next: uie solve {file}")
@@ -41,7 +41,7 @@ def check(
 def library(json: flags.Json = False) -> None:
     """List the technologies and stores that a case can pull in with 'use', and their sources."""
     with reporting_errors(json):
-        from uie_cli.case.library import library_listing
+        from uie_cli.case.document.library import library_listing
 
         if json:
             return print_json({"entries": library_listing()})

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.outages import with_outages
-from uie_cli.case.typical_days import cluster, on_days, peak_days, steps_per_day
+from uie_cli.case.seasons.outages import with_outages
+from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
 from uie_cli.planning.elastic import elastic, hard_shortfall
 from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.formulation import LABELLED_WORK, Formulation, Hook

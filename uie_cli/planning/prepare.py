@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.case.typical_days import require_tsam
+from uie_cli.case.seasons.typical_days import require_tsam
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint

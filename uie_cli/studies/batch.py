@@ -8,8 +8,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.case.compose import Changes, bases_of
-from uie_cli.case.document import read_document
+from uie_cli.case.document.compose import Changes, bases_of
+from uie_cli.case.document.tree import read_document
 from uie_cli.case.errors import InputError, file_error
 from uie_cli.case.load import load_case
 from uie_cli.case.schema.expect import Figures, Front

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 from pathlib import Path
 
-from uie_cli.case.compose import Changes
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError, file_error
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.text import to_number

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import load, near, run, solved
 
-from uie_cli.case.typical_days import cluster, on_days, peak_days
+from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
 from uie_cli.results.audit import audit
 
 DAYS, STEPS = 30, 6

@@ -6,8 +6,8 @@ The inputs of a feature that the case does not use are left out.
 
 import xarray as xr
 
-from uie_cli.case.derive import Values, derive
-from uie_cli.case.grid import Grid
+from uie_cli.case.axes.grid import Grid
+from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.inputs import assets, frame, networks, plants
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uie_cli.case.grid import Array, along, constant
+from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import AnyAsset, link_label
-from uie_cli.case.walk import kind_at
+from uie_cli.case.schema.walk import kind_at
 
 
 def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> Array:

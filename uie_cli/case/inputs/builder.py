@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derive import Values
+from uie_cli.case.axes.grid import Array, Grid, constant
+from uie_cli.case.derived.geography import allowed_links
+from uie_cli.case.derived.values import Values
 from uie_cli.case.errors import Key
-from uie_cli.case.geography import allowed_links
-from uie_cli.case.grid import Array, Grid, constant
-from uie_cli.case.measures import LABELS
-from uie_cli.case.quantity import AXES
-from uie_cli.case.scale import value_at
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Network, link_label
-from uie_cli.case.walk import kind_at
+from uie_cli.case.schema.quantity import AXES
+from uie_cli.case.schema.walk import kind_at
+from uie_cli.case.values.measures import LABELS
+from uie_cli.case.values.scale import value_at
 
 SECTIONS = {"carrier": "carriers", "technology": "technologies", "store": "storage", "network": "networks"}
 SECTIONS |= {"imports": "imports", "exports": "exports", "group": "groups"}

@@ -4,10 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from uie_cli.case.geography import positions
+from uie_cli.case.derived.geography import positions
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.limits import LIMITS
-from uie_cli.case.walk import kind_at
+from uie_cli.case.schema.walk import kind_at
 
 
 def time(b: Builder) -> None:

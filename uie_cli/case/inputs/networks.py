@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uie_cli.case.geography import allowed_links
+from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import Link, Network, link_label
-from uie_cli.case.units import kilowatts_in
+from uie_cli.case.units.convert import kilowatts_in
 
 
 def networks(b: Builder) -> None:

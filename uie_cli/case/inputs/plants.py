@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uie_cli.case import curves
+from uie_cli.case.axes.grid import constant
+from uie_cli.case.derived import curves
 from uie_cli.case.errors import Key
-from uie_cli.case.grid import constant
 from uie_cli.case.inputs.assets import standing
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import Mode, modes_of

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.assets import AnyAsset, Network, Store, Technology
 from uie_cli.case.schema.base import Names, Section, key, needed
 from uie_cli.case.schema.expect import Expect
 from uie_cli.case.schema.frame import Building, Carrier, Economics, Region, Time, Units
 from uie_cli.case.schema.limits import Group, Limits, Reference
+from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
 

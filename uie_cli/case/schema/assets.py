@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed
+from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageRate
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
-from uie_cli.case.quantity import Quantity, RegionName, refuse
+from uie_cli.case.schema.quantity import Quantity, RegionName, refuse
 
 DESIGN = ("region", "year")
 YEARLY = ("year",)

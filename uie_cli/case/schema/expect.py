@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from uie_cli.case.quantity import Quantity
 from uie_cli.case.schema.base import Section, key, needed
 from uie_cli.case.schema.limits import Account
+from uie_cli.case.schema.quantity import Quantity
 
 
 class Figures(Section):

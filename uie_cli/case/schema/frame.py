@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.quantity import AXES, CarrierName, Quantity, refuse
 from uie_cli.case.schema.base import TIMELY, YEARLY, Regions, Section, Year, key, needed
+from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, refuse
 from uie_cli.case.text import to_number
 
 RANGE_KEYS = {"from", "to", "step"}

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from uie_cli.case.quantity import CarrierName, Quantity
 from uie_cli.case.schema.base import YEARLY, Names, Section, Year, key, needed
+from uie_cli.case.schema.quantity import CarrierName, Quantity
 
 ACCOUNTS = ("cost", "co2", "water", "bill", "primary_energy")
 LIMITS = (*ACCOUNTS[1:], *(f"total_{account}" for account in ACCOUNTS))

@@ -3,8 +3,8 @@
 import math
 from typing import Annotated, Any
 
-from uie_cli.case.quantity import AXES, CarrierName, Quantity
 from uie_cli.case.schema.base import DESIGN, Regions, Section, key, needed
+from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
 
 MaxEnergy = Annotated[Any, Quantity("energy per year", DESIGN, least=0, absent=math.inf)]
 CarbonPrice = Annotated[Any, Quantity("currency per co2", AXES, least=0)]

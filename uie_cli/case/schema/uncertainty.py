@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.quantity import Quantity
 from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
+from uie_cli.case.schema.quantity import Quantity
 
 AS_TARGET = "as the target"
 Axis = Literal["region", "year", "season", "hour"]

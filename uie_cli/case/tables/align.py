@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uie_cli.case.clock import DAY, HOUR, Seconds, as_index, shown, start_of
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, shown, start_of
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.stamps import Periods

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
-from uie_cli.case.clock import DAY, HOUR
+from uie_cli.case.axes.clock import DAY, HOUR
 
 MONTHS = "jan|jän feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
 NO_YEAR = 2000

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.clock import HOUR, shown
+from uie_cli.case.axes.clock import HOUR, shown
+from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import listed, suggest
-from uie_cli.case.grid import Array, Grid
-from uie_cli.case.quantity import AXES
+from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.align import FILL_FIX, align, filled
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.stamps import Stamps, periods_of, stamps_of

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from uie_cli.case.clock import zone_of
-from uie_cli.case.document import Document
+from uie_cli.case.axes.clock import zone_of
+from uie_cli.case.axes.grid import Array
+from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
-from uie_cli.case.grid import Array
 from uie_cli.case.text import describe, to_number
-from uie_cli.case.units import Converter
+from uie_cli.case.units.convert import Converter
 
 TABLE_KEYS = ("column", "sheet", "encoding", "separator", "decimal", "time", "dates", "stamps", "zone", "fill")
 CHOICES = {

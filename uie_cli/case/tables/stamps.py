@@ -7,7 +7,7 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.clock import DAY, HOUR, Seconds, as_index, as_seconds, shown, standard_offset, zone_of
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, as_seconds, shown, standard_offset, zone_of
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.dates import NO_YEAR, Stamp, day_number, read_stamp
 from uie_cli.case.tables.source import Source

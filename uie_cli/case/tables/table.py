@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import InputError, listed, suggest
-from uie_cli.case.quantity import AXES
+from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.dates import read_stamp
 from uie_cli.case.tables.numbers import evidence, is_missing, readings, to_float
 from uie_cli.case.tables.sheets import Cell, Sheet, is_comment

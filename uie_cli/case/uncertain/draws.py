@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.grid import Array, Grid
+from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.quantity import AXES
+from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.schema.uncertainty import Distribution
 from uie_cli.case.uncertain.factors import Factor, correlations
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from uie_cli.case.document import Document
+from uie_cli.case.axes.grid import Array
+from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
-from uie_cli.case.grid import Array
-from uie_cli.case.paths import NoSuchPath, find_quantity
-from uie_cli.case.quantity import AXES, Quantity
 from uie_cli.case.schema import Case
+from uie_cli.case.schema.paths import NoSuchPath, find_quantity
+from uie_cli.case.schema.quantity import AXES, Quantity
 from uie_cli.case.schema.uncertainty import Distribution, Uncertainty
-from uie_cli.case.values import Reader
-from uie_cli.case.walk import kind_at
+from uie_cli.case.schema.walk import kind_at
+from uie_cli.case.values.reader import Reader
 
 CHANGES = ("value", "scale", "offset")
 """In the order in which they are applied."""

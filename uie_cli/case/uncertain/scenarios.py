@@ -13,17 +13,17 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.checks.physics import check_physics
+from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.errors import Key, dotted
-from uie_cli.case.grid import Array, Grid
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.physics import check_physics
-from uie_cli.case.scale import in_range, value_at
-from uie_cli.case.size import check_model_size
+from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
-from uie_cli.case.walk import kind_at
+from uie_cli.case.values.scale import in_range, value_at
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000

@@ -9,7 +9,7 @@ import xarray as xr
 
 from uie_cli.case.errors import listed
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.case.outages import with_outages
+from uie_cli.case.seasons.outages import with_outages
 from uie_cli.model.pairs import Pairs
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.elastic import elastic, is_hard

@@ -11,10 +11,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.checks.size import variables_per_step
 from uie_cli.case.errors import file_error
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.outages import with_outages
-from uie_cli.case.size import variables_per_step
+from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
 from uie_cli.planning.formulation import LABELLED_WORK, AuditError

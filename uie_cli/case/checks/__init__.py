@@ -1,0 +1,1 @@
+"""What is wrong or suspicious in a case that fits the schema."""

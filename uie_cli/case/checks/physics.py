@@ -1,0 +1,62 @@
+"""Checks that need a case's values laid out: ranges that depend on other keys."""
+
+import numpy as np
+
+from uie_cli.case.axes.grid import Array, Grid, along
+from uie_cli.case.derived import curves
+from uie_cli.case.derived.values import building_loads
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Key
+from uie_cli.case.schema import Case
+from uie_cli.case.schema.assets import AnyAsset, Mode, Store, Technology
+
+
+def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
+    for key, asset in case.assets().items():
+        if not document.is_sound(key):
+            continue
+        where = along(0, [not asset.regions or region in asset.regions for region in grid.regions]) > 0
+        if isinstance(asset, Technology):
+            _rated_output(asset, key, values, where, document)
+        elif isinstance(asset, Store) and asset.input in (None, asset.carrier):
+            efficiency = values.get((*key, "charge_efficiency"), 1)
+            if (where & (efficiency > 1)).any():
+                fix = "It must be at most 1, unless the store charges from another carrier ('input')."
+                document.error((*key, "charge_efficiency"), "is above 1, which would make energy", fix)
+        _lead_time(asset, key, grid, document)
+    for name, building in case.buildings.items():
+        if document.is_sound(("buildings", name)) and document.is_sound(("units",)):
+            loads = zip(("electricity", "heat", "cooling"), building_loads(case, values, name, grid), strict=True)
+            for what, (carrier, load) in loads:
+                if load.any() and carrier not in case.carriers and f"{what}_carrier" not in building.model_fields_set:
+                    fix = f"Add it to 'carriers', or name another with '{what}_carrier'."
+                    document.error(("buildings", name), f"needs the carrier '{carrier}'", fix)
+
+
+def _rated_output(
+    technology: Technology, key: Key, values: dict[Key, Array], where: np.ndarray, document: Document
+) -> None:
+    modes = {(*key, "modes", name): mode for name, mode in (technology.modes or {}).items()} or {key: technology}
+    for mode_key, mode in modes.items():
+        rated: Key = (*mode_key, "output", mode.rated_on or next(iter(mode.output or {})))
+        if (where & (values.get(rated, 1) == 0)).any():
+            fix = "It must be above 0. To switch the plant off at times, use 'availability'."
+            document.error(rated, "the rated output has an efficiency of 0", fix)
+        if mode.part_load:
+            least = np.where(where, values.get((*key, "min_load"), 0), 1).min()
+            _curves(mode, mode_key, float(least), document)
+
+
+def _curves(mode: Mode, key: Key, min_load: float, document: Document) -> None:
+    first = curves.first_load(mode, min_load)
+    for name, curve in mode.part_load.items():
+        if not first and not curve.points:
+            document.error((*key, "part_load", name), "needs 'min_load'", "Add the load from which on the curve holds.")
+        elif not 1e-3 < (factors := curves.factor(curve, np.linspace(first, 1, 400))).min() <= factors.max() < 1e3:
+            message = f"runs from {factors.min():.3g} to {factors.max():.3g} between the least and the full load"
+            document.error((*key, "part_load", name), message, "It must stay above 0: mend it, or raise 'min_load'.")
+
+
+def _lead_time(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:
+    if asset.capex is not None and grid.years[0] + asset.lead_time > grid.years[-1]:
+        document.warn((*key, "lead_time"), "nothing new would work within the model years", "Add later 'time.years'.")

@@ -1,0 +1,107 @@
+"""Checks on the finished inputs: existing capacity that cannot stand, and demand that nothing can supply."""
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import listed
+from uie_cli.case.schema import Case
+
+
+def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None:
+    for key, asset in case.assets().items():
+        if getattr(asset, "sizes", None):
+            continue
+        own = inputs[["existing", "max_capacity", "allowed", *({"min_capacity"} & set(inputs))]].sel(asset=key[1])
+        existing, most, where = own["existing"], own["max_capacity"] * (1 + 1e-9), own["allowed"]
+        least = own.get("min_capacity", 0)
+        if ((existing > most) & where).any():
+            document.error(
+                (*key, "max_capacity"), "is below the existing capacity", "It includes what exists: raise it."
+            )
+        if ((least > (existing if asset.capex is None else most)) & where).any():
+            document.error(
+                (*key, "min_capacity"), "cannot be reached", "Lower it, raise 'max_capacity' or add 'capex'."
+            )
+        counts_units = asset.model_fields_set & {"min_load", "start_cost", "modes", "part_load", "outage_rate"}
+        if asset.existing and asset.unit_size and counts_units:
+            units = existing.values / asset.unit_size
+            if (abs(units - np.round(units)) > 1e-6).any():
+                report = document.error if asset.outage_rate else document.warn
+                fix = "Only its whole units can run; describe the rest as a technology of its own."
+                report((*key, "existing"), f"is not a multiple of the unit size {asset.unit_size:g}", fix)
+        physics = getattr(asset, "physics", "transport")
+        closes = asset.retire_early or any(key[1] in other.replaces for other in case.assets().values())
+        unsure = where & (least == 0) & ((existing == 0) | closes)
+        if physics in ("ac", "gas") and unsure.any():
+            fix = "Give each link 'existing' capacity or a 'min_capacity': routes are not chosen under this physics."
+            document.error((*key, "physics"), "needs every link in service in every year", fix)
+        elif physics == "dc" and unsure.any() and asset.capex is not None and (where & np.isinf(most)).any():
+            document.error((*key, "physics"), "needs 'max_capacity' for links that may be left unbuilt", "Add it.")
+
+
+def check_supply(inputs: xr.Dataset, document: Document) -> None:
+    carriers, regions = list(inputs["carrier"].values), inputs["region"].values
+    wanted = _anywhere(inputs["demand"] > 0, "carrier", "region", like=inputs)
+    if not wanted.any() and not inputs.sizes["exports"]:
+        document.error(("demand",), "there is no demand, and nothing can be sold", "Add 'demand', such as {heat: 2}.")
+    may_shed = _anywhere(inputs["lost_load"] < np.inf, "carrier")
+    for k, missing in enumerate(wanted & ~_reachable(inputs)):
+        if missing.any():
+            report = document.warn if may_shed[k] else document.error
+            fix = "Add an import, a network, or a technology that gives it and whose input can be had there."
+            report(("demand", carriers[k]), f"nothing can supply it in {listed(regions[missing])}", fix)
+
+
+def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -> np.ndarray:
+    """Whether a flag is set anywhere along the other dimensions."""
+    flags = flags.any([dim for dim in flags.dims if dim not in dims])
+    if like is not None:
+        flags = flags.expand_dims({dim: like[dim] for dim in dims if dim not in flags.dims})
+    return flags.transpose(*dims).values
+
+
+def _reachable(inputs: xr.Dataset) -> np.ndarray:
+    """Which (carrier, region) can get any energy, following imports and sources through plants, stores and links."""
+    carrier, region, asset, place = (
+        {name: k for k, name in enumerate(inputs[dim].values)} for dim in ("carrier", "region", "asset", "place")
+    )
+    possible = (inputs["buildable"] & (inputs["max_capacity"] > 0)) | (inputs["existing"] > 0)
+    stands = _anywhere(possible & inputs["allowed"], "asset", "place")
+    is_open = inputs["import_allowed"] & (inputs["import_max"] > 0) & (inputs["gates"] > 0)
+    reached = np.zeros((len(carrier), len(region)), dtype=bool)
+    for name, where in zip(inputs["import_carrier"].values, _anywhere(is_open, "imports", "region"), strict=True):
+        reached[carrier[name]] |= where
+
+    available = _anywhere(inputs["availability"] > 0, "technology", "region", like=inputs)
+    runs = dict(zip(inputs["technology"].values, available, strict=True))
+    gives = _anywhere(inputs["efficiency"] > 0, "process", "carrier")
+    converters = [
+        (source, np.flatnonzero(targets), stands[asset[name], : len(region)] & runs[name])
+        for name, source, targets in zip(
+            inputs["process_technology"].values, inputs["process_input"].values, gives, strict=True
+        )
+    ]
+    if "carry" in inputs:
+        filled = _anywhere(inputs["initial_level"] > 0, "store", "region", like=inputs)
+        for name, where in zip(inputs["store_carrier"].values, filled, strict=True):
+            reached[carrier[name]] |= where
+    for name, source, target in zip(
+        *(inputs[v].values for v in ("store", "store_input", "store_carrier")), strict=True
+    ):
+        converters.append((source, np.array([carrier[target]]), stands[asset[name], : len(region)]))
+    routes = list(zip(*(inputs[v].values for v in ("link", "link_from", "link_to")), strict=True))
+    links = [
+        (carrier[what], [region[start], region[end]])
+        for name, what in zip(inputs["network"].values, inputs["network_carrier"].values, strict=True)
+        for label, start, end in routes
+        if stands[asset[name], place[label]]
+    ]
+    while True:
+        before = reached.sum()
+        for source, targets, where in converters:
+            reached[targets] |= where & reached[carrier[source]] if source else where
+        for row, ends in links:
+            reached[row, ends] = reached[row, ends].any()
+        if reached.sum() == before:
+            return reached

@@ -1,0 +1,1 @@
+"""What follows from other values: buildings' loads, solar yields, part-load pieces and the lengths of links."""

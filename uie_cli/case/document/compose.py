@@ -1,0 +1,195 @@
+"""One document from a file, the files it extends, a variant, and changes from the command line."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_origin
+
+from uie_cli.case.document.library import library_entries
+from uie_cli.case.document.tree import REMOVE, Document, Items, Map, parse_value, read_document
+from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, suggest
+from uie_cli.case.schema import ASSET_SECTIONS
+from uie_cli.case.schema.assets import Curve
+from uie_cli.case.schema.paths import NoSuchPath, find_key, find_quantity, written_at
+from uie_cli.case.schema.uncertainty import Distribution
+from uie_cli.case.schema.walk import fields, is_section, kind_at
+from uie_cli.case.units.convert import split_measure
+
+MOST_FILES = 50
+NOT_THERE = "is not there to remove"
+NOT_INHERITED = ("name", "expect", "extends")
+WHOLES = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
+"""Mappings whose entries only make sense together."""
+
+
+@dataclass(frozen=True)
+class Changes:
+    variant: str | None = None
+    settings: tuple[str, ...] = ()
+    """Each PATH=VALUE."""
+    scales: tuple[tuple[str, float], ...] = ()
+    """Each a path and a factor."""
+    reference: bool = False
+    """Whether the reference system is wanted, under the same changes."""
+
+    def __str__(self) -> str:
+        scales = (f"{path} x {factor:g}" for path, factor in self.scales)
+        settings = [setting for setting in self.settings if not setting.startswith("sampling.")]  # the method says it
+        return ", ".join([*([self.variant] if self.variant else []), *settings, *scales])
+
+
+def compose(file: Path, changes: Changes) -> Document:
+    document = _with_bases(file, (), [])
+    is_named = is_reference(document, replace(changes, reference=False))
+    if changes.variant is not None and not is_named:
+        _apply_variant(document, changes.variant)
+    for setting in changes.settings:
+        path, equals, text = setting.partition("=")
+        source = Path("--set")
+        if not equals:
+            raise file_error(source, f"'{setting}' has no '='", "Write PATH=VALUE, such as imports.grid.price=45.")
+        _set(document, path.strip(), parse_value(text, source), source)
+    _apply_library(document)
+    for path, factor in changes.scales:
+        key, kind = _quantity(document, path)
+        if not kind.axes:
+            default = fields(kind_at(key[:-1]))[str(key[-1])].default if is_section(kind_at(key[:-1])) else None
+            number, unit = split_measure(written_at(document.root, key) or str(default))
+            if number is None:
+                raise file_error(Path("--scale"), f"'{path}' has no number to scale", "Give it one in the case.")
+            _set(document, path, f"{number * factor:.12g} {unit}".strip(), Path("--scale"))
+    if changes.reference or is_named:
+        _become_reference(document)
+    return document
+
+
+def varying_scales(document: Document, changes: Changes) -> list[tuple[Key, float]]:
+    """The factors that can be applied only once the values are laid out."""
+    found = []
+    for path, factor in changes.scales:
+        with suppress(NoSuchPath):  # a reference system may lack it
+            key, kind = find_quantity(document.root, path)
+            found += [(key, factor)] if kind.axes else []
+    return found
+
+
+def bases_of(document: Document) -> list[Path]:
+    names = document.root.get("extends")
+    names = names if isinstance(names, list) else [names]
+    return [document.file.parent / name for name in names if isinstance(name, str)]
+
+
+def _quantity(document: Document, path: str) -> tuple[Key, Any]:
+    try:
+        return find_quantity(document.root, path)
+    except NoSuchPath as error:
+        raise file_error(Path("--scale"), f"'{path}' is not a quantity of this case", str(error)) from None
+
+
+def _with_bases(file: Path, chain: tuple[Path, ...], read: list[Path]) -> Document:
+    document = read_document(file)
+    read.append(file)
+    merged = None
+    for base in bases_of(document):
+        if not base.is_file():
+            document.error(("extends",), f"{base} is not a file", "Give its path from this file's folder.")
+        elif base.resolve() in (*chain, file.resolve()):
+            document.error(("extends",), f"{base} leads back to this file", "Remove one 'extends' of the circle.")
+        elif len(read) >= MOST_FILES:
+            document.error(("extends",), f"more than {MOST_FILES} files are extended", "Join some of them.")
+        else:
+            other = _with_bases(base, (*chain, file.resolve()), read)
+            document.errors += other.errors
+            document.warnings += other.warnings
+            inherited = other.root.without(*NOT_INHERITED)
+            merged = inherited if merged is None else _merge(merged, inherited, (), document)
+            continue
+        document.raise_errors()
+    if merged is not None:
+        document.root = _merge(merged, document.root, (), document)
+    return document
+
+
+def _apply_variant(document: Document, name: str) -> None:
+    variants = document.root.get("variants")
+    variants = variants if isinstance(variants, Map) else Map()
+    if name not in variants:
+        raise file_error(document.file, f"has no variant '{name}'", suggest(name, variants))
+    changes = variants[name]
+    if isinstance(changes, Map):  # anything else is for the schema to refuse
+        for section in ("extends", "variants", "expect"):
+            if section in changes:
+                document.error(("variants", name, section), "cannot stand in a variant", "Move it to the top level.")
+        document.root = _merge(document.root, changes.without("extends", "variants", "expect"), (), document)
+
+
+def _become_reference(document: Document) -> None:
+    name = document.root["reference"]["variant"]
+    document.root = document.root.without("limits", "groups")
+    _apply_variant(document, name)
+    document.errors = [found for found in document.errors if found.message != NOT_THERE]
+    document.root = document.root.without("objective")
+    _apply_library(document)
+
+
+def is_reference(document: Document, changes: Changes) -> bool:
+    """Also where the reference system's variant is asked for by its name."""
+    reference = document.root.get("reference")
+    return changes.reference or (
+        isinstance(reference, Map) and changes.variant is not None and reference.get("variant") == changes.variant
+    )
+
+
+def _apply_library(document: Document) -> None:
+    for section in ASSET_SECTIONS:
+        entries = document.root.get(section)
+        for name, entry in entries.items() if isinstance(entries, Map) else ():
+            if isinstance(entry, Map) and isinstance(used := entry.get("use"), str):
+                known = library_entries(section)
+                if used not in known:
+                    document.error((section, name, "use"), f"the library has no '{used}' here", suggest(used, known))
+                    document.raise_errors()
+                merged = _merge(known[used], entry.without("use"), (section, name), document)
+                document.put((section, name), merged, document.mark((section, name)))
+
+
+def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
+    """Sections and named entries are merged key by key. A value or a list is replaced whole."""
+    kind = kind_at(key)
+    if key == ("regions",) and isinstance(base, Items) and isinstance(change, Map):
+        names, base = base, Map()
+        for position, name in enumerate(names):
+            base.put(str(name), None, names.marks[position])
+    is_mergeable = (
+        (is_section(kind) or get_origin(kind) is dict) and key not in WHOLES and kind not in (Curve, Distribution)
+    )
+    if not is_mergeable or not isinstance(base, Map):
+        return change
+    if change is None:  # a name alone, such as 'heat:', changes nothing
+        return base
+    if not isinstance(change, Map):
+        return change
+    merged = base.without()
+    for name, value in change.items():
+        if key[:1] == ("variants",) or value != REMOVE:
+            # A variant of the same name replaces the inherited one.
+            own = value if key == ("variants",) else _merge(base.get(name), value, (*key, name), document)
+            if value is None and own is not None:
+                fix = "To take it away, write 'remove' after it."
+                document.warnings.append(Finding(change.marks[name], (*key, name), "is empty and changes nothing", fix))
+            merged.put(name, own, change.marks[name])
+        elif name in merged:
+            merged = merged.without(name)
+        else:
+            document.errors.append(Finding(change.marks[name], (*key, name), NOT_THERE, suggest(name, base)))
+    return merged
+
+
+def _set(document: Document, path: str, value: Any, source: Path) -> None:
+    try:
+        key = find_key(document.root, path, may_be_new=value != REMOVE)
+    except NoSuchPath as error:
+        raise file_error(source, f"'{path}' is not a key of this case", str(error)) from None
+    if key[0] in ("extends", "variants"):
+        raise InputError(Finding(Mark(source), key, "cannot be set here", "Change it in the file."))
+    document.put(key, value, Mark(source))

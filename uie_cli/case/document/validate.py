@@ -1,0 +1,102 @@
+"""A document to a typed case, with each schema error put in the user's words."""
+
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import InputError, Key, suggest
+from uie_cli.case.schema import FORMAT, Case
+from uie_cli.case.schema.quantity import Refers
+from uie_cli.case.schema.walk import fields, is_section, kind_at, leaves
+from uie_cli.case.text import describe, to_number
+
+MAPPING = ("a mapping", "Write 'key: value' lines under it, indented.")
+EXPECTED = {
+    "dict_type": MAPPING,
+    "model_type": MAPPING,
+    "list_type": ("a list", "Write it in square brackets: [a, b]."),
+    "string_type": ("a name", "Write one name."),
+    "bool_type": ("true or false", "Write one of the two."),
+    "bool_parsing": ("true or false", "Write one of the two."),
+}
+
+
+def validate(document: Document) -> Case:
+    """The case, less what is broken, so that later checks can still report on the rest."""
+    if (to_number(document.root.get("format")) or 0) > FORMAT:
+        document.error(("format",), f"is newer than this uie, which reads format {FORMAT}", "Upgrade uie-cli.")
+        document.raise_errors()
+    earlier = list(document.errors)
+    _check_names(document)
+    data: Any = document.root
+    first = True
+    while True:
+        try:
+            return Case.model_validate(data)
+        except ValidationError as failure:
+            broken: set[Key] = set()
+            for error in failure.errors():
+                key: Key = tuple(part for part in error["loc"] if part != "[key]")
+                if first and not any(found.key == key for found in earlier):
+                    document.error(key, *_explain(error, key))
+                broken.add(key[:-1] if error["type"] == "missing" else key)
+        pruned, first = _without(data, broken), False
+        if pruned == data:
+            raise InputError(*document.errors)
+        data = pruned
+
+
+def _without(data: Any, broken: set[Key], key: Key = ()) -> Any:
+    if not any(path[: len(key)] == key for path in broken):
+        return data
+    if isinstance(data, dict):
+        return {name: _without(v, broken, (*key, name)) for name, v in data.items() if (*key, name) not in broken}
+    if isinstance(data, list):
+        return [_without(v, broken, (*key, k)) for k, v in enumerate(data) if (*key, k) not in broken]
+    return data
+
+
+def _explain(error: ErrorDetails, key: Key) -> tuple[str, str]:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "case":
+        return context["message"], context["fix"]
+    if kind == "extra_forbidden":
+        return "is not a known key", _where_it_belongs(key)
+    if kind == "missing":
+        return "is missing", f"Add it: {str(fields(kind_at(key[:-1]))[str(key[-1])].description).lower()}."
+    if kind == "too_short":
+        return ("is empty", "Add an entry.") if context["min_length"] == 1 else ("is too short", "Add an entry.")
+    if kind == "too_long":
+        return "has too many entries", f"Give at most {context['max_length']}."
+    if kind == "literal_error":
+        return f"cannot be {describe(error['input'])}", f"Write {context['expected']}."
+    if kind in EXPECTED:
+        wanted, fix = EXPECTED[kind]
+        entry = kind_at(key)
+        if is_section(entry) and key[-1] in fields(entry):
+            fix = f"'{key[-1]}' is a key of the entry above: indent it further."
+        return f"needs {wanted}, but has {describe(error['input'])}", fix
+    return error["msg"], "See docs/case-keys.md."
+
+
+def _where_it_belongs(key: Key) -> str:
+    name, known = str(key[-1]), fields(kind_at(key[:-1]))
+    hint = suggest(name, known)
+    if hint.startswith("Choose") and name in fields(Case):
+        return f"'{name}' is a section: remove its indent."
+    return hint
+
+
+def defined_names(document: Document, section: str) -> list[str] | None:
+    """The names that a section defines, whatever is wrong inside them; None if it cannot be told."""
+    raw = document.root.get(section, ["site"] if section == "regions" else None)
+    return list(raw) if raw and isinstance(raw, dict | list) and all(isinstance(name, str) for name in raw) else None
+
+
+def _check_names(document: Document) -> None:
+    known = {section: defined_names(document, section) for section in ("carriers", "regions")}
+    for key, raw, kind in leaves(document.root):
+        if isinstance(kind, Refers) and isinstance(raw, str) and (names := known[kind.section]) and raw not in names:
+            document.error(key, f"'{raw}' is not one of the {kind.section}", suggest(raw, names))

@@ -1,0 +1,1 @@
+"""Finished inputs with their seasons split into outage states or typical days."""

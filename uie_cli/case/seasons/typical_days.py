@@ -1,0 +1,117 @@
+"""A long season as a few days that stand for the rest."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from uie_cli.case.errors import missing_extra
+from uie_cli.case.seasons.split import split_seasons
+
+Days = NDArray[np.intp]
+"""For each day of the year, the day that stands for it."""
+
+
+def require_tsam() -> Any:
+    try:
+        from tsam.timeseriesaggregation import TimeSeriesAggregation
+    except ImportError:
+        raise missing_extra(Path("time.typical_days"), "tsam", "days") from None
+    return TimeSeriesAggregation
+
+
+def steps_per_day(inputs: xr.Dataset) -> int:
+    return round(24 / float(inputs["step_hours"]))
+
+
+def _by_day(inputs: xr.Dataset, name: Any) -> NDArray:
+    """Over (series, day, step)."""
+    per_day = steps_per_day(inputs)
+    return inputs[name].transpose(..., "hour").values.reshape(-1, inputs.sizes["hour"] // per_day, per_day)
+
+
+def _hourly(inputs: xr.Dataset) -> list[Any]:
+    return [name for name, array in inputs.data_vars.items() if "hour" in array.dims]
+
+
+def cluster(inputs: xr.Dataset) -> Days:
+    """tsam's hierarchical clusters of all series, each stood for by its most central day."""
+    per_day, count = steps_per_day(inputs), int(inputs["typical_days"])
+    series = [
+        row.ravel()
+        for name in _hourly(inputs)
+        for row in _by_day(inputs, name)
+        if np.isfinite(row).all() and np.ptp(row)
+    ]
+    if not series:
+        return np.zeros(inputs.sizes["hour"] // per_day, dtype=np.intp)
+    shapes = np.unique([((row - row.min()) / np.ptp(row)).round(6) for row in series], axis=0)
+    frame = pd.DataFrame(shapes.T, pd.date_range("2001", periods=shapes.shape[1], freq="h")).rename(columns=str)
+    with warnings.catch_warnings(action="ignore"):
+        found = require_tsam()(
+            frame, 1, count, hoursPerPeriod=per_day, clusterMethod="hierarchical", rescaleClusterPeriods=False
+        )
+        found.createTypicalPeriods()
+    return np.array(found.clusterCenterIndices)[found.clusterOrder]
+
+
+def peak_days(inputs: xr.Dataset) -> list[int]:
+    """The day of each carrier's highest demand, over all regions."""
+    demand = inputs["demand"].sum("region") if "region" in inputs["demand"].dims else inputs["demand"]
+    if "hour" not in demand.dims:
+        return []
+    highest = demand.max([dim for dim in demand.dims if dim not in ("carrier", "hour")]).values
+    return sorted({int(row.argmax()) // steps_per_day(inputs) for row in highest if np.ptp(row)})
+
+
+def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
+    """The `own` days stand for themselves as they are. The others are scaled so that each series keeps its total."""
+    per_day, numbers = steps_per_day(inputs), np.arange(len(clusters))
+    kinds, kind = np.unique(np.where(np.isin(numbers, own), len(clusters) + numbers, clusters), return_inverse=True)
+    days, counts, is_own = kinds % len(clusters), np.bincount(kind), kinds >= len(clusters)
+    names = [f"day {day + 1}" if alone else f"like day {day + 1}" for day, alone in zip(days, is_own, strict=True)]
+    frame = inputs.drop_vars([*_hourly(inputs), "typical_days"]).isel(hour=slice(per_day))
+    reduced = split_seasons(frame, names, xr.DataArray(counts * 1.0, dims="season"))
+    for name in _hourly(inputs):
+        whole, array = _by_day(inputs, name), inputs[name].transpose(..., "hour")
+        picked = np.array([_rescaled(row, days, kind, is_own) for row in whole]).reshape(
+            *array.shape[:-1], len(days), per_day
+        )
+        dims = [dim for dim in array.dims[:-1] if dim != "season"]
+        laid = xr.Variable((*array.dims[:-1], "day", "hour"), picked)
+        sizes = {
+            **{dim: array.sizes[dim] for dim in dims},
+            "season": inputs.sizes["season"],
+            "day": len(days),
+            "hour": per_day,
+        }
+        values = laid.set_dims(sizes).values
+        reduced[name] = ((*dims, "season", "hour"), values.reshape(*values.shape[:-3], -1, per_day), array.attrs)
+    if "visit_season" in inputs:
+        seasons = inputs.indexes["season"].get_indexer(inputs["visit_season"].values[..., :1].ravel())
+        visited = reduced["season"].values[seasons[:, None] * len(days) + kind]
+        dims = list(inputs["visit_season"].dims)
+        reduced = reduced.drop_dims("visit").assign_coords(visit=numbers)
+        reduced["visit_season"] = (dims, visited if len(dims) > 1 else visited[0])
+        reduced["visit_repeats"] = ("visit", np.ones(len(numbers)), {"units": "1"})
+    return reduced
+
+
+def _rescaled(series: NDArray, days: NDArray, kind: NDArray, is_own: NDArray) -> NDArray:
+    """Within the series' own range. Where scaling cannot reach the total, the clusters' means do."""
+    picked, counts, low, high = series[days], np.bincount(kind), series.min(), series.max()
+    if not np.isfinite(series).all() or low == high or is_own.all():
+        return picked
+    wanted = (series[~is_own[kind]] - low).sum()
+    for _ in range(50):
+        reached = counts[~is_own] @ (picked[~is_own] - low).sum(axis=1)
+        if not reached or abs(reached - wanted) <= 1e-10 * wanted:
+            break
+        picked[~is_own] = (low + (picked[~is_own] - low) * wanted / reached).clip(max=high)
+    if abs(reached - wanted) > 1e-8 * wanted:
+        return np.array([series[kind == k].mean(axis=0) for k in range(len(days))])
+    return picked

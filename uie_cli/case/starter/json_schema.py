@@ -1,0 +1,52 @@
+"""The schema as a JSON Schema, for editors."""
+
+from typing import Any
+
+from uie_cli.case.schema import Case
+from uie_cli.case.tables.source import TABLE_KEYS
+from uie_cli.case.values.forms import COP_KEYS
+
+VALUE = {"$ref": "#/$defs/Value"}
+TEXT = {"type": ["string", "number"]}
+
+
+def _form(name: str, inner: dict[str, Any], /, **beside: Any) -> dict[str, Any]:
+    properties = {name: inner, "unit": TEXT, "starts": TEXT, **beside}
+    return {"type": "object", "properties": properties, "required": [name], "additionalProperties": False}
+
+
+def json_schema() -> dict[str, Any]:
+    schema = _tidy(Case.model_json_schema())
+    by_name = {"type": "object", "additionalProperties": VALUE, "minProperties": 1}
+    by_number = {"type": "array", "items": {"type": "number"}}
+    table = _form("file", TEXT, scale=VALUE, **dict.fromkeys(TABLE_KEYS, TEXT) | {"time": {}})
+    forms = [_form(name, {"type": "array", "items": VALUE, "minItems": 1}) for name in ("hour", "sum", "product")]
+    forms += [_form(name, by_name) for name in ("season", "region", "clock")]
+    forms += [
+        _form("year", by_name, shape={"enum": ["linear", "parabolic"]}),
+        _form("value", VALUE, growth=VALUE, learning=VALUE, **{"from": TEXT}),
+        _form("size", {"anyOf": [by_name, _form("polynomial", by_number)]}),
+        _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
+    ]
+    schema["$defs"] |= {
+        "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
+        "Value": {"anyOf": [{"type": "number"}, {"$ref": "#/$defs/Measure"}, {"$ref": "#/$defs/Varying"}]},
+        "Varying": {"anyOf": [*forms, table]},
+    }
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "uie case", **schema}
+
+
+def _tidy(node: Any) -> Any:
+    """Without pydantic's titles and its nulls for absent keys; with the grammar of values linked in."""
+    if isinstance(node, list):
+        return [_tidy(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    if "$comment" in node:
+        return {"$ref": f"#/$defs/{node['$comment']}"}
+    tidy = {name: _tidy(value) for name, value in node.items() if name != "title"}
+    if "default" in tidy and tidy["default"] is None:
+        del tidy["default"]
+        if "anyOf" in tidy:
+            tidy["anyOf"] = [option for option in tidy["anyOf"] if option != {"type": "null"}]
+    return tidy

@@ -1,0 +1,1 @@
+"""Units as planners write them, and their conversion to the units of the case."""

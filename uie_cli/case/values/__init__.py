@@ -1,0 +1,1 @@
+"""The values of a document, laid out as arrays along the axes."""

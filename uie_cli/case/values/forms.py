@@ -1,0 +1,64 @@
+"""The arithmetic behind the forms of a value: times of day, growth, and a heat pump's COP."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.case.axes.clock import DAY, wall_clock
+from uie_cli.case.axes.grid import Array
+from uie_cli.case.schema.frame import Time
+
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+MINUTES = 1440
+PERIOD = re.compile(
+    r"(?:([a-z]{3})(?:\s*-\s*([a-z]{3}))?)?\s*(?:(\d\d?)(?:[:.]([0-5]\d))?\s*-\s*(\d\d?)(?:[:.]([0-5]\d))?)?"
+)
+COP_KEYS = ("source", "sink", "carnot", "gives", "min_lift")
+COP_CURVE = (8.77, -0.15, 0.00073)
+"""COP by temperature lift: Zheng et al., Applied Energy 210, 1126, eq. 21."""
+
+
+def minutes_of(periods: str) -> NDArray[np.bool_] | None:
+    """The minutes of a week that '22:00-8:00, Sat-Sun' covers, as days by minutes; None if it cannot be read."""
+    week = np.zeros((7, MINUTES), dtype=bool)
+    for period in re.sub("[\u2013\u2014]", "-", periods.lower()).split(","):
+        found = PERIOD.fullmatch(period.strip())
+        if not found or not found[0] or not {found[1], found[2]} <= {*WEEKDAYS, None}:
+            return None
+        first, last = WEEKDAYS.index(found[1] or "mon"), WEEKDAYS.index(found[2] or found[1] or "sun")
+        start, end = (60 * int(found[k] or 0) + int(found[k + 1] or 0) for k in (3, 5))
+        if max(start, end) > MINUTES:
+            return None
+        days = (first + np.arange((last - first) % 7 + 1)) % 7
+        week[np.ix_(days, (start + np.arange((end - start) % MINUTES or MINUTES)) % MINUTES)] = True
+    return week
+
+
+def share_of_steps(week: NDArray[np.bool_], time: Time) -> NDArray[np.float64]:
+    """How much of each step lies in the given minutes of the week."""
+    edges = np.round(np.arange(time.steps + 1) * time.step_hours * 3600).astype(np.int64)
+    start = wall_clock(time, edges[:-1]) + 3 * DAY  # 1970 began on a Thursday
+    covered = np.r_[0, np.cumsum(week.ravel())] * 60.0
+
+    def until(seconds: NDArray) -> NDArray:
+        weeks, rest = np.divmod(seconds, 7 * DAY)
+        return weeks * covered[-1] + np.interp(rest, np.arange(len(covered)) * 60, covered)
+
+    length = np.maximum(np.diff(edges), 1)
+    return (until(start + length) - until(start)) / length
+
+
+def grown(rates: Array, calendar: list[int], base: int, years: list[int]) -> Array:
+    """What 1 in the year `base` has become in each model year. `rates` lead into each calendar year."""
+    rates = np.broadcast_to(rates, (len(rates), len(calendar), *rates.shape[2:]))
+    logs = np.cumsum(np.log1p(rates), axis=1)
+    return np.exp((logs[:, np.subtract(years, calendar[0])] - logs[:, [base - calendar[0]]]).clip(max=700))
+
+
+def cop(source: Array, sink: Array, min_lift: Array, carnot: Array | None, cools: bool) -> Array:
+    """Heat is lifted from `source` to `sink`, both in °C."""
+    lift = np.maximum(sink - source, min_lift)
+    if carnot is not None:
+        return carnot * ((source if cools else sink) + 273.15) / lift
+    return np.polynomial.polynomial.polyval(np.minimum(lift, 100), COP_CURVE).astype(float)  # it turns upwards beyond

@@ -1,0 +1,87 @@
+"""Which unit each key of a document is in, and its single numbers converted before the schema sees them."""
+
+from typing import Any
+
+from uie_cli.case.document.tree import Document, Map
+from uie_cli.case.errors import Key
+from uie_cli.case.schema.frame import Units
+from uie_cli.case.schema.paths import NoSuchPath, find_quantity
+from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.schema.uncertainty import AS_TARGET
+from uie_cli.case.schema.walk import leaves
+from uie_cli.case.text import to_number
+from uie_cli.case.units.convert import Converter, UnitError, split_measure
+
+LABELS = ("power", "currency", "co2", "water")
+PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost")
+
+
+def convert_single_numbers(document: Document) -> Converter:
+    """Returns the converter, for the values that vary."""
+    converter = _converter(document)
+    for key, raw, kind in leaves(document.root):
+        if isinstance(kind, Quantity) and not kind.axes and split_measure(raw)[1]:
+            try:
+                unit, carrier, is_difference = unit_at(document, key, kind), carrier_at(document, key), False
+                if unit == AS_TARGET:
+                    (unit, carrier), is_difference = _of_target(document, key), bool({"offset", "sd"} & set(key[2:]))
+                if (number := converter.number(raw, unit, carrier, is_difference)) is not None:
+                    document.put(key, repr(number), document.mark(key))
+            except UnitError as error:
+                document.error(key, error.message, error.fix)
+    return converter
+
+
+def unit_at(document: Document, key: Key, kind: Quantity) -> str:
+    if key[0] == "networks" and key[-1] in PER_KM:
+        return kind.unit + (" and km" if "per" in kind.unit else " per km")
+    if key[0] == "networks" and kind.unit in ("ohm", "S") and "base_power" in _entry(document, key):
+        return "per unit"
+    return kind.unit
+
+
+def carrier_at(document: Document, key: Key) -> str:
+    """The carrier whose heating value converts the amounts at a key."""
+    if key[0] in ("demand", "carriers") or key[:2] == ("limits", "unserved"):
+        return str(key[2] if key[0] == "limits" else key[1])
+    name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")
+    return name if isinstance(name, str) else ""
+
+
+def _entry(document: Document, key: Key) -> dict[str, Any]:
+    return _mapping(_mapping(document.root.get(str(key[0]))).get(str(key[1]))) if len(key) > 1 else {}
+
+
+def _mapping(raw: Any) -> dict[str, Any]:
+    return raw if isinstance(raw, Map) else {}
+
+
+def _of_target(document: Document, key: Key) -> tuple[str, str]:
+    if key[2] == "scale":
+        return "factor", ""
+    targets, found = _entry(document, key).get("target"), set()
+    for path in targets if isinstance(targets, list) else [targets]:
+        try:
+            target, kind = find_quantity(document.root, str(path))
+            found.add((unit_at(document, target, kind), carrier_at(document, target)))
+        except NoSuchPath:
+            continue
+    if len({unit for unit, _ in found}) != 1:
+        raise UnitError("has a unit, but its targets have no one unit", "Mend 'target', or write a plain number.")
+    return min(found) if len(found) == 1 else (min(found)[0], "")
+
+
+def _converter(document: Document) -> Converter:
+    units = _mapping(document.root.get("units"))
+    labels = {name: str(units.get(name) or Units.model_fields[name].default) for name in LABELS}
+    rates = {name: to_number(rate) or 1.0 for name, rate in _mapping(units.get("exchange_rates")).items()}
+    converter = Converter(labels, rates)
+    for name, carrier in _mapping(document.root.get("carriers")).items():
+        if isinstance(written := _mapping(carrier).get("heating_value"), str):
+            converter.heating_values[name] = written
+            try:
+                converter.heating_value(name)
+            except UnitError as error:
+                del converter.heating_values[name]
+                document.error(("carriers", name, "heating_value"), error.message, error.fix)
+    return converter

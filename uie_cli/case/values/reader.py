@@ -1,0 +1,298 @@
+"""The grammar of values: a number, or one of the forms, nested."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import InputError, Key, listed, suggest
+from uie_cli.case.schema.quantity import AXES, NUMBER_FIX, Quantity
+from uie_cli.case.schema.walk import kind_at, leaves
+from uie_cli.case.tables import Tables
+from uie_cli.case.tables.source import TABLE_KEYS, Conversion, source_of
+from uie_cli.case.text import describe, to_number
+from uie_cli.case.units.convert import Converter, UnitError, split_measure
+from uie_cli.case.values import forms
+from uie_cli.case.values.measures import carrier_at, unit_at
+
+FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size"), ())
+FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS)}
+"""Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
+AXIS_OF = {"clock": "hour"} | {axis: axis for axis in AXES}
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What is asked of a value."""
+
+    kind: Quantity
+    grid: Grid
+    carrier: str = ""
+    unit: str = ""
+    """Of its plain numbers, where that is not the case's."""
+    size: float | None = None
+    is_difference: bool = False
+
+    def free(self) -> "Wanted":
+        """A part of it, which alone need not be in range."""
+        return replace(self, kind=Quantity(self.kind.unit, self.kind.axes))
+
+    def other(self, unit: str, **limits: Any) -> "Wanted":
+        return Wanted(Quantity(unit, self.kind.axes, **limits), self.grid, size=self.size)
+
+
+def within_regions(document: Document, key: Key, grid: Grid) -> Grid:
+    """An entry with `regions` needs values for those only."""
+    if len(key) < 3 or kind_at((*key[:2], "regions")) is None:
+        return grid
+    allowed = document.root[str(key[0])][key[1]].get("regions")
+    return grid.narrowed("region", allowed) if isinstance(allowed, list) else grid
+
+
+class Reader:
+    """Errors go to the document, and leave NaN."""
+
+    def __init__(self, document: Document, grid: Grid, converter: Converter) -> None:
+        self.document, self.grid, self.converter, self.tables = document, grid, converter, Tables(document)
+
+    def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
+        """Every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
+        values = {}
+        for key, raw, kind in leaves(self.document.root):
+            if isinstance(kind, Quantity) and kind.axes:
+                wanted, catalogue = self.wanted_at(key, kind), sizes.get((str(key[0]), str(key[1])))
+                if catalogue:
+                    each = [self.read(raw, key, replace(wanted, size=size)) for size in catalogue]
+                    values[key] = np.stack(np.broadcast_arrays(*each))
+                else:
+                    values[key] = self.read(raw, key, wanted)
+        return values
+
+    def wanted_at(self, key: Key, kind: Quantity) -> Wanted:
+        axes = tuple(axis for axis in kind.axes if axis != "region" or key[0] != "networks")
+        kind = replace(kind, axes=axes, unit=unit_at(self.document, key, kind))
+        return Wanted(kind, within_regions(self.document, key, self.grid), carrier_at(self.document, key))
+
+    def fail(self, key: Key, message: str, fix: str) -> Array:
+        self.document.error(key, message, fix)
+        return constant(np.nan)
+
+    def read(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if isinstance(raw, list):
+            return self.fail(key, "a bare list does not say what it runs over", "Write {hour: [..]}.")
+        if not isinstance(raw, dict):
+            return self.number(raw, key, wanted)
+        named = [name for name in raw if name in FORMS]
+        beside = ("unit", "starts", *(other for name in named for other in FORMS[name]))
+        if unknown := [name for name in raw if name not in (*FORMS, *beside)]:
+            what = "a key of a table" if "file" in raw else "a form of value"
+            return self.fail((*key, unknown[0]), f"is not {what}", _hint(unknown[0], wanted.grid, [*FORMS, *beside]))
+        if len(named) != 1:
+            return self.fail(key, f"needs one form, but has {listed(named) or 'none'}", "Nest them, or use 'sum'.")
+        (form,), kind = named, wanted.kind
+        if form in AXIS_OF and AXIS_OF[form] not in kind.axes:
+            return self.fail((*key, form), f"this value cannot vary by {form}", f"It can vary by {listed(kind.axes)}.")
+        if "unit" in raw:
+            wanted = replace(wanted, unit=str(raw["unit"]))
+        if FORMS[form]:
+            values = getattr(self, f"by_{form}")(raw, key, wanted)
+        elif form in ("region", "season"):
+            values = self.by_name(raw[form], (*key, form), wanted, form)
+        else:
+            values = getattr(self, f"by_{form}")(raw[form], (*key, form), wanted)
+        if (bad := wanted.grid.first_outside(values, kind)) is not None:
+            verb = "adds up to" if form == "sum" else "comes to"
+            return self.fail(
+                (*key, form), f"{verb} {values[bad]:g}, which is out of range", kind.range_fix(values[bad])
+            )
+        return self.starting(values, raw["starts"], (*key, "starts"), wanted) if "starts" in raw else values
+
+    def number(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        kind, number = wanted.kind, to_number(raw)
+        if number is None or wanted.unit:
+            try:
+                measure = raw if number is None else f"{raw} {wanted.unit}"
+                number = self.converter.number(measure, kind.unit, wanted.carrier, wanted.is_difference)
+            except UnitError as error:
+                return self.fail(key, error.message, error.fix)
+        if number is None:
+            return self.fail(key, f"needs a number, but has {describe(raw)}", NUMBER_FIX)
+        if not kind.allows(number):
+            return self.fail(key, f"{number:g} is out of range", kind.range_fix(number))
+        return constant(number)
+
+    def year(self, raw: Any, key: Key, grid: Grid) -> int | None:
+        year = to_number(raw)
+        if not grid.has_years:
+            self.fail(key, "varies by year, but the case has no years", "Add 'time.years', such as {2030: 1}.")
+        elif year is None or not year.is_integer() or not 0 <= year <= 9999:
+            self.fail(key, "is not a year of its own", "Write each year once, such as 2030.")
+        else:
+            return int(year)
+        return None
+
+    def starting(self, values: Array, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if wanted.kind.absent is None:
+            return self.fail(key, "only a yearly limit can start in a later year", "Write {year: {..}} instead.")
+        if (year := self.year(raw, key, wanted.grid)) is None:
+            return constant(np.nan)
+        return np.where(along(1, wanted.grid.years) < year, wanted.kind.absent, values)
+
+    def by_hour(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if not isinstance(raw, list):
+            return self.fail(key, f"needs a list, but has {describe(raw)}", "Write one entry per step, in brackets.")
+        inner = replace(wanted, kind=replace(wanted.kind, axes=tuple(a for a in wanted.kind.axes if a != "hour")))
+        entries, steps = [self.read(entry, (*key, k), inner) for k, entry in enumerate(raw)], wanted.grid.steps
+        if len(entries) != steps:
+            fix = "Give one entry per step, or change 'time.steps'."
+            return self.fail(key, f"has {len(entries)} entries, but a season has {steps} steps", fix)
+        return np.concatenate(np.broadcast_arrays(*entries), axis=3)
+
+    def by_name(self, raw: Any, key: Key, wanted: Wanted, axis: str) -> Array:
+        if not isinstance(raw, dict) or not raw:
+            return self.fail(key, f"needs {axis}s with their values", f"Write {{{axis}: {{NAME: VALUE}}}}.")
+        grid, total = wanted.grid, constant(0)
+        rest = [name for name in grid.wanted[axis] if name not in raw]
+        unknown = [name for name in raw if name not in (*grid.names(axis), "default")]
+        for name in unknown:
+            total = self.fail((*key, name), f"'{name}' is not one of the {axis}s", suggest(name, grid.names(axis)))
+        if rest and "default" not in raw and not unknown:
+            total = self.fail(key, f"leaves out {listed(rest)}", "Add them, or a 'default'.")
+        for name, entry in raw.items():
+            part = grid.narrowed(axis, [name, *rest] if name == "default" else [name])
+            total = np.where(part.is_wanted(axis), self.read(entry, (*key, name), replace(wanted, grid=part)), total)
+        return total
+
+    def by_year(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+        given, shape, grid, entries = raw["year"], raw.get("shape", "linear"), wanted.grid, {}
+        if shape not in ("linear", "parabolic"):
+            return self.fail((*key, "shape"), f"cannot be {describe(shape)}", "Write 'linear' or 'parabolic'.")
+        key = (*key, "year")
+        if not isinstance(given, dict) or not given:
+            return self.fail(key, "needs years with their values", "Write {year: {2030: VALUE}}.")
+        for name, entry in given.items():
+            is_new = to_number(name) not in entries
+            if (year := self.year(name if is_new else "", (*key, name) if grid.has_years else key, grid)) is None:
+                return constant(np.nan)
+            entries[float(year)] = self.read(
+                entry, (*key, name), replace(wanted, kind=replace(wanted.kind, absent=None))
+            )
+        years = sorted(entries)
+        weights = grid.year_weights(years, 2 if shape == "parabolic" else 1)
+        return sum((along(1, weight) * entries[year] for year, weight in zip(years, weights, strict=True)), constant(0))
+
+    def by_value(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+        values, grid = self.read(raw["value"], (*key, "value"), wanted), wanted.grid
+        if "from" in raw and not raw.keys() & {"growth", "learning"}:
+            return self.fail((*key, "from"), "needs 'growth' or 'learning'", "For a later limit, write 'starts'.")
+        for name, sign in (("growth", 1), ("learning", -1)):
+            if name in raw:
+                if "year" not in wanted.kind.axes:
+                    return self.fail((*key, name), "this value cannot vary by year", "Write a number.")
+                base = self.year(raw.get("from", str(grid.years[0])), (*key, "from" if "from" in raw else name), grid)
+                if base is None:
+                    return constant(np.nan)
+                calendar = list(range(min(base, grid.years[0]), max(base, grid.years[-1]) + 1))
+                asked = Quantity("per year", tuple({"region", "year"} & set(wanted.kind.axes)), above=-1, below=1)
+                rates = self.read(raw[name], (*key, name), Wanted(asked, replace(grid, years=calendar)))
+                values = values * forms.grown(sign * rates, calendar, base, grid.years)
+        return values
+
+    def by_sum(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if not isinstance(raw, list) or not raw:
+            return self.fail(key, "needs a list of values", "Write {sum: [A, B]}.")
+        return sum((self.read(entry, (*key, k), wanted.free()) for k, entry in enumerate(raw)), constant(0))
+
+    def by_product(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """The first has the unit; the others are factors."""
+        if not isinstance(raw, list) or not raw:
+            return self.fail(key, "needs a list of values", "Write {product: [A, B]}.")
+        total = constant(1)
+        for k, entry in enumerate(raw):
+            total = (total * self.read(entry, (*key, k), wanted.other("factor") if k else wanted.free())).clip(
+                -1e99, 1e99
+            )
+        return total
+
+    def by_clock(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        fix = "Write {clock: {22:00-08:00: 0.57, Mon-Fri 17:00-20:00: 1.37, default: 1.07}}."
+        if not isinstance(raw, dict) or not raw:
+            return self.fail(key, "needs times of day with their values", fix)
+        taken, total, time = np.zeros((7, forms.MINUTES), dtype=bool), constant(0), wanted.grid.time
+        for name in sorted(raw, key=lambda name: (name == "default", name)):
+            week = ~taken if name == "default" else forms.minutes_of(name)
+            if week is None:
+                return self.fail((*key, name), "is not a time of day", fix)
+            if (week & taken).any():
+                return self.fail((*key, name), "overlaps another period", "Give each time one value.")
+            if (week != week[0]).any() and time.start is None:
+                return self.fail((*key, name), "names a weekday, but the steps have no date", "Add 'time.start'.")
+            taken |= week
+            total = total + along(3, forms.share_of_steps(week, time)) * self.read(
+                raw[name], (*key, name), wanted.free()
+            )
+        if not taken.all():
+            minute = int(np.argmin(taken)) % forms.MINUTES
+            return self.fail(key, f"leaves out {minute // 60:02}:{minute % 60:02}", "Add it, or a 'default'.")
+        self.tables.note_local_time(key)
+        return total
+
+    def by_cop(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if not isinstance(raw, dict) or not {"source", "sink"} <= raw.keys():
+            return self.fail(key, "needs two temperatures", "Write {cop: {source: 5, sink: 45}}.")
+        for name in raw.keys() - set(forms.COP_KEYS):
+            return self.fail((*key, name), "is not a key of a COP", suggest(name, forms.COP_KEYS))
+        if "gives" in raw and (raw["gives"] not in ("heat", "cooling") or "carnot" not in raw):
+            return self.fail((*key, "gives"), "is 'heat' or 'cooling', beside 'carnot'", "Mend it, or remove it.")
+        source, sink = (
+            self.read(raw[n], (*key, n), wanted.other("degC", least=-100, most=250)) for n in forms.COP_KEYS[:2]
+        )
+        lift = self.read(raw.get("min_lift", "10"), (*key, "min_lift"), wanted.other("K", above=0))
+        share = wanted.other("share", above=0, most=1)
+        carnot = self.read(raw["carnot"], (*key, "carnot"), share) if "carnot" in raw else None
+        return forms.cop(source, sink, lift, carnot, raw.get("gives") == "cooling")
+
+    def by_size(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        if wanted.size is None:
+            return self.fail(key, "varies by size, but its asset has no catalogue", "Add 'sizes' to the asset.")
+        terms = raw.get("polynomial") if isinstance(raw, dict) and len(raw) == 1 else None
+        if isinstance(terms, list) and 0 < len(terms) <= 10:
+            parts = (self.read(term, (*key, "polynomial", k), wanted.free()) for k, term in enumerate(terms))
+            return sum((part * wanted.size**k for k, part in enumerate(parts)), constant(0))
+        given = {to_number(name): name for name in raw} if isinstance(raw, dict) else {}
+        sizes = sorted(size for size in given if size is not None)
+        if not sizes or len(sizes) < len(raw):
+            return self.fail(key, "needs sizes with their values", "Write {100: A, 500: B} or {polynomial: [..]}.")
+        weights = (np.interp(wanted.size, sizes, row) for row in np.eye(len(sizes)))
+        parts = (self.read(raw[given[size]], (*key, given[size]), wanted.free()) for size in sizes)
+        return sum((weight * part for weight, part in zip(weights, parts, strict=True)), constant(0))
+
+    def by_file(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+        if (source := source_of(self.document, raw, key)) is None:
+            return constant(np.nan)
+        written, scale = raw.get("scale"), None
+        if "scale" in raw:
+            # A profile times a peak such as 3 MW; any other scale is a factor.
+            has_unit = split_measure(written)[1] not in ("", "%") and not wanted.unit
+            scale = self.read(written, (*key, "scale"), wanted.free() if has_unit else wanted.other("factor"))
+        conversion = Conversion(
+            self.converter, wanted.kind.unit, wanted.carrier, wanted.unit, scale, wanted.is_difference
+        )
+        try:
+            return self.tables.read(source, key, conversion, wanted.grid, wanted.kind)
+        except UnitError as error:
+            return self.fail((*key, "unit"), error.message, error.fix)
+        except InputError as error:
+            (found,) = error.findings
+            return self.fail((*key, *(found.key or ["file"])), f"{found.mark}: {found.message}", found.fix)
+
+
+def _hint(name: str, grid: Grid, known: list[str]) -> str:
+    for axis in ("region", "season"):
+        if name in grid.names(axis):
+            return f"Write {{{axis}: {{{name}: ..}}}}."
+    if name in FORMS["value"]:
+        return "Write {value: 900, growth: 0.02}."
+    return f"Write {{year: {{{name}: ..}}}}." if name.isdigit() else suggest(name, known)

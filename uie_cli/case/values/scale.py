@@ -1,0 +1,45 @@
+"""A quantity of a case as it is written or by default, and times a factor."""
+
+from typing import Any
+
+import numpy as np
+
+from uie_cli.case.axes.grid import Array, Grid, constant
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Key
+from uie_cli.case.schema import Case
+from uie_cli.case.schema.walk import fields, is_section, kind_at
+from uie_cli.case.values.reader import within_regions
+
+
+def value_at(case: Case, values: dict[Key, Array], key: Key) -> Array | None:
+    """None for a key that is neither written nor has a default."""
+    if key in values:
+        return values[key]
+    if key[0] == "imports" and key[-1] in ("co2", "primary_energy"):
+        return value_at(case, values, ("carriers", case.imports[str(key[1])].carrier, key[-1]))
+    if key[-1] == "carbon_price" and key[0] != "economics":
+        return value_at(case, values, ("economics", "carbon_price"))
+    default: Any = fields(section)[str(key[-1])].default if is_section(section := kind_at(key[:-1])) else None
+    return constant(default) if isinstance(default, float) else None
+
+
+def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, factor: float, grid: Grid) -> Array:
+    """Errors go to the document."""
+    value = value_at(case, values, key)
+    if value is None or (key not in values and not value.any()):
+        document.error(key, "has no value to scale", "Give it one in the case.")
+        return constant(np.nan)
+    value, bad = in_range(
+        document, key, np.where(np.isinf(value), value, np.nan_to_num(value, posinf=0) * factor), grid
+    )
+    if bad is not None:
+        document.error(key, f"is scaled to {bad:g}, which is out of range", f"It must stay {kind_at(key).range}.")
+    return value
+
+
+def in_range(document: Document, key: Key, value: Array, grid: Grid) -> tuple[Array, float | None]:
+    """A changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
+    value = value.clip(max=1) if key[-1] == "availability" else value
+    bad = within_regions(document, key, grid).first_outside(value, kind_at(key))
+    return value, None if bad is None else float(value[bad])
