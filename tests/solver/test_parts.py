@@ -13,22 +13,22 @@ from scipy.optimize import milp
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.prepare import prepared
-from uie_cli.solver import bounding
-from uie_cli.solver.apart import branch_apart, tiny_parts
-from uie_cli.solver.benders import Benders
-from uie_cli.solver.cores import Task
-from uie_cli.solver.direct import highs_engine, solve_direct
-from uie_cli.solver.highs import End, Highs
-from uie_cli.solver.merge import merged
-from uie_cli.solver.operate import Operator
+from uie_cli.solver.backends.highs import End, Highs
+from uie_cli.solver.backends.threads import Task
+from uie_cli.solver.benders.master import Benders
+from uie_cli.solver.bounds import lp_relaxation as bounding
+from uie_cli.solver.bounds.branch_and_cut import highs_engine, solve_direct
+from uie_cli.solver.bounds.independent_components import branch_apart, tiny_parts
+from uie_cli.solver.heuristics.fix_and_solve import Operator
 from uie_cli.solver.options import Options
+from uie_cli.solver.problem.big_m import with_switches
+from uie_cli.solver.problem.block_aggregation import merged
+from uie_cli.solver.problem.partition import Split, block_range
+from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.problem.relaxation import CORE, PRICED, relaxation, with_totals, with_whole_limits
+from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.relax import CORE, PRICED, relaxation, with_totals, with_whole_limits
-from uie_cli.solver.restrict import restrict
-from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
-from uie_cli.solver.split import Split, block_range
-from uie_cli.solver.switches import with_switches
 
 
 def never():

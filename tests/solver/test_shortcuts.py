@@ -11,15 +11,18 @@ from scipy.optimize import milp
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.solver import bounding, polish, rounding, sketch
-from uie_cli.solver.highs import Highs
-from uie_cli.solver.lead import Lead
+from uie_cli.solver.backends.highs import Highs
+from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.bounds import lp_relaxation as bounding
+from uie_cli.solver.heuristics import coarse_model as sketch
+from uie_cli.solver.heuristics import polishing as polish
 from uie_cli.solver.options import Options
+from uie_cli.solver.problem.relaxation import CORE, relaxation
+from uie_cli.solver.problem.scaling import scale
+from uie_cli.solver.problem.time_aggregation import thinned
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.relax import CORE, relaxation
-from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
-from uie_cli.solver.thin import thinned
+from uie_cli.solver.strategies import rounding
 
 
 @pytest.fixture

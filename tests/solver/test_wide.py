@@ -13,15 +13,19 @@ from scipy.optimize import milp
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.solver import bounding, narrow, parts, pool, sketch
-from uie_cli.solver.highs import Highs
-from uie_cli.solver.limits import settle_runs
+from uie_cli.solver.backends.highs import Highs
+from uie_cli.solver.bounds import column_pricing as narrow
+from uie_cli.solver.bounds import disjunction as parts
+from uie_cli.solver.bounds import lp_relaxation as bounding
+from uie_cli.solver.bounds.aggregated_relaxation import QuickBounds
+from uie_cli.solver.heuristics import coarse_model as sketch
+from uie_cli.solver.heuristics.limit_margin import settle_runs
+from uie_cli.solver.heuristics.probing import Screen
 from uie_cli.solver.options import Options
+from uie_cli.solver.problem import row_aggregation as pool
+from uie_cli.solver.problem.relaxation import PRICED, relaxation, with_totals
+from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.quick import QuickBounds
-from uie_cli.solver.relax import PRICED, relaxation, with_totals
-from uie_cli.solver.scaling import scale
-from uie_cli.solver.screen import Screen
 from uie_cli.solver.search import Search
 
 TWO_PLACES = [seed for seed in range(14) if len(random_case(seed)["regions"]) == 2][:4]

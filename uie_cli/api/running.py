@@ -16,8 +16,8 @@ from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import Finding, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.results.files import check_writable
+from uie_cli.solver.backends.external import installed_solvers
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
-from uie_cli.solver.others import installed_solvers
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.workers import Cluster, Processes, Workers
 

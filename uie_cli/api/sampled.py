@@ -15,7 +15,7 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.given import given_design
 from uie_cli.planning.goal import goal_named
 from uie_cli.planning.prepare import prepared
-from uie_cli.solver.cores import available_cores
+from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.uncertainty import evaluate as evaluation

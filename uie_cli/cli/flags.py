@@ -45,7 +45,7 @@ def seconds(value: float | None) -> float | None:
 
 def _solver(name: str) -> str:
     if name != "highs":
-        from uie_cli.solver.others import installed_solvers
+        from uie_cli.solver.backends.external import installed_solvers
 
         if name not in (installed := installed_solvers()):
             raise typer.BadParameter(f"'{name}' is not installed. Choose from: {', '.join(installed)}")

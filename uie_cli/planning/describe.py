@@ -10,7 +10,7 @@ from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.results.figures import annual_energy
-from uie_cli.solver.relax import without_implied_rows
+from uie_cli.solver.problem.relaxation import without_implied_rows
 
 
 def check_variants(loaded: LoadedCase) -> list[Finding]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.results.finance import saving_weights
-from uie_cli.solver.lead import Lead
+from uie_cli.solver.backends.warm_start import Lead
 from uie_cli.solver.problem import Floats
 
 Weights = dict[str, float]

@@ -9,8 +9,8 @@ import numpy as np
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.progress import Progress, relative_gap
-from uie_cli.solver.relax import without_implied_rows
 from uie_cli.solver.solve import Solution, solve
 
 FIRST_SHARE = 0.6

@@ -12,7 +12,7 @@ from uie_cli.model.pairs import Pairs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.files import replacing
-from uie_cli.solver.highs import Highs
+from uie_cli.solver.backends.highs import Highs
 
 ONE_WAY = "The one-way rule is not in this file: its optimum may run a store, link or trade both ways, and be lower."
 

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from uie_cli.solver.lead import Lead
+from uie_cli.solver.backends.warm_start import Lead
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 

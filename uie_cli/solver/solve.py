@@ -4,20 +4,20 @@ import math
 import time
 from dataclasses import dataclass
 
-from uie_cli.solver.cores import Task, available_cores
-from uie_cli.solver.decompose import FEW_WHOLE, solve_by_decomposition
-from uie_cli.solver.direct import highs_engine, solve_direct
-from uie_cli.solver.lead import Lead
+from uie_cli.solver.backends.external import linopy_engine
+from uie_cli.solver.backends.threads import Task, available_cores
+from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.bounds.branch_and_cut import highs_engine, solve_direct
+from uie_cli.solver.heuristics.polishing import is_huge, polish
 from uie_cli.solver.options import DEFAULT_GAP, Options
-from uie_cli.solver.others import linopy_engine
-from uie_cli.solver.polish import is_huge, polish
 from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem.partition import PIECE_STEPS, count_pieces
+from uie_cli.solver.problem.relaxation import with_totals, with_whole_limits
+from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
-from uie_cli.solver.relax import with_totals, with_whole_limits
-from uie_cli.solver.rounding import Rounding
-from uie_cli.solver.scaling import scale
 from uie_cli.solver.search import Search
-from uie_cli.solver.split import PIECE_STEPS, count_pieces
+from uie_cli.solver.strategies.decomposition import FEW_WHOLE, solve_by_decomposition
+from uie_cli.solver.strategies.rounding import Rounding
 
 SMALL_COLUMNS, SMALL_WHOLE = 6000, 250
 OPTIMUM = 1e-6

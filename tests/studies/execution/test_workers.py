@@ -11,7 +11,7 @@ import pytest
 from errands import misbehave
 from helpers import SMALL, answer, near, uie
 
-from uie_cli.solver.cores import available_cores
+from uie_cli.solver.backends.threads import available_cores
 from uie_cli.studies.execution.workers import Processes, WorkerLost
 
 pytestmark = pytest.mark.usefixtures("here")

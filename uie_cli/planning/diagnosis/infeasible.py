@@ -15,11 +15,11 @@ from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.elastic import elastic, is_hard
 from uie_cli.planning.formulation import Formulation, Hook
 from uie_cli.planning.goal import Goal
-from uie_cli.solver.highs import End, Highs
+from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
+from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.scaling import scale
 from uie_cli.solver.solve import Solution, solve
 
 MOST_LINES = 8

@@ -7,9 +7,9 @@ import numpy as np
 from uie_cli.case.errors import listed
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.solver.dive import dive
-from uie_cli.solver.highs import End, Highs, Stop
-from uie_cli.solver.scaling import scale
+from uie_cli.solver.backends.highs import End, Highs, Stop
+from uie_cli.solver.heuristics.diving import dive
+from uie_cli.solver.problem.scaling import scale
 
 VERBS = {
     "imported": "buying from", "output": "running", "charge": "cycling", "sent_forward": "sending through",

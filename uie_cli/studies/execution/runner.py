@@ -11,9 +11,9 @@ import xarray as xr
 from uie_cli.planning.design import find_design, first_inputs, formulation_of
 from uie_cli.planning.formulation import LABELLED_WORK
 from uie_cli.planning.goal import Goal, Outcome
-from uie_cli.solver.cores import available_cores
+from uie_cli.solver.backends.threads import available_cores
+from uie_cli.solver.heuristics.polishing import is_huge
 from uie_cli.solver.options import Options
-from uie_cli.solver.polish import is_huge
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import is_small
 from uie_cli.studies.execution.saved import Saved, run_key

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from uie_cli.case.errors import file_error, missing_extra
-from uie_cli.solver.cores import available_cores
+from uie_cli.solver.backends.threads import available_cores
 
 Work = Callable[[Any, threading.Event], Any]
 """A module-level function of one argument, and of an event that asks it to end early."""

@@ -13,8 +13,8 @@ from uie_cli.planning.formulation import LABELLED_WORK
 from uie_cli.planning.given import broken_rules, with_capacities
 from uie_cli.planning.goal import design_of
 from uie_cli.results.figures import asset_names
-from uie_cli.solver.again import Repeater
-from uie_cli.solver.cores import available_cores, on_all_cores
+from uie_cli.solver.backends.threads import available_cores, on_all_cores
+from uie_cli.solver.strategies.repeated_solves import Repeater
 from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation
 from uie_cli.studies.uncertainty.samples import Batch, Errand, operate, run_batch
 

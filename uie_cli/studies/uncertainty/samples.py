@@ -19,10 +19,10 @@ from uie_cli.results.audit import audit
 from uie_cli.results.complete import with_true_flows
 from uie_cli.results.dataset import make_result
 from uie_cli.results.layout import TOTALS
-from uie_cli.solver.again import Repeater
 from uie_cli.solver.problem import DESIGN, Flags, Floats, Ints, Problem
-from uie_cli.solver.scaling import scale
-from uie_cli.solver.split import block_range
+from uie_cli.solver.problem.partition import block_range
+from uie_cli.solver.problem.scaling import scale
+from uie_cli.solver.strategies.repeated_solves import Repeater
 
 FIGURES = (*TOTALS, "unserved")
 CHECKS = (

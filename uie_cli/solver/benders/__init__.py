@@ -1,0 +1,1 @@
+"""Benders decomposition: a master problem for the design, and subproblems for the operation."""

@@ -1,0 +1,99 @@
+"""Raising the bound: best-first branching on the design of a relaxation, with one warm solver."""
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from uie_cli.solver.backends.highs import End, Relaxed
+from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem.relaxation import is_total
+from uie_cli.solver.search import Search
+
+REACH = 0.02
+BASIS_BYTES = 1e8
+Branch = tuple[int, bool, float]
+"""A column, whether it is pushed up, and its value before."""
+
+
+def branch(
+    lp: Relaxed, problem: Problem, search: Search, prove: Callable[[float], None] | None = None
+) -> Iterator[Floats]:
+    """Proves bounds until every open node's design is whole. Yields each node's solution as it is reached.
+
+    The bounds of a `problem` that is only a part of the search's go to `prove`.
+    """
+    lower, upper, order = lp.lower.copy(), lp.upper.copy(), itertools.count(step=-1)
+    gains = _Gains(problem)
+    nodes: list[tuple[float, int, tuple[Branch, ...], Any]] = [(-math.inf, 0, (), None)]
+    while nodes and not search.is_over():
+        before, _, path, basis = heapq.heappop(nodes)
+        node_lower, node_upper = lower.copy(), upper.copy()
+        for column, up, value in path:
+            (node_lower if up else node_upper)[column] = math.ceil(value) if up else math.floor(value)
+        lp.reset_bounds(node_lower, node_upper)
+        if basis is not None:
+            lp.restore(basis)
+        # A node that is seen to be much dearer goes back into the queue unsolved.
+        limit = before + REACH * abs(before) + 1e-6 if abs(before) > 1 and path else math.inf
+        if path and before < search.cutoff:
+            limit = min(limit, search.cutoff + 1e-6 * (abs(search.cutoff) + 1))
+        end = lp.run(cutoff=limit)
+        if end not in (End.OPTIMAL, End.INFEASIBLE, End.CUT_OFF):
+            return
+        bound = limit if end is End.CUT_OFF else max(before, lp.bound)
+        if path:
+            gains.learn(path[-1], min(bound - before, 0.05 * abs(before)))
+        chosen = gains.choose(x := lp.x, bound) if end is End.OPTIMAL else None
+        if chosen is not None:
+            basis = lp.save() if len(nodes) * problem.size < BASIS_BYTES else None
+            for up in (False, True):
+                heapq.heappush(nodes, (bound, next(order), (*path, (chosen, up, x[chosen])), basis))
+        elif end is End.CUT_OFF:
+            heapq.heappush(nodes, (bound, next(order), path, basis))
+        elif end is End.OPTIMAL:
+            heapq.heappush(nodes, (bound, 1, path, None))
+        (prove or search.prove)(min(nodes[0][0] if nodes else math.inf, search.value))
+        if end is End.OPTIMAL:
+            yield x
+        if nodes and nodes[0][1] == 1:
+            return
+
+
+class _Gains:
+    """What branching on a column is expected to add to the bound, learnt from it and from its like."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.total = problem, is_total(problem)
+        self.seen: dict[object, list[float]] = defaultdict(list)
+
+    def _keys(self, column: int, up: bool) -> tuple[object, object]:
+        problem = self.problem
+        return (column, up), (problem.group[column], self.total[column], np.isinf(problem.stake[column]), up)
+
+    def _weight(self, column: int, up: bool, value: float) -> float:
+        stake = self.problem.stake[column]
+        return (math.ceil(value) - value if up else value - math.floor(value)) * (stake if 0 < stake < math.inf else 1)
+
+    def learn(self, step: Branch, gain: float) -> None:
+        for key in self._keys(*step[:2]):
+            self.seen[key].append(gain / self._weight(*step))
+
+    def _expected(self, column: int, up: bool, value: float, bound: float) -> float:
+        own, alike = (self.seen[key] for key in self._keys(column, up))
+        if np.isinf(self.problem.stake[column]):
+            guess = 1e-3 * abs(bound)
+        else:
+            guess = 0.02 if self.problem.group[column] >= 0 and not self.total[column] else 0.2
+        guess = (guess + sum(alike)) / (1 + len(alike))
+        return (0.1 * guess + sum(own)) / (0.1 + len(own)) * self._weight(column, up, value)
+
+    def choose(self, x: Floats, bound: float) -> int | None:
+        loose = np.flatnonzero(self.problem.fractional(x) & self.problem.design).tolist()
+        floor = 1e-7 * abs(bound)
+        scores = [math.prod(self._expected(c, up, x[c], bound) + floor for up in (False, True)) for c in loose]
+        return loose[int(np.argmax(scores))] if loose else None

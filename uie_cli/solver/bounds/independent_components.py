@@ -1,0 +1,90 @@
+"""Branch and bound for a problem that falls into many tiny parts, such as the steps of a plant without stores.
+
+One search over all of them would multiply their trees. Here each part has a tree of its own, and each run of one warm
+LP solves a node of every tree. A node that has no solution pays a price instead, which keeps its bound valid.
+"""
+
+import heapq
+import itertools
+import math
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from uie_cli.solver.backends.highs import End, Highs, Stop
+from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
+
+FEWEST_PARTS, LARGEST_PART = 4, 150
+MOST_ROUNDS = 200
+PRICE = 300
+"""Of a missed row, in multiples of the dearest column."""
+LOWER, UPPER, COST = range(3)
+Change = tuple[int, int, float]
+"""Which of the three, the column, and its new value."""
+
+
+def tiny_parts(problem: Problem) -> Ints | None:
+    """Each column's part; None unless they are many and small."""
+    pattern, pairs = problem.matrix != 0, problem.exclusive
+    links = sp.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(problem.size, problem.size))
+    if np.diff(problem.matrix.indptr).max(initial=0) > LARGEST_PART:
+        return None
+    count, part = connected_components(pattern.T @ pattern + links, directed=False)
+    return part if count >= FEWEST_PARTS and np.bincount(part).max() <= LARGEST_PART else None
+
+
+def branch_apart(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[Floats | None, float]:
+    """The best solution found, and a bound."""
+    price, count = PRICE * (abs(problem.cost).max() or 1), int(part.max()) + 1
+    elastic, part = _elastic(problem, part, price)
+    own = np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part))[:-1])
+    root = np.array([elastic.lower, elastic.upper, elastic.cost])
+    now, lp, order = root.copy(), Highs(elastic, stop, presolve="off"), itertools.count(step=-1)
+    trees: list[list[tuple[float, int, tuple[Change, ...]]]] = [[(-math.inf, 0, ())] for _ in range(count)]
+    best, unsettled, found = np.full(count, math.inf), np.full(count, math.inf), np.zeros(elastic.size)
+    for _ in range(MOST_ROUNDS):
+        tops = np.array([tree[0][0] if tree else math.inf for tree in trees])
+        bound, value = np.min([tops, best, unsettled], axis=0).sum() + problem.offset, best.sum() + problem.offset
+        paths = {k: heapq.heappop(trees[k])[2] for k in np.flatnonzero(tops < best - 1e-9).tolist()}
+        if not paths or (value < math.inf and value - bound <= gap * abs(value)):
+            break
+        for k, path in paths.items():
+            now[:, own[k]] = root[:, own[k]]
+            for what, column, new in path:
+                now[what, column] = new
+        lp.reset_bounds(now[LOWER], now[UPPER])
+        if len(problem.exclusive):
+            lp.set_cost(now[COST])
+        if lp.run() is not End.OPTIMAL:
+            return None, -math.inf
+        x = lp.x
+        values, paid = (np.bincount(part, cost * x) for cost in (now[COST], now[COST] >= price / 2))
+        loose = abs(x - np.round(x)) * elastic.whole
+        overlaps = {int(part[pair[0]]): pair for pair in elastic.exclusive[elastic.overlaps(x)]}
+        for k, path in paths.items():
+            if values[k] >= best[k]:
+                continue
+            column = int(own[k][loose[own[k]].argmax()])
+            changes: list[Change] = []
+            if loose[column] > TOLERANCE / 10:
+                changes = [(UPPER, column, math.floor(x[column])), (LOWER, column, math.ceil(x[column]))]
+            elif paid[k] > TOLERANCE / 10:
+                unsettled[k] = min(unsettled[k], values[k])
+            elif k in overlaps:
+                changes = [(COST, side, price) for side in overlaps[k].tolist()]
+            else:
+                best[k], found[own[k]] = values[k], x[own[k]]
+            for change in changes:
+                heapq.heappush(trees[k], (values[k], next(order), (*path, change)))
+    return found[: problem.size] if np.isfinite(best).all() else None, float(bound)
+
+
+def _elastic(problem: Problem, part: Ints, price: float) -> tuple[Problem, Ints]:
+    """Only the rows that hold a whole number can be broken by branching on it."""
+    matrix = problem.matrix
+    holds = abs(matrix) @ problem.whole > 0
+    short, over = (np.flatnonzero(holds & np.isfinite(side)) for side in (problem.row_lower, problem.row_upper))
+    rows, signs = np.r_[short, over], np.r_[np.ones(len(short)), -np.ones(len(over))]
+    slack = sp.csr_array((signs, (rows, np.arange(len(rows)))), shape=(matrix.shape[0], len(rows)))
+    return problem.with_columns(slack, cost=price), np.r_[part, part[matrix.indices[matrix.indptr[rows]]]]

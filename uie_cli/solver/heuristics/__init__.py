@@ -1,0 +1,1 @@
+"""Primal heuristics, which find designs. Nothing here can raise the bound."""

@@ -1,0 +1,44 @@
+"""From whole numbers to a valid solution with its duals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uie_cli.solver.backends.highs import End, Highs, Stop
+from uie_cli.solver.heuristics.diving import dive
+from uie_cli.solver.problem import Flags, Floats, Problem
+from uie_cli.solver.problem.presolve import restrict
+
+HUGE = 120_000
+TRIM_SECONDS = 2.0
+
+
+def polish(problem: Problem, x: Floats, stop: Stop, held: Flags | None = None) -> tuple[Floats, Floats] | None:
+    """The best solution, and its duals, with the whole numbers of `x` and any further `held` columns."""
+    lp = Highs(problem.fixed_at(problem.whole if held is None else problem.whole | held, x), stop)
+    if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.whole, lambda: np.inf, x) is None:
+        return None
+    return lp.x, lp.duals
+
+
+def trimmed(problem: Problem, x: Floats, stop: Stop) -> Floats:
+    """The same operation with the cheapest design that allows it. A wide gap may leave capacity that never runs."""
+    design, used = problem.design, problem.matrix @ np.where(problem.design, 0, x)
+    rows = abs(problem.matrix) @ design > 0
+    # What `x` misses a row by, within the tolerance, stays allowed.
+    now = problem.matrix @ x
+    sides = {"row_lower": np.minimum(problem.row_lower, now), "row_upper": np.maximum(problem.row_upper, now)}
+    own = replace(problem, **{name: side - used for name, side in sides.items()}).select(design, rows)
+    if (small := restrict(own)) is None:
+        return x
+    lp = Highs(small.problem, stop, small.problem.whole)
+    if lp.run(TRIM_SECONDS) is not End.OPTIMAL:
+        return x
+    x = x.copy()
+    x[design] = small.lift(lp.x)
+    return x
+
+
+def is_huge(problem: Problem) -> bool:
+    """Whether one LP over all operation is quick only with the design held fixed."""
+    return problem.size > HUGE

@@ -1,0 +1,1 @@
+"""Which heuristics and bounds run, and in what order."""

@@ -1,0 +1,62 @@
+"""Many small problems of one shape, solved one after the other."""
+
+import threading
+from typing import Any
+
+from uie_cli.solver.backends.highs import End, Highs
+from uie_cli.solver.bounds.independent_components import branch_apart, tiny_parts
+from uie_cli.solver.heuristics.diving import dive
+from uie_cli.solver.options import Options
+from uie_cli.solver.problem import TOLERANCE, Floats, Problem
+from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.progress import Progress, relative_gap
+from uie_cli.solver.solve import solve
+
+SECONDS = 120.0
+
+
+class Repeater:
+    """Each starts from the last one's basis. Rounding comes first; a search only where it leaves too wide a gap."""
+
+    def __init__(self, gap: float, stop: threading.Event) -> None:
+        self.gap, self.stop = gap, stop
+        self.bases: dict[tuple[int, int], Any] = {}
+
+    def solve(self, problem: Problem) -> tuple[Floats | None, float]:
+        """A solution and its gap; None only for a problem that is proven to have none."""
+        if self.stop.is_set():
+            raise KeyboardInterrupt
+        small = restrict(problem) if problem.whole.any() else None
+        if small is None and problem.whole.any():
+            return None, 0.0
+        own = problem if small is None else small.problem
+        lp = Highs(own, self.stop.is_set)
+        if own.matrix.shape in self.bases:
+            lp.restore(self.bases[own.matrix.shape])
+        if (end := lp.run()) is End.INFEASIBLE:
+            return None, 0.0
+        x, bound = None, lp.bound
+        if end is End.OPTIMAL:
+            self.bases[own.matrix.shape], x = lp.save(), lp.x
+            is_open = own.fractional(x).any() or len(own.overlaps(x))
+            if is_open and (parts := tiny_parts(own)) is not None:
+                x, proven = branch_apart(own, parts, self.gap / 10, self.stop.is_set)
+                bound = max(bound, proven)
+            elif is_open:
+                x = dive(lp, own, own.whole, lambda: 0.3 * self.gap * abs(bound))
+        if x is None or relative_gap(own.value(x), bound) > max(self.gap, 1e-9) or own.violation(x) > TOLERANCE:
+            options = Options(self.gap, SECONDS, "direct", cores=1, prices=False)
+            found = solve(own, options, Progress(stop=self.stop), x, bound)
+            if self.stop.is_set():
+                raise KeyboardInterrupt
+            if found.x is None and found.status != "infeasible":
+                raise RuntimeError(
+                    f"a sample's operation is {found.status.replace('no_solution', 'not found in time')}"
+                )
+            x, bound = found.x, found.bound
+        if x is None:
+            return None, 0.0
+        gap = relative_gap(own.value(x), bound)
+        x = (x if small is None else small.lift(x)).clip(problem.lower, problem.upper)
+        x[problem.whole], x[abs(x) < 1e-9] = x[problem.whole].round(), 0
+        return x, gap
