@@ -25,7 +25,7 @@ from uie_cli.solver.problem.big_m import with_switches
 from uie_cli.solver.problem.block_aggregation import merged
 from uie_cli.solver.problem.partition import Split, block_range
 from uie_cli.solver.problem.presolve import restrict
-from uie_cli.solver.problem.relaxation import CORE, PRICED, relaxation, with_totals, with_whole_limits
+from uie_cli.solver.problem.relaxation import CORE, PRICED, relaxation, with_integer_bounds, with_totals
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.search import Search
@@ -40,13 +40,13 @@ def problem_of(case):
     return scale(replace(study.matrix.problem, cost=study.account("cost")))[0]
 
 
-def by_scipy(problem, whole=False):
+def by_scipy(problem, integer=False):
     rows = (problem.matrix, problem.row_lower, problem.row_upper)
     found = milp(
         problem.cost,
         constraints=rows,
         bounds=(problem.lower, problem.upper),
-        integrality=problem.whole & whole,
+        integrality=problem.integer & integer,
         options={"mip_rel_gap": 1e-8},
     )
     return found.fun + problem.offset
@@ -58,7 +58,7 @@ def test_relaxations_lie_below_and_tightenings_change_nothing(seed):
     core, priced = (by_scipy(relaxation(problem, detail)[0]) for detail in (CORE, PRICED))
     assert core <= priced * (1 + 1e-9)
     assert priced == near(by_scipy(problem))
-    assert by_scipy(with_totals(with_whole_limits(problem)), whole=True) == near(by_scipy(problem, whole=True))
+    assert by_scipy(with_totals(with_integer_bounds(problem)), integer=True) == near(by_scipy(problem, integer=True))
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5])
@@ -185,12 +185,12 @@ def test_branching_on_steps_apart_finds_the_optimum(seed):
     case["imports"]["grid"].pop("peak_price", None)
     for name in ("chp", "pump"):
         case["technologies"][name] |= {"unit_size": 2, "min_load": 0.8, "start_cost": 0}
-    whole = problem_of(case).without_exclusions()
-    lp = Highs(whole, never, whole.whole & whole.design)
+    integer = problem_of(case).without_exclusions()
+    lp = Highs(integer, never, integer.integer & integer.design)
     lp.run()
-    problem = restrict(whole.fixed_at(whole.design, lp.x)).problem
+    problem = restrict(integer.fixed_at(integer.design, lp.x)).problem
     x, bound = branch_apart(problem, tiny_parts(problem), 0, never)
-    assert (problem.value(x), bound) == near((by_scipy(problem, whole=True),) * 2)
+    assert (problem.value(x), bound) == near((by_scipy(problem, integer=True),) * 2)
     assert problem.violation(x) < 1e-6 < bound - by_scipy(problem)
 
 
@@ -212,6 +212,6 @@ def test_completing_a_start_for_new_switches_proves_nothing():
     problem = scale(replace(study.problem(Goal(caps={"co2": 0.99 * emitted})), cost=study.account("cost")))[0]
     search = Search(problem, 1e-6, math.inf, Progress())
     solve_direct(problem, search, highs_engine(1))
-    best = by_scipy(with_switches(problem, problem.exclusive, np.full(problem.size, 1e3)), whole=True)
-    assert best > by_scipy(problem, whole=True) * (1 + 1e-5)
+    best = by_scipy(with_switches(problem, problem.exclusive, np.full(problem.size, 1e3)), integer=True)
+    assert best > by_scipy(problem, integer=True) * (1 + 1e-5)
     assert (search.bound, search.value) == (near(best), near(best))

@@ -12,7 +12,7 @@ from scipy.optimize import milp
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.backends.highs import Highs
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds import lp_relaxation as bounding
 from uie_cli.solver.heuristics import coarse_model as sketch
 from uie_cli.solver.heuristics import polishing as polish
@@ -54,10 +54,10 @@ def test_thinning_undoes_a_split_of_each_step(seed):
         store["standing_loss"] = 0
     split = each_step_twice(case)
     split["time"] |= {"steps": 8, "step_hours": 3}
-    whole, halves = (relaxation(problem_of(Formulation(load(one).inputs)), CORE)[0] for one in (case, split))
+    integer, halves = (relaxation(problem_of(Formulation(load(one).inputs)), CORE)[0] for one in (case, split))
     thin = thinned(halves, 2)[0]
-    assert thin.size == whole.size
-    assert lp_optimum(thin) == near(lp_optimum(whole))
+    assert thin.size == integer.size
+    assert lp_optimum(thin) == near(lp_optimum(integer))
 
 
 def peak_beside_a_steady_load():
@@ -81,7 +81,7 @@ def test_a_gate_is_opened_where_the_peak_needs_it(all_wide):
 def test_the_second_sketch_sees_the_peak_that_the_first_hides(all_wide):
     problem = problem_of(Formulation(load(peak_beside_a_steady_load()).inputs))
     drawn = sketch.sketches(problem, lambda: False, lambda value: 1)
-    assert [one.x[np.isinf(problem.stake)].round().tolist() for one in drawn] == [[0, 1], [1, 0]]
+    assert [one.x[np.isinf(problem.priority)].round().tolist() for one in drawn] == [[0, 1], [1, 0]]
 
 
 @pytest.mark.parametrize("seed", [1, 4, 7])
@@ -105,13 +105,13 @@ def test_a_lead_is_exact_for_its_own_cap_and_a_bound_for_any_problem(seed):
     own, *others = (scale(problem_of(study, co2=share * emitted))[0] for share in (0.99, 0.7, 0.97, 1.2))
     lp = Highs(own, lambda: False)
     lp.run()
-    lead = Lead.of(own, lp)
-    assert lead.bound(own) == near(lp_optimum(own))
-    assert lead.bound(others[0]) > lead.bound(own)
+    warm_start = WarmStart.of(own, lp)
+    assert warm_start.bound(own) == near(lp_optimum(own))
+    assert warm_start.bound(others[0]) > warm_start.bound(own)
     for other in (*others, free[0], scale(problem_of(Formulation(load(random_case(seed + 9)).inputs)))[0]):
-        assert lead.bound(other) <= lp_optimum(other) * (1 + 1e-7)
+        assert warm_start.bound(other) <= lp_optimum(other) * (1 + 1e-7)
         warm = Highs(other, lambda: False)
-        warm.restore(lead.basis(other))
+        warm.restore(warm_start.basis(other))
         warm.run()
         assert warm.bound == near(lp_optimum(other))
 
@@ -122,15 +122,17 @@ def test_points_that_follow_leads_and_sketches_agree_with_direct(seed, all_wide,
     claims, prove = [], Search.prove
     monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
     found = study.solve(Goal(), Options(0.01, strategy="round", cores=1), Progress())
-    emitted, leads = found.result["co2"].item(), (found.lead,)
+    emitted, warm_starts = found.result["co2"].item(), (found.warm_start,)
     for share in (0.8, 0.9):
         goal = Goal(caps={"co2": share * emitted})
         best = study.solve(goal, Options(1e-4, strategy="direct"), Progress())
         claims.clear()
-        found = study.solve(replace(goal, leads=leads), Options(0.01, strategy="round", cores=1), Progress())
+        found = study.solve(
+            replace(goal, warm_starts=warm_starts), Options(0.01, strategy="round", cores=1), Progress()
+        )
         assert max(claims) <= best.value * (1 + 1e-7)
         assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.99
-        leads += (found.lead,) * (found.lead is not None)
+        warm_starts += (found.warm_start,) * (found.warm_start is not None)
 
 
 @pytest.mark.parametrize("seed", [0, 5])

@@ -64,9 +64,9 @@ def far_plant(demand):
     }
 
 
-def quick_bounds(problem, *leads):
+def quick_bounds(problem, *warm_starts):
     search = Search(problem, 0, math.inf, Progress())
-    search.leads = leads
+    search.warm_starts = warm_starts
     return QuickBounds(search, pool.Pool(problem))
 
 
@@ -92,7 +92,7 @@ def test_a_pool_holds_every_solution_at_its_cost(seed):
     assert own.pooled.size < problem.size
     for _ in range(4):
         x = solved(replace(problem, cost=abs(problem.cost) * rng.uniform(0.1, 3, problem.size))).x
-        assert replace(own.pooled, whole=own.pooled.whole & False).violation(own.summed(x)) < 1e-6
+        assert replace(own.pooled, integer=own.pooled.integer & False).violation(own.summed(x)) < 1e-6
         assert own.pooled.value(own.summed(x)) == near(problem.value(x))
 
 
@@ -100,8 +100,8 @@ def test_a_pool_holds_every_solution_at_its_cost(seed):
 def test_a_pool_bounds_each_part_whatever_its_start(seed):
     problem = with_totals(relaxation(scale(problem_of(random_case(seed)))[0], PRICED)[0])
     x, rng, first = solved(problem).x, np.random.default_rng(seed), quick_bounds(problem)
-    lead = first.search.lead
-    quick = quick_bounds(problem, replace(lead, column_status=rng.permutation(lead.column_status)))
+    warm_start = first.search.warm_start
+    quick = quick_bounds(problem, replace(warm_start, column_status=rng.permutation(warm_start.column_status)))
     assert quick.search.bound == near(by_scipy(quick.pool.pooled))
     quick.rise()
     for _ in range(4):
@@ -123,7 +123,7 @@ def two_plants():
     unit = {"output": "power", "unit_size": 1, "lifetime": 1, "max_capacity": 4, "space": {"land": 1}}
     case = far_plant(3) | {"networks": {}, "demand": {"power": 3}, "regions": {"a": {"space": {"land": 5}}}}
     problem = problem_of(case | {"technologies": {"one": unit | {"capex": 100}, "two": unit | {"capex": 90}}})
-    return problem, np.flatnonzero(problem.whole & problem.design)
+    return problem, np.flatnonzero(problem.integer & problem.design)
 
 
 def test_parts_hold_each_whole_design_once():
@@ -204,7 +204,7 @@ def test_a_neighbour_under_another_cap_changes_no_optimum(seed, monkeypatch):
     free = study.solve(Goal(), options, Progress())
     goal = Goal(caps={"co2": 0.9 * free.result["co2"].item()})
     best = study.solve(goal, Options(1e-5, strategy="direct"), Progress())
-    found = study.solve(replace(goal, hint=free.x, leads=(free.lead,)), options, Progress())
+    found = study.solve(replace(goal, hint=free.x, warm_starts=(free.warm_start,)), options, Progress())
     assert free.value < best.bound
     assert found.bound <= best.value * (1 + 1e-7)
     assert best.bound <= found.value * (1 + 1e-9) <= best.value / 0.999

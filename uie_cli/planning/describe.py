@@ -45,7 +45,7 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
         "tables": [vars(reading) for reading in loaded.readings],
         "variants": list(loaded.case.variants),
         "variables": problem.size,
-        "integers": int(problem.whole.sum()),
+        "integers": int(problem.integer.sum()),
         "constraints": problem.matrix.shape[0],
         "warnings": [str(warning) for warning in warnings],
     }

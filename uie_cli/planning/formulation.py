@@ -87,7 +87,13 @@ class Formulation:
                 result = self._result(goal, solution, tie_gap, progress.elapsed)
             status = "invalid" if result["status"] == "invalid" else status
         return Outcome(
-            status, progress.elapsed, solution.bound, solution.objective, result, solution.x, lead=solution.lead
+            status,
+            progress.elapsed,
+            solution.bound,
+            solution.objective,
+            result,
+            solution.x,
+            warm_start=solution.warm_start,
         )
 
     def stages(self, goal: Goal) -> list[Stage]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.results.finance import saving_weights
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.problem import Floats
 
 Weights = dict[str, float]
@@ -36,7 +36,7 @@ class Goal:
     """A solution to try first, and a bound that is proven already. They only save time."""
     hint: Floats | None = None
     """The solution of a goal much like this one."""
-    leads: tuple[Lead, ...] = ()
+    warm_starts: tuple[WarmStart, ...] = ()
     """The relaxations of such goals."""
     name: str = ""
     """Of the first objective, if its weights do not tell."""
@@ -60,7 +60,7 @@ class Outcome:
     error: str = ""
     is_finished: bool = False
     """Whether its method came to an end, though it proves no gap."""
-    lead: Lead | None = None
+    warm_start: WarmStart | None = None
 
     @property
     def is_final(self) -> bool:

@@ -46,8 +46,8 @@ def solve_in_stages(
         if not is_cost and first.gap_asked > FINE_GAP:
             if first.duals is not None and stage.caps and (first.duals[stage.caps] < 0).all():
                 continue  # less of an account whose cap has a price would cost more
-            linear: dict[str, Any] = {"whole": np.zeros_like(held.whole), "detail": np.zeros_like(held.detail)}
-            asked = replace(without_implied_rows(held).fixed_at(held.whole, x), **linear)
+            linear: dict[str, Any] = {"integer": np.zeros_like(held.integer), "detail": np.zeros_like(held.detail)}
+            asked = replace(without_implied_rows(held).fixed_at(held.integer, x), **linear)
         found = solve(asked, replace(options, prices=options.prices and is_cost), progress, start=x)
         if found.status == "unbounded":
             return found, math.nan
@@ -57,7 +57,7 @@ def solve_in_stages(
             best, tie_gap = replace(best, duals=found.duals, design_held=found.design_held), found.gap
         if found.status != "optimal":
             best = replace(best, status="feasible")
-    if stages[0].name == "cost" and (x != first.x)[problem.whole].any():
+    if stages[0].name == "cost" and (x != first.x)[problem.integer].any():
         best = replace(best, duals=solve(problem, options, progress, start=x, bound=problem.value(x)).duals)
     value = problem.value(x)
     bound = value if relative_gap(value, first.bound) <= 10 * HOLD else first.bound
@@ -69,7 +69,7 @@ def _first(problem: Problem, stages: list[Stage], options: Options, progress: Pr
     is_money = stages[0].name in ("cost", "-npv")
     options = replace(options, prices=options.prices and is_money)
     start, hint = (x if x is not None and len(x) == problem.size else None for x in (goal.start, goal.hint))
-    known = (start, goal.bound, hint, goal.leads)
+    known = (start, goal.bound, hint, goal.warm_starts)
     if is_money or len(stages) == 1:
         return solve(problem, options, progress, *known)
     first = solve(problem, replace(options, time_limit=options.time_limit * FIRST_SHARE), progress, *known)

@@ -38,7 +38,7 @@ class Matrix:
             row_upper=np.where(arrays.sense == ">", np.inf, arrays.b),
             lower=arrays.lb,
             upper=arrays.ub,
-            whole=arrays.vtypes != "C",
+            integer=arrays.vtypes != "C",
             implied_at=implied_at,
             row_kind=self._row_kinds(system, matrix.shape[0]),
             row_size=np.ones(matrix.shape[0]),
@@ -63,12 +63,16 @@ class Matrix:
         hints: dict[str, Any] = {
             name: np.full(size, DESIGN, dtype=np.int32) for name in ("block", "step", "family", "group")
         }
-        hints |= {"detail": np.zeros(size, dtype=np.int8), "stake": np.zeros(size), "sized": np.zeros(size, dtype=bool)}
+        hints |= {
+            "detail": np.zeros(size, dtype=np.int8),
+            "priority": np.zeros(size),
+            "sized": np.zeros(size, dtype=bool),
+        }
         year, season, hour = (xr.Variable(dim, np.arange(inputs.sizes[dim])) for dim in ("year", "season", "hour"))
         families = 0
         for decision in system.decisions.values():
             labels = decision.variable
-            values = {"detail": decision.detail, "stake": decision.stake, "sized": decision.is_power}
+            values = {"detail": decision.detail, "priority": decision.stake, "sized": decision.is_power}
             values["group"] = STATE if decision.is_state else decision.group
             values["family"] = xr.Variable(decision.pairs.dim, families + np.arange(len(decision.pairs)))
             families += len(decision.pairs)

@@ -29,7 +29,7 @@ def write_model(study: Formulation, goal: Goal, path: Path) -> bool:
         own = matrix.rows(name).ravel()
         rows[own[own >= 0]] = np.array(_names(name, system.lp.constraints[name].labels, pairs), dtype=object)[own >= 0]
     with replacing(path, keep_suffix=True) as scratch:
-        Highs(problem, lambda: False, problem.whole).write(scratch, _distinct(columns), _distinct(rows))
+        Highs(problem, lambda: False, problem.integer).write(scratch, _distinct(columns), _distinct(rows))
         if len(problem.exclusive):
             mark = "\\" if path.suffix.lower() == ".lp" else "*"
             scratch.write_text(f"{mark} {ONE_WAY}\n{scratch.read_text()}")

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 
@@ -29,9 +29,9 @@ class Search:
         self.duals: Floats | None = None
         self.hint: Floats | None = None
         """The solution of a problem much like this one."""
-        self.leads: tuple[Lead, ...] = ()
+        self.warm_starts: tuple[WarmStart, ...] = ()
         """From related problems."""
-        self.lead: Lead | None = None
+        self.warm_start: WarmStart | None = None
         """Of its own tightest relaxation."""
         self.value, self.bound = math.inf, -math.inf
         self.verdict: str | None = None
@@ -69,7 +69,7 @@ class Search:
     def offer(self, x: Floats, duals: Floats | None = None) -> bool:
         """Keep `x` if it is valid for the whole problem and the best so far. No strategy is taken on trust."""
         problem = self.problem
-        x = np.where(problem.whole, np.round(x), x).clip(problem.lower, problem.upper)
+        x = np.where(problem.integer, np.round(x), x).clip(problem.lower, problem.upper)
         x[abs(x) < 1e-9] = 0
         value = problem.value(x)
         slack = EXACT * abs(value) if duals is not None and self.duals is None else -1e-12 * abs(value)

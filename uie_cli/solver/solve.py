@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from uie_cli.solver.backends.external import linopy_engine
 from uie_cli.solver.backends.threads import Task, available_cores
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds.branch_and_cut import highs_engine, solve_direct
 from uie_cli.solver.heuristics.polishing import is_huge, polish
 from uie_cli.solver.options import DEFAULT_GAP, Options
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.partition import PIECE_STEPS, count_pieces
-from uie_cli.solver.problem.relaxation import with_totals, with_whole_limits
+from uie_cli.solver.problem.relaxation import with_integer_bounds, with_totals
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
@@ -42,7 +42,7 @@ class Solution:
     duals: Floats | None = None
     design_held: bool = False
     """Whether the duals are those of the operation alone."""
-    lead: Lead | None = None
+    warm_start: WarmStart | None = None
 
     @property
     def gap(self) -> float:
@@ -56,7 +56,7 @@ def solve(
     start: Floats | None = None,
     bound: float = -math.inf,
     hint: Floats | None = None,
-    leads: tuple[Lead, ...] = (),
+    warm_starts: tuple[WarmStart, ...] = (),
 ) -> Solution:
     """`start` is a solution to try first, `bound` one that is proven already, and `hint` a design likely to be near."""
     if (problem.lower > problem.upper).any():
@@ -70,7 +70,7 @@ def solve(
     if start is not None:
         search.offer(start / scaling.column)
     search.hint = None if hint is None else hint / scaling.column
-    search.leads = leads
+    search.warm_starts = warm_starts
     search.prove(bound / scaling.objective)
     strategy = "direct" if options.solver != "highs" else options.strategy
     strategy = ("decompose" if options.remote else _choose(scaled)) if strategy == "auto" else strategy
@@ -83,7 +83,7 @@ def solve(
     status = "optimal" if search.proven else "feasible"
     if search.proven and relative_gap(search.value, search.bound) > search.gap:
         gap = search.target  # patience ran out
-    design_held = "decompose" in used or (is_huge(scaled) and bool(problem.whole.any()))
+    design_held = "decompose" in used or (is_huge(scaled) and bool(problem.integer.any()))
     if search.duals is None and options.prices:
         design_held = _add_duals(search)
     x = search.x * scaling.column
@@ -92,17 +92,17 @@ def solve(
     is_exact = -1e-6 * (abs(search.value) + 1) <= search.value - search.bound <= 1e-9
     proven = objective if is_exact else search.bound * scaling.objective
     duals = None if search.duals is None else search.duals * scaling.objective / scaling.row
-    return Solution(status, method, gap, x, objective, proven, duals, design_held, search.lead)
+    return Solution(status, method, gap, x, objective, proven, duals, design_held, search.warm_start)
 
 
 def is_small(problem: Problem) -> bool:
-    return bool(problem.size <= SMALL_COLUMNS and problem.whole.sum() <= SMALL_WHOLE)
+    return bool(problem.size <= SMALL_COLUMNS and problem.integer.sum() <= SMALL_WHOLE)
 
 
 def _choose(problem: Problem) -> str:
     if is_small(problem):
         return "direct"
-    is_large = is_huge(problem) or (problem.size > LARGE and (problem.whole & problem.design).sum() <= FEW_WHOLE)
+    is_large = is_huge(problem) or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_WHOLE)
     return "decompose" if is_large and count_pieces(problem) >= MANY_PIECES else "round"
 
 
@@ -121,7 +121,7 @@ def _strategies(search: Search, strategy: str, options: Options, used: list[str]
         used.append("round")
         rounding = Rounding(search, cores)
         rounding.run()
-        helper, problem = rounding.helper, with_totals(with_whole_limits(problem))
+        helper, problem = rounding.helper, with_totals(with_integer_bounds(problem))
     if not search.is_over():
         used.append("direct")
         search.announce("solving the whole model")

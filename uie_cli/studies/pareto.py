@@ -18,7 +18,7 @@ Cell = tuple[float, ...]
 """A cap for each limited account; infinity for none."""
 SAME = 1e-6
 """Of an account's size, the difference that counts as none."""
-LEADS = 3
+WARM_STARTS = 3
 
 
 @dataclass(frozen=True)
@@ -115,8 +115,13 @@ class FrontSearch:
         bound = max((o.bound for c, o in self.ended.items() if _within(cell, c)), default=-math.inf)
         caps = {name: cap for name, cap in zip(self.limited, cell, strict=True) if cap < math.inf}
         nearest = self._nearest(cell)
-        hint, leads = nearest[0].x if nearest else None, tuple(near.lead for near in nearest if near.lead)[:LEADS]
-        goal = Goal({self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, hint=hint, leads=leads)
+        hint, warm_starts = (
+            nearest[0].x if nearest else None,
+            tuple(near.warm_start for near in nearest if near.warm_start)[:WARM_STARTS],
+        )
+        goal = Goal(
+            {self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, hint=hint, warm_starts=warm_starts
+        )
         return self.runner.start(self.inputs, goal)
 
     def _note(self, cell: Cell, outcome: Outcome) -> None:

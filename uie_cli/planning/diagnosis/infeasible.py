@@ -146,16 +146,18 @@ class _Doctor:
 
     def held_back(self, problem: Problem, x: Floats) -> Iterator[str]:
         """The kind of whole number that stands in the way; else the bounds that have a price."""
-        choices, units = problem.whole & problem.design, problem.whole & ~problem.design
+        choices, units = problem.integer & problem.design, problem.integer & ~problem.design
         if "new_units" in self.system.decisions:  # their own bounds are whole too
             problem = problem.with_bounds(self.matrix.columns(self.system["new_units"]).ravel(), upper=np.inf)
         for freed, cause in (
             (units, "Whole running units are the cause: their min_load, or one mode to a unit."),
-            (choices & np.isinf(problem.stake), "The number of gates is the cause."),
+            (choices & np.isinf(problem.priority), "The number of gates is the cause."),
             (choices, "Whole units are the cause: unit_size does not fit max_capacity or the space."),
-            (problem.whole, "Whole units and their min_load together are the cause."),
+            (problem.integer, "Whole units and their min_load together are the cause."),
         ):
-            if freed.any() and not self.is_short(self.best(replace(problem, whole=problem.whole & ~freed), self.short)):
+            if freed.any() and not self.is_short(
+                self.best(replace(problem, integer=problem.integer & ~freed), self.short)
+            ):
                 yield cause
                 return
         if not self.is_short(self.best(self.without(problem, ["balance"]), self.short)):

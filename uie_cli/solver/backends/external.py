@@ -51,7 +51,7 @@ def linopy_engine(solver: str) -> Engine:
             x[columns] = np.nan_to_num(variable.solution.values)
         # Few solvers tell linopy their bound; ending as optimal proves the gap that they were given.
         value = problem.value(x)
-        bound = value - (gap * 1.05 * abs(value) if problem.whole.any() else 0) if end is End.OPTIMAL else -math.inf
+        bound = value - (gap * 1.05 * abs(value) if problem.integer.any() else 0) if end is End.OPTIMAL else -math.inf
         return Run(end, x, bound)
 
     return run
@@ -65,10 +65,10 @@ def _as_linopy(problem: Problem) -> tuple[Any, list[tuple[np.ndarray, Any]]]:
         return xr.DataArray(values, [(dim, np.arange(len(values)))])
 
     model, labels, variables = linopy.Model(), np.zeros(problem.size, dtype=int), []
-    for whole in (False, True):
-        if len(columns := np.flatnonzero(problem.whole == whole)):
-            lower, upper = (array(side[columns], f"column{whole}") for side in (problem.lower, problem.upper))
-            variables.append((columns, model.add_variables(lower, upper, integer=whole)))
+    for integer in (False, True):
+        if len(columns := np.flatnonzero(problem.integer == integer)):
+            lower, upper = (array(side[columns], f"column{integer}") for side in (problem.lower, problem.upper))
+            variables.append((columns, model.add_variables(lower, upper, integer=integer)))
             labels[columns] = variables[-1][1].labels.values
 
     def rows(factors: np.ndarray, columns: np.ndarray, dims: tuple[str, ...]) -> Any:

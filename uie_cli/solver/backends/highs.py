@@ -64,13 +64,13 @@ class Highs:
     """A problem without its exclusions. Only the columns in `whole` are integers; by default none is."""
 
     def __init__(
-        self, problem: Problem, stop: Stop, whole: Flags | None = None, interior_once: bool = False, **options: Any
+        self, problem: Problem, stop: Stop, integer: Flags | None = None, interior_once: bool = False, **options: Any
     ) -> None:
         """With `interior_once` the first run uses the interior-point method, and later ones its basis."""
         self.stop, self._interior_once = stop, interior_once
         if interior_once:
             options["solver"] = "ipx"
-        self.is_mip = whole is not None and bool(whole.any())
+        self.is_mip = integer is not None and bool(integer.any())
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self._highs = highspy.Highs()
         self._threads = options.pop("threads", 1)
@@ -81,7 +81,7 @@ class Highs:
                 problem.size, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, problem.offset,
                 problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper,
                 matrix.indptr, matrix.indices, matrix.data,
-                np.zeros(problem.size, dtype=np.int32) if whole is None else whole.astype(np.int32),
+                np.zeros(problem.size, dtype=np.int32) if integer is None else integer.astype(np.int32),
             )
         )  # fmt: skip
 
@@ -169,10 +169,12 @@ class Highs:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.set_bounds(changed, lower[changed], upper[changed])
 
-    def set_whole(self, whole: Flags) -> None:
-        self.is_mip = bool(whole.any())
+    def set_integer(self, integer: Flags) -> None:
+        self.is_mip = bool(integer.any())
         self._check(
-            self._highs.changeColsIntegrality(len(whole), np.arange(len(whole), dtype=np.int32), whole.astype(np.uint8))
+            self._highs.changeColsIntegrality(
+                len(integer), np.arange(len(integer), dtype=np.int32), integer.astype(np.uint8)
+            )
         )
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:

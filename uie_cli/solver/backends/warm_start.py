@@ -16,7 +16,7 @@ DUAL_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Lead:
+class WarmStart:
     """Plain arrays, so that it can travel between processes. A lead that does not fit only fails to save time."""
 
     column_id: Ints
@@ -26,7 +26,7 @@ class Lead:
     duals: Floats
 
     @classmethod
-    def of(cls, problem: Problem, lp: Highs) -> "Lead":
+    def of(cls, problem: Problem, lp: Highs) -> "WarmStart":
         basis = lp.save()
         columns, rows = (np.array([s.value for s in own], np.int8) for own in (basis.col_status, basis.row_status))
         return cls(problem.column_id, problem.row_id, columns, rows, lp.duals)

@@ -50,9 +50,9 @@ class Benders:
 
     def insist_on_whole_numbers(self) -> None:
         """From here on the master is a mixed-integer problem. The cuts stay."""
-        whole = np.pad(self.master.whole & self.split.is_design, (0, len(self.split.pieces)))
+        integer = np.pad(self.master.integer & self.split.is_design, (0, len(self.split.pieces)))
         for master in (self.wide, self.near):
-            master.set_whole(whole)
+            master.set_integer(integer)
             master.set(mip_rel_gap=self.tolerance / 20, **QUICK)
         self.value = math.inf
 
@@ -101,7 +101,7 @@ class Benders:
         typical = np.where(split.is_design, 0.5, 2) * TYPICAL_FLOW
         while self.radius < WIDEST_RADIUS:
             reach = np.where(split.is_used, self.radius * np.maximum(abs(centre), typical), math.inf)
-            reach[self.master.whole & self.near.is_mip] = math.inf
+            reach[self.master.integer & self.near.is_mip] = math.inf
             lower, upper = np.maximum(self.lower, centre - reach), np.minimum(self.upper, centre + reach)
             self.near.set_bounds(np.arange(len(centre)), lower, upper)
             if (end := self.near.run()) is not End.INFEASIBLE:

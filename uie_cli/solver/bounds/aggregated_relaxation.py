@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from uie_cli.solver.backends.highs import DEVEX, End, Highs
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds.branch_and_bound import branch
 from uie_cli.solver.problem import TOLERANCE, Problem
 from uie_cli.solver.problem.row_aggregation import Pool
@@ -28,7 +28,7 @@ class QuickBounds:
         self.used = pooled.family[:0]
         """The families of the assets that the root builds."""
         if self.is_solved:
-            search.lead, self.used = Lead.of(pooled, lp), pooled.family[pooled.whole & (lp.x > TOLERANCE)]
+            search.warm_start, self.used = WarmStart.of(pooled, lp), pooled.family[pooled.integer & (lp.x > TOLERANCE)]
         search.prove(lp.bound)
 
     def rise(self) -> None:
@@ -49,9 +49,9 @@ class QuickBounds:
 
     def _root(self) -> Highs:
         search, pooled = self.search, self.pool.pooled
-        if lead := next((lead for lead in search.leads if lead.covers(pooled)), None):
+        if warm_start := next((warm_start for warm_start in search.warm_starts if warm_start.covers(pooled)), None):
             lp = Highs(pooled, search.is_over, **DEVEX)
-            lp.restore(lead.basis(pooled))
+            lp.restore(warm_start.basis(pooled))
             if lp.run(self.seconds) is End.OPTIMAL:
                 return lp
         lp = Highs(pooled, search.is_over, interior_once=True, **DEVEX)

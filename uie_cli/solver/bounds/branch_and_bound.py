@@ -73,11 +73,13 @@ class _Gains:
 
     def _keys(self, column: int, up: bool) -> tuple[object, object]:
         problem = self.problem
-        return (column, up), (problem.group[column], self.total[column], np.isinf(problem.stake[column]), up)
+        return (column, up), (problem.group[column], self.total[column], np.isinf(problem.priority[column]), up)
 
     def _weight(self, column: int, up: bool, value: float) -> float:
-        stake = self.problem.stake[column]
-        return (math.ceil(value) - value if up else value - math.floor(value)) * (stake if 0 < stake < math.inf else 1)
+        priority = self.problem.priority[column]
+        return (math.ceil(value) - value if up else value - math.floor(value)) * (
+            priority if 0 < priority < math.inf else 1
+        )
 
     def learn(self, step: Branch, gain: float) -> None:
         for key in self._keys(*step[:2]):
@@ -85,7 +87,7 @@ class _Gains:
 
     def _expected(self, column: int, up: bool, value: float, bound: float) -> float:
         own, alike = (self.seen[key] for key in self._keys(column, up))
-        if np.isinf(self.problem.stake[column]):
+        if np.isinf(self.problem.priority[column]):
             guess = 1e-3 * abs(bound)
         else:
             guess = 0.02 if self.problem.group[column] >= 0 and not self.total[column] else 0.2

@@ -38,9 +38,9 @@ Engine = Callable[[Problem, Search, Callable[[Floats], object], Callable[[float]
 def highs_engine(threads: int) -> Engine:
     def run(problem: Problem, search: Search, on_design: Callable, on_bound: Callable) -> Run:
         settings: dict[str, Any] = {"mip_rel_gap": search.gap * 0.999, "mip_abs_gap": 1e-10, "threads": threads}
-        if not problem.whole.any() and problem.size > LARGE_LP:
+        if not problem.integer.any() and problem.size > LARGE_LP:
             settings["solver"] = "ipx"
-        highs = Highs(problem, search.is_over, problem.whole, **settings)
+        highs = Highs(problem, search.is_over, problem.integer, **settings)
         if highs.is_mip:
             highs.watch(on_design, on_bound)
             if search.x is not None and (start := _completed(problem, search.x, search)) is not None:
@@ -59,14 +59,14 @@ def _completed(problem: Problem, x: Floats, search: Search) -> Floats | None:
     HiGHS would search for those itself, and report that search's bounds as if they held for the whole problem.
     """
     if len(x) < problem.size:
-        known = problem.whole & (np.arange(problem.size) < len(x))
+        known = problem.integer & (np.arange(problem.size) < len(x))
         rest = problem.fixed_at(known, np.pad(x, (0, problem.size - len(x))))
-        mip = Highs(rest, search.is_over, problem.whole, mip_max_nodes=START_NODES)
+        mip = Highs(rest, search.is_over, problem.integer, mip_max_nodes=START_NODES)
         mip.run(search.remaining)
         if not mip.has_solution:
             return None
         x = mip.x
-    return np.where(problem.whole, np.round(x), x)
+    return np.where(problem.integer, np.round(x), x)
 
 
 def solve_direct(problem: Problem, search: Search, engine: Engine) -> None:
@@ -164,6 +164,6 @@ class _Direct:
 
     def plain_run(self, problem: Problem) -> Run:
         """A run that proves nothing of the search's own problem."""
-        highs = Highs(problem, self.search.is_over, problem.whole, mip_rel_gap=0.01)
+        highs = Highs(problem, self.search.is_over, problem.integer, mip_rel_gap=0.01)
         end = highs.run(self.search.remaining)
         return Run(end, highs.x if highs.has_solution else None, -math.inf)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uie_cli.solver.backends.highs import PRIMAL, End, Highs, Stop
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.problem import Flags, Problem
 from uie_cli.solver.problem.big_m import implied_upper
 
@@ -13,7 +13,7 @@ WORTHWHILE = 0.7
 
 def narrowed(problem: Problem, is_used: Flags) -> Problem:
     """Without the kinds of asset that are used nowhere, and the links that are not used. Unless it pays, as it is."""
-    assets = problem.design & problem.whole & (problem.family >= 0) & np.isfinite(problem.stake)
+    assets = problem.design & problem.integer & (problem.family >= 0) & np.isfinite(problem.priority)
     used = assets & is_used
     likely = np.isin(problem.family, problem.family[used]) | np.isin(
         problem.group, problem.group[used & (problem.group >= 0)]
@@ -34,5 +34,5 @@ def solved_narrowly(problem: Problem, is_used: Flags, stop: Stop) -> Highs | Non
         return None
     # The narrow optimum is feasible in the whole, which is what the primal simplex method needs.
     lp = Highs(problem, stop, **PRIMAL)
-    lp.restore(Lead.of(narrow, first).basis(problem))
+    lp.restore(WarmStart.of(narrow, first).basis(problem))
     return lp if lp.run() is End.OPTIMAL else None

@@ -20,11 +20,11 @@ def parts_of(problem: Problem, loose: Floats, x: Floats, gap: float) -> list[Pro
         return [problem]
     total = is_total(problem)
     is_member = ~total & np.isin(problem.group, problem.group[total])
-    is_count = problem.whole & problem.design & ~is_member & ~problem.fractional(x) & np.isfinite(problem.stake)
-    stake = np.where(is_count & (problem.stake >= WEIGHTY * gap), problem.stake, 0)
-    columns = np.flatnonzero(stake * abs(x - loose) > gap / 2)
+    is_count = problem.integer & problem.design & ~is_member & ~problem.fractional(x) & np.isfinite(problem.priority)
+    priority = np.where(is_count & (problem.priority >= WEIGHTY * gap), problem.priority, 0)
+    columns = np.flatnonzero(priority * abs(x - loose) > gap / 2)
     parts = []
-    for k in columns[np.argsort(-stake[columns])][:MOST_CUTS, None]:
+    for k in columns[np.argsort(-priority[columns])][:MOST_CUTS, None]:
         below = np.round(x[k]) - (x[k] > loose[k])
         fewer, more = problem.with_bounds(k, upper=below), problem.with_bounds(k, lower=below + 1)
         other, problem = (fewer, more) if x[k] > loose[k] else (more, fewer)

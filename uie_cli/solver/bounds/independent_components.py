@@ -60,7 +60,7 @@ def branch_apart(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[
             return None, -math.inf
         x = lp.x
         values, paid = (np.bincount(part, cost * x) for cost in (now[COST], now[COST] >= price / 2))
-        loose = abs(x - np.round(x)) * elastic.whole
+        loose = abs(x - np.round(x)) * elastic.integer
         overlaps = {int(part[pair[0]]): pair for pair in elastic.exclusive[elastic.overlaps(x)]}
         for k, path in paths.items():
             if values[k] >= best[k]:
@@ -83,7 +83,7 @@ def branch_apart(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[
 def _elastic(problem: Problem, part: Ints, price: float) -> tuple[Problem, Ints]:
     """Only the rows that hold a whole number can be broken by branching on it."""
     matrix = problem.matrix
-    holds = abs(matrix) @ problem.whole > 0
+    holds = abs(matrix) @ problem.integer > 0
     short, over = (np.flatnonzero(holds & np.isfinite(side)) for side in (problem.row_lower, problem.row_upper))
     rows, signs = np.r_[short, over], np.r_[np.ones(len(short)), -np.ones(len(over))]
     slack = sp.csr_array((signs, (rows, np.arange(len(rows)))), shape=(matrix.shape[0], len(rows)))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from uie_cli.solver.backends.highs import DEVEX, UNSCALED, Highs
-from uie_cli.solver.backends.warm_start import Lead
+from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds.aggregated_relaxation import QuickBounds
 from uie_cli.solver.bounds.branch_and_bound import branch
 from uie_cli.solver.bounds.column_pricing import solved_narrowly
@@ -33,10 +33,10 @@ class Bounding:
     def __init__(self, search: Search, problem: Problem, relaxed: Problem, kept: Ints) -> None:
         self.search, self.problem, self.relaxed, self.kept = search, problem, relaxed, kept
         self.is_wide = np.bincount(relaxed.block[~relaxed.design], minlength=1).max() >= WIDE_BLOCK
-        self.has_units = bool((problem.whole & ~problem.design).any())
-        self.leads = sorted(search.leads, key=lambda lead: -lead.bound(problem))
-        if self.leads:
-            search.prove(self.leads[0].bound(problem))
+        self.has_units = bool((problem.integer & ~problem.design).any())
+        self.warm_starts = sorted(search.warm_starts, key=lambda warm_start: -warm_start.bound(problem))
+        if self.warm_starts:
+            search.prove(self.warm_starts[0].bound(problem))
         self.quick: QuickBounds | None = None
         self._pool_untried = self.is_wide
         self.node: tuple[float, Floats, Floats, Floats] | None = None
@@ -73,11 +73,11 @@ class Bounding:
             lp = solved_narrowly(problem, is_used, search.is_over)
         if lp is None:
             lp = Highs(problem, search.is_over, interior_once=self.is_wide, **options)
-            if not self.is_wide and (lead := self._lead_for(problem)):
-                lp.restore(lead.basis(problem))
+            if not self.is_wide and (warm_start := self._lead_for(problem)):
+                lp.restore(warm_start.basis(problem))
             lp.run()
         if math.isfinite(lp.bound) and not self.quick:
-            search.lead = Lead.of(problem, lp)
+            search.warm_start = WarmStart.of(problem, lp)
         lp.set(**DEVEX)
         if (options or self.is_wide) and lp.has_solution:  # only a new instance is spared the dearer pricing
             basis, lp = lp.save(), Highs(problem, search.is_over, **options, **DEVEX)
@@ -85,8 +85,8 @@ class Bounding:
             lp.run()
         return lp
 
-    def _lead_for(self, problem: Problem) -> Lead | None:
-        return next((lead for lead in self.leads if lead.covers(problem)), None)
+    def _lead_for(self, problem: Problem) -> WarmStart | None:
+        return next((warm_start for warm_start in self.warm_starts if warm_start.covers(problem)), None)
 
     def rising(self, operate: Operate, drawn: Callable[[], Sketch | None] = lambda: None) -> Iterator[None]:
         """`drawn` may wait for a sketch."""

@@ -40,9 +40,9 @@ class Sketch:
 def is_weighty(problem: Problem, tolerance: float) -> Flags:
     """Links are sized by the peaks, which a sketch hides, so they must weigh far more."""
     return (
-        problem.whole
+        problem.integer
         & problem.design
-        & (problem.stake >= tolerance * np.where(problem.group >= 0, WEIGHTY, WEIGHTY_LINK))
+        & (problem.priority >= tolerance * np.where(problem.group >= 0, WEIGHTY, WEIGHTY_LINK))
     )
 
 
@@ -73,7 +73,7 @@ def _attempts(
     sketch: Problem, rounded: Callable[[Problem], Floats | None], likely: Ints | None
 ) -> Iterator[Floats | None]:
     if likely is not None:
-        assets = sketch.whole & sketch.design & np.isfinite(sketch.stake) & (sketch.lower == 0)
+        assets = sketch.integer & sketch.design & np.isfinite(sketch.priority) & (sketch.lower == 0)
         small = restrict(sketch.with_bounds(assets & ~np.isin(sketch.family, likely), upper=0))
         if small and (found := rounded(small.problem)) is not None:
             yield np.array([small.lift(point) for point in found])
@@ -85,7 +85,7 @@ def _rounded(sketch: Problem, stop: Stop, tolerance: Callable[[float], float], r
     if lp.run() is not End.OPTIMAL:
         return None
     allowed = partial(tolerance, lp.value)
-    if (laid_out := dive(lp, sketch, np.isinf(sketch.stake), allowed)) is None:
+    if (laid_out := dive(lp, sketch, np.isinf(sketch.priority), allowed)) is None:
         return None
     wanted = sketch.design if round_all else is_weighty(sketch, allowed())
     x = dive(lp, sketch, wanted, allowed, screen=Screen(sketch, stop))

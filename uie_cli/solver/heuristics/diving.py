@@ -52,10 +52,10 @@ def dive(
             return rounded
         first, other = _roundings(problem, x, loose, tolerance() if not back_offs else np.inf)
         column = first.columns[0]
-        if screen and np.isfinite(problem.stake[column]):
+        if screen and np.isfinite(problem.priority[column]):
             refused = screen.refused(first.columns, first.goal, first.up, lp)
             first, other = first.mixed(other, refused), other.mixed(first, refused)
-        cutoff = np.inf if np.isinf(problem.stake[column]) else lp.value + tolerance()
+        cutoff = np.inf if np.isinf(problem.priority[column]) else lp.value + tolerance()
         end = step.take(first, other, max(1, round(len(first.columns) * share)), cutoff)
         share, exclusions_first = min(1.0, 3 * step.count / len(first.columns)), False
         if end is End.INFEASIBLE and back_offs < (BACK_OFFS if problem.design[column] else 1):
@@ -98,21 +98,21 @@ def _roundings(problem: Problem, x: Floats, loose: Ints, tolerance: float) -> tu
 
 def _next_tier(problem: Problem, x: Floats, loose: Ints, tolerance: float) -> tuple[Ints, Floats]:
     """The columns to round next, the safest first, and where each column should go."""
-    stake = problem.stake[loose]
-    top = loose[stake.argmax()]
-    if np.isinf(stake.max()):  # of a layout, the most used places are opened
-        tier = loose[np.isinf(stake)]
+    priority = problem.priority[loose]
+    top = loose[priority.argmax()]
+    if np.isinf(priority.max()):  # of a layout, the most used places are opened
+        tier = loose[np.isinf(priority)]
         tier = tier[np.argsort(-x[tier], kind="stable")]
         quota = np.ravel(problem.matrix[:, tier].argmax(axis=0))  # the row that limits how many may open
         rank = np.tril(quota[:, None] == quota, -1).sum(axis=1)
         return tier[rank < np.round(np.bincount(quota, x[tier])[quota]).clip(min=1)], np.ceil(x)
     # What is weighty goes strictly by rank, so that lighter units are still free to make up for it.
-    tier = loose[stake >= stake.max() / (TIER if stake.max() < 20 * tolerance else 1.2)]
+    tier = loose[priority >= priority.max() / (TIER if priority.max() < 20 * tolerance else 1.2)]
     goal = np.round(x)
     if problem.design[top]:
         # More capacity never hurts operation, so what costs little is rounded up.
         missing = np.ceil(x[tier]) - x[tier]
-        cheap = tier[(problem.stake[tier] * missing <= tolerance / max(4, len(loose) / 30)) & (missing < 0.98)]
+        cheap = tier[(problem.priority[tier] * missing <= tolerance / max(4, len(loose) / 30)) & (missing < 0.98)]
         goal[cheap] = np.ceil(x[cheap])
     return tier[np.argsort(abs(x - goal)[tier], kind="stable")], goal
 

@@ -46,7 +46,7 @@ class Operator:
         """
         search, problem = self.search, self.search.problem
         held = problem.design if is_huge(problem) else None
-        has_units = (problem.whole & ~problem.design).any()
+        has_units = (problem.integer & ~problem.design).any()
 
         def finish(x: Floats | None) -> tuple[Floats, Floats] | None:
             return None if x is None else polish(problem, x, search.is_over, held)
@@ -77,7 +77,7 @@ class Operator:
     def _enlarged(self, guide: Floats, margin: Floats) -> Floats | None:
         """The design with more of what it has, so that its relaxation keeps the limits by a margin."""
         problem = self.search.problem
-        choices = problem.whole & problem.design
+        choices = problem.integer & problem.design
         most = np.where(np.isin(problem.family, problem.family[choices & (guide > 0.5)]), problem.upper, 0)
         problem = replace(problem, row_upper=problem.row_upper - margin).with_bounds(
             choices, np.round(guide[choices]), most[choices]
@@ -98,7 +98,7 @@ class Operator:
     def _run_pieces(self, guide: Floats, loose: bool, seconds: float, keep_runs: bool = False) -> Floats | None:
         split = self.split
         x = split.extend(guide)
-        x = np.where(split.problem.whole & split.problem.design, np.ceil(x - 0.2), x)
+        x = np.where(split.problem.integer & split.problem.design, np.ceil(x - 0.2), x)
         master = x[split.master]
         value = split.original.value(guide)
         gap = self.search.target * abs(value)
@@ -111,7 +111,7 @@ class Operator:
         def run(piece: Piece) -> Floats | None:
             problem = piece.given(master)
             if keep_runs:
-                problem = problem.fixed_at(problem.whole & (problem.detail <= PRICED), guide[piece.columns])
+                problem = problem.fixed_at(problem.integer & (problem.detail <= PRICED), guide[piece.columns])
             if loose:
                 problem = _loosened(problem, split.is_soft(piece) | limits[piece.rows], guide[piece.columns])
             found = _whole(problem, guide[piece.columns], tolerance, each, self.search.is_over)
@@ -133,9 +133,9 @@ def _whole(problem: Problem, guide: Floats, tolerance: float, seconds: float, st
     if lp.run() is not End.OPTIMAL:
         return None
     least, guide = lp.value, np.pad(guide, (0, len(small.fixed) - len(guide)))[small.columns]
-    x = dive(lp, problem, problem.whole, lambda: tolerance, guide)
-    if problem.whole.any() and (x is None or (seconds and problem.value(x) - least > tolerance)):
-        mip = Highs(problem, stop, problem.whole, mip_rel_gap=0, mip_abs_gap=min(tolerance, 0.01 * abs(least)))
+    x = dive(lp, problem, problem.integer, lambda: tolerance, guide)
+    if problem.integer.any() and (x is None or (seconds and problem.value(x) - least > tolerance)):
+        mip = Highs(problem, stop, problem.integer, mip_rel_gap=0, mip_abs_gap=min(tolerance, 0.01 * abs(least)))
         if x is not None:
             mip.start_from(x)
         mip.run(seconds or RESCUE_SECONDS)

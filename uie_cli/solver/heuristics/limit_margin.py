@@ -42,8 +42,8 @@ def settle_runs(lp: Highs, problem: Problem, tolerance: Callable[[], float], scr
 
     Returns whether that worked. Either way `lp` is solved again.
     """
-    runs, start = np.flatnonzero(problem.whole & ~problem.design), (lp.lower.copy(), lp.upper.copy())
-    heavier, basis = problem.design & ~is_total(problem) & (problem.stake >= tolerance() / 2), lp.save()
+    runs, start = np.flatnonzero(problem.integer & ~problem.design), (lp.lower.copy(), lp.upper.copy())
+    heavier, basis = problem.design & ~is_total(problem) & (problem.priority >= tolerance() / 2), lp.save()
     x = dive(lp, problem, heavier, lambda: tolerance() / 2, strict=False, screen=screen)
     if x is not None and (x := dive(lp, problem, ~problem.design, lambda: tolerance() / 8, strict=False)) is not None:
         lp.set_bounds(runs, np.round(x[runs]), np.round(x[runs]))

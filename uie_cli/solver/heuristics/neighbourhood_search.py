@@ -28,7 +28,7 @@ PATIENCE = 24
 def improvements(relaxed: Problem, kept: Ints, search: Search, seed: int) -> Iterator[Floats | None]:
     """For each neighbourhood, a solution of `relaxed` (the `kept` columns) that promises to beat the best, or None."""
     rng = np.random.default_rng(seed)
-    design = relaxed.whole & relaxed.design
+    design = relaxed.integer & relaxed.design
     if not design.any():
         return
     shares = dict.fromkeys(CHOOSERS if relaxed.step[design].max() > 0 else CHOOSERS[1:], 0.25)
@@ -46,7 +46,7 @@ def improvements(relaxed: Problem, kept: Ints, search: Search, seed: int) -> Ite
             continue
         problem = with_totals(small.problem)
         gain = 0.005 * search.target * abs(relaxed.value(x))
-        mip = Highs(problem, search.is_over, problem.whole & problem.design, mip_rel_gap=0, mip_abs_gap=gain, **QUICK)
+        mip = Highs(problem, search.is_over, problem.integer & problem.design, mip_rel_gap=0, mip_abs_gap=gain, **QUICK)
         mip.start_from(x[small.columns])
         end = mip.run(max(1.5, problem.size / COLUMNS_PER_SECOND) * (1 + failures / 4))
         # A neighbourhood that was searched through was too small; one that ran out of time, too large.
@@ -57,12 +57,12 @@ def improvements(relaxed: Problem, kept: Ints, search: Search, seed: int) -> Ite
 
 def _relaxed_optimum(relaxed: Problem, x: Floats, search: Search) -> Floats:
     """The design with its operation relaxed, which is what a neighbour's value must be compared with."""
-    lp = Highs(relaxed.fixed_at(relaxed.whole & relaxed.design, x), search.is_over)
+    lp = Highs(relaxed.fixed_at(relaxed.integer & relaxed.design, x), search.is_over)
     return lp.x if lp.run() is End.OPTIMAL else x
 
 
 def _in_use(problem: Problem, x: Floats) -> Flags:
-    return np.isin(problem.family, problem.family[problem.design & problem.whole & (x > 0.5)])
+    return np.isin(problem.family, problem.family[problem.design & problem.integer & (x > 0.5)])
 
 
 def _some(values: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
@@ -87,15 +87,15 @@ def _kinds(problem: Problem, x: Floats, share: float, rng: np.random.Generator) 
 
 def _links(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
     """The links in use, against others of which the cheap are the likelier."""
-    used, is_link = _in_use(problem, x), problem.design & problem.whole & (problem.group < 0)
+    used, is_link = _in_use(problem, x), problem.design & problem.integer & (problem.group < 0)
     families, first = np.unique(problem.family[is_link & ~used], return_index=True)
-    order = np.argsort(problem.stake[is_link & ~used][first] * rng.lognormal(size=len(first)))
+    order = np.argsort(problem.priority[is_link & ~used][first] * rng.lognormal(size=len(first)))
     return is_link & (used | np.isin(problem.family, families[order[: int(np.ceil(share * len(order)))]]))
 
 
 def _swaps(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
     """Some of what is in use, against some of what is not."""
-    used, design = _in_use(problem, x), problem.design & problem.whole
+    used, design = _in_use(problem, x), problem.design & problem.integer
     families = np.r_[_some(problem.family[used], share, rng), _some(problem.family[design & ~used], share / 2, rng)]
     return np.isin(problem.family, families)
 

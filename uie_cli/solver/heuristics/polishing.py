@@ -15,8 +15,8 @@ TRIM_SECONDS = 2.0
 
 def polish(problem: Problem, x: Floats, stop: Stop, held: Flags | None = None) -> tuple[Floats, Floats] | None:
     """The best solution, and its duals, with the whole numbers of `x` and any further `held` columns."""
-    lp = Highs(problem.fixed_at(problem.whole if held is None else problem.whole | held, x), stop)
-    if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.whole, lambda: np.inf, x) is None:
+    lp = Highs(problem.fixed_at(problem.integer if held is None else problem.integer | held, x), stop)
+    if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.integer, lambda: np.inf, x) is None:
         return None
     return lp.x, lp.duals
 
@@ -31,7 +31,7 @@ def trimmed(problem: Problem, x: Floats, stop: Stop) -> Floats:
     own = replace(problem, **{name: side - used for name, side in sides.items()}).select(design, rows)
     if (small := restrict(own)) is None:
         return x
-    lp = Highs(small.problem, stop, small.problem.whole)
+    lp = Highs(small.problem, stop, small.problem.integer)
     if lp.run(TRIM_SECONDS) is not End.OPTIMAL:
         return x
     x = x.copy()

@@ -30,7 +30,7 @@ class Problem:
     row_upper: Floats
     lower: Floats
     upper: Floats
-    whole: Flags
+    integer: Flags
     sized: Flags
     """Columns that share one physical unit, and so one scale."""
     block: Ints
@@ -43,7 +43,7 @@ class Problem:
     """Whole design columns of one kind in different places share a group; else -1, or STATE."""
     detail: Ints
     """A relaxation may leave out the columns above some detail, with their rows. They cost nothing or more."""
-    stake: Floats
+    priority: Floats
     """For whole columns, how much hangs on one step: money in a design, infinity for a choice of layout."""
     implied_at: Ints
     """The detail from which on each row is implied by others."""
@@ -80,7 +80,7 @@ class Problem:
         misses = (
             np.maximum(self.row_lower - rows, rows - self.row_upper) / size,
             np.maximum(self.lower - x, x - self.upper),
-            abs(x - np.round(x))[self.whole],
+            abs(x - np.round(x))[self.integer],
             x[self.exclusive].min(axis=1),
         )
         return float(max(miss.max(initial=0) for miss in misses))
@@ -111,14 +111,14 @@ class Problem:
         return replace(self, lower=sides["lower"], upper=sides["upper"])
 
     def fixed_at(self, columns: Flags | Ints, x: Floats) -> "Problem":
-        values = np.where(self.whole, np.round(x), x)[columns]
+        values = np.where(self.integer, np.round(x), x)[columns]
         return self.with_bounds(columns, values, values)
 
     def without_exclusions(self) -> "Problem":
         return replace(self, exclusive=self.exclusive[:0])
 
     def fractional(self, x: Floats) -> Flags:
-        return self.whole & (abs(x - np.round(x)) > TOLERANCE)
+        return self.integer & (abs(x - np.round(x)) > TOLERANCE)
 
     def with_rows(self, matrix: Any, lower: Any, upper: Any) -> "Problem":
         matrix = sp.csr_array(matrix)
@@ -153,7 +153,7 @@ def _with_ids(known: Ints, count: int) -> Ints:
 
 
 NEVER = 100
-NEW_COLUMN = {"cost": 0, "lower": 0, "upper": np.inf, "whole": False, "sized": False, "block": DESIGN}
-NEW_COLUMN |= {"step": 0, "family": -1, "group": -1, "detail": 0, "stake": 0}
+NEW_COLUMN = {"cost": 0, "lower": 0, "upper": np.inf, "integer": False, "sized": False, "block": DESIGN}
+NEW_COLUMN |= {"step": 0, "family": -1, "group": -1, "detail": 0, "priority": 0}
 COLUMN_FIELDS = (*NEW_COLUMN, "column_id")
 ROW_FIELDS = ("row_lower", "row_upper", "implied_at", "row_kind", "row_size", "row_id")

@@ -18,7 +18,7 @@ def with_switches(problem: Problem, pairs: Ints, limit: Floats) -> Problem:
     count = len(pairs)
     first, second = pairs.T
     empty = sp.csr_array((problem.matrix.shape[0], count))
-    grown = problem.with_columns(empty, upper=1, whole=True, block=problem.block[first], step=problem.step[first])
+    grown = problem.with_columns(empty, upper=1, integer=True, block=problem.block[first], step=problem.step[first])
     on = problem.size + np.arange(count)
     entries = np.r_[np.ones(2 * count), -limit[first], limit[second]]
     rows, columns = np.tile(np.arange(2 * count), 2), np.r_[first, second, on, on]

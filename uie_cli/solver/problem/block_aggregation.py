@@ -62,7 +62,7 @@ def averaged(problem: Problem, columns: Groups, rows: Groups) -> Problem:
         row_upper=mean @ problem.row_upper,
         lower=(share * problem.lower) @ copy,
         upper=(share * problem.upper) @ copy,
-        whole=small.whole & small.design,
+        integer=small.integer & small.design,
     )
 
 

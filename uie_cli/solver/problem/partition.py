@@ -148,7 +148,7 @@ def without_counts_across_cuts(problem: Problem) -> Problem:
     """Leaves out the rows that tie whole numbers across a cut, such as starts, so that each piece chooses its own."""
     crossing = _crossings(problem, PIECE_STEPS)[1]
     kept = np.ones(problem.matrix.shape[0], dtype=bool)
-    kept[crossing] = abs(problem.matrix[crossing]) @ (problem.whole & ~problem.design) == 0
+    kept[crossing] = abs(problem.matrix[crossing]) @ (problem.integer & ~problem.design) == 0
     return problem if kept.all() else problem.select(np.arange(problem.size), kept)
 
 

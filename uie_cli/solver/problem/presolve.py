@@ -64,8 +64,8 @@ def _without_short_rows(problem: Problem) -> Problem | None:
     lower, upper = problem.lower.copy(), problem.upper.copy()
     np.maximum.at(lower, column, ends[0])
     np.minimum.at(upper, column, ends[1])
-    lower = np.where(problem.whole, np.ceil(lower - TOLERANCE), lower)
-    upper = np.where(problem.whole, np.floor(upper + TOLERANCE), upper)
+    lower = np.where(problem.integer, np.ceil(lower - TOLERANCE), lower)
+    upper = np.where(problem.integer, np.floor(upper + TOLERANCE), upper)
     if (lower > upper + TOLERANCE).any():
         return None
     return replace(problem, lower=lower, upper=np.maximum(lower, upper)).select(np.arange(problem.size), lengths > 1)

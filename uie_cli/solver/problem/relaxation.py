@@ -21,13 +21,13 @@ def relaxation(problem: Problem, detail: int) -> tuple[Problem, Ints]:
     return problem if kept.all() and rows.all() else problem.select(kept, rows), np.flatnonzero(kept)
 
 
-def with_whole_limits(problem: Problem) -> Problem:
+def with_integer_bounds(problem: Problem) -> Problem:
     """The same problem, with room for 12.9 units written as room for 12."""
-    columns = problem.whole & problem.design
+    columns = problem.integer & problem.design
     if not columns.any():
         return problem
     design = problem.design_alone()
-    return problem.with_bounds(columns, upper=np.floor(implied_upper(design)[design.whole] + TOLERANCE))
+    return problem.with_bounds(columns, upper=np.floor(implied_upper(design)[design.integer] + TOLERANCE))
 
 
 def with_totals(problem: Problem) -> Problem:
@@ -36,7 +36,7 @@ def with_totals(problem: Problem) -> Problem:
     Where places are much alike, rounding one of them only moves the fraction to the next. Rounding
     their sum moves the bound.
     """
-    members = np.flatnonzero((problem.group >= 0) & problem.whole & (problem.upper > problem.lower))
+    members = np.flatnonzero((problem.group >= 0) & problem.integer & (problem.upper > problem.lower))
     keys = np.c_[problem.group[members], problem.step[members]]
     _, total, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     members = members[counts[total] > 1]
@@ -46,10 +46,10 @@ def with_totals(problem: Problem) -> Problem:
     count, like = len(first), members[first]
     grown = problem.with_columns(
         sp.csr_array((problem.matrix.shape[0], count)),
-        whole=True,
+        integer=True,
         step=problem.step[like],
         group=problem.group[like],
-        stake=problem.stake[like],
+        priority=problem.priority[like],
     )
     entries = np.r_[np.ones(len(members)), -np.ones(count)]
     positions = np.r_[total, np.arange(count)], np.r_[members, problem.size + np.arange(count)]

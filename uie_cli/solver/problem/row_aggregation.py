@@ -76,7 +76,7 @@ class Pool:
             row_upper=total @ problem.row_upper,
             lower=self.summed(problem.lower),
             upper=self.summed(problem.upper),
-            whole=small.whole & small.design & (self.summed(np.ones(problem.size)) == 1),
+            integer=small.integer & small.design & (self.summed(np.ones(problem.size)) == 1),
             column_id=2 * small.column_id + is_second,
             row_id=2 * small.row_id + (np.arange(len(rows)) >= len(steps.rows)),
         ).with_rows(sp.csr_array((np.where(is_second, -1.0, 1.0), (tied, np.arange(small.size)))), 0, 0)

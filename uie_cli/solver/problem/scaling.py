@@ -31,7 +31,7 @@ def scale(problem: Problem) -> tuple[Problem, Scaling]:
     scaled = replace(
         problem,
         cost=cost / objective,
-        stake=np.where(problem.design, problem.stake / objective, problem.stake),
+        priority=np.where(problem.design, problem.priority / objective, problem.priority),
         offset=problem.offset / objective,
         matrix=sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape),
         row_lower=problem.row_lower / row,
@@ -62,7 +62,7 @@ def _typical_size(problem: Problem) -> float:
 def _row_sizes(matrix: sp.csr_array, data: Floats, problem: Problem) -> Floats:
     """The largest coefficient on an operating flow, else on any continuous column, else on any."""
     sizes = np.zeros(matrix.shape[0])
-    for counts in (problem.sized & ~problem.design, ~problem.whole, np.ones(problem.size, dtype=bool)):
+    for counts in (problem.sized & ~problem.design, ~problem.integer, np.ones(problem.size, dtype=bool)):
         entries = sp.csr_array((abs(data) * counts[matrix.indices], matrix.indices, matrix.indptr), shape=matrix.shape)
         sizes = np.where(sizes > 0, sizes, entries.max(axis=1).toarray().ravel())
     return np.where(sizes > 0, sizes, 1.0)

@@ -11,7 +11,7 @@ from uie_cli.solver.heuristics.fix_and_solve import Operator, repair
 from uie_cli.solver.heuristics.polishing import trimmed
 from uie_cli.solver.problem import DESIGN, Floats, Ints
 from uie_cli.solver.problem.partition import Split
-from uie_cli.solver.problem.relaxation import PRICED, relaxation, with_whole_limits
+from uie_cli.solver.problem.relaxation import PRICED, relaxation, with_integer_bounds
 from uie_cli.solver.search import Search
 
 SHARES_OF_GAP = (8, 0.8, 0.4, 0.15)
@@ -23,7 +23,7 @@ FEW_WHOLE = 60
 
 def solve_by_decomposition(search: Search, cores: int, piece_steps: int, remote: Remote | None = None) -> None:
     """Returns with the gap open if whole numbers or exclusions keep the relaxation too far below."""
-    problem = with_whole_limits(search.problem)
+    problem = with_integer_bounds(search.problem)
     relaxed, kept = relaxation(problem, PRICED)
     split = Split(relaxed, piece_steps)
     if not split.pieces:
@@ -34,33 +34,33 @@ def solve_by_decomposition(search: Search, cores: int, piece_steps: int, remote:
         benders.hint = split.extend(search.hint[kept])[split.master]
     master = benders.master
     for share in SHARES_OF_GAP:
-        benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.whole.any() else 1))
+        benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.integer.any() else 1))
         benders.is_local, benders.on_bound = False, search.prove
         if benders.run() is not End.OPTIMAL:
             search.prove(benders.wide.bound)
             return
         benders.on_bound = lambda bound: None
-        whole = master.whole & split.is_design & (not benders.wide.is_mip)
-        if not whole.any() or _round(benders, whole, search):
+        integer = master.integer & split.is_design & (not benders.wide.is_mip)
+        if not integer.any() or _round(benders, integer, search):
             _finish(benders, kept, search, cores)
-        if whole.any():
+        if integer.any():
             benders.reset_bounds(master.lower, master.upper)
-        if 0 < whole.sum() <= FEW_WHOLE:
+        if 0 < integer.sum() <= FEW_WHOLE:
             benders.tolerance = max(FINEST, 0.5 * search.target)
             benders.insist_on_whole_numbers()
         benders.raise_prices()
 
 
-def _round(benders: Benders, whole: np.ndarray, search: Search) -> bool:
+def _round(benders: Benders, integer: np.ndarray, search: Search) -> bool:
     benders.is_local = True
     tolerance = max(benders.tolerance, 0.1 * search.target) * abs(benders.value)
-    return dive(benders, benders.master.without_exclusions(), whole, lambda: tolerance, pin=True) is not None
+    return dive(benders, benders.master.without_exclusions(), integer, lambda: tolerance, pin=True) is not None
 
 
 def _finish(benders: Benders, kept: Ints, search: Search, cores: int) -> None:
     split, problem = benders.split, search.problem
     x = _assemble(split, benders.x, benders.answers)
-    if (problem.whole & ~problem.design).any():
+    if (problem.integer & ~problem.design).any():
         guide = np.zeros(problem.size)
         guide[kept] = x[: len(kept)]
         Operator(search, cores).complete(guide)

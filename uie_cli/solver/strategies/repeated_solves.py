@@ -26,8 +26,8 @@ class Repeater:
         """A solution and its gap; None only for a problem that is proven to have none."""
         if self.stop.is_set():
             raise KeyboardInterrupt
-        small = restrict(problem) if problem.whole.any() else None
-        if small is None and problem.whole.any():
+        small = restrict(problem) if problem.integer.any() else None
+        if small is None and problem.integer.any():
             return None, 0.0
         own = problem if small is None else small.problem
         lp = Highs(own, self.stop.is_set)
@@ -43,7 +43,7 @@ class Repeater:
                 x, proven = branch_apart(own, parts, self.gap / 10, self.stop.is_set)
                 bound = max(bound, proven)
             elif is_open:
-                x = dive(lp, own, own.whole, lambda: 0.3 * self.gap * abs(bound))
+                x = dive(lp, own, own.integer, lambda: 0.3 * self.gap * abs(bound))
         if x is None or relative_gap(own.value(x), bound) > max(self.gap, 1e-9) or own.violation(x) > TOLERANCE:
             options = Options(self.gap, SECONDS, "direct", cores=1, prices=False)
             found = solve(own, options, Progress(stop=self.stop), x, bound)
@@ -58,5 +58,5 @@ class Repeater:
             return None, 0.0
         gap = relative_gap(own.value(x), bound)
         x = (x if small is None else small.lift(x)).clip(problem.lower, problem.upper)
-        x[problem.whole], x[abs(x) < 1e-9] = x[problem.whole].round(), 0
+        x[problem.integer], x[abs(x) < 1e-9] = x[problem.integer].round(), 0
         return x, gap

@@ -22,7 +22,7 @@ from uie_cli.solver.heuristics.probing import Screen
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 from uie_cli.solver.problem.block_aggregation import merged
 from uie_cli.solver.problem.presolve import Restriction, restrict
-from uie_cli.solver.problem.relaxation import PRICED, is_total, relaxation, with_whole_limits
+from uie_cli.solver.problem.relaxation import PRICED, is_total, relaxation, with_integer_bounds
 from uie_cli.solver.search import Search
 
 SHARE_OF_GAP = 0.12
@@ -32,7 +32,7 @@ SHARE_OF_GAP = 0.12
 class Rounding:
     def __init__(self, search: Search, cores: int) -> None:
         self.search, self.cores = search, cores
-        self.problem = with_whole_limits(search.problem)
+        self.problem = with_integer_bounds(search.problem)
         self.relaxed, self.kept = relaxation(self.problem, PRICED)
         self.operator = Operator(search, cores)
         self.bounding = Bounding(search, self.problem, self.relaxed, self.kept)
@@ -45,7 +45,7 @@ class Rounding:
         """Returns when local improvement has dried up. On a second core the bound goes on rising."""
         search = self.search
         search.announce("solving the relaxation")
-        has_choices = (self.problem.whole & self.problem.design).any()
+        has_choices = (self.problem.integer & self.problem.design).any()
         if has_choices and self.bounding.is_wide:
             rising = self._design_from_sketches()
             next(rising, None)  # on one core the bound catches up first
@@ -115,7 +115,7 @@ class Rounding:
 
     def _design_from(self, sketch: Sketch) -> None:
         """Round with a sketch's layout. Its weighty units are kept, and its choice of assets, as long as that works."""
-        relaxed, choices = self.relaxed, self.relaxed.whole & self.relaxed.design
+        relaxed, choices = self.relaxed, self.relaxed.integer & self.relaxed.design
         x, use = sketch.x[self.kept], sketch.use[self.kept]
         weighty, paid = is_weighty(relaxed, self._tolerance(relaxed.value(x))), False
         if not (choices & relaxed.fractional(x)).any():
@@ -170,7 +170,7 @@ class Rounding:
             return
         self._design(lp, relaxed, lambda x: x, is_rough=True)
         # Started from the rough design, the heuristics would only look near it.
-        mip = Highs(relaxed, search.is_over, relaxed.whole & relaxed.design, mip_max_nodes=1, mip_rel_gap=0, **QUICK)
+        mip = Highs(relaxed, search.is_over, relaxed.integer & relaxed.design, mip_max_nodes=1, mip_rel_gap=0, **QUICK)
         mip.watch(lambda x: relaxed.value(x) < search.value and self._operate(x), search.prove)
         mip.run(search.remaining)
 
@@ -178,7 +178,7 @@ class Rounding:
         self.search.announce("rounding")
         tolerance = partial(self._tolerance, math.inf if is_rough else lp.value)
         screen = Screen(problem, self.search.is_over) if self.bounding.is_wide else None
-        is_early = bool(screen and problem.size <= LARGEST_PIECE and (problem.whole & ~problem.design).any())
+        is_early = bool(screen and problem.size <= LARGEST_PIECE and (problem.integer & ~problem.design).any())
         if self.bounding.has_units:
             leave_room(lp, problem, tolerance() / (6 if is_early else 1))
         is_settled = is_early and settle_runs(lp, problem, tolerance, screen)
@@ -186,7 +186,7 @@ class Rounding:
         x = dive(lp, problem, wanted, tolerance, strict=not self.bounding.has_units, screen=screen)
         if x is None:
             return False
-        if self.problem.whole.any() or self.relaxed is not self.problem:
+        if self.problem.integer.any() or self.relaxed is not self.problem:
             return self._operate(lift(x), is_settled)
         return self.search.offer(lift(x), lp.duals)
 
@@ -214,6 +214,6 @@ class Rounding:
 
 
 def _among(problem: Problem, layout: Floats, use: Floats) -> Restriction | None:
-    choices = problem.whole & problem.design
+    choices = problem.integer & problem.design
     unused = choices & ~np.isin(problem.family, problem.family[choices & (use > TOLERANCE)])
-    return restrict(problem.with_bounds(unused, upper=0).fixed_at(np.isinf(problem.stake), layout))
+    return restrict(problem.with_bounds(unused, upper=0).fixed_at(np.isinf(problem.priority), layout))
