@@ -13,6 +13,7 @@ from uie_cli.planning.model_file import ONE_WAY, write_model
 from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import START, write_report
 from uie_cli.results.audit import audit_all
+from uie_cli.results.corrections import corrections_since, unexplained
 from uie_cli.results.export import export_tables
 from uie_cli.results.files import check_writable, read_result, write_result
 from uie_cli.results.stack import members
@@ -32,8 +33,10 @@ def save(result: xr.Dataset, out: File) -> None:
 
 
 def verify(result: Result) -> list[str]:
-    """What the audit finds wrong; nothing for a valid result."""
-    return [str(failure) for failure in audit_all(open_result(result))]
+    """What the audit finds wrong, and any rule corrected since that explains it; nothing for a valid result."""
+    failures = audit_all(dataset := open_result(result))
+    causes = [rule for rule in corrections_since(dataset) if unexplained(failures, [rule]) != failures]
+    return [str(found) for found in (*failures, *causes)]
 
 
 def extract(result: Result, which: int | str) -> xr.Dataset:

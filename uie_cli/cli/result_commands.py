@@ -1,7 +1,7 @@
 """Commands on a stored result."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,11 +11,18 @@ from uie_cli.cli.output import FAILED, print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import print_result, result_path, watched
 from uie_cli.solver.progress import Progress
 
+if TYPE_CHECKING:
+    import xarray as xr
 
-def _warn_if_invalid(file: Path, result: object) -> bool:
-    from uie_cli import api
 
-    failures = api.verify(result)  # type: ignore[arg-type]
+def _warn_if_invalid(file: Path, result: "xr.Dataset") -> bool:
+    """Return whether the result is invalid. One that only predates a corrected rule gets a warning, and is used."""
+    from uie_cli.results.audit import audit_all
+    from uie_cli.results.corrections import corrections_since, unexplained
+
+    corrections = corrections_since(result)
+    warn(f"{file}: {correction}" for correction in corrections)
+    failures = unexplained(audit_all(result), corrections)
     if failures:
         say(f"{file} is NOT valid: {failures[0]}", "red", stderr=True)
     return bool(failures)
@@ -25,11 +32,16 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
     """Audit a result file against the inputs that it holds."""
     with reporting_errors(json):
         from uie_cli.results.audit import audit_all, checks_for
+        from uie_cli.results.corrections import corrections_since
         from uie_cli.results.files import read_result
 
         failures = audit_all(dataset := read_result(result))
+        corrections = corrections_since(dataset)
+        for correction in () if json else corrections:
+            say(str(correction), "yellow")
         if json:
-            print_json({"valid": not failures, "failures": [vars(failure) for failure in failures]})
+            rules = [{"rule": correction.name, "change": correction.change} for correction in corrections]
+            print_json({"valid": not failures, "failures": [vars(f) for f in failures], "corrected_rules": rules})
         elif failures:
             for failure in failures:
                 say(f"failed {failure}", "red")

@@ -53,7 +53,7 @@ def with_reference(
     if (reference := loaded.case.reference) is None:
         return inputs
     result = _solved(loaded, scenarios, progress)
-    names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "levelised_cost"]
+    names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "capital_flow", "levelised_cost"]
     inputs = inputs.assign(
         {f"reference_{n}": result[n].drop_attrs().assign_attrs(units=result[n].units) for n in names}
     )

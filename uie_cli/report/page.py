@@ -11,6 +11,7 @@ import xarray as xr
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.results.audit import audit_all, checks_for
+from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
 from uie_cli.results.files import replacing
 from uie_cli.results.numbers import number
@@ -54,7 +55,10 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
     ]
     return {
         "title": dataset.attrs["name"],
-        "warning": "This result FAILS its audit. Do not rely on it." * bool(failures),
+        "warning": " ".join(
+            ["This result FAILS its audit. Do not rely on it."] * bool(failures)
+            + [str(correction) for correction in corrections_since(dataset)]
+        ),
         "lead": lead,
         "overview": overview,
         "kind": dataset.attrs.get("members", ""),

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli import __version__
 from uie_cli.case.inputs.builder import unit_text
+from uie_cli.results.corrections import CORRECTIONS
 from uie_cli.results.layout import LAYOUT, RESULT_FORMAT, SAMPLED
 
 
@@ -14,6 +15,7 @@ def make_result(inputs: xr.Dataset, answer: dict[str, Any]) -> xr.Dataset:
     """`answer` holds entries of the layout; the result has the labels in the order of the inputs."""
     variables = {name: array.assign_attrs(role="input").variable for name, array in inputs.data_vars.items()}
     attrs = {"result_format": RESULT_FORMAT, "uie_version": __version__}
+    attrs["corrections"] = " ".join(correction.name for correction in CORRECTIONS)
     attrs |= {f"{package}_version": version(package) for package in ("linopy", "highspy", "xarray")}
     return extended(xr.Dataset(variables, inputs.coords, attrs | inputs.attrs), **answer)
 

@@ -11,6 +11,7 @@ from uie_cli.results.figures import annual_energy
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""
+TIMINGS = {when: f"income and running costs at the {when} of each year" for when in ("start", "end")}
 
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
@@ -23,16 +24,19 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     costs = result["costs"].sum("item").to_pandas()
     lumps = ["capital", "installation"] if result.attrs["capital"] == "upfront" else []
     running = costs.drop(columns=[*lumps, "salvage"]).to_numpy().sum(axis=1) / (falls_due @ worth)
-    flow = (result["annual_revenue"].values - running) @ falls_due
-    invested = year + (result.attrs["invested_at"] == "end")
-    flow[invested] -= costs[lumps].to_numpy().sum(axis=1) / worth[invested]
-    flow[-1] -= costs["salvage"].sum() / worth[-1]
+    invested, capital = year + (result.attrs["invested_at"] == "end"), np.zeros(len(elapsed))
+    capital[invested] -= costs[lumps].to_numpy().sum(axis=1) / worth[invested]
+    capital[-1] -= costs["salvage"].sum() / worth[-1]
+    flow = (result["annual_revenue"].values - running) @ falls_due + capital
     served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"]).values
     energy = served @ falls_due @ worth
     levelised = float(result["cost"]) / energy if energy > 0 else np.nan
-    found = _appraised(flow, worth) | {"levelised_cost": levelised}
+    paid_at = result.attrs["paid_at"]
+    found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
+    found["capital_flow"] = xr.DataArray(capital, {"elapsed": elapsed})
     if "reference_cost" in result:
-        extra = _appraised(flow - result["reference_cash_flow"].values, worth)
+        more = capital - np.asarray(result.get("reference_capital_flow", 0))
+        extra = _appraised(flow - result["reference_cash_flow"].values, more, worth, paid_at)
         extra["levelised_cost"] = levelised - float(result["reference_levelised_cost"])
         found |= {f"{name}_over_reference": value for name, value in extra.items()}
         if weights := saving_weights(result):
@@ -46,11 +50,17 @@ def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
     return {name: float(inputs[f"saving_weight_{name}"] / inputs[f"reference_{name}"]) for name in counted}
 
 
-def _appraised(flow: NDArray, worth: NDArray) -> dict[str, Any]:
-    flow = np.where(abs(flow) > 1e-10 * abs(flow).max(), flow, 0)
+def _appraised(flow: NDArray, capital: NDArray, worth: NDArray, paid_at: str) -> dict[str, Any]:
+    """Appraise a cash flow, of which `capital` is the part that is paid at one moment."""
+    noise = 1e-10 * max(abs(flow).max(), abs(capital).max())
+    flow, capital, running = (np.where(abs(part) > noise, part, 0) for part in (flow, capital, flow - capital))
+    at_once, yearly = capital * worth, running * worth
+    outside = 0 if paid_at == "end" else -1  # no year's running sum falls due then
+    at_once[outside] += yearly[outside]
+    years = payback(at_once, np.delete(yearly, outside))
     irr, note = internal_rate(flow)
     cash_flow = xr.DataArray(flow, {"elapsed": np.arange(len(flow))})
-    return {"cash_flow": cash_flow, "npv": flow @ worth, "irr": irr, "irr_note": note, "payback": payback(flow * worth)}
+    return {"cash_flow": cash_flow, "npv": flow @ worth, "irr": irr, "irr_note": note, "payback": years}
 
 
 def internal_rate(flow: NDArray) -> tuple[float, str]:
@@ -72,13 +82,18 @@ def internal_rate(flow: NDArray) -> tuple[float, str]:
     return float(low + high) / 2, ""
 
 
-def payback(discounted: NDArray) -> float:
-    """The last year's flow is taken to come in evenly."""
-    balance = np.cumsum(discounted)
-    if not len(in_debt := np.flatnonzero(balance < 0)):
+def payback(at_once: NDArray, yearly: NDArray) -> float:
+    """Return the years after which the balance stays at 0 or above, or NaN for never.
+
+    `at_once` is paid at each turn of the year, and `yearly` comes in evenly between two turns. Both are discounted.
+    """
+    changes = np.append(np.c_[at_once[:-1], yearly], at_once[-1])
+    balance, times = np.cumsum(changes), np.arange(1, len(changes) + 1) // 2
+    if not len(in_debt := np.flatnonzero(balance < -1e-12 * abs(changes).sum())):
         return 0.0
-    last = in_debt[-1]
-    return np.nan if last == len(balance) - 1 else float(last - balance[last] / discounted[last + 1])
+    if (last := in_debt[-1]) == len(balance) - 1:
+        return np.nan
+    return float(times[last] + (times[last + 1] - times[last]) * min(1, -balance[last] / changes[last + 1]))
 
 
 def conditional_value_at_risk(costs: NDArray, probability: NDArray, level: float) -> float:

@@ -64,13 +64,17 @@ FINANCE = {
     "npv": Entry("", "currency", "Net present value: revenue less cost"),
     "irr": Entry("", "per year", "The rate at which the cash flow is worth 0. NaN if there is not exactly one"),
     "irr_note": Entry("", "", "Why there is none"),
-    "payback": Entry("", "years", "From when on the discounted cash flow adds up to 0 or more. NaN for never"),
+    "payback": Entry(
+        "", "years", "From when on the discounted balance is 0 or more, as income comes in evenly. NaN for never"
+    ),
     "levelised_cost": Entry("", "currency per energy", "Cost per discounted energy served, of all carriers"),
 }
 FINANCE |= {
     f"{name}_over_reference": Entry(entry.dims, entry.unit, f"`{name}`, of the difference from the reference system")
     for name, entry in FINANCE.items()
 }
+FINANCE["capital_flow"] = Entry("elapsed", "currency", "The part of `cash_flow` that is investment or salvage")
+FINANCE["irr_timing"] = Entry("", "", "When in a year the IRR takes payments to fall due, by `paid_at`")
 FINANCE["saving"] = Entry("", "", "The weighted share of the reference system's accounts that is saved")
 FEATURES = {
     "retired": Entry("asset place year", "power", "Closed early or replaced, of what would still work"),

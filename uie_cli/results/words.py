@@ -5,6 +5,7 @@ import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
+from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.numbers import number, percent
 
@@ -93,7 +94,8 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
     irr, payback = result[f"irr{suffix}"].item(), result[f"payback{suffix}"].item()
     if payback == 0 and not np.isfinite(irr):
         return f"NPV {amount(result, f'npv{suffix}')}, with no outlay to pay back and so no IRR"
-    rate = f"IRR {100 * irr:.1f} %" if np.isfinite(irr) else f"no IRR ({result[f'irr_note{suffix}'].item()})"
+    rate = f"IRR {100 * irr:.1f} % (with {TIMINGS[result.attrs['paid_at']]})"
+    rate = rate if np.isfinite(irr) else f"no IRR ({result[f'irr_note{suffix}'].item()})"
     back = f"discounted payback after {payback:.1f} years" if np.isfinite(payback) else "it never pays back"
     return f"NPV {amount(result, f'npv{suffix}')}, {rate}, {back}"
 

@@ -1,0 +1,55 @@
+"""Results of the first release, whose case meets every rule that was corrected since."""
+
+import json
+
+import pytest
+from helpers import ROOT, answer, solved, uie
+
+from uie_cli import api
+from uie_cli.results.corrections import CORRECTIONS, corrections_since
+
+STORED = ROOT / "tests" / "fixtures" / "corrected"
+RESULT, SWEEP = STORED / "result.nc", STORED / "sweep.nc"
+
+
+def names(dataset):
+    return {correction.name for correction in corrections_since(dataset)}
+
+
+def test_verify_names_the_rules_that_changed():
+    rules = json.loads(uie("verify", RESULT, "--json").stdout)["corrected_rules"]
+    assert "payback" in [rule["rule"] for rule in rules]
+    assert "income as it comes in" in " ".join(uie("verify", SWEEP).stdout.split())
+
+
+def test_a_result_that_no_correction_touches_hears_of_none():
+    assert names(api.open_result(ROOT / "tests" / "fixtures" / "format1" / "result.nc")) == set()
+
+
+def test_a_new_result_has_every_correction():
+    result = solved(STORED / "case.yaml")
+    assert result.attrs["corrections"].split() == [correction.name for correction in CORRECTIONS]
+    assert (names(result), api.verify(result)) == (set(), [])
+
+
+def test_an_altered_figure_is_not_put_down_to_a_correction():
+    result = api.open_result(RESULT)
+    result["payback"].values[...] = 1
+    assert "payback" not in names(result)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("show", RESULT), ("show", SWEEP), ("export", RESULT), ("compare", RESULT, RESULT), ("extract", SWEEP, 2)],
+    ids=lambda command: command[0],
+)
+def test_it_opens_with_a_warning(here, command):
+    ran = uie(*command)
+    assert (ran.exit_code, "A rule was corrected" in " ".join(ran.stderr.split())) == (0, True)
+
+
+def test_its_figures_are_shown_as_stored_and_its_report_warns(here):
+    # 4 MW at 3e6, and 20 years of one annual cost and of the upkeep of 1 MW.
+    assert answer("show", RESULT)["cost"] == pytest.approx(12e6 + 3e4 * sum(1.05**-k for k in range(20)))
+    assert uie("report", RESULT).exit_code == 0
+    assert "A rule was corrected" in (here / "result.html").read_text()
