@@ -19,7 +19,7 @@ def init(
 ) -> None:
     """Write a small, commented case to start from. Nothing is overwritten."""
     with reporting_errors():
-        from uie_cli.case.starter.write import write_starter
+        from uie_cli.api.starter import write_starter
 
         file = write_starter(folder, template)
         say(f"Wrote {file}. Next: uie solve {file}")
