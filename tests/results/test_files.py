@@ -6,7 +6,8 @@ from uie_cli.case.errors import InputError
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.audit import audit
-from uie_cli.results.files import check_writable, read_result, write_result
+from uie_cli.results.files import RESULT, read_result, write_result
+from uie_cli.results.output import Output
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
@@ -63,7 +64,7 @@ def test_paths_that_cannot_or_must_not_be_written(tmp_path):
         (tmp_path / "case.yaml", "would be lost"),
     ):
         with pytest.raises(InputError, match=words):
-            check_writable(path)
+            Output(path, RESULT).check()
 
 
 def test_files_that_are_no_result_of_this_version(boiler, tmp_path):

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import xarray as xr
 
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
+from uie_cli.api.storing import stored
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.describe import check_variants, describe
@@ -20,7 +21,6 @@ from uie_cli.planning.goal import Goal, Outcome, goal_named
 from uie_cli.planning.own_rules import Model
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset import extended
-from uie_cli.results.files import write_result
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values
 from uie_cli.studies.weighted import minimize_weighted
@@ -138,9 +138,3 @@ def result_of(run: Run, outcome: Outcome, inputs: xr.Dataset, goal: Goal, hook: 
         reasons = [outcome.error] if outcome.error else explain(inputs, goal, outcome.status, run.progress, hook)
         raise NoDesign(outcome.status, reasons, outcome.bound)
     return outcome.result
-
-
-def stored(run: Run, result: xr.Dataset) -> xr.Dataset:
-    if run.out:
-        write_result(result, run.out)
-    return result

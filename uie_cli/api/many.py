@@ -7,8 +7,10 @@ from typing import Unpack
 
 import xarray as xr
 
-from uie_cli.api.designs import objective_named, stored
+from uie_cli.api.designs import objective_named
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
+from uie_cli.api.storing import stored
+from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.diagnosis.infeasible import explain
@@ -71,6 +73,7 @@ def sweep(
     )
     runs = sweeps.plan_runs(run.loaded, by_value, by_factor, combine, list(variants))
     run.warn(finding for loaded in runs.values() for finding in loaded.warnings)
+    run.protect({file for loaded in runs.values() for file in files_named(loaded.document)})
     inputs = prepared(run.loaded, run.progress)
     return _carry_out(run, lambda runner: sweeps.sweep(runs, objective, hold_design, runner), inputs, jobs, scheduler)
 
@@ -98,7 +101,7 @@ def _carry_out(
     run: Run, study: Callable[[Runner], Many], inputs: xr.Dataset, jobs: int | None, scheduler: str | None
 ) -> xr.Dataset:
     """With `out`, finished runs are kept beside it, so that the same call goes on after a kill."""
-    saved = Saved(run.out.with_suffix(".runs")) if run.out else None
+    saved = Saved(run.out, lambda finding: run.warn([finding])) if run.out else None
     workers = run.workers(jobs, scheduler, lambda: lanes_for(inputs))
     with Runner(workers, run.options, run.progress, run.time_limit or math.inf, saved) as runner:
         found = study(runner)

@@ -4,18 +4,20 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.api.running import File, Run
+from uie_cli.api.running import File, Run, files_of
+from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import goal_named
-from uie_cli.planning.model_file import ONE_WAY, write_model
+from uie_cli.planning.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.prepare import prepared
-from uie_cli.report.page import START, write_report
+from uie_cli.report.page import REPORT, write_report
 from uie_cli.results.audit import audit_all
 from uie_cli.results.corrections import corrections_since, unexplained
 from uie_cli.results.export import export_tables
-from uie_cli.results.files import check_writable, read_result, write_result
+from uie_cli.results.files import RESULT, read_result, write_result
+from uie_cli.results.output import Output
 from uie_cli.results.stack import members
 
 Result = File | xr.Dataset
@@ -26,10 +28,14 @@ def open_result(result: Result) -> xr.Dataset:
     return result if isinstance(result, xr.Dataset) else read_result(Path(result))
 
 
-def save(result: xr.Dataset, out: File) -> None:
-    """Store a result. An earlier one there is replaced in one step; any other file is refused."""
-    check_writable(Path(out))
-    write_result(result, Path(out))
+def save(result: xr.Dataset, out: File, *, overwrite: bool = False) -> None:
+    """Store a result. An earlier result there is replaced in one step.
+
+    Any other file, and the one that `result` was extracted from, is refused unless `overwrite` is set.
+    """
+    output = Output(Path(out), RESULT, overwrite, result.encoding.get("extracted_from", ()))
+    output.check()
+    write_result(result, output)
 
 
 def verify(result: Result) -> list[str]:
@@ -48,25 +54,31 @@ def extract(result: Result, which: int | str) -> xr.Dataset:
     label = str(which) if str(which) in labels.values() else labels.get(str(which), str(which))
     if label not in found:
         raise file_error(file, f"holds no design '{which}'", suggest(str(which), found))
+    found[label].encoding["extracted_from"] = files_of(result)
     return found[label]
 
 
-def report(result: Result, out: File) -> None:
-    """Write one HTML file that works offline."""
-    check_writable(Path(out), (START.encode(),))
-    write_report(open_result(result), Path(out))
+def report(result: Result, out: File, *, overwrite: bool = False) -> None:
+    """Write one HTML file that works offline. Only with `overwrite` does it replace a file that is not a report."""
+    output = Output(Path(out), REPORT, overwrite, files_of(result))
+    output.check()
+    write_report(open_result(result), output)
 
 
-def export(result: Result, out: File) -> list[Path]:
-    """Write tidy tables: into one .xlsx file, or as CSV files into a folder. Returns the files."""
-    return export_tables(open_result(result), Path(out))
+def export(result: Result, out: File, *, overwrite: bool = False) -> list[Path]:
+    """Write tidy tables into one .xlsx file, or as CSV files into a folder, and return the files.
+
+    Only with `overwrite` does it replace a file that is not an earlier export.
+    """
+    return export_tables(open_result(result), Path(out), overwrite, files_of(result))
 
 
-def export_model(case: File, out: Path, variant: str | None, settings: list[str] | None) -> list[str]:
+def export_model(case: File, out: Path, variant: str | None, settings: list[str] | None, overwrite: bool) -> list[str]:
     """Write the first model that a solve would build. Returns what a user must know of it."""
     run = Run(case, {"variant": variant, "settings": settings})
-    check_writable(out, (b"\\", b"NAME", b"* The one-way"))
+    output = Output(out, MODEL, overwrite, files_named(run.loaded.document))
+    output.check()
     inputs = prepared(run.loaded, run.progress)
-    lacks_rule = write_model(Formulation(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), out)
+    lacks_rule = write_model(Formulation(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), output)
     is_first = {"typical_days", "typical_flow", "outage_rate"} & set(inputs)
     return [ONE_WAY] * lacks_rule + ["This is the first of the models that a solve refines."] * bool(is_first)

@@ -7,15 +7,19 @@ import traceback
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import TypedDict
 
+import xarray as xr
+
 from uie_cli.case.document.compose import Changes
+from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import Finding, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
-from uie_cli.results.files import check_writable
+from uie_cli.results.files import RESULT
+from uie_cli.results.output import Output
 from uie_cli.solver.backends.external import installed_solvers
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress
@@ -37,6 +41,8 @@ class Shared(TypedDict, total=False):
     solver: str
     out: File | None
     """Where the result is also stored."""
+    overwrite: bool
+    """Whether `out` may replace an input, or a file that is not a result."""
 
 
 class CaseWarning(UserWarning):
@@ -76,6 +82,13 @@ class Watcher:
 watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
+def files_of(source: File | xr.Dataset | None) -> tuple[Path, ...]:
+    """Return the file that is named, or that a dataset was read from, if there is one."""
+    if isinstance(source, xr.Dataset):
+        return source.encoding.get("extracted_from") or files_of(source.encoding.get("source"))
+    return () if source is None else (Path(source).absolute(),)
+
+
 def one_of(name: str, value: object, known: Collection[str]) -> None:
     if value not in known:
         raise file_error(Path(name), f"cannot be '{value}'", suggest(str(value), known))
@@ -112,9 +125,15 @@ class Run:
         self.loaded = self.watcher.loaded = load_case(Path(case), Changes(shared.get("variant"), tuple(settings)))
         self.warned: list[Finding] = []
         self.warn(self.loaded.warnings)
-        self.out = Path(out) if (out := shared.get("out")) is not None else None
+        out = shared.get("out")
+        self.out = None if out is None else Output(Path(out), RESULT, shared.get("overwrite", False))
+        self.protect(files_named(self.loaded.document))
+
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Note files that this run reads, and raise InputError if its result cannot be stored without harm."""
         if self.out:
-            check_writable(self.out)
+            self.out = replace(self.out, inputs=(*self.out.inputs, *inputs))
+            self.out.check()
 
     def warn(self, findings: Iterable[Finding]) -> None:
         """Each only once, since a variant repeats the warnings of its base."""

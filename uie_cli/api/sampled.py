@@ -7,8 +7,9 @@ from typing import Unpack
 
 import xarray as xr
 
-from uie_cli.api.designs import result_of, stored
-from uie_cli.api.running import File, Run, Shared, at_least, one_of
+from uie_cli.api.designs import result_of
+from uie_cli.api.running import File, Run, Shared, at_least, files_of, one_of
+from uie_cli.api.storing import stored
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
@@ -81,6 +82,7 @@ def robust(
 def _begin(
     run: Run, design: File | xr.Dataset | None, name: str | None, value: float | None, workers: Workers
 ) -> tuple[Trial, xr.Dataset]:
+    run.protect(files_of(design))
     check_uncertain(run.loaded)
     inputs, options = prepared(run.loaded, run.progress), run.options
     one_of("target", name := name or inputs.attrs["goal"], TARGETS)

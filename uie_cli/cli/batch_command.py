@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from uie_cli.case.errors import InputError
 from uie_cli.cli import flags
 from uie_cli.cli.live import stopping_on_interrupt, watching
-from uie_cli.cli.output import FAILED, print_json, reporting_errors, say, table
+from uie_cli.cli.output import BAD_INPUT, FAILED, fail, print_json, reporting_errors, say, table
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
@@ -18,6 +19,7 @@ def batch(
     junit: Annotated[
         Path | None, typer.Option(metavar="FILE.xml", help="Also write the verdicts as JUnit XML.")
     ] = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
     gap: Annotated[
         float | None,
@@ -38,13 +40,14 @@ def batch(
     with reporting_errors(json), stopping_on_interrupt(progress):
         from uie_cli.api.running import open_workers
         from uie_cli.case.document.compose import Changes
-        from uie_cli.results.files import check_writable
+        from uie_cli.results.output import Output
         from uie_cli.studies.batch import find_cases, run_batch
-        from uie_cli.studies.junit import write_junit
+        from uie_cli.studies.junit import JUNIT, write_junit
 
-        if junit:
-            check_writable(junit, (b"<?xml", b"<testsuite"))
         cases, changes = find_cases(folders), Changes(variant, tuple(settings or ()))
+        out = Output(junit, JUNIT, overwrite, tuple(cases)) if junit else None
+        if out:
+            out.check()
         # Always in another process, so that a crash costs one case.
         with (
             watching(progress),
@@ -52,11 +55,16 @@ def batch(
         ):
             verdicts = run_batch(cases, changes, Options(gap, time_limit, strategy.value, solver), workers, progress)
         failed = [verdict for verdict in verdicts if verdict.problems]
-        if junit:
-            write_junit(verdicts, junit)
+        errors = []
+        try:
+            if out:
+                write_junit(verdicts, out)
+        except InputError as error:  # the verdicts are still printed
+            errors.append(str(error))
         if json:
             studies = [vars(verdict) | {"passed": not verdict.problems} for verdict in verdicts]
-            print_json({"passed": len(verdicts) - len(failed), "failed": len(failed), "studies": studies})
+            facts = {"passed": len(verdicts) - len(failed), "failed": len(failed), "studies": studies}
+            print_json(facts | {"errors": errors} if errors else facts)
         else:
             rows = [
                 (
@@ -73,4 +81,6 @@ def batch(
                 for problem in verdict.problems:
                     say(f"{verdict.case}, {verdict.study}: {problem}", "red")
             say(f"{len(verdicts) - len(failed)} passed, {len(failed)} failed", "bold")
+        if errors:
+            fail(errors, BAD_INPUT)
         raise typer.Exit(FAILED if failed else 0)

@@ -74,6 +74,9 @@ Seed = Annotated[int | None, typer.Option(min=0, metavar="N", help="The same see
 Out = Annotated[
     Path | None, typer.Option(metavar="FILE.nc", help="Where the result goes. Default: the case's name, here.")
 ]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Let the output replace an input, or a file that uie did not write.")
+]
 Json = Annotated[bool, typer.Option("--json", callback=reserve_stdout, help="Print one JSON object and nothing else.")]
 StrategyName = Annotated[
     Strategy, typer.Option("--strategy", help="auto picks by the model's structure; direct hands it over whole.")

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 from rich import box
@@ -67,17 +67,18 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
     except (typer.Exit, typer.BadParameter, BrokenPipeError):
         raise
     except InputError as error:
-        _fail([str(finding) for finding in error.findings], BAD_INPUT, as_json)
+        fail([str(finding) for finding in error.findings], BAD_INPUT, as_json)
     except KeyboardInterrupt:
-        _fail(["interrupted"], INTERRUPTED, as_json)
+        fail(["interrupted"], INTERRUPTED, as_json)
     except Exception as error:
         if os.environ.get("UIE_DEBUG"):
             raise
         hint = "This is a fault in uie: please report it with the case. UIE_DEBUG=1 shows where it arose."
-        _fail([f"{type(error).__name__}: {error}. {hint}"], FAILED, as_json)
+        fail([f"{type(error).__name__}: {error}. {hint}"], FAILED, as_json)
 
 
-def _fail(messages: list[str], code: int, as_json: bool) -> None:
+def fail(messages: list[str], code: int, as_json: bool = False) -> NoReturn:
+    """Print the errors, and end the command with this exit code."""
     for message in messages[:MOST_FINDINGS]:
         say(f"error: {message}", "red", stderr=True)
     if len(messages) > 1:

@@ -89,12 +89,13 @@ def compare(
 def report(
     result: flags.ResultFile,
     out: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Default: the result's name, here.")] = None,
+    overwrite: flags.Overwrite = False,
 ) -> None:
     """Turn a result into one HTML file that works offline."""
     with reporting_errors():
         from uie_cli import api
 
-        api.report(result, out := out or Path(f"{result.stem}.html"))
+        api.report(result, out := out or Path(f"{result.stem}.html"), overwrite=overwrite)
         say(f"Wrote {out}. Open it in a browser.")
 
 
@@ -106,6 +107,7 @@ def export(
         Path | None,
         typer.Option(metavar="PATH", help="FILE.xlsx or a folder for CSV; FILE.lp or FILE.mps. Default: .xlsx or .lp."),
     ] = None,
+    overwrite: flags.Overwrite = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,
 ) -> None:
@@ -121,10 +123,10 @@ def export(
                 source, f"cannot be exported to {out} like this", "A case gives .lp or .mps; a result, tables."
             )
         if is_case:
-            warn(export_model(source, out, variant, settings))
+            warn(export_model(source, out, variant, settings, overwrite))
             return say(f"Wrote {out}")
         is_invalid = _warn_if_invalid(source, dataset := api.open_result(source))
-        files = api.export(dataset, out)
+        files = api.export(dataset, out, overwrite=overwrite)
         say(f"Wrote {out}" if len(files) == 1 else f"Wrote {len(files)} tables into {out}")
         raise typer.Exit(FAILED if is_invalid else 0)
 
@@ -133,6 +135,7 @@ def extract(
     result: flags.ResultFile,
     which: Annotated[str, typer.Argument(help="The number of a point, run or alternative; or a run's name.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE.nc", help="Default: named after the two, here.")] = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
 ) -> None:
     """Take one design out of a front, a sweep or a set of alternatives, as an ordinary result."""
@@ -140,11 +143,9 @@ def extract(
         from uie_cli import api
 
         one, out = api.extract(result, which), result_path(out, result, which)
-        if out.exists() and out.samefile(result):
-            raise file_error(out, "holds the other designs, which would be lost", "Choose another name.")
         if _warn_if_invalid(result, one):
             raise typer.Exit(FAILED)
-        api.save(one, out)
+        api.save(one, out, overwrite=overwrite)
         print_result(one, json, {"file": str(out)})
         if not json:
             say(f"The result is in {out}")

@@ -43,6 +43,7 @@ def evaluate(
     seed: flags.Seed = None,
     gap: flags.Gap = None,
     out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,
@@ -73,6 +74,7 @@ def robust(
         float, typer.Option(callback=flags.seconds, metavar="S", help="End the search then; the fresh samples follow.")
     ] = DEFAULT_TIME_LIMIT,
     out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,

@@ -25,6 +25,7 @@ def solve(
         int | None, typer.Option(min=1, metavar="YEARS", help="Plan period by period, seeing only so far ahead.")
     ] = None,
     out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,
@@ -55,6 +56,7 @@ def stochastic(
     maximize: flags.Maximize = None,
     weights: Weights = None,
     out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
     json: flags.Json = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from uie_cli.cli.live import stopping_on_interrupt, watching
-from uie_cli.cli.output import FAILED, NO_DESIGN_EXISTS, NO_DESIGN_FOUND, print_json, reporting_errors, say, warn
+from uie_cli.cli.output import (
+    BAD_INPUT,
+    FAILED,
+    NO_DESIGN_EXISTS,
+    NO_DESIGN_FOUND,
+    fail,
+    print_json,
+    reporting_errors,
+    say,
+    warn,
+)
 from uie_cli.solver.progress import Progress
 
 if TYPE_CHECKING:
@@ -51,11 +61,17 @@ def run_study(name: str, case: Path, as_json: bool, arguments: Callable[[], dict
         given = arguments()
         out = given["out"] = result_path(given["out"], case, given["variant"], None if name == "solve" else name)
         from uie_cli import api
+        from uie_cli.api.storing import NotStored
         from uie_cli.results.figures import no_figures
 
         try:
             with watched(progress) as watcher, watching(progress):
                 result = getattr(api, name)(case, **given)
+        except NotStored as failure:
+            print_result(
+                failure.result, as_json, {"file": failure.file and str(failure.file), "errors": [str(failure)]}
+            )
+            fail([str(failure)], BAD_INPUT)
         except api.NoDesign as failure:
             code, message = NO_DESIGN[failure.status]
             say(message, "red", stderr=True)

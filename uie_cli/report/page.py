@@ -13,8 +13,8 @@ from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.results.audit import audit_all, checks_for
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
-from uie_cli.results.files import replacing
 from uie_cli.results.numbers import number
+from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
 from uie_cli.results.words import findings, sample_findings, verdict
 
@@ -24,7 +24,16 @@ MOST_DESIGNS = 60
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def write_report(dataset: xr.Dataset, out: Path) -> None:
+def _is_report(file: Path) -> bool:
+    with file.open("rb") as opened:
+        return opened.read(len(START)) == START.encode()
+
+
+REPORT = Kind("a report", _is_report)
+
+
+def write_report(dataset: xr.Dataset, out: Output) -> None:
+    """Write the page, with all that it needs to work offline."""
     from plotly.offline import get_plotlyjs
 
     script, style = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("page.js", "page.css"))
@@ -38,8 +47,7 @@ def write_report(dataset: xr.Dataset, out: Path) -> None:
         f'id="data" type="application/json">{data}</script>\n'
         f"<script>{get_plotlyjs()}</script>\n<script>{script}</script></body></html>\n"
     )
-    with replacing(out) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    out.write(lambda scratch: scratch.write_text(page, encoding="utf-8"))
 
 
 def content(dataset: xr.Dataset) -> dict[str, Any]:

@@ -2,18 +2,22 @@
 
 import hashlib
 import json
+import os
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import xarray as xr
 
 from uie_cli import __version__
-from uie_cli.case.errors import InputError, file_error
+from uie_cli.case.errors import Finding, InputError, Mark, file_error
 from uie_cli.planning.fingerprint import WORDS, fingerprint
 from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.results.audit import audit
 from uie_cli.results.files import read_result, write_result
 from uie_cli.results.layout import RESULT_FORMAT
+from uie_cli.results.output import Kind, Output, is_among, new_folder
 from uie_cli.solver.options import Options
 
 FACTS = ("status", "seconds", "bound", "value", "is_finished")
@@ -26,13 +30,24 @@ def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
     return hashlib.sha256(repr((__version__, fingerprint(inputs), asked)).encode()).hexdigest()[:32]
 
 
+def _is_run(file: Path) -> bool:
+    with xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
+        return {"result_format", "outcome"} <= found.attrs.keys()
+
+
+RUN = Kind("a saved run", _is_run)
+
+
 class Saved:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """The folder of finished runs beside the result `out`."""
+
+    def __init__(self, out: Output, warn: Callable[[Finding], None]) -> None:
+        self.folder = out.path.with_suffix(".runs" * (2 if out.path.suffix.lower() == ".runs" else 1))
+        self.inputs, self.warn = out.inputs, warn
         self.used: set[str] = set()
-        if folder.exists() and not folder.is_dir():
+        if os.path.lexists(self.folder) and not self.folder.is_dir():
             raise file_error(
-                folder, "is in the way of the folder for finished runs", "Move it, or choose another --out."
+                self.folder, "is in the way of the folder for finished runs", "Move it, or choose another --out."
             )
 
     def read(self, key: str, inputs: xr.Dataset) -> Outcome | None:
@@ -51,15 +66,24 @@ class Saved:
         return None if result is not None and audit(result) else Outcome(**facts, result=result, x=x)
 
     def write(self, key: str, outcome: Outcome) -> None:
-        self.folder.mkdir(exist_ok=True)
+        """Save a run. A failure is only warned of, since the run is still in memory."""
         stored = xr.Dataset(attrs={"result_format": RESULT_FORMAT}) if outcome.result is None else outcome.result
         if outcome.x is not None:
             stored = stored.assign(x=("column", outcome.x))
         facts = json.dumps({name: getattr(outcome, name) for name in FACTS})
-        write_result(stored.assign_attrs(outcome=facts), self.folder / f"{key}.nc")
+        file = self.folder / f"{key}.nc"
+        try:
+            with new_folder(self.folder):
+                # Only uie makes this name, so a damaged file under it is ours. What a link points at is not.
+                write_result(stored.assign_attrs(outcome=facts), Output(file, RUN, overwrite=not file.is_symlink()))
+        except InputError as error:
+            fix = "The study goes on, but the same command will solve those runs again."
+            self.warn(Finding(Mark(self.folder), (), f"a finished run {error.findings[0].message}", fix))
 
     def prune(self) -> None:
-        """Drop the runs of earlier inputs."""
+        """Delete the saved runs that this study did not use, and nothing else."""
         for file in self.folder.glob("*.nc"):
-            if re.fullmatch("[0-9a-f]{32}", file.stem) and file.stem not in self.used:
-                file.unlink()
+            is_stale = re.fullmatch("[0-9a-f]{32}", file.stem) and file.stem not in self.used
+            if is_stale and RUN.holds(file) and not is_among(file, self.inputs):
+                with suppress(OSError):
+                    file.unlink()

@@ -1,0 +1,45 @@
+"""A result as tidy tables: one row for each figure."""
+
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from uie_cli.case.errors import file_error
+from uie_cli.results.export.folder import write_folder
+from uie_cli.results.export.workbook import write_workbook
+from uie_cli.results.layout import LAYOUT, SAMPLED
+
+
+def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Return the single figures as `summary`, then a table for each other variable, without its zeros."""
+    member = result.attrs.get("members")
+    own = [
+        str(name)
+        for name, array in result.data_vars.items()
+        if name in LAYOUT or name in SAMPLED or array.attrs.get("role") == "member"
+    ]
+    tables: dict[str, pd.DataFrame] = {}
+    singles = []
+    for name in (name for name in (*own, "demand") if name != "attributes" and not name.endswith("_order")):
+        array, unit = result[name], result[name].attrs.get("units", "")
+        if set(array.dims) <= {member}:
+            labels = result[member].values.tolist() if array.dims else [""]
+            singles += [
+                (label, name, value, unit) for label, value in zip(labels, array.values.ravel().tolist(), strict=True)
+            ]
+            continue
+        at = (array.notnull() & ((array != 0) | ("sample" in array.dims))).values.nonzero()
+        if len(at[0]):
+            columns = {str(dim): result[dim].values[positions] for dim, positions in zip(array.dims, at, strict=True)}
+            tables[name] = pd.DataFrame(columns | {"value": array.values[at], "unit": unit})
+    summary = pd.DataFrame(singles, columns=[member or "", "figure", "value", "unit"])
+    return {"summary": summary if member else summary.drop(columns="")} | tables
+
+
+def export_tables(result: xr.Dataset, out: Path, overwrite: bool = False, inputs: tuple[Path, ...] = ()) -> list[Path]:
+    """Write the tables into a workbook or a folder, by the suffix of `out`, and return the files."""
+    if out.suffix.lower() == ".csv":
+        raise file_error(out, "is one file, but a result is many tables", "Give a folder, or an .xlsx file.")
+    write = write_workbook if out.suffix.lower() == ".xlsx" else write_folder
+    return write(tables_of(result), out, overwrite, inputs)
