@@ -12,3 +12,10 @@ def misbehave(how, stop):
     if how == "raise":
         raise ValueError("bad")
     return os.getpid()
+
+
+def until_stopped(marker, stop):
+    """Say in a file when it has begun and when it was told to stop."""
+    marker.write_text("begun")
+    if stop.wait(600):
+        marker.write_text("stopped")

@@ -1,7 +1,6 @@
 """One design."""
 
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -91,7 +90,7 @@ def stochastic(
     goal = _goal(inputs, minimize, maximize, weights)
     if (values and (weights or hook or not compare)) or (weights and hook):
         raise file_error(Path("values"), "needs the comparison, one objective and no constraints", "Drop one of them.")
-    with closing(run.workers(jobs, scheduler)) as workers:
+    with run.workers(jobs, scheduler) as workers:
         spread = replace(options, cores=workers.lanes, remote=workers.call) if jobs or scheduler else options
         if weights:
             return stored(

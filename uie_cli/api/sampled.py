@@ -1,7 +1,6 @@
 """A design judged on samples."""
 
 from collections.abc import Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import Unpack
 
@@ -44,7 +43,7 @@ def evaluate(
     is what the design reaches with the values as written.
     """
     run = Run(case, shared, samples=samples, seed=seed)
-    with closing(run.workers(jobs, scheduler, available_cores)) as workers:
+    with run.workers(jobs, scheduler, available_cores) as workers:
         trial, held = _begin(run, design, target, target_value, workers)
         return stored(run, evaluation.evaluate(trial, held, run.loaded.case.sampling.samples))
 
@@ -73,7 +72,7 @@ def robust(
     for step in (steps or {}).values():
         at_least("steps", step, 1e-12)
     run = Run(case, shared, samples=samples, seed=seed)
-    with closing(run.workers(jobs, scheduler, available_cores)) as workers:
+    with run.workers(jobs, scheduler, available_cores) as workers:
         trial, start = _begin(run, design, target, target_value, workers)
         counts = (search_samples, run.loaded.case.sampling.samples)
         return stored(run, search.robust(trial, start, dict(steps or {}), counts, rounds, run.options.time_limit))

@@ -1,6 +1,5 @@
 """The command for continuous integration."""
 
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -51,7 +50,7 @@ def batch(
         # Always in another process, so that a crash costs one case.
         with (
             watching(progress),
-            closing(open_workers(progress, jobs or (None if scheduler else 1), scheduler)) as workers,
+            open_workers(progress, jobs or (None if scheduler else 1), scheduler) as workers,
         ):
             verdicts = run_batch(cases, changes, Options(gap, time_limit, strategy.value, solver), workers, progress)
         failed = [verdict for verdict in verdicts if verdict.problems]

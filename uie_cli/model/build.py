@@ -16,6 +16,7 @@ from uie_cli.model.networks import add_networks
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import add_presence
 from uie_cli.model.risk import add_risk
+from uie_cli.model.semantics import v1_semantics
 from uie_cli.model.space import add_space
 from uie_cli.model.storage import add_own_charging, add_storage
 from uie_cli.model.system import System
@@ -34,9 +35,8 @@ class Model:
     """A sum whose least value is the CVaR of the cost, if the case weighs it."""
 
 
+@v1_semantics()
 def build_model(inputs: xr.Dataset) -> Model:
-    # The legacy semantics guess at mismatched coordinates and turn NaN into 0.
-    linopy.options["semantics"] = "v1"
     system = System(_in_name_order(inputs), linopy.Model(sparse=True))
     system.lp.add_variables(0, 0, coords=system.coords("year"), name="nothing")
     for add in CONCEPTS:

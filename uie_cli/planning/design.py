@@ -10,9 +10,10 @@ from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
 from uie_cli.planning.elastic import elastic, hard_shortfall
 from uie_cli.planning.fingerprint import fingerprint
-from uie_cli.planning.formulation import LABELLED_WORK, Formulation, Hook
+from uie_cli.planning.formulation import Formulation, Hook
 from uie_cli.planning.goal import Goal, Outcome, design_of
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import extended
 from uie_cli.solver.options import Options

@@ -1,7 +1,6 @@
 """One design for one goal, as an audited result."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -14,9 +13,11 @@ from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model import readout
 from uie_cli.model.accounts import mean_capacity, total
 from uie_cli.model.build import Model, build_model
+from uie_cli.model.semantics import v1_semantics
 from uie_cli.planning.goal import CAPACITY, COST, Goal, Outcome, Weights, name_of
 from uie_cli.planning.lexicographic import Stage, solve_in_stages
 from uie_cli.planning.matrix import Matrix
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.complete import completed
 from uie_cli.results.dataset import extended, make_result
@@ -26,9 +27,6 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.solve import Solution
-
-LABELLED_WORK = threading.RLock()
-"""Neither pandas' indexes nor NetCDF may be used by two threads at once."""
 
 
 class AuditError(Exception):
@@ -56,6 +54,7 @@ class Formulation:
         self._accounts: dict[str, Floats] = {}
 
     @cached_property
+    @v1_semantics()
     def matrix(self) -> Matrix:
         model = build_model(self.inputs)
         if self.hook:

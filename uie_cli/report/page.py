@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.process import library
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.results.audit import audit_all, checks_for
@@ -34,8 +35,7 @@ REPORT = Kind("a report", _is_report)
 
 def write_report(dataset: xr.Dataset, out: Output) -> None:
     """Write the page, with all that it needs to work offline."""
-    from plotly.offline import get_plotlyjs
-
+    get_plotlyjs = library("plotly.offline").get_plotlyjs
     script, style = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("page.js", "page.css"))
     # No text of the case can end the script element that holds it.
     data = json.dumps(content(dataset), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")

@@ -5,13 +5,14 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.errors import file_error
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.layout import RESULT_FORMAT
 from uie_cli.results.output import Kind, Output, reason_of
 
 
 def _is_result(file: Path) -> bool:
     """Tell a result from a part of one that a user has saved, which keeps the attributes."""
-    with xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
+    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
         return "result_format" in found.attrs and all(name in found for name in ("capacity", "demand", "method"))
 
 
@@ -31,13 +32,15 @@ def write_result(result: xr.Dataset, out: Output | Path) -> None:
             if result.variables.keys() - stored.variables.keys():
                 raise OSError("a part of it is missing")
 
-    (out if isinstance(out, Output) else Output(out, RESULT)).write(write)
+    with LABELLED_WORK:
+        (out if isinstance(out, Output) else Output(out, RESULT)).write(write)
 
 
 def read_result(path: Path) -> xr.Dataset:
     fix = "Give a file that uie wrote."
     try:
-        result = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+        with LABELLED_WORK:
+            result = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, RuntimeError, ValueError) as error:
         raise file_error(path, f"cannot be read as NetCDF ({reason_of(error)})", fix) from None
     written = str(result.attrs.get("result_format"))

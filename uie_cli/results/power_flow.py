@@ -1,7 +1,5 @@
 """The true AC power flow of every step, by pandapower."""
 
-import logging
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import missing_extra
+from uie_cli.process import library
 
 MOST_BUSES = 30_000
 MOST_RETRIES = 40
@@ -16,12 +15,9 @@ MOST_RETRIES = 40
 
 def require_pandapower() -> Any:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            import pandapower
+        return library("pandapower")
     except ImportError:
         raise missing_extra(Path("physics: ac"), "pandapower", "ac") from None
-    logging.getLogger("pandapower").setLevel(logging.ERROR)
-    return pandapower
 
 
 def voltages(

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from uie_cli.case.load import load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.design import find_design
-from uie_cli.planning.formulation import LABELLED_WORK
 from uie_cli.planning.goal import goal_named
 from uie_cli.planning.prepare import prepared
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.stack import members
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
@@ -100,7 +99,7 @@ def run_batch(
         finally:
             progress.done += 1
 
-    with ThreadPoolExecutor(workers.lanes) as pool:
+    with workers.pool() as pool:
         futures = [pool.submit(run_case, case) for case in cases]
         return [verdict for future in futures for verdict in awaited(future)]
 

@@ -1,5 +1,6 @@
 """The same answers wherever the work runs, also when a worker or the command is killed."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -8,11 +9,11 @@ import time
 from contextlib import closing
 
 import pytest
-from errands import misbehave
-from helpers import SMALL, answer, near, uie
+from errands import misbehave, until_stopped
+from helpers import ROOT, SMALL, answer, near, uie
 
 from uie_cli.solver.backends.threads import available_cores
-from uie_cli.studies.execution.workers import Processes, WorkerLost
+from uie_cli.studies.execution.workers import Cluster, Processes, WorkerLost, Workers
 
 pytestmark = pytest.mark.usefixtures("here")
 FRONT = ("pareto", SMALL / "lumpy.yaml", "--points", 11)
@@ -40,7 +41,8 @@ def cluster(tmp_path_factory):
         command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
         command += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0"]
-        workers = [subprocess.Popen(command, cwd=tmp_path_factory.mktemp("worker")) for _ in range(2)]
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (ROOT, ROOT / "tests")))}
+        workers = [subprocess.Popen(command, cwd=tmp_path_factory.mktemp("worker"), env=env) for _ in range(2)]
         try:
             wait_until(lambda: len(scheduler.scheduler.workers) == 2)
             yield scheduler, workers
@@ -69,6 +71,30 @@ def test_serial_local_and_dask_runs_agree_even_if_a_worker_dies(cluster, here):
     assert costs(answer(*SWEEP, "--out", "s.nc", *dask)) == near(SWEPT)
     killer.join()
     assert len(scheduler.scheduler.workers) == 1
+
+
+@pytest.mark.parametrize("how", ["interrupt", "disconnect"])
+def test_a_dask_worker_stops_and_is_free_again(cluster, here, how):
+    scheduler, marker = cluster[0], here / "marker"
+    with Cluster(threading.Event(), scheduler.scheduler_address) as workers, workers.pool() as pool:
+        call = pool.submit(workers.call, until_stopped, marker)
+        wait_until(marker.exists)
+        workers.stop.set() if how == "interrupt" else workers.client.close()
+        assert call.exception() is not None
+    wait_until(lambda: marker.read_text() == "stopped")
+    with scheduler.get_client() as client:
+        wait_until(lambda: not any(client.run(lambda dask_worker: len(dask_worker.active_keys)).values()))
+
+
+@pytest.mark.parametrize("kind", [Workers, Processes])
+def test_an_interrupt_in_python_ends_the_local_work(here, kind):
+    marker, before = here / "marker", multiprocessing.active_children()
+    with pytest.raises(KeyboardInterrupt), kind(threading.Event(), 1) as workers, workers.pool() as pool:
+        pool.submit(workers.call, until_stopped, marker)
+        wait_until(marker.exists)
+        raise KeyboardInterrupt
+    assert multiprocessing.active_children() == before
+    assert kind is Processes or marker.read_text() == "stopped"
 
 
 def test_after_a_kill_the_same_command_resumes(here):

@@ -1,6 +1,5 @@
 """A long season as a few days that stand for the rest."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.errors import missing_extra
 from uie_cli.case.seasons.split import split_seasons
+from uie_cli.process import library, without_warnings
 
 Days = NDArray[np.intp]
 """For each day of the year, the day that stands for it."""
@@ -18,10 +18,9 @@ Days = NDArray[np.intp]
 
 def require_tsam() -> Any:
     try:
-        from tsam.timeseriesaggregation import TimeSeriesAggregation
+        return library("tsam.timeseriesaggregation").TimeSeriesAggregation
     except ImportError:
         raise missing_extra(Path("time.typical_days"), "tsam", "days") from None
-    return TimeSeriesAggregation
 
 
 def steps_per_day(inputs: xr.Dataset) -> int:
@@ -51,7 +50,7 @@ def cluster(inputs: xr.Dataset) -> Days:
         return np.zeros(inputs.sizes["hour"] // per_day, dtype=np.intp)
     shapes = np.unique([((row - row.min()) / np.ptp(row)).round(6) for row in series], axis=0)
     frame = pd.DataFrame(shapes.T, pd.date_range("2001", periods=shapes.shape[1], freq="h")).rename(columns=str)
-    with warnings.catch_warnings(action="ignore"):
+    with without_warnings():
         found = require_tsam()(
             frame, 1, count, hoursPerPeriod=per_day, clusterMethod="hierarchical", rescaleClusterPeriods=False
         )

@@ -5,7 +5,6 @@ import datetime
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections import Counter
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from typing import Any
 from uie_cli.case.errors import Finding, InputError, Mark, file_error, listed, suggest
 from uie_cli.case.tables.source import Source
 from uie_cli.case.text import Decoded, check_size, decode, plain, read_bytes
+from uie_cli.process import without_warnings
 
 MOST_BYTES = 200_000_000
 MOST_CELLS = 30_000_000
@@ -174,7 +174,7 @@ def _workbook(file: Path, data: bytes) -> dict[str, Sheet]:
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * MOST_BYTES:
             raise _too_large(file)
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings():
             for page in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 page.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
                 sheet = sheets[page.title] = Sheet(file, [], [], [f"sheet {page.title}"])

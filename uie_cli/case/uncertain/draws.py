@@ -1,7 +1,6 @@
 """Outcomes of the uncertain factors: all of them, or a seeded sample."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.schema.uncertainty import Distribution
 from uie_cli.case.uncertain.factors import Factor, correlations
+from uie_cli.process import library, without_warnings
 
 MOST_NUMBERS = 40_000_000
 MOST_SOBOL_DIMENSIONS = 21_201
@@ -58,8 +58,7 @@ def every_combination(factors: list[Factor], grid: Grid) -> Draws:
 
 def sample(loaded: LoadedCase, count: int, stream: int = 0) -> Draws:
     """Each `stream` of a seed gives other samples. Raises InputError."""
-    from scipy.stats import norm, qmc
-
+    norm, qmc = library("scipy.stats").norm, library("scipy.stats").qmc
     factors, grid, sampling, document = loaded.factors, loaded.grid, loaded.case.sampling, loaded.document
     sizes = [math.prod(cells_of(factor, grid)) for factor in factors]
     if count * sum(sizes) > MOST_NUMBERS or (sampling.method == "sobol" and sum(sizes) > MOST_SOBOL_DIMENSIONS):
@@ -67,7 +66,7 @@ def sample(loaded: LoadedCase, count: int, stream: int = 0) -> Draws:
         document.error(("uncertainty",), message, "Ask for fewer samples, or take 'hour' or 'region' out of 'per'.")
         document.raise_errors()
     engine = qmc.Sobol if sampling.method == "sobol" else qmc.LatinHypercube
-    with warnings.catch_warnings(action="ignore"):  # Sobol points are at their best in powers of two
+    with without_warnings():  # Sobol points are at their best in powers of two
         points = engine(sum(sizes), rng=np.random.default_rng([sampling.seed, stream])).random(count)
     shares = np.split(points.clip(1e-12, 1 - 1e-12), np.cumsum(sizes)[:-1], axis=1)
     matrix = correlations(factors)
@@ -87,8 +86,7 @@ def sample(loaded: LoadedCase, count: int, stream: int = 0) -> Draws:
 
 
 def quantiles(spread: Distribution, shares: NDArray) -> NDArray:
-    from scipy import stats
-
+    stats = library("scipy.stats")
     low, high = -np.inf if spread.min is None else spread.min, np.inf if spread.max is None else spread.max
     mean, sd = spread.mean or 0, spread.sd or 0
     if spread.distribution == "uniform":

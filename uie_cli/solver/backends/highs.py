@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 import scipy.sparse as sp
 
+from uie_cli.solver.backends.threads import Task
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 
 Stop = Callable[[], bool]
@@ -85,8 +86,10 @@ class Highs:
             )
         )  # fmt: skip
 
+        self._abandoned = abandoned = threading.Event()
+
         def interrupt(event: Any) -> None:
-            event.interrupt(stop())
+            event.interrupt(stop() or abandoned.is_set())
 
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt, self._highs.cbMipInterrupt):
             callback.subscribe(interrupt)
@@ -112,7 +115,7 @@ class Highs:
         for _ in range(2):
             # An LP's limit counts all runs of the instance; a MIP's counts this one.
             self.set(time_limit=float(seconds + (0 if self.is_mip else self._highs.getRunTime())))
-            self._highs.run()
+            self._run_in_own_thread()
             status = self._highs.getModelStatus()
             if status not in TROUBLE or self.stop():
                 break
@@ -120,6 +123,19 @@ class Highs:
         if self._interior_once:
             self.set(solver="simplex")
         return ENDS.get(status, End.STOPPED)
+
+    def _run_in_own_thread(self) -> None:
+        """Run HiGHS in a `Task`. In a caller's thread it would fix that thread's count, or fail at the caller's."""
+        if isinstance(threading.current_thread(), Task):
+            self._highs.run()
+            return
+        task = Task(lambda: self._highs.run())  # which keeps this instance alive
+        try:
+            while not task.wait(0.1):
+                pass
+        except KeyboardInterrupt:
+            self._abandoned.set()
+            raise
 
     @property
     def has_solution(self) -> bool:

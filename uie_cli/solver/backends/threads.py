@@ -25,13 +25,13 @@ class Task(threading.Thread):
     def __init__(self, work: Callable[[], object]) -> None:
         super().__init__(daemon=True, name="uie-solver")
         self.work = work
-        self.error: Exception | None = None
+        self.error: BaseException | None = None
         self.start()
 
     def run(self) -> None:
         try:
             self.work()
-        except Exception as error:
+        except BaseException as error:
             self.error = error
         finally:
             del self.work
@@ -70,8 +70,11 @@ def on_all_cores(work: Callable[[Item], Answer], items: Sequence[Item], cores: i
                 return
             answers[position] = work(items[position])
 
-    helpers = [Task(drain) for _ in range(min(cores, len(items)) - 1)]
-    drain()
+    is_ours = isinstance(threading.current_thread(), Task)  # HiGHS never runs in a caller's thread
+    helpers = [Task(drain) for _ in range(min(cores, len(items)) - is_ours)]
+    if is_ours:
+        drain()
     for helper in helpers:
-        helper.wait()
+        while not helper.wait(0.1):
+            pass
     return [answers[position] for position in range(len(items))]

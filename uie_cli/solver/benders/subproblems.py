@@ -28,14 +28,17 @@ class Order:
 
 
 _kept: dict[str, dict[int, PricedPiece]] = {}
+_stop: list[threading.Event] = []
+"""The event of the latest order, since the pieces outlive the order that made them."""
 
 
 def carry_out(order: Order, stop: threading.Event) -> list[Answer | None] | None:
     """On a worker. None if it has yet to be told of some of the pieces."""
     if order.farm not in _kept:
         _kept.clear()
+    _stop[:] = [stop]
     known = _kept.setdefault(order.farm, {})
-    known |= {k: PricedPiece(piece, soft, lambda: False) for k, (piece, soft) in order.descriptions.items()}
+    known |= {k: PricedPiece(piece, soft, lambda: _stop[0].is_set()) for k, (piece, soft) in order.descriptions.items()}
     if any(k not in known for k, _, _ in order.pieces):
         return None
     return [known[k].solve(order.point, raised, guide) for k, raised, guide in order.pieces]
@@ -65,8 +68,13 @@ class Farm:
         assert self.remote is not None
         if self.stop():
             return [None] * len(order.pieces)
-        if (answers := self.remote(carry_out, order)) is None:
-            pieces = {k: self.split.pieces[k] for k, _, _ in order.pieces}
-            described = {k: (piece, self.split.is_soft(piece)) for k, piece in pieces.items()}
-            answers = self.remote(carry_out, replace(order, descriptions=described))
+        try:
+            if (answers := self.remote(carry_out, order)) is None:
+                pieces = {k: self.split.pieces[k] for k, _, _ in order.pieces}
+                described = {k: (piece, self.split.is_soft(piece)) for k, piece in pieces.items()}
+                answers = self.remote(carry_out, replace(order, descriptions=described))
+        except Exception:
+            if not self.stop():
+                raise
+            return [None] * len(order.pieces)  # the worker was called off, which must not cost the best design
         return answers

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import xarray as xr
 
 from uie_cli.planning.design import find_design, first_inputs, formulation_of
-from uie_cli.planning.formulation import LABELLED_WORK
 from uie_cli.planning.goal import Goal, Outcome
+from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.heuristics.polishing import is_huge
 from uie_cli.solver.options import Options

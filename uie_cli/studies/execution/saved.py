@@ -14,6 +14,7 @@ from uie_cli import __version__
 from uie_cli.case.errors import Finding, InputError, Mark, file_error
 from uie_cli.planning.fingerprint import WORDS, fingerprint
 from uie_cli.planning.goal import Goal, Outcome
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.files import read_result, write_result
 from uie_cli.results.layout import RESULT_FORMAT
@@ -31,7 +32,7 @@ def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
 
 
 def _is_run(file: Path) -> bool:
-    with xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
+    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
         return {"result_format", "outcome"} <= found.attrs.keys()
 
 

@@ -7,16 +7,21 @@ import queue
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from uie_cli.case.errors import file_error, missing_extra
-from uie_cli.solver.backends.threads import available_cores
+from uie_cli.process import library
+from uie_cli.solver.backends.threads import Task, available_cores
 
 Work = Callable[[Any, threading.Event], Any]
 """A module-level function of one argument, and of an event that asks it to end early."""
+GRACE = 2.0
+"""Seconds that a Dask worker waits for cancelled work to end, before it takes its next task."""
 
 
 class WorkerLost(Exception):
@@ -24,17 +29,38 @@ class WorkerLost(Exception):
 
 
 class Workers:
-    """Runs work in the calling thread. `lanes` calls may be under way at once, each on `cores` cores."""
+    """Runs work in this process. `lanes` calls may be under way at once, each on `cores` cores."""
 
     def __init__(self, stop: threading.Event, lanes: int = 1, cores: int | None = None) -> None:
         self.stop, self.lanes = stop, lanes
         self.cores = cores or max(1, available_cores() // lanes)
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, *rest: object) -> None:
+        if kind is not None:
+            self.stop.set()
+        self.close()
+
     def call(self, work: Work, argument: Any, seconds: float = math.inf) -> Any:
-        return work(argument, self.stop)
+        """Run the work and return its answer. Workers in other processes raise WorkerLost after `seconds`."""
+        return _carry_out(work, argument, self.stop)
+
+    @contextmanager
+    def pool(self) -> Iterator[ThreadPoolExecutor]:
+        """Provide a thread for each lane to call from. Ctrl-C stops the calls before the threads are waited for."""
+        with ThreadPoolExecutor(self.lanes) as pool:
+            try:
+                yield pool
+            except (KeyboardInterrupt, WorkerLost) as error:
+                if isinstance(error, WorkerLost) and not self.stop.is_set():
+                    raise
+                self.stop.set()
+                raise KeyboardInterrupt from None
 
     def close(self) -> None:
-        """Nothing to give back."""
+        """End the workers, or the connection to them. In this process there is nothing to end."""
 
     def _wait(self, is_ready: Callable[[], bool], seconds: float) -> None:
         deadline = time.monotonic() + seconds
@@ -45,14 +71,34 @@ class Workers:
                 raise WorkerLost(f"it gave no answer within {seconds:.0f} s")
 
 
+def _carry_out(
+    work: Work, argument: Any, stop: threading.Event, is_cancelled: Callable[[], bool] = lambda: False
+) -> Any:
+    """Run the work in a thread of its own, so that this one can watch for its cancellation.
+
+    HiGHS keeps a thread count for each thread, and the calling one may not be ours.
+    """
+    answers: list[Any] = []
+    task = Task(lambda: answers.append(work(argument, stop)))
+    while not task.wait(0.05):
+        if is_cancelled():
+            stop.set()
+            task.join(GRACE)
+            raise WorkerLost("it was stopped")
+    return answers[0]
+
+
 class Processes(Workers):
     """A process per lane, kept between calls. One that dies or hangs is replaced, and costs only its own call."""
 
     def __init__(self, stop: threading.Event, jobs: int) -> None:
         super().__init__(stop, min(jobs, available_cores()))
         self.idle: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        self.started: list[Any] = []
 
     def call(self, work: Work, argument: Any, seconds: float = math.inf) -> Any:
+        if self.stop.is_set():
+            raise WorkerLost("it was stopped")
         try:
             process, pipe = self.idle.get_nowait()
         except queue.Empty:
@@ -61,6 +107,7 @@ class Processes(Workers):
             pipe, far_end = context.Pipe()
             process = context.Process(target=_serve, args=(far_end,), daemon=True)
             process.start()
+            self.started.append(process)
             far_end.close()
         try:
             pipe.send((work, argument))
@@ -76,8 +123,8 @@ class Processes(Workers):
         return answer
 
     def close(self) -> None:
-        while not self.idle.empty():
-            process, _ = self.idle.get()
+        """Kill every process, the busy ones too."""
+        for process in self.started:
             process.kill()
             process.join()
 
@@ -95,7 +142,7 @@ def _serve(pipe: Any) -> None:
         except EOFError:
             return
         try:
-            pipe.send((False, work(argument, threading.Event())))
+            pipe.send((False, _carry_out(work, argument, threading.Event())))
         except Exception as error:
             pipe.send((True, f"{type(error).__name__}: {error}"))
 
@@ -106,11 +153,11 @@ class Cluster(Workers):
     def __init__(self, stop: threading.Event, address: str) -> None:
         option = Path("--scheduler")
         try:
-            from distributed import Client
+            distributed = library("distributed")
         except ImportError:
             raise missing_extra(option, "Dask Distributed", "dask") from None
         try:
-            self.client = Client(address, timeout=10, set_as_default=False)
+            self.client = distributed.Client(address, timeout=10, set_as_default=False)
             self.client.wait_for_workers(1, timeout=30)
         except (OSError, ValueError) as error:
             fix = "Start a scheduler and a worker there, with the same version of uie."
@@ -135,4 +182,10 @@ class _Errand:
         self.work, self.argument = work, argument
 
     def __call__(self) -> Any:
-        return self.work(self.argument, threading.Event())
+        """Do the work on a Dask worker, and stop it once the client cancels it or goes away.
+
+        Dask cannot interrupt a task. It only marks it as cancelled, and leaves its thread busy.
+        """
+        worker = library("distributed").get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+        return _carry_out(self.work, self.argument, threading.Event(), lambda: task.state == "cancelled")

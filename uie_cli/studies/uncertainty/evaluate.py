@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,10 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
-from uie_cli.planning.formulation import LABELLED_WORK, AuditError
+from uie_cli.planning.formulation import AuditError
 from uie_cli.planning.goal import COST, Weights, design_of, goal_named
 from uie_cli.planning.prepare import reference_case
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import make_result
 from uie_cli.results.statistics import information, rank_correlation, wilson_interval
@@ -132,7 +133,7 @@ class Trial:
             progress.done += len(found)
             return found
 
-        with ThreadPoolExecutor(self.workers.lanes) as pool:
+        with self.workers.pool() as pool:
             for some, inputs in self.batches(loaded, draws, design):
                 futures.append(
                     pool.submit(

@@ -9,9 +9,9 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.uncertain.draws import sample
-from uie_cli.planning.formulation import LABELLED_WORK
 from uie_cli.planning.given import broken_rules, with_capacities
 from uie_cli.planning.goal import design_of
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.figures import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
 from uie_cli.solver.strategies.repeated_solves import Repeater

@@ -12,9 +12,10 @@ import xarray as xr
 from uie_cli.model.accounts import in_each_scenario, total
 from uie_cli.planning.design import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.elastic import elastic, is_hard
-from uie_cli.planning.formulation import LABELLED_WORK, AuditError, Formulation
+from uie_cli.planning.formulation import AuditError, Formulation
 from uie_cli.planning.goal import Weights
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.complete import with_true_flows
 from uie_cli.results.dataset import make_result
