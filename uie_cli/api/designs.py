@@ -30,7 +30,10 @@ DETERMINISTIC_SHARE = 0.3
 
 
 def check(case: File, *, variant: str | None = None, settings: Any = None) -> dict[str, Any]:
-    """What was understood of a case and its tables. Raises InputError with all that is wrong, in its variants too."""
+    """Check a case without solving it, and return what was understood of it and of its tables.
+
+    Raises InputError with all that is wrong, in its variants too.
+    """
     run = Run(case, {"variant": variant, "settings": settings})
     run.warn(check_variants(run.loaded))
     return describe(run.loaded, run.warned)
@@ -46,7 +49,7 @@ def solve(
     constraints: Constraints | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """The best design for the values as written, audited. Raises InputError or NoDesign.
+    """Find the best design for the values as written, and audit it. Raises InputError or NoDesign.
 
     `constraints` is called with each model that is built, and may add linopy constraints to it.
     """
@@ -81,8 +84,11 @@ def stochastic(
     constraints: Constraints | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """One design for all scenarios. With `compare` it is set beside the deterministic one; `values` adds the value
-    of the stochastic solution and of perfect information. Raises InputError or NoDesign."""
+    """Find one design for all scenarios. Raises InputError or NoDesign.
+
+    With `compare` it is set beside the deterministic one. `values` adds the value of the stochastic solution and of
+    perfect information.
+    """
     run = Run(case, shared, samples=samples, scenarios=scenarios, seed=seed)
     progress, options, hook = run.progress, run.options, _hook(constraints)
     progress.stage = "drawing the scenarios"
@@ -109,6 +115,7 @@ def stochastic(
 
 
 def objective_named(minimize: str | None, maximize: str | None, weights: object = None) -> str | None:
+    """Return the objective that is asked for by name, if any. Raises InputError for an unknown one, or for two."""
     if sum(given is not None for given in (minimize, maximize, weights)) > 1:
         raise file_error(Path("--minimize"), "cannot stand beside --maximize or --weights", "Give one of the three.")
     one_of("minimize", minimize or "cost", ACCOUNTS)
@@ -133,6 +140,7 @@ def _hook(constraints: Constraints | None) -> Hook | None:
 
 
 def result_of(run: Run, outcome: Outcome, inputs: xr.Dataset, goal: Goal, hook: Hook | None = None) -> xr.Dataset:
+    """Return the outcome's result, or raise NoDesign with the reasons why it has none."""
     if outcome.result is None:
         reasons = [outcome.error] if outcome.error else explain(inputs, goal, outcome.status, run.progress, hook)
         raise NoDesign(outcome.status, reasons, outcome.bound)

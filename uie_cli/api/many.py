@@ -34,7 +34,10 @@ def pareto(
     scheduler: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """The trade-off between two or three accounts, along `point`. `compromise` is knee, entropy, or weights."""
+    """Find the trade-off between two or three accounts, and return its designs along `point`.
+
+    `compromise` picks the suggested point: by `knee`, by `entropy`, or by a weight for each account.
+    """
     for name in objectives:
         one_of("objectives", name, ACCOUNTS)
     if not 2 <= len(set(objectives)) == len(objectives) <= 3:
@@ -63,7 +66,7 @@ def sweep(
     scheduler: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """The case beside its variants, or with keys varied by value or by factor, along `run`."""
+    """Solve the case and its variants, or vary keys by value or by factor, and return the designs along `run`."""
     objective, run = objective_named(minimize, maximize), Run(case, shared)
     by_value, by_factor = (
         [f"{path}={','.join(map(str, values))}" for path, values in given.items()]
@@ -87,7 +90,10 @@ def alternatives(
     scheduler: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """Very different designs that cost at most the share `within` more than the cheapest, along `alternative`."""
+    """Find very different designs near the least cost, and return them along `alternative`.
+
+    Each costs at most the share `within` more than the cheapest.
+    """
     at_least("within", within, 0)
     at_least("count", count, 2)
     run = Run(case, shared)
@@ -100,7 +106,10 @@ def alternatives(
 def _carry_out(
     run: Run, study: Callable[[Runner], Many], inputs: xr.Dataset, jobs: int | None, scheduler: str | None
 ) -> xr.Dataset:
-    """With `out`, finished runs are kept beside it, so that the same call goes on after a kill."""
+    """Run a study of many solves, and store its result.
+
+    With `out`, finished runs are kept beside it, so that the same call goes on after a kill.
+    """
     saved = Saved(run.out, lambda finding: run.warn([finding])) if run.out else None
     workers = run.workers(jobs, scheduler, lambda: lanes_for(inputs))
     with Runner(workers, run.options, run.progress, run.time_limit or math.inf, saved) as runner:

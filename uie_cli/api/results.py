@@ -24,7 +24,7 @@ Result = File | xr.Dataset
 
 
 def open_result(result: Result) -> xr.Dataset:
-    """A stored result, loaded whole. Raises InputError for any other file."""
+    """Load a stored result whole. Raises InputError for any other file."""
     return result if isinstance(result, xr.Dataset) else read_result(Path(result))
 
 
@@ -39,14 +39,17 @@ def save(result: xr.Dataset, out: File, *, overwrite: bool = False) -> None:
 
 
 def verify(result: Result) -> list[str]:
-    """What the audit finds wrong, and any rule corrected since that explains it; nothing for a valid result."""
+    """Audit a result, and return what is wrong with it and any corrected rule that explains that.
+
+    The list is empty for a valid result.
+    """
     failures = audit_all(dataset := open_result(result))
     causes = [rule for rule in corrections_since(dataset) if unexplained(failures, [rule]) != failures]
     return [str(found) for found in (*failures, *causes)]
 
 
 def extract(result: Result, which: int | str) -> xr.Dataset:
-    """One design out of a front, a sweep or alternatives: by its label, or its number from 1."""
+    """Take one design out of a front, a sweep or alternatives, by its label or by its number from 1."""
     dataset, file = open_result(result), Path("the result") if isinstance(result, xr.Dataset) else Path(result)
     if "" in (found := members(dataset)):
         raise file_error(file, "holds one design already", "Give a file from pareto, sweep or alternatives.")

@@ -61,7 +61,7 @@ class NoDesign(Exception):
 
 
 def _warn(finding: Finding) -> None:
-    """Points at the caller's own line."""
+    """Issue a finding as a CaseWarning that points at the caller's own line."""
     frames = traceback.walk_stack(inspect.currentframe())
     inside = takewhile(lambda at: at[0].f_globals.get("__name__", "").startswith("uie_cli."), frames)
     warnings.warn(str(finding), CaseWarning, stacklevel=len(list(inside)) + 1)
@@ -90,11 +90,13 @@ def files_of(source: File | xr.Dataset | None) -> tuple[Path, ...]:
 
 
 def one_of(name: str, value: object, known: Collection[str]) -> None:
+    """Raise InputError if an argument is not among the known values."""
     if value not in known:
         raise file_error(Path(name), f"cannot be '{value}'", suggest(str(value), known))
 
 
 def at_least(name: str, value: float | None, least: float) -> None:
+    """Raise InputError if an argument is given and is below `least`, or is not finite."""
     if value is not None and not least <= value < math.inf:
         raise file_error(Path(name), f"cannot be {value}", f"It must be at least {least}.")
 
@@ -136,7 +138,7 @@ class Run:
             self.out.check()
 
     def warn(self, findings: Iterable[Finding]) -> None:
-        """Each only once, since a variant repeats the warnings of its base."""
+        """Pass on each finding only once, since a variant repeats the warnings of its base."""
         for finding in findings:
             if finding not in self.warned:
                 self.warned.append(finding)
@@ -149,7 +151,7 @@ class Run:
 def open_workers(
     progress: Progress, jobs: int | None, scheduler: str | None, lanes: Callable[[], int] = lambda: 1
 ) -> Workers:
-    """Without `jobs` or `scheduler`, so many `lanes` in this process."""
+    """Start local processes or connect to Dask. Without `jobs` or `scheduler`, use `lanes` threads here."""
     at_least("jobs", jobs, 1)
     if jobs and scheduler:
         raise file_error(Path("--scheduler"), "cannot stand beside --jobs", "Give one of the two.")

@@ -37,7 +37,7 @@ def evaluate(
     scheduler: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """A design's figures in each `sample`, how often it misses a target, and which factors decide that.
+    """Run a design in each `sample`, and find how often it misses a target and which factors decide that.
 
     `design` is a result, or a YAML file; without it, the case is solved first. Without `target_value`, the target
     is what the design reaches with the values as written.
@@ -63,7 +63,7 @@ def robust(
     scheduler: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """The design near `design` that meets the target most often, evaluated on fresh samples.
+    """Find the design near `design` that meets the target most often, and evaluate it on fresh samples.
 
     `steps` names the assets to vary, each with its step or None. `time_limit` ends the search.
     """

@@ -49,6 +49,7 @@ def about(
 
 
 def main() -> None:
+    """Run the command line, and end the process."""
     # Loading the libraries makes a great many objects and no garbage; looking through them costs a second.
     gc.set_threshold(100_000)
     if not any(word.startswith("--scheduler") for word in sys.argv):

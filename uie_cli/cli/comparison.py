@@ -17,6 +17,7 @@ MOST_COLUMNS, MOST_ROWS = 12, 60
 
 
 def show_many(dataset: xr.Dataset) -> None:
+    """Print a front, a sweep or a set of alternatives as tables."""
     say(dataset.attrs["name"], "bold")
     results = members(dataset)
     {"point": _show_front, "run": _show_runs, "alternative": _show_alternatives}[dataset.attrs["members"]](
@@ -121,7 +122,7 @@ def _show_alternatives(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> N
 
 
 def _in_blocks(labels: list[str]) -> list[list[str]]:
-    """As many as fit a table, up to three tables; of more, an even choice."""
+    """Split the labels into up to three tables' worth. Of more than that, pick one table's worth evenly."""
     if len(labels) > 3 * MOST_COLUMNS:
         return [[labels[k] for k in np.linspace(0, len(labels) - 1, MOST_COLUMNS).round().astype(int)]]
     return [labels[k : k + MOST_COLUMNS] for k in range(0, len(labels), MOST_COLUMNS)]
@@ -139,6 +140,8 @@ def _show_capacities(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> Non
 
 
 def show_differences(found: dict[str, Any], first: str, second: str) -> None:
+    """Print how two results differ, under their two names."""
+
     def cells(pair: dict[str, Any]) -> list[Any]:
         share = f"{100 * pair['difference'] / abs(pair['first']):+.1f} %" if pair["first"] else "-"
         return [pair["first"], pair["second"], pair["difference"], share]

@@ -32,12 +32,14 @@ class Strategy(StrEnum):
 
 
 def share(value: float | None) -> float | None:
+    """Refuse an option that is not a fraction from 0 to below 1."""
     if value is not None and not 0 <= value < 1:
         raise typer.BadParameter("give a fraction from 0 to below 1, such as 0.01 for 1 %")
     return value
 
 
 def seconds(value: float | None) -> float | None:
+    """Refuse an option that is not a finite time above 0."""
     if value is not None and not 0 < value < math.inf:
         raise typer.BadParameter("give a number of seconds above 0")
     return value
@@ -103,12 +105,13 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 
 def given(parameters: dict[str, Any]) -> dict[str, Any]:
-    """A command's options as keywords of the API, which names them alike."""
+    """Return a command's options as keywords of the API, which names them alike."""
     own = {name: value for name, value in parameters.items() if name not in ("case", "json")}
     return {name: value.value if isinstance(value, StrEnum) else value for name, value in own.items()}
 
 
 def accounts_in(text: str, option: str) -> list[str]:
+    """Read two or three different accounts, with commas between."""
     names = [name.strip() for name in text.split(",")]
     if not set(names) <= set(Objective) or len(set(names)) != len(names) or not 2 <= len(names) <= 3:
         raise typer.BadParameter(f"name two or three of {', '.join(Objective)}, with commas between", param_hint=option)
@@ -116,7 +119,7 @@ def accounts_in(text: str, option: str) -> list[str]:
 
 
 def weights_in(text: str | None) -> dict[str, float] | None:
-    """ACCOUNT=WEIGHT, with commas between."""
+    """Read pairs of ACCOUNT=WEIGHT, with commas between."""
     if text is None:
         return None
     parts = [part.partition("=") for part in text.split(",")]

@@ -19,6 +19,7 @@ LOG_CHANGES_EVERY = 2.0
 
 
 def status_line(progress: Progress) -> str:
+    """Describe a run's stage, best value, bound and gap in one line."""
     parts = [progress.stage]
     if progress.total:
         filled = BAR * min(progress.done, progress.total) // progress.total
@@ -34,7 +35,7 @@ def status_line(progress: Progress) -> str:
 
 @contextmanager
 def watching(progress: Progress) -> Iterator[None]:
-    """One live line on a terminal, plain lines in a log; both on standard error."""
+    """Show the progress on standard error: as one live line on a terminal, and as plain lines in a log."""
     screen, done = console(stderr=True), threading.Event()
 
     def log() -> None:
@@ -65,7 +66,7 @@ def watching(progress: Progress) -> Iterator[None]:
 
 @contextmanager
 def stopping_on_interrupt(progress: Progress) -> Iterator[None]:
-    """The first Ctrl-C or termination signal keeps the best design; a second Ctrl-C gives up at once."""
+    """Let Ctrl-C or a termination signal end the run with its best design. A second Ctrl-C gives up at once."""
 
     def stop(number: int, frame: Any) -> None:
         # Wrappers such as `timeout` pass one signal on twice.

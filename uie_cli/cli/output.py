@@ -23,6 +23,7 @@ MOST_FINDINGS = 100
 
 
 def console(stderr: bool = False) -> Console:
+    """Return a console that reads no markup and survives any encoding."""
     stream = sys.stderr if stderr else sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")
@@ -31,24 +32,28 @@ def console(stderr: bool = False) -> Console:
 
 
 def text(value: object, style: str = "") -> Text:
+    """Return a value as text, with its control characters spelled out."""
     return Text(CONTROL.sub(lambda found: repr(found[0])[1:-1], str(value)), style)
 
 
 def say(message: object = "", style: str = "", stderr: bool = False) -> None:
+    """Print one line, without wrapping it."""
     console(stderr).print(text(message, style), soft_wrap=True)
 
 
 def warn(messages: Iterable[object]) -> None:
+    """Print each message as a warning on standard error."""
     for message in messages:
         say(f"warning: {message}", "yellow", stderr=True)
 
 
 def print_json(data: dict[str, Any]) -> None:
+    """Print the data as one line of strict JSON."""
     print(json.dumps(data, allow_nan=False))
 
 
 def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]], names: int = 1) -> None:
-    """The first `names` columns are text, the others figures."""
+    """Print a table whose first `names` columns are text, and whose others are figures."""
     shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, name in enumerate(header):
         shown.add_column(text(name), justify="left" if position < names else "right", overflow="fold")
@@ -61,7 +66,7 @@ def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]
 
 @contextmanager
 def reporting_errors(as_json: bool = False) -> Iterator[None]:
-    """Turns every failure into a message and an exit code."""
+    """Turn every failure into a message and an exit code."""
     try:
         yield
     except (typer.Exit, typer.BadParameter, BrokenPipeError):

@@ -5,7 +5,7 @@ import sys
 
 
 def reserve_stdout(as_json: bool) -> bool:
-    """From here on, what compiled code and child processes print goes to standard error."""
+    """Send what compiled code and child processes print to standard error, if JSON is asked for."""
     if as_json and sys.stdout is sys.__stdout__ and sys.stderr and sys.stdout and not sys.stdout.isatty():
         sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding)
         os.dup2(2, 1)

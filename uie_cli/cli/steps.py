@@ -36,7 +36,7 @@ LISTS = {"pareto": "points", "sweep": "runs", "alternatives": "alternatives"}
 
 
 def result_path(out: Path | None, case: Path, *parts: str | None, suffix: str = ".nc") -> Path:
-    """By default it is named after the case, or its folder if it is just case.yaml."""
+    """Return `out`, or else a path named after the case, or after its folder if the file is case.yaml."""
     folder = case if case.is_dir() else case.parent if case.stem == "case" else None
     name = (folder.resolve().name if folder else case.stem) or "case"
     plain = ("".join(c if c.isalnum() else "_" for c in part) for part in parts if part)
@@ -45,6 +45,7 @@ def result_path(out: Path | None, case: Path, *parts: str | None, suffix: str = 
 
 @contextmanager
 def watched(progress: Progress) -> "Iterator[Watcher]":
+    """Have the API report its progress and its warnings to the terminal."""
     from uie_cli.api.running import Watcher, watcher
 
     token = watcher.set(own := Watcher(progress, lambda finding: warn([finding])))
@@ -115,6 +116,7 @@ def _say_where(result: "xr.Dataset", out: Path, watcher: "Watcher", is_invalid: 
 
 
 def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> None:
+    """Print a result of any kind, as tables or as JSON with the keys in `more`."""
     from uie_cli.cli.comparison import show_many
     from uie_cli.cli.summary import show_result, show_samples
     from uie_cli.results.figures import figures, figures_of_many

@@ -87,7 +87,7 @@ def sweep(
 def alternatives(
     case: flags.CaseFile,
     within: Annotated[
-        float, typer.Option(callback=flags.share, metavar="F", help="How much dearer they may be: 0.05 is 5 %.")
+        float, typer.Option(callback=flags.share, metavar="F", help="How much more they may cost: 0.05 is 5 %.")
     ] = 0.05,
     count: Annotated[int, typer.Option(min=2, metavar="N", help="How many designs, the cheapest included.")] = 4,
     gap: flags.Gap = None,

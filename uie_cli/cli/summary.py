@@ -16,6 +16,7 @@ MOST_ROWS = 60
 
 
 def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
+    """Print what was understood of a case: its size, its demands and how each table was read."""
     inputs, sizes = loaded.inputs, loaded.inputs.sizes
     say(facts["name"], "bold")
     counts = {
@@ -50,6 +51,7 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
 
 
 def show_result(result: xr.Dataset) -> None:
+    """Print one design with its proof, its costs and its findings."""
     say(result.attrs["name"], "bold")
     say(verdict(result), "red" if result["status"] == "invalid" else "")
     _show_capacity(result, "capacity", "built", "Capacity")
@@ -58,7 +60,7 @@ def show_result(result: xr.Dataset) -> None:
     _show_beside(result, "deterministic_capacity", "Deterministic")
     for name in result["imports"].values[np.isfinite(result["gates"].values)]:
         opened = result["region"].values[result["gate"].sel(imports=name).values > 0]
-        say(f"Gates of {name}: {', '.join(opened) or 'none'}")
+        say(f"Connection points of {name}: {', '.join(opened) or 'none'}")
     parts = result["costs"].sum(["item", "year"])
     rows = [
         (PARTS[kind], value) for kind, value in zip(parts["kind"].values, parts.values.tolist(), strict=True) if value
@@ -75,6 +77,7 @@ def show_result(result: xr.Dataset) -> None:
 
 
 def show_samples(result: xr.Dataset) -> None:
+    """Print an evaluation: how often the design fails, its figures over the samples, and what decides."""
     say(result.attrs["name"], "bold")
     for line in sample_findings(result):
         say(line)
@@ -104,7 +107,7 @@ def show_samples(result: xr.Dataset) -> None:
 
 
 def _show_beside(result: xr.Dataset, name: str, title: str) -> None:
-    """The design's totals in the last year, beside those of another."""
+    """Print the design's totals in the last year beside those of another design, if the result has one."""
     if name in result:
         own, other = (
             {a: list(years.values())[-1] for a, years in capacities(result, n).items()} for n in ("capacity", name)

@@ -36,29 +36,36 @@ class Palette:
 
 
 def text(value: object) -> str:
-    """Plotly reads a few tags in its labels."""
+    """Escape a value for a chart, since Plotly reads a few tags in its labels."""
     return html.escape(str(value), quote=False).replace("%{", "%\u200b{")
 
 
 def texts(values: Iterable[object]) -> list[str]:
+    """Escape each value for a chart."""
     return [text(value) for value in values]
 
 
 def numbers(values: Any) -> list[float | None]:
+    """Round the values to seven digits for JSON, with None for those that are not finite."""
     return [float(f"{value:.7g}") if np.isfinite(value) else None for value in np.ravel(values).astype(float)]
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
+    """Return the layout of a chart's axis."""
     return {"title": {"text": text(title)}, "automargin": True, **more}
 
 
 def chart(title: str, data: list[dict[str, Any]], x: dict | None = None, y: dict | None = None, **more: Any) -> Block:
-    """`wide`, `note` and `picks` (its points choose a design) are the page's; all else is Plotly's layout."""
+    """Return a block that holds one chart.
+
+    The page reads `wide`, `note` and `picks` (its points choose a design). All other keywords are Plotly's layout.
+    """
     own: dict[str, Any] = {name: more.pop(name) for name in ("wide", "note", "picks") if name in more}
     return {"title": title, "figure": {"data": data, "layout": {"xaxis": x or {}, "yaxis": y or {}, **more}}, **own}
 
 
 def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]], **more: Any) -> Block:
+    """Return a block that holds one table, with its figures rounded for reading."""
     rows = list(rows)
     is_number = [any(isinstance(row[k], float) for row in rows) for k in range(len(header))]
     cells = [[number(cell) if isinstance(cell, float) else str(cell) for cell in row] for row in rows]

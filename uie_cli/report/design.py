@@ -15,6 +15,7 @@ MOST_ROWS = 400
 
 
 def what_to_build(result: xr.Dataset) -> str:
+    """Say in one sentence what the design builds."""
     names, unit, built = asset_names(result), result.attrs["power_unit"], result["built"].values.sum(axis=(1, 2))
     totals = {name: built[names == name].sum() for name in dict.fromkeys(names)}
     links = set(result["network"].values)
@@ -31,6 +32,7 @@ def what_to_build(result: xr.Dataset) -> str:
 
 
 def headline(result: xr.Dataset) -> list[list[str]]:
+    """Return the few totals that head the page, each with its title."""
     names = [
         "cost",
         "co2",
@@ -41,6 +43,7 @@ def headline(result: xr.Dataset) -> list[list[str]]:
 
 
 def capacity_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
+    """Chart the capacity of plants and stores, by region and by year."""
     names, power, years = asset_names(result), f"Capacity ({result.attrs['power_unit']})", result["year"].values
     standing, regions = result["capacity"].values, result.sizes["region"]
     plants = {
@@ -88,6 +91,7 @@ def capacity_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
 
 
 def build_table(result: xr.Dataset) -> Block:
+    """List what is built, where and when."""
     built, years = result["built"].values, result["year"].values
     rows = [
         [result["asset"].values[a], result["place"].values[p], *[str(years[y])] * (len(years) > 1), built[a, p, y]]
@@ -99,6 +103,7 @@ def build_table(result: xr.Dataset) -> Block:
 
 
 def beside(result: xr.Dataset, name: str, title: str) -> Iterator[Block]:
+    """Set the design's capacities beside those in the variable `name`, if the result has it."""
     if name in result:
         own, other = (
             {a: list(years.values())[-1] for a, years in capacities(result, n).items()} for n in ("capacity", name)
@@ -110,6 +115,7 @@ def beside(result: xr.Dataset, name: str, title: str) -> Iterator[Block]:
 
 
 def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
+    """Chart the cost by part, the cash flow, and the cost over the scenarios."""
     currency, costs = result.attrs["currency_unit"], result["costs"].sum("year")
     kinds = costs["kind"].values[abs(costs).sum("item").values > 0]
     owners = dict(zip(result["asset"].values, asset_names(result), strict=True))
@@ -165,6 +171,7 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
 
 
 def limit_blocks(result: xr.Dataset) -> Iterator[Block]:
+    """Chart the CO2, and each account that has a limit, by year."""
     years = texts(result["year"].values) if result["year"][0] > 1 else ["Each year"]
     for name in ("co2", "water", "bill", "primary_energy"):
         used = result[f"annual_{name}"]
@@ -197,6 +204,7 @@ def limit_blocks(result: xr.Dataset) -> Iterator[Block]:
 
 
 def level_blocks(result: xr.Dataset) -> Iterator[Block]:
+    """Chart each region's lowest and highest voltage or pressure against the limits."""
     for what, unit in (("voltage", "per unit"), ("pressure", "kPa")):
         for network in result["network"].values if what in result else ():
             level = result[what].sel(network=network).dropna("region", how="all")

@@ -30,6 +30,7 @@ class Series:
 
 
 def series_of(result: xr.Dataset) -> list[Series]:
+    """Collect the flows, store levels and running units that are not 0 throughout."""
     view, carriers = View(result), result["carrier"].values
     names, found = (
         dict(zip(result["asset"].values, asset_names(result), strict=True)),
@@ -74,6 +75,7 @@ def _colour(series: Series, palette: Palette) -> str:
 
 
 def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
+    """Chart the energy of a mean year as a Sankey diagram."""
     view, span = View(result), result["year_span"].values
     nodes: dict[tuple[str, str], str] = {}
     links: list[tuple[int, int, float, str]] = []
@@ -116,6 +118,7 @@ def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
 
 
 def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
+    """Draw the regions and the links between them, if the case has networks."""
     if not result.sizes["network"]:
         return
     regions, has_positions = result["region"].values.tolist(), "region_x" in result
@@ -185,7 +188,10 @@ def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
 
 
 def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int) -> dict[str, Any]:
-    """At most about `room` numbers: beyond that regions are added up, and then years and seasons are left out."""
+    """Pack the series for the hourly balances into about `room` numbers at most.
+
+    To fit, it leaves out the less likely seasons, then the middle years, and then adds up the regions.
+    """
     years, seasons, regions = (
         np.arange(result.sizes["year"]),
         np.arange(result.sizes["season"]),

@@ -51,6 +51,7 @@ def write_report(dataset: xr.Dataset, out: Output) -> None:
 
 
 def content(dataset: xr.Dataset) -> dict[str, Any]:
+    """Return all that the page shows, as data for its script."""
     results, failures = members(dataset), audit_all(dataset)
     palette, lead, chosen = _palette(list(results.values())), list[str](), 0
     overview: list[Block] = []
@@ -127,7 +128,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
 
 
 def _palette(results: list[xr.Dataset]) -> Palette:
-    """What is in use comes first, and so gets the clearest colours."""
+    """Give each name a colour. What is in use comes first, and so gets the clearest ones."""
     names: list[str] = []
     for result in results:
         names += asset_names(result)[result["capacity"].values.any(axis=(1, 2))].tolist()

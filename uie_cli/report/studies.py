@@ -17,7 +17,7 @@ def _title(dataset: xr.Dataset, name: str, prefix: str = "") -> str:
 
 
 def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[list[str], int]:
-    """What the study found, and which design to open with."""
+    """Return sentences on what the study found, and the position of the design to open with."""
     dim, cost, co2 = dataset.attrs["members"], dataset["cost"], dataset["co2"]
     costs = f"from {number(float(cost.min()))} to {number(float(cost.max()))} {cost.units}"
     spans = (
@@ -43,6 +43,7 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
 
 
 def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Palette) -> Iterator[Block]:
+    """Chart the designs of a front, a sweep or alternatives side by side."""
     dim, labels = dataset.attrs["members"], list(results)
     each = {
         name: np.array([result[name].item() for result in results.values()])
@@ -138,6 +139,7 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
 
 
 def sample_blocks(result: xr.Dataset) -> Iterator[Block]:
+    """Chart which factors decide an evaluation, and each figure over its samples."""
     found, fails = figures_of_samples(result), result["fails"].values
     ranking = found["ranking"]
     names = axis("", type="category", autorange="reversed")
