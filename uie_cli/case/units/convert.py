@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from uie_cli.case.text import LARGEST, NUMBER, to_number
+from uie_cli.case.units.spellings import COUNTS, DEFINITIONS, ambiguity_of, pint_name, temperature_scale
 
 MEASURE = re.compile(rf"(?P<sign>[€$£¥]?)\s*(?P<number>{NUMBER.pattern})\s*(?P<unit>[^\d\s.,_'+-].{{0,39}})?", re.ASCII)
 CODES = "EUR USD GBP CHF CNY JPY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR KRW SGD HKD TRY AED IRR"
@@ -14,22 +15,14 @@ CURRENCIES = {code: code for code in CODES.split()} | {"€": "EUR", "EURO": "EU
 CURRENCIES |= {"¥": "CNY", "RMB": "CNY", "YUAN": "CNY", "元": "CNY"}
 CENTS = ("ct", "c", "¢", "cent", "cents")
 OWN_CENTS = {"p": "GBP", "fen": "CNY", "rp": "CHF"}
-WORDS = {"a": "common_year", "y": "common_year", "yr": "common_year", "year": "common_year", "years": "common_year"}
-WORDS |= {"%": "percent", "nm": "m", "Nm": "m", "Sm": "m", "tonnes": "t", "ton": "t", "tons": "t", "Ω": "ohm"}
-WORDS |= {"kw": "kW", "KW": "kW", "kwh": "kWh", "KWh": "kWh", "KWH": "kWh", "MWH": "MWh", "Mwh": "MWh", "kt": "Gg"}
-WORDS |= {"mw": "MW", "mwh": "MWh", "gw": "GW", "gwh": "GWh", "wh": "Wh"}
-WORDS |= {"MMBtu": "MBtu", "kVA": "kW", "MVA": "MW", "°": "degree"}
-COUNTS = {"million": 1e6, "Mio": 1e6, "thousand": 1e3, "1": 1.0, "pu": 1.0, "start": 1.0}
-TEMPERATURES = {"°C": (1, 0), "degC": (1, 0), "C": (1, 0), "K": (1, -273.15), "°F": (5 / 9, -160 / 9)}
-TEMPERATURES |= {"F": TEMPERATURES["°F"], "degF": TEMPERATURES["°F"], "Celsius": (1, 0)}
 PLAIN_WORDS = ("share", "factor", "out", "in", "stored", "regions", "unit", "start")
 """Words in the schema's units that have no dimension."""
 
 
 class UnitError(Exception):
-    def __init__(self, message: str, fix: str, is_currency: bool = False) -> None:
+    def __init__(self, message: str, fix: str, is_currency: bool = False, is_ambiguous: bool = False) -> None:
         super().__init__(message)
-        self.message, self.fix, self.is_currency = message, fix, is_currency
+        self.message, self.fix, self.is_currency, self.is_ambiguous = message, fix, is_currency, is_ambiguous
 
 
 def split_measure(raw: object) -> tuple[float | None, str]:
@@ -38,12 +31,30 @@ def split_measure(raw: object) -> tuple[float | None, str]:
     return (to_number(found["number"]), found["sign"] + (found["unit"] or "")) if found else (None, "")
 
 
+def _words(unit: str) -> list[tuple[str, int]]:
+    """Split a unit into its words, each with the power 1, or -1 if it stands after the first slash."""
+    text = re.sub(r"(?i)[_-]?CO2(-?eq?)?", "", unicodedata.normalize("NFKC", unit)).replace("**", "^")
+    text = re.sub(r"\s*([A-Za-z]+)\^?-([123])\b", lambda m: f"/{m[1]}{m[2].strip('1')}", text)  # J m**-2
+    text = re.sub(r"\bp\. ?a\b\.?", "/a", text).replace("p.u.", "pu")
+    text = re.sub(r"(?i)\b(metric|short) (?=ton)", r"\1_", re.sub(r"(?<=\d)[ -](?=min\b)", "", text))
+    parts = enumerate(re.split(r"/|\bper\b|_per_", text))
+    return [(word, -1 if k else 1) for k, part in parts for word in re.findall(r"[^\s()*·.-]+", part)]
+
+
+def period_of(unit: str) -> str | None:
+    """Return 'month', 'week' or 'day' if a unit divides by such a part of a year, and otherwise None."""
+    divisors = [pint_name(word) or "" for word, power in _words(unit) if power < 0]
+    periods = {"twelfth_year": "month", "week": "week", "day": "day"}
+    return next((period for name, period in periods.items() if any(own.endswith(name) for own in divisors)), None)
+
+
 @cache
 def _registry() -> Any:
     import pint
 
     registry: Any = pint.UnitRegistry()
-    registry.define("money = [money]")
+    for definition in DEFINITIONS:
+        registry.define(definition)
     return registry
 
 
@@ -82,9 +93,9 @@ class Converter:
     def scale(self, unit: str, target: str, carrier: str = "") -> tuple[float, float]:
         """The factor and the offset that turn `unit` into a unit of the schema, such as 'currency per energy'."""
         if target == "degC":
-            if (name := unicodedata.normalize("NFKC", unit).replace(" ", "")) not in TEMPERATURES:
+            if (found := temperature_scale(unicodedata.normalize("NFKC", unit))) is None:
                 raise UnitError(f"'{unit}' is no temperature", "Write °C, °F or K.")
-            return TEMPERATURES[name]
+            return found
         given, wanted = self._parse(unit), self._target(target)
         options = [given / wanted]
         if "year" in target.split():  # what is counted by the year may leave that unsaid
@@ -128,13 +139,10 @@ class Converter:
         return total
 
     def _parse(self, unit: str) -> Any:
-        """All after the first slash divides. Pint gets single words only, so nothing is ever evaluated."""
-        text = re.sub(r"(?i)[_-]?CO2(-?eq?)?", "", unicodedata.normalize("NFKC", unit))
-        text = re.sub(r"\s*([A-Za-z]+)(?:\*\*|\^)?-([123])\b", lambda m: f"/{m[1]}{m[2].strip('1')}", text)  # J m**-2
+        """Turn a unit into a quantity of pint. Pint gets accepted spellings only, so nothing is ever evaluated."""
         total = _registry().Quantity(1.0)
-        for position, part in enumerate(re.split(r"/|\bper\b", text)):
-            for word in re.findall(r"[^\s()*·.-]+", part):
-                total = total * self._word(word, unit) ** (-1 if position else 1)
+        for word, power in _words(unit):
+            total = total * self._word(word, unit) ** power
         return total
 
     def _word(self, word: str, unit: str) -> Any:
@@ -143,13 +151,13 @@ class Converter:
             return registry.Quantity(COUNTS[word])
         if (worth := self._worth(word)) is not None:
             return worth * registry.money
-        found = re.fullmatch(r"([^\W\d_]+|%|°)(?:_[a-z]+)?\^?([23]?)", re.sub(r"(?<=W)(h?)(el|e|th|p)$", r"\1", word))
-        name = WORDS.get(found[1], found[1]) if found else ""
-        try:
-            if (found and not name.startswith(("mW", "deg"))) or name == "degree":  # mW is a slip for MW
-                return (1.0 * registry.Unit(name) * 1.0) ** int((found and found[2]) or 1) * registry.Unit("")
-        except (AttributeError, TypeError, ValueError):  # pint's errors for unknown and offset units
-            pass
+        if found := re.fullmatch(r"([1-9]\d?)(min)", word):
+            return registry.Quantity(float(found[1]), found[2])
+        if name := pint_name(word):
+            return registry.Quantity(1.0, name)
+        if meanings := ambiguity_of(word):
+            what, _, fix = meanings.partition(". ")
+            raise UnitError(f"'{unit}' is not a known unit: '{word}' may mean {what}", f"{fix}.", is_ambiguous=True)
         raise UnitError(f"'{unit}' is not a known unit", "Write it such as kW, MWh, EUR/kW, ct/kWh, t/a or %.")
 
     def _worth(self, word: str) -> float | None:

@@ -13,7 +13,7 @@ from uie_cli.case.schema.walk import kind_at, leaves
 from uie_cli.case.tables import Tables
 from uie_cli.case.tables.source import TABLE_KEYS, Conversion, source_of
 from uie_cli.case.text import describe, to_number
-from uie_cli.case.units.convert import Converter, UnitError, split_measure
+from uie_cli.case.units.convert import Converter, UnitError, period_of, split_measure
 from uie_cli.case.values import forms
 from uie_cli.case.values.measures import carrier_at, unit_at
 
@@ -96,6 +96,7 @@ class Reader:
             return self.fail((*key, form), f"this value cannot vary by {form}", f"It can vary by {listed(kind.axes)}.")
         if "unit" in raw:
             wanted = replace(wanted, unit=str(raw["unit"]))
+            self.warn_of_peak_period(wanted.unit, key)
         if FORMS[form]:
             values = getattr(self, f"by_{form}")(raw, key, wanted)
         elif form in ("region", "season"):
@@ -121,7 +122,17 @@ class Reader:
             return self.fail(key, f"needs a number, but has {describe(raw)}", NUMBER_FIX)
         if not kind.allows(number):
             return self.fail(key, f"{number:g} is out of range", kind.range_fix(number))
+        if number:
+            self.warn_of_peak_period(split_measure(raw)[1], key)
         return constant(number)
+
+    def warn_of_peak_period(self, unit: str, key: Key) -> None:
+        """Warn of a peak price per month, week or day, since a utility would bill each period's own peak."""
+        if "peak_price" in key[2:3] and (period := period_of(unit)):
+            message = f"is given per {period}, but is paid all year on the year's peak, not on each {period}'s"
+            self.document.warn(
+                key, message, "Where the peaks differ, this costs too much: give a lower price per year."
+            )
 
     def year(self, raw: Any, key: Key, grid: Grid) -> int | None:
         year = to_number(raw)
