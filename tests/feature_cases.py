@@ -108,6 +108,34 @@ economics: {discount_rate: 0.1, capital: upfront, salvage: true, paid_at: end, i
 carriers: {e: }
 demand: {e: 1}
 technologies: {t: {output: e, capex: 100, fixed_om: 5, lifetime: 10}}"""),
+    # Bought in 2020 and, at 80, in 2023; a quarter is paid by others. 1 of its 3 years is not used, and comes back.
+    "renewal": (0.75 * (100 + 80 / 1.1**3 - 80 / 3 / 1.1**5), """time: {steps: 1, years: {2020: 5}}
+economics: {discount_rate: 0.1, capital: upfront, salvage: true}
+carriers: {e: }
+demand: {e: 1}
+technologies: {t: {output: e, capex: {year: {2020: 100, 2023: 80}}, grant: 0.25, lifetime: 3}}"""),
+    # Of the 4 built in 2020, one unit of 2 closes in 2022. Only the other is renewed in 2023.
+    "renewed kept kept_since whole_renewal": (4 * 10 + 7 + 2 * 10 + 7, """time: {steps: 1, years: {2020: 2, 2022: 4}}
+economics: {capital: upfront}
+carriers: {e: }
+demand: {e: {year: {2020: 4, 2022: 1}}}
+technologies:
+  t: {output: e, capex: 10, install_cost: 7, max_capacity: 6, unit_size: 2, lifetime: 3, max_build: {year: {2020: 9,
+      2022: 0}}, retire_early: true}"""),
+    # The price is 10, 15 and 22.5. In the last year, 45 buy 2; the other 2 cost 30 each.
+    "growth": (2 * 47.5 + 2 * 3 * 30, """time: {steps: 1, years: {2020: 3}}
+carriers: {e: }
+demand: {e: 4}
+imports: {grid: {carrier: e, price: {value: 10, growth: 0.5}}}
+technologies: {t: {output: e, variable_om: 30, existing: [{capacity: 4}]}}
+limits: {bill: 45}"""),
+    # Paid to take energy, two sizes could pass it to and fro and lose half each time. As one store they cannot.
+    "store_sizes": (-2 * 100 + 2 * 1, """time: {steps: 2}
+carriers: {e: }
+demand: {e: {hour: [0, 1]}}
+imports: {grid: {carrier: e, price: -100, max: 9}}
+storage:
+  s: {carrier: e, sizes: [2, 3], max_units: 2, duration: 1, capex: 1, lifetime: 1, charge_efficiency: 0.5}"""),
     "min_level": (4 + 8 * 2, STORE % "min_level: 0.5"),
     "own_charging": (4 * 30 + 4 * 2, STORE % "charge_from_imports: false" + """technologies:
   pv: {output: e, capex: 30, lifetime: 1, availability: {hour: [1, 0]}}"""),

@@ -10,6 +10,7 @@ from uie_cli.results.corrections import CORRECTIONS, corrections_since
 
 STORED = ROOT / "tests" / "fixtures" / "corrected"
 RESULT, SWEEP = STORED / "result.nc", STORED / "sweep.nc"
+CERTAIN = "uncertainty: {u: {target: demand.e, outcomes: [{scale: 1, probability: 1}]}}"
 
 
 def names(dataset):
@@ -17,9 +18,26 @@ def names(dataset):
 
 
 def test_verify_names_the_rules_that_changed():
-    rules = json.loads(uie("verify", RESULT, "--json").stdout)["corrected_rules"]
-    assert "payback" in [rule["rule"] for rule in rules]
-    assert "income as it comes in" in " ".join(uie("verify", SWEEP).stdout.split())
+    ran = uie("verify", RESULT, "--json")
+    rules = {rule["rule"] for rule in json.loads(ran.stdout)["corrected_rules"]}
+    assert ran.exit_code == 1
+    assert rules >= {"payback", "renewal", "growth", "sizes", "remainder"} and "derived_values" not in rules
+    assert "derived_values" in names(api.open_result(SWEEP))
+    assert "is bought again" in " ".join(uie("verify", SWEEP).stdout.split())
+    assert "is bought again" in " ".join(api.verify(RESULT))
+
+
+def test_it_serves_as_a_given_design_at_todays_cost(here):
+    (here / "case.yaml").write_text((STORED / "case.yaml").read_text() + CERTAIN)
+    found = answer("evaluate", "case.yaml", "--design", RESULT, "--samples", 4)["distributions"]["cost"]
+    assert found["mean"] == pytest.approx(12e6 * (1 + 1.05**-15) + 3e4 * sum(1.05**-k for k in range(20)))
+
+
+def test_a_fault_that_no_correction_explains_still_fails(here):
+    result = api.open_result(RESULT)
+    result["output"].values[...] *= 2
+    api.save(result, "spoilt.nc")
+    assert uie("show", "spoilt.nc").exit_code == 1
 
 
 def test_a_result_that_no_correction_touches_hears_of_none():

@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.checks.model_years import warn_within_model_years
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
@@ -22,7 +23,7 @@ from uie_cli.case.tables import Reading
 from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.reader import Reader
-from uie_cli.case.values.scale import scaled
+from uie_cli.case.values.scale import may_inherit, scaled, scaled_with
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,11 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
     reader.tables.check_agreement(grid)
-    for key, factor in varying_scales(document, changes) if not document.errors else ():
-        values[key] = scaled(document, case, values, key, factor, grid)
+    if not document.errors:
+        warn_within_model_years(case, values, reader)
+        for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):
+            values |= scaled_with(case, values, key, factor)
+            values[key] = scaled(document, case, values, key, factor, grid)
     check_physics(case, values, grid, document)
     document.raise_errors()
     inputs = build_inputs(case, values, grid)

@@ -119,8 +119,13 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     """Print a result of any kind, as tables or as JSON with the keys in `more`."""
     from uie_cli.cli.comparison import show_many
     from uie_cli.cli.summary import show_result, show_samples
+    from uie_cli.results.cautions import cautions
     from uie_cli.results.figures import figures, figures_of_many
+    from uie_cli.results.stack import members
 
+    warnings = [f"{label}: " * bool(label) + text for label, one in members(result).items() for text in cautions(one)]
+    warn(warnings)
+    more = more | {"warnings": warnings}
     if "members" not in result.attrs:
         print_json(figures(result) | more) if as_json else (show_samples if "sample" in result.dims else show_result)(
             result

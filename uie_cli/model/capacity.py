@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from uie_cli.model.money import capital_rate, money_weight, salvage_rate
+from uie_cli.model.fixed_charges import add_charge
+from uie_cli.model.money import capital_rate, money_weight, net_price, salvage_rate
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import capacity_of
+from uie_cli.model.renewal import add_renewal, has_install_cost
 from uie_cli.model.retirement import add_retired, add_retirement, may_retire
 from uie_cli.model.system import YEAR, System
 from uie_cli.model.terms import Product, by_vintage, part, pick
@@ -21,7 +23,7 @@ def add_capacity(system: System) -> None:
         return
     length = slots.take(inputs["length"])
     existing, most = slots.take(inputs["existing"]), slots.take(inputs["max_capacity"])
-    capex, retired = slots.take(inputs["capex"]) * length, add_retired(system, slots)
+    capex, retired = net_price(inputs, slots, "capex"), add_retired(system, slots)
     least, added = (
         slots.take(inputs[name]) if name in inputs else none
         for name, none in (("min_capacity", 0), ("max_build", np.inf))
@@ -34,10 +36,11 @@ def add_capacity(system: System) -> None:
     system.count("cost", "fixed_om", "capacity", upkeep, slots.names("asset"))
     paid = (capital_rate(inputs, slots.take(inputs["lifetime"]), works) * money_weight(inputs)).sum("year")
     paid, closes = paid.max("vintage"), slots.array(may_retire(system, slots))
-    price = paid * system.expected(capex) + system.expected(upkeep) * money_weight(inputs).sum()
+    price = paid * system.expected(capex) + abs(system.expected(upkeep)) * money_weight(inputs).sum()
     _whole_units(system, slots, existing, most.where(~closes, np.inf), price)
     _installations(system, slots, works, most - existing * ~closes, paid)
     add_retirement(system, slots, works)
+    add_renewal(system, slots, works)
 
 
 class Bounds(NamedTuple):
@@ -123,16 +126,13 @@ def _whole_units(system: System, slots: Pairs, existing: xr.DataArray, most: xr.
 def _installations(system: System, slots: Pairs, works: xr.DataArray, room: xr.DataArray, paid: xr.DataArray) -> None:
     """built[v] <= room installed[v], where room is the least headroom of the years in which v works"""
     inputs = system.inputs
-    sites = slots.subset("site", slots.any(inputs["install_cost"] > 0))
+    sites = slots.subset("site", slots.any(has_install_cost(inputs)))
     if not len(sites):
         return
-    cost = sites.take(inputs["install_cost"]) * sites.take(inputs["length"])
+    cost = net_price(inputs, sites, "install_cost")
     least = sites.take(room.where(works, np.inf).min("year").where(works.any("year"), 0)).rename(vintage="year")
-    installed = system.add(
-        "installed", sites, YEAR, upper=1, whole=True, stake=system.expected(cost) * sites.take(paid)
-    )
-    built = part(system["built"], sites)
-    system.require("installation", sites, [(1, built), (-least.clip(min=0), installed)], "<=", 0, YEAR)
+    stake, listed = system.expected(cost) * sites.take(paid), sites.take(inputs["install_cost"])
+    add_charge(system, "installed", "installation", sites, "built", least.clip(min=0), listed, stake)
     _invest(system, "installation", "installed", cost, sites.take(works))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.schema.limits import LIMITS
-from uie_cli.model.accounts import annual, in_each_scenario, total
+from uie_cli.model.accounts import annual, in_each_scenario, terms_of, total
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
 from uie_cli.model.terms import Product, part, total_by
@@ -17,7 +17,11 @@ def add_limits(system: System) -> None:
     inputs, each = system.inputs, system.in_every_scenario
     for name in LIMITS:
         limit, account = inputs[f"{name}_limit"], name.removeprefix("total_")
-        if np.isfinite(limit).any():
+        if not np.isfinite(limit).any():
+            continue
+        if name == "bill" and ("import_price_growth" in inputs or "bill_limit_growth" in inputs):
+            _growing_bill(system)
+        else:
             products, dims = (
                 (annual(system, account, each), YEAR) if name == account else (total(system, account, each), ())
             )
@@ -29,6 +33,19 @@ def add_limits(system: System) -> None:
         runs, plants = system.decisions["output"].pairs, system.plants
         made = total_by(system.hours, system["output"], runs.at["plant"], plants)
         require_yearly(system, "technology_max_energy", plants, [made], plants.take(inputs["technology_max_energy"]))
+
+
+def _growing_bill(system: System) -> None:
+    """bill <= limit in each calendar year, at that year's prices"""
+    inputs, each, products = system.inputs, system.in_every_scenario, [system.nothing]
+    for term in terms_of(system, "bill"):
+        pairs = system.decisions[term.decision].pairs
+        growth = pairs.take(inputs["import_price_growth"]) if "import_price_growth" in inputs else 1
+        products.append((term.rate * growth, system[term.decision]))
+    limit = inputs["bill_limit"] * inputs.get("bill_limit_growth", 1)
+    products, dims = in_each_scenario(system, products) if each else products, ("scenario",) * each + ("year", "within")
+    counts = (limit < np.inf) & (inputs["within"] < inputs["year_span"])
+    system.require("bill_limit", None, products, "<=", limit, dims, counts)
 
 
 def require_yearly(

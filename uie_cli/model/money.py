@@ -3,6 +3,20 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.model.pairs import Pairs
+
+
+def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, prefix: str = "") -> xr.DataArray:
+    """Return a price of building for each pair, over its length and less the grant.
+
+    With the prefix `renewal_` it is by calendar year, where it differs between them.
+    """
+
+    def of(name: str) -> xr.DataArray:
+        return pairs.take(inputs.get(prefix + name, inputs[name]))
+
+    return of(name) * pairs.take(inputs["length"]) * (1 - of("grant") if "grant" in inputs else 1)
+
 
 def discount(inputs: xr.Dataset, when: str) -> xr.DataArray:
     """Present value of one unit of money in each model year: (1 + r)^-(year - first year), or a year later."""

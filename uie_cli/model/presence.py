@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.model.fixed_charges import add_charge, siblings
 from uie_cli.model.money import money_weight
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
@@ -17,7 +18,9 @@ def add_presence(system: System) -> None:
     if "capacity" not in system.decisions:
         return
     slots = system.decisions["capacity"].pairs
-    is_needed = slots.any(inputs["annual_cost"] > 0) if "annual_cost" in inputs else np.zeros(len(slots), dtype=bool)
+    annual = inputs.get("annual_cost", 0 * inputs["length"]) * inputs["length"]
+    is_shared = np.isin(np.arange(len(slots)), siblings(system, slots).at["own"])
+    is_needed = slots.any(annual > 0) & ~is_shared
     if "is_out" in inputs:
         is_needed |= slots.any((inputs["outage_rate"] > 0) & (inputs["unit_size"] > 0))
     if "physics" in inputs:
@@ -25,7 +28,7 @@ def add_presence(system: System) -> None:
             ~in_service(inputs)
         )
     if len(sites := slots.subset("presence", is_needed)):
-        cost = sites.take(inputs.get("annual_cost", 0 * inputs["length"]) * inputs["length"])
+        cost = sites.take(annual) * ~sites.take(slots.array(is_shared))
         stake = (
             system.expected(cost) + sites.take(system.expected(inputs["capex"]) * inputs["unit_size"]) / 10
         ) * money_weight(inputs)
@@ -33,6 +36,11 @@ def add_presence(system: System) -> None:
         most = sites.take(most_capacity(inputs))
         system.require("presence", sites, [(1, part(system["capacity"], sites)), (-most, present)], "<=", 0, YEAR)
         system.count("cost", "annual", "present", cost, sites.names("asset"))
+    if len(sizes := slots.subset("paying_size", slots.any(annual > 0) & is_shared)):
+        cost, most = sizes.take(annual), sizes.take(inputs["max_capacity"])
+        stake = system.expected(cost) * money_weight(inputs)
+        add_charge(system, "pays_annual", "annual_cost", sizes, "capacity", most, cost, stake)
+        system.count("cost", "annual", "pays_annual", cost, sizes.names("asset"))
     _catalogues(system, slots)
 
 

@@ -7,6 +7,7 @@ from uie_cli.case.schema.limits import ACCOUNTS, LIMITS
 from uie_cli.model.accounts import annual_amounts, scenario_weights, terms_of, year_weight
 from uie_cli.model.build import Model
 from uie_cli.model.conversion import ratios_of
+from uie_cli.model.fixed_charges import charged
 from uie_cli.model.money import money_weight
 from uie_cli.model.system import TIME, System
 from uie_cli.model.terms import bare
@@ -41,14 +42,16 @@ def settle(system: System, values: Arrays) -> Arrays:
             is_sized = np.isin(closers.at["slot"], sized.at["slot"])
             capacity.values[closers.at["slot"][is_sized]] -= values["retired"].values[is_sized]
         values["built"], values["capacity"] = built, capacity
-    if "installed" in values:
-        built = system.decisions["installed"].pairs.take(values["built"])
-        values["installed"] = values["installed"].copy(data=(built.values > 0) * 1.0)
+    if "renewed_units" in values:
+        sized, values["renewed"] = system.decisions["renewed_units"].pairs, values["renewed"].copy()
+        size = sized.take(system.inputs["unit_size"]).values[:, None]
+        values["renewed"].values[sized.at["renewer"]] = size * values["renewed_units"].values
     if "present" in values:
         standing = system.decisions["present"].pairs.take(values["capacity"])
         values["capacity"] = values["capacity"].copy()
         values["capacity"].values[system.decisions["present"].pairs.at["slot"]] *= values["present"].values
         values["present"] = values["present"] * (standing.values > 0)
+    values |= {name: charged(system, name, values) for name in system.charges}
     if "peak" in values:
         imported = system.decisions["peak"].pairs.take(values["imported"])
         values["peak"] = values["peak"].copy(data=imported.values.max(axis=(2, 3)))
@@ -84,6 +87,11 @@ def decisions(system: System, values: Arrays) -> Arrays:
     found["flow"] = _by_technology(system, sum(flows[1:], flows[0])) + 0.0
     for name in {"retired", "compressor_gas", "angle"} & set(values):
         found[name] = system.decisions[name].pairs.spread(values[name])
+    if system.renewing is not None:
+        renewed = values["built"] * system.renewing
+        if "renewed" in values:
+            renewed.values[system.decisions["renewed"].pairs.at["slot"]] = values["renewed"].values
+        found["renewed"] = system.decisions["built"].pairs.spread(renewed)
     if "carried" in values:
         found |= _carried(system, values, found["level"])
     return found | _planned_levels(system, values)
@@ -160,7 +168,7 @@ def prices(model: Model, duals: Arrays | None) -> Arrays:
         found["marginal_price"] = price.clip(max=inputs["lost_load"]) + 0.0
     for limit in LIMITS:
         name, weight = f"{limit}_limit", xr.DataArray(1.0) if limit.startswith("total_") else money_weight(inputs)
-        dual = duals[name].sum({"scenario"} & set(duals[name].dims)) if name in duals else -absent
+        dual = duals[name].sum({"scenario", "within"} & set(duals[name].dims)) if name in duals else -absent
         found[f"{name}_price"] = (0.0 - dual) / weight
     return found
 

@@ -39,12 +39,7 @@ def add_retirement(system: System, slots: Pairs, works: xr.DataArray) -> None:
     products = [(1, capacity), (-1, renamed(capacity, year="earlier")), (-1 * since, built)]
     system.require("stays_closed", closers, products, "<=", 0, ("year", "earlier"), earlier < year)
 
-    size = closers.take(inputs["unit_size"])
-    if len(sized := closers.subset("sized_closer", size.values > 0)):
-        units = system.add(
-            "retired_units", sized, YEAR, whole=True, stake=sized.take(inputs["fixed_om"] * inputs["unit_size"])
-        )
-        system.require("whole_retirement", sized, [(1, part(retired, sized)), (-sized.take(size), units)], "=", 0, YEAR)
+    _whole_retirement(system, closers)
 
     is_later = year > int(year[0])
     starts = works & (start > year.shift(year=1, fill_value=-1))
@@ -66,3 +61,22 @@ def add_retirement(system: System, slots: Pairs, works: xr.DataArray) -> None:
     system.require("replacement", closers, products, "<=", at_first, YEAR)
     products = [(1, retired), (-1 * is_later, retired.roll(year=1)), (-replaced[0], replaced[1])]
     system.require("only_replaced", closers, products, "<=", 0, YEAR, ~closers.take(inputs["retire_early"]))
+
+
+def _whole_retirement(system: System, closers: Pairs) -> None:
+    """retired = unit_size retired_units + rest retired_rest
+
+    The rest is what exists beyond whole units. It closes as one, so `retired_rest` is 0 or 1.
+    """
+    inputs = system.inputs
+    if not len(sized := closers.subset("sized_closer", closers.any(inputs["unit_size"] > 0))):
+        return
+    size, existing = sized.take(inputs["unit_size"]), sized.take(inputs["existing"])
+    upkeep = abs(sized.take(system.expected(inputs["fixed_om"])))
+    units = system.add("retired_units", sized, YEAR, whole=True, stake=upkeep * size)
+    products = [(1, part(system["retired"], sized)), (-size, units)]
+    rest = existing - size * np.floor(existing / size + 1e-6)
+    if (has_rest := rest > 1e-6 * size).any():
+        closes = system.add("retired_rest", sized, YEAR, upper=1 * has_rest, whole=True, stake=upkeep * abs(rest))
+        products.append((-rest * has_rest, closes))
+    system.require("whole_retirement", sized, products, "=", 0, YEAR)

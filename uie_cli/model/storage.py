@@ -8,11 +8,14 @@ import xarray as xr
 
 from uie_cli.model.capacity import add_vintages, placed
 from uie_cli.model.carry import add_carry, carrying
+from uie_cli.model.fixed_charges import siblings
+from uie_cli.model.money import net_price
 from uie_cli.model.one_way import add_two_way_limit
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import capacity_of
+from uie_cli.model.renewal import count_renewals, ends_inside
 from uie_cli.model.system import System, net
-from uie_cli.model.terms import Product, before, part, total_by
+from uie_cli.model.terms import Product, before, part, pick, total_by
 
 
 def add_storage(system: System) -> None:
@@ -43,6 +46,7 @@ def add_storage(system: System) -> None:
         above = [total_by(decay, swing, carriers.at["tank"], stores)]
     system.require("level", stores, [(-1, level), *earlier, (gained, charge), (-spent, discharge)], "=")
     add_two_way_limit(system, "store", stores, "charge", "discharge", stores.any(inputs["store_simultaneous"]))
+    _one_way_over_sizes(system, stores)
     system.require("energy", stores, [(1, level), *above, *_holds(system, stores, -1)], "<=")
     if "min_level" in inputs:
         least = stores.take(inputs["min_level"])
@@ -52,13 +56,22 @@ def add_storage(system: System) -> None:
     system.count("cost", "variable_om", "discharge", rate, stores.names("store"))
 
 
+def _one_way_over_sizes(system: System, stores: Pairs) -> None:
+    """charge discharge = 0 also between two sizes of a catalogue, which are one store"""
+    twos = siblings(system, stores)
+    twos = twos.subset("opposed", ~stores.any(system.inputs["store_simultaneous"])[twos.at["own"]])
+    if len(twos):
+        charge, discharge = system["charge"], system["discharge"]
+        system.one_way.append((pick(charge, twos.at["own"], twos), pick(discharge, twos.at["other"], twos)))
+
+
 def _size_energy(system: System, stores: Pairs) -> None:
     inputs = system.inputs
     if len(free := stores.subset("free_tank", ~stores.any(inputs["duration"] > 0))):
-        existing, buildable, capex = (
-            free.take(inputs[v]) for v in ("existing_energy", "energy_buildable", "energy_capex")
-        )
-        add_vintages(system, "energy_capacity", "built_energy", free, existing, buildable, capex)
+        existing, buildable = free.take(inputs["existing_energy"]), free.take(inputs["energy_buildable"])
+        capex = net_price(inputs, free, "energy_capex")
+        works = add_vintages(system, "energy_capacity", "built_energy", free, existing, buildable, capex)
+        count_renewals(system, "built_energy", "energy_capex", ends_inside(inputs, free, works))
 
 
 def _holds(system: System, stores: Pairs, factor: Any) -> list[Product]:

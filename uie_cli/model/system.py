@@ -70,6 +70,17 @@ class Term:
     """Whether the variable's year is the `vintage` of the rate."""
 
 
+@dataclass(frozen=True)
+class Charge:
+    """A fixed charge, paid where the decision `amount` is above zero. Sizes of a catalogue share one."""
+
+    amount: str
+    own: Positions
+    other: Positions
+    outranks: NDArray[np.bool_]
+    """By two such sizes and year: whether the other pays in place of this one, if both are there."""
+
+
 @dataclass
 class System:
     inputs: xr.Dataset
@@ -83,6 +94,10 @@ class System:
     """Constraints that are implied once the variables of this detail are present."""
     rows: dict[str, Pairs | None] = field(default_factory=dict)
     """The pairs of each constraint."""
+    charges: dict[str, Charge] = field(default_factory=dict)
+    """By the name of the switch that pays each."""
+    renewing: xr.DataArray | None = None
+    """By slot and year of building: whether its life ends inside a model year, if that happens at all."""
     plants: Pairs = field(init=False, repr=False)
     """Each technology in each of its regions."""
 

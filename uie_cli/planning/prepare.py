@@ -12,6 +12,7 @@ from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stocha
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import Goal
+from uie_cli.results.cash_flow import with_bill_below
 from uie_cli.results.layout import TOTALS
 from uie_cli.results.power_flow import require_pandapower
 from uie_cli.solver.options import Options
@@ -61,7 +62,11 @@ def with_reference(
         for account, weight in reference.saving.items():
             inputs[f"saving_weight_{account}"] = ((), weight / sum(reference.saving.values()), {"units": "1"})
     for name in ACCOUNTS[1:]:
-        if f"{name}_below_reference" in inputs:
+        if f"{name}_below_reference" not in inputs:
+            continue
+        if name == "bill" and ("import_price_growth" in result or "bill_limit_growth" in inputs):
+            inputs = with_bill_below(inputs, result, reference.year)
+        else:
             share, base = inputs[f"{name}_below_reference"], result[f"annual_{name}"]
             base = base if reference.year is None else base.sel(year=reference.year, drop=True)
             limit = (base * (1 - share.where(share > -np.inf))).fillna(np.inf)

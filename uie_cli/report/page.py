@@ -12,6 +12,7 @@ from uie_cli.process import library
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.results.audit import audit_all, checks_for
+from uie_cli.results.cautions import cautions
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
 from uie_cli.results.numbers import number
@@ -121,7 +122,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
         "label": label,
         "answer": design.what_to_build(result),
         "figures": design.headline(result),
-        "lines": [verdict(result), *findings(result)[1:]],
+        "lines": [verdict(result), *findings(result)[1:], *cautions(result)],
         "blocks": [*blocks, design.build_table(result), flows.sankey(result, every, palette)],
         "hourly": flows.hourly(result, every, palette, room),
     }

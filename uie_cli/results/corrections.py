@@ -5,16 +5,24 @@ A result names the corrections that it was made with. To add one, append it to `
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
+import yaml
 
+from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.schema.walk import leaves
+from uie_cli.case.values.money import RATES, is_running_price, mentions
 from uie_cli.results.audit import Failure
+from uie_cli.results.audit.calendar import ends_inside
+from uie_cli.results.audit.design import SLOTS, TANKS, sizes_together
+from uie_cli.results.audit.view import View
 from uie_cli.results.finance import finance
 from uie_cli.results.stack import members
 
-DAMAGE = (KeyError, ValueError, TypeError, IndexError)
-"""What a damaged file raises. The audit reports that."""
+DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, RecursionError, yaml.YAMLError)
+"""What a file raises that is damaged, which the audit reports, or that lacks the feature in question."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,49 @@ def _pays_back_otherwise(result: xr.Dataset) -> bool:
     return False
 
 
+def _outlives(result: xr.Dataset) -> bool:
+    view = View(result)
+    is_built = view("built", SLOTS).any(axis=1)
+    is_built[view.pointer("store", "store", "asset")] |= view("built_energy", TANKS).any(axis=1)
+    return bool((is_built & ends_inside(view).any(axis=2)).any())
+
+
+def _written(result: xr.Dataset) -> dict[str, Any]:
+    """Return the case as it was written, without its variants."""
+    case = yaml.load(result.attrs["case"], yaml.BaseLoader)
+    return {section: entry for section, entry in dict(case).items() if section != "variants"}
+
+
+def _has_growing_price(result: xr.Dataset) -> bool:
+    return bool((result["year_span"] > 1).any()) and any(
+        isinstance(kind, Quantity) and is_running_price(key, kind) and mentions(raw, RATES)
+        for key, raw, kind in leaves(_written(result))
+    )
+
+
+def _mixes_sizes(result: xr.Dataset) -> bool:
+    matters = result["asset"].isin(result["store"].values)
+    for name in {"install_cost", "annual_cost"} & set(result):
+        matters = matters | (result[name] > 0)
+    return bool((matters & xr.DataArray(sizes_together(View(result)).any(axis=1), dims="asset")).any())
+
+
+def _keeps_a_remainder(result: xr.Dataset) -> bool:
+    may_close = result["retire_early"] | (result["replaces"] > 0).any("asset").rename(replaced="asset")
+    units = result["existing"] / result["unit_size"].where(may_close & (result["unit_size"] > 0))
+    return bool((abs(units - units.round()) > 1e-6).any())
+
+
+def _scales_a_derived_value(result: xr.Dataset) -> bool:
+    """Whether a sweep, by the run's name, or an uncertain factor changes panels' availability or buildings' demand."""
+    case = _written(result)
+    derived = [f"technologies.{name}.availability" for name, t in case.get("technologies", {}).items() if "panels" in t]
+    derived += ["demand."] * ("buildings" in case)
+    is_uncertain = "scenarios" in result.attrs or "sample" in result.dims
+    changed = f"{result.attrs['name']} {case.get('uncertainty') if is_uncertain else ''}"
+    return any(path in changed for path in derived)
+
+
 CORRECTIONS = [
     Correction(
         "payback",
@@ -54,6 +105,37 @@ CORRECTIONS = [
         "investments on the day on which they are discounted, which could make it a year too short.",
         _pays_back_otherwise,
         ("finance",),
+    ),
+    Correction(
+        "renewal",
+        "Under 'capital: upfront', capacity whose life ends inside a model year is bought again. Before, it worked "
+        "to the end of that model year for free.",
+        _outlives,
+        ("costs", "finance"),
+    ),
+    Correction(
+        "growth",
+        "A price with 'growth' or 'learning' changes in each calendar year. Before, it kept the value of the model "
+        "year through all the years that this stands for.",
+        _has_growing_price,
+    ),
+    Correction(
+        "sizes",
+        "The sizes of a catalogue are one asset, which pays 'install_cost' and 'annual_cost' once in a place and, as "
+        "a store, runs one way at a time. Before, each size counted on its own.",
+        _mixes_sizes,
+        ("costs", "one_way"),
+    ),
+    Correction(
+        "remainder",
+        "Existing capacity that is no multiple of 'unit_size' can close in full. Before, the rest had to stay.",
+        _keeps_a_remainder,
+    ),
+    Correction(
+        "derived_values",
+        "A factor counts in full on the availability of 'panels' and on the demand of 'buildings'. Before, the first "
+        "was cut to 1 and the second left out.",
+        _scales_a_derived_value,
     ),
 ]
 

@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.results.cash_flow import capital_flow, present_value, present_worth, running_flow
 from uie_cli.results.figures import annual_energy
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
@@ -16,24 +17,14 @@ TIMINGS = {when: f"income and running costs at the {when} of each year" for when
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
     """The layout's entries, from the accounts."""
-    year, span = result["year"].values - result["year"].values[0], result["year_span"].values.astype(int)
-    elapsed, rate = np.arange(year[-1] + span[-1] + 1), float(result["discount_rate"])
-    worth = (1 + rate) ** -elapsed.astype(float)
-    first = (year + (result.attrs["paid_at"] == "end"))[:, None]
-    falls_due = (elapsed >= first) & (elapsed < first + span[:, None])
-    costs = result["costs"].sum("item").to_pandas()
-    lumps = ["capital", "installation"] if result.attrs["capital"] == "upfront" else []
-    running = costs.drop(columns=[*lumps, "salvage"]).to_numpy().sum(axis=1) / (falls_due @ worth)
-    invested, capital = year + (result.attrs["invested_at"] == "end"), np.zeros(len(elapsed))
-    capital[invested] -= costs[lumps].to_numpy().sum(axis=1) / worth[invested]
-    capital[-1] -= costs["salvage"].sum() / worth[-1]
-    flow = (result["annual_revenue"].values - running) @ falls_due + capital
+    worth, capital = present_worth(result), capital_flow(result)
+    flow = running_flow(result) + capital
     served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"]).values
-    energy = served @ falls_due @ worth
+    energy = present_value(result, served)
     levelised = float(result["cost"]) / energy if energy > 0 else np.nan
     paid_at = result.attrs["paid_at"]
     found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
-    found["capital_flow"] = xr.DataArray(capital, {"elapsed": elapsed})
+    found["capital_flow"] = xr.DataArray(capital, {"elapsed": np.arange(len(worth))})
     if "reference_cost" in result:
         more = capital - np.asarray(result.get("reference_capital_flow", 0))
         extra = _appraised(flow - result["reference_cash_flow"].values, more, worth, paid_at)

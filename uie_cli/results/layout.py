@@ -7,7 +7,7 @@ from uie_cli.case.schema import limits
 RESULT_FORMAT = 1
 COST_KINDS = (
     "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
-    "annual", "connections", "carbon", "bonus", "salvage",
+    "annual", "connections", "carbon", "bonus", "salvage", "renewal",
 )  # fmt: skip
 STEPS = "year season hour"
 AS_WRITTEN = "the case as written"
@@ -73,11 +73,14 @@ FINANCE |= {
     f"{name}_over_reference": Entry(entry.dims, entry.unit, f"`{name}`, of the difference from the reference system")
     for name, entry in FINANCE.items()
 }
-FINANCE["capital_flow"] = Entry("elapsed", "currency", "The part of `cash_flow` that is investment or salvage")
+FINANCE["capital_flow"] = Entry("elapsed", "currency", "The part of `cash_flow` that is investment, renewal or salvage")
 FINANCE["irr_timing"] = Entry("", "", "When in a year the IRR takes payments to fall due, by `paid_at`")
 FINANCE["saving"] = Entry("", "", "The weighted share of the reference system's accounts that is saved")
 FEATURES = {
     "retired": Entry("asset place year", "power", "Closed early or replaced, of what would still work"),
+    "renewed": Entry(
+        "asset place year", "power", "Of `built`, what is bought again when its life ends inside a model year"
+    ),
     "stored_at_start": Entry("store region year scenario", "energy", "In a store with `carry`, as a model year begins"),
     "stored_at_end": Entry("store region year scenario", "energy", "The same as its last calendar year ends"),
     "curve_error": Entry("", "", "The largest share by which a plant's fuel or output is off its true curve"),

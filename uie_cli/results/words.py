@@ -13,7 +13,7 @@ PARTS = {
     "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed upkeep", "variable_om": "Variable upkeep",
     "starts": "Starts", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
     "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Connections", "carbon": "Carbon price",
-    "bonus": "Fuel bonus", "salvage": "Salvage value",
+    "bonus": "Fuel bonus", "salvage": "Salvage value", "renewal": "Renewals",
 }  # fmt: skip
 TITLES = {"cost": "Cost", "co2": "CO2", "water": "Water", "bill": "Bill", "primary_energy": "Primary energy"}
 TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "Unserved"}
@@ -101,7 +101,8 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
 
 
 def _money(result: xr.Dataset) -> list[str]:
-    lines = [f"Levelised cost: {amount(result, 'levelised_cost')} served."] * bool(
+    net = ", net of the revenue from exports" * bool(result["costs"].sel(kind="exports").sum() < 0)
+    lines = [f"Levelised cost: {amount(result, 'levelised_cost')} served{net}."] * bool(
         np.isfinite(result["levelised_cost"])
     )
     if result["revenue"]:

@@ -1,6 +1,7 @@
 """The four axes along which a value can vary."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,9 @@ class Grid:
     wanted: dict[str, list[str]]
     origins: list[str]
     """The case's season that each one stands for. Under uncertainty a season comes many times."""
+    year_axis: Literal["model", "growth", "calendar"] = "model"
+    """Whether values are laid over the model years or over all calendar years. With `growth` it is the calendar years,
+    but only rates count in each: what is given by year is still read at the model year."""
 
     @classmethod
     def of(cls, case: Case) -> "Grid":
@@ -41,6 +45,46 @@ class Grid:
     @property
     def has_years(self) -> bool:
         return self.time.years is not None
+
+    @property
+    def spans(self) -> list[int]:
+        return [(self.time.years or {1: 1})[year] for year in self.years]
+
+    @property
+    def calendar(self) -> list[int]:
+        """Every calendar year that a model year stands for."""
+        return [year + k for year, span in zip(self.years, self.spans, strict=True) for k in range(span)]
+
+    @property
+    def model_years(self) -> list[int]:
+        """The model year of each position on the year axis."""
+        return self.years if self.year_axis == "model" else np.repeat(self.years, self.spans).tolist()
+
+    def model_year_around(self, time: float) -> int | None:
+        """Return the model year that a time lies inside of, after its start."""
+        return next((y for y, n in zip(self.years, self.spans, strict=True) if y < time < y + n - 1e-9), None)
+
+    def last_of(self, year: int) -> int:
+        """Return the last calendar year of a model year."""
+        return year + self.spans[self.years.index(year)] - 1
+
+    def describe(self, year: int) -> str:
+        return f"the model year {year} stands for {year} to {self.last_of(year)}"
+
+    def split_at(self, time: int) -> str:
+        """Say how to let a model year begin at a time inside another."""
+        year = max(year for year in self.years if year < time)
+        spans = f"{year}: {time - year}, {time}: {self.last_of(year) + 1 - time}"
+        return f"A model year {time} mends it: write '{spans}' in 'time.years'."
+
+    def is_by_calendar(self, values: Array) -> bool:
+        return np.ndim(values) >= 3 and values.shape[-3] > len(self.years)
+
+    def over_calendar(self, values: Array) -> Array:
+        """Repeat values by model year, or constant ones, for each calendar year."""
+        if self.is_by_calendar(values):
+            return values
+        return np.repeat(values, self.spans if values.shape[-3] > 1 else sum(self.spans), axis=-3)
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -61,7 +105,8 @@ class Grid:
 
     def year_weights(self, given: list[float], power: int = 1) -> Array:
         """Share of each given year (in rising order) in each model year: along a line or parabola, held outside."""
-        position = np.interp(self.years, given, np.arange(len(given)))
+        years = self.calendar if self.year_axis == "calendar" else self.model_years
+        position = np.interp(years, given, np.arange(len(given)))
         position = np.floor(position) + (position % 1) ** power
         return np.clip(1 - abs(position - np.arange(len(given))[:, None]), 0, 1)
 

@@ -8,7 +8,7 @@ from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Mode, Store, Technology
+from uie_cli.case.schema.assets import AnyAsset, Mode, Store, Technology, modes_of
 
 
 def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
@@ -18,6 +18,7 @@ def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Do
         where = along(0, [not asset.regions or region in asset.regions for region in grid.regions]) > 0
         if isinstance(asset, Technology):
             _rated_output(asset, key, values, where, document)
+            _start_cost(asset, key, values, where, document)
         elif isinstance(asset, Store) and asset.input in (None, asset.carrier):
             efficiency = values.get((*key, "charge_efficiency"), 1)
             if (where & (efficiency > 1)).any():
@@ -47,6 +48,16 @@ def _rated_output(
             _curves(mode, mode_key, float(least), document)
 
 
+def _start_cost(
+    technology: Technology, key: Key, values: dict[Key, Array], where: np.ndarray, document: Document
+) -> None:
+    has_cost, has_least = ((where & (values.get((*key, name), 0) > 0)).any() for name in ("start_cost", "min_load"))
+    modes = modes_of("", technology).values()
+    if has_cost and not has_least and not all(mode.part_load and curves.first_load(mode, 0) for mode in modes):
+        message = "is never paid, since without 'min_load' a unit keeps running at no output"
+        document.warn((*key, "start_cost"), message, "Add 'min_load', the least output of a running unit.")
+
+
 def _curves(mode: Mode, key: Key, min_load: float, document: Document) -> None:
     first = curves.first_load(mode, min_load)
     for name, curve in mode.part_load.items():
@@ -58,5 +69,5 @@ def _curves(mode: Mode, key: Key, min_load: float, document: Document) -> None:
 
 
 def _lead_time(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:
-    if asset.capex is not None and grid.years[0] + asset.lead_time > grid.years[-1]:
+    if asset.capex is not None and grid.years[0] + asset.lead_time > grid.last_of(grid.years[-1]):
         document.warn((*key, "lead_time"), "nothing new would work within the model years", "Add later 'time.years'.")

@@ -23,7 +23,8 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
     for name in sorted(case.buildings):
         for carrier, load in building_loads(case, values, name, grid):
             if load.any():
-                values["demand", carrier] = values.get(("demand", carrier), 0) + load
+                factor = values.get(("demand", carrier, "buildings"), 1)
+                values["demand", carrier] = values.get(("demand", carrier), 0) + factor * load
     for name, technology in case.technologies.items():
         if panels := technology.panels:
             key = ("technologies", name)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
+from uie_cli.case.derived.lives import end_of
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import AnyAsset, link_label
 from uie_cli.case.schema.walk import kind_at
@@ -20,10 +21,7 @@ def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> 
         elif start := getattr(old, "start", None):
             ends = {start, getattr(old, "end", None)}
             where = [label for label in where if {b.links[label].start, b.links[label].end} == ends]
-        retires = old.retires if old.retires is not None and b.grid.has_years else np.inf
-        if old.age is not None:
-            retires = b.grid.years[0] - old.age + (asset.lifetime or np.inf)
-        works = along(1, [year < retires for year in b.grid.years])
+        works = along(1, [year < end_of(old, asset, b.grid) for year in b.grid.years])
         total += (getattr(old, field) or 0) * along(0, np.isin(places, where)) * works
     return total
 
@@ -56,6 +54,7 @@ def rules(b: Builder) -> None:
     each = list(assets.values())
     _by_place(b, "min_capacity", 0)
     _by_place(b, "annual_cost", 0)
+    _by_place(b, "grant", 0)
     limits = []
     for key, asset in assets.items():
         closed = (years < (asset.first_year or 0)) | (years > (np.inf if asset.last_year is None else asset.last_year))

@@ -8,13 +8,16 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.derived.geography import allowed_links
+from uie_cli.case.derived.lives import renewal_times
 from uie_cli.case.derived.values import Values
 from uie_cli.case.errors import Key
+from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Network, link_label
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.measures import LABELS
+from uie_cli.case.values.money import INVESTMENTS
 from uie_cli.case.values.scale import value_at
 
 SECTIONS = {"carrier": "carriers", "technology": "technologies", "store": "storage", "network": "networks"}
@@ -54,9 +57,39 @@ class Builder:
 
     def stack(self, name: str, dims: str, arrays: Sequence[Array], unit: str, first: str = "region") -> None:
         """An input from one array for each combination of labels of `dims`."""
+        if any(map(self.grid.is_by_calendar, arrays)):
+            self._stack_by_calendar(name, dims, [self.grid.over_calendar(array) for array in arrays], unit, first)
+            return
         shape = np.broadcast_shapes((1, 1, 1, 1), *{array.shape for array in arrays})
         varying = {axis: size for axis, size in zip((first, *AXES[1:]), shape, strict=True) if size > 1}
         self.plain(name, " ".join([dims, *varying]), [np.broadcast_to(array, shape) for array in arrays], unit)
+
+    def _stack_by_calendar(self, name: str, dims: str, arrays: Sequence[Array], unit: str, first: str) -> None:
+        """Add money that differs between the calendar years of a model year.
+
+        A price of building is that of the model year, beside `renewal_NAME`. Any other is its discounted mean,
+        beside `NAME_growth`.
+        """
+        spans = np.array(self.grid.spans)
+        within, starts = np.arange(spans.max()), np.cumsum(spans) - spans
+        if name in INVESTMENTS:
+            self.stack(name, dims, [array[:, starts] for array in arrays], unit, first)
+            if not any(renewal_times(asset, self.grid) for asset in self.case.assets().values()):
+                return
+        self.coords["within"] = within
+        shape = np.broadcast_shapes(*{array.shape for array in arrays})
+        sizes = {dim: len(self.coords[dim]) for dim in dims.split()} | dict(zip((first, *AXES[1:]), shape, strict=True))
+        whole = np.reshape([np.broadcast_to(array, shape) for array in arrays], list(sizes.values()))
+        yearly = xr.Variable(list(sizes), whole, {"units": unit_text(self.units, unit)})
+        yearly = yearly.squeeze([dim for dim in (first, *AXES[2:]) if sizes[dim] == 1])
+        yearly = yearly.isel(
+            year=xr.Variable(("year", "within"), starts[:, None] + np.minimum(within, spans[:, None] - 1))
+        )
+        if name in INVESTMENTS:
+            self.data[f"renewal_{name}"] = yearly
+        else:
+            rate = self.case.economics.discount_rate
+            self.data[name], self.data[f"{name}_growth"] = split_growth(yearly, xr.Variable("year", spans), rate)
 
     def value(self, key: Key, absent: float = 0.0) -> Array:
         found = value_at(self.case, self.values, key)

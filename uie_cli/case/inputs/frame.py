@@ -12,7 +12,7 @@ from uie_cli.case.schema.walk import kind_at
 
 def time(b: Builder) -> None:
     time, economics, grid = b.case.time, b.case.economics, b.grid
-    b.plain("year_span", "year", [(time.years or {1: 1})[year] for year in grid.years], "years")
+    b.plain("year_span", "year", grid.spans, "years")
     b.plain("repeats", "season", [time.seasons[name] for name in grid.origins], "per year")
     b.plain("step_hours", "", time.step_hours, "h")
     b.plain("discount_rate", "", economics.discount_rate, "per year")

@@ -60,7 +60,8 @@ class Economics(Section):
 
     discount_rate: Annotated[float, Quantity("per year", least=0, below=1)] = key("A fraction: 0.05 is 5 %", 0.0)
     capital: Literal["annuity", "upfront"] = key(
-        "`annuity` pays for capacity in each year in which it works; `upfront` pays all in the year of building",
+        "`annuity` pays for capacity in each year in which it works; `upfront` pays all in the year of building, "
+        "and again when a life ends inside a model year",
         "annuity",
     )
     salvage: bool = key("With `upfront`: whether the unused share of a lifetime is paid back at the end", False)

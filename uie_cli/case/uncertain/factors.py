@@ -117,7 +117,7 @@ class _Targets:
         return None
 
     def read(self, target: Key, how: str, raw: Any, at: Key) -> Array:
-        wanted = self.reader.wanted_at(target, kind_at(target))
+        wanted = self.reader.wanted_at(target, kind_at(target), raw)
         if how == "scale":
             wanted = replace(wanted, kind=Quantity("factor", wanted.kind.axes, least=0), carrier="")
         elif how == "offset":

@@ -5,7 +5,7 @@ says which of them make up each scenario. Where it is exact, scenarios share the
 common: three seasons with four outcomes each are 64 scenarios, but 12 blocks.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,7 +23,7 @@ from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
-from uie_cli.case.values.scale import in_range, value_at
+from uie_cli.case.values.scale import in_range, may_inherit, scaled_with, value_at
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000
@@ -97,7 +97,7 @@ def stochastic_inputs(loaded: LoadedCase, scenarios: Scenarios, merge: bool = Tr
     if not scenarios.is_listed:
         priced = {
             name: inputs[name].dot(inputs["probability"]).assign_attrs(inputs[name].attrs)
-            for name in DESIGN_PRICES
+            for name in _with_calendar(DESIGN_PRICES)
             if "scenario" in getattr(inputs.get(name), "dims", ())
         }
         return inputs.assign(priced).drop_dims("scenario")
@@ -147,6 +147,11 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
         visited = [grid.seasons.index(name) for name in inputs["visit_season"].values]
         inputs["visit_season"] = (("scenario", "visit"), inputs["season"].values[block[:, 0, visited]])
     return inputs
+
+
+def _with_calendar(prices: Iterable[str]) -> list[str]:
+    """Return the inputs of these prices, with those that give them by calendar year."""
+    return [name for price in prices for name in (price, f"renewal_{price}", f"{price}_growth")]
 
 
 def _is_priced(target: Key) -> bool:
@@ -217,7 +222,9 @@ def _changed(
         for effect in factor.effects
         if _is_priced(effect.target) == priced
     ]
-    for factor, effect in sorted(effects, key=lambda pair: CHANGES.index(pair[1].change)):
+    for factor, effect in sorted(
+        effects, key=lambda pair: (may_inherit(pair[1].target), CHANGES.index(pair[1].change))
+    ):
         key, draw = effect.target, drawn[factor.name]
         value = value_at(loaded.case, values | changed, key)
         is_written = key in values or key in changed
@@ -226,9 +233,13 @@ def _changed(
                 ("uncertainty", factor.name), f"'{dotted(key)}' has no value to change", "Give it one in the case."
             )
             continue
+        amounts = effect.amounts or {}
+        if any(map(grid.is_by_calendar, (value, *amounts.values()))):
+            value, draw = grid.over_calendar(value), grid.over_calendar(draw)
+            amounts = {outcome: grid.over_calendar(own) for outcome, own in amounts.items()}
         neutral: Any = {"value": value, "scale": 1.0, "offset": 0.0}[effect.change]
         amount = draw if effect.amounts is None else neutral
-        for outcome, own in (effect.amounts or {}).items():
+        for outcome, own in amounts.items():
             amount = np.where(draw == outcome, spread(own), amount)
         changed[key] = (
             value * amount
@@ -237,6 +248,8 @@ def _changed(
             if effect.change == "offset"
             else np.asarray(amount)
         )
+        if effect.change == "scale":
+            changed |= scaled_with(loaded.case, values | changed, key, amount)
         causes[key] = factor.name
     for key, name in causes.items():
         changed[key], bad = in_range(document, key, changed[key], grid)
@@ -256,4 +269,5 @@ def _design_prices(loaded: LoadedCase, draws: Draws) -> dict[str, xr.Variable]:
     drawn = {name: amounts[..., 0, :1].transpose(1, 2, 0, 3) for name, amounts in draws.amounts.items()}
     changed = _changed(loaded, values, drawn, grid, lambda own: own, True)
     inputs = build_inputs(loaded.case, values | changed, grid).rename(season="scenario")
-    return {str(name): inputs.variables[name] for name in {key[-1] for key in changed} if name in inputs}
+    names = [*_with_calendar(sorted({str(key[-1]) for key in changed})), "within"]
+    return {name: inputs.variables[name] for name in names if name in inputs.variables}

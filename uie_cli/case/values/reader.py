@@ -16,6 +16,7 @@ from uie_cli.case.text import describe, to_number
 from uie_cli.case.units.convert import Converter, UnitError, period_of, split_measure
 from uie_cli.case.values import forms
 from uie_cli.case.values.measures import carrier_at, unit_at
+from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size"), ())
 FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS)}
@@ -62,7 +63,7 @@ class Reader:
         values = {}
         for key, raw, kind in leaves(self.document.root):
             if isinstance(kind, Quantity) and kind.axes:
-                wanted, catalogue = self.wanted_at(key, kind), sizes.get((str(key[0]), str(key[1])))
+                wanted, catalogue = self.wanted_at(key, kind, raw), sizes.get((str(key[0]), str(key[1])))
                 if catalogue:
                     each = [self.read(raw, key, replace(wanted, size=size)) for size in catalogue]
                     values[key] = np.stack(np.broadcast_arrays(*each))
@@ -70,10 +71,16 @@ class Reader:
                     values[key] = self.read(raw, key, wanted)
         return values
 
-    def wanted_at(self, key: Key, kind: Quantity) -> Wanted:
+    def wanted_at(self, key: Key, kind: Quantity, raw: Any = None) -> Wanted:
+        """Say what is asked of the value `raw` at a key. Money may be read for each calendar year."""
         axes = tuple(axis for axis in kind.axes if axis != "region" or key[0] != "networks")
         kind = replace(kind, axes=axes, unit=unit_at(self.document, key, kind))
-        return Wanted(kind, within_regions(self.document, key, self.grid), carrier_at(self.document, key))
+        grid, economics = within_regions(self.document, key, self.grid), self.document.root.get("economics")
+        if is_investment(key) and isinstance(economics, dict) and economics.get("capital") == "upfront":
+            grid = replace(grid, year_axis="calendar")
+        elif is_running_price(key, kind) and mentions(raw, RATES):
+            grid = replace(grid, year_axis="growth")
+        return Wanted(kind, grid, carrier_at(self.document, key))
 
     def fail(self, key: Key, message: str, fix: str) -> Array:
         self.document.error(key, message, fix)
@@ -149,7 +156,12 @@ class Reader:
             return self.fail(key, "only a yearly limit can start in a later year", "Write {year: {..}} instead.")
         if (year := self.year(raw, key, wanted.grid)) is None:
             return constant(np.nan)
-        return np.where(along(1, wanted.grid.years) < year, wanted.kind.absent, values)
+        grid = wanted.grid
+        if (around := grid.model_year_around(year)) is not None:
+            later = [f"holds from {other} and not from {year}" for other in grid.years if other > year]
+            message = f"the limit {later[0] if later else 'never holds'}, since {grid.describe(around)}"
+            self.document.warn(key, message, grid.split_at(year))
+        return np.where(along(1, grid.model_years) < year, wanted.kind.absent, values)
 
     def by_hour(self, raw: Any, key: Key, wanted: Wanted) -> Array:
         if not isinstance(raw, list):
@@ -205,10 +217,12 @@ class Reader:
                 base = self.year(raw.get("from", str(grid.years[0])), (*key, "from" if "from" in raw else name), grid)
                 if base is None:
                     return constant(np.nan)
-                calendar = list(range(min(base, grid.years[0]), max(base, grid.years[-1]) + 1))
+                years = grid.years if grid.year_axis == "model" else grid.calendar
+                calendar = list(range(min(base, years[0]), max(base, years[-1]) + 1))
                 asked = Quantity("per year", tuple({"region", "year"} & set(wanted.kind.axes)), above=-1, below=1)
-                rates = self.read(raw[name], (*key, name), Wanted(asked, replace(grid, years=calendar)))
-                values = values * forms.grown(sign * rates, calendar, base, grid.years)
+                each_year = replace(grid, years=calendar, year_axis="model")
+                rates = self.read(raw[name], (*key, name), Wanted(asked, each_year))
+                values = values * forms.grown(sign * rates, calendar, base, years)
         return values
 
     def by_sum(self, raw: Any, key: Key, wanted: Wanted) -> Array:

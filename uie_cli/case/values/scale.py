@@ -24,6 +24,18 @@ def value_at(case: Case, values: dict[Key, Array], key: Key) -> Array | None:
     return constant(default) if isinstance(default, float) else None
 
 
+def may_inherit(key: Key) -> bool:
+    """Whether a key's default is another key's value, which must then be changed first."""
+    return key[0] in ("imports", "technologies") and key[-1] in ("co2", "primary_energy", "carbon_price")
+
+
+def scaled_with(case: Case, values: dict[Key, Array], key: Key, factor: Any) -> dict[Key, Array]:
+    """Return what else a factor on a key changes: one on a demand counts for the buildings' part of it too."""
+    if key[0] != "demand" or not case.buildings:
+        return {}
+    return {(*key, "buildings"): values.get((*key, "buildings"), constant(1)) * factor}
+
+
 def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, factor: float, grid: Grid) -> Array:
     """Errors go to the document."""
     value = value_at(case, values, key)
@@ -40,6 +52,8 @@ def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, f
 
 def in_range(document: Document, key: Key, value: Array, grid: Grid) -> tuple[Array, float | None]:
     """A changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
-    value = value.clip(max=1) if key[-1] == "availability" else value
-    bad = within_regions(document, key, grid).first_outside(value, kind_at(key))
-    return value, None if bad is None else float(value[bad])
+    cut = value.clip(max=1) if key[-1] == "availability" else value
+    bad = within_regions(document, key, grid).first_outside(cut, kind_at(key))
+    # Beside panels it is a factor on the sunshine, and only their product is cut.
+    has_panels = key[-1] == "availability" and "panels" in document.root[str(key[0])][key[1]]
+    return value if has_panels else cut, None if bad is None else float(cut[bad])

@@ -47,9 +47,26 @@ def explain_unbounded(study: Formulation, goal: Goal, stop: Stop) -> list[str]:
         grows = (ray[study.matrix.columns(system[name])] > 1e-6).reshape(len(pairs), -1).any(axis=1)
         for k in np.flatnonzero(grows):
             parts.setdefault(VERBS[name], []).append(pairs.label(k)[0])
+    if paid := _paid_to_stand(study, ray):
+        return [
+            f"This lowers the {stage.name} without end: building {listed(paid, 5)}, whose 'fixed_om' below 0 is a "
+            "payment for capacity.",
+            "Give it a 'max_capacity', or mend 'fixed_om' or 'capex'.",
+        ]
     steps = ", then ".join(f"{verb} {listed(dict.fromkeys(names), 5)}" for verb, names in parts.items())
     source = "" if VERBS["imported"] in parts else " It needs nothing bought: check the efficiencies and the capex."
     return [
         f"This lowers the {stage.name} without end: {steps}.{source}",
         "Give one of them a 'max' or a 'max_capacity', or mend its price.",
     ]
+
+
+def _paid_to_stand(study: Formulation, ray: np.ndarray) -> list[str]:
+    """Return the assets that earn more by standing than they cost, where the ray builds them."""
+    system = study.matrix.model.system
+    if "capacity" not in system.decisions:
+        return []
+    slots, cost = system.decisions["capacity"].pairs, study.account("cost")
+    columns = np.hstack([study.matrix.columns(system[name]) for name in ("capacity", "built")])
+    earns = (cost[columns] * ray[columns]).sum(axis=1) < -1e-9 * abs(cost[columns]).max()
+    return list(dict.fromkeys(slots.names("asset")[earns & slots.any(system.inputs["fixed_om"] < 0)]))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from uie_cli.results.audit import accounts, design, grids, operation, plants, samples, stores, uncertainty
+from uie_cli.results.audit import accounts, calendar, design, grids, operation, plants, samples, stores, uncertainty
 from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.stack import members
 
@@ -18,6 +18,7 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "capacity": design.capacity,
     "whole_units": design.whole_units,
     "retirement": design.retirement,
+    "renewal": calendar.renewal,
     "space": design.space,
     "gates": design.gates,
     "conversion": operation.conversion,
@@ -36,6 +37,7 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "costs": accounts.costs,
     "totals": accounts.totals,
     "limits": accounts.limits,
+    "growth": calendar.growth,
     "energy_limits": plants.energy_limits,
     "groups": plants.groups,
     "outages": uncertainty.outages,

@@ -4,13 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.results.audit.design import SLOTS, TANKS, works
+from uie_cli.results.audit.calendar import renewal_payments, years_within
+from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
 from uie_cli.results.audit.operation import BUYS, NODES, PLANTS, PROCESSES, SELLS, STORES, fuel_use, owners
 from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.layout import COST_KINDS
 
 Amounts = tuple[NDArray, NDArray | None]
 """By owner and year: expected; and by owner, scenario and year."""
+Priced = tuple[str, str, str, NDArray]
+"""A kind of cost, the input that is its price, the dimensions of that, and the amounts that it is paid on."""
 
 
 def costs(view: View) -> Misses:
@@ -19,10 +22,12 @@ def costs(view: View) -> Misses:
     for kind, dim, (amounts, by_scenario) in _cost_parts(view):
         expected[view.pointer(dim, dim, "item"), :, COST_KINDS.index(kind)] += amounts
         each += 0 if by_scenario is None else by_scenario.sum(axis=(0, 2))
-    stated = view("costs", "item year kind")[..., view.position("kind", COST_KINDS)]
+    known = [COST_KINDS.index(kind) for kind in view("kind", "kind")]  # an earlier release had fewer kinds
+    stated = view("costs", "item year kind")
     typical = abs(expected).sum() * 1e-3
-    yield from view.equal("cost by item, year and kind", "item year kind", stated, expected, typical)
+    yield from view.equal("cost by item, year and kind", "item year kind", stated, expected[..., known], typical)
     yield from view.equal("total cost", "", view("cost"), expected.sum(), typical)
+    yield from view.equal("the sum of the costs", "", stated.sum(), expected.sum(), typical)
     if len(each):
         yield from view.equal("cost of a scenario", "scenario", view("scenario_cost", "scenario"), each, typical)
 
@@ -131,53 +136,82 @@ def _design_costs(view: View) -> list[tuple[str, str, Amounts]]:
     end = year[-1] + view("year_span", "year")[-1]
     left = np.clip(year[:, None] + view.each("lead_time", "asset", 2) + life - end, 0, life) / life
     back = np.nan_to_num(-left) * (year == year[-1]) * (1 + rate) ** -(end - year[0]) * view.has("salvage")
-    length, built, standing = view("length", SLOTS), view("built", SLOTS), view("capacity", SLOTS)
-    stores, connections = view.pointer("store", "store", "asset"), "imports region year"
-    parts = []
+    built, stores = view("built", SLOTS), view.pointer("store", "store", "asset")
+    own = view("length", SLOTS) * (1 - view.get("grant", SLOTS, 0))
+    energy = view("built_energy", TANKS) * own[np.ix_(stores, view.pointer("region", "region", "place"))]
+    installed, parts = paying(view, "install_cost", built), _renewal_costs(view)
     for kinds, when in ((("capital", "installation"), paid), (("salvage", "salvage"), back)):
         parts += [
-            (kinds[0], "asset", _priced(view, "capex", SLOTS, length * built, when)),
-            (kinds[0], "store", _priced(view, "energy_capex", TANKS, view("built_energy", TANKS), when[stores])),
-            (kinds[1], "asset", _priced(view, "install_cost", SLOTS, length * (built > 0), when)),
+            (kinds[0], "asset", _priced(view, "capex", SLOTS, own * built, when)),
+            (kinds[0], "store", _priced(view, "energy_capex", TANKS, energy, when[stores])),
+            (kinds[1], "asset", _priced(view, "install_cost", SLOTS, own * installed, when)),
         ]
-    for kind, name, dims, amounts in (
-        ("fixed_om", "fixed_om", SLOTS, length * standing),
-        ("annual", "annual_cost", SLOTS, length * (standing > 0)),
-        ("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),
-        ("connections", "connection_cost", connections, view("gate", connections)),
-    ):
+    for kind, name, dims, amounts in priced_design(view):
         yearly = np.broadcast_to(np.diag(weight), (len(amounts), *shape[1:]))
         parts.append((kind, dims.split()[0], _priced(view, name, dims, amounts, yearly)))
     return parts
 
 
-def _cost_parts(view: View) -> list[tuple[str, str, Amounts]]:
-    """Discounted costs: their kind, whose they are, and their amounts."""
+def _renewal_costs(view: View) -> list[tuple[str, str, Amounts]]:
+    year, span, worth = view("year", "year"), view("year_span", "year"), 1 / (1 + float(view("discount_rate")))
+    probability = view("probability", "scenario") if view.has("probability") else np.ones(1)
+    paid, back = np.zeros((2, view.result.sizes["asset"], len(probability), len(year)))
+    for asset, y, payments, refund in renewal_payments(view):
+        delay = year[y] - year[0] + (view.result.attrs["invested_at"] == "end")
+        paid[asset, :, y] += payments @ worth ** (delay + years_within(view))
+        back[asset, :, y] -= refund * worth ** (year[y] + span[y] - year[0])
+    return [
+        (kind, "asset", (probability @ each, each if view.has("probability") else None))
+        for kind, each in (("renewal", paid), ("salvage", back))
+    ]
+
+
+def priced_design(view: View) -> list[Priced]:
+    """Return what is paid for in every year, whatever the flows in its steps."""
+    length, standing, connections = view("length", SLOTS), view("capacity", SLOTS), "imports region year"
+    return [
+        ("fixed_om", "fixed_om", SLOTS, length * standing),
+        ("annual", "annual_cost", SLOTS, length * paying(view, "annual_cost", standing)),
+        ("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),
+        ("connections", "connection_cost", connections, view("gate", connections)),
+    ]
+
+
+def priced_flows(view: View) -> list[Priced]:
+    """Return what is paid for in each step, per hour."""
 
     def of_plants(flows: NDArray) -> NDArray:
         return view.add_up(flows, owners(view), "technology")
 
     running = of_plants(np.nan_to_num(view("running_units", PROCESSES)))
     starts = (running - np.roll(running, 1, axis=-1)).clip(min=0) / view("step_hours")
-    imported, unserved = view("imported", BUYS), view("unserved", NODES)
+    imported = view("imported", BUYS)
     flows = [
-        ("variable_om", "technology", view("variable_om", PLANTS) * of_plants(view("output", PROCESSES))),
-        ("variable_om", "store", view("store_variable_om", STORES) * view("discharge", STORES)),
-        ("starts", "technology", view("start_cost", PLANTS) * starts),
-        ("imports", "imports", view("import_price", BUYS) * imported),
-        ("exports", "exports", -view("export_price", SELLS) * view("exported", SELLS)),
-        ("lost_load", "carrier", np.where(unserved == 0, 0, view("lost_load", NODES)) * unserved),
+        ("variable_om", "variable_om", PLANTS, of_plants(view("output", PROCESSES))),
+        ("variable_om", "store_variable_om", STORES, view("discharge", STORES)),
+        ("starts", "start_cost", PLANTS, starts),
+        ("imports", "import_price", BUYS, imported),
+        ("exports", "export_price", SELLS, -view("exported", SELLS)),
+        ("lost_load", "lost_load", NODES, view("unserved", NODES)),
     ]
     if view.has("import_carbon_price"):
-        flows.append(("carbon", "imports", view("import_carbon_price", BUYS) * view("import_co2", BUYS) * imported))
+        flows.append(("carbon", "import_carbon_price", BUYS, view("import_co2", BUYS) * imported))
     if view.has("technology_carbon_price"):
         emitted = of_plants(sum(rate * flow for rate, flow in _plant_co2(view)))  # type: ignore[arg-type]
-        flows.append(("carbon", "technology", view("technology_carbon_price", PLANTS) * emitted))
+        flows.append(("carbon", "technology_carbon_price", PLANTS, emitted))
     if view.has("fuel_bonus"):
         burnt = of_plants(fuel_use(view) * (view.each("process_input", "process") != ""))
-        flows.append(("bonus", "technology", -view("fuel_bonus", PLANTS) * burnt))
-    weight = _year_weights(view, "cost")
-    return [*_design_costs(view), *((kind, dim, _per_year(view, amounts, weight)) for kind, dim, amounts in flows)]
+        flows.append(("bonus", "fuel_bonus", PLANTS, -burnt))
+    return flows
+
+
+def _cost_parts(view: View) -> list[tuple[str, str, Amounts]]:
+    """Discounted costs: their kind, whose they are, and their amounts."""
+    parts, weight = _design_costs(view), _year_weights(view, "cost")
+    for kind, name, dims, flows in priced_flows(view):
+        paid = np.where(flows == 0, 0, view(name, dims)) * flows  # demand that must be met has an infinite price
+        parts.append((kind, dims.split()[0], _per_year(view, paid, weight)))
+    return parts
 
 
 def _plant_co2(view: View) -> list[tuple[NDArray, NDArray]]:

@@ -16,6 +16,26 @@ def works(view: View) -> NDArray[np.bool_]:
     return (first <= year) & (year < first + view.each("lifetime", "asset", 2))
 
 
+def sizes_together(view: View) -> NDArray[np.bool_]:
+    """Return whether two assets are different sizes of one catalogue, which may stand together."""
+    names = view.get("catalogue", "asset", "")
+    shares = (names != "") & (view.get("max_units", "asset", 1) > 1)
+    return (names[:, None] == names) & shares & ~np.eye(len(names), dtype=bool)
+
+
+def paying(view: View, price_name: str, amounts: NDArray) -> NDArray[np.bool_]:
+    """Return where a fixed charge is paid. Of a catalogue's sizes the most expensive pays, or the largest."""
+    pays, size = amounts > 0, view("unit_size", "asset")
+    if view.has(price_name) and "scenario" in view.result[price_name].dims:
+        price = (view(price_name, f"{SLOTS} scenario") * view("probability", "scenario")).sum(axis=-1)
+    else:
+        price = view.get(price_name, SLOTS, 0)
+    for own, other in np.argwhere(sizes_together(view)):
+        outranks = price[other] >= price[own] if size[other] > size[own] else price[other] > price[own]
+        pays[own] &= ~(outranks & (amounts[other] > 0))
+    return pays
+
+
 def capacity(view: View) -> Misses:
     built, standing, allowed = view("built", SLOTS), view("capacity", SLOTS), view("allowed", SLOTS)
     may_build = allowed & view("buildable", SLOTS)
@@ -58,9 +78,11 @@ def retirement(view: View) -> Misses:
     retired, standing, built, size = (view(name, SLOTS) for name in ("retired", "capacity", "built", "unit_size"))
     year, working = view("year", "year"), works(view)
     first = year + view.each("lead_time", "asset", 1)
-    units = np.where(size > 0, retired / size, 0)
+    # What exists beyond whole units closes as one, which leaves whole units standing.
+    closed, left = (np.where(size > 0, amount / size, 0) for amount in (retired, standing))
+    part = np.minimum(abs(closed - np.round(closed)), abs(left - np.round(left)))
     yield from view.at_most("retired is negative", SLOTS, 0, retired)
-    yield from view.equal("part of a unit retired", SLOTS, units - np.round(units), 0, 10)
+    yield from view.equal("part of a unit retired", SLOTS, part, 0, 10)
     for k, earlier in enumerate(year[:-1]):
         since = np.einsum("apv,avy->apy", built, working & (first > earlier)[..., None])
         yield from view.at_most(

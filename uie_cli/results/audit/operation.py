@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.audit.design import sizes_together
 from uie_cli.results.audit.view import WHERE, Misses, View
 from uie_cli.results.layout import DECISIONS, STEPS
 
@@ -122,6 +123,11 @@ def one_way(view: View) -> Misses:
     ):
         both = np.minimum(view(there, dims), view(back, dims)) * ~view(f"{kind}_simultaneous", dims)
         yield from view.at_most(f"{there} and {back} at once", dims, both, 0)
+    stores = view.pointer("store", "store", "asset")
+    for own, other in np.argwhere(sizes_together(view)[np.ix_(stores, stores)]):
+        both = np.minimum(view("charge", STORES)[own], view("discharge", STORES)[other])
+        both = both * ~view("store_simultaneous", "store")[own]
+        yield from view.at_most("one size of a store charges another", WHERE, both, 0)
     traded = []
     for word, dims in (("import", BUYS), ("export", SELLS)):
         flows = view(f"{word}ed", dims) * ~view(f"{word}_simultaneous", dims)

@@ -29,6 +29,8 @@ def _asset(case: Case, document: Document, key: Key, asset: AnyAsset) -> None:
         needs(document, key, price, "lifetime", "in years")
     needs(document, key, "install_cost", "max_capacity", "the most that could be built")
     needs(document, key, "install_cost", "capex", "or nothing new is built")
+    if "energy_capex" not in written:
+        needs(document, key, "grant", "capex", "or nothing new is built")
     if asset.existing and not written & {"capex", "energy_capex"}:
         has_ages = any(old.age is not None for old in asset.existing)
         for name in sorted(written & ({"lead_time"} if has_ages else {"lifetime", "lead_time"})):

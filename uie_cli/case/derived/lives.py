@@ -1,0 +1,28 @@
+"""When an asset's capacity is built, and when its life ends."""
+
+import math
+
+from uie_cli.case.axes.grid import Grid
+from uie_cli.case.schema.assets import AnyAsset, Existing
+
+
+def building_years(asset: AnyAsset, grid: Grid) -> list[int]:
+    """Return the model years in which something of an asset may be built."""
+    if asset.capex is None:
+        return grid.years if getattr(asset, "energy_capex", None) is not None else []
+    last = math.inf if asset.last_year is None else asset.last_year
+    return [year for year in grid.years if (asset.first_year or 0) <= year <= last]
+
+
+def renewal_times(asset: AnyAsset, grid: Grid) -> list[float]:
+    """Return the times inside a model year at which the life of new capacity ends, while it counts as working."""
+    starts = [year + asset.lead_time for year in building_years(asset, grid)]
+    ends = [(start, start + (asset.lifetime or math.inf)) for start in starts]
+    return [end for start, end in ends if (year := grid.model_year_around(end)) is not None and start <= year]
+
+
+def end_of(old: Existing, asset: AnyAsset, grid: Grid) -> float:
+    """Return when existing capacity stops working."""
+    if old.age is not None:
+        return grid.years[0] - old.age + (asset.lifetime or math.inf)
+    return old.retires if old.retires is not None and grid.has_years else math.inf

@@ -1,0 +1,60 @@
+"""Warnings that come with a result, where a convention makes a figure say less than it seems to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.inputs.builder import unit_text
+from uie_cli.results.cash_flow import present_value
+from uie_cli.results.figures import annual_energy
+from uie_cli.results.numbers import number
+
+LARGE_EXPORTS = 0.2
+"""The share of the cost before exports, from which on their revenue distorts the levelised cost."""
+
+
+def cautions(result: xr.Dataset) -> list[str]:
+    """Return the warnings for one design."""
+    return [] if "sample" in result.dims else [*_shares_met_by_surplus(result), *_levelised_net_of_exports(result)]
+
+
+def _shares_met_by_surplus(result: xr.Dataset) -> Iterator[str]:
+    for name in result["group"].values if "group" in result.dims else ():
+        group = result.sel(group=name)
+        if not (carrier := group["group_carrier"].item()):
+            continue
+        made = result["flow"].sel(carrier=carrier).clip(min=0).sum("region")
+        bought = result["imported"].sum("region") * (result["import_carrier"] == carrier)
+        own = made.dot(1.0 * group["group_has_asset"].sel(asset=result["technology"]), "technology")
+        own = own + bought.dot(1.0 * group["group_has_imports"], "imports")
+        others = made.sum("technology") + bought.sum("imports") - own
+        sold = (result["exported"] * (result["export_carrier"] == carrier)).sum("exports")
+        surplus = (result["dumped"].sel(carrier=carrier) + sold).sum("region")
+        for key, sign in (("min_share", 1), ("max_share", -1)):
+            kept = (
+                ((own - surplus).clip(min=0), others) if key == "min_share" else (own, (others - surplus).clip(min=0))
+            )
+            members, rest = (annual_energy(result, power) for power in kept)
+            share, limit = xr.broadcast(members / (members + rest), group[f"group_{key}"])
+            if (missed := (sign * (limit - share)).fillna(0)).max() > 0.005:
+                k = int(missed.values.argmax())
+                when = f" in {result['year'].values[k]}" * (result.sizes["year"] > 1)
+                yield (
+                    f"The group '{name}' meets its {key} of {100 * limit.values[k]:.3g} %{when} only by counting "
+                    f"{carrier} that is dumped or sold. Without that, its share is {100 * share.values[k]:.3g} %."
+                )
+
+
+def _levelised_net_of_exports(result: xr.Dataset) -> Iterator[str]:
+    earned = -float(result["costs"].sel(kind="exports").sum())
+    before = float(result["cost"]) + earned
+    if earned > LARGE_EXPORTS * abs(before) and np.isfinite(result["levelised_cost"]):
+        flows = (result["demand"] - result["unserved"], result["exported"])
+        yearly = [annual_energy(result, power) for power in flows]
+        delivered = sum(present_value(result, e.sum([d for d in e.dims if d != "year"]).values) for e in yearly)
+        yield (
+            f"The levelised cost is net of {number(earned)} {result.attrs['currency_unit']} earned by exports, and is "
+            f"spread over the demand alone. Before that revenue, and over all that is served or exported, it is "
+            f"{number(before / delivered)} {unit_text(result.attrs, 'currency per energy')}."
+        )
