@@ -79,7 +79,7 @@ def retirement(view: View) -> Misses:
     year, working = view("year", "year"), works(view)
     first = year + view.each("lead_time", "asset", 1)
     # What exists beyond whole units closes as one, which leaves whole units standing.
-    closed, left = (np.where(size > 0, amount / size, 0) for amount in (retired, standing))
+    closed, left = (np.where(size > 0, amount / size, 0) for amount in (retired, view("existing", SLOTS) - retired))
     part = np.minimum(abs(closed - np.round(closed)), abs(left - np.round(left)))
     yield from view.at_most("retired is negative", SLOTS, 0, retired)
     yield from view.equal("part of a unit retired", SLOTS, part, 0, 10)
