@@ -12,7 +12,7 @@ from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
 from uie_cli.cli.app import app
 from uie_cli.planning.design import find_design
-from uie_cli.planning.goal import goal_named
+from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
@@ -49,7 +49,7 @@ def run(case, minimize="cost", files=None, is_uncertain=False, **options):
         loaded = load_case(case if isinstance(case, Path) else written(folder, case, files))
         inputs = prepared(loaded, Progress(), is_uncertain)
     options = Options(**{"gap": 0, "time_limit": 120, **options})
-    return find_design(inputs, goal_named(minimize, inputs), options, Progress())
+    return find_design(Request(inputs, goal_named(minimize, inputs), options, Progress()))
 
 
 def solved(case, minimize="cost", **options):

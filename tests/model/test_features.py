@@ -5,7 +5,7 @@ import pytest
 from feature_cases import AC, BOILERS, FEATURES, FEEDER, LOOP, PLANT, feature
 from helpers import answer, errors, load, near, run, solved, uie, values, written
 
-from uie_cli.planning import design
+from uie_cli.planning.refinement import rounds
 from uie_cli.results.figures import supplied_energy
 from uie_cli.results.finance import internal_rate
 from uie_cli.results.power_flow import voltages
@@ -50,7 +50,7 @@ def test_a_voltage_limit_holds_in_the_true_flow():
 
 
 def test_a_design_that_breaks_a_true_limit_does_not_pass(here, monkeypatch):
-    monkeypatch.setattr(design, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(rounds, "MOST_ROUNDS", 1)
     ran = uie("solve", written(here, feature("weymouth")[1]), "--out", "r.nc")
     assert (ran.exit_code, "NOT VALID" in ran.stdout, uie("verify", "r.nc").exit_code) == (1, True, 1)
 

@@ -15,8 +15,7 @@ from uie_cli.planning.describe import check_variants, describe
 from uie_cli.planning.design import find_design
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.foresight import plan_myopically
-from uie_cli.planning.formulation import Hook
-from uie_cli.planning.goal import Goal, Outcome, goal_named
+from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.own_rules import Model
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset import extended
@@ -59,13 +58,14 @@ def solve(
     goal = _goal(inputs, minimize, maximize, weights)
     if weights and (foresight or hook):
         raise file_error(Path("weights"), "cannot be combined with foresight or constraints", "Minimise one account.")
+    request = Request(inputs, goal, run.options, run.progress, hook)
     if weights:
-        outcome = minimize_weighted(inputs, dict(weights), run.options, run.progress)
+        outcome = minimize_weighted(request, dict(weights))
     elif foresight:
-        outcome = plan_myopically(inputs, goal, foresight, run.options, run.progress, hook)
+        outcome = plan_myopically(request, foresight)
     else:
-        outcome = find_design(inputs, goal, run.options, run.progress, hook)
-    return stored(run, result_of(run, outcome, inputs, goal, hook))
+        outcome = find_design(request)
+    return stored(run, result_of(request, outcome))
 
 
 def stochastic(
@@ -96,18 +96,18 @@ def stochastic(
     goal = _goal(inputs, minimize, maximize, weights)
     if (values and (weights or hook or not compare)) or (weights and hook):
         raise file_error(Path("values"), "needs the comparison, one objective and no constraints", "Drop one of them.")
+    if values and goal.name == "1 - saving" and float(inputs.get("risk_weight", 0)):
+        raise file_error(Path("values"), "cannot be found for a saving with a weight on risk", "Drop one of the three.")
+    request = Request(inputs, goal, options, progress, hook)
     with run.workers(jobs, scheduler) as workers:
-        spread = replace(options, cores=workers.lanes, remote=workers.call) if jobs or scheduler else options
         if weights:
-            return stored(
-                run, result_of(run, minimize_weighted(inputs, dict(weights), options, progress), inputs, goal)
-            )
+            return stored(run, result_of(request, minimize_weighted(request, dict(weights))))
         plain = Outcome("no_solution", 0.0)
         if compare:
-            own = replace(options, time_limit=DETERMINISTIC_SHARE * options.time_limit, prices=False)
-            plain = find_design(prepared(run.loaded, progress), goal, own, progress, hook)
-        result = result_of(run, find_design(inputs, goal, spread, progress, hook), inputs, goal, hook)
-        result = beside_deterministic(result, inputs, plain, goal, options, progress, hook)
+            own = request.with_options(time_limit=DETERMINISTIC_SHARE * options.time_limit, prices=False)
+            plain = find_design(replace(own, inputs=prepared(run.loaded, progress)))
+        spread = request.with_options(cores=workers.lanes, remote=workers.call) if jobs or scheduler else request
+        result = beside_deterministic(result_of(request, find_design(spread)), plain, request)
         if values:
             with Runner(workers, options, progress, options.time_limit) as runner:
                 result = with_values(result, run.loaded, goal, runner)
@@ -139,9 +139,9 @@ def _hook(constraints: Constraints | None) -> Hook | None:
     return hook if constraints else None
 
 
-def result_of(run: Run, outcome: Outcome, inputs: xr.Dataset, goal: Goal, hook: Hook | None = None) -> xr.Dataset:
-    """Return the outcome's result, or raise NoDesign with the reasons why it has none."""
+def result_of(request: Request, outcome: Outcome) -> xr.Dataset:
+    """Return the outcome's result. Raises NoDesign, with the reasons, if it has none."""
     if outcome.result is None:
-        reasons = [outcome.error] if outcome.error else explain(inputs, goal, outcome.status, run.progress, hook)
+        reasons = [outcome.error] if outcome.error else explain(request, outcome.status)
         raise NoDesign(outcome.status, reasons, outcome.bound)
     return outcome.result

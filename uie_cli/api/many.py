@@ -14,7 +14,7 @@ from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.diagnosis.infeasible import explain
-from uie_cli.planning.goal import Goal, Many
+from uie_cli.planning.goal import Goal, Many, Request
 from uie_cli.planning.prepare import prepared
 from uie_cli.studies import alternatives as near_optimal
 from uie_cli.studies import front
@@ -78,7 +78,9 @@ def sweep(
     run.warn(finding for loaded in runs.values() for finding in loaded.warnings)
     run.protect({file for loaded in runs.values() for file in files_named(loaded.document)})
     inputs = prepared(run.loaded, run.progress)
-    return _carry_out(run, lambda runner: sweeps.sweep(runs, objective, hold_design, runner), inputs, jobs, scheduler)
+    return _carry_out(
+        run, lambda runner: sweeps.sweep(runs, objective, hold_design, runner, run.warn), inputs, jobs, scheduler
+    )
 
 
 def alternatives(
@@ -117,5 +119,7 @@ def _carry_out(
     run.watcher.counts = {"solves": len(runner.outcomes) - runner.reused, "reused": runner.reused}
     errors = run.watcher.errors = list(dict.fromkeys(o.error for o in runner.outcomes if o.status == "error"))
     if found.dataset is None:
-        raise NoDesign(found.status, errors or explain(inputs, Goal(), found.status, run.progress))
+        raise NoDesign(
+            found.status, errors or explain(Request(inputs, Goal(), run.options, run.progress), found.status)
+        )
     return stored(run, found.dataset.assign_attrs(study_status=found.status))

@@ -7,6 +7,7 @@ import xarray as xr
 from uie_cli.api.running import File, Run, files_of
 from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
+from uie_cli.case.inputs.features import uses
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import goal_named
@@ -83,5 +84,4 @@ def export_model(case: File, out: Path, variant: str | None, settings: list[str]
     output.check()
     inputs = prepared(run.loaded, run.progress)
     lacks_rule = write_model(Formulation(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), output)
-    is_first = {"typical_days", "typical_flow", "outage_rate"} & set(inputs)
-    return [ONE_WAY] * lacks_rule + ["This is the first of the models that a solve refines."] * bool(is_first)
+    return [ONE_WAY] * lacks_rule + ["This is the first of the models that a solve refines."] * uses(inputs).refinement

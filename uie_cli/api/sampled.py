@@ -9,18 +9,19 @@ import xarray as xr
 from uie_cli.api.designs import result_of
 from uie_cli.api.running import File, Run, Shared, at_least, files_of, one_of
 from uie_cli.api.storing import stored
+from uie_cli.case.errors import Finding, Mark
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
 from uie_cli.planning.given import given_design
-from uie_cli.planning.goal import goal_named
+from uie_cli.planning.goal import Request, name_of
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.uncertainty import evaluate as evaluation
 from uie_cli.studies.uncertainty import robust as search
-from uie_cli.studies.uncertainty.evaluate import Target, Trial
+from uie_cli.studies.uncertainty.evaluate import HIGHER_IS_BETTER, Target, Trial
 
 TARGETS = (*ACCOUNTS, "unserved", "npv", "saving")
 
@@ -94,6 +95,14 @@ def _begin(
         run.progress,
     )
     if design is None:
-        goal = goal_named(name if name in ("npv", "saving") else inputs.attrs["goal"], inputs)
-        design = result_of(run, find_design(inputs, goal, options, run.progress), inputs, goal)
-    return trial, given_design(design if isinstance(design, xr.Dataset) else Path(design), inputs)
+        request = Request(inputs, trial.goal, options, run.progress)
+        design = result_of(request, find_design(request))
+    held = given_design(design if isinstance(design, xr.Dataset) else Path(design), inputs)
+    run_for, made_for = trial.goal.name or name_of(trial.goal.minimize), held.attrs["made_for"]
+    if made_for in ACCOUNTS and made_for != run_for and name not in HIGHER_IS_BETTER:
+        message = (
+            f"is {inputs.attrs['goal']}, so the design is run for that, though it was made for the least {made_for}"
+        )
+        fix = f"To run it as it was made, add --set objective={made_for}."
+        run.warn([Finding(Mark(run.loaded.file), ("objective",), message, fix)])
+    return trial, held

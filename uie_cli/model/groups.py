@@ -42,5 +42,9 @@ def add_groups(system: System) -> None:
     if (of("carrier") != "").any():
         least, most = of("min_share"), of("max_share")
         require_yearly(system, "group_max_energy", groups, supply(1, 0), of("max_energy"))
-        require_yearly(system, "group_min_share", groups, supply(-1, least), 0.0, least > 0)
-        require_yearly(system, "group_max_share", groups, supply(1, -most), 0.0, most < 1)
+        for name, products, mask in (
+            ("group_min_share", supply(-1, least), least > 0),
+            ("group_max_share", supply(1, -most), most < 1),
+        ):
+            allowance = groups.take(inputs.get(f"{name}_allowance", xr.DataArray(0.0)))
+            require_yearly(system, name, groups, products, allowance, mask)

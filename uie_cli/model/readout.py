@@ -165,7 +165,7 @@ def prices(model: Model, duals: Arrays | None) -> Arrays:
     found = {"marginal_price": xr.DataArray(np.nan, system.coords("carrier", "region", *TIME))}
     if "balance" in duals:
         price = model.nodes.spread(duals["balance"] / (money_weight(inputs) * system.hours), np.nan)
-        found["marginal_price"] = price.clip(max=inputs["lost_load"]) + 0.0
+        found["marginal_price"] = price + 0.0
     for limit in LIMITS:
         name, weight = f"{limit}_limit", xr.DataArray(1.0) if limit.startswith("total_") else money_weight(inputs)
         dual = duals[name].sum({"scenario", "within"} & set(duals[name].dims)) if name in duals else -absent

@@ -3,79 +3,101 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
-from uie_cli.case.schema.limits import LIMITS
 from uie_cli.planning.design import find_design
-from uie_cli.planning.formulation import Hook
-from uie_cli.planning.goal import Goal, Outcome, design_of
+from uie_cli.planning.goal import Outcome, Request
+from uie_cli.planning.held import design_of
+from uie_cli.planning.limits import TOTAL_LIMITS, horizon_share
 from uie_cli.results.dataset import extended
-from uie_cli.solver.options import Options
-from uie_cli.solver.progress import Progress, relative_gap
+from uie_cli.results.layout import PRICES
+from uie_cli.solver.progress import relative_gap
 
 PERFECT_SHARE = 0.4
 """Of the time, what the plan with perfect foresight may take."""
 
 
-def plan_myopically(
-    inputs: xr.Dataset, goal: Goal, ahead: int, options: Options, progress: Progress, hook: Hook | None
-) -> Outcome:
-    """The bound is that of perfect foresight, which holds for every plan."""
-    perfect = find_design(
-        inputs, goal, replace(options, time_limit=PERFECT_SHARE * options.time_limit, prices=False), progress, hook
-    )
+def plan_myopically(request: Request, ahead: int) -> Outcome:
+    """Return the plan that is made with `ahead` years in view. Perfect foresight gives a bound for every plan."""
+    progress, seconds = request.progress, request.options.time_limit
+    years = request.inputs["year"].values
+    in_view = [int((years < year + ahead).sum()) for year in years]
+    in_view = in_view[: in_view.index(len(years)) + 1]
+    if len(in_view) == 1:
+        outcome = perfect = find_design(request)
+    else:
+        outcome = perfect = find_design(request.with_options(time_limit=PERFECT_SHARE * seconds, prices=False))
     if perfect.result is None:
         return perfect
-    years, past, is_finished = inputs["year"].values, None, perfect.is_final
-    progress.total = len(years)
-    for k, year in enumerate(years):
-        seen = int((years < year + ahead).sum())
-        share = (options.time_limit - progress.elapsed) / (len(years) - k)
-        own = replace(
-            options, time_limit=min(options.time_limit, progress.elapsed + 2 * share), prices=seen == len(years)
-        )
-        window = _window(inputs, seen)
-        held = None if past is None else _settled(past, year, window)
-        outcome, progress.done = find_design(window, replace(goal, design=held), own, progress, hook), k + 1
-        if (past := outcome.result) is None:
-            reason = (
-                f"Seeing {ahead} years ahead, the plan is at a dead end in {year}; with perfect foresight it is not."
-            )
+    plans, is_finished, progress.total = list[xr.Dataset](), perfect.is_final, len(in_view)
+    for k, count in enumerate(in_view):
+        if len(in_view) > 1:
+            share = (seconds - progress.elapsed) / (len(in_view) - k)
+            own = request.with_options(time_limit=min(seconds, progress.elapsed + 2 * share))
+            outcome, progress.done = _plan_period(own, count, plans[-1] if plans else None, years[k]), k + 1
+        if outcome.result is None:
+            reason = f"Seeing {ahead} years ahead, the plan is at a dead end in {years[k]}; "
+            reason += "with perfect foresight it is not."
             return Outcome(outcome.status, progress.elapsed, error=reason * (outcome.status == "infeasible"))
+        plans.append(outcome.result)
         is_finished &= outcome.is_final
-        if seen == len(years):
-            break
-    assert past is not None
-    objective, best = past["objective"].item(), perfect.result
+    plan, best = plans[-1], perfect.result
+    objective = plan["objective"].item()
     bound = min(best["bound"].item(), objective)
     gap = relative_gap(objective, bound)
-    status = "invalid" if outcome.status == "invalid" else "optimal" if gap <= past["gap_asked"].item() else "feasible"
-    facts = {
-        "foresight": float(ahead),
-        "foresight_objective": best["objective"].item(),
-        "bound_for": best["bound_for"].item(),
-    }
-    result = extended(past, **facts, status=status, bound=bound, gap=gap, design_held=False, seconds=progress.elapsed)
+    is_proven = gap <= max(plan["gap_asked"].item(), 1e-7)
+    status = "invalid" if outcome.status == "invalid" else "optimal" if is_proven else "feasible"
+    facts = {"foresight": float(ahead), "foresight_objective": best["objective"].item(), "design_held": False}
+    facts |= {"bound_for": best["bound_for"].item(), **_prices(plans)}
+    result = extended(plan, **facts, status=status, bound=bound, gap=gap, seconds=progress.elapsed)
     return Outcome(status, progress.elapsed, bound, objective, result, is_finished=is_finished)
 
 
+def _plan_period(request: Request, count: int, past: xr.Dataset | None, year: int) -> Outcome:
+    """Plan the first `count` model years, with what the `past` plan decided before `year` held.
+
+    Their share of a limit on the whole horizon is our own rule and not the case's. So where it cannot be kept it
+    gives way, and only the limit itself can make a dead end.
+    """
+    is_last = count == request.inputs.sizes["year"]
+    request = request if is_last else replace(request, inputs=_window(request.inputs, count))
+    request = request.with_goal(design=None if past is None else _settled(past, year, request.inputs))
+    outcome = find_design(request)
+    if outcome.status == "infeasible" and not is_last:
+        return find_design(request.with_goal(gives=(TOTAL_LIMITS,)))
+    return outcome
+
+
 def _window(inputs: xr.Dataset, count: int) -> xr.Dataset:
-    """The first years, with their share of each limit on the whole horizon."""
-    if count == inputs.sizes["year"]:
-        return inputs
-    window = inputs.isel(year=slice(count)).drop_vars(
-        [name for name in map(str, inputs) if name.startswith("reference_")]
-    )
-    share = float(window["year_span"].sum() / inputs["year_span"].sum())
-    totals = [f"{name}_limit" for name in LIMITS if name.startswith("total_")]
-    return window.drop_dims("elapsed", errors="ignore").assign(
-        {name: window[name].copy(data=window[name].values * share) for name in totals}
-    )
+    """Return the first model years, with their share of each limit on the whole horizon."""
+    of_reference = [name for name in map(str, inputs) if name.startswith("reference_")]
+    window = inputs.isel(year=slice(count)).drop_vars(of_reference).drop_dims("elapsed", errors="ignore")
+    return window.assign(horizon_share(inputs, count))
 
 
 def _settled(result: xr.Dataset, year: int, window: xr.Dataset) -> xr.Dataset:
-    """What was built, closed and left in the stores before `year`, and the gates used by then."""
+    """Return what was built, closed and left in the stores before `year`, and the connections used by then."""
     design = design_of(result).drop_vars("gate").assign(result[list({"stored_at_end"} & set(result))])
     design = design.reindex(year=window["year"]).where(window["year"] < year)
     used = (result["peak"].sel(year=slice(year - 1)) > 0).any("year")
     return design.assign(gate=xr.where(used, 1.0, math.nan))
+
+
+def _prices(plans: list[xr.Dataset]) -> dict[str, xr.DataArray | str]:
+    """Return each period's prices from the plan that decided it, since later plans have its capacities fixed."""
+    last = plans[-1]
+    if len(plans) == 1:
+        return {}
+    prices: dict[str, xr.DataArray | str] = {}
+    for name in PRICES:
+        if "year" in last[name].dims:
+            earlier = [plan[name].isel(year=[k]) for k, plan in enumerate(plans[:-1])]
+            prices[name] = xr.concat([*earlier, last[name].isel(year=slice(len(earlier), None))], "year")
+        elif np.isfinite(last[name.removesuffix("_price")]):  # no plan had all of this limit to spend
+            prices[name] = xr.DataArray(np.nan)
+    methods = [plan["price_method"].item() for plan in plans]
+    if len(set(methods)) > 1:
+        years = last["year"].values
+        return prices | {"price_method": "; ".join(f"from {years[k]}, {how}" for k, how in enumerate(methods))}
+    return prices | {"price_method": methods[0] + ", in the plan of each period" * (not methods[0].startswith("none"))}

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from uie_cli.planning.goal import Goal
-from uie_cli.solver.options import Options
+from uie_cli.planning.goal import Request
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
-from uie_cli.solver.progress import Progress, relative_gap
+from uie_cli.solver.progress import relative_gap
 from uie_cli.solver.solve import Solution, solve
 
 FIRST_SHARE = 0.6
@@ -27,20 +26,49 @@ class Stage:
     cost: Floats
     caps: list[int]
     """The rows that cap its accounts, if all of them are capped."""
+    cost_weight: float
 
 
-def solve_in_stages(
-    problem: Problem, stages: list[Stage], options: Options, progress: Progress, goal: Goal
-) -> tuple[Solution, float]:
-    """The solution with the first objective's proof and the duals of cost; and the gap of cost as a tie-break."""
-    problem = replace(problem, cost=stages[0].cost)
-    first = _first(problem, stages, options, progress, goal)
+@dataclass(frozen=True)
+class Duals:
+    """The duals of the stage that was in money."""
+
+    rows: Floats
+    problem: Problem
+    design_held: bool
+    cost_weight: float
+    """What the expected cost counts in that stage's objective."""
+
+    @staticmethod
+    def of(solution: Solution, problem: Problem, stage: Stage) -> "Duals | None":
+        rows = solution.duals
+        return None if rows is None else Duals(rows, problem, solution.design_held, stage.cost_weight)
+
+
+@dataclass(frozen=True)
+class Solved:
+    solution: Solution
+    """With the first objective's value and proof."""
+    duals: Duals | None = None
+    tie_gap: float = math.nan
+    """The gap of the cost, where it breaks ties."""
+
+
+def solve_in_stages(problem: Problem, stages: list[Stage], request: Request) -> Solved:
+    """Minimise each stage in turn.
+
+    Only a goal in money has prices. After another objective, the duals of cost would be those of serving more demand
+    with no more CO2, say, which no run of the case would do.
+    """
+    request = request.with_options(prices=request.options.prices and request.goal.is_money and not request.goal.probe)
+    problem, options, progress = replace(problem, cost=stages[0].cost), request.options, request.progress
+    first = _first(problem, stages, request)
+    duals = Duals.of(first, problem, stages[0]) if options.prices else None
     if first.x is None or len(stages) == 1:
-        return first, math.nan
+        return Solved(first, duals)
     best, x, held, tie_gap = first, first.x, problem, math.nan
     for stage in stages[1:]:
-        value = held.value(x)
-        held = replace(held.with_rows(held.cost[None], -np.inf, value + HOLD * abs(value)), cost=stage.cost)
+        held = replace(at_its_best(held, x), cost=stage.cost)
         is_cost, progress.objective_name = stage.name == "cost", stage.name
         asked = held
         if not is_cost and first.gap_asked > FINE_GAP:
@@ -50,27 +78,32 @@ def solve_in_stages(
             asked = replace(without_implied_rows(held).fixed_at(held.integer, x), **linear)
         found = solve(asked, replace(options, prices=options.prices and is_cost), progress, start=x)
         if found.status == "unbounded":
-            return found, math.nan
+            return Solved(found)
         if found.x is not None and (is_cost or found.objective < held.value(x) - 1e-6 * abs(held.value(x))):
             x = found.x
         if is_cost:
-            best, tie_gap = replace(best, duals=found.duals, design_held=found.design_held), found.gap
+            duals, tie_gap = Duals.of(found, held, stage) if options.prices else None, found.gap
         if found.status != "optimal":
             best = replace(best, status="feasible")
-    if stages[0].name == "cost" and (x != first.x)[problem.integer].any():
-        best = replace(best, duals=solve(problem, options, progress, start=x, bound=problem.value(x)).duals)
+    if options.prices and stages[-1].name != "cost" and (x != first.x)[problem.integer].any():
+        duals = Duals.of(solve(problem, options, progress, start=x, bound=problem.value(x)), problem, stages[0])
     value = problem.value(x)
     bound = value if relative_gap(value, first.bound) <= 10 * HOLD else first.bound
-    return replace(best, x=x, objective=value, bound=bound), tie_gap
+    return Solved(replace(best, x=x, objective=value, bound=bound), duals, tie_gap)
 
 
-def _first(problem: Problem, stages: list[Stage], options: Options, progress: Progress, goal: Goal) -> Solution:
+def at_its_best(problem: Problem, x: Floats, room: float = HOLD) -> Problem:
+    """Return the problem with a row that keeps its objective at the value that `x` has."""
+    value = float(problem.cost @ x)
+    return problem.with_rows(problem.cost[None], -np.inf, value + room * abs(value))
+
+
+def _first(problem: Problem, stages: list[Stage], request: Request) -> Solution:
+    goal, options, progress = request.goal, request.options, request.progress
     progress.objective_name = stages[0].name
-    is_money = stages[0].name in ("cost", "-npv")
-    options = replace(options, prices=options.prices and is_money)
     start, hint = (x if x is not None and len(x) == problem.size else None for x in (goal.start, goal.hint))
     known = (start, goal.bound, hint, goal.warm_starts)
-    if is_money or len(stages) == 1:
+    if goal.is_money or len(stages) == 1:
         return solve(problem, options, progress, *known)
     first = solve(problem, replace(options, time_limit=options.time_limit * FIRST_SHARE), progress, *known)
     return solve(problem, options, progress, bound=first.bound) if first.status == "no_solution" else first

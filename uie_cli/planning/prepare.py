@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.inputs.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.seasons.typical_days import require_tsam
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint
-from uie_cli.planning.goal import Goal
+from uie_cli.planning.goal import Goal, Request
 from uie_cli.results.cash_flow import with_bill_below
 from uie_cli.results.layout import TOTALS
 from uie_cli.results.power_flow import require_pandapower
@@ -23,17 +24,18 @@ _references: dict[str, xr.Dataset] = {}
 
 
 def prepared(loaded: LoadedCase, progress: Progress, is_uncertain: bool = False) -> xr.Dataset:
-    """Raises InputError, also for an extra that is missing."""
+    """Return the inputs that are to be solved. Raises InputError, also for an extra that is missing."""
     scenarios = choose_scenarios(loaded) if is_uncertain else None
     inputs = stochastic_inputs(loaded, scenarios) if scenarios else loaded.inputs
-    if "typical_days" in inputs:
+    if uses(inputs).typical_days:
         require_tsam()
-    if "resistance" in inputs:
+    if uses(inputs).ac_networks:
         require_pandapower()
     return with_reference(inputs, loaded, scenarios, progress)
 
 
 def reference_case(loaded: LoadedCase) -> LoadedCase:
+    """Return the variant that the case is compared with. Raises InputError."""
     other = load_case(loaded.file, replace(loaded.changes, reference=True))
     if (
         other.grid.years != loaded.grid.years
@@ -50,7 +52,7 @@ def reference_case(loaded: LoadedCase) -> LoadedCase:
 def with_reference(
     inputs: xr.Dataset, loaded: LoadedCase, scenarios: Scenarios | None, progress: Progress
 ) -> xr.Dataset:
-    """The reference system's figures join the inputs, and limits relative to them become plain ones."""
+    """Return the inputs with the reference system's figures, and the limits relative to them as plain ones."""
     if (reference := loaded.case.reference) is None:
         return inputs
     result = _solved(loaded, scenarios, progress)
@@ -82,7 +84,7 @@ def _solved(loaded: LoadedCase, scenarios: Scenarios | None, progress: Progress)
     if (key := fingerprint(inputs)) not in _references:
         progress.stage = "the reference system"
         options = Options(time_limit=REFERENCE_SECONDS, prices=False)
-        outcome = find_design(inputs, Goal(), options, Progress(stop=progress.stop))
+        outcome = find_design(Request(inputs, Goal(), options, Progress(stop=progress.stop)))
         if progress.stop.is_set():
             raise KeyboardInterrupt
         if outcome.result is None or outcome.status == "invalid":

@@ -156,4 +156,6 @@ def _add_duals(search: Search) -> bool:
     late.close()
     if late.x is not None and late.value <= search.value + 1e-9 * abs(search.value):
         search.x, search.duals, search.value = late.x, late.duals, late.value
+    elif late.x is not None and late.value <= search.value + OPTIMUM * (abs(search.value) + 1):
+        search.duals = late.duals  # the incumbent is lower only by what the feasibility tolerance allows
     return held is not None

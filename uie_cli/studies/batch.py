@@ -14,7 +14,7 @@ from uie_cli.case.load import load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.design import find_design
-from uie_cli.planning.goal import goal_named
+from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.prepare import prepared
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.stack import members
@@ -108,9 +108,8 @@ def run_trial(trial: Trial, stop: threading.Event) -> tuple[str, list[dict[str, 
     """The status, and the accounts of each design."""
     progress = Progress(stop=stop)
     if trial.front is None:
-        outcome = find_design(
-            trial.inputs, goal_named(trial.inputs.attrs["goal"], trial.inputs), trial.options, progress
-        )
+        goal = goal_named(trial.inputs.attrs["goal"], trial.inputs)
+        outcome = find_design(Request(trial.inputs, goal, trial.options, progress))
         status, dataset = "optimal" if outcome.is_finished else outcome.status, outcome.result
     else:
         with Runner(

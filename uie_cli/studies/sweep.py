@@ -1,18 +1,18 @@
 """A case under its variants, or with parameters varied by value or by factor."""
 
 import itertools
-from dataclasses import replace
 from pathlib import Path
 
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError, file_error
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.text import to_number
-from uie_cli.planning.goal import Many, design_of, goal_named
+from uie_cli.planning.goal import Many, goal_named
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.stack import stack
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
+from uie_cli.studies.held_sweep import HeldRun, Warn, run_held
 
 MOST_RUNS = 1000
 BASE = "as written"
@@ -62,8 +62,8 @@ def plan_runs(
     return runs
 
 
-def sweep(runs: dict[str, LoadedCase], objective: str | None, hold_design: bool, runner: Runner) -> Many:
-    """Without an `objective`, each run has its own."""
+def sweep(runs: dict[str, LoadedCase], objective: str | None, hold_design: bool, runner: Runner, warn: Warn) -> Many:
+    """Solve each run. Without an `objective`, each has its own. With `hold_design`, all keep the first one's design."""
     each = [prepared(loaded, runner.progress) for loaded in runs.values()]
     (base, goal), *others = [(inputs, goal_named(objective or inputs.attrs["goal"], inputs)) for inputs in each]
     runner.progress.stage, runner.progress.total = "runs", len(runs)
@@ -71,8 +71,12 @@ def sweep(runs: dict[str, LoadedCase], objective: str | None, hold_design: bool,
     if hold_design:
         if (result := awaited(first).result) is None:
             return Many(awaited(first).status)
-        others = [(inputs, replace(goal, design=design_of(result))) for inputs, goal in others]
-    outcomes = runner.run_all(others)
+        held = [
+            HeldRun(label, runs[label].file, result, *run) for label, run in zip(list(runs)[1:], others, strict=True)
+        ]
+        outcomes = run_held(held, runner, warn)
+    else:
+        outcomes = runner.run_all(others)
     outcomes.insert(0, awaited(first))
     if all(outcome.result is None for outcome in outcomes):
         return Many(outcomes[0].status)

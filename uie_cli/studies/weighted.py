@@ -1,12 +1,9 @@
 """A weighted sum of accounts (Zheng et al., eq. 34)."""
 
 import numpy as np
-import xarray as xr
 
 from uie_cli.planning.design import find_design
-from uie_cli.planning.goal import Goal, Outcome, Weights
-from uie_cli.solver.options import Options
-from uie_cli.solver.progress import Progress
+from uie_cli.planning.goal import Goal, Outcome, Request, Weights
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.pareto import SAME, FrontSearch
@@ -14,8 +11,9 @@ from uie_cli.studies.pareto import SAME, FrontSearch
 SHARE_FOR_ENDS = 0.7
 
 
-def minimize_weighted(inputs: xr.Dataset, weights: Weights, options: Options, progress: Progress) -> Outcome:
-    """Each account is divided by its range between the end points, so that their units drop out."""
+def minimize_weighted(request: Request, weights: Weights) -> Outcome:
+    """Minimise a sum of accounts, each divided by its range between the end points so that their units drop out."""
+    inputs, options, progress = request.inputs, request.options, request.progress
     with Runner(Workers(progress.stop), options, progress, SHARE_FOR_ENDS * options.time_limit) as runner:
         search = FrontSearch(inputs, list(weights), runner)
         progress.total = 2 * len(weights) - 1
@@ -31,6 +29,5 @@ def minimize_weighted(inputs: xr.Dataset, weights: Weights, options: Options, pr
     ranges = np.where(ranges > SAME * sizes, ranges, np.where(sizes > 0, sizes, 1))
     scaled = np.array([weights[name] for name in search.objectives]) / sum(weights.values()) / ranges
     start, progress.total = search.points[int((values @ scaled).argmin())].outcome.x, 0
-    return find_design(
-        inputs, Goal(dict(zip(search.objectives, scaled.tolist(), strict=True)), start=start), options, progress
-    )
+    goal = Goal(dict(zip(search.objectives, scaled.tolist(), strict=True)), start=start)
+    return find_design(Request(inputs, goal, options, progress))

@@ -1,6 +1,7 @@
 """Design under uncertainty, against closed forms and against the fully expanded model."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from uie_cli.case.uncertain.reduce import fast_forward
 from uie_cli.case.uncertain.scenarios import choose_scenarios, stochastic_inputs
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation import Formulation
-from uie_cli.planning.goal import Goal, design_of
+from uie_cli.planning.goal import Goal, Request
+from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset import extended
 from uie_cli.solver.options import Options
@@ -289,7 +291,8 @@ uncertainty: {d: {target: demand.e, scale: {distribution: uniform, min: 1.3, max
 def test_a_deterministic_design_that_does_better_is_the_answer(here):
     loaded = load(FLAT + TWO_LOADS % 0.5 + "demand: {e: 2}\ntechnologies: {t: {output: e, capex: 10, lifetime: 1}}")
     inputs, options = prepared(loaded, Progress(), True), Options(0.9)
-    plain = find_design(loaded.inputs, Goal(), options, Progress())
-    lavish = find_design(inputs, Goal(design=design_of(plain.result) * 1.5), options, Progress()).result
-    found = beside_deterministic(extended(lavish, bound=19.0), inputs, plain, Goal(), options, Progress(), None)
+    request = Request(inputs, Goal(), options, Progress())
+    plain = find_design(replace(request, inputs=loaded.inputs))
+    lavish = find_design(request.with_goal(design=design_of(plain.result) * 1.5)).result
+    found = beside_deterministic(extended(lavish, bound=19.0), plain, request)
     assert (found["cost"].item(), found["deterministic_expected"].item()) == near((20, 20))

@@ -9,12 +9,13 @@ import xarray as xr
 
 from uie_cli.case.errors import listed
 from uie_cli.case.inputs.builder import unit_text
+from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.model.pairs import Pairs
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded
-from uie_cli.planning.elastic import elastic, is_hard
-from uie_cli.planning.formulation import Formulation, Hook
-from uie_cli.planning.goal import Goal
+from uie_cli.planning.elastic import Excess, elastic, rows_of, shortfall_weights, slack_columns
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal, Hook, Request
 from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
@@ -52,8 +53,9 @@ class _Unfinished(Exception):
     pass
 
 
-def explain(inputs: xr.Dataset, goal: Goal, status: str, progress: Progress, hook: Hook | None = None) -> list[str]:
-    """Sentences; none for a status that needs none."""
+def explain(request: Request, status: str) -> list[str]:
+    """Return sentences that say why a request has no design, or none for a status that needs none."""
+    inputs, goal, progress, hook = request.inputs, request.goal, request.progress, request.hook
     if status not in ("infeasible", "unbounded"):
         return []
     progress.stage = "finding out why"
@@ -64,29 +66,22 @@ def explain(inputs: xr.Dataset, goal: Goal, status: str, progress: Progress, hoo
             Formulation(with_outages(inputs), hook), goal, lambda: own.elapsed > SECONDS or own.stop.is_set()
         )
     try:
-        lines.extend(_Doctor(with_outages(inputs), goal, own, hook).causes())
+        lines.extend(_Diagnosis(with_outages(inputs), goal, own, hook).causes())
     except _Unfinished:
         lines.append(f"The search for the cause ended early; it gets {SECONDS:g} s.")
     return lines
 
 
-class _Doctor:
+class _Diagnosis:
     def __init__(self, inputs: xr.Dataset, goal: Goal, progress: Progress, hook: Hook | None) -> None:
-        self.inputs, self.progress, study = inputs, progress, Formulation(elastic(inputs, 0.0), hook)
+        self.inputs, self.progress, study = inputs, progress, Formulation(elastic(inputs), hook)
         self.matrix, self.system, self.problem = (
             study.matrix,
             study.matrix.model.system,
             study.problem(replace(goal, caps={})),
         )
-        self.short = np.zeros(self.problem.size)
-        if "unserved" in self.system.decisions:
-            hard = self.system.decisions["unserved"].pairs.take(
-                is_hard(inputs).sel(carrier=self.system.inputs["carrier"])
-            )
-            self.short = self.matrix.coefficients(
-                [(hard * self.system.hours * inputs["year_span"], self.system["unserved"])]
-            )
-        self.limits = [name for name in self.system.rows if name.endswith("_limit") or name in LIMIT_KEYS]
+        self.short = shortfall_weights(self.matrix)
+        self.limits = [name for name in self.system.rows if name in FLOW_LIMITS]
         self.tiny = 1e-6 * float(inputs["demand"].mean())
 
     def best(self, problem: Problem, cost: Floats) -> Solution:
@@ -95,14 +90,8 @@ class _Doctor:
             raise _Unfinished
         return found
 
-    def rows(self, names: list[str]) -> Ints:
-        rows = np.concatenate([np.zeros(0, dtype=int), *(self.matrix.rows(name).ravel() for name in names)])
-        return rows[rows >= 0]
-
     def without(self, problem: Problem, names: list[str]) -> Problem:
-        upper = problem.row_upper.copy()
-        upper[self.rows(names)] = np.inf
-        return replace(problem, row_upper=upper)
+        return Excess(rows_of(self.matrix, names)).freed(problem)
 
     def is_short(self, found: Solution) -> bool:
         return found.x is None or bool((found.x[self.short > 0] > self.tiny).any())
@@ -145,7 +134,7 @@ class _Doctor:
         return f" in {year}" * (int(self.inputs["year"][0]) > 1) + f", season {season}" * (season != "all")
 
     def held_back(self, problem: Problem, x: Floats) -> Iterator[str]:
-        """The kind of whole number that stands in the way; else the bounds that have a price."""
+        """Name the kind of whole number that stands in the way; else the bounds that have a price."""
         choices, units = problem.integer & problem.design, problem.integer & ~problem.design
         if "new_units" in self.system.decisions:  # their own bounds are whole too
             problem = problem.with_bounds(self.matrix.columns(self.system["new_units"]).ravel(), upper=np.inf)
@@ -189,7 +178,7 @@ class _Doctor:
             yield f"What holds supply back: {'; '.join(sorted(set(causes))[: 2 * MOST_LINES])}."
 
     def unavailable(self, x: Floats) -> list[str]:
-        """Plants that give a carrier, but cannot run when it is short."""
+        """Name the plants that give a carrier, but cannot run when it is short."""
         inputs, pairs = self.inputs, self.system.decisions["unserved"].pairs
         short = pairs.spread(self.matrix.values("unserved", x * (self.short > 0))) > self.tiny
         gives = (inputs["efficiency"] > 0) & short.reindex_like(inputs[["carrier", "region", "season"]])
@@ -198,17 +187,11 @@ class _Doctor:
         return [f"{name} has an availability of 0 then" for name in names]
 
     def missed(self, problem: Problem, names: list[str], verb: str) -> Iterator[str]:
-        """The least by which these constraints must give way."""
-        rows = self.rows(names)
+        """Say the least by which these constraints must give way."""
+        rows = rows_of(self.matrix, names)
         if not len(rows):
             return
-        size = (
-            abs(problem.matrix[rows][:, problem.sized]).max(axis=1).toarray().ravel()
-            if problem.sized.any()
-            else np.ones(len(rows))
-        )
-        size[size == 0] = 1
-        slack = sp.csr_array((size, (rows, np.arange(len(rows)))), shape=(problem.matrix.shape[0], len(rows)))
+        slack = slack_columns(problem, rows)
         loose = problem.with_columns(sp.hstack([-slack, slack]), sized=True)
         found = self.best(loose, np.r_[np.zeros(problem.size), np.ones(2 * len(rows))])
         if found.x is None:

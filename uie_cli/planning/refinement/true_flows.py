@@ -1,8 +1,15 @@
-"""The next linear form of a network's physics, from the true flows of the last solution."""
+"""Voltages and pressures, which the model has in a linear form that is moved towards the true flows."""
+
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.inputs.features import uses
+from uie_cli.planning.goal import Outcome, Request
+from uie_cli.planning.held import design_of
+from uie_cli.planning.refinement.rounds import Refinement, Solve
+from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import grids
 from uie_cli.results.audit.operation import LINKS
 from uie_cli.results.audit.view import View
@@ -15,18 +22,46 @@ LOST_MARGIN = 0.2
 """Of the range between the limits, the margin in a step that has no true flow at all."""
 
 
+class TrueFlows(Refinement):
+    """Each round is linearised at the true flows of the last, with its limits tightened by what those missed."""
+
+    def __init__(self, request: Request, solve: Solve) -> None:
+        super().__init__(request, solve)
+        self.last: xr.Dataset | None = None
+        self.is_late = False
+
+    @staticmethod
+    def applies(request: Request) -> bool:
+        return uses(request.inputs).true_flows
+
+    def approximate(self, request: Request) -> Request:
+        if self.last is None:
+            return request
+        with LABELLED_WORK:
+            request = replace(request, inputs=request.inputs.assign(relinearised(self.last, self.is_late)))
+        if request.goal.design is not None:
+            return request
+        # The last flows break the new linear form. Without a start, any design within the gap could take their place.
+        held = request.aside().with_goal(design=design_of(self.last), start=None, hint=None, probe=True)
+        return request.with_goal(start=self.solve(held).x)
+
+    def review(self, outcome: Outcome, is_late: bool) -> bool:
+        assert outcome.result is not None
+        self.last, self.is_late = outcome.result, is_late
+        return is_accurate(outcome.result)
+
+
 def is_accurate(result: xr.Dataset) -> bool:
+    """Return whether the linear form is near enough to the true flows."""
     return all(result[name].item() <= most for name, most in ACCURATE.items() if name in result)
 
 
 @np.errstate(all="ignore")
 def relinearised(result: xr.Dataset, is_late: bool) -> xr.Dataset:
-    """The inputs that change from round to round.
+    """Return the inputs that change from round to round.
 
     Margins only grow. A large miss is left to the new linear form, unless the rounds are running out.
     """
-    if "typical_flow" not in result:
-        return xr.Dataset()
     view, links, junctions = View(result), LINKS.split(), grids.JUNCTIONS.split()
     planned = view("sent_forward", LINKS) - view("sent_back", LINKS)
     flow, typical = view("true_flow", LINKS), float(view("typical_flow"))

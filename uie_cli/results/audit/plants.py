@@ -1,8 +1,11 @@
 """Checks of plants beyond their flows: true curves, operating rules, and limits on a year's energy."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.schema.limits import SHARE_LIMITS
 from uie_cli.results.audit import operation
 from uie_cli.results.audit.design import SLOTS
 from uie_cli.results.audit.operation import BUYS, NODES, PLANTS, PROCESSES, SELLS, made, on_piece, owners
@@ -65,18 +68,42 @@ def _least_flow(view: View) -> tuple[NDArray, NDArray]:
     return least, np.where(is_own, per_size, 0).sum(axis=1) * view.of_assets("unit_size", "technology")
 
 
+def limited_flows(view: View) -> Iterator[tuple[str, str, NDArray]]:
+    """Yield each limit on a year's energy, its dimensions, and the flows that it adds up.
+
+    For a share those are the flows by which it is missed, so that their limit is 0.
+    """
+    if view.has("import_max_energy"):
+        yield "import_max_energy", "imports region year", view("imported", BUYS)
+    if view.has("technology_max_energy"):
+        output = view.add_up(view("output", PROCESSES), owners(view), "technology")
+        yield "technology_max_energy", "technology region year", output
+    if view.has("unserved_limit"):
+        yield "unserved_limit", "carrier year", view("unserved", NODES).sum(axis=1)
+    if view.has("group_carrier"):
+        own, every = group_supply(view)
+        least, most = (view(f"group_{end}_share", GROUPS)[..., None, None] for end in ("min", "max"))
+        yield "group_max_energy", GROUPS, own
+        yield "group_min_share", GROUPS, least * every - own
+        yield "group_max_share", GROUPS, own - most * every
+
+
+def group_supply(view: View) -> tuple[NDArray, NDArray]:
+    """Return what each group's members supply of its carrier in each step, and what all plants and imports do."""
+    members = view("group_has_asset", "group asset")
+    counts = view("group_carrier", "group")[:, None] == view("carrier", "carrier")
+    by_plant = np.einsum("gc,tcysh->gtysh", counts, made(view).sum(axis=2))
+    is_counted = view("group_carrier", "group")[:, None] == view("import_carrier", "imports")
+    by_import = is_counted[..., None, None, None] * view("imported", BUYS).sum(axis=1)
+    own = np.einsum("gt,gtysh->gysh", members[:, view.pointer("technology", "technology", "asset")], by_plant)
+    own += np.einsum("gi,giysh->gysh", view("group_has_imports", "group imports"), by_import)
+    return own, by_plant.sum(axis=1) + by_import.sum(axis=1)
+
+
 def energy_limits(view: View) -> Misses:
-    for name, dims, flows in (
-        ("import_max_energy", "imports region year", lambda: view("imported", BUYS)),
-        (
-            "technology_max_energy",
-            "technology region year",
-            lambda: view.add_up(view("output", PROCESSES), owners(view), "technology"),
-        ),
-        ("unserved_limit", "carrier year", lambda: view("unserved", NODES).sum(axis=1)),
-    ):
-        if view.has(name):
-            yield from view.at_most(name, dims, view.limited(flows()), view(name, dims), view.yearly_energy)
+    for name, dims, flows in limited_flows(view):
+        if not name.startswith("group_"):
+            yield from view.at_most(name, dims, view.limited(flows), view(name, dims), view.yearly_energy)
 
 
 def groups(view: View) -> Misses:
@@ -87,14 +114,9 @@ def groups(view: View) -> Misses:
     yield from view.at_most("a group's min_capacity", GROUPS, view("group_min_capacity", GROUPS), standing)
     yield from view.at_most("a group's max_capacity", GROUPS, standing, view("group_max_capacity", GROUPS))
     yield from view.at_most("a group's max_build", GROUPS, built, view("group_max_build", GROUPS))
-    counts = view("group_carrier", "group")[:, None] == view("carrier", "carrier")
-    by_plant = np.einsum("gc,tcysh->gtysh", counts, made(view).sum(axis=2))
-    is_counted = view("group_carrier", "group")[:, None] == view("import_carrier", "imports")
-    by_import = is_counted[..., None, None, None] * view("imported", BUYS).sum(axis=1)
-    own = np.einsum("gt,gtysh->gysh", members[:, view.pointer("technology", "technology", "asset")], by_plant)
-    own += np.einsum("gi,giysh->gysh", view("group_has_imports", "group imports"), by_import)
-    every, size = by_plant.sum(axis=1) + by_import.sum(axis=1), view.yearly_energy
-    least, most = (view(f"group_{end}_share", GROUPS)[..., None, None] for end in ("min", "max"))
-    yield from view.at_most("a group's max_energy", GROUPS, view.limited(own), view("group_max_energy", GROUPS), size)
-    yield from view.at_most("a group's min_share", GROUPS, view.limited(least * every - own), 0, 100 * size)
-    yield from view.at_most("a group's max_share", GROUPS, view.limited(own - most * every), 0, 100 * size)
+    for name, dims, flows in limited_flows(view):
+        if name.startswith("group_"):
+            is_share = name in SHARE_LIMITS
+            most = view.get(f"{name}_allowance", dims, 0) if is_share else view(name, dims)
+            rule, size = f"a group's {name.removeprefix('group_')}", view.yearly_energy * (100 if is_share else 1)
+            yield from view.at_most(rule, dims, view.limited(flows), most, size)

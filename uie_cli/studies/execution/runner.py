@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
-from uie_cli.planning.design import find_design, first_inputs, formulation_of
-from uie_cli.planning.goal import Goal, Outcome
+from uie_cli.planning.design import find_design, first_inputs
+from uie_cli.planning.formulation import formulation_of
+from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.heuristics.polishing import is_huge
@@ -40,7 +41,7 @@ def lanes_for(inputs: xr.Dataset) -> int:
 
 
 def run_job(job: Job, stop: threading.Event) -> Outcome:
-    return find_design(job.inputs, job.goal, job.options, Progress(stop=stop))
+    return find_design(Request(job.inputs, job.goal, job.options, Progress(stop=stop)))
 
 
 class Runner:

@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 
 from uie_cli.case.checks.size import variables_per_step
 from uie_cli.case.errors import file_error
+from uie_cli.case.inputs.features import uses
 from uie_cli.case.load import LoadedCase
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
-from uie_cli.planning.formulation import AuditError
-from uie_cli.planning.goal import COST, Weights, design_of, goal_named
+from uie_cli.planning.goal import COST, Weights, goal_named
+from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import reference_case
+from uie_cli.planning.result import AuditError
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import make_result
@@ -64,9 +67,9 @@ class Trial:
             progress,
         )
         self.in_every_scenario = loaded.case.limits.hold == "in_every_scenario"
+        self.goal = goal_named(target.name if target.name in HIGHER_IS_BETTER else inputs.attrs["goal"], inputs)
+        """What a design is run for: the case's objective, unless the target is an NPV or a saving."""
         self.reference = reference_case(loaded) if target.name == "saving" else None
-        goal = target.name if target.name in HIGHER_IS_BETTER else "cost"
-        self.weights = goal_named(goal, inputs).minimize
 
     def fails(self, found: Operated) -> bool:
         return (
@@ -89,7 +92,7 @@ class Trial:
         seasons = with_outages(loaded.inputs).sizes["season"]
         columns = variables_per_step(loaded.case) * seasons * len(loaded.grid.years) * loaded.grid.steps
         size = int(np.clip(BATCH_COLUMNS // columns, 1, min(BATCH_SAMPLES, math.ceil(len(draws) / self.workers.lanes))))
-        limits = [name for name in map(str, self.inputs) if name.endswith("_limit") and design is not None]
+        limits = [] if design is None else list(ACCOUNT_LIMITS)
         for first in range(0, len(draws), size):
             some = slice(first, first + size)
             with LABELLED_WORK:
@@ -101,12 +104,12 @@ class Trial:
     def weights_for(self, draws: Draws) -> list[Weights]:
         """What each sample's operation minimises. A saving is against the reference system under the same draws."""
         if self.reference is None:
-            return [self.weights] * len(draws)
+            return [self.goal.minimize] * len(draws)
         others = self._run(self.reference, None, draws, [COST] * len(draws))
-        if not all(other.is_served and min(other.figures[name] for name in self.weights) > 0 for other in others):
+        if not all(other.is_served and min(other.figures[name] for name in self.goal.minimize) > 0 for other in others):
             message = "cannot serve every sample, or has an account of 0 or less in one"
             raise file_error(Path("reference"), message, "Let it build what it needs, or judge another figure.")
-        shares = {name: float(self.inputs[f"saving_weight_{name}"]) for name in self.weights}
+        shares = {name: float(self.inputs[f"saving_weight_{name}"]) for name in self.goal.minimize}
         return [{name: share / other.figures[name] for name, share in shares.items()} for other in others]
 
     def run(self, design: xr.Dataset, draws: Draws, weights: list[Weights] | None = None) -> list[Operated]:
@@ -161,11 +164,12 @@ def evaluation(trial: Trial, design: xr.Dataset, draws: Draws, operated: list[Op
         np.array([trial.fails(found) for found in operated]),
         np.array([o.figures[target.name] for o in operated]),
     )
-    notes = {"typical_flow": "networks refined to their true flows", "is_curved": "curves in straight pieces"}
+    notes = {"networks refined to their true flows": uses(inputs).true_flows}
+    notes["curves in straight pieces"] = uses(inputs).curves
     sampling = trial.loaded.case.sampling
     method = [
         f"{len(draws):,} samples ({sampling.method}, seed {sampling.seed})",
-        *(text for name, text in notes.items() if name in inputs),
+        *(text for text, applies in notes.items() if applies),
     ]
     answer = {
         **{str(name): design[name] for name in design.data_vars},

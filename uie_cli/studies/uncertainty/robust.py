@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
+from uie_cli.case.inputs.features import uses
 from uie_cli.case.uncertain.draws import sample
-from uie_cli.planning.given import broken_rules, with_capacities
-from uie_cli.planning.goal import design_of
+from uie_cli.planning.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.figures import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
@@ -99,7 +99,7 @@ class _Search:
         for some, inputs in trial.batches(trial.loaded, draws, start):
             # Networks keep the linear form that fits the first design; the fresh samples get their true flows.
             errand = Errand(inputs, design_of(start), self.weights[some], trial.gap)
-            batch = run_batch(errand, trial.progress.stop)[0] if "typical_flow" in inputs else Batch(inputs)
+            batch = run_batch(errand, trial.progress.stop)[0] if uses(inputs).true_flows else Batch(inputs)
             self.batches.append(batch)
             if count * batch.samples[0].problem.size > MOST_COLUMNS:
                 raise file_error(Path("--search-samples"), "are too many to keep in memory", "Ask for fewer.")
@@ -117,7 +117,7 @@ class _Search:
             dial.turn(design, inputs["unit_size"].values, steps) for dial, steps in zip(self.dials, point, strict=True)
         ):
             return None
-        design = with_capacities(design, inputs)
+        design = fitted(design, inputs)
         return None if broken_rules(design, inputs) else design
 
     def score(self, point: Point) -> Score:
@@ -126,7 +126,7 @@ class _Search:
         with LABELLED_WORK:
             if (design := self.design(point)) is None:
                 return WORST
-            held = [batch.held(design_of(design)) for batch in self.batches]
+            held = [batch.hold(design_of(design)) for batch in self.batches]
         self.tried.add(point)
         repeater, failures, short, beyond = Repeater(trial.gap, trial.progress.stop), 0, 0.0, []
         for k in order:

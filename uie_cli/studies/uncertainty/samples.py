@@ -2,25 +2,29 @@
 
 import math
 import threading
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.inputs.features import uses
+from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.accounts import in_each_scenario, total
-from uie_cli.planning.design import FREE_ROUNDS, MOST_ROUNDS
-from uie_cli.planning.elastic import elastic, is_hard
-from uie_cli.planning.formulation import AuditError, Formulation
-from uie_cli.planning.goal import Weights
+from uie_cli.planning.elastic import Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
+from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.goal import Goal, Weights
+from uie_cli.planning.held import Hold
+from uie_cli.planning.lexicographic import at_its_best
+from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
+from uie_cli.planning.result import AuditError, read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.complete import with_true_flows
 from uie_cli.results.dataset import make_result
 from uie_cli.results.layout import TOTALS
-from uie_cli.solver.problem import DESIGN, Flags, Floats, Ints, Problem
+from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.strategies.repeated_solves import Repeater
@@ -38,8 +42,6 @@ CHECKS = (
     "one_way",
     "balance",
 )
-SHED = 1000
-"""Where demand must go unserved, it weighs this many times the dearest flow."""
 
 
 @dataclass(frozen=True)
@@ -58,19 +60,18 @@ class Sample:
     columns: Ints
     figures: Floats
     """Each of FIGURES as a weight for each column."""
-    hard: Flags
-    """The unserved demand that must be met."""
-    limits: Flags
+    shortfall: Shortfall
+    excess: Excess
 
 
 class Batch:
     def __init__(self, inputs: xr.Dataset) -> None:
         """Each scenario of the inputs is a sample, with seasons of its own."""
-        self.study = Formulation(elastic(inputs, 0.0).assign(every_scenario=True))
+        self.study = Formulation(elastic(inputs).assign(every_scenario=True))
         matrix, system = self.study.matrix, self.study.matrix.model.system
         problem, scaling = scale(replace(matrix.problem, cost=self.study.account("cost")))
         self.unit = scaling.column
-        owner, hard = np.full(problem.size, DESIGN), np.zeros(problem.size, dtype=bool)
+        owner, short = np.full(problem.size, DESIGN), shortfall_weights(matrix) * self.unit
         repeats = system.inputs["scenario_repeats"]
         owners = {"scenario": xr.Variable("scenario", np.arange(inputs.sizes["scenario"]))}
         owners["season"] = repeats.isel(year=0, missing_dims="ignore").argmax("scenario").variable
@@ -78,16 +79,8 @@ class Batch:
             for dim in owners.keys() & set(decision.variable.dims):
                 owner[matrix.columns(decision.variable)] = owners[str(dim)].set_dims(decision.variable.sizes).values
         weights = [matrix.by_scenario(total(system, name, by_scenario=True)) for name in TOTALS]
-        if "unserved" in system.decisions:
-            hard[
-                matrix.columns(system["unserved"])[
-                    system.decisions["unserved"].pairs.any(is_hard(inputs).sel(carrier=system.inputs["carrier"]))
-                ]
-            ] = True
         weights.append(matrix.by_scenario(_unserved(system)))
-        limits = np.zeros(problem.matrix.shape[0], dtype=bool)
-        for name in (name for name in system.rows if name.endswith(("_limit", "_max_energy", "_share"))):
-            limits[matrix.rows(name)[matrix.rows(name) >= 0]] = True
+        is_limit = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, FLOW_LIMITS))
         # A row without operation, such as a limit on an account that nothing adds to, belongs to all.
         row_owner = block_range(replace(problem, block=owner))[1]
         self.design, self.samples = np.flatnonzero(owner == DESIGN), []
@@ -98,24 +91,25 @@ class Batch:
                 np.r_[shared, np.flatnonzero(row_owner == k)],
             )
             figures = np.array([_row(each, k, problem.size)[columns] for each in weights]) * self.unit[columns]
-            self.samples.append(Sample(problem.select(columns, rows), columns, figures, hard[columns], limits[rows]))
+            slack = Shortfall(short[columns]), Excess(np.flatnonzero(is_limit[rows]))
+            self.samples.append(Sample(problem.select(columns, rows), columns, figures, *slack))
 
-    def held(self, design: xr.Dataset | None) -> tuple[Ints, Floats]:
-        """A design as the values of each sample's first columns."""
-        parts = [] if design is None else list(self.study.held(design))
-        columns, values = (np.concatenate([[], *(part[k] for part in parts)]) for k in (0, 1))
-        return np.searchsorted(self.design, columns), values / self.unit[columns.astype(int)]
+    def hold(self, design: xr.Dataset | None) -> Hold:
+        """Return the bounds that hold a design, on the first columns of each sample and in its scale."""
+        hold = self.study.holder.hold(xr.Dataset() if design is None else design)
+        unit = self.unit[hold.columns]
+        return Hold(np.searchsorted(self.design, hold.columns), hold.lower / unit, hold.upper / unit)
 
     def flows(self, operated: list[Operated]) -> xr.Dataset:
-        """All samples' operation as one result."""
+        """Return all samples' operation as one result."""
         x = np.zeros(len(self.unit))
         for sample, found in zip(self.samples, operated, strict=True):
             if found.x is not None:
                 x[sample.columns] = found.x * self.unit[sample.columns]
-        return make_result(self.study.inputs, self.study.answer(x))
+        return make_result(self.study.inputs, read_out(self.study.matrix, x))
 
     def check(self, operated: list[Operated]) -> None:
-        """The audit of all flows. Raises AuditError."""
+        """Audit all flows. Raises AuditError."""
         solved = [k for k, found in enumerate(operated) if found.x is not None]
         checks = [*CHECKS, *["carry", "totals"] * (len(solved) == len(operated))]
         if solved and (failures := audit(_of_samples(self.flows(operated), solved), checks)):
@@ -139,28 +133,34 @@ def _row(matrix: Any, k: int, size: int) -> Floats:
     return np.bincount(matrix.indices[own], matrix.data[own], size).astype(float)
 
 
-def operate(sample: Sample, held: tuple[Ints, Floats], weights: Weights, repeater: Repeater) -> Operated:
-    """As the case is written; failing that, without its limits; failing that, with the least demand unserved."""
-    cost = sum(weight * sample.figures[FIGURES.index(name)] for name, weight in weights.items())
-    assert isinstance(cost, np.ndarray)
-    cost /= abs(cost[~sample.problem.design]).max(initial=0) / 10 or 1
-    problem = replace(sample.problem, cost=cost).with_bounds(*held, held[1])
-    has_limits, has_hard = bool(sample.limits.any()), bool(sample.hard.any())
-    for step, attempt in enumerate(_attempts(problem, sample, has_limits, has_hard)):
-        x, gap = repeater.solve(attempt) if attempt is not None else (None, 0.0)
-        if x is not None:
-            figures = dict(zip(FIGURES, (sample.figures @ x).tolist(), strict=True))
-            return Operated(figures, step < 2, step == 0 or not has_limits, gap, x)
-    return Operated(dict.fromkeys(FIGURES, math.nan), False, not has_limits, math.nan)
+def operate(sample: Sample, hold: Hold, weights: Weights, repeater: Repeater) -> Operated:
+    """Run a design in one sample as the case is written. Failing that, demand and then the limits give by the least."""
+    problem, slack = hold.applied(sample.problem), (sample.shortfall, sample.excess)
+    x, gap = _minimise(sample, sample.shortfall.kept(problem), weights, repeater)
+    if x is None and any(slack):
+        loose, least = give_way(problem, slack, lambda measured: repeater.solve(measured)[0])
+        x, gap = (None, gap) if least is None else _minimise(sample, loose, weights, repeater)
+        x, gap = (least, math.inf) if x is None else (x, gap)
+    if x is None:
+        return Operated(dict.fromkeys(FIGURES, math.nan), False, not sample.excess, math.nan)
+    figures = dict(zip(FIGURES, (sample.figures @ x).tolist(), strict=True))
+    return Operated(
+        figures, not sample.shortfall.is_missed(problem, x), not sample.excess.is_missed(problem, x), gap, x
+    )
 
 
-def _attempts(problem: Problem, sample: Sample, has_limits: bool, has_hard: bool) -> Iterator[Problem | None]:
-    strict = problem.with_bounds(sample.hard, upper=0)
-    yield strict
-    free = np.where(sample.limits, np.inf, problem.row_upper)
-    yield replace(strict, row_upper=free) if has_limits else None
-    energy = sample.figures[-1] * sample.hard
-    yield replace(problem, row_upper=free, cost=problem.cost + 10 * SHED * energy / energy.max()) if has_hard else None
+def _minimise(sample: Sample, problem: Problem, weights: Weights, repeater: Repeater) -> tuple[Floats | None, float]:
+    """Return the best operation and its widest gap. As in a solve, cost breaks the ties of another objective."""
+    x, widest = None, 0.0
+    for stage in Goal(weights).stages:
+        cost = np.sum([weight * sample.figures[FIGURES.index(name)] for name, weight in stage.items()], axis=0)
+        problem = problem if x is None else at_its_best(problem, x, room=0)  # any room could miss a target
+        problem = replace(problem, cost=cost / (abs(cost[~problem.design]).max(initial=0) / 10 or 1))
+        found, gap = repeater.solve(problem)
+        if found is None:
+            return x, math.inf
+        x, widest = found, max(widest, gap)
+    return x, widest
 
 
 @dataclass(frozen=True)
@@ -182,16 +182,18 @@ def run_errand(errand: Errand, stop: threading.Event) -> list[Operated]:
 
 
 def run_batch(errand: Errand, stop: threading.Event) -> tuple[Batch, list[Operated]]:
-    """Networks with physics are linearised anew until the true flows agree. A sample in which they never do is not
-    served."""
+    """Run every sample of a batch.
+
+    Networks with physics are linearised anew until the true flows agree. A sample in which they never do is not served.
+    """
     inputs = errand.inputs
     for number in range(1, MOST_ROUNDS + 1):
         with LABELLED_WORK:
             batch = Batch(inputs)
-            held = batch.held(errand.design)
+            hold = batch.hold(errand.design)
         repeater, pairs = Repeater(errand.gap, stop), zip(batch.samples, errand.weights, strict=True)
-        operated = [operate(sample, held, weights, repeater) for sample, weights in pairs]
-        if "typical_flow" not in inputs:
+        operated = [operate(sample, hold, weights, repeater) for sample, weights in pairs]
+        if not uses(inputs).true_flows:
             return batch, operated
         with LABELLED_WORK:
             result = with_true_flows(batch.flows(operated))

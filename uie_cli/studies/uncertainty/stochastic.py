@@ -6,104 +6,86 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.inputs.features import uses
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
 from uie_cli.planning.design import find_design
-from uie_cli.planning.elastic import elastic, hard_shortfall
-from uie_cli.planning.formulation import Hook
-from uie_cli.planning.goal import Goal, Outcome, design_of
+from uie_cli.planning.elastic import DEMAND_FIRST, shortfall_in
+from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.planning.held import design_of
+from uie_cli.planning.limits import own_limits
 from uie_cli.results.dataset import extended
 from uie_cli.results.finance import conditional_value_at_risk
-from uie_cli.solver.options import Options
-from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 
 
-def beside_deterministic(
-    result: xr.Dataset,
-    inputs: xr.Dataset,
-    plain: Outcome,
-    goal: Goal,
-    options: Options,
-    progress: Progress,
-    hook: Hook | None,
-) -> xr.Dataset:
-    """The deterministic design, and how it fares in the scenarios."""
+def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -> xr.Dataset:
+    """Return the stochastic result with the `plain` design beside it, and how that fares in the scenarios."""
     if plain.result is None:
         return result
     facts = {
         "deterministic_capacity": plain.result["capacity"],
         "deterministic_objective": plain.result["objective"].item(),
     }
-    design, options = design_of(plain.result), replace(options, prices=False)
-    trial = find_design(elastic(inputs), Goal(design=design), options, progress, hook)
-    if trial.result is None:
-        return extended(
-            result, **facts, **({"deterministic_expected": math.inf} if trial.status == "infeasible" else {})
-        )
-    short = hard_shortfall(inputs, trial.result)
-    if "scenario" in inputs.dims:
-        hours = trial.result["scenario_repeats"] * trial.result["year_span"] * trial.result["step_hours"]
+    held = request.with_goal(design=design_of(plain.result)).with_options(prices=False)
+    trial = find_design(held)
+    if trial.status in ("infeasible", "invalid"):
+        facts |= {"deterministic_expected": math.inf, "value_error": 0.0}
+        operation = find_design(held.with_goal(gives=DEMAND_FIRST)).result
+    elif (operation := trial.result) is not None:
+        facts |= {"deterministic_expected": trial.value, "value_error": trial.value - trial.bound}
+        result = _better_of(result, trial, request)
+    if operation is not None and uses(operation).scenarios:
+        hours = operation["scenario_repeats"] * operation["year_span"] * operation["step_hours"]
+        short = shortfall_in(operation) if uses(operation).elastic_demand else 0 * operation["unserved"]
         unserved, failed = (
-            flows.sum(["carrier", "region", "hour"]).dot(hours) for flows in (trial.result["unserved"], short)
+            flows.sum(["carrier", "region", "hour"]).dot(hours) for flows in (operation["unserved"], short)
         )
-        facts |= {
-            "deterministic_unserved": unserved,
-            "deterministic_fails": float(inputs["probability"].dot(failed > 0)),
-        }
-    if not short.any() and goal.minimize != {"cost": 1.0}:
-        trial = find_design(inputs, replace(goal, design=design), options, progress, hook)
-    if short.any() or trial.result is not None:
-        facts["deterministic_expected"] = math.inf if short.any() else trial.value
-        facts["value_error"] = 0.0 if short.any() else trial.value - trial.bound
-    is_plain = not {"typical_days", "typical_flow", "outage_rate"} & set(inputs)
-    if is_plain and not short.any() and trial.value < result["objective"] - 1e-6 * abs(result["objective"]):
-        # Within the gap, the deterministic design is the better one, so it is the answer.
-        held = find_design(inputs, replace(goal, design=design), options, progress, hook)
-        if held.value < result["objective"]:
-            proven = replace(goal, start=held.x, bound=result["bound"].item())
-            better = find_design(inputs, proven, replace(options, prices=True), progress, hook).result
-            if better is not None:
-                result = extended(better, method=f"{result['method'].item()}, then the deterministic design")
-                facts["deterministic_expected"] = held.value
+        facts["deterministic_unserved"] = unserved
+        facts["deterministic_fails"] = float(operation["probability"].dot(failed > 0))
     return extended(result, **facts)
 
 
+def _better_of(result: xr.Dataset, deterministic: Outcome, request: Request) -> xr.Dataset:
+    """Return the result of the deterministic design if that does better, as it may within the gap."""
+    objective, bound = result["objective"].item(), result["bound"].item()
+    if deterministic.value >= objective - 1e-6 * abs(objective):
+        return result
+    method = f"{result['method'].item()}, then the deterministic design"
+    if not uses(request.inputs).refinement:
+        better = find_design(request.with_goal(start=deterministic.x, bound=bound)).result
+    elif -math.inf < bound <= deterministic.value:
+        return result  # the bound belongs to this design's probabilities or linear form, and the gap covers the rest
+    else:
+        reason = "none, since the deterministic design beats the one that was refined"
+        better = deterministic.unproven(design_held=False, bound_for=reason).result
+    return result if better is None else extended(better, method=method)
+
+
 def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runner) -> xr.Dataset:
-    """The value of the stochastic solution, and that of perfect information."""
+    """Return the result with the value of the stochastic solution, and that of perfect information."""
     objective, progress = result["objective"].item(), runner.progress
     error = objective - result["bound"].item() + float(result.get("value_error", 0))
     if "deterministic_expected" in result:
         result = extended(result, value_of_stochastic_solution=result["deterministic_expected"].item() - objective)
-    if "scenario" not in result.dims:
+    if not uses(result).scenarios:
         return extended(result, value_error=error)
     draws = choose_scenarios(loaded).draws
     progress.stage, progress.total, progress.done = "a design for each scenario", len(draws), 0
-    limits = result[[name for name in map(str, result) if name.endswith("_limit")]]
-    futures = []
-    for k in range(len(draws)):
-        alone = under(loaded, draws.take([k]), merge=False).assign(limits)
-        alone = _with_own_share(alone, result, k).assign(risk_level=0.0)
-        futures.append(runner.start(alone, replace(goal, probe=True)))
+    probe = replace(goal, probe=True)
+    futures = [
+        runner.start(under(loaded, draws.take([k]), merge=False).assign(limits).assign(risk_level=0.0), probe)
+        for k, limits in enumerate(own_limits(result))
+    ]
     outcomes = [awaited(future) for future in futures]
-    values = np.array([outcome.value for outcome in outcomes])
-    if np.isfinite(values).all():
+    if all(math.isfinite(outcome.value) for outcome in outcomes):
+        # Who knows the scenario can still build the stochastic design, which within the gap may be the better one.
+        known = sum(weight * result[f"scenario_{name}"].values for name, weight in goal.minimize.items())
+        values = np.minimum([outcome.value for outcome in outcomes], known)
         risk = float(result["risk_weight"]) * (result["weights"].sel(account="cvar").item() > 0)
         tail = conditional_value_at_risk(values, draws.probability, float(result["risk_level"]))
-        result = extended(
-            result, value_of_perfect_information=objective - (1 - risk) * draws.probability @ values - risk * tail
-        )
-        error += max(outcome.value - outcome.bound for outcome in outcomes)
+        informed = (1 - risk) * draws.probability @ values + risk * tail
+        result = extended(result, value_of_perfect_information=objective - informed)
+        error += max(abs(value - outcome.bound) for value, outcome in zip(values, outcomes, strict=True))
     return extended(result, value_error=error)
-
-
-def _with_own_share(alone: xr.Dataset, result: xr.Dataset, k: int) -> xr.Dataset:
-    """Of a limit in expectation, a scenario gets what it used in the stochastic design, and what that left over."""
-    for account in () if result["every_scenario"] else ACCOUNTS:
-        for name, figure in ((f"{account}_limit", f"annual_{account}"), (f"total_{account}_limit", account)):
-            if name in alone:
-                own = alone[name] - result[figure] + result[f"scenario_{figure}"].isel(scenario=k, drop=True)
-                alone[name] = own + 1e-7 * abs(own)
-    return alone

@@ -1,0 +1,85 @@
+"""Limits on sums of flows: how much of them a result uses, and the changes that studies make to them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
+from uie_cli.model.accounts import year_weight
+from uie_cli.results.audit.plants import limited_flows
+from uie_cli.results.audit.view import View
+
+TOTAL_LIMITS = tuple(f"{name}_limit" for name in LIMITS if name.startswith("total_"))
+NEAR = 1e-3
+"""Of a limit, the room at which it counts as reached."""
+
+
+def _uses(result: xr.Dataset) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
+    """Yield each limit's name with what the result uses of it: in expectation, and in each scenario."""
+    for name in ACCOUNT_LIMITS:
+        account = name.removesuffix("_limit")
+        figure = account.removeprefix("total_") if account not in ACCOUNTS else f"annual_{account}"
+        yield name, result[figure], result.get(f"scenario_{figure}", result[figure])
+    view = View(result)
+    for name, dims, flows in limited_flows(view):
+        *things, year = dims.split()
+        mean, each = view.yearly(flows.sum(axis=-1) * view("step_hours"))
+        expected = xr.DataArray(mean, dims=dims.split())
+        yield name, expected, expected if each is None else xr.DataArray(each, dims=[*things, "scenario", year])
+
+
+def is_at_a_limit(result: xr.Dataset) -> bool:
+    """Return whether a little more of some flow would break a limit."""
+    in_each, energy = bool(result.get("every_scenario", False)), View(result).yearly_energy
+    for name, expected, each in _uses(result):
+        used, limit = each if in_each else expected, result[name]
+        if name in SHARE_LIMITS:
+            is_reached = (used >= -NEAR * energy) & (limit > 0) & (limit < 1)
+        else:
+            is_reached = used >= limit - NEAR * abs(limit)
+        if is_reached.any():
+            return True
+    return False
+
+
+def tightened(inputs: xr.Dataset, margin: float) -> xr.Dataset:
+    """Return inputs with every limit tighter by a share of itself."""
+    changed = {
+        name: inputs[name].values * (1 - margin * np.sign(inputs[name].values))
+        for name in {*ACCOUNT_LIMITS, *ENERGY_LIMITS} & set(inputs)
+    }
+    for name in set(SHARE_LIMITS) & set(inputs):
+        share = inputs[name].values
+        moved = share * (1 + margin) if name == "group_min_share" else share * (1 - margin)
+        changed[name] = np.where(share < 1, moved.clip(max=1), share)
+    return inputs.assign({name: inputs[name].copy(data=values) for name, values in changed.items()})
+
+
+def own_limits(result: xr.Dataset) -> list[xr.Dataset]:
+    """Return the limits for each scenario of a result, when it is solved alone.
+
+    Of a limit in expectation, a scenario gets what it used in the result and what the result left over. So the
+    result's own design keeps them, and any designs that keep them keep the limit together.
+    """
+    limits = result[list(ACCOUNT_LIMITS)].drop_attrs(deep=False)
+    for name, expected, each in () if result["every_scenario"] else _uses(result):
+        beyond = each - expected + 1e-7 * abs(each)
+        if name in SHARE_LIMITS:
+            limits[f"{name}_allowance"] = beyond
+        else:
+            limits[name] = (result[name] + beyond).assign_attrs(result[name].attrs)
+    count = result.sizes["scenario"]
+    return [limits.isel(scenario=k, drop=True, missing_dims="ignore") for k in range(count)]
+
+
+def horizon_share(inputs: xr.Dataset, count: int) -> dict[str, xr.DataArray]:
+    """Return the part of each limit on the whole horizon that falls to the first `count` model years.
+
+    Years count as they do in the limit's account, so those of a limit on money are discounted.
+    """
+    shares = {}
+    for name in TOTAL_LIMITS:
+        weight = year_weight(inputs, name.removeprefix("total_").removesuffix("_limit"))
+        shares[name] = inputs[name].copy(data=inputs[name].values * float(weight[:count].sum() / weight.sum()))
+    return shares

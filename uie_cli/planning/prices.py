@@ -1,0 +1,60 @@
+"""Marginal prices from the duals of a solution. A price that would mislead is left out, with the reason."""
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS
+from uie_cli.model import readout
+from uie_cli.planning.goal import Goal
+from uie_cli.planning.lexicographic import Duals
+from uie_cli.planning.matrix import Matrix
+from uie_cli.solver.problem import TOLERANCE, Floats
+
+NOT_MONEY = "none: the objective is not the cost or the NPV"
+NOT_FOUND = "none: the run ended before they were found"
+
+
+def marginal_prices(matrix: Matrix, goal: Goal, x: Floats, duals: Duals | None) -> dict[str, xr.DataArray | str]:
+    """Return the prices of demand and of the limits, and `price_method`."""
+    if duals is None:
+        return {**readout.prices(matrix.model, None), "price_method": NOT_FOUND if goal.is_money else NOT_MONEY}
+    rows = matrix.model.system.rows
+    found = {name: matrix.duals(name, duals.rows) for name in ("balance", *ACCOUNT_LIMITS) if name in rows}
+    for row, account in enumerate(goal.caps, matrix.problem.matrix.shape[0]):
+        found[f"total_{account}_limit"] = found.get(f"total_{account}_limit", xr.DataArray(0.0)) + duals.rows[row]
+    if "unserved" in matrix.model.system.decisions:
+        found["balance"] = found["balance"] + _saved_by_shedding(matrix, x, duals)
+    if "excess" in rows:
+        found = _without_risk_weights(matrix, found, duals)
+    return {**readout.prices(matrix.model, found), "price_method": _method(goal, duals)}
+
+
+def _saved_by_shedding(matrix: Matrix, x: Floats, duals: Duals) -> xr.DataArray:
+    """Return what is to be added to the balance's dual where all demand is shed.
+
+    Demand is also the bound on what may go unserved, so more of it may be shed too. Elsewhere `lost_load` is no cap
+    on the price: a limit on unserved energy can forbid the shedding.
+    """
+    system, problem, nodes = matrix.model.system, duals.problem, matrix.model.nodes
+    columns = matrix.columns(system["unserved"])
+    reduced_costs = (problem.cost - duals.rows @ problem.matrix)[columns]
+    is_all_shed = x[columns] >= problem.upper[columns] * (1 - TOLERANCE)
+    saved = xr.zeros_like(matrix.duals("balance", duals.rows))
+    saved.values[system.decisions["unserved"].pairs.at[nodes.dim]] = is_all_shed * reduced_costs.clip(max=0)
+    return saved
+
+
+def _without_risk_weights(matrix: Matrix, found: readout.Arrays, duals: Duals) -> readout.Arrays:
+    """Return duals in which each scenario counts by its probability alone, though the CVaR weighs the dearest more."""
+    inputs = matrix.model.system.inputs
+    tail = -matrix.duals("excess", duals.rows).squeeze("single", drop=True)
+    weight = duals.cost_weight * inputs["probability"] + tail
+    per_season = (weight * inputs["scenario_repeats"]).sum("scenario") / inputs["repeats"]
+    prices = {name: dual / float(weight.sum()) for name, dual in found.items()}
+    return prices | {"balance": found["balance"] / per_season.where(per_season > TOLERANCE, np.nan)}
+
+
+def _method(goal: Goal, duals: Duals) -> str:
+    if duals.design_held or goal.holds_all:
+        return "whole numbers and all capacities fixed"
+    return "whole numbers fixed" + ", and no capacity below that of the typical days" * goal.is_floor

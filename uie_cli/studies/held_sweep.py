@@ -1,0 +1,74 @@
+"""The runs of a sweep that keep the design of its first run, and what a planner must know of how it fits them."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import xarray as xr
+
+from uie_cli.case.errors import Finding, InputError, Mark
+from uie_cli.case.inputs.builder import unit_text
+from uie_cli.planning.design import find_design
+from uie_cli.planning.elastic import DEMAND_FIRST, shortfall_in
+from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
+from uie_cli.planning.result import LIMIT_CHECKS
+from uie_cli.process import LABELLED_WORK
+from uie_cli.results.audit import audit
+from uie_cli.results.figures import annual_energy
+from uie_cli.results.numbers import number
+from uie_cli.studies.execution.runner import Runner
+from uie_cli.studies.execution.waiting import awaited
+
+Warn = Callable[[Iterable[Finding]], None]
+FREE_IT = "Leave out --hold-design to have a design made for this run."
+SECONDS = 60.0
+"""For finding out by how much a held design falls short."""
+
+
+class HeldRun:
+    """One run of a sweep with the first run's design fitted to it. Raises InputError if a year of building is gone."""
+
+    def __init__(self, label: str, file: Path, first: xr.Dataset, inputs: xr.Dataset, goal: Goal) -> None:
+        self.label, self.file, self.inputs = label, file, inputs
+        with LABELLED_WORK:
+            gone, design = lacking(design_of(first), inputs), fitted(first, inputs)
+            self.broken = broken_rules(design, inputs)
+        if "year" in gone:
+            message = f"has no model year {gone['year']}, in which the held design builds or closes plant"
+            raise InputError(self.finding(message, "Give it those model years too, or leave out --hold-design."))
+        self.goal = Goal(goal.minimize, name=goal.name, design=design_of(design))
+        self.warnings = [
+            *(self.finding(f"lacks the {kind} {gone[kind]}, so the design is held without it") for kind in gone),
+            *(self.finding(f"is infeasible, since the held design breaks a rule of it, {one}") for one in self.broken),
+        ]
+
+    def finding(self, message: str, fix: str = FREE_IT) -> Finding:
+        return Finding(Mark(self.file), (), f"the run '{self.label}' {message}", fix)
+
+    def shortfalls(self, runner: Runner) -> list[Finding]:
+        """Say by how much the design misses demand and limits, in a run that has turned out infeasible."""
+        request = Request(self.inputs, self.goal, runner.options, runner.progress).aside()
+        seconds = min(runner.time_limit, runner.progress.elapsed + SECONDS)
+        outcome = find_design(request.with_goal(minimize={}, gives=DEMAND_FIRST).with_options(time_limit=seconds))
+        if (result := outcome.result) is None:
+            return []
+        with LABELLED_WORK:
+            short = (annual_energy(result, shortfall_in(result)) * result["year_span"]).sum(["region", "year"])
+            misses = [
+                f"leaves {number(energy)} {unit_text(result.attrs, 'energy')} of {carrier} unserved"
+                for carrier, energy in short.to_series().items()
+                if energy
+            ]
+            misses += [f"misses {failure.message}" for failure in audit(result, LIMIT_CHECKS)]
+        return [self.finding(f"is infeasible: at best, the held design {' and '.join(misses)}")] * bool(misses)
+
+
+def run_held(runs: list[HeldRun], runner: Runner, warn: Warn) -> list[Outcome]:
+    """Return the outcome of each run, and warn of each in which the design does not stand or serve as it is."""
+    warn(finding for run in runs for finding in run.warnings)
+    futures = [None if run.broken else runner.start(run.inputs, run.goal) for run in runs]
+    outcomes = [Outcome("infeasible", 0.0) if future is None else awaited(future) for future in futures]
+    for run, outcome in zip(runs, outcomes, strict=True):
+        if outcome.status == "infeasible" and not run.broken:
+            warn(run.shortfalls(runner))
+    return outcomes
