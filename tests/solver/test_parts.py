@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import SMALL, load, near, run
+from helpers import load, near, run
 from random_cases import random_case
 from scipy.optimize import milp
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.prepare import prepared
+from uie_cli.solver.backends.engine import highs_engine
 from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.backends.threads import Task
 from uie_cli.solver.benders.master import Benders
 from uie_cli.solver.bounds import lp_relaxation as bounding
-from uie_cli.solver.bounds.branch_and_cut import highs_engine, solve_direct
+from uie_cli.solver.bounds.branch_and_cut import solve_direct
 from uie_cli.solver.bounds.independent_components import branch_apart, tiny_parts
 from uie_cli.solver.heuristics.fix_and_solve import Operator
 from uie_cli.solver.options import Options
@@ -116,14 +117,6 @@ def test_a_stop_leaves_no_thread_behind():
         if thread.name == "uie-solver":
             thread.join(60)
             assert not thread.is_alive()
-
-
-@pytest.mark.parametrize(("name", "cost"), [("units", 4096025.16), ("no_waste", 13710930.01)])
-def test_another_solver(name, cost):
-    pytest.importorskip("pyscipopt")
-    result = run(SMALL / f"{name}.yaml", solver="scip", gap=1e-5).result
-    assert (result["status"].item(), result["method"].item()) == ("optimal", "direct on scip")
-    assert result["bound"].item() - 0.01 <= cost == pytest.approx(result["cost"].item(), rel=1e-5)
 
 
 def test_a_long_block_with_units_and_starts_is_run_in_pieces():

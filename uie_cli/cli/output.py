@@ -16,6 +16,7 @@ from rich.text import Text
 
 from uie_cli.case.errors import InputError
 from uie_cli.results.numbers import number
+from uie_cli.solver.options import SolverError
 
 FAILED, BAD_INPUT, NO_DESIGN_EXISTS, NO_DESIGN_FOUND, INTERRUPTED = 1, 2, 3, 4, 130
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -73,6 +74,8 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
         raise
     except InputError as error:
         fail([str(finding) for finding in error.findings], BAD_INPUT, as_json)
+    except SolverError as error:
+        fail([f"{error}. Check its installation and licence, or leave out --solver."], FAILED, as_json)
     except KeyboardInterrupt:
         fail(["interrupted"], INTERRUPTED, as_json)
     except Exception as error:

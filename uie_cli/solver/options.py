@@ -20,3 +20,7 @@ class Options:
     """Whether duals are worth one more solve."""
     remote: Callable[[Any, Any], Any] | None = None
     """Calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
+
+
+class SolverError(RuntimeError):
+    """A solver other than HiGHS failed, as it does without a licence."""

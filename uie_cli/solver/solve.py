@@ -4,10 +4,11 @@ import math
 import time
 from dataclasses import dataclass
 
-from uie_cli.solver.backends.external import linopy_engine
+from uie_cli.solver.backends.engine import highs_engine
+from uie_cli.solver.backends.external import external_engine
 from uie_cli.solver.backends.threads import Task, available_cores
 from uie_cli.solver.backends.warm_start import WarmStart
-from uie_cli.solver.bounds.branch_and_cut import highs_engine, solve_direct
+from uie_cli.solver.bounds.branch_and_cut import solve_direct
 from uie_cli.solver.heuristics.polishing import is_huge, polish
 from uie_cli.solver.options import DEFAULT_GAP, Options
 from uie_cli.solver.problem import Floats, Problem
@@ -125,7 +126,7 @@ def _strategies(search: Search, strategy: str, options: Options, used: list[str]
     if not search.is_over():
         used.append("direct")
         search.announce("solving the whole model")
-        engine = highs_engine(1 if helper else cores) if options.solver == "highs" else linopy_engine(options.solver)
+        engine = highs_engine(1 if helper else cores) if options.solver == "highs" else external_engine(options.solver)
         Task(lambda: solve_direct(problem, search, engine)).wait()
     search.close()
     if helper:

@@ -1,60 +1,74 @@
-"""Other solvers, through linopy."""
+"""Solvers other than HiGHS, for `--solver`. They get the whole model, and tell nothing until they end."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from uie_cli.solver.backends.engine import Engine, Run
 from uie_cli.solver.backends.highs import End
-from uie_cli.solver.bounds.branch_and_cut import Engine, Run
+from uie_cli.solver.backends.programs import PROGRAMS
+from uie_cli.solver.options import SolverError
 from uie_cli.solver.problem import Problem
 from uie_cli.solver.search import Search
 
 OPTION_NAMES = {
-    "cbc": ("ratioGap", "seconds"),
     "copt": ("RelGap", "TimeLimit"),
     "cplex": ("mip.tolerances.mipgap", "timelimit"),
-    "glpk": ("mipgap", "tmlim"),
     "gurobi": ("MIPGap", "TimeLimit"),
     "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME"),
     "scip": ("limits/gap", "limits/time"),
     "xpress": ("miprelstop", "timelimit"),
 }
-"""Each solver's names for the gap and the time limit."""
-ENDS = {
-    "optimal": End.OPTIMAL,
-    "infeasible": End.INFEASIBLE,
-    "unbounded": End.UNBOUNDED,
-    "infeasible_or_unbounded": End.UNBOUNDED,
-}
+"""The solvers that linopy calls, with their names for the gap and the time limit."""
 
 
 def installed_solvers() -> list[str]:
     import linopy
 
-    return [name for name in ("highs", *OPTION_NAMES) if name in linopy.available_solvers]
+    return [name for name in ("highs", *PROGRAMS, *OPTION_NAMES) if name in linopy.available_solvers]
 
 
-def linopy_engine(solver: str) -> Engine:
+def external_engine(solver: str) -> Engine:
     def run(problem: Problem, search: Search, on_design: Callable, on_bound: Callable) -> Run:
-        model, variables = _as_linopy(problem)
-        gap = search.gap * 0.9  # solvers differ in what they divide by
-        settings = dict(zip(OPTION_NAMES[solver], (gap, max(1, int(0.9 * search.remaining))), strict=True))
-        _, condition = model.solve(solver_name=solver, io_api="lp", progress=False, **settings)
-        end, x = ENDS.get(condition, End.STOPPED), np.zeros(problem.size)
-        if end is End.INFEASIBLE:
-            return Run(end, None, math.inf)
-        if end is End.UNBOUNDED or model.status != "ok":
-            return Run(end, None, -math.inf)
-        for columns, variable in variables:
-            x[columns] = np.nan_to_num(variable.solution.values)
-        # Few solvers tell linopy their bound; ending as optimal proves the gap that they were given.
-        value = problem.value(x)
-        bound = value - (gap * 1.05 * abs(value) if problem.integer.any() else 0) if end is End.OPTIMAL else -math.inf
-        return Run(end, x, bound)
+        # Some solvers divide the gap by the bound. Under either rule, this one proves `proven`.
+        proven = 0.99 * search.gap
+        gap, seconds = proven / (1 + proven), max(1, int(0.9 * search.remaining - 1))
+        late = time.monotonic() + seconds
+        try:
+            if solver in PROGRAMS:
+                found = PROGRAMS[solver](problem, gap, seconds, search.is_over)
+            else:
+                found = _through_linopy(solver, problem, gap, seconds)
+        except Exception as error:
+            if time.monotonic() < late and not search.is_over():
+                raise SolverError(f"{solver} failed: {error}") from error
+            return Run(End.STOPPED, None, -math.inf)  # linopy reads a solution even if time ran out before one
+        if found.end is End.OPTIMAL and found.x is not None:
+            slack = proven * abs(problem.cost @ found.x) if problem.integer.any() else 0
+            return Run(found.end, found.x, max(found.bound, problem.value(found.x) - slack))
+        if time.monotonic() >= late:  # CBC and linopy's CPLEX call a run infeasible that only ran out of time
+            return Run(End.STOPPED, found.x, found.bound)
+        return Run(found.end, found.x, math.inf if found.end is End.INFEASIBLE else found.bound)
 
     return run
+
+
+def _through_linopy(solver: str, problem: Problem, gap: float, seconds: int) -> Run:
+    model, variables = _as_linopy(problem)
+    settings = dict(zip(OPTION_NAMES[solver], (gap, seconds), strict=True))
+    status, condition = model.solve(solver_name=solver, io_api="lp", progress=False, **settings)
+    if status != "ok":
+        told = str(model.solver.status.legacy_status if condition == "unknown" else condition)
+        if "unbounded" not in told and condition != "infeasible":
+            raise RuntimeError(f"it ended with '{told}'")
+        return Run(End.UNBOUNDED if "unbounded" in told else End.INFEASIBLE, None, -math.inf)
+    x = np.zeros(problem.size)
+    for columns, variable in variables:
+        x[columns] = np.nan_to_num(variable.solution.values)
+    return Run(End.OPTIMAL if condition == "optimal" else End.STOPPED, x, -math.inf)
 
 
 def _as_linopy(problem: Problem) -> tuple[Any, list[tuple[np.ndarray, Any]]]:

@@ -3,12 +3,11 @@
 import heapq
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from uie_cli.solver.backends.engine import Engine, Run
 from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.heuristics.polishing import polish
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
@@ -16,57 +15,9 @@ from uie_cli.solver.problem.big_m import LARGEST_LIMIT, flow_limits, with_switch
 from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.search import Search
 
-LARGE_LP = 20_000
-"""From so many columns on, the interior-point method is the better choice for an LP."""
 FEW_PAIRS = 2000
-START_NODES = 500
 BOX = 1e4
 """Far above any flow of a scaled problem. It only ever steers the search; nothing proven rests on it."""
-
-
-@dataclass(frozen=True)
-class Run:
-    end: End
-    x: Floats | None
-    bound: float
-
-
-Engine = Callable[[Problem, Search, Callable[[Floats], object], Callable[[float], object]], Run]
-"""Solves a problem without its exclusions, telling of each design and bound on the way if it can."""
-
-
-def highs_engine(threads: int) -> Engine:
-    def run(problem: Problem, search: Search, on_design: Callable, on_bound: Callable) -> Run:
-        settings: dict[str, Any] = {"mip_rel_gap": search.gap * 0.999, "mip_abs_gap": 1e-10, "threads": threads}
-        if not problem.integer.any() and problem.size > LARGE_LP:
-            settings["solver"] = "ipx"
-        highs = Highs(problem, search.is_over, problem.integer, **settings)
-        if highs.is_mip:
-            highs.watch(on_design, on_bound)
-            if search.x is not None and (start := _completed(problem, search.x, search)) is not None:
-                highs.start_from(start)
-        end = highs.run(search.remaining)
-        if end is End.OPTIMAL and not highs.is_mip and problem.matrix.shape == search.problem.matrix.shape:
-            search.offer(highs.x, highs.duals)
-        return Run(end, highs.x if highs.has_solution else None, highs.bound)
-
-    return run
-
-
-def _completed(problem: Problem, x: Floats, search: Search) -> Floats | None:
-    """With whole values for the columns added since.
-
-    HiGHS would search for those itself, and report that search's bounds as if they held for the whole problem.
-    """
-    if len(x) < problem.size:
-        known = problem.integer & (np.arange(problem.size) < len(x))
-        rest = problem.fixed_at(known, np.pad(x, (0, problem.size - len(x))))
-        mip = Highs(rest, search.is_over, problem.integer, mip_max_nodes=START_NODES)
-        mip.run(search.remaining)
-        if not mip.has_solution:
-            return None
-        x = mip.x
-    return np.where(problem.integer, np.round(x), x)
 
 
 def solve_direct(problem: Problem, search: Search, engine: Engine) -> None:
