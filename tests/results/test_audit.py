@@ -157,6 +157,7 @@ FEATURE_SPOILS = [
     ("excess", "scenarios", "repeats are the scenarios' mean", {"repeats": lambda x: x * 0.9}),
     ("excess", "scenarios", "CVaR", {"cvar": lambda x: x * 1.1}),
     ("excess", "costs", "cost of a scenario", {"scenario_cost": lambda x: x * 1.1}),
+    ("excess", "costs", "annual cost of a scenario", {"scenario_annual_cost": lambda x: x * 1.1}),
 ]
 
 

@@ -14,7 +14,7 @@ from uie_cli.planning.goal import goal_named
 from uie_cli.planning.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import REPORT, write_report
-from uie_cli.results.audit import audit_all
+from uie_cli.results import verify as verification
 from uie_cli.results.corrections import corrections_since, unexplained
 from uie_cli.results.export import export_tables
 from uie_cli.results.files import RESULT, read_result, write_result
@@ -44,7 +44,7 @@ def verify(result: Result) -> list[str]:
 
     The list is empty for a valid result.
     """
-    failures = audit_all(dataset := open_result(result))
+    failures = verification.verify(dataset := open_result(result))
     causes = [rule for rule in corrections_since(dataset) if unexplained(failures, [rule]) != failures]
     return [str(found) for found in (*failures, *causes)]
 

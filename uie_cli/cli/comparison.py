@@ -10,8 +10,8 @@ from uie_cli.cli.output import say, table
 from uie_cli.results.figures import mean_capacities, supplied_energy, unserved_energy
 from uie_cli.results.numbers import number, percent
 from uie_cli.results.stack import members
+from uie_cli.results.tradeoff import avoided_account
 from uie_cli.results.words import PARTS, TITLES
-from uie_cli.studies.front import avoided_account
 
 MOST_COLUMNS, MOST_ROWS = 12, 60
 

@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 
 def _warn_if_invalid(file: Path, result: "xr.Dataset") -> bool:
     """Return whether the result is invalid. One that only predates a corrected rule gets a warning, and is used."""
-    from uie_cli.results.audit import audit_all
+    from uie_cli.results import verify as verification
     from uie_cli.results.corrections import corrections_since, unexplained
 
     corrections = corrections_since(result)
     warn(f"{file}: {correction}" for correction in corrections)
-    failures = unexplained(audit_all(result), corrections)
+    failures = unexplained(verification.verify(result), corrections)
     if failures:
         say(f"{file} is NOT valid: {failures[0]}", "red", stderr=True)
     return bool(failures)
@@ -31,11 +31,11 @@ def _warn_if_invalid(file: Path, result: "xr.Dataset") -> bool:
 def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
     """Audit a result file against the inputs that it holds."""
     with reporting_errors(json):
-        from uie_cli.results.audit import audit_all, checks_for
+        from uie_cli.results import verify as verification
         from uie_cli.results.corrections import corrections_since
         from uie_cli.results.files import read_result
 
-        failures = audit_all(dataset := read_result(result))
+        failures = verification.verify(dataset := read_result(result))
         corrections = corrections_since(dataset)
         for correction in () if json else corrections:
             say(str(correction), "yellow")
@@ -47,7 +47,7 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
                 say(f"failed {failure}", "red")
             say(f"{result} is NOT valid.", "bold")
         else:
-            say(f"{result} is valid. It passes every check: {', '.join(checks_for(dataset))}.")
+            say(f"{result} is valid. It passes every check: {', '.join(verification.check_names(dataset))}.")
         raise typer.Exit(FAILED if failures else 0)
 
 

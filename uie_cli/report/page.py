@@ -11,13 +11,13 @@ import xarray as xr
 from uie_cli.process import library
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
-from uie_cli.results.audit import audit_all, checks_for
 from uie_cli.results.cautions import cautions
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
 from uie_cli.results.numbers import number
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
+from uie_cli.results.verify import check_names, verify
 from uie_cli.results.words import findings, sample_findings, verdict
 
 START = "<!DOCTYPE html><!-- uie report -->"
@@ -53,7 +53,7 @@ def write_report(dataset: xr.Dataset, out: Output) -> None:
 
 def content(dataset: xr.Dataset) -> dict[str, Any]:
     """Return all that the page shows, as data for its script."""
-    results, failures = members(dataset), audit_all(dataset)
+    results, failures = members(dataset), verify(dataset)
     palette, lead, chosen = _palette(list(results.values())), list[str](), 0
     overview: list[Block] = []
     if "members" in dataset.attrs:
@@ -61,7 +61,7 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
         overview = list(studies.many_blocks(dataset, results, palette))
     shown = dict(list(results.items())[: max(MOST_DESIGNS, chosen + 1)])
     checks = [
-        [name, "; ".join(f.message for f in failures if f.check == name) or "passed"] for name in checks_for(dataset)
+        [name, "; ".join(f.message for f in failures if f.check == name) or "passed"] for name in check_names(dataset)
     ]
     return {
         "title": dataset.attrs["name"],

@@ -60,18 +60,29 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
             flow[k, links], pressure[k, regions] = (values.reshape(-1, *taken.shape[2:]) for values in solved)
     if "ac" in kinds:
         result = extended(result, voltage=(junctions, abs(voltage)), voltage_angle=(junctions, np.angle(voltage)))
-        near, far = (power.real for power in grids.line_powers(View(result)))
-        flow = np.where(grids.links_with(view, "ac"), np.where(near >= far, near, -far), flow)
+        flow = ac_flows(View(result), flow)
     result = extended(
         result, true_flow=(LINKS.split(), flow), **({"pressure": (junctions, pressure)} if "gas" in kinds else {})
     )
-    view, errors, off = View(result), {}, [0.0]
-    for physics in set(kinds) & grids.LEVELS.keys():
-        errors[f"{grids.LEVELS[physics]}_error"] = grids.level_error(view, physics)
+    view = View(result)
+    errors = {f"{what}_error": grids.level_error(view, kind) for kind, what in grids.LEVELS.items() if kind in kinds}
+    return extended(result, **errors, loss_error=loss_error(view))
+
+
+def ac_flows(view: View, others: np.ndarray) -> np.ndarray:
+    """Return what the true voltages send into each AC line, and `others` for the other links."""
+    near, far = (power.real for power in grids.line_powers(view))
+    return np.where(grids.links_with(view, "ac"), np.where(near >= far, near, -far), others)
+
+
+def loss_error(view: View) -> float:
+    """Return what the sources must give more or less in the true flows, per energy drawn."""
+    taken, off = grids.drawn(view), [0.0]
+    for physics in set(view("physics", "network")) & grids.LEVELS.keys():
         is_own = grids.junctions_with(view, physics)
         missed = abs(np.where(is_own, grids.true_draws(view, physics).real - taken, 0).sum(axis=1))
         totals = [
             view.yearly(flows.sum(axis=(0, 3)))[0].sum() for flows in (missed, (taken.clip(min=0) * is_own).sum(axis=1))
         ]
         off.append(totals[0] / max(totals[1], 1e-3 * view.yearly_energy))
-    return extended(result, **errors, loss_error=float(np.max(off)))
+    return float(np.max(off))

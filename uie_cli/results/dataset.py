@@ -32,9 +32,13 @@ def extended(result: xr.Dataset, **answer: Any) -> xr.Dataset:
         variables[name] = found.variables[name].transpose(*entry.dims.split(), missing_dims="ignore")
         variables[name].attrs = {"long_name": entry.meaning.replace("`", "")}
         if variables[name].dtype.kind == "f":
-            like_objective = name.endswith(("objective", "bound", "_expected")) or name.startswith("value_")
             variables[name].attrs["units"] = unit_text(
-                result.attrs, (objective or entry).unit if like_objective else entry.unit
+                result.attrs, (objective or entry).unit if is_like_objective(name) else entry.unit
             )
     coords = {**{dim: found[dim].variable for dim in found.indexes}, **result.coords}
     return xr.Dataset({name: result.variables[name] for name in result.data_vars} | variables, coords, result.attrs)
+
+
+def is_like_objective(name: str) -> bool:
+    """Return whether an entry of the layout has the unit of whatever was minimised."""
+    return name.endswith(("objective", "bound", "_expected")) or name.startswith("value_")

@@ -91,3 +91,10 @@ def conditional_value_at_risk(costs: NDArray, probability: NDArray, level: float
     order = np.argsort(-costs)
     tail = np.diff(np.minimum(np.cumsum(probability[order]), 1 - level), prepend=0)
     return float(tail @ costs[order] / tail.sum())
+
+
+def informed_objective(result: xr.Dataset, best: NDArray) -> float:
+    """Return the objective of one who knows the scenario, from the `best` in each, under the result's risk."""
+    probability, level = result["probability"].values, float(result["risk_level"])
+    risk = float(result["risk_weight"]) if result["weights"].sel(account="cvar") > 0 else 0.0
+    return float((1 - risk) * probability @ best + risk * conditional_value_at_risk(best, probability, level))

@@ -27,7 +27,7 @@ DECISIONS = {
     "built": Entry("asset place year", "power", "Capacity built in that year"),
     "energy_capacity": Entry("store region year", "energy", "Energy that a store can hold"),
     "built_energy": Entry("store region year", "energy", "The part of it built in that year"),
-    "gate": Entry("imports region", "", "1 where an import is used"),
+    "gate": Entry("imports region", "", "1 at each connection point of an import that is used"),
     "peak": Entry("imports region year", "power", "Highest flow of an import"),
     "output": Entry(f"process region {STEPS}", "power", "Rated output. A process is a technology, or technology/mode"),
     "flow": Entry(f"technology carrier region {STEPS}", "power", "What a technology gives (+) and takes (-)"),
@@ -110,13 +110,14 @@ UNCERTAIN = {
         f"scenario_annual_{name}": Entry("scenario year", f"{ACCOUNTS[name].unit} per year", "The same per year")
         for name in TOTALS
     },
-    "cvar": Entry("", "currency", "The mean cost of the dearest scenarios, beyond `risk_level`"),
+    "cvar": Entry("", "currency", "The mean cost of the most expensive scenarios, beyond `risk_level`"),
     "deterministic_capacity": Entry("asset place year", "power", "The design for the values as written"),
     "deterministic_objective": Entry("", "", "Its objective for those values"),
     "deterministic_unserved": Entry("scenario", "energy", "What it leaves unserved over the horizon"),
     "deterministic_fails": Entry("", "", "The probability that it cannot serve demand that must be met"),
     "deterministic_expected": Entry("", "", "Its objective under uncertainty. Infinity if it fails or breaks a limit"),
     "value_of_stochastic_solution": Entry("", "", "That, less this design's objective"),
+    "scenario_best_objective": Entry("scenario", "", "The objective with a design for that scenario alone"),
     "value_of_perfect_information": Entry("", "", "This design's objective, less that with a design per scenario"),
     "value_error": Entry("", "", "How far the gaps of their solves leave the two values open"),
 }
@@ -178,7 +179,8 @@ SAMPLED = {
     "information": Entry("factor", "bit", "By how much knowing a factor lowers the entropy of pass and fail"),
     "rank_correlation": Entry("factor", "", "Spearman's, between a factor and the target figure"),
     "start_capacity": Entry("asset place year", "power", "For `uie robust`: the design that it started from"),
-    "start_failure_probability": Entry("", "", "That design's, on the same fresh samples"),
+    "start_fails": Entry("sample", "", "Whether that design fails, in the same fresh samples"),
+    "start_failure_probability": Entry("", "", "The share of them in which it does"),
     "search_failure_probability": Entry("", "", "The found design's on the samples of the search, which flatter it"),
     "designs_tried": Entry("", "", "In the search"),
 }

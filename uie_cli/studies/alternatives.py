@@ -54,6 +54,7 @@ def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) 
     dataset = stack([designs[k] for k in chosen], "alternative", range(1, len(chosen) + 1))
     for (name, meaning), values in zip(RANGES.items(), (least, most, floor, ceiling), strict=True):
         dataset[name] = ("asset", values, {"role": OWN, "units": inputs.attrs["power_unit"], "long_name": meaning})
+    dataset["within"] = ((), float(within), {"role": OWN, "units": "1"})
     dataset["cost_cap"] = ((), caps["cost"], {"role": OWN, "units": inputs.attrs["currency_unit"]})
     return Many("optimal" if runner.is_complete else "feasible", dataset)
 

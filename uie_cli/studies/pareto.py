@@ -10,14 +10,13 @@ import xarray as xr
 
 from uie_cli.planning.goal import Goal, Outcome, Weights
 from uie_cli.planning.lexicographic import HOLD
+from uie_cli.results.tradeoff import SAME
 from uie_cli.solver.problem import Floats
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited, first_done
 
 Cell = tuple[float, ...]
 """A cap for each limited account; infinity for none."""
-SAME = 1e-6
-"""Of an account's size, the difference that counts as none."""
 WARM_STARTS = 3
 
 

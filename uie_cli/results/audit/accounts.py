@@ -18,10 +18,11 @@ Priced = tuple[str, str, str, NDArray]
 
 def costs(view: View) -> Misses:
     sizes = view.result.sizes
-    expected, each = np.zeros((sizes["item"], sizes["year"], len(COST_KINDS))), np.zeros(sizes.get("scenario", 0))
+    expected = np.zeros((sizes["item"], sizes["year"], len(COST_KINDS)))
+    each = np.zeros((sizes.get("scenario", 0), sizes["year"]))
     for kind, dim, (amounts, by_scenario) in _cost_parts(view):
         expected[view.pointer(dim, dim, "item"), :, COST_KINDS.index(kind)] += amounts
-        each += 0 if by_scenario is None else by_scenario.sum(axis=(0, 2))
+        each += 0 if by_scenario is None else by_scenario.sum(axis=0)
     known = [COST_KINDS.index(kind) for kind in view("kind", "kind")]  # an earlier release had fewer kinds
     stated = view("costs", "item year kind")
     typical = abs(expected).sum() * 1e-3
@@ -29,7 +30,11 @@ def costs(view: View) -> Misses:
     yield from view.equal("total cost", "", view("cost"), expected.sum(), typical)
     yield from view.equal("the sum of the costs", "", stated.sum(), expected.sum(), typical)
     if len(each):
-        yield from view.equal("cost of a scenario", "scenario", view("scenario_cost", "scenario"), each, typical)
+        yield from view.equal(
+            "cost of a scenario", "scenario", view("scenario_cost", "scenario"), each.sum(axis=1), typical
+        )
+        annual, weight = view("scenario_annual_cost", "scenario year"), _year_weights(view, "cost")
+        yield from view.equal("annual cost of a scenario", "scenario year", annual, each / weight, typical / weight)
 
 
 def totals(view: View) -> Misses:

@@ -76,14 +76,21 @@ def conversion(view: View) -> Misses:
     yield from view.at_most("output within available capacity", PLANTS, output, available)
 
 
+def has_running_units(view: View) -> NDArray[np.bool_]:
+    """Return where a process runs in whole units, shaped to broadcast over PROCESSES."""
+    owner, least = owners(view), view("min_load", PLANTS)
+    size = view.each("unit_size", "asset")[view.pointer("technology", "technology", "asset")]
+    matters = ((least > 0) | (view("start_cost", PLANTS) > 0)).any(axis=(2, 3, 4), keepdims=True)
+    matters |= (np.bincount(owner, minlength=len(size)) > 1).reshape(size.shape)
+    matters |= np.bincount(owner, view.get("is_curved", "process", False), len(size)).reshape(size.shape) > 0
+    return (matters & (size > 0) & view.of_assets("allowed", "technology"))[owner]
+
+
 def loads(view: View) -> Misses:
     owner = owners(view)
     size = view.each("unit_size", "asset")[view.pointer("technology", "technology", "asset")]
     least, running, output = view("min_load", PLANTS), view("running_units", PROCESSES), view("output", PROCESSES)
-    matters = ((least > 0) | (view("start_cost", PLANTS) > 0)).any(axis=(2, 3, 4), keepdims=True)
-    matters |= (np.bincount(owner, minlength=len(size)) > 1).reshape(size.shape)
-    matters |= np.bincount(owner, view.get("is_curved", "process", False), len(size)).reshape(size.shape) > 0
-    counted = (matters & (size > 0) & view.of_assets("allowed", "technology"))[owner]
+    counted = has_running_units(view)
     running = np.where(counted, running, 0)
     yield from view.equal("part of a unit running", PROCESSES, running - np.round(running), 0, 1)
     rating = running * size[owner]

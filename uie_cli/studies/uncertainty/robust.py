@@ -184,9 +184,11 @@ def robust(
     assert design is not None
     weights = trial.weights_for(draws)
     before = trial.run(start, draws, weights)
+    start_fails = np.array([trial.fails(found) for found in before])
     facts = {
+        "start_fails": ("sample", start_fails),
         "start_capacity": start["capacity"],
-        "start_failure_probability": np.mean([trial.fails(found) for found in before]),
+        "start_failure_probability": start_fails.mean(),
         "search_failure_probability": failures / counts[0],
         "designs_tried": len(search.tried),
     }

@@ -15,7 +15,7 @@ from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.limits import own_limits
 from uie_cli.results.dataset import extended
-from uie_cli.results.finance import conditional_value_at_risk
+from uie_cli.results.finance import informed_objective
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 
@@ -83,9 +83,7 @@ def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runn
         # Who knows the scenario can still build the stochastic design, which within the gap may be the better one.
         known = sum(weight * result[f"scenario_{name}"].values for name, weight in goal.minimize.items())
         values = np.minimum([outcome.value for outcome in outcomes], known)
-        risk = float(result["risk_weight"]) * (result["weights"].sel(account="cvar").item() > 0)
-        tail = conditional_value_at_risk(values, draws.probability, float(result["risk_level"]))
-        informed = (1 - risk) * draws.probability @ values + risk * tail
-        result = extended(result, value_of_perfect_information=objective - informed)
+        informed, best = informed_objective(result, values), ("scenario", values)
+        result = extended(result, scenario_best_objective=best, value_of_perfect_information=objective - informed)
         error += max(abs(value - outcome.bound) for value, outcome in zip(values, outcomes, strict=True))
     return extended(result, value_error=error)

@@ -1,0 +1,67 @@
+"""What follows from the points of a front: a compromise, and what each step along it costs.
+
+`values` has a row for each point, with the minimised account first and the limited ones after it.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+SAME = 1e-6
+"""Of an account's size, the difference that counts as none."""
+OWN_WEIGHTS = "your weights"
+
+
+def normalised(values: NDArray) -> NDArray:
+    """Scale each account to 0 at its best point and 1 at its worst."""
+    ranges = np.ptp(values, axis=0)
+    return (values - values.min(axis=0)) / np.where(ranges > SAME * abs(values).max(axis=0), ranges, np.inf)
+
+
+def choose_weights(values: NDArray, objectives: list[str], compromise: str | dict[str, float]) -> NDArray:
+    """Return each account's weight. Equal ones pick the knee: the point farthest below the line between the ends."""
+    weights = np.ones(len(objectives))
+    if isinstance(compromise, dict):
+        weights = np.array([compromise.get(name, 0.0) for name in objectives])
+    elif compromise == "entropy" and len(values) > 1:
+        # An account whose merit is spread evenly over the points tells them apart least.
+        merit = 1 - normalised(values)
+        shares = merit / merit.sum(axis=0)
+        weights = 1 + (shares * np.log(np.where(shares > 0, shares, 1))).sum(axis=0) / np.log(len(values))
+    return weights / weights.sum()
+
+
+def is_compromise(values: NDArray, weights: NDArray) -> NDArray:
+    """Mark the one point with the least weighted sum, or the first of several."""
+    return np.arange(len(values)) == (normalised(values) @ weights).round(9).argmin()
+
+
+def rule_in_words(objectives: list[str], compromise: str | dict[str, float], weights: NDArray) -> str:
+    """Say by which rule and weights the compromise is picked."""
+    used = ", ".join(f"{name} {weight:.3g}" for name, weight in zip(objectives, weights, strict=True))
+    return f"{compromise if isinstance(compromise, str) else OWN_WEIGHTS}: {used}"
+
+
+def may_be_dominated(values: NDArray, bounds: NDArray) -> NDArray:
+    """Mark each point that another, better in the limited accounts, could match in the first within its gap."""
+    is_tighter = (values[None, :, 1:] <= values[:, None, 1:]).all(axis=2) & ~np.eye(len(values), dtype=bool)
+    return (is_tighter & (bounds <= values[:, :1])).any(axis=1)
+
+
+def step_costs(values: NDArray, objectives: list[str]) -> list[float]:
+    """Return the cost per further unit of the avoided account, from the nearest cheaper point."""
+    if objectives[0] != "cost":
+        return [np.nan] * len(values)
+    avoided, scaled, costs = values[:, avoided_account(objectives)], normalised(values), []
+    for k, row in enumerate(values):
+        before = np.flatnonzero((values[:, 0] < row[0]) & (avoided > avoided[k] + SAME * abs(avoided).max()))
+        if len(before):
+            other = before[np.linalg.norm(scaled[before] - scaled[k], axis=1).argmin()]
+            costs.append(float((row[0] - values[other, 0]) / (avoided[other] - avoided[k])))
+        else:
+            costs.append(np.nan)
+    return costs
+
+
+def avoided_account(objectives: list[str]) -> int:
+    """Return the position of CO2 among the limited accounts, or else that of the first of them."""
+    return objectives.index("co2") if "co2" in objectives[1:] else 1

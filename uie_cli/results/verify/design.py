@@ -1,0 +1,85 @@
+"""The figures that are reported with one design."""
+
+import numpy as np
+
+from uie_cli.case.inputs.builder import unit_text
+from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.results.audit.operation import PROCESSES, has_running_units
+from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.complete import ac_flows, loss_error
+from uie_cli.results.corrections import corrections_since
+from uie_cli.results.dataset import is_like_objective
+from uie_cli.results.finance import finance, saving_weights
+from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
+from uie_cli.results.verify.compare import same, same_words
+
+LATER = ("capital_flow", "irr_timing")
+"""What a result of the first release lacks."""
+
+
+def appraisal(view: View) -> Misses:
+    """Work out the cash flow, NPV, IRR, payback, levelised cost and saving again."""
+    result, found = view.result, finance(view.result)
+    skipped = [name for name in LATER if name not in result and "corrections" not in result.attrs]
+    if any(correction.name == "payback" for correction in corrections_since(result)):
+        skipped += ["payback", "payback_over_reference"]  # they follow the earlier rule, which `verify` names
+    money = 1e-3 * float(abs(found["cash_flow"]).max())
+    sizes = {"cash_flow": money, "capital_flow": money, "npv": money, "irr": 1e-3, "payback": 1e-3, "saving": 1}
+    sizes["levelised_cost"] = 1e-3 * abs(found["levelised_cost"])
+    for name in (name for name in found if name not in skipped):
+        yield from same(view, name, found[name], sizes.get(name.removesuffix("_over_reference"), 0))
+
+
+def proof(view: View) -> Misses:
+    """Check that the weights are those of the objective that is named, and that no other figure beats its bound."""
+    name, risk = view("minimize").item(), float(view.get("risk_weight", "", 0))
+    stated = dict(zip(view("account", "account"), view("weights", "account"), strict=True))
+    if name == "weighted":
+        weights = {account: stated[account] for account in ACCOUNTS} | {"cost": stated["cost"] + stated["cvar"]}
+        if sum(weight > 0 for weight in weights.values()) < 2:
+            yield "minimize: a weighted objective needs two accounts"
+    elif name == "1 - saving":
+        weights = saving_weights(view.result)
+    else:
+        weights = {"cost": 1.0, "revenue": -1.0} if name == "-npv" else {name: 1.0}
+    weights |= {"cost": weights.get("cost", 0) * (1 - risk), "cvar": weights.get("cost", 0) * risk}
+    yield from same(view, "weights", [weights.get(account, 0) for account in stated])
+    for bound, objective in (("typical_bound", "typical_objective"), ("bound", "foresight_objective")):
+        if view.has(objective):
+            yield from view.at_most(f"{bound} of {objective}", "", view(bound), view(objective), 0)
+
+
+def running_units(view: View) -> Misses:
+    """Check that running units are given only where the case counts them. The audit has checked those."""
+    yield from same(view, "running_units", np.where(has_running_units(view), view("running_units", PROCESSES), np.nan))
+
+
+def true_flows(view: View) -> Misses:
+    """Work out what follows from the true voltages and pressures, which the audit has checked."""
+    if view.has("loss_error"):
+        yield from same(view, "loss_error", loss_error(view), 1e-3)
+    if view.has("voltage"):
+        yield from same(view, "true_flow", ac_flows(view, view.result["true_flow"].values), view.power)
+
+
+def prices(view: View) -> Misses:
+    """Check that no price is given where none was found, and none for a limit that the case does not set."""
+    is_absent = view("price_method").item().startswith("none")
+    for name in PRICES:
+        price, limit = view.result[name].values, name.removesuffix("_price")
+        if is_absent:
+            yield from same(view, name, np.nan)
+        elif view.has(limit) and not view.has(limit.replace("total_", "expected_")):
+            is_free = np.isinf(view(limit, PRICES[name].dims)) & ~np.isnan(price)
+            yield from same(view, name, np.where(is_free, 0, price))
+
+
+def units(view: View) -> Misses:
+    """Check that each output is labelled with the unit that it has in the file's own units."""
+    attrs = view.result.attrs
+    for name, entry in (LAYOUT | SAMPLED).items():
+        if view.has(name) and (variable := view.result.variables[name]).dtype.kind == "f":
+            # A sweep whose runs have different objectives labels them all like its first.
+            others = [LAYOUT[account].unit for account in ACCOUNTS] if is_like_objective(name) else []
+            if variable.attrs.get("units") not in [unit_text(attrs, unit) for unit in others]:
+                yield from same_words(f"the unit of {name}", variable.attrs.get("units"), unit_text(attrs, entry.unit))
