@@ -2,7 +2,7 @@
 
 import pytest
 from feature_cases import feature
-from helpers import ROOT, load, near, run, solved, values
+from helpers import ROOT, load, near, run, solved, uie, values, written
 
 GRID = """time: {steps: 1, years: %s}
 economics: {discount_rate: 0.1}
@@ -105,3 +105,9 @@ def test_typical_days_and_outages_keep_the_growth():
     case = case % ("{2020: 2}", "{value: {hour: [1, 0, 2, 1]}, growth: 0.5}, outage_rate: 0.1")
     outcome = run(case)
     assert values(-outcome.result["cash_flow"]) == near([0.9 * 48 + 4800, 0.9 * 72 + 4800, 0])
+
+
+def test_a_bill_that_cannot_be_kept_is_named_with_its_calendar_year(here):
+    """All 4 must be bought, which costs 90 in the last year."""
+    case = feature("growth")[1].replace("capacity: 4", "capacity: 0").replace("bill: 45", "bill: 70")
+    assert "limits.bill in year 2022 cannot be met" in " ".join(uie("solve", written(here, case)).stderr.split())

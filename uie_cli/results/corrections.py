@@ -57,7 +57,7 @@ def _pays_back_otherwise(result: xr.Dataset) -> bool:
 
 def _outlives(result: xr.Dataset) -> bool:
     view = View(result)
-    is_built = view("built", SLOTS).any(axis=1)
+    is_built = view("built", SLOTS).sum(axis=1) > 0
     is_built[view.pointer("store", "store", "asset")] |= view("built_energy", TANKS).any(axis=1)
     return bool((is_built & ends_inside(view).any(axis=2)).any())
 

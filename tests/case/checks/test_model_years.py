@@ -1,7 +1,10 @@
 """Warnings for what happens inside a model year, and that the model year which they name mends it."""
 
 import pytest
-from helpers import ROOT, load, near, solved
+from helpers import ROOT, SMALL, load, near, solved
+
+from uie_cli.case.document.compose import Changes
+from uie_cli.case.load import load_case
 
 FAULTS = ROOT / "tests" / "faults"
 CASE = """time: {years: {2030: 10, 2040: 10}, seasons: {all: 8760}, steps: 1}
@@ -45,6 +48,7 @@ def test_the_start_of_a_limit():
         (case() + "groups: {g: {members: [t], max_capacity: {value: 1, starts: 2036}}}", "holds from 2040", 2036),
         (case(price="{year: {2037: 100, 2038: 200}}"), "comes to 200 in 2038, but counts as 100", 2038),
         (case(price="{value: {year: {2031: 100, 2032: 300}}, growth: 1 %}"), "but counts as", 2032),
+        (case(price="{year: {2030: 100, 2031: 120}}"), "comes to 120 in 2031", 2031),
         (case(demand="{file: d.csv, column: d}"), "comes to 3 in 2034", 2034),
         (case(demand="{year: {2030: 9, 2040: 0}}"), "comes to 0.9 in 2039", 2035),
     ],
@@ -66,6 +70,7 @@ def test_a_limit_that_starts_inside_the_last_model_year_never_holds():
         case(price="{value: 100, growth: 9 %}"),
         case(price="{year: {2039: 100, 2040: 900}}"),
         case(demand="{value: 1, growth: 1 %}"),
+        case(demand={"year": {year: 1 + 0.4 * (year % 2) for year in range(2030, 2050)}}),
         case(keys="grant: {year: {2031: 0.9, 2032: 0}}").replace("lifetime: 20", "lifetime: 7"),
         case(keys="availability: {value: 0.9, growth: 1 %}"),
     ],
@@ -79,3 +84,11 @@ def test_a_start_cost_that_is_never_paid():
     assert "start_cost: is never paid" in warnings(text)[0]
     mended = text.replace("unit_size: 1", "unit_size: 1, min_load: 0.1")
     assert (warnings(mended), solved(mended)["cost"].item()) == ([], near(481800))
+
+
+def test_no_shipped_case_or_variant_gets_such_a_warning():
+    for file in (*(ROOT / "cases").glob("*/case.yaml"), *SMALL.glob("*.yaml")):
+        loaded = load_case(file)
+        variants = loaded.case.variants if max(loaded.grid.spans) > 1 else ()
+        each = [loaded, *(load_case(file, Changes(variant=name)) for name in variants)]
+        assert [str(found) for one in each for found in one.warnings if "model year" in str(found)] == []

@@ -17,7 +17,9 @@ from uie_cli.case.values.money import RATES, is_investment, mentions
 from uie_cli.case.values.reader import Reader
 
 STEEP = 0.25
-"""Of a value's size: by how much it may be off over a model year, or jump inside one, without a warning."""
+"""By how much of its size a value may be off over a model year without a warning."""
+STEP = (0.1, 0.25)
+"""A change in one year is a step from these shares on: of the value's size, and of all its changes over the horizon."""
 MOST_CELLS = 2e7
 """A value is not laid over all calendar years to check it if that could take more numbers than this."""
 
@@ -26,9 +28,9 @@ def warn_within_model_years(case: Case, values: dict[Key, Array], reader: Reader
     grid, document = reader.grid, reader.document
     if max(grid.spans) == 1:
         return
-    for key, asset in case.assets().items():
-        _retirements(asset, key, grid, document)
-        _building(asset, key, grid, document)
+    for entry, asset in case.assets().items():
+        _retirements(asset, entry, grid, document)
+        _building(asset, entry, grid, document)
     # The years between may leave a key's range, and a table has been commented on already.
     quiet = Reader(replace(document, errors=[], warnings=[]), grid, reader.converter)
     quiet.tables.files = reader.tables.files
@@ -47,8 +49,8 @@ def warn_within_model_years(case: Case, values: dict[Key, Array], reader: Reader
 
 def _retirements(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:
     for k, old in enumerate(asset.existing):
-        end = end_of(old, asset, grid)
-        if math.isfinite(end) and (year := grid.model_year_around(end := math.ceil(end - 1e-9))) is not None:
+        end = math.ceil(min(end_of(old, asset, grid), 1e9) - 1e-9)
+        if (year := grid.model_year_around(end)) is not None:
             message = f"ends in {end}, but works until {grid.last_of(year)}, since {grid.describe(year)}"
             document.warn((*key, "existing", k, "retires" if old.age is None else "age"), message, grid.split_at(end))
 
@@ -78,8 +80,12 @@ def _steep_change(key: Key, used: Array, true: Array, grid: Grid, document: Docu
     off = abs(true - used).mean(axis=(1, 2, 3))
     parts = np.split(np.arange(len(off)), np.cumsum(grid.spans)[:-1])
     size = max(abs(array[part]).mean() for part in parts for array in (used, true))
-    errors = [max(off[part].mean(), abs(np.diff(off[part])).max(initial=0)) for part in parts]
-    if max(errors) <= STEEP * size:
+    step = max(STEP[0] * size, STEP[1] * abs(np.diff(true, axis=0)).mean(axis=(1, 2, 3)).sum())
+    errors = [
+        off[part].mean() * (off[part].mean() > STEEP * size or abs(np.diff(off[part])).max(initial=0) > step)
+        for part in parts
+    ]
+    if not max(errors):
         return
     year, part = grid.years[int(np.argmax(errors))], parts[int(np.argmax(errors))]
     own = off[part]

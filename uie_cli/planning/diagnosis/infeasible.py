@@ -225,7 +225,10 @@ class _Diagnosis:
     def place(self, name: str, at: tuple[int, ...]) -> str:
         labels, pairs = self.system.lp.constraints[name].labels, self.system.rows[name]
         parts = [] if pairs is None else [f"of {_label(pairs, at[0])}"]
-        for dim, k in list(zip(labels.dims, at, strict=True))[pairs is not None :]:
+        position = dict(list(zip(labels.dims, at, strict=True))[pairs is not None :])
+        if "within" in position:
+            parts.append(f"in year {labels['year'].values[position.pop('year')] + position.pop('within')}")
+        for dim, k in position.items():
             parts += [f"in {dim} {labels[dim].values[k]}"] * (labels.sizes[dim] > 1 and dim in self.inputs.dims)
         return "".join(f" {part}" for part in parts)
 

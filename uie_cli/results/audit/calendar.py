@@ -15,7 +15,7 @@ def renewal(view: View) -> Misses:
     ending, working, year = ends_inside(view), works(view), view("year", "year")
     built, renewed, standing = view("built", SLOTS), _renewed(view), view("capacity", SLOTS)
     yield from view.at_most("renewed is negative", SLOTS, 0, renewed)
-    yield from view.at_most("renewed beyond what was built", SLOTS, renewed, built * ending.any(axis=2)[:, None])
+    yield from view.at_most("renewed beyond what was built", SLOTS, renewed, built * ending.max(axis=2)[:, None])
     units = np.where(view("unit_size", SLOTS) > 0, renewed / view("unit_size", SLOTS), 0)
     yield from view.equal("part of a unit renewed", SLOTS, units - np.round(units), 0, 10)
     first = year + view.each("lead_time", "asset", 1)
@@ -29,8 +29,8 @@ def renewal(view: View) -> Misses:
 def growth(view: View) -> Misses:
     """Check that each growing price is the discounted mean of its calendar years, and the bill in each of them."""
     for name in (str(name) for name in view.result.data_vars if str(name).endswith("_growth")):
-        if "hour" not in (dims := view.result[name].dims):  # typical days rescale each year's hours on their own
-            others = " ".join(str(dim) for dim in dims if dim not in ("year", "within"))
+        if "hour" not in (own := view.result[name].dims):  # typical days rescale each year's hours on their own
+            others = " ".join(str(dim) for dim in own if dim not in ("year", "within"))
             mean = (view(name, f"{others} year within") * year_shares(view)).sum(axis=-1)
             yield from view.equal("the mean of a price's growth", f"{others} year", mean, 1, 1)
     if view.has("import_price_growth") or view.has("bill_limit_growth"):
@@ -69,7 +69,7 @@ def by_scenario(view: View, name: str, dims: str, absent: float) -> NDArray:
     return array if has_within else array[..., None]
 
 
-def ends_inside(view: View) -> NDArray[np.bool_]:
+def ends_inside(view: View) -> NDArray:
     """Return whether a life ends inside a model year under `upfront`, over (asset, year of building, year)."""
     year, life = view("year", "year"), view.each("lifetime", "asset", 2)
     end = year[:, None] + view.each("lead_time", "asset", 2) + life * (1 + 1e-9)
@@ -79,7 +79,7 @@ def ends_inside(view: View) -> NDArray[np.bool_]:
 def _renewed(view: View) -> NDArray:
     if view.has("renewed"):
         return view("renewed", SLOTS)
-    return view("built", SLOTS) * ends_inside(view).any(axis=2)[:, None]
+    return view("built", SLOTS) * ends_inside(view).max(axis=2)[:, None]
 
 
 def renewal_payments(view: View) -> Iterator[tuple[int, int, NDArray, NDArray]]:

@@ -16,6 +16,7 @@ from uie_cli.planning.fingerprint import WORDS, fingerprint
 from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
+from uie_cli.results.corrections import CORRECTIONS
 from uie_cli.results.files import read_result, write_result
 from uie_cli.results.layout import RESULT_FORMAT
 from uie_cli.results.output import Kind, Output, is_among, new_folder
@@ -28,7 +29,8 @@ def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
     """All that decides a finished run's answer."""
     design = goal.design is not None and fingerprint(goal.design.drop_attrs())
     asked = (goal.stages, goal.name, goal.caps, goal.probe, design, options.gap, options.strategy, options.solver)
-    return hashlib.sha256(repr((__version__, fingerprint(inputs), asked)).encode()).hexdigest()[:32]
+    rules = [correction.name for correction in CORRECTIONS]
+    return hashlib.sha256(repr((__version__, rules, fingerprint(inputs), asked)).encode()).hexdigest()[:32]
 
 
 def _is_run(file: Path) -> bool:
