@@ -17,6 +17,7 @@ from uie_cli.results.finance import finance
 
 @np.errstate(all="ignore")
 def completed(result: xr.Dataset) -> xr.Dataset:
+    """Return the result with its finance, the errors of its approximations, and its true flows."""
     view, found = View(result), finance(result)
     if "is_curved" in result:
         found["curve_error"] = curve_error(view)
@@ -29,6 +30,7 @@ def completed(result: xr.Dataset) -> xr.Dataset:
 
 @np.errstate(all="ignore")
 def with_true_flows(result: xr.Dataset) -> xr.Dataset:
+    """Solve the true AC and gas flows for what each region draws, and return the result with them."""
     view, junctions = View(result), grids.JUNCTIONS.split()
     taken, flow = grids.drawn(view), np.full(view("sent_back", LINKS).shape, np.nan)
     voltage, pressure = np.full(taken.shape, np.nan + 0j), np.full(taken.shape, np.nan)

@@ -40,7 +40,7 @@ class Correction:
 
 
 def _pays_back_otherwise(result: xr.Dataset) -> bool:
-    """Whether a stored payback follows from the yearly sums of the cash flow, and differs from today's."""
+    """Return whether a stored payback follows from the yearly sums of the cash flow, and differs from today's."""
     worth, today = (1 + float(result["discount_rate"])) ** -result["elapsed"].values.astype(float), finance(result)
     for suffix in ("", "_over_reference") if "reference_cost" in result else ("",):
         balance, before = np.cumsum(result[f"cash_flow{suffix}"].values * worth), 0.0
@@ -89,7 +89,10 @@ def _keeps_a_remainder(result: xr.Dataset) -> bool:
 
 
 def _scales_a_derived_value(result: xr.Dataset) -> bool:
-    """Whether a sweep, by the run's name, or an uncertain factor changes panels' availability or buildings' demand."""
+    """Return whether a sweep or an uncertain factor changes panels' availability or buildings' demand.
+
+    A sweep's run tells that by its name.
+    """
     case = _written(result)
     derived = [f"technologies.{name}.availability" for name, t in case.get("technologies", {}).items() if "panels" in t]
     derived += ["demand."] * ("buildings" in case)

@@ -12,7 +12,7 @@ from uie_cli.results.layout import LAYOUT, RESULT_FORMAT, SAMPLED
 
 
 def make_result(inputs: xr.Dataset, answer: dict[str, Any]) -> xr.Dataset:
-    """`answer` holds entries of the layout; the result has the labels in the order of the inputs."""
+    """Join the inputs and an `answer` of the layout's entries into a result, with labels in the inputs' order."""
     variables = {name: array.assign_attrs(role="input").variable for name, array in inputs.data_vars.items()}
     attrs = {"result_format": RESULT_FORMAT, "uie_version": __version__}
     attrs["corrections"] = " ".join(correction.name for correction in CORRECTIONS)
@@ -21,7 +21,7 @@ def make_result(inputs: xr.Dataset, answer: dict[str, Any]) -> xr.Dataset:
 
 
 def extended(result: xr.Dataset, **answer: Any) -> xr.Dataset:
-    """The result with further entries of the layout, or new values for some."""
+    """Return the result with further entries of the layout, or with new values for some."""
     found = xr.Dataset(answer)
     found = found.reindex({dim: result.indexes[dim] for dim in found.indexes if dim in result.indexes})
     minimized = found["minimize"] if "minimize" in found else result.get("minimize", xr.DataArray(""))

@@ -11,7 +11,7 @@ SAME = 1e-6
 
 
 def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
-    """Each difference is the second less the first."""
+    """Compare the figures, designs and inputs of two results. Each difference is the second less the first."""
     found: dict[str, Any] = {
         "figures": {name: _pair(first[name].item(), second[name].item()) for name in (*TOTALS, "gap")}
     }
@@ -48,7 +48,7 @@ def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
 
 
 def _is_same(one: xr.DataArray, other: xr.DataArray) -> bool:
-    """For the labels that both have."""
+    """Return whether two inputs agree at the labels that both have."""
     one, other = xr.align(one, other, join="inner")
     return bool((one == other).all())
 

@@ -14,11 +14,12 @@ NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "se
 
 
 def finite(value: Any) -> float | None:
-    """JSON has no infinity and no NaN."""
+    """Return a number for JSON, or None for infinity and NaN, which JSON lacks."""
     return float(value) if math.isfinite(value) else None
 
 
 def figures(result: xr.Dataset) -> dict[str, Any]:
+    """Return the headline figures of one design or evaluation."""
     if "sample" in result.dims:
         return figures_of_samples(result)
     singles = [name for name, entry in (FINANCE | FEATURES | UNCERTAIN).items() if not entry.dims and name in result]
@@ -43,7 +44,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
 
 
 def figures_of_samples(result: xr.Dataset) -> dict[str, Any]:
-    """Of an evaluation."""
+    """Return an evaluation's probability of failure, its distributions, and its ranking of the factors."""
     singles = [name for name, entry in SAMPLED.items() if not entry.dims and name in result]
     names = [name for name in SAMPLED if name.startswith("sample_") and name in result and name != "sample_gap"]
     ranking = zip(
@@ -69,7 +70,10 @@ def _plain(value: Any) -> Any:
 
 
 def spread(values: NDArray, probability: NDArray | None = None) -> dict[str, Any]:
-    """Without `probability` they are samples, and their mean gets a 95 % confidence interval."""
+    """Return the mean, standard deviation and quantiles of the values.
+
+    Without `probability` they are samples, and their mean gets a 95 % confidence interval.
+    """
     known = np.isfinite(values)
     if not known.any():
         return dict.fromkeys(("mean", "sd", "min", "p05", "median", "p95", "max"))
@@ -83,13 +87,13 @@ def spread(values: NDArray, probability: NDArray | None = None) -> dict[str, Any
 
 
 def asset_names(result: xr.Dataset) -> NDArray:
-    """Each asset's name in the case: the sizes of a catalogue share one."""
+    """Return each asset's name in the case. The sizes of a catalogue share one."""
     own = result["asset"].values
     return np.where(result["catalogue"].values != "", result["catalogue"].values, own) if "catalogue" in result else own
 
 
 def capacities(result: xr.Dataset, name: str = "capacity") -> dict[str, dict[str, float]]:
-    """Asset to model year to its total over all places."""
+    """Return each asset's total over all places, by model year."""
     totals, names = result[name].values.sum(axis=1), asset_names(result)
     years = [str(year) for year in result["year"].values]
     return {
@@ -99,12 +103,12 @@ def capacities(result: xr.Dataset, name: str = "capacity") -> dict[str, dict[str
 
 
 def no_figures(status: str, seconds: float, bound: float = -math.inf) -> dict[str, Any]:
-    """The same keys for a run without a design."""
+    """Return the keys of `figures` for a run without a design."""
     return {"status": status, **dict.fromkeys(NUMBERS), "bound": finite(bound), "seconds": seconds, "capacity": {}}
 
 
 def figures_of_many(dataset: xr.Dataset, list_name: str) -> dict[str, Any]:
-    """Each member's figures, with what the study says of it and of each asset."""
+    """Return each member's figures, with what the study says of it and of each asset."""
     dim, results = dataset.attrs["members"], members(dataset)
     own = [name for name, array in dataset.data_vars.items() if array.attrs.get("role") == OWN and name != "attributes"]
     listed = []
@@ -121,26 +125,26 @@ def figures_of_many(dataset: xr.Dataset, list_name: str) -> dict[str, Any]:
 
 
 def mean_capacities(result: xr.Dataset) -> NDArray[np.float64]:
-    """Each asset's capacity in all places, averaged over the horizon."""
+    """Return each asset's capacity in all places, averaged over the horizon."""
     span = result["year_span"].values
     return result["capacity"].values.sum(axis=1) @ span / span.sum()
 
 
 def annual_energy(dataset: xr.Dataset, power: xr.DataArray) -> xr.DataArray:
-    """Energy in a calendar year of a power that may lack the dimensions along which it is constant."""
+    """Return a calendar year's energy of a power, which may lack the dimensions along which it is constant."""
     hours = dataset["repeats"] * dataset["step_hours"]
     daily = power.sum("hour") if "hour" in power.dims else power * dataset.sizes["hour"]
     return (daily * hours).sum("season")
 
 
 def unserved_energy(result: xr.Dataset) -> dict[str, float]:
-    """Carrier to the energy not served over the horizon."""
+    """Return the energy not served over the horizon, by carrier."""
     energy = (annual_energy(result, result["unserved"]) * result["year_span"]).sum(["region", "year"])
     return dict(zip(map(str, energy["carrier"].values), energy.values.tolist(), strict=True))
 
 
 def supplied_energy(result: xr.Dataset) -> dict[tuple[str, str], float]:
-    """What each import, technology and store gives of each carrier in a mean year."""
+    """Return what each import, technology and store gives of each carrier in a mean year."""
     span, names = (
         result["year_span"] / result["year_span"].sum(),
         dict(zip(result["asset"].values, asset_names(result), strict=True)),

@@ -37,6 +37,7 @@ def write_result(result: xr.Dataset, out: Output | Path) -> None:
 
 
 def read_result(path: Path) -> xr.Dataset:
+    """Load a stored result whole. Raises InputError for any other file, and for a later format."""
     fix = "Give a file that uie wrote."
     try:
         with LABELLED_WORK:

@@ -16,7 +16,7 @@ TIMINGS = {when: f"income and running costs at the {when} of each year" for when
 
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
-    """The layout's entries, from the accounts."""
+    """Work out the cash flow and its appraisal from the accounts, as entries of the layout."""
     worth, capital = present_worth(result), capital_flow(result)
     flow = running_flow(result) + capital
     served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"]).values
@@ -36,7 +36,7 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
 
 
 def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
-    """The accounts times these add up to 1 - saving (Wang et al., eqs. 2 to 5)."""
+    """Return the weights with which the accounts add up to 1 - saving (Wang et al., eqs. 2 to 5)."""
     counted = [name for name in ACCOUNTS if f"saving_weight_{name}" in inputs]
     return {name: float(inputs[f"saving_weight_{name}"] / inputs[f"reference_{name}"]) for name in counted}
 
@@ -55,7 +55,7 @@ def _appraised(flow: NDArray, capital: NDArray, worth: NDArray, paid_at: str) ->
 
 
 def internal_rate(flow: NDArray) -> tuple[float, str]:
-    """NaN, with the reason, unless exactly one rate makes the flow worth nothing."""
+    """Return the one rate at which the flow is worth nothing, or else NaN with the reason."""
     if not (flow > 0).any() or not (flow < 0).any():
         return np.nan, "the cash flow never changes its sign"
 
@@ -88,6 +88,7 @@ def payback(at_once: NDArray, yearly: NDArray) -> float:
 
 
 def conditional_value_at_risk(costs: NDArray, probability: NDArray, level: float) -> float:
+    """Return the mean of the highest costs, which together have the probability 1 - `level`."""
     order = np.argsort(-costs)
     tail = np.diff(np.minimum(np.cumsum(probability[order]), 1 - level), prepend=0)
     return float(tail @ costs[order] / tail.sum())

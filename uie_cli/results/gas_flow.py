@@ -17,7 +17,10 @@ def flows_and_pressures(
     held: float,
     taken: NDArray,
 ) -> tuple[NDArray, NDArray]:
-    """Over (pipe, step) as `ratio` is, and over (junction, step) as `taken` is; NaN in a step that has no flow."""
+    """Solve a gas network for its flows over (pipe, step) and its pressures over (junction, step).
+
+    `ratio` and `taken` have those shapes. A step that has no solution gets NaN.
+    """
     width = max(1, MOST_NUMBERS // (len(start) + len(taken)) ** 2)
     parts = [
         _solve(start, end, factor * held, use * held, ratio[:, k : k + width].T, source, taken[:, k : k + width].T)
@@ -29,7 +32,7 @@ def flows_and_pressures(
 def _solve(
     start: NDArray, end: NDArray, factor: NDArray, use: NDArray, ratio: NDArray, source: int, taken: NDArray
 ) -> tuple[NDArray, NDArray]:
-    """Steps first, with pressures as shares of the source's."""
+    """Solve the network's equations, with the steps as the first axis and pressures as shares of the source's."""
     (steps, junctions), pipes = taken.shape, len(start)
     size = abs(taken).max() or 1.0
     stiffness, pipe, rows = (size / factor) ** 2, np.arange(pipes), pipes + np.arange(junctions)

@@ -4,7 +4,7 @@ import math
 
 
 def number(value: float) -> str:
-    """Four figures or all whole ones, with no exponent."""
+    """Write a number with four figures, or all its whole ones, and no exponent."""
     if not math.isfinite(value):
         return "-"
     places = max(0, 3 - math.floor(math.log10(abs(value)))) if abs(value) >= 1e-9 else 0
@@ -13,5 +13,5 @@ def number(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded up, so that a gap never looks smaller than it is."""
+    """Write a share in per cent, rounded up so that a gap never looks smaller than it is."""
     return f"{math.ceil(round(share * 1e4, 3)) / 100:.2f} %" if math.isfinite(share) else "-"

@@ -40,7 +40,7 @@ class Output:
 
     @property
     def target(self) -> Path:
-        """The file that is replaced. A link stays a link."""
+        """Return the file that is replaced, so that a link stays a link."""
         return Path(os.path.realpath(self.path))
 
     def check(self) -> None:

@@ -14,6 +14,7 @@ MOST_RETRIES = 40
 
 
 def require_pandapower() -> Any:
+    """Import pandapower, or raise InputError with the extra to install."""
     try:
         return library("pandapower")
     except ImportError:
@@ -23,7 +24,7 @@ def require_pandapower() -> Any:
 def voltages(
     start: NDArray, end: NDArray, impedance: NDArray, charging: NDArray, source: int, held: float, loads: NDArray
 ) -> NDArray:
-    """Complex, over (bus, step) as the complex `loads` are; NaN in a step that has no flow.
+    """Solve an AC network for its complex voltages over (bus, step), with NaN in a step that has no solution.
 
     Impedances are per unit of power. Each step is an island of one network, so that many are solved at once.
     """

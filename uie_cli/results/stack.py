@@ -14,7 +14,10 @@ OWN = "member"
 
 
 def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any], **facts: Sequence[Any]) -> xr.Dataset:
-    """A member without a result is None, and has only its `facts`. Inputs that all share are kept once."""
+    """Join results along `dim`, keeping once the inputs that all share.
+
+    A member without a result is None, and has only its `facts`.
+    """
     present = [result for result in results if result is not None]
     axes = dict.fromkeys(name for result in present for name in result.coords)
     coords = {name: _union([r.variables[name].values for r in present if name in r.coords]) for name in axes}
@@ -44,7 +47,10 @@ def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any],
 
 
 def _own_facts(result: xr.Dataset, shared: dict[Any, Any], data: dict[Any, xr.Variable], dim: str) -> str:
-    """A member's own attributes, and the dimensions of each variable that it has fewer of, or lacks (null)."""
+    """Return as JSON a member's own attributes, and the dimensions of each variable that it has fewer of.
+
+    A variable that it lacks has null.
+    """
     stacked = {name: set(variable.dims) - {dim} for name, variable in data.items() if variable.attrs.get("role") != OWN}
     own = {name: result.variables[name].dims if name in result else None for name in stacked}
     shapes = {name: dims for name, dims in own.items() if dims is None or set(dims) != stacked[name]}
@@ -52,7 +58,7 @@ def _own_facts(result: xr.Dataset, shared: dict[Any, Any], data: dict[Any, xr.Va
 
 
 def members(dataset: xr.Dataset) -> dict[str, xr.Dataset]:
-    """The results that a file holds, by their labels. An ordinary result is its own one member, labelled ''."""
+    """Return the results that a file holds, by their labels. An ordinary result is its own one member, labelled ''."""
     dim = dataset.attrs.get("members", "")
     if dim not in dataset.dims:
         return {"": dataset}

@@ -10,7 +10,7 @@ from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.numbers import number, percent
 
 PARTS = {
-    "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed upkeep", "variable_om": "Variable upkeep",
+    "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed O&M", "variable_om": "Variable O&M",
     "starts": "Starts", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
     "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Connections", "carbon": "Carbon price",
     "bonus": "Fuel bonus", "salvage": "Salvage value", "renewal": "Renewals",
@@ -20,17 +20,19 @@ TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "
 
 
 def amount(result: xr.Dataset, name: str) -> str:
+    """Write a single figure with its unit."""
     unit = result[name].attrs.get("units", "1")
     return f"{number(result[name].item())} {unit}".removesuffix(" 1")
 
 
 def horizon(dataset: xr.Dataset) -> str:
+    """Write the calendar years that a case spans."""
     first, years = int(dataset["year"][0]), int(dataset["year_span"].sum())
     return "one year" if years == 1 else f"{first} to {int(dataset['year'][-1] + dataset['year_span'][-1]) - 1}"
 
 
 def verdict(result: xr.Dataset) -> str:
-    """What is proven, and by which method."""
+    """Say what is proven, and by which method."""
     name, gap, bound = (result[name].item() for name in ("minimize", "gap", "bound"))
     best, limit = (
         f"least {name.replace('co2', 'CO2').replace('weighted', 'weighted sum').replace('_', ' ')}",
@@ -76,7 +78,7 @@ def verdict(result: xr.Dataset) -> str:
 
 
 def findings(result: xr.Dataset) -> list[str]:
-    """All beyond the design and its cost."""
+    """Say in sentences all that a result holds beyond its design and its cost."""
     unserved = {name: energy for name, energy in unserved_energy(result).items() if energy > 0}
     lines = [f"CO2: {amount(result, 'co2')}. Water: {amount(result, 'water')}."]
     how = "Expected energy not supplied," if "is_out" in result else "Unserved"
@@ -210,7 +212,7 @@ def _uncertain(result: xr.Dataset) -> list[str]:
 
 
 def sample_findings(result: xr.Dataset) -> list[str]:
-    """Of an evaluation."""
+    """Say in sentences how a design fared in an evaluation."""
     found = figures_of_samples(result)
     name, value, (low, high) = found["target"], found["target_value"], found["failure_interval"]
     side = "at least" if name in ("npv", "saving") else "at most"

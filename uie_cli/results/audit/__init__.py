@@ -59,11 +59,12 @@ class Failure:
 
 
 def checks_for(result: xr.Dataset) -> dict[str, Callable[[View], Misses]]:
+    """Return the audit's checks for a design, or those for an evaluation."""
     return dict(SAMPLE_CHECKS) if "sample" in result.dims else CHECKS
 
 
 def audit(result: xr.Dataset, only: Collection[str] | None = None) -> list[Failure]:
-    """Everything that is wrong with a result; nothing if it is valid."""
+    """Return everything that is wrong with one result; nothing if it is valid."""
     view, failures = View(result), []
     for name, check in checks_for(result).items():
         if only is not None and name not in only:
@@ -77,7 +78,7 @@ def audit(result: xr.Dataset, only: Collection[str] | None = None) -> list[Failu
 
 
 def audit_all(dataset: xr.Dataset) -> list[Failure]:
-    """The audit of a file, which may hold many results."""
+    """Audit each result that a file holds."""
     try:
         results = members(dataset)
     except (KeyError, ValueError, TypeError) as error:

@@ -17,6 +17,7 @@ Priced = tuple[str, str, str, NDArray]
 
 
 def costs(view: View) -> Misses:
+    """Check the cost of each item, year, kind and scenario against the design and its flows."""
     sizes = view.result.sizes
     expected = np.zeros((sizes["item"], sizes["year"], len(COST_KINDS)))
     each = np.zeros((sizes.get("scenario", 0), sizes["year"]))
@@ -38,6 +39,7 @@ def costs(view: View) -> Misses:
 
 
 def totals(view: View) -> Misses:
+    """Check each account other than cost, by year, in total and in each scenario."""
     for account, ((amounts, each), typical) in _annual_accounts(view).items():
         weight = _year_weights(view, account)
         yield from view.equal(f"annual {account}", "year", view(f"annual_{account}", "year"), amounts, typical)
@@ -51,6 +53,7 @@ def totals(view: View) -> Misses:
 
 
 def limits(view: View) -> Misses:
+    """Check that each account keeps its limits."""
     in_each = bool(view.get("every_scenario", "", False))
     dims = "scenario " * in_each
     for account, ((expected, each), typical) in _annual_accounts(view).items():
@@ -70,6 +73,7 @@ def limits(view: View) -> Misses:
 
 
 def finance(view: View) -> Misses:
+    """Check that the cash flow fits the accounts, and the NPV, IRR, payback and saving fit it."""
     elapsed, rate = view("elapsed", "elapsed"), float(view("discount_rate"))
     worth = float(view("revenue") - view("cost"))
     for suffix in ("", "_over_reference") if view.has("reference_cost") else ("",):
@@ -93,7 +97,7 @@ def finance(view: View) -> Misses:
 
 
 def proof(view: View) -> Misses:
-    """A bound cannot be proven again from the file, but it must fit the figures beside it."""
+    """Check that objective, bound, gap and status fit together. The bound itself cannot be proven from the file."""
     objective, bound, gap, status = float(view("objective")), float(view("bound")), view("gap"), view("status").item()
     parts = view("weights", "account") * [view.get(name, "", 0) for name in view("account", "account")]
     yield from view.equal("objective", "", objective, parts.sum(), 1e-3 * abs(parts).sum())
@@ -115,13 +119,13 @@ def _year_weights(view: View, account: str) -> NDArray:
 
 
 def _per_year(view: View, flows: NDArray, weight: NDArray | float = 1.0) -> Amounts:
-    """Of flows over (thing, region, year, season, hour)."""
+    """Add up flows over (thing, region, year, season, hour) to amounts in a calendar year."""
     expected, each = view.yearly(flows.sum(axis=(1, 4)) * view("step_hours"))
     return expected * weight, None if each is None else each * weight
 
 
 def _priced(view: View, name: str, dims: str, amounts: NDArray, paid: NDArray) -> Amounts:
-    """A price of the design times amounts over (thing, place, year), paid over (thing, that year, year)."""
+    """Multiply a price of the design by amounts over (thing, place, year), paid over (thing, that year, year)."""
     if not view.has("probability"):
         return np.einsum("apv,avy->ay", view.get(name, dims, 0) * amounts, paid), None
     varies = view.has(name) and "scenario" in view.result[name].dims
@@ -211,7 +215,7 @@ def priced_flows(view: View) -> list[Priced]:
 
 
 def _cost_parts(view: View) -> list[tuple[str, str, Amounts]]:
-    """Discounted costs: their kind, whose they are, and their amounts."""
+    """Return each discounted cost with its kind and the dimension of its owners."""
     parts, weight = _design_costs(view), _year_weights(view, "cost")
     for kind, name, dims, flows in priced_flows(view):
         paid = np.where(flows == 0, 0, view(name, dims)) * flows  # demand that must be met has an infinite price
@@ -230,7 +234,7 @@ def _plant_co2(view: View) -> list[tuple[NDArray, NDArray]]:
 
 
 def _annual_accounts(view: View) -> dict[str, tuple[Amounts, float]]:
-    """Each account by year, with the size against which a figure near zero is judged."""
+    """Return each account by year, with the size against which a figure near zero is judged."""
     imported = view("imported", BUYS)
     parts = {
         "co2": [(view("import_co2", BUYS), imported), *_plant_co2(view)],

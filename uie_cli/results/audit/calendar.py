@@ -43,6 +43,7 @@ def growth(view: View) -> Misses:
 
 
 def years_within(view: View) -> NDArray:
+    """Return the numbers, from 0, of the calendar years inside the longest model year."""
     return np.arange(view.result.sizes.get("within", int(view("year_span", "year").max())))
 
 

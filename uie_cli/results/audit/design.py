@@ -10,7 +10,7 @@ TANKS = "store region year"
 
 
 def works(view: View) -> NDArray[np.bool_]:
-    """Over (asset, year of building, year)."""
+    """Return whether what is built in one year works in another, over (asset, year of building, year)."""
     year = view("year", "year")
     first = year[None, :, None] + view.each("lead_time", "asset", 2)
     return (first <= year) & (year < first + view.each("lifetime", "asset", 2))
@@ -37,6 +37,7 @@ def paying(view: View, price_name: str, amounts: NDArray) -> NDArray[np.bool_]:
 
 
 def capacity(view: View) -> Misses:
+    """Check that capacity is what exists plus what is built and still works, within its limits."""
     built, standing, allowed = view("built", SLOTS), view("capacity", SLOTS), view("allowed", SLOTS)
     may_build = allowed & view("buildable", SLOTS)
     yield from view.at_most("built where nothing may be", SLOTS, built, np.where(may_build, np.inf, 0))
@@ -61,6 +62,7 @@ def capacity(view: View) -> Misses:
 
 
 def whole_units(view: View) -> Misses:
+    """Check that assets with a unit size are built in whole units, and no more of them than allowed."""
     size = view("unit_size", SLOTS)
     units = np.where(size > 0, view("built", SLOTS) / size, 0)
     # The distance itself is compared, or a large count would be forgiven a fraction.
@@ -73,6 +75,7 @@ def whole_units(view: View) -> Misses:
 
 
 def retirement(view: View) -> Misses:
+    """Check that capacity closes only where it may or is replaced, and stays closed."""
     if not view.has("retired"):
         return
     retired, standing, built, size = (view(name, SLOTS) for name in ("retired", "capacity", "built", "unit_size"))
@@ -98,6 +101,7 @@ def retirement(view: View) -> Misses:
 
 
 def space(view: View) -> Misses:
+    """Check that the assets of each region fit its space. A link counts half at each end."""
     used = view("space_use", "asset space place year") * view("capacity", "asset space place year")
     by_place = np.moveaxis(used.sum(axis=0), 1, 0)
     total = by_place[view.pointer("region", "region", "place")]
@@ -109,10 +113,14 @@ def space(view: View) -> Misses:
 
 
 def gates(view: View) -> Misses:
+    """Check that imports flow only through connection points in use, and that these are few enough."""
     gate = view("gate", "imports region")
     flows = view("imported", f"imports {WHERE}").max(axis=(2, 3, 4), initial=0)
-    yield from view.equal("a gate is 0 or 1", "imports region", gate, gate > 0.5, 1)
+    yield from view.equal("a connection point is 0 or 1", "imports region", gate, gate > 0.5, 1)
     yield from view.at_most(
-        "import without a gate", "imports region", flows, np.where(gate > 0.5, np.inf, TOLERANCE * view.power)
+        "import without a connection point",
+        "imports region",
+        flows,
+        np.where(gate > 0.5, np.inf, TOLERANCE * view.power),
     )
-    yield from view.at_most("number of gates", "imports", gate.sum(axis=1), view("gates", "imports"), 1)
+    yield from view.at_most("number of connection points", "imports", gate.sum(axis=1), view("gates", "imports"), 1)

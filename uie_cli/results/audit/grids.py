@@ -13,31 +13,34 @@ LEVELS = {"ac": "voltage", "gas": "pressure"}
 
 
 def links_with(view: View, physics: str) -> NDArray[np.bool_]:
+    """Return which links belong to a network with this physics."""
     return view.of_assets("allowed", "network", "link") & (view.each("physics", "network") == physics)
 
 
 def junctions_with(view: View, physics: str) -> NDArray[np.bool_]:
+    """Return which regions lie at an end of such a link."""
     links = links_with(view, physics) * 1.0
     return at_end(view, links, "link_from") + at_end(view, links, "link_to") > 0
 
 
 def is_source(view: View) -> NDArray[np.bool_]:
+    """Return which region holds each network's voltage or pressure."""
     return view("network_source", JUNCTIONS) == view("region", JUNCTIONS)
 
 
 def ends(view: View, values: NDArray) -> tuple[NDArray, NDArray]:
-    """Values of the regions, at the two ends of each link."""
+    """Return the values of the regions at the two ends of each link."""
     return values[:, view.pointer("link_from", "link", "region")], values[:, view.pointer("link_to", "link", "region")]
 
 
 def drawn(view: View) -> NDArray:
-    """What each region takes from each network, by the result's balance. A compressor's gas is the network's own."""
+    """Return what each region takes from each network by the balance. A compressor's gas is the network's own."""
     arrived, sent = link_flows(view)
     return arrived - sent + at_end(view, view.get("compressor_gas", LINKS, 0.0), "link_from")
 
 
 def line_powers(view: View) -> tuple[NDArray, NDArray]:
-    """The complex power that enters each AC line at its two ends (Salimi et al., eq. 16)."""
+    """Return the complex power that enters each AC line at its two ends (Salimi et al., eq. 16)."""
     near, far = ends(view, view("voltage", JUNCTIONS) * np.exp(1j * view("voltage_angle", JUNCTIONS)))
     current = (near - far) / (view("resistance", LINKS) + 1j * view("reactance", LINKS))
     shunt, is_ac = 0.5j * view("charging", LINKS), links_with(view, "ac")
@@ -47,7 +50,7 @@ def line_powers(view: View) -> tuple[NDArray, NDArray]:
 
 
 def true_draws(view: View, physics: str) -> NDArray:
-    """What each region takes from the network by the true flow; complex for AC."""
+    """Return what each region takes from the network by the true flow. For AC it is complex."""
     if physics == "ac":
         near, far = line_powers(view)
         return -sum(
@@ -62,12 +65,14 @@ def true_draws(view: View, physics: str) -> NDArray:
 
 
 def level_error(view: View, physics: str) -> float:
+    """Return the largest difference between a true and a modelled voltage or, as a share, pressure."""
     true, planned = (view(name + LEVELS[physics], JUNCTIONS) for name in ("", "model_"))
     error = abs(true - planned) / (true if physics == "gas" else 1)
     return float(np.where(junctions_with(view, physics), error, 0).max())
 
 
 def kirchhoff(view: View) -> Misses:
+    """Check that the flows of a DC network follow its angles."""
     if view.has("physics") and (is_dc := links_with(view, "dc")).any():
         reactance = view("reactance", LINKS) / view("reactance", LINKS).max(axis=1, keepdims=True)
         near, far = ends(view, view("angle", JUNCTIONS))
@@ -79,6 +84,7 @@ def kirchhoff(view: View) -> Misses:
 
 
 def true_flows(view: View) -> Misses:
+    """Check that the stored voltages, pressures and flows solve the true equations."""
     for physics, what in LEVELS.items():
         if not view.has("physics") or not links_with(view, physics).any() or np.isnan(level_error(view, physics)):
             continue  # a flow that was not found fails the limits
@@ -99,6 +105,7 @@ def true_flows(view: View) -> Misses:
 
 
 def true_limits(view: View) -> Misses:
+    """Check that the true voltages, pressures and flows keep their limits."""
     for physics, what in LEVELS.items():
         if view.has("physics") and (is_own := links_with(view, physics)).any():
             least, most = view(f"min_{what}", JUNCTIONS), view(f"max_{what}", JUNCTIONS)

@@ -18,6 +18,7 @@ MOST_LINE_LOSS = 0.3
 
 
 def numbers(view: View) -> Misses:
+    """Check that every decision is finite, and that none but `flow` is negative."""
     for name, entry in DECISIONS.items():
         values = view(name, entry.dims)
         if name == "running_units":
@@ -28,7 +29,7 @@ def numbers(view: View) -> Misses:
 
 
 def on_piece(view: View, name: str, dims: str) -> NDArray:
-    """A process's rated output, bent by the straight piece of its curve that it runs on; over (`dims`, WHERE)."""
+    """Return a process's rated output, bent by the piece of its curve that it runs on, over (`dims`, WHERE)."""
     output = view("output", f"{dims} {WHERE}")
     if not view.has("is_curved"):
         return output
@@ -38,7 +39,7 @@ def on_piece(view: View, name: str, dims: str) -> NDArray:
 
 
 def per_rated(view: View, flows: NDArray) -> NDArray:
-    """Flows over (process, .., WHERE), divided by the efficiency of the rated carrier."""
+    """Divide flows over (process, .., WHERE) by the efficiency of the rated carrier."""
     efficiency = view("efficiency", f"process carrier {WHERE}")
     rated = efficiency[np.arange(len(flows)), view.pointer("rated_on", "process", "carrier")]
     on_input = (view.each("rated_on", "process") == view.each("process_input", "process")) & (rated == 0)
@@ -47,12 +48,12 @@ def per_rated(view: View, flows: NDArray) -> NDArray:
 
 
 def fuel_use(view: View) -> NDArray:
-    """What each process takes in; for a source, what it would take."""
+    """Return what each process takes in, or what it would take if it has no input."""
     return per_rated(view, on_piece(view, "input", "process"))
 
 
 def made(view: View) -> NDArray:
-    """What each technology gives, over (technology, carrier, WHERE)."""
+    """Return what each technology gives, over (technology, carrier, WHERE)."""
     given = view("efficiency", f"process carrier {WHERE}") * per_rated(
         view, on_piece(view, "output", "process carrier")
     )
@@ -60,10 +61,12 @@ def made(view: View) -> NDArray:
 
 
 def owners(view: View) -> NDArray[np.intp]:
+    """Return the position of each process's technology."""
     return view.pointer("process_technology", "process", "technology")
 
 
 def conversion(view: View) -> Misses:
+    """Check that each technology's flows follow its efficiencies, within its available capacity."""
     takes = view("process_input", "process")[:, None] == view("carrier", "carrier")
     used = takes[..., None, None, None, None] * fuel_use(view)[:, None]
     if view.has("auxiliary"):
@@ -87,6 +90,7 @@ def has_running_units(view: View) -> NDArray[np.bool_]:
 
 
 def loads(view: View) -> Misses:
+    """Check that whole units run, each between its minimum load and its availability."""
     owner = owners(view)
     size = view.each("unit_size", "asset")[view.pointer("technology", "technology", "asset")]
     least, running, output = view("min_load", PLANTS), view("running_units", PROCESSES), view("output", PROCESSES)
@@ -106,11 +110,13 @@ def loads(view: View) -> Misses:
 
 
 def networks(view: View) -> Misses:
+    """Check that no link carries more than its working capacity."""
     for name in ("sent_forward", "sent_back"):
         yield from view.at_most(f"{name} within capacity", LINKS, view(name, LINKS), view.working("network", "link"))
 
 
 def trade(view: View) -> Misses:
+    """Check that imports and exports keep their `max` and regions, and that each peak is the highest flow."""
     for word, dims in (("import", BUYS), ("export", SELLS)):
         most = np.where(view(f"{word}_allowed", dims), view(f"{word}_max", dims), 0) * ~view.get(
             f"{word}_is_out", dims, False
@@ -124,6 +130,7 @@ def trade(view: View) -> Misses:
 
 
 def one_way(view: View) -> Misses:
+    """Check that no store, link or trade runs both ways in one step, unless the case allows it."""
     for kind, dims, there, back in (
         ("store", STORES, "charge", "discharge"),
         ("network", LINKS, "sent_forward", "sent_back"),
@@ -143,7 +150,7 @@ def one_way(view: View) -> Misses:
 
 
 def by_held_carrier(view: View, name: str, usual: str) -> NDArray:
-    """The stores' charge or discharge, over (store, carrier, WHERE)."""
+    """Return the stores' charge or discharge, over (store, carrier, WHERE)."""
     other = view.get("carrier_in", "store season", "")
     held = np.where(other == "", view.each(usual, "store", 1), other)
     is_held = held[:, None] == view("carrier", "carrier")[:, None]
@@ -151,7 +158,7 @@ def by_held_carrier(view: View, name: str, usual: str) -> NDArray:
 
 
 def link_flows(view: View) -> tuple[NDArray, NDArray]:
-    """What arrives in, and what is sent from each region, over (network, WHERE)."""
+    """Return what arrives in each region, and what is sent from it, over (network, WHERE)."""
     length = view.of_assets("length", "network", "link")
     share = view("network_efficiency", LINKS) * (1 - view("loss_per_km", LINKS)) ** length
     if view.has("resistance"):
@@ -165,21 +172,24 @@ def link_flows(view: View) -> tuple[NDArray, NDArray]:
 
 
 def at_end(view: View, flows: NDArray, end: str) -> NDArray:
+    """Add up the flows of links in the regions at one of their ends."""
     return view.add_up(flows.swapaxes(0, 1), view.pointer(end, "link", "region"), "region").swapaxes(0, 1)
 
 
 def by_carrier(view: View, flows: NDArray, name: str, dim: str) -> NDArray:
+    """Add up flows along `dim` by the carrier that the input `name` gives each."""
     return view.add_up(flows, view.pointer(name, dim, "carrier"), "carrier")
 
 
 def brought_in(view: View) -> NDArray:
-    """All supply but the technologies', over NODES."""
+    """Return all supply but the technologies', over NODES."""
     supply = view("unserved", NODES) + by_carrier(view, view("imported", BUYS), "import_carrier", "imports")
     supply += by_held_carrier(view, "discharge", "store_carrier").sum(axis=0)
     return supply + by_carrier(view, link_flows(view)[0], "network_carrier", "network")
 
 
 def balance(view: View) -> Misses:
+    """Check that supply meets use, and that demand is shed and surplus dumped only where the case allows."""
     demand, unserved, dumped = (view(name, NODES) for name in ("demand", "unserved", "dumped"))
     converted = view("flow", DECISIONS["flow"].dims)
     use = demand + dumped - converted.clip(max=0).sum(axis=0)

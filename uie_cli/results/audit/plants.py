@@ -15,7 +15,7 @@ GROUPS = "group year"
 
 
 def curve_error(view: View) -> float:
-    """The largest share by which a flow is off its true curve, with the running units of a piece at equal load."""
+    """Return the largest share by which a flow is off its true curve, with a piece's units at equal load."""
     loads, factors = view("load", "load"), view("part_load", "process carrier load")
     size = view("unit_size", "asset")[view.pointer("process_technology", "process", "asset")]
     output, running, worst = view("output", PROCESSES), np.nan_to_num(view("running_units", PROCESSES)), 0.0
@@ -31,11 +31,13 @@ def curve_error(view: View) -> float:
 
 
 def curves(view: View) -> Misses:
+    """Check the stated error of the part-load curves."""
     if view.has("is_curved"):
         yield from view.equal("the stated error of the curves", "", view("curve_error"), curve_error(view), 1)
 
 
 def following(view: View) -> Misses:
+    """Check that a technology which follows a carrier's demand makes no surplus, and goes before other supply."""
     if not view.has("follows"):
         return
     follows, given, owner = view("follows", "technology"), made(view), owners(view)
@@ -57,7 +59,7 @@ def following(view: View) -> Misses:
 
 
 def _least_flow(view: View) -> tuple[NDArray, NDArray]:
-    """Each technology's least load, and what one unit then gives of the carrier that it follows."""
+    """Return each technology's least load, and what one unit then gives of the carrier that it follows."""
     owner, starts = owners(view), view.get("load_from", "process", 0)
     first = np.array([min(np.flatnonzero(owner == k), key=lambda p: starts[p]) for k in range(owner.max() + 1)])
     least = np.maximum(view("min_load", PLANTS), starts[first].reshape(-1, 1, 1, 1, 1))
@@ -101,12 +103,14 @@ def group_supply(view: View) -> tuple[NDArray, NDArray]:
 
 
 def energy_limits(view: View) -> Misses:
+    """Check the limits on a year's imports, output and unserved energy."""
     for name, dims, flows in limited_flows(view):
         if not name.startswith("group_"):
             yield from view.at_most(name, dims, view.limited(flows), view(name, dims), view.yearly_energy)
 
 
 def groups(view: View) -> Misses:
+    """Check each group's limits on its capacity, its energy and its share."""
     if not view.has("group_carrier"):
         return
     members = view("group_has_asset", "group asset")

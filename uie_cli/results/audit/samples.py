@@ -7,6 +7,7 @@ from uie_cli.results.audit.view import Misses, View
 
 
 def samples(view: View) -> Misses:
+    """Check the design, and that the failures and their share follow from the samples' figures."""
     for check in (design.capacity, design.whole_units, design.retirement, design.space):
         yield from check(view)
     name, target = view("target").item(), float(view("target_value"))

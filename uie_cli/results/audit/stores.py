@@ -8,20 +8,21 @@ from uie_cli.results.audit.view import Misses, View
 
 
 def _changes(view: View) -> tuple[NDArray, NDArray]:
-    """The share of its level that a store keeps in each step, and what it gains."""
+    """Return the share of its level that a store keeps in each step, and what it gains."""
     charge, discharge, hours = view("charge", STORES), view("discharge", STORES), float(view("step_hours"))
     spent = np.where(discharge == 0, 0, discharge / view("discharge_efficiency", STORES))
     return (1 - view("standing_loss", STORES)) ** hours, hours * (view("charge_efficiency", STORES) * charge - spent)
 
 
 def _carries(view: View) -> NDArray[np.bool_]:
-    """By store and region. A year of one season is a cycle like any other."""
+    """Return where a store carries energy on, by store and region. A year of one season is a plain cycle."""
     carry = view.get("carry", "store region", "")
     is_chain = (carry == "years") | ((carry == "seasons") & (view.result.sizes.get("visit", 1) > 1))
     return is_chain & view.of_assets("allowed", "store")[..., 0, 0, 0]
 
 
 def storage(view: View) -> Misses:
+    """Check that each level follows the flows, and that levels and flows keep to the capacities."""
     level, room, (kept, change) = view("level", STORES), view("energy_capacity", STORES), _changes(view)
     # The change is compared, or a large level would hide a leak.
     actual = level - np.roll(level, 1, axis=-1) * kept
@@ -37,7 +38,7 @@ def storage(view: View) -> Misses:
 
 
 def carry(view: View) -> Misses:
-    """Walks through every repeat of every season of every calendar year."""
+    """Check the carried levels by walking through the repeats of every season of every calendar year."""
     if not (carries := _carries(view)).any():
         return
     kept, change = (values[carries] for values in _changes(view))

@@ -9,7 +9,7 @@ from uie_cli.results.audit.view import Misses, View
 
 
 def outage_probabilities(view: View) -> tuple[NDArray, NDArray]:
-    """Of each season's outage by year, for the result's own design; and of more than one at once."""
+    """Return the probability of each season's outage by year for this design, and that of several at once."""
     size, standing = view("unit_size", SLOTS), view("capacity", SLOTS)
     units = np.where(size > 0, np.round(standing / size), standing > 1e-9 * standing.max(initial=0))
     rate, cut = (
@@ -24,10 +24,12 @@ def outage_probabilities(view: View) -> tuple[NDArray, NDArray]:
 
 
 def not_supplied(view: View) -> NDArray:
+    """Return the expected unserved energy, by carrier and year."""
     return view.yearly(view("unserved", NODES).sum(axis=(1, 4)) * view("step_hours"))[0]
 
 
 def outages(view: View) -> Misses:
+    """Check that the outages have this design's probabilities, and the energy not supplied in them."""
     if view.has("outage_rate"):
         (each, left_out), share = outage_probabilities(view), view("outage_share", "season year")
         yield from view.equal("the probability of an outage", "season year", np.where(each > 0, share, 0), each, 1e-3)
@@ -37,6 +39,7 @@ def outages(view: View) -> Misses:
 
 
 def scenarios(view: View) -> Misses:
+    """Check the scenarios' probabilities, the repeats that follow from them, and the CVaR."""
     if not view.has("scenario_repeats"):
         return
     probability, cost = view("probability", "scenario"), view("scenario_cost", "scenario")

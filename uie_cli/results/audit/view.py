@@ -21,7 +21,7 @@ class View:
         self.result = result
 
     def __call__(self, name: str, dims: str = "") -> NDArray:
-        """A variable over exactly these dimensions, repeated along those that it lacks."""
+        """Return a variable over exactly these dimensions, repeated along those that it lacks."""
         if name not in self.result.variables:
             raise ValueError(f"it has no variable '{name}'")
         sizes = {dim: self.result.sizes[dim] for dim in dims.split()}
@@ -31,7 +31,7 @@ class View:
         return name in self.result.variables
 
     def get(self, name: str, dims: str, absent: Any) -> NDArray:
-        """A variable that only some cases have."""
+        """Return a variable that only some cases have, or else `absent` in its shape."""
         return (
             self(name, dims)
             if self.has(name)
@@ -39,7 +39,7 @@ class View:
         )
 
     def working(self, kind: str, where: str = "region") -> NDArray:
-        """Capacity that has not failed, over (kind, where, year, season) and shaped to broadcast over the steps."""
+        """Return the capacity that has not failed, over (kind, where, year, season), to broadcast over the steps."""
         capacity = self.of_assets("capacity", kind, where)
         if not self.has("is_out"):
             return capacity
@@ -51,20 +51,20 @@ class View:
         return np.where(is_out, np.where(size > 0, (capacity - size).clip(min=0), 0), capacity)
 
     def yearly(self, amounts: NDArray) -> tuple[NDArray, NDArray | None]:
-        """Amounts in one run of each (.., year, season), over a calendar year: expected, and in each scenario."""
+        """Add up amounts in one run of each (.., year, season) to a calendar year: expected, and by scenario."""
         expected = (amounts * self("repeats", "year season")).sum(axis=-1)
         if not self.has("scenario_repeats"):
             return expected, None
         return expected, np.einsum("...ys,kys->...ky", amounts, self("scenario_repeats", "scenario year season"))
 
     def limited(self, flows: NDArray) -> NDArray:
-        """A year's energy as limits count it: its expectation, or its most in any scenario."""
+        """Return a year's energy as limits count it: its expectation, or its most in any scenario."""
         expected, each = self.yearly(flows.sum(axis=-1) * self("step_hours"))
         return each.max(axis=-2) if each is not None and self.get("every_scenario", "", False) else expected
 
     @property
     def yearly_energy(self) -> float:
-        """The size against which a year's energy near zero is judged."""
+        """Return the size against which a year's energy near zero is judged."""
         return (
             0.01
             * self.power
@@ -73,7 +73,7 @@ class View:
         )
 
     def each(self, name: str, dim: str, extra: int = 4) -> NDArray:
-        """One number for each label of `dim`, shaped to broadcast over `extra` further axes."""
+        """Return one number for each label of `dim`, shaped to broadcast over `extra` further axes."""
         return self(name, dim).reshape(-1, *[1] * extra)
 
     def position(self, dim: str, names: Any) -> NDArray[np.intp]:
@@ -81,16 +81,16 @@ class View:
         return np.array([index[name] for name in names], dtype=np.intp)
 
     def pointer(self, name: str, dim: str, target: str) -> NDArray[np.intp]:
-        """Where on `target` the name points that each label of `dim` has."""
+        """Return the position on `target` of the name that each label of `dim` has in the variable `name`."""
         return self.position(target, self(name, dim))
 
     def of_assets(self, name: str, kind: str, where: str = "region") -> NDArray:
-        """A variable over (asset, place, year), for one kind of asset, shaped to broadcast over the steps."""
+        """Return a variable over (asset, place, year) for one kind of asset, to broadcast over the steps."""
         picked = np.ix_(self.pointer(kind, kind, "asset"), self.pointer(where, where, "place"))
         return self(name, "asset place year")[picked][..., None, None]
 
     def add_up(self, values: NDArray, groups: NDArray[np.intp], dim: str) -> NDArray:
-        """Sum along the first axis into the labels of `dim`."""
+        """Add up along the first axis into the labels of `dim`."""
         total = np.zeros((self.result.sizes[dim], *values.shape[1:]))
         for group, part in zip(groups, values, strict=True):
             total[group] += part
@@ -98,7 +98,7 @@ class View:
 
     @cached_property
     def power(self) -> float:
-        """A typical flow: the geometric mean of the demands, or of the exports where there is no demand."""
+        """Return a typical flow: the geometric mean of the demands, or of the exports where there is no demand."""
         for name in filter(self.has, ("demand", "exported")):
             flows = self.result[name].values
             if len(flows := flows[np.isfinite(flows) & (flows > 0)]):
