@@ -26,7 +26,8 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
     found["capital_flow"] = xr.DataArray(capital, {"elapsed": np.arange(len(worth))})
     if "reference_cost" in result:
-        more = capital - np.asarray(result.get("reference_capital_flow", 0))
+        # A result of the first release does not say when its reference invests.
+        more = capital - np.asarray(result.get("reference_capital_flow", capital))
         extra = _appraised(flow - result["reference_cash_flow"].values, more, worth, paid_at)
         extra["levelised_cost"] = levelised - float(result["reference_levelised_cost"])
         found |= {f"{name}_over_reference": value for name, value in extra.items()}
