@@ -1,0 +1,302 @@
+"""Seeded small cases that between them use every key of the format, for the identity tests.
+
+A case is BASE, one of FRAMES, and some of TRAITS, merged in that order. `<1..3>` stands for a random number between
+the two. Every quantity has its own unit, so that a case means the same under any `units`. A new key joins a trait,
+or gets one of its own; a trait that only some frames can take names them.
+"""
+
+import random
+import re
+import zlib
+
+import yaml
+
+BASE = """
+format: 1
+name: identity
+units: {power: MW, currency: EUR, co2: t, water: m3}
+economics: {discount_rate: <0.01..0.08>}
+time: {seasons: {cold: 165, warm: 200}, steps: 3, step_hours: 8}
+carriers:
+  power: {co2: 0.4 t/MWh}
+  gas: {co2: 0.2 t/MWh}
+  heat: {}
+demand:
+  power: {hour: [<1..2>, <2..4>, <1..3>], unit: MW}
+  heat: {product: [{hour: [<2..5>, <1..3>, <2..5>], unit: MW}, {season: {cold: 1, default: <0.2..0.5>}}]}
+imports:
+  grid: {carrier: power, price: {hour: [<40..70>, <100..190>, <70..130>], unit: EUR/MWh}, water: 1 m3/MWh}
+  main: {carrier: gas, price: <30..50> EUR/MWh}
+  green: {carrier: power, price: <200..260> EUR/MWh, co2: 0 t/MWh, water: 0.3 m3/MWh, primary_energy: 0.5}
+technologies:
+  boiler: {input: gas, output: {heat: 0.9}, capex: <70..120> EUR/kW, lifetime: 20, max_capacity: 30 MW}
+  pump: {input: power, output: {heat: <2.5..3.5>}, capex: <400..900> EUR/kW, lifetime: 15, max_capacity: 20 MW}
+  chp:
+    {input: gas, output: {power: 0.38, heat: 0.45}, rated_on: power, capex: <600..1000> EUR/kW, lifetime: 15,
+     max_capacity: 4.5 MW}
+  pv:
+    {output: power, capex: <500..900> EUR/kW, lifetime: 25, max_capacity: 6 MW,
+     availability: {hour: [0, <0.3..0.5>, <0.05..0.15>]}}
+"""
+
+FRAMES = {
+    "pathway": """
+economics: {capital: upfront, salvage: true, invested_at: end}
+time: {years: {2030: 5, 2035: 20}, order: [warm, cold]}
+imports: {main: {price: {value: <30..50> EUR/MWh, growth: 2 %}}}
+technologies: {pump: {capex: {value: <600..900> EUR/kW, learning: 2 %, from: 2025}}}
+storage:
+  cavern: {carrier: gas, duration: 900, existing: [{capacity: 2 MW}], carry: years, initial_level: 300 MWh}
+""",
+    "district": """
+regions: {a: {x: 0, y: 0, space: {roof: <15000..40000> m2}}, b: {x: 1, y: <1..2>}}
+carriers: {heat: {lost_load: <400..900> EUR/MWh}, power: {lost_load: 900 EUR/MWh}}
+imports: {main: {max: 40 MW, gates: 1}, grid: {outage_rate: 1 %}}
+technologies: {boiler: {outage_rate: 3 %}, pv: {space: {roof: 6000 m2/MW}}}
+networks:
+  pipe:
+    {carrier: heat, links: all, detour: 1.2, capex: <20..50> EUR/kW/km, lifetime: 30, loss_per_km: 0.02,
+     efficiency: 0.99, simultaneous: true}
+""",
+    "grids": """
+regions: [a, b]
+time: {seasons: {cold: 365, warm: remove}}
+imports: {grid: {regions: [a]}, main: {regions: [a]}}
+networks:
+  cable:
+    {carrier: power, physics: ac, source: a, nominal_voltage: 20, power_factor: 0.97, source_voltage: 1.02,
+     min_voltage: 0.9, max_voltage: 1.1, existing: [{capacity: 15 MW, from: a, to: b}],
+     links: [{from: a, to: b, length: 2, resistance: 0.6, reactance: 0.5, charging: 1e-5}]}
+  pipeline:
+    {carrier: gas, physics: gas, source: a, source_pressure: 400, min_pressure: 200, max_pressure: 600,
+     existing: [{capacity: 40 MW}],
+     links: [{from: a, to: b, pipe_factor: 0.1 MW/kPa, compressor: {min_ratio: 1, max_ratio: 1.3, gas_use: 1e-4}}]}
+""",
+    "days": """
+time: {seasons: {all: 91.25, cold: remove, warm: remove}, steps: 12, typical_days: 2, start: "2025-01-03", zone: UTC}
+carriers: {cold: {lost_load: 300 EUR/MWh}}
+demand: {power: {file: loads.csv, column: power, unit: MW, scale: <0.8..1.2>}, heat: {sum: [1 MW, <0.1..1> MW]}}
+imports: {grid: {price: {clock: {Mon-Fri 08:00-16:00: <110..190> EUR/MWh, default: <50..80> EUR/MWh}}}}
+buildings:
+  office:
+    {floor_area: 60000, regions: [site], outdoor_temperature: {file: loads.csv, column: air}, irradiance: 100,
+     heating_setpoint: 19, cooling_setpoint: 24, heating: 0.9, cooling: 0.5, heat_loss: 1.1, solar_gain: 0.02,
+     schedule: 0.8, occupancy: 0.7, area_per_person: 20, fresh_air: 25, ventilation: 1.1, equipment: 10,
+     equipment_use: 0.6, base_load: 2, heat_carrier: heat, cooling_carrier: cold, electricity_carrier: power}
+technologies:
+  pump: {output: {heat: {cop: {source: {file: loads.csv, column: air}, sink: 55, carnot: 0.45}}}}
+  pv: {availability: remove, panels: {irradiance: {file: loads.csv, column: sun}, efficiency: 20 %, space: roof}}
+storage:
+  pit: {carrier: heat, capex: 10 EUR/kW, energy_capex: <1..3> EUR/kWh, lifetime: 25, carry: seasons}
+  ice: {carrier: cold, input: power, charge_efficiency: 2.5, duration: 8, capex: 90 EUR/kW, lifetime: 20}
+""",
+    "mesh": """
+regions:
+  {a: {latitude: 52, longitude: 5}, b: {latitude: 52.01, longitude: 5}, c: {latitude: 52, longitude: 5.02}}
+time: {seasons: {cold: 365, warm: remove}}
+imports: {grid: {regions: [a]}}
+technologies: {chp: {regions: [c]}, pv: {regions: [b]}, pump: {regions: [a, b]}}
+networks:
+  line:
+    {carrier: power, physics: dc, existing: [{capacity: 2 MW}], capex: <20..60> EUR/kW/km, lifetime: 40,
+     max_capacity: 20 MW, links: [{from: a, to: b, reactance: 2}, {from: b, to: c}, {from: a, to: c}]}
+""",
+    "business": """
+time: {years: [2030, 2035]}
+reference: {variant: plain, year: 2030, saving: {cost: 2, co2: 1}}
+variants: {plain: {technologies: {chp: remove, pv: remove}, groups: remove}}
+limits: {below_reference: {co2: <5..20> %}}
+""",
+}
+YEARS, ONE_SITE = ("pathway", "business"), ("pathway", "days", "business")
+DAILY = tuple(name for name in FRAMES if name != "days")
+SEASONS = ("pathway", "district", "business")
+ANY = tuple(FRAMES)
+
+TRAITS = {
+    "paid at the end": (ANY, "economics: {paid_at: end}"),
+    "carbon price": (ANY, "economics: {carbon_price: <20..90> EUR/t}"),
+    "own carbon prices": (ANY, """
+imports: {main: {carbon_price: <10..50> EUR/t}}
+technologies: {chp: {co2: 0.03 t/MWh, water: 0.2 m3/MWh, capture: <0.1..0.6>, carbon_price: 30 EUR/t}}"""),
+    "dumping": (ANY, "carriers: {heat: {dump: true}}"),
+    "lost load": (ANY, "carriers: {power: {lost_load: <150..600> EUR/MWh}}\nlimits: {unserved: {power: <0..300> MWh}}"),
+    "sales": (ANY, "carriers: {heat: {sale_price: <40..90> EUR/MWh}}"),
+    "gas by volume": (ANY, """
+carriers: {gas: {heating_value: 10.5 kWh/m3, primary_energy: 1.1, co2: 2 kg/m3}}"""),
+    "peak charge": (ANY, "imports: {grid: {peak_price: <20..90> EUR/kW/year}}"),
+    "connection": (ANY, "imports: {grid: {max: 12 MW, connection_cost: <10000..60000> EUR/year}}"),
+    "contract": (ANY, "imports: {contract: {carrier: power, price: 30 EUR/MWh, max_energy: <2000..9000> MWh}}"),
+    "export": (ANY, "exports: {feed: {carrier: power, price: <50..110> EUR/MWh, max: 2 MW}}"),
+    "resale": (("grids", "mesh"), """
+imports: {green: {simultaneous: true}}
+exports: {market: {carrier: power, price: 45 EUR/MWh, max: 1 MW, regions: [b], simultaneous: true}}"""),
+    "units": (ANY, "technologies: {chp: {unit_size: 1.5 MW, min_load: <0.3..0.6>, start_cost: <20..200> EUR}}"),
+    "fixed charges": (ANY, """
+technologies: {pump: {install_cost: <50000..300000> EUR, annual_cost: <1000..9000> EUR/year}}"""),
+    "a loose limit": (ONE_SITE, "technologies: {pv: {install_cost: <50000..200000> EUR, max_capacity: 2000 MW}}"),
+    "running costs": (ANY, """
+technologies:
+  boiler: {fixed_om: 3 EUR/kW/year, variable_om: 1 EUR/MWh, auxiliary: {power: 0.02}, min_capacity: 0.5 MW}
+  chp: {fuel_bonus: <1..4> EUR/MWh, max_energy: <4000..15000> MWh}"""),
+    "payments": (ANY, "technologies: {pump: {grant: <10..40> %}, chp: {fixed_om: -10 EUR/kW/year}}"),
+    "library": (ANY, """
+units: {exchange_rates: {USD: 0.9}}
+technologies: {rod: {use: electric_boiler, input: power, capex: 70 USD/kW, max_capacity: 5 MW}}"""),
+    "modes": (ONE_SITE, """
+carriers: {cold: {lost_load: 300 EUR/MWh}}
+demand: {cold: <0.3..1> MW}
+technologies:
+  reversible:
+    capex: <300..500> EUR/kW
+    lifetime: 18
+    unit_size: 0.5 MW
+    max_capacity: 2 MW
+    modes:
+      heating: {input: power, output: {heat: 2.6}, rated_on: heat, auxiliary: {gas: 0.01}}
+      cooling: {input: power, output: {cold: 4}}"""),
+    "catalogue": (ONE_SITE, """
+technologies:
+  engine:
+    {input: gas, output: {power: 0.42}, sizes: [0.6 MW, 1 MW], max_units: 2, lifetime: 12, install_cost: 40000 EUR,
+     capex: <300..600> EUR/kW}"""),
+    "curve by points": (("business", "mesh"), """
+technologies:
+  turbine:
+    {input: gas, output: {power: 0.4}, unit_size: 1 MW, existing: [{capacity: 1 MW}],
+     part_load: {power: {points: {0.5: 0.85, 1: 1}}}}"""),
+    "curves by polynomials": (("pathway",), """
+technologies:
+  cell:
+    {input: gas, output: {power: 0.45, heat: 0.3}, rated_on: power, unit_size: 0.5 MW, min_load: 0.8,
+     existing: [{capacity: 0.5 MW}], part_load: {power: {polynomial: [0.9, 0.1]}, heat: {flow_polynomial: [0, 1]}}}"""),
+    "following": (ONE_SITE, """
+technologies: {wood: {output: heat, existing: [{capacity: 0.3 MW}], variable_om: 60 EUR/MWh, follow: heat}}"""),
+    "closing": (ANY, """
+technologies:
+  old: {input: gas, output: {heat: 0.7}, existing: [{capacity: 2 MW}], fixed_om: <2..12> EUR/kW/year,
+        retire_early: true}"""),
+    "replacing": (ANY, """
+technologies:
+  coal: {output: heat, existing: [{capacity: 1.5 MW}], variable_om: 45 EUR/MWh, co2: 0.4 t/MWh, fixed_om: 9 EUR/kW/year}
+  straw: {output: heat, capex: <80..200> EUR/kW, lifetime: 20, variable_om: 30 EUR/MWh, replaces: {coal: 1}}"""),
+    "one region's plant": (("district", "mesh"), """
+technologies: {boiler: {existing: [{capacity: 1 MW, region: b}]}}"""),
+    "ageing": (YEARS, """
+technologies: {boiler: {existing: [{capacity: 2 MW, retires: 2035}, {capacity: 1 MW, age: 15}]}}"""),
+    "timing": (YEARS, """
+technologies: {pv: {lead_time: 5, last_year: 2030}, chp: {first_year: 2035}, pump: {max_build: 3 MW}}"""),
+    "trends": (YEARS, """
+imports: {green: {price: {year: {2030: 240, 2035: 150}, shape: parabolic, unit: EUR/MWh}}}
+limits: {water: {year: {2035: 20000}, starts: 2035, unit: m3}}"""),
+    "tank": (ANY, """
+storage:
+  tank:
+    {carrier: heat, duration: 8, capex: <20..60> EUR/kW, lifetime: 20, max_capacity: 4 MW, standing_loss: 0.5 %,
+     charge_efficiency: 0.95, min_level: 0.1, variable_om: 1 EUR/MWh}"""),
+    "battery": (ANY, """
+storage:
+  battery:
+    {carrier: power, capex: 100 EUR/kW, energy_capex: <80..160> EUR/kWh, lifetime: 12, max_capacity: 2 MW,
+     discharge_efficiency: 0.9, charge_from_imports: false, existing: [{capacity: 0.2 MW, energy: 1 MWh}]}"""),
+    "turning store": (SEASONS, """
+storage:
+  turning:
+    {carrier: heat, carrier_in: {warm: power}, duration: 8, existing: [{capacity: 0.4 MW}], simultaneous: true}"""),
+    "co2 limit": (ONE_SITE, "limits: {co2: <4000..9000> t}"),
+    "yearly limits": (ONE_SITE, "limits: {bill: 9e6 EUR, primary_energy: <30000..50000> MWh, water: 30000 m3}"),
+    "co2 budget": (("business",), "limits: {total_co2: <40000..70000> t}"),
+    "total limits": (ANY, """
+limits: {total_cost: 9e8 EUR, total_bill: 9e8 EUR, total_primary_energy: 9e6 MWh, total_water: 9e6 m3}"""),
+    "limits in every scenario": (ANY, "limits: {hold: in_every_scenario}"),
+    "group capacity": (ANY, """
+groups: {new: {members: [pump, chp], min_capacity: 0.5 MW, max_capacity: 25 MW, max_build: 20 MW}}"""),
+    "group shares": (ANY, """
+groups:
+  clean: {members: [pv, green], carrier: power, min_share: <15..45> %}
+  fossil: {members: [chp], carrier: power, max_share: <10..40> %, max_energy: 20000 MWh}"""),
+    "ac on a base": (("mesh",), """
+carriers: {spur: {}}
+demand: {spur: {region: {b: 0.5 MW, default: 0 MW}}}
+imports: {feeder: {carrier: spur, price: 80 EUR/MWh, regions: [a]}}
+networks:
+  spur:
+    {carrier: spur, physics: ac, source: a, base_power: 10 MW, existing: [{capacity: 5 MW}],
+     links: [{from: a, to: b, resistance: 0.01, reactance: 0.01}]}"""),
+}  # fmt: skip
+OBJECTIVES = ("cost", "co2", "npv", "cost", "water", "saving", "cost", "bill", "primary_energy", "npv", "cost")
+
+UNCERTAINTY = (
+    """
+uncertainty:
+  cold: {target: demand.heat, outcomes: [{name: mild, scale: <0.7..0.9>, probability: 0.6},
+                                         {name: harsh, scale: <1.1..1.4>, probability: 0.4}]}
+risk: {weight: <0.2..0.8>, level: 0.7}""",
+    """
+uncertainty:
+  load:
+    target: [demand.power]
+    per: season
+    outcomes: [{offset: <0.3..1.5> MW, probability: 0.3}, {probability: 0.7}]""",
+    """
+uncertainty:
+  market:
+    target: imports.green.price
+    outcomes:
+      - {value: <90..150> EUR/MWh, probability: 0.5}
+      - {values: {technologies.pump.capex: 300 EUR/kW, demand.power: 3.5 MW}, probability: 0.5}""",
+    """
+uncertainty:
+  cold: {target: demand.heat, scale: {distribution: normal, mean: 1, sd: 0.15, min: 0.6, max: 1.4}}
+  gas: {target: imports.main.price, value: {distribution: triangular, min: 25 EUR/MWh, mode: 40 EUR/MWh,
+        max: 90 EUR/MWh}, correlation: {cold: 0.5}}
+  load: {target: demand.power, offset: {distribution: uniform, min: 0 MW, max: 1 MW}}
+sampling: {samples: 32, scenarios: 2, seed: 3, method: sobol}""",
+)
+SHARE = 0.25
+"""Of the traits, what a case takes by chance. Each trait also has one frame that always takes it."""
+
+
+def identity_case(seed):
+    """Return a case without uncertainty, and the tables beside it."""
+    frame = list(FRAMES)[seed % len(FRAMES)]
+    parts = [BASE, FRAMES[frame]]
+    for name, (frames, text) in TRAITS.items():
+        is_home = frames[zlib.crc32(name.encode()) % len(frames)] == frame
+        if is_home or (frame in frames and random.Random(f"{seed} {name}").random() < SHARE):
+            parts.append(text)
+    case = merged(*(drawn(text, seed) for text in parts))
+    objective = OBJECTIVES[seed % len(OBJECTIVES)]
+    case["objective"] = "cost" if objective == "saving" and "reference" not in case else objective
+    rng = random.Random(seed)
+    rows = (f"{rng.uniform(1, 4):.2f},{rng.uniform(-5, 27):.1f},{k % 3 % 2 * rng.uniform(150, 600):.0f}" for k in range(12))
+    return case, {"loads.csv": "\n".join(["power,air,sun", *rows])}
+
+
+def uncertainty(seed, case):
+    """Return the sections that make a case uncertain."""
+    found = drawn(UNCERTAINTY[seed % len(UNCERTAINTY)], seed)
+    return found if case["objective"] not in ("npv", "saving") else merged(found, {"risk": "remove"})
+
+
+def drawn(text, seed):
+    rng = random.Random(f"{seed} {text}")
+    filled = re.sub(r"<([\d.]+?)\.\.([\d.]+)>", lambda m: f"{rng.uniform(float(m[1]), float(m[2])):.4g}", text)
+    return yaml.load(filled, yaml.BaseLoader)
+
+
+def merged(first, *others):
+    """Merge sections by key. A value replaces the one before it as a whole."""
+    found = dict(first)
+    for other in others:
+        for key, value in other.items():
+            if value == "remove":
+                found.pop(key, None)
+            elif isinstance(value, dict) and isinstance(found.get(key), dict) and not FORMS & {*value, *found[key]}:
+                found[key] = merged(found[key], value)
+            else:
+                found[key] = value
+    return found
+
+
+FORMS = {"hour", "product", "sum", "file", "value", "clock", "cop", "size"}
