@@ -19,6 +19,7 @@ from uie_cli.solver.progress import Progress
 
 ROOT = Path(__file__).parent.parent
 SMALL = ROOT / "cases" / "small"
+FAULTS = ROOT / "tests" / "faults"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="the public data is not at ../shared/data")
 

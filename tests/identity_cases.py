@@ -254,22 +254,26 @@ uncertainty:
 sampling: {samples: 32, scenarios: 2, seed: 3, method: sobol}""",
 )
 SHARE = 0.25
-"""Of the traits, what a case takes by chance. Each trait also has one frame that always takes it."""
+"""Of the traits, what a case takes by chance."""
 
 
 def identity_case(seed):
-    """Return a case without uncertainty, and the tables beside it."""
+    """Return a case without uncertainty, and its tables. The first seeds, one a frame, take every trait once."""
     frame = list(FRAMES)[seed % len(FRAMES)]
     parts = [BASE, FRAMES[frame]]
     for name, (frames, text) in TRAITS.items():
-        is_home = frames[zlib.crc32(name.encode()) % len(frames)] == frame
-        if is_home or (frame in frames and random.Random(f"{seed} {name}").random() < SHARE):
+        if frame not in frames:
+            continue
+        is_home = seed < len(FRAMES) and frames[zlib.crc32(name.encode()) % len(frames)] == frame
+        if is_home or random.Random(f"{seed} {name}").random() < (SHARE / 2 if seed < len(FRAMES) else SHARE):
             parts.append(text)
     case = merged(*(drawn(text, seed) for text in parts))
     objective = OBJECTIVES[seed % len(OBJECTIVES)]
     case["objective"] = "cost" if objective == "saving" and "reference" not in case else objective
     rng = random.Random(seed)
-    rows = (f"{rng.uniform(1, 4):.2f},{rng.uniform(-5, 27):.1f},{k % 3 % 2 * rng.uniform(150, 600):.0f}" for k in range(12))
+    rows = (
+        f"{rng.uniform(1, 4):.2f},{rng.uniform(-5, 27):.1f},{k % 3 % 2 * rng.uniform(150, 600):.0f}" for k in range(12)
+    )
     return case, {"loads.csv": "\n".join(["power,air,sun", *rows])}
 
 

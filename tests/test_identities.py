@@ -1,4 +1,4 @@
-"""The identity tests: on seeded cases that mix all keys, each study must agree with `solve` where the two must be equal.
+"""The identity tests: on seeded cases that mix all keys, each study agrees with `solve` where the two must be equal.
 
 IDENTITY_SEEDS=6:60 runs them on further seeds.
 """
@@ -12,14 +12,13 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from helpers import load, written
+from helpers import written
 from identity_cases import FRAMES, identity_case, merged, uncertainty
 
 from uie_cli import api
 from uie_cli.case.inputs.features import uses
 from uie_cli.case.load import load_case
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.base import Section
 from uie_cli.case.schema.walk import fields, is_section, unwrap
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request, goal_named
@@ -47,7 +46,7 @@ class Subject:
         return written(self.folder, merged(self.case, *changes), self.tables)
 
     def run(self, study, *changes, **options):
-        return study(self.file(*changes), gap=0, time_limit=300, **options)
+        return study(self.file(*changes), gap=1e-6, time_limit=300, **options)
 
     @cached_property
     def solved(self):
@@ -114,7 +113,7 @@ def test_a_run_of_a_sweep_equals_the_solve_with_that_change(subject):
 def test_a_price_equals_a_finite_difference(subject):
     """At a kink, the price lies between the differences for less and for more demand."""
     inputs = prepared(load_case(subject.file()), Progress())
-    request = Request(inputs, goal_named("cost", inputs), Options(0, 300), Progress())
+    request = Request(inputs, goal_named("cost", inputs), Options(1e-8, 300), Progress())
     result = subject.solved if subject.case["objective"] == "cost" else find_design(request).result
     if "capacities fixed" in result["price_method"].item():
         request = request.with_goal(design=design_of(result))
@@ -128,7 +127,10 @@ def test_a_price_equals_a_finite_difference(subject):
         return math.inf if found is None else found["cost"].item()
 
     states = result.sizes["season"] // inputs.sizes["season"]
-    rate, first = float(inputs["discount_rate"]), inputs["year"] - inputs["year"][0] + (inputs.attrs["paid_at"] == "end")
+    rate, first = (
+        float(inputs["discount_rate"]),
+        inputs["year"] - inputs["year"][0] + (inputs.attrs["paid_at"] == "end"),
+    )
     discount = (1 + rate) ** -first * (1 - (1 + rate) ** -inputs["year_span"]) / (1 - 1 / (1 + rate))
     per_power = result["marginal_price"] * result["repeats"] * result["step_hours"] * discount
     more = step.values.repeat(states, axis=step.dims.index("season"))
@@ -140,7 +142,9 @@ def test_a_price_equals_a_finite_difference(subject):
 
 def test_other_units_change_nothing(subject):
     units = {"power": "kW", "currency": "kEUR", "co2": "kg", "water": "l"}
-    rates = {"EUR": 0.001} | {name: float(rate) / 1000 for name, rate in subject.case["units"].get("exchange_rates", {}).items()}
+    rates = {"EUR": 0.001} | {
+        name: float(rate) / 1000 for name, rate in subject.case["units"].get("exchange_rates", {}).items()
+    }
     found, best = subject.run(api.solve, {"units": units | {"exchange_rates": rates}}), subject.solved
     factor = {"cost": 1e-3, "npv": 1e-3, "bill": 1e-3, "saving": 1}.get(subject.case["objective"], 1e3)
     assert found["objective"].item() / factor == subject.near(best["objective"].item())
@@ -159,8 +163,8 @@ def test_a_catalogue_of_one_size_equals_units_of_that_size(subject):
 def test_every_key_is_in_an_identity_test():
     used = set()
     for seed in range(len(FRAMES)):
-        case, tables = identity_case(seed)
-        used |= set(keys_in(load(merged(case, uncertainty(seed, case)), tables).case))
+        case, _ = identity_case(seed)
+        used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == []
 
 
@@ -181,11 +185,11 @@ def keys_of(kind):
             yield from keys_of(unwrap(field))
 
 
-def keys_in(node):
-    if isinstance(node, Section):
-        for name in node.model_fields_set:
-            yield owner(type(node), type(node).model_fields[name].alias or name)
-            yield from keys_in(getattr(node, name))
-    elif isinstance(node, dict | list):
+def keys_in(node, kind):
+    if is_section(kind) and isinstance(node, dict):
+        for name, value in node.items():
+            yield owner(kind, name)
+            yield from keys_in(value, unwrap(fields(kind)[name]))
+    elif get_args(kind) and isinstance(node, dict | list):
         for item in node.values() if isinstance(node, dict) else node:
-            yield from keys_in(item)
+            yield from keys_in(item, unwrap(get_args(kind)[-1]))

@@ -4,9 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
+from uie_cli.case.inputs.calendar import split_growth
+from uie_cli.case.inputs.features import uses
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.accounts import year_weight
+from uie_cli.results.audit.calendar import grown
+from uie_cli.results.audit.operation import BUYS
 from uie_cli.results.audit.plants import limited_flows
 from uie_cli.results.audit.view import View
 
@@ -15,25 +20,43 @@ NEAR = 1e-3
 """Of a limit, the room at which it counts as reached."""
 
 
+def account_limits(inputs: xr.Dataset) -> xr.Dataset:
+    """Return the inputs that limit the accounts. They may follow from a reference system too."""
+    return inputs[[name for name in (*ACCOUNT_LIMITS, "bill_limit_growth") if name in inputs]].drop_attrs(deep=False)
+
+
 def _uses(result: xr.Dataset) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
     """Yield each limit's name with what the result uses of it: in expectation, and in each scenario."""
+    view = View(result)
     for name in ACCOUNT_LIMITS:
         account = name.removesuffix("_limit")
         figure = account.removeprefix("total_") if account not in ACCOUNTS else f"annual_{account}"
-        yield name, result[figure], result.get(f"scenario_{figure}", result[figure])
-    view = View(result)
+        if name == "bill_limit" and uses(result).growing_bill:
+            mean, each = grown(view, "import_price", BUYS, view("imported", BUYS))
+            yield name, *_labelled("year within", mean, each, 0)
+        else:
+            yield name, result[figure], result.get(f"scenario_{figure}", result[figure])
     for name, dims, flows in limited_flows(view):
-        *things, year = dims.split()
-        mean, each = view.yearly(flows.sum(axis=-1) * view("step_hours"))
-        expected = xr.DataArray(mean, dims=dims.split())
-        yield name, expected, expected if each is None else xr.DataArray(each, dims=[*things, "scenario", year])
+        yield name, *_labelled(dims, *view.yearly(flows.sum(axis=-1) * view("step_hours")), -1)
+
+
+def _labelled(dims: str, mean: NDArray, each: NDArray | None, position: int) -> tuple[xr.DataArray, xr.DataArray]:
+    """Label an expectation and its scenarios, whose axis stands before that `position` of the `dims`."""
+    names = dims.split()
+    expected = xr.DataArray(mean, dims=names)
+    names.insert(position, "scenario")
+    return expected, expected if each is None else xr.DataArray(each, dims=names)
+
+
+def _limit(result: xr.Dataset, name: str) -> xr.DataArray:
+    return result[name] * result.get(f"{name}_growth", 1)
 
 
 def is_at_a_limit(result: xr.Dataset) -> bool:
     """Return whether a little more of some flow would break a limit."""
     in_each, energy = bool(result.get("every_scenario", False)), View(result).yearly_energy
     for name, expected, each in _uses(result):
-        used, limit = each if in_each else expected, result[name]
+        used, limit = each if in_each else expected, _limit(result, name)
         if name in SHARE_LIMITS:
             is_reached = (used >= -NEAR * energy) & (limit > 0) & (limit < 1)
         else:
@@ -62,15 +85,29 @@ def own_limits(result: xr.Dataset) -> list[xr.Dataset]:
     Of a limit in expectation, a scenario gets what it used in the result and what the result left over. So the
     result's own design keeps them, and any designs that keep them keep the limit together.
     """
-    limits = result[list(ACCOUNT_LIMITS)].drop_attrs(deep=False)
-    for name, expected, each in () if result["every_scenario"] else _uses(result):
-        beyond = each - expected + 1e-7 * abs(each)
+    if result["every_scenario"]:
+        return [account_limits(result)] * result.sizes["scenario"]
+    beyond = {name: each - expected + 1e-7 * abs(each) for name, expected, each in _uses(result)}
+    return [
+        _moved(result, {name: amount.isel(scenario=k, drop=True) for name, amount in beyond.items()})
+        for k in range(result.sizes["scenario"])
+    ]
+
+
+def _moved(result: xr.Dataset, amounts: dict[str, xr.DataArray]) -> xr.Dataset:
+    """Return a result's limits, each higher by its amount."""
+    limits = account_limits(result)
+    for name, amount in amounts.items():
         if name in SHARE_LIMITS:
-            limits[f"{name}_allowance"] = beyond
+            limits[f"{name}_allowance"] = amount
+            continue
+        limit = (_limit(result, name) + amount).assign_attrs(result[name].attrs)
+        if "within" in limit.dims:
+            spans, rate = result.variables["year_span"], float(result["discount_rate"])
+            limits[name], limits[f"{name}_growth"] = split_growth(limit.variable, spans, rate)
         else:
-            limits[name] = (result[name] + beyond).assign_attrs(result[name].attrs)
-    count = result.sizes["scenario"]
-    return [limits.isel(scenario=k, drop=True, missing_dims="ignore") for k in range(count)]
+            limits[name] = limit
+    return limits
 
 
 def horizon_share(inputs: xr.Dataset, count: int) -> dict[str, xr.DataArray]:

@@ -25,7 +25,7 @@ from uie_cli.solver.progress import relative_gap
 
 PROVISIONAL = ("true_limits", "outages")
 """Checks that a round of refinement may fail. The last one must pass them, or it is marked invalid."""
-LIMIT_CHECKS = ("limits", "energy_limits", "groups")
+LIMIT_CHECKS = ("limits", "growth", "energy_limits", "groups")
 """Checks that do not apply where the goal lets limits give. Such a result is never an answer."""
 WEIGHED = (*TOTALS, "cvar")
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from helpers import load, near, run, solved
+from helpers import FAULTS, load, near, run, solved
 
+from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
 from uie_cli.results.audit import audit
 
@@ -47,3 +48,22 @@ def test_the_design_serves_every_hour_near_the_optimum(energy_capex, carry):
     assert (audit(result), result.sizes["hour"], float(result["unserved"].sum())) == ([], DAYS * STEPS, 0)
     assert best * (1 - 1e-6) <= result["cost"].item() <= best * 1.04
     assert (result["status"].item(), result["bound"].item(), outcome.is_final) == ("feasible", -np.inf, True)
+
+
+def test_the_day_that_sets_a_peak_charge_is_added():
+    assert run(FAULTS / "typical_days_miss_the_peak.yaml").result["cost"].item() == near(94_587.2)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"imports.grid.peak_price": 0, "imports.grid.max": 0},
+        {"imports.grid.peak_price": 0, "limits.bill": 0},
+        {"imports.grid": "remove", "carriers.e.lost_load": 1000},
+        {"imports.grid": "remove", "carriers.e.lost_load": 130, "limits.unserved.e": 0},
+    ],
+)
+def test_so_is_a_day_that_leaves_demand_unserved_or_breaks_a_limit(change):
+    """In each, the calm step must be served by the same engine."""
+    result = api.solve(FAULTS / "typical_days_miss_the_peak.yaml", settings=change)
+    assert (result["cost"].item(), result["typical_objective"].item()) == near((94_587.2, 94_587.2))

@@ -25,7 +25,14 @@ class Features:
     curves: bool = _shown_by("is_curved")
     retirement: bool = _shown_by("retire_early")
     unserved_limit: bool = _shown_by("unserved_limit")
+    growing_import_prices: bool = _shown_by("import_price_growth")
+    growing_bill_limit: bool = _shown_by("bill_limit_growth")
     elastic_demand: bool = _shown_by("must_serve")
+
+    @property
+    def growing_bill(self) -> bool:
+        """Whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
+        return self.growing_import_prices or self.growing_bill_limit
 
     @property
     def refinement(self) -> bool:

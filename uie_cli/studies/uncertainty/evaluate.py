@@ -15,12 +15,12 @@ from uie_cli.case.checks.size import variables_per_step
 from uie_cli.case.errors import file_error
 from uie_cli.case.inputs.features import uses
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
 from uie_cli.planning.goal import COST, Weights, goal_named
 from uie_cli.planning.held import design_of
+from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import reference_case
 from uie_cli.planning.result import AuditError
 from uie_cli.process import LABELLED_WORK
@@ -92,13 +92,11 @@ class Trial:
         seasons = with_outages(loaded.inputs).sizes["season"]
         columns = variables_per_step(loaded.case) * seasons * len(loaded.grid.years) * loaded.grid.steps
         size = int(np.clip(BATCH_COLUMNS // columns, 1, min(BATCH_SAMPLES, math.ceil(len(draws) / self.workers.lanes))))
-        limits = [] if design is None else list(ACCOUNT_LIMITS)
+        limits = xr.Dataset() if design is None else account_limits(self.inputs)
         for first in range(0, len(draws), size):
             some = slice(first, first + size)
             with LABELLED_WORK:
-                inputs = with_outages(
-                    under(loaded, draws.take(some), merge=False).assign(self.inputs[limits]), capacity
-                )
+                inputs = with_outages(under(loaded, draws.take(some), merge=False).assign(limits), capacity)
             yield some, inputs
 
     def weights_for(self, draws: Draws) -> list[Weights]:
