@@ -16,7 +16,7 @@ from helpers import written
 from identity_cases import FRAMES, identity_case, merged, uncertainty
 
 from uie_cli import api
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.load import load_case
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.walk import fields, is_section, unwrap

@@ -7,7 +7,7 @@ import xarray as xr
 from uie_cli.api.running import File, Run, files_of
 from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import goal_named

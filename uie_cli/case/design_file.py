@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.case.derived.values import size_label
 from uie_cli.case.document.tree import Document, read_document
 from uie_cli.case.errors import Key, suggest
+from uie_cli.case.features import uses
 from uie_cli.case.schema.quantity import NUMBER_FIX
 from uie_cli.case.text import describe
 from uie_cli.case.units.convert import Converter, UnitError
@@ -52,7 +53,7 @@ class _Reader:
     def __init__(self, document: Document, inputs: xr.Dataset) -> None:
         self.document, self.inputs = document, inputs
         self.converter = Converter({name: inputs.attrs[f"{name}_unit"] for name in LABELS})
-        self.catalogues = set(inputs["catalogue"].values) - {""} if "catalogue" in inputs else set()
+        self.catalogues = set(inputs["catalogue"].values) - {""} if uses(inputs).catalogues else set()
 
     def mapping(self, key: Key, raw: Any) -> dict[str, Any]:
         if not isinstance(raw, dict):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import Flow, System, net
 
@@ -38,7 +39,7 @@ def _node_of(flow: Flow, nodes: Pairs) -> np.ndarray:
 def _sales(system: System, nodes: Pairs) -> None:
     """sold = demand - unserved, which customers pay for"""
     inputs = system.inputs
-    if "sale_price" in inputs and len(paying := nodes.subset("customer", nodes.any(inputs["sale_price"] != 0))):
+    if uses(inputs).sales and len(paying := nodes.subset("customer", nodes.any(inputs["sale_price"] != 0))):
         demand = paying.take(inputs["demand"])
         sold, short = (
             system.add("sold", paying, upper=demand),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.fixed_charges import add_charge
 from uie_cli.model.money import capital_rate, money_weight, net_price, salvage_rate
 from uie_cli.model.pairs import Pairs
@@ -79,7 +80,7 @@ def _invest(system: System, kind: str, decision: str, price: xr.DataArray, works
     inputs, pairs = system.inputs, system.decisions[decision].pairs
     lifetime, names = pairs.take(inputs["lifetime"]), inputs["asset"].values[pairs.at["asset"]]
     rates = {kind: capital_rate(inputs, lifetime, works)}
-    if "salvage" in inputs:
+    if uses(inputs).salvage:
         rates["salvage"] = salvage_rate(inputs, lifetime, pairs.take(inputs["lead_time"]))
     for name, rate in rates.items():
         system.count("cost", name, decision, _as_vintage(price) * rate, names, by_vintage=True)

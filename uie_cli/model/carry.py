@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import System
 from uie_cli.model.terms import Labels, Product, bare, part, renamed
@@ -18,7 +19,7 @@ SEASONS = ("year", "season")
 
 def carrying(inputs: xr.Dataset, stores: Pairs) -> NDArray[np.bool_]:
     """A year of one season is a cycle already."""
-    if "carry" not in inputs:
+    if not uses(inputs).carry:
         return np.zeros(len(stores), dtype=bool)
     return stores.any((inputs["carry"] == "years") | ((inputs["carry"] == "seasons") & (inputs.sizes["visit"] > 1)))
 

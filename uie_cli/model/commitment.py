@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import working
 from uie_cli.model.system import Detail, System
@@ -17,7 +18,7 @@ def commitment_detail(system: System, plants: Pairs) -> xr.DataArray:
     # Fractional units cannot run either where the minimum load exceeds what is available.
     priced = plants.any((inputs["start_cost"] > 0) | (inputs["min_load"] > inputs["availability"]))
     # On a curve, the running units are part of the flows.
-    curved = inputs["process_technology"].values[inputs["is_curved"].values] if "is_curved" in inputs else []
+    curved = inputs["process_technology"].values[inputs["is_curved"].values] if uses(inputs).curves else []
     kinds = [np.isin(plants.names("technology"), curved), priced, counted]
     return plants.array(np.select(kinds, [Detail.CORE, Detail.PRICED, Detail.WHOLE], np.inf))
 
@@ -36,7 +37,7 @@ def add_commitment(system: System, plants: Pairs, runs: Pairs) -> None:
     output, size = part(system["output"], units), units.take(inputs["unit_size"])
     running = system.add("running_units", units, whole=True, detail=units.take(detail), stake=size)
     least, most = units.take(inputs["min_load"]), units.take(inputs["availability"])
-    if "is_curved" in inputs:
+    if uses(inputs).curves:
         least, most = least.clip(min=units.take(inputs["load_from"])), most.clip(max=units.take(inputs["load_to"]))
     system.require("max_load", units, [(1, output), (-most * size, running)], "<=")
     system.require("min_load", units, [(1, output), (-least * size, running)], ">=", mask=least > 0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.capacity import placed
 from uie_cli.model.commitment import add_commitment, commitment_detail
 from uie_cli.model.pairs import Pairs
@@ -55,7 +56,7 @@ def ratios_of(inputs: xr.Dataset) -> dict[str, Ratios]:
     fuel = (1 / rated.where(rated > 0, np.inf)).where(~on_input, 1)  # 0 only in regions where it may not stand
     made, takes = inputs["efficiency"] * fuel, inputs["carrier"] == inputs["process_input"]
     auxiliary = inputs.get("auxiliary", 0)
-    if "is_curved" not in inputs:
+    if not uses(inputs).curves:
         return {"output": Ratios(fuel, made, takes * fuel + auxiliary)}
     size = inputs["unit_size"].sel(asset=inputs["process_technology"]).drop_vars("asset")
     by_output, by_unit = fuel * inputs["input_slope"], fuel * inputs["input_base"] * size
@@ -86,9 +87,9 @@ def _accounts(system: System, decision: str, fuel: xr.DataArray) -> None:
     if is_output:
         rates.append(("cost", "variable_om", runs.take(inputs["variable_om"])))
         rates.append(("water", "consumed", runs.take(inputs["technology_water"])))
-    if "technology_carbon_price" in inputs:
+    if uses(inputs).technology_carbon_prices:
         rates.append(("cost", "carbon", co2 * runs.take(inputs["technology_carbon_price"])))
-    if "fuel_bonus" in inputs:
+    if uses(inputs).fuel_bonus:
         rates.append(
             ("cost", "bonus", -runs.take(inputs["fuel_bonus"]) * runs.take(fuel * (inputs["process_input"] != "")))
         )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, Charge, System
 from uie_cli.model.terms import part, pick, total_by
@@ -13,7 +14,7 @@ from uie_cli.model.terms import part, pick, total_by
 def siblings(system: System, pairs: Pairs) -> Pairs:
     """Return each ordered two of `pairs` that are sizes of one catalogue, and may stand together in a place."""
     inputs, own, other = system.inputs, np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp)
-    if "catalogue" in inputs:
+    if uses(inputs).catalogues:
         names = pairs.take(inputs["catalogue"]).values
         sizes = np.flatnonzero((names != "") & pairs.any(inputs["max_units"] > 1))
         names, places = names[sizes], pairs.at["place"][sizes]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uie_cli.case.features import uses
 from uie_cli.model.conversion import ratios_of
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import working
@@ -20,7 +21,7 @@ def add_following(system: System, nodes: Pairs) -> None:
     idle excess = 0, with excess >= backup - least flow: no unit stands still while there is load enough for it
     """
     inputs = system.inputs
-    if "follows" not in inputs:
+    if not uses(inputs).following:
         return
     followers = system.plants.subset("follower", system.plants.any(inputs["follows"] != ""))
     carrier = system.positions("carrier", followers.take(inputs["follows"]))
@@ -65,7 +66,7 @@ def _least(system: System, followers: Pairs, carrier: np.ndarray) -> tuple:
     """A unit's least load, and what it then gives of the carrier that it follows."""
     inputs = system.inputs
     owner = system.positions("technology", inputs["process_technology"])
-    starts = inputs["load_from"].values if "load_from" in inputs else np.zeros(len(owner))
+    starts = inputs["load_from"].values if uses(inputs).curves else np.zeros(len(owner))
     order = np.lexsort((starts, owner))
     process = order[np.searchsorted(owner[order], followers.at["technology"])]
     lowest, ratios = followers.with_positions(process=process, carrier=carrier), ratios_of(inputs)

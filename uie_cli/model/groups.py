@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.limits import require_yearly
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
@@ -15,7 +16,7 @@ def add_groups(system: System) -> None:
     min_share all supply <= the members' supply <= max_share all supply, and at most max_energy
     """
     inputs = system.inputs
-    if "group" not in inputs.dims:
+    if not uses(inputs).groups:
         return
     groups = Pairs.where("limited", xr.DataArray(True, system.coords("group")))
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import LIMITS
 from uie_cli.model.accounts import annual, in_each_scenario, terms_of, total
 from uie_cli.model.pairs import Pairs
@@ -19,17 +20,18 @@ def add_limits(system: System) -> None:
         limit, account = inputs[f"{name}_limit"], name.removeprefix("total_")
         if not np.isfinite(limit).any():
             continue
-        if name == "bill" and ("import_price_growth" in inputs or "bill_limit_growth" in inputs):
+        if name == "bill" and uses(inputs).growing_bill:
             _growing_bill(system)
         else:
             products, dims = (
                 (annual(system, account, each), YEAR) if name == account else (total(system, account, each), ())
             )
             system.require(f"{name}_limit", None, products, "<=", limit, ("scenario",) * each + dims, limit < np.inf)
-    for name, decision in (("import_max_energy", "imported"), ("unserved_limit", "unserved")):
-        if name in inputs and decision in system.decisions:
-            _cap(system, name, decision)
-    if "technology_max_energy" in inputs:
+    if uses(inputs).import_max_energy and "imported" in system.decisions:
+        _cap(system, "import_max_energy", "imported")
+    if uses(inputs).unserved_limit and "unserved" in system.decisions:
+        _cap(system, "unserved_limit", "unserved")
+    if uses(inputs).technology_max_energy:
         runs, plants = system.decisions["output"].pairs, system.plants
         made = total_by(system.hours, system["output"], runs.at["plant"], plants)
         require_yearly(system, "technology_max_energy", plants, [made], plants.take(inputs["technology_max_energy"]))
@@ -40,7 +42,7 @@ def _growing_bill(system: System) -> None:
     inputs, each, products = system.inputs, system.in_every_scenario, [system.nothing]
     for term in terms_of(system, "bill"):
         pairs = system.decisions[term.decision].pairs
-        growth = pairs.take(inputs["import_price_growth"]) if "import_price_growth" in inputs else 1
+        growth = pairs.take(inputs["import_price_growth"]) if uses(inputs).growing_import_prices else 1
         products.append((term.rate * growth, system[term.decision]))
     limit = inputs["bill_limit"] * inputs.get("bill_limit_growth", 1)
     products, dims = in_each_scenario(system, products) if each else products, ("scenario",) * each + ("year", "within")

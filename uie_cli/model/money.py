@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 
 
@@ -15,7 +16,7 @@ def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, prefix: str = "") -> 
     def of(name: str) -> xr.DataArray:
         return pairs.take(inputs.get(prefix + name, inputs[name]))
 
-    return of(name) * pairs.take(inputs["length"]) * (1 - of("grant") if "grant" in inputs else 1)
+    return of(name) * pairs.take(inputs["length"]) * (1 - of("grant") if uses(inputs).grants else 1)
 
 
 def discount(inputs: xr.Dataset, when: str) -> xr.DataArray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uie_cli.case.features import uses
 from uie_cli.model.capacity import placed
 from uie_cli.model.grids import add_grids, line_loss
 from uie_cli.model.one_way import add_two_way_limit
@@ -20,10 +21,10 @@ def add_networks(system: System) -> None:
     arrives = lines.take(inputs["network_efficiency"]) * (1 - lines.take(inputs["loss_per_km"])) ** lines.take(
         inputs["length"]
     )
-    if "resistance" in inputs:
+    if uses(inputs).ac_networks:
         arrives = arrives * (1 - lines.take(line_loss(inputs)))
     carrier, one_way = lines.take(inputs["network_carrier"]), np.inf
-    if "compressor_max_ratio" in inputs:
+    if uses(inputs).gas_networks:
         one_way = lines.array(np.where(lines.any(inputs["compressor_max_ratio"] > 0), 0, np.inf))  # type: ignore[assignment]
     for name, source, target, most in (("sent_forward", start, end, np.inf), ("sent_back", end, start, one_way)):
         sent = system.add(name, lines, upper=most)
@@ -38,6 +39,6 @@ def add_networks(system: System) -> None:
         lines.any(inputs["network_simultaneous"]),
         inputs.get("flow_margin"),
     )
-    if "physics" in inputs:
+    if uses(inputs).physics:
         add_grids(system, lines)
         add_pipes(system, lines)

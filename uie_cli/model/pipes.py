@@ -1,5 +1,6 @@
 """Gas networks: the Weymouth equation and compressors, in a linear form (Salimi et al., eqs. 19 to 25)."""
 
+from uie_cli.case.features import uses
 from uie_cli.model.junctions import add_levels, at_end, junctions_of
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import System
@@ -18,7 +19,7 @@ def add_pipes(system: System, lines: Pairs) -> None:
     junctions, typical = junctions_of(system, pipes, "junction"), float(inputs["typical_flow"])
     rise = add_levels(system, junctions, "pressure")
     last = pipes.take(inputs.get("last_flow", 0 * inputs["pipe_factor"]))
-    slope = 2 * abs(last).clip(min=FLATTEST * typical) if "last_flow" in inputs else typical
+    slope = 2 * abs(last).clip(min=FLATTEST * typical) if uses(inputs).relinearised_gas else typical
     push = (pipes.take(inputs["pipe_factor"]) * pipes.take(inputs["source_pressure"])) ** 2 / slope
     products: list[Product] = [(1, part(system["sent_forward"], pipes)), (-1, part(system["sent_back"], pipes))]
     products += [(-push, at_end(rise, junctions, pipes, "start")), (push, at_end(rise, junctions, pipes, "end"))]
@@ -42,7 +43,7 @@ def _compressors(system: System, pipes: Pairs, junctions: Pairs) -> None:
     system.require("min_ratio", pipes, [(1, boost), (1 - least**2, inlet)], ">=", least**2 - 1)
     system.require("max_ratio", pipes, [(1, boost), (1 - most**2, inlet)], "<=", most**2 - 1)
     source, use = pipes.take(inputs["source_pressure"]), pipes.take(inputs["compressor_gas_use"])
-    is_refined = "last_flow" in inputs
+    is_refined = uses(inputs).relinearised_gas
     flow = abs(pipes.take(inputs["last_flow"])) if is_refined else 0 * source
     flow = flow.clip(min=FLATTEST * float(inputs["typical_flow"]))
     before = pipes.take(inputs["last_inlet"]) / source if is_refined else source / source

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.fixed_charges import add_charge, siblings
 from uie_cli.model.money import money_weight
 from uie_cli.model.pairs import Pairs
@@ -21,9 +22,9 @@ def add_presence(system: System) -> None:
     annual = inputs.get("annual_cost", 0 * inputs["length"]) * inputs["length"]
     is_shared = np.isin(np.arange(len(slots)), siblings(system, slots).at["own"])
     is_needed = slots.any(annual > 0) & ~is_shared
-    if "is_out" in inputs:
+    if uses(inputs).outage_states:
         is_needed |= slots.any((inputs["outage_rate"] > 0) & (inputs["unit_size"] > 0))
-    if "physics" in inputs:
+    if uses(inputs).physics:
         is_needed |= np.isin(slots.names("asset"), inputs["network"][inputs["physics"] == "dc"]) & slots.any(
             ~in_service(inputs)
         )
@@ -51,7 +52,7 @@ def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
 def in_service(inputs: xr.Dataset) -> xr.DataArray:
     """Where an asset is sure to have some capacity."""
     stays = inputs["existing"] > 0
-    if "retire_early" in inputs:
+    if uses(inputs).retirement:
         stays = stays & ~inputs["retire_early"] & (inputs["replaces"].sum("asset").rename(replaced="asset") == 0)
     return stays | (inputs.get("min_capacity", 0) > 0)
 
@@ -71,7 +72,7 @@ def presence_of(system: System, pairs: Pairs) -> Labels:
 def working(system: System, pairs: Pairs, factor: Any) -> list[Product]:
     """`factor` times the capacity that has not failed: one unit less in its outage, or none if it has no units."""
     inputs = system.inputs
-    if "is_out" not in inputs:
+    if not uses(inputs).outage_states:
         return [(factor, capacity_of(system, pairs))]
     is_out, size = pairs.take(inputs["is_out"]), pairs.take(inputs["unit_size"])
     products = [(factor * ~(is_out & (size == 0)), capacity_of(system, pairs))]
@@ -85,7 +86,7 @@ def working(system: System, pairs: Pairs, factor: Any) -> list[Product]:
 def _catalogues(system: System, slots: Pairs) -> None:
     """sum over the sizes of capacity / unit_size <= max_units"""
     inputs = system.inputs
-    if "catalogue" not in inputs:
+    if not uses(inputs).catalogues:
         return
     sizes = slots.subset("size", slots.any(inputs["catalogue"] != ""))
     _, kind = np.unique(sizes.take(inputs["catalogue"]).values, return_inverse=True)

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS, LIMITS
 from uie_cli.model.accounts import annual_amounts, scenario_weights, terms_of, year_weight
 from uie_cli.model.build import Model
@@ -77,7 +78,7 @@ def decisions(system: System, values: Arrays) -> Arrays:
         found[energy].values += inputs["duration"].values[:, None, None] * found[power].values[of_stores]
     found["peak"] = found["imported"].reduce(np.max, ["season", "hour"], initial=0)
     found["gate"] = (found["peak"] > 0).any("year") * 1.0
-    if "connection_cost" in inputs and "gate" in values:  # one that is paid for counts, used or not
+    if uses(inputs).connection_costs and "gate" in values:  # one that is paid for counts, used or not
         paid = system.decisions["gate"].pairs.spread(values["gate"])
         is_priced = (inputs["connection_cost"] > 0).any(
             [d for d in inputs["connection_cost"].dims if d not in paid.dims]
@@ -138,7 +139,7 @@ def accounts(system: System, values: Arrays, kinds: tuple[str, ...]) -> Arrays:
     costs = xr.DataArray(0.0, labels)
     for account in (*ACCOUNTS, "revenue"):
         annual, weight = xr.DataArray(0.0, system.coords("year")), year_weight(inputs, account)
-        each = xr.DataArray(0.0, system.coords("scenario", "year")) if "scenario" in inputs.dims else None
+        each = xr.DataArray(0.0, system.coords("scenario", "year")) if uses(inputs).scenarios else None
         for term in terms_of(system, account):
             pair, amounts = str(values[term.decision].dims[0]), annual_amounts(term, values[term.decision])
             expected = system.expected(amounts.sum("season") if "season" in amounts.dims else amounts).transpose(

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
 from uie_cli.model.terms import Product, by_vintage, part, pick, renamed, total_by
@@ -10,7 +11,7 @@ from uie_cli.model.terms import Product, by_vintage, part, pick, renamed, total_
 
 def may_retire(system: System, slots: Pairs) -> np.ndarray:
     inputs = system.inputs
-    if "retire_early" not in inputs:
+    if not uses(inputs).retirement:
         return np.zeros(len(slots), dtype=bool)
     return slots.any(inputs["retire_early"] | (inputs["replaces"].sum("asset").rename(replaced="asset") > 0))
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.capacity import add_vintages, placed
 from uie_cli.model.carry import add_carry, carrying
 from uie_cli.model.fixed_charges import siblings
@@ -48,7 +49,7 @@ def add_storage(system: System) -> None:
     add_two_way_limit(system, "store", stores, "charge", "discharge", stores.any(inputs["store_simultaneous"]))
     _one_way_over_sizes(system, stores)
     system.require("energy", stores, [(1, level), *above, *_holds(system, stores, -1)], "<=")
-    if "min_level" in inputs:
+    if uses(inputs).min_level:
         least = stores.take(inputs["min_level"])
         system.require("min_level", stores, [(1, level), *_holds(system, stores, -least)], ">=", mask=least > 0)
     _flows(system, stores)
@@ -87,7 +88,7 @@ def _holds(system: System, stores: Pairs, factor: Any) -> list[Product]:
 def _flows(system: System, stores: Pairs) -> None:
     """With `carrier_in`, a flow for each further carrier, in the seasons in which the store holds it."""
     inputs = system.inputs
-    other = stores.take(inputs["carrier_in"]) if "carrier_in" in inputs else stores.array(np.full(len(stores), ""))
+    other = stores.take(inputs["carrier_in"]) if uses(inputs).carrier_in else stores.array(np.full(len(stores), ""))
     for name, usual, sign in (("charge", "store_input", -1), ("discharge", "store_carrier", 1)):
         system.flow(name, system[name], stores, stores.take(inputs[usual]), sign * (other == ""))
         for carrier in sorted(set(other.values.flat) - {""}):
@@ -98,7 +99,7 @@ def _flows(system: System, stores: Pairs) -> None:
 
 def add_own_charging(system: System, nodes: Pairs) -> None:
     """charge <= what the region's technologies make, for the stores that may not charge from imports"""
-    if "charge_from_imports" not in system.inputs:
+    if not uses(system.inputs).own_charging:
         return
     barred: xr.DataArray = ~system.inputs["charge_from_imports"]
     charges = [flow for name, flow in system.flows.items() if name.split(" ")[0] == "charge"]

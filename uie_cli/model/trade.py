@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.money import money_weight
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
@@ -24,7 +25,7 @@ def add_trade(system: System) -> None:
             ("primary_energy", "consumed", "import_primary_energy"),
         ):
             system.count(account, kind, "imported", buys.take(inputs[rate]) * system.hours, buys.names("imports"))
-        if "import_carbon_price" in inputs:
+        if uses(inputs).import_carbon_prices:
             tax = buys.take(inputs["import_carbon_price"] * inputs["import_co2"]) * system.hours
             system.count("cost", "carbon", "imported", tax, buys.names("imports"))
         _gates(system, buys)

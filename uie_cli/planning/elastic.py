@@ -12,7 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.planning.matrix import Matrix
 from uie_cli.results.audit import view

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.model.accounts import mean_capacity, total
 from uie_cli.model.build import build_model
 from uie_cli.model.semantics import v1_semantics

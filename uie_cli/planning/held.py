@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import xarray as xr
 
 from uie_cli.case.errors import listed
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.planning.matrix import Matrix
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.audit.design import works

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
-from uie_cli.case.inputs.features import uses
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.accounts import year_weight
 from uie_cli.results.audit.calendar import grown

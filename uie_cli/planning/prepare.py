@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.seasons.typical_days import require_tsam
@@ -64,9 +64,9 @@ def with_reference(
         for account, weight in reference.saving.items():
             inputs[f"saving_weight_{account}"] = ((), weight / sum(reference.saving.values()), {"units": "1"})
     for name in ACCOUNTS[1:]:
-        if f"{name}_below_reference" not in inputs:
+        if name not in loaded.case.limits.below_reference:
             continue
-        if name == "bill" and ("import_price_growth" in result or "bill_limit_growth" in inputs):
+        if name == "bill" and (uses(result).growing_import_prices or uses(inputs).growing_bill_limit):
             inputs = with_bill_below(inputs, result, reference.year)
         else:
             share, base = inputs[f"{name}_below_reference"], result[f"annual_{name}"]

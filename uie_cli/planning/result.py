@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model import readout
 from uie_cli.planning.elastic import DEMAND

@@ -5,6 +5,7 @@ import xarray as xr
 
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
+from uie_cli.case.features import uses
 from uie_cli.case.schema import Case
 
 
@@ -82,7 +83,7 @@ def _reachable(inputs: xr.Dataset) -> np.ndarray:
             inputs["process_technology"].values, inputs["process_input"].values, gives, strict=True
         )
     ]
-    if "carry" in inputs:
+    if uses(inputs).carry:
         filled = _anywhere(inputs["initial_level"] > 0, "store", "region", like=inputs)
         for name, where in zip(inputs["store_carrier"].values, filled, strict=True):
             reached[carrier[name]] |= where

@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.case.seasons.split import split_seasons
 
 
 def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr.Dataset:
     """Each season without an outage, and with one of each component. The probabilities are those of `capacity`;
     without it, of one unit of everything."""
-    if "outage_rate" not in inputs:
+    if not uses(inputs).outages:
         return inputs
     assets, places, years = inputs["asset"].values, inputs["place"].values, inputs.sizes["year"]
     size, rates = inputs["unit_size"].values[:, None, None], inputs["outage_rate"].values
@@ -21,7 +22,7 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
     )
     # Of a catalogue with one unit to a place, whichever size stands is the one that fails.
     names = assets
-    if "catalogue" in inputs:
+    if uses(inputs).catalogues:
         names = np.where((inputs["catalogue"] != "") & (inputs["max_units"] == 1), inputs["catalogue"], assets)
     states: dict[str, list[tuple[int, int]]] = {}
     for asset, place in np.argwhere(inputs["allowed"].values & (rates > 0)[:, None]):

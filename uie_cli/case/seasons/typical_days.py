@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import missing_extra
+from uie_cli.case.features import uses
 from uie_cli.case.seasons.split import split_seasons
 from uie_cli.process import library, without_warnings
 
@@ -90,7 +91,7 @@ def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
         }
         values = laid.set_dims(sizes).values
         reduced[name] = ((*dims, "season", "hour"), values.reshape(*values.shape[:-3], -1, per_day), array.attrs)
-    if "visit_season" in inputs:
+    if uses(inputs).carry:
         seasons = inputs.indexes["season"].get_indexer(inputs["visit_season"].values[..., :1].ravel())
         visited = reduced["season"].values[seasons[:, None] * len(days) + kind]
         dims = list(inputs["visit_season"].dims)

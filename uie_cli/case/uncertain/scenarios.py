@@ -17,8 +17,10 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.errors import Key, dotted
+from uie_cli.case.features import uses
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.load import LoadedCase
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Factor
@@ -78,16 +80,16 @@ def choose_scenarios(loaded: LoadedCase) -> Scenarios:
 
 
 def has_limits(inputs: xr.Dataset) -> bool:
-    """Whether any rule adds up flows over the seasons."""
-    named = [name for name in map(str, inputs) if name.endswith(("_limit", "max_energy", "_below_reference"))]
-    shares = "group" in inputs.dims and ((inputs["group_min_share"] > 0) | (inputs["group_max_share"] < 1)).any()
+    """Return whether any rule adds up flows over the seasons."""
+    named = {*ACCOUNT_LIMITS, *ENERGY_LIMITS, *(f"{account}_below_reference" for account in ACCOUNTS)} & set(inputs)
+    shares = uses(inputs).groups and ((inputs["group_min_share"] > 0) | (inputs["group_max_share"] < 1)).any()
     return bool(shares) or any(np.isfinite(inputs[name].values).any() for name in named)
 
 
 def may_merge(loaded: LoadedCase) -> bool:
     """Whether the best operation of a season is the same whatever happens in the others."""
     is_per_scenario = loaded.case.limits.hold == "in_every_scenario" or loaded.case.risk.weight > 0
-    return "carry" not in loaded.inputs and not (is_per_scenario and has_limits(loaded.inputs))
+    return not uses(loaded.inputs).carry and not (is_per_scenario and has_limits(loaded.inputs))
 
 
 def stochastic_inputs(loaded: LoadedCase, scenarios: Scenarios, merge: bool = True) -> xr.Dataset:
@@ -143,7 +145,7 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
     inputs["scenario_repeats"] = (dims, repeats if years > 1 else repeats[:, 0], inputs["repeats"].attrs)
     inputs["repeats"] = inputs["repeats"].copy(data=draws.probability @ repeats[:, 0])
     inputs["probability"] = ("scenario", draws.probability, {"units": "1"})
-    if "visit_season" in inputs:
+    if uses(inputs).carry:
         visited = [grid.seasons.index(name) for name in inputs["visit_season"].values]
         inputs["visit_season"] = (("scenario", "visit"), inputs["season"].values[block[:, 0, visited]])
     return inputs

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.held import design_of, fitted

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.refinement.rounds import Refinement, Solve

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
 from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.goal import Outcome, Request

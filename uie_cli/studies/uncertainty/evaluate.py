@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.checks.size import variables_per_step
 from uie_cli.case.errors import file_error
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.planning.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK

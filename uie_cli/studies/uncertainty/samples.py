@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.accounts import in_each_scenario, total
 from uie_cli.planning.elastic import Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.features import uses
+from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
 from uie_cli.planning.design import find_design

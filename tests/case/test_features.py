@@ -1,0 +1,17 @@
+import re
+
+from helpers import ROOT, load
+
+from uie_cli.case.features import uses
+
+CASE = "carriers: {e: %s}\ndemand: {e: 1}\nimports: {grid: {carrier: e, price: 1}}"
+
+
+def test_a_case_uses_only_the_features_that_it_names():
+    plain, selling = (vars(uses(load(CASE % carrier).inputs)) for carrier in ("", "{sale_price: 2}"))
+    assert [[name for name, is_used in found.items() if is_used] for found in (plain, selling)] == [[], ["sales"]]
+
+
+def test_no_other_module_asks_the_inputs_for_a_name():
+    asks = re.compile(r'"\w+" (not )?in (\w+\.)?inputs\b(?![\[.])')
+    assert [file.name for file in (ROOT / "uie_cli").rglob("*.py") if asks.search(file.read_text())] == []

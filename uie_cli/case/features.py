@@ -1,0 +1,77 @@
+"""Which features a case uses. Their inputs are there only if it does, and this is the one place that asks."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import xarray as xr
+
+
+def _shown_by(name: str) -> Any:
+    return field(metadata={"input": name})
+
+
+@dataclass(frozen=True)
+class Features:
+    """For each feature, whether it is in use, with the input or dimension that shows it."""
+
+    # Time and uncertainty
+    typical_days: bool = _shown_by("typical_days")
+    scenarios: bool = _shown_by("scenario")
+    outages: bool = _shown_by("outage_rate")
+    outage_states: bool = _shown_by("is_out")
+    """Whether the outages are laid out as seasons already."""
+    elastic_demand: bool = _shown_by("must_serve")
+    """Whether demand that must be met may go unserved, to see where it would."""
+
+    # Money
+    salvage: bool = _shown_by("salvage")
+    grants: bool = _shown_by("grant")
+    sales: bool = _shown_by("sale_price")
+    fuel_bonus: bool = _shown_by("fuel_bonus")
+    connection_costs: bool = _shown_by("connection_cost")
+    import_carbon_prices: bool = _shown_by("import_carbon_price")
+    technology_carbon_prices: bool = _shown_by("technology_carbon_price")
+    growing_import_prices: bool = _shown_by("import_price_growth")
+
+    # Limits
+    groups: bool = _shown_by("group")
+    import_max_energy: bool = _shown_by("import_max_energy")
+    technology_max_energy: bool = _shown_by("technology_max_energy")
+    unserved_limit: bool = _shown_by("unserved_limit")
+    growing_bill_limit: bool = _shown_by("bill_limit_growth")
+
+    # Plants
+    catalogues: bool = _shown_by("catalogue")
+    retirement: bool = _shown_by("retire_early")
+    curves: bool = _shown_by("is_curved")
+    following: bool = _shown_by("follows")
+
+    # Stores
+    carry: bool = _shown_by("carry")
+    min_level: bool = _shown_by("min_level")
+    carrier_in: bool = _shown_by("carrier_in")
+    own_charging: bool = _shown_by("charge_from_imports")
+
+    # Networks
+    physics: bool = _shown_by("physics")
+    """Whether a network is more than a means of transport."""
+    ac_networks: bool = _shown_by("resistance")
+    gas_networks: bool = _shown_by("compressor_max_ratio")
+    true_flows: bool = _shown_by("typical_flow")
+    """Whether a network has `ac` or `gas` physics, of which the model has a linear form."""
+    relinearised_gas: bool = _shown_by("last_flow")
+
+    @property
+    def growing_bill(self) -> bool:
+        """Whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
+        return self.growing_import_prices or self.growing_bill_limit
+
+    @property
+    def refinement(self) -> bool:
+        """Whether the first model only approximates the case, so that a design takes several solves."""
+        return self.typical_days or self.outages or self.true_flows
+
+
+def uses(inputs: xr.Dataset) -> Features:
+    """Return the features of a case's inputs, or of a result, which holds them too."""
+    return Features(*(feature.metadata["input"] in inputs.variables for feature in fields(Features)))
