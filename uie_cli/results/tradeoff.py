@@ -44,7 +44,7 @@ def rule_in_words(objectives: list[str], compromise: str | dict[str, float], wei
 def may_be_dominated(values: NDArray, bounds: NDArray) -> NDArray:
     """Mark each point that another, better in the limited accounts, could match in the first within its gap."""
     is_tighter = (values[None, :, 1:] <= values[:, None, 1:]).all(axis=2) & ~np.eye(len(values), dtype=bool)
-    return (is_tighter & (bounds <= values[:, :1])).any(axis=1)
+    return np.any(is_tighter & (bounds <= values[:, :1]), axis=1)
 
 
 def step_costs(values: NDArray, objectives: list[str]) -> list[float]:
