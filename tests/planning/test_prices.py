@@ -5,6 +5,7 @@ import pytest
 from helpers import FAULTS, near, values, written
 
 from uie_cli import api
+from uie_cli.solver import duals
 
 pytestmark = pytest.mark.usefixtures("here")
 PLANT = """time: {seasons: {all: 8760}, steps: 1}
@@ -55,3 +56,25 @@ def test_no_price_is_given_after_another_objective(here):
     found = api.solve(written(here, PLANT % 0.5), minimize="co2")
     assert np.isnan(found["marginal_price"].item())
     assert found["price_method"].item() == "none: the objective is not the cost or the NPV"
+
+
+STORE = """time: {seasons: {all: 1095}, steps: 8}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: {hour: [10, 50, 51, 52, 53, 54, 55, 56]}}}
+storage: {s: {carrier: e, existing: [{capacity: 20}], duration: 5, charge_efficiency: 0.5}}
+"""
+
+
+@pytest.mark.parametrize("strategy", ["direct", "round", "decompose"])
+def test_prices_hold_across_the_pieces_of_a_decomposition(here, strategy):
+    """All is bought in the first step, and half of what is stored is lost."""
+    found = api.solve(written(here, STORE), strategy=strategy, gap=0.01)
+    assert values(found["marginal_price"]) == near([10] + [20] * 7)
+
+
+def test_a_huge_case_in_pieces_has_true_prices_or_none(here, monkeypatch):
+    monkeypatch.setattr(duals, "is_huge", lambda problem: True)
+    plain, asked = (api.solve(written(here, STORE), strategy="decompose", gap=0.01, prices=p) for p in (False, True))
+    assert (np.isnan(plain["marginal_price"]).all(), "--prices" in plain["price_method"].item()) == (True, True)
+    assert values(asked["marginal_price"]) == near([10] + [20] * 7)

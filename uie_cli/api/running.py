@@ -39,6 +39,8 @@ class Shared(TypedDict, total=False):
     time_limit: float | None
     strategy: str
     solver: str
+    prices: bool
+    """Whether marginal prices are found even where that takes long."""
     out: File | None
     """Where the result is also stored."""
     overwrite: bool
@@ -115,6 +117,7 @@ class Run:
             self.time_limit or DEFAULT_TIME_LIMIT,
             shared.get("strategy", "auto"),
             shared.get("solver", "highs"),
+            slow_prices=shared.get("prices", False),
         )
         if not 0 <= (self.options.gap or 0) < 1:
             raise file_error(Path("gap"), f"cannot be {self.options.gap}", "Give a fraction, such as 0.01 for 1 %.")

@@ -12,6 +12,9 @@ Weights = Annotated[
     str | None,
     typer.Option(metavar="cost=W,co2=W", help="Minimise a weighted sum of accounts, each divided by its range."),
 ]
+Prices = Annotated[
+    bool, typer.Option("--prices", help="Find the marginal prices even for a very large case, at some cost in time.")
+]
 
 
 def solve(
@@ -21,6 +24,7 @@ def solve(
     minimize: flags.Minimize = None,
     maximize: flags.Maximize = None,
     weights: Weights = None,
+    prices: Prices = False,
     foresight: Annotated[
         int | None, typer.Option(min=1, metavar="YEARS", help="Plan period by period, seeing only so far ahead.")
     ] = None,
@@ -55,6 +59,7 @@ def stochastic(
     minimize: flags.Minimize = None,
     maximize: flags.Maximize = None,
     weights: Weights = None,
+    prices: Prices = False,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
     json: flags.Json = False,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from uie_cli.planning.goal import Request
+from uie_cli.solver.duals import Fixed
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.progress import relative_gap
@@ -41,8 +42,8 @@ class Duals:
 
     @staticmethod
     def of(solution: Solution, problem: Problem, stage: Stage) -> "Duals | None":
-        rows = solution.duals
-        return None if rows is None else Duals(rows, problem, solution.design_held, stage.cost_weight)
+        rows = None if solution.fixed is Fixed.SEAMS else solution.duals
+        return None if rows is None else Duals(rows, problem, solution.fixed is Fixed.DESIGN, stage.cost_weight)
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,22 @@ import xarray as xr
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
 from uie_cli.planning.goal import Goal
-from uie_cli.planning.lexicographic import Duals
+from uie_cli.planning.lexicographic import Duals, Solved
 from uie_cli.planning.matrix import Matrix
+from uie_cli.solver.duals import Fixed
 from uie_cli.solver.problem import TOLERANCE, Floats
 
 NOT_MONEY = "none: the objective is not the cost or the NPV"
+DECOMPOSED = "none: the case was solved in pieces, whose prices do not fit together; --prices finds the true ones"
 NOT_FOUND = "none: the run ended before they were found"
 
 
-def marginal_prices(matrix: Matrix, goal: Goal, x: Floats, duals: Duals | None) -> dict[str, xr.DataArray | str]:
+def marginal_prices(matrix: Matrix, goal: Goal, solved: Solved) -> dict[str, xr.DataArray | str]:
     """Return the prices of demand and of the limits, and `price_method`."""
-    if duals is None:
-        return {**readout.prices(matrix.model, None), "price_method": NOT_FOUND if goal.is_money else NOT_MONEY}
+    x, duals = solved.solution.x, solved.duals
+    if x is None or duals is None:
+        reason = NOT_MONEY if not goal.is_money else DECOMPOSED if solved.solution.fixed is Fixed.SEAMS else NOT_FOUND
+        return {**readout.prices(matrix.model, None), "price_method": reason}
     rows = matrix.model.system.rows
     found = {name: matrix.duals(name, duals.rows) for name in ("balance", *ACCOUNT_LIMITS) if name in rows}
     for row, account in enumerate(goal.caps, matrix.problem.matrix.shape[0]):

@@ -46,7 +46,7 @@ def audited_result(matrix: Matrix, request: Request, solved: Solved) -> xr.Datas
     x = solved.solution.x
     assert x is not None
     answer: dict[str, Any] = read_out(matrix, x)
-    answer |= marginal_prices(matrix, request.goal, x, solved.duals) | _proof(request, solved, answer)
+    answer |= marginal_prices(matrix, request.goal, solved) | _proof(request, solved, answer)
     result = completed(make_result(_with_caps(request.inputs, request.goal.caps), answer))
     waived = LIMIT_CHECKS if set(request.goal.gives) - {DEMAND} else ()
     failures = [failure for failure in audit(result) if failure.check not in waived]

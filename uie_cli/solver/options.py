@@ -18,6 +18,8 @@ class Options:
     cores: int | None = None
     prices: bool = True
     """Whether duals are worth one more solve."""
+    slow_prices: bool = False
+    """Whether they are worth it even after a decomposition of a huge problem, which it may lengthen by half."""
     remote: Callable[[Any, Any], Any] | None = None
     """Calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
 

@@ -9,7 +9,8 @@ from uie_cli.solver.backends.external import external_engine
 from uie_cli.solver.backends.threads import Task, available_cores
 from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds.branch_and_cut import solve_direct
-from uie_cli.solver.heuristics.polishing import is_huge, polish
+from uie_cli.solver.duals import Fixed, settle_duals
+from uie_cli.solver.heuristics.polishing import is_huge
 from uie_cli.solver.options import DEFAULT_GAP, Options
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.partition import PIECE_STEPS, count_pieces
@@ -27,8 +28,6 @@ PATIENCE = 20.0
 MANY_PIECES = 16
 LARGE = 30_000
 """From so many columns on, a problem with few whole design columns is decomposed."""
-GRACE = 2.0
-"""Seconds for the marginal prices after a limit or an interrupt."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ class Solution:
     objective: float = math.inf
     bound: float = -math.inf
     duals: Floats | None = None
-    design_held: bool = False
-    """Whether the duals are those of the operation alone."""
+    fixed: Fixed = Fixed.INTEGERS
+    """For the duals."""
     warm_start: WarmStart | None = None
 
     @property
@@ -84,16 +83,14 @@ def solve(
     status = "optimal" if search.proven else "feasible"
     if search.proven and relative_gap(search.value, search.bound) > search.gap:
         gap = search.target  # patience ran out
-    design_held = "decompose" in used or (is_huge(scaled) and bool(problem.integer.any()))
-    if search.duals is None and options.prices:
-        design_held = _add_duals(search)
+    fixed = settle_duals(search, options.slow_prices, is_small(problem)) if options.prices else Fixed.INTEGERS
     x = search.x * scaling.column
     objective = problem.value(x)
     # Within the solver's tolerance, a bound is the optimum itself.
     is_exact = -1e-6 * (abs(search.value) + 1) <= search.value - search.bound <= 1e-9
     proven = objective if is_exact else search.bound * scaling.objective
     duals = None if search.duals is None else search.duals * scaling.objective / scaling.row
-    return Solution(status, method, gap, x, objective, proven, duals, design_held, search.warm_start)
+    return Solution(status, method, gap, x, objective, proven, duals, fixed, search.warm_start)
 
 
 def is_small(problem: Problem) -> bool:
@@ -141,22 +138,3 @@ def _run(search: Search, task: Task) -> None:
         task.wait(0.3)
     finally:
         search.close()
-
-
-def _add_duals(search: Search) -> bool:
-    """Solve again with the whole numbers fixed. Returns whether the rest of the design was held too."""
-    assert search.x is not None
-    problem, x, progress = search.problem, search.x, search.progress
-    progress.stage = "marginal prices"
-    held = problem.design if is_huge(problem) else None
-    late = Search(problem, 0, max(search.deadline, time.monotonic() + GRACE), Progress())
-    task = Task(lambda: (found := polish(problem, x, late.is_over, held)) and late.offer(*found))
-    while not task.wait(0.02) and late.remaining > 0:
-        if progress.stop.is_set():
-            late.deadline = min(late.deadline, time.monotonic() + GRACE)
-    late.close()
-    if late.x is not None and late.value <= search.value + 1e-9 * abs(search.value):
-        search.x, search.duals, search.value = late.x, late.duals, late.value
-    elif late.x is not None and late.value <= search.value + OPTIMUM * (abs(search.value) + 1):
-        search.duals = late.duals  # the incumbent is lower only by what the feasibility tolerance allows
-    return held is not None
