@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import ROOT, answer, solved, uie
+from helpers import FAULTS, ROOT, answer, solved, uie
 
 from uie_cli import api
 from uie_cli.results.corrections import CORRECTIONS, corrections_since
@@ -67,7 +67,20 @@ def test_it_opens_with_a_warning(here, command):
 
 
 def test_its_figures_are_shown_as_stored_and_its_report_warns(here):
-    # 4 MW at 3e6, and 20 years of one annual cost and of the upkeep of 1 MW.
+    # 4 MW at 3e6, and 20 years of one annual cost and of the fixed O&M of 1 MW.
     assert answer("show", RESULT)["cost"] == pytest.approx(12e6 + 3e4 * sum(1.05**-k for k in range(20)))
     assert uie("report", RESULT).exit_code == 0
     assert "A rule was corrected" in (here / "result.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "study", "case", "options"),
+    [
+        ("samples", api.evaluate, "evaluate_over_limits_looks_cheap", {"samples": 2}),
+        ("prices", api.solve, "price_cut_under_unserved_limit", {}),
+        ("information", api.stochastic, "evpi_negative_max_energy", {"values": True}),
+    ],
+)
+def test_a_study_that_was_stored_without_its_correction_hears_of_it(name, study, case, options):
+    result = study(FAULTS / f"{case}.yaml", **options)
+    assert (names(result), names(result.assign_attrs(corrections=""))) == (set(), {name})

@@ -33,11 +33,11 @@ def add_capacity(system: System) -> None:
     works = add_vintages(
         system, "capacity", "built", slots, existing, slots.take(inputs["buildable"]), capex, limits, retired
     )
-    upkeep = slots.take(inputs["fixed_om"]) * length
-    system.count("cost", "fixed_om", "capacity", upkeep, slots.names("asset"))
+    fixed_om = slots.take(inputs["fixed_om"]) * length
+    system.count("cost", "fixed_om", "capacity", fixed_om, slots.names("asset"))
     paid = (capital_rate(inputs, slots.take(inputs["lifetime"]), works) * money_weight(inputs)).sum("year")
     paid, closes = paid.max("vintage"), slots.array(may_retire(system, slots))
-    price = paid * system.expected(capex) + abs(system.expected(upkeep)) * money_weight(inputs).sum()
+    price = paid * system.expected(capex) + abs(system.expected(fixed_om)) * money_weight(inputs).sum()
     _whole_units(system, slots, existing, most.where(~closes, np.inf), price)
     _installations(system, slots, works, most - existing * ~closes, paid)
     add_retirement(system, slots, works)

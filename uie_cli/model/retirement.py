@@ -73,11 +73,11 @@ def _whole_retirement(system: System, closers: Pairs) -> None:
     if not len(sized := closers.subset("sized_closer", closers.any(inputs["unit_size"] > 0))):
         return
     size, existing = sized.take(inputs["unit_size"]), sized.take(inputs["existing"])
-    upkeep = abs(sized.take(system.expected(inputs["fixed_om"])))
-    units = system.add("retired_units", sized, YEAR, whole=True, stake=upkeep * size)
+    fixed_om = abs(sized.take(system.expected(inputs["fixed_om"])))
+    units = system.add("retired_units", sized, YEAR, whole=True, stake=fixed_om * size)
     products = [(1, part(system["retired"], sized)), (-size, units)]
     rest = existing - size * np.floor(existing / size + 1e-6)
     if (has_rest := rest > 1e-6 * size).any():
-        closes = system.add("retired_rest", sized, YEAR, upper=1 * has_rest, whole=True, stake=upkeep * abs(rest))
+        closes = system.add("retired_rest", sized, YEAR, upper=1 * has_rest, whole=True, stake=fixed_om * abs(rest))
         products.append((-rest * has_rest, closes))
     system.require("whole_retirement", sized, products, "=", 0, YEAR)

@@ -1,4 +1,4 @@
-"""The conditional value at risk of the cost: the mean of the dearest scenarios."""
+"""The conditional value at risk of the cost: the mean of the most expensive scenarios."""
 
 import numpy as np
 

@@ -14,7 +14,7 @@ from uie_cli.solver.problem.relaxation import without_implied_rows
 
 
 def check_variants(loaded: LoadedCase) -> list[Finding]:
-    """The warnings of all variants, unless one of them is in use. Raises InputError with their errors."""
+    """Return the warnings of all variants, unless one of them is in use. Raises InputError with their errors."""
     findings, warnings = [], []
     for name in [] if loaded.changes.variant else loaded.case.variants:
         try:
@@ -29,7 +29,7 @@ def check_variants(loaded: LoadedCase) -> list[Finding]:
 
 
 def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
-    """The demands and the model's size, as `uie check --json` prints them."""
+    """Return the demands and the model's size, as `uie check --json` prints them."""
     inputs = loaded.inputs
     problem = without_implied_rows(Formulation(first_inputs(inputs)).matrix.problem)
     demand = inputs["demand"]

@@ -89,19 +89,19 @@ class Matrix:
         return self._column[labels.values]
 
     def coefficients(self, products: list[Product]) -> Floats:
-        """A sum as a weight for each column."""
+        """Return a sum as a weight for each column."""
         total = expression(self.model.system.lp, [], products)
         labels, weights = total.vars.values, total.coeffs.values
         present = labels >= 0
         return np.bincount(self._column[labels[present]], weights[present], self.problem.size).astype(float)
 
     def rows(self, name: str) -> Ints:
-        """Where a constraint's rows are; -1 for those that it leaves out."""
+        """Return the positions of a constraint's rows, with -1 for those that it leaves out."""
         labels = self.model.system.lp.constraints[name].labels.values
         return np.where(labels < 0, -1, self._row[labels])
 
     def by_scenario(self, products: list[Product]) -> sp.csr_array:
-        """Sums over the scenarios, as a row of weights for each."""
+        """Return a sum in each scenario, as a row of weights for each."""
         system = self.model.system
         totals = expression(system.lp, system.coords("scenario"), products)
         labels, weights = totals.vars.values, totals.coeffs.values

@@ -71,7 +71,7 @@ def _names(name: str, labels: xr.DataArray, pairs: Pairs | None) -> list[str]:
 
 
 def _distinct(names: np.ndarray) -> list[str]:
-    """Names that differ only in signs which the formats do not allow get a number."""
+    """Number the names that differ only in signs which the formats do not allow."""
     seen: dict[str, int] = {}
     for name in names:
         seen[name] = seen.get(name, 0) + 1

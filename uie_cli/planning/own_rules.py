@@ -20,7 +20,7 @@ class Model:
         self.inputs: xr.Dataset = built.system.inputs
 
     def __getitem__(self, name: str) -> linopy.LinearExpression:
-        """A decision with the dimensions that it has in a result; or `annual_cost`, `annual_co2` and so on, by year."""
+        """Return a decision with the dimensions that it has in a result, or an account such as `annual_co2`."""
         system, accounts = self._system, {f"annual_{account}": account for account in TOTALS}
         if name in accounts:
             return expression(system.lp, system.coords("year"), annual(system, accounts[name]))

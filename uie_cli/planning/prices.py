@@ -49,7 +49,7 @@ def _saved_by_shedding(matrix: Matrix, x: Floats, duals: Duals) -> xr.DataArray:
 
 
 def _without_risk_weights(matrix: Matrix, found: readout.Arrays, duals: Duals) -> readout.Arrays:
-    """Return duals in which each scenario counts by its probability alone, though the CVaR weighs the dearest more."""
+    """Return duals in which each scenario counts by its probability alone, though the CVaR weighs some more."""
     inputs = matrix.model.system.inputs
     tail = -matrix.duals("excess", duals.rows).squeeze("single", drop=True)
     weight = duals.cost_weight * inputs["probability"] + tail

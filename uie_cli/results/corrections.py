@@ -11,6 +11,8 @@ import numpy as np
 import xarray as xr
 import yaml
 
+from uie_cli.case.features import uses
+from uie_cli.case.schema.limits import ENERGY_LIMITS
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
@@ -101,6 +103,22 @@ def _scales_a_derived_value(result: xr.Dataset) -> bool:
     return any(path in changed for path in derived)
 
 
+def _ran_samples_otherwise(result: xr.Dataset) -> bool:
+    is_for_cost = result.attrs["goal"] == "cost" or result["target"].item() in ("npv", "saving")
+    return not is_for_cost or not result["keeps_limits"].all()
+
+
+def _has_distorted_prices(result: xr.Dataset) -> bool:
+    is_myopic = "foresight" in result and result.sizes["year"] > 1
+    is_distorted = is_myopic or uses(result).unserved_limit or float(result.get("risk_weight", 0)) > 0
+    return is_distorted and bool(result["marginal_price"].notnull().any())
+
+
+def _values_information_under_caps(result: xr.Dataset) -> bool:
+    has_caps = bool({*ENERGY_LIMITS} & set(result))
+    return has_caps and "value_of_perfect_information" in result and not result["every_scenario"]
+
+
 CORRECTIONS = [
     Correction(
         "payback",
@@ -139,6 +157,24 @@ CORRECTIONS = [
         "A factor counts in full on the availability of 'panels' and on the demand of 'buildings'. Before, the first "
         "was cut to 1 and the second left out.",
         _scales_a_derived_value,
+    ),
+    Correction(
+        "samples",
+        "A sample is run for the case's objective, and exceeds a limit that it cannot keep by the least. Before, it "
+        "was run for the least cost, and without its limits.",
+        _ran_samples_otherwise,
+    ),
+    Correction(
+        "prices",
+        "Marginal prices are those of more demand. Before, they carried the weights of the CVaR, were cut at "
+        "'lost_load' under a limit on unserved energy, and lacked the cost of capacity under limited foresight.",
+        _has_distorted_prices,
+    ),
+    Correction(
+        "information",
+        "The value of perfect information shares out every limit that holds in expectation. Before, it held "
+        "'max_energy' and the groups' limits in each scenario, and so came out too low.",
+        _values_information_under_caps,
     ),
 ]
 

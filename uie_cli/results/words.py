@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
+from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
@@ -208,6 +209,8 @@ def _uncertain(result: xr.Dataset) -> list[str]:
                 f"Value of {title}: "
                 + (f"{amount(result, name)}{error}." if np.isfinite(result[name]) else "beyond any price.")
             )
+    if "value_of_perfect_information" in result and has_limits(result) and not result["every_scenario"]:
+        lines.append("It may be worth more, since each scenario kept the part of each limit that it has here.")
     return lines
 
 
@@ -226,9 +229,7 @@ def sample_findings(result: xr.Dataset) -> list[str]:
         f"({100 * low:.1f} to {100 * high:.1f} % at 95 % confidence)."
     ]
     lines += [f"{found['not_served']} samples cannot be served, and count as failures."] * bool(found["not_served"])
-    lines += [f"{found['over_limits']} samples cannot keep the case's limits, and are run without them."] * bool(
-        found["over_limits"]
-    )
+    lines += [f"{found['over_limits']} samples cannot keep the case's limits."] * bool(found["over_limits"])
     if "start_capacity" in result:
         lines.append(
             f"The design that the search began with misses it in "

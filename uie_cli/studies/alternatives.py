@@ -25,7 +25,7 @@ RANGES = {
 
 
 def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) -> Many:
-    """Each asset is pushed to its least and its most; the designs farthest apart among those are kept."""
+    """Push each asset to its least and its most, and return the designs that lie farthest apart among those."""
     assets, progress = list(inputs["asset"].values), runner.progress
     progress.stage, progress.total = "the cheapest design", 1 + 2 * len(assets)
     base = awaited(runner.start(inputs, Goal()))
@@ -60,7 +60,7 @@ def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) 
 
 
 def farthest_apart(table: Floats, count: int) -> list[int]:
-    """The first row, then each time the row farthest from all chosen, with every column scaled by its range."""
+    """Choose the first row, then each time the row farthest from all chosen, with columns scaled by their range."""
     ranges = np.ptp(table, axis=0)
     scaled = table / np.where(ranges > 1e-6 * table.max(initial=0), ranges, math.inf)
     chosen = [0]
@@ -73,7 +73,7 @@ def farthest_apart(table: Floats, count: int) -> list[int]:
 
 
 def _beside(result: xr.Dataset, base: Outcome) -> xr.Dataset:
-    """The cheapest design's bound holds for every design."""
+    """Return the result with the cheapest design's bound, which holds for every design."""
     bound = min(base.bound, result["objective"].item())
     proof = {"bound": bound, "gap": relative_gap(result["objective"].item(), bound)}
     return result.assign({name: result[name].copy(data=value) for name, value in proof.items()})

@@ -49,7 +49,7 @@ class Verdict:
 
 
 def find_cases(folders: list[Path]) -> list[Path]:
-    """A file that another extends is a fragment, unless it expects something itself."""
+    """Return the case files. One that another extends is a fragment, unless it expects something itself."""
     files: dict[Path, Path] = {}
     for folder in folders:
         if not folder.exists():
@@ -105,7 +105,7 @@ def run_batch(
 
 
 def run_trial(trial: Trial, stop: threading.Event) -> tuple[str, list[dict[str, float]]]:
-    """The status, and the accounts of each design."""
+    """Run one study of a case, and return its status and the accounts of each design."""
     progress = Progress(stop=stop)
     if trial.front is None:
         goal = goal_named(trial.inputs.attrs["goal"], trial.inputs)

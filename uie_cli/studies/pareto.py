@@ -29,7 +29,7 @@ class Point:
 
 
 def in_solving_order(objectives: list[str]) -> list[str]:
-    """The first is minimised and the others limited. Cost comes first, so that each point has prices."""
+    """Return the account to minimise, then those to limit. Cost comes first, so that each point has prices."""
     return sorted(objectives, key=lambda name: name != "cost")
 
 
@@ -45,7 +45,7 @@ class FrontSearch:
         self.ties: tuple[Weights, ...] = tuple({name: 1.0} for name in self.limited)
 
     def find_ends(self) -> Outcome:
-        """The best of each account, with ties broken by the others. Returns the first account's outcome."""
+        """Find the best of each account, with ties broken by the others, and return the first account's outcome."""
         free, progress = (math.inf,) * len(self.limited), self.runner.progress
         progress.stage = "end points"
         first = self._start(free)
@@ -90,7 +90,10 @@ class FrontSearch:
                 self._note(running.pop(future), awaited(future))
 
     def _next(self, waiting: list[Cell]) -> Cell:
-        """The loosest. Along one account the lanes keep apart instead, so that each goes on from its last point."""
+        """Return the loosest cell.
+
+        Along one account the workers keep apart instead, so that each goes on from its last point.
+        """
         if len(self.limited) > 1 or not self.running:
             return waiting[0]
         return max(waiting, key=lambda cell: min(abs(cell[0] - other[0]) for other in self.running.values()))
@@ -102,13 +105,13 @@ class FrontSearch:
         return [self.points[k].outcome for k in np.argsort(distances)]
 
     def _is_known(self, cell: Cell) -> bool:
-        """Whether a looser cell was infeasible, or has a best design that fits this one too."""
+        """Return whether a looser cell was infeasible, or has a best design that fits this one too."""
         if cell in self.ended or any(o.status == "infeasible" and _within(cell, c) for c, o in self.ended.items()):
             return True
         return any(p.outcome.is_final and _within(cell, p.cell) and _within(p.values[1:], cell) for p in self.points)
 
     def _start(self, cell: Cell) -> "Future[Outcome]":
-        """From the best design that fits, the best bound of any looser cell, and what its neighbours found."""
+        """Start a cell from the best design that fits, the best bound of a looser cell, and its neighbours' bases."""
         fitting = [point for point in self.points if _within(point.values[1:], cell)]
         start = min(fitting, key=lambda point: point.values[0]).outcome.x if fitting else self.starts.get(cell)
         bound = max((o.bound for c, o in self.ended.items() if _within(cell, c)), default=-math.inf)
@@ -130,7 +133,7 @@ class FrontSearch:
             self.points.append(Point(cell, outcome, np.array([outcome.result[name].item() for name in figures])))
 
     def efficient(self) -> list[Point]:
-        """The points that no other is as good as, from the least of the first account up."""
+        """Return the points that no other is as good as, from the least of the first account up."""
         noise = SAME * abs(np.array([point.values for point in self.points])).max(axis=0)
         kept: list[Point] = []
         for point in sorted(self.points, key=lambda point: point.cell, reverse=True):

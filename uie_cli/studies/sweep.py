@@ -22,7 +22,7 @@ UNITS = ("power_unit", "currency_unit", "co2_unit", "water_unit")
 def plan_runs(
     base: LoadedCase, vary: list[str], scale: list[str], combine: bool, variants: list[str]
 ) -> dict[str, LoadedCase]:
-    """Each run by its label, the base first. All are checked before any is solved."""
+    """Return each run by its label, the base first. All are checked before any is solved."""
     axes = [
         [Changes(settings=(f"{path}={v}",)) for v in values]
         for path, values in (_parse("--vary", text) for text in vary)

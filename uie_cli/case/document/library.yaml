@@ -1,5 +1,5 @@
 # Figures to start from. `year` is the year that a figure is for; `source` covers every key that `assumed` does not list.
-# The catalogue's fixed upkeep is a share of the investment; it is multiplied out here.
+# The catalogue's fixed O&M is a share of the investment; it is multiplied out here.
 sources:
   - &dea >-
     Danish Energy Agency technology catalogues, as compiled in PyPSA technology-data

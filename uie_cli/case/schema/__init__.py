@@ -70,7 +70,7 @@ class Case(Section):
     )
     uncertainty: dict[str, Uncertainty] = key("Uncertain factors. `uie solve` uses the values as written", {})
     sampling: Sampling = key("How they are drawn", Sampling.model_construct())
-    risk: Risk = key("How much the dearest scenarios count", Risk.model_construct())
+    risk: Risk = key("How much the most expensive scenarios count", Risk.model_construct())
     variants: dict[str, dict[str, Any]] = key("Name to the keys that it changes", {})
     expect: Expect = key("Known answers", Expect.model_construct())
 

@@ -68,7 +68,7 @@ class Asset(Section):
         "The share of `capex`, `energy_capex` and `install_cost` that someone else pays, of renewals too", 0.0
     )
     fixed_om: Annotated[Any, Quantity("currency per power and year", DESIGN)] = key(
-        "Upkeep, existing capacity included. Below 0 it is a payment for capacity", 0.0
+        "Fixed O&M, existing capacity included. Below 0 it is a payment for capacity", 0.0
     )
     max_capacity: Annotated[Any, Quantity("power", DESIGN, least=0)] = key("Highest capacity, existing included")
     min_capacity: Annotated[Any, Quantity("power", DESIGN, least=0)] = key("Least capacity, existing included", 0.0)
@@ -78,7 +78,7 @@ class Asset(Section):
     annual_cost: Annotated[Any, Quantity("currency per year", DESIGN, least=0)] = key(
         "Paid wherever it has any capacity. Needs `max_capacity`", 0.0
     )
-    retire_early: bool = key("Whether capacity may close for good before its time, which saves its upkeep", False)
+    retire_early: bool = key("Whether capacity may close for good before its time, which saves its fixed O&M", False)
     replaces: dict[str, Annotated[float, Quantity("factor", above=0)]] = key(
         "Another asset to how much of its capacity closes for each new unit of capacity in the same place. "
         "So nothing more is built once that is gone",

@@ -18,7 +18,7 @@ VERBS = {
 
 
 def explain_unbounded(study: Formulation, goal: Goal, stop: Stop) -> list[str]:
-    """Finds a direction in which the objective falls and no row is ever broken."""
+    """Name the flows of a direction in which the objective falls and no row is ever broken."""
     stage = next(iter(study.stages(goal)))
     problem = scale(replace(study.problem(goal), cost=stage.cost))[0]
 

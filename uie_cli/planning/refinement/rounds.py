@@ -21,7 +21,7 @@ class Refinement(ABC):
     starts_rough = True
 
     def __init__(self, request: Request, solve: Solve) -> None:
-        """`solve` is the rest of the way, for the runs that a refinement needs of its own."""
+        """Keep the request, and `solve`, the rest of the way, for the runs that a refinement needs of its own."""
         self.request, self.solve = request, solve
 
     @staticmethod

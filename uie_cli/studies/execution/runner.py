@@ -35,7 +35,7 @@ class Job:
 
 
 def lanes_for(inputs: xr.Dataset) -> int:
-    """How many solves of this case to run at once in this process. A huge one needs the memory to itself."""
+    """Return how many solves of this case to run at once in this process. A huge one needs the memory to itself."""
     problem = formulation_of(first_inputs(inputs)).matrix.problem
     return 1 if is_small(problem) or is_huge(problem) else available_cores()
 
@@ -53,7 +53,7 @@ class Runner:
         time_limit: float = math.inf,
         saved: Saved | None = None,
     ) -> None:
-        """`time_limit` is for all runs together, and the one in `options` for each."""
+        """Start the threads. `time_limit` is for all runs together, and the one in `options` for each."""
         self.workers, self.progress, self.time_limit, self.saved = workers, progress, time_limit, saved
         self.options = replace(options, cores=workers.cores)
         self.pool = ThreadPoolExecutor(workers.lanes)

@@ -26,7 +26,7 @@ FACTS = ("status", "seconds", "bound", "value", "is_finished")
 
 
 def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
-    """All that decides a finished run's answer."""
+    """Return a hash of all that decides a finished run's answer."""
     design = goal.design is not None and fingerprint(goal.design.drop_attrs())
     asked = (goal.stages, goal.name, goal.caps, goal.probe, design, options.gap, options.strategy, options.solver)
     rules = [correction.name for correction in CORRECTIONS]
@@ -54,7 +54,7 @@ class Saved:
             )
 
     def read(self, key: str, inputs: xr.Dataset) -> Outcome | None:
-        """None for a run that is missing or damaged."""
+        """Return a finished run, or None for one that is missing or damaged."""
         self.used.add(key)
         try:
             stored = read_result(self.folder / f"{key}.nc")

@@ -45,7 +45,7 @@ class Target:
     """None: what the design reaches with the values as written."""
 
     def beyond(self, figures: dict[str, float]) -> float:
-        """Above 0 where it is missed."""
+        """Return by how much the figures miss the target, which is below 0 where they meet it."""
         return (figures[self.name] - (self.value or 0)) * (-1 if self.name in HIGHER_IS_BETTER else 1)
 
     def is_missed(self, figures: dict[str, float]) -> bool:
@@ -86,7 +86,7 @@ class Trial:
     def batches(
         self, loaded: LoadedCase, draws: Draws, design: xr.Dataset | None
     ) -> Iterator[tuple[slice, xr.Dataset]]:
-        """Without draws of any factor, the values as written."""
+        """Yield the inputs of as many samples as one model can hold. Without draws, the values are as written."""
         loaded = loaded if draws.amounts else replace(loaded, factors=[])
         capacity = None if design is None else design["capacity"]
         seasons = with_outages(loaded.inputs).sizes["season"]
@@ -100,7 +100,7 @@ class Trial:
             yield some, inputs
 
     def weights_for(self, draws: Draws) -> list[Weights]:
-        """What each sample's operation minimises. A saving is against the reference system under the same draws."""
+        """Return what each sample's operation minimises. A saving is against the reference under the same draws."""
         if self.reference is None:
             return [self.goal.minimize] * len(draws)
         others = self._run(self.reference, None, draws, [COST] * len(draws))

@@ -41,7 +41,7 @@ class Dial:
     step: float
 
     def turn(self, design: xr.Dataset, sizes: np.ndarray, steps: int) -> bool:
-        """Whether there is such a setting."""
+        """Change the design by so many steps, and return whether there is such a setting."""
         built = design[self.variable].values[:, self.place, self.year]
         if len(self.things) == 1:
             was, now = built[self.things[0]], built[self.things[0]] + steps * self.step
@@ -55,7 +55,7 @@ class Dial:
 
 
 def dials_for(inputs: xr.Dataset, design: xr.Dataset, steps: dict[str, float | None]) -> list[Dial]:
-    """Of the assets in `steps`, or of all that can be built."""
+    """Return the capacities to vary: those of the assets in `steps`, or of all that can be built."""
     names, sizes = asset_names(inputs), inputs["unit_size"].values
     buildable = list(dict.fromkeys(names[inputs["buildable"].values]))
     for name in steps.keys() - set(buildable):
@@ -121,7 +121,10 @@ class _Search:
         return None if broken_rules(design, inputs) else design
 
     def score(self, point: Point) -> Score:
-        """Samples that often fail come first, so that a design that cannot win its round is given up early."""
+        """Run a design in the samples, and return how it fares.
+
+        Samples that often fail come first, so that a design that cannot win its round is given up early.
+        """
         trial, order = self.trial, np.argsort(-self.failed, kind="stable")
         with LABELLED_WORK:
             if (design := self.design(point)) is None:
@@ -143,7 +146,7 @@ class _Search:
         return failures, short, mean
 
     def run(self, rounds: int) -> tuple[Point, Score]:
-        """Each round moves to the best neighbour that has not been stood on, even a worse one."""
+        """Return the best point found. Each round moves to the best neighbour not yet visited, even a worse one."""
         progress, here = self.trial.progress, (0,) * len(self.dials)
         best, visited, stale = (self.score(here), here), {here}, 0
         known: dict[Point, Score] = {}
@@ -175,7 +178,7 @@ def robust(
     rounds: int,
     seconds: float,
 ) -> xr.Dataset:
-    """`counts` are the samples of the search, and the fresh ones that judge its result."""
+    """Search from `start`, and evaluate the best design. `counts` are the samples of the search and the fresh ones."""
     dials = dials_for(trial.inputs, start, steps)
     trial.settle_target(start)
     search = _Search(trial, start, dials, counts[0], seconds)

@@ -66,7 +66,7 @@ class Sample:
 
 class Batch:
     def __init__(self, inputs: xr.Dataset) -> None:
-        """Each scenario of the inputs is a sample, with seasons of its own."""
+        """Build one model, and cut it into samples. Each scenario of the inputs is one, with seasons of its own."""
         self.study = Formulation(elastic(inputs).assign(every_scenario=True))
         matrix, system = self.study.matrix, self.study.matrix.model.system
         problem, scaling = scale(replace(matrix.problem, cost=self.study.account("cost")))
