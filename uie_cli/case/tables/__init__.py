@@ -8,11 +8,11 @@ from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Finding, Key, Mark, dotted, listed
 from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.tables.formats.files import Cell, Files
 from uie_cli.case.tables.place import Placing
-from uie_cli.case.tables.sheets import Cell, Files
 from uie_cli.case.tables.source import Conversion, Source
-from uie_cli.case.tables.stamps import stamps_of
 from uie_cli.case.tables.table import Table, kind_of, table_in, text_of
+from uie_cli.case.tables.times.stamps import stamps_of
 from uie_cli.case.units.convert import UnitError
 
 

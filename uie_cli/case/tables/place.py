@@ -9,10 +9,10 @@ from uie_cli.case.axes.clock import HOUR, shown
 from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import listed, suggest
 from uie_cli.case.schema.quantity import AXES
-from uie_cli.case.tables.align import FILL_FIX, align, filled
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.stamps import Stamps, periods_of, stamps_of
 from uie_cli.case.tables.table import Table, text_of
+from uie_cli.case.tables.times.align import FILL_FIX, align, filled
+from uie_cli.case.tables.times.stamps import Stamps, periods_of, stamps_of
 from uie_cli.case.text import describe, plain
 
 

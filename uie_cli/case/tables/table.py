@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from uie_cli.case.errors import InputError, listed, suggest
 from uie_cli.case.schema.quantity import AXES
-from uie_cli.case.tables.dates import read_stamp
-from uie_cli.case.tables.numbers import evidence, is_missing, readings, to_float
-from uie_cli.case.tables.sheets import Cell, Sheet, is_comment
+from uie_cli.case.tables.cells.dates import read_stamp
+from uie_cli.case.tables.cells.numbers import evidence, is_missing, readings, to_float
+from uie_cli.case.tables.formats.files import Cell, Sheet, is_comment
 from uie_cli.case.text import describe, plain
 
 TOP = 300

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, as_seconds, shown, standard_offset, zone_of
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.tables.dates import NO_YEAR, Stamp, day_number, read_stamp
+from uie_cli.case.tables.cells.dates import NO_YEAR, Stamp, day_number, read_stamp
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, text_of
 from uie_cli.case.text import describe, plain

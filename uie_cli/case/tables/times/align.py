@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, shown, start_of
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.tables.stamps import Periods
 from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.stamps import Periods
 
 MOST_SLOTS = 40_000_000
 FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from uie_cli.case.tables.sheets import Cell
+from uie_cli.case.tables.formats.files import Cell
 from uie_cli.case.text import LARGEST
 
 MISSING = {"", "-", "--", "\u2013", "nan", "na", "n/a", "n/e", "n.a.", "null", "none", "#n/a", "#nv"}

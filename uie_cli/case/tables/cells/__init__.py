@@ -1,0 +1,1 @@
+"""Single cells as numbers, dates and months."""

@@ -1,0 +1,1 @@
+"""From a table's timestamps to the steps of a season."""
