@@ -19,7 +19,7 @@ from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.schema import Case
-from uie_cli.case.tables import Reading
+from uie_cli.case.tables.reader import Reading
 from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.reader import Reader
@@ -63,7 +63,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     reader = Reader(document, grid, converter)
     values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
-    reader.tables.check_agreement(grid)
+    reader.tables.agreement.check(document, case.time)
     if not document.errors:
         warn_within_model_years(case, values, reader)
         for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):

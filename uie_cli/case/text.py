@@ -2,6 +2,7 @@
 
 import codecs
 import itertools
+import json
 import math
 import re
 import unicodedata
@@ -111,3 +112,9 @@ def describe(raw: object) -> str:
         return "nothing"
     text = str(raw)
     return f"'{text}'" if len(text) <= 40 else f"'{text[:40]}...'"
+
+
+def as_yaml(text: str) -> str:
+    """Return a text as it must be typed in a case: in quotes, unless it is plain."""
+    is_plain = re.fullmatch(r"[\w/€°][\w./€°+-]*( [\w./€°%+-]+)*|-\d[\d.]*", text) and text not in ("null", "remove")
+    return text if is_plain else json.dumps(text, ensure_ascii=False)

@@ -216,7 +216,9 @@ def warnings(table, keys):
     return [str(found) for found in load(CASE % ("steps: 3, seasons: {s: 2920}", keys), {"t.csv": table}).warnings]
 
 
-@pytest.mark.parametrize("heading", ["load_kw", "Load in kW", "Load (avg kW)", "Gas (m3)", "value_Wh", "kWh"])
+@pytest.mark.parametrize(
+    "heading", ["Boiler 500 kW", "Block W", "Load (avg kW)", "Gas (m3)", "load_tj", "x [furlongs]"]
+)
 def test_a_unit_that_is_not_applied_gets_a_warning(heading):
     table = f"{heading}\n1\n3\n2\n"
     assert "mentions" in warnings(table, "column: 1")[0]
@@ -225,7 +227,7 @@ def test_a_unit_that_is_not_applied_gets_a_warning(heading):
 
 def test_more_places_for_a_unit():
     assert read("x,UNITS\n1000,kWh\n3000,kWh\n2000,kWh\n") == read("x\uff08kW\uff09\n1000\n3000\n2000\n") == [1, 3, 2]
-    assert "mentions kW" in warnings("# Units: time in UTC, x in kW\nx\n1\n3\n2\n", "column: x")[0]
+    assert read("# Units: time in UTC, x in kW\nx\n1000\n3000\n2000\n") == [1, 3, 2]
 
 
 def test_a_column_that_counts_the_rows_is_not_taken_for_the_data():

@@ -81,6 +81,15 @@ class Document:
             raise InputError(*self.errors)
 
 
+def mappings_with(name: str, node: Any, key: Key = ()) -> Iterator[tuple[Key, Map]]:
+    """Yield each mapping at or under a node that has the entry `name`, with its key. Variants are passed over."""
+    if isinstance(node, Map) and name in node:
+        yield key, node
+    for part, child in node.items() if isinstance(node, Map) else enumerate(node) if isinstance(node, list) else ():
+        if key or part != "variants":
+            yield from mappings_with(name, child, (*key, part))
+
+
 def _with_value(node: Any, key: Key, value: Any, mark: Mark) -> Any:
     part, rest = key[0], key[1:]
     if isinstance(part, int):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from uie_cli.case.schema import Case
-from uie_cli.case.tables.source import TABLE_KEYS
+from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
 
 VALUE = {"$ref": "#/$defs/Value"}
@@ -19,7 +19,9 @@ def json_schema() -> dict[str, Any]:
     schema = _tidy(Case.model_json_schema())
     by_name = {"type": "object", "additionalProperties": VALUE, "minProperties": 1}
     by_number = {"type": "array", "items": {"type": "number"}}
-    table = _form("file", TEXT, scale=VALUE, **dict.fromkeys(TABLE_KEYS, TEXT) | {"time": {}})
+    keys: dict[str, Any] = dict.fromkeys(TABLE_KEYS, TEXT) | dict.fromkeys(("scale", *SHAPE_KEYS), VALUE)
+    keys |= {"time": {}, "missing": {}, "cumulative": {"type": "boolean"}, "where": {"type": "object"}}
+    table = _form("file", TEXT, **keys)
     forms = [_form(name, {"type": "array", "items": VALUE, "minItems": 1}) for name in ("hour", "sum", "product")]
     forms += [_form(name, by_name) for name in ("season", "region", "clock")]
     forms += [

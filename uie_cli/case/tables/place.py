@@ -5,14 +5,17 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import HOUR, shown
 from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import listed, suggest
 from uie_cli.case.schema.quantity import AXES
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
+from uie_cli.case.tables.quantities.meter import looks_like_total, total_note
+from uie_cli.case.tables.select import naming_columns, stacked_error
+from uie_cli.case.tables.series import Column, Timing, timed_series
+from uie_cli.case.tables.sheet import Note, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, text_of
-from uie_cli.case.tables.times.align import FILL_FIX, align, filled
-from uie_cli.case.tables.times.stamps import Stamps, periods_of, stamps_of
+from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 from uie_cli.case.text import describe, plain
 
 
@@ -20,32 +23,39 @@ from uie_cli.case.text import describe, plain
 class Placing:
     """One column on its way to the grid."""
 
-    table: Table
-    source: Source
+    column: Column
     grid: Grid
-    is_energy: bool
-    """Whether its values are energy per row, where power is wanted."""
     facts: list[str] = field(default_factory=list)
-    warnings: list[tuple[str, str]] = field(default_factory=list)
-    offset: int | None = None
-    begins: str | None = None
-    is_dated: bool = False
+    warnings: list[Note] = field(default_factory=list)
+    timing: Timing | None = None
+    """None for rows without timestamps."""
 
-    def lay_out(self, column: int, values: NDArray, axes: tuple[str, ...]) -> tuple[Array, NDArray[np.int64]]:
-        """The values over the grid, and the row that gave each. `axes` are those that they may vary along."""
+    @property
+    def table(self) -> Table:
+        return self.column.table
+
+    @property
+    def source(self) -> Source:
+        return self.column.source
+
+    def lay_out(self, values: NDArray, axes: tuple[str, ...]) -> tuple[Array, NDArray[np.int64]]:
+        """Return the values over the grid, and the row that gave each. `axes` are those that they may vary along."""
         table, grid = self.table, self.grid
-        stamps = stamps_of(table, self.source, grid.steps) if "hour" in axes else None
-        keys = table.key_columns([column, *(stamps.columns if stamps else ())])
+        stamps = stamps_of(table, self.source, grid.time) if "hour" in axes else None
+        keys = table.key_columns([self.column.position, *table.selected, *(stamps.columns if stamps else ())])
         if stamps and "year" in keys and len(table.rows) == len(np.unique(stamps.seconds)) and not grid.has_years:
             del keys["year"]  # it only repeats the date
         if extra := [axis for axis in keys if axis not in axes]:
             message = f"has the column '{table.name(keys[extra[0]])}', but this value cannot vary by it"
             raise table.refuse(message, "Use another table.")
-        if stamps is None and (unused := [key for key in ("dates", "stamps", "zone") if getattr(self.source, key)]):
-            raise table.refuse("has no timestamps", f"Remove '{unused[0]}', or name their column.", key=unused[0])
+        unused = [key for key in ("dates", "stamps", "zone", "cumulative") if getattr(self.source, key)]
+        if stamps is None and unused:
+            fix = f"Remove '{unused[0]}', or name their column with 'time'."
+            raise table.refuse("has no timestamps", fix, key=unused[0])
         labels, rows, group = self._groups(keys)
         shape = [len(labels[axis]) for axis in AXES[:3]]
-        if stamps and np.bincount(group, minlength=1).max() > 1:
+        is_one_bill = stamps and stamps.until is not None and self.column.unit.is_energy and len(rows)
+        if stamps and (np.bincount(group, minlength=1).max() > 1 or is_one_bill):
             laid, source = self._by_time(stamps, values, rows, group, shape, "season" in keys)
         else:
             laid, source = self._by_step(keys, values, rows, group, shape, "hour" in axes)
@@ -61,7 +71,7 @@ class Placing:
         return laid, source
 
     def _groups(self, keys: dict[str, int]) -> tuple[dict[str, list], NDArray, NDArray]:
-        """The labels that the table tells apart, the rows that are wanted, and which series each belongs to."""
+        """Return the labels that the table tells apart, the rows that are wanted, and which series each belongs to."""
         table, grid = self.table, self.grid
         position = {axis: np.zeros(len(table.rows), dtype=int) for axis in AXES}
         labels: dict[str, list] = {axis: [None] for axis in AXES}
@@ -99,22 +109,16 @@ class Placing:
     def _by_time(
         self, stamps: Stamps, values: NDArray, rows: NDArray, group: NDArray, shape: list[int], by_season: bool
     ) -> tuple[Array, NDArray]:
-        table, time = self.table, self.grid.time
-        laid, source = np.zeros((np.prod(shape), time.steps)), np.full((np.prod(shape), time.steps), -1)
+        steps = self.grid.steps
+        laid, source = np.zeros((np.prod(shape), steps)), np.full((np.prod(shape), steps), -1)
         order = np.argsort(group, kind="stable")
         series, first = np.unique(group[order], return_index=True)
-        values, gaps = values.copy(), np.isnan(values)
         for number, own in zip(series, np.split(rows[order], first[1:]), strict=True):
-            periods = periods_of(table, stamps, own, gaps, self.source, time)
-            if self.is_energy:
-                values[periods.rows] *= HOUR / periods.length
-            found = align(table, periods, values, self.source.fill, time, by_season or not stamps.has_dates)
-            laid[number], source[number] = found.values, found.rows
-            span = [f"{shown(periods.seconds[0])} to {shown(periods.seconds[-1])}"] if stamps.has_dates else []
-            self.facts += [*span * bool(number == series[0]), *periods.facts, *found.facts]
+            found, timing = timed_series(self.column, stamps, own, values, self.grid.time, by_season)
+            laid[number], source[number] = found.values, np.where(found.rows < 0, own[0], found.rows)
+            self.facts += [timing.span] * bool(timing.span and number == series[0]) + found.facts
             self.warnings += found.warnings
-            self.offset, self.is_dated = periods.offset, stamps.has_dates
-            self.begins = found.begins if stamps.has_dates and not by_season else None
+            self.timing = timing
         return laid.reshape(*shape, -1), source.reshape(*shape, -1)
 
     def _by_step(
@@ -128,20 +132,23 @@ class Placing:
         if len(repeated := np.setdiff1d(rows, source)):
             fix = "Keep one of the two, or tell them apart in a 'region', 'season' or 'year' column."
             raise table.refuse("this row is for the same time and place as an earlier one", fix, repeated[0])
-        if self.is_energy and steps != time.steps:
+        if self.column.unit.is_energy and steps != time.steps:
             raise table.refuse("holds energy, but no row for each step", "Give power, such as kW or MWh/a.")
-        laid = np.where(source >= 0, values[source], 0.0) / (time.step_hours if self.is_energy else 1)
+        laid = np.where(source >= 0, values[source], 0.0) / (time.step_hours if self.column.unit.is_energy else 1)
         if len(gaps := source[np.isnan(laid)]):
             if self.source.fill:
                 self.facts.append(f"{len(gaps)} gaps filled ({self.source.fill})")
+                self.warnings += note_of_filling(len(gaps) / len(rows))
                 laid = np.apply_along_axis(filled, 3, laid, self.source.fill, max(1, round(24 / time.step_hours)))
             if np.isnan(laid).any():
                 lines = listed((table.lines[row] for row in np.sort(gaps)), 6)
                 raise table.refuse(f"has no value on line{'s' * (len(gaps) > 1)} {lines}", FILL_FIX, gaps.min())
+        if self.column.may_be_total and looks_like_total(laid.reshape(-1, steps)[0], self.column.unit.is_energy):
+            self.warnings.append(total_note(table.name(self.column.position), has_times=False))
         return laid, source
 
     def _hours(self, keys: dict[str, int], rows: NDArray, group: NDArray, hourly: bool) -> tuple[NDArray, int]:
-        """Each row's step, and how many steps the table tells apart."""
+        """Return each row's step, and how many steps the table tells apart."""
         table, steps = self.table, self.grid.steps
         if "hour" in keys:
             hour = table.numbers(keys["hour"], self.source.decimal)[0][rows]
@@ -153,6 +160,8 @@ class Placing:
         if not hourly or (keys and counts.max() <= 1):
             return np.zeros(len(rows), dtype=int), 1
         if len(bad := counts[(counts != steps) & (counts > 0)]):
+            if named := [k for k in naming_columns(table, steps) if k not in keys.values() and not keys]:
+                raise stacked_error(table, named)
             each = f" for one {' and '.join(keys)}" if keys else ""
             fix = "Give a row per step, or timestamps; say in a 'season' or 'region' column where further rows belong."
             each += "".join(f" ({fact})" for fact in table.facts if fact.startswith("footer"))

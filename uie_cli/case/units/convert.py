@@ -41,6 +41,13 @@ def _words(unit: str) -> list[tuple[str, int]]:
     return [(word, -1 if k else 1) for k, part in parts for word in re.findall(r"[^\s()*·.-]+", part)]
 
 
+def is_unit(text: str) -> bool:
+    """Tell whether a text is spelled like a unit, without loading pint."""
+    words = [word for word, _ in _words(text)] if len(text) <= 40 else []
+    known = (pint_name(w) or ambiguity_of(w) or currency_of(w) or w.lower() in (*CENTS, *OWN_CENTS) for w in words)
+    return (bool(words) and all(known)) or temperature_scale(unicodedata.normalize("NFKC", text)) is not None
+
+
 def period_of(unit: str) -> str | None:
     """Return 'month', 'week' or 'day' if a unit divides by such a part of a year, and otherwise None."""
     divisors = [pint_name(word) or "" for word, power in _words(unit) if power < 0]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY, wall_clock
+from uie_cli.case.axes.clock import DAY, step_starts
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.schema.frame import Time
 
@@ -35,10 +35,16 @@ def minutes_of(periods: str) -> NDArray[np.bool_] | None:
     return week
 
 
-def share_of_steps(week: NDArray[np.bool_], time: Time) -> NDArray[np.float64]:
-    """How much of each step lies in the given minutes of the week."""
+def names_weekdays(periods: str) -> bool:
+    """Tell whether the times that a name of a clock covers differ between the days of the week."""
+    week = minutes_of(periods)
+    return week is not None and bool((week != week[0]).any())
+
+
+def share_of_steps(week: NDArray[np.bool_], time: Time, skips_leap_day: bool) -> NDArray[np.float64]:
+    """Return how much of each step lies in the given minutes of the week."""
     edges = np.round(np.arange(time.steps + 1) * time.step_hours * 3600).astype(np.int64)
-    start = wall_clock(time, edges[:-1]) + 3 * DAY  # 1970 began on a Thursday
+    start = step_starts(time, skips_leap_day) + 3 * DAY  # 1970 began on a Thursday
     covered = np.r_[0, np.cumsum(week.ravel())] * 60.0
 
     def until(seconds: NDArray) -> NDArray:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
-from uie_cli.case.document.tree import Document
+from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import InputError, Key, listed, suggest
 from uie_cli.case.schema.quantity import AXES, NUMBER_FIX, Quantity
 from uie_cli.case.schema.walk import kind_at, leaves
-from uie_cli.case.tables import Tables
-from uie_cli.case.tables.source import TABLE_KEYS, Conversion, source_of
+from uie_cli.case.tables.reader import Tables
+from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS, Conversion, Weather, source_of
 from uie_cli.case.text import describe, to_number
 from uie_cli.case.units.convert import Converter, UnitError, period_of, split_measure
 from uie_cli.case.values import forms
@@ -19,7 +19,7 @@ from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size"), ())
-FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS)}
+FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS)}
 """Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
 AXIS_OF = {"clock": "hour"} | {axis: axis for axis in AXES}
 
@@ -56,7 +56,9 @@ class Reader:
     """Errors go to the document, and leave NaN."""
 
     def __init__(self, document: Document, grid: Grid, converter: Converter) -> None:
-        self.document, self.grid, self.converter, self.tables = document, grid, converter, Tables(document)
+        self.document, self.grid, self.converter = document, grid, converter
+        clocks = [raw["clock"] for _, raw in mappings_with("clock", document.root) if isinstance(raw["clock"], dict)]
+        self.tables = Tables(document, grid.time, any(forms.names_weekdays(name) for clock in clocks for name in clock))
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
         """Every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
@@ -171,7 +173,10 @@ class Reader:
         if len(entries) != steps:
             fix = "Give one entry per step, or change 'time.steps'."
             return self.fail(key, f"has {len(entries)} entries, but a season has {steps} steps", fix)
-        return np.concatenate(np.broadcast_arrays(*entries), axis=3)
+        values = np.concatenate(np.broadcast_arrays(*entries), axis=3)
+        if np.ptp(values, axis=3).any():
+            self.tables.agreement.note_list(key)
+        return values
 
     def by_name(self, raw: Any, key: Key, wanted: Wanted, axis: str) -> Array:
         if not isinstance(raw, dict) or not raw:
@@ -252,16 +257,15 @@ class Reader:
                 return self.fail((*key, name), "is not a time of day", fix)
             if (week & taken).any():
                 return self.fail((*key, name), "overlaps another period", "Give each time one value.")
-            if (week != week[0]).any() and time.start is None:
+            if forms.names_weekdays(name) and time.start is None:
                 return self.fail((*key, name), "names a weekday, but the steps have no date", "Add 'time.start'.")
             taken |= week
-            total = total + along(3, forms.share_of_steps(week, time)) * self.read(
-                raw[name], (*key, name), wanted.free()
-            )
+            share = along(3, forms.share_of_steps(week, time, self.tables.skips_leap_day))
+            total = total + share * self.read(raw[name], (*key, name), wanted.free())
         if not taken.all():
             minute = int(np.argmin(taken)) % forms.MINUTES
             return self.fail(key, f"leaves out {minute // 60:02}:{minute % 60:02}", "Add it, or a 'default'.")
-        self.tables.note_local_time(key)
+        self.tables.agreement.note_undated(key)
         return total
 
     def by_cop(self, raw: Any, key: Key, wanted: Wanted) -> Array:
@@ -294,6 +298,19 @@ class Reader:
         parts = (self.read(raw[given[size]], (*key, given[size]), wanted.free()) for size in sizes)
         return sum((weight * part for weight, part in zip(weights, parts, strict=True)), constant(0))
 
+    def shape_of(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array | Weather | None:
+        """Read what spreads a table's bills over their hours, if it has such keys."""
+        given = [name for name in SHAPE_KEYS if name in raw]
+        if given == ["profile"]:
+            return self.read(raw["profile"], (*key, "profile"), wanted.other("factor", least=0))
+        if given[:1] == ["profile"]:
+            return self.fail((*key, given[1]), "cannot stand beside 'profile'", "Keep one of the two.")
+        if given and given[0] != "outdoor_temperature":
+            return self.fail((*key, given[0]), "needs 'outdoor_temperature'", "Add it, or remove this key.")
+        degrees = wanted.other("degC", least=-100, most=100)
+        found = {name: self.read(raw[name], (*key, name), degrees) for name in given}
+        return Weather(**found) if given else None
+
     def by_file(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
         if (source := source_of(self.document, raw, key)) is None:
             return constant(np.nan)
@@ -302,8 +319,11 @@ class Reader:
             # A profile times a peak such as 3 MW; any other scale is a factor.
             has_unit = split_measure(written)[1] not in ("", "%") and not wanted.unit
             scale = self.read(written, (*key, "scale"), wanted.free() if has_unit else wanted.other("factor"))
+        errors, shape = len(self.document.errors), self.shape_of(raw, key, wanted)
+        if len(self.document.errors) > errors:
+            return constant(np.nan)
         conversion = Conversion(
-            self.converter, wanted.kind.unit, wanted.carrier, wanted.unit, scale, wanted.is_difference
+            self.converter, wanted.kind.unit, wanted.carrier, wanted.unit, scale, wanted.is_difference, shape
         )
         try:
             return self.tables.read(source, key, conversion, wanted.grid, wanted.kind)

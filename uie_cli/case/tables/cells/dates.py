@@ -7,25 +7,37 @@ from functools import lru_cache
 
 from uie_cli.case.axes.clock import DAY, HOUR
 
-MONTHS = "jan|jän feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
+MONTHS = (
+    "jan|jän|ene|gen feb|fév|fev mar|mär|mrz|mrt|maa apr|avr|abr may|mai|mei|mag|maj jun|juin|giu jul|juil|lug "
+    "aug|aoû|aou|ago sep|set oct|okt|ott|out nov dec|dez|déc|dic"
+)
+"""How the names of the months begin in the languages of western Europe."""
 NO_YEAR = 2000
 """A leap year, for dates that name none."""
 COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[:T _]?(\d\d):?(\d\d)?(?::?\d\d)?)?(Z)?", re.ASCII)
 CLOCK = re.compile(
-    r"(?:^|[T\s,_]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?m\.?|uhr|h)?\s*\(?(z|utc|gmt|ces?t|mes?z)?\)?"
-    r"\s*([+-]\d\d(?::?\d\d)?)?$",
+    r"(?:^|[T\s,_]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?m\.?|uhr|h)?\s*\(?(z|[a-z]{2,3}[tcz])?\)?"
+    r"\s*([+-]\d\d?(?::?\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
-RANGE = re.compile(r"\s+[-\u2013]\s+|(?<=^\d\d:\d\d)[-\u2013](?=\d\d:\d\d$)")
-OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cet": HOUR, "mez": HOUR, "cest": 2 * HOUR, "mesz": 2 * HOUR}
+RANGE = re.compile(
+    r"\s+(?:[-\u2013]|to|bis)\s+|\s*[\u2013~]\s*|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d))-(?=\d\d?:\d\d$)"
+    r"|(?<=\.\d{4})-(?=\d\d?\.)|(?<=[\dZ])/(?=\d{4}-)"
+)
+"""What parts the start of a period from its end."""
+HOURS = re.compile(r"(\d\d?)\s*[-\u2013]\s*(\d\d?)\s*(?:h|uhr)?", re.IGNORECASE | re.ASCII)
+OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
+OFFSETS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
+"""Hours ahead of UTC. CST is left out, since it is used in both America and China."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Stamp:
     days: tuple[int | None, int | None] | None
     """Since 1970, read with the day first and with the month first; None for a time of day alone."""
     seconds: int | None = None
     offset: int | None = None
+    has_year: bool = True
 
 
 def day_number(year: float, month: float, day: float) -> int | None:
@@ -36,7 +48,10 @@ def day_number(year: float, month: float, day: float) -> int | None:
 
 
 def read_stamp(cell: str | float, numbers_too: bool = False) -> Stamp | None:
-    """Of a period such as '01:00 - 02:00', its start. `numbers_too` reads 20240131, serial days and Unix time."""
+    """Read a date, a time of day or both, or the start of a period such as '01:00 - 02:00'.
+
+    `numbers_too` also reads what could be something else: 20240131, serial days, Unix time, and hours such as 0-1.
+    """
     text = f"{cell:.15g}" if isinstance(cell, float) else cell
     if len(text) > 80:
         return None
@@ -48,20 +63,36 @@ def read_stamp(cell: str | float, numbers_too: bool = False) -> Stamp | None:
         return Stamp((day, day), seconds, 0 if found[6] else None)
     if is_number:
         return _of_number(float(text.replace(",", ".")))
+    if numbers_too and (found := HOURS.fullmatch(text)) and (int(found[2]) - int(found[1])) % 24 == 1:
+        return Stamp(None, int(found[1]) * HOUR)
     text, seconds, offset = RANGE.split(text)[0], None, None
     if found := CLOCK.search(text):
         hour, half = int(found[1]), (found[4] or " ")[0].lower()
         hour = hour % 12 + 12 * (half == "p") if half in "ap" else hour
         seconds, text = hour * HOUR + int(found[2]) * 60 + int(found[3] or 0), text[: found.start()]
-        offset = OFFSETS.get((found[5] or "").lower())
         if found[6]:
-            offset = int(f"{found[6][0]}1") * (int(found[6][1:3]) * HOUR + int(found[6][3:].lstrip(":") or 0) * 60)
+            hours, minutes = (found[6][1:], "0") if len(found[6]) < 4 else (found[6][1:-2].rstrip(":"), found[6][-2:])
+            offset = int(f"{found[6][0]}1") * (int(hours) * HOUR + int(minutes) * 60)
+        elif found[5]:
+            if found[5].lower() not in OFFSETS:
+                return None
+            offset = OFFSETS[found[5].lower()] * HOUR
         if seconds > DAY or int(found[2]) > 59:
             return None
         if not text:
             return Stamp(None, seconds, offset)
     days = _days(text, seconds is not None)
-    return None if days == (None, None) else Stamp(days, seconds, offset)
+    return None if days == (None, None) else Stamp(days, seconds, offset, _has_year(text))
+
+
+def month_number(word: str) -> int | None:
+    """Return the month, from 1, whose name begins like a word."""
+    return next((k for k, names in enumerate(MONTHS.split(), 1) if re.match(names, word.lower())), None)
+
+
+@lru_cache(maxsize=4096)
+def _has_year(text: str) -> bool:
+    return not re.fullmatch(r"\s*\d+[-./]\d+\.?\s*", text)
 
 
 def _of_number(number: float) -> Stamp | None:
@@ -77,11 +108,11 @@ def _of_number(number: float) -> Stamp | None:
 @lru_cache(maxsize=4096)
 def _days(text: str, has_clock: bool) -> tuple[int | None, int | None]:
     words, digits = re.findall(r"[^\W\d_]{3,}", text.lower()), re.findall(r"\d+", text, re.ASCII)
-    months = [k for word in words for k, names in enumerate(MONTHS.split(), 1) if re.match(names, word)]
+    months = [month for word in words if (month := month_number(word))][-1:]  # a weekday such as mardi is first
     numbers = [int(part) for part in digits]
     if len(months) == 1 and len(numbers) == 2 and len(words) <= 2:
         year, day = numbers if len(digits[0]) == 4 else numbers[::-1]
-        return (day_number(_full(year), months[0], day),) * 2
+        return (day_number(full_year(year), months[0], day),) * 2
     text = re.sub(r"^[^\W\d]{2,10}\.?,?\s+", "", text.strip())  # a weekday
     if not re.fullmatch(r"\d{1,4}\s*[-./年]\s*\d\d?(\s*[-./月]\s*\d{1,4}[.日]?|\.)?", text):
         return None, None
@@ -92,9 +123,9 @@ def _days(text: str, has_clock: bool) -> tuple[int | None, int | None]:
     if len(digits[0]) == 4:
         return (day_number(*numbers),) * 2
     first, second, year = numbers
-    day_first = day_number(_full(year), second, first)
-    return day_first, day_first if "." in text else day_number(_full(year), first, second)
+    day_first = day_number(full_year(year), second, first)
+    return day_first, day_first if "." in text else day_number(full_year(year), first, second)
 
 
-def _full(year: int) -> int:
+def full_year(year: int) -> int:
     return year if year >= 100 else year + (2000 if year < 70 else 1900)

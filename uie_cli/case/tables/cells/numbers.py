@@ -5,10 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from uie_cli.case.tables.formats.files import Cell
+from uie_cli.case.tables.sheet import Cell, Shown
 from uie_cli.case.text import LARGEST
 
 MISSING = {"", "-", "--", "\u2013", "nan", "na", "n/a", "n/e", "n.a.", "null", "none", "#n/a", "#nv"}
+MISSING |= {"---", "\u2014", "?", "n.v.", "k.a.", "missing"}
 LOOKS = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 BLANKS = re.compile(r"(?<=\d)[ '\u2019_](?=\d{3}(\D|$))")
 MARKS = {"point": (".", ","), "comma": (",", ".")}
@@ -22,7 +23,7 @@ SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " 
 
 
 def tidy(cell: str) -> str:
-    """Without the marks that cannot be mistaken: blanks between thousands, and brackets for a minus."""
+    """Remove the marks that cannot be mistaken: blanks between thousands, and brackets for a minus."""
     if LOOKS.fullmatch(cell):
         return cell
     cell = BLANKS.sub("", cell.translate(SIGNS).strip().removeprefix("'"))
@@ -35,8 +36,13 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in MISSING
 
 
+def is_percent(cell: Cell) -> bool:
+    """Tell whether a cell is written or shown in percent, and so is read as a fraction already."""
+    return cell.endswith("%") if isinstance(cell, str) else isinstance(cell, Shown) and cell.unit == "%"
+
+
 def readings(cell: Cell) -> list[str]:
-    """The decimal marks with which a cell is a number."""
+    """Return the decimal marks with which a cell is a number."""
     if isinstance(cell, float):
         return list(FORMS)
     text = tidy(cell.removesuffix("%").strip())
@@ -44,7 +50,7 @@ def readings(cell: Cell) -> list[str]:
 
 
 def evidence(cells: Iterable[Cell]) -> dict[str, Cell]:
-    """For each decimal mark a cell that can be read with no other; under '' one that reads differently with each."""
+    """Find for each decimal mark a cell that allows no other, and under '' one that reads differently with each."""
     found: dict[str, Cell] = {}
     for cell in dict.fromkeys(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell) and (marks := readings(cell)):
@@ -53,7 +59,7 @@ def evidence(cells: Iterable[Cell]) -> dict[str, Cell]:
 
 
 def to_float(cell: Cell, decimal: str) -> float:
-    """NaN for a missing value, and infinity for anything else that is no number."""
+    """Return a cell's number, NaN for a missing value, and infinity for anything else."""
     if isinstance(cell, str):
         text, (mark, group) = tidy(cell.removesuffix("%").strip()), MARKS[decimal]
         if not FORMS[decimal].fullmatch(text):

@@ -1,245 +1,209 @@
-"""When each row of a table begins, and how long it lasts."""
+"""Which columns of a table hold its times, and those times as the file writes them."""
 
 import re
 from dataclasses import dataclass, replace
-from datetime import tzinfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, as_seconds, shown, standard_offset, zone_of
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, step_seconds
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.tables.cells.dates import NO_YEAR, Stamp, day_number, read_stamp
+from uie_cli.case.tables.cells.dates import NO_YEAR, OFFSETS, RANGE, Stamp, day_number, read_stamp
+from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, kind_of, text_of
+from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
+from uie_cli.case.tables.times.period_numbers import PERIOD_NAMES, numbered_periods
 from uie_cli.case.text import describe, plain
 
-TIME_NAMES = re.compile(r"\b(time|date|datetime|timestamp|zeit|datum|zeitstempel)\b|时间|日期")
-PARTS: dict[str, tuple[str, ...]] = {
-    "year": ("year", "yr"),
-    "month": ("month", "mo"),
-    "day": ("day", "dy"),
-    "hour": ("hour", "hr"),
-}
-PARTS["minute"] = ("minute",)
-END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until)(?![a-z])")
-HOUR_ENDING = ("hour ending", "hour_ending", "hourending", "he")
-DAYLIGHT_RULES = ("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney")
+TIME_NAMES = re.compile(
+    r"(?<![a-z])(time|date|datetime|timestamp|zeit|uhrzeit|datum|zeitstempel|hours|fecha|horodate)(?![a-z])|时间|日期"
+)
+START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|desde|van)(?![a-z])")
+"""Renewables.ninja's local_time begins at 01:00 in Europe, and is no end for that."""
+END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot)(?![a-z])")
+ZONE_NAMES = ("time zone", "timezone", "time_zone", "tz", "zeitzone")
 
 
 @dataclass(frozen=True)
 class Stamps:
-    """As the file writes them."""
+    """A table's times, as the file writes them."""
 
     columns: list[int]
     seconds: Seconds
-    offsets: Seconds | None
-    zone: str | None
-    has_dates: bool
+    has_dates: bool = True
+    has_years: bool = True
+    offsets: Seconds | None = None
+    """From UTC, where each time has its own."""
+    summer: Seconds | None = None
+    """How far each time is ahead of standard time, where the numbers of the periods show it."""
     are_ends: bool | None = None
     """Whether each time is the end of its period, if the table shows it."""
+    until: Seconds | None = None
+    """The day on which each period ends, where the table has both."""
+    are_months: bool = False
+    facts: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Periods:
-    """Rows from the earliest on. A row begins at `seconds` + `shift` on the case's clock."""
-
-    rows: NDArray[np.intp]
-    seconds: Seconds
-    shift: Seconds
-    length: Seconds
-    offset: int | None
-    """Of the file's standard time from UTC, if the file or the case says."""
-    facts: list[str]
-
-    def where(self, keep: NDArray[np.bool_]) -> "Periods":
-        return replace(self, **{name: getattr(self, name)[keep] for name in ("rows", "seconds", "shift", "length")})
-
-
-def stamps_of(table: Table, source: Source, steps: int) -> Stamps | None:
-    key = ("stamps", source.time, source.dates)
+def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
+    """Return the times of a table's rows, or None if its rows are to be taken in order."""
+    key = ("stamps", source.time, source.dates, source.zone)
     if key not in table.cache:
-        table.cache[key] = _read(table, source, steps)
-    found = table.cache[key]
-    return found if isinstance(found, Stamps) else None
+        table.cache[key] = _read(table, source, time)
+    return table.cache[key]
 
 
-def _read(table: Table, source: Source, steps: int) -> Stamps | None:
-    names = [plain(name) for name in table.header]
-    parts = {part: names.index(name) for part, spellings in PARTS.items() for name in spellings if name in names}
-    counts_steps = "hour" in names and kind_of(table.rows[0][names.index("hour")]) == "n"
-    if source.time is not None:
-        columns = [table.position(name, "time") for name in source.time]
-    elif {"month", "day", "hour"} <= parts.keys() and "season" not in names:
-        return _of_parts(table, parts)
-    else:
-        columns = _time_columns(table)
-        first = read_stamp(table.rows[0][columns[0]], True) if columns else None
-        if len(columns) == 1 and first and first.seconds is None:
-            columns += [names.index(name) for name in HOUR_ENDING if name in names][:1]
-        if counts_steps:  # beside a date alone, it is the hour of the day
-            is_of_day = first and first.seconds is None and len(columns) == 1 and "season" not in names and steps > 24
-            columns = [*columns, names.index("hour")] if is_of_day else []
-    if not columns:
+def heading_of(table: Table, column: int) -> str:
+    """Return a column's heading in lower case, with a blank where a capital began a word."""
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.header[column]))
+
+
+def _read(table: Table, source: Source, time: Time) -> Stamps | None:
+    if source.time == ():
         return None
-    stamps = [_stamp(table, row, columns[0]) for row in range(len(table.rows))]
-    clock, from_one = np.array([stamp.seconds or 0 for stamp in stamps]), False
-    if len(columns) > 1 and kind_of(table.rows[0][columns[1]]) == "n":
-        clock = np.round(table.numbers(columns[1], source.decimal)[0].clip(0, 25) * HOUR).astype(np.int64)
-        from_one = clock.min() == HOUR and clock.max() >= DAY
-    elif len(columns) > 1:
-        clock = np.array([_stamp(table, row, columns[1]).seconds or 0 for row in range(len(stamps))])
-    has_dates = stamps[0].days is not None
-    if has_dates:
-        seconds = _dated(table, stamps, clock, source.dates)
-    else:
-        falling = (np.diff(clock) < 0).mean() > 0.5 if len(clock) > 1 else False
-        seconds = clock + (0 if falling else DAY * np.r_[0, np.cumsum(np.diff(clock) < 0)])
-    offsets = None if any(stamp.offset is None for stamp in stamps) else np.array([stamp.offset for stamp in stamps])
-    heading = " ".join(names[column] for column in columns)
-    is_end = from_one or (END.search(heading) and " - " not in text_of(table.rows[0][columns[-1]]))
-    # Renewables.ninja's local_time begins at 01:00 in Europe, and is no end for that.
-    are_ends = True if is_end else False if re.search("start|begin|local_time", heading) else None
-    return Stamps(columns, seconds, offsets, _zone_in_file(table, columns[0]), has_dates, are_ends)
+    named = [table.position(name, "time") for name in source.time or ()]
+    columns = named or _time_columns(table, time.steps)
+    parts, in_order = find_parts(table, named), not named and len(table.rows) % time.steps == 0 and time.steps > 1
+    if not named and "season" in map(plain, table.header):
+        parts = {}
+    first = read_stamp(table.rows[0][columns[0]], True) if columns else None
+    has_dates = first is not None and first.days is not None
+    if {"month", "day", "hour"} <= parts.keys() or ({"month", "day"} <= parts.keys() and not (has_dates or in_order)):
+        return _of_parts(table, parts, [k for k in columns if k not in parts.values()])
+    is_long = not named and ({"hour", "season"} & set(map(plain, table.header)) or in_order)
+    if not has_dates and not is_long and (months := months_in(table, parts, named)):
+        return Stamps(months[0], months[1] * DAY, has_years=months[2], are_months=True)
+    return _of_columns(table, columns, source, time) if columns else None
 
 
-def _time_columns(table: Table) -> list[int]:
-    """The first column of dates, with the first of times of day if the dates have none."""
-    found = {}
-    for k, cell in enumerate(table.rows[0]):
-        if k < len(table.header) and (stamp := read_stamp(cell, bool(TIME_NAMES.search(plain(table.header[k]))))):
+def _time_columns(table: Table, steps: int) -> list[int]:
+    """Find the first column of dates and, if the dates have no times, one of times of day or of numbered periods."""
+    found, names = {}, [without_unit(name) for name in table.header]
+    for k, cell in enumerate(table.rows[0][: len(names)]):
+        if stamp := read_stamp(cell, bool(TIME_NAMES.search(heading_of(table, k)))):
             found[k] = stamp
     dates, clocks = ([k for k, stamp in found.items() if (stamp.days is None) == alone] for alone in (False, True))
+    has_end = any(END.search(heading_of(table, k)) for k in dates)
     for some in (dates, clocks):  # a period's start, where it has both
-        some.sort(key=lambda k: bool(END.search(plain(table.header[k]))))
+        some.sort(key=lambda k: (bool(END.search(own := heading_of(table, k))), has_end and not START.search(own)))
     is_whole = dates and any((read_stamp(row[dates[0]], True) or Stamp(None)).seconds for row in table.rows[:30])
-    return dates[:1] if is_whole else dates[:1] + clocks[:1]
+    numbered = [k for k, name in enumerate(names) if PERIOD_NAMES.fullmatch(name) and kind_of(table.rows[0][k]) == "n"]
+    if counter := [k for k in numbered if plain(table.header[k]) == "hour"]:
+        # It counts the steps of a season. Only beside a date alone is it the hour of the day.
+        is_of_day = dates and not is_whole and not clocks and "season" not in names and steps > 24
+        return [dates[0], counter[0]] if is_of_day else []
+    if is_whole or not dates:
+        return dates[:1] or clocks[:1]
+    is_repeated = len(set(table.cells(dates[0]))) < len(table.rows) / 2
+    return dates[:1] + (clocks or [k for k in numbered if is_repeated and k != dates[0]])[:1]
 
 
-def _stamp(table: Table, row: int, column: int) -> Stamp:
-    cell = table.rows[row][column]
-    if (stamp := read_stamp(cell, numbers_too=True)) is None:
-        fix = "Write it such as 2024-03-31 13:00. To take the rows in order, add 'time: none'."
-        raise table.refuse(f"'{table.name(column)}' has {describe(text_of(cell))} for a time", fix, row)
-    return stamp
+def _of_columns(table: Table, columns: list[int], source: Source, time: Time) -> Stamps:
+    stamps, last = _stamps_in(table, columns[0]), columns[-1]
+    is_numbered = len(columns) > 1 and kind_of(table.rows[0][columns[1]]) == "n"
+    clocks = stamps if len(columns) == 1 or is_numbered else _stamps_in(table, columns[1])
+    clock = np.array([stamp.seconds or 0 for stamp in clocks])
+    heading = " ".join(heading_of(table, column) for column in columns)
+    is_range = bool(RANGE.search(text_of(table.rows[0][last])))
+    are_ends = False if is_range else True if END.search(heading) else False if START.search(heading) else None
+    offsets = _offsets(table, clocks) if clocks[0].offset is not None else _offsets(table, stamps)
+    if stamps[0].days is None:
+        falling = (np.diff(clock) < 0).mean() > 0.5 if len(clock) > 1 else False
+        seconds = clock + (0 if falling else DAY * np.r_[0, np.cumsum(np.diff(clock) < 0)])
+        return Stamps(columns, seconds, False, False, offsets, are_ends=are_ends)
+    is_daily = not is_numbered and not clock.any()
+    order = source.dates or _order_in(f"{heading} {plain(table.units[columns[0]])}")
+    ends, until = _ends(table, columns[0]) if is_daily else ([], [])
+    days, facts = _days(table, stamps + until, order, step_seconds(time) * time.steps if is_daily else 0)
+    found = Stamps(columns, days[: len(stamps)] * DAY + clock, True, stamps[0].has_year, offsets, None, are_ends)
+    if is_numbered:
+        clock, summer, is_end, fact = numbered_periods(table, columns[1], days, source, time)
+        found = replace(
+            found, seconds=days * DAY + clock, summer=summer, are_ends=are_ends if is_end is None else is_end
+        )
+        facts += fact
+    if until:
+        found = replace(found, columns=[*columns, *ends], until=days[len(stamps) :] * DAY)
+    return replace(found, facts=tuple(facts))
 
 
-def _dated(table: Table, stamps: list[Stamp], clock: NDArray, order: str | None) -> Seconds:
+def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> list[Stamp]:
+    stamps = []
+    for row, cell in enumerate(cells or table.cells(column)):
+        if (stamp := read_stamp(cell, numbers_too=True)) is None:
+            fix = "Write it such as 2024-03-31 13:00. To take the rows in order, add 'time: none'."
+            raise table.refuse(f"'{table.name(column)}' has {describe(text_of(cell))} for a time", fix, row)
+        stamps.append(stamp)
+    return stamps
+
+
+def _offsets(table: Table, stamps: list[Stamp]) -> Seconds | None:
+    """Return each time's offset from UTC, from the time itself or from a column of zones."""
+    offsets = [stamp.offset for stamp in stamps]
+    for k in (k for k, name in enumerate(table.header) if plain(name) in ZONE_NAMES and offsets[0] is None):
+        hours = [OFFSETS.get(text_of(cell).lower()) for cell in table.cells(k)]
+        if len(set(hours)) > 1:
+            offsets = [None if own is None else own * HOUR for own in hours]
+    # In '00:00-01:00' the end of the period looks like an offset, but it changes from row to row.
+    ends = [-own - (stamp.seconds or 0) for own, stamp in zip(offsets[:3], stamps, strict=False) if own is not None]
+    is_range = len(set(offsets[:3])) > 1 and len({end % DAY for end in ends}) == 1 and len(set(offsets)) > 2
+    return None if None in offsets or is_range else np.array(offsets)
+
+
+def _ends(table: Table, start: int) -> tuple[list[int], list[Stamp]]:
+    """Find the days on which the periods end, after a dash or in a column of their own."""
+    if len(RANGE.split(text_of(table.rows[0][start]))) == 2:
+        return [], _stamps_in(table, start, [RANGE.split(text_of(cell))[-1] for cell in table.cells(start)])
+    for k, cell in enumerate(table.rows[0][: len(table.header)]):
+        is_end = k != start and END.search(heading_of(table, k)) and not END.search(heading_of(table, start))
+        if is_end and (stamp := read_stamp(cell, len(text_of(cell)) == 8)) and stamp.days:
+            return [k], _stamps_in(table, k)
+    return [], []
+
+
+def _order_in(heading: str) -> str | None:
+    """Return the order of day and month that a heading such as 'Date (MM/DD/YYYY)' states."""
+    found = re.search(r"(?<![a-z/.-])(?:(mm[/-]dd)|(?:dd|tt)[/.-]mm)", heading)
+    return None if not found else "month_first" if found[1] else "day_first"
+
+
+def _days(table: Table, stamps: list[Stamp], order: str | None, window: int) -> tuple[NDArray[np.int64], list[str]]:
+    """Return each date as a day since 1970. `window` is the season's length for dates without times, and else 0."""
     days = np.array([stamp.days or (None, None) for stamp in stamps], dtype=float)
     possible = [
         k for k in (0, 1) if order in (None, ("day_first", "month_first")[k]) and not np.isnan(days[:, k]).any()
     ]
-    fix = "Settle it with 'dates: day_first' or 'dates: month_first'."
     if not possible:
-        row = int(np.isnan(days[:, int(order == "month_first")]).argmax())
+        row = int(np.isnan(days[:, int(order == "month_first")]).argmax()) % len(table.rows)
         raise table.refuse("this row's date does not exist, or is spelt otherwise than the rest", "Mend it.", row)
-    if len(possible) == 2 and (days[:, 0] != days[:, 1]).any():
-        # Only one reading may make the days follow each other.
-        possible = [k for k in possible if np.ptp(days[:, k]) == len(np.unique(days[:, k])) - 1]
+    differ = days[:, 0] != days[:, 1]
+    if len(possible) == 2 and differ.any():
+        # 1/1, 2/1, 3/1 may be days or months. They are months if as days they could not fill the season.
+        monthly = [k for k in possible if (as_index(days[:, k].astype(np.int64) * DAY).day == 1).all()]
+        daily = [k for k in possible if np.ptp(days[:, k]) == len(np.unique(days[:, k])) - 1]
+        possible = monthly if monthly and window > len(np.unique(days[:, 0])) * DAY else daily
         if len(possible) != 1:
-            row = int((days[:, 0] != days[:, 1]).argmax())
+            fix = "Settle it with 'dates: day_first' or 'dates: month_first'."
+            row = int(differ.argmax()) % len(table.rows)
             raise table.refuse("this row's date may have the day or the month first", fix, row)
-    if (days[:, 0] != days[:, 1]).any():
-        table.facts.append(("day first", "month first")[possible[0]])
-    return days[:, possible[0]].astype(np.int64) * DAY + clock
+    return days[:, possible[0]].astype(np.int64), [("day first", "month first")[possible[0]]] * bool(differ.any())
 
 
-def _of_parts(table: Table, parts: dict[str, int]) -> Stamps:
+def _of_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> Stamps:
+    """Put the times together from columns of years, months, days, and hours or times of day."""
+    if "hour" in parts and kind_of(table.rows[0][parts["hour"]]) == "d":
+        clocks, parts = [parts["hour"]], {part: k for part, k in parts.items() if part != "hour"}
     values = {part: table.numbers(column, "point")[0].clip(-1, 9999) for part, column in parts.items()}
     years = values.get("year", np.full(len(table.rows), NO_YEAR))
     days = [day_number(*date) for date in zip(years, values["month"], values["day"], strict=True)]
     if None in days:
         raise table.refuse("this row's date does not exist", "Mend it.", days.index(None))
-    seconds = np.array(days) * DAY + values["hour"] * HOUR + values.get("minute", 0) * 60
-    from_one = values["hour"].min() >= 1 and values["hour"].max() == 24
-    return Stamps(list(parts.values()), seconds.astype(np.int64), None, table.sheet.zone, True, bool(from_one) or None)
-
-
-def _zone_in_file(table: Table, column: int) -> str | None:
-    """From the column's heading, or from a remark above it as Renewables.ninja writes one."""
-    heading = f"{table.header[column]} {table.units[column]}"
-    if found := re.search(r"(?:(?i:(?<![a-z])(?:UTC|GMT))|UTC)(\s*[+-]\d[\d:]*)?(?![A-Za-z])", heading):
-        return f"UTC{(found[1] or '+0').strip()}"
-    if found := re.search(r"\b([CEW]ET)/[CEW]EST\b", heading):
-        return {"CET": "Europe/Berlin", "EET": "Europe/Athens", "WET": "Europe/Lisbon"}[found[1]]
-    remarks = " ".join(text_of(cell) for row in table.sheet.rows[:10] for cell in row)
-    return "UTC+0" if re.search(rf"(?<!\w){re.escape(table.header[column] or '?')} in UTC\b", remarks) else None
-
-
-def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, source: Source, time: Time) -> Periods:
-    """Of the `rows` of one series. `gaps` marks the table's rows that have no value."""
-    facts = []
-    if len(rows) > 1 and (np.diff(stamps.seconds[rows]) < 0).mean() > 0.9:
-        rows, facts = rows[::-1], ["newest row first"]
-    seconds = stamps.seconds[rows]
-    usual = _usual_step(seconds, round(time.step_hours * HOUR))
-    ends_day = seconds[-1] % DAY == 0 and seconds[0] % DAY == usual and len(rows) * usual >= DAY - HOUR and usual < DAY
-    readings = [seconds]
-    if source.stamps == "end" or (source.stamps is None and (ends_day if stamps.are_ends is None else stamps.are_ends)):
-        # Where the clocks change, meters write a period's end by the old time or by the new.
-        readings = [seconds := seconds - usual, seconds + usual]
-        facts.append("each time is the end of its period")
-    name = source.zone or stamps.zone
-    zone, own = zone_of(name) if name else None, zone_of(time.zone) if time.zone else None
-    offset: int | None
-    if stamps.offsets is not None:
-        ahead, offset = stamps.offsets[rows].astype(float), int(stamps.offsets[rows].min())
-    elif zone is not None:
-        options, offset = [_ahead_of_utc(times, zone) for times in readings], standard_offset(zone)
-        ahead = min(options, key=lambda option: (np.isnan(option) & ~gaps[rows]).sum())
-        if len(bad := np.flatnonzero(np.isnan(ahead) & ~gaps[rows])):
-            fix = "If the file knows no daylight saving, give its fixed offset, such as 'zone: UTC+1'."
-            raise table.refuse(f"{shown(seconds[bad[0]])} does not exist in {name}", fix, rows[bad[0]])
-    else:
-        options = [_daylight_saving(times, gaps[rows], usual, own) for times in readings]
-        ahead, offset = next((option for option in options if option.any()), options[0]), None
-        if own and stamps.has_dates and not ahead.any():  # within one summer, nothing can mark the time as standard
-            summer = _ahead_of_utc(seconds, own) - standard_offset(own)
-            ahead = summer if np.ptp(summer) == 0 else ahead
-    kept = ~np.isnan(ahead)
-    if np.ptp(ahead[kept]) or (offset is None and ahead[kept].any()):
-        facts.append("daylight saving taken out")
-    base = 0 if offset is None else standard_offset(own) if own else offset
-    rows, seconds, shift = rows[kept], seconds[kept], (base - ahead[kept]).astype(np.int64)
-    if offset is not None:
-        facts.append(f"UTC{offset / HOUR:+g}" + (f" moved to UTC{base / HOUR:+g}" if base != offset else ""))
-    length = _lengths(seconds + shift, usual)
-    if DAY % usual == 0 and usual <= HOUR:  # a time such as 00:10 or 00:30 stands for its hour
-        seconds = seconds - seconds % np.minimum(length, HOUR)
-    return Periods(rows, seconds, shift, length, offset, facts)
-
-
-def _usual_step(seconds: Seconds, otherwise: int) -> int:
-    steps = np.diff(np.unique(seconds))
-    values, counts = np.unique(steps, return_counts=True)
-    return int(values[counts.argmax()]) if len(steps) else max(otherwise, 1)
-
-
-def _lengths(seconds: Seconds, usual: int) -> Seconds:
-    """The usual step, except through long runs of another one, as where a market went over to quarter hours."""
-    if 28 * DAY <= usual <= 31 * DAY and as_index(seconds + HOUR).is_month_start.all():
-        return np.asarray(as_index(seconds + HOUR).days_in_month, dtype=np.int64) * DAY
-    steps = np.r_[np.diff(seconds), 0]
-    steps[-1] = steps[max(len(steps) - 2, 0)]
-    run = np.cumsum(np.r_[0, np.diff(steps) != 0])
-    return np.where((np.bincount(run)[run] >= 24) & np.isin(steps, (300, 900, 1800, HOUR)), steps, usual)
-
-
-def _ahead_of_utc(seconds: Seconds, zone: tzinfo) -> NDArray[np.float64]:
-    """NaN for a time that the clocks skip. Of a doubled one, the first is in summer time."""
-    index = as_index(seconds)
-    local = index.tz_localize(zone, ambiguous=~index.duplicated(), nonexistent="NaT")
-    return np.where(local.isna(), np.nan, seconds - as_seconds(local.tz_convert("UTC")).astype(float))
-
-
-def _daylight_saving(seconds: Seconds, gaps: NDArray, usual: int, own: tzinfo | None) -> NDArray[np.float64]:
-    """How far each time is ahead of standard time, if the file shows the marks of a known rule; else 0."""
-    doubled = len(seconds) - len(np.unique(seconds))
-    if usual <= HOUR and (doubled or (own and (np.diff(seconds) == usual + HOUR).any())):
-        for zone in filter(None, [own, *(map(zone_of, DAYLIGHT_RULES) if doubled else ())]):
-            ahead = _ahead_of_utc(seconds, zone) - standard_offset(zone)
-            real = ~np.isnan(ahead)
-            is_single = len(np.unique((seconds - ahead)[real])) == real.sum()
-            if gaps[~real].all() and real.any() and is_single and np.ptp(ahead[real]):
-                return ahead
-    return np.zeros(len(seconds))
+    hours, columns = values.get("hour", np.zeros(1)), list(parts.values())
+    seconds = np.array(days) * DAY + hours * HOUR + values.get("minute", 0) * 60
+    if clocks and "hour" not in parts:
+        seconds, columns = (
+            seconds + [stamp.seconds or 0 for stamp in _stamps_in(table, clocks[0])],
+            columns + clocks[:1],
+        )
+    from_one = bool(hours.min() >= 1 and hours.max() == 24)
+    return Stamps(columns, seconds.astype(np.int64), has_years="year" in parts, are_ends=from_one or None)

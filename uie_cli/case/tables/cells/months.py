@@ -1,0 +1,35 @@
+"""Months without a day, as bills name them."""
+
+import re
+
+from uie_cli.case.tables.cells.dates import full_year, month_number
+from uie_cli.case.tables.sheet import Cell, text_of
+from uie_cli.case.text import plain
+
+NAME = (
+    r"(?P<name>jan(?:uary?|uari|v|vier)?|jän(?:ner)?|feb(?:ruary?|ruari|r|rero|braio)?|f[ée]v(?:r|rier)?|"
+    r"mar(?:ch|s|ts|zo)?|märz?|mrz|mrt|maart|apr(?:il|ile)?|avr(?:il)?|abr(?:il)?|mayo?|ma[ij]|mei|mag(?:gio)?|"
+    r"jun[ei]?|junio|juin|giu(?:gno)?|jul[yi]?|julio|juil(?:let)?|lug(?:lio)?|aug(?:ust|usti|ustus)?|ao[uû]t?|"
+    r"ago(?:sto)?|sep(?:t|tember|tembre|tiembre)?|set(?:tembre)?|o[ck]t(?:ober|obre|ubre)?|ott(?:obre)?|"
+    r"nov(?:ember|embre|iembre)?|d[eé][cz](?:ember|embre)?|dic(?:iembre|embre)?|ene(?:ro)?|gen(?:naio)?)\.?"
+)
+YEAR, NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0?[1-9]|1[0-2])"
+PLAIN = (
+    rf"{NAME}(?:[-/ ,']*(?P<year>(?:19|20)?\d\d))?",
+    rf"{YEAR}[-/ ]*{NAME}",
+    rf"{YEAR}(?:[-/]m?| ?m|年){NUMBER}月?",
+    rf"{NUMBER}[-/]{YEAR}",
+    rf"{NUMBER}月",
+)
+LIKE_NUMBERS = (rf"{YEAR}\.?(?=\d\d){NUMBER}", rf"{NUMBER}\.{YEAR}", NUMBER, rf"{NUMBER}/(?P<year>\d\d)")
+
+
+def read_month(cell: Cell, numbers_too: bool = False) -> tuple[int | None, int] | None:
+    """Return the year, if it has one, and the month of a cell such as Jan-23. `numbers_too` reads 202301 and 1."""
+    text = plain(text_of(cell))
+    for form in (*PLAIN, *(LIKE_NUMBERS if numbers_too else ())):
+        if found := re.fullmatch(form, text):
+            parts = found.groupdict()
+            month = month_number(parts["name"]) if "name" in parts else int(parts["month"])
+            return (full_year(int(parts["year"])) if parts.get("year") else None, month) if month else None
+    return None

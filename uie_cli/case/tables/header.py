@@ -1,0 +1,123 @@
+"""Where the table lies in a sheet: its header, and its rows without titles, comments and footers."""
+
+import re
+from collections import Counter
+
+from uie_cli.case.tables.cells.months import read_month
+from uie_cli.case.tables.cells.numbers import is_missing
+from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
+from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.text import plain
+from uie_cli.case.units.convert import is_unit
+
+TOTAL = re.compile(
+    r"(grand |annual |year(ly)? )?(totals?|sum|summe|gesamt|mean|average|mittelwert|max(imum)?|min(imum)?|合计|总计)\W*"
+)
+
+
+def table_in(sheet: Sheet, names: list[str]) -> Table:
+    """Return the table whose header has one of `names`, or else the sheet's main one."""
+    top = _header_by_name(sheet, names) if sheet.top is None else sheet.top
+    top, first = _by_shape(sheet) if top is None else (top, top + 1)
+    if (top, first) not in sheet.cache:
+        sheet.cache[top, first] = _cut_out(sheet, top, first)
+    return sheet.cache[top, first]
+
+
+def _heading(row: list[Cell]) -> list[str]:
+    return [re.sub(r"^(#+|//) *(?=\S)", "", text_of(cell)) if k == 0 else text_of(cell) for k, cell in enumerate(row)]
+
+
+def _filled(row: list[Cell]) -> int:
+    return sum(cell != "" for cell in row)
+
+
+def _header_by_name(sheet: Sheet, names: list[str]) -> int | None:
+    if "names" not in sheet.cache:
+        sheet.cache["names"] = [
+            {spelling(cell) for cell in _heading(row) if kind_of(cell) == "t" for spelling in (plain, without_unit)}
+            for row in sheet.rows[:TOP]
+        ]
+    wanted = {plain(name) for name in names}
+    found = [k for k, own in enumerate(sheet.cache["names"]) if own & wanted and "region" not in wanted & own]
+    if len(names) > 1:  # regions: they head columns, and are no cells of a long table
+        found = [k for k in found if len(sheet.cache["names"][k] & wanted) > 1]
+    found = [k for k in found if "n" not in map(kind_of, sheet.rows[k])] or found
+
+    def rank(k: int) -> tuple[int, bool, bool]:
+        is_above_numbers = any("n" in map(kind_of, row) for row in sheet.rows[k + 1 : k + 2])
+        return _filled(sheet.rows[k]), not is_comment(sheet.rows[k]), is_above_numbers
+
+    return max(found, key=rank, default=None)
+
+
+def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
+    """Return the header, if there is one, and the first row whose kinds of cell are those of most rows."""
+    shapes = ["" if is_comment(row) else "".join(map(kind_of, row)) for row in sheet.rows[: 2 * TOP]]
+    common = Counter(shape for shape in shapes if "n" in shape).most_common()
+    if not common:
+        raise sheet.refuse("has no rows of numbers", "Write the column names first, then a row per step.")
+    usual = max(common, key=lambda entry: (entry[1], entry[0].count("n")))[0]
+
+    def fits(shape: str) -> bool:
+        pairs = [own for own, wanted in zip(shape, usual, strict=False) if wanted in "nd"]
+        return len(shape) == len(usual) and "t" not in pairs and bool("".join(pairs).strip())
+
+    first = next(k for k, shape in enumerate(shapes) if fits(shape))
+    enough = max(len(usual.rstrip()) - 1, min(2, len(usual.rstrip())))
+    above = [k for k in (first - 1, first - 2) if k >= 0 and _filled(sheet.rows[k]) >= enough]
+    if above[:1] != [first - 1]:
+        return None, first
+    is_units = len(above) == 2 and any(re.search(r"Wh?\b|%|°", text_of(cell)) for cell in sheet.rows[first - 1])
+    is_units = is_units and any(
+        is_unit(text_of(cell).strip("[]").removeprefix("in ")) for cell in sheet.rows[first - 1]
+    )
+    is_units = is_units and "n" not in map(kind_of, sheet.rows[above[-1]])
+    top = above[-1] if is_units and all(len(text_of(cell)) < 12 for cell in sheet.rows[first - 1][1:]) else above[0]
+    return top, top + 1
+
+
+def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
+    header = [""] * len(sheet.rows[first]) if top is None else _heading(sheet.rows[top])
+    kept = [
+        k
+        for k in range(first, len(sheet.rows))
+        if not is_comment(row := sheet.rows[k]) and (top is None or row != sheet.rows[top])
+    ]
+    units = [""] * len(header)
+    while kept and not {"n", "d"} & set(map(kind_of, row := sheet.rows[kept[0]])) and "t" in map(kind_of, row):
+        units = [old or text_of(new) for old, new in zip(units, [*row, *units], strict=False)]
+        kept.pop(0)
+    if len(kept) > 1 and all(map(is_missing, sheet.rows[kept[0]])) and "d" in map(kind_of, sheet.rows[kept[1]]):
+        kept.pop(0)  # dashes for units: a gap would have its time
+    if not kept:
+        raise sheet.refuse("has no rows under a header", "Write the column names first, then a row per step.")
+    model, count = sheet.rows[kept[0]], len(kept)
+    while len(kept) > 1 and _is_footer(sheet.rows[kept[-1]], model, plain(header[0]) in ("region", "season")):
+        kept.pop()
+    rows, lines = [sheet.rows[k] for k in kept], [sheet.lines[k] for k in kept]
+    named = max((k + 1 for k, name in enumerate(header) if name), default=len(header))
+    if len(rows) > 1 and {len(row) for row in rows} == {named - 1} and named > 3:
+        named -= 1  # ENTSO-E ends its header with the name of the zone
+    for row, line in zip(rows, lines, strict=True):
+        if len(row) != len(header) and (len(row) < named or _filled(row[named:])):
+            fix = "Give each row the same cells. A number with a comma needs quotes, or another 'separator'."
+            raise sheet.refuse(
+                f"has {len(row)} cells, but the {'first row' if top is None else 'header'} has {named}", fix, line
+            )
+    width = min(len(header), *map(len, rows))
+    facts = ["no header" if top is None else f"header on line {sheet.lines[top]}"] * bool(sheet.lines[0])
+    facts += [f"footer from line {lines[-1] + 1} left out"] if len(kept) < count else []
+    remarks = sheet.rows[: first if top is None else top][-TOP:] + sheet.rows[kept[-1] + 1 :][:TOP]
+    remarks += [row for row in sheet.rows[first : kept[0]][:TOP] if is_comment(row)]
+    return Table(sheet, header[:width], units[:width], rows, lines, facts, remarks)
+
+
+def _is_footer(row: list[Cell], model: list[Cell], is_named: bool) -> bool:
+    own, usual = "".join(map(kind_of, row)), "".join(map(kind_of, model))
+    if any(kind == "t" and TOTAL.fullmatch(plain(cell)) for cell, kind in zip(row[:2], own, strict=False)):
+        is_month = read_month(model[0]) is not None and not is_named
+        return is_month or usual[0] != "t" or own.count("n") + own.count("t") < usual.count("n") + usual.count("t")
+    if "d" in usual:
+        return own[usual.index("d") :][:1] != "d"
+    return ("n" not in own and "t" in own) or (usual[0] == "n" and own[0] == "t" and len(own) > 1 and not is_named)

@@ -1,0 +1,52 @@
+"""Numbers that stand for a gap, and how gaps are filled."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from uie_cli.case.tables.sheet import Note
+from uie_cli.case.text import to_number
+
+FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."
+MUCH = 0.25
+"""The share of a series from which on filling gets a warning."""
+MARK = re.compile(r"-99|-?(9{3,}(\.9+)?|9{2}\.9+)|-(7999|8888|888|6999|32767|32768)")
+
+
+def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, is_measured: bool) -> list[float]:
+    """Return the numbers in a column that mark a gap: those `given`, or else -999 and its kin far outside the rest.
+
+    A typed table may use 9999 for 'no limit', and a price may really be -99, so these count only in measurements.
+    """
+    if given is not None:
+        return [number for text in given if (number := to_number(text.replace(",", "."))) is not None]
+    large = np.unique(numbers[abs(numbers) >= 99])
+    like = large[np.isin(np.trunc(abs(large)) % 10, (7, 8, 9))]
+    marks = [float(number) for number in like if MARK.fullmatch(f"{number:.10g}")]
+    rest = numbers[~np.isin(numbers, marks) & ~np.isnan(numbers)]
+    if not marks or not len(rest):
+        return [mark for mark in marks if mark <= -999]
+    low = [mark for mark in marks if mark < min(1.5 * rest.min(), -998 if is_price else 0)]
+    high = [mark for mark in marks if mark > max(2 * rest.max(), 0) and (mark >= 999 or rest.min() < 0)]
+    return low + (high if is_measured and not is_price and rest.any() else [])
+
+
+def filled(values: NDArray, how: str, per_day: int) -> NDArray:
+    """Fill the gaps of a series. A gap at either end takes the nearest value."""
+    series = pd.Series(values)
+    if how == "previous_day":
+        by_time = series.groupby(np.arange(len(values)) % per_day)
+        series = by_time.ffill().fillna(by_time.bfill())
+    elif how == "previous":
+        series = series.ffill()
+    elif how != "linear":
+        series = series.fillna(float(how))
+    return series.interpolate(limit_direction="both").to_numpy()
+
+
+def note_of_filling(share: float) -> list[Note]:
+    """Return a warning if so much of a series is filled in that the table may have been misread."""
+    fix = "See with 'uie check' whether its dates are read as they are meant."
+    return [(f"{share * 100:.0f} % of the series is filled in", fix)] if share > MUCH else []

@@ -1,0 +1,190 @@
+"""A column of a table as a value of the case."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.case.axes.clock import DAY, HOUR, standard_offset, step_seconds, step_starts, zone_of
+from uie_cli.case.axes.grid import Array, Grid, constant
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Finding, InputError, Key, Mark, dotted, listed
+from uie_cli.case.schema.frame import Time
+from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.tables.agreement import Agreement, sun_note, unmoved_note
+from uie_cli.case.tables.columns import choose_columns, number_columns, open_table
+from uie_cli.case.tables.formats.files import Files
+from uie_cli.case.tables.place import Placing
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, gap_marks
+from uie_cli.case.tables.quantities.shapes import shaped
+from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
+from uie_cli.case.tables.series import Column
+from uie_cli.case.tables.sheet import Note
+from uie_cli.case.tables.source import Conversion, Source
+from uie_cli.case.tables.summary import Summary, by_season, summarise
+from uie_cli.case.tables.survey import Calendar, survey
+from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.times.stamps import stamps_of
+from uie_cli.case.tables.times.weekdays import weekend_of
+from uie_cli.case.tables.times.zones import Zone, stated_zone
+
+OF_ENERGY = re.compile(r"(?i)energ|consum|usage|verbrauch|conso|verbruik|电量")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one column was read. `sum` is of its numbers as they stand in the file."""
+
+    key: str
+    file: str
+    column: str
+    rows: int
+    gaps: int
+    sum: float
+    how: list[str]
+    series: Summary | None
+    """What came of it, if it varies by step."""
+
+
+class Tables:
+    """The tables of one case. With `names_weekdays`, the case has a tariff that tells the weekdays apart."""
+
+    def __init__(self, document: Document, time: Time, names_weekdays: bool = False) -> None:
+        self.document, self.files, self.agreement = document, Files(), Agreement()
+        self.readings: list[Reading] = []
+        self.time, self.names_weekdays = time, names_weekdays
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        return survey(self.document, self.files, self.time) if self.names_weekdays and self.time.start else None
+
+    @property
+    def skips_leap_day(self) -> bool:
+        return self.calendar is not None and self.calendar.skips_leap_day
+
+    def read(self, source: Source, key: Key, conversion: Conversion, grid: Grid, kind: Quantity) -> Array:
+        """Return the values that a source names. Raises InputError for the file, and UnitError for its unit."""
+        regions = grid.wanted["region"] if "region" in kind.axes else []
+        table = open_table(self.files, source, regions)
+        found = choose_columns(table, source, grid.time, regions)
+        if isinstance(found, int):
+            return self._read_column(table, found, source, key, conversion, grid, kind)
+        total = constant(0)
+        for name, position in found.items():
+            part = grid.narrowed("region", [name])
+            values = self._read_column(table, position, source, key, conversion, part, kind)
+            total = np.where(part.is_wanted("region"), values, total)
+        return total
+
+    def _read_column(
+        self, table: Table, position: int, source: Source, key: Key, conversion: Conversion, grid: Grid, kind: Quantity
+    ) -> Array:
+        name, target = table.name(position), conversion.target
+        numbers, decimal = table.numbers(position, source.decimal, gaps=True, marks=source.missing or ())
+        stamps = stamps_of(table, source, grid.time) if "hour" in kind.axes else None
+        marks = gap_marks(numbers, source.missing, "currency" in target, stamps is not None)
+        marks = [mark for mark in marks if (numbers == mark).any() and (source.missing or len(numbers) >= grid.steps)]
+        numbers = np.where(np.isin(numbers, marks), np.nan, numbers)
+        others = set(number_columns(table)) - {position, *(stamps.columns if stamps else ()), *table.selected}
+        unit = unit_of(table, position, conversion, is_only_column=not others or table.sheet.value_column is not None)
+        unit = Unit() if key[-1] == "profile" and not conversion.unit else unit  # only its shape counts
+        unit = _of_totals(table, unit, conversion) if source.cumulative else unit
+        may_be_total = target == "power" and (unit.is_energy or not unit.name)
+        keeps_weekdays = self.calendar is not None and self.calendar.moves(key, target, stamps)
+        placing = Placing(Column(table, position, source, unit, may_be_total, keeps_weekdays), grid)
+        try:
+            values, rows = placing.lay_out(in_one_unit(table, position, numbers, unit, conversion), kind.axes)
+        except InputError as error:
+            raise _with_marks(error, marks if source.missing is None else []) from None
+        values = _shaped(values * unit.factor + unit.offset, rows, conversion, placing)
+        values = values * (1 if conversion.scale is None else conversion.scale)
+        if (bad := grid.first_outside(values, kind)) is not None:
+            row = int(np.broadcast_to(rows, values.shape)[bad])
+            raise table.refuse(f"'{name}' gives {values[bad]:g}, out of range", kind.range_fix(values[bad]), row)
+        shown = conversion.converter.shown(target)
+        how = [*table.sheet.facts, *table.facts, *["decimal comma"] * (decimal == "comma"), *placing.facts]
+        how += [f"{listed(f'{mark:g}' for mark in marks)} taken as a gap"] * bool(marks)
+        how += [f"{unit.name}{' per row' * unit.is_energy} to {shown}"] * bool(unit.name)
+        start, is_series = placing.timing.start if placing.timing else None, rows.shape[3] > 1
+        series = summarise(values, grid, start, "" if shown[0] == "%" else shown, target) if is_series else None
+        gaps, total = int(np.isnan(numbers).sum()), float(np.nansum(numbers))
+        reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)
+        self.readings += [reading] if reading not in self.readings else []
+        notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings, *_energy_note(placing, conversion)]
+        notes += self._timing_notes(key, placing, values, series) if is_series else []
+        self.document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
+        return values
+
+    def _timing_notes(self, key: Key, placing: Placing, values: Array, series: Summary | None) -> list[Note]:
+        """Note a series' zone for comparison with the others, and warn if it is at odds with the sun or the week."""
+        table, grid, notes = placing.table, placing.grid, []
+        name = table.name(placing.column.position)
+        if placing.timing:
+            self.agreement.note_timed(key, placing.timing)
+        elif step_seconds(grid.time) < DAY:
+            offset = _offset_of_rows(table)
+            self.agreement.note_undated(key, offset)
+            notes += [] if offset is None else unmoved_note(offset, grid.time)
+        if series and {"irradiance", "availability"} & set(key):
+            notes += sun_note(name, series.by_hour, "irradiance" in key)
+        if series and self.calendar and key[0] == "demand" and step_seconds(grid.time) <= DAY:
+            days = step_starts(grid.time, self.skips_leap_day) // DAY
+            if weekend := weekend_of(by_season(values, grid, True).mean(axis=0), days):
+                fix = "If that is its weekend, set 'time.start' to a date with the weekday of its first row."
+                notes.append((f"'{name}' is lowest on the {weekend} of the tariff by the clock", fix))
+        return notes
+
+
+def _of_totals(table: Table, unit: Unit, conversion: Conversion) -> Unit:
+    """Return the unit of a meter's totals, which is one of energy even where the file names none."""
+    if conversion.target not in ("power", "W per m2"):
+        raise table.refuse("only power can come from a running total", "Remove 'cumulative'.", key="cumulative")
+    if unit.name and not unit.is_energy:
+        fix = "Remove 'cumulative', or give a 'unit' of energy, such as kWh."
+        raise table.refuse(f"is in {unit.name}, but a running total is energy", fix, key="cumulative")
+    return replace(unit, is_energy=True, unapplied_energy="")
+
+
+def _with_marks(error: InputError, marks: list[float]) -> InputError:
+    """Add to an error about gaps which numbers were taken for gaps, and how to keep them as numbers."""
+    (found,) = error.findings
+    if not marks or found.fix != FILL_FIX:
+        return error
+    fix = f"{found.fix} {listed(f'{mark:g}' for mark in marks)} counts as a gap; if it is a value, add 'missing: none'."
+    return InputError(replace(found, fix=fix))
+
+
+def _shaped(values: Array, rows: NDArray, conversion: Conversion, placing: Placing) -> Array:
+    if conversion.shape is None:
+        return values
+    if placing.timing is None:
+        raise placing.table.refuse("has no periods to shape", "Give its rows months or dates, or use 'product'.")
+    wanted = placing.grid.is_wanted("region") & placing.grid.is_wanted("season")
+    values, facts, warnings = shaped(values, rows, conversion.shape, wanted)
+    placing.facts += facts
+    placing.warnings += warnings
+    return values
+
+
+def _energy_note(placing: Placing, conversion: Conversion) -> list[Note]:
+    """Return a warning for a column that is read as power, although it may be the energy of rows that are no hours."""
+    unit, name = placing.column.unit, placing.table.name(placing.column.position)
+    period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
+    is_likely = conversion.scale is None and placing.timing and (period >= 28 * DAY or OF_ENERGY.search(name))
+    if conversion.target != "power" or unit.name or unit.is_energy or unit.warnings or period == HOUR:
+        return []
+    if not unit.unapplied_energy and not is_likely:
+        return []
+    power = conversion.converter.labels["power"]
+    fix = f"If it is, add 'unit: {unit.unapplied_energy or power + 'h'}'; if not, 'unit: {power}'."
+    return [(f"'{name}' is read as power, but may be the energy of each row", fix)]
+
+
+def _offset_of_rows(table: Table) -> int | None:
+    """Return the offset from UTC that a file states, where its rows are taken in order."""
+    dates = [k for k in range(len(table.header)) if kind_of(table.rows[0][k]) == "d"]
+    stated = stated_zone(table, dates[:1])
+    zone = zone_of(stated.name) if isinstance(stated, Zone) else None
+    return standard_offset(zone) if zone else None

@@ -1,0 +1,142 @@
+"""When each row of a series begins on the case's clock, and how long it lasts."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, offset_name, shown, standard_offset, step_seconds, zone_of
+from uie_cli.case.schema.frame import Time
+from uie_cli.case.tables.sheet import Note
+from uie_cli.case.tables.source import Source
+from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.daylight_saving import ahead_of_standard, ahead_of_utc
+from uie_cli.case.tables.times.stamps import Stamps
+from uie_cli.case.tables.times.zones import Zone, stated_zone
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Rows from the earliest on. A row begins at `seconds` + `shift` in the case's standard time."""
+
+    rows: NDArray[np.intp]
+    seconds: Seconds
+    shift: Seconds
+    length: Seconds
+    offset: int | None = None
+    """Of the file's standard time from UTC, if the file or the case says."""
+    is_moved: bool = False
+    """Whether the file is in another zone than the case."""
+    facts: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+    @property
+    def starts(self) -> Seconds:
+        return self.seconds + self.shift
+
+    def where(self, keep: NDArray) -> "Periods":
+        return replace(self, **{name: getattr(self, name)[keep] for name in ("rows", "seconds", "shift", "length")})
+
+    def within(self, start: int, end: int) -> "Periods":
+        """Return the parts of the periods that lie between two times."""
+        first, last = np.maximum(self.starts, start), np.minimum(self.starts + self.length, end)
+        return replace(self, seconds=first - self.shift, length=last - first).where(last > first)
+
+
+def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, source: Source, time: Time) -> Periods:
+    """Return the periods of the `rows` of one series. `gaps` marks the table's rows that have no value."""
+    facts = []
+    if len(rows) > 1 and (np.diff(stamps.seconds[rows]) < 0).mean() > 0.9:
+        rows, facts = rows[::-1], ["newest row first"]
+    seconds = stamps.seconds[rows]
+    usual = usual_step(seconds, step_seconds(time))
+    ends_day = seconds[-1] % DAY == 0 and seconds[0] % DAY == usual and len(rows) * usual >= DAY - HOUR and usual < DAY
+    are_ends = source.stamps == "end" if source.stamps else ends_day if stamps.are_ends is None else stamps.are_ends
+    readings = [seconds]
+    if are_ends and not source.cumulative:
+        # Where the clocks change, meters write a period's end by the old time or by the new.
+        readings = [seconds - usual, seconds]
+        facts.append("each time is the end of its period")
+    found = _on_case_clock(table, stamps, rows, readings, gaps[rows], usual, source, time)
+    length, seconds = _lengths(found.starts, usual), found.seconds
+    if DAY % usual == 0 and usual <= HOUR and not source.cumulative:  # a time such as 00:10 stands for its hour
+        seconds = seconds - seconds % np.minimum(length, HOUR)
+    return replace(found, seconds=seconds, length=length, facts=facts + found.facts)
+
+
+def usual_step(seconds: Seconds, otherwise: int) -> int:
+    """Return the commonest distance between neighbouring times."""
+    steps = np.diff(np.unique(seconds))
+    values, counts = np.unique(steps, return_counts=True)
+    return int(values[counts.argmax()]) if len(steps) else otherwise
+
+
+def _on_case_clock(
+    table: Table,
+    stamps: Stamps,
+    rows: NDArray,
+    readings: list[Seconds],
+    gaps: NDArray,
+    usual: int,
+    source: Source,
+    time: Time,
+) -> Periods:
+    """Work out how far each row must move to the case's standard time. Rows at skipped times are left out."""
+    seconds, own = readings[0], zone_of(time.zone) if time.zone else None
+    stated, facts, warnings = _zone(table, stamps, source)
+    zone = zone_of(stated.name) if stated else None
+    offset = standard_offset(zone) if zone else None
+    if stamps.offsets is not None:
+        ahead, offset = stamps.offsets[rows].astype(float), int(stamps.offsets[rows].min())
+        if (local := zone or own) and (ahead == ahead_of_utc(seconds, local)).all():  # all within one summer
+            offset = standard_offset(local)
+    elif stamps.summer is not None:
+        ahead = stamps.summer[rows] + float(offset or 0)
+    elif stated and zone and not stated.is_loose:
+        options = [ahead_of_utc(times, zone) for times in readings]
+        ahead = min(options, key=lambda option: (np.isnan(option) & ~gaps).sum())
+        if len(bad := np.flatnonzero(np.isnan(ahead) & ~gaps)):
+            fix = f"If the file knows no daylight saving, give its fixed offset: 'zone: {_fixed(offset or 0)}'."
+            raise table.refuse(f"{shown(seconds[bad[0]])} does not exist in {stated.name}", fix, rows[bad[0]])
+    else:
+        options = [ahead_of_standard(times, gaps, usual, zone or own) for times in readings]
+        ahead = next((option for option in options if option.any()), options[0])
+        if own and stamps.has_dates and not ahead.any():  # within one summer, nothing can mark the time as standard
+            summer = ahead_of_utc(seconds, zone or own) - standard_offset(zone or own)
+            ahead = summer if np.ptp(summer) == 0 else ahead
+        ahead = ahead + (offset or 0)
+    kept = ~np.isnan(ahead)
+    if not kept.any():
+        raise table.refuse("has only times that the clocks skip", "Check its 'zone'.")
+    if (ahead[kept] != (offset or 0)).any():
+        facts.append("daylight saving taken out")
+    base = 0 if offset is None else standard_offset(own) if own else offset
+    if offset is not None:
+        facts.append(f"UTC{offset / HOUR:+g}" + (f" moved to UTC{base / HOUR:+g}" if base != offset else ""))
+    shift = (base - ahead[kept]).astype(np.int64)
+    is_moved = offset is not None and own is not None and (ahead != ahead_of_utc(seconds, own))[kept].mean() > 0.9
+    return Periods(rows[kept], seconds[kept], shift, np.zeros_like(shift), offset, bool(is_moved), facts, warnings)
+
+
+def _zone(table: Table, stamps: Stamps, source: Source) -> tuple[Zone | None, list[str], list[Note]]:
+    """Return the zone that the case or else the file gives the times, and what of the file's words is not applied."""
+    stated = stated_zone(table, stamps.columns)
+    if source.zone:
+        is_other = isinstance(stated, Zone) and zone_of(stated.name) != zone_of(source.zone)
+        return Zone(source.zone), ["the key 'zone' replaces the file's own zone"] * is_other, []
+    if isinstance(stated, str) and stamps.offsets is None:
+        fix = "Its times count as local. Give their zone, such as 'zone: UTC+1' or 'zone: Europe/Berlin'."
+        return None, [], [(f"names the time zone '{stated}', which is not understood", fix)]
+    return stated if isinstance(stated, Zone) else None, [], []
+
+
+def _fixed(offset: int) -> str:
+    return f"UTC{offset // HOUR:+}" if offset % HOUR == 0 else offset_name(offset / HOUR)
+
+
+def _lengths(seconds: Seconds, usual: int) -> Seconds:
+    """Return the usual step, except through long runs of another, as where a market went over to quarter hours."""
+    steps = np.r_[np.diff(seconds), 0]
+    steps[-1] = steps[max(len(steps) - 2, 0)]
+    run = np.cumsum(np.r_[0, np.diff(steps) != 0])
+    return np.where((np.bincount(run)[run] >= 24) & np.isin(steps, (300, 600, 900, 1800, HOUR)), steps, usual)
