@@ -58,3 +58,14 @@ def test_a_sweep_says_how_a_held_design_fits_a_run(here, change, cost, words):
         found = api.sweep(written(here, SITE + f"variants: {{other: {{{change}}}}}"), hold_design=True)
     other = found.sel(run="other")
     assert (other["cost"].item() == near(cost)) if cost else (other["status"].item() == "infeasible")
+
+
+def test_a_connection_that_a_typed_design_leaves_open_is_chosen_once(here):
+    """As written, it saves 40 for a cost of 30. At a tenth of the load it is still paid for: 30 + 6."""
+    case = """time: {seasons: {all: 1}, steps: 1}
+carriers: {e: }
+demand: {e: 1}
+imports: {far: {carrier: e, price: 100}, near: {carrier: e, price: 60, max: 5, connection_cost: 30}}
+uncertainty: {d: {target: demand.e, outcomes: [{scale: 0.1, probability: 1}]}}"""
+    (here / "design.yaml").write_text("built: {}")
+    assert api.evaluate(written(here, case), "design.yaml", samples=1)["sample_cost"].item() == near(36)

@@ -94,10 +94,10 @@ def _begin(
         workers,
         run.progress,
     )
+    request = Request(inputs, trial.goal, options, run.progress)
     if design is None:
-        request = Request(inputs, trial.goal, options, run.progress)
         design = result_of(request, find_design(request))
-    held = given_design(design if isinstance(design, xr.Dataset) else Path(design), inputs)
+    held = given_design(design if isinstance(design, xr.Dataset) else Path(design), request)
     run_for, made_for = trial.goal.name or name_of(trial.goal.minimize), held.attrs["made_for"]
     if made_for in ACCOUNTS and made_for != run_for and name not in HIGHER_IS_BETTER:
         message = (

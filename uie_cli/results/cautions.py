@@ -12,11 +12,24 @@ from uie_cli.results.numbers import number
 
 LARGE_EXPORTS = 0.2
 """The share of the cost before exports, from which on their revenue distorts the levelised cost."""
+UNTYPICAL = 0.05
+"""The share of the objective by which the year must be worse than its typical days for a warning."""
 
 
 def cautions(result: xr.Dataset) -> list[str]:
     """Return the warnings for one design."""
-    return [] if "sample" in result.dims else [*_shares_met_by_surplus(result), *_levelised_net_of_exports(result)]
+    if "sample" in result.dims:
+        return []
+    return [*_shares_met_by_surplus(result), *_levelised_net_of_exports(result), *_untypical_year(result)]
+
+
+def _untypical_year(result: xr.Dataset) -> Iterator[str]:
+    year, typical = result["objective"].item(), float(result.get("typical_objective", np.inf))
+    if year - typical > UNTYPICAL * abs(year):
+        yield (
+            f"The whole year comes to {number(year)}, where the typical days promised {number(typical)}, so a design "
+            f"made on the year may be much better. Raise 'time.typical_days', or remove it."
+        )
 
 
 def _shares_met_by_surplus(result: xr.Dataset) -> Iterator[str]:

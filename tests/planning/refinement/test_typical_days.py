@@ -7,6 +7,7 @@ from helpers import FAULTS, load, near, run, solved
 from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
 from uie_cli.results.audit import audit
+from uie_cli.results.cautions import cautions
 
 DAYS, STEPS = 30, 6
 CASE = """time: {steps: 180, step_hours: 4, seasons: {all: 12}%s}
@@ -59,11 +60,24 @@ def test_the_day_that_sets_a_peak_charge_is_added():
     [
         {"imports.grid.peak_price": 0, "imports.grid.max": 0},
         {"imports.grid.peak_price": 0, "limits.bill": 0},
+        {"imports.grid.peak_price": 0, "imports.grid.price": 1000},
         {"imports.grid": "remove", "carriers.e.lost_load": 1000},
+        {"imports.grid": "remove", "technologies.old": "{output: e, existing: [{capacity: 2}], variable_om: 1000}"},
         {"imports.grid": "remove", "carriers.e.lost_load": 130, "limits.unserved.e": 0},
     ],
 )
-def test_so_is_a_day_that_leaves_demand_unserved_or_breaks_a_limit(change):
+def test_so_is_a_day_that_is_short_or_expensive_or_breaks_a_limit(change):
     """In each, the calm step must be served by the same engine."""
     result = api.solve(FAULTS / "typical_days_miss_the_peak.yaml", settings=change)
     assert (result["cost"].item(), result["typical_objective"].item()) == near((94_587.2, 94_587.2))
+
+
+def test_a_year_much_worse_than_its_typical_days_gets_a_warning():
+    """One typical day cannot show that the price is high just when the load is: the year costs 8760 x 1.5 x 100."""
+    case = """time: {seasons: {all: 91.25}, steps: 4, step_hours: 24, typical_days: 1}
+carriers: {e: }
+demand: {e: {hour: [3, 3, 0, 0]}}
+imports: {grid: {carrier: e, price: {hour: [100, 100, 0, 0]}}}"""
+    result = run(case).result
+    assert result["cost"].item() == near(8760 * 1.5 * 100)
+    assert ["typical days promised" in text for text in cautions(result)] == [True]

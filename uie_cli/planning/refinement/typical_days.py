@@ -14,11 +14,12 @@ from uie_cli.planning.held import design_of
 from uie_cli.planning.limits import is_at_a_limit, tightened
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
+from uie_cli.results.layout import STEPS
 
 DAYS_A_ROUND = 3
-"""The most days that are added for one carrier, or for the peak charges."""
+"""The most days that are added for one carrier, import or plant."""
 SURPRISE = 0.005
-"""Of the cost, the lost load or peak charge that the typical days must have missed for days to be added."""
+"""Of the objective, what the typical days must have missed of a flow for its days to be added."""
 FIRST_MARGIN = 0.005
 """Of each limit, what the typical days keep clear of once the year has broken one. It doubles each time."""
 NO_BOUND = "none; typical_bound is for the typical days"
@@ -111,15 +112,36 @@ def _rank(outcome: Outcome) -> tuple[bool, float]:
 
 
 def _unforeseen(year: xr.Dataset, typical: xr.Dataset) -> list[xr.DataArray]:
-    """Return the flows behind the costs that a few extreme steps set, where the year has much more of them."""
-    extra = year["costs"].sum(["item", "year"]) - typical["costs"].sum(["item", "year"])
-    is_charged = year["peak_price"] > 0
-    flows = {
-        "lost_load": year["unserved"],
-        "peak_charges": (year["imported"] - typical["peak"] * (1 + SURPRISE)).clip(min=0)
-        * (is_charged.any("scenario") if "scenario" in is_charged.dims else is_charged),
+    """Return the flows by which the year goes beyond any step of the typical days, where that costs it much.
+
+    Such flows show a rare event that the design was not made for: a calm with a peak charge, or with an expensive
+    reserve, or with lost load. Ordinary errors of clustering stay within the range of the typical days.
+    """
+    least = SURPRISE * abs(year["objective"].item())
+    if year["objective"] - typical["objective"] <= least:
+        return []
+    weight = {
+        str(account): value.item() for account, value in zip(year["account"].values, year["weights"], strict=True)
     }
-    return [flow for kind, flow in flows.items() if extra.sel(kind=kind) > SURPRISE * abs(year["cost"])]
+    money, owners = weight["cost"] + weight["cvar"], {"technology": year["process_technology"].drop_vars("process")}
+    rates = {
+        "unserved": money * year["lost_load"].where(year["lost_load"] < np.inf, 0),
+        "imported": (money + weight["bill"]) * year["import_price"]
+        + sum(weight[account] * year[f"import_{account}"] for account in ("co2", "water", "primary_energy")),
+        "output": (
+            money * year["variable_om"]
+            + sum(weight[account] * year[f"technology_{account}"] for account in ("co2", "water"))
+        ).sel(owners),
+    }
+    hours, found = year["repeats"] * year["step_hours"] * year["year_span"], []
+    for name, rate in rates.items():
+        beyond = (year[name] - typical[name].max(["season", "hour"]) * (1 + SURPRISE)).clip(min=0)
+        amount = (beyond * rate * hours).sum(["region", *STEPS.split()])
+        if name == "imported":
+            charged = beyond.max(["season", "hour"]) * year["peak_price"] * year["year_span"] * money
+            amount = amount + charged.sum(["region", "year"]).max({"scenario"} & set(charged.dims))
+        found.append(beyond * (amount > least))
+    return found
 
 
 def _shed_beyond_limit(year: xr.Dataset) -> list[xr.DataArray]:
