@@ -63,8 +63,31 @@ uncertainty:
     target: demand.e
     outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.3}, {scale: 4, probability: 0.2}]
 """
+ENGINE = """time: {steps: 6, start: 2025-06-30 22:00}
+carriers: {e: {dump: true}}
+demand: {e: {hour: [%s]}}
+imports: {grid: {carrier: e, price: 10}}
+technologies: {t: {output: e, variable_om: 1, existing: [{capacity: 4}], %s}}
+"""
+UNIT = "unit_size: 4, min_load: 0.5, "
 
 FEATURES = {
+    # Started for the last step, it runs on at half load through the first two of the cycle.
+    "min_up": (4 + 2 + 2, ENGINE % ("0, 0, 0, 0, 0, 4", UNIT + "min_up: 2.5")),
+    # It rests for three steps, but not for the one between the two loads.
+    "min_down": (4 + 2 + 4, ENGINE % ("4, 0, 4, 0, 0, 0", UNIT + "min_down: 2")),
+    # A stop costs 3: more than half load for one step, less than for three.
+    "stops": (4 + 2 + 4 + 3, ENGINE % ("4, 0, 4, 0, 0, 0", UNIT + "stop_cost: 3")),
+    "max_starts": (4 + 2 + 4, ENGINE % ("4, 0, 4, 0, 0, 0", UNIT + "max_starts: 1")),
+    # By 1.5 a step, on both sides of the peak.
+    "ramp_up ramp_down": (1 + 2.5 + 4 + 2.5 + 1, ENGINE % ("4, 0, 0, 0, 0, 0", "ramp: 0.375")),
+    # It starts and stops at half load, and moves by 1 in between.
+    "unit_ramp_up unit_ramp_down": (2 + 3 + 4 + 3 + 2, ENGINE % ("4, 0, 0, 0, 0, 0", UNIT + "ramp: 25 %/h")),
+    # The first two steps lie in June.
+    "maintenance": (1 + 2 + 4 * 10, ENGINE % ("1, 2, 1, 1, 1, 1", "maintenance: [{from: 07-01, to: 07-01}]")),
+    # It can give 0, 2, 2, 3, 4 and 4.
+    "derating": (15 + 9 * 10, ENGINE % ("4, 4, 4, 4, 4, 4", "derating: {temperature: "
+        "{hour: [-21, -20, -10, 0, 10, 30]}, points: {-10: 0.5, 10: 1}, min_temperature: -20}")),
     "min_capacity": (6 * 20, PLANT % "capex: 20, min_capacity: 6"),
     "max_build": (1 + 3 * 10, PLANT % "capex: 1, max_build: 1"),
     "first_year": (4 * 10 + 2 * 4, YEARS + ("demand: {e: 4}\ntechnologies: {t: {output: e, capex: "

@@ -132,6 +132,19 @@ carriers: {gas: {heating_value: 10.5 kWh/m3, primary_energy: 1.1, co2: 2 kg/m3}}
 imports: {green: {simultaneous: true}}
 exports: {market: {carrier: power, price: 45 EUR/MWh, max: 1 MW, regions: [b], simultaneous: true}}"""),
     "units": (ANY, "technologies: {chp: {unit_size: 1.5 MW, min_load: <0.3..0.6>, start_cost: <20..200> EUR}}"),
+    "run times": (ANY, """
+technologies:
+  motor:
+    {input: gas, output: {power: 0.44}, unit_size: 0.8 MW, min_load: 0.5, min_up: 16 h, min_down: 10 h, ramp: 4 %/h,
+     stop_cost: <10..60> EUR, max_starts: <200..500>, capex: <200..400> EUR/kW, lifetime: 15, max_capacity: 1.6 MW}
+  pump: {ramp: <2..6> %/h}"""),
+    "maintenance": (("days",), "technologies: {chp: {maintenance: [{from: 01-04, to: 01-04}]}}"),
+    "derating": (ANY, """
+technologies:
+  pump:
+    derating:
+      {temperature: {clock: {00:00-08:00: <1..6>, 08:00-16:00: 12, default: -3}}, points: {0: 0.6, 10: 1},
+       min_temperature: -2 degC}"""),
     "fixed charges": (ANY, """
 technologies: {pump: {install_cost: <50000..300000> EUR, annual_cost: <1000..9000> EUR/year}}"""),
     "a loose limit": (ONE_SITE, "technologies: {pv: {install_cost: <50000..200000> EUR, max_capacity: 2000 MW}}"),

@@ -45,6 +45,10 @@ class Features:
     retirement: bool = _shown_by("retire_early")
     curves: bool = _shown_by("is_curved")
     following: bool = _shown_by("follows")
+    stop_costs: bool = _shown_by("stop_cost")
+    max_starts: bool = _shown_by("max_starts")
+    minimum_times: bool = _shown_by("min_up")
+    ramps: bool = _shown_by("ramp")
 
     # Stores
     carry: bool = _shown_by("carry")

@@ -1,4 +1,4 @@
-"""Running units: minimum load, start costs, and one mode per unit."""
+"""Running units: minimum load, and one mode per unit."""
 
 import numpy as np
 import xarray as xr
@@ -7,7 +7,8 @@ from uie_cli.case.features import uses
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import working
 from uie_cli.model.system import Detail, System
-from uie_cli.model.terms import before, part, total_by
+from uie_cli.model.terms import part, total_by
+from uie_cli.model.transitions import counts_changes
 
 
 def commitment_detail(system: System, plants: Pairs) -> xr.DataArray:
@@ -17,6 +18,8 @@ def commitment_detail(system: System, plants: Pairs) -> xr.DataArray:
     counted = plants.any(inputs["unit_size"] > 0) & (plants.any(inputs["min_load"] > 0) | (modes > 1))
     # Fractional units cannot run either where the minimum load exceeds what is available.
     priced = plants.any((inputs["start_cost"] > 0) | (inputs["min_load"] > inputs["availability"]))
+    for is_needed in counts_changes(inputs, plants).values():
+        priced = priced | (counted & is_needed)
     # On a curve, the running units are part of the flows.
     curved = inputs["process_technology"].values[inputs["is_curved"].values] if uses(inputs).curves else []
     kinds = [np.isin(plants.names("technology"), curved), priced, counted]
@@ -43,20 +46,3 @@ def add_commitment(system: System, plants: Pairs, runs: Pairs) -> None:
     system.require("min_load", units, [(1, output), (-least * size, running)], ">=", mask=least > 0)
     in_use = total_by(size, running, np.searchsorted(fleets.at["plant"], units.at["plant"]), fleets)
     system.require("running_units", fleets, [in_use, *working(system, fleets, -1)], "<=")
-    _starts(system, plants, units)
-
-
-def _starts(system: System, plants: Pairs, units: Pairs) -> None:
-    """starts[h] >= running[h] - running[h - 1], summed over modes, around the season's cycle"""
-    inputs = system.inputs
-    is_priced = plants.any(inputs["start_cost"] > 0)
-    if not is_priced.any():
-        return
-    starters = plants.subset("starter", is_priced)
-    running = system["running_units"]
-    starter = starters.find(technology=units.at["technology"], region=units.at["region"])
-    now, earlier = total_by(-1, running, starter, starters), total_by(1, before(running), starter, starters)
-    starts = system.add("starts", starters, is_power=False, detail=Detail.PRICED)
-    system.require("starts", starters, [(1, starts), now, earlier], ">=")
-    rate = starters.take(inputs["start_cost"]) * inputs["repeats"]
-    system.count("cost", "starts", "starts", rate, starters.names("technology"))

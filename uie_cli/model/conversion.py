@@ -12,6 +12,7 @@ from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import working
 from uie_cli.model.system import System
 from uie_cli.model.terms import pick, total_by
+from uie_cli.model.transitions import add_transitions
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def add_conversion(system: System) -> None:
     )
     system.stand_ins["availability"] = commitment_detail(system, plants)
     add_commitment(system, plants, runs)
+    add_transitions(system, plants)
     for decision, ratios in ratios_of(inputs).items():
         if decision in system.decisions:
             _flows(system, decision, ratios)

@@ -56,10 +56,10 @@ def settle(system: System, values: Arrays) -> Arrays:
     if "peak" in values:
         imported = system.decisions["peak"].pairs.take(values["imported"])
         values["peak"] = values["peak"].copy(data=imported.values.max(axis=(2, 3)))
-    if "starts" in values:
+    for name in {"starts", "stops"} & set(values):
         running = _by_technology(system, system.decisions["running_units"].pairs.spread(values["running_units"]))
-        rise = system.decisions["starts"].pairs.take(running - running.roll(hour=1))
-        values["starts"] = values["starts"].copy(data=rise.clip(min=0).transpose(*values["starts"].dims).values)
+        rise = system.decisions[name].pairs.take(running - running.roll(hour=1)) * (1 if name == "starts" else -1)
+        values[name] = values[name].copy(data=rise.clip(min=0).transpose(*values[name].dims).values)
     return values
 
 

@@ -43,6 +43,15 @@ def before(variable: Labels) -> Labels:
     return variable.roll(hour=1)
 
 
+def recent(variable: Labels, counts: Positions) -> Labels:
+    """For each pair, the variable in this step and in those before it, so many in all, along the dimension `lag`."""
+    lagged = [variable]
+    while len(lagged) < counts.max():
+        lagged.append(before(lagged[-1]))
+    labels = xr.Variable.concat(lagged, "lag").transpose(..., "lag")
+    return labels.where(xr.Variable("lag", np.arange(len(lagged))) < xr.Variable(variable.dims[0], counts), ABSENT)
+
+
 def by_vintage(variable: Labels) -> Labels:
     """The variable with its year as the year of building."""
     return renamed(variable, year="vintage")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
-from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, COUNT_LIMITS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.accounts import year_weight
 from uie_cli.results.audit.calendar import grown
 from uie_cli.results.audit.operation import BUYS
@@ -70,7 +70,7 @@ def tightened(inputs: xr.Dataset, margin: float) -> xr.Dataset:
     """Return inputs with every limit tighter by a share of itself."""
     changed = {
         name: inputs[name].values * (1 - margin * np.sign(inputs[name].values))
-        for name in {*ACCOUNT_LIMITS, *ENERGY_LIMITS} & set(inputs)
+        for name in {*ACCOUNT_LIMITS, *ENERGY_LIMITS, *COUNT_LIMITS} & set(inputs)
     }
     for name in set(SHARE_LIMITS) & set(inputs):
         share = inputs[name].values

@@ -12,7 +12,7 @@ from uie_cli.results.numbers import number, percent
 
 PARTS = {
     "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed O&M", "variable_om": "Variable O&M",
-    "starts": "Starts", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
+    "starts": "Starts and stops", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
     "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Connections", "carbon": "Carbon price",
     "bonus": "Fuel bonus", "salvage": "Salvage value", "renewal": "Renewals",
 }  # fmt: skip

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from uie_cli.case.axes.grid import Array, Grid, along
+from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Mode, Store, Technology, modes_of
+from uie_cli.case.schema.assets import UNIT_RULES, AnyAsset, Mode, Store, Technology, modes_of
 
 
 def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
@@ -18,7 +18,7 @@ def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Do
         where = along(0, [not asset.regions or region in asset.regions for region in grid.regions]) > 0
         if isinstance(asset, Technology):
             _rated_output(asset, key, values, where, document)
-            _start_cost(asset, key, values, where, document)
+            _unit_rules(asset, key, values, where, document)
         elif isinstance(asset, Store) and asset.input in (None, asset.carrier):
             efficiency = values.get((*key, "charge_efficiency"), 1)
             if (where & (efficiency > 1)).any():
@@ -48,14 +48,21 @@ def _rated_output(
             _curves(mode, mode_key, float(least), document)
 
 
-def _start_cost(
+def _unit_rules(
     technology: Technology, key: Key, values: dict[Key, Array], where: np.ndarray, document: Document
 ) -> None:
-    has_cost, has_least = ((where & (values.get((*key, name), 0) > 0)).any() for name in ("start_cost", "min_load"))
-    modes = modes_of("", technology).values()
-    if has_cost and not has_least and not all(mode.part_load and curves.first_load(mode, 0) for mode in modes):
-        message = "is never paid, since without 'min_load' a unit keeps running at no output"
-        document.warn((*key, "start_cost"), message, "Add 'min_load', the least output of a running unit.")
+    least, modes = values.get((*key, "min_load"), constant(0)), modes_of("", technology).values()
+    if technology.ramp and (where & (least != least[..., :1])).any():
+        message = "cannot stand beside a 'min_load' that varies by hour, since a unit starts and stops at that load"
+        document.error((*key, "ramp"), message, "Give one minimum load for all steps of a season.")
+    if (where & (least > 0)).any() or all(mode.part_load and curves.first_load(mode, 0) for mode in modes):
+        return
+    for name in UNIT_RULES:
+        value = values.get((*key, name), getattr(technology, name))
+        if value is not None and (name == "max_starts" or (where & (value > 0)).any()):
+            verdict = "is never paid" if name.endswith("_cost") else "has no effect"
+            message = f"{verdict}, since without 'min_load' a unit keeps running at no output"
+            document.warn((*key, name), message, "Add 'min_load', the least output of a running unit.")
 
 
 def _curves(mode: Mode, key: Key, min_load: float, document: Document) -> None:

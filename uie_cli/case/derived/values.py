@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.derived.run_times import steps_under
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.units.convert import kilowatts_in
@@ -31,7 +32,22 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
             share = values.get((*key, "availability"), 1) * values[*key, "panels", "irradiance"] / 1000
             values[*key, "availability"] = share.clip(max=1)
             values[*key, "space", panels.space] = constant(kilowatts_in(case.units.power) / panels.efficiency)
+        _lower_availability(case, values, name, grid)
     return _with_sizes(case, values)
+
+
+def _lower_availability(case: Case, values: Values, name: str, grid: Grid) -> None:
+    """Take a technology's maintenance and derating off its availability."""
+    technology, key, shares = case.technologies[name], ("technologies", name, "availability"), []
+    shares += [along(3, ~steps_under(period, grid.time)) for period in technology.maintenance]
+    if derating := technology.derating:
+        temperature = values[*key[:2], "derating", "temperature"]
+        if derating.points:
+            shares.append(np.interp(temperature, *np.array(sorted(derating.points.items())).T))
+        if derating.min_temperature is not None:
+            shares.append(1.0 * (temperature >= derating.min_temperature - 1e-9))
+    for share in shares:
+        values[key] = values.get(key, 1) * share
 
 
 def building_loads(case: Case, values: Values, name: str, grid: Grid) -> list[tuple[str, Array]]:

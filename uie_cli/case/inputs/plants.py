@@ -31,6 +31,13 @@ def technologies(b: Builder) -> None:
     b.copy("technology_carbon_price", "technology", "carbon_price", unless=0)
     b.copy("technology_max_energy", "technology", "max_energy", np.inf, unless=np.inf)
     b.copy("fuel_bonus", "technology", unless=0)
+    b.copy("stop_cost", "technology", unless=0)
+    b.copy("max_starts", "technology", absent=np.inf, unless=np.inf)
+    if any(t.min_up or t.min_down for t in technologies.values()):
+        for name in ("min_up", "min_down"):
+            b.each(name, "technology", name, "h")
+    if any(t.ramp for t in technologies.values()):
+        b.plain("ramp", "technology", [t.ramp or np.inf for t in technologies.values()], "per h")
     if any(t.follow for t in technologies.values()):
         b.plain("follows", "technology", [t.follow or "" for t in technologies.values()], dtype=object)
     processes = []

@@ -1,5 +1,6 @@
 """What can be built: technologies, stores and networks."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -7,6 +8,9 @@ from pydantic import BeforeValidator, Field
 from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageRate
+
+UNIT_RULES = ("start_cost", "stop_cost", "min_up", "min_down", "max_starts")
+"""The keys of a technology that are about its units' starting and stopping."""
 
 
 def _name_as_output(raw: Any) -> Any:
@@ -18,6 +22,7 @@ Outputs = Annotated[
     Field(min_length=1),
     BeforeValidator(_name_as_output, json_schema_input_type=str | dict[str, Annotated[Any, Quantity(axes=AXES)]]),
 ]
+Degrees = Annotated[float, Quantity("degC", least=-100, most=250)]
 
 
 class Existing(Section):
@@ -124,6 +129,23 @@ class Panels(Section):
     space: str = key("The kind of space that they take, in m2", "roof")
 
 
+class Maintenance(Section):
+    """A period in which a technology stands still."""
+
+    start: str = needed("Its first day: 07-01 for every year, or a date, or a date and a time", alias="from")
+    end: str = needed("Its last day, or the time at which it ends", alias="to")
+
+
+class Derating(Section):
+    """How a plant's greatest output depends on a temperature, as a heat pump's does on its source."""
+
+    temperature: Annotated[Any, Quantity("degC", AXES, least=-100, most=250)] = needed("Of the source")
+    points: (
+        Annotated[dict[Degrees, Annotated[float, Quantity("share", least=0, most=1)]], Field(min_length=2)] | None
+    ) = key("Temperature to the share of capacity that can run, with straight lines between and held outside")
+    min_temperature: Degrees | None = key("Below it, it cannot run")
+
+
 class Mode(Section):
     """One way to run a technology."""
 
@@ -158,6 +180,23 @@ class Technology(Mode, Plant):
     start_cost: Annotated[Any, Quantity("currency per start", AXES, least=0)] = key(
         "Paid for each rise in the number of running units. Needs `unit_size`", 0.0
     )
+    stop_cost: Annotated[Any, Quantity("currency", AXES, least=0)] = key(
+        "Paid for each fall in the number of running units. Needs `unit_size`", 0.0
+    )
+    min_up: Annotated[float, Quantity("h", least=0)] = key(
+        "A unit that starts runs for so long, rounded up to whole steps. Needs `unit_size`", 0.0
+    )
+    min_down: Annotated[float, Quantity("h", least=0)] = key(
+        "A unit that stops rests for so long, rounded up to whole steps. Needs `unit_size`", 0.0
+    )
+    max_starts: Annotated[Any, Quantity("start per year", DESIGN, least=0, absent=math.inf)] = key(
+        "The most starts in a calendar year, of all its units in a region together. Needs `unit_size`"
+    )
+    ramp: Annotated[float, Quantity("share per hour", above=0)] | None = key(
+        "The share of capacity by which rated output may rise or fall in an hour"
+    )
+    maintenance: list[Maintenance] = key("Periods in which it stands still. Needs `time.start`", [])
+    derating: Derating | None = key("For a heat pump in the cold: lowers `availability` by a temperature")
     max_energy: MaxEnergy = key("The most rated output in a calendar year")
     carbon_price: CarbonPrice = key("On its own `co2` and what it captures, in place of that under `economics`")
     fuel_bonus: Annotated[Any, Quantity("currency per energy", AXES, least=0)] = key("Earned on its input", 0.0)

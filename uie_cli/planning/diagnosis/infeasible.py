@@ -28,6 +28,7 @@ SECONDS = 90.0
 LIMIT_KEYS = {
     "import_max_energy": "max_energy",
     "technology_max_energy": "max_energy",
+    "max_starts": "max_starts",
     "unserved_limit": "limits.unserved",
 }
 LIMIT_KEYS |= {f"group_{name}": f"the group's {name}" for name in ("max_energy", "min_share", "max_share")}
@@ -46,6 +47,9 @@ BOUNDS = {
 }  # fmt: skip
 
 
+TRANSITIONS = {
+    "min_up": ["min_up"], "min_down": ["min_down"], "ramp": ["ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"],
+}  # fmt: skip
 USED_UP = {"space", "gates", "catalogue", "replacement", "group_max_capacity", "group_max_build"}
 
 
@@ -135,6 +139,9 @@ class _Diagnosis:
 
     def held_back(self, problem: Problem, x: Floats) -> Iterator[str]:
         """Name the kind of whole number that stands in the way; else the bounds that have a price."""
+        if rules := self.transitions_at_fault(problem):
+            yield f"How fast plants may change is the cause: their {' and '.join(rules)}."
+            return
         choices, units = problem.integer & problem.design, problem.integer & ~problem.design
         if "new_units" in self.system.decisions:  # their own bounds are whole too
             problem = problem.with_bounds(self.matrix.columns(self.system["new_units"]).ravel(), upper=np.inf)
@@ -177,6 +184,16 @@ class _Diagnosis:
         if causes:
             yield f"What holds supply back: {'; '.join(sorted(set(causes))[: 2 * MOST_LINES])}."
 
+    def transitions_at_fault(self, problem: Problem) -> list[str]:
+        """Return the first of the minimum times and ramps without which all demand is met, or all of them together."""
+        present = [key for key, names in TRANSITIONS.items() if len(rows_of(self.matrix, names))]
+        for keys in [[key] for key in present] + [present] * (len(present) > 1):
+            lower = problem.row_lower.copy()
+            lower[rows_of(self.matrix, [name for key in keys for name in TRANSITIONS[key]])] = -np.inf
+            if not self.is_short(self.best(replace(problem, row_lower=lower), self.short)):
+                return keys
+        return []
+
     def unavailable(self, x: Floats) -> list[str]:
         """Name the plants that give a carrier, but cannot run when it is short."""
         inputs, pairs = self.inputs, self.system.decisions["unserved"].pairs
@@ -208,7 +225,7 @@ class _Diagnosis:
                 if (count := count + 1) <= MOST_LINES:
                     row, where = own[at], self.place(name, at)
                     limit = problem.row_upper[row] if np.isfinite(problem.row_upper[row]) else problem.row_lower[row]
-                    is_plain = name.endswith(("_limit", "_energy", "_capacity", "_build")) or name in (
+                    is_plain = name.endswith(("_limit", "_energy", "_capacity", "_build", "_starts")) or name in (
                         "space",
                         "gates",
                         "catalogue",

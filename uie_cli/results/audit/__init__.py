@@ -9,7 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from uie_cli.results.audit import accounts, calendar, design, grids, operation, plants, samples, stores, uncertainty
+from uie_cli.results.audit import (
+    accounts,
+    calendar,
+    design,
+    grids,
+    operation,
+    plants,
+    samples,
+    stores,
+    transitions,
+    uncertainty,
+)
 from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.stack import members
 
@@ -23,6 +34,8 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "gates": design.gates,
     "conversion": operation.conversion,
     "loads": operation.loads,
+    "minimum_times": transitions.minimum_times,
+    "ramps": transitions.ramps,
     "curves": plants.curves,
     "following": plants.following,
     "storage": stores.storage,

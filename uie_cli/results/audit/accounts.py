@@ -6,7 +6,17 @@ from numpy.typing import NDArray
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.results.audit.calendar import renewal_payments, years_within
 from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
-from uie_cli.results.audit.operation import BUYS, NODES, PLANTS, PROCESSES, SELLS, STORES, fuel_use, owners
+from uie_cli.results.audit.operation import (
+    BUYS,
+    NODES,
+    PLANTS,
+    PROCESSES,
+    SELLS,
+    STORES,
+    fuel_use,
+    owners,
+    running_and_changes,
+)
 from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.layout import COST_KINDS
 
@@ -192,8 +202,7 @@ def priced_flows(view: View) -> list[Priced]:
     def of_plants(flows: NDArray) -> NDArray:
         return view.add_up(flows, owners(view), "technology")
 
-    running = of_plants(np.nan_to_num(view("running_units", PROCESSES)))
-    starts = (running - np.roll(running, 1, axis=-1)).clip(min=0) / view("step_hours")
+    starts, stops = (changes / view("step_hours") for changes in running_and_changes(view)[1:])
     imported = view("imported", BUYS)
     flows = [
         ("variable_om", "variable_om", PLANTS, of_plants(view("output", PROCESSES))),
@@ -203,6 +212,8 @@ def priced_flows(view: View) -> list[Priced]:
         ("exports", "export_price", SELLS, -view("exported", SELLS)),
         ("lost_load", "lost_load", NODES, view("unserved", NODES)),
     ]
+    if view.has("stop_cost"):
+        flows.append(("starts", "stop_cost", PLANTS, stops))
     if view.has("import_carbon_price"):
         flows.append(("carbon", "import_carbon_price", BUYS, view("import_co2", BUYS) * imported))
     if view.has("technology_carbon_price"):

@@ -89,6 +89,13 @@ def has_running_units(view: View) -> NDArray[np.bool_]:
     return (matters & (size > 0) & view.of_assets("allowed", "technology"))[owner]
 
 
+def running_and_changes(view: View) -> tuple[NDArray, NDArray, NDArray]:
+    """Return how many units of each technology run in each step, how many start, and how many stop."""
+    running = view.add_up(np.nan_to_num(view("running_units", PROCESSES)), owners(view), "technology")
+    rise = running - np.roll(running, 1, axis=-1)
+    return running, rise.clip(min=0), (-rise).clip(min=0)
+
+
 def loads(view: View) -> Misses:
     """Check that whole units run, each between its minimum load and its availability."""
     owner = owners(view)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.schema.limits import SHARE_LIMITS
+from uie_cli.case.schema.limits import COUNT_LIMITS, SHARE_LIMITS
 from uie_cli.results.audit import operation
 from uie_cli.results.audit.design import SLOTS
 from uie_cli.results.audit.operation import BUYS, NODES, PLANTS, PROCESSES, SELLS, made, on_piece, owners
@@ -71,7 +71,7 @@ def _least_flow(view: View) -> tuple[NDArray, NDArray]:
 
 
 def limited_flows(view: View) -> Iterator[tuple[str, str, NDArray]]:
-    """Yield each limit on a year's energy, its dimensions, and the flows that it adds up.
+    """Yield each limit on a year's energy or starts, its dimensions, and the flows that it adds up, per hour.
 
     For a share those are the flows by which it is missed, so that their limit is 0.
     """
@@ -80,6 +80,8 @@ def limited_flows(view: View) -> Iterator[tuple[str, str, NDArray]]:
     if view.has("technology_max_energy"):
         output = view.add_up(view("output", PROCESSES), owners(view), "technology")
         yield "technology_max_energy", "technology region year", output
+    if view.has("max_starts"):
+        yield "max_starts", "technology region year", operation.running_and_changes(view)[1] / view("step_hours")
     if view.has("unserved_limit"):
         yield "unserved_limit", "carrier year", view("unserved", NODES).sum(axis=1)
     if view.has("group_carrier"):
@@ -103,10 +105,11 @@ def group_supply(view: View) -> tuple[NDArray, NDArray]:
 
 
 def energy_limits(view: View) -> Misses:
-    """Check the limits on a year's imports, output and unserved energy."""
+    """Check the limits on a year's imports, output, starts and unserved energy."""
     for name, dims, flows in limited_flows(view):
         if not name.startswith("group_"):
-            yield from view.at_most(name, dims, view.limited(flows), view(name, dims), view.yearly_energy)
+            typical = 1 if name in COUNT_LIMITS else view.yearly_energy
+            yield from view.at_most(name, dims, view.limited(flows), view(name, dims), typical)
 
 
 def groups(view: View) -> Misses:

@@ -34,6 +34,8 @@ CHECKS = (
     "numbers",
     "conversion",
     "loads",
+    "minimum_times",
+    "ramps",
     "following",
     "storage",
     "networks",

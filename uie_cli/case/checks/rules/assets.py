@@ -7,7 +7,9 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Mode, Network, Store, Technology, modes_of
 from uie_cli.case.text import to_number
 
-NOT_WITH_SIZES = ("unit_size", "existing", "max_capacity", "min_capacity", "max_build", "max_energy", "initial_level")
+NOT_WITH_SIZES = (
+    "unit_size", "existing", "max_capacity", "min_capacity", "max_build", "max_energy", "max_starts", "initial_level",
+)  # fmt: skip
 
 
 def check_assets(case: Case, document: Document) -> None:
@@ -53,8 +55,7 @@ def _asset(case: Case, document: Document, key: Key, asset: AnyAsset) -> None:
 
 
 def _technology(case: Case, document: Document, key: Key, technology: Technology) -> None:
-    for name in ("min_load", "start_cost"):
-        needs(document, key, name, "unit_size", "the size of one unit")
+    needs(document, key, "min_load", "unit_size", "the size of one unit")
     written = written_keys(document, key)
     if "modes" not in written:
         _mode(document, key, technology)

@@ -1,0 +1,79 @@
+"""The keys of a plant's operation: what is refused, what gets a warning, and which steps the dates cover."""
+
+import numpy as np
+import pytest
+from helpers import errors, load, values
+
+CASE = """time: {%s}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1}}
+technologies: {t: {output: e, capex: 1, lifetime: 9, %s}}
+"""
+UNIT, DATED = "unit_size: 1, min_load: 0.5, ", "steps: 365, step_hours: 24, start: 2025-01-01"
+JULY = "maintenance: [{from: 07-01, to: 07-14}]"
+
+
+@pytest.mark.parametrize(
+    ("time", "keys", "message"),
+    [
+        ("steps: 12, step_hours: 2", UNIT + "min_up: 25", "longer than a season's cycle of 24 h"),
+        ("steps: 8760, typical_days: 4", UNIT + "min_down: 2 days", "longer than the cycle of a typical day"),
+        ("steps: 8760", UNIT + "min_down: 4000", "too large"),
+        ("", UNIT + "min_up: -1", "out of range"),
+        ("", "ramp: 0", "out of range"),
+        *(("", f"{name}: 2", "needs 'unit_size'") for name in ("min_up", "min_down", "stop_cost", "max_starts")),
+        ("", "sizes: [1, 2], min_load: 0.5, max_starts: 9", "cannot stand beside 'sizes'"),
+        ("", "follow: e, ramp: 0.5", "cannot stand beside 'follow'"),
+        ("steps: 2", "unit_size: 1, min_load: {hour: [0.2, 0.9]}, ramp: 0.1", "varies by hour"),
+        ("", JULY, "the steps have none"),
+        ("start: 2025-01-01, seasons: {a: 100, b: 265}", JULY, "several seasons"),
+        (DATED, "maintenance: [{from: 31-07, to: 08-14}]", "is not a date"),
+        (DATED, "maintenance: [{from: 2025-07-01, to: 07-14}]", "a year in one date only"),
+        (DATED, "maintenance: [{from: 2025-07-14, to: 2025-07-01}]", "is not after 'from'"),
+        ("", "derating: {temperature: 3}", "says nothing of the output"),
+        ("", "derating: {temperature: 3, points: {0: 60, 7: 100}}", "out of range"),
+    ],
+)
+def test_what_is_refused(time, keys, message):
+    assert message in errors(CASE % (time, keys))[0].message
+
+
+@pytest.mark.parametrize(
+    ("time", "keys", "message"),
+    [
+        (DATED, "unit_size: 1, min_up: 48", "has no effect, since without 'min_load'"),
+        (DATED, "unit_size: 1, stop_cost: 4", "is never paid"),
+        (DATED, "ramp: 10", "has no effect"),
+        (DATED, "maintenance: [{from: 2024-07-01, to: 2024-07-14}]", "lies outside the steps"),
+        ("start: 2025-07-01, seasons: {all: 365}", JULY, "counts 365 times a year"),
+    ],
+)
+def test_what_gets_a_warning(time, keys, message):
+    (warning,) = load(CASE % (time, keys)).warnings
+    assert message in warning.message
+
+
+@pytest.mark.parametrize(
+    ("time", "period", "steps"),
+    [
+        (DATED, "from: 07-01, to: 07-03", [181, 182, 183]),
+        (DATED, "from: 12-31, to: 01-02", [0, 1, 364]),
+        (DATED, "from: 02-28, to: 02-29", [58]),
+        (DATED.replace("2025", "2024"), "from: 02-28, to: 02-28", [58]),
+        (DATED, "from: 2025-01-02 23:00, to: 2025-01-04 00:00", [1, 2]),
+        # In summer, the clock on the wall is an hour ahead of the steps.
+        ("steps: 8760, start: 2025-01-01, zone: Europe/Berlin", "from: 2025-07-01 06:00, to: 2025-07-01 08:00",
+         [181 * 24 + 5, 181 * 24 + 6]),
+    ],
+)  # fmt: skip
+def test_the_steps_under_maintenance(time, period, steps):
+    inputs = load(CASE % (time, f"availability: 0.9, maintenance: [{{{period}}}]")).inputs
+    available = inputs["availability"].values.ravel()
+    assert (np.flatnonzero(available == 0).tolist(), set(available)) == (steps, {0, 0.9})
+
+
+def test_derating_multiplies_the_availability_and_reads_other_scales():
+    derating = "{temperature: {hour: [-4, 5, 32], unit: degF}, points: {-20: 0.4, 0: 1}, min_temperature: 0 degF}"
+    inputs = load(CASE % ("steps: 3", f"availability: 0.5, derating: {derating}")).inputs
+    assert values(inputs["availability"]) == pytest.approx([0, 0.5 * 0.55, 0.5])

@@ -1,0 +1,49 @@
+"""Hours and dates of a plant's operation, in the case's steps."""
+
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from uie_cli.case.axes.clock import HOUR, as_index, wall_clock
+from uie_cli.case.schema.assets import Maintenance
+from uie_cli.case.schema.frame import Time
+
+DAY_OF_YEAR = re.compile(r"\d\d-\d\d")
+LEAP_YEAR = 2024
+
+
+def steps_in(hours: ArrayLike, step_hours: float) -> NDArray[np.int64]:
+    """Return a time in whole steps, rounded up. A step of 20 minutes may be written as 0.3333 hours."""
+    return np.ceil(np.minimum(np.divide(hours, step_hours), 1e9).round(2)).astype(np.int64)
+
+
+def is_yearly(date: str) -> bool:
+    """Return whether a date is a month and a day, which come again in every year."""
+    return bool(DAY_OF_YEAR.fullmatch(date))
+
+
+def moment(date: str, is_end: bool = False) -> datetime:
+    """Read a date, or a date and a time. A day that ends a period is part of it. Raises ValueError."""
+    found = datetime.fromisoformat(f"{LEAP_YEAR}-{date}" if is_yearly(date) else date)
+    if found.tzinfo or not 1700 < found.year < 2200:
+        raise ValueError(date)
+    return found + timedelta(days=is_end and len(date) <= len("2025-07-01"))
+
+
+def steps_under(period: Maintenance, time: Time) -> NDArray[np.bool_]:
+    """Return the steps that a period touches, by the clock on the wall."""
+    edges = np.round(np.arange(time.steps + 1) * time.step_hours * HOUR).astype(np.int64)
+    begins, ends = as_index(wall_clock(time, edges[:-1])), as_index(wall_clock(time, edges[1:] - 1))
+    first, last = moment(period.start), moment(period.end, is_end=True)
+    spans = [(first, last)]
+    if is_yearly(period.start):
+        years, wraps = range(begins[0].year - 1, ends[-1].year + 1), last <= first
+        spans = [(_in_year(first, year), _in_year(last, year + wraps)) for year in years]
+    return np.any([(begins < end) & (ends >= start) for start, end in spans], axis=0)
+
+
+def _in_year(day: datetime, year: int) -> datetime:
+    """Move a day from LEAP_YEAR to another. Where that has no 29 February, it becomes 1 March."""
+    return datetime(year + day.year - LEAP_YEAR, day.month, 1) + timedelta(day.day - 1)
