@@ -61,7 +61,17 @@ def _solve_again(search: Search, held: Flags | None) -> None:
     problem, x, progress = search.problem, search.x, search.progress
     progress.stage = "marginal prices"
     late = Search(problem, 0, max(search.deadline, time.monotonic() + GRACE), Progress())
-    task = Task(lambda: (found := polish(problem, x, late.is_over, held)) and late.offer(*found))
+
+    def solve() -> None:
+        # Closing one pair at a time can lead away from the best directions, so the second try takes those of `x`.
+        against = problem.exclusive[x[problem.exclusive[:, ::-1]] > TOLERANCE]
+        for each in (problem, problem.with_bounds(against, upper=0)):
+            if found := polish(each, x, late.is_over, held):
+                late.offer(*found)
+            if not len(against) or late.is_over() or late.value <= search.value + TOLERANCE * (abs(search.value) + 1):
+                break
+
+    task = Task(solve)
     while not task.wait(0.02) and late.remaining > 0:
         if progress.stop.is_set():
             late.deadline = min(late.deadline, time.monotonic() + GRACE)
