@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity import add_capacity
 from uie_cli.model.conversion import add_conversion
+from uie_cli.model.cuts import add_cuts
 from uie_cli.model.following import add_following
 from uie_cli.model.groups import add_groups
 from uie_cli.model.limits import add_limits
@@ -44,6 +45,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     nodes = add_balance(system)
     add_following(system, nodes)
     add_own_charging(system, nodes)
+    add_cuts(system, nodes)
     add_limits(system)
     add_groups(system)
     return Model(system, nodes, add_risk(system))

@@ -90,6 +90,8 @@ class System:
     terms: list[Term] = field(default_factory=list)
     one_way: list[tuple[Labels, Labels]] = field(default_factory=list)
     """Flows of which at most one may be above zero. Switches for them all would be slow, so the solver adds few."""
+    cuts: list[str] = field(default_factory=list)
+    """Constraints that only tighten a relaxation. Each caps a sum."""
     stand_ins: dict[str, xr.DataArray] = field(default_factory=dict)
     """Constraints that are implied once the variables of this detail are present."""
     rows: dict[str, Pairs | None] = field(default_factory=dict)

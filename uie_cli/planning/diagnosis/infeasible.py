@@ -84,6 +84,8 @@ class _Diagnosis:
             study.matrix.model.system,
             study.problem(replace(goal, caps={})),
         )
+        # A cut would stand in for the rules that it follows from, and hide them as the cause.
+        self.problem = self.without(self.problem, self.system.cuts)
         self.short = shortfall_weights(self.matrix)
         self.limits = [name for name in self.system.rows if name in FLOW_LIMITS]
         self.tiny = 1e-6 * float(inputs["demand"].mean())
