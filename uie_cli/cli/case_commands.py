@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from uie_cli.case.errors import file_error
 from uie_cli.cli import flags
-from uie_cli.cli.output import print_json, reporting_errors, say
+from uie_cli.cli.output import print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import watched
 from uie_cli.solver.progress import Progress
 
@@ -28,8 +29,21 @@ def init(
 def check(
     case: flags.CaseFile, json: flags.Json = False, variant: flags.Variant = None, settings: flags.Settings = None
 ) -> None:
-    """Check a case and its variants without solving, and show what was understood."""
+    """Check a case and its variants without solving, and show what was understood.
+
+    Given a table, such as a CSV file, show how it would be read and print a case that uses it.
+    """
     with reporting_errors(json), watched(Progress()) as watcher:
+        from uie_cli.case.preview.table import is_table, preview
+
+        if is_table(case):
+            from uie_cli.cli.readings import show_preview
+
+            if variant:
+                raise file_error(case, "is a table, and has no variants", "Remove --variant.")
+            facts = preview(case, settings or ())
+            warn(facts["warnings"])
+            return print_json(facts) if json else show_preview(facts)
         from uie_cli import api
         from uie_cli.cli.summary import show_case
 

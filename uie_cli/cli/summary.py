@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.load import LoadedCase
 from uie_cli.cli.output import say, table
+from uie_cli.cli.readings import show_readings
 from uie_cli.results.figures import capacities, figures_of_samples
 from uie_cli.results.numbers import number
 from uie_cli.results.words import PARTS, TITLES, findings, horizon, sample_findings, verdict
@@ -41,10 +42,7 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
     if facts["tables"]:
         say()
         say("Tables", "bold")
-    for read in facts["tables"]:
-        gaps = f" ({read['gaps']} empty)" * bool(read["gaps"])
-        say(f"{read['key']}: '{read['column']}' of {read['file']}, {read['rows']} rows{gaps}, sum {read['sum']:.10g}")
-        say(f"  {'; '.join(read['how'])}")
+    show_readings(facts["tables"])
     say()
     say("The model has {variables:,} variables ({integers:,} whole) and {constraints:,} constraints.".format(**facts))
     say("The case is valid." + (f" Its variants: {', '.join(facts['variants'])}" if facts["variants"] else ""), "green")

@@ -1,6 +1,6 @@
 """What was understood of a case, before any solving."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import xarray as xr
@@ -42,7 +42,7 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     return {
         "name": inputs.attrs["name"],
         "demand": rows.loc[wanted, ["carrier", "region", "year", "energy", "peak"]].to_dict("records"),
-        "tables": [vars(reading) for reading in loaded.readings],
+        "tables": [asdict(reading) for reading in loaded.readings],
         "variants": list(loaded.case.variants),
         "variables": problem.size,
         "integers": int(problem.integer.sum()),

@@ -61,7 +61,7 @@ def rows_in_time(column: Column, stamps: Stamps, rows: NDArray, values: NDArray,
         periods = bill_periods(table, stamps, rows, source)
     else:
         periods = periods_of(table, stamps, rows, np.isnan(values), source, time)
-    return consumption(table, periods, values) if source.cumulative else (periods, values.copy())
+    return consumption(table, periods, values, time) if source.cumulative else (periods, values.copy())
 
 
 def timed_series(

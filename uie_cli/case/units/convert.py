@@ -128,7 +128,7 @@ class Converter:
         return heat
 
     def shown(self, target: str) -> str:
-        words = self.labels | {"energy": f"{self.labels['power']}h", "space": "m2"}
+        words = self.labels | {"energy": f"{self.labels['power']}h", "space": "m2", "degC": "°C"}
         is_plain = all(word in (*PLAIN_WORDS, "per") for word in target.split())
         return "% or as a plain number" if is_plain else " ".join(words.get(word, word) for word in target.split())
 

@@ -77,3 +77,10 @@ def test_marks_of_the_users_own():
     assert advice(refusal(table)) == ["missing: M"]
     assert quiet(table, "missing: [M, -1], fill: previous") == [2] * 24
     assert "50 % of the series is filled in" in reading(rows("time,x", times(), [2, ""] * 12), "fill: linear")[1][0]
+
+
+def test_totals_by_numbered_period():
+    tables = [rows("Date,Period,x", ["2023-02-13"] * 24, range(1, 25), own) for own in (TOTALS[:-1], TOTALS[1:])]
+    start, end = advice(refusal(tables[0], "cumulative: true"))
+    assert reading(tables[0], f"cumulative: true, {start}")[0][:-1] == near(LOAD[:-1])
+    assert reading(tables[1], f"cumulative: true, {end}")[0][1:] == near(LOAD[1:])

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY
+from uie_cli.case.axes.clock import DAY, start_of, step_seconds, without_leap_day
+from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.periods import Periods, usual_step
@@ -27,7 +28,7 @@ def total_note(name: str, has_times: bool) -> Note:
     return f"'{name}' only rises, like a meter's total", fix
 
 
-def consumption(table: Table, readings: Periods, totals: NDArray) -> tuple[Periods, NDArray]:
+def consumption(table: Table, readings: Periods, totals: NDArray, time: Time) -> tuple[Periods, NDArray]:
     """Return the periods between a meter's readings, and by row the energy of each. A fall of the total is a gap."""
     readings = readings.where(np.argsort(readings.starts, kind="stable"))
     readings = readings.where(~np.isnan(totals[readings.rows]))
@@ -46,7 +47,9 @@ def consumption(table: Table, readings: Periods, totals: NDArray) -> tuple[Perio
     if usual < DAY and (missed := int(lengths[lengths > 1.5 * usual].sum())):
         message = f"has no readings for {missed / 3600:g} h, over which the energy is spread evenly"
         warnings.append((message, "A peak in that time is not seen."))
-    if usual < DAY and (starts[-1] - starts[0] + usual) % DAY == 0:
+    start, last_step = start_of(time), np.array([step_seconds(time) * time.steps - 1])
+    is_covered = start is not None and starts[0] <= start and without_leap_day(time, start, last_step)[0] < starts[-1]
+    if usual < DAY and (starts[-1] - starts[0] + usual) % DAY == 0 and not is_covered:
         # Whole days of readings hold one period too few. It is the first if the last reading is at midnight.
         is_first = readings.seconds[-1] % DAY == 0
         near = 0 if is_first else -1

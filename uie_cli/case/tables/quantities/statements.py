@@ -19,7 +19,7 @@ CURRENCY = (
 )
 ENERGY = (
     r"(?:(?<![A-Za-z])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
-    r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-z])(?:W|J|[Nn]?m3|RT|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
+    r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-z])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
 )
 NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-z])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
 PER = r"(?:\s*/\s*|[ _]per[ _])"

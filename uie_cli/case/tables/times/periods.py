@@ -52,8 +52,14 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, sourc
     usual = usual_step(seconds, step_seconds(time))
     ends_day = seconds[-1] % DAY == 0 and seconds[0] % DAY == usual and len(rows) * usual >= DAY - HOUR and usual < DAY
     are_ends = source.stamps == "end" if source.stamps else ends_day if stamps.are_ends is None else stamps.are_ends
+    if stamps.names_periods:
+        are_ends = bool(stamps.are_ends)
+    is_total_of_period = source.cumulative and stamps.names_periods
+    if is_total_of_period and source.stamps is None:
+        fix = "Say when with 'stamps: start' or 'stamps: end'."
+        raise table.refuse("its totals may have been read at the start of each period or at its end", fix)
     readings = [seconds]
-    if are_ends and not source.cumulative:
+    if are_ends and (is_total_of_period or not source.cumulative):
         # Where the clocks change, meters write a period's end by the old time or by the new.
         readings = [seconds - usual, seconds]
         facts.append("each time is the end of its period")
@@ -61,6 +67,7 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, sourc
     length, seconds = _lengths(found.starts, usual), found.seconds
     if DAY % usual == 0 and usual <= HOUR and not source.cumulative:  # a time such as 00:10 stands for its hour
         seconds = seconds - seconds % np.minimum(length, HOUR)
+    seconds = seconds + length * (is_total_of_period and source.stamps == "end")
     return replace(found, seconds=seconds, length=length, facts=facts + found.facts)
 
 

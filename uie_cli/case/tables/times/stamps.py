@@ -42,12 +42,14 @@ class Stamps:
     until: Seconds | None = None
     """The day on which each period ends, where the table has both."""
     are_months: bool = False
+    names_periods: bool = False
+    """Whether each row names a whole period, by a range or a number, and not a moment."""
     facts: tuple[str, ...] = ()
 
 
 def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
     """Return the times of a table's rows, or None if its rows are to be taken in order."""
-    key = ("stamps", source.time, source.dates, source.zone)
+    key = ("stamps", source.time, source.dates, source.zone, time.steps)
     if key not in table.cache:
         table.cache[key] = _read(table, source, time)
     return table.cache[key]
@@ -116,11 +118,13 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     ends, until = _ends(table, columns[0]) if is_daily else ([], [])
     days, facts = _days(table, stamps + until, order, step_seconds(time) * time.steps if is_daily else 0)
     found = Stamps(columns, days[: len(stamps)] * DAY + clock, True, stamps[0].has_year, offsets, None, are_ends)
+    found = replace(found, names_periods=is_range)
     if is_numbered:
         clock, summer, is_end, fact = numbered_periods(table, columns[1], days, source, time)
         found = replace(
             found, seconds=days * DAY + clock, summer=summer, are_ends=are_ends if is_end is None else is_end
         )
+        found = replace(found, names_periods=is_end is not None)
         facts += fact
     if until:
         found = replace(found, columns=[*columns, *ends], until=days[len(stamps) :] * DAY)

@@ -1,0 +1,1 @@
+"""A table without a case: how it would be read, and a small case that uses it."""
