@@ -11,6 +11,7 @@ from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.limit_margin import MARGIN, is_limit
 from uie_cli.solver.heuristics.polishing import is_huge, polish
+from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.problem import DESIGN, TOLERANCE, Flags, Floats, Problem
 from uie_cli.solver.problem.partition import Piece, Split, joined, without_counts_across_cuts
 from uie_cli.solver.problem.presolve import restrict
@@ -33,9 +34,14 @@ class Operator:
         self.search, self.cores = search, cores
 
     @cached_property
+    def seams(self) -> Seams:
+        return Seams(without_implied_rows(self.search.problem))
+
+    @cached_property
     def split(self) -> Split:
-        problem = without_counts_across_cuts(without_implied_rows(self.search.problem))
-        return Split(joined(problem, LARGEST_PIECE))
+        problem, across = self.seams.problem, self.seams.rows
+        problem = problem.select(np.arange(problem.size), ~across) if across.any() else problem
+        return Split(joined(without_counts_across_cuts(problem), LARGEST_PIECE))
 
     def complete(self, guide: Floats, seconds: float = 0.0, keep_runs: bool = False) -> bool:
         """Offer a valid solution with the design of `guide`, or a little more. Returns whether it is the best.
@@ -122,7 +128,12 @@ class Operator:
                 x[piece.columns] = found
             elif not repair(split, piece, x, self.search):
                 return None
-        return x[: split.original.size]
+        x = x[: split.original.size]
+        for columns, window, is_soft in self.seams.windows(x):
+            window = _loosened(window, is_soft, x[columns])
+            if (found := _whole(window, x[columns], tolerance, each / 2, self.search.is_over)) is not None:
+                x[columns] = found[: len(columns)]
+        return x
 
 
 def _whole(problem: Problem, guide: Floats, tolerance: float, seconds: float, stop: Stop) -> Floats | None:

@@ -133,11 +133,16 @@ def _parts(problem: Problem, piece_steps: int) -> tuple[int, int]:
     return steps, max(1, steps // piece_steps)
 
 
-def _crossings(problem: Problem, piece_steps: int) -> tuple[Ints, Ints]:
-    """Each column's piece, and the rows that look one step back across a cut."""
+def pieces_in_time(problem: Problem, piece_steps: int = PIECE_STEPS) -> Ints:
+    """Each column's piece once the long blocks are cut, or DESIGN."""
     steps, parts = _parts(problem, piece_steps)
     piece = problem.block * parts + problem.step.astype(np.int64) * parts // steps
-    piece = np.where(problem.design, DESIGN, piece).astype(np.int32)
+    return np.where(problem.design, DESIGN, piece).astype(np.int32)
+
+
+def _crossings(problem: Problem, piece_steps: int) -> tuple[Ints, Ints]:
+    """Each column's piece, and the rows that look one step back across a cut."""
+    piece, parts = pieces_in_time(problem, piece_steps), _parts(problem, piece_steps)[1]
     lowest, highest = block_range(replace(problem, block=piece))
     # A limit crosses cuts too, but with very many columns.
     is_short = (np.diff(problem.matrix.indptr) <= CROSSING_ROW) & (parts > 1)

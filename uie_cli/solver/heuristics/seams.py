@@ -1,0 +1,58 @@
+"""Rules on whole numbers that reach across the cuts between pieces, such as minimum times.
+
+The pieces are run without them. A window around each cut is then solved again with them, and all else as it is.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from uie_cli.solver.heuristics.limit_margin import is_limit
+from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Ints, Problem
+from uie_cli.solver.problem.partition import block_range, pieces_in_time
+
+LEAST_REACH = 12
+"""Steps on each side of a cut."""
+
+
+class Seams:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.piece = problem, pieces_in_time(problem)
+        matrix, runs = problem.matrix, ~problem.design
+        lowest, highest = block_range(replace(problem, block=self.piece))
+        rows = (lowest < highest) & np.isposinf(problem.row_upper) & (abs(matrix) @ (problem.integer & runs) > 0)
+        # A count that nothing caps, such as starts that only cost, makes up for any whole numbers afterwards.
+        is_free = runs & ~problem.integer & ~problem.sized & (np.isfinite(problem.row_upper) @ abs(matrix) == 0)
+        self.rows = rows & (matrix.maximum(0) @ is_free == 0)
+        """Those that the whole numbers of two pieces can break."""
+
+    def windows(self, x: Floats) -> Iterator[tuple[Ints, Problem, Flags]]:
+        """Yield each window's columns, its problem given `x` as it is by then, and the rows that it may miss."""
+        if not self.rows.any():
+            return
+        problem, runs = self.problem, np.flatnonzero(~self.problem.design)
+        steps, by_column, limits = int(problem.step[runs].max()) + 1, problem.matrix.tocsc(), is_limit(problem)
+        reach = max(LEAST_REACH, 2 * self._longest(steps))
+        for piece in np.unique(self.piece[runs]):
+            own = runs[self.piece[runs] == piece]
+            columns = runs[problem.block[runs] == problem.block[own[0]]]
+            columns = columns[(problem.step[columns] - problem.step[own].min() + reach) % steps < 2 * reach]
+            rows = np.unique(by_column[:, columns].indices)
+            is_outside = ~problem.design
+            is_outside[columns] = False
+            band, lower, upper = problem.matrix[rows], problem.row_lower[rows], problem.row_upper[rows]
+            now, rest = band @ x, band @ x - band[:, columns] @ x[columns]
+            # What is broken and leads out of the window is another window's to mend. A limit is to get no worse.
+            is_broken = (np.maximum(lower - now, now - upper) > TOLERANCE) & (abs(band) @ is_outside > 0)
+            lower = np.where(is_broken, -np.inf, lower) - rest
+            upper = np.where(is_broken, np.where(limits[rows], now, np.inf), upper) - rest
+            window = replace(problem.select(columns, rows), row_lower=lower, row_upper=upper, offset=0.0)
+            yield columns, window, limits[rows] | (abs(band) @ (is_outside & problem.sized) > 0)
+
+    def _longest(self, steps: int) -> int:
+        """Return the most steps that one of the rows ties together."""
+        entries = self.problem.matrix[self.rows].tocoo()
+        runs = ~self.problem.design[entries.col]
+        pairs = np.unique(entries.row[runs].astype(np.int64) * steps + self.problem.step[entries.col[runs]])
+        return int(np.bincount(pairs // steps).max())
