@@ -70,8 +70,35 @@ imports: {grid: {carrier: e, price: 10}}
 technologies: {t: {output: e, variable_om: 1, existing: [{capacity: 4}], %s}}
 """
 UNIT = "unit_size: 4, min_load: 0.5, "
+MOVABLE = """time: {steps: 4}
+carriers: {e: }
+demand: {e: {hour: [0, 8, 0, 0]}}
+imports: {grid: {carrier: e, price: {hour: [6, 10, 4, 1]}}}
+flexible: {f: {carrier: e, share: 0.5, hours: 1, max_power: 3, price: 2}}
+"""
+FLEET = """time: {steps: 3}
+carriers: {e: {%s}}
+demand: {e: {hour: [0, 4, 0]}}
+imports: {grid: {carrier: e, price: {hour: [5, 20, 1]}}}
+fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 00:00-02:00, energy: 2, charger: 4, %s}}
+"""
 
 FEATURES = {
+    # 3 move by one step; the cheapest step is out of reach.
+    "flexible": (5 * 10 + 3 * (4 + 2), MOVABLE),
+    "shedding": (2 * 5, """time: {steps: 2}
+carriers: {e: {lost_load: 5}}
+demand: {e: {hour: [2, 0]}}
+imports: {grid: {carrier: e, price: {hour: [99, 9]}}}
+exports: {sale: {carrier: e, price: {hour: [50, 0]}}}
+flexible: {f: {carrier: e, share: 1, hours: 1}}"""),
+    # They are away in the cheapest step.
+    "fleet": (4 * 5 + 4 * 20, FLEET % ("", "")),
+    # 8 are drawn and 6.4 stored. The 2.4 that the trips leave give 1.92.
+    "chargers": (8 * 5 + 1.92 * 3 + 2.08 * 20,
+        FLEET % ("", "battery: 9, efficiency: 0.8, feed_back: true, variable_om: 3")),
+    # Storing 1 costs 10, so the trips are missed, as the demand is.
+    "missed_driving": (8 * 7, FLEET % ("lost_load: 7", "efficiency: 0.5")),
     # Started for the last step, it runs on at half load through the first two of the cycle.
     "min_up": (4 + 2 + 2, ENGINE % ("0, 0, 0, 0, 0, 4", UNIT + "min_up: 2.5")),
     # It rests for three steps, but not for the one between the two loads.

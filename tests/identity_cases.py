@@ -145,6 +145,17 @@ technologies:
     derating:
       {temperature: {clock: {00:00-08:00: <1..6>, 08:00-16:00: 12, default: -3}}, points: {0: 0.6, 10: 1},
        min_temperature: -2 degC}"""),
+    "flexible demand": (ANY, """
+flexible: {laundry: {carrier: power, share: <10..40> %, hours: 8 h, max_power: 0.5 MW, price: <2..9> EUR/MWh}}"""),
+    "flexible in one region": (("district", "mesh"), """
+flexible: {warmth: {carrier: heat, share: 0.2, hours: 16 h, regions: [b]}}
+fleets:
+  buses: {carrier: power, vehicles: 5, plugged_in: 16:00-06:00, energy: 200 kWh, charger: 50 kW, regions: [a]}"""),
+    "fleet": (ANY, """
+fleets:
+  vans:
+    {carrier: power, vehicles: <40..90>, plugged_in: 20:00-12:00, energy: <20..40> kWh, charger: 11 kW,
+     battery: 70 kWh, efficiency: 0.93, feed_back: true, variable_om: 5 EUR/MWh}"""),
     "fixed charges": (ANY, """
 technologies: {pump: {install_cost: <50000..300000> EUR, annual_cost: <1000..9000> EUR/year}}"""),
     "a loose limit": (ONE_SITE, "technologies: {pv: {install_cost: <50000..200000> EUR, max_capacity: 2000 MW}}"),

@@ -54,6 +54,8 @@ class Features:
     carry: bool = _shown_by("carry")
     min_level: bool = _shown_by("min_level")
     carrier_in: bool = _shown_by("carrier_in")
+    loads: bool = _shown_by("store_kind")
+    """Whether a store stands for a flexible demand or a fleet."""
     own_charging: bool = _shown_by("charge_from_imports")
 
     # Networks

@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.checks.loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.rules import check_rules
@@ -56,6 +57,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_model_size(case, len(case.time.seasons), document, ("time",), fix)
     case = with_links(case)
     check_rules(case, document)
+    check_loads(case, document)
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()

@@ -18,7 +18,9 @@ MOST_ROWS = 60
 
 def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
     """Print what was understood of a case: its size, its demands and how each table was read."""
-    inputs, sizes = loaded.inputs, loaded.inputs.sizes
+    inputs, flexible, fleets = loaded.inputs, len(loaded.case.flexible), len(loaded.case.fleets)
+    sizes = {**inputs.sizes, "flexible demand": flexible, "fleet": fleets}
+    sizes["store"] -= flexible + fleets
     say(facts["name"], "bold")
     counts = {
         "region": "regions",
@@ -26,6 +28,8 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
         "technology": "technologies",
         "store": "stores",
         "network": "networks",
+        "flexible demand": "flexible demands",
+        "fleet": "fleets",
     }
     say(", ".join(f"{sizes[dim]} {dim if sizes[dim] == 1 else plural}" for dim, plural in counts.items() if sizes[dim]))
     seasons = ", ".join(f"{name} x {repeats:g}" for name, repeats in loaded.case.time.seasons.items())

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.model.loads import add_shedding, sheddable
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import Flow, System, net
 
@@ -18,12 +19,13 @@ def add_balance(system: System) -> Pairs:
     for flow in system.flows.values():
         active.values[flow.carrier, flow.region] = True
     nodes = Pairs.where("node", active)
-    demand = nodes.take(inputs["demand"])
-    if len(short := nodes.subset("short", nodes.any(inputs["lost_load"] < np.inf) & nodes.any(demand > 0))):
-        unserved = system.add("unserved", short, upper=short.take(demand))
+    demand, wanted = nodes.take(inputs["demand"]), nodes.take(sheddable(inputs))
+    if len(short := nodes.subset("short", nodes.any(inputs["lost_load"] < np.inf) & nodes.any(wanted > 0))):
+        unserved = system.add("unserved", short, upper=short.take(wanted))
         system.flow("unserved", unserved, short, short.names("carrier"), 1)
         price = short.take(inputs["lost_load"]) * system.hours
         system.count("cost", "lost_load", "unserved", price, short.names("carrier"))
+        add_shedding(system, short)
     if len(spare := nodes.subset("spare", nodes.any(inputs["dump"]))):
         system.flow("dumped", system.add("dumped", spare), spare, spare.names("carrier"), -1)
     system.require("balance", nodes, net(system.flows.values(), nodes), "=", demand)

@@ -53,6 +53,10 @@ def settle(system: System, values: Arrays) -> Arrays:
         values["capacity"].values[system.decisions["present"].pairs.at["slot"]] *= values["present"].values
         values["present"] = values["present"] * (standing.values > 0)
     values |= {name: charged(system, name, values) for name in system.charges}
+    if uses(system.inputs).loads:  # moving load to and from one step changes nothing
+        is_flexible = system.decisions["charge"].pairs.take(system.inputs["store_kind"] == "flexible")
+        both = values["charge"].clip(max=values["discharge"]) * is_flexible
+        values |= {name: values[name] - both for name in ("charge", "discharge")}
     if "peak" in values:
         imported = system.decisions["peak"].pairs.take(values["imported"])
         values["peak"] = values["peak"].copy(data=imported.values.max(axis=(2, 3)))
@@ -95,7 +99,21 @@ def decisions(system: System, values: Arrays) -> Arrays:
         found["renewed"] = system.decisions["built"].pairs.spread(renewed)
     if "carried" in values:
         found |= _carried(system, values, found["level"])
+    if uses(inputs).loads:
+        found |= _loads(system, values, found["charge"] - found["discharge"])
     return found | _planned_levels(system, values)
+
+
+def _loads(system: System, values: Arrays, drawn: xr.DataArray) -> Arrays:
+    """Flexible demand and fleets in their own terms, from what their stores draw."""
+    kind, missed = system.inputs["store_kind"], xr.zeros_like(drawn)
+    if "missed_driving" in values:
+        missed = system.decisions["missed_driving"].pairs.spread(values["missed_driving"])
+    return {
+        "moved_demand": drawn.where(kind == "flexible", 0),
+        "fleet_charging": drawn.where(kind == "fleet", 0),
+        "missed_driving": missed,
+    }
 
 
 def _carried(system: System, values: Arrays, level: xr.DataArray) -> Arrays:

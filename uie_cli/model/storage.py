@@ -10,6 +10,7 @@ from uie_cli.case.features import uses
 from uie_cli.model.capacity import add_vintages, placed
 from uie_cli.model.carry import add_carry, carrying
 from uie_cli.model.fixed_charges import siblings
+from uie_cli.model.loads import add_driving, is_load, store_bounds
 from uie_cli.model.money import net_price
 from uie_cli.model.one_way import add_two_way_limit
 from uie_cli.model.pairs import Pairs
@@ -27,7 +28,7 @@ def add_storage(system: System) -> None:
     stores = placed(system, "tank", "store", inputs["store"].values)
     if not len(stores):
         return
-    charge, discharge, level = (system.add(name, stores) for name in ("charge", "discharge", "level"))
+    charge, discharge, level = (system.add(name, stores, **own) for name, own in store_bounds(inputs, stores).items())
     hours = float(inputs["step_hours"])
     kept = (1 - stores.take(inputs["standing_loss"])) ** hours
     gained, spent = (
@@ -45,10 +46,18 @@ def add_storage(system: System) -> None:
             total_by(carriers.take(kept * is_start), start, carriers.at["tank"], stores),
         ]
         above = [total_by(decay, swing, carriers.at["tank"], stores)]
-    system.require("level", stores, [(-1, level), *earlier, (gained, charge), (-spent, discharge)], "=")
-    add_two_way_limit(system, "store", stores, "charge", "discharge", stores.any(inputs["store_simultaneous"]))
+    missed, driven = add_driving(system, stores)
+    system.require(
+        "level", stores, [(-1, level), *earlier, (gained, charge), (-spent, discharge), *missed], "=", driven
+    )
+    is_sized, simultaneous = ~is_load(inputs, stores), stores.any(inputs["store_simultaneous"])
+    add_two_way_limit(
+        system, "store", stores.subset("sized_tank", is_sized), "charge", "discharge", simultaneous[is_sized]
+    )
     _one_way_over_sizes(system, stores)
-    system.require("energy", stores, [(1, level), *above, *_holds(system, stores, -1)], "<=")
+    system.require(
+        "energy", stores, [(1, level), *above, *_holds(system, stores, -1)], "<=", mask=stores.array(is_sized)
+    )
     if uses(inputs).min_level:
         least = stores.take(inputs["min_level"])
         system.require("min_level", stores, [(1, level), *_holds(system, stores, -least)], ">=", mask=least > 0)

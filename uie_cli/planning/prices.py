@@ -45,6 +45,8 @@ def _saved_by_shedding(matrix: Matrix, x: Floats, duals: Duals) -> xr.DataArray:
     is_all_shed = x[columns] >= problem.upper[columns] * (1 - TOLERANCE)
     saved = xr.zeros_like(matrix.duals("balance", duals.rows))
     saved.values[system.decisions["unserved"].pairs.at[nodes.dim]] = is_all_shed * reduced_costs.clip(max=0)
+    if "shedding" in system.rows:
+        saved.values[system.decisions["unserved"].pairs.at[nodes.dim]] += matrix.duals("shedding", duals.rows).values
     return saved
 
 

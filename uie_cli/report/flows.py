@@ -56,10 +56,14 @@ def series_of(result: xr.Dataset) -> list[Series]:
         flows.by_held_carrier(view, "discharge", "store_carrier"),
         flows.by_held_carrier(view, "charge", "store_input"),
     )
-    for name, given, taken, level in zip(result["store"].values, *stored, view("level", flows.STORES), strict=True):
+    levels, kinds = view("level", flows.STORES), view.get("store_kind", "store", "")
+    for name, given, taken, level, kind in zip(result["store"].values, *stored, levels, kinds, strict=True):
         for carrier, out, into in zip(carriers, given, taken, strict=True):
-            add("store", name, carrier, out - into)
-            add("level", name, carrier, level * out.any())
+            add("load" if kind else "store", name, carrier, out - into)
+            add("level", name, carrier, level * (into if kind else out).any() * (kind != "flexible"))
+    missed = view.get("missed_driving", flows.STORES, 0)
+    for name, carrier, values in zip(result["store"].values, result["store_carrier"].values, missed, strict=True):
+        add("load", name, carrier, -values)
     for name, carrier, arrived, sent in zip(
         result["network"].values, result["network_carrier"].values, *flows.link_flows(view), strict=True
     ):

@@ -11,9 +11,11 @@ import xarray as xr
 from uie_cli.process import library
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
+from uie_cli.report.loads import load_blocks
 from uie_cli.results.cautions import cautions
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
+from uie_cli.results.loads import load_names
 from uie_cli.results.numbers import number
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
@@ -115,6 +117,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
     every = flows.series_of(result)
     blocks += [*design.money_blocks(result, palette), *design.limit_blocks(result), *flows.region_map(result, palette)]
     blocks += [
+        *load_blocks(result),
         *design.level_blocks(result),
         *design.beside(result, "deterministic_capacity", "the deterministic design"),
     ]
@@ -134,7 +137,7 @@ def _palette(results: list[xr.Dataset]) -> Palette:
     for result in results:
         names += asset_names(result)[result["capacity"].values.any(axis=(1, 2))].tolist()
     for result in results:
-        names += [*result["imports"].values, *result["exports"].values]
+        names += [*result["imports"].values, *result["exports"].values, *load_names(result)]
     return Palette([*names, *(name for result in results for name in result["carrier"].values)])
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.cash_flow import present_value
-from uie_cli.results.figures import annual_energy
+from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.numbers import number
 
 LARGE_EXPORTS = 0.2
@@ -63,9 +63,8 @@ def _levelised_net_of_exports(result: xr.Dataset) -> Iterator[str]:
     earned = -float(result["costs"].sel(kind="exports").sum())
     before = float(result["cost"]) + earned
     if earned > LARGE_EXPORTS * abs(before) and np.isfinite(result["levelised_cost"]):
-        flows = (result["demand"] - result["unserved"], result["exported"])
-        yearly = [annual_energy(result, power) for power in flows]
-        delivered = sum(present_value(result, e.sum([d for d in e.dims if d != "year"]).values) for e in yearly)
+        exported = annual_energy(result, result["exported"]).sum(["exports", "region"]).values
+        delivered = present_value(result, served_energy(result) + exported)
         yield (
             f"The levelised cost is net of {number(earned)} {result.attrs['currency_unit']} earned by exports, and is "
             f"spread over the demand alone. Before that revenue, and over all that is served or exported, it is "

@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.results.layout import FEATURES, FINANCE, SAMPLED, UNCERTAIN
+from uie_cli.results.loads import load_figures, load_names
 from uie_cli.results.stack import OWN, members
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
@@ -31,6 +33,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         **{name: result[name].item() for name in ("minimize", "method", "bound_for")},
         **{name: _plain(result[name].item()) for name in ("objective", "revenue", *singles)},
     }
+    found |= load_figures(result)
     if "scenario" in result.dims:
         cost = spread(result["scenario_cost"].values, result["probability"].values)
         found |= {"scenarios": result.sizes["scenario"], "cost_spread": cost}
@@ -99,6 +102,7 @@ def capacities(result: xr.Dataset, name: str = "capacity") -> dict[str, dict[str
     return {
         str(asset): dict(zip(years, totals[names == asset].sum(axis=0).tolist(), strict=True))
         for asset in dict.fromkeys(names)
+        if asset not in load_names(result)
     }
 
 
@@ -135,6 +139,16 @@ def annual_energy(dataset: xr.Dataset, power: xr.DataArray) -> xr.DataArray:
     hours = dataset["repeats"] * dataset["step_hours"]
     daily = power.sum("hour") if "hour" in power.dims else power * dataset.sizes["hour"]
     return (daily * hours).sum("season")
+
+
+def served_energy(result: xr.Dataset) -> NDArray:
+    """Return the energy that is served in a calendar year of each model year: the demand, and what fleets drive."""
+    served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"])
+    if uses(result).loads:
+        served = served + annual_energy(result, result["driving"].broadcast_like(result["region"])).sum(
+            ["store", "region"]
+        )
+    return served.values
 
 
 def unserved_energy(result: xr.Dataset) -> dict[str, float]:

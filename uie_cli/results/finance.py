@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.results.cash_flow import capital_flow, present_value, present_worth, running_flow
-from uie_cli.results.figures import annual_energy
+from uie_cli.results.figures import served_energy
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""
@@ -19,8 +19,7 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     """Work out the cash flow and its appraisal from the accounts, as entries of the layout."""
     worth, capital = present_worth(result), capital_flow(result)
     flow = running_flow(result) + capital
-    served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"]).values
-    energy = present_value(result, served)
+    energy = present_value(result, served_energy(result))
     levelised = float(result["cost"]) / energy if energy > 0 else np.nan
     paid_at = result.attrs["paid_at"]
     found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}

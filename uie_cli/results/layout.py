@@ -83,6 +83,11 @@ FEATURES = {
     ),
     "stored_at_start": Entry("store region year scenario", "energy", "In a store with `carry`, as a model year begins"),
     "stored_at_end": Entry("store region year scenario", "energy", "The same as its last calendar year ends"),
+    "moved_demand": Entry(
+        f"store region {STEPS}", "power", "By how much a flexible demand raises (+) or lowers (-) the load"
+    ),
+    "fleet_charging": Entry(f"store region {STEPS}", "power", "What a fleet draws (+) or feeds back (-)"),
+    "missed_driving": Entry(f"store region {STEPS}", "power", "The part of `unserved` that a fleet departs without"),
     "curve_error": Entry("", "", "The largest share by which a plant's fuel or output is off its true curve"),
     "angle": Entry(f"network region {STEPS}", "power", "For `dc`: differences are flows times relative reactances"),
     "voltage": Entry(f"network region {STEPS}", "per unit", "From the true AC flow"),

@@ -8,6 +8,7 @@ from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
+from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent
 
 PARTS = {
@@ -90,7 +91,8 @@ def findings(result: xr.Dataset) -> list[str]:
         lines.append("Shedding demand emits and consumes nothing. Remove 'lost_load' to have all of it met.")
     if result["status"].item() == "invalid":
         return [*lines, *_physics(result)]
-    return [*lines, *["All demand is met."] * (not unserved), *_money(result), *_physics(result), *_uncertain(result)]
+    lines += [*["All demand is met."] * (not unserved), *load_findings(result)]
+    return [*lines, *_money(result), *_physics(result), *_uncertain(result)]
 
 
 def _appraisal(result: xr.Dataset, suffix: str) -> str:

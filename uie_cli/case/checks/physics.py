@@ -3,6 +3,7 @@
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.checks.loads import check_load_values
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
@@ -25,6 +26,7 @@ def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Do
                 fix = "It must be at most 1, unless the store charges from another carrier ('input')."
                 document.error((*key, "charge_efficiency"), "is above 1, which would make energy", fix)
         _lead_time(asset, key, grid, document)
+    check_load_values(case, values, grid, document)
     for name, building in case.buildings.items():
         if document.is_sound(("buildings", name)) and document.is_sound(("units",)):
             loads = zip(("electricity", "heat", "cooling"), building_loads(case, values, name, grid), strict=True)

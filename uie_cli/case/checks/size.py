@@ -12,6 +12,7 @@ def variables_per_step(case: Case) -> int:
         len(t.modes or [t]) * len(t.sizes or [t]) * (8 if t.part_load else 1) for t in case.technologies.values()
     )
     stores = sum(3 * len(store.sizes or [store]) for store in case.storage.values())
+    stores += 3 * (len(case.flexible) + len(case.fleets))
     regions = len(case.regions)
     links = sum(2 * (len(network.links) or regions * (regions - 1) // 2) for network in case.networks.values())
     return regions * (plants + stores + len(case.imports) + len(case.exports) + len(case.carriers)) + links

@@ -44,6 +44,9 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
 def check_supply(inputs: xr.Dataset, document: Document) -> None:
     carriers, regions = list(inputs["carrier"].values), inputs["region"].values
     wanted = _anywhere(inputs["demand"] > 0, "carrier", "region", like=inputs)
+    if uses(inputs).loads:
+        drives = (inputs["driving"] > 0) & (inputs["store_carrier"] == inputs["carrier"])
+        wanted = wanted | _anywhere(drives, "carrier", "region", like=inputs)
     if not wanted.any() and not inputs.sizes["exports"]:
         document.error(("demand",), "there is no demand, and nothing can be sold", "Add 'demand', such as {heat: 2}.")
     may_shed = _anywhere(inputs["lost_load"] < np.inf, "carrier")

@@ -1,10 +1,11 @@
-"""Values that follow from others: buildings' loads, solar panels, and the sizes of a catalogue."""
+"""Values that follow from others: buildings' loads, availability, movable loads, and the sizes of a catalogue."""
 
 from typing import Any
 
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.derived.loads import with_load_stores
 from uie_cli.case.derived.run_times import steps_under
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
@@ -33,7 +34,7 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
             values[*key, "availability"] = share.clip(max=1)
             values[*key, "space", panels.space] = constant(kilowatts_in(case.units.power) / panels.efficiency)
         _lower_availability(case, values, name, grid)
-    return _with_sizes(case, values)
+    return _with_sizes(*with_load_stores(case, values, grid))
 
 
 def _lower_availability(case: Case, values: Values, name: str, grid: Grid) -> None:

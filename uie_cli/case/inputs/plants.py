@@ -6,6 +6,7 @@ import numpy as np
 
 from uie_cli.case.axes.grid import constant
 from uie_cli.case.derived import curves
+from uie_cli.case.derived.loads import SERIES
 from uie_cli.case.errors import Key
 from uie_cli.case.inputs.assets import standing
 from uie_cli.case.inputs.builder import Builder
@@ -103,6 +104,8 @@ def storage(b: Builder) -> None:
         b.copy(name, "store")
     b.copy("store_variable_om", "store", "variable_om")
     b.copy("min_level", "store", unless=0)
+    if b.case.flexible or b.case.fleets:
+        _load_stores(b)
     if any(s.carrier_in for s in each):
         held = [[s.carrier_in.get(season, "") for season in b.grid.origins] for s in each]
         b.plain("carrier_in", "store season", held, dtype=object)
@@ -111,3 +114,10 @@ def storage(b: Builder) -> None:
     if any(s.carry for s in each):
         b.plain("carry", "store", [s.carry or "" for s in each], dtype=object)
         b.copy("initial_level", "store")
+
+
+def _load_stores(b: Builder) -> None:
+    kinds = dict.fromkeys(b.case.flexible, "flexible") | dict.fromkeys(b.case.fleets, "fleet")
+    b.plain("store_kind", "store", [kinds.get(name, "") for name in b.case.storage], dtype=object)
+    for series, (unit, usual) in SERIES.items():
+        b.stack(series, "store", [b.values.get((*key, series), constant(usual)) for key in b.entries("store")], unit)

@@ -13,6 +13,7 @@ from uie_cli.case.schema.base import Names, Section, key, needed
 from uie_cli.case.schema.expect import Expect
 from uie_cli.case.schema.frame import Building, Carrier, Economics, Region, Time, Units
 from uie_cli.case.schema.limits import Group, Limits, Reference
+from uie_cli.case.schema.loads import Fleet, Flexible
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
@@ -57,6 +58,8 @@ class Case(Section):
         "Carrier to the power wanted. A plain number counts in every region", {}
     )
     buildings: dict[str, Building] = key("Demand that is worked out from floor area and weather", {})
+    flexible: dict[str, Flexible] = key("Shares of the demand that may move in time", {})
+    fleets: dict[str, Fleet] = key("Vehicles that charge while they are plugged in", {})
     imports: dict[str, Import] = key("What can be bought", {})
     exports: dict[str, Export] = key("What can be sold", {})
     technologies: dict[str, Technology] = key("Plants", {})

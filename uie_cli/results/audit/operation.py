@@ -24,6 +24,8 @@ def numbers(view: View) -> Misses:
         if name == "running_units":
             values = np.where(np.isnan(values), 0, values)
         yield from view.equal(f"{name} is a finite number", entry.dims, values * 0, 0)
+        if name == "level":  # a flexible demand that is overdue has one below 0
+            values = values - view.get("lowest_level", entry.dims, 0)
         if name != "flow":
             yield from view.at_most(f"{name} is negative", entry.dims, 0, values)
 
@@ -199,11 +201,14 @@ def balance(view: View) -> Misses:
     """Check that supply meets use, and that demand is shed and surplus dumped only where the case allows."""
     demand, unserved, dumped = (view(name, NODES) for name in ("demand", "unserved", "dumped"))
     converted = view("flow", DECISIONS["flow"].dims)
-    use = demand + dumped - converted.clip(max=0).sum(axis=0)
+    missed = by_carrier(view, view.get("missed_driving", STORES, 0), "store_carrier", "store")
+    use = demand + missed + dumped - converted.clip(max=0).sum(axis=0)
     use += by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
     use += by_held_carrier(view, "charge", "store_input").sum(axis=0)
     use += by_carrier(view, link_flows(view)[1], "network_carrier", "network")
     yield from view.equal("supply meets use", NODES, brought_in(view) + converted.clip(min=0).sum(axis=0), use)
     may_shed = np.isfinite(view("lost_load", NODES))
-    yield from view.at_most("unserved needs lost_load, and demand", NODES, unserved, np.where(may_shed, demand, 0))
+    yield from view.at_most(
+        "unserved needs lost_load, and demand", NODES, unserved, np.where(may_shed, demand + missed, 0)
+    )
     yield from view.at_most("dumped needs dump", NODES, dumped, np.where(view("dump", NODES), np.inf, 0))

@@ -11,6 +11,7 @@ def _changes(view: View) -> tuple[NDArray, NDArray]:
     """Return the share of its level that a store keeps in each step, and what it gains."""
     charge, discharge, hours = view("charge", STORES), view("discharge", STORES), float(view("step_hours"))
     spent = np.where(discharge == 0, 0, discharge / view("discharge_efficiency", STORES))
+    spent = spent + view.get("driving", STORES, 0) - view.get("missed_driving", STORES, 0)
     return (1 - view("standing_loss", STORES)) ** hours, hours * (view("charge_efficiency", STORES) * charge - spent)
 
 
@@ -27,11 +28,14 @@ def storage(view: View) -> Misses:
     # The change is compared, or a large level would hide a leak.
     actual = level - np.roll(level, 1, axis=-1) * kept
     actual[..., 0] = np.where(_carries(view)[..., None, None], change[..., 0], actual[..., 0])
-    yield from view.equal("change of level", STORES, actual, change, view.energy + 1e-6 * level)
+    yield from view.equal("change of level", STORES, actual, change, view.energy + 1e-6 * abs(level))
+    # Flexible demand and fleets have no capacity; their limits have a check of their own.
+    is_sized = view.get("store_kind", "store", "").reshape(-1, 1, 1, 1, 1) == ""
+    level = level * is_sized
     yield from view.at_most("level within energy capacity", STORES, level, room, view.energy)
     yield from view.at_most("min_level", STORES, view.get("min_level", STORES, 0) * room, level, view.energy)
     for name in ("charge", "discharge"):
-        yield from view.at_most(f"{name} within capacity", STORES, view(name, STORES), view.working("store"))
+        yield from view.at_most(f"{name} within capacity", STORES, view(name, STORES) * is_sized, view.working("store"))
     if view.has("charge_from_imports"):
         barred = by_held_carrier(view, "charge", "store_input")[~view("charge_from_imports", "store")].sum(axis=0)
         yield from view.at_most("charged from imports", NODES, barred, made(view).sum(axis=0))

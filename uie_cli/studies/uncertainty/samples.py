@@ -38,6 +38,7 @@ CHECKS = (
     "ramps",
     "following",
     "storage",
+    "movable_loads",
     "networks",
     "kirchhoff",
     "trade",
