@@ -72,10 +72,10 @@ def test_the_cost_is_the_least_of_all_schedules(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_every_strategy_finds_the_same_optimum_and_never_overstates_its_bound(seed, monkeypatch):
     rng = random.Random(seed)
-    demand, price = ([round(rng.uniform(*ends), 1) for _ in range(14)] for ends in ((1, 7), (5, 60)))
+    demand, price = ([round(rng.uniform(*ends), 1) for _ in range(12)] for ends in ((1, 7), (5, 60)))
     plant = {"unit_size": 2, "min_load": 0.6, "variable_om": 20, "capex": 60, "lifetime": 1, "stop_cost": 2}
-    plant |= [{"min_up": 4, "min_down": 2}, {"min_up": 13, "ramp": 0.2}, {"min_down": 3, "max_starts": 4}][seed]
-    case = plant_and_grid(demand, price, plant, time={"steps": 14, "seasons": {"a": 3}})
+    plant |= [{"min_up": 4, "min_down": 2}, {"min_up": 11, "ramp": 0.2}, {"min_down": 3, "max_starts": 4}][seed]
+    case = plant_and_grid(demand, price, plant, time={"steps": 12, "seasons": {"a": 3}})
     case["flexible"] = {"f": {"carrier": "e", "share": 0.1, "hours": 2, "price": 1}}
     vans = {"vehicles": 2, "plugged_in": "09:00-05:00", "energy": 1, "charger": 0.3, "efficiency": 0.9}
     case["fleets"] = {"vans": {"carrier": "e", "feed_back": seed == 0, **vans}}

@@ -1,6 +1,6 @@
 """A case file to inputs, or to every error that it holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import xarray as xr
@@ -21,6 +21,7 @@ from uie_cli.case.errors import Finding, Key
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
+from uie_cli.case.tables.survey import survey
 from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.reader import Reader
@@ -66,6 +67,8 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
     reader.tables.agreement.check(document, case.time)
+    if case.time.start and (case.fleets or any(plant.maintenance for plant in case.technologies.values())):
+        grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
     if not document.errors:
         warn_within_model_years(case, values, reader)
         for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):

@@ -73,6 +73,14 @@ def test_the_steps_under_maintenance(time, period, steps):
     assert (np.flatnonzero(available == 0).tolist(), set(available)) == (steps, {0, 0.9})
 
 
+def test_dates_follow_a_table_that_passes_over_the_leap_day():
+    days = [day for day in np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]") if str(day) != "2024-02-29"]
+    case = CASE % (DATED.replace("2025", "2024"), "maintenance: [{from: 03-01, to: 03-01}]")
+    table = "\n".join(["time,load", *(f"{day},1" for day in days)])
+    inputs = load(case.replace("{e: 1}", "{e: {file: load.csv, column: load}}"), {"load.csv": table}).inputs
+    assert np.flatnonzero(inputs["availability"].values == 0).tolist() == [31 + 28]
+
+
 def test_derating_multiplies_the_availability_and_reads_other_scales():
     derating = "{temperature: {hour: [-4, 5, 32], unit: degF}, points: {-20: 0.4, 0: 1}, min_temperature: 0 degF}"
     inputs = load(CASE % ("steps: 3", f"availability: 0.5, derating: {derating}")).inputs

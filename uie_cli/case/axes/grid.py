@@ -31,6 +31,8 @@ class Grid:
     year_axis: Literal["model", "growth", "calendar"] = "model"
     """Whether values are laid over the model years or over all calendar years. With `growth` it is the calendar years,
     but only rates count in each: what is given by year is still read at the model year."""
+    skips_leap_day: bool = False
+    """Whether the case's tables pass over 29 February, so that the steps after it are a day later."""
 
     @classmethod
     def of(cls, case: Case) -> "Grid":

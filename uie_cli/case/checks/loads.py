@@ -10,7 +10,7 @@ from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.loads import LOAD_SECTIONS, Fleet
-from uie_cli.case.values.forms import minutes_of
+from uie_cli.case.values.forms import minutes_of, names_weekdays
 
 
 def check_loads(case: Case, document: Document) -> None:
@@ -55,7 +55,7 @@ def _schedule(time: Time, document: Document, key: Key, fleet: Fleet) -> None:
     week, minutes = minutes_of(fleet.plugged_in), 60 * time.step_hours
     if week is None:
         document.error(key, "is not a time of day", "Write it such as '18:00-07:00, Sat-Sun'.")
-    elif (week != week[0]).any() and time.start is None:
+    elif names_weekdays(fleet.plugged_in) and time.start is None:
         document.error(key, "names a weekday, but the steps have no date", "Add 'time.start'.")
     elif minutes < 0.99 or abs(minutes - round(minutes)) > 0.01 or minutes * time.steps > 1e7:
         document.error(key, "needs steps of whole minutes, over a few years at most", "Change 'time.step_hours'.")

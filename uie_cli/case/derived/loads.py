@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY, wall_clock
+from uie_cli.case.axes.clock import DAY, step_starts, weekday_of
 from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
@@ -35,11 +35,13 @@ class Schedule:
     """Whether the fleet is back within the step of a departure."""
 
     @classmethod
-    def of(cls, periods: str, time: Time) -> "Schedule":
+    def of(cls, periods: str, time: Time, skips_leap_day: bool = False) -> "Schedule":
         week, per_step = minutes_of(periods), round(60 * time.step_hours)
         assert week is not None
-        minutes = (wall_clock(time, np.arange(time.steps * per_step) * 60) + 3 * DAY) // 60  # 1970 began on a Thursday
-        is_in = week.ravel()[minutes % week.size]
+        # Each minute is read off the clock on its own, since a step may hold a change to summer time.
+        by_minute = time.model_copy(update={"steps": time.steps * per_step, "step_hours": 1 / 60})
+        days, seconds = np.divmod(step_starts(by_minute, skips_leap_day), DAY)
+        is_in = week[weekday_of(days), seconds // 60]
         is_in, leaves = (flags.reshape(-1, per_step) for flags in (is_in, is_in & ~np.roll(is_in, -1)))
         return cls(is_in.mean(axis=1), leaves.any(axis=1), bool((is_in & (leaves.cumsum(axis=1) > leaves)).any()))
 
@@ -90,7 +92,7 @@ def _of_flexible(case: Case, values: Values, name: str, grid: Grid) -> dict[str,
 
 def per_vehicle(case: Case, values: Values, name: str, grid: Grid) -> tuple[Array, Array, Array]:
     """Return a vehicle's highest power in each step, the energy that it departs with, and its battery."""
-    key, schedule = ("fleets", name), Schedule.of(case.fleets[name].plugged_in, grid.time)
+    key, schedule = ("fleets", name), Schedule.of(case.fleets[name].plugged_in, grid.time, grid.skips_leap_day)
     trips = values[*key, "energy"] * along(3, schedule.departs)
     battery = values.get((*key, "battery"), trips.max(axis=3, keepdims=True))
     return values[*key, "charger"] * along(3, schedule.share), trips, battery

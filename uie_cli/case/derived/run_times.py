@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from uie_cli.case.axes.clock import HOUR, as_index, wall_clock
+from uie_cli.case.axes.clock import as_index, step_seconds, step_starts
 from uie_cli.case.schema.assets import Maintenance
 from uie_cli.case.schema.frame import Time
 
@@ -32,10 +32,10 @@ def moment(date: str, is_end: bool = False) -> datetime:
     return found + timedelta(days=is_end and len(date) <= len("2025-07-01"))
 
 
-def steps_under(period: Maintenance, time: Time) -> NDArray[np.bool_]:
+def steps_under(period: Maintenance, time: Time, skips_leap_day: bool = False) -> NDArray[np.bool_]:
     """Return the steps that a period touches, by the clock on the wall."""
-    edges = np.round(np.arange(time.steps + 1) * time.step_hours * HOUR).astype(np.int64)
-    begins, ends = as_index(wall_clock(time, edges[:-1])), as_index(wall_clock(time, edges[1:] - 1))
+    starts = step_starts(time, skips_leap_day)
+    begins, ends = as_index(starts), as_index(starts + step_seconds(time) - 1)
     first, last = moment(period.start), moment(period.end, is_end=True)
     spans = [(first, last)]
     if is_yearly(period.start):
