@@ -54,6 +54,7 @@ VARIABLES = {
     "Proof": layout.PROOF,
     "Finance": layout.FINANCE,
     "Where the case has the feature": layout.FEATURES,
+    "Of a dispatch": layout.DISPATCH,
     "Under uncertainty": layout.UNCERTAIN,
     "Of an evaluation": layout.SAMPLED,
 }

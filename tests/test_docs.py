@@ -17,6 +17,7 @@ from uie_cli.case.text import to_number
 from uie_cli.cli.app import app
 
 CASES = [*ROOT.glob("cases/**/*.yaml"), ROOT / "uie_cli" / "case" / "starter" / "starter.yaml"]
+QUICK = "heat_plant"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("cases/*/README.md"))]
 
 
@@ -62,14 +63,17 @@ def test_links_between_pages_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
-def try_command(line):
+def try_command(line, is_own=False):
+    """On the page of a case that is quick, `is_own`, every command is run."""
     words = shlex.split(line, comments=True)
     if words[0] in ("mkdir", "cp"):
         subprocess.run(words, check=True)
     elif words[:3] == ["uie", "batch", "cases/small"]:
         # `.ci/run` runs this one itself.
         typer.main.get_command(app).commands["batch"].make_context("batch", words[2:])
-    elif words[0] == "uie" and re.match(r"cases/(?!small)", " ".join(words[2:])):
+    elif words[0] == "uie" and not is_own and words[2:] and words[2].startswith(QUICK):
+        typer.main.get_command(app).commands[words[1]].make_context(words[1], words[2:])  # its own page runs it
+    elif words[0] == "uie" and not is_own and re.match(r"cases/(?!small)", " ".join(words[2:])):
         # The shipped cases take minutes, so their commands are parsed and their cases checked.
         given = typer.main.get_command(app).commands[words[1]].make_context(words[1], words[2:]).params
         changes = ["--variant", given["variant"]] if given["variant"] else []
@@ -99,4 +103,4 @@ def test_the_examples_work(here, validator, page):
             exec(block, names)
         elif language == "sh":
             for line in block.replace("\\\n", " ").splitlines():
-                try_command(line)
+                try_command(line, page.parent.name == QUICK)

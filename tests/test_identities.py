@@ -104,6 +104,19 @@ def test_full_foresight_equals_solve_and_less_does_no_better(subject):
         assert api.verify(myopic) == []
 
 
+def test_dispatch_that_sees_all_equals_the_held_solve_and_less_does_no_better(subject):
+    best, hours = subject.solved, subject.solved["step_hours"].item()
+    if uses(best).outages or uses(best).true_flows:
+        with pytest.raises(api.InputError, match=r"outage|physics"):
+            subject.run(api.dispatch, design=best)
+        return
+    whole = hours * best.sizes["hour"]
+    subject.assert_same(subject.run(api.dispatch, design=best, horizon=whole, step=whole))
+    short = subject.run(api.dispatch, design=best, horizon=2 * hours, step=hours)
+    assert short["foresight_objective"].item() == subject.near(best["objective"].item())
+    assert api.verify(short) == []
+
+
 def test_a_run_of_a_sweep_equals_the_solve_with_that_change(subject):
     sweep = subject.run(api.sweep, scale={"technologies.pv.capex": [0.5]})
     half = {"product": [subject.case["technologies"]["pv"]["capex"], 0.5]}

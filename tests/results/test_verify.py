@@ -37,6 +37,13 @@ carriers: {e: }
 demand: {e: {hour: [1, 2, 1, 3, 5, 4]}}
 technologies: {t: {output: e, capex: 1, lifetime: 1}}
 """
+ROLLING = """time: {steps: 4}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: {hour: [1, 2, 3, 9]}, max: {hour: [2, 2, 0.5, 2]}}}
+storage: {s: {carrier: e, duration: 1, existing: [{capacity: 1}], carry: seasons}}
+variants: {guess: {imports: {grid: {price: {hour: [9, 3, 2, 1]}, max: 2}}}}
+"""
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
 KINDS = {
@@ -44,6 +51,7 @@ KINDS = {
     **{name: (api.solve, feature(name)[1], {}) for name in FEATURES},
     "days": (api.solve, DAYS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
+    "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
     "stochastic": (api.stochastic, UNCERTAIN, {"values": True}),
     "evaluate": (api.evaluate, UNCERTAIN, {"samples": 20, "target": "saving"}),
     "robust": (api.robust, UNCERTAIN, {"samples": 20, "search_samples": 10, "rounds": 1}),
@@ -128,6 +136,8 @@ def test_every_output_is_tried_and_the_list_has_no_others(results):
         ("project", "total_co2_limit_price", 5, "total_co2_limit_price"),
         ("days", "typical_bound", 1e9, "typical_bound"),
         ("foresight", "foresight_objective", -1e9, "foresight_objective"),
+        ("dispatch", "foresight_objective", 1, "foresight_objective"),
+        ("dispatch", "foresight_bound", 1e9, "foresight_bound"),
         ("stochastic", "value_error", -1, "value_error"),
         ("stochastic", "deterministic_fails", 0.1, "deterministic_expected"),
         ("stochastic", "deterministic_expected", 99, "value_of_stochastic_solution"),

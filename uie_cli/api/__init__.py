@@ -5,6 +5,7 @@ Only the names in `__all__` are public.
 
 from uie_cli.api.designs import check, solve, stochastic
 from uie_cli.api.many import alternatives, pareto, sweep
+from uie_cli.api.operation import dispatch
 from uie_cli.api.results import export, extract, open_result, report, save, verify
 from uie_cli.api.running import CaseWarning, NoDesign
 from uie_cli.api.sampled import evaluate, robust
@@ -12,6 +13,6 @@ from uie_cli.case.errors import InputError
 from uie_cli.planning.own_rules import Model
 
 __all__ = [
-    "CaseWarning", "InputError", "Model", "NoDesign", "alternatives", "check", "evaluate", "export", "extract",
-    "open_result", "pareto", "report", "robust", "save", "solve", "stochastic", "sweep", "verify",
+    "CaseWarning", "InputError", "Model", "NoDesign", "alternatives", "check", "dispatch", "evaluate", "export",
+    "extract", "open_result", "pareto", "report", "robust", "save", "solve", "stochastic", "sweep", "verify",
 ]  # fmt: skip

@@ -18,6 +18,17 @@ from uie_cli.case.values.measures import LABELS
 SECTIONS = ("built", "built_energy", "gates")
 
 
+def empty_design(inputs: xr.Dataset) -> xr.Dataset:
+    """Return a design that builds nothing, and leaves its gates open to choose."""
+    return xr.Dataset(
+        {
+            "built": xr.DataArray(0.0, [inputs.indexes[dim] for dim in ("asset", "place", "year")]),
+            "built_energy": xr.DataArray(0.0, [inputs.indexes[dim] for dim in ("store", "region", "year")]),
+            "gate": xr.DataArray(np.nan, [inputs.indexes[dim] for dim in ("imports", "region")]),
+        }
+    )
+
+
 def read_design(file: Path, inputs: xr.Dataset) -> xr.Dataset:
     """Raises InputError."""
     document = read_document(file)
@@ -25,13 +36,7 @@ def read_design(file: Path, inputs: xr.Dataset) -> xr.Dataset:
         document.error(
             (name,), "is not a known key", "Write 'built: {boiler: 3, pv: {north: 2}, chp: {north: {2030: 1}}}'."
         )
-    design = xr.Dataset(
-        {
-            "built": xr.DataArray(0.0, [inputs.indexes[dim] for dim in ("asset", "place", "year")]),
-            "built_energy": xr.DataArray(0.0, [inputs.indexes[dim] for dim in ("store", "region", "year")]),
-            "gate": xr.DataArray(np.nan, [inputs.indexes[dim] for dim in ("imports", "region")]),
-        }
-    )
+    design = empty_design(inputs)
     reader = _Reader(document, inputs)
     for section, unit in (("built", "power"), ("built_energy", "energy")):
         for name, raw in reader.mapping((section,), document.root.get(section, {})).items():

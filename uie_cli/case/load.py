@@ -38,6 +38,7 @@ class LoadedCase:
     factors: list[Factor]
     readings: list[Reading]
     inputs: xr.Dataset
+    skips_leap_day: bool = False
 
     @property
     def file(self) -> Path:
@@ -83,4 +84,6 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     warn_of_slips(case, values, document)
     name = (case.name or file.stem) + (f" ({changes})" if str(changes) else "")
     inputs = inputs.assign_attrs(name=name, case=document.text)
-    return LoadedCase(document, changes, case, grid, values, factors, reader.tables.readings, inputs)
+    return LoadedCase(
+        document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
+    )

@@ -17,6 +17,7 @@ COMMANDS = (
     case_commands.check,
     solve_commands.solve,
     solve_commands.stochastic,
+    solve_commands.dispatch,
     sample_commands.evaluate,
     sample_commands.robust,
     study_commands.pareto,

@@ -1,5 +1,6 @@
-"""Commands that find one design."""
+"""Commands that find one design, or run one."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -73,3 +74,37 @@ def stochastic(
     """Find one design for all uncertain outcomes, at the least expected cost or risk."""
     given = flags.given(locals())
     run_study("stochastic", case, json, lambda: given | {"weights": flags.weights_in(weights)})
+
+
+def dispatch(
+    case: flags.CaseFile,
+    design: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A result, or a design in YAML. Default: the existing plant.")
+    ] = None,
+    horizon: Annotated[
+        float | None, typer.Option(metavar="HOURS", help="How far each window looks ahead. Default: 48.")
+    ] = None,
+    step: Annotated[
+        float | None, typer.Option(metavar="HOURS", help="How much of each window is run. Default: 24.")
+    ] = None,
+    forecast: Annotated[
+        str | None,
+        typer.Option(metavar="VARIANT", help="Plan on this variant or case file, and settle on the case itself."),
+    ] = None,
+    gap: flags.Gap = None,
+    time_limit: Annotated[
+        float, typer.Option(callback=flags.seconds, metavar="S", help="Seconds for the whole run.")
+    ] = DEFAULT_TIME_LIMIT,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    out: flags.Out = None,
+    overwrite: flags.Overwrite = False,
+    json: flags.Json = False,
+    variant: flags.Variant = None,
+    settings: flags.Settings = None,
+    strategy: flags.StrategyName = flags.Strategy.auto,
+    solver: flags.Solver = "highs",
+) -> None:
+    """Run a design through the case's series in rolling windows, and set it beside perfect foresight."""
+    given = flags.given(locals())
+    run_study("dispatch", case, json, lambda: given)

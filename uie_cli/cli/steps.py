@@ -32,6 +32,10 @@ NO_DESIGN = {
     "no_solution": (NO_DESIGN_FOUND, "The run ended before it found a design. Allow more time with --time-limit."),
     "error": (FAILED, "No run gave a design."),
 }
+NOT_RUN = {
+    "infeasible": "The design cannot be run through the case.",
+    "no_solution": "The run ended before its last window. Allow more time with --time-limit.",
+}
 LISTS = {"pareto": "points", "sweep": "runs", "alternatives": "alternatives"}
 
 
@@ -75,7 +79,7 @@ def run_study(name: str, case: Path, as_json: bool, arguments: Callable[[], dict
             fail([str(failure)], BAD_INPUT)
         except api.NoDesign as failure:
             code, message = NO_DESIGN[failure.status]
-            say(message, "red", stderr=True)
+            say(NOT_RUN.get(failure.status, message) if name == "dispatch" else message, "red", stderr=True)
             for reason in failure.reasons:
                 say(reason, stderr=True)
             if out.exists():

@@ -61,7 +61,7 @@ class Formulation:
         progress.stage = "building the model"
         with LABELLED_WORK:
             problem, stages = self.problem(goal), self.stages(goal)
-        solved = self._giving_way(problem, stages, request) if goal.gives else solve_in_stages(problem, stages, request)
+        solved = self.giving_way(problem, stages, request) if goal.gives else solve_in_stages(problem, stages, request)
         solution, result, features = solved.solution, None, uses(self.inputs)
         if solution.x is not None and (features.true_flows or features.outages or not goal.probe):
             progress.stage = "audit"
@@ -71,7 +71,8 @@ class Formulation:
         found = solution.bound, solution.objective, result, solution.x
         return Outcome(status, progress.elapsed, *found, warm_start=solution.warm_start)
 
-    def _giving_way(self, problem: Problem, stages: list[Stage], request: Request) -> Solved:
+    def giving_way(self, problem: Problem, stages: list[Stage], request: Request) -> Solved:
+        """Solve with the goal's `gives` missed by the least."""
         aside, runs = request.aside(), list[Solution]()
 
         def minimise(loose: Problem) -> Floats | None:

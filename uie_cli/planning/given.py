@@ -2,22 +2,30 @@
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
-from uie_cli.case.design_file import read_design
+from uie_cli.case.design_file import empty_design, read_design
 from uie_cli.case.errors import Finding, InputError, Mark, file_error
 from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
+from uie_cli.results.audit.design import works
+from uie_cli.results.audit.view import View
 from uie_cli.results.files import read_result
 
 
-def given_design(source: Path | xr.Dataset, request: Request) -> xr.Dataset:
+def is_typed(file: Path) -> bool:
+    """Return whether a design's file is YAML, and not a result."""
+    return file.suffix.lower() in (".yaml", ".yml")
+
+
+def given_design(source: Path | xr.Dataset, request: Request, name: Path = Path("the design")) -> xr.Dataset:
     """Return the design fitted to the case, with the name of its own objective if it is known. Raises InputError."""
-    file, made_for = source if isinstance(source, Path) else Path("the design"), ""
+    file, made_for = source if isinstance(source, Path) else name, ""
     inputs = request.inputs
-    if isinstance(source, Path) and source.suffix.lower() in (".yaml", ".yml"):
+    if isinstance(source, Path) and is_typed(source):
         design = read_design(source, inputs)
     else:
         result = read_result(source) if isinstance(source, Path) else source
@@ -30,11 +38,40 @@ def given_design(source: Path | xr.Dataset, request: Request) -> xr.Dataset:
             named = "; ".join(f"{kind} {labels}" for kind, labels in gone.items())
             message = f"builds an asset, or in a place or year, that the case lacks ({named})"
             raise file_error(file, message, "Give the case that it is for.")
+    return _with_connections(_checked(design, inputs, file), request).assign_attrs(made_for=made_for)
+
+
+def existing_plant(inputs: xr.Dataset) -> xr.Dataset:
+    """Return the design that builds nothing, fitted to the case. Raises InputError if the case forbids that."""
+    return _checked(empty_design(inputs), inputs, Path("the existing plant")).assign_attrs(made_for="")
+
+
+def in_year_of(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset:
+    """Return a result's design for a case of one model year: as built in that year. Raises InputError.
+
+    A design for one model year moves to any year. Of a pathway, it is what stands in the case's year.
+    """
+    if inputs.sizes["year"] > 1 or "members" in result.attrs or result.indexes["year"].equals(inputs.indexes["year"]):
+        return result
+    year, years = inputs["year"].item(), result["year"].values
+    end = years[-1] + int(result["year_span"][-1])
+    if len(years) > 1 and not years[0] <= year < end:
+        message = f"is a pathway from {years[0]} to {end - 1}, but the case is for {year}"
+        raise file_error(file, message, "Set 'time.years' to the year that is to be run.")
+    then = max(int(np.searchsorted(years, year, side="right")) - 1, 0)
+    view, stores = View(result), result.indexes["asset"].get_indexer(result.indexes["store"])
+    working, design = works(view)[..., then], design_of(result).isel(year=[then])
+    for name, is_working in (("built", working), ("built_energy", working[stores])):
+        design[name] = design[name].copy(data=np.einsum("apv,av->ap", result[name].values, is_working)[..., None])
+    return design.assign(result[list({"minimize"} & set(result))]).assign_coords(year=[year])
+
+
+def _checked(design: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset:
     design = fitted(design, inputs)
     if failures := broken_rules(design, inputs):
         fix = "Mend one of the two."
         raise InputError(*(Finding(Mark(file), (), f"breaks a rule of the case, {one}", fix) for one in failures))
-    return _with_connections(design, request).assign_attrs(made_for=made_for)
+    return design
 
 
 def _with_connections(design: xr.Dataset, request: Request) -> xr.Dataset:

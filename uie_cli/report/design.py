@@ -26,8 +26,9 @@ def what_to_build(result: xr.Dataset) -> str:
     ]
     networks = [name for name in totals if name in links and totals[name]]
     if not parts and not networks:
-        return "Build nothing new."
+        return "The existing plant, run in rolling windows." if "horizon" in result else "Build nothing new."
     when = f"From {horizon(result)}, build" if result.sizes["year"] > 1 else "Build"
+    when = "Run in rolling windows, having built" if "horizon" in result else when
     return f"{when} {'; and '.join(filter(None, [listed(parts, 8), networks and f'links of {listed(networks)}']))}."  # type: ignore[list-item]
 
 
@@ -39,7 +40,18 @@ def headline(result: xr.Dataset) -> list[list[str]]:
         *(name for name in ("water", "revenue") if result[name]),
         *["npv"] * bool(result["revenue"]),
     ]
-    return [[f"{TITLES[name]}, {horizon(result)}", amount(result, name)] for name in names]
+    extra = [["Extra cost against perfect foresight", amount(result, "extra_cost")]] if "horizon" in result else []
+    return [[f"{TITLES[name]}, {horizon(result)}", amount(result, name)] for name in names] + extra
+
+
+def foresight_blocks(result: xr.Dataset) -> Iterator[Block]:
+    """Set the parts of a dispatch's cost beside those with perfect foresight."""
+    if "horizon" in result:
+        own, best = result["costs"].sum(["item", "year"]).values.tolist(), result["foresight_costs"].values.tolist()
+        parts = [(PARTS[kind], a, b) for kind, a, b in zip(result["kind"].values, own, best, strict=True) if a or b]
+        rows = [(name, a, b, round(a - b, 4)) for name, a, b in (*parts, ("Total", sum(own), sum(best)))]
+        title = f"Against perfect foresight ({result.attrs['currency_unit']})"
+        yield table(title, ["Part", "As dispatched", "With foresight", "Extra"], rows)
 
 
 def capacity_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:

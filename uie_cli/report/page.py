@@ -114,7 +114,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
             "lines": [design.what_to_build(result), *rest],
             "blocks": blocks,
         }
-    every = flows.series_of(result)
+    every, blocks = flows.series_of(result), [*design.foresight_blocks(result), *blocks]
     blocks += [*design.money_blocks(result, palette), *design.limit_blocks(result), *flows.region_map(result, palette)]
     blocks += [
         *load_blocks(result),

@@ -20,7 +20,22 @@ def cautions(result: xr.Dataset) -> list[str]:
     """Return the warnings for one design."""
     if "sample" in result.dims:
         return []
-    return [*_shares_met_by_surplus(result), *_levelised_net_of_exports(result), *_untypical_year(result)]
+    kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year)
+    return [text for kind in kinds for text in kind(result)]
+
+
+def _longer_view(result: xr.Dataset) -> Iterator[str]:
+    if "horizon" not in result or not (hours := result["reopened_hours"].item()):
+        return
+    effect = f"up to {hours:g} hours were planned as one window, so the extra cost of the short view may be too low."
+    if count := result["missed_windows"].item():
+        yield (
+            f"Seeing {result['horizon'].item():g} hours ahead, {count} window{'s' * (count > 1)} could not be served. "
+            f"{result['missed_note'].item()} To serve all demand, {effect} "
+            f"To count the shortfall instead, give the carrier a 'lost_load'."
+        )
+    else:
+        yield f"To end a cycle as it began and within its limits, {effect}"
 
 
 def _untypical_year(result: xr.Dataset) -> Iterator[str]:

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.layout import FEATURES, FINANCE, SAMPLED, UNCERTAIN
+from uie_cli.results.layout import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.loads import load_figures, load_names
 from uie_cli.results.stack import OWN, members
 
@@ -24,7 +24,8 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
     """Return the headline figures of one design or evaluation."""
     if "sample" in result.dims:
         return figures_of_samples(result)
-    singles = [name for name, entry in (FINANCE | FEATURES | UNCERTAIN).items() if not entry.dims and name in result]
+    entries = FINANCE | FEATURES | DISPATCH | UNCERTAIN
+    singles = [name for name, entry in entries.items() if not entry.dims and name in result]
     found = {
         "status": result["status"].item(),
         **{name: finite(result[name].item()) for name in NUMBERS},

@@ -109,6 +109,23 @@ FEATURES = {
     "foresight": Entry("", "years", "How far each period's planning looked ahead"),
     "foresight_objective": Entry("", "", "The objective with perfect foresight"),
 }
+DISPATCH = {
+    "horizon": Entry("", "h", "How far each window looked ahead"),
+    "window_step": Entry("", "h", "How much of each window was run"),
+    "windows": Entry("", "", "How many there were"),
+    "window_gap": Entry("", "", "The widest gap that a window was left with, relative to its share of the year"),
+    "reopened_hours": Entry("", "h", "The length of the longest window that had to start earlier; 0 if none did"),
+    "missed_windows": Entry("", "", "How many could not be served from the state that the short view had left"),
+    "missed_note": Entry("", "", "The first few of those, with their dates and carriers"),
+    "seasonal_stores": Entry("", "", "The stores that followed given levels"),
+    "seasonal_levels": Entry("", "", "Whose levels those were: `the design` or `the year's plan`"),
+    "forecast": Entry("", "", "The name of the case that the windows were planned on"),
+    "recommitted_windows": Entry("", "", "In how many the units planned on the forecast could not be kept"),
+    "foresight_bound": Entry("", "", "Proven: no operation of this design has a lower objective"),
+    "foresight_cost": Entry("", "currency", "The cost of the best operation that was found with perfect foresight"),
+    "foresight_costs": Entry("kind", "currency", "Its parts"),
+    "extra_cost": Entry("", "currency", "`cost` less `foresight_cost`"),
+}
 UNCERTAIN = {
     **{f"scenario_{name}": Entry("scenario", ACCOUNTS[name].unit, f"`{name}` in each scenario") for name in TOTALS},
     **{
@@ -165,7 +182,7 @@ PROOF = {
     "price_method": Entry("", "", "What was held fixed for the marginal prices, or why they are NaN"),
     "seconds": Entry("", "s", "Time from the start of the run"),
 }
-LAYOUT = DECISIONS | ACCOUNTS | FINANCE | PRICES | PROOF | FEATURES | UNCERTAIN
+LAYOUT = DECISIONS | ACCOUNTS | FINANCE | PRICES | PROOF | FEATURES | DISPATCH | UNCERTAIN
 """The features' variables, those under uncertainty and those against a reference are there only where they apply."""
 SAMPLED = {
     "drawn": Entry("factor sample", "", "A factor's draw, averaged if it has many; else the number of its outcome"),

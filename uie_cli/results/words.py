@@ -49,6 +49,9 @@ def verdict(result: xr.Dataset) -> str:
     method = f"Method: {result['method'].item()}, {result['seconds'].item():.1f} s."
     if result["status"].item() == "invalid":
         return f"NOT VALID: the design breaks a limit in the true flow, even with the limits tightened. {method}"
+    if "horizon" in result:
+        view = f"seeing {result['horizon'].item():g} hours ahead and running {result['window_step'].item():g} at a time"
+        return f"A valid operation of the given design, {view}. It is not claimed to be the best. {method}"
     if "typical_bound" in result:
         own = (
             f"{number(result['typical_objective'].item())}, and none is below {number(result['typical_bound'].item())}"
@@ -92,7 +95,34 @@ def findings(result: xr.Dataset) -> list[str]:
     if result["status"].item() == "invalid":
         return [*lines, *_physics(result)]
     lines += [*["All demand is met."] * (not unserved), *load_findings(result)]
-    return [*lines, *_money(result), *_physics(result), *_uncertain(result)]
+    return [*lines, *_dispatch(result), *_money(result), *_physics(result), *_uncertain(result)]
+
+
+def _dispatch(result: xr.Dataset) -> list[str]:
+    if "horizon" not in result:
+        return []
+    extra, cost = result["extra_cost"].item(), result["foresight_cost"].item()
+    own, best, bound = (result[name].item() for name in ("objective", "foresight_objective", "foresight_bound"))
+    share = f" ({100 * extra / abs(cost):+.2f} %)" if cost else ""
+    lines = [f"Extra cost against perfect foresight: {amount(result, 'extra_cost')}{share}, on {number(cost)}."]
+    if (name := result["minimize"].item()) != "cost":
+        lines.append(f"The objective ({name}) is {amount(result, 'objective')}; with foresight it is {number(best)}.")
+    if not np.isfinite(bound):
+        lines.append("Nothing is proven of perfect foresight, so it may gain more.")
+    elif best - bound > 1e-6 * abs(best):
+        lines.append(
+            f"Perfect foresight is solved only to a gap: its true gain is between {number(own - best)} and "
+            f"{number(own - bound)}. A smaller --gap narrows that."
+        )
+    if result["window_gap"] > result["gap_asked"] + 1e-6:
+        lines.append(f"Time was short: a window was left with a gap of {percent(result['window_gap'].item())}.")
+    if "forecast" in result:
+        count = result["recommitted_windows"].item()
+        changed = f" In {count} window{'s' * (count > 1)} the planned units could not be kept." * bool(count)
+        lines.append(f"Planned on {result['forecast'].item()}, and settled on the true series.{changed}")
+    if "seasonal_stores" in result:
+        lines.append(f"Following the levels of {result['seasonal_levels'].item()}: {result['seasonal_stores'].item()}.")
+    return lines
 
 
 def _appraisal(result: xr.Dataset, suffix: str) -> str:

@@ -49,6 +49,34 @@ def proof(view: View) -> Misses:
             yield from view.at_most(f"{bound} of {objective}", "", view(bound), view(objective), 0)
 
 
+def dispatch(view: View) -> Misses:
+    """Check that the comparison with perfect foresight adds up, and that the windows cover the steps."""
+    if not view.has("horizon"):
+        return
+    cost, best, hours = view("foresight_cost"), view("foresight_objective"), float(view("step_hours"))
+    money = float(abs(view("foresight_costs", "kind")).sum())
+    yield from same(view, "foresight_cost", view("foresight_costs", "kind").sum(), 1e-3 * money)
+    yield from same(view, "extra_cost", view("cost") - cost, 1e-2 * money)
+    if view("minimize").item() == "cost":
+        yield from same(view, "foresight_objective", cost, 1e-3 * money)
+    yield from view.at_most("foresight_objective", "", best, view("objective"), 0)
+    yield from view.at_most("foresight_bound", "", view("foresight_bound"), best, 0)
+    if view("bound") != -np.inf:
+        yield "bound: a dispatch proves none"
+    sizes = view.result.sizes
+    seen, step = (round(float(view(name)) / hours) for name in ("horizon", "window_step"))
+    for name, steps in (("horizon", seen), ("window_step", min(step, seen))):
+        yield from same(view, name, steps * hours)
+    last = step if view.has("forecast") else seen
+    count = sizes["year"] * sizes["season"] * (1 + max(0, -((last - sizes["hour"]) // step)))
+    if view("reopened_hours") == 0:
+        yield from same(view, "windows", count)
+        yield from same(view, "missed_windows", 0)
+    else:
+        yield from view.at_most("windows", "", view("windows"), count, 0)
+        yield from view.at_most("reopened_hours", "", view("reopened_hours"), sizes["hour"] * hours, 0)
+
+
 def running_units(view: View) -> Misses:
     """Check that running units are given only where the case counts them. The audit has checked those."""
     yield from same(view, "running_units", np.where(has_running_units(view), view("running_units", PROCESSES), np.nan))

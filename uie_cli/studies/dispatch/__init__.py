@@ -1,0 +1,1 @@
+"""Running a given design through a case in rolling windows."""

@@ -1,0 +1,92 @@
+"""Why a design cannot be run: which windows, and which carriers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uie_cli.case.inputs.builder import unit_text
+from uie_cli.case.schema.limits import FLOW_LIMITS
+from uie_cli.model.pairs import Pairs
+from uie_cli.planning.diagnosis.infeasible import MOST_LINES, SECONDS, explain
+from uie_cli.planning.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns
+from uie_cli.planning.goal import Request
+from uie_cli.planning.matrix import Matrix
+from uie_cli.solver.options import Options
+from uie_cli.solver.problem import TOLERANCE, Floats, Problem
+from uie_cli.solver.progress import Progress
+from uie_cli.solver.solve import solve
+from uie_cli.studies.dispatch.cutting import Cut
+from uie_cli.studies.dispatch.rolling import alone
+from uie_cli.studies.dispatch.timeline import Timeline, Window
+
+RUN_ON = "To run on and count what is not served, give the carrier a 'lost_load'."
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """`matrix` is that of the elastic inputs."""
+
+    matrix: Matrix
+    line: Timeline
+    request: Request
+
+    def of_the_year(self, problem: Problem) -> list[str]:
+        """Say which windows a design cannot serve even with perfect foresight, or else which rule it cannot keep."""
+        self.request.progress.stage = "finding out why"
+        x = self._least_short(Excess(rows_of(self.matrix, FLOW_LIMITS)).freed(problem), shortfall_weights(self.matrix))
+        if x is None or not (lines := self._shortfalls(x)):
+            return explain(self.request, "infeasible")
+        return ["Even with perfect foresight, it leaves demand unserved.", *lines, RUN_ON]
+
+    def of_a_window(self, window: Window, cut: Cut) -> str:
+        """Say what a window lacks or has too much of, after all that was run before it."""
+        return f"In the window from {self._name(window.start)}: {' '.join(self._causes(cut))}"
+
+    def _causes(self, cut: Cut) -> list[str]:
+        weights, problem = shortfall_weights(self.matrix)[cut.columns], alone(cut)
+        if (found := self._least_short(problem, weights)) is not None:
+            x = np.zeros(self.matrix.problem.size)
+            x[cut.columns] = found
+            return self._shortfalls(x) or ["the limits cannot be kept, or the cycle cannot be closed."]
+        balances = self.matrix.rows("balance")
+        rows = np.flatnonzero(np.isin(cut.rows, balances))
+        slack = slack_columns(problem, rows)
+        loose = replace(problem, cost=np.zeros(problem.size)).with_columns(-slack, cost=1.0, sized=True)
+        if (found := self._minimise(loose)) is None:
+            return ["a plant or store cannot keep its own rules from the state that it begins in."]
+        surplus = np.zeros(self.matrix.problem.matrix.shape[0])
+        surplus[cut.rows[rows]] = (slack @ found[problem.size :])[rows]
+        return list(self._lines(self.matrix.model.nodes, surplus[balances], "has a surplus of"))
+
+    def _name(self, position: int) -> str:
+        return self.line.name(position, self.matrix.model.system.inputs)
+
+    def _minimise(self, problem: Problem) -> Floats | None:
+        return solve(problem, Options(1e-3, SECONDS, prices=False), Progress(stop=self.request.progress.stop)).x
+
+    def _least_short(self, problem: Problem, weights: Floats) -> Floats | None:
+        short = Shortfall(weights)
+        return self._minimise(short.measured(problem) if short else replace(problem, cost=weights))
+
+    def _shortfalls(self, x: Floats) -> list[str]:
+        system = self.matrix.model.system
+        if "unserved" not in system.decisions:
+            return []
+        short = (x * (shortfall_weights(self.matrix) > 0))[self.matrix.columns(system["unserved"])]
+        return list(self._lines(system.decisions["unserved"].pairs, short, "is short by"))
+
+    def _lines(self, nodes: Pairs, power: Floats, how: str) -> Iterator[str]:
+        """Yield a line for each carrier and region in each of the first windows in which it has some of `power`."""
+        inputs, power = self.matrix.model.system.inputs, power.reshape(len(nodes), -1)
+        found: dict[tuple[int, int], list[int]] = {}
+        for position, node in np.argwhere(TOLERANCE * float(inputs["demand"].mean()) < power.T).tolist():
+            found.setdefault((position - position % self.line.cycle % self.line.step, node), []).append(position)
+        for (_, node), steps in list(found.items())[:MOST_LINES]:
+            yield (
+                f"{nodes.names('carrier')[node]} in {nodes.names('region')[node]} {how} up to "
+                f"{power[node, steps].max():.4g} {unit_text(inputs.attrs, 'power')} in {len(steps)} "
+                f"step{'s' * (len(steps) > 1)} from {self._name(steps[0])}."
+            )
+        if len(found) > MOST_LINES:
+            yield f"That is so in {len({start for start, _ in found})} windows in all."
