@@ -217,7 +217,7 @@ def warnings(table, keys):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Boiler 500 kW", "Block W", "Load (avg kW)", "Gas (m3)", "load_tj", "x [furlongs]"]
+    "heading", ["Boiler 500 kW", "Block W", "Load (1000 kW)", "Gas (m3)", "load_tj", "x [furlongs]"]
 )
 def test_a_unit_that_is_not_applied_gets_a_warning(heading):
     table = f"{heading}\n1\n3\n2\n"

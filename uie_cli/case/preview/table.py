@@ -15,7 +15,7 @@ from uie_cli.case.errors import InputError, file_error, suggest
 from uie_cli.case.preview.frame import HOURLY_YEAR, as_mapping, frame_for
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.quantity import AXES, Quantity
-from uie_cli.case.tables.columns import open_table, value_columns
+from uie_cli.case.tables.columns import open_table, value_columns, varying_columns
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.quantities.gaps import FILL_FIX
 from uie_cli.case.tables.quantities.statements import own_statements
@@ -114,7 +114,7 @@ def _picked(file: Path, keys: dict[str, str], files: Files) -> Table:
     table = open_table(files, source := _source(file, keys), [])
     stamps, rows = stamps_of(table, source, HOURLY_YEAR), np.arange(len(table.rows))
     if stamps and stamps.has_dates and (stacked := stacking_columns(table, rows, stamps.seconds, stamps.columns)):
-        keys["where"] = as_mapping({name: as_yaml(cell) for name, cell in first_series(table, stacked).items()})
+        keys["where"] = first_series(table, stacked)
         return open_table(files, _source(file, keys), [])
     return table
 
@@ -143,8 +143,8 @@ def _targets(table: Table, columns: list[int], source: Source) -> tuple[dict[int
             is_high = np.median(np.nan_to_num(abs(table.numbers(first, source.decimal, gaps=True)[0]))) > 5
             converter.labels["power"] = "MW" if is_high else "kW"
     # Beside weather or prices, a column that names nothing is rarely a load.
-    unnamed = "factor" if kinds - {"power", ""} else "power"
-    return {k: target or unnamed for k, target in targets.items()}, converter
+    loads = [] if kinds - {"power", ""} else [k for k in varying_columns(table) if k in targets] or columns
+    return {k: target or ("power" if k in loads else "factor") for k, target in targets.items()}, converter
 
 
 def _column(

@@ -37,6 +37,11 @@ def number_columns(table: Table) -> list[int]:
     return [k for k in range(len(table.header)) if any(kind_of(row[k]) == "n" for row in table.rows[:500])]
 
 
+def varying_columns(table: Table) -> list[int]:
+    """Return the columns of numbers without those that hold one number throughout, such as a meter's."""
+    return [k for k in number_columns(table) if any(row[k] != table.rows[0][k] for row in table.rows)]
+
+
 def choose_columns(table: Table, source: Source, time: Time, regions: list[str]) -> int | dict[str, int]:
     """Return the column that the source names, or one for each region, or the only one with numbers."""
     if table.sheet.value_column is not None:

@@ -88,7 +88,8 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
     while kept and not {"n", "d"} & set(map(kind_of, row := sheet.rows[kept[0]])) and "t" in map(kind_of, row):
         units = [old or text_of(new) for old, new in zip(units, [*row, *units], strict=False)]
         kept.pop(0)
-    if len(kept) > 1 and all(map(is_missing, sheet.rows[kept[0]])) and "d" in map(kind_of, sheet.rows[kept[1]]):
+    has_times = len(kept) > 1 and ("d" in map(kind_of, sheet.rows[kept[1]]) or "month" in map(plain, header))
+    if has_times and all(map(is_missing, sheet.rows[kept[0]])):
         kept.pop(0)  # dashes for units: a gap would have its time
     if not kept:
         raise sheet.refuse("has no rows under a header", "Write the column names first, then a row per step.")

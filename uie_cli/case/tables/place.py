@@ -9,12 +9,12 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import listed, suggest
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
-from uie_cli.case.tables.quantities.meter import looks_like_total, total_note
 from uie_cli.case.tables.select import naming_columns, stacked_error
 from uie_cli.case.tables.series import Column, Timing, timed_series
 from uie_cli.case.tables.sheet import Note, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.meter import looks_like_total, total_note
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 from uie_cli.case.text import describe, plain
 

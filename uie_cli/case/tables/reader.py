@@ -14,12 +14,13 @@ from uie_cli.case.errors import Finding, InputError, Key, Mark, dotted, listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.tables.agreement import Agreement, sun_note, unmoved_note
-from uie_cli.case.tables.columns import choose_columns, number_columns, open_table
+from uie_cli.case.tables.columns import choose_columns, open_table, varying_columns
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.place import Placing
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, gap_marks
 from uie_cli.case.tables.quantities.shapes import shaped
 from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
+from uie_cli.case.tables.remarks import remark_lines
 from uie_cli.case.tables.series import Column
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Conversion, Source
@@ -87,7 +88,7 @@ class Tables:
         marks = gap_marks(numbers, source.missing, "currency" in target, stamps is not None)
         marks = [mark for mark in marks if (numbers == mark).any() and (source.missing or len(numbers) >= grid.steps)]
         numbers = np.where(np.isin(numbers, marks), np.nan, numbers)
-        others = set(number_columns(table)) - {position, *(stamps.columns if stamps else ()), *table.selected}
+        others = set(varying_columns(table)) - {position, *(stamps.columns if stamps else ()), *table.selected}
         unit = unit_of(table, position, conversion, is_only_column=not others or table.sheet.value_column is not None)
         unit = Unit() if key[-1] == "profile" and not conversion.unit else unit  # only its shape counts
         unit = _of_totals(table, unit, conversion) if source.cumulative else unit
@@ -150,7 +151,7 @@ def _of_totals(table: Table, unit: Unit, conversion: Conversion) -> Unit:
 def _with_marks(error: InputError, marks: list[float]) -> InputError:
     """Add to an error about gaps which numbers were taken for gaps, and how to keep them as numbers."""
     (found,) = error.findings
-    if not marks or found.fix != FILL_FIX:
+    if not marks or FILL_FIX not in found.fix:
         return error
     fix = f"{found.fix} {listed(f'{mark:g}' for mark in marks)} counts as a gap; if it is a value, add 'missing: none'."
     return InputError(replace(found, fix=fix))
@@ -172,7 +173,8 @@ def _energy_note(placing: Placing, conversion: Conversion) -> list[Note]:
     """Return a warning for a column that is read as power, although it may be the energy of rows that are no hours."""
     unit, name = placing.column.unit, placing.table.name(placing.column.position)
     period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
-    is_likely = conversion.scale is None and placing.timing and (period >= 28 * DAY or OF_ENERGY.search(name))
+    words = " ".join([*placing.table.header, *remark_lines(placing.table)])
+    is_likely = conversion.scale is None and placing.timing and (period >= 28 * DAY or OF_ENERGY.search(words))
     if conversion.target != "power" or unit.name or unit.is_energy or unit.warnings or period == HOUR:
         return []
     if not unit.unapplied_energy and not is_likely:

@@ -12,8 +12,8 @@ from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.text import as_yaml, plain
 
 
-def rows_where(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
-    """Return the table with only the rows that have the given cell in each of the given columns."""
+def rows_where(table: Table, where: tuple[tuple[str, tuple[str, ...]], ...]) -> Table:
+    """Return the table with only the rows that have one of the given cells in each of the given columns."""
     for name, wanted in where:
         if (key := ("where", name, wanted)) not in table.cache:
             table.cache[key] = _rows_with(table, table.position(name, "where"), wanted)
@@ -21,19 +21,21 @@ def rows_where(table: Table, where: tuple[tuple[str, str], ...]) -> Table:
     return table
 
 
-def _rows_with(table: Table, column: int, wanted: str) -> Table:
+def _rows_with(table: Table, column: int, wanted: tuple[str, ...]) -> Table:
     cells = [text_of(cell) for cell in table.cells(column)]
     known = dict.fromkeys(cells)
-    matches = {wanted} if wanted in known else {cell for cell in known if plain(cell) == plain(wanted)}
-    if not matches:
-        message = f"has no row with '{wanted}' under '{table.name(column)}'"
-        raise table.refuse(message, suggest(wanted, list(known)[:2000]), key="where")
+    matches = set()
+    for name in wanted:
+        if not (own := {name} if name in known else {cell for cell in known if plain(cell) == plain(name)}):
+            message = f"has no row with '{name}' under '{table.name(column)}'"
+            raise table.refuse(message, suggest(name, list(known)[:2000]), key="where")
+        matches |= own
     kept = [k for k, cell in enumerate(cells) if cell in matches]
     return replace(
         table,
         rows=[table.rows[k] for k in kept],
         lines=[table.lines[k] for k in kept],
-        facts=[*table.facts, f"rows with {table.name(column)} {wanted}"],
+        facts=[*table.facts, f"rows with {table.name(column)} {' or '.join(wanted)}"],
         cache={},
         selected=(*table.selected, column),
     )
@@ -63,14 +65,16 @@ def naming_columns(table: Table, steps: int) -> list[int]:
     return [k for k in named if table.cells(k).count(table.rows[0][k]) == steps < len(table.rows)][:1]
 
 
-def first_series(table: Table, columns: list[int]) -> dict[str, str]:
-    """Return the `where` that picks the series of the table's first row."""
-    return {table.header[k] or str(k + 1): text_of(table.rows[0][k]) for k in (*table.selected, *columns)}
+def first_series(table: Table, columns: list[int]) -> str:
+    """Return as YAML the `where` that picks the series of the table's first row."""
+    picks = {k: list(dict.fromkeys(map(text_of, table.cells(k)))) for k in table.selected}
+    picks |= {k: [text_of(table.rows[0][k])] for k in columns}
+    cells = {k: as_yaml(own[0]) if len(own) == 1 else f"[{', '.join(map(as_yaml, own))}]" for k, own in picks.items()}
+    return "{" + ", ".join(f"{as_yaml(table.header[k] or str(k + 1))}: {own}" for k, own in cells.items()) + "}"
 
 
 def stacked_error(table: Table, columns: list[int]) -> InputError:
     """Return the error for stacked series, which names them and the key that picks one."""
     each = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
-    where = ", ".join(f"{as_yaml(name)}: {as_yaml(cell)}" for name, cell in first_series(table, columns).items())
     message = f"holds several series, told apart by {' and '.join(each)}"
-    return table.refuse(message, f"Pick one, such as with 'where: {{{where}}}'.")
+    return table.refuse(message, f"Pick one, such as with 'where: {first_series(table, columns)}'.")

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from uie_cli.case.axes.clock import DAY, HOUR, shown, start_of
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.tables.quantities.meter import consumption, looks_like_total, total_note
 from uie_cli.case.tables.quantities.unit import Unit
 from uie_cli.case.tables.select import stacked_error, stacking_columns
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.align import Aligned, align
 from uie_cli.case.tables.times.bills import are_bills, bill_periods
+from uie_cli.case.tables.times.meter import consumption, looks_like_total, total_note
 from uie_cli.case.tables.times.periods import Periods, periods_of
 from uie_cli.case.tables.times.stamps import Stamps
 from uie_cli.case.tables.times.weekdays import CANNOT, on_case_weekdays

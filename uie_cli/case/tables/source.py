@@ -54,8 +54,8 @@ class Source:
     stamps: str | None = None
     zone: str | None = None
     fill: str | None = None
-    where: tuple[tuple[str, str], ...] = ()
-    """Columns, each with the cell that a row must have there."""
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Columns, each with the cells of which a row must have one there."""
     missing: tuple[str, ...] | None = None
     """The cells that mark a gap, in place of -999 and its kin."""
     cumulative: bool = False
@@ -102,8 +102,13 @@ def source_of(document: Document, raw: dict[str, Any], key: Key) -> Source | Non
 def _typed(name: str, raw: Any) -> Any:
     """Return a key's value as a Source holds it, or None if the key cannot have it."""
     if name == "where":
-        is_sound = isinstance(raw, dict) and raw and all(isinstance(cell, str) for cell in raw.values())
-        return tuple(raw.items()) if is_sound else None
+        cells = (
+            {column: own if isinstance(own, list) else [own] for column, own in raw.items()}
+            if isinstance(raw, dict)
+            else {}
+        )
+        is_sound = cells and all(own and all(isinstance(cell, str) for cell in own) for own in cells.values())
+        return tuple((column, tuple(own)) for column, own in cells.items()) if is_sound else None
     if name in ("time", "missing") and isinstance(raw, list | str):
         entries = () if raw == "none" else tuple(map(str, raw)) if isinstance(raw, list) else (raw,)
         return entries if name == "time" else tuple(plain(entry) for entry in entries)

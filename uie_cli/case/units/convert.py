@@ -36,6 +36,8 @@ def _words(unit: str) -> list[tuple[str, int]]:
     text = re.sub(r"(?i)[_-]?CO2(-?eq?)?", "", unicodedata.normalize("NFKC", unit)).replace("**", "^")
     text = re.sub(r"\s*([A-Za-z]+)\^?-([123])\b", lambda m: f"/{m[1]}{m[2].strip('1')}", text)  # J m**-2
     text = re.sub(r"\bp\. ?a\b\.?", "/a", text).replace("p.u.", "pu")
+    text = text.replace("万", "万 ")
+    text = re.sub(r"\b([kKMG]) (?=Wh?\b)", r"\1", text)
     text = re.sub(r"(?i)\b(metric|short) (?=ton)", r"\1_", re.sub(r"(?<=\d)[ -](?=min\b)", "", text))
     parts = enumerate(re.split(r"/|\bper\b|_per_", text))
     return [(word, -1 if k else 1) for k, part in parts for word in re.findall(r"[^\s()*·.-]+", part)]

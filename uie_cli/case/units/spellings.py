@@ -122,7 +122,7 @@ LABELS = (
 )
 """What may follow an underscore to say what is measured, as in kW_el. It changes no figure."""
 TIMES = ("hour", "day", "week", "twelfth_year", "common_year")
-COUNTS = {"billion": 1e9, "million": 1e6, "Mio": 1e6, "thousand": 1e3}
+COUNTS = {"billion": 1e9, "million": 1e6, "Mio": 1e6, "万": 1e4, "thousand": 1e3}
 COUNTS |= dict.fromkeys(("1", "pu", "start", "dimensionless", "fraction"), 1.0)
 TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 """The factor and the offset to °C."""

@@ -133,3 +133,20 @@ def test_energyplus_in_joules_at_two_frequencies():
     table = rows("Date/Time,Gas:Facility [J](Hourly),Fans [W](TimeStep)", stamps, hourly, [500] * 144)
     assert quiet(table, "column: Gas:Facility", "steps: 24, seasons: {all: 365}, start: 2023-01-02") == near([2] * 24)
     assert quiet(table, "column: Fans") == near([0.5] * 24)
+
+
+def test_an_hour_with_its_quarters_and_an_hour_beside_the_time():
+    quarters = rows(
+        "Date,Delivery Hour,Interval,x", ["02/13/2023"] * 96, sorted([*range(1, 25)] * 4), [1, 2, 3, 4] * 24, LOAD * 2
+    )
+    assert quiet(quarters, "", "steps: 96, step_hours: 0.25, seasons: {all: 365}") == LOAD * 2
+    assert quiet(rows("time,hour,x", times(count=48), [*range(24)] * 2, LOAD), "column: x", TWO_DAYS) == LOAD
+    by_day = rows("Date,Hour,x", times(count=48, form="%Y-%m-%d"), [*range(1, 25)] * 2, LOAD)
+    assert quiet(by_day, "", "seasons: {all: 365}, start: 2023-02-14") == LOAD[24:]
+
+
+def test_a_series_whose_rows_have_two_names():
+    registers = [f"{way} {'day' if 7 <= hour < 22 else 'night'}" for way in ("in", "out") for hour in range(24)]
+    table = rows("time,Register,x", times() * 2, registers, LOAD)
+    assert "give 'where' a list" in refusal(table, advice(refusal(table))[0])
+    assert quiet(table, "where: {Register: [in day, in night]}") == LOAD[:24]

@@ -18,6 +18,10 @@ def table(head, value=2, beside=None):
         *((f"time,{name}", 8) for name in ("USAGE_KWH", "kWh", "Verbrauch in kWh", "ConsumptionkWh", "x [kWh/15min]")),
         *((f"time,{name}", 8) for name in ("energy(kWh)", "Meter 1 kWh", "kwh_total")),
         *((f"time,{name}", 2000) for name in ("load_mw", "LoadMW", "Load MW", "x [Megawatts]")),
+        *((f"time,{name}", 8) for name in ("Usage(Real energy in kilowatt-hours)", "KWH/hh (per half hour)")),
+        ("time,用电量(万kWh)", 80000),
+        ("time,Load (avg MW)", 2000),
+        ("# x = Energy (in MWh) per period\ntime,x", 8000),
         ("time,power_W", 0.002),
         ("time,KW Nord", 2),
         ("Unit: kWh\ntime,x", 8),
@@ -62,6 +66,17 @@ def test_a_unit_in_a_footer_or_in_a_column_with_gaps_or_of_several_units():
 )
 def test_other_quantities(head, place, value, expected):
     assert quiet(table(head, value), "", HOUR, place, "exchange_rates: {DKK: 0.125}") == near([expected])
+
+
+def test_a_unit_in_a_column_of_one_text_and_in_the_title_of_several_columns():
+    assert quiet(table("time,x,Read Type", beside=["Active Import (kWh)"] * 4), "", HOUR) == near([8])
+    prices = table("Prices in EUR/MWh\ntime,x,y", 200, [1, 2, 3, 4])
+    assert quiet(prices, "column: x", HOUR, "price") == near([0.2])
+    loads = rows("Loads in MW\ntime,x,y", QUARTERS, [2, 1, 2, 1], [1, 2, 3, 4])
+    of_another = rows("# y: the other price (EUR/MWh)\ntime,x,y", QUARTERS, [2, 1, 2, 1], [1, 2, 3, 4])
+    assert quiet(of_another, "column: x", HOUR, "price") == [1.5]
+    assert "mentions MW" in reading(loads, "column: x", HOUR)[1][0]
+    assert quiet(loads, "column: y", HOUR, "air") == [2.5]
 
 
 def test_a_column_of_currencies():

@@ -1,9 +1,10 @@
 """Dates and times of day in their usual spellings."""
 
 import re
-from dataclasses import dataclass
+import unicodedata
 from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
 from uie_cli.case.axes.clock import DAY, HOUR
 
@@ -25,14 +26,14 @@ RANGE = re.compile(
     r"|(?<=\.\d{4})-(?=\d\d?\.)|(?<=[\dZ])/(?=\d{4}-)"
 )
 """What parts the start of a period from its end."""
+DATE_AND_CLOCK = re.compile(r"(\d+[-./]\d+[-./]\d+)[ T](\d\d?:\d\d(?::\d\d(?:Z|[+-]\d\d:?\d\d)?)?)", re.ASCII)
 HOURS = re.compile(r"(\d\d?)\s*[-\u2013]\s*(\d\d?)\s*(?:h|uhr)?", re.IGNORECASE | re.ASCII)
 OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 OFFSETS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
 """Hours ahead of UTC. CST is left out, since it is used in both America and China."""
 
 
-@dataclass(frozen=True, slots=True)
-class Stamp:
+class Stamp(NamedTuple):
     days: tuple[int | None, int | None] | None
     """Since 1970, read with the day first and with the month first; None for a time of day alone."""
     seconds: int | None = None
@@ -55,6 +56,19 @@ def read_stamp(cell: str | float, numbers_too: bool = False) -> Stamp | None:
     text = f"{cell:.15g}" if isinstance(cell, float) else cell
     if len(text) > 80:
         return None
+    # A long table has few different dates and times of day, so each is read once.
+    if (found := DATE_AND_CLOCK.fullmatch(text)) and (date_ := _part(found[1])) and (clock := _part(found[2])):
+        return Stamp(date_.days, clock.seconds, clock.offset)
+    return _read(text, numbers_too)
+
+
+@lru_cache(maxsize=4096)
+def _part(text: str) -> Stamp | None:
+    return _read(text, False)
+
+
+def _read(text: str, numbers_too: bool) -> Stamp | None:
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text)
     is_number = bool(re.fullmatch(r"\d+([.,]\d+)?", text, re.ASCII))
     if is_number and not numbers_too:
         return None

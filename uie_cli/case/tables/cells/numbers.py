@@ -20,6 +20,7 @@ FORMS = {
     for name, (mark, group) in MARKS.items()
 }
 SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": ""})
+SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1B)}  # digits and signs in full width
 
 
 def tidy(cell: str) -> str:

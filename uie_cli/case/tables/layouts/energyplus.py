@@ -3,7 +3,7 @@
 import re
 
 from uie_cli.case.tables.cells.dates import NO_YEAR, day_number
-from uie_cli.case.tables.sheet import Cell, Sheet, text_of
+from uie_cli.case.tables.sheet import TOP, Cell, Sheet, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.text import plain
 
@@ -13,14 +13,15 @@ LAST_OF_FEBRUARY = day_number(NO_YEAR, 2, 28)
 
 def from_energyplus(sheet: Sheet, source: Source) -> Sheet | None:
     """Return the run period without the design days, at the frequency of the column that is asked for."""
-    header = sheet.rows[0]
-    if header[0] != "Date/Time" or len(sheet.rows) < 2 or not STAMP.fullmatch(text_of(sheet.rows[1][0])):
+    top = next((k for k, row in enumerate(sheet.rows[:TOP]) if plain(row[0]) == "date/time"), None)
+    if top is None or not any(STAMP.fullmatch(text_of(row[0])) for row in sheet.rows[top + 1 : top + 3]):
         return None
+    header = sheet.rows[top]
     own = [text_of(name) for name in header[1:] if plain(name).startswith(plain(source.column or ""))]
-    is_hourly = bool(own) and all("(Hourly)" in name for name in own)
+    is_hourly = bool(own) and all("(hourly)" in name.lower() for name in own)
     runs: list[list[tuple[int, list[Cell]]]] = []
     before: tuple[int, str] = (0, "")
-    for line, row in zip(sheet.lines[1:], sheet.rows[1:], strict=True):
+    for line, row in zip(sheet.lines[top:], sheet.rows[top:], strict=True):
         if not (found := STAMP.fullmatch(text_of(row[0]))) or (is_hourly and found[4] != "00"):
             continue
         day, clock = day_number(NO_YEAR, int(found[1]), int(found[2])) or 0, f"{found[3]}:{found[4]}"
@@ -34,4 +35,4 @@ def from_energyplus(sheet: Sheet, source: Source) -> Sheet | None:
     first = next((k for k, count in enumerate(days) if count > 2), len(runs) - 1)
     fact = "EnergyPlus output" + (f", {sum(days[:first])} design days left out" if first > 0 else "")
     numbered = [entry for run in runs[first:] for entry in run]
-    return sheet.rearranged(0, ["Date/Time (MM/DD, end)", *header[1:]], numbered, fact)
+    return sheet.rearranged(top, ["Date/Time (MM/DD, end)", *header[1:]], numbered, fact)

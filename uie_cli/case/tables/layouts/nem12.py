@@ -1,5 +1,7 @@
 """Australian meter data (NEM12): a record 200 for each channel, and under it a record 300 for each day."""
 
+from itertools import pairwise
+
 from uie_cli.case.errors import listed
 from uie_cli.case.tables.sheet import Cell, Sheet, text_of
 from uie_cli.case.tables.source import Source
@@ -10,10 +12,11 @@ MARKET_TIME = "UTC+10"
 
 def from_nem12(sheet: Sheet, source: Source) -> Sheet | None:
     """Return the periods of the channel that `column` names, such as E1."""
-    kinds = [text_of(row[0]) for row in sheet.rows[:3]]
+    kinds = [text_of(row[0]) for row in sheet.rows[:10]]
     if kinds[:1] == ["100"] and sheet.rows[0][1:2] == ["NEM13"]:
         raise sheet.refuse("is a NEM13 file, which is not read", "Ask for interval data (NEM12), or type in the bills.")
-    if kinds != ["100", "200", "300"] and (kinds[:2] != ["200", "300"] or len(sheet.rows[1]) < 50):
+    days = [k for k, pair in enumerate(pairwise(kinds), 1) if pair == ("200", "300")]
+    if not days or len(sheet.rows[days[0]]) < 27 or not text_of(sheet.rows[days[0]][1]).startswith(("19", "20")):
         return None
     channels = list(dict.fromkeys(text_of(row[4]) for row in sheet.rows if text_of(row[0]) == "200" and len(row) > 8))
     wanted = [name for name in channels if source.column is None or plain(name) == plain(source.column)]

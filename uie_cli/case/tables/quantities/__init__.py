@@ -1,1 +1,1 @@
-"""What the numbers of a column mean: their unit, their gaps, a meter's total, and a bill's hours."""
+"""What the numbers of a column mean: their unit, their gaps, and the shape of a bill's hours."""

@@ -12,7 +12,7 @@ from uie_cli.case.text import to_number
 FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."
 MUCH = 0.25
 """The share of a series from which on filling gets a warning."""
-MARK = re.compile(r"-99|-?(9{3,}(\.9+)?|9{2}\.9+)|-(7999|8888|888|6999|32767|32768)")
+MARK = re.compile(r"-99|-?(9{3,}(\.9+)?|9{2}\.9+)|-(9900|7999|8888|888|6999|32767|32768)")
 
 
 def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, is_measured: bool) -> list[float]:
@@ -23,7 +23,7 @@ def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, i
     if given is not None:
         return [number for text in given if (number := to_number(text.replace(",", "."))) is not None]
     large = np.unique(numbers[abs(numbers) >= 99])
-    like = large[np.isin(np.trunc(abs(large)) % 10, (7, 8, 9))]
+    like = large[np.isin(np.trunc(abs(large)) % 100, (0, 67, 68, 88, 99))]
     marks = [float(number) for number in like if MARK.fullmatch(f"{number:.10g}")]
     rest = numbers[~np.isin(numbers, marks) & ~np.isnan(numbers)]
     if not marks or not len(rest):

@@ -28,6 +28,13 @@ PHRASE = re.compile(
     rf"(?P<under>(?:{PER}(?:\d+ ?)?[A-Za-z]+\^?[23]?|[ _]?m\^?2|_(?:day|month|year|yr))*)(?![a-z])"
 )
 """A unit of power or energy in running text, with what stands over and under it: EUR/MWh, w_m2, kWh per day."""
+OF_VALUES = re.compile(
+    r"(?i)\b(?:values|data|figures|werte|angaben|valeurs|units?|einheit)(?: are| sind)?(?: in| en|:) \[?([^\s,;\])]+)"
+)
+EACH_ROW = re.compile(r"(?i)(?<=Wh)(?:\s*/\s*|[ _]per[ _])(?:hh|qh|interval+|period|half[ _-]?hour|row|step)\b")
+"""The end of a unit such as kWh/hh, which only says that it is the energy of each row."""
+MULTIPLE = re.compile(r"(?i)\b(?:0[.,]0*1|1[.,]?000|10\^\d|x ?10+|tsd|thousands?|mio|millions?|pro|je|par)\b")
+"""Words in a heading that may make its unit a multiple or a rate of what it seems."""
 DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-z]))")
 
 
@@ -45,7 +52,9 @@ class Statement:
 
 def own_statements(table: Table, column: int) -> list[Statement]:
     """Return what the file says of the unit of this very column."""
-    heading, under = (unicodedata.normalize("NFKC", text) for text in (table.header[column], table.units[column]))
+    heading, under = (
+        EACH_ROW.sub("", unicodedata.normalize("NFKC", text)) for text in (table.header[column], table.units[column])
+    )
     found = [Statement(table.sheet.declared_unit, "its attributes")] * bool(table.sheet.declared_unit)
     for square, round_ in BRACKETS.findall(f"{heading} {under}"):
         if text := (square or round_).strip().removeprefix("in "):
@@ -61,36 +70,52 @@ def own_statements(table: Table, column: int) -> list[Statement]:
     formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown)} - {"%"}
     found += [Statement(unit, "its cells' format", is_unit=False) for unit in sorted(formats)]
     found += _in_heading(heading)
-    name = re.escape(without_unit(heading))
-    for line in remark_lines(table) if name else ():
-        about = (
-            rf"(?i)(?<!\w)(?:{name}|{re.escape(heading)})"
-            r"(?: in (\S+?)[,;.]?(?: |$)|(?::|  ).*[(\[]([^()\[\]]+)[)\]])"
-        )
-        for said in re.findall(about, unicodedata.normalize("NFKC", line)):
-            found += [Statement(unit, "a remark") for unit in said if is_unit(unit)]
-    found += [Statement(unit, "a remark") for unit in labelled(table, f"{name} units?") if name and is_unit(unit)]
-    return found
+    return found + _about_column(table, heading)
+
+
+def _about_column(table: Table, heading: str) -> list[Statement]:
+    """Return the units of remarks such as 'x in kW', 'x: power (W)' and 'x Units'."""
+    if not (name := re.escape(without_unit(heading))):
+        return []
+    about = re.compile(
+        rf"(?i)(?<!\w)(?:{name}|{re.escape(heading)})"
+        r"(?: in (\S+?)[,;.]?(?: |$)|(?::|  | =).*[(\[](?:in )?([^()\[\]]+)[)\]])"
+    )
+    lines = (unicodedata.normalize("NFKC", line) for line in remark_lines(table))
+    said = [text for line in lines for pair in about.findall(line) for text in pair]
+    said += labelled(table, f"{name} units?")
+    return [
+        Statement(text, "a remark") for text in said if is_unit(text) or PHRASE.search(text) or DEGREES.search(text)
+    ]
 
 
 def general_statements(table: Table, column: int, is_only_column: bool) -> list[Statement]:
-    """Return what the file says of units without naming a column: in a remark, or in the corner of the table."""
+    """Return what the file says of units without naming a column: in a remark, a corner or a column of one text."""
     units = [unit for text in labelled(table, UNIT_NAMES, column) if is_unit(unit := text.strip("[] "))]
     lines = [unicodedata.normalize("NFKC", line) for line in remark_lines(table)]
-    about = (
-        r"(?i)\b(?:values|data|figures|werte|angaben|valeurs|units?|einheit)"
-        r"(?: are| sind)?(?: in| en|:) \[?([^\s,;\])]+)"
-    )
-    units += [unit for line in lines for text in re.findall(about, line) if is_unit(unit := text.rstrip("."))]
+    units += [unit for line in lines for text in OF_VALUES.findall(line) if is_unit(unit := text.rstrip("."))]
     found = [Statement(unit, "a remark", len(set(units)) == 1) for unit in units]
-    if (column and kind_of(table.rows[0][0]) != "n") or (column and is_only_column):
+    if column and (kind_of(table.rows[0][0]) != "n" or is_only_column):
         found += [Statement(own.unit, "its corner cell", own.is_firm) for own in _phrases(table.header[0])]
+    for k, cell in enumerate(table.rows[0][: len(table.header)]):
+        # Such as a column 'Read Type' with 'Active Import (kWh)' in each row.
+        own = [own for own in _phrases(text_of(cell)[:200]) if own.is_firm] if is_only_column else []
+        if own and set(table.cells(k)) <= {cell, ""}:
+            found.append(Statement(own[0].unit, f"its column '{table.name(k)}'", len(own) == 1))
+    names = "|".join(re.escape(name) for name in map(without_unit, table.header) if name) or "(?!)"
+    of_a_column = re.compile(rf"(?i)^(?:{names})(?::|  | =)|(?<!\w)(?:{names}) in ")
     for row, line in zip(table.remarks, lines, strict=True):
         # A title names the unit of the table. Beside a figure, the unit is the figure's.
-        has_figure = any(kind_of(cell) == "n" for cell in row) or bool(re.search(r"[:=]\s*\d", line))
-        titles = [own for own in _phrases(line) if own.is_firm and is_only_column and not has_figure]
-        found += [Statement(own.unit, "its title", len(titles) == 1 and len(line) < 100) for own in titles]
-    return found
+        if (
+            not any(kind_of(cell) == "n" for cell in row)
+            and not re.search(r"[:=]\s*\d", line)
+            and not of_a_column.search(line)
+        ):
+            titles = [own.unit for own in _phrases(line) if own.is_firm]
+            is_firm = len(set(titles)) == 1 and len(line) < 100
+            found += [Statement(unit, "its title", is_firm and (is_only_column or "/" in unit)) for unit in titles]
+    # Of several columns, such a unit may be another one's.
+    return [replace(own, is_unit=is_only_column) for own in found]
 
 
 def units_by_row(table: Table, column: int) -> tuple[list[str], list[str]]:
@@ -122,8 +147,9 @@ def stated_currencies(table: Table, column: int) -> list[str]:
 
 def _in_heading(heading: str) -> Iterator[Statement]:
     """Yield the units in a heading such as USAGE_KWH, 'Load in kW' or temp_f."""
-    yield from (Statement(own.unit, "its heading", own.is_firm) for own in _phrases(BRACKETS.sub("", heading)))
-    yield from (Statement(own.unit, "its heading", False) for own in _phrases(heading))
+    for text in (BRACKETS.sub("", heading), heading):
+        for own in _phrases(text):
+            yield Statement(own.unit, "its heading", own.is_firm and not MULTIPLE.search(text))
     if found := DEGREES.search(heading) or re.search(r"(?i)(?<=temp).*[ _]([cfk])$", heading):
         yield Statement(found[found.lastindex or 0], "its heading", is_unit=found.re is DEGREES)
 

@@ -164,7 +164,9 @@ def _beside_scale(table: Table, column: int, usable: list[tuple[Statement, Unit]
 
 def _unapplied(table: Table, column: int, said: list[Statement], conversion: Conversion) -> list[Note]:
     """Return a warning for the first unit that the file names, unless it is the one in which the column is read."""
-    for own in [own for own in said if own.is_unit and own.unit not in ("-", "1")][:1]:
+    for own in [own for own in said if (own.is_unit and own.unit not in ("-", "1")) or _tried(own.unit, conversion)][
+        :1
+    ]:
         unit, per_unit = (
             _tried(own.unit, conversion),
             _tried(f"{conversion.converter.labels['currency']}/{own.unit}", conversion),

@@ -129,5 +129,9 @@ def _gap_error(table: Table, fine: NDArray, source: NDArray, start: int, slot: i
             rows, where = earlier, f"no row after line {table.lines[earlier[0]]}" if len(earlier) else "no row"
         line = rows[0] if line is None and len(rows) else line
         gaps.append(f"{(end - first) * slot / HOUR:g} h from {shown(start + first * slot)} ({where})")
-    fix = FILL_FIX if np.isnan(fine).mean() < 0.5 else "Set 'time.start' and 'time.steps' to a period that it covers."
+    fix = FILL_FIX if (source < 0).mean() < 0.5 else "Set 'time.start' and 'time.steps' to a period that it covers."
+    if table.selected and (source < 0).any():
+        fix = (
+            f"If other rows belong to it, as those of a night rate do, give 'where' a list such as [day, night]. {fix}"
+        )
     return table.refuse(f"has no values for {listed(gaps, 4)}", fix, line)

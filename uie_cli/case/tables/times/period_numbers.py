@@ -11,22 +11,28 @@ from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, without_unit
 from uie_cli.case.tables.times.daylight_saving import RULES, ahead_of_utc
 
-HOUR_NAMES = r"he|hr|hour(?:[ _]?(?:ending|end|beginning|number))?|stunde|hora|ora|heure|uur"
+HOUR_NAMES = r"he|hh|hr|(?:delivery ?)?hour(?:[ _]?(?:ending|end|beginning|number))?|stunde|hora|ora|heure|uur"
 PERIOD_NAMES = re.compile(
-    rf"{HOUR_NAMES}|sp|time|hhmm|isp|ptu|mtu|position|viertelstunde|half[ _-]?hour|quarter[ _-]?hour|"
+    rf"{HOUR_NAMES}|sp|time|hhmm|isp|ptu|mtu|position|viertelstunde|quarter|half[ _-]?hour|quarter[ _-]?hour|"
     r"(?:settlement|trading|delivery|time)?[ _]?(?:period[eo]?|interval|slot)(?:[ _]?(?:id|no|number))?"
 )
 PER_DAY = (24, 48, 96, 144, 288)
 
 
 def numbered_periods(
-    table: Table, column: int, days: NDArray, source: Source, time: Time
+    table: Table, columns: list[int], days: NDArray, source: Source, time: Time
 ) -> tuple[Seconds, Seconds | None, bool | None, list[str]]:
     """Return each row's time of day, how far that is ahead of standard time, whether it is an end, and how it was read.
 
     Periods count the time since midnight, so the days on which the clocks change have fewer or more of them.
     """
-    numbers = table.numbers(column, source.decimal)[0].clip(-1, 9999)
+    column, numbers = columns[0], table.numbers(columns[0], source.decimal)[0].clip(-1, 9999)
+    if len(columns) > 1:  # an hour, and a period within it
+        within = table.numbers(columns[1], source.decimal)[0]
+        if (per_hour := int(np.ptp(within)) + 1) not in (2, 4, 6, 12) or within.min() not in (0, 1):
+            fix = "Name the columns of the date and of the time with 'time', or add 'time: none' for rows in order."
+            raise table.refuse(f"'{table.name(columns[1])}' does not count the periods of an hour", fix)
+        numbers = (numbers - (numbers.min() > 0)) * per_hour + within - within.min() + 1
     if (numbers != np.round(numbers)).any():
         return np.round(numbers.clip(0, 25) * HOUR).astype(np.int64), None, None, []
     whole = numbers.astype(np.int64)

@@ -13,11 +13,11 @@ from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, without_unit
 from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
-from uie_cli.case.tables.times.period_numbers import PERIOD_NAMES, numbered_periods
+from uie_cli.case.tables.times.period_numbers import HOUR_NAMES, PERIOD_NAMES, numbered_periods
 from uie_cli.case.text import describe, plain
 
 TIME_NAMES = re.compile(
-    r"(?<![a-z])(time|date|datetime|timestamp|zeit|uhrzeit|datum|zeitstempel|hours|fecha|horodate)(?![a-z])|时间|日期"
+    r"(?<![a-z])(time|date|datetime|timestamp|zeit|uhrzeit|datum|zeitstempel|hours|yyyymmdd|fecha|horodate)(?![a-z])|时间|日期"
 )
 START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|desde|van)(?![a-z])")
 """Renewables.ninja's local_time begins at 01:00 in Europe, and is no end for that."""
@@ -90,14 +90,21 @@ def _time_columns(table: Table, steps: int) -> list[int]:
         some.sort(key=lambda k: (bool(END.search(own := heading_of(table, k))), has_end and not START.search(own)))
     is_whole = dates and any((read_stamp(row[dates[0]], True) or Stamp(None)).seconds for row in table.rows[:30])
     numbered = [k for k, name in enumerate(names) if PERIOD_NAMES.fullmatch(name) and kind_of(table.rows[0][k]) == "n"]
+    numbered.sort(key=lambda k: not re.fullmatch(HOUR_NAMES, names[k]))
     if counter := [k for k in numbered if plain(table.header[k]) == "hour"]:
-        # It counts the steps of a season. Only beside a date alone is it the hour of the day.
-        is_of_day = dates and not is_whole and not clocks and "season" not in names and steps > 24
-        return [dates[0], counter[0]] if is_of_day else []
+        # It counts the steps of a season, unless it begins anew with each of several dates.
+        hours, days = (len(set(table.cells(k))) for k in (counter[0], *(dates or counter)[:1]))
+        is_of_day = (
+            hours != steps or (days > hours if is_whole else days > 1) or "24" in map(text_of, table.cells(counter[0]))
+        )
+        if not dates or "season" in names or not is_of_day or hours > 25 or ("year" in names and hours == steps):
+            return []
     if is_whole or not dates:
         return dates[:1] or clocks[:1]
     is_repeated = len(set(table.cells(dates[0]))) < len(table.rows) / 2
-    return dates[:1] + (clocks or [k for k in numbered if is_repeated and k != dates[0]])[:1]
+    numbered = [k for k in numbered if is_repeated and k != dates[0]]
+    within = [k for k in numbered[1:2] if 1 < len(set(table.cells(k))) <= 12]
+    return dates[:1] + (clocks[:1] or numbered[:1] + within)
 
 
 def _of_columns(table: Table, columns: list[int], source: Source, time: Time) -> Stamps:
@@ -120,7 +127,7 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     found = Stamps(columns, days[: len(stamps)] * DAY + clock, True, stamps[0].has_year, offsets, None, are_ends)
     found = replace(found, names_periods=is_range)
     if is_numbered:
-        clock, summer, is_end, fact = numbered_periods(table, columns[1], days, source, time)
+        clock, summer, is_end, fact = numbered_periods(table, columns[1:3], days, source, time)
         found = replace(
             found, seconds=days * DAY + clock, summer=summer, are_ends=are_ends if is_end is None else is_end
         )

@@ -49,6 +49,8 @@ def stated_zone(table: Table, columns: list[int]) -> Zone | str | None:
             return zone
     if "stations_id" in map(plain, table.header) and "mess_datum" in (plain(table.header[k]) for k in columns):
         return Zone("UTC")  # the observations of the German weather service
+    if any(line.startswith("PVGIS") for line in remark_lines(table)):
+        return Zone("UTC")
     if any(re.search("local|lokal", plain(table.header[k])) for k in columns):
         return next(filter(None, map(_zone_in, _about_columns(table, columns))), None)
     given = list(_labelled_zones(table))
