@@ -1,26 +1,23 @@
 """The cuts raise the relaxation to values worked out by hand, and remove nothing that the case allows."""
 
 import random
-import tempfile
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import load, near, run, solved, values, written
+from helpers import load, near, run, solved, values
 from identity_cases import FRAMES, TRAITS, drawn, identity_case, merged
-from scipy.optimize import LinearConstraint, milp
+from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
-from uie_cli.case.load import load_case
+from uie_cli.model.flow_limits import flow_limits
 from uie_cli.model.surplus import Surplus
-from uie_cli.planning.design import first_inputs
 from uie_cli.planning.diagnosis.infeasible import explain
-from uie_cli.planning.elastic import Excess, elastic, rows_of
+from uie_cli.planning.elastic import elastic, rows_of
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal, Request
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.solve import solve
 
 PAID = """
 time: {steps: 1, step_hours: 1}
@@ -39,22 +36,6 @@ imports: {grid: {carrier: e, price: 1, max: 2}}
 exports: {sale: {carrier: e, price: 5, max: 2}}
 technologies: {pv: {output: e, existing: [{capacity: 2}]}}
 """
-
-
-def formulation(case, files=None, is_uncertain=False):
-    with tempfile.TemporaryDirectory() as folder:
-        inputs = prepared(load_case(written(folder, case, files)), Progress(), is_uncertain)
-    return Formulation(first_inputs(inputs))
-
-
-def with_and_without(study):
-    problem = replace(study.matrix.problem, cost=study.account("cost"))
-    return problem, Excess(rows_of(study.matrix, study.matrix.model.system.cuts)).freed(problem)
-
-
-def relaxed(problem):
-    rows = LinearConstraint(problem.matrix, problem.row_lower, problem.row_upper)
-    return milp(problem.cost, constraints=rows, bounds=(problem.lower, problem.upper))
 
 
 @pytest.mark.parametrize(
@@ -189,15 +170,11 @@ def test_the_optimum_stays(seed, everywhere):
     extras = [EXTRAS[seed], *random.Random(seed).sample(EXTRAS, 2)]
     case = merged(*(drawn(text, seed) for text in (WASTEFUL, *extras)))
     study = formulation(case, is_uncertain="uncertainty" in case)
-    tight, loose = with_and_without(study if seed % 3 else Formulation(elastic(study.inputs)))
-    found = [solve(problem, Options(1e-7, 120, "direct", prices=False), Progress()) for problem in (tight, loose)]
-    assert [each.status for each in found] == ["optimal"] * 2
-    assert found[0].objective == pytest.approx(found[1].objective, rel=1e-5)
-    assert tight.violation(found[1].x) < 1e-5
+    assert_same_optimum(study if seed % 3 else Formulation(elastic(study.inputs)))
 
 
 @pytest.mark.parametrize("seed", range(len(FRAMES)))
-def test_no_one_way_operation_breaks_a_cut(seed, everywhere):
+def test_no_one_way_operation_breaks_a_cut_or_a_flow_limit(seed, everywhere):
     """In cases that use every key, each pair is closed on a random side, and the cuts' own sums are maximised."""
     case, files = identity_case(seed)
     case = merged(
@@ -205,8 +182,12 @@ def test_no_one_way_operation_breaks_a_cut(seed, everywhere):
     )
     study = Formulation(elastic(formulation(case, files).inputs))
     tight, loose = with_and_without(study)
-    rows, rng = rows_of(study.matrix, study.matrix.model.system.cuts), np.random.default_rng(seed)
-    flows = [study.matrix.columns(flow.variable).ravel() for flow in study.matrix.model.system.flows.values()]
+    model, rng = study.matrix.model, np.random.default_rng(seed)
+    rows = rows_of(
+        study.matrix, [name for name in model.system.cuts if "_if_" not in name]
+    )  # switches are fractions here
+    limits = flow_limits(model.system, model.nodes)
+    flows = [study.matrix.columns(flow.variable).ravel() for flow in model.system.flows.values()]
     pairs = loose.exclusive[np.isin(loose.exclusive[:, 0], np.concatenate(flows))]
     closed = loose.with_bounds(pairs[np.arange(len(pairs)), rng.integers(2, size=len(pairs))], upper=0)
     closed = replace(closed, upper=closed.upper.clip(max=1e7))
@@ -215,3 +196,5 @@ def test_no_one_way_operation_breaks_a_cut(seed, everywhere):
         pushed = rows[rng.random(len(rows)) < 0.2]
         found = relaxed(replace(closed, cost=-tight.matrix[pushed].sum(axis=0)))
         assert (tight.matrix[rows] @ found.x <= tight.row_upper[rows] + 1e-6).all()
+        for flow in model.system.flows.values():
+            assert (found.x[study.matrix.columns(flow.variable)] <= limits[flow.variable.values] + 1e-6).all()

@@ -20,6 +20,7 @@ from uie_cli.model.risk import add_risk
 from uie_cli.model.semantics import v1_semantics
 from uie_cli.model.space import add_space
 from uie_cli.model.storage import add_own_charging, add_storage
+from uie_cli.model.switch_cuts import add_switch_cuts
 from uie_cli.model.system import System
 from uie_cli.model.terms import Product
 from uie_cli.model.trade import add_trade
@@ -46,6 +47,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_following(system, nodes)
     add_own_charging(system, nodes)
     add_cuts(system, nodes)
+    add_switch_cuts(system, nodes)
     add_limits(system)
     add_groups(system)
     return Model(system, nodes, add_risk(system))

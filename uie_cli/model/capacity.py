@@ -66,14 +66,19 @@ def add_vintages(
     Returns whether each vintage works in each year.
     """
     inputs = system.inputs
-    age = inputs["year"] - _as_vintage(inputs["year"]) - pairs.take(inputs["lead_time"])
-    works = (age >= 0) & (age < pairs.take(inputs["lifetime"])) & buildable
+    works = in_life(inputs, pairs) & buildable
     useful = works.any("year").rename(vintage="year")
     built = system.add(built_name, pairs, YEAR, upper=xr.where(useful, bounds.most_built, 0))
     capacity = system.add(name, pairs, YEAR, lower=bounds.least, upper=bounds.most)
     system.require(name, pairs, [(1, capacity), *retired, (-1 * works, by_vintage(built))], "=", existing, YEAR)
     _invest(system, "capital", built_name, capex, works)
     return works
+
+
+def in_life(inputs: xr.Dataset, pairs: Pairs) -> xr.DataArray:
+    """Return whether each vintage is past its lead time, and within its lifetime, in each year."""
+    age = inputs["year"] - _as_vintage(inputs["year"]) - pairs.take(inputs["lead_time"])
+    return (age >= 0) & (age < pairs.take(inputs["lifetime"]))
 
 
 def _invest(system: System, kind: str, decision: str, price: xr.DataArray, works: xr.DataArray) -> None:

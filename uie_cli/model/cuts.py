@@ -61,7 +61,7 @@ def _require_supply(
         total_by(given.factor, given.variable, row, ends),
         *((factor.isel(at), labels.isel(at)) for factor, labels in net(supplies, nodes)),
     ]
-    _cut(system, f"{name}_supply", ends, products, 0.0, ends.take(where))
+    system.cut(f"{name}_supply", ends, products, 0.0, ends.take(where))
 
 
 def _whole_stores(inputs: xr.Dataset, stores: Pairs) -> Positions:
@@ -92,12 +92,4 @@ def _share_connection(system: System) -> None:
     imported = pick(bought.variable, bought.pairs.find(imports=at["imports"], region=at["region"]), trades)
     exported = pick(sold.variable, sold.pairs.find(exports=at["exports"], region=at["region"]), trades)
     ratio = most_in.where(where, 0) / most_out.where(where, 1)
-    _cut(system, "one_way_trade", trades, [(1, imported), (ratio, exported)], most_in, where)
-
-
-def _cut(
-    system: System, name: str, pairs: Pairs, products: list[Product], most: xr.DataArray | float, where: xr.DataArray
-) -> None:
-    system.require(name, pairs, products, "<=", most, mask=where)
-    if name in system.rows:
-        system.cuts.append(name)
+    system.cut("one_way_trade", trades, [(1, imported), (ratio, exported)], most_in, where)

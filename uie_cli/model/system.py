@@ -175,6 +175,12 @@ class System:
             self.lp.add_constraints(constraint(self.lp, rows, products, sign, right), name=name, mask=where)
             self.rows[name] = pairs
 
+    def cut(self, name: str, pairs: Pairs, products: list[Product], most: Any, mask: xr.DataArray) -> None:
+        """Cap a sum in each step where `mask` holds, by a constraint that the other rules imply."""
+        self.require(name, pairs, products, "<=", most, mask=mask)
+        if name in self.rows:
+            self.cuts.append(name)
+
     def flow(self, name: str, variable: Labels, pairs: Pairs, carrier: Any, factor: Any, region: Any = None) -> None:
         region = pairs.at["region"] if region is None else region
         factor = factor * pairs.array(np.ones(len(pairs)))
