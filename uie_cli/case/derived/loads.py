@@ -57,8 +57,10 @@ def with_load_stores(case: Case, values: Values, grid: Grid) -> tuple[Case, Valu
     for section, entries in (("flexible", case.flexible), ("fleets", case.fleets)):
         for name, load in entries.items():
             # Only feeding back could burn energy by going both ways at once.
-            keys = {"regions": load.regions, "simultaneous": not getattr(load, "feed_back", False)}
-            stores[name] = Store.model_construct(carrier=load.carrier, duration=1.0, **keys)
+            simultaneous = not getattr(load, "feed_back", False)
+            stores[name] = Store.model_construct(
+                carrier=load.carrier, duration=1.0, regions=load.regions, simultaneous=simultaneous
+            )
             series = (
                 _of_flexible(case, values, name, grid) if section == "flexible" else _of_fleet(case, values, name, grid)
             )

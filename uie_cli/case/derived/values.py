@@ -39,8 +39,10 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
 
 def _lower_availability(case: Case, values: Values, name: str, grid: Grid) -> None:
     """Take a technology's maintenance and derating off its availability."""
-    technology, key, shares = case.technologies[name], ("technologies", name, "availability"), []
-    shares += [along(3, ~steps_under(period, grid.time, grid.skips_leap_day)) for period in technology.maintenance]
+    technology, key = case.technologies[name], ("technologies", name, "availability")
+    shares: list[Any] = [
+        along(3, ~steps_under(period, grid.time, grid.skips_leap_day)) for period in technology.maintenance
+    ]
     if derating := technology.derating:
         temperature = values[*key[:2], "derating", "temperature"]
         if derating.points:

@@ -58,7 +58,7 @@ class Reader:
     def __init__(self, document: Document, grid: Grid, converter: Converter) -> None:
         self.document, self.grid, self.converter = document, grid, converter
         clocks = [raw["clock"] for _, raw in mappings_with("clock", document.root) if isinstance(raw["clock"], dict)]
-        clocks += [[str(fleet["plugged_in"])] for _, fleet in mappings_with("plugged_in", document.root)]
+        clocks += [{str(fleet["plugged_in"]): 1} for _, fleet in mappings_with("plugged_in", document.root)]
         self.tables = Tables(document, grid.time, any(forms.names_weekdays(name) for clock in clocks for name in clock))
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
