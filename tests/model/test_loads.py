@@ -101,12 +101,23 @@ def test_a_fleet_that_the_grid_cannot_charge_is_explained(tmp_path):
     assert (ran.exit_code, "At least 6 MWh go unserved" in " ".join(ran.output.split())) == (3, True)
 
 
+def test_a_sweep_holds_runs_with_and_without_them(tmp_path):
+    file, out = (
+        written(tmp_path, FLEET % ("", "") + "variants: {with: {}, without: {fleets: remove}}"),
+        tmp_path / "s.nc",
+    )
+    runs = answer("sweep", file, "--out", out)["runs"]
+    assert [(run["cost"], "fleets" in run) for run in runs][-2:] == [(near(100), True), (near(80), False)]
+    assert (uie("verify", out).exit_code, uie("report", out, "--out", tmp_path / "s.html").exit_code) == (0, 0)
+
+
 def test_both_are_shown_in_their_own_terms(tmp_path):
     case = FLEET % ("", "") + "flexible: {laundry: {carrier: e, share: 0.5, hours: 1, price: 2}}"
     file, out = written(tmp_path, case), tmp_path / "r.nc"
     found = answer("solve", file, "--out", out)
     assert found["flexible"]["laundry"] == near({"moved": 2, "most_raised": 2, "most_lowered": 2, "paid": 4})
     assert (found["fleets"]["vans"]["charged"], found["capacity"]) == (near(4), {})
+    assert "The fleet 'vans' departs 1 time a year, and drives on 4 MWh." in uie("check", file).stdout
     said = " ".join(uie("solve", file, "--out", out).stdout.split())
     assert "The fleet 'vans' charges 4 MWh a year" in said
     assert "The flexible demand 'laundry' moves 2 MWh a year" in said

@@ -10,6 +10,7 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.cli.output import say, table
 from uie_cli.cli.readings import show_readings
 from uie_cli.results.figures import capacities, figures_of_samples
+from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
 from uie_cli.results.words import PARTS, TITLES, findings, horizon, sample_findings, verdict
 
@@ -43,6 +44,8 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
     units = [unit_text(inputs.attrs, unit) for unit in ("energy a year", "peak power")]
     header = [f"{year}: {unit}" if len(years) > 1 else unit for year in years for unit in units]
     table("Demand", ["Carrier", "Region", *header], [(*key, *values) for key, values in rows.items()], names=2)
+    for line in fleet_needs(inputs):
+        say(line)
     if facts["tables"]:
         say()
         say("Tables", "bold")

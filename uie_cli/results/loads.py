@@ -42,8 +42,23 @@ def load_figures(result: xr.Dataset) -> dict[str, Figures]:
     return found
 
 
+def fleet_needs(inputs: xr.Dataset) -> list[str]:
+    """Say how often each fleet departs in the first model year, and on how much it drives."""
+    if not uses(inputs).loads:
+        return []
+    view = View(inputs)
+    driving = view("driving", STORES).sum(axis=1)
+    departures, energy = (view.yearly(v.sum(axis=-1))[0][:, 0] for v in (driving > 0, driving * view("step_hours")))
+    when = f"in {inputs['year'].values[0]}" if inputs.sizes["year"] > 1 else "a year"
+    return [
+        f"The fleet '{view('store', 'store')[k]}' departs {departures[k]:.0f} time{'s' * (round(departures[k]) != 1)} "
+        f"{when}, and drives on {number(float(energy[k]))} {inputs.attrs['power_unit']}h."
+        for k in np.flatnonzero(view("store_kind", "store") == "fleet")
+    ]
+
+
 def load_findings(result: xr.Dataset) -> list[str]:
-    """Say in a sentence each what the flexible demands and the fleets do."""
+    """Say in sentences what the flexible demands and the fleets do."""
     found, power, lines = load_figures(result), result.attrs["power_unit"], []
     for name, own in found.get("flexible", {}).items():
         paid = f", for {number(own['paid'])} {result.attrs['currency_unit']}" * bool(own["paid"])
@@ -53,10 +68,10 @@ def load_findings(result: xr.Dataset) -> list[str]:
         )
         lines.append(f"The flexible demand '{name}' {moves if own['moved'] else 'is not moved'}.")
     for name, own in found.get("fleets", {}).items():
-        back = f", and feeds back {number(own['fed_back'])} {power}h" * bool(own["fed_back"])
+        back = f" and feeds back {number(own['fed_back'])} {power}h" * bool(own["fed_back"])
         short = f" It departs {number(own['missed'])} {power}h a year short of what it needs." * bool(own["missed"])
         lines.append(
             f"The fleet '{name}' charges {number(own['charged'])} {power}h a year at up to {number(own['peak'])} "
-            f"{power}, drives on {number(own['driven'])} {power}h{back}.{short}"
+            f"{power}. It drives on {number(own['driven'])} {power}h{back}.{short}"
         )
     return lines

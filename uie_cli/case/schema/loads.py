@@ -27,7 +27,9 @@ class Fleet(Section):
     """Vehicles that come and go together. Their charging comes on top of `demand`."""
 
     carrier: CarrierName = needed("What they charge")
-    vehicles: Annotated[Any, Quantity("factor", DESIGN, least=0)] = needed("How many there are, per region")
+    vehicles: Annotated[Any, Quantity("factor", (*DESIGN, "season"), least=0)] = needed(
+        "How many there are, per region"
+    )
     plugged_in: str = needed("When, as the periods of `clock`: `18:00-07:00, Sat-Sun`. They depart as each one ends")
     energy: Annotated[Any, Quantity("energy", AXES, least=0)] = needed(
         "What a vehicle needs in its battery by each departure, and uses before it is back"
