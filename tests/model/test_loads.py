@@ -9,6 +9,7 @@ from feature_cases import FLEET, feature
 from helpers import answer, near, solved, uie, values, written
 from scipy.optimize import linprog
 
+from uie_cli import api
 from uie_cli.results.loads import load_figures
 
 VANS = """time: {steps: 4, step_hours: 6}
@@ -99,6 +100,20 @@ def test_a_fleet_that_the_grid_cannot_charge_is_explained(tmp_path):
         "solve", written(tmp_path, VANS.replace("30]}", "30]}, max: 1") % "charger: 9"), "--out", tmp_path / "r.nc"
     )
     assert (ran.exit_code, "At least 6 MWh go unserved" in " ".join(ran.output.split())) == (3, True)
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+def test_load_that_one_window_puts_off_is_due_in_the_next(tmp_path):
+    result = api.dispatch(written(tmp_path, feature("flexible")[1]), horizon=2, step=2)
+    assert values(result["moved_demand"]) == near([0, -3, 3, 0])
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+@pytest.mark.parametrize(("horizon", "cost"), [(12, 18 * 5), (18, 18 * 1)])
+def test_a_fleet_charges_early_only_in_a_window_that_sees_its_departure(tmp_path, horizon, cost):
+    case = VANS.replace("18:00-06:00", "06:00-18:00").replace("1, 0, 30", "1, 5, 30") % "charger: 9"
+    result = api.dispatch(written(tmp_path, case), horizon=horizon, step=12)
+    assert (result["cost"].item(), api.verify(result)) == (near(cost), [])
 
 
 def test_a_sweep_holds_runs_with_and_without_them(tmp_path):
