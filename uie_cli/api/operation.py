@@ -17,6 +17,7 @@ from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.given import existing_plant, given_design, in_year_of, is_typed
 from uie_cli.planning.goal import Request, goal_named, name_of
+from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.files import read_result
 from uie_cli.studies.dispatch.study import Dispatch, NotRun, formulation_for, have_same_columns
@@ -112,7 +113,9 @@ def _model_of(forecast: LoadedCase, true: Formulation) -> Formulation:
     differ = [dim for dim in AXES if set(own[dim].values) != set(other[dim].values)]
     differ += [name for name in ("step_hours", "existing", "existing_energy") if not _same(own[name], other[name])]
     differ += [name for name in own.attrs if name.endswith("_unit") and own.attrs[name] != other.attrs[name]]
-    if differ or not have_same_columns((study := formulation_for(own)).matrix, true.matrix):
+    # The limits are the case's own, which may follow from its reference system.
+    study = None if differ else formulation_for(own.assign(account_limits(other)))
+    if study is None or not have_same_columns(study.matrix, true.matrix):
         what = ", ".join(differ) or "which plants, demands, charges or rules it has"
         fix = "A forecast may change only values, such as prices, demand and availability."
         raise file_error(forecast.file, f"as the forecast, differs from the case in: {what}", fix)

@@ -244,6 +244,20 @@ def test_units_stay_as_planned_unless_the_true_demand_needs_others(here, most, r
     assert result["recommitted_windows"].item() == changed
 
 
+def test_the_plan_on_a_forecast_keeps_a_limit_that_follows_from_the_reference(here):
+    """Half of the reference's 4 t may be emitted. The forecast has the first two hours as the dearest without coal."""
+    case = """time: {steps: 4}
+carriers: {e: }
+demand: {e: 1}
+imports: {coal: {carrier: e, price: 1, co2: 1}, clean: {carrier: e, price: {hour: [2, 2, 8, 9]}}}
+variants: {plain: {imports: {clean: remove}}, guess: {imports: {clean: {price: {hour: [9, 8, 2, 2]}}}}}
+reference: {variant: plain}
+limits: {below_reference: {co2: 0.5}}
+"""
+    result = run(here, case, 1, forecast="guess")
+    assert (values(result["imported"], imports="coal"), result["reopened_hours"].item()) == (near([1, 1, 0, 0]), 0)
+
+
 def test_a_forecast_that_cannot_be_served_does_not_stop_the_run(here):
     case = BATTERY.replace("9]}}", "9]}, max: 1}") + "variants: {guess: {demand: {e: {hour: [1, 1, 5, 1]}}}}"
     assert run(here, case, 2, 1, forecast="guess")["cost"].item() == near(16)
