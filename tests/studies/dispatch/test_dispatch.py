@@ -103,8 +103,9 @@ def test_a_ramp_starts_from_the_last_output(here):
     assert values(run(here, case, 1)["output"]) == near([0, 0.4, 0.8, 1, 0.6, 0.2])
 
 
-def test_a_unit_that_must_run_with_no_demand_is_named(here):
-    case = engine([0, 4, 4, 0, 0, 0], "min_up: 2").replace("{dump: true}", "")
+@pytest.mark.parametrize("charge", ["", ", annual_cost: 1, max_capacity: 9, capex: 1, lifetime: 1"])
+def test_a_unit_that_must_run_with_no_demand_is_named(here, charge):
+    case = engine([0, 4, 4, 0, 0, 0], "min_up: 2" + charge).replace("{dump: true}", "")
     result = run(here, case.replace("{e: 1}", "{e: {hour: [1, 1, 0.25, 1, 1, 1]}}"), 1)
     assert not result["running_units"].any()
     text = result["missed_note"].item()

@@ -49,6 +49,8 @@ class Diagnosis:
             x = np.zeros(self.matrix.problem.size)
             x[cut.columns] = found
             return self._shortfalls(x) or ["the limits cannot be kept, or the cycle cannot be closed."]
+        cuts = rows_of(self.matrix, self.matrix.model.system.cuts)  # they hold only where the balances do
+        problem = Excess(np.flatnonzero(np.isin(cut.rows, cuts))).freed(problem)
         balances = self.matrix.rows("balance")
         rows = np.flatnonzero(np.isin(cut.rows, balances))
         slack = slack_columns(problem, rows)
