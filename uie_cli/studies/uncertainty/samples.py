@@ -27,7 +27,7 @@ from uie_cli.results.layout import TOTALS
 from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range
 from uie_cli.solver.problem.scaling import scale
-from uie_cli.solver.strategies.repeated_solves import Repeater
+from uie_cli.solver.repeated_solves import Repeater
 
 FIGURES = (*TOTALS, "unserved")
 CHECKS = (
