@@ -15,9 +15,8 @@ import xarray as xr
 from dispatch import dispatch
 from field import FIELD_CASES, field
 from studies import days, evaluate, scenarios, shipped, stochastic
-from timing import HERE, make, met, row, timed, uie
+from timing import GAPS, HERE, make, met, row, timed, uie
 
-GAPS = {"district": 0.01, "campus": 0.01, "pathway": 0.025, "hourly": 0.01}
 TIMES = 5
 
 

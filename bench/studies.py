@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 from timing import HERE, make, met, row, timed, uie
 
 CASES = HERE.parent / "cases"
@@ -72,6 +73,24 @@ def evaluate(name, folder, seed):
         f"each anew: {anew:.0f} s",
         met(anew >= 20 * together.seconds),
     )
+
+
+def engine_house(folder):
+    """Engines with a minimum load and no store, over a month of hours. Each step of a sample stands alone."""
+    rng, angle = np.random.default_rng(1), np.arange(720) / 24 * 2 * np.pi
+    loads = {"power": 5 + 3 * np.sin(angle), "heat": 4 + 3 * np.cos(angle)}
+    engine = {"output": {"power": 0.4, "heat": 0.45}, "rated_on": "power", "unit_size": 3, "min_load": 0.7}
+    plants = {"engine": engine | {"capex": 500_000}, "boiler": {"output": {"heat": 0.9}, "capex": 50_000}}
+    scale = {"distribution": "normal", "mean": 1, "sd": 0.1, "min": 0.5}
+    case = {
+        "time": {"steps": 720, "seasons": {"month": 12}},
+        "carriers": {"power": {}, "heat": {}, "gas": {}},
+        "demand": {name: {"hour": rng.normal(load, 0.9).clip(min=0.3).tolist()} for name, load in loads.items()},
+        "imports": {"grid": {"carrier": "power", "price": 150}, "main": {"carrier": "gas", "price": 35}},
+        "technologies": {name: plant | {"input": "gas", "lifetime": 20} for name, plant in plants.items()},
+        "uncertainty": {name: {"target": f"demand.{name}", "scale": scale} for name in loads},
+    }
+    return write(folder, "engines.yaml", case)
 
 
 def boulder_district():

@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HERE = Path(__file__).parent
+GAPS = {"district": 0.01, "campus": 0.01, "pathway": 0.025, "hourly": 0.01}
 
 
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     answer: dict
     lines: list[tuple[float, str]]
@@ -43,7 +45,8 @@ def timed(*arguments: object, python: str = sys.executable) -> Run:
         printed = out.read().splitlines()
     if not printed or "errors" in (answer := json.loads(printed[-1])):
         sys.exit("".join(line for _, line in lines))
-    return Run(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), answer, lines)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Run(seconds, usage.ru_utime + usage.ru_stime, megabytes, answer, lines)
 
 
 def uie(command: str, case: object, *options: object, out: object = None) -> Run:

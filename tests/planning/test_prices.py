@@ -5,7 +5,6 @@ import pytest
 from helpers import FAULTS, near, values, written
 
 from uie_cli import api
-from uie_cli.solver import duals
 
 pytestmark = pytest.mark.usefixtures("here")
 PLANT = """time: {seasons: {all: 8760}, steps: 1}
@@ -74,7 +73,8 @@ def test_prices_hold_across_the_pieces_of_a_decomposition(here, strategy):
 
 
 def test_a_huge_case_in_pieces_has_true_prices_or_none(here, monkeypatch):
-    monkeypatch.setattr(duals, "is_huge", lambda problem: True)
+    monkeypatch.setattr("uie_cli.solver.problem.HUGE", 0)
+    monkeypatch.setattr("uie_cli.solver.strategies.decomposition.PIECE_STEPS", 2)
     plain, asked = (api.solve(written(here, STORE), strategy="decompose", gap=0.01, prices=p) for p in (False, True))
     assert (np.isnan(plain["marginal_price"]).all(), "--prices" in plain["price_method"].item()) == (True, True)
     assert values(asked["marginal_price"]) == near([10] + [20] * 7)

@@ -80,6 +80,7 @@ Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Let the output replace an input, or a file that uie did not write.")
 ]
 Json = Annotated[bool, typer.Option("--json", callback=reserve_stdout, help="Print one JSON object and nothing else.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show the time that each heuristic and bound took.")]
 StrategyName = Annotated[
     Strategy, typer.Option("--strategy", help="auto picks by the model's structure; direct hands it over whole.")
 ]
@@ -106,7 +107,7 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 def given(parameters: dict[str, Any]) -> dict[str, Any]:
     """Return a command's options as keywords of the API, which names them alike."""
-    own = {name: value for name, value in parameters.items() if name not in ("case", "json")}
+    own = {name: value for name, value in parameters.items() if name not in ("case", "json", "verbose")}
     return {name: value.value if isinstance(value, StrEnum) else value for name, value in own.items()}
 
 

@@ -65,6 +65,18 @@ def watching(progress: Progress) -> Iterator[None]:
 
 
 @contextmanager
+def showing_times(progress: Progress, is_asked: bool) -> Iterator[None]:
+    """List the time of each technique on standard error when the run ends, with or without a design."""
+    try:
+        yield
+    finally:
+        if is_asked and progress.seconds:
+            say("Time by technique, where some ran side by side:", stderr=True)
+            for technique, seconds in sorted(progress.seconds.items(), key=lambda item: -item[1]):
+                say(f"{seconds:8.2f} s  {technique}", stderr=True)
+
+
+@contextmanager
 def stopping_on_interrupt(progress: Progress) -> Iterator[None]:
     """Let Ctrl-C or a termination signal end the run with its best design. A second Ctrl-C gives up at once."""
 

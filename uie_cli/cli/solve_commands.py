@@ -36,10 +36,11 @@ def solve(
     settings: flags.Settings = None,
     strategy: flags.StrategyName = flags.Strategy.auto,
     solver: flags.Solver = "highs",
+    verbose: flags.Verbose = False,
 ) -> None:
     """Find what to build and how to run it, prove how good that is, and audit it."""
     given = flags.given(locals())
-    run_study("solve", case, json, lambda: given | {"weights": flags.weights_in(weights)})
+    run_study("solve", case, json, lambda: given | {"weights": flags.weights_in(weights)}, verbose)
 
 
 def stochastic(
@@ -68,12 +69,13 @@ def stochastic(
     settings: flags.Settings = None,
     strategy: flags.StrategyName = flags.Strategy.auto,
     solver: flags.Solver = "highs",
+    verbose: flags.Verbose = False,
     jobs: flags.Jobs = None,
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Find one design for all uncertain outcomes, at the least expected cost or risk."""
     given = flags.given(locals())
-    run_study("stochastic", case, json, lambda: given | {"weights": flags.weights_in(weights)})
+    run_study("stochastic", case, json, lambda: given | {"weights": flags.weights_in(weights)}, verbose)
 
 
 def dispatch(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from uie_cli.cli.live import stopping_on_interrupt, watching
+from uie_cli.cli.live import showing_times, stopping_on_interrupt, watching
 from uie_cli.cli.output import (
     BAD_INPUT,
     FAILED,
@@ -59,7 +59,9 @@ def watched(progress: Progress) -> "Iterator[Watcher]":
         watcher.reset(token)
 
 
-def run_study(name: str, case: Path, as_json: bool, arguments: Callable[[], dict[str, Any]]) -> None:
+def run_study(
+    name: str, case: Path, as_json: bool, arguments: Callable[[], dict[str, Any]], verbose: bool = False
+) -> None:
     """Call the API's function of this name, and print what comes of it."""
     progress = Progress("reading the case")
     with reporting_errors(as_json), stopping_on_interrupt(progress):
@@ -70,7 +72,7 @@ def run_study(name: str, case: Path, as_json: bool, arguments: Callable[[], dict
         from uie_cli.results.figures import no_figures
 
         try:
-            with watched(progress) as watcher, watching(progress):
+            with watched(progress) as watcher, showing_times(progress, verbose), watching(progress):
                 result = getattr(api, name)(case, **given)
         except NotStored as failure:
             print_result(
@@ -88,6 +90,8 @@ def run_study(name: str, case: Path, as_json: bool, arguments: Callable[[], dict
                 more: dict[str, Any] = {"reasons": failure.reasons} | ({LISTS[name]: []} if name in LISTS else {})
                 print_json(no_figures(failure.status, progress.elapsed, failure.bound) | more)
             raise typer.Exit(code) from None
+        if verbose:
+            say(f"Design: {result['found_by'].item()}. Bound: {result['proved_by'].item()}.", stderr=True)
         for error in watcher.errors:
             say(f"error: a run failed: {error}", "red", stderr=True)
         is_invalid = "status" in result and bool((result["status"] == "invalid").any())

@@ -49,7 +49,7 @@ def plan_myopically(request: Request, ahead: int) -> Outcome:
     is_proven = gap <= max(plan["gap_asked"].item(), 1e-7)
     status = "invalid" if outcome.status == "invalid" else "optimal" if is_proven else "feasible"
     facts = {"foresight": float(ahead), "foresight_objective": best["objective"].item(), "design_held": False}
-    facts |= {"bound_for": best["bound_for"].item(), **_prices(plans)}
+    facts |= {name: best[name].item() for name in ("bound_for", "proved_by")} | _prices(plans)
     result = extended(plan, **facts, status=status, bound=bound, gap=gap, seconds=progress.elapsed)
     return Outcome(status, progress.elapsed, bound, objective, result, is_finished=is_finished)
 

@@ -69,7 +69,7 @@ class Formulation:
                 result = audited_result(self.matrix, request, solved)
         status = "invalid" if result is not None and result["status"] == "invalid" else solution.status
         found = solution.bound, solution.objective, result, solution.x
-        return Outcome(status, progress.elapsed, *found, warm_start=solution.warm_start)
+        return Outcome(status, progress.elapsed, *found)
 
     def giving_way(self, problem: Problem, stages: list[Stage], request: Request) -> Solved:
         """Solve with the goal's `gives` missed by the least."""

@@ -12,7 +12,6 @@ from uie_cli.case.errors import file_error
 from uie_cli.model.build import Model
 from uie_cli.results.dataset import extended
 from uie_cli.results.finance import saving_weights
-from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import Progress, relative_gap
@@ -47,8 +46,6 @@ class Goal:
     """A solution to try first, and a bound that is proven already. They only save time."""
     hint: Floats | None = None
     """The solution of a goal much like this one."""
-    warm_starts: tuple[WarmStart, ...] = ()
-    """The relaxations of such goals."""
     name: str = ""
     """Of the first objective, if its weights do not tell."""
 
@@ -93,7 +90,7 @@ class Request:
 
     def aside(self) -> "Request":
         """Return the request for a side calculation, which shares the clock but needs no prices and shows nothing."""
-        unseen = Progress(started=self.progress.started, stop=self.progress.stop)
+        unseen = Progress(started=self.progress.started, stop=self.progress.stop, seconds=self.progress.seconds)
         return replace(self, progress=unseen).with_options(prices=False)
 
     @property
@@ -114,7 +111,6 @@ class Outcome:
     error: str = ""
     is_finished: bool = False
     """Whether its method came to an end, though it proves no gap."""
-    warm_start: WarmStart | None = None
 
     @property
     def is_final(self) -> bool:
@@ -126,6 +122,7 @@ class Outcome:
         assert self.result is not None
         status = "invalid" if self.status == "invalid" else "feasible"
         gap = relative_gap(self.result["objective"].item(), bound)
+        facts |= {"proved_by": "none"} if bound == -math.inf else {}
         result = extended(self.result, status=status, bound=bound, gap=gap, **facts)
         return replace(self, status=status, bound=bound, result=result)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from uie_cli.planning.goal import Request
+from uie_cli.solver.bounds.earlier_solve import EARLIER
 from uie_cli.solver.duals import Fixed
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
@@ -81,7 +82,7 @@ def solve_in_stages(problem: Problem, stages: list[Stage], request: Request) -> 
         if found.status == "unbounded":
             return Solved(found)
         if found.x is not None and (is_cost or found.objective < held.value(x) - 1e-6 * abs(held.value(x))):
-            x = found.x
+            x, best = found.x, best if found.found_by == EARLIER else replace(best, found_by=found.found_by)
         if is_cost:
             duals, tie_gap = Duals.of(found, held, stage) if options.prices else None, found.gap
         if found.status != "optimal":
@@ -103,7 +104,7 @@ def _first(problem: Problem, stages: list[Stage], request: Request) -> Solution:
     goal, options, progress = request.goal, request.options, request.progress
     progress.objective_name = stages[0].name
     start, hint = (x if x is not None and len(x) == problem.size else None for x in (goal.start, goal.hint))
-    known = (start, goal.bound, hint, goal.warm_starts)
+    known = (start, goal.bound, hint)
     if goal.is_money or len(stages) == 1:
         return solve(problem, options, progress, *known)
     first = solve(problem, replace(options, time_limit=options.time_limit * FIRST_SHARE), progress, *known)

@@ -9,7 +9,7 @@ import xarray as xr
 from uie_cli.model.build import Model
 from uie_cli.model.system import System
 from uie_cli.model.terms import Labels, Product, bare, expression
-from uie_cli.solver.problem import DESIGN, NEVER, STATE, Floats, Ints, Problem, ids
+from uie_cli.solver.problem import DESIGN, NEVER, STATE, Floats, Ints, Problem
 
 
 class Matrix:
@@ -43,8 +43,6 @@ class Matrix:
             row_kind=self._row_kinds(system, matrix.shape[0]),
             row_size=np.ones(matrix.shape[0]),
             exclusive=np.concatenate([np.empty((0, 2), dtype=np.int32), *pairs]),
-            column_id=ids(size),
-            row_id=ids(matrix.shape[0]),
             **hints,
         )
 

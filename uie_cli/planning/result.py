@@ -89,6 +89,8 @@ def _proof(request: Request, solved: Solved, answer: readout.Arrays) -> dict[str
         "tie_break_gap": solved.tie_gap,
         "design_held": goal.design is not None,
         "method": solution.method,
+        "found_by": solution.found_by,
+        "proved_by": solution.proved_by if bound > -math.inf else "none",
         "seconds": request.progress.elapsed,
     }
 

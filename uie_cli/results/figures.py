@@ -32,6 +32,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         "capacity": capacities(result),
         "unserved": {name: energy for name, energy in unserved_energy(result).items() if energy},
         **{name: result[name].item() for name in ("minimize", "method", "bound_for")},
+        **{name: result[name].item() if name in result else None for name in ("found_by", "proved_by")},
         **{name: _plain(result[name].item()) for name in ("objective", "revenue", *singles)},
     }
     found |= load_figures(result)

@@ -179,6 +179,8 @@ PROOF = {
     "tie_break_gap": Entry("", "", "With another objective than cost: the gap of the cost among designs as good"),
     "design_held": Entry("", "", "Whether the design was given, so that the bound is for its operation alone"),
     "method": Entry("", "", "The strategy and solver that gave it"),
+    "found_by": Entry("", "", "The heuristic that found the design. Results of the first release lack it"),
+    "proved_by": Entry("", "", "The technique that proved the bound, or `none`. Results of the first release lack it"),
     "price_method": Entry("", "", "What was held fixed for the marginal prices, or why they are NaN"),
     "seconds": Entry("", "s", "Time from the start of the run"),
 }

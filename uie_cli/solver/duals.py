@@ -9,7 +9,7 @@ from enum import Enum
 import numpy as np
 
 from uie_cli.solver.backends.threads import Task
-from uie_cli.solver.heuristics.polishing import is_huge, polish
+from uie_cli.solver.heuristics.polishing import polish
 from uie_cli.solver.problem import STATE, TOLERANCE, Flags, Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.search import Search
@@ -30,7 +30,7 @@ class Fixed(Enum):
 def settle_duals(search: Search, may_be_slow: bool, is_small: bool) -> Fixed:
     """Give the search its duals. A huge problem with the duals of pieces is solved again only if it `may_be_slow`."""
     assert search.x is not None
-    problem, holds_design = search.problem, is_huge(search.problem)
+    problem, holds_design = search.problem, search.problem.is_huge
     capacities = problem.design & (problem.group != STATE)
     if search.duals is not None:
         if (is_off := _not_optimal(problem, search.x, search.duals)) is not None and not (is_off & ~capacities).any():
@@ -67,7 +67,7 @@ def _solve_again(search: Search, held: Flags | None) -> None:
         against = problem.exclusive[x[problem.exclusive[:, ::-1]] > TOLERANCE]
         for each in (problem, problem.with_bounds(against, upper=0)):
             if found := polish(each, x, late.is_over, held):
-                late.offer(*found)
+                late.offer(*found, by=search.found_by)
             if not len(against) or late.is_over() or late.value <= search.value + TOLERANCE * (abs(search.value) + 1):
                 break
 

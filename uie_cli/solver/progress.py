@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 
@@ -17,6 +18,8 @@ class Progress:
     done: int = 0
     total: int = 0
     """Of a study of many runs: how many have ended, and how many there are."""
+    seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """The time that each heuristic and bound has taken."""
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
 

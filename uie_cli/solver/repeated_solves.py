@@ -1,32 +1,35 @@
-"""Many small problems of one shape, solved one after the other."""
+"""Many small problems of one shape, such as the samples of `evaluate`, solved one after the other.
+
+- SECONDS: the time limit for one that rounding leaves open.
+"""
 
 import threading
 from typing import Any
 
 from uie_cli.solver.backends.highs import End, Highs
-from uie_cli.solver.bounds.independent_components import branch_apart, tiny_parts
+from uie_cli.solver.bounds.independent_components import branch_on_components, small_components
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
-from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.problem.presolve import presolve
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.solve import solve
 
 SECONDS = 120.0
 
 
-class Repeater:
-    """Each starts from the last one's basis. Rounding comes first; a search only where it leaves too wide a gap."""
+class RepeatedSolver:
+    """Each starts from the last one's basis. Branch and cut runs only where diving leaves too wide a gap."""
 
     def __init__(self, gap: float, stop: threading.Event) -> None:
         self.gap, self.stop = gap, stop
         self.bases: dict[tuple[int, int], Any] = {}
 
     def solve(self, problem: Problem) -> tuple[Floats | None, float]:
-        """A solution and its gap; None only for a problem that is proven to have none."""
+        """Return a solution and its gap. The solution is None only if it is proven that there is none."""
         if self.stop.is_set():
             raise KeyboardInterrupt
-        small = restrict(problem) if problem.integer.any() else None
+        small = presolve(problem) if problem.integer.any() else None
         if small is None and problem.integer.any():
             return None, 0.0
         own = problem if small is None else small.problem
@@ -39,8 +42,8 @@ class Repeater:
         if end is End.OPTIMAL:
             self.bases[own.matrix.shape], x = lp.save(), lp.x
             is_open = own.fractional(x).any() or len(own.overlaps(x))
-            if is_open and (parts := tiny_parts(own)) is not None:
-                x, proven = branch_apart(own, parts, self.gap / 10, self.stop.is_set)
+            if is_open and (parts := small_components(own)) is not None:
+                x, proven = branch_on_components(own, parts, self.gap / 10, self.stop.is_set)
                 bound = max(bound, proven)
             elif is_open:
                 x = dive(lp, own, own.integer, lambda: 0.3 * self.gap * abs(bound))
@@ -57,6 +60,6 @@ class Repeater:
         if x is None:
             return None, 0.0
         gap = relative_gap(own.value(x), bound)
-        x = (x if small is None else small.lift(x)).clip(problem.lower, problem.upper)
+        x = (x if small is None else small.postsolve(x)).clip(problem.lower, problem.upper)
         x[problem.integer], x[abs(x) < 1e-9] = x[problem.integer].round(), 0
         return x, gap

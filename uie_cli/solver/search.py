@@ -1,46 +1,46 @@
-"""What the strategies of one solve share: the best design, the best bound, and when to stop."""
+"""What the techniques of one solve share: the incumbent, the best bound, the time that each took, and when to stop."""
 
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
-from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
+from uie_cli.solver.proof import Bound
 
 EXACT = 1e-7
 """The gap that counts as none."""
 
 
 class Search:
-    """Safe to use from several threads. Values are those of the scaled problem."""
+    """Safe to use from several threads. Values are those of the scaled problem, whose objective has this `unit`."""
 
     def __init__(self, problem: Problem, gap: float, deadline: float, progress: Progress, unit: float = 1.0) -> None:
-        self.problem, self.gap, self.deadline, self.progress, self.unit = (
-            problem,
-            max(gap, EXACT),
-            deadline,
-            progress,
-            unit,
-        )
+        self.problem, self.gap, self.deadline = problem, max(gap, EXACT), deadline
+        self.progress, self.unit = progress, unit
         self.x: Floats | None = None
         self.duals: Floats | None = None
         self.hint: Floats | None = None
         """The solution of a problem much like this one."""
-        self.warm_starts: tuple[WarmStart, ...] = ()
-        """From related problems."""
-        self.warm_start: WarmStart | None = None
-        """Of its own tightest relaxation."""
-        self.value, self.bound = math.inf, -math.inf
+        self.value, self.found_by, self._bound = math.inf, "none", Bound(-math.inf, "none")
         self.verdict: str | None = None
         """'infeasible' or 'unbounded', once that is proven."""
         self.enough: tuple[float, float] = (math.inf, 0.0)
         """From this time on, this wider gap will do."""
-        self.closed = False
-        self._started = time.monotonic()
-        self._lock = threading.Lock()
+        self.closed, self._started, self._lock = False, time.monotonic(), threading.RLock()
+        self._running: dict[int, tuple[str, float]] = {}
+
+    @property
+    def bound(self) -> float:
+        return self._bound.value
+
+    @property
+    def proved_by(self) -> str:
+        return self._bound.technique
 
     @property
     def remaining(self) -> float:
@@ -56,7 +56,7 @@ class Search:
 
     @property
     def cutoff(self) -> float:
-        """A bound at or above this proves the gap."""
+        """Return the value at or above which a bound proves the gap."""
         return self.value - max(self.target * abs(self.value), 1e-9) if self.x is not None else math.inf
 
     @property
@@ -66,8 +66,8 @@ class Search:
     def is_over(self) -> bool:
         return self.closed or self.proven or bool(self.verdict) or self.progress.stop.is_set() or self.remaining <= 0
 
-    def offer(self, x: Floats, duals: Floats | None = None) -> bool:
-        """Keep `x` if it is valid for the whole problem and the best so far. No strategy is taken on trust."""
+    def offer(self, x: Floats, duals: Floats | None = None, *, by: str) -> bool:
+        """Keep `x` if it is feasible in the whole problem and the best so far. No heuristic is taken on trust."""
         problem = self.problem
         x = np.where(problem.integer, np.round(x), x).clip(problem.lower, problem.upper)
         x[abs(x) < 1e-9] = 0
@@ -78,24 +78,44 @@ class Search:
         with self._lock:
             if self.closed or value > self.value + slack:
                 return False
+            self.found_by = by if value < self.value - EXACT * abs(value) else self.found_by
             self.x, self.duals, self.value = x, duals, value
             self.progress.objective = value * self.unit
         return True
 
-    def prove(self, bound: float) -> None:
-        """`bound` must hold for the whole problem. Infinity says that nothing is feasible."""
+    def prove(self, bound: Bound) -> None:
+        """Keep `bound` if it is the best so far."""
         with self._lock:
             if self.closed:
                 return
-            if bound == math.inf:
+            if bound.value == math.inf:
                 self.verdict = self.verdict or ("infeasible" if self.x is None else None)
-            elif bound > self.bound:
-                self.bound = bound
-                self.progress.bound = min(bound, self.value) * self.unit
+            elif bound.value > self.bound:
+                self._bound = bound
+                self.progress.bound = min(bound.value, self.value) * self.unit
+
+    @contextmanager
+    def timing(self, technique: str) -> Iterator[None]:
+        """Count this thread's time for a technique, but for that of the techniques which it calls."""
+        outer = self._switch(threading.get_ident(), technique)
+        try:
+            yield
+        finally:
+            self._switch(threading.get_ident(), outer)
+
+    def _switch(self, thread: int, technique: str) -> str:
+        with self._lock:
+            before, since = self._running.get(thread, ("", 0.0))
+            self._running[thread] = (technique, now := time.monotonic())
+            if before and not self.closed:
+                self.progress.seconds[before] += now - since
+            return before
 
     def close(self) -> None:
-        """Work that is still running changes nothing from here on."""
+        """End the search. Work that is still running changes nothing from here on."""
         with self._lock:
+            for thread in self._running:
+                self._switch(thread, "")
             self.closed = True
 
     def announce(self, stage: str) -> None:

@@ -1,4 +1,9 @@
-"""The solver's one entry: scale, pick a strategy, keep the time, and hand back what is proven."""
+"""The solver's one entry: scale, pick a strategy, keep the time, and hand back what is proven.
+
+- SMALL_COLUMNS, SMALL_INTEGERS: a problem up to this size is small, and goes to `direct`.
+- OPTIMUM, PATIENCE: without a given gap, a small problem is solved towards this one for so many seconds.
+- LARGE, MANY_PIECES: from so many columns and pieces on, a problem with few integer design columns is decomposed.
+"""
 
 import math
 import time
@@ -7,27 +12,25 @@ from dataclasses import dataclass
 from uie_cli.solver.backends.engine import highs_engine
 from uie_cli.solver.backends.external import external_engine
 from uie_cli.solver.backends.threads import Task, available_cores
-from uie_cli.solver.backends.warm_start import WarmStart
-from uie_cli.solver.bounds.branch_and_cut import solve_direct
+from uie_cli.solver.benders.master import NAME as BENDERS
+from uie_cli.solver.bounds.branch_and_cut import branch_and_cut
+from uie_cli.solver.bounds.earlier_solve import EARLIER, inherit_bound
 from uie_cli.solver.duals import Fixed, settle_duals
-from uie_cli.solver.heuristics.polishing import is_huge
 from uie_cli.solver.options import DEFAULT_GAP, Options
 from uie_cli.solver.problem import Floats, Problem
-from uie_cli.solver.problem.partition import PIECE_STEPS, count_pieces
+from uie_cli.solver.problem.partition import count_pieces
 from uie_cli.solver.problem.relaxation import with_integer_bounds, with_totals
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
-from uie_cli.solver.strategies.decomposition import FEW_WHOLE, solve_by_decomposition
+from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
 from uie_cli.solver.strategies.rounding import Rounding
 
-SMALL_COLUMNS, SMALL_WHOLE = 6000, 250
+SMALL_COLUMNS, SMALL_INTEGERS = 6000, 250
 OPTIMUM = 1e-6
 PATIENCE = 20.0
-"""Seconds for which a small case without a given gap is solved towards its optimum."""
 MANY_PIECES = 16
 LARGE = 30_000
-"""From so many columns on, a problem with few whole design columns is decomposed."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class Solution:
     duals: Floats | None = None
     fixed: Fixed = Fixed.INTEGERS
     """For the duals."""
-    warm_start: WarmStart | None = None
+    found_by: str = "none"
+    proved_by: str = "none"
 
     @property
     def gap(self) -> float:
@@ -56,9 +60,8 @@ def solve(
     start: Floats | None = None,
     bound: float = -math.inf,
     hint: Floats | None = None,
-    warm_starts: tuple[WarmStart, ...] = (),
 ) -> Solution:
-    """`start` is a solution to try first, `bound` one that is proven already, and `hint` a design likely to be near."""
+    """Solve the problem. `start` is a solution to try first, `bound` is proven already, and `hint` is likely near."""
     if (problem.lower > problem.upper).any():
         return Solution("infeasible", "its bounds", 0.0)
     scaled, scaling = scale(problem)
@@ -68,10 +71,9 @@ def solve(
     if options.gap is None:
         search.enough = (time.monotonic() + PATIENCE, DEFAULT_GAP)
     if start is not None:
-        search.offer(start / scaling.column)
+        search.offer(start / scaling.column, by=EARLIER)
     search.hint = None if hint is None else hint / scaling.column
-    search.warm_starts = warm_starts
-    search.prove(bound / scaling.objective)
+    inherit_bound(search, bound)
     strategy = "direct" if options.solver != "highs" else options.strategy
     strategy = ("decompose" if options.remote else _choose(scaled)) if strategy == "auto" else strategy
     used: list[str] = []
@@ -90,30 +92,27 @@ def solve(
     is_exact = -1e-6 * (abs(search.value) + 1) <= search.value - search.bound <= 1e-9
     proven = objective if is_exact else search.bound * scaling.objective
     duals = None if search.duals is None else search.duals * scaling.objective / scaling.row
-    return Solution(status, method, gap, x, objective, proven, duals, fixed, search.warm_start)
+    return Solution(status, method, gap, x, objective, proven, duals, fixed, search.found_by, search.proved_by)
 
 
 def is_small(problem: Problem) -> bool:
-    return bool(problem.size <= SMALL_COLUMNS and problem.integer.sum() <= SMALL_WHOLE)
+    return bool(problem.size <= SMALL_COLUMNS and problem.integer.sum() <= SMALL_INTEGERS)
 
 
 def _choose(problem: Problem) -> str:
     if is_small(problem):
         return "direct"
-    is_large = is_huge(problem) or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_WHOLE)
+    is_large = problem.is_huge or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_INTEGERS)
     return "decompose" if is_large and count_pieces(problem) >= MANY_PIECES else "round"
 
 
 def _strategies(search: Search, strategy: str, options: Options, used: list[str]) -> None:
-    """Each strategy hands on to a more general one, so that any gap is closed in the end."""
+    """Run the strategy. Each hands on to a more general one, so that any gap is closed in the end."""
     cores, problem, helper = options.cores or available_cores(), search.problem, None
     if strategy == "decompose" and not search.is_over():
         used.append("decompose")
-        steps = int(problem.step[~problem.design].max(initial=0)) + 1
-        is_many = is_huge(problem) or count_pieces(problem) >= 4
-        solve_by_decomposition(
-            search, cores, PIECE_STEPS if is_many else max(2, min(PIECE_STEPS, steps // 4)), options.remote
-        )
+        with search.timing(BENDERS):
+            solve_by_decomposition(search, cores, options.remote)
         cores = min(cores, available_cores())
     if strategy != "direct" and not search.is_over():
         used.append("round")
@@ -124,14 +123,14 @@ def _strategies(search: Search, strategy: str, options: Options, used: list[str]
         used.append("direct")
         search.announce("solving the whole model")
         engine = highs_engine(1 if helper else cores) if options.solver == "highs" else external_engine(options.solver)
-        Task(lambda: solve_direct(problem, search, engine)).wait()
+        Task(lambda: branch_and_cut(problem, search, engine)).wait()
     search.close()
     if helper:
         helper.wait()
 
 
 def _run(search: Search, task: Task) -> None:
-    """HiGHS can be deaf for long stretches, so the time is kept here, and the work is left behind if need be."""
+    """Wait until the search is over. HiGHS can be deaf for long stretches, so its work is left behind if need be."""
     try:
         while not search.is_over() and not task.wait(0.02):
             pass

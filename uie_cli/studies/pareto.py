@@ -17,7 +17,6 @@ from uie_cli.studies.execution.waiting import awaited, first_done
 
 Cell = tuple[float, ...]
 """A cap for each limited account; infinity for none."""
-WARM_STARTS = 3
 
 
 @dataclass(frozen=True)
@@ -111,19 +110,14 @@ class FrontSearch:
         return any(p.outcome.is_final and _within(cell, p.cell) and _within(p.values[1:], cell) for p in self.points)
 
     def _start(self, cell: Cell) -> "Future[Outcome]":
-        """Start a cell from the best design that fits, the best bound of a looser cell, and its neighbours' bases."""
+        """Start a cell from the best design that fits, the best bound of a looser cell, and its neighbour's design."""
         fitting = [point for point in self.points if _within(point.values[1:], cell)]
         start = min(fitting, key=lambda point: point.values[0]).outcome.x if fitting else self.starts.get(cell)
         bound = max((o.bound for c, o in self.ended.items() if _within(cell, c)), default=-math.inf)
         caps = {name: cap for name, cap in zip(self.limited, cell, strict=True) if cap < math.inf}
         nearest = self._nearest(cell)
-        hint, warm_starts = (
-            nearest[0].x if nearest else None,
-            tuple(near.warm_start for near in nearest if near.warm_start)[:WARM_STARTS],
-        )
-        goal = Goal(
-            {self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, hint=hint, warm_starts=warm_starts
-        )
+        hint = nearest[0].x if nearest else None
+        goal = Goal({self.objectives[0]: 1.0}, self.ties, caps, start=start, bound=bound, hint=hint)
         return self.runner.start(self.inputs, goal)
 
     def _note(self, cell: Cell, outcome: Outcome) -> None:

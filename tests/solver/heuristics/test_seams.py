@@ -9,7 +9,7 @@ from helpers import load
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.solver.heuristics.fix_and_solve import Operator
+from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve
 from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.search import Search
@@ -39,7 +39,7 @@ def test_pieces_that_choose_their_units_alone_are_mended_at_the_cuts(rules, monk
     guide[study.matrix.columns(study.matrix.model.system["capacity"])] = 2
 
     def completes():
-        return Operator(Search(problem, 0.01, np.inf, Progress()), 1).complete(guide)
+        return FixAndSolve(Search(problem, 0.01, np.inf, Progress()), 1).complete(guide, "a test")
 
     assert completes()
     monkeypatch.setattr(Seams, "windows", lambda self, x: ())

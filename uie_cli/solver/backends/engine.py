@@ -39,7 +39,7 @@ def highs_engine(threads: int) -> Engine:
                 highs.start_from(start)
         end = highs.run(search.remaining)
         if end is End.OPTIMAL and not highs.is_mip and problem.matrix.shape == search.problem.matrix.shape:
-            search.offer(highs.x, highs.duals)
+            search.offer(highs.x, highs.duals, by="branch and cut")
         return Run(end, highs.x if highs.has_solution else None, highs.bound)
 
     return run

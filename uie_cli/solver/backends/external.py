@@ -47,7 +47,7 @@ def external_engine(solver: str) -> Engine:
                 raise SolverError(f"{solver} failed: {error}") from error
             return Run(End.STOPPED, None, -math.inf)  # linopy reads a solution even if time ran out before one
         if found.end is End.OPTIMAL and found.x is not None:
-            slack = proven * abs(problem.cost @ found.x) if problem.integer.any() else 0
+            slack = proven * abs(problem.value(found.x) - problem.offset) if problem.integer.any() else 0
             return Run(found.end, found.x, max(found.bound, problem.value(found.x) - slack))
         if time.monotonic() >= late:  # CBC and linopy's CPLEX call a run infeasible that only ran out of time
             return Run(End.STOPPED, found.x, found.bound)

@@ -37,8 +37,9 @@ TROUBLE = (Status.kUnknown, Status.kSolveError, Status.kPostsolveError, Status.k
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Cheaper to start than the default pricing, which counts over many short runs."""
 PRIMAL: dict[str, Any] = {"simplex_strategy": 4}
-UNSCALED: dict[str, Any] = {"simplex_scale_strategy": 0}
-"""For a problem that is scaled already. HiGHS's own scaling costs a tenth of a long simplex run."""
+LEAN_MIP: dict[str, Any] = {"mip_allow_restart": False, "mip_find_analytic_centre": False}
+LEAN_MIP |= {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
+"""HiGHS without the steps that are slow on these models and seldom find a design."""
 _thread = threading.local()
 """HiGHS refuses to run with another thread count than its first one in the same thread."""
 
@@ -62,12 +63,12 @@ class Relaxed(Protocol):
 
 
 class Highs:
-    """A problem without its exclusions. Only the columns in `whole` are integers; by default none is."""
+    """A problem without its exclusions. Only the columns in `integer` are integers; by default none is."""
 
     def __init__(
         self, problem: Problem, stop: Stop, integer: Flags | None = None, interior_once: bool = False, **options: Any
     ) -> None:
-        """With `interior_once` the first run uses the interior-point method, and later ones its basis."""
+        """With `interior_once`, run the interior-point method first, and the simplex method from its basis later."""
         self.stop, self._interior_once = stop, interior_once
         if interior_once:
             options["solver"] = "ipx"
@@ -107,7 +108,7 @@ class Highs:
             self._check(self._highs.setOptionValue(name, value))
 
     def run(self, seconds: float = math.inf, *, cutoff: float = math.inf) -> End:
-        """A warm LP gives up as soon as its value is sure to exceed `cutoff`."""
+        """Solve, and return how that ended. A warm LP gives up as soon as its value is sure to exceed `cutoff`."""
         self.set(objective_bound=float(cutoff))
         if self.stop() or seconds <= 0:
             return End.STOPPED
@@ -139,7 +140,7 @@ class Highs:
 
     @property
     def has_solution(self) -> bool:
-        """After a limit, HiGHS hands out values whether or not they are feasible."""
+        """Return whether `x` is feasible. After a limit, HiGHS hands out values either way."""
         return bool(self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
 
     @property
@@ -160,7 +161,7 @@ class Highs:
 
     @property
     def bound(self) -> float:
-        """What the last run proved of this instance's own problem."""
+        """Return what the last run proved of this instance's own problem."""
         status = self._highs.getModelStatus()
         if status == Status.kInfeasible:
             return math.inf

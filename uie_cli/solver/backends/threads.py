@@ -37,7 +37,7 @@ class Task(threading.Thread):
             del self.work
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Whether it has ended."""
+        """Return whether it has ended, and raise its error if it had one."""
         self.join(seconds)
         if self.error:
             raise self.error
@@ -46,14 +46,14 @@ class Task(threading.Thread):
 
 def take_turns(first: Iterator[None], second: Iterator[None], stop: Callable[[], bool]) -> None:
     """Give two kinds of work equal time on one core, until the second ends."""
-    lead = 0.0
+    ahead = 0.0
     while not stop():
-        started, is_first = time.monotonic(), lead <= 0
+        started, is_first = time.monotonic(), ahead <= 0
         if next(first if is_first else second, False) is False:
             if not is_first:
                 return
-            lead = math.inf
-        lead += (time.monotonic() - started) * (1 if is_first else -1)
+            ahead = math.inf
+        ahead += (time.monotonic() - started) * (1 if is_first else -1)
 
 
 def on_all_cores(work: Callable[[Item], Answer], items: Sequence[Item], cores: int) -> list[Answer]:

@@ -1,7 +1,10 @@
-"""One piece of a decomposition, as a warm LP that may miss its rows at a price."""
+"""One subproblem of Benders decomposition, as a warm LP that may violate its rows at a penalty, so it always has a cut.
+
+- FIRST_PENALTY: the first cost of a violated row, in multiples of an expensive flow.
+"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,12 +14,11 @@ from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.problem import Flags, Floats
 from uie_cli.solver.problem.partition import Piece
 
-FIRST_PRICE = 20
-"""Of a missed row, in multiples of a dear flow."""
+FIRST_PENALTY = 20
 
 
 @dataclass(frozen=True)
-class Answer:
+class SubproblemSolution:
     value: float
     slope: sp.csr_array
     """How the value changes with the master's columns."""
@@ -26,15 +28,13 @@ class Answer:
     """By how much its rows are missed, in all."""
 
 
-class PricedPiece:
+class ElasticSubproblem:
     """A row that limits one column by the design, as most do, is held as that column's bound."""
 
     def __init__(self, piece: Piece, soft: Flags, stop: Stop) -> None:
         self.piece, problem = piece, piece.problem
         matrix = problem.matrix
-        lengths = np.diff(matrix.indptr)
-        is_limit = (lengths == 1) & np.isneginf(problem.row_lower) & ~soft & (problem.row_upper >= 0)
-        is_limit &= (matrix.sum(axis=1) > 0) & (piece.ties.maximum(0).sum(axis=1) == 0)
+        is_limit = _is_variable_bound(piece) & ~soft
         self.limits, self.rows = np.flatnonzero(is_limit), np.flatnonzero(~is_limit)
         self.limited, self.factor = matrix.indices[matrix.indptr[self.limits]], matrix.data[matrix.indptr[self.limits]]
         kept = problem.select(np.arange(problem.size), self.rows)
@@ -42,19 +42,17 @@ class PricedPiece:
 
         # Standing idle breaks only the rows that ask for something, such as a demand.
         pushed = soft[self.rows] | (piece.ties[self.rows].maximum(0).sum(axis=1) > 0)
-        short = np.flatnonzero((kept.row_lower > 0) | (pushed & np.isfinite(kept.row_lower)))
-        over = np.flatnonzero((kept.row_upper < 0) | (pushed & np.isfinite(kept.row_upper)))
-        signs, rows = np.r_[np.ones(len(short)), -np.ones(len(over))], np.r_[short, over]
-        slack = sp.csr_array((signs, (rows, np.arange(len(rows)))), shape=(len(self.rows), len(rows)))
+        short = (kept.row_lower > 0) | (pushed & np.isfinite(kept.row_lower))
+        over = (kept.row_upper < 0) | (pushed & np.isfinite(kept.row_upper))
         costs = abs(problem.cost[(problem.cost != 0) & problem.sized])
-        price = FIRST_PRICE * (np.quantile(costs, 0.9) if len(costs) else 1.0)
-        self.cost = np.r_[problem.cost, np.full(len(rows), price)]
-        self.elastic = replace(kept.with_columns(slack), cost=self.cost)
+        penalty = FIRST_PENALTY * (np.quantile(costs, 0.9) if len(costs) else 1.0)
+        self.elastic = kept.with_slacks(short, over, cost=penalty)
+        self.cost = self.elastic.cost
         self.lp = Highs(self.elastic, stop, **DEVEX)
         self.raised = 0
 
-    def solve(self, master: Floats, raised: int, guide: Floats | None = None) -> Answer | None:
-        """The price has been `raised` so often. With a `guide`, no row is missed and no exclusion broken."""
+    def solve(self, master: Floats, raised: int, guide: Floats | None = None) -> SubproblemSolution | None:
+        """Solve with a penalty that was `raised` so often. With a `guide`, no row or exclusion may be violated."""
         piece, lp, problem = self.piece, self.lp, self.piece.given(master)
         if raised != self.raised:
             self.cost[problem.size :] *= 5.0 ** (raised - self.raised)
@@ -80,4 +78,10 @@ class PricedPiece:
         binding = binding[np.unique(self.limited[binding], return_index=True)[1]]
         duals[self.limits[binding]] = np.minimum(lp.reduced_costs[self.limited[binding]], 0) / self.factor[binding]
         missed = float(x[problem.size :].sum())
-        return Answer(lp.value, sp.csr_array(-(duals @ piece.ties)[None]), x[: problem.size], duals, missed)
+        return SubproblemSolution(lp.value, sp.csr_array(-(duals @ piece.ties)[None]), x[: problem.size], duals, missed)
+
+
+def _is_variable_bound(piece: Piece) -> Flags:
+    own = piece.problem
+    is_upper = (np.diff(own.matrix.indptr) == 1) & np.isneginf(own.row_lower) & (own.row_upper >= 0)
+    return is_upper & (own.matrix.sum(axis=1) > 0) & (piece.ties.maximum(0).sum(axis=1) == 0)

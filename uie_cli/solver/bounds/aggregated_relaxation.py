@@ -1,59 +1,43 @@
-"""Quick bounds for a wide problem, from its pool: at the root, by branching, and for any part of the problem."""
+"""A quick bound for a wide problem, from the LP of its aggregated rows and from branching on that LP.
 
-import math
+It runs before the full relaxation, which it often spares. It is a bound because whatever obeys the rows obeys their
+sums, at the same cost; see problem/row_aggregation.py.
+
+- WORTHWHILE: the largest share of the columns that the aggregated problem may keep.
+- PATIENCE, LEAST_RISE: branching ends when so many nodes have raised the bound by less than this share.
+"""
+
 from collections import deque
 
 from uie_cli.solver.backends.highs import DEVEX, End, Highs
-from uie_cli.solver.backends.warm_start import WarmStart
 from uie_cli.solver.bounds.branch_and_bound import branch
 from uie_cli.solver.problem import TOLERANCE, Problem
-from uie_cli.solver.problem.row_aggregation import Pool
+from uie_cli.solver.problem.row_aggregation import RowAggregation
+from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
+WORTHWHILE = 0.5
 PATIENCE, LEAST_RISE = 20, 2e-4
-"""Branching ends when so many nodes have raised the bound by less than this share."""
-COLUMNS_A_SECOND = 2000
-"""A slower warm run is given up. Where nothing is feasible, the simplex method can go on for minutes."""
-FAR = 0.05
-"""Of the root's value, the rise at which a part is dear enough."""
+NAME = "row aggregation"
 
 
-class QuickBounds:
-    def __init__(self, search: Search, pool: Pool) -> None:
-        """Solves the root, from the basis of the nearest related problem if there is one."""
-        self.search, self.pool, pooled = search, pool, pool.pooled
-        self.seconds = 1 + pooled.size / COLUMNS_A_SECOND
-        self.lp = lp = self._root()
-        self.least, self.is_solved, self.root = lp.bound, math.isfinite(lp.bound), lp.save()
-        self.used = pooled.family[:0]
-        """The families of the assets that the root builds."""
-        if self.is_solved:
-            search.warm_start, self.used = WarmStart.of(pooled, lp), pooled.family[pooled.integer & (lp.x > TOLERANCE)]
-        search.prove(lp.bound)
+class AggregatedRelaxation:
+    def __init__(self, search: Search, problem: Problem) -> None:
+        """Solve the root, if the aggregated problem is small enough."""
+        self.search, self.lp, self.used = search, None, None
+        """`used` holds the families of the assets that the root builds."""
+        with search.timing(NAME):
+            if (rows := RowAggregation(problem)).size < WORTHWHILE * problem.size:
+                self.small = rows.aggregated()
+                lp = Highs(self.small, search.is_over, interior_once=True, **DEVEX)
+                if lp.run() is End.OPTIMAL:
+                    self.lp, self.used = lp, self.small.family[self.small.integer & (lp.x > TOLERANCE)]
+                search.prove(Bound(lp.bound, NAME))
 
-    def rise(self) -> None:
+    def branch(self) -> None:
         """Branch for as long as that pays."""
-        search, recent = self.search, deque[float](maxlen=PATIENCE)
-        for _ in branch(self.lp, self.pool.pooled, search) if self.is_solved else ():
-            recent.append(search.bound)
+        recent = deque[float](maxlen=PATIENCE)
+        for _ in branch(self.lp, self.small, self.search, NAME) if self.lp else ():
+            recent.append(self.search.bound)
             if len(recent) == PATIENCE and recent[-1] - recent[0] <= LEAST_RISE * abs(recent[0]):
                 return
-
-    def of_part(self, part: Problem) -> float:
-        """`part` is the problem, with any limits on its columns."""
-        self.lp.reset_bounds(self.pool.summed(part.lower), self.pool.summed(part.upper))
-        self.lp.restore(self.root)
-        limit = self.least + FAR * abs(self.least)
-        end = self.lp.run(self.seconds, cutoff=limit if self.is_solved else math.inf)
-        return limit if end is End.CUT_OFF else -math.inf if end is End.STOPPED else self.lp.bound
-
-    def _root(self) -> Highs:
-        search, pooled = self.search, self.pool.pooled
-        if warm_start := next((warm_start for warm_start in search.warm_starts if warm_start.covers(pooled)), None):
-            lp = Highs(pooled, search.is_over, **DEVEX)
-            lp.restore(warm_start.basis(pooled))
-            if lp.run(self.seconds) is End.OPTIMAL:
-                return lp
-        lp = Highs(pooled, search.is_over, interior_once=True, **DEVEX)
-        lp.run()
-        return lp

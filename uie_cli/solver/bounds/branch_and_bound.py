@@ -1,17 +1,25 @@
-"""Raising the bound: best-first branching on the design of a relaxation, with one warm solver."""
+"""Best-first branch and bound on the design columns of a relaxation, with pseudocosts and one warm LP.
+
+It runs in the `round` strategy while the gap is open. It is a bound because the open nodes together hold every
+integer design, each node's LP is a relaxation of its part, and the lowest of them counts.
+
+- REACH: a node that is seen to lie this share above its parent goes back into the queue unsolved.
+- BASIS_BYTES: the memory for the bases of the open nodes.
+"""
 
 import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from uie_cli.solver.backends.highs import End, Relaxed
+from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import is_total
+from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
 REACH = 0.02
@@ -21,15 +29,16 @@ Branch = tuple[int, bool, float]
 
 
 def branch(
-    lp: Relaxed, problem: Problem, search: Search, prove: Callable[[float], None] | None = None
+    lp: Highs, problem: Problem, search: Search, technique: str = "branch and bound", root: Any = None
 ) -> Iterator[Floats]:
-    """Proves bounds until every open node's design is whole. Yields each node's solution as it is reached.
+    """Prove bounds until the lowest node's design is integer, and yield each node's solution on the way.
 
-    The bounds of a `problem` that is only a part of the search's go to `prove`.
+    `lp` holds `problem`, and `root` is its optimal basis. Whatever a heuristic has tightened in `lp` is undone.
     """
-    lower, upper, order = lp.lower.copy(), lp.upper.copy(), itertools.count(step=-1)
-    gains = _Gains(problem)
-    nodes: list[tuple[float, int, tuple[Branch, ...], Any]] = [(-math.inf, 0, (), None)]
+    lower, upper, order = problem.lower, problem.upper, itertools.count(step=-1)
+    lp.set_row_bounds(np.arange(len(problem.row_lower)), problem.row_lower, problem.row_upper)
+    pseudocosts = _Pseudocosts(problem)
+    nodes: list[tuple[float, int, tuple[Branch, ...], Any]] = [(-math.inf, 0, (), root)]
     while nodes and not search.is_over():
         before, _, path, basis = heapq.heappop(nodes)
         node_lower, node_upper = lower.copy(), upper.copy()
@@ -42,13 +51,14 @@ def branch(
         limit = before + REACH * abs(before) + 1e-6 if abs(before) > 1 and path else math.inf
         if path and before < search.cutoff:
             limit = min(limit, search.cutoff + 1e-6 * (abs(search.cutoff) + 1))
-        end = lp.run(cutoff=limit)
+        with search.timing(technique):
+            end = lp.run(cutoff=limit)
         if end not in (End.OPTIMAL, End.INFEASIBLE, End.CUT_OFF):
             return
         bound = limit if end is End.CUT_OFF else max(before, lp.bound)
         if path:
-            gains.learn(path[-1], min(bound - before, 0.05 * abs(before)))
-        chosen = gains.choose(x := lp.x, bound) if end is End.OPTIMAL else None
+            pseudocosts.learn(path[-1], min(bound - before, 0.05 * abs(before)))
+        chosen = pseudocosts.choose(x := lp.x, bound) if end is End.OPTIMAL else None
         if chosen is not None:
             basis = lp.save() if len(nodes) * problem.size < BASIS_BYTES else None
             for up in (False, True):
@@ -57,14 +67,14 @@ def branch(
             heapq.heappush(nodes, (bound, next(order), path, basis))
         elif end is End.OPTIMAL:
             heapq.heappush(nodes, (bound, 1, path, None))
-        (prove or search.prove)(min(nodes[0][0] if nodes else math.inf, search.value))
+        search.prove(Bound(min(nodes[0][0] if nodes else math.inf, search.value), technique))
         if end is End.OPTIMAL:
             yield x
         if nodes and nodes[0][1] == 1:
             return
 
 
-class _Gains:
+class _Pseudocosts:
     """What branching on a column is expected to add to the bound, learnt from it and from its like."""
 
     def __init__(self, problem: Problem) -> None:

@@ -1,4 +1,11 @@
-"""The whole problem, handed to a mixed-integer solver. Exclusions are enforced only where they are broken."""
+"""Branch and cut on the whole problem, by a mixed-integer solver. Exclusions are enforced only where they are broken.
+
+It is the `direct` strategy, and the last resort of the others. The solver's bound holds for the problem without some
+exclusions, which is a relaxation. Where the search branches on an exclusion, the lowest node's bound counts.
+
+- FEW_PAIRS: up to so many big-M pairs, a pair that is broken in one step gets its binary in all steps.
+- BOX: far above any flow of a scaled problem. It steers the search of an unbounded node; no proof rests on it.
+"""
 
 import heapq
 import itertools
@@ -13,19 +20,21 @@ from uie_cli.solver.heuristics.polishing import polish
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 from uie_cli.solver.problem.big_m import LARGEST_LIMIT, flow_limits, with_switches
 from uie_cli.solver.problem.relaxation import without_implied_rows
+from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
 FEW_PAIRS = 2000
 BOX = 1e4
-"""Far above any flow of a scaled problem. It only ever steers the search; nothing proven rests on it."""
+NAME = "branch and cut"
 
 
-def solve_direct(problem: Problem, search: Search, engine: Engine) -> None:
-    """Runs until the search is over. `problem` is the search's own, or an equivalent with further columns."""
-    _Direct(problem, search, engine).run()
+def branch_and_cut(problem: Problem, search: Search, engine: Engine) -> None:
+    """Run until the search is over. `problem` is the search's own, or an equivalent with further columns."""
+    with search.timing(NAME):
+        _BranchAndCut(problem, search, engine).run()
 
 
-class _Direct:
+class _BranchAndCut:
     """A node is the problem with some flows closed. There is just one, unless a broken pair has no finite limit."""
 
     def __init__(self, problem: Problem, search: Search, engine: Engine) -> None:
@@ -49,10 +58,10 @@ class _Direct:
 
     def prove(self, bound_here: float) -> None:
         bound = min(bound_here, self.settled, self.open[0][0] if self.open else math.inf)
-        self.search.prove(min(bound, self.search.value))
+        self.search.prove(Bound(min(bound, self.search.value), NAME))
 
     def explore(self, closed: list[int], bound: float) -> tuple[float, Ints | None]:
-        """The node's bound, and the pair to branch on if it is not finished."""
+        """Return the node's bound, and the pair to branch on if it is not finished."""
         search, node = self.search, self.problem.with_bounds(np.array(closed, dtype=int), upper=0)
         switched, limit = np.zeros(len(node.exclusive), dtype=bool), node.upper
 
@@ -89,11 +98,11 @@ class _Direct:
         search = self.search
         x = x[: search.problem.size]
         is_better = search.problem.value(x) < search.value - 1e-9 * abs(search.problem.value(x))
-        if not search.offer(x) and is_better and (found := polish(search.problem, x, search.is_over)):
-            search.offer(*found)
+        if not search.offer(x, by=NAME) and is_better and (found := polish(search.problem, x, search.is_over)):
+            search.offer(*found, by=NAME)
 
     def unbounded(self, node: Problem, bound: float) -> tuple[float, Ints | None]:
-        """The node is unbounded without its exclusions. Is it so with them?"""
+        """Find out whether a node that is unbounded without its exclusions is so with them."""
         boxed = self.plain_run(replace(node, upper=np.where(np.isfinite(node.upper), node.upper, BOX)))
         if boxed.x is None:
             boxed = self.plain_run(replace(node, cost=np.zeros(node.size)))
@@ -114,7 +123,7 @@ class _Direct:
         return bound, (pairs[use.min(axis=1).argmax()] if len(pairs) else None)
 
     def plain_run(self, problem: Problem) -> Run:
-        """A run that proves nothing of the search's own problem."""
+        """Solve another problem, which proves nothing of the search's own."""
         highs = Highs(problem, self.search.is_over, problem.integer, mip_rel_gap=0.01)
         end = highs.run(self.search.remaining)
         return Run(end, highs.x if highs.has_solution else None, -math.inf)

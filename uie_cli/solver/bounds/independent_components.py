@@ -1,7 +1,12 @@
-"""Branch and bound for a problem that falls into many tiny parts, such as the steps of a plant without stores.
+"""Branch and bound on the independent components of a problem, such as the steps of a plant without stores.
 
-One search over all of them would multiply their trees. Here each part has a tree of its own, and each run of one warm
-LP solves a node of every tree. A node that has no solution pays a price instead, which keeps its bound valid.
+It runs on the samples of `evaluate` and `robust`. One tree over all components would multiply their trees. Here each
+has its own, and each run of one warm LP solves a node of every tree. It is a bound because the components share no
+row, so their lowest nodes add up. A node without a solution pays a penalty instead, which only relaxes it.
+
+- FEWEST_COMPONENTS, LARGEST_COMPONENT: it runs on so many components or more, of at most so many columns.
+- MOST_ROUNDS: the most nodes of one tree.
+- PENALTY: the cost of a violated row, in multiples of the most expensive column.
 """
 
 import heapq
@@ -15,28 +20,27 @@ from scipy.sparse.csgraph import connected_components
 from uie_cli.solver.backends.highs import End, Highs, Stop
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 
-FEWEST_PARTS, LARGEST_PART = 4, 150
+FEWEST_COMPONENTS, LARGEST_COMPONENT = 4, 150
 MOST_ROUNDS = 200
-PRICE = 300
-"""Of a missed row, in multiples of the dearest column."""
+PENALTY = 300
 LOWER, UPPER, COST = range(3)
 Change = tuple[int, int, float]
 """Which of the three, the column, and its new value."""
 
 
-def tiny_parts(problem: Problem) -> Ints | None:
-    """Each column's part; None unless they are many and small."""
+def small_components(problem: Problem) -> Ints | None:
+    """Return each column's component, or None unless they are many and small."""
     pattern, pairs = problem.matrix != 0, problem.exclusive
     links = sp.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(problem.size, problem.size))
-    if np.diff(problem.matrix.indptr).max(initial=0) > LARGEST_PART:
+    if np.diff(problem.matrix.indptr).max(initial=0) > LARGEST_COMPONENT:
         return None
     count, part = connected_components(pattern.T @ pattern + links, directed=False)
-    return part if count >= FEWEST_PARTS and np.bincount(part).max() <= LARGEST_PART else None
+    return part if count >= FEWEST_COMPONENTS and np.bincount(part).max() <= LARGEST_COMPONENT else None
 
 
-def branch_apart(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[Floats | None, float]:
-    """The best solution found, and a bound."""
-    price, count = PRICE * (abs(problem.cost).max() or 1), int(part.max()) + 1
+def branch_on_components(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[Floats | None, float]:
+    """Return the best solution found, and a bound."""
+    price, count = PENALTY * (abs(problem.cost).max() or 1), int(part.max()) + 1
     elastic, part = _elastic(problem, part, price)
     own = np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part))[:-1])
     root = np.array([elastic.lower, elastic.upper, elastic.cost])
@@ -81,10 +85,9 @@ def branch_apart(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[
 
 
 def _elastic(problem: Problem, part: Ints, price: float) -> tuple[Problem, Ints]:
-    """Only the rows that hold a whole number can be broken by branching on it."""
+    """Add slacks to the rows that hold an integer, since only those can be broken by branching."""
     matrix = problem.matrix
     holds = abs(matrix) @ problem.integer > 0
-    short, over = (np.flatnonzero(holds & np.isfinite(side)) for side in (problem.row_lower, problem.row_upper))
-    rows, signs = np.r_[short, over], np.r_[np.ones(len(short)), -np.ones(len(over))]
-    slack = sp.csr_array((signs, (rows, np.arange(len(rows)))), shape=(matrix.shape[0], len(rows)))
-    return problem.with_columns(slack, cost=price), np.r_[part, part[matrix.indices[matrix.indptr[rows]]]]
+    short, over = holds & np.isfinite(problem.row_lower), holds & np.isfinite(problem.row_upper)
+    first = matrix.indices[np.r_[matrix.indptr[:-1][short], matrix.indptr[:-1][over]]]
+    return problem.with_slacks(short, over, cost=price), np.r_[part, part[first]]

@@ -1,92 +1,125 @@
-"""A quick first look at a wide problem: its layout, its weightiest units, and which assets are worth having."""
+"""Designs for a wide problem, guided by a coarse model in longer time steps.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+It runs first on each wide problem with integer design columns, and again with a tighter tolerance after a near miss.
+The coarse model settles the connection points and the high-cost units, and shows which assets are worth having.
+
+- LONG_STEP, FEWEST_STEPS: how many steps the coarse model takes as one, and how many it leaves at least.
+- LARGEST: a larger problem gets longer steps, until its coarse model has about so many columns.
+- HIGH_COST_LINK: a plant is high-cost if its priority reaches the tolerance of a step, and a link at so many times
+  as much. Links are sized by the peaks, which long steps hide.
+"""
+
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from uie_cli.solver.backends.highs import DEVEX, End, Highs, Stop
+from uie_cli.solver.backends.highs import DEVEX, End, Highs
 from uie_cli.solver.heuristics.diving import dive
-from uie_cli.solver.heuristics.polishing import is_huge
-from uie_cli.solver.heuristics.probing import Screen
+from uie_cli.solver.heuristics.probing import Probing
+from uie_cli.solver.heuristics.relax_and_fix import RelaxAndFix
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
-from uie_cli.solver.problem.block_aggregation import merged
-from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.problem.block_aggregation import aggregated_blocks
+from uie_cli.solver.problem.presolve import presolve
 from uie_cli.solver.problem.relaxation import CORE, relaxation
-from uie_cli.solver.problem.time_aggregation import thinned
+from uie_cli.solver.problem.time_aggregation import aggregated_steps
 
 LONG_STEP, FEWEST_STEPS = 3, 8
-"""How many steps a sketch takes as one, and how many it leaves at least."""
 LARGEST = 30_000
-"""A larger problem gets longer steps, until its sketch has about so many columns."""
-WEIGHTY, WEIGHTY_LINK = 1, 20
-"""A unit whose stake is so many times what a rounding step may cost is chosen on the sketch."""
+HIGH_COST_LINK = 20
+NAME = "coarse model"
 
 
-@dataclass(frozen=True)
-class Sketch:
-    """Two points with a whole layout."""
-
-    loose: Floats
-    x: Floats
-    """Its weighty units are whole too."""
-
-    @property
-    def use(self) -> Floats:
-        return np.maximum(self.loose, self.x)
+def design_from_coarse_model(rounder: RelaxAndFix, likely: Ints | None) -> None:
+    """Try one coarse solution after the other, until there is an incumbent."""
+    with rounder.search.timing(NAME):
+        for x, use in coarse_solutions(rounder, likely):
+            _refine(rounder, x, use, NAME)
+            if rounder.search.x is not None:
+                return
 
 
-def is_weighty(problem: Problem, tolerance: float) -> Flags:
-    """Links are sized by the peaks, which a sketch hides, so they must weigh far more."""
-    return (
-        problem.integer
-        & problem.design
-        & (problem.priority >= tolerance * np.where(problem.group >= 0, WEIGHTY, WEIGHTY_LINK))
-    )
+def design_carefully(rounder: RelaxAndFix) -> None:
+    """Round a fresh coarse solution with a tighter tolerance. After a near miss, that is faster than local search."""
+    rounder.is_careful = True
+    with rounder.search.timing(name := f"second {NAME}"):
+        if found := next(coarse_solutions(rounder), None):
+            _refine(rounder, *found, name)
+    rounder.is_careful = False
 
 
-def sketches(
-    problem: Problem, stop: Stop, tolerance: Callable[[float], float], likely: Ints | None = None
-) -> Iterator[Sketch]:
-    """The first is in long steps. Those hide the peaks, so a second is in the problem's own.
+def coarse_solutions(rounder: RelaxAndFix, likely: Ints | None = None) -> Iterator[tuple[Floats, Floats]]:
+    """Yield points of the relaxation with integer connection points and high-cost units, and what each made use of.
 
-    Before them comes one with only the `likely` families of assets, if those are known.
-    In a huge problem each true step is so slow that the sketch rounds all units.
+    The first has only the `likely` families of assets, if those are known. The last is in the problem's own steps.
     """
-    coarse, kept = relaxation(problem, CORE)
-    coarse, source = merged(coarse)
-    steps = int(coarse.step[~coarse.design].max(initial=0)) + 1
-    usual, needed = min(LONG_STEP, steps // FEWEST_STEPS), min(round(coarse.size / LARGEST), steps // 4)
-    rounded = partial(_rounded, stop=stop, tolerance=tolerance, round_all=is_huge(coarse))
-    for length in dict.fromkeys((max(1, usual, needed), 1)):
-        sketch, stand_in = thinned(coarse, length)
-        for found in _attempts(sketch, rounded, likely):
-            if found is not None:
-                points = np.zeros((2, problem.size))
-                points[:, kept] = found[:, stand_in[source]]
-                yield Sketch(*points)
+    model = rounder.model
+    mean, kept = relaxation(model.problem, CORE)
+    mean, source = aggregated_blocks(mean)
+    for length in dict.fromkeys((_step_length(mean), 1)):
+        coarse, stand_in = aggregated_steps(mean, length)
+        attempts = [(coarse, np.asarray)]
+        if likely is not None:
+            assets = coarse.integer & coarse.design & np.isfinite(coarse.priority) & (coarse.lower == 0)
+            if small := presolve(coarse.with_bounds(assets & ~np.isin(coarse.family, likely), upper=0)):
+                attempts.insert(0, (small.problem, small.postsolve))  # type: ignore[arg-type]
+        for problem, postsolve in attempts:
+            if found := _rounded(rounder, problem, mean.is_huge):
+                points = np.zeros((2, model.problem.size))
+                points[:, kept] = [postsolve(point)[stand_in[source]] for point in found]
+                yield points[1, model.kept], points.max(axis=0)[model.kept]
         likely = None
 
 
-def _attempts(
-    sketch: Problem, rounded: Callable[[Problem], Floats | None], likely: Ints | None
-) -> Iterator[Floats | None]:
-    if likely is not None:
-        assets = sketch.integer & sketch.design & np.isfinite(sketch.priority) & (sketch.lower == 0)
-        small = restrict(sketch.with_bounds(assets & ~np.isin(sketch.family, likely), upper=0))
-        if small and (found := rounded(small.problem)) is not None:
-            yield np.array([small.lift(point) for point in found])
-    yield rounded(sketch)
+def _step_length(problem: Problem) -> int:
+    steps = problem.steps
+    return max(1, min(LONG_STEP, steps // FEWEST_STEPS), min(round(problem.size / LARGEST), steps // 4))
 
 
-def _rounded(sketch: Problem, stop: Stop, tolerance: Callable[[float], float], round_all: bool) -> Floats | None:
-    lp = Highs(sketch, stop, interior_once=True, **DEVEX)
+def _rounded(rounder: RelaxAndFix, coarse: Problem, is_huge: bool) -> tuple[Floats, Floats] | None:
+    """Round the connection points, and then the high-cost units, or all units of a huge problem. Return both points."""
+    lp = Highs(coarse, rounder.search.is_over, interior_once=True, **DEVEX)
     if lp.run() is not End.OPTIMAL:
         return None
-    allowed = partial(tolerance, lp.value)
-    if (laid_out := dive(lp, sketch, np.isinf(sketch.priority), allowed)) is None:
+    tolerance = partial(rounder.tolerance, lp.value)
+    if (connected := dive(lp, coarse, np.isinf(coarse.priority), tolerance)) is None:
         return None
-    wanted = sketch.design if round_all else is_weighty(sketch, allowed())
-    x = dive(lp, sketch, wanted, allowed, screen=Screen(sketch, stop))
-    return np.array([laid_out, laid_out if x is None else x])
+    wanted = coarse.design if is_huge else _is_high_cost(coarse, tolerance())
+    x = dive(lp, coarse, wanted, tolerance, probing=Probing(coarse, rounder.search.is_over))
+    return connected, connected if x is None else x
+
+
+def _is_high_cost(problem: Problem, tolerance: float) -> Flags:
+    least = tolerance * np.where(problem.group >= 0, 1, HIGH_COST_LINK)
+    return problem.integer & problem.design & (problem.priority >= least)
+
+
+def _refine(rounder: RelaxAndFix, x: Floats, use: Floats, by: str) -> None:
+    """Dive in the true steps. The high-cost units and the choice of assets are kept for as long as that works."""
+    relaxed = rounder.model.relaxed
+    choices, has_paid = relaxed.integer & relaxed.design, False
+    high_cost = _is_high_cost(relaxed, rounder.tolerance(relaxed.value(x)))
+    if not (choices & relaxed.fractional(x)).any():
+        settled = relaxed.with_bounds(choices, np.round(x[choices]))
+    elif (least := _mean_design(rounder, x, use)) is not None:
+        # Most often the true blocks only need a little more of the low-cost assets that their mean has.
+        settled = relaxed.with_bounds(choices, least[choices])
+        has_paid = rounder.dive_among(settled.fixed_at(high_cost, least), x, least, by)
+    else:
+        settled = relaxed.fixed_at(high_cost & ~relaxed.fractional(x), x)
+    if rounder.dive_among(settled, x, use, by) or has_paid or rounder.is_careful:
+        return
+    if not rounder.dive_among(relaxed, x, use, by):
+        rounder.dive_among(relaxed, x, np.ones(len(x)), by)
+
+
+def _mean_design(rounder: RelaxAndFix, connections: Floats, use: Floats) -> Floats | None:
+    """Return an integer design for the mean of the like blocks, such as scenarios, or None if there are none."""
+    mean, source = aggregated_blocks(rounder.model.relaxed)
+    points = np.zeros((2, mean.size))
+    points[:, source] = connections, use
+    if mean is rounder.model.relaxed or not (found := rounder.solve_among(mean, *points)):
+        return None
+    lp, small = found
+    x = dive(lp, small.problem, small.problem.design, partial(rounder.tolerance, lp.value))
+    return None if x is None else np.round(small.postsolve(x)[source])

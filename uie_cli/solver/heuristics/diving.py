@@ -1,4 +1,11 @@
-"""Rounding a relaxation step by step, the weightiest columns first, solving again after each step."""
+"""Diving: round a relaxation in steps, the columns of highest priority first, and solve it again after each step.
+
+Every other heuristic calls it, for designs, for the commitment and for exclusions.
+
+- TIER: columns whose priorities are within this factor are rounded together.
+- BACK_OFFS: how often a dive on the design may undo its downward roundings to get out of a dead end.
+- WORST_STEP: the share of the objective that a step may cost before other steps are tried first.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,14 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from uie_cli.solver.backends.highs import End, Relaxed
-from uie_cli.solver.heuristics.probing import Screen
+from uie_cli.solver.heuristics.probing import Probing
 from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Ints, Problem
 
 TIER = 3
-"""Columns whose stakes are within this factor are rounded together."""
 BACK_OFFS = 6
 WORST_STEP = 0.02
-"""Of the objective, what a step may cost before other steps are tried first."""
 
 
 def dive(
@@ -24,14 +29,14 @@ def dive(
     guide: Floats | None = None,
     strict: bool = True,
     pin: bool = False,
-    screen: Screen | None = None,
+    probing: Probing | None = None,
 ) -> Floats | None:
-    """A solution of the solved `lp` in which the `wanted` columns are whole and no exclusion is broken, or None.
+    """Return a solution of the solved `lp` with integer `wanted` columns and no broken exclusion, or None.
 
     A batch is rounded at once while that costs less than `tolerance`; a single column is tried both ways.
     `guide` says which side of an exclusive pair should stay open. With `pin` a rounded column is fixed, which
     an inexact `lp` needs to come to an end. Without `strict`, exclusions that break on the way are left
-    to the caller. A move that the `screen` refuses is made the other way. The bounds of `lp` stay changed.
+    to the caller. A move that `probing` refuses is made the other way. The bounds of `lp` stay changed.
     """
     # Exclusions come first as well as last, so that no design is rounded on the strength of a broken one.
     # Where building costs nothing, though, most overlaps are idle and closing them is slow.
@@ -52,8 +57,8 @@ def dive(
             return rounded
         first, other = _roundings(problem, x, loose, tolerance() if not back_offs else np.inf)
         column = first.columns[0]
-        if screen and np.isfinite(problem.priority[column]):
-            refused = screen.refused(first.columns, first.goal, first.up, lp)
+        if probing and np.isfinite(problem.priority[column]):
+            refused = probing.refused(first.columns, first.goal, first.up, lp)
             first, other = first.mixed(other, refused), other.mixed(first, refused)
         cutoff = np.inf if np.isinf(problem.priority[column]) else lp.value + tolerance()
         end = step.take(first, other, max(1, round(len(first.columns) * share)), cutoff)
@@ -81,7 +86,7 @@ class _Moves:
 
 
 def _closings(pairs: Ints, x: Floats, guide: Floats | None) -> tuple[_Moves, _Moves]:
-    """The side that the guide uses less is closed; else the smaller one, which nets out what cancels."""
+    """Close the side that the guide uses less, or else the smaller one, which nets out what cancels."""
     use = x[pairs]
     if guide is not None:
         use = np.where(guide[pairs].max(axis=1, keepdims=True) > TOLERANCE, guide[pairs], use)
@@ -97,16 +102,16 @@ def _roundings(problem: Problem, x: Floats, loose: Ints, tolerance: float) -> tu
 
 
 def _next_tier(problem: Problem, x: Floats, loose: Ints, tolerance: float) -> tuple[Ints, Floats]:
-    """The columns to round next, the safest first, and where each column should go."""
+    """Return the columns to round next, the safest first, and where each column should go."""
     priority = problem.priority[loose]
     top = loose[priority.argmax()]
-    if np.isinf(priority.max()):  # of a layout, the most used places are opened
+    if np.isinf(priority.max()):  # the most used connection points are opened
         tier = loose[np.isinf(priority)]
         tier = tier[np.argsort(-x[tier], kind="stable")]
         quota = np.ravel(problem.matrix[:, tier].argmax(axis=0))  # the row that limits how many may open
         rank = np.tril(quota[:, None] == quota, -1).sum(axis=1)
         return tier[rank < np.round(np.bincount(quota, x[tier])[quota]).clip(min=1)], np.ceil(x)
-    # What is weighty goes strictly by rank, so that lighter units are still free to make up for it.
+    # High-cost units go strictly by rank, so that low-cost ones are still free to make up for it.
     tier = loose[priority >= priority.max() / (TIER if priority.max() < 20 * tolerance else 1.2)]
     goal = np.round(x)
     if problem.design[top]:
@@ -127,9 +132,9 @@ class _Step:
         """How many moves the last attempt made."""
 
     def take(self, moves: _Moves, others: _Moves, count: int, cutoff: float) -> End:
-        """As many of the first `count` moves as stay within `cutoff`; at least the first, or its opposite."""
+        """Make as many of the first `count` moves as stay within `cutoff`, and at least one or its opposite."""
         lp, value = self.lp, self.lp.value
-        # Proving a move infeasible can take far longer than seeing that it is dear.
+        # Proving a move infeasible can take far longer than seeing that it is expensive.
         room = min(cutoff - value, WORST_STEP * abs(value)) + 1e-9
         while count > 1:
             if (end := self._attempt(moves, count, value + room)) in (End.OPTIMAL, End.STOPPED):

@@ -1,33 +1,33 @@
-"""Local improvement: a small mixed-integer problem around the best design, again and again."""
+"""Large neighbourhood search: a small mixed-integer problem around the incumbent's design, again and again.
+
+It runs on every core of the `round` strategy while the gap is open. Each neighbourhood adapts its own size.
+
+- COLUMNS_PER_SECOND: a neighbourhood gets a second for so many columns, and more after failures.
+- PATIENCE: after so many neighbourhoods in a row without a gain, the search gives up.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from uie_cli.solver.backends.highs import End, Highs
-from uie_cli.solver.problem import Flags, Floats, Ints, Problem
-from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.backends.highs import LEAN_MIP, End, Highs
+from uie_cli.solver.heuristics.relax_and_fix import RelaxAndFix
+from uie_cli.solver.problem import Flags, Floats, Problem
+from uie_cli.solver.problem.presolve import presolve
 from uie_cli.solver.problem.relaxation import with_totals
 from uie_cli.solver.search import Search
 
 Chooser = Callable[[Problem, Floats, float, np.random.Generator], Flags]
 """Picks the design columns to set free, about the given share of those it draws from."""
-QUICK = {
-    "mip_allow_restart": False,
-    "mip_find_analytic_centre": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-"""HiGHS without the steps that are slow on these models and seldom find a design."""
 COLUMNS_PER_SECOND = 2000
 PATIENCE = 24
-"""Neighbourhoods in a row without a gain, after which the search gives up."""
+NAME = "neighbourhood search"
 
 
-def improvements(relaxed: Problem, kept: Ints, search: Search, seed: int) -> Iterator[Floats | None]:
-    """For each neighbourhood, a solution of `relaxed` (the `kept` columns) that promises to beat the best, or None."""
-    rng = np.random.default_rng(seed)
+def search_neighbourhoods(rounder: RelaxAndFix, seed: int) -> Iterator[None]:
+    """Complete each design that promises to beat the incumbent, and yield after each neighbourhood."""
+    search, relaxed, kept, rng = rounder.search, rounder.model.relaxed, rounder.model.kept, np.random.default_rng(seed)
     design = relaxed.integer & relaxed.design
     if not design.any():
         return
@@ -41,22 +41,26 @@ def improvements(relaxed: Problem, kept: Ints, search: Search, seed: int) -> Ite
             x = _relaxed_optimum(relaxed, seen[kept], search)
         failures += 1
         free = choose(relaxed, x, shares[choose], rng) & design
-        if not free.any() or not (small := restrict(relaxed.fixed_at(design & ~free, x))):
+        if not free.any() or not (small := presolve(relaxed.fixed_at(design & ~free, x))):
             shares[choose] = min(1.0, 1.4 * shares[choose])
             continue
         problem = with_totals(small.problem)
         gain = 0.005 * search.target * abs(relaxed.value(x))
-        mip = Highs(problem, search.is_over, problem.integer & problem.design, mip_rel_gap=0, mip_abs_gap=gain, **QUICK)
+        mip = Highs(
+            problem, search.is_over, problem.integer & problem.design, mip_rel_gap=0, mip_abs_gap=gain, **LEAN_MIP
+        )
         mip.start_from(x[small.columns])
-        end = mip.run(max(1.5, problem.size / COLUMNS_PER_SECOND) * (1 + failures / 4))
+        with search.timing(NAME):
+            end = mip.run(max(1.5, problem.size / COLUMNS_PER_SECOND) * (1 + failures / 4))
         # A neighbourhood that was searched through was too small; one that ran out of time, too large.
         shares[choose] = float(np.clip(shares[choose] * (1.3 if end is End.OPTIMAL else 0.8), 0.05, 1))
-        is_better = mip.has_solution and mip.value < relaxed.value(x) - gain
-        yield small.lift(mip.x[: small.problem.size]) if is_better else None
+        if mip.has_solution and mip.value < relaxed.value(x) - gain:
+            rounder.complete(small.postsolve(mip.x[: small.problem.size]), NAME)
+        yield
 
 
 def _relaxed_optimum(relaxed: Problem, x: Floats, search: Search) -> Floats:
-    """The design with its operation relaxed, which is what a neighbour's value must be compared with."""
+    """Return the design with its operation relaxed, which is what a neighbour must be compared with."""
     lp = Highs(relaxed.fixed_at(relaxed.integer & relaxed.design, x), search.is_over)
     return lp.x if lp.run() is End.OPTIMAL else x
 
@@ -71,7 +75,7 @@ def _some(values: np.ndarray, share: float, rng: np.random.Generator) -> np.ndar
 
 
 def _periods(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """When to build what is in use, within a run of periods."""
+    """Free when to build what is in use, within a run of periods."""
     count = problem.step[problem.design].max() + 1
     width = max(1, round(share * count))
     first = np.clip(rng.integers(-width // 2, count), 0, count - width)
@@ -79,25 +83,17 @@ def _periods(problem: Problem, x: Floats, share: float, rng: np.random.Generator
 
 
 def _kinds(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """Where and when to build some kinds of thing, and which of the links in use they need."""
+    """Free where and when to build some kinds of thing, and which of the links in use they need."""
     used = _in_use(problem, x)
     chosen = _some(problem.group[used & (problem.group >= 0)], share / 2, rng)
     return np.isin(problem.group, chosen) | (used & (problem.group < 0))
 
 
-def _links(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """The links in use, against others of which the cheap are the likelier."""
-    used, is_link = _in_use(problem, x), problem.design & problem.integer & (problem.group < 0)
-    families, first = np.unique(problem.family[is_link & ~used], return_index=True)
-    order = np.argsort(problem.priority[is_link & ~used][first] * rng.lognormal(size=len(first)))
-    return is_link & (used | np.isin(problem.family, families[order[: int(np.ceil(share * len(order)))]]))
-
-
 def _swaps(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """Some of what is in use, against some of what is not."""
+    """Free some of what is in use, and some of what is not."""
     used, design = _in_use(problem, x), problem.design & problem.integer
     families = np.r_[_some(problem.family[used], share, rng), _some(problem.family[design & ~used], share / 2, rng)]
     return np.isin(problem.family, families)
 
 
-CHOOSERS: tuple[Chooser, ...] = (_periods, _kinds, _links, _swaps)
+CHOOSERS: tuple[Chooser, ...] = (_periods, _kinds, _swaps)

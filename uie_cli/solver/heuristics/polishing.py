@@ -1,4 +1,7 @@
-"""From whole numbers to a valid solution with its duals."""
+"""Polishing: the best continuous values for given integers, with their duals. It is the last step of most designs.
+
+- TRIM_SECONDS: the time for taking idle capacity out of the design of a decomposition.
+"""
 
 from dataclasses import replace
 
@@ -7,14 +10,13 @@ import numpy as np
 from uie_cli.solver.backends.highs import End, Highs, Stop
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.problem import Flags, Floats, Problem
-from uie_cli.solver.problem.presolve import restrict
+from uie_cli.solver.problem.presolve import presolve
 
-HUGE = 120_000
 TRIM_SECONDS = 2.0
 
 
 def polish(problem: Problem, x: Floats, stop: Stop, held: Flags | None = None) -> tuple[Floats, Floats] | None:
-    """The best solution, and its duals, with the whole numbers of `x` and any further `held` columns."""
+    """Return the best solution and its duals, with the integers of `x` and any further `held` columns fixed."""
     lp = Highs(problem.fixed_at(problem.integer if held is None else problem.integer | held, x), stop)
     if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.integer, lambda: np.inf, x) is None:
         return None
@@ -22,23 +24,18 @@ def polish(problem: Problem, x: Floats, stop: Stop, held: Flags | None = None) -
 
 
 def trimmed(problem: Problem, x: Floats, stop: Stop) -> Floats:
-    """The same operation with the cheapest design that allows it. A wide gap may leave capacity that never runs."""
+    """Return the same operation with the cheapest design that allows it. A wide gap may leave idle capacity."""
     design, used = problem.design, problem.matrix @ np.where(problem.design, 0, x)
     rows = abs(problem.matrix) @ design > 0
     # What `x` misses a row by, within the tolerance, stays allowed.
     now = problem.matrix @ x
     sides = {"row_lower": np.minimum(problem.row_lower, now), "row_upper": np.maximum(problem.row_upper, now)}
     own = replace(problem, **{name: side - used for name, side in sides.items()}).select(design, rows)
-    if (small := restrict(own)) is None:
+    if (small := presolve(own)) is None:
         return x
     lp = Highs(small.problem, stop, small.problem.integer)
     if lp.run(TRIM_SECONDS) is not End.OPTIMAL:
         return x
     x = x.copy()
-    x[design] = small.lift(lp.x)
+    x[design] = small.postsolve(lp.x)
     return x
-
-
-def is_huge(problem: Problem) -> bool:
-    """Whether one LP over all operation is quick only with the design held fixed."""
-    return problem.size > HUGE

@@ -1,4 +1,7 @@
-"""Roundings tried on the design's own rows, such as a shared area. That takes a fraction of a whole LP's time."""
+"""Probing: try a batch of roundings on the design's own rows, such as a shared area, before the whole LP sees it.
+
+It runs in the dives of wide problems, where it takes a fraction of the time of one LP.
+"""
 
 from dataclasses import replace
 
@@ -8,14 +11,14 @@ from uie_cli.solver.backends.highs import End, Highs, Relaxed, Stop
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 
 
-class Screen:
+class Probing:
     def __init__(self, problem: Problem, stop: Stop) -> None:
         self.design, self.position = problem.design, np.cumsum(problem.design) - 1
         own = problem.design_alone()
         self.lp = Highs(replace(own, cost=np.zeros(own.size)), stop, presolve="off")
 
     def refused(self, columns: Ints, goals: Floats, up: Flags, within: Relaxed) -> Flags:
-        """Which design columns cannot go up or down to their goals, after those before them have moved."""
+        """Return which design columns cannot reach their goals, once those before them have moved."""
         lp, refused = self.lp, np.zeros(len(columns), dtype=bool)
         lp.reset_bounds(within.lower[self.design], within.upper[self.design])
         for k, (column, goal) in enumerate(zip(self.position[columns, None], goals, strict=True)):

@@ -1,6 +1,8 @@
-"""Rules on whole numbers that reach across the cuts between pieces, such as minimum times.
+"""Fix and optimise at the seams: rules on integers that reach across the cuts between pieces, such as minimum times.
 
-The pieces are run without them. A window around each cut is then solved again with them, and all else as it is.
+It runs in fix and solve, whose pieces leave those rules out. A window around each cut is solved again with them.
+
+- LEAST_REACH: the fewest steps of a window on each side of its cut.
 """
 
 from collections.abc import Iterator
@@ -13,7 +15,6 @@ from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range, pieces_in_time
 
 LEAST_REACH = 12
-"""Steps on each side of a cut."""
 
 
 class Seams:
@@ -22,10 +23,10 @@ class Seams:
         matrix, runs = problem.matrix, ~problem.design
         lowest, highest = block_range(replace(problem, block=self.piece))
         rows = (lowest < highest) & np.isposinf(problem.row_upper) & (abs(matrix) @ (problem.integer & runs) > 0)
-        # A count that nothing caps, such as starts that only cost, makes up for any whole numbers afterwards.
+        # A count that nothing caps, such as starts that only cost, makes up for any integers afterwards.
         is_free = runs & ~problem.integer & ~problem.sized & (np.isfinite(problem.row_upper) @ abs(matrix) == 0)
         self.rows = rows & (matrix.maximum(0) @ is_free == 0)
-        """Those that the whole numbers of two pieces can break."""
+        """Those that the integers of two pieces can break."""
 
     def windows(self, x: Floats) -> Iterator[tuple[Ints, Problem, Flags]]:
         """Yield each window's columns, its problem given `x` as it is by then, and the rows that it may miss."""

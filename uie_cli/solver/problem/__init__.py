@@ -17,7 +17,9 @@ DESIGN = -1
 STATE = -2
 """The group of a design column that only hands a level from one block to another."""
 TOLERANCE = 1e-6
-"""What counts as zero or as whole, in a scaled problem."""
+"""What counts as zero or as integer, in a scaled problem."""
+HUGE = 120_000
+"""Above so many columns, one LP over all operation is quick only with the design fixed."""
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ class Problem:
     family: Ints
     """Columns that differ in block and step alone share a family."""
     group: Ints
-    """Whole design columns of one kind in different places share a group; else -1, or STATE."""
+    """Integer design columns of one kind in different places share a group; else -1, or STATE."""
     detail: Ints
     """A relaxation may leave out the columns above some detail, with their rows. They cost nothing or more."""
     priority: Floats
-    """For whole columns, how much hangs on one step: money in a design, infinity for a choice of layout."""
+    """The branching priority: the cost of a design unit, the size of a running one, infinity for a connection point."""
     implied_at: Ints
     """The detail from which on each row is implied by others."""
     row_kind: Ints
@@ -53,14 +55,19 @@ class Problem:
     """What scaling has divided each row by."""
     exclusive: Ints
     """Pairs of columns of which at most one may be above zero."""
-    column_id: Ints
-    row_id: Ints
-    """What a column or row is known by in all problems derived from one. Those added later count down from -1."""
     offset: float = 0.0
 
     @property
     def size(self) -> int:
         return len(self.cost)
+
+    @property
+    def is_huge(self) -> bool:
+        return self.size > HUGE
+
+    @property
+    def steps(self) -> int:
+        return int(self.step[~self.design].max(initial=0)) + 1
 
     @cached_property
     def design(self) -> Flags:
@@ -70,11 +77,11 @@ class Problem:
         return float(self.cost @ x) + self.offset
 
     def overlaps(self, x: Floats) -> Ints:
-        """The exclusive pairs that `x` uses both of."""
+        """Return the exclusive pairs of which `x` uses both columns."""
         return np.flatnonzero(x[self.exclusive].min(axis=1) > TOLERANCE)
 
     def violation(self, x: Floats) -> float:
-        """By how much `x` misses its worst row, bound, whole number or exclusion."""
+        """Return the largest violation by `x` of a row, a bound, integrality or an exclusion."""
         rows = self.matrix @ x
         size = 1 + 1e-1 * (abs(self.matrix) @ abs(x))
         misses = (
@@ -86,7 +93,7 @@ class Problem:
         return float(max(miss.max(initial=0) for miss in misses))
 
     def select(self, columns: Flags | Ints, rows: Flags | Ints) -> "Problem":
-        """The problem with only these columns and rows."""
+        """Return the problem with only these columns and rows."""
         position = np.full(self.size, -1)
         position[columns] = np.arange(len(self.cost[columns]))
         pairs = position[self.exclusive]
@@ -99,11 +106,11 @@ class Problem:
         )
 
     def design_alone(self) -> "Problem":
-        """The design columns, and the rows that hold nothing else."""
+        """Return the problem of the design columns, and the rows that hold nothing else."""
         return self.select(self.design, abs(self.matrix) @ (~self.design).astype(float) == 0)
 
     def with_bounds(self, columns: Flags | Ints, lower: Any = None, upper: Any = None) -> "Problem":
-        """New bounds for some columns; None leaves a side as it is."""
+        """Return the problem with new bounds on some columns. None leaves a side as it is."""
         sides = {"lower": self.lower.copy(), "upper": self.upper.copy()}
         for side, values in zip(sides.values(), (lower, upper), strict=True):
             if values is not None:
@@ -131,29 +138,24 @@ class Problem:
             implied_at=np.r_[self.implied_at, np.full(count, NEVER, dtype=self.implied_at.dtype)],
             row_kind=np.r_[self.row_kind, np.full(count, -1, dtype=self.row_kind.dtype)],
             row_size=np.r_[self.row_size, np.ones(count)],
-            row_id=_with_ids(self.row_id, count),
         )
 
     def with_columns(self, matrix: Any, **fields: Any) -> "Problem":
-        """More columns: by default continuous design columns from 0 up, at no cost."""
+        """Return the problem with more columns, by default continuous design columns from 0 up at no cost."""
         count = matrix.shape[1]
         fields = NEW_COLUMN | fields
         added = {name: np.broadcast_to(fields[name], count).astype(getattr(self, name).dtype) for name in NEW_COLUMN}
         grown = {name: np.r_[getattr(self, name), added[name]] for name in NEW_COLUMN}
-        grown["column_id"] = _with_ids(self.column_id, count)
         return replace(self, matrix=sp.hstack([self.matrix, sp.csr_array(matrix)], format="csr"), **grown)
 
-
-def ids(count: int) -> Ints:
-    return np.arange(count, dtype=np.int32)
-
-
-def _with_ids(known: Ints, count: int) -> Ints:
-    return np.concatenate([known, known.min(initial=0) - 1 - ids(count)])
+    def with_slacks(self, short: Flags, over: Flags, **fields: Any) -> "Problem":
+        """Return the problem with a column for each row that may fall `short`, then for each that may go `over`."""
+        identity = sp.eye_array(len(short), format="csc")
+        return self.with_columns(sp.hstack([identity[:, short], -identity[:, over]]), **fields)
 
 
 NEVER = 100
 NEW_COLUMN = {"cost": 0, "lower": 0, "upper": np.inf, "integer": False, "sized": False, "block": DESIGN}
 NEW_COLUMN |= {"step": 0, "family": -1, "group": -1, "detail": 0, "priority": 0}
-COLUMN_FIELDS = (*NEW_COLUMN, "column_id")
-ROW_FIELDS = ("row_lower", "row_upper", "implied_at", "row_kind", "row_size", "row_id")
+COLUMN_FIELDS = tuple(NEW_COLUMN)
+ROW_FIELDS = ("row_lower", "row_upper", "implied_at", "row_kind", "row_size")

@@ -1,4 +1,8 @@
-"""Binary switches for the exclusive pairs that need one, with limits that are derived and never guessed."""
+"""Big-M rows for the exclusive pairs that need them. Each M is derived by propagation or from an LP, never guessed.
+
+- LARGEST_LIMIT: beyond this M, a binary that is integer within tolerance would still let a real flow through.
+- MOST_RUNS: the most LPs that are solved to tighten the limits.
+"""
 
 from dataclasses import replace
 
@@ -7,14 +11,14 @@ import scipy.sparse as sp
 
 from uie_cli.solver.backends.highs import PRIMAL, End, Highs, Stop
 from uie_cli.solver.problem import Floats, Ints, Problem
+from uie_cli.solver.problem.presolve import implied_upper
 
 LARGEST_LIMIT = 1e5
-"""Beyond this, a switch that is whole within tolerance would still let a real flow through."""
 MOST_RUNS = 60
 
 
 def with_switches(problem: Problem, pairs: Ints, limit: Floats) -> Problem:
-    """first <= limit on, and second <= limit (1 - on)"""
+    """Return the problem with a binary `on` for each pair: first <= limit on, and second <= limit (1 - on)."""
     count = len(pairs)
     first, second = pairs.T
     empty = sp.csr_array((problem.matrix.shape[0], count))
@@ -27,7 +31,7 @@ def with_switches(problem: Problem, pairs: Ints, limit: Floats) -> Problem:
 
 
 def flow_limits(problem: Problem, columns: Ints, cutoff: float, stop: Stop) -> Floats:
-    """Upper limits on all columns that hold in every solution costing at most `cutoff`; tight ones for `columns`."""
+    """Return upper bounds that hold in each solution costing at most `cutoff`, with tight ones for `columns`."""
     limit = implied_upper(problem)
     loose = columns[limit[columns] > LARGEST_LIMIT]
     if not len(loose):
@@ -45,17 +49,3 @@ def flow_limits(problem: Problem, columns: Ints, cutoff: float, stop: Stop) -> F
             limit[loose] = 0
             break
     return limit
-
-
-def implied_upper(problem: Problem, rounds: int = 6) -> Floats:
-    """Each column's upper limit, tightened by what its rows allow when the other columns give way."""
-    rows = sp.vstack([problem.matrix, -problem.matrix], format="coo")
-    room = np.r_[problem.row_upper, -problem.row_lower]
-    kept = np.isfinite(room[rows.row]) & (rows.data != 0)
-    row, column, factor = rows.row[kept], rows.col[kept], rows.data[kept]
-    rising, upper = factor > 0, problem.upper.copy()
-    for _ in range(rounds):
-        least = np.bincount(row, factor * np.where(rising, problem.lower[column], upper[column]), len(room))
-        spare = (room[row[rising]] - least[row[rising]]) / factor[rising]
-        np.minimum.at(upper, column[rising], problem.lower[column[rising]] + np.maximum(spare, 0))
-    return upper

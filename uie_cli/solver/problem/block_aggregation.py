@@ -1,7 +1,9 @@
-"""Blocks that differ only in their right-hand sides and their ties to the design, averaged into one.
+"""Block aggregation: blocks that differ only in their right-hand sides and their ties to the design become one.
 
-The weighted mean of their solutions obeys the weighted mean of their rows, at the same cost. So the merged problem is
-a relaxation (Jensen's inequality), and its bound holds for the whole.
+The weighted mean of their solutions obeys the weighted mean of their rows, at the same cost. So the aggregated
+problem is a relaxation (Jensen's inequality).
+
+- WORTHWHILE: the largest share of the columns that the aggregated problem may keep.
 """
 
 from collections import defaultdict
@@ -16,11 +18,10 @@ from uie_cli.solver.problem.partition import block_range
 Groups = tuple[Ints, Ints, Floats]
 """The member that stands for each group; and each member's group, and its share in it."""
 WORTHWHILE = 0.6
-"""Of the columns, the most that a merged problem may keep."""
 
 
-def merged(problem: Problem) -> tuple[Problem, Ints]:
-    """The merged problem, and for each column the one that stands for it. Unless it pays, the problem itself."""
+def aggregated_blocks(problem: Problem) -> tuple[Problem, Ints]:
+    """Return the aggregated problem, or the problem itself if that saves little, and each column's stand-in."""
     lowest, highest = block_range(problem)
     is_shared = lowest < highest
     columns, rows = _by_label(problem.block), _by_label(np.where(is_shared, DESIGN, highest))
@@ -49,7 +50,7 @@ def merged(problem: Problem) -> tuple[Problem, Ints]:
 
 
 def averaged(problem: Problem, columns: Groups, rows: Groups) -> Problem:
-    """One column for each group of columns, and the weighted mean of each group of rows."""
+    """Return the problem with one column for each group of columns, and the weighted mean of each group of rows."""
     (kept, source, share), (kept_rows, row_source, row_share) = columns, rows
     copy = sp.csr_array((np.ones(len(source)), (np.arange(len(source)), source)))
     mean = sp.csr_array((row_share, (row_source, np.arange(len(row_source)))))
@@ -73,6 +74,6 @@ def _by_label(labels: Ints) -> dict[int, Ints]:
 
 
 def rounded(values: Floats) -> Floats:
-    """To 30 bits, far below the solver's tolerance, since a weight divides out only up to rounding."""
+    """Round to 30 bits, far below the solver's tolerance, since a weight divides out only up to rounding."""
     fraction, exponent = np.frexp(values)
     return np.ldexp(np.round(fraction * 2**30), exponent - 30)

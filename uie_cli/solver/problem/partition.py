@@ -1,4 +1,8 @@
-"""Cutting a problem into pieces that only design columns tie together."""
+"""A partition into pieces that only design columns tie together, for Benders decomposition and for fix and solve.
+
+- PIECE_STEPS: the length of a piece. Shorter pieces solve faster, but put more levels into the master.
+- CROSSING_ROW: a row over two steps has at most so many columns. A longer one is a limit.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +14,6 @@ from uie_cli.solver.problem import COLUMN_FIELDS, DESIGN, ROW_FIELDS, STATE, Fla
 
 CROSSING_ROW = 12
 PIECE_STEPS = 72
-"""Shorter pieces solve faster, but put more levels into the master."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Piece:
         return replace(self.problem, row_lower=self.problem.row_lower - used, row_upper=self.problem.row_upper - used)
 
 
-class Split:
+class Partition:
     """An equivalent problem in which no row spans two pieces.
 
     A long block is cut in time, and the columns that cross a cut (a store's level) join the design.
@@ -53,7 +56,7 @@ class Split:
             self.is_used[piece.ties.indices] = True
 
     def extend(self, x: Floats) -> Floats:
-        """A point of the original with its budgets."""
+        """Return a point of the original with its budgets."""
         return np.r_[x, self._shares @ x]
 
     def _pieces(self) -> list[Piece]:
@@ -87,13 +90,13 @@ class Split:
         return pieces
 
     def is_soft(self, piece: Piece) -> Flags:
-        """The piece's rows that hold a crossing or a budget."""
+        """Return the piece's rows that hold a crossing or a budget."""
         return abs(piece.ties) @ ~self.is_design > 0
 
 
 def joined(problem: Problem, largest: int) -> Problem:
-    """Blocks that a limit ties together count as one, as long as that one has at most `largest` columns."""
-    if _parts(problem, PIECE_STEPS)[1] > 1:
+    """Return the problem with the blocks that a limit ties together as one, of at most `largest` columns."""
+    if problem.steps // PIECE_STEPS > 1:
         return problem
     lowest, highest = block_range(problem)
     entries = problem.matrix[lowest < highest].tocoo()
@@ -111,7 +114,7 @@ def joined(problem: Problem, largest: int) -> Problem:
 
 
 def block_range(problem: Problem) -> tuple[Ints, Ints]:
-    """Each row's lowest and highest operation block; DESIGN twice for a row without any."""
+    """Return each row's lowest and highest operation block, or DESIGN twice for a row without any."""
     matrix, far = problem.matrix, int(problem.block.max(initial=0)) + 1
     filled = np.flatnonzero(np.diff(matrix.indptr))
     lowest, highest = np.full((2, matrix.shape[0]), DESIGN)
@@ -124,25 +127,19 @@ def block_range(problem: Problem) -> tuple[Ints, Ints]:
 
 
 def count_pieces(problem: Problem) -> int:
-    return len(np.unique(problem.block[~problem.design])) * _parts(problem, PIECE_STEPS)[1]
-
-
-def _parts(problem: Problem, piece_steps: int) -> tuple[int, int]:
-    """The steps of a block, and how many pieces it is cut into."""
-    steps = int(problem.step[~problem.design].max(initial=0)) + 1
-    return steps, max(1, steps // piece_steps)
+    return len(np.unique(problem.block[~problem.design])) * max(1, problem.steps // PIECE_STEPS)
 
 
 def pieces_in_time(problem: Problem, piece_steps: int = PIECE_STEPS) -> Ints:
-    """Each column's piece once the long blocks are cut, or DESIGN."""
-    steps, parts = _parts(problem, piece_steps)
+    """Return each column's piece once the long blocks are cut, or DESIGN."""
+    steps, parts = problem.steps, max(1, problem.steps // piece_steps)
     piece = problem.block * parts + problem.step.astype(np.int64) * parts // steps
     return np.where(problem.design, DESIGN, piece).astype(np.int32)
 
 
 def _crossings(problem: Problem, piece_steps: int) -> tuple[Ints, Ints]:
-    """Each column's piece, and the rows that look one step back across a cut."""
-    piece, parts = pieces_in_time(problem, piece_steps), _parts(problem, piece_steps)[1]
+    """Return each column's piece, and the rows that look one step back across a cut."""
+    piece, parts = pieces_in_time(problem, piece_steps), problem.steps // piece_steps
     lowest, highest = block_range(replace(problem, block=piece))
     # A limit crosses cuts too, but with very many columns.
     is_short = (np.diff(problem.matrix.indptr) <= CROSSING_ROW) & (parts > 1)
@@ -150,7 +147,7 @@ def _crossings(problem: Problem, piece_steps: int) -> tuple[Ints, Ints]:
 
 
 def without_counts_across_cuts(problem: Problem) -> Problem:
-    """Leaves out the rows that tie whole numbers across a cut, such as starts, so that each piece chooses its own."""
+    """Leave out the rows that tie integers across a cut, such as starts, so that each piece chooses its own."""
     crossing = _crossings(problem, PIECE_STEPS)[1]
     kept = np.ones(problem.matrix.shape[0], dtype=bool)
     kept[crossing] = abs(problem.matrix[crossing]) @ (problem.integer & ~problem.design) == 0
@@ -158,7 +155,7 @@ def without_counts_across_cuts(problem: Problem) -> Problem:
 
 
 def _cut_in_time(problem: Problem, piece_steps: int) -> Problem:
-    steps, parts = _parts(problem, piece_steps)
+    steps, parts = problem.steps, max(1, problem.steps // piece_steps)
     if parts == 1:
         return problem
     piece, crossing = _crossings(problem, piece_steps)
@@ -185,14 +182,8 @@ def _with_budgets(problem: Problem) -> tuple[Problem, sp.csr_array]:
     # Each share is rescaled, since a piece of low weight has small coefficients in the wide row.
     size = abs(shares).max(axis=1).toarray().ravel()
     shares = sp.csr_array(sp.diags_array(1 / size) @ shares)
-    least = shares.maximum(0) @ problem.lower + _finite_product(shares.minimum(0), problem.upper)
+    least = shares.maximum(0) @ problem.lower + shares.multiply(shares < 0) @ problem.upper
     in_row = sp.csr_array((size, (row, np.arange(count))), shape=(entries.shape[0], count))
     grown = replace(problem, matrix=kept).with_columns(in_row, lower=least)
     lower, upper = (np.where(np.isfinite(side[row]), 0, side[row]) for side in (problem.row_lower, problem.row_upper))
     return grown.with_rows(sp.hstack([shares, -sp.eye_array(count)]), lower, upper), shares
-
-
-def _finite_product(matrix: sp.csr_array, values: Floats) -> Floats:
-    """matrix values, where a stored zero times infinity is 0."""
-    matrix.eliminate_zeros()
-    return matrix @ values

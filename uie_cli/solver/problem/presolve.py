@@ -1,28 +1,28 @@
-"""Smaller problems for finding designs. They prove nothing."""
+"""Presolve: bound propagation, and a problem without the columns and rows that its bounds have settled."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
-from uie_cli.solver.problem.big_m import implied_upper
 
 
 @dataclass(frozen=True)
-class Restriction:
+class Presolved:
     problem: Problem
     columns: Ints
     fixed: Floats
     """A point of the larger problem that holds the values of the columns left out."""
 
-    def lift(self, x: Floats) -> Floats:
+    def postsolve(self, x: Floats) -> Floats:
         full = self.fixed.copy()
         full[self.columns] = x
         return full
 
 
-def restrict(problem: Problem) -> Restriction | None:
-    """The problem without what its bounds have settled, or None if they contradict it.
+def presolve(problem: Problem) -> Presolved | None:
+    """Return the problem without what its bounds have settled, or None if they contradict it.
 
     A solver's own presolve would do this too, but anew on each run and at the loss of its warm start.
     """
@@ -49,11 +49,11 @@ def restrict(problem: Problem) -> Restriction | None:
         problem = tidied
         if (problem.upper > problem.lower).all():
             break
-    return Restriction(problem, columns, fixed)
+    return Presolved(problem, columns, fixed)
 
 
 def _without_short_rows(problem: Problem) -> Problem | None:
-    """Rows of one column become its bounds."""
+    """Turn the rows of one column into its bounds. Return None if they contradict each other."""
     matrix = problem.matrix
     lengths = np.diff(matrix.indptr)
     if ((lengths == 0) & ((problem.row_lower > TOLERANCE) | (problem.row_upper < -TOLERANCE))).any():
@@ -69,3 +69,17 @@ def _without_short_rows(problem: Problem) -> Problem | None:
     if (lower > upper + TOLERANCE).any():
         return None
     return replace(problem, lower=lower, upper=np.maximum(lower, upper)).select(np.arange(problem.size), lengths > 1)
+
+
+def implied_upper(problem: Problem, rounds: int = 6) -> Floats:
+    """Return each column's upper bound, tightened by what its rows allow when the other columns give way."""
+    rows = sp.vstack([problem.matrix, -problem.matrix], format="coo")
+    room = np.r_[problem.row_upper, -problem.row_lower]
+    kept = np.isfinite(room[rows.row]) & (rows.data != 0)
+    row, column, factor = rows.row[kept], rows.col[kept], rows.data[kept]
+    rising, upper = factor > 0, problem.upper.copy()
+    for _ in range(rounds):
+        least = np.bincount(row, factor * np.where(rising, problem.lower[column], upper[column]), len(room))
+        spare = (room[row[rising]] - least[row[rising]]) / factor[rising]
+        np.minimum.at(upper, column[rising], problem.lower[column[rising]] + np.maximum(spare, 0))
+    return upper

@@ -1,17 +1,45 @@
-"""Smaller problems whose optimum is a valid bound."""
+"""Relaxations, which leave out detail, and exact reformulations that tighten them.
+
+- WIDE_BLOCK: from so many columns in a block on, a problem is wide: the interior-point method beats the simplex method.
+"""
+
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
 from uie_cli.solver.problem import NEVER, TOLERANCE, Flags, Floats, Ints, Problem
-from uie_cli.solver.problem.big_m import implied_upper
+from uie_cli.solver.problem.block_aggregation import aggregated_blocks
+from uie_cli.solver.problem.presolve import implied_upper
 
+WIDE_BLOCK = 2000
 CORE, PRICED = 0, 1
-"""Details: what every relaxation needs, and what raises the bound even when it is fractional."""
+
+
+class Relaxation:
+    """A problem with integer bounds, the relaxation that its design is found in, and the columns that this keeps."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = with_integer_bounds(problem)
+        self.relaxed, self.kept = relaxation(self.problem, PRICED)
+        self.is_wide = np.bincount(self.relaxed.block[~self.relaxed.design], minlength=1).max() >= WIDE_BLOCK
+        self.has_choices, self.has_units = (problem.integer[part].any() for part in (problem.design, ~problem.design))
+
+    @cached_property
+    def with_totals(self) -> Problem:
+        return with_totals(self.relaxed)
+
+    @cached_property
+    def mean(self) -> Problem:
+        return aggregated_blocks(self.with_totals)[0]
+
+    def extended(self, x: Floats) -> Floats:
+        """Return a point of the relaxation as one of the problem, without any columns that were added since."""
+        return np.bincount(self.kept, x[: len(self.kept)], self.problem.size).astype(float)
 
 
 def relaxation(problem: Problem, detail: int) -> tuple[Problem, Ints]:
-    """The problem without the columns above `detail` and their rows; and which columns it keeps."""
+    """Return the problem without the columns above `detail` and their rows, and the columns that it keeps."""
     kept = problem.detail <= detail
     rows = abs(problem.matrix) @ (~kept).astype(float) == 0
     if not rows.all():  # a cap on flows still holds without columns that only add to it
@@ -22,7 +50,7 @@ def relaxation(problem: Problem, detail: int) -> tuple[Problem, Ints]:
 
 
 def with_integer_bounds(problem: Problem) -> Problem:
-    """The same problem, with room for 12.9 units written as room for 12."""
+    """Return the same problem, with room for 12.9 units written as room for 12."""
     columns = problem.integer & problem.design
     if not columns.any():
         return problem
@@ -31,7 +59,7 @@ def with_integer_bounds(problem: Problem) -> Problem:
 
 
 def with_totals(problem: Problem) -> Problem:
-    """The same problem with a whole column more for the sum of each group in each period.
+    """Return the same problem with an integer column more for the sum of each group in each period.
 
     Where places are much alike, rounding one of them only moves the fraction to the next. Rounding
     their sum moves the bound.
@@ -54,12 +82,6 @@ def with_totals(problem: Problem) -> Problem:
     entries = np.r_[np.ones(len(members)), -np.ones(count)]
     positions = np.r_[total, np.arange(count)], np.r_[members, problem.size + np.arange(count)]
     return grown.with_rows(sp.csr_array((entries, positions), shape=(count, grown.size)), 0, 0)
-
-
-def with_sums(problem: Problem, x: Floats) -> Floats:
-    """A point of a problem without totals, as one of the `problem` with them."""
-    count = problem.size - len(x)
-    return np.r_[x, problem.matrix[problem.matrix.shape[0] - count :, : len(x)] @ x]
 
 
 def is_total(problem: Problem) -> Flags:

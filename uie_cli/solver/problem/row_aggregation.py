@@ -1,11 +1,10 @@
-"""A small relaxation in two views: all places as one in each step, and each place with all steps of a block as one.
+"""Row aggregation in two views: all places as one in each step, and each place with all steps of a block as one.
 
 Whatever obeys the rows obeys their sums. Columns that are alike within a view become one, and both views must agree
 on the totals that they share. The first view sees the peaks, and the second what distance costs.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -15,8 +14,6 @@ from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.problem.block_aggregation import rounded
 from uie_cli.solver.problem.time_aggregation import rows_in_long_steps
 
-WORTHWHILE = 0.5
-"""Of the columns, the most that a pooled problem may keep."""
 CANCELLED = 1e-13
 """Of the entries that were summed, what is left only by rounding."""
 
@@ -46,21 +43,20 @@ class _View:
         return cls(total, matrix[:, columns], source, columns, rows[first])
 
 
-class Pool:
+class RowAggregation:
     def __init__(self, problem: Problem) -> None:
         self.problem, rows = problem, np.arange(len(problem.row_kind))
         _, kinds = np.unique(np.where(problem.row_kind < 0, -1 - rows, problem.row_kind), return_inverse=True)
         self.steps = _View.of(problem, rows, kinds, problem.cost)
         by_place, spans = rows[np.bincount(kinds)[kinds] > 1], rows_in_long_steps(problem, problem.size)[1]
         self.places = _View.of(problem, by_place, spans, np.zeros(problem.size))
-        self.pays = len(self.steps.columns) + len(self.places.columns) < WORTHWHILE * problem.size
+        self.size = len(self.steps.columns) + len(self.places.columns)
 
     def summed(self, values: Floats) -> Floats:
-        """A point or the limits of the problem, as those of the pooled one."""
+        """Return a point or the bounds of the problem as those of the aggregated one."""
         return np.r_[np.bincount(self.steps.source, values), np.bincount(self.places.source, values)]
 
-    @cached_property
-    def pooled(self) -> Problem:
+    def aggregated(self) -> Problem:
         problem, steps, places = self.problem, self.steps, self.places
         columns, rows = np.r_[steps.columns, places.columns], np.r_[steps.rows, places.rows]
         small, total = problem.without_exclusions().select(columns, rows), sp.vstack([steps.total, places.total])
@@ -77,13 +73,11 @@ class Pool:
             lower=self.summed(problem.lower),
             upper=self.summed(problem.upper),
             integer=small.integer & small.design & (self.summed(np.ones(problem.size)) == 1),
-            column_id=2 * small.column_id + is_second,
-            row_id=2 * small.row_id + (np.arange(len(rows)) >= len(steps.rows)),
         ).with_rows(sp.csr_array((np.where(is_second, -1.0, 1.0), (tied, np.arange(small.size)))), 0, 0)
 
 
 def _alike(matrix: sp.csc_array) -> Ints:
-    """A number for each column, which equal ones share."""
+    """Return a number for each column, which equal columns share."""
     matrix.eliminate_zeros()
     matrix.sort_indices()
     entries, seen = np.c_[matrix.indices, rounded(matrix.data)], dict[bytes, int]()

@@ -1,11 +1,14 @@
-"""Numbers near 1, whatever the case's units, so that tolerances mean the same in kW and in MW."""
+"""Scaling to numbers near 1, whatever the case's units, so that tolerances mean the same in kW and in MW.
+
+- TYPICAL_FLOW: what a typical demand becomes.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.sparse as sp
 
-from uie_cli.solver.problem import Floats, Problem, ids
+from uie_cli.solver.problem import Floats, Problem
 
 TYPICAL_FLOW = 4.0
 
@@ -39,20 +42,18 @@ def scale(problem: Problem) -> tuple[Problem, Scaling]:
         row_size=problem.row_size * row,
         lower=problem.lower / column,
         upper=problem.upper / column,
-        column_id=ids(problem.size),
-        row_id=ids(len(row)),
     )
     return scaled, Scaling(column, row, objective)
 
 
 def _middle(values: Floats) -> float:
-    """The geometric mean of the sizes that are neither zero nor infinite; 0 if there is none."""
+    """Return the geometric mean of the sizes that are neither zero nor infinite, or 0 if there is none."""
     sizes = abs(values[np.isfinite(values) & (values != 0)])
     return float(np.exp(np.log(sizes).mean())) if len(sizes) else 0.0
 
 
 def _typical_size(problem: Problem) -> float:
-    """Fixed right-hand sides are demands and existing capacities; without any, the columns' limits must do."""
+    """Return a typical flow, from the demands and existing capacities or else from the columns' bounds."""
     fixed = problem.row_lower[problem.row_lower == problem.row_upper]
     if len(fixed := abs(fixed[fixed != 0])):
         fixed = fixed[fixed > 1e-4 * np.quantile(fixed, 0.9)]
@@ -60,7 +61,7 @@ def _typical_size(problem: Problem) -> float:
 
 
 def _row_sizes(matrix: sp.csr_array, data: Floats, problem: Problem) -> Floats:
-    """The largest coefficient on an operating flow, else on any continuous column, else on any."""
+    """Return each row's largest coefficient on an operating flow, else on any continuous column, else on any."""
     sizes = np.zeros(matrix.shape[0])
     for counts in (problem.sized & ~problem.design, ~problem.integer, np.ones(problem.size, dtype=bool)):
         entries = sp.csr_array((abs(data) * counts[matrix.indices], matrix.indices, matrix.indptr), shape=matrix.shape)

@@ -1,4 +1,4 @@
-"""The problem in longer steps. It is neither a relaxation nor a restriction, so it only suggests a design."""
+"""Time aggregation: the problem in longer steps. It is no relaxation, so it only suggests a design."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from uie_cli.solver.problem.block_aggregation import Groups, averaged
 from uie_cli.solver.problem.partition import CROSSING_ROW, block_range
 
 
-def thinned(problem: Problem, steps: int) -> tuple[Problem, Ints]:
-    """So many steps in a row share their columns and average their rows. Also each column's stand-in."""
+def aggregated_steps(problem: Problem, steps: int) -> tuple[Problem, Ints]:
+    """Return the problem in which so many steps share their columns and average their rows, and the stand-ins."""
     columns = _stand_ins(problem.design, problem.family, problem.block, problem.step, steps)
     small = averaged(problem, columns, rows_in_long_steps(problem, steps))
     small.matrix.data[abs(small.matrix.data) < 1e-9] = 0
@@ -21,7 +21,7 @@ def rows_in_long_steps(problem: Problem, steps: int) -> Groups:
 
 
 def _row_labels(problem: Problem) -> tuple[Flags, Floats, Ints, Ints]:
-    """Which rows stay alone; and each row's kind, block and step. Rows of a kind hold the same families."""
+    """Return which rows stay alone, and each row's kind, block and step. Rows of a kind hold the same families."""
     own = problem.matrix[:, ~problem.design]
     lengths, step = np.diff(own.indptr), problem.step[~problem.design][own.indices]
     marks = np.random.default_rng(0).integers(2**30, size=problem.family.max() + 2).astype(float)
@@ -35,7 +35,7 @@ def _row_labels(problem: Problem) -> tuple[Flags, Floats, Ints, Ints]:
 
 
 def _stand_ins(is_alone: Flags, kind: np.ndarray, block: Ints, step: Ints, steps: int) -> Groups:
-    """The first stands for its group. Those alike within one step are told apart by their order."""
+    """Group by these labels, with the first as stand-in. Those alike within one step are told apart by their order."""
     alone = np.where(is_alone, np.arange(len(step)), -1)
     _, twins = np.unique(np.c_[alone, kind, block, step], axis=0, return_inverse=True)
     order = np.argsort(twins, kind="stable")

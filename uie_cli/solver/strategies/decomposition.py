@@ -1,54 +1,55 @@
-"""The strategy for long or many blocks: Benders for the bound and the design, then a repair that makes it exact."""
+"""The `decompose` strategy, for long or many blocks: Benders for the bound and the design, then an exact operation.
+
+- SHARES_OF_GAP: the tolerance of each round. The first gives an early design; the others leave room for rounding.
+- FINEST: the least tolerance.
+- FEW_INTEGERS: up to so many integer design columns, the master takes them as integers once it has its first cuts.
+"""
 
 import numpy as np
 
 from uie_cli.solver.backends.highs import End
-from uie_cli.solver.benders.elastic_subproblem import Answer
-from uie_cli.solver.benders.master import Benders
+from uie_cli.solver.benders.elastic_subproblem import SubproblemSolution
+from uie_cli.solver.benders.master import NAME, Benders
 from uie_cli.solver.benders.subproblems import Remote
 from uie_cli.solver.heuristics.diving import dive
-from uie_cli.solver.heuristics.fix_and_solve import Operator, repair
+from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve, repair
 from uie_cli.solver.heuristics.polishing import trimmed
-from uie_cli.solver.problem import DESIGN, Floats, Ints
-from uie_cli.solver.problem.partition import Split
-from uie_cli.solver.problem.relaxation import PRICED, relaxation, with_integer_bounds
+from uie_cli.solver.problem import DESIGN, Floats
+from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces
+from uie_cli.solver.problem.relaxation import Relaxation
 from uie_cli.solver.search import Search
 
 SHARES_OF_GAP = (8, 0.8, 0.4, 0.15)
-"""The tolerance of each round. The first gives an early design; the others leave room for rounding and repair."""
 FINEST = 1e-6
-FEW_WHOLE = 60
-"""Up to so many whole numbers, the master is solved with them once its relaxation has its cuts."""
+FEW_INTEGERS = 60
 
 
-def solve_by_decomposition(search: Search, cores: int, piece_steps: int, remote: Remote | None = None) -> None:
-    """Returns with the gap open if whole numbers or exclusions keep the relaxation too far below."""
-    problem = with_integer_bounds(search.problem)
-    relaxed, kept = relaxation(problem, PRICED)
-    split = Split(relaxed, piece_steps)
-    if not split.pieces:
+def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = None) -> None:
+    """Run the rounds. The gap stays open if integers or exclusions keep the relaxation too far below."""
+    model, problem = Relaxation(search.problem), search.problem
+    is_many = problem.is_huge or count_pieces(problem) >= 4
+    partition = Partition(model.relaxed, PIECE_STEPS if is_many else max(2, min(PIECE_STEPS, problem.steps // 4)))
+    if not partition.pieces:
         return
-    search.announce(f"decomposing into {len(split.pieces)} pieces")
-    benders = Benders(split, search.is_over, cores, 0, remote)
+    search.announce(f"decomposing into {len(partition.pieces)} pieces")
+    benders = Benders(partition, search, cores, remote)
     if search.hint is not None:
-        benders.hint = split.extend(search.hint[kept])[split.master]
+        benders.hint = partition.extend(search.hint[model.kept])[partition.master]
     master = benders.master
     for share in SHARES_OF_GAP:
         benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.integer.any() else 1))
-        benders.is_local, benders.on_bound = False, search.prove
+        benders.is_local = False
         if benders.run() is not End.OPTIMAL:
-            search.prove(benders.wide.bound)
             return
-        benders.on_bound = lambda bound: None
-        integer = master.integer & split.is_design & (not benders.wide.is_mip)
+        integer = master.integer & partition.is_design & (not benders.outer.is_mip)
         if not integer.any() or _round(benders, integer, search):
-            _finish(benders, kept, search, cores)
+            _finish(benders, model, search, cores)
         if integer.any():
             benders.reset_bounds(master.lower, master.upper)
-        if 0 < integer.sum() <= FEW_WHOLE:
+        if 0 < integer.sum() <= FEW_INTEGERS:
             benders.tolerance = max(FINEST, 0.5 * search.target)
-            benders.insist_on_whole_numbers()
-        benders.raise_prices()
+            benders.enforce_integrality()
+        benders.raise_penalties()
 
 
 def _round(benders: Benders, integer: np.ndarray, search: Search) -> bool:
@@ -57,45 +58,43 @@ def _round(benders: Benders, integer: np.ndarray, search: Search) -> bool:
     return dive(benders, benders.master.without_exclusions(), integer, lambda: tolerance, pin=True) is not None
 
 
-def _finish(benders: Benders, kept: Ints, search: Search, cores: int) -> None:
-    split, problem = benders.split, search.problem
-    x = _assemble(split, benders.x, benders.answers)
+def _finish(benders: Benders, model: Relaxation, search: Search, cores: int) -> None:
+    partition, problem = benders.partition, search.problem
+    x = _assemble(partition, benders.x, benders.solutions)
     if (problem.integer & ~problem.design).any():
-        guide = np.zeros(problem.size)
-        guide[kept] = x[: len(kept)]
-        Operator(search, cores).complete(guide)
+        FixAndSolve(search, cores).complete(model.extended(x), NAME)
         return
     point = benders.x.copy()
     while True:
-        found = benders.farm.solve(point, guide=x)
-        answers = [answer for answer in found if answer is not None]
-        if len(answers) == len(found):
+        found = benders.subproblems.solve(point, guide=x)
+        solutions = [solution for solution in found if solution is not None]
+        if len(solutions) == len(found):
             break
         # The piece that missed most needs the most, which often serves the others too.
         short = sorted(
-            (k for k, answer in enumerate(found) if answer is None), key=lambda k: -benders.answers[k].missed
+            (k for k, solution in enumerate(found) if solution is None), key=lambda k: -benders.solutions[k].missed
         )
         before = point.copy()
         for k in short:
-            if benders.farm.solve(point, [k], x)[0] is None:
-                if not repair(split, split.pieces[k], x, search):
+            if benders.subproblems.solve(point, [k], x)[0] is None:
+                if not repair(partition, partition.pieces[k], x, search):
                     return
-                point[:] = x[split.master]
+                point[:] = x[partition.master]
         if (point == before).all():
             return
-    duals = np.zeros(len(split.row_piece))
-    for piece, answer in zip(split.pieces, answers, strict=True):
-        duals[piece.rows] = answer.duals
-    if not benders.wide.is_mip:
-        duals[split.row_piece == DESIGN] = benders.wide.duals[: benders.master.matrix.shape[0]]
-    x, duals = _assemble(split, point, answers)[: problem.size], duals[: problem.matrix.shape[0]]
-    if not search.offer(trimmed(problem, x, search.is_over), duals):
-        search.offer(x, duals)
+    duals = np.zeros(len(partition.row_piece))
+    for piece, solution in zip(partition.pieces, solutions, strict=True):
+        duals[piece.rows] = solution.duals
+    if not benders.outer.is_mip:
+        duals[partition.row_piece == DESIGN] = benders.outer.duals[: benders.master.matrix.shape[0]]
+    x, duals = _assemble(partition, point, solutions)[: problem.size], duals[: problem.matrix.shape[0]]
+    if not search.offer(trimmed(problem, x, search.is_over), duals, by=NAME):
+        search.offer(x, duals, by=NAME)
 
 
-def _assemble(split: Split, point: Floats, answers: list[Answer]) -> Floats:
-    x = np.zeros(split.problem.size)
-    x[split.master] = point
-    for piece, answer in zip(split.pieces, answers, strict=True):
-        x[piece.columns] = answer.x
+def _assemble(partition: Partition, point: Floats, solutions: list[SubproblemSolution]) -> Floats:
+    x = np.zeros(partition.problem.size)
+    x[partition.master] = point
+    for piece, solution in zip(partition.pieces, solutions, strict=True):
+        x[piece.columns] = solution.x
     return x

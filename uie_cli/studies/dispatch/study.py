@@ -78,7 +78,8 @@ class Dispatch:
         request.progress.stage = "audit"
         with LABELLED_WORK:
             method = f"{roller.windows} rolling window{'s' * (roller.windows > 1)} on {request.options.solver}"
-            result = audited_result(true.matrix, request, Solved(Solution("feasible", method, best.gap_asked, x)))
+            solution = Solution("feasible", method, best.gap_asked, x, found_by="rolling horizon")
+            result = audited_result(true.matrix, request, Solved(solution))
             return extended(result, **self._facts(roller), **self._beside_foresight(result, best))
 
     def _whole_year(self, study: Formulation, may_give: bool = False) -> Solution:

@@ -13,7 +13,6 @@ from uie_cli.planning.formulation import formulation_of
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.backends.threads import available_cores
-from uie_cli.solver.heuristics.polishing import is_huge
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import is_small
@@ -37,7 +36,7 @@ class Job:
 def lanes_for(inputs: xr.Dataset) -> int:
     """Return how many solves of this case to run at once in this process. A huge one needs the memory to itself."""
     problem = formulation_of(first_inputs(inputs)).matrix.problem
-    return 1 if is_small(problem) or is_huge(problem) else available_cores()
+    return 1 if is_small(problem) or problem.is_huge else available_cores()
 
 
 def run_job(job: Job, stop: threading.Event) -> Outcome:

@@ -14,7 +14,7 @@ from uie_cli.planning.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.figures import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
-from uie_cli.solver.repeated_solves import Repeater
+from uie_cli.solver.repeated_solves import RepeatedSolver
 from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation
 from uie_cli.studies.uncertainty.samples import Batch, Errand, operate, run_batch
 
@@ -131,7 +131,7 @@ class _Search:
                 return WORST
             held = [batch.hold(design_of(design)) for batch in self.batches]
         self.tried.add(point)
-        repeater, failures, short, beyond = Repeater(trial.gap, trial.progress.stop), 0, 0.0, []
+        repeater, failures, short, beyond = RepeatedSolver(trial.gap, trial.progress.stop), 0, 0.0, []
         for k in order:
             batch, own = self.samples[k]
             found = trial.judged(operate(own, held[batch], self.weights[k], repeater), self.weights[k])

@@ -27,7 +27,7 @@ from uie_cli.results.layout import TOTALS
 from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range
 from uie_cli.solver.problem.scaling import scale
-from uie_cli.solver.repeated_solves import Repeater
+from uie_cli.solver.repeated_solves import RepeatedSolver
 
 FIGURES = (*TOTALS, "unserved")
 CHECKS = (
@@ -136,7 +136,7 @@ def _row(matrix: Any, k: int, size: int) -> Floats:
     return np.bincount(matrix.indices[own], matrix.data[own], size).astype(float)
 
 
-def operate(sample: Sample, hold: Hold, weights: Weights, repeater: Repeater) -> Operated:
+def operate(sample: Sample, hold: Hold, weights: Weights, repeater: RepeatedSolver) -> Operated:
     """Run a design in one sample as the case is written. Failing that, demand and then the limits give by the least."""
     problem, slack = hold.applied(sample.problem), (sample.shortfall, sample.excess)
     x, gap = _minimise(sample, sample.shortfall.kept(problem), weights, repeater)
@@ -152,7 +152,9 @@ def operate(sample: Sample, hold: Hold, weights: Weights, repeater: Repeater) ->
     )
 
 
-def _minimise(sample: Sample, problem: Problem, weights: Weights, repeater: Repeater) -> tuple[Floats | None, float]:
+def _minimise(
+    sample: Sample, problem: Problem, weights: Weights, repeater: RepeatedSolver
+) -> tuple[Floats | None, float]:
     """Return the best operation and its widest gap. As in a solve, cost breaks the ties of another objective."""
     x, widest = None, 0.0
     for stage in Goal(weights).stages:
@@ -194,7 +196,7 @@ def run_batch(errand: Errand, stop: threading.Event) -> tuple[Batch, list[Operat
         with LABELLED_WORK:
             batch = Batch(inputs)
             hold = batch.hold(errand.design)
-        repeater, pairs = Repeater(errand.gap, stop), zip(batch.samples, errand.weights, strict=True)
+        repeater, pairs = RepeatedSolver(errand.gap, stop), zip(batch.samples, errand.weights, strict=True)
         operated = [operate(sample, hold, weights, repeater) for sample, weights in pairs]
         if not uses(inputs).true_flows:
             return batch, operated

@@ -1,0 +1,84 @@
+"""The solver's techniques, and how to switch each off. Run as a script, it is `uie` without some of them:
+
+python bench/techniques.py "probing,totals" solve case.yaml
+"""
+
+import pkgutil
+import sys
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import numpy as np
+
+from uie_cli.cli.app import main
+from uie_cli.solver.strategies.rounding import Rounding
+
+
+def nothing(*_, **__):
+    return None
+
+
+def unchanged(problem, *_):
+    return problem
+
+
+def no_steps(*_, **__):
+    return iter(())
+
+
+def without_trust_region(benders):
+    benders.trusted.set_bounds(np.arange(len(benders.lower)), benders.lower, np.minimum(benders.upper, 1e4))
+    return benders.trusted.run()
+
+
+ROUNDING = "strategies.rounding"
+SWITCHES = {
+    "coarse model": (f"{ROUNDING}.Rounding._wide", Rounding._plain),
+    "time aggregation": ("heuristics.coarse_model._step_length", lambda problem: 1),
+    "likely assets": (f"{ROUNDING}.Rounding._likely_assets", nothing),
+    "mean design": ("heuristics.coarse_model._mean_design", nothing),
+    "second coarse model": (f"{ROUNDING}.design_carefully", nothing),
+    "probing": ("heuristics.probing.Probing.refused", lambda self, columns, *_: np.zeros(len(columns), bool)),
+    "early commitment": ("heuristics.relax_and_fix.fix_commitment", nothing),
+    "limit margin": ("heuristics.relax_and_fix.tighten_limits", nothing),
+    "enlarging": ("heuristics.fix_and_solve.FixAndSolve._enlarged", nothing),
+    "joined blocks": ("heuristics.fix_and_solve.joined", unchanged),
+    "free rounding": ("heuristics.diving._round_for_free", lambda problem, lp, x, wanted: x),
+    "commitment search": ("heuristics.fix_and_solve.FixAndSolve.improve_incumbent", nothing),
+    "neighbourhood search": (f"{ROUNDING}.search_neighbourhoods", no_steps),
+    "root node": (f"{ROUNDING}.Rounding._modest", Rounding._plain),
+    "integer bounds": ("problem.relaxation.with_integer_bounds", unchanged),
+    "totals": ("problem.relaxation.with_totals", unchanged),
+    "row aggregation": (f"{ROUNDING}.AggregatedRelaxation", lambda *_: SimpleNamespace(lp=None, used=None)),
+    "aggregated branching": ("bounds.aggregated_relaxation.AggregatedRelaxation.branch", nothing),
+    "block aggregation": (f"{ROUNDING}.solve_mean", nothing),
+    "core relaxation": (f"{ROUNDING}.solve_core", nothing),
+    "branch and bound": (f"{ROUNDING}.branch", no_steps),
+    "sampled first point": ("benders.master.Benders._first_point", lambda self: np.clip(0, self.lower, self.upper)),
+    "trust region": ("benders.master.Benders._solve_trusted", without_trust_region),
+    "variable bounds": ("benders.elastic_subproblem._is_variable_bound", lambda piece: np.zeros(len(piece.rows), bool)),
+    "integer master": ("benders.master.Benders.enforce_integrality", nothing),
+    "independent components": ("repeated_solves.small_components", nothing),
+}
+"""Where in uie_cli.solver each technique is called, and what is called in its place."""
+
+
+def switched(name, is_off):
+    """Return a patch that leaves a technique out, or else tells standard error when it is first called."""
+    target, stand_in = f"uie_cli.solver.{SWITCHES[name][0]}", SWITCHES[name][1]
+    original, untold = pkgutil.resolve_name(target), [f"called: {name}\n"]
+
+    def noted(*arguments, **keywords):
+        if untold:
+            sys.stderr.write("".join(untold))
+            untold[:] = []
+        return original(*arguments, **keywords)
+
+    return patch(target, stand_in if is_off else noted)
+
+
+if __name__ == "__main__":
+    off = set(filter(None, sys.argv.pop(1).split(",")))
+    for name in {*SWITCHES, *off}:
+        switched(name, name in off).start()
+    main()
