@@ -81,3 +81,12 @@ def test_a_row_that_caps_a_flow_by_its_capacity_is_held_as_a_bound():
     subproblem = ElasticSubproblem(piece, partition.is_soft(piece), never)
     assert (len(piece.rows), len(subproblem.rows)) == (4, 2)
     assert subproblem.solve(np.full(len(partition.master), 20.0), 0).missed == near(2 * 10)
+
+
+def test_a_failed_run_of_the_master_only_costs_its_bound(monkeypatch):
+    problem = one_plant()
+    benders = Benders(Partition(problem, 2), search_of(problem), 1)
+    benders.tolerance, run, failures = 1e-6, benders.outer.run, [End.STOPPED]
+    monkeypatch.setattr(benders.outer, "run", lambda: failures.pop() if failures else run())
+    assert benders.run() is End.OPTIMAL
+    assert benders.bound == pytest.approx(by_scipy(problem), rel=1e-5)

@@ -78,7 +78,8 @@ class Benders:
     def run(self, *, cutoff: float = math.inf) -> End:
         if not self.solutions and not self._evaluate(self._first_point() if self.hint is None else self.hint):
             return End.STOPPED
-        while (end := self.outer.run()) is not End.STOPPED:
+        # HiGHS can fail on a master that is still unbounded. That proves nothing, and more cuts mend it.
+        while (end := self.outer.run()) is not End.STOPPED or not self.search.is_over():
             self.bound = self.outer.bound
             if (self.lower <= self.master.lower).all() and (self.upper >= self.master.upper).all():
                 self.search.prove(Bound(self.bound, NAME))
