@@ -19,7 +19,7 @@ SECTIONS = ("built", "built_energy", "gates")
 
 
 def empty_design(inputs: xr.Dataset) -> xr.Dataset:
-    """Return a design that builds nothing, and leaves its gates open to choose."""
+    """Return a design that builds nothing, and leaves its connection points open to choose."""
     return xr.Dataset(
         {
             "built": xr.DataArray(0.0, [inputs.indexes[dim] for dim in ("asset", "place", "year")]),
@@ -30,7 +30,7 @@ def empty_design(inputs: xr.Dataset) -> xr.Dataset:
 
 
 def read_design(file: Path, inputs: xr.Dataset) -> xr.Dataset:
-    """Raises InputError."""
+    """Read a design from a YAML file, and lay it on the axes of the inputs. Raises InputError."""
     document = read_document(file)
     for name in document.root.keys() - set(SECTIONS):
         document.error(
@@ -72,7 +72,7 @@ class _Reader:
         return name in known
 
     def asset(self, built: xr.DataArray, key: Key, raw: Any, unit: str) -> None:
-        """A plain number counts in each allowed place, and in the first year."""
+        """Read what is built of one asset. A plain number counts in each allowed place, and in the first year."""
         name, (things, places, years) = str(key[1]), (built[dim].values for dim in built.dims)
         is_catalogue = name in self.catalogues and unit == "power"
         if not is_catalogue and not self.is_known(key, name, things):

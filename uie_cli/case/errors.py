@@ -60,7 +60,7 @@ def listed(names: Iterable[object], most: int = 12) -> str:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The nearest known name, or else all of them."""
+    """Return a fix that offers the nearest known name, or else all of them."""
     by_lower = {option.lower(): option for option in known}
     if close := get_close_matches(name.lower(), by_lower, n=1, cutoff=0.7):
         return f"Did you mean '{by_lower[close[0]]}'?"

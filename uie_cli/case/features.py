@@ -69,12 +69,12 @@ class Features:
 
     @property
     def growing_bill(self) -> bool:
-        """Whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
+        """Tell whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
         return self.growing_import_prices or self.growing_bill_limit
 
     @property
     def refinement(self) -> bool:
-        """Whether the first model only approximates the case, so that a design takes several solves."""
+        """Tell whether the first model only approximates the case, so that a design takes several solves."""
         return self.typical_days or self.outages or self.true_flows
 
 

@@ -31,6 +31,7 @@ class Decoded:
 
 
 def check_size(file: Path, most: int) -> None:
+    """Raise InputError unless a path is a file of at most so many bytes."""
     try:
         is_file, size = file.is_file(), file.stat().st_size
     except (OSError, ValueError) as error:
@@ -54,7 +55,7 @@ def _unreadable(file: Path, error: Exception) -> InputError:
 
 
 def decode(file: Path, data: bytes, encoding: str | None = None, wanted: str = "") -> Decoded:
-    """A code page cannot be told from its bytes. The guess is one in which the `wanted` word occurs."""
+    """Turn bytes into text. A code page cannot be told from its bytes, so the guess is one with the `wanted` word."""
     marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
     if not marked and data[:400].count(0) > len(data[:400]) / 4:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
@@ -77,7 +78,10 @@ def _try(file: Path, data: bytes, encoding: str, is_guess: bool = False) -> Deco
 
 
 def _code_pages(data: bytes) -> list[str]:
-    """Chinese has its bytes above 127 in pairs, and in words of their own; Western text has them among letters."""
+    """List the code pages to try, the likeliest first.
+
+    Chinese has its bytes above 127 in pairs and in words of their own, while Western text has them among letters.
+    """
     chinese = western = 0
     for run in itertools.islice(re.finditer(rb"[\x80-\xff]+", data), 1000):
         beside = data[max(run.start() - 1, 0) : run.start()] + data[run.end() : run.end() + 1]
@@ -90,12 +94,12 @@ def _code_pages(data: bytes) -> list[str]:
 
 
 def plain(name: object) -> str:
-    """A name without what people do not see: letter case, spacing, and how an accent is stored."""
+    """Return a name without what people do not see: letter case, spacing, and how an accent is stored."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").casefold().split())
 
 
 def to_number(raw: object) -> float | None:
-    """The finite number that `raw` spells, if it spells one."""
+    """Return the finite number that `raw` spells, if it spells one."""
     if not isinstance(raw, str) or not NUMBER.fullmatch(raw := raw.strip()):
         return None
     number = float(raw)
@@ -103,7 +107,7 @@ def to_number(raw: object) -> float | None:
 
 
 def describe(raw: object) -> str:
-    """What stands in the file, for a message."""
+    """Return what stands in the file, in a form for a message."""
     if isinstance(raw, dict):
         return "a mapping"
     if isinstance(raw, list):

@@ -18,7 +18,7 @@ FROM_13 = f"{DAY}, start: 2023-02-13"
     ("table", "keys", "choice"),
     [
         (rows("time,x", [*times(count=5), "soon", *times(count=18)], LOAD), "column: x", 0),
-        (rows("time,x", times(step="3601s", form="%Y-%m-%d %H:%M:%S"), LOAD), "column: x", 0),
+        (rows("time,x", times(step="3599s", form="%Y-%m-%d %H:%M:%S"), LOAD), "column: x", 0),
         (rows("Date,Period,x", ["2023-02-13"] * 24, range(2, 49, 2), LOAD).replace(",48,", ",60,"), "column: x", 0),
         (rows("time,x", times("2023-02-03", form="%m/%d/%Y %H:%M"), LOAD), "", 1),
         (rows("", range(24), LOAD).lstrip(), "column: 2", 1),

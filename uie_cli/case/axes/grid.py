@@ -54,12 +54,12 @@ class Grid:
 
     @property
     def calendar(self) -> list[int]:
-        """Every calendar year that a model year stands for."""
+        """Return every calendar year that a model year stands for."""
         return [year + k for year, span in zip(self.years, self.spans, strict=True) for k in range(span)]
 
     @property
     def model_years(self) -> list[int]:
-        """The model year of each position on the year axis."""
+        """Return the model year of each position on the year axis."""
         return self.years if self.year_axis == "model" else np.repeat(self.years, self.spans).tolist()
 
     def model_year_around(self, time: float) -> int | None:
@@ -106,14 +106,17 @@ class Grid:
         return along(AXES.index(axis), [name in wanted for name in self.names(axis)]) > 0
 
     def year_weights(self, given: list[float], power: int = 1) -> Array:
-        """Share of each given year (in rising order) in each model year: along a line or parabola, held outside."""
+        """Return the share of each given year, in rising order, in each model year.
+
+        Between them the value follows a line or a parabola, and outside them it is held.
+        """
         years = self.calendar if self.year_axis == "calendar" else self.model_years
         position = np.interp(years, given, np.arange(len(given)))
         position = np.floor(position) + (position % 1) ** power
         return np.clip(1 - abs(position - np.arange(len(given))[:, None]), 0, 1)
 
     def first_outside(self, values: Array, kind: Quantity) -> tuple[int, ...] | None:
-        """Where a wanted value leaves its range. Rounding noise is forgiven; NaN has been reported already."""
+        """Find where a wanted value leaves its range. Rounding noise is forgiven, and NaN has been reported already."""
         outside = ~kind.allows(values) & ~kind.allows(np.round(values, 12)) & ~np.isnan(values)
         outside = (outside | (abs(values) >= 1e15)) & (values != kind.absent)
         for axis in self.wanted:

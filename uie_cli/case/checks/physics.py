@@ -13,6 +13,7 @@ from uie_cli.case.schema.assets import UNIT_RULES, AnyAsset, Mode, Store, Techno
 
 
 def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
+    """Check the ranges that depend on other keys, now that the values are laid out."""
     for key, asset in case.assets().items():
         if not document.is_sound(key):
             continue

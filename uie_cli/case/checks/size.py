@@ -8,6 +8,7 @@ MOST_VARIABLES = 30_000_000
 
 
 def variables_per_step(case: Case) -> int:
+    """Estimate how many variables the model has in each step."""
     plants = sum(
         len(t.modes or [t]) * len(t.sizes or [t]) * (8 if t.part_load else 1) for t in case.technologies.values()
     )
@@ -19,7 +20,7 @@ def variables_per_step(case: Case) -> int:
 
 
 def check_model_size(case: Case, seasons: int, document: Document, key: Key, fix: str) -> None:
-    """Raises InputError."""
+    """Estimate the number of variables, and raise InputError if the model would be too large."""
     years, places = len(case.time.years or [1]), len(case.regions)
     failing = [entry for entry in (*case.assets().values(), *case.imports.values()) if entry.outage_rate]
     states = 1 + sum(len(getattr(entry, "links", None) or entry.regions or range(places)) for entry in failing)

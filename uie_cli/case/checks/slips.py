@@ -15,6 +15,7 @@ ROUGHLY_IN_EUR = {"EUR": 1, "USD": 1, "GBP": 1, "CHF": 1, "CAD": 0.7, "AUD": 0.6
 
 
 def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> None:
+    """Warn of each price, capital cost, emission factor or efficiency that looks off by 100 or 1000."""
     units = case.units
     code, multiple = currency_of(units.currency) or ("", 1.0)
     per_kw, euros = 1 / KILOWATTS.get(units.power, np.nan), ROUGHLY_IN_EUR.get(code, np.nan) * multiple

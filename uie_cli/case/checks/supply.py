@@ -10,6 +10,7 @@ from uie_cli.case.schema import Case
 
 
 def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None:
+    """Report existing capacity that does not fit the keys of its asset."""
     for key, asset in case.assets().items():
         if getattr(asset, "sizes", None):
             continue
@@ -42,6 +43,7 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
 
 
 def check_supply(inputs: xr.Dataset, document: Document) -> None:
+    """Report a demand that nothing can supply, and a case without any demand or sale."""
     carriers, regions = list(inputs["carrier"].values), inputs["region"].values
     wanted = _anywhere(inputs["demand"] > 0, "carrier", "region", like=inputs)
     if uses(inputs).loads:
@@ -58,7 +60,7 @@ def check_supply(inputs: xr.Dataset, document: Document) -> None:
 
 
 def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -> np.ndarray:
-    """Whether a flag is set anywhere along the other dimensions."""
+    """Tell whether a flag is set anywhere along the other dimensions."""
     flags = flags.any([dim for dim in flags.dims if dim not in dims])
     if like is not None:
         flags = flags.expand_dims({dim: like[dim] for dim in dims if dim not in flags.dims})
@@ -66,7 +68,7 @@ def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -
 
 
 def _reachable(inputs: xr.Dataset) -> np.ndarray:
-    """Which (carrier, region) can get any energy, following imports and sources through plants, stores and links."""
+    """Tell which carriers can get energy in which regions, from imports or sources via plants, stores and links."""
     carrier, region, asset, place = (
         {name: k for k, name in enumerate(inputs[dim].values)} for dim in ("carrier", "region", "asset", "place")
     )

@@ -29,7 +29,7 @@ def rated_on(mode: Mode) -> str:
 
 
 def loads_for(modes: list[Mode], least: list[float]) -> Line:
-    """Every half per cent, and each load at which a curve bends or begins."""
+    """Return the loads at which curves are sampled: every half per cent, and wherever a curve bends or begins."""
     named = [load for mode in modes for curve in mode.part_load.values() for load in curve.points or ()]
     return np.unique(np.round(np.r_[np.linspace(0, 1, 201), named, least], 9))
 
@@ -49,7 +49,7 @@ def factor(curve: Curve | None, loads: Line) -> Line:
 
 
 def pieces(mode: Mode, loads: Line, min_load: float) -> list[Piece]:
-    """As few as keep every flow within the tolerance, and as near to the curves as so many can be."""
+    """Return the fewest straight pieces that keep every flow within the tolerance, fitted to the curves."""
     loads = loads[loads >= first_load(mode, min_load)]
     fuel = loads / factor(mode.part_load.get(rated_on(mode)), loads)
     names = ["", *(mode.output or {})]

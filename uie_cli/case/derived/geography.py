@@ -10,7 +10,7 @@ EARTH_RADIUS = 6371.0
 
 
 def positions(case: Case) -> dict[str, tuple[float, float]]:
-    """In km. Degrees are projected onto a plane through the district's middle."""
+    """Return the regions' positions in km. Degrees are projected onto a plane through the district's middle."""
     flat = {name: (r.x, r.y) for name, r in case.regions.items() if r.x is not None and r.y is not None}
     round_ = {
         name: (math.radians(r.longitude), math.radians(r.latitude))
@@ -27,7 +27,7 @@ def positions(case: Case) -> dict[str, tuple[float, float]]:
 
 
 def with_links(case: Case) -> Case:
-    """The case with `links: all` written out, and the lengths that follow from positions."""
+    """Return the case with `links: all` written out, and the lengths that follow from positions."""
     known = positions(case)
 
     def measured(link: Link, network: Network) -> Link:

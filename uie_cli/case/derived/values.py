@@ -20,7 +20,7 @@ PERSON = 80.0
 
 
 def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[str, str]]:
-    """The case with an asset for each size; its values; and the catalogue of each such asset."""
+    """Return the case with an asset for each size, all its values, and the catalogue of each such asset."""
     values = dict(values)
     for name in sorted(case.buildings):
         for carrier, load in building_loads(case, values, name, grid):
@@ -54,7 +54,10 @@ def _lower_availability(case: Case, values: Values, name: str, grid: Grid) -> No
 
 
 def building_loads(case: Case, values: Values, name: str, grid: Grid) -> list[tuple[str, Array]]:
-    """Its electricity, heat and cooling, each with its carrier. All is worked out in W per m2 of floor."""
+    """Return a building's electricity, heat and cooling, each with its carrier.
+
+    All is worked out in W per m2 of floor.
+    """
     building = case.buildings[name]
 
     def of(field: str) -> Any:

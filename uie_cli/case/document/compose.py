@@ -39,6 +39,7 @@ class Changes:
 
 
 def compose(file: Path, changes: Changes) -> Document:
+    """Read a case with the files that it extends, and apply its variant and the other changes."""
     document = _with_bases(file, (), [])
     is_named = is_reference(document, replace(changes, reference=False))
     if changes.variant is not None and not is_named:
@@ -64,7 +65,7 @@ def compose(file: Path, changes: Changes) -> Document:
 
 
 def varying_scales(document: Document, changes: Changes) -> list[tuple[Key, float]]:
-    """The factors that can be applied only once the values are laid out."""
+    """Return the factors that can be applied only once the values are laid out."""
     found = []
     for path, factor in changes.scales:
         with suppress(NoSuchPath):  # a reference system may lack it
@@ -133,7 +134,7 @@ def _become_reference(document: Document) -> None:
 
 
 def is_reference(document: Document, changes: Changes) -> bool:
-    """Also where the reference system's variant is asked for by its name."""
+    """Tell whether the reference system is wanted, be it by the name of its variant."""
     reference = document.root.get("reference")
     return changes.reference or (
         isinstance(reference, Map) and changes.variant is not None and reference.get("variant") == changes.variant
@@ -154,7 +155,7 @@ def _apply_library(document: Document) -> None:
 
 
 def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
-    """Sections and named entries are merged key by key. A value or a list is replaced whole."""
+    """Merge a change into a base: sections and named entries key by key, while a value or a list is replaced."""
     kind = kind_at(key)
     if key == ("regions",) and isinstance(base, Items) and isinstance(change, Map):
         names, base = base, Map()

@@ -17,7 +17,7 @@ def library_entries(section: str) -> dict[str, Map]:
 
 
 def library_listing() -> list[dict[str, Any]]:
-    """Each entry with its figures and their source."""
+    """Return each entry with its figures and their source."""
     sections = ((section, entries) for section, entries in _library().items() if section != "sources")
     return [
         {"name": name, "section": section, **entry} for section, entries in sections for name, entry in entries.items()

@@ -30,7 +30,7 @@ class Map(dict[str, Any]):
         self[name], self.marks[name] = value, mark
 
     def without(self, *names: str) -> "Map":
-        """A copy. Anchors share their values, so nothing is ever changed in place."""
+        """Return a copy without some entries. Anchors share their values, so nothing is ever changed in place."""
         copy = Map()
         for name, value in self.items():
             if name not in names:
@@ -54,7 +54,7 @@ class Document:
     warnings: list[Finding] = field(default_factory=list)
 
     def mark(self, key: Key) -> Mark:
-        """Where `key` stands, or else the nearest key above it."""
+        """Return where `key` stands, or else the nearest key above it."""
         node: Any = self.root
         mark = Mark(self.file, 1)
         for part in key:
@@ -70,7 +70,7 @@ class Document:
         self.warnings.append(Finding(self.mark(key), key, message, fix))
 
     def is_sound(self, key: Key) -> bool:
-        """Whether nothing at or under `key` has an error, so that a further finding is no mere echo."""
+        """Tell whether nothing at or under `key` has an error, so that a further finding is no mere echo."""
         return not any(found.key[: len(key)] == key for found in self.errors)
 
     def put(self, key: Key, value: Any, mark: Mark) -> None:
@@ -109,6 +109,7 @@ def _with_value(node: Any, key: Key, value: Any, mark: Mark) -> Any:
 
 
 def read_document(file: Path) -> Document:
+    """Read one YAML file, keeping the line of each value. Raises InputError."""
     data = read_bytes(file, MAX_BYTES)
     declared = re.search(rb"(?m)^#\s*encoding:\s*([\w-]+)", data[:500])
     decoded = decode(file, data, declared[1].decode() if declared else None)
@@ -134,7 +135,7 @@ def read_document(file: Path) -> Document:
 
 
 def parse_value(text: str, source: Path) -> Any:
-    """One value as typed on the command line."""
+    """Parse one value as it is typed on the command line."""
     document = Document(source, text)
     try:
         value = _Parser(document).parse()

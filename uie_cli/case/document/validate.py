@@ -24,7 +24,7 @@ EXPECTED = {
 
 
 def validate(document: Document) -> Case:
-    """The case, less what is broken, so that later checks can still report on the rest."""
+    """Return the case without what is broken in it, so that later checks can still report on the rest."""
     if (to_number(document.root.get("format")) or 0) > FORMAT:
         document.error(("format",), f"is newer than this uie, which reads format {FORMAT}", "Upgrade uie-cli.")
         document.raise_errors()
@@ -90,7 +90,7 @@ def _where_it_belongs(key: Key) -> str:
 
 
 def defined_names(document: Document, section: str) -> list[str] | None:
-    """The names that a section defines, whatever is wrong inside them; None if it cannot be told."""
+    """Return the names that a section defines, whatever is wrong inside them, or None if that cannot be told."""
     raw = document.root.get(section, ["site"] if section == "regions" else None)
     return list(raw) if raw and isinstance(raw, dict | list) and all(isinstance(name, str) for name in raw) else None
 

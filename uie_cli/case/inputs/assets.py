@@ -12,7 +12,7 @@ from uie_cli.case.schema.walk import kind_at
 
 
 def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> Array:
-    """Existing capacity over (place, year)."""
+    """Return an asset's existing capacity over (place, year)."""
     total = np.zeros((len(places), len(b.grid.years), 1, 1))
     for old in asset.existing:
         where = b.places_of(asset)
@@ -33,6 +33,7 @@ def _by_place(b: Builder, name: str, absent: float, arrays: list[Array] | None =
 
 
 def assets(b: Builder) -> None:
+    """Add the inputs that technologies, stores and networks share."""
     assets, places = b.case.assets(), b.coords["place"]
     b.label(asset=[name for _, name in assets])
     each = list(assets.values())
@@ -49,7 +50,7 @@ def assets(b: Builder) -> None:
 
 
 def rules(b: Builder) -> None:
-    """What only some cases ask of their assets."""
+    """Add the inputs for what only some cases ask of their assets."""
     assets, names, years = b.case.assets(), b.coords["asset"], along(1, b.grid.years)
     each = list(assets.values())
     _by_place(b, "min_capacity", 0)

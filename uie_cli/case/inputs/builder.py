@@ -25,7 +25,7 @@ SECTIONS |= {"imports": "imports", "exports": "exports", "group": "groups"}
 
 
 def unit_text(attrs: Mapping[Any, Any], template: str) -> str:
-    """A unit such as 'currency per energy' in the case's own units."""
+    """Return a unit such as 'currency per energy' in the case's own units."""
     words = {name: attrs[f"{name}_unit"] for name in LABELS}
     words["energy"] = f"{words['power']}h"
     return " ".join(words.get(word, word) for word in template.split()) or "1"
@@ -44,19 +44,19 @@ class Builder:
         self.coords |= {dim: np.array(list(names), dtype=object) for dim, names in labels.items()}
 
     def entries(self, dim: str) -> dict[Any, Any]:
-        """Key to the section that stands there, in the order of a dimension."""
+        """Return the entries along a dimension by their keys, in its order."""
         found = getattr(self.case, SECTIONS[dim])
         self.label(**{dim: found})
         return {(SECTIONS[dim], name): entry for name, entry in found.items()}
 
     def plain(self, name: str, dims: str, values: Any, unit: str | None = None, dtype: Any = float) -> None:
-        """An input that does not vary in time."""
+        """Add an input that does not vary in time."""
         shape = [len(self.coords[dim]) for dim in dims.split()]
         attrs = {} if unit is None else {"units": unit_text(self.units, unit)}
         self.data[name] = xr.Variable(dims.split(), np.array(values, dtype=dtype).reshape(shape), attrs)
 
     def stack(self, name: str, dims: str, arrays: Sequence[Array], unit: str, first: str = "region") -> None:
-        """An input from one array for each combination of labels of `dims`."""
+        """Add an input from one array for each combination of labels of `dims`."""
         if any(map(self.grid.is_by_calendar, arrays)):
             self._stack_by_calendar(name, dims, [self.grid.over_calendar(array) for array in arrays], unit, first)
             return
@@ -96,13 +96,13 @@ class Builder:
         return constant(absent) if found is None else found
 
     def copy(self, name: str, dim: str, field: str = "", absent: float = 0.0, unless: float | None = None) -> None:
-        """An input that is one key of each entry. It is left out if all of it equals `unless`."""
+        """Add an input that is one key of each entry. It is left out if all of it equals `unless`."""
         arrays = [self.value((*key, field or name), absent) for key in self.entries(dim)]
         if unless is None or any((array != unless).any() for array in arrays):
             self.stack(name, dim, arrays, kind_at((SECTIONS[dim], "", field or name)).unit)
 
     def each(self, name: str, dim: str, field: str, unit: str | None = None, dtype: Any = float) -> None:
-        """An input that is one plain key of each entry."""
+        """Add an input that is one plain key of each entry."""
         self.plain(name, dim, [getattr(entry, field) for entry in self.entries(dim).values()], unit, dtype)
 
     def places_of(self, asset: AnyAsset) -> list[str]:
@@ -111,5 +111,5 @@ class Builder:
         return asset.regions or self.grid.regions
 
     def over_places(self, array: Array) -> Array:
-        """Values by region, padded to all places."""
+        """Pad values by region so that they cover all places."""
         return array if len(array) == 1 else np.pad(array, [(0, len(self.links)), (0, 0), (0, 0), (0, 0)])

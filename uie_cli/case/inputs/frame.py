@@ -11,6 +11,7 @@ from uie_cli.case.schema.walk import kind_at
 
 
 def time(b: Builder) -> None:
+    """Add the inputs for the years, the seasons and their steps."""
     time, economics, grid = b.case.time, b.case.economics, b.grid
     b.plain("year_span", "year", grid.spans, "years")
     b.plain("repeats", "season", [time.seasons[name] for name in grid.origins], "per year")
@@ -39,6 +40,7 @@ def carriers(b: Builder) -> None:
 
 
 def trade(b: Builder) -> None:
+    """Add the inputs for imports and exports."""
     for word in ("import", "export"):
         dim = f"{word}s"
         allowed = [[not t.regions or r in t.regions for r in b.grid.regions] for t in b.entries(dim).values()]
@@ -60,6 +62,7 @@ def trade(b: Builder) -> None:
 
 
 def limits(b: Builder) -> None:
+    """Add the inputs for the limits."""
     limits = b.case.limits
     for name in LIMITS:
         single = getattr(limits, name)
@@ -73,6 +76,7 @@ def limits(b: Builder) -> None:
 
 
 def groups(b: Builder) -> None:
+    """Add the inputs for groups of assets."""
     if not b.case.groups:
         return
     groups = b.entries("group").values()

@@ -11,6 +11,7 @@ from uie_cli.case.units.convert import kilowatts_in
 
 
 def networks(b: Builder) -> None:
+    """Add the inputs for the networks and their links."""
     b.each("network_carrier", "network", "carrier", dtype=object)
     b.each("network_simultaneous", "network", "simultaneous", dtype=bool)
     b.plain("link_from", "link", [link.start for link in b.links.values()], dtype=object)
@@ -42,7 +43,7 @@ def networks(b: Builder) -> None:
 
 
 def _base(b: Builder, network: Network) -> float:
-    """The power at which a link's impedance, as written, is one per unit."""
+    """Return the power at which a link's impedance, as written, is one per unit."""
     if network.nominal_voltage:
         return network.nominal_voltage**2 * 1000 / kilowatts_in(b.case.units.power)
     return network.base_power or 1.0
@@ -54,7 +55,10 @@ def _of_links(b: Builder, name: str, unit: str, figure: Callable[[Network, Link]
 
 
 def _first_guess(b: Builder) -> None:
-    """Half a region's mean demand. A low guess errs on the side of letting through, and is corrected later."""
+    """Add a first guess of the flows from half of each region's mean demand.
+
+    A low guess errs on the side of letting through, and is corrected later.
+    """
     demand = b.data["demand"]
     typical = float(demand.sum("carrier").mean()) / 2 or 1.0
     b.plain("typical_flow", "", typical, "power")

@@ -24,6 +24,7 @@ class Process:
 
 
 def technologies(b: Builder) -> None:
+    """Add the inputs for the technologies and their modes."""
     technologies, carriers = b.entries("technology"), b.case.carriers
     for name in ("availability", "variable_om", "capture", "min_load", "start_cost"):
         b.copy(name, "technology")
@@ -93,6 +94,7 @@ def _in_pieces(b: Builder, whole: list[Process]) -> list[Process]:
 
 
 def storage(b: Builder) -> None:
+    """Add the inputs for the stores."""
     each = list(b.entries("store").values())
     b.each("store_carrier", "store", "carrier", dtype=object)
     b.plain("store_input", "store", [s.input or s.carrier for s in each], dtype=object)

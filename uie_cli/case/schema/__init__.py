@@ -78,5 +78,5 @@ class Case(Section):
     expect: Expect = key("Known answers", Expect.model_construct())
 
     def assets(self) -> dict[tuple[str, str], AnyAsset]:
-        """Every asset, by section and name."""
+        """Return every asset, by section and name."""
         return {(section, name): asset for section in ASSET_SECTIONS for name, asset in getattr(self, section).items()}

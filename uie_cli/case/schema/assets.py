@@ -297,7 +297,7 @@ AnyAsset = Technology | Store | Network
 
 
 def modes_of(name: str, technology: Technology) -> dict[str, Mode]:
-    """A technology's processes, by their labels in a result."""
+    """Return a technology's processes, by their labels in a result."""
     if technology.modes is None:
         return {name: technology}
     return {f"{name}/{label}": mode for label, mode in technology.modes.items()}

@@ -13,7 +13,10 @@ RANGE_KEYS = {"from", "to", "step"}
 
 
 def _years_as_spans(raw: Any) -> Any:
-    """Each year of a list or range stands for those up to the next; the last for as many as the one before it."""
+    """Turn a list or a range of years into the span of each.
+
+    A year stands for those up to the next, and the last for as many as the one before it.
+    """
     is_range = isinstance(raw, dict) and bool(raw.keys() & RANGE_KEYS)
     if not is_range and not isinstance(raw, list):
         return raw

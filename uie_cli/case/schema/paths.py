@@ -12,7 +12,7 @@ class NoSuchPath(Exception):
 
 
 def find_key(root: Any, path: str, may_be_new: bool = False) -> Key:
-    """The key that a path names. With `may_be_new`, its last part may be a name that the case lacks."""
+    """Return the key that a path names. With `may_be_new`, its last part may be a name that the case lacks."""
     key: Key = ()
     node, rest = root, path
     while True:
@@ -37,6 +37,7 @@ def find_key(root: Any, path: str, may_be_new: bool = False) -> Key:
 
 
 def find_quantity(root: Any, path: str) -> tuple[Key, Quantity]:
+    """Return the key that a path names, with the quantity that it holds. Raises NoSuchPath."""
     key = find_key(root, path)
     kind = kind_at(key)
     if not isinstance(kind, Quantity):
@@ -48,7 +49,7 @@ def find_quantity(root: Any, path: str) -> tuple[Key, Quantity]:
 
 
 def written_at(root: Any, key: Key) -> Any:
-    """What the document holds at a key that `find_key` gave, or None."""
+    """Return what the document holds at a key that `find_key` gave, or None."""
     for part in key:
         root = root[part] if isinstance(root, list) and isinstance(part, int) else (root or {}).get(part)
     return root

@@ -20,7 +20,7 @@ def refuse(message: str, fix: str) -> PydanticCustomError:
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number in a range. With `axes` it may vary along them, and values.py reads it."""
+    """A number in a range. With `axes` it may vary along them, and values/reader.py reads it."""
 
     unit: str = ""
     axes: tuple[str, ...] = ()

@@ -13,12 +13,12 @@ from uie_cli.case.schema.quantity import Quantity, Refers
 
 
 def fields(section: type[Section]) -> dict[str, FieldInfo]:
-    """A section's fields, by the key that a user writes."""
+    """Return a section's fields, by the key that a user writes."""
     return {field.alias or name: field for name, field in section.model_fields.items()}
 
 
 def unwrap(kind: Any) -> Any:
-    """A type without its wrappers; for a name or a quantity, its marker."""
+    """Return a type without its wrappers or, for a name or a quantity, its marker."""
     if isinstance(kind, FieldInfo):
         inner, notes = kind.annotation, kind.metadata
     elif get_origin(kind) is Annotated:
@@ -35,7 +35,7 @@ def is_section(kind: Any) -> bool:
 
 
 def kind_at(key: Key) -> Any:
-    """What the schema holds at `key`, or None."""
+    """Return what the schema holds at `key`, or None."""
     kind: Any = Case
     for part in key:
         if is_section(kind) and part in fields(kind):
@@ -48,7 +48,7 @@ def kind_at(key: Key) -> Any:
 
 
 def leaves(raw: Any, kind: Any = Case, key: Key = ()) -> Iterator[tuple[Key, Any, Quantity | Refers]]:
-    """Every name and quantity written in a document, even in entries that are broken elsewhere."""
+    """Yield every name and quantity that a document writes, even in entries that are broken elsewhere."""
     if isinstance(kind, Quantity | Refers):
         yield key, raw, kind
     elif is_section(kind) and isinstance(raw, dict):

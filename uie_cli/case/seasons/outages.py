@@ -9,8 +9,10 @@ from uie_cli.case.seasons.split import split_seasons
 
 
 def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr.Dataset:
-    """Each season without an outage, and with one of each component. The probabilities are those of `capacity`;
-    without it, of one unit of everything."""
+    """Split each season into one without an outage and one with an outage of each component.
+
+    The probabilities are those of `capacity` or, without it, of one unit of everything.
+    """
     if not uses(inputs).outages:
         return inputs
     assets, places, years = inputs["asset"].values, inputs["place"].values, inputs.sizes["year"]
@@ -54,10 +56,10 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
 
 
 def state_shares(rates: NDArray, counts: NDArray) -> NDArray:
-    """Over (state, year), the state without an outage first. It also takes the share of multiple outages.
+    """Return the share of each state over (state, year), with the state without an outage first.
 
-    A component that is not built keeps a share, taken from that state, which it then equals: so a later
-    solve that builds it still sees it fail.
+    That state also takes the share of multiple outages. A component that is not built keeps a share, taken from that
+    state, which it then equals. So a later solve that builds it still sees it fail.
     """
     rates = rates[:, None]
     none_out = ((1 - rates) ** counts).prod(axis=0)

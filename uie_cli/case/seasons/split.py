@@ -7,7 +7,10 @@ import xarray as xr
 
 
 def split_seasons(inputs: xr.Dataset, names: Sequence[str], shares: xr.DataArray) -> xr.Dataset:
-    """Each season once for each of `names`. `shares`, over `season`, multiply its repeats; '' keeps its label."""
+    """Repeat each season once for each of `names`.
+
+    `shares`, over `season`, multiply its repeats. The name '' keeps the season's label.
+    """
     seasons, count = inputs["season"].values, len(names)
     labels = [", ".join(filter(None, (season, name))) for season in seasons for name in names]
     split = inputs.isel(season=np.repeat(np.arange(len(seasons)), count))

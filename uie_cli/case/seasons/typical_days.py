@@ -29,7 +29,7 @@ def steps_per_day(inputs: xr.Dataset) -> int:
 
 
 def _by_day(inputs: xr.Dataset, name: Any) -> NDArray:
-    """Over (series, day, step)."""
+    """Return an input over (series, day, step)."""
     per_day = steps_per_day(inputs)
     return inputs[name].transpose(..., "hour").values.reshape(-1, inputs.sizes["hour"] // per_day, per_day)
 
@@ -39,7 +39,7 @@ def _hourly(inputs: xr.Dataset) -> list[Any]:
 
 
 def cluster(inputs: xr.Dataset) -> Days:
-    """tsam's hierarchical clusters of all series, each stood for by its most central day."""
+    """Cluster the days of all series with tsam's hierarchical method. Each cluster's most central day stands for it."""
     per_day, count = steps_per_day(inputs), int(inputs["typical_days"])
     series = [
         row.ravel()
@@ -60,7 +60,7 @@ def cluster(inputs: xr.Dataset) -> Days:
 
 
 def peak_days(inputs: xr.Dataset) -> list[int]:
-    """The day of each carrier's highest demand, over all regions."""
+    """Return the day of each carrier's highest demand, over all regions."""
     demand = inputs["demand"].sum("region") if "region" in inputs["demand"].dims else inputs["demand"]
     if "hour" not in demand.dims:
         return []
@@ -69,7 +69,10 @@ def peak_days(inputs: xr.Dataset) -> list[int]:
 
 
 def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
-    """The `own` days stand for themselves as they are. The others are scaled so that each series keeps its total."""
+    """Return the inputs on typical days.
+
+    The `own` days stand for themselves as they are. The others are scaled so that each series keeps its total.
+    """
     per_day, numbers = steps_per_day(inputs), np.arange(len(clusters))
     kinds, kind = np.unique(np.where(np.isin(numbers, own), len(clusters) + numbers, clusters), return_inverse=True)
     days, counts, is_own = kinds % len(clusters), np.bincount(kind), kinds >= len(clusters)
@@ -102,7 +105,10 @@ def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
 
 
 def _rescaled(series: NDArray, days: NDArray, kind: NDArray, is_own: NDArray) -> NDArray:
-    """Within the series' own range. Where scaling cannot reach the total, the clusters' means do."""
+    """Scale typical days to a series' total, within its own range.
+
+    Where that cannot reach it, use the clusters' means.
+    """
     picked, counts, low, high = series[days], np.bincount(kind), series.min(), series.max()
     if not np.isfinite(series).all() or low == high or is_own.all():
         return picked

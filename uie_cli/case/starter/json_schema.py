@@ -16,6 +16,7 @@ def _form(name: str, inner: dict[str, Any], /, **beside: Any) -> dict[str, Any]:
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a case, with the grammar of values."""
     schema = _tidy(Case.model_json_schema())
     by_name = {"type": "object", "additionalProperties": VALUE, "minProperties": 1}
     by_number = {"type": "array", "items": {"type": "number"}}
@@ -39,7 +40,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def _tidy(node: Any) -> Any:
-    """Without pydantic's titles and its nulls for absent keys; with the grammar of values linked in."""
+    """Remove pydantic's titles and its nulls for absent keys, and link in the grammar of values."""
     if isinstance(node, list):
         return [_tidy(item) for item in node]
     if not isinstance(node, dict):

@@ -29,7 +29,7 @@ class Draws:
         return len(self.probability)
 
     def take(self, positions: Any, probability: NDArray | None = None) -> "Draws":
-        """Some of the scenarios; without `probability`, all equally likely."""
+        """Return some of the scenarios. Without `probability`, they are all equally likely."""
         count = len(self.probability[positions])
         chosen = {name: amounts[positions] for name, amounts in self.amounts.items()}
         return Draws(chosen, np.full(count, 1 / count) if probability is None else probability)
@@ -44,6 +44,7 @@ def count_combinations(factors: list[Factor], grid: Grid) -> float:
 
 
 def every_combination(factors: list[Factor], grid: Grid) -> Draws:
+    """Return a scenario for every combination of outcomes, with its probability."""
     count = round(count_combinations(factors, grid))
     rest, amounts, probability = np.arange(count), {}, np.ones(count)
     for factor in factors[::-1]:
@@ -57,7 +58,7 @@ def every_combination(factors: list[Factor], grid: Grid) -> Draws:
 
 
 def sample(loaded: LoadedCase, count: int, stream: int = 0) -> Draws:
-    """Each `stream` of a seed gives other samples. Raises InputError."""
+    """Draw samples of the uncertain factors. Each `stream` of a seed gives other samples. Raises InputError."""
     norm, qmc = library("scipy.stats").norm, library("scipy.stats").qmc
     factors, grid, sampling, document = loaded.factors, loaded.grid, loaded.case.sampling, loaded.document
     sizes = [math.prod(cells_of(factor, grid)) for factor in factors]
@@ -102,13 +103,13 @@ def quantiles(spread: Distribution, shares: NDArray) -> NDArray:
 
 
 def as_numbers(factor: Factor, draws: Draws) -> NDArray:
-    """A factor's draws over (scenario, cell), with each outcome as its amount where it has just one."""
+    """Return a factor's draws over (scenario, cell), with each outcome as its amount where it has just one."""
     amounts = draws.amounts[factor.name].reshape(len(draws), -1)
     return amounts if factor.distribution or not factor.levels else np.array(factor.levels)[amounts.astype(int)]
 
 
 def _in_case_order(amounts: Array, grid: Grid) -> Array:
-    """Draws are dealt out by name, so that the order of the case's keys changes nothing."""
+    """Put draws into the case's order. They are dealt out by name, so that the order of its keys changes nothing."""
     for axis, names in ((1, grid.regions), (3, grid.seasons)):
         if amounts.shape[axis] > 1:
             amounts = amounts.take(np.argsort(np.argsort(names)), axis=axis)

@@ -42,7 +42,7 @@ class Factor:
 
     @property
     def levels(self) -> list[float] | None:
-        """Each outcome as one number, where it is one."""
+        """Return each outcome as one number, where it is one."""
         amounts = [effect.amounts or {} for effect in self.effects[:1]]
         if amounts and len(amounts[0]) == len(self.labels) and all(a.size == 1 for a in amounts[0].values()):
             return [amounts[0][k].item() for k in range(len(self.labels))]
@@ -50,7 +50,10 @@ class Factor:
 
 
 def read_factors(case: Case, reader: Reader, is_lenient: bool) -> list[Factor]:
-    """In the order of their names. With `is_lenient`, a target that the case lacks is passed over."""
+    """Read the uncertain factors in the order of their names.
+
+    With `is_lenient`, a target that the case lacks is passed over.
+    """
     document, factors = reader.document, []
     for name, entry in sorted(case.uncertainty.items()):
         key = ("uncertainty", name)

@@ -12,7 +12,7 @@ CHUNK = 250
 
 
 def reduce(factors: list[Factor], draws: Draws, count: int) -> tuple[Draws, float]:
-    """The chosen scenarios, each with the probability of those nearest to it; and the mean distance to them."""
+    """Choose some scenarios, each with the probability of those nearest to it, and return the mean distance to them."""
     points = np.hstack([_coordinates(factor, draws) for factor in factors]) / np.sqrt(len(factors))
     chosen = fast_forward(points, draws.probability, count)
     distances = np.array([np.linalg.norm(points - points[k], axis=1) for k in chosen])
@@ -22,7 +22,7 @@ def reduce(factors: list[Factor], draws: Draws, count: int) -> tuple[Draws, floa
 
 
 def fast_forward(points: NDArray, probability: NDArray, count: int) -> NDArray[np.intp]:
-    """Each time, the point that brings the expected distance to the nearest chosen one down most."""
+    """Choose points one by one, each time the one that most lowers the expected distance to the nearest chosen one."""
     points, weights = points.astype(np.float32), probability.astype(np.float32)
     squares, candidates = (points**2).sum(axis=1), min(len(points), max(count, MOST_DISTANCES // len(points)))
     chunks = []
@@ -39,7 +39,7 @@ def fast_forward(points: NDArray, probability: NDArray, count: int) -> NDArray[n
 
 
 def _coordinates(factor: Factor, draws: Draws) -> NDArray:
-    """Centred, and scaled so that each factor has a spread of 1 however often it is drawn."""
+    """Return a factor's draws centred, and scaled so that it has a spread of 1 however often it is drawn."""
     numbers = as_numbers(factor, draws)
     if not factor.distribution and not factor.levels:  # outcomes without an order are all equally far apart
         numbers = (numbers[..., None] == np.arange(len(factor.labels))).reshape(len(draws), -1)

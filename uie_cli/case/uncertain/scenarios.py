@@ -49,7 +49,7 @@ def check_uncertain(loaded: LoadedCase) -> None:
 
 
 def choose_scenarios(loaded: LoadedCase) -> Scenarios:
-    """Raises InputError."""
+    """Return the scenarios that a stochastic design is made for. Raises InputError."""
     check_uncertain(loaded)
     factors, grid, sampling = loaded.factors, loaded.grid, loaded.case.sampling
     asked = sampling.model_fields_set
@@ -87,7 +87,7 @@ def has_limits(inputs: xr.Dataset) -> bool:
 
 
 def may_merge(loaded: LoadedCase) -> bool:
-    """Whether the best operation of a season is the same whatever happens in the others."""
+    """Tell whether the best operation of a season is the same whatever happens in the others."""
     is_per_scenario = loaded.case.limits.hold == "in_every_scenario" or loaded.case.risk.weight > 0
     return not uses(loaded.inputs).carry and not (is_per_scenario and has_limits(loaded.inputs))
 
@@ -109,7 +109,7 @@ def stochastic_inputs(loaded: LoadedCase, scenarios: Scenarios, merge: bool = Tr
 
 
 def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
-    """The inputs under these scenarios. Raises InputError."""
+    """Return the inputs under these scenarios. Raises InputError."""
     case, grid, document = loaded.case, loaded.grid, loaded.document
     block, origin, source = _blocks(loaded, draws, merge)
     if len(origin) > MOST_BLOCKS:
@@ -165,8 +165,10 @@ def _operating(loaded: LoadedCase) -> list[Factor]:
 
 
 def _blocks(loaded: LoadedCase, draws: Draws, merge: bool) -> tuple[NDArray, NDArray, NDArray]:
-    """The block of each (scenario, year, season); each block's season; and over (year, block), a scenario and a
-    year whose draws it has."""
+    """Return the block of each (scenario, year, season) and each block's season.
+
+    Return also, over (year, block), a scenario and a year whose draws the block has.
+    """
     count, (_, years, seasons, _) = len(draws), loaded.grid.shape
     operating = [draws.amounts[factor.name] for factor in _operating(loaded)]
     years = years if any(amounts.shape[2] > 1 for amounts in operating) else 1
@@ -216,7 +218,7 @@ def _changed(
     spread: Callable[[Array], Array],
     priced: bool,
 ) -> dict[Key, Array]:
-    """The values that the draws change: those that only price the design, or all others."""
+    """Return the values that the draws change: those that only price the design, or all others."""
     document, changed, causes = loaded.document, dict[Key, Array](), dict[Key, str]()
     effects = [
         (factor, effect)
@@ -263,7 +265,10 @@ def _changed(
 
 
 def _design_prices(loaded: LoadedCase, draws: Draws) -> dict[str, xr.Variable]:
-    """The uncertain prices of the design, by scenario. They are laid out with the scenarios in the seasons' place."""
+    """Return the uncertain prices of the design, by scenario.
+
+    They are laid out with the scenarios in the seasons' place.
+    """
     if not any(_is_priced(effect.target) for factor in loaded.factors for effect in factor.effects):
         return {}
     grid = loaded.grid.with_seasons([str(k) for k in range(len(draws))], loaded.grid.seasons[:1] * len(draws))

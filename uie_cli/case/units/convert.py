@@ -26,7 +26,7 @@ class UnitError(Exception):
 
 
 def split_measure(raw: object) -> tuple[float | None, str]:
-    """'950 EUR/kW' as its number and its unit."""
+    """Split a text such as '950 EUR/kW' into its number and its unit."""
     found = MEASURE.fullmatch(raw.replace("\u00a0", " ").strip()) if isinstance(raw, str) else None
     return (to_number(found["number"]), found["sign"] + (found["unit"] or "")) if found else (None, "")
 
@@ -68,13 +68,13 @@ def _registry() -> Any:
 
 
 def kilowatts_in(power: str) -> float:
-    """How many kW make one of a unit of power. Raises UnitError."""
+    """Return how many kW make one of a unit of power. Raises UnitError."""
     known = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
     return known.get(power) or Converter({"power": "kW"}).scale(power, "power")[0]
 
 
 def currency_of(word: str) -> tuple[str, float] | None:
-    """The code and the multiple of a word such as kEUR."""
+    """Return the code and the multiple of a word such as kEUR."""
     for prefix, multiple in (("", 1.0), ("k", 1e3), ("M", 1e6)):
         if word.startswith(prefix) and (code := CURRENCIES.get(word.removeprefix(prefix).upper())):
             return code, multiple
@@ -91,7 +91,7 @@ class Converter:
     """The first currency met in a case that names none."""
 
     def number(self, raw: object, target: str, carrier: str = "", is_difference: bool = False) -> float | None:
-        """None if `raw` is no number, with or without a unit."""
+        """Convert a number with or without a unit to the target, or return None if `raw` is no number."""
         number, unit = split_measure(raw)
         if number is None or not unit:
             return number
@@ -100,7 +100,7 @@ class Converter:
         return converted if abs(converted) < LARGEST else None
 
     def scale(self, unit: str, target: str, carrier: str = "") -> tuple[float, float]:
-        """The factor and the offset that turn `unit` into a unit of the schema, such as 'currency per energy'."""
+        """Return the factor and the offset from `unit` to a unit of the schema, such as 'currency per energy'."""
         if target == "degC":
             if (found := temperature_scale(unicodedata.normalize("NFKC", unit))) is None:
                 raise UnitError(f"'{unit}' is no temperature", "Write °C, °F or K.")
@@ -170,7 +170,7 @@ class Converter:
         raise UnitError(f"'{unit}' is not a known unit", "Write it such as kW, MWh, EUR/kW, ct/kWh, t/a or %.")
 
     def _worth(self, word: str) -> float | None:
-        """What one of a currency is in the case's."""
+        """Return what one of a currency is in the case's."""
         label = self.labels.get("currency", "money")
         own, own_multiple = currency_of(label) or (label, 1.0)
         if word == label:

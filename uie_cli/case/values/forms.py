@@ -20,7 +20,7 @@ COP_CURVE = (8.77, -0.15, 0.00073)
 
 
 def minutes_of(periods: str) -> NDArray[np.bool_] | None:
-    """The minutes of a week that '22:00-8:00, Sat-Sun' covers, as days by minutes; None if it cannot be read."""
+    """Return the minutes of a week that '22:00-8:00, Sat-Sun' covers, as days by minutes, or None if it is no time."""
     week = np.zeros((7, MINUTES), dtype=bool)
     for period in re.sub("[\u2013\u2014]", "-", periods.lower()).split(","):
         found = PERIOD.fullmatch(period.strip())
@@ -56,14 +56,14 @@ def share_of_steps(week: NDArray[np.bool_], time: Time, skips_leap_day: bool) ->
 
 
 def grown(rates: Array, calendar: list[int], base: int, years: list[int]) -> Array:
-    """What 1 in the year `base` has become in each model year. `rates` lead into each calendar year."""
+    """Return what 1 in the year `base` has become in each model year. `rates` lead into each calendar year."""
     rates = np.broadcast_to(rates, (len(rates), len(calendar), *rates.shape[2:]))
     logs = np.cumsum(np.log1p(rates), axis=1)
     return np.exp((logs[:, np.subtract(years, calendar[0])] - logs[:, [base - calendar[0]]]).clip(max=700))
 
 
 def cop(source: Array, sink: Array, min_lift: Array, carnot: Array | None, cools: bool) -> Array:
-    """Heat is lifted from `source` to `sink`, both in °C."""
+    """Return the COP of a heat pump that lifts heat from `source` to `sink`, both in °C."""
     lift = np.maximum(sink - source, min_lift)
     if carnot is not None:
         return carnot * ((source if cools else sink) + 273.15) / lift

@@ -17,7 +17,7 @@ PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost")
 
 
 def convert_single_numbers(document: Document) -> Converter:
-    """Returns the converter, for the values that vary."""
+    """Convert each single number with a unit to the case's units, and return the converter for the values that vary."""
     converter = _converter(document)
     for key, raw, kind in leaves(document.root):
         if isinstance(kind, Quantity) and not kind.axes and split_measure(raw)[1]:
@@ -41,7 +41,7 @@ def unit_at(document: Document, key: Key, kind: Quantity) -> str:
 
 
 def carrier_at(document: Document, key: Key) -> str:
-    """The carrier whose heating value converts the amounts at a key."""
+    """Return the carrier whose heating value converts the amounts at a key."""
     if key[0] in ("demand", "carriers") or key[:2] == ("limits", "unserved"):
         return str(key[2] if key[0] == "limits" else key[1])
     name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")

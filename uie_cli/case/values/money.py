@@ -15,12 +15,12 @@ def is_investment(key: Key) -> bool:
 
 
 def is_running_price(key: Key, kind: Quantity) -> bool:
-    """Whether a value is money that falls due in every calendar year, or a limit on such money."""
+    """Tell whether a value is money that falls due in every calendar year, or a limit on such money."""
     return kind.unit.startswith("currency") and "year" in kind.axes and not is_investment(key)
 
 
 def mentions(raw: Any, names: tuple[str, ...]) -> bool:
-    """Whether a value as written has one of these keys, at any depth."""
+    """Tell whether a value as written has one of these keys, at any depth."""
     if isinstance(raw, dict):
         return any(name in names or mentions(part, names) for name, part in raw.items())
     return isinstance(raw, list) and any(mentions(part, names) for part in raw)

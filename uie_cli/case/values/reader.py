@@ -1,6 +1,6 @@
 """The grammar of values: a number, or one of the forms, nested."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import InputError, Key, listed, suggest
 from uie_cli.case.schema.quantity import AXES, NUMBER_FIX, Quantity
-from uie_cli.case.schema.walk import kind_at, leaves
+from uie_cli.case.schema.walk import leaves
 from uie_cli.case.tables.reader import Tables
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS, Conversion, Weather, source_of
 from uie_cli.case.text import describe, to_number
@@ -17,39 +17,12 @@ from uie_cli.case.units.convert import Converter, UnitError, period_of, split_me
 from uie_cli.case.values import forms
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
+from uie_cli.case.values.wanted import Wanted, within_regions
 
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size"), ())
 FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS)}
 """Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
 AXIS_OF = {"clock": "hour"} | {axis: axis for axis in AXES}
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """What is asked of a value."""
-
-    kind: Quantity
-    grid: Grid
-    carrier: str = ""
-    unit: str = ""
-    """Of its plain numbers, where that is not the case's."""
-    size: float | None = None
-    is_difference: bool = False
-
-    def free(self) -> "Wanted":
-        """A part of it, which alone need not be in range."""
-        return replace(self, kind=Quantity(self.kind.unit, self.kind.axes))
-
-    def other(self, unit: str, **limits: Any) -> "Wanted":
-        return Wanted(Quantity(unit, self.kind.axes, **limits), self.grid, size=self.size)
-
-
-def within_regions(document: Document, key: Key, grid: Grid) -> Grid:
-    """An entry with `regions` needs values for those only."""
-    if len(key) < 3 or kind_at((*key[:2], "regions")) is None:
-        return grid
-    allowed = document.root[str(key[0])][key[1]].get("regions")
-    return grid.narrowed("region", allowed) if isinstance(allowed, list) else grid
 
 
 class Reader:
@@ -62,7 +35,7 @@ class Reader:
         self.tables = Tables(document, grid.time, any(forms.names_weekdays(name) for clock in clocks for name in clock))
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
-        """Every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
+        """Read every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
         values = {}
         for key, raw, kind in leaves(self.document.root):
             if isinstance(kind, Quantity) and kind.axes:
@@ -237,7 +210,7 @@ class Reader:
         return sum((self.read(entry, (*key, k), wanted.free()) for k, entry in enumerate(raw)), constant(0))
 
     def by_product(self, raw: Any, key: Key, wanted: Wanted) -> Array:
-        """The first has the unit; the others are factors."""
+        """Multiply values. The first has the unit, and the others are factors."""
         if not isinstance(raw, list) or not raw:
             return self.fail(key, "needs a list of values", "Write {product: [A, B]}.")
         total = constant(1)

@@ -9,11 +9,11 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.walk import fields, is_section, kind_at
-from uie_cli.case.values.reader import within_regions
+from uie_cli.case.values.wanted import within_regions
 
 
 def value_at(case: Case, values: dict[Key, Array], key: Key) -> Array | None:
-    """None for a key that is neither written nor has a default."""
+    """Return the value at a key as written or by default, or None if it has neither."""
     if key in values:
         return values[key]
     if key[0] == "imports" and key[-1] in ("co2", "primary_energy"):
@@ -25,7 +25,7 @@ def value_at(case: Case, values: dict[Key, Array], key: Key) -> Array | None:
 
 
 def may_inherit(key: Key) -> bool:
-    """Whether a key's default is another key's value, which must then be changed first."""
+    """Tell whether a key's default is another key's value, which must then be changed first."""
     return key[0] in ("imports", "technologies") and key[-1] in ("co2", "primary_energy", "carbon_price")
 
 
@@ -37,7 +37,7 @@ def scaled_with(case: Case, values: dict[Key, Array], key: Key, factor: Any) -> 
 
 
 def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, factor: float, grid: Grid) -> Array:
-    """Errors go to the document."""
+    """Return the value at a key times a factor. Errors go to the document."""
     value = value_at(case, values, key)
     if value is None or (key not in values and not value.any()):
         document.error(key, "has no value to scale", "Give it one in the case.")
@@ -51,7 +51,7 @@ def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, f
 
 
 def in_range(document: Document, key: Key, value: Array, grid: Grid) -> tuple[Array, float | None]:
-    """A changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
+    """Return a changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
     cut = value.clip(max=1) if key[-1] == "availability" else value
     bad = within_regions(document, key, grid).first_outside(cut, kind_at(key))
     # Beside panels it is a factor on the sunshine, and only their product is cut.

@@ -23,7 +23,7 @@ def table(head, value=2, beside=None):
         ("time,Load (avg MW)", 2000),
         ("# x = Energy (in MWh) per period\ntime,x", 8000),
         ("time,power_W", 0.002),
-        ("time,KW Nord", 2),
+        *((f"time,{name}", 2) for name in ("KW Nord", "Wärme", "Jährlich", "WS10m")),
         ("Unit: kWh\ntime,x", 8),
         ("Einheit,MW\ntime,x", 2000),
         ("Meter,Unit\n7,Wh\ntime,x", 0.008),

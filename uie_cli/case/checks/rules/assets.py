@@ -13,6 +13,7 @@ NOT_WITH_SIZES = (
 
 
 def check_assets(case: Case, document: Document) -> None:
+    """Check the keys of each asset against each other."""
     for key, asset in case.assets().items():
         _asset(case, document, key, asset)
         _life(case, document, key, asset)
@@ -120,7 +121,7 @@ def _store_in_time(case: Case, document: Document, key: Key, store: Store) -> No
 
 
 def _life(case: Case, document: Document, key: Key, asset: AnyAsset) -> None:
-    """Sizes, ages, replacement and outages."""
+    """Check an asset's keys for its sizes, ages, replacement and outages."""
     written = written_keys(document, key)
     excludes(document, key, "sizes", NOT_WITH_SIZES, "Use 'max_units' or a group; what exists is an asset of its own.")
     needs(document, key, "max_units", "sizes", "the catalogue")

@@ -14,6 +14,7 @@ from uie_cli.case.units.convert import UnitError, kilowatts_in
 
 
 def check_frame(case: Case, document: Document) -> None:
+    """Check the keys of the time, the trade and the other sections that frame the assets."""
     if document.is_sound(("time",)):
         _time(case, document)
         _calendar(case, document)
@@ -23,7 +24,7 @@ def check_frame(case: Case, document: Document) -> None:
         only_with(document, ("economics",), ("salvage", "invested_at"), "'capital: upfront'")
     for name in case.imports:
         for key in ("gates", "connection_cost"):
-            needs(document, ("imports", name), key, "max", "the highest flow through a gate")
+            needs(document, ("imports", name), key, "max", "the highest flow through a connection point")
     for name in case.expect.sweep.keys() - case.variants.keys():
         document.error(("expect", "sweep", name), f"'{name}' is not one of the variants", suggest(name, case.variants))
 
@@ -45,7 +46,7 @@ def _time(case: Case, document: Document) -> None:
 
 
 def _labels(case: Case, document: Document) -> None:
-    """A result tells assets, processes and places apart by their labels."""
+    """Report a name that is used twice, since a result tells assets, processes and places apart by their labels."""
     groups: list[list[tuple[str, Key]]] = [
         [
             (label, key)
@@ -150,7 +151,7 @@ def _names(document: Document, section: str) -> list[str]:
 
 
 def _power_unit(case: Case, document: Document) -> None:
-    """Some keys are in watts or volts whatever the case's unit."""
+    """Check that the case's unit of power is known where it is needed, since some keys are in watts or volts."""
     is_needed = case.buildings or any(t.panels for t in case.technologies.values())
     try:
         if is_needed or any(network.nominal_voltage for network in case.networks.values()):

@@ -9,7 +9,7 @@ from uie_cli.case.schema.walk import fields, kind_at
 
 
 def written_keys(document: Document, key: Key) -> set[str]:
-    """The keys of an entry as written, also those with a bad value; and a mistyped key counts as the one meant."""
+    """Return the keys of an entry as written, also those with a bad value. A mistyped key counts as the one meant."""
     entry = written_at(document.root, key) or {}
     known = fields(kind_at(key))
     hints = {suggest(name, known) for name in entry if name not in known}
@@ -32,6 +32,6 @@ def excludes(
 
 
 def only_with(document: Document, key: Key, names: Iterable[str], condition: str) -> None:
-    """These keys would have no effect."""
+    """Report each of these keys that is written, since it has no effect without the `condition`."""
     for name in sorted(written_keys(document, key).intersection(names)):
         document.error((*key, name), f"counts only with {condition}", "Add that, or remove the key.")

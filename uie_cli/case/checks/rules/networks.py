@@ -20,6 +20,7 @@ NEEDED = {"ac": ("source", "reactance"), "gas": ("source", "min_pressure", "max_
 
 
 def check_networks(case: Case, document: Document) -> None:
+    """Check each network's keys and links."""
     known = positions(case)
     for name, network in case.networks.items():
         key = ("networks", name)

@@ -15,17 +15,17 @@ UNIT_NAMES = r"units?|einheit|ma(?:ß|ss)einheit|unit[ée]s?|unidad|unità|eenhe
 CURRENCY_NAMES = r"currency|w[äa]hrung|waehrung|devise|valuta|moneda"
 CURRENCY = (
     rf"(?<![A-Z])(?:{CODES.replace(' ', '|')})(?![A-Za-z])|[€£元]"
-    r"|(?<![A-Za-z])(?i:euro?|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|cny|jpy|inr|aud|cad|nzd)(?![a-z])"
+    r"|(?<![A-Za-zÀ-ž])(?i:euro?|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|cny|jpy|inr|aud|cad|nzd)(?![a-zß-ž])"
 )
 ENERGY = (
-    r"(?:(?<![A-Za-z])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
-    r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-z])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
+    r"(?:(?<![A-Za-zÀ-ž])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
+    r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-zÀ-ž])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
 )
-NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-z])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
+NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-zÀ-ž])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
 PER = r"(?:\s*/\s*|[ _]per[ _])"
 PHRASE = re.compile(
     rf"(?:(?P<over>{NUMERATOR}|[^\W\d_]{{1,4}}(?=/))(?:{PER}|[ _]))?(?P<energy>万?{ENERGY})"
-    rf"(?P<under>(?:{PER}(?:\d+ ?)?[A-Za-z]+\^?[23]?|[ _]?m\^?2|_(?:day|month|year|yr))*)(?![a-z])"
+    rf"(?P<under>(?:{PER}(?:\d+ ?)?[A-Za-z]+\^?[23]?|[ _]?m\^?2|_(?:day|month|year|yr))*)(?![a-zß-ž])"
 )
 """A unit of power or energy in running text, with what stands over and under it: EUR/MWh, w_m2, kWh per day."""
 OF_VALUES = re.compile(
@@ -35,7 +35,7 @@ EACH_ROW = re.compile(r"(?i)(?<=Wh)(?:\s*/\s*|[ _]per[ _])(?:hh|qh|interval+|per
 """The end of a unit such as kWh/hh, which only says that it is the energy of each row."""
 MULTIPLE = re.compile(r"(?i)\b(?:0[.,]0*1|1[.,]?000|10\^\d|x ?10+|tsd|thousands?|mio|millions?|pro|je|par)\b")
 """Words in a heading that may make its unit a multiple or a rate of what it seems."""
-DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-z]))")
+DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-zß-ž]))")
 
 
 @dataclass(frozen=True)

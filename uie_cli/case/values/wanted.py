@@ -1,0 +1,38 @@
+"""What is asked of a value: its kind, its unit, and the regions and seasons for which it is needed."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uie_cli.case.axes.grid import Grid
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Key
+from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.schema.walk import kind_at
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What is asked of a value."""
+
+    kind: Quantity
+    grid: Grid
+    carrier: str = ""
+    unit: str = ""
+    """Of its plain numbers, where that is not the case's."""
+    size: float | None = None
+    is_difference: bool = False
+
+    def free(self) -> "Wanted":
+        """Return what is asked of a part of this value, which alone need not be in range."""
+        return replace(self, kind=Quantity(self.kind.unit, self.kind.axes))
+
+    def other(self, unit: str, **limits: Any) -> "Wanted":
+        return Wanted(Quantity(unit, self.kind.axes, **limits), self.grid, size=self.size)
+
+
+def within_regions(document: Document, key: Key, grid: Grid) -> Grid:
+    """Narrow the grid to the `regions` of an entry, since it needs values for those only."""
+    if len(key) < 3 or kind_at((*key[:2], "regions")) is None:
+        return grid
+    allowed = document.root[str(key[0])][key[1]].get("regions")
+    return grid.narrowed("region", allowed) if isinstance(allowed, list) else grid
