@@ -176,7 +176,7 @@ def _column(
             if FILL_FIX not in str(error) or "fill" in keys:
                 return error
             keys, warnings = keys | {"fill": "linear"}, [str(error)]
-    found = asdict(tables.readings[0]) | {"key": "", "value": _value(file, keys), "holds": target}
+    found: dict[str, Any] = asdict(tables.readings[0]) | {"key": "", "value": _value(file, keys), "holds": target}
     if target != "factor" and not any(fact.endswith(f" to {converter.shown(target)}") for fact in found["how"]):
         found["how"].append(f"it names no unit in full, and is taken to be in {converter.shown(target)}")
     return found | {"warnings": [*warnings, *map(str, document.warnings)]}

@@ -27,9 +27,10 @@ from uie_cli.case.tables.source import Conversion, Source
 from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
 from uie_cli.case.tables.table import Table, kind_of
-from uie_cli.case.tables.times.stamps import stamps_of
+from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
+from uie_cli.case.units.convert import UnitError
 
 OF_ENERGY = re.compile(r"(?i)energ|consum|usage|verbrauch|conso|verbruik|电量")
 
@@ -88,9 +89,8 @@ class Tables:
         marks = gap_marks(numbers, source.missing, "currency" in target, stamps is not None)
         marks = [mark for mark in marks if (numbers == mark).any() and (source.missing or len(numbers) >= grid.steps)]
         numbers = np.where(np.isin(numbers, marks), np.nan, numbers)
-        others = set(varying_columns(table)) - {position, *(stamps.columns if stamps else ()), *table.selected}
-        unit = unit_of(table, position, conversion, is_only_column=not others or table.sheet.value_column is not None)
-        unit = Unit() if key[-1] == "profile" and not conversion.unit else unit  # only its shape counts
+        # Of a profile only the shape counts.
+        unit = Unit() if key[-1] == "profile" and not conversion.unit else _unit(table, position, stamps, conversion)
         unit = _of_totals(table, unit, conversion) if source.cumulative else unit
         may_be_total = target == "power" and (unit.is_energy or not unit.name)
         keeps_weekdays = self.calendar is not None and self.calendar.moves(key, target, stamps)
@@ -136,6 +136,17 @@ class Tables:
                 fix = "If that is its weekend, set 'time.start' to a date with the weekday of its first row."
                 notes.append((f"'{name}' is lowest on the {weekend} of the tariff by the clock", fix))
         return notes
+
+
+def _unit(table: Table, position: int, stamps: Stamps | None, conversion: Conversion) -> Unit:
+    """Return a column's unit. An error about a currency that the file names points at the file."""
+    others = set(varying_columns(table)) - {position, *(stamps.columns if stamps else ()), *table.selected}
+    try:
+        return unit_of(table, position, conversion, not others or table.sheet.value_column is not None)
+    except UnitError as error:
+        if conversion.unit or not error.is_currency:
+            raise
+        raise table.refuse(f"'{table.name(position)}' {error.message}", error.fix) from None
 
 
 def _of_totals(table: Table, unit: Unit, conversion: Conversion) -> Unit:

@@ -47,11 +47,14 @@ SYMBOLS = {
     "oil_barrel": "bbl",
     "m**2": "m2 sqm",
     "ft**2": "sqft",
+    "m**2 * K": "m2K",
+    "m**2 * common_year": "m2a",
     "m**3": "m3 Nm3 nm3 Sm3 cbm",
     "ft**3": "ft3 cf scf",
     "hundred_cubic_feet": "ccf CCF Ccf",
     "thousand_cubic_feet": "Mcf MCF mcf",
     "ohm": "Ω",
+    "kiloohm": "kΩ",
     "milliohm": "mΩ mohm mOhm",
     "microsiemens": "uS μS",
     "degree": "°",
@@ -61,7 +64,7 @@ SYMBOLS = {
 """Pint's name to the symbols for it, in which letter case matters."""
 AS_IN_PINT = (
     "toe ktoe Mtoe hp mg g kg Mt Gt Tg hl mm cm m km ft yd mi ha dm3 cm3 hm3 Pa hPa kPa MPa bar mbar psi atm V kV A kA "
-    "S mS K rad ppm"
+    "S mS nS K rad ppm Gg oz ml mL mmHg MV kohm"
 )
 NAMES = {
     "second": "second",
@@ -73,6 +76,10 @@ NAMES = {
     "common_year": "year annum jahr jahre",
     "Btu": "british_thermal_unit",
     "therm": "therm",
+    "quad": "quad",
+    "international_calorie": "calorie",
+    "kilointernational_calorie": "kilocalorie",
+    "gigainternational_calorie": "gigacalorie",
     "MBtu": "dekatherm decatherm",
     "hp": "horsepower",
     "g": "gram",
@@ -84,7 +91,13 @@ NAMES = {
     "short_ton": "short_ton",
     "lb": "pound",
     "l": "litre liter",
+    "hl": "hectolitre hectoliter",
+    "kl": "kilolitre kiloliter",
+    "Ml": "megalitre megaliter",
     "gallon": "gallon",
+    "mm": "millimetre millimeter",
+    "cm": "centimetre centimeter",
+    "inch": "inch inches",
     "m": "metre meter",
     "km": "kilometre kilometer",
     "ft": "foot feet",
@@ -94,12 +107,17 @@ NAMES = {
     "acre": "acre",
     "Pa": "pascal",
     "kPa": "kilopascal",
+    "hPa": "hectopascal",
+    "MPa": "megapascal",
     "bar": "bar",
     "mbar": "millibar",
     "V": "volt",
     "kV": "kilovolt",
     "ohm": "ohm",
+    "milliohm": "milliohm",
     "S": "siemens",
+    "mS": "millisiemens",
+    "microsiemens": "microsiemens",
     "K": "kelvin",
     "degree": "degree",
     "rad": "radian",
@@ -132,7 +150,7 @@ TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 def _symbols() -> dict[str, str]:
     symbols = {symbol: name for name, own in SYMBOLS.items() for symbol in own.split()}
     symbols |= {symbol: symbol.replace("3", "**3") for symbol in AS_IN_PINT.split()}
-    symbols |= {f"{length}2": f"{length}**2" for length in ("mm", "cm", "km", "ft", "mi")}
+    symbols |= {f"{length}2": f"{length}**2" for length in ("mm", "cm", "km", "ft", "yd", "mi")}
     return symbols | {f"M{ton}": "Mt" for ton in ("ton", "tons", "tonne", "tonnes")}
 
 

@@ -18,7 +18,8 @@ CURRENCY = (
     r"|(?<![A-Za-zÀ-ž])(?i:euro?|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|cny|jpy|inr|aud|cad|nzd)(?![a-zß-ž])"
 )
 ENERGY = (
-    r"(?:(?<![A-Za-zÀ-ž])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
+    r"(?:(?<![A-Za-zÀ-ž])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|"
+    r"(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
     r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-zÀ-ž])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
 )
 NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-zÀ-ž])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
