@@ -12,6 +12,7 @@ from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.columns import open_table
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import source_of
+from uie_cli.case.tables.times.bills import are_bills
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 
 
@@ -35,12 +36,14 @@ def survey(document: Document, files: Files, time: Time) -> Calendar:
             source = source_of(scratch, raw, key)
             if source and (stamps := stamps_of(open_table(files, source, []), source, time)) and stamps.has_dates:
                 dated.append((key, stamps))
-    years = frozenset(_year_of(stamps) for key, stamps in dated if _is_load(key) and stamps.has_years)
+    loads = [stamps for key, stamps in dated if _is_load(key) and stamps.has_years]
+    years = frozenset(_year_of(stamps) for stamps in loads if not are_bills(stamps, np.arange(len(stamps.seconds))))
     return Calendar(any(len(stamps.seconds) >= 365 for _, stamps in dated), years)
 
 
 def _is_load(key: Key) -> bool:
-    return any(str(part).partition(".")[0] in ("demand", "schedule") for part in key)
+    is_load = any(str(part).partition(".")[0] in ("demand", "schedule") for part in key)
+    return is_load and "outdoor_temperature" not in key
 
 
 def _year_of(stamps: Stamps) -> int:

@@ -58,6 +58,8 @@ def test_weather_moves_only_with_a_load_of_its_year():
     for year, first in ((2019, 0), (2018, 1)):
         loaded = load(case, {"t.csv": working_days(2019), "w.csv": working_days(year)})
         assert loaded.values["technologies", "pv", "availability"].ravel()[0] == first
+    bills = rows("Month,kWh", pd.period_range("2019-01", periods=12, freq="M"), [500, 400] * 6)
+    assert load(case, {"t.csv": bills, "w.csv": working_days(2019)}).warnings == []
 
 
 def test_rows_without_dates_run_on_through_29_february_and_are_checked_by_their_weekend():
