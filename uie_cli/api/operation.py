@@ -52,7 +52,7 @@ def dispatch(
     expected = None if forecast is None else _forecast(run, forecast)
     inputs = prepared(run.loaded, run.progress)
     goal = goal_named(objective_named(minimize, maximize) or inputs.attrs["goal"], inputs)
-    request = Request(inputs, goal, run.options, run.progress)
+    request = Request(inputs, goal, replace(run.options, is_held=True), run.progress)
     held, source = _held(design, request)
     made_for = held.attrs["made_for"]
     if made_for in ACCOUNTS and made_for != name_of(goal.minimize) and not (minimize or maximize or goal.name):

@@ -22,6 +22,8 @@ class Options:
     """Whether they are worth it even after a decomposition of a huge problem, which it may lengthen by half."""
     remote: Callable[[Any, Any], Any] | None = None
     """Calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
+    is_held: bool = False
+    """Whether the design is given, so that only its operation is sought. It only steers the choice of strategy."""
 
 
 class SolverError(RuntimeError):

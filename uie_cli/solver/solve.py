@@ -3,6 +3,7 @@
 - SMALL_COLUMNS, SMALL_INTEGERS: a problem up to this size is small, and goes to `direct`.
 - OPTIMUM, PATIENCE: without a given gap, a small problem is solved towards this one for so many seconds.
 - LARGE, MANY_PIECES: from so many columns and pieces on, a problem with few integer design columns is decomposed.
+- LARGEST_HELD: up to so many columns, a held design is operated in one relaxation.
 """
 
 import math
@@ -24,6 +25,7 @@ from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
 from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
+from uie_cli.solver.strategies.operation import operate
 from uie_cli.solver.strategies.rounding import Rounding
 
 SMALL_COLUMNS, SMALL_INTEGERS = 6000, 250
@@ -31,6 +33,7 @@ OPTIMUM = 1e-6
 PATIENCE = 20.0
 MANY_PIECES = 16
 LARGE = 30_000
+LARGEST_HELD = 600_000
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def solve(
     search.hint = None if hint is None else hint / scaling.column
     inherit_bound(search, bound)
     strategy = "direct" if options.solver != "highs" else options.strategy
-    strategy = ("decompose" if options.remote else _choose(scaled)) if strategy == "auto" else strategy
+    strategy = ("decompose" if options.remote else _choose(scaled, options)) if strategy == "auto" else strategy
     used: list[str] = []
     _run(search, Task(lambda: _strategies(search, strategy, options, used)))
     method = f"{' then '.join(used) or strategy} on {options.solver}"
@@ -99,9 +102,11 @@ def is_small(problem: Problem) -> bool:
     return bool(problem.size <= SMALL_COLUMNS and problem.integer.sum() <= SMALL_INTEGERS)
 
 
-def _choose(problem: Problem) -> str:
+def _choose(problem: Problem, options: Options) -> str:
     if is_small(problem):
         return "direct"
+    if options.is_held and problem.size <= LARGEST_HELD:
+        return "operate"
     is_large = problem.is_huge or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_INTEGERS)
     return "decompose" if is_large and count_pieces(problem) >= MANY_PIECES else "round"
 
@@ -109,6 +114,9 @@ def _choose(problem: Problem) -> str:
 def _strategies(search: Search, strategy: str, options: Options, used: list[str]) -> None:
     """Run the strategy. Each hands on to a more general one, so that any gap is closed in the end."""
     cores, problem, helper = options.cores or available_cores(), search.problem, None
+    if strategy == "operate" and not search.is_over():
+        used.append("operate")
+        operate(search, cores)
     if strategy == "decompose" and not search.is_over():
         used.append("decompose")
         with search.timing(BENDERS):

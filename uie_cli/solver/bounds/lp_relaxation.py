@@ -7,7 +7,7 @@ with their rows. With its like blocks averaged it is one still, as problem/block
 from uie_cli.solver.backends.highs import DEVEX, Highs
 from uie_cli.solver.problem import Problem
 from uie_cli.solver.problem.block_aggregation import aggregated_blocks
-from uie_cli.solver.problem.relaxation import CORE, Relaxation, relaxation
+from uie_cli.solver.problem.relaxation import CORE, Relaxation, relaxation, without_implied_rows
 from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
@@ -26,6 +26,19 @@ def solve_mean(search: Search, model: Relaxation) -> None:
 def solve_core(search: Search, model: Relaxation) -> None:
     """Solve the smallest relaxation, without any commitment. That of a huge problem may be the only one in time."""
     _solved(search, aggregated_blocks(relaxation(model.problem, CORE)[0])[0], model.is_wide, "LP relaxation")
+
+
+def solve_held(search: Search) -> Highs:
+    """Solve the relaxation of a held design, and return its LP.
+
+    With no capacity to tie them together, each step touches only its neighbours. The simplex method then takes a
+    tenth of the time of the interior-point method, however long the block.
+    """
+    with search.timing("LP relaxation"):
+        lp = Highs(without_implied_rows(search.problem), search.is_over, simplex_scale_strategy=0, **DEVEX)
+        lp.run()
+    search.prove(Bound(lp.bound, "LP relaxation"))
+    return lp
 
 
 def _solved(search: Search, problem: Problem, is_wide: bool, technique: str) -> Highs:

@@ -65,7 +65,8 @@ class Diagnosis:
         return self.line.name(position, self.matrix.model.system.inputs)
 
     def _minimise(self, problem: Problem) -> Floats | None:
-        return solve(problem, Options(1e-3, SECONDS, prices=False), Progress(stop=self.request.progress.stop)).x
+        options = Options(1e-3, SECONDS, prices=False, is_held=True)
+        return solve(problem, options, Progress(stop=self.request.progress.stop)).x
 
     def _least_short(self, problem: Problem, weights: Floats) -> Floats | None:
         short = Shortfall(weights)

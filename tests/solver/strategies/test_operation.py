@@ -1,0 +1,33 @@
+"""The strategy for a held design."""
+
+import pytest
+from helpers import near, run
+
+HELD = """time: {steps: 4}
+carriers: {e: }
+demand: {e: {hour: [0.4, 1, 1, 0.4]}}
+imports: {grid: {carrier: e, price: 5, max: MOST}}
+technologies: {engine: {output: e, unit_size: 1, existing: [{capacity: 1}], min_load: LEAST, variable_om: 1}}
+"""
+
+
+@pytest.fixture(autouse=True)
+def none_is_small(monkeypatch):
+    monkeypatch.setattr("uie_cli.solver.solve.SMALL_COLUMNS", 0)
+
+
+@pytest.mark.parametrize(("least", "cost", "method"), [("0", 2.8, "operate on"), ("0.5", 2 + 0.8 * 5, "operate then")])
+def test_it_proves_the_optimum_or_hands_on(least, cost, method):
+    """The relaxation runs the engine below its minimum load, so with one its bound is too low."""
+    outcome = run(HELD.replace("MOST", "1").replace("LEAST", least), is_held=True)
+    assert (outcome.status, outcome.value, outcome.bound) == ("optimal", near(cost), near(cost))
+    assert outcome.result["method"].item().startswith(method)
+
+
+def test_it_proves_that_there_is_no_operation():
+    case = (
+        HELD.replace("MOST", "0.1")
+        .replace("LEAST", "0.5")
+        .replace("{capacity: 1}]", "{capacity: 1}], availability: 0.6")
+    )
+    assert run(case, is_held=True).status == "infeasible"
