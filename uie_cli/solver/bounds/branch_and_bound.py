@@ -47,7 +47,7 @@ def branch(
         lp.reset_bounds(node_lower, node_upper)
         if basis is not None:
             lp.restore(basis)
-        # A node that is seen to be much dearer goes back into the queue unsolved.
+        # A node that is seen to cost much more goes back into the queue unsolved.
         limit = before + REACH * abs(before) + 1e-6 if abs(before) > 1 and path else math.inf
         if path and before < search.cutoff:
             limit = min(limit, search.cutoff + 1e-6 * (abs(search.cutoff) + 1))

@@ -40,8 +40,8 @@ def small_components(problem: Problem) -> Ints | None:
 
 def branch_on_components(problem: Problem, part: Ints, gap: float, stop: Stop) -> tuple[Floats | None, float]:
     """Return the best solution found, and a bound."""
-    price, count = PENALTY * (abs(problem.cost).max() or 1), int(part.max()) + 1
-    elastic, part = _elastic(problem, part, price)
+    penalty, count = PENALTY * (abs(problem.cost).max() or 1), int(part.max()) + 1
+    elastic, part = _elastic(problem, part, penalty)
     own = np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part))[:-1])
     root = np.array([elastic.lower, elastic.upper, elastic.cost])
     now, lp, order = root.copy(), Highs(elastic, stop, presolve="off"), itertools.count(step=-1)
@@ -63,7 +63,7 @@ def branch_on_components(problem: Problem, part: Ints, gap: float, stop: Stop) -
         if lp.run() is not End.OPTIMAL:
             return None, -math.inf
         x = lp.x
-        values, paid = (np.bincount(part, cost * x) for cost in (now[COST], now[COST] >= price / 2))
+        values, paid = (np.bincount(part, cost * x) for cost in (now[COST], now[COST] >= penalty / 2))
         loose = abs(x - np.round(x)) * elastic.integer
         overlaps = {int(part[pair[0]]): pair for pair in elastic.exclusive[elastic.overlaps(x)]}
         for k, path in paths.items():
@@ -76,7 +76,7 @@ def branch_on_components(problem: Problem, part: Ints, gap: float, stop: Stop) -
             elif paid[k] > TOLERANCE / 10:
                 unsettled[k] = min(unsettled[k], values[k])
             elif k in overlaps:
-                changes = [(COST, side, price) for side in overlaps[k].tolist()]
+                changes = [(COST, side, penalty) for side in overlaps[k].tolist()]
             else:
                 best[k], found[own[k]] = values[k], x[own[k]]
             for change in changes:
@@ -84,10 +84,10 @@ def branch_on_components(problem: Problem, part: Ints, gap: float, stop: Stop) -
     return found[: problem.size] if np.isfinite(best).all() else None, float(bound)
 
 
-def _elastic(problem: Problem, part: Ints, price: float) -> tuple[Problem, Ints]:
+def _elastic(problem: Problem, part: Ints, penalty: float) -> tuple[Problem, Ints]:
     """Add slacks to the rows that hold an integer, since only those can be broken by branching."""
     matrix = problem.matrix
     holds = abs(matrix) @ problem.integer > 0
     short, over = holds & np.isfinite(problem.row_lower), holds & np.isfinite(problem.row_upper)
     first = matrix.indices[np.r_[matrix.indptr[:-1][short], matrix.indptr[:-1][over]]]
-    return problem.with_slacks(short, over, cost=price), np.r_[part, part[first]]
+    return problem.with_slacks(short, over, cost=penalty), np.r_[part, part[first]]

@@ -179,5 +179,5 @@ def _loosened(problem: Problem, rows: Flags, guide: Floats) -> Problem:
     if not rows.any():
         return problem
     used = problem.sized & (guide > 0)
-    price = 20 * (abs(problem.cost[used]).max(initial=0) or abs(problem.cost).max(initial=0) or 1)
-    return problem.with_slacks(rows, rows, cost=price, block=0)
+    penalty = 20 * (abs(problem.cost[used]).max(initial=0) or abs(problem.cost).max(initial=0) or 1)
+    return problem.with_slacks(rows, rows, cost=penalty, block=0)
