@@ -62,9 +62,10 @@ def dispatch(
         run.warn([Finding(Mark(run.loaded.file), ("objective",), message, f"Add --minimize {made_for} to run it so.")])
     run.progress.stage = "building the model"
     true = formulation_for(inputs)
+    seen = _model_of(expected, true) if expected else None
     request = request.with_goal(design=held)
     try:
-        return stored(run, Dispatch(request, line, true, expected and _model_of(expected, true), source).run())
+        return stored(run, Dispatch(request, line, true, seen, source).run())
     except NotRun as failure:
         hint = ["Without --design, only the case's existing plant is run."] * (design is None)
         raise NoDesign(failure.status, failure.reasons + hint * (failure.status == "infeasible")) from None

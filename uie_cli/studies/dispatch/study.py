@@ -64,7 +64,7 @@ class Dispatch:
         with LABELLED_WORK:
             horizon = self.line.horizon * float(request.inputs["step_hours"])
             seasonal = seasonal_stores(true.matrix, plan, request.goal.design, self.source, horizon)
-            forecast = self.forecast and (self.forecast.matrix, self.forecast.problem(request.goal))
+            forecast = (seen.matrix, seen.problem(request.goal)) if self.forecast else None
             cutter = Cutter(self.line, (true.matrix, problem), forecast, plan)
             guides = seasonal, seen.stages(request.goal), must_serve, _shed(true.matrix, must_serve)
         roller = Roller(cutter, *guides, request.with_options(gap=best.gap_asked), diagnosis.of_a_window)
