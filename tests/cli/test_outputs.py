@@ -28,7 +28,7 @@ imports: {grid: {carrier: e, price: 10, co2: 1}}
 uncertainty: {u: {target: demand.e, outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}}
 variants: {v: {imports: {grid: {price: 20}}}}
 """
-STUDIES = ("solve", "stochastic", "evaluate", "robust", "pareto", "sweep", "alternatives")
+STUDIES = ("solve", "stochastic", "evaluate", "robust", "pareto", "sweep", "alternatives", "dispatch")
 WRITERS = {
     "o.nc": "extract many.nc 2 --out",
     "o.html": "report one.nc --out",

@@ -11,7 +11,7 @@ MONEY = ("cost", "bill", "revenue")
 
 
 def year_weight(inputs: xr.Dataset, account: str) -> xr.DataArray:
-    """Money is discounted; the others count once for each calendar year."""
+    """Return what each model year counts in an account. Money is discounted; the others count each calendar year."""
     return money_weight(inputs) if account in MONEY else inputs["year_span"]
 
 
@@ -20,7 +20,7 @@ def terms_of(system: System, account: str) -> list[Term]:
 
 
 def annual(system: System, account: str, by_scenario: bool = False) -> list[Product]:
-    """The account in one calendar year of each model year: its expectation, or in each scenario."""
+    """Return the account in one calendar year of each model year: its expectation, or in each scenario."""
     products = [system.nothing]
     for term in terms_of(system, account):
         variable = system[term.decision]
@@ -30,19 +30,19 @@ def annual(system: System, account: str, by_scenario: bool = False) -> list[Prod
 
 
 def total(system: System, account: str, by_scenario: bool = False) -> list[Product]:
-    """The account over the horizon."""
+    """Return the account over the horizon."""
     weight = bare(year_weight(system.inputs, account))
     return [(bare(rate) * weight, variable) for rate, variable in annual(system, account, by_scenario)]
 
 
 def scenario_weights(inputs: xr.Dataset) -> xr.Variable:
-    """How much more a season counts in a scenario than in expectation."""
+    """Return how much more a season counts in a scenario than in expectation."""
     sizes = {dim: inputs.sizes[dim] for dim in ("scenario", "year", "season")}
     return (inputs.variables["scenario_repeats"] / inputs.variables["repeats"]).set_dims(sizes)
 
 
 def in_each_scenario(system: System, products: list[Product]) -> list[Product]:
-    """A year's expected sum as each scenario's own, which holds only the seasons of that scenario."""
+    """Return a year's expected sum as each scenario's own, which holds only the seasons of that scenario."""
     weights = scenario_weights(system.inputs).values
     seasons = np.argsort(weights == 0, axis=2, kind="stable")[..., : np.count_nonzero(weights, axis=2).max()]
     dims = ("scenario", "year", "part")
@@ -57,12 +57,12 @@ def in_each_scenario(system: System, products: list[Product]) -> list[Product]:
 
 
 def mean_capacity(system: System, asset: str) -> list[Product]:
-    """An asset's capacity in all places, averaged over the horizon."""
+    """Return an asset's capacity in all places, averaged over the horizon."""
     slots, span = system.decisions["capacity"].pairs, system.inputs["year_span"]
     return [(slots.array(slots.names("asset") == asset) * span / span.sum(), system["capacity"])]
 
 
 def annual_amounts(term: Term, values: xr.DataArray) -> xr.Variable:
-    """A term per calendar year for the given values of its variable: by pair, year, and any season or scenario."""
+    """Return a term per calendar year for the values of its variable: by pair, year, and any season or scenario."""
     amounts = bare(term.rate) * (by_vintage(bare(values)) if term.by_vintage else bare(values))
     return amounts.sum([dim for dim in amounts.dims if dim in ("vintage", "hour")], skipna=False)

@@ -54,7 +54,7 @@ def build_model(inputs: xr.Dataset) -> Model:
 
 
 def _in_name_order(inputs: xr.Dataset) -> xr.Dataset:
-    """The same matrix whatever the order of the case's keys, so that even a run stopped at a gap is unaffected."""
+    """Sort the inputs by name, so that the order of a case's keys changes nothing even in a run stopped at a gap."""
     order = {dim: np.argsort(index.to_numpy()) for dim, index in inputs.indexes.items() if dim not in ("year", "hour")}
     order["place"] = np.r_[order["region"], inputs.sizes["region"] + order["link"]]
     return inputs.isel(order)

@@ -92,7 +92,7 @@ def _invest(system: System, kind: str, decision: str, price: xr.DataArray, works
 
 
 def placed(system: System, dim: str, kind: str, assets: np.ndarray, where: str = "region") -> Pairs:
-    """The allowed pairs of a `kind` of thing and a region or link. `assets` names each thing's asset."""
+    """Return the allowed pairs of a `kind` of thing and a region or link. `assets` names each thing's asset."""
     inputs = system.inputs
     asset, place = system.positions("asset", assets), system.positions("place", inputs[where])
     allowed = inputs["allowed"].transpose("asset", "place").values[np.ix_(asset, place)]

@@ -18,7 +18,7 @@ SEASONS = ("year", "season")
 
 
 def carrying(inputs: xr.Dataset, stores: Pairs) -> NDArray[np.bool_]:
-    """A year of one season is a cycle already."""
+    """Return the stores that carry energy on. A year of one season is a cycle already."""
     if not uses(inputs).carry:
         return np.zeros(len(stores), dtype=bool)
     return stores.any((inputs["carry"] == "years") | ((inputs["carry"] == "seasons") & (inputs.sizes["visit"] > 1)))
@@ -27,10 +27,10 @@ def carrying(inputs: xr.Dataset, stores: Pairs) -> NDArray[np.bool_]:
 def add_carry(
     system: System, stores: Pairs, kept: xr.DataArray, room: list[Product]
 ) -> tuple[Labels, Labels, xr.Variable]:
-    """`level` is a season's run from its lowest start; `swing` is how much higher it may start.
+    """Add the levels between seasons, and return the lowest start, the swing, and the share left after each step.
 
-    Returns that start, the swing, and the share of a start that is left after each step.
-    `room` is less the energy capacity.
+    `level` is a season's run from its lowest start, and the swing is how much higher it may start. `room` is less the
+    energy capacity.
     """
     inputs = system.inputs
     sizes = {stores.dim: len(stores), **{dim: inputs.sizes[dim] for dim in (*SEASONS, "hour")}}
@@ -69,7 +69,7 @@ def add_carry(
 
 
 def _years(system: System, stores: Pairs, carried: Labels, left: xr.Variable, tracks: tuple[str, ...]) -> None:
-    """A year starts with what the year before it left, or, as a cycle, with what it leaves itself."""
+    """Start each year with what the year before it left, or, as a cycle, with what it leaves itself."""
     inputs, dims = system.inputs, ("year", *tracks)
     start, end = carried.isel(lap=0, stop=0), carried.isel(lap=0, stop=-1)
     goes_on, is_later = stores.take(inputs["carry"] == "years"), inputs["year"] > int(inputs["year"][0])

@@ -12,7 +12,7 @@ from uie_cli.model.transitions import counts_changes
 
 
 def commitment_detail(system: System, plants: Pairs) -> xr.DataArray:
-    """The detail at which each plant's units are counted; infinity where counting them changes nothing."""
+    """Return the detail at which each plant's units are counted, or infinity where counting changes nothing."""
     inputs = system.inputs
     modes = np.bincount(system.positions("technology", inputs["process_technology"]))[plants.at["technology"]]
     counted = plants.any(inputs["unit_size"] > 0) & (plants.any(inputs["min_load"] > 0) | (modes > 1))

@@ -63,7 +63,7 @@ def add_following(system: System, nodes: Pairs) -> None:
 
 
 def _least(system: System, followers: Pairs, carrier: np.ndarray) -> tuple:
-    """A unit's least load, and what it then gives of the carrier that it follows."""
+    """Return a unit's least load, and what it then gives of the carrier that it follows."""
     inputs = system.inputs
     owner = system.positions("technology", inputs["process_technology"])
     starts = inputs["load_from"].values if uses(inputs).curves else np.zeros(len(owner))

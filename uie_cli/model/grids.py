@@ -13,13 +13,13 @@ MOST_LOSS = 0.3
 
 
 def line_loading(inputs: xr.Dataset) -> xr.DataArray:
-    """The squared current per active power sent, as the last true flow had it."""
+    """Return the squared current per active power sent, as the last true flow had it."""
     loading = inputs.get("line_loading", inputs["typical_flow"]) * (inputs["physics"] == "ac")
     return loading.clip(max=MOST_LOSS / inputs["resistance"].clip(min=1e-30))
 
 
 def line_loss(inputs: xr.Dataset) -> xr.DataArray:
-    """The share of what is sent that is lost."""
+    """Return the share of what is sent that is lost."""
     return inputs["resistance"] * line_loading(inputs)
 
 

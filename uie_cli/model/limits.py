@@ -53,7 +53,7 @@ def _growing_bill(system: System) -> None:
 def require_yearly(
     system: System, name: str, pairs: Pairs, products: list[Product], most: Any, mask: Any = None
 ) -> None:
-    """A cap on a sum over a calendar year, in expectation or in every scenario."""
+    """Cap a sum over a calendar year, in expectation or in every scenario."""
     each, products = system.in_every_scenario, [*products, system.nothing]
     products = in_each_scenario(system, products) if each else products
     system.require(

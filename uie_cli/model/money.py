@@ -20,12 +20,12 @@ def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, prefix: str = "") -> 
 
 
 def discount(inputs: xr.Dataset, when: str) -> xr.DataArray:
-    """Present value of one unit of money in each model year: (1 + r)^-(year - first year), or a year later."""
+    """Return the present value of one unit of money in each model year, at its start or a year later."""
     return (1 + inputs["discount_rate"]) ** -(inputs["year"] - int(inputs["year"][0]) + (inputs.attrs[when] == "end"))
 
 
 def money_weight(inputs: xr.Dataset) -> xr.DataArray:
-    """Present value of one unit of money in every calendar year of each model year."""
+    """Return the present value of one unit of money in every calendar year of each model year."""
     rate = float(inputs["discount_rate"])
     return discount(inputs, "paid_at") * (1 + rate) / annuity(rate, inputs["year_span"])
 
@@ -36,14 +36,14 @@ def annuity(rate: float, lifetime: xr.DataArray) -> xr.DataArray:
 
 
 def capital_rate(inputs: xr.Dataset, lifetime: xr.DataArray, works: xr.DataArray) -> xr.DataArray:
-    """Paid per calendar year of `year` for one unit of money invested in `vintage`."""
+    """Return what is paid per calendar year of `year` for one unit of money invested in `vintage`."""
     if inputs.attrs["capital"] == "annuity":
         return works * annuity(float(inputs["discount_rate"]), lifetime)
     return (works["vintage"] == works["year"]) * discount(inputs, "invested_at") / money_weight(inputs)
 
 
 def salvage_rate(inputs: xr.Dataset, lifetime: xr.DataArray, lead_time: xr.DataArray) -> xr.DataArray:
-    """The same for what comes back when the horizon ends: the unused share of the lifetime."""
+    """Return the same rate for what comes back when the horizon ends: the unused share of the lifetime."""
     year = inputs["year"]
     end = int(year[-1] + inputs["year_span"][-1])
     unused = (1 - (end - year.rename(year="vintage") - lead_time) / lifetime).clip(0, 1)

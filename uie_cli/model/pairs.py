@@ -35,7 +35,7 @@ class Pairs:
         return Pairs(self.dim, self.labels, self.at | more)
 
     def subset(self, dim: str, keep: NDArray[np.bool_]) -> "Pairs":
-        """Some of the pairs. They remember their position among all, so `take` works on variables too."""
+        """Return some of the pairs. They remember their position among all, so `take` works on variables too."""
         at = {name: positions[keep] for name, positions in self.at.items()}
         return Pairs(dim, self.labels, at | {self.dim: np.flatnonzero(keep)})
 
@@ -43,19 +43,19 @@ class Pairs:
         return xr.DataArray(values, dims=self.dim)
 
     def take(self, array: xr.DataArray) -> xr.DataArray:
-        """An input's values for each pair."""
+        """Return an input's values for each pair."""
         variable = array.variable.to_base_variable()
         picks = {name: xr.Variable(self.dim, self.at[name]) for name in self.at if name in array.dims}
         taken = variable.isel(picks) if picks else variable.set_dims({self.dim: len(self), **array.sizes})
         return xr.DataArray(taken.values, dims=taken.dims)
 
     def any(self, flags: xr.DataArray) -> NDArray[np.bool_]:
-        """For each pair, whether a flag is set at any time."""
+        """Return, for each pair, whether a flag is set at any time."""
         taken = flags if self.dim in flags.dims else self.take(flags)
         return taken.any([name for name in taken.dims if name != self.dim]).values
 
     def find(self, **wanted: Positions) -> Positions:
-        """Where the pairs at the wanted positions stand among these, or -1."""
+        """Return where the pairs at the wanted positions stand among these, or -1."""
         table = np.full([len(labels) for labels in self.labels.values()], -1)
         table[tuple(self.at[name] for name in self.labels)] = np.arange(len(self))
         return table[tuple(wanted[name] for name in self.labels)]
@@ -64,11 +64,11 @@ class Pairs:
         return self.labels[dim][self.at[dim]]
 
     def label(self, position: int | np.integer) -> list[str]:
-        """The thing and the place of one pair."""
+        """Return the thing and the place of one pair."""
         return [str(labels[self.at[dim][position]]) for dim, labels in self.labels.items()]
 
     def spread(self, values: xr.DataArray, fill: float = 0.0) -> xr.DataArray:
-        """Values by pair, over the two labelled dimensions."""
+        """Spread values by pair over the two labelled dimensions."""
         values = values.transpose(self.dim, ...)
         dense = np.full((*map(len, self.labels.values()), *values.shape[1:]), fill)
         dense[tuple(self.at[name] for name in self.labels)] = values.values

@@ -50,7 +50,7 @@ def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
 
 
 def in_service(inputs: xr.Dataset) -> xr.DataArray:
-    """Where an asset is sure to have some capacity."""
+    """Return where an asset is sure to have some capacity."""
     stays = inputs["existing"] > 0
     if uses(inputs).retirement:
         stays = stays & ~inputs["retire_early"] & (inputs["replaces"].sum("asset").rename(replaced="asset") == 0)
@@ -58,19 +58,19 @@ def in_service(inputs: xr.Dataset) -> xr.DataArray:
 
 
 def capacity_of(system: System, pairs: Pairs) -> Labels:
-    """The capacity of the asset and place of each pair."""
+    """Return the capacity of the asset and place of each pair."""
     slots = system.decisions["capacity"].pairs
     return pick(system["capacity"], slots.find(asset=pairs.at["asset"], place=pairs.at["place"]), pairs)
 
 
 def presence_of(system: System, pairs: Pairs) -> Labels:
-    """Absent for a pair that has no such variable."""
+    """Return each pair's switch for whether it stands, which is absent for a pair that has none."""
     found = system.decisions["present"].pairs.find(asset=pairs.at["asset"], place=pairs.at["place"])
     return pick(system["present"], found, pairs)
 
 
 def working(system: System, pairs: Pairs, factor: Any) -> list[Product]:
-    """`factor` times the capacity that has not failed: one unit less in its outage, or none if it has no units."""
+    """Return `factor` times the capacity that has not failed: one unit less in its outage, or none without units."""
     inputs = system.inputs
     if not uses(inputs).outage_states:
         return [(factor, capacity_of(system, pairs))]

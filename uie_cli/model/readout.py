@@ -68,7 +68,7 @@ def settle(system: System, values: Arrays) -> Arrays:
 
 
 def decisions(system: System, values: Arrays) -> Arrays:
-    """The design and the operation. What the model has no variable for is 0."""
+    """Return the design and the operation. What the model has no variable for is 0."""
     inputs, found = system.inputs, {}
     for dims, names in SPREAD.items():
         for name in names:
@@ -117,7 +117,7 @@ def _loads(system: System, values: Arrays, drawn: xr.DataArray) -> Arrays:
 
 
 def _carried(system: System, values: Arrays, level: xr.DataArray) -> Arrays:
-    """What the stores hold around each model year, and their levels on each season's first run in it."""
+    """Return what the stores hold around each model year, and their levels on each season's first run in it."""
     inputs, stores, carried = system.inputs, system.decisions["carried"].pairs, values["carried"]
     visits = system.positions("season", inputs["visit_season"].values.ravel())
     starts = carried.isel(lap=0, stop=slice(-1)).values.reshape(len(stores), inputs.sizes["year"], -1)
@@ -135,7 +135,7 @@ def _carried(system: System, values: Arrays, level: xr.DataArray) -> Arrays:
 
 
 def _planned_levels(system: System, values: Arrays) -> Arrays:
-    """Voltages and pressures as the linear forms have them."""
+    """Return the voltages and pressures as the linear forms have them."""
     inputs, found = system.inputs, {}
     for what in ("voltage", "pressure"):
         if f"{what}_rise" in values:
@@ -177,7 +177,7 @@ def accounts(system: System, values: Arrays, kinds: tuple[str, ...]) -> Arrays:
 
 
 def prices(model: Model, duals: Arrays | None) -> Arrays:
-    """Duals in the money of their year. A limit that the case does not set has the price 0."""
+    """Return the duals in the money of their year. A limit that the case does not set has the price 0."""
     system, inputs = model.system, model.system.inputs
     absent = np.nan if duals is None else 0.0
     duals = duals or {}

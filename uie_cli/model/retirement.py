@@ -17,7 +17,7 @@ def may_retire(system: System, slots: Pairs) -> np.ndarray:
 
 
 def add_retired(system: System, slots: Pairs) -> list[Product]:
-    """What would still work, but is closed; as a product for each slot."""
+    """Add what would still work but is closed, and return it as a product for each slot."""
     closers = slots.subset("closer", may_retire(system, slots))
     if not len(closers):
         return []

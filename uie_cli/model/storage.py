@@ -85,7 +85,7 @@ def _size_energy(system: System, stores: Pairs) -> None:
 
 
 def _holds(system: System, stores: Pairs, factor: Any) -> list[Product]:
-    """`factor` times what each store can hold: duration capacity, or energy_capacity where that is sized alone."""
+    """Return `factor` times what each store can hold: duration times capacity, or its own energy capacity."""
     products = [(factor * stores.take(system.inputs["duration"]), capacity_of(system, stores))]
     if "energy_capacity" in system.decisions:
         free = system.decisions["energy_capacity"].pairs
@@ -95,7 +95,7 @@ def _holds(system: System, stores: Pairs, factor: Any) -> list[Product]:
 
 
 def _flows(system: System, stores: Pairs) -> None:
-    """With `carrier_in`, a flow for each further carrier, in the seasons in which the store holds it."""
+    """Add a store's flows, and with `carrier_in` those of each further carrier in the seasons in which it holds it."""
     inputs = system.inputs
     other = stores.take(inputs["carrier_in"]) if uses(inputs).carrier_in else stores.array(np.full(len(stores), ""))
     for name, usual, sign in (("charge", "store_input", -1), ("discharge", "store_carrier", 1)):

@@ -126,7 +126,7 @@ class System:
         return bool(self.inputs.get("every_scenario", False))
 
     def expected(self, price: Any) -> Any:
-        """The mean of a price that depends on the scenario."""
+        """Return the mean of a price that depends on the scenario."""
         if "scenario" not in price.dims:
             return price
         return (price * self.inputs.variables["probability"]).sum("scenario")
@@ -149,7 +149,7 @@ class System:
         lower: Any = 0.0,
         **hints: Any,
     ) -> Labels:
-        """A variable for each pair."""
+        """Add a variable for each pair."""
         coords = [pairs.index, *self.coords(*dims)]
         variable = self.lp.add_variables(
             _over(lower, coords), _over(upper, coords), coords=coords, name=name, integer=whole
@@ -167,7 +167,7 @@ class System:
         dims: tuple[str, ...] = TIME,
         mask: xr.DataArray | None = None,
     ) -> None:
-        """A constraint for each pair and each combination of `dims`, where `mask` holds."""
+        """Add a constraint for each pair and each combination of `dims`, where `mask` holds."""
         if mask is None or mask.any():
             rows = ([] if pairs is None else [pairs.index]) + self.coords(*dims)
             where = None if mask is None or mask.all() else _over(mask, rows)
@@ -192,12 +192,12 @@ class System:
 
 
 def net(flows: Iterable[Flow], nodes: Pairs) -> list[Product]:
-    """The sum of the flows at each of `nodes`, pairs of a carrier and a region."""
+    """Return the sum of the flows at each of `nodes`, pairs of a carrier and a region."""
     return [total_by(f.factor, f.variable, nodes.find(carrier=f.carrier, region=f.region), nodes) for f in flows]
 
 
 def _over(value: Any, coords: list[pd.Index]) -> Any:
-    """A number as it is; an array labelled for linopy."""
+    """Return a number as it is, and an array labelled for linopy."""
     array = bare(value)
     return (
         xr.DataArray(array.set_dims({index.name: len(index) for index in coords}), coords)

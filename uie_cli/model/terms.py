@@ -21,30 +21,30 @@ ABSENT = -1
 
 
 def bare(value: Any) -> xr.Variable:
-    """A number or an array, with named dimensions and no coordinates."""
+    """Return a number or an array, with named dimensions and no coordinates."""
     value = getattr(value, "variable", value)
     return value.to_base_variable() if isinstance(value, xr.Variable) else xr.Variable((), value)
 
 
 def pick(variable: Labels, positions: Positions, pairs: Pairs) -> Labels:
-    """The variable at the given positions of its first dimension, one for each of `pairs`; absent at -1."""
+    """Return the variable at the given positions of its first dimension, one for each of `pairs`; absent at -1."""
     labels = variable.values[positions]
     labels[positions < 0] = ABSENT
     return xr.Variable((pairs.dim, *variable.dims[1:]), labels)
 
 
 def part(variable: Labels, pairs: Pairs) -> Labels:
-    """The variable for a subset of its pairs."""
+    """Return the variable for a subset of its pairs."""
     return pick(variable, pairs.at[str(variable.dims[0])], pairs)
 
 
 def before(variable: Labels) -> Labels:
-    """The variable one step earlier, around the season's cycle."""
+    """Return the variable one step earlier, around the season's cycle."""
     return variable.roll(hour=1)
 
 
 def recent(variable: Labels, counts: Positions) -> Labels:
-    """For each pair, the variable in this step and in those before it, so many in all, along the dimension `lag`."""
+    """Return each pair's variable in this step and those before it, so many in all, along the dimension `lag`."""
     lagged = [variable]
     while len(lagged) < counts.max():
         lagged.append(before(lagged[-1]))
@@ -53,7 +53,7 @@ def recent(variable: Labels, counts: Positions) -> Labels:
 
 
 def by_vintage(variable: Labels) -> Labels:
-    """The variable with its year as the year of building."""
+    """Return the variable with its year as the year of building."""
     return renamed(variable, year="vintage")
 
 
@@ -62,7 +62,7 @@ def renamed(variable: Labels, **names: str) -> Labels:
 
 
 def total_by(factor: Any, variable: Labels, group: Positions, groups: Pairs) -> Product:
-    """For each of `groups`, the sum over the pairs that `group` puts in it. Pairs in group -1 are left out."""
+    """Return, for each of `groups`, the sum over the pairs that `group` puts in it. Group -1 is left out."""
     members = np.flatnonzero(group >= 0)
     members = members[np.argsort(group[members], kind="stable")]
     rank = np.arange(len(members)) - np.searchsorted(group[members], group[members])
@@ -75,14 +75,14 @@ def total_by(factor: Any, variable: Labels, group: Positions, groups: Pairs) -> 
 
 
 def expression(lp: linopy.Model, rows: list[pd.Index], products: list[Product]) -> linopy.LinearExpression:
-    """The sum of the products for each combination of `rows`. Their other dimensions are summed over."""
+    """Return the sum of the products for each combination of `rows`. Their other dimensions are summed over."""
     return linopy.LinearExpression(xr.Dataset(_terms(rows, products), {index.name: index for index in rows}), lp)
 
 
 def constraint(
     lp: linopy.Model, rows: list[pd.Index], products: list[Product], sign: str, right: Any
 ) -> linopy.Constraint:
-    """That sum held against `right`. Comparing an expression would align both sides again."""
+    """Return that sum held against `right`. Comparing an expression would align both sides again."""
     sizes = {index.name: len(index) for index in rows}
     data = _terms(rows, products) | {
         "sign": bare(sign).set_dims(sizes),
