@@ -9,18 +9,18 @@ import xarray as xr
 from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity import add_capacity
 from uie_cli.model.conversion import add_conversion
-from uie_cli.model.cuts import add_cuts
+from uie_cli.model.fixed_charge_cuts import add_switch_cuts
 from uie_cli.model.following import add_following
 from uie_cli.model.groups import add_groups
 from uie_cli.model.limits import add_limits
 from uie_cli.model.networks import add_networks
+from uie_cli.model.one_way_cuts import add_cuts
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import add_presence
 from uie_cli.model.risk import add_risk
 from uie_cli.model.semantics import v1_semantics
 from uie_cli.model.space import add_space
 from uie_cli.model.storage import add_own_charging, add_storage
-from uie_cli.model.switch_cuts import add_switch_cuts
 from uie_cli.model.system import System
 from uie_cli.model.terms import Product
 from uie_cli.model.trade import add_trade

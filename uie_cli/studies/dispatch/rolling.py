@@ -12,9 +12,9 @@ from uie_cli.planning.goal import Request
 from uie_cli.planning.lexicographic import Stage, solve_in_stages
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.dispatch.cutting import Cut, Cutter
 from uie_cli.studies.dispatch.seasonal import Seasonal
 from uie_cli.studies.dispatch.timeline import Window
+from uie_cli.studies.dispatch.window_problem import Cut, Cutter
 
 WINDOW_GAP = 0.1
 """Of the gap asked for, what a window may leave, so that its gaps are not mistaken for the cost of a short view."""

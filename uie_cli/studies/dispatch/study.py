@@ -19,11 +19,11 @@ from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset import extended
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.solve import Solution
-from uie_cli.studies.dispatch.cutting import Cutter
 from uie_cli.studies.dispatch.rolling import OutOfTime, Roller, Stuck
 from uie_cli.studies.dispatch.seasonal import seasonal_stores
 from uie_cli.studies.dispatch.timeline import Timeline
 from uie_cli.studies.dispatch.unserved import Diagnosis
+from uie_cli.studies.dispatch.window_problem import Cutter
 
 YEAR_SHARE = 0.4
 """Of the time that is left, what a solve of the whole year may take once it has a solution."""

@@ -16,9 +16,9 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import solve
-from uie_cli.studies.dispatch.cutting import Cut
 from uie_cli.studies.dispatch.rolling import alone
 from uie_cli.studies.dispatch.timeline import Timeline, Window
+from uie_cli.studies.dispatch.window_problem import Cut
 
 RUN_ON = "To run on and count what is not served, give the carrier a 'lost_load'."
 
