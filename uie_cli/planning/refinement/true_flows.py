@@ -1,4 +1,7 @@
-"""Voltages and pressures, which the model has in a linear form that is moved towards the true flows."""
+"""Voltages and pressures, which the model has in a linear form that is moved towards the true flows.
+
+It runs for networks with `ac` or `gas` physics. The true flows are those of the nonlinear power or gas flow.
+"""
 
 from dataclasses import replace
 
@@ -15,9 +18,11 @@ from uie_cli.results.audit.operation import LINKS
 from uie_cli.results.audit.view import View
 
 ACCURATE = {"voltage_error": 0.002, "pressure_error": 0.004, "loss_error": 0.002}
+"""The most by which the linear form may be off the true flows."""
 OVERSHOOT = 1.2
 """A limit is tightened by this many times what it was missed by."""
 SMALL_MISS = 2e-4
+"""Of a limit, the miss that gets a margin at once. A larger one is first left to the new linear form."""
 LOST_MARGIN = 0.2
 """Of the range between the limits, the margin in a step that has no true flow at all."""
 
