@@ -231,7 +231,7 @@ def test_more_places_for_a_unit():
 
 
 def test_a_column_that_counts_the_rows_is_not_taken_for_the_data():
-    assert "counts the rows" in refusal("Nr,Load\n1,10 kW\n2,11 kW\n3,9 kW\n", "scale: 1")
+    assert "counts the rows" in refusal("Nr,Load\n1,ca. 10\n2,ca. 11\n3,ca. 9\n", "scale: 1")
 
 
 def test_a_header_that_ends_in_a_remark():

@@ -3,6 +3,7 @@
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import AXES
+from uie_cli.case.tables.cells.typed_units import is_money, with_units_apart
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.header import table_in
 from uie_cli.case.tables.layouts import with_row_per_period
@@ -16,7 +17,7 @@ from uie_cli.case.text import plain
 
 def open_table(files: Files, source: Source, regions: list[str]) -> Table:
     """Return the rows that a source asks for, one per period. Raises InputError."""
-    sheet = files.sheet(source)
+    sheet = with_units_apart(files.sheet(source))
     names = [source.column] if source.column else regions if len(regions) > 1 else []
     # Regions that are numbered from 1 to 24 are no hours of the day.
     if source.column or not names or not any(set(names) <= set(map(text_of, row)) for row in sheet.rows[:20]):
@@ -30,7 +31,8 @@ def value_columns(table: Table, source: Source, time: Time) -> list[int]:
         return [table.sheet.value_column]
     stamps = stamps_of(table, source, time)
     taken = [*(stamps.columns if stamps else ()), *table.selected, *table.key_columns([]).values()]
-    return [k for k in number_columns(table) if k not in taken]
+    found = [k for k in number_columns(table) if k not in taken]
+    return [k for k in found if not _is_cost(table, k)] or found
 
 
 def number_columns(table: Table) -> list[int]:
@@ -39,7 +41,13 @@ def number_columns(table: Table) -> list[int]:
 
 def varying_columns(table: Table) -> list[int]:
     """Return the columns of numbers without those that hold one number throughout, such as a meter's."""
-    return [k for k in number_columns(table) if any(row[k] != table.rows[0][k] for row in table.rows)]
+    found = (k for k in number_columns(table) if not _is_cost(table, k))
+    return [k for k in found if any(row[k] != table.rows[0][k] for row in table.rows)]
+
+
+def _is_cost(table: Table, column: int) -> bool:
+    """Tell whether a column has cells such as $0.15, which in a meter's export stand beside the values."""
+    return any(is_money(row[column]) for row in table.rows[:500])
 
 
 def choose_columns(table: Table, source: Source, time: Time, regions: list[str]) -> int | dict[str, int]:

@@ -9,7 +9,7 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import listed, suggest
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
-from uie_cli.case.tables.select import naming_columns, stacked_error
+from uie_cli.case.tables.select import first_series, naming_columns, stacked_error
 from uie_cli.case.tables.series import Column, Timing, timed_series
 from uie_cli.case.tables.sheet import Note, text_of
 from uie_cli.case.tables.source import Source
@@ -98,10 +98,10 @@ class Placing:
         wanted = [names.index(name) for name in self.grid.wanted[axis]]
         if unknown := [cell for cell, k in known.items() if k < 0]:
             if not set(wanted) <= set(known.values()):
-                name = unknown[0]
-                raise self.table.refuse(
-                    f"{describe(name)} is not one of the {axis}s", suggest(name, names), cells.index(name)
-                )
+                name, fix = unknown[0], suggest(unknown[0], names)
+                if axis == "region" and len(unknown) == len(known):
+                    fix += f" To use the rows of one of its own, add 'where: {first_series(self.table, [column])}'."
+                raise self.table.refuse(f"{describe(name)} is not one of the {axis}s", fix, cells.index(name))
             self.warnings.append((f"its rows for {listed(unknown)} are not used", f"The case has no such {axis}."))
         position = np.array([known[cell] for cell in cells])
         return np.where(np.isin(position, wanted), position, -1)

@@ -32,7 +32,9 @@ from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 from uie_cli.case.units.convert import UnitError
 
-OF_ENERGY = re.compile(r"(?i)energ|consum|usage|verbrauch|conso|verbruik|电量")
+OF_ENERGY = re.compile(
+    r"(?i)energ|consum|usage|verbrauch|conso|verbruik|arbeit|f[oö]rbruk|forbrug|kulutus|zużycie|电量"
+)
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from uie_cli.case.units.spellings import COUNTS, DEFINITIONS, ambiguity_of, pint
 MEASURE = re.compile(rf"(?P<sign>[€$£¥]?)\s*(?P<number>{NUMBER.pattern})\s*(?P<unit>[^\d\s.,_'+-].{{0,39}})?", re.ASCII)
 CODES = "EUR USD GBP CHF CNY JPY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR KRW SGD HKD TRY AED IRR"
 CURRENCIES = {code: code for code in CODES.split()} | {"€": "EUR", "EURO": "EUR", "$": "USD", "US$": "USD", "£": "GBP"}
-CURRENCIES |= {"¥": "CNY", "RMB": "CNY", "YUAN": "CNY", "元": "CNY"}
-CENTS = ("ct", "c", "¢", "cent", "cents")
-OWN_CENTS = {"p": "GBP", "fen": "CNY", "rp": "CHF"}
+CURRENCIES |= {"¥": "CNY", "RMB": "CNY", "YUAN": "CNY", "元": "CNY", "ZŁ": "PLN", "KČ": "CZK"}
+CENTS = ("ct", "c", "¢", "cent", "cents", "snt")
+OWN_CENTS = {"p": "GBP", "fen": "CNY", "rp": "CHF", "öre": "SEK"}
 PLAIN_WORDS = ("share", "factor", "out", "in", "stored", "regions", "unit", "start")
 """Words in the schema's units that have no dimension."""
 

@@ -14,6 +14,7 @@ NAME = (
     r"nov(?:ember|embre|iembre)?|d[eé][cz](?:ember|embre)?|dic(?:iembre|embre)?|ene(?:ro)?|gen(?:naio)?)\.?"
 )
 YEAR, NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0?[1-9]|1[0-2])"
+QUARTER = r"q(?P<quarter>[1-4])"
 PLAIN = (
     rf"{NAME}(?:[-/ ,']*(?P<year>(?:19|20)?\d\d))?",
     rf"{YEAR}[-/ ]*{NAME}",
@@ -25,8 +26,13 @@ LIKE_NUMBERS = (rf"{YEAR}\.?(?=\d\d){NUMBER}", rf"{NUMBER}\.{YEAR}", NUMBER, rf"
 
 
 def read_month(cell: Cell, numbers_too: bool = False) -> tuple[int | None, int] | None:
-    """Return the year, if it has one, and the month of a cell such as Jan-23. `numbers_too` reads 202301 and 1."""
+    """Return the year, if it has one, and the month of a cell such as Jan-23. `numbers_too` reads 202301 and 1.
+
+    A quarter such as Q2 2023 gives its first month.
+    """
     text = plain(text_of(cell))
+    if found := re.fullmatch(rf"{QUARTER}[-/ ]*{YEAR}", text) or re.fullmatch(rf"{YEAR}[-/ ]*{QUARTER}", text):
+        return int(found["year"]), 3 * int(found["quarter"]) - 2
     for form in (*PLAIN, *(LIKE_NUMBERS if numbers_too else ())):
         if found := re.fullmatch(form, text):
             parts = found.groupdict()

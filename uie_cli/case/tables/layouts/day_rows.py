@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -15,12 +16,14 @@ from uie_cli.case.text import plain
 
 NUMBERED = re.compile(r"([^\W\d]{0,12}(?: [^\W\d]+)?)[ _.-]*(\d{1,3})[ _]?([abh*]?|[kmg]?wh?)")
 """A label such as 7, H7, Hour 3A or KWH_7, in lower case."""
+FLAG = re.compile(r"flag|status|quality|type")
 COUNTS = (24, 25, 48, 50, 96, 100, 288, 300)
 """How many numbered periods a day has, without and with the hour that is added when the clocks go back."""
 
 
 def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
     """Return a row for each period. A `column` that names another column, such as a day's total, is left to it."""
+    sheet = _without_flags(sheet)
     if not (found := _header(sheet, source)):
         return None
     top, header, first, labels = found
@@ -48,7 +51,9 @@ def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
             cells.pop()
         kept = ((label, cell) for label, cell in cells if cell != "" or label not in doubled)
         numbered += [(line, [row[dates[0]], label, *(row[k] for k in others), cell]) for label, cell in kept]
-    said = dict.fromkeys(re.sub(r"[\d:_]+|(?<!\w)[-\u2013]", " ", text_of(header[k])).strip() for k in periods)
+    said = dict.fromkeys(
+        re.sub(r"(?i)[\d:_]+(?: ?[ap]m\b)?|(?<!\w)[-\u2013]", " ", text_of(header[k])).strip() for k in periods
+    )
     names: list[Cell] = [
         text_of(header[dates[0]]) or "date",
         "period" if is_numbered else "time of day",
@@ -60,6 +65,17 @@ def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
     # Year and hour beside a date only repeat it.
     names = [f"{name} of the day" if plain(name) == "year" else name for name in names]
     return sheet.rearranged(top, names, numbered, "a row per day", value_column=len(names) - 1)
+
+
+def _without_flags(sheet: Sheet) -> Sheet:
+    """Return a sheet without the columns of quality flags, where each period has one beside it."""
+    for top, header in enumerate(sheet.rows[:TOP]):
+        flags = [k for k, cell in enumerate(header) if len(header) > 48 and FLAG.search(plain(text_of(cell)))]
+        if len(flags) >= 24 and set(np.diff(flags[-24:])) == {2}:
+            left_out = {k for k in flags if k - 2 in flags or k + 2 in flags}
+            rows = [[cell for k, cell in enumerate(row) if k not in left_out] for row in sheet.rows[top:]]
+            return replace(sheet, rows=sheet.rows[:top] + rows, cache={})
+    return sheet
 
 
 def _is_date(row: list[Cell], position: int) -> bool:
@@ -89,7 +105,7 @@ def _longest_run(keys: list[str | None]) -> range:
 def _clock_labels(row: list[Cell]) -> tuple[int, list[Cell]] | None:
     """Find times of day that cover a day in even steps. A last 00:00 is the end of the day."""
     texts = (re.sub(r"^[a-z ]+(?=\d)|[ _]?[kmg]wh?$", "", without_unit(text_of(cell))) for cell in row)
-    stamps = [read_stamp(text, "-" in text) for text in texts]
+    stamps = [read_stamp(re.sub(r"^(\d\d?) ?(?=[ap]m$)", r"\1:00 ", text), "-" in text) for text in texts]
     run = _longest_run(["" if stamp and stamp.days is None else None for stamp in stamps])
     seconds = [stamp.seconds or 0 for k in run if (stamp := stamps[k])]
     if len(seconds) < 6:

@@ -5,13 +5,19 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from uie_cli.case.tables.cells.numbers import is_missing
+from uie_cli.case.tables.cells.typed_units import Typed
+from uie_cli.case.tables.quantities.wording import reworded
 from uie_cli.case.tables.remarks import labelled, remark_lines
 from uie_cli.case.tables.sheet import Shown, text_of
 from uie_cli.case.tables.table import BRACKETS, Table, kind_of, without_unit
 from uie_cli.case.text import plain
-from uie_cli.case.units.convert import CODES, is_unit
+from uie_cli.case.units.convert import CODES, currency_of, is_unit
 
-UNIT_NAMES = r"units?|einheit|ma(?:ß|ss)einheit|unit[ée]s?|unidad|unità|eenheid|enhed|uom|unit of measure(?:ment)?|单位"
+UNIT_NAMES = (
+    r"units?|einheit|ma(?:ß|ss)einheit|unit[ée]s?|unidade?|unità|eenheid|enhe[dt]|yksikkö|jednos?tka|uom|"
+    r"unit of measure(?:ment)?|单位"
+)
 CURRENCY_NAMES = r"currency|w[äa]hrung|waehrung|devise|valuta|moneda"
 CURRENCY = (
     rf"(?<![A-Z])(?:{CODES.replace(' ', '|')})(?![A-Za-z])|[€£元]"
@@ -32,8 +38,8 @@ PHRASE = re.compile(
 OF_VALUES = re.compile(
     r"(?i)\b(?:values|data|figures|werte|angaben|valeurs|units?|einheit)(?: are| sind)?(?: in| en|:) \[?([^\s,;\])]+)"
 )
-EACH_ROW = re.compile(r"(?i)(?<=Wh)(?:\s*/\s*|[ _]per[ _])(?:hh|qh|interval+|period|half[ _-]?hour|row|step)\b")
-"""The end of a unit such as kWh/hh, which only says that it is the energy of each row."""
+PER_DAY = re.compile(r"(?i)\b(?:(?:average|avg\.?|mean) daily|daily (?:average|avg|mean)|per day|pro tag|par jour)\b")
+"""Words in a heading that make its energy that of a day, however long the row's period is."""
 MULTIPLE = re.compile(r"(?i)\b(?:0[.,]0*1|1[.,]?000|10\^\d|x ?10+|tsd|thousands?|mio|millions?|pro|je|par)\b")
 """Words in a heading that may make its unit a multiple or a rate of what it seems."""
 DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-zß-ž]))")
@@ -53,15 +59,14 @@ class Statement:
 
 def own_statements(table: Table, column: int) -> list[Statement]:
     """Return what the file says of the unit of this very column."""
-    heading, under = (
-        EACH_ROW.sub("", unicodedata.normalize("NFKC", text)) for text in (table.header[column], table.units[column])
-    )
+    heading, under = reworded(table.header[column]), reworded(table.units[column])
     found = [Statement(table.sheet.declared_unit, "its attributes")] * bool(table.sheet.declared_unit)
+    for unit in typed_units(table, column)[1][:1]:
+        found.append(Statement(unit, "its cells", is_unit=not currency_of(unit)))
     for square, round_ in BRACKETS.findall(f"{heading} {under}"):
         if text := (square or round_).strip().removeprefix("in "):
-            found.append(
-                Statement(text, "its heading", is_unit=bool((square and len(text) > 1) or PHRASE.search(text)))
-            )
+            is_meant = (square and len(text) > 1) or PHRASE.search(text) or re.fullmatch("(?i)ct|cents?|pence", text)
+            found.append(Statement(text, "its heading", is_unit=bool(is_meant)))
     found += [Statement(unit, "its column of units") for unit in units_by_row(table, column)[1][:1]]
     if under.strip() and not BRACKETS.search(under):
         found.append(
@@ -71,6 +76,9 @@ def own_statements(table: Table, column: int) -> list[Statement]:
     formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown)} - {"%"}
     found += [Statement(unit, "its cells' format", is_unit=False) for unit in sorted(formats)]
     found += _in_heading(heading)
+    if PER_DAY.search(heading.replace("_", " ")):
+        of_energy = re.compile(r"(?i)\w*(?:wh|j|btu|therms?|cal|m3|ccf)")
+        found = [replace(own, unit=f"{own.unit}/d") if of_energy.fullmatch(own.unit) else own for own in found]
     return found + _about_column(table, heading)
 
 
@@ -125,17 +133,27 @@ def units_by_row(table: Table, column: int) -> tuple[list[str], list[str]]:
     for k in (
         k for k in near if re.fullmatch(rf"(?:\w+[ _])?(?:{UNIT_NAMES})", plain(table.header[k])) and k != column
     ):
-        cells = [text_of(cell) for cell in table.cells(k)]
+        known = {cell: reworded(text_of(cell)) for cell in dict.fromkeys(table.cells(k))}
+        cells = [known[cell] for cell in table.cells(k)]
         units = [unit for unit in dict.fromkeys(cells) if unit]
         if any(is_unit(unit) or PHRASE.search(unit) for unit in units[:20]):
             return cells, units
     return [], []
 
 
+def typed_units(table: Table, column: int) -> tuple[list[str], list[str]]:
+    """Return the unit that was typed in each cell of a column, and the different ones. A gap takes the first."""
+    cells = table.cells(column)
+    units = list(dict.fromkeys(cell.unit for cell in cells if isinstance(cell, Typed)))
+    if not units:
+        return [], []
+    return [cell.unit if isinstance(cell, Typed) else units[0] * is_missing(cell) for cell in cells], units
+
+
 def stated_currencies(table: Table, column: int) -> list[str]:
     """Return the currencies that a column's heading names, or else a column of currencies, or else a remark."""
     columns = [k for k, name in enumerate(table.header) if re.fullmatch(CURRENCY_NAMES, plain(name))]
-    formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown)}
+    formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown | Typed)}
     places = (
         [table.header[column], table.units[column], *formats],
         [cell for k in columns for cell in dict.fromkeys(map(text_of, table.cells(k)))],

@@ -14,13 +14,14 @@ from uie_cli.case.tables.quantities.statements import (
     general_statements,
     own_statements,
     stated_currencies,
+    typed_units,
     units_by_row,
 )
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Conversion
 from uie_cli.case.tables.table import Table
 from uie_cli.case.text import as_yaml
-from uie_cli.case.units.convert import UnitError, period_of
+from uie_cli.case.units.convert import UnitError, currency_of, period_of
 
 RATES = ("power", "W per m2")
 """What a table may give as the energy of each row."""
@@ -69,6 +70,8 @@ def unit_of(table: Table, column: int, conversion: Conversion, is_only_column: b
     if not any(own.is_unit or _tried(own.unit, conversion) for own in said):
         said += general_statements(table, column, is_only_column)
     codes = stated_currencies(table, column) if "currency" in conversion.target else []
+    if "currency" in conversion.target and not codes:
+        codes = [own.unit for own in said if own.unit == "$"][:1]
     if codes:  # ENTSO-E writes 'Currency/MWh' above a column of currencies
         said = [replace(own, unit=re.sub(f"(?i){CURRENCY_NAMES}", codes[0], own.unit)) for own in said]
     usable = [(own, unit) for own in said if (unit := _tried(own.unit, conversion))]
@@ -101,7 +104,14 @@ def in_one_unit(table: Table, column: int, numbers: NDArray, unit: Unit, convers
     """Return a column's numbers all in `unit`, where some cells are in percent or rows name units of their own."""
     if unit.name and unit.factor == 0.01 and re.fullmatch(r"(?i)%|percent|pct", unit.name.split("/")[0].strip()):
         numbers = np.where([is_percent(cell) for cell in table.cells(column)], numbers * 100, numbers)
-    cells, names = units_by_row(table, column) if unit.place == "its column of units" else ([], [])
+    cells, names = typed_units(table, column)
+    if "currency" not in conversion.target and any(map(currency_of, names)):
+        raise table.refuse(f"'{table.name(column)}' holds amounts of money", "Name another column with 'column'.")
+    if len(names) > 1 and unit.place != "its cells":
+        fix = "Give all its cells one unit. Units of one kind are converted only without 'unit' and 'scale'."
+        raise table.refuse(f"'{table.name(column)}' has rows in {listed(names)}", fix)
+    if unit.place == "its column of units":
+        cells, names = units_by_row(table, column)
     if len(names) > 1:
         units = {name: _tried(name, conversion) for name in names}
         if (

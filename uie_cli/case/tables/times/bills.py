@@ -8,6 +8,7 @@ from uie_cli.case.axes.clock import DAY, Seconds, as_index, as_seconds, shown, y
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.bill_days import periods_by_days
 from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.stamps import Stamps
 
@@ -46,6 +47,8 @@ def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) ->
     elif stamps.are_months or index.is_month_start.all() or index.is_month_end.all():
         starts, ends = _months(stamps, index, source)
         fact = "whole months"
+    elif counted := periods_by_days(table, rows, days, source.stamps == "end" if source.stamps else stamps.are_ends):
+        starts, ends, fact = counted
     else:
         by_end = _are_ends(table, stamps, source)
         edges = _with_open_end(days + DAY * by_end, by_end, warnings)

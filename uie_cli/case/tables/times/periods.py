@@ -64,6 +64,10 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, sourc
         readings = [seconds - usual, seconds]
         facts.append("each time is the end of its period")
     found = _on_case_clock(table, stamps, rows, readings, gaps[rows], usual, source, time)
+    is_guess = are_ends and source.stamps is None and stamps.are_ends is None and not source.cumulative
+    if is_guess and found.is_moved and (found.starts[0] + usual) % DAY == 0:
+        message = "its times may be the ends of periods, or their starts from midnight in the case's zone"
+        raise table.refuse(message, "Settle it with 'stamps: start' or 'stamps: end'.")
     length, seconds = _lengths(found.starts, usual), found.seconds
     if DAY % usual == 0 and usual <= HOUR and not source.cumulative:  # a time such as 00:10 stands for its hour
         seconds = seconds - seconds % np.minimum(length, HOUR)

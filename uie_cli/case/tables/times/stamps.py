@@ -13,6 +13,7 @@ from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, without_unit
 from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
+from uie_cli.case.tables.times.midnight import with_closing_midnights
 from uie_cli.case.tables.times.period_numbers import HOUR_NAMES, PERIOD_NAMES, numbered_periods
 from uie_cli.case.text import describe, plain
 
@@ -22,6 +23,8 @@ TIME_NAMES = re.compile(
 START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|desde|van)(?![a-z])")
 """Renewables.ninja's local_time begins at 01:00 in Europe, and is no end for that."""
 END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot)(?![a-z])")
+OTHER_TIME = re.compile(r"creat|updat|revis|publish|modif|erstellt|(?<![a-z])(due|next|n[äa]chst|f[äa]llig|prochain)")
+"""In the heading of a time that is not that of the row's period."""
 ZONE_NAMES = ("time zone", "timezone", "time_zone", "tz", "zeitzone")
 
 
@@ -88,6 +91,7 @@ def _time_columns(table: Table, steps: int) -> list[int]:
     has_end = any(END.search(heading_of(table, k)) for k in dates)
     for some in (dates, clocks):  # a period's start, where it has both
         some.sort(key=lambda k: (bool(END.search(own := heading_of(table, k))), has_end and not START.search(own)))
+    dates.sort(key=lambda k: bool(OTHER_TIME.search(heading_of(table, k))))
     is_whole = dates and any((read_stamp(row[dates[0]], True) or Stamp(None)).seconds for row in table.rows[:30])
     numbered = [k for k, name in enumerate(names) if PERIOD_NAMES.fullmatch(name) and kind_of(table.rows[0][k]) == "n"]
     numbered.sort(key=lambda k: not re.fullmatch(HOUR_NAMES, names[k]))
@@ -124,7 +128,8 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     order = source.dates or _order_in(f"{heading} {plain(table.units[columns[0]])}")
     ends, until = _ends(table, columns[0]) if is_daily else ([], [])
     days, facts = _days(table, stamps + until, order, step_seconds(time) * time.steps if is_daily else 0)
-    found = Stamps(columns, days[: len(stamps)] * DAY + clock, True, stamps[0].has_year, offsets, None, are_ends)
+    seconds = with_closing_midnights(days[: len(stamps)] * DAY + clock)
+    found = Stamps(columns, seconds, True, stamps[0].has_year, offsets, None, are_ends)
     found = replace(found, names_periods=is_range)
     if is_numbered:
         clock, summer, is_end, fact = numbered_periods(table, columns[1:3], days, source, time)
@@ -169,7 +174,22 @@ def _ends(table: Table, start: int) -> tuple[list[int], list[Stamp]]:
         is_end = k != start and END.search(heading_of(table, k)) and not END.search(heading_of(table, start))
         if is_end and (stamp := read_stamp(cell, len(text_of(cell)) == 8)) and stamp.days:
             return [k], _stamps_in(table, k)
+    for k, cell in enumerate(table.rows[0][: len(table.header)]):
+        is_date = k != start and kind_of(cell) == "d" and not OTHER_TIME.search(heading_of(table, k))
+        if is_date and not END.search(heading_of(table, start)) and _are_chained(table, start, k):
+            return [k], _stamps_in(table, k)
     return [], []
+
+
+def _are_chained(table: Table, start: int, end: int) -> bool:
+    """Tell whether two columns of dates give periods of several days, each of which begins where another ends."""
+    pairs = [[(read_stamp(row[k]) or Stamp(None)).days or (None, None) for k in (start, end)] for row in table.rows]
+    days = np.array(pairs, dtype=float)
+    for order in (0, 1):
+        starts, ends = np.sort(days[:, :, order], axis=0).T
+        if len(days) > 2 and (ends - starts > 4).all() and np.isin(starts[1:] - ends[:-1], (0, 1)).mean() > 0.8:
+            return True
+    return False
 
 
 def _order_in(heading: str) -> str | None:

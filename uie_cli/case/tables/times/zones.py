@@ -49,6 +49,8 @@ def stated_zone(table: Table, columns: list[int]) -> Zone | str | None:
             return zone
     if "stations_id" in map(plain, table.header) and "mess_datum" in (plain(table.header[k]) for k in columns):
         return Zone("UTC")  # the observations of the German weather service
+    if {"stn", "yyyymmdd", "hh"} <= set(map(plain, table.header)):
+        return Zone("UTC")  # those of the Dutch weather service
     if any(line.startswith("PVGIS") for line in remark_lines(table)):
         return Zone("UTC")
     if any(re.search("local|lokal", plain(table.header[k])) for k in columns):
