@@ -121,6 +121,7 @@ def test_quarters_by_name():
     hours = [24 * days for days in (90, 91, 92, 92)]
     table = rows("Quarter,kWh", [f"Q{k} 2023" for k in (1, 2, 3, 4)], np.multiply(hours, [1, 2, 3, 4]))
     assert quiet(table, "", FROM_2023) == near(np.repeat([1, 2, 3, 4], hours).tolist())
+    assert "no values" in refusal("Quarter,kWh\nQ1 2023,2160\nQ3 2023,2208\n", "", FROM_2023)
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("$", 0.5), ("öre/kWh", 1e-3), ("snt/kWh", 0.01), ("zł/MWh", 2.5e-4)])

@@ -25,13 +25,19 @@ PLAIN = (
 LIKE_NUMBERS = (rf"{YEAR}\.?(?=\d\d){NUMBER}", rf"{NUMBER}\.{YEAR}", NUMBER, rf"{NUMBER}/(?P<year>\d\d)")
 
 
+def match_quarter(cell: Cell) -> re.Match[str] | None:
+    """Match a cell such as Q2 2023 or 2023-Q2."""
+    text = plain(text_of(cell))
+    return re.fullmatch(rf"{QUARTER}[-/ ]*{YEAR}", text) or re.fullmatch(rf"{YEAR}[-/ ]*{QUARTER}", text)
+
+
 def read_month(cell: Cell, numbers_too: bool = False) -> tuple[int | None, int] | None:
     """Return the year, if it has one, and the month of a cell such as Jan-23. `numbers_too` reads 202301 and 1.
 
     A quarter such as Q2 2023 gives its first month.
     """
     text = plain(text_of(cell))
-    if found := re.fullmatch(rf"{QUARTER}[-/ ]*{YEAR}", text) or re.fullmatch(rf"{YEAR}[-/ ]*{QUARTER}", text):
+    if found := match_quarter(cell):
         return int(found["year"]), 3 * int(found["quarter"]) - 2
     for form in (*PLAIN, *(LIKE_NUMBERS if numbers_too else ())):
         if found := re.fullmatch(form, text):

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from uie_cli.case.axes.clock import DAY, Seconds, as_index, as_seconds, shown, years_later
+from uie_cli.case.tables.cells.months import match_quarter
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
@@ -44,6 +45,8 @@ def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) ->
         fact = "readings"
     elif stamps.until is not None:
         starts, ends, fact = days, _ends(table, rows, days, stamps.until[rows]), "periods from and to"
+    elif _are_quarters(table, stamps):
+        starts, ends, fact = days, as_seconds(index + pd.DateOffset(months=3)), "whole quarters"
     elif stamps.are_months or index.is_month_start.all() or index.is_month_end.all():
         starts, ends = _months(stamps, index, source)
         fact = "whole months"
@@ -63,6 +66,10 @@ def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) ->
     return Periods(rows, starts, np.zeros_like(starts), ends - starts, facts=[fact], warnings=warnings)
 
 
+def _are_quarters(table: Table, stamps: Stamps) -> bool:
+    return stamps.are_months and all(map(match_quarter, table.cells(stamps.columns[0])))
+
+
 def _midnights(stamps: Stamps, rows: NDArray) -> Seconds:
     """Return the day of each row. A time with an offset may be a midnight of another zone."""
     return (stamps.seconds[rows] + (0 if stamps.offsets is None else DAY // 4)) // DAY * DAY
@@ -74,7 +81,7 @@ def _readings(table: Table, stamps: Stamps, rows: NDArray, days: Seconds, source
         fix = "Say when with 'stamps: start' or 'stamps: end'."
         raise table.refuse("its totals may have been read at the start of each month or at its end", fix)
     if stamps.are_months and source.stamps == "end":
-        return as_seconds(as_index(days) + pd.DateOffset(months=1))
+        return as_seconds(as_index(days) + pd.DateOffset(months=3 if _are_quarters(table, stamps) else 1))
     days = days if stamps.until is None else stamps.until[rows]
     return days + DAY * bool(as_index(days).is_month_end.all())
 
