@@ -9,12 +9,12 @@ import xarray as xr
 from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity import add_capacity
 from uie_cli.model.conversion import add_conversion
-from uie_cli.model.fixed_charge_cuts import add_switch_cuts
+from uie_cli.model.fixed_charge_cuts import add_fixed_charge_cuts
 from uie_cli.model.following import add_following
 from uie_cli.model.groups import add_groups
 from uie_cli.model.limits import add_limits
 from uie_cli.model.networks import add_networks
-from uie_cli.model.one_way_cuts import add_cuts
+from uie_cli.model.one_way_cuts import add_one_way_cuts
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import add_presence
 from uie_cli.model.risk import add_risk
@@ -46,8 +46,8 @@ def build_model(inputs: xr.Dataset) -> Model:
     nodes = add_balance(system)
     add_following(system, nodes)
     add_own_charging(system, nodes)
-    add_cuts(system, nodes)
-    add_switch_cuts(system, nodes)
+    add_one_way_cuts(system, nodes)
+    add_fixed_charge_cuts(system, nodes)
     add_limits(system)
     add_groups(system)
     return Model(system, nodes, add_risk(system))

@@ -23,7 +23,7 @@ MARGIN = 1e-3
 """Of its peak, the room on each limit. A row whose switch is on then never binds, and so takes no part of a price."""
 
 
-def add_switch_cuts(system: System, nodes: Pairs) -> None:
+def add_fixed_charge_cuts(system: System, nodes: Pairs) -> None:
     """flow <= limit switch, for the switch of an installation, an annual cost or a connection"""
     if not {"installed", "present", "gate"} & system.decisions.keys():
         return

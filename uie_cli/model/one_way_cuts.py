@@ -18,7 +18,7 @@ WIDEST_RATIO = 1e3
 """Between the limits of an import and an export. Beyond it, their common row says next to nothing."""
 
 
-def add_cuts(system: System, nodes: Pairs) -> None:
+def add_one_way_cuts(system: System, nodes: Pairs) -> None:
     """Add the cuts where they are likely to raise the bound. Leaving one out is always valid."""
     inputs, flows, surplus = system.inputs, system.flows, Surplus(system.inputs)
     for name in [name for name in flows if name.split(" ")[0] == "charge"]:

@@ -7,7 +7,7 @@ from helpers import near, solved, values
 from identity_cases import drawn, merged
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
-from uie_cli.model import fixed_charge_cuts as switch_cuts
+from uie_cli.model import fixed_charge_cuts
 from uie_cli.planning.elastic import elastic
 from uie_cli.planning.formulation import Formulation
 
@@ -20,7 +20,7 @@ imports: {main: {carrier: gas, price: 0}}
 technologies: {boiler: {input: gas, output: {heat: 0.5}, capex: 0, lifetime: 1, max_capacity: 400}}
 """
 INSTALLED = "technologies: {boiler: {install_cost: 1000}}\n"
-ROOM = 1 + switch_cuts.MARGIN
+ROOM = 1 + fixed_charge_cuts.MARGIN
 LINE = """
 regions: [a, b, c]
 technologies: {boiler: {regions: [a]}}
@@ -114,7 +114,7 @@ EXTRAS = (
 
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))
 def test_the_optimum_stays(seed, monkeypatch):
-    monkeypatch.setattr(switch_cuts, "WORTHWHILE", 1.0)
+    monkeypatch.setattr(fixed_charge_cuts, "WORTHWHILE", 1.0)
     case = changed(TOWN, random.Random(seed).choice(EXTRAS[2:]), EXTRAS[seed], seed=seed)
     study = formulation(case, is_uncertain="uncertainty" in case)
     study = study if seed % 4 else Formulation(elastic(study.inputs))
