@@ -83,7 +83,12 @@ def test_every_strategy_finds_the_same_optimum_and_never_overstates_its_bound(se
     study = Formulation(load(case).inputs)
     exact = study.solve(Goal(), Options(gap=1e-6, strategy="direct", prices=False), Progress()).result["cost"].item()
     claims, prove = [], Search.prove
-    monkeypatch.setattr(Search, "prove", lambda self, bound: (claims.append(bound * self.unit), prove(self, bound)))
+
+    def noted(search, bound):
+        claims.append(bound.value * search.unit)
+        prove(search, bound)
+
+    monkeypatch.setattr(Search, "prove", noted)
     for strategy in ("round", "decompose"):
         outcome = study.solve(Goal(), Options(gap=1e-6, strategy=strategy, prices=False), Progress())
         assert outcome.result["cost"].item() == pytest.approx(exact, rel=2e-6)

@@ -44,11 +44,19 @@ imports: {grid: {carrier: e, price: {hour: [1, 2, 3, 9]}, max: {hour: [2, 2, 0.5
 storage: {s: {carrier: e, duration: 1, existing: [{capacity: 1}], carry: seasons}}
 variants: {guess: {imports: {grid: {price: {hour: [9, 3, 2, 1]}, max: 2}}}}
 """
+MOVABLE = """time: {steps: 4, step_hours: 6}
+carriers: {e: {lost_load: 50}}
+demand: {e: 1}
+imports: {grid: {carrier: e, price: {hour: [1, 9, 9, 2]}}}
+flexible: {f: {carrier: e, share: 0.5, hours: 6}}
+fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 1, charger: 0.3}}
+"""
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
 KINDS = {
     "project": (api.solve, PROJECT, {}),
     **{name: (api.solve, feature(name)[1], {}) for name in FEATURES},
+    "movable": (api.solve, MOVABLE, {}),
     "days": (api.solve, DAYS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
     "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
