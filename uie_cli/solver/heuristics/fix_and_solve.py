@@ -41,9 +41,7 @@ class FixAndSolve:
 
     @cached_property
     def partition(self) -> Partition:
-        problem, across = self.seams.problem, self.seams.rows
-        problem = problem.select(np.arange(problem.size), ~across) if across.any() else problem
-        return Partition(joined(without_counts_across_cuts(problem), LARGEST_PIECE))
+        return Partition(joined(without_counts_across_cuts(self.seams.without()), LARGEST_PIECE))
 
     def improve_incumbent(self) -> None:
         """Search for a better commitment of the incumbent's design, for a share of the time spent so far."""

@@ -28,6 +28,10 @@ class Seams:
         self.rows = rows & (matrix.maximum(0) @ is_free == 0)
         """Those that the integers of two pieces can break."""
 
+    def without(self) -> Problem:
+        """Return the problem without those rows."""
+        return self.problem.select(np.arange(self.problem.size), ~self.rows) if self.rows.any() else self.problem
+
     def windows(self, x: Floats) -> Iterator[tuple[Ints, Problem, Flags]]:
         """Yield each window's columns, its problem given `x` as it is by then, and the rows that it may miss."""
         if not self.rows.any():

@@ -14,6 +14,7 @@ from uie_cli.solver.benders.subproblems import Remote
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve, repair
 from uie_cli.solver.heuristics.polishing import trimmed
+from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.problem import DESIGN, Floats
 from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces
 from uie_cli.solver.problem.relaxation import Relaxation
@@ -28,7 +29,9 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
     """Run the rounds. The gap stays open if integers or exclusions keep the relaxation too far below."""
     model, problem = Relaxation(search.problem), search.problem
     is_many = problem.is_huge or count_pieces(problem) >= 4
-    partition = Partition(model.relaxed, PIECE_STEPS if is_many else max(2, min(PIECE_STEPS, problem.steps // 4)))
+    # Minimum times across the seams would double the master for next to no bound. Leaving rows out is a relaxation.
+    relaxed = Seams(model.relaxed).without()
+    partition = Partition(relaxed, PIECE_STEPS if is_many else max(2, min(PIECE_STEPS, problem.steps // 4)))
     if not partition.pieces:
         return
     search.announce(f"decomposing into {len(partition.pieces)} pieces")
