@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import xarray as xr
-from dispatch import dispatch
+from dispatch import dispatch, minimum_times
 from field import FIELD_CASES, field
 from studies import days, evaluate, scenarios, shipped, stochastic
 from timing import GAPS, HERE, make, met, row, timed, uie
@@ -98,7 +98,8 @@ def front(name, folder, seed):
 
 
 BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build60": build60, "solve60": solve60}
-BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped, dispatch)}
+BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
+BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch)}
 BENCHMARKS |= dict.fromkeys(FIELD_CASES, field)
 ALL_SEEDS = {*GAPS, *FIELD_CASES, "front", "build60"}
 
