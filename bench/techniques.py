@@ -44,6 +44,8 @@ SWITCHES = {
     "enlarging": ("heuristics.fix_and_solve.FixAndSolve._enlarged", nothing),
     "joined blocks": ("heuristics.fix_and_solve.joined", unchanged),
     "free rounding": ("heuristics.diving._round_for_free", lambda problem, lp, x, wanted: x),
+    "wider tolerance": ("heuristics.fix_and_solve._leeway", lambda used, gap: 1),
+    "unscaled simplex": ("bounds.lp_relaxation._unscaled", lambda model: {}),
     "commitment search": ("heuristics.fix_and_solve.FixAndSolve.improve_incumbent", nothing),
     "neighbourhood search": (f"{ROUNDING}.search_neighbourhoods", no_steps),
     "root node": (f"{ROUNDING}.Rounding._modest", Rounding._plain),

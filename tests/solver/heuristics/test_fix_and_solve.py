@@ -8,6 +8,7 @@ from helpers import load, near
 from problems import (
     engine_under_a_limit,
     far_plant,
+    from_arrays,
     never,
     problem_of,
     search_of,
@@ -16,8 +17,10 @@ from problems import (
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.solver.backends.highs import Highs
+from uie_cli.solver.heuristics import fix_and_solve
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve
 from uie_cli.solver.progress import Progress
+from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
 
@@ -55,3 +58,14 @@ def test_a_design_that_misses_a_limit_once_its_units_are_committed_is_enlarged()
     margin[problem.row_upper == 6] = 6
     assert problem.value(guide) < 60 and problem.value(operation._enlarged(guide, margin)) > 200
     assert operation.complete(guide, "a test")
+
+
+def test_a_design_that_leaves_most_of_the_gap_unused_is_committed_with_a_wider_tolerance(monkeypatch):
+    problem, tolerances = from_arrays([[1]], 100, np.inf, cost=1, integer=True, block=0), []
+    monkeypatch.setattr(
+        fix_and_solve, "_integer_solution", lambda _, x, tolerance, *__: (tolerances.append(tolerance), x)[1]
+    )
+    for bound in (91, 99):
+        (search := search_of(problem, 0.1)).prove(Bound(bound, "a test"))
+        assert FixAndSolve(search, 1).complete(np.array([100.0]), "a test")
+    assert tolerances == near([0.1, 0.8])

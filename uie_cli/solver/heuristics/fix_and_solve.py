@@ -3,6 +3,7 @@
 It completes each design of the `round` and `decompose` strategies. A piece that cannot run gets more capacity.
 
 - SHARE_OF_GAP: the share of the gap asked for that one rounding step may cost, over all pieces.
+- AMPLE: a step may cost so many times as much where the design leaves most of the gap unused.
 - LARGEST_PIECE: up to so many columns, blocks under one limit are solved together, which needs no budgets.
 - MARGINS: how often a design that misses a limit is enlarged for a wider margin.
 - RESCUE_SECONDS: the time for a mixed-integer search of a piece whose dive has failed.
@@ -28,7 +29,7 @@ from uie_cli.solver.search import Search
 LARGEST_PIECE = 40_000
 MARGINS = 3
 RESCUE_SECONDS = 5
-SHARE_OF_GAP = 0.01
+SHARE_OF_GAP, AMPLE = 0.01, 8
 
 
 class FixAndSolve:
@@ -116,7 +117,8 @@ class FixAndSolve:
         x = np.where(partition.problem.integer & partition.problem.design, np.ceil(x - 0.2), x)
         master = x[partition.master]
         gap = self.search.target * abs(partition.original.value(guide))
-        tolerance = SHARE_OF_GAP * gap / max(1, len(partition.pieces))
+        share = SHARE_OF_GAP * (1 if seconds else _leeway(partition.original.value(guide) - self.search.bound, gap))
+        tolerance = share * gap / max(1, len(partition.pieces))
         each = seconds * self.cores / max(1, len(partition.pieces))
 
         limits = is_limit(partition.problem)
@@ -141,6 +143,11 @@ class FixAndSolve:
             if (found := _integer_solution(window, x[columns], tolerance, each / 2, self.search.is_over)) is not None:
                 x[columns] = found[: len(columns)]
         return x
+
+
+def _leeway(used: float, gap: float) -> float:
+    """Return the factor on the tolerance of a step, for a design that has `used` so much of the gap."""
+    return AMPLE if used < gap / 3 else 1
 
 
 def _integer_solution(problem: Problem, guide: Floats, tolerance: float, seconds: float, stop: Stop) -> Floats | None:
