@@ -69,3 +69,11 @@ imports: {far: {carrier: e, price: 100}, near: {carrier: e, price: 60, max: 5, c
 uncertainty: {d: {target: demand.e, outcomes: [{scale: 0.1, probability: 1}]}}"""
     (here / "design.yaml").write_text("built: {}")
     assert api.evaluate(written(here, case), "design.yaml", samples=1)["sample_cost"].item() == near(36)
+
+
+def test_a_design_that_is_built_too_late_to_work_is_refused(here):
+    (here / "design.yaml").write_text("built: {p: 1}")
+    with pytest.raises(api.InputError, match="p is built too late to work"), pytest.warns(api.CaseWarning):
+        api.evaluate(
+            FAULTS / "evaluate_drops_install_cost.yaml", "design.yaml", settings={"technologies.p.lead_time": 2}
+        )

@@ -15,7 +15,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.formulation import Formulation
-from uie_cli.planning.given import existing_plant, given_design, in_year_of, is_typed
+from uie_cli.planning.given import as_standing, existing_plant, given_design, in_year_of, is_typed
 from uie_cli.planning.goal import Request, goal_named, name_of
 from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import prepared
@@ -50,7 +50,7 @@ def dispatch(
     line = Timeline.of(run.loaded, horizon, step)
     _refuse_refinement(run.loaded)
     expected = None if forecast is None else _forecast(run, forecast)
-    inputs = prepared(run.loaded, run.progress)
+    inputs = as_standing(prepared(run.loaded, run.progress))
     goal = goal_named(objective_named(minimize, maximize) or inputs.attrs["goal"], inputs)
     request = Request(inputs, goal, replace(run.options, is_held=True), run.progress)
     held, source = _held(design, request)
@@ -110,17 +110,23 @@ def _forecast(run: Run, forecast: File) -> LoadedCase:
 
 def _model_of(forecast: LoadedCase, true: Formulation) -> Formulation:
     """Return the forecast's model. Raises InputError unless it has the same decisions as the case's."""
-    own, other = forecast.inputs, true.inputs
+    own, other = as_standing(forecast.inputs), true.inputs
     differ = [dim for dim in AXES if set(own[dim].values) != set(other[dim].values)]
     differ += [name for name in ("step_hours", "existing", "existing_energy") if not _same(own[name], other[name])]
     differ += [name for name in own.attrs if name.endswith("_unit") and own.attrs[name] != other.attrs[name]]
     # The limits are the case's own, which may follow from its reference system.
     study = None if differ else formulation_for(own.assign(account_limits(other)))
     if study is None or not have_same_columns(study.matrix, true.matrix):
-        what = ", ".join(differ) or "which plants, demands, charges or rules it has"
-        fix = "A forecast may change only values, such as prices, demand and availability."
+        what = ", ".join(differ or _switched(own, other)) or "which plants, demands, charges or rules it has"
+        fix = "A forecast may change only values, such as prices and demand, and may not turn a charge on or off."
         raise file_error(forecast.file, f"as the forecast, differs from the case in: {what}", fix)
     return study
+
+
+def _switched(first: xr.Dataset, second: xr.Dataset) -> list[str]:
+    """Return the inputs that are 0 throughout in one of two cases, and not in the other."""
+    numbers = [str(name) for name in first if name in second and first[name].dtype.kind == "f" and name != "lost_load"]
+    return [name for name in numbers if bool(first[name].any()) != bool(second[name].any())]
 
 
 def _same(first: xr.DataArray, second: xr.DataArray) -> bool:

@@ -15,6 +15,13 @@ from uie_cli.results.audit.design import works
 from uie_cli.results.audit.view import View
 from uie_cli.results.files import read_result
 
+FIXES = {
+    "capacity": "Change the design, or the asset's capex, regions, lead_time, or limits on capacity and building.",
+    "whole_units": "Give a multiple of the asset's unit_size, or at most max_units of its sizes.",
+    "retirement": "Change the design, or the asset's retire_early or replaces.",
+    "space": "Build less, or give the region more space.",
+}
+
 
 def is_typed(file: Path) -> bool:
     """Return whether a design's file is YAML, and not a result."""
@@ -66,11 +73,20 @@ def in_year_of(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset
     return design.assign(result[list({"minimize"} & set(result))]).assign_coords(year=[year])
 
 
+def as_standing(inputs: xr.Dataset) -> xr.Dataset:
+    """Return inputs of one model year without the rules on when and how fast to build, since the plant stands."""
+    if inputs.sizes["year"] > 1:
+        return inputs
+    free = {name: xr.full_like(inputs[name], np.inf) for name in {"max_build", "group_max_build"} & set(inputs)}
+    return inputs.assign(free, lead_time=xr.zeros_like(inputs["lead_time"]))
+
+
 def _checked(design: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset:
     design = fitted(design, inputs)
     if failures := broken_rules(design, inputs):
-        fix = "Mend one of the two."
-        raise InputError(*(Finding(Mark(file), (), f"breaks a rule of the case, {one}", fix) for one in failures))
+        raise InputError(
+            *(Finding(Mark(file), (), f"breaks a rule of the case, {one}", FIXES[one.check]) for one in failures)
+        )
     return design
 
 

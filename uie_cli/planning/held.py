@@ -59,7 +59,12 @@ def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
 
 def broken_rules(design: xr.Dataset, inputs: xr.Dataset) -> list[Failure]:
     """Return the rules of a case that a `fitted` design breaks however it is run."""
-    return audit(inputs.assign(design), RULES)
+    is_too_late = (design["built"].values > 0).any(axis=1) & ~works(View(inputs)).any(axis=2)
+    late = [
+        Failure("capacity", f"{inputs['asset'].values[asset]} is built too late to work, given its lead_time")
+        for asset in np.flatnonzero(is_too_late.any(axis=1))
+    ]
+    return [*audit(inputs.assign(design), RULES), *late]
 
 
 @dataclass(frozen=True)

@@ -39,10 +39,11 @@ def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
     found["inputs"] = sorted(
         name for name in names if name not in first or name not in second or not _is_same(first[name], second[name])
     )
-    # Within their gaps, either may be the better one.
+    # Within their gaps, either may be the better one. A result without a bound, such as a dispatch, has no gap.
+    have_gaps = min(first["bound"].item(), second["bound"].item()) > -float("inf")
     is_alike = first["minimize"].item() == second["minimize"].item()
     found["within_gaps"] = bool(
-        is_alike and second["bound"] < first["objective"] and first["bound"] < second["objective"]
+        is_alike and have_gaps and second["bound"] < first["objective"] and first["bound"] < second["objective"]
     )
     return found
 

@@ -311,6 +311,20 @@ def test_of_a_pathway_what_stands_in_the_year_is_run(here):
         run(here, SIZED.replace("2025", "2050"), 1, design=design)
 
 
+@pytest.mark.parametrize("rule", ["lead_time: 5", "max_build: 1", "last_year: 2030"])
+def test_rules_on_building_do_not_apply_to_what_stands(here, rule):
+    """By 2035 there are 2 MW under each rule. They cost 3 a year each, and 1 for each of 3 MWh."""
+    case = SIZED.replace("lifetime: 10", f"lifetime: 30, {rule}").replace("capex: 30", "capex: 90")
+    design = api.solve(written(here, case.replace("[2025]", "[2025, 2030, 2035]")))
+    assert run(here, case.replace("2025", "2035"), 1, design=design)["cost"].item() == near(2 * 3 + 3)
+
+
+def test_a_dispatch_is_within_no_gap_of_a_solve(here):
+    api.solve(written(here, BATTERY), out="best.nc")
+    run(here, BATTERY, 1, out="short.nc")
+    assert answer("compare", "best.nc", "short.nc")["within_gaps"] is False
+
+
 def test_each_season_of_each_year_is_a_cycle_of_its_own(here):
     result = run(here, BATTERY.replace("{steps: 4}", "{steps: 4, seasons: {a: 2, b: 3}, years: {2030: 1, 2031: 1}}"), 2)
     assert (result["cost"].item(), result["windows"].item()) == near((2 * 5 * 12.5, 8))
@@ -330,7 +344,7 @@ def test_another_objective_is_minimised_in_each_window(here):
         ("", {"step": 0}, "cannot be 0"),
         ("", {"forecast": "guess"}, "neither a variant of the case nor a file"),
         ("variants: {guess: {storage: {s: remove}}}", {"forecast": "guess"}, "differs from the case in: asset"),
-        ("variants: {v: {imports: {grid: {peak_price: 1}}}}", {"forecast": "v"}, "may change only values"),
+        ("variants: {v: {imports: {grid: {peak_price: 1}}}}", {"forecast": "v"}, "in: peak_price. A forecast may"),
         ("variants: {v: {storage: {s: {outage_rate: 0.1}}}}", {"variant": "v"}, "an outage has no date"),
     ],
 )
