@@ -62,7 +62,7 @@ def broken_rules(design: xr.Dataset, inputs: xr.Dataset) -> list[Failure]:
     is_too_late = (design["built"].values > 0).any(axis=1) & ~works(View(inputs)).any(axis=2)
     late = [
         Failure("capacity", f"{inputs['asset'].values[asset]} is built too late to work, given its lead_time")
-        for asset in np.flatnonzero(is_too_late.any(axis=1))
+        for asset in np.unique(np.nonzero(is_too_late)[0])
     ]
     return [*audit(inputs.assign(design), RULES), *late]
 
