@@ -78,7 +78,7 @@ def as_standing(inputs: xr.Dataset) -> xr.Dataset:
     if inputs.sizes["year"] > 1:
         return inputs
     free = {name: xr.full_like(inputs[name], np.inf) for name in {"max_build", "group_max_build"} & set(inputs)}
-    return inputs.assign(free, lead_time=xr.zeros_like(inputs["lead_time"]))
+    return inputs.assign(free).assign(lead_time=xr.zeros_like(inputs["lead_time"]))
 
 
 def _checked(design: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset:
