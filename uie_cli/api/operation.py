@@ -10,13 +10,12 @@ from uie_cli.api.designs import objective_named
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, files_of
 from uie_cli.api.storing import stored
 from uie_cli.case.document.files import files_named
-from uie_cli.case.errors import Finding, Mark, file_error, suggest
+from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
-from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.given import as_standing, existing_plant, given_design, in_year_of, is_typed
-from uie_cli.planning.goal import Request, goal_named, name_of
+from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.files import read_result
@@ -54,12 +53,8 @@ def dispatch(
     goal = goal_named(objective_named(minimize, maximize) or inputs.attrs["goal"], inputs)
     request = Request(inputs, goal, replace(run.options, is_held=True), run.progress)
     held, source = _held(design, request)
-    made_for = held.attrs["made_for"]
-    if made_for in ACCOUNTS and made_for != name_of(goal.minimize) and not (minimize or maximize or goal.name):
-        message = (
-            f"is {inputs.attrs['goal']}, so the design is run for that, though it was made for the least {made_for}"
-        )
-        run.warn([Finding(Mark(run.loaded.file), ("objective",), message, f"Add --minimize {made_for} to run it so.")])
+    if not (minimize or maximize or goal.name):
+        run.warn_of_objective(held, goal, "Add --minimize {} to run it so.")
     run.progress.stage = "building the model"
     true = formulation_for(inputs)
     seen = _model_of(expected, true) if expected else None

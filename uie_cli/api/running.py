@@ -16,8 +16,10 @@ import xarray as xr
 
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.document.files import files_named
-from uie_cli.case.errors import Finding, file_error, suggest
+from uie_cli.case.errors import Finding, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
+from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.planning.goal import Goal, name_of
 from uie_cli.results.files import RESULT
 from uie_cli.results.output import Output
 from uie_cli.solver.backends.external import installed_solvers
@@ -146,6 +148,13 @@ class Run:
             if finding not in self.warned:
                 self.warned.append(finding)
                 self.watcher.warn(finding)
+
+    def warn_of_objective(self, design: xr.Dataset, goal: Goal, fix: str) -> None:
+        """Warn if a given design was made for another account than it is run for. `fix` takes that account's name."""
+        made_for, objective = design.attrs["made_for"], self.loaded.case.objective
+        if made_for in ACCOUNTS and made_for != (goal.name or name_of(goal.minimize)):
+            message = f"is {objective}, so the design is run for that, though it was made for the least {made_for}"
+            self.warn([Finding(Mark(self.loaded.file), ("objective",), message, fix.format(made_for))])
 
     def workers(self, jobs: int | None, scheduler: str | None, lanes: Callable[[], int] = lambda: 1) -> Workers:
         return open_workers(self.progress, jobs, scheduler, lanes)

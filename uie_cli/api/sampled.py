@@ -9,12 +9,11 @@ import xarray as xr
 from uie_cli.api.designs import result_of
 from uie_cli.api.running import File, Run, Shared, at_least, files_of, one_of
 from uie_cli.api.storing import stored
-from uie_cli.case.errors import Finding, Mark
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
 from uie_cli.planning.given import given_design
-from uie_cli.planning.goal import Request, name_of
+from uie_cli.planning.goal import Request
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
@@ -98,11 +97,6 @@ def _begin(
     if design is None:
         design = result_of(request, find_design(request))
     held = given_design(design if isinstance(design, xr.Dataset) else Path(design), request)
-    run_for, made_for = trial.goal.name or name_of(trial.goal.minimize), held.attrs["made_for"]
-    if made_for in ACCOUNTS and made_for != run_for and name not in HIGHER_IS_BETTER:
-        message = (
-            f"is {inputs.attrs['goal']}, so the design is run for that, though it was made for the least {made_for}"
-        )
-        fix = f"To run it as it was made, add --set objective={made_for}."
-        run.warn([Finding(Mark(run.loaded.file), ("objective",), message, fix)])
+    if name not in HIGHER_IS_BETTER:
+        run.warn_of_objective(held, trial.goal, "To run it as it was made, add --set objective={}.")
     return trial, held

@@ -319,6 +319,12 @@ def test_rules_on_building_do_not_apply_to_what_stands(here, rule):
     assert run(here, case.replace("2025", "2035"), 1, design=design)["cost"].item() == near(2 * 3 + 3)
 
 
+def test_a_design_made_for_another_objective_is_named(here):
+    design = api.solve(written(here, SIZED), minimize="bill")
+    with pytest.warns(api.CaseWarning, match="is cost, .* made for the least bill. Add --minimize bill"):
+        run(here, SIZED, 1, design=design)
+
+
 def test_a_dispatch_is_within_no_gap_of_a_solve(here):
     api.solve(written(here, BATTERY), out="best.nc")
     run(here, BATTERY, 1, out="short.nc")
