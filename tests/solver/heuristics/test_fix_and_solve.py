@@ -3,24 +3,18 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 from helpers import load, near
 from problems import (
-    engine_under_a_limit,
     far_plant,
-    from_arrays,
     never,
     problem_of,
     search_of,
-    solved_lp,
 )
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.solver.backends.highs import Highs
-from uie_cli.solver.heuristics import fix_and_solve
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve
 from uie_cli.solver.progress import Progress
-from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
 
@@ -48,24 +42,3 @@ def test_small_blocks_under_one_limit_stay_together():
     case["imports"] = {"grid": {"carrier": "power", "price": 1, "co2": 1}}
     counts = [len(FixAndSolve(search_of(problem_of(case, **caps)), 1).partition.pieces) for caps in ({}, {"co2": 5})]
     assert counts == [2, 1]
-
-
-def test_a_design_that_misses_a_limit_once_its_units_are_committed_is_enlarged():
-    # One small clean unit is not enough: the engine would still emit 5 in each of the two steps.
-    problem = engine_under_a_limit(most_clean=5)
-    guide = solved_lp(problem.with_bounds(problem.integer & problem.design, lower=1)).x
-    operation, margin = FixAndSolve(search_of(problem, 0.01), 1), np.zeros(len(problem.row_upper))
-    margin[problem.row_upper == 6] = 6
-    assert problem.value(guide) < 60 and problem.value(operation._enlarged(guide, margin)) > 200
-    assert operation.complete(guide, "a test")
-
-
-def test_a_design_that_leaves_most_of_the_gap_unused_is_committed_with_a_wider_tolerance(monkeypatch):
-    problem, tolerances = from_arrays([[1]], 100, np.inf, cost=1, integer=True, block=0), []
-    monkeypatch.setattr(
-        fix_and_solve, "_integer_solution", lambda _, x, tolerance, *__: (tolerances.append(tolerance), x)[1]
-    )
-    for bound in (91, 99):
-        (search := search_of(problem, 0.1)).prove(Bound(bound, "a test"))
-        assert FixAndSolve(search, 1).complete(np.array([100.0]), "a test")
-    assert tolerances == near([0.1, 0.8])

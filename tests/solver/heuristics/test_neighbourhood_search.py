@@ -17,7 +17,7 @@ from uie_cli.solver.strategies.rounding import Rounding
 def improved(problem, start):
     search = search_of(problem, 0.01)
     assert search.offer(start, by="a test")
-    list(Rounding(search, 1)._improve(is_main=True))
+    list(neighbourhood_search.search_neighbourhoods(Rounding(search, 1).rounder, seed=0))
     return search.value, search.found_by
 
 
@@ -38,8 +38,3 @@ def test_a_unit_moves_to_a_cheaper_period_or_place(chooser, labels, monkeypatch)
     assert choose in neighbourhood_search.CHOOSERS
     monkeypatch.setattr(neighbourhood_search, "CHOOSERS", (choose, choose))
     assert improved(problem, np.array([1.0, 0])) == (near(4), "neighbourhood search")
-
-
-def test_a_poor_commitment_is_searched_first():
-    problem = from_arrays([[1, 1]], 1, np.inf, cost=[5, 4], integer=True, block=0)
-    assert improved(problem, np.array([1.0, 0])) == (near(4), "commitment search")

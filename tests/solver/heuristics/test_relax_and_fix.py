@@ -49,4 +49,4 @@ def test_a_design_keeps_a_margin_on_a_binding_limit(monkeypatch):
     case["technologies"]["spare"] = {"output": "power", "capex": 900, "lifetime": 1, "unit_size": 1, "min_load": 0.5}
     formulation = formulated(case)
     x = design_of_a_dive(problem_of(formulation, co2=3), monkeypatch, gap=0.5)
-    assert formulation.account("co2") @ x == near(3 * (1 - 0.005 / 3))
+    assert formulation.account("co2") @ x == near(3 * (1 - 0.0017))

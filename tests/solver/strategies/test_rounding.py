@@ -18,7 +18,6 @@ from random_cases import random_case
 
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.options import Options
-from uie_cli.solver.problem.relaxation import CORE, PRICED
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.strategies.rounding import Rounding
 
@@ -73,12 +72,6 @@ def test_scenarios_are_first_bounded_by_their_mean():
     case["time"]["steps"] = 24
     case["technologies"]["plant"]["variable_om"] = 1
     assert first_bound(problem_of(case)) == (near(107 * 4 + 24 * 4), "block aggregation")
-
-
-def test_a_huge_problem_is_first_bounded_without_its_commitment(monkeypatch):
-    monkeypatch.setattr("uie_cli.solver.problem.HUGE", 0)
-    problem = from_arrays([[1, 0], [1, -1]], [1, -np.inf], [np.inf, 0], cost=[1, 5], block=0, detail=[CORE, PRICED])
-    assert first_bound(problem) == (near(1), "LP relaxation")
 
 
 def knapsack():

@@ -1,6 +1,6 @@
 """Early commitment: fix how the large units run while the low-cost design, still fractional, can make up for it.
 
-It runs in the dives of wide problems with start costs. Their designs then keep the limits without being enlarged.
+It runs in the dives of wide problems with start costs. Their designs then keep the limits more often.
 """
 
 from collections.abc import Callable

@@ -2,7 +2,7 @@
 
 It runs in each dive on the design of a problem with committed units. The bound is always for the limits as written.
 
-- MARGIN: the share of a limit that is set aside after it was missed. A third of it is set aside in advance.
+- MARGIN: the largest share of a limit that is set aside.
 """
 
 from dataclasses import replace
@@ -13,7 +13,7 @@ from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.problem import DESIGN, Flags, Problem
 from uie_cli.solver.problem.partition import block_range
 
-MARGIN = 0.005
+MARGIN = 0.0017
 
 
 def is_limit(problem: Problem) -> Flags:
@@ -30,7 +30,7 @@ def tighten_limits(lp: Highs, problem: Problem, tolerance: float) -> None:
     lower, upper = problem.row_lower[rows], problem.row_upper[rows]
     if not (price := float(-duals[rows] @ abs(upper))):
         return
-    lp.set_row_bounds(rows, lower, upper - min(MARGIN / 3, tolerance / price / 2) * abs(upper))
+    lp.set_row_bounds(rows, lower, upper - min(MARGIN, tolerance / price / 2) * abs(upper))
     if lp.run(cutoff=value + tolerance) is not End.OPTIMAL:
         lp.set_row_bounds(rows, lower, upper)
         lp.restore(basis)

@@ -9,7 +9,7 @@ from uie_cli.solver.backends.highs import Highs
 from uie_cli.solver.backends.threads import Task, take_turns
 from uie_cli.solver.bounds.aggregated_relaxation import AggregatedRelaxation
 from uie_cli.solver.bounds.branch_and_bound import branch
-from uie_cli.solver.bounds.lp_relaxation import solve_core, solve_mean, solve_relaxation
+from uie_cli.solver.bounds.lp_relaxation import solve_mean, solve_relaxation
 from uie_cli.solver.bounds.root_node import MODEST, solve_root_node
 from uie_cli.solver.heuristics.coarse_model import design_carefully, design_from_coarse_model
 from uie_cli.solver.heuristics.neighbourhood_search import search_neighbourhoods
@@ -36,7 +36,7 @@ class Rounding:
         bounding = way() if model.has_choices else self._plain()
         if not search.is_over():
             search.announce("improving the design and the bound")
-            take_turns(bounding, self._improve(is_main=True), search.is_over)
+            take_turns(bounding, search_neighbourhoods(self.rounder, seed=0), search.is_over)
 
     def _wide(self) -> Iterator[None]:
         """Design from a coarse model, since the relaxation takes as long as a design."""
@@ -85,9 +85,6 @@ class Rounding:
         if model.is_wide and not search.is_over() and self._aggregated().lp:
             self._aggregated().branch()
             yield
-        if model.mean.is_huge:
-            solve_core(search, model)
-            yield
         if model.mean is not model.with_totals:
             solve_mean(search, model)
             yield
@@ -101,16 +98,9 @@ class Rounding:
                 self.rounder.complete(x, "branch and bound")
             yield
 
-    def _improve(self, is_main: bool) -> Iterator[None]:
-        yield
-        if is_main and self.model.has_units and not self.search.is_over():
-            self.rounder.operation.improve_incumbent()
-            yield
-        yield from search_neighbourhoods(self.rounder, seed=int(not is_main))
-
     def _in_background(self, work: Iterator[None]) -> Iterator[None]:
         """Hand the work to a second core if there is one, and return what is left for this one."""
         if self.cores == 1:
             return work
-        self.helper = Task(lambda: list(itertools.chain(work, self._improve(is_main=False))))
+        self.helper = Task(lambda: list(itertools.chain(work, search_neighbourhoods(self.rounder, seed=1))))
         return iter(())
