@@ -28,6 +28,25 @@ exports: {sale: {carrier: e, price: %d}}
 technologies:
   chp: {input: gas, output: {e: 0.25, heat: 0.5}, rated_on: heat, existing: [{capacity: 4}], follow: heat, %s}
 """
+EITHER = """time: {steps: 2}
+carriers: {e: }
+demand: {e: {region: {site: {hour: [4, 2]}, default: 0}}}
+imports: {grid: {carrier: e, price: 20}}
+technologies:
+  sun: {output: e, capex: 1, lifetime: 1, availability: {hour: [1, 0]}}
+  firm: {output: e, capex: 3, lifetime: 1}
+groups: {g: {members: [sun, firm], choose: 1%s}}
+"""
+LOSSY = """time: {steps: 1}
+carriers: {e: }
+regions: [a, b, c]
+demand: {e: {region: {a: 0, b: 4, c: 1}}}
+imports: {grid: {carrier: e, price: {region: {a: 1, default: 10}}}}
+networks:
+  n:
+    {carrier: e, capex: 0.1, lifetime: 1, fixed_loss: 0.5,
+     links: [{from: a, to: b, length: 2%s}, {from: a, to: c, length: 40}]}
+"""
 LOOP = """time: {steps: 1}
 carriers: {e: }
 regions: [a, b, c]
@@ -223,6 +242,14 @@ technologies:
     # Power earns 10 per heat, but it may not run harder than the load.
     "no_surplus": (8 * (2 - 10) + 2 * 5, CHP % (5, 20, "")),
     "idle excess_backup": (7 * 2 + 3 * 0.5, CHP % (0.5, 0, "unit_size: 4, min_load: 0.5")),
+    # Both together would cost 4 + 2 x 3, but only one may stand.
+    "choose": (4 * 3, EITHER % ""),
+    # Two units of 1 and 3 are one member.
+    "catalogue_presence": (4 * 3, EITHER.replace("capex: 3,", "capex: 3, sizes: [1, 3], max_units: 2,") % ""),
+    "force": (4 * 1 + 2 * 20, EITHER % ", force: {sun: [site]}" + "regions: [site, other]"),
+    # The link to b loses 2 x 0.5, half of it at b. That to c would lose 20, so c buys its own.
+    "lossy_link": (4 + 1 + 4.5 * 2 * 0.1 + 1 * 10, LOSSY % ""),
+    "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, LOSSY % ", cost_factor: 3"),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, LOOP % "existing: [{capacity: 4}]"),
     # With all three only 7.5 would get through; without the weak direct link, 9 do.

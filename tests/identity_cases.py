@@ -239,6 +239,16 @@ groups: {new: {members: [pump, chp], min_capacity: 0.5 MW, max_capacity: 25 MW, 
 groups:
   clean: {members: [pv, green], carrier: power, min_share: <15..45> %}
   fossil: {members: [chp], carrier: power, max_share: <10..40> %, max_energy: 20000 MWh}"""),
+    "either or": (ANY, "groups: {heating: {members: [pump, chp], choose: 1}}"),
+    "forced choice": (("district", "mesh"), """
+technologies: {stove: {output: heat, variable_om: 70 EUR/MWh, capex: 50 EUR/kW, lifetime: 20}, wind:
+  {output: power, availability: 0.3, capex: <900..1500> EUR/kW, lifetime: 20}}
+groups: {site: {members: [stove, wind], choose: 1, force: {stove: [a]}, forbid: {stove: [b]}}}"""),
+    "warm pipes": (("grids", "mesh"), """
+networks:
+  trench:
+    {carrier: heat, install_cost: <100..600> EUR/m, capex: 20 EUR/kW/km, lifetime: 40, max_capacity: 10 MW,
+     fixed_loss: <15..40> W/m, links: [{from: a, to: b, length: 800 m, cost_factor: <0.5..1.5>}]}"""),
     "ac on a base": (("mesh",), """
 carriers: {spur: {}}
 demand: {spur: {region: {b: 0.5 MW, default: 0 MW}}}

@@ -95,6 +95,8 @@ SPOILS = [
 FEATURE_SPOILS = [
     ("min_capacity", "capacity", "min_capacity", {"min_capacity": 9}),
     ("max_build", "capacity", "max_build", {"max_build": 0.5}),
+    ("choose", "groups", "members chosen", {"capacity": 4}),
+    ("lossy_link", "balance", "supply meets use", {"fixed_loss": 0.4}),
     ("catalogue", "whole_units", "units of a catalogue", {"max_units": 0}),
     ("stays_closed", "retirement", "retired is negative", {"retired": -1}),
     ("stays_closed", "retirement", "part of a unit retired", {"retired": 0.5}),

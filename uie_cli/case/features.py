@@ -35,6 +35,7 @@ class Features:
 
     # Limits
     groups: bool = _shown_by("group")
+    choices: bool = _shown_by("group_choose")
     import_max_energy: bool = _shown_by("import_max_energy")
     technology_max_energy: bool = _shown_by("technology_max_energy")
     unserved_limit: bool = _shown_by("unserved_limit")
@@ -59,6 +60,7 @@ class Features:
     own_charging: bool = _shown_by("charge_from_imports")
 
     # Networks
+    fixed_losses: bool = _shown_by("fixed_loss")
     physics: bool = _shown_by("physics")
     """Whether a network is more than a means of transport."""
     ac_networks: bool = _shown_by("resistance")

@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.checks.choices import check_choices, check_standing_choices
 from uie_cli.case.checks.loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
 from uie_cli.case.checks.physics import check_physics
@@ -13,6 +14,7 @@ from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_capacities, check_supply
+from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
 from uie_cli.case.document.tree import Document
@@ -57,8 +59,9 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     case = validate(document)
     fix = "Use fewer years, steps or regions."
     check_model_size(case, len(case.time.seasons), document, ("time",), fix)
-    case = with_links(case)
+    case = with_forced_choices(with_links(case))
     check_rules(case, document)
+    check_choices(case, document)
     check_loads(case, document)
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
@@ -79,6 +82,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     document.raise_errors()
     inputs = build_inputs(case, values, grid)
     check_capacities(case, inputs, document)
+    check_standing_choices(case, inputs, document)
     check_supply(inputs, document)
     document.raise_errors()
     warn_of_slips(case, values, document)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity import add_capacity
+from uie_cli.model.choices import add_choices
 from uie_cli.model.conversion import add_conversion
 from uie_cli.model.fixed_charge_cuts import add_fixed_charge_cuts
 from uie_cli.model.following import add_following
@@ -25,7 +26,7 @@ from uie_cli.model.system import System
 from uie_cli.model.terms import Product
 from uie_cli.model.trade import add_trade
 
-CONCEPTS = (add_capacity, add_presence, add_space, add_conversion, add_storage, add_networks, add_trade)
+CONCEPTS = (add_capacity, add_presence, add_choices, add_space, add_conversion, add_storage, add_networks, add_trade)
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ def _flows(system: System, decision: str, ratios: Ratios) -> None:
         touches = (ratio != 0).any([dim for dim in ratio.dims if dim not in ("process", "carrier")])
         run, carrier = np.nonzero(touches.transpose("process", "carrier").values[runs.at["process"]])
         if len(run):
-            at = {dim: runs.at[dim][run] for dim in ("process", "region", "technology", "asset")}
+            at = {dim: runs.at[dim][run] for dim in ("process", "region", "technology", "asset", "place")}
             ports, names = Pairs("port", {}, at | {"carrier": carrier}), system.inputs["carrier"].values[carrier]
             name += "" if decision == "output" else "_by_units"
             system.flow(name, pick(system[decision], run, ports), ports, names, ports.take(ratio))

@@ -27,18 +27,18 @@ def add_fixed_charge_cuts(system: System, nodes: Pairs) -> None:
     """flow <= limit switch, for the switch of an installation, an annual cost or a connection"""
     if not {"installed", "present", "gate"} & system.decisions.keys():
         return
-    limits = flow_limits(system, nodes)
+    limits = system.flow_limits = flow_limits(system, nodes)
     for name in (name for name in SWITCHED if name in system.decisions):
         pairs, labels = system.decisions[name].pairs, system[name]
         limit = xr.DataArray(limits[labels.values], dims=labels.dims)
         is_tight = (limit.sum(TIME) < WORTHWHILE * own_limit(system, name).sum(TIME)) & (limit.max(TIME) > 0)
         limit = (limit + MARGIN * limit.max(TIME)).where(is_tight, 0)
-        for switch, some, (counts, variable), mask in _switches(system, name, pairs, is_tight.values):
+        for switch, some, (counts, variable), mask in switches_of(system, name, pairs, is_tight.values):
             products = [(1, part(labels, some)), (-some.take(limit) * counts, variable)]
             system.cut(f"{name}_if_{switch}", some, products, 0.0, mask)
 
 
-def _switches(
+def switches_of(
     system: System, name: str, pairs: Pairs, wanted: np.ndarray
 ) -> Iterator[tuple[str, Pairs, Product, xr.DataArray]]:
     """Yield each kind of switch, the pairs that have it, a sum that is 1 or more if they run, and when that is so."""

@@ -6,8 +6,13 @@ from uie_cli.case.features import uses
 from uie_cli.model.capacity import placed
 from uie_cli.model.grids import add_grids, line_loss
 from uie_cli.model.one_way import add_two_way_limit
+from uie_cli.model.pairs import Pairs
 from uie_cli.model.pipes import add_pipes
-from uie_cli.model.system import System
+from uie_cli.model.presence import capacity_of, presence_of
+from uie_cli.model.system import YEAR, System
+
+SMALLEST_LINK = 0.01
+"""Of its own fixed loss, the least capacity of a link that stands."""
 
 
 def add_networks(system: System) -> None:
@@ -39,6 +44,25 @@ def add_networks(system: System) -> None:
         lines.any(inputs["network_simultaneous"]),
         inputs.get("flow_margin"),
     )
+    if uses(inputs).fixed_losses:
+        _fixed_losses(system, lines)
     if uses(inputs).physics:
         add_grids(system, lines)
         add_pipes(system, lines)
+
+
+def _fixed_losses(system: System, lines: Pairs) -> None:
+    """Each end loses fixed_loss length present / 2, and capacity >= least present
+
+    Without the second row, a link that is not there could do away with a surplus.
+    """
+    inputs = system.inputs
+    lossy = lines.subset("lossy", lines.any(inputs["fixed_loss"] > 0))
+    if not len(lossy):
+        return
+    present, loss = presence_of(system, lossy), lossy.take(inputs["fixed_loss"]) * lossy.take(inputs["length"])
+    for end in ("start", "end"):
+        system.flow(f"lost_at_{end}", present, lossy, lossy.take(inputs["network_carrier"]), -loss / 2, lossy.at[end])
+    least, existing = SMALLEST_LINK * loss.max(set(loss.dims) - {lossy.dim}), lossy.take(inputs["existing"])
+    least = least.where((existing == 0) | (least < existing), existing)
+    system.require("lossy_link", lossy, [(1, capacity_of(system, lossy)), (-least, present)], ">=", 0, YEAR)

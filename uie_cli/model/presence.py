@@ -1,10 +1,11 @@
-"""Whether an asset stands in a place at all: for its annual cost, its outages, and a catalogue's choice."""
+"""Whether an asset stands in a place at all: for its annual cost, its outages, its fixed loss, and a choice."""
 
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.choices import assumed_limit, has_assumed_limit, is_contested
 from uie_cli.case.features import uses
 from uie_cli.model.fixed_charges import add_charge, siblings
 from uie_cli.model.money import money_weight
@@ -28,6 +29,10 @@ def add_presence(system: System) -> None:
         is_needed |= np.isin(slots.names("asset"), inputs["network"][inputs["physics"] == "dc"]) & slots.any(
             ~in_service(inputs)
         )
+    if uses(inputs).choices:
+        is_needed |= slots.any((inputs["group_has_asset"] & is_contested(inputs)).any("group"))
+    if uses(inputs).fixed_losses:
+        is_needed |= slots.any(inputs["fixed_loss"] > 0)
     if len(sites := slots.subset("presence", is_needed)):
         cost = sites.take(annual) * ~sites.take(slots.array(is_shared))
         stake = (
@@ -46,7 +51,10 @@ def add_presence(system: System) -> None:
 
 
 def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
-    return inputs["max_capacity"].where(inputs["buildable"], inputs["existing"])
+    most = inputs["max_capacity"].where(inputs["buildable"], inputs["existing"])
+    if uses(inputs).choices or uses(inputs).fixed_losses:
+        most = most.where(~(has_assumed_limit(inputs) & np.isinf(most)), assumed_limit(inputs))
+    return most
 
 
 def in_service(inputs: xr.Dataset) -> xr.DataArray:

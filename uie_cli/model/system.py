@@ -100,6 +100,8 @@ class System:
     """By the name of the switch that pays each."""
     renewing: xr.DataArray | None = None
     """By slot and year of building: whether its life ends inside a model year, if that happens at all."""
+    flow_limits: NDArray[np.float64] | None = None
+    """By label, the most that each variable can be, if the case has a fixed charge."""
     plants: Pairs = field(init=False, repr=False)
     """Each technology in each of its regions."""
 

@@ -29,7 +29,15 @@ def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> 
 def _by_place(b: Builder, name: str, absent: float, arrays: list[Array] | None = None, always: bool = False) -> None:
     arrays = arrays or [b.value((*key, name), absent) for key in b.case.assets()]
     if always or any((array != absent).any() for array in arrays):
-        b.stack(name, "asset", [b.over_places(a) for a in arrays], kind_at(("technologies", "", name)).unit, "place")
+        arrays = [b.over_places(array) for array in arrays]
+        if name in ("capex", "install_cost"):
+            arrays = [a * _cost_factors(b, asset) for a, asset in zip(arrays, b.case.assets().values(), strict=True)]
+        b.stack(name, "asset", arrays, kind_at(("technologies", "", name)).unit, "place")
+
+
+def _cost_factors(b: Builder, asset: AnyAsset) -> Array:
+    factors = {link_label(link): link.cost_factor for link in getattr(asset, "links", []) if link.cost_factor != 1}
+    return along(0, [factors.get(place, 1) for place in b.coords["place"]]) if factors else constant(1)
 
 
 def assets(b: Builder) -> None:
@@ -56,6 +64,9 @@ def rules(b: Builder) -> None:
     _by_place(b, "min_capacity", 0)
     _by_place(b, "annual_cost", 0)
     _by_place(b, "grant", 0)
+    losses = [b.values.get((*key, "fixed_loss"), constant(0)) for key in assets]
+    if any(loss.any() for loss in losses):
+        b.stack("fixed_loss", "asset", losses, "power per km")
     limits = []
     for key, asset in assets.items():
         closed = (years < (asset.first_year or 0)) | (years > (np.inf if asset.last_year is None else asset.last_year))

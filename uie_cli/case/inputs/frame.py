@@ -86,3 +86,5 @@ def groups(b: Builder) -> None:
     b.plain("group_carrier", "group", [group.carrier or "" for group in groups], dtype=object)
     for name in ("min_capacity", "max_capacity", "max_build", "max_energy", "min_share", "max_share"):
         b.copy(f"group_{name}", "group", name, np.inf)
+    if any(group.choose for group in groups):
+        b.plain("group_choose", "group", [group.choose or np.inf for group in groups], "")

@@ -247,6 +247,7 @@ class Link(Section):
     start: RegionName = needed("One end", alias="from")
     end: RegionName = needed("The other end", alias="to")
     length: Annotated[float, Quantity("km", above=0)] = key("Without it, from its regions' positions if given", 1.0)
+    cost_factor: Annotated[float, Quantity("factor", least=0)] = key("On its `capex` and `install_cost`", 1.0)
     resistance: Annotated[float, Quantity("ohm", least=0)] = key("For `ac`: of the whole link", 0.0)
     reactance: Annotated[float, Quantity("ohm", above=0)] | None = key(
         "For `ac` and `dc`: of the whole link. For `dc`, without it, the length"
@@ -275,6 +276,9 @@ class Network(Asset):
     existing: list[ExistingLink] = key("Capacity that stands at the start", [])
     efficiency: Annotated[Any, Quantity("share", TIMELY, above=0, most=1)] = key("Arrives of what is sent", 1.0)
     loss_per_km: Annotated[Any, Quantity("share per km", TIMELY, least=0, below=1)] = key("Lost on top of that", 0.0)
+    fixed_loss: Annotated[Any, Quantity("power per km", TIMELY, least=0)] = key(
+        "Lost in every step while a link has any capacity, half at each end", 0.0
+    )
     simultaneous: bool = key("Whether a link may carry both ways in the same step", False)
     physics: Literal["transport", "dc", "ac", "gas"] = key(
         "`dc` adds Kirchhoff's voltage law, `ac` voltages and losses too, `gas` pressures", "transport"

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from uie_cli.case.schema.base import YEARLY, Names, Section, Year, key, needed
+from uie_cli.case.schema.base import YEARLY, Names, Regions, Section, Year, key, needed
 from uie_cli.case.schema.quantity import CarrierName, Quantity
 
 ACCOUNTS = ("cost", "co2", "water", "bill", "primary_energy")
@@ -46,9 +46,14 @@ class Limits(Section):
 
 
 class Group(Section):
-    """Limits on several assets or imports together, over all places."""
+    """A choice between several assets in each place, or limits on assets and imports together, over all places."""
 
     members: Names = needed("Names of assets and imports")
+    choose: Annotated[int, Quantity(whole=True, least=1)] | None = key(
+        "At most so many members have capacity in each region and model year; of networks, on each link"
+    )
+    force: dict[str, Regions] = key("With `choose`: a member to the regions in which no other member may stand", {})
+    forbid: dict[str, Regions] = key("With `choose`: a member to the regions in which it may not stand", {})
     min_capacity: Annotated[Any, Quantity("power", YEARLY, least=0, absent=0)] = key("Of its assets", 0.0)
     max_capacity: MostPower = key("Of its assets")
     max_build: MostPower = key("The most that is built in one model year")

@@ -167,7 +167,7 @@ def by_held_carrier(view: View, name: str, usual: str) -> NDArray:
 
 
 def link_flows(view: View) -> tuple[NDArray, NDArray]:
-    """Return what arrives in each region, and what is sent from it, over (network, WHERE)."""
+    """Return what arrives in each region, and what is sent or lost from it, over (network, WHERE)."""
     length = view.of_assets("length", "network", "link")
     share = view("network_efficiency", LINKS) * (1 - view("loss_per_km", LINKS)) ** length
     if view.has("resistance"):
@@ -175,9 +175,15 @@ def link_flows(view: View) -> tuple[NDArray, NDArray]:
         share = share * (1 - np.minimum(view("resistance", LINKS) * loading, MOST_LINE_LOSS))
     forward, back = view("sent_forward", LINKS), view("sent_back", LINKS)
     arrived = at_end(view, forward * share, "link_to") + at_end(view, back * share, "link_from")
-    return arrived, at_end(view, forward + view.get("compressor_gas", LINKS, 0), "link_from") + at_end(
-        view, back, "link_to"
-    )
+    lost = fixed_losses(view) / 2
+    taken = at_end(view, forward + lost + view.get("compressor_gas", LINKS, 0), "link_from")
+    return arrived, taken + at_end(view, back + lost, "link_to")
+
+
+def fixed_losses(view: View) -> NDArray:
+    """Return what each link loses for standing, over LINKS."""
+    rate = view.get("fixed_loss", f"asset link {STEPS}", 0.0)[view.pointer("network", "network", "asset")]
+    return rate * view.of_assets("length", "network", "link") * (view.of_assets("capacity", "network", "link") > 0)
 
 
 def at_end(view: View, flows: NDArray, end: str) -> NDArray:

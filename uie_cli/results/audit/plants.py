@@ -113,7 +113,7 @@ def energy_limits(view: View) -> Misses:
 
 
 def groups(view: View) -> Misses:
-    """Check each group's limits on its capacity, its energy and its share."""
+    """Check each group's choice, and its limits on its capacity, its energy and its share."""
     if not view.has("group_carrier"):
         return
     members = view("group_has_asset", "group asset")
@@ -121,6 +121,13 @@ def groups(view: View) -> Misses:
     yield from view.at_most("a group's min_capacity", GROUPS, view("group_min_capacity", GROUPS), standing)
     yield from view.at_most("a group's max_capacity", GROUPS, standing, view("group_max_capacity", GROUPS))
     yield from view.at_most("a group's max_build", GROUPS, built, view("group_max_build", GROUPS))
+    if view.has("group_choose"):
+        catalogue = view.get("catalogue", "asset", "")
+        wholes = np.where(catalogue == "", view("asset", "asset"), catalogue)
+        _, first, whole = np.unique(wholes, return_index=True, return_inverse=True)
+        stands = np.einsum("wa,apy->wpy", np.eye(len(first))[:, whole], view("capacity", SLOTS)) > 0
+        chosen, dims = np.einsum("gw,wpy->gpy", 1.0 * members[:, first], stands), "group place year"
+        yield from view.at_most("members chosen", dims, chosen, view("group_choose", dims), 1)
     for name, dims, flows in limited_flows(view):
         if name.startswith("group_"):
             is_share = name in SHARE_LIMITS

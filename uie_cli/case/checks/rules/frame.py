@@ -129,7 +129,7 @@ def _groups(case: Case, document: Document) -> None:
                 problem = "names both an asset and an import" if member in known else "is no asset or import"
                 document.error((*key, "members"), f"'{member}' {problem}", suggest(member, known))
         of_energy = written & {"max_energy", "min_share", "max_share"}
-        of_capacity = written & {"min_capacity", "max_capacity", "max_build"}
+        of_capacity = written & {"min_capacity", "max_capacity", "max_build", "choose"}
         for field in sorted(of_energy):
             needs(document, key, field, "carrier", "the one that is counted")
         if not of_energy:

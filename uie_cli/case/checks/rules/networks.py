@@ -10,7 +10,7 @@ from uie_cli.case.schema.paths import written_at
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage")
 OWN_KEYS = {
-    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km"),
+    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
     "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging"),
     "gas": ("source", "source_pressure", "min_pressure", "max_pressure", "pipe_factor", "compressor"),
@@ -34,6 +34,8 @@ def check_networks(case: Case, document: Document) -> None:
             document.error((*key, "links"), "joins two regions at the same position", "Move one, or give a 'length'.")
         if not known:
             only_with(document, key, ["detour"], "positions of the regions")
+        fix = "Nothing could make up the losses beyond a failed link. Use 'loss_per_km' with outages."
+        excludes(document, key, "fixed_loss", ["outage_rate"], fix)
         _routes(document, key, network)
         _physics(document, key, network, is_all)
 

@@ -1,0 +1,54 @@
+"""Errors and warnings of a group's either-or choice."""
+
+import pytest
+
+from tests.helpers import errors, load, solved, values
+
+CASE = """
+time: {steps: 1, step_hours: 24}
+regions: [north, south]
+carriers: {heat: }
+demand: {heat: 2}
+imports: {main: {carrier: heat, price: 1000}}
+technologies:
+  cheap: {output: heat, capex: 10, lifetime: 1, CHEAP}
+  dear: {output: heat, capex: 30, lifetime: 1, DEAR}
+networks:
+  pipe: {carrier: heat, capex: 1000, lifetime: 1, links: [{from: north, to: south}]}
+groups:
+  either: {GROUP}
+"""
+
+
+def case(group, cheap="", dear=""):
+    members = "" if "members" in group else "members: [cheap, dear], "
+    return CASE.replace("GROUP", members + group).replace("CHEAP", cheap).replace("DEAR", dear)
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (case("force: {dear: [north]}"), "needs 'choose'"),
+        (case("choose: 2"), "lets every member stand"),
+        (case("members: [cheap, main], choose: 1"), "counts capacity"),
+        (case("members: [cheap, pipe], choose: 1"), "mixes networks with plants"),
+        (case("choose: 1, force: {other: [north]}"), "is not one of the members"),
+        (case("choose: 1, forbid: {dear: [north, south]}"), "leaves 'dear' no region"),
+        (case("choose: 1, force: {dear: [north]}", dear="regions: [south]"), "may not stand in"),
+        (case("choose: 1", *["existing: [{capacity: 1, region: north}]"] * 2), "is exceeded by what exists"),
+    ],
+)
+def test_a_choice_that_cannot_hold_is_refused(text, problem):
+    assert any(problem in str(finding) for finding in errors(text))
+
+
+def test_existing_plant_that_settles_a_choice_gets_a_warning():
+    warnings = load(case("choose: 1", dear="existing: [{capacity: 1, region: north}]")).warnings
+    assert any("is used up for good" in str(warning) for warning in warnings)
+
+
+@pytest.mark.parametrize("rule", ["force: {dear: [north]}", "forbid: {cheap: [north]}"])
+def test_a_forced_member_is_built_although_it_costs_more(rule):
+    capacity = solved(case(f"choose: 1, {rule}"))["capacity"]
+    assert values(capacity, asset=["cheap", "dear"], place="north") == [0, 2]
+    assert values(capacity, asset=["cheap", "dear"], place="south") == [2, 0]
