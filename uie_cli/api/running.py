@@ -28,7 +28,7 @@ from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.workers import Cluster, Processes, Workers
 
 File = str | os.PathLike[str]
-STRATEGIES = ("auto", "direct", "round", "decompose")
+STRATEGIES = ("auto", "direct", "round", "decompose", "network")
 
 
 class Shared(TypedDict, total=False):

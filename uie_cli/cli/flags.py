@@ -29,6 +29,7 @@ class Strategy(StrEnum):
     direct = "direct"
     round = "round"
     decompose = "decompose"
+    network = "network"
 
 
 def share(value: float | None) -> float | None:

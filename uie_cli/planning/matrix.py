@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.model.build import Model
 from uie_cli.model.system import System
 from uie_cli.model.terms import Labels, Product, bare, expression
+from uie_cli.planning.graph import graph_of
 from uie_cli.solver.problem import DESIGN, NEVER, STATE, Floats, Ints, Problem
 
 
@@ -43,6 +44,7 @@ class Matrix:
             row_kind=self._row_kinds(system, matrix.shape[0]),
             row_size=np.ones(matrix.shape[0]),
             exclusive=np.concatenate([np.empty((0, 2), dtype=np.int32), *pairs]),
+            graph=graph_of(system, lambda labels: self._column[labels], size),
             **hints,
         )
 

@@ -10,6 +10,8 @@ import math
 import time
 from dataclasses import dataclass
 
+import numpy as np
+
 from uie_cli.solver.backends.engine import highs_engine
 from uie_cli.solver.backends.external import external_engine
 from uie_cli.solver.backends.threads import Task, available_cores
@@ -19,12 +21,14 @@ from uie_cli.solver.bounds.earlier_solve import EARLIER, inherit_bound
 from uie_cli.solver.duals import Fixed, settle_duals
 from uie_cli.solver.options import DEFAULT_GAP, Options
 from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem.graph import FEWEST_LINKS
 from uie_cli.solver.problem.partition import count_pieces
 from uie_cli.solver.problem.relaxation import with_integer_bounds, with_totals
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
 from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
+from uie_cli.solver.strategies.network import design_network
 from uie_cli.solver.strategies.operation import operate
 from uie_cli.solver.strategies.rounding import Rounding
 
@@ -103,12 +107,21 @@ def is_small(problem: Problem) -> bool:
 
 
 def _choose(problem: Problem, options: Options) -> str:
+    if _free_links(problem) >= (FEW_INTEGERS if problem.is_huge else FEWEST_LINKS):
+        return "network"
     if is_small(problem):
         return "direct"
     if options.is_held and problem.size <= LARGEST_HELD:
         return "operate"
     is_large = problem.is_huge or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_INTEGERS)
     return "decompose" if is_large and count_pieces(problem) >= MANY_PIECES else "round"
+
+
+def _free_links(problem: Problem) -> int:
+    """Return how many links of the problem's graph are still to be decided."""
+    if (graph := problem.graph) is None:
+        return 0
+    return len(np.intersect1d(graph.switched[graph.switches @ (problem.upper > problem.lower) > 0], graph.links))
 
 
 def _strategies(search: Search, strategy: str, options: Options, used: list[str]) -> None:
@@ -122,7 +135,10 @@ def _strategies(search: Search, strategy: str, options: Options, used: list[str]
         with search.timing(BENDERS):
             solve_by_decomposition(search, cores, options.remote)
         cores = min(cores, available_cores())
-    if strategy != "direct" and not search.is_over():
+    if strategy == "network" and not search.is_over():
+        used.append("network")
+        problem = design_network(search, cores)
+    elif strategy != "direct" and not search.is_over():
         used.append("round")
         rounding = Rounding(search, cores)
         rounding.run()

@@ -35,7 +35,7 @@ LIMIT_KEYS |= {f"group_{name}": f"the group's {name}" for name in ("max_energy",
 RULES = {
     "space": "the space", "gates": "the number of gates", "catalogue": "max_units", "min_level": "min_level",
     "year_start": "initial_level", "replacement": "what can be replaced", "no_surplus": "follow",
-    "whole_units": "unit_size",
+    "whole_units": "unit_size", "choose": "the group's choose",
     "group_min_capacity": "the group's min_capacity", "group_max_capacity": "the group's max_capacity",
     "group_max_build": "the group's max_build", "capacity": "min_capacity", "balance": "the balance",
 }  # fmt: skip
@@ -50,7 +50,7 @@ BOUNDS = {
 TRANSITIONS = {
     "min_up": ["min_up"], "min_down": ["min_down"], "ramp": ["ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"],
 }  # fmt: skip
-USED_UP = {"space", "gates", "catalogue", "replacement", "group_max_capacity", "group_max_build"}
+USED_UP = {"space", "gates", "catalogue", "choose", "replacement", "group_max_capacity", "group_max_build"}
 
 
 class _Unfinished(Exception):
@@ -85,7 +85,7 @@ class _Diagnosis:
             study.problem(replace(goal, caps={})),
         )
         # A cut would stand in for the rules that it follows from, and hide them as the cause.
-        self.problem = self.without(self.problem, self.system.cuts)
+        self.problem = self.without(replace(self.problem, graph=None), self.system.cuts)
         self.short = shortfall_weights(self.matrix)
         self.limits = [name for name in self.system.rows if name in FLOW_LIMITS]
         self.tiny = 1e-6 * float(inputs["demand"].mean())

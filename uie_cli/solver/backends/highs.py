@@ -122,6 +122,7 @@ class Highs:
                 break
             self._highs.clearSolver()  # a stale basis is the usual cause
         if self._interior_once:
+            self._interior_once = False
             self.set(solver="simplex")
         return ENDS.get(status, End.STOPPED)
 
@@ -205,6 +206,9 @@ class Highs:
         self._check(
             self._highs.addRows(rows.shape[0], lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
         )
+
+    def delete_rows(self, rows: Ints) -> None:
+        self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 
     def write(self, file: object, columns: list[str], rows: list[str]) -> None:
         for names, name_one in ((columns, self._highs.passColName), (rows, self._highs.passRowName)):

@@ -8,6 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from uie_cli.solver.problem.graph import Graph
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
@@ -56,6 +58,8 @@ class Problem:
     exclusive: Ints
     """Pairs of columns of which at most one may be above zero."""
     offset: float = 0.0
+    graph: Graph | None = None
+    """It holds only as long as every balance does, and is dropped with any column or row."""
 
     @property
     def size(self) -> int:
@@ -100,6 +104,7 @@ class Problem:
         return replace(
             self,
             matrix=self.matrix[rows][:, columns],
+            graph=None,
             exclusive=pairs[(pairs >= 0).all(axis=1)],
             **{name: getattr(self, name)[columns] for name in COLUMN_FIELDS},
             **{name: getattr(self, name)[rows] for name in ROW_FIELDS},
@@ -146,12 +151,13 @@ class Problem:
         fields = NEW_COLUMN | fields
         added = {name: np.broadcast_to(fields[name], count).astype(getattr(self, name).dtype) for name in NEW_COLUMN}
         grown = {name: np.r_[getattr(self, name), added[name]] for name in NEW_COLUMN}
-        return replace(self, matrix=sp.hstack([self.matrix, sp.csr_array(matrix)], format="csr"), **grown)
+        graph = self.graph and self.graph.over(sp.eye_array(self.size, self.size + count))
+        return replace(self, matrix=sp.hstack([self.matrix, sp.csr_array(matrix)], format="csr"), graph=graph, **grown)
 
     def with_slacks(self, short: Flags, over: Flags, **fields: Any) -> "Problem":
         """Return the problem with a column for each row that may fall `short`, then for each that may go `over`."""
         identity = sp.eye_array(len(short), format="csc")
-        return self.with_columns(sp.hstack([identity[:, short], -identity[:, over]]), **fields)
+        return replace(self, graph=None).with_columns(sp.hstack([identity[:, short], -identity[:, over]]), **fields)
 
 
 NEVER = 100

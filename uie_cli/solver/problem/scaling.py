@@ -23,7 +23,8 @@ class Scaling:
 
 
 def scale(problem: Problem) -> tuple[Problem, Scaling]:
-    column = np.where(problem.sized, _typical_size(problem) / TYPICAL_FLOW, 1.0)
+    unit = _typical_size(problem) / TYPICAL_FLOW
+    column = np.where(problem.sized, unit, 1.0)
     matrix = problem.matrix
     matrix.sum_duplicates()  # or scipy would later sort the indices that the copies of its data share
     data = matrix.data * column[matrix.indices]
@@ -33,6 +34,7 @@ def scale(problem: Problem) -> tuple[Problem, Scaling]:
     data /= np.repeat(row, np.diff(matrix.indptr))
     scaled = replace(
         problem,
+        graph=problem.graph and problem.graph.over(sp.diags_array(column), unit),
         cost=cost / objective,
         priority=np.where(problem.design, problem.priority / objective, problem.priority),
         offset=problem.offset / objective,
