@@ -26,6 +26,10 @@ def no_steps(*_, **__):
     return iter(())
 
 
+def at_zero(partition, _):
+    return np.zeros(len(partition.master))
+
+
 def without_trust_region(benders):
     benders.trusted.set_bounds(np.arange(len(benders.lower)), benders.lower, np.minimum(benders.upper, 1e4))
     return benders.trusted.run()
@@ -54,7 +58,8 @@ SWITCHES = {
     "annealing": ("heuristics.spanning_tree.SpanningTree.anneal", nothing),
     "connectivity cuts": ("bounds.cutting_planes.connectivity_cuts", no_steps),
     "flow cover cuts": ("bounds.cutting_planes.flow_cover_cuts", no_steps),
-    "sampled first point": ("benders.master.Benders._first_point", lambda self: np.clip(0, self.lower, self.upper)),
+    "sampled first point": ("benders.first_points.from_sample", at_zero),
+    "first point in long steps": ("benders.first_points.from_long_steps", at_zero),
     "trust region": ("benders.master.Benders._solve_trusted", without_trust_region),
     "variable bounds": ("benders.elastic_subproblem._is_variable_bound", lambda piece: np.zeros(len(piece.rows), bool)),
     "integer master": ("benders.master.Benders.enforce_integrality", nothing),

@@ -5,12 +5,9 @@ the master's columns, and because the bound is taken without the trust region an
 A piece may violate its rows at a penalty. That is a relaxation, so the bound holds at any penalty.
 
 - FIRST_RADIUS, WIDEST_RADIUS: of the trust region, as a share of each column's value.
-- SAMPLE_COLUMNS: the size of the sample of pieces that gives the first point.
 """
 
 import math
-from collections import defaultdict
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +15,9 @@ import scipy.sparse as sp
 
 from uie_cli.solver.backends.highs import LEAN_MIP, End, Highs
 from uie_cli.solver.benders.elastic_subproblem import SubproblemSolution
+from uie_cli.solver.benders.first_points import first_points
 from uie_cli.solver.benders.subproblems import Remote, Subproblems
-from uie_cli.solver.problem import DESIGN, TOLERANCE, Floats, Ints, Problem
+from uie_cli.solver.problem import DESIGN, TOLERANCE, Floats, Problem
 from uie_cli.solver.problem.partition import Partition
 from uie_cli.solver.problem.scaling import TYPICAL_FLOW
 from uie_cli.solver.proof import Bound
@@ -27,7 +25,6 @@ from uie_cli.solver.search import Search
 
 FIRST_RADIUS = 0.3
 WIDEST_RADIUS = 1e4
-SAMPLE_COLUMNS = 16_000
 NAME = "Benders decomposition"
 
 
@@ -76,7 +73,7 @@ class Benders:
                 self.value = math.inf
 
     def run(self, *, cutoff: float = math.inf) -> End:
-        if not self.solutions and not self._evaluate(self._first_point() if self.hint is None else self.hint):
+        if not self.solutions and not self._start():
             return End.STOPPED
         # HiGHS can fail on a master that is still unbounded. That proves nothing, and more cuts mend it.
         while (end := self.outer.run()) is not End.STOPPED or not self.search.is_over():
@@ -102,6 +99,13 @@ class Benders:
             elif self.value >= before:
                 self.radius = max(0.7 * self.radius, 0.02)
         return end
+
+    def _start(self) -> bool:
+        """Add the cuts of the first points, and centre on the cheapest. Its value does not count, as it may break rows."""
+        stop, cores = self.search.is_over, self.subproblems.cores
+        points = first_points(self.partition, stop, cores) if self.hint is None else [self.hint]
+        is_done, self.value = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points), math.inf
+        return is_done
 
     def _solve_trusted(self) -> End:
         centre, partition = self.x.clip(self.lower, self.upper), self.partition
@@ -130,46 +134,9 @@ class Benders:
         for master in (self.outer, self.trusted):
             master.add_rows(cuts, least, np.full(len(least), np.inf))
         value = self.master.value(point) + values.sum()
-        if not self.solutions:  # the first point need not obey the master's rows
-            self.x, self.solutions = point, solutions
-        elif value < self.value:
+        if value < self.value:
             self.x, self.value, self.solutions = point, value, solutions
         return True
-
-    def _first_point(self) -> Floats:
-        """Return the design for a sample of the pieces, each standing for others of its period, with empty stores."""
-        partition, problem = self.partition, self.partition.problem
-        alike = defaultdict(list)
-        for piece in partition.pieces:
-            used = np.unique(piece.ties.indices)
-            alike[np.unique(self.master.step[used[partition.is_design[used]]]).tobytes()].append(piece)
-        weight = problem.design.astype(float)
-        rows: list[Ints] = [np.flatnonzero(partition.row_piece == DESIGN)]
-        counted = partition.is_design.astype(float)
-        for pieces in alike.values():
-            count = min(len(pieces), max(2, round(len(pieces) * SAMPLE_COLUMNS / problem.size)))
-            # The costlier a piece, the likelier it is drawn.
-            sizes = np.array([abs(piece.problem.cost).sum() for piece in pieces]) + 1e-12
-            drawn = np.searchsorted(np.cumsum(sizes), (np.arange(count) + 0.1) * sizes.sum() / count)
-            for position, times in zip(*np.unique(drawn, return_counts=True), strict=True):
-                piece, stands_for = pieces[position], times * sizes.sum() / count / sizes[position]
-                weight[piece.columns] = stands_for
-                counted[piece.ties.indices[~partition.is_design[piece.ties.indices]]] = stands_for
-                rows.append(piece.rows)
-        is_budget = partition.master >= partition.original.size
-        sample = replace(problem, cost=problem.cost * weight, matrix=problem.matrix.copy())
-        # A sampled piece's budget counts for those that it stands for.
-        factor = np.ones(problem.size)
-        factor[partition.master[is_budget]] = counted[is_budget]
-        in_master = np.repeat(partition.row_piece == DESIGN, np.diff(problem.matrix.indptr))
-        sample.matrix.data[in_master] *= factor[problem.matrix.indices[in_master]]
-        sample = sample.with_bounds(partition.master[~partition.is_design & ~is_budget], 0, 0)
-        columns = np.r_[partition.master, np.flatnonzero((weight > 0) & ~problem.design)]
-        lp = Highs(sample.select(columns, np.concatenate(rows)), self.search.is_over, solver="ipx", run_crossover="off")
-        point = lp.x[: self.master.size] if lp.run() is End.OPTIMAL else np.zeros(self.master.size)
-        if (known := is_budget & (counted > 0)).any():
-            point[is_budget & ~known] = point[known].mean()
-        return point.clip(self.lower, self.upper)
 
 
 def _least_cost(problem: Problem) -> float:

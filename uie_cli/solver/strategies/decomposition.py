@@ -1,6 +1,7 @@
 """The `decompose` strategy, for long or many blocks: Benders for the bound and the design, then an exact operation.
 
 - SHARES_OF_GAP: the tolerance of each round. The first gives an early design; the others leave room for rounding.
+- PIECE_COLUMNS: a piece grows to about this size. Longer ones leave fewer levels of stores to the master.
 - FINEST: the least tolerance.
 - FEW_INTEGERS: up to so many integer design columns, the master takes them as integers once it has its first cuts.
 """
@@ -15,12 +16,13 @@ from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve, repair
 from uie_cli.solver.heuristics.polishing import trimmed
 from uie_cli.solver.heuristics.seams import Seams
-from uie_cli.solver.problem import DESIGN, Floats
+from uie_cli.solver.problem import DESIGN, Floats, Problem
 from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces
 from uie_cli.solver.problem.relaxation import Relaxation
 from uie_cli.solver.search import Search
 
 SHARES_OF_GAP = (8, 0.8, 0.4, 0.15)
+PIECE_COLUMNS = 3600
 FINEST = 1e-6
 FEW_INTEGERS = 60
 
@@ -28,10 +30,9 @@ FEW_INTEGERS = 60
 def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = None) -> None:
     """Run the rounds. The gap stays open if integers or exclusions keep the relaxation too far below."""
     model, problem = Relaxation(search.problem), search.problem
-    is_many = problem.is_huge or count_pieces(problem) >= 4
     # Minimum times across the seams would double the master for next to no bound. Leaving rows out is a relaxation.
     relaxed = Seams(model.relaxed).without()
-    partition = Partition(relaxed, PIECE_STEPS if is_many else max(2, min(PIECE_STEPS, problem.steps // 4)))
+    partition = Partition(relaxed, _piece_steps(relaxed))
     if not partition.pieces:
         return
     search.announce(f"decomposing into {len(partition.pieces)} pieces")
@@ -53,6 +54,13 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
             benders.tolerance = max(FINEST, 0.5 * search.target)
             benders.enforce_integrality()
         benders.raise_penalties()
+
+
+def _piece_steps(problem: Problem) -> int:
+    if not problem.is_huge and count_pieces(problem) < 4:
+        return max(2, min(PIECE_STEPS, problem.steps // 4))
+    affordable = PIECE_COLUMNS * count_pieces(problem) * PIECE_STEPS // problem.size
+    return max(PIECE_STEPS, min(affordable, 3 * PIECE_STEPS, problem.steps // 16))
 
 
 def _round(benders: Benders, integer: np.ndarray, search: Search) -> bool:
