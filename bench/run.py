@@ -13,7 +13,7 @@ from pathlib import Path
 
 import xarray as xr
 from dispatch import dispatch, minimum_times
-from field import FIELD_CASES, field
+from field import FIELD_CASES, field, quick, streets400
 from studies import days, evaluate, scenarios, shipped, stochastic
 from timing import GAPS, HERE, make, met, row, timed, uie
 
@@ -100,7 +100,7 @@ def front(name, folder, seed):
 BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build60": build60, "solve60": solve60}
 BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
 BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch)}
-BENCHMARKS |= dict.fromkeys(FIELD_CASES, field)
+BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
 ALL_SEEDS = {*GAPS, *FIELD_CASES, "front", "build60"}
 
 
@@ -114,7 +114,7 @@ def main():
     row("What", "Seed", "uie", "Beside", "Target")
     row(*["---"] * 5)
     with tempfile.TemporaryDirectory() as folder:
-        for name in arguments.names or BENCHMARKS:
+        for name in arguments.names or [name for name in BENCHMARKS if name != "quick"]:
             for seed in arguments.seeds[: None if name in ALL_SEEDS else 1]:
                 BENCHMARKS[name](name, folder, seed)
 

@@ -16,6 +16,7 @@ class Features:
 
     # Time and uncertainty
     typical_days: bool = _shown_by("typical_days")
+    load_levels: bool = _shown_by("load_levels")
     scenarios: bool = _shown_by("scenario")
     outages: bool = _shown_by("outage_rate")
     outage_states: bool = _shown_by("is_out")
@@ -61,6 +62,11 @@ class Features:
 
     # Networks
     fixed_losses: bool = _shown_by("fixed_loss")
+    capacity_losses: bool = _shown_by("capacity_loss")
+    pipes: bool = _shown_by("pipe_capacity")
+    map: bool = _shown_by("region_layer")
+    positions: bool = _shown_by("region_x")
+    degrees: bool = _shown_by("longitude")
     physics: bool = _shown_by("physics")
     """Whether a network is more than a means of transport."""
     ac_networks: bool = _shown_by("resistance")

@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid
+from uie_cli.case.axes.places import Places
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
 from uie_cli.case.checks.loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
@@ -16,15 +17,20 @@ from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_capacities, check_supply
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.geography import with_links
+from uie_cli.case.derived.load_levels import LoadLevels
+from uie_cli.case.derived.values import Values
 from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
 from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
 from uie_cli.case.inputs import build_inputs
+from uie_cli.case.maps.expand import expand_map
+from uie_cli.case.maps.pipes import fit_pipes, read_diameters
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
 from uie_cli.case.tables.survey import survey
-from uie_cli.case.uncertain.factors import Factor, read_factors
+from uie_cli.case.uncertain.factors import Effect, Factor, read_factors
+from uie_cli.case.units.convert import Converter, split_measure
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.reader import Reader
 from uie_cli.case.values.scale import may_inherit, scaled, scaled_with
@@ -55,7 +61,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     """Read and check a case file, or the case.yaml in a folder. Raises InputError."""
     file, changes = path / "case.yaml" if path.is_dir() else path, changes or Changes()
     document = compose(file, changes)
-    converter = convert_single_numbers(document)
+    places, converter = _write_out(document)
     case = validate(document)
     fix = "Use fewer years, steps or regions."
     check_model_size(case, len(case.time.seasons), document, ("time",), fix)
@@ -66,7 +72,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()
-    grid = Grid.of(case)
+    grid = Grid.of(case, places)
     reader = Reader(document, grid, converter)
     values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
@@ -80,6 +86,9 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
             values[key] = scaled(document, case, values, key, factor, grid)
     check_physics(case, values, grid, document)
     document.raise_errors()
+    if case.time.load_levels:
+        case, values, factors = _in_load_levels(case, values, factors)
+        grid = Grid.of(case, places)
     inputs = build_inputs(case, values, grid)
     check_capacities(case, inputs, document)
     check_standing_choices(case, inputs, document)
@@ -90,4 +99,33 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     inputs = inputs.assign_attrs(name=name, case=document.text)
     return LoadedCase(
         document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
+    )
+
+
+def _write_out(document: Document) -> tuple[Places | None, Converter]:
+    """Write what the document's shorthands stand for into it: its map, its pipes, and its numbers with units."""
+    time = document.root.get("time")
+    if isinstance(time, dict) and "load_levels" in time and not time.keys() & {"steps", "seasons"}:
+        steps = 8760 / (split_measure(time.get("step_hours"))[0] or 1)
+        document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
+    read_diameters(document)
+    converter = convert_single_numbers(document)
+    if places := expand_map(document):
+        converter = convert_single_numbers(document)
+    fit_pipes(document, converter)
+    return places, converter
+
+
+def _in_load_levels(case: Case, values: Values, factors: list[Factor]) -> tuple[Case, Values, list[Factor]]:
+    levels = LoadLevels(case.time, values)
+
+    def of_effect(effect: Effect) -> Effect:
+        is_demand = effect.target[0] == "demand" and effect.change == "value"
+        amounts = effect.amounts and {k: levels.of(amount, is_demand) for k, amount in effect.amounts.items()}
+        return replace(effect, amounts=amounts)
+
+    return (
+        case.model_copy(update={"time": levels.time}),
+        {key: levels.of(value, key[0] == "demand") for key, value in values.items()},
+        [replace(factor, effects=[of_effect(effect) for effect in factor.effects]) for factor in factors],
     )

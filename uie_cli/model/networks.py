@@ -1,6 +1,7 @@
 """Links between regions: a transport model with losses, to which a network's physics adds its own rules."""
 
 import numpy as np
+import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.capacity import placed
@@ -10,6 +11,7 @@ from uie_cli.model.pairs import Pairs
 from uie_cli.model.pipes import add_pipes
 from uie_cli.model.presence import capacity_of, presence_of
 from uie_cli.model.system import YEAR, System
+from uie_cli.model.terms import Labels
 
 SMALLEST_LINK = 0.01
 """Of its own fixed loss, the least capacity of a link that stands."""
@@ -46,6 +48,9 @@ def add_networks(system: System) -> None:
     )
     if uses(inputs).fixed_losses:
         _fixed_losses(system, lines)
+    if uses(inputs).capacity_losses:
+        lossy = lines.subset("warm", lines.any(inputs["capacity_loss"] > 0))
+        _lose(system, "lost_by_size", lossy, capacity_of(system, lossy), "capacity_loss")
     if uses(inputs).physics:
         add_grids(system, lines)
         add_pipes(system, lines)
@@ -60,9 +65,18 @@ def _fixed_losses(system: System, lines: Pairs) -> None:
     lossy = lines.subset("lossy", lines.any(inputs["fixed_loss"] > 0))
     if not len(lossy):
         return
-    present, loss = presence_of(system, lossy), lossy.take(inputs["fixed_loss"]) * lossy.take(inputs["length"])
-    for end in ("start", "end"):
-        system.flow(f"lost_at_{end}", present, lossy, lossy.take(inputs["network_carrier"]), -loss / 2, lossy.at[end])
+    loss = _lose(system, "lost", lossy, present := presence_of(system, lossy), "fixed_loss")
     least, existing = SMALLEST_LINK * loss.max(set(loss.dims) - {lossy.dim}), lossy.take(inputs["existing"])
     least = least.where((existing == 0) | (least < existing), existing)
     system.require("lossy_link", lossy, [(1, capacity_of(system, lossy)), (-least, present)], ">=", 0, YEAR)
+
+
+def _lose(system: System, name: str, lines: Pairs, variable: Labels, rate: str) -> xr.DataArray:
+    """Take half of rate length variable from each end, and return rate length."""
+    loss, carrier = (
+        lines.take(system.inputs[rate]) * lines.take(system.inputs["length"]),
+        system.inputs["network_carrier"],
+    )
+    for end in ("start", "end"):
+        system.flow(f"{name}_at_{end}", variable, lines, lines.take(carrier), -loss / 2, lines.at[end])
+    return loss

@@ -11,6 +11,7 @@ from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.numbers import number
+from uie_cli.results.obstacles import obstacles
 
 LARGE_EXPORTS = 0.2
 """The share of the cost before exports, from which on their revenue distorts the levelised cost."""
@@ -23,7 +24,7 @@ def cautions(result: xr.Dataset) -> list[str]:
     if "sample" in result.dims:
         return []
     kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year, _at_assumed_limit)
-    return [text for kind in kinds for text in kind(result)]
+    return [text for kind in (*kinds, obstacles) for text in kind(result)]
 
 
 def _longer_view(result: xr.Dataset) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.axes.places import Places
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import AXES, Quantity
@@ -33,12 +34,13 @@ class Grid:
     but only rates count in each: what is given by year is still read at the model year."""
     skips_leap_day: bool = False
     """Whether the case's tables pass over 29 February, so that the steps after it are a day later."""
+    places: Places | None = None
 
     @classmethod
-    def of(cls, case: Case) -> "Grid":
+    def of(cls, case: Case, places: Places | None = None) -> "Grid":
         regions, seasons = list(case.regions), list(case.time.seasons)
         wanted = {"region": regions, "season": seasons}
-        return cls(regions, sorted(case.time.years or [1]), seasons, case.time, wanted, seasons)
+        return cls(regions, sorted(case.time.years or [1]), seasons, case.time, wanted, seasons, places=places)
 
     @property
     def steps(self) -> int:
@@ -96,7 +98,8 @@ class Grid:
         return self.regions if axis == "region" else self.seasons
 
     def narrowed(self, axis: str, names: list[str]) -> "Grid":
-        return replace(self, wanted=self.wanted | {axis: [name for name in self.wanted[axis] if name in names]})
+        chosen = {name for name in names if isinstance(name, str)}
+        return replace(self, wanted=self.wanted | {axis: [name for name in self.wanted[axis] if name in chosen]})
 
     def with_seasons(self, labels: list[str], origins: list[str]) -> "Grid":
         return replace(self, seasons=labels, origins=origins, wanted=self.wanted | {"season": labels})

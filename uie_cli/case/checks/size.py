@@ -25,7 +25,7 @@ def check_model_size(case: Case, seasons: int, document: Document, key: Key, fix
     failing = [entry for entry in (*case.assets().values(), *case.imports.values()) if entry.outage_rate]
     states = 1 + sum(len(getattr(entry, "links", None) or entry.regions or range(places)) for entry in failing)
     each = variables_per_step(case)
-    count = each * years * (seasons * states * case.time.steps + years)
+    count = each * years * (seasons * states * (case.time.load_levels or case.time.steps) + years)
     if count > MOST_VARIABLES:
         document.error(
             key, f"gives a model of about {count:,} variables, and at most {MOST_VARIABLES:,} are built", fix

@@ -1,7 +1,9 @@
 """Checks on the finished inputs: existing capacity that cannot stand, and demand that nothing can supply."""
 
 import numpy as np
+import scipy.sparse as sp
 import xarray as xr
+from scipy.sparse.csgraph import connected_components
 
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
@@ -69,8 +71,8 @@ def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -
 
 def _reachable(inputs: xr.Dataset) -> np.ndarray:
     """Tell which carriers can get energy in which regions, from imports or sources via plants, stores and links."""
-    carrier, region, asset, place = (
-        {name: k for k, name in enumerate(inputs[dim].values)} for dim in ("carrier", "region", "asset", "place")
+    carrier, region, asset = (
+        {name: k for k, name in enumerate(inputs[dim].values)} for dim in ("carrier", "region", "asset")
     )
     possible = (inputs["buildable"] & (inputs["max_capacity"] > 0)) | (inputs["existing"] > 0)
     stands = _anywhere(possible & inputs["allowed"], "asset", "place")
@@ -96,18 +98,17 @@ def _reachable(inputs: xr.Dataset) -> np.ndarray:
         *(inputs[v].values for v in ("store", "store_input", "store_carrier")), strict=True
     ):
         converters.append((source, np.array([carrier[target]]), stands[asset[name], : len(region)]))
-    routes = list(zip(*(inputs[v].values for v in ("link", "link_from", "link_to")), strict=True))
-    links = [
-        (carrier[what], [region[start], region[end]])
-        for name, what in zip(inputs["network"].values, inputs["network_carrier"].values, strict=True)
-        for label, start, end in routes
-        if stands[asset[name], place[label]]
-    ]
+    ends = np.array([[region[name] for name in inputs[end].values] for end in ("link_from", "link_to")], dtype=int)
+    networks = []
+    for name, what in zip(inputs["network"].values, inputs["network_carrier"].values, strict=True):
+        own = ends[:, stands[asset[name], len(region) :]]
+        graph = sp.coo_array((np.ones(own.shape[1]), tuple(own)), shape=(len(region),) * 2)
+        networks.append((carrier[what], connected_components(graph, directed=False)[1]))
     while True:
         before = reached.sum()
         for source, targets, where in converters:
             reached[targets] |= where & reached[carrier[source]] if source else where
-        for row, ends in links:
-            reached[row, ends] = reached[row, ends].any()
+        for row, component in networks:
+            reached[row] = np.isin(component, component[reached[row]])
         if reached.sum() == before:
             return reached

@@ -44,4 +44,5 @@ def with_links(case: Case) -> Case:
 
 
 def allowed_links(network: Network) -> list[Link]:
-    return [link for link in network.links if not network.regions or {link.start, link.end} <= set(network.regions)]
+    allowed = set(network.regions or ())
+    return [link for link in network.links if not allowed or {link.start, link.end} <= allowed]

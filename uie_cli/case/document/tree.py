@@ -81,6 +81,21 @@ class Document:
             raise InputError(*self.errors)
 
 
+def marked(value: Any, mark: Mark) -> Any:
+    """Return plain dicts and lists as a part of a document, all of which stands at one mark."""
+    if isinstance(value, Map | Items) or not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        items = Items()
+        items.extend(marked(item, mark) for item in value)
+        items.marks = dict.fromkeys(range(len(items)), mark)
+        return items
+    entries = Map()
+    for name, entry in value.items():
+        entries.put(name, marked(entry, mark), mark)
+    return entries
+
+
 def mappings_with(name: str, node: Any, key: Key = ()) -> Iterator[tuple[Key, Map]]:
     """Yield each mapping at or under a node that has the entry `name`, with its key. Variants are passed over."""
     if isinstance(node, Map) and name in node:

@@ -1,6 +1,6 @@
 """A document to a typed case, with each schema error put in the user's words."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -8,10 +8,13 @@ from pydantic_core import ErrorDetails
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import InputError, Key, suggest
 from uie_cli.case.schema import FORMAT, Case
+from uie_cli.case.schema.base import Section
+from uie_cli.case.schema.paths import written_at
 from uie_cli.case.schema.quantity import Refers
 from uie_cli.case.schema.walk import fields, is_section, kind_at, leaves
 from uie_cli.case.text import describe, to_number
 
+Part = TypeVar("Part", bound=Section)
 MAPPING = ("a mapping", "Write 'key: value' lines under it, indented.")
 EXPECTED = {
     "dict_type": MAPPING,
@@ -46,6 +49,20 @@ def validate(document: Document) -> Case:
         if pruned == data:
             raise InputError(*document.errors)
         data = pruned
+
+
+def validate_part(document: Document, key: Key, section: type[Part]) -> Part:
+    """Return one section, which is needed before the rest can be read. Raises InputError with all errors so far."""
+    try:
+        part = section.model_validate(written_at(document.root, key))
+    except ValidationError as failure:
+        for error in failure.errors():
+            own = (*key, *(part for part in error["loc"] if part != "[key]"))
+            if document.is_sound(own):
+                document.error(own, *_explain(error, own))
+        raise InputError(*document.errors) from None
+    document.raise_errors()
+    return part
 
 
 def _without(data: Any, broken: set[Key], key: Key = ()) -> Any:
@@ -96,7 +113,7 @@ def defined_names(document: Document, section: str) -> list[str] | None:
 
 
 def _check_names(document: Document) -> None:
-    known = {section: defined_names(document, section) for section in ("carriers", "regions")}
+    known = {section: dict.fromkeys(defined_names(document, section) or ()) for section in ("carriers", "regions")}
     for key, raw, kind in leaves(document.root):
         if isinstance(kind, Refers) and isinstance(raw, str) and (names := known[kind.section]) and raw not in names:
             document.error(key, f"'{raw}' is not one of the {kind.section}", suggest(raw, names))

@@ -8,13 +8,14 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
-from uie_cli.case.inputs import assets, frame, networks, plants
+from uie_cli.case.inputs import assets, frame, geography, networks, plants
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
 
 PARTS = (
     frame.time, frame.carriers, frame.trade, assets.assets, assets.rules, assets.space,
     plants.technologies, plants.storage, networks.networks, frame.limits, frame.groups,
+    geography.geography, geography.pipes,
 )  # fmt: skip
 
 

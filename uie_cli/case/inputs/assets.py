@@ -6,7 +6,7 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.derived.lives import end_of
-from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.builder import Builder, among
 from uie_cli.case.schema.assets import AnyAsset, link_label
 from uie_cli.case.schema.walk import kind_at
 
@@ -14,15 +14,16 @@ from uie_cli.case.schema.walk import kind_at
 def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> Array:
     """Return an asset's existing capacity over (place, year)."""
     total = np.zeros((len(places), len(b.grid.years), 1, 1))
+    position, allowed = {place: k for k, place in enumerate(places)}, b.places_of(asset)
+    by_ends = {frozenset((b.links[own].start, b.links[own].end)): [own] for own in allowed if own in b.links}
     for old in asset.existing:
-        where = b.places_of(asset)
+        where = allowed
         if region := getattr(old, "region", None):
             where = [region]
         elif start := getattr(old, "start", None):
-            ends = {start, getattr(old, "end", None)}
-            where = [label for label in where if {b.links[label].start, b.links[label].end} == ends]
+            where = by_ends[frozenset((start, getattr(old, "end", "")))]
         works = along(1, [year < end_of(old, asset, b.grid) for year in b.grid.years])
-        total += (getattr(old, field) or 0) * along(0, np.isin(places, where)) * works
+        total[[position[place] for place in where]] += (getattr(old, field) or 0) * works
     return total
 
 
@@ -45,7 +46,7 @@ def assets(b: Builder) -> None:
     assets, places = b.case.assets(), b.coords["place"]
     b.label(asset=[name for _, name in assets])
     each = list(assets.values())
-    b.plain("allowed", "asset place", [np.isin(places, b.places_of(a)) for a in each], dtype=bool)
+    b.plain("allowed", "asset place", [among(places, b.places_of(a)) for a in each], dtype=bool)
     b.plain("buildable", "asset", [a.capex is not None for a in each], dtype=bool)
     b.plain("lifetime", "asset", [a.lifetime or np.inf for a in each], "years")
     b.plain("lead_time", "asset", [a.lead_time for a in each], "years")
@@ -64,9 +65,10 @@ def rules(b: Builder) -> None:
     _by_place(b, "min_capacity", 0)
     _by_place(b, "annual_cost", 0)
     _by_place(b, "grant", 0)
-    losses = [b.values.get((*key, "fixed_loss"), constant(0)) for key in assets]
-    if any(loss.any() for loss in losses):
-        b.stack("fixed_loss", "asset", losses, "power per km")
+    for name, unit in (("fixed_loss", "power per km"), ("capacity_loss", "per km")):
+        losses = [b.values.get((*key, name), constant(0)) for key in assets]
+        if any(loss.any() for loss in losses):
+            b.stack(name, "asset", losses, unit)
     limits = []
     for key, asset in assets.items():
         closed = (years < (asset.first_year or 0)) | (years > (np.inf if asset.last_year is None else asset.last_year))

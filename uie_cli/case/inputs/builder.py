@@ -31,6 +31,12 @@ def unit_text(attrs: Mapping[Any, Any], template: str) -> str:
     return " ".join(words.get(word, word) for word in template.split()) or "1"
 
 
+def among(labels: Iterable[str], chosen: Iterable[str]) -> list[bool]:
+    """Tell for each label whether it is chosen. For texts, numpy's `isin` takes quadratic time."""
+    known = set(chosen)
+    return [label in known for label in labels]
+
+
 class Builder:
     def __init__(self, case: Case, values: Values, catalogue: dict[str, str], grid: Grid) -> None:
         self.case, self.values, self.catalogue, self.grid = case, values, catalogue, grid

@@ -4,8 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from uie_cli.case.derived.geography import positions
-from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.builder import Builder, among
 from uie_cli.case.schema.limits import LIMITS
 from uie_cli.case.schema.walk import kind_at
 
@@ -21,14 +20,13 @@ def time(b: Builder) -> None:
         b.plain("salvage", "", True, dtype=bool)
     if time.typical_days:
         b.plain("typical_days", "", time.typical_days, "")
+    if time.load_levels:
+        b.plain("load_levels", "", len(time.seasons), "")
     if any(store.carry for store in b.case.storage.values()):
         order = time.order or list(time.seasons)
         b.coords["visit"], visits = np.arange(len(order)), Counter(order)
         b.plain("visit_season", "visit", order, dtype=object)
         b.plain("visit_repeats", "visit", [time.seasons[name] / visits[name] for name in order], "")
-    if (known := positions(b.case)).keys() == set(grid.regions):
-        for k, name in enumerate(("region_x", "region_y")):
-            b.plain(name, "region", [known[region][k] for region in grid.regions], "km")
 
 
 def carriers(b: Builder) -> None:
@@ -43,7 +41,7 @@ def trade(b: Builder) -> None:
     """Add the inputs for imports and exports."""
     for word in ("import", "export"):
         dim = f"{word}s"
-        allowed = [[not t.regions or r in t.regions for r in b.grid.regions] for t in b.entries(dim).values()]
+        allowed = [among(b.grid.regions, t.regions or b.grid.regions) for t in b.entries(dim).values()]
         b.plain(f"{word}_allowed", f"{dim} region", allowed, dtype=bool)
         b.each(f"{word}_carrier", dim, "carrier", dtype=object)
         b.each(f"{word}_simultaneous", dim, "simultaneous", dtype=bool)

@@ -14,6 +14,7 @@ from uie_cli.case.schema.expect import Expect
 from uie_cli.case.schema.frame import Building, Carrier, Economics, Region, Time, Units
 from uie_cli.case.schema.limits import Group, Limits, Reference
 from uie_cli.case.schema.loads import Fleet, Flexible
+from uie_cli.case.schema.map import TownMap
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
@@ -54,6 +55,7 @@ class Case(Section):
         Field(min_length=1),
         BeforeValidator(_names_as_regions, json_schema_input_type=list[RegionName] | dict[str, Region | None]),
     ] = key("A list of names, or name to region", {"site": Region.model_construct()})
+    map: TownMap | None = key("Files from which the regions and links are made, in place of `regions`")
     demand: dict[CarrierName, Annotated[Any, Quantity("power", AXES, least=0)]] = key(
         "Carrier to the power wanted. A plain number counts in every region", {}
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed
+from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageRate
 
@@ -262,7 +263,7 @@ class Link(Section):
 def _all_as_none_listed(raw: Any) -> Any:
     if raw == []:
         raise refuse("is empty", "Add a link, or write 'all'.")
-    return [] if raw == "all" else raw
+    return [] if raw in ("all", "streets") else raw
 
 
 class Network(Asset):
@@ -270,14 +271,21 @@ class Network(Asset):
 
     carrier: CarrierName = needed("What it carries")
     links: Annotated[
-        list[Link], BeforeValidator(_all_as_none_listed, json_schema_input_type=list[Link] | Literal["all"])
-    ] = needed("Where it may be built; `all` for every pair of regions, which need positions")
+        list[Link], BeforeValidator(_all_as_none_listed, json_schema_input_type=list[Link] | Literal["all", "streets"])
+    ] = needed("Where it may be built; `streets` for those of the map; `all` for every pair of regions with positions")
+    cost_factor: Annotated[Any, Quantity("factor", ("region",), least=0)] = key(
+        "With `links: streets`: each link's own, by an `attribute` of its street"
+    )
+    pipes: Pipes | None = key("For heat or cooling: sets `capex`, `install_cost`, the losses and `max_capacity`")
     detour: Annotated[float, Quantity("factor", least=1)] = key("Length per straight line between positions", 1.0)
     existing: list[ExistingLink] = key("Capacity that stands at the start", [])
     efficiency: Annotated[Any, Quantity("share", TIMELY, above=0, most=1)] = key("Arrives of what is sent", 1.0)
     loss_per_km: Annotated[Any, Quantity("share per km", TIMELY, least=0, below=1)] = key("Lost on top of that", 0.0)
     fixed_loss: Annotated[Any, Quantity("power per km", TIMELY, least=0)] = key(
         "Lost in every step while a link has any capacity, half at each end", 0.0
+    )
+    capacity_loss: Annotated[Any, Quantity("share per km", TIMELY, least=0, below=1)] = key(
+        "The share of a link's capacity that it loses in every step, half at each end", 0.0
     )
     simultaneous: bool = key("Whether a link may carry both ways in the same step", False)
     physics: Literal["transport", "dc", "ac", "gas"] = key(

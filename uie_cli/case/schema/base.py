@@ -1,6 +1,6 @@
 """What all sections of the schema are made of."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
@@ -38,4 +38,8 @@ def one_as_list(raw: Any) -> Any:
 Year = Annotated[int, Quantity(whole=True, least=0, most=9999)]
 Number = Annotated[float, Quantity()]
 Names = Annotated[list[str], Field(min_length=1), BeforeValidator(one_as_list, json_schema_input_type=str | list[str])]
-Regions = Annotated[list[RegionName], Field(min_length=1)]
+Regions = Annotated[
+    list[RegionName],
+    Field(min_length=1),
+    BeforeValidator(one_as_list, json_schema_input_type=list[RegionName] | str | dict[Literal["where", "having"], Any]),
+]

@@ -100,6 +100,9 @@ class Time(Section):
     typical_days: Annotated[int, Quantity(whole=True, least=1)] | None = key(
         "Design on so many typical days of the one season, then run the design through all of it"
     )
+    load_levels: Annotated[int, Quantity(whole=True, least=2, most=100)] | None = key(
+        "Take the year as so many levels, which keep each demand's peak and energy. `steps` is then 8760 by default"
+    )
 
 
 class Carrier(Section):

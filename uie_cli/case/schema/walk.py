@@ -1,6 +1,7 @@
 """Reading the schema's own types: which section, name or quantity a key holds."""
 
 from collections.abc import Iterator
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -12,6 +13,7 @@ from uie_cli.case.schema.base import Section
 from uie_cli.case.schema.quantity import Quantity, Refers
 
 
+@cache
 def fields(section: type[Section]) -> dict[str, FieldInfo]:
     """Return a section's fields, by the key that a user writes."""
     return {field.alias or name: field for name, field in section.model_fields.items()}
@@ -58,6 +60,8 @@ def leaves(raw: Any, kind: Any = Case, key: Key = ()) -> Iterator[tuple[Key, Any
     elif get_origin(kind) is list and isinstance(raw, list):
         for position, item in enumerate(raw):
             yield from leaves(item, unwrap(get_args(kind)[0]), (*key, position))
+    elif get_origin(kind) is list and isinstance(raw, str) and isinstance(unwrap(get_args(kind)[0]), Refers):
+        yield key, raw, unwrap(get_args(kind)[0])
     elif get_origin(kind) is dict:
         name_kind, value_kind = map(unwrap, get_args(kind))
         if isinstance(raw, str) and key[-1] == "output":

@@ -15,14 +15,17 @@ from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS, Conversion, Weath
 from uie_cli.case.text import describe, to_number
 from uie_cli.case.units.convert import Converter, UnitError, period_of, split_measure
 from uie_cli.case.values import forms
+from uie_cli.case.values.attributes import ATTRIBUTE_KEYS
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
+from uie_cli.case.values.of_places import by_attribute, by_load
 from uie_cli.case.values.wanted import Wanted, within_regions
 
-FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size"), ())
+FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size", "load"), ())
+FORMS |= {"attribute": ATTRIBUTE_KEYS}
 FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS)}
 """Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
-AXIS_OF = {"clock": "hour"} | {axis: axis for axis in AXES}
+AXIS_OF = {"clock": "hour", "attribute": "region"} | {axis: axis for axis in AXES}
 
 
 class Reader:
@@ -45,6 +48,8 @@ class Reader:
                     values[key] = np.stack(np.broadcast_arrays(*each))
                 else:
                     values[key] = self.read(raw, key, wanted)
+                if key[0] == "demand" and self.grid.places:
+                    values[key] = np.where(wanted.grid.is_wanted("region"), values[key], 0)
         return values
 
     def wanted_at(self, key: Key, kind: Quantity, raw: Any = None) -> Wanted:
@@ -52,11 +57,15 @@ class Reader:
         axes = tuple(axis for axis in kind.axes if axis != "region" or key[0] != "networks")
         kind = replace(kind, axes=axes, unit=unit_at(self.document, key, kind))
         grid, economics = within_regions(self.document, key, self.grid), self.document.root.get("economics")
+        if key[0] == "demand" and grid.places:
+            grid = grid.narrowed("region", list(grid.places.attributes))
         if is_investment(key) and isinstance(economics, dict) and economics.get("capital") == "upfront":
             grid = replace(grid, year_axis="calendar")
         elif is_running_price(key, kind) and mentions(raw, RATES):
             grid = replace(grid, year_axis="growth")
         return Wanted(kind, grid, carrier_at(self.document, key))
+
+    by_attribute, by_load = by_attribute, by_load
 
     def fail(self, key: Key, message: str, fix: str) -> Array:
         self.document.error(key, message, fix)
@@ -156,14 +165,17 @@ class Reader:
         if not isinstance(raw, dict) or not raw:
             return self.fail(key, f"needs {axis}s with their values", f"Write {{{axis}: {{NAME: VALUE}}}}.")
         grid, total = wanted.grid, constant(0)
-        rest = [name for name in grid.wanted[axis] if name not in raw]
-        unknown = [name for name in raw if name not in (*grid.names(axis), "default")]
+        known, layers = set(grid.names(axis)), grid.places.layers if grid.places and axis == "region" else {}
+        covered = {name: [own for own in layers[name] if own not in raw] for name in raw.keys() & layers.keys() - known}
+        named = set(raw).union(*covered.values())
+        rest = [name for name in grid.wanted[axis] if name not in named]
+        unknown = [name for name in raw if name not in known and name not in (*covered, "default")]
         for name in unknown:
             total = self.fail((*key, name), f"'{name}' is not one of the {axis}s", suggest(name, grid.names(axis)))
         if rest and "default" not in raw and not unknown:
             total = self.fail(key, f"leaves out {listed(rest)}", "Add them, or a 'default'.")
         for name, entry in raw.items():
-            part = grid.narrowed(axis, [name, *rest] if name == "default" else [name])
+            part = grid.narrowed(axis, [name, *rest] if name == "default" else covered.get(name, [name]))
             total = np.where(part.is_wanted(axis), self.read(entry, (*key, name), replace(wanted, grid=part)), total)
         return total
 

@@ -35,4 +35,5 @@ def within_regions(document: Document, key: Key, grid: Grid) -> Grid:
     if len(key) < 3 or kind_at((*key[:2], "regions")) is None:
         return grid
     allowed = document.root[str(key[0])][key[1]].get("regions")
+    allowed = [allowed] if isinstance(allowed, str) else allowed
     return grid.narrowed("region", allowed) if isinstance(allowed, list) else grid

@@ -182,8 +182,9 @@ def link_flows(view: View) -> tuple[NDArray, NDArray]:
 
 def fixed_losses(view: View) -> NDArray:
     """Return what each link loses for standing, over LINKS."""
-    rate = view.get("fixed_loss", f"asset link {STEPS}", 0.0)[view.pointer("network", "network", "asset")]
-    return rate * view.of_assets("length", "network", "link") * (view.of_assets("capacity", "network", "link") > 0)
+    own, capacity = view.pointer("network", "network", "asset"), view.of_assets("capacity", "network", "link")
+    fixed, share = (view.get(name, f"asset link {STEPS}", 0.0) for name in ("fixed_loss", "capacity_loss"))
+    return (fixed[own] * (capacity > 0) + share[own] * capacity) * view.of_assets("length", "network", "link")
 
 
 def at_end(view: View, flows: NDArray, end: str) -> NDArray:

@@ -23,7 +23,11 @@ def first_points(partition: Partition, stop: Stop, cores: int) -> list[Floats]:
     """Return points of the master. They need not obey its rows."""
     original = partition.original
     has_levels = (partition.problem.design[: original.size] & ~original.design).any()
-    ways = [from_sample, from_long_steps] if has_levels and original.size <= PIECE_STEPS * SAMPLE_COLUMNS else [from_sample]
+    ways = (
+        [from_sample, from_long_steps]
+        if has_levels and original.size <= PIECE_STEPS * SAMPLE_COLUMNS
+        else [from_sample]
+    )
     return on_all_cores(lambda way: way(partition, stop), ways, cores)
 
 

@@ -1,4 +1,4 @@
-"""Flow cover cuts on a network's cut sets (Ortega and Wolsey, 2003), against short cuts through barely opened links.
+"""Flow cover cuts on a network's cut sets, against short cuts through barely opened links.
 
 Take some users, and a set of nodes that holds them but not the root. All that they use enters the set by some arc. An
 arc brings them no more than is sent along it, and no more than the most that they can use times its switch. So the

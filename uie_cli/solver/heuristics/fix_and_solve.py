@@ -15,7 +15,7 @@ from uie_cli.solver.backends.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.limit_margin import is_limit
-from uie_cli.solver.heuristics.polishing import polish
+from uie_cli.solver.heuristics.polishing import polish, trimmed
 from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.problem import DESIGN, Flags, Floats, Problem
 from uie_cli.solver.problem.partition import Partition, Piece, joined, without_counts_across_cuts
@@ -48,8 +48,11 @@ class FixAndSolve:
         With `is_committed` the guide's large units have an integer commitment, which a first try keeps.
         """
         with self.search.timing("fix and solve"):
-            found = self._solved(guide, is_committed)
-            return found is not None and self.search.offer(*found, by=by)
+            search, found = self.search, self._solved(guide, is_committed)
+            if found is None:
+                return False
+            x = trimmed(search.problem, found[0], search.is_over) if search.problem.is_huge else found[0]
+            return search.offer(x, found[1], by=by) or search.offer(*found, by=by)
 
     def _solved(self, guide: Floats, is_committed: bool) -> tuple[Floats, Floats] | None:
         search, problem = self.search, self.search.problem

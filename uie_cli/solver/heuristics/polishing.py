@@ -31,6 +31,7 @@ def trimmed(problem: Problem, x: Floats, stop: Stop) -> Floats:
     now = problem.matrix @ x
     sides = {"row_lower": np.minimum(problem.row_lower, now), "row_upper": np.maximum(problem.row_upper, now)}
     own = replace(problem, **{name: side - used for name, side in sides.items()}).select(design, rows)
+    own = replace(own, cost=own.cost + 1e-5 * (own.sized & (own.cost == 0)))  # or free capacity could be of any size
     if (small := presolve(own)) is None:
         return x
     lp = Highs(small.problem, stop, small.problem.integer)

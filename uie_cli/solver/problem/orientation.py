@@ -1,4 +1,4 @@
-"""The directed formulation of a network with fixed charges, as for the Steiner tree problem (Wong, 1984).
+"""The directed formulation of a network with fixed charges, as for the Steiner tree problem.
 
 In any design, the nodes that use a carrier are linked to a source, so its links hold a tree that leads from the root
 to each of them. New columns say which nodes and which arcs are in that tree. Every design has such values, whichever

@@ -10,7 +10,7 @@ from uie_cli.case.schema.paths import written_at
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage")
 OWN_KEYS = {
-    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss"),
+    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss", "capacity_loss", "pipes"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
     "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging"),
     "gas": ("source", "source_pressure", "min_pressure", "max_pressure", "pipe_factor", "compressor"),
@@ -35,13 +35,15 @@ def check_networks(case: Case, document: Document) -> None:
         if not known:
             only_with(document, key, ["detour"], "positions of the regions")
         fix = "Nothing could make up the losses beyond a failed link. Use 'loss_per_km' with outages."
-        excludes(document, key, "fixed_loss", ["outage_rate"], fix)
+        for loss in ("fixed_loss", "capacity_loss"):
+            excludes(document, key, loss, ["outage_rate"], fix)
         _routes(document, key, network)
         _physics(document, key, network, is_all)
 
 
 def _routes(document: Document, key: Key, network: Network) -> None:
     routes: set[frozenset[str | None]] = set()
+    allowed = set(network.regions or ())
     for k, link in enumerate(network.links):
         ends: frozenset[str | None] = frozenset((link.start, link.end))
         if len(ends) == 1:
@@ -50,7 +52,7 @@ def _routes(document: Document, key: Key, network: Network) -> None:
             document.error(
                 (*key, "links", k), "joins the same regions as an earlier link", "One link serves both ways."
             )
-        if not network.regions or ends <= set(network.regions):
+        if not allowed or ends <= allowed:
             routes.add(ends)
     if not routes:
         document.error((*key, "regions"), "leaves no link with both ends allowed", "Add regions, or remove the key.")
@@ -66,7 +68,7 @@ def _physics(document: Document, key: Key, network: Network, is_all: bool) -> No
     links = [] if is_all else [(*key, "links", k) for k in range(len(network.links))]
     for name in {name for names in OWN_KEYS.values() for name in names} - set(OWN_KEYS[physics]):
         kinds = " or ".join(f"'physics: {kind}'" for kind, names in OWN_KEYS.items() if name in names)
-        for entry in (key, *links):
+        for entry in (key, *(own for own in links if name in written_at(document.root, own))):
             only_with(document, entry, [name], kinds)
     if physics not in NEEDED:
         return

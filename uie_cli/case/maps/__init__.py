@@ -1,0 +1,1 @@
+"""A map's files to the regions and links of a case."""

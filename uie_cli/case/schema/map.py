@@ -1,0 +1,75 @@
+"""A map, from which the regions and the links are made, and pipes in the trade's terms."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from uie_cli.case.schema.base import Names, Section, key, needed
+from uie_cli.case.schema.quantity import Quantity
+
+Water = Annotated[float, Quantity("degC", least=0, most=150)]
+
+
+class Layer(Section):
+    """Features from a file. A path alone will do."""
+
+    file: str = needed("GeoJSON, a GeoPackage, a shapefile or a table")
+    layer: str | None = key("Of a GeoPackage with several, or the sheet of a workbook")
+    crs: str | None = key("Its coordinate system, such as EPSG:25832, in place of any that the file states")
+    where: dict[str, Names] = key("Attribute to the values of which a feature must have one", {})
+    having: str | None = key("An attribute that a feature must have, and that is not 0")
+
+
+class Points(Layer):
+    """Buildings, blocks, plant sites or junctions. A table has the columns `x` and `y` in m, or degrees."""
+
+    name: str | None = key("The attribute that names each. Without it, `name`, `id` or `node`, or else their numbers")
+    space: dict[str, str] = key("Kind of space to the attribute that says how much each has", {})
+
+
+class Lines(Layer):
+    """Streets. A table has the columns `from` and `to`, which name junctions, buildings or sites."""
+
+    length: str | None = key("For a table: the column of lengths in m. Without it, `length`, or the straight line")
+
+
+def _path_as_layer(raw: Any) -> Any:
+    return {"file": raw} if isinstance(raw, str) else raw
+
+
+PointLayer = Annotated[Points, BeforeValidator(_path_as_layer, json_schema_input_type=str | Points)]
+
+
+class TownMap(Section):
+    """Files from which the regions and the links are made."""
+
+    buildings: PointLayer = needed("Each becomes a region, and is joined to its nearest street")
+    streets: Annotated[Lines, BeforeValidator(_path_as_layer, json_schema_input_type=str | Lines)] | None = key(
+        "They become the links of each network that has `links: streets`"
+    )
+    sites: PointLayer | None = key("Where central plants may stand")
+    junctions: PointLayer | None = key("For streets in a table: the positions of their ends")
+    tolerance: Annotated[float, Quantity("m", least=0.01, most=50)] = key("Streets this near to each other meet", 1.0)
+
+
+class Diameter(Section):
+    """One size of pipe. Its figures are per length of trench, for the supply and the return pipe together."""
+
+    cost: Annotated[float, Quantity("currency per m", above=0)] = needed("Laid in the street")
+    loss: Annotated[float, Quantity("W per m", least=0)] = key("At the network's temperatures", 0.0)
+    bore: Annotated[float, Quantity("mm", above=0)] | None = key("Inner diameter. Without it, the DN")
+
+
+class Pipes(Section):
+    """A table of diameters, from which a network's costs, losses and greatest capacity are fitted."""
+
+    diameters: Annotated[dict[Annotated[int, Quantity(whole=True, least=1)], Diameter], Field(min_length=2)] = needed(
+        "DN to its figures; or `{file: ..}` with the columns `dn`, `cost`, `loss` and `bore`"
+    )
+    supply: Water = needed("Temperature of the water that goes out")
+    back: Water = needed("Temperature of the water that comes back", alias="return")
+    pressure_drop: Annotated[float, Quantity("Pa per m", least=10, most=5000)] = key("At a pipe's capacity", 200.0)
+    roughness: Annotated[float, Quantity("mm", least=0, most=5)] = key("Of the wall", 0.1)
+    diversity: Annotated[float, Quantity("share", above=0, most=1)] = key(
+        "A pipe to n buildings is sized for `diversity + (1 - diversity) / n` of their summed peaks", 1.0
+    )
