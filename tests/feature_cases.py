@@ -249,6 +249,8 @@ technologies:
     "force": (4 * 1 + 2 * 20, EITHER % ", force: {sun: [site]}" + "regions: [site, other]"),
     # The link to b loses 2 x 0.5, half of it at b. That to c would lose 20, so c buys its own.
     "lossy_link": (4 + 1 + 4.5 * 2 * 0.1 + 1 * 10, LOSSY % ""),
+    # Each end loses a tenth of the capacity c, so 0.9 c = 4.5 arrive.
+    "capacity_loss": (4 + 1 + 0.2 * 5 + 5 * 2 * 0.1 + 1 * 10, (LOSSY % "").replace("0.5,", "0.5, capacity_loss: 0.1,")),
     "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, LOSSY % ", cost_factor: 3"),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, LOOP % "existing: [{capacity: 4}]"),

@@ -107,11 +107,40 @@ reference: {variant: plain, year: 2030, saving: {cost: 2, co2: 1}}
 variants: {plain: {technologies: {chp: remove, pv: remove}, groups: remove}}
 limits: {below_reference: {co2: <5..20> %}}
 """,
+    "town": """
+time: {seasons: {all: 91.25, cold: remove, warm: remove}, steps: 12, load_levels: 3}
+map:
+  buildings: {file: places.csv, crs: EPSG:3857, name: place, where: {kind: [home, school]}, space: {roof: roof}}
+  sites: {file: places.csv, crs: EPSG:3857, name: place, having: river}
+  junctions: {file: places.csv, crs: EPSG:3857, name: place}
+  streets: {file: streets.csv, length: metres}
+  tolerance: 2 m
+carriers: {water: {}}
+imports: {grid: {price: {clock: {08:00-16:00: <110..190> EUR/MWh, default: 60 EUR/MWh}}}}
+demand:
+  power: {attribute: kind, values: {school: 0.3 MW, default: 0.1 MW}}
+  heat:
+    load:
+      {energy: {attribute: heat, unit: MWh}, full_load_hours: 4500, hot_water: <5..20> %,
+       outdoor_temperature: {file: loads.csv, column: air}, heating_limit: 30}
+technologies:
+  chp: {output: {heat: remove, water: 0.45}, regions: sites}
+  pv: {space: {roof: 6000 m2/MW}, availability: {sum: [0.15]}}
+  station: {input: water, output: {heat: 0.98}, capex: 30 EUR/kW, lifetime: 20, regions: buildings}
+groups: {heating: {members: [station, boiler], choose: 1}}
+networks:
+  pipe:
+    {carrier: water, links: streets, lifetime: 40, cost_factor: {attribute: ground, values: {rock: 2, default: 1}},
+     pipes: {supply: 80, return: 50, pressure_drop: 250 Pa/m, roughness: 0.05 mm, diversity: 0.8, diameters:
+       {40: {cost: <200..300> EUR/m, loss: 15 W/m, bore: 43 mm}, 150: {cost: 600 EUR/m, loss: 25 W/m}}}}
+  drain: {carrier: heat, links: [{from: a, to: b}], existing: [{capacity: 0.1 MW}], capacity_loss: 0.01}
+""",
 }
 YEARS, ONE_SITE = ("pathway", "business"), ("pathway", "days", "business")
-DAILY = tuple(name for name in FRAMES if name != "days")
+ANY = ("pathway", "district", "grids", "days", "mesh", "business")
+"""The frames that take all traits but the special ones. The others have their features' pairs in themselves."""
+DAILY = tuple(name for name in ANY if name != "days")
 SEASONS = ("pathway", "district", "business")
-ANY = tuple(FRAMES)
 
 TRAITS = {
     "paid at the end": (ANY, "economics: {paid_at: end}"),
@@ -287,6 +316,11 @@ uncertainty:
   load: {target: demand.power, offset: {distribution: uniform, min: 0 MW, max: 1 MW}}
 sampling: {samples: 32, scenarios: 2, seed: 3, method: sobol}""",
 )
+TOWN = {
+    "places.csv": "place,x,y,kind,heat,roof,river\nworks,0,0,plant,0,0,1\nj,300,0,crossing,0,0,0\n"
+    "a,300,80,home,3000,900,0\nb,700,0,school,5000,4000,0\n",
+    "streets.csv": "from,to,metres,ground\nworks,j,300,soil\nj,a,80,rock\nj,b,400,soil\n",
+}
 SHARE = 0.25
 """Of the traits, what a case takes by chance."""
 
@@ -308,7 +342,7 @@ def identity_case(seed):
     rows = (
         f"{rng.uniform(1, 4):.2f},{rng.uniform(-5, 27):.1f},{k % 3 % 2 * rng.uniform(150, 600):.0f}" for k in range(12)
     )
-    return case, {"loads.csv": "\n".join(["power,air,sun", *rows])}
+    return case, {"loads.csv": "\n".join(["power,air,sun", *rows]), **TOWN}
 
 
 def uncertainty(seed, case):
@@ -337,4 +371,4 @@ def merged(first, *others):
     return found
 
 
-FORMS = {"hour", "product", "sum", "file", "value", "clock", "cop", "size"}
+FORMS = {"hour", "product", "sum", "file", "value", "clock", "cop", "size", "load", "attribute"}

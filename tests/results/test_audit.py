@@ -97,6 +97,7 @@ FEATURE_SPOILS = [
     ("max_build", "capacity", "max_build", {"max_build": 0.5}),
     ("choose", "groups", "members chosen", {"capacity": 4}),
     ("lossy_link", "balance", "supply meets use", {"fixed_loss": 0.4}),
+    ("capacity_loss", "balance", "supply meets use", {"capacity_loss": 0.05}),
     ("catalogue", "whole_units", "units of a catalogue", {"max_units": 0}),
     ("stays_closed", "retirement", "retired is negative", {"retired": -1}),
     ("stays_closed", "retirement", "part of a unit retired", {"retired": 0.5}),

@@ -72,6 +72,8 @@ def report(result: Result, out: File, *, overwrite: bool = False) -> None:
 def export(result: Result, out: File, *, overwrite: bool = False) -> list[Path]:
     """Write tidy tables into one .xlsx file, or as CSV files into a folder, and return the files.
 
+    A .geojson or .gpkg file gets the map.
+
     Only with `overwrite` does it replace a file that is not an earlier export.
     """
     return export_tables(open_result(result), Path(out), overwrite, files_of(result))

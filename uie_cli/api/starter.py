@@ -28,7 +28,9 @@ def write_starter(folder: Path, template: str | None = None) -> Path:
         if template not in (known := templates()):
             raise file_error(Path("--template"), f"there is no '{template}'", suggest(template, known))
         sources = {
-            folder / f.name: f for f in sorted(known[template].iterdir()) if f.suffix in (".yaml", ".csv", ".md")
+            folder / f.name: f
+            for f in sorted(known[template].iterdir())
+            if f.suffix in (".yaml", ".csv", ".geojson", ".json", ".md")
         }
     for target in sources:
         if os.path.lexists(target):

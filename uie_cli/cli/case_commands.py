@@ -11,7 +11,7 @@ from uie_cli.cli.output import print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import watched
 from uie_cli.solver.progress import Progress
 
-TEMPLATES = "north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
+TEMPLATES = "heat_plan, heat_plant, north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
 
 
 def init(

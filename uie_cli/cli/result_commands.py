@@ -105,13 +105,15 @@ def export(
     ],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="FILE.xlsx or a folder for CSV; FILE.lp or FILE.mps. Default: .xlsx or .lp."),
+        typer.Option(
+            metavar="PATH", help="FILE.xlsx (default), .geojson, .gpkg, or a folder for CSV; FILE.lp or .mps."
+        ),
     ] = None,
     overwrite: flags.Overwrite = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,
 ) -> None:
-    """Write a result as tidy tables, or a case's model for another solver."""
+    """Write a result as tidy tables or as a map, or a case's model for another solver."""
     with reporting_errors(), watched(Progress()):
         from uie_cli import api
         from uie_cli.api.results import export_model

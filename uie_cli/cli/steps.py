@@ -129,15 +129,17 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     from uie_cli.cli.summary import show_result, show_samples
     from uie_cli.results.cautions import cautions
     from uie_cli.results.figures import figures, figures_of_many
+    from uie_cli.results.heat_plan import heat_plans
     from uie_cli.results.stack import members
 
     warnings = [f"{label}: " * bool(label) + text for label, one in members(result).items() for text in cautions(one)]
     warn(warnings)
     more = more | {"warnings": warnings}
-    if "members" not in result.attrs:
-        print_json(figures(result) | more) if as_json else (show_samples if "sample" in result.dims else show_result)(
-            result
-        )
+    if "members" not in result.attrs and as_json:
+        plans = {} if "sample" in result.dims else heat_plans(result)
+        print_json(figures(result) | ({"networks": plans} if plans else {}) | more)
+    elif "members" not in result.attrs:
+        (show_samples if "sample" in result.dims else show_result)(result)
     elif as_json:
         print_json(
             {"status": result.attrs["study_status"], **more, **figures_of_many(result, f"{result.attrs['members']}s")}

@@ -10,6 +10,7 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.cli.output import say, table
 from uie_cli.cli.readings import show_readings
 from uie_cli.results.figures import capacities, figures_of_samples
+from uie_cli.results.heat_plan import heat_plans, plan_rows
 from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
 from uie_cli.results.words import PARTS, TITLES, findings, horizon, sample_findings, verdict
@@ -42,6 +43,12 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
         if row["year"] in years:
             rows.setdefault((row["carrier"], row["region"]), []).extend((row["energy"], row["peak"]))
     units = [unit_text(inputs.attrs, unit) for unit in ("energy a year", "peak power")]
+    for line in facts["map"]:
+        say(line)
+    if len(rows) > MOST_ROWS:
+        carriers = dict.fromkeys(carrier for carrier, _ in rows)
+        each = {name: [own for (carrier, _), own in rows.items() if carrier == name] for name in carriers}
+        rows = {(name, f"{len(own):,}, added up"): np.sum(own, axis=0).tolist() for name, own in each.items()}
     header = [f"{year}: {unit}" if len(years) > 1 else unit for year in years for unit in units]
     table("Demand", ["Carrier", "Region", *header], [(*key, *values) for key, values in rows.items()], names=2)
     for line in fleet_needs(inputs):
@@ -66,6 +73,8 @@ def show_result(result: xr.Dataset) -> None:
     for name in result["imports"].values[np.isfinite(result["gates"].values)]:
         opened = result["region"].values[result["gate"].sel(imports=name).values > 0]
         say(f"Connection points of {name}: {', '.join(opened) or 'none'}")
+    for network, plan in heat_plans(result).items():
+        table(f"The network '{network}'", ["Figure", "Value"], plan_rows(result, plan), names=2)
     parts = result["costs"].sum(["item", "year"])
     rows = [
         (PARTS[kind], value) for kind, value in zip(parts["kind"].values, parts.values.tolist(), strict=True) if value
@@ -146,9 +155,18 @@ def _show_capacity(result: xr.Dataset, standing_name: str, built_name: str, titl
     if len(rows) > MOST_ROWS:
         header = ["Places", "New", "Total" if len(years) == 1 else f"Total in {years[-1]}"]
         totals = [
-            (things[a], int((pairs[:, 0] == a).sum()), built[a].sum(), standing[a, :, -1].sum())
+            (
+                things[a],
+                int((pairs[:, 0] == a).sum()),
+                *(_total(result, things[a], own) for own in (built[a], standing[a, :, -1])),
+            )
             for a in np.unique(pairs[:, 0])
         ]
         table(f"{title} in {unit} (the result file has each place and year)", ["Asset", *header], totals)
     else:
         table(f"{title} in {unit}", ["Asset", "Where", *header], rows, names=2 if len(years) == 1 else 3)
+
+
+def _total(result: xr.Dataset, asset: str, sizes: np.ndarray) -> float | str:
+    """Return the sum of an asset's sizes. Those of links in a row do not add up, so a network gives its largest."""
+    return f"up to {number(sizes.max())}" if asset in result["network"].values else float(sizes.sum())

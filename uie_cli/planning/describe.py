@@ -43,6 +43,7 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
         "name": inputs.attrs["name"],
         "demand": rows.loc[wanted, ["carrier", "region", "year", "energy", "peak"]].to_dict("records"),
         "tables": [asdict(reading) for reading in loaded.readings],
+        "map": loaded.grid.places.facts if loaded.grid.places else [],
         "variants": list(loaded.case.variants),
         "variables": problem.size,
         "integers": int(problem.integer.sum()),

@@ -12,6 +12,7 @@ from uie_cli.results.numbers import number
 from uie_cli.results.words import PARTS, TITLES, amount, horizon
 
 MOST_ROWS = 400
+MOST_REGIONS = 30
 
 
 def what_to_build(result: xr.Dataset) -> str:
@@ -68,7 +69,7 @@ def capacity_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
             for n, v in plants.items()
         ]
 
-    if plants and regions > 1:
+    if plants and 1 < regions <= MOST_REGIONS:
         title = "Capacity by region" + f" in {years[-1]}" * (len(years) > 1)
         yield chart(
             title,
@@ -87,13 +88,13 @@ def capacity_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
             barmode="stack",
             showlegend=True,
         )
-    elif plants and regions == 1:
+    elif plants and not 1 < regions <= MOST_REGIONS:
         data = [
             {
                 "type": "bar",
                 "orientation": "h",
                 "y": [text(n)],
-                "x": numbers(v),
+                "x": numbers(v.sum()),
                 "marker": palette.marker(n),
                 "name": text(n),
             }

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.report.blocks import GREY, INK, RED, Block, Palette, axis, chart, numbers, text, texts
 from uie_cli.results.audit import operation as flows
 from uie_cli.results.audit.view import View
@@ -16,6 +17,7 @@ from uie_cli.results.figures import asset_names
 from uie_cli.results.numbers import number
 
 FEW_SEASONS = 12
+MOST_REGIONS = 60
 OWN_COLOURS = {"Demand": INK, "Unserved": RED, "Dumped": GREY}
 
 
@@ -123,7 +125,7 @@ def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
 
 def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
     """Draw the regions and the links between them, if the case has networks."""
-    if not result.sizes["network"]:
+    if not result.sizes["network"] or (uses(result).map and uses(result).positions):
         return
     regions, has_positions = result["region"].values.tolist(), "region_x" in result
     turn = np.exp(-2j * np.pi * np.arange(len(regions)) / len(regions)) * 1j
@@ -209,7 +211,7 @@ def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int)
     if len(rows) * len(years) * len(seasons) * steps > room and len(years) > 2:
         years = years[[0, -1]]
         notes.append("only the first and the last year")
-    if len(rows) * len(years) * len(seasons) * steps > room and len(regions) > 1:
+    if (len(rows) * len(years) * len(seasons) * steps > room and len(regions) > 1) or len(regions) > MOST_REGIONS:
         rows, regions = [(one, -1) for one in every], []
         notes.append("only all regions together")
 

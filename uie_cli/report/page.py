@@ -12,6 +12,7 @@ from uie_cli.process import library
 from uie_cli.report import design, flows, studies
 from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.report.loads import load_blocks
+from uie_cli.report.town import plan_blocks
 from uie_cli.results.cautions import cautions
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
@@ -114,7 +115,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
             "lines": [design.what_to_build(result), *rest],
             "blocks": blocks,
         }
-    every, blocks = flows.series_of(result), [*design.foresight_blocks(result), *blocks]
+    every, blocks = flows.series_of(result), [*plan_blocks(result, palette), *design.foresight_blocks(result), *blocks]
     blocks += [*design.money_blocks(result, palette), *design.limit_blocks(result), *flows.region_map(result, palette)]
     blocks += [
         *load_blocks(result),

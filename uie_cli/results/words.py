@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
@@ -166,6 +167,15 @@ def _money(result: xr.Dataset) -> list[str]:
 
 def _physics(result: xr.Dataset) -> list[str]:
     lines = []
+    if uses(result).load_levels:
+        count = int(result["load_levels"].item())
+        lines.append(f"The design and its proof are for {count} load levels, which keep each peak and annual energy.")
+    for network in result["network"].values if uses(result).pipes else ():
+        if (share := result["diversity"].sel(network=network).item()) < 1:
+            lines.append(
+                f"The capacities of '{network}' and of the plants are sums of peaks. The cost and the bound take each "
+                f"pipe at {100 * share:g} % of that, the least that diversity allows; its DN has its own factor."
+            )
     if "curve_error" in result:
         lines.append(f"Fuel and outputs are within {percent(result['curve_error'].item())} of the true curves.")
     for what, unit in (("voltage", "per unit"), ("pressure", "kPa")):

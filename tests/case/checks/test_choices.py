@@ -33,7 +33,10 @@ def case(group, cheap="", dear=""):
         (case("members: [cheap, main], choose: 1"), "counts capacity"),
         (case("members: [cheap, pipe], choose: 1"), "mixes networks with plants"),
         (case("choose: 1, force: {other: [north]}"), "is not one of the members"),
-        (case("choose: 1, forbid: {dear: [north, south]}"), "leaves 'dear' no region"),
+        (
+            case("choose: 1, forbid: {dear: [north, south]}", dear="existing: [{capacity: 1}]"),
+            "leaves 'dear' no region",
+        ),
         (case("choose: 1, force: {dear: [north]}", dear="regions: [south]"), "may not stand in"),
         (case("choose: 1", *["existing: [{capacity: 1, region: north}]"] * 2), "is exceeded by what exists"),
     ],
@@ -52,3 +55,7 @@ def test_a_forced_member_is_built_although_it_costs_more(rule):
     capacity = solved(case(f"choose: 1, {rule}"))["capacity"]
     assert values(capacity, asset=["cheap", "dear"], place="north") == [0, 2]
     assert values(capacity, asset=["cheap", "dear"], place="south") == [2, 0]
+
+
+def test_a_member_may_be_forced_everywhere():
+    assert solved(case("choose: 1, force: {dear: [north, south]}"))["cost"].item() == 2 * 2 * 30

@@ -101,6 +101,9 @@ class Grid:
         chosen = {name for name in names if isinstance(name, str)}
         return replace(self, wanted=self.wanted | {axis: [name for name in self.wanted[axis] if name in chosen]})
 
+    def without_junctions(self) -> "Grid":
+        return self.narrowed("region", list(self.places.attributes)) if self.places else self
+
     def with_seasons(self, labels: list[str], origins: list[str]) -> "Grid":
         return replace(self, seasons=labels, origins=origins, wanted=self.wanted | {"season": labels})
 

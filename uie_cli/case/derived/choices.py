@@ -22,7 +22,8 @@ def with_forced_choices(case: Case) -> Case:
     for (section, name), asset in case.assets().items():
         if barred.get(name):
             regions = [region for region in asset.regions or case.regions if region not in barred[name]]
-            sections[section][name] = asset.model_copy(update={"regions": regions})
+            is_unused = not (regions or asset.existing or any(name in own.force for own in case.groups.values()))
+            sections[section][name] = asset.model_copy(update={"capex": None} if is_unused else {"regions": regions})
     return case.model_copy(update=sections)
 
 

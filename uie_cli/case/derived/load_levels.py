@@ -44,7 +44,7 @@ class LoadLevels:
 
 
 def _best_cuts(falling: Array, count: int) -> NDArray[np.integer]:
-    """Return the ends of so many runs of a falling series that differ least from their means, by dynamic programming."""
+    """Return the ends of so many runs of a series that differ least from their means, by dynamic programming."""
     at = np.unique(np.linspace(0, len(falling), CANDIDATES + 1).round().astype(int))
     sums = np.r_[0, np.cumsum(falling)][at]
     length = at - at[:, None]

@@ -27,6 +27,8 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
             if load.any():
                 factor = values.get(("demand", carrier, "buildings"), 1)
                 values["demand", carrier] = values.get(("demand", carrier), 0) + factor * load
+    for key in [key for key in values if key[0] == "demand" and len(key) == 2] if grid.places else ():
+        values[key] = np.where(grid.without_junctions().is_wanted("region"), values[key], 0)
     for name, technology in case.technologies.items():
         if panels := technology.panels:
             key = ("technologies", name)

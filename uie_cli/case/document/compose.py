@@ -126,7 +126,8 @@ def _apply_variant(document: Document, name: str) -> None:
 
 def _become_reference(document: Document) -> None:
     name = document.root["reference"]["variant"]
-    document.root = document.root.without("limits", "groups")
+    for section in {"limits", "groups"} & document.root.keys():  # left empty, since the variant may remove from it
+        document.put((section,), Map(), document.mark((section,)))
     _apply_variant(document, name)
     document.errors = [found for found in document.errors if found.message != NOT_THERE]
     document.root = document.root.without("objective")

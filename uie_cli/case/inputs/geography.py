@@ -5,6 +5,7 @@ import numpy as np
 from uie_cli.case.derived.geography import positions
 from uie_cli.case.derived.pipes import kilowatts
 from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.schema.assets import link_label
 from uie_cli.case.units.convert import kilowatts_in
 
 
@@ -39,4 +40,6 @@ def pipes(b: Builder) -> None:
             cost[k, at] = [1000 * size.cost for _, size in sorted(own.diameters.items())]
     b.plain("pipe_capacity", "network diameter", capacity, "power")
     b.plain("pipe_cost", "network diameter", cost, "currency per km")
+    factors = [{link_label(link): link.cost_factor for link in net.links} for net in b.case.networks.values()]
+    b.plain("link_cost_factor", "network link", [[own.get(link, 1) for link in b.links] for own in factors], "")
     b.plain("diversity", "network", [own.diversity if own else 1 for own in each], "")

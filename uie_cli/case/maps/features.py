@@ -15,8 +15,7 @@ from uie_cli.case.errors import InputError, file_error, listed, missing_extra, s
 from uie_cli.case.schema.map import Layer
 from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.formats.files import Files
-from uie_cli.case.tables.header import table_in
-from uie_cli.case.tables.sheet import MOST_BYTES, text_of
+from uie_cli.case.tables.sheet import MOST_BYTES, is_comment, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.text import check_size, decode, plain, read_bytes
@@ -177,7 +176,16 @@ def _by_gdal(file: Path, layer: Layer) -> Features:
 
 
 def _table(file: Path, layer: Layer, files: Files) -> Features:
-    table = table_in(files.sheet(Source(file, sheet=layer.layer)), [])
+    # The reader of series takes a row that is unlike the others for a remark. Here each row is a feature.
+    sheet = files.sheet(Source(file, sheet=layer.layer))
+    rows = [(line, row) for line, row in zip(sheet.lines, sheet.rows, strict=True) if any(cell != "" for cell in row)]
+    while len(rows) > 1 and (
+        is_comment(rows[0][1]) or sum(cell != "" for cell in rows[0][1]) < sum(cell != "" for cell in rows[1][1]) / 2
+    ):
+        del rows[0]
+    width = max((len(row) for _, row in rows), default=0)
+    header, *body = [[*row, *[""] * (width - len(row))] for _, row in rows] or [[]]
+    table = Table(sheet, list(map(text_of, header)), [""] * width, body, [line for line, _ in rows[1:]], [], [])
     columns = {table.name(k): _cells(table, k) for k in range(len(table.header))}
     if len(columns) < len(table.header):
         raise table.refuse("has two columns of one name", "Rename one of the two.")

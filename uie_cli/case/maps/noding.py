@@ -30,7 +30,10 @@ def noded(
         ends = shapely.get_point(lines[other], end)
         is_near = shapely.dwithin(lines[line], ends, tolerance)
         cuts.append((line[is_near], ends[is_near]))
-    cuts.append((tree.query_nearest(places, all_matches=False)[1], places))
+    nearest = tree.query_nearest(places, all_matches=False)[1]
+    places = shapely.line_interpolate_point(lines[nearest], shapely.line_locate_point(lines[nearest], places))
+    place, beside = tree.query(places, predicate="dwithin", distance=tolerance)
+    cuts += [(beside, places[place]), (nearest, places)]
     on = np.concatenate([each, *(own for own, _ in cuts)])
     along = np.concatenate([shapely.length(lines), *(shapely.line_locate_point(lines[k], at) for k, at in cuts)])
     feet = shapely.get_coordinates(shapely.line_interpolate_point(lines[on], along))

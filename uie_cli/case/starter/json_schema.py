@@ -5,6 +5,7 @@ from typing import Any
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
+from uie_cli.case.values.loads import LOAD_KEYS
 
 VALUE = {"$ref": "#/$defs/Value"}
 TEXT = {"type": ["string", "number"]}
@@ -29,6 +30,8 @@ def json_schema() -> dict[str, Any]:
         _form("year", by_name, shape={"enum": ["linear", "parabolic"]}),
         _form("value", VALUE, growth=VALUE, learning=VALUE, **{"from": TEXT}),
         _form("size", {"anyOf": [by_name, _form("polynomial", by_number)]}),
+        _form("attribute", TEXT, values=by_name, default=VALUE),
+        _form("load", {"type": "object", "propertyNames": {"enum": list(LOAD_KEYS)}, "additionalProperties": VALUE}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
     schema["$defs"] |= {

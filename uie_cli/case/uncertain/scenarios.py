@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.size import check_model_size
+from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.errors import Key, dotted
 from uie_cli.case.features import uses
 from uie_cli.case.inputs import build_inputs
@@ -136,6 +137,8 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
     check_physics(case, values, many, document)
     document.raise_errors()
     inputs = build_inputs(case, values, many).assign_coords(scenario=np.arange(1, len(draws) + 1))
+    check_supply(inputs, document)
+    document.raise_errors()
     inputs = inputs.assign(_design_prices(loaded, draws)).assign_attrs(loaded.inputs.attrs)
 
     years = block.shape[1] if (block != block[:, :1]).any() else 1

@@ -38,8 +38,8 @@ def with_peak(shape: Array, hours: Array, hot_water: Array, full_hours: Array | 
     lead = np.broadcast_shapes(wanted.shape[:2], shape.shape[:2])
     rows = np.broadcast_to(shape, (*shape.shape[:2], *hours.shape[2:])).reshape(-1, hours.size)
     first: dict[bytes, int] = {}
-    kinds = np.reshape([first.setdefault(row.tobytes(), k) for k, row in enumerate(rows)], shape.shape[:2])
-    kinds, wanted = np.broadcast_to(kinds, lead).ravel(), np.broadcast_to(wanted[..., 0, 0], lead).ravel()
+    like = np.reshape([first.setdefault(row.tobytes(), k) for k, row in enumerate(rows)], shape.shape[:2])
+    kinds, wanted = (np.broadcast_to(part, lead).ravel() for part in (like, wanted[..., 0, 0]))
     load = np.empty((len(kinds), hours.size))
     for kind in first.values():
         row = rows[kind] / rows[kind].max()

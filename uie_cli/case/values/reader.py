@@ -48,8 +48,6 @@ class Reader:
                     values[key] = np.stack(np.broadcast_arrays(*each))
                 else:
                     values[key] = self.read(raw, key, wanted)
-                if key[0] == "demand" and self.grid.places:
-                    values[key] = np.where(wanted.grid.is_wanted("region"), values[key], 0)
         return values
 
     def wanted_at(self, key: Key, kind: Quantity, raw: Any = None) -> Wanted:
@@ -57,8 +55,7 @@ class Reader:
         axes = tuple(axis for axis in kind.axes if axis != "region" or key[0] != "networks")
         kind = replace(kind, axes=axes, unit=unit_at(self.document, key, kind))
         grid, economics = within_regions(self.document, key, self.grid), self.document.root.get("economics")
-        if key[0] == "demand" and grid.places:
-            grid = grid.narrowed("region", list(grid.places.attributes))
+        grid = grid.without_junctions() if key[0] == "demand" else grid
         if is_investment(key) and isinstance(economics, dict) and economics.get("capital") == "upfront":
             grid = replace(grid, year_axis="calendar")
         elif is_running_price(key, kind) and mentions(raw, RATES):

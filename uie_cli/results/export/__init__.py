@@ -6,7 +6,9 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.case.errors import file_error
+from uie_cli.results.diameters import diameters, has_pipes
 from uie_cli.results.export.folder import write_folder
+from uie_cli.results.export.gis import SUFFIXES, write_map
 from uie_cli.results.export.workbook import write_workbook
 from uie_cli.results.layout import LAYOUT, SAMPLED
 
@@ -33,12 +35,22 @@ def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
         if len(at[0]):
             columns = {str(dim): result[dim].values[positions] for dim, positions in zip(array.dims, at, strict=True)}
             tables[name] = pd.DataFrame(columns | {"value": array.values[at], "unit": unit})
+    for network in () if member or "sample" in result.dims else result["network"].values:
+        if has_pipes(result, network) and (sizes := diameters(result, network)[0]).any():
+            link, year = sizes.nonzero()
+            rows = {"network": network, "link": result["link"].values[link], "year": result["year"].values[year]}
+            own_rows = pd.DataFrame(rows | {"value": sizes[link, year], "unit": "DN"})
+            tables["diameter"] = pd.concat([tables.get("diameter"), own_rows])
     summary = pd.DataFrame(singles, columns=[member or "", "figure", "value", "unit"])
     return {"summary": summary if member else summary.drop(columns="")} | tables
 
 
 def export_tables(result: xr.Dataset, out: Path, overwrite: bool = False, inputs: tuple[Path, ...] = ()) -> list[Path]:
-    """Write the tables into a workbook or a folder, by the suffix of `out`, and return the files."""
+    """Write the tables into a workbook or a folder, or else the map, by the suffix of `out`, and return the files."""
+    if out.suffix.lower() in SUFFIXES:
+        return write_map(result, out, overwrite, inputs)
+    if out.suffix.lower() in (".shp", ".json", ".kml"):
+        raise file_error(out, "is no format that a map is written in", "Give a .geojson or a .gpkg file.")
     if out.suffix.lower() == ".csv":
         raise file_error(out, "is one file, but a result is many tables", "Give a folder, or an .xlsx file.")
     write = write_workbook if out.suffix.lower() == ".xlsx" else write_folder

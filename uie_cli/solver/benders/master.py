@@ -101,7 +101,7 @@ class Benders:
         return end
 
     def _start(self) -> bool:
-        """Add the cuts of the first points, and centre on the cheapest. Its value does not count, as it may break rows."""
+        """Add the cuts of the first points, and centre on the cheapest. It may break rows, so it has no value."""
         stop, cores = self.search.is_over, self.subproblems.cores
         points = first_points(self.partition, stop, cores) if self.hint is None else [self.hint]
         is_done, self.value = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points), math.inf

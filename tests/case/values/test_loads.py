@@ -1,0 +1,72 @@
+"""Demand from annual figures, and load levels."""
+
+import numpy as np
+import pytest
+from helpers import errors, load, near
+
+from uie_cli.results.figures import annual_energy
+
+CASE = """
+units: {power: kW}
+time: TIME
+regions: [a, b]
+carriers: {heat: }
+demand: {heat: {load: {LOAD}}}
+imports: {oil: {carrier: heat, price: 0.1}}
+"""
+DAYS = "{seasons: {all: 365}, steps: 4, step_hours: 6}"
+AIR = "outdoor_temperature: {hour: [-5, 5, 15, 25]}"
+FILES = {"air.csv": "air\n" + "\n".join(f"{9 - 11 * np.cos(k / 1394) + 4 * np.sin(k / 3.82):.1f}" for k in range(8760))}
+
+
+def demand(keys, time=DAYS):
+    return load(CASE.replace("TIME", time).replace("LOAD", keys), FILES).inputs["demand"].squeeze("carrier")
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        (f"energy: {3 * 2190}, {AIR}", [2, 1, 0, 0]),
+        (f"energy: {12 * 2190}, {AIR}, hot_water: 50 %", [5.5, 3.5, 1.5, 1.5]),
+        (f"peak: 6, {AIR}, heating_limit: 25", [6, 4, 2, 0]),
+        ("peak: 8, profile: {hour: [1, 2, 4, 1]}", [2, 4, 8, 2]),
+        (f"peak: 8, full_load_hours: {1.25 * 2190}, {AIR}", [8, 2, 0, 0]),
+        (f"energy: {10 * 2190}, peak: 8, {AIR}", [8, 2, 0, 0]),
+    ],
+)
+def test_by_hand(keys, expected):
+    assert demand(keys).values.reshape(-1, 4)[0] == near(expected)
+
+
+@pytest.mark.parametrize("shape", ["", ", outdoor_temperature: {file: air.csv}"])
+@pytest.mark.parametrize("levels", [2, 5])
+def test_load_levels_keep_each_peak_and_energy(shape, levels):
+    keys = "peak: {region: {a: 10, b: 3}}, full_load_hours: {region: {a: 1500, b: 4000}}, hot_water: 0.2" + shape
+    inputs = load(CASE.replace("TIME", f"{{load_levels: {levels}}}").replace("LOAD", keys), FILES).inputs
+    assert inputs.sizes["season"] == levels and inputs["repeats"].sum() == 8760
+    assert inputs["demand"].max("season").values.ravel() == near([10, 3])
+    assert annual_energy(inputs, inputs["demand"]).values.ravel() == near([15_000, 12_000])
+
+
+def test_a_peak_at_another_hour_is_kept():
+    case = CASE.replace("TIME", DAYS.replace("steps: 4", "steps: 4, load_levels: 2"))
+    case = case.replace("{load: {LOAD}}", "{region: {a: {hour: [9, 1, 1, 1]}, b: {hour: [1, 4, 1, 1]}}}")
+    assert load(case).inputs["demand"].values.ravel() == near([9, 1, 4, 1])
+
+
+@pytest.mark.parametrize(
+    ("keys", "time", "problem"),
+    [
+        ("energy: 5", DAYS, "has no shape"),
+        (f"full_load_hours: 5, {AIR}", DAYS, "needs 'energy' or 'peak'"),
+        (f"peak: 1, full_load_hours: 500, {AIR}", DAYS, "cannot have 500 full-load hours in a, b"),
+        ("peak: 1, outdoor_temperature: 20", DAYS, "its shape is 0 all year"),
+        (
+            "peak: 1, profile: 1",
+            "{load_levels: 3}\nstorage: {tank: {carrier: heat, duration: 1, capex: 1, lifetime: 1}}",
+            "load levels lose",
+        ),
+    ],
+)
+def test_a_bad_load_is_refused(keys, time, problem):
+    assert any(problem in str(found) for found in errors(CASE.replace("TIME", time).replace("LOAD", keys)))
