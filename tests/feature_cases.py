@@ -47,6 +47,11 @@ networks:
     {carrier: e, capex: 0.1, lifetime: 1, fixed_loss: 0.5,
      links: [{from: a, to: b, length: 2%s}, {from: a, to: c, length: 40}]}
 """
+BILLED = """time: {start: 2018-01-01, steps: 365, step_hours: 24}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, tariff: {%s}}}
+"""
 LOOP = """time: {steps: 1}
 carriers: {e: }
 regions: [a, b, c]
@@ -251,6 +256,19 @@ technologies:
     "lossy_link": (4 + 1 + 4.5 * 2 * 0.1 + 1 * 10, LOSSY % ""),
     # Each end loses a tenth of the capacity c, so 0.9 c = 4.5 arrive.
     "capacity_loss": (4 + 1 + 0.2 * 5 + 5 * 2 * 0.1 + 1 * 10, (LOSSY % "").replace("0.5,", "0.5, capacity_loss: 0.1,")),
+    "monthly_peak ratchet": (12 * 5, BILLED % "demand: {all: {price: 5}}"),
+    "monthly_energy tier_order tier_full": (8760 + 12 * 100,
+        BILLED % "energy: {all: {tiers: [{up_to: 100, price: 2}, {price: 1}]}}"),
+    "least_bill": (12 * 9, BILLED % "fixed: 2, minimum: 9"),
+    "least_annual_bill": (99, BILLED % "fixed: 2, annual_minimum: 99"),
+    # 3 are made in the first step, but only the 1 that is bought in the second is credited.
+    "net_metering": (0, """time: {steps: 2}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 7}}
+exports: {net: {carrier: e, net_metering: grid}}
+technologies: {pv: {output: e, existing: [{capacity: 3}], availability: {hour: [1, 0]}}}"""),
+    "subsidised": (4 * 1 - 1.5, PLANT % "capex: 1, subsidy: 0.5, max_subsidy: 1.5"),
     "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, LOSSY % ", cost_factor: 3"),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, LOOP % "existing: [{capacity: 4}]"),

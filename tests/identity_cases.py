@@ -135,6 +135,43 @@ networks:
        {40: {cost: <200..300> EUR/m, loss: 15 W/m, bore: 43 mm}, 150: {cost: 600 EUR/m, loss: 25 W/m}}}}
   drain: {carrier: heat, links: [{from: a, to: b}], existing: [{capacity: 0.1 MW}], capacity_loss: 0.01}
 """,
+    "site": """
+economics: {capital: upfront, tax_rate: 30 %, basis_reduction: 0.5, inflation: 2 %, loan: {share: 0.5, rate: 5 %, years: 8}}
+time: {seasons: {all: 1, cold: remove, warm: remove}, steps: 24, step_hours: 365, start: "2025-01-01", years: {2025: 20}}
+carriers: {heat: {sale_price: 50 EUR/MWh}}
+demand: {power: {file: year.csv, column: power, unit: MW}, heat: {sum: [<1..3> MW]}}
+imports:
+  grid:
+    price: 10 EUR/MWh
+    max: 20 MW
+    tariff:
+      energy:
+        summer: {when: May-Aug, sell: 30 EUR/MWh, tiers: [{up_to: 500 MWh, price: <30..50> EUR/MWh}, {price: 90 EUR/MWh}]}
+        spring: {when: Apr, tiers: [{up_to_per_day: 9 MWh, price: 50 EUR/MWh}, {price: 60 EUR/MWh}]}
+        autumn: {when: Sep, tiers: [{up_to_hours: 300 h, price: 70 EUR/MWh}, {price: <40..60> EUR/MWh}]}
+        october: {when: Oct, tiers: [{up_to_hours_per_day: 9 h, price: 70 EUR/MWh}, {price: 60 EUR/MWh}]}
+        rest: {price: <50..90> EUR/MWh}
+      demand:
+        all: {price: <3..9> EUR/kW, ratchet: {share: 0.8, months: 3}}
+        winter: {when: Jan, tiers: [{up_to: 1 MW, price: 9 EUR/kW}, {price: 4 EUR/kW}], ratchet: {share: 0.5, of: Jul}}
+      fixed: 900 EUR/month
+      fixed_per_day: 20 EUR/day
+      minimum: 9000 EUR/month
+      minimum_per_day: 100 EUR/day
+      annual_minimum: 300000 EUR/year
+      holidays: [05-01]
+      escalation: 1 %
+      prices_of: 2024
+exports: {net: {carrier: power, net_metering: grid}, spill: {carrier: power, net_billing: grid}}
+technologies:
+  pv:
+    {availability: {file: year.csv, column: sun}, subsidy: 200 EUR/kW, max_subsidy: <100000..900000> EUR, tax_credit: 0.2,
+     depreciation: [0.5, 0.3, 0.2], bonus_depreciation: 0.1, premium: {price: 20 EUR/MWh, years: 8}}
+storage: {cell: {carrier: power, duration: 400, capex: <100..400> EUR/kW, lifetime: 12, discharge_efficiency: 0.8}}
+limits: {self_sufficiency: {power: <30..60> %}, self_consumption: {power: <60..95> %}}
+reference: {variant: do_nothing}
+variants: {do_nothing: {technologies: {old: {input: gas, output: {heat: 0.8}, existing: [{capacity: 9 MW}]}}}}
+""",
 }
 YEARS, ONE_SITE = ("pathway", "business"), ("pathway", "days", "business")
 ANY = ("pathway", "district", "grids", "days", "mesh", "business")
@@ -342,7 +379,8 @@ def identity_case(seed):
     rows = (
         f"{rng.uniform(1, 4):.2f},{rng.uniform(-5, 27):.1f},{k % 3 % 2 * rng.uniform(150, 600):.0f}" for k in range(12)
     )
-    return case, {"loads.csv": "\n".join(["power,air,sun", *rows]), **TOWN}
+    year = "\n".join(["power,sun", *(f"{rng.uniform(1, 4):.2f},{rng.uniform(0.05, 0.4):.2f}" for _ in range(24))])
+    return case, {"year.csv": year, "loads.csv": "\n".join(["power,air,sun", *rows]), **TOWN}
 
 
 def uncertainty(seed, case):

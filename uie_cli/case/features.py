@@ -27,6 +27,14 @@ class Features:
     # Money
     salvage: bool = _shown_by("salvage")
     grants: bool = _shown_by("grant")
+    subsidies: bool = _shown_by("subsidy")
+    premiums: bool = _shown_by("premium")
+    tax: bool = _shown_by("tax_rate")
+    inflation: bool = _shown_by("inflation")
+    loan: bool = _shown_by("loan_share")
+    tariffs: bool = _shown_by("has_tariff")
+    tariff_charges: bool = _shown_by("charge_import")
+    net_metering: bool = _shown_by("net_metering")
     sales: bool = _shown_by("sale_price")
     fuel_bonus: bool = _shown_by("fuel_bonus")
     connection_costs: bool = _shown_by("connection_cost")
@@ -36,6 +44,7 @@ class Features:
 
     # Limits
     groups: bool = _shown_by("group")
+    self_supply: bool = _shown_by("group_kind")
     choices: bool = _shown_by("group_choose")
     import_max_energy: bool = _shown_by("import_max_energy")
     technology_max_energy: bool = _shown_by("technology_max_energy")

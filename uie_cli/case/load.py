@@ -15,6 +15,7 @@ from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_capacities, check_supply
+from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.load_levels import LoadLevels
@@ -29,6 +30,7 @@ from uie_cli.case.maps.pipes import fit_pipes, read_diameters
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
 from uie_cli.case.tables.survey import survey
+from uie_cli.case.tariffs.openei import read_records
 from uie_cli.case.uncertain.factors import Effect, Factor, read_factors
 from uie_cli.case.units.convert import Converter, split_measure
 from uie_cli.case.values.measures import convert_single_numbers
@@ -69,6 +71,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_rules(case, document)
     check_choices(case, document)
     check_loads(case, document)
+    check_tariffs(case, document)
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()
@@ -77,7 +80,10 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
     reader.tables.agreement.check(document, case.time)
-    if case.time.start and (case.fleets or any(plant.maintenance for plant in case.technologies.values())):
+    is_dated = any(plant.maintenance for plant in case.technologies.values()) or any(
+        i.tariff for i in case.imports.values()
+    )
+    if case.time.start and (case.fleets or is_dated):
         grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
     if not document.errors:
         warn_within_model_years(case, values, reader)
@@ -109,6 +115,7 @@ def _write_out(document: Document) -> tuple[Places | None, Converter]:
         steps = 8760 / (split_measure(time.get("step_hours"))[0] or 1)
         document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
     read_diameters(document)
+    read_records(document)
     converter = convert_single_numbers(document)
     if places := expand_map(document):
         converter = convert_single_numbers(document)

@@ -11,7 +11,9 @@ from uie_cli.cli.output import print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import watched
 from uie_cli.solver.progress import Progress
 
-TEMPLATES = "heat_plan, heat_plant, north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
+TEMPLATES = (
+    "heat_plan, campus_microgrid, heat_plant, north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
+)
 
 
 def init(

@@ -126,18 +126,16 @@ def _say_where(result: "xr.Dataset", out: Path, watcher: "Watcher", is_invalid: 
 def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> None:
     """Print a result of any kind, as tables or as JSON with the keys in `more`."""
     from uie_cli.cli.comparison import show_many
-    from uie_cli.cli.summary import show_result, show_samples
+    from uie_cli.cli.summary import details, show_result, show_samples
     from uie_cli.results.cautions import cautions
     from uie_cli.results.figures import figures, figures_of_many
-    from uie_cli.results.heat_plan import heat_plans
     from uie_cli.results.stack import members
 
     warnings = [f"{label}: " * bool(label) + text for label, one in members(result).items() for text in cautions(one)]
     warn(warnings)
     more = more | {"warnings": warnings}
     if "members" not in result.attrs and as_json:
-        plans = {} if "sample" in result.dims else heat_plans(result)
-        print_json(figures(result) | ({"networks": plans} if plans else {}) | more)
+        print_json(figures(result) | ({} if "sample" in result.dims else details(result)) | more)
     elif "members" not in result.attrs:
         (show_samples if "sample" in result.dims else show_result)(result)
     elif as_json:

@@ -7,12 +7,16 @@ import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.load import LoadedCase
+from uie_cli.case.tariffs.calendar import MONTHS
 from uie_cli.cli.output import say, table
 from uie_cli.cli.readings import show_readings
+from uie_cli.results.business_case import bill_by_charge, bills
 from uie_cli.results.figures import capacities, figures_of_samples
 from uie_cli.results.heat_plan import heat_plans, plan_rows
+from uie_cli.results.investor import investments
 from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
+from uie_cli.results.self_supply import self_supply
 from uie_cli.results.words import PARTS, TITLES, findings, horizon, sample_findings, verdict
 
 MOST_ROWS = 60
@@ -62,6 +66,21 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
     say("The case is valid." + (f" Its variants: {', '.join(facts['variants'])}" if facts["variants"] else ""), "green")
 
 
+def details(result: xr.Dataset) -> dict[str, Any]:
+    """Return the parts of a design's JSON that only some cases have."""
+    monthly = {title.lower(): own.to_dict("list") for title, own in bills(result).items()}
+    found = {"networks": heat_plans(result), "self_supply": self_supply(result), "bills": monthly}
+    return {name: own for name, own in found.items() if own}
+
+
+def _show_bills(result: xr.Dataset) -> None:
+    if each := bills(result):
+        charges, unit = bill_by_charge(result), result.attrs["currency_unit"]
+        table(f"The first year's bill in {unit}", ["Charge", *each], list(charges.itertuples()))
+        months = zip(MONTHS, *(own.sum(axis=1) for own in each.values()), strict=True)
+        table("The same by month", ["Month", *each], list(months))
+
+
 def show_result(result: xr.Dataset) -> None:
     """Print one design with its proof, its costs and its findings."""
     say(result.attrs["name"], "bold")
@@ -73,6 +92,7 @@ def show_result(result: xr.Dataset) -> None:
     for name in result["imports"].values[np.isfinite(result["gates"].values)]:
         opened = result["region"].values[result["gate"].sel(imports=name).values > 0]
         say(f"Connection points of {name}: {', '.join(opened) or 'none'}")
+    _show_bills(result)
     for network, plan in heat_plans(result).items():
         table(f"The network '{network}'", ["Figure", "Value"], plan_rows(result, plan), names=2)
     parts = result["costs"].sum(["item", "year"])
@@ -86,6 +106,7 @@ def show_result(result: xr.Dataset) -> None:
         [*rows, ("Total", result["cost"].item())],
     )
     say()
+    say(f"Investment: {number(investments(result).sum())} {result.attrs['currency_unit']}.")
     for line in findings(result):
         say(line, "yellow" if line.startswith(("Unserved", "Shedding")) else "")
 

@@ -65,4 +65,4 @@ def mean_capacity(system: System, asset: str) -> list[Product]:
 def annual_amounts(term: Term, values: xr.DataArray) -> xr.Variable:
     """Return a term per calendar year for the values of its variable: by pair, year, and any season or scenario."""
     amounts = bare(term.rate) * (by_vintage(bare(values)) if term.by_vintage else bare(values))
-    return amounts.sum([dim for dim in amounts.dims if dim in ("vintage", "hour")], skipna=False)
+    return amounts.sum([dim for dim in amounts.dims if dim in ("vintage", "hour", "month", "tier")], skipna=False)

@@ -23,6 +23,8 @@ from uie_cli.model.semantics import v1_semantics
 from uie_cli.model.space import add_space
 from uie_cli.model.storage import add_own_charging, add_storage
 from uie_cli.model.system import System
+from uie_cli.model.tariffs import add_tariffs
+from uie_cli.model.tax import add_subsidies, add_tax
 from uie_cli.model.terms import Product
 from uie_cli.model.trade import add_trade
 
@@ -44,7 +46,10 @@ def build_model(inputs: xr.Dataset) -> Model:
     system.lp.add_variables(0, 0, coords=system.coords("year"), name="nothing")
     for add in CONCEPTS:
         add(system)
+    add_tariffs(system)
+    add_subsidies(system)
     nodes = add_balance(system)
+    add_tax(system)
     add_following(system, nodes)
     add_own_charging(system, nodes)
     add_one_way_cuts(system, nodes)

@@ -32,12 +32,30 @@ def add_groups(system: System) -> None:
         system.require("group_max_build", groups, built, "<=", added, YEAR, added < np.inf)
 
     def supply(own: float, every: xr.DataArray | float) -> list[Product]:
-        products = []
+        """Return own times the members' supply, and every times what it is a share of.
+
+        For self-supply the first is less the surplus. So is the second for self-sufficiency, and for self-consumption
+        it is the members' whole supply.
+        """
+        kind, products = of("kind") if uses(inputs).self_supply else xr.DataArray(""), []
+        for name in ("exported", "dumped") if uses(inputs).self_supply else ():
+            if flow := system.flows.get(name):
+                counts = of("carrier") == flow.pairs.array(inputs["carrier"].values[flow.carrier])
+                weight = own * (kind != "") + every * (kind == "self_sufficiency")
+                products.append((-system.hours * counts * weight, flow.variable))
         for name in ("made", "made_by_units", "imported"):
             if flow := system.flows.get(name):
                 is_member = flow.pairs.take(of("has_imports" if name == "imported" else "has_asset"))
                 counts = of("carrier") == flow.pairs.array(inputs["carrier"].values[flow.carrier])
-                products.append((counts * (own * is_member + every) * flow.factor * system.hours, flow.variable))
+                products.append(
+                    (
+                        counts
+                        * (own * is_member + every * (is_member | (kind != "self_consumption")))
+                        * flow.factor
+                        * system.hours,
+                        flow.variable,
+                    )
+                )
         return products
 
     if (of("carrier") != "").any():

@@ -43,6 +43,7 @@ def _growing_bill(system: System) -> None:
     for term in terms_of(system, "bill"):
         pairs = system.decisions[term.decision].pairs
         growth = pairs.take(inputs["import_price_growth"]) if uses(inputs).growing_import_prices else 1
+        growth = growth if term.decision == "imported" else 1
         products.append((term.rate * growth, system[term.decision]))
     limit = inputs["bill_limit"] * inputs.get("bill_limit_growth", 1)
     products, dims = in_each_scenario(system, products) if each else products, ("scenario",) * each + ("year", "within")

@@ -86,6 +86,7 @@ class Surplus:
         inputs = self.inputs
         plants = Pairs.where("plant", xr.DataArray(True, [inputs["technology"], inputs["region"]]))
         reasons = [inputs["variable_om"] < 0, inputs["technology_co2"] < 0]
+        reasons += [inputs["premium"] > 0] if uses(inputs).premiums else []
         reasons += [inputs["fuel_bonus"] > 0] if uses(inputs).fuel_bonus else []
         is_pushed = np.any([*map(plants.any, reasons), *counts_changes(inputs, plants).values()], axis=0)
         is_pushed = is_pushed.reshape(-1, inputs.sizes["region"]).any(axis=1)

@@ -57,6 +57,9 @@ def with_reference(
         return inputs
     result = _solved(loaded, scenarios, progress)
     names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "capital_flow", "levelised_cost"]
+    names += ["investment", "first_year_cost"]
+    if uses(result).tariffs:
+        inputs = inputs.assign(reference_monthly_bill=result["monthly_bill"].rename(line="reference_line"))
     inputs = inputs.assign(
         {f"reference_{n}": result[n].drop_attrs().assign_attrs(units=result[n].units) for n in names}
     )

@@ -65,7 +65,7 @@ def _untypical_year(result: xr.Dataset) -> Iterator[str]:
 def _shares_met_by_surplus(result: xr.Dataset) -> Iterator[str]:
     for name in result["group"].values if "group" in result.dims else ():
         group = result.sel(group=name)
-        if not (carrier := group["group_carrier"].item()):
+        if not (carrier := group["group_carrier"].item()) or group.get("group_kind", "") != "":
             continue
         made = result["flow"].sel(carrier=carrier).clip(min=0).sum("region")
         bought = result["imported"].sum("region") * (result["import_carrier"] == carrier)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.results import gas_flow, power_flow
 from uie_cli.results.audit import grids
+from uie_cli.results.audit.bills import monthly_bills
 from uie_cli.results.audit.operation import LINKS
 from uie_cli.results.audit.plants import curve_error
 from uie_cli.results.audit.uncertainty import not_supplied, outage_probabilities
@@ -19,6 +20,10 @@ from uie_cli.results.finance import finance
 def completed(result: xr.Dataset) -> xr.Dataset:
     """Return the result with its finance, the errors of its approximations, and its true flows."""
     view, found = View(result), finance(result)
+    if "has_tariff" in result:
+        bills = monthly_bills(view)
+        coords = [("line", np.array(list(bills), dtype=object)), result.indexes["year"], result.indexes["month"]]
+        found["monthly_bill"] = xr.DataArray(list(bills.values()), coords)
     if "is_curved" in result:
         found["curve_error"] = curve_error(view)
     if "is_out" in result:

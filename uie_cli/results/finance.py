@@ -6,9 +6,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.results.cash_flow import capital_flow, present_value, present_worth, running_flow
+from uie_cli.results.cash_flow import present_value, present_worth
 from uie_cli.results.figures import served_energy
+from uie_cli.results.investor import first_year_cost, flows_of, investments, price_levels, with_loan
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""
@@ -17,13 +19,17 @@ TIMINGS = {when: f"income and running costs at the {when} of each year" for when
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
     """Work out the cash flow and its appraisal from the accounts, as entries of the layout."""
-    worth, capital = present_worth(result), capital_flow(result)
-    flow = running_flow(result) + capital
+    worth, parts = present_worth(result), flows_of(result)
+    capital, flow = parts["capital"], np.sum(list(parts.values()), axis=0)
     energy = present_value(result, served_energy(result))
     levelised = float(result["cost"]) / energy if energy > 0 else np.nan
     paid_at = result.attrs["paid_at"]
     found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
     found["capital_flow"] = xr.DataArray(capital, {"elapsed": np.arange(len(worth))})
+    found |= {"investment": investments(result).sum(), "first_year_cost": first_year_cost(result, parts["running"])}
+    if "reference_investment" in result:
+        found["investment_over_reference"] = found["investment"] - float(result["reference_investment"])
+        found["first_year_saving"] = float(result["reference_first_year_cost"]) - found["first_year_cost"]
     if "reference_cost" in result:
         # A result of the first release does not say when its reference invests.
         more = capital - np.asarray(result.get("reference_capital_flow", capital))
@@ -32,6 +38,14 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
         found |= {f"{name}_over_reference": value for name, value in extra.items()}
         if weights := saving_weights(result):
             found["saving"] = 1 - sum(weight * float(result[name]) for name, weight in weights.items())
+        flow, capital = extra["cash_flow"].values, more
+    nominal = price_levels(result)
+    if uses(result).inflation:
+        found["nominal_irr"] = internal_rate(flow * nominal)[0]
+    if uses(result).loan:
+        equity = with_loan(result, flow * nominal, capital * nominal)
+        found["equity_cash_flow"] = xr.DataArray(equity, {"elapsed": np.arange(len(worth))})
+        found["equity_irr"] = internal_rate(equity)[0]
     return found
 
 

@@ -7,7 +7,7 @@ from uie_cli.case.schema import limits
 RESULT_FORMAT = 1
 COST_KINDS = (
     "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
-    "annual", "connections", "carbon", "bonus", "salvage", "renewal",
+    "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax",
 )  # fmt: skip
 STEPS = "year season hour"
 AS_WRITTEN = "the case as written"
@@ -75,8 +75,20 @@ FINANCE |= {
 }
 FINANCE["capital_flow"] = Entry("elapsed", "currency", "The part of `cash_flow` that is investment, renewal or salvage")
 FINANCE["irr_timing"] = Entry("", "", "When in a year the IRR takes payments to fall due, by `paid_at`")
+FINANCE |= {
+    "investment": Entry(
+        "", "currency", "Paid for new capacity in all years, less grants and subsidies; not discounted"
+    ),
+    "first_year_cost": Entry("", "currency", "Running costs less revenue in the first calendar year, before tax"),
+    "investment_over_reference": Entry("", "currency", "`investment`, less that of the reference system"),
+    "first_year_saving": Entry("", "currency", "The reference system's `first_year_cost`, less this one's"),
+    "nominal_irr": Entry("", "per year", "With `inflation`: the IRR in each year's money, over any reference system"),
+    "equity_cash_flow": Entry("elapsed", "currency", "With a `loan`: in each year's money, over any reference system"),
+    "equity_irr": Entry("", "per year", "Its nominal IRR. NaN if there is not exactly one"),
+}
 FINANCE["saving"] = Entry("", "", "The weighted share of the reference system's accounts that is saved")
 FEATURES = {
+    "monthly_bill": Entry("line year month", "currency", "Under a tariff, in a model year's first calendar year"),
     "retired": Entry("asset place year", "power", "Closed early or replaced, of what would still work"),
     "renewed": Entry(
         "asset place year", "power", "Of `built`, what is bought again when its life ends inside a model year"

@@ -11,12 +11,13 @@ from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent
+from uie_cli.results.self_supply import self_supply
 
 PARTS = {
     "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed O&M", "variable_om": "Variable O&M",
     "starts": "Starts and stops", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
     "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Connections", "carbon": "Carbon price",
-    "bonus": "Fuel bonus", "salvage": "Salvage value", "renewal": "Renewals",
+    "bonus": "Bonuses and premiums", "salvage": "Salvage value", "renewal": "Renewals", "tax": "Tax",
 }  # fmt: skip
 TITLES = {"cost": "Cost", "co2": "CO2", "water": "Water", "bill": "Bill", "primary_energy": "Primary energy"}
 TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "Unserved"}
@@ -128,6 +129,8 @@ def _dispatch(result: xr.Dataset) -> list[str]:
 
 def _appraisal(result: xr.Dataset, suffix: str) -> str:
     irr, payback = result[f"irr{suffix}"].item(), result[f"payback{suffix}"].item()
+    if result.attrs["capital"] == "annuity" and not np.isfinite(irr):
+        return f"NPV {amount(result, f'npv{suffix}')} with capital as annuities, and so no IRR"
     if payback == 0 and not np.isfinite(irr):
         return f"NPV {amount(result, f'npv{suffix}')}, with no outlay to pay back and so no IRR"
     rate = f"IRR {100 * irr:.1f} % (with {TIMINGS[result.attrs['paid_at']]})"
@@ -141,6 +144,12 @@ def _money(result: xr.Dataset) -> list[str]:
     lines = [f"Levelised cost: {amount(result, 'levelised_cost')} served{net}."] * bool(
         np.isfinite(result["levelised_cost"])
     )
+    for carrier, shares in self_supply(result).items():
+        if shares["self_sufficiency"]:
+            own, used = (100 * (share or 0) for share in shares.values())
+            lines.append(f"Of {carrier}, self-sufficiency is {own:.1f} % and self-consumption {used:.1f} %.")
+    if uses(result).tax:
+        lines.append("The cost and the cash flow are after tax, as if other income took up every loss and credit.")
     if result["revenue"]:
         lines.append(f"Revenue {amount(result, 'revenue')}: {_appraisal(result, '')}.")
     if "reference_cost" in result:
@@ -154,6 +163,24 @@ def _money(result: xr.Dataset) -> list[str]:
         lines.append(
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
+    if "first_year_saving" in result and (more := result["investment_over_reference"].item()) > 0:
+        saved = result["first_year_saving"].item()
+        back = f", which is a simple payback of {more / saved:.1f} years" if saved > 0 else ""
+        lines.append(
+            f"It invests {amount(result, 'investment_over_reference')} more, and saves {number(saved)} in the first year{back}."
+        )
+    if uses(result).inflation:
+        rate = f" In each year's own money the IRR is {100 * result['nominal_irr'].item():.1f} %." * bool(
+            np.isfinite(result["nominal_irr"])
+        )
+        lines.append(f"All money is real, at the prices of the start.{rate}")
+    if uses(result).loan:
+        rate = (
+            f"a nominal IRR of {100 * result['equity_irr'].item():.1f} %"
+            if np.isfinite(result["equity_irr"])
+            else "no one IRR"
+        )
+        lines.append(f"With {100 * result['loan_share'].item():g} % of debt, the equity has {rate}.")
     if "foresight" in result:
         best = result["foresight_objective"].item()
         extra = result["objective"].item() - best

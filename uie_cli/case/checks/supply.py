@@ -16,6 +16,10 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
     for key, asset in case.assets().items():
         if getattr(asset, "sizes", None):
             continue
+        if uses(inputs).subsidies:
+            price = inputs["capex"] * (1 - inputs.get("grant", 0))
+            if ((inputs["subsidy"] > price) & inputs["allowed"]).sel(asset=key[1]).any():
+                document.error((*key, "subsidy"), "is more than the capacity costs", "Lower it, or check its unit.")
         own = inputs[["existing", "max_capacity", "allowed", *({"min_capacity"} & set(inputs))]].sel(asset=key[1])
         existing, most, where = own["existing"], own["max_capacity"] * (1 + 1e-9), own["allowed"]
         least = own.get("min_capacity", 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from uie_cli.case.document.library import library_entries
-from uie_cli.case.document.tree import REMOVE, Document, Items, Map, parse_value, read_document
+from uie_cli.case.document.tree import REMOVE, Document, Items, Map, marked, parse_value, read_document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, suggest
 from uie_cli.case.schema import ASSET_SECTIONS
 from uie_cli.case.schema.assets import Curve
@@ -16,6 +16,7 @@ from uie_cli.case.schema.walk import fields, is_section, kind_at
 from uie_cli.case.units.convert import split_measure
 
 MOST_FILES = 50
+DO_NOTHING = "do_nothing"
 NOT_THERE = "is not there to remove"
 NOT_INHERITED = ("name", "expect", "extends")
 WHOLES = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
@@ -41,6 +42,7 @@ class Changes:
 def compose(file: Path, changes: Changes) -> Document:
     """Read a case with the files that it extends, and apply its variant and the other changes."""
     document = _with_bases(file, (), [])
+    _write_out_doing_nothing(document)
     is_named = is_reference(document, replace(changes, reference=False))
     if changes.variant is not None and not is_named:
         _apply_variant(document, changes.variant)
@@ -50,6 +52,7 @@ def compose(file: Path, changes: Changes) -> Document:
         if not equals:
             raise file_error(source, f"'{setting}' has no '='", "Write PATH=VALUE, such as imports.grid.price=45.")
         _set(document, path.strip(), parse_value(text, source), source)
+    _write_out_doing_nothing(document)
     _apply_library(document)
     for path, factor in changes.scales:
         key, kind = _quantity(document, path)
@@ -124,10 +127,35 @@ def _apply_variant(document: Document, name: str) -> None:
         document.root = _merge(document.root, changes.without("extends", "variants", "expect"), (), document)
 
 
+def _write_out_doing_nothing(document: Document) -> None:
+    """Give `reference: do_nothing` its variant, which is empty unless the case has changes of its own for it."""
+    reference, variants = document.root.get("reference"), document.root.get("variants")
+    if reference == DO_NOTHING:
+        document.put(("reference",), marked({"variant": DO_NOTHING}, mark := document.mark(("reference",))), mark)
+    elif not isinstance(reference, Map) or reference.get("variant") != DO_NOTHING:
+        return
+    if variants is None or (isinstance(variants, Map) and DO_NOTHING not in variants):
+        document.put(("variants", DO_NOTHING), Map(), document.mark(("reference",)))
+
+
+def _build_nothing(document: Document) -> None:
+    """Take away each asset that does not exist, and let the others stay as they are."""
+    for section in ASSET_SECTIONS:
+        entries = document.root.get(section)
+        for name, entry in entries.items() if isinstance(entries, Map) else ():
+            if isinstance(entry, Map):
+                kept, mark = entry.without("min_capacity", "replaces", "retire_early"), document.mark((section, name))
+                if "capex" in kept:
+                    kept.put("max_build", "0", mark)
+                document.put((section, name), kept if entry.get("existing") else REMOVE, mark)
+
+
 def _become_reference(document: Document) -> None:
     name = document.root["reference"]["variant"]
     for section in {"limits", "groups"} & document.root.keys():  # left empty, since the variant may remove from it
         document.put((section,), Map(), document.mark((section,)))
+    if name == DO_NOTHING:
+        _build_nothing(document)
     _apply_variant(document, name)
     document.errors = [found for found in document.errors if found.message != NOT_THERE]
     document.root = document.root.without("objective")

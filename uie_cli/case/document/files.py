@@ -17,8 +17,9 @@ def files_named(document: Document) -> tuple[Path, ...]:
             continue
         seen.add(id(node))
         files |= {mark.file for mark in node.marks.values()}
-        if isinstance(node, Map) and isinstance(node.get("file"), str):
-            files.add(node.marks["file"].file.parent / node["file"])
+        for name in ("file", "weather"):
+            if isinstance(node, Map) and isinstance(node.get(name), str):
+                files.add(node.marks[name].file.parent / node[name])
         parts = node.values() if isinstance(node, Map) else node
         waiting += [part for part in parts if isinstance(part, Map | Items)]
     return tuple(files)

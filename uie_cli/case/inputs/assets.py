@@ -65,6 +65,8 @@ def rules(b: Builder) -> None:
     _by_place(b, "min_capacity", 0)
     _by_place(b, "annual_cost", 0)
     _by_place(b, "grant", 0)
+    _by_place(b, "subsidy", 0)
+    _by_place(b, "max_subsidy", np.inf)
     for name, unit in (("fixed_loss", "power per km"), ("capacity_loss", "per km")):
         losses = [b.values.get((*key, name), constant(0)) for key in assets]
         if any(loss.any() for loss in losses):

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from uie_cli.case.inputs.builder import Builder, among
-from uie_cli.case.schema.limits import LIMITS
+from uie_cli.case.schema.limits import LIMITS, SELF_SUPPLY, Group
 from uie_cli.case.schema.walk import kind_at
 
 
@@ -75,6 +75,7 @@ def limits(b: Builder) -> None:
 
 def groups(b: Builder) -> None:
     """Add the inputs for groups of assets."""
+    kinds = _with_self_supply(b)
     if not b.case.groups:
         return
     groups = b.entries("group").values()
@@ -86,3 +87,18 @@ def groups(b: Builder) -> None:
         b.copy(f"group_{name}", "group", name, np.inf)
     if any(group.choose for group in groups):
         b.plain("group_choose", "group", [group.choose or np.inf for group in groups], "")
+    if any(kinds):
+        b.plain("group_kind", "group", kinds, dtype=object)
+
+
+def _with_self_supply(b: Builder) -> list[str]:
+    """Write each limit on self-supply as a group of all technologies with a least share. Return each group's kind."""
+    groups, kinds = dict(b.case.groups), [""] * len(b.case.groups)
+    members = [b.catalogue.get(name, name) for name in b.case.technologies]
+    for kind in SELF_SUPPLY:
+        for carrier in getattr(b.case.limits, kind):
+            name = f"limits.{kind}.{carrier}"
+            groups[name], kinds = Group.model_construct(members=members, carrier=carrier), [*kinds, kind]
+            b.values["groups", name, "min_share"] = b.values["limits", kind, carrier]
+    b.case = b.case.model_copy(update={"groups": groups})
+    return kinds

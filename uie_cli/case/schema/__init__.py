@@ -69,7 +69,12 @@ class Case(Section):
     networks: dict[str, Network] = key("Networks", {})
     limits: Limits = key("Caps on CO2, water and the bill", Limits.model_construct())
     groups: dict[str, Group] = key("Limits on several assets together", {})
-    reference: Reference | None = key("The system to compare with")
+    reference: (
+        Annotated[
+            Reference, BeforeValidator(_empty_as_mapping, json_schema_input_type=Reference | Literal["do_nothing"])
+        ]
+        | None
+    ) = key("The system to compare with; `do_nothing` for the site as it stands")
     objective: Literal["cost", "co2", "water", "bill", "primary_energy", "npv", "saving"] = key(
         "What a design is best in, unless the command says otherwise. `npv` and `saving` are maximised", "cost"
     )

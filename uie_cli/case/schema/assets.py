@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed
+from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed, one_as_list
 from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageRate
@@ -24,6 +24,11 @@ Outputs = Annotated[
     BeforeValidator(_name_as_output, json_schema_input_type=str | dict[str, Annotated[Any, Quantity(axes=AXES)]]),
 ]
 Degrees = Annotated[float, Quantity("degC", least=-100, most=250)]
+Schedule = Annotated[
+    list[Annotated[float, Quantity("share", least=0)]],
+    Field(min_length=1),
+    BeforeValidator(one_as_list, json_schema_input_type=float | list[Annotated[float, Quantity("share", least=0)]]),
+]
 
 
 class Existing(Section):
@@ -73,6 +78,13 @@ class Asset(Section):
     grant: Annotated[Any, Quantity("share", DESIGN, least=0, most=1)] = key(
         "The share of `capex`, `energy_capex` and `install_cost` that someone else pays, of renewals too", 0.0
     )
+    subsidy: Annotated[Any, Quantity("currency per power", DESIGN, least=0)] = key("Paid once for new capacity", 0.0)
+    max_subsidy: Annotated[Any, Quantity("currency", DESIGN, least=0)] = key("The most in each place and model year")
+    tax_credit: Annotated[float, Quantity("share", least=0, below=1)] = key(
+        "Of the investment after grants and subsidies. It comes back a year later", 0.0
+    )
+    depreciation: Schedule | None = key("The years of a straight line, or each year's share. Without it, the lifetime")
+    bonus_depreciation: Annotated[float, Quantity("share", least=0, most=1)] = key("Written off in the first year", 0.0)
     fixed_om: Annotated[Any, Quantity("currency per power and year", DESIGN)] = key(
         "Fixed O&M, existing capacity included. Below 0 it is a payment for capacity", 0.0
     )
@@ -147,6 +159,13 @@ class Derating(Section):
     min_temperature: Degrees | None = key("Below it, it cannot run")
 
 
+class Premium(Section):
+    """A payment on a plant's output in the first years of the horizon."""
+
+    price: Annotated[float, Quantity("currency per energy", least=0)] = needed("On its rated output")
+    years: Annotated[float, Quantity("years", above=0)] = needed("For so long. In a case of one year, of its lifetime")
+
+
 class Mode(Section):
     """One way to run a technology."""
 
@@ -201,6 +220,7 @@ class Technology(Mode, Plant):
     max_energy: MaxEnergy = key("The most rated output in a calendar year")
     carbon_price: CarbonPrice = key("On its own `co2` and what it captures, in place of that under `economics`")
     fuel_bonus: Annotated[Any, Quantity("currency per energy", AXES, least=0)] = key("Earned on its input", 0.0)
+    premium: Premium | None = key("Earned on its output for some years")
     panels: Panels | None = key("For solar power: sets `availability` and `space` from the sunshine")
     follow: CarrierName | None = key("An output whose load it follows, ahead of all other supply and with no surplus")
 

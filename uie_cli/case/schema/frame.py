@@ -58,6 +58,14 @@ class Units(Section):
     )
 
 
+class Loan(Section):
+    """Debt for a share of each investment. It changes the equity's cash flow, and not the design."""
+
+    share: Annotated[float, Quantity("share", above=0, most=1)] = needed("Of what is invested")
+    rate: Annotated[float, Quantity("per year", least=0, below=1)] = needed("Its nominal interest")
+    years: Annotated[int, Quantity("years", whole=True, least=1)] = needed("Of even yearly payments")
+
+
 class Economics(Section):
     """How money at different times is compared."""
 
@@ -71,6 +79,14 @@ class Economics(Section):
     paid_at: Literal["start", "end"] = key("When in a year its running costs, annuities and revenue fall due", "start")
     invested_at: Literal["start", "end"] = key("With `upfront`: when in its year an investment is paid", "start")
     carbon_price: Annotated[Any, Quantity("currency per co2", TIMELY, least=0)] = key("Paid on all CO2", 0.0)
+    tax_rate: Annotated[float, Quantity("share", least=0, below=1)] = key("On income. The cost is then after tax", 0.0)
+    basis_reduction: Annotated[float, Quantity("share", least=0, most=1)] = key(
+        "The share of a `tax_credit` that is taken off what may be depreciated", 0.0
+    )
+    inflation: Annotated[float, Quantity("per year", above=-0.5, below=1)] = key(
+        "The case's prices and rates are real. Inflation erodes tax relief and debt, and gives nominal figures", 0.0
+    )
+    loan: Loan | None = key("For the equity's cash flow and IRR")
 
 
 class Time(Section):

@@ -19,6 +19,8 @@ FLOW_LIMITS = (*ACCOUNT_LIMITS, *ENERGY_LIMITS, *COUNT_LIMITS, *SHARE_LIMITS)
 Account = Literal["cost", "co2", "water", "bill", "primary_energy"]
 MostPower = Annotated[Any, Quantity("power", YEARLY, least=0, absent=math.inf)]
 MostEnergy = Annotated[Any, Quantity("energy per year", YEARLY, least=0, absent=math.inf)]
+LeastShare = Annotated[Any, Quantity("share", YEARLY, least=0, most=1, absent=0)]
+SELF_SUPPLY = ("self_sufficiency", "self_consumption")
 
 
 class Limits(Section):
@@ -40,6 +42,12 @@ class Limits(Section):
         Annotated[Any, Quantity("share", YEARLY, most=1, absent=-math.inf)],
     ] = key("Account to the share by which it stays below that of the `reference`, in each calendar year", {})
     unserved: dict[CarrierName, MostEnergy] = key("Carrier to the most left unserved. It needs `lost_load`", {})
+    self_sufficiency: dict[CarrierName, LeastShare] = key(
+        "Carrier to the least share of its use in a year that the district's own plants make", {}
+    )
+    self_consumption: dict[CarrierName, LeastShare] = key(
+        "Carrier to the least share of what they make that is neither exported nor dumped", {}
+    )
     hold: Literal["in_expectation", "in_every_scenario"] = key(
         "Under uncertainty: how these, `max_energy` and the groups' limits hold", "in_expectation"
     )

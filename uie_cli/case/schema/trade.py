@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from uie_cli.case.schema.base import DESIGN, Regions, Section, key, needed
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
+from uie_cli.case.schema.tariff import Tariff
 
 MaxEnergy = Annotated[Any, Quantity("energy per year", DESIGN, least=0, absent=math.inf)]
 CarbonPrice = Annotated[Any, Quantity("currency per co2", AXES, least=0)]
@@ -25,6 +26,7 @@ class Import(Trade):
     co2: Annotated[Any, Quantity("co2 per energy", AXES)] = key("Emitted. Without it, the carrier's `co2`")
     water: Annotated[Any, Quantity("water per energy", AXES, least=0)] = key("Consumed", 0.0)
     primary_energy: Annotated[Any, Quantity("factor", AXES, least=0)] = key("Without it, the carrier's")
+    tariff: Tariff | None = key("A utility's charges, on top of `price`")
     gates: Annotated[int, Quantity("regions", whole=True, least=0)] | None = key(
         "At most so many regions get a connection, chosen once. Needs `max`"
     )
@@ -41,3 +43,8 @@ class Import(Trade):
 
 class Export(Trade):
     """Energy sold out of the district. It earns no CO2 credit."""
+
+    net_metering: str | None = key(
+        "An import whose price it earns in each step, for at most as much as is bought there in the year"
+    )
+    net_billing: str | None = key("An import whose tariff's prices to `sell` it earns")

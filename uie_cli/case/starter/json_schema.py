@@ -6,6 +6,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
 from uie_cli.case.values.loads import LOAD_KEYS
+from uie_cli.case.values.of_weather import SOLAR, WIND
 
 VALUE = {"$ref": "#/$defs/Value"}
 TEXT = {"type": ["string", "number"]}
@@ -32,6 +33,8 @@ def json_schema() -> dict[str, Any]:
         _form("size", {"anyOf": [by_name, _form("polynomial", by_number)]}),
         _form("attribute", TEXT, values=by_name, default=VALUE),
         _form("load", {"type": "object", "propertyNames": {"enum": list(LOAD_KEYS)}, "additionalProperties": VALUE}),
+        _form("solar", {"type": "object", "propertyNames": {"enum": ["weather", *SOLAR]}}),
+        _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
     schema["$defs"] |= {

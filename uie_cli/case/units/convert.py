@@ -109,6 +109,8 @@ class Converter:
         options = [given / wanted]
         if "year" in target.split():  # what is counted by the year may leave that unsaid
             options.append(given / wanted / _registry().common_year)
+        for period in {"month", "day"} & set(target.split()):
+            options.append(given / wanted / self._parse(period))
         if target == "share per hour":
             options.append(given)
         if carrier in self.heating_values and {"power", "energy"} & set(target.split()):

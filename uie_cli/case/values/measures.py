@@ -13,7 +13,7 @@ from uie_cli.case.text import to_number
 from uie_cli.case.units.convert import Converter, UnitError, split_measure
 
 LABELS = ("power", "currency", "co2", "water")
-PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost")
+PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost", "subsidy")
 
 
 def convert_single_numbers(document: Document) -> Converter:

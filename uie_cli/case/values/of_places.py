@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, constant
+from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.text import describe
@@ -17,6 +18,8 @@ from uie_cli.case.values.wanted import Wanted
 
 
 class Reads(Protocol):
+    document: Document
+
     def read(self, raw: Any, key: Key, wanted: Wanted) -> Array: ...
     def fail(self, key: Key, message: str, fix: str) -> Array: ...
 

@@ -19,9 +19,12 @@ from uie_cli.case.values.attributes import ATTRIBUTE_KEYS
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.of_places import by_attribute, by_load
+from uie_cli.case.values.of_weather import by_solar, by_wind
 from uie_cli.case.values.wanted import Wanted, within_regions
 
-FORMS: dict[str, tuple[str, ...]] = dict.fromkeys((*AXES, "sum", "product", "clock", "cop", "size", "load"), ())
+FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(
+    (*AXES, "sum", "product", "clock", "cop", "size", "load", "solar", "wind"), ()
+)
 FORMS |= {"attribute": ATTRIBUTE_KEYS}
 FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS)}
 """Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
@@ -35,7 +38,9 @@ class Reader:
         self.document, self.grid, self.converter = document, grid, converter
         clocks = [raw["clock"] for _, raw in mappings_with("clock", document.root) if isinstance(raw["clock"], dict)]
         clocks += [{str(fleet["plugged_in"]): 1} for _, fleet in mappings_with("plugged_in", document.root)]
-        self.tables = Tables(document, grid.time, any(forms.names_weekdays(name) for clock in clocks for name in clock))
+        names_weekdays = any(forms.names_weekdays(name) for clock in clocks for name in clock)
+        has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
+        self.tables = Tables(document, grid.time, names_weekdays or has_tariff)
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
         """Read every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
@@ -62,7 +67,7 @@ class Reader:
             grid = replace(grid, year_axis="growth")
         return Wanted(kind, grid, carrier_at(self.document, key))
 
-    by_attribute, by_load = by_attribute, by_load
+    by_attribute, by_load, by_solar, by_wind = by_attribute, by_load, by_solar, by_wind
 
     def fail(self, key: Key, message: str, fix: str) -> Array:
         self.document.error(key, message, fix)
@@ -120,7 +125,7 @@ class Reader:
         if "peak_price" in key[2:3] and (period := period_of(unit)):
             message = f"is given per {period}, but is paid all year on the year's peak, not on each {period}'s"
             self.document.warn(
-                key, message, "Where the peaks differ, this costs too much: give a lower price per year."
+                key, message, "Where the peaks differ, this costs too much: write it under 'tariff: {demand: ..}'."
             )
 
     def year(self, raw: Any, key: Key, grid: Grid) -> int | None:

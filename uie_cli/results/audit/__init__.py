@@ -11,6 +11,7 @@ import xarray as xr
 
 from uie_cli.results.audit import (
     accounts,
+    bills,
     calendar,
     design,
     grids,
@@ -49,6 +50,7 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "trade": operation.trade,
     "one_way": operation.one_way,
     "balance": operation.balance,
+    "tariffs": bills.tariffs,
     "costs": accounts.costs,
     "totals": accounts.totals,
     "limits": accounts.limits,

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.results.audit.bills import tariff_charges
 from uie_cli.results.audit.calendar import renewal_payments, years_within
 from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
 from uie_cli.results.audit.operation import (
@@ -24,6 +25,7 @@ Amounts = tuple[NDArray, NDArray | None]
 """By owner and year: expected; and by owner, scenario and year."""
 Priced = tuple[str, str, str, NDArray]
 """A kind of cost, the input that is its price, the dimensions of that, and the amounts that it is paid on."""
+INVESTED = ("capital", "installation", "renewal")
 
 
 def costs(view: View) -> Misses:
@@ -165,10 +167,20 @@ def _design_costs(view: View) -> list[tuple[str, str, Amounts]]:
             (kinds[0], "store", _priced(view, "energy_capex", TANKS, energy, when[stores])),
             (kinds[1], "asset", _priced(view, "install_cost", SLOTS, own * installed, when)),
         ]
+    if view.has("subsidy"):
+        aid = -np.einsum("apv,avy->ay", subsidies(view), paid)
+        each = aid[:, None] * np.ones((view.result.sizes["scenario"], 1)) if view.has("probability") else None
+        parts.append(("capital", "asset", (aid, each)))
     for kind, name, dims, amounts in priced_design(view):
         yearly = np.broadcast_to(np.diag(weight), (len(amounts), *shape[1:]))
         parts.append((kind, dims.split()[0], _priced(view, name, dims, amounts, yearly)))
     return parts
+
+
+def subsidies(view: View) -> NDArray:
+    """Return the subsidy for what is built, over (asset, place, year)."""
+    earned = view.get("subsidy", SLOTS, 0) * view("length", SLOTS) * view("built", SLOTS)
+    return np.minimum(earned, view.get("max_subsidy", SLOTS, np.inf))
 
 
 def _renewal_costs(view: View) -> list[tuple[str, str, Amounts]]:
@@ -222,6 +234,8 @@ def priced_flows(view: View) -> list[Priced]:
     if view.has("fuel_bonus"):
         burnt = of_plants(fuel_use(view) * (view.each("process_input", "process") != ""))
         flows.append(("bonus", "fuel_bonus", PLANTS, -burnt))
+    if view.has("premium"):
+        flows.append(("bonus", "premium", PLANTS, -flows[0][3]))
     return flows
 
 
@@ -231,7 +245,28 @@ def _cost_parts(view: View) -> list[tuple[str, str, Amounts]]:
     for kind, name, dims, flows in priced_flows(view):
         paid = np.where(flows == 0, 0, view(name, dims)) * flows  # demand that must be met has an infinite price
         parts.append((kind, dims.split()[0], _per_year(view, paid, weight)))
-    return parts
+    for kind, amounts in tariff_charges(view):
+        expected, each = view.yearly(amounts)
+        parts.append((kind, "imports", (expected * weight, None if each is None else each * weight)))
+    return parts + _taxes(view, parts) if view.has("tax_rate") else parts
+
+
+def _taxes(view: View, parts: list[tuple[str, str, Amounts]]) -> list[tuple[str, str, Amounts]]:
+    """Return the tax on the revenue, and what each cost saves of it. Lost load is no payment."""
+    sales = view.get("sale_price", NODES, 0) * (view("unserved", NODES) - view("demand", NODES))
+    nominal = (1 + view("discount_rate")) * (1 + view.get("inflation", "", 0))
+    relief, taxes = view("tax_relief", "asset age") @ nominal ** -view("age", "age").astype(float), []
+    for kind, dim, (expected, each) in (
+        *parts,
+        ("sales", "carrier", _per_year(view, sales, _year_weights(view, "cost"))),
+    ):
+        share = (
+            relief[view.pointer(dim, dim, "asset")]
+            if kind in INVESTED
+            else view("tax_rate", dim) * (kind != "lost_load")
+        )
+        taxes.append(("tax", dim, (-share[:, None] * expected, None if each is None else -share[:, None, None] * each)))
+    return taxes
 
 
 def _plant_co2(view: View) -> list[tuple[NDArray, NDArray]]:
@@ -261,5 +296,6 @@ def _annual_accounts(view: View) -> dict[str, tuple[Amounts, float]]:
     for account, terms in parts.items():
         steps = np.sum([(rate * flows).sum(axis=(0, 1, 4)) for rate, flows in terms], axis=0)
         size = view.yearly_energy * max(abs(rate).max(initial=0) for rate, _ in terms)
-        found[account] = (view.yearly(steps * view("step_hours")), size)
+        charged = sum(amounts.sum(axis=0) for _, amounts in tariff_charges(view)) if account == "bill" else 0
+        found[account] = (view.yearly(steps * view("step_hours") + charged), size)
     return found

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.audit.bills import tariff_charges
 from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
 from uie_cli.results.audit.operation import BUYS
 from uie_cli.results.audit.view import Misses, View
@@ -36,6 +37,9 @@ def growth(view: View) -> Misses:
     if view.has("import_price_growth") or view.has("bill_limit_growth"):
         expected, each = grown(view, "import_price", BUYS, view("imported", BUYS))
         in_each = each is not None and bool(view.get("every_scenario", "", False))
+        for _, amounts in tariff_charges(view):
+            mean, own = view.yearly(amounts.sum(axis=0))
+            expected, each = expected + mean[:, None], None if each is None or own is None else each + own[..., None]
         limit = view("bill_limit", "year within") * view.get("bill_limit_growth", "year within", 1)
         limit, typical = np.where(year_shares(view) > 0, limit, np.inf), abs(view.result["import_price"].values)
         dims, typical = "scenario " * in_each + "year within", view.yearly_energy * typical.max(initial=0)

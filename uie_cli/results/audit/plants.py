@@ -101,7 +101,10 @@ def group_supply(view: View) -> tuple[NDArray, NDArray]:
     by_import = is_counted[..., None, None, None] * view("imported", BUYS).sum(axis=1)
     own = np.einsum("gt,gtysh->gysh", members[:, view.pointer("technology", "technology", "asset")], by_plant)
     own += np.einsum("gi,giysh->gysh", view("group_has_imports", "group imports"), by_import)
-    return own, by_plant.sum(axis=1) + by_import.sum(axis=1)
+    every, kind = by_plant.sum(axis=1) + by_import.sum(axis=1), view.get("group_kind", "group", "")[:, None, None, None]
+    surplus = view("dumped", NODES) + operation.by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
+    surplus = np.einsum("gc,cysh->gysh", counts, surplus.sum(axis=1)) * (kind != "")
+    return own - surplus, np.where(kind == "self_consumption", own, every - surplus)
 
 
 def energy_limits(view: View) -> Misses:

@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.case.errors import file_error
+from uie_cli.results.business_case import cash_flow_table
 from uie_cli.results.diameters import diameters, has_pipes
 from uie_cli.results.export.folder import write_folder
 from uie_cli.results.export.gis import SUFFIXES, write_map
@@ -23,7 +24,11 @@ def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     ]
     tables: dict[str, pd.DataFrame] = {}
     singles = []
-    for name in (name for name in (*own, "demand") if name != "attributes" and not name.endswith("_order")):
+    for name in (
+        name
+        for name in (*own, "demand", *{"reference_monthly_bill"} & set(result))
+        if name != "attributes" and not name.endswith("_order")
+    ):
         array, unit = result[name], result[name].attrs.get("units", "")
         if set(array.dims) <= {member}:
             labels = result[member].values.tolist() if array.dims else [""]
@@ -41,6 +46,8 @@ def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
             rows = {"network": network, "link": result["link"].values[link], "year": result["year"].values[year]}
             own_rows = pd.DataFrame(rows | {"value": sizes[link, year], "unit": "DN"})
             tables["diameter"] = pd.concat([tables.get("diameter"), own_rows])
+    if not member and "sample" not in result.dims and result.sizes["elapsed"] > 2:
+        tables["cash_flow_table"] = cash_flow_table(result)
     summary = pd.DataFrame(singles, columns=[member or "", "figure", "value", "unit"])
     return {"summary": summary if member else summary.drop(columns="")} | tables
 

@@ -13,7 +13,7 @@ from uie_cli.results.finance import finance, saving_weights
 from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
 from uie_cli.results.verify.compare import same, same_words
 
-LATER = ("capital_flow", "irr_timing")
+LATER = ("capital_flow", "irr_timing", "investment", "first_year_cost")
 """What a result of the first release lacks."""
 
 
@@ -25,6 +25,7 @@ def appraisal(view: View) -> Misses:
         skipped += ["payback", "payback_over_reference"]  # they follow the earlier rule, which `verify` names
     money = 1e-3 * float(abs(found["cash_flow"]).max())
     sizes = {"cash_flow": money, "capital_flow": money, "npv": money, "irr": 1e-3, "payback": 1e-3, "saving": 1}
+    sizes |= dict.fromkeys(("investment", "first_year_cost", "first_year_saving", "equity_cash_flow"), money)
     sizes["levelised_cost"] = 1e-3 * abs(found["levelised_cost"])
     for name in (name for name in found if name not in skipped):
         yield from same(view, name, found[name], sizes.get(name.removesuffix("_over_reference"), 0))

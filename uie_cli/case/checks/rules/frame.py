@@ -10,6 +10,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import link_label, modes_of
+from uie_cli.case.schema.limits import SELF_SUPPLY
 from uie_cli.case.units.convert import UnitError, kilowatts_in
 
 
@@ -111,6 +112,12 @@ def _limits(case: Case, document: Document) -> None:
     ):
         if is_used and not has_reference:
             document.error(key, "needs a reference system", "Add 'reference: {variant: NAME}', and that variant.")
+    made = {
+        c for name, t in case.technologies.items() for mode in modes_of(name, t).values() for c in mode.output or ()
+    }
+    for kind in SELF_SUPPLY if document.is_sound(("technologies",)) else ():
+        for name in getattr(case.limits, kind).keys() & case.carriers.keys() - made:
+            document.error(("limits", kind, name), "no technology makes this carrier", "Add one, or remove the limit.")
     for name in case.limits.unserved:
         if name in case.carriers and case.carriers[name].lost_load is None:
             fix = "Give the carrier a 'lost_load' above the cost of serving it, or demand would be shed to save fuel."

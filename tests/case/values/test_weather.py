@@ -1,0 +1,83 @@
+"""PV and wind from weather."""
+
+import numpy as np
+import pytest
+from helpers import ROOT, SHARED, errors, load, near, needs_shared
+
+CASE = """
+time: TIME
+regions: [east, west]
+carriers: {power: }
+demand: {power: 1}
+imports: {grid: {carrier: power}}
+technologies: {plant: {output: power, capex: 1, lifetime: 1, availability: FORM}}
+"""
+MADE_UP = ROOT / "cases" / "campus_microgrid" / "weather.csv"
+EPW, PVGIS = SHARED / "data" / "boulder" / "boulder_tmy2.epw", SHARED / "data" / "files" / "pvgis_tmy.csv"
+
+
+def case(form, time="{steps: 8760}"):
+    return CASE.replace("TIME", time).replace("FORM", form)
+
+
+def solar(file, time="{steps: 8760}", keys="tilt: 0, azimuth: 180"):
+    return load(case(f"{{solar: {{weather: {file}, {keys}}}}}", time)).inputs["availability"].values.squeeze()
+
+
+def middle_of_the_day(values, per_day=24):
+    return np.average((np.arange(len(values)) % per_day + 0.5) * 24 / per_day, weights=values)
+
+
+@pytest.mark.parametrize(
+    ("file", "time", "noon"),
+    [
+        (MADE_UP, "{steps: 8760}", 12 - 5 / 15),
+        (MADE_UP, "{steps: 8760, zone: UTC-6}", 12 + 10 / 15),
+        pytest.param(PVGIS, "{steps: 8760, zone: Europe/Rome}", 12 + 7 / 15, marks=needs_shared),
+    ],
+)
+def test_a_flat_roof_peaks_at_the_suns_noon(file, time, noon):
+    """Noon is four minutes later for each degree west of the zone's meridian."""
+    assert middle_of_the_day(solar(file, time)) == pytest.approx(noon, abs=0.15)
+
+
+def test_roofs_face_different_ways():
+    east, west = solar(MADE_UP, keys="tilt: 40, azimuth: {region: {east: 90, west: 270}}, dc_ac_ratio: 2")
+    assert middle_of_the_day(east) < 11 < 12.3 < middle_of_the_day(west)
+    assert east.max() == near(0.5)
+
+
+def test_other_steps_and_starts_keep_the_dates():
+    hours = solar(MADE_UP)
+    assert solar(MADE_UP, "{steps: 35040, step_hours: 0.25}").reshape(-1, 4).mean(axis=1) == near(hours)
+    assert solar(MADE_UP, "{steps: 8760, start: 2022-02-01}") == near(np.roll(hours, -31 * 24))
+    assert np.delete(solar(MADE_UP, "{steps: 8784, start: 2024-01-01}"), np.s_[59 * 24 : 60 * 24]) == near(hours)
+
+
+@needs_shared
+def test_the_yield_is_that_of_pvwatts():
+    """NREL-PySAM's Pvwattsv8 gives this for the same file and keys, on an open rack."""
+    values = solar(EPW, keys="tilt: 30, azimuth: 180")
+    assert values.sum() == pytest.approx(1581, rel=0.03)
+    assert middle_of_the_day(values) == pytest.approx(11.88, abs=0.05)
+
+
+def test_a_turbine():
+    """The hub sees twice the speed: 2, 7, 20 and 26 m/s."""
+    form = "{wind: {speed: {hour: [1, 3.5, 10, 46.8 km/h]}, hub_height: 160, shear: 0.25, losses: 10 %, power_curve: CURVE}}"
+    found = load(case(form.replace("CURVE", "{3: 0, 11: 2000, 25: 2000}"), "{steps: 4}")).inputs["availability"]
+    assert found.values.ravel() == near([0, 0.45, 0.9, 0])
+
+
+@pytest.mark.parametrize(
+    ("form", "problem"),
+    [
+        ("{solar: {weather: a.csv, tilt: 9, azimuth: 9}}", "cannot be read as weather"),
+        ("{solar: {weather: b.csv, tilt: 9, azimuth: 9}}", "no whole year"),
+        ("{solar: {weather: a.csv, tilt: 9}}", "needs azimuth"),
+        ("{wind: {speed: 1, hub_height: 9, power_curve: 3}}", "needs two or more points"),
+    ],
+)
+def test_bad_weather_is_refused(form, problem):
+    files = {"a.csv": "x\n1", "b.csv": "\n".join(MADE_UP.read_text().splitlines()[:100])}
+    assert any(problem in str(found) for found in errors(case(form), files))

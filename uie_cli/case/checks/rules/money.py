@@ -1,0 +1,38 @@
+"""Rules of subsidies, premiums, tax and loans."""
+
+import math
+
+from uie_cli.case.checks.rules.keys import needs, only_with
+from uie_cli.case.document.tree import Document
+from uie_cli.case.schema import Case
+
+
+def check_money(case: Case, document: Document) -> None:
+    """Report each key of an investor's that would have no effect, or another than it seems to."""
+    economics, assets = case.economics, case.assets()
+    if not document.is_sound(("economics",)):
+        return
+    if economics.capital != "upfront" or sum((case.time.years or {1: 1}).values()) < 2:
+        only_with(document, ("economics",), ["loan"], "'capital: upfront' and several 'time.years'")
+    if not economics.tax_rate:
+        only_with(document, ("economics",), ["basis_reduction"], "a 'tax_rate'")
+    for key, asset in assets.items():
+        needs(document, key, "max_subsidy", "subsidy", "the amount per capacity")
+        for name in ("subsidy", "tax_credit"):
+            needs(document, key, name, "capex", "or nothing new is built")
+        written = asset.depreciation or [1.0]
+        if (
+            (written[0] < 1 or written[0] > 100)
+            if len(written) == 1
+            else not math.isclose(sum(written), 1, abs_tol=2e-3)
+        ):
+            fix = "Give the years of a straight line, or each year's share, such as [20 %, 32 %, 48 %]."
+            document.error((*key, "depreciation"), "is neither 1 to 100 years, nor shares that add up to 1", fix)
+        if not economics.tax_rate:
+            for name in sorted(asset.model_fields_set & {"depreciation", "bonus_depreciation"}):
+                document.warn((*key, name), "has no effect without tax", "Add 'economics.tax_rate'.")
+        if getattr(asset, "premium", None) and (len(case.time.years or ()) > 1 or asset.existing):
+            fix = "If it is meant for new plant alone, make that a technology of its own, with a 'last_year'."
+            document.warn(
+                (*key, "premium"), "is paid on all output in the horizon's first years, whenever it was built", fix
+            )

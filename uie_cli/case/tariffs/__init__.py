@@ -1,0 +1,1 @@
+"""A tariff's words to its charges in each step and month."""

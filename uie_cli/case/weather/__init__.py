@@ -1,0 +1,1 @@
+"""The availability of solar panels and wind turbines, from weather."""
