@@ -100,7 +100,7 @@ FEATURE_SPOILS = [
     ("capacity_loss", "balance", "supply meets use", {"capacity_loss": 0.05}),
     ("monthly_peak ratchet", "tariffs", "the bill", {"monthly_bill": 4}),
     ("monthly_peak ratchet", "costs", "cost by item", {"tier_price": 4}),
-    ("net_metering", "tariffs", "credited beyond", {"exported": 2}),
+    ("net_metering", "tariffs", "credited beyond what is bought", {"exported": 2}),
     ("subsidised", "costs", "cost by item", {"max_subsidy": 1}),
     ("catalogue", "whole_units", "units of a catalogue", {"max_units": 0}),
     ("stays_closed", "retirement", "retired is negative", {"retired": -1}),

@@ -5,6 +5,8 @@ import xarray as xr
 
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
+from uie_cli.case.features import uses
+from uie_cli.model.accounts import total
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.lexicographic import Duals, Solved
 from uie_cli.planning.matrix import Matrix
@@ -28,6 +30,10 @@ def marginal_prices(matrix: Matrix, goal: Goal, solved: Solved) -> dict[str, xr.
         found[f"total_{account}_limit"] = found.get(f"total_{account}_limit", xr.DataArray(0.0)) + duals.rows[row]
     if "unserved" in matrix.model.system.decisions:
         found["balance"] = found["balance"] + _saved_by_shedding(matrix, x, duals)
+    if "sold" in rows and uses(matrix.model.system.inputs).tax and "revenue" not in (goal.minimize or {}):
+        customers = matrix.model.system.decisions["sold"].pairs  # more demand brings more revenue, and so more tax
+        taxed = matrix.coefficients(total(matrix.model.system, "cost"))[matrix.columns(matrix.model.system["sold"])]
+        found["balance"].values[customers.at[matrix.model.nodes.dim]] += duals.cost_weight * taxed
     if "excess" in rows:
         found = _without_risk_weights(matrix, found, duals)
     return {**readout.prices(matrix.model, found), "price_method": _method(goal, duals)}

@@ -16,7 +16,7 @@ from uie_cli.results.self_supply import self_supply
 PARTS = {
     "capital": "Capital", "installation": "Installation", "fixed_om": "Fixed O&M", "variable_om": "Variable O&M",
     "starts": "Starts and stops", "imports": "Imported energy", "peak_charges": "Peak charges", "exports": "Exports",
-    "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Connections", "carbon": "Carbon price",
+    "lost_load": "Unserved demand", "annual": "Annual costs", "connections": "Fixed charges", "carbon": "Carbon price",
     "bonus": "Bonuses and premiums", "salvage": "Salvage value", "renewal": "Renewals", "tax": "Tax",
 }  # fmt: skip
 TITLES = {"cost": "Cost", "co2": "CO2", "water": "Water", "bill": "Bill", "primary_energy": "Primary energy"}

@@ -177,7 +177,8 @@ def _by_gdal(file: Path, layer: Layer) -> Features:
 
 def _table(file: Path, layer: Layer, files: Files) -> Features:
     # The reader of series takes a row that is unlike the others for a remark. Here each row is a feature.
-    sheet = files.sheet(Source(file, sheet=layer.layer))
+    is_alone = read_bytes(file, MOST_BYTES)[:20].lower().split()[:1] in ([b"wkt"], [b"geometry"])
+    sheet = files.sheet(Source(file, sheet=layer.layer, separator="tab" if is_alone else None))
     rows = [(line, row) for line, row in zip(sheet.lines, sheet.rows, strict=True) if any(cell != "" for cell in row)]
     while len(rows) > 1 and (
         is_comment(rows[0][1]) or sum(cell != "" for cell in rows[0][1]) < sum(cell != "" for cell in rows[1][1]) / 2

@@ -48,7 +48,9 @@ def _parsed(file: Path, text: str) -> Weather:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if text.startswith("LOCATION,"):
-                rows, about = tools.read_epw(io.StringIO(text), coerce_year=None if ",2,29," in text else 2019)
+                lines = text.splitlines()  # older files lack the last columns
+                text = "\n".join([*lines[:8], *(line + "," * (34 - line.count(",")) for line in lines[8:] if line)])
+                rows, about = tools.read_epw(io.StringIO(text), coerce_year=2019 if len(lines) % 8760 < 20 else 2020)
                 place, offset, shift = [about[name] for name in ("latitude", "longitude", "altitude")], about["TZ"], 0.5
             elif text.startswith("Latitude (decimal"):
                 rows, about = tools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format="csv")
