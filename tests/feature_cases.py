@@ -269,6 +269,33 @@ imports: {grid: {carrier: e, price: 7}}
 exports: {net: {carrier: e, net_metering: grid}}
 technologies: {pv: {output: e, existing: [{capacity: 3}], availability: {hour: [1, 0]}}}"""),
     "subsidised": (4 * 1 - 1.5, PLANT % "capex: 1, subsidy: 0.5, max_subsidy: 1.5"),
+    # 2 are needed for two steps. The fuel gives 1 of those 4, and a store that starts with at least 0.25 the rest.
+    "critical_load blackout_availability blackout_fuel blackout_gate blackout_store blackout_start blackout_level "
+    "blackout_energy blackout_min_level blackout_link": (8 + 3 / 0.75, """time: {steps: 2}
+regions: [a, b]
+carriers: {e: , oil: }
+demand: {e: {region: {a: 0, b: 4}}}
+imports: {grid: {carrier: e, price: 1}, tank: {carrier: oil, price: 9, max: 9, gates: 1}}
+technologies: {engine: {input: oil, output: e, existing: [{capacity: 9}]}}
+storage: {cell: {carrier: e, capex: 0, energy_capex: 1, lifetime: 1, min_level: 0.25}}
+networks: {n: {carrier: e, existing: [{capacity: 9}], links: [{from: a, to: b}]}}
+blackout: {hours: 2, critical_load: {e: 0.5}, starts: [0], fuel: {tank: 1}}"""),
+    # Half the time the grid is out for 4 hours, of which the store bridges 3.
+    "bridging no_charge_in_outage": (0.5 * 1 + 0.5 * (0.75 * 1 + 0.25 * 10), """time: {steps: 1}
+carriers: {e: {lost_load: 10}}
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1, outage_rate: 0.5, outage_duration: 4}}
+storage: {cell: {carrier: e, duration: 3, existing: [{capacity: 1}]}}"""),
+    # The second line is too dear, so 0.5 are bought at b.
+    "rating rating_back voltage_drop_if_built voltage_drop_if_built_back phase_if_built phase_if_built_back": (
+        1 + 0.5 * 10, """time: {steps: 1}
+carriers: {e: }
+regions: [a, b]
+demand: {e: {region: {a: 0, b: 1.5}}}
+imports: {grid: {carrier: e, price: 1, max: 1, regions: [a]}, dear: {carrier: e, price: 10, regions: [b]}}
+networks:
+  n: {carrier: e, physics: ac, source: a, base_power: 1, existing: [{capacity: 2}], links: &l [{from: a, to: b, reactance: 0.01}]}
+  m: {carrier: e, physics: ac, base_power: 1, capex: 99, lifetime: 1, max_capacity: 2, links: *l}"""),
     "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, LOSSY % ", cost_factor: 3"),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, LOOP % "existing: [{capacity: 4}]"),
@@ -285,8 +312,10 @@ technologies: {pv: {output: e, existing: [{capacity: 3}], availability: {hour: [
         200 * (1 + 0.001 * (math.hypot(80, 100) - 100)),
         FEEDER % (200, GAS % ", compressor: {min_ratio: 1.1, max_ratio: 1.8, gas_use: 0.001}"),
     ),
-    # One of two is out with a probability of 2 x 0.1 x 0.9, and 0.5 are then missing.
-    "outages": (0.18 * 0.5 * 8760, BOILERS % (1, 1.5, "existing: [{capacity: 2}]")),
+    # One of two is out with a probability of 2 x 0.1 x 0.9, and 0.5 are then missing. With 0.01, all 1.5 are.
+    "reserve": ((0.18 * 0.5 + 0.01 * 1.5) * 8760,
+        BOILERS % (1, 1.5, "existing: [{capacity: 2}]") + "\nlimits: {unserved: {heat: 9999}}"),
+    "outages has_units": ((0.18 * 0.5 + 0.01 * 1.5) * 8760, BOILERS % (1, 1.5, "existing: [{capacity: 2}]")),
     "sold": (3 * 10 + 20, (ONE % ", max: 3").replace("{e: }", "{e: {lost_load: 20, sale_price: 15}}")),
     "saving": (4, PLANT % "capex: 1" + ("variants: {plain: {technologies: {t: remove}}}\nreference: "
 "{variant: plain, saving: {cost: 1}}")),

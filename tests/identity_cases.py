@@ -51,8 +51,8 @@ storage:
     "district": """
 regions: {a: {x: 0, y: 0, space: {roof: <15000..40000> m2}}, b: {x: 1, y: <1..2>}}
 carriers: {heat: {lost_load: <400..900> EUR/MWh}, power: {lost_load: 900 EUR/MWh}}
-imports: {main: {max: 40 MW, gates: 1}, grid: {outage_rate: 1 %}}
-technologies: {boiler: {outage_rate: 3 %}, pv: {space: {roof: 6000 m2/MW}}}
+imports: {main: {max: 40 MW, gates: 1}, grid: {outage_rate: 1 %, outage_duration: 12 h}}
+technologies: {boiler: {outage_rate: 3 %, outage_duration: 30 h}, pv: {space: {roof: 6000 m2/MW}}}
 networks:
   pipe:
     {carrier: heat, links: all, detour: 1.2, capex: <20..50> EUR/kW/km, lifetime: 30, loss_per_km: 0.02,
@@ -62,10 +62,12 @@ networks:
 regions: [a, b]
 time: {seasons: {cold: 365, warm: remove}}
 imports: {grid: {regions: [a]}, main: {regions: [a]}}
+carriers: {power: {power_factor: {region: {a: 1, b: <0.9..0.99>}}}}
+technologies: {pv: {power_factor: -0.98}}
 networks:
   cable:
     {carrier: power, physics: ac, source: a, nominal_voltage: 20, power_factor: 0.97, source_voltage: 1.02,
-     min_voltage: 0.9, max_voltage: 1.1, existing: [{capacity: 15 MW, from: a, to: b}],
+     min_voltage: 0.9, max_voltage: 1.1, rating: current, existing: [{capacity: 15 MW, from: a, to: b}],
      links: [{from: a, to: b, length: 2, resistance: 0.6, reactance: 0.5, charging: 1e-5}]}
   pipeline:
     {carrier: gas, physics: gas, source: a, source_pressure: 400, min_pressure: 200, max_pressure: 600,
@@ -141,6 +143,7 @@ time: {seasons: {all: 1, cold: remove, warm: remove}, steps: 24, step_hours: 365
 carriers: {heat: {sale_price: 50 EUR/MWh}}
 demand: {power: {file: year.csv, column: power, unit: MW}, heat: {sum: [<1..3> MW]}}
 imports:
+  cable: {carrier: power, price: 300 EUR/MWh, max: 0.1 MW}
   grid:
     price: 10 EUR/MWh
     max: 20 MW
@@ -169,6 +172,7 @@ technologies:
      depreciation: [0.5, 0.3, 0.2], bonus_depreciation: 0.1, premium: {price: 20 EUR/MWh, years: 8}}
 storage: {cell: {carrier: power, duration: 400, capex: <100..400> EUR/kW, lifetime: 12, discharge_efficiency: 0.8}}
 limits: {self_sufficiency: {power: <30..60> %}, self_consumption: {power: <60..95> %}}
+blackout: {hours: 700 h, critical_load: {power: <20..60> %}, starts: [worst, 03-01], fuel: {main: 2000 MWh}, remaining: [cable]}
 reference: {variant: do_nothing}
 variants: {do_nothing: {technologies: {old: {input: gas, output: {heat: 0.8}, existing: [{capacity: 9 MW}]}}}}
 """,
@@ -193,7 +197,7 @@ carriers: {gas: {heating_value: 10.5 kWh/m3, primary_energy: 1.1, co2: 2 kg/m3}}
     "peak charge": (ANY, "imports: {grid: {peak_price: <20..90> EUR/kW/year}}"),
     "connection": (ANY, "imports: {grid: {max: 12 MW, connection_cost: <10000..60000> EUR/year}}"),
     "contract": (ANY, "imports: {contract: {carrier: power, price: 30 EUR/MWh, max_energy: <2000..9000> MWh}}"),
-    "export": (ANY, "exports: {feed: {carrier: power, price: <50..110> EUR/MWh, max: 2 MW}}"),
+    "export": (ANY, "exports: {feed: {carrier: power, price: <50..110> EUR/MWh, max: 2 MW, connection: grid}}"),
     "resale": (("grids", "mesh"), """
 imports: {green: {simultaneous: true}}
 exports: {market: {carrier: power, price: 45 EUR/MWh, max: 1 MW, regions: [b], simultaneous: true}}"""),

@@ -58,3 +58,15 @@ storage:
     tax_credit: 30 %
     depreciation: 5
 reference: do_nothing
+variants:
+  blackout:
+    carriers: {diesel: {co2: 270 g/kWh}}
+    imports:
+      fuel_truck: {carrier: diesel, price: 12 ct/kWh, max_energy: 0}   # the generator is for emergencies only
+    technologies:
+      generator: {input: diesel, output: {electricity: 33 %}, capex: 650, fixed_om: 20, lifetime: 25}
+    blackout:
+      hours: 48
+      critical_load: {electricity: 50 %}
+      starts: worst
+      fuel: {fuel_truck: 25 MWh}

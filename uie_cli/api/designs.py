@@ -10,6 +10,7 @@ import xarray as xr
 from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
 from uie_cli.case.errors import file_error
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.describe import check_variants, describe
 from uie_cli.planning.design import find_design
@@ -18,6 +19,7 @@ from uie_cli.planning.foresight import plan_myopically
 from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.own_rules import Model
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.survival import with_survival
 from uie_cli.results.dataset import extended
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values
@@ -65,7 +67,8 @@ def solve(
         outcome = plan_myopically(request, foresight)
     else:
         outcome = find_design(request)
-    return stored(run, result_of(request, outcome))
+    run.progress.stage = "riding through blackouts" if uses(inputs).blackout else run.progress.stage
+    return stored(run, with_survival(result_of(request, outcome), run.progress.stop.is_set))
 
 
 def stochastic(

@@ -21,6 +21,9 @@ class Features:
     outages: bool = _shown_by("outage_rate")
     outage_states: bool = _shown_by("is_out")
     """Whether the outages are laid out as seasons already."""
+    multiple_units_out: bool = _shown_by("units_out")
+    timed_outages: bool = _shown_by("outage_hours")
+    blackout: bool = _shown_by("critical_share")
     elastic_demand: bool = _shown_by("must_serve")
     """Whether demand that must be met may go unserved, to see where it would."""
 

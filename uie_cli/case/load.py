@@ -10,6 +10,7 @@ from uie_cli.case.axes.places import Places
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
 from uie_cli.case.checks.loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
+from uie_cli.case.checks.outages import check_blackout, check_outages
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
@@ -18,6 +19,7 @@ from uie_cli.case.checks.supply import check_capacities, check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.geography import with_links
+from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import LoadLevels
 from uie_cli.case.derived.values import Values
 from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
@@ -26,6 +28,7 @@ from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.maps.expand import expand_map
+from uie_cli.case.maps.feeder import read_feeders
 from uie_cli.case.maps.pipes import fit_pipes, read_diameters
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
@@ -67,11 +70,12 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     case = validate(document)
     fix = "Use fewer years, steps or regions."
     check_model_size(case, len(case.time.seasons), document, ("time",), fix)
-    case = with_forced_choices(with_links(case))
+    case = with_shared_keys(with_forced_choices(with_links(case)))
     check_rules(case, document)
     check_choices(case, document)
     check_loads(case, document)
     check_tariffs(case, document)
+    check_outages(case, document)
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()
@@ -83,7 +87,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     is_dated = any(plant.maintenance for plant in case.technologies.values()) or any(
         i.tariff for i in case.imports.values()
     )
-    if case.time.start and (case.fleets or is_dated):
+    if case.time.start and (case.fleets or case.blackout or is_dated):
         grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
     if not document.errors:
         warn_within_model_years(case, values, reader)
@@ -91,6 +95,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
             values |= scaled_with(case, values, key, factor)
             values[key] = scaled(document, case, values, key, factor, grid)
     check_physics(case, values, grid, document)
+    check_blackout(case, grid, document)
     document.raise_errors()
     if case.time.load_levels:
         case, values, factors = _in_load_levels(case, values, factors)
@@ -116,6 +121,7 @@ def _write_out(document: Document) -> tuple[Places | None, Converter]:
         document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
     read_diameters(document)
     read_records(document)
+    read_feeders(document)
     converter = convert_single_numbers(document)
     if places := expand_map(document):
         converter = convert_single_numbers(document)

@@ -7,11 +7,13 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.model.balance import add_balance
+from uie_cli.model.blackout import add_blackout
 from uie_cli.model.capacity import add_capacity
 from uie_cli.model.choices import add_choices
 from uie_cli.model.conversion import add_conversion
 from uie_cli.model.fixed_charge_cuts import add_fixed_charge_cuts
 from uie_cli.model.following import add_following
+from uie_cli.model.grids import add_reactive_balance
 from uie_cli.model.groups import add_groups
 from uie_cli.model.limits import add_limits
 from uie_cli.model.networks import add_networks
@@ -50,6 +52,8 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_subsidies(system)
     nodes = add_balance(system)
     add_tax(system)
+    add_reactive_balance(system)
+    add_blackout(system, nodes)
     add_following(system, nodes)
     add_own_charging(system, nodes)
     add_one_way_cuts(system, nodes)

@@ -3,13 +3,18 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.model.junctions import add_levels, at_end, is_source, junctions_of
 from uie_cli.model.pairs import Pairs
-from uie_cli.model.presence import in_service, most_capacity, presence_of
+from uie_cli.model.presence import capacity_of, in_service, most_capacity, presence_of
 from uie_cli.model.system import System
 from uie_cli.model.terms import Labels, Product, part, total_by
 
 MOST_LOSS = 0.3
+MOST_ANGLE = 1.0
+"""In rad, between the ends of a line that is not built. The linear form means nothing beyond it."""
+FLATTEST = 0.03
+"""In rad. A tangent that is not quite flat keeps reactive power off a line without capacity."""
 
 
 def line_loading(inputs: xr.Dataset) -> xr.DataArray:
@@ -36,10 +41,12 @@ def _across(variable: Labels, buses: Pairs, lines: Pairs, factor: object = 1) ->
 def _dc(system: System, lines: Pairs, buses: Pairs) -> None:
     """angle[from] - angle[to] = reactance (sent_forward - sent_back), on each link that stands
 
-    Only differences count, so angles start at 0. Reactances are relative to their network's largest.
+    Only differences count, so angles start at 0. Reactances are relative to their grid's largest.
     """
     inputs = system.inputs
-    reactance = lines.take(inputs["reactance"] / inputs["reactance"].max("link"))
+    reactance = lines.take(inputs["reactance"])
+    same = xr.DataArray(lines.at["grid"][:, None] == lines.at["grid"], dims=(lines.dim, "other"))
+    reactance = reactance / (reactance.rename({lines.dim: "other"}) * same).max("other")
     angle = system.add("angle", buses)
     law = [
         *_across(angle, buses, lines),
@@ -51,7 +58,6 @@ def _dc(system: System, lines: Pairs, buses: Pairs) -> None:
     if not is_sure.all():
         # No two angles need differ by more than all of a network's links could add up.
         reach = (reactance * lines.take(most_capacity(inputs))).fillna(0)
-        same = xr.DataArray(lines.at["network"][:, None] == lines.at["network"], dims=(lines.dim, "other"))
         slack = reach.rename({lines.dim: "other"}).where(same, 0).sum("other").where(~is_sure, 0)
         present = presence_of(system, lines)
         system.require("kirchhoff_if_built", lines, [*law, (slack, present)], "<=", slack, mask=~is_sure)
@@ -63,26 +69,68 @@ def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
 
     V[from]^2 - V[to]^2 = 2 (resistance P + reactance Q)
     V0^2 (angle[from] - angle[to]) = reactance P - resistance Q
-    the Q that reaches a bus, with half its lines' charging, = reactive_ratio times the P that reaches it
+
+    Both hold on each line that stands. cos(a) P + sin(a) abs(Q) <= capacity is the tangent to its rating, at the angle
+    of the last true flow.
     """
     inputs = system.inputs
     r, x, loading = lines.take(inputs["resistance"]), lines.take(inputs["reactance"]), lines.take(line_loading(inputs))
-    held, ratio = lines.take(inputs["source_voltage"]) ** 2, lines.take(inputs["reactive_ratio"])
+    held, is_sure = lines.take(inputs["source_voltage"]) ** 2, lines.take(in_service(inputs))
     forward, back, middle = part(system["sent_forward"], lines), part(system["sent_back"], lines), 1 - r * loading / 2
     rise, free = add_levels(system, buses, "voltage"), ~is_source(system, buses)
     angle = system.add("phase", buses, lower=-np.pi * free, upper=np.pi * free, is_power=False)
     reactive = system.add("reactive", lines, lower=-held / x, upper=held / x)
-    drop = [(-2 * r * middle, forward), (2 * r * middle, back), (-2 * x, reactive)]
-    system.require("voltage_drop", lines, [*_across(rise, buses, lines, held), *drop], "=")
-    turn = [(-x * middle, forward), (x * middle, back), (r, reactive)]
-    system.require("phase", lines, [*_across(angle, buses, lines, held), *turn], "=")
+    drop = [*_across(rise, buses, lines, held), (-2 * r * middle, forward), (2 * r * middle, back), (-2 * x, reactive)]
+    turn = [*_across(angle, buses, lines, held), (-x * middle, forward), (x * middle, back), (r, reactive)]
+    widest = lines.take(inputs["max_voltage"] ** 2 - inputs["min_voltage"] ** 2)
+    for name, law, slack in (("voltage_drop", drop, widest), ("phase", turn, held * MOST_ANGLE)):
+        system.require(name, lines, law, "=", mask=is_sure)
+        if not is_sure.all():
+            present = presence_of(system, lines)
+            system.require(f"{name}_if_built", lines, [*law, (slack, present)], "<=", slack, mask=~is_sure)
+            system.require(f"{name}_if_built_back", lines, [*law, (-slack, present)], ">=", -slack, mask=~is_sure)
+    tilt = lines.take(inputs.get("line_angle", np.arctan(inputs["reactive_ratio"]))).clip(
+        FLATTEST, np.pi / 2 - FLATTEST
+    )
+    cos, sin = np.cos(tilt), np.sin(tilt)
+    sent = cos + sin * x * loading / 2  # the line's own reactive power adds to that in its middle
+    room = lines.take(inputs["line_voltage"]) if "line_voltage" in inputs else 1
+    margin = -lines.take(inputs["flow_margin"]) if "flow_margin" in inputs else 0
+    for name, sign in (("rating", 1), ("rating_back", -1)):
+        products = [(sent, forward), (sent, back), (sign * sin, reactive), (-room, capacity_of(system, lines))]
+        system.require(name, lines, products, "<=", margin)
 
+
+def add_reactive_balance(system: System) -> None:
+    """The Q that reaches a bus, with half its lines' charging, is what its demand and its plants take.
+
+    The demand that is served is written as the sum of all other flows, so that no price of the balance is lost.
+    """
+    if "reactive" not in system.decisions:
+        return
+    inputs, lines, buses = system.inputs, system.decisions["reactive"].pairs, system.decisions["phase"].pairs
+    x, loading = lines.take(inputs["reactance"]), lines.take(line_loading(inputs))
+    held, rise = lines.take(inputs["source_voltage"]) ** 2, system["voltage_rise"]
     products, charging, fed = [], lines.take(inputs["charging"]) * held / 2, np.zeros(len(buses))
-    for end, sign, leaving, arriving in (("start", -1, forward, back), ("end", 1, back, forward)):
-        bus = buses.find(network=lines.at["network"], region=lines.at[end])
-        spent = x * loading / 2
-        terms = [(sign, reactive), (ratio - spent, leaving), (-ratio * (1 - r * loading) - spent, arriving)]
-        terms.append((charging, at_end(rise, buses, lines, end)))
+    for end, sign in (("start", -1), ("end", 1)):
+        bus = buses.find(network=lines.at["grid"], region=lines.at[end])
+        terms = [(-x * loading / 2, part(system[name], lines)) for name in ("sent_forward", "sent_back")]
+        terms += [(sign, system["reactive"]), (charging, at_end(rise, buses, lines, end))]
         products += [total_by(factor, variable, bus, buses) for factor, variable in terms]
         fed += np.bincount(bus, charging.values, len(buses))
+    free, carrier = ~is_source(system, buses), system.positions("carrier", buses.take(inputs["network_carrier"]))
+    bus_at = np.full((inputs.sizes["carrier"], inputs.sizes["region"]), -1)
+    bus_at[carrier[free], buses.at["region"][free]] = np.flatnonzero(free)
+    usual = buses.take(inputs["reactive_ratio"])
+    of_demand = buses.with_positions(carrier=carrier).take(inputs["demand_reactive_ratio"]).fillna(usual)
+    for name, flow in system.flows.items():
+        if name != "unserved" and (bus := bus_at[flow.carrier, flow.region]).max(initial=-1) >= 0:
+            at = flow.pairs.with_positions(**{buses.dim: bus})
+            taken = at.take(of_demand) * flow.factor
+            if name.startswith(("made", "used")):
+                own = at.take(inputs["plant_reactive_ratio"]).fillna(at.take(usual) * name.startswith("used"))
+                taken = taken + own * flow.factor * (1 if name.startswith("made") else -1)
+            elif name.endswith("charge") and uses(inputs).loads:  # demand that moves keeps its power factor
+                taken = taken * at.take(inputs["store_kind"] != "flexible")
+            products.append(total_by(-taken, flow.variable, bus, buses))
     system.require("reactive_balance", buses, products, "=", buses.array(-fed), mask=free)

@@ -9,14 +9,15 @@ from uie_cli.model.terms import Labels, pick
 
 
 def junctions_of(system: System, lines: Pairs, dim: str) -> Pairs:
+    """Return the lines' ends. Those of a grid belong to its first network."""
     touched = xr.DataArray(False, system.coords("network", "region"))
     for end in ("start", "end"):
-        touched.values[lines.at["network"], lines.at[end]] = True
+        touched.values[lines.at["grid"], lines.at[end]] = True
     return Pairs.where(dim, touched)
 
 
 def at_end(variable: Labels, junctions: Pairs, lines: Pairs, end: str) -> Labels:
-    return pick(variable, junctions.find(network=lines.at["network"], region=lines.at[end]), lines)
+    return pick(variable, junctions.find(network=lines.at["grid"], region=lines.at[end]), lines)
 
 
 def is_source(system: System, junctions: Pairs) -> xr.DataArray:

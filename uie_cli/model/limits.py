@@ -65,6 +65,7 @@ def require_yearly(
 def _cap(system: System, name: str, decision: str) -> None:
     """sum over the year of imported <= max_energy, by region; the same of unserved, over all regions"""
     pairs, limit = system.decisions[decision].pairs, system.inputs[name]
+    limit = limit - system.inputs.get(f"{decision}_reserve", 0)  # for the outage states that are left out
     if decision == "imported":
         capped = pairs.subset("capped", pairs.any(limit < np.inf))
         product = (system.hours, part(system[decision], capped))

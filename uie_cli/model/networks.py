@@ -24,7 +24,8 @@ def add_networks(system: System) -> None:
     if not len(lines):
         return
     start, end = (system.positions("region", lines.take(inputs[name])) for name in ("link_from", "link_to"))
-    lines = lines.with_positions(start=start, end=end)
+    grid = system.positions("network", lines.take(inputs.get("network_grid", inputs["network"])))
+    lines = lines.with_positions(start=start, end=end, grid=grid)
     arrives = lines.take(inputs["network_efficiency"]) * (1 - lines.take(inputs["loss_per_km"])) ** lines.take(
         inputs["length"]
     )

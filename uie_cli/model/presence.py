@@ -11,7 +11,7 @@ from uie_cli.model.fixed_charges import add_charge, siblings
 from uie_cli.model.money import money_weight
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
-from uie_cli.model.terms import Labels, Product, part, pick, total_by
+from uie_cli.model.terms import Labels, Product, bare, part, pick, total_by
 
 
 def add_presence(system: System) -> None:
@@ -26,7 +26,7 @@ def add_presence(system: System) -> None:
     if uses(inputs).outage_states:
         is_needed |= slots.any((inputs["outage_rate"] > 0) & (inputs["unit_size"] > 0))
     if uses(inputs).physics:
-        is_needed |= np.isin(slots.names("asset"), inputs["network"][inputs["physics"] == "dc"]) & slots.any(
+        is_needed |= np.isin(slots.names("asset"), inputs["network"][inputs["physics"].isin(["ac", "dc"])]) & slots.any(
             ~in_service(inputs)
         )
     if uses(inputs).choices:
@@ -47,7 +47,17 @@ def add_presence(system: System) -> None:
         stake = system.expected(cost) * money_weight(inputs)
         add_charge(system, "pays_annual", "annual_cost", sizes, "capacity", most, cost, stake)
         system.count("cost", "annual", "pays_annual", cost, sizes.names("asset"))
+    if uses(inputs).multiple_units_out:
+        _count_units(system, slots.subset("fleet_of_units", slots.any(inputs["units_out"] > 1)))
     _catalogues(system, slots)
+
+
+def _count_units(system: System, slots: Pairs) -> None:
+    """capacity <= unit_size (n - 1) + max_capacity has_units[n], so that no more units fail than stand"""
+    inputs, dims = system.inputs, (*YEAR, "failure")
+    has_units, most = system.add("has_units", slots, dims, upper=1, whole=True), slots.take(most_capacity(inputs))
+    fewer = slots.take(inputs["unit_size"]) * bare(inputs["failure"] - 1)
+    system.require("has_units", slots, [(1, capacity_of(system, slots)), (-most, has_units)], "<=", fewer, dims)
 
 
 def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
@@ -78,12 +88,16 @@ def presence_of(system: System, pairs: Pairs) -> Labels:
 
 
 def working(system: System, pairs: Pairs, factor: Any) -> list[Product]:
-    """Return `factor` times the capacity that has not failed: one unit less in its outage, or none without units."""
+    """Return `factor` times the capacity that has not failed: less the units that are out, or none without units."""
     inputs = system.inputs
     if not uses(inputs).outage_states:
         return [(factor, capacity_of(system, pairs))]
     is_out, size = pairs.take(inputs["is_out"]), pairs.take(inputs["unit_size"])
     products = [(factor * ~(is_out & (size == 0)), capacity_of(system, pairs))]
+    if "has_units" in system.decisions:
+        own = system.decisions["has_units"].pairs.find(asset=pairs.at["asset"], place=pairs.at["place"])
+        is_lost = bare(pairs.take(inputs["units_out"])) >= bare(inputs["failure"])
+        products.append((-bare(factor * size) * is_lost, pick(system["has_units"], own, pairs)))
     return (
         [*products, (-factor * size * is_out, presence_of(system, pairs))]
         if "present" in system.decisions

@@ -6,6 +6,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS, LIMITS
 from uie_cli.model.accounts import annual_amounts, scenario_weights, terms_of, year_weight
+from uie_cli.model.blackout import DARK, FLOWS
 from uie_cli.model.build import Model
 from uie_cli.model.conversion import ratios_of
 from uie_cli.model.fixed_charges import charged
@@ -96,8 +97,12 @@ def decisions(system: System, values: Arrays) -> Arrays:
         found["gate"] = found["gate"].where(~is_priced, paid)
     flows = [(ratios.made - ratios.used) * found[name].fillna(0) for name, ratios in ratios_of(inputs).items()]
     found["flow"] = _by_technology(system, sum(flows[1:], flows[0])) + 0.0
-    for name in {"retired", "compressor_gas", "angle"} & set(values):
+    for name in {"retired", "compressor_gas", "angle", *(f"blackout_{own}" for own in FLOWS)} & set(values):
         found[name] = system.decisions[name].pairs.spread(values[name])
+    if "angle" in found:
+        found["angle"] = _of_grids(system, found["angle"])
+    if uses(inputs).blackout and "gate" in values:  # one that only a blackout uses counts too
+        found["gate"] = found["gate"].where(found["blackout_imported"].sum(DARK) == 0, 1.0)
     if system.renewing is not None:
         renewed = values["built"] * system.renewing
         if "renewed" in values:
@@ -140,13 +145,18 @@ def _carried(system: System, values: Arrays, level: xr.DataArray) -> Arrays:
     }
 
 
+def _of_grids(system: System, values: xr.DataArray) -> xr.DataArray:
+    """Give each network the values of its grid, which the first network of that holds."""
+    return values.copy(data=values.values[system.positions("network", system.inputs["network_grid"])])
+
+
 def _planned_levels(system: System, values: Arrays) -> Arrays:
     """Return the voltages and pressures as the linear forms have them."""
     inputs, found = system.inputs, {}
     for what in ("voltage", "pressure"):
         if f"{what}_rise" in values:
             squares = system.decisions[f"{what}_rise"].pairs.spread(1 + values[f"{what}_rise"], np.nan)
-            found[f"model_{what}"] = squares**0.5 * inputs[f"source_{what}"]
+            found[f"model_{what}"] = _of_grids(system, squares) ** 0.5 * inputs[f"source_{what}"]
     if "boost" in values:
         pipes, junctions = system.decisions["boost"].pairs, system.decisions["pressure_rise"].pairs
         inlet = values["pressure_rise"].values[junctions.find(network=pipes.at["network"], region=pipes.at["start"])]

@@ -17,7 +17,7 @@ from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import capacity_of
 from uie_cli.model.renewal import count_renewals, ends_inside
 from uie_cli.model.system import System, net
-from uie_cli.model.terms import Product, before, part, pick, total_by
+from uie_cli.model.terms import Product, bare, before, part, pick, total_by
 
 
 def add_storage(system: System) -> None:
@@ -39,7 +39,7 @@ def add_storage(system: System) -> None:
     earlier, above = [(kept, before(level))], []
     if (carries := carrying(inputs, stores)).any():
         carriers = stores.subset("carrying", carries)
-        start, swing, decay = add_carry(system, carriers, carriers.take(kept), _holds(system, carriers, -1))
+        start, swing, decay = add_carry(system, carriers, carriers.take(kept), holds(system, carriers, -1))
         is_start = stores.array(carries) & (inputs["hour"] == 0)
         earlier = [
             (kept * ~is_start, before(level)),
@@ -48,22 +48,51 @@ def add_storage(system: System) -> None:
         above = [total_by(decay, swing, carriers.at["tank"], stores)]
     missed, driven = add_driving(system, stores)
     system.require(
-        "level", stores, [(-1, level), *earlier, (gained, charge), (-spent, discharge), *missed], "=", driven
+        "level",
+        stores,
+        [(-1, level), *earlier, (gained, charge), (-spent, discharge), *missed],
+        "=",
+        driven,
+        mask=~_bridges(system, stores) if uses(inputs).timed_outages else None,
     )
     is_sized, simultaneous = ~is_load(inputs, stores), stores.any(inputs["store_simultaneous"])
+    if uses(inputs).timed_outages:
+        _bridging(system, stores)
     add_two_way_limit(
         system, "store", stores.subset("sized_tank", is_sized), "charge", "discharge", simultaneous[is_sized]
     )
     _one_way_over_sizes(system, stores)
     system.require(
-        "energy", stores, [(1, level), *above, *_holds(system, stores, -1)], "<=", mask=stores.array(is_sized)
+        "energy", stores, [(1, level), *above, *holds(system, stores, -1)], "<=", mask=stores.array(is_sized)
     )
     if uses(inputs).min_level:
         least = stores.take(inputs["min_level"])
-        system.require("min_level", stores, [(1, level), *_holds(system, stores, -least)], ">=", mask=least > 0)
+        system.require("min_level", stores, [(1, level), *holds(system, stores, -least)], ">=", mask=least > 0)
     _flows(system, stores)
     rate = stores.take(inputs["store_variable_om"]) * system.hours
     system.count("cost", "variable_om", "discharge", rate, stores.names("store"))
+
+
+def _bridges(system: System, stores: Pairs) -> xr.DataArray:
+    return stores.array(~is_load(system.inputs, stores)) * xr.DataArray(
+        system.inputs["outage_hours"].values > 0, dims="season"
+    )
+
+
+def _bridging(system: System, stores: Pairs) -> None:
+    """In an outage of some hours a store takes nothing in, and gives no more than it held as that began, in any step."""
+    inputs, mask, hours = system.inputs, _bridges(system, stores), float(system.inputs["step_hours"])
+    system.require("no_charge_in_outage", stores, [(1, system["charge"])], "<=", mask=mask)
+    count, steps = inputs.sizes["hour"], inputs["outage_hours"].values / hours
+    lags = np.arange(min(count, int(np.ceil(steps.max()))))
+    laps = steps[:, None] // count + (steps[:, None] % count - lags).clip(0, 1)
+    ahead = {"hour": xr.Variable(("hour", "lag"), (np.arange(count)[:, None] + lags) % count)}
+    spent = bare(hours / stores.take(inputs["discharge_efficiency"])).isel(ahead, missing_dims="ignore")
+    calm = xr.Variable("season", system.positions("season", inputs["calm_season"]))
+    products = [(spent * xr.Variable(("season", "lag"), laps), system["discharge"].isel(ahead))]
+    products += [(-1, before(system["level"]).isel(season=calm))]
+    products += holds(system, stores, stores.take(inputs["min_level"])) if uses(inputs).min_level else []
+    system.require("bridging", stores, products, "<=", mask=mask)
 
 
 def _one_way_over_sizes(system: System, stores: Pairs) -> None:
@@ -84,7 +113,7 @@ def _size_energy(system: System, stores: Pairs) -> None:
         count_renewals(system, "built_energy", "energy_capex", ends_inside(inputs, free, works))
 
 
-def _holds(system: System, stores: Pairs, factor: Any) -> list[Product]:
+def holds(system: System, stores: Pairs, factor: Any) -> list[Product]:
     """Return `factor` times what each store can hold: duration times capacity, or its own energy capacity."""
     products = [(factor * stores.take(system.inputs["duration"]), capacity_of(system, stores))]
     if "energy_capacity" in system.decisions:

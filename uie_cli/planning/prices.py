@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
-from uie_cli.case.features import uses
 from uie_cli.model.accounts import total
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.lexicographic import Duals, Solved

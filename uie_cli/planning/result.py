@@ -119,7 +119,7 @@ def _bound_for(request: Request) -> str:
         "one operation for each outcome of a season": is_shared and (goal.caps or has_limits(inputs)),
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
-        "single outages at this design's probabilities": features.outage_states,
+        "its outage states at this design's probabilities": features.outage_states,
         "no import above 20 times the peak demand": has_assumed_draw(inputs),
         "your own constraints": request.hook is not None,
     }

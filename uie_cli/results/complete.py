@@ -40,31 +40,38 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
     taken, flow = grids.drawn(view), np.full(view("sent_back", LINKS).shape, np.nan)
     voltage, pressure = np.full(taken.shape, np.nan + 0j), np.full(taken.shape, np.nan)
     kinds = view("physics", "network")
-    for k in np.flatnonzero(np.isin(kinds, list(grids.LEVELS))):
-        links = np.flatnonzero(grids.links_with(view, kinds[k])[k, :, 0, 0, 0])
-        regions, ends = np.unique(
-            [view.pointer(end, "link", "region")[links] for end in ("link_from", "link_to")], return_inverse=True
-        )
-        start, end = ends.reshape(2, -1)
-        source = int(np.searchsorted(regions, view.position("region", [view("network_source", "network")[k]])[0]))
-        loads = taken[k, regions].reshape(len(regions), -1)
-
-        def of_links(name: str, k: Any = k, links: Any = links) -> np.ndarray:
-            return view(name, "network link")[k, links]
-
-        if kinds[k] == "ac":
-            impedance, held = of_links("resistance") + 1j * of_links("reactance"), view("source_voltage", "network")[k]
-            loads = loads * (1 + 1j * view("reactive_ratio", "network")[k])
-            found = power_flow.voltages(start, end, impedance, of_links("charging"), source, held, loads)
-            voltage[k, regions] = found.reshape(-1, *taken.shape[2:])
-        else:
-            ratio, held = (
-                view.get("compressor_ratio", LINKS, 1.0)[k, links].reshape(len(links), -1),
-                view("source_pressure", "network")[k],
+    grid = view.get("network_grid", "network", view("network", "network"))
+    loads = taken + 1j * grids.reactive_draws(view) if "ac" in kinds else taken
+    for k in np.flatnonzero(np.isin(kinds, list(grids.LEVELS)) & (grid == view("network", "network"))):
+        stands = grids.links_with(view, kinds[k])[..., 0, 0] & (grid == grid[k])[:, None, None]
+        layouts, of_year = np.unique(stands, axis=2, return_inverse=True)
+        for layout in range(layouts.shape[2]):
+            years, links = np.flatnonzero(of_year == layout), np.nonzero(layouts[..., layout])
+            regions, ends = np.unique(
+                [view.pointer(end, "link", "region")[links[1]] for end in ("link_from", "link_to")], return_inverse=True
             )
-            pipes = (of_links("pipe_factor"), of_links("compressor_gas_use"))
-            solved = gas_flow.flows_and_pressures(start, end, *pipes, ratio, source, held, loads)
-            flow[k, links], pressure[k, regions] = (values.reshape(-1, *taken.shape[2:]) for values in solved)
+            start, end = ends.reshape(2, -1)
+            source = int(np.searchsorted(regions, view.position("region", [view("network_source", "network")[k]])[0]))
+            own, shape = loads[k][np.ix_(regions, years)].reshape(len(regions), -1), (-1, len(years), *taken.shape[3:])
+
+            def of_links(name: str, links: Any = links) -> np.ndarray:
+                return view(name, "network link")[links]
+
+            if kinds[k] == "ac":
+                impedance, held = (
+                    of_links("resistance") + 1j * of_links("reactance"),
+                    view("source_voltage", "network")[k],
+                )
+                found = power_flow.voltages(start, end, impedance, of_links("charging"), source, held, own)
+                voltage[np.ix_(grid == grid[k], regions, years)] = found.reshape(shape)
+            else:
+                ratio, held = (
+                    view.get("compressor_ratio", LINKS, 1.0)[links].reshape(len(start), -1),
+                    view("source_pressure", "network")[k],
+                )
+                pipes = (of_links("pipe_factor"), of_links("compressor_gas_use"))
+                solved = gas_flow.flows_and_pressures(start, end, *pipes, ratio, source, held, own.real)
+                flow[links], pressure[k, regions] = (values.reshape(shape) for values in solved)
     if "ac" in kinds:
         result = extended(result, voltage=(junctions, abs(voltage)), voltage_angle=(junctions, np.angle(voltage)))
         flow = ac_flows(View(result), flow)

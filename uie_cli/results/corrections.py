@@ -176,6 +176,20 @@ CORRECTIONS = [
         "'max_energy' and the groups' limits in each scenario, and so came out too low.",
         _values_information_under_caps,
     ),
+    Correction(
+        "grids",
+        "An AC line's rating is apparent power, reactive power belongs to each load and plant, Kirchhoff's laws hold "
+        "across the networks of a carrier, and a compressor's gas counts once. Before, none of these was so.",
+        lambda result: (
+            uses(result).ac_networks or "compressor_gas" in result or (result["physics"] == "dc").sum().item() > 1
+        ),
+    ),
+    Correction(
+        "outages",
+        "Several outages at once count, and a limit on unserved energy allows for those that are not run. Before, they "
+        "were run as if there were none.",
+        lambda result: bool(result["probability_left_out"].max() > 1e-6),
+    ),
 ]
 
 

@@ -114,12 +114,21 @@ FEATURES = {
     "compressor_ratio": Entry(f"network link {STEPS}", "", "Outlet per inlet pressure"),
     "compressor_gas": Entry(f"network link {STEPS}", "power", "Burnt by a compressor"),
     "energy_not_supplied": Entry("carrier year", "energy per year", "Expected over the outage states"),
-    "probability_left_out": Entry("year", "", "Of several outages at once, which are run as if there were none"),
+    "probability_left_out": Entry("year", "", "Of the states with several outages that are not run"),
     "typical_objective": Entry("", "", "The objective on the typical days"),
     "typical_bound": Entry("", "", "Proven for the typical days alone"),
     "days_used": Entry("", "", "How many typical, peak and added days the design was made on"),
     "foresight": Entry("", "years", "How far each period's planning looked ahead"),
     "foresight_objective": Entry("", "", "The objective with perfect foresight"),
+}
+BLACKOUT = {
+    f"blackout_{name}": Entry(
+        DECISIONS[name].dims.replace("hour", "start dark"), "power", f"`{name}` in each step of each blackout"
+    )
+    for name in ("output", "charge", "discharge", "sent_forward", "sent_back", "imported")
+}
+FEATURES |= BLACKOUT | {
+    "survival": Entry("blackout_hours", "", "Of blackouts that start in any hour of the first year, the share survived")
 }
 DISPATCH = {
     "horizon": Entry("", "h", "How far each window looked ahead"),

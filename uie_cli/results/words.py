@@ -1,11 +1,15 @@
 """A result in plain sentences, for the terminal and the report alike."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
+from uie_cli.results.audit.uncertainty import unserved_if_left_out
+from uie_cli.results.audit.view import View
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
@@ -96,7 +100,10 @@ def findings(result: xr.Dataset) -> list[str]:
         lines.append("Shedding demand emits and consumes nothing. Remove 'lost_load' to have all of it met.")
     if result["status"].item() == "invalid":
         return [*lines, *_physics(result)]
-    lines += [*["All demand is met."] * (not unserved), *load_findings(result)]
+    lines += [
+        *["All demand is met" + " in the states that are run" * ("is_out" in result) + "."] * (not unserved),
+        *load_findings(result),
+    ]
     return [*lines, *_dispatch(result), *_money(result), *_physics(result), *_uncertain(result)]
 
 
@@ -217,11 +224,24 @@ def _physics(result: xr.Dataset) -> list[str]:
         lines.append("In some step no true flow exists: the network cannot carry what is drawn.")
     elif "loss_error" in result:
         lines.append(f"Network losses are off by {percent(result['loss_error'].item())} of the energy drawn.")
-    if "probability_left_out" in result:
-        lines.append(
-            f"Several outages at once are left out; they have a probability of "
-            f"{percent(float(result['probability_left_out'].max()))}."
+    if (left_out := float(result.get("probability_left_out", xr.DataArray(0)).max())) > 1e-6:
+        energy = (
+            f"{number(float(unserved_if_left_out(View(result)).sum(axis=0).max()))} {unit_text(result.attrs, 'energy')}"
         )
+        lines.append(
+            f"States with several outages and a probability of {100 * left_out:.2g} % are not run, and not priced. At "
+            f"worst they leave {energy} a year unserved"
+            + ", which the limit allows for" * ("unserved_reserve" in result)
+            + "."
+        )
+    if uses(result).blackout:
+        hours, count = result.sizes["dark"] * float(result["step_hours"]), result.sizes["start"]
+        lines.append(
+            f"It carries the critical load through a blackout of {hours:g} hours from {count} start{'s' * (count > 1)}."
+        )
+        if "survival" in result:
+            share = math.floor(1000 * result["survival"].values[result.sizes["dark"] - 1] + 1e-6) / 10
+            lines.append(f"Run from every hour of the first year, it lasts that long from {share:g} % of them.")
     for store in result["store"].values if "stored_at_start" in result else ():
         if result["carry"].sel(store=store) == "years":
             ends = [result[name].sel(store=store).sum("region") for name in ("stored_at_start", "stored_at_end")]

@@ -5,6 +5,7 @@ import scipy.sparse as sp
 import xarray as xr
 from scipy.sparse.csgraph import connected_components
 
+from uie_cli.case.derived.grids import buses_of, grids_of, growing_lines
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
@@ -41,11 +42,31 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
         physics = getattr(asset, "physics", "transport")
         closes = asset.retire_early or any(key[1] in other.replaces for other in case.assets().values())
         unsure = where & (least == 0) & ((existing == 0) | closes)
-        if physics in ("ac", "gas") and unsure.any():
-            fix = "Give each link 'existing' capacity or a 'min_capacity': routes are not chosen under this physics."
+        if physics in ("ac", "dc") and key[1] in growing_lines(inputs):
+            fix = "For a second circuit, add a network of the same carrier with these links and a 'max_capacity'."
+            document.warn((*key, "capex"), "adds capacity to a line, but its impedance stays as it is", fix)
+        if physics in ("ac", "gas") and unsure.any() and (physics == "gas" or not _is_candidate(case, key[1], inputs)):
+            fix = "Give each link 'existing' capacity or a 'min_capacity'."
+            fix += " Candidates need a grid that stands without them, and no 'charging'." * (physics == "ac")
             document.error((*key, "physics"), "needs every link in service in every year", fix)
-        elif physics == "dc" and unsure.any() and asset.capex is not None and (where & np.isinf(most)).any():
+        elif physics in ("ac", "dc") and unsure.any() and asset.capex is not None and (where & np.isinf(most)).any():
             document.error((*key, "physics"), "needs 'max_capacity' for links that may be left unbuilt", "Add it.")
+
+
+def _is_candidate(case: Case, name: str, inputs: xr.Dataset) -> bool:
+    """Tell whether the lines that are sure to stand link all of an AC network's grid, and it has no charging."""
+    members, links = grids_of(case)[name], inputs["link"].values
+    closing = {own for own in members if case.networks[own].retire_early}.union(
+        *(a.replaces for a in case.assets().values())
+    )
+    is_sure = ((inputs["existing"] > 0) & ~inputs["asset"].isin(list(closing))) | (inputs.get("min_capacity", 0) > 0)
+    is_sure = (is_sure & inputs["allowed"]).sel(asset=members, place=links).any("asset")
+    is_sure = is_sure.all(set(is_sure.dims) - {"place"}).values
+    ends = [inputs.indexes["region"].get_indexer(inputs[end].values[is_sure]) for end in ("link_from", "link_to")]
+    graph = sp.coo_array((np.ones(is_sure.sum()), tuple(ends)), shape=(inputs.sizes["region"],) * 2)
+    buses = inputs["region"].isin(list(set().union(*(buses_of(case.networks[own]) for own in members)))).values
+    is_linked = len(set(connected_components(graph, directed=False)[1][buses])) == 1
+    return is_linked and not any(link.charging for link in case.networks[name].links)
 
 
 def check_supply(inputs: xr.Dataset, document: Document) -> None:

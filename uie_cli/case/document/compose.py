@@ -158,7 +158,7 @@ def _become_reference(document: Document) -> None:
         _build_nothing(document)
     _apply_variant(document, name)
     document.errors = [found for found in document.errors if found.message != NOT_THERE]
-    document.root = document.root.without("objective")
+    document.root = document.root.without("objective", *["blackout"] * (name == DO_NOTHING))
     _apply_library(document)
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
-from uie_cli.case.inputs import assets, frame, geography, money, networks, plants, tariffs
+from uie_cli.case.inputs import assets, blackout, frame, geography, money, networks, plants, tariffs
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
 
@@ -16,7 +16,7 @@ PARTS = (
     frame.time, frame.carriers, tariffs.tariff_prices, frame.trade, tariffs.tariffs,
     assets.assets, assets.rules, assets.space,
     plants.technologies, plants.storage, networks.networks, frame.limits, frame.groups,
-    geography.geography, geography.pipes, money.money,
+    geography.geography, geography.pipes, money.money, blackout.blackout,
 )  # fmt: skip
 
 

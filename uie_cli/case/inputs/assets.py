@@ -85,6 +85,7 @@ def rules(b: Builder) -> None:
         b.plain("max_units", "asset", [getattr(a, "max_units", 1) for a in each], "")
     if "import_outage_rate" in b.data:
         b.plain("outage_rate", "asset", [asset.outage_rate for asset in each], "")
+        b.plain("outage_duration", "asset", [asset.outage_duration or np.inf for asset in each], "h")
 
 
 def space(b: Builder) -> None:

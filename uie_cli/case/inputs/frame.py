@@ -57,6 +57,9 @@ def trade(b: Builder) -> None:
     b.plain("gates", "imports", [np.inf if i.gates is None else i.gates for i in imports], "regions")
     if any(entry.outage_rate for entry in (*imports, *b.case.assets().values())):
         b.each("import_outage_rate", "imports", "outage_rate", "")
+        shared = [own.connection or own.net_metering or own.net_billing or "" for own in b.case.exports.values()]
+        b.plain("export_connection", "exports", shared, dtype=object)
+        b.plain("import_outage_duration", "imports", [own.outage_duration or np.inf for own in imports], "h")
 
 
 def limits(b: Builder) -> None:

@@ -1,10 +1,12 @@
 """Inputs of networks, with a first linear form for those that have physics."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from uie_cli.case.derived.geography import allowed_links
+from uie_cli.case.derived.grids import grids_of
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import Link, Network, link_label
 from uie_cli.case.units.convert import kilowatts_in
@@ -25,7 +27,9 @@ def networks(b: Builder) -> None:
     b.each("physics", "network", "physics", dtype=object)
     b.plain("network_source", "network", [network.source or "" for network in each], dtype=object)
     _of_links(b, "reactance", "per power", lambda net, link: (link.reactance or link.length) / _base(b, net))
+    b.plain("network_grid", "network", [members[0] for members in grids_of(b.case).values()], dtype=object)
     if "ac" in kinds:
+        _power_factors(b)
         _of_links(b, "resistance", "per power", lambda net, link: link.resistance / _base(b, net))
         _of_links(b, "charging", "power", lambda net, link: link.charging * _base(b, net))
         b.plain("reactive_ratio", "network", [np.tan(np.arccos(network.power_factor)) for network in each], "")
@@ -62,3 +66,22 @@ def _first_guess(b: Builder) -> None:
     demand = b.data["demand"]
     typical = float(demand.sum("carrier").mean()) / 2 or 1.0
     b.plain("typical_flow", "", typical, "power")
+
+
+def _power_factors(b: Builder) -> None:
+    """Add the reactive per active power of each demand and plant. NaN stands for the grid's own."""
+
+    def ratio(factor: Any) -> Any:
+        return np.tan(np.arccos(abs(factor).clip(min=1e-3))) * np.sign(factor)
+
+    b.plain("rates_current", "network", [own.rating == "current" for own in b.case.networks.values()], dtype=bool)
+    b.stack(
+        "demand_reactive_ratio",
+        "carrier",
+        [ratio(b.value(("carriers", name, "power_factor"), np.nan)) for name in b.case.carriers],
+        "",
+    )
+    factors = np.array(
+        [np.nan if own.power_factor is None else own.power_factor for own in b.case.technologies.values()]
+    )
+    b.plain("plant_reactive_ratio", "technology", ratio(factors), "")

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from uie_cli.case.schema.assets import AnyAsset, Network, Store, Technology
 from uie_cli.case.schema.base import Names, Section, key, needed
+from uie_cli.case.schema.blackout import Blackout
 from uie_cli.case.schema.expect import Expect
 from uie_cli.case.schema.frame import Building, Carrier, Economics, Region, Time, Units
 from uie_cli.case.schema.limits import Group, Limits, Reference
@@ -69,6 +70,7 @@ class Case(Section):
     networks: dict[str, Network] = key("Networks", {})
     limits: Limits = key("Caps on CO2, water and the bill", Limits.model_construct())
     groups: dict[str, Group] = key("Limits on several assets together", {})
+    blackout: Blackout | None = key("A blackout that the design must ride through")
     reference: (
         Annotated[
             Reference, BeforeValidator(_empty_as_mapping, json_schema_input_type=Reference | Literal["do_nothing"])

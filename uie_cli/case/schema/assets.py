@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from uie_cli.case.schema.base import DESIGN, TIMELY, Number, Regions, Section, Year, key, needed, one_as_list
 from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
-from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageRate
+from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy, OutageDuration, OutageRate
 
 UNIT_RULES = ("start_cost", "stop_cost", "min_up", "min_down", "max_starts")
 """The keys of a technology that are about its units' starting and stopping."""
@@ -105,6 +105,7 @@ class Asset(Section):
     outage_rate: OutageRate = key(
         "Share of the time for which one unit fails; without `unit_size`, all capacity in a place", 0.0
     )
+    outage_duration: OutageDuration = key("How long an outage lasts. Without it, no store can bridge one")
     regions: Regions | None = key("Where it may stand (a link: both its ends). Without it, everywhere")
     space: dict[str, Annotated[Any, Quantity("space per power", DESIGN, least=0)]] = key(
         "Kind of space to the amount used. A link takes half at each end", {}
@@ -220,6 +221,9 @@ class Technology(Mode, Plant):
     max_energy: MaxEnergy = key("The most rated output in a calendar year")
     carbon_price: CarbonPrice = key("On its own `co2` and what it captures, in place of that under `economics`")
     fuel_bonus: Annotated[Any, Quantity("currency per energy", AXES, least=0)] = key("Earned on its input", 0.0)
+    power_factor: Annotated[float, Quantity("factor", least=-1, most=1)] | None = key(
+        "On an `ac` grid; below 0 it gives reactive power. Without it, the grid's for its input and 1 for its output"
+    )
     premium: Premium | None = key("Earned on its output for some years")
     panels: Panels | None = key("For solar power: sets `availability` and `space` from the sunshine")
     follow: CarrierName | None = key("An output whose load it follows, ahead of all other supply and with no surplus")
@@ -316,7 +320,14 @@ class Network(Asset):
     base_power: Annotated[float, Quantity("power", above=0)] | None = key(
         "For `ac`, in place of `nominal_voltage`: the links' figures are per unit on this base"
     )
-    power_factor: Annotated[float, Quantity("share", above=0, most=1)] = key("For `ac`: of what a region draws", 1.0)
+    power_factor: Annotated[float, Quantity("share", above=0, most=1)] = key(
+        "For `ac`: of the demand and of what plants take, unless they have their own", 1.0
+    )
+    rating: Literal["apparent_power", "current"] = key(
+        "For `ac`: what the capacity limits. A current is given as its power at the nominal voltage", "apparent_power"
+    )
+    file: str | None = key("A network of pandapower, as JSON. It gives the regions, the links and their demand")
+    load_profile: Annotated[Any, Quantity("factor", TIMELY, least=0)] = key("With `file`: a factor on its loads")
     source_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 1.0)
     min_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 0.9)
     max_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 1.1)

@@ -133,6 +133,9 @@ class Carrier(Section):
     sale_price: Annotated[Any, Quantity("currency per energy", AXES)] = key(
         "What customers pay for the demand served. It is revenue, and no part of the cost", 0.0
     )
+    power_factor: Annotated[Any, Quantity("factor", AXES, least=-1, most=1)] = key(
+        "On an `ac` grid: of its demand, in place of the grid's. Below 0 it is leading"
+    )
     heating_value: str | None = key("Such as 10.5 kWh/m3, so that its figures may be given by volume or mass")
 
 

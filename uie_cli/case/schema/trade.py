@@ -10,6 +10,7 @@ from uie_cli.case.schema.tariff import Tariff
 MaxEnergy = Annotated[Any, Quantity("energy per year", DESIGN, least=0, absent=math.inf)]
 CarbonPrice = Annotated[Any, Quantity("currency per co2", AXES, least=0)]
 OutageRate = Annotated[float, Quantity("share", least=0, below=1)]
+OutageDuration = Annotated[float, Quantity("h", above=0, most=8760)] | None
 
 
 class Trade(Section):
@@ -39,6 +40,7 @@ class Import(Trade):
     max_energy: MaxEnergy = key("The most that each region may buy in a calendar year")
     carbon_price: CarbonPrice = key("On its CO2, in place of that under `economics`")
     outage_rate: OutageRate = key("Share of the time for which a region's connection fails", 0.0)
+    outage_duration: OutageDuration = key("How long an outage lasts. Without it, no store can bridge one")
 
 
 class Export(Trade):
@@ -48,3 +50,4 @@ class Export(Trade):
         "An import whose price it earns in each step, for at most as much as is bought there in the year"
     )
     net_billing: str | None = key("An import whose tariff's prices to `sell` it earns")
+    connection: str | None = key("The import with whose outages it fails, or `own`")

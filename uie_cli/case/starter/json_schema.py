@@ -37,6 +37,7 @@ def json_schema() -> dict[str, Any]:
         _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
+    schema["$defs"]["Network"]["required"].remove("links")  # a `file` gives them
     schema["$defs"] |= {
         "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
         "Value": {"anyOf": [{"type": "number"}, {"$ref": "#/$defs/Measure"}, {"$ref": "#/$defs/Varying"}]},

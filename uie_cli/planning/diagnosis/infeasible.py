@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 import xarray as xr
 
+from uie_cli.case.derived.grids import growing_lines
 from uie_cli.case.errors import listed
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS
@@ -35,7 +36,9 @@ LIMIT_KEYS |= {f"group_{name}": f"the group's {name}" for name in ("max_energy",
 RULES = {
     "space": "the space", "gates": "the number of gates", "catalogue": "max_units", "min_level": "min_level",
     "year_start": "initial_level", "replacement": "what can be replaced", "no_surplus": "follow",
-    "whole_units": "unit_size", "choose": "the group's choose",
+    "whole_units": "unit_size", "critical_load": "the blackout's critical_load", "blackout_fuel": "the blackout's fuel",
+    "rating": "the rating", "rating_back": "the rating",
+    "choose": "the group's choose",
     "group_min_capacity": "the group's min_capacity", "group_max_capacity": "the group's max_capacity",
     "group_max_build": "the group's max_build", "capacity": "min_capacity", "balance": "the balance",
 }  # fmt: skip
@@ -73,6 +76,11 @@ def explain(request: Request, status: str) -> list[str]:
         lines.extend(_Diagnosis(with_outages(inputs), goal, own, hook).causes())
     except _Unfinished:
         lines.append(f"The search for the cause ended early; it gets {SECONDS:g} s.")
+    if names := growing_lines(inputs):
+        lines.append(
+            f"More capacity in {listed(names)} leaves its impedance as it is, and so mends no voltage and moves no flow. "
+            f"Offer a parallel circuit as a network of its own."
+        )
     return lines
 
 

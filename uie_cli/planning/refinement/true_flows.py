@@ -78,6 +78,15 @@ def relinearised(result: xr.Dataset, is_late: bool) -> xr.Dataset:
         squared = abs((near - far) / (view("resistance", LINKS) + 1j * view("reactance", LINKS))) ** 2
         loading = squared / np.maximum(abs(flow), 1e-3 * typical)
         found["line_loading"] = (links, np.where(np.isfinite(loading), loading, 2 * abs(flow)).clip(min=1e-3 * typical))
+        ends = grids.line_powers(view)
+        power, is_current = np.where(abs(ends[0]) > abs(ends[1]), *ends), view.each("rates_current", "network")
+        angle = np.arctan2(abs(power.imag), abs(power.real))
+        usual = np.arctan(view.each("reactive_ratio", "network"))
+        found["line_angle"] = (links, np.where(abs(power) > 0, angle, usual))
+        found["line_voltage"] = (
+            links,
+            np.where(is_current, np.nan_to_num(np.where(abs(ends[0]) > abs(ends[1]), abs(near), abs(far)), nan=1), 1),
+        )
     if view.has("pressure"):
         inlet = grids.ends(view, view("pressure", grids.JUNCTIONS))[0]
         found["last_inlet"] = (links, np.where(np.isnan(inlet), view("min_pressure", LINKS), inlet))
@@ -91,7 +100,7 @@ def relinearised(result: xr.Dataset, is_late: bool) -> xr.Dataset:
             for margin, missed in ((low, least - level), (high, level - most)):
                 counts = is_own & (missed > 1e-7 * most) & (is_late | (missed < SMALL_MISS * most))
                 margin += np.where(counts, OVERSHOOT * missed + 1e-5 * most, 0)
-    excess = abs(flow) - grids.OVERLOAD * view.of_assets("capacity", "network", "link")
+    excess = np.fmax(abs(flow), grids.loadings(view)) - grids.OVERLOAD * view.of_assets("capacity", "network", "link")
     found["flow_margin"] = (
         links,
         view.get("flow_margin", LINKS, 0.0) + OVERSHOOT * excess.clip(min=0) * is_late,

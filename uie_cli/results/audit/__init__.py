@@ -12,6 +12,7 @@ import xarray as xr
 from uie_cli.results.audit import (
     accounts,
     bills,
+    blackout,
     calendar,
     design,
     grids,
@@ -58,6 +59,7 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "energy_limits": plants.energy_limits,
     "groups": plants.groups,
     "outages": uncertainty.outages,
+    "blackout": blackout.blackout,
     "scenarios": uncertainty.scenarios,
     "finance": accounts.finance,
     "proof": accounts.proof,

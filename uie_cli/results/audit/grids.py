@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.operation import LINKS, at_end, link_flows
+from uie_cli.results.audit.operation import LINKS, NODES, STORES, at_end, by_carrier, link_flows, made
 from uie_cli.results.audit.view import WHERE, Misses, View
 
 JUNCTIONS = f"network {WHERE}"
@@ -14,13 +14,22 @@ LEVELS = {"ac": "voltage", "gas": "pressure"}
 
 def links_with(view: View, physics: str) -> NDArray[np.bool_]:
     """Return which links belong to a network with this physics."""
-    return view.of_assets("allowed", "network", "link") & (view.each("physics", "network") == physics)
+    stands = view.of_assets("allowed", "network", "link") & (
+        (view.of_assets("capacity", "network", "link") > 0) | (physics != "ac")
+    )
+    return stands & (view.each("physics", "network") == physics)
+
+
+def over_grids(view: View, values: NDArray) -> NDArray:
+    """Return, for each network, the sum over all networks of its grid."""
+    grid = view.get("network_grid", "network", view("network", "network"))
+    return np.array([values[grid == own].sum(axis=0) for own in grid]).reshape(values.shape)
 
 
 def junctions_with(view: View, physics: str) -> NDArray[np.bool_]:
     """Return which regions lie at an end of such a link."""
     links = links_with(view, physics) * 1.0
-    return at_end(view, links, "link_from") + at_end(view, links, "link_to") > 0
+    return over_grids(view, at_end(view, links, "link_from") + at_end(view, links, "link_to")) > 0
 
 
 def is_source(view: View) -> NDArray[np.bool_]:
@@ -34,9 +43,40 @@ def ends(view: View, values: NDArray) -> tuple[NDArray, NDArray]:
 
 
 def drawn(view: View) -> NDArray:
-    """Return what each region takes from each network by the balance. A compressor's gas is the network's own."""
+    """Return what each region takes from each network's grid by the balance. A compressor's gas is the network's own.
+
+    A result of the first release counted that gas as drawn too.
+    """
     arrived, sent = link_flows(view)
-    return arrived - sent + at_end(view, view.get("compressor_gas", LINKS, 0.0), "link_from")
+    burnt = at_end(view, view.get("compressor_gas", LINKS, 0.0), "link_from")
+    return over_grids(view, arrived - sent + (0 if view.has("network_grid") else burnt))
+
+
+def reactive_draws(view: View) -> NDArray:
+    """Return the reactive power that the demand and the plants take in each region of each network."""
+    usual = view("reactive_ratio", JUNCTIONS)
+    if not view.has("demand_reactive_ratio"):  # the first release had one power factor for a region's net draw
+        return drawn(view) * usual
+    carrier = view.pointer("network_carrier", "network", "carrier")
+    moved = by_carrier(view, view.get("moved_demand", STORES, 0.0), "store_carrier", "store")
+    served, ratio = (
+        (view("demand", NODES) - view("unserved", NODES) + moved)[carrier],
+        view("demand_reactive_ratio", NODES)[carrier],
+    )
+    given, own = made(view)[:, carrier], view.each("plant_reactive_ratio", "technology", 5)
+    taken = given - view("flow", f"technology {NODES}")[:, carrier]
+    plants = np.where(np.isnan(own), usual * taken, own * (taken + given)).sum(axis=0)
+    return served * np.where(np.isnan(ratio), usual, ratio) + plants
+
+
+def loadings(view: View) -> NDArray:
+    """Return what each link's capacity limits in the true flow: apparent power or current for AC, and else the flow."""
+    flow = abs(view("true_flow", LINKS))
+    if not view.has("rates_current"):
+        return flow
+    volts = (np.where(view.each("rates_current", "network"), own, 1) for own in ends(view, view("voltage", JUNCTIONS)))
+    apparent = np.maximum(*(abs(power) / own for power, own in zip(line_powers(view), volts, strict=True)))
+    return np.where(links_with(view, "ac"), apparent, flow)
 
 
 def line_powers(view: View) -> tuple[NDArray, NDArray]:
@@ -54,7 +94,7 @@ def true_draws(view: View, physics: str) -> NDArray:
     if physics == "ac":
         near, far = line_powers(view)
         return -sum(
-            unit * (at_end(view, part(near), "link_from") + at_end(view, part(far), "link_to"))
+            unit * over_grids(view, at_end(view, part(near), "link_from") + at_end(view, part(far), "link_to"))
             for unit, part in ((1, np.real), (1j, np.imag))
         )  # type: ignore[return-value]
     flow = np.where(links_with(view, "gas"), view("true_flow", LINKS), 0)
@@ -74,7 +114,11 @@ def level_error(view: View, physics: str) -> float:
 def kirchhoff(view: View) -> Misses:
     """Check that the flows of a DC network follow its angles."""
     if view.has("physics") and (is_dc := links_with(view, "dc")).any():
-        reactance = view("reactance", LINKS) / view("reactance", LINKS).max(axis=1, keepdims=True)
+        grid, largest = (
+            view.get("network_grid", "network", view("network", "network")),
+            view("reactance", LINKS).max(axis=1, keepdims=True),
+        )
+        reactance = view("reactance", LINKS) / np.array([largest[grid == own].max(axis=0) for own in grid])
         near, far = ends(view, view("angle", JUNCTIONS))
         stands = is_dc & (view.of_assets("capacity", "network", "link") > 0)
         flow = view("sent_forward", LINKS) - view("sent_back", LINKS)
@@ -89,7 +133,7 @@ def true_flows(view: View) -> Misses:
         if not view.has("physics") or not links_with(view, physics).any() or np.isnan(level_error(view, physics)):
             continue  # a flow that was not found fails the limits
         is_free, taken = junctions_with(view, physics) & ~is_source(view), drawn(view)
-        wanted = taken * (1 + 1j * view("reactive_ratio", JUNCTIONS)) if physics == "ac" else taken
+        wanted = taken + 1j * reactive_draws(view) if physics == "ac" else taken
         missed = np.where(is_free, abs(true_draws(view, physics) - wanted), 0)
         yield from view.equal("the true flow delivers what is drawn", JUNCTIONS, missed, 0, 10 * view.power)
         is_held, held = junctions_with(view, physics) & is_source(view), view(f"source_{what}", JUNCTIONS)
@@ -119,6 +163,8 @@ def true_limits(view: View) -> Misses:
                 np.where(is_own, view("true_flow", LINKS), 0),
                 view.of_assets("capacity", "network", "link"),
             )
-            yield from view.at_most("capacity in the true flow", LINKS, abs(flow), OVERLOAD * capacity)
+            yield from view.at_most(
+                "capacity in the true flow", LINKS, np.where(is_own, loadings(view), 0), OVERLOAD * capacity
+            )
             backwards = np.where(view.get("compressor_max_ratio", LINKS, 0) > 0, -flow, 0)
             yield from view.at_most("backwards through a compressor", LINKS, backwards, (OVERLOAD - 1) * capacity)

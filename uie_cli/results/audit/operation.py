@@ -131,6 +131,10 @@ def trade(view: View) -> Misses:
             f"{word}_is_out", dims, False
         )
         most = np.nan_to_num(most, posinf=np.inf)
+        if word == "export" and view.has("export_connection") and view.has("import_is_out"):
+            shares = view("export_connection", "exports")[:, None] == view("imports", "imports")
+            is_cut = np.einsum("ei,irs->ers", 1 * shares, view("import_is_out", "imports region season")) > 0
+            most = np.where(is_cut[:, :, None, :, None], 0, most)
         yield from view.at_most(f"{word} within its max and regions", dims, view(f"{word}ed", dims), most)
     peaks = "imports region year"
     yield from view.equal(

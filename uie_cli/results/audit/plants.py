@@ -111,8 +111,9 @@ def energy_limits(view: View) -> Misses:
     """Check the limits on a year's imports, output, starts and unserved energy."""
     for name, dims, flows in limited_flows(view):
         if not name.startswith("group_"):
+            reserve = view.get("unserved_reserve", dims, 0) if name == "unserved_limit" else 0
             typical = 1 if name in COUNT_LIMITS else view.yearly_energy
-            yield from view.at_most(name, dims, view.limited(flows), view(name, dims), typical)
+            yield from view.at_most(name, dims, view.limited(flows) + reserve, view(name, dims), typical)
 
 
 def groups(view: View) -> Misses:

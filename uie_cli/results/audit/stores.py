@@ -28,6 +28,10 @@ def storage(view: View) -> Misses:
     # The change is compared, or a large level would hide a leak.
     actual = level - np.roll(level, 1, axis=-1) * kept
     actual[..., 0] = np.where(_carries(view)[..., None, None], change[..., 0], actual[..., 0])
+    if view.has("outage_hours"):
+        bridges = (view("outage_hours", STORES) > 0) & (view.get("store_kind", STORES, "") == "")
+        actual = np.where(bridges, change, actual)
+        yield from _bridging(view, bridges)
     yield from view.equal("change of level", STORES, actual, change, view.energy + 1e-6 * abs(level))
     # Flexible demand and fleets have no capacity; their limits have a check of their own.
     is_sized = view.get("store_kind", "store", "").reshape(-1, 1, 1, 1, 1) == ""
@@ -39,6 +43,20 @@ def storage(view: View) -> Misses:
     if view.has("charge_from_imports"):
         barred = by_held_carrier(view, "charge", "store_input")[~view("charge_from_imports", "store")].sum(axis=0)
         yield from view.at_most("charged from imports", NODES, barred, made(view).sum(axis=0))
+
+
+def _bridging(view: View, bridges: NDArray) -> Misses:
+    """Check that what a store gives in an outage, from any step on, was in it before."""
+    yield from view.at_most("charged in an outage", STORES, view("charge", STORES) * bridges, 0)
+    spent, hours = -_changes(view)[1] * bridges, float(view("step_hours"))
+    left, needed = view("outage_hours", STORES) / hours, np.zeros(spent.shape)
+    for lag in range(int(np.ceil(left.max()))):
+        needed += np.roll(spent, -lag, axis=-1) * (left - lag).clip(0, 1)
+    held = np.roll(view("level", STORES), 1, axis=-1)[..., view.pointer("calm_season", "season", "season"), :]
+    usable = held - view.get("min_level", STORES, 0) * view("energy_capacity", STORES)
+    yield from view.at_most(
+        "more is given in an outage than was held", STORES, needed, np.where(bridges, usable, 0), view.energy
+    )
 
 
 def carry(view: View) -> Misses:

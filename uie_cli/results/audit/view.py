@@ -45,10 +45,10 @@ class View:
             return capacity
         picked = np.ix_(self.pointer(kind, kind, "asset"), self.pointer(where, where, "place"))
         is_out, size = (
-            self("is_out", "asset place season")[picked][:, :, None, :, None],
+            self("units_out" if self.has("units_out") else "is_out", "asset place season")[picked][:, :, None, :, None],
             self.of_assets("unit_size", kind, where),
         )
-        return np.where(is_out, np.where(size > 0, (capacity - size).clip(min=0), 0), capacity)
+        return np.where(is_out > 0, np.where(size > 0, (capacity - is_out * size).clip(min=0), 0), capacity)
 
     def yearly(self, amounts: NDArray) -> tuple[NDArray, NDArray | None]:
         """Add up amounts in one run of each (.., year, season) to a calendar year: expected, and by scenario."""

@@ -2,13 +2,14 @@
 
 from uie_cli.case.checks.rules.keys import excludes, only_with, written_keys
 from uie_cli.case.derived.geography import allowed_links, positions
+from uie_cli.case.derived.grids import SHARED_KEYS, buses_of, grids_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import Network
 from uie_cli.case.schema.paths import written_at
 
-AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage")
+AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage", "rating")
 OWN_KEYS = {
     "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss", "capacity_loss", "pipes"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
@@ -21,7 +22,7 @@ NEEDED = {"ac": ("source", "reactance"), "gas": ("source", "min_pressure", "max_
 
 def check_networks(case: Case, document: Document) -> None:
     """Check each network's keys and links."""
-    known = positions(case)
+    known, grids = positions(case), grids_of(case)
     for name, network in case.networks.items():
         key = ("networks", name)
         if not document.is_sound(key) or not document.is_sound(("regions",)):
@@ -39,6 +40,14 @@ def check_networks(case: Case, document: Document) -> None:
             excludes(document, key, loss, ["outage_rate"], fix)
         _routes(document, key, network)
         _physics(document, key, network, is_all)
+        _grid(case, document, key, [case.networks[own] for own in grids[name]], grids[name])
+    is_ac = any(network.physics == "ac" for network in case.networks.values())
+    for section in ("carriers", "technologies") if document.is_sound(("networks",)) else ():
+        for name in (name for name, own in getattr(case, section).items() if own.power_factor is not None):
+            if not is_ac:
+                document.warn((section, name, "power_factor"), "has no effect without an 'ac' network", "Remove it.")
+            elif getattr(case, section)[name].power_factor in (0, "0"):
+                document.error((section, name, "power_factor"), "cannot be 0", "Write 1 for no reactive power.")
 
 
 def _routes(document: Document, key: Key, network: Network) -> None:
@@ -74,7 +83,7 @@ def _physics(document: Document, key: Key, network: Network, is_all: bool) -> No
         return
     for name in NEEDED[physics]:
         for entry in [key] if name in Network.model_fields else links or [key]:
-            if name not in written_keys(document, entry):
+            if name not in written_keys(document, entry) and not (name == "source" and network.source):
                 document.error(
                     entry, f"needs '{name}' for 'physics: {physics}'", "Add it; a link's, to each listed link."
                 )
@@ -90,8 +99,27 @@ def _physics(document: Document, key: Key, network: Network, is_all: bool) -> No
     for entry, link in zip(links, network.links, strict=False):
         if link.compressor and link.compressor.min_ratio > link.compressor.max_ratio:
             document.error((*entry, "compressor"), "has 'min_ratio' above 'max_ratio'", "Swap the two.")
-    ends, reached = [{link.start, link.end} for link in allowed_links(network)], {network.source}
-    for _ in ends:
-        reached = reached.union(*(pair for pair in ends if pair & reached))
+
+
+def _grid(case: Case, document: Document, key: Key, members: list[Network], names: list[str]) -> None:
+    """Check what a network shares with the others of its grid, and that all of that is linked to the source."""
+    network = case.networks[str(key[1])]
+    for name in SHARED_KEYS:
+        written = written_at(document.root, (*key, name))
+        if written not in (
+            None,
+            *(written_at(document.root, ("networks", own, name)) for own in names[:1]),
+        ) and name in written_keys(document, ("networks", names[0])):
+            document.error((*key, name), f"differs from that of '{names[0]}', in the same grid", "State it once.")
+    for name, other in case.networks.items():
+        is_gas = network.physics == other.physics == "gas" and network.carrier == other.carrier
+        if is_gas and name < str(key[1]) and len(buses_of(network) & buses_of(other)) > 1:
+            document.warn(
+                key, f"has pressures of its own beside '{name}'", "If the two are joined, make them one network."
+            )
+    ends = [{link.start, link.end} for own in members for link in allowed_links(own)]
+    reached, count = {network.source}, 0
+    while count < len(reached):
+        count, reached = len(reached), reached.union(*(pair for pair in ends if pair & reached))
     if network.source and (apart := sorted(set().union(*ends) - reached)):
         document.error((*key, "source"), f"is not linked to {listed(apart)}", "Link them, or make two networks.")

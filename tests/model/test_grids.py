@@ -1,0 +1,122 @@
+"""Ratings, reactive power, reinforcement and feeders from pandapower, against hand calculation and published figures."""
+
+import math
+
+import pandapower
+import pandapower.networks
+import pytest
+from helpers import FAULTS, errors, load, near, run, solved, uie
+
+
+def text(name, more=""):
+    return (FAULTS / "grids" / f"{name}.yaml").read_text() + more
+
+
+@pytest.mark.parametrize("name", ["line_mva", "pv_reactive"])
+def test_a_case_that_no_true_flow_can_serve_is_not_valid(name):
+    assert run(FAULTS / "grids" / f"{name}.yaml").status in ("infeasible", "invalid")
+
+
+def test_a_rating_of_current_is_less_power_at_a_lower_voltage():
+    """5 MW at 0.8 are 6.25 MVA, and at 0.92 per unit the current of 6.8."""
+    case = text("line_mva").replace("5.1 MVA", "6.4 MVA")
+    assert run(case.replace("source: a", "source: a, source_voltage: 0.92")).status == "optimal"
+    assert run(case.replace("source: a", "source: a, source_voltage: 0.92, rating: current")).status != "optimal"
+
+
+def test_reactive_power_stays_on_the_line_beside_pv():
+    result = solved(text("pv_reactive").replace("min_voltage: 0.95", "min_voltage: 0.9"))
+    assert result["voltage"].min().item() == pytest.approx(0.918, abs=1e-3)
+    helped = text("pv_reactive").replace("regions: [b],", "regions: [b], power_factor: -0.85,")
+    assert solved(helped)["voltage"].min().item() == pytest.approx(1, abs=1e-4)
+
+
+def test_two_circuits_share_the_flow_by_their_reactances():
+    assert solved(FAULTS / "grids" / "dc_second_circuit.yaml")["cost"].item() == near(1_927_200)
+
+
+@pytest.mark.parametrize("name", ["reinforce_mesh", "reinforce_radial"])
+def test_capacity_without_impedance_gets_a_warning(name):
+    assert any("its impedance stays" in str(found) for found in load(text(name)).warnings)
+
+
+def test_the_diagnosis_says_that_capacity_mends_no_voltage(tmp_path):
+    ran = uie("solve", FAULTS / "grids" / "reinforce_radial.yaml", "--out", tmp_path / "a.nc")
+    assert ran.exit_code == 3 and "leaves its impedance as it is" in " ".join((ran.stdout + ran.stderr).split())
+
+
+def test_a_parallel_circuit_draws_the_flow_to_itself():
+    """Two circuits from a to b take 4/5 of 14 MW, which is too much. Three take 6/7, or 4 MW each."""
+    circuit = "{carrier: electricity, physics: dc, unit_size: 5, max_capacity: 5, capex: 30000, lifetime: 40, links: [{from: a, to: b, reactance: 1}]}"
+    case = text("reinforce_mesh", f"  second: {circuit}\n  third: {circuit}\n").replace(
+        ", unit_size: 5, capex: 30000, lifetime: 40,\n", ",\n"
+    )
+    result = solved(case)
+    assert result["sent_forward"].sel(link="a -> b").values.ravel() == near([4, 4, 4])
+
+
+def test_a_second_circuit_holds_the_voltage_and_the_cheaper_type_is_chosen():
+    line = (
+        "{carrier: electricity, physics: ac, nominal_voltage: 10 kV, unit_size: 5, max_capacity: 5, lifetime: 40, %s}"
+    )
+    thin, thick = (
+        line % f"capex: {price}, links: [{{from: a, to: b, resistance: {r}, reactance: {r}}}]"
+        for price, r in ((30000, 1.2), (3e6, 1))
+    )
+    case = (
+        text("reinforce_radial")
+        .replace("[{capacity: 4}], unit_size: 4, capex: 30000, lifetime: 40", "[{capacity: 5}]")
+        .split("variants")[0]
+    )
+    case += f"  thin: {thin}\n  thick: {thick}\ngroups: {{cable: {{members: [thin, thick], choose: 1}}}}\n"
+    result = solved(
+        case
+        + "technologies: {diesel: {output: electricity, regions: [b], variable_om: 300, capex: 500000, lifetime: 20}}"
+    )
+    assert result["built"].sum(["place", "year"]).to_series().to_dict() == near(
+        {"diesel": 0, "feeder": 0, "thin": 5, "thick": 0}
+    )
+    assert result["voltage"].min().item() == pytest.approx(0.933, abs=1e-3)
+
+
+def test_a_compressors_gas_is_counted_once():
+    result = solved(text("compressor_gas_twice").replace("min_pressure: 300", "min_pressure: 383"))
+    burnt = 5e-4 * 1000 * 0.5 * 384.7
+    assert result["true_flow"].values.ravel() == pytest.approx([1000 + burnt, 1000], rel=1e-3)
+    assert result["pressure"].sel(region="b").item() == pytest.approx(
+        math.sqrt(400**2 - (100 + burnt / 10) ** 2), rel=1e-4
+    )
+
+
+FEEDER = """
+time: {steps: 1, step_hours: 8760}
+carriers: {power: }
+imports: {grid: {carrier: power, price: 1, regions: [SOURCE]}}
+networks: {feeder: {carrier: power, file: net.json}}
+"""
+
+
+def test_the_ieee_33_bus_feeder():
+    result = solved(
+        FEEDER.replace("SOURCE", "bus 0"), files={"net.json": pandapower.to_json(pandapower.networks.case33bw())}
+    )
+    assert result["true_flow"].sel(link="bus 0 -> bus 1").item() - 3.715 == pytest.approx(0.2027, abs=2e-4)
+    assert result["voltage"].min().item() == pytest.approx(0.913, abs=5e-4)
+
+
+def test_transformers_switches_and_parallel_lines_agree_with_pandapower():
+    net = pandapower.networks.example_simple()
+    net.trafo[["pfe_kw", "i0_percent", "shift_degree"]] = 0.0
+    net.line.loc[1, "parallel"] = 2
+    files, case = {"net.json": pandapower.to_json(net)}, FEEDER.replace("SOURCE", "HV Busbar")
+    assert any("is read without its gen, its sgen, its shunt" in str(found) for found in load(case, files).warnings)
+    for table in (net.gen, net.sgen, net.shunt):
+        table["in_service"] = False
+    pandapower.runpp(net, numba=False)
+    voltage = solved(case, files=files)["voltage"].squeeze().to_series()
+    expected = net.res_bus["vm_pu"].set_axis(net.bus["name"])[voltage.index]
+    assert voltage.values == pytest.approx(expected.values, abs=2e-4)
+
+
+def test_a_file_that_is_no_feeder_is_refused():
+    assert "is no whole network of pandapower" in str(errors(FEEDER, {"net.json": '{"_module": "os"}'})[0])

@@ -1,0 +1,116 @@
+"""Several failures at once, outages that end, and blackouts, against enumeration and hand calculation."""
+
+import itertools
+import math
+
+import pytest
+from helpers import FAULTS, errors, load, near, solved, written
+
+from uie_cli import api
+
+
+def text(name):
+    return (FAULTS / "grids" / f"{name}.yaml").read_text()
+
+
+def unserved(load, *parts):
+    """Return the expected MWh a year for parts of (units, size, rate), over all their states."""
+    states = itertools.product(*([(size, 1 - rate), (0, rate)] for count, size, rate in parts for _ in range(count)))
+    return 8760 * sum(
+        math.prod(p for _, p in state) * max(0, load - sum(size for size, _ in state)) for state in states
+    )
+
+
+def test_a_limit_on_unserved_energy_holds_over_all_states():
+    result = solved(text("spare_unit"))
+    assert unserved(10, (7, 2, 0.05)) > 20 > unserved(10, (8, 2, 0.05))
+    assert result["capacity"].item() == near(16)
+    assert result["energy_not_supplied"].sel(carrier="heat").item() == pytest.approx(
+        unserved(10, (8, 2, 0.05)), rel=1e-3
+    )
+
+
+MIXED = """
+time: {steps: 1, step_hours: 8760}
+carriers: {heat: {lost_load: 1000}}
+demand: {heat: 6}
+imports: {main: {carrier: heat, price: 1, max: 2, outage_rate: 0.02}}
+technologies:
+  small: {output: heat, unit_size: 1, existing: [{capacity: 4}], outage_rate: 0.1}
+  large: {output: heat, existing: [{capacity: 3}], outage_rate: 0.2}
+"""
+
+
+def test_failures_of_different_things_count_together():
+    expected = unserved(6, (1, 2, 0.02), (4, 1, 0.1), (1, 3, 0.2))
+    assert solved(MIXED)["energy_not_supplied"].item() == pytest.approx(expected, rel=1e-5)
+
+
+def test_what_is_left_out_counts_against_the_limit(monkeypatch):
+    case = (
+        text("spare_unit")
+        .replace("20 MWh", "900 MWh")
+        .replace("lost_load: 3000", "lost_load: 40")
+        .replace("capex: 90000", "capex: 2000")
+    )
+    monkeypatch.setattr("uie_cli.case.seasons.outages.MOST_STATES", 3)
+    result = solved(case)
+    units = round(result["capacity"].item() / 2)
+    left_out = 1 - sum(math.comb(units, k) * 0.05**k * 0.95 ** (units - k) for k in range(3))
+    assert result["unserved_reserve"].sel(carrier="heat").item() == near(87_600 * left_out)
+    assert unserved(10, (units, 2, 0.05)) <= 900
+
+
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [("backup_battery", "has no duration"), ("export_during_grid_outage", "goes on while grid is out")],
+)
+def test_what_is_left_unsaid_gets_a_warning(name, warning):
+    assert any(warning in str(found) for found in load(text(name)).warnings)
+
+
+@pytest.mark.parametrize(("hours", "share"), [(4, 0), (48, 0), (64, 0.25)])
+def test_a_store_bridges_an_outage_with_what_it_holds(hours, share):
+    result = solved(text("backup_battery").replace("0.1 %", f"0.1 %, outage_duration: {hours}"))
+    assert result["energy_not_supplied"].item() == near(8.76 * share)
+    assert result["cost"].item() == near(8760 * 100 + 8.76 * share * 9900)
+
+
+def test_an_export_fails_with_its_connection():
+    assert solved(text("export_during_grid_outage").replace("price: 50", "price: 50, connection: grid"))[
+        "cost"
+    ].item() == near(-788_400)
+
+
+DARK = """
+time: {seasons: {day: 365}, steps: 4, step_hours: 6}
+carriers: {power: , oil: }
+demand: {power: {hour: [2, 4, 8, 2]}}
+imports: {grid: {carrier: power, price: 1}, tank: {carrier: oil, price: 9}}
+technologies: {engine: {input: oil, output: {power: 0.5}, capex: 1, lifetime: 1}}
+storage: {battery: {carrier: power, capex: 0.1, energy_capex: 5, lifetime: 1, discharge_efficiency: 0.8}}
+blackout: {hours: 12, critical_load: {power: 50 %}, starts: STARTS, fuel: {tank: 48}}
+"""
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+@pytest.mark.parametrize(("starts", "energy"), [("[6]", (36 - 24) / 0.8), ("[18]", 0), ("worst", (36 - 24) / 0.8)])
+def test_a_blackout_is_ridden_through_on_the_fuel_and_the_battery(starts, energy, tmp_path):
+    result = api.solve(written(tmp_path, DARK.replace("STARTS", starts)), gap=0)
+    assert result["energy_capacity"].item() == near(energy)
+    assert api.verify(result) == []
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+def test_the_share_of_starts_that_are_survived(tmp_path):
+    """An engine of 4 MW has fuel for 24 MWh. The steps need 6, 12, 24 and 6."""
+    case = DARK.replace("STARTS", "[18]").replace("capex: 1, lifetime: 1", "existing: [{capacity: 4}]")
+    assert api.solve(written(tmp_path, case), gap=0)["survival"].values == near([1, 0.5, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("change", "problem"),
+    [(("STARTS", "[24]"), "is in none of the steps"), (("{tank: 48}", "{barrel: 1}"), "is not one of the imports")],
+)
+def test_a_bad_blackout_is_refused(change, problem):
+    assert any(problem in str(found) for found in errors(DARK.replace(*change)))

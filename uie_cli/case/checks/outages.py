@@ -1,0 +1,64 @@
+"""Checks of outages and blackouts: what a case leaves unsaid, and what cannot go together."""
+
+from uie_cli.case.axes.grid import Grid
+from uie_cli.case.checks.rules.keys import needs
+from uie_cli.case.derived.blackout import step_at
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Key, listed, suggest
+from uie_cli.case.schema import Case
+from uie_cli.case.schema.assets import modes_of
+
+OWN = "own"
+
+
+def check_outages(case: Case, document: Document) -> None:
+    """Warn where a store or an export meets an outage, and the case does not say how."""
+    entries = {**case.assets(), **{("imports", name): entry for name, entry in case.imports.items()}}
+    for key, entry in entries.items():
+        needs(document, key, "outage_duration", "outage_rate", "the share of the time")
+        if entry.outage_rate and not entry.outage_duration and case.storage.keys() - {key[1]} and key[0] != "storage":
+            fix = "Add 'outage_duration', such as 4 h."
+            document.warn((*key, "outage_rate"), "has no duration, so no store can bridge it with what it holds", fix)
+    for name, sale in case.exports.items():
+        key = ("exports", name)
+        same = [own for own, entry in case.imports.items() if entry.carrier == sale.carrier]
+        if sale.connection not in (None, OWN, *same):
+            document.error(
+                (*key, "connection"), f"is no import of {sale.carrier}", suggest(str(sale.connection), [*same, OWN])
+            )
+        elif not (sale.connection or sale.net_metering or sale.net_billing):
+            if failing := [own for own in same if case.imports[own].outage_rate]:
+                fix = f"If it shares that connection, add 'connection: {failing[0]}'; if not, 'connection: {OWN}'."
+                document.warn(key, f"goes on while {listed(failing)} is out", fix)
+
+
+def check_blackout(case: Case, grid: Grid, document: Document) -> None:
+    """Check a blackout's names and starts, and refuse what its islanded operation would get wrong."""
+    if (blackout := case.blackout) is None or not document.is_sound(("blackout",)):
+        return
+    for field, names in (("fuel", blackout.fuel), ("remaining", blackout.remaining or ())):
+        for name in (name for name in names if name not in case.imports):
+            document.error(("blackout", field), f"'{name}' is not one of the imports", suggest(name, case.imports))
+    if both := blackout.fuel.keys() & set(blackout.remaining or ()):
+        document.error(("blackout", "remaining"), f"{listed(both)} has limited 'fuel' too", "Keep one of the two.")
+    for start in (start for start in blackout.starts if start != "worst" and step_at(start, grid) is None):
+        fix = "Write 'worst', an hour of the season from 0, or with 'time.start' a time such as 07-15 14:00."
+        document.error(("blackout", "starts"), f"'{start}' is in none of the steps", fix)
+    barred: list[Key] = [("time", name) for name in ("typical_days", "load_levels") if getattr(case.time, name)]
+    barred += [("storage", name, "carry") for name, store in case.storage.items() if store.carry]
+    barred += [("networks", name, "physics") for name, net in case.networks.items() if net.physics != "transport"]
+    barred += [("networks", name) for name, net in case.networks.items() if net.fixed_loss or net.capacity_loss]
+    barred += [
+        ("technologies", name)
+        for name, t in case.technologies.items()
+        if any(m.part_load for m in modes_of(name, t).values())
+    ]
+    entries = {**case.assets(), **{("imports", name): entry for name, entry in case.imports.items()}}
+    barred += [(*key, "outage_rate") for key, entry in entries.items() if entry.outage_rate]
+    for key in barred:
+        fix = "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."
+        document.error(key, "cannot stand beside 'blackout'", fix)
+    for name in (name for name, plant in case.technologies.items() if plant.min_load or plant.ramp):
+        document.warn(
+            ("technologies", name), "may run at any load in a blackout", "Check that it can, as with a load bank."
+        )
