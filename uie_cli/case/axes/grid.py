@@ -123,6 +123,9 @@ class Grid:
 
     def first_outside(self, values: Array, kind: Quantity) -> tuple[int, ...] | None:
         """Find where a wanted value leaves its range. Rounding noise is forgiven, and NaN has been reported already."""
+        ends = np.array([values.min(), values.max()])
+        if not kind.whole and kind.allows(ends).all() and (abs(ends) < 1e15).all():
+            return None
         outside = ~kind.allows(values) & ~kind.allows(np.round(values, 12)) & ~np.isnan(values)
         outside = (outside | (abs(values) >= 1e15)) & (values != kind.absent)
         for axis in self.wanted:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.checks.loads import check_load_values
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
@@ -17,7 +17,7 @@ def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Do
     for key, asset in case.assets().items():
         if not document.is_sound(key):
             continue
-        where = along(0, [not asset.regions or region in asset.regions for region in grid.regions]) > 0
+        where = grid.narrowed("region", asset.regions or grid.regions).is_wanted("region")
         if isinstance(asset, Technology):
             _rated_output(asset, key, values, where, document)
             _unit_rules(asset, key, values, where, document)
