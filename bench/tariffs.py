@@ -16,10 +16,12 @@ demand: {electricity: {file: shop.csv, unit: kW}}
 imports: {grid: {carrier: electricity, tariff: {file: RECORD}}}
 exports: {sale: {carrier: electricity, price: 0.02}}
 technologies:
-  pv: {output: electricity, availability: {solar: {weather: WEATHER, tilt: 25, azimuth: 180}}, capex: 1000, lifetime: 25}
+  pv: {output: electricity, availability: {solar: {weather: WEATHER, tilt: 25, azimuth: 180}},
+       capex: 1000, lifetime: 25}
 storage:
   battery:
-    {carrier: electricity, capex: 400, energy_capex: 200, lifetime: 15, charge_efficiency: 0.95, discharge_efficiency: 0.95}
+    {carrier: electricity, capex: 400, energy_capex: 200, lifetime: 15,
+     charge_efficiency: 0.95, discharge_efficiency: 0.95}
 """
 
 
@@ -46,6 +48,6 @@ def tariffs(name, folder, seed):
     for per_hour, limit in ((1, 3), (4, 10)):
         for record in sorted(set(DATA.glob("tariffs/*.json")) - set(DATA.glob("tariffs/bad_*"))):
             run = uie("solve", shop(folder, record, per_hour), "--time-limit", 1.5 * limit * unit)
-            ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), gap {run.answer['gap'] or 0:.2%}, {run.answer.get('method')}"
+            ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), gap {run.answer['gap'] or 0:.2%}"
             is_met = run.answer["status"] == "optimal" and run.seconds <= limit * unit
             row(f"{record.stem}, {60 // per_hour} min", "-", ours, f"{limit} T, with T = {unit:.1f} s", met(is_met))

@@ -294,7 +294,8 @@ regions: [a, b]
 demand: {e: {region: {a: 0, b: 1.5}}}
 imports: {grid: {carrier: e, price: 1, max: 1, regions: [a]}, dear: {carrier: e, price: 10, regions: [b]}}
 networks:
-  n: {carrier: e, physics: ac, source: a, base_power: 1, existing: [{capacity: 2}], links: &l [{from: a, to: b, reactance: 0.01}]}
+  n: {carrier: e, physics: ac, source: a, base_power: 1, existing: [{capacity: 2}],
+      links: &l [{from: a, to: b, reactance: 0.01}]}
   m: {carrier: e, physics: ac, base_power: 1, capex: 99, lifetime: 1, max_capacity: 2, links: *l}"""),
     "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, LOSSY % ", cost_factor: 3"),
     # The direct link takes two thirds, so with 4 on it only 6 get through.

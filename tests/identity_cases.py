@@ -138,8 +138,10 @@ networks:
   drain: {carrier: heat, links: [{from: a, to: b}], existing: [{capacity: 0.1 MW}], capacity_loss: 0.01}
 """,
     "site": """
-economics: {capital: upfront, tax_rate: 30 %, basis_reduction: 0.5, inflation: 2 %, loan: {share: 0.5, rate: 5 %, years: 8}}
-time: {seasons: {all: 1, cold: remove, warm: remove}, steps: 24, step_hours: 365, start: "2025-01-01", years: {2025: 20}}
+economics: {capital: upfront, tax_rate: 30 %, basis_reduction: 0.5, inflation: 2 %,
+            loan: {share: 0.5, rate: 5 %, years: 8}}
+time: {seasons: {all: 1, cold: remove, warm: remove}, steps: 24, step_hours: 365, start: "2025-01-01",
+       years: {2025: 20}}
 carriers: {heat: {sale_price: 50 EUR/MWh}}
 demand: {power: {file: year.csv, column: power, unit: MW}, heat: {sum: [<1..3> MW]}}
 imports:
@@ -149,7 +151,8 @@ imports:
     max: 20 MW
     tariff:
       energy:
-        summer: {when: May-Aug, sell: 30 EUR/MWh, tiers: [{up_to: 500 MWh, price: <30..50> EUR/MWh}, {price: 90 EUR/MWh}]}
+        summer: {when: May-Aug, sell: 30 EUR/MWh,
+                 tiers: [{up_to: 500 MWh, price: <30..50> EUR/MWh}, {price: 90 EUR/MWh}]}
         spring: {when: Apr, tiers: [{up_to_per_day: 9 MWh, price: 50 EUR/MWh}, {price: 60 EUR/MWh}]}
         autumn: {when: Sep, tiers: [{up_to_hours: 300 h, price: 70 EUR/MWh}, {price: <40..60> EUR/MWh}]}
         october: {when: Oct, tiers: [{up_to_hours_per_day: 9 h, price: 70 EUR/MWh}, {price: 60 EUR/MWh}]}
@@ -168,11 +171,12 @@ imports:
 exports: {net: {carrier: power, net_metering: grid}, spill: {carrier: power, net_billing: grid}}
 technologies:
   pv:
-    {availability: {file: year.csv, column: sun}, subsidy: 200 EUR/kW, max_subsidy: <100000..900000> EUR, tax_credit: 0.2,
-     depreciation: [0.5, 0.3, 0.2], bonus_depreciation: 0.1, premium: {price: 20 EUR/MWh, years: 8}}
+    {availability: {file: year.csv, column: sun}, subsidy: 200 EUR/kW, max_subsidy: <100000..900000> EUR,
+     tax_credit: 0.2, depreciation: [0.5, 0.3, 0.2], bonus_depreciation: 0.1, premium: {price: 20 EUR/MWh, years: 8}}
 storage: {cell: {carrier: power, duration: 400, capex: <100..400> EUR/kW, lifetime: 12, discharge_efficiency: 0.8}}
 limits: {self_sufficiency: {power: <30..60> %}, self_consumption: {power: <60..95> %}}
-blackout: {hours: 700 h, critical_load: {power: <20..60> %}, starts: [worst, 03-01], fuel: {main: 2000 MWh}, remaining: [cable]}
+blackout: {hours: 700 h, critical_load: {power: <20..60> %}, starts: [worst, 03-01],
+           fuel: {main: 2000 MWh}, remaining: [cable]}
 reference: {variant: do_nothing}
 variants: {do_nothing: {technologies: {old: {input: gas, output: {heat: 0.8}, existing: [{capacity: 9 MW}]}}}}
 """,

@@ -178,7 +178,12 @@ def test_every_key_is_in_an_identity_test():
     for seed in range(len(FRAMES)):
         case, _ = identity_case(seed)
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
-    assert sorted(set(keys_of(Case)) - used) == ["Layer.layer", "Network.file", "Network.load_profile", "Tariff.file"]  # these only stand for other keys
+    assert sorted(set(keys_of(Case)) - used) == [
+        "Layer.layer",
+        "Network.file",
+        "Network.load_profile",
+        "Tariff.file",
+    ]  # these only stand for other keys
 
 
 def owner(section, name):

@@ -56,15 +56,16 @@ def test_a_design_that_breaks_a_true_limit_does_not_pass(here, monkeypatch):
 
 
 def test_expected_energy_not_supplied():
+    """One of two units is out 18 % of the time and misses 0.5 MW. Both are out 1 % of it, and miss 1.5 MW."""
     result = solved(feature("outages")[1])
-    assert (*values(result["energy_not_supplied"]), *values(result["probability_left_out"])) == near((788.4, 0.01))
+    assert (*values(result["energy_not_supplied"]), *values(result["probability_left_out"])) == near((919.8, 0))
 
 
 @pytest.mark.parametrize(("lost_load", "units"), [(1, 1), (2, 2)])
 def test_a_higher_value_of_lost_load_buys_a_spare(lost_load, units):
-    """One unit misses 876 MWh a year, and a second costs 1200."""
+    """One unit misses 876 MWh a year, and two miss 87.6. Each costs 1200."""
     result = solved(BOILERS % (lost_load, 1, "capex: 1200, lifetime: 1, max_capacity: 3"))
-    assert (result["capacity"].item(), result["cost"].item()) == near((units, 2076 if units == 1 else 2400))
+    assert (result["capacity"].item(), result["cost"].item()) == near((units, 2076 if units == 1 else 2400 + 2 * 87.6))
 
 
 def test_a_curve_that_is_not_convex_is_not_cut_short():
@@ -223,7 +224,7 @@ demand: {e: {region: {x: 3, y: 0}}, gas: 1}
 
 @pytest.mark.parametrize("rest", ["carriers: {e: {lost_load: 100}}\ndemand: {e: 3}\n", PIPE])
 def test_outage_probabilities_that_never_settle_prove_nothing(rest):
-    """Two of b cost 40,000 + 0.095 x 100,000. One of each is never met, but is better: 34,000 + 0.0475 x 300,000."""
+    """Two of b cost 40,000 + 0.095 x 100,000 + 0.0025 x 300,000. One of each is never met, but costs 1,250 less."""
     plant = "{output: e, unit_size: %d, capex: %d, lifetime: 1, outage_rate: 0.05, max_capacity: 6}"
     plant = plant.replace("}", ", regions: [x]}") if rest is PIPE else plant
     found = run(
@@ -231,7 +232,7 @@ def test_outage_probabilities_that_never_settle_prove_nothing(rest):
         + rest
         + f"technologies: {{a: {plant % (1, 14000)}, b: {plant % (2, 10000)}}}"
     )
-    assert (found.status, found.bound, found.value) == ("feasible", -np.inf, near(49500))
+    assert (found.status, found.bound, found.value) == ("feasible", -np.inf, near(50250))
 
 
 def test_an_idle_grid_has_a_true_flow():

@@ -1,4 +1,4 @@
-"""Ratings, reactive power, reinforcement and feeders from pandapower, against hand calculation and published figures."""
+"""Ratings, reactive power, reinforcement and feeders, against hand calculation and published figures."""
 
 import math
 
@@ -47,7 +47,8 @@ def test_the_diagnosis_says_that_capacity_mends_no_voltage(tmp_path):
 
 def test_a_parallel_circuit_draws_the_flow_to_itself():
     """Two circuits from a to b take 4/5 of 14 MW, which is too much. Three take 6/7, or 4 MW each."""
-    circuit = "{carrier: electricity, physics: dc, unit_size: 5, max_capacity: 5, capex: 30000, lifetime: 40, links: [{from: a, to: b, reactance: 1}]}"
+    circuit = "{carrier: electricity, physics: dc, unit_size: 5, max_capacity: 5, capex: 30000, lifetime: 40, "
+    circuit += "links: [{from: a, to: b, reactance: 1}]}"
     case = text("reinforce_mesh", f"  second: {circuit}\n  third: {circuit}\n").replace(
         ", unit_size: 5, capex: 30000, lifetime: 40,\n", ",\n"
     )

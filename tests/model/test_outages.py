@@ -21,13 +21,16 @@ def unserved(load, *parts):
     )
 
 
-def test_a_limit_on_unserved_energy_holds_over_all_states():
-    result = solved(text("spare_unit"))
-    assert unserved(10, (7, 2, 0.05)) > 20 > unserved(10, (8, 2, 0.05))
-    assert result["capacity"].item() == near(16)
-    assert result["energy_not_supplied"].sel(carrier="heat").item() == pytest.approx(
-        unserved(10, (8, 2, 0.05)), rel=1e-3
-    )
+@pytest.mark.parametrize(("lost_load", "units"), [(1000, 8), (3000, 9)])
+def test_a_limit_on_unserved_energy_holds_over_all_states(lost_load, units):
+    """Eight units are the fewest within the limit. A ninth costs 14,444 a year, and saves 6.2 MWh of lost load."""
+    missed = {count: unserved(10, (count, 2, 0.05)) for count in range(5, 11)}
+    costs = {count: 14_444 * count + (lost_load - 30 / 0.9) * own for count, own in missed.items() if own <= 20}
+    assert min(costs, key=costs.get) == units
+    result = solved(text("spare_unit").replace("lost_load: 3000", f"lost_load: {lost_load}"))
+    assert result["capacity"].item() == near(2 * units)
+    expected = unserved(10, (units, 2, 0.05))
+    assert result["energy_not_supplied"].sel(carrier="heat").item() == pytest.approx(expected, abs=0.01)
 
 
 MIXED = """

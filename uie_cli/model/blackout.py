@@ -1,4 +1,4 @@
-"""The islanded operation from each start of a blackout. It costs nothing, and only asks for a design that carries it."""
+"""The islanded operation from each start of a blackout. It costs nothing, but the design must carry it."""
 
 from typing import Any
 

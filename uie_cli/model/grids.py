@@ -89,7 +89,7 @@ def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
             present = presence_of(system, lines)
             system.require(f"{name}_if_built", lines, [*law, (slack, present)], "<=", slack, mask=~is_sure)
             system.require(f"{name}_if_built_back", lines, [*law, (-slack, present)], ">=", -slack, mask=~is_sure)
-    tilt = lines.take(inputs.get("line_angle", np.arctan(inputs["reactive_ratio"]))).clip(
+    tilt = lines.take(inputs.get("line_angle", xr.apply_ufunc(np.arctan, inputs["reactive_ratio"]))).clip(
         FLATTEST, np.pi / 2 - FLATTEST
     )
     cos, sin = np.cos(tilt), np.sin(tilt)
@@ -114,7 +114,7 @@ def add_reactive_balance(system: System) -> None:
     products, charging, fed = [], lines.take(inputs["charging"]) * held / 2, np.zeros(len(buses))
     for end, sign in (("start", -1), ("end", 1)):
         bus = buses.find(network=lines.at["grid"], region=lines.at[end])
-        terms = [(-x * loading / 2, part(system[name], lines)) for name in ("sent_forward", "sent_back")]
+        terms: list = [(-x * loading / 2, part(system[name], lines)) for name in ("sent_forward", "sent_back")]
         terms += [(sign, system["reactive"]), (charging, at_end(rise, buses, lines, end))]
         products += [total_by(factor, variable, bus, buses) for factor, variable in terms]
         fed += np.bincount(bus, charging.values, len(buses))

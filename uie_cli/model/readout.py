@@ -65,8 +65,8 @@ def settle(system: System, values: Arrays) -> Arrays:
     if "metered" in values:
         values |= settled_bills(system, values)
     if "subsidised" in values:
-        built = system.decisions["subsidised"].pairs.take(values["built"]).values
-        values["subsidised"] = system.lp.variables["subsidised"].upper.clip(max=built)
+        most = system.decisions["subsidised"].pairs.take(values["built"]).values
+        values["subsidised"] = system.lp.variables["subsidised"].upper.clip(max=most)
     for name in {"starts", "stops"} & set(values):
         running = _by_technology(system, system.decisions["running_units"].pairs.spread(values["running_units"]))
         rise = system.decisions[name].pairs.take(running - running.roll(hour=1)) * (1 if name == "starts" else -1)

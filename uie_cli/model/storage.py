@@ -80,7 +80,7 @@ def _bridges(system: System, stores: Pairs) -> xr.DataArray:
 
 
 def _bridging(system: System, stores: Pairs) -> None:
-    """In an outage of some hours a store takes nothing in, and gives no more than it held as that began, in any step."""
+    """In an outage of some hours a store takes nothing in, and gives no more than it held at its start."""
     inputs, mask, hours = system.inputs, _bridges(system, stores), float(system.inputs["step_hours"])
     system.require("no_charge_in_outage", stores, [(1, system["charge"])], "<=", mask=mask)
     count, steps = inputs.sizes["hour"], inputs["outage_hours"].values / hours
@@ -89,7 +89,7 @@ def _bridging(system: System, stores: Pairs) -> None:
     ahead = {"hour": xr.Variable(("hour", "lag"), (np.arange(count)[:, None] + lags) % count)}
     spent = bare(hours / stores.take(inputs["discharge_efficiency"])).isel(ahead, missing_dims="ignore")
     calm = xr.Variable("season", system.positions("season", inputs["calm_season"]))
-    products = [(spent * xr.Variable(("season", "lag"), laps), system["discharge"].isel(ahead))]
+    products: list = [(spent * xr.Variable(("season", "lag"), laps), system["discharge"].isel(ahead))]
     products += [(-1, before(system["level"]).isel(season=calm))]
     products += holds(system, stores, stores.take(inputs["min_level"])) if uses(inputs).min_level else []
     system.require("bridging", stores, products, "<=", mask=mask)

@@ -78,7 +78,7 @@ def _charges(system: System, meters: Pairs) -> list[Product]:
     measured = system.add("measured", charges, MONTHS)
     if len(peaks := charges.subset("peak_line", is_demand.values)):
         in_step = part(measured, peaks).isel(month=xr.Variable("hour", inputs["step_month"].values.astype(int) - 1))
-        products = [(1, pick(system["imported"], peaks.at["buy"], peaks)), (-1, in_step)]
+        products: list = [(1, pick(system["imported"], peaks.at["buy"], peaks)), (-1, in_step)]
         system.require("monthly_peak", peaks, products, "<=", mask=peaks.take(inputs["charge_window"]))
     if len(sums := charges.subset("energy_line", ~is_demand.values)):
         energy = _by_month(system, inputs["step_hours"] / MONTH_HOURS, pick(system["imported"], sums.at["buy"], sums))

@@ -26,10 +26,11 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     paid_at = result.attrs["paid_at"]
     found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
     found["capital_flow"] = xr.DataArray(capital, {"elapsed": np.arange(len(worth))})
-    found |= {"investment": investments(result).sum(), "first_year_cost": first_year_cost(result, parts["running"])}
+    invested, first = investments(result).sum(), first_year_cost(result, parts["running"])
+    found |= {"investment": invested, "first_year_cost": first}
     if "reference_investment" in result:
-        found["investment_over_reference"] = found["investment"] - float(result["reference_investment"])
-        found["first_year_saving"] = float(result["reference_first_year_cost"]) - found["first_year_cost"]
+        found["investment_over_reference"] = invested - float(result["reference_investment"])
+        found["first_year_saving"] = float(result["reference_first_year_cost"]) - first
     if "reference_cost" in result:
         # A result of the first release does not say when its reference invests.
         more = capital - np.asarray(result.get("reference_capital_flow", capital))

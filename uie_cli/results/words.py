@@ -173,9 +173,8 @@ def _money(result: xr.Dataset) -> list[str]:
     if "first_year_saving" in result and (more := result["investment_over_reference"].item()) > 0:
         saved = result["first_year_saving"].item()
         back = f", which is a simple payback of {more / saved:.1f} years" if saved > 0 else ""
-        lines.append(
-            f"It invests {amount(result, 'investment_over_reference')} more, and saves {number(saved)} in the first year{back}."
-        )
+        invested = amount(result, "investment_over_reference")
+        lines.append(f"It invests {invested} more, and saves {number(saved)} in the first year{back}.")
     if uses(result).inflation:
         rate = f" In each year's own money the IRR is {100 * result['nominal_irr'].item():.1f} %." * bool(
             np.isfinite(result["nominal_irr"])

@@ -64,7 +64,8 @@ def test_the_yield_is_that_of_pvwatts():
 
 def test_a_turbine():
     """The hub sees twice the speed: 2, 7, 20 and 26 m/s."""
-    form = "{wind: {speed: {hour: [1, 3.5, 10, 46.8 km/h]}, hub_height: 160, shear: 0.25, losses: 10 %, power_curve: CURVE}}"
+    form = "{wind: {speed: {hour: [1, 3.5, 10, 46.8 km/h]}, hub_height: 160, shear: 0.25, losses: 10 %, "
+    form += "power_curve: CURVE}}"
     found = load(case(form.replace("CURVE", "{3: 0, 11: 2000, 25: 2000}"), "{steps: 4}")).inputs["availability"]
     assert found.values.ravel() == near([0, 0.45, 0.9, 0])
 

@@ -27,7 +27,8 @@ def check_outages(case: Case, document: Document) -> None:
                 (*key, "connection"), f"is no import of {sale.carrier}", suggest(str(sale.connection), [*same, OWN])
             )
         elif not (sale.connection or sale.net_metering or sale.net_billing):
-            if failing := [own for own in same if case.imports[own].outage_rate]:
+            failing = [own for own in same if case.imports[own].outage_rate]
+            if failing:
                 fix = f"If it shares that connection, add 'connection: {failing[0]}'; if not, 'connection: {OWN}'."
                 document.warn(key, f"goes on while {listed(failing)} is out", fix)
 

@@ -61,9 +61,9 @@ def _is_candidate(case: Case, name: str, inputs: xr.Dataset) -> bool:
     )
     is_sure = ((inputs["existing"] > 0) & ~inputs["asset"].isin(list(closing))) | (inputs.get("min_capacity", 0) > 0)
     is_sure = (is_sure & inputs["allowed"]).sel(asset=members, place=links).any("asset")
-    is_sure = is_sure.all(set(is_sure.dims) - {"place"}).values
-    ends = [inputs.indexes["region"].get_indexer(inputs[end].values[is_sure]) for end in ("link_from", "link_to")]
-    graph = sp.coo_array((np.ones(is_sure.sum()), tuple(ends)), shape=(inputs.sizes["region"],) * 2)
+    sure = is_sure.all(set(is_sure.dims) - {"place"}).values
+    ends = [inputs.indexes["region"].get_indexer(inputs[end].values[sure]) for end in ("link_from", "link_to")]
+    graph = sp.coo_array((np.ones(sure.sum()), tuple(ends)), shape=(inputs.sizes["region"],) * 2)
     buses = inputs["region"].isin(list(set().union(*(buses_of(case.networks[own]) for own in members)))).values
     is_linked = len(set(connected_components(graph, directed=False)[1][buses])) == 1
     return is_linked and not any(link.charging for link in case.networks[name].links)

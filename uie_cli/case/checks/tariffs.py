@@ -89,7 +89,7 @@ def _periods(document: Document, key: Key, tariff: Tariff) -> None:
         tiers = [np.round(surcharge(tariff.energy[name], 30), 12).tolist() for name in (first, second)]
         if tiers[0] != tiers[1] and (times[first].any(axis=(1, 2)) & times[second].any(axis=(1, 2))).any():
             message = "its tiers differ between the times of use, and each counts by its share in the month's demand"
-            fix = "That is exact while the imports have the shape of the demand. Check the bill of a design that shifts much."
+            fix = "That is exact while imports have the shape of the demand. Check the bill if a design shifts much."
             document.warn((*key, "energy"), message, fix)
 
 
@@ -98,9 +98,9 @@ def _prices(document: Document, key: Key, charge: Period | DemandCharge) -> None
         document.error((*key, "when"), "is not a time", WHEN_FIX)
     if len(written_keys(document, key) & {"price", "tiers"}) != 1:
         document.error(key, "needs either 'price' or 'tiers'", "Give one of the two.")
-    if isinstance(charge, DemandCharge) and (rule := charge.ratchet):
-        if bool(rule.months) == bool(rule.of) or times_of(rule.of) is None:
-            document.error((*key, "ratchet"), "needs either 'months' or 'of'", "Write 'months: 11' or 'of: Jun-Sep'.")
+    rule = charge.ratchet if isinstance(charge, DemandCharge) else None
+    if rule and (bool(rule.months) == bool(rule.of) or times_of(rule.of) is None):
+        document.error((*key, "ratchet"), "needs either 'months' or 'of'", "Write 'months: 11' or 'of: Jun-Sep'.")
     if not charge.tiers:
         return
     limits = [[(name, end) for name in LIMITS if (end := getattr(tier, name, None))] for tier in charge.tiers]
@@ -111,6 +111,7 @@ def _prices(document: Document, key: Key, charge: Period | DemandCharge) -> None
     elif any(first >= second for first, second in pairwise(limits[:-1])):
         document.error((*key, "tiers"), "their ends must rise", "Each 'up_to' counts from 0, not from the tier before.")
     elif isinstance(charge, Period) and is_per_peak(charge.tiers[0]):
-        if any(first.price < second.price for first, second in pairwise(charge.tiers)):
+        is_rising = any(first.price < second.price for first, second in pairwise(charge.tiers))
+        if is_rising:
             fix = "Under such a tariff a higher peak lowers the bill, which cannot be optimised. Use 'up_to'."
             document.error((*key, "tiers"), "their prices rise with the hours of use", fix)

@@ -15,7 +15,7 @@ def step_at(written: str, grid: Grid) -> int | None:
     """Return the step that holds an hour of the season, a date and time, or those without the year; or None."""
     if (hour := to_number(written)) is not None:
         step = int(hour / grid.time.step_hours + 1e-9)
-        return step if 0 <= hour and step < grid.steps else None
+        return step if hour >= 0 and step < grid.steps else None
     if grid.time.start is None:
         return None
     starts = step_starts(grid.time, grid.skips_leap_day)

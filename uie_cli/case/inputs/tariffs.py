@@ -6,7 +6,7 @@ from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.tariff import Tariff
 from uie_cli.case.tariffs.calendar import Calendar
-from uie_cli.case.tariffs.charges import charges_of, days_of, step_prices
+from uie_cli.case.tariffs.charges import Charge, charges_of, days_of, step_prices
 
 
 def _escalation(b: Builder, tariff: Tariff | None) -> Array:
@@ -44,7 +44,7 @@ def tariffs(b: Builder) -> None:
         b.plain("net_metering", "exports", [sale.net_metering or "" for sale in exports], dtype=object)
     if not any(each := [entry.tariff for entry in b.case.imports.values()]):
         return
-    calendar, owners, charges = Calendar.of(b.grid), [], []
+    calendar, owners, charges = Calendar.of(b.grid), list[str](), list[Charge]()
     b.coords["month"] = b.coords["other_month"] = np.arange(1, 13)
     b.plain("step_month", "hour", calendar.step_month + 1, "")
     b.plain("has_tariff", "imports", [tariff is not None for tariff in each], dtype=bool)

@@ -93,7 +93,7 @@ class _Feeder:
 
     def branches(self) -> dict[tuple[str, str], list[tuple[complex, float, float]]]:
         """Return each circuit's impedance and charging per unit of 1 MW, and its rating in MW, by its ends."""
-        found, buses = defaultdict(list), self.tables["bus"]
+        found, buses = defaultdict[tuple[str, str], list](list), self.tables["bus"]
         opened = {(row["et"], row["element"]) for row in self.tables["switch"].values() if not row["closed"]}
         for table, ends in (("line", ("from_bus", "to_bus")), ("trafo", ("hv_bus", "lv_bus"))):
             for k, row in self.tables[table].items():

@@ -16,7 +16,7 @@ class Blackout(Section):
         dict[CarrierName, Annotated[Any, Quantity("share", AXES, least=0, most=1)]], Field(min_length=1)
     ] = needed("Carrier to the share of its demand that must be met")
     starts: Names = key(
-        "Times such as `07-15 14:00`, or hours of the season. `worst` is that of the highest critical load in each quarter",
+        "Times such as `07-15 14:00`, or hours of the season. `worst` is each quarter's highest critical load",
         ["worst"],
     )
     fuel: dict[str, Annotated[float, Quantity("energy", least=0)]] = key(

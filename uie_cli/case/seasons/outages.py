@@ -16,7 +16,7 @@ from uie_cli.case.seasons.split import split_seasons
 NEGLIGIBLE = 1e-7
 """States are added until those that are left out have no more probability than this."""
 FEW_VALUES, MOST_VALUES, MOST_STATES = 20_000, 300_000, 400
-"""The flows of all states: as many as any case gets, and as many as a limit on unserved energy gets if it needs them."""
+"""The most flows that all states may have together, without and with a limit on unserved energy that needs more."""
 IMPOSSIBLE = 1e-9
 """The share of a state that a design cannot be in, so that a later design can."""
 
@@ -50,10 +50,11 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
     counts = [np.ones(units.shape[2]) if own.is_import else sum(units[slot] for slot in own.slots) for own in parts]
     failed = _states(inputs, parts)
     shares, left_out = state_shares(
-        np.array([own.rate for own in parts]), np.maximum(counts, int(capacity is None)), failed
+        np.array([own.rate for own in parts]), np.maximum(np.array(counts), int(capacity is None)), failed
     )
     labels = [
-        " and ".join(f"{k} of " * (k > 1) + own.name for k, own in zip(row.tolist(), parts, strict=True) if k) for row in failed
+        " and ".join(f"{k} of " * (k > 1) + own.name for k, own in zip(row.tolist(), parts, strict=True) if k)
+        for row in failed
     ]
     split = split_seasons(inputs, labels, xr.DataArray(shares, dims=("season", "year")))
     of_season = np.tile(np.arange(len(labels)), inputs.sizes["season"])
@@ -123,15 +124,11 @@ def _components(inputs: xr.Dataset) -> list[Component]:
         .where(inputs["buildable"], 0)
         .clip(min=inputs["existing"])
     )
-    room = (
-        room.broadcast_like(inputs["allowed"])
-        .max(set(room.dims) - {"asset", "place"})
-        .transpose("asset", "place")
-        .values
-    )
+    room = room.broadcast_like(inputs["allowed"]).max(set(room.dims) - {"asset", "place"})
+    largest = room.transpose("asset", "place").values
     rates, size = inputs["outage_rate"].values, inputs["unit_size"].values
     for asset, place in np.argwhere(inputs["allowed"].values & (rates > 0)[:, None]):
-        most = 1 if is_single[asset] or not size[asset] else max(1, int(room[asset, place] / size[asset] + 1e-9))
+        most = 1 if is_single[asset] or not size[asset] else max(1, int(largest[asset, place] / size[asset] + 1e-9))
         name, hours = f"{names[asset]} out in {places[place]}", _hours(inputs, "outage_duration", asset)
         found.setdefault(name, Component(name, rates[asset], hours, [], most)).slots.append((asset, place))
     rates = inputs["import_outage_rate"].values
@@ -149,7 +146,10 @@ def _hours(inputs: xr.Dataset, name: str, position: int) -> float:
 
 
 def _states(inputs: xr.Dataset, parts: list[Component]) -> NDArray:
-    """Return how many units of each component are out in each state. Demand that must be met asks for single ones only."""
+    """Return how many units of each component are out in each state.
+
+    Demand that must be met asks for single outages only.
+    """
     states = [np.zeros(len(parts), dtype=int), *np.eye(len(parts), dtype=int)]
     if ((inputs["demand"] > 0) & np.isinf(inputs["lost_load"])).any():
         return np.array(states)
@@ -173,7 +173,7 @@ def _states(inputs: xr.Dataset, parts: list[Component]) -> NDArray:
 
 
 def _by_probability(parts: list[Component]) -> Iterator[tuple[float, tuple[int, ...]]]:
-    """Yield the states with their probabilities if everything is built, each time the likeliest that is one failure on."""
+    """Yield the states with their probabilities if all is built. Each is the likeliest with one failure more."""
     first = (0,) * len(parts)
     waiting, seen = [(-math.prod((1 - own.rate) ** own.most for own in parts), first)], {first}
     while waiting:

@@ -103,13 +103,13 @@ def _blend(parts: list[tuple[float, Floats, Floats]]) -> tuple[Floats, Floats]:
 def _demand_charge(name: str, charge: DemandCharge, calendar: Calendar) -> Charge:
     times, ratchet, months = times_of(charge.when), np.eye(12), np.arange(12)
     assert times is not None
-    is_charged = times.any(axis=(1, 2))
+    is_charged = np.asarray(times.any(axis=(1, 2)))
     if rule := charge.ratchet:
         times = times | (times.any(axis=0) & ~is_charged[:, None, None])  # a peak counts even in a month that is free
         earlier = times_of(rule.of)
         counts = (months[:, None] - months) % 12 <= rule.months if rule.months else np.any(earlier, axis=(1, 2))
         ratchet = np.maximum(ratchet, rule.share * counts)
     ends = np.array([tier.up_to or np.inf for tier in charge.tiers or ()] or [np.inf])
-    prices = np.array([tier.price for tier in charge.tiers or ()] or [charge.price])
+    prices = np.array([tier.price for tier in charge.tiers or ()] or [charge.price or 0.0])
     tiers = [_blend([(1.0 * is_due, ends, prices)]) for is_due in is_charged]
     return Charge(name, "demand", calendar.share(times) > 0, tiers, ratchet)

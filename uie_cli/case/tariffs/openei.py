@@ -37,7 +37,7 @@ def read_records(document: Document) -> None:
             exports = str(document.root.get("exports"))
             unused = record.unused(is_traded="net_metering" in exports or "net_billing" in exports)
             if unused:
-                fix = "If they matter, write their charges beside 'file', and give exports 'net_metering' or 'net_billing'."
+                fix = "Write any that matter beside 'file', and give exports 'net_metering' or 'net_billing'."
                 document.warnings.append(Finding(Mark(record.file), (), f"is read without {listed(unused, 30)}", fix))
 
 

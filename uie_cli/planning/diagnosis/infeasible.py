@@ -78,8 +78,8 @@ def explain(request: Request, status: str) -> list[str]:
         lines.append(f"The search for the cause ended early; it gets {SECONDS:g} s.")
     if names := growing_lines(inputs):
         lines.append(
-            f"More capacity in {listed(names)} leaves its impedance as it is, and so mends no voltage and moves no flow. "
-            f"Offer a parallel circuit as a network of its own."
+            f"More capacity in {listed(names)} leaves its impedance as it is, and so mends no voltage "
+            "and moves no flow. Offer a parallel circuit as a network of its own."
         )
     return lines
 

@@ -75,7 +75,7 @@ def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
 
 
 def monthly_bills(view: View) -> dict[str, NDArray]:
-    """Return each line's expected amounts over (year, month), at the prices of each model year's first calendar year."""
+    """Return each line's expected amounts over (year, month), at the prices at the start of each model year."""
     index = view("tariff_index", "imports year")
     if view.has("tariff_index_growth"):
         index = index * view("tariff_index_growth", "imports year within")[..., 0]

@@ -38,8 +38,8 @@ def growth(view: View) -> Misses:
         expected, each = grown(view, "import_price", BUYS, view("imported", BUYS))
         in_each = each is not None and bool(view.get("every_scenario", "", False))
         for _, amounts in tariff_charges(view):
-            mean, own = view.yearly(amounts.sum(axis=0))
-            expected, each = expected + mean[:, None], None if each is None or own is None else each + own[..., None]
+            mean, paid = view.yearly(amounts.sum(axis=0))
+            expected, each = expected + mean[:, None], None if each is None or paid is None else each + paid[..., None]
         limit = view("bill_limit", "year within") * view.get("bill_limit_growth", "year within", 1)
         limit, typical = np.where(year_shares(view) > 0, limit, np.inf), abs(view.result["import_price"].values)
         dims, typical = "scenario " * in_each + "year within", view.yearly_energy * typical.max(initial=0)
