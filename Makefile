@@ -4,9 +4,9 @@ PIP := install --quiet --disable-pip-version-check
 
 .PHONY: demo install test lint docs bench wheel
 
-demo: .venv/.installed
-	$(BIN)/uie solve cases/north_china
-	$(BIN)/uie report north_china.nc
+demo: .venv/.all
+	$(BIN)/uie solve cases/heat_plan
+	$(BIN)/uie report heat_plan.nc
 
 install: .venv/.installed
 

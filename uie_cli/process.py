@@ -42,11 +42,8 @@ def without_warnings() -> Iterator[None]:
 
 
 def library(name: str) -> Any:
-    """Import a module that is needed late, and undo what it does to the warnings filters and to pandas."""
+    """Import a module that is needed late, and undo what it does to the warnings filters."""
     if name in sys.modules:
         return importlib.import_module(name)
-    import pandas as pd
-
-    option = "mode.chained_assignment"  # tsam turns it off
-    with LABELLED_WORK, warnings.catch_warnings(), without_warnings(), pd.option_context(option, pd.get_option(option)):
+    with LABELLED_WORK, warnings.catch_warnings(), without_warnings():
         return importlib.import_module(name)

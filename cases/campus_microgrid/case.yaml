@@ -33,6 +33,7 @@ exports:
   feed_in: {carrier: electricity, price: 3 ct/kWh}
 technologies:
   pv_south: &pv
+    label: PV facing south
     output: electricity
     availability: {solar: {weather: weather.csv, tilt: 25, azimuth: 180}}
     max_capacity: 1200
@@ -43,6 +44,7 @@ technologies:
     depreciation: 5
   pv_west:
     <<: *pv
+    label: PV facing west
     availability: {solar: {weather: weather.csv, tilt: 20, azimuth: 260}}
     max_capacity: 800
 storage:

@@ -97,20 +97,27 @@ variants:
       imports: {heat_main: remove}
       exports: {heat_sale: remove}
     technologies: {heat_exchanger: remove}
-  uncertain loads:
-    technologies:
+  no outages:
+    technologies: &plants_a
       <<: &always_available
         {transformer: &sure {outage_rate: remove}, chp: *sure, boiler: *sure, compression_chiller: *sure,
          absorption_chiller: *sure}
       heat_exchanger: *sure
     storage: &sure_stores {heat_store: *sure, battery: *sure}
+  no outages without district heat:
+    <<: *case_b
+    technologies: &plants_b {<<: *always_available, heat_exchanger: remove}
+    storage: *sure_stores
+  uncertain loads:
+    technologies: *plants_a
+    storage: *sure_stores
     uncertainty: &loads
       electricity: {target: demand.electricity, scale: &three {distribution: normal, mean: 1, sd: 3 %}, per: season}
       heat: {target: demand.heat, scale: *three, per: season}
       cooling: {target: demand.cooling, scale: *three, per: season}
   uncertain loads without district heat:
     <<: *case_b
-    technologies: &plants_b {<<: *always_available, heat_exchanger: remove}
+    technologies: *plants_b
     storage: *sure_stores
     uncertainty: *loads
   uncertain prices without district heat:

@@ -46,8 +46,7 @@ technologies: {t: {output: e, capex: 1, lifetime: 1}}
 
 
 def test_no_setting_is_changed_even_by_the_libraries_that_are_loaded_late(here):
-    for name in ("pandapower", "tsam"):
-        pytest.importorskip(name)
+    pytest.importorskip("pandapower")
     cases = {"ac.yaml": FEEDER % (1, AC % 0.9), "days.yaml": DAYS, "uncertain.yaml": VENDOR}
     written(here, "", cases)
     ran = subprocess.run([sys.executable, "-c", SCRIPT, *cases], capture_output=True, text=True)

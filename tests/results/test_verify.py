@@ -75,8 +75,7 @@ STUDIES = ("front", "own weights", "sweep", "alternatives")
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     """Each kind as it comes back from its file."""
-    for extra in ("pandapower", "tsam"):
-        pytest.importorskip(extra)
+    pytest.importorskip("pandapower")
     folder, found = tmp_path_factory.mktemp("results"), {}
     with warnings.catch_warnings(action="ignore", category=api.CaseWarning):
         for kind, (study, case, options) in KINDS.items():

@@ -4,36 +4,52 @@ import gc
 import os
 import sys
 import threading
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from uie_cli import __version__
 from uie_cli.cli import batch_command, case_commands, result_commands, sample_commands, solve_commands, study_commands
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-COMMANDS = (
-    case_commands.init,
-    case_commands.check,
-    solve_commands.solve,
-    solve_commands.stochastic,
-    solve_commands.dispatch,
-    sample_commands.evaluate,
-    sample_commands.robust,
-    study_commands.pareto,
-    study_commands.sweep,
-    study_commands.alternatives,
-    result_commands.report,
-    result_commands.show,
-    result_commands.compare,
-    result_commands.export,
-    result_commands.extract,
-    result_commands.verify,
-    case_commands.library,
-    batch_command.batch,
-)
-for command in COMMANDS:
-    app.command()(command)
+
+def _plain_switches(parameters: list[Any]) -> list[Any]:
+    """Keep the help from giving a type for an option that takes no value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = " "
+    return parameters
+
+
+class Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _plain_switches(super().get_params(ctx))
+
+
+class Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _plain_switches(super().get_params(ctx))
+
+
+app = typer.Typer(cls=Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Write a case": (case_commands.init, case_commands.library, case_commands.check),
+    "Find a design": (solve_commands.solve, solve_commands.stochastic, sample_commands.robust),
+    "Compare designs": (study_commands.sweep, study_commands.pareto, study_commands.alternatives),
+    "Try a design out": (solve_commands.dispatch, sample_commands.evaluate),
+    "Read a result": (
+        result_commands.report,
+        result_commands.show,
+        result_commands.compare,
+        result_commands.export,
+        result_commands.extract,
+    ),
+    "Check results": (result_commands.verify, batch_command.batch),
+}
+for panel, commands in COMMANDS.items():
+    for command in commands:
+        app.command(cls=Command, rich_help_panel=panel)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -12,7 +12,8 @@ from uie_cli.cli.steps import watched
 from uie_cli.solver.progress import Progress
 
 TEMPLATES = (
-    "heat_plan, campus_microgrid, heat_plant, north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
+    "heat_plan, heat_plant, campus_microgrid, blackout, net_zero, "
+    "north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
 )
 
 
@@ -55,7 +56,7 @@ def check(
 
 
 def library(json: flags.Json = False) -> None:
-    """List the technologies and stores that a case can pull in with 'use', and their sources."""
+    """List the technologies, stores and pipes that a case can pull in with 'use', and their sources."""
     with reporting_errors(json):
         from uie_cli.case.document.library import library_listing
 

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import xarray as xr
 
-WORDS = ("name", "case")
+WORDS = ("name", "case", "labels", "sources", "dates")
 """Attributes of the inputs that change no figure."""
 
 

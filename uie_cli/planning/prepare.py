@@ -8,7 +8,6 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.case.seasons.typical_days import require_tsam
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint
@@ -27,8 +26,6 @@ def prepared(loaded: LoadedCase, progress: Progress, is_uncertain: bool = False)
     """Return the inputs that are to be solved. Raises InputError, also for an extra that is missing."""
     scenarios = choose_scenarios(loaded) if is_uncertain else None
     inputs = stochastic_inputs(loaded, scenarios) if scenarios else loaded.inputs
-    if uses(inputs).typical_days:
-        require_tsam()
     if uses(inputs).ac_networks:
         require_pandapower()
     return with_reference(inputs, loaded, scenarios, progress)

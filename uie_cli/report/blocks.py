@@ -11,12 +11,13 @@ from uie_cli.results.numbers import number
 
 Block = dict[str, Any]
 COLOURS = (
-    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#DDCC77",
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#332288", "#DDCC77",
     "#882255", "#44AA99", "#999933", "#AA4499", "#117733", "#CC6677", "#6699CC", "#661100",
 )  # fmt: skip
 """Okabe and Ito's colours, then Tol's: both sets are made to be told apart by the colour-blind."""
 PATTERNS = ("", "/", "x", ".")
-INK, GREY, BLUE, RED = "#222222", "#999999", COLOURS[0], COLOURS[5]
+INK, GREY, SLATE, RED = "#222222", "#AAAAAA", "#4A5563", "#D55E00"
+"""No asset has these. They are for demand, for what is compared with, for the design, and for limits and failures."""
 
 
 class Palette:

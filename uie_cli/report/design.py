@@ -5,44 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.errors import listed
-from uie_cli.report.blocks import BLUE, GREY, INK, RED, Block, Palette, axis, chart, numbers, table, text, texts
+from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.results.figures import asset_names, capacities
 from uie_cli.results.numbers import number
 from uie_cli.results.words import PARTS, TITLES, amount, horizon
 
 MOST_ROWS = 400
 MOST_REGIONS = 30
-
-
-def what_to_build(result: xr.Dataset) -> str:
-    """Say in one sentence what the design builds."""
-    names, unit, built = asset_names(result), result.attrs["power_unit"], result["built"].values.sum(axis=(1, 2))
-    totals = {name: built[names == name].sum() for name in dict.fromkeys(names)}
-    links = set(result["network"].values)
-    parts = [
-        f"{number(size)} {unit} of {name}"
-        for name, size in sorted(totals.items(), key=lambda p: -p[1])
-        if size and name not in links
-    ]
-    networks = [name for name in totals if name in links and totals[name]]
-    if not parts and not networks:
-        return "The existing plant, run in rolling windows." if "horizon" in result else "Build nothing new."
-    when = f"From {horizon(result)}, build" if result.sizes["year"] > 1 else "Build"
-    when = "Run in rolling windows, having built" if "horizon" in result else when
-    return f"{when} {'; and '.join(filter(None, [listed(parts, 8), networks and f'links of {listed(networks)}']))}."  # type: ignore[list-item]
-
-
-def headline(result: xr.Dataset) -> list[list[str]]:
-    """Return the few totals that head the page, each with its title."""
-    names = [
-        "cost",
-        "co2",
-        *(name for name in ("water", "revenue") if result[name]),
-        *["npv"] * bool(result["revenue"]),
-    ]
-    extra = [["Extra cost against perfect foresight", amount(result, "extra_cost")]] if "horizon" in result else []
-    return [[f"{TITLES[name]}, {horizon(result)}", amount(result, name)] for name in names] + extra
 
 
 def foresight_blocks(result: xr.Dataset) -> Iterator[Block]:
@@ -112,7 +81,7 @@ def build_table(result: xr.Dataset) -> Block:
     ]
     note = f"The first {MOST_ROWS} of {len(rows)} rows; 'uie export' has all." * (len(rows) > MOST_ROWS)
     header = ["Asset", "Where", *["Year"] * (len(years) > 1), f"Built ({result.attrs['power_unit']})"]
-    return table("What is built, in detail", header, rows[:MOST_ROWS], note=note, folded=len(rows) > 12)
+    return table("What is built, in detail", header, rows[:MOST_ROWS], note=note, folded=True, wide=True)
 
 
 def beside(result: xr.Dataset, name: str, title: str) -> Iterator[Block]:
@@ -158,7 +127,8 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
         ("cash_flow", "Cash flow"),
         ("cash_flow_over_reference", "Cash flow against the reference system"),
     ):
-        if name in result and result.sizes["elapsed"] > 2:
+        is_idle = name == "cash_flow" and "cash_flow_over_reference" in result and not result["revenue"]
+        if name in result and result.sizes["elapsed"] > 2 and not is_idle:
             flow, x = result[name].values, numbers(result["elapsed"])
             data = [{"type": "bar", "name": "In that year", "x": x, "y": numbers(flow), "marker": {"color": GREY}}]
             data.append(
@@ -175,7 +145,7 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
             "x": x[:1] + x,
             "y": [0, *y],
             "mode": "lines",
-            "line": {"shape": "hv", "color": BLUE},
+            "line": {"shape": "hv", "color": SLATE},
             "name": "Scenarios",
         }
         yield chart(
@@ -189,8 +159,8 @@ def limit_blocks(result: xr.Dataset) -> Iterator[Block]:
     for name in ("co2", "water", "bill", "primary_energy"):
         used = result[f"annual_{name}"]
         limit, total = result[f"{name}_limit"].broadcast_like(used), result[f"total_{name}_limit"].item()
-        if (name == "co2" and used.any()) or np.isfinite(limit).any() or np.isfinite(total):
-            data = [{"type": "bar", "name": "This design", "x": years, "y": numbers(used), "marker": {"color": BLUE}}]
+        if (name == "co2" and used.any() and len(years) > 1) or np.isfinite(limit).any() or np.isfinite(total):
+            data = [{"type": "bar", "name": "This design", "x": years, "y": numbers(used), "marker": {"color": SLATE}}]
             if f"reference_annual_{name}" in result:
                 data.append(
                     {
@@ -230,7 +200,7 @@ def level_blocks(result: xr.Dataset) -> Iterator[Block]:
                         "x": x,
                         "y": numbers(values),
                         "mode": "markers",
-                        "marker": {"symbol": symbol, "size": 12, "color": BLUE},
+                        "marker": {"symbol": symbol, "size": 12, "color": SLATE},
                     }
                     for name, values, symbol in (("Highest", high, "triangle-up"), ("Lowest", low, "triangle-down"))
                 ]

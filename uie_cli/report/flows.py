@@ -76,7 +76,8 @@ def series_of(result: xr.Dataset) -> list[Series]:
     return [Series(*key, values) for key, values in found.items()]
 
 
-def _colour(series: Series, palette: Palette) -> str:
+def colour_of(series: Series, palette: Palette) -> str:
+    """Return the colour of a series."""
     return OWN_COLOURS[series.name] if series.kind == "end" else palette.colour(series.name)
 
 
@@ -100,7 +101,7 @@ def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
             label += " (losses)" * (
                 one.kind in ("store", "network") and amount < 0 and sum(o.name == one.name for o, _ in flowing) == 1
             )
-            colour = _colour(one, palette)
+            colour = colour_of(one, palette)
             ends = node(("carrier", one.carrier), "#666666"), node((kind, label), colour)
             red, green, blue = bytes.fromhex((GREY if colour == INK else colour)[1:])
             links.append((*(ends[::-1] if amount > 0 else ends), abs(amount), f"rgba({red},{green},{blue},0.4)"))
@@ -235,7 +236,7 @@ def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int)
                 "name": text(one.name),
                 "carrier": wanted.index(one.carrier),
                 "region": region,
-                "marker": palette.marker(one.name) | {"color": _colour(one, palette)},
+                "marker": palette.marker(one.name) | {"color": colour_of(one, palette)},
                 "data": packed(one, region),
             }
             for one, region in rows

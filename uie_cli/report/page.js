@@ -4,6 +4,7 @@ const report = JSON.parse(document.getElementById("data").textContent);
 const main = document.querySelector("main");
 const CONFIG = { responsive: true, displaylogo: false, displayModeBar: false };
 const MOST_BARS = 200;
+const NARROW = window.innerWidth < 640;
 
 function add(parent, tag, text, className) {
   const node = parent.appendChild(document.createElement(tag));
@@ -17,10 +18,32 @@ function draw(node, data, layout) {
     height: 340,
     margin: { t: 14, r: 24, b: 48, l: 64 },
     font: { family: "system-ui, sans-serif", size: 12, color: "#222" },
-    legend: { traceorder: "normal" },
+    legend: NARROW ? { traceorder: "normal", orientation: "h", y: -0.3 } : { traceorder: "normal" },
     hoverlabel: { namelength: -1 },
   };
   return Plotly.react(node, data, { ...style, ...structuredClone(layout) }, CONFIG);
+}
+
+// One row for each point of each trace. A spreadsheet must not read a name as a formula.
+function csvOf(plot) {
+  const plain = (text) => text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  const cell = (value) => (typeof value === "string"
+    ? `"${plain(value).replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value ?? "");
+  const [x, y] = ["xaxis", "yaxis"].map((name) => plot.layout[name]?.title?.text || name[0]);
+  const rows = plot.data.flatMap(({ name, x: xs, y: ys, x0, dx, link, node }) => (link
+    ? link.value.map((value, k) => [node.label[link.source[k]], node.label[link.target[k]], value])
+    : ys.map((value, k) => [name ?? "", xs ? xs[k] : x0 + k * dx, value])));
+  const header = plot.data[0]?.link ? ["From", "To", "Energy"] : ["Series", x, y];
+  return [header, ...rows].map((row) => row.map(cell).join(",")).join("\r\n");
+}
+
+function addSaving(card, title, plot) {
+  add(card, "button", "Save the data").addEventListener("click", () => {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob(["\ufeff", csvOf(plot)], { type: "text/csv" }));
+    link.download = `${title}.csv`;
+    link.click();
+  });
 }
 
 function addTable(parent, { header, rows, numeric }) {
@@ -42,6 +65,7 @@ function addBlocks(parent, blocks) {
     if (block.figure) {
       const plot = add(card, "div", "", "plot");
       draw(plot, block.figure.data, block.figure.layout);
+      addSaving(card, block.title, plot);
       if (block.picks) plot.on("plotly_click", (event) => choose(event.points[0].pointIndex));
     }
     if (block.note) add(card, "p", block.note, "note");
@@ -102,12 +126,13 @@ function addHourly(parent, hourly) {
   const year = addChoice(controls, "Year", hourly.years, update);
   const season = addChoice(controls, "Season", hourly.seasons, update);
   const [balance, level, units] = ["balance", "level", "units"].map((name) => add(card, "div", "", `plot ${name}`));
+  addSaving(card, "Hour by hour", balance);
   add(card, "p", `Supply is above the axis; what plants, stores and exports take is below. ${hourly.note}`, "note");
 
   function layout(title, height) {
     const xaxis = { title: { text: "Time in the season (h)" }, range: [0, hourly.steps * hourly.hours] };
     const yaxis = { title: { text: title }, rangemode: "tozero" };
-    const margin = { t: 14, r: 190, b: 48, l: 70, autoexpand: false };
+    const margin = { t: 14, r: NARROW ? 10 : 190, b: 48, l: 70, autoexpand: NARROW };
     return { xaxis, yaxis, height, margin, showlegend: true, barmode: "relative", hovermode: "x" };
   }
 
@@ -138,14 +163,21 @@ function choose(position) {
   stage.replaceChildren();
   add(stage, "p", design.answer, "answer");
   const figures = add(stage, "div", "", "figures");
-  for (const [title, value] of design.figures) {
+  for (const [title, value, against] of design.figures) {
     const box = add(figures, "div");
     add(box, "span", title);
     add(box, "strong", value);
+    if (against) add(box, "span", against);
   }
   design.lines.forEach((line) => add(stage, "p", line));
   addBlocks(stage, design.blocks);
   if (design.hourly) addHourly(stage, design.hourly);
+  if (design.assumptions) {
+    add(stage, "h2", "Assumptions");
+    addBlocks(stage, design.assumptions);
+  }
+  add(stage, "h2", "How the answer was found and checked");
+  add(stage, "p", design.method);
 }
 
 add(main, "h1", report.title);
@@ -157,7 +189,6 @@ const chooser = report.kind && addChoice(
 );
 const stage = add(main, "div", "", "design");
 choose(report.chosen);
-add(main, "h2", "How far to trust it");
 add(main, "p", report.audit);
 addBlocks(main, report.closing);
 add(main, "p", report.footer, "note");

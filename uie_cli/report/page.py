@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,11 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.process import library
-from uie_cli.report import design, flows, studies
+from uie_cli.report import design, flows, headline, periods, studies
+from uie_cli.report.assumptions import assumption_blocks
+from uie_cli.report.bills import bill_blocks
 from uie_cli.report.blocks import Block, Palette, table
+from uie_cli.report.labels import labelled
 from uie_cli.report.loads import load_blocks
 from uie_cli.report.town import plan_blocks
 from uie_cli.results.cautions import cautions
@@ -56,7 +60,7 @@ def write_report(dataset: xr.Dataset, out: Output) -> None:
 
 def content(dataset: xr.Dataset) -> dict[str, Any]:
     """Return all that the page shows, as data for its script."""
-    results, failures = members(dataset), verify(dataset)
+    results, failures = {label: labelled(own) for label, own in members(dataset).items()}, verify(dataset)
     palette, lead, chosen = _palette(list(results.values())), list[str](), 0
     overview: list[Block] = []
     if "members" in dataset.attrs:
@@ -112,24 +116,44 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
             "label": label,
             "answer": first,
             "figures": figures,
-            "lines": [design.what_to_build(result), *rest],
+            "lines": [headline.what_to_build(result), *rest[:-1]],
+            "method": rest[-1],
             "blocks": blocks,
         }
-    every, blocks = flows.series_of(result), [*plan_blocks(result, palette), *design.foresight_blocks(result), *blocks]
-    blocks += [*design.money_blocks(result, palette), *design.limit_blocks(result), *flows.region_map(result, palette)]
-    blocks += [
+    every = flows.series_of(result)
+    lines = [line for line in findings(result)[1:] if not line.startswith("Levelised cost") or "net of" in line]
+    plan = [
+        headline.asset_block(result),
+        *plan_blocks(result, palette),
+        *design.foresight_blocks(result),
+        *blocks,
+        *design.money_blocks(result, palette),
+        *bill_blocks(result),
+        *periods.survival_blocks(result),
+        *design.limit_blocks(result),
+        *flows.region_map(result, palette),
         *load_blocks(result),
         *design.level_blocks(result),
         *design.beside(result, "deterministic_capacity", "the deterministic design"),
+        design.build_table(result),
+        *periods.period_blocks(result, every, palette),
+        flows.sankey(result, every, palette),
     ]
     return {
         "label": label,
-        "answer": design.what_to_build(result),
-        "figures": design.headline(result),
-        "lines": [verdict(result), *findings(result)[1:], *cautions(result)],
-        "blocks": [*blocks, design.build_table(result), flows.sankey(result, every, palette)],
+        "answer": headline.what_to_build(result),
+        "figures": headline.headline(result),
+        "lines": [headline.assurance(result), *lines, *cautions(result)],
+        "blocks": _filled(plan),
         "hourly": flows.hourly(result, every, palette, room),
+        "assumptions": _filled(assumption_blocks(result)),
+        "method": verdict(result),
     }
+
+
+def _filled(blocks: Iterable[Block]) -> list[Block]:
+    """Leave out the tables without a row, and the charts without a trace."""
+    return [block for block in blocks if (block["table"]["rows"] if "table" in block else block["figure"]["data"])]
 
 
 def _palette(results: list[xr.Dataset]) -> Palette:

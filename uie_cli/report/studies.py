@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.report.blocks import BLUE, GREY, INK, RED, Block, Palette, axis, chart, numbers, table, text, texts
+from uie_cli.report.assumptions import change_block
+from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
+from uie_cli.report.labels import labels_of
 from uie_cli.results.figures import asset_names, figures_of_samples, mean_capacities
-from uie_cli.results.numbers import number, percent
+from uie_cli.results.investor import investments
+from uie_cli.results.numbers import digits_for, number, percent, rounded
 from uie_cli.results.words import TITLES
 
 
@@ -19,11 +22,13 @@ def _title(dataset: xr.Dataset, name: str, prefix: str = "") -> str:
 def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[list[str], int]:
     """Return sentences on what the study found, and the position of the design to open with."""
     dim, cost, co2 = dataset.attrs["members"], dataset["cost"], dataset["co2"]
-    costs = f"from {number(float(cost.min()))} to {number(float(cost.max()))} {cost.units}"
-    spans = (
-        f"They cost {costs}, and emit from {number(float(co2.min()))} to {number(float(co2.max()))} {co2.units} of CO2."
-    )
     gap = float(dataset["gap"].max())
+
+    def span(own: xr.DataArray) -> str:
+        low, high = (rounded(float(end), digits_for(gap)) for end in (own.min(), own.max()))
+        return f"from {low} to {high} {own.units}" if low != high else f"{low} {own.units}"
+
+    spans = f"They cost {span(cost)}" + f", and emit {span(co2)} of CO2" * bool(co2.max() > 0) + "."
     proof = (
         "Not all have a proven bound." if not np.isfinite(gap) else f"Each is proven within {percent(gap)} of its best."
     )
@@ -34,7 +39,8 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
             f"Point {chosen + 1} is suggested, by {dataset.attrs['compromise']}.",
         ], chosen
     if dim == "alternative":
-        musts = ", ".join(dataset["asset"].values[dataset["least_capacity_bound"].values > 0]) or "nothing"
+        labels, needed = labels_of(dataset), dataset["asset"].values[dataset["least_capacity_bound"].values > 0]
+        musts = ", ".join(labels[name] for name in needed) or "nothing"
         return [
             f"{len(results)} designs lie near the least cost. {spans}",
             f"Proven to be needed within that cost: {musts}.",
@@ -55,12 +61,12 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
         first, second, *_ = dataset.attrs["objectives"].split(",")
         sizes = 12 + 30 * np.sqrt(each["water"] / (each["water"].max() or 1))
         notes = [
-            text(f"Point {label}: {number(water)} {dataset['water'].units} of water")
+            text(f"Point {label}: {number(water)} {dataset['water'].units} of water") * bool(water)
             for label, water in zip(labels, each["water"], strict=True)
         ]
         marker = {
             "size": numbers(sizes),
-            "color": [RED if is_it else BLUE for is_it in dataset["is_compromise"].values],
+            "color": [RED if is_it else SLATE for is_it in dataset["is_compromise"].values],
             "opacity": 0.55,
         }
         points = {
@@ -73,7 +79,8 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
             "name": "",
             "cliponaxis": False,
         }
-        note = "A larger bubble uses more water; the orange one is suggested. Choose a point to see its design below."
+        note = "A larger bubble uses more water. " * bool(each["water"].any())
+        note += "The red point is suggested. Choose a point to see its design below."
         yield chart(
             "The trade-off",
             [points],
@@ -91,7 +98,7 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
                 "orientation": "h",
                 "y": texts(labels),
                 "x": numbers(each[name]),
-                "marker": {"color": BLUE},
+                "marker": {"color": SLATE},
                 "name": "",
             }
             yield chart(TITLES[name], [bars], axis(_title(dataset, name)), names, picks=True, height=height)
@@ -124,18 +131,20 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
         showlegend=True,
     )
     shown = [name for name, values in each.items() if values.any()]
-    rows = [
-        [
-            label,
-            dataset["status"].values[k],
-            *(dataset[name].values[k] for name in shown),
-            percent(dataset["gap"].values[k]),
-        ]
-        for k, label in enumerate(dataset[dim].values)
-    ]
-    yield table(
-        "The figures", [dim.capitalize(), "Status", *(_title(dataset, name) for name in shown), "Gap"], rows, wide=True
-    )
+    header = [dim.capitalize(), f"Investment ({dataset.attrs['currency_unit']})", *(_title(dataset, n) for n in shown)]
+    rows = []
+    for label, status in zip(map(str, dataset[dim].values), dataset["status"].values, strict=True):
+        if (own := results.get(label)) is None:
+            rows.append([label, *["-"] * (len(header) - 1), f"No design: {status}"])
+            continue
+        values = [investments(own).sum(), *(own[name].item() for name in shown)]
+        proof = "NOT VALID" if status == "invalid" else percent(own["gap"].item())
+        rows.append([label, *(rounded(value, own.attrs["digits"], in_words=False) for value in values), proof])
+    block = table("The figures", [*header, "Proven within"], rows, wide=True)
+    block["table"]["numeric"] = [False] + [True] * len(header)
+    yield block
+    if dim == "run" and len(results) > 1:
+        yield change_block(results)
 
 
 def sample_blocks(result: xr.Dataset) -> Iterator[Block]:
@@ -168,7 +177,7 @@ def sample_blocks(result: xr.Dataset) -> Iterator[Block]:
                     "y": numbers(np.histogram(values[own & np.isfinite(values)], edges)[0]),
                     "marker": {"color": colour},
                 }
-                for label, own, colour in (("Passes", ~fails, BLUE), ("Fails", fails, RED))
+                for label, own, colour in (("Passes", ~fails, SLATE), ("Fails", fails, RED))
             ]
             target = found["target_value"] if name == found["target"] else None
             line = (

@@ -14,7 +14,7 @@ from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.loads import load_findings
-from uie_cli.results.numbers import number, percent
+from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.self_supply import self_supply
 
 PARTS = {
@@ -30,7 +30,12 @@ TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "
 def amount(result: xr.Dataset, name: str) -> str:
     """Write a single figure with its unit."""
     unit = result[name].attrs.get("units", "1")
-    return f"{number(result[name].item())} {unit}".removesuffix(" 1")
+    return f"{figure(result, result[name].item())} {unit}".removesuffix(" 1")
+
+
+def figure(result: xr.Dataset, value: float) -> str:
+    """Write a number in full or, in a result that is made ready for the report, with its `digits`."""
+    return rounded(value, result.attrs["digits"]) if "digits" in result.attrs else number(value)
 
 
 def horizon(dataset: xr.Dataset) -> str:
@@ -41,6 +46,11 @@ def horizon(dataset: xr.Dataset) -> str:
 
 def verdict(result: xr.Dataset) -> str:
     """Say what is proven, and by which method."""
+    return f"{claim(result)} Method: {result['method'].item()}, {result['seconds'].item():.1f} s."
+
+
+def claim(result: xr.Dataset) -> str:
+    """Say what is proven."""
     name, gap, bound = (result[name].item() for name in ("minimize", "gap", "bound"))
     best, limit = (
         f"least {name.replace('co2', 'CO2').replace('weighted', 'weighted sum').replace('_', ' ')}",
@@ -52,46 +62,45 @@ def verdict(result: xr.Dataset) -> str:
         best, limit = "least weighted share of the reference", f"above a saving of {100 * (1 - bound):.2f} %"
     elif result["weights"].sel(account="cvar") > 0:
         best = "least blend of expected cost and CVaR"
-    method = f"Method: {result['method'].item()}, {result['seconds'].item():.1f} s."
     if result["status"].item() == "invalid":
-        return f"NOT VALID: the design breaks a limit in the true flow, even with the limits tightened. {method}"
+        return "NOT VALID: the design breaks a limit in the true flow, even with the limits tightened."
     if "horizon" in result:
         view = f"seeing {result['horizon'].item():g} hours ahead and running {result['window_step'].item():g} at a time"
-        return f"A valid operation of the given design, {view}. It is not claimed to be the best. {method}"
+        return f"A valid operation of the given design, {view}. It is not claimed to be the best."
     if "typical_bound" in result:
         own = (
             f"{number(result['typical_objective'].item())}, and none is below {number(result['typical_bound'].item())}"
         )
         return (
             f"Valid in every step of the year, with no bound for the year. On the typical "
-            f"days alone its objective is {own}. {method}"
+            f"days alone its objective is {own}."
         )
     if gap <= 1e-6:
-        claim = f"Proven to have the {best}"
+        proven = f"Proven to have the {best}"
     elif np.isfinite(gap):
-        claim = f"Proven within {percent(gap)} of the {best} (none is {limit})"
+        proven = f"Proven within {percent(gap)} of the {best} (none is {limit})"
     else:
-        claim = f"A valid design, with no proof of how near it is to the {best}"
+        proven = f"A valid design, with no proof of how near it is to the {best}"
     if (tie := result["tie_break_gap"].item()) > 1e-6:
-        claim += (
+        proven += (
             f"; among designs as good, its cost is within {percent(tie)}"
             if np.isfinite(tie)
             else "; a cheaper design may be as good"
         )
     if (problem := result["bound_for"].item()) != AS_WRITTEN:
-        claim += problem.removeprefix("none") if problem.startswith("none") else f", for {problem}"
+        proven += problem.removeprefix("none") if problem.startswith("none") else f", for {problem}"
     early = (
         "Not proven to the gap asked for. "
         if result["status"].item() == "feasible" and "foresight" not in result
         else ""
     )
-    return f"{early}{claim}. {method}"
+    return f"{early}{proven}."
 
 
 def findings(result: xr.Dataset) -> list[str]:
     """Say in sentences all that a result holds beyond its design and its cost."""
     unserved = {name: energy for name, energy in unserved_energy(result).items() if energy > 0}
-    lines = [f"CO2: {amount(result, 'co2')}. Water: {amount(result, 'water')}."]
+    lines = [f"CO2: {amount(result, 'co2')}." + f" Water: {amount(result, 'water')}." * bool(result["water"])]
     how = "Expected energy not supplied," if "is_out" in result else "Unserved"
     lines += [
         f"{how} {name}: {number(energy)} {unit_text(result.attrs, 'energy')}" for name, energy in unserved.items()
@@ -174,7 +183,8 @@ def _money(result: xr.Dataset) -> list[str]:
         saved = result["first_year_saving"].item()
         back = f", which is a simple payback of {more / saved:.1f} years" if saved > 0 else ""
         invested = amount(result, "investment_over_reference")
-        lines.append(f"It invests {invested} more, and saves {number(saved)} in the first year{back}.")
+        change = f"saves {figure(result, saved)}" if saved >= 0 else f"costs {figure(result, -saved)} more to run"
+        lines.append(f"It invests {invested} more, and {change} in the first year{back}.")
     if uses(result).inflation:
         rate = f" In each year's own money the IRR is {100 * result['nominal_irr'].item():.1f} %." * bool(
             np.isfinite(result["nominal_irr"])
@@ -192,8 +202,8 @@ def _money(result: xr.Dataset) -> list[str]:
         extra = result["objective"].item() - best
         share = f" ({100 * extra / abs(best):+.1f} %)" if best else ""
         lines.append(
-            f"Seeing {result['foresight'].item():g} years ahead adds {number(extra)}{share} "
-            f"to the {number(best)} of perfect foresight."
+            f"Seeing {result['foresight'].item():g} years ahead adds {figure(result, extra)}{share} "
+            f"to the {figure(result, best)} of perfect foresight."
         )
     return lines
 
@@ -263,7 +273,7 @@ def _uncertain(result: xr.Dataset) -> list[str]:
     lines += [f"A sample is on average {distance:.3g} standard deviations from its scenario."] * (distance > 0)
     if "scenario" in result.dims:
         cost = {
-            name: number(value)
+            name: figure(result, value)
             for name, value in spread(result["scenario_cost"].values, result["probability"].values).items()
         }
         lines.append(
@@ -275,7 +285,7 @@ def _uncertain(result: xr.Dataset) -> list[str]:
         expected, fails = result["deterministic_expected"].item(), float(result.get("deterministic_fails", 0))
         promise = f"The deterministic design promises {amount(result, 'deterministic_objective')}"
         if np.isfinite(expected):
-            lines.append(f"{promise}, but comes to {number(expected)} under uncertainty.")
+            lines.append(f"{promise}, but comes to {figure(result, expected)} under uncertainty.")
         else:
             how = (
                 f"cannot serve scenarios with a probability of {100 * fails:.3g} %"

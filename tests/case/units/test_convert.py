@@ -59,13 +59,17 @@ def test_every_entry_of_the_library_loads_and_can_be_overridden():
         "units": {"currency": "EUR", "exchange_rates": {"USD": 0.9}},
         "technologies": {},
         "storage": {},
+        "networks": {},
+        "regions": ["a", "b"],
         "demand": {"heat": 1},
     }
     case["carriers"] = dict.fromkeys(["electricity", "heat", "cooling", "gas", "uranium", "hydrogen"])
+    case["carriers"] |= dict.fromkeys(["biomass", "diesel", "hot_water"])
     for entry in library_listing():
         assert entry["source"] and entry["year"] and entry["currency"] in entry["keys"]["capex"]
         case[entry["section"]][entry["name"]] = {"use": entry["name"]}
     case["technologies"]["wind"]["capex"] = 7e5
+    case["networks"]["heat_pipe"]["links"] = [{"from": "a", "to": "b", "length": 1}]
     capex = load(case).inputs["capex"]
     assert values(capex, asset=["gas_boiler", "wind", "electric_chiller"]) == near([50e3, 7e5, 225e3])
 

@@ -56,6 +56,19 @@ technologies:
     {about: Compression chiller, year: 2015, currency: USD, assumed: [capex, lifetime],
      source: "Salimi et al., doi:10.1049/iet-gtd.2014.0607, table 3",
      keys: {input: electricity, output: {cooling: 4}, capex: 250 USD/kW, lifetime: 20}}
+  straw_boiler:
+    {about: For district heat, year: 2030, currency: EUR,
+     source: "Danish Energy Agency, as compiled in PyPSA technology-data (outputs/costs_2030.csv, commit 000fdb7)",
+     keys: {input: biomass, output: {heat: 1.03}, capex: 881 EUR/kW, fixed_om: 50.7 EUR/kW, variable_om: 2.95 EUR/MWh,
+            lifetime: 25}}
+  generator:
+    {about: Diesel generator for emergencies, year: undated, currency: USD, assumed: [lifetime],
+     source: "NREL REopt.jl (src/core/generator.jl, commit 021d6f7), whose 0.076 gallons for each kWh are 32 %",
+     keys: {input: diesel, output: {electricity: 0.32}, capex: 500 USD/kW, fixed_om: 10 USD/kW, lifetime: 25}}
+  substation:
+    {about: Connects a building to a heat network, year: undated, currency: EUR,
+     source: None; these are round numbers of the usual size, assumed: [output, capex, lifetime],
+     keys: {input: hot_water, output: {heat: 0.99}, capex: 180 EUR/kW, lifetime: 25}}
 
 storage:
   battery:
@@ -69,3 +82,9 @@ storage:
     {about: Seasonal heat store, source: *dea, year: 2030, currency: EUR, assumed: [capex],
      keys: {carrier: heat, capex: 1 EUR/kW, energy_capex: 0.544 EUR/kWh, charge_efficiency: 0.837,
             discharge_efficiency: 0.837, lifetime: 25, carry: seasons}}
+
+networks:
+  heat_pipe:
+    {about: A pair of buried pipes with their trench. Add links, year: undated, currency: EUR, assumed: [lifetime],
+     source: "The straight line that topotherm's example fits to its diameters: 567 EUR, 0.0184 EUR per kW and 22 W for each metre",
+     keys: {carrier: hot_water, capex: 18.4 EUR/kW, install_cost: 567000 EUR, fixed_loss: 22 kW, lifetime: 40}}

@@ -10,6 +10,7 @@ from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.inputs import assets, blackout, frame, geography, money, networks, plants, tariffs
 from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.wording import wording
 from uie_cli.case.schema import Case
 
 PARTS = (
@@ -25,4 +26,6 @@ def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
     for part in PARTS:
         part(builder)
     attrs = {name: getattr(economics, name) for name in ("capital", "paid_at", "invested_at")}
-    return xr.Dataset(builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units})
+    return xr.Dataset(
+        builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units} | wording(case, grid)
+    )

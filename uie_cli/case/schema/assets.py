@@ -63,6 +63,7 @@ class ExistingLink(Existing):
 class Asset(Section):
     """Keys of every technology, store and network. Each counts per region or link; a network's costs are per km."""
 
+    label: str | None = key("What the report calls it. Without it, its name with spaces for underscores")
     use: str | None = key("An entry of the library (`uie library`) whose keys this one starts from")
     capex: Annotated[Any, Quantity("currency per power", DESIGN, least=0)] = key(
         "Cost of capacity, at the price of the year it is built. Without it nothing new is built"

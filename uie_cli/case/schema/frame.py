@@ -124,6 +124,7 @@ class Time(Section):
 class Carrier(Section):
     """A form of energy, balanced in each region and step."""
 
+    label: str | None = key("What the report calls it. Without it, its name with spaces for underscores")
     co2: Annotated[Any, Quantity("co2 per energy", AXES)] = key("Emitted for what is imported", 0.0)
     primary_energy: Factor = key("Per energy imported", 1.0)
     dump: bool = key("Whether a surplus may go for free", False)
@@ -142,6 +143,7 @@ class Carrier(Section):
 class Region(Section):
     """A part of the district."""
 
+    label: str | None = key("What the report calls it. Without it, its name with spaces for underscores")
     space: dict[str, Annotated[Any, Quantity("space", YEARLY, least=0)]] = key(
         "Kind of space to the amount there is. A kind that is not listed is unlimited", {}
     )

@@ -15,6 +15,7 @@ OutageDuration = Annotated[float, Quantity("h", above=0, most=8760)] | None
 
 class Trade(Section):
     carrier: CarrierName = needed("What is traded")
+    label: str | None = key("What the report calls it. Without it, its name with spaces for underscores")
     price: Annotated[Any, Quantity("currency per energy", AXES)] = key("Price of the energy", 0.0)
     max: Annotated[Any, Quantity("power", AXES, least=0)] = key("Highest flow, per region")
     regions: Regions | None = key("Where it is possible. Without it, everywhere")

@@ -1,27 +1,17 @@
 """A long season as a few days that stand for the rest."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.case.errors import missing_extra
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.split import split_seasons
-from uie_cli.process import library, without_warnings
+from uie_cli.process import library
 
 Days = NDArray[np.intp]
 """For each day of the year, the day that stands for it."""
-
-
-def require_tsam() -> Any:
-    try:
-        return library("tsam.timeseriesaggregation").TimeSeriesAggregation
-    except ImportError:
-        raise missing_extra(Path("time.typical_days"), "tsam", "days") from None
 
 
 def steps_per_day(inputs: xr.Dataset) -> int:
@@ -39,7 +29,7 @@ def _hourly(inputs: xr.Dataset) -> list[Any]:
 
 
 def cluster(inputs: xr.Dataset) -> Days:
-    """Cluster the days of all series with tsam's hierarchical method. Each cluster's most central day stands for it."""
+    """Cluster the days of all series by Ward's method. Each cluster's most central day stands for it."""
     per_day, count = steps_per_day(inputs), int(inputs["typical_days"])
     series = [
         row.ravel()
@@ -50,13 +40,14 @@ def cluster(inputs: xr.Dataset) -> Days:
     if not series:
         return np.zeros(inputs.sizes["hour"] // per_day, dtype=np.intp)
     shapes = np.unique([((row - row.min()) / np.ptp(row)).round(6) for row in series], axis=0)
-    frame = pd.DataFrame(shapes.T, pd.date_range("2001", periods=shapes.shape[1], freq="h")).rename(columns=str)
-    with without_warnings():
-        found = require_tsam()(
-            frame, 1, count, hoursPerPeriod=per_day, clusterMethod="hierarchical", rescaleClusterPeriods=False
-        )
-        found.createTypicalPeriods()
-    return np.array(found.clusterCenterIndices)[found.clusterOrder]
+    days = shapes.reshape(len(shapes), -1, per_day).transpose(1, 0, 2).reshape(-1, len(shapes) * per_day)
+    if count >= len(days):
+        return np.arange(len(days))
+    hierarchy, distance = library("scipy.cluster.hierarchy"), library("scipy.spatial.distance")
+    apart = distance.pdist(days)
+    kinds, apart = hierarchy.cut_tree(hierarchy.ward(apart), count).ravel(), distance.squareform(apart)
+    alike = kinds[:, None] == kinds
+    return np.where(alike, (apart * alike).sum(axis=0), np.inf).argmin(axis=1)
 
 
 def peak_days(inputs: xr.Dataset) -> list[int]:

@@ -44,6 +44,8 @@ def carrier_at(document: Document, key: Key) -> str:
     """Return the carrier whose heating value converts the amounts at a key."""
     if key[0] in ("demand", "carriers") or key[:2] == ("limits", "unserved"):
         return str(key[2] if key[0] == "limits" else key[1])
+    if key[:2] == ("blackout", "fuel"):
+        key = ("imports", *key[2:])
     name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")
     return name if isinstance(name, str) else ""
 

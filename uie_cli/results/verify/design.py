@@ -13,14 +13,15 @@ from uie_cli.results.finance import finance, saving_weights
 from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
 from uie_cli.results.verify.compare import same, same_words
 
-LATER = ("capital_flow", "irr_timing", "investment", "first_year_cost")
-"""What a result of the first release lacks."""
+LATER = {"capital_flow": "payback", "irr_timing": "payback", "investment": "grids", "first_year_cost": "grids"}
+"""What an earlier result lacks, with the correction that it then lacks too."""
 
 
 def appraisal(view: View) -> Misses:
     """Work out the cash flow, NPV, IRR, payback, levelised cost and saving again."""
     result, found = view.result, finance(view.result)
-    skipped = [name for name in LATER if name not in result and "corrections" not in result.attrs]
+    made_after = result.attrs.get("corrections", "").split()
+    skipped = [name for name, correction in LATER.items() if name not in result and correction not in made_after]
     if any(correction.name == "payback" for correction in corrections_since(result)):
         skipped += ["payback", "payback_over_reference"]  # they follow the earlier rule, which `verify` names
     money = 1e-3 * float(abs(found["cash_flow"]).max())
