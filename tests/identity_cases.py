@@ -19,17 +19,17 @@ economics: {discount_rate: <0.01..0.08>}
 time: {seasons: {cold: 165, warm: 200}, steps: 3, step_hours: 8}
 carriers:
   power: {co2: 0.4 t/MWh}
-  gas: {co2: 0.2 t/MWh}
+  gas: {co2: 0.2 t/MWh, label: Natural gas}
   heat: {}
 demand:
   power: {hour: [<1..2>, <2..4>, <1..3>], unit: MW}
   heat: {product: [{hour: [<2..5>, <1..3>, <2..5>], unit: MW}, {season: {cold: 1, default: <0.2..0.5>}}]}
 imports:
   grid: {carrier: power, price: {hour: [<40..70>, <100..190>, <70..130>], unit: EUR/MWh}, water: 1 m3/MWh}
-  main: {carrier: gas, price: <30..50> EUR/MWh}
+  main: {carrier: gas, price: <30..50> EUR/MWh, label: Gas main}
   green: {carrier: power, price: <200..260> EUR/MWh, co2: 0 t/MWh, water: 0.3 m3/MWh, primary_energy: 0.5}
 technologies:
-  boiler: {input: gas, output: {heat: 0.9}, capex: <70..120> EUR/kW, lifetime: 20, max_capacity: 30 MW}
+  boiler: {input: gas, output: {heat: 0.9}, capex: <70..120> EUR/kW, lifetime: 20, max_capacity: 30 MW, label: B}
   pump: {input: power, output: {heat: <2.5..3.5>}, capex: <400..900> EUR/kW, lifetime: 15, max_capacity: 20 MW}
   chp:
     {input: gas, output: {power: 0.38, heat: 0.45}, rated_on: power, capex: <600..1000> EUR/kW, lifetime: 15,
@@ -49,7 +49,7 @@ storage:
   cavern: {carrier: gas, duration: 900, existing: [{capacity: 2 MW}], carry: years, initial_level: 300 MWh}
 """,
     "district": """
-regions: {a: {x: 0, y: 0, space: {roof: <15000..40000> m2}}, b: {x: 1, y: <1..2>}}
+regions: {a: {x: 0, y: 0, space: {roof: <15000..40000> m2}}, b: {x: 1, y: <1..2>, label: East}}
 carriers: {heat: {lost_load: <400..900> EUR/MWh}, power: {lost_load: 900 EUR/MWh}}
 imports: {main: {max: 40 MW, gates: 1}, grid: {outage_rate: 1 %, outage_duration: 12 h}}
 technologies: {boiler: {outage_rate: 3 %, outage_duration: 30 h}, pv: {space: {roof: 6000 m2/MW}}}

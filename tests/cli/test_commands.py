@@ -27,6 +27,12 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"xarray", "linopy", "numpy", "pydantic"}
 
 
+@pytest.mark.parametrize("command", [[], ["solve"], ["stochastic"], ["export"]])
+def test_help_gives_no_type_for_a_switch(command):
+    shown = uie(*command, "--help").stdout
+    assert ("--help" in shown, "<bool>" in shown) == (True, False)
+
+
 def test_init_check_solve_verify(here):
     assert uie("init", "town").exit_code == 0
     hint = (here / "town" / "case.yaml").read_text().splitlines()[0]

@@ -88,6 +88,8 @@ def test_choosing_a_point_shows_its_design(opened, here):
     [
         (["solve"], feature("min_ratio")[1], "True pressures in n"),
         (["solve"], feature("salvage")[1], "Cash flow"),
+        (["solve"], feature("monthly_peak")[1], "The bill by month"),
+        (["solve"], feature("critical_load")[1], "Riding through a blackout"),
         (["stochastic"], VENDOR, "Cost over the scenarios"),
         (["evaluate", "--samples", 20], VENDOR, "What decides between pass and fail"),
         (["sweep", "--scale", "demand.e=2,3"], VENDOR, "Plants and stores side by side"),
@@ -96,3 +98,60 @@ def test_choosing_a_point_shows_its_design(opened, here):
 def test_each_kind_of_result_has_its_charts(opened, here, command, case, title):
     page = opened(command[0], written(here, case), *command[1:])
     assert title in page.locator("section:has(.js-plotly-plot) h3").all_inner_texts()
+
+
+COUNCIL = """units: {power: kW, currency: EUR}
+time: {steps: 730, step_hours: 12, start: 2025-01-01}
+carriers: {heat: {label: warmth}, gas: {co2: 200 g/kWh}}
+demand: {heat: 1234}
+imports: {gas_main: {carrier: gas, price: 0.1}}
+technologies:
+  old_boiler: {input: gas, output: {heat: 0.5}, existing: [{capacity: 2000}]}
+  new: {label: "=Best boiler", input: gas, output: heat, capex: 1000, lifetime: 10, unit_size: 617}
+economics: {discount_rate: 0}
+reference: do_nothing
+variants: {costly gas: {imports: {gas_main: {price: 0.3}}}, as it is: {technologies: {new: remove}}}
+"""
+
+
+def test_the_first_screen_answers_a_council(opened, here):
+    """10,809,840 kWh cost 0.1 each, or 0.2 from the old boiler. The new one adds 123,400 a year."""
+    page = opened("solve", written(here, COUNCIL))
+    assert page.inner_text(".answer") == "Build 1,230 kW of =Best boiler."
+    assert [box.splitlines() for box in page.locator(".figures div").all_inner_texts()] == [
+        ["Investment", "1.234 million EUR", "Doing nothing: 0"],
+        ["Yearly cost, with capital", "1.204 million EUR", "Doing nothing: 2.162 million (-44 % with this plan)"],
+        ["Cost of warmth", "0.1114 EUR per kWh", "Doing nothing: 0.2 (-44 % with this plan)"],
+        ["CO2 in a year", "2,162 t", "Doing nothing: 4,324 (-50 % with this plan)"],
+    ]
+    rows = [row.split("\t") for row in page.locator("section:has-text('The assets') tr").all_inner_texts()]
+    assert rows[1:] == [
+        ["old boiler", "2,000", "-", "0", "0", "0", "-"],
+        ["=Best boiler", "1,230", "2", "1,230,000", "10,800,000", "8,760", "100 % of warmth"],
+    ]
+    before, closing = page.inner_text("main").split("How the answer was found and checked")
+    assert ("highs" in before, "highs" in closing, "Water" in before) == (False, True, False)
+
+
+def test_a_charts_data_is_saved_with_its_dates_and_no_formula(opened, here):
+    page = opened("solve", written(here, COUNCIL))
+    with page.expect_download() as saving:
+        page.click("section:has-text('A summer week') button")
+    lines = saving.value.path().read_text(encoding="utf-8-sig").splitlines()
+    assert (len(lines), lines[1]) == (1 + 2 * 14, '"\'=Best boiler","2025-07-15 00:00:00",1234')
+
+
+def test_variants_stand_side_by_side_with_what_changes(opened, here):
+    page = opened("sweep", written(here, COUNCIL))
+    assert page.locator("section:has-text('What changes') tr").all_inner_texts()[1:] == [
+        "costly gas\timport price of gas main is 0.3 in place of 0.1",
+        "as it is\twithout =Best boiler",
+    ]
+
+
+def test_the_page_fits_a_phone(opened, here):
+    page = opened("solve", written(here, COUNCIL))
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    page.wait_for_selector("body[data-ready]")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

@@ -177,9 +177,8 @@ def test_the_optimum_stays(seed, everywhere):
 def test_no_one_way_operation_breaks_a_cut_or_a_flow_limit(seed, everywhere):
     """In cases that use every key, each pair is closed on a random side, and the cuts' own sums are maximised."""
     case, files = identity_case(seed)
-    case = merged(
-        case, drawn(TRAITS["tank"][1], seed), {"reference": "remove", "limits": "remove", "objective": "cost"}
-    )
+    tank = {} if "load_levels" in case["time"] else drawn(TRAITS["tank"][1], seed)
+    case = merged(case, tank, {"reference": "remove", "limits": "remove", "objective": "cost"})
     study = Formulation(elastic(formulation(case, files).inputs))
     tight, loose = with_and_without(study)
     model, rng = study.matrix.model, np.random.default_rng(seed)

@@ -118,14 +118,17 @@ technologies:
 
 
 def test_a_failed_unit_cannot_stand_in_for_one_that_rests():
-    """Two units take the two loads in turn. One alone runs through the step between them, at 1 more."""
+    """Two units take the two loads in turn. One alone runs through the step between them, at 1 more.
+
+    With both out, the 4 MWh cost 99 each.
+    """
     result = solved("""time: {steps: 6}
 carriers: {e: {dump: true, lost_load: 99}}
 demand: {e: {hour: [2, 0, 2, 0, 0, 0]}}
 technologies:
   t: {output: e, unit_size: 2, min_load: 0.5, min_down: 2, variable_om: 1, outage_rate: 0.1,
       existing: [{capacity: 4}]}""")
-    assert result["cost"].item() == near(4 + 2 * 0.1 * 0.9)
+    assert result["cost"].item() == near(0.81 * 4 + 0.18 * 5 + 0.01 * 4 * 99)
 
 
 @pytest.mark.parametrize(("hold", "cost"), [("in_expectation", 0.5 * 4), ("in_every_scenario", 0.5 * 5)])

@@ -188,9 +188,9 @@ FEATURE_SPOILS = [
         }.items()
     ),
     ("outages", "outages", "the probability of an outage", {"outage_rate": 0.2}),
-    ("outages", "outages", "the probability left out", {"probability_left_out": 0}),
+    ("outages", "outages", "the probability left out", {"probability_left_out": 0.01}),
     ("outages", "outages", "energy not supplied", {"energy_not_supplied": 0}),
-    ("outages", "conversion", "output within available capacity", {"is_out": True}),
+    ("outages", "conversion", "output within available capacity", {"is_out": True, "units_out": 1}),
     ("presence", "costs", "cost by item, year and kind", {"annual_cost": lambda x: x * 2}),
     ("saving", "finance", "saving", {"saving": 0.5}),
     ("excess", "scenarios", "the probabilities' sum", {"probability": lambda x: x * 0.9}),

@@ -53,9 +53,12 @@ fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 1, cha
 """
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
+FEATURES += ("critical_load", "monthly_peak")
+LOAN = PROJECT.replace("economics: {", "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}, ")
 KINDS = {
     "project": (api.solve, PROJECT, {}),
     **{name: (api.solve, feature(name)[1], {}) for name in FEATURES},
+    "loan": (api.solve, LOAN, {}),
     "movable": (api.solve, MOVABLE, {}),
     "days": (api.solve, DAYS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),

@@ -94,8 +94,8 @@ def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
     )
     cos, sin = np.cos(tilt), np.sin(tilt)
     sent = cos + sin * x * loading / 2  # the line's own reactive power adds to that in its middle
-    room = lines.take(inputs["line_voltage"]) if "line_voltage" in inputs else 1
-    margin = -lines.take(inputs["flow_margin"]) if "flow_margin" in inputs else 0
+    room = lines.take(inputs.get("line_voltage", xr.DataArray(1.0)))
+    margin = -lines.take(inputs.get("flow_margin", xr.DataArray(0.0)))
     for name, sign in (("rating", 1), ("rating_back", -1)):
         products = [(sent, forward), (sent, back), (sign * sin, reactive), (-room, capacity_of(system, lines))]
         system.require(name, lines, products, "<=", margin)

@@ -18,6 +18,8 @@ FIRST_SHARE = 0.6
 """Of the time, what the first objective may take when cost follows."""
 HOLD = 1e-9
 """Room on an objective that is held at its best value, so that rounding cannot make that infeasible."""
+NOISE = 1e-7
+"""The feasibility tolerance of a variable. An objective below this times its largest coefficient is 0."""
 FINE_GAP = 1e-4
 """With a wider gap, ties in anything but cost are broken with the whole numbers fixed; finer would mean nothing."""
 
@@ -90,7 +92,9 @@ def solve_in_stages(problem: Problem, stages: list[Stage], request: Request) -> 
     if options.prices and stages[-1].name != "cost" and (x != first.x)[problem.integer].any():
         duals = Duals.of(solve(problem, options, progress, start=x, bound=problem.value(x)), problem, stages[0])
     value = problem.value(x)
-    bound = value if relative_gap(value, first.bound) <= 10 * HOLD else first.bound
+    # An objective that is held at 0 has no relative room, but comes back with the solver's tolerance in it.
+    is_noise = first.gap <= HOLD and max(abs(first.objective), value) <= NOISE * abs(problem.cost).max(initial=0)
+    bound = value if is_noise or relative_gap(value, first.bound) <= 10 * HOLD else first.bound
     return Solved(replace(best, x=x, objective=value, bound=bound), duals, tie_gap)
 
 

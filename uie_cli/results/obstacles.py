@@ -14,7 +14,9 @@ MANY_CHOICES, MANY_STEPS = 50, 2000
 
 def obstacles(result: xr.Dataset) -> Iterator[str]:
     """Yield one warning if the run ended above its gap, with the likeliest causes first."""
-    if result["status"].item() != "feasible" or not result["gap_asked"] < result["gap"] or "horizon" in result:
+    has_no_bound = any(name in result for name in ("horizon", "typical_bound", "foresight"))
+    has_no_bound |= result["bound_for"].item().startswith("none")
+    if result["status"].item() != "feasible" or not result["gap_asked"] < result["gap"] or has_no_bound:
         return
     causes = [
         cause for find in (_routes, _surplus, _loose_limits, _commitment, _units, _size) for cause in find(result)

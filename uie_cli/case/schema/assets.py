@@ -21,7 +21,9 @@ def _name_as_output(raw: Any) -> Any:
 Outputs = Annotated[
     dict[CarrierName, Annotated[Any, Quantity("out per in", AXES, least=0)]],
     Field(min_length=1),
-    BeforeValidator(_name_as_output, json_schema_input_type=str | dict[str, Annotated[Any, Quantity(axes=AXES)]]),
+    BeforeValidator(
+        _name_as_output, json_schema_input_type=str | dict[str, Annotated[Any, Quantity("out per in", AXES)]]
+    ),
 ]
 Degrees = Annotated[float, Quantity("degC", least=-100, most=250)]
 Schedule = Annotated[

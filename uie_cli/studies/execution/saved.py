@@ -64,7 +64,9 @@ class Saved:
         x = stored["x"].values if "x" in stored else None
         result = None
         if "status" in stored:
-            result = stored.drop_vars("x").assign_attrs({name: inputs.attrs[name] for name in WORDS})
+            result = stored.drop_vars("x")
+            kept = {name: value for name, value in result.attrs.items() if name not in WORDS}
+            result.attrs = kept | {name: value for name, value in inputs.attrs.items() if name in WORDS}
             result.attrs["result_format"] = int(result.attrs["result_format"])
         return None if result is not None and audit(result) else Outcome(**facts, result=result, x=x)
 
