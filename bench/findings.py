@@ -32,8 +32,8 @@ def show(title, results):
 def north_china(case):
     show("The front", members(api.pareto(case, points=7)))
     show("With water", members(api.pareto(case, objectives=["cost", "co2", "water"], points=3)))
-    region = case / "region_1.yaml"
-    runs = {"deterministic": api.solve(region, gap=0.002), "stochastic": api.stochastic(region, gap=0.002)}
+    region, asked = case / "region_1.yaml", {"gap": 0.005, "time_limit": 120}
+    runs = {"deterministic": api.solve(region, **asked), "stochastic": api.stochastic(region, **asked)}
     show("Region 1", runs)
     print(*findings(runs["stochastic"]), sep="\n")
 

@@ -48,6 +48,7 @@ def tariffs(name, folder, seed):
     for per_hour, limit in ((1, 3), (4, 10)):
         for record in sorted(set(DATA.glob("tariffs/*.json")) - set(DATA.glob("tariffs/bad_*"))):
             run = uie("solve", shop(folder, record, per_hour), "--time-limit", 1.5 * limit * unit)
-            ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), gap {run.answer['gap'] or 0:.2%}"
+            gap = np.inf if run.answer["gap"] is None else run.answer["gap"]
+            ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), gap {gap:.2%}"
             is_met = run.answer["status"] == "optimal" and run.seconds <= limit * unit
             row(f"{record.stem}, {60 // per_hour} min", "-", ours, f"{limit} T, with T = {unit:.1f} s", met(is_met))

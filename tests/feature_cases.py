@@ -259,6 +259,9 @@ technologies:
     "monthly_peak ratchet": (12 * 5, BILLED % "demand: {all: {price: 5}}"),
     "monthly_energy tier_order tier_full": (8760 + 12 * 100,
         BILLED % "energy: {all: {tiers: [{up_to: 100, price: 2}, {price: 1}]}}"),
+    # Each month has 100 hours of its peak of 1 at the higher price.
+    "tier_share": (8760 + 12 * 100,
+        BILLED % "energy: {all: {tiers: [{up_to_hours: 100, price: 2}, {price: 1}]}}"),
     "least_bill": (12 * 9, BILLED % "fixed: 2, minimum: 9"),
     "least_annual_bill": (99, BILLED % "fixed: 2, annual_minimum: 99"),
     # 3 are made in the first step, but only the 1 that is bought in the second is credited.

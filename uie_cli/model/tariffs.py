@@ -125,6 +125,11 @@ def _falling_tiers(
         (width * per_peak, pick(system["measured"], peak_lines(inputs, charges, lines), lines)),
     ]
     system.require("tier_full", lines, products, "<=", slack * per_peak, TIERS, has_next)
+    # No month's energy is above its peak times its hours, so the first tier holds at least its share of those hours.
+    hours = (inputs["step_month"] == inputs["month"]).sum("hour") * inputs["step_hours"] / MONTH_HOURS
+    share = (width.isel(tier=0, drop=True) / hours.clip(min=1e-9)).clip(max=1)
+    products = [(share, part(system["measured"], lines)), (-1, in_tier.isel(tier=0))]
+    system.require("tier_share", lines, products, "<=", 0, MONTHS, per_peak & has_next.isel(tier=0, drop=True))
 
 
 def has_assumed_draw(inputs: xr.Dataset) -> bool:

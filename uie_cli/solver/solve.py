@@ -113,7 +113,8 @@ def _choose(problem: Problem, options: Options) -> str:
         return "direct"
     if options.is_held and problem.size <= LARGEST_HELD:
         return "operate"
-    is_large = problem.is_huge or (problem.size > LARGE and (problem.integer & problem.design).sum() <= FEW_INTEGERS)
+    choices = (problem.integer & problem.design & (problem.upper > problem.lower)).sum()
+    is_large = problem.is_huge or (problem.size > LARGE and choices <= FEW_INTEGERS)
     return "decompose" if is_large and count_pieces(problem) >= MANY_PIECES else "round"
 
 

@@ -53,7 +53,7 @@ class Benders:
         integer = np.pad(self.master.integer & self.partition.is_design, (0, len(self.partition.pieces)))
         for master in (self.outer, self.trusted):
             master.set_integer(integer)
-            master.set(mip_rel_gap=self.tolerance / 20, **LEAN_MIP)
+            master.set(mip_rel_gap=self.tolerance / 2, **LEAN_MIP)
         self.value = math.inf
 
     def reset_bounds(self, lower: Floats, upper: Floats) -> None:

@@ -50,7 +50,9 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
             _finish(benders, model, search, cores)
         if integer.any():
             benders.reset_bounds(master.lower, master.upper)
-        if 0 < integer.sum() <= FEW_INTEGERS:
+        # Over a weak relaxation the integer master is slow, so a finer round finds a good design first.
+        is_weak = share == SHARES_OF_GAP[0] and search.value - search.bound > share * search.target * abs(search.bound)
+        if 0 < (integer & (master.upper > master.lower)).sum() <= FEW_INTEGERS and not is_weak:
             benders.tolerance = max(FINEST, 0.5 * search.target)
             benders.enforce_integrality()
         benders.raise_penalties()
