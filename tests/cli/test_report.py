@@ -155,3 +155,8 @@ def test_the_page_fits_a_phone(opened, here):
     page.reload()
     page.wait_for_selector("body[data-ready]")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_assumptions_name_the_source_of_a_library_entry(opened, here):
+    page = opened("solve", written(here, COUNCIL.replace("output: heat, capex: 1000,", "use: gas_boiler,")))
+    assert "Danish Energy Agency" in page.inner_text("section:has-text('What could be built')")

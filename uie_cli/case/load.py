@@ -27,6 +27,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
 from uie_cli.case.inputs import build_inputs
+from uie_cli.case.inputs.wording import wording
 from uie_cli.case.maps.expand import expand_map
 from uie_cli.case.maps.feeder import read_feeders
 from uie_cli.case.maps.pipes import fit_pipes, read_diameters
@@ -107,7 +108,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     document.raise_errors()
     warn_of_slips(case, values, document)
     name = (case.name or file.stem) + (f" ({changes})" if str(changes) else "")
-    inputs = inputs.assign_attrs(name=name, case=document.text)
+    inputs = inputs.assign_attrs(name=name, case=document.text, **wording(case, grid, document.from_library))
     return LoadedCase(
         document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
     )

@@ -82,6 +82,7 @@ def _changes(first: xr.Dataset, other: xr.Dataset) -> Iterator[str]:
         owner = next((dim for dim in OWNERS if dim in old.dims and dim in new.dims), None)
         for label in old[owner].values if owner else [None]:
             was, now = (own.sel({owner: label}) if owner else own for own in (old, new))
-            if not was.broadcast_equals(now):
-                moved = f"is {_span(now)} in place of {_span(was)}" if _span(now) != _span(was) else "differs"
-                yield f"{words}{f' of {label}' * bool(owner)} {moved}".replace("in place of -", "in place of none")
+            if not was.variable.broadcast_equals(now.variable):
+                later, earlier = ("none" if span == "-" else span for span in (_span(now), _span(was)))
+                moved = f"is {later} in place of {earlier}" if later != earlier else "differs"
+                yield f"{words}{f' of {label}' * bool(owner)} {moved}"

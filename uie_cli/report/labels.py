@@ -35,7 +35,7 @@ def labelled(result: xr.Dataset) -> xr.Dataset:
         values = np.array([labels.get(name, name) for name in own.values.ravel()], dtype=object)
         return xr.Variable(own.dims, values.reshape(own.shape), own.attrs)
 
-    shown = result.assign_coords({key: renamed(key) for key in (*NAMES, "link") if key in result})
+    shown = result.assign_coords({key: renamed(key) for key in (*NAMES, "process") if key in result})
     shown = shown.assign({key: renamed(key) for key in POINTERS if key in result})
     sources = {labels.get(name, name): text for name, text in json.loads(result.attrs.get("sources", "{}")).items()}
     return shown.assign_attrs(digits=digits_for(float(result.get("gap", 0))), sources=json.dumps(sources))

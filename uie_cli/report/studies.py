@@ -32,6 +32,7 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
     proof = (
         "Not all have a proven bound." if not np.isfinite(gap) else f"Each is proven within {percent(gap)} of its best."
     )
+    proof = "Each is proven to be the best." if gap <= 1e-6 else proof
     if dim == "point":
         chosen = int(dataset["is_compromise"].values.argmax())
         return [

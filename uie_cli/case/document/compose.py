@@ -179,6 +179,7 @@ def _apply_library(document: Document) -> None:
                 if used not in known:
                     document.error((section, name, "use"), f"the library has no '{used}' here", suggest(used, known))
                     document.raise_errors()
+                document.from_library[name] = used
                 merged = _merge(known[used], entry.without("use"), (section, name), document)
                 document.put((section, name), merged, document.mark((section, name)))
 

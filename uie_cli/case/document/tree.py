@@ -52,6 +52,8 @@ class Document:
     root: Map = field(default_factory=Map)
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    from_library: dict[str, str] = field(default_factory=dict)
+    """The library's entry that each asset with `use` starts from."""
 
     def mark(self, key: Key) -> Mark:
         """Return where `key` stands, or else the nearest key above it."""

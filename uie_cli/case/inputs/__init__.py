@@ -10,7 +10,6 @@ from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.inputs import assets, blackout, frame, geography, money, networks, plants, tariffs
 from uie_cli.case.inputs.builder import Builder
-from uie_cli.case.inputs.wording import wording
 from uie_cli.case.schema import Case
 
 PARTS = (
@@ -26,6 +25,4 @@ def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
     for part in PARTS:
         part(builder)
     attrs = {name: getattr(economics, name) for name in ("capital", "paid_at", "invested_at")}
-    return xr.Dataset(
-        builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units} | wording(case, grid)
-    )
+    return xr.Dataset(builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units})

@@ -8,12 +8,11 @@ from uie_cli.case.document.library import library_listing
 from uie_cli.case.schema import Case
 
 
-def wording(case: Case, grid: Grid) -> dict[str, str]:
-    """Return the attributes, each as JSON, and none that would be empty."""
+def wording(case: Case, grid: Grid, used: dict[str, str]) -> dict[str, str]:
+    """Return the attributes, each as JSON, and none that would be empty. `used` gives the assets' library entries."""
     assets = {name: asset for (_, name), asset in case.assets().items()}
     sections = (case.regions, case.carriers, case.imports, case.exports, assets)
     labels = {name: entry.label for section in sections for name, entry in section.items() if entry.label}
-    used = {name: asset.use for name, asset in assets.items() if asset.use}
     known = {entry["name"]: entry["source"] for entry in library_listing()} if used else {}
     found = {"labels": labels, "sources": {name: known[use] for name, use in used.items()}, "dates": _dates(grid)}
     return {name: json.dumps(value) for name, value in found.items() if value}
