@@ -146,6 +146,7 @@ def test_variants_stand_side_by_side_with_what_changes(opened, here):
     assert page.locator("section:has-text('What changes') tr").all_inner_texts()[1:] == [
         "costly gas\timport price of gas main is 0.3 in place of 0.1",
         "as it is\twithout =Best boiler",
+        "do_nothing\twithout =Best boiler",
     ]
 
 

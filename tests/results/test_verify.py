@@ -71,7 +71,7 @@ KINDS = {
     "sweep": (api.sweep, LUMPY, {"vary": ["imports.grid.price=5", "imports.grid.max=0"], "hold_design": True}),
     "alternatives": (api.alternatives, LUMPY, {"count": 2}),
 }
-FROM_THE_CASE = {*load(PROJECT).inputs.attrs, "scenarios", "result_format"}
+FROM_THE_CASE = {*load(PROJECT).inputs.attrs, "scenarios", "result_format", "dates"}
 STUDIES = ("front", "own weights", "sweep", "alternatives")
 
 

@@ -12,7 +12,9 @@ from uie_cli.results.audit.view import Misses, View
 def outage_probabilities(view: View) -> tuple[NDArray, NDArray]:
     """Return the probability of each season's outages by year for this design, and that of the states left out."""
     size, standing = view("unit_size", SLOTS), view("capacity", SLOTS)
-    units = np.where(size > 0, np.round(standing / size), standing > 1e-9 * standing.max(initial=0))
+    units = np.where(
+        size > 0, np.round(standing / np.where(size > 0, size, 1)), standing > 1e-9 * standing.max(initial=0)
+    )
     out = 1.0 * view("units_out" if view.has("units_out") else "is_out", "asset place season")
     is_single = (view.get("catalogue", "asset", "") != "") & (view.get("max_units", "asset", 0) == 1)
     whole = np.where(is_single, view.get("catalogue", "asset", ""), view("asset", "asset"))
