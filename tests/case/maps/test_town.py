@@ -175,3 +175,10 @@ def test_the_real_town_has_its_published_demand(suffix):
     assert len(loaded.grid.places.layers["buildings"]) == 200
     assert loaded.inputs["demand"].sum().item() == pytest.approx(6.25e6, rel=1e-3)
     assert loaded.warnings == []
+
+
+def test_a_row_of_totals_is_no_building_but_a_building_may_be_called_total():
+    case = CASE.replace(CASE.splitlines()[3], "map: {buildings: places.csv, sites: works.csv, streets: streets.csv}")
+    files = {"works.csv": "id,plant\nworks,1\n", "streets.csv": "from,to,length\nworks,a,9\na,b,9\nb,Total,9\n"}
+    assert "row of totals" in str(errors(case, files | {"places.csv": "id,kw\na,2\nb,3\nTotal,5\n"})[0])
+    assert "Total" in load(case, files | {"places.csv": "id,kw\na,2\nb,3\nTotal,4\n"}).case.regions

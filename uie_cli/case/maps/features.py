@@ -18,8 +18,9 @@ from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.sheet import MOST_BYTES, is_comment, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of
-from uie_cli.case.text import check_size, decode, plain, read_bytes
+from uie_cli.case.text import check_size, decode, plain, read_bytes, to_number
 
+TOTAL = r"(grand )?(total|totaal|totale|sum|summe|somme|gesamt|i alt)\b"
 MOST_FEATURES = 10_000
 """Of one layer, after `where` and `having`."""
 DEGREES = "EPSG:4326"
@@ -190,9 +191,19 @@ def _table(file: Path, layer: Layer, files: Files) -> Features:
     columns = {table.name(k): _cells(table, k) for k in range(len(table.header))}
     if len(columns) < len(table.header):
         raise table.refuse("has two columns of one name", "Rename one of the two.")
+    if _ends_in_totals(list(columns.values())):
+        raise table.refuse("ends in a row of totals, which would count as a feature", "Remove that row.")
     shapes = next((columns.pop(name) for name in list(columns) if plain(name) in ("wkt", "geometry")), None)
     attributes = [{name: cells[k] for name, cells in columns.items()} for k in range(len(table.rows))]
     return Features(file, attributes, table.lines, shapes, is_table=True)
+
+
+def _ends_in_totals(columns: list[list[str]]) -> bool:
+    """Tell whether the last row is called a total, and holds the sum of a column. A building may be called Total."""
+    if not any(re.match(TOTAL, cell, re.IGNORECASE) for cells in columns for cell in cells[-1:]):
+        return False
+    numbers = ([to_number(cell) or 0 for cell in cells] for cells in columns)
+    return any(own[-1] and np.isclose(own[-1], sum(own[:-1]), rtol=1e-3) for own in numbers)
 
 
 def _cells(table: Table, position: int) -> list[str]:
