@@ -24,7 +24,7 @@ def show(title, results):
         for name in (name for name in ("cost", "co2", "bill") if f"reference_{name}" in own):
             row[f"{name} against the reference"] = (own[name] / own[f"reference_{name}"]).item() - 1
         row |= {f"import {by}": energy for (_, by), energy in supplied_energy(own).items() if by in own["imports"]}
-        columns[label[:18]] = row | dict(pd.Series(mean_capacities(own)).groupby(asset_names(own)).sum())
+        columns[label] = row | dict(pd.Series(mean_capacities(own)).groupby(asset_names(own)).sum())
     table = pd.DataFrame(columns).fillna(0)
     print(f"\n{title}\n{table[table.any(axis=1)].to_string(float_format='{:.5g}'.format)}", flush=True)
 

@@ -3,6 +3,7 @@
 IDENTITY_SEEDS=6:60 runs them on further seeds.
 """
 
+import json
 import math
 import os
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
+from uie_cli.report.page import content
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
@@ -67,6 +69,13 @@ class Subject:
 @pytest.fixture(scope="module", params=SEEDS)
 def subject(request, tmp_path_factory):
     return Subject(request.param, tmp_path_factory.mktemp("identity"))
+
+
+def test_labels_change_no_figure_of_the_report(subject):
+    labels = json.dumps({str(name): f"The {name}" for name in (*subject.solved["item"].values, "a", "b", "site")})
+    plain, renamed = (content(subject.solved.assign_attrs(labels=own))["designs"][0] for own in ("{}", labels))
+    assert [value for _, value, _ in plain["figures"]] == [value for _, value, _ in renamed["figures"]]
+    assert [own["data"] for own in plain["hourly"]["series"]] == [own["data"] for own in renamed["hourly"]["series"]]
 
 
 def test_one_scenario_equals_solve(subject):

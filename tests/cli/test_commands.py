@@ -33,6 +33,11 @@ def test_help_gives_no_type_for_a_switch(command):
     assert ("--help" in shown, "<bool>" in shown) == (True, False)
 
 
+def test_the_page_of_a_copied_case_gives_commands_for_the_copy(here):
+    assert uie("init", "works", "--template", "heat_plant").exit_code == 0
+    assert "uie dispatch works --design works.nc" in (here / "works" / "README.md").read_text()
+
+
 def test_init_check_solve_verify(here):
     assert uie("init", "town").exit_code == 0
     hint = (here / "town" / "case.yaml").read_text().splitlines()[0]

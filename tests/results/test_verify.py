@@ -1,5 +1,6 @@
 """Each output of each kind of result is altered in turn. `verify` must fail, unless the manual says why it cannot."""
 
+import json
 import re
 import warnings
 from fnmatch import fnmatch
@@ -10,6 +11,7 @@ from feature_cases import VENDOR, feature
 from helpers import ROOT, SMALL, load, written
 
 from uie_cli import api
+from uie_cli.report.page import content
 from uie_cli.results.layout import LAYOUT, SAMPLED
 
 MANUAL = (ROOT / "docs" / "result-file.md").read_text().partition("### What cannot be checked")[2]
@@ -188,3 +190,10 @@ def test_a_run_that_claims_to_hold_the_first_design_must(here):
     sweep = api.sweep(SMALL / "lumpy.yaml", vary={"imports.grid.price": [1000]})
     sweep["design_held"].values[1] = True
     assert "not that of the first run" in " ".join(api.verify(sweep))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_has_a_report_that_says_what_is_built(results, kind):
+    page = json.loads(json.dumps(content(results[kind]), allow_nan=False))
+    assert page["warning"] == ""
+    assert all(re.search("(?i)build|existing plant", f"{own['answer']} {own['lines']}") for own in page["designs"])

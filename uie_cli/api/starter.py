@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from functools import partial
 from pathlib import Path
 
@@ -36,8 +37,16 @@ def write_starter(folder: Path, template: str | None = None) -> Path:
         if os.path.lexists(target):
             raise file_error(target, "exists already", "Choose another folder, or move it away.")
     texts = {target: source.read_bytes().replace(b"../../schemas/", b"") for target, source in sources.items()}
+    if (page := folder / "README.md") in texts:
+        texts[page] = _for_the_copy(texts[page].decode(), str(template), folder).encode()
     if not os.path.lexists(schema):
         texts[schema] = f"{json.dumps(json_schema(), indent=1)}\n".encode()
     with new_folder(folder):
         write_together({Output(file, STARTER): partial(Path.write_bytes, data=text) for file, text in texts.items()})
     return case
+
+
+def _for_the_copy(page: str, template: str, folder: Path) -> str:
+    """Point the commands of a case's page at its copy, and at the results that the copy writes."""
+    named = re.sub(rf" {template}(?=(-\w+)?\.nc)", lambda _: f" {folder.resolve().name}", page)
+    return named.replace(f" cases/{template}", f" {folder.as_posix()}")

@@ -12,7 +12,7 @@ def asset_table(result: xr.Dataset) -> pd.DataFrame:
     """Return a row for each asset that stands in some year. A figure that does not apply is NaN.
 
     Size and units are those of the last model year. Output is that of a mean year. The share is of all that plants
-    and imports give of the asset's main carrier.
+    and imports give of the asset's main carrier, which is one in demand if it gives any.
     """
     assets, span = result.indexes["asset"], result["year_span"] / result["year_span"].sum()
 
@@ -30,11 +30,12 @@ def asset_table(result: xr.Dataset) -> pd.DataFrame:
     table["full_load_hours"] = table["output"] / table["mean_size"].where(table["mean_size"] > 0)
     stores = set(names[assets.isin(result["store"].values)])
     given = {key: energy for key, energy in supplied_energy(result).items() if key[1] not in stores}
+    demanded = {name for name in result["carrier"].values if result["demand"].sel(carrier=name).any()}
     table["share"], table["carrier"] = np.nan, ""
     for name in table.index.difference(list(stores)):
         if own := {carrier: energy for (carrier, source), energy in given.items() if source == name}:
             rated = result["rated_on"].values[np.isin(result["process_technology"], assets[names == name])]
-            carrier = max(own, key=lambda one: (one in rated, own[one]))
+            carrier = max(own, key=lambda one: (one in demanded, one in rated, own[one]))
             total = sum(energy for (other, _), energy in given.items() if other == carrier)
             table.loc[name, "share"], table.loc[name, "carrier"] = own[carrier] / total, carrier
     return table[table["mean_size"] > 0].drop(columns="mean_size")

@@ -12,6 +12,7 @@ from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.numbers import number
 from uie_cli.results.obstacles import obstacles
+from uie_cli.results.words import figure
 
 LARGE_EXPORTS = 0.2
 """The share of the cost before exports, from which on their revenue distorts the levelised cost."""
@@ -96,7 +97,7 @@ def _levelised_net_of_exports(result: xr.Dataset) -> Iterator[str]:
         exported = annual_energy(result, result["exported"]).sum(["exports", "region"]).values
         delivered = present_value(result, served_energy(result) + exported)
         yield (
-            f"The levelised cost is net of {number(earned)} {result.attrs['currency_unit']} earned by exports, and is "
-            f"spread over the demand alone. Before that revenue, and over all that is served or exported, it is "
+            f"The levelised cost is net of {figure(result, earned)} {result.attrs['currency_unit']} earned by exports, "
+            f"and is spread over the demand alone. Before that revenue, and over all that is served or exported, it is "
             f"{number(before / delivered)} {unit_text(result.attrs, 'currency per energy')}."
         )

@@ -155,6 +155,11 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
     return f"NPV {amount(result, f'npv{suffix}')}, {rate}, {back}"
 
 
+def _states_saving(result: xr.Dataset) -> bool:
+    """Tell whether the weighted saving is to be stated. The report leaves it out unless it is the objective."""
+    return "saving" in result and ("digits" not in result.attrs or result["minimize"].item() == "1 - saving")
+
+
 def _money(result: xr.Dataset) -> list[str]:
     net = ", net of the revenue from exports" * bool(result["costs"].sel(kind="exports").sum() < 0)
     lines = [f"Levelised cost: {amount(result, 'levelised_cost')} served{net}."] * bool(
@@ -175,7 +180,7 @@ def _money(result: xr.Dataset) -> list[str]:
             f"{100 * float(result[n] / result[f'reference_{n}'] - 1):+.1f} %"
             for n in names
         ]
-        saving = f" Weighted saving: {100 * result['saving'].item():.1f} %." if "saving" in result else ""
+        saving = f" Weighted saving: {100 * result['saving'].item():.1f} %." if _states_saving(result) else ""
         lines.append(
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
