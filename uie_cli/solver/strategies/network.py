@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from uie_cli.solver.backends.threads import Task, take_turns
 from uie_cli.solver.bounds.cutting_planes import CuttingPlanes
 from uie_cli.solver.heuristics.relax_and_fix import RelaxAndFix
-from uie_cli.solver.heuristics.tree_search import TreeSearch
+from uie_cli.solver.heuristics.spanning_trees import TreeSearch
 from uie_cli.solver.problem import Problem
 from uie_cli.solver.problem.orientation import oriented
 from uie_cli.solver.problem.relaxation import PRICED, Relaxation, relaxation
