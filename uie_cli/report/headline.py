@@ -56,7 +56,7 @@ def headline(result: xr.Dataset) -> list[list[str]]:
         title = f"Cost of {served[0]}" if len(served) == 1 else "Cost of the energy served"
         found.append(figure(title, "levelised_cost", price, result["levelised_cost"].attrs["units"]))
     for name, title in (("co2", "CO2"), ("water", "Water")):
-        if result[name] or result.get(f"reference_{name}", 0):
+        if result[name] or float(result.get(f"reference_{name}", 0)):
             title += " in a mean year" if years > 1 else " in a year"
             found.append(figure(title, name, float(result[name]), result[name].attrs["units"], years))
     if result["revenue"]:
