@@ -17,6 +17,7 @@ from uie_cli.case.text import to_number
 from uie_cli.cli.app import app
 
 CASES = [*ROOT.glob("cases/**/*.yaml"), ROOT / "uie_cli" / "case" / "starter" / "starter.yaml"]
+CASES = [file for file in CASES if "\nextends:" not in file.read_text(encoding="utf-8")]  # the schema needs all keys
 QUICK = "heat_plant"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("cases/*/README.md"))]
 

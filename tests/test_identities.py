@@ -32,6 +32,8 @@ from uie_cli.solver.progress import Progress
 pytestmark = pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
 SEEDS = range(*map(int, os.environ.get("IDENTITY_SEEDS", f"0:{len(FRAMES)}").split(":")))
 CERTAIN = {"uncertainty": {"same": {"target": "demand.heat", "outcomes": [{"scale": 1, "probability": 1}]}}}
+NOTHING = 1e-4
+"""An objective of 0 t or EUR comes back with the solver's tolerance in it."""
 NO_FIGURE = {"expect", "extends"}
 """Keys that say nothing of the district."""
 
@@ -57,7 +59,7 @@ class Subject:
     def near(self, value):
         """True flows are only met within a tolerance, and so each way to them may end a little elsewhere."""
         share = 2e-3 if uses(self.solved).true_flows else 5e-6
-        return pytest.approx(value, rel=share, abs=share * 1e-3 * abs(self.solved["objective"].item()))
+        return pytest.approx(value, rel=share, abs=max(NOTHING, share * 1e-3 * abs(self.solved["objective"].item())))
 
     def assert_same(self, found, expected=None):
         expected = self.solved if expected is None else expected

@@ -23,7 +23,7 @@ technologies:
         rest: {hour: [0, 0, 0.02, 0.14, 0.36, 0.5, 0.5, 0.36, 0.14, 0.02, 0, 0]}
   generator: {use: generator, unit_size: 25}
 storage:
-  battery: {use: battery}
+  battery: {use: battery, carrier: electricity}
 blackout:
   hours: 72
   critical_load: {electricity: 60 %}

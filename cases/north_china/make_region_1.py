@@ -11,7 +11,6 @@ HERE = Path(__file__).parent
 CUT = 0.365
 """The study's point B emits so much less than its cheapest design."""
 CASE = """\
-# yaml-language-server: $schema=../../schemas/case.schema.json
 # The study's section 4.3. make_region_1.py writes this file from a design of all six regions.
 extends: case.yaml
 name: Region 1 at point B

@@ -1,4 +1,3 @@
-# yaml-language-server: $schema=../../schemas/case.schema.json
 # The study's section 4.3. make_region_1.py writes this file from a design of all six regions.
 extends: case.yaml
 name: Region 1 at point B

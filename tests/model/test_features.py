@@ -224,7 +224,10 @@ demand: {e: {region: {x: 3, y: 0}}, gas: 1}
 
 @pytest.mark.parametrize("rest", ["carriers: {e: {lost_load: 100}}\ndemand: {e: 3}\n", PIPE])
 def test_outage_probabilities_that_never_settle_prove_nothing(rest):
-    """Two of b cost 40,000 + 0.095 x 100,000 + 0.0025 x 300,000. One of each is never met, but costs 1,250 less."""
+    """Two of b cost 40,000 + 0.095 x 100,000 + 0.0025 x 300,000. One of each is never met, but costs 1,250 less.
+
+    With the pipe, some demand must be met, and so the last term of both units failing is not run.
+    """
     plant = "{output: e, unit_size: %d, capex: %d, lifetime: 1, outage_rate: 0.05, max_capacity: 6}"
     plant = plant.replace("}", ", regions: [x]}") if rest is PIPE else plant
     found = run(
@@ -232,7 +235,7 @@ def test_outage_probabilities_that_never_settle_prove_nothing(rest):
         + rest
         + f"technologies: {{a: {plant % (1, 14000)}, b: {plant % (2, 10000)}}}"
     )
-    assert (found.status, found.bound, found.value) == ("feasible", -np.inf, near(50250))
+    assert (found.status, found.bound, found.value) == ("feasible", -np.inf, near(49500 if rest is PIPE else 50250))
 
 
 def test_an_idle_grid_has_a_true_flow():

@@ -117,3 +117,16 @@ def test_the_share_of_starts_that_are_survived(tmp_path):
 )
 def test_a_bad_blackout_is_refused(change, problem):
     assert any(problem in str(found) for found in errors(DARK.replace(*change)))
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+def test_the_price_of_demand_includes_the_generator_that_it_calls_for(tmp_path):
+    """A MW more in the first step needs half a MW of engine, at 4380 a year for each. That is 0.5 for each MWh."""
+    case = """time: {seasons: {day: 365}, steps: 2, step_hours: 12}
+carriers: {power: }
+demand: {power: 2}
+imports: {grid: {carrier: power, price: 1}}
+technologies: {engine: {output: power, capex: 4380, lifetime: 1, variable_om: 9}}
+blackout: {hours: 12, critical_load: {power: 50 %}, starts: [0]}
+"""
+    assert api.solve(written(tmp_path, case), gap=0)["marginal_price"].values.ravel() == near([1.5, 1])

@@ -36,20 +36,20 @@ def add_blackout(system: System, nodes: Pairs) -> None:
                 variable = pick(own, np.searchsorted(firsts, labels), flow.pairs)
                 products.append(
                     total_by(
-                        _during(inputs, flow.factor),
+                        during(inputs, flow.factor),
                         variable,
                         nodes.find(carrier=flow.carrier, region=flow.region),
                         nodes,
                     )
                 )
-    wanted = _during(inputs, nodes.take(inputs["demand"] * inputs["critical_share"]))
+    wanted = during(inputs, nodes.take(inputs["demand"] * inputs["critical_share"]))
     system.require("critical_load", nodes, [*products, system.nothing], ">=", wanted, DARK)
     _capacities(system)
     if "charge" in system.decisions:
         _stores(system)
 
 
-def _during(inputs: xr.Dataset, values: Any, shift: int = 0) -> xr.Variable:
+def during(inputs: xr.Dataset, values: Any, shift: int = 0) -> xr.Variable:
     """Return values by step for each step of each blackout, around the season."""
     steps = (inputs["start"].values[:, None] + inputs["dark"].values + shift) % inputs.sizes["hour"]
     return bare(values).isel(hour=xr.Variable(("start", "dark"), steps), missing_dims="ignore")
@@ -58,7 +58,7 @@ def _during(inputs: xr.Dataset, values: Any, shift: int = 0) -> xr.Variable:
 def _most(system: System, name: str) -> Any:
     inputs, pairs = system.inputs, system.decisions[name].pairs
     if name == "imported":
-        return _during(inputs, pairs.take(inputs["import_max"].where(inputs["blackout_fuel"] > 0, 0)))
+        return during(inputs, pairs.take(inputs["import_max"].where(inputs["blackout_fuel"] > 0, 0)))
     return pairs.array(np.where(is_load(inputs, pairs), 0, np.inf)) if name.endswith("charge") else np.inf
 
 
@@ -67,7 +67,7 @@ def _capacities(system: System) -> None:
     if "output" in system.decisions:
         plants = system.plants
         made = total_by(1, system["blackout_output"], system.decisions["output"].pairs.at["plant"], plants)
-        available = -_during(inputs, plants.take(inputs["availability"]))
+        available = -during(inputs, plants.take(inputs["availability"]))
         system.require("blackout_availability", plants, [made, (available, capacity_of(system, plants))], "<=", 0, DARK)
     for kind, names in (("store", FLOWS[1:3]), ("link", FLOWS[3:5])):
         if names[0] in system.decisions:
@@ -79,7 +79,7 @@ def _capacities(system: System) -> None:
         system.require("blackout_fuel", buys, [(hours, bought)], "<=", fuel, STARTS, (fuel > 0) & (fuel < np.inf))
         if "gate" in system.decisions:
             gated = system.decisions["gate"].pairs
-            most = -_during(inputs, gated.take(inputs["import_max"]))
+            most = -during(inputs, gated.take(inputs["import_max"]))
             system.require(
                 "blackout_gate",
                 gated,
@@ -95,11 +95,11 @@ def _stores(system: System) -> None:
     inputs, stores = system.inputs, system.decisions["charge"].pairs
     hours, is_sized = float(inputs["step_hours"]), stores.array(~is_load(inputs, stores))
     first, level = system.add("blackout_first_level", stores, STARTS), system.add("blackout_level", stores, DARK)
-    held = _during(inputs, system["level"], -1).isel(dark=0)
+    held = during(inputs, system["level"], -1).isel(dark=0)
     system.require("blackout_start", stores, [(1, first), (-1, held)], "<=", 0, STARTS, is_sized)
 
     def of(name: str) -> xr.Variable:
-        return _during(inputs, stores.take(inputs[name]))
+        return during(inputs, stores.take(inputs[name]))
 
     kept, is_first = (1 - of("standing_loss")) ** hours, bare(inputs["dark"] == 0)
     products = [(1, level), (-kept * is_first, first), (-kept, level.roll(dark=1).where(~is_first, ABSENT))]

@@ -18,7 +18,7 @@ FIRST_SHARE = 0.6
 """Of the time, what the first objective may take when cost follows."""
 HOLD = 1e-9
 """Room on an objective that is held at its best value, so that rounding cannot make that infeasible."""
-NOISE = 1e-7
+NOISE = 1e-6
 """The feasibility tolerance of a variable. An objective below this times its largest coefficient is 0."""
 FINE_GAP = 1e-4
 """With a wider gap, ties in anything but cost are broken with the whole numbers fixed; finer would mean nothing."""

@@ -7,6 +7,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
 from uie_cli.model.accounts import total
+from uie_cli.model.blackout import during
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.lexicographic import Duals, Solved
 from uie_cli.planning.matrix import Matrix
@@ -34,6 +35,8 @@ def marginal_prices(matrix: Matrix, goal: Goal, solved: Solved) -> dict[str, xr.
         customers = matrix.model.system.decisions["sold"].pairs  # more demand brings more revenue, and so more tax
         taxed = matrix.coefficients(total(matrix.model.system, "cost"))[matrix.columns(matrix.model.system["sold"])]
         found["balance"].values[customers.at[matrix.model.nodes.dim]] += duals.cost_weight * taxed
+    if "critical_load" in rows:
+        found["balance"] = found["balance"] + _for_blackouts(matrix, duals)
     if "excess" in rows:
         found = _without_risk_weights(matrix, found, duals)
     return {**readout.prices(matrix.model, found), "price_method": _method(goal, duals)}
@@ -54,6 +57,16 @@ def _saved_by_shedding(matrix: Matrix, x: Floats, duals: Duals) -> xr.DataArray:
     if "shedding" in system.rows:
         saved.values[system.decisions["unserved"].pairs.at[nodes.dim]] += matrix.duals("shedding", duals.rows).values
     return saved
+
+
+def _for_blackouts(matrix: Matrix, duals: Duals) -> xr.DataArray:
+    """Return what is to be added to the balance's dual where more demand also raises a blackout's critical load."""
+    inputs, added = matrix.model.system.inputs, xr.zeros_like(matrix.duals("balance", duals.rows))
+    steps = during(inputs, added.copy(data=np.arange(added.size).reshape(added.shape)))
+    share = during(inputs, matrix.model.nodes.take(inputs["critical_share"]))
+    prices = (matrix.duals("critical_load", duals.rows).variable * share).transpose(*steps.dims)
+    np.add.at(added.values, np.unravel_index(steps.values.ravel(), added.shape), prices.values.ravel())
+    return added
 
 
 def _without_risk_weights(matrix: Matrix, found: readout.Arrays, duals: Duals) -> readout.Arrays:

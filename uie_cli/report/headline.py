@@ -92,7 +92,7 @@ def asset_block(result: xr.Dataset) -> Block:
     columns = {
         title: [rounded(own, 9 if name == "units" else 3, in_words=False) for own in found[name]]
         for name, title in titles.items()
-        if found[name].fillna(0).any()
+        if found[name].astype(float).fillna(0).any()
     }
     if found["share"].notna().any():
         shares = zip(found["share"], found["carrier"], strict=True)

@@ -123,9 +123,9 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
     every = flows.series_of(result)
     lines = [line for line in findings(result)[1:] if not line.startswith("Levelised cost") or "net of" in line]
     plan = [
+        *design.foresight_blocks(result),
         headline.asset_block(result),
         *plan_blocks(result, palette),
-        *design.foresight_blocks(result),
         *blocks,
         *design.money_blocks(result, palette),
         *bill_blocks(result),

@@ -85,6 +85,8 @@ storage:
 
 networks:
   heat_pipe:
-    {about: A pair of buried pipes with their trench. Add links, year: undated, currency: EUR, assumed: [lifetime],
+    {about: A pair of buried pipes with their trench. Add links, year: undated, currency: EUR,
+     assumed: [max_capacity, lifetime],
      source: "The straight line that topotherm's example fits to its diameters: 567 EUR, 0.0184 EUR per kW and 22 W for each metre",
-     keys: {carrier: hot_water, capex: 18.4 EUR/kW, install_cost: 567000 EUR, fixed_loss: 22 kW, lifetime: 40}}
+     keys: {carrier: hot_water, capex: 18.4 EUR/kW/km, install_cost: 567000 EUR/km, fixed_loss: 22 kW/km,
+            max_capacity: 20 MW, lifetime: 40}}

@@ -2,10 +2,14 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from uie_cli.case.schema.base import Names, Section, key, needed
+from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
+
+Starts = Annotated[
+    list[str], Field(min_length=1), BeforeValidator(one_as_list, json_schema_input_type=str | list[str | float])
+]
 
 
 class Blackout(Section):
@@ -15,7 +19,7 @@ class Blackout(Section):
     critical_load: Annotated[
         dict[CarrierName, Annotated[Any, Quantity("share", AXES, least=0, most=1)]], Field(min_length=1)
     ] = needed("Carrier to the share of its demand that must be met")
-    starts: Names = key(
+    starts: Starts = key(
         "Times such as `07-15 14:00`, or hours of the season. `worst` is each quarter's highest critical load",
         ["worst"],
     )
