@@ -6,15 +6,20 @@ from uie_cli.case.derived.blackout import step_at
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import modes_of
+from uie_cli.case.schema.assets import AnyAsset, modes_of
+from uie_cli.case.schema.trade import Import
 
 OWN = "own"
 
 
+def _fallible(case: Case) -> dict[tuple[str, str], AnyAsset | Import]:
+    """Return all that may have an outage rate, by section and name."""
+    return {**case.assets(), **{("imports", name): entry for name, entry in case.imports.items()}}
+
+
 def check_outages(case: Case, document: Document) -> None:
     """Warn where a store or an export meets an outage, and the case does not say how."""
-    entries = {**case.assets(), **{("imports", name): entry for name, entry in case.imports.items()}}
-    for key, entry in entries.items():
+    for key, entry in _fallible(case).items():
         needs(document, key, "outage_duration", "outage_rate", "the share of the time")
         if entry.outage_rate and not entry.outage_duration and case.storage.keys() - {key[1]} and key[0] != "storage":
             fix = "Add 'outage_duration', such as 4 h."
@@ -54,8 +59,7 @@ def check_blackout(case: Case, grid: Grid, document: Document) -> None:
         for name, t in case.technologies.items()
         if any(m.part_load for m in modes_of(name, t).values())
     ]
-    entries = {**case.assets(), **{("imports", name): entry for name, entry in case.imports.items()}}
-    barred += [(*key, "outage_rate") for key, entry in entries.items() if entry.outage_rate]
+    barred += [(*key, "outage_rate") for key, entry in _fallible(case).items() if entry.outage_rate]
     for key in barred:
         fix = "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."
         document.error(key, "cannot stand beside 'blackout'", fix)
