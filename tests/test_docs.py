@@ -17,7 +17,6 @@ from uie_cli.case.text import to_number
 from uie_cli.cli.app import app
 
 CASES = [*ROOT.glob("cases/**/*.yaml"), ROOT / "uie_cli" / "case" / "starter" / "starter.yaml"]
-CASES = [file for file in CASES if "\nextends:" not in file.read_text(encoding="utf-8")]  # the schema needs all keys
 QUICK = "heat_plant"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("cases/*/README.md"))]
 
@@ -45,9 +44,23 @@ def test_the_schema_accepts_the_shipped_cases(validator, file):
     assert [error.message for error in validator.iter_errors(as_an_editor_reads(read_document(file).root))] == []
 
 
-@pytest.mark.parametrize("text", ["limit: {}", "demand: {e: -1}", "demand: {e: {hours: [1]}}", "time: {steps: 1.5}"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "limit: {}",
+        "demand: {e: -1}",
+        "demand: {e: {hours: [1]}}",
+        "time: {steps: 1.5}",
+        "storage: {tank: {capex: 1}}",
+        "extends: base.yaml\nlimit: {}",
+    ],
+)
 def test_the_schema_refuses_mistakes(validator, text):
     assert not validator.is_valid(yaml.safe_load("carriers: {e: }\n" + text))
+
+
+def test_the_schema_asks_for_no_carrier_that_the_library_gives(validator):
+    assert validator.is_valid({"carriers": {"heat": None}, "storage": {"tank": {"use": "hot_tank"}}})
 
 
 def test_the_readmes_case():
@@ -96,7 +109,7 @@ def test_the_examples_work(here, validator, page):
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "yaml" and (file := re.match(r"# (\S+\.yaml)\n", block)):
             (here / file[1]).write_text(block, encoding="utf-8")
-        elif language == "yaml" and "extends:" not in block:
+        elif language == "yaml":
             (here / "part.yaml").write_text(block, encoding="utf-8")
             part = {"carriers": {"e": None}} | as_an_editor_reads(read_document(here / "part.yaml").root)
             assert [error.message for error in validator.iter_errors(part)] == []

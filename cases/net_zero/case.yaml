@@ -34,7 +34,7 @@ technologies:
     output: {heat: {season: {cold spell: 2, winter: 2.6, spring and autumn: 3.2, summer: 3.8}}}
     unit_size: 3
 storage:
-  tank: {use: hot_tank, carrier: heat}
+  tank: {use: hot_tank}
 limits:
   co2: {year: {2025: 22000, 2045: 0}}   # t a year, falling in a straight line
 reference: {variant: stay on gas}

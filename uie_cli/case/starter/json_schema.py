@@ -38,12 +38,22 @@ def json_schema() -> dict[str, Any]:
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
     schema["$defs"]["Network"]["required"].remove("links")  # a `file` gives them
-    schema["$defs"] |= {
+    for name in ("Network", "Store"):  # the library gives the carrier
+        schema["$defs"][name] |= {
+            "if": {"required": ["use"]},
+            "else": {"required": schema["$defs"][name].pop("required")},
+        }
+    definitions = schema.pop("$defs") | {
+        "Case": schema,
         "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
         "Value": {"anyOf": [{"type": "number"}, {"$ref": "#/$defs/Measure"}, {"$ref": "#/$defs/Varying"}]},
         "Varying": {"anyOf": [*forms, table]},
     }
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "uie case", **schema}
+    whole = {"$ref": "#/$defs/Case"}
+    # A file that extends another holds parts of entries, which only `uie check` can judge. It still gets completion.
+    changes = {"anyOf": [whole, {"propertyNames": {"enum": list(schema["properties"])}}]}
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "uie case", "type": "object"}
+    return head | {"if": {"required": ["extends"]}, "then": changes, "else": whole, "$defs": definitions}
 
 
 def _tidy(node: Any) -> Any:
