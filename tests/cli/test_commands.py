@@ -38,6 +38,12 @@ def test_the_page_of_a_copied_case_gives_commands_for_the_copy(here):
     assert "uie dispatch works --design works.nc" in (here / "works" / "README.md").read_text()
 
 
+def test_the_page_of_a_copied_case_has_no_dead_links(here):
+    assert uie("init", "site", "--template", "blackout").exit_code == 0
+    page = (here / "site" / "README.md").read_text(encoding="utf-8")
+    assert ("](.." in page, "`docs/physics.md`" in page, "`campus_microgrid`" in page) == (False, True, True)
+
+
 def test_init_check_solve_verify(here):
     assert uie("init", "town").exit_code == 0
     hint = (here / "town" / "case.yaml").read_text().splitlines()[0]

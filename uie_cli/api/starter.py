@@ -49,4 +49,7 @@ def write_starter(folder: Path, template: str | None = None) -> Path:
 def _for_the_copy(page: str, template: str, folder: Path) -> str:
     """Point the commands of a case's page at its copy, and at the results that the copy writes."""
     named = re.sub(rf" {template}(?=(-\w+)?\.nc)", lambda _: f" {folder.resolve().name}", page)
+    # The copy stands outside the checkout, where a link to another page would lead nowhere.
+    named = re.sub(r"\[([^]]+)\]\(\.\./\.\./([^)#]+)[^)]*\)", r"\1 (`\2` in uie's manual)", named)
+    named = re.sub(r"\[([^]]+)\]\(\.\./(\w+)/README\.md\)", r"\1 (the template `\2`)", named)
     return named.replace(f" cases/{template}", f" {folder.as_posix()}")
