@@ -121,7 +121,7 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
             "blocks": blocks,
         }
     every = flows.series_of(result)
-    lines = [line for line in findings(result)[1:] if not line.startswith("Levelised cost") or "net of" in line]
+    lines = findings(result, has_headline=True)
     plan = [
         *design.foresight_blocks(result),
         headline.asset_block(result),

@@ -97,10 +97,11 @@ def claim(result: xr.Dataset) -> str:
     return f"{early}{proven}."
 
 
-def findings(result: xr.Dataset) -> list[str]:
-    """Say in sentences all that a result holds beyond its design and its cost."""
+def findings(result: xr.Dataset, has_headline: bool = False) -> list[str]:
+    """Say in sentences all that a result holds beyond its design and its cost, and beyond a report's headline."""
     unserved = {name: energy for name, energy in unserved_energy(result).items() if energy > 0}
-    lines = [f"CO2: {amount(result, 'co2')}." + f" Water: {amount(result, 'water')}." * bool(result["water"])]
+    totals = f"CO2: {amount(result, 'co2')}." + f" Water: {amount(result, 'water')}." * bool(result["water"])
+    lines = [] if has_headline else [totals]
     how = "Expected energy not supplied," if "is_out" in result else "Unserved"
     lines += [
         f"{how} {name}: {number(energy)} {unit_text(result.attrs, 'energy')}" for name, energy in unserved.items()
@@ -113,7 +114,7 @@ def findings(result: xr.Dataset) -> list[str]:
         *["All demand is met" + " in the states that are run" * ("is_out" in result) + "."] * (not unserved),
         *load_findings(result),
     ]
-    return [*lines, *_dispatch(result), *_money(result), *_physics(result), *_uncertain(result)]
+    return [*lines, *_dispatch(result), *_money(result, has_headline), *_physics(result), *_uncertain(result)]
 
 
 def _dispatch(result: xr.Dataset) -> list[str]:
@@ -155,16 +156,11 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
     return f"NPV {amount(result, f'npv{suffix}')}, {rate}, {back}"
 
 
-def _states_saving(result: xr.Dataset) -> bool:
-    """Tell whether the weighted saving is to be stated. The report leaves it out unless it is the objective."""
-    return "saving" in result and ("digits" not in result.attrs or result["minimize"].item() == "1 - saving")
-
-
-def _money(result: xr.Dataset) -> list[str]:
+def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
     net = ", net of the revenue from exports" * bool(result["costs"].sel(kind="exports").sum() < 0)
-    lines = [f"Levelised cost: {amount(result, 'levelised_cost')} served{net}."] * bool(
-        np.isfinite(result["levelised_cost"])
-    )
+    lines = []
+    if np.isfinite(result["levelised_cost"]) and (net or not has_headline):
+        lines.append(f"Levelised cost: {amount(result, 'levelised_cost')} served{net}.")
     for carrier, shares in self_supply(result).items():
         if shares["self_sufficiency"]:
             own, used = (100 * (share or 0) for share in shares.values())
@@ -180,7 +176,8 @@ def _money(result: xr.Dataset) -> list[str]:
             f"{100 * float(result[n] / result[f'reference_{n}'] - 1):+.1f} %"
             for n in names
         ]
-        saving = f" Weighted saving: {100 * result['saving'].item():.1f} %." if _states_saving(result) else ""
+        states_saving = "saving" in result and (not has_headline or result["minimize"].item() == "1 - saving")
+        saving = f" Weighted saving: {100 * result['saving'].item():.1f} %." if states_saving else ""
         lines.append(
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
