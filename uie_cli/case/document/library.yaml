@@ -78,6 +78,10 @@ storage:
   hot_tank:
     {about: Water tank in a building, source: *compiled, year: 2030, currency: EUR, assumed: [capex],
      keys: {carrier: heat, capex: 1 EUR/kW, energy_capex: 18.4 EUR/kWh, lifetime: 20}}
+  district_tank:
+    {about: Large water tank for district heat, year: undated, currency: EUR, assumed: [capex, lifetime],
+     source: "The top of Fraunhofer's range of 0.5 to 7 EUR/kWh, as cited in TransiEnt 1.0.1 (HotWaterStorage.mo)",
+     keys: {carrier: heat, capex: 1 EUR/kW, energy_capex: 7 EUR/kWh, lifetime: 30}}
   pit_store:
     {about: Seasonal heat store, source: *dea, year: 2030, currency: EUR, assumed: [capex],
      keys: {carrier: heat, capex: 1 EUR/kW, energy_capex: 0.544 EUR/kWh, charge_efficiency: 0.837,
