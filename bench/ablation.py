@@ -8,13 +8,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from field import FIELD_CASES, field_cases
 from studies import CASES, engine_house, sampled_district
 from techniques import SWITCHES
 from timing import GAPS, HERE, make, row, timed, uie
 
 SHIPPED = [case.parent.name for case in sorted(CASES.glob("*/case.yaml"))]
 ROWS = [*(f"{name}-{seed}" for name in GAPS for seed in (1, 2)), "front-1", "campus_front-1", *SHIPPED]
-ROWS += ["stochastic-1", "scenarios-1", "evaluate"]
+ROWS += ["stochastic-1", "scenarios-1", "evaluate", *(f"{name}-1" for name in FIELD_CASES)]
 
 
 def command(label, folder):
@@ -28,6 +29,9 @@ def command(label, folder):
         return "evaluate", case, "--design", design, "--samples", 5
     if name == "scenarios":
         return "stochastic", sampled_district(folder, seed), "--no-compare", "--scenarios", 20
+    if name in FIELD_CASES:
+        case = field_cases(folder, seed) / f"{name}.yaml"
+        return ("stochastic", case, "--no-compare") if name == "weather" else ("solve", case)
     cases = make(folder, seed)
     if name in GAPS:
         return "solve", cases / f"{name}.yaml", "--gap", GAPS[name]
