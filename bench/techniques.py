@@ -55,7 +55,7 @@ SWITCHES = {
     "aggregated branching": ("bounds.aggregated_relaxation.AggregatedRelaxation.branch", nothing),
     "block aggregation": (f"{ROUNDING}.solve_mean", nothing),
     "branch and bound": (f"{ROUNDING}.branch", no_steps),
-    "annealing": ("heuristics.spanning_tree.SpanningTree.anneal", nothing),
+    "annealing": ("heuristics.edge_exchange.SpanningTree.anneal", nothing),
     "connectivity cuts": ("bounds.cutting_planes.connectivity_cuts", no_steps),
     "flow cover cuts": ("bounds.cutting_planes.flow_cover_cuts", no_steps),
     "sampled first point": ("benders.first_points.from_sample", at_zero),

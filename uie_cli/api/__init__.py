@@ -10,7 +10,7 @@ from uie_cli.api.results import export, extract, open_result, report, save, veri
 from uie_cli.api.running import CaseWarning, NoDesign
 from uie_cli.api.sampled import evaluate, robust
 from uie_cli.case.errors import InputError
-from uie_cli.planning.own_rules import Model
+from uie_cli.planning.user_constraints import Model
 
 __all__ = [
     "CaseWarning", "InputError", "Model", "NoDesign", "alternatives", "check", "dispatch", "evaluate", "export",

@@ -17,9 +17,9 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.foresight import plan_myopically
 from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
-from uie_cli.planning.own_rules import Model
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.survival import with_survival
+from uie_cli.planning.user_constraints import Model
 from uie_cli.results.dataset import extended
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values

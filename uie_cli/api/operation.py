@@ -14,10 +14,10 @@ from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.formulation import Formulation
-from uie_cli.planning.given import as_standing, existing_plant, given_design, in_year_of, is_typed
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_typed
 from uie_cli.results.files import read_result
 from uie_cli.studies.dispatch.study import Dispatch, NotRun, formulation_for, have_same_columns
 from uie_cli.studies.dispatch.timeline import Timeline

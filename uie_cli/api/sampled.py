@@ -12,9 +12,9 @@ from uie_cli.api.storing import stored
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
-from uie_cli.planning.given import given_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.user_design import given_design
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.studies.execution.workers import Workers

@@ -8,8 +8,8 @@ import xarray as xr
 from uie_cli.planning.goal import Many, Weights
 from uie_cli.results import tradeoff
 from uie_cli.results.stack import stack
+from uie_cli.studies.epsilon_constraint import FrontSearch
 from uie_cli.studies.execution.runner import Runner
-from uie_cli.studies.pareto import FrontSearch
 
 
 def pareto(

@@ -4,9 +4,9 @@ import numpy as np
 
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Goal, Outcome, Request, Weights
+from uie_cli.studies.epsilon_constraint import SAME, FrontSearch
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.workers import Workers
-from uie_cli.studies.pareto import SAME, FrontSearch
 
 SHARE_FOR_ENDS = 0.7
 

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT, SMALL, near, run
 from problems import by_scipy, from_arrays, never, search_of
 
-from uie_cli.solver.backends import external, programs
+from uie_cli.solver.backends import cbc_glpk, external
 from uie_cli.solver.backends.engine import Run
 from uie_cli.solver.backends.highs import End
 from uie_cli.solver.options import SolverError
@@ -66,8 +66,8 @@ def test_a_run_that_ends_within_its_gap_proves_it(solver):
 
 def test_the_design_is_kept_at_the_time_limit(solver):
     problem = market_split()
-    if solver in programs.PROGRAMS:
-        found = programs.PROGRAMS[solver](problem, 0, 1, never)
+    if solver in cbc_glpk.PROGRAMS:
+        found = cbc_glpk.PROGRAMS[solver](problem, 0, 1, never)
         assert found.bound == pytest.approx(by_scipy(problem), abs=0.01)
     else:
         found = external._through_linopy(solver, problem, 0, 1)
@@ -117,7 +117,7 @@ def test_a_solver_program_ends_with_the_run(ending, fake_cbc, tmp_path):
     code = f"""
 import os
 from problems import from_arrays
-from uie_cli.solver.backends.programs import cbc
+from uie_cli.solver.backends.cbc_glpk import cbc
 try:
     cbc(from_arrays([[1]], 0, 1), 0, 600, lambda: os.path.exists({str(tmp_path / "stop")!r}))
 except RuntimeError:

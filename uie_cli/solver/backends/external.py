@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from uie_cli.solver.backends.cbc_glpk import PROGRAMS
 from uie_cli.solver.backends.engine import Engine, Run
 from uie_cli.solver.backends.highs import End
-from uie_cli.solver.backends.programs import PROGRAMS
 from uie_cli.solver.options import SolverError
 from uie_cli.solver.problem import Problem
 from uie_cli.solver.search import Search

@@ -14,9 +14,9 @@ import numpy as np
 from uie_cli.solver.backends.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.diving import dive
+from uie_cli.solver.heuristics.fix_and_optimise import Seams
 from uie_cli.solver.heuristics.limit_margin import is_limit
 from uie_cli.solver.heuristics.polishing import polish, trimmed
-from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.problem import DESIGN, Flags, Floats, Problem
 from uie_cli.solver.problem.partition import Partition, Piece, joined, without_counts_across_cuts
 from uie_cli.solver.problem.presolve import presolve

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from uie_cli.solver.backends.highs import DEVEX, End, Highs
+from uie_cli.solver.heuristics.edge_exchange import SpanningTree
 from uie_cli.solver.heuristics.relax_and_fix import RelaxAndFix
-from uie_cli.solver.heuristics.spanning_tree import SpanningTree
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.graph import Graph
 from uie_cli.solver.problem.orientation import tree_at

@@ -13,9 +13,9 @@ from uie_cli.solver.benders.elastic_subproblem import SubproblemSolution
 from uie_cli.solver.benders.master import NAME, Benders
 from uie_cli.solver.benders.subproblems import Remote
 from uie_cli.solver.heuristics.diving import dive
+from uie_cli.solver.heuristics.fix_and_optimise import Seams
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve, repair
 from uie_cli.solver.heuristics.polishing import trimmed
-from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.problem import DESIGN, Floats, Problem
 from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces
 from uie_cli.solver.problem.relaxation import Relaxation

@@ -9,8 +9,8 @@ from helpers import load
 
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
+from uie_cli.solver.heuristics.fix_and_optimise import Seams
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve
-from uie_cli.solver.heuristics.seams import Seams
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.search import Search
 
