@@ -43,7 +43,8 @@ imports:
 
 technologies:
   chp:
-    {input: gas, output: {electricity: 0.42, heat: 0.42}, rated_on: electricity, unit_size: 6, max_build: 30,
+    {label: CHP,
+     input: gas, output: {electricity: 0.42, heat: 0.42}, rated_on: electricity, unit_size: 6, max_build: 30,
      capex: {value: 900 EUR/kW, learning: 0.5 %}, fixed_om: 20 EUR/kW, lifetime: &lasts 40}
   heat_pump:
     {input: electricity, output: {heat: 3.5}, unit_size: 3, max_build: 15,
@@ -52,7 +53,8 @@ technologies:
     {input: electricity, output: {gas: 0.6}, unit_size: 3, max_build: 15,
      capex: {value: 2500 EUR/kW, learning: 4 %}, fixed_om: 30 EUR/kW, lifetime: *lasts}
   pv:
-    {output: electricity, availability: 0.11, unit_size: 20, max_build: 100,
+    {label: PV,
+     output: electricity, availability: 0.11, unit_size: 20, max_build: 100,
      capex: {value: 1000 EUR/kW, learning: 3.5 %}, fixed_om: 10 EUR/kW, lifetime: *lasts}
   wind:
     {output: electricity, availability: 0.3, unit_size: 12, max_build: 60, regions: *outskirts,

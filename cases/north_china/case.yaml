@@ -45,24 +45,30 @@ imports:
 technologies:
   # Generation at utility scale
   ngct:
-    {input: gas, output: {electricity: 0.35}, unit_size: 5, min_load: 0.3, start_cost: 120,
+    {label: gas turbine,
+     input: gas, output: {electricity: 0.35}, unit_size: 5, min_load: 0.3, start_cost: 120,
      capex: 700000, fixed_om: 12000, variable_om: 6, lifetime: 25}
   ngct_chp:
-    {input: gas, output: {electricity: 0.31, heat: 0.49}, rated_on: electricity, unit_size: 5, min_load: 0.3,
+    {label: gas turbine CHP,
+     input: gas, output: {electricity: 0.31, heat: 0.49}, rated_on: electricity, unit_size: 5, min_load: 0.3,
      start_cost: 120, capex: 900000, fixed_om: 16000, variable_om: 6, lifetime: 25}
   ngcc:
-    {input: gas, output: {electricity: 0.55}, unit_size: 60, min_load: 0.4, start_cost: 2500,
+    {label: combined-cycle plant,
+     input: gas, output: {electricity: 0.55}, unit_size: 60, min_load: 0.4, start_cost: 2500,
      capex: 850000, fixed_om: 12000, variable_om: 3, water: 0.75, lifetime: 30}
   ngcc_chp:
-    {input: gas, output: {electricity: 0.45, heat: 0.38}, rated_on: electricity, unit_size: 12, min_load: 0.4,
+    {label: combined-cycle CHP,
+     input: gas, output: {electricity: 0.45, heat: 0.38}, rated_on: electricity, unit_size: 12, min_load: 0.4,
      start_cost: 500, capex: 1250000, fixed_om: 22000, variable_om: 4, water: 0.38, lifetime: 30}
   ngcc_ccs:
-    {input: gas, output: {electricity: 0.47}, capture: 0.9, unit_size: 60, min_load: 0.4, start_cost: 2500,
+    {label: combined-cycle plant with capture,
+     input: gas, output: {electricity: 0.47}, capture: 0.9, unit_size: 60, min_load: 0.4, start_cost: 2500,
      capex: 2100000, fixed_om: 34000, variable_om: 7, water: 1.431, lifetime: 30}
   nuclear:
     {input: uranium, output: {electricity: 0.33}, unit_size: 50, min_load: 0.5, regions: [r5],
      capex: 6800000, fixed_om: 100000, variable_om: 2, water: 2.54, lifetime: 50}
   pv_utility:
+    label: ground-mounted PV
     output: electricity
     availability: &sun
       season:
@@ -90,7 +96,8 @@ technologies:
 
   # Generation in commercial buildings and homes
   engine_chp:
-    {input: gas, output: {electricity: 0.38, heat: 0.44}, rated_on: electricity, unit_size: 1, min_load: 0.5,
+    {label: gas engine CHP,
+     input: gas, output: {electricity: 0.38, heat: 0.44}, rated_on: electricity, unit_size: 1, min_load: 0.5,
      capex: 1500000, fixed_om: 20000, variable_om: 13, lifetime: 20}
   coal_boiler:
     {input: coal, output: {heat: 0.78}, unit_size: 1.4, min_load: 0.3,
@@ -99,7 +106,8 @@ technologies:
     {input: gas, output: {heat: 0.92}, unit_size: 0.12, min_load: 0.2,
      capex: 75000, fixed_om: 1500, variable_om: 0.5, water: 0.05, lifetime: 20}
   pv_roof:
-    {output: electricity, availability: *sun, unit_size: 0.005, space: {roof: 7000},
+    {label: rooftop PV,
+     output: electricity, availability: *sun, unit_size: 0.005, space: {roof: 7000},
      capex: 1400000, fixed_om: 20000, water: 0.02, lifetime: 25}
   home_boiler: {input: gas, output: {heat: 0.9}, unit_size: 0.024, capex: 150000, fixed_om: 4000, lifetime: 15}
 

@@ -63,7 +63,8 @@ exports:
 
 technologies:
   chp:
-    {input: gas, output: {electricity: 0.43, heat: 0.4}, rated_on: electricity, unit_size: 1,
+    {label: CHP,
+     input: gas, output: {electricity: 0.43, heat: 0.4}, rated_on: electricity, unit_size: 1,
      capex: 6000 CNY/kW, fixed_om: 200 CNY/kW, lifetime: 20}
   boiler:
     {input: gas, output: {heat: 0.9}, auxiliary: {electricity: 0.01}, existing: [{capacity: 15, age: 5}],
@@ -83,7 +84,8 @@ technologies:
     lifetime: 20
     space: {ground: 10 m2/kW}
   pv:
-    {output: electricity, panels: {irradiance: *sun, efficiency: 14.2 %}, unit_size: 0.05,
+    {label: PV,
+     output: electricity, panels: {irradiance: *sun, efficiency: 14.2 %}, unit_size: 0.05,
      capex: 6500 CNY/kW, fixed_om: 60 CNY/kW, lifetime: 25}
 
 storage:

@@ -41,7 +41,8 @@ technologies:
   transformer: {input: grid_power, output: {electricity: 0.98}, existing: [{capacity: 1500}], outage_rate: 0.1 %}
   heat_exchanger: {input: district_heat, output: {heat: 0.9}, existing: [{capacity: 1350}], outage_rate: 0.1 %}
   chp:
-    {input: gas, output: {electricity: 0.35, heat: 0.35}, rated_on: electricity, co2: 367 kg/MWh,
+    {label: CHP,
+     input: gas, output: {electricity: 0.35, heat: 0.35}, rated_on: electricity, co2: 367 kg/MWh,
      fuel_bonus: 0.9 ct/kWh, outage_rate: 5 %, fixed_om: 131, annual_cost: 20000,
      capex: 750, install_cost: 80000, max_capacity: 1200, lifetime: 15}
   boiler:

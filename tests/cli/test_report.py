@@ -161,3 +161,36 @@ def test_the_page_fits_a_phone(opened, here):
 def test_the_assumptions_name_the_source_of_a_library_entry(opened, here):
     page = opened("solve", written(here, COUNCIL.replace("output: heat, capex: 1000,", "use: gas_boiler,")))
     assert "Danish Energy Agency" in page.inner_text("section:has-text('What could be built')")
+
+
+STORED = """time: {steps: 2, step_hours: 4380}
+carriers: {heat: }
+demand: {heat: 1}
+imports: {main: {carrier: heat, price: {hour: [0, 1]}}}
+storage: {pit: {carrier: heat, capex: 7, energy_capex: 0.25, lifetime: 1}}
+economics: {discount_rate: 0}
+"""
+
+
+def test_a_store_is_shown_with_its_energy_and_what_that_costs(opened, here):
+    """The dear half of the year is served from the store: 1 MW for 4,380 hours."""
+    page = opened("solve", written(here, STORED))
+    assert page.inner_text(".answer") == "Build 1 MW (4,380 MWh) of pit."
+    rows = page.locator("section:has-text('What could be built') tr").all_inner_texts()
+    assert rows[1].split("\t")[:3] == ["pit", "7", "0.25"]
+
+
+def test_an_alternative_is_not_taken_for_a_run_that_missed_its_gap(opened, here):
+    """The least cost is 1,102, and 10 % more is 1,212.2. A MW less of the store costs 3,278 more."""
+    command = ("alternatives", written(here, STORED), "--within", 0.1)
+    assert answer(*command)["warnings"] == []
+    page = opened(*command)
+    assert "They cost from 1,102 to 1,212" in page.inner_text("main > .answer")
+    assert page.locator("section:has-text('Musts and choices') tr").nth(1).inner_text().startswith("pit\ta must\t0.966")
+    page.select_option("h2 select", "2")
+    assert "above its gap" not in page.inner_text("main")
+
+
+def test_a_design_under_a_limit_claims_to_be_the_cheapest_only_within_it(opened, here):
+    page = opened("solve", written(here, COUNCIL), "--set", "limits.co2=3000")
+    assert "On these assumptions and within the limits set, no plan costs less." in page.inner_text(".design")

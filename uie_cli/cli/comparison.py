@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.cli.output import say, table
 from uie_cli.results.figures import mean_capacities, supplied_energy, unserved_energy
 from uie_cli.results.numbers import number, percent
+from uie_cli.results.ranges import ranges
 from uie_cli.results.stack import members
 from uie_cli.results.tradeoff import avoided_account
 from uie_cli.results.words import PARTS, TITLES
@@ -95,28 +96,10 @@ def _show_alternatives(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> N
         rows,
     )
     _show_capacities(dataset, results)
-    ranges = []
-    for k, asset in enumerate(dataset["asset"].values):
-        floor, least, most, ceiling = (
-            dataset[name].values[k]
-            for name in ("least_capacity_bound", "least_capacity", "most_capacity", "most_capacity_bound")
-        )
-        role = (
-            "a must"
-            if floor > 0
-            else "in all found"
-            if least > 0
-            else "a choice"
-            if most > 0
-            else "never"
-            if ceiling == 0
-            else "in none found"
-        )
-        ranges.append([asset, role, least, most, f"{number(floor)} to {number(ceiling)}"])
     table(
         f"Range within that cost, in {dataset.attrs['power_unit']}",
         ["Asset", "", "Least", "Most", "Proven within"],
-        ranges,
+        ranges(dataset),
         names=2,
     )
 

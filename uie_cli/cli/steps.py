@@ -131,7 +131,11 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     from uie_cli.results.figures import figures, figures_of_many
     from uie_cli.results.stack import members
 
-    warnings = [f"{label}: " * bool(label) + text for label, one in members(result).items() for text in cautions(one)]
+    warnings = [
+        f"{label}: " * bool(label) + text
+        for label, one in members(result).items()
+        for text in cautions(one, "alternative" in result.dims)
+    ]
     warn(warnings)
     more = more | {"warnings": warnings}
     if "members" not in result.attrs and as_json:

@@ -13,6 +13,13 @@ from uie_cli.results.numbers import number
 from uie_cli.results.words import horizon
 
 OWNERS = ("asset", "technology", "store", "network", "process", "imports", "exports", "carrier", "group")
+COSTS = {
+    "capex": "Capital cost",
+    "per_energy": "Cost of storage",
+    "install_cost": "Installation",
+    "fixed_om": "Fixed O&M",
+    "lifetime": "Life",
+}
 MOST_CHANGES = 12
 
 
@@ -42,8 +49,9 @@ def assumption_blocks(result: xr.Dataset) -> Iterator[Block]:
         ]
     yield table("Prices and rates", ["Assumption", "Value"], rows, wide=True, note="These are from the case file.")
     sources, names = json.loads(result.attrs["sources"]), asset_names(result)
-    costs = {"capex": "Capital cost", "install_cost": "Installation", "fixed_om": "Fixed O&M", "lifetime": "Life"}
-    costs = {name: title for name, title in costs.items() if result[name].any()}
+    per_energy = result["energy_capex"].broadcast_like(result["region"]).rename(store="asset", region="place")
+    result = result.assign(per_energy=per_energy.reindex_like(result["allowed"]))
+    costs = {name: title for name, title in COSTS.items() if result[name].fillna(0).any()}
     rows = [
         [
             asset,

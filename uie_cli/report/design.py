@@ -117,7 +117,7 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
     yield chart(
         "Cost by part",
         data,
-        axis(f"Discounted cost, {horizon(result)} ({currency})"),
+        axis(f"{'Discounted cost' if result['year_span'].sum() > 1 else 'Cost'}, {horizon(result)} ({currency})"),
         axis("", autorange="reversed"),
         barmode="relative",
         showlegend=True,

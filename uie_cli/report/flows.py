@@ -120,7 +120,7 @@ def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
         },
         "link": {name: [link[k] for link in links] for k, name in enumerate(("source", "target", "value", "color"))},
     }
-    note = "A heat pump gives more than it takes; what a plant loses is not drawn."
+    note = "What a plant loses, or draws from its surroundings, is not shown."
     return chart(f"Energy in a mean year ({unit})", [data], wide=True, height=max(340, 20 * len(nodes)), note=note)
 
 

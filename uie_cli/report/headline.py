@@ -13,6 +13,8 @@ from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.numbers import percent, rounded
 from uie_cli.results.words import amount, claim, horizon
 
+ACCOUNTS = ("co2", "water", "bill", "primary_energy")
+
 
 def what_to_build(result: xr.Dataset) -> str:
     """Say in one sentence what the design builds."""
@@ -21,7 +23,9 @@ def what_to_build(result: xr.Dataset) -> str:
     lengths = result["length"].broadcast_like(result["allowed"]).transpose("asset", "place").values * built.any(axis=2)
     links = set(names[np.isin(result["asset"], result["network"])])
     plants = sorted((name for name in totals if totals[name] and name not in links), key=lambda name: -totals[name])
-    parts = [f"{rounded(totals[name], 3)} {unit} of {name}" for name in plants]
+    stored = result["built_energy"].sum(["region", "year"]).reindex(store=result["asset"].values, fill_value=0).values
+    holds = {name: f" ({rounded(own, 3)} {unit}h)" for name in plants if (own := stored[names == name].sum())}
+    parts = [f"{rounded(totals[name], 3)} {unit}{holds.get(name, '')} of {name}" for name in plants]
     for name in (name for name in totals if totals[name] and name in links):
         has_lengths = (lengths[names == name] % 1).any() or lengths[names == name].max() > 1
         parts.append(f"{rounded(lengths[names == name].sum(), 3)} km of {name}" if has_lengths else f"links of {name}")
@@ -42,7 +46,8 @@ def headline(result: xr.Dataset) -> list[list[str]]:
     def figure(title: str, name: str, value: float, unit: str, divisor: float = 1) -> list[str]:
         against = ""
         if np.isfinite(before := float(result.get(f"reference_{name}", np.nan))):
-            change = f" ({100 * (value - before) / abs(before):+.0f} % with this plan)" if before else ""
+            is_comparable = before and abs(value - before) <= 2 * abs(before)
+            change = f" ({100 * (value - before) / abs(before):+.0f} % with this plan)" if is_comparable else ""
             against = f"{other}: {rounded(before / divisor, digits)}{change}"
         return [title, f"{rounded(value / divisor, digits)} {unit}", against]
 
@@ -66,14 +71,19 @@ def headline(result: xr.Dataset) -> list[list[str]]:
     return found
 
 
-def assurance(result: xr.Dataset) -> str:
+def assurance(result: xr.Dataset, is_alternative: bool) -> str:
     """Say what is proven. The usual answer gets fewer words than the closing section gives it."""
-    is_usual = result["status"] == "optimal" and result["minimize"] == "cost" and result["bound_for"] == AS_WRITTEN
+    is_proven = result["status"] == "optimal" or (is_alternative and result["status"] == "feasible")
+    is_usual = (
+        is_proven and np.isfinite(result["gap"]) and result["minimize"] == "cost" and result["bound_for"] == AS_WRITTEN
+    )
     if not is_usual or "horizon" in result or "typical_bound" in result or result["weights"].sel(account="cvar"):
         return claim(result)
+    limits = (result[name] for account in ACCOUNTS for name in (f"{account}_limit", f"total_{account}_limit"))
+    given = "On these assumptions" + " and within the limits set" * any(np.isfinite(own).any() for own in limits)
     if (gap := float(result["gap"])) <= 1e-6:
-        return "On these assumptions, no plan costs less."
-    return f"On these assumptions, no plan is more than {percent(gap)} cheaper."
+        return f"{given}, no plan costs less."
+    return f"{given}, no plan is more than {percent(gap)} cheaper."
 
 
 def asset_block(result: xr.Dataset) -> Block:
@@ -96,7 +106,10 @@ def asset_block(result: xr.Dataset) -> Block:
     }
     if found["share"].notna().any():
         shares = zip(found["share"], found["carrier"], strict=True)
-        columns["Share of supply"] = [f"{100 * share:.0f} % of {of}" if of else "-" for share, of in shares]
+        columns["Share of supply"] = [
+            "-" if not of else f"under 1 % of {of}" if share < 0.005 else f"{100 * share:.0f} % of {of}"
+            for share, of in shares
+        ]
     rows = zip(found.index, *columns.values(), strict=True)
     note = "Investment is what is paid for new capacity, after grants, and is not discounted."
     block = table("The assets", ["Asset", *columns], rows, wide=True, note=note)

@@ -26,8 +26,8 @@ def labels_of(result: xr.Dataset) -> dict[str, str]:
     return {name: own if counts[own] == 1 or own == name else f"{own} ({name})" for name, own in labels.items()}
 
 
-def labelled(result: xr.Dataset) -> xr.Dataset:
-    """Return a result for display alone. It is audited under its names."""
+def labelled(result: xr.Dataset, gap: float | None = None) -> xr.Dataset:
+    """Return a result for display alone, rounded by `gap` or else by its own. It is audited under its names."""
     labels = labels_of(result)
 
     def renamed(key: str) -> xr.Variable:
@@ -38,4 +38,6 @@ def labelled(result: xr.Dataset) -> xr.Dataset:
     shown = result.assign_coords({key: renamed(key) for key in (*NAMES, "process") if key in result})
     shown = shown.assign({key: renamed(key) for key in POINTERS if key in result})
     sources = {labels.get(name, name): text for name, text in json.loads(result.attrs.get("sources", "{}")).items()}
-    return shown.assign_attrs(digits=digits_for(float(result.get("gap", 0))), sources=json.dumps(sources))
+    # A dispatch has no gap: its figures are those of one run of a given design.
+    gap = float(result.get("gap_asked" if "horizon" in result else "gap", 0)) if gap is None else gap
+    return shown.assign_attrs(digits=digits_for(gap), sources=json.dumps(sources))

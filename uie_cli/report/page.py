@@ -22,10 +22,11 @@ from uie_cli.results.corrections import corrections_since
 from uie_cli.results.figures import asset_names
 from uie_cli.results.loads import load_names
 from uie_cli.results.numbers import number
+from uie_cli.results.obstacles import obstacles
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
 from uie_cli.results.verify import check_names, verify
-from uie_cli.results.words import findings, sample_findings, verdict
+from uie_cli.results.words import findings, linearisation_errors, sample_findings, verdict
 
 START = "<!DOCTYPE html><!-- uie report -->"
 HOURLY_NUMBERS = 3_000_000
@@ -60,7 +61,10 @@ def write_report(dataset: xr.Dataset, out: Output) -> None:
 
 def content(dataset: xr.Dataset) -> dict[str, Any]:
     """Return all that the page shows, as data for its script."""
-    results, failures = {label: labelled(own) for label, own in members(dataset).items()}, verify(dataset)
+    # An alternative's gap is what it is allowed to cost more, so the cheapest design's says how exact all are.
+    are_alternatives, failures = "alternative" in dataset.dims, verify(dataset)
+    gap = float(dataset["gap"][0]) if are_alternatives else None
+    results = {label: labelled(own, gap) for label, own in members(dataset).items()}
     palette, lead, chosen = _palette(list(results.values())), list[str](), 0
     overview: list[Block] = []
     if "members" in dataset.attrs:
@@ -80,7 +84,10 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
         "overview": overview,
         "kind": dataset.attrs.get("members", ""),
         "chosen": chosen,
-        "designs": [_design(label, result, palette, HOURLY_NUMBERS // len(shown)) for label, result in shown.items()],
+        "designs": [
+            _design(label, result, palette, HOURLY_NUMBERS // len(shown), are_alternatives)
+            for label, result in shown.items()
+        ],
         "audit": "An independent audit of the stored figures "
         + ("found these faults." if failures else "found no fault."),
         "closing": [
@@ -103,7 +110,7 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict[str, Any]:
+def _design(label: str, result: xr.Dataset, palette: Palette, room: int, is_alternative: bool) -> dict[str, Any]:
     blocks = list(design.capacity_blocks(result, palette))
     if "sample" in result.dims:
         first, *rest = sample_findings(result)
@@ -121,7 +128,8 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
             "blocks": blocks,
         }
     every = flows.series_of(result)
-    lines = findings(result, has_headline=True)
+    errors, warnings, advice = linearisation_errors(result), cautions(result, is_alternative), list(obstacles(result))
+    lines = [line for line in findings(result, has_headline=True) if line not in errors]
     plan = [
         *design.foresight_blocks(result),
         headline.asset_block(result),
@@ -143,11 +151,15 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int) -> dict
         "label": label,
         "answer": headline.what_to_build(result),
         "figures": headline.headline(result),
-        "lines": [headline.assurance(result), *lines, *cautions(result)],
+        "lines": [
+            headline.assurance(result, is_alternative),
+            *lines,
+            *(text for text in warnings if text not in advice),
+        ],
         "blocks": _filled(plan),
         "hourly": flows.hourly(result, every, palette, room),
         "assumptions": _filled(assumption_blocks(result)),
-        "method": verdict(result),
+        "method": " ".join([verdict(result), *errors, *(text for text in warnings if text in advice)]),
     }
 
 

@@ -10,8 +10,11 @@ from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, c
 from uie_cli.report.labels import labels_of
 from uie_cli.results.figures import asset_names, figures_of_samples, mean_capacities
 from uie_cli.results.investor import investments
-from uie_cli.results.numbers import digits_for, number, percent, rounded
+from uie_cli.results.numbers import number, percent, rounded
+from uie_cli.results.ranges import ranges
 from uie_cli.results.words import TITLES
+
+RULES = {"knee": "since it lies at the bend of the curve, where each further gain begins to cost more"}
 
 
 def _title(dataset: xr.Dataset, name: str, prefix: str = "") -> str:
@@ -22,22 +25,22 @@ def _title(dataset: xr.Dataset, name: str, prefix: str = "") -> str:
 def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[list[str], int]:
     """Return sentences on what the study found, and the position of the design to open with."""
     dim, cost, co2 = dataset.attrs["members"], dataset["cost"], dataset["co2"]
-    gap = float(dataset["gap"].max())
+    gap, digits = float(dataset["gap"].max()), min(own.attrs["digits"] for own in results.values())
 
     def span(own: xr.DataArray) -> str:
-        low, high = (rounded(float(end), digits_for(gap)) for end in (own.min(), own.max()))
+        low, high = (rounded(float(end), digits) for end in (own.min(), own.max()))
         return f"from {low} to {high} {own.units}" if low != high else f"{low} {own.units}"
 
     spans = f"They cost {span(cost)}" + f", and emit {span(co2)} of CO2" * bool(co2.max() > 0) + "."
     proof = (
         "Not all have a proven bound." if not np.isfinite(gap) else f"Each is proven within {percent(gap)} of its best."
     )
-    proof = "Each is proven to be the best." if gap <= 1e-6 else proof
+    proof = f"Each is proven the best{' for its limit' * (dim == 'point')}." if gap <= 1e-6 else proof
     if dim == "point":
-        chosen = int(dataset["is_compromise"].values.argmax())
+        chosen, rule = int(dataset["is_compromise"].values.argmax()), dataset.attrs["compromise"]
         return [
             f"{len(results)} designs make the trade-off. {spans} {proof}",
-            f"Point {chosen + 1} is suggested, by {dataset.attrs['compromise']}.",
+            f"Point {chosen + 1} is suggested, {RULES.get(rule.partition(':')[0], f'by {rule}')}.",
         ], chosen
     if dim == "alternative":
         labels, needed = labels_of(dataset), dataset["asset"].values[dataset["least_capacity_bound"].values > 0]
@@ -75,6 +78,7 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
             "y": numbers(each[first]),
             "mode": "markers+text",
             "text": labels,
+            "textposition": "top center",
             "hovertext": notes,
             "marker": marker,
             "name": "",
@@ -141,11 +145,17 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
         values = [investments(own).sum(), *(own[name].item() for name in shown)]
         proof = "NOT VALID" if status == "invalid" else percent(own["gap"].item())
         rows.append([label, *(rounded(value, own.attrs["digits"], in_words=False) for value in values), proof])
-    block = table("The figures", [*header, "Proven within"], rows, wide=True)
+    last = "Above the least cost by at most" if dim == "alternative" else "Proven within"
+    block = table("The figures", [*header, last], rows, wide=True)
     block["table"]["numeric"] = [False] + [True] * len(header)
     yield block
     if dim == "run" and len(results) > 1:
         yield change_block(results)
+    if dim == "alternative":
+        shown_as, unit = labels_of(dataset), dataset.attrs["power_unit"]
+        header = ["Asset", "It is", f"Least found ({unit})", f"Most found ({unit})", f"Proven range ({unit})"]
+        sizes_within = [[shown_as[str(name)], *rest] for name, *rest in ranges(dataset)]
+        yield table("Musts and choices within that cost", header, sizes_within, wide=True)
 
 
 def sample_blocks(result: xr.Dataset) -> Iterator[Block]:

@@ -20,12 +20,12 @@ UNTYPICAL = 0.05
 """The share of the objective by which the year must be worse than its typical days for a warning."""
 
 
-def cautions(result: xr.Dataset) -> list[str]:
-    """Return the warnings for one design."""
+def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
+    """Return the warnings for one design. An alternative is meant to cost more than the least, so its gap is none."""
     if "sample" in result.dims:
         return []
     kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year, _at_assumed_limit)
-    return [text for kind in (*kinds, obstacles) for text in kind(result)]
+    return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
 
 
 def _longer_view(result: xr.Dataset) -> Iterator[str]:

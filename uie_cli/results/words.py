@@ -210,6 +210,24 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
     return lines
 
 
+def linearisation_errors(result: xr.Dataset) -> list[str]:
+    """Say how near the linear forms come to the true curves, voltages, pressures and losses."""
+    lines = []
+    if "curve_error" in result:
+        lines.append(f"Fuel and outputs are within {percent(result['curve_error'].item())} of the true curves.")
+    for what, unit in (("voltage", "per unit"), ("pressure", "kPa")):
+        if what in result and result[what].notnull().any():
+            error = result[f"{what}_error"].item()
+            off = percent(error) if what == "pressure" else f"{error:.5f} per unit"
+            lines.append(
+                f"True {what}s: {float(result[what].min()):.4g} to {float(result[what].max()):.4g} "
+                f"{unit}; the linear form is within {off}."
+            )
+    if "loss_error" in result and not np.isnan(result["loss_error"]):
+        lines.append(f"Network losses are off by {percent(result['loss_error'].item())} of the energy drawn.")
+    return lines
+
+
 def _physics(result: xr.Dataset) -> list[str]:
     lines = []
     if uses(result).load_levels:
@@ -221,20 +239,9 @@ def _physics(result: xr.Dataset) -> list[str]:
                 f"The capacities of '{network}' and of the plants are sums of peaks. The cost and the bound take each "
                 f"pipe at {100 * share:g} % of that, the least that diversity allows; its DN has its own factor."
             )
-    if "curve_error" in result:
-        lines.append(f"Fuel and outputs are within {percent(result['curve_error'].item())} of the true curves.")
-    for what, unit in (("voltage", "per unit"), ("pressure", "kPa")):
-        if what in result and result[what].notnull().any():
-            error = result[f"{what}_error"].item()
-            off = percent(error) if what == "pressure" else f"{error:.5f} per unit"
-            lines.append(
-                f"True {what}s: {float(result[what].min()):.4g} to {float(result[what].max()):.4g} "
-                f"{unit}; the linear form is within {off}."
-            )
+    lines += linearisation_errors(result)
     if "loss_error" in result and np.isnan(result["loss_error"]):
         lines.append("In some step no true flow exists: the network cannot carry what is drawn.")
-    elif "loss_error" in result:
-        lines.append(f"Network losses are off by {percent(result['loss_error'].item())} of the energy drawn.")
     if (left_out := float(result.get("probability_left_out", xr.DataArray(0)).max())) > 1e-6:
         energy = (
             f"{number(float(unserved_if_left_out(View(result)).sum(axis=0).max()))} {unit_text(result.attrs, 'energy')}"

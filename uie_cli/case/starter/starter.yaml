@@ -42,6 +42,7 @@ exports:
 # What could be built. capex is per MW of output; lifetime is in years.
 technologies:
   chp:
+    label: CHP
     input: gas
     output: {electricity: 0.4, heat: 0.45}  # efficiencies
     rated_on: electricity
@@ -58,6 +59,7 @@ technologies:
     capex: 750000
     lifetime: 18
   pv:
+    label: PV
     output: electricity
     availability: {season: {winter: {hour: [0, 0.02, 0.2, 0.16, 0, 0]}, summer: {hour: [0, 0.15, 0.5, 0.45, 0.08, 0]}}}
     capex: 850000
