@@ -194,3 +194,10 @@ def test_an_alternative_is_not_taken_for_a_run_that_missed_its_gap(opened, here)
 def test_a_design_under_a_limit_claims_to_be_the_cheapest_only_within_it(opened, here):
     page = opened("solve", written(here, COUNCIL), "--set", "limits.co2=3000")
     assert "On these assumptions and within the limits set, no plan costs less." in page.inner_text(".design")
+
+
+def test_how_scenarios_were_made_is_left_to_the_closing_section(opened, here):
+    page = opened("stochastic", written(here, VENDOR))
+    before, closing = page.inner_text("main").split("How the answer was found and checked")
+    assert "Over these scenarios, no plan costs less. The figures are means" in before
+    assert ("blocks" in before, "blocks" in closing) == (False, True)

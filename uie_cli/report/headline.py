@@ -73,17 +73,19 @@ def headline(result: xr.Dataset) -> list[list[str]]:
 
 def assurance(result: xr.Dataset, is_alternative: bool) -> str:
     """Say what is proven. The usual answer gets fewer words than the closing section gives it."""
-    is_proven = result["status"] == "optimal" or (is_alternative and result["status"] == "feasible")
-    is_usual = (
-        is_proven and np.isfinite(result["gap"]) and result["minimize"] == "cost" and result["bound_for"] == AS_WRITTEN
-    )
+    scenarios = result.attrs.get("scenarios")
+    means = " The figures are means over the scenarios." * bool(scenarios)
+    is_proven = result["status"] == "optimal" or (is_alternative and np.isfinite(result["gap"]))
+    is_as_written = result["bound_for"].item() in (AS_WRITTEN, f"the case with these scenarios ({scenarios})")
+    is_usual = is_proven and is_as_written and result["status"] != "invalid" and result["minimize"] == "cost"
     if not is_usual or "horizon" in result or "typical_bound" in result or result["weights"].sel(account="cvar"):
-        return claim(result)
+        return claim(result) + means
     limits = (result[name] for account in ACCOUNTS for name in (f"{account}_limit", f"total_{account}_limit"))
-    given = "On these assumptions" + " and within the limits set" * any(np.isfinite(own).any() for own in limits)
+    given = "Over these scenarios" if scenarios else "On these assumptions"
+    given += " and within the limits set" * any(np.isfinite(own).any() for own in limits)
     if (gap := float(result["gap"])) <= 1e-6:
-        return f"{given}, no plan costs less."
-    return f"{given}, no plan is more than {percent(gap)} cheaper."
+        return f"{given}, no plan costs less.{means}"
+    return f"{given}, no plan is more than {percent(gap)} cheaper.{means}"
 
 
 def asset_block(result: xr.Dataset) -> Block:

@@ -26,7 +26,7 @@ from uie_cli.results.obstacles import obstacles
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
 from uie_cli.results.verify import check_names, verify
-from uie_cli.results.words import findings, linearisation_errors, sample_findings, verdict
+from uie_cli.results.words import findings, linearisation_errors, sample_findings, sampling, verdict
 
 START = "<!DOCTYPE html><!-- uie report -->"
 HOURLY_NUMBERS = 3_000_000
@@ -128,8 +128,8 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int, is_alte
             "blocks": blocks,
         }
     every = flows.series_of(result)
-    errors, warnings, advice = linearisation_errors(result), cautions(result, is_alternative), list(obstacles(result))
-    lines = [line for line in findings(result, has_headline=True) if line not in errors]
+    lines = [*findings(result, has_headline=True), *cautions(result, is_alternative)]
+    technical = {*sampling(result), *linearisation_errors(result), *obstacles(result)}
     plan = [
         *design.foresight_blocks(result),
         headline.asset_block(result),
@@ -151,15 +151,11 @@ def _design(label: str, result: xr.Dataset, palette: Palette, room: int, is_alte
         "label": label,
         "answer": headline.what_to_build(result),
         "figures": headline.headline(result),
-        "lines": [
-            headline.assurance(result, is_alternative),
-            *lines,
-            *(text for text in warnings if text not in advice),
-        ],
+        "lines": [headline.assurance(result, is_alternative), *(line for line in lines if line not in technical)],
         "blocks": _filled(plan),
         "hourly": flows.hourly(result, every, palette, room),
         "assumptions": _filled(assumption_blocks(result)),
-        "method": " ".join([verdict(result), *errors, *(text for text in warnings if text in advice)]),
+        "method": " ".join([verdict(result), *(line for line in lines if line in technical)]),
     }
 
 

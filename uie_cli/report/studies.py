@@ -145,7 +145,7 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
         values = [investments(own).sum(), *(own[name].item() for name in shown)]
         proof = "NOT VALID" if status == "invalid" else percent(own["gap"].item())
         rows.append([label, *(rounded(value, own.attrs["digits"], in_words=False) for value in values), proof])
-    last = "Above the least cost by at most" if dim == "alternative" else "Proven within"
+    last = "The cheapest saves at most" if dim == "alternative" else "Proven within"
     block = table("The figures", [*header, last], rows, wide=True)
     block["table"]["numeric"] = [False] + [True] * len(header)
     yield block
@@ -155,7 +155,9 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
         shown_as, unit = labels_of(dataset), dataset.attrs["power_unit"]
         header = ["Asset", "It is", f"Least found ({unit})", f"Most found ({unit})", f"Proven range ({unit})"]
         sizes_within = [[shown_as[str(name)], *rest] for name, *rest in ranges(dataset)]
-        yield table("Musts and choices within that cost", header, sizes_within, wide=True)
+        block = table("Musts and choices within that cost", header, sizes_within, wide=True)
+        block["table"]["numeric"][-1] = True
+        yield block
 
 
 def sample_blocks(result: xr.Dataset) -> Iterator[Block]:

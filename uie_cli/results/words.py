@@ -274,12 +274,18 @@ def _physics(result: xr.Dataset) -> list[str]:
     return lines
 
 
-def _uncertain(result: xr.Dataset) -> list[str]:
+def sampling(result: xr.Dataset) -> list[str]:
+    """Say how the scenarios were made, and how well they stand for the samples."""
     if "scenarios" not in result.attrs:
         return []
     distance = result["reduction_distance"].item()
     lines = [f"Figures are expectations over {result.attrs['scenarios']}, in {result.sizes['season']} blocks."]
-    lines += [f"A sample is on average {distance:.3g} standard deviations from its scenario."] * (distance > 0)
+    return lines + [f"A sample is on average {distance:.3g} standard deviations from its scenario."] * (distance > 0)
+
+
+def _uncertain(result: xr.Dataset) -> list[str]:
+    if not (lines := sampling(result)):
+        return []
     if "scenario" in result.dims:
         cost = {
             name: figure(result, value)
