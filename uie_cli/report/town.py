@@ -84,7 +84,11 @@ def _town_map(result: xr.Dataset, palette: Palette) -> Block:
         )
     note = "Wider lines carry more, and larger buildings use more. Drag to zoom in, and double-click to zoom out."
     x, y = (axis(f"{way} (m)", zeroline=False, showgrid=False) for way in ("East", "North"))
-    return chart("The plan", data, x, y | {"scaleanchor": "x"}, wide=True, height=760, note=note, hovermode="closest")
+    east, north = np.ptp([own.points[0] for own in places], axis=0) * metres + 1
+    height = int(np.clip(120 + 900 * north / east, 420, 760))
+    return chart(
+        "The plan", data, x, y | {"scaleanchor": "x"}, wide=True, height=height, note=note, hovermode="closest"
+    )
 
 
 def _about_link(own: dict[str, Any], unit: str) -> str:

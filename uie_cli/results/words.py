@@ -147,7 +147,8 @@ def _dispatch(result: xr.Dataset) -> list[str]:
 def _appraisal(result: xr.Dataset, suffix: str) -> str:
     irr, payback = result[f"irr{suffix}"].item(), result[f"payback{suffix}"].item()
     if result.attrs["capital"] == "annuity" and not np.isfinite(irr):
-        return f"NPV {amount(result, f'npv{suffix}')} with capital as annuities, and so no IRR"
+        covered = " for one year," * bool(result["year_span"].sum() == 1)
+        return f"NPV {amount(result, f'npv{suffix}')}{covered} with capital as annuities, and so no IRR"
     if payback == 0 and not np.isfinite(irr):
         return f"NPV {amount(result, f'npv{suffix}')}, with no outlay to pay back and so no IRR"
     rate = f"IRR {100 * irr:.1f} % (with {TIMINGS[result.attrs['paid_at']]})"
