@@ -15,6 +15,8 @@ from uie_cli.results.plan_map import Feature, link_features, place_features
 
 WIDTHS = 5
 """Links of like capacity share one trace, since a trace for each would make the page slow."""
+CROWDED = 500
+"""With more places than this, buildings are drawn smaller, or they would hide the pipes."""
 
 
 def plan_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
@@ -61,10 +63,14 @@ def _town_map(result: xr.Dataset, palette: Palette) -> Block:
         | {"mode": "markers", "marker": {"opacity": 0}, "text": notes, "hoverinfo": "text", "showlegend": False}
     )
     most, supplies = max(own.properties["demand"] for own in places) or 1, defaultdict(list)
+    shrink = 0.6 if len(places) > CROWDED else 1
     for place in places:
         supplies[place.properties["layer"] == "sites", place.properties["supply"] or ""].append(place)
     for (is_site, supply), features in sorted(supplies.items()):
-        sizes = [14 if is_site else round(5 + 12 * (own.properties["demand"] / most) ** 0.5, 1) for own in features]
+        sizes = [
+            14 if is_site else round(shrink * (5 + 12 * (own.properties["demand"] / most) ** 0.5), 1)
+            for own in features
+        ]
         colour = INK if is_site else palette.colour(supply) if supply else GREY
         symbol = "square" if is_site else "circle" if features[0].properties["network"] else "diamond"
         notes = [
