@@ -28,7 +28,7 @@ wheel: | $(BIN)/python
 
 # One case: make bench ONLY="campus --seeds 1"
 bench: .venv/.all .venv/pypsa/.installed
-	PYPSA_PYTHON=.venv/pypsa/bin/python $(BIN)/python bench/run.py $(ONLY)
+	PYPSA_PYTHON=.venv/pypsa/bin/python DHNX_PYTHON=.venv/pypsa/bin/python $(BIN)/python bench/run.py $(ONLY)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "uie needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -1,8 +1,10 @@
 """The benchmarks of heat plans: two real maps from ../shared/data, and made-up ones of growing size."""
 
 import json
+import os
 from pathlib import Path
 
+import xarray as xr
 from field import unit_of_time
 from timing import HERE, met, row, timed, uie
 
@@ -26,6 +28,18 @@ networks:
       {25: {cost: 718, loss: 14}, 100: {cost: 1090, loss: 24}, 300: {cost: 2183, loss: 38}}}}
 variants: {all: {groups: {heating: {force: {substation: buildings}}}}}
 """
+PIPE = {"capex": 300, "install_cost": 750_000}
+PIPES_ALONE = """
+units: {power: kW, currency: EUR}
+economics: {discount_rate: 0}
+time: {steps: 1, step_hours: 8760}
+map: MAP
+carriers: {heat: }
+demand: {heat: {attribute: PEAK}}
+imports: {plant: {carrier: heat, price: 0, regions: sites}}
+networks: {pipe: {carrier: heat, links: streets, lifetime: 1, max_capacity: 100000, COSTS}}
+""".replace("COSTS", json.dumps(PIPE)[1:-1])
+"""What DHNx and uie state alike: all buildings at their peak, and pipes without losses, whose places the two model differently."""
 NODES = str(DATA / "city" / "nodes.csv")
 TOWN = {
     own: str(DATA / "town" / f"{name}.gpkg")
@@ -35,8 +49,8 @@ CITY = {"buildings": {"file": NODES, "having": "peak_kw"}, "sites": {"file": NOD
 CITY |= {"junctions": NODES, "streets": str(DATA / "city" / "edges.csv")}
 
 
-def written(file, layers, peak, hours):
-    file.write_text(CASE.replace("MAP", json.dumps(layers)).replace("PEAK", peak).replace("HOURS", hours))
+def written(file, layers, peak, hours, case=CASE):
+    file.write_text(case.replace("MAP", json.dumps(layers)).replace("PEAK", peak).replace("HOURS", hours))
     return file
 
 
@@ -103,3 +117,30 @@ def maps(name, folder, seed):
                 f"gap {run.answer['gap']}",
                 "-",
             )
+
+
+def dhnx(name, folder, seed):
+    """The pipes of both maps, beside DHNx on the same HiGHS. It gets a minute, or five times as long as uie."""
+    if not (python := os.environ.get("DHNX_PYTHON")) or not DATA.is_dir():
+        return row("DHNx", "-", "-", "needs ../shared/data, and DHNX_PYTHON, which `make bench` sets", "-")
+    for title, layers, peak in (("town", TOWN, "ts_0"), ("city", CITY, "peak_kw")):
+        case, out = written(Path(folder, f"{title}.yaml"), layers, peak, "", PIPES_ALONE), Path(folder, f"{title}.nc")
+        run = uie("solve", case, "--gap", 0.01, "--time-limit", 600, out=out)
+        out.with_suffix(".json").write_text(json.dumps(graph_of(xr.load_dataset(out)) | PIPE))
+        other = timed(HERE / "dhnx_network.py", out.with_suffix(".json"), 0.01, max(60, 5 * run.seconds), python=python)
+        ours = f"{run.seconds:.0f} s, cost {run.answer['cost']:,.0f}, bound {run.answer['bound']:,.0f}"
+        row(f"{title}, pipes alone", "-", ours, f"DHNx: {other.seconds:.0f} s, {other.answer}", "-")
+
+
+def graph_of(result):
+    """The nodes and lengths that uie made of the map, so that both solve one graph."""
+    number = {name: str(k) for k, name in enumerate(result["region"].values)}
+    peaks = result["demand"].broadcast_like(result["region"]).squeeze(drop=True).to_series()
+    is_site = result["import_allowed"].squeeze(drop=True).to_series()
+    metres = 1000 * result["length"].sel(place=result["link"].values).values.ravel()
+    ends = ([number[name] for name in result[end].values] for end in ("link_from", "link_to"))
+    return {
+        "peaks": {number[name]: peak for name, peak in peaks.items() if peak},
+        "sites": [number[name] for name in is_site.index[is_site]],
+        "links": list(zip(*ends, metres.tolist(), strict=True)),
+    }

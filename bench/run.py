@@ -14,7 +14,7 @@ from pathlib import Path
 import xarray as xr
 from dispatch import dispatch, minimum_times
 from field import FIELD_CASES, field, quick, streets400
-from maps import maps
+from maps import dhnx, maps
 from studies import days, evaluate, scenarios, shipped, stochastic
 from tariffs import tariffs
 from timing import GAPS, HERE, make, met, row, timed, uie
@@ -101,7 +101,7 @@ def front(name, folder, seed):
 
 BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build60": build60, "solve60": solve60}
 BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
-BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps, tariffs)}
+BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps, dhnx, tariffs)}
 BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
 ALL_SEEDS = {*GAPS, *FIELD_CASES, "front", "build60"}
 
