@@ -1,4 +1,4 @@
-"""A heat network in DHNx, solved by HiGHS: python bench/dhnx_network.py GRAPH.json GAP SECONDS. `maps.py` writes the graph."""
+"""A heat network in DHNx, solved by HiGHS: python bench/dhnx_network.py GRAPH.json GAP SECONDS."""
 
 import json
 import sys

@@ -39,7 +39,7 @@ demand: {heat: {attribute: PEAK}}
 imports: {plant: {carrier: heat, price: 0, regions: sites}}
 networks: {pipe: {carrier: heat, links: streets, lifetime: 1, max_capacity: 100000, COSTS}}
 """.replace("COSTS", json.dumps(PIPE)[1:-1])
-"""What DHNx and uie state alike: all buildings at their peak, and pipes without losses, whose places the two model differently."""
+"""All buildings at their peak. The pipes lose nothing, since DHNx and uie put a pipe's loss in different places."""
 NODES = str(DATA / "city" / "nodes.csv")
 TOWN = {
     own: str(DATA / "town" / f"{name}.gpkg")
