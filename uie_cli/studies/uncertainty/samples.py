@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.accounts import in_each_scenario, total
-from uie_cli.planning.elastic import Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
+from uie_cli.planning.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.held import Hold
@@ -24,8 +25,10 @@ from uie_cli.results.audit import audit
 from uie_cli.results.complete import with_true_flows
 from uie_cli.results.dataset import make_result
 from uie_cli.results.layout import TOTALS
+from uie_cli.solver.bounds.independent_components import small_components
 from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range
+from uie_cli.solver.problem.presolve import presolve
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.repeated_solves import RepeatedSolver
 
@@ -45,6 +48,23 @@ CHECKS = (
     "one_way",
     "balance",
 )
+
+
+class SeparateShortfalls(Shortfall):
+    """Where a sample falls into independent parts, the least in all is the least in each.
+
+    One cap on the sum would tie the parts together again, and make the next solve several times slower.
+    """
+
+    def allowed(self, problem: Problem, x: Floats) -> Problem:
+        small = presolve(problem) if problem.integer.any() and self.is_missed(problem, x) else None
+        if small is None or (part := small_components(small.problem)) is None:
+            return super().allowed(problem, x)
+        weights = self.weights[small.columns] / self.weights.max()
+        rows = sp.csr_array((weights, (part, small.columns)), shape=(part.max() + 1, problem.size))
+        rows.eliminate_zeros()
+        rows = rows[np.diff(rows.indptr) > 0]
+        return problem.with_rows(rows, -np.inf, rows @ x * (1 + ROOM))
 
 
 @dataclass(frozen=True)
@@ -94,7 +114,7 @@ class Batch:
                 np.r_[shared, np.flatnonzero(row_owner == k)],
             )
             figures = np.array([_row(each, k, problem.size)[columns] for each in weights]) * self.unit[columns]
-            slack = Shortfall(short[columns]), Excess(np.flatnonzero(is_limit[rows]))
+            slack = SeparateShortfalls(short[columns]), Excess(np.flatnonzero(is_limit[rows]))
             self.samples.append(Sample(problem.select(columns, rows), columns, figures, *slack))
 
     def hold(self, design: xr.Dataset | None) -> Hold:
