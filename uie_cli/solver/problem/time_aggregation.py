@@ -37,11 +37,17 @@ def _row_labels(problem: Problem) -> tuple[Flags, Floats, Ints, Ints]:
 def _stand_ins(is_alone: Flags, kind: np.ndarray, block: Ints, step: Ints, steps: int) -> Groups:
     """Group by these labels, with the first as stand-in. Those alike within one step are told apart by their order."""
     alone = np.where(is_alone, np.arange(len(step)), -1)
-    _, twins = np.unique(np.c_[alone, kind, block, step], axis=0, return_inverse=True)
-    order = np.argsort(twins, kind="stable")
-    rank = np.empty(len(step))
-    rank[order] = np.arange(len(step)) - np.searchsorted(twins[order], twins[order])
-    keys = np.c_[alone, kind, block, step // steps, rank]
-    _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    kept, source = np.unique(first[group], return_inverse=True)
+    order, begins = _runs(alone, kind, block, step)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(step)) - np.flatnonzero(begins)[np.cumsum(begins) - 1]
+    order, begins = _runs(alone, kind, block, step // steps, rank)
+    first = np.empty_like(order)
+    first[order] = order[begins][np.cumsum(begins) - 1]
+    kept, source = np.unique(first, return_inverse=True)
     return kept, source, 1 / np.bincount(source)[source]
+
+
+def _runs(*keys: np.ndarray) -> tuple[Ints, Flags]:
+    """Sort by the keys, and mark where each run of equal keys begins. `np.unique` on rows is far slower."""
+    order = np.lexsort(keys)
+    return order, np.any([np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0)
