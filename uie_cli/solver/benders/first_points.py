@@ -2,7 +2,7 @@
 
 A sample of the pieces sees the daily cycles but no store that lasts months. A model in long steps sees the reverse.
 
-- SAMPLE_COLUMNS: the size of either model.
+- SAMPLE_COLUMNS, LONG_COLUMNS: the size of each model. A smaller sample misses a season, which costs many rounds.
 """
 
 from collections import defaultdict
@@ -16,7 +16,7 @@ from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import PIECE_STEPS, Partition
 from uie_cli.solver.problem.time_aggregation import aggregated_steps
 
-SAMPLE_COLUMNS = 12_000
+SAMPLE_COLUMNS, LONG_COLUMNS = 16_000, 12_000
 
 
 def first_points(partition: Partition, stop: Stop, cores: int) -> list[Floats]:
@@ -25,7 +25,7 @@ def first_points(partition: Partition, stop: Stop, cores: int) -> list[Floats]:
     has_levels = (partition.problem.design[: original.size] & ~original.design).any()
     ways = (
         [from_sample, from_long_steps]
-        if has_levels and original.size <= PIECE_STEPS * SAMPLE_COLUMNS
+        if has_levels and original.size <= PIECE_STEPS * LONG_COLUMNS
         else [from_sample]
     )
     return on_all_cores(lambda way: way(partition, stop), ways, cores)
@@ -33,7 +33,7 @@ def first_points(partition: Partition, stop: Stop, cores: int) -> list[Floats]:
 
 def from_long_steps(partition: Partition, stop: Stop) -> Floats:
     """Return the design, the levels and the budgets of the problem in long steps."""
-    small, stand_ins = aggregated_steps(partition.original, 1 + partition.original.size // SAMPLE_COLUMNS)
+    small, stand_ins = aggregated_steps(partition.original, 1 + partition.original.size // LONG_COLUMNS)
     return partition.extend(_solved(small, stop)[stand_ins])[partition.master]
 
 
