@@ -1,4 +1,4 @@
-"""The `hourly` case in PyPSA, on the same HiGHS: python pypsa_hourly.py CASE SECONDS [STEPS].
+"""The `hourly` or `island` case in PyPSA, on the same HiGHS: python pypsa_hourly.py CASE SECONDS [STEPS].
 
 Prints one JSON object. With STEPS only so many hours are modelled, by both tools, to show that they agree.
 """
@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pypsa
 
 from uie_cli.case.load import load_case
@@ -18,7 +19,7 @@ def network(case, inputs):
     """Returns the network, and pairs of links that share one capacity, with the first's share of it."""
     n, tied, rate = pypsa.Network(), [], case.economics.discount_rate
     n.set_snapshots(range(inputs.sizes["hour"]))
-    n.snapshot_weightings["objective"] = float(inputs["repeats"].item())
+    n.snapshot_weightings[["objective", "generators"]] = float(inputs["repeats"].item())
 
     def value(name, **labels):
         array = inputs[name].sel({dim: label for dim, label in labels.items() if dim in inputs[name].dims})
@@ -43,6 +44,8 @@ def network(case, inputs):
             if region in (entry.regions or case.regions):
                 peak, price = value("peak_price", imports=name), value("import_price", imports=name)
                 size = {"p_nom_extendable": True, "capital_cost": peak} if peak else {"p_nom": 1e4}
+                if np.isfinite(limit := value("co2_limit")):  # `island` has one import
+                    size["e_sum_max"] = limit / value("import_co2", imports=name)
                 n.add("Generator", f"{region} {name}", bus=f"{region} {entry.carrier}", marginal_cost=price, **size)
         for name, entry in case.technologies.items():
             if region not in (entry.regions or case.regions):
@@ -54,12 +57,15 @@ def network(case, inputs):
                 limits["p_max_pu"] = value("availability", technology=name)
                 n.add("Generator", label, bus=f"{region} {rated}", **limits, **sized(name, entry))
                 continue
-            efficiency = float(entry.output[rated])
+            efficiency = value("efficiency", process=name, carrier=rated)
+            efficiency = efficiency if np.ptp(efficiency) else float(np.max(efficiency))
             ports = {"bus0": f"{region} {entry.input}", "bus1": f"{region} {rated}", "efficiency": efficiency}
             for other in entry.output.keys() - {rated}:
                 ports |= {"bus2": f"{region} {other}", "efficiency2": float(entry.output[other])}
             upkeep = value("variable_om", technology=name) * efficiency
-            n.add("Link", label, marginal_cost=upkeep, **ports, **sized(name, entry, efficiency))
+            if np.ndim(efficiency):  # a link is sized on its input, and the plant on its output
+                ports["p_max_pu"] = efficiency.min() / efficiency
+            n.add("Link", label, marginal_cost=upkeep, **ports, **sized(name, entry, np.min(efficiency)))
         for name, entry in case.storage.items():
             label, bus, out = f"{region} {name}", f"{region} {entry.carrier}", float(entry.discharge_efficiency)
             n.add("Bus", label)
