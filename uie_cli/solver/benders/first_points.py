@@ -24,9 +24,7 @@ def first_points(partition: Partition, stop: Stop, cores: int) -> list[Floats]:
     original = partition.original
     has_levels = (partition.problem.design[: original.size] & ~original.design).any()
     ways = (
-        [from_sample, from_long_steps]
-        if has_levels and original.size <= PIECE_STEPS * LONG_COLUMNS
-        else [from_sample]
+        [from_sample, from_long_steps] if has_levels and original.size <= PIECE_STEPS * LONG_COLUMNS else [from_sample]
     )
     return on_all_cores(lambda way: way(partition, stop), ways, cores)
 
