@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import urban
-from timing import HERE, make, met, row, timed, uie
+from timing import HERE, check_against_pypsa, make, met, row, timed, uie
 
 FIELD_CASES = ("utility", "streets", "island", "decades", "weather", "depot")
 BESIDE_DIRECT = ("utility", "streets", "island")
@@ -65,9 +65,7 @@ def field(name, folder, seed, is_quick=False):
 def beside_pypsa(case, seed, run):
     if not (python := os.environ.get("PYPSA_PYTHON")):
         return row("island, PyPSA", seed, "-", "PYPSA_PYTHON is not set; `make bench` sets it", "-")
-    same = timed(HERE / "pypsa_hourly.py", case, 60, 48, python=python).answer
-    if not math.isclose(same["cost"], same["uie_cost"], rel_tol=1e-5):
-        sys.exit(f"the two models differ on 48 hours: {same}")
+    check_against_pypsa(case, python)
     other = timed(HERE / "pypsa_hourly.py", case, TIMES * run.seconds, python=python)
     theirs = f"PyPSA: {'done' if other.answer['status'] == 'optimal' else 'unfinished'} at {other.seconds:.0f} s"
     row("island, beside PyPSA", seed, f"{run.seconds:.0f} s", theirs, met(other.seconds > TIMES * run.seconds))

@@ -7,7 +7,6 @@ import argparse
 import math
 import os
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from field import FIELD_CASES, field, quick, streets400
 from maps import dhnx, maps
 from studies import days, evaluate, scenarios, shipped, stochastic
 from tariffs import tariffs
-from timing import GAPS, HERE, make, met, row, timed, uie
+from timing import GAPS, HERE, check_against_pypsa, make, met, row, timed, uie
 
 TIMES = 5
 
@@ -46,9 +45,7 @@ def race(name, folder, seed):
 def beside_pypsa(case, seed, auto):
     if not (python := os.environ.get("PYPSA_PYTHON")):
         return row("hourly, PyPSA", seed, "-", "PYPSA_PYTHON is not set; `make bench` sets it", "-")
-    same = timed(HERE / "pypsa_hourly.py", case, 60, 48, python=python).answer
-    if not math.isclose(same["cost"], same["uie_cost"], rel_tol=1e-5):
-        sys.exit(f"the two models differ on 48 hours: {same}")
+    check_against_pypsa(case, python)
     built = timed(HERE / "build_only.py", case, python=python).answer["build_seconds"]
     other = timed(HERE / "pypsa_hourly.py", case, TIMES * auto.seconds, python=python)
     finished = other.answer["status"] == "optimal"

@@ -54,6 +54,13 @@ def uie(command: str, case: object, *options: object, out: object = None) -> Run
         return timed("-m", "uie_cli", command, case, "--json", "--out", out or f"{folder}/result.nc", *options)
 
 
+def check_against_pypsa(case: object, python: str) -> None:
+    """Stop unless both tools find the same cost on 48 hours, since only then do their times compare."""
+    same = timed(HERE / "pypsa_hourly.py", case, 60, 48, python=python).answer
+    if not math.isclose(same["cost"], same["uie_cost"], rel_tol=1e-5):
+        sys.exit(f"the two models differ on 48 hours: {same}")
+
+
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
