@@ -7,9 +7,10 @@ from uie_cli.api.designs import check, solve, stochastic
 from uie_cli.api.many import alternatives, pareto, sweep
 from uie_cli.api.operation import dispatch
 from uie_cli.api.results import export, extract, open_result, report, save, verify
-from uie_cli.api.running import CaseWarning, NoDesign
+from uie_cli.api.running import CaseWarning
 from uie_cli.api.sampled import evaluate, robust
 from uie_cli.case.errors import InputError
+from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.user_constraints import Model
 
 __all__ = [

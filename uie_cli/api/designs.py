@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import xarray as xr
 
-from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
+from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
 from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
@@ -17,6 +17,7 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.foresight import plan_myopically
 from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
+from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.survival import with_survival
 from uie_cli.planning.user_constraints import Model

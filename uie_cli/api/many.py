@@ -8,13 +8,14 @@ from typing import Unpack
 import xarray as xr
 
 from uie_cli.api.designs import objective_named
-from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, one_of
+from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
 from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.goal import Goal, Many, Request
+from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.studies import alternatives as near_optimal
 from uie_cli.studies import front

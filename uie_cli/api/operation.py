@@ -7,7 +7,7 @@ from typing import Unpack
 import xarray as xr
 
 from uie_cli.api.designs import objective_named
-from uie_cli.api.running import File, NoDesign, Run, Shared, at_least, files_of
+from uie_cli.api.running import File, Run, Shared, at_least, files_of
 from uie_cli.api.storing import stored
 from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
@@ -16,6 +16,7 @@ from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.limits import account_limits
+from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_typed
 from uie_cli.results.files import read_result

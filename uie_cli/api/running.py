@@ -53,17 +53,6 @@ class CaseWarning(UserWarning):
     """Something in a case that is probably not meant."""
 
 
-class NoDesign(Exception):
-    """`status` is infeasible, unbounded, no_solution, or error; `reasons` are sentences that say why."""
-
-    def __init__(self, status: str, reasons: Sequence[str] = (), bound: float = -math.inf) -> None:
-        super().__init__(status, reasons, bound)
-        self.status, self.reasons, self.bound = status, list(reasons), bound
-
-    def __str__(self) -> str:
-        return " ".join([f"{self.status}.", *self.reasons])
-
-
 def _warn(finding: Finding) -> None:
     """Issue a finding as a CaseWarning that points at the caller's own line."""
     frames = traceback.walk_stack(inspect.currentframe())
@@ -114,6 +103,7 @@ class Run:
         self.watcher = watcher.get() or Watcher()
         self.progress, self.time_limit = self.watcher.progress, shared.get("time_limit")
         at_least("time_limit", self.time_limit, 1e-9)
+        self.progress.time_limit = self.time_limit or math.inf
         self.options = Options(
             shared.get("gap"),
             self.time_limit or DEFAULT_TIME_LIMIT,

@@ -20,6 +20,10 @@ class Progress:
     """Of a study of many runs: how many have ended, and how many there are."""
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """The time that each heuristic and bound has taken."""
+    tried: list[str] = field(default_factory=list)
+    """The ways to a design that gave none, each as a clause such as "building nothing cannot meet the case"."""
+    time_limit: float = math.inf
+    """The seconds that the user allows the whole command."""
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
 
