@@ -78,6 +78,12 @@ carriers: {heat: {lost_load: %s}}
 demand: {heat: %s}
 technologies: {boiler: {output: heat, unit_size: 1, outage_rate: 0.1, %s}}
 """
+LOAD_LEVELS = f"""time: {{steps: 150, load_levels: 2}}
+carriers: {{e: }}
+demand: {{e: {{hour: {list(range(1, 151))}}}}}
+technologies: {{t: {{output: e, capex: 1, lifetime: 1, variable_om: 1}}}}
+"""
+"""It has more kinds of step than a small case starts with, so that its design is made on levels."""
 VENDOR = """time: {steps: 1}
 carriers: {e: {lost_load: 10}}
 demand: {e: 1}

@@ -17,6 +17,7 @@ from helpers import written
 from identity_cases import FRAMES, identity_case, merged, uncertainty
 
 from uie_cli import api
+from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.features import uses
 from uie_cli.case.load import load_case
 from uie_cli.case.schema import Case
@@ -136,7 +137,7 @@ def test_a_run_of_a_sweep_equals_the_solve_with_that_change(subject):
 
 def test_a_price_equals_a_finite_difference(subject):
     """At a kink, the price lies between the differences for less and for more demand."""
-    inputs = prepared(load_case(subject.file()), Progress())
+    inputs = in_operated_levels(prepared(load_case(subject.file()), Progress()))
     request = Request(inputs, goal_named("cost", inputs), Options(1e-8, 300), Progress())
     result = subject.solved if subject.case["objective"] == "cost" else find_design(request).result
     if "capacities fixed" in result["price_method"].item():

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from feature_cases import feature
+from feature_cases import LOAD_LEVELS, feature
 from helpers import ROOT, solved
 
 from uie_cli.case.schema.limits import LIMITS
@@ -195,6 +195,11 @@ FEATURE_SPOILS = [
     ("saving", "finance", "saving", {"saving": 0.5}),
     ("excess", "scenarios", "the probabilities' sum", {"probability": lambda x: x * 0.9}),
     ("excess", "scenarios", "repeats are the scenarios' mean", {"repeats": lambda x: x * 0.9}),
+    ("levels", "load_levels", "repeats of the levels", {"repeats": lambda x: x + np.arange(len(x))}),
+    ("levels", "load_levels", "as many levels", {"step_level": 1}),
+    ("levels", "load_levels", "levels_bound", {"levels_bound": lambda x: x * 1.1}),
+    ("levels", "load_levels", "levels_cost off the year", {"levels_cost": lambda x: x * 0.9}),
+    ("levels", "proof", "gap", {"levels_bound": lambda x: x * 0.9}),
     ("excess", "scenarios", "CVaR", {"cvar": lambda x: x * 1.1}),
     ("excess", "costs", "cost of a scenario", {"scenario_cost": lambda x: x * 1.1}),
     ("excess", "costs", "annual cost of a scenario", {"scenario_annual_cost": lambda x: x * 1.1}),
@@ -220,6 +225,8 @@ def test_a_spoilt_result_fails(result, check, rule, changes):
 
 @cache
 def result_with(name):
+    if name == "levels":
+        return solved(LOAD_LEVELS)
     return solved(feature(name)[1], is_uncertain=name == "excess")
 
 

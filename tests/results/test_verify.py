@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 
 import numpy as np
 import pytest
-from feature_cases import VENDOR, feature
+from feature_cases import LOAD_LEVELS, VENDOR, feature
 from helpers import ROOT, SMALL, load, written
 
 from uie_cli import api
@@ -63,6 +63,7 @@ KINDS = {
     "loan": (api.solve, LOAN, {}),
     "movable": (api.solve, MOVABLE, {}),
     "days": (api.solve, DAYS, {}),
+    "levels": (api.solve, LOAD_LEVELS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
     "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
     "stochastic": (api.stochastic, UNCERTAIN, {"values": True}),

@@ -95,7 +95,7 @@ class Features:
     @property
     def refinement(self) -> bool:
         """Tell whether the first model only approximates the case, so that a design takes several solves."""
-        return self.typical_days or self.outages or self.true_flows
+        return self.typical_days or self.load_levels or self.outages or self.true_flows
 
 
 def uses(inputs: xr.Dataset) -> Features:

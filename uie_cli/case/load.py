@@ -20,8 +20,7 @@ from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
-from uie_cli.case.derived.load_levels import LoadLevels
-from uie_cli.case.derived.values import Values
+from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
 from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
@@ -35,7 +34,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
 from uie_cli.case.tables.survey import survey
 from uie_cli.case.tariffs.openei import read_records
-from uie_cli.case.uncertain.factors import Effect, Factor, read_factors
+from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.units.convert import Converter, split_measure
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.reader import Reader
@@ -48,6 +47,7 @@ class LoadedCase:
     changes: Changes
     case: Case
     grid: Grid
+    """That of the values. With load levels it has all the steps, while the case's time is that of the first levels."""
     values: dict[Key, Array]
     factors: list[Factor]
     readings: list[Reading]
@@ -98,10 +98,12 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_physics(case, values, grid, document)
     check_blackout(case, grid, document)
     document.raise_errors()
-    if case.time.load_levels:
-        case, values, factors = _in_load_levels(case, values, factors)
-        grid = Grid.of(case, places)
     inputs = build_inputs(case, values, grid)
+    if case.time.load_levels:
+        inputs = in_first_levels(inputs)
+        levels = dict(zip(inputs["season"].values, inputs["repeats"].values.tolist(), strict=True))
+        time = case.time.model_copy(update={"seasons": levels, "steps": 1, "start": None})
+        case = case.model_copy(update={"time": time})
     check_capacities(case, inputs, document)
     check_standing_choices(case, inputs, document)
     check_supply(inputs, document)
@@ -128,18 +130,3 @@ def _write_out(document: Document) -> tuple[Places | None, Converter]:
         converter = convert_single_numbers(document)
     fit_pipes(document, converter)
     return places, converter
-
-
-def _in_load_levels(case: Case, values: Values, factors: list[Factor]) -> tuple[Case, Values, list[Factor]]:
-    levels = LoadLevels(case.time, values)
-
-    def of_effect(effect: Effect) -> Effect:
-        is_demand = effect.target[0] == "demand" and effect.change == "value"
-        amounts = effect.amounts and {k: levels.of(amount, is_demand) for k, amount in effect.amounts.items()}
-        return replace(effect, amounts=amounts)
-
-    return (
-        case.model_copy(update={"time": levels.time}),
-        {key: levels.of(value, key[0] == "demand") for key, value in values.items()},
-        [replace(factor, effects=[of_effect(effect) for effect in factor.effects]) for factor in factors],
-    )

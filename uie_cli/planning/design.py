@@ -4,6 +4,7 @@ import xarray as xr
 
 from uie_cli.planning.formulation import solve_once
 from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.planning.refinement.load_levels import LoadLevels
 from uie_cli.planning.refinement.outages import Outages
 from uie_cli.planning.refinement.rounds import refine
 from uie_cli.planning.refinement.true_flows import TrueFlows
@@ -13,8 +14,8 @@ from uie_cli.solver.progress import Progress
 
 
 def find_design(request: Request) -> Outcome:
-    """Return the best design for a request. With typical days it is made on those, and run through the year."""
-    return refine(request, [TypicalDays], _in_all_steps)
+    """Return the best design for a request. One from typical days or load levels is run through the year."""
+    return refine(request, [TypicalDays, LoadLevels], _in_all_steps)
 
 
 def _in_all_steps(request: Request) -> Outcome:
@@ -28,7 +29,7 @@ def _in_all_steps(request: Request) -> Outcome:
 def first_inputs(inputs: xr.Dataset) -> xr.Dataset:
     """Return the inputs of the first model that `find_design` builds."""
     request = Request(inputs, Goal(), Options(), Progress())
-    for kind in (TypicalDays, Outages, TrueFlows):
+    for kind in (TypicalDays, LoadLevels, Outages, TrueFlows):
         if kind.applies(request):
             request = kind(request, solve_once).approximate(request)
     return request.inputs

@@ -206,6 +206,12 @@ def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int)
     )
     rows = [(one, k) for one in every for k in range(len(regions)) if one.values[k].any()]
     steps, notes = result.sizes["hour"], []
+    names = result["season"].values
+    is_on_calendar = "step_level" in result and len(seasons) == result["load_levels"]
+    if is_on_calendar:  # each step shows its load level
+        seasons, names, steps = np.arange(1), np.array(["all"]), result.sizes["step"]
+        if not result["levels_are_exact"]:
+            notes.append("each step as the mean of its load level")
     if len(rows) * len(years) * len(seasons) * steps > room and len(seasons) > FEW_SEASONS:
         seasons = np.sort(np.argsort(-View(result)("repeats", "year season")[0], kind="stable")[:FEW_SEASONS])
         notes.append("only the likeliest seasons")
@@ -218,6 +224,8 @@ def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int)
 
     def packed(one: Series, region: int) -> str:
         values = one.values.sum(axis=0) if region < 0 else one.values[region]
+        if is_on_calendar:
+            values = values[:, result["step_level"].values - 1].swapaxes(1, 2)
         return base64.b64encode(values[np.ix_(years, seasons)].astype("<f4").tobytes()).decode()
 
     wanted = list(dict.fromkeys(one.carrier for one in sorted(every, key=lambda one: one.name != "Demand")))
@@ -225,7 +233,7 @@ def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int)
         "carriers": wanted,
         "regions": regions,
         "years": [str(year) for year in result["year"].values[years]],
-        "seasons": result["season"].values[seasons].tolist(),
+        "seasons": names[seasons].tolist(),
         "steps": steps,
         "hours": result["step_hours"].item(),
         "unit": text(result.attrs["power_unit"]),

@@ -36,6 +36,8 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
         "Not all have a proven bound." if not np.isfinite(gap) else f"Each is proven within {percent(gap)} of its best."
     )
     proof = f"Each is proven the best{' for its limit' * (dim == 'point')}." if gap <= 1e-6 else proof
+    if np.isfinite(gap) and any("load levels" in result["bound_for"].item() for result in results.values()):
+        proof += " That proof is for the load levels, and none for the year."
     if dim == "point":
         chosen, rule = int(dataset["is_compromise"].values.argmax()), dataset.attrs["compromise"]
         return [

@@ -190,6 +190,12 @@ CORRECTIONS = [
         "were run as if there were none.",
         lambda result: bool(result["probability_left_out"].max() > 1e-6),
     ),
+    Correction(
+        "load_levels",
+        "A design from load levels is run through the year, and the levels see all that varies. Before, the figures "
+        "were those of levels sorted by demand alone, which could overrate solar power and hide a peak plant's fuel.",
+        lambda result: uses(result).load_levels,
+    ),
 ]
 
 

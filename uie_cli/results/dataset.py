@@ -6,6 +6,7 @@ from typing import Any
 import xarray as xr
 
 from uie_cli import __version__
+from uie_cli.case.derived.year import without_year
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.corrections import CORRECTIONS
 from uie_cli.results.layout import LAYOUT, RESULT_FORMAT, SAMPLED
@@ -13,6 +14,7 @@ from uie_cli.results.layout import LAYOUT, RESULT_FORMAT, SAMPLED
 
 def make_result(inputs: xr.Dataset, answer: dict[str, Any]) -> xr.Dataset:
     """Join the inputs and an `answer` of the layout's entries into a result, with labels in the inputs' order."""
+    inputs = without_year(inputs)
     variables = {name: array.assign_attrs(role="input").variable for name, array in inputs.data_vars.items()}
     attrs = {"result_format": RESULT_FORMAT, "uie_version": __version__}
     attrs["corrections"] = " ".join(correction.name for correction in CORRECTIONS)

@@ -13,6 +13,7 @@ from uie_cli.results.audit.view import View
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
+from uie_cli.results.load_levels import level_findings
 from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.self_supply import self_supply
@@ -52,6 +53,7 @@ def verdict(result: xr.Dataset) -> str:
 def claim(result: xr.Dataset) -> str:
     """Say what is proven."""
     name, gap, bound = (result[name].item() for name in ("minimize", "gap", "bound"))
+    has_gap_of_levels = "levels_bound" in result and bound == -np.inf and np.isfinite(gap)
     best, limit = (
         f"least {name.replace('co2', 'CO2').replace('weighted', 'weighted sum').replace('_', ' ')}",
         f"below {number(bound)}",
@@ -75,6 +77,8 @@ def claim(result: xr.Dataset) -> str:
             f"Valid in every step of the year, with no bound for the year. On the typical "
             f"days alone its objective is {own}."
         )
+    if has_gap_of_levels:
+        return _claim_of_levels(result, best)
     if gap <= 1e-6:
         proven = f"Proven to have the {best}"
     elif np.isfinite(gap):
@@ -95,6 +99,14 @@ def claim(result: xr.Dataset) -> str:
         else ""
     )
     return f"{early}{proven}."
+
+
+def _claim_of_levels(result: xr.Dataset, best: str) -> str:
+    """Say what is proven of the load levels. Their bound is not named, since the figures are those of the year."""
+    gap = result["gap"].item()
+    proven = f"to have the {best}" if gap <= 1e-6 else f"within {percent(gap)} of the {best}"
+    early = "Not proven to the gap asked for. " if gap > result["gap_asked"].item() + 1e-6 else ""
+    return f"{early}Proven {proven} only for {result['bound_for'].item()}; the year itself has no bound."
 
 
 def findings(result: xr.Dataset, has_headline: bool = False) -> list[str]:
@@ -230,10 +242,7 @@ def linearisation_errors(result: xr.Dataset) -> list[str]:
 
 
 def _physics(result: xr.Dataset) -> list[str]:
-    lines = []
-    if uses(result).load_levels:
-        count = int(result["load_levels"].item())
-        lines.append(f"The design and its proof are for {count} load levels, which keep each peak and annual energy.")
+    lines = level_findings(result)
     for network in result["network"].values if uses(result).pipes else ():
         if (share := result["diversity"].sel(network=network).item()) < 1:
             lines.append(

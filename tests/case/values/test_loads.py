@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import errors, load, near
 
+from uie_cli.case.derived import load_levels
 from uie_cli.results.figures import annual_energy
 
 CASE = """
@@ -48,10 +49,19 @@ def test_load_levels_keep_each_peak_and_energy(shape, levels):
     assert annual_energy(inputs, inputs["demand"]).values.ravel() == near([15_000, 12_000])
 
 
-def test_a_peak_at_another_hour_is_kept():
+def two_peaks():
     case = CASE.replace("TIME", DAYS.replace("steps: 4", "steps: 4, load_levels: 2"))
-    case = case.replace("{load: {LOAD}}", "{region: {a: {hour: [9, 1, 1, 1]}, b: {hour: [1, 4, 1, 1]}}}")
-    assert load(case).inputs["demand"].values.ravel() == near([9, 1, 4, 1])
+    return case.replace("{load: {LOAD}}", "{region: {a: {hour: [9, 1, 1, 1]}, b: {hour: [1, 4, 1, 1]}}}")
+
+
+def test_a_peak_at_another_hour_is_a_level_of_its_own():
+    assert load(two_peaks()).inputs["demand"].values.ravel() == near([9, 1, 1, 1, 4, 1])
+
+
+def test_too_many_peaks_are_taken_as_if_they_came_at_once(monkeypatch):
+    monkeypatch.setattr(load_levels, "regional_peaks", lambda *_: None)
+    inputs = load(two_peaks()).inputs
+    assert inputs["demand"].values.ravel() == near([9, 1, 4, 1]) and inputs["levels_sum_peaks"]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_investment, mentions
 from uie_cli.case.values.reader import Reader
+from uie_cli.case.values.shaped import average_of
 
 STEEP = 0.25
 """By how much of its size a value may be off over a model year without a warning."""
@@ -38,13 +39,13 @@ def warn_within_model_years(case: Case, values: dict[Key, Array], reader: Reader
         if not isinstance(kind, Quantity) or "year" not in kind.axes or is_investment(key) or key[-1] == "max_build":
             continue
         sizes = getattr(case.assets().get((str(key[0]), str(key[1]))), "sizes", None)
-        used = values[key][0] if sizes else values[key]
+        used = values[key][0] if sizes else average_of(values[key])
         # With one model year, a table by year looks like any other.
         may_vary = used.shape[1] > 1 or mentions(raw, ("year", *RATES, *["file"] * (len(grid.years) == 1)))
         if may_vary and used[:, 0].size * len(grid.calendar) <= MOST_CELLS:
             wanted = quiet.wanted_at(key, Quantity(kind.unit, kind.axes, absent=kind.absent))
             wanted = replace(wanted, grid=replace(wanted.grid, year_axis="calendar"), size=sizes[0] if sizes else None)
-            _steep_change(key, used, quiet.read(raw, key, wanted), grid, document)
+            _steep_change(key, used, average_of(quiet.read(raw, key, wanted)), grid, document)
 
 
 def _retirements(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:

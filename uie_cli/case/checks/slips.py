@@ -7,6 +7,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.units.convert import currency_of
+from uie_cli.case.values.shaped import average_of
 
 KILOWATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}
@@ -20,7 +21,8 @@ def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> N
     code, multiple = currency_of(units.currency) or ("", 1.0)
     per_kw, euros = 1 / KILOWATTS.get(units.power, np.nan), ROUGHLY_IN_EUR.get(code, np.nan) * multiple
     money, energy = units.currency, f"{units.power}h"
-    for key, value in values.items():
+    for key, written in values.items():
+        value = average_of(written)
         if not len(sizes := abs(value[(value != 0) & np.isfinite(value)])):
             continue
         typical, section, name = float(np.median(sizes)), key[0], key[-1]

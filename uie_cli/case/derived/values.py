@@ -11,6 +11,7 @@ from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.units.convert import kilowatts_in
 from uie_cli.case.values.scale import value_at
+from uie_cli.case.values.shaped import where
 
 Values = dict[Key, Array]
 AIR = 0.335
@@ -28,7 +29,7 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
                 factor = values.get(("demand", carrier, "buildings"), 1)
                 values["demand", carrier] = values.get(("demand", carrier), 0) + factor * load
     for key in [key for key in values if key[0] == "demand" and len(key) == 2] if grid.places else ():
-        values[key] = np.where(grid.without_junctions().is_wanted("region"), values[key], 0)
+        values[key] = where(grid.without_junctions().is_wanted("region"), values[key], 0)
     for name, technology in case.technologies.items():
         if panels := technology.panels:
             key = ("technologies", name)

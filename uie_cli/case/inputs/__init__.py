@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
+from uie_cli.case.derived.year import with_year
 from uie_cli.case.inputs import assets, blackout, frame, geography, money, networks, plants, tariffs
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
@@ -21,8 +22,10 @@ PARTS = (
 
 
 def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
+    """Return the inputs. With load levels they are the year's means, and carry its steps along."""
     builder, economics = Builder(*derive(case, values, grid), grid), case.economics
     for part in PARTS:
         part(builder)
     attrs = {name: getattr(economics, name) for name in ("capital", "paid_at", "invested_at")}
-    return xr.Dataset(builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units})
+    inputs = xr.Dataset(builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units})
+    return with_year(inputs, builder.series) if case.time.load_levels else inputs

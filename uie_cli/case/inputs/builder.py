@@ -10,8 +10,9 @@ from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.derived.lives import renewal_times
 from uie_cli.case.derived.values import Values
+from uie_cli.case.derived.year import Series
 from uie_cli.case.errors import Key
-from uie_cli.case.inputs.calendar import split_growth
+from uie_cli.case.inputs.calendar import discounted_mean, split_growth
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Network, link_label
 from uie_cli.case.schema.quantity import AXES
@@ -19,6 +20,7 @@ from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.measures import LABELS
 from uie_cli.case.values.money import INVESTMENTS
 from uie_cli.case.values.scale import value_at
+from uie_cli.case.values.shaped import Shaped, aligned
 
 SECTIONS = {"carrier": "carriers", "technology": "technologies", "store": "storage", "network": "networks"}
 SECTIONS |= {"imports": "imports", "exports": "exports", "group": "groups"}
@@ -42,6 +44,8 @@ class Builder:
         self.case, self.values, self.catalogue, self.grid = case, values, catalogue, grid
         self.units = {f"{name}_unit": getattr(case.units, name) for name in LABELS}
         self.data: dict[str, xr.Variable] = {}
+        self.series: dict[str, Series] = {}
+        """With load levels, the inputs that vary by step. `data` then holds their means."""
         self.links = {link_label(link): link for net in case.networks.values() for link in allowed_links(net)}
         self.coords: dict[str, Any] = {"year": grid.years, "hour": np.arange(grid.steps)}
         self.label(region=grid.regions, season=grid.seasons, link=self.links, place=[*grid.regions, *self.links])
@@ -63,12 +67,26 @@ class Builder:
 
     def stack(self, name: str, dims: str, arrays: Sequence[Array], unit: str, first: str = "region") -> None:
         """Add an input from one array for each combination of labels of `dims`."""
+        if self.case.time.load_levels and any(array.shape[-1] > 1 for array in arrays):
+            self._stack_series(name, dims, [Shaped.of(array, self.grid.steps) for array in arrays], unit)
+            return
         if any(map(self.grid.is_by_calendar, arrays)):
             self._stack_by_calendar(name, dims, [self.grid.over_calendar(array) for array in arrays], unit, first)
             return
         shape = np.broadcast_shapes((1, 1, 1, 1), *{array.shape for array in arrays})
         varying = {axis: size for axis, size in zip((first, *AXES[1:]), shape, strict=True) if size > 1}
         self.plain(name, " ".join([dims, *varying]), [np.broadcast_to(array, shape) for array in arrays], unit)
+
+    def _stack_series(self, name: str, dims: str, parts: list[Shaped], unit: str) -> None:
+        """Add an input that varies by step as its mean, and keep its steps aside for the load levels."""
+        self.stack(name, dims, [part.average() for part in parts], unit)
+        rate = self.case.economics.discount_rate
+        parts = aligned([discounted_mean(part, self.grid, rate) for part in parts])
+        sizes = {dim: len(self.coords[dim]) for dim in dims.split()}
+        sizes |= {axis: size for axis, size in zip(AXES[:3], parts[0].shape, strict=False) if size > 1}
+        weights = np.reshape([part.weights for part in parts], (*sizes.values(), -1))
+        index = np.reshape([part.index for part in parts], weights.shape)
+        self.series[name] = Series(tuple(sizes), Shaped(weights, index, parts[0].shapes))
 
     def _stack_by_calendar(self, name: str, dims: str, arrays: Sequence[Array], unit: str, first: str) -> None:
         """Add money that differs between the calendar years of a model year.

@@ -21,7 +21,7 @@ def time(b: Builder) -> None:
     if time.typical_days:
         b.plain("typical_days", "", time.typical_days, "")
     if time.load_levels:
-        b.plain("load_levels", "", len(time.seasons), "")
+        b.plain("levels_asked", "", time.load_levels, "")
     if any(store.carry for store in b.case.storage.values()):
         order = time.order or list(time.seasons)
         b.coords["visit"], visits = np.arange(len(order)), Counter(order)

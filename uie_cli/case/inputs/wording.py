@@ -20,7 +20,7 @@ def wording(case: Case, grid: Grid, used: dict[str, str]) -> dict[str, str]:
 
 def _dates(grid: Grid) -> list[list[int]]:
     """Return [step, seconds since 1970 by the clock on the wall] for the first step, and for each after a jump."""
-    if grid.time.start is None:
+    if grid.time.start is None or grid.time.load_levels:
         return []
     starts = step_starts(grid.time, grid.skips_leap_day).tolist()
     length = 3600 * grid.time.step_hours

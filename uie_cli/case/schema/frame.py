@@ -117,7 +117,7 @@ class Time(Section):
         "Design on so many typical days of the one season, then run the design through all of it"
     )
     load_levels: Annotated[int, Quantity(whole=True, least=2, most=100)] | None = key(
-        "Take the year as so many levels, which keep each demand's peak and energy. `steps` is then 8760 by default"
+        "Design on at least so many levels, then run the design through the year. `steps` is then 8760 by default"
     )
 
 

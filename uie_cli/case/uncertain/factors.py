@@ -44,7 +44,7 @@ class Factor:
     def levels(self) -> list[float] | None:
         """Return each outcome as one number, where it is one."""
         amounts = [effect.amounts or {} for effect in self.effects[:1]]
-        if amounts and len(amounts[0]) == len(self.labels) and all(a.size == 1 for a in amounts[0].values()):
+        if amounts and len(amounts[0]) == len(self.labels) and all(max(a.shape) == 1 for a in amounts[0].values()):
             return [amounts[0][k].item() for k in range(len(self.labels))]
         return None
 

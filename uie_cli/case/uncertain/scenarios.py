@@ -17,16 +17,19 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.supply import check_supply
+from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.errors import Key, dotted
 from uie_cli.case.features import uses
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.load import LoadedCase
+from uie_cli.case.schema import Case
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
 from uie_cli.case.values.scale import in_range, may_inherit, scaled_with, value_at
+from uie_cli.case.values.shaped import average_of, where
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000
@@ -111,7 +114,7 @@ def stochastic_inputs(loaded: LoadedCase, scenarios: Scenarios, merge: bool = Tr
 
 def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
     """Return the inputs under these scenarios. Raises InputError."""
-    case, grid, document = loaded.case, loaded.grid, loaded.document
+    case, grid, document = _as_written(loaded), loaded.grid, loaded.document
     block, origin, source = _blocks(loaded, draws, merge)
     if len(origin) > MOST_BLOCKS:
         document.error(
@@ -137,13 +140,11 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
     check_physics(case, values, many, document)
     document.raise_errors()
     inputs = build_inputs(case, values, many).assign_coords(scenario=np.arange(1, len(draws) + 1))
-    check_supply(inputs, document)
-    document.raise_errors()
     inputs = inputs.assign(_design_prices(loaded, draws)).assign_attrs(loaded.inputs.attrs)
 
     years = block.shape[1] if (block != block[:, :1]).any() else 1
     repeats = np.zeros((len(draws), years, len(origin)))
-    np.put_along_axis(repeats, block[:, :years], loaded.inputs["repeats"].values, axis=2)
+    np.put_along_axis(repeats, block[:, :years], np.array(list(grid.time.seasons.values())), axis=2)
     dims = ("scenario", "year", "season") if years > 1 else ("scenario", "season")
     inputs["scenario_repeats"] = (dims, repeats if years > 1 else repeats[:, 0], inputs["repeats"].attrs)
     inputs["repeats"] = inputs["repeats"].copy(data=draws.probability @ repeats[:, 0])
@@ -151,7 +152,16 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
     if uses(inputs).carry:
         visited = [grid.seasons.index(name) for name in inputs["visit_season"].values]
         inputs["visit_season"] = (("scenario", "visit"), inputs["season"].values[block[:, 0, visited]])
+    if case.time.load_levels:
+        inputs = in_first_levels(inputs)
+    check_supply(inputs, document)
+    document.raise_errors()
     return inputs
+
+
+def _as_written(loaded: LoadedCase) -> Case:
+    """Return the case with the time that its values have, which is not that of any load levels."""
+    return loaded.case.model_copy(update={"time": loaded.grid.time})
 
 
 def _with_calendar(prices: Iterable[str]) -> list[str]:
@@ -247,16 +257,12 @@ def _changed(
         neutral: Any = {"value": value, "scale": 1.0, "offset": 0.0}[effect.change]
         amount = draw if effect.amounts is None else neutral
         for outcome, own in amounts.items():
-            amount = np.where(draw == outcome, spread(own), amount)
-        changed[key] = (
-            value * amount
-            if effect.change == "scale"
-            else value + amount
-            if effect.change == "offset"
-            else np.asarray(amount)
-        )
+            amount = where(draw == outcome, spread(own), amount)
         if effect.change == "scale":
+            changed[key] = value * amount
             changed |= scaled_with(loaded.case, values | changed, key, amount)
+        else:
+            changed[key] = value + amount if effect.change == "offset" else amount
         causes[key] = factor.name
     for key, name in causes.items():
         changed[key], bad = in_range(document, key, changed[key], grid)
@@ -275,9 +281,9 @@ def _design_prices(loaded: LoadedCase, draws: Draws) -> dict[str, xr.Variable]:
     if not any(_is_priced(effect.target) for factor in loaded.factors for effect in factor.effects):
         return {}
     grid = loaded.grid.with_seasons([str(k) for k in range(len(draws))], loaded.grid.seasons[:1] * len(draws))
-    values = {key: value[..., :1, :1] for key, value in loaded.values.items()}
+    values = {key: average_of(value)[..., :1, :1] for key, value in loaded.values.items()}
     drawn = {name: amounts[..., 0, :1].transpose(1, 2, 0, 3) for name, amounts in draws.amounts.items()}
     changed = _changed(loaded, values, drawn, grid, lambda own: own, True)
-    inputs = build_inputs(loaded.case, values | changed, grid).rename(season="scenario")
+    inputs = build_inputs(_as_written(loaded), values | changed, grid).rename(season="scenario")
     names = [*_with_calendar(sorted({str(key[-1]) for key in changed})), "within"]
     return {name: inputs.variables[name] for name in names if name in inputs.variables}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along
+from uie_cli.case.values.shaped import Shaped
 
 LOAD_KEYS = ("energy", "peak", "full_load_hours", "profile", "outdoor_temperature", "heating_limit", "hot_water")
 HEATING_HOURS = 6000
@@ -20,35 +21,40 @@ def duration_curve(grid: Grid) -> Array:
     return (1 - np.sqrt(along(3, np.arange(grid.steps)) * grid.time.step_hours / HEATING_HOURS)).clip(min=0)
 
 
-def with_energy(shape: Array, hours: Array, hot_water: Array) -> Array:
+def through_the_year(shape: Array, hours: Array) -> Shaped:
+    """Return a shape with the steps of all its seasons in one row."""
+    whole = np.broadcast_to(shape, (*shape.shape[:2], *hours.shape[2:]))
+    return Shaped.of(whole.reshape(*shape.shape[:2], 1, -1), hours.size)
+
+
+def with_energy(shape: Shaped, hours: Array, hot_water: Array) -> Shaped:
     """Return the load that has an annual energy of 1, of which the hot water is even through the year."""
-    return hot_water / hours.sum() + (1 - hot_water) * shape / (shape * hours).sum(axis=(2, 3), keepdims=True)
+    energy = shape.through(shape.shapes @ hours.reshape(-1, 1))
+    return shape * ((1 - hot_water) / energy) + hot_water / hours.sum()
 
 
-def with_peak(shape: Array, hours: Array, hot_water: Array, full_hours: Array | None) -> Array:
-    """Return the load that has a peak of 1, and these full-load hours if there are any; NaN where none has them.
+def with_peak(shape: Shaped, hours: Array, hot_water: Array, full_hours: Array) -> Shaped:
+    """Return the load that has a peak of 1 and these full-load hours; NaN where none has them.
 
-    The shape is raised to the power that gives those hours, which keeps the order of its steps.
+    The shape is raised to the power that gives those hours, which keeps the order of its steps. Between two of
+    POWERS, the load is a blend of their two curves.
     """
-    if full_hours is None:
-        load = with_energy(shape, hours, hot_water)
-        return load / load.max(axis=(2, 3), keepdims=True)
     base = hot_water * full_hours / hours.sum()
     wanted = (1 - hot_water) * full_hours / (1 - base).clip(min=1e-12)
-    lead = np.broadcast_shapes(wanted.shape[:2], shape.shape[:2])
-    rows = np.broadcast_to(shape, (*shape.shape[:2], *hours.shape[2:])).reshape(-1, hours.size)
-    first: dict[bytes, int] = {}
-    like = np.reshape([first.setdefault(row.tobytes(), k) for k, row in enumerate(rows)], shape.shape[:2])
-    kinds, wanted = (np.broadcast_to(part, lead).ravel() for part in (like, wanted[..., 0, 0]))
-    load = np.empty((len(kinds), hours.size))
-    for kind in first.values():
-        row = rows[kind] / rows[kind].max()
+    kinds, wanted = np.broadcast_arrays(shape.index[..., 0], wanted[..., 0])
+    weights = np.zeros((*kinds.shape, 2))
+    index = np.zeros(weights.shape, dtype=np.intp)
+    used_curves = [np.ones(hours.size)]
+    for kind in np.unique(kinds):
+        row = shape.shapes[kind]
         curves = np.vstack([row == 1, row ** POWERS[:, None], np.ones(len(row))])
-        reached, own = curves @ hours.ravel() + 1e-12 * np.arange(len(curves)), kinds == kind
-        position = np.interp(wanted[own], reached, np.arange(len(curves)))
-        position[(wanted[own] < reached[0] * (1 - 1e-9)) | (wanted[own] > reached[-1] * (1 + 1e-9))] = np.nan
-        load[own] = (1 - abs(position[:, None] - np.arange(len(curves)))).clip(min=0) @ curves
-    result = load.reshape(*lead, *hours.shape[2:])
-    result *= 1 - base
-    result += base
-    return result
+        reached = curves @ hours.ravel() + 1e-12 * np.arange(len(curves))
+        asked = wanted[kinds == kind]
+        position = np.interp(asked, reached, np.arange(len(curves)))
+        below = position.astype(int).clip(max=len(curves) - 2)
+        position[(asked < reached[0] * (1 - 1e-9)) | (asked > reached[-1] * (1 + 1e-9))] = np.nan
+        used = np.union1d(below, below + 1)
+        weights[kinds == kind] = np.c_[below + 1 - position, position - below]
+        index[kinds == kind] = len(used_curves) + np.searchsorted(used, np.c_[below, below + 1])
+        used_curves += list(curves[used])
+    return Shaped(weights, index, np.array(used_curves)) * (1 - base) + base

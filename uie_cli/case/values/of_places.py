@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from uie_cli.case.axes.grid import Array, constant
+from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema.quantity import Quantity
@@ -14,11 +14,14 @@ from uie_cli.case.text import describe
 from uie_cli.case.units.convert import split_measure
 from uie_cli.case.values import loads
 from uie_cli.case.values.attributes import cell_of, entry_for
+from uie_cli.case.values.coldness import Coldness
+from uie_cli.case.values.shaped import Shaped, where
 from uie_cli.case.values.wanted import Wanted
 
 
 class Reads(Protocol):
     document: Document
+    coldness: Coldness
 
     def read(self, raw: Any, key: Key, wanted: Wanted) -> Array: ...
     def fail(self, key: Key, message: str, fix: str) -> Array: ...
@@ -48,13 +51,23 @@ def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -
             return reader.fail(key, f"'{name}' has {describe(cell)} for {listed(regions, 5)}", fix)
         part = replace(wanted, grid=grid.narrowed("region", regions)) if isinstance(entry, dict) else wanted
         parts.append(([position[region] for region in regions], reader.read(entry, (*key, *at), part)))
+    if any(isinstance(values, Shaped) for _, values in parts):
+        return _by_rows(parts, len(position))
     total = np.zeros(np.broadcast_shapes((len(position), 1, 1, 1), *{values.shape for _, values in parts}))
     for rows, values in parts:
         total[rows] = values[rows] if len(values) > 1 else values
     return total
 
 
-def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
+def _by_rows(parts: list[tuple[list[int], Array]], regions: int) -> Array:
+    """Put each of the values in its regions, where some of them are shaped."""
+    total = np.zeros((regions, 1, 1, 1))
+    for rows, values in sorted(parts, key=lambda part: isinstance(part[1], Shaped)):
+        total = where(along(0, np.isin(np.arange(regions), rows)) > 0, values, total)
+    return total
+
+
+def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
     """Return a demand from two of its energy, its peak and its full-load hours, or from one of them and a shape."""
     grid, hours = wanted.grid, loads.hours_of(wanted.grid)
     if problem := _problem_of_load(raw, wanted):
@@ -73,7 +86,7 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     elif "profile" in raw:
         shape = reader.read(raw["profile"], (*key, "profile"), wanted.other("factor", least=0))
     else:
-        shape = loads.duration_curve(grid)
+        shape = reader.coldness.laid_out(loads.duration_curve(grid), key)
     energy, peak = single("energy", "energy per year"), single("peak", "power")
     full, water = single("full_load_hours", "hour per year", most=8784), single("hot_water", "share", most=1)
     if any(np.isnan(part).any() for part in (shape, energy, peak, full, water)):
@@ -81,21 +94,28 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     is_used, is_flat = (energy + peak > 0) & grid.is_wanted("region"), shape.max(axis=(2, 3), keepdims=True) == 0
     if (is_used & is_flat).any():
         return reader.fail(key, "its shape is 0 all year", "Give a 'profile' above 0, or a higher 'heating_limit'.")
-    shape = shape + is_flat
+    shapes = loads.through_the_year(shape + is_flat, hours)
     if len(raw.keys() & loads.LOAD_KEYS[:3]) == 1:
-        if "peak" in raw:
-            return peak * loads.with_peak(shape, hours, water, None)
-        return energy * loads.with_energy(shape, hours, water)
+        load = loads.with_energy(shapes, hours, water)
+        size = peak / load.extremes()[..., 1:] if "peak" in raw else energy
+        return _as_wanted(load * size, wanted)
     with np.errstate(all="ignore"):
         peak, full = peak if "peak" in raw else energy / full, full if "full_load_hours" in raw else energy / peak
     full = np.where(is_used & np.isfinite(full + peak), full, np.where(is_used, 0, hours.sum()))
-    load = loads.with_peak(shape, hours, water, full)
-    if (is_bad := np.isnan(load[:, :, :1, :1]) & is_used).any():
+    load = loads.with_peak(shapes, hours, water, full)
+    if (is_bad := np.isnan(load.average()) & is_used).any():
         regions = np.array(grid.regions)[is_bad.any(axis=(1, 2, 3))]
         example = np.broadcast_to(full, is_bad.shape)[is_bad][0]
         fix = "A peak lasts for one step at least, and a year at most. Check the figures, or add a season for the peak."
         return reader.fail(key, f"cannot have {example:.4g} full-load hours in {listed(regions, 5)}", fix)
-    return load * np.where(is_used, peak, 0)
+    return _as_wanted(load * np.where(is_used, peak, 0), wanted)
+
+
+def _as_wanted(load: Shaped, wanted: Wanted) -> Shaped | Array:
+    """Return a load whose steps run through all seasons as it is, or as an array with an axis for the seasons."""
+    if wanted.is_shaped and len(wanted.grid.seasons) == 1:
+        return load
+    return load.dense().reshape(*load.shape[:2], -1, wanted.grid.steps)
 
 
 def _problem_of_load(raw: Any, wanted: Wanted) -> tuple[Key, str, str] | None:

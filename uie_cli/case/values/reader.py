@@ -16,10 +16,12 @@ from uie_cli.case.text import describe, to_number
 from uie_cli.case.units.convert import Converter, UnitError, period_of, split_measure
 from uie_cli.case.values import forms
 from uie_cli.case.values.attributes import ATTRIBUTE_KEYS
+from uie_cli.case.values.coldness import Coldness, has_load_without_shape
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.of_places import by_attribute, by_load
 from uie_cli.case.values.of_weather import by_solar, by_wind
+from uie_cli.case.values.shaped import Shaped, range_of, where
 from uie_cli.case.values.wanted import Wanted, within_regions
 
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(
@@ -41,11 +43,13 @@ class Reader:
         names_weekdays = any(forms.names_weekdays(name) for clock in clocks for name in clock)
         has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
         self.tables = Tables(document, grid.time, names_weekdays or has_tariff)
+        self.coldness = Coldness()
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
         """Read every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
         values = {}
-        for key, raw, kind in leaves(self.document.root):
+        # A load without a shape comes last, since it follows a temperature from anywhere in the case.
+        for key, raw, kind in sorted(leaves(self.document.root), key=lambda leaf: has_load_without_shape(leaf[1])):
             if isinstance(kind, Quantity) and kind.axes:
                 wanted, catalogue = self.wanted_at(key, kind, raw), sizes.get((str(key[0]), str(key[1])))
                 if catalogue:
@@ -53,6 +57,7 @@ class Reader:
                     values[key] = np.stack(np.broadcast_arrays(*each))
                 else:
                     values[key] = self.read(raw, key, wanted)
+        self.coldness.warn(self.document, values)
         return values
 
     def wanted_at(self, key: Key, kind: Quantity, raw: Any = None) -> Wanted:
@@ -65,7 +70,8 @@ class Reader:
             grid = replace(grid, year_axis="calendar")
         elif is_running_price(key, kind) and mentions(raw, RATES):
             grid = replace(grid, year_axis="growth")
-        return Wanted(kind, grid, carrier_at(self.document, key))
+        is_shaped = key[0] == "demand" or (key[0] in ("imports", "exports") and key[-1] == "price")
+        return Wanted(kind, grid, carrier_at(self.document, key), is_shaped=is_shaped and bool(grid.time.load_levels))
 
     by_attribute, by_load, by_solar, by_wind = by_attribute, by_load, by_solar, by_wind
 
@@ -97,11 +103,12 @@ class Reader:
             values = self.by_name(raw[form], (*key, form), wanted, form)
         else:
             values = getattr(self, f"by_{form}")(raw[form], (*key, form), wanted)
-        if (bad := wanted.grid.first_outside(values, kind)) is not None:
+        if wanted.is_shaped and values.shape[-1] > 1:
+            values = Shaped.of(values, wanted.grid.steps)
+        if (bad := wanted.grid.first_outside(ends := range_of(values), kind)) is not None:
             verb = "adds up to" if form == "sum" else "comes to"
-            return self.fail(
-                (*key, form), f"{verb} {values[bad]:g}, which is out of range", kind.range_fix(values[bad])
-            )
+            return self.fail((*key, form), f"{verb} {ends[bad]:g}, which is out of range", kind.range_fix(ends[bad]))
+        self.coldness.note(key, values)
         return self.starting(values, raw["starts"], (*key, "starts"), wanted) if "starts" in raw else values
 
     def number(self, raw: Any, key: Key, wanted: Wanted) -> Array:
@@ -178,7 +185,7 @@ class Reader:
             total = self.fail(key, f"leaves out {listed(rest)}", "Add them, or a 'default'.")
         for name, entry in raw.items():
             part = grid.narrowed(axis, [name, *rest] if name == "default" else covered.get(name, [name]))
-            total = np.where(part.is_wanted(axis), self.read(entry, (*key, name), replace(wanted, grid=part)), total)
+            total = where(part.is_wanted(axis), self.read(entry, (*key, name), replace(wanted, grid=part)), total)
         return total
 
     def by_year(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
@@ -228,10 +235,11 @@ class Reader:
         if not isinstance(raw, list) or not raw:
             return self.fail(key, "needs a list of values", "Write {product: [A, B]}.")
         total = constant(1)
+        factor = replace(wanted.other("factor"), is_shaped=wanted.is_shaped)
         for k, entry in enumerate(raw):
-            total = (total * self.read(entry, (*key, k), wanted.other("factor") if k else wanted.free())).clip(
-                -1e99, 1e99
-            )
+            total = total * self.read(entry, (*key, k), factor if k else wanted.free())
+            if not isinstance(total, Shaped):
+                total = total.clip(-1e99, 1e99)
         return total
 
     def by_clock(self, raw: Any, key: Key, wanted: Wanted) -> Array:
@@ -249,7 +257,8 @@ class Reader:
                 return self.fail((*key, name), "names a weekday, but the steps have no date", "Add 'time.start'.")
             taken |= week
             share = along(3, forms.share_of_steps(week, time, self.tables.skips_leap_day))
-            total = total + share * self.read(raw[name], (*key, name), wanted.free())
+            in_period: Any = Shaped.of(share, time.steps) if wanted.is_shaped else share
+            total = total + in_period * self.read(raw[name], (*key, name), wanted.free())
         if not taken.all():
             minute = int(np.argmin(taken)) % forms.MINUTES
             return self.fail(key, f"leaves out {minute // 60:02}:{minute % 60:02}", "Add it, or a 'default'.")
@@ -306,7 +315,8 @@ class Reader:
         if "scale" in raw:
             # A profile times a peak such as 3 MW; any other scale is a factor.
             has_unit = split_measure(written)[1] not in ("", "%") and not wanted.unit
-            scale = self.read(written, (*key, "scale"), wanted.free() if has_unit else wanted.other("factor"))
+            asked = replace(wanted.free(), is_shaped=False) if has_unit else wanted.other("factor")
+            scale = self.read(written, (*key, "scale"), asked)
         errors, shape = len(self.document.errors), self.shape_of(raw, key, wanted)
         if len(self.document.errors) > errors:
             return constant(np.nan)

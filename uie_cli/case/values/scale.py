@@ -9,6 +9,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.walk import fields, is_section, kind_at
+from uie_cli.case.values.shaped import Shaped, range_of
 from uie_cli.case.values.wanted import within_regions
 
 
@@ -42,9 +43,11 @@ def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, f
     if value is None or (key not in values and not value.any()):
         document.error(key, "has no value to scale", "Give it one in the case.")
         return constant(np.nan)
-    value, bad = in_range(
-        document, key, np.where(np.isinf(value), value, np.nan_to_num(value, posinf=0) * factor), grid
-    )
+    if isinstance(value, Shaped):
+        value = value * factor
+    else:
+        value = np.where(np.isinf(value), value, np.nan_to_num(value, posinf=0) * factor)
+    value, bad = in_range(document, key, value, grid)
     if bad is not None:
         document.error(key, f"is scaled to {bad:g}, which is out of range", f"It must stay {kind_at(key).range}.")
     return value
@@ -53,7 +56,7 @@ def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, f
 def in_range(document: Document, key: Key, value: Array, grid: Grid) -> tuple[Array, float | None]:
     """Return a changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
     cut = value.clip(max=1) if key[-1] == "availability" else value
-    bad = within_regions(document, key, grid).first_outside(cut, kind_at(key))
+    bad = within_regions(document, key, grid).first_outside(ends := range_of(cut), kind_at(key))
     # Beside panels it is a factor on the sunshine, and only their product is cut.
     has_panels = key[-1] == "availability" and "panels" in document.root[str(key[0])][key[1]]
-    return value if has_panels else cut, None if bad is None else float(cut[bad])
+    return value if has_panels else cut, None if bad is None else float(ends[bad])

@@ -21,6 +21,8 @@ class Wanted:
     """Of its plain numbers, where that is not the case's."""
     size: float | None = None
     is_difference: bool = False
+    is_shaped: bool = False
+    """Whether what varies by step is to be kept as `Shaped`, and never laid out over regions times steps."""
 
     def free(self) -> "Wanted":
         """Return what is asked of a part of this value, which alone need not be in range."""

@@ -37,6 +37,10 @@ class Refinement(ABC):
     def review(self, outcome: Outcome, is_late: bool) -> bool:
         """Learn from a round that has a result, and return whether that result can stand."""
 
+    def retries(self, outcome: Outcome) -> bool:
+        """Learn from a round that has no result, and return whether another one is worth trying."""
+        return False
+
     def conclude(self, outcome: Outcome) -> Outcome:
         """Return the answer to the case itself, from the last round that counts. That may have no result."""
         return outcome
@@ -55,6 +59,8 @@ def refine(request: Request, kinds: Sequence[type[Refinement]], solve: Solve) ->
         is_rough = number == 1 and all(each.starts_rough for each in refinements) and _is_large(asked)
         outcome = solve(asked.with_options(gap=ROUGH_GAP) if is_rough else asked)
         if outcome.result is None:
+            if not request.is_out_of_time and any(refinement.retries(outcome) for refinement in refinements):
+                continue
             break
         if best is None or best.status == "invalid" or outcome.status != "invalid":
             best = outcome.unproven(outcome.result["bound"].item()) if is_rough else outcome

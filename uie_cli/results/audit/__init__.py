@@ -16,6 +16,7 @@ from uie_cli.results.audit import (
     calendar,
     design,
     grids,
+    load_levels,
     loads,
     operation,
     plants,
@@ -61,6 +62,7 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "outages": uncertainty.outages,
     "blackout": blackout.blackout,
     "scenarios": uncertainty.scenarios,
+    "load_levels": load_levels.load_levels,
     "finance": accounts.finance,
     "proof": accounts.proof,
 }

@@ -114,6 +114,8 @@ def proof(view: View) -> Misses:
     parts = view("weights", "account") * [view.get(name, "", 0) for name in view("account", "account")]
     yield from view.equal("objective", "", objective, parts.sum(), 1e-3 * abs(parts).sum())
     yield from view.at_most("bound", "", bound, objective, 0)
+    if view.has("levels_bound") and bound == -np.inf and np.isfinite(gap):
+        objective, bound = float(view("levels_objective")), float(view("levels_bound"))
     implied = 0 if bound == objective else (objective - bound) / np.abs(objective)
     yield from view.equal("gap", "", gap, implied, 1e-3)
     if status == "optimal":

@@ -1,12 +1,13 @@
 """A design run with a short view, beside the same design with perfect foresight."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.elastic import DEMAND_FIRST, Shortfall, elastic, shortfall_weights
@@ -51,9 +52,10 @@ class Dispatch:
     def run(self) -> xr.Dataset:
         """Return the audited result. Raises NotRun."""
         request, true, seen = self.request, self.true, self.forecast or self.true
-        assert request.goal.design is not None
         with LABELLED_WORK:
+            request = replace(request, inputs=in_operated_levels(request.inputs))
             problem, must_serve = true.problem(request.goal), shortfall_weights(true.matrix)
+        assert request.goal.design is not None
         diagnosis, best = Diagnosis(true.matrix, self.line, request), self._whole_year(true)
         if best.x is None:
             is_infeasible = best.status == "infeasible"
@@ -154,7 +156,7 @@ class Dispatch:
 def formulation_for(inputs: xr.Dataset) -> Formulation:
     """Return the model that a dispatch cuts its windows from."""
     with LABELLED_WORK:
-        study = Formulation(elastic(inputs))
+        study = Formulation(elastic(in_operated_levels(inputs)))
         study.matrix  # noqa: B018
     return study
 

@@ -12,6 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.checks.size import variables_per_step
+from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase
@@ -26,6 +27,7 @@ from uie_cli.planning.result import AuditError
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset import make_result
+from uie_cli.results.load_levels import figures_for
 from uie_cli.results.statistics import information, rank_correlation, wilson_interval
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.waiting import awaited
@@ -69,6 +71,8 @@ class Trial:
         self.in_every_scenario = loaded.case.limits.hold == "in_every_scenario"
         self.goal = goal_named(target.name if target.name in HIGHER_IS_BETTER else inputs.attrs["goal"], inputs)
         """What a design is run for: the case's objective, unless the target is an NPV or a saving."""
+        self.steps_run = ""
+        """With load levels: in which steps the samples were run, in words."""
         self.reference = reference_case(loaded) if target.name == "saving" else None
 
     def fails(self, found: Operated) -> bool:
@@ -89,14 +93,19 @@ class Trial:
         """Yield the inputs of as many samples as one model can hold. Without draws, the values are as written."""
         loaded = loaded if draws.amounts else replace(loaded, factors=[])
         capacity = None if design is None else design["capacity"]
-        seasons = with_outages(loaded.inputs).sizes["season"]
-        columns = variables_per_step(loaded.case) * seasons * len(loaded.grid.years) * loaded.grid.steps
+        with LABELLED_WORK:
+            sizes = with_outages(in_operated_levels(loaded.inputs)).sizes
+        columns = variables_per_step(loaded.case) * sizes["year"] * sizes["season"] * sizes["hour"]
         size = int(np.clip(BATCH_COLUMNS // columns, 1, min(BATCH_SAMPLES, math.ceil(len(draws) / self.workers.lanes))))
         limits = xr.Dataset() if design is None else account_limits(self.inputs)
         for first in range(0, len(draws), size):
             some = slice(first, first + size)
             with LABELLED_WORK:
-                inputs = with_outages(under(loaded, draws.take(some), merge=False).assign(limits), capacity)
+                batch = draws.take(some)
+                inputs = in_operated_levels(under(loaded, batch, merge=False), len(batch))
+                inputs = with_outages(inputs.assign(limits), capacity)
+            if design is not None and uses(inputs).load_levels:
+                self.steps_run = figures_for(inputs)
             yield some, inputs
 
     def weights_for(self, draws: Draws) -> list[Weights]:
@@ -164,6 +173,7 @@ def evaluation(trial: Trial, design: xr.Dataset, draws: Draws, operated: list[Op
     )
     notes = {"networks refined to their true flows": uses(inputs).true_flows}
     notes["curves in straight pieces"] = uses(inputs).curves
+    notes[f"each in {trial.steps_run}"] = uses(inputs).load_levels
     sampling = trial.loaded.case.sampling
     method = [
         f"{len(draws):,} samples ({sampling.method}, seed {sampling.seed})",

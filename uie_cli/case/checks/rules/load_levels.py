@@ -7,7 +7,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import UNIT_RULES
 
 MOST_VALUES = 200_000_000
-"""Of one demand over the regions, the years and the steps, before it is taken as levels."""
+"""Of regions times steps. A table with a column for each region, or a COP for each, is read whole."""
 
 
 def check_load_levels(case: Case, document: Document) -> None:
@@ -18,8 +18,8 @@ def check_load_levels(case: Case, document: Document) -> None:
     excludes(document, key[:1], "load_levels", ["typical_days"])
     if len(time.seasons) > 1 or time.steps < time.load_levels:
         document.error(key, "needs one long season to make them from", "Remove 'seasons' and 'steps'.")
-    if (count := len(case.regions) * len(time.years or [1]) * time.steps) > MOST_VALUES:
-        fix = "Use fewer years or regions, or longer steps, such as 'steps: 365, step_hours: 24'."
+    if (count := len(case.regions) * time.steps) > MOST_VALUES:
+        fix = "Use fewer regions, or longer steps, such as 'steps: 365, step_hours: 24'."
         document.error(key, f"would be made from {count:,} values, and at most {MOST_VALUES:,} are read", fix)
     ordered: list[Key] = [
         (own, name) for own in ("storage", "flexible", "fleets", "buildings") for name in getattr(case, own)

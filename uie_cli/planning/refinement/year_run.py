@@ -1,0 +1,75 @@
+"""The run of a held design through a year that has load levels: in which steps, and in how small a model."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.derived.clusters import features_of, share_explained
+from uie_cli.case.derived.load_levels import Levels, levels_of
+from uie_cli.case.derived.year import Year
+from uie_cli.case.features import uses
+from uie_cli.planning.goal import Outcome, Request
+from uie_cli.planning.refinement.rounds import Solve
+from uie_cli.process import LABELLED_WORK
+from uie_cli.results.audit.operation import has_running_units
+from uie_cli.results.audit.view import View
+
+MOST_VARIABLES, FEWEST_VARIABLES = 500_000, 100_000
+"""The size of the run's model where time is ample, and where it is short."""
+SECONDS_PER_VARIABLE, SECONDS_TO_START = 25e-6, 2.0
+TIME_SHARE = 0.3
+"""Of the time that is left, what the run is sized to take."""
+FINE_COUNTS, FINE_ENOUGH = (100, 400, 1600), 0.999
+"""Where not all steps fit, the first of these numbers of levels is taken that keeps this share of the variance."""
+WORTH_PRUNING = 20_000
+"""From so many variables on, what the design does not build is left out of the model."""
+
+
+def finest_levels(year: Year, seconds: float) -> Levels:
+    """Return a level for each kind of step if so large a model can be run, and else as many levels as can."""
+    variables = np.clip(TIME_SHARE * seconds / SECONDS_PER_VARIABLE, FEWEST_VARIABLES, MOST_VARIABLES)
+    most = max(int(variables // year.variables_per_level), 2 * int(year.inputs["levels_asked"]))
+    features = features_of(year)
+    for count in FINE_COUNTS if len(year) > most else [len(year)]:
+        levels = levels_of(year, min(count, most), for_design=False, features=features)
+        if count >= most or share_explained(features, year.counts, levels.level_of_kind) >= FINE_ENOUGH:
+            break
+    return levels
+
+
+def seconds_for(year: Year, levels: Levels) -> float:
+    """Return how long a run in these levels is likely to take."""
+    return SECONDS_TO_START + SECONDS_PER_VARIABLE * year.variables_per_level * len(levels)
+
+
+def run_held(request: Request, solve: Solve, variables: int) -> Outcome:
+    """Run the design that the request holds whole. `variables` is about how many its model has."""
+    request = request.with_options(is_held=True)
+    features = uses(request.inputs)
+    # Outage states, physics and a caller's own constraints all depend on which assets the model has.
+    if variables < WORTH_PRUNING or features.outages or features.physics or request.hook:
+        return solve(request)
+    assert request.goal.design is not None
+    with LABELLED_WORK:
+        pruned = request.inputs.assign(allowed=_in_use(request.inputs, request.goal.design))
+    outcome = solve(replace(request, inputs=pruned))
+    if outcome.result is None:
+        return outcome
+    with LABELLED_WORK:
+        return replace(outcome, result=_as_allowed(outcome.result, request.inputs["allowed"]), x=None)
+
+
+def _in_use(inputs: xr.Dataset, design: xr.Dataset) -> xr.DataArray:
+    """Return where each asset is allowed, and is built, exists or must stand."""
+    built = design["built"].reindex_like(inputs["allowed"], fill_value=0)
+    stands = (built > 0) | (inputs["existing"] > 0) | (inputs.get("min_capacity", 0) > 0)
+    return inputs["allowed"].copy(data=(inputs["allowed"] & stands.any("year")).values)
+
+
+def _as_allowed(result: xr.Dataset, allowed: xr.DataArray) -> xr.Dataset:
+    """Return the result of a pruned model as one of the case itself, in which what is not built does not run."""
+    result = result.assign(allowed=result["allowed"].copy(data=allowed.values))
+    units = result["running_units"]
+    counted = np.where(has_running_units(View(result)), np.nan_to_num(units.values), np.nan)
+    return result.assign(running_units=units.copy(data=counted))
