@@ -10,6 +10,7 @@ from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.clusters import clustered, features_of
 from uie_cli.case.derived.extreme_steps import regional_peaks, tightest_steps
 from uie_cli.case.derived.year import Year, has_year, without_year
+from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import Ints, Shaped
 
 PEAK_VARIABLES = 60_000
@@ -99,7 +100,7 @@ def in_levels(inputs: xr.Dataset, year: Year, levels: Levels) -> xr.Dataset:
     blocks = inputs["steps_block"].values
     counts = np.bincount(levels.level_of_kind, year.counts)
     before = inputs.sizes["season"] // len(blocks)
-    steps = year.counts.sum() if "step_level" in inputs else 1  # before any levels, a block repeats as a whole
+    steps = year.counts.sum() if uses(inputs).load_levels else 1  # before any levels, a block repeats as a whole
     names = ["peak", *(f"level {k}" for k in range(2, len(levels) + 1))]
     labels = names if len(blocks) == 1 else [f"{block}, {name}" for block in blocks for name in names]
     laid = inputs.drop_vars(year.series).isel(season=np.repeat(before * np.arange(len(blocks)), len(levels)))
