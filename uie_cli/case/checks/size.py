@@ -1,33 +1,145 @@
-"""The size of a case's model, estimated before any memory is spent on it."""
+"""Refusing a case that is too large before any memory is spent on it, with the key that makes it so."""
 
+import math
+from dataclasses import dataclass, replace
+
+from uie_cli.case.checks.rules.load_levels import check_load_levels
+from uie_cli.case.checks.variables import blackout_starts, count_variables, outage_states, places_of, steps_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 
 MOST_VARIABLES = 30_000_000
+MOST_VALUES = 100_000_000
+"""Of the inputs and the result, which have each asset in each region, whether it may stand there or not."""
+FEW_LEVELS, FEW_YEARS, DAY = 8, 5, 24
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A key, the factor by which a change to it could shrink the model, and that change."""
+
+    key: Key
+    factor: float
+    fix: str
 
 
 def variables_per_step(case: Case) -> int:
-    """Estimate how many variables the model has in each step."""
-    plants = sum(
-        len(t.modes or [t]) * len(t.sizes or [t]) * (8 if t.part_load else 1) for t in case.technologies.values()
-    )
-    stores = sum(3 * len(store.sizes or [store]) for store in case.storage.values())
-    stores += 3 * (len(case.flexible) + len(case.fleets))
-    regions = len(case.regions)
-    links = sum(2 * (len(network.links) or regions * (regions - 1) // 2) for network in case.networks.values())
-    return regions * (plants + stores + len(case.imports) + len(case.exports) + len(case.carriers)) + links
+    """Estimate how many variables the model has for each step of a season without outages."""
+    years, states = len(case.time.years or [1]), 1 + sum(outage_states(case).values())
+    return math.ceil(count_variables(case, 1).total / (years * states * steps_of(case)))
 
 
 def check_model_size(case: Case, seasons: int, document: Document, key: Key, fix: str) -> None:
-    """Estimate the number of variables, and raise InputError if the model would be too large."""
-    years, places = len(case.time.years or [1]), len(case.regions)
-    failing = [entry for entry in (*case.assets().values(), *case.imports.values()) if entry.outage_rate]
-    states = 1 + sum(len(getattr(entry, "links", None) or entry.regions or range(places)) for entry in failing)
-    each = variables_per_step(case)
-    count = each * years * (seasons * states * (case.time.load_levels or case.time.steps) + years)
-    if count > MOST_VARIABLES:
-        document.error(
-            key, f"gives a model of about {count:,} variables, and at most {MOST_VARIABLES:,} are built", fix
-        )
-        document.raise_errors()
+    """Raise InputError if the model would be too large.
+
+    `key` and `fix` are for the seasons beyond the case's own, and for a case in which no key stands out.
+    """
+    variables, values = count_variables(case, seasons).total, _count_values(case, seasons)
+    if variables > MOST_VARIABLES:
+        message = f"gives a model of about {variables:,} variables, and at most {MOST_VARIABLES:,} are built"
+    elif values > MOST_VALUES:
+        message = f"gives inputs and results of about {values:,} values, and at most {MOST_VALUES:,} are held"
+    else:
+        return
+    if seasons <= len(case.time.seasons):
+        cause = _cause(case, document) or Cause(key, 1, fix)
+    elif "samples" in case.sampling.model_fields_set or "scenarios" in case.sampling.model_fields_set:
+        cause = Cause(key, 1, f"Keep fewer than {case.sampling.scenarios} scenarios, with --scenarios.")
+    else:
+        cause = Cause(key, 1, fix)
+    document.error(cause.key, message, cause.fix)
+    document.raise_errors()
+
+
+def _count_values(case: Case, seasons: int) -> int:
+    years, states = len(case.time.years or [1]), 1 + sum(outage_states(case).values())
+    names = [*case.technologies, *case.storage, *case.imports, *case.exports, *case.carriers]
+    entries = len(case.regions) * len(names)
+    entries += sum(places_of(case, network) for network in case.networks.values())
+    # Each model year also has a value for each year of building.
+    return entries * years * (seasons * states * steps_of(case) + years)
+
+
+def _cause(case: Case, document: Document) -> Cause | None:
+    """Return the key that makes most of the model or, failing that, the axis that could shrink the most."""
+    parts = [*_blackout(case), *_outages(case), *_all_links(case)]
+    axes = [*_years(case), *_steps(case, document), *_seasons(case), *_regions(case)]
+    causes = [cause for cause in parts if cause.factor >= 2] or [cause for cause in axes if cause.factor > 1]
+    return max(causes, key=lambda cause: cause.factor, default=None)
+
+
+def _blackout(case: Case) -> list[Cause]:
+    if case.blackout is None:
+        return []
+    variables, starts = count_variables(case, 1), blackout_starts(case)
+    factor = variables.total / (variables.total - variables.blackout)
+    reason = f"Each of its {starts:,} starts has the flows of {case.blackout.hours:g} hours over again."
+    if set(case.blackout.starts) == {"worst"} or starts == 1:
+        return [Cause(("blackout", "hours"), factor, f"{reason} Shorten it, or use longer steps.")]
+    fix = f"{reason} Keep a few of them: 'uie solve' tries the design from every hour anyway."
+    return [Cause(("blackout", "starts"), factor, fix)]
+
+
+def _outages(case: Case) -> list[Cause]:
+    if not (states := outage_states(case)):
+        return []
+    key = max(states, key=lambda key: states[key])
+    fix = f"It adds {states[key]:,} copies of every season. Remove it, or narrow the 'regions' of what may fail."
+    return [Cause((*key, "outage_rate"), 1 + sum(states.values()), fix)]
+
+
+def _all_links(case: Case) -> list[Cause]:
+    causes = []
+    for name, network in case.networks.items():
+        if not network.links:
+            others = {other: entry for other, entry in case.networks.items() if entry.links}
+            without = count_variables(case.model_copy(update={"networks": others}), 1).total
+            fix = f"It has a link between any two regions, {places_of(case, network):,} in all. List those that matter."
+            causes.append(Cause(("networks", name, "links"), count_variables(case, 1).total / without, fix))
+    return causes
+
+
+def _years(case: Case) -> list[Cause]:
+    years = len(case.time.years or [1])
+    fix = f"It has {years:,} model years. Let each stand for several, as in '{{from: 2025, to: 2045, step: 5}}'."
+    return [Cause(("time", "years"), years / FEW_YEARS, fix)]
+
+
+def _steps(case: Case, document: Document) -> list[Cause]:
+    time = case.time
+    if time.load_levels:
+        return [Cause(("time", "load_levels"), time.load_levels / FEW_LEVELS, f"Lower it, such as to {FEW_LEVELS}.")]
+    if _may_take_levels(case, document):
+        return [Cause(("time", "steps"), time.steps / FEW_LEVELS, f"Add 'time.load_levels: {FEW_LEVELS}'.")]
+    if _needs_a_year(case):
+        return [Cause(("time", "step_hours"), 1 / time.step_hours, "Use steps of an hour.")]
+    fix = "Use longer steps, or a few seasons of a day each."
+    if time.typical_days:
+        fix += " Typical days do not help here, since their design is run through all steps."
+    return [Cause(("time", "steps"), time.steps / (4 * DAY), fix)]
+
+
+def _needs_a_year(case: Case) -> bool:
+    return case.blackout is not None or any(entry.tariff for entry in case.imports.values())
+
+
+def _may_take_levels(case: Case, document: Document) -> bool:
+    """Return whether the case would be accepted with load levels."""
+    if case.time.typical_days or _needs_a_year(case):
+        return False
+    trial = replace(document, errors=[], warnings=[])
+    time = case.time.model_copy(update={"load_levels": FEW_LEVELS})
+    check_load_levels(case.model_copy(update={"time": time}), trial)
+    return not trial.errors
+
+
+def _seasons(case: Case) -> list[Cause]:
+    seasons = len(case.time.seasons)
+    return [Cause(("time", "seasons"), seasons / 4, f"It has {seasons:,} of them. Join those that are alike.")]
+
+
+def _regions(case: Case) -> list[Cause]:
+    regions = len(case.regions)
+    fix = f"It has {regions:,} regions. Join neighbours, or give each asset the 'regions' where it may stand."
+    return [Cause(("map",) if case.map else ("regions",), math.sqrt(regions), fix)]

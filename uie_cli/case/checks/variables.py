@@ -1,0 +1,215 @@
+"""How many variables a case's model has, counted from its keys before any value is read.
+
+A key that is written counts wherever its asset may stand, so the count errs on the high side.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from uie_cli.case.derived import curves
+from uie_cli.case.derived.blackout import QUARTERS
+from uie_cli.case.derived.geography import allowed_links
+from uie_cli.case.errors import Key
+from uie_cli.case.schema import Case
+from uie_cli.case.schema.assets import AnyAsset, Mode, Network, Store, Technology, modes_of
+from uie_cli.case.schema.loads import Fleet, Flexible
+from uie_cli.case.schema.tariff import Tariff
+from uie_cli.case.schema.trade import Trade
+from uie_cli.case.text import to_number
+
+MONTHS = 12
+LAPS = 2
+"""Of a model year's calendar years, those that are written out for a store that carries energy on."""
+
+
+@dataclass(frozen=True)
+class Variables:
+    """The variables of a model with so many seasons, by what they come from."""
+
+    operation: int
+    blackout: int
+    design: int
+
+    @property
+    def total(self) -> int:
+        return self.operation + self.blackout + self.design
+
+
+def count_variables(case: Case, seasons: int) -> Variables:
+    """Estimate the variables of the largest model that a solve builds. Under uncertainty, each outcome is a season."""
+    years = len(case.time.years or [1])
+    blocks = seasons * (1 + sum(outage_states(case).values()))
+    return Variables(
+        operation=years * blocks * (steps_of(case) * _per_step(case) + _per_season(case)),
+        blackout=years * blocks * _in_blackouts(case),
+        design=years * _per_year(case) + _for_risk(case, seasons),
+    )
+
+
+def steps_of(case: Case) -> int:
+    """Return the steps of a season. Typical days save none, since their design is run through them all."""
+    return min(case.time.load_levels or case.time.steps, case.time.steps)
+
+
+def places_of(case: Case, entry: AnyAsset | Trade | Flexible | Fleet) -> int:
+    """Return in how many regions, or on how many links, an entry may stand."""
+    regions = len(entry.regions or case.regions)
+    if not isinstance(entry, Network):
+        return regions
+    return len(allowed_links(entry)) if entry.links else regions * (regions - 1) // 2
+
+
+def outage_states(case: Case) -> dict[Key, int]:
+    """Return the copies of each season that each entry's outages add. Several outages at once add only a few more."""
+    states: dict[Key, int] = {}
+    for key, asset in case.assets().items():
+        if asset.outage_rate:
+            has_many_units = not isinstance(asset, Network) and asset.max_units > 1
+            states[key] = places_of(case, asset) * (_sizes(asset) if has_many_units else 1)
+    for name, entry in case.imports.items():
+        if entry.outage_rate:
+            states["imports", name] = places_of(case, entry)
+    return states
+
+
+def blackout_starts(case: Case) -> int:
+    starts = set(case.blackout.starts) if case.blackout else set()
+    return min(len(starts - {"worst"}) + (QUARTERS if "worst" in starts else 0), case.time.steps)
+
+
+def _is_set(value: object) -> bool:
+    """Return whether a value, which may still be text or a series, can be other than 0."""
+    return to_number(value) != 0 if isinstance(value, str) else bool(value)
+
+
+def _sizes(asset: AnyAsset) -> int:
+    return 1 if isinstance(asset, Network) else len(asset.sizes or [asset])
+
+
+def _has_units(asset: AnyAsset) -> bool:
+    return bool(asset.unit_size or getattr(asset, "sizes", None))
+
+
+def _pieces(mode: Mode, technology: Technology) -> int:
+    if not (mode.part_load and mode.output):
+        return 1
+    least = min(max(to_number(str(technology.min_load)) or 0, 0), 1)
+    with np.errstate(all="ignore"):  # the curve has not been checked yet
+        return len(curves.pieces(mode, curves.loads_for([mode], [least]), least))
+
+
+def _processes(technology: Technology) -> int:
+    return sum(_pieces(mode, technology) for mode in modes_of("", technology).values())
+
+
+def _of_a_plant(technology: Technology) -> int:
+    """Return the variables of one size of a technology in one region and step."""
+    processes = _processes(technology)
+    has_starts = _is_set(technology.start_cost) or technology.max_starts is not None or technology.min_up > 0
+    has_stops = _is_set(technology.stop_cost) or technology.min_down > 0
+    has_curve = any(mode.part_load for mode in modes_of("", technology).values())
+    has_choice = processes > 1 or has_curve or _is_set(technology.min_load) or _is_set(technology.start_cost)
+    count = processes
+    if _has_units(technology) and has_choice:
+        count += processes  # the running units
+        count += 2 if technology.ramp else has_starts + has_stops
+    if technology.follow:
+        count += 4  # headroom, idle units, and the backup with its excess
+    return count
+
+
+def _of_a_network(case: Case, network: Network) -> int:
+    """Return a network's variables in one step: two flows on each link, and what its physics adds."""
+    links = places_of(case, network)
+    junctions = min(2 * links, len(network.regions or case.regions))
+    compressors = sum(link.compressor is not None for link in network.links)
+    physics = {"transport": 0, "dc": junctions, "ac": 2 * junctions + links, "gas": junctions + 2 * compressors}
+    return 2 * links + physics[network.physics]
+
+
+def _stores(case: Case) -> int:
+    """Return the stores in all regions. A flexible demand or a fleet is one too."""
+    loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
+    stores = sum(_sizes(store) * places_of(case, store) for store in case.storage.values())
+    return stores + sum(places_of(case, load) for load in loads)
+
+
+def _per_step(case: Case) -> int:
+    count = 3 * _stores(case)  # charge, discharge and level
+    count += sum(_sizes(plant) * places_of(case, plant) * _of_a_plant(plant) for plant in case.technologies.values())
+    count += sum(_of_a_network(case, network) for network in case.networks.values())
+    count += sum(places_of(case, trade) for trade in (*case.imports.values(), *case.exports.values()))
+    for name, carrier in case.carriers.items():
+        may_shed = carrier.lost_load is not None
+        count += len(case.regions) * (may_shed + carrier.dump + _is_set(carrier.sale_price))
+        if may_shed:  # driving that is missed
+            count += sum(places_of(case, fleet) for fleet in case.fleets.values() if fleet.carrier == name)
+    return max(count, 1)
+
+
+def _of_a_meter(tariff: Tariff) -> int:
+    """Return the variables of a year's bills: each charge's amount and tiers, and what tops up a least bill."""
+    tiers = [len(charge.tiers or [charge]) for charge in tariff.demand.values()]
+    if any(period.tiers for period in tariff.energy.values()):
+        tiers += [len(period.tiers or [period]) for period in tariff.energy.values()]
+        tiers.append(1)  # the month's peak, where a tier ends at so many hours of it
+    return 1 + MONTHS * (1 + len(tiers) * (1 + 2 * max(tiers, default=0)))
+
+
+def _per_season(case: Case) -> int:
+    count = sum(places_of(case, entry) * _of_a_meter(entry.tariff) for entry in case.imports.values() if entry.tariff)
+    visits = math.ceil(len(case.time.order or case.time.seasons) / len(case.time.seasons))
+    for store in case.storage.values():
+        if store.carry:  # the lowest start, the swing, the end, and the level before and after each visit
+            count += _sizes(store) * places_of(case, store) * (3 + LAPS * (visits + 1))
+    return count
+
+
+def _in_blackouts(case: Case) -> int:
+    """Return the variables of one season's blackouts, each of which has all flows and levels over again."""
+    if case.blackout is None:
+        return 0
+    flows = 3 * _stores(case)
+    flows += sum(_sizes(plant) * places_of(case, plant) * _processes(plant) for plant in case.technologies.values())
+    flows += sum(2 * places_of(case, network) for network in case.networks.values())
+    flows += sum(places_of(case, entry) for entry in case.imports.values())
+    steps = math.ceil(case.blackout.hours / case.time.step_hours)
+    return blackout_starts(case) * (steps * flows + _stores(case))
+
+
+def _of_a_site(asset: AnyAsset, is_chosen: bool, may_close: bool) -> int:
+    """Return the variables of one size of an asset in one place and model year."""
+    has_physics = isinstance(asset, Network) and (asset.physics in ("ac", "dc") or _is_set(asset.fixed_loss))
+    count = 2  # what is built, and the capacity
+    count += _is_set(asset.install_cost)
+    count += is_chosen or has_physics or _is_set(asset.annual_cost) or bool(asset.outage_rate)
+    count += is_chosen and _sizes(asset) > 1  # whether any of its sizes stands
+    count += asset.max_subsidy is not None
+    if isinstance(asset, Store) and not asset.duration:
+        count += 2  # the same for its energy
+    if may_close:
+        count += 2  # what is retired, and what is renewed
+    if _has_units(asset):
+        count += 1 + (asset.lead_time > 0) + (3 if may_close else 0)
+    return count
+
+
+def _per_year(case: Case) -> int:
+    replaced = {name for asset in case.assets().values() for name in asset.replaces}
+    chosen = {name for group in case.groups.values() if group.choose is not None for name in group.members}
+    count = 1  # one that is fixed at 0
+    for (_, name), asset in case.assets().items():
+        site = _of_a_site(asset, name in chosen, asset.retire_early or name in replaced)
+        count += _sizes(asset) * places_of(case, asset) * site
+    for entry in case.imports.values():
+        has_gate = entry.gates is not None or _is_set(entry.connection_cost)
+        count += places_of(case, entry) * (has_gate + _is_set(entry.peak_price))
+    loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
+    return count + sum(2 * places_of(case, load) for load in loads)
+
+
+def _for_risk(case: Case, seasons: int) -> int:
+    """Return the threshold's two parts, and an excess for each scenario. There are about as many as seasons."""
+    return 2 + seasons if case.risk.weight and seasons > len(case.time.seasons) else 0
