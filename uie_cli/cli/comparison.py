@@ -12,6 +12,7 @@ from uie_cli.results.numbers import number, percent
 from uie_cli.results.ranges import ranges
 from uie_cli.results.stack import members
 from uie_cli.results.tradeoff import avoided_account
+from uie_cli.results.within_gaps import UNSETTLED, close_runs_in_words
 from uie_cli.results.words import PARTS, TITLES
 
 MOST_COLUMNS, MOST_ROWS = 12, 60
@@ -75,6 +76,8 @@ def _show_runs(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> None:
         )
     headings = [_heading(dataset, name) for name in accounts]
     table("Runs", ["", "Run", "Status", headings[0], "Change", *headings[1:], "Gap"], rows, names=3)
+    if sentence := close_runs_in_words(dataset, [str(k + 1) for k in range(dataset.sizes["run"])]):
+        say(sentence, "yellow")
     if dataset["design_held"].any():
         say("The design is held at that of run 1; the other gaps are for its operation alone.")
     numbered = {str(k): results[label] for k, label in enumerate(dataset["run"].values, 1) if label in results}
@@ -137,7 +140,7 @@ def show_differences(found: dict[str, Any], first: str, second: str) -> None:
     ]
     table("Totals", ["", *header], rows)
     if found["within_gaps"]:
-        say("The objectives lie within each other's gaps.", "yellow")
+        say(f"The objectives lie within each other's gaps, {UNSETTLED}", "yellow")
     if found["costs"]:
         table("Cost by part", ["Part", *header], [[PARTS[row["kind"]], *cells(row)] for row in found["costs"]])
     if changed := found["capacity"]:

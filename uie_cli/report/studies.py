@@ -12,6 +12,7 @@ from uie_cli.results.figures import asset_names, figures_of_samples, mean_capaci
 from uie_cli.results.investor import investments
 from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.ranges import ranges
+from uie_cli.results.within_gaps import close_runs_in_words
 from uie_cli.results.words import TITLES
 
 RULES = {"knee": "since it lies at the bend of the curve, where each further gain begins to cost more"}
@@ -51,7 +52,10 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
             f"{len(results)} designs lie near the least cost. {spans}",
             f"Proven to be needed within that cost: {musts}.",
         ], 0
-    return [f"{len(results)} of {dataset.sizes[dim]} runs have a design. {spans} {proof}"], 0
+    lead = [f"{len(results)} of {dataset.sizes[dim]} runs have a design. {spans} {proof}"]
+    if sentence := close_runs_in_words(dataset, [f"'{label}'" for label in dataset[dim].values]):
+        lead.append(sentence)
+    return lead, 0
 
 
 def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Palette) -> Iterator[Block]:

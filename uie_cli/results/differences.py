@@ -6,6 +6,7 @@ import xarray as xr
 
 from uie_cli.results.figures import finite
 from uie_cli.results.layout import TOTALS
+from uie_cli.results.within_gaps import are_within_gaps
 
 SAME = 1e-6
 
@@ -39,12 +40,7 @@ def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
     found["inputs"] = sorted(
         name for name in names if name not in first or name not in second or not _is_same(first[name], second[name])
     )
-    # Within their gaps, either may be the better one. A result without a bound, such as a dispatch, has no gap.
-    have_gaps = min(first["bound"].item(), second["bound"].item()) > -float("inf")
-    is_alike = first["minimize"].item() == second["minimize"].item()
-    found["within_gaps"] = bool(
-        is_alike and have_gaps and second["bound"] < first["objective"] and first["bound"] < second["objective"]
-    )
+    found["within_gaps"] = are_within_gaps(first, second)
     return found
 
 
