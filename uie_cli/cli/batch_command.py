@@ -8,7 +8,7 @@ import typer
 from uie_cli.case.errors import InputError
 from uie_cli.cli import flags
 from uie_cli.cli.live import stopping_on_interrupt, watching
-from uie_cli.cli.output import BAD_INPUT, FAILED, fail, print_json, reporting_errors, say, table
+from uie_cli.cli.output import BAD_INPUT, FAILED, fail, print_json, reporting_errors, say, table, warn
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
@@ -52,7 +52,8 @@ def batch(
             watching(progress),
             open_workers(progress, jobs or (None if scheduler else 1), scheduler) as workers,
         ):
-            verdicts = run_batch(cases, changes, Options(gap, time_limit, strategy.value, solver), workers, progress)
+            options = Options(gap, time_limit, strategy.value, solver)
+            verdicts = run_batch(cases, changes, options, workers, progress, warn)
         failed = [verdict for verdict in verdicts if verdict.problems]
         errors = []
         try:

@@ -21,6 +21,8 @@ from uie_cli.solver.options import SolverError
 FAILED, BAD_INPUT, NO_DESIGN_EXISTS, NO_DESIGN_FOUND, INTERRUPTED = 1, 2, 3, 4, 130
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 MOST_FINDINGS = 100
+_warnings: list[str] = []
+"""Those of the running command, for its JSON. The threads of a study add to them too."""
 
 
 def console(stderr: bool = False) -> Console:
@@ -43,14 +45,15 @@ def say(message: object = "", style: str = "", stderr: bool = False) -> None:
 
 
 def warn(messages: Iterable[object]) -> None:
-    """Print each message as a warning on standard error."""
+    """Print each message as a warning on standard error, and keep it for the JSON."""
     for message in messages:
+        _warnings.append(str(message))
         say(f"warning: {message}", "yellow", stderr=True)
 
 
 def print_json(data: dict[str, Any]) -> None:
-    """Print the data as one line of strict JSON."""
-    print(json.dumps(data, allow_nan=False))
+    """Print the data as one line of strict JSON, with every warning that the command has given."""
+    print(json.dumps(data | {"warnings": _warnings}, allow_nan=False))
 
 
 def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]], names: int = 1) -> None:
@@ -67,7 +70,8 @@ def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]
 
 @contextmanager
 def reporting_errors(as_json: bool = False) -> Iterator[None]:
-    """Turn every failure into a message and an exit code."""
+    """Begin a command without warnings, and turn its every failure into a message and an exit code."""
+    _warnings.clear()
     try:
         yield
     except (typer.Exit, typer.BadParameter, BrokenPipeError):

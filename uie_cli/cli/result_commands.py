@@ -7,7 +7,7 @@ import typer
 
 from uie_cli.case.errors import file_error
 from uie_cli.cli import flags
-from uie_cli.cli.output import FAILED, print_json, reporting_errors, say, warn
+from uie_cli.cli.output import FAILED, fail, print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import print_result, result_path, watched
 from uie_cli.solver.progress import Progress
 
@@ -24,7 +24,7 @@ def _warn_if_invalid(file: Path, result: "xr.Dataset") -> bool:
     warn(f"{file}: {correction}" for correction in corrections)
     failures = unexplained(verification.verify(result), corrections)
     if failures:
-        say(f"{file} is NOT valid: {failures[0]}", "red", stderr=True)
+        warn([f"{file} is NOT valid: {failures[0]}"])
     return bool(failures)
 
 
@@ -40,6 +40,7 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
         for correction in () if json else corrections:
             say(str(correction), "yellow")
         if json:
+            warn(corrections)
             rules = [{"rule": correction.name, "change": correction.change} for correction in corrections]
             print_json({"valid": not failures, "failures": [vars(f) for f in failures], "corrected_rules": rules})
         elif failures:
@@ -110,11 +111,12 @@ def export(
         ),
     ] = None,
     overwrite: flags.Overwrite = False,
+    json: flags.Json = False,
     variant: flags.Variant = None,
     settings: flags.Settings = None,
 ) -> None:
     """Write a result as tidy tables or as a map, or a case's model for another solver."""
-    with reporting_errors(), watched(Progress()):
+    with reporting_errors(json), watched(Progress()):
         from uie_cli import api
         from uie_cli.api.results import export_model
 
@@ -126,10 +128,13 @@ def export(
             )
         if is_case:
             warn(export_model(source, out, variant, settings, overwrite))
-            return say(f"Wrote {out}")
+            return print_json({"files": [str(out)]}) if json else say(f"Wrote {out}")
         is_invalid = _warn_if_invalid(source, dataset := api.open_result(source))
         files = api.export(dataset, out, overwrite=overwrite)
-        say(f"Wrote {out}" if len(files) == 1 else f"Wrote {len(files)} tables into {out}")
+        if json:
+            print_json({"files": [str(file) for file in files]})
+        else:
+            say(f"Wrote {out}" if len(files) == 1 else f"Wrote {len(files)} tables into {out}")
         raise typer.Exit(FAILED if is_invalid else 0)
 
 
@@ -146,7 +151,7 @@ def extract(
 
         one, out = api.extract(result, which), result_path(out, result, which)
         if _warn_if_invalid(result, one):
-            raise typer.Exit(FAILED)
+            fail([f"Nothing is taken out of {result}, since that design is not valid."], FAILED, json)
         api.save(one, out, overwrite=overwrite)
         print_result(one, json, {"file": str(out)})
         if not json:

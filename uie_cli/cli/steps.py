@@ -95,11 +95,12 @@ def run_study(
         for error in watcher.errors:
             say(f"error: a run failed: {error}", "red", stderr=True)
         is_invalid = "status" in result and bool((result["status"] == "invalid").any())
-        print_result(
-            result,
-            as_json,
-            {"file": str(out)} | ({"seconds": progress.elapsed, **watcher.counts} if name in LISTS else {}),
-        )
+        facts: dict[str, Any] = {"file": str(out)}
+        if name in LISTS:
+            facts |= {"seconds": progress.elapsed, **watcher.counts}
+        if watcher.errors:
+            facts["errors"] = watcher.errors
+        print_result(result, as_json, facts)
         if not as_json:
             _say_where(result, out, watcher, is_invalid)
         raise typer.Exit(FAILED if watcher.errors or is_invalid else 0)
@@ -130,21 +131,22 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     from uie_cli.results.cautions import cautions
     from uie_cli.results.figures import figures, figures_of_many
     from uie_cli.results.stack import members
+    from uie_cli.results.within_gaps import close_runs
 
-    warnings = [
-        f"{label}: " * bool(label) + text
+    warn(
+        f"{label}: {text}" if label else text
         for label, one in members(result).items()
         for text in cautions(one, "alternative" in result.dims)
-    ]
-    warn(warnings)
-    more = more | {"warnings": warnings}
+    )
     if "members" not in result.attrs and as_json:
         print_json(figures(result) | ({} if "sample" in result.dims else details(result)) | more)
     elif "members" not in result.attrs:
         (show_samples if "sample" in result.dims else show_result)(result)
     elif as_json:
-        print_json(
-            {"status": result.attrs["study_status"], **more, **figures_of_many(result, f"{result.attrs['members']}s")}
-        )
+        many = figures_of_many(result, f"{result.attrs['members']}s")
+        if "runs" in many:
+            for run, is_close in zip(many["runs"], close_runs(result), strict=True):
+                run["within_gaps_of"] = (is_close.nonzero()[0] + 1).tolist()
+        print_json({"status": result.attrs["study_status"], **more, **many})
     else:
         show_many(result)

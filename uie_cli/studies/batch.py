@@ -10,7 +10,7 @@ import xarray as xr
 from uie_cli.case.document.compose import Changes, bases_of
 from uie_cli.case.document.tree import read_document
 from uie_cli.case.errors import InputError, file_error
-from uie_cli.case.load import load_case
+from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.design import find_design
@@ -24,6 +24,7 @@ from uie_cli.studies.execution.runner import OVERTIME, Runner
 from uie_cli.studies.execution.waiting import awaited
 from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.front import pareto
+from uie_cli.studies.held_sweep import Warn
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def find_cases(folders: list[Path]) -> list[Path]:
 
 
 def run_batch(
-    cases: list[Path], changes: Changes, options: Options, workers: Workers, progress: Progress
+    cases: list[Path], changes: Changes, options: Options, workers: Workers, progress: Progress, warn: Warn
 ) -> list[Verdict]:
     options = replace(options, cores=workers.cores, prices=False)
     progress.stage, progress.total = "cases", len(cases)
@@ -92,7 +93,9 @@ def run_batch(
     def run_case(file: Path) -> list[Verdict]:
         try:
             with LABELLED_WORK:
-                trials = list(_trials(file, changes, options))
+                loaded = load_case(file, changes)
+                warn(loaded.warnings)
+                trials = list(_trials(loaded, options))
             return [_judge(Verdict(str(file), trial.name), trial, workers, progress) for trial in trials]
         except Exception as error:  # a broken case must not stop the others
             return [Verdict(str(file), "check", problems=str(error).splitlines() or [type(error).__name__])]
@@ -121,10 +124,12 @@ def run_trial(trial: Trial, stop: threading.Event) -> tuple[str, list[dict[str, 
     return status, [{name: result[name].item() for name in ACCOUNTS} for result in results]
 
 
-def _trials(file: Path, changes: Changes, options: Options) -> Iterator[Trial]:
-    loaded = load_case(file, changes)
-    expect, progress = loaded.case.expect, Progress()
-    plain = prepared(loaded, progress)
+def _trials(loaded: LoadedCase, options: Options) -> Iterator[Trial]:
+    def inputs_of(case: LoadedCase, is_uncertain: bool = False) -> xr.Dataset:
+        return prepared(case, Progress(time_limit=options.time_limit), is_uncertain)
+
+    expect = loaded.case.expect
+    plain = inputs_of(loaded)
 
     def trial(name: str, inputs: xr.Dataset, wanted: list[Figures], front: Front | None = None) -> Trial:
         # Cost is within the gap of its optimum; the other accounts follow only from a design much nearer to it.
@@ -135,11 +140,12 @@ def _trials(file: Path, changes: Changes, options: Options) -> Iterator[Trial]:
     if expect.solve:
         yield trial("solve", plain, [expect.solve])
     if expect.stochastic:
-        yield trial("stochastic", prepared(loaded, progress, is_uncertain=True), [expect.stochastic])
+        yield trial("stochastic", inputs_of(loaded, is_uncertain=True), [expect.stochastic])
     if expect.pareto:
         yield trial("pareto", plain, expect.pareto.front, expect.pareto)
     for name, figures in expect.sweep.items():
-        yield trial(f"sweep: {name}", prepared(load_case(file, replace(changes, variant=name)), progress), [figures])
+        variant = load_case(loaded.file, replace(loaded.changes, variant=name))
+        yield trial(f"sweep: {name}", inputs_of(variant), [figures])
     if not (expect.solve or expect.stochastic or expect.pareto or expect.sweep):
         yield Trial("solve", plain, options, [Figures()], expect.tolerance)
 
