@@ -33,10 +33,11 @@ def _longer_view(result: xr.Dataset) -> Iterator[str]:
         return
     effect = f"up to {hours:g} hours were planned as one window, so the extra cost of the short view may be too low."
     if count := result["missed_windows"].item():
+        must_be_met = ((result["demand"] > 0) & np.isinf(result["lost_load"])).any()
+        advice = " To count the shortfall instead, give the carrier a 'lost_load'." if must_be_met else ""
         yield (
             f"Seeing {result['horizon'].item():g} hours ahead, {count} window{'s' * (count > 1)} could not be served. "
-            f"{result['missed_note'].item()} To serve all demand, {effect} "
-            f"To count the shortfall instead, give the carrier a 'lost_load'."
+            f"{result['missed_note'].item()} To serve all demand, {effect}{advice}"
         )
     else:
         yield f"To end a cycle as it began and within its limits, {effect}"
