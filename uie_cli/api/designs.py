@@ -1,6 +1,7 @@
 """One design."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -20,6 +21,7 @@ from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.survival import with_survival
+from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.planning.user_constraints import Model
 from uie_cli.results.dataset import extended
 from uie_cli.studies.execution.runner import Runner
@@ -28,7 +30,11 @@ from uie_cli.studies.weighted import minimize_weighted
 
 Constraints = Callable[[Model], object]
 DETERMINISTIC_SHARE = 0.3
-"""Of the time, what the deterministic design may take."""
+"""Of the time that is left, what the deterministic design may take."""
+TRIAL_SHARE, VALUES_SHARE, SURVIVAL_SHARE = 0.1, 0.2, 0.1
+"""Of that time, what is kept back to try it in the scenarios, for `values`, and for riding through blackouts."""
+SURVIVAL_GRACE = 2.0
+"""Seconds past the limit, since the prices and the audit may have used up what was kept back."""
 
 
 def check(case: File, *, variant: str | None = None, settings: Any = None) -> dict[str, Any]:
@@ -62,14 +68,26 @@ def solve(
     if weights and (foresight or hook):
         raise file_error(Path("weights"), "cannot be combined with foresight or constraints", "Minimise one account.")
     request = Request(inputs, goal, run.options, run.progress, hook)
+    if uses(inputs).blackout:
+        request = with_share_of_time(request, 1 - SURVIVAL_SHARE)
     if weights:
         outcome = minimize_weighted(request, dict(weights))
     elif foresight:
         outcome = plan_myopically(request, foresight)
     else:
         outcome = find_design(request)
-    run.progress.stage = "riding through blackouts" if uses(inputs).blackout else run.progress.stage
-    return stored(run, with_survival(result_of(request, outcome), run.progress.stop.is_set))
+    result = result_of(request, outcome)
+    return stored(run, _with_survival_in_time(run, result) if uses(inputs).blackout else result)
+
+
+def _with_survival_in_time(run: Run, result: xr.Dataset) -> xr.Dataset:
+    progress, deadline = run.progress, run.progress.time_limit + SURVIVAL_GRACE
+    progress.stage = "riding through blackouts"
+    result = with_survival(result, lambda: progress.stop.is_set() or progress.elapsed > deadline)
+    if "survival" not in result:
+        message = "is carried from its starts, but the run ended before 'survival' was found for all other hours"
+        run.warn_of_time(("blackout",), message)
+    return extended(result, seconds=progress.elapsed)
 
 
 def stochastic(
@@ -106,16 +124,33 @@ def stochastic(
     with run.workers(jobs, scheduler) as workers:
         if weights:
             return stored(run, result_of(request, minimize_weighted(request, dict(weights))))
-        plain = Outcome("no_solution", 0.0)
-        if compare:
-            own = request.with_options(time_limit=DETERMINISTIC_SHARE * options.time_limit, prices=False)
-            plain = find_design(replace(own, inputs=prepared(run.loaded, progress)))
-        spread = request.with_options(cores=workers.lanes, remote=workers.call) if jobs or scheduler else request
-        result = beside_deterministic(result_of(request, find_design(spread)), plain, request)
+        plain = _deterministic(run, request) if compare else Outcome("no_solution", 0.0)
+        kept_back = (0 if plain.result is None else TRIAL_SHARE) + (VALUES_SHARE if values else 0)
+        search = with_share_of_time(request, 1 - kept_back)
+        if jobs or scheduler:
+            search = search.with_options(cores=workers.lanes, remote=workers.call)
+        result = result_of(request, find_design(search))
+        result = beside_deterministic(result, plain, with_share_of_time(request, 0.5) if values else request)
+        is_compared = "deterministic_expected" in result or (plain.result is None and plain.is_final)
+        if compare and not is_compared:
+            run.warn_of_time((), "the run ended before the deterministic design was tried in the scenarios")
         if values:
             with Runner(workers, options, progress, options.time_limit) as runner:
                 result = with_values(result, run.loaded, goal, runner)
+            if any(outcome.status == "no_solution" for outcome in runner.outcomes):
+                run.warn_of_time((), "the run ended before the value of perfect information was found")
     return stored(run, extended(result, seconds=progress.elapsed))
+
+
+def _deterministic(run: Run, request: Request) -> Outcome:
+    """Solve the case with its values as written. That is no design for the scenarios, so its cost is not shown."""
+    request.progress.stage = "the deterministic design"
+    request = with_share_of_time(request, DETERMINISTIC_SHARE).aside()
+    request.progress.time_limit = request.options.time_limit
+    if not request.is_out_of_time:
+        with suppress(NoDesign):  # of its reference system
+            return find_design(replace(request, inputs=prepared(run.loaded, request.progress)))
+    return Outcome("no_solution", 0.0)
 
 
 def objective_named(minimize: str | None, maximize: str | None, weights: object = None) -> str | None:

@@ -17,6 +17,7 @@ from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.goal import Goal, Many, Request
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.time_shares import seconds_left
 from uie_cli.studies import alternatives as near_optimal
 from uie_cli.studies import front
 from uie_cli.studies import sweep as sweeps
@@ -75,12 +76,13 @@ def sweep(
         else list(given)
         for given in (vary, scale)
     )
-    runs = sweeps.plan_runs(run.loaded, by_value, by_factor, combine, list(variants))
+    runs = sweeps.plan_runs(run.loaded, by_value, by_factor, combine, list(variants), run.progress)
     run.warn(finding for loaded in runs.values() for finding in loaded.warnings)
     run.protect({file for loaded in runs.values() for file in files_named(loaded.document)})
-    inputs = prepared(run.loaded, run.progress)
+    ready = sweeps.prepare_runs(runs, run.progress, run.warn)
+    inputs = ready.get(sweeps.BASE, run.loaded.inputs)
     return _carry_out(
-        run, lambda runner: sweeps.sweep(runs, objective, hold_design, runner, run.warn), inputs, jobs, scheduler
+        run, lambda runner: sweeps.sweep(runs, ready, objective, hold_design, runner, run.warn), inputs, jobs, scheduler
     )
 
 
@@ -114,7 +116,7 @@ def _carry_out(
     With `out`, finished runs are kept beside it, so that the same call goes on after a kill.
     """
     saved = Saved(run.out, lambda finding: run.warn([finding])) if run.out else None
-    workers = run.workers(jobs, scheduler, lambda: lanes_for(inputs))
+    workers = run.workers(jobs, scheduler, lambda: lanes_for(inputs) if seconds_left(run.progress) else 1)
     with Runner(workers, run.options, run.progress, run.time_limit or math.inf, saved) as runner:
         found = study(runner)
     run.watcher.counts = {"solves": len(runner.outcomes) - runner.reused, "reused": runner.reused}

@@ -16,7 +16,7 @@ import xarray as xr
 
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.document.files import files_named
-from uie_cli.case.errors import Finding, Mark, file_error, suggest
+from uie_cli.case.errors import Finding, Key, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.goal import Goal, name_of
@@ -138,6 +138,10 @@ class Run:
             if finding not in self.warned:
                 self.warned.append(finding)
                 self.watcher.warn(finding)
+
+    def warn_of_time(self, key: Key, message: str) -> None:
+        """Warn that a part of the answer is missing because the time ran out."""
+        self.warn([Finding(Mark(self.loaded.file), key, message, "Allow more time with --time-limit.")])
 
     def warn_of_objective(self, design: xr.Dataset, goal: Goal, fix: str) -> None:
         """Warn if a given design was made for another account than it is run for. `fix` takes that account's name."""

@@ -14,6 +14,7 @@ from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.planning.user_design import given_design
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
@@ -23,6 +24,8 @@ from uie_cli.studies.uncertainty import robust as search
 from uie_cli.studies.uncertainty.evaluate import HIGHER_IS_BETTER, Target, Trial
 
 TARGETS = (*ACCOUNTS, "unserved", "npv", "saving")
+DESIGN_SHARE, SEARCH_SHARE = 0.5, 0.6
+"""Of the time that is left, what the first design and then the search may take. The fresh samples get the rest."""
 
 
 def evaluate(
@@ -45,7 +48,7 @@ def evaluate(
     run = Run(case, shared, samples=samples, seed=seed)
     with run.workers(jobs, scheduler, available_cores) as workers:
         trial, held = _begin(run, design, target, target_value, workers)
-        return stored(run, evaluation.evaluate(trial, held, run.loaded.case.sampling.samples))
+        return _finish(run, evaluation.evaluate(trial, held, run.loaded.case.sampling.samples))
 
 
 def robust(
@@ -65,7 +68,7 @@ def robust(
 ) -> xr.Dataset:
     """Find the design near `design` that meets the target most often, and evaluate it on fresh samples.
 
-    `steps` names the assets to vary, each with its step or None. `time_limit` ends the search.
+    `steps` names the assets to vary, each with its step or None.
     """
     at_least("search_samples", search_samples, 1)
     at_least("rounds", rounds, 1)
@@ -75,7 +78,15 @@ def robust(
     with run.workers(jobs, scheduler, available_cores) as workers:
         trial, start = _begin(run, design, target, target_value, workers)
         counts = (search_samples, run.loaded.case.sampling.samples)
-        return stored(run, search.robust(trial, start, dict(steps or {}), counts, rounds, run.options.time_limit))
+        seconds = trial.deadline(SEARCH_SHARE) if run.time_limit else run.options.time_limit
+        return _finish(run, search.robust(trial, start, dict(steps or {}), counts, rounds, seconds))
+
+
+def _finish(run: Run, result: xr.Dataset) -> xr.Dataset:
+    done, asked = result.sizes["sample"], run.loaded.case.sampling.samples
+    if done < asked:
+        run.warn_of_time((), f"the time ran out, so the figures are those of the first {done:,} of {asked:,} samples")
+    return stored(run, result)
 
 
 def _begin(
@@ -95,7 +106,7 @@ def _begin(
     )
     request = Request(inputs, trial.goal, options, run.progress)
     if design is None:
-        design = result_of(request, find_design(request))
+        design = result_of(request, find_design(with_share_of_time(request, DESIGN_SHARE)))
     held = given_design(design if isinstance(design, xr.Dataset) else Path(design), request)
     if name not in HIGHER_IS_BETTER:
         run.warn_of_objective(held, trial.goal, "To run it as it was made, add --set objective={}.")

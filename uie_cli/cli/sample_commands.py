@@ -8,7 +8,6 @@ import typer
 from uie_cli.case.text import to_number
 from uie_cli.cli import flags
 from uie_cli.cli.steps import run_study
-from uie_cli.solver.options import DEFAULT_TIME_LIMIT
 
 Design = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A result, or a design in YAML. Default: the case is solved first.")
@@ -19,6 +18,12 @@ Target = Annotated[
         metavar="NAME[=VALUE]",
         help="The most of an account or of unserved; the least npv or saving. "
         "Default: the objective that the design reaches with the values as written.",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        callback=flags.seconds, metavar="S", help="Seconds for the whole run. Samples that do not fit are left out."
     ),
 ]
 
@@ -42,6 +47,7 @@ def evaluate(
     samples: flags.Samples = None,
     seed: flags.Seed = None,
     gap: flags.Gap = None,
+    time_limit: TimeLimit = None,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
     json: flags.Json = False,
@@ -70,9 +76,7 @@ def robust(
     samples: flags.Samples = None,
     seed: flags.Seed = None,
     gap: flags.Gap = None,
-    time_limit: Annotated[
-        float, typer.Option(callback=flags.seconds, metavar="S", help="End the search then; the fresh samples follow.")
-    ] = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = None,
     out: flags.Out = None,
     overwrite: flags.Overwrite = False,
     json: flags.Json = False,

@@ -10,6 +10,7 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.limits import TOTAL_LIMITS, horizon_share
+from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.results.dataset import extended
 from uie_cli.results.layout import PRICES
 from uie_cli.solver.progress import relative_gap
@@ -20,26 +21,29 @@ PERFECT_SHARE = 0.4
 
 def plan_myopically(request: Request, ahead: int) -> Outcome:
     """Return the plan that is made with `ahead` years in view. Perfect foresight gives a bound for every plan."""
-    progress, seconds = request.progress, request.options.time_limit
+    progress = request.progress
     years = request.inputs["year"].values
     in_view = [int((years < year + ahead).sum()) for year in years]
     in_view = in_view[: in_view.index(len(years)) + 1]
     if len(in_view) == 1:
         outcome = perfect = find_design(request)
     else:
-        outcome = perfect = find_design(request.with_options(time_limit=PERFECT_SHARE * seconds, prices=False))
+        outcome = perfect = find_design(with_share_of_time(request, PERFECT_SHARE).with_options(prices=False))
     if perfect.result is None:
         return perfect
     plans, is_finished, progress.total = list[xr.Dataset](), perfect.is_final, len(in_view)
     for k, count in enumerate(in_view):
         if len(in_view) > 1:
-            share = (seconds - progress.elapsed) / (len(in_view) - k)
-            own = request.with_options(time_limit=min(seconds, progress.elapsed + 2 * share))
-            outcome, progress.done = _plan_period(own, count, plans[-1] if plans else None, years[k]), k + 1
-        if outcome.result is None:
+            # Most periods end well within their even share of the time.
+            period = with_share_of_time(request, min(1, 2 / (len(in_view) - k)))
+            outcome = _plan_period(period, count, plans[-1] if plans else None, years[k])
+            progress.done = k + 1
+        if outcome.status == "infeasible":
             reason = f"Seeing {ahead} years ahead, the plan is at a dead end in {years[k]}; "
-            reason += "with perfect foresight it is not."
-            return Outcome(outcome.status, progress.elapsed, error=reason * (outcome.status == "infeasible"))
+            return Outcome(outcome.status, progress.elapsed, error=reason + "with perfect foresight it is not.")
+        if outcome.result is None:
+            progress.tried.append(f"there is a plan with perfect foresight, but none was found for {years[k]} without")
+            return Outcome(outcome.status, progress.elapsed)
         plans.append(outcome.result)
         is_finished &= outcome.is_final
     plan, best = plans[-1], perfect.result

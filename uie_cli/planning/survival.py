@@ -26,7 +26,7 @@ EARLIER = 20.0
 
 def with_survival(result: xr.Dataset, stop: Callable[[], bool]) -> xr.Dataset:
     """Return the result with the share of starts that it survives for each length, unless it is stopped before."""
-    if not uses(result).blackout:
+    if not uses(result).blackout or stop():
         return result
     view, hours = View(result.isel(year=[0])), float(result["step_hours"])
     with np.errstate(all="ignore"):

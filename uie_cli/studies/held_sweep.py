@@ -47,6 +47,8 @@ class HeldRun:
 
     def shortfalls(self, runner: Runner) -> list[Finding]:
         """Say by how much the design misses demand and limits, in a run that has turned out infeasible."""
+        if runner.is_out_of_time:
+            return []
         request = Request(self.inputs, self.goal, runner.options, runner.progress).aside()
         seconds = min(runner.time_limit, runner.progress.elapsed + SECONDS)
         outcome = find_design(request.with_goal(minimize={}, gives=DEMAND_FIRST).with_options(time_limit=seconds))

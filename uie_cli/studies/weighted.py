@@ -4,6 +4,7 @@ import numpy as np
 
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Goal, Outcome, Request, Weights
+from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.studies.epsilon_constraint import SAME, FrontSearch
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.workers import Workers
@@ -14,7 +15,8 @@ SHARE_FOR_ENDS = 0.7
 def minimize_weighted(request: Request, weights: Weights) -> Outcome:
     """Minimise a sum of accounts, each divided by its range between the end points so that their units drop out."""
     inputs, options, progress = request.inputs, request.options, request.progress
-    with Runner(Workers(progress.stop), options, progress, SHARE_FOR_ENDS * options.time_limit) as runner:
+    limit = with_share_of_time(request, SHARE_FOR_ENDS).options.time_limit
+    with Runner(Workers(progress.stop), options, progress, limit) as runner:
         search = FrontSearch(inputs, list(weights), runner)
         progress.total = 2 * len(weights) - 1
         first = search.find_ends()

@@ -13,6 +13,8 @@ from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.model.pairs import Pairs
+from uie_cli.planning.diagnosis.clock import Clock, Unfinished
+from uie_cli.planning.diagnosis.no_solution import explain_no_solution
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.elastic import Excess, elastic, rows_of, shortfall_weights, slack_columns
 from uie_cli.planning.formulation import Formulation
@@ -21,11 +23,9 @@ from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.problem.scaling import scale
-from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import Solution, solve
 
 MOST_LINES = 8
-SECONDS = 90.0
 LIMIT_KEYS = {
     "import_max_energy": "max_energy",
     "technology_max_energy": "max_energy",
@@ -56,26 +56,25 @@ TRANSITIONS = {
 USED_UP = {"space", "gates", "catalogue", "choose", "replacement", "group_max_capacity", "group_max_build"}
 
 
-class _Unfinished(Exception):
-    pass
-
-
 def explain(request: Request, status: str) -> list[str]:
     """Return sentences that say why a request has no design, or none for a status that needs none."""
     inputs, goal, progress, hook = request.inputs, request.goal, request.progress, request.hook
+    if status == "no_solution":
+        return explain_no_solution(request)
     if status not in ("infeasible", "unbounded"):
         return []
     progress.stage = "finding out why"
-    own = Progress(stop=progress.stop)
-    lines = ["Your own constraints hold in all that follows, and may be the cause."] * bool(hook)
+    clock = Clock(progress)
+    if clock.is_over():
+        return [clock.excuse]
     if status == "unbounded":
-        return explain_unbounded(
-            Formulation(with_outages(inputs), hook), goal, lambda: own.elapsed > SECONDS or own.stop.is_set()
-        )
+        lines = explain_unbounded(Formulation(with_outages(inputs), hook), goal, clock.is_over)
+        return [clock.excuse] if not lines and clock.is_over() else lines
+    lines = ["Your own constraints hold in all that follows, and may be the cause."] if hook else []
     try:
-        lines.extend(_Diagnosis(with_outages(inputs), goal, own, hook).causes())
-    except _Unfinished:
-        lines.append(f"The search for the cause ended early; it gets {SECONDS:g} s.")
+        lines.extend(_Diagnosis(with_outages(inputs), goal, clock, hook).causes())
+    except Unfinished:
+        lines.append(clock.excuse)
     if names := growing_lines(inputs):
         lines.append(
             f"More capacity in {listed(names)} leaves its impedance as it is, and so mends no voltage "
@@ -85,8 +84,8 @@ def explain(request: Request, status: str) -> list[str]:
 
 
 class _Diagnosis:
-    def __init__(self, inputs: xr.Dataset, goal: Goal, progress: Progress, hook: Hook | None) -> None:
-        self.inputs, self.progress, study = inputs, progress, Formulation(elastic(inputs), hook)
+    def __init__(self, inputs: xr.Dataset, goal: Goal, clock: Clock, hook: Hook | None) -> None:
+        self.inputs, self.clock, study = inputs, clock, Formulation(elastic(inputs), hook)
         self.matrix, self.system, self.problem = (
             study.matrix,
             study.matrix.model.system,
@@ -99,9 +98,11 @@ class _Diagnosis:
         self.tiny = 1e-6 * float(inputs["demand"].mean())
 
     def best(self, problem: Problem, cost: Floats) -> Solution:
-        found = solve(replace(problem, cost=cost), Options(1e-4, SECONDS, "direct", prices=False), self.progress)
+        self.clock.check()
+        options = Options(1e-4, self.clock.seconds, "direct", prices=False)
+        found = solve(replace(problem, cost=cost), options, self.clock.progress)
         if found.status not in ("optimal", "infeasible"):
-            raise _Unfinished
+            raise Unfinished
         return found
 
     def without(self, problem: Problem, names: list[str]) -> Problem:
@@ -173,8 +174,9 @@ class _Diagnosis:
             yield "The one-way rule, or 'follow', is the cause."
             return
         scaled = scale(replace(problem, cost=self.short))[0]
-        lp = Highs(scaled, self.progress.stop.is_set)
-        if lp.run(SECONDS) is not End.OPTIMAL:
+        lp = Highs(scaled, self.clock.is_over)
+        if lp.run() is not End.OPTIMAL:
+            self.clock.check()
             return
         has_price, causes = abs(lp.reduced_costs) > 1e-7, []
         for name in BOUNDS.keys() & self.system.decisions.keys():

@@ -8,13 +8,13 @@ import numpy as np
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.pairs import Pairs
-from uie_cli.planning.diagnosis.infeasible import MOST_LINES, SECONDS, explain
+from uie_cli.planning.diagnosis.clock import Clock, Unfinished
+from uie_cli.planning.diagnosis.infeasible import MOST_LINES, explain
 from uie_cli.planning.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns
 from uie_cli.planning.goal import Request
 from uie_cli.planning.matrix import Matrix
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
-from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import solve
 from uie_cli.studies.dispatch.rolling import alone
 from uie_cli.studies.dispatch.timeline import Timeline, Window
@@ -34,18 +34,26 @@ class Diagnosis:
     def of_the_year(self, problem: Problem) -> list[str]:
         """Say which windows a design cannot serve even with perfect foresight, or else which rule it cannot keep."""
         self.request.progress.stage = "finding out why"
-        x = self._least_short(Excess(rows_of(self.matrix, FLOW_LIMITS)).freed(problem), shortfall_weights(self.matrix))
+        free, clock = Excess(rows_of(self.matrix, FLOW_LIMITS)).freed(problem), Clock(self.request.progress)
+        try:
+            x = _least_short(free, shortfall_weights(self.matrix), clock)
+        except Unfinished:
+            return [clock.excuse]
         if x is None or not (lines := self._shortfalls(x)):
             return explain(self.request, "infeasible")
         return ["Even with perfect foresight, it leaves demand unserved.", *lines, RUN_ON]
 
     def of_a_window(self, window: Window, cut: Cut) -> str:
         """Say what a window lacks or has too much of, after all that was run before it."""
-        return f"In the window from {self._name(window.start)}: {' '.join(self._causes(cut))}"
+        clock = Clock(self.request.progress)
+        try:
+            return f"In the window from {self._name(window.start)}: {' '.join(self._causes(cut, clock))}"
+        except Unfinished:
+            return f"The window from {self._name(window.start)} cannot be run. {clock.excuse}"
 
-    def _causes(self, cut: Cut) -> list[str]:
+    def _causes(self, cut: Cut, clock: Clock) -> list[str]:
         weights, problem = shortfall_weights(self.matrix)[cut.columns], alone(cut)
-        if (found := self._least_short(problem, weights)) is not None:
+        if (found := _least_short(problem, weights, clock)) is not None:
             x = np.zeros(self.matrix.problem.size)
             x[cut.columns] = found
             return self._shortfalls(x) or ["the limits cannot be kept, or the cycle cannot be closed."]
@@ -55,7 +63,7 @@ class Diagnosis:
         rows = np.flatnonzero(np.isin(cut.rows, balances))
         slack = slack_columns(problem, rows)
         loose = replace(problem, cost=np.zeros(problem.size)).with_columns(-slack, cost=1.0, sized=True)
-        if (found := self._minimise(loose)) is None:
+        if (found := _minimise(loose, clock)) is None:
             return ["a plant or store cannot keep its own rules from the state that it begins in."]
         surplus = np.zeros(self.matrix.problem.matrix.shape[0])
         surplus[cut.rows[rows]] = (slack @ found[problem.size :])[rows]
@@ -63,14 +71,6 @@ class Diagnosis:
 
     def _name(self, position: int) -> str:
         return self.line.name(position, self.matrix.model.system.inputs)
-
-    def _minimise(self, problem: Problem) -> Floats | None:
-        options = Options(1e-3, SECONDS, prices=False, is_held=True)
-        return solve(problem, options, Progress(stop=self.request.progress.stop)).x
-
-    def _least_short(self, problem: Problem, weights: Floats) -> Floats | None:
-        short = Shortfall(weights)
-        return self._minimise(short.measured(problem) if short else replace(problem, cost=weights))
 
     def _shortfalls(self, x: Floats) -> list[str]:
         system = self.matrix.model.system
@@ -93,3 +93,17 @@ class Diagnosis:
             )
         if len(found) > MOST_LINES:
             yield f"That is so in {len({start for start, _ in found})} windows in all."
+
+
+def _minimise(problem: Problem, clock: Clock) -> Floats | None:
+    """Return a solution, or None if it is proven that there is none. Raises Unfinished."""
+    clock.check()
+    solution = solve(problem, Options(1e-3, clock.seconds, prices=False, is_held=True), clock.progress)
+    if solution.status == "no_solution":
+        raise Unfinished
+    return solution.x
+
+
+def _least_short(problem: Problem, weights: Floats, clock: Clock) -> Floats | None:
+    short = Shortfall(weights)
+    return _minimise(short.measured(problem) if short else replace(problem, cost=weights), clock)

@@ -39,8 +39,10 @@ def lanes_for(inputs: xr.Dataset) -> int:
     return 1 if is_small(problem) or problem.is_huge else available_cores()
 
 
-def run_job(job: Job, stop: threading.Event) -> Outcome:
-    return find_design(Request(job.inputs, job.goal, job.options, Progress(stop=stop)))
+def run_job(job: Job, stop: threading.Event) -> tuple[Outcome, list[str]]:
+    """Return a job's outcome, and the ways to a design that gave none."""
+    progress = Progress(stop=stop, time_limit=job.options.time_limit)
+    return find_design(Request(job.inputs, job.goal, job.options, progress)), progress.tried
 
 
 class Runner:
@@ -74,6 +76,18 @@ class Runner:
     def is_complete(self) -> bool:
         return all(outcome.is_final for outcome in self.outcomes)
 
+    @property
+    def is_out_of_time(self) -> bool:
+        return self.progress.stop.is_set() or self.progress.elapsed >= self.time_limit
+
+    def skip(self) -> Outcome:
+        """Count a run that cannot be started as one that found no design in time, and return its outcome."""
+        outcome = Outcome("no_solution", 0.0)
+        with LABELLED_WORK:
+            self.outcomes.append(outcome)
+            self.progress.done += 1
+        return outcome
+
     def start(self, inputs: xr.Dataset, goal: Goal, options: Options | None = None) -> "Future[Outcome]":
         return self.pool.submit(self._run, Job(inputs, goal, options or self.options))
 
@@ -105,7 +119,9 @@ class Runner:
         started = progress.elapsed
         try:
             job = replace(job, options=replace(job.options, time_limit=seconds))
-            outcome = self.workers.call(run_job, job, 1.1 * seconds + OVERTIME)
+            outcome, tried = self.workers.call(run_job, job, 1.1 * seconds + OVERTIME)
+            if outcome.status == "no_solution":
+                progress.tried += tried
             if outcome.status == "invalid":
                 raise RuntimeError("its design breaks a limit in the true flow")
             return outcome

@@ -108,22 +108,31 @@ class Trial:
                 self.steps_run = figures_for(inputs)
             yield some, inputs
 
-    def weights_for(self, draws: Draws) -> list[Weights]:
-        """Return what each sample's operation minimises. A saving is against the reference under the same draws."""
+    def deadline(self, share: float) -> float:
+        """Return when this share of the command's remaining time is over."""
+        return self.progress.elapsed + share * max(self.progress.time_limit - self.progress.elapsed, 0)
+
+    def weights_for(self, draws: Draws, deadline: float = math.inf) -> list[Weights]:
+        """Return what each sample's operation minimises. A saving is against the reference under the same draws.
+
+        Past the `deadline`, the later samples are left out.
+        """
         if self.reference is None:
             return [self.goal.minimize] * len(draws)
-        others = self._run(self.reference, None, draws, [COST] * len(draws))
+        others = self._run(self.reference, None, draws, [COST] * len(draws), deadline)
         if not all(other.is_served and min(other.figures[name] for name in self.goal.minimize) > 0 for other in others):
             message = "cannot serve every sample, or has an account of 0 or less in one"
             raise file_error(Path("reference"), message, "Let it build what it needs, or judge another figure.")
         shares = {name: float(self.inputs[f"saving_weight_{name}"]) for name in self.goal.minimize}
         return [{name: share / other.figures[name] for name, share in shares.items()} for other in others]
 
-    def run(self, design: xr.Dataset, draws: Draws, weights: list[Weights] | None = None) -> list[Operated]:
+    def run(
+        self, design: xr.Dataset, draws: Draws, weights: list[Weights] | None = None, deadline: float = math.inf
+    ) -> list[Operated]:
+        """Run a design in the samples that have weights. Past the `deadline`, the later ones are left out."""
         weights = weights or self.weights_for(draws)
-        return [
-            self.judged(*pair) for pair in zip(self._run(self.loaded, design, draws, weights), weights, strict=True)
-        ]
+        operated = self._run(self.loaded, design, first_of(draws, len(weights)), weights, deadline)
+        return [self.judged(*pair) for pair in zip(operated, weights, strict=False)]
 
     def judged(self, found: Operated, weights: Weights) -> Operated:
         figures = found.figures | {"npv": found.figures["revenue"] - found.figures["cost"]}
@@ -132,7 +141,7 @@ class Trial:
         return replace(found, figures=figures)
 
     def _run(
-        self, loaded: LoadedCase, design: xr.Dataset | None, draws: Draws, weights: list[Weights]
+        self, loaded: LoadedCase, design: xr.Dataset | None, draws: Draws, weights: list[Weights], deadline: float
     ) -> list[Operated]:
         progress, futures = self.progress, list[Future[list[Operated]]]()
         progress.stage = "samples" if design is not None else "the reference system in each sample"
@@ -145,6 +154,8 @@ class Trial:
 
         with self.workers.pool() as pool:
             for some, inputs in self.batches(loaded, draws, design):
+                if futures and progress.elapsed >= deadline:
+                    break
                 futures.append(
                     pool.submit(
                         run, Errand(inputs, None if design is None else design_of(design), weights[some], self.gap)
@@ -158,7 +169,14 @@ class Trial:
 def evaluate(trial: Trial, design: xr.Dataset, count: int) -> xr.Dataset:
     trial.settle_target(design)
     draws = sample(trial.loaded, count, FRESH)
-    return evaluation(trial, design, draws, trial.run(design, draws))
+    weights = trial.weights_for(draws, trial.deadline(1 / 2))
+    operated = trial.run(design, draws, weights, trial.deadline(1))
+    return evaluation(trial, design, first_of(draws, len(operated)), operated)
+
+
+def first_of(draws: Draws, count: int) -> Draws:
+    """Return the first samples. They are in no order, so they are a fair sample too."""
+    return draws if count == len(draws) else draws.take(slice(count))
 
 
 def evaluation(trial: Trial, design: xr.Dataset, draws: Draws, operated: list[Operated], **more: Any) -> xr.Dataset:

@@ -15,7 +15,7 @@ from uie_cli.process import LABELLED_WORK
 from uie_cli.results.figures import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
 from uie_cli.solver.repeated_solves import RepeatedSolver
-from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation
+from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation, first_of
 from uie_cli.studies.uncertainty.samples import Batch, Errand, operate, run_batch
 
 Point = tuple[int, ...]
@@ -178,15 +178,20 @@ def robust(
     rounds: int,
     seconds: float,
 ) -> xr.Dataset:
-    """Search from `start`, and evaluate the best design. `counts` are the samples of the search and the fresh ones."""
+    """Search from `start`, and evaluate the best design. `counts` are the samples of the search and the fresh ones.
+
+    The search ends `seconds` after the command's start.
+    """
     dials = dials_for(trial.inputs, start, steps)
     trial.settle_target(start)
     search = _Search(trial, start, dials, counts[0], seconds)
     point, (failures, *_) = search.run(rounds)
     design, draws = search.design(point), sample(trial.loaded, counts[1], FRESH)
     assert design is not None
-    weights = trial.weights_for(draws)
-    before = trial.run(start, draws, weights)
+    # Both designs must see the same samples, so the first gets no more time than it leaves for the second.
+    weights = trial.weights_for(draws, trial.deadline(1 / 3))
+    before = trial.run(start, draws, weights, trial.deadline(1 / 2 if any(point) else 1))
+    draws, weights = first_of(draws, len(before)), weights[: len(before)]
     start_fails = np.array([trial.fails(found) for found in before])
     facts = {
         "start_fails": ("sample", start_fails),

@@ -28,11 +28,14 @@ def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -
         "deterministic_capacity": plain.result["capacity"],
         "deterministic_objective": plain.result["objective"].item(),
     }
-    held = request.with_goal(design=design_of(plain.result)).with_options(prices=False)
+    if request.is_out_of_time:
+        return extended(result, **facts)
+    request.progress.stage = "the deterministic design in the scenarios"
+    held = request.with_goal(design=design_of(plain.result)).aside()
     trial = find_design(held)
     if trial.status in ("infeasible", "invalid"):
         facts |= {"deterministic_expected": math.inf, "value_error": 0.0}
-        operation = find_design(held.with_goal(gives=DEMAND_FIRST)).result
+        operation = None if held.is_out_of_time else find_design(held.with_goal(gives=DEMAND_FIRST)).result
     elif (operation := trial.result) is not None:
         facts |= {"deterministic_expected": trial.value, "value_error": trial.value - trial.bound}
         result = _better_of(result, trial, request)
@@ -74,10 +77,13 @@ def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runn
     draws = choose_scenarios(loaded).draws
     progress.stage, progress.total, progress.done = "a design for each scenario", len(draws), 0
     probe = replace(goal, probe=True)
-    futures = [
-        runner.start(under(loaded, draws.take([k]), merge=False).assign(limits).assign(risk_level=0.0), probe)
-        for k, limits in enumerate(own_limits(result))
-    ]
+    futures = []
+    for k, limits in enumerate(own_limits(result)):
+        if runner.is_out_of_time:
+            runner.skip()
+            return extended(result, value_error=error)
+        inputs = under(loaded, draws.take([k]), merge=False).assign(limits).assign(risk_level=0.0)
+        futures.append(runner.start(inputs, probe))
     outcomes = [awaited(future) for future in futures]
     if all(math.isfinite(outcome.value) for outcome in outcomes):
         # Who knows the scenario can still build the stochastic design, which within the gap may be the better one.

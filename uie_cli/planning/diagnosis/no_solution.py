@@ -1,0 +1,18 @@
+"""Why a run ended without a design, though there may be one: what was tried, and what would help."""
+
+from uie_cli.planning.goal import Request
+from uie_cli.results.obstacles import obstacles_to_a_design
+
+MOST_TRIED = 8
+
+
+def explain_no_solution(request: Request) -> list[str]:
+    """Return sentences on how far the run came, what it tried, and which change to the case would help."""
+    progress = request.progress
+    how = "It was stopped" if progress.stop.is_set() else "It ended"
+    lines = [f"{how} after {progress.elapsed:.0f} s, at the stage '{progress.stage}'."]
+    if tried := list(dict.fromkeys(progress.tried)):
+        lines.append(f"What was tried: {'; '.join(tried[:MOST_TRIED])}.")
+    if request.goal.design is None:  # a design that is given has none of these choices left
+        lines += obstacles_to_a_design(request.inputs)
+    return lines
