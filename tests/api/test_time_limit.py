@@ -124,6 +124,12 @@ def test_a_sweep_goes_on_without_a_run_whose_reference_has_no_design(here, monke
     assert "reference: has no design in time" in figures["warnings"][0]
 
 
+def test_a_run_that_ends_before_its_limit_without_a_design_says_why(here, monkeypatch):
+    monkeypatch.setattr(designs, "find_design", lambda request: Outcome("no_solution", 0))
+    ran = uie("solve", written(here, PLANT + "blackout: {hours: 1, critical_load: {e: 1}}"), *LIMIT, "--json")
+    assert "kept back" in json.loads(ran.stdout)["reasons"][1]
+
+
 def test_a_run_without_a_design_says_what_was_tried_and_what_would_help(here, monkeypatch, clock):
     def fail(request):
         request.progress.stage = "the relaxation"

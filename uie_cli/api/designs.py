@@ -129,7 +129,7 @@ def stochastic(
         search = with_share_of_time(request, 1 - kept_back)
         if jobs or scheduler:
             search = search.with_options(cores=workers.lanes, remote=workers.call)
-        result = result_of(request, find_design(search))
+        result = result_of(search, find_design(search))
         result = beside_deterministic(result, plain, with_share_of_time(request, 0.5) if values else request)
         is_compared = "deterministic_expected" in result or (plain.result is None and plain.is_final)
         if compare and not is_compared:

@@ -106,7 +106,8 @@ def _begin(
     )
     request = Request(inputs, trial.goal, options, run.progress)
     if design is None:
-        design = result_of(request, find_design(with_share_of_time(request, DESIGN_SHARE)))
+        first = with_share_of_time(request, DESIGN_SHARE)
+        design = result_of(first, find_design(first))
     held = given_design(design if isinstance(design, xr.Dataset) else Path(design), request)
     if name not in HIGHER_IS_BETTER:
         run.warn_of_objective(held, trial.goal, "To run it as it was made, add --set objective={}.")

@@ -73,7 +73,7 @@ def _surplus(inputs: xr.Dataset) -> Iterator[str]:
     if stuck.any():
         yield (
             f"A plant with several outputs has nowhere to put a surplus of {listed(inputs['carrier'].values[stuck])}: "
-            f"set 'dump: true' on the carrier if it has a cooler."
+            f"set 'dump: true' on the carrier if it can be let go, as heat can through a cooler, or add an export."
         )
 
 
