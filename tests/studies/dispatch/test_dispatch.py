@@ -271,13 +271,13 @@ def test_a_window_that_the_short_view_cannot_serve_is_named_and_planned_earlier(
     """The grid is weak in the third hour, which the first window does not see. The store then has to give 0.75."""
     case = written(here, DATED.replace("9]}}", "9]}, max: {hour: [2, 2, 0.25, 2]}}"))
     found = answer("dispatch", case, "--horizon", 2)
-    (warning,) = found["warnings"]
+    *of_the_input, warning = found["warnings"]
     assert "1 window could not be served. In the window from 2025-03-02 00:00: e in site is short by up to" in warning
     assert "0.75 MW in 1 step from 2025-03-02 00:00." in warning
     assert (found["missed_windows"], found["reopened_hours"]) == (1, 4)
     assert found["cost"] == near(2 + 2 + 0.25 * 4 + 0.75 * 9 + 1.5)
     shed = answer("dispatch", case, "--horizon", 2, "--set", "carriers.e.lost_load=100")
-    assert (shed["unserved"], shed["warnings"]) == ({"e": near(0.75)}, [])
+    assert (shed["unserved"], shed["warnings"]) == ({"e": near(0.75)}, of_the_input)
 
 
 def test_what_foresight_cannot_serve_either_is_named(here):
