@@ -21,7 +21,7 @@ from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.survival import with_survival
-from uie_cli.planning.time_shares import with_share_of_time
+from uie_cli.planning.time_shares import keeping_back, with_share_of_time
 from uie_cli.planning.user_constraints import Model
 from uie_cli.results.dataset import extended
 from uie_cli.studies.execution.runner import Runner
@@ -69,7 +69,7 @@ def solve(
         raise file_error(Path("weights"), "cannot be combined with foresight or constraints", "Minimise one account.")
     request = Request(inputs, goal, run.options, run.progress, hook)
     if uses(inputs).blackout:
-        request = with_share_of_time(request, 1 - SURVIVAL_SHARE)
+        request = keeping_back(request, SURVIVAL_SHARE)
     if weights:
         outcome = minimize_weighted(request, dict(weights))
     elif foresight:
@@ -126,7 +126,7 @@ def stochastic(
             return stored(run, result_of(request, minimize_weighted(request, dict(weights))))
         plain = _deterministic(run, request) if compare else Outcome("no_solution", 0.0)
         kept_back = (0 if plain.result is None else TRIAL_SHARE) + (VALUES_SHARE if values else 0)
-        search = with_share_of_time(request, 1 - kept_back)
+        search = keeping_back(request, kept_back)
         if jobs or scheduler:
             search = search.with_options(cores=workers.lanes, remote=workers.call)
         result = result_of(search, find_design(search))

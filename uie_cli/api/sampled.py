@@ -14,7 +14,7 @@ from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.prepare import prepared
-from uie_cli.planning.time_shares import with_share_of_time
+from uie_cli.planning.time_shares import keeping_back
 from uie_cli.planning.user_design import given_design
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.solver.options import DEFAULT_GAP
@@ -106,7 +106,7 @@ def _begin(
     )
     request = Request(inputs, trial.goal, options, run.progress)
     if design is None:
-        first = with_share_of_time(request, DESIGN_SHARE)
+        first = keeping_back(request, 1 - DESIGN_SHARE)
         design = result_of(first, find_design(first))
     held = given_design(design if isinstance(design, xr.Dataset) else Path(design), request)
     if name not in HIGHER_IS_BETTER:

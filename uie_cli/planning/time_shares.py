@@ -14,3 +14,8 @@ def with_share_of_time(request: Request, share: float) -> Request:
     limit = request.options.time_limit
     spent = min(request.progress.elapsed, limit)
     return request.with_options(time_limit=spent + share * (limit - spent))
+
+
+def keeping_back(request: Request, share: float) -> Request:
+    """Return the request for a design, with this share of its time kept back for the studies that need that design."""
+    return with_share_of_time(request, 1 - share)

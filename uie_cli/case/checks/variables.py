@@ -38,7 +38,7 @@ class Variables:
 
 
 def count_variables(case: Case, seasons: int) -> Variables:
-    """Estimate the variables of the largest model that a solve builds. Under uncertainty, each outcome is a season."""
+    """Estimate the variables, with as many load levels as are asked for. Each uncertain outcome is a season."""
     years = len(case.time.years or [1])
     blocks = seasons * (1 + sum(outage_states(case).values()))
     return Variables(
