@@ -89,13 +89,18 @@ class Converter:
     heating_values: dict[str, str] = field(default_factory=dict)
     adopted: str | None = None
     """The first currency met in a case that names none."""
+    scales: dict[tuple[str | None, ...], tuple[float, float]] = field(default_factory=dict)
+    """Those that were worked out already. Each takes pint milliseconds, and a map has thousands of numbers."""
 
     def number(self, raw: object, target: str, carrier: str = "", is_difference: bool = False) -> float | None:
         """Convert a number with or without a unit to the target, or return None if `raw` is no number."""
         number, unit = split_measure(raw)
         if number is None or not unit:
             return number
-        factor, offset = self.scale(unit, target, carrier)
+        asked = (unit, target, carrier, self.heating_values.get(carrier), *self.labels.values())
+        if asked not in self.scales:
+            self.scales[asked] = self.scale(unit, target, carrier)
+        factor, offset = self.scales[asked]
         converted = float(f"{number * factor + (0 if is_difference else offset):.14g}")
         return converted if abs(converted) < LARGEST else None
 
