@@ -175,6 +175,15 @@ def test_a_case_too_large_for_all_steps_says_what_its_figures_are(monkeypatch):
     assert result["cost"].item() == pytest.approx(in_all_steps(case, result)["cost"].item(), rel=1e-3)
 
 
+def test_a_large_case_goes_from_a_rough_search_and_a_preview_to_all_steps(monkeypatch):
+    monkeypatch.setattr(load_levels, "SMALL_COLUMNS", 0)
+    for name in ("FEWEST_VARIABLES", "PREVIEW_VARIABLES"):
+        monkeypatch.setattr(year_run, name, 0)
+    for traits in ([], ["co2"]):
+        result = solved(plant(traits=traits))
+        assert result["levels_are_exact"] and result["gap_asked"] == 0 and verify(result) == []
+
+
 def test_a_design_is_kept_if_its_run_through_the_year_does_not_end(monkeypatch):
     monkeypatch.setattr(load_levels, "run_held", lambda *_: Outcome("no_solution", 0.0))
     result = run(plant()).result

@@ -13,6 +13,8 @@ MOST_PROFILES = 8
 """Of one demand or price, so many of the regions' own profiles count beside their sum."""
 PEAK_POWER, PEAK_WEIGHT = 4, 0.4
 """A power of each demand counts too. It makes the levels finer near the peak, where peak plant is sized."""
+FEW_GROUPS, MOST_MOVES = 30, 50
+"""Up to so many groups, the first cuts matter enough to be moved afterwards, in at most so many passes."""
 
 
 def features_of(year: Year) -> Array:
@@ -57,7 +59,22 @@ def clustered(features: Array, counts: Ints, steps: Ints, count: int) -> list[In
         _, _, ordered, cut = heapq.heappop(groups)
         add(ordered[:cut])
         add(ordered[cut:])
-    return [ordered for _, _, ordered, _ in groups]
+    members = [ordered for _, _, ordered, _ in groups]
+    return _settled(features, counts, members) if len(members) <= FEW_GROUPS else members
+
+
+def _settled(features: Array, counts: Ints, groups: list[Ints]) -> list[Ints]:
+    """Move each step to the group with the nearest mean until none moves, as k-means does. No group is lost."""
+    steps = np.concatenate(groups)
+    points, weights = features[steps], counts[steps]
+    group = np.repeat(np.arange(len(groups)), [len(members) for members in groups])
+    for _ in range(MOST_MOVES):
+        means = np.array([np.bincount(group, weights * feature) for feature in points.T]) / np.bincount(group, weights)
+        nearest = ((means**2).sum(axis=0) - 2 * points @ means).argmin(axis=1)
+        if (nearest == group).all() or len(np.unique(nearest)) < len(groups):
+            break
+        group = nearest
+    return [steps[group == k] for k in range(len(groups))]
 
 
 def _best_split(features: Array, counts: Ints, members: Ints) -> tuple[float, Ints, int]:

@@ -65,6 +65,13 @@ def with_proof_of_levels(run: Outcome, rounds: list[Round], request: Request) ->
     return Outcome(status, seconds, -math.inf, run.value, result, last.outcome.x, is_finished=is_finished)
 
 
+def short_of(rough: Outcome, gap: float) -> Outcome:
+    """Return the outcome of a search to a wider gap as one that has yet to reach the `gap` asked for."""
+    assert rough.result is not None
+    status = "invalid" if rough.status == "invalid" else "feasible"
+    return replace(rough, status=status, result=extended(rough.result, status=status, gap_asked=gap))
+
+
 def unchecked(last: Round) -> Outcome:
     """Return a design that there was no time to run through the year, with the figures of its levels."""
     status = "invalid" if last.outcome.status == "invalid" else "feasible"

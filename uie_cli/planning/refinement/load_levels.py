@@ -14,11 +14,13 @@ from uie_cli.case.features import uses
 from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.limits import is_at_a_limit, tightened
-from uie_cli.planning.refinement.level_proof import Round, on_levels, unchecked, with_proof_of_levels
-from uie_cli.planning.refinement.rounds import Refinement, Solve
-from uie_cli.planning.refinement.year_run import finest_levels, run_held, seconds_for
+from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, unchecked, with_proof_of_levels
+from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
+from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.load_levels import AGREEMENT
+from uie_cli.solver.options import DEFAULT_GAP
+from uie_cli.solver.solve import SMALL_COLUMNS
 
 TINY_VARIABLES, TINY_LEVELS = 3000, 100
 """A case starts with more levels than it asks for, up to so many, while its model stays so small.
@@ -29,8 +31,8 @@ GROWTH = 2
 """Each round has so many times the levels of the last."""
 MARGINS = (0.0, 0.001, 0.003, 0.01, 0.03)
 """Of each limit, what the levels keep clear of after the year has broken one so many times."""
-TRIAL_SHARE, TRIAL_RUNS = 0.3, 5
-"""Until the levels agree with the year, a search gets this share of the time, if so many runs still fit into it all."""
+TRIAL_SHARE, TRIAL_RUNS = 0.3, 4
+"""Until a design has served the year, a search gets this share of the time, if that holds so many previews."""
 STEPS_A_ROUND = 3
 """The most steps that become levels of their own for one carrier that falls short."""
 
@@ -60,6 +62,12 @@ class LoadLevels(Refinement):
         """The design that was made on the very levels of that run, and so needs none."""
         self.has_failed = False
         """Whether the last design is known not to serve the year."""
+        self.has_served = False
+        """Whether any design has served the year, or a preview of it."""
+        self.last_run: tuple[xr.Dataset, Outcome] | None = None
+        """The last design that was run through the year, and that run."""
+        self.preview = self.finest
+        """The levels in which the design of a trial is run first."""
         self.is_trial = False
         """Whether the current search leaves time for another."""
         self.is_settled = False
@@ -82,6 +90,12 @@ class LoadLevels(Refinement):
         """Whether the search goes on with the levels of the last round, which agreed with the year."""
         return bool(self.rounds) and self.rounds[-1].levels is self.levels
 
+    @property
+    def _is_rough(self) -> bool:
+        """Whether this is the first search of a large case, whose few levels are seldom worth a full proof."""
+        is_large = self.year.variables_per_level * len(self.levels) > SMALL_COLUMNS
+        return is_large and self.is_trial and not self.rounds and (self.request.options.gap or 0) < ROUGH_GAP
+
     def approximate(self, request: Request) -> Request:
         request = self._in(self.levels, request)
         if self.levels is self.finest:
@@ -91,9 +105,14 @@ class LoadLevels(Refinement):
         caps = {name: cap - self._margin * abs(cap) for name, cap in request.goal.caps.items()}
         request = replace(request, inputs=inputs).with_goal(caps=caps, probe=False)
         left = self._seconds_left
-        self.is_trial = not self.is_settled and left > TRIAL_RUNS * self.reserve
+        with LABELLED_WORK:
+            self.preview = preview_levels(self.year, self.finest, len(self.levels))
+        has_time = left > self.reserve + TRIAL_RUNS * seconds_for(self.year, self.preview)
+        self.is_trial = has_time and not (self.is_settled or self.has_served)
         seconds = TRIAL_SHARE * left if self.is_trial else max(left - self.reserve, left / 2)
         request = request.with_options(prices=False, time_limit=request.progress.elapsed + seconds)
+        if self._is_rough:
+            return request.with_options(gap=ROUGH_GAP)
         if self._goes_on:
             return request.with_goal(bound=self.rounds[-1].outcome.bound)
         return self._from_last_design(request)
@@ -102,26 +121,29 @@ class LoadLevels(Refinement):
         if self.levels is self.finest:
             self.on_finest = on_levels(outcome, self.finest)
             return True
+        if self._is_rough:
+            gap = self.request.options.gap
+            outcome = short_of(outcome, DEFAULT_GAP if gap is None else gap)
         assert outcome.result is not None
         latest = Round(outcome, outcome.result, self.levels, self._margin)
-        is_known = self._goes_on and latest.design.equals(self.rounds[-1].design)
         self.rounds.append(latest)
         self.has_failed = False
-        if is_known or self.request.progress.stop.is_set():
+        if self.request.progress.stop.is_set():
             return True
-        held = self.request.with_goal(design=latest.design, is_floor=False)
-        run = self._run(held)
-        self._keep(run)
-        self.has_failed = run.status in ("infeasible", "invalid")
-        self.is_settled = not self.has_failed and latest.agrees_with(run)
+        levels = self.preview if self.is_trial else self.finest
+        run = self._check(latest, levels)
+        if self.is_settled and outcome.is_final and levels is not self.finest:
+            levels = self.finest
+            run = self._check(latest, levels)
         if self.is_settled:
             return outcome.is_final or not self.is_trial
-        if run.status == "infeasible" and self._seconds_left > 3 * self.reserve:
-            run = self._run(held.with_goal(minimize={}, gives=LIMITS_FIRST).with_options(prices=False))
+        if run.status == "infeasible" and self._seconds_left > self.reserve + 2 * seconds_for(self.year, levels):
+            held = self.request.with_goal(design=latest.design, is_floor=False, minimize={}, gives=LIMITS_FIRST)
+            run = self._run(held.with_options(prices=False), levels)
         if run.result is None or self._seconds_left < 2 * self.reserve:
             return True
         with LABELLED_WORK:
-            self._refine(run.result, outcome.result)
+            self._refine(run.result, levels, outcome.result)
         return False
 
     def retries(self, outcome: Outcome) -> bool:
@@ -138,15 +160,34 @@ class LoadLevels(Refinement):
             return on_levels(outcome, self.finest) if self.levels is self.finest else _without_proof(outcome)
         if (direct := self.on_finest) and (not self.best or direct.is_final or _rank(direct) <= _rank(self.best)):
             return direct
-        is_stopped = self.request.progress.stop.is_set()
-        # What a caller has held must not grow.
-        if self.best is None and self.has_failed and self.request.goal.design is None and not is_stopped:
-            self._keep(self._run(self.request.with_goal(design=self.rounds[-1].design, is_floor=True)))
+        if not self.request.progress.stop.is_set():
+            self._finish(self.rounds[-1])
         if self.best is not None:
             return with_proof_of_levels(self.best, self.rounds, self.request)
         if not self.has_failed:
             return unchecked(self.rounds[-1])
         return on_levels(self.solve(self._in(self.finest, self.request)), self.finest)
+
+    def _check(self, latest: Round, levels: Levels) -> Outcome:
+        """Run a round's design in these levels, and note whether it serves them and whether the two agree."""
+        if levels is self.finest and self.last_run and latest.design.equals(self.last_run[0]):
+            run = self.last_run[1]
+        else:
+            run = self._run(self.request.with_goal(design=latest.design, is_floor=False), levels)
+        if levels is self.finest:
+            self.last_run = (latest.design, run)
+            self._keep(run)
+        self.has_failed = run.status in ("infeasible", "invalid")
+        self.has_served |= run.result is not None and not self.has_failed
+        self.is_settled = not self.has_failed and latest.agrees_with(run)
+        return run
+
+    def _finish(self, last: Round) -> None:
+        """Run the last design through the year if it has had only a preview, and add what it lacks if none serves."""
+        if self.best is None and not self.has_failed:
+            self._check(last, self.finest)
+        if self.best is None and self.has_failed and self.request.goal.design is None:  # what is held must not grow
+            self._keep(self._run(self.request.with_goal(design=last.design, is_floor=True), self.finest))
 
     def _from_last_design(self, request: Request) -> Request:
         """Return the request with a start from the last design, since the last solution does not fit new levels."""
@@ -164,45 +205,45 @@ class LoadLevels(Refinement):
         with LABELLED_WORK:
             return replace(request, inputs=without_year(in_levels(request.inputs, self.year, levels)))
 
-    def _run(self, held: Request) -> Outcome:
+    def _run(self, held: Request, levels: Levels) -> Outcome:
         """Run a design through the year. The first to be run may overstay, since it is all that there is to show."""
         self.request.progress.stage = "running the design through the year"
         limit = held.options.time_limit
         if self.best is None:
             limit = max(limit, held.progress.elapsed + 2 * self.reserve)
-        request = self._in(self.finest, held).aside().with_goal(start=None, hint=None, probe=False)
+        request = self._in(levels, held).aside().with_goal(start=None, hint=None, probe=False)
         request = request.with_options(prices=held.options.prices, time_limit=limit, strategy="auto")
         if held.goal.is_floor:
             return self.solve(request)
-        return run_held(request, self.solve, self.year.variables_per_level * len(self.finest))
+        return run_held(request, self.solve, self.year.variables_per_level * len(levels))
 
     def _keep(self, run: Outcome) -> None:
         if run.result is not None and (self.best is None or _rank(run) <= _rank(self.best)):
             self.best = run
 
-    def _refine(self, run: xr.Dataset, planned: xr.Dataset) -> None:
+    def _refine(self, run: xr.Dataset, levels: Levels, planned: xr.Dataset) -> None:
         """Take more levels, which also part the steps by how the design ran in them, and the steps that it missed."""
-        flows = [self._by_kind(run, run[name]) for name in ("output", "imported", "exported", "unserved")]
+        flows = [self._by_kind(run[name], levels) for name in ("output", "imported", "exported", "unserved")]
         operation = [relative(flow, self.year.counts) for flow in np.vstack(flows) if np.ptp(flow)]
         if uses(run).elastic_demand:
-            for short in self._by_kind(run, shortfall_in(run)):
+            for short in self._by_kind(shortfall_in(run), levels):
                 self.added += [int(kind) for kind in np.argsort(-short)[:STEPS_A_ROUND] if short[kind] > 0]
             self.broken_limits += is_at_a_limit(run) or bool(self.request.goal.caps)
         else:
             is_beyond = run["peak"] > planned["peak"] * (1 + AGREEMENT)
-            charged = self._by_kind(run, run["imported"] * (is_beyond & (run["peak_price"] > 0)))
+            charged = self._by_kind(run["imported"] * (is_beyond & (run["peak_price"] > 0)), levels)
             self.added += [int(flow.argmax()) for flow in charged if flow.any()]
         self.count *= GROWTH
         is_too_many = self.count >= len(self.finest)
         self.levels = self.finest if is_too_many else self._levels(np.column_stack([self.features, *operation]))
 
-    def _by_kind(self, run: xr.Dataset, flow: xr.DataArray) -> Array:
-        """Return a flow of the year's run over (its first dimension, kind of step), added up over the others."""
+    def _by_kind(self, flow: xr.DataArray, levels: Levels) -> Array:
+        """Return a flow in these levels over (its first dimension, kind of step), added up over the others."""
         by_season = flow.sum(set(flow.dims) - {flow.dims[0], "season"}).values
-        blocks, count = self.request.inputs.sizes["block"], len(self.finest)
-        states = run.sizes["season"] // (blocks * count)
-        by_level = by_season.reshape(len(by_season), blocks, count, states).sum(axis=(1, 3))
-        return by_level[:, self.finest.level_of_kind]
+        blocks = self.request.inputs.sizes["block"]
+        states = flow.sizes["season"] // (blocks * len(levels))
+        by_level = by_season.reshape(len(by_season), blocks, len(levels), states).sum(axis=(1, 3))
+        return by_level[:, levels.level_of_kind]
 
 
 def _without_proof(outcome: Outcome) -> Outcome:

@@ -22,6 +22,8 @@ TIME_SHARE = 0.3
 """Of the time that is left, what the run is sized to take."""
 FINE_COUNTS, FINE_ENOUGH = (100, 400, 1600), 0.999
 """Where not all steps fit, the first of these numbers of levels is taken that keeps this share of the variance."""
+PREVIEW_FACTOR, PREVIEW_VARIABLES = 4, 50_000
+"""A preview has so many times the levels of the design, or more if they take no more variables than this."""
 WORTH_PRUNING = 20_000
 """From so many variables on, what the design does not build is left out of the model."""
 
@@ -36,6 +38,13 @@ def finest_levels(year: Year, seconds: float) -> Levels:
         if count >= most or share_explained(features, year.counts, levels.level_of_kind) >= FINE_ENOUGH:
             break
     return levels
+
+
+def preview_levels(year: Year, finest: Levels, count: int) -> Levels:
+    """Return levels that tell in far less time than the `finest` whether `count` levels agree with the year."""
+    finer = max(PREVIEW_FACTOR * count, PREVIEW_VARIABLES // year.variables_per_level)
+    is_worth_it = len(finest) > 2 * finer and year.variables_per_level * len(finest) > FEWEST_VARIABLES
+    return levels_of(year, finer, for_design=False) if is_worth_it else finest
 
 
 def seconds_for(year: Year, levels: Levels) -> float:
