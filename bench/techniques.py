@@ -26,7 +26,7 @@ def no_steps(*_, **__):
     return iter(())
 
 
-def at_zero(partition, _):
+def at_zero(partition, *_):
     return np.zeros(len(partition.master))
 
 

@@ -63,7 +63,7 @@ def test_a_share_is_of_the_time_that_is_left(clock):
 def test_time_is_kept_back_for_survival_and_its_lack_is_a_warning(here, monkeypatch, clock):
     calls = late_after(monkeypatch, clock, designs, "find_design")
     figures = answer("solve", written(here, PLANT + "blackout: {hours: 1, critical_load: {e: 1}}"), *LIMIT)
-    assert calls[0][0].options.time_limit == 900
+    assert calls[0][0].options.settle_after == 900
     assert figures["cost"] == near(3)
     assert ["before 'survival' was found" in warning for warning in figures["warnings"]] == [True]
 
@@ -80,7 +80,7 @@ def test_the_side_studies_of_a_stochastic_design_are_left_out_after_the_limit(he
     calls = late_after(monkeypatch, clock, designs, "find_design", calls=2)
     figures = answer("stochastic", written(here, UNCERTAIN), "--values", *LIMIT)
     (deterministic,), (stochastic,) = calls
-    assert (deterministic.options.time_limit, stochastic.options.time_limit) == near((300, 700))
+    assert (deterministic.options.time_limit, stochastic.options.settle_after) == near((300, 700))
     assert deterministic.progress is not stochastic.progress  # or its cost would be shown as the best
     assert figures["cost"] == near(6)
     assert not {"deterministic_expected", "value_of_perfect_information"} & set(figures)
@@ -122,12 +122,6 @@ def test_a_sweep_goes_on_without_a_run_whose_reference_has_no_design(here, monke
     assert (ran.exit_code, figures["status"]) == ((0, "feasible") if statuses else (4, "no_solution"))
     assert [run["status"] for run in figures["runs"]] == statuses
     assert "reference: has no design in time" in figures["warnings"][0]
-
-
-def test_a_run_that_ends_before_its_limit_without_a_design_says_why(here, monkeypatch):
-    monkeypatch.setattr(designs, "find_design", lambda request: Outcome("no_solution", 0))
-    ran = uie("solve", written(here, PLANT + "blackout: {hours: 1, critical_load: {e: 1}}"), *LIMIT, "--json")
-    assert "kept back" in json.loads(ran.stdout)["reasons"][1]
 
 
 def test_a_run_without_a_design_says_what_was_tried_and_what_would_help(here, monkeypatch, clock):

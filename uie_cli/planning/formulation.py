@@ -15,6 +15,7 @@ from uie_cli.planning.elastic import DEMAND, Excess, Shortfall, Slack, elastic, 
 from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
 from uie_cli.planning.held import Holder
+from uie_cli.planning.leads import leads_for
 from uie_cli.planning.lexicographic import Solved, Stage, solve_in_stages
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.result import WEIGHED, audited_result
@@ -23,6 +24,7 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import Solution, solve
+from uie_cli.solver.strategies.first_designs import Leads
 
 
 class Formulation:
@@ -61,7 +63,11 @@ class Formulation:
         progress.stage = "building the model"
         with LABELLED_WORK:
             problem, stages = self.problem(goal), self.stages(goal)
-        solved = self.giving_way(problem, stages, request) if goal.gives else solve_in_stages(problem, stages, request)
+            leads = Leads() if goal.gives else leads_for(self.holder, goal)
+        if goal.gives:
+            solved = self.giving_way(problem, stages, request)
+        else:
+            solved = solve_in_stages(problem, stages, request, leads)
         solution, result, features = solved.solution, None, uses(self.inputs)
         if solution.x is not None and (features.true_flows or features.outages or not goal.probe):
             progress.stage = "audit"

@@ -46,6 +46,8 @@ class Goal:
     """A solution to try first, and a bound that is proven already. They only save time."""
     hint: Floats | None = None
     """The solution of a goal much like this one."""
+    draft: xr.Dataset | None = None
+    """A design from reduced time with the levels of its stores, which is completed before the search."""
     name: str = ""
     """Of the first objective, if its weights do not tell."""
 
@@ -90,8 +92,7 @@ class Request:
 
     def aside(self) -> "Request":
         """Return the request for a side calculation, which shares the clock but needs no prices and shows nothing."""
-        unseen = Progress(started=self.progress.started, stop=self.progress.stop, seconds=self.progress.seconds)
-        return replace(self, progress=unseen).with_options(prices=False)
+        return replace(self, progress=self.progress.unseen()).with_options(prices=False, weighs_saving=False)
 
     @property
     def is_out_of_time(self) -> bool:

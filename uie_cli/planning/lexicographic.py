@@ -13,6 +13,7 @@ from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.progress import relative_gap
 from uie_cli.solver.solve import Solution, solve
+from uie_cli.solver.strategies.first_designs import Leads
 
 FIRST_SHARE = 0.6
 """Of the time, what the first objective may take when cost follows."""
@@ -58,7 +59,7 @@ class Solved:
     """The gap of the cost, where it breaks ties."""
 
 
-def solve_in_stages(problem: Problem, stages: list[Stage], request: Request) -> Solved:
+def solve_in_stages(problem: Problem, stages: list[Stage], request: Request, leads: Leads | None = None) -> Solved:
     """Minimise each stage in turn.
 
     Only a goal in money has prices. After another objective, the duals of cost would be those of serving more demand
@@ -66,7 +67,7 @@ def solve_in_stages(problem: Problem, stages: list[Stage], request: Request) -> 
     """
     request = request.with_options(prices=request.options.prices and request.goal.is_money and not request.goal.probe)
     problem, options, progress = replace(problem, cost=stages[0].cost), request.options, request.progress
-    first = _first(problem, stages, request)
+    first = _first(problem, stages, request, leads)
     duals = Duals.of(first, problem, stages[0]) if options.prices else None
     if first.x is None or len(stages) == 1:
         return Solved(first, duals)
@@ -104,12 +105,12 @@ def at_its_best(problem: Problem, x: Floats, room: float = HOLD) -> Problem:
     return problem.with_rows(problem.cost[None], -np.inf, value + room * abs(value))
 
 
-def _first(problem: Problem, stages: list[Stage], request: Request) -> Solution:
+def _first(problem: Problem, stages: list[Stage], request: Request, leads: Leads | None) -> Solution:
     goal, options, progress = request.goal, request.options, request.progress
     progress.objective_name = stages[0].name
     start, hint = (x if x is not None and len(x) == problem.size else None for x in (goal.start, goal.hint))
-    known = (start, goal.bound, hint)
+    known = (start, goal.bound, hint, leads)
     if goal.is_money or len(stages) == 1:
         return solve(problem, options, progress, *known)
-    first = solve(problem, replace(options, time_limit=options.time_limit * FIRST_SHARE), progress, *known)
-    return solve(problem, options, progress, bound=first.bound) if first.status == "no_solution" else first
+    enough = progress.elapsed + FIRST_SHARE * (min(options.time_limit, options.settle_after) - progress.elapsed)
+    return solve(problem, replace(options, settle_after=enough), progress, *known)

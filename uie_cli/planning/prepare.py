@@ -12,13 +12,18 @@ from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stocha
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import Goal, Request
+from uie_cli.planning.leads import reference_decisions
+from uie_cli.planning.no_design import NoDesign
 from uie_cli.results.cash_flow import with_bill_below
 from uie_cli.results.layout import TOTALS
 from uie_cli.results.power_flow import require_pandapower
-from uie_cli.solver.options import Options
+from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress
 
-REFERENCE_SECONDS = 600.0
+REFERENCE_SHARE, REFERENCE_SECONDS = 0.3, 120.0
+"""The share of the time left, and the most seconds, after which any valid design of the reference system will do."""
+REFERENCE_GAP = 1e-3
+"""The gap that a large reference system is solved towards, since its own gap blurs the saving."""
 _references: dict[str, xr.Dataset] = {}
 
 
@@ -60,6 +65,8 @@ def with_reference(
     inputs = inputs.assign(
         {f"reference_{n}": result[n].drop_attrs().assign_attrs(units=result[n].units) for n in names}
     )
+    inputs = inputs.assign(reference_decisions(result, inputs))
+    inputs["reference_gap"] = ((), result["gap"].item(), {"units": "1"})
     if all(result[name] > 0 for name in reference.saving):
         for account, weight in reference.saving.items():
             inputs[f"saving_weight_{account}"] = ((), weight / sum(reference.saving.values()), {"units": "1"})
@@ -81,17 +88,27 @@ def with_reference(
 def _solved(loaded: LoadedCase, scenarios: Scenarios | None, progress: Progress) -> xr.Dataset:
     other = reference_case(loaded)
     inputs = stochastic_inputs(other, scenarios) if scenarios and other.factors else other.inputs
-    if (key := fingerprint(inputs)) not in _references:
-        progress.stage = "the reference system"
-        options = Options(time_limit=REFERENCE_SECONDS, prices=False)
-        outcome = find_design(Request(inputs, Goal(), options, Progress(stop=progress.stop)))
-        if progress.stop.is_set():
-            raise KeyboardInterrupt
-        if outcome.result is None or outcome.status == "invalid":
-            fix = "Solve its variant alone to see why."
-            loaded.document.error(("reference", "variant"), f"has no valid design ({outcome.status})", fix)
-            loaded.document.raise_errors()
-        assert outcome.result is not None
+    if (key := fingerprint(inputs)) in _references:
+        return _references[key]
+    progress.stage = "the reference system"
+    limit = min(progress.time_limit, progress.elapsed + DEFAULT_TIME_LIMIT)
+    options = Options(
+        time_limit=limit,
+        is_held=not inputs["buildable"].any(),
+        settle_after=progress.elapsed + min(REFERENCE_SECONDS, REFERENCE_SHARE * (limit - progress.elapsed)),
+        aim=REFERENCE_GAP,
+    )
+    outcome = find_design(Request(inputs, Goal(), options, progress).aside())
+    if progress.stop.is_set():
+        raise KeyboardInterrupt
+    if outcome.status == "no_solution":
+        raise NoDesign("no_solution", ["The time ran out while the reference system was being solved."])
+    if outcome.result is None or outcome.status == "invalid":
+        fix = "Solve its variant alone to see why."
+        loaded.document.error(("reference", "variant"), f"has no valid design ({outcome.status})", fix)
+        loaded.document.raise_errors()
+    assert outcome.result is not None
+    if outcome.is_final:  # one that was cut short would spoil a later run with more time
         _references.clear()
         _references[key] = outcome.result
-    return _references[key]
+    return outcome.result

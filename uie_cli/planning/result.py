@@ -13,6 +13,7 @@ from uie_cli.model import readout
 from uie_cli.model.tariffs import has_assumed_draw
 from uie_cli.planning.elastic import DEMAND
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
+from uie_cli.planning.leads import REFERENCE_DECISIONS
 from uie_cli.planning.lexicographic import Solved
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.prices import marginal_prices
@@ -48,7 +49,8 @@ def audited_result(matrix: Matrix, request: Request, solved: Solved) -> xr.Datas
     assert x is not None
     answer: dict[str, Any] = read_out(matrix, x)
     answer |= marginal_prices(matrix, request.goal, solved) | _proof(request, solved, answer)
-    result = completed(make_result(_with_caps(request.inputs, request.goal.caps), answer))
+    inputs = request.inputs.drop_vars(REFERENCE_DECISIONS, errors="ignore")
+    result = completed(make_result(_with_caps(inputs, request.goal.caps), answer))
     waived = LIMIT_CHECKS if set(request.goal.gives) - {DEMAND} else ()
     failures = [failure for failure in audit(result) if failure.check not in waived]
     if wrong := [failure for failure in failures if failure.check not in PROVISIONAL]:

@@ -17,5 +17,8 @@ def with_share_of_time(request: Request, share: float) -> Request:
 
 
 def keeping_back(request: Request, share: float) -> Request:
-    """Return the request for a design, with this share of its time kept back for the studies that need that design."""
-    return with_share_of_time(request, 1 - share)
+    """Return the request for a design, with this share of its time kept back for the studies that need that design.
+
+    Those are of no use without a design, so a search that has none by then goes on.
+    """
+    return request.with_options(settle_after=with_share_of_time(request, 1 - share).options.time_limit)

@@ -57,7 +57,7 @@ def _at_assumed_limit(result: xr.Dataset) -> Iterator[str]:
 
 def _untypical_year(result: xr.Dataset) -> Iterator[str]:
     year, typical = result["objective"].item(), float(result.get("typical_objective", np.inf))
-    if year - typical > UNTYPICAL * abs(year):
+    if year - typical > UNTYPICAL * abs(year) and result["gap"] > UNTYPICAL:
         yield (
             f"The whole year comes to {number(year)}, where the typical days promised {number(typical)}, so a design "
             f"made on the year may be much better. Raise 'time.typical_days', or remove it."

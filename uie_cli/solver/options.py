@@ -1,5 +1,6 @@
 """What a user may ask of the solver. Light to import, since the command line shows the defaults."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,12 @@ class Options:
     """Calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
     is_held: bool = False
     """Whether the design is given, so that only its operation is sought. It only steers the choice of strategy."""
+    settle_after: float = math.inf
+    """The seconds from the start of the run after which any valid design will do."""
+    aim: float = DEFAULT_GAP
+    """Without a given gap, a large problem is solved towards this one for a few seconds."""
+    weighs_saving: bool = True
+    """Whether, without a given gap, the search goes on until the saving against its baseline is proven."""
 
 
 class SolverError(RuntimeError):

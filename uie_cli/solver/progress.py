@@ -31,6 +31,10 @@ class Progress:
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
+    def unseen(self) -> "Progress":
+        """Return the progress of a side calculation, which shares the clock but shows nothing."""
+        return Progress(seconds=self.seconds, time_limit=self.time_limit, started=self.started, stop=self.stop)
+
 
 def relative_gap(objective: float, bound: float) -> float:
     if not math.isfinite(objective):

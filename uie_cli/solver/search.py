@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.proof import Bound
+from uie_cli.solver.stake import EXTRA_SECONDS, FINEST_GAP, Baseline
 
 EXACT = 1e-7
 """The gap that counts as none."""
@@ -31,6 +32,16 @@ class Search:
         """'infeasible' or 'unbounded', once that is proven."""
         self.enough: tuple[float, float] = (math.inf, 0.0)
         """From this time on, this wider gap will do."""
+        self.settles_at = math.inf
+        """From this time on, any design will do."""
+        self.baseline: Baseline | None = None
+        self.weighs_saving = False
+        """Whether the search goes on after its gap, until the saving against the baseline is proven."""
+        self.has_plain_design = False
+        """Whether the incumbent came before any search, so that it says little of where the good designs are."""
+        self.on_design: Callable[[], None] | None = None
+        self._parent: Search | None = None
+        self._extra_until: float | None = None
         self.closed, self._started, self._lock = False, time.monotonic(), threading.RLock()
         self._running: dict[int, tuple[str, float]] = {}
 
@@ -51,8 +62,34 @@ class Search:
         return time.monotonic() - self._started
 
     @property
-    def target(self) -> float:
+    def gap_asked(self) -> float:
+        """Return the gap within which a design counts as optimal by now."""
         return max(self.gap, self.enough[1]) if time.monotonic() >= self.enough[0] else self.gap
+
+    @property
+    def target(self) -> float:
+        """Return the gap at which the search ends. Once the gap asked for is met, the saving may narrow it."""
+        asked = self.gap_asked
+        if not self.weighs_saving or self.baseline is None or not self.is_within(asked):
+            return asked
+        if self._extra_until is None:
+            self._extra_until = time.monotonic() + max(EXTRA_SECONDS, self.age)
+        if time.monotonic() >= self._extra_until:
+            return asked
+        return min(asked, self.baseline.gap_for_saving(self.value, self.bound))
+
+    @property
+    def finest_gap(self) -> float:
+        """Return the narrowest that the target may become."""
+        return min(self.gap, FINEST_GAP) if self.weighs_saving and self.baseline else self.gap
+
+    @property
+    def has_searched_design(self) -> bool:
+        return self.x is not None and not self.has_plain_design
+
+    def is_within(self, gap: float) -> bool:
+        """Return whether there is a design that is proven within a relative gap."""
+        return self.x is not None and self.bound >= self.value - max(gap * abs(self.value), 1e-9)
 
     @property
     def cutoff(self) -> float:
@@ -61,12 +98,22 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.x is not None and self.bound >= self.cutoff
+        return self.is_within(self.target)
 
     def is_over(self) -> bool:
-        return self.closed or self.proven or bool(self.verdict) or self.progress.stop.is_set() or self.remaining <= 0
+        if self.closed or self.proven or self.verdict or self.progress.stop.is_set() or self.remaining <= 0:
+            return True
+        has_settled = self.x is not None and time.monotonic() >= self.settles_at
+        return has_settled or (self._parent is not None and self._parent.is_over())
 
-    def offer(self, x: Floats, duals: Floats | None = None, *, by: str) -> bool:
+    def child(self, problem: Problem, gap: float, seconds: float, most_seconds: float = math.inf) -> "Search":
+        """Return an unseen search of another problem, which ends with this one, or after `seconds` with any design."""
+        now = time.monotonic()
+        child = Search(problem, gap, min(self.deadline, now + most_seconds), self.progress.unseen(), self.unit)
+        child.settles_at, child._parent = now + seconds, self
+        return child
+
+    def offer(self, x: Floats, duals: Floats | None = None, *, by: str, is_plain: bool = False) -> bool:
         """Keep `x` if it is feasible in the whole problem and the best so far. No heuristic is taken on trust."""
         problem = self.problem
         x = np.where(problem.integer, np.round(x), x).clip(problem.lower, problem.upper)
@@ -80,7 +127,10 @@ class Search:
                 return False
             self.found_by = by if value < self.value - EXACT * abs(value) else self.found_by
             self.x, self.duals, self.value = x, duals, value
+            self.has_plain_design = is_plain
             self.progress.objective = value * self.unit
+        if self.on_design:
+            self.on_design()
         return True
 
     def prove(self, bound: Bound) -> None:

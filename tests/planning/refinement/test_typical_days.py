@@ -6,6 +6,7 @@ from helpers import FAULTS, load, near, run, solved
 
 from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
+from uie_cli.planning.refinement.typical_days import TypicalDays
 from uie_cli.results.audit import audit
 from uie_cli.results.cautions import cautions
 
@@ -41,8 +42,35 @@ def test_totals_and_peaks_are_kept():
     assert days["demand"].max() == inputs["demand"].max()
 
 
-@pytest.mark.parametrize(("energy_capex", "carry"), [(9000, ""), (20, ", carry: seasons")])
-def test_the_design_serves_every_hour_near_the_optimum(energy_capex, carry):
+@pytest.fixture
+def year_is_too_hard(monkeypatch):
+    """The year only runs the design of the days, as where it is too large to be searched in time."""
+    in_the_year = TypicalDays._in_the_year
+
+    def without_search(refinement, typical):
+        request = refinement.request
+        refinement.request = request.with_options(settle_after=0.0)
+        year = in_the_year(refinement, typical)
+        refinement.request = request
+        return year
+
+    monkeypatch.setattr(TypicalDays, "_in_the_year", without_search)
+
+
+STORES = pytest.mark.parametrize(("energy_capex", "carry"), [(9000, ""), (20, ", carry: seasons")])
+
+
+@STORES
+def test_the_bound_is_that_of_the_year(energy_capex, carry):
+    best = solved(CASE % ("", 2, energy_capex, carry), files=month())["cost"].item()
+    result = solved(CASE % (", typical_days: 3", 2, energy_capex, carry), files=month())
+    assert (result["cost"].item(), result["bound"].item()) == near((best, best))
+    assert (result["bound_for"].item(), result["design_held"].item()) == ("the case as written", False)
+    assert result["typical_objective"].item() != near(best)
+
+
+@STORES
+def test_the_design_of_the_days_serves_every_hour_near_the_optimum(energy_capex, carry, year_is_too_hard):
     best = solved(CASE % ("", 2, energy_capex, carry), files=month())["cost"].item()
     outcome = run(CASE % (", typical_days: 6", 2, energy_capex, carry), files=month())
     result = outcome.result
@@ -51,7 +79,7 @@ def test_the_design_serves_every_hour_near_the_optimum(energy_capex, carry):
     assert (result["status"].item(), result["bound"].item(), outcome.is_final) == ("feasible", -np.inf, True)
 
 
-def test_the_day_that_sets_a_peak_charge_is_added():
+def test_the_day_that_sets_a_peak_charge_is_added(year_is_too_hard):
     assert run(FAULTS / "typical_days_miss_the_peak.yaml").result["cost"].item() == near(94_587.2)
 
 
@@ -66,18 +94,22 @@ def test_the_day_that_sets_a_peak_charge_is_added():
         {"imports.grid": "remove", "carriers.e.lost_load": 130, "limits.unserved.e": 0},
     ],
 )
-def test_so_is_a_day_that_is_short_or_expensive_or_breaks_a_limit(change):
+@pytest.mark.parametrize("is_searched", [True, False])
+def test_so_is_a_day_that_is_short_or_expensive_or_breaks_a_limit(change, is_searched, request):
     """In each, the calm step must be served by the same engine."""
+    if not is_searched:
+        request.getfixturevalue("year_is_too_hard")
     result = api.solve(FAULTS / "typical_days_miss_the_peak.yaml", settings=change)
-    assert (result["cost"].item(), result["typical_objective"].item()) == near((94_587.2, 94_587.2))
+    assert result["cost"].item() == near(94_587.2)
 
 
-def test_a_year_much_worse_than_its_typical_days_gets_a_warning():
+def test_the_days_are_doubled_until_they_agree_with_the_year(year_is_too_hard):
     """One typical day cannot show that the price is high just when the load is: the year costs 8760 x 1.5 x 100."""
     case = """time: {seasons: {all: 91.25}, steps: 4, step_hours: 24, typical_days: 1}
 carriers: {e: }
 demand: {e: {hour: [3, 3, 0, 0]}}
-imports: {grid: {carrier: e, price: {hour: [100, 100, 0, 0]}}}"""
+imports: {grid: {carrier: e, price: {hour: [100, 100, 0, 0]}}}
+technologies: {engine: {output: e, capex: 1e9, lifetime: 1}}"""
     result = run(case).result
     assert result["cost"].item() == near(8760 * 1.5 * 100)
-    assert ["typical days promised" in text for text in cautions(result)] == [True]
+    assert (result["typical_objective"].item(), cautions(result)) == (near(8760 * 1.5 * 100), [])

@@ -1,9 +1,6 @@
 """Why a run ended without a design, though there may be one: what was tried, and what would help."""
 
-import math
-
 from uie_cli.planning.goal import Request
-from uie_cli.planning.time_shares import seconds_left
 from uie_cli.results.obstacles import obstacles_to_a_design
 
 MOST_TRIED = 8
@@ -14,8 +11,6 @@ def explain_no_solution(request: Request) -> list[str]:
     progress = request.progress
     how = "It was stopped" if progress.stop.is_set() else "It ended"
     lines = [f"{how} after {progress.elapsed:.0f} s, at the stage '{progress.stage}'."]
-    if seconds_left(progress) and request.options.time_limit < progress.time_limit < math.inf:
-        lines.append("The rest of the time was kept back for what follows a design.")
     if tried := list(dict.fromkeys(progress.tried)):
         lines.append(f"What was tried: {'; '.join(tried[:MOST_TRIED])}.")
     if request.goal.design is None:  # a design that is given has none of these choices left

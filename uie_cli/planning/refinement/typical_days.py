@@ -1,6 +1,10 @@
-"""A design made on typical days, run through the whole year, with the days added that it was not made for."""
+"""A design made on typical days, run through the whole year with what it lacks added, and proven for the year.
 
-import math
+- DAYS_SHARE: of the time that is left, what the typical days may take once they have a design.
+- YEAR_SECONDS: the least time for which the search goes on in the year. It may also take as long as all before it.
+- AGREEMENT: while the year is not proven, days are added until its cost is within this share of theirs.
+"""
+
 from dataclasses import replace
 
 import numpy as np
@@ -8,33 +12,32 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
-from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.held import design_of
-from uie_cli.planning.limits import is_at_a_limit, tightened
+from uie_cli.planning.refinement.draft import draft_for_the_year
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
+from uie_cli.results.dataset import extended
 from uie_cli.results.layout import STEPS
 
+DAYS_SHARE = 0.25
+YEAR_SECONDS = 120.0
+AGREEMENT = 0.01
 DAYS_A_ROUND = 3
 """The most days that are added for one carrier, import or plant."""
 SURPRISE = 0.005
 """Of the objective, what the typical days must have missed of a flow for its days to be added."""
-FIRST_MARGIN = 0.005
-"""Of each limit, what the typical days keep clear of once the year has broken one. It doubles each time."""
-NO_BOUND = "none; typical_bound is for the typical days"
 
 
 class TypicalDays(Refinement):
-    """The answer is the best design that has served the year. Failing that, the last one is enlarged."""
+    """The days give a draft. The answer is the best design that has served the year, with the year's own bound."""
 
     starts_rough = False
 
     def __init__(self, request: Request, solve: Solve) -> None:
-        super().__init__(request.with_goal(start=None, hint=None, bound=-math.inf), solve)
+        super().__init__(request, solve)
+        self.count = int(request.inputs["typical_days"])
         with LABELLED_WORK:
             self.clusters, self.own_days = cluster(request.inputs), peak_days(request.inputs)
-        self.margin, self.count = 0.0, 0
         self.best: Outcome | None = None
 
     @staticmethod
@@ -42,43 +45,57 @@ class TypicalDays(Refinement):
         return uses(request.inputs).typical_days and request.goal.design is None
 
     def approximate(self, request: Request) -> Request:
+        """Return the request on the days. It runs aside, since its designs are not yet known to serve the year."""
+        request.progress.stage = "designing on typical days"
         with LABELLED_WORK:
-            days = tightened(on_days(request.inputs, self.clusters, self.own_days), self.margin)
-        self.count = days.sizes["season"] // request.inputs.sizes["season"]
-        caps = {name: cap - self.margin * abs(cap) for name, cap in request.goal.caps.items()}
-        return replace(request, inputs=days).with_goal(caps=caps, start=None, hint=None).with_options(prices=False)
+            days = on_days(request.inputs, self.clusters, self.own_days)
+        elapsed = request.progress.elapsed
+        enough = elapsed + min(YEAR_SECONDS, DAYS_SHARE * (request.options.time_limit - elapsed))
+        on_the_days = replace(request.aside(), inputs=days).with_goal(start=None, hint=None, probe=False)
+        return on_the_days.with_options(settle_after=min(enough, request.options.settle_after))
 
     def review(self, outcome: Outcome, is_late: bool) -> bool:
-        assert outcome.result is not None
-        held = self.request.with_goal(design=design_of(outcome.result))
-        year = self.solve(held)
-        if year.result is not None:
-            if self.best is None or (year.status == "invalid", year.value) < _rank(self.best):
-                self.best = self._as_answer(year, outcome, "run through the whole year")
-            with LABELLED_WORK:
-                return not self._add(_unforeseen(year.result, outcome.result))
-        if year.status != "infeasible":
+        typical = outcome.result
+        assert typical is not None
+        year = self._in_the_year(typical)
+        if year.result is None:
+            self.best = self.best or year
             return True
-        short = self.solve(held.aside().with_goal(minimize={}, gives=LIMITS_FIRST)).result
-        if short is None:
+        if self.best is None or _rank(year) <= _rank(self.best):
+            self.best = self._as_answer(year, typical)
+        agrees = abs(year.result["cost"] - typical["cost"]) <= AGREEMENT * abs(year.result["cost"])
+        has_settled = self.request.progress.elapsed >= self.request.options.settle_after
+        if year.status == "optimal" or agrees or is_late or has_settled:
             return True
         with LABELLED_WORK:
-            is_limited = is_at_a_limit(short)
-            has_more_days = self._add([shortfall_in(short), *_shed_beyond_limit(short)])
-        if is_limited:
-            self.margin = 2 * self.margin + FIRST_MARGIN
-        return not (has_more_days or is_limited)
+            return not self._refine(year.result, typical)
 
     def conclude(self, outcome: Outcome) -> Outcome:
         if self.best is not None:
             return self.best
-        if outcome.result is not None:
-            year = self.solve(self.request.with_goal(design=design_of(outcome.result), is_floor=True))
-            if year.result is not None:
-                return self._as_answer(year, outcome, "enlarged on the whole year")
-            outcome = year
-        # That the typical days, or their design, are infeasible proves nothing of the whole year.
-        return self.solve(self.request) if outcome.status == "infeasible" else replace(outcome, bound=-math.inf)
+        # That the typical days have no design proves nothing of the whole year.
+        return self.solve(self.request)
+
+    def _in_the_year(self, typical: xr.Dataset) -> Outcome:
+        """Run the days' design through the year. The first time, the search then goes on there for a while."""
+        request, elapsed = self.request, self.request.progress.elapsed
+        with LABELLED_WORK:
+            request = request.with_goal(draft=draft_for_the_year(typical, request.inputs, self.clusters, self.own_days))
+        if self.best is not None:
+            request = request.with_goal(start=self.best.x, bound=self.best.bound)
+            return self.solve(request.with_options(settle_after=0.0, prices=request.options.slow_prices))
+        enough = elapsed + max(YEAR_SECONDS, elapsed)
+        return self.solve(request.with_options(settle_after=min(enough, request.options.settle_after)))
+
+    def _refine(self, year: xr.Dataset, typical: xr.Dataset) -> bool:
+        """Add the days that the design was not made for, or else take twice as many. Return whether any are new."""
+        if self._add(_unforeseen(year, typical)):
+            return True
+        if self.count >= len(self.clusters):
+            return False
+        self.count *= 2
+        self.clusters = cluster(self.request.inputs.assign(typical_days=self.count))
+        return True
 
     def _add(self, missed: list[xr.DataArray]) -> bool:
         """Give days of their own to the worst of each series that was missed, and return whether there were any."""
@@ -94,17 +111,18 @@ class TypicalDays(Refinement):
         self.own_days += sorted(days)
         return bool(days)
 
-    def _as_answer(self, year: Outcome, typical: Outcome, how: str) -> Outcome:
-        assert typical.result is not None
-        answer = year.unproven(
-            typical_objective=typical.result["objective"].item(),
-            typical_bound=typical.result["bound"].item(),
-            days_used=self.count,
-            method=f"{typical.result['method'].item()} on {self.count} days, {how}",
-            design_held=False,
-            bound_for=NO_BOUND,
+    def _as_answer(self, year: Outcome, typical: xr.Dataset) -> Outcome:
+        assert year.result is not None
+        days = typical.sizes["season"] // self.request.inputs.sizes["season"]
+        result = extended(
+            year.result,
+            typical_objective=typical["objective"].item(),
+            typical_bound=typical["bound"].item(),
+            days_used=days,
+            method=f"a design on {days} days, then {year.result['method'].item()} for the whole year",
         )
-        return replace(answer, is_finished=typical.status == year.status == "optimal")
+        # Unless the time limit ended it, more time would change nothing.
+        return replace(year, result=result, is_finished=not self.request.is_out_of_time)
 
 
 def _rank(outcome: Outcome) -> tuple[bool, float]:
@@ -142,11 +160,3 @@ def _unforeseen(year: xr.Dataset, typical: xr.Dataset) -> list[xr.DataArray]:
             amount = amount + charged.sum(["region", "year"]).max({"scenario"} & set(charged.dims))
         found.append(beyond * (amount > least))
     return found
-
-
-def _shed_beyond_limit(year: xr.Dataset) -> list[xr.DataArray]:
-    """Return the unserved demand of the carriers of which the year sheds more than their limit allows."""
-    if not uses(year).unserved_limit:
-        return []
-    shed = (year["unserved"] * year["repeats"] * year["step_hours"]).sum(["region", "season", "hour"])
-    return [year["unserved"] * (shed > year["unserved_limit"] * (1 + 1e-6))]

@@ -29,7 +29,7 @@ Engine = Callable[[Problem, Search, Callable[[Floats], object], Callable[[float]
 
 def highs_engine(threads: int) -> Engine:
     def run(problem: Problem, search: Search, on_design: Callable, on_bound: Callable) -> Run:
-        settings: dict[str, Any] = {"mip_rel_gap": search.gap * 0.999, "mip_abs_gap": 1e-10, "threads": threads}
+        settings: dict[str, Any] = {"mip_rel_gap": search.finest_gap * 0.999, "mip_abs_gap": 1e-10, "threads": threads}
         if not problem.integer.any() and problem.size > LARGE_LP:
             settings["solver"] = "ipx"
         highs = Highs(problem, search.is_over, problem.integer, **settings)

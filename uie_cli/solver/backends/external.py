@@ -34,7 +34,7 @@ def installed_solvers() -> list[str]:
 def external_engine(solver: str) -> Engine:
     def run(problem: Problem, search: Search, on_design: Callable, on_bound: Callable) -> Run:
         # Some solvers divide the gap by the bound. Under either rule, this one proves `proven`.
-        proven = 0.99 * search.gap
+        proven = 0.99 * min(search.gap, search.target)
         gap, seconds = proven / (1 + proven), max(1, int(0.9 * search.remaining - 1))
         late = time.monotonic() + seconds
         try:

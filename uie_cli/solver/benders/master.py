@@ -3,11 +3,10 @@
 It runs in the `decompose` strategy. It is a bound because each cut lies below its piece's cost, which is convex in
 the master's columns, and because the bound is taken without the trust region and before any column is rounded.
 A piece may violate its rows at a penalty. That is a relaxation, so the bound holds at any penalty.
-
-- FIRST_RADIUS, WIDEST_RADIUS: of the trust region, as a share of each column's value.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,14 +16,12 @@ from uie_cli.solver.backends.highs import LEAN_MIP, End, Highs
 from uie_cli.solver.benders.elastic_subproblem import SubproblemSolution
 from uie_cli.solver.benders.first_points import first_points
 from uie_cli.solver.benders.subproblems import Remote, Subproblems
+from uie_cli.solver.benders.trust_region import TrustRegion
 from uie_cli.solver.problem import DESIGN, TOLERANCE, Floats, Problem
 from uie_cli.solver.problem.partition import Partition
-from uie_cli.solver.problem.scaling import TYPICAL_FLOW
 from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
-FIRST_RADIUS = 0.3
-WIDEST_RADIUS = 1e4
 NAME = "Benders decomposition"
 
 
@@ -42,7 +39,7 @@ class Benders:
         """The master over all designs, which gives the bound; and near the best one, which gives the next point."""
         self.x, self.value, self.bound = np.zeros(self.master.size), math.inf, -math.inf
         self.solutions: list[SubproblemSolution] = []
-        self.radius = FIRST_RADIUS
+        self.region = TrustRegion(partition)
         self.is_local = False
         """Whether a run may end once nothing better is near. That is enough for rounding."""
         self.hint: Floats | None = None
@@ -95,29 +92,31 @@ class Benders:
             if not self._evaluate(self.trusted.x[: self.master.size]):
                 return End.STOPPED
             if hoped <= allowed / 8 or before - self.value > 0.8 * hoped:
-                self.radius *= 1.6
+                self.region.widen()
             elif self.value >= before:
-                self.radius = max(0.7 * self.radius, 0.02)
+                self.region.narrow()
         return end
 
     def _start(self) -> bool:
-        """Add the cuts of the first points, and centre on the cheapest. It may break rows, so it has no value."""
-        stop, cores = self.search.is_over, self.subproblems.cores
-        points = first_points(self.partition, stop, cores) if self.hint is None else [self.hint]
-        is_done, self.value = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points), math.inf
+        """Add the cuts of the first points, and centre on the cheapest. One that breaks a row has no value."""
+        cores = self.subproblems.cores
+        points = first_points(self.partition, self.search, cores) if self.hint is None else [self.hint]
+        is_done = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points)
+        if replace(self.master, integer=np.zeros_like(self.master.integer)).violation(self.x) > TOLERANCE:
+            self.value = math.inf
         return is_done
 
     def _solve_trusted(self) -> End:
-        centre, partition = self.x.clip(self.lower, self.upper), self.partition
-        typical = np.where(partition.is_design, 0.5, 2) * TYPICAL_FLOW
-        while self.radius < WIDEST_RADIUS:
-            reach = np.where(partition.is_used, self.radius * np.maximum(abs(centre), typical), math.inf)
+        centre = self.x.clip(self.lower, self.upper)
+        self.region.move_to(centre)
+        while not self.region.is_boundless:
+            reach = self.region.reach()
             reach[self.master.integer & self.trusted.is_mip] = math.inf
             lower, upper = np.maximum(self.lower, centre - reach), np.minimum(self.upper, centre + reach)
             self.trusted.set_bounds(np.arange(len(centre)), lower, upper)
             if (end := self.trusted.run()) is not End.INFEASIBLE:
                 return end
-            self.radius *= 2
+            self.region.widen(2)
         return End.UNBOUNDED
 
     def _evaluate(self, point: Floats) -> bool:

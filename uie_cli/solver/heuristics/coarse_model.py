@@ -35,7 +35,7 @@ def design_from_coarse_model(rounder: RelaxAndFix, likely: Ints | None) -> None:
     with rounder.search.timing(NAME):
         for x, use in coarse_solutions(rounder, likely):
             _refine(rounder, x, use, NAME)
-            if rounder.search.x is not None:
+            if rounder.search.has_searched_design:
                 return
 
 

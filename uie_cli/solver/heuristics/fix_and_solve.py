@@ -81,7 +81,7 @@ class FixAndSolve:
                 problem = problem.fixed_at(problem.integer & (problem.detail <= PRICED), guide[piece.columns])
             if loose:
                 problem = _loosened(problem, partition.is_soft(piece) | limits[piece.rows], guide[piece.columns])
-            found = _integer_solution(problem, guide[piece.columns], tolerance, self.search.is_over)
+            found = integer_solution(problem, guide[piece.columns], tolerance, self.search.is_over)
             return None if found is None else found[: len(piece.columns)]
 
         for piece, found in zip(partition.pieces, on_all_cores(run, partition.pieces, self.cores), strict=True):
@@ -92,12 +92,12 @@ class FixAndSolve:
         x = x[: partition.original.size]
         for columns, window, is_soft in self.seams.windows(x):
             window = _loosened(window, is_soft, x[columns])
-            if (found := _integer_solution(window, x[columns], tolerance, self.search.is_over)) is not None:
+            if (found := integer_solution(window, x[columns], tolerance, self.search.is_over)) is not None:
                 x[columns] = found[: len(columns)]
         return x
 
 
-def _integer_solution(problem: Problem, guide: Floats, tolerance: float, stop: Stop) -> Floats | None:
+def integer_solution(problem: Problem, guide: Floats, tolerance: float, stop: Stop) -> Floats | None:
     """Dive for a solution, and search for one if that fails."""
     if stop() or not (small := presolve(problem)):
         return None
@@ -118,7 +118,7 @@ def repair(partition: Partition, piece: Piece, x: Floats, search: Search) -> boo
     used, columns = partition.master[partition.is_used], np.r_[partition.master, piece.columns]
     grown = partition.problem.with_bounds(used, lower=x[used]).fixed_at(partition.master[~partition.is_design], x)
     problem = grown.select(columns, np.r_[np.flatnonzero(partition.row_piece == DESIGN), piece.rows])
-    found = _integer_solution(problem, x[columns], np.inf, search.is_over)
+    found = integer_solution(problem, x[columns], np.inf, search.is_over)
     if found is not None:
         x[columns] = found
     return found is not None

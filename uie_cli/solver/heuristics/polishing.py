@@ -9,7 +9,7 @@ import numpy as np
 
 from uie_cli.solver.backends.highs import End, Highs, Stop
 from uie_cli.solver.heuristics.diving import dive
-from uie_cli.solver.problem import Flags, Floats, Problem
+from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Problem
 from uie_cli.solver.problem.presolve import presolve
 
 TRIM_SECONDS = 2.0
@@ -29,7 +29,11 @@ def trimmed(problem: Problem, x: Floats, stop: Stop) -> Floats:
     rows = abs(problem.matrix) @ design > 0
     # What `x` misses a row by, within the tolerance, stays allowed.
     now = problem.matrix @ x
-    sides = {"row_lower": np.minimum(problem.row_lower, now), "row_upper": np.maximum(problem.row_upper, now)}
+    room = TOLERANCE * (1 + abs(now))
+    sides = {
+        "row_lower": np.where(problem.row_lower - now <= room, np.minimum(problem.row_lower, now), problem.row_lower),
+        "row_upper": np.where(now - problem.row_upper <= room, np.maximum(problem.row_upper, now), problem.row_upper),
+    }
     own = replace(problem, **{name: side - used for name, side in sides.items()}).select(design, rows)
     own = replace(own, cost=own.cost + 1e-5 * (own.sized & (own.cost == 0)))  # or free capacity could be of any size
     if (small := presolve(own)) is None:

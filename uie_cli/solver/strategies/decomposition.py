@@ -6,6 +6,9 @@
 - FEW_INTEGERS: up to so many integer design columns, the master takes them as integers once it has its first cuts.
 """
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from uie_cli.solver.backends.highs import End
@@ -14,10 +17,10 @@ from uie_cli.solver.benders.master import NAME, Benders
 from uie_cli.solver.benders.subproblems import Remote
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.fix_and_optimise import Seams
-from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve, repair
+from uie_cli.solver.heuristics.fix_and_solve import LARGEST_PIECE, FixAndSolve, repair
 from uie_cli.solver.heuristics.polishing import trimmed
 from uie_cli.solver.problem import DESIGN, Floats, Problem
-from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces
+from uie_cli.solver.problem.partition import PIECE_STEPS, Partition, count_pieces, joined
 from uie_cli.solver.problem.relaxation import Relaxation
 from uie_cli.solver.search import Search
 
@@ -31,7 +34,7 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
     """Run the rounds. The gap stays open if integers or exclusions keep the relaxation too far below."""
     model, problem = Relaxation(search.problem), search.problem
     # Minimum times across the seams would double the master for next to no bound. Leaving rows out is a relaxation.
-    relaxed = Seams(model.relaxed).without()
+    relaxed = joined(Seams(model.relaxed).without(), LARGEST_PIECE)
     partition = Partition(relaxed, _piece_steps(relaxed))
     if not partition.pieces:
         return
@@ -40,7 +43,7 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
     if search.hint is not None:
         benders.hint = partition.extend(search.hint[model.kept])[partition.master]
     master = benders.master
-    for share in SHARES_OF_GAP:
+    for share in _shares(search):
         benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.integer.any() else 1))
         benders.is_local = False
         if benders.run() is not End.OPTIMAL:
@@ -56,6 +59,15 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
             benders.tolerance = max(FINEST, 0.5 * search.target)
             benders.enforce_integrality()
         benders.raise_penalties()
+
+
+def _shares(search: Search) -> Iterator[float]:
+    """Yield the tolerance of each round. The later rounds come again whenever the saving has narrowed the gap."""
+    yield SHARES_OF_GAP[0]
+    target = math.inf
+    while search.target < 0.9 * target:
+        target = search.target
+        yield from SHARES_OF_GAP[1:]
 
 
 def _piece_steps(problem: Problem) -> int:

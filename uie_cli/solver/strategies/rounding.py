@@ -44,7 +44,7 @@ class Rounding:
         bounding = self._in_background(self._bound())
         design_from_coarse_model(self.rounder, likely)
         next(bounding, None)  # on one core the bound catches up first
-        if self.search.x is not None and not self.search.is_over() and not self.model.problem.is_huge:
+        if self.search.has_searched_design and not self.search.is_over() and not self.model.problem.is_huge:
             design_carefully(self.rounder)
         return bounding
 

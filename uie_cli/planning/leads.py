@@ -1,0 +1,112 @@
+"""What the solver is told of a case before its search: the plain designs, a draft, and the saving's baseline."""
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.features import uses
+from uie_cli.planning.goal import Goal
+from uie_cli.planning.held import DECISIONS, Holder, design_of, lacking
+from uie_cli.planning.matrix import Matrix
+from uie_cli.solver.problem import Floats, Ints
+from uie_cli.solver.stake import Baseline
+from uie_cli.solver.strategies.first_designs import Leads
+from uie_cli.solver.strategies.plain_designs import PlainDesign
+
+NOTHING, REFERENCE, ALONE = "building nothing", "the reference system", "each region on its own"
+REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*DECISIONS, "running_units"))
+"""The inputs that carry the reference system's design to the solver. A result does not keep them."""
+
+
+def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Return a reference system's design and commitment over a case's labels, or nothing if they do not fit it."""
+    design = design_of(reference).drop_vars("gate").drop_attrs()
+    if lacking(design, inputs):
+        return {}
+    design = design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
+    decisions = {f"reference_{name}": array for name, array in design.items()}
+    running = reference["running_units"].drop_attrs()
+    if running.notnull().any():
+        running = running.reindex(process=inputs["process"], region=inputs["region"])
+        # In one row of steps, so that nothing which reshapes the case's time takes it for a series.
+        steps = running.transpose("process", "region", "year", ...).values.reshape(*running.shape[:3], -1)
+        decisions["reference_running_units"] = xr.DataArray(steps, dims=("process", "region", "year", "reference_step"))
+    return decisions
+
+
+def leads_for(holder: Holder, goal: Goal) -> Leads:
+    """Return the leads for a goal. One that holds a design has none."""
+    matrix = holder.matrix
+    inputs = matrix.model.system.inputs
+    if goal.design is not None or not (matrix.problem.upper[_columns(matrix, "built", "built_energy")] > 0).any():
+        return Leads()
+    designs, is_reference_new = [], True
+    if "reference_built" in inputs:
+        designs.append(_reference(holder))
+        is_reference_new = bool(inputs["reference_built"].any() or inputs["reference_built_energy"].any())
+    if is_reference_new:
+        designs.append(_nothing(matrix, is_baseline="reference_cost" not in inputs))
+    if (alone := _alone(matrix)) is not None:
+        designs.append(alone)
+    draft = None if goal.draft is None else _as_columns(matrix, goal.draft)
+    return Leads(designs, draft, _reference_baseline(inputs, goal))
+
+
+def _columns(matrix: Matrix, *names: str) -> Ints:
+    system = matrix.model.system
+    columns = [matrix.columns(system[name]).ravel() for name in names if name in system.decisions]
+    return np.concatenate([np.empty(0, dtype=int), *columns])
+
+
+def _nothing(matrix: Matrix, is_baseline: bool) -> PlainDesign:
+    """Return the design that builds nothing. It must serve all demand, or else any plant would seem a great saving."""
+    columns = _columns(matrix, "built", "built_energy", "unserved", "missed_driving")
+    return PlainDesign(NOTHING, columns, np.zeros(len(columns)), is_baseline=is_baseline)
+
+
+def _reference(holder: Holder) -> PlainDesign:
+    """Return the reference system's design, with its units running as they did, so that it costs no more here."""
+    matrix = holder.matrix
+    system = matrix.model.system
+    inputs = system.inputs
+    design = xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if f"reference_{name}" in inputs})
+    hold = holder.hold(design)
+    columns, values = hold.columns, hold.lower
+    has_same_steps = inputs.sizes.get("reference_step") == inputs.sizes["season"] * inputs.sizes["hour"]
+    if has_same_steps and "running_units" in system.decisions:
+        running = system.decisions["running_units"].pairs.take(inputs["reference_running_units"]).values.ravel()
+        is_known = ~np.isnan(running)
+        columns = np.r_[columns, _columns(matrix, "running_units")[is_known]]
+        values = np.r_[values, running[is_known]]
+    return PlainDesign(REFERENCE, columns, values)
+
+
+def _alone(matrix: Matrix) -> PlainDesign | None:
+    """Return the design that builds no link, or None if the case has none to build."""
+    system = matrix.model.system
+    is_link = system.decisions["built"].pairs.at["place"] >= system.inputs.sizes["region"]
+    columns = matrix.columns(system["built"])[is_link].ravel()
+    if not (matrix.problem.upper[columns] > 0).any():
+        return None
+    return PlainDesign(ALONE, columns, np.zeros(len(columns)), is_whole=False)
+
+
+def _as_columns(matrix: Matrix, draft: xr.Dataset) -> Floats:
+    """Return the value of each column that a draft has a variable for, and NaN for the others."""
+    system, x = matrix.model.system, np.full(matrix.problem.size, np.nan)
+    for name in set(draft) & set(system.decisions):
+        labels, values = system[str(name)], draft[name]
+        values = values.reindex({dim: system.inputs[dim] for dim in values.dims})
+        taken = system.decisions[str(name)].pairs.take(values)
+        x[matrix.columns(labels)] = taken.transpose(*labels.dims).values
+    return x
+
+
+def _reference_baseline(inputs: xr.Dataset, goal: Goal) -> Baseline | None:
+    """Return the goal's first objective for the reference system, if that is known. Its CVaR is not."""
+    weights = goal.minimize
+    weighs_risk = uses(inputs).scenarios and "cost" in weights and float(inputs.get("risk_weight", 0)) > 0
+    if weighs_risk or not all(f"reference_{name}" in inputs for name in weights):
+        return None
+    objective = sum(weight * float(inputs[f"reference_{name}"]) for name, weight in weights.items())
+    cost, gap = weights.get("cost", 0) * abs(float(inputs["reference_cost"])), float(inputs["reference_gap"])
+    return Baseline(REFERENCE, objective, objective - cost * gap if cost else objective)
