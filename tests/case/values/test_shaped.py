@@ -56,15 +56,18 @@ def test_memory_does_not_grow_with_regions_times_steps():
     energy = {"region": {name: 10 + k for k, name in enumerate(regions)}}
     hours = {"region": {name: 1500 + k for k, name in enumerate(regions)}}
     price = {"region": {"house 0": 40, "default": {"clock": {"08:00-20:00": 90, "default": 60}}}}
+    air = {"outdoor_temperature": {"file": "air.csv"}}
+    table = "air\n" + "\n".join(f"{9 - 11 * np.cos(k / 1394):.2f}" for k in range(8760))
     town = {
         "time": {"load_levels": 4, "years": [2030, 2031, 2032]},
         "regions": regions,
         "carriers": {"heat": None},
-        "demand": {"heat": {"value": {"load": {"energy": energy, "full_load_hours": hours}}, "growth": -0.01}},
+        "demand": {"heat": {"value": {"load": {"energy": energy, "full_load_hours": hours, **air}}, "growth": -0.01}},
         "imports": {"oil": {"carrier": "heat", "price": price}},
     }
+    load(town, {"air.csv": table})  # so that the libraries that it loads do not count
     tracemalloc.start()
-    load(town)
+    load(town, {"air.csv": table})
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 0.5 * 8 * len(regions) * 3 * 8760
+    assert peak < 0.75 * 8 * len(regions) * 8760

@@ -32,8 +32,10 @@ class Summary:
 def by_season(values: Array, grid: Grid, is_added: bool) -> NDArray:
     """Return the first model year's values of the wanted seasons by step, with the wanted regions taken together."""
     regions, seasons = (grid.is_wanted(axis).ravel() for axis in ("region", "season"))
-    own = np.broadcast_to(values[:, 0], (len(regions), len(seasons), grid.steps))[regions][:, seasons]
-    return own.sum(axis=0) if is_added else own.mean(axis=0)
+    by_region = np.broadcast_to(values[:, 0], (len(values), len(seasons), grid.steps))[:, seasons]
+    if len(values) == 1:  # a series for all regions is not repeated for each, since a town has thousands
+        return by_region[0] * (regions.sum() if is_added else 1)
+    return by_region[regions].sum(axis=0) if is_added else by_region[regions].mean(axis=0)
 
 
 def summarise(values: Array, grid: Grid, start: int | None, unit: str, target: str) -> Summary | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.grid import Array
 
 Ints = NDArray[np.intp]
-BATCH = 100
+BATCH = 20
 """So many series are laid out over all steps at a time."""
 DIGITS = 12
 """Series that are proportional to so many digits have the same shape."""
