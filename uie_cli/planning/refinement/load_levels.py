@@ -11,6 +11,7 @@ from uie_cli.case.derived.clusters import features_of, relative
 from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
 from uie_cli.case.derived.year import Year, has_year, without_year
 from uie_cli.case.features import uses
+from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.limits import is_at_a_limit, tightened
@@ -32,7 +33,10 @@ GROWTH = 2
 MARGINS = (0.0, 0.001, 0.003, 0.01, 0.03)
 """Of each limit, what the levels keep clear of after the year has broken one so many times."""
 TRIAL_SHARE, TRIAL_RUNS = 0.3, 4
-"""Until a design has served the year, a search gets this share of the time, if that holds so many previews."""
+"""Until a design has served the year, a search is a trial, if there is time for so many previews.
+
+Under a limit on flows, it ends after this share of the time if it has a design.
+"""
 STEPS_A_ROUND = 3
 """The most steps that become levels of their own for one carrier that falls short."""
 
@@ -69,9 +73,9 @@ class LoadLevels(Refinement):
         self.preview = self.finest
         """The levels in which the design of a trial is run first."""
         self.is_trial = False
-        """Whether the current search leaves time for another."""
+        """Whether another search may follow the current one on the same levels."""
         self.is_settled = False
-        """Whether the levels stay as they are, so that the next search may take all the time."""
+        """Whether the last run agreed with the levels, so that they stay as they are."""
 
     @staticmethod
     def applies(request: Request) -> bool:
@@ -109,8 +113,11 @@ class LoadLevels(Refinement):
             self.preview = preview_levels(self.year, self.finest, len(self.levels))
         has_time = left > self.reserve + TRIAL_RUNS * seconds_for(self.year, self.preview)
         self.is_trial = has_time and not (self.is_settled or self.has_served)
-        seconds = TRIAL_SHARE * left if self.is_trial else max(left - self.reserve, left / 2)
-        request = request.with_options(prices=False, time_limit=request.progress.elapsed + seconds)
+        now = request.progress.elapsed
+        request = request.with_options(prices=False, time_limit=now + max(left - self.reserve, left / 2))
+        # A search that is cut short starts over, which is worth it only if the year may refuse its design.
+        if self.is_trial and (caps or has_limits(inputs)):
+            request = request.with_options(settle_after=min(request.options.settle_after, now + TRIAL_SHARE * left))
         if self._is_rough:
             return request.with_options(gap=ROUGH_GAP)
         if self._goes_on:
@@ -130,6 +137,7 @@ class LoadLevels(Refinement):
         self.has_failed = False
         if self.request.progress.stop.is_set():
             return True
+        self.is_trial &= self._seconds_left > 2 * self.reserve
         levels = self.preview if self.is_trial else self.finest
         run = self._check(latest, levels)
         if self.is_settled and outcome.is_final and levels is not self.finest:
@@ -147,13 +155,10 @@ class LoadLevels(Refinement):
         return False
 
     def retries(self, outcome: Outcome) -> bool:
-        if self.levels is self.finest:
+        if self.levels is self.finest or outcome.status != "infeasible":
             return False
-        if outcome.status == "infeasible":  # which proves nothing of the year
-            self.levels = self.finest
-            return True
-        self.is_settled = True
-        return outcome.status == "no_solution" and self.is_trial
+        self.levels = self.finest  # that fewer levels are infeasible proves nothing of the year
+        return True
 
     def conclude(self, outcome: Outcome) -> Outcome:
         if not self.rounds:
