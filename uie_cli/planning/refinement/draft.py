@@ -22,8 +22,8 @@ def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, 
     level = on_the_calendar(typical["level"])
     if "stored_at_start" in typical:
         # A store that carries energy from day to day has another level each time that a typical day comes round.
-        start, hours = typical["stored_at_start"], float(typical["step_hours"])
-        start = start.mean({"scenario"} & set(start.dims)).transpose(*SERIES[:3]).values[..., None]
+        stored, hours = typical["stored_at_start"], float(typical["step_hours"])
+        start = stored.mean({"scenario"} & set(stored.dims)).transpose(*SERIES[:3]).values[..., None]
         gained = typical["charge"] * typical["charge_efficiency"]
         inflow = gained - typical["discharge"] / typical["discharge_efficiency"]
         kept = on_the_calendar((1 - typical["standing_loss"]) ** hours)

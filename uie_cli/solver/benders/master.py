@@ -63,11 +63,13 @@ class Benders:
     def restore(self, saved: Any) -> None:
         self.x = saved
 
-    def raise_penalties(self) -> None:
-        for k, solution in enumerate(self.solutions):
-            if solution.missed > TOLERANCE:
-                self.subproblems.raised[k] += 1
-                self.value = math.inf
+    def raise_penalties(self) -> bool:
+        """Raise the penalty of each piece that misses a row at the best point, and return whether there is one."""
+        short = [k for k, solution in enumerate(self.solutions) if solution.missed > TOLERANCE]
+        for k in short:
+            self.subproblems.raised[k] += 1
+            self.value = math.inf
+        return bool(short)
 
     def run(self, *, cutoff: float = math.inf) -> End:
         if not self.solutions and not self._start():

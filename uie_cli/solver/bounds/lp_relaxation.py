@@ -6,7 +6,7 @@ with their rows. With its like blocks averaged it is one still, as problem/block
 
 from uie_cli.solver.backends.highs import DEVEX, Highs
 from uie_cli.solver.problem import Problem
-from uie_cli.solver.problem.relaxation import Relaxation, without_implied_rows
+from uie_cli.solver.problem.relaxation import Relaxation, with_integer_bounds, without_implied_rows
 from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
@@ -29,7 +29,8 @@ def solve_held(search: Search) -> Highs:
     tenth of the time of the interior-point method, however long the block.
     """
     with search.timing("LP relaxation"):
-        lp = Highs(without_implied_rows(search.problem), search.is_over, simplex_scale_strategy=0, **DEVEX)
+        problem = with_integer_bounds(without_implied_rows(search.problem))
+        lp = Highs(problem, search.is_over, simplex_scale_strategy=0, **DEVEX)
         lp.run()
     search.prove(Bound(lp.bound, "LP relaxation"))
     return lp

@@ -177,7 +177,7 @@ class _Rolling:
             for batch in np.array_split(some, 1 + len(some) // (2 * self.cores)):
                 if self.search.is_over() or not self._is_broken(np.array([row])).any():
                     break
-                on_all_cores(lambda window: self._solve(window, window, cost=cost), batch, self.cores)
+                on_all_cores(lambda window: self._solve(window, window, cost=cost), batch.tolist(), self.cores)
         return not self._is_broken(np.array([row])).any()
 
 

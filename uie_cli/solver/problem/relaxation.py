@@ -50,12 +50,17 @@ def relaxation(problem: Problem, detail: int) -> tuple[Problem, Ints]:
 
 
 def with_integer_bounds(problem: Problem) -> Problem:
-    """Return the same problem, with room for 12.9 units written as room for 12."""
-    columns = problem.integer & problem.design
-    if not columns.any():
+    """Return the same problem, with room for 12.9 units written as room for 12.
+
+    That holds for running units too. One whose minimum load is more than can be used in a step is off in that step.
+    """
+    if not problem.integer.any():
         return problem
-    design = problem.design_alone()
-    return problem.with_bounds(columns, upper=np.floor(implied_upper(design)[design.integer] + TOLERANCE))
+    if (problem.integer & ~problem.design).any():
+        upper = implied_upper(problem)[problem.integer]
+    else:
+        upper = implied_upper(problem.design_alone())[problem.integer[problem.design]]
+    return problem.with_bounds(problem.integer, upper=np.floor(upper + TOLERANCE))
 
 
 def with_totals(problem: Problem) -> Problem:

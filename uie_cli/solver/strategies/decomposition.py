@@ -3,6 +3,7 @@
 - SHARES_OF_GAP: the tolerance of each round. The first gives an early design; the others leave room for rounding.
 - PIECE_COLUMNS: a piece grows to about this size. Longer ones leave fewer levels of stores to the master.
 - FINEST: the least tolerance.
+- MOST_RAISES: how often the penalties are raised within one round.
 - FEW_INTEGERS: up to so many integer design columns, the master takes them as integers once it has its first cuts.
 """
 
@@ -28,6 +29,7 @@ SHARES_OF_GAP = (8, 0.8, 0.4, 0.15)
 PIECE_COLUMNS = 3600
 FINEST = 1e-6
 FEW_INTEGERS = 60
+MOST_RAISES = 4
 
 
 def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = None) -> None:
@@ -46,7 +48,7 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
     for share in _shares(search):
         benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.integer.any() else 1))
         benders.is_local = False
-        if benders.run() is not End.OPTIMAL:
+        if not _converge(benders):
             return
         integer = master.integer & partition.is_design & (not benders.outer.is_mip)
         if not integer.any() or _round(benders, integer, search):
@@ -68,6 +70,17 @@ def _shares(search: Search) -> Iterator[float]:
     while search.target < 0.9 * target:
         target = search.target
         yield from SHARES_OF_GAP[1:]
+
+
+def _converge(benders: Benders) -> bool:
+    """Run the master until it is within its tolerance at a design that does not live on its penalties."""
+    # A level or a budget that is missed a little can be mended later. Without those, only more capacity would help.
+    for _ in range(MOST_RAISES if benders.partition.is_design.all() else 0):
+        if benders.run() is not End.OPTIMAL:
+            return False
+        if not benders.raise_penalties():
+            return True
+    return benders.run() is End.OPTIMAL
 
 
 def _piece_steps(problem: Problem) -> int:
