@@ -28,6 +28,9 @@ class Features:
     """Whether demand that must be met may go unserved, to see where it would."""
 
     # Money
+    reference: bool = _shown_by("reference_cost")
+    reference_design: bool = _shown_by("reference_built")
+    """Whether the reference system's design fits the case, and has yet to be tried in it."""
     salvage: bool = _shown_by("salvage")
     grants: bool = _shown_by("grant")
     subsidies: bool = _shown_by("subsidy")

@@ -4,15 +4,17 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.planning.goal import Goal
+from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.held import DECISIONS, Holder, design_of, lacking
 from uie_cli.planning.matrix import Matrix
+from uie_cli.results.layout import TOTALS
+from uie_cli.results.saving_range import NOTHING, REFERENCE
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
 
-NOTHING, REFERENCE, ALONE = "building nothing", "the reference system", "each region on its own"
+ALONE = "each region on its own"
 REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*DECISIONS, "running_units"))
 """The inputs that carry the reference system's design to the solver. A result does not keep them."""
 
@@ -40,15 +42,15 @@ def leads_for(holder: Holder, goal: Goal) -> Leads:
     if goal.design is not None or not (matrix.problem.upper[_columns(matrix, "built", "built_energy")] > 0).any():
         return Leads()
     designs, is_reference_new = [], True
-    if "reference_built" in inputs:
+    if uses(inputs).reference_design:
         designs.append(_reference(holder))
         is_reference_new = bool(inputs["reference_built"].any() or inputs["reference_built_energy"].any())
     if is_reference_new:
-        designs.append(_nothing(matrix, is_baseline="reference_cost" not in inputs))
+        designs.append(_nothing(matrix, is_baseline=not uses(inputs).reference))
     if (alone := _alone(matrix)) is not None:
         designs.append(alone)
     draft = None if goal.draft is None else _as_columns(matrix, goal.draft)
-    return Leads(designs, draft, _reference_baseline(inputs, goal))
+    return Leads(designs, draft, reference_baseline(inputs, goal.minimize))
 
 
 def _columns(matrix: Matrix, *names: str) -> Ints:
@@ -101,12 +103,12 @@ def _as_columns(matrix: Matrix, draft: xr.Dataset) -> Floats:
     return x
 
 
-def _reference_baseline(inputs: xr.Dataset, goal: Goal) -> Baseline | None:
-    """Return the goal's first objective for the reference system, if that is known. Its CVaR is not."""
-    weights = goal.minimize
+def reference_baseline(inputs: xr.Dataset, weights: Weights) -> Baseline | None:
+    """Return an objective's value for the reference system, if that is known. Its CVaR is not."""
     weighs_risk = uses(inputs).scenarios and "cost" in weights and float(inputs.get("risk_weight", 0)) > 0
-    if weighs_risk or not all(f"reference_{name}" in inputs for name in weights):
+    if weighs_risk or not uses(inputs).reference or not weights or not set(weights) <= set(TOTALS):
         return None
     objective = sum(weight * float(inputs[f"reference_{name}"]) for name, weight in weights.items())
-    cost, gap = weights.get("cost", 0) * abs(float(inputs["reference_cost"])), float(inputs["reference_gap"])
+    cost = weights.get("cost", 0) * abs(float(inputs["reference_cost"]))
+    gap = float(inputs.get("reference_gap", np.inf))  # the inputs of an earlier result lack it
     return Baseline(REFERENCE, objective, objective - cost * gap if cost else objective)

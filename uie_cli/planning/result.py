@@ -1,7 +1,7 @@
 """A solution of the model as a labelled result that says what is proven of it, and has passed the audit."""
 
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from uie_cli.model import readout
 from uie_cli.model.tariffs import has_assumed_draw
 from uie_cli.planning.elastic import DEMAND
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
-from uie_cli.planning.leads import REFERENCE_DECISIONS
+from uie_cli.planning.leads import REFERENCE_DECISIONS, reference_baseline
 from uie_cli.planning.lexicographic import Solved
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.prices import marginal_prices
@@ -22,6 +22,7 @@ from uie_cli.results.complete import completed
 from uie_cli.results.dataset import extended, make_result
 from uie_cli.results.finance import conditional_value_at_risk
 from uie_cli.results.layout import AS_WRITTEN, COST_KINDS, TOTALS
+from uie_cli.results.saving_range import BASELINE
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
 
@@ -73,14 +74,16 @@ def read_out(matrix: Matrix, x: Floats) -> readout.Arrays:
 def _proof(request: Request, solved: Solved, answer: readout.Arrays) -> dict[str, Any]:
     goal, solution, weights = request.goal, solved.solution, request.goal.minimize
     if not weights or not set(weights) <= set(TOTALS):  # nothing is proven of the accounts
-        weights, solution = COST, replace(solution, status="feasible", bound=-math.inf)
+        weights, solution = COST, replace(solution, status="feasible", bound=-math.inf, baseline=None)
+    baseline = solution.baseline or reference_baseline(request.inputs, weights)
+    stake = dict(zip(BASELINE, astuple(baseline), strict=True)) if baseline else {}
     name, weights = goal.name or name_of(weights), with_risk(weights, request.inputs)
     parts = [weight * float(answer[account]) for account, weight in weights.items()]
     objective = sum(parts)
     # A bound truly above the objective stays as it is, for the audit to refuse.
     is_exact = math.isclose(solution.bound, objective, abs_tol=1e-7 * max(map(abs, parts)))
     bound = objective if is_exact or solution.bound == solution.objective else solution.bound
-    return {
+    return stake | {
         "status": solution.status,
         "minimize": name,
         "weights": xr.DataArray([weights.get(n, 0.0) for n in WEIGHED], [("account", np.array(WEIGHED, dtype=object))]),

@@ -78,7 +78,7 @@ def assurance(result: xr.Dataset, is_alternative: bool) -> str:
     is_proven = result["status"] == "optimal" or (is_alternative and np.isfinite(result["gap"]))
     is_as_written = result["bound_for"].item() in (AS_WRITTEN, f"the case with these scenarios ({scenarios})")
     is_usual = is_proven and is_as_written and result["status"] != "invalid" and result["minimize"] == "cost"
-    if not is_usual or "horizon" in result or "typical_bound" in result or result["weights"].sel(account="cvar"):
+    if not is_usual or "horizon" in result or result["weights"].sel(account="cvar"):
         return claim(result) + means
     limits = (result[name] for account in ACCOUNTS for name in (f"{account}_limit", f"total_{account}_limit"))
     given = "Over these scenarios" if scenarios else "On these assumptions"

@@ -11,6 +11,7 @@ from uie_cli.case.features import uses
 from uie_cli.results.layout import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.load_levels import level_figures
 from uie_cli.results.loads import load_figures, load_names
+from uie_cli.results.saving_range import saving_figures
 from uie_cli.results.stack import OWN, members
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
@@ -36,7 +37,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         **{name: result[name].item() if name in result else None for name in ("found_by", "proved_by")},
         **{name: _plain(result[name].item()) for name in ("objective", "revenue", *singles)},
     }
-    found |= load_figures(result) | level_figures(result)
+    found |= load_figures(result) | level_figures(result) | saving_figures(result)
     if "scenario" in result.dims:
         cost = spread(result["scenario_cost"].values, result["probability"].values)
         found |= {"scenarios": result.sizes["scenario"], "cost_spread": cost}

@@ -22,9 +22,15 @@ FEW_LEVELS, FEW_DAYS = 8, 12
 
 def obstacles(result: xr.Dataset) -> Iterator[str]:
     """Yield one warning if the run ended above its gap, with the likeliest causes first."""
-    has_no_bound = any(name in result for name in ("horizon", "typical_bound", "foresight"))
+    has_no_bound = any(name in result for name in ("horizon", "foresight"))
     has_no_bound |= result["bound_for"].item().startswith("none")
     if result["status"].item() != "feasible" or not result["gap_asked"] < result["gap"] or has_no_bound:
+        return
+    if "typical_bound" in result:
+        yield (
+            "The design serves every step, but is not proven within its gap for the year. With 'time.typical_days' the "
+            "search in the year ends after about two minutes, or at the time limit. Remove that key to let it go on."
+        )
         return
     finders = (_routes, _surplus, _loose_limits, _commitment, _units, _size)
     causes = [cause for find in finders for cause in find(result)][:MOST_CAUSES]

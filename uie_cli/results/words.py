@@ -16,6 +16,7 @@ from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import level_findings
 from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent, rounded
+from uie_cli.results.saving_range import saving_findings
 from uie_cli.results.self_supply import self_supply
 
 PARTS = {
@@ -69,7 +70,7 @@ def claim(result: xr.Dataset) -> str:
     if "horizon" in result:
         view = f"seeing {result['horizon'].item():g} hours ahead and running {result['window_step'].item():g} at a time"
         return f"A valid operation of the given design, {view}. It is not claimed to be the best."
-    if "typical_bound" in result:
+    if "typical_bound" in result and bound == -np.inf:
         own = (
             f"{number(result['typical_objective'].item())}, and none is below {number(result['typical_bound'].item())}"
         )
@@ -194,6 +195,7 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
         lines.append(
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
+    lines += saving_findings(result)
     if "first_year_saving" in result and (more := result["investment_over_reference"].item()) > 0:
         saved = result["first_year_saving"].item()
         back = f", which is a simple payback of {more / saved:.1f} years" if saved > 0 else ""

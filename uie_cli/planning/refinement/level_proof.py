@@ -11,6 +11,7 @@ from uie_cli.planning.held import design_of
 from uie_cli.results.dataset import extended
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import AGREEMENT, disagreement
+from uie_cli.results.saving_range import BASELINE
 
 PROOF = ("gap", "gap_asked", "tie_break_gap", "found_by", "proved_by")
 """The entries that the year's run takes over from the levels."""
@@ -52,6 +53,7 @@ def with_proof_of_levels(run: Outcome, rounds: list[Round], request: Request) ->
     result = extended(
         run.result,
         **{name: last.result[name].item() for name in PROOF},
+        **{name: last.result[name].item() for name in BASELINE if name in last.result},
         **{f"levels_{name}": last.result[name].item() for name in ("objective", "bound", "cost")},
         levels_used=len(last.levels),
         status=status,

@@ -19,6 +19,7 @@ OF_A_DESIGN: Checks = {
     "loads": design.running_units,
     "finance": design.appraisal,
     "proof": design.proof,
+    "baseline": design.baseline,
     "dispatch": design.dispatch,
     "true_flows": design.true_flows,
     "scenarios": uncertainty.values,

@@ -11,6 +11,7 @@ from uie_cli.results.corrections import corrections_since
 from uie_cli.results.dataset import is_like_objective
 from uie_cli.results.finance import finance, saving_weights
 from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
+from uie_cli.results.saving_range import NOTHING, REFERENCE
 from uie_cli.results.verify.compare import same, same_words
 
 LATER = {"capital_flow": "payback", "irr_timing": "payback", "investment": "grids", "first_year_cost": "grids"}
@@ -49,6 +50,25 @@ def proof(view: View) -> Misses:
     for bound, objective in (("typical_bound", "typical_objective"), ("bound", "foresight_objective")):
         if view.has(objective):
             yield from view.at_most(f"{bound} of {objective}", "", view(bound), view(objective), 0)
+
+
+def baseline(view: View) -> Misses:
+    """Check that the saving is counted from the reference system's own figures, or from a design that is no better."""
+    if not view.has("baseline"):
+        return
+    objective = float(view("baseline_objective"))
+    yield from view.at_most("baseline_bound", "", view("baseline_bound"), objective, 0)
+    if view("baseline").item() == REFERENCE:
+        weights = dict(zip(view("account", "account"), view("weights", "account"), strict=True))
+        parts = [weight * float(view(f"reference_{name}")) for name, weight in weights.items() if weight]
+        cost = weights["cost"] * abs(float(view("reference_cost")))
+        size = 1e-3 * sum(map(abs, parts))
+        yield from same(view, "baseline_objective", sum(parts), size)
+        yield from same(view, "baseline_bound", sum(parts) - (cost * view("reference_gap") if cost else 0), size)
+    else:
+        yield from same_words("baseline", view("baseline").item(), NOTHING)
+        best = view("levels_objective" if view.has("levels_objective") else "objective")
+        yield from view.at_most("objective against building nothing", "", best, objective, 1e-3 * abs(objective))
 
 
 def dispatch(view: View) -> Misses:

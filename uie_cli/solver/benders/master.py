@@ -63,10 +63,10 @@ class Benders:
     def restore(self, saved: Any) -> None:
         self.x = saved
 
-    def raise_penalties(self) -> bool:
-        """Raise the penalty of each piece that misses a row at the best point, and return whether there is one."""
+    def raise_penalties(self, of_all: bool = False) -> bool:
+        """Raise the penalty of each piece that misses a row at the best point, or then of all. Return if any does."""
         short = [k for k, solution in enumerate(self.solutions) if solution.missed > TOLERANCE]
-        for k in short:
+        for k in range(len(self.solutions)) if of_all and short else short:
             self.subproblems.raised[k] += 1
             self.value = math.inf
         return bool(short)

@@ -177,12 +177,15 @@ def _round_for_free(problem: Problem, lp: Relaxed, x: Floats, wanted: Flags) -> 
     loose = problem.fractional(x) & wanted & ~problem.design & (problem.cost == 0)
     if not loose.any():
         return x
-    magnitude = abs(problem.matrix)
+    matrix = problem.matrix
+    lengths = np.diff(matrix.indptr)
 
     def breaks(y: Floats) -> Flags:
-        rows = problem.matrix @ y
+        rows = matrix @ y
         broken = np.maximum(problem.row_lower - rows, rows - problem.row_upper) > TOLERANCE / 2
-        return (broken @ magnitude > 0) | (y < lp.lower) | (y > lp.upper)
+        is_bad = (y < lp.lower) | (y > lp.upper)
+        is_bad[matrix.indices[np.repeat(broken, lengths)]] = True
+        return is_bad
 
     for direction in (np.ceil, np.floor):
         moved = loose.copy()

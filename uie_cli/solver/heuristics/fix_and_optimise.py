@@ -1,6 +1,7 @@
 """Fix and optimise at the seams: rules on integers that reach across the cuts between pieces, such as minimum times.
 
-It runs in fix and solve, whose pieces leave those rules out. A window around each cut is solved again with them.
+It runs in fix and solve, whose pieces leave those rules out. A window around each cut that breaks one is
+solved again with them.
 
 - LEAST_REACH: the fewest steps of a window on each side of its cut.
 """
@@ -9,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
 
 from uie_cli.solver.heuristics.limit_margin import is_limit
 from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Ints, Problem
@@ -23,6 +25,8 @@ class Seams:
         matrix, runs = problem.matrix, ~problem.design
         lowest, highest = block_range(replace(problem, block=self.piece))
         rows = (lowest < highest) & np.isposinf(problem.row_upper) & (abs(matrix) @ (problem.integer & runs) > 0)
+        self.crossing = rows
+        """The rules on integers that reach across a cut. A start that is not counted can hide a broken minimum time."""
         # A count that nothing caps, such as starts that only cost, makes up for any integers afterwards.
         is_free = runs & ~problem.integer & ~problem.sized & (np.isfinite(problem.row_upper) @ abs(matrix) == 0)
         self.rows = rows & (matrix.maximum(0) @ is_free == 0)
@@ -39,7 +43,10 @@ class Seams:
         problem, runs = self.problem, np.flatnonzero(~self.problem.design)
         steps, by_column, limits = int(problem.step[runs].max()) + 1, problem.matrix.tocsc(), is_limit(problem)
         reach = max(LEAST_REACH, 2 * self._longest(steps))
+        rules, least = problem.matrix[self.crossing], problem.row_lower[self.crossing]
         for piece in np.unique(self.piece[runs]):
+            if piece not in self._cuts_broken(rules, rules @ x < least - TOLERANCE):
+                continue
             own = runs[self.piece[runs] == piece]
             columns = runs[problem.block[runs] == problem.block[own[0]]]
             columns = columns[(problem.step[columns] - problem.step[own].min() + reach) % steps < 2 * reach]
@@ -54,6 +61,10 @@ class Seams:
             upper = np.where(is_broken, np.where(limits[rows], now, np.inf), upper) - rest
             window = replace(problem.select(columns, rows), row_lower=lower, row_upper=upper, offset=0.0)
             yield columns, window, limits[rows] | (abs(band) @ (is_outside & problem.sized) > 0)
+
+    def _cuts_broken(self, rules: sp.csr_array, is_broken: Flags) -> Ints:
+        """Return the pieces that a broken rule touches, and so all at whose start one is broken."""
+        return self.piece[rules.indices[np.repeat(is_broken, np.diff(rules.indptr))]]
 
     def _longest(self, steps: int) -> int:
         """Return the most steps that one of the rows ties together."""

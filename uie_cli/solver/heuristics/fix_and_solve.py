@@ -4,8 +4,6 @@ It completes each design of the `round` and `decompose` strategies. A piece that
 
 - SHARE_OF_GAP: the share of the gap asked for that one rounding step may cost, over all pieces.
 - LARGEST_PIECE: up to so many columns, blocks under one limit are solved together, which needs no budgets.
-- ROOT_INTEGERS, ROOT_STEPS, ROOT_SECONDS: a piece with at most so many integers goes to HiGHS's root node first,
-  which may lose as much as so many rounding steps, and take so long.
 - RESCUE_SECONDS: the time for a mixed-integer search of a piece whose dive has failed.
 """
 
@@ -13,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uie_cli.solver.backends.highs import DEVEX, LEAN_MIP, End, Highs, Stop
+from uie_cli.solver.backends.highs import DEVEX, End, Highs, Stop
 from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.heuristics.fix_and_optimise import Seams
@@ -22,12 +20,11 @@ from uie_cli.solver.heuristics.polishing import polish, trimmed
 from uie_cli.solver.problem import DESIGN, Flags, Floats, Problem
 from uie_cli.solver.problem.partition import Partition, Piece, joined, without_counts_across_cuts
 from uie_cli.solver.problem.presolve import presolve
-from uie_cli.solver.problem.relaxation import PRICED, without_implied_rows
+from uie_cli.solver.problem.relaxation import PRICED, with_integer_bounds, without_implied_rows
 from uie_cli.solver.search import Search
 
 LARGEST_PIECE = 40_000
 RESCUE_SECONDS = 5
-ROOT_INTEGERS, ROOT_STEPS, ROOT_SECONDS = 800, 15, 2.0
 SHARE_OF_GAP = 0.01
 
 
@@ -63,7 +60,7 @@ class FixAndSolve:
         has_units = (problem.integer & ~problem.design).any()
 
         def finish(x: Floats | None) -> tuple[Floats, Floats] | None:
-            return None if x is None else polish(problem, x, search.is_over, held)
+            return None if x is None else polish(problem, x, search.is_over, held, self.cores)
 
         if is_committed and (found := finish(self._run_pieces(guide, True, is_committed))):
             return found
@@ -101,35 +98,19 @@ class FixAndSolve:
 
 
 def integer_solution(problem: Problem, guide: Floats, tolerance: float, stop: Stop) -> Floats | None:
-    """Return a solution from HiGHS's root node if the integers are few, or else from a dive, or else from a search."""
-    if stop() or not (small := presolve(problem)):
+    """Dive for a solution, and search for one if that fails."""
+    if stop() or not (small := presolve(with_integer_bounds(problem))):
         return None
-    problem, guide = small.problem, np.pad(guide, (0, len(small.fixed) - len(guide)))[small.columns]
-    if 0 < problem.integer.sum() <= ROOT_INTEGERS and (x := _from_root(problem, guide, tolerance, stop)) is not None:
-        return small.postsolve(x)
-    lp = Highs(problem, stop, **DEVEX)
+    problem, lp = small.problem, Highs(small.problem, stop, **DEVEX)
     if lp.run() is not End.OPTIMAL:
         return None
-    least = lp.value
+    least, guide = lp.value, np.pad(guide, (0, len(small.fixed) - len(guide)))[small.columns]
     x = dive(lp, problem, problem.integer, lambda: tolerance, guide)
     if x is None and problem.integer.any():
         mip = Highs(problem, stop, problem.integer, mip_rel_gap=0, mip_abs_gap=min(tolerance, 0.01 * abs(least)))
         mip.run(RESCUE_SECONDS)
         x = mip.x if mip.has_solution else x
     return None if x is None else small.postsolve(x)
-
-
-def _from_root(problem: Problem, guide: Floats, tolerance: float, stop: Stop) -> Floats | None:
-    """Return the best solution of HiGHS's root node, whose presolve and cuts settle most of a short commitment."""
-    gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": ROOT_STEPS * tolerance} if tolerance < np.inf else {"mip_rel_gap": 0.01}
-    mip = Highs(problem, stop, problem.integer, mip_max_nodes=1, **gaps, **LEAN_MIP)
-    mip.run(ROOT_SECONDS)
-    if not mip.has_solution:
-        return None
-    if not len(problem.overlaps(mip.x)):
-        return mip.x
-    lp = Highs(problem.fixed_at(problem.integer, mip.x), stop, **DEVEX)
-    return dive(lp, problem, problem.integer, lambda: np.inf, guide) if lp.run() is End.OPTIMAL else None
 
 
 def repair(partition: Partition, piece: Piece, x: Floats, search: Search) -> bool:

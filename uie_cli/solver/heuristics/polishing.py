@@ -8,17 +8,37 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.solver.backends.highs import End, Highs, Stop
+from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.diving import dive
 from uie_cli.solver.problem import TOLERANCE, Flags, Floats, Problem
+from uie_cli.solver.problem.parts import split
 from uie_cli.solver.problem.presolve import presolve
 
 TRIM_SECONDS = 2.0
 
 
-def polish(problem: Problem, x: Floats, stop: Stop, held: Flags | None = None) -> tuple[Floats, Floats] | None:
-    """Return the best solution and its duals, with the integers of `x` and any further `held` columns fixed."""
-    lp = Highs(problem.fixed_at(problem.integer if held is None else problem.integer | held, x), stop)
-    if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.integer, lambda: np.inf, x) is None:
+def polish(
+    problem: Problem, x: Floats, stop: Stop, held: Flags | None = None, cores: int = 1
+) -> tuple[Floats, Floats] | None:
+    """Return the best solution and its duals, with the integers of `x` and any further `held` columns fixed.
+
+    A huge problem whose design is held often falls into parts, such as years, which are much quicker one by one.
+    """
+    fixed = problem.fixed_at(problem.integer if held is None else problem.integer | held, x)
+    if held is None or not problem.is_huge or (parts := split(fixed)) is None:
+        return _solved(fixed, x, stop)
+    solutions = on_all_cores(lambda part: _solved(parts.problem_of(part), x[part.columns], stop), parts.parts, cores)
+    polished, duals = parts.fixed.copy(), np.zeros(problem.matrix.shape[0])
+    for part, solution in zip(parts.parts, solutions, strict=True):
+        if solution is None:
+            return None
+        polished[part.columns], duals[part.rows] = solution
+    return polished, duals
+
+
+def _solved(problem: Problem, guide: Floats, stop: Stop) -> tuple[Floats, Floats] | None:
+    lp = Highs(problem, stop)
+    if lp.run() is not End.OPTIMAL or dive(lp, problem, problem.integer, lambda: np.inf, guide) is None:
         return None
     return lp.x, lp.duals
 

@@ -62,7 +62,7 @@ def split(problem: Problem) -> Split | None:
 
 def _settled(problem: Problem) -> tuple[Flags, Floats] | None:
     """Return which columns are free, and the values of the others. What is built settles the capacities."""
-    is_free = (problem.upper > problem.lower) | (problem.lower != 0) & ~problem.design
+    is_free = problem.upper > problem.lower
     fixed = np.where(is_free, 0, problem.lower)
     if problem.design.any():
         if (design := presolve(problem.design_alone())) is None:

@@ -78,7 +78,7 @@ def _converge(benders: Benders) -> bool:
     for _ in range(MOST_RAISES if benders.partition.is_design.all() else 0):
         if benders.run() is not End.OPTIMAL:
             return False
-        if not benders.raise_penalties():
+        if not benders.raise_penalties(of_all=True):
             return True
     return benders.run() is End.OPTIMAL
 
