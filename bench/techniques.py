@@ -26,10 +26,6 @@ def no_steps(*_, **__):
     return iter(())
 
 
-def at_zero(partition, *_):
-    return np.zeros(len(partition.master))
-
-
 def without_trust_region(benders):
     benders.trusted.set_bounds(np.arange(len(benders.lower)), benders.lower, np.minimum(benders.upper, 1e4))
     return benders.trusted.run()
@@ -58,8 +54,11 @@ SWITCHES = {
     "annealing": ("heuristics.edge_exchange.SpanningTree.anneal", nothing),
     "connectivity cuts": ("bounds.cutting_planes.connectivity_cuts", no_steps),
     "flow cover cuts": ("bounds.cutting_planes.flow_cover_cuts", no_steps),
-    "sampled first point": ("benders.first_points.from_sample", at_zero),
-    "first point in long steps": ("benders.first_points.from_long_steps", at_zero),
+    "plain designs": ("strategies.first_designs.try_plain_design", nothing),
+    "design from reduced time": ("strategies.first_designs._from_reduced_time", nothing),
+    "separate parts": ("solve._separate_parts", nothing),
+    "sampled first point": ("benders.first_points.sampled_design", nothing),
+    "first point in long steps": ("heuristics.long_steps._is_telling", nothing),
     "trust region": ("benders.master.Benders._solve_trusted", without_trust_region),
     "variable bounds": ("benders.elastic_subproblem._is_variable_bound", lambda piece: np.zeros(len(piece.rows), bool)),
     "integer master": ("benders.master.Benders.enforce_integrality", nothing),

@@ -27,6 +27,8 @@ class Search:
         self.duals: Floats | None = None
         self.hint: Floats | None = None
         """The solution of a problem much like this one."""
+        self.second_hint: Floats | None = None
+        """A point that sees what the hint may have missed."""
         self.value, self.found_by, self._bound = math.inf, "none", Bound(-math.inf, "none")
         self.verdict: str | None = None
         """'infeasible' or 'unbounded', once that is proven."""

@@ -42,8 +42,8 @@ class Benders:
         self.region = TrustRegion(partition)
         self.is_local = False
         """Whether a run may end once nothing better is near. That is enough for rounding."""
-        self.hint: Floats | None = None
-        """A first point."""
+        self.hints: list[Floats] = []
+        """The first points, if any are known."""
 
     def enforce_integrality(self) -> None:
         """Make the master a mixed-integer problem, and keep its cuts."""
@@ -102,7 +102,7 @@ class Benders:
     def _start(self) -> bool:
         """Add the cuts of the first points, and centre on the cheapest. One that breaks a row has no value."""
         cores = self.subproblems.cores
-        points = first_points(self.partition, self.search, cores) if self.hint is None else [self.hint]
+        points = self.hints or first_points(self.partition, self.search, cores)
         is_done = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points)
         if replace(self.master, integer=np.zeros_like(self.master.integer)).violation(self.x) > TOLERANCE:
             self.value = math.inf

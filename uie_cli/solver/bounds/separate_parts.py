@@ -85,7 +85,9 @@ class _Parts:
         if math.isfinite(self.values[k]):
             search.offer(self.x[part.columns], by=EARLIER)
         search.prove(Bound(self.bounds[k], EARLIER))
-        search.hint = None if whole.hint is None else whole.hint[part.columns]
+        search.hint, search.second_hint = (
+            None if hint is None else hint[part.columns] for hint in (whole.hint, whole.second_hint)
+        )
         search.on_design = lambda: self._take(k, search)
         self.run(search, cores)
         self._take(k, search)

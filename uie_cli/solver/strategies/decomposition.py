@@ -3,6 +3,7 @@
 - SHARES_OF_GAP: the tolerance of each round. The first gives an early design; the others leave room for rounding.
 - PIECE_COLUMNS: a piece grows to about this size. Longer ones leave fewer levels of stores to the master.
 - FINEST: the least tolerance.
+- CLEAR_GAIN: a point that cannot close the gap is completed only if it gains so many times the gap.
 - MOST_RAISES: how often the penalties are raised within one round.
 - FEW_INTEGERS: up to so many integer design columns, the master takes them as integers once it has its first cuts.
 """
@@ -30,6 +31,7 @@ PIECE_COLUMNS = 3600
 FINEST = 1e-6
 FEW_INTEGERS = 60
 MOST_RAISES = 4
+CLEAR_GAIN = 2
 
 
 def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = None) -> None:
@@ -42,8 +44,8 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
         return
     search.announce(f"decomposing into {len(partition.pieces)} pieces")
     benders = Benders(partition, search, cores, remote)
-    if search.hint is not None:
-        benders.hint = partition.extend(search.hint[model.kept])[partition.master]
+    hints = (hint for hint in (search.hint, search.second_hint) if hint is not None)
+    benders.hints = [partition.extend(hint[model.kept])[partition.master] for hint in hints]
     master = benders.master
     for share in _shares(search):
         benders.tolerance = max(FINEST, share * search.target * (0.5 if problem.integer.any() else 1))
@@ -51,7 +53,7 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
         if not _converge(benders):
             return
         integer = master.integer & partition.is_design & (not benders.outer.is_mip)
-        if not integer.any() or _round(benders, integer, search):
+        if (not integer.any() or _round(benders, integer, search)) and _is_promising(benders, search):
             _finish(benders, model, search, cores)
         if integer.any():
             benders.reset_bounds(master.lower, master.upper)
@@ -81,6 +83,12 @@ def _converge(benders: Benders) -> bool:
         if not benders.raise_penalties(of_all=True):
             return True
     return benders.run() is End.OPTIMAL
+
+
+def _is_promising(benders: Benders, search: Search) -> bool:
+    """Return whether the master's point is worth an exact operation: it may close the gap, or gains much."""
+    gap = search.target * abs(benders.value)
+    return benders.value - search.bound <= gap or search.value - benders.value > CLEAR_GAIN * gap
 
 
 def _piece_steps(problem: Problem) -> int:

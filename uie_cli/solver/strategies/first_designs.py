@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uie_cli.solver.backends.threads import Task
+from uie_cli.solver.backends.threads import Task, on_all_cores
 from uie_cli.solver.bounds.separate_parts import RunSearch
+from uie_cli.solver.heuristics.long_steps import point_in_long_steps
 from uie_cli.solver.heuristics.rolling_completion import complete_draft
 from uie_cli.solver.heuristics.sampled_design import sampled_design
 from uie_cli.solver.problem import Floats
@@ -69,8 +70,11 @@ def _from_reduced_time(search: Search, draft: Floats | None, cores: int) -> None
     if draft is None:
         search.announce("designing on a sample of the steps")
         relaxed, kept = relaxation(search.problem, PRICED)
-        with search.timing("sampled design"):
-            sampled = sampled_design(relaxed, search.is_over)
+        with search.timing("reduced time"):
+            ways = (sampled_design, point_in_long_steps)
+            sampled, long = on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores)
+        if long is not None and search.hint is None:
+            search.second_hint = np.bincount(kept, long, search.problem.size)
         if sampled is None:
             search.progress.tried.append("a sample of the steps gave no design")
             return
