@@ -35,7 +35,7 @@ def field(name, folder, seed, is_quick=False):
     case = urban.write(Path(folder, name)) if name == "urban" else field_cases(folder, seed) / f"{name}.yaml"
     unit = unit_of_time(folder, seed)
     command, *options = ("stochastic", "--no-compare") if name == "weather" else ("solve",)
-    run = uie(command, case, *options, "--time-limit", GIVE_UP * unit)
+    run = uie(command, case, *options, "--gap", 0.01, "--time-limit", GIVE_UP * unit)
     is_proven = run.answer["status"] == "optimal"
 
     def took(seconds):

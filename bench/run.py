@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import xarray as xr
+from answers import PLANNERS, TOWNS, planner, region_1, town
 from dispatch import dispatch, minimum_times
 from field import FIELD_CASES, field, quick, streets400
 from maps import dhnx, maps
@@ -100,7 +101,8 @@ BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build
 BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
 BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps, dhnx, tariffs)}
 BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
-ALL_SEEDS = {*GAPS, *FIELD_CASES, "front", "build60"}
+BENCHMARKS |= dict.fromkeys(TOWNS, town) | dict.fromkeys(PLANNERS, planner) | {"region_1": region_1}
+ALL_SEEDS = {*GAPS, *TOWNS, *FIELD_CASES, "front", "build60"}
 
 
 def main():

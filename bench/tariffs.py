@@ -47,7 +47,7 @@ def tariffs(name, folder, seed):
     unit = unit_of_time(folder, seed)
     for per_hour, limit in ((1, 3), (4, 10)):
         for record in sorted(set(DATA.glob("tariffs/*.json")) - set(DATA.glob("tariffs/bad_*"))):
-            run = uie("solve", shop(folder, record, per_hour), "--time-limit", 1.5 * limit * unit)
+            run = uie("solve", shop(folder, record, per_hour), "--gap", 0.01, "--time-limit", 1.5 * limit * unit)
             gap = np.inf if run.answer["gap"] is None else run.answer["gap"]
             ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), gap {gap:.2%}"
             is_met = run.answer["status"] == "optimal" and run.seconds <= limit * unit

@@ -94,7 +94,9 @@ def solve(
     leads = (leads or Leads()).scaled(scaling)
     search.baseline, search.weighs_saving = leads.baseline, options.weighs_saving and options.gap is None
     if start is not None:
-        search.offer(start / scaling.column, by=EARLIER)
+        # Duals of zero keep a huge problem from being solved again for its prices, unless those are asked for.
+        duals = np.zeros(len(scaling.row)) if leads.draft is not None else None
+        search.offer(start / scaling.column, duals, by=EARLIER)
     search.hint = None if hint is None else hint / scaling.column
     inherit_bound(search, bound)
     strategy = _choose(scaled, options)
@@ -206,7 +208,8 @@ def _run_child(options: Options, search: Search, cores: int) -> None:
 def _run_part(options: Options, is_of_huge: bool, search: Search, cores: int) -> None:
     """Run the search of a part, and find its duals unless that is too slow for the whole."""
     _run_child(options, search, cores)
-    is_slow = is_of_huge and search.duals is not None and not options.slow_prices
+    has_seams = search.duals is not None or not (options.is_held or is_small(search.problem))
+    is_slow = is_of_huge and has_seams and not options.slow_prices
     if options.prices and search.x is not None and not search.verdict and not is_slow:
         settle_duals(search, options.slow_prices, is_small(search.problem))
 

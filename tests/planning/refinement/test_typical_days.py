@@ -45,16 +45,8 @@ def test_totals_and_peaks_are_kept():
 @pytest.fixture
 def year_is_too_hard(monkeypatch):
     """The year only runs the design of the days, as where it is too large to be searched in time."""
-    in_the_year = TypicalDays._in_the_year
-
-    def without_search(refinement, typical):
-        request = refinement.request
-        refinement.request = request.with_options(settle_after=0.0)
-        year = in_the_year(refinement, typical)
-        refinement.request = request
-        return year
-
-    monkeypatch.setattr(TypicalDays, "_in_the_year", without_search)
+    run_year = TypicalDays._in_the_year
+    monkeypatch.setattr(TypicalDays, "_in_the_year", lambda self, typical, is_searched: run_year(self, typical, False))
 
 
 STORES = pytest.mark.parametrize(("energy_capex", "carry"), [(9000, ""), (20, ", carry: seasons")])

@@ -1,6 +1,7 @@
 """A design made on typical days, run through the whole year with what it lacks added, and proven for the year.
 
-- DAYS_SHARE: of the time that is left, what the typical days may take once they have a design.
+- FIRST_SECONDS: the time after which the first design on the days is taken as it is, so that the year soon has one.
+- DAYS_SHARE, DAYS_SECONDS: the share of the time left, and the most seconds, that a later search on the days gets.
 - YEAR_SECONDS: the least time for which the search goes on in the year. It may also take as long as all before it.
 - AGREEMENT: while the year is not proven, days are added until its cost is within this share of theirs.
 """
@@ -18,8 +19,10 @@ from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset import extended
 from uie_cli.results.layout import STEPS
+from uie_cli.solver.problem import Floats
 
-DAYS_SHARE = 0.25
+FIRST_SECONDS = 6.0
+DAYS_SHARE, DAYS_SECONDS = 0.25, 60.0
 YEAR_SECONDS = 120.0
 AGREEMENT = 0.01
 DAYS_A_ROUND = 3
@@ -39,6 +42,9 @@ class TypicalDays(Refinement):
         with LABELLED_WORK:
             self.clusters, self.own_days = cluster(request.inputs), peak_days(request.inputs)
         self.best: Outcome | None = None
+        self.has_searched_year = False
+        self.start: Floats | None = None
+        """The solution on the same days that was taken in a hurry."""
 
     @staticmethod
     def applies(request: Request) -> bool:
@@ -50,14 +56,17 @@ class TypicalDays(Refinement):
         with LABELLED_WORK:
             days = on_days(request.inputs, self.clusters, self.own_days)
         elapsed = request.progress.elapsed
-        enough = elapsed + min(YEAR_SECONDS, DAYS_SHARE * (request.options.time_limit - elapsed))
-        on_the_days = replace(request.aside(), inputs=days).with_goal(start=None, hint=None, probe=False)
+        most = FIRST_SECONDS if self.best is None else DAYS_SECONDS
+        enough = elapsed + min(most, DAYS_SHARE * (request.options.time_limit - elapsed))
+        on_the_days = replace(request.aside(), inputs=days).with_goal(start=self.start, hint=None, probe=False)
         return on_the_days.with_options(settle_after=min(enough, request.options.settle_after))
 
     def review(self, outcome: Outcome, is_late: bool) -> bool:
         typical = outcome.result
         assert typical is not None
-        year = self._in_the_year(typical)
+        is_hurried = self.best is None and outcome.status != "optimal"
+        self.start = outcome.x if is_hurried else None
+        year = self._in_the_year(typical, is_searched=not is_hurried and not self.has_searched_year)
         if year.result is None:
             self.best = self.best or year
             return True
@@ -65,8 +74,10 @@ class TypicalDays(Refinement):
             self.best = self._as_answer(year, typical)
         agrees = abs(year.result["cost"] - typical["cost"]) <= AGREEMENT * abs(year.result["cost"])
         has_settled = self.request.progress.elapsed >= self.request.options.settle_after
-        if year.status == "optimal" or agrees or is_late or has_settled:
+        if year.status == "optimal" or has_settled or is_late:
             return True
+        if is_hurried or agrees:
+            return not is_hurried
         with LABELLED_WORK:
             return not self._refine(year.result, typical)
 
@@ -76,14 +87,16 @@ class TypicalDays(Refinement):
         # That the typical days have no design proves nothing of the whole year.
         return self.solve(self.request)
 
-    def _in_the_year(self, typical: xr.Dataset) -> Outcome:
-        """Run the days' design through the year. The first time, the search then goes on there for a while."""
+    def _in_the_year(self, typical: xr.Dataset, is_searched: bool) -> Outcome:
+        """Run the days' design through the year, and if asked go on searching there for a while."""
         request, elapsed = self.request, self.request.progress.elapsed
         with LABELLED_WORK:
             request = request.with_goal(draft=draft_for_the_year(typical, request.inputs, self.clusters, self.own_days))
         if self.best is not None:
             request = request.with_goal(start=self.best.x, bound=self.best.bound)
-            return self.solve(request.with_options(settle_after=0.0, prices=request.options.slow_prices))
+        if not is_searched:
+            return self.solve(request.with_options(settle_after=0.0))
+        self.has_searched_year = True
         enough = elapsed + max(YEAR_SECONDS, elapsed)
         return self.solve(request.with_options(settle_after=min(enough, request.options.settle_after)))
 

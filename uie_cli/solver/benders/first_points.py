@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.solver.backends.threads import on_all_cores
-from uie_cli.solver.heuristics.long_steps import point_in_long_steps
+from uie_cli.solver.heuristics.long_steps import has_long_blocks, point_in_long_steps
 from uie_cli.solver.heuristics.rolling_completion import rolled
 from uie_cli.solver.heuristics.sampled_design import sampled_design
 from uie_cli.solver.problem import Floats, Problem
@@ -20,9 +20,9 @@ def first_points(partition: Partition, search: Search, cores: int) -> list[Float
     """Return points of the master. They need not obey its rows."""
     original = partition.original
     relaxed = replace(original, integer=np.zeros_like(original.integer)).without_exclusions()
-    ways = [lambda: sampled_design(relaxed, search.is_over), lambda: point_in_long_steps(original, search.is_over)]
-    draft, long = on_all_cores(lambda way: way(), ways, cores)
-    points = [_with_levels_and_budgets(relaxed, draft, search, cores), *([] if long is None else [long])]
+    ways = [sampled_design, point_in_long_steps] if has_long_blocks(original) else [sampled_design]
+    draft, *others = on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores)
+    points = [_with_levels_and_budgets(relaxed, draft, search, cores), *(x for x in others if x is not None)]
     return [partition.extend(x)[partition.master] for x in points]
 
 

@@ -3,6 +3,8 @@
 It runs in the `decompose` strategy. It is a bound because each cut lies below its piece's cost, which is convex in
 the master's columns, and because the bound is taken without the trust region and before any column is rounded.
 A piece may violate its rows at a penalty. That is a relaxation, so the bound holds at any penalty.
+
+- PATIENCE, AMPLE: a master that is still unbounded after so many runs gets the cuts of so many times its design.
 """
 
 import math
@@ -19,9 +21,11 @@ from uie_cli.solver.benders.subproblems import Remote, Subproblems
 from uie_cli.solver.benders.trust_region import TrustRegion
 from uie_cli.solver.problem import DESIGN, TOLERANCE, Floats, Problem
 from uie_cli.solver.problem.partition import Partition
+from uie_cli.solver.problem.scaling import TYPICAL_FLOW
 from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
+PATIENCE, AMPLE = 4, 20
 NAME = "Benders decomposition"
 
 
@@ -40,6 +44,7 @@ class Benders:
         self.x, self.value, self.bound = np.zeros(self.master.size), math.inf, -math.inf
         self.solutions: list[SubproblemSolution] = []
         self.region = TrustRegion(partition)
+        self.unbounded_runs = 0
         self.is_local = False
         """Whether a run may end once nothing better is near. That is enough for rounding."""
         self.hints: list[Floats] = []
@@ -77,6 +82,10 @@ class Benders:
         # HiGHS can fail on a master that is still unbounded. That proves nothing, and more cuts mend it.
         while (end := self.outer.run()) is not End.STOPPED or not self.search.is_over():
             self.bound = self.outer.bound
+            self.unbounded_runs += self.bound == -math.inf
+            if self.unbounded_runs == PATIENCE and self.bound == -math.inf:
+                self._add_cuts(self._ample_point())
+                continue
             if (self.lower <= self.master.lower).all() and (self.upper >= self.master.upper).all():
                 self.search.prove(Bound(self.bound, NAME))
             if end is End.INFEASIBLE:
@@ -121,12 +130,26 @@ class Benders:
             self.region.widen(2)
         return End.UNBOUNDED
 
+    def _ample_point(self) -> Floats:
+        """Return a design so large that more would save nothing. Its cuts are flat, and so they bound the master."""
+        is_capacity = self.partition.is_design & self.partition.is_used
+        return np.where(is_capacity, AMPLE * np.maximum(self.x, TYPICAL_FLOW), self.x).clip(self.lower, self.upper)
+
     def _evaluate(self, point: Floats) -> bool:
-        """Solve every piece at a point of the master, and add the cuts."""
+        """Add the cuts at a point of the master, and move there if it is the best."""
+        if (solutions := self._add_cuts(point)) is None:
+            return False
+        value = self.master.value(point) + sum(solution.value for solution in solutions)
+        if value < self.value:
+            self.x, self.value, self.solutions = point, value, solutions
+        return True
+
+    def _add_cuts(self, point: Floats) -> list[SubproblemSolution] | None:
+        """Solve every piece at a point of the master, and add the cuts. Return None if that was stopped."""
         found = self.subproblems.solve(point)
         solutions = [solution for solution in found if solution is not None]
         if len(solutions) < len(found):
-            return False
+            return None
         values, slopes = (
             np.array([solution.value for solution in solutions]),
             sp.vstack([solution.slope for solution in solutions]),
@@ -134,10 +157,7 @@ class Benders:
         cuts, least = sp.hstack([-slopes, sp.eye_array(len(solutions))], format="csr"), values - slopes @ point
         for master in (self.outer, self.trusted):
             master.add_rows(cuts, least, np.full(len(least), np.inf))
-        value = self.master.value(point) + values.sum()
-        if value < self.value:
-            self.x, self.value, self.solutions = point, value, solutions
-        return True
+        return solutions
 
 
 def _least_cost(problem: Problem) -> float:

@@ -95,7 +95,7 @@ class _Parts:
             self.bounds[k] = math.inf if search.verdict == "infeasible" else min(search.bound, search.value)
             has_given_up = not search.proven and time.monotonic() < search.settles_at
             self.is_stuck |= has_given_up or search.verdict is not None
-            total = math.inf if self.bounds[k] == math.inf else self.bounds.sum() + self.split.rest.offset
+            total = math.inf if self.bounds.max() == math.inf else self.bounds.sum() + self.split.rest.offset
             if search.verdict != "unbounded":
                 whole.prove(Bound(total, NAME))
 

@@ -60,7 +60,7 @@ def _fitted_design(search: Search, windows: Windows, draft: Floats, factor: floa
     problem = windows.problem
     alone, wanted = problem.design_alone(), draft[problem.design]
     known = np.flatnonzero(alone.sized & ~np.isnan(wanted))
-    wanted = np.where(wanted[known] > 100 * TOLERANCE, factor * wanted[known], 0)
+    wanted = np.where(wanted[known] > TOLERANCE, factor * wanted[known], 0)
     # Falling short of the draft is far worse than going beyond it.
     near = _aiming(alone, known, wanted, short=100 * (abs(alone.cost).max(initial=0) or 1), over=1.0)
     lp = Highs(near, search.is_over)

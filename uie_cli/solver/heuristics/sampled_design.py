@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from uie_cli.solver.backends.highs import Highs, Stop
+from uie_cli.solver.backends.highs import End, Highs, Stop
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 from uie_cli.solver.problem.windows import Windows
 
@@ -24,9 +24,9 @@ def sampled_design(problem: Problem, stop: Stop) -> Floats | None:
     weights = _weights(windows)
     weight = np.where(problem.design, 1, weights[windows.of_column])
     sample, columns = _sample(windows, weight)
-    lp = Highs(sample, stop, solver="ipx", run_crossover="off")
-    lp.run()
-    if not lp.has_solution:
+    # Without its crossover, the interior-point method can stall far from the optimum.
+    lp = Highs(sample, stop, interior_once=True)
+    if lp.run() is not End.OPTIMAL:
         return None
     x = np.full(problem.size, np.nan)
     x[columns] = lp.x

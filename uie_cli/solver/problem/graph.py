@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 FEWEST_LINKS = 12
 """With fewer switched links, plain branching does as well."""
+LARGE_NETWORK = 30_000
+"""From so many columns on, the search for trees is too slow to give the first design."""
 
 
 @dataclass(frozen=True)

@@ -108,7 +108,7 @@ def joined(problem: Problem, largest: int) -> Problem:
     _, component = connected_components(
         sp.coo_array((np.ones(ties.sum()), edges), shape=(count, count)), directed=False
     )
-    sizes = np.bincount(component[problem.block[~problem.design]])
+    sizes = np.bincount(component[problem.block[~problem.design]], minlength=count)
     label = np.where(sizes[component] <= largest, count + component, np.arange(count))
     return replace(problem, block=np.where(problem.design, DESIGN, label[problem.block]).astype(np.int32))
 

@@ -1,6 +1,6 @@
 """The designs that come before any search, so that a run has an answer early and is never worse than a plain one.
 
-- WAIT: a plain design that is itself a hard problem is tried only once the search has gone so many seconds without any.
+- WAIT: a first design that is itself a hard problem is tried once the search has gone so many seconds without any.
 """
 
 import time
@@ -11,10 +11,11 @@ import numpy as np
 
 from uie_cli.solver.backends.threads import Task, on_all_cores
 from uie_cli.solver.bounds.separate_parts import RunSearch
-from uie_cli.solver.heuristics.long_steps import point_in_long_steps
+from uie_cli.solver.heuristics.long_steps import FEWEST_STEPS, has_long_blocks, point_in_long_steps
 from uie_cli.solver.heuristics.rolling_completion import complete_draft
 from uie_cli.solver.heuristics.sampled_design import sampled_design
-from uie_cli.solver.problem import Floats
+from uie_cli.solver.problem import STATE, Floats
+from uie_cli.solver.problem.graph import LARGE_NETWORK
 from uie_cli.solver.problem.relaxation import PRICED, relaxation
 from uie_cli.solver.problem.scaling import Scaling
 from uie_cli.solver.search import Search
@@ -44,45 +45,65 @@ class Leads:
 
 
 def offer_first_designs(search: Search, leads: Leads, strategy: str, cores: int, run: RunSearch) -> None:
-    """Try the plain designs, and then one from reduced time. A hard plain design waits beside the search."""
-    for design in leads.plain_designs:
-        if search.is_over():
-            break
-        if design.is_whole or (strategy == "network" and not search.has_searched_design):
+    """Try the plain designs, and then one from reduced time. What is slow, and seldom needed, waits."""
+    problem = search.problem
+    at_once = [design for design in leads.plain_designs if design.is_whole or strategy == "network"]
+    for design in at_once:
+        if not search.is_over():
             try_plain_design(search, design, cores, run)
-        elif strategy != "direct":
-            Task(lambda design=design: _try_if_still_needed(search, design, run))  # type: ignore[misc]
-    needs_draft = search.x is None and search.problem.is_huge and strategy in ("decompose", "round")
-    if (leads.draft is not None or needs_draft) and not search.is_over():
+    if strategy == "network":
+        is_slow = problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
+    else:
+        is_slow = search.x is None and problem.is_huge and strategy in ("decompose", "round")
+    if has_draft := (leads.draft is not None or is_slow) and not search.is_over():
         _from_reduced_time(search, leads.draft, cores)
+    if search.x is None and strategy != "direct":
+        waiting = [design for design in leads.plain_designs if not design.is_whole and strategy != "network"]
+        Task(lambda: _try_if_still_needed(search, waiting, not has_draft, run))
 
 
-def _try_if_still_needed(search: Search, design: PlainDesign, run: RunSearch) -> None:
-    while search.age < WAIT:
-        if search.x is not None or search.is_over():
-            return
+def _try_if_still_needed(search: Search, designs: list[PlainDesign], needs_draft: bool, run: RunSearch) -> None:
+    """Wait beside the search, and take a core from it only if it finds no design."""
+
+    def is_needed() -> bool:
+        return search.x is None and not search.is_over()
+
+    while is_needed() and search.age < WAIT:
         time.sleep(0.1)
-    try_plain_design(search, design, 1, run)
+    if needs_draft and search.problem.steps > 1 and is_needed():
+        _from_reduced_time(search, None, 1)
+    for design in designs:
+        if is_needed():
+            try_plain_design(search, design, 1, run)
 
 
 def _from_reduced_time(search: Search, draft: Floats | None, cores: int) -> None:
-    """Complete the caller's draft or a sampled one, and leave the result as the hint for the search."""
-    if draft is None:
-        search.announce("designing on a sample of the steps")
-        relaxed, kept = relaxation(search.problem, PRICED)
-        with search.timing("reduced time"):
-            ways = (sampled_design, point_in_long_steps)
-            sampled, long = on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores)
-        if long is not None and search.hint is None:
-            search.second_hint = np.bincount(kept, long, search.problem.size)
-        if sampled is None:
-            search.progress.tried.append("a sample of the steps gave no design")
-            return
-        draft = np.full(search.problem.size, np.nan)
-        draft[kept] = sampled
+    """Complete the caller's draft or one of its own, and leave the result as the hint for the search."""
+    if draft is None and (draft := _draft(search, cores)) is None:
+        search.progress.tried.append("fewer steps gave no design")
+        return
     search.announce("running that design through all steps")
     x = complete_draft(search, draft, cores)
     if x is None:
         search.progress.tried.append("a design from reduced time could not be run through all steps")
     elif search.hint is None:
         search.hint = x
+
+
+def _draft(search: Search, cores: int) -> Floats | None:
+    """Return a draft from a sample of the windows, or from long steps where the stores tie all blocks together."""
+    search.announce("designing on fewer steps")
+    problem = search.problem
+    relaxed, kept = relaxation(problem, PRICED)
+    is_chained = (problem.group == STATE).any() and not has_long_blocks(problem)
+    ways = [point_in_long_steps] if is_chained else [sampled_design]
+    ways += [point_in_long_steps] if has_long_blocks(problem) else []
+    with search.timing("reduced time"):
+        points = [x for x in on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores) if x is not None]
+    if len(points) > 1 and search.hint is None:
+        search.second_hint = np.bincount(kept, points[1], problem.size)
+    if not points:
+        return None
+    draft = np.full(problem.size, np.nan)
+    draft[kept] = points[0]
+    return draft

@@ -10,6 +10,7 @@ from uie_cli.solver.bounds.cutting_planes import CuttingPlanes
 from uie_cli.solver.heuristics.relax_and_fix import RelaxAndFix
 from uie_cli.solver.heuristics.spanning_trees import TreeSearch
 from uie_cli.solver.problem import Problem
+from uie_cli.solver.problem.graph import LARGE_NETWORK
 from uie_cli.solver.problem.orientation import oriented
 from uie_cli.solver.problem.relaxation import PRICED, Relaxation, relaxation
 from uie_cli.solver.search import Search
@@ -26,6 +27,9 @@ def design_network(search: Search, cores: int) -> Problem:
     columns = sp.eye_array(whole.size, format="csc")[:, kept]
     graph = graph.over(columns[: search.problem.size])
     cuts, trees = CuttingPlanes(search, relaxed, graph), TreeSearch(rounder, relaxed, graph)
+
+    if search.x is None and search.problem.size > LARGE_NETWORK:
+        trees.connect_all()
 
     def bounding() -> Iterator[None]:
         for trees.relaxed in cuts.rounds():

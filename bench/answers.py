@@ -1,0 +1,67 @@
+"""How soon real cases have a valid design at default settings, in units of T. Most need data from outside."""
+
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+from field import unit_of_time
+from timing import HERE, met, row, uie
+
+SHARED = HERE.parent.parent / "shared" / "bench"
+PLANNERS = ("quarter_air", "quarter_ground", "quarter_cold", "plant")
+TOWNS = {"town_target": (2000, "target"), "town_pathway": (500, "pathway")}
+PROVEN, MEGABYTES = 15, 2048
+"""The time in which the cases that have such a target must reach 1 %, and the memory of `quarter_air`."""
+
+
+def _first_design(name, seed, run, unit, target):
+    took = f"{run.first_design / unit:.1f} T ({run.first_design:.0f} s)" if run.first_design < math.inf else "none"
+    row(
+        f"{name}, first design",
+        seed,
+        took,
+        f"{target} T, with T = {unit:.1f} s",
+        met(run.first_design <= target * unit),
+    )
+
+
+def _proof(name, seed, run, unit):
+    gap = "no bound" if run.answer.get("gap") is None else f"gap {run.answer['gap']:.2%}"
+    is_met = run.answer["status"] == "optimal" and run.seconds <= PROVEN * unit
+    row(f"{name}, time to 1 %", seed, f"{run.seconds / unit:.1f} T, {gap}", f"{PROVEN} T", met(is_met))
+
+
+def _has_data(name, seed):
+    if not SHARED.is_dir():
+        row(name, seed, "-", "its inputs are not beside this repository", "-")
+    return SHARED.is_dir()
+
+
+def town(name, folder, seed):
+    if not _has_data(name, seed):
+        return
+    (buildings, case), unit = TOWNS[name], unit_of_time(folder, seed)
+    target = Path(folder, f"{name}-{seed}")
+    command = [sys.executable, SHARED / "make_town_cases.py", target, f"--buildings={buildings}", f"--seed={seed}"]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    _first_design(name, seed, uie("solve", target / f"{case}.yaml", "--time-limit", 6 * unit), unit, 3)
+
+
+def planner(name, folder, seed):
+    if not _has_data(name, seed):
+        return
+    unit, has_proof = unit_of_time(folder, seed), name in ("quarter_air", "plant")
+    run = uie("solve", SHARED / "planners" / f"{name}.yaml", "--time-limit", (PROVEN + 5 if has_proof else 6) * unit)
+    _first_design(name, "-", run, unit, 4)
+    if has_proof:
+        _proof(name, "-", run, unit)
+    if name == "quarter_air":
+        row(f"{name}, memory", "-", f"{run.megabytes:.0f} MB", f"{MEGABYTES} MB", met(run.megabytes <= MEGABYTES))
+
+
+def region_1(name, folder, seed):
+    unit, case = unit_of_time(folder, seed), HERE.parent / "cases" / "north_china" / "region_1.yaml"
+    run = uie("stochastic", case, "--time-limit", (PROVEN + 5) * unit)
+    _first_design(name, "-", run, unit, 3)
+    _proof(name, "-", run, unit)
