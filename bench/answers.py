@@ -17,13 +17,8 @@ PROVEN, MEGABYTES = 15, 2048
 
 def _first_design(name, seed, run, unit, target):
     took = f"{run.first_design / unit:.1f} T ({run.first_design:.0f} s)" if run.first_design < math.inf else "none"
-    row(
-        f"{name}, first design",
-        seed,
-        took,
-        f"{target} T, with T = {unit:.1f} s",
-        met(run.first_design <= target * unit),
-    )
+    is_met = run.first_design <= target * unit
+    row(f"{name}, first design", seed, took, f"{target} T, with T = {unit:.1f} s", met(is_met))
 
 
 def _proof(name, seed, run, unit):

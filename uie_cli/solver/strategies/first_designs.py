@@ -101,7 +101,7 @@ def _draft(search: Search, cores: int) -> Floats | None:
     with search.timing("reduced time"):
         points = [x for x in on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores) if x is not None]
     if len(points) > 1 and search.hint is None:
-        search.second_hint = np.bincount(kept, points[1], problem.size)
+        search.second_hint = np.bincount(kept, points[1], problem.size).astype(float)
     if not points:
         return None
     draft = np.full(problem.size, np.nan)
