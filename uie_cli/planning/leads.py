@@ -35,6 +35,11 @@ def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, 
     return decisions
 
 
+def reference_design(inputs: xr.Dataset) -> xr.Dataset:
+    """Return the reference system's design, as `Goal.design` holds one."""
+    return xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if f"reference_{name}" in inputs})
+
+
 def leads_for(holder: Holder, goal: Goal) -> Leads:
     """Return the leads for a goal. One that holds a design has none."""
     matrix = holder.matrix
@@ -70,8 +75,7 @@ def _reference(holder: Holder) -> PlainDesign:
     matrix = holder.matrix
     system = matrix.model.system
     inputs = system.inputs
-    design = xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if f"reference_{name}" in inputs})
-    hold = holder.hold(design)
+    hold = holder.hold(reference_design(inputs))
     columns, values = hold.columns, hold.lower
     has_same_steps = inputs.sizes.get("reference_step") == inputs.sizes["season"] * inputs.sizes["hour"]
     if has_same_steps and "running_units" in system.decisions:

@@ -17,6 +17,8 @@ SAVED = {
 """What a fall in each objective is called."""
 SAME = 1e-6
 """Of the objective, the width below which a range is one figure."""
+NOISE = 1e-9
+"""Of the objective, a saving that is only the rounding of two sums."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ def saving_range(result: xr.Dataset) -> SavingRange | None:
         on_levels = result["levels_objective"].item()
         objective = on_levels if against == NOTHING else objective
         bound = objective - (on_levels - result["levels_bound"].item())
-    least, most = result["baseline_bound"].item() - objective, result["baseline_objective"].item() - bound
+    ends = result["baseline_bound"].item() - objective, result["baseline_objective"].item() - bound
+    least, most = (0.0 if abs(end) <= NOISE * abs(objective) else end for end in ends)
     return SavingRange(against, least, most, is_of_levels)
 
 

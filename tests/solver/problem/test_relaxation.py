@@ -6,6 +6,7 @@ from helpers import near
 from problems import (
     by_scipy,
     from_arrays,
+    problem_of,
     scaled,
 )
 from random_cases import random_case
@@ -32,3 +33,11 @@ def test_one_branch_on_a_total_does_what_none_on_a_place_does():
     totalled = Relaxation(problem).with_totals
     assert by_scipy(problem.with_bounds([0], upper=0)) == near(1.5)
     assert [by_scipy(totalled.with_bounds([3], **side)) for side in ({"upper": 1}, {"lower": 2})] == [np.inf, near(2)]
+
+
+def test_a_unit_whose_minimum_load_cannot_be_used_is_off_in_the_relaxation():
+    """The engine makes 3 at least, so the demand of 2 is bought for 20, and that of 6 is made for 6."""
+    engine = {"output": "e", "existing": [{"capacity": 6}], "unit_size": 6, "min_load": 0.5, "variable_om": 1}
+    case = {"time": {"steps": 2, "seasons": {"day": 1}}, "carriers": {"e": {}}, "demand": {"e": {"hour": [2, 6]}}}
+    problem = problem_of(case | {"imports": {"grid": {"carrier": "e", "price": 10}}, "technologies": {"t": engine}})
+    assert (by_scipy(problem), by_scipy(with_integer_bounds(problem))) == near((8, 26))

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 import xarray as xr
 
 from uie_cli.case.derived.grids import growing_lines
+from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS
@@ -72,7 +73,7 @@ def explain(request: Request, status: str) -> list[str]:
         return [clock.excuse] if not lines and clock.is_over() else lines
     lines = ["Your own constraints hold in all that follows, and may be the cause."] if hook else []
     try:
-        lines.extend(_Diagnosis(with_outages(inputs), goal, clock, hook).causes())
+        lines.extend(_Diagnosis(with_outages(in_operated_levels(inputs)), goal, clock, hook).causes())
     except Unfinished:
         lines.append(clock.excuse)
     if names := growing_lines(inputs):

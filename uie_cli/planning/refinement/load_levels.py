@@ -14,12 +14,14 @@ from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.goal import Outcome, Request
+from uie_cli.planning.leads import reference_design
 from uie_cli.planning.limits import is_at_a_limit, tightened
 from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, unchecked, with_proof_of_levels
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.load_levels import AGREEMENT
+from uie_cli.results.saving_range import NOTHING
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.solve import SMALL_COLUMNS
 
@@ -193,6 +195,19 @@ class LoadLevels(Refinement):
             self._check(last, self.finest)
         if self.best is None and self.has_failed and self.request.goal.design is None:  # what is held must not grow
             self._keep(self._run(self.request.with_goal(design=last.design, is_floor=True), self.finest))
+        if (baseline := self._rival(last)) is not None:
+            self._keep(self._run(self.request.with_goal(design=baseline), self.finest))
+
+    def _rival(self, last: Round) -> xr.Dataset | None:
+        """Return the baseline's design if it may be the better one in the year, as when the levels flatter a plant."""
+        if self.best is None or self.request.goal.design is not None or "baseline" not in last.result:
+            return None
+        objective = last.result["baseline_objective"].item()
+        if last.result["baseline"].item() == NOTHING:
+            is_near = self.best.value > objective - 2 * AGREEMENT * abs(objective)
+            return 0 * last.design[["built", "built_energy"]] if is_near and last.design["built"].any() else None
+        is_better = uses(self.request.inputs).reference_design and objective < self.best.value
+        return reference_design(self.request.inputs) if is_better else None
 
     def _from_last_design(self, request: Request) -> Request:
         """Return the request with a start from the last design, since the last solution does not fit new levels."""

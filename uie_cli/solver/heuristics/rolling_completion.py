@@ -170,7 +170,9 @@ class _Rolling:
         amounts = np.bincount(self.windows.of_column[runs], (abs(weights) * self.x)[runs], self.windows.count)
         is_own = self.windows.touching(np.arange(problem.matrix.shape[0]) == row)
         running_cost = (abs(problem.cost) * self.x)[runs & is_own[self.windows.of_column]].sum()
-        cost = problem.cost + weights * price * (running_cost or 1) / (amounts.sum() or 1)
+        # Where the present operation is nearly free, the price must still outweigh an expensive flow.
+        least = self.penalty / LEVEL_PENALTY / abs(weights).max()
+        cost = problem.cost + weights * price * max(running_cost / (amounts.sum() or math.inf), least)
         # Neighbours share rows, so they never run side by side.
         order = np.flatnonzero(is_own)[np.argsort(-amounts[is_own], kind="stable")]
         for some in (order[order % 2 == 0], order[order % 2 == 1]):
