@@ -81,6 +81,7 @@ def test_a_limit_that_costs_more_than_the_reference_gives_a_negative_range():
 @BASELINES
 def test_the_saving_is_in_whatever_is_minimised(reference, baseline):
     result = run(SITE + reference, "co2").result
+    baseline += " as it is run for the least cost" if reference else ""
     assert saving_findings(result) == [f"Against {baseline}, the saving in CO2 is 4,380 t, and no design gives more."]
 
 
@@ -116,6 +117,11 @@ technologies:
     result = run(case + reference).result
     assert "levels_cost" in result
     assert (result["cost"].item(), result["built"].sum().item()) == near((8760 * 1001, 0))
+
+
+def test_the_variant_of_a_reference_that_is_removed_is_a_plain_variant(here):
+    case = written(here, SITE + "reference: {variant: old}\nvariants: {old: {imports: {grid: {price: 1}}}}")
+    assert answer("solve", case, "--variant", "old", "--set", "reference=remove")["cost"] == near(BILL / 100)
 
 
 def test_a_given_design_claims_nothing_of_others(here):

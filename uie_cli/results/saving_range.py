@@ -66,7 +66,9 @@ def saving_findings(result: xr.Dataset) -> list[str]:
     if (saving := saving_range(result)) is None or result["status"].item() == "invalid":
         return []
     name = result["minimize"].item()
-    what = f"Against {saving.against}, the {SAVED.get(name, 'fall in the objective')}"
+    # The reference is run for the least cost, whatever is minimised, and so it might do better by another measure.
+    how = " as it is run for the least cost" if saving.against == REFERENCE and name != "cost" else ""
+    what = f"Against {saving.against}{how}, the {SAVED.get(name, 'fall in the objective')}"
     unit = f" {result['objective'].attrs.get('units', '1')}".removesuffix(" 1")
     factor, unit = (100, " %") if name == "1 - saving" else (1, unit)
     least, most = (f"{number(factor * end)}{unit}" for end in (saving.least, saving.most))

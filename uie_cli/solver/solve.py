@@ -35,7 +35,7 @@ from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
 from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
-from uie_cli.solver.strategies.first_designs import Leads, offer_first_designs
+from uie_cli.solver.strategies.first_designs import WAIT, Leads, offer_first_designs
 from uie_cli.solver.strategies.network import design_network
 from uie_cli.solver.strategies.operation import operate
 from uie_cli.solver.strategies.rounding import Rounding
@@ -153,7 +153,10 @@ def _free_links(problem: Problem) -> int:
 def _strategies(search: Search, strategy: str, options: Options, leads: Leads, used: list[str]) -> None:
     """Run the strategy. Each hands on to a more general one, so that any gap is closed in the end."""
     cores, problem, helper = options.cores or available_cores(), search.problem, None
-    offer_first_designs(search, leads, strategy, cores, partial(_run_child, Options(prices=False)))
+    is_hurried = options.settle_after - search.progress.elapsed < WAIT
+    offer_first_designs(
+        search, leads, strategy, cores, partial(_run_child, Options(prices=False)), is_hurried=is_hurried
+    )
     # The first designs are quick and often the best that a short run gets, so a start does not settle before them.
     search.settles_at = min(search.settles_at, search.progress.started + options.settle_after)
     if not search.is_over() and (parts := _separate_parts(problem, strategy, options)):

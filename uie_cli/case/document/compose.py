@@ -62,7 +62,10 @@ def compose(file: Path, changes: Changes) -> Document:
             if number is None:
                 raise file_error(Path("--scale"), f"'{path}' has no number to scale", "Give it one in the case.")
             _set(document, path, f"{number * factor:.12g} {unit}".strip(), Path("--scale"))
-    if changes.reference or is_named:
+    if is_named and not is_reference(document, changes):  # a setting has removed the reference, or named another
+        _apply_variant(document, str(changes.variant))
+        _apply_library(document)
+    elif changes.reference or is_named:
         _become_reference(document)
     return document
 

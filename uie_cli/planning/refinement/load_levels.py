@@ -34,6 +34,7 @@ GROWTH = 2
 """Each round has so many times the levels of the last."""
 MARGINS = (0.0, 0.001, 0.003, 0.01, 0.03)
 """Of each limit, what the levels keep clear of after the year has broken one so many times."""
+SAFE_MARGIN = 0.01
 TRIAL_SHARE, TRIAL_RUNS = 0.3, 4
 """Until a design has served the year, a search is a trial, if there is time for so many previews.
 
@@ -106,19 +107,23 @@ class LoadLevels(Refinement):
         request = self._in(self.levels, request)
         if self.levels is self.finest:
             return self._from_last_design(request)
-        with LABELLED_WORK:
-            inputs = tightened(request.inputs, self._margin)
-        caps = {name: cap - self._margin * abs(cap) for name, cap in request.goal.caps.items()}
-        request = replace(request, inputs=inputs).with_goal(caps=caps, probe=False)
         left = self._seconds_left
         with LABELLED_WORK:
             self.preview = preview_levels(self.year, self.finest, len(self.levels))
         has_time = left > self.reserve + TRIAL_RUNS * seconds_for(self.year, self.preview)
         self.is_trial = has_time and not (self.is_settled or self.has_served)
+        is_limited = bool(request.goal.caps) or has_limits(request.inputs)
+        if is_limited and not has_time and not self.has_served:
+            # There is no time for another search, so this design must keep the year's limits at once.
+            self.broken_limits = max(self.broken_limits, MARGINS.index(SAFE_MARGIN))
+        with LABELLED_WORK:
+            inputs = tightened(request.inputs, self._margin)
+        caps = {name: cap - self._margin * abs(cap) for name, cap in request.goal.caps.items()}
+        request = replace(request, inputs=inputs).with_goal(caps=caps, probe=False)
         now = request.progress.elapsed
         request = request.with_options(prices=False, time_limit=now + max(left - self.reserve, left / 2))
         # A search that is cut short starts over, which is worth it only if the year may refuse its design.
-        if self.is_trial and (caps or has_limits(inputs)):
+        if self.is_trial and is_limited:
             request = request.with_options(settle_after=min(request.options.settle_after, now + TRIAL_SHARE * left))
         if self._is_rough:
             return request.with_options(gap=ROUGH_GAP)

@@ -2,6 +2,7 @@
 
 - LONG_COLUMNS, LONGEST_STEP: the size of the model for a long block, and the most steps that it takes as one.
 - DAY_COLUMNS, FEWEST_STEPS: its size for short blocks such as days, and how many steps it leaves of each at least.
+- SHORTEST_STEP: how many steps of a short block it takes as one at least, since a draft must come soon.
 """
 
 from uie_cli.solver.backends.highs import End, Highs, Stop
@@ -11,6 +12,7 @@ from uie_cli.solver.problem.time_aggregation import aggregated_steps
 
 LONG_COLUMNS, LONGEST_STEP = 12_000, 40
 DAY_COLUMNS, FEWEST_STEPS = 25_000, 4
+SHORTEST_STEP = 4
 
 
 def point_in_long_steps(problem: Problem, stop: Stop) -> Floats | None:
@@ -31,5 +33,6 @@ def _step_length(problem: Problem) -> int | None:
     if has_long_blocks(problem):
         length, longest = 1 + problem.size // LONG_COLUMNS, LONGEST_STEP
     else:
-        length, longest = 1 + problem.size // DAY_COLUMNS, problem.steps // FEWEST_STEPS
+        longest = max(1, problem.steps // FEWEST_STEPS)
+        length = max(1 + problem.size // DAY_COLUMNS, min(SHORTEST_STEP, longest))
     return length if length <= longest else None

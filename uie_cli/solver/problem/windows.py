@@ -13,7 +13,7 @@ from uie_cli.solver.problem import COLUMN_FIELDS, DESIGN, ROW_FIELDS, Flags, Flo
 from uie_cli.solver.problem.partition import block_range, joined
 
 WINDOW_COLUMNS, DAY, LONGEST = 4000, 24, 336
-LARGEST_JOINED = 40_000
+LARGEST_JOINED = 8000
 
 
 class Windows:

@@ -44,7 +44,9 @@ class Leads:
         )
 
 
-def offer_first_designs(search: Search, leads: Leads, strategy: str, cores: int, run: RunSearch) -> None:
+def offer_first_designs(
+    search: Search, leads: Leads, strategy: str, cores: int, run: RunSearch, *, is_hurried: bool
+) -> None:
     """Try the plain designs, and then one from reduced time. What is slow, and seldom needed, waits."""
     problem = search.problem
     at_once = [design for design in leads.plain_designs if design.is_whole or strategy == "network"]
@@ -54,7 +56,8 @@ def offer_first_designs(search: Search, leads: Leads, strategy: str, cores: int,
     if strategy == "network":
         is_slow = problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
     else:
-        is_slow = search.x is None and problem.is_huge and strategy in ("decompose", "round")
+        is_hard = problem.is_huge or (is_hurried and problem.integer.any())
+        is_slow = search.x is None and is_hard and strategy in ("decompose", "round")
     if has_draft := (leads.draft is not None or is_slow) and not search.is_over():
         _from_reduced_time(search, leads.draft, cores)
     if search.x is None and strategy != "direct":
@@ -85,19 +88,23 @@ def _from_reduced_time(search: Search, draft: Floats | None, cores: int) -> None
     search.announce("running that design through all steps")
     x = complete_draft(search, draft, cores)
     if x is None:
-        search.progress.tried.append("a design from reduced time could not be run through all steps")
+        why = "was not yet run" if search.is_over() else "could not be run"
+        search.progress.tried.append(f"a design from reduced time {why} through all steps")
     elif search.hint is None:
         search.hint = x
 
 
 def _draft(search: Search, cores: int) -> Floats | None:
-    """Return a draft from a sample of the windows, or from long steps where the stores tie all blocks together."""
+    """Return a draft from a sample of the windows, or from long steps for a few days or for days that a store ties."""
     search.announce("designing on fewer steps")
     problem = search.problem
     relaxed, kept = relaxation(problem, PRICED)
-    is_chained = (problem.group == STATE).any() and not has_long_blocks(problem)
-    ways = [point_in_long_steps] if is_chained else [sampled_design]
-    ways += [point_in_long_steps] if has_long_blocks(problem) else []
+    if has_long_blocks(problem):
+        ways = [sampled_design, point_in_long_steps]
+    elif problem.is_huge and not (problem.group == STATE).any():
+        ways = [sampled_design]
+    else:
+        ways = [point_in_long_steps]
     with search.timing("reduced time"):
         points = [x for x in on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores) if x is not None]
     if len(points) > 1 and search.hint is None:
