@@ -85,7 +85,8 @@ def test_every_strategy_finds_the_same_optimum_and_never_overstates_its_bound(se
     claims, prove = [], Search.prove
 
     def noted(search, bound):
-        claims.append(bound.value * search.unit)
+        if search.parent is None:  # a plain design's own search bounds only that restriction
+            claims.append(bound.value * search.unit)
         prove(search, bound)
 
     monkeypatch.setattr(Search, "prove", noted)

@@ -17,7 +17,8 @@ def claims(monkeypatch):
     found, prove = [], Search.prove
 
     def noted(search, bound):
-        found.append(bound._replace(value=bound.value * search.unit))
+        if search.parent is None:  # a plain design's own search bounds only that restriction
+            found.append(bound._replace(value=bound.value * search.unit))
         prove(search, bound)
 
     monkeypatch.setattr(Search, "prove", noted)

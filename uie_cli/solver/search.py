@@ -42,7 +42,7 @@ class Search:
         self.has_plain_design = False
         """Whether the incumbent came before any search, so that it says little of where the good designs are."""
         self.on_design: Callable[[], None] | None = None
-        self._parent: Search | None = None
+        self.parent: Search | None = None
         self._extra_until: float | None = None
         self.closed, self._started, self._lock = False, time.monotonic(), threading.RLock()
         self._running: dict[int, tuple[str, float]] = {}
@@ -106,13 +106,13 @@ class Search:
         if self.closed or self.proven or self.verdict or self.progress.stop.is_set() or self.remaining <= 0:
             return True
         has_settled = self.x is not None and time.monotonic() >= self.settles_at
-        return has_settled or (self._parent is not None and self._parent.is_over())
+        return has_settled or (self.parent is not None and self.parent.is_over())
 
     def child(self, problem: Problem, gap: float, seconds: float, most_seconds: float = math.inf) -> "Search":
         """Return an unseen search of another problem, which ends with this one, or after `seconds` with any design."""
         now = time.monotonic()
         child = Search(problem, gap, min(self.deadline, now + most_seconds), self.progress.unseen(), self.unit)
-        child.settles_at, child._parent = now + seconds, self
+        child.settles_at, child.parent = now + seconds, self
         return child
 
     def offer(self, x: Floats, duals: Floats | None = None, *, by: str, is_plain: bool = False) -> bool:

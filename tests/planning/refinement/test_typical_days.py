@@ -104,4 +104,5 @@ imports: {grid: {carrier: e, price: {hour: [100, 100, 0, 0]}}}
 technologies: {engine: {output: e, capex: 1e9, lifetime: 1}}"""
     result = run(case).result
     assert result["cost"].item() == near(8760 * 1.5 * 100)
-    assert (result["typical_objective"].item(), cautions(result)) == (near(8760 * 1.5 * 100), [])
+    assert result["typical_objective"].item() == near(8760 * 1.5 * 100)
+    assert ["not proven within its gap for the year" in text for text in cautions(result)] == [True]

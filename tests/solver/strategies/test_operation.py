@@ -17,8 +17,10 @@ def none_is_small(monkeypatch):
 
 
 @pytest.mark.parametrize(("least", "cost", "method"), [("0", 2.8, "operate on"), ("0.5", 2 + 0.8 * 5, "operate then")])
-def test_it_proves_the_optimum_or_hands_on(least, cost, method):
+def test_it_proves_the_optimum_or_hands_on(least, cost, method, monkeypatch):
     """The relaxation runs the engine below its minimum load, so with one its bound is too low."""
+    # Integer bounds would see at once that the engine is off in so small a case.
+    monkeypatch.setattr("uie_cli.solver.bounds.lp_relaxation.with_integer_bounds", lambda problem: problem)
     outcome = run(HELD.replace("MOST", "1").replace("LEAST", least), is_held=True)
     assert (outcome.status, outcome.value, outcome.bound) == ("optimal", near(cost), near(cost))
     assert outcome.result["method"].item().startswith(method)
