@@ -56,7 +56,7 @@ def offer_first_designs(
     if strategy == "network":
         is_slow = problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
     else:
-        is_hard = problem.is_huge or (is_hurried and problem.integer.any())
+        is_hard = problem.is_huge or (is_hurried and bool(problem.integer.any()))
         is_slow = search.x is None and is_hard and strategy in ("decompose", "round")
     if has_draft := (leads.draft is not None or is_slow) and not search.is_over():
         _from_reduced_time(search, leads.draft, cores)
