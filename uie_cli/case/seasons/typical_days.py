@@ -59,13 +59,22 @@ def peak_days(inputs: xr.Dataset) -> list[int]:
     return sorted({int(row.argmax()) // steps_per_day(inputs) for row in highest if np.ptp(row)})
 
 
+def kinds_of_days(clusters: Days, own: list[int]) -> tuple[Days, Days]:
+    """Return the days that are run, and for each day of the year the position of the one that stands for it.
+
+    A day that stands only for itself is numbered on from the end of the year.
+    """
+    numbers = np.arange(len(clusters))
+    return np.unique(np.where(np.isin(numbers, own), len(clusters) + numbers, clusters), return_inverse=True)
+
+
 def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
     """Return the inputs on typical days.
 
     The `own` days stand for themselves as they are. The others are scaled so that each series keeps its total.
     """
     per_day, numbers = steps_per_day(inputs), np.arange(len(clusters))
-    kinds, kind = np.unique(np.where(np.isin(numbers, own), len(clusters) + numbers, clusters), return_inverse=True)
+    kinds, kind = kinds_of_days(clusters, own)
     days, counts, is_own = kinds % len(clusters), np.bincount(kind), kinds >= len(clusters)
     names = [f"day {day + 1}" if alone else f"like day {day + 1}" for day, alone in zip(days, is_own, strict=True)]
     frame = inputs.drop_vars([*_hourly(inputs), "typical_days"]).isel(hour=slice(per_day))

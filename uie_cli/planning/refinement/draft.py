@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.seasons.typical_days import Days
+from uie_cli.case.seasons.typical_days import Days, kinds_of_days
 
 DESIGN = ("capacity", "built", "energy_capacity", "built_energy", "retired", "peak")
 SERIES = ("store", "region", "year", "season", "hour")
@@ -11,8 +11,7 @@ SERIES = ("store", "region", "year", "season", "hour")
 
 def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, own_days: list[int]) -> xr.Dataset:
     """Return the design that was made on these days, with the level of each store in each step of the `inputs`."""
-    numbers = np.arange(len(clusters))
-    kind = np.unique(np.where(np.isin(numbers, own_days), len(clusters) + numbers, clusters), return_inverse=True)[1]
+    _, kind = kinds_of_days(clusters, own_days)
 
     def on_the_calendar(series: xr.DataArray) -> np.ndarray:
         values = series.broadcast_like(typical["level"]).transpose(*SERIES).values
