@@ -10,8 +10,8 @@ from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.planning.matrix import Matrix
 from uie_cli.results.audit import Failure, audit
-from uie_cli.results.audit.design import works
-from uie_cli.results.audit.view import TOLERANCE, View
+from uie_cli.results.reading.design import works
+from uie_cli.results.reading.view import TOLERANCE, View
 from uie_cli.solver.problem import Floats, Ints, Problem
 
 DECISIONS = ("built", "built_energy", "gate", "retired")

@@ -11,9 +11,9 @@ from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, COUNT_LIMITS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.accounts import year_weight
 from uie_cli.results.audit.calendar import grown
-from uie_cli.results.audit.operation import BUYS
-from uie_cli.results.audit.plants import limited_flows
-from uie_cli.results.audit.view import View
+from uie_cli.results.reading.flows import BUYS
+from uie_cli.results.reading.plants import limited_flows
+from uie_cli.results.reading.view import View
 
 TOTAL_LIMITS = tuple(f"{name}_limit" for name in LIMITS if name.startswith("total_"))
 NEAR = 1e-3

@@ -13,9 +13,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.audit.blackout import Island, island
-from uie_cli.results.audit.view import View
 from uie_cli.results.dataset import extended
+from uie_cli.results.reading.island import Island, island
+from uie_cli.results.reading.view import View
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
 
 BEYOND = 1.5

@@ -11,9 +11,9 @@ from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
-from uie_cli.results.audit.design import works
-from uie_cli.results.audit.view import View
 from uie_cli.results.files import read_result
+from uie_cli.results.reading.design import works
+from uie_cli.results.reading.view import View
 
 FIXES = {
     "capacity": "Change the design, or the asset's capex, regions, lead_time, or limits on capacity and building.",

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.report.blocks import GREY, INK, RED, Block, Palette, axis, chart, numbers, text, texts
-from uie_cli.results.audit import operation as flows
-from uie_cli.results.audit.view import View
 from uie_cli.results.figures import asset_names
 from uie_cli.results.numbers import number
+from uie_cli.results.reading import flows
+from uie_cli.results.reading.view import View
 
 FEW_SEASONS = 12
 MOST_REGIONS = 60

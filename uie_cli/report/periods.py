@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from uie_cli.report.blocks import INK, RED, SLATE, Block, Palette, axis, chart, numbers, text
 from uie_cli.report.flows import Series, colour_of
-from uie_cli.results.audit.view import View
+from uie_cli.results.reading.view import View
 
 MOST_CARRIERS, POINTS = 3, 300
 WEEKS = {"A winter week": 1, "A summer week": 7}

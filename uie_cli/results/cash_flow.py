@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 
 from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.results.audit.accounts import priced_design, priced_flows
-from uie_cli.results.audit.bills import tariff_charges
 from uie_cli.results.audit.calendar import by_scenario, grown, renewal_payments, year_shares, years_within
-from uie_cli.results.audit.operation import BUYS, NODES
-from uie_cli.results.audit.view import View
+from uie_cli.results.bills import tariff_charges
+from uie_cli.results.reading.flows import BUYS, NODES
+from uie_cli.results.reading.view import View
 
 AT_ONCE = ["capital", "installation"]
 """The kinds of cost that `upfront` pays in the year of building."""

@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.results import gas_flow, power_flow
-from uie_cli.results.audit import grids
-from uie_cli.results.audit.bills import monthly_bills
-from uie_cli.results.audit.operation import LINKS
-from uie_cli.results.audit.plants import curve_error
-from uie_cli.results.audit.uncertainty import not_supplied, outage_probabilities
-from uie_cli.results.audit.view import View
+from uie_cli.results.bills import monthly_bills
 from uie_cli.results.dataset import extended
 from uie_cli.results.finance import finance
+from uie_cli.results.reading import grids
+from uie_cli.results.reading.flows import LINKS
+from uie_cli.results.reading.outages import not_supplied, outage_probabilities
+from uie_cli.results.reading.plants import curve_error
+from uie_cli.results.reading.view import View
 
 
 @np.errstate(all="ignore")

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import spsolve
 
 from uie_cli.case.features import uses
-from uie_cli.results.audit.view import View
 from uie_cli.results.figures import annual_energy
+from uie_cli.results.reading.view import View
 
 
 def has_pipes(result: xr.Dataset, network: str) -> bool:

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.results.audit.operation import link_flows
-from uie_cli.results.audit.view import View
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.diameters import diameters, has_pipes, of_links, pipe_costs
 from uie_cli.results.figures import annual_energy, finite
 from uie_cli.results.numbers import number
+from uie_cli.results.reading.flows import link_flows
+from uie_cli.results.reading.view import View
 
 
 def heat_plans(result: xr.Dataset) -> dict[str, dict[str, Any]]:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.results.audit.accounts import INVESTED, subsidies
-from uie_cli.results.audit.design import SLOTS, TANKS, paying
-from uie_cli.results.audit.view import View
+from uie_cli.results.audit.design import paying
 from uie_cli.results.cash_flow import capital_flow, present_worth, running_flow
+from uie_cli.results.reading.design import SLOTS, TANKS
+from uie_cli.results.reading.view import View
 
 
 def investments(result: xr.Dataset) -> NDArray:

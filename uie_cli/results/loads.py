@@ -5,9 +5,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.audit.operation import STORES
-from uie_cli.results.audit.view import View
 from uie_cli.results.numbers import number
+from uie_cli.results.reading.flows import STORES
+from uie_cli.results.reading.view import View
 
 Figures = dict[str, dict[str, float]]
 

@@ -8,14 +8,14 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
-from uie_cli.results.audit.uncertainty import unserved_if_left_out
-from uie_cli.results.audit.view import View
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
 from uie_cli.results.finance import TIMINGS
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import level_findings
 from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent, rounded
+from uie_cli.results.reading.outages import unserved_if_left_out
+from uie_cli.results.reading.view import View
 from uie_cli.results.saving_range import saving_findings
 from uie_cli.results.self_supply import self_supply
 

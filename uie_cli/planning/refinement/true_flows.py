@@ -13,9 +13,9 @@ from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.audit import grids
-from uie_cli.results.audit.operation import LINKS
-from uie_cli.results.audit.view import View
+from uie_cli.results.reading import grids
+from uie_cli.results.reading.flows import LINKS
+from uie_cli.results.reading.view import View
 
 ACCURATE = {"voltage_error": 0.002, "pressure_error": 0.004, "loss_error": 0.002}
 """The most by which the linear form may be off the true flows."""

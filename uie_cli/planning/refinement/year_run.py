@@ -12,8 +12,8 @@ from uie_cli.case.features import uses
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.audit.operation import has_running_units
-from uie_cli.results.audit.view import View
+from uie_cli.results.reading.flows import has_running_units
+from uie_cli.results.reading.view import View
 
 MOST_VARIABLES, FEWEST_VARIABLES = 500_000, 100_000
 """The size of the run's model where time is ample, and where it is short."""

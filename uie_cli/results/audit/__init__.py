@@ -25,7 +25,7 @@ from uie_cli.results.audit import (
     transitions,
     uncertainty,
 )
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.stack import members
 
 CHECKS: dict[str, Callable[[View], Misses]] = {

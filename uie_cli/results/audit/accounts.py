@@ -6,8 +6,10 @@ from numpy.typing import NDArray
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.results.audit.bills import tariff_charges
 from uie_cli.results.audit.calendar import renewal_payments, years_within
-from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
-from uie_cli.results.audit.operation import (
+from uie_cli.results.audit.design import paying
+from uie_cli.results.layout import COST_KINDS
+from uie_cli.results.reading.design import SLOTS, TANKS, works
+from uie_cli.results.reading.flows import (
     BUYS,
     NODES,
     PLANTS,
@@ -18,8 +20,7 @@ from uie_cli.results.audit.operation import (
     owners,
     running_and_changes,
 )
-from uie_cli.results.audit.view import Misses, View
-from uie_cli.results.layout import COST_KINDS
+from uie_cli.results.reading.view import Misses, View
 
 Amounts = tuple[NDArray, NDArray | None]
 """By owner and year: expected; and by owner, scenario and year."""

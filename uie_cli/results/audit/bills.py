@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.operation import BUYS, SELLS
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.flows import BUYS, SELLS
+from uie_cli.results.reading.view import Misses, View
 
 
 class Line(NamedTuple):

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.results.audit.bills import tariff_charges
-from uie_cli.results.audit.design import SLOTS, TANKS, paying, works
-from uie_cli.results.audit.operation import BUYS
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.audit.design import paying
+from uie_cli.results.reading.design import SLOTS, TANKS, works
+from uie_cli.results.reading.flows import BUYS
+from uie_cli.results.reading.view import Misses, View
 
 
 def renewal(view: View) -> Misses:

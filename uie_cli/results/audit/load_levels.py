@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.view import Misses, View
 
 AGREEMENT = 0.01
 

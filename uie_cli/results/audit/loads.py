@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from uie_cli.results.audit.operation import NODES, STORES, by_carrier
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.flows import NODES, STORES, by_carrier
+from uie_cli.results.reading.view import Misses, View
 
 
 def movable_loads(view: View) -> Misses:

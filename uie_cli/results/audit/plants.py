@@ -1,33 +1,23 @@
 """Checks of plants beyond their flows: true curves, operating rules, and limits on a year's energy."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import COUNT_LIMITS, SHARE_LIMITS
-from uie_cli.results.audit import operation
-from uie_cli.results.audit.design import SLOTS
-from uie_cli.results.audit.operation import BUYS, NODES, PLANTS, PROCESSES, SELLS, made, on_piece, owners
-from uie_cli.results.audit.view import TOLERANCE, Misses, View
-
-GROUPS = "group year"
-
-
-def curve_error(view: View) -> float:
-    """Return the largest share by which a flow is off its true curve, with a piece's units at equal load."""
-    loads, factors = view("load", "load"), view("part_load", "process carrier load")
-    size = view("unit_size", "asset")[view.pointer("process_technology", "process", "asset")]
-    output, running, worst = view("output", PROCESSES), np.nan_to_num(view("running_units", PROCESSES)), 0.0
-    taken, given = on_piece(view, "input", "process"), on_piece(view, "output", "process carrier")
-    gives = view("efficiency", f"process {NODES}").max(axis=(2, 3, 4, 5)) > 0
-    for k in np.flatnonzero(view("is_curved", "process")):
-        runs = output[k] > TOLERANCE * size[k]
-        load = output[k][runs] / (running[k][runs] * size[k])
-        fuel = output[k][runs] / np.interp(load, loads, factors[k, view.pointer("rated_on", "process", "carrier")[k]])
-        shares = [given[k, c][runs] / (fuel * np.interp(load, loads, factors[k, c])) for c in np.flatnonzero(gives[k])]
-        worst = np.max([worst, abs(np.array([taken[k][runs] / fuel, *shares]) - 1).max(initial=0)])
-    return float(worst)
+from uie_cli.results.reading.design import SLOTS
+from uie_cli.results.reading.flows import (
+    NODES,
+    PLANTS,
+    PROCESSES,
+    SELLS,
+    brought_in,
+    by_carrier,
+    made,
+    owners,
+    per_rated,
+)
+from uie_cli.results.reading.plants import GROUPS, curve_error, limited_flows
+from uie_cli.results.reading.view import Misses, View
 
 
 def curves(view: View) -> Misses:
@@ -42,8 +32,8 @@ def following(view: View) -> Misses:
         return
     follows, given, owner = view("follows", "technology"), made(view), owners(view)
     is_own = (follows[:, None] == view("carrier", "carrier"))[..., None, None, None, None]
-    backup = operation.brought_in(view) + (given * ~is_own).sum(axis=0)
-    surplus = view("dumped", NODES) + operation.by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
+    backup = brought_in(view) + (given * ~is_own).sum(axis=0)
+    surplus = view("dumped", NODES) + by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
     leads = (is_own[..., 0, 0, 0] & view.of_assets("allowed", "technology")[:, None, :, 0, 0, 0]).any(axis=0)
     yield from view.at_most("surplus of a followed carrier", NODES, surplus * leads[..., None, None, None], backup)
 
@@ -65,46 +55,9 @@ def _least_flow(view: View) -> tuple[NDArray, NDArray]:
     least = np.maximum(view("min_load", PLANTS), starts[first].reshape(-1, 1, 1, 1, 1))
     dims = f"process {NODES}"
     shape = view.get("output_slope", dims, 1) * least[owner][:, None] + view.get("output_base", dims, 0)
-    per_size = (view("efficiency", dims) * operation.per_rated(view, shape))[first]
+    per_size = (view("efficiency", dims) * per_rated(view, shape))[first]
     is_own = (view("follows", "technology")[:, None] == view("carrier", "carrier"))[..., None, None, None, None]
     return least, np.where(is_own, per_size, 0).sum(axis=1) * view.of_assets("unit_size", "technology")
-
-
-def limited_flows(view: View) -> Iterator[tuple[str, str, NDArray]]:
-    """Yield each limit on a year's energy or starts, its dimensions, and the flows that it adds up, per hour.
-
-    For a share those are the flows by which it is missed, so that their limit is 0.
-    """
-    if view.has("import_max_energy"):
-        yield "import_max_energy", "imports region year", view("imported", BUYS)
-    if view.has("technology_max_energy"):
-        output = view.add_up(view("output", PROCESSES), owners(view), "technology")
-        yield "technology_max_energy", "technology region year", output
-    if view.has("max_starts"):
-        yield "max_starts", "technology region year", operation.running_and_changes(view)[1] / view("step_hours")
-    if view.has("unserved_limit"):
-        yield "unserved_limit", "carrier year", view("unserved", NODES).sum(axis=1)
-    if view.has("group_carrier"):
-        own, every = group_supply(view)
-        least, most = (view(f"group_{end}_share", GROUPS)[..., None, None] for end in ("min", "max"))
-        yield "group_max_energy", GROUPS, own
-        yield "group_min_share", GROUPS, least * every - own
-        yield "group_max_share", GROUPS, own - most * every
-
-
-def group_supply(view: View) -> tuple[NDArray, NDArray]:
-    """Return what each group's members supply of its carrier in each step, and what all plants and imports do."""
-    members = view("group_has_asset", "group asset")
-    counts = view("group_carrier", "group")[:, None] == view("carrier", "carrier")
-    by_plant = np.einsum("gc,tcysh->gtysh", counts, made(view).sum(axis=2))
-    is_counted = view("group_carrier", "group")[:, None] == view("import_carrier", "imports")
-    by_import = is_counted[..., None, None, None] * view("imported", BUYS).sum(axis=1)
-    own = np.einsum("gt,gtysh->gysh", members[:, view.pointer("technology", "technology", "asset")], by_plant)
-    own += np.einsum("gi,giysh->gysh", view("group_has_imports", "group imports"), by_import)
-    every, kind = by_plant.sum(axis=1) + by_import.sum(axis=1), view.get("group_kind", "group", "")[:, None, None, None]
-    surplus = view("dumped", NODES) + operation.by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
-    surplus = np.einsum("gc,cysh->gysh", counts, surplus.sum(axis=1)) * (kind != "")
-    return own - surplus, np.where(kind == "self_consumption", own, every - surplus)
 
 
 def energy_limits(view: View) -> Misses:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uie_cli.results.audit import design
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.view import Misses, View
 
 
 def samples(view: View) -> Misses:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.operation import NODES, STORES, by_held_carrier, made
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.flows import NODES, STORES, by_held_carrier, made
+from uie_cli.results.reading.view import Misses, View
 
 
 def _changes(view: View) -> tuple[NDArray, NDArray]:

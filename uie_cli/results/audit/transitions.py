@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from uie_cli.results.audit.operation import PLANTS, PROCESSES, has_running_units, owners, running_and_changes
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.flows import PLANTS, PROCESSES, has_running_units, owners, running_and_changes
+from uie_cli.results.reading.view import Misses, View
 
 
 def minimum_times(view: View) -> Misses:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.results.audit import Failure, audit_all, checks_for
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.stack import members
 from uie_cli.results.verify import design, samples, studies, uncertainty
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from uie_cli.results.audit.view import Misses, View
+from uie_cli.results.reading.view import Misses, View
 
 
 def same(view: View, name: str, expected: Any, typical: Any = 0) -> Misses:

@@ -4,13 +4,13 @@ import numpy as np
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.results.audit.operation import PROCESSES, has_running_units
-from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.complete import ac_flows, loss_error
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.dataset import is_like_objective
 from uie_cli.results.finance import finance, saving_weights
 from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
+from uie_cli.results.reading.flows import PROCESSES, has_running_units
+from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.saving_range import NOTHING, REFERENCE
 from uie_cli.results.verify.compare import same, same_words
 

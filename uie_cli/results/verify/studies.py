@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from uie_cli.results import tradeoff
-from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.figures import mean_capacities
 from uie_cli.results.layout import LAYOUT
+from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.stack import members
 from uie_cli.results.verify.compare import same, same_words
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from uie_cli.results.audit.view import Misses, View
 from uie_cli.results.finance import informed_objective
+from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.verify.compare import same
 
 

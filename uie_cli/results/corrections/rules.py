@@ -1,44 +1,18 @@
-"""The rules that were corrected after a release, and which of them touch a stored result.
-
-A result names the corrections that it was made with. To add one, append it to `CORRECTIONS`.
-"""
-
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+"""The corrected rules of capacity, operation and the studies."""
 
 import numpy as np
 import xarray as xr
-import yaml
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ENERGY_LIMITS
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
-from uie_cli.results.audit import Failure
 from uie_cli.results.audit.calendar import ends_inside
-from uie_cli.results.audit.design import SLOTS, TANKS, sizes_together
-from uie_cli.results.audit.view import View
+from uie_cli.results.corrections.correction import Correction, written_case
 from uie_cli.results.finance import finance
-from uie_cli.results.stack import members
-
-DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, RecursionError, yaml.YAMLError)
-"""What a file raises that is damaged, which the audit reports, or that lacks the feature in question."""
-
-
-@dataclass(frozen=True)
-class Correction:
-    name: str
-    change: str
-    """What holds now and what was done before, in a planner's words."""
-    touches: Callable[[xr.Dataset], bool]
-    """Whether it can change one design or evaluation that was stored without it."""
-    checks: tuple[str, ...] = ()
-    """The audit's checks that such a result may fail for this reason."""
-
-    def __str__(self) -> str:
-        return f"A rule was corrected after this result was stored. {self.change} Solve the case again."
+from uie_cli.results.reading.design import SLOTS, TANKS, sizes_together
+from uie_cli.results.reading.view import View
 
 
 def _pays_back_otherwise(result: xr.Dataset) -> bool:
@@ -64,16 +38,10 @@ def _outlives(result: xr.Dataset) -> bool:
     return bool((is_built & ends_inside(view).any(axis=2)).any())
 
 
-def _written(result: xr.Dataset) -> dict[str, Any]:
-    """Return the case as it was written, without its variants."""
-    case = yaml.load(result.attrs["case"], yaml.BaseLoader)
-    return {section: entry for section, entry in dict(case).items() if section != "variants"}
-
-
 def _has_growing_price(result: xr.Dataset) -> bool:
     return bool((result["year_span"] > 1).any()) and any(
         isinstance(kind, Quantity) and is_running_price(key, kind) and mentions(raw, RATES)
-        for key, raw, kind in leaves(_written(result))
+        for key, raw, kind in leaves(written_case(result))
     )
 
 
@@ -95,7 +63,7 @@ def _scales_a_derived_value(result: xr.Dataset) -> bool:
 
     A sweep's run tells that by its name.
     """
-    case = _written(result)
+    case = written_case(result)
     derived = [f"technologies.{name}.availability" for name, t in case.get("technologies", {}).items() if "panels" in t]
     derived += ["demand."] * ("buildings" in case)
     is_uncertain = "scenarios" in result.attrs or "sample" in result.dims
@@ -197,28 +165,3 @@ CORRECTIONS = [
         lambda result: uses(result).load_levels,
     ),
 ]
-
-
-def corrections_since(dataset: xr.Dataset) -> list[Correction]:
-    """Return the corrections that a file lacks and that touch any of its results."""
-    try:
-        results = list(members(dataset).values())
-    except DAMAGE:
-        return []
-    return [correction for correction in CORRECTIONS if any(_is_due(correction, one) for one in results)]
-
-
-def _is_due(correction: Correction, result: xr.Dataset) -> bool:
-    try:
-        with np.errstate(all="ignore"):
-            return correction.name not in str(result.attrs.get("corrections", "")).split() and correction.touches(
-                result
-            )
-    except DAMAGE:
-        return False
-
-
-def unexplained(failures: Iterable[Failure], corrections: Iterable[Correction]) -> list[Failure]:
-    """Return the failures that none of the corrections accounts for."""
-    excused = {check for correction in corrections for check in correction.checks}
-    return [failure for failure in failures if failure.check not in excused]
