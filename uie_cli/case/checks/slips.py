@@ -1,49 +1,79 @@
 """Warnings for figures that are probably off by a hundred or a thousand."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.units.convert import currency_of
+from uie_cli.case.schema.frame import Units
+from uie_cli.case.units import sense
 from uie_cli.case.values.shaped import average_of
 
-KILOWATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
-KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}
-ROUGHLY_IN_EUR = {"EUR": 1, "USD": 1, "GBP": 1, "CHF": 1, "CAD": 0.7, "AUD": 0.6, "CNY": 0.13, "DKK": 0.13}
-"""Only the order of magnitude matters here."""
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What the figures at one key are held against."""
+
+    usual: sense.Range
+    factor: float
+    """From the case's unit to that of the range."""
+    unit: str
+    """The case's."""
+    example: str
 
 
 def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> None:
     """Warn of each price, capital cost, emission factor or efficiency that looks off by 100 or 1000."""
-    units = case.units
-    code, multiple = currency_of(units.currency) or ("", 1.0)
-    per_kw, euros = 1 / KILOWATTS.get(units.power, np.nan), ROUGHLY_IN_EUR.get(code, np.nan) * multiple
-    money, energy = units.currency, f"{units.power}h"
-    for key, written in values.items():
+    for key, written in (*values.items(), *_tariff_prices(case)):
+        yardstick = _yardstick(key, case.units)
+        if yardstick is None:
+            continue
         value = average_of(written)
-        if not len(sizes := abs(value[(value != 0) & np.isfinite(value)])):
+        sizes = abs(value[(value != 0) & np.isfinite(value)])
+        if not len(sizes):
             continue
-        typical, section, name = float(np.median(sizes)), key[0], key[-1]
-        if name in ("price", "sale_price"):
-            # In a currency that we do not know, only a very low price stands out.
-            price = typical * per_kw * (1 if money == "money" else euros)
-            is_odd, unit, example = (
-                price < 5e-4 or (price > 2.5 and money != "money"),
-                f"{money} per {energy}",
-                "12 ct/kWh",
-            )
-        elif name == "capex" and section == "technologies":
-            price = typical * per_kw * euros
-            is_odd, unit, example = price < 12 or price > 40_000, f"{money} per {units.power}", f"950 {money}/kW"
-        elif name == "co2" and section in ("carriers", "imports"):
-            factor = typical * per_kw * KILOGRAMS.get(units.co2, np.nan)
-            is_odd, unit, example = factor < 2e-3 or factor > 20, f"{units.co2} per {energy}", "400 g/kWh"
-        elif "output" in key[-2:-1]:
-            is_odd, unit, example = typical > 15, "times the input", "92 %"
-        else:
+        typical = float(np.median(sizes))
+        if yardstick.usual.excludes(typical * yardstick.factor):
+            fix = f"It may be off by 100 or 1000. A figure can carry its unit, such as '{yardstick.example}'."
+            document.warn(key, f"{typical:g} {yardstick.unit} is unusual", fix)
+
+
+def _tariff_prices(case: Case) -> Iterator[tuple[Key, Array]]:
+    """Yield the prices of each time of use and each demand charge. Those of its tiers come together."""
+    for name, purchase in case.imports.items():
+        if purchase.tariff is None:
             continue
-        if is_odd:
-            fix = f"It may be off by 100 or 1000. A figure can carry its unit, such as '{example}'."
-            document.warn(key, f"{typical:g} {unit} is unusual", fix)
+        for section in ("energy", "demand"):
+            for title, charge in getattr(purchase.tariff, section).items():
+                key = ("imports", name, "tariff", section, title)
+                if charge.tiers:
+                    yield (*key, "tiers"), np.array([tier.price for tier in charge.tiers])
+                for word in ("price", "sell"):
+                    if price := getattr(charge, word, None):
+                        yield (*key, word), np.array([price])
+
+
+def _yardstick(key: Key, units: Units) -> Yardstick | None:
+    section, name = key[0], key[-1]
+    money, power = units.currency, units.power
+    per_kw = 1 / sense.in_kilowatts(power)
+    euros_per_kw = sense.in_euros(money) * per_kw
+    if key[2:4] == ("tariff", "demand"):
+        return Yardstick(sense.DEMAND_CHARGE, euros_per_kw, f"{money} per {power} and month", f"14 {money}/kW")
+    if name in ("price", "sale_price") or key[2:4] == ("tariff", "energy"):
+        price = Yardstick(sense.ENERGY_PRICE, euros_per_kw, f"{money} per {power}h", "12 ct/kWh")
+        if money == "money":  # in a currency that has no name, only a very low price stands out
+            return replace(price, usual=replace(price.usual, most=np.inf), factor=per_kw)
+        return price
+    if name == "capex" and section == "technologies":
+        return Yardstick(sense.PLANT_COST, euros_per_kw, f"{money} per {power}", f"950 {money}/kW")
+    if name == "co2" and section in ("carriers", "imports"):
+        kg_per_kwh = sense.in_kilograms(units.co2) * per_kw
+        return Yardstick(sense.EMISSION_FACTOR, kg_per_kwh, f"{units.co2} per {power}h", "400 g/kWh")
+    if "output" in key[-2:-1]:
+        return Yardstick(sense.EFFICIENCY, 1.0, "times the input", "92 %")
+    return None

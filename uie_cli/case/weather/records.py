@@ -16,10 +16,10 @@ from uie_cli.case.errors import file_error, listed, missing_extra
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.sheet import MOST_BYTES
 from uie_cli.case.text import decode, read_bytes
+from uie_cli.case.units.sense import RECORDED_WEATHER
 from uie_cli.process import library
 
 YEAR = 365 * DAY
-RANGES = {"ghi": (0, 2000), "dni": (0, 2000), "dhi": (0, 2000), "temp_air": (-90, 70), "wind_speed": (0, 90)}
 FIX = "Give an EPW file, a typical year of PVGIS as CSV, or a year of the NSRDB as CSV, as it was downloaded."
 
 
@@ -65,16 +65,16 @@ def _parsed(file: Path, text: str) -> Weather:
                 offset = about.get("Local Time Zone", about["Time Zone"])
             rows = rows[~((rows.index.month == 2) & (rows.index.day == 29))]
             rows = rows.set_axis(rows.index.tz_convert("UTC") + pd.Timedelta(hours=shift))
-            lacking = [name for name in RANGES if name not in rows]
-            rows = rows.drop(columns=[name for name in rows if name not in RANGES]).astype(float)
+            lacking = [name for name in RECORDED_WEATHER if name not in rows]
+            rows = rows.drop(columns=[name for name in rows if name not in RECORDED_WEATHER]).astype(float)
     except Exception:  # pvlib's readers check nothing, and fail in many ways
         raise file_error(file, "cannot be read as weather", FIX) from None
     if lacking or not len(rows) or len(rows) % 8760:
         raise file_error(
             file, f"lacks {listed(lacking)}" if lacking else f"has {len(rows):,} rows, which is no whole year", FIX
         )
-    for name, (least, most) in RANGES.items():
-        if len(bad := np.flatnonzero(~rows[name].between(least - 10, most))):
+    for name, usual in RECORDED_WEATHER.items():
+        if len(bad := np.flatnonzero(~rows[name].between(usual.least, usual.most))):
             message = f"has {rows[name].iloc[bad[0]]:g} for '{name}' in row {bad[0] + 1:,} of its data"
             raise file_error(file, message, "That marks a gap: fill it, or take another file.")
     if not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
