@@ -1,4 +1,4 @@
-"""Streets split where they meet, and each building joined to the foot of its perpendicular on the nearest one."""
+"""Streets split where they meet, and each building joined from its wall to the nearest one."""
 
 from itertools import pairwise
 from typing import Any
@@ -15,13 +15,16 @@ from uie_cli.case.maps.projection import Points
 
 SHORTEST_SERVICE = 1.0
 """In m, for a building that stands on the street itself."""
+AS_SHORT = 0.5
+"""In m. A service pipe may be this much longer than the shortest, if it then lies in front of the building's centre."""
 
 
 def noded(
-    lines: Any, attributes: list[Attributes], points: dict[str, Points], tolerance: float
+    lines: Any, attributes: list[Attributes], points: dict[str, Points], footprints: dict[str, Any], tolerance: float
 ) -> tuple[Graph, set[int]]:
     """Return the graph of shapely's line strings and the named points, and the lines that repeat another one."""
-    tree, each, places = shapely.STRtree(lines), np.arange(len(lines)), shapely.points(list(points.values()))
+    tree = shapely.STRtree(lines)
+    each = np.arange(len(lines))
     line, other = tree.query(lines, predicate="dwithin", distance=tolerance)
     line, other = line[line != other], other[line != other]
     crossings, pair = shapely.get_coordinates(shapely.intersection(lines[line], lines[other]), return_index=True)
@@ -30,8 +33,7 @@ def noded(
         ends = shapely.get_point(lines[other], end)
         is_near = shapely.dwithin(lines[line], ends, tolerance)
         cuts.append((line[is_near], ends[is_near]))
-    nearest = tree.query_nearest(places, all_matches=False)[1]
-    places = shapely.line_interpolate_point(lines[nearest], shapely.line_locate_point(lines[nearest], places))
+    nearest, places, walls = _service_pipes(tree, points, footprints)
     place, beside = tree.query(places, predicate="dwithin", distance=tolerance)
     cuts += [(beside, places[place]), (nearest, places)]
     on = np.concatenate([each, *(own for own, _ in cuts)])
@@ -45,11 +47,25 @@ def noded(
             start, end, k = int(node[first]), int(node[last]), int(on[first])
             if not _added(graph, start, end, lines[k], (along[first], along[last]), attributes[k], tolerance):
                 doubled.add(k)
-    for (name, point), foot in zip(points.items(), node[-len(points) :].tolist(), strict=True):
-        path = np.array([graph.positions[foot], point])
+    for (name, point), foot, wall in zip(points.items(), node[-len(points) :].tolist(), walls, strict=True):
+        path = np.array([graph.positions[foot], wall])
         graph.positions[name] = point
         graph.add(Street(foot, name, max(SHORTEST_SERVICE, float(np.hypot(*(path[1] - path[0])))), path, {}))
     return graph, doubled
+
+
+def _service_pipes(tree: Any, points: dict[str, Points], footprints: dict[str, Any]) -> tuple[Any, Any, Points]:
+    """Return for each place its nearest line, the point on it where its service pipe starts, and where that ends."""
+    centres = shapely.points(list(points.values()))
+    outlines = np.array([footprints.get(name, centre) for name, centre in zip(points, centres, strict=True)])
+    nearest = tree.query_nearest(outlines, all_matches=False)[1]
+    lines = tree.geometries[nearest]
+    shortest = shapely.shortest_line(lines, outlines)
+    # From a wall along the street all ways are equally short, and rounding alone would pick one of its corners.
+    in_front = shapely.line_interpolate_point(lines, shapely.line_locate_point(lines, centres))
+    central = shapely.shortest_line(in_front, outlines)
+    pipes = np.where(shapely.length(central) <= shapely.length(shortest) + AS_SHORT, central, shortest)
+    return nearest, shapely.get_point(pipes, 0), shapely.get_coordinates(shapely.get_point(pipes, 1))
 
 
 def _added(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -135,11 +136,24 @@ class Town:
         lines, owner = (part[shapely.length(lines) > 0] for part in (lines, owner))
         if not len(lines):
             raise file_error(features.file, "has no line of any length", "Give the streets' centre lines.")
-        graph, doubled = noded(lines, [features.attributes[k] for k in owner], self.positions, self.section.tolerance)
+        attributes = [features.attributes[k] for k in owner]
+        graph, doubled = noded(lines, attributes, self.positions, self._footprints(plane), self.section.tolerance)
         if far := [name for name in self.positions if next(iter(graph.at[name].values())).length > FAR]:
             fix = "Check that the streets cover the whole area, and both coordinate systems."
             self.warn(features, f"has no street within {FAR:g} m of {listed(far)}", fix)
         return graph, {int(owner[k]) for k in doubled}
+
+    def _footprints(self, plane: Plane) -> dict[str, Any]:
+        """Return the buildings and sites that are drawn as areas, in metres."""
+        import shapely
+
+        footprints = {}
+        for layer in self.layers.values():
+            features = layer.features
+            if features.shapes:
+                shapes = shapely.transform(features.shapes, partial(plane.metres, features.file, features.crs))
+                footprints |= {name: shape for name, shape in zip(layer.names, shapes, strict=True) if shape.area}
+        return footprints
 
     def _listed(self, features: Features) -> tuple[Graph, set[int]]:
         graph, doubled, written = (
