@@ -1,9 +1,15 @@
 """Demand and limits give by the least, in every study that lets them."""
 
+import numpy as np
 import pytest
 from helpers import FAULTS, near, values, written
+from problems import from_arrays
 
 from uie_cli import api
+from uie_cli.planning.elastic import Excess, Shortfall, give_way
+from uie_cli.solver.options import Options
+from uie_cli.solver.progress import Progress
+from uie_cli.solver.solve import solve
 
 pytestmark = pytest.mark.usefixtures("here")
 FLAT = "time: {seasons: {all: 1000}, steps: 1}\ncarriers: {e: }\ndemand: {e: 1}\n"
@@ -97,3 +103,18 @@ def test_a_true_dead_end_is_named(here):
 technologies: {p: {output: e, capex: 1, lifetime: 20, last_year: 2025}}"""
     with pytest.raises(api.NoDesign, match="dead end in 2035"):
         api.solve(written(here, YEARS + case), foresight=10)
+
+
+def test_each_group_that_gives_starts_from_the_solution_before_it():
+    """Demand of 5 is met by a flow of at most 4, whose limit of 6 counts it twice: 1 is short, and the flow 1 too high."""
+    problem = from_arrays([[1, 1], [2, 0]], [5, -np.inf], [5.0, 6.0], cost=[1, 0], upper=[4, 5], sized=True)
+    starts = []
+
+    def minimise(measured, start):
+        starts.append(None if start is None else (measured.violation(start), measured.value(start)))
+        return solve(measured, Options(), Progress()).x
+
+    _, x = give_way(problem, [Shortfall(np.array([0.0, 1.0])), Excess(np.array([1]))], minimise)
+    assert x.tolist() == near([4, 1])
+    assert starts[0] is None
+    assert starts[1] == pytest.approx((0, 1), abs=1e-6)

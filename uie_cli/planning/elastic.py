@@ -71,6 +71,9 @@ class Shortfall:
     def measured(self, problem: Problem) -> Problem:
         return replace(problem, cost=self.weights / self.weights.max(), offset=0.0)
 
+    def as_measured(self, problem: Problem, x: Floats) -> Floats:
+        return x
+
     def is_missed(self, problem: Problem, x: Floats) -> bool:
         is_short = self.weights > 0
         return bool((x[is_short] > TOLERANCE * problem.upper[is_short]).any())
@@ -101,6 +104,11 @@ class Excess:
         free = replace(problem, cost=np.zeros(problem.size), offset=0.0)
         return free.with_columns(-slack_columns(problem, self.rows), cost=1.0, sized=True)
 
+    def as_measured(self, problem: Problem, x: Floats) -> Floats:
+        """Return a solution in which these rows were free as one of the `measured` problem."""
+        excess = (problem.matrix[self.rows] @ x - problem.row_upper[self.rows]).clip(min=0)
+        return np.r_[x, excess / slack_columns(problem, self.rows).sum(axis=0)]
+
     def is_missed(self, problem: Problem, x: Floats) -> bool:
         rows = problem.matrix[self.rows]
         return bool((rows @ x - problem.row_upper[self.rows] > TOLERANCE * (abs(rows) @ abs(x))).any())
@@ -126,17 +134,21 @@ def slack_columns(problem: Problem, rows: Ints) -> sp.csr_array:
 
 
 def give_way(
-    problem: Problem, order: Sequence[Slack], minimise: Callable[[Problem], Floats | None]
+    problem: Problem, order: Sequence[Slack], minimise: Callable[[Problem, Floats | None], Floats | None]
 ) -> tuple[Problem, Floats | None]:
-    """Return the problem in which each of `order` misses by the least, and a solution of it if there is one."""
+    """Return the problem in which each of `order` misses by the least, and a solution of it if there is one.
+
+    `minimise` takes a problem and a valid solution of it, where one is known.
+    """
     order, x = [slack for slack in order if slack], None
     for k, slack in enumerate(order):
         loose = problem
         for later in order[k + 1 :]:
             loose = later.freed(loose)
-        found = minimise(slack.measured(loose))
-        x = x if found is None else found[: problem.size]
+        start = None if x is None else slack.as_measured(loose, x)
+        least = minimise(slack.measured(loose), start)
+        x = x if least is None else least[: problem.size]
         if x is None:
             return problem, None
         problem = slack.allowed(problem, x)
-    return problem, x if order else minimise(replace(problem, cost=np.zeros(problem.size), offset=0.0))
+    return problem, x if order else minimise(replace(problem, cost=np.zeros(problem.size), offset=0.0), None)

@@ -81,12 +81,16 @@ class Formulation:
         """Solve with the goal's `gives` missed by the least."""
         aside, runs = request.aside(), list[Solution]()
 
-        def minimise(loose: Problem) -> Floats | None:
-            runs.append(solve(loose, aside.options, aside.progress, bound=0.0))
+        def minimise(loose: Problem, start: Floats | None) -> Floats | None:
+            # What is missed first is reported as unavoidable, so that search never settles for less than a proof.
+            options = aside.options if runs else replace(aside.options, settle_after=math.inf)
+            runs.append(solve(loose, options, aside.progress, start, bound=0.0))
             return runs[-1].x
 
         with LABELLED_WORK:
             order = [self.slack(names, request.goal) for names in request.goal.gives]
+            if request.goal.waives:
+                problem = self.slack(request.goal.waives, request.goal).freed(problem)
         problem, x = give_way(problem, order, minimise)
         if x is None or not stages:
             return Solved(replace(runs[-1], x=x, bound=-math.inf))

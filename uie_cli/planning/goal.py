@@ -39,6 +39,8 @@ class Goal:
     """Whether more may be built than that."""
     gives: tuple[tuple[str, ...], ...] = ()
     """What may give way, by the least, where it cannot be kept: see elastic.py."""
+    waives: tuple[str, ...] = ()
+    """Limits that do not hold at all while something gives way."""
     probe: bool = False
     """Whether only the best value is wanted, with no ties broken and no result."""
     start: Floats | None = None

@@ -52,7 +52,7 @@ def audited_result(matrix: Matrix, request: Request, solved: Solved) -> xr.Datas
     answer |= marginal_prices(matrix, request.goal, solved) | _proof(request, solved, answer)
     inputs = request.inputs.drop_vars(REFERENCE_DECISIONS, errors="ignore")
     result = completed(make_result(_with_caps(inputs, request.goal.caps), answer))
-    waived = LIMIT_CHECKS if set(request.goal.gives) - {DEMAND} else ()
+    waived = LIMIT_CHECKS if set(request.goal.gives) - {DEMAND} or request.goal.waives else ()
     failures = [failure for failure in audit(result) if failure.check not in waived]
     if wrong := [failure for failure in failures if failure.check not in PROVISIONAL]:
         raise AuditError(wrong)

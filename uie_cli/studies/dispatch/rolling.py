@@ -158,7 +158,7 @@ class Roller:
         order = [slack for slack in (ahead, Excess(cut.limits[: 0 if is_final else None]), levels) if slack]
         if not order:
             return None
-        problem, found = give_way(problem, order, lambda loose: self._solve(loose, [Stage("", loose.cost, [], 1)]))
+        problem, found = give_way(problem, order, lambda loose, _: self._solve(loose, [Stage("", loose.cost, [], 1)]))
         if found is None:
             return None
         best = self._best(problem, cut, window, found)

@@ -161,7 +161,7 @@ def operate(sample: Sample, hold: Hold, weights: Weights, repeater: RepeatedSolv
     problem, slack = hold.applied(sample.problem), (sample.shortfall, sample.excess)
     x, gap = _minimise(sample, sample.shortfall.kept(problem), weights, repeater)
     if x is None and any(slack):
-        loose, least = give_way(problem, slack, lambda measured: repeater.solve(measured)[0])
+        loose, least = give_way(problem, slack, lambda measured, _: repeater.solve(measured)[0])
         x, gap = (None, gap) if least is None else _minimise(sample, loose, weights, repeater)
         x, gap = (least, math.inf) if x is None else (x, gap)
     if x is None:

@@ -8,9 +8,10 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase
+from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
 from uie_cli.planning.design import find_design
-from uie_cli.planning.elastic import DEMAND_FIRST, shortfall_in
+from uie_cli.planning.elastic import DEMAND, DEMAND_FIRST, shortfall_in
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.limits import own_limits
@@ -18,6 +19,9 @@ from uie_cli.results.dataset import extended
 from uie_cli.results.finance import informed_objective
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
+
+LEAST_SECONDS = 30.0
+"""The run of a deterministic design that fails gets as long as all before it took, and at least this."""
 
 
 def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -> xr.Dataset:
@@ -35,7 +39,7 @@ def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -
     trial = find_design(held)
     if trial.status in ("infeasible", "invalid"):
         facts |= {"deterministic_expected": math.inf, "value_error": 0.0}
-        operation = None if held.is_out_of_time else find_design(held.with_goal(gives=DEMAND_FIRST)).result
+        operation = None if held.is_out_of_time else _serving_most(held)
     elif (operation := trial.result) is not None:
         facts |= {"deterministic_expected": trial.value, "value_error": trial.value - trial.bound}
         result = _better_of(result, trial, request)
@@ -48,6 +52,16 @@ def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -
         facts["deterministic_unserved"] = unserved
         facts["deterministic_fails"] = float(operation["probability"].dot(failed > 0))
     return extended(result, **facts)
+
+
+def _serving_most(held: Request) -> xr.Dataset | None:
+    """Return an operation of a held design that leaves the least unserved of the demand that must be met."""
+    if not np.isfinite(held.inputs["lost_load"]).any():
+        # No demand is shed for its price, so neither the limits nor the cost bear on what goes unserved.
+        return find_design(held.with_goal(minimize={}, gives=(DEMAND,), waives=FLOW_LIMITS)).result
+    elapsed = held.progress.elapsed
+    settle_after = min(held.options.settle_after, elapsed + max(elapsed, LEAST_SECONDS))
+    return find_design(held.with_goal(gives=DEMAND_FIRST).with_options(settle_after=settle_after)).result
 
 
 def _better_of(result: xr.Dataset, deterministic: Outcome, request: Request) -> xr.Dataset:
