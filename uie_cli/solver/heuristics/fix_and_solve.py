@@ -3,6 +3,7 @@
 It completes each design of the `round` and `decompose` strategies. A piece that cannot run gets more capacity.
 
 - SHARE_OF_GAP: the share of the gap asked for that one rounding step may cost, over all pieces.
+- REPAIR_SHARE: the same for a step of a repair. A dearer unit is added only if doing without it costs more.
 - LARGEST_PIECE: up to so many columns, blocks under one limit are solved together, which needs no budgets.
 - RESCUE_SECONDS: the time for a mixed-integer search of a piece whose dive has failed.
 """
@@ -26,6 +27,7 @@ from uie_cli.solver.search import Search
 LARGEST_PIECE = 40_000
 RESCUE_SECONDS = 5
 SHARE_OF_GAP = 0.01
+REPAIR_SHARE = 0.05
 
 
 class FixAndSolve:
@@ -118,7 +120,8 @@ def repair(partition: Partition, piece: Piece, x: Floats, search: Search) -> boo
     used, columns = partition.master[partition.is_used], np.r_[partition.master, piece.columns]
     grown = partition.problem.with_bounds(used, lower=x[used]).fixed_at(partition.master[~partition.is_design], x)
     problem = grown.select(columns, np.r_[np.flatnonzero(partition.row_piece == DESIGN), piece.rows])
-    found = integer_solution(problem, x[columns], np.inf, search.is_over)
+    tolerance = REPAIR_SHARE * search.target * abs(partition.problem.value(x))
+    found = integer_solution(problem, x[columns], tolerance, search.is_over)
     if found is not None:
         x[columns] = found
     return found is not None
