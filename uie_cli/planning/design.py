@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from uie_cli.planning.assumed_limits import solve_within_reach
 from uie_cli.planning.formulation import solve_once
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.refinement.load_levels import LoadLevels
@@ -23,7 +24,7 @@ def _in_all_steps(request: Request) -> Outcome:
 
     The two share their rounds, since a change in either calls for a new solve.
     """
-    return refine(request, [Outages, TrueFlows], solve_once)
+    return refine(request, [Outages, TrueFlows], solve_within_reach)
 
 
 def first_inputs(inputs: xr.Dataset) -> xr.Dataset:

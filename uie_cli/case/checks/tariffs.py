@@ -1,17 +1,17 @@
 """Checks of tariffs, and of the exports that are settled under them."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
 import numpy as np
 
 from uie_cli.case.axes.clock import DAY, as_index, start_of
 from uie_cli.case.checks.rules.keys import excludes, needs, written_keys
 from uie_cli.case.document.tree import Document
-from uie_cli.case.errors import Key, suggest
+from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.tariff import DemandCharge, Period, Tariff
 from uie_cli.case.tariffs.calendar import HOLIDAY, MONTHS, times_of
-from uie_cli.case.tariffs.charges import LIMITS, is_per_peak, surcharge
+from uie_cli.case.tariffs.charges import LIMITS, first_block, has_hours_of_use, surcharge, whole_tiers
 
 WHEN_FIX = (
     "Write months, weekdays and hours in that order, such as 'Jun-Sep Mon-Fri 12:00-18:00'; each may be left out."
@@ -86,11 +86,18 @@ def _periods(document: Document, key: Key, tariff: Tariff) -> None:
         document.error((*key, "energy"), f"has no price at {when}", "Add an entry without 'when' for all other times.")
     times |= {name: ~np.any([np.zeros((12, 7, 1440)), *times.values()], axis=0) for name in rest[:1]}
     for first, second in combinations(times, 2):
-        tiers = [np.round(surcharge(tariff.energy[name], 30), 12).tolist() for name in (first, second)]
+        tiers = [_shape_of_tiers(tariff.energy[name]) for name in (first, second)]
         if tiers[0] != tiers[1] and (times[first].any(axis=(1, 2)) & times[second].any(axis=(1, 2))).any():
             message = "its tiers differ between the times of use, and each counts by its share in the month's demand"
             fix = "That is exact while imports have the shape of the demand. Check the bill if a design shifts much."
             document.warn((*key, "energy"), message, fix)
+
+
+def _shape_of_tiers(period: Period) -> list:
+    """Return what two times of use must have in common for their tiers to count exactly."""
+    block = first_block(period)
+    steps = [(tier.up_to, tier.up_to_per_day, round(tier.price - block[-1].price, 12)) for tier in block[:-1]]
+    return [np.round(surcharge(period, 30), 12).tolist(), steps]
 
 
 def _prices(document: Document, key: Key, charge: Period | DemandCharge) -> None:
@@ -99,19 +106,30 @@ def _prices(document: Document, key: Key, charge: Period | DemandCharge) -> None
     if len(written_keys(document, key) & {"price", "tiers"}) != 1:
         document.error(key, "needs either 'price' or 'tiers'", "Give one of the two.")
     rule = charge.ratchet if isinstance(charge, DemandCharge) else None
-    if rule and (bool(rule.months) == bool(rule.of) or times_of(rule.of) is None):
-        document.error((*key, "ratchet"), "needs either 'months' or 'of'", "Write 'months: 11' or 'of: Jun-Sep'.")
-    if not charge.tiers:
+    if rule and (not (rule.months or rule.of) or times_of(rule.of) is None):
+        document.error((*key, "ratchet"), "needs 'months' or 'of'", "Write 'months: 11', 'of: Jun-Sep', or both.")
+    if charge.tiers:
+        _tiers(document, (*key, "tiers"), charge)
+
+
+def _tiers(document: Document, key: Key, charge: Period | DemandCharge) -> None:
+    limits = [[(name, end) for name in LIMITS if (end := getattr(tier, name, None))] for tier in charge.tiers or ()]
+    if limits[-1] or any(len(ends) != 1 for ends in limits[:-1]):
+        document.error(key, "each tier but the last needs one end", "Write 'up_to' in each, and none in the last.")
         return
-    limits = [[(name, end) for name in LIMITS if (end := getattr(tier, name, None))] for tier in charge.tiers]
-    if limits[-1] or any(len(own) != 1 or own[0][0] != limits[0][0][0] for own in limits[:-1]):
-        document.error(
-            (*key, "tiers"), "each tier but the last needs one end, all of one kind", "Write 'up_to' in each."
-        )
-    elif any(first >= second for first, second in pairwise(limits[:-1])):
-        document.error((*key, "tiers"), "their ends must rise", "Each 'up_to' counts from 0, not from the tier before.")
-    elif isinstance(charge, Period) and is_per_peak(charge.tiers[0]):
-        is_rising = any(first.price < second.price for first, second in pairwise(charge.tiers))
-        if is_rising:
-            fix = "Under such a tariff a higher peak lowers the bill, which cannot be optimised. Use 'up_to'."
-            document.error((*key, "tiers"), "their prices rise with the hours of use", fix)
+    ends = [limit for (limit,) in limits[:-1]]
+    kinds = [kind for kind, _ in groupby(name for name, _ in ends)]
+    is_in_hours = ["hours" in kind for kind in kinds]
+    if len(kinds) > 1 and is_in_hours != [False, True]:
+        fix = "End them all alike. Only tiers in energy may come before tiers in hours of use."
+        document.error(key, f"end in {listed(kinds)}, which cannot follow each other", fix)
+    elif any(first[0] == second[0] and first[1] >= second[1] for first, second in pairwise(ends)):
+        document.error(key, "their ends must rise", "Each 'up_to' counts from 0, not from the tier before.")
+    elif isinstance(charge, Period) and _rises_with_hours(charge):
+        fix = "Under such a tariff a higher peak lowers the bill, which cannot be optimised. Use 'up_to'."
+        document.error(key, "their prices rise with the hours of use", fix)
+
+
+def _rises_with_hours(period: Period) -> bool:
+    rises = any(first.price < second.price for first, second in pairwise(whole_tiers(period)))
+    return rises and has_hours_of_use(period)

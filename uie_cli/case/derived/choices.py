@@ -3,11 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.headroom import MARGIN, assumed_power, district_peak
 from uie_cli.case.features import uses
 from uie_cli.case.schema import ASSET_SECTIONS, Case
-
-HEADROOM = 20.0
-"""Times the district's peak, the most that an asset without `max_capacity` may be if it needs a switch."""
 
 
 def with_forced_choices(case: Case) -> Case:
@@ -28,20 +26,15 @@ def with_forced_choices(case: Case) -> Case:
 
 
 def assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
-    """Return, by asset, a capacity far above any that the district could use, for a switch to refer to."""
-
-    def peak(power: xr.DataArray, dim: str) -> float:
-        power = power.where(np.isfinite(power), 0) * xr.ones_like(inputs["region"], float)
-        return float(power.sum([dim, "region"]).values.max(initial=0))
+    """Return, by asset, a capacity far above any that the district could use."""
 
     def highest(name: str) -> xr.DataArray:
         values = inputs.get(name, 0 * inputs["unit_size"])
         return values.reduce(np.max, set(values.dims) - {"asset"}, initial=0)
 
-    district = peak(inputs["demand"], "carrier") + peak(inputs["export_max"], "exports")
-    district += peak(inputs["import_max"], "imports")
+    district = assumed_power(inputs, district_peak(inputs, inputs["import_max"], "imports"))
     asked = float(inputs["group_min_capacity"].max()) if uses(inputs).groups else 0.0
-    return HEADROOM * district + 2 * (highest("existing") + highest("min_capacity") + inputs["unit_size"] + asked)
+    return district + MARGIN * (highest("existing") + highest("min_capacity") + inputs["unit_size"] + asked)
 
 
 def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:

@@ -73,6 +73,8 @@ def tariffs(b: Builder) -> None:
     b.plain("charge_kind", "tariff_charge", [own.kind for own in charges], dtype=object)
     b.plain("charge_window", "tariff_charge hour", [own.window for own in charges], dtype=bool)
     b.plain("ratchet", "tariff_charge month other_month", [own.ratchet for own in charges], "")
+    if any(charge.kind == "energy_in_block" for charge in charges):
+        b.plain("block_hours", "tariff_charge month", [charge.block_hours for charge in charges], "h")
     for k, name in enumerate(("tier_end", "tier_price")):
         rows = [
             [np.pad(month[k], (0, len(b.coords["tier"]) - len(month[k])), "edge") for month in own.tiers]

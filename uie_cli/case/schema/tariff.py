@@ -14,12 +14,12 @@ Daily = Annotated[float, Quantity("currency per day", least=0)]
 
 
 class EnergyTier(Section):
-    """A price for a part of a month's energy. All but the last tier end at one of the three limits."""
+    """A price for a part of a month's energy. All but the last tier end at one of the four limits."""
 
     price: PerEnergy = needed("Within the tier")
     up_to: Annotated[float, Quantity("energy", above=0)] | None = key("Counted from the month's start")
     up_to_per_day: Annotated[float, Quantity("energy", above=0)] | None = key("The same for each day of the month")
-    up_to_hours: Annotated[float, Quantity("h", above=0)] | None = key("The same in hours of the month's peak")
+    up_to_hours: Annotated[float, Quantity("h", above=0)] | None = key("The same in hours of the billed demand")
     up_to_hours_per_day: Annotated[float, Quantity("h", above=0)] | None = key(
         "So many hours for each day of the month"
     )
@@ -45,8 +45,10 @@ class Ratchet(Section):
     """The billed peak is at least a share of the highest peak of other months, around the year."""
 
     share: Annotated[float, Quantity("share", above=0, most=1)] = needed("Of that peak")
-    months: Annotated[int, Quantity(whole=True, least=1, most=12)] | None = key("So many months before each")
-    of: Names | None = key("In place of `months`: such as `Jun-Sep`, or a list")
+    months: Annotated[int, Quantity(whole=True, least=1, most=12)] | None = key(
+        "So many months before each. Without it, all"
+    )
+    of: Names | None = key("The months whose peaks count, such as `Jun-Sep`. Without it, those of `when`")
 
 
 class DemandCharge(Section):
@@ -66,7 +68,7 @@ class Tariff(Section):
     demand: dict[str, DemandCharge] = key("Name to a charge on peaks. They add up", {})
     fixed: Monthly = key("Paid in each month", 0.0)
     fixed_per_day: Daily = key("Paid for each day", 0.0)
-    minimum: Monthly = key("A month's bill is at least this, before credits for exports", 0.0)
+    minimum: Monthly = key("A month's bill is at least this, after net metering", 0.0)
     minimum_per_day: Daily = key("The same for each day of the month", 0.0)
     annual_minimum: Annotated[float, Quantity("currency per year", least=0)] = key("The same for the year", 0.0)
     holidays: Names | None = key("Days that count as Sundays: 07-04 for every year, or a date")

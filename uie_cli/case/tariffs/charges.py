@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.schema.tariff import DemandCharge, EnergyTier, Period, Tariff
-from uie_cli.case.tariffs.calendar import Calendar, times_of
+from uie_cli.case.tariffs.calendar import Calendar, Times, times_of
 
 Floats = NDArray[np.float64]
 LIMITS = ("up_to", "up_to_per_day", "up_to_hours", "up_to_hours_per_day")
@@ -18,13 +18,16 @@ LIMITS = ("up_to", "up_to_per_day", "up_to_hours", "up_to_hours_per_day")
 class Charge:
     name: str
     kind: str
-    """`demand`, `energy`, or `energy_per_peak`, whose tiers end at hours of the month's peak."""
+    """`demand`; `energy`; `energy_per_peak`, whose tiers end at hours of the billed demand; or `energy_in_block`,
+    whose tiers count only the energy within the first of those hours."""
     window: NDArray[np.bool_]
     """The steps that count."""
     tiers: list[tuple[Floats, Floats]]
     """For each month, the tiers' ends and their prices."""
     ratchet: Floats = field(default_factory=lambda: np.eye(12))
     """For each month, the share of each month's peak that is billed at least."""
+    block_hours: Floats = field(default_factory=lambda: np.zeros(12))
+    """For each month, the hours of the billed demand at which the block of an `energy_in_block` ends."""
 
 
 def days_of(calendar: Calendar, grid: Grid) -> Floats:
@@ -56,19 +59,33 @@ def step_prices(tariff: Tariff, calendar: Calendar, of_sales: bool = False) -> F
 
 def charges_of(tariff: Tariff, calendar: Calendar, grid: Grid, load: Floats) -> Iterator[Charge]:
     """Yield the charges beyond the price in each step. `load` weighs the times of use whose tiers differ."""
-    always, days = np.ones(len(load), dtype=bool), days_of(calendar, grid)
+    always = np.ones(len(load), dtype=bool)
+    days = days_of(calendar, grid)
     weights = period_weights(tariff, calendar, load)
-    for kind, title in (("energy", "tiers"), ("energy_per_peak", "tiers by hours of use")):
-        own = {
-            name: p for name, p in tariff.energy.items() if p.tiers and is_per_peak(p.tiers[0]) == (kind != "energy")
-        }
-        if own:
-            months = [[(weights[name][m], *surcharge(p, days[m])) for name, p in own.items()] for m in range(12)]
-            yield Charge(title, kind, always, [_blend(parts) for parts in months])
-            if kind == "energy_per_peak":
-                yield Charge("", "demand", always, [(np.array([np.inf]), np.zeros(1))] * 12)
-    for name, charge in tariff.demand.items():
-        yield _demand_charge(name, charge, calendar)
+    tiered = {name: period for name, period in tariff.energy.items() if period.tiers}
+    by_hours = {name: period for name, period in tiered.items() if has_hours_of_use(period)}
+    by_energy = {name: period for name, period in tiered.items() if name not in by_hours}
+
+    def blended(periods: dict[str, Period]) -> list[tuple[Floats, Floats]]:
+        return [
+            _blend([(weights[name][month], *surcharge(period, days[month])) for name, period in periods.items()])
+            for month in range(12)
+        ]
+
+    if by_energy:
+        yield Charge("tiers", "energy", always, blended(by_energy))
+    if by_hours:
+        yield Charge("tiers by hours of use", "energy_per_peak", always, blended(by_hours))
+        yield _billed_demand(tariff, always)
+    for name, period in by_hours.items():
+        if len(block := first_block(period)) > 1:
+            tiers = [_blend([(weights[name][month], *_steps(block, days[month]))]) for month in range(12)]
+            hours = np.array([_end(block[-1], count) for count in days])
+            yield Charge(
+                f"tiers in the first hours of use ({name})", "energy_in_block", always, tiers, block_hours=hours
+            )
+    for name in tariff.demand:
+        yield _demand_charge(name, tariff, calendar)
 
 
 def period_weights(tariff: Tariff, calendar: Calendar, load: Floats) -> dict[str, Floats]:
@@ -85,11 +102,39 @@ def is_per_peak(tier: EnergyTier) -> bool:
     return bool(tier.up_to_hours or tier.up_to_hours_per_day)
 
 
+def has_hours_of_use(period: Period) -> bool:
+    return any(is_per_peak(tier) for tier in period.tiers or ())
+
+
+def first_block(period: Period) -> list[EnergyTier]:
+    """Return the tiers up to the first that ends in hours of use, which ends them all; or only the first tier."""
+    tiers = period.tiers or []
+    last = next((position for position, tier in enumerate(tiers) if is_per_peak(tier)), 0)
+    return tiers[: last + 1]
+
+
+def whole_tiers(period: Period) -> list[EnergyTier]:
+    """Return a period's tiers with those of its first block as one, at the lowest of their prices."""
+    if not period.tiers:
+        return []
+    block = first_block(period)
+    lowest = min(tier.price for tier in block)
+    return [block[-1].model_copy(update={"price": lowest}), *period.tiers[len(block) :]]
+
+
 def surcharge(period: Period, days: float) -> tuple[Floats, Floats]:
     """Return the ends of a period's tiers in a month, and their prices above its lowest."""
-    tiers = period.tiers or []
-    ends = [t.up_to or t.up_to_hours or days * (t.up_to_per_day or t.up_to_hours_per_day or 0) for t in tiers[:-1]]
-    return np.array([*ends, np.inf]), np.array([tier.price - lowest_price(period) for tier in tiers] or [0.0])
+    return _steps(whole_tiers(period), days) if period.tiers else (np.array([np.inf]), np.zeros(1))
+
+
+def _steps(tiers: list[EnergyTier], days: float) -> tuple[Floats, Floats]:
+    """Return the ends of some tiers, of which the last has none, and their prices above the lowest."""
+    prices = np.array([tier.price for tier in tiers])
+    return np.array([*(_end(tier, days) for tier in tiers[:-1]), np.inf]), prices - prices.min()
+
+
+def _end(tier: EnergyTier, days: float) -> float:
+    return tier.up_to or tier.up_to_hours or days * (tier.up_to_per_day or tier.up_to_hours_per_day or 0)
 
 
 def _blend(parts: list[tuple[float, Floats, Floats]]) -> tuple[Floats, Floats]:
@@ -100,16 +145,54 @@ def _blend(parts: list[tuple[float, Floats, Floats]]) -> tuple[Floats, Floats]:
     return ends[differs], prices[differs]
 
 
-def _demand_charge(name: str, charge: DemandCharge, calendar: Calendar) -> Charge:
-    times, ratchet, months = times_of(charge.when), np.eye(12), np.arange(12)
+def _times(when: list[str] | None) -> Times:
+    times = times_of(when)
     assert times is not None
-    is_charged = np.asarray(times.any(axis=(1, 2)))
-    if rule := charge.ratchet:
-        times = times | (times.any(axis=0) & ~is_charged[:, None, None])  # a peak counts even in a month that is free
-        earlier = times_of(rule.of)
-        counts = (months[:, None] - months) % 12 <= rule.months if rule.months else np.any(earlier, axis=(1, 2))
-        ratchet = np.maximum(ratchet, rule.share * counts)
+    return times
+
+
+def _months(when: list[str] | None) -> NDArray[np.bool_]:
+    return np.asarray(_times(when).any(axis=(1, 2)))
+
+
+def _ratchet(charge: DemandCharge, tariff: Tariff) -> Floats:
+    """Return, for each month, the share of each month's peak that a charge bills at least.
+
+    Only the months of its `when` count, unless `of` names others. Charges that differ only in their months and prices
+    are the seasons of one charge, so the months of each count for all.
+    """
+    rule = charge.ratchet
+    if rule is None:
+        return np.eye(12)
+    if rule.of:
+        counts = _months(rule.of)
+    else:
+        week = _times(charge.when).any(axis=0)
+        alike = [other for other in tariff.demand.values() if other.ratchet == rule]
+        seasons = [other for other in alike if (_times(other.when).any(axis=0) == week).all()]
+        counts = np.any([_months(season.when) for season in seasons], axis=0)
+    months_back = (np.arange(12)[:, None] - np.arange(12)) % 12
+    return np.maximum(np.eye(12), rule.share * (counts & (months_back <= (rule.months or 12))))
+
+
+def _billed_demand(tariff: Tariff, always: NDArray[np.bool_]) -> Charge:
+    """Return a charge without a name or a price, which bills the peak as the charges on all times of a month do."""
+    ratchet = np.eye(12)
+    for charge in tariff.demand.values():
+        is_whole = _times(charge.when).all(axis=(1, 2))
+        ratchet = np.maximum(ratchet, _ratchet(charge, tariff) * is_whole[:, None])
+    return Charge("", "demand", always, [(np.array([np.inf]), np.zeros(1))] * 12, ratchet)
+
+
+def _demand_charge(name: str, tariff: Tariff, calendar: Calendar) -> Charge:
+    charge = tariff.demand[name]
+    times = _times(charge.when)
+    is_charged = _months(charge.when)
+    ratchet = _ratchet(charge, tariff)
+    # A month that is free of the charge is measured at the same times of the week, if its peak counts in another.
+    is_only_measured = ratchet[is_charged].any(axis=0) & ~is_charged
+    times = times | (times.any(axis=0) & is_only_measured[:, None, None])
     ends = np.array([tier.up_to or np.inf for tier in charge.tiers or ()] or [np.inf])
     prices = np.array([tier.price for tier in charge.tiers or ()] or [charge.price or 0.0])
-    tiers = [_blend([(1.0 * is_due, ends, prices)]) for is_due in is_charged]
+    tiers = [_blend([(float(is_due), ends, prices)]) for is_due in is_charged]
     return Charge(name, "demand", calendar.share(times) > 0, tiers, ratchet)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from uie_cli.case.document.tree import Document, Map, mappings_with, marked
 from uie_cli.case.errors import Finding, InputError, Mark, file_error, listed
@@ -14,6 +14,8 @@ from uie_cli.case.tariffs.calendar import MONTHS
 from uie_cli.case.text import decode, read_bytes, to_number
 
 MOST_BYTES = 20_000_000
+NO_END = 1e15
+"""A tier that ends here or beyond has no end."""
 ENDS = {"kwh": "up_to", "kwh daily": "up_to_per_day", "kwh/kw": "up_to_hours", "kwh/kw daily": "up_to_hours_per_day"}
 MINIMA = {"$/month": "minimum", "$/day": "minimum_per_day", "$/year": "annual_minimum"}
 DESCRIPTIVE = (
@@ -39,6 +41,17 @@ def read_records(document: Document) -> None:
             if unused:
                 fix = "Write any that matter beside 'file', and give exports 'net_metering' or 'net_billing'."
                 document.warnings.append(Finding(Mark(record.file), (), f"is read without {listed(unused, 30)}", fix))
+
+
+class _Tier(NamedTuple):
+    price: float
+    """NaN if the record gives none."""
+    end: float
+    unit: str
+
+
+def _is_in_hours(unit: str) -> bool:
+    return unit.lower().startswith("kwh/kw")
 
 
 class _Record:
@@ -81,10 +94,13 @@ class _Record:
         ]
 
     def tariff(self) -> dict[str, Any]:
-        found = {"energy": dict(self._energy()), "demand": dict(self._flat()) | dict(self._by_time()), **self._fixed()}
-        if not found["energy"] and not found["demand"]:
+        energy = dict(self._energy())
+        tiers = [tier for period in energy.values() for tier in period.get("tiers", ())]
+        has_hours_of_use = any("hours" in field for tier in tiers for field in tier)
+        demand = dict(self._flat(has_hours_of_use)) | dict(self._by_time())
+        if not energy and not demand:
             raise self.refuse("has neither an 'energyratestructure' nor a charge on demand")
-        return found
+        return {"energy": energy, "demand": demand, **self._fixed()}
 
     def _structure(self, name: str, period: int, unit: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         """Return a period's `price` or its `tiers`, and its tiers as the record has them."""
@@ -92,20 +108,54 @@ class _Record:
         tiers = periods[period] if isinstance(periods, list) and period < len(periods) else None
         if not tiers or not isinstance(tiers, list) or not all(isinstance(tier, dict) for tier in tiers):
             raise self.refuse(f"its schedule uses the period {period}, which '{name}' lacks")
-        found = []
-        for tier in tiers:
-            if tier.get("rate") is None and tier.get("adj") is None:
-                raise self.refuse(f"has no rate in the period {period} of '{name}'")
-            self.extras |= {str(own) for own, value in tier.items() if value} - {"rate", "adj", "max", "unit"}
-            price = sum(self.number(tier.get(own) or 0, name) for own in ("rate", "adj"))
-            end = self.number(tier.get("max") or 1e38, name)
-            found.append({"price": f"{price:.12g} USD/{unit}"})
-            if end >= 1e15 or tier is tiers[-1]:  # what lies beyond the last end costs the last price
-                break
-            if (limit := "up_to" if unit == "kW" else ENDS.get(str(tier.get("unit", "kWh")).lower())) is None:
-                raise self.refuse(f"has tiers in {tier['unit']}, which is no unit of the flows")
-            found[-1][limit] = f"{end:.12g} {'h' if 'hours' in limit else unit}"
-        return (found[0] if len(found) == 1 else {"tiers": found}), tiers
+        rows = [self._tier(tier, name, period, unit) for tier in self._reached(tiers, name)]
+        if unit == "kWh":
+            rows = self._in_blocks(rows, period)
+        if any(math.isnan(row.price) for row in rows):
+            raise self.refuse(f"has no rate in the period {period} of '{name}'")
+        written = [{"price": f"{row.price:.12g} USD/{unit}"} for row in rows]
+        for row, tier in zip(rows[:-1], written, strict=False):  # what lies beyond the last end costs the last price
+            if (limit := "up_to" if unit == "kW" else ENDS.get(row.unit.lower())) is None:
+                raise self.refuse(f"has tiers in {row.unit}, which is no unit of the flows")
+            tier[limit] = f"{row.end:.12g} {'h' if 'hours' in limit else unit}"
+        return (written[0] if len(written) == 1 else {"tiers": written}), tiers
+
+    def _reached(self, tiers: list[dict[str, Any]], name: str) -> Iterator[dict[str, Any]]:
+        """Yield the tiers up to the first without an end. One in kWh ends with a block in kWh/kW, if it is in one."""
+        in_hours = [_is_in_hours(str(tier.get("unit"))) for tier in tiers]
+        for position, tier in enumerate(tiers):
+            yield tier
+            is_in_block = not in_hours[position] and any(in_hours[:position]) and any(in_hours[position:])
+            if self.number(tier.get("max") or NO_END, name) >= NO_END and not is_in_block:
+                return
+
+    def _tier(self, tier: dict[str, Any], name: str, period: int, unit: str) -> _Tier:
+        self.extras |= {str(field) for field, value in tier.items() if value} - {"rate", "adj", "max", "unit"}
+        if tier.get("rate") is None and tier.get("adj") is None:
+            price = math.nan
+        else:
+            price = sum(self.number(tier.get(part) or 0, name) for part in ("rate", "adj"))
+        return _Tier(price, self.number(tier.get("max") or NO_END, name), str(tier.get("unit", unit)))
+
+    def _in_blocks(self, rows: list[_Tier], period: int) -> list[_Tier]:
+        """Return tiers of two kinds in the order of a case: those in kWh, then the one in kWh/kW that ends them all.
+
+        In a record, a tier in kWh/kW that tiers in kWh follow is their heading, and its own rate is not paid.
+        """
+        in_hours = [_is_in_hours(row.unit) for row in rows]
+        if len(set(in_hours[:-1])) < 2:
+            return rows
+        kinds = [kind for kind, _ in groupby(in_hours)]
+        if kinds != [True, False, True] or in_hours[1]:
+            raise self.refuse(
+                f"mixes tiers in kWh and in kWh/kW in the period {period}. Those in kWh can be applied only within "
+                f"a first tier in kWh/kW, which a further one follows"
+            )
+        later = in_hours.index(True, 1)
+        steps = rows[1:later]
+        if steps[-1].end < NO_END:  # the next block's price begins where the last step ends
+            steps.append(rows[later])
+        return [*steps[:-1], rows[0]._replace(price=steps[-1].price), *rows[later:]]
 
     def _indices(self, raw: Any, name: str, count: int) -> list[int]:
         if not isinstance(raw, list) or len(raw) != count:
@@ -139,25 +189,28 @@ class _Record:
             if str(unit := self.fields.get(name, "kW")).lower() != "kw":
                 raise self.refuse(f"its '{name}' is {unit}, but only charges on kW can be applied")
 
-    def _flat(self) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _ratchet(self) -> dict[str, Any]:
+        """Return the key `ratchet` for the record's lookback, if it has one."""
+        if not (share := self.number(self.take("lookbackpercent", 0), "lookbackpercent")):
+            return {}
+        span = self.number(self.take("lookbackrange", 0), "lookbackrange")
+        flags = self.take("lookbackmonths", [])
+        flagged = [month for month, flag in zip(MONTHS, flags if isinstance(flags, list) else (), strict=False) if flag]
+        if not span and not flagged:
+            raise self.refuse("has a 'lookbackpercent', but neither a 'lookbackrange' nor 'lookbackmonths'")
+        return {"ratchet": {"share": repr(share), "months": f"{min(span or 12, 12):g}", "of": flagged or list(MONTHS)}}
+
+    def _flat(self, has_hours_of_use: bool) -> Iterator[tuple[str, dict[str, Any]]]:
         if "flatdemandstructure" not in self.fields:
+            if has_hours_of_use and (ratchet := self._ratchet()):  # it costs nothing, but moves the ends of the tiers
+                yield "monthly demand", {"price": "0 USD/kW", **ratchet}
             return
         self._in_kilowatts("flatdemandunit", "demandunits")
-        periods, ratchet = self._indices(self.take("flatdemandmonths"), "flatdemandmonths", 12), {}
-        if share := self.number(self.take("lookbackpercent", 0), "lookbackpercent"):
-            flags, span = self.take("lookbackmonths", []), self.number(self.take("lookbackrange", 0), "lookbackrange")
-            flagged = [
-                month for month, flag in zip(MONTHS, flags if isinstance(flags, list) else (), strict=False) if flag
-            ]
-            if not span and not flagged:
-                raise self.refuse("has a 'lookbackpercent', but neither a 'lookbackrange' nor 'lookbackmonths'")
-            self.used -= {"lookbackmonths"} if span and flagged else set()
-            ratchet = {
-                "ratchet": {"share": repr(share), **({"months": f"{min(span, 12):g}"} if span else {"of": flagged})}
-            }
+        periods = self._indices(self.take("flatdemandmonths"), "flatdemandmonths", 12)
+        ratchet = self._ratchet()
         for period in sorted(set(periods)):
-            when = [month for month, own in zip(MONTHS, periods, strict=True) if own == period]
-            name = "monthly demand" + f" {period}" * (len(set(periods)) > 1)
+            when = [month for month, its_period in zip(MONTHS, periods, strict=True) if its_period == period]
+            name = f"monthly demand {period}" if len(set(periods)) > 1 else "monthly demand"
             yield name, {"when": when, **self._structure("flatdemandstructure", period, "kW")[0], **ratchet}
 
     def _by_time(self) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -1,7 +1,9 @@
-"""The bill under a tariff, worked out from the flows month by month, and the rule of net metering."""
+"""The bill under a tariff as a clerk would write it: meter by meter, year by year, month by month, charge by charge."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,97 +11,203 @@ from numpy.typing import NDArray
 from uie_cli.results.reading.flows import BUYS, SELLS
 from uie_cli.results.reading.view import Misses, View
 
-
-class Line(NamedTuple):
-    """One line of a bill, over (year, season, month), before escalation."""
-
-    owner: int
-    title: str
-    kind: str
-    """The kind of cost that it adds to, or '' if the price in each step has it already."""
-    amounts: NDArray
+MONTHS = range(12)
+Month = dict[tuple[str, str], float]
+"""One month's bill: a title and a kind of cost to the amount. What the prices of the flows hold has the kind ''."""
 
 
-def bill_lines(view: View) -> Iterator[Line]:
-    """Yield the lines of each import that has a tariff, added up over its regions."""
-    if not view.has("has_tariff"):
-        return
-    month, hours = view("step_month", "hour")[:, None] == view("month", "month"), view("step_hours")
-    index = view("tariff_index", "imports year")[:, None, :, None, None]
-    for k in np.flatnonzero(view("has_tariff", "imports")):
-        name, here = view("imports", "imports")[k], view("import_allowed", "imports region")[k]
-        flows = view("imported", BUYS)[k, here]
-        lines = [("energy", "", (view("import_price", BUYS)[k, here] * flows / index[k]) @ month * hours)]
-        lines += _charges(view, name, flows, month)
-        lines.append(
-            ("fixed", "connections", np.broadcast_to(view("tariff_fixed", "imports month")[k], lines[0][2].shape))
-        )
-        total = np.sum([amounts for _, _, amounts in lines], axis=0)
-        least = view("tariff_minimum", "imports month")[k]
-        short = np.where(least > view("tariff_fixed", "imports month")[k], least - total, 0).clip(min=0)
-        annual = view("tariff_annual_minimum", "imports")[k]
-        short[..., -1] += (annual - (total + short).sum(axis=-1)).clip(min=0) * (annual > 0)
-        is_own = view("export_carrier", "exports") == view("import_carrier", "imports")[k]
-        earned = (view("export_price", SELLS) * view("exported", SELLS))[is_own][:, here].sum(axis=0)
-        lines += [
-            ("up to the minimum", "connections", short),
-            ("credits for exports", "", -earned / index[k] @ month * hours),
-        ]
-        yield from (Line(int(k), f"{name}: {title}", kind, amounts.sum(axis=0)) for title, kind, amounts in lines)
+@dataclass(frozen=True)
+class Meter:
+    """The positions of one import in one region, for a year of steps."""
 
+    imports: int
+    region: int
+    year: int
+    season: int
 
-def _charges(view: View, name: str, flows: NDArray, month: NDArray) -> Iterator[tuple[str, str, NDArray]]:
-    def peaks(steps: NDArray) -> NDArray:
-        return np.stack([flows[..., own & steps].max(axis=-1, initial=0) for own in month.T], axis=-1)
-
-    for c in np.flatnonzero(view("charge_import", "tariff_charge") == name) if view.has("charge_import") else ():
-        kind, window = view("charge_kind", "tariff_charge")[c], view("charge_window", "tariff_charge hour")[c]
-        ends, prices = (view(own, "tariff_charge month tier")[c] for own in ("tier_end", "tier_price"))
-        amount = flows @ month * view("step_hours")
-        if kind == "demand":
-            amount = (peaks(window)[..., None, :] * view("ratchet", "tariff_charge month other_month")[c]).max(axis=-1)
-        elif kind == "energy_per_peak":
-            ends = np.where(np.isinf(ends), np.inf, np.nan_to_num(ends, posinf=0) * peaks(window)[..., None])
-        paid = (np.diff(np.minimum(amount[..., None], ends), prepend=0) * prices).sum(axis=-1)
-        if title := view("tariff_charge", "tariff_charge")[c].removeprefix(f"{name}: "):
-            yield title, "peak_charges" if kind == "demand" else "imports", paid
-
-
-def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
-    """Yield each kind of cost with what the tariffs add to it in a calendar year, over (imports, year, season)."""
-    for line in bill_lines(view):
-        if line.kind:
-            amounts = np.zeros((view.result.sizes["imports"], *line.amounts.shape[:2]))
-            amounts[line.owner] = line.amounts.sum(axis=-1) * view("tariff_index", "imports year")[line.owner, :, None]
-            yield line.kind, amounts
-
-
-def monthly_bills(view: View) -> dict[str, NDArray]:
-    """Return each line's expected amounts over (year, month), at the prices at the start of each model year."""
-    index = view("tariff_index", "imports year")
-    if view.has("tariff_index_growth"):
-        index = index * view("tariff_index_growth", "imports year within")[..., 0]
-    found: dict[str, NDArray] = {}
-    for line in bill_lines(view):
-        amounts = view.yearly(np.moveaxis(line.amounts, -1, 0))[0].T * index[line.owner, :, None]
-        if amounts.any() or line.title.endswith(": energy"):
-            found[line.title] = found.get(line.title, 0) + amounts
-    return found
+    def steps_of(self, position: int) -> tuple[int, int, int, int]:
+        """Return where the steps of an import or an export at this meter lie in its array."""
+        return position, self.region, self.year, self.season
 
 
 def tariffs(view: View) -> Misses:
     """Check the stated bill, and that no region is credited for more than it buys in a year."""
     if view.has("monthly_bill"):
-        found, stated = monthly_bills(view), view("monthly_bill", "line year month")
-        expected = np.array([found.pop(line, 0 * stated[0]) for line in view("line", "line")])
-        size = 1e-3 * abs(expected).max()
-        yield from view.equal("the bill", "line year month", stated, expected, size)
-        yield from (
-            f"the bill lacks the line '{line}'" for line, rest in found.items() if abs(rest).max() > 1e-5 * size
-        )
-    for name in set(view("net_metering", "exports")) - {""} if view.has("net_metering") else ():
+        yield from _stated_bill(view)
+    for name in set(view.get("net_metering", "exports", "")) - {""}:
         sold = view("exported", SELLS)[view("net_metering", "exports") == name].sum(axis=0)
         net = sold - view("imported", BUYS)[view.position("imports", [name])[0]]
         expected, each = view.yearly(net.sum(axis=-1) * view("step_hours"))
         most = expected if each is None else each.max(axis=-2)
         yield from view.at_most("credited beyond what is bought", "region year", most, 0, 100 * view.yearly_energy)
+
+
+def tariff_payments(view: View) -> dict[str, NDArray]:
+    """Return what the tariffs add to the prices of the flows, by kind, over (imports, region, year, within, season)."""
+    sizes = view.result.sizes
+    spans = view("year_span", "year").astype(int)
+    shape = (sizes["imports"], sizes["region"], sizes["year"], spans.max(), sizes["season"])
+    payments: dict[str, NDArray] = defaultdict(lambda: np.zeros(shape))
+    for meter in _meters(view):
+        charges = _charges(view, meter)
+        for within in range(spans[meter.year]):
+            for month in _bill(view, meter, within, charges):
+                for (_, kind), amount in month.items():
+                    if kind:
+                        payments[kind][meter.imports, meter.region, meter.year, within, meter.season] += amount
+    return dict(payments)
+
+
+def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
+    """Yield each kind of cost with the discounted mean of what the tariffs add, over (imports, year, season)."""
+    for kind, amounts in tariff_payments(view).items():
+        mean = np.zeros(amounts[:, 0, :, 0].shape)
+        for year, span in enumerate(view("year_span", "year").astype(int)):
+            worth = [(1 + float(view("discount_rate"))) ** -within for within in range(span)]
+            mean[:, year] = np.average(amounts[:, :, year, :span].sum(axis=1), axis=1, weights=worth)
+        yield kind, mean
+
+
+def _stated_bill(view: View) -> Misses:
+    """Check the lines that the result gives for the first calendar year of each model year."""
+    stated = view("monthly_bill", "line year month")
+    lines: dict[str, NDArray] = defaultdict(lambda: np.zeros(stated.shape[1:]))
+    for meter in _meters(view):
+        name = view("imports", "imports")[meter.imports]
+        weight = view("repeats", "year season")[meter.year, meter.season]
+        for number, month in enumerate(_bill(view, meter, 0, _charges(view, meter))):
+            for (title, _), amount in month.items():
+                lines[f"{name}: {title}"][meter.year, number] += weight * amount
+    titles = list(view("line", "line"))
+    expected = np.array([lines[title] for title in titles])
+    size = 1e-3 * abs(expected).max()
+    yield from view.equal("the bill", "line year month", stated, expected, size)
+    for title, amounts in lines.items():
+        if title not in titles and abs(amounts).max() > 1e-5 * size:
+            yield f"the bill lacks the line '{title}'"
+
+
+def _meters(view: View) -> Iterator[Meter]:
+    sizes = view.result.sizes
+    has_meter = view.get("has_tariff", "imports region", False) & view("import_allowed", "imports region")
+    for (imports, region), year, season in product(
+        np.argwhere(has_meter), range(sizes["year"]), range(sizes["season"])
+    ):
+        yield Meter(imports, region, year, season)
+
+
+def _bill(view: View, meter: Meter, within: int, charges: list[Month]) -> list[Month]:
+    """Return the twelve bills of one calendar year, from the charges before their escalation."""
+    escalation = view("tariff_index", "imports year")[meter.imports, meter.year]
+    if view.has("tariff_index_growth"):
+        escalation *= view("tariff_index_growth", "imports year within")[meter.imports, meter.year, within]
+    energy = _money(view, meter, within, "imported", meter.imports)
+    netted = _netted_exports(view, meter)
+    credits = {export: _money(view, meter, within, "exported", export) for export in netted + _sales(view, meter)}
+    fixed = view("tariff_fixed", "imports month")[meter.imports]
+    minimum = view("tariff_minimum", "imports month")[meter.imports]
+
+    bills = []
+    year_so_far = 0.0
+    for month in MONTHS:
+        bill = {("energy", ""): energy[month]}
+        for line, amount in charges[month].items():
+            bill[line] = amount * escalation
+        bill["fixed", "connections"] = fixed[month] * escalation
+        due = sum(bill.values()) - sum(credits[export][month] for export in netted)
+        top_up = max(minimum[month] * escalation - due, 0.0) if minimum[month] > 0 else 0.0
+        bill["up to the minimum", "connections"] = top_up
+        bill["credits for exports", ""] = -sum(earned[month] for earned in credits.values())
+        year_so_far += due + top_up
+        bills.append(bill)
+
+    annual_minimum = view("tariff_annual_minimum", "imports")[meter.imports] * escalation
+    if annual_minimum > 0 and year_so_far < annual_minimum:
+        bills[-1]["up to the minimum", "connections"] += annual_minimum - year_so_far
+    return bills
+
+
+def _netted_exports(view: View, meter: Meter) -> list[int]:
+    name = view("imports", "imports")[meter.imports]
+    return [export for export, other in enumerate(view.get("net_metering", "exports", "")) if other == name]
+
+
+def _sales(view: View, meter: Meter) -> list[int]:
+    """Return the carrier's exports without net metering, if this is the first of its meters in the region."""
+    carriers = view("import_carrier", "imports")
+    for earlier in range(meter.imports):
+        is_there = view("import_allowed", "imports region")[earlier, meter.region]
+        if is_there and view("has_tariff", "imports")[earlier] and carriers[earlier] == carriers[meter.imports]:
+            return []
+    is_sale = view.get("net_metering", "exports", "") == ""
+    return list(np.flatnonzero(is_sale & (view("export_carrier", "exports") == carriers[meter.imports])))
+
+
+def _monthly_sums(view: View, power: NDArray) -> list[float]:
+    step_month = view("step_month", "hour")
+    hours = float(view("step_hours"))
+    return [power[step_month == month + 1].sum() * hours for month in MONTHS]
+
+
+def _money(view: View, meter: Meter, within: int, flow: str, position: int) -> list[float]:
+    """Return what an import or an export comes to in each month, at the prices of one calendar year."""
+    name, dims = ("import_price", BUYS) if flow == "imported" else ("export_price", SELLS)
+    steps = meter.steps_of(position)
+    price = view(name, dims)[steps]
+    if view.has(f"{name}_growth"):
+        price = price * view(f"{name}_growth", f"{dims} within")[steps][:, within]
+    return _monthly_sums(view, price * view(flow, dims)[steps])
+
+
+def _charges(view: View, meter: Meter) -> list[Month]:
+    """Return each month's charges on its net energy and on its peaks, before escalation."""
+    months: list[Month] = [{} for _ in MONTHS]
+    if not view.has("charge_import"):
+        return months
+    name = view("imports", "imports")[meter.imports]
+    labels = list(view("tariff_charge", "tariff_charge"))
+    power = view("imported", BUYS)[meter.steps_of(meter.imports)]
+    for export in _netted_exports(view, meter):
+        power = power - view("exported", SELLS)[meter.steps_of(export)]
+    net_energy = _monthly_sums(view, power)
+    # The charge without a title has no price, and says how the demand is billed at whose hours some tiers end.
+    untitled = f"{name}: "
+    billed_demand = _billed(view, meter, labels.index(untitled)) if untitled in labels else []
+
+    for charge, label in enumerate(labels):
+        if view("charge_import", "tariff_charge")[charge] != name or label == untitled:
+            continue
+        kind = view("charge_kind", "tariff_charge")[charge]
+        line = (label.removeprefix(untitled), "peak_charges" if kind == "demand" else "imports")
+        amounts = _billed(view, meter, charge) if kind == "demand" else net_energy
+        for month in MONTHS:
+            amount = amounts[month]
+            ends = list(view("tier_end", "tariff_charge month tier")[charge, month])
+            if kind == "energy_per_peak":
+                ends = [hours * billed_demand[month] if hours < np.inf else np.inf for hours in ends]
+            if kind == "energy_in_block":
+                amount = min(amount, view("block_hours", "tariff_charge month")[charge, month] * billed_demand[month])
+            months[month][line] = _in_tiers(amount, ends, view("tier_price", "tariff_charge month tier")[charge, month])
+    return months
+
+
+def _billed(view: View, meter: Meter, charge: int) -> list[float]:
+    """Return the demand that a charge bills in each month."""
+    power = view("imported", BUYS)[meter.steps_of(meter.imports)]
+    counts = view("charge_window", "tariff_charge hour")[charge]
+    step_month = view("step_month", "hour")
+    peaks = [power[counts & (step_month == month + 1)].max(initial=0) for month in MONTHS]
+    share = view("ratchet", "tariff_charge month other_month")[charge]
+    return [max(share[month, other] * peaks[other] for other in MONTHS) for month in MONTHS]
+
+
+def _in_tiers(amount: float, ends: list[float], prices: NDArray) -> float:
+    """Return what an amount costs when it fills one tier after the other."""
+    cost = 0.0
+    start = 0.0
+    for end, price in zip(ends, prices, strict=True):
+        if amount <= start:
+            break
+        cost += price * (min(amount, end) - start)
+        start = end
+    return cost

@@ -1,5 +1,78 @@
 """The corrected rules of tariffs, running prices and the reference."""
 
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.derived.choices import has_assumed_limit
+from uie_cli.case.derived.headroom import has_assumed_draw
+from uie_cli.case.features import uses
+from uie_cli.results.assumed_limits import assets_near_limit, imports_near_limit
 from uie_cli.results.corrections.correction import Correction
 
-CORRECTIONS: list[Correction] = []
+BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
+"""The checks that work a bill out again."""
+
+
+def _has_least_bill(result: xr.Dataset) -> bool:
+    return bool((result["tariff_minimum"] > 0).any() or (result["tariff_annual_minimum"] > 0).any())
+
+
+def _nets_a_tariff(result: xr.Dataset) -> bool:
+    if not (uses(result).tariffs and uses(result).net_metering):
+        return False
+    has_tiers = uses(result).tariff_charges and bool((result["charge_kind"] != "demand").any())
+    shares_carrier = result["has_tariff"].sum().item() > 1
+    return has_tiers or shares_carrier or _has_least_bill(result)
+
+
+def _bills_prices_that_move_apart(result: xr.Dataset) -> bool:
+    if not uses(result).tariffs:
+        return False
+    escalation = result.get("tariff_index_growth", 1)
+    bought = (result.get("import_price_growth", 1) - escalation) * result["has_tariff"]
+    sold = (result.get("export_price_growth", 1) - escalation) * result["exported"].any(["region", "season", "hour"])
+    return bool((abs(bought) > 1e-9).any() or (abs(sold) > 1e-9).any())
+
+
+def _ratchets_otherwise(result: xr.Dataset) -> bool:
+    ratchet = result["ratchet"] * (result["month"] != result["other_month"])
+    is_due = (result["tier_price"] > 0).any("tier")
+    counts_free_month = (ratchet * is_due * ~is_due.rename(month="other_month")).any()
+    return bool(counts_free_month or (ratchet.any() and (result["charge_kind"] == "energy_per_peak").any()))
+
+
+def _was_held_by_an_assumed_limit(result: xr.Dataset) -> bool:
+    if not (has_assumed_limit(result).any() or has_assumed_draw(result).any()):
+        return False
+    has_other_loads = uses(result).loads or bool(np.isinf(result["export_max"]).any())
+    return has_other_loads or bool(assets_near_limit(result) or imports_near_limit(result))
+
+
+CORRECTIONS = [
+    Correction(
+        "net_metering",
+        "Net metering nets each month before its tiers and its least bill apply. Before, both counted all that was "
+        "bought.",
+        _nets_a_tariff,
+        BILLED,
+    ),
+    Correction(
+        "calendar_bills",
+        "A tariff's bill, and its least bill, count each calendar year's own prices. Before, they took the mean over "
+        "the model year of a price that does not follow the tariff's escalation.",
+        _bills_prices_that_move_apart,
+        BILLED,
+    ),
+    Correction(
+        "ratchets",
+        "A ratchet counts the months of its 'when', and tiers in hours of use follow the billed demand. Before, a "
+        "ratchet counted all months, and those tiers followed the month's own peak.",
+        _ratchets_otherwise,
+    ),
+    Correction(
+        "assumed_limits",
+        "A limit that is assumed for falling tiers or a choice counts every load, and is raised when it binds. "
+        "Before, it was 20 times the peak demand.",
+        _was_held_by_an_assumed_limit,
+    ),
+]
