@@ -30,7 +30,7 @@ def tariff_payments(view: View) -> dict[str, NDArray]:
     span = view("year_span", "year")
     is_due = np.arange(int(span.max())) < span[:, None]
     payments = {kind: np.zeros((sizes["imports"], sizes["region"], *is_due.shape, sizes["season"])) for kind in KINDS}
-    for owner in np.flatnonzero(view("has_tariff", "imports")):
+    for owner in np.flatnonzero(view("has_tariff", "imports")).tolist():
         has_meter = view("import_allowed", "imports region")[owner]
         for line in bill_lines(view, owner):
             if line.kind:
@@ -50,7 +50,7 @@ def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
 def monthly_bills(view: View) -> dict[str, NDArray]:
     """Return each line's expected amounts over (year, month), in the first calendar year of each model year."""
     bills: dict[str, NDArray] = {}
-    for owner in np.flatnonzero(view("has_tariff", "imports")):
+    for owner in np.flatnonzero(view("has_tariff", "imports")).tolist():
         for line in bill_lines(view, owner):
             amounts = np.einsum("rysm,ys->ym", line.amounts[:, :, 0], view("repeats", "year season"))
             if amounts.any() or line.title == "energy":
@@ -79,7 +79,9 @@ def bill_lines(view: View, owner: int) -> list[Line]:
     lines.append(Line("fixed", "connections", nothing + view("tariff_fixed", "imports month")[owner] * index))
 
     credits = netted = nothing
-    for export in np.flatnonzero(view("export_carrier", "exports") == view("import_carrier", "imports")[owner]):
+    for export in np.flatnonzero(
+        view("export_carrier", "exports") == view("import_carrier", "imports")[owner]
+    ).tolist():
         earned = _priced(view, "export_price", "exported", SELLS, export, has_meter)
         earned = earned * _is_credited(view, export, owner)[has_meter, None, None, None, None]
         credits = credits + earned
@@ -129,7 +131,7 @@ def _charges(view: View, name: str, bought: NDArray, net: NDArray) -> Iterator[t
     energy = (net @ _in_month(view) * view("step_hours")).clip(min=0)
     titles = {
         view("tariff_charge", "tariff_charge")[charge].removeprefix(f"{name}: "): charge
-        for charge in np.flatnonzero(view("charge_import", "tariff_charge") == name)
+        for charge in np.flatnonzero(view("charge_import", "tariff_charge") == name).tolist()
     }
     # The charge without a title has no price. It holds the billed demand, at whose hours some tiers end.
     billed_demand = _billed_peaks(view, titles.pop(""), bought) if "" in titles else np.zeros(energy.shape)

@@ -46,7 +46,7 @@ def has_assumed_draw(inputs: xr.Dataset) -> xr.DataArray:
         return xr.zeros_like(inputs["imports"], bool)
     falls = (inputs["tier_price"].diff("tier") < 0).any(["month", "tier"])
     has_switches = falls | (inputs["charge_kind"] == "energy_in_block")
-    is_open = np.isinf(inputs["import_max"]).any(set(inputs["import_max"].dims) - {"imports"})
+    is_open = (inputs["import_max"] == np.inf).any(set(inputs["import_max"].dims) - {"imports"})
     return inputs["imports"].isin(inputs["charge_import"].values[has_switches.values]) & is_open
 
 
@@ -69,7 +69,7 @@ def _plant_load(inputs: xr.Dataset) -> float:
     has_open_export = bool(np.isinf(inputs["export_max"]).any())
     if has_open_export:
         most = inputs["max_capacity"].where(np.isfinite(inputs["max_capacity"]) & inputs["buildable"], 0)
-        capacity = np.maximum(capacity, most)
+        capacity = capacity.where(capacity > most, most)
     total = (capacity * inputs["allowed"]).sum("place")
     total = total.reduce(np.max, set(total.dims) - {"asset"}, initial=0)
     load = float(total.sel(asset=inputs["store"].values).sum())

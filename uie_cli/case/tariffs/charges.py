@@ -179,7 +179,7 @@ def _billed_demand(tariff: Tariff, always: NDArray[np.bool_]) -> Charge:
     """Return a charge without a name or a price, which bills the peak as the charges on all times of a month do."""
     ratchet = np.eye(12)
     for charge in tariff.demand.values():
-        is_whole = _times(charge.when).all(axis=(1, 2))
+        is_whole = np.asarray(_times(charge.when).all(axis=(1, 2)))
         ratchet = np.maximum(ratchet, _ratchet(charge, tariff) * is_whole[:, None])
     return Charge("", "demand", always, [(np.array([np.inf]), np.zeros(1))] * 12, ratchet)
 
