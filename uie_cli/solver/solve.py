@@ -22,6 +22,8 @@ from uie_cli.solver.backends.threads import Task, available_cores
 from uie_cli.solver.benders.master import NAME as BENDERS
 from uie_cli.solver.bounds.branch_and_cut import branch_and_cut
 from uie_cli.solver.bounds.earlier_solve import EARLIER, inherit_bound
+from uie_cli.solver.bounds.priced_limits import NAME as PRICED_LIMITS
+from uie_cli.solver.bounds.priced_limits import Joined, joined_by_limits, solve_with_priced_limits
 from uie_cli.solver.bounds.separate_parts import solve_apart
 from uie_cli.solver.duals import Fixed, settle_duals
 from uie_cli.solver.options import DEFAULT_GAP, Options
@@ -162,6 +164,9 @@ def _strategies(search: Search, strategy: str, options: Options, leads: Leads, u
     if not search.is_over() and (parts := _separate_parts(problem, strategy, options)):
         used.append("separate parts")
         solve_apart(search, parts, cores, partial(_run_part, options, problem.is_huge))
+    if not search.is_over() and (joined := _joined_by_limits(problem, strategy, options)):
+        used.append(PRICED_LIMITS)
+        solve_with_priced_limits(search, joined, cores, partial(_run_child, replace(options, prices=False)))
     if strategy == "operate" and not search.is_over():
         used.append("operate")
         operate(search, cores)
@@ -191,9 +196,20 @@ def _strategies(search: Search, strategy: str, options: Options, leads: Leads, u
         helper.wait()
 
 
+def _may_part(strategy: str, options: Options) -> bool:
+    """Return whether a problem may be taken apart: it is no small one or network, and the user has chosen no way."""
+    return strategy not in ("direct", "network") and options.strategy == "auto" and not options.remote
+
+
+def _joined_by_limits(problem: Problem, strategy: str, options: Options) -> Joined | None:
+    """Return the parts that only limits join, where they have whole numbers to choose. One LP does for the others."""
+    has_choices = (problem.integer & problem.design & (problem.upper > problem.lower)).sum() > FEW_INTEGERS
+    return joined_by_limits(problem) if has_choices and _may_part(strategy, options) else None
+
+
 def _separate_parts(problem: Problem, strategy: str, options: Options) -> Split | None:
-    """Return the parts that nothing joins, where solving them apart pays and the user has chosen no other way."""
-    if strategy in ("direct", "network") or options.strategy != "auto" or options.remote:
+    """Return the parts that nothing joins, where solving them apart pays."""
+    if not _may_part(strategy, options):
         return None
     parts = split(problem)
     is_worthwhile = parts and parts.largest <= LARGEST_PART * sum(len(part.columns) for part in parts.parts)

@@ -60,6 +60,12 @@ def split(problem: Problem) -> Split | None:
     return Split([Part(*both) for both in zip(columns, rows, strict=True)], fixed, rest)
 
 
+def part_of_each_column(problem: Problem) -> Ints | None:
+    """Return each free column's part, however small, and -1 for the others. None if the fixed ones contradict it."""
+    settled = _settled(problem)
+    return None if settled is None else _components(problem, settled[0])[0]
+
+
 def _settled(problem: Problem) -> tuple[Flags, Floats] | None:
     """Return which columns are free, and the values of the others. What is built settles the capacities."""
     is_free = problem.upper > problem.lower
