@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived import headroom
 from uie_cli.case.features import uses
 from uie_cli.model.accounts import in_each_scenario
 from uie_cli.model.least_bills import add_least_bills, settled_top_up, top_up_by_calendar
@@ -66,7 +65,3 @@ def settled_bills(system: System, values: dict[str, xr.DataArray]) -> dict[str, 
     if "top_up" in values:
         settled["top_up"] = settled_top_up(system, values, charged)
     return settled
-
-
-def has_assumed_draw(inputs: xr.Dataset) -> bool:
-    return bool(headroom.has_assumed_draw(inputs).any())

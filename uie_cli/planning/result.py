@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.headroom import has_assumed_draw
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model import readout
-from uie_cli.model.tariffs import has_assumed_draw
 from uie_cli.planning.elastic import DEMAND
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
 from uie_cli.planning.leads import REFERENCE_DECISIONS, reference_baseline
@@ -125,7 +125,7 @@ def _bound_for(request: Request) -> str:
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
         "its outage states at this design's probabilities": features.outage_states,
-        "no import above 20 times the peak demand": has_assumed_draw(inputs),
+        "no import far above all its loads": has_assumed_draw(inputs).any(),
         "your own constraints": request.hook is not None,
     }
     named = [text for text, applies in changes.items() if applies]

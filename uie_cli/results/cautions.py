@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.choices import assumed_limit, has_assumed_limit
-from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
+from uie_cli.results.assumed_limits import at_assumed_limits
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.numbers import number
@@ -24,7 +23,7 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
     """Return the warnings for one design. An alternative is meant to cost more than the least, so its gap is none."""
     if "sample" in result.dims:
         return []
-    kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year, _at_assumed_limit)
+    kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
     return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
 
 
@@ -41,18 +40,6 @@ def _longer_view(result: xr.Dataset) -> Iterator[str]:
         )
     else:
         yield f"To end a cycle as it began and within its limits, {effect}"
-
-
-def _at_assumed_limit(result: xr.Dataset) -> Iterator[str]:
-    if uses(result).choices or uses(result).fixed_losses:
-        limit = assumed_limit(result)
-        is_near = (has_assumed_limit(result) & (result["capacity"] > limit / 2)).any(["place", "year"])
-        for name in result["asset"].values[is_near.values]:
-            yield (
-                f"'{name}' has no max_capacity, so it was held to {number(limit.sel(asset=name).item())} "
-                f"{result.attrs['power_unit']}, and it comes near that. A larger one may be better: give it a "
-                f"max_capacity."
-            )
 
 
 def _untypical_year(result: xr.Dataset) -> Iterator[str]:
