@@ -25,9 +25,12 @@ class Finding:
     key: Key
     message: str
     fix: str
+    place: str = ""
+    """The building or the link that is meant, where one key stands for many."""
 
     def __str__(self) -> str:
-        key = f" {dotted(self.key)}:" if self.key else ""
+        where = f" in {self.place}" if self.place else ""
+        key = f" {dotted(self.key)}{where}:" if self.key else ""
         return f"{self.mark}:{key} {self.message}. {self.fix}"
 
 

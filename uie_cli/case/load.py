@@ -122,11 +122,11 @@ def _write_out(document: Document) -> tuple[Places | None, Converter]:
     if isinstance(time, dict) and "load_levels" in time and not time.keys() & {"steps", "seasons"}:
         steps = 8760 / (split_measure(time.get("step_hours"))[0] or 1)
         document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
-    read_diameters(document)
     read_records(document)
     read_feeders(document)
     converter = convert_single_numbers(document)
-    if places := expand_map(document):
+    read_diameters(document, converter)
+    if places := expand_map(document, converter):
         converter = convert_single_numbers(document)
     fit_pipes(document, converter)
     return places, converter

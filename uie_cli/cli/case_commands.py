@@ -34,11 +34,20 @@ def check(
 ) -> None:
     """Check a case and its variants without solving, and show what was understood.
 
-    Given a table, such as a CSV file, show how it would be read and print a case that uses it.
+    Given a table or a map's layer, show how it would be read and print a case that uses it.
     """
     with reporting_errors(json), watched(Progress()) as watcher:
+        from uie_cli.case.preview.layer import kind_of_file, preview_layer
         from uie_cli.case.preview.table import is_table, preview
 
+        if kind := kind_of_file(case, settings or ()):
+            from uie_cli.cli.layers import show_layer_preview
+
+            if variant:
+                raise file_error(case, "is no case, and has no variants", "Remove --variant.")
+            facts = preview_layer(case, kind, settings or ())
+            warn(facts["warnings"])
+            return print_json(facts) if json else show_layer_preview(facts)
         if is_table(case):
             from uie_cli.cli.readings import show_preview
 

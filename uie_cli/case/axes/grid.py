@@ -102,7 +102,7 @@ class Grid:
         return replace(self, wanted=self.wanted | {axis: [name for name in self.wanted[axis] if name in chosen]})
 
     def without_junctions(self) -> "Grid":
-        return self.narrowed("region", list(self.places.attributes)) if self.places else self
+        return self.narrowed("region", self.places.buildings_and_sites) if self.places else self
 
     def with_seasons(self, labels: list[str], origins: list[str]) -> "Grid":
         return replace(self, seasons=labels, origins=origins, wanted=self.wanted | {"season": labels})

@@ -43,6 +43,14 @@ class Items(list[Any]):
         self.marks: dict[str | int, Mark] = {}
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What the user wrote for an entry that was written out from a map or a feeder, and the place that it is for."""
+
+    key: Key
+    place: str
+
+
 @dataclass
 class Document:
     """A parsed case file, and what has been found wrong with it so far."""
@@ -54,6 +62,7 @@ class Document:
     warnings: list[Finding] = field(default_factory=list)
     from_library: dict[str, str] = field(default_factory=dict)
     """The library's entry that each asset with `use` starts from."""
+    origins: dict[Key, Origin] = field(default_factory=dict)
 
     def mark(self, key: Key) -> Mark:
         """Return where `key` stands, or else the nearest key above it."""
@@ -66,10 +75,17 @@ class Document:
         return mark
 
     def error(self, key: Key, message: str, fix: str) -> None:
-        self.errors.append(Finding(self.mark(key), key, message, fix))
+        self.errors.append(self._finding(key, message, fix))
 
     def warn(self, key: Key, message: str, fix: str) -> None:
-        self.warnings.append(Finding(self.mark(key), key, message, fix))
+        self.warnings.append(self._finding(key, message, fix))
+
+    def _finding(self, key: Key, message: str, fix: str) -> Finding:
+        """Return a finding under the key that the user wrote, which may stand for many entries."""
+        for length in range(len(key), 0, -1):
+            if origin := self.origins.get(key[:length]):
+                return Finding(self.mark(key), (*origin.key, *key[length:]), message, fix, origin.place)
+        return Finding(self.mark(key), key, message, fix)
 
     def is_sound(self, key: Key) -> bool:
         """Tell whether nothing at or under `key` has an error, so that a further finding is no mere echo."""

@@ -7,26 +7,26 @@ from typing import Any, get_args, get_origin
 
 import numpy as np
 
-from uie_cli.case.axes.places import JUNCTIONS, Attributes, Places
-from uie_cli.case.document.tree import REMOVE, Document, Map, mappings_with, marked
+from uie_cli.case.axes.places import JUNCTIONS, Places
+from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, mappings_with, marked
 from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import Key, listed, suggest
-from uie_cli.case.maps.features import is_set
 from uie_cli.case.maps.graph import Node, Street
+from uie_cli.case.maps.single_values import Feature, single_values
 from uie_cli.case.maps.town import Town
 from uie_cli.case.schema import ASSET_SECTIONS
 from uie_cli.case.schema.map import TownMap
-from uie_cli.case.schema.quantity import Refers
+from uie_cli.case.schema.quantity import Quantity, Refers
 from uie_cli.case.schema.walk import fields, is_section, kind_at, unwrap
-from uie_cli.case.text import plain, to_number
-from uie_cli.case.units.convert import split_measure
-from uie_cli.case.values.attributes import ATTRIBUTE_KEYS, cell_of, entry_for
+from uie_cli.case.units.convert import Converter, split_measure
+from uie_cli.case.values.attributes import Attributes, MappedPlaces, absent_classes, is_set
+from uie_cli.case.values.columns import Asked, comparable
 
 PLACED = ("imports", "exports", "technologies", "storage", "buildings", "fleets")
 """Without `regions`, the entries of these sections are at the buildings and the sites, and not at the junctions."""
 
 
-def expand_map(document: Document) -> Places | None:
+def expand_map(document: Document, converter: Converter) -> Places | None:
     """Write the regions and links of the document's map into it, if it has one. Raises InputError."""
     if "map" not in document.root:
         for name, network in _entries(document, "networks"):
@@ -36,24 +36,40 @@ def expand_map(document: Document) -> Places | None:
     if "regions" in document.root:
         document.error(("regions",), "cannot stand beside 'map'", "Add the places to the map's buildings or sites.")
     town = Town(document, validate_part(document, ("map",), TownMap))
-    forms = [form for _, form in mappings_with("attribute", document.root.get("networks"), ("networks",))]
     before = sum(street.length for street in town.graph.streets)
-    town.graph.reduce(set(town.attributes), lambda street: [cell_of(form, street.attributes) for form in forms])
+    _reduce(document, town)
     names = _names(town)
-    streets = [replace(own, start=names[own.start], end=names[own.end]) for own in town.graph.streets]
-    layers = {name: layer.names for name, layer in town.layers.items()}
-    layers[JUNCTIONS] = [name for name in names.values() if name not in town.attributes]
-    _put(document, ("regions",), _regions(town, names), ("map",))
+    streets = [replace(street, start=names[street.start], end=names[street.end]) for street in town.graph.streets]
+    attributes = {name: layer.features.attributes for name, layer in town.layers.items() if name != JUNCTIONS}
+    layers = {name: town.layers[name].names for name in attributes}
+    occupied = set(town.buildings_and_sites)
+    layers[JUNCTIONS] = [name for name in names.values() if name not in occupied]
+    places = MappedPlaces(layers, _paths(town, streets), town.crs, _facts(town, layers, streets, before), attributes)
+    _put(document, ("regions",), _regions(town, names, converter), ("map",))
     for key, raw in list(_region_lists(document.root, kind_at(()), ())):
-        _put(document, key, _selected(document, key, raw, layers, town.attributes))
+        _put(document, key, _selected(document, key, raw, places))
     for section in PLACED:
         for name, entry in _entries(document, section):
             if "regions" not in entry:
-                _put(document, (section, name, "regions"), list(town.attributes))
-    _links(document, streets)
-    _existing(document, town, streets)
+                _put(document, (section, name, "regions"), town.buildings_and_sites)
+    street_layers = {"streets": town.streets.attributes} if town.streets else {}
+    _links(document, converter, streets, street_layers)
+    _existing(document, converter, places, streets, street_layers)
     document.raise_errors()
-    return Places(layers, town.attributes, _paths(town, streets), town.crs, _facts(town, layers, streets, before))
+    return places
+
+
+def _reduce(document: Document, town: Town) -> None:
+    """Reduce the graph. Two streets become one link only if they are alike in each attribute that a network uses."""
+    used = []
+    for _, form in mappings_with("attribute", document.root.get("networks"), ("networks",)):
+        if town.streets and (column := town.streets.attributes.find(str(form["attribute"]))) is not None:
+            used.append([text.strip() for text in town.streets.attributes.texts(column)])
+
+    def kind_of(street: Street) -> list[str | None]:
+        return [None if street.feature is None else texts[street.feature] for texts in used]
+
+    town.graph.reduce(set(town.buildings_and_sites), kind_of)
 
 
 def _put(document: Document, key: Key, value: Any, source: Key = ()) -> None:
@@ -68,23 +84,27 @@ def _entries(document: Document, section: str) -> list[tuple[str, Map]]:
 
 def _names(town: Town) -> dict[Node, str]:
     """Return the name of each node that is left. A junction without one gets a number that no user's name has."""
-    free = (name for k in count(1) if (name := f"junction {k}") not in town.attributes)
-    nodes = dict.fromkeys([*town.attributes, *(node for node, streets in town.graph.at.items() if streets)])
+    taken = {*town.buildings_and_sites, *town.graph.at}
+    free = (name for k in count(1) if (name := f"junction {k}") not in taken)
+    nodes = dict.fromkeys([*town.buildings_and_sites, *(node for node, streets in town.graph.at.items() if streets)])
     return {node: node if isinstance(node, str) else next(free) for node in nodes}
 
 
-def _regions(town: Town, names: dict[Node, str]) -> dict[str, dict[str, Any]]:
+def _regions(town: Town, names: dict[Node, str], converter: Converter) -> dict[str, dict[str, Any]]:
     regions: dict[str, dict[str, Any]] = {name: {} for name in names.values()}
     if town.plane and names.keys() <= town.graph.positions.keys():
         axes = ("longitude", "latitude") if town.crs else ("x", "y")
         points = town.plane.outward(np.array([town.graph.positions[node] for node in names])).round(8).tolist()
         for region, point in zip(regions.values(), points, strict=True):
             region |= dict(zip(axes, map(repr, point), strict=True))
+    in_square_metres = Asked(converter, "space", unit_fix="Put its unit into its heading, as in 'roof (m2)'.")
     for layer, named in town.layers.items():
+        attributes = named.features.attributes
         for kind, written in getattr(town.section, layer).space.items():
-            attribute = named.features.attribute(written)
-            for name, attributes in zip(named.names, named.features.attributes, strict=True):
-                regions.get(name, {}).setdefault("space", {})[kind] = attributes[attribute] or "0"
+            measured = attributes.measured(attributes.column(written), in_square_metres)
+            attributes.warn(*measured.warnings)
+            for name, amount in zip(named.names, np.nan_to_num(measured.values), strict=True):
+                regions.get(name, {}).setdefault("space", {})[kind] = f"{amount:.14g}"
     return regions
 
 
@@ -98,54 +118,49 @@ def _region_lists(raw: Any, kind: Any, key: Key) -> Iterator[tuple[Key, Any]]:
                 yield from _region_lists(value, kind_at((*key, name)), (*key, name))
 
 
-def _selected(
-    document: Document, key: Key, raw: Any, layers: dict[str, list[str]], known: dict[str, Attributes]
-) -> Any:
+def _selected(document: Document, key: Key, raw: Any, places: MappedPlaces) -> Any:
     """Return a list of regions with its layers written out, or those that have some attribute."""
+    names = places.buildings_and_sites
     if not isinstance(raw, dict):
         each = [raw] if isinstance(raw, str) else raw
         if not isinstance(each, list) or not all(isinstance(name, str) for name in each):
             return raw
-        return list(
-            dict.fromkeys(own for name in each for own in ([name] if name in known else layers.get(name, [name])))
-        )
-    names, where = list(known), raw.get("where", {})
+        known = set(names)
+        groups = ([name] if name in known else places.layers.get(name, [name]) for name in each)
+        return list(dict.fromkeys(name for group in groups for name in group))
+    where = raw.get("where", {})
     if not raw or raw.keys() - {"where", "having"} or not isinstance(where, dict):
-        document.error(
-            key, "picks no regions", "Write a layer such as 'buildings', {where: {use: school}} or {having: roof}."
-        )
+        fix = "Write a layer such as 'buildings', {where: {use: school}} or {having: roof}."
+        document.error(key, "picks no regions", fix)
         return names
+    notes = []
     for attribute, values in where.items():
-        wanted = set(map(plain, values if isinstance(values, list) else [values]))
-        names = [name for name in names if plain(cell_of({"attribute": attribute}, known[name]) or "") in wanted]
+        classes = [str(value) for value in (values if isinstance(values, list) else [values])]
+        texts = places.texts(attribute)
+        wanted = set(map(comparable, classes))
+        names = [name for name in names if comparable(texts.get(name, "")) in wanted]
+        if texts:
+            notes += absent_classes(attribute, classes, texts.values())
+        else:
+            notes.append(("", suggest(attribute, places.attribute_names)))
     if "having" in raw:
-        names = [name for name in names if is_set(cell_of({"attribute": raw["having"]}, known[name]) or "")]
+        texts = places.texts(str(raw["having"]))
+        names = [name for name in names if is_set(texts.get(name, ""))]
     if not names:
-        attributes = dict.fromkeys(name for own in known.values() for name in own)
-        document.error(key, "no building or site is like that", f"The map's attributes are: {listed(attributes, 24)}.")
+        fix = notes[0][1] if notes else f"The map's attributes are: {listed(places.attribute_names, 24)}."
+        document.error(key, "no building or site is like that", fix)
+        return names
+    for message, fix in notes:
+        if message:
+            document.warn(key, message, fix)
     return names
 
 
-def _values(document: Document, key: Key, raw: Any, features: list[Attributes], absent: str | None) -> list[Any]:
-    """Return what each feature has for a single number, which may be given by an attribute."""
-    if not isinstance(raw, dict):
-        return [raw] * len(features)
-    if "attribute" not in raw or raw.keys() - {"attribute", "unit", *ATTRIBUTE_KEYS}:
-        document.error(key, "needs a number or an attribute", "Write {attribute: NAME, values: {A: 1, default: 2}}.")
-        return [absent] * len(features)
-    cells, found = [cell_of(raw, own) for own in features], dict[str | None, Any]()
-    if set(cells) == {None}:
-        known = dict.fromkeys(name for own in features for name in own)
-        document.error((*key, "attribute"), "is no attribute of the map", suggest(str(raw["attribute"]), known))
-    for cell in dict.fromkeys(cells):
-        value = entry_for(raw, cell)[1]
-        if (value is None and cell) or (value is not None and split_measure(value)[0] is None):
-            document.error(key, f"has no number for '{cell}'", "Give it one under 'values', or add a 'default' there.")
-        found[cell] = absent if value is None else f"{value} {raw.get('unit', '') if to_number(value) else ''}".strip()
-    return [found[cell] for cell in cells]
+def _as_features(streets: list[Street]) -> list[Feature]:
+    return [None if street.feature is None else ("streets", street.feature) for street in streets]
 
 
-def _links(document: Document, streets: list[Street]) -> None:
+def _links(document: Document, converter: Converter, streets: list[Street], layers: dict[str, Attributes]) -> None:
     for name, network in _entries(document, "networks"):
         key = ("networks", name)
         if network.get("links") != "streets":
@@ -154,39 +169,77 @@ def _links(document: Document, streets: list[Street]) -> None:
             continue
         if not streets:
             document.error((*key, "links"), "the map has no street that joins two places", "Add 'streets' to it.")
-        attributes = [street.attributes for street in streets]
-        factors = _values(document, (*key, "cost_factor"), network.get("cost_factor", "1"), attributes, "1")
-        links = [
-            {"from": street.start, "to": street.end, "length": f"{street.length / 1000:.9g}", "cost_factor": factor}
-            for street, factor in zip(streets, factors, strict=True)
-        ]
+        features = _as_features(streets)
+        raw = network.get("cost_factor", "1")
+        factors = single_values(document, converter, (*key, "cost_factor"), raw, Quantity("factor"), layers, features)
+        lacking = sorted({each[1] for each, factor in zip(features, factors, strict=True) if each and factor is None})
+        if lacking and isinstance(raw, dict) and document.is_sound(key):
+            message = f"'{raw['attribute']}' is empty in {layers['streets'].which(lacking)}, so the factor there is 1"
+            document.warn((*key, "cost_factor"), message, "Fill it in, or add a 'default'.")
+        links: list[dict[str, Any]] = []
+        for street, factor in zip(streets, factors, strict=True):
+            document.origins[(*key, "links", len(links))] = Origin((*key, "links"), f"{street.start} to {street.end}")
+            length = f"{street.length / 1000:.9g}"
+            links.append({"from": street.start, "to": street.end, "length": length, "cost_factor": factor or "1"})
         _put(document, (*key, "links"), links)
         _put(document, (*key, "cost_factor"), REMOVE)
 
 
-def _existing(document: Document, town: Town, streets: list[Street]) -> None:
+def _existing(
+    document: Document,
+    converter: Converter,
+    places: MappedPlaces,
+    streets: list[Street],
+    street_layers: dict[str, Attributes],
+) -> None:
     """Write out each entry of `existing` that takes a figure from an attribute."""
+    feature_of = {name: (layer, k) for layer in places.attributes for k, name in enumerate(places.layers[layer])}
     for section in ASSET_SECTIONS:
         for name, asset in _entries(document, section):
-            entries, key, written = asset.get("existing"), (section, name, "existing"), []
-            if not isinstance(entries, list) or not any(True for _ in mappings_with("attribute", entries, key)):
+            key = (section, name, "existing")
+            entries = asset.get("existing")
+            if not isinstance(entries, list) or not any(mappings_with("attribute", entries, key)):
                 continue
-            places = [({"from": own.start, "to": own.end}, own.attributes) for own in streets]
-            if section != "networks":
-                allowed = asset["regions"] if isinstance(asset["regions"], list) else []
-                places = [({"region": own}, town.attributes.get(str(own), {})) for own in allowed]
-            for k, entry in enumerate(entries):
-                if not isinstance(entry, dict) or not any(isinstance(raw, dict) for raw in entry.values()):
-                    written.append(entry)
-                    continue
-                features = [attributes for _, attributes in places]
-                columns = {
-                    field: _values(document, (*key, k, field), raw, features, None) for field, raw in entry.items()
-                }
-                for row, (place, _) in enumerate(places):
-                    own = {field: column[row] for field, column in columns.items() if column[row] is not None}
-                    written += [own | place] if split_measure(own.get("capacity"))[0] else []
+            if section == "networks":
+                where = [{"from": str(street.start), "to": str(street.end)} for street in streets]
+                written = _written_out(document, converter, key, entries, where, _as_features(streets), street_layers)
+            else:
+                regions = [str(region) for region in asset["regions"]] if isinstance(asset["regions"], list) else []
+                where = [{"region": region} for region in regions]
+                features: list[Feature] = [feature_of.get(region) for region in regions]
+                written = _written_out(document, converter, key, entries, where, features, places.attributes)
             _put(document, key, written)
+
+
+def _written_out(
+    document: Document,
+    converter: Converter,
+    key: Key,
+    entries: list[Any],
+    places: list[dict[str, str]],
+    features: list[Feature],
+    layers: dict[str, Attributes],
+) -> list[Any]:
+    """Return the entries of `existing`, with one for each place that has some capacity."""
+    written: list[Any] = []
+    origins = {}
+    for k, entry in enumerate(entries):
+        if not isinstance(entry, dict) or not any(isinstance(raw, dict) for raw in entry.values()):
+            origins[(*key, len(written))] = Origin((*key, k), "")
+            written.append(entry)
+            continue
+        columns = {}
+        for field, raw in entry.items():
+            kind = kind_at((*key, k, field))
+            kind = kind if isinstance(kind, Quantity) else Quantity()
+            columns[field] = single_values(document, converter, (*key, k, field), raw, kind, layers, features)
+        for row, place in enumerate(places):
+            figures = {field: column[row] for field, column in columns.items() if column[row] is not None}
+            if split_measure(figures.get("capacity"))[0]:
+                origins[(*key, len(written))] = Origin((*key, k), " to ".join(place.values()))
+                written.append(figures | place)
+    document.origins |= origins
+    return written
 
 
 def _paths(town: Town, streets: list[Street]) -> dict[tuple[str, str], str]:
@@ -202,9 +255,12 @@ def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], befo
     counts = ", ".join(f"{len(names):,} {layer[: -1 if len(names) == 1 else None]}" for layer, names in layers.items())
     system = town.crs if len(town.crs) < 20 else "the file's own"
     facts = [f"The map gives {counts}. Its coordinate system: {system or 'none'}."]
-    if streets:
-        length, service = (sum(own.length for own in streets if not (only and own.attributes)) for only in (0, 1))
-        services = f", of which {service / 1000:.2f} km join buildings and sites to their streets" * bool(service)
-        facts.append(f"It gives {len(streets):,} links of {length / 1000:.2f} km{services}.")
-        facts += [f"{(before - length) / 1000:.2f} km lead to no building, and are left out."] * (before - length > 5)
+    if streets and town.streets:
+        length = sum(street.length for street in streets)
+        links = f"It gives {len(streets):,} {'links' if streets[1:] else 'link'} of {length / 1000:.2f} km"
+        if service := sum(street.service for street in streets):
+            links += f", of which {service / 1000:.2f} km join buildings and sites to their streets"
+        facts.append(f"{links}. {town.streets.fact}")
+        if before - length > 5:
+            facts.append(f"{(before - length) / 1000:.2f} km lead to no building, and are left out.")
     return facts

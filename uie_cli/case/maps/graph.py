@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from uie_cli.case.axes.places import Attributes
 from uie_cli.case.maps.projection import Points
 
 Node = str | int
@@ -20,12 +19,14 @@ class Street:
     length: float
     """In m."""
     path: Points | None
-    attributes: Attributes
-    """A building's service pipe has none."""
+    feature: int | None
+    """Its position in the layer of streets. A building's service pipe has none."""
+    service: float = 0.0
+    """How much of its length is service pipe."""
 
     def leaving(self, node: Node) -> "Street":
         path = None if self.path is None else self.path[::-1]
-        return self if node == self.start else Street(self.end, self.start, self.length, path, self.attributes)
+        return self if node == self.start else replace(self, start=self.end, end=self.start, path=path)
 
 
 @dataclass
@@ -66,5 +67,6 @@ class Graph:
             for other in rest:
                 has_paths = first.path is not None and other.path is not None
                 path = np.r_[first.path[::-1], other.path[1:]] if has_paths else None  # type: ignore[index]
-                attributes = first.attributes or other.attributes
-                self.add(Street(first.end, other.end, first.length + other.length, path, attributes))
+                feature = other.feature if first.feature is None else first.feature
+                length = first.length + other.length
+                self.add(Street(first.end, other.end, length, path, feature, first.service + other.service))

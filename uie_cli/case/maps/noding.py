@@ -9,7 +9,6 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from uie_cli.case.axes.places import Attributes
 from uie_cli.case.maps.graph import Graph, Street
 from uie_cli.case.maps.projection import Points
 
@@ -20,7 +19,7 @@ AS_SHORT = 0.5
 
 
 def noded(
-    lines: Any, attributes: list[Attributes], points: dict[str, Points], footprints: dict[str, Any], tolerance: float
+    lines: Any, features: list[int], points: dict[str, Points], footprints: dict[str, Any], tolerance: float
 ) -> tuple[Graph, set[int]]:
     """Return the graph of shapely's line strings and the named points, and the lines that repeat another one."""
     tree = shapely.STRtree(lines)
@@ -45,12 +44,13 @@ def noded(
     for first, last in pairwise(np.lexsort((along, on))):
         if on[first] == on[last] and node[first] != node[last]:
             start, end, k = int(node[first]), int(node[last]), int(on[first])
-            if not _added(graph, start, end, lines[k], (along[first], along[last]), attributes[k], tolerance):
+            if not _added(graph, start, end, lines[k], (along[first], along[last]), features[k], tolerance):
                 doubled.add(k)
     for (name, point), foot, wall in zip(points.items(), node[-len(points) :].tolist(), walls, strict=True):
         path = np.array([graph.positions[foot], wall])
         graph.positions[name] = point
-        graph.add(Street(foot, name, max(SHORTEST_SERVICE, float(np.hypot(*(path[1] - path[0])))), path, {}))
+        length = max(SHORTEST_SERVICE, float(np.hypot(*(path[1] - path[0]))))
+        graph.add(Street(foot, name, length, path, None, service=length))
     return graph, doubled
 
 
@@ -69,18 +69,18 @@ def _service_pipes(tree: Any, points: dict[str, Points], footprints: dict[str, A
 
 
 def _added(
-    graph: Graph, start: int, end: int, line: Any, span: tuple[float, float], attributes: Attributes, tolerance: float
+    graph: Graph, start: int, end: int, line: Any, span: tuple[float, float], feature: int, tolerance: float
 ) -> bool:
     """Add a stretch of a line, unless the graph has it already. A second way between two junctions is cut in two."""
     vertices = shapely.get_coordinates(line)
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
     path = np.vstack([graph.positions[start], vertices[(along > span[0]) & (along < span[1])], graph.positions[end]])
     if (known := graph.at[start].get(end)) is None:
-        graph.add(Street(start, end, float(span[1] - span[0]), path, attributes))
+        graph.add(Street(start, end, float(span[1] - span[0]), path, feature))
         return True
     if shapely.hausdorff_distance(shapely.linestrings(path), shapely.linestrings(known.path)) <= tolerance:
         return False
     middle, half = len(graph.positions), (span[0] + span[1]) / 2
     graph.positions[middle] = shapely.get_coordinates(shapely.line_interpolate_point(line, half))[0]
-    _added(graph, start, middle, line, (span[0], half), attributes, tolerance)
-    return _added(graph, middle, end, line, (half, span[1]), attributes, tolerance)
+    _added(graph, start, middle, line, (span[0], half), feature, tolerance)
+    return _added(graph, middle, end, line, (half, span[1]), feature, tolerance)

@@ -6,12 +6,10 @@ from uie_cli.case.derived.pipes import fitted, kilowatts
 from uie_cli.case.document.tree import Document, Map, marked
 from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import Key
-from uie_cli.case.schema.map import Pipes
-from uie_cli.case.tables.formats.files import Files
-from uie_cli.case.tables.header import table_in
-from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import BRACKETS
-from uie_cli.case.text import plain
+from uie_cli.case.maps.pipe_table import read_pipe_table
+from uie_cli.case.schema.map import Diameter, Pipes
+from uie_cli.case.tables.sheet import Note
+from uie_cli.case.units import sense
 from uie_cli.case.units.convert import Converter, UnitError, kilowatts_in
 
 FITTED = ("capex", "install_cost", "fixed_loss", "capacity_loss")
@@ -23,27 +21,34 @@ def _with_pipes(document: Document) -> list[tuple[Key, Map]]:
     return [(("networks", name), own) for name, own in each if isinstance(own, Map) and "pipes" in own]
 
 
-def read_diameters(document: Document) -> None:
+def read_diameters(document: Document, converter: Converter) -> None:
     """Write each table of diameters that a file holds into the document. Raises InputError."""
     for key, network in _with_pipes(document):
         raw = network["pipes"].get("diameters") if isinstance(network["pipes"], Map) else None
-        if not isinstance(raw, Map) or raw.keys() - {"sheet"} != {"file"}:
-            continue
-        mark = document.mark(key := (*key, "pipes", "diameters"))
-        source = Source(raw.marks["file"].file.parent / str(raw["file"]), sheet=raw.get("sheet") and str(raw["sheet"]))
-        table, columns = table_in(Files().sheet(source), []), {}
-        for name in ("cost", "loss", "bore"):
-            if (position := table.position(name) if name == "cost" else table.find(name)) is not None:
-                found = BRACKETS.search(table.header[position])
-                unit = (found[1] or found[2]) if found else table.units[position]
-                columns[name] = [f"{number:.12g} {unit}".strip() for number in table.numbers(position, None)[0]]
-        sizes = [
-            plain(cell).removeprefix("dn").strip().removesuffix(".0") for cell in table.cells(table.position("dn"))
-        ]
-        if len(set(sizes)) < len(sizes):
-            raise table.refuse("has a DN twice", "Keep one row for each.")
-        rows = {size: {name: cells[k] for name, cells in columns.items()} for k, size in enumerate(sizes)}
-        document.put(key, marked(rows, mark), mark)
+        if isinstance(raw, Map) and "file" in raw:
+            key = (*key, "pipes", "diameters")
+            mark = document.mark(key)
+            document.put(key, marked(read_pipe_table(document, raw, key, converter).diameters, mark), mark)
+
+
+def unlikely_figures(diameters: dict[int, Diameter], currency: str) -> list[Note]:
+    """Return a warning for each figure that no pipe of that size has."""
+    sizes = sorted(diameters)
+    costs = np.array([diameters[size].cost for size in sizes])
+    losses = np.array([diameters[size].loss or np.nan for size in sizes])
+    bores = np.array([diameters[size].bore or size for size in sizes])
+    checks = (
+        ("cost", costs, f"{currency}/m", sense.PIPE_COST.excludes(costs * sense.in_euros(currency))),
+        ("loss", losses, "W/m", sense.PIPE_LOSS.excludes(losses)),
+        ("bore", bores, "mm", sense.PIPE_BORE.excludes(bores / sizes)),
+    )
+    notes = []
+    for name, figures, unit, is_odd in checks:
+        if is_odd.any():
+            k = int(is_odd.argmax())
+            fix = f"Give it its unit: after each figure, or for a file as in 'unit: {{{name}: ..}}'."
+            notes.append((f"a {name} of {figures[k]:,.6g} {unit} is unlikely for DN {sizes[k]}", fix))
+    return notes
 
 
 def fit_pipes(document: Document, converter: Converter) -> None:
@@ -57,6 +62,12 @@ def fit_pipes(document: Document, converter: Converter) -> None:
             limit = converter.number(network.get("max_capacity"), "power")
         except UnitError as error:
             document.error((*key, "pipes"), f"needs the case's unit of power: {error.message}", error.fix)
+            continue
+        for message, fix in unlikely_figures(pipes.diameters, converter.labels["currency"]):
+            document.warn((*key, "pipes", "diameters"), message, fix)
+        if any(size.bore and size.bore < 1 for size in pipes.diameters.values()):
+            fix = "Give the bores in mm. For a file that has them in m, add 'unit: {bore: m}'."
+            document.error((*key, "pipes", "diameters"), "has a bore of less than 1 mm", fix)
             continue
         capacity = kilowatts(pipes) / unit / pipes.diversity
         if not (np.diff(capacity, prepend=0) > 0).all():

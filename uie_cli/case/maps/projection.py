@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import file_error
-from uie_cli.case.maps.features import DEGREES, require
+from uie_cli.case.maps.formats.layer import DEGREES, require
 
 CRS_FIX = "Add 'crs' to its layer, such as 'crs: EPSG:25832'."
 Points = NDArray[np.float64]
@@ -42,6 +42,15 @@ def check_crs(file: Path, written: str) -> None:
     """Refuse all but a code, since PROJ would open the files that a definition names."""
     if not re.fullmatch(r"(?i)(EPSG|ESRI):\d{4,6}", written):
         raise file_error(file, f"'{written}' is no code of a coordinate system", CRS_FIX)
+
+
+def is_in_degrees(file: Path, crs: str) -> bool:
+    """Tell whether a coordinate system counts in degrees. One that is not known is refused where it is used."""
+    require(file, "pyproj")
+    try:
+        return bool(_transformer(crs, DEGREES).source_crs.is_geographic)
+    except RuntimeError:
+        return True
 
 
 def transformed(source: str, target: str, points: Points) -> Points:

@@ -1,6 +1,6 @@
 """A map, from which the regions and the links are made, and pipes in the trade's terms."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -13,11 +13,15 @@ Water = Annotated[float, Quantity("degC", least=0, most=150)]
 class Layer(Section):
     """Features from a file. A path alone will do."""
 
-    file: str = needed("GeoJSON, a GeoPackage, a shapefile or a table")
-    layer: str | None = key("Of a GeoPackage with several, or the sheet of a workbook")
+    file: str = needed("GeoJSON, a GeoPackage, a shapefile, KML or a table, zipped or not")
+    layer: str | None = key("Of a GeoPackage or a zip with several, a folder of KML, or the sheet of a workbook")
     crs: str | None = key("Its coordinate system, such as EPSG:25832, in place of any that the file states")
     where: dict[str, Names] = key("Attribute to the values of which a feature must have one", {})
     having: str | None = key("An attribute that a feature must have, and that is not 0")
+    encoding: str | None = key("Of its text, such as cp1252, where that is not UTF-8")
+    separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = key("Between a table's cells")
+    decimal: Literal["point", "comma"] | None = key("The decimal mark of numbers that are stored as text")
+    missing: Names | None = key("What marks a gap in an attribute, such as -999")
 
 
 class Points(Layer):
@@ -25,12 +29,20 @@ class Points(Layer):
 
     name: str | None = key("The attribute that names each. Without it, `name`, `id` or `node`, or else their numbers")
     space: dict[str, str] = key("Kind of space to the attribute that says how much each has", {})
+    x: str | None = key("For a table: the column of eastings or longitudes, where its heading is an unusual one")
+    y: str | None = key("For a table: the column of northings or latitudes")
 
 
 class Lines(Layer):
     """Streets. A table has the columns `from` and `to`, which name junctions, buildings or sites."""
 
-    length: str | None = key("For a table: the column of lengths in m. Without it, `length`, or the straight line")
+    start: str | None = key("For a table: the column of one end, where its heading is an unusual one", alias="from")
+    end: str | None = key("For a table: the column of the other end", alias="to")
+    length: str | None = key(
+        "The attribute that holds the lengths, or `none`. Without it, the drawn line; for a table, "
+        "a column such as `length`, or else the straight line"
+    )
+    unit: str | None = key("Of those lengths. Without it, the one in their heading, or m")
 
 
 def _path_as_layer(raw: Any) -> Any:
@@ -64,7 +76,7 @@ class Pipes(Section):
     """A table of diameters, from which a network's costs, losses and greatest capacity are fitted."""
 
     diameters: Annotated[dict[Annotated[int, Quantity(whole=True, least=1)], Diameter], Field(min_length=2)] = needed(
-        "DN to its figures; or `{file: ..}` with the columns `dn`, `cost`, `loss` and `bore`"
+        "DN to its figures; or `{file: ..}` with columns for `dn`, `cost`, `loss` and `bore`"
     )
     supply: Water = needed("Temperature of the water that goes out")
     back: Water = needed("Temperature of the water that comes back", alias="return")

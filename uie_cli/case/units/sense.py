@@ -49,10 +49,16 @@ EFFICIENCY = Range(0, 15, "times the input")
 # Buildings, streets and pipes
 BUILDING_ENERGY = Range(200, 500e6, "kWh a year")
 BUILDING_PEAK = Range(0.2, 200_000, "kW")
+BUILDING_POWER = Range(0.02, 200_000, "kW")
+"""A demand that is the same in all steps."""
+MIDDLE_BUILDING = 0.02
+"""The share of those upper ends that the middle one of a map's buildings or blocks stays below."""
 STREET_DETOUR = Range(0.9, 20, "times the straight line")
+STREET_LENGTH = Range(1.5, 20_000, "m")
+"""Of the middle street of a map."""
 PIPE_COST = Range(10, 30_000, "EUR/m")
 PIPE_LOSS = Range(0.5, 1000, "W/m")
-PIPE_CAPACITY = Range(1, 2e6, "kW")
+PIPE_BORE = Range(0.5, 2, "times the DN")
 
 KILOWATTS = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "GW": 1e6}
 KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "kt": 1e6}

@@ -1,28 +1,196 @@
-"""The form {attribute: NAME}: a value that each feature of a map has for itself."""
+"""The attributes of a map's layers, and which entry of the form {attribute: NAME} counts for a feature."""
 
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from uie_cli.case.axes.places import Attributes
-from uie_cli.case.text import plain
+import numpy as np
 
-ATTRIBUTE_KEYS = ("values", "default")
+from uie_cli.case.axes.places import Places
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, listed, suggest
+from uie_cli.case.tables.sheet import Note, text_of
+from uie_cli.case.tables.source import Source, source_of
+from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.text import describe, plain
+from uie_cli.case.values.columns import Asked, Measured, comparable, is_gap, read_column
+
+CELL_KEYS = ("decimal", "missing")
+"""The keys of a layer that one attribute may also have for itself."""
+ATTRIBUTE_KEYS = ("values", "default", *CELL_KEYS)
+NAMES_A_KEY = re.compile(r"'(decimal|encoding|separator|missing)[:']")
 
 
-def cell_of(raw: dict[str, Any], attributes: Attributes) -> str | None:
-    """Return what a feature holds under the form's attribute, or None if its layer lacks that."""
-    name = str(raw["attribute"])
-    if name in attributes:
-        return attributes[name].strip()
-    return next((cell.strip() for own, cell in attributes.items() if plain(own) == plain(name)), None)
+class FeatureTable(Table):
+    """The attributes of a drawn layer. In place of lines, it has the number of each feature, counted from 1."""
+
+    def refuse(self, message: str, fix: str, row: int | None = None, key: str = "") -> InputError:
+        return self.sheet.refuse(message if row is None else f"feature {self.lines[row]}: {message}", fix, 0, key)
 
 
-def entry_for(raw: dict[str, Any], cell: str | None) -> tuple[tuple[str, ...], Any]:
-    """Return the key within the form that counts for a cell, and the value there. Without one, that value is None."""
-    classes = raw.get("values")
-    if cell and classes is None:
-        return ("attribute",), cell
+@dataclass(frozen=True)
+class Attributes:
+    """The attributes of a layer's features. A feature is known by its position in `rows`."""
+
+    table: Table
+    source: Source
+    rows: list[int]
+    """Those of the table that the layer takes."""
+    warnings: list[Finding]
+    """Where its warnings go."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def file(self) -> Path:
+        return self.source.file
+
+    @property
+    def is_table(self) -> bool:
+        return not isinstance(self.table, FeatureTable)
+
+    @property
+    def names(self) -> list[str]:
+        return [self.table.name(column) for column in range(len(self.table.header))]
+
+    def only(self, features: Iterable[int]) -> "Attributes":
+        return replace(self, rows=[self.rows[k] for k in features])
+
+    def find(self, name: str) -> int | None:
+        """Return the column of an attribute, which may be named in any letter case or without its unit."""
+        names = self.names
+        for spelling, wanted in ((str, name), (plain, plain(name))):
+            if columns := [k for k, heading in enumerate(names) if spelling(heading) == wanted]:
+                return columns[0]
+        columns = [k for k, heading in enumerate(names) if without_unit(heading) == plain(name)]
+        return columns[0] if len(columns) == 1 else None
+
+    def column(self, name: str) -> int:
+        """Return the column of an attribute. Raises InputError if there is none."""
+        if (column := self.find(name)) is None:
+            fix = suggest(name, self.names) if self.names else "Add it to the file."
+            raise file_error(self.file, f"has no attribute '{name}'", fix)
+        return column
+
+    def texts(self, column: int) -> list[str]:
+        """Return a column as names or classes, with '' for a gap. Names such as 007, 1.10 or NA stay as they are."""
+        key = ("texts", column, self.source.decimal, self.source.missing)
+        if key not in self.table.cache:
+            self.table.cache[key] = self._all_texts(column)
+        return [self.table.cache[key][row] for row in self.rows]
+
+    def _all_texts(self, column: int) -> list[str]:
+        cells = self.table.cells(column)
+        texts = {cell: text_of(cell) for cell in cells}
+        for cell, text in texts.items():
+            # A GIS has a true null, so there 'none' is a class like any other.
+            is_class = (not self.is_table or text.upper() == "NA") and not self._is_mark(text)
+            if is_gap(cell, self.source) and not is_class:
+                texts[cell] = ""
+        is_numeric = all(kind_of(text) in "n " for text in texts.values())
+        if self.is_table and is_numeric and any("," in text for text in texts.values()):
+            with suppress(InputError):  # they are refused where they are read as numbers
+                numbers = self.table.numbers(column, self.source.decimal, gaps=True, marks=self.source.missing or ())
+                return ["" if np.isnan(number) else f"{number:.15g}" for number in numbers[0]]
+        return [texts[cell] for cell in cells]
+
+    def _is_mark(self, text: str) -> bool:
+        return any(comparable(text) == comparable(mark) for mark in self.source.missing or ())
+
+    def measured(self, column: int, asked: Asked, features: Sequence[int] | None = None) -> Measured:
+        """Return a column's numbers for some features, or for all. The caller decides on their warnings."""
+        rows = self.rows if features is None else [self.rows[k] for k in features]
+        try:
+            return read_column(self.table, column, rows, self.source, asked)
+        except InputError as error:
+            raise with_place_of_keys(error) from None
+
+    def with_keys_of(self, document: Document, form: dict[str, Any], key: Key) -> "Attributes":
+        """Return the attributes as one form reads them, with its own decimal mark and marks for gaps."""
+        given = {name: form[name] for name in CELL_KEYS if name in form}
+        if not given or (source := source_of(document, given | {"file": ""}, key)) is None:
+            return self
+        return replace(self, source=replace(self.source, **{name: getattr(source, name) for name in given}))
+
+    def which(self, features: Sequence[int]) -> str:
+        """Name some features as a user finds them in the file."""
+        word = "line" if self.is_table else "feature"
+        numbers = listed((self.table.lines[self.rows[k]] for k in features), 8)
+        return f"{word}s {numbers}" if len(features) > 1 else f"{word} {numbers}"
+
+    def refuse(self, feature: int, message: str, fix: str) -> InputError:
+        return self.table.refuse(message, fix, self.rows[feature])
+
+    def warn(self, *notes: Note) -> None:
+        self.warnings.extend(Finding(Mark(self.file), (), message, fix) for message, fix in notes)
+
+
+@dataclass(frozen=True)
+class MappedPlaces(Places):
+    """Places with the attributes of their layers."""
+
+    attributes: dict[str, Attributes]
+    """Of the buildings and of the sites, each in the order of its regions."""
+
+    @property
+    def attribute_names(self) -> list[str]:
+        return list(dict.fromkeys(name for layer in self.attributes.values() for name in layer.names))
+
+    def texts(self, name: str) -> dict[str, str]:
+        """Return an attribute's text for each region whose layer has it."""
+        texts: dict[str, str] = {}
+        for layer, attributes in self.attributes.items():
+            if (column := attributes.find(name)) is not None:
+                texts |= zip(self.layers[layer], attributes.texts(column), strict=True)
+        return texts
+
+
+def with_place_of_keys(error: InputError) -> InputError:
+    """Reword the advice that the reader of tables gives, so that it holds for a layer."""
+    findings = []
+    for finding in error.findings:
+        fix = finding.fix.replace("'sheet'", "'layer'")
+        if NAMES_A_KEY.search(fix) and "beside" not in fix:
+            fix += " That key goes beside the layer's 'file'."
+        findings.append(replace(finding, fix=fix))
+    return InputError(*findings)
+
+
+def is_set(text: str) -> bool:
+    """Tell whether a feature has an attribute, in the sense of `having`."""
+    return not re.fullmatch(r"|[-+]?0*[.,]?0*( \D.*)?|false|falsch|no|nein", text.strip().lower())
+
+
+def entry_for(form: dict[str, Any], text: str) -> tuple[tuple[str, ...], Any]:
+    """Return the key within the form that counts for a class or a gap, and the value there, or None without one."""
+    classes = form.get("values")
     if isinstance(classes, dict):
-        for name in (*(name for name in classes if cell and plain(name) == plain(cell)), "default"):
+        matches = [name for name in classes if text.strip() and comparable(name) == comparable(text)]
+        for name in (*matches, "default"):
             if name in classes:
                 return ("values", name), classes[name]
-    return ("default",), raw.get("default")
+    return ("default",), form.get("default")
+
+
+def absent_classes(attribute: str, classes: Iterable[str], texts: Iterable[str]) -> list[Note]:
+    """Return a warning for the classes that no feature has, since the features that were meant get something else."""
+    present = {comparable(text): text for text in dict.fromkeys(texts) if text.strip()}
+    if not (absent := [name for name in classes if comparable(name) not in present]):
+        return []
+    named = set(map(comparable, classes))
+    others = [text for spelling, text in present.items() if spelling not in named]
+    fix = "Remove what the map does not have."
+    if others:
+        hint = suggest(absent[0], others)
+        fix = hint if hint.startswith("Did") else f"Mend or remove it. Its other classes are: {listed(others, 8)}."
+    return [(f"no feature has the {attribute} {listed(map(describe, absent), 5)}", fix)]
+
+
+def warn_of_absent_classes(document: Document, form: dict[str, Any], key: Key, texts: Iterable[str]) -> None:
+    classes = [name for name in form["values"] if name != "default"]
+    for message, fix in absent_classes(str(form["attribute"]), classes, texts):
+        document.warn((*key, "values"), message, fix)

@@ -1,70 +1,21 @@
-"""The forms that planners' maps and registers give: {attribute: ..} and {load: ..}."""
+"""The form {load: ..}: a demand from the figures that planners' maps and registers give."""
 
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from uie_cli.case.axes.grid import Array, along, constant
-from uie_cli.case.document.tree import Document
+from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema.quantity import Quantity
-from uie_cli.case.text import describe
-from uie_cli.case.units.convert import split_measure
-from uie_cli.case.values import loads
-from uie_cli.case.values.attributes import cell_of, entry_for
+from uie_cli.case.values import loads, of_attributes
 from uie_cli.case.values.coldness import Coldness
-from uie_cli.case.values.shaped import Shaped, where
+from uie_cli.case.values.shaped import Shaped
 from uie_cli.case.values.wanted import Wanted
 
 
-class Reads(Protocol):
-    document: Document
+class Reads(of_attributes.Reads, Protocol):
     coldness: Coldness
-
-    def read(self, raw: Any, key: Key, wanted: Wanted) -> Array: ...
-    def fail(self, key: Key, message: str, fix: str) -> Array: ...
-
-
-def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-    """Return each region's own value. A demand is 0 in the layers that lack the attribute."""
-    grid, name = wanted.grid, raw["attribute"]
-    if grid.places is None:
-        return reader.fail((*key, "attribute"), "needs a map", "Add 'map', or write {region: {NAME: VALUE}}.")
-    if not isinstance(raw.get("values", {}), dict):
-        return reader.fail((*key, "values"), "needs classes with their values", "Write {home: 1, default: 2}.")
-    known, users = grid.places.attributes, defaultdict(list)
-    if all(cell_of(raw, own) is None for own in known.values()):
-        fix = suggest(str(name), dict.fromkeys(each for own in known.values() for each in own))
-        return reader.fail((*key, "attribute"), f"no building or site has {describe(name)}", fix)
-    for region in grid.wanted["region"]:
-        cell = cell_of(raw, known.get(region, {}))
-        at, entry = entry_for(raw, cell)
-        if entry is not None or cell is not None or key[0] != "demand":
-            users[at, cell if at == ("attribute",) or entry is None else ""].append(region)
-    position, parts = {region: k for k, region in enumerate(grid.regions)}, []
-    for (at, cell), regions in users.items():
-        entry = cell if at == ("attribute",) else raw["values"][at[1]] if len(at) > 1 else raw.get("default")
-        if entry is None or (at == ("attribute",) and split_measure(entry)[0] is None):
-            fix = "Give it a number under 'values'." if cell else "Fill it in, or add 'default: 0'."
-            return reader.fail(key, f"'{name}' has {describe(cell)} for {listed(regions, 5)}", fix)
-        part = replace(wanted, grid=grid.narrowed("region", regions)) if isinstance(entry, dict) else wanted
-        parts.append(([position[region] for region in regions], reader.read(entry, (*key, *at), part)))
-    if any(isinstance(values, Shaped) for _, values in parts):
-        return _by_rows(parts, len(position))
-    total = np.zeros(np.broadcast_shapes((len(position), 1, 1, 1), *{values.shape for _, values in parts}))
-    for rows, values in parts:
-        total[rows] = values[rows] if len(values) > 1 else values
-    return total
-
-
-def _by_rows(parts: list[tuple[list[int], Array]], regions: int) -> Array:
-    """Put each of the values in its regions, where some of them are shaped."""
-    total = np.zeros((regions, 1, 1, 1))
-    for rows, values in sorted(parts, key=lambda part: isinstance(part[1], Shaped)):
-        total = where(along(0, np.isin(np.arange(regions), rows)) > 0, values, total)
-    return total
 
 
 def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
@@ -91,6 +42,7 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
     full, water = single("full_load_hours", "hour per year", most=8784), single("hot_water", "share", most=1)
     if any(np.isnan(part).any() for part in (shape, energy, peak, full, water)):
         return constant(np.nan)
+    of_attributes.check_load(reader, raw, key, wanted, energy, peak)
     is_used, is_flat = (energy + peak > 0) & grid.is_wanted("region"), shape.max(axis=(2, 3), keepdims=True) == 0
     if (is_used & is_flat).any():
         return reader.fail(key, "its shape is 0 all year", "Give a 'profile' above 0, or a higher 'heating_limit'.")

@@ -19,7 +19,8 @@ from uie_cli.case.values.attributes import ATTRIBUTE_KEYS
 from uie_cli.case.values.coldness import Coldness, has_load_without_shape
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
-from uie_cli.case.values.of_places import by_attribute, by_load
+from uie_cli.case.values.of_attributes import by_attribute
+from uie_cli.case.values.of_places import by_load
 from uie_cli.case.values.of_weather import by_solar, by_wind
 from uie_cli.case.values.shaped import Shaped, range_of, where
 from uie_cli.case.values.wanted import Wanted, within_regions

@@ -10,11 +10,12 @@ import xarray as xr
 import yaml
 
 from uie_cli.results.audit import Failure
-from uie_cli.results.corrections import figures, money, reading, rules, tariffs
+from uie_cli.results.corrections import figures, maps, money, reading, rules, tariffs
 from uie_cli.results.corrections.correction import Correction
 from uie_cli.results.stack import members
 
 CORRECTIONS = [*rules.CORRECTIONS, *money.CORRECTIONS, *tariffs.CORRECTIONS, *figures.CORRECTIONS, *reading.CORRECTIONS]
+CORRECTIONS += maps.CORRECTIONS
 DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, RecursionError, yaml.YAMLError)
 """What a file raises that is damaged, which the audit reports, or that lacks the feature in question."""
 

@@ -1,5 +1,6 @@
 """A design as GeoJSON or as a GeoPackage."""
 
+import hashlib
 import json
 import sqlite3
 import warnings
@@ -12,27 +13,46 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
-from uie_cli.case.maps.features import DEGREES, require
+from uie_cli.case.maps.formats.layer import DEGREES, require
 from uie_cli.case.maps.projection import transformed
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.plan_map import Feature, link_features, place_features
 
 SUFFIXES = (".geojson", ".gpkg")
-START = '{"type": "FeatureCollection", "generator": "uie",'
-DESCRIPTION = "A design by uie"
+START = '{{"type": "FeatureCollection", "generator": "uie", "sha256": "{}",'
+DESCRIPTION = "A design by uie, sha256 {}"
+"""Both formats hold the checksum of their content, since nothing else in them shows that a user has edited it."""
 
 
-def _is_ours(file: Path) -> bool:
+def _is_untouched(file: Path) -> bool:
+    """Tell whether a file is a map that uie wrote, and that nobody has changed since."""
     if file.suffix.lower() == ".geojson":
-        with file.open("rb") as opened:
-            return opened.read(len(START)) == START.encode()
+        start, _, rest = file.read_text(encoding="utf-8").partition("\n")
+        return start == START.format(_checksum_of_text(rest))
     with closing(sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", uri=True)) as database:
-        return set(database.execute("select description from gpkg_contents")) == {(DESCRIPTION,)}
+        descriptions = set(database.execute("select description from gpkg_contents"))
+        return descriptions == {(DESCRIPTION.format(_checksum_of_layers(database)),)}
+
+
+def _checksum_of_text(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _checksum_of_layers(database: sqlite3.Connection) -> str:
+    """Return the checksum of the layers, columns and rows. A GIS that only opens the file leaves it as it is."""
+    checksum = hashlib.sha256()
+    for layer, system in database.execute("select table_name, srs_id from gpkg_contents order by 1").fetchall():
+        quoted = layer.replace('"', '""')
+        rows = database.execute(f'select * from "{quoted}" order by 1')
+        checksum.update(repr((layer, system, [column[0] for column in rows.description])).encode())
+        for row in rows:
+            checksum.update(repr(row).encode())
+    return checksum.hexdigest()
 
 
 def write_map(result: xr.Dataset, out: Path, overwrite: bool, inputs: tuple[Path, ...]) -> list[Path]:
     """Write the links and the places of one design, and return the one file."""
-    is_json, output = out.suffix.lower() == ".geojson", Output(out, Kind("a map", _is_ours), overwrite, inputs)
+    is_json, output = out.suffix.lower() == ".geojson", Output(out, Kind("a map", _is_untouched), overwrite, inputs)
     if "members" in result.attrs or "sample" in result.dims:
         raise file_error(out, "can hold one solved design only", "Take one out with 'uie extract'.")
     if not uses(result).positions or (is_json and not uses(result).degrees):
@@ -58,7 +78,8 @@ def _geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -
         }
         properties = {"layer": "pipes", **feature.properties, "unit": result.attrs["power_unit"]}
         lines.append(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, allow_nan=False))
-    file.write_text(f'{START} "features": [\n' + ",\n".join(lines) + "\n]}\n", encoding="utf-8")
+    content = '"features": [\n' + ",\n".join(lines) + "\n]}\n"
+    file.write_text(f"{START.format(_checksum_of_text(content))}\n{content}", encoding="utf-8")
 
 
 def _geopackage(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
@@ -87,5 +108,8 @@ def _geopackage(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path
             warnings.simplefilter("ignore")
             raw.write(
                 file, shapely.to_wkb(shapes), columns, list(rows[0]), masks, layer, "GPKG", shapes[0].geom_type, crs,
-                dataset_options={"VERSION": "1.2"}, layer_options={"DESCRIPTION": DESCRIPTION},
+                dataset_options={"VERSION": "1.2"},
             )  # fmt: skip
+    with closing(sqlite3.connect(file)) as database, database:
+        description = DESCRIPTION.format(_checksum_of_layers(database))
+        database.execute("update gpkg_contents set description = ?", (description,))

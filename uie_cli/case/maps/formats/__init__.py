@@ -1,0 +1,1 @@
+"""A layer's file of any format as a table of attributes and a list of geometries."""

@@ -1,0 +1,56 @@
+"""GeoJSON."""
+
+import json
+import re
+from typing import Any
+
+from uie_cli.case.errors import file_error
+from uie_cli.case.maps.formats.layer import DEGREES, RawLayer, table_of_records
+from uie_cli.case.tables.source import Source
+from uie_cli.case.text import decode
+
+EXPORT = "Open it in a GIS, and export the layer as GeoJSON or as a GeoPackage."
+
+
+def read_geojson(source: Source, data: bytes) -> RawLayer:
+    file = source.file
+    if source.sheet:
+        raise file_error(file, "has no layers", "Remove 'layer'.")
+    decoded = decode(file, data, source.encoding)
+    try:
+        root = json.loads(decoded.text)
+    except json.JSONDecodeError as error:
+        raise file_error(file, f"is not valid JSON ({error.msg})", EXPORT, error.lineno) from None
+    except (RecursionError, ValueError):
+        raise file_error(file, "is not valid JSON", EXPORT) from None
+    if isinstance(root, dict) and (root.get("type") == "Topology" or "geometryType" in root):
+        kind = "Esri's JSON" if "geometryType" in root else "TopoJSON"
+        raise file_error(file, f"is {kind}, which is not read", EXPORT)
+    try:
+        features = [root] if root["type"] == "Feature" else list(root["features"])
+        records = [dict(feature.get("properties") or {}) for feature in features]
+        shapes = [dict(feature.get("geometry") or {}) for feature in features]
+        crs = _crs(root)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise file_error(file, "is no collection of GeoJSON features", EXPORT) from None
+    table = table_of_records(file, records, "GeoJSON")
+    if decoded.is_guess:
+        fix = f"Settle it with 'encoding: {decoded.encoding}', or save it as UTF-8."
+        table.sheet.warnings.append((f"is not UTF-8, and was read as {decoded.encoding}", fix))
+    if root.get("exceededTransferLimit") or _properties(root).get("exceededTransferLimit"):
+        message = f"holds only the first {len(features):,} features, since its server cut it short"
+        table.sheet.warnings.append((message, "Download the whole layer."))
+    return RawLayer(table, shapes, crs)
+
+
+def _properties(entry: Any) -> dict[str, Any]:
+    properties = entry.get("properties") if isinstance(entry, dict) else None
+    return properties if isinstance(properties, dict) else {}
+
+
+def _crs(root: dict[str, Any]) -> str:
+    """Return the coordinate system that a file states in the old way. Today's standard knows only degrees."""
+    stated = _properties(root.get("crs"))
+    name = f"EPSG:{stated['code']}" if "code" in stated else str(stated.get("name", ""))
+    code = re.search(r"(?i)(EPSG|ESRI)\D+(?:.*\D)?(\d+)$", name)
+    return f"{code[1].upper()}:{code[2]}" if code else DEGREES

@@ -1,0 +1,64 @@
+"""The headings under which tables give positions, the ends of streets and their lengths."""
+
+import re
+import unicodedata
+
+from uie_cli.case.tables.table import BRACKETS
+
+AROUND_AXIS = r"(?:(?:point|pos|position|coords?|coordinate|koord|koordinate|utm|centroid|center|centre|geo) ?)?"
+IN_METRES = ("x|east|easting|rechtswert|ostwert", "y|north|northing|hochwert|nordwert")
+IN_DEGREES = ("longitude|lon|lng|long|längengrad|laengengrad", "latitude|lat|breitengrad")
+LIKE_POSITION = re.compile(r"\b(x|y|lon|lng|lat|utm)\b|longitud|latitud|coord|koord|easting|northing|geo ?point|geom")
+ENDS = (
+    ("from", "to"),
+    ("start", "end"),
+    ("source", "target"),
+    ("u", "v"),
+    ("von", "nach"),
+    ("beginning", "ending"),
+    ("node ?1", "node ?2"),
+)
+AROUND_END = r"(?:(?:node|junction|knoten|id) ?)*"
+LENGTH = r"length|len|distance|dist|l[äa]e?nge|longueur|lengte|lunghezza|længde|längd"
+LIKE_LENGTH = re.compile(rf"\b(?:len|dist|l|km|met(?:re|er)s)\b|leng|distan|l[äa]e?nge\b|{LENGTH.split('|', 4)[4]}")
+UNIT = r"(?: (?:in )?(?:k?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
+
+
+def words_of(heading: str) -> str:
+    """Return a heading in small letters and single words, without what it has in brackets."""
+    text = BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+def matching(header: list[str], pattern: str) -> list[int]:
+    """Return the columns whose whole heading fits a pattern, the shortest heading first."""
+    words = [words_of(heading) for heading in header]
+    return sorted((k for k, text in enumerate(words) if re.fullmatch(pattern, text)), key=lambda k: len(words[k]))
+
+
+def position_columns(header: list[str]) -> tuple[int, int, bool] | None:
+    """Return the two columns that hold positions, and whether their headings speak of degrees."""
+    for around in ("", AROUND_AXIS):
+        for axes in (IN_METRES, IN_DEGREES):
+            east, north = (matching(header, f"{around}(?:{axis}) ?{around}{UNIT}") for axis in axes)
+            if east and north:
+                return east[0], north[0], axes is IN_DEGREES
+    return None
+
+
+def end_columns(header: list[str], only_plain: bool = False) -> tuple[int, int] | None:
+    """Return the two columns that name the ends of each street."""
+    for around in ("",) if only_plain else ("", AROUND_END):
+        for pair in ENDS[:1] if only_plain else ENDS:
+            start, end = (matching(header, f"{around}(?:{word}) ?{around}") for word in pair)
+            if start and end:
+                return start[0], end[0]
+    return None
+
+
+def length_columns(header: list[str]) -> list[int]:
+    """Return the columns that surely hold lengths. One that is plainly called so puts the others aside."""
+    of_street = r"(?:(?:shape|pipe|street|trench|edge|segment|trassen|rohr) ?)?"
+    plainest = matching(header, "length") or matching(header, "length m")
+    return plainest or matching(header, f"{of_street}(?:{LENGTH}|leng){UNIT}")

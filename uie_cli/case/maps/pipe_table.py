@@ -1,0 +1,210 @@
+"""A file's table of pipes as the diameters that a user could have typed."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uie_cli.case.document.tree import Document
+from uie_cli.case.errors import Finding, InputError, Key, Mark, listed, suggest
+from uie_cli.case.maps.headings import words_of
+from uie_cli.case.tables.formats.files import Files
+from uie_cli.case.tables.header import table_in
+from uie_cli.case.tables.select import rows_where
+from uie_cli.case.tables.sheet import Note, text_of
+from uie_cli.case.tables.source import Source, source_of
+from uie_cli.case.tables.table import Table
+from uie_cli.case.text import as_yaml, describe, plain
+from uie_cli.case.units.convert import Converter, UnitError
+from uie_cli.case.values.columns import Asked, Measured, read_column
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A column that a table of pipes may have. The patterns are sought in the words of a heading."""
+
+    target: str
+    sure: str
+    """Under such a heading a column is read."""
+    like: str
+    """Under such a heading it is named, if it is not read."""
+    unlike: str = "(?!)"
+
+
+FIGURES = {
+    "dn": Figure("", r"\bdn\b|nominal|nennweite|nenndurchm|^(pipe )?size( mm)?$", r"diam|durchm|size", "pressure|flow"),
+    "cost": Figure("currency per m", r"cost|price|kosten|preis|invest|\binv\b|capex|prix|coût|pris", r"\b(eur|usd)\b"),
+    "loss": Figure(
+        "W per m",
+        r"loss|verlust|pertes?\b|varmetab|verlies",
+        r"\bu\b|\bw (per )?m ?k?\b",
+        r"pressure|druck|head|friction|\bpa\b|charge",
+    ),
+    "bore": Figure(
+        "mm",
+        r"\bbore\b|(inner|inside|internal) ?(diam|d\b)|diam\w* (inner|inside|int)|innendurchm"
+        r"|^d ?(i|in|int|inner)( m?m)?$",
+        r"diam|durchm|^id$",
+        r"out|ext|au(ß|ss)en|casing|jacket|mantel|insul",
+    ),
+}
+SOURCE_KEYS = ("file", "sheet", "encoding", "separator", "decimal", "where")
+PIPE_TABLE_KEYS = (*SOURCE_KEYS, "unit", *FIGURES)
+SIZE = re.compile(r"(?:dn[ -]?)?(\d{1,4})(?:[.,]0{1,2})?(?: ?mm)?")
+
+
+@dataclass(frozen=True)
+class PipeTable:
+    diameters: dict[str, dict[str, str]]
+    """Each DN with its figures, in the units of the schema."""
+    facts: list[str]
+    """Which column gave what."""
+
+
+def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter: Converter) -> PipeTable:
+    """Read the table that `diameters` names, and add its warnings to the document. Raises InputError."""
+    _check_keys(document, raw, key)
+    source = source_of(document, {name: raw[name] for name in SOURCE_KEYS if name in raw}, key)
+    document.raise_errors()
+    assert source is not None
+    sheet = Files().sheet(source)
+    table = rows_where(table_in(sheet, [raw["dn"]] if isinstance(raw.get("dn"), str) else []), source.where)
+    notes = list(sheet.warnings)
+    facts = [*sheet.facts, *table.facts]
+    columns = {name: _columns(table, name, raw) for name in FIGURES}
+    if not columns["dn"] and not columns["bore"]:
+        raise _lacks(table, "dn", "diameters")
+    if not columns["cost"]:
+        raise _lacks(table, "cost", "costs")
+    figures: dict[str, Any] = {}
+    for name in ("cost", "loss", "bore"):
+        for column in list(columns[name]):
+            try:
+                measured = _measured(table, column, name, source, converter, raw.get("unit", {}).get(name, ""))
+            except UnitError as error:
+                document.error((*key, "unit", name), error.message, error.fix)
+                raise InputError(*document.errors) from None
+            notes += measured.warnings
+            figures[name] = figures.get(name, 0) + measured.values
+            unit = measured.unit.name or converter.shown(FIGURES[name].target)
+            facts.append(f"{name} from '{table.name(column)}', in {unit}")
+    sizes = _sizes(table, columns["dn"][0]) if columns["dn"] else [f"{bore:.0f}" for bore in figures["bore"]]
+    if repeated := [k for k, size in enumerate(sizes) if size in sizes[:k]]:
+        fix = "Keep one row for each, or pick one kind of pipe with 'where'."
+        raise table.refuse(f"has DN {sizes[repeated[0]]} twice", fix, repeated[0])
+    notes += _unused(table, columns, raw)
+    document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
+    rows = {size: {name: f"{values[k]:.12g}" for name, values in figures.items()} for k, size in enumerate(sizes)}
+    return PipeTable(rows, facts)
+
+
+def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:
+    for name, value in raw.items():
+        if name not in PIPE_TABLE_KEYS:
+            document.error((*key, name), "is not a key of a table of pipes", suggest(name, PIPE_TABLE_KEYS))
+        elif name == "unit":
+            is_sound = isinstance(value, dict) and value.keys() <= {"cost", "loss", "bore"}
+            if not is_sound or not all(isinstance(unit, str) for unit in value.values()):
+                fix = "Write it such as {cost: EUR/m, loss: W/m, bore: mm}."
+                document.error((*key, name), "needs a unit for each figure", fix)
+        elif name in FIGURES:
+            names = value if name == "cost" and isinstance(value, list) and value else [value]
+            if not all(isinstance(heading, str) for heading in names):
+                document.error((*key, name), f"cannot be {describe(value)}", "Write the heading of a column.")
+
+
+def _looking_like(table: Table, name: str, pattern: str) -> list[int]:
+    words = [words_of(heading) for heading in table.header]
+    return [k for k, text in enumerate(words) if re.search(pattern, text) and not re.search(FIGURES[name].unlike, text)]
+
+
+def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
+    """Return the columns that give a figure. Only costs can have several, which are added up."""
+    if name in raw:
+        headings = raw[name] if isinstance(raw[name], list) else [raw[name]]
+        return [] if headings == ["none"] else [table.position(heading) for heading in headings]
+    if (column := table.find(name)) is not None:
+        return [column]
+    columns = _looking_like(table, name, FIGURES[name].sure)
+    if name == "loss":
+        columns = [k for k in columns if not _is_per_kelvin(table, k)]
+    if name == "dn":  # 'cost per DN metre' and the like
+        columns = [k for k in columns if k not in _looking_like(table, "cost", FIGURES["cost"].sure)]
+    if len(columns) > 1:
+        headings = [as_yaml(table.name(k)) for k in columns]
+        fix = f"Say which beside its 'file', as in '{name}: {headings[0]}'."
+        if name == "cost":
+            fix += f" To add them up, write 'cost: [{', '.join(headings)}]'."
+        raise table.refuse(f"has several columns for '{name}': {listed(map(table.name, columns))}", fix)
+    return columns
+
+
+def _is_per_kelvin(table: Table, column: int) -> bool:
+    return bool(re.search(r"(?i)w.*m[ _/*·.(]*k(?![a-z])|coeff", f"{table.header[column]} {table.units[column]}"))
+
+
+def _lacks(table: Table, name: str, what: str) -> InputError:
+    fix = (
+        f"Name it with '{name}: HEADING' beside its 'file'. Its columns are: {listed(filter(None, table.header), 20)}."
+    )
+    return table.refuse(f"has no column of {what}", fix)
+
+
+def _measured(table: Table, column: int, name: str, source: Source, converter: Converter, unit: str) -> Measured:
+    target = FIGURES[name].target
+    example = converter.shown(target).replace(" per ", "/")
+    fix = f"Give its unit beside the table's 'file', as in 'unit: {{{name}: {example}}}'."
+    if name == "loss" and not unit and _is_per_kelvin(table, column):
+        raise table.refuse(f"'{table.name(column)}' is a loss per kelvin", _per_kelvin_fix())
+    measured = read_column(table, column, range(len(table.rows)), source, Asked(converter, target, unit, unit_fix=fix))
+    is_allowed = measured.values >= 0 if name != "bore" else measured.values > 0
+    if len(bad := np.flatnonzero(~is_allowed)):
+        cell = describe(text_of(table.rows[bad[0]][column]))
+        fix = "Fill in its figure, or leave the row out."
+        raise table.refuse(f"'{table.name(column)}' has {cell} for the {name}", fix, bad[0])
+    return measured
+
+
+def _per_kelvin_fix() -> str:
+    return "Add a column 'loss (W/m)' for both pipes at the network's temperatures, or write 'loss: none'."
+
+
+def _sizes(table: Table, column: int) -> list[str]:
+    """Return each row's DN, which may be written as 65, DN 65 or 65 mm."""
+    fix = "Give the DN as whole numbers of mm, or name another column with 'dn'."
+    if re.search(
+        r'(?i)inch|[(\[_](in|m|")[)\]]?$|\bnps\b|zoll', f"{table.header[column]} {table.units[column]}".strip()
+    ):
+        raise table.refuse(f"'{table.name(column)}' is not in mm", fix)
+    sizes = []
+    for row, cell in enumerate(table.cells(column)):
+        size = SIZE.fullmatch(plain(text_of(cell)))
+        if not size or not int(size[1]):
+            raise table.refuse(f"'{table.name(column)}' has {describe(text_of(cell))} for a DN", fix, row)
+        sizes.append(str(int(size[1])))
+    return sizes
+
+
+def _unused(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) -> list[Note]:
+    """Return a warning for each figure that the case leaves open, and that a column which is not read may hold."""
+    used = {column for each in columns.values() for column in each}
+    notes = []
+    for name, lack in (("cost", ""), ("loss", ", so the pipes lose no heat"), ("bore", ", so each bore is its DN")):
+        figure = FIGURES[name]
+        is_read = bool(columns[name])
+        if name in raw or (is_read and name == "bore"):
+            continue
+        pattern = figure.sure if is_read else f"{figure.sure}|{figure.like}"
+        unused = [k for k in _looking_like(table, name, pattern) if k not in used]
+        if unused:
+            message = f"does not use {listed((describe(table.name(k)) for k in unused), 4)}{'' if is_read else lack}"
+            other = as_yaml(table.name(columns[name][0])) if is_read else "none"
+            fix = f"Settle it beside its 'file', with '{name}: {as_yaml(table.name(unused[0]))}' or '{name}: {other}'."
+            if name == "loss" and not is_read and _is_per_kelvin(table, unused[0]):
+                fix = _per_kelvin_fix()
+            notes.append((message, fix))
+        elif name == "loss" and not is_read:
+            fix = "Name one with 'loss: HEADING' beside its 'file', or write 'loss: none'."
+            notes.append((f"has no column of losses{lack}", fix))
+    return notes

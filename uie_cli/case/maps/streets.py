@@ -1,0 +1,278 @@
+"""A layer of streets as a graph: from lines that are drawn, or from rows that name their ends."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.case.errors import InputError, file_error, listed, suggest
+from uie_cli.case.maps.features import Features
+from uie_cli.case.maps.graph import Graph, Street
+from uie_cli.case.maps.headings import LIKE_LENGTH, end_columns, length_columns, words_of
+from uie_cli.case.maps.positions import METRES
+from uie_cli.case.maps.projection import Plane, Points
+from uie_cli.case.schema.map import Lines
+from uie_cli.case.tables.table import kind_of
+from uie_cli.case.text import as_yaml, describe
+from uie_cli.case.units import sense
+from uie_cli.case.units.convert import UnitError
+from uie_cli.case.values.attributes import Attributes
+from uie_cli.case.values.columns import Asked, Measured, comparable
+
+FAR = 500.0
+"""In m. A longer way to the nearest street hints at a gap in the streets, or at another coordinate system."""
+AGREES = 0.05
+"""The share by which two lengths of all streets may differ without a warning."""
+TO_THE_WALL = 10.0
+"""In m. A street to a building may be this much shorter than the way to its centre."""
+UNIT_FIX = "Give its 'unit' beside the layer's 'file'."
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What the streets are laid between, in metres."""
+
+    plane: Plane | None
+    names: set[str]
+    positions: dict[str, Points]
+    footprints: dict[str, Any]
+    """Of the places that are drawn as areas."""
+
+
+@dataclass(frozen=True)
+class Streets:
+    graph: Graph
+    attributes: Attributes
+    """Of the features to which the graph's streets point."""
+    fact: str
+    """Where the lengths come from, as a sentence."""
+    line_ends: Points | None = None
+    """Where drawn lines end, which is where the tolerance can join them."""
+
+
+def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: float) -> Streets:
+    """Return the graph of a layer of lines, with a service pipe to each place."""
+    import shapely
+
+    from uie_cli.case.maps.noding import noded
+
+    if ground.plane is None or ground.names - ground.positions.keys():
+        raise file_error(features.file, "is drawn, but a building or site has no position", "Add 'x' and 'y'.")
+    if layer.start or layer.end:
+        raise file_error(features.file, "has its own geometry", "Remove 'from' and 'to'.")
+    features = only_lines(features)
+    attributes = features.attributes
+    parts, owners = _lines_in(features.shapes)
+    lines = shapely.transform(parts, partial(ground.plane.metres, features.file, features.crs))
+    graph, doubled = noded(lines, owners.tolist(), ground.positions, ground.footprints, tolerance)
+    _warn_of_doubles(attributes, {int(owners[k]) for k in doubled})
+    if far := [name for name in ground.positions if next(iter(graph.at[name].values())).length > FAR]:
+        fix = "Check that the streets cover the whole area, and both coordinate systems."
+        attributes.warn((f"has no street within {FAR:g} m of {listed(far)}", fix))
+    drawn = np.bincount(owners, shapely.length(lines)).astype(float)
+    kept = sum(street.length for street in graph.streets if street.feature is not None)
+    if not doubled and drawn.sum() - kept > max(AGREES * drawn.sum(), 4 * tolerance):
+        message = (
+            f"keeps only {kept:,.0f} m of its {drawn.sum():,.0f} m, since points within {tolerance:g} m are joined"
+        )
+        attributes.warn((message, "Lower the map's 'tolerance'."))
+    ends = shapely.get_coordinates(np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)]))
+    if layer.length in (None, "none"):
+        _refuse_lone_unit(attributes, layer)
+        if layer.length is None:
+            _warn_of_other_lengths(attributes, drawn.sum(), shapely.length(parts).sum())
+        return Streets(graph, attributes, "Lengths are those of the drawn lines.", ends)
+    column = attributes.column(str(layer.length))
+    measured = stated_lengths(attributes, column, layer)
+    _warn_of_detours(attributes, column, measured.values, drawn, "drawn")
+    for street in graph.streets:
+        if (k := street.feature) is not None:
+            graph.add(replace(street, length=street.length * measured.values[k] / drawn[k]))
+    return Streets(graph, attributes, _fact(attributes, column, measured), ends)
+
+
+def only_lines(features: Features) -> Features:
+    """Return the features that have a line of some length. Raises InputError if none has."""
+    others = sorted(set(range(len(features.attributes))).difference(_lines_in(features.shapes)[1].tolist()))
+    if len(others) == len(features.attributes):
+        raise features.attributes.refuse(0, "is no line, nor is any other", "Give the streets' centre lines.")
+    return features.without(others, "has no line in {}", "Draw their centre lines, or pick the streets with 'where'.")
+
+
+def _lines_in(shapes: Any) -> tuple[Any, NDArray[np.int_]]:
+    """Return the single lines of some length among geometries, and the geometry to which each belongs."""
+    import shapely
+
+    groups, outer = shapely.get_parts(shapes, return_index=True)
+    parts, inner = shapely.get_parts(groups, return_index=True)
+    is_line = (shapely.get_dimensions(parts) == 1) & (shapely.length(parts) > 0)
+    return parts[is_line], outer[inner][is_line]
+
+
+def _warn_of_other_lengths(attributes: Attributes, metres: float, native: float) -> None:
+    """Warn of a column of lengths that is neither the drawn length, nor that length in the file's own coordinates."""
+    for column in length_columns(attributes.names)[:1]:
+        try:
+            measured = attributes.measured(column, Asked(METRES, "m"))
+        except InputError:  # a column that is not used is no reason to refuse the layer
+            continue
+        stated = np.nansum(measured.values)
+        if stated and not np.isclose(stated, [metres, metres / 1000, native], rtol=AGREES, atol=0).any():
+            name = attributes.names[column]
+            message = f"'{name}' adds up to {stated:,.6g} m and is not used: the lines are {metres:,.0f} m as drawn"
+            attributes.warn((message, f"Settle it with 'length: {as_yaml(name)}' or 'length: none' on the layer."))
+
+
+def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctions: bool) -> Streets:
+    """Return the graph of a table whose rows name the two ends of each street."""
+    attributes = features.attributes
+    columns = ends_of(attributes, layer)
+    known = {comparable(name): name for name in sorted(ground.names)}
+    # A table that has gaps among whole numbers is often saved with 7.0 for 7.
+    starts, ends = (
+        [text if text in ground.names or "." not in text else known.get(comparable(text), text) for text in texts]
+        for texts in map(attributes.texts, columns)
+    )
+    for k, pair in enumerate(zip(starts, ends, strict=True)):
+        for name in pair:
+            if name not in ground.names and (has_junctions or not name):
+                fix = suggest(name, sorted(ground.names))
+                raise attributes.refuse(k, f"{describe(name)} is no junction, building or site", fix)
+        if pair[0] == pair[1]:
+            raise attributes.refuse(k, "leads from a place to itself", "Mend or delete the row.")
+    paths = _straight_paths(starts, ends, ground)
+    straight = np.array([np.nan if path is None else np.hypot(*(path[1] - path[0])) for path in paths])
+    if (column := length_column(attributes, layer)) is None:
+        lengths = _straight_lengths(attributes, layer, straight, columns)
+        fact = "Lengths are the straight lines between the ends."
+    else:
+        measured = stated_lengths(attributes, column, layer)
+        lengths = measured.values
+        fact = _fact(attributes, column, measured)
+        _warn_of_detours(attributes, column, lengths, straight, "in a straight line")
+    graph = Graph(dict(ground.positions.items()))
+    doubled = set()
+    for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        if other := graph.at[start].get(end):
+            doubled.add(k)
+        if not other or lengths[k] < other.length:
+            graph.add(Street(start, end, float(lengths[k]), paths[k], k))
+    _warn_of_doubles(attributes, doubled)
+    return Streets(graph, attributes, fact)
+
+
+def ends_of(attributes: Attributes, layer: Lines) -> tuple[int, int]:
+    """Return the columns that name the ends of the streets. Raises InputError."""
+    if layer.start or layer.end:
+        return attributes.column(layer.start or "from"), attributes.column(layer.end or "to")
+    if (columns := end_columns(attributes.names)) is None:
+        fix = f"Name them with 'from' and 'to', or add a column 'wkt'. Its columns are: {listed(attributes.names)}."
+        raise file_error(attributes.file, "has no columns for the two ends of each street", fix)
+    return columns
+
+
+def length_column(attributes: Attributes, layer: Lines) -> int | None:
+    """Return the column of a table's lengths, if it has one. Raises InputError if it has several."""
+    if layer.length:
+        return None if layer.length == "none" else attributes.column(layer.length)
+    columns = length_columns(attributes.names)
+    if len(columns) > 1:
+        names = listed(f"'{attributes.names[column]}'" for column in columns)
+        raise file_error(attributes.file, f"has lengths under {names}", "Say which with 'length' on the layer.")
+    return columns[0] if columns else None
+
+
+def _straight_paths(starts: list[str], ends: list[str], ground: Ground) -> list[Points | None]:
+    """Return the straight way of each street whose ends are placed. It stops at the wall of its last building."""
+    streets_at = dict.fromkeys(ground.footprints, 0)
+    for name in (*starts, *ends):
+        streets_at[name] = streets_at.get(name, 0) + 1
+    paths: list[Points | None] = []
+    for pair in zip(starts, ends, strict=True):
+        if not set(pair) <= ground.positions.keys():
+            paths.append(None)
+            continue
+        path = np.array([ground.positions[name] for name in pair])
+        for side, name in enumerate(pair):
+            if name in ground.footprints and streets_at[name] == 1:
+                path[side] = _wall(ground.footprints[name], path[1 - side], path[side])
+        paths.append(path)
+    return paths
+
+
+def _wall(footprint: Any, outside: Points, centre: Points) -> Points:
+    """Return where the way to a building's centre first meets its outline."""
+    import shapely
+
+    crossings = shapely.get_coordinates(shapely.intersection(shapely.LineString([outside, centre]), footprint))
+    distances = np.hypot(*(crossings - outside).T)
+    return crossings[distances.argmin()] if len(crossings) and distances.min() > 0 else centre
+
+
+def _straight_lengths(attributes: Attributes, layer: Lines, straight: Points, ends: tuple[int, int]) -> Points:
+    """Return the straight lines as the lengths, and name the columns that might have held the true ones."""
+    _refuse_lone_unit(attributes, layer)
+    names = attributes.names
+    numeric = [k for k, cell in enumerate(attributes.table.rows[attributes.rows[0]]) if kind_of(cell) == "n"]
+    others = [k for k in numeric if k not in ends and words_of(names[k]).split()[-1:] != ["id"]]
+    unused = [k for k, name in enumerate(names) if LIKE_LENGTH.search(words_of(name))] or others
+    example = f"'length: {as_yaml(names[unused[0]])}'" if unused else "'length'"
+    if len(unplaced := np.flatnonzero(np.isnan(straight))):
+        fix = f"Name the column of lengths with {example} on the layer, or give the map 'junctions' with positions."
+        raise attributes.refuse(unplaced[0], "has no length", fix)
+    if len(empty := np.flatnonzero(straight == 0)):
+        raise attributes.refuse(empty[0], "has no length, since its ends are in one place", "Mend or delete the row.")
+    if unused and not layer.length:
+        which = listed((f"'{names[k]}'" for k in unused), 4)
+        fix = f"If one holds the lengths, name it on the layer, as in {example}; if not, add 'length: none'."
+        attributes.warn((f"is measured in straight lines, and no length is taken from {which}", fix))
+    return straight
+
+
+def _refuse_lone_unit(attributes: Attributes, layer: Lines) -> None:
+    if layer.unit:
+        fix = "Name that column with 'length', or remove 'unit'."
+        raise file_error(attributes.file, "has a 'unit', but no column of lengths is read", fix)
+
+
+def stated_lengths(attributes: Attributes, column: int, layer: Lines) -> Measured:
+    try:
+        measured = attributes.measured(column, Asked(METRES, "m", layer.unit or "", unit_fix=UNIT_FIX))
+    except UnitError as error:
+        raise file_error(attributes.file, f"its 'unit': {error.message}", "Write m, km or ft.") from None
+    attributes.warn(*measured.warnings)
+    if lacking := np.flatnonzero(~(measured.values > 0)).tolist():
+        more = f", nor in {attributes.which(lacking[1:])}" if lacking[1:] else ""
+        message = f"has no length above 0 under '{attributes.names[column]}'{more}"
+        raise attributes.refuse(lacking[0], message, "Mend or delete each such street.")
+    return measured
+
+
+def _fact(attributes: Attributes, column: int, measured: Measured) -> str:
+    return f"Lengths are from '{attributes.names[column]}', in {measured.unit.name or 'm'}."
+
+
+def _warn_of_detours(attributes: Attributes, column: int, lengths: Points, on_map: Points, how: str) -> None:
+    """Warn of lengths that cannot be: shorter than on the map, mostly far longer, or unlike those of any streets."""
+    name = attributes.names[column]
+    with np.errstate(all="ignore"):
+        detours = np.where(on_map > 0, lengths / on_map, np.nan)
+        with_allowance = (lengths + np.minimum(TO_THE_WALL, 2 * lengths)) / on_map
+    odd = np.flatnonzero(with_allowance < sense.STREET_DETOUR.least).tolist()
+    problem = "shorter than the map allows"
+    if not odd and np.isfinite(detours).any() and np.nanmedian(detours) > sense.STREET_DETOUR.most:
+        odd = np.flatnonzero(detours > sense.STREET_DETOUR.most).tolist()
+        problem = "far longer than on the map"
+    if odd:
+        example = f"{lengths[odd[0]]:,.6g} m for {on_map[odd[0]]:,.0f} m {how}"
+        message = f"'{name}' is {problem} in {attributes.which(odd)}: the first has {example}"
+        attributes.warn((message, f"{UNIT_FIX} If that is right, check the positions."))
+    elif sense.STREET_LENGTH.excludes(np.median(lengths)):
+        attributes.warn((f"'{name}' makes the middle street {np.median(lengths):,.6g} m long", UNIT_FIX))
+
+
+def _warn_of_doubles(attributes: Attributes, doubled: set[int]) -> None:
+    if doubled:
+        attributes.warn((f"repeats a street in {attributes.which(sorted(doubled))}", "It counts once."))

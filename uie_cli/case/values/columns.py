@@ -1,0 +1,216 @@
+"""A column whose rows are things and not times: buildings, streets or sizes of pipe.
+
+Its cells, its decimal mark and its unit are read by the stages in tables/ that read a series. Only what a series does
+not need is here: rows that nobody asks for, units of length, and energy that has no period to be divided by.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.case.tables.cells.numbers import is_missing, is_percent, readings
+from uie_cli.case.tables.cells.typed_units import FORM
+from uie_cli.case.tables.quantities.statements import MULTIPLE, UNIT_NAMES
+from uie_cli.case.tables.quantities.unit import Unit, converted, in_one_unit, unit_of
+from uie_cli.case.tables.sheet import Cell, Note, text_of
+from uie_cli.case.tables.source import Conversion, Source
+from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.text import as_yaml, describe, plain
+from uie_cli.case.units.convert import Converter, UnitError, currency_of, split_measure
+
+LENGTHS = "m km mm cm ft feet yd mi miles meter meters metre metres m2 sqm km2 ft2 sqft ha"
+UNIT_WORDS = {word: word for word in LENGTHS.split()} | {"w": "W", "kw": "kW", "qm": "m2"}
+UNIT_WORDS |= dict.fromkeys(("lfm", "tm", "trm"), "m")  # German for a metre of trench
+UNIT_WORDS |= {f"{prefix}wh{year}".lower(): f"{prefix}Wh/a" for prefix in "kMG" for year in ("a", "yr")}
+"""The words with which a heading may end in its unit, as length_km and loss_w_per_m do."""
+PER = ("per", "pro", "je", "par", "/")
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What the numbers of a column are wanted in."""
+
+    converter: Converter
+    target: str
+    """A unit of the schema. Without one, as for a year, the numbers are taken as they stand."""
+    unit: str = ""
+    """As the case gives it for the column."""
+    carrier: str = ""
+    is_difference: bool = False
+    unit_fix: str = "Give its 'unit'."
+    """How the user can state the unit of this column."""
+
+    @property
+    def conversion(self) -> Conversion:
+        return Conversion(self.converter, self.target, self.carrier, self.unit, None, self.is_difference)
+
+
+@dataclass(frozen=True)
+class Measured:
+    values: NDArray[np.float64]
+    """In the unit that was asked for, with NaN for a gap."""
+    written: NDArray[np.float64]
+    """The numbers as they stand in the file."""
+    unit: Unit
+    decimal: str
+    warnings: list[Note]
+
+
+def comparable(text: object) -> str:
+    """Return a class or a name in the form in which two are compared, so that 'School' is 'school' and 2.0 is 2."""
+    return re.sub(r"^(-?\d+)\.0{1,}$", r"\1", plain(text))
+
+
+def is_gap(cell: Cell, source: Source) -> bool:
+    if is_missing(cell.strip() if isinstance(cell, str) else cell):
+        return True
+    return any(comparable(text_of(cell)) == comparable(mark) for mark in source.missing or ())
+
+
+def number_and_unit(cell: Cell) -> tuple[Cell, str] | None:
+    """Split a cell into its number and the unit that was typed with it. Return None if it holds no number."""
+    if isinstance(cell, float) or (readings(cell) and not is_percent(cell)):
+        return cell, ""
+    typed = FORM.fullmatch(unicodedata.normalize("NFKC", cell).strip()) if len(cell) < 60 else None
+    if typed and readings(typed["number"]) and not re.match(r"[-+]|[eE][-+]?\d", typed["unit"] or ""):
+        return typed["minus"] + typed["number"], typed["sign"] + (typed["unit"] or "")
+    number, unit = split_measure(cell)
+    return None if number is None else (number, unit)
+
+
+def read_column(table: Table, position: int, rows: Sequence[int], source: Source, asked: Asked) -> Measured:
+    """Return the numbers in some rows of a column. Raises InputError, and UnitError for the case's own `unit`."""
+    written, decimal, typed_units = _numbers(table, position, rows, source)
+    if not asked.target:
+        if typed := [row for row, unit in zip(rows, typed_units, strict=True) if unit]:
+            raise _no_number(table, position, typed)
+        return Measured(written, written, Unit(), decimal, [])
+    column = _alone(table, position, rows, typed_units)
+    unit, warnings = _unit(column, asked)
+    values = in_one_unit(column, 0, written, unit, asked.conversion) * unit.factor + unit.offset
+    for name in dict.fromkeys(filter(None, typed_units)):
+        is_typed = np.array(typed_units) == name
+        try:
+            factor, offset = asked.converter.scale(name, asked.target, asked.carrier)
+        except UnitError as error:
+            row = rows[int(is_typed.argmax())]
+            cell = describe(text_of(table.rows[row][position]))
+            raise table.refuse(f"'{table.name(position)}' has {cell}: {error.message}", error.fix, row) from None
+        values[is_typed] = written[is_typed] * factor + (0 if asked.is_difference else offset)
+    # A factor such as 999.9999999999999 must not tell this figure from the same one typed in the case.
+    values = np.array([float(f"{value:.14g}") for value in values])
+    return Measured(values, written, unit, decimal, warnings)
+
+
+def _numbers(table: Table, position: int, rows: Sequence[int], source: Source) -> tuple[NDArray, str, list[str]]:
+    """Return the numbers of the rows, their decimal mark, and the unit that was typed in each cell."""
+    cells = table.cells(position)
+    split = {cell: ("", "") if is_gap(cell, source) else number_and_unit(cell) for cell in set(cells)}
+    if bad := [row for row in rows if split[cells[row]] is None]:
+        raise _no_number(table, position, bad)
+    # The rows that are not asked for still show which decimal mark the column has.
+    pairs = [split[cell] or ("", "") for cell in cells]
+    bare = [[*row[:position], pair[0], *row[position + 1 :]] for row, pair in zip(table.rows, pairs, strict=True)]
+    numbers, decimal = replace(table, rows=bare, cache={}).numbers(position, source.decimal, gaps=True)
+    return numbers[list(rows)], decimal, [pairs[row][1] for row in rows]
+
+
+def _no_number(table: Table, position: int, rows: list[int]) -> Exception:
+    cell = text_of(table.rows[rows[0]][position])
+    more = f", and {len(rows) - 1} more of its cells are no numbers" if rows[1:] else ""
+    fix = f"Write a number. If it marks a gap, add 'missing: {as_yaml(cell[:40])}'."
+    return table.refuse(f"'{table.name(position)}' has {describe(cell)} for a number{more}", fix, rows[0])
+
+
+def _alone(table: Table, position: int, rows: Sequence[int], typed_units: list[str]) -> Table:
+    """Return a table of one column and of any column of units. The other headings say nothing of this one."""
+    first = table.rows[rows[0]]
+    of_units = [k for k, name in enumerate(table.header) if re.fullmatch(UNIT_NAMES, plain(name)) and k != position]
+    # In a register of buildings, 'units' may also count the flats.
+    kept = [position, *(k for k in of_units if kind_of(first[k]) == "t")]
+    cells = [[table.rows[row][k] for k in kept] for row in rows]
+    for row, unit in zip(cells, typed_units, strict=True):
+        if unit:
+            row[0] = ""
+    return replace(
+        table,
+        header=[table.name(k) for k in kept],
+        units=[table.units[k] for k in kept],
+        rows=cells,
+        lines=[table.lines[row] for row in rows],
+        cache={},
+    )
+
+
+def _unit(column: Table, asked: Asked) -> tuple[Unit, list[Note]]:
+    """Return the unit in which a column is read, and a warning if the file names another."""
+    name = column.name(0)
+    if asked.unit:
+        asked.converter.scale(asked.unit, asked.target, asked.carrier)  # a series could also take energy for power
+    try:
+        stated = _stated_unit(column, replace(asked, unit=""))
+    except UnitError as error:
+        if not asked.unit:
+            message = error.message.removeprefix(f"{column.sheet.file}: ")
+            fix = error.fix.replace("Give it as the table's 'unit'.", asked.unit_fix)
+            raise column.refuse(f"'{name}': {message}", fix) from None
+        stated = Unit()
+    if not asked.unit:
+        return stated, [(message, asked.unit_fix) for message, _ in stated.warnings]
+    unit = converted(asked.unit, asked.conversion)
+    if stated.name and not unit.agrees_with(stated):
+        message = f"'{name}' is in {stated.name} by {stated.place}, but is read as {unit.name}"
+        return unit, [(message, "If the file is right, remove 'unit'; if it is wrong, mend it there.")]
+    return unit, []
+
+
+def _stated_unit(column: Table, asked: Asked) -> Unit:
+    """Return the unit that the file gives a column. One that cannot be applied is only warned of."""
+    unit = unit_of(column, 0, asked.conversion, False)
+    if not unit.name or currency_of(unit.name):
+        unit = _unit_at_end(column.units[0] or column.header[0], asked) or unit
+    if unit.name and is_of_other_kind(unit, asked):
+        wanted = asked.converter.shown(asked.target)
+        return Unit(warnings=[(f"'{column.name(0)}' is in {unit.name}, but is read as {wanted}", "")])
+    return unit
+
+
+def is_of_other_kind(unit: Unit, asked: Asked) -> bool:
+    """Tell whether a unit is one of energy where power is wanted, or the reverse. A peak times a year is no demand."""
+    if asked.target not in ("power", "energy per year"):
+        return unit.is_energy
+    try:
+        asked.converter.scale(unit.name.split("/")[0], "power")
+    except UnitError:
+        is_power = unit.name.endswith("/h")
+    else:
+        is_power = True
+    return is_power != (asked.target == "power")
+
+
+def _unit_at_end(heading: str, asked: Asked) -> Unit | None:
+    """Return the unit with which a heading such as length_km, cost_eur_per_m or 'Kosten [€/Tm]' ends."""
+    heading = re.sub(r"(?<=[a-z]{3})(?=K?M$|Km$|Ft$)", "_", unicodedata.normalize("NFKC", heading))
+    words = re.findall(r"[^\W_]+|[€$£/]", heading.lower())
+    parts: list[str] = []
+    is_divisor = False
+    while words and (words[-1] in UNIT_WORDS or words[-1] in PER or currency_of(words[-1])):
+        word = words.pop()
+        is_divisor = word in PER
+        if not is_divisor:
+            parts.insert(0, UNIT_WORDS.get(word, word))
+    before = words[-1] if words else ""
+    if not parts or before.isdigit() or before in ("k", "ct", "cent") or MULTIPLE.fullmatch(before):
+        return None
+    if is_divisor:
+        parts.insert(0, asked.converter.labels["currency"])
+    try:
+        return replace(converted("/".join(parts), asked.conversion), place="its heading")
+    except UnitError as error:
+        if error.is_currency and "currency" in asked.target:
+            raise
+        return None
