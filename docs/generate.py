@@ -50,6 +50,7 @@ SECTIONS = {
 VARIABLES = {
     "Design and operation": layout.DECISIONS,
     "Accounts": layout.ACCOUNTS,
+    "The rows of the ledger": layout.LEDGER,
     "Prices": layout.PRICES,
     "Proof": layout.PROOF,
     "Finance": layout.FINANCE,

@@ -278,6 +278,12 @@ imports: {grid: {carrier: e, price: 7}}
 exports: {net: {carrier: e, net_metering: grid}}
 technologies: {pv: {output: e, existing: [{capacity: 3}], availability: {hour: [1, 0]}}}"""),
     "subsidised": (4 * 1 - 1.5, PLANT % "capex: 1, subsidy: 0.5, max_subsidy: 1.5"),
+    "subsidy_cap": (4 - 1, PLANT % "capex: 1, subsidy: 0.5, max_subsidy: 1, sizes: [1.5, 2.5], max_units: 2"),
+    # Of 1, 3 and 2 that are bought, the first and the 2 that the second adds are new.
+    "subsidised_addition subsidised_expansion subsidised_purchase": (6 - 0.5 * 3, YEARS + """
+economics: {capital: upfront}
+demand: {e: {year: {2020: 1, 2021: 3, 2022: 2}}}
+technologies: {t: {output: e, capex: 1, lifetime: 1, subsidy: 0.5}}"""),
     # 2 are needed for two steps. The fuel gives 1 of those 4, and a store that starts with at least 0.25 the rest.
     "critical_load blackout_availability blackout_fuel blackout_gate blackout_store blackout_start blackout_level "
     "blackout_energy blackout_min_level blackout_link": (8 + 3 / 0.75, """time: {steps: 2}

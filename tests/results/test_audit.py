@@ -75,6 +75,16 @@ SPOILS = [
     ("costs", "cost by item, year and kind", {"discount_rate": 0.06}),
     ("costs", "the sum of the costs", {"costs": lambda x: x * 1.001}),
     ("costs", "total cost", {"cost": lambda x: x * 1.001}),
+    *(
+        ("ledger", "a payment", {f"payment_{name}": lambda x: np.roll(x, 1)})
+        for name in ("year", "item", "place", "kind", "model_year", "due", "amount")
+    ),
+    ("ledger", "a payment", {"payment_amount": np.nan}),
+    ("ledger", "a payment", {"import_price": lambda x: x * 1.1}),
+    ("finance", "the cash flow", {"cash_flow": lambda x: np.roll(x, 1)}),
+    ("finance", "the capital flow", {"capital_flow": -1}),
+    ("finance", "the levelised cost", {"levelised_cost": lambda x: x * 1.001}),
+    *(("finance", name, {name: 0}) for name in ("investment", "first_year_investment", "first_year_cost")),
     ("totals", "annual co2", {"capture": 0.6}),
     ("totals", "annual bill", {"annual_bill": 0}),
     ("totals", "total water", {"water": lambda x: x * 1.001}),

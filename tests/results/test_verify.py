@@ -105,6 +105,8 @@ def altered(result, name):
         values.flat[0] = f"{values.flat[0]}?"
     elif values.dtype.kind == "b":
         values.flat[0] = not values.flat[0]
+    elif values.dtype.kind == "i":
+        values.flat[abs(values).argmax()] -= 1
     else:
         k = np.where(np.isfinite(values), abs(values), -1).argmax()
         values.flat[k] = 1.01 * values.flat[k] + np.copysign(0.01, values.flat[k]) if np.isfinite(values.flat[k]) else 1

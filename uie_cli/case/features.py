@@ -36,17 +36,21 @@ class Features:
     subsidies: bool = _shown_by("subsidy")
     premiums: bool = _shown_by("premium")
     tax: bool = _shown_by("tax_rate")
+    tax_credits: bool = _shown_by("tax_credit")
     inflation: bool = _shown_by("inflation")
     loan: bool = _shown_by("loan_share")
     tariffs: bool = _shown_by("has_tariff")
     tariff_charges: bool = _shown_by("charge_import")
     net_metering: bool = _shown_by("net_metering")
+    credits: bool = _shown_by("is_credited")
+    """Whether an export is credited on the bill."""
     sales: bool = _shown_by("sale_price")
     fuel_bonus: bool = _shown_by("fuel_bonus")
     connection_costs: bool = _shown_by("connection_cost")
     import_carbon_prices: bool = _shown_by("import_carbon_price")
     technology_carbon_prices: bool = _shown_by("technology_carbon_price")
     growing_import_prices: bool = _shown_by("import_price_growth")
+    growing_export_prices: bool = _shown_by("export_price_growth")
 
     # Limits
     groups: bool = _shown_by("group")
@@ -93,7 +97,7 @@ class Features:
     @property
     def growing_bill(self) -> bool:
         """Tell whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
-        return self.growing_import_prices or self.growing_bill_limit
+        return self.growing_import_prices or self.growing_bill_limit or (self.credits and self.growing_export_prices)
 
     @property
     def refinement(self) -> bool:

@@ -37,18 +37,23 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
 
         failures = verification.verify(dataset := read_result(result))
         corrections = corrections_since(dataset)
+        kinds = verification.check_kinds(dataset)
         for correction in () if json else corrections:
             say(str(correction), "yellow")
         if json:
             warn(corrections)
             rules = [{"rule": correction.name, "change": correction.change} for correction in corrections]
-            print_json({"valid": not failures, "failures": [vars(f) for f in failures], "corrected_rules": rules})
+            verdict = {"valid": not failures, "failures": [vars(f) for f in failures], "corrected_rules": rules}
+            print_json(verdict | {"checks": kinds})
         elif failures:
             for failure in failures:
                 say(f"failed {failure}", "red")
             say(f"{result} is NOT valid.", "bold")
         else:
-            say(f"{result} is valid. It passes every check: {', '.join(verification.check_names(dataset))}.")
+            say(f"{result} is valid. It passes every check.")
+            for kind in (verification.INDEPENDENT, verification.PARTLY, verification.REPEATED):
+                if names := [name for name in kinds if kinds[name] == kind]:
+                    say(f"{kind.capitalize()}: {', '.join(names)}.")
         raise typer.Exit(FAILED if failures else 0)
 
 

@@ -13,7 +13,7 @@ from uie_cli.cli.readings import show_readings
 from uie_cli.results.business_case import bill_by_charge, bills
 from uie_cli.results.figures import capacities, figures_of_samples
 from uie_cli.results.heat_plan import heat_plans, plan_rows
-from uie_cli.results.investor import investments
+from uie_cli.results.ledger.sums import investments
 from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
 from uie_cli.results.self_supply import self_supply

@@ -24,9 +24,10 @@ from uie_cli.model.risk import add_risk
 from uie_cli.model.semantics import v1_semantics
 from uie_cli.model.space import add_space
 from uie_cli.model.storage import add_own_charging, add_storage
+from uie_cli.model.subsidies import add_subsidies
 from uie_cli.model.system import System
 from uie_cli.model.tariffs import add_tariffs
-from uie_cli.model.tax import add_subsidies, add_tax
+from uie_cli.model.tax import add_tax
 from uie_cli.model.terms import Product
 from uie_cli.model.trade import add_trade
 

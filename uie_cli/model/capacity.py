@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.fixed_charges import add_charge
-from uie_cli.model.money import capital_rate, money_weight, net_price, salvage_rate
+from uie_cli.model.money import after_credit, capital_rate, money_weight, net_price, salvage_rate
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import capacity_of
 from uie_cli.model.renewal import add_renewal, has_install_cost
@@ -71,7 +71,7 @@ def add_vintages(
     built = system.add(built_name, pairs, YEAR, upper=xr.where(useful, bounds.most_built, 0))
     capacity = system.add(name, pairs, YEAR, lower=bounds.least, upper=bounds.most)
     system.require(name, pairs, [(1, capacity), *retired, (-1 * works, by_vintage(built))], "=", existing, YEAR)
-    _invest(system, "capital", built_name, capex, works)
+    count_purchases(system, "capital", built_name, capex, works)
     return works
 
 
@@ -81,12 +81,13 @@ def in_life(inputs: xr.Dataset, pairs: Pairs) -> xr.DataArray:
     return (age >= 0) & (age < pairs.take(inputs["lifetime"]))
 
 
-def _invest(system: System, kind: str, decision: str, price: xr.DataArray, works: xr.DataArray) -> None:
+def count_purchases(system: System, kind: str, decision: str, price: xr.DataArray, works: xr.DataArray) -> None:
+    """Count what each vintage of a decision costs at a price, and what comes back of it when the horizon ends."""
     inputs, pairs = system.inputs, system.decisions[decision].pairs
     lifetime, names = pairs.take(inputs["lifetime"]), inputs["asset"].values[pairs.at["asset"]]
     rates = {kind: capital_rate(inputs, lifetime, works)}
     if uses(inputs).salvage:
-        rates["salvage"] = salvage_rate(inputs, lifetime, pairs.take(inputs["lead_time"]))
+        rates["salvage"] = salvage_rate(inputs, lifetime, pairs.take(inputs["lead_time"])) * after_credit(inputs, pairs)
     for name, rate in rates.items():
         system.count("cost", name, decision, _as_vintage(price) * rate, names, by_vintage=True)
 
@@ -139,7 +140,7 @@ def _installations(system: System, slots: Pairs, works: xr.DataArray, room: xr.D
     least = sites.take(room.where(works, np.inf).min("year").where(works.any("year"), 0)).rename(vintage="year")
     stake, listed = system.expected(cost) * sites.take(paid), sites.take(inputs["install_cost"])
     add_charge(system, "installed", "installation", sites, "built", least.clip(min=0), listed, stake)
-    _invest(system, "installation", "installed", cost, sites.take(works))
+    count_purchases(system, "installation", "installed", cost, sites.take(works))
 
 
 def _as_vintage(array: xr.DataArray) -> xr.DataArray:

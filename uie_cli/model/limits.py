@@ -10,6 +10,7 @@ from uie_cli.case.schema.limits import LIMITS
 from uie_cli.model.accounts import annual, in_each_scenario, terms_of, total
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.system import YEAR, System
+from uie_cli.model.tariffs import calendar_factor
 from uie_cli.model.terms import Product, part, total_by
 
 
@@ -41,14 +42,21 @@ def _growing_bill(system: System) -> None:
     """bill <= limit in each calendar year, at that year's prices"""
     inputs, each, products = system.inputs, system.in_every_scenario, [system.nothing]
     for term in terms_of(system, "bill"):
-        pairs = system.decisions[term.decision].pairs
-        growth = pairs.take(inputs["import_price_growth"]) if uses(inputs).growing_import_prices else 1
-        growth = growth if term.decision == "imported" else 1
-        products.append((term.rate * growth, system[term.decision]))
+        products.append((term.rate * _price_growth(system, term.decision), system[term.decision]))
     limit = inputs["bill_limit"] * inputs.get("bill_limit_growth", 1)
     products, dims = in_each_scenario(system, products) if each else products, ("scenario",) * each + ("year", "within")
     counts = (limit < np.inf) & (inputs["within"] < inputs["year_span"])
     system.require("bill_limit", None, products, "<=", limit, dims, counts)
+
+
+def _price_growth(system: System, decision: str) -> xr.DataArray | float:
+    """Return the factor from the mean price of a part of the bill to its price in each calendar year."""
+    inputs, pairs = system.inputs, system.decisions[decision].pairs
+    if decision == "imported" and uses(inputs).growing_import_prices:
+        return pairs.take(inputs["import_price_growth"])
+    if decision == "exported" and uses(inputs).growing_export_prices:
+        return pairs.take(inputs["export_price_growth"])
+    return calendar_factor(system, decision)
 
 
 def require_yearly(

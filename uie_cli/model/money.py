@@ -19,6 +19,11 @@ def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, prefix: str = "") -> 
     return of(name) * pairs.take(inputs["length"]) * (1 - of("grant") if uses(inputs).grants else 1)
 
 
+def after_credit(inputs: xr.Dataset, pairs: Pairs) -> xr.DataArray | float:
+    """Return the share of a price that the owner bears after the tax credit. Only that can come back as salvage."""
+    return 1 - pairs.take(inputs["tax_credit"]) if uses(inputs).tax_credits else 1.0
+
+
 def discount(inputs: xr.Dataset, when: str) -> xr.DataArray:
     """Return the present value of one unit of money in each model year, at its start or a year later."""
     return (1 + inputs["discount_rate"]) ** -(inputs["year"] - int(inputs["year"][0]) + (inputs.attrs[when] == "end"))

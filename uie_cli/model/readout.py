@@ -11,6 +11,7 @@ from uie_cli.model.build import Model
 from uie_cli.model.conversion import ratios_of
 from uie_cli.model.fixed_charges import charged
 from uie_cli.model.money import money_weight
+from uie_cli.model.subsidies import settled_subsidies
 from uie_cli.model.system import TIME, System
 from uie_cli.model.tariffs import settled_bills
 from uie_cli.model.terms import bare
@@ -65,8 +66,7 @@ def settle(system: System, values: Arrays) -> Arrays:
     if "metered" in values:
         values |= settled_bills(system, values)
     if "subsidised" in values:
-        most = system.decisions["subsidised"].pairs.take(values["built"]).values
-        values["subsidised"] = system.lp.variables["subsidised"].upper.clip(max=most)
+        values["subsidised"] = settled_subsidies(system, values)
     for name in {"starts", "stops"} & set(values):
         running = _by_technology(system, system.decisions["running_units"].pairs.spread(values["running_units"]))
         rise = system.decisions[name].pairs.take(running - running.roll(hour=1)) * (1 if name == "starts" else -1)

@@ -5,7 +5,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.fixed_charges import add_charge
-from uie_cli.model.money import discount, money_weight, net_price
+from uie_cli.model.money import after_credit, discount, money_weight, net_price
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.retirement import may_retire
 from uie_cli.model.system import YEAR, System
@@ -40,7 +40,7 @@ def count_renewals(system: System, decision: str, price_name: str, ending: xr.Da
     age = year + span - year.rename(year="vintage") - pairs.take(inputs["lead_time"])
     unused = (all_told + 1 - age / pairs.take(inputs["lifetime"])).clip(0, 1)
     comes_back = (year < int(year[-1])) | (uses(inputs).salvage)
-    last_price = (((bought > 0) & (after == all_told)) * price).sum("within")
+    last_price = (((bought > 0) & (after == all_told)) * price).sum("within") * after_credit(inputs, pairs)
     back = unused * last_price * comes_back * (1 + rate) ** -(year + span - int(year[0]))
     names = inputs["asset"].values[pairs.at["asset"]]
     for kind, value in (("renewal", paid), ("salvage", -back)):

@@ -35,6 +35,9 @@ def add_trade(system: System) -> None:
         system.flow("exported", exported, sells, sells.take(inputs["export_carrier"]), -1)
         earned = sells.take(inputs["export_price"]) * system.hours
         system.count("cost", "exports", "exported", -earned, sells.names("exports"))
+        if uses(inputs).credits:
+            credited = earned * sells.take(inputs["is_credited"])
+            system.count("bill", "exports", "exported", -credited, sells.names("exports"))
     if len(buys) and len(sells):
         _one_way(system, buys, sells)
 

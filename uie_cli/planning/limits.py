@@ -10,8 +10,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, COUNT_LIMITS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.accounts import year_weight
-from uie_cli.results.audit.calendar import grown
-from uie_cli.results.reading.flows import BUYS
+from uie_cli.results.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
 
@@ -32,7 +31,7 @@ def _uses(result: xr.Dataset) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]
         account = name.removesuffix("_limit")
         figure = account.removeprefix("total_") if account not in ACCOUNTS else f"annual_{account}"
         if name == "bill_limit" and uses(result).growing_bill:
-            mean, each = grown(view, "import_price", BUYS, view("imported", BUYS))
+            mean, each = yearly_bills(result)
             yield name, *_labelled("year within", mean, each, 0)
         else:
             yield name, result[figure], result.get(f"scenario_{figure}", result[figure])

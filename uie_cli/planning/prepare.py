@@ -59,7 +59,7 @@ def with_reference(
         return inputs
     result = _solved(loaded, scenarios, progress)
     names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "capital_flow", "levelised_cost"]
-    names += ["investment", "first_year_cost"]
+    names += ["investment", "first_year_investment", "first_year_cost"]
     if uses(result).tariffs:
         inputs = inputs.assign(reference_monthly_bill=result["monthly_bill"].rename(line="reference_line"))
     inputs = inputs.assign(
@@ -73,7 +73,7 @@ def with_reference(
     for name in ACCOUNTS[1:]:
         if name not in loaded.case.limits.below_reference:
             continue
-        if name == "bill" and (uses(result).growing_import_prices or uses(inputs).growing_bill_limit):
+        if name == "bill" and (uses(result).growing_bill or uses(inputs).growing_bill_limit):
             inputs = with_bill_below(inputs, result, reference.year)
         else:
             share, base = inputs[f"{name}_below_reference"], result[f"annual_{name}"]

@@ -8,8 +8,8 @@ from uie_cli.report.blocks import Block, table
 from uie_cli.results.assets import asset_table
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import asset_names
-from uie_cli.results.investor import investments
 from uie_cli.results.layout import AS_WRITTEN
+from uie_cli.results.ledger.sums import investments
 from uie_cli.results.numbers import percent, rounded
 from uie_cli.results.words import amount, claim, horizon
 

@@ -25,7 +25,7 @@ from uie_cli.results.numbers import number
 from uie_cli.results.obstacles import obstacles
 from uie_cli.results.output import Kind, Output
 from uie_cli.results.stack import members
-from uie_cli.results.verify import check_names, verify
+from uie_cli.results.verify import check_kinds, verify
 from uie_cli.results.words import findings, linearisation_errors, sample_findings, sampling, verdict
 
 START = "<!DOCTYPE html><!-- uie report -->"
@@ -72,7 +72,8 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
         overview = list(studies.many_blocks(dataset, results, palette))
     shown = dict(list(results.items())[: max(MOST_DESIGNS, chosen + 1)])
     checks = [
-        [name, "; ".join(f.message for f in failures if f.check == name) or "passed"] for name in check_names(dataset)
+        [name, "; ".join(f.message for f in failures if f.check == name) or "passed", kind]
+        for name, kind in check_kinds(dataset).items()
     ]
     return {
         "title": dataset.attrs["name"],
@@ -88,10 +89,11 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
             _design(label, result, palette, HOURLY_NUMBERS // len(shown), are_alternatives)
             for label, result in shown.items()
         ],
-        "audit": "An independent audit of the stored figures "
-        + ("found these faults." if failures else "found no fault."),
+        "audit": f"The audit of the stored figures found {'these faults' if failures else 'no fault'}. It works the "
+        "balances, the limits and the money out again with code of its own. The table says which of its checks only "
+        "notice a changed file.",
         "closing": [
-            table("The audit's checks", ["Check", "Verdict"], checks, folded=not failures, wide=True),
+            table("The audit's checks", ["Check", "Verdict", "Kind"], checks, folded=not failures, wide=True),
             table(
                 "The inputs as they were resolved",
                 ["Input", "Varies by", "Least", "Most", "Unit"],

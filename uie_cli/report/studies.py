@@ -9,7 +9,7 @@ from uie_cli.report.assumptions import change_block
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.report.labels import labels_of
 from uie_cli.results.figures import asset_names, figures_of_samples, mean_capacities
-from uie_cli.results.investor import investments
+from uie_cli.results.ledger.sums import investments
 from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.ranges import ranges
 from uie_cli.results.within_gaps import close_runs_in_words

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.results.figures import annual_energy, asset_names, mean_capacities, supplied_energy
-from uie_cli.results.investor import investments
+from uie_cli.results.ledger.sums import investments
 
 
 def asset_table(result: xr.Dataset) -> pd.DataFrame:

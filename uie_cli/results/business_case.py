@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.case.tariffs.calendar import MONTHS
-from uie_cli.results.cash_flow import present_worth
-from uie_cli.results.investor import flows_of, price_levels
+from uie_cli.results.cash_flow import present_worth, price_levels
+from uie_cli.results.ledger.sums import cash_flows
 
 
 def bills(result: xr.Dataset) -> dict[str, pd.DataFrame]:
@@ -24,7 +24,7 @@ def bill_by_charge(result: xr.Dataset) -> pd.DataFrame:
 
 def cash_flow_table(result: xr.Dataset) -> pd.DataFrame:
     """Return a row for each year since the start. Its parts add up to `value`, and `present value` to the NPV."""
-    flows, worth = flows_of(result), present_worth(result)
+    flows, worth = cash_flows(result), present_worth(result)
     parts = {
         "investment and salvage": flows["capital"],
         "revenue less running costs": flows["running"],

@@ -9,6 +9,7 @@ from uie_cli.results import gas_flow, power_flow
 from uie_cli.results.bills import monthly_bills
 from uie_cli.results.dataset import extended
 from uie_cli.results.finance import finance
+from uie_cli.results.ledger import with_ledger
 from uie_cli.results.reading import grids
 from uie_cli.results.reading.flows import LINKS
 from uie_cli.results.reading.outages import not_supplied, outage_probabilities
@@ -18,7 +19,8 @@ from uie_cli.results.reading.view import View
 
 @np.errstate(all="ignore")
 def completed(result: xr.Dataset) -> xr.Dataset:
-    """Return the result with its finance, the errors of its approximations, and its true flows."""
+    """Return the result with its ledger and finance, the errors of its approximations, and its true flows."""
+    result = with_ledger(result)
     view, found = View(result), finance(result)
     if "has_tariff" in result:
         bills = monthly_bills(view)

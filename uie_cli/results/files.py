@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.layout import RESULT_FORMAT
+from uie_cli.results.layout import LEDGER, RESULT_FORMAT
+from uie_cli.results.ledger import has_ledger, ledger_of, with_ledger
 from uie_cli.results.output import Kind, Output, reason_of
+from uie_cli.results.stack import members, stacked_column
 
 
 def _is_result(file: Path) -> bool:
@@ -49,4 +52,19 @@ def read_result(path: Path) -> xr.Dataset:
         raise file_error(path, "is not a result", fix)
     if int(written) > RESULT_FORMAT:
         raise file_error(path, f"has result format {written}; this uie reads {RESULT_FORMAT}", "Upgrade uie-cli.")
-    return result
+    try:
+        with np.errstate(all="ignore"):
+            return _with_ledgers(result)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return result  # it is damaged, which the audit reports
+
+
+def _with_ledgers(dataset: xr.Dataset) -> xr.Dataset:
+    """Give each design of an earlier release its ledger. An evaluation keeps no flows, and so has none."""
+    if has_ledger(dataset) or "sample" in dataset.dims:
+        return dataset
+    if (dim := dataset.attrs.get("members")) is None:
+        return with_ledger(dataset)
+    ledgers = {label: ledger_of(result).variables(result) for label, result in members(dataset).items()}
+    each = [ledgers.get(str(label), {}) for label in dataset[dim].values]
+    return dataset.assign({name: stacked_column([columns.get(name) for columns in each], dim) for name in LEDGER})

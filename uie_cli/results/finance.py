@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.results.cash_flow import present_value, present_worth
+from uie_cli.results.cash_flow import present_value, present_worth, price_levels
 from uie_cli.results.figures import served_energy
-from uie_cli.results.investor import first_year_cost, flows_of, investments, price_levels, with_loan
+from uie_cli.results.ledger.sums import break_even_cost, cash_flows, first_year_cost, investments
+from uie_cli.results.loan import with_loan
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""
@@ -18,36 +19,58 @@ TIMINGS = {when: f"income and running costs at the {when} of each year" for when
 
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
-    """Work out the cash flow and its appraisal from the accounts, as entries of the layout."""
-    worth, parts = present_worth(result), flows_of(result)
-    capital, flow = parts["capital"], np.sum(list(parts.values()), axis=0)
+    """Add up the ledger to the cash flow and its appraisal, as entries of the layout."""
+    parts = cash_flows(result)
+    capital = parts["capital"]
+    flow = np.sum(list(parts.values()), axis=0)
     energy = present_value(result, served_energy(result))
-    levelised = float(result["cost"]) / energy if energy > 0 else np.nan
-    paid_at = result.attrs["paid_at"]
-    found = _appraised(flow, capital, worth, paid_at) | {"levelised_cost": levelised, "irr_timing": TIMINGS[paid_at]}
-    found["capital_flow"] = xr.DataArray(capital, {"elapsed": np.arange(len(worth))})
-    invested, first = investments(result).sum(), first_year_cost(result, parts["running"])
-    found |= {"investment": invested, "first_year_cost": first}
+    invested = investments(result)
+    elapsed = {"elapsed": np.arange(len(flow))}
+    entries = _appraised(result, flow, capital) | {
+        "levelised_cost": break_even_cost(result) / energy if energy > 0 else np.nan,
+        "irr_timing": TIMINGS[result.attrs["paid_at"]],
+        "capital_flow": xr.DataArray(capital, elapsed),
+        "investment": invested.sum(),
+        "first_year_investment": invested[:, 0].sum(),
+        "first_year_cost": first_year_cost(result),
+    }
     if "reference_investment" in result:
-        found["investment_over_reference"] = invested - float(result["reference_investment"])
-        found["first_year_saving"] = float(result["reference_first_year_cost"]) - first
+        entries["investment_over_reference"] = invested.sum() - float(result["reference_investment"])
+        entries["first_year_saving"] = float(result["reference_first_year_cost"]) - entries["first_year_cost"]
+        entries["simple_payback"] = simple_payback(first_outlay(result), entries["first_year_saving"])
     if "reference_cost" in result:
         # A result of the first release does not say when its reference invests.
-        more = capital - np.asarray(result.get("reference_capital_flow", capital))
-        extra = _appraised(flow - result["reference_cash_flow"].values, more, worth, paid_at)
-        extra["levelised_cost"] = levelised - float(result["reference_levelised_cost"])
-        found |= {f"{name}_over_reference": value for name, value in extra.items()}
+        capital = capital - np.asarray(result.get("reference_capital_flow", capital))
+        extra = _appraised(result, flow - result["reference_cash_flow"].values, capital)
+        extra["levelised_cost"] = entries["levelised_cost"] - float(result["reference_levelised_cost"])
+        entries |= {f"{name}_over_reference": value for name, value in extra.items()}
         if weights := saving_weights(result):
-            found["saving"] = 1 - sum(weight * float(result[name]) for name, weight in weights.items())
-        flow, capital = extra["cash_flow"].values, more
+            entries["saving"] = 1 - sum(weight * float(result[name]) for name, weight in weights.items())
+        flow = extra["cash_flow"].values
     nominal = price_levels(result)
     if uses(result).inflation:
-        found["nominal_irr"] = internal_rate(flow * nominal)[0]
+        entries["nominal_irr"] = _return_on(result, flow * nominal)[0]
     if uses(result).loan:
         equity = with_loan(result, flow * nominal, capital * nominal)
-        found["equity_cash_flow"] = xr.DataArray(equity, {"elapsed": np.arange(len(worth))})
-        found["equity_irr"] = internal_rate(equity)[0]
-    return found
+        entries["equity_cash_flow"] = xr.DataArray(equity, elapsed)
+        entries["equity_irr"] = internal_rate(equity)[0]
+    return entries
+
+
+def first_outlay(result: xr.Dataset) -> float:
+    """Return what a design invests in the first year beyond its reference system, or NaN if that is not known."""
+    if "reference_first_year_investment" in result:
+        theirs = float(result["reference_first_year_investment"])
+    else:  # an earlier release kept only the total
+        theirs = float(result["reference_investment"])
+        if theirs and result.sizes["year"] > 1:
+            return np.nan
+    return float(investments(result)[:, 0].sum()) - theirs
+
+
+def simple_payback(outlay: float, saving: float) -> float:
+    """Return the years in which a yearly saving makes up for an outlay, or NaN if either is lacking."""
+    return outlay / saving if outlay > 0 and saving > 0 else np.nan
 
 
 def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
@@ -56,17 +79,27 @@ def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
     return {name: float(inputs[f"saving_weight_{name}"] / inputs[f"reference_{name}"]) for name in counted}
 
 
-def _appraised(flow: NDArray, capital: NDArray, worth: NDArray, paid_at: str) -> dict[str, Any]:
+def _appraised(result: xr.Dataset, flow: NDArray, capital: NDArray) -> dict[str, Any]:
     """Appraise a cash flow, of which `capital` is the part that is paid at one moment."""
+    worth = present_worth(result)
     noise = 1e-10 * max(abs(flow).max(), abs(capital).max())
     flow, capital, running = (np.where(abs(part) > noise, part, 0) for part in (flow, capital, flow - capital))
     at_once, yearly = capital * worth, running * worth
-    outside = 0 if paid_at == "end" else -1  # no year's running sum falls due then
+    outside = 0 if result.attrs["paid_at"] == "end" else -1  # no year's running sum falls due then
     at_once[outside] += yearly[outside]
-    years = payback(at_once, np.delete(yearly, outside))
-    irr, note = internal_rate(flow)
+    is_upfront = result.attrs["capital"] == "upfront"
+    years = payback(at_once, np.delete(yearly, outside)) if is_upfront else np.nan
+    irr, note = _return_on(result, flow)
     cash_flow = xr.DataArray(flow, {"elapsed": np.arange(len(flow))})
     return {"cash_flow": cash_flow, "npv": flow @ worth, "irr": irr, "irr_note": note, "payback": years}
+
+
+def _return_on(result: xr.Dataset, flow: NDArray) -> tuple[float, str]:
+    """Return the IRR, or else NaN with the reason. Annuities leave no outlay on which there could be a return."""
+    irr, note = internal_rate(flow)
+    if result.attrs["capital"] == "annuity" and np.isfinite(irr):
+        return np.nan, "capital is paid as annuities"
+    return irr, note
 
 
 def internal_rate(flow: NDArray) -> tuple[float, str]:
@@ -80,6 +113,8 @@ def internal_rate(flow: NDArray) -> tuple[float, str]:
 
     if len(turns := np.flatnonzero(np.diff(is_positive(RATES)))) != 1:
         return np.nan, "several rates make it worth nothing" if len(turns) else "no rate makes it worth nothing"
+    if is_positive(RATES[-1:])[0]:  # such a rate is what a loan costs: the higher, the worse
+        return np.nan, "the gains come before the payments"
     low, high = RATES[turns[0] : turns[0] + 2]
     for _ in range(8):
         rates = np.linspace(low, high, 33)

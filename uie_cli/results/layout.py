@@ -9,6 +9,14 @@ COST_KINDS = (
     "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
     "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax",
 )  # fmt: skip
+PAYMENT_KINDS = (
+    "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
+    "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax",
+    "subsidy", "borrowed", "annuity", "demand_charges", "standing_charges", "credits", "sales", "tax_on_sales",
+)  # fmt: skip
+"""Stored ledgers hold positions in this list, so a new kind goes at its end."""
+PAYMENT = "payment"
+"""The dimension of the ledger's rows. It has no labels."""
 STEPS = "year season hour"
 AS_WRITTEN = "the case as written"
 
@@ -48,7 +56,7 @@ ACCOUNTS = {
     ),
     "annual_co2": Entry("year", "co2 per year", "Emitted in each calendar year"),
     "annual_water": Entry("year", "water per year", "Consumed in each calendar year"),
-    "annual_bill": Entry("year", "currency per year", "Price times energy of the imports, not discounted"),
+    "annual_bill": Entry("year", "currency per year", "For imports and under tariffs, less credits; not discounted"),
     "annual_primary_energy": Entry("year", "energy per year", "Imports times their factors"),
     "cost": Entry("", "currency", "Discounted total"),
     "co2": Entry("", "co2", "Total over the horizon"),
@@ -58,16 +66,25 @@ ACCOUNTS = {
     "annual_revenue": Entry("year", "currency per year", "Paid by customers, not discounted"),
     "revenue": Entry("", "currency", "Discounted total"),
 }
+LEDGER = {
+    "payment_year": Entry(PAYMENT, "", "The calendar year"),
+    "payment_item": Entry(PAYMENT, "", "The asset, import, export or carrier, as a position on item, from 0"),
+    "payment_place": Entry(PAYMENT, "", "The region or link, as a position on place, from 0"),
+    "payment_kind": Entry(PAYMENT, "", "A position in this variable's attribute flag_meanings, from 0"),
+    "payment_model_year": Entry(PAYMENT, "", "The model year that it counts in"),
+    "payment_due": Entry(PAYMENT, "", "Years since the start, for which it is discounted"),
+    "payment_amount": Entry(PAYMENT, "currency", "Paid (+) or received (-); not discounted"),
+}
 TOTALS = (*limits.ACCOUNTS, "revenue")
 FINANCE = {
     "cash_flow": Entry("elapsed", "currency", "Revenue less all payments, by years since the start; not discounted"),
     "npv": Entry("", "currency", "Net present value: revenue less cost"),
-    "irr": Entry("", "per year", "The rate at which the cash flow is worth 0. NaN if there is not exactly one"),
+    "irr": Entry("", "per year", "The return at which the cash flow is worth 0. NaN if there is not exactly one"),
     "irr_note": Entry("", "", "Why there is none"),
     "payback": Entry(
-        "", "years", "From when on the discounted balance is 0 or more, as income comes in evenly. NaN for never"
+        "", "years", "From when on the discounted balance is 0 or more. NaN for never, and under `annuity`"
     ),
-    "levelised_cost": Entry("", "currency per energy", "Cost per discounted energy served, of all carriers"),
+    "levelised_cost": Entry("", "currency per energy", "The price for all energy served at which the NPV is 0"),
 }
 FINANCE |= {
     f"{name}_over_reference": Entry(entry.dims, entry.unit, f"`{name}`, of the difference from the reference system")
@@ -79,9 +96,13 @@ FINANCE |= {
     "investment": Entry(
         "", "currency", "Paid for new capacity in all years, less grants and subsidies; not discounted"
     ),
+    "first_year_investment": Entry("", "currency", "The part of `investment` that is made in the first year"),
     "first_year_cost": Entry("", "currency", "Running costs less revenue in the first calendar year, before tax"),
     "investment_over_reference": Entry("", "currency", "`investment`, less that of the reference system"),
     "first_year_saving": Entry("", "currency", "The reference system's `first_year_cost`, less this one's"),
+    "simple_payback": Entry(
+        "", "years", "The first year's investment beyond the reference system's, per `first_year_saving`. NaN for none"
+    ),
     "nominal_irr": Entry("", "per year", "With `inflation`: the IRR in each year's money, over any reference system"),
     "equity_cash_flow": Entry("elapsed", "currency", "With a `loan`: in each year's money, over any reference system"),
     "equity_irr": Entry("", "per year", "Its nominal IRR. NaN if there is not exactly one"),
@@ -212,7 +233,7 @@ PROOF = {
     "price_method": Entry("", "", "What was held fixed for the marginal prices, or why they are NaN"),
     "seconds": Entry("", "s", "Time from the start of the run"),
 }
-LAYOUT = DECISIONS | ACCOUNTS | FINANCE | PRICES | PROOF | FEATURES | DISPATCH | UNCERTAIN
+LAYOUT = DECISIONS | ACCOUNTS | LEDGER | FINANCE | PRICES | PROOF | FEATURES | DISPATCH | UNCERTAIN
 """The features' variables, those under uncertainty and those against a reference are there only where they apply."""
 SAMPLED = {
     "drawn": Entry("factor sample", "", "A factor's draw, averaged if it has many; else the number of its outcome"),

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from uie_cli.results.layout import PAYMENT
+
 FILLS = {"f": np.nan, "b": False, "O": "", "U": "", "i": -1}
 OWN = "member"
 """The role of a variable that describes the members and belongs to none."""
@@ -24,6 +26,9 @@ def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any],
     data: dict[Any, xr.Variable] = {}
     for name in dict.fromkeys(name for result in present for name in result.data_vars):
         found = [result.variables[name] for result in present if name in result]
+        if found[0].dims == (PAYMENT,):
+            data[name] = stacked_column([None if r is None else r.variables.get(name) for r in results], dim)
+            continue
         is_shared = found[0].attrs.get("role") == "input" and all(variable.equals(found[0]) for variable in found)
         is_shared &= len(found) == len(present)
         if is_shared and all(r.indexes[d].tolist() == coords[d].tolist() for r in present for d in found[0].dims):
@@ -44,6 +49,17 @@ def stack(results: Sequence[xr.Dataset | None], dim: str, labels: Sequence[Any],
     for name, values in facts.items():
         data[name] = xr.Variable(dim, _array(values), data[name].attrs if name in data else {"role": OWN})
     return xr.Dataset(data, coords | {dim: _array(labels)}, shared | {"members": dim})
+
+
+def stacked_column(columns: Sequence[xr.Variable | None], dim: str) -> xr.Variable:
+    """Join one column of the members' ledgers. A shorter one is filled up, and its amounts are then NaN."""
+    present = [column for column in columns if column is not None]
+    dtype = present[0].dtype
+    data = np.full((len(columns), max(column.size for column in present)), FILLS[dtype.kind], dtype)
+    for row, column in zip(data, columns, strict=True):
+        if column is not None:
+            row[: column.size] = column.values
+    return xr.Variable((dim, PAYMENT), data, present[0].attrs)
 
 
 def _own_facts(result: xr.Dataset, shared: dict[Any, Any], data: dict[Any, xr.Variable], dim: str) -> str:
@@ -68,6 +84,8 @@ def members(dataset: xr.Dataset) -> dict[str, xr.Dataset]:
 
 def _member(dataset: xr.Dataset, dim: str, position: int) -> xr.Dataset:
     one = dataset.isel({dim: position}, drop=True)
+    if "payment_amount" in one:
+        one = one.isel({PAYMENT: ~np.isnan(one.variables["payment_amount"].values)})
     orders = {name: one[f"{name}_order"].values for name in one.dims if f"{name}_order" in one}
     facts = json.loads(one["attributes"].item())
     first = {name: int((order == 0).argmax()) for name, order in orders.items()}

@@ -9,7 +9,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
-from uie_cli.results.finance import TIMINGS
+from uie_cli.results.finance import TIMINGS, first_outlay, simple_payback
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import level_findings
 from uie_cli.results.loads import load_findings
@@ -159,7 +159,7 @@ def _dispatch(result: xr.Dataset) -> list[str]:
 
 def _appraisal(result: xr.Dataset, suffix: str) -> str:
     irr, payback = result[f"irr{suffix}"].item(), result[f"payback{suffix}"].item()
-    if result.attrs["capital"] == "annuity" and not np.isfinite(irr):
+    if result.attrs["capital"] == "annuity":
         covered = " for one year," * bool(result["year_span"].sum() == 1)
         return f"NPV {amount(result, f'npv{suffix}')}{covered} with capital as annuities, and so no IRR"
     if payback == 0 and not np.isfinite(irr):
@@ -168,6 +168,21 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
     rate = rate if np.isfinite(irr) else f"no IRR ({result[f'irr_note{suffix}'].item()})"
     back = f"discounted payback after {payback:.1f} years" if np.isfinite(payback) else "it never pays back"
     return f"NPV {amount(result, f'npv{suffix}')}, {rate}, {back}"
+
+
+def _investment_and_saving(result: xr.Dataset) -> str:
+    """Say what is invested beyond the reference system. The first year's saving is set against that year's part."""
+    saved = result["first_year_saving"].item()
+    outlay = first_outlay(result)
+    invested = f"It invests {amount(result, 'investment_over_reference')} more"
+    change = f"saves {figure(result, saved)}" if saved >= 0 else f"costs {figure(result, -saved)} more to run"
+    years = simple_payback(outlay, saved)
+    if np.isnan(years):
+        return f"{invested}, and {change} in the first year."
+    back = f"which is a simple payback of {years:.1f} years"
+    if math.isclose(outlay, result["investment_over_reference"].item(), rel_tol=1e-6):
+        return f"{invested}, and {change} in the first year, {back}."
+    return f"{invested} in all. In the first year it invests {figure(result, outlay)} more and {change}, {back}."
 
 
 def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
@@ -181,6 +196,8 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
             lines.append(f"Of {carrier}, self-sufficiency is {own:.1f} % and self-consumption {used:.1f} %.")
     if uses(result).tax:
         lines.append("The cost and the cash flow are after tax, as if other income took up every loss and credit.")
+        if result["tax_rate"] and np.isfinite(result["levelised_cost"]):
+            lines.append("The levelised cost is the price that breaks even once the tax on it is paid.")
     if result["revenue"]:
         lines.append(f"Revenue {amount(result, 'revenue')}: {_appraisal(result, '')}.")
     if "reference_cost" in result:
@@ -196,12 +213,8 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
     lines += saving_findings(result)
-    if "first_year_saving" in result and (more := result["investment_over_reference"].item()) > 0:
-        saved = result["first_year_saving"].item()
-        back = f", which is a simple payback of {more / saved:.1f} years" if saved > 0 else ""
-        invested = amount(result, "investment_over_reference")
-        change = f"saves {figure(result, saved)}" if saved >= 0 else f"costs {figure(result, -saved)} more to run"
-        lines.append(f"It invests {invested} more, and {change} in the first year{back}.")
+    if "first_year_saving" in result and result["investment_over_reference"].item() > 0:
+        lines.append(_investment_and_saving(result))
     if uses(result).inflation:
         rate = f" In each year's own money the IRR is {100 * result['nominal_irr'].item():.1f} %." * bool(
             np.isfinite(result["nominal_irr"])

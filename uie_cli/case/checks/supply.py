@@ -15,12 +15,13 @@ from uie_cli.case.schema import Case
 def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None:
     """Report existing capacity that does not fit the keys of its asset."""
     for key, asset in case.assets().items():
-        if getattr(asset, "sizes", None):
-            continue
         if uses(inputs).subsidies:
             price = inputs["capex"] * (1 - inputs.get("grant", 0))
-            if ((inputs["subsidy"] > price) & inputs["allowed"]).sel(asset=key[1]).any():
+            is_this_asset = (inputs["asset"] == key[1]) | (inputs.get("catalogue", "") == key[1])
+            if ((inputs["subsidy"] > price) & inputs["allowed"] & is_this_asset).any():
                 document.error((*key, "subsidy"), "is more than the capacity costs", "Lower it, or check its unit.")
+        if getattr(asset, "sizes", None):
+            continue
         own = inputs[["existing", "max_capacity", "allowed", *({"min_capacity"} & set(inputs))]].sel(asset=key[1])
         existing, most, where = own["existing"], own["max_capacity"] * (1 + 1e-9), own["allowed"]
         least = own.get("min_capacity", 0)

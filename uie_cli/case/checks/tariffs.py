@@ -68,8 +68,6 @@ def _time(case: Case, document: Document, key: Key, tariff: Tariff) -> None:
     needs(document, key, "prices_of", "escalation", "the yearly rise")
     if tariff.escalation and not time.years:
         document.error((*key, "escalation"), "has no effect without years", "Add 'time.years', such as {2025: 20}.")
-    if tariff.escalation and (case.limits.bill is not None or "bill" in case.limits.below_reference):
-        document.error((*key, "escalation"), "cannot stand beside a yearly limit on the bill", "Use 'total_bill'.")
 
 
 def _periods(document: Document, key: Key, tariff: Tariff) -> None:

@@ -186,7 +186,7 @@ def _of_a_site(asset: AnyAsset, is_chosen: bool, may_close: bool) -> int:
     count += _is_set(asset.install_cost)
     count += is_chosen or has_physics or _is_set(asset.annual_cost) or bool(asset.outage_rate)
     count += is_chosen and _sizes(asset) > 1  # whether any of its sizes stands
-    count += asset.max_subsidy is not None
+    count += 2 * _is_set(asset.subsidy)  # what is subsidised, and whether it is more than what wears out
     if isinstance(asset, Store) and not asset.duration:
         count += 2  # the same for its energy
     if may_close:

@@ -1,9 +1,9 @@
-"""Inputs of subsidies, premiums, tax, inflation and a loan."""
+"""Inputs of subsidies, premiums, credits on the bill, tax, inflation and a loan."""
 
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
-from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.builder import Builder, among
 from uie_cli.case.schema.assets import AnyAsset, Technology
 
 LONGEST = 100
@@ -13,6 +13,7 @@ LONGEST = 100
 def money(b: Builder) -> None:
     """Add the inputs for what an investor counts beyond the prices."""
     economics, assets = b.case.economics, b.case.assets().values()
+    _credits(b)
     if economics.inflation:
         b.plain("inflation", "", economics.inflation, "per year")
     if loan := economics.loan:
@@ -23,6 +24,8 @@ def money(b: Builder) -> None:
         b.coords["age"] = np.arange(1, max(map(len, each), default=1) + 1)
         b.plain("tax_rate", "", economics.tax_rate, "")
         b.plain("tax_relief", "asset age", [np.pad(own, (0, len(b.coords["age"]) - len(own))) for own in each], "")
+    if any(asset.tax_credit for asset in assets):
+        b.plain("tax_credit", "asset", [asset.tax_credit for asset in assets], "")
     if any(plant.premium for plant in b.case.technologies.values()):
         b.stack(
             "premium",
@@ -30,6 +33,17 @@ def money(b: Builder) -> None:
             [_premium(b, plant) for plant in b.case.technologies.values()],
             "currency per energy",
         )
+
+
+def _credits(b: Builder) -> None:
+    """Mark the exports that the bill credits: those under net metering, and those beside an import with a tariff."""
+    regions, is_credited = b.grid.regions, []
+    for export in b.case.exports.values():
+        meters = [entry for entry in b.case.imports.values() if entry.tariff and entry.carrier == export.carrier]
+        metered = {region for entry in meters for region in entry.regions or regions}
+        is_credited.append(among(regions, regions if export.net_metering else metered))
+    if np.any(is_credited):
+        b.plain("is_credited", "exports region", is_credited, dtype=bool)
 
 
 def _relief(b: Builder, asset: AnyAsset) -> Array:

@@ -81,8 +81,12 @@ class Asset(Section):
     grant: Annotated[Any, Quantity("share", DESIGN, least=0, most=1)] = key(
         "The share of `capex`, `energy_capex` and `install_cost` that someone else pays, of renewals too", 0.0
     )
-    subsidy: Annotated[Any, Quantity("currency per power", DESIGN, least=0)] = key("Paid once for new capacity", 0.0)
-    max_subsidy: Annotated[Any, Quantity("currency", DESIGN, least=0)] = key("The most in each place and model year")
+    subsidy: Annotated[Any, Quantity("currency per power", DESIGN, least=0)] = key(
+        "Paid once for new capacity, and not for what replaces it", 0.0
+    )
+    max_subsidy: Annotated[Any, Quantity("currency", DESIGN, least=0)] = key(
+        "The most in each place and model year, for all sizes together"
+    )
     tax_credit: Annotated[float, Quantity("share", least=0, below=1)] = key(
         "Of the investment after grants and subsidies. It comes back a year later", 0.0
     )

@@ -7,6 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
+from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.seasons.split import split_seasons
 from uie_cli.process import library
 
@@ -94,6 +95,8 @@ def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
         }
         values = laid.set_dims(sizes).values
         reduced[name] = ((*dims, "season", "hour"), values.reshape(*values.shape[:-3], -1, per_day), array.attrs)
+        if name.endswith("_growth"):
+            reduced[name] = _with_a_mean_of_one(reduced.variables[name], inputs)
     if uses(inputs).carry:
         seasons = inputs.indexes["season"].get_indexer(inputs["visit_season"].values[..., :1].ravel())
         visited = reduced["season"].values[seasons[:, None] * len(days) + kind]
@@ -102,6 +105,12 @@ def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
         reduced["visit_season"] = (dims, visited if len(dims) > 1 else visited[0])
         reduced["visit_repeats"] = ("visit", np.ones(len(numbers)), {"units": "1"})
     return reduced
+
+
+def _with_a_mean_of_one(growth: xr.Variable, inputs: xr.Dataset) -> xr.Variable:
+    """Return a price's factors with a discounted mean of 1 again, after each calendar year was rescaled on its own."""
+    mean, _ = split_growth(growth, inputs.variables["year_span"], float(inputs["discount_rate"]))
+    return growth.copy(data=(growth + (1 - mean)).values)
 
 
 def _rescaled(series: NDArray, days: NDArray, kind: NDArray, is_own: NDArray) -> NDArray:

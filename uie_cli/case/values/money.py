@@ -5,7 +5,7 @@ from typing import Any
 from uie_cli.case.errors import Key
 from uie_cli.case.schema.quantity import Quantity
 
-INVESTMENTS = ("capex", "energy_capex", "install_cost", "grant")
+INVESTMENTS = ("capex", "energy_capex", "install_cost", "grant", "subsidy", "max_subsidy")
 """The keys that set the price of a purchase, in the calendar year in which it is made."""
 RATES = ("growth", "learning")
 

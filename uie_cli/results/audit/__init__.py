@@ -1,6 +1,6 @@
 """Checks a result against its inputs with numpy alone.
 
-It shares no code with model/, so a wrong equation cannot vouch for itself.
+It shares no code with model/, the ledger or the figures of finance, so a wrong equation cannot vouch for itself.
 """
 
 from collections.abc import Callable, Collection
@@ -18,6 +18,7 @@ from uie_cli.results.audit import (
     grids,
     load_levels,
     loads,
+    money,
     operation,
     plants,
     samples,
@@ -53,7 +54,8 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "one_way": operation.one_way,
     "balance": operation.balance,
     "tariffs": bills.tariffs,
-    "costs": accounts.costs,
+    "costs": money.costs,
+    "ledger": money.ledger,
     "totals": accounts.totals,
     "limits": accounts.limits,
     "growth": calendar.growth,
@@ -63,9 +65,13 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "blackout": blackout.blackout,
     "scenarios": uncertainty.scenarios,
     "load_levels": load_levels.load_levels,
-    "finance": accounts.finance,
+    "finance": money.finance,
     "proof": accounts.proof,
 }
+NOT_INDEPENDENT = ("curves", "outages")
+"""These checks call the function of reading/ that wrote the figure, so they only notice a changed file."""
+PARTLY_INDEPENDENT = ("true_flows",)
+"""This check does so for the stated errors, and for nothing else."""
 SAMPLE_CHECKS = {"samples": samples.samples}
 """For an evaluation, which keeps no flows."""
 

@@ -8,10 +8,9 @@ from uie_cli.case.schema.limits import ENERGY_LIMITS
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
-from uie_cli.results.audit.calendar import ends_inside
 from uie_cli.results.corrections.correction import Correction, written_case
 from uie_cli.results.finance import finance
-from uie_cli.results.reading.design import SLOTS, TANKS, sizes_together
+from uie_cli.results.reading.design import SLOTS, TANKS, ends_inside, sizes_together
 from uie_cli.results.reading.view import View
 
 
@@ -113,7 +112,7 @@ CORRECTIONS = [
         "The sizes of a catalogue are one asset, which pays 'install_cost' and 'annual_cost' once in a place and, as "
         "a store, runs one way at a time. Before, each size counted on its own.",
         _mixes_sizes,
-        ("costs", "one_way"),
+        ("costs", "finance", "one_way"),
     ),
     Correction(
         "remainder",

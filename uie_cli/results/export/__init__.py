@@ -10,8 +10,10 @@ from uie_cli.results.business_case import cash_flow_table
 from uie_cli.results.diameters import diameters, has_pipes
 from uie_cli.results.export.folder import write_folder
 from uie_cli.results.export.gis import SUFFIXES, write_map
-from uie_cli.results.export.workbook import write_workbook
-from uie_cli.results.layout import LAYOUT, SAMPLED
+from uie_cli.results.export.workbook import SHEET_ROWS, write_workbook
+from uie_cli.results.layout import LAYOUT, LEDGER, SAMPLED
+from uie_cli.results.ledger.sums import ledger_table
+from uie_cli.results.stack import members
 
 
 def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
@@ -27,7 +29,7 @@ def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     for name in (
         name
         for name in (*own, "demand", *{"reference_monthly_bill"} & set(result))
-        if name != "attributes" and not name.endswith("_order")
+        if name != "attributes" and name not in LEDGER and not name.endswith("_order")
     ):
         array, unit = result[name], result[name].attrs.get("units", "")
         if set(array.dims) <= {member}:
@@ -48,8 +50,28 @@ def tables_of(result: xr.Dataset) -> dict[str, pd.DataFrame]:
             tables["diameter"] = pd.concat([tables.get("diameter"), own_rows])
     if not member and "sample" not in result.dims and result.sizes["elapsed"] > 2:
         tables["cash_flow_table"] = cash_flow_table(result)
+    if "sample" not in result.dims and len(ledger := _ledgers(result)):
+        tables["ledger"] = ledger
     summary = pd.DataFrame(singles, columns=[member or "", "figure", "value", "unit"])
     return {"summary": summary if member else summary.drop(columns="")} | tables
+
+
+def _ledgers(result: xr.Dataset) -> pd.DataFrame:
+    """Return the payments of a design, or those of each design of a study."""
+    if not (dim := result.attrs.get("members")):
+        return ledger_table(result)
+    labels = {str(label): label for label in result[dim].values.tolist()}
+    tables = {labels[label]: ledger_table(design) for label, design in members(result).items()}
+    return pd.concat(tables, names=[dim]).reset_index(dim)
+
+
+def _fitted_to_a_sheet(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Return the tables with a ledger that is too long for a sheet added up over its places."""
+    if len(ledger := tables.get("ledger", pd.DataFrame())) <= SHEET_ROWS:
+        return tables
+    sums = ["present value", "value"]
+    by_item = ledger.assign(place="all places").groupby([name for name in ledger if name not in sums], sort=False)
+    return tables | {"ledger": by_item[sums].sum().reset_index()[ledger.columns]}
 
 
 def export_tables(result: xr.Dataset, out: Path, overwrite: bool = False, inputs: tuple[Path, ...] = ()) -> list[Path]:
@@ -60,5 +82,6 @@ def export_tables(result: xr.Dataset, out: Path, overwrite: bool = False, inputs
         raise file_error(out, "is no format that a map is written in", "Give a .geojson or a .gpkg file.")
     if out.suffix.lower() == ".csv":
         raise file_error(out, "is one file, but a result is many tables", "Give a folder, or an .xlsx file.")
-    write = write_workbook if out.suffix.lower() == ".xlsx" else write_folder
-    return write(tables_of(result), out, overwrite, inputs)
+    if out.suffix.lower() == ".xlsx":
+        return write_workbook(_fitted_to_a_sheet(tables_of(result)), out, overwrite, inputs)
+    return write_folder(tables_of(result), out, overwrite, inputs)

@@ -24,8 +24,15 @@ class View:
         """Return a variable over exactly these dimensions, repeated along those that it lacks."""
         if name not in self.result.variables:
             raise ValueError(f"it has no variable '{name}'")
-        sizes = {dim: self.result.sizes[dim] for dim in dims.split()}
-        return self.result.variables[name].to_base_variable().set_dims(sizes).values
+        variable, wanted = self.result.variables[name], dims.split()
+        order = [variable.dims.index(dim) for dim in wanted if dim in variable.dims]
+        if len(order) < variable.ndim:
+            raise ValueError(f"'{name}' has the dimensions {variable.dims}, and not only {tuple(wanted)}")
+        values = variable.values.transpose(order)
+        if len(order) == len(wanted):
+            return values
+        values = values[tuple(slice(None) if dim in variable.dims else None for dim in wanted)] if order else values
+        return np.broadcast_to(values, [self.result.sizes[dim] for dim in wanted])
 
     def has(self, name: str) -> bool:
         return name in self.result.variables

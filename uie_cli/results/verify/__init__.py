@@ -1,7 +1,7 @@
 """All that `uie verify` checks: the audit of each design, and every figure that is reported beside it.
 
 The audit holds the flows and accounts to the case. The figures that follow from those are then worked out again by
-the code that defines them, so none can be changed, or go stale, unnoticed.
+the code that defines them, so none can be changed, or go stale, unnoticed. That second step is not independent.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.results.audit import Failure, audit_all, checks_for
+from uie_cli.results.audit import NOT_INDEPENDENT, PARTLY_INDEPENDENT, Failure, audit_all, checks_for
 from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.stack import members
 from uie_cli.results.verify import design, samples, studies, uncertainty
@@ -33,6 +33,7 @@ OF_A_STUDY: dict[str, Checks] = {
     "alternative": {"study": studies.study, "alternatives": studies.alternatives},
 }
 """By the dimension of its members."""
+INDEPENDENT, PARTLY, REPEATED = "independent", "partly independent", "only notices a changed file"
 
 
 def verify(dataset: xr.Dataset) -> list[Failure]:
@@ -51,9 +52,19 @@ def verify(dataset: xr.Dataset) -> list[Failure]:
     return failures
 
 
-def check_names(dataset: xr.Dataset) -> list[str]:
-    """Return the names of the checks that apply to a result."""
-    return list({**checks_for(dataset), **_of_one(dataset), **OF_A_STUDY.get(dataset.attrs.get("members", ""), {})})
+def check_kinds(dataset: xr.Dataset) -> dict[str, str]:
+    """Return the checks that apply to a result, each with how far it is independent of what wrote the figures."""
+    audited = checks_for(dataset)
+    repeated = {**_of_one(dataset), **OF_A_STUDY.get(dataset.attrs.get("members", ""), {})}
+    kinds = {}
+    for name in {**audited, **repeated}:
+        if name not in audited or name in NOT_INDEPENDENT:
+            kinds[name] = REPEATED
+        elif name in repeated or name in PARTLY_INDEPENDENT:
+            kinds[name] = PARTLY
+        else:
+            kinds[name] = INDEPENDENT
+    return kinds
 
 
 def _of_one(result: xr.Dataset) -> Checks:

@@ -20,6 +20,9 @@ def check_money(case: Case, document: Document) -> None:
         needs(document, key, "max_subsidy", "subsidy", "the amount per capacity")
         for name in ("subsidy", "tax_credit"):
             needs(document, key, name, "capex", "or nothing new is built")
+        if asset.tax_credit + economics.tax_rate * (1 - economics.basis_reduction * asset.tax_credit) > 1 + 1e-9:
+            fix = "Lower it, or raise 'economics.basis_reduction'."
+            document.error((*key, "tax_credit"), "saves more tax than the capacity costs, with its depreciation", fix)
         written = asset.depreciation or [1.0]
         if (
             (written[0] < 1 or written[0] > 100)
