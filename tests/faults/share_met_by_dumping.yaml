@@ -1,5 +1,5 @@
-# 4 MW of PV are built and 3 of them dumped, while half of the demand is bought. A warning with the result says
-# that the 80 % is met only by counting energy that is dumped or sold.
+# 4 MW of PV would make 80 % of all supply, but 3 of them would be dumped. The share takes 1.6 MW of PV and a store
+# of 0.6 MW, for 527,600.
 time: {seasons: {all: 4380}, steps: 2}
 carriers: {e: {dump: true}}
 demand: {e: 1}

@@ -17,6 +17,7 @@ from uie_cli.planning.describe import check_variants, describe
 from uie_cli.planning.design import find_design
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.foresight import plan_myopically
+from uie_cli.planning.full_stores import with_full_stores
 from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
@@ -77,7 +78,9 @@ def solve(
     else:
         outcome = find_design(request)
     result = result_of(request, outcome)
-    return stored(run, _with_survival_in_time(run, result) if uses(inputs).blackout else result)
+    if uses(inputs).blackout:
+        result = _with_survival_in_time(run, with_full_stores(request, result, outcome.x))
+    return stored(run, result)
 
 
 def _with_survival_in_time(run: Run, result: xr.Dataset) -> xr.Dataset:

@@ -55,7 +55,7 @@ def plan_myopically(request: Request, ahead: int) -> Outcome:
     facts = {"foresight": float(ahead), "foresight_objective": best["objective"].item(), "design_held": False}
     facts |= {name: best[name].item() for name in ("bound_for", "proved_by")} | _prices(plans)
     result = extended(plan, **facts, status=status, bound=bound, gap=gap, seconds=progress.elapsed)
-    return Outcome(status, progress.elapsed, bound, objective, result, is_finished=is_finished)
+    return Outcome(status, progress.elapsed, bound, objective, result, outcome.x, is_finished=is_finished)
 
 
 def _plan_period(request: Request, count: int, past: xr.Dataset | None, year: int) -> Outcome:

@@ -86,12 +86,14 @@ class _Runs:
         self.entries, self.sides, self.count = entries, np.array(sides).reshape(len(sides), 2, -1), len(columns)
         self.fuel = [(columns["imported", at], amount / unit) for at, amount in rules.fuel if amount < np.inf]
         self.season = season
+        self.load_count = sum(bool(load[0, season].any()) for _, load in rules.balances)
 
     def from_each(self, starts: NDArray, stop: Callable[[], bool]) -> NDArray:
         """Return for how many steps the critical load is met from each start."""
         lasted, highs, known = np.zeros(len(starts), dtype=int), highspy.Highs(), None
         highs.setOptionValue("output_flag", False)
         varying = np.array([factor for *_, factor in self.entries if np.ptp(factor)]).reshape(-1, self.sides.shape[2])
+        may_save_up = self.load_count > 1 or len(varying) > 0
         for k, start in enumerate(starts if self.short else ()):
             if stop():
                 break
@@ -103,11 +105,35 @@ class _Runs:
                 self._pass(highs, steps)
                 known = varying[:, steps]
             highs.changeRowsBounds(lower.size, np.arange(lower.size, dtype=np.int32), lower.ravel(), upper.ravel())
-            highs.run()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                short = np.reshape(highs.getSolution().col_value[: self.short * self.length], (self.short, -1))
-                lasted[k] = np.append(short.max(axis=0) > 1e-5, True).argmax()
+            lasted[k] = self._steps_served(highs)
+            if may_save_up:
+                lasted[k] = self._without_saving_up(highs, lasted[k])
         return lasted if self.short else lasted + self.length
+
+    def _steps_served(self, highs: highspy.Highs) -> int:
+        """Solve, and return the number of steps before the first in which some load is shed."""
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return 0
+        shed = np.reshape(highs.getSolution().col_value[: self.short * self.length], (self.short, -1))
+        return int(np.append(shed.max(axis=0) > 1e-5, True).argmax())
+
+    def _without_saving_up(self, highs: highspy.Highs, served: int) -> int:
+        """Return the most steps that can be served, given that so many can.
+
+        Where fuel goes further later on, the first solve sheds load that it could serve. Each solve here weighs only
+        the steps up to the first one with shedding, so it serves that step if any operation does.
+        """
+        columns = np.arange(self.short * self.length, dtype=np.int32)
+        step = columns % self.length
+        while served < self.length:
+            highs.changeColsCost(len(columns), columns, 1.0 * (step <= served))
+            longer = self._steps_served(highs)
+            if longer <= served:
+                break
+            served = longer
+        highs.changeColsCost(len(columns), columns, EARLIER ** (-step / self.length))
+        return served
 
     def _pass(self, highs: highspy.Highs, steps: NDArray) -> None:
         length, each = self.length, np.arange(self.length)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from uie_cli.case.derived.shares import is_converter
 from uie_cli.results.figures import annual_energy, asset_names, mean_capacities, supplied_energy
 from uie_cli.results.ledger.sums import investments
 
@@ -11,8 +12,8 @@ from uie_cli.results.ledger.sums import investments
 def asset_table(result: xr.Dataset) -> pd.DataFrame:
     """Return a row for each asset that stands in some year. A figure that does not apply is NaN.
 
-    Size and units are those of the last model year. Output is that of a mean year. The share is of all that plants
-    and imports give of the asset's main carrier, which is one in demand if it gives any.
+    Size and units are those of the last model year. Output is that of a mean year. The share is of all supply
+    of the asset's main carrier, which is one in demand if it gives any. A store supplies only if it has an input.
     """
     assets, span = result.indexes["asset"], result["year_span"] / result["year_span"].sum()
 
@@ -28,7 +29,7 @@ def asset_table(result: xr.Dataset) -> pd.DataFrame:
     names = asset_names(result)
     table = table.groupby(names, sort=False).sum(min_count=1)
     table["full_load_hours"] = table["output"] / table["mean_size"].where(table["mean_size"] > 0)
-    stores = set(names[assets.isin(result["store"].values)])
+    stores = set(names[assets.isin(result["store"].values[~is_converter(result).values])])
     given = {key: energy for key, energy in supplied_energy(result).items() if key[1] not in stores}
     demanded = {name for name in result["carrier"].values if result["demand"].sel(carrier=name).any()}
     table["share"], table["carrier"] = np.nan, ""

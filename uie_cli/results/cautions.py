@@ -23,7 +23,7 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
     """Return the warnings for one design. An alternative is meant to cost more than the least, so its gap is none."""
     if "sample" in result.dims:
         return []
-    kinds = (_longer_view, _shares_met_by_surplus, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
+    kinds = (_longer_view, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
     return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
 
 
@@ -49,33 +49,6 @@ def _untypical_year(result: xr.Dataset) -> Iterator[str]:
             f"The whole year comes to {number(year)}, where the typical days promised {number(typical)}, so a design "
             f"made on the year may be much better. Raise 'time.typical_days', or remove it."
         )
-
-
-def _shares_met_by_surplus(result: xr.Dataset) -> Iterator[str]:
-    for name in result["group"].values if "group" in result.dims else ():
-        group = result.sel(group=name)
-        if not (carrier := group["group_carrier"].item()) or group.get("group_kind", "") != "":
-            continue
-        made = result["flow"].sel(carrier=carrier).clip(min=0).sum("region")
-        bought = result["imported"].sum("region") * (result["import_carrier"] == carrier)
-        own = made.dot(1.0 * group["group_has_asset"].sel(asset=result["technology"]), "technology")
-        own = own + bought.dot(1.0 * group["group_has_imports"], "imports")
-        others = made.sum("technology") + bought.sum("imports") - own
-        sold = (result["exported"] * (result["export_carrier"] == carrier)).sum("exports")
-        surplus = (result["dumped"].sel(carrier=carrier) + sold).sum("region")
-        for key, sign in (("min_share", 1), ("max_share", -1)):
-            kept = (
-                ((own - surplus).clip(min=0), others) if key == "min_share" else (own, (others - surplus).clip(min=0))
-            )
-            members, rest = (annual_energy(result, power) for power in kept)
-            share, limit = xr.broadcast(members / (members + rest), group[f"group_{key}"])
-            if (missed := (sign * (limit - share)).fillna(0)).max() > 0.005:
-                k = int(missed.values.argmax())
-                when = f" in {result['year'].values[k]}" * (result.sizes["year"] > 1)
-                yield (
-                    f"The group '{name}' meets its {key} of {100 * limit.values[k]:.3g} %{when} only by counting "
-                    f"{carrier} that is dumped or sold. Without that, its share is {100 * share.values[k]:.3g} %."
-                )
 
 
 def _levelised_net_of_exports(result: xr.Dataset) -> Iterator[str]:

@@ -2,28 +2,37 @@
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from uie_cli.results.figures import annual_energy, finite
+from uie_cli.results.figures import finite
+from uie_cli.results.reading.flows import BUYS, NODES
+from uie_cli.results.reading.tracing import sales, supply_by_asset, traced_surplus
+from uie_cli.results.reading.view import View
 
 
 def self_supply(result: xr.Dataset) -> dict[str, dict[str, float | None]]:
     """Return the two shares over the whole horizon, for each carrier in demand that can be imported."""
+    view = View(result)
+    names = [
+        name for name in dict.fromkeys(result["import_carrier"].values) if result["demand"].sel(carrier=name).any()
+    ]
+    with np.errstate(all="ignore"):
+        return {str(name): _shares(view, name) for name in names}
 
-    def total(power: xr.DataArray) -> np.float64:
-        return np.float64((annual_energy(result, power) * result["year_span"]).sum())
 
-    found = {}
-    for carrier in dict.fromkeys(result["import_carrier"].values):
-        own = result.sel(carrier=carrier)
-        made, bought = total(own["flow"].clip(min=0)), total(result["imported"] * (result["import_carrier"] == carrier))
-        used = max(
-            made - total(own["dumped"]) - total(result["exported"] * (result["export_carrier"] == carrier)),
-            np.float64(0),
-        )
-        if own["demand"].any():
-            with np.errstate(all="ignore"):
-                found[str(carrier)] = {
-                    "self_sufficiency": finite(used / (used + bought)),
-                    "self_consumption": finite(used / made),
-                }
-    return found
+def _shares(view: View, name: str) -> dict[str, float | None]:
+    """Return one carrier's shares. What was bought and then sold or dumped, as by a battery, counts in neither."""
+    carrier = int(view.position("carrier", [name])[0])
+    hours = view("repeats", "year season") * view("step_hours") * view("year_span", "year season")
+
+    def energy(power: NDArray) -> np.float64:
+        return np.float64((power.sum(axis=-1) * hours).sum())
+
+    bought = view("imported", BUYS)[view("import_carrier", "imports") == name].sum(axis=0)
+    sold = sales(view, carrier)
+    made = energy(supply_by_asset(view, carrier))
+    surplus = energy(sold + view("dumped", NODES)[carrier])
+    passed_on = energy(traced_surplus(view, carrier, np.zeros(bought.shape), bought, sold)) if made else surplus
+    used = np.clip(made - (surplus - passed_on), 0, made)
+    use = max(made + energy(bought) - surplus, used)
+    return {"self_sufficiency": finite(used / use), "self_consumption": finite(used / made)}

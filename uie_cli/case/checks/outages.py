@@ -1,5 +1,7 @@
 """Checks of outages and blackouts: what a case leaves unsaid, and what cannot go together."""
 
+import xarray as xr
+
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.checks.rules.keys import needs
 from uie_cli.case.derived.blackout import step_at
@@ -24,6 +26,9 @@ def check_outages(case: Case, document: Document) -> None:
         if entry.outage_rate and not entry.outage_duration and case.storage.keys() - {key[1]} and key[0] != "storage":
             fix = "Add 'outage_duration', such as 4 h."
             document.warn((*key, "outage_rate"), "has no duration, so no store can bridge it with what it holds", fix)
+        elif entry.outage_rate and not entry.outage_duration and (case.fleets or case.flexible):
+            fix = "Add 'outage_duration', such as 4 h."
+            document.warn((*key, "outage_rate"), "has no duration, so no fleet or flexible demand can wait it out", fix)
     for name, sale in case.exports.items():
         key = ("exports", name)
         same = [own for own, entry in case.imports.items() if entry.carrier == sale.carrier]
@@ -67,3 +72,19 @@ def check_blackout(case: Case, grid: Grid, document: Document) -> None:
         document.warn(
             ("technologies", name), "may run at any load in a blackout", "Check that it can, as with a load bank."
         )
+
+
+def check_critical_load(case: Case, inputs: xr.Dataset, document: Document) -> None:
+    """Refuse a blackout that asks for nothing, and warn of a carrier of which it asks nothing."""
+    if case.blackout is None:
+        return
+    key = ("blackout", "critical_load")
+    is_critical = inputs["demand"] * inputs["critical_share"] > 0
+    empty = [name for name in case.blackout.critical_load if not is_critical.sel(carrier=name).any()]
+    fix = "Give a share above 0 of a carrier that has a demand, or remove it. Fleets rest in a blackout."
+    if len(empty) == len(case.blackout.critical_load):
+        document.error(key, "is nothing in every step, so any design would carry it", fix)
+        return
+    for name in empty:
+        if not inputs["demand"].sel(carrier=name).any():
+            document.warn((*key, name), "is a share of a demand that the case does not have", fix)

@@ -9,6 +9,9 @@ from uie_cli.case.schema.blackout import Blackout
 from uie_cli.case.text import to_number
 
 QUARTERS = 4
+MOST_FURTHER_STARTS = 12
+"""Beside those of the quarters. Each start makes the model larger."""
+NEARLY = 1 - 1e-9
 
 
 def step_at(written: str, grid: Grid) -> int | None:
@@ -29,12 +32,53 @@ def step_at(written: str, grid: Grid) -> int | None:
     return None
 
 
-def start_steps(blackout: Blackout, grid: Grid, critical: Array) -> list[int]:
-    """Return the steps of the starts. `critical` is the critical load in each step."""
+def start_steps(blackout: Blackout, grid: Grid, critical: list[Array]) -> list[int]:
+    """Return the steps of the starts. `critical` has each carrier's critical load over (region, year, season, step)."""
     steps = {step_at(written, grid) for written in blackout.starts if written != "worst"}
     if "worst" in blackout.starts:
-        length = int(steps_in(blackout.hours, grid.time.step_hours))
-        energy = np.convolve(np.resize(critical, grid.steps + length - 1), np.ones(length), "valid")
-        quarters = np.array_split(np.arange(grid.steps), min(QUARTERS, grid.steps))
-        steps |= {int(own[energy[own].argmax()]) for own in quarters}
+        steps |= worst_starts(critical, int(steps_in(blackout.hours, grid.time.step_hours)))
     return sorted(step for step in steps if step is not None)
+
+
+def worst_starts(critical: list[Array], length: int) -> set[int]:
+    """Return the starts that ask most of a design, for blackouts of so many steps. Each is run in every season.
+
+    Each quarter of the steps gives the start with the most energy in any year and season. Further starts are added
+    until the most energy and the highest power are met with in every season, of each carrier and then of each region.
+    """
+    count = critical[0].shape[-1]
+    district_loads = [load.sum(axis=0) for load in critical]
+    energy = _energy_from_each_step(sum(district_loads[1:], district_loads[0]), length).max(axis=(0, 1))
+    quarters = np.array_split(np.arange(count), min(QUARTERS, count))
+    starts = [int(quarter[_first_highest(energy[quarter])]) for quarter in quarters]
+    most = len(starts) + MOST_FURTHER_STARTS
+    for loads in (district_loads, critical):
+        series = np.concatenate([load.reshape(-1, count) for load in loads])
+        series = series[np.argsort(-series.max(axis=1), kind="stable")]
+        energies = _energy_from_each_step(series, length)
+        while len(starts) < most and (start := _missed_start(series, energies, starts, length)) is not None:
+            starts.append(start)
+    return set(starts)
+
+
+def _energy_from_each_step(load: Array, length: int) -> Array:
+    """Return the sum of a load over `length` steps from each step on, around the season."""
+    count = load.shape[-1]
+    running = np.cumsum(load[..., np.arange(-1, count + length - 1) % count], axis=-1)
+    return running[..., length:] - running[..., :count]
+
+
+def _first_highest(values: Array) -> int:
+    return int(np.argmax(values >= NEARLY * values.max()))
+
+
+def _missed_start(series: Array, energies: Array, starts: list[int], length: int) -> int | None:
+    """Return the worst start of the first series whose most energy or highest power the starts miss, if any."""
+    dark_steps = np.unique((np.array(starts)[:, None] + np.arange(length)) % series.shape[1])
+    misses_energy = energies[:, starts].max(axis=1) < NEARLY * energies.max(axis=1)
+    misses_power = series[:, dark_steps].max(axis=1) < NEARLY * series.max(axis=1)
+    is_missed = misses_energy | misses_power
+    if not is_missed.any():
+        return None
+    first = is_missed.argmax()
+    return _first_highest(energies[first] if misses_energy[first] else series[first])

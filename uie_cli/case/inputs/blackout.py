@@ -13,11 +13,8 @@ def blackout(b: Builder) -> None:
         return
     shares = [b.values.get(("blackout", "critical_load", name), constant(0)) for name in b.case.carriers]
     loads = (share * b.value(("demand", name)) for name, share in zip(b.case.carriers, shares, strict=True))
-    critical = sum(
-        np.broadcast_to(load, (len(b.grid.regions), *load.shape[1:3], b.grid.steps)).sum(axis=0).mean(axis=(0, 1))
-        for load in loads
-    )
-    b.coords["start"] = start_steps(own, b.grid, np.asarray(critical))
+    critical = [np.broadcast_to(load, (len(b.grid.regions), *load.shape[1:3], b.grid.steps)) for load in loads]
+    b.coords["start"] = start_steps(own, b.grid, critical)
     b.coords["dark"] = np.arange(int(steps_in(own.hours, b.case.time.step_hours)))
     b.stack("critical_share", "carrier", shares, "")
     fuel = [np.inf if name in (own.remaining or ()) else own.fuel.get(name, 0) for name in b.case.imports]

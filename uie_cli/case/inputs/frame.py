@@ -95,9 +95,9 @@ def groups(b: Builder) -> None:
 
 
 def _with_self_supply(b: Builder) -> list[str]:
-    """Write each limit on self-supply as a group of all technologies with a least share. Return each group's kind."""
+    """Write each limit on self-supply as a group of all plants and stores with a least share. Return each kind."""
     groups, kinds = dict(b.case.groups), [""] * len(b.case.groups)
-    members = [b.catalogue.get(name, name) for name in b.case.technologies]
+    members = [b.catalogue.get(name, name) for name in (*b.case.technologies, *b.case.storage)]
     for kind in SELF_SUPPLY:
         for carrier in getattr(b.case.limits, kind):
             name = f"limits.{kind}.{carrier}"

@@ -20,7 +20,7 @@ class Blackout(Section):
         dict[CarrierName, Annotated[Any, Quantity("share", AXES, least=0, most=1)]], Field(min_length=1)
     ] = needed("Carrier to the share of its demand that must be met")
     starts: Starts = key(
-        "Times such as `07-15 14:00`, or hours of the season. `worst` is each quarter's highest critical load",
+        "Times such as `07-15 14:00`, or hours of the season. `worst` takes the highest critical loads of all seasons",
         ["worst"],
     )
     fuel: dict[str, Annotated[float, Quantity("energy", least=0)]] = key(

@@ -66,9 +66,9 @@ class Group(Section):
     max_capacity: MostPower = key("Of its assets")
     max_build: MostPower = key("The most that is built in one model year")
     carrier: CarrierName | None = key("What `max_energy` and the shares count")
-    max_energy: MostEnergy = key("The most that its technologies and imports supply in a calendar year")
+    max_energy: MostEnergy = key("The most that its members supply in a calendar year")
     min_share: Annotated[Any, Quantity("share", YEARLY, least=0, most=1, absent=0)] = key(
-        "Of what all technologies and imports supply in a year", 0.0
+        "Of what the district uses in a year. What is dumped or sold does not count", 0.0
     )
     max_share: Annotated[Any, Quantity("share", YEARLY, least=0, most=1, absent=1)] = key("Of the same", 1.0)
 

@@ -1,6 +1,9 @@
 """Checks of flexible demand and fleets. Their levels follow their flows as those of all stores do."""
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from uie_cli.results.reading.flows import NODES, STORES, by_carrier
 from uie_cli.results.reading.view import Misses, View
@@ -32,3 +35,60 @@ def movable_loads(view: View) -> Misses:
         yield from view.equal(
             f"{name} is charge less discharge", STORES, view(name, STORES), (charge - discharge) * is_own
         )
+
+
+def catching_up(view: View, credit: NDArray) -> Misses:
+    """Check what such loads go without in outages of some hours: it is made up for later, or it is missed.
+
+    `credit` is by how much each level rises beyond its flows.
+    """
+    calm = view.pointer("calm_season", "season", "season")
+    is_calm = (calm == np.arange(len(calm)))[:, None]
+    is_timed = view("outage_hours", STORES) > 0
+    size = view.energy + 1e-6 * abs(view("level", STORES))
+    yield from view.at_most("a load gains energy outside an outage", STORES, credit * ~is_timed, 0, size)
+    yield from view.at_most("a load repays outside the calm season", STORES, -credit * ~is_calm, 0, size)
+    owed = credit.sum(axis=-1) * view("outage_share", "year season")
+    unpaid = owed @ (calm[:, None] == np.arange(len(calm)))
+    seasons = "store region year season"
+    yield from view.equal("what a load is owed and is not given", seasons, unpaid, 0, size.sum(axis=-1))
+
+    hours = float(view("step_hours"))
+    missed = hours * view("missed_driving", STORES).sum(axis=-1)
+    lost = np.zeros(missed.shape)
+    is_load = view("store_kind", "store") != ""
+    for season in np.flatnonzero(view("outage_hours", "season") > 0):
+        lost[is_load, ..., season] = missed[is_load, ..., calm[season]] + _lost_in_outages(view, credit, season)
+    driving = hours * view("driving", STORES).sum(axis=-1)
+    yield from view.at_most(
+        "more is lost in outages than is missed", seasons, lost, missed, size.sum(axis=-1) + driving
+    )
+
+
+def _lost_in_outages(view: View, credit: NDArray, season: int) -> NDArray:
+    """Return what each load cannot make up for after the outages of one state, for each cycle that they cover."""
+    is_load = view("store_kind", "store") != ""
+    calm = view.pointer("calm_season", "season", "season")[season]
+    hours = float(view("step_hours"))
+
+    def of(name: str, when: int) -> NDArray:
+        return view(name, STORES)[is_load][..., when, :]
+
+    def gain(when: int) -> NDArray:
+        given = of("discharge", when) / of("discharge_efficiency", when)
+        return hours * (of("charge", when) * of("charge_efficiency", when) - given)
+
+    usual = gain(calm) + credit[is_load][..., calm, :]
+    unused = hours * of("max_charge", calm) * of("charge_efficiency", calm) - usual
+    spare = of("level", calm) - of("lowest_level", calm)
+    count = spare.shape[-1]
+    for step in reversed(range(2 * count)):
+        later = (step + 1) % count
+        spare[..., step % count] = np.minimum(spare[..., step % count], spare[..., later] + unused[..., later])
+
+    forgone = usual - gain(season)
+    length = view("outage_hours", "season")[season] / hours
+    touched = math.ceil(length)
+    behind = sum(min(1, length - lag) * np.roll(forgone, -lag, axis=-1) for lag in range(touched))
+    made_up = np.roll(spare + (touched - length) * unused, 1 - touched, axis=-1)
+    return np.maximum(behind - made_up, 0).sum(axis=-1) / length

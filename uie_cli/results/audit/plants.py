@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.schema.limits import COUNT_LIMITS, SHARE_LIMITS
+from uie_cli.results.audit.shares import GROUPS, shares
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
+    BUYS,
     NODES,
     PLANTS,
     PROCESSES,
@@ -15,8 +16,9 @@ from uie_cli.results.reading.flows import (
     made,
     owners,
     per_rated,
+    running_and_changes,
 )
-from uie_cli.results.reading.plants import GROUPS, curve_error, limited_flows
+from uie_cli.results.reading.plants import curve_error
 from uie_cli.results.reading.view import Misses, View
 
 
@@ -62,11 +64,23 @@ def _least_flow(view: View) -> tuple[NDArray, NDArray]:
 
 def energy_limits(view: View) -> Misses:
     """Check the limits on a year's imports, output, starts and unserved energy."""
-    for name, dims, flows in limited_flows(view):
-        if not name.startswith("group_"):
-            reserve = view.get("unserved_reserve", dims, 0) if name == "unserved_limit" else 0
-            typical = 1 if name in COUNT_LIMITS else view.yearly_energy
-            yield from view.at_most(name, dims, view.limited(flows) + reserve, view(name, dims), typical)
+    energy = view.yearly_energy
+    if view.has("import_max_energy"):
+        yield from _within(view, "import_max_energy", "imports region year", view("imported", BUYS), energy)
+    if view.has("technology_max_energy"):
+        output = view.add_up(view("output", PROCESSES), owners(view), "technology")
+        yield from _within(view, "technology_max_energy", "technology region year", output, energy)
+    if view.has("max_starts"):
+        starts = running_and_changes(view)[1] / view("step_hours")
+        yield from _within(view, "max_starts", "technology region year", starts, 1)
+    if view.has("unserved_limit"):
+        dims = "carrier year"
+        unserved = view.limited(view("unserved", NODES).sum(axis=1)) + view.get("unserved_reserve", dims, 0)
+        yield from view.at_most("unserved_limit", dims, unserved, view("unserved_limit", dims), energy)
+
+
+def _within(view: View, limit: str, dims: str, flows: NDArray, typical: float) -> Misses:
+    return view.at_most(limit, dims, view.limited(flows), view(limit, dims), typical)
 
 
 def groups(view: View) -> Misses:
@@ -85,9 +99,4 @@ def groups(view: View) -> Misses:
         stands = np.einsum("wa,apy->wpy", np.eye(len(first))[:, whole], view("capacity", SLOTS)) > 0
         chosen, dims = np.einsum("gw,wpy->gpy", 1.0 * members[:, first], stands), "group place year"
         yield from view.at_most("members chosen", dims, chosen, view("group_choose", dims), 1)
-    for name, dims, flows in limited_flows(view):
-        if name.startswith("group_"):
-            is_share = name in SHARE_LIMITS
-            most = view.get(f"{name}_allowance", dims, 0) if is_share else view(name, dims)
-            rule, size = f"a group's {name.removeprefix('group_')}", view.yearly_energy * (100 if is_share else 1)
-            yield from view.at_most(rule, dims, view.limited(flows), most, size)
+    yield from shares(view)

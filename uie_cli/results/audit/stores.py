@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.audit.loads import catching_up
 from uie_cli.results.reading.flows import NODES, STORES, by_held_carrier, made
 from uie_cli.results.reading.view import Misses, View
 
@@ -30,7 +31,10 @@ def storage(view: View) -> Misses:
     actual[..., 0] = np.where(_carries(view)[..., None, None], change[..., 0], actual[..., 0])
     if view.has("outage_hours"):
         bridges = (view("outage_hours", STORES) > 0) & (view.get("store_kind", STORES, "") == "")
-        actual = np.where(bridges, change, actual)
+        is_load = view.get("store_kind", STORES, "") != ""
+        if is_load.any():
+            yield from catching_up(view, (actual - change) * is_load)
+        actual = np.where(bridges | is_load, change, actual)
         yield from _bridging(view, bridges)
     yield from view.equal("change of level", STORES, actual, change, view.energy + 1e-6 * abs(level))
     # Flexible demand and fleets have no capacity; their limits have a check of their own.

@@ -5,17 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.reading.flows import (
-    BUYS,
-    NODES,
-    PROCESSES,
-    SELLS,
-    by_carrier,
-    made,
-    on_piece,
-    owners,
-    running_and_changes,
-)
+from uie_cli.case.derived.shares import counts_sales_as_use
+from uie_cli.results.reading.flows import BUYS, NODES, PROCESSES, on_piece, owners, running_and_changes
+from uie_cli.results.reading.tracing import sales, supply_by_asset, traced_surplus
 from uie_cli.results.reading.view import TOLERANCE, View
 
 GROUPS = "group year"
@@ -52,23 +44,36 @@ def limited_flows(view: View) -> Iterator[tuple[str, str, NDArray]]:
     if view.has("unserved_limit"):
         yield "unserved_limit", "carrier year", view("unserved", NODES).sum(axis=1)
     if view.has("group_carrier"):
-        own, every = group_supply(view)
-        least, most = (view(f"group_{end}_share", GROUPS)[..., None, None] for end in ("min", "max"))
-        yield "group_max_energy", GROUPS, own
-        yield "group_min_share", GROUPS, least * every - own
-        yield "group_max_share", GROUPS, own - most * every
+        supplied, shortfall, excess = np.stack(
+            [_group_flows(view, group) for group in range(view.result.sizes["group"])], axis=1
+        )
+        yield "group_max_energy", GROUPS, supplied
+        yield "group_min_share", GROUPS, shortfall
+        yield "group_max_share", GROUPS, excess
 
 
-def group_supply(view: View) -> tuple[NDArray, NDArray]:
-    """Return what each group's members supply of its carrier in each step, and what all plants and imports do."""
-    members = view("group_has_asset", "group asset")
-    counts = view("group_carrier", "group")[:, None] == view("carrier", "carrier")
-    by_plant = np.einsum("gc,tcysh->gtysh", counts, made(view).sum(axis=2))
-    is_counted = view("group_carrier", "group")[:, None] == view("import_carrier", "imports")
-    by_import = is_counted[..., None, None, None] * view("imported", BUYS).sum(axis=1)
-    own = np.einsum("gt,gtysh->gysh", members[:, view.pointer("technology", "technology", "asset")], by_plant)
-    own += np.einsum("gi,giysh->gysh", view("group_has_imports", "group imports"), by_import)
-    every, kind = by_plant.sum(axis=1) + by_import.sum(axis=1), view.get("group_kind", "group", "")[:, None, None, None]
-    surplus = view("dumped", NODES) + by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
-    surplus = np.einsum("gc,cysh->gysh", counts, surplus.sum(axis=1)) * (kind != "")
-    return own - surplus, np.where(kind == "self_consumption", own, every - surplus)
+def _group_flows(view: View, group: int) -> NDArray:
+    """Return what a group's members supply in each step, and by how much they miss their least and their most share."""
+    name = view("group_carrier", "group")[group]
+    if not name:
+        return np.zeros((3, *view("demand", NODES).shape[2:]))
+    carrier = int(view.position("carrier", [name])[0])
+    by_asset = supply_by_asset(view, carrier)
+    by_import = view("imported", BUYS) * (view.each("import_carrier", "imports") == name)
+    has_asset = view("group_has_asset", "group asset")[group]
+    has_import = view("group_has_imports", "group imports")[group]
+    of_members = by_asset[has_asset].sum(axis=0), by_import[has_import].sum(axis=0)
+    of_others = by_asset[~has_asset].sum(axis=0), by_import[~has_import].sum(axis=0)
+    sold = sales(view, carrier) * ~counts_sales_as_use(view.result).values[group]
+    surplus = (sold + view("dumped", NODES)[carrier]).sum(axis=0)
+    members = np.sum(of_members, axis=(0, 1))
+    use = members + np.sum(of_others, axis=(0, 1)) - surplus
+    least, most = (view(f"group_{end}_share", GROUPS)[group, :, None, None] for end in ("min", "max"))
+    base = members if view.get("group_kind", "group", "")[group] == "self_consumption" else use
+    shortfall = least * base - (members - surplus)
+    if least.any():
+        shortfall -= traced_surplus(view, carrier, *of_others, sold)
+    excess = members - most * use
+    if (most < 1).any():
+        excess -= traced_surplus(view, carrier, *of_members, sold)
+    return np.array([members, shortfall, excess])

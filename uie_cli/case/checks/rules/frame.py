@@ -112,9 +112,8 @@ def _limits(case: Case, document: Document) -> None:
     ):
         if is_used and not has_reference:
             document.error(key, "needs a reference system", "Add 'reference: {variant: NAME}', and that variant.")
-    made = {
-        c for name, t in case.technologies.items() for mode in modes_of(name, t).values() for c in mode.output or ()
-    }
+    gives = _supplied_carriers(case)
+    made = {carrier for name in (*case.technologies, *case.storage) for carrier in gives.get(name, ())}
     for kind in SELF_SUPPLY if document.is_sound(("technologies",)) else ():
         for name in getattr(case.limits, kind).keys() & case.carriers.keys() - made:
             document.error(("limits", kind, name), "no technology makes this carrier", "Add one, or remove the limit.")
@@ -145,11 +144,35 @@ def _groups(case: Case, document: Document) -> None:
             document.error(key, "limits nothing", "Add 'max_capacity', 'min_share' or the like.")
         if of_capacity and not assets.keys() & set(group.members):
             document.error((*key, "members"), "has no asset whose capacity could count", "Add one.")
-        gives = [case.imports[m].carrier for m in group.members if m in case.imports]
-        plants = [case.technologies[m] for m in group.members if m in case.technologies]
-        gives += [c for plant in plants for mode in modes_of("", plant).values() for c in mode.output or ()]
-        if of_energy and group.carrier and group.carrier not in gives and document.is_sound(key):
-            document.error((*key, "carrier"), "none of the members supplies it", suggest(group.carrier, gives))
+        if of_energy and group.carrier and document.is_sound(key):
+            _group_energy(case, document, name, of_energy)
+
+
+def _supplied_carriers(case: Case) -> dict[str, list[str]]:
+    """Return what each import and technology supplies, and each store that charges from another carrier."""
+    gives = {name: [entry.carrier] for name, entry in case.imports.items()}
+    gives |= {name: [store.carrier] for name, store in case.storage.items() if store.input not in (None, store.carrier)}
+    for name, plant in case.technologies.items():
+        gives[name] = [carrier for mode in modes_of("", plant).values() for carrier in mode.output or ()]
+    return gives
+
+
+def _group_energy(case: Case, document: Document, name: str, fields: set[str]) -> None:
+    """Check that a group's members supply its carrier, and that a share is not one of all there is."""
+    group, gives = case.groups[name], _supplied_carriers(case)
+    suppliers = [supplier for supplier, carriers in gives.items() if group.carrier in carriers]
+    if not set(suppliers) & set(group.members):
+        known = [carrier for member in group.members for carrier in gives.get(member, ())]
+        problem = "none of the members supplies it"
+        document.error(("groups", name, "carrier"), problem, suggest(str(group.carrier), known))
+    elif set(suppliers) <= set(group.members):
+        for field in sorted(fields - {"max_energy"}):
+            document.warn(
+                ("groups", name, field),
+                f"counts {listed(suppliers)}, and nothing else supplies {group.carrier}, so the share is always 100 %",
+                f"Put the share into a group of its own, with only the members that it is for: "
+                f"{{members: [{min(suppliers, key=group.members.index)}], carrier: {group.carrier}, {field}: ..}}.",
+            )
 
 
 def _names(document: Document, section: str) -> list[str]:

@@ -1,0 +1,117 @@
+"""Fleets and flexible demand in outages that end, and the starts and survival of blackouts, worked out by hand."""
+
+import numpy as np
+import pytest
+from helpers import errors, load, near, solved, written
+
+from uie_cli import api
+from uie_cli.results.audit import audit
+
+VANS = """
+time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+units: {power: kW}
+carriers: {e: {lost_load: 5}}
+imports: {grid: {carrier: e, price: 0.1, outage_rate: 1 %, outage_duration: HOURS}}
+fleets: {vans: {carrier: e, vehicles: 1, plugged_in: 20:00-08:00, energy: 20, charger: 2.5, battery: BATTERY}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("hours", "battery", "lost_in_each"),
+    [(2, 20, []), (4, 20, []), (8, 20, [10, 10]), (72, 60, [10, 10, 20, 20, 20, 20])],
+)
+def test_a_fleet_loses_only_the_trips_that_it_cannot_charge_for(hours, battery, lost_in_each):
+    """Two of the night's three steps fill the van, so it loses 10 kWh to each of the outages that take two of them.
+
+    A battery of 60 kWh holds 40 after the trip. Three days of outage then cost a trip, or half of one from the night.
+    """
+    result = solved(VANS.replace("HOURS", str(hours)).replace("BATTERY", str(battery)))
+    outages_from_each_step = 365 * 0.01 * 4 / hours
+    lost = outages_from_each_step * sum(lost_in_each)
+    assert result["energy_not_supplied"].item() == near(lost)
+    assert result["cost"].item() == near(0.1 * (7300 - lost) + 5 * lost)
+
+
+def test_the_audit_finds_a_fleet_that_is_not_repaid_or_cannot_catch_up():
+    result = solved(VANS.replace("HOURS", "4").replace("BATTERY", "20"))
+    longer = result.assign(outage_hours=2 * result["outage_hours"])
+    assert "more is lost in outages than is missed" in str(audit(longer, ["storage"]))
+    likelier = result.assign(outage_share=result["outage_share"] * np.array([[1], [2]]))
+    assert "is owed and is not given" in str(audit(likelier, ["storage"]))
+
+
+def test_flexible_demand_waits_for_the_end_of_an_outage():
+    """Half of the load can wait for the four hours, and is bought afterwards."""
+    result = solved("""
+time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+carriers: {e: {lost_load: 100}}
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1, outage_rate: 1 %, outage_duration: 4}}
+flexible: {laundry: {carrier: e, share: 50 %, hours: 8}}
+""")
+    assert result["cost"].item() == near(8760 * (0.995 + 0.005 * 100))
+
+
+SITE = """
+time: {seasons: {winter: 182.5, summer: 182.5}, steps: 12, step_hours: 2, years: {2025: 1, 2026: 1}}
+regions: [a, b]
+carriers: {e: , oil: }
+demand: {e: DEMAND}
+imports: {grid: {carrier: e, price: 1}}
+technologies: {engine: {output: e, capex: 1, lifetime: 1, variable_om: 9}}
+blackout: {hours: HOURS, critical_load: {e: 1}}
+"""
+
+
+def peak(**loads):
+    return f"{{hour: {[loads.get(f'at{step}', 1) for step in range(12)]}}}"
+
+
+@pytest.mark.parametrize(
+    ("demand", "hours"),
+    [
+        (f"{{season: {{winter: {peak(at9=3, at11=2)}, summer: {peak(at11=2.2)}}}}}", 2),
+        (f"{{year: {{2025: {peak(at9=3, at11=2)}, 2026: {peak(at11=2.2)}}}}}", 2),
+        (f"{{region: {{a: {peak(at9=3)}, b: {peak(at11=9)}}}}}", 2),
+        (peak(at9=3, at8=0, at10=0, at11=2, at0=2, at6=2, at7=2), 4),
+    ],
+    ids=["season", "year", "region", "a short peak"],
+)
+def test_the_worst_starts_meet_every_peak(demand, hours):
+    inputs = load(SITE.replace("DEMAND", demand).replace("HOURS", str(hours))).inputs
+    assert 9 in inputs["start"].values[:, None] + inputs["dark"].values
+
+
+@pytest.mark.parametrize("critical", ["{oil: 60 %}", "{e: 0}"])
+def test_a_critical_load_of_nothing_is_refused(critical):
+    (error,) = errors(SITE.replace("{e: 1}", critical).replace("DEMAND", "1").replace("HOURS", "2"))
+    assert "is nothing in every step" in str(error)
+
+
+def test_survival_is_that_of_a_battery_kept_full(tmp_path):
+    """It holds 12 hours of the load. Only giving 8 of them in the evening pays, and it is filled again at 00:00."""
+    case = """
+time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: {hour: [1, 1, 1, 1, 2, 1.5]}}}
+storage: {battery: {carrier: e, duration: 4, existing: [{capacity: 3}]}}
+blackout: {hours: 8, critical_load: {e: 1}, starts: [12]}
+"""
+    result = api.solve(written(tmp_path, case), gap=0)
+    assert result["level"].values.ravel() == pytest.approx([12, 12, 12, 12, 8, 4], abs=1e-4)
+    assert result["survival"].values == near([1, 5 / 6, 4 / 6])
+    assert api.verify(result) == []
+
+
+def test_no_fuel_is_held_back_for_a_step_in_which_it_goes_further(tmp_path):
+    """The fuel serves the first step, in which it is worth a tenth. From there, the blackout is survived for a step."""
+    case = """
+time: {seasons: {all: 365}, steps: 2, step_hours: 12}
+carriers: {e: , oil: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1}, tank: {carrier: oil, price: 9}}
+technologies: {engine: {input: oil, output: {e: {hour: [0.1, 1]}}, existing: [{capacity: 1}]}}
+blackout: {hours: 12, critical_load: {e: 1}, starts: [0], fuel: {tank: 120}}
+"""
+    assert api.solve(written(tmp_path, case), gap=0)["survival"].values == near([1, 0])

@@ -1,0 +1,26 @@
+"""What the shares of a group are taken of."""
+
+import xarray as xr
+
+from uie_cli.case.features import uses
+
+
+def is_converter(inputs: xr.Dataset) -> xr.DataArray:
+    """Return which stores charge from another carrier. What they give is a supply of its own, like a plant's."""
+    return inputs["store_input"] != inputs["store_carrier"]
+
+
+def counts_sales_as_use(inputs: xr.Dataset) -> xr.DataArray:
+    """Return the groups whose carrier is made only to be sold. Their shares are those of the sales."""
+    carrier = inputs["carrier"]
+    takers = [
+        inputs["demand"] > 0,
+        inputs["process_input"] == carrier,
+        (inputs["store_input"] == carrier) & is_converter(inputs),
+        inputs.get("auxiliary", 0 * inputs["demand"]) > 0,
+    ]
+    if uses(inputs).loads:
+        takers.append((inputs["store_carrier"] == carrier) & (inputs["store_kind"] == "fleet"))
+    used = {name for taker in takers for name in carrier.values[taker.any(set(taker.dims) - {"carrier"}).values]}
+    is_only_sold = ~inputs["group_carrier"].isin(list(used))
+    return is_only_sold & (inputs["group_kind"] == "") if uses(inputs).self_supply else is_only_sold

@@ -1,0 +1,65 @@
+"""Of the operations that are equally good, the one that keeps its stores fullest for a blackout."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.model.loads import is_load
+from uie_cli.planning.formulation import Formulation, formulation_of
+from uie_cli.planning.goal import Request
+from uie_cli.planning.lexicographic import HOLD
+from uie_cli.planning.result import read_out
+from uie_cli.process import LABELLED_WORK
+from uie_cli.results.audit import audit
+from uie_cli.results.complete import completed
+from uie_cli.results.dataset import extended
+from uie_cli.solver.problem import Floats, Problem
+from uie_cli.solver.problem.relaxation import without_implied_rows
+from uie_cli.solver.solve import solve
+
+WORTHWHILE = 1e-5
+"""The share by which the stores must be fuller for another operation to take the place of the first."""
+
+
+def with_full_stores(request: Request, result: xr.Dataset, x: Floats | None) -> xr.Dataset:
+    """Return the result with the same design, cost and objective, and with its stores as full as those allow.
+
+    `x` is the result's solution. This takes half of the time that is left at most.
+    """
+    if x is None or request.is_out_of_time or not result["energy_capacity"].any():
+        return result
+    with LABELLED_WORK:
+        formulation = formulation_of(request.inputs, request.hook)
+        problem = _fullest_operation(formulation, result, x)
+    aside = request.aside()
+    halfway = (request.progress.elapsed + request.options.time_limit) / 2
+    options = replace(aside.options, gap=0, time_limit=halfway, settle_after=math.inf, strategy="direct")
+    fullest = solve(problem, options, aside.progress, start=x).x
+    if fullest is None or problem.value(x) - problem.value(fullest) <= WORTHWHILE * abs(problem.value(fullest)):
+        return result
+    with LABELLED_WORK:
+        refilled = completed(extended(result, **read_out(formulation.matrix, fullest)))
+        return result if audit(refilled) else refilled
+
+
+def _fullest_operation(formulation: Formulation, result: xr.Dataset, x: Floats) -> Problem:
+    """Return the problem of maximising all levels, with the design, the whole numbers and the objectives as in `x`."""
+    matrix = formulation.matrix
+    problem = without_implied_rows(matrix.problem)
+    problem = problem.fixed_at(problem.design | problem.integer, x)
+    for account in sorted({"cost", *result["account"].values[result["weights"].values != 0]}):
+        weights = formulation.account(account)
+        value = float(weights @ x)
+        room = HOLD * abs(value)
+        problem = problem.with_rows(weights[None], value - room, value + room)
+    system = matrix.model.system
+    stores = system.decisions["level"].pairs
+    is_sized = stores.array(~is_load(system.inputs, stores))
+    return replace(
+        problem,
+        cost=matrix.coefficients([(-1.0 * is_sized, system["level"])]),
+        integer=np.zeros_like(problem.integer),
+        detail=np.zeros_like(problem.detail),
+    )
