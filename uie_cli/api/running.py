@@ -16,6 +16,7 @@ import xarray as xr
 
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.document.files import files_named
+from uie_cli.case.document.merging import merged
 from uie_cli.case.errors import Finding, Key, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
@@ -120,6 +121,7 @@ class Run:
         settings = [f"{path}={value}" for path, value in given.items()] if isinstance(given, Mapping) else list(given)
         settings += [f"sampling.{name}={value}" for name, value in sampling.items() if value is not None]
         self.loaded = self.watcher.loaded = load_case(Path(case), Changes(shared.get("variant"), tuple(settings)))
+        self.seen: set[Finding] = set()
         self.warned: list[Finding] = []
         self.warn(self.loaded.warnings)
         out = shared.get("out")
@@ -134,10 +136,11 @@ class Run:
 
     def warn(self, findings: Iterable[Finding]) -> None:
         """Pass on each finding only once, since a variant repeats the warnings of its base."""
-        for finding in findings:
-            if finding not in self.warned:
-                self.warned.append(finding)
-                self.watcher.warn(finding)
+        new = [finding for finding in dict.fromkeys(findings) if finding not in self.seen]
+        self.seen.update(new)
+        for finding in merged(new):
+            self.warned.append(finding)
+            self.watcher.warn(finding)
 
     def warn_of_time(self, key: Key, message: str) -> None:
         """Warn that a part of the answer is missing because the time ran out."""

@@ -22,6 +22,7 @@ from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
+from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
@@ -60,7 +61,7 @@ class LoadedCase:
 
     @property
     def warnings(self) -> list[Finding]:
-        return list(dict.fromkeys(self.document.warnings))
+        return merged(self.document.warnings)
 
 
 def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:

@@ -82,3 +82,19 @@ def test_a_turbine():
 def test_bad_weather_is_refused(form, problem):
     files = {"a.csv": "x\n1", "b.csv": "\n".join(MADE_UP.read_text().splitlines()[:100])}
     assert any(problem in str(found) for found in errors(case(form), files))
+
+
+def test_an_epw_file_of_pvgis_is_in_utc_with_its_offset():
+    """At 9 degrees east, the sun's noon is at 11:24 UTC. Light that is even around it gives both roofs the same."""
+    lines = [
+        "LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,46,9,1,200",
+        *("DESIGN CONDITIONS,0", "TYPICAL/EXTREME PERIODS,0", "GROUND TEMPERATURES,0", "HOLIDAYS,No,0,0,0"),
+        *("COMMENTS 1,", "COMMENTS 2,Irradiance Time Offset (h):-0.6", "DATA PERIODS,1,1,Data,Tuesday, 1/ 1,12/31"),
+    ]
+    for day in np.arange("2019", "2020", dtype="datetime64[D]").tolist():
+        for end in range(1, 25):
+            light = 100 * (abs(end - 12) <= 2)
+            lines.append(f"2019,{day.month},{day.day},{end},0,,9,,,,,,,{3 * light},{5 * light},{light},,,,,,1")
+    form = "{solar: {weather: w.epw, tilt: 40, azimuth: {region: {east: 90, west: 270}}}}"
+    east, west = load(case(form), {"w.epw": "\n".join(lines)}).inputs["availability"].values.squeeze()
+    assert east.sum() == pytest.approx(west.sum(), rel=0.01)

@@ -71,6 +71,10 @@ def _yardstick(key: Key, units: Units) -> Yardstick | None:
         return price
     if name == "capex" and section == "technologies":
         return Yardstick(sense.PLANT_COST, euros_per_kw, f"{money} per {power}", f"950 {money}/kW")
+    if name == "energy_capex":
+        return Yardstick(sense.STORE_COST, euros_per_kw, f"{money} per {power}h", f"400 {money}/kWh")
+    if name == "peak_price":
+        return Yardstick(sense.PEAK_PRICE, euros_per_kw, f"{money} per {power} and year", f"120 {money}/kW")
     if name == "co2" and section in ("carriers", "imports"):
         kg_per_kwh = sense.in_kilograms(units.co2) * per_kw
         return Yardstick(sense.EMISSION_FACTOR, kg_per_kwh, f"{units.co2} per {power}h", "400 g/kWh")

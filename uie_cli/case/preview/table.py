@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Grid
+from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document, parse_value
-from uie_cli.case.errors import InputError, file_error, suggest
+from uie_cli.case.errors import Finding, InputError, file_error, suggest
 from uie_cli.case.preview.frame import HOURLY_YEAR, as_mapping, frame_for
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.quantity import AXES, Quantity
@@ -21,7 +22,7 @@ from uie_cli.case.tables.quantities.gaps import FILL_FIX
 from uie_cli.case.tables.quantities.statements import own_statements
 from uie_cli.case.tables.quantities.unit import unit_of
 from uie_cli.case.tables.reader import Tables
-from uie_cli.case.tables.select import first_series, stacking_columns
+from uie_cli.case.tables.select import first_series, period_column, stacked_error, stacking_columns
 from uie_cli.case.tables.source import TABLE_KEYS, Conversion, Source, source_of
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.stamps import stamps_of
@@ -60,7 +61,7 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
         columns = columns or value_columns(table, source, HOURLY_YEAR)
         if not columns:
             raise table.refuse("has no column of numbers", "Name one with 'column'.")
-        frame = frame_for(table, source, columns[0])
+        frame = _frame(table, source, columns)
     except InputError as error:
         raise _with_hint(error) from None
     sections = {name: parse_value(text, file) for name, text in (frame | {"carriers": "{e: }"}).items()}
@@ -70,11 +71,26 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     failures = [own for own in found if isinstance(own, InputError)]
     if not (read := [own for own in found if not isinstance(own, InputError)]):
         raise _with_hint(failures[0])
-    warnings = [text for own in read for text in own.pop("warnings")] + [str(failure) for failure in failures]
+    findings = [finding for column in read for finding in column.pop("warnings")]
+    findings += [finding for failure in failures for finding in failure.findings]
+    warnings = [str(finding) for finding in merged(findings)]
     if len(columns) > MOST_COLUMNS:
         warnings.append(f"{file}: {len(columns) - MOST_COLUMNS} more columns are not shown. Use --set column=NAME.")
     case = _case_text(frame, converter.labels, read)
     return {"tables": read, "case": case, "warnings": list(dict.fromkeys(warnings))}
+
+
+def _frame(table: Table, source: Source, columns: list[int]) -> dict[str, str]:
+    """Return the frame of the first column that has one, so that a bad column does not hide the others."""
+    errors = []
+    for column in columns[:MOST_COLUMNS]:
+        try:
+            return frame_for(table, source, column)
+        except InputError as error:
+            if "for a number" not in str(error):
+                raise
+            errors.append(error)
+    raise errors[0]
 
 
 def _with_hint(error: InputError) -> InputError:
@@ -110,10 +126,15 @@ def _source(file: Path, keys: dict[str, str]) -> Source:
 
 
 def _picked(file: Path, keys: dict[str, str], files: Files) -> Table:
-    """Open the table. Where series are stacked, add to `keys` the `where` that picks the first."""
+    """Open the table. Where series are stacked, add to `keys` the `where` that picks the first.
+
+    Raises InputError if what tells them apart may be the time of day.
+    """
     table = open_table(files, source := _source(file, keys), [])
     stamps, rows = stamps_of(table, source, HOURLY_YEAR), np.arange(len(table.rows))
     if stamps and stamps.has_dates and (stacked := stacking_columns(table, rows, stamps.seconds, stamps.columns)):
+        if stamps.bare_dates is not None and period_column(table, stacked) is not None:
+            raise stacked_error(table, stacked, stamps.bare_dates)
         keys["where"] = first_series(table, stacked)
         return open_table(files, _source(file, keys), [])
     return table
@@ -160,7 +181,8 @@ def _column(
     """Read one column with the keys that it needs. Gaps are filled, so that the rest of the series can be seen."""
     name = table.header[column] if table.header.count(table.header[column]) == 1 else ""
     keys = ({"column": as_yaml(name or str(column + 1))} if table.sheet.value_column is None else {}) | keys
-    unit, warnings = str(parse_value(keys["unit"], SET)) if "unit" in keys else "", []
+    unit = str(parse_value(keys["unit"], SET)) if "unit" in keys else ""
+    warnings: list[Finding] = []
     target = "power" if unit and target == "factor" else target
     # Under these keys the sun is checked, and a column is taken as it stands.
     key = ({"W per m2": "irradiance", "factor": "profile"}.get(target, "value"),)
@@ -175,11 +197,11 @@ def _column(
         except InputError as error:
             if FILL_FIX not in str(error) or "fill" in keys:
                 return error
-            keys, warnings = keys | {"fill": "linear"}, [str(error)]
+            keys, warnings = keys | {"fill": "linear"}, error.findings
     found: dict[str, Any] = asdict(tables.readings[0]) | {"key": "", "value": _value(file, keys), "holds": target}
     if target != "factor" and not any(fact.endswith(f" to {converter.shown(target)}") for fact in found["how"]):
         found["how"].append(f"it names no unit in full, and is taken to be in {converter.shown(target)}")
-    return found | {"warnings": [*warnings, *map(str, document.warnings)]}
+    return found | {"warnings": [*warnings, *document.warnings]}
 
 
 def _case_text(frame: dict[str, str], labels: dict[str, str], columns: list[dict[str, Any]]) -> str:

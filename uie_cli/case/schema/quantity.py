@@ -43,6 +43,8 @@ class Quantity:
         return f"a whole number, {text}".removesuffix(", ") if self.whole else text
 
     def range_fix(self, value: float) -> str:
+        if self.unit == "degC" and value > self.most:
+            return f"It must be {self.range}. Give its unit, such as 'unit: K' or 'unit: °F'; for tenths, 'scale: 0.1'."
         is_share = min(self.most, self.below) == 1 and 1 < value <= 100
         return f"It must be {self.range}." + (f" For {value:g} %, write {value / 100:g}." if is_share else "")
 

@@ -1,5 +1,7 @@
 """The table that a source names, and which of its columns hold the values."""
 
+import re
+
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import AXES
@@ -13,6 +15,8 @@ from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import stamps_of
 from uie_cli.case.text import plain
+
+IDENTIFIER = re.compile(r"'?\d{15,}|['0]\d{7,}|\d\.\d*[eE]\+?(1[5-9]|2\d)")
 
 
 def open_table(files: Files, source: Source, regions: list[str]) -> Table:
@@ -32,7 +36,7 @@ def value_columns(table: Table, source: Source, time: Time) -> list[int]:
     stamps = stamps_of(table, source, time)
     taken = [*(stamps.columns if stamps else ()), *table.selected, *table.key_columns([]).values()]
     found = [k for k in number_columns(table) if k not in taken]
-    return [k for k in found if not _is_cost(table, k)] or found
+    return [k for k in found if not _is_cost(table, k) and not _is_identifier(table, k)] or found
 
 
 def number_columns(table: Table) -> list[int]:
@@ -43,6 +47,11 @@ def varying_columns(table: Table) -> list[int]:
     """Return the columns of numbers without those that hold one number throughout, such as a meter's."""
     found = (k for k in number_columns(table) if not _is_cost(table, k))
     return [k for k in found if any(row[k] != table.rows[0][k] for row in table.rows)]
+
+
+def _is_identifier(table: Table, column: int) -> bool:
+    """Tell whether a column holds numbers such as a meter's: very long ones, or long ones that are kept as text."""
+    return all(IDENTIFIER.fullmatch(text_of(row[column])) for row in table.rows[:500])
 
 
 def _is_cost(table: Table, column: int) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.cells.months import read_month
 from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
@@ -88,9 +89,8 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
     while kept and not {"n", "d"} & set(map(kind_of, row := sheet.rows[kept[0]])) and "t" in map(kind_of, row):
         units = [old or text_of(new) for old, new in zip(units, [*row, *units], strict=False)]
         kept.pop(0)
-    has_times = len(kept) > 1 and ("d" in map(kind_of, sheet.rows[kept[1]]) or "month" in map(plain, header))
-    if has_times and all(map(is_missing, sheet.rows[kept[0]])):
-        kept.pop(0)  # dashes for units: a gap would have its time
+    if len(kept) > 1 and all(map(is_missing, sheet.rows[kept[0]])) and _labels_rows(header, sheet.rows[kept[1]]):
+        kept.pop(0)  # dashes for units: a gap would have its time or its name
     if not kept:
         raise sheet.refuse("has no rows under a header", "Write the column names first, then a row per step.")
     model, count = sheet.rows[kept[0]], len(kept)
@@ -112,6 +112,13 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
     remarks = sheet.rows[: first if top is None else top][-TOP:] + sheet.rows[kept[-1] + 1 :][:TOP]
     remarks += [row for row in sheet.rows[first : kept[0]][:TOP] if is_comment(row)]
     return Table(sheet, header[:width], units[:width], rows, lines, facts, remarks)
+
+
+def _labels_rows(header: list[str], row: list[Cell]) -> bool:
+    """Tell whether a table says of each row when or where it belongs."""
+    return bool(
+        {"d", "t"} & set(map(kind_of, row)) or {*AXES, "month", "step", "time"} & set(map(without_unit, header))
+    )
 
 
 def _is_footer(row: list[Cell], model: list[Cell], is_named: bool) -> bool:

@@ -28,8 +28,10 @@ from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
+from uie_cli.case.tables.times.unread import WRITE_FIX, unread_time_note
 from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
+from uie_cli.case.text import plain
 from uie_cli.case.units.convert import UnitError
 
 OF_ENERGY = re.compile(
@@ -53,11 +55,13 @@ class Reading:
 
 
 class Tables:
-    """The tables of one case. With `names_weekdays`, the case has a tariff that tells the weekdays apart."""
+    """The tables of one case. With `names_weekdays`, something in the case tells the weekdays apart."""
 
     def __init__(self, document: Document, time: Time, names_weekdays: bool = False) -> None:
         self.document, self.files, self.agreement = document, Files(), Agreement()
         self.readings: list[Reading] = []
+        self.dated: set[Key] = set()
+        """The keys whose tables have dates."""
         self.time, self.names_weekdays = time, names_weekdays
 
     @cached_property
@@ -91,16 +95,21 @@ class Tables:
         marks = gap_marks(numbers, source.missing, "currency" in target, stamps is not None)
         marks = [mark for mark in marks if (numbers == mark).any() and (source.missing or len(numbers) >= grid.steps)]
         numbers = np.where(np.isin(numbers, marks), np.nan, numbers)
-        # Of a profile only the shape counts.
-        unit = Unit() if key[-1] == "profile" and not conversion.unit else _unit(table, position, stamps, conversion)
+        if stamps and stamps.has_dates:
+            self.dated.add(key)
+        unit = Unit() if _is_profile(key) and not conversion.unit else _unit(table, position, stamps, conversion)
         unit = _of_totals(table, unit, conversion) if source.cumulative else unit
         may_be_total = target == "power" and (unit.is_energy or not unit.name)
         keeps_weekdays = self.calendar is not None and self.calendar.moves(key, target, stamps)
+        unread = []
+        if "hour" in kind.axes and source.time is None and (stamps or "hour" not in map(plain, table.header)):
+            unread = unread_time_note(table, stamps, [position, *table.selected, *table.key_columns([]).values()])
         placing = Placing(Column(table, position, source, unit, may_be_total, keeps_weekdays), grid)
         try:
             values, rows = placing.lay_out(in_one_unit(table, position, numbers, unit, conversion), kind.axes)
         except InputError as error:
-            raise _with_marks(error, marks if source.missing is None else []) from None
+            error = _with_marks(error, marks if source.missing is None else [])
+            raise _with_unread_times(error, unread) from None
         values = _shaped(values * unit.factor + unit.offset, rows, conversion, placing)
         values = values * (1 if conversion.scale is None else conversion.scale)
         if (bad := grid.first_outside(values, kind)) is not None:
@@ -116,7 +125,7 @@ class Tables:
         reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)
         self.readings += [reading] if reading not in self.readings else []
         notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings, *_energy_note(placing, conversion)]
-        notes += self._timing_notes(key, placing, values, series) if is_series else []
+        notes += [*unread, *self._timing_notes(key, placing, values, series)] if is_series else []
         self.document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
         return values
 
@@ -136,8 +145,16 @@ class Tables:
             days = step_starts(grid.time, self.skips_leap_day) // DAY
             if weekend := weekend_of(by_season(values, grid, True).mean(axis=0), days):
                 fix = "If that is its weekend, set 'time.start' to a date with the weekday of its first row."
-                notes.append((f"'{name}' is lowest on the {weekend} of the tariff by the clock", fix))
+                notes.append((f"'{name}' is lowest on the {weekend}, counted from 'time.start'", fix))
         return notes
+
+
+def _is_profile(key: Key) -> bool:
+    """Tell whether a table gives a profile, or that of some places or seasons, of which only the shape counts."""
+    if "profile" not in key:
+        return False
+    inside = key[len(key) - key[::-1].index("profile") :]
+    return not inside or ("profile" in key[2:] and inside[0] in ("values", "default", "region", "season", "year"))
 
 
 def _unit(table: Table, position: int, stamps: Stamps | None, conversion: Conversion) -> Unit:
@@ -168,6 +185,14 @@ def _with_marks(error: InputError, marks: list[float]) -> InputError:
         return error
     fix = f"{found.fix} {listed(f'{mark:g}' for mark in marks)} counts as a gap; if it is a value, add 'missing: none'."
     return InputError(replace(found, fix=fix))
+
+
+def _with_unread_times(error: InputError, unread: list[Note]) -> InputError:
+    """Add to an error that the table's times were not understood, since that may be its cause."""
+    if not unread:
+        return error
+    (finding,) = error.findings
+    return InputError(replace(finding, message=f"{finding.message}; {unread[0][0]}", fix=f"{finding.fix} {WRITE_FIX}"))
 
 
 def _shaped(values: Array, rows: NDArray, conversion: Conversion, placing: Placing) -> Array:

@@ -1,5 +1,6 @@
 """One series out of several that are stacked in a table."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import InputError, listed, suggest
+from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import text_of
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.text import as_yaml, plain
@@ -56,7 +58,14 @@ def stacking_columns(table: Table, rows: NDArray, times: NDArray, taken: Collect
         finer = np.unique(groups * len(rows) + codes[k], return_inverse=True)[1]
         if codes[k].max() < len(rows) / 2 and finer.max() + 1 > 1.1 * (groups.max() + 1):
             found, groups = [*found, k], finer
-    return found if groups.max() + 1 > 0.9 * len(rows) else []
+    if groups.max() + 1 <= 0.9 * len(rows):
+        return []
+    # A column of values with few different numbers tells some rows apart too, but is not needed for that.
+    for k in [k for k in found[:-1] if kind_of(table.rows[rows[0]][k]) == "n"]:
+        without = np.column_stack([times, *(codes[other] for other in found if other != k)])
+        if len(np.unique(without, axis=0)) == groups.max() + 1:
+            found.remove(k)
+    return found
 
 
 def naming_columns(table: Table, steps: int) -> list[int]:
@@ -73,8 +82,35 @@ def first_series(table: Table, columns: list[int]) -> str:
     return "{" + ", ".join(f"{as_yaml(table.header[k] or str(k + 1))}: {own}" for k, own in cells.items()) + "}"
 
 
-def stacked_error(table: Table, columns: list[int]) -> InputError:
-    """Return the error for stacked series, which names them and the key that picks one."""
+def stacked_error(table: Table, columns: list[int], date: int | None = None) -> InputError:
+    """Return the error for stacked series, which names them and the key that picks one.
+
+    `date` is the column of the table's dates, if those have no time of day.
+    """
     each = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
     message = f"holds several series, told apart by {' and '.join(each)}"
-    return table.refuse(message, f"Pick one, such as with 'where: {first_series(table, columns)}'.")
+    fix = f"Pick one, such as with 'where: {first_series(table, columns)}'."
+    if date is not None and (period := period_column(table, columns)) is not None:
+        name = table.name(period)
+        message += f", unless '{name}' gives the time of day"
+        if kind_of(table.rows[0][period]) == "t" and not read_stamp(table.rows[0][period], numbers_too=True):
+            return table.refuse(
+                message, f"If it does, write its cells such as 13:00. If not, {fix[0].lower()}{fix[1:]}"
+            )
+        fix = f"If it does, add 'time: {time_key(table, date, period)}'. If not, {fix[0].lower()}{fix[1:]}"
+    return table.refuse(message, fix)
+
+
+def period_column(table: Table, columns: list[int]) -> int | None:
+    """Return the one among the columns whose different cells are as many as the periods of a day, and have digits."""
+    for column in columns:
+        cells = {text_of(cell) for cell in table.cells(column)}
+        is_day = any(abs(len(cells) - count) <= count // 24 for count in (24, 48, 96, 144, 288))
+        if is_day and all(re.match(r"\D{0,4}\d{1,4}(?!\d)", cell) for cell in cells):
+            return column
+    return None
+
+
+def time_key(table: Table, date: int, period: int) -> str:
+    """Return as YAML the `time` that names a column of dates and one of periods."""
+    return f"[{', '.join(as_yaml(table.header[k] or str(k + 1)) for k in (date, period))}]"

@@ -56,7 +56,7 @@ def rows_in_time(column: Column, stamps: Stamps, rows: NDArray, values: NDArray,
     table, source = column.table, column.source
     taken = [column.position, *stamps.columns]
     if stamps.has_dates and (stacked := stacking_columns(table, rows, stamps.seconds[rows], taken)):
-        raise stacked_error(table, stacked)
+        raise stacked_error(table, stacked, stamps.bare_dates)
     if are_bills(stamps, rows):
         periods = bill_periods(table, stamps, rows, source)
     else:

@@ -57,6 +57,12 @@ def period_of(unit: str) -> str | None:
     return next((period for name, period in periods.items() if any(own.endswith(name) for own in divisors)), None)
 
 
+def _is_per_energy(unit: str) -> bool:
+    """Tell whether a unit divides by one of energy, such as kWh or therm. kW_month is a power and a period."""
+    divisors = [pint_name(word) for word, power in _words(unit) if power < 0]
+    return any(name and "*" not in name and _registry().Quantity(1.0, name).check("[energy]") for name in divisors)
+
+
 @cache
 def _registry() -> Any:
     import pint
@@ -111,6 +117,10 @@ class Converter:
                 raise UnitError(f"'{unit}' is no temperature", "Write °C, °F or K.")
             return found
         given, wanted = self._parse(unit), self._target(target)
+        if target.startswith("currency per power and") and _is_per_energy(unit):
+            # By its dimension it would pass, as the price of a power that is used in every hour.
+            fix = f"Give it in {self.shown(target)}. A price per energy belongs with the prices of energy."
+            raise UnitError(f"'{unit}' is a price per energy, but this is paid on power", fix)
         options = [given / wanted]
         if "year" in target.split():  # what is counted by the year may leave that unsaid
             options.append(given / wanted / _registry().common_year)

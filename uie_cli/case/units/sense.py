@@ -30,6 +30,10 @@ class Range:
 OUTDOOR_TEMPERATURE = Range(-70, 57, "°C")
 MEAN_OUTDOOR_TEMPERATURE = Range(-70, 40, "°C")
 """Of a series that lasts a day or more."""
+ROOM_TEMPERATURE = Range(-30, 45, "°C")
+"""Of set points and of the limits of heating and cooling. A cold store's lies inside."""
+HIGHEST_IRRADIANCE = Range(5, 1500, "W/m2")
+MEAN_WIND_SPEED = Range(0, 16, "m/s")
 RECORDED_WEATHER = {
     "ghi": Range(-10, 2000, "W/m2"),
     "dni": Range(-10, 2000, "W/m2"),
@@ -42,6 +46,8 @@ RECORDED_WEATHER = {
 # Money, emissions and plant
 ENERGY_PRICE = Range(5e-4, 2.5, "EUR/kWh")
 DEMAND_CHARGE = Range(0.02, 250, "EUR/kW a month")
+PEAK_PRICE = Range(0.1, 3000, "EUR/kW a year")
+STORE_COST = Range(0.02, 10_000, "EUR/kWh")
 PLANT_COST = Range(12, 40_000, "EUR/kW")
 EMISSION_FACTOR = Range(2e-3, 20, "kg/kWh")
 EFFICIENCY = Range(0, 15, "times the input")

@@ -23,7 +23,9 @@ from uie_cli.case.values.of_attributes import by_attribute
 from uie_cli.case.values.of_places import by_load
 from uie_cli.case.values.of_weather import by_solar, by_wind
 from uie_cli.case.values.shaped import Shaped, range_of, where
+from uie_cli.case.values.usual import warn_of_hot_source, warn_of_unusual
 from uie_cli.case.values.wanted import Wanted, within_regions
+from uie_cli.case.values.whole_year import is_spread_by_shape, years_around
 
 FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(
     (*AXES, "sum", "product", "clock", "cop", "size", "load", "solar", "wind"), ()
@@ -81,6 +83,12 @@ class Reader:
         return constant(np.nan)
 
     def read(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        values = self.value(raw, key, wanted)
+        if not isinstance(values, Shaped):
+            warn_of_unusual(self.document, key, raw, values)
+        return values
+
+    def value(self, raw: Any, key: Key, wanted: Wanted) -> Array:
         if isinstance(raw, list):
             return self.fail(key, "a bare list does not say what it runs over", "Write {hour: [..]}.")
         if not isinstance(raw, dict):
@@ -98,12 +106,8 @@ class Reader:
         if "unit" in raw:
             wanted = replace(wanted, unit=str(raw["unit"]))
             self.warn_of_peak_period(wanted.unit, key)
-        if FORMS[form]:
-            values = getattr(self, f"by_{form}")(raw, key, wanted)
-        elif form in ("region", "season"):
-            values = self.by_name(raw[form], (*key, form), wanted, form)
-        else:
-            values = getattr(self, f"by_{form}")(raw[form], (*key, form), wanted)
+        read_form = self.out_of_whole_year if is_spread_by_shape(raw) else self.by_form
+        values = read_form(form, raw, key, wanted)
         if wanted.is_shaped and values.shape[-1] > 1:
             values = Shaped.of(values, wanted.grid.steps)
         if (bad := wanted.grid.first_outside(ends := range_of(values), kind)) is not None:
@@ -111,6 +115,34 @@ class Reader:
             return self.fail((*key, form), f"{verb} {ends[bad]:g}, which is out of range", kind.range_fix(ends[bad]))
         self.coldness.note(key, values)
         return self.starting(values, raw["starts"], (*key, "starts"), wanted) if "starts" in raw else values
+
+    def by_form(self, form: str, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+        if FORMS[form]:
+            return getattr(self, f"by_{form}")(raw, key, wanted)
+        if form in ("region", "season"):
+            return self.by_name(raw[form], (*key, form), wanted, form)
+        return getattr(self, f"by_{form}")(raw[form], (*key, form), wanted)
+
+    def out_of_whole_year(self, form: str, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+        """Read a load or bills for a whole year if their shape covers one, and return the case's steps of that."""
+        logs: list[list[Any]] = [self.document.errors, self.document.warnings, self.tables.readings]
+        lengths = [len(log) for log in logs]
+        years = list(years_around(wanted.grid))
+        for year in years:
+            is_shaped = form == "load" and len(year.grid.seasons) == 1
+            values = self.by_form(form, raw, key, replace(wanted, grid=year.grid, is_shaped=is_shaped))
+            if len(self.document.errors) == lengths[0]:
+                return year.cut(values)
+            for log, length in zip(logs, lengths, strict=True):
+                del log[length:]
+        values = self.by_form(form, raw, key, wanted)
+        has_dates = any(dated[: len(key)] == key for dated in self.tables.dated)
+        if years and form == "load" and has_dates and len(self.document.errors) == lengths[0]:
+            message = "its shape does not cover a whole year, so the case's steps are taken to stand for the year"
+            self.document.warn(
+                (*key, form), message, "Give it a whole year without gaps, of which they get their part."
+            )
+        return values
 
     def number(self, raw: Any, key: Key, wanted: Wanted) -> Array:
         kind, number = wanted.kind, to_number(raw)
@@ -279,6 +311,8 @@ class Reader:
         lift = self.read(raw.get("min_lift", "10"), (*key, "min_lift"), wanted.other("K", above=0))
         share = wanted.other("share", above=0, most=1)
         carnot = self.read(raw["carnot"], (*key, "carnot"), share) if "carnot" in raw else None
+        if raw.get("gives") != "cooling":
+            warn_of_hot_source(self.document, (*key, "source"), source, sink)
         return forms.cop(source, sink, lift, carnot, raw.get("gives") == "cooling")
 
     def by_size(self, raw: Any, key: Key, wanted: Wanted) -> Array:

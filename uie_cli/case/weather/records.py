@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.clock import DAY, HOUR, as_index, as_seconds, standard_offset, start_of, step_seconds, zone_of
 from uie_cli.case.errors import file_error, listed, missing_extra
 from uie_cli.case.schema.frame import Time
+from uie_cli.case.tables.formats.epw import pvgis_offset
 from uie_cli.case.tables.sheet import MOST_BYTES
 from uie_cli.case.text import decode, read_bytes
 from uie_cli.case.units.sense import RECORDED_WEATHER
@@ -52,6 +53,9 @@ def _parsed(file: Path, text: str) -> Weather:
                 text = "\n".join([*lines[:8], *(line + "," * (34 - line.count(",")) for line in lines[8:] if line)])
                 rows, about = tools.read_epw(io.StringIO(text), coerce_year=2019 if len(lines) % 8760 < 20 else 2020)
                 place, offset, shift = [about[name] for name in ("latitude", "longitude", "altitude")], about["TZ"], 0.5
+                # pvlib takes the hours for local ones, and marks them by their start.
+                if (from_end := pvgis_offset(text)) is not None:
+                    shift = offset + 1 + from_end
             elif text.startswith("Latitude (decimal"):
                 rows, about = tools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format="csv")
                 about, offset = about["inputs"], None

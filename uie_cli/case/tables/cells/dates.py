@@ -27,7 +27,17 @@ RANGE = re.compile(
 )
 """What parts the start of a period from its end."""
 DATE_AND_CLOCK = re.compile(r"(\d+[-./]\d+[-./]\d+)[ T](\d\d?:\d\d(?::\d\d(?:Z|[+-]\d\d:?\d\d)?)?)", re.ASCII)
-HOURS = re.compile(r"(\d\d?)\s*[-\u2013]\s*(\d\d?)\s*(?:h|uhr)?", re.IGNORECASE | re.ASCII)
+HOURS = re.compile(r"(\d\d?)[\sÂÊ]*[-\u2013][\sÂÊ]*(\d\d?)\s*(?:h|uhr)?", re.IGNORECASE | re.ASCII)
+"""Â and Ê are what becomes of a no-break space in the wrong encoding."""
+WHOLE_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\.?|\d\d?[- .]*[^\W\d]{3,9}[- .]*\d{4}|\d{4}年\d\d?月\d\d?日"
+OTHER_CLOCK = re.compile(
+    rf"(?:(?P<date>{WHOLE_DATE})(?:[T\s,_:-]+|(?<=日))(?:(?:klo?|um|at|à|om|godz)\.?\s*)?)?"
+    r"(?P<hour>\d\d?)(?:(?P<mark>[.:hu时時])(?P<minute>\d\d)?分?(?:[.:](?P<second>\d\d))?|(?P<joined>\d\d))?"
+    r"(?P<rest>\s*(?:[ap]\.?m\.?|uhr|h)?\s*(?:z|[a-z]{2,3}[tcz]|[+-]\d\d?(?:[.:]?\d\d)?)?)",
+    re.IGNORECASE,
+)
+"""A time of day such as 18.00, 18h30, 1800, 18 or 6 PM, mostly behind its date."""
+DOTTED_RANGE = re.compile(r"(\d\d?)[.h](\d\d)\s*[-\u2013]\s*\d\d?[.h]\d\d")
 OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 OFFSETS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
 """Hours ahead of UTC. CST is left out, since it is used in both America and China."""
@@ -79,7 +89,10 @@ def _read(text: str, numbers_too: bool) -> Stamp | None:
         return _of_number(float(text.replace(",", ".")))
     if numbers_too and (found := HOURS.fullmatch(text)) and (int(found[2]) - int(found[1])) % 24 == 1:
         return Stamp(None, int(found[1]) * HOUR)
-    text, seconds, offset = RANGE.split(text)[0], None, None
+    if found := DOTTED_RANGE.fullmatch(text):
+        text = f"{found[1]}:{found[2]}"
+    # ERCOT marks the second of a doubled hour so.
+    text, seconds, offset = _with_colon(RANGE.split(text)[0].removesuffix(" DST")), None, None
     if found := CLOCK.search(text):
         hour, half = int(found[1]), (found[4] or " ")[0].lower()
         hour = hour % 12 + 12 * (half == "p") if half in "ap" else hour
@@ -97,6 +110,22 @@ def _read(text: str, numbers_too: bool) -> Stamp | None:
             return Stamp(None, seconds, offset)
     days = _days(text, seconds is not None)
     return None if days == (None, None) else Stamp(days, seconds, offset, _has_year(text))
+
+
+def _with_colon(text: str) -> str:
+    """Return a time with a dot, a letter or a bare hour as one with a colon, and other text as it is."""
+    parts = OTHER_CLOCK.fullmatch(text)
+    if not parts:
+        return text
+    has_half = parts["rest"].strip().lower().startswith(("am", "pm", "a.m", "p.m", "uhr"))
+    # Without a date, 18.00 is a number and 24h a duration.
+    if not parts["date"] and not has_half and not (parts["mark"] in ("h", "H") and parts["minute"]):
+        return text
+    if parts["date"] and not parts["mark"] and not has_half and not re.match(r"[T\s]", text[parts.end("date") :]):
+        return text
+    clock = f"{parts['hour']}:{parts['minute'] or parts['joined'] or '00'}:{parts['second'] or '00'}"
+    rest = re.sub(r"(?<=\d)\.(?=\d)", ":", parts["rest"])
+    return f"{parts['date'] or ''} {clock}{rest}".strip()
 
 
 def month_number(word: str) -> int | None:

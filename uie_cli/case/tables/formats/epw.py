@@ -29,9 +29,21 @@ def read_epw(file: Path, text: str) -> Sheet | None:
     data = [[_value(cell, none) for cell, none in zip(row, missing, strict=False)] for row in rows[first:]]
     header: list[Cell] = [name if name != "minute" else "end minute" for name in names]
     sheet = Sheet(file, [header, *data], lines[first - 1 :], ["EPW"], top=0)
-    if len(rows[0]) > 8 and isinstance(hours := _value(rows[0][8], 15), float) and hours > -15:
+    if pvgis_offset(text) is not None:
+        sheet.zone = "UTC"
+    elif len(rows[0]) > 8 and isinstance(hours := _value(rows[0][8], 15), float) and hours > -15:
         sheet.zone = offset_name(hours)
     return sheet
+
+
+def pvgis_offset(text: str) -> float | None:
+    """Return the hours from the end of each row's hour to the moment of its sunshine, if an EPW file is from PVGIS.
+
+    Such a file names the place's zone, but its hours are in UTC. Older ones state no offset, and hold the hour's start.
+    """
+    if stated := re.search(r"(?m)^COMMENTS 2,Irradiance Time Offset \(h\): *(-?\d+(?:\.\d+)?)", text[:50_000]):
+        return float(stated[1])
+    return -1.0 if text.startswith("LOCATION,unknown,-,unknown,ECMWF/ERA,") else None
 
 
 def _value(cell: Cell, missing_from: float) -> Cell:

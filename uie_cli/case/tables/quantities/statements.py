@@ -43,6 +43,12 @@ PER_DAY = re.compile(r"(?i)\b(?:(?:average|avg\.?|mean) daily|daily (?:average|a
 MULTIPLE = re.compile(r"(?i)\b(?:0[.,]0*1|1[.,]?000|10\^\d|x ?10+|tsd|thousands?|mio|millions?|pro|je|par)\b")
 """Words in a heading that may make its unit a multiple or a rate of what it seems."""
 DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-zß-ž]))")
+SCALE_LETTER = re.compile(
+    r"(?i:temp|tmp|bulb|outdoor|outside|ambient|(?<![a-z])(?:oat|air|t|dew)(?![a-z]))"
+    r"(?:.*[ _.-]([CFKcfk])|.*(?<=[a-z])([CFK]))$"
+    r"|(?i:(?:temp(?:erature)?|tmp|dwp)([cfk]))$"
+)
+"""The end of a temperature's heading that names its scale, as in temp_f, DryBulbF or tmpf."""
 
 
 @dataclass(frozen=True)
@@ -105,11 +111,12 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
     units += [unit for line in lines for text in OF_VALUES.findall(line) if is_unit(unit := text.rstrip("."))]
     found = [Statement(unit, "a remark", len(set(units)) == 1) for unit in units]
     if column and (kind_of(table.rows[0][0]) != "n" or is_only_column):
-        found += [Statement(own.unit, "its corner cell", own.is_firm) for own in _phrases(table.header[0])]
+        for corner in (table.header[0], table.units[0]):
+            found += [Statement(phrase.unit, "its corner cell", phrase.is_firm) for phrase in _phrases(corner)]
     for k, cell in enumerate(table.rows[0][: len(table.header)]):
         # Such as a column 'Read Type' with 'Active Import (kWh)' in each row.
         own = [own for own in _phrases(text_of(cell)[:200]) if own.is_firm] if is_only_column else []
-        if own and set(table.cells(k)) <= {cell, ""}:
+        if own and all(other == cell or is_missing(other) for other in set(table.cells(k))):
             found.append(Statement(own[0].unit, f"its column '{table.name(k)}'", len(own) == 1))
     names = "|".join(re.escape(name) for name in map(without_unit, table.header) if name) or "(?!)"
     of_a_column = re.compile(rf"(?i)^(?:{names})(?::|  | =)|(?<!\w)(?:{names}) in ")
@@ -128,16 +135,22 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
 
 
 def units_by_row(table: Table, column: int) -> tuple[list[str], list[str]]:
-    """Return the cells of the column of units that is nearest to a column, and the different units among them."""
+    """Return the cells of the column of units that is nearest to a column, and the different units among them.
+
+    A gap that has no unit either takes the first.
+    """
     near = sorted(range(len(table.header)), key=lambda k: (abs(k - column), k < column))
     for k in (
         k for k in near if re.fullmatch(rf"(?:\w+[ _])?(?:{UNIT_NAMES})", plain(table.header[k])) and k != column
     ):
         known = {cell: reworded(text_of(cell)) for cell in dict.fromkeys(table.cells(k))}
         cells = [known[cell] for cell in table.cells(k)]
-        units = [unit for unit in dict.fromkeys(cells) if unit]
+        is_gap = [is_missing(row[k]) and is_missing(row[column]) for row in table.rows]
+        units = [
+            unit for unit in dict.fromkeys(cell for cell, gap in zip(cells, is_gap, strict=True) if not gap) if unit
+        ]
         if any(is_unit(unit) or PHRASE.search(unit) for unit in units[:20]):
-            return cells, units
+            return [units[0] if gap else cell for cell, gap in zip(cells, is_gap, strict=True)], units
     return [], []
 
 
@@ -169,7 +182,7 @@ def _in_heading(heading: str) -> Iterator[Statement]:
     for text in (BRACKETS.sub("", heading), heading):
         for own in _phrases(text):
             yield Statement(own.unit, "its heading", own.is_firm and not MULTIPLE.search(text))
-    if found := DEGREES.search(heading) or re.search(r"(?i)(?<=temp).*[ _]([cfk])$", heading):
+    if found := DEGREES.search(heading) or SCALE_LETTER.search(heading):
         yield Statement(found[found.lastindex or 0], "its heading", is_unit=found.re is DEGREES)
 
 

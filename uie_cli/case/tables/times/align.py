@@ -112,6 +112,9 @@ def _spread(
     source[slots[::-1]] = rows[::-1]
     if len(again := np.flatnonzero(source[slots] != rows)):
         fix = "Keep one of the two. If the clocks went back at that time, give the 'zone' of the times."
+        if len(np.unique(periods.seconds)) < 0.6 * len(periods.seconds):
+            fix = "Most of its times come more than once. Name all the columns of the date and the time with 'time', "
+            fix += "or pick one series with 'where'. For rows in order, add 'time: none'."
         first = table.lines[source[slots[again[0]]]]
         raise table.refuse(f"this row is for the same time as line {first}", fix, rows[again[0]])
     return np.where(source >= 0, values[source], np.nan), source

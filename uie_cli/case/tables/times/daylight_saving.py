@@ -5,10 +5,12 @@ from datetime import tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import HOUR, Seconds, as_index, as_seconds, standard_offset, zone_of
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, as_seconds, standard_offset, zone_of
 
 RULES = ("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney", "Pacific/Auckland")
 """A zone for each of the common rules on when the clocks change."""
+FEW_HOURS = 2
+"""In a series that lacks more single hours than this, one may be missing by chance when the clocks go forward."""
 
 
 def ahead_of_utc(seconds: Seconds, zone: tzinfo) -> NDArray[np.float64]:
@@ -21,7 +23,9 @@ def ahead_of_utc(seconds: Seconds, zone: tzinfo) -> NDArray[np.float64]:
 def ahead_of_standard(seconds: Seconds, gaps: NDArray, usual: int, own: tzinfo | None) -> NDArray[np.float64]:
     """Return how far each time is ahead of standard time, if the times show the marks of a known rule, and else 0."""
     doubled = len(seconds) - len(np.unique(seconds))
-    if usual <= HOUR and (doubled or (own and (np.diff(seconds) == usual + HOUR).any())):
+    if not doubled and len(missing_hours(seconds, usual)) <= FEW_HOURS + np.ptp(seconds) // (182 * DAY):
+        own = zone_that_skips(seconds, usual, own) or own
+    if usual <= HOUR and (doubled or (own and len(missing_hours(seconds, usual)))):
         for zone in filter(None, [own, *(map(zone_of, RULES) if doubled else ())]):
             ahead = ahead_of_utc(seconds, zone) - standard_offset(zone)
             real = ~np.isnan(ahead)
@@ -29,3 +33,19 @@ def ahead_of_standard(seconds: Seconds, gaps: NDArray, usual: int, own: tzinfo |
             if gaps[~real].all() and real.any() and is_single and np.ptp(ahead[real]):
                 return ahead
     return np.zeros(len(seconds))
+
+
+def missing_hours(seconds: Seconds, usual: int) -> Seconds:
+    """Return when each stretch of exactly one hour begins that has no rows."""
+    return (seconds[:-1] + usual)[np.diff(seconds) == usual + HOUR]
+
+
+def zone_that_skips(seconds: Seconds, usual: int, own: tzinfo | None) -> tzinfo | None:
+    """Return a zone whose clocks skip an hour that the times lack. The case's own is tried first."""
+    missing = missing_hours(seconds, usual)
+    if usual > HOUR or not len(missing):
+        return None
+    for zone in filter(None, [own, *map(zone_of, RULES)]):
+        if (np.isnan(ahead_of_utc(missing, zone)) & (missing % HOUR == 0)).any():
+            return zone
+    return None

@@ -11,10 +11,14 @@ from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, without_unit
 from uie_cli.case.tables.times.daylight_saving import RULES, ahead_of_utc
 
-HOUR_NAMES = r"he|hh|hr|(?:delivery ?)?hour(?:[ _]?(?:ending|end|beginning|number))?|stunde|hora|ora|heure|uur"
+HOUR_NAMES = (
+    r"he|hh|hr|(?:delivery ?)?hour(?:[ _]?(?:ending|end|beginning|number))?|"
+    r"stunde|hora|ora|heure|uur|timme|tunti|godzina|hodina"
+)
 PERIOD_NAMES = re.compile(
     rf"{HOUR_NAMES}|sp|time|hhmm|isp|ptu|mtu|position|viertelstunde|quarter|half[ _-]?hour|quarter[ _-]?hour|"
-    r"(?:settlement|trading|delivery|time)?[ _]?(?:period[eo]?|interval|slot)(?:[ _]?(?:id|no|number))?"
+    r"(?:settlement|trading|delivery|time)?[ _]?(?:period[eo]?|interval|slot)(?:[ _]?(?:id|no|number))?|"
+    r"time[ _]?(?:code|step|block|of[ _]day)|時刻コード|zeit|uhrzeit|tid|klokkeslett?|klockslag|kl\.?|klo|aika"
 )
 PER_DAY = (24, 48, 96, 144, 288)
 
@@ -34,7 +38,7 @@ def numbered_periods(
             raise table.refuse(f"'{table.name(columns[1])}' does not count the periods of an hour", fix)
         numbers = (numbers - (numbers.min() > 0)) * per_hour + within - within.min() + 1
     if (numbers != np.round(numbers)).any():
-        return np.round(numbers.clip(0, 25) * HOUR).astype(np.int64), None, None, []
+        return _of_fractions(numbers.clip(0, 25)), None, None, []
     whole = numbers.astype(np.int64)
     if 300 < whole.max() <= 2400 and (whole % 100 < 60).all():  # such as 1330
         return whole // 100 * HOUR + whole % 100 * 60, None, None, []
@@ -52,6 +56,15 @@ def numbered_periods(
         # These may be hours by the clock on the wall, with one left out and one doubled.
         return whole * HOUR, None, True if first and whole.max() >= 24 else None, []
     return (whole - first) * length, None if summer is None else summer[day], False, facts
+
+
+def _of_fractions(numbers: NDArray) -> Seconds:
+    """Return the seconds of hours such as 18.5, or of times such as 18.30 if their hundredths divide an hour evenly."""
+    hundredths = np.round(numbers % 1 * 100)
+    marks = np.unique(hundredths)
+    is_clock = np.array_equal(marks, np.arange(len(marks)) * 60 / len(marks))
+    hours = np.floor(numbers) + hundredths / 60 if is_clock else numbers
+    return np.round(hours * HOUR).astype(np.int64)
 
 
 def _per_day(table: Table, column: int, counts: NDArray) -> int:

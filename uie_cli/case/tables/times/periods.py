@@ -10,7 +10,7 @@ from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
-from uie_cli.case.tables.times.daylight_saving import ahead_of_standard, ahead_of_utc
+from uie_cli.case.tables.times.daylight_saving import ahead_of_standard, ahead_of_utc, zone_that_skips
 from uie_cli.case.tables.times.stamps import Stamps
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 
@@ -112,6 +112,10 @@ def _on_case_clock(
     else:
         options = [ahead_of_standard(times, gaps, usual, zone or own) for times in readings]
         ahead = next((option for option in options if option.any()), options[0])
+        if stamps.has_years and not ahead.any() and (skipping := zone_that_skips(seconds, usual, zone or own)):
+            message = f"lacks the hour that the clocks skip in {skipping}, but is read without daylight saving"
+            fix = f"If it follows the clocks, add its zone, such as 'zone: {skipping}'; if not, its offset from UTC."
+            warnings.append((message, fix))
         if own and stamps.has_dates and not ahead.any():  # within one summer, nothing can mark the time as standard
             summer = ahead_of_utc(seconds, zone or own) - standard_offset(zone or own)
             ahead = summer if np.ptp(summer) == 0 else ahead

@@ -18,11 +18,12 @@ from uie_cli.case.tables.times.period_numbers import HOUR_NAMES, PERIOD_NAMES, n
 from uie_cli.case.text import describe, plain
 
 TIME_NAMES = re.compile(
-    r"(?<![a-z])(time|date|datetime|timestamp|zeit|uhrzeit|datum|zeitstempel|hours|yyyymmdd|fecha|horodate)(?![a-z])|时间|日期"
+    r"(?<![a-z])(time|date|datetime|timestamp|zeit|uhrzeit|datum|zeitstempel|hours|yyyymmdd|fecha|horodate|"
+    r"tid|tidspunkt|tidpunkt|dato|tijd|tijdstip|aika|czas|zeitpunkt)(?![a-z])|时间|日期"
 )
-START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|desde|van)(?![a-z])")
+START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|desde|van|fra|från)(?![a-z])")
 """Renewables.ninja's local_time begins at 01:00 in Europe, and is no end for that."""
-END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot)(?![a-z])")
+END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot|til|till)(?![a-z])")
 OTHER_TIME = re.compile(r"creat|updat|revis|publish|modif|erstellt|(?<![a-z])(due|next|n[äa]chst|f[äa]llig|prochain)")
 """In the heading of a time that is not that of the row's period."""
 ZONE_NAMES = ("time zone", "timezone", "time_zone", "tz", "zeitzone")
@@ -48,6 +49,12 @@ class Stamps:
     names_periods: bool = False
     """Whether each row names a whole period, by a range or a number, and not a moment."""
     facts: tuple[str, ...] = ()
+
+    @property
+    def bare_dates(self) -> int | None:
+        """The column of the times, if it is a single one of dates without a time of day."""
+        is_bare = len(self.columns) == 1 and self.has_dates and not self.are_months and not (self.seconds % DAY).any()
+        return self.columns[0] if is_bare else None
 
 
 def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
@@ -108,7 +115,21 @@ def _time_columns(table: Table, steps: int) -> list[int]:
     is_repeated = len(set(table.cells(dates[0]))) < len(table.rows) / 2
     numbered = [k for k in numbered if is_repeated and k != dates[0]]
     within = [k for k in numbered[1:2] if 1 < len(set(table.cells(k))) <= 12]
+    if is_repeated and not clocks and not numbered:
+        dates = [k for k in dates[1:] if _adds_time_of_day(table, dates[0], k)] or dates
     return dates[:1] + (clocks[:1] or numbered[:1] + within)
+
+
+def _adds_time_of_day(table: Table, date: int, other: int) -> bool:
+    """Tell whether a column holds whole timestamps, several of which fall on each date of another column."""
+    pairs = [(read_stamp(row[date], True), read_stamp(row[other], True)) for row in table.rows[:30]]
+    for day, stamp in pairs:
+        if not (day and day.days and stamp and stamp.days):
+            return False
+        if not any(a and b and abs(a - b) <= 1 for a in day.days for b in stamp.days):
+            return False
+    is_finer = len(set(table.cells(other))) > 1.5 * len(set(table.cells(date)))
+    return is_finer and not OTHER_TIME.search(heading_of(table, other))
 
 
 def _of_columns(table: Table, columns: list[int], source: Source, time: Time) -> Stamps:

@@ -11,7 +11,7 @@ from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.window import ABOUT_A_YEAR, Window
 
 NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-CANNOT = "its weekdays are not those of 'time.start', which the tariff by the clock follows"
+CANNOT = "its weekdays are not those of 'time.start', which the case follows"
 WEEKEND_SHARE = 0.9
 """A load has a weekend if on two days in a row it is below this share of that on each other day."""
 
@@ -41,7 +41,7 @@ def on_case_weekdays(periods: Periods, window: Window) -> Periods:
     parts = [rows_of[theirs] for theirs in taken.values()]
     moved = periods.where(np.concatenate(parts))
     seconds = np.repeat(list(taken), [len(part) for part in parts]) * DAY + moved.starts % DAY
-    message = "is from another year, and was moved by a few days to keep its weekdays against the tariff by the clock"
+    message = "is from another year, and was moved by a few days to keep its weekdays"
     note = (message, f"Holidays move with it. To leave it as it is: {fix[0].lower()}{fix[1:]}")
     moved = replace(moved, seconds=seconds, shift=np.zeros_like(seconds), warnings=[*periods.warnings, note])
     return moved.within(window.start, window.end)

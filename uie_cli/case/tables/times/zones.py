@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from uie_cli.case.axes.clock import HOUR, offset_name, zone_of
+from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.remarks import labelled, remark_lines
 from uie_cli.case.tables.sheet import text_of
 from uie_cli.case.tables.table import Table
@@ -69,7 +70,7 @@ def _about_columns(table: Table, columns: list[int]) -> Iterator[str]:
 
 def _labelled_zones(table: Table) -> Iterator[str]:
     for k in (k for k, name in enumerate(table.header) if plain(name) in ZONE_NAMES):
-        yield from sorted({text_of(cell) for cell in table.cells(k)} - {""})[:1]
+        yield from sorted({text_of(cell) for cell in table.cells(k) if not is_missing(cell)})[:1]
     for label, per_hour in (("utc_offset_seconds", HOUR), (f"utc[ _]offset|{LABEL}", 1)):
         for text in labelled(table, label):
             number = to_number(text)

@@ -1,0 +1,108 @@
+"""Figures outside all experience get a warning, whose advice gives the right value; and warnings stay few."""
+
+import numpy as np
+import pytest
+from helpers import errors, load, near
+from table_cases import DAY, advice, case_for, quiet, rows, times
+
+from uie_cli.case.preview.table import preview
+
+AIR = ("buildings", "b", "outdoor_temperature")
+FAHRENHEIT = [5, *[41] * 11, *[77] * 12]
+CELSIUS = [-15, *[5] * 11, *[25] * 12]
+TARIFF = """
+units: {power: kW, currency: USD}
+time: {start: 2025-01-01, steps: 365, step_hours: 24}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, %s}}
+"""
+WEEK = """
+units: {power: kW}
+time: {start: %s, steps: 7, step_hours: 24, seasons: {week: 52.142857}}
+carriers: {heat: }
+demand: {heat: %s}
+imports: {main: {carrier: heat}}
+"""
+WEATHER = "outdoor_temperature: {file: air.csv}"
+# 10 degrees below the heating limit for 10 days, 5 for the other 21 of January, and none after that.
+YEAR_OF_AIR = rows("date,air", times("2025", 365, "D", "%Y-%m-%d"), [5] * 10 + [10] * 21 + [20] * 334)
+
+
+@pytest.mark.parametrize("heading", ["tempF", "tmpf", "DryBulbF", "OAT_F"])
+def test_a_heading_that_ends_in_its_scale(heading):
+    assert quiet(rows(heading, FAHRENHEIT), place="air") == near(CELSIUS)
+
+
+def test_fahrenheit_under_a_heading_that_says_nothing():
+    files = {"t.csv": rows("x", FAHRENHEIT)}
+    (warning,) = load(case_for(place="air"), files).warnings
+    assert "77 °C is unusual" in str(warning)
+    mended = load(case_for(advice(str(warning))[0], place="air"), files)
+    assert (mended.values[AIR].ravel().tolist(), mended.warnings) == (near(CELSIUS), [])
+    assert "'unit: K'" in str(errors(case_for(place="air"), {"t.csv": rows("x", [280] * 24)})[0])
+
+
+def test_sunshine_in_kilowatts():
+    files = {"t.csv": rows("x", [0] * 8 + [0.5] * 8 + [0] * 8)}
+    (warning,) = load(case_for(place="sun"), files).warnings
+    mended = load(case_for(advice(str(warning))[0], place="sun"), files)
+    assert (mended.values["technologies", "pv", "panels", "irradiance"].max(), mended.warnings) == (near(500), [])
+
+
+def test_a_tariffs_prices_in_cents():
+    tariff = "tariff: {energy: {all: {price: %s}}}"
+    (warning,) = load(TARIFF % (tariff % "19")).warnings
+    assert "19 USD per kWh is unusual" in str(warning)
+    assert load(TARIFF % (tariff % "19 ct/kWh")).warnings == []
+
+
+@pytest.mark.parametrize("charge", ["tariff: {demand: {all: {price: 5 ct/kWh}}}", "peak_price: 14 USD/MWh"])
+def test_a_charge_on_power_is_not_per_energy(charge):
+    assert "is a price per energy" in str(errors(TARIFF % charge)[0])
+
+
+def test_dashes_for_units_and_a_unit_in_the_corner():
+    assert quiet(rows("hour,x", ["-", *range(24)], ["-", *range(24, 0, -1)]), "column: x") == [*range(24, 0, -1)]
+    quarters = times(count=96, step="15min")
+    table = rows("Start,x,Units", quarters, [1, "-", *[1] * 94], ["kwh", "-", *["kwh"] * 94])
+    assert quiet(table, "fill: linear") == near([4] * 24)
+    table = ",Jan,Jan\n" + rows("[kWh],SA,WT", [time[-5:] for time in quarters], [1] * 96, [2] * 96)
+    assert quiet(table, "column: 3") == near([8] * 24)
+
+
+def test_a_meters_number_is_no_column_of_values(tmp_path):
+    (tmp_path / "t.csv").write_text(rows("ESIID,time,kWh", ["'10000000000000001"] * 24, times(), range(24, 0, -1)))
+    assert [(column["column"], column["sum"]) for column in preview(tmp_path / "t.csv")["tables"]] == [("kWh", 300)]
+
+
+@pytest.mark.parametrize(
+    ("start", "value", "power"),
+    [
+        ("2025-01-07", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [10] * 4 + [5] * 3),  # 205 degree days
+        ("2028-01-07", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [10] * 4 + [5] * 3),
+        ("2025-12-29", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [0] * 3 + [10] * 4),
+        ("2025-01-20", f"{{load: {{peak: 10, {WEATHER}}}}}", [5] * 7),
+        ("2025-07-07", f"{{load: {{energy: 8760 kWh, hot_water: 50 %, {WEATHER}}}}}", [0.5] * 7),
+        ("2025-01-20", f"{{file: bills.csv, {WEATHER}}}", [5] * 7),
+    ],
+)
+def test_a_week_gets_its_part_of_the_year(start, value, power):
+    bills = rows("month,kWh", times("2025", 12, "MS", "%Y-%m"), [4920] + [0] * 11)
+    loaded = load(WEEK % (start, value), {"air.csv": YEAR_OF_AIR, "bills.csv": bills})
+    assert (loaded.values["demand", "heat"].ravel().tolist(), loaded.warnings) == (near(power), [])
+
+
+def test_a_shape_that_is_shorter_than_a_year_gets_a_warning():
+    january = "".join(YEAR_OF_AIR.splitlines(keepends=True)[:32])
+    loaded = load(WEEK % ("2025-01-20", f"{{load: {{energy: 8760 kWh, {WEATHER}}}}}"), {"air.csv": january})
+    assert np.allclose(loaded.values["demand", "heat"], 1)
+    assert ["does not cover a whole year" in str(warning) for warning in loaded.warnings] == [True]
+
+
+def test_warnings_of_one_kind_become_one():
+    imports = ", ".join(f"main{k}: {{carrier: e, price: {20 + k}}}" for k in range(9))
+    case = f"units: {{power: kW, currency: EUR}}\ntime: {{{DAY}}}\ncarriers: {{e: }}\ndemand: {{e: 1}}\n"
+    (warning,) = load(case + f"imports: {{{imports}}}").warnings
+    assert "imports.main0.price: 20 EUR per kWh is unusual" in str(warning)
+    assert "8 more such warnings: imports.main1.price, imports.main2.price" in str(warning)

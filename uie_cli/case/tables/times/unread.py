@@ -1,0 +1,48 @@
+"""Columns that look like times and are not understood, so that no table falls back to its row order in silence."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from uie_cli.case.tables.sheet import Cell, Note, text_of
+from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.times.stamps import OTHER_TIME, TIME_NAMES, Stamps, heading_of
+from uie_cli.case.text import describe
+
+LIKE_A_TIME = re.compile(r"\d\d?[:h.]\d\d|\d{1,4}[-/.]\d\d?[-/.]\d|(?<!\d)(?:19|20)\d\d(?!\d).*\d|\d.*(?:19|20)\d\d")
+SAMPLE = 200
+WRITE_FIX = "Write its times such as 2024-03-31 13:00."
+
+
+def unread_time_note(table: Table, stamps: Stamps | None, taken: Collection[int]) -> list[Note]:
+    """Return a warning for a table without dates that has a column which looks like times, other than those `taken`."""
+    if stamps and stamps.has_dates:
+        return []
+    fix = f"{WRITE_FIX} If the rows are in order, add 'time: none'."
+    order = "its days are taken in order" if stamps else "its rows are taken in order"
+    for column in range(len(table.header)):
+        if column in taken or (stamps and column in stamps.columns) or OTHER_TIME.search(heading_of(table, column)):
+            continue
+        if (cell := _unread_cell(table, column)) is not None:
+            shown = describe(text_of(cell))
+            return [(f"'{table.name(column)}' looks like times, but {shown} is not understood, so {order}", fix)]
+    return []
+
+
+def _unread_cell(table: Table, column: int) -> Cell | None:
+    """Return a cell that is not understood, if the column's cells differ as times do."""
+    cells = list(dict.fromkeys(row[column] for row in table.rows[:SAMPLE]))
+    texts = [cell for cell in cells if kind_of(cell) == "t"]
+    is_named = bool(TIME_NAMES.search(heading_of(table, column)))
+    if len(cells) < 2:
+        return None
+    if texts:
+        form = re.compile(r"\d") if is_named else LIKE_A_TIME
+        count = sum(bool(form.search(text_of(cell))) for cell in cells)
+        return texts[0] if count > 0.8 * len(cells) else None
+    if is_named and all(kind_of(cell) == "n" for cell in cells):
+        # Numbers that rise, such as the seconds of a simulation, say what the order of the rows says.
+        numbers = [float(re.sub(r"\D", "", re.split(r"[.,]", text_of(cell))[0]) or 0) for cell in cells]
+        return cells[0] if (np.diff(numbers) < 0).mean() > 0.5 else None
+    return None
