@@ -65,6 +65,7 @@ class Features:
     catalogues: bool = _shown_by("catalogue")
     retirement: bool = _shown_by("retire_early")
     curves: bool = _shown_by("is_curved")
+    auxiliaries: bool = _shown_by("auxiliary")
     following: bool = _shown_by("follows")
     stop_costs: bool = _shown_by("stop_cost")
     max_starts: bool = _shown_by("max_starts")
@@ -74,6 +75,8 @@ class Features:
     # Stores
     carry: bool = _shown_by("carry")
     min_level: bool = _shown_by("min_level")
+    kept_energy: bool = _shown_by("kept_energy")
+    """Whether doing nothing renews the energy of a store."""
     carrier_in: bool = _shown_by("carrier_in")
     loads: bool = _shown_by("store_kind")
     """Whether a store stands for a flexible demand or a fleet."""

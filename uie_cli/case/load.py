@@ -18,10 +18,18 @@ from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_capacities, check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.derived.choices import with_forced_choices
+from uie_cli.case.derived.doing_nothing import DoingNothing, doing_nothing, unconnected_regions
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import in_first_levels
-from uie_cli.case.document.compose import Changes, compose, is_reference, varying_scales
+from uie_cli.case.document.compose import (
+    Changes,
+    compose,
+    does_nothing,
+    exempt_from_doing_nothing,
+    is_reference,
+    varying_scales,
+)
 from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
@@ -99,9 +107,10 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_physics(case, values, grid, document)
     check_blackout(case, grid, document)
     document.raise_errors()
-    inputs = build_inputs(case, values, grid)
+    if does_nothing(document, changes):
+        case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))
+    inputs = _first_inputs(case, values, grid)
     if case.time.load_levels:
-        inputs = in_first_levels(inputs)
         levels = dict(zip(inputs["season"].values, inputs["repeats"].values.tolist(), strict=True))
         time = case.time.model_copy(update={"seasons": levels, "steps": 1, "start": None})
         case = case.model_copy(update={"time": time})
@@ -116,6 +125,18 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     return LoadedCase(
         document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
     )
+
+
+def _first_inputs(case: Case, values: dict[Key, Array], grid: Grid) -> xr.Dataset:
+    inputs = build_inputs(case, values, grid)
+    return in_first_levels(inputs) if case.time.load_levels else inputs
+
+
+def _as_it_stands(case: Case, values: dict[Key, Array], grid: Grid, exempt: set[str]) -> DoingNothing:
+    site = doing_nothing(case, exempt)
+    if any(entry.gates is not None or "connection_cost" in entry.model_fields_set for entry in case.imports.values()):
+        return site.model_copy(update={"unconnected": unconnected_regions(_first_inputs(site, values, grid), exempt)})
+    return site
 
 
 def _write_out(document: Document) -> tuple[Places | None, Converter]:

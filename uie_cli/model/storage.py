@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.capacity import add_vintages, placed
+from uie_cli.model.capacity import Bounds, add_vintages, placed
 from uie_cli.model.carry import add_carry, carrying
 from uie_cli.model.catching_up import add_catching_up
 from uie_cli.model.fixed_charges import siblings
@@ -111,7 +111,11 @@ def _size_energy(system: System, stores: Pairs) -> None:
     if len(free := stores.subset("free_tank", ~stores.any(inputs["duration"] > 0))):
         existing, buildable = free.take(inputs["existing_energy"]), free.take(inputs["energy_buildable"])
         capex = net_price(inputs, free, "energy_capex")
-        works = add_vintages(system, "energy_capacity", "built_energy", free, existing, buildable, capex)
+        bounds = Bounds()
+        if uses(inputs).kept_energy:
+            kept = free.take(inputs["kept_energy"])
+            bounds = Bounds(least=kept.where(kept < np.inf, 0), most=kept)
+        works = add_vintages(system, "energy_capacity", "built_energy", free, existing, buildable, capex, bounds)
         count_renewals(system, "built_energy", "energy_capex", ends_inside(inputs, free, works))
 
 

@@ -147,7 +147,10 @@ def goal_named(name: str, inputs: xr.Dataset) -> Goal:
     if name != "saving":
         return Goal({name: 1.0})
     if not (weights := saving_weights(inputs)):
-        fix = "Add 'reference: {variant: NAME}'; weigh under 'reference.saving' only accounts that it has above 0."
+        fix = (
+            "Add 'reference: {variant: NAME}' for one that serves all demand; weigh under 'reference.saving' only "
+            "accounts that it has above 0."
+        )
         raise file_error(Path("saving"), "needs a reference system", fix)
     return Goal(weights, name="1 - saving")
 

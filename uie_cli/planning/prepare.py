@@ -9,9 +9,10 @@ from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
+from uie_cli.planning.comparison import missing_prices, serving_all, unserved_in_words, upkeep
 from uie_cli.planning.design import find_design
 from uie_cli.planning.fingerprint import fingerprint
-from uie_cli.planning.goal import Goal, Request
+from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.leads import reference_decisions
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.results.cash_flow import with_bill_below
@@ -24,7 +25,12 @@ REFERENCE_SHARE, REFERENCE_SECONDS = 0.3, 120.0
 """The share of the time left, and the most seconds, after which any valid design of the reference system will do."""
 REFERENCE_GAP = 1e-3
 """The gap that a large reference system is solved towards, since its own gap blurs the saving."""
+OUT_OF_TIME = "The time ran out while the reference system was being solved."
+SERVE_ALL = (
+    "List all that serves the demand today under 'existing', or compare with a variant that builds what it needs."
+)
 _references: dict[str, xr.Dataset] = {}
+_is_too_small: dict[str, bool] = {}
 
 
 def prepared(loaded: LoadedCase, progress: Progress, is_uncertain: bool = False) -> xr.Dataset:
@@ -57,7 +63,12 @@ def with_reference(
     """Return the inputs with the reference system's figures, and the limits relative to them as plain ones."""
     if (reference := loaded.case.reference) is None:
         return inputs
-    result = _solved(loaded, scenarios, progress)
+    other = reference_case(loaded)
+    result = _solved(loaded, other, scenarios, progress)
+    if shortage := _shortage(other, result, progress):
+        return _without_comparison(inputs, loaded, shortage, missing_prices(other) or SERVE_ALL)
+    notes = {"reference_upkeep": upkeep(other), "reference_warning": missing_prices(other)}
+    inputs = inputs.assign_attrs({name: text for name, text in notes.items() if text})
     names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "capital_flow", "levelised_cost"]
     names += ["investment", "first_year_investment", "first_year_cost"]
     if uses(result).tariffs:
@@ -85,26 +96,41 @@ def with_reference(
     return inputs
 
 
-def _solved(loaded: LoadedCase, scenarios: Scenarios | None, progress: Progress) -> xr.Dataset:
-    other = reference_case(loaded)
+def _shortage(other: LoadedCase, result: xr.Dataset, progress: Progress) -> str:
+    """Return the demand that a reference system is too small to serve, in words.
+
+    What it sheds in an outage, in a rare scenario, or because `lost_load` is cheaper than supply, is a plain cost.
+    """
+    if not (unserved := unserved_in_words(result)):
+        return ""
+    inputs = serving_all(other.inputs)
+    if (key := fingerprint(inputs)) not in _is_too_small:
+        outcome = _design(inputs, progress, settle_seconds=0)
+        if outcome.result is None and not outcome.is_final:
+            raise NoDesign("no_solution", [OUT_OF_TIME])
+        _is_too_small[key] = outcome.status == "infeasible"
+    return unserved if _is_too_small[key] else ""
+
+
+def _without_comparison(inputs: xr.Dataset, loaded: LoadedCase, shortage: str, fix: str) -> xr.Dataset:
+    """Return the inputs with the reason why there is no saving. Raises InputError if the case depends on one."""
+    message = f"cannot serve all demand, and leaves {shortage} unserved"
+    if loaded.case.limits.below_reference or loaded.case.objective == "saving":
+        loaded.document.error(("reference",), message, fix)
+        loaded.document.raise_errors()
+    warning = f"The reference system {message}. That is no saving, so the design is not compared with it. {fix}"
+    return inputs.assign_attrs(reference_warning=warning)
+
+
+def _solved(loaded: LoadedCase, other: LoadedCase, scenarios: Scenarios | None, progress: Progress) -> xr.Dataset:
     inputs = stochastic_inputs(other, scenarios) if scenarios and other.factors else other.inputs
     if (key := fingerprint(inputs)) in _references:
         return _references[key]
-    progress.stage = "the reference system"
-    limit = min(progress.time_limit, progress.elapsed + DEFAULT_TIME_LIMIT)
-    options = Options(
-        time_limit=limit,
-        is_held=not inputs["buildable"].any(),
-        settle_after=progress.elapsed + min(REFERENCE_SECONDS, REFERENCE_SHARE * (limit - progress.elapsed)),
-        aim=REFERENCE_GAP,
-    )
-    outcome = find_design(Request(inputs, Goal(), options, progress).aside())
-    if progress.stop.is_set():
-        raise KeyboardInterrupt
+    outcome = _design(inputs, progress, REFERENCE_SECONDS)
     if outcome.status == "no_solution":
-        raise NoDesign("no_solution", ["The time ran out while the reference system was being solved."])
+        raise NoDesign("no_solution", [OUT_OF_TIME])
     if outcome.result is None or outcome.status == "invalid":
-        fix = "Solve its variant alone to see why."
+        fix = missing_prices(other) or "Solve its variant alone to see why."
         loaded.document.error(("reference", "variant"), f"has no valid design ({outcome.status})", fix)
         loaded.document.raise_errors()
     assert outcome.result is not None
@@ -112,3 +138,18 @@ def _solved(loaded: LoadedCase, scenarios: Scenarios | None, progress: Progress)
         _references.clear()
         _references[key] = outcome.result
     return outcome.result
+
+
+def _design(inputs: xr.Dataset, progress: Progress, settle_seconds: float) -> Outcome:
+    progress.stage = "the reference system"
+    limit = min(progress.time_limit, progress.elapsed + DEFAULT_TIME_LIMIT)
+    options = Options(
+        time_limit=limit,
+        is_held=not inputs["buildable"].any(),
+        settle_after=progress.elapsed + min(settle_seconds, REFERENCE_SHARE * (limit - progress.elapsed)),
+        aim=REFERENCE_GAP,
+    )
+    outcome = find_design(Request(inputs, Goal(), options, progress).aside())
+    if progress.stop.is_set():
+        raise KeyboardInterrupt
+    return outcome

@@ -41,7 +41,8 @@ def what_to_build(result: xr.Dataset) -> str:
 def headline(result: xr.Dataset) -> list[list[str]]:
     """Return the figures that head the page, each with its title and with what it is set against."""
     digits, currency, years = result.attrs["digits"], result.attrs["currency_unit"], float(result["year_span"].sum())
-    other = "Doing nothing" if "reference_investment" in result and not result["reference_investment"] else "Reference"
+    is_idle = "reference_investment" in result and not result["reference_investment"]
+    other = "Doing nothing" if is_idle or "reference_upkeep" in result.attrs else "Reference"
 
     def figure(title: str, name: str, value: float, unit: str, divisor: float = 1) -> list[str]:
         against = ""

@@ -23,8 +23,13 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
     """Return the warnings for one design. An alternative is meant to cost more than the least, so its gap is none."""
     if "sample" in result.dims:
         return []
-    kinds = (_longer_view, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
+    kinds = (_of_the_reference, _longer_view, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
     return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
+
+
+def _of_the_reference(result: xr.Dataset) -> Iterator[str]:
+    if "reference_warning" in result.attrs:
+        yield result.attrs["reference_warning"]
 
 
 def _longer_view(result: xr.Dataset) -> Iterator[str]:

@@ -212,6 +212,8 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
         lines.append(
             f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
         )
+    if "reference_upkeep" in result.attrs:
+        lines.append(result.attrs["reference_upkeep"])
     lines += saving_findings(result)
     if "first_year_saving" in result and result["investment_over_reference"].item() > 0:
         lines.append(_investment_and_saving(result))

@@ -17,6 +17,8 @@ from uie_cli.case.units.convert import split_measure
 
 MOST_FILES = 50
 DO_NOTHING = "do_nothing"
+EXEMPTING = {section: {"max_build", "min_capacity"} for section in ASSET_SECTIONS} | {"imports": {"regions"}}
+"""The keys with which the variant `do_nothing` says for itself what is built or connected."""
 NOT_THERE = "is not there to remove"
 NOT_INHERITED = ("name", "expect", "extends")
 WHOLES = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
@@ -141,16 +143,31 @@ def _write_out_doing_nothing(document: Document) -> None:
         document.put(("variants", DO_NOTHING), Map(), document.mark(("reference",)))
 
 
-def _build_nothing(document: Document) -> None:
-    """Take away each asset that does not exist, and let the others stay as they are."""
+def _remove_new_assets(document: Document) -> None:
+    """Take away each asset that does not exist, and the keys that would make the others grow or close."""
     for section in ASSET_SECTIONS:
         entries = document.root.get(section)
         for name, entry in entries.items() if isinstance(entries, Map) else ():
             if isinstance(entry, Map):
-                kept, mark = entry.without("min_capacity", "replaces", "retire_early"), document.mark((section, name))
-                if "capex" in kept:
-                    kept.put("max_build", "0", mark)
-                document.put((section, name), kept if entry.get("existing") else REMOVE, mark)
+                exists = entry.get("existing") or "file" in entry  # the lines of a feeder's file all exist
+                kept = entry.without("min_capacity", "max_build", "replaces", "retire_early")
+                document.put((section, name), kept if exists else REMOVE, document.mark((section, name)))
+
+
+def does_nothing(document: Document, changes: Changes) -> bool:
+    """Tell whether the site as it stands is wanted."""
+    return is_reference(document, changes) and document.root["reference"]["variant"] == DO_NOTHING
+
+
+def exempt_from_doing_nothing(document: Document) -> set[str]:
+    """Return the assets that the variant `do_nothing` lets grow, and the imports whose connections it settles."""
+    variant, exempt = document.root["variants"][DO_NOTHING], set()
+    for section, keys in EXEMPTING.items():
+        entries = variant.get(section) if isinstance(variant, Map) else None
+        for name, entry in entries.items() if isinstance(entries, Map) else ():
+            if isinstance(entry, Map) and entry.keys() & keys:
+                exempt.add(name)
+    return exempt
 
 
 def _become_reference(document: Document) -> None:
@@ -158,7 +175,7 @@ def _become_reference(document: Document) -> None:
     for section in {"limits", "groups"} & document.root.keys():  # left empty, since the variant may remove from it
         document.put((section,), Map(), document.mark((section,)))
     if name == DO_NOTHING:
-        _build_nothing(document)
+        _remove_new_assets(document)
     _apply_variant(document, name)
     document.errors = [found for found in document.errors if found.message != NOT_THERE]
     document.root = document.root.without("objective", *["blackout"] * (name == DO_NOTHING))

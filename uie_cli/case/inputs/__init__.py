@@ -9,7 +9,7 @@ import xarray as xr
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.derived.year import with_year
-from uie_cli.case.inputs import assets, blackout, frame, geography, money, networks, plants, tariffs
+from uie_cli.case.inputs import assets, blackout, doing_nothing, frame, geography, money, networks, plants, tariffs
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
 
@@ -17,7 +17,7 @@ PARTS = (
     frame.time, frame.carriers, tariffs.tariff_prices, frame.trade, tariffs.tariffs,
     assets.assets, assets.rules, assets.space,
     plants.technologies, plants.storage, networks.networks, frame.limits, frame.groups,
-    geography.geography, geography.pipes, money.money, blackout.blackout,
+    geography.geography, geography.pipes, money.money, blackout.blackout, doing_nothing.keep_the_site,
 )  # fmt: skip
 
 

@@ -43,6 +43,10 @@ def capacity(view: View) -> Misses:
     )
     expected = np.where(duration > 0, duration * power, own)
     yield from view.equal("energy capacity", TANKS, view("energy_capacity", TANKS), expected, view.energy)
+    kept = view.get("kept_energy", TANKS, np.inf)
+    yield from view.equal(
+        "energy renewed like for like", TANKS, np.where(kept < np.inf, kept, expected), expected, view.energy
+    )
 
 
 def whole_units(view: View) -> Misses:

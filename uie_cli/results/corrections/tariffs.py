@@ -5,9 +5,10 @@ import xarray as xr
 
 from uie_cli.case.derived.choices import has_assumed_limit
 from uie_cli.case.derived.headroom import has_assumed_draw
+from uie_cli.case.document.compose import DO_NOTHING
 from uie_cli.case.features import uses
 from uie_cli.results.assumed_limits import assets_near_limit, imports_near_limit
-from uie_cli.results.corrections.correction import Correction
+from uie_cli.results.corrections.correction import Correction, written_case
 
 BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
 """The checks that work a bill out again."""
@@ -48,6 +49,20 @@ def _was_held_by_an_assumed_limit(result: xr.Dataset) -> bool:
     return has_other_loads or bool(assets_near_limit(result) or imports_near_limit(result))
 
 
+def _did_more_or_less_than_nothing(result: xr.Dataset) -> bool:
+    reference = written_case(result).get("reference")
+    if not uses(result).reference or (reference["variant"] if isinstance(reference, dict) else reference) != DO_NOTHING:
+        return False
+    existing = result["existing"]
+    retires = "year" in existing.dims and bool((existing.diff("year") < 0).any())
+    chooses_connections = uses(result).connection_costs or bool(np.isfinite(result["gates"]).any())
+    return retires or chooses_connections or bool(result.get("reference_investment", 0) > 0)
+
+
+def _may_save_unserved_demand(result: xr.Dataset) -> bool:
+    return uses(result).reference and bool(np.isfinite(result["lost_load"]).any())
+
+
 CORRECTIONS = [
     Correction(
         "net_metering",
@@ -74,5 +89,17 @@ CORRECTIONS = [
         "A limit that is assumed for falling tiers or a choice counts every load, and is raised when it binds. "
         "Before, it was 20 times the peak demand.",
         _was_held_by_an_assumed_limit,
+    ),
+    Correction(
+        "doing_nothing",
+        "Doing nothing builds and connects nothing, and renews old plant like for like. Before, it could lay pipes, "
+        "enlarge stores and make connections, and it let old plant go.",
+        _did_more_or_less_than_nothing,
+    ),
+    Correction(
+        "unserved_saving",
+        "A design is not compared with a reference system that cannot serve its demand. Before, the price of that lost "
+        "load counted as a saving.",
+        _may_save_unserved_demand,
     ),
 ]
