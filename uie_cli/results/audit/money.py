@@ -1,5 +1,6 @@
 """The audit's own payments, held against the model's costs, the ledger, and the figures of finance."""
 
+from collections import defaultdict
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -54,33 +55,39 @@ def ledger(view: View) -> Misses:
     """Check each row of the ledger against the payments, and that it lacks none."""
     if not any(view.has(name) for name in LEDGER):
         return
-    model_years = view("year", "year")
-    columns = ("item", "place", "kind", "model_year", "year", "due")
-    labels = [np.array([view(f"payment_{name}", "payment") for name in columns], dtype=np.int32)]
-    amounts = [view("payment_amount", "payment")]
+    model_years, shape = view("year", "year"), (view.result.sizes["item"], view.result.sizes["place"])
+    item, place, amount = (view(f"payment_{name}", "payment") for name in ("item", "place", "amount"))
+    stated_rows = _rows_by_occasion(view)
+    expected_payments = defaultdict(list)
     for payment in payments(view):
-        item, place = np.nonzero(payment.amounts)
-        rows = np.empty((len(columns), len(item)), dtype=np.int32)
-        rows[0], rows[1] = payment.items[item], place
-        rows[2:].T[:] = (PAYMENT_KINDS.index(payment.kind), model_years[payment.period], payment.year, payment.due)
-        labels.append(rows)
-        amounts.append(payment.amounts[item, place])
-    label, amount = np.concatenate(labels, axis=1), np.concatenate(amounts)
-    if not len(amount):
-        return
-    from_zero = label - label.min(axis=1, keepdims=True)
-    keys = np.ravel_multi_index(tuple(from_zero), from_zero.max(axis=1) + 1)
-    _, first, row = np.unique(keys, return_index=True, return_inverse=True)
-    count = len(amounts[0])
-    stated = np.bincount(row[:count], amount[:count], len(first))
-    expected = np.bincount(row[count:], amount[count:], len(first))
-    allowed = TOLERANCE * np.maximum(abs(expected), 1e-3 * abs(expected).max())
-    wrong = np.flatnonzero(~(abs(stated - expected) <= allowed))  # written so that NaN is wrong
-    if len(wrong):
-        item, place, kind, _, year, _ = label[:, first[wrong[0]]]
-        where = f"{PAYMENT_KINDS[kind]} of {view('item', 'item')[item]} at {view('place', 'place')[place]} in {year}"
-        more = f", and {len(wrong) - 1} more" if len(wrong) > 1 else ""
-        yield f"a payment: {stated[wrong[0]]:.8g} should be {expected[wrong[0]]:.8g} for {where}{more}"
+        occasion = (PAYMENT_KINDS.index(payment.kind), int(model_years[payment.period]), payment.year, payment.due)
+        expected_payments[occasion].append(payment)
+    typical = 1e-3 * max((abs(payment.amounts).max(initial=0) for payment in payments(view)), default=0)
+
+    misses, first = 0, ""
+    for occasion in sorted({*stated_rows, *expected_payments}):
+        stated, expected = np.zeros(shape), np.zeros(shape)
+        if (rows := stated_rows.get(occasion)) is not None:
+            np.add.at(stated, (item[rows], place[rows]), amount[rows])
+        for payment in expected_payments[occasion]:
+            expected[payment.items, : payment.amounts.shape[1]] += payment.amounts  # the regions are the first places
+        is_right = abs(stated - expected) <= TOLERANCE * np.maximum(abs(expected), typical)
+        if not misses and not is_right.all():
+            at = tuple(np.argwhere(~is_right)[0])
+            kind, _, year, _ = occasion
+            what = f"{PAYMENT_KINDS[kind]} of {view('item', 'item')[at[0]]} at {view('place', 'place')[at[1]]}"
+            first = f"a payment: {stated[at]:.8g} should be {expected[at]:.8g} for {what} in {year}"
+        misses += int((~is_right).sum())
+    if misses:
+        yield first if misses == 1 else f"{first}, and {misses - 1} more"
+
+
+def _rows_by_occasion(view: View) -> dict[tuple[int, ...], NDArray]:
+    """Return the ledger's rows for each kind, model year, calendar year and time at which they are due."""
+    labels = np.array([view(f"payment_{name}", "payment") for name in ("kind", "model_year", "year", "due")])
+    order = np.lexsort(labels)
+    changes = np.flatnonzero(np.diff(labels[:, order]).any(axis=0)) + 1
+    return {tuple(labels[:, rows[0]].tolist()): rows for rows in np.split(order, changes) if len(rows)}
 
 
 def finance(view: View) -> Misses:

@@ -3,26 +3,29 @@
 Each figure of money that a result reports beside the model's own accounts is a sum over it.
 """
 
+from itertools import chain
+
 import xarray as xr
 
 from uie_cli.results.layout import LEDGER
 from uie_cli.results.ledger.operation import running_payments
 from uie_cli.results.ledger.purchases import purchases
-from uie_cli.results.ledger.table import Horizon, Ledger, joined
+from uie_cli.results.ledger.table import Horizon, Ledger, end_to_end, joined
 from uie_cli.results.ledger.tax import taxes
 from uie_cli.results.reading.view import View
 
 
 def ledger_of(result: xr.Dataset) -> Ledger:
     """Return the ledger that a design holds, or else work it out."""
-    if has_ledger(result):
-        return Ledger.stored_in(result)
-    view = View(result)
+    return Ledger.stored_in(result) if has_ledger(result) else _worked_out(View(result))
+
+
+def _worked_out(view: View) -> Ledger:
     horizon = Horizon(view)
-    before_tax = joined([*purchases(view, horizon), *running_payments(view, horizon)])
+    before_tax = joined(chain(purchases(view, horizon), running_payments(view, horizon)))
     if not view.has("tax_rate"):
         return before_tax
-    return joined([before_tax, *taxes(view, horizon, before_tax)])
+    return end_to_end([before_tax, joined(taxes(view, horizon, before_tax))])
 
 
 def has_ledger(dataset: xr.Dataset) -> bool:

@@ -1,7 +1,8 @@
 """The ledger as columns with a row for each payment, and the calendar that dates them."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,17 @@ from numpy.typing import NDArray
 
 from uie_cli.results.layout import LEDGER, PAYMENT, PAYMENT_KINDS
 from uie_cli.results.reading.view import View
+
+COLUMNS = {
+    "kind": np.int8,
+    "item": np.int32,
+    "place": np.int32,
+    "model_year": np.int16,
+    "year": np.int16,
+    "due": np.int16,
+    "amount": np.float64,
+}
+"""The fields of `Ledger` in their order. The types are narrow, since a town has millions of rows."""
 
 
 class Horizon:
@@ -33,11 +45,11 @@ class Ledger:
     """Each field is a column, which `LEDGER` in the layout describes as `payment_FIELD`.
 
     Payments that agree in all columns but the amount are one row. A further column, such as the party that pays, needs
-    only a field here, an entry there, and its value where the rows are made.
+    only a field here, a type in `COLUMNS`, an entry in `LEDGER`, and its value where the rows are made.
     """
 
-    item: NDArray
     kind: NDArray
+    item: NDArray
     place: NDArray
     model_year: NDArray
     year: NDArray
@@ -48,7 +60,7 @@ class Ledger:
     def of(cls, kind: str, **columns: Any) -> "Ledger":
         """Return payments of one kind, from arrays that broadcast together. Those of 0 are left out."""
         columns["kind"] = PAYMENT_KINDS.index(kind)
-        arrays = np.broadcast_arrays(*(columns[name] for name in COLUMNS))
+        arrays = np.broadcast_arrays(*(np.asarray(columns[name], dtype) for name, dtype in COLUMNS.items()))
         is_paid = arrays[-1] != 0
         return cls(*(array[is_paid] for array in arrays))
 
@@ -89,19 +101,31 @@ class Ledger:
         return self.amount * (1 + rate) ** -self.due.astype(float)
 
 
-COLUMNS = tuple(field.name for field in fields(Ledger))
-
-
 def joined(parts: Iterable[Ledger]) -> Ledger:
-    """Return one ledger, sorted by its columns, in which payments that differ only in their amount are added up."""
-    parts = [part for part in parts if len(part.amount)]
-    if not parts:
-        return Ledger(*(np.zeros(0, dtype=float if name == "amount" else np.int32) for name in COLUMNS))
-    *labels, amount = (np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS)
-    offsets = [column - column.min() for column in labels]
-    keys = np.ravel_multi_index(offsets, [int(column.max()) + 1 for column in offsets])
-    _, first, row_of = np.unique(keys, return_index=True, return_inverse=True)
-    total = np.bincount(row_of, amount)
-    rows = first[total != 0]
-    columns = [column[rows].astype(np.int32) for column in labels]
-    return Ledger(*[*columns, total[total != 0]])
+    """Return one ledger, sorted by its columns, in which payments that differ only in their amount are added up.
+
+    Each part holds one kind. The kinds are added up one after the other, which needs far less memory.
+    """
+    by_kind: dict[int, list[Ledger]] = defaultdict(list)
+    for part in parts:
+        if len(part.amount):
+            by_kind[int(part.kind[0])].append(part)
+    return end_to_end([_added_up(end_to_end(by_kind.pop(kind))) for kind in sorted(by_kind)])
+
+
+def end_to_end(parts: Sequence[Ledger]) -> Ledger:
+    """Return the rows of some ledgers, one after the other."""
+    columns = ([np.zeros(0, dtype), *(getattr(part, name) for part in parts)] for name, dtype in COLUMNS.items())
+    return Ledger(*map(np.concatenate, columns))
+
+
+def _added_up(ledger: Ledger) -> Ledger:
+    *labels, amount = (getattr(ledger, name) for name in COLUMNS)
+    order = np.lexsort(labels[::-1])
+    is_new = np.zeros(len(order), dtype=bool)
+    is_new[0] = True
+    for column in labels:
+        is_new[1:] |= np.diff(column[order]) != 0
+    total = np.add.reduceat(amount[order], np.flatnonzero(is_new))
+    rows = order[is_new][total != 0]
+    return Ledger(*[*(column[rows] for column in labels), total[total != 0]])
