@@ -9,6 +9,8 @@ from helpers import ROOT, near, solved, uie
 
 from uie_cli import api
 from uie_cli.results import export
+from uie_cli.results.business_case import bill_by_charge
+from uie_cli.results.cautions import cautions
 from uie_cli.results.corrections import corrections_since
 from uie_cli.results.finance import internal_rate
 from uie_cli.results.ledger.sums import break_even_costs, ledger_table
@@ -123,6 +125,33 @@ def test_annuities_have_no_irr_and_no_payback():
 def test_gains_before_payments_have_no_irr():
     rate, note = internal_rate(np.array([100.0, -150.0]))
     assert np.isnan(rate) and "before" in note
+
+
+def test_the_table_of_the_bill_adds_up_to_the_bill():
+    """Power costs 2 and gas 3 an hour. PV gives power for nothing, and as much again is credited at 1."""
+    result = solved("""time: {start: 2025-01-01, steps: 365, step_hours: 24}
+carriers: {e: , gas: }
+demand: {e: 1, gas: 1}
+imports: {grid: {carrier: e, tariff: {energy: {all: {price: 2}}}}, main: {carrier: gas, price: 3}}
+exports: {feed: {carrier: e, price: 1, max: 1}}
+technologies: {pv: {output: e, capex: 1, lifetime: 1, max_capacity: 2}}
+reference: do_nothing""")
+    bills = [result["reference_bill"].item(), result["bill"].item()]
+    assert bills == near([5 * 8760, 2 * 8760])
+    assert bill_by_charge(result).loc["Total"].tolist() == near(bills)
+    assert "whole_bill" in touched(result)
+
+
+def test_the_levelised_cost_without_exports_breaks_even_after_tax():
+    """Each of the 2 units that are served or sold costs 10, whatever the tax."""
+    result = solved("""time: {steps: 1}
+economics: {tax_rate: 25 %}
+carriers: {e: }
+demand: {e: 1}
+exports: {market: {carrier: e, price: 16}}
+technologies: {plant: {output: e, existing: [{capacity: 2}], variable_om: 10}}""")
+    assert result["levelised_cost"].item() == near(20 - 16)
+    assert "it is 10 " in cautions(result)[0]
 
 
 def test_the_bill_is_less_the_credits_in_each_calendar_year():

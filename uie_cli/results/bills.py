@@ -38,22 +38,16 @@ def tariff_payments(view: View) -> dict[str, NDArray]:
     return payments
 
 
-def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
-    """Yield each kind of cost with the discounted mean of what the tariffs add, over (imports, year, season)."""
-    span = view("year_span", "year")
-    within = np.arange(int(span.max()))
-    worth = (1 + float(view("discount_rate"))) ** -within * (within < span[:, None])
-    for kind, amounts in tariff_payments(view).items():
-        yield kind, np.einsum("iryws,yw->iys", amounts, worth / worth.sum(axis=1, keepdims=True))
-
-
 def monthly_bills(view: View) -> dict[str, NDArray]:
-    """Return each line's expected amounts over (year, month), in the first calendar year of each model year."""
+    """Return each line's expected amounts over (year, month), in the first calendar year of each model year.
+
+    The imports without a tariff are listed too, so that the lines add up to the bill.
+    """
     bills: dict[str, NDArray] = {}
-    for owner in np.flatnonzero(view("has_tariff", "imports")).tolist():
+    for owner, has_tariff in enumerate(view("has_tariff", "imports")):
         for line in bill_lines(view, owner):
             amounts = np.einsum("rysm,ys->ym", line.amounts[:, :, 0], view("repeats", "year season"))
-            if amounts.any() or line.title == "energy":
+            if amounts.any() or (has_tariff and line.title == "energy"):
                 title = f"{view('imports', 'imports')[owner]}: {line.title}"
                 bills[title] = bills.get(title, 0) + amounts
     return bills
@@ -98,7 +92,7 @@ def _is_credited(view: View, export: int, owner: int) -> NDArray:
         return np.full(view.result.sizes["region"], netted_against == view("imports", "imports")[owner])
     carriers = view("import_carrier", "imports")
     is_billed = view("has_tariff", "imports") & (carriers == carriers[owner])
-    return ~view("import_allowed", "imports region")[:owner][is_billed[:owner]].any(axis=0)
+    return is_billed[owner] & ~view("import_allowed", "imports region")[:owner][is_billed[:owner]].any(axis=0)
 
 
 def _in_month(view: View) -> NDArray:

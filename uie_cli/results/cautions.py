@@ -9,6 +9,7 @@ from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.assumed_limits import at_assumed_limits
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import annual_energy, served_energy
+from uie_cli.results.ledger.sums import break_even_cost
 from uie_cli.results.numbers import number
 from uie_cli.results.obstacles import obstacles
 from uie_cli.results.words import figure
@@ -61,9 +62,10 @@ def _levelised_net_of_exports(result: xr.Dataset) -> Iterator[str]:
     before = float(result["cost"]) + earned
     if earned > LARGE_EXPORTS * abs(before) and np.isfinite(result["levelised_cost"]):
         exported = annual_energy(result, result["exported"]).sum(["exports", "region"]).values
-        delivered = present_value(result, served_energy(result) + exported)
+        # The tax on the exports goes with them, so they count at their full price.
+        price = (break_even_cost(result) + earned) / present_value(result, served_energy(result) + exported)
         yield (
             f"The levelised cost is net of {figure(result, earned)} {result.attrs['currency_unit']} earned by exports, "
             f"and is spread over the demand alone. Before that revenue, and over all that is served or exported, it is "
-            f"{number(before / delivered)} {unit_text(result.attrs, 'currency per energy')}."
+            f"{number(price)} {unit_text(result.attrs, 'currency per energy')}."
         )

@@ -109,7 +109,7 @@ FINANCE |= {
 }
 FINANCE["saving"] = Entry("", "", "The weighted share of the reference system's accounts that is saved")
 FEATURES = {
-    "monthly_bill": Entry("line year month", "currency", "Under a tariff, in a model year's first calendar year"),
+    "monthly_bill": Entry("line year month", "currency", "With a tariff: in a model year's first calendar year"),
     "retired": Entry("asset place year", "power", "Closed early or replaced, of what would still work"),
     "renewed": Entry(
         "asset place year", "power", "Of `built`, what is bought again when its life ends inside a model year"

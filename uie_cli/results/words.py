@@ -176,6 +176,8 @@ def _investment_and_saving(result: xr.Dataset) -> str:
     outlay = first_outlay(result)
     invested = f"It invests {amount(result, 'investment_over_reference')} more"
     change = f"saves {figure(result, saved)}" if saved >= 0 else f"costs {figure(result, -saved)} more to run"
+    if uses(result).tax:
+        change += " before tax"
     years = simple_payback(outlay, saved)
     if np.isnan(years):
         return f"{invested}, and {change} in the first year."
@@ -209,9 +211,10 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
         ]
         states_saving = "saving" in result and (not has_headline or result["minimize"].item() == "1 - saving")
         saving = f" Weighted saving: {100 * result['saving'].item():.1f} %." if states_saving else ""
-        lines.append(
-            f"Against the reference system: {', '.join(changes)}; {_appraisal(result, '_over_reference')}.{saving}"
-        )
+        # The table of the bill shows the first year alone.
+        span = f", each over {horizon(result)}" if uses(result).tariffs and result["year_span"].sum() > 1 else ""
+        appraisal = _appraisal(result, "_over_reference")
+        lines.append(f"Against the reference system: {', '.join(changes)}{span}; {appraisal}.{saving}")
     if "reference_upkeep" in result.attrs:
         lines.append(result.attrs["reference_upkeep"])
     lines += saving_findings(result)

@@ -48,7 +48,7 @@ def tariff_payments(view: View) -> dict[str, NDArray]:
     spans = view("year_span", "year").astype(int)
     shape = (sizes["imports"], sizes["region"], sizes["year"], spans.max(), sizes["season"])
     payments: dict[str, NDArray] = defaultdict(lambda: np.zeros(shape))
-    for meter in _meters(view):
+    for meter in _meters(view, view.get("has_tariff", "imports", False)):
         charges = _charges(view, meter)
         for within in range(spans[meter.year]):
             for month in _bill(view, meter, within, charges):
@@ -58,21 +58,12 @@ def tariff_payments(view: View) -> dict[str, NDArray]:
     return dict(payments)
 
 
-def tariff_charges(view: View) -> Iterator[tuple[str, NDArray]]:
-    """Yield each kind of cost with the discounted mean of what the tariffs add, over (imports, year, season)."""
-    for kind, amounts in tariff_payments(view).items():
-        mean = np.zeros(amounts[:, 0, :, 0].shape)
-        for year, span in enumerate(view("year_span", "year").astype(int)):
-            worth = [(1 + float(view("discount_rate"))) ** -within for within in range(span)]
-            mean[:, year] = np.average(amounts[:, :, year, :span].sum(axis=1), axis=1, weights=worth)
-        yield kind, mean
-
-
 def _stated_bill(view: View) -> Misses:
     """Check the lines that the result gives for the first calendar year of each model year."""
     stated = view("monthly_bill", "line year month")
     lines: dict[str, NDArray] = defaultdict(lambda: np.zeros(stated.shape[1:]))
-    for meter in _meters(view):
+    lists_all = "whole_bill" in view.result.attrs.get("corrections", "").split()
+    for meter in _meters(view, view("has_tariff", "imports") | lists_all):
         name = view("imports", "imports")[meter.imports]
         weight = view("repeats", "year season")[meter.year, meter.season]
         for number, month in enumerate(_bill(view, meter, 0, _charges(view, meter))):
@@ -87,9 +78,9 @@ def _stated_bill(view: View) -> Misses:
             yield f"the bill lacks the line '{title}'"
 
 
-def _meters(view: View) -> Iterator[Meter]:
+def _meters(view: View, is_billed: NDArray) -> Iterator[Meter]:
     sizes = view.result.sizes
-    has_meter = view.get("has_tariff", "imports region", False) & view("import_allowed", "imports region")
+    has_meter = is_billed[:, None] & view("import_allowed", "imports region")
     for (imports, region), year, season in product(
         np.argwhere(has_meter), range(sizes["year"]), range(sizes["season"])
     ):
@@ -134,6 +125,8 @@ def _netted_exports(view: View, meter: Meter) -> list[int]:
 
 def _sales(view: View, meter: Meter) -> list[int]:
     """Return the carrier's exports without net metering, if this is the first of its meters in the region."""
+    if not view("has_tariff", "imports")[meter.imports]:
+        return []
     carriers = view("import_carrier", "imports")
     for earlier in range(meter.imports):
         is_there = view("import_allowed", "imports region")[earlier, meter.region]

@@ -51,6 +51,11 @@ def _leaves_credits_off_the_bill(result: xr.Dataset) -> bool:
     return bool(result["exported"].values[is_credited].any())
 
 
+def _leaves_imports_off_the_table(result: xr.Dataset) -> bool:
+    paid = result["imported"] * result["import_price"]
+    return uses(result).tariffs and bool(paid.where(~result["has_tariff"], 0).any())
+
+
 def _states_a_return_without_outlay(result: xr.Dataset) -> bool:
     stated = [name for name in RETURNS if name in result and np.isfinite(result[name])]
     if result.attrs["capital"] == "annuity":
@@ -84,6 +89,12 @@ CORRECTIONS = [
         "credits",
         "The bill is less the credits for exports under a tariff or net metering. Before, only its table was.",
         _leaves_credits_off_the_bill,
+    ),
+    Correction(
+        "whole_bill",
+        "The table of the bill lists every import, and so adds up to the bill. Before, it left out the imports "
+        "without a tariff.",
+        _leaves_imports_off_the_table,
     ),
     Correction(
         "break_even",
