@@ -79,7 +79,7 @@ def _put(document: Document, key: Key, value: Any, source: Key = ()) -> None:
 
 def _entries(document: Document, section: str) -> list[tuple[str, Map]]:
     entries = document.root.get(section)
-    return [(name, own) for name, own in entries.items() if isinstance(own, Map)] if isinstance(entries, Map) else []
+    return [item for item in entries.items() if isinstance(item[1], Map)] if isinstance(entries, Map) else []
 
 
 def _names(town: Town) -> dict[Node, str]:
@@ -243,7 +243,7 @@ def _written_out(
 
 
 def _paths(town: Town, streets: list[Street]) -> dict[tuple[str, str], str]:
-    paths = {(str(own.start), str(own.end)): own.path for own in streets if own.path is not None}
+    paths = {(str(street.start), str(street.end)): street.path for street in streets if street.path is not None}
     if town.plane is None or not paths:
         return {}
     points = town.plane.outward(np.concatenate(list(paths.values()))).round(7).tolist()

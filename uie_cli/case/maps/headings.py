@@ -17,11 +17,17 @@ ENDS = (
     ("von", "nach"),
     ("beginning", "ending"),
     ("node ?1", "node ?2"),
+    ("vertex ?1", "vertex ?2"),
+    ("node ?a", "node ?b"),
+    ("pre(?:decessor)?", "suc(?:cessor)?"),
+    ("anfang", "ende"),
 )
 AROUND_END = r"(?:(?:node|junction|knoten|id) ?)*"
-LENGTH = r"length|len|distance|dist|l[äa]e?nge|longueur|lengte|lunghezza|længde|längd"
-LIKE_LENGTH = re.compile(rf"\b(?:len|dist|l|km|met(?:re|er)s)\b|leng|distan|l[äa]e?nge\b|{LENGTH.split('|', 4)[4]}")
-UNIT = r"(?: (?:in )?(?:k?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
+LENGTH_ABROAD = r"l[äa]e?nge|longueur|lengte|lunghezza|længde|längd"
+LENGTH = f"length|len|distance|dist|{LENGTH_ABROAD}"
+LIKE_LENGTH = re.compile(rf"\b(?:len|dist|l|km|met(?:re|er)s)\b|leng|distan|{LENGTH_ABROAD}")
+OF_STREET = r"(?:(?:shape|st|pipe|street|road|route|line|link|trench|edge|segment|trassen|rohr|leitungs) ?)?"
+UNIT = r"(?: (?:in )?(?:[kcm]?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
 
 
 def words_of(heading: str) -> str:
@@ -59,6 +65,5 @@ def end_columns(header: list[str], only_plain: bool = False) -> tuple[int, int] 
 
 def length_columns(header: list[str]) -> list[int]:
     """Return the columns that surely hold lengths. One that is plainly called so puts the others aside."""
-    of_street = r"(?:(?:shape|pipe|street|trench|edge|segment|trassen|rohr) ?)?"
     plainest = matching(header, "length") or matching(header, "length m")
-    return plainest or matching(header, f"{of_street}(?:{LENGTH}|leng){UNIT}")
+    return plainest or matching(header, f"{OF_STREET}(?:{LENGTH}|leng){UNIT}|l (?:k?m|ft)")

@@ -1,8 +1,11 @@
 """The parts of a street map that do not meet, and the gaps between them."""
 
 import math
+from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from uie_cli.case.errors import listed
@@ -38,6 +41,16 @@ def note_of_parts(streets: Streets, buildings: list[str], sites: list[str]) -> l
         count = f"{len(apart):,} buildings" if apart[1:] else "1 building"
         message += f". That leaves {count} cut off from every site: {listed(apart)}"
     return [(message, _fix(streets, [slips[part] for part in others if part in slips], len(others)))]
+
+
+def count_of_parts(lines: Any, tolerance: float) -> int:
+    """Return into how many parts shapely's lines fall, where those meet that cross or come within the tolerance."""
+    import shapely
+
+    lines = shapely.get_parts(lines)
+    pairs = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=tolerance)
+    meets = sp.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(lines), len(lines)))
+    return int(connected_components(meets, directed=False)[0])
 
 
 def _fix(streets: Streets, slips: list[float], gaps: int) -> str:

@@ -1,21 +1,23 @@
 """A file's table of pipes as the diameters that a user could have typed."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, listed, suggest
+from uie_cli.case.maps.formats.table import table_of_features
 from uie_cli.case.maps.headings import words_of
 from uie_cli.case.tables.formats.files import Files
-from uie_cli.case.tables.header import table_in
+from uie_cli.case.tables.header import TOTAL
 from uie_cli.case.tables.select import rows_where
-from uie_cli.case.tables.sheet import Note, text_of
+from uie_cli.case.tables.sheet import TOP, Cell, Note, Sheet, is_comment, text_of
 from uie_cli.case.tables.source import Source, source_of
-from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.text import as_yaml, describe, plain
+from uie_cli.case.units import sense
 from uie_cli.case.units.convert import Converter, UnitError
 from uie_cli.case.values.columns import Asked, Measured, read_column
 
@@ -30,16 +32,24 @@ class Figure:
     like: str
     """Under such a heading it is named, if it is not read."""
     unlike: str = "(?!)"
+    by_unit: str = "(?!)"
+    """The end of a heading, as it is written, under which a column is read where no other is."""
 
 
 FIGURES = {
     "dn": Figure("", r"\bdn\b|nominal|nennweite|nenndurchm|^(pipe )?size( mm)?$", r"diam|durchm|size", "pressure|flow"),
-    "cost": Figure("currency per m", r"cost|price|kosten|preis|invest|\binv\b|capex|prix|coût|pris", r"\b(eur|usd)\b"),
+    "cost": Figure(
+        "currency per m",
+        r"cost|price|kosten|preis|invest|\binv\b|capex|prix|coût|pris",
+        r"\b(eur|usd)\b",
+        by_unit=r"([€$£]|eur|usd|gbp|chf|dkk) ?/ ?(k?m|tm|ft)[\])]?$",
+    ),
     "loss": Figure(
         "W per m",
         r"loss|verlust|pertes?\b|varmetab|verlies",
         r"\bu\b|\bw (per )?m ?k?\b",
         r"pressure|druck|head|friction|\bpa\b|charge",
+        by_unit=r"(?<![a-z])k?w ?/ ?(k?m|tm)[\])]?$",
     ),
     "bore": Figure(
         "mm",
@@ -51,6 +61,8 @@ FIGURES = {
 }
 SOURCE_KEYS = ("file", "sheet", "encoding", "separator", "decimal", "where")
 PIPE_TABLE_KEYS = (*SOURCE_KEYS, "unit", *FIGURES)
+PER_KELVIN = re.compile(r"(?i)w.*m[2²]?[ _/*·.(]*k(?![a-z])|coeff|koeff|^u[ _-]?(value|wert)(?!.*w ?/ ?m)")
+PER_KELVIN_FIX = "Add a column 'loss (W/m)' for both pipes at the network's temperatures, or write 'loss: none'."
 SIZE = re.compile(r"(?:dn[ -]?)?(\d{1,4})(?:[.,]0{1,2})?(?: ?mm)?")
 
 
@@ -69,7 +81,7 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
     document.raise_errors()
     assert source is not None
     sheet = Files().sheet(source)
-    table = rows_where(table_in(sheet, [raw["dn"]] if isinstance(raw.get("dn"), str) else []), source.where)
+    table = rows_where(_table_of_sizes(sheet), source.where)
     notes = list(sheet.warnings)
     facts = [*sheet.facts, *table.facts]
     columns = {name: _columns(table, name, raw) for name in FIGURES}
@@ -85,6 +97,8 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
             except UnitError as error:
                 document.error((*key, "unit", name), error.message, error.fix)
                 raise InputError(*document.errors) from None
+            if name == "bore" and columns["dn"] and _is_in_metres(measured, _sizes(table, columns["dn"][0])):
+                measured = _measured(table, column, name, source, converter, "m")
             notes += measured.warnings
             figures[name] = figures.get(name, 0) + measured.values
             unit = measured.unit.name or converter.shown(FIGURES[name].target)
@@ -97,6 +111,32 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
     document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
     rows = {size: {name: f"{values[k]:.12g}" for name, values in figures.items()} for k, size in enumerate(sizes)}
     return PipeTable(rows, facts)
+
+
+def _table_of_sizes(sheet: Sheet) -> Table:
+    """Return the header and a row for each size. A last row that is unlike the others may still be a size."""
+    top = next((k for k, row in enumerate(sheet.rows[:TOP]) if _is_header(row)), 0)
+    kept = [k for k in range(top, len(sheet.rows)) if k == top or not is_comment(sheet.rows[k])]
+    while kept[1:] and _is_footer(sheet.rows[kept[-1]]):
+        kept.pop()
+    table = table_of_features(replace(sheet, rows=[sheet.rows[k] for k in kept], lines=[sheet.lines[k] for k in kept]))
+    if not table.rows:
+        raise sheet.refuse("has no rows under a header", "Write the column names first, then a row for each DN.")
+    return replace(table, remarks=[*sheet.rows[:top], *table.remarks, *sheet.rows[kept[-1] + 1 :][:TOP]])
+
+
+def _is_header(row: list[Cell]) -> bool:
+    """Tell whether a row has no number, and headings for several figures."""
+    words = [words_of(text_of(cell)) for cell in row]
+    headings = [text for text in words if any(re.search(figure.sure, text) for figure in FIGURES.values())]
+    return len(headings) > 1 and "n" not in map(kind_of, row)
+
+
+def _is_footer(row: list[Cell]) -> bool:
+    texts = [plain(text_of(cell)) for cell in row]
+    if any(map(TOTAL.fullmatch, texts[:2])):
+        return True
+    return "n" not in map(kind_of, row) and not any(map(SIZE.fullmatch, texts))
 
 
 def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:
@@ -127,6 +167,9 @@ def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
     if (column := table.find(name)) is not None:
         return [column]
     columns = _looking_like(table, name, FIGURES[name].sure)
+    if not columns:
+        headings = [f"{heading} {unit}".strip() for heading, unit in zip(table.header, table.units, strict=True)]
+        columns = [k for k, heading in enumerate(headings) if re.search(FIGURES[name].by_unit, heading.lower())]
     if name == "loss":
         columns = [k for k in columns if not _is_per_kelvin(table, k)]
     if name == "dn":  # 'cost per DN metre' and the like
@@ -141,7 +184,7 @@ def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
 
 
 def _is_per_kelvin(table: Table, column: int) -> bool:
-    return bool(re.search(r"(?i)w.*m[ _/*·.(]*k(?![a-z])|coeff", f"{table.header[column]} {table.units[column]}"))
+    return bool(PER_KELVIN.search(f"{table.header[column]} {table.units[column]}"))
 
 
 def _lacks(table: Table, name: str, what: str) -> InputError:
@@ -156,7 +199,7 @@ def _measured(table: Table, column: int, name: str, source: Source, converter: C
     example = converter.shown(target).replace(" per ", "/")
     fix = f"Give its unit beside the table's 'file', as in 'unit: {{{name}: {example}}}'."
     if name == "loss" and not unit and _is_per_kelvin(table, column):
-        raise table.refuse(f"'{table.name(column)}' is a loss per kelvin", _per_kelvin_fix())
+        raise table.refuse(f"'{table.name(column)}' is a loss per kelvin", PER_KELVIN_FIX)
     measured = read_column(table, column, range(len(table.rows)), source, Asked(converter, target, unit, unit_fix=fix))
     is_allowed = measured.values >= 0 if name != "bore" else measured.values > 0
     if len(bad := np.flatnonzero(~is_allowed)):
@@ -166,8 +209,9 @@ def _measured(table: Table, column: int, name: str, source: Source, converter: C
     return measured
 
 
-def _per_kelvin_fix() -> str:
-    return "Add a column 'loss (W/m)' for both pipes at the network's temperatures, or write 'loss: none'."
+def _is_in_metres(bores: Measured, sizes: list[str]) -> bool:
+    """Tell whether bores without a unit fit their DN if they are metres."""
+    return not bores.unit.name and not sense.PIPE_BORE.excludes(1000 * bores.values / np.array(sizes, float)).any()
 
 
 def _sizes(table: Table, column: int) -> list[str]:
@@ -202,7 +246,7 @@ def _unused(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) ->
             other = as_yaml(table.name(columns[name][0])) if is_read else "none"
             fix = f"Settle it beside its 'file', with '{name}: {as_yaml(table.name(unused[0]))}' or '{name}: {other}'."
             if name == "loss" and not is_read and _is_per_kelvin(table, unused[0]):
-                fix = _per_kelvin_fix()
+                fix = PER_KELVIN_FIX
             notes.append((message, fix))
         elif name == "loss" and not is_read:
             fix = "Name one with 'loss: HEADING' beside its 'file', or write 'loss: none'."

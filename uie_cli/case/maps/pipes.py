@@ -18,7 +18,7 @@ FITTED = ("capex", "install_cost", "fixed_loss", "capacity_loss")
 def _with_pipes(document: Document) -> list[tuple[Key, Map]]:
     networks = document.root.get("networks")
     each = networks.items() if isinstance(networks, Map) else ()
-    return [(("networks", name), own) for name, own in each if isinstance(own, Map) and "pipes" in own]
+    return [(("networks", name), entry) for name, entry in each if isinstance(entry, Map) and "pipes" in entry]
 
 
 def read_diameters(document: Document, converter: Converter) -> None:
@@ -65,9 +65,10 @@ def fit_pipes(document: Document, converter: Converter) -> None:
             continue
         for message, fix in unlikely_figures(pipes.diameters, converter.labels["currency"]):
             document.warn((*key, "pipes", "diameters"), message, fix)
-        if any(size.bore and size.bore < 1 for size in pipes.diameters.values()):
-            fix = "Give the bores in mm. For a file that has them in m, add 'unit: {bore: m}'."
-            document.error((*key, "pipes", "diameters"), "has a bore of less than 1 mm", fix)
+        if narrow := [dn for dn, size in pipes.diameters.items() if size.bore and size.bore < max(1, dn / 8)]:
+            fix = "Give the bores in mm. For a file in another unit, add it as in 'unit: {bore: inch}'."
+            message = f"has a bore of {pipes.diameters[narrow[0]].bore:g} mm for DN {narrow[0]}"
+            document.error((*key, "pipes", "diameters"), message, fix)
             continue
         capacity = kilowatts(pipes) / unit / pipes.diversity
         if not (np.diff(capacity, prepend=0) > 0).all():
@@ -83,8 +84,10 @@ def fit_pipes(document: Document, converter: Converter) -> None:
         standing, share = fitted(capacity[:count], np.array([size.loss / unit for size in sizes]))
         if not slope:
             document.error((*key, "pipes", "diameters"), "a larger pipe must cost more", "Check the costs.")
-        found = dict(zip(FITTED, (slope, fixed, standing, share), strict=True))
-        found |= {} if "max_capacity" in network else {"max_capacity": capacity[-1]}
-        for name, value in found.items():
+        keys = dict(zip(FITTED, (slope, fixed, standing, share), strict=True))
+        keys |= {} if "max_capacity" in network else {"max_capacity": capacity[-1]}
+        for name, value in keys.items():
             if value:
                 document.put((*key, name), f"{value:.9g}", mark)
+    if any("pipes" in finding.key for finding in document.errors):
+        document.raise_errors()  # else the costs that were not fitted would be missed as well

@@ -18,6 +18,8 @@ from uie_cli.case.values.columns import Asked
 
 METRES = Converter({"power": "kW", "currency": "money"})
 """Lengths need none of a case's units."""
+WIDEST = 9.0
+"""In degrees. No town is wider."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ def _check_system(features: Features, points: Points) -> None:
     if not features.crs and (look_like_degrees or not features.attributes.is_table):
         fix = f"If it is in degrees, add 'crs: {DEGREES}' to its layer." if look_like_degrees else CRS_FIX
         raise file_error(features.file, "lacks a coordinate system", fix)
+    if features.crs == DEGREES and features.shapes is None and np.ptp(points, axis=0).max() > WIDEST:
+        fix = "Check them. If they are metres, name their columns with 'x' and 'y', and give no 'crs' of degrees."
+        raise file_error(features.file, f"has positions that are over {WIDEST:g} degrees apart", fix)
     if features.crs and look_like_degrees and not is_in_degrees(features.file, features.crs):
         message = f"seems to be in degrees, and not in {features.crs[:40]}"
         raise file_error(features.file, message, f"Give its layer 'crs: {DEGREES}'.")
@@ -114,7 +119,7 @@ def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     names = [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
     if not (repeated := [name for name, count in Counter(names).items() if count > 1]):
         return names
-    problem = f"has the {attributes.names[column]} {listed(repeated, 5)} more than once"
+    problem = f"repeats the {attributes.names[column]} {listed(repeated, 5)}"
     unique = [name for k, name in enumerate(attributes.names) if len(set(attributes.texts(k)) - {""}) == len(names)]
     fix = f"Give 'name' another attribute, such as '{unique[0]}'." if unique else "Give each its own."
     if written or attributes.is_table:

@@ -18,6 +18,7 @@ from uie_cli.case.maps import headings
 from uie_cli.case.maps.features import MOST_FEATURES, Features, read_layer
 from uie_cli.case.maps.formats.files import DRAWN, NOT_READ, drawn_members
 from uie_cli.case.maps.formats.table import geometry_column, table_of_features
+from uie_cli.case.maps.parts import count_of_parts
 from uie_cli.case.maps.pipe_table import FIGURES, PIPE_TABLE_KEYS, read_pipe_table
 from uie_cli.case.maps.pipes import unlikely_figures
 from uie_cli.case.maps.positions import named_places
@@ -25,7 +26,7 @@ from uie_cli.case.maps.projection import Plane
 from uie_cli.case.maps.streets import length_column, only_lines, stated_lengths
 from uie_cli.case.preview.frame import as_mapping
 from uie_cli.case.preview.table import is_table
-from uie_cli.case.schema.map import Diameter, Layer, Lines, Points
+from uie_cli.case.schema.map import Diameter, Layer, Lines, Points, TownMap
 from uie_cli.case.schema.walk import fields
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import Source
@@ -78,11 +79,15 @@ def _kind_of_table(table: Table) -> str | None:
     if geometry_column(table) is not None or "wkt" in map(headings.words_of, table.header):
         return "layer"
     words = [headings.words_of(heading) for heading in table.header]
-    if all(any(re.search(FIGURES[name].sure, text) for text in words) for name in ("dn", "cost")):
-        return "pipes"
-    if (ends := headings.end_columns(table.header)) and kind_of(table.rows[0][ends[0]]) != "d":
-        return "layer" if headings.length_columns(table.header) else None
-    if (axes := headings.position_columns(table.header)) and not headings.matching(table.header, OF_TIME):
+    ends = headings.end_columns(table.header)
+    if ends and kind_of(table.rows[0][ends[0]]) != "d" and headings.length_columns(table.header):
+        return "layer"
+    if headings.matching(table.header, OF_TIME) or "d" in map(kind_of, table.rows[0][:2]):
+        return None
+    figures = {name for name, figure in FIGURES.items() if any(re.search(figure.sure, text) for text in words)}
+    if figures & {"dn", "bore"} and (len(figures) > 1 or headings.matching(table.header, "dn")):
+        return "pipes" if headings.position_columns(table.header) is None else "layer"
+    if axes := headings.position_columns(table.header):
         spots = {(row[axes[0]], row[axes[1]]) for row in table.rows}
         return "layer" if len(spots) > len(table.rows) / 2 else None
     return None
@@ -126,8 +131,8 @@ def _pipes(document: Document, keys: dict[str, str]) -> dict[str, Any]:
 
 def _section(document: Document, keys: dict[str, str], section: type[Part]) -> Part:
     name = "streets" if section is Lines else "buildings"
-    own_keys = {key: text for key, text in keys.items() if key in fields(section)}
-    document.root = parse_value(f"{{map: {{{name}: {as_mapping(own_keys)}}}}}", SET)
+    given = {key: text for key, text in keys.items() if key in fields(section)}
+    document.root = parse_value(f"{{map: {{{name}: {as_mapping(given)}}}}}", SET)
     return validate_part(document, ("map", name), section)
 
 
@@ -183,6 +188,7 @@ def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]
         plane = Plane(features.file, features.crs, points)
         lines = shapely.transform(features.shapes, lambda part: plane.metres(features.file, features.crs, part))
         extent["length"] = float(shapely.length(lines).sum()) / 1000
+        extent["parts"] = count_of_parts(lines, fields(TownMap)["tolerance"].default)
     if (layer.length or features.shapes is None) and (column := length_column(features.attributes, layer)) is not None:
         extent["length"] = float(stated_lengths(features.attributes, column, layer).values.sum()) / 1000
     return features, extent
@@ -225,8 +231,7 @@ def _figures(attributes: Attributes, column: int, has_typed_units: bool) -> dict
         try:
             measured = attributes.measured(column, Asked(converter, ""))
         except InputError as error:
-            if not has_typed_units:
-                attributes.warnings.extend(error.findings)
+            attributes.warnings.extend(finding for finding in error.findings if "'decimal:" in finding.fix)
             raise
     values = measured.values
     figures = {"sum": np.nansum(values), "least": np.nanmin(values), "most": np.nanmax(values)}

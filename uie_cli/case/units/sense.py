@@ -57,8 +57,12 @@ BUILDING_ENERGY = Range(200, 500e6, "kWh a year")
 BUILDING_PEAK = Range(0.2, 200_000, "kW")
 BUILDING_POWER = Range(0.02, 200_000, "kW")
 """A demand that is the same in all steps."""
-MIDDLE_BUILDING = 0.02
-"""The share of those upper ends that the middle one of a map's buildings or blocks stays below."""
+MIDDLE_BUILDING = {
+    BUILDING_ENERGY: Range(1000, 10e6, "kWh a year"),
+    BUILDING_PEAK: Range(0.2, 4000, "kW"),
+    BUILDING_POWER: Range(0.02, 4000, "kW"),
+}
+"""For each of those, the narrower range of the middle one of a map's buildings or blocks."""
 STREET_DETOUR = Range(0.9, 20, "times the straight line")
 STREET_LENGTH = Range(1.5, 20_000, "m")
 """Of the middle street of a map."""

@@ -18,16 +18,20 @@ from uie_cli.case.tables.quantities.statements import MULTIPLE, UNIT_NAMES
 from uie_cli.case.tables.quantities.unit import Unit, converted, in_one_unit, unit_of
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Conversion, Source
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import BRACKETS, Table, kind_of
 from uie_cli.case.text import as_yaml, describe, plain
 from uie_cli.case.units.convert import Converter, UnitError, currency_of, split_measure
 
-LENGTHS = "m km mm cm ft feet yd mi miles meter meters metre metres m2 sqm km2 ft2 sqft ha"
-UNIT_WORDS = {word: word for word in LENGTHS.split()} | {"w": "W", "kw": "kW", "qm": "m2"}
+LENGTHS = "m km mm cm inch ft feet yd mi miles meter meters metre metres m2 sqm km2 ft2 sqft ha"
+UNIT_WORDS = {word: word for word in LENGTHS.split()} | {"w": "W", "kw": "kW", "qm": "m2", "inches": "inch"}
+UNIT_WORDS |= {unit.lower(): unit for unit in ("kWh", "MWh", "GWh", "MJ", "GJ", "TJ", "toe")}
 UNIT_WORDS |= dict.fromkeys(("lfm", "tm", "trm"), "m")  # German for a metre of trench
 UNIT_WORDS |= {f"{prefix}wh{year}".lower(): f"{prefix}Wh/a" for prefix in "kMG" for year in ("a", "yr")}
 """The words with which a heading may end in its unit, as length_km and loss_w_per_m do."""
+YEARS = ("a", "yr", "year", "jahr", "jaar", "an", "år", "anno", "año", "rok")
 PER = ("per", "pro", "je", "par", "/")
+OF_FUEL = re.compile(r"(?i)(?<![a-z])(lit(?:re|er)s?|gal(?:lons?)?|tonnes?|tons?|kg)[\])]?$")
+THOUSANDS = re.compile(r"(?i)[\[(](?:in )?(?:1[., ]?000|tsd\.?|thousand) ([kM]Wh(?:/a)?)[\])]$")
 
 
 @dataclass(frozen=True)
@@ -173,10 +177,25 @@ def _stated_unit(column: Table, asked: Asked) -> Unit:
     unit = unit_of(column, 0, asked.conversion, False)
     if not unit.name or currency_of(unit.name):
         unit = _unit_at_end(column.units[0] or column.header[0], asked) or unit
+    wanted = asked.converter.shown(asked.target)
     if unit.name and is_of_other_kind(unit, asked):
-        wanted = asked.converter.shown(asked.target)
         return Unit(warnings=[(f"'{column.name(0)}' is in {unit.name}, but is read as {wanted}", "")])
+    if not unit.name and not wanted.startswith("%"):
+        mentioned = _like_unit(column.units[0] or column.header[0])
+        if mentioned and "currency" in asked.target and (currency_of(mentioned) or ("", 0))[1] == 1:
+            return Unit()  # a foreign currency has been refused or converted
+        if mentioned and not unit.warnings:
+            return Unit(warnings=[(f"'{column.name(0)}' mentions {mentioned}, but is read as {wanted}", "")])
     return unit
+
+
+def _like_unit(heading: str) -> str:
+    """Return the part of a heading that looks like a unit, known or not."""
+    for text in reversed(["".join(groups).strip() for groups in BRACKETS.findall(heading)]):
+        if currency_of(text) or re.search(r"%|[^\W\d] ?/ ?[\w(]|[€$£] ?/", text):
+            return text
+    fuel = OF_FUEL.search(heading)
+    return fuel[1] if fuel else ""
 
 
 def is_of_other_kind(unit: Unit, asked: Asked) -> bool:
@@ -195,8 +214,13 @@ def is_of_other_kind(unit: Unit, asked: Asked) -> bool:
 def _unit_at_end(heading: str, asked: Asked) -> Unit | None:
     """Return the unit with which a heading such as length_km, cost_eur_per_m or 'Kosten [€/Tm]' ends."""
     heading = re.sub(r"(?<=[a-z]{3})(?=K?M$|Km$|Ft$)", "_", unicodedata.normalize("NFKC", heading))
+    heading = re.sub(r"(?<=[A-Z]{2})(?=[KMG]WHA?$)", "_", heading)  # a shapefile's names have only ten letters
+    heading = THOUSANDS.sub(lambda match: match[1].translate(str.maketrans("kM", "MG")), heading)
     words = re.findall(r"[^\W_]+|[€$£/]", heading.lower())
     parts: list[str] = []
+    if words[1:] and words[-1] in YEARS and (words[-2] in PER or words[-2] in UNIT_WORDS):
+        words.pop()
+        parts.append("a")
     is_divisor = False
     while words and (words[-1] in UNIT_WORDS or words[-1] in PER or currency_of(words[-1])):
         word = words.pop()
@@ -204,7 +228,7 @@ def _unit_at_end(heading: str, asked: Asked) -> Unit | None:
         if not is_divisor:
             parts.insert(0, UNIT_WORDS.get(word, word))
     before = words[-1] if words else ""
-    if not parts or before.isdigit() or before in ("k", "ct", "cent") or MULTIPLE.fullmatch(before):
+    if parts in ([], ["a"]) or before.isdigit() or before in ("k", "ct", "cent") or MULTIPLE.fullmatch(before):
         return None
     if is_divisor:
         parts.insert(0, asked.converter.labels["currency"])

@@ -61,8 +61,8 @@ def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -
             (finding,) = error.findings
             return reader.fail(key, f"{finding.mark}: {finding.message}", finding.fix)
     position = {region: k for k, region in enumerate(grid.regions)}
-    own_values = along(0, np.array([numbers.get(region, 0.0) for region in grid.regions]))
-    parts = [([position[region] for region in numbers], own_values)]
+    measured_values = along(0, np.array([numbers.get(region, 0.0) for region in grid.regions]))
+    parts = [([position[region] for region in numbers], measured_values)]
     entries = {text: entry_for(raw, text) for text in {"", *(texts.values() if "values" in raw else ())}}
     users = defaultdict(list)
     for region in grid.wanted["region"]:
@@ -82,7 +82,7 @@ def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -
         parts.append(([position[region] for region in regions], reader.read(entry, (*key, *at), part)))
     values = _combined(parts, len(position))
     if key[0] == "demand" and len(key) == 2 and numbers:
-        _warn_if_unlikely(reader, key, wanted, own_values, sense.BUILDING_POWER)
+        _warn_if_unlikely(reader, key, wanted, measured_values, sense.BUILDING_POWER)
     return values
 
 
@@ -168,7 +168,7 @@ def check_load(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, ene
 
 
 def _warn_if_unlikely(reader: Reads, key: Key, wanted: Wanted, values: Array, usual: sense.Range) -> None:
-    """Warn of buildings outside a range. One large consumer is common, so the middle one is held to a lower limit."""
+    """Warn of buildings outside a range. A shed or a factory is common, so the middle one has a narrower range."""
     grid = wanted.grid
     power = reader.converter.labels["power"]
     figures = np.broadcast_to(values.max(axis=(1, 2, 3)), len(grid.regions))
@@ -176,9 +176,10 @@ def _warn_if_unlikely(reader: Reads, key: Key, wanted: Wanted, values: Array, us
     is_building = np.isin(grid.regions, grid.places.layers["buildings"] if grid.places else []) & (in_kilowatts > 0)
     if not is_building.any():
         return
-    most = usual.most * sense.MIDDLE_BUILDING
-    if is_building.sum() > 2 and np.median(in_kilowatts[is_building]) > most:
-        usual = replace(usual, most=most)
+    middle = np.median(in_kilowatts[is_building])
+    narrower = sense.MIDDLE_BUILDING[usual]
+    if middle < narrower.least or (middle > narrower.most and is_building.sum() > 2):
+        usual = narrower
     if len(odd := np.flatnonzero(is_building & usual.excludes(in_kilowatts))):
         unit = usual.unit.replace("kW", power)
         examples = listed((f"{grid.regions[k]} ({figures[k]:,.6g} {unit})" for k in odd), 3)

@@ -16,7 +16,7 @@ from uie_cli.case.errors import file_error, listed
 from uie_cli.case.maps.formats.layer import RawLayer, require, table_of_columns, which_layer
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Source
-from uie_cli.case.text import decode
+from uie_cli.case.text import decode, describe
 
 GEOPACKAGE = b"SQLite format 3\0"
 SHAPEFILE = b"\0\0\x27\x0a"
@@ -25,6 +25,7 @@ BYTES = "ISO-8859-1"
 """The encoding in which each byte is one letter, so that a text can be decoded again."""
 CODE_PAGE_AT = 29
 """The byte of a .dbf that may name its code page."""
+DAMAGED = "\ufffd"
 EXPORT = "Export the layer again."
 Columns = dict[str, Sequence[Any]]
 
@@ -96,17 +97,18 @@ def _decoded(source: Source, columns: Columns, declaring: Path | None) -> tuple[
     if not written:
         return columns, []
     notes = []
-    if source.encoding or not _is_utf8(list(written.values())):
+    decoded = {} if source.encoding else _as_utf8(written)
+    if damaged := [describe(text) for text in decoded.values() if DAMAGED in text]:
+        notes.append((f"has damaged letters in {listed(damaged, 3)}", "Mend them in a GIS, if the case uses them."))
+    if not decoded:
         if declaring and not source.encoding:
             with suppress(UnicodeError):
                 return _read(declaring)[0], []
         guess = decode(source.file, b"\n".join(_without_cut_letters(source, written)), source.encoding)
-        encoding = guess.encoding
         if guess.is_guess:
-            notes.append((f"is not UTF-8, and was read as {encoding}", f"Settle it with 'encoding: {encoding}'."))
-    else:
-        encoding = "utf-8"
-    decoded = {text: data.decode(encoding, errors="ignore") for text, data in written.items()}
+            fix = f"Settle it with 'encoding: {guess.encoding}'."
+            notes.append((f"is not UTF-8, and was read as {guess.encoding}", fix))
+        decoded = {text: data.decode(guess.encoding, errors="ignore") for text, data in written.items()}
     return {
         decoded.get(name, name): [decoded.get(value, value) if isinstance(value, str) else value for value in column]
         for name, column in columns.items()
@@ -122,10 +124,12 @@ def _without_cut_letters(source: Source, written: dict[str, bytes]) -> list[byte
     return list(written.values())
 
 
-def _is_utf8(texts: list[bytes]) -> bool:
-    """Tell whether texts are UTF-8. A field has a fixed width, so its last letter may be cut in two."""
-    try:
-        whole = [codecs.getincrementaldecoder("utf-8")().decode(text) for text in texts]
-    except UnicodeError:
-        return False
-    return not all(text.isascii() for text in whole)
+def _as_utf8(written: dict[str, bytes]) -> dict[str, str]:
+    """Return the texts as UTF-8, or nothing unless most of their special letters are sound in it.
+
+    A field has a fixed width, so its last letter may be cut in two. That half is dropped.
+    """
+    decoder = codecs.getincrementaldecoder("utf-8")
+    decoded = {text: decoder("replace").decode(data) for text, data in written.items()}
+    special = [letter for text in decoded.values() for letter in text if not letter.isascii()]
+    return decoded if special.count(DAMAGED) < len(special) / 2 else {}
