@@ -332,6 +332,13 @@ networks:
     "reserve": ((0.18 * 0.5 + 0.01 * 1.5) * 8760,
         BOILERS % (1, 1.5, "existing: [{capacity: 2}]") + "\nlimits: {unserved: {heat: 9999}}"),
     "outages has_units": ((0.18 * 0.5 + 0.01 * 1.5) * 8760, BOILERS % (1, 1.5, "existing: [{capacity: 2}]")),
+    # The engine makes 3 for its heat, of which 1 is used and earns the premium.
+    "unpaid_output dumped_unpaid": (-40, """time: {seasons: {all: 1}, steps: 1}
+carriers: {e: {dump: true}, heat: , gas: }
+demand: {e: 1, heat: 3}
+imports: {main: {carrier: gas}}
+technologies:
+  t: {input: gas, output: {e: 1, heat: 1}, rated_on: e, existing: [{capacity: 5}], premium: {price: 40, years: 1}}"""),
     "sold": (3 * 10 + 20, (ONE % ", max: 3").replace("{e: }", "{e: {lost_load: 20, sale_price: 15}}")),
     "saving": (4, PLANT % "capex: 1" + ("variants: {plain: {technologies: {t: remove}}}\nreference: "
 "{variant: plain, saving: {cost: 1}}")),

@@ -45,9 +45,9 @@ def errors(case, files=None):
     return caught.value.findings
 
 
-def run(case, minimize="cost", files=None, is_uncertain=False, **options):
+def run(case, minimize="cost", files=None, is_uncertain=False, changes=None, **options):
     with tempfile.TemporaryDirectory() as folder:
-        loaded = load_case(case if isinstance(case, Path) else written(folder, case, files))
+        loaded = load_case(case if isinstance(case, Path) else written(folder, case, files), changes)
         inputs = prepared(loaded, Progress(), is_uncertain)
     options = Options(**{"gap": 0, "time_limit": 120, **options})
     return find_design(Request(inputs, goal_named(minimize, inputs), options, Progress()))

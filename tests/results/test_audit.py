@@ -8,6 +8,7 @@ import pytest
 from feature_cases import LOAD_LEVELS, feature
 from helpers import ROOT, solved
 
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.schema.limits import LIMITS
 from uie_cli.results.audit import CHECKS, audit
 
@@ -137,6 +138,10 @@ FEATURE_SPOILS = [
     ("pieces", "curves", "the stated error of the curves", {"part_load": lambda x: x * 1.05}),
     ("pieces", "conversion", "flows follow the efficiencies", {"input_base": 0}),
     ("auxiliary", "conversion", "flows follow the efficiencies", {"auxiliary": 0}),
+    ("unpaid_output", "premiums", "unpaid output is negative", {"unpaid_output": -1}),
+    ("unpaid_output", "premiums", "more is unpaid than is made", {"unpaid_output": 4}),
+    ("unpaid_output", "premiums", "a premium is paid on what is dumped", {"unpaid_output": 1}),
+    ("kept_energy", "capacity", "energy renewed like for like", {"kept_energy": 9}),
     ("headroom", "following", "surplus of a followed carrier", {"dumped": 9}),
     ("headroom", "following", "other supply while a follower has room", {"imported": 9}),
     ("idle", "following", "a follower stands still", {"imported": 9}),
@@ -233,10 +238,20 @@ def test_a_spoilt_result_fails(result, check, rule, changes):
     assert any(failure.check == check and rule in failure.message for failure in audit(spoilt))
 
 
+OLD_STORE = """time: {years: {2020: 1, 2021: 1}, seasons: {all: 1}, steps: 1}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e}}
+storage: {s: {carrier: e, capex: 1, energy_capex: 1, lifetime: 1, existing: [{capacity: 1, energy: 3, retires: 2021}]}}
+reference: do_nothing"""
+
+
 @cache
 def result_with(name):
     if name == "levels":
         return solved(LOAD_LEVELS)
+    if name == "kept_energy":
+        return solved(OLD_STORE, changes=Changes(reference=True))
     return solved(feature(name)[1], is_uncertain=name == "excess")
 
 

@@ -90,8 +90,9 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()
     grid = Grid.of(case, places)
-    reader = Reader(document, grid, converter)
-    values = reader.read_all({key: sizes for key, a in case.assets().items() if (sizes := getattr(a, "sizes", None))})
+    reader = Reader(document, grid, converter, case.economics.discount_rate)
+    catalogues = {key: sizes for key, asset in case.assets().items() if (sizes := getattr(asset, "sizes", None))}
+    values = reader.read_all(catalogues)
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
     reader.tables.agreement.check(document, case.time)
     is_dated = any(plant.maintenance for plant in case.technologies.values()) or any(
@@ -122,6 +123,8 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     warn_of_slips(case, values, document)
     name = (case.name or file.stem) + (f" ({changes})" if str(changes) else "")
     inputs = inputs.assign_attrs(name=name, case=document.text, **wording(case, grid, document.from_library))
+    if reader.averaged:
+        inputs = inputs.assign_attrs(fading=", ".join(sorted({str(key[1]) for key in reader.averaged})))
     return LoadedCase(
         document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
     )

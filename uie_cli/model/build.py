@@ -19,6 +19,7 @@ from uie_cli.model.limits import add_limits
 from uie_cli.model.networks import add_networks
 from uie_cli.model.one_way_cuts import add_one_way_cuts
 from uie_cli.model.pairs import Pairs
+from uie_cli.model.premiums import add_premiums
 from uie_cli.model.presence import add_presence
 from uie_cli.model.risk import add_risk
 from uie_cli.model.semantics import v1_semantics
@@ -52,6 +53,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_tariffs(system)
     add_subsidies(system)
     nodes = add_balance(system)
+    add_premiums(system)
     add_tax(system)
     add_reactive_balance(system)
     add_blackout(system, nodes)

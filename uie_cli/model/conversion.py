@@ -91,8 +91,6 @@ def _accounts(system: System, decision: str, fuel: xr.DataArray) -> None:
         rates.append(("water", "consumed", runs.take(inputs["technology_water"])))
     if uses(inputs).technology_carbon_prices:
         rates.append(("cost", "carbon", co2 * runs.take(inputs["technology_carbon_price"])))
-    if uses(inputs).premiums and is_output:
-        rates.append(("cost", "bonus", -runs.take(inputs["premium"])))
     if uses(inputs).fuel_bonus:
         rates.append(
             ("cost", "bonus", -runs.take(inputs["fuel_bonus"]) * runs.take(fuel * (inputs["process_input"] != "")))

@@ -122,6 +122,7 @@ def _bound_for(request: Request) -> str:
         "the design held": goal.design is not None,
         f"these scenarios ({how})": how and ("every" not in how or "reduced" in how),
         "one operation for each outcome of a season": is_shared and (goal.caps or has_limits(inputs)),
+        "fading output at its mean over each model year": "fading" in inputs.attrs,
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
         "its outage states at this design's probabilities": features.outage_states,

@@ -121,6 +121,9 @@ FEATURES = {
     ),
     "fleet_charging": Entry(f"store region {STEPS}", "power", "What a fleet draws (+) or feeds back (-)"),
     "missed_driving": Entry(f"store region {STEPS}", "power", "The part of `unserved` that a fleet departs without"),
+    "unpaid_output": Entry(
+        f"process region {STEPS}", "power", "The part of `output` that is dumped, and earns no premium"
+    ),
     "curve_error": Entry("", "", "The largest share by which a plant's fuel or output is off its true curve"),
     "angle": Entry(f"network region {STEPS}", "power", "For `dc`: differences are flows times relative reactances"),
     "voltage": Entry(f"network region {STEPS}", "per unit", "From the true AC flow"),

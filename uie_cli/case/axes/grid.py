@@ -31,7 +31,7 @@ class Grid:
     """The case's season that each one stands for. Under uncertainty a season comes many times."""
     year_axis: Literal["model", "growth", "calendar"] = "model"
     """Whether values are laid over the model years or over all calendar years. With `growth` it is the calendar years,
-    but only rates count in each: what is given by year is still read at the model year."""
+    but what is given for model years alone is still read at the model year."""
     skips_leap_day: bool = False
     """Whether the case's tables pass over 29 February, so that the steps after it are a day later."""
     places: Places | None = None
@@ -116,7 +116,8 @@ class Grid:
 
         Between them the value follows a line or a parabola, and outside them it is held.
         """
-        years = self.calendar if self.year_axis == "calendar" else self.model_years
+        is_path = self.year_axis == "growth" and not set(given) <= set(self.years)
+        years = self.calendar if self.year_axis == "calendar" or is_path else self.model_years
         position = np.interp(years, given, np.arange(len(given)))
         position = np.floor(position) + (position % 1) ** power
         return np.clip(1 - abs(position - np.arange(len(given))[:, None]), 0, 1)

@@ -13,7 +13,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
-from uie_cli.case.values.money import RATES, is_investment, mentions
+from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.reader import Reader
 from uie_cli.case.values.shaped import average_of
 
@@ -21,6 +21,7 @@ STEEP = 0.25
 """By how much of its size a value may be off over a model year without a warning."""
 STEP = (0.1, 0.25)
 """A change in one year is a step from these shares on: of the value's size, and of all its changes over the horizon."""
+NOISE = 1e-9
 MOST_CELLS = 2e7
 """A value is not laid over all calendar years to check it if that could take more numbers than this."""
 
@@ -45,7 +46,9 @@ def warn_within_model_years(case: Case, values: dict[Key, Array], reader: Reader
         if may_vary and used[:, 0].size * len(grid.calendar) <= MOST_CELLS:
             wanted = quiet.wanted_at(key, Quantity(kind.unit, kind.axes, absent=kind.absent))
             wanted = replace(wanted, grid=replace(wanted.grid, year_axis="calendar"), size=sizes[0] if sizes else None)
-            _steep_change(key, used, average_of(quiet.read(raw, key, wanted)), grid, document)
+            true = average_of(quiet.read(raw, key, wanted))
+            is_ignored = len(grid.years) == 1 and mentions(raw, RATES) and key not in reader.averaged
+            _steep_change(key, used, true, grid, document, is_running_price(key, kind), 0 if is_ignored else STEEP)
 
 
 def _retirements(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:
@@ -72,20 +75,26 @@ def _building(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None
             document.warn((*key, "last_year"), message, grid.split_at(end))
 
 
-def _steep_change(key: Key, used: Array, true: Array, grid: Grid, document: Document) -> None:
-    """Warn of the model year in which a value is furthest from what its calendar years would give."""
+def _steep_change(
+    key: Key, used: Array, true: Array, grid: Grid, document: Document, is_price: bool, steep: float
+) -> None:
+    """Warn of the model year in which a value is furthest from what its calendar years would give.
+
+    A price is held against its size in that model year, and any other value against its largest.
+    """
     if not grid.is_by_calendar(true) or np.isnan(true).any():
         return
     used, true = np.broadcast_arrays(grid.over_calendar(used), true)
     used, true = (np.where(np.isfinite(array), array, 0).swapaxes(0, 1) for array in (used, true))
     off = abs(true - used).mean(axis=(1, 2, 3))
     parts = np.split(np.arange(len(off)), np.cumsum(grid.spans)[:-1])
-    size = max(abs(array[part]).mean() for part in parts for array in (used, true))
-    step = max(STEP[0] * size, STEP[1] * abs(np.diff(true, axis=0)).mean(axis=(1, 2, 3)).sum())
-    errors = [
-        off[part].mean() * (off[part].mean() > STEEP * size or abs(np.diff(off[part])).max(initial=0) > step)
-        for part in parts
-    ]
+    sizes = [max(abs(array[part]).mean() for array in (used, true)) for part in parts]
+    step = max(STEP[0] * max(sizes), STEP[1] * abs(np.diff(true, axis=0)).mean(axis=(1, 2, 3)).sum())
+    errors = []
+    for part, size in zip(parts, sizes, strict=True):
+        is_steep = off[part].mean() > max(steep, NOISE) * (size if is_price else max(sizes))
+        has_step = abs(np.diff(off[part])).max(initial=0) > step
+        errors.append(off[part].mean() if is_steep or has_step else 0)
     if not max(errors):
         return
     year, part = grid.years[int(np.argmax(errors))], parts[int(np.argmax(errors))]

@@ -12,13 +12,14 @@ from uie_cli.case.derived.lives import renewal_times
 from uie_cli.case.derived.values import Values
 from uie_cli.case.derived.year import Series
 from uie_cli.case.errors import Key
-from uie_cli.case.inputs.calendar import discounted_mean, split_growth
+from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Network, link_label
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.measures import LABELS
 from uie_cli.case.values.money import INVESTMENTS
+from uie_cli.case.values.paths import discounted_mean
 from uie_cli.case.values.scale import value_at
 from uie_cli.case.values.shaped import Shaped, aligned
 

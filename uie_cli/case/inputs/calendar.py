@@ -3,22 +3,6 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.axes.grid import Grid, along
-from uie_cli.case.values.shaped import Shaped
-
-
-def discounted_mean(yearly: Shaped, grid: Grid, rate: float) -> Shaped:
-    """Return money by calendar year as its discounted mean in each model year, and other values as they are."""
-    if yearly.shape[1] <= len(grid.years):
-        return yearly
-    spans = np.array(grid.spans)
-    starts = np.cumsum(spans) - spans
-    within = np.arange(spans.max())[:, None]
-    weights = (1 + rate) ** -within * (within < spans)
-    shares = weights / weights.sum(axis=0)
-    parts = [yearly[:, starts + np.minimum(k, spans - 1)] * along(1, share) for k, share in enumerate(shares)]
-    return sum(parts[1:], parts[0])
-
 
 def split_growth(yearly: xr.Variable, spans: xr.Variable, rate: float) -> tuple[xr.Variable, xr.Variable]:
     """Split money by calendar year into its discounted mean in each model year, and each year's factor on that.

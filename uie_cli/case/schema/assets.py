@@ -231,7 +231,7 @@ class Technology(Mode, Plant):
     power_factor: Annotated[float, Quantity("factor", least=-1, most=1)] | None = key(
         "On an `ac` grid; below 0 it gives reactive power. Without it, the grid's for its input and 1 for its output"
     )
-    premium: Premium | None = key("Earned on its output for some years")
+    premium: Premium | None = key("Earned for some years on its output that is used or sold")
     panels: Panels | None = key("For solar power: sets `availability` and `space` from the sunshine")
     follow: CarrierName | None = key("An output whose load it follows, ahead of all other supply and with no surplus")
 

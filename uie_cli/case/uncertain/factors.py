@@ -125,7 +125,7 @@ class _Targets:
             wanted = replace(wanted, kind=Quantity("factor", wanted.kind.axes, least=0), carrier="")
         elif how == "offset":
             wanted = replace(wanted.free(), is_difference=True)
-        return self.reader.read(raw, at, wanted)
+        return self.reader.read_over_years(raw, at, target, wanted)
 
 
 def _is_well_formed(document: Document, key: Key, entry: Uncertainty) -> bool:

@@ -22,6 +22,7 @@ from uie_cli.case.values.money import RATES, is_investment, is_running_price, me
 from uie_cli.case.values.of_attributes import by_attribute
 from uie_cli.case.values.of_places import by_load
 from uie_cli.case.values.of_weather import by_solar, by_wind
+from uie_cli.case.values.paths import discounted_mean, in_model_years, is_fading, may_move
 from uie_cli.case.values.shaped import Shaped, range_of, where
 from uie_cli.case.values.usual import warn_of_hot_source, warn_of_unusual
 from uie_cli.case.values.wanted import Wanted, within_regions
@@ -39,14 +40,17 @@ AXIS_OF = {"clock": "hour", "attribute": "region"} | {axis: axis for axis in AXE
 class Reader:
     """Errors go to the document, and leave NaN."""
 
-    def __init__(self, document: Document, grid: Grid, converter: Converter) -> None:
+    def __init__(self, document: Document, grid: Grid, converter: Converter, discount_rate: float = 0.0) -> None:
         self.document, self.grid, self.converter = document, grid, converter
+        self.discount_rate = discount_rate
         clocks = [raw["clock"] for _, raw in mappings_with("clock", document.root) if isinstance(raw["clock"], dict)]
         clocks += [{str(fleet["plugged_in"]): 1} for _, fleet in mappings_with("plugged_in", document.root)]
         names_weekdays = any(forms.names_weekdays(name) for clock in clocks for name in clock)
         has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
         self.tables = Tables(document, grid.time, names_weekdays or has_tariff)
         self.coldness = Coldness()
+        self.averaged: set[Key] = set()
+        """The keys of the outputs that fade inside a model year."""
 
     def read_all(self, sizes: dict[tuple[str, str], list[float]]) -> dict[Key, Array]:
         """Read every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
@@ -56,11 +60,31 @@ class Reader:
             if isinstance(kind, Quantity) and kind.axes:
                 wanted, catalogue = self.wanted_at(key, kind, raw), sizes.get((str(key[0]), str(key[1])))
                 if catalogue:
-                    each = [self.read(raw, key, replace(wanted, size=size)) for size in catalogue]
+                    each = [self.read_over_years(raw, key, key, replace(wanted, size=size)) for size in catalogue]
+                    if any(map(self.grid.is_by_calendar, each)):
+                        each = [self.grid.over_calendar(one) for one in each]
                     values[key] = np.stack(np.broadcast_arrays(*each))
                 else:
-                    values[key] = self.read(raw, key, wanted)
+                    values[key] = self.read_over_years(raw, key, key, wanted)
         self.coldness.warn(self.document, values)
+        return values
+
+    def read_over_years(self, raw: Any, key: Key, target: Key, wanted: Wanted) -> Array:
+        """Read a value for the key `target`, by calendar year only if it is a price that moves inside a model year.
+
+        A fading output takes the mean of those years.
+        """
+        errors_before = len(self.document.errors)
+        values = self.read(raw, key, wanted)
+        if wanted.grid.year_axis != "growth":
+            return values
+        if is_fading(target) and len(self.document.errors) > errors_before:  # it may be in range in the model years
+            del self.document.errors[errors_before:]
+            return self.read(raw, key, replace(wanted, grid=replace(wanted.grid, year_axis="model")))
+        values = in_model_years(values, self.grid)
+        if is_fading(target) and self.grid.is_by_calendar(values):
+            self.averaged.add(target)
+            return discounted_mean(values, self.grid, self.discount_rate)
         return values
 
     def wanted_at(self, key: Key, kind: Quantity, raw: Any = None) -> Wanted:
@@ -71,7 +95,10 @@ class Reader:
         grid = grid.without_junctions() if key[0] == "demand" else grid
         if is_investment(key) and isinstance(economics, dict) and economics.get("capital") == "upfront":
             grid = replace(grid, year_axis="calendar")
-        elif is_running_price(key, kind) and mentions(raw, RATES):
+        elif key[0] == "limits":
+            if is_running_price(key, kind) and mentions(raw, RATES):
+                grid = replace(grid, year_axis="growth")
+        elif (is_running_price(key, kind) or is_fading(key)) and may_move(raw):
             grid = replace(grid, year_axis="growth")
         is_shaped = key[0] == "demand" or (key[0] in ("imports", "exports") and key[-1] == "price")
         return Wanted(kind, grid, carrier_at(self.document, key), is_shaped=is_shaped and bool(grid.time.load_levels))

@@ -133,9 +133,9 @@ def _priced_flows(view: View) -> Iterator[Priced]:
         yield "carbon", "technology_carbon_price", PLANTS, of_plants(plant_co2(view))
     if view.has("fuel_bonus"):
         burnt = of_plants(fuel_use(view) * (view.each("process_input", "process") != ""))
-        yield "bonus", "fuel_bonus", PLANTS, -(burnt - view.get("unpaid_input", PLANTS, 0))
+        yield "bonus", "fuel_bonus", PLANTS, -burnt
     if view.has("premium"):
-        yield "bonus", "premium", PLANTS, -(output - view.get("unpaid_output", PLANTS, 0))
+        yield "bonus", "premium", PLANTS, -(output - of_plants(view.get("unpaid_output", PROCESSES, 0)))
 
 
 def plant_co2(view: View) -> NDArray:

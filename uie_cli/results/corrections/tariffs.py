@@ -1,5 +1,8 @@
 """The corrected rules of tariffs, running prices and the reference."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -7,6 +10,8 @@ from uie_cli.case.derived.choices import has_assumed_limit
 from uie_cli.case.derived.headroom import has_assumed_draw
 from uie_cli.case.document.compose import DO_NOTHING
 from uie_cli.case.features import uses
+from uie_cli.case.values.money import RATES
+from uie_cli.case.values.paths import is_fading
 from uie_cli.results.assumed_limits import assets_near_limit, imports_near_limit
 from uie_cli.results.corrections.correction import Correction, written_case
 
@@ -63,6 +68,41 @@ def _may_save_unserved_demand(result: xr.Dataset) -> bool:
     return uses(result).reference and bool(np.isfinite(result["lost_load"]).any())
 
 
+def _moves_inside_a_model_year(result: xr.Dataset) -> bool:
+    if (result["year_span"] == 1).all():
+        return False
+    model_years = {str(year) for year in result["year"].values}
+    for key, form in _mappings(written_case(result)):
+        is_path = isinstance(form.get("year"), dict) and not form["year"].keys() <= model_years
+        is_price = any(name.endswith(("price", "_om", "_cost", "_bonus", "lost_load")) for name in key)
+        if (is_path and is_price and "install_cost" not in key) or (
+            is_fading(key) and (is_path or form.keys() & RATES)
+        ):
+            return True
+        if is_price and "file" in form and "year" in result["import_price"].dims:
+            return True
+    return False
+
+
+def _mappings(node: Any, key: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], dict]]:
+    if isinstance(node, dict):
+        if key:
+            yield key, node
+        for name, child in node.items():
+            yield from _mappings(child, (*key, name))
+    elif isinstance(node, list):
+        for child in node:
+            yield from _mappings(child, key)
+
+
+def _earns_a_premium_while_dumping(result: xr.Dataset) -> bool:
+    if not uses(result).premiums:
+        return False
+    has_premium = (result["premium"] > 0).any(set(result["premium"].dims) - {"technology"})
+    carriers = result["rated_on"][has_premium.sel(technology=result["process_technology"])]
+    return bool((result["dumped"].sel(carrier=carriers.values) > 0).any())
+
+
 CORRECTIONS = [
     Correction(
         "net_metering",
@@ -101,5 +141,17 @@ CORRECTIONS = [
         "A design is not compared with a reference system that cannot serve its demand. Before, the price of that lost "
         "load counted as a saving.",
         _may_save_unserved_demand,
+    ),
+    Correction(
+        "paths",
+        "A path of prices, and a plant's fading output, count in each calendar year. Before, they kept their value of "
+        "the model year.",
+        _moves_inside_a_model_year,
+    ),
+    Correction(
+        "dumped_premium",
+        "A premium is paid on energy that is used or sold. Before, it was paid on what was dumped too.",
+        _earns_a_premium_while_dumping,
+        ("premiums",),
     ),
 ]

@@ -89,11 +89,12 @@ def _for_plants(view: View) -> Iterator[Seasonal]:
         yield from _at_price(view, "starts", "start_cost", PLANTS, starts / view("step_hours"))
         yield from _at_price(view, "starts", "stop_cost", PLANTS, stops / view("step_hours"))
     if _is_priced(view, "premium"):
-        yield from _at_price(view, "bonus", "premium", PLANTS, view.get("unpaid_output", PLANTS, 0) - output)
+        unpaid = by_technology(view.get("unpaid_output", PROCESSES, 0))
+        yield from _at_price(view, "bonus", "premium", PLANTS, unpaid - output)
     fuels = view("process_input", "process")
     if _is_priced(view, "fuel_bonus"):
         burnt = by_technology(fuel_use(view) * (view.each("process_input", "process") != ""))
-        yield from _at_price(view, "bonus", "fuel_bonus", PLANTS, view.get("unpaid_input", PLANTS, 0) - burnt)
+        yield from _at_price(view, "bonus", "fuel_bonus", PLANTS, -burnt)
     if _is_priced(view, "technology_carbon_price"):
         in_fuel = np.zeros(view("output", PROCESSES).shape)
         in_fuel[fuels != ""] = view("carrier_co2", NODES)[view.position("carrier", fuels[fuels != ""])]
