@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.cli.output import say, table
 from uie_cli.results.figures import mean_capacities, supplied_energy, unserved_energy
+from uie_cli.results.heat_plan import plan_tables
 from uie_cli.results.numbers import number, percent
 from uie_cli.results.ranges import ranges
 from uie_cli.results.stack import members
@@ -50,6 +51,7 @@ def _show_front(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> None:
     if dataset["may_be_dominated"].any():
         say("Open: within its gap, a later point may be as good in all objectives. A smaller --gap settles it.")
     _show_capacities(dataset, results)
+    _show_networks(results)
 
 
 def _show_runs(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> None:
@@ -83,6 +85,7 @@ def _show_runs(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> None:
     numbered = {str(k): results[label] for k, label in enumerate(dataset["run"].values, 1) if label in results}
     if not dataset["design_held"].any():
         _show_capacities(dataset, numbered)
+    _show_networks(numbered)
     energies = {label: supplied_energy(result) for label, result in numbered.items()}
     keys = sorted({key for own in energies.values() for key, energy in own.items() if energy})
     for labels in _in_blocks(list(numbered)):
@@ -99,6 +102,7 @@ def _show_alternatives(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> N
         rows,
     )
     _show_capacities(dataset, results)
+    _show_networks(results)
     table(
         f"Range within that cost, in {dataset.attrs['power_unit']}",
         ["Asset", "", "Least", "Most", "Proven within"],
@@ -117,12 +121,27 @@ def _in_blocks(labels: list[str]) -> list[list[str]]:
 def _show_capacities(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> None:
     mean = ", averaged over the years" if dataset.sizes["year"] > 1 else ""
     for labels in _in_blocks(list(results)):
-        columns = [
-            dict(zip(results[label]["asset"].values, mean_capacities(results[label]), strict=True)) for label in labels
-        ]
+        columns = [_sizes(results[label]) for label in labels]
         rows = [[asset, *(column.get(asset) or "-" for column in columns)] for asset in dataset["asset"].values]
         if rows := [row for row in rows if set(row[1:]) != {"-"}]:
             table(f"Capacity in {dataset.attrs['power_unit']}{mean}", ["Asset", *labels], rows)
+
+
+def _sizes(result: xr.Dataset) -> dict[str, float | str]:
+    """Return each asset's mean capacity. Those of links in a row do not add up, so a network gives its largest."""
+    sizes: dict[str, float | str] = dict(zip(result["asset"].values, mean_capacities(result), strict=True))
+    span = result["year_span"].values
+    for network in result["network"].values:
+        largest = result["capacity"].sel(asset=network).values.max(axis=0) @ span / span.sum()
+        sizes[network] = f"up to {number(largest)}" if largest else "-"
+    return sizes
+
+
+def _show_networks(results: dict[str, xr.Dataset]) -> None:
+    """Print the figures of each heat plan, with a row for each design."""
+    labels = [label for block in _in_blocks(list(results)) for label in block]
+    for network, (header, rows) in plan_tables({label: results[label] for label in labels}).items():
+        table(f"The network '{network}'", header, rows)
 
 
 def show_differences(found: dict[str, Any], first: str, second: str) -> None:

@@ -130,6 +130,7 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     from uie_cli.cli.summary import details, show_result, show_samples
     from uie_cli.results.cautions import cautions
     from uie_cli.results.figures import figures, figures_of_many
+    from uie_cli.results.heat_plan import heat_plans
     from uie_cli.results.stack import members
     from uie_cli.results.within_gaps import close_runs
 
@@ -144,6 +145,10 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
         (show_samples if "sample" in result.dims else show_result)(result)
     elif as_json:
         many = figures_of_many(result, f"{result.attrs['members']}s")
+        dim, designs = result.attrs["members"], members(result)
+        for entry in many[f"{dim}s"]:
+            if str(entry[dim]) in designs and (plans := heat_plans(designs[str(entry[dim])])):
+                entry["networks"] = plans
         if "runs" in many:
             for run, is_close in zip(many["runs"], close_runs(result), strict=True):
                 run["within_gaps_of"] = (is_close.nonzero()[0] + 1).tolist()

@@ -9,6 +9,7 @@ from uie_cli.report.assumptions import change_block
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.report.labels import labels_of
 from uie_cli.results.figures import asset_names, figures_of_samples, mean_capacities
+from uie_cli.results.heat_plan import plan_tables
 from uie_cli.results.ledger.sums import investments
 from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.ranges import ranges
@@ -155,6 +156,8 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
     block = table("The figures", [*header, last], rows, wide=True)
     block["table"]["numeric"] = [False] + [True] * len(header)
     yield block
+    for network, (titles, plans) in plan_tables(results).items():
+        yield table(f"The network: {network}", titles, plans, wide=True)
     if dim == "run" and len(results) > 1:
         yield change_block(results)
     if dim == "alternative":

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.results.assumed_limits import at_assumed_limits
 from uie_cli.results.cash_flow import present_value
+from uie_cli.results.diameters import overloaded_pipes
 from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.ledger.sums import break_even_cost
 from uie_cli.results.numbers import number
@@ -24,7 +25,14 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
     """Return the warnings for one design. An alternative is meant to cost more than the least, so its gap is none."""
     if "sample" in result.dims:
         return []
-    kinds = (_of_the_reference, _longer_view, _levelised_net_of_exports, _untypical_year, at_assumed_limits)
+    kinds = (
+        _of_the_reference,
+        _longer_view,
+        _levelised_net_of_exports,
+        _untypical_year,
+        at_assumed_limits,
+        overloaded_pipes,
+    )
     return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
 
 

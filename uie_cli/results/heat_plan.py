@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.results.cash_flow import present_value
 from uie_cli.results.diameters import diameters, has_pipes, of_links, pipe_costs
-from uie_cli.results.figures import annual_energy, finite
+from uie_cli.results.figures import finite
+from uie_cli.results.heat_costs import NO_HEAT, heat_costs
+from uie_cli.results.heat_paths import HeatPaths, heat_carriers, network_exchange
 from uie_cli.results.numbers import number
-from uie_cli.results.reading.flows import link_flows
+from uie_cli.results.reading.flows import NODES
 from uie_cli.results.reading.view import View
 
 
@@ -24,86 +25,45 @@ def heat_plans(result: xr.Dataset) -> dict[str, dict[str, Any]]:
 
 
 def served_carriers(result: xr.Dataset, network: str) -> list[str]:
-    """Return the carriers in demand that a network supplies, itself or through plants that take from it."""
-    carrier = result["network_carrier"].sel(network=network).item()
-    gives = (result["efficiency"] > 0) & (result["process_input"] == carrier)
-    is_served = gives.any(set(gives.dims) - {"carrier"}) | (result["carrier"] == carrier)
-    return (
-        result["carrier"]
-        .values[is_served & (result["demand"] > 0).any(set(result["demand"].dims) - {"carrier"})]
-        .tolist()
-    )
+    """Return the carriers in demand that a network supplies, itself or through plants and stores."""
+    view = View(result)
+    is_demanded = view("demand", NODES).any(axis=(1, 2, 3, 4))
+    return view("carrier", "carrier")[heat_carriers(view, network) & is_demanded].tolist()
 
 
 def is_connected(result: xr.Dataset, network: str) -> NDArray[np.bool_]:
-    """Return, over (region, year), whether one of a network's links stands there."""
-    view, found = View(result), np.zeros((result.sizes["region"], result.sizes["year"]), dtype=bool)
-    for end in ("link_from", "link_to"):
-        np.logical_or.at(found, view.pointer(end, "link", "region"), of_links(result, "capacity", network) > 0)
-    return found
+    """Return, over (region, year), whether a region takes from a network or feeds it."""
+    view = View(result)
+    return network_exchange(view)[view.position("network", [network])[0]].any(axis=(2, 3))
 
 
 def _plan(result: xr.Dataset, network: str) -> dict[str, Any]:
-    view, carriers, connected = View(result), served_carriers(result, network), is_connected(result, network)
-    served = (result["demand"] - result["unserved"]).sel(carrier=carriers).sum("carrier")
-    energy = annual_energy(result, served).transpose("region", "year").values
-    arrived, sent = (flows[view.position("network", [network])[0]] for flows in link_flows(view))
-    net = view.yearly((arrived - sent).sum(axis=-1) * view("step_hours"))[0][:, -1]
-    delivered = energy[connected[:, -1], -1].sum()
-    length = of_links(result, "length", network)[:, -1] * (of_links(result, "capacity", network)[:, -1] > 0)
-    lost, users = -net.sum(), energy[:, -1] > 0
-    costs = [
-        _cost_in(result, network, carriers, where) / np.float64(present_value(result, (energy * where).sum(axis=0)))
-        for where in (connected, ~connected)
-    ]
-    found = {
+    paths = HeatPaths(result, network)
+    demand, network_heat = paths.yearly(paths.served)[:, -1], paths.network_heat()[:, -1]
+    delivered, sold = (energy[:, -1].sum() for energy in paths.delivered())
+    lost = 0.0 - (network_exchange(paths.view)[paths.network] * paths.hours)[:, -1].sum()
+    stands = of_links(result, "capacity", network)[:, -1] > 0
+    length = of_links(result, "length", network)[:, -1] * stands
+    network_cost, other_cost = heat_costs(paths)
+    figures = {
         "trench_length": length.sum(),
-        "buildings": int(users.sum()),
-        "buildings_connected": int((users & connected[:, -1]).sum()),
-        "share_connected": delivered / energy[:, -1].sum(),
+        "buildings": int((demand > 0).sum()),
+        "buildings_connected": int((network_heat > NO_HEAT * demand).sum()),
+        "share_connected": network_heat.sum() / demand.sum(),
         "delivered": delivered,
         "linear_density": delivered / (1000 * length.sum()),
         "loss": lost,
-        "loss_share": lost / (lost + delivered),
-        "network_heat_cost": costs[0],
-        "other_heat_cost": costs[1],
+        "loss_share": lost / (lost + delivered + sold),
+        "network_heat_cost": network_cost,
+        "other_heat_cost": other_cost,
     }
-    plan: dict[str, Any] = {name: own if isinstance(own, int) else finite(own) for name, own in found.items()}
+    plan: dict[str, Any] = {name: value if isinstance(value, int) else finite(value) for name, value in figures.items()}
     if has_pipes(result, network):
         sizes = diameters(result, network, "capacity")[0][:, -1]
         plan["length_by_diameter"] = {str(size): length[sizes == size].sum() for size in np.unique(sizes[sizes > 0])}
-        plan |= pipe_costs(result, network)
+        plan["length_without_diameter"] = length[sizes == 0].sum()
+        plan |= {name: finite(cost) for name, cost in pipe_costs(result, network).items()}
     return plan
-
-
-def _cost_in(result: xr.Dataset, network: str, carriers: list[str], where: NDArray) -> float:
-    """Return the cost of the network, of the plants and stores for its heat, and of their trade, in some regions.
-
-    An asset counts by its share of capacity there. An import or export counts by those plants' share in it.
-    """
-    own = [*carriers, result["network_carrier"].sel(network=network).item()]
-    inside = xr.DataArray(where, dims=("region", "year"))
-    gives = (result["efficiency"].sel(carrier=list(set(own))) > 0).any(set(result["efficiency"].dims) - {"process"})
-    plants = list(dict.fromkeys(result["process_technology"].values[gives.values]))
-    assets = [*plants, *result["store"].values[result["store_carrier"].isin(own).values]]
-    capacity = result["capacity"].sel(asset=assets).values[:, : result.sizes["region"]]
-    shares = dict(zip(assets, np.nan_to_num((capacity * where).sum(axis=1) / capacity.sum(axis=1)), strict=True))
-    shares[network] = 1.0 * (where & is_connected(result, network)).any(axis=0)
-    for word, sign in (("import", -1), ("export", 1)):
-        flows = (sign * result["flow"]).clip(min=0)
-        everyone = flows.sum("technology") + result["demand"] * (sign < 0)
-        ours = flows.sel(technology=plants).sum("technology") + result["demand"] * result["carrier"].isin(own) * (
-            sign < 0
-        )
-        for name in result[f"{word}s"].values:
-            trade = result.sel({f"{word}s": name})
-            carrier, price = trade[f"{word}_carrier"].item(), trade[f"{word}_price"]
-            paid = trade[f"{word}ed"] * (abs(price) + 1e-12)
-            part = (ours / everyone).sel(carrier=carrier).fillna(0).clip(min=1.0 * (carrier in own)) * inside
-            share = annual_energy(result, paid * part).sum("region") / annual_energy(result, paid).sum("region")
-            shares[name] = share.fillna(0).values
-    costs = result["costs"].sum("kind")
-    return float(sum((costs.sel(item=name).values * share).sum() for name, share in shares.items()))
 
 
 def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]:
@@ -119,15 +79,33 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
             f"{plan['buildings_connected']:,} of {plan['buildings']:,}, "
             f"with {shown('share_connected', '%', 100)} of the demand",
         ),
+        ("Delivered", shown("delivered", "energy a year")),
         ("Linear heat density", shown("linear_density", "energy per m and year")),
         ("Loss", f"{shown('loss', 'energy a year')}, or {shown('loss_share', '%', 100)}"),
         ("Cost of heat from the network", shown("network_heat_cost", "currency per energy")),
         ("Cost of heat for the rest", shown("other_heat_cost", "currency per energy")),
     ]
-    if plan.get("length_by_diameter"):
+    if plan.get("length_by_diameter") or plan.get("length_without_diameter"):
         rows += [(f"DN {size}", f"{number(length)} km") for size, length in plan["length_by_diameter"].items()]
+        if plan["length_without_diameter"]:
+            rows.append(("Larger than any listed DN", shown("length_without_diameter", "km")))
         rows += [
             ("Pipes, by the straight line", shown("linear_investment", "currency")),
             ("Pipes, with real diameters", shown("real_investment", "currency")),
         ]
     return rows
+
+
+def plan_tables(results: dict[str, xr.Dataset]) -> dict[str, tuple[list[str], list[list[object]]]]:
+    """Return the header and the rows of a table for each network, with a row for each labelled design."""
+    tables: dict[str, tuple[list[str], list[list[object]]]] = {}
+    for label, result in results.items():
+        price = unit_text(result.attrs, "currency per energy")
+        header = ["", "Trench (km)", "Connected", "Of the demand (%)", "Loss (%)"]
+        header += [f"Network heat ({price})", f"Other heat ({price})"]
+        for network, plan in heat_plans(result).items():
+            shares = [plan[name] and 100 * plan[name] for name in ("share_connected", "loss_share")]
+            row = [label, plan["trench_length"], f"{plan['buildings_connected']:,} of {plan['buildings']:,}", *shares]
+            row += [plan["network_heat_cost"], plan["other_heat_cost"]]
+            tables.setdefault(network, (header, []))[1].append(["-" if cell is None else cell for cell in row])
+    return tables

@@ -37,7 +37,7 @@ def link_features(result: xr.Dataset, are_built: bool = True) -> list[Feature]:
         for k in np.flatnonzero((capacity.any(axis=1) == are_built) & allowed[:, 0]):
             last = int(np.flatnonzero(np.r_[True, capacity[k, 1:] > 0])[-1])
             properties = {"network": network, "from": starts[k], "to": ends[k], "length_m": 1000 * length[k, 0]}
-            properties |= {"capacity": capacity[k, last], "dn": None if sizes is None else int(sizes[k, last])}
+            properties |= {"capacity": capacity[k, last], "dn": None if sizes is None else int(sizes[k, last]) or None}
             properties["year"] = int(years[built[k] > 0][0]) if built[k].any() and years[0] > 1 else None
             properties["is_new"] = bool(built[k].any())
             course = [list(map(float, point.split())) for point in paths[k].split(",") if point]

@@ -15,5 +15,7 @@ def ranges(dataset: xr.Dataset) -> list[list[object]]:
         )
         roles = {"a must": floor > 0, "in all found": least > 0, "a choice": most > 0, "never": ceiling == 0}
         role = next((role for role, holds in roles.items() if holds), "in none found")
+        if asset in dataset["network"].values:
+            role += ", summed over its links"
         rows.append([asset, role, least, most, f"{number(floor)} to {number(ceiling)}"])
     return rows

@@ -57,7 +57,7 @@ def catching_up(view: View, credit: NDArray) -> Misses:
     missed = hours * view("missed_driving", STORES).sum(axis=-1)
     lost = np.zeros(missed.shape)
     is_load = view("store_kind", "store") != ""
-    for season in np.flatnonzero(view("outage_hours", "season") > 0):
+    for season in np.flatnonzero(view("outage_hours", "season") > 0).tolist():
         lost[is_load, ..., season] = missed[is_load, ..., calm[season]] + _lost_in_outages(view, credit, season)
     driving = hours * view("driving", STORES).sum(axis=-1)
     yield from view.at_most(
