@@ -70,8 +70,8 @@ CHECKS: dict[str, Callable[[View], Misses]] = {
     "finance": money.finance,
     "proof": accounts.proof,
 }
-NOT_INDEPENDENT = ("curves", "outages")
-"""These checks call the function of reading/ that wrote the figure, so they only notice a changed file."""
+NOT_INDEPENDENT = ("curves",)
+"""This check calls the function of reading/ that wrote the figure, so it only notices a changed file."""
 PARTLY_INDEPENDENT = ("true_flows",)
 """This check does so for the stated errors, and for nothing else."""
 SAMPLE_CHECKS = {"samples": samples.samples}
