@@ -117,6 +117,7 @@ def test_columns_that_look_like_positions_are_named():
     [
         "DN;Costs [eur];Loss [kW/m];Di\n50;700;0.012;0.0545\n100;900;0.018;0.1071\n",
         "Offer,2024\ndn,cost,loss,bore\n,EUR/m,W/m,mm\n25,500,9,28.5\nDN 50,700,12,54.5\nPrices without tax\n",
+        "dn,cost,loss,bore\n50,€700,12 W/m,54.5\n100,€900,18 W/m,107.1\n",
         "Size,EUR/m,q (W/m),Pressure loss,bore\nDN50,700,12,90,54.5\nDN100,900,18,80,107.1\n",
     ],
 )
@@ -125,6 +126,12 @@ def test_a_table_of_pipes_is_read_by_its_headings(table):
     size = loaded.case.networks["pipe"].pipes.diameters[50]
     assert [size.cost, size.loss, size.bore] == near([700, 12, 54.5])
     assert loaded.warnings == []
+
+
+def test_the_ends_of_streets_meet_however_their_letters_are_coded():
+    streets = "from,to,length\nw,Su\u0308d 1,100\nSüd\xa01,7,100\n7.0,a,200\n"
+    (link,) = load(TOWN, FILES | {"e.csv": streets}).case.networks["pipe"].links
+    assert link.length == near(0.4)
 
 
 def test_a_last_size_without_its_figures_is_no_footer():

@@ -200,7 +200,8 @@ def _measured(table: Table, column: int, name: str, source: Source, converter: C
     fix = f"Give its unit beside the table's 'file', as in 'unit: {{{name}: {example}}}'."
     if name == "loss" and not unit and _is_per_kelvin(table, column):
         raise table.refuse(f"'{table.name(column)}' is a loss per kelvin", PER_KELVIN_FIX)
-    measured = read_column(table, column, range(len(table.rows)), source, Asked(converter, target, unit, unit_fix=fix))
+    asked = Asked(converter, target, unit, unit_fix=fix, may_have_gaps=False)
+    measured = read_column(table, column, range(len(table.rows)), source, asked)
     is_allowed = measured.values >= 0 if name != "bore" else measured.values > 0
     if len(bad := np.flatnonzero(~is_allowed)):
         cell = describe(text_of(table.rows[bad[0]][column]))

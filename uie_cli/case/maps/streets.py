@@ -1,5 +1,7 @@
 """A layer of streets as a graph: from lines that are drawn, or from rows that name their ends."""
 
+import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -19,7 +21,7 @@ from uie_cli.case.text import as_yaml, describe
 from uie_cli.case.units import sense
 from uie_cli.case.units.convert import UnitError
 from uie_cli.case.values.attributes import Attributes
-from uie_cli.case.values.columns import Asked, Measured, comparable
+from uie_cli.case.values.columns import Asked, Measured
 
 FAR = 500.0
 """In m. A longer way to the nearest street hints at a gap in the streets, or at another coordinate system."""
@@ -129,15 +131,16 @@ def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctio
     """Return the graph of a table whose rows name the two ends of each street."""
     attributes = features.attributes
     columns = ends_of(attributes, layer)
-    known = {comparable(name): name for name in sorted(ground.names)}
-    # A table that has gaps among whole numbers is often saved with 7.0 for 7.
+    known = {_as_it_looks(name): name for name in sorted(ground.names)}
     starts, ends = (
-        [text if text in ground.names or "." not in text else known.get(comparable(text), text) for text in texts]
+        [text if text in ground.names else known.setdefault(_as_it_looks(text), text) for text in texts]
         for texts in map(attributes.texts, columns)
     )
     for k, pair in enumerate(zip(starts, ends, strict=True)):
+        if "" in pair:
+            raise attributes.refuse(k, "lacks the name of an end", "Mend or delete the row.")
         for name in pair:
-            if name not in ground.names and (has_junctions or not name):
+            if name not in ground.names and has_junctions:
                 fix = suggest(name, sorted(ground.names))
                 raise attributes.refuse(k, f"{describe(name)} is no junction, building or site", fix)
         if pair[0] == pair[1]:
@@ -161,6 +164,11 @@ def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctio
             graph.add(Street(start, end, float(lengths[k]), paths[k], k))
     _warn_of_doubles(attributes, doubled)
     return Streets(graph, attributes, fact)
+
+
+def _as_it_looks(name: str) -> str:
+    """Return a name with one code for each accent and blank. A table with gaps is often saved with 7.0 for 7."""
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
 
 
 def ends_of(attributes: Attributes, layer: Lines) -> tuple[int, int]:
@@ -238,8 +246,9 @@ def _refuse_lone_unit(attributes: Attributes, layer: Lines) -> None:
 
 
 def stated_lengths(attributes: Attributes, column: int, layer: Lines) -> Measured:
+    asked = Asked(METRES, "m", layer.unit or "", unit_fix=UNIT_FIX, may_have_gaps=False)
     try:
-        measured = attributes.measured(column, Asked(METRES, "m", layer.unit or "", unit_fix=UNIT_FIX))
+        measured = attributes.measured(column, asked)
     except UnitError as error:
         raise file_error(attributes.file, f"its 'unit': {error.message}", "Write m, km or ft.") from None
     attributes.warn(*measured.warnings)

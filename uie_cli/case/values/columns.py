@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.errors import InputError
 from uie_cli.case.tables.cells.numbers import is_missing, is_percent, readings
 from uie_cli.case.tables.cells.typed_units import FORM
 from uie_cli.case.tables.quantities.statements import MULTIPLE, UNIT_NAMES
@@ -47,6 +48,7 @@ class Asked:
     is_difference: bool = False
     unit_fix: str = "Give its 'unit'."
     """How the user can state the unit of this column."""
+    may_have_gaps: bool = True
 
     @property
     def conversion(self) -> Conversion:
@@ -88,10 +90,10 @@ def number_and_unit(cell: Cell) -> tuple[Cell, str] | None:
 
 def read_column(table: Table, position: int, rows: Sequence[int], source: Source, asked: Asked) -> Measured:
     """Return the numbers in some rows of a column. Raises InputError, and UnitError for the case's own `unit`."""
-    written, decimal, typed_units = _numbers(table, position, rows, source)
+    written, decimal, typed_units = _numbers(table, position, rows, source, asked)
     if not asked.target:
         if typed := [row for row, unit in zip(rows, typed_units, strict=True) if unit]:
-            raise _no_number(table, position, typed)
+            raise _no_number(table, position, typed, asked)
         return Measured(written, written, Unit(), decimal, [])
     column = _alone(table, position, rows, typed_units)
     unit, warnings = _unit(column, asked)
@@ -99,7 +101,7 @@ def read_column(table: Table, position: int, rows: Sequence[int], source: Source
     for name in dict.fromkeys(filter(None, typed_units)):
         is_typed = np.array(typed_units) == name
         try:
-            factor, offset = asked.converter.scale(name, asked.target, asked.carrier)
+            factor, offset = asked.converter.scale(_completed(name, unit, asked), asked.target, asked.carrier)
         except UnitError as error:
             row = rows[int(is_typed.argmax())]
             cell = describe(text_of(table.rows[row][position]))
@@ -110,12 +112,20 @@ def read_column(table: Table, position: int, rows: Sequence[int], source: Source
     return Measured(values, written, unit, decimal, warnings)
 
 
-def _numbers(table: Table, position: int, rows: Sequence[int], source: Source) -> tuple[NDArray, str, list[str]]:
+def _completed(typed: str, of_column: Unit, asked: Asked) -> str:
+    """Return a unit that was typed in a cell. A bare currency, as in €650, is per what its column is."""
+    per = of_column.name.partition("/")[2] or asked.converter.shown(asked.target).partition(" per ")[2]
+    return f"{typed}/{per}" if per and currency_of(typed) else typed
+
+
+def _numbers(
+    table: Table, position: int, rows: Sequence[int], source: Source, asked: Asked
+) -> tuple[NDArray, str, list[str]]:
     """Return the numbers of the rows, their decimal mark, and the unit that was typed in each cell."""
     cells = table.cells(position)
     split = {cell: ("", "") if is_gap(cell, source) else number_and_unit(cell) for cell in set(cells)}
     if bad := [row for row in rows if split[cells[row]] is None]:
-        raise _no_number(table, position, bad)
+        raise _no_number(table, position, bad, asked)
     # The rows that are not asked for still show which decimal mark the column has.
     pairs = [split[cell] or ("", "") for cell in cells]
     bare = [[*row[:position], pair[0], *row[position + 1 :]] for row, pair in zip(table.rows, pairs, strict=True)]
@@ -123,10 +133,12 @@ def _numbers(table: Table, position: int, rows: Sequence[int], source: Source) -
     return numbers[list(rows)], decimal, [pairs[row][1] for row in rows]
 
 
-def _no_number(table: Table, position: int, rows: list[int]) -> Exception:
+def _no_number(table: Table, position: int, rows: list[int], asked: Asked) -> InputError:
     cell = text_of(table.rows[rows[0]][position])
     more = f", and {len(rows) - 1} more of its cells are no numbers" if rows[1:] else ""
-    fix = f"Write a number. If it marks a gap, add 'missing: {as_yaml(cell[:40])}'."
+    fix = "Write a number, or leave the row out."
+    if asked.may_have_gaps:
+        fix = f"Write a number. If it marks a gap, add 'missing: {as_yaml(cell[:40])}'."
     return table.refuse(f"'{table.name(position)}' has {describe(cell)} for a number{more}", fix, rows[0])
 
 

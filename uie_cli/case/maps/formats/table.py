@@ -116,7 +116,9 @@ def _is_title(rows: list[Row], position: int) -> bool:
 
 
 def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
-    """Tell whether a row has no number and no geometry, and a unit above some column of numbers."""
+    """Tell whether a row has no number and no geometry, and a unit above some column of numbers, or only dashes."""
+    if all(map(is_missing, row)):
+        return True
     if _has_numbers(row) or any(GEOMETRY.match(text_of(cell)) for cell in row):
         return False
     texts = [re.sub(r"^[\[(](?:in )?|^in |[\])]$", "", text_of(cell)) for cell in row]
