@@ -97,6 +97,8 @@ demand: {e: 1}
 imports: {grid: {carrier: e, price: {hour: [1, 1, 1, 1, 2, 1.5]}}}
 storage: {battery: {carrier: e, duration: 4, existing: [{capacity: 3}]}}
 blackout: {hours: 8, critical_load: {e: 1}, starts: [12]}
+reference: {variant: as it is}
+variants: {as it is: {blackout: remove}}
 """
     result = api.solve(written(tmp_path, case), gap=0)
     assert result["level"].values.ravel() == pytest.approx([12, 12, 12, 12, 8, 4], abs=1e-4)

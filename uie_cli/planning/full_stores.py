@@ -9,12 +9,12 @@ import xarray as xr
 from uie_cli.model.loads import is_load
 from uie_cli.planning.formulation import Formulation, formulation_of
 from uie_cli.planning.goal import Request
-from uie_cli.planning.lexicographic import HOLD
 from uie_cli.planning.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.complete import completed
 from uie_cli.results.dataset import extended
+from uie_cli.results.layout import LEDGER
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.solve import solve
@@ -40,7 +40,7 @@ def with_full_stores(request: Request, result: xr.Dataset, x: Floats | None) -> 
     if fullest is None or problem.value(x) - problem.value(fullest) <= WORTHWHILE * abs(problem.value(fullest)):
         return result
     with LABELLED_WORK:
-        refilled = completed(extended(result, **read_out(formulation.matrix, fullest)))
+        refilled = completed(extended(result.drop_vars(LEDGER), **read_out(formulation.matrix, fullest)))
         return result if audit(refilled) else refilled
 
 
@@ -52,8 +52,7 @@ def _fullest_operation(formulation: Formulation, result: xr.Dataset, x: Floats) 
     for account in sorted({"cost", *result["account"].values[result["weights"].values != 0]}):
         weights = formulation.account(account)
         value = float(weights @ x)
-        room = HOLD * abs(value)
-        problem = problem.with_rows(weights[None], value - room, value + room)
+        problem = problem.with_rows(weights[None], value, value)
     system = matrix.model.system
     stores = system.decisions["level"].pairs
     is_sized = stores.array(~is_load(system.inputs, stores))
