@@ -118,3 +118,11 @@ def test_threads_that_ignore_warnings_overlap_without_silencing_others():
             may_leave.set()
             thread.join()
         assert ([str(each.message) for each in caught], warnings.filters) == (["meanwhile"], before)
+
+
+def test_a_run_reports_its_stages_and_designs_to_the_standard_logger(here, caplog):
+    with caplog.at_level("INFO", logger="uie_cli"):
+        api.solve(written(here, PLANT % "capex: 3"))
+    messages = [record.getMessage().split(" s: ")[1] for record in caplog.records if record.name.startswith("uie_cli")]
+    assert messages[0] == "building the model"
+    assert any(message.startswith("a design of 12, found by") for message in messages)

@@ -85,7 +85,7 @@ def solve(
 
 def _with_survival_in_time(run: Run, result: xr.Dataset) -> xr.Dataset:
     progress, deadline = run.progress, run.progress.time_limit + SURVIVAL_GRACE
-    progress.stage = "riding through blackouts"
+    progress.begin("riding through blackouts")
     result = with_survival(result, lambda: progress.stop.is_set() or progress.elapsed > deadline)
     if "survival" not in result:
         message = "is carried from its starts, but the run ended before 'survival' was found for all other hours"
@@ -116,7 +116,7 @@ def stochastic(
     """
     run = Run(case, shared, samples=samples, scenarios=scenarios, seed=seed)
     progress, options, hook = run.progress, run.options, _hook(constraints)
-    progress.stage = "drawing the scenarios"
+    progress.begin("drawing the scenarios")
     inputs = prepared(run.loaded, progress, is_uncertain=True)
     goal = _goal(inputs, minimize, maximize, weights)
     if (values and (weights or hook or not compare)) or (weights and hook):
@@ -147,7 +147,7 @@ def stochastic(
 
 def _deterministic(run: Run, request: Request) -> Outcome:
     """Solve the case with its values as written. That is no design for the scenarios, so its cost is not shown."""
-    request.progress.stage = "the deterministic design"
+    request.progress.begin("the deterministic design")
     request = with_share_of_time(request, DETERMINISTIC_SHARE).aside()
     request.progress.time_limit = request.options.time_limit
     if not request.is_out_of_time:

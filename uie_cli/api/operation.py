@@ -56,7 +56,7 @@ def dispatch(
     held, source = _held(design, request)
     if not (minimize or maximize or goal.name):
         run.warn_of_objective(held, goal, "Add --minimize {} to run it so.")
-    run.progress.stage = "building the model"
+    run.progress.begin("building the model")
     true = formulation_for(inputs)
     seen = _model_of(expected, true) if expected else None
     request = request.with_goal(design=held)

@@ -60,7 +60,7 @@ class Formulation:
     def solve(self, goal: Goal, options: Options, progress: Progress) -> Outcome:
         """Return the outcome of one solve, with an audited result if there is a design."""
         request = Request(self.inputs, goal, options, progress, self.hook)
-        progress.stage = "building the model"
+        progress.begin("building the model")
         with LABELLED_WORK:
             problem, stages = self.problem(goal), self.stages(goal)
             leads = Leads() if goal.gives else leads_for(self.holder, goal)
@@ -70,7 +70,7 @@ class Formulation:
             solved = solve_in_stages(problem, stages, request, leads)
         solution, result, features = solved.solution, None, uses(self.inputs)
         if solution.x is not None and (features.true_flows or features.outages or not goal.probe):
-            progress.stage = "audit"
+            progress.begin("audit")
             with LABELLED_WORK:
                 result = audited_result(self.matrix, request, solved)
         status = "invalid" if result is not None and result["status"] == "invalid" else solution.status

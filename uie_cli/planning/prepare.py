@@ -141,7 +141,7 @@ def _solved(loaded: LoadedCase, other: LoadedCase, scenarios: Scenarios | None, 
 
 
 def _design(inputs: xr.Dataset, progress: Progress, settle_seconds: float) -> Outcome:
-    progress.stage = "the reference system"
+    progress.begin("the reference system")
     limit = min(progress.time_limit, progress.elapsed + DEFAULT_TIME_LIMIT)
     options = Options(
         time_limit=limit,

@@ -59,7 +59,7 @@ def _solve_again(search: Search, held: Flags | None) -> None:
     """Solve the LP with the integers and the `held` columns fixed, and take its duals if it is no worse."""
     assert search.x is not None
     problem, x, progress = search.problem, search.x, search.progress
-    progress.stage = "marginal prices"
+    progress.begin("marginal prices")
     late = Search(problem, 0, max(search.deadline, time.monotonic() + GRACE), Progress())
 
     def solve() -> None:

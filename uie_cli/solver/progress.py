@@ -1,10 +1,13 @@
 """A run as seen from outside. Light to import, since the command line holds one from its first moment."""
 
+import logging
 import math
 import threading
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass
@@ -26,14 +29,31 @@ class Progress:
     """The seconds that the user allows the whole command."""
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
+    log_level: int = logging.INFO
 
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self.started
 
+    def begin(self, stage: str) -> None:
+        """Show and log what the run does from now on."""
+        if stage != self.stage:
+            self.log("%s", stage)
+        self.stage = stage
+
+    def log(self, message: str, *arguments: object) -> None:
+        """Log a message with the seconds since the run began. It takes its arguments as `logging` does."""
+        logger.log(self.log_level, "%.1f s: " + message, self.elapsed, *arguments)
+
     def unseen(self) -> "Progress":
         """Return the progress of a side calculation, which shares the clock but shows nothing."""
-        return Progress(seconds=self.seconds, time_limit=self.time_limit, started=self.started, stop=self.stop)
+        return Progress(
+            seconds=self.seconds,
+            time_limit=self.time_limit,
+            started=self.started,
+            stop=self.stop,
+            log_level=logging.DEBUG,
+        )
 
 
 def relative_gap(objective: float, bound: float) -> float:

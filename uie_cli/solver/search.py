@@ -131,6 +131,7 @@ class Search:
             self.x, self.duals, self.value = x, duals, value
             self.has_plain_design = is_plain
             self.progress.objective = value * self.unit
+            self.progress.log("a design of %.8g, found by %s", value * self.unit, by)
         if self.on_design:
             self.on_design()
         return True
@@ -145,6 +146,7 @@ class Search:
             elif bound.value > self.bound:
                 self._bound = bound
                 self.progress.bound = min(bound.value, self.value) * self.unit
+                self.progress.log("a bound of %.8g, proved by %s", self.progress.bound, bound.technique)
 
     @contextmanager
     def timing(self, technique: str) -> Iterator[None]:
@@ -172,4 +174,4 @@ class Search:
 
     def announce(self, stage: str) -> None:
         if not self.closed:
-            self.progress.stage = stage
+            self.progress.begin(stage)

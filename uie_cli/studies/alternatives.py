@@ -31,7 +31,7 @@ def alternatives(inputs: xr.Dataset, within: float, count: int, runner: Runner) 
     base = awaited(runner.start(inputs, Goal()))
     if base.result is None:
         return Many(base.status)
-    progress.stage = "extremes"
+    progress.begin("extremes")
     caps = {"cost": base.value + (within + 1e-9) * abs(base.value)}
     seconds = min(runner.options.time_limit, max(LEAST_SECONDS, TIMES_BASE * base.seconds))
     options, sizes = replace(runner.options, time_limit=seconds), mean_capacities(base.result)

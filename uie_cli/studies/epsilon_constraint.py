@@ -46,7 +46,7 @@ class FrontSearch:
     def find_ends(self) -> Outcome:
         """Find the best of each account, with ties broken by the others, and return the first account's outcome."""
         free, progress = (math.inf,) * len(self.limited), self.runner.progress
-        progress.stage = "end points"
+        progress.begin("end points")
         first = self._start(free)
         probes = self.runner.run_all([(self.inputs, Goal({name: 1.0}, probe=True)) for name in self.limited])
         for k, probe in enumerate(probes):
@@ -74,7 +74,7 @@ class FrontSearch:
         if len(self.limited) > 1:
             self.ties = ({name: 1 / width for name, width in zip(self.limited, widths, strict=True)},)
         axes = [[math.inf, *np.linspace(high, low, count)[1:].tolist()] for high, low in zip(worst, best, strict=True)]
-        self.runner.progress.stage = "points"
+        self.runner.progress.begin("points")
         self._solve(list(dict.fromkeys(itertools.product(*axes))))
 
     def _solve(self, cells: list[Cell]) -> None:

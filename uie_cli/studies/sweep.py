@@ -82,7 +82,7 @@ def prepare_runs(runs: dict[str, LoadedCase], progress: Progress, warn: Warn) ->
         if loaded.case.reference is None:
             ready[label] = prepared(loaded, progress)
             continue
-        progress.stage = "the reference systems"
+        progress.begin("the reference systems")
         # The references must leave time for each other, and for the runs.
         seconds = seconds_left(progress) * min(1, GENEROSITY / (len(runs) - position))
         if seconds:

@@ -64,7 +64,7 @@ def explain(request: Request, status: str) -> list[str]:
         return explain_no_solution(request)
     if status not in ("infeasible", "unbounded"):
         return []
-    progress.stage = "finding out why"
+    progress.begin("finding out why")
     clock = Clock(progress)
     if clock.is_over():
         return [clock.excuse]

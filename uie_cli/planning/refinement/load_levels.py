@@ -232,7 +232,7 @@ class LoadLevels(Refinement):
 
     def _run(self, held: Request, levels: Levels) -> Outcome:
         """Run a design through the year. The first to be run may overstay, since it is all that there is to show."""
-        self.request.progress.stage = "running the design through the year"
+        self.request.progress.begin("running the design through the year")
         limit = held.options.time_limit
         if self.best is None:
             limit = max(limit, held.progress.elapsed + 2 * self.reserve)

@@ -52,7 +52,7 @@ class TypicalDays(Refinement):
 
     def approximate(self, request: Request) -> Request:
         """Return the request on the days. It runs aside, since its designs are not yet known to serve the year."""
-        request.progress.stage = "designing on typical days"
+        request.progress.begin("designing on typical days")
         with LABELLED_WORK:
             days = on_days(request.inputs, self.clusters, self.own_days)
         elapsed = request.progress.elapsed

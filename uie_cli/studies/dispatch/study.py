@@ -77,7 +77,7 @@ class Dispatch:
         except OutOfTime:
             done = f"{request.progress.done} of {request.progress.total} windows were run."
             raise NotRun("no_solution", [done]) from None
-        request.progress.stage = "audit"
+        request.progress.begin("audit")
         with LABELLED_WORK:
             method = f"{roller.windows} rolling window{'s' * (roller.windows > 1)} on {request.options.solver}"
             solution = Solution("feasible", method, best.gap_asked, x, found_by="rolling horizon")

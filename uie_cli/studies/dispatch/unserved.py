@@ -33,7 +33,7 @@ class Diagnosis:
 
     def of_the_year(self, problem: Problem) -> list[str]:
         """Say which windows a design cannot serve even with perfect foresight, or else which rule it cannot keep."""
-        self.request.progress.stage = "finding out why"
+        self.request.progress.begin("finding out why")
         free, clock = Excess(rows_of(self.matrix, FLOW_LIMITS)).freed(problem), Clock(self.request.progress)
         try:
             x = _least_short(free, shortfall_weights(self.matrix), clock)

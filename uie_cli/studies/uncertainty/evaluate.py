@@ -144,7 +144,7 @@ class Trial:
         self, loaded: LoadedCase, design: xr.Dataset | None, draws: Draws, weights: list[Weights], deadline: float
     ) -> list[Operated]:
         progress, futures = self.progress, list[Future[list[Operated]]]()
-        progress.stage = "samples" if design is not None else "the reference system in each sample"
+        progress.begin("samples" if design is not None else "the reference system in each sample")
         progress.done, progress.total = 0, len(draws)
 
         def run(errand: Errand) -> list[Operated]:

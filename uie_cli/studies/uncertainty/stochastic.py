@@ -34,7 +34,7 @@ def beside_deterministic(result: xr.Dataset, plain: Outcome, request: Request) -
     }
     if request.is_out_of_time:
         return extended(result, **facts)
-    request.progress.stage = "the deterministic design in the scenarios"
+    request.progress.begin("the deterministic design in the scenarios")
     held = request.with_goal(design=design_of(plain.result)).aside()
     trial = find_design(held)
     if trial.status in ("infeasible", "invalid"):
