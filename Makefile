@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := install --quiet --disable-pip-version-check
 
-.PHONY: demo install test lint docs bench wheel
+.PHONY: demo install test test-slow lint docs bench wheel
 
 demo: .venv/.all
 	$(BIN)/uie solve cases/heat_plan
@@ -11,7 +11,10 @@ demo: .venv/.all
 install: .venv/.installed
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: .venv/.dev
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

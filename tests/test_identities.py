@@ -30,7 +30,7 @@ from uie_cli.report.page import content
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
-pytestmark = pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")]
 SEEDS = range(*map(int, os.environ.get("IDENTITY_SEEDS", f"0:{len(FRAMES)}").split(":")))
 CERTAIN = {"uncertainty": {"same": {"target": "demand.heat", "outcomes": [{"scale": 1, "probability": 1}]}}}
 NOTHING = 1e-4

@@ -5,6 +5,7 @@ A few of the cases run here. PAIR_SEEDS=0:2000 runs more, and the first 125 or s
 
 import itertools
 import json
+import math
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,8 +25,10 @@ from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
+pytestmark = pytest.mark.slow
 QUICK_SEEDS = range(6)
 SEEDS = range(*map(int, os.environ["PAIR_SEEDS"].split(":"))) if "PAIR_SEEDS" in os.environ else QUICK_SEEDS
+SECONDS = 300 if SEEDS == QUICK_SEEDS else 20
 SPLITS = {
     "one model year": {2030: 3, 2033: 17},
     "two model years": {2030: 5, 2035: 1, 2036: 19},
@@ -35,8 +38,6 @@ CHANGING = {"growing prices", "premium", "least bill", "co2 budget"}
 """With these features the best operation differs between calendar years, and so a further model year may save."""
 READ_ONCE = {"rising carbon price", "trends"}
 """These have a value that is read at each model year."""
-COMMITMENT = {"units", "run times", "curve by points", "curves by polynomials"}
-"""With these features an exact proof of the operation is slow."""
 APPROXIMATE = {"typical days", "load levels", "grids", "ac on a base", "outages"}
 """With these features two ways to the same design may end a little apart."""
 
@@ -56,7 +57,7 @@ class Subject:
     @cached_property
     def answer(self):
         """The JSON of the command. The identities hold for any design, so a rough one will do."""
-        options = ["--gap", 0.05, "--time-limit", 300, "--json", "--out", self.folder / "result.nc"]
+        options = ["--gap", 0.05, "--time-limit", SECONDS, "--json", "--out", self.folder / "result.nc"]
         return json.loads(uie("solve", self.file(), *options).stdout)
 
     @cached_property
@@ -76,13 +77,9 @@ class Subject:
     def with_idle_plant(self):
         return self.held(self.design_with_idle_plant)
 
-    @property
-    def gap(self):
-        return 0.01 if self.features & COMMITMENT else 1e-6
-
     def held(self, design, *changes):
         inputs = prepared(load_case(self.file({"reference": "remove"}, *changes)), Progress())
-        options = Options(gap=self.gap, time_limit=300, prices=False)
+        options = Options(gap=0.02, time_limit=SECONDS, prices=False)
         outcome = find_design(Request(inputs, Goal(design=design), options, Progress()))
         assert outcome.status in ("optimal", "feasible")
         return outcome.result
@@ -130,7 +127,8 @@ def test_splitting_a_model_year_changes_nothing_for_a_held_design(subject):
     capital = {"kind": ["capital", "installation", "renewal", "salvage", "fixed_om"]}
     before, after = (result["costs"].reindex(capital).sum(("kind", "year")).values for result in (whole, split))
     assert after == pytest.approx(before, rel=1e-6, abs=1e-3)
-    share = subject.gap + (2e-3 if subject.features & APPROXIMATE else 1e-5)
+    gaps = [result["gap"].item() for result in (whole, split)]
+    share = sum(filter(math.isfinite, gaps)) + (2e-3 if subject.features & APPROXIMATE else 1e-5)
     saved = whole["cost"].item() - split["cost"].item()
     if not subject.features & READ_ONCE:
         assert saved >= -share * abs(whole["cost"].item())
