@@ -12,6 +12,7 @@ import typer.main
 import yaml
 from helpers import ROOT, near, solved, uie
 
+from uie_cli import __version__
 from uie_cli.case.document.tree import read_document
 from uie_cli.case.text import to_number
 from uie_cli.cli.app import app
@@ -71,8 +72,14 @@ def test_the_readmes_case():
     assert solved(text)["cost"].item() == near((700_000 + 2 * 90_000) * annuity + running)
 
 
+def test_the_changelog_and_the_citation_have_this_version():
+    latest = re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(encoding="utf-8"), re.MULTILINE)[1]
+    cited = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["version"]
+    assert latest == cited == __version__
+
+
 def test_links_between_pages_lead_somewhere():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md"]:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 

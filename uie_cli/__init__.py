@@ -1,3 +1,3 @@
 """uie designs urban energy systems."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
