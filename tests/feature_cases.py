@@ -301,6 +301,12 @@ carriers: {e: {lost_load: 10}}
 demand: {e: 1}
 imports: {grid: {carrier: e, price: 1, outage_rate: 0.5, outage_duration: 4}}
 storage: {cell: {carrier: e, duration: 3, existing: [{capacity: 1}]}}"""),
+    # Two of the night's three steps fill the van, so it makes up for an outage of one step and loses no trip.
+    "repaid spare_level spare_time falling_behind lost_trips": (
+        0.1 * 20 * 365, """time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+carriers: {e: {lost_load: 5}}
+imports: {grid: {carrier: e, price: 0.1, outage_rate: 1 %, outage_duration: 4}}
+fleets: {vans: {carrier: e, vehicles: 1, plugged_in: 20:00-08:00, energy: 20, charger: 2.5, battery: 20}}"""),
     # The second line is too dear, so 0.5 are bought at b.
     "rating rating_back voltage_drop_if_built voltage_drop_if_built_back phase_if_built phase_if_built_back": (
         1 + 0.5 * 10, """time: {steps: 1}

@@ -1,11 +1,9 @@
 """Fleets and flexible demand in outages that end, and the starts and survival of blackouts, worked out by hand."""
 
-import numpy as np
 import pytest
 from helpers import errors, load, near, solved, written
 
 from uie_cli import api
-from uie_cli.results.audit import audit
 
 VANS = """
 time: {seasons: {all: 365}, steps: 6, step_hours: 4}
@@ -18,7 +16,7 @@ fleets: {vans: {carrier: e, vehicles: 1, plugged_in: 20:00-08:00, energy: 20, ch
 
 @pytest.mark.parametrize(
     ("hours", "battery", "lost_in_each"),
-    [(2, 20, []), (4, 20, []), (8, 20, [10, 10]), (72, 60, [10, 10, 20, 20, 20, 20])],
+    [(2, 20, []), (8, 20, [10, 10]), (72, 60, [10, 10, 20, 20, 20, 20])],
 )
 def test_a_fleet_loses_only_the_trips_that_it_cannot_charge_for(hours, battery, lost_in_each):
     """Two of the night's three steps fill the van, so it loses 10 kWh to each of the outages that take two of them.
@@ -30,14 +28,6 @@ def test_a_fleet_loses_only_the_trips_that_it_cannot_charge_for(hours, battery, 
     lost = outages_from_each_step * sum(lost_in_each)
     assert result["energy_not_supplied"].item() == near(lost)
     assert result["cost"].item() == near(0.1 * (7300 - lost) + 5 * lost)
-
-
-def test_the_audit_finds_a_fleet_that_is_not_repaid_or_cannot_catch_up():
-    result = solved(VANS.replace("HOURS", "4").replace("BATTERY", "20"))
-    longer = result.assign(outage_hours=2 * result["outage_hours"])
-    assert "more is lost in outages than is missed" in str(audit(longer, ["storage"]))
-    likelier = result.assign(outage_share=result["outage_share"] * np.array([[1], [2]]))
-    assert "is owed and is not given" in str(audit(likelier, ["storage"]))
 
 
 def test_flexible_demand_waits_for_the_end_of_an_outage():

@@ -58,10 +58,10 @@ def _components(view: View) -> list[tuple[float, NDArray, NDArray]]:
         # Where one size of a catalogue may stand, that is the one that fails.
         is_one_of_sizes = catalogues[asset] != "" and view.get("max_units", "asset", 0)[asset] == 1
         name = catalogues[asset] if is_one_of_sizes else view("asset", "asset")[asset]
-        for place in np.flatnonzero(units.any(axis=1) | out[asset].any(axis=1)):
+        for place in np.flatnonzero(units.any(axis=1) | out[asset].any(axis=1)).tolist():
             _, other_units, other_out = components.get(("asset", name, place), (rate, np.zeros(1), np.zeros(1)))
             failed = np.maximum(other_out, out[asset, place])
-            components["asset", name, int(place)] = (rate, other_units + units[place], failed)
+            components["asset", name, place] = (rate, other_units + units[place], failed)
     rates = view("import_outage_rate", "imports region")
     one_connection = np.ones(view.result.sizes["year"])
     for entry, region in np.argwhere(view("import_allowed", "imports region") & (rates > 0)):
