@@ -106,7 +106,7 @@ technologies: {p: {output: e, capex: 1, lifetime: 20, last_year: 2025}}"""
 
 
 def test_each_group_that_gives_starts_from_the_solution_before_it():
-    """Demand of 5 is met by a flow of at most 4, whose limit of 6 counts it twice: 1 is short, and the flow 1 too high."""
+    """A flow of at most 4 meets a demand of 5, and its limit of 6 counts it twice: 1 is short, and it is 1 too high."""
     problem = from_arrays([[1, 1], [2, 0]], [5, -np.inf], [5.0, 6.0], cost=[1, 0], upper=[4, 5], sized=True)
     starts = []
 
