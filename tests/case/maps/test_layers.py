@@ -74,6 +74,11 @@ def test_a_heading_gives_the_unit_of_an_attribute(heading, kilowatt_hours):
     assert loaded.warnings == []
 
 
+@pytest.mark.parametrize("top", ["who,what,what\nid,heat,use", "Survey\n\nid,heat,use", "id,heat,use\n,-,-"])
+def test_rows_around_the_header_are_no_buildings(top):
+    assert energy(load(HOUSES, {"b.csv": f"{top}\na,20000,school\nb,30000,home\n"})) == near(50_000)
+
+
 def test_an_unsure_decimal_mark_is_refused_and_the_advice_works():
     files = {"b.csv": "id;heat\na;142.500\nb;96.700\n"}
     assert "'decimal: comma'" in errors(HOUSES, files)[0].fix

@@ -111,6 +111,9 @@ def _is_title(rows: list[Row], position: int) -> bool:
         return not is_header or is_comment(below[0])
     if _filled(row) < max(map(_filled, below)) / 2:
         return True
+    is_repeating = len(set(row) - {""}) < _filled(row)
+    if is_repeating and below[1:] and len(set(below[0])) == len(row) and not _has_numbers(below[0]):
+        return True  # the names of groups of columns
     is_above_header = any(_filled(cells) > _filled(row) and not _has_numbers(cells) for cells in below[:-1][:3])
     return is_above_header and row[0] != ""
 
