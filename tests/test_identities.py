@@ -191,11 +191,14 @@ def test_every_key_is_in_an_identity_test():
         case, _ = identity_case(seed)
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [
-        "Layer.layer",
+        *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
+        *(f"Lines.{name}" for name in ("from", "to", "unit")),
         "Network.file",
         "Network.load_profile",
+        "Points.x",
+        "Points.y",
         "Tariff.file",
-    ]  # these only stand for other keys
+    ]  # these only stand for other keys, or say how a file is read
 
 
 def owner(section, name):

@@ -133,6 +133,17 @@ def test_a_table_of_pipes_is_read_by_its_headings(table):
     assert loaded.warnings == []
 
 
+def test_keys_settle_what_a_table_leaves_open():
+    files = FILES | {
+        "b.csv": f"id|x|y|heat\na|{X + 100}|{Y}|-999.0\n",
+        "e.csv": "here,there,way\nw,a,0.4\n",
+    }
+    case = TOWN.replace("b.csv", "b.csv, separator: bar, missing: -999").replace(": heat}", ": heat, default: 5000}", 1)
+    loaded = load(case.replace("e.csv", "e.csv, from: here, to: there, length: way, unit: km"), files)
+    assert 8760 * loaded.inputs["demand"].sel(region="a").item() == near(5000)
+    assert loaded.case.networks["pipe"].links[0].length == near(0.4)
+
+
 def test_the_ends_of_streets_meet_however_their_letters_are_coded():
     streets = "from,to,length\nw,Su\u0308d 1,100\nSüd\xa01,7,100\n7.0,a,200\n"
     (link,) = load(TOWN, FILES | {"e.csv": streets}).case.networks["pipe"].links

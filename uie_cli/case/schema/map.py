@@ -4,10 +4,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.schema.base import Names, Section, key, needed
+from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
 from uie_cli.case.schema.quantity import Quantity
 
 Water = Annotated[float, Quantity("degC", least=0, most=150)]
+Marks = Annotated[list[str], BeforeValidator(one_as_list, json_schema_input_type=str | float | list[str | float])]
 
 
 class Layer(Section):
@@ -21,7 +22,7 @@ class Layer(Section):
     encoding: str | None = key("Of its text, such as cp1252, where that is not UTF-8")
     separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = key("Between a table's cells")
     decimal: Literal["point", "comma"] | None = key("The decimal mark of numbers that are stored as text")
-    missing: Names | None = key("What marks a gap in an attribute, such as -999")
+    missing: Marks | None = key("What marks a gap in an attribute, such as -999")
 
 
 class Points(Layer):

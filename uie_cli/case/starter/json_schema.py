@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from uie_cli.case.maps.pipe_table import PIPE_TABLE_KEYS
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
@@ -31,13 +32,16 @@ def json_schema() -> dict[str, Any]:
         _form("year", by_name, shape={"enum": ["linear", "parabolic"]}),
         _form("value", VALUE, growth=VALUE, learning=VALUE, **{"from": TEXT}),
         _form("size", {"anyOf": [by_name, _form("polynomial", by_number)]}),
-        _form("attribute", TEXT, values=by_name, default=VALUE),
+        _form("attribute", TEXT, values=by_name, default=VALUE, decimal=TEXT, missing={}),
         _form("load", {"type": "object", "propertyNames": {"enum": list(LOAD_KEYS)}, "additionalProperties": VALUE}),
         _form("solar", {"type": "object", "propertyNames": {"enum": ["weather", *SOLAR]}}),
         _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
     schema["$defs"]["Network"]["required"].remove("links")  # a `file` gives them
+    pipes = schema["$defs"]["Pipes"]["properties"]
+    from_file = {"type": "object", "propertyNames": {"enum": list(PIPE_TABLE_KEYS)}, "required": ["file"]}
+    pipes["diameters"] = {"description": pipes["diameters"]["description"], "anyOf": [pipes["diameters"], from_file]}
     for name in ("Network", "Store"):  # the library gives the carrier
         schema["$defs"][name] |= {
             "if": {"required": ["use"]},
