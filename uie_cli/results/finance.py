@@ -26,7 +26,7 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     energy = present_value(result, served_energy(result))
     invested = investments(result)
     elapsed = {"elapsed": np.arange(len(flow))}
-    entries = _appraised(result, flow, capital) | {
+    entries: dict[str, Any] = _appraised(result, flow, capital) | {
         "levelised_cost": break_even_cost(result) / energy if energy > 0 else np.nan,
         "irr_timing": TIMINGS[result.attrs["paid_at"]],
         "capital_flow": xr.DataArray(capital, elapsed),

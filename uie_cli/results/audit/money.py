@@ -58,10 +58,10 @@ def ledger(view: View) -> Misses:
     model_years, shape = view("year", "year"), (view.result.sizes["item"], view.result.sizes["place"])
     item, place, amount = (view(f"payment_{name}", "payment") for name in ("item", "place", "amount"))
     stated_rows = _rows_by_occasion(view)
-    expected_payments = defaultdict(list)
+    expected_payments: dict[tuple[int, ...], list[Payment]] = defaultdict(list)
     for payment in payments(view):
-        occasion = (PAYMENT_KINDS.index(payment.kind), int(model_years[payment.period]), payment.year, payment.due)
-        expected_payments[occasion].append(payment)
+        kind, model_year = PAYMENT_KINDS.index(payment.kind), int(model_years[payment.period])
+        expected_payments[kind, model_year, payment.year, payment.due].append(payment)
     typical = 1e-3 * max((abs(payment.amounts).max(initial=0) for payment in payments(view)), default=0)
 
     misses, first = 0, ""

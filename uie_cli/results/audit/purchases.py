@@ -36,7 +36,7 @@ class Purchases:
         """Yield the payments of each asset's purchase in each model year."""
         installed = paying(self.view, "install_cost", self.built)
         subsidies = self._subsidies()
-        is_bought = self.built.any(axis=1)
+        is_bought = np.count_nonzero(self.built, axis=1) > 0
         for asset, store in self.store_of.items():
             is_bought[asset] |= self.built_energy[store].any(axis=0)
         for asset, vintage in np.argwhere(is_bought).tolist():

@@ -14,7 +14,7 @@ RETURNS = ("irr", "irr_over_reference", "nominal_irr", "equity_irr", "payback", 
 
 
 def _has_subsidy(view: View) -> np.ndarray:
-    return (view.get("subsidy", SLOTS, 0) > 0).any(axis=(1, 2))
+    return view.get("subsidy", SLOTS, 0).max(axis=(1, 2), initial=0) > 0
 
 
 def _refunds_aid(result: xr.Dataset) -> bool:

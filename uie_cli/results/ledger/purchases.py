@@ -122,14 +122,14 @@ def _renewals(view: View, horizon: Horizon) -> Iterator[Ledger]:
         total = sum(price[name] * np.einsum("apv,av->ap", amounts, shares) for name, amounts in bought.items())
         return total * (1 - price["grant"])
 
-    for period in np.flatnonzero(ending.any(axis=(0, 1))):
+    for period in np.flatnonzero(ending.any(axis=(0, 1))).tolist():
         model_year, span = horizon.model_years[period], horizon.spans[period]
         lives = (model_year + np.arange(span + 1)[:, None, None] - start) / lifetime
         renewals_so_far = (np.ceil(lives - 1e-9) - 1).clip(min=0) * ending[..., period]
         counts = np.diff(renewals_so_far, axis=0)
         unused = (renewals_so_far[-1] + 1 - lives[-1]).clip(0, 1)
         left = np.zeros(renewed.shape[:2])
-        for within in np.flatnonzero(counts.any(axis=(1, 2))):
+        for within in np.flatnonzero(counts.any(axis=(1, 2))).tolist():
             amounts = cost_of(counts[within], period, within)
             asset, place = np.nonzero(amounts)
             yield Ledger.of(
