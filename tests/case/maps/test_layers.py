@@ -79,6 +79,23 @@ def test_rows_around_the_header_are_no_buildings(top):
     assert energy(load(HOUSES, {"b.csv": f"{top}\na,20000,school\nb,30000,home\n"})) == near(50_000)
 
 
+@pytest.mark.parametrize(
+    ("factors", "expected", "warnings"),
+    [
+        ("{attribute: heat_mwh}, 0.8", 16_000, 0),
+        ("{attribute: heat_mwh}, 1000", 20_000, 0),
+        ("1000, {attribute: heat_mwh}", 20_000, 0),
+        ("{attribute: heat_mwh}, 850", 17_000, 1),
+        ("{attribute: heat_mwh}, {attribute: share}", 10_000, 0),
+        ("{attribute: peak_kw}, {attribute: hours}", 30_000, 0),
+    ],
+)
+def test_a_unit_in_a_product_is_converted_once(factors, expected, warnings):
+    files = {"b.csv": "id,heat_mwh,peak_kw,hours (h/a),share (%)\na,20,15,2000,50\n"}
+    loaded = load(HOUSES.replace("{attribute: heat}", f"{{product: [{factors}]}}"), files)
+    assert (energy(loaded), len(loaded.warnings)) == (near(expected), warnings)
+
+
 def test_an_unsure_decimal_mark_is_refused_and_the_advice_works():
     files = {"b.csv": "id;heat\na;142.500\nb;96.700\n"}
     assert "'decimal: comma'" in errors(HOUSES, files)[0].fix

@@ -119,15 +119,23 @@ def _as_factor(reader: Reads, key: Key, heading: str, measured: Measured) -> Mea
     """Return a column as one factor of a product, whose other factors may convert it or complete its unit."""
     factors = written_at(reader.document.root, key[:-1])
     constants = [number for factor in factors if (number := to_number(factor))]
-    by_hand = (*constants, math.prod(constants))
-    if measured.unit.factor != 1 and np.isclose(by_hand, measured.unit.factor, rtol=0.01, atol=0).any():
-        return replace(measured, values=measured.written, unit=Unit())
+    by_hand = np.array([*constants, math.prod(constants)])
+    unit = measured.unit
+    as_written = replace(measured, values=measured.written, unit=Unit(), warnings=[])
+    if key[-1] != 0 and unit.name and unit.factor != 0.01:
+        return as_written  # hours a year times kW are kWh a year, and no share of a year
+    if unit.factor != 1 and np.isclose(by_hand, unit.factor, rtol=0.01, atol=0).any():
+        return as_written
+    # A constant such as 850 beside MWh may be the conversion times an efficiency.
+    if not 0.1 < unit.factor < 10 and (abs(np.log10(abs(by_hand) / unit.factor)) < 0.7).any():
+        message = f"'{heading}' is taken as it stands, since the product's other factors seem to convert {unit.name}"
+        return replace(as_written, warnings=[(message, f"Give it 'unit: {unit.name}', and convert nothing by hand.")])
     # Floor area times kWh/m2 needs no warning, but floor area times MWh/m2 does in a case that counts in kW.
     power = reader.converter.labels["power"].lower()
     if all(phrase["energy"].lower().startswith(power) for phrase in PHRASE.finditer(heading)):
         return replace(measured, warnings=[])
     fix = "Give the first factor the 'unit' that the whole product has."
-    is_settled = isinstance(factors[0], dict) and "unit" in factors[0]
+    is_settled = (isinstance(factors[0], dict) and "unit" in factors[0]) or np.isin(by_hand, (1e-3, 1e3)).any()
     return replace(measured, warnings=[(message, fix) for message, _ in measured.warnings if not is_settled])
 
 
