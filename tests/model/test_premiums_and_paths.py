@@ -27,6 +27,14 @@ storage: {battery: {carrier: power, duration: 12, existing: [{capacity: 9, regio
     assert result["cost"] == near(-2 * 40 * HALF_YEAR)
 
 
+def test_a_store_cannot_pass_off_what_it_dumps_as_bought():
+    """The sun serves three steps, and a fourth through the store."""
+    case = SUN.replace("PV", "{capacity: 10}").replace("steps: 2, step_hours: 12", "steps: 8, step_hours: 3")
+    case = case.replace("[1, 0]", "[1, 1, 1, 0, 0, 0, 0, 0]") + "demand: {power: 1}\n"
+    case += "storage: {battery: {carrier: power, duration: 1.5, existing: [{capacity: 2}]}}"
+    assert solved(case)["cost"] == near(365 * 3 * (4 * 100 - 4 * 40))
+
+
 def test_a_plant_that_must_run_earns_on_what_is_used_and_the_audit_knows():
     """The engine makes 3 of power for its heat. The site uses 1 and sells 0.5."""
     result = solved("""

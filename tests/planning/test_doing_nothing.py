@@ -55,6 +55,14 @@ def test_demand_that_the_reference_cannot_serve_is_no_saving():
     assert "leaves 8,760 MWh of heat a year from 2035 unserved" in cautions(result)[0]
 
 
+def test_nor_is_demand_that_it_cannot_serve_in_one_scenario():
+    outcomes = "[{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]"
+    case = house("capex: 1e5, lifetime: 20", "{lost_load: 3000}")
+    result = solved(case + f"uncertainty: {{cold: {{target: demand.heat, outcomes: {outcomes}}}}}", is_uncertain=True)
+    assert "npv_over_reference" not in result
+    assert "leaves 2,190 MWh of heat a year" in cautions(result)[0]
+
+
 def test_load_that_is_cheaper_shed_than_served_is_a_cost():
     result = solved(house("capex: 0, lifetime: 20", "{lost_load: 8}"))
     assert result["reference_cost"] == near(30 * 8760 * 8)

@@ -16,6 +16,7 @@ def add_premiums(system: System) -> None:
     """The premium is earned on output - unpaid_output.
 
     All that is dumped of a carrier is traced to its supply without a premium, of which unpaid_output is a part.
+    That supply is of the same step: a store could otherwise pass off what it dumps as what it took in at another time.
     """
     if not uses(system.inputs).premiums or "output" not in system.decisions:
         return
@@ -42,7 +43,7 @@ def add_premiums(system: System) -> None:
     ]
     bought = [system.flows["imported"]] if "imported" in system.flows else []
     for carrier in np.unique(carriers):
-        trace = Trace(system, f"unpaid_{carrier}", int(carrier))
+        trace = Trace(system, f"unpaid_{carrier}", int(carrier), through_stores=False)
         traced = trace.to_surplus(without_premium, bought, ("dumped",))
         system.require(f"dumped_unpaid_{carrier}", trace.nodes, [(1, traced), *trace.surplus(("dumped",))], ">=")
 

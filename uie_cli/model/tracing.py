@@ -24,7 +24,7 @@ def made_flows(system: System) -> list[Flow]:
 class Trace:
     """The way of some supply of one carrier to the surplus. Each traced flow is a part of a real one."""
 
-    def __init__(self, system: System, name: str, carrier: int) -> None:
+    def __init__(self, system: System, name: str, carrier: int, *, through_stores: bool = True) -> None:
         self.system = system
         self.name = name
         self.carrier = carrier
@@ -34,7 +34,7 @@ class Trace:
         self.nodes = Pairs.where(f"node_{name}", has_flow)
         self.inflows: list[Product] = []
         self.outflows: list[Product] = []
-        if "charge" in system.decisions:
+        if through_stores and "charge" in system.decisions:
             self._through_stores()
         if "sent_forward" in system.decisions:
             self._along_links()

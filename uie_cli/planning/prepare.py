@@ -64,8 +64,9 @@ def with_reference(
     if (reference := loaded.case.reference) is None:
         return inputs
     other = reference_case(loaded)
-    result = _solved(loaded, other, scenarios, progress)
-    if shortage := _shortage(other, result, progress):
+    other_inputs = stochastic_inputs(other, scenarios) if scenarios and other.factors else other.inputs
+    result = _solved(loaded, other, other_inputs, progress)
+    if shortage := _shortage(other_inputs, result, progress):
         return _without_comparison(inputs, loaded, shortage, missing_prices(other) or SERVE_ALL)
     notes = {"reference_upkeep": upkeep(other), "reference_warning": missing_prices(other)}
     inputs = inputs.assign_attrs({name: text for name, text in notes.items() if text})
@@ -96,14 +97,14 @@ def with_reference(
     return inputs
 
 
-def _shortage(other: LoadedCase, result: xr.Dataset, progress: Progress) -> str:
+def _shortage(inputs: xr.Dataset, result: xr.Dataset, progress: Progress) -> str:
     """Return the demand that a reference system is too small to serve, in words.
 
-    What it sheds in an outage, in a rare scenario, or because `lost_load` is cheaper than supply, is a plain cost.
+    What it sheds in an outage, or because `lost_load` is cheaper than supply, is a plain cost.
     """
     if not (unserved := unserved_in_words(result)):
         return ""
-    inputs = serving_all(other.inputs)
+    inputs = serving_all(inputs)
     if (key := fingerprint(inputs)) not in _is_too_small:
         outcome = _design(inputs, progress, settle_seconds=0)
         if outcome.result is None and not outcome.is_final:
@@ -122,8 +123,7 @@ def _without_comparison(inputs: xr.Dataset, loaded: LoadedCase, shortage: str, f
     return inputs.assign_attrs(reference_warning=warning)
 
 
-def _solved(loaded: LoadedCase, other: LoadedCase, scenarios: Scenarios | None, progress: Progress) -> xr.Dataset:
-    inputs = stochastic_inputs(other, scenarios) if scenarios and other.factors else other.inputs
+def _solved(loaded: LoadedCase, other: LoadedCase, inputs: xr.Dataset, progress: Progress) -> xr.Dataset:
     if (key := fingerprint(inputs)) in _references:
         return _references[key]
     outcome = _design(inputs, progress, REFERENCE_SECONDS)

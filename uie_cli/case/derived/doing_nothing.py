@@ -70,7 +70,7 @@ def unconnected_regions(inputs: xr.Dataset, exempt: set[str]) -> dict[str, list[
 def _is_supplied(inputs: xr.Dataset, carrier: str, is_connected: xr.DataArray) -> np.ndarray:
     """Tell for each region whether it, with all that its existing links reach, needs no further import of a carrier."""
     standing = inputs["existing"].isel(year=0, missing_dims="ignore", drop=True)
-    standing = np.maximum(standing, inputs.get("min_capacity", 0)) * xr.ones_like(inputs["allowed"], float)
+    standing = standing.clip(min=inputs.get("min_capacity", 0)) * xr.ones_like(inputs["allowed"], float)
     plant = standing.sel(asset=inputs["process_technology"], place=inputs["region"])
     output = plant * inputs["availability"].sel(technology=inputs["process_technology"])
     rated = inputs["efficiency"].where(inputs["carrier"] == inputs["rated_on"], 0).sum("carrier")
@@ -94,7 +94,7 @@ def _is_supplied(inputs: xr.Dataset, carrier: str, is_connected: xr.DataArray) -
     by_region = spare.transpose("region", ...).values.reshape(len(system), -1)
     by_system = np.zeros((system.max() + 1, by_region.shape[1]))
     np.add.at(by_system, system, by_region)
-    is_covered = (by_system >= -1e-9 * float(inputs["demand"].max())).all(axis=1)
+    is_covered = by_system.min(axis=1) >= -1e-9 * float(inputs["demand"].max())
     return is_covered[system] & ~np.isin(system, system[is_taken.values])
 
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from uie_cli.results.layout import STEPS
 from uie_cli.results.reading.flows import BUYS, NODES, PLANTS, PROCESSES, owners
 from uie_cli.results.reading.tracing import supply_by_asset, traced_surplus
 from uie_cli.results.reading.view import Misses, View
 
 
 def premiums(view: View) -> Misses:
-    """Check that all that is dumped can have come from supply on which no premium is paid."""
+    """Check that all that is dumped can have come from supply of that step on which no premium is paid."""
     if not view.has("premium"):
         return
     output, unpaid = view("output", PROCESSES), view.get("unpaid_output", PROCESSES, 0)
@@ -23,9 +24,6 @@ def premiums(view: View) -> Misses:
             continue
         without = (supply_by_asset(view, carrier).sum(axis=0) - with_premium).clip(min=0)
         bought = view("imported", BUYS)[view("import_carrier", "imports") == name].sum(axis=0)
-        traced = traced_surplus(view, carrier, without, bought, np.zeros(dumped.shape))
-        typical = view.power * dumped.shape[0] * dumped.shape[-1]
-        in_season = dumped.sum(axis=(0, 3))
-        yield from view.at_most(
-            "a premium is paid on what is dumped", "year season", in_season, traced.sum(axis=-1), typical
-        )
+        traced = traced_surplus(view, carrier, without, bought, np.zeros(dumped.shape), through_stores=False)
+        typical = view.power * len(dumped)
+        yield from view.at_most("a premium is paid on what is dumped", STEPS, dumped.sum(axis=0), traced, typical)

@@ -31,7 +31,9 @@ def sales(view: View, carrier: int) -> NDArray:
     return view("exported", SELLS)[view("export_carrier", "exports") == view("carrier", "carrier")[carrier]].sum(axis=0)
 
 
-def traced_surplus(view: View, carrier: int, from_plants: NDArray, bought: NDArray, sold: NDArray) -> NDArray:
+def traced_surplus(
+    view: View, carrier: int, from_plants: NDArray, bought: NDArray, sold: NDArray, *, through_stores: bool = True
+) -> NDArray:
     """Return the most of what is dumped or `sold` that can have come from these plants and imports, by step.
 
     It may pass along links, and through a store within its season. What a region buys and sells at once does not pass.
@@ -44,7 +46,9 @@ def traced_surplus(view: View, carrier: int, from_plants: NDArray, bought: NDArr
     bus = 2 + np.arange(surplus.size).reshape(surplus.shape)
     meter = bus + surplus.size
     arcs: list[Arcs] = [(SOURCE, bus, from_plants), (SOURCE, meter, bought), (bus, SINK, sold), (meter, SINK, dumped)]
-    arcs += _store_arcs(view, carrier, bus, meter) + _link_arcs(view, carrier, bus, meter)
+    if through_stores:
+        arcs += _store_arcs(view, carrier, bus, meter)
+    arcs += _link_arcs(view, carrier, bus, meter)
     onward = np.bincount(
         np.concatenate([np.broadcast_to(tail, size.shape).ravel() for tail, _, size in arcs]),
         np.concatenate([size.ravel() for _, _, size in arcs]),

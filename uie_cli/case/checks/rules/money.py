@@ -37,5 +37,5 @@ def check_money(case: Case, document: Document) -> None:
         if getattr(asset, "premium", None) and (len(case.time.years or ()) > 1 or asset.existing):
             fix = "If it is meant for new plant alone, make that a technology of its own, with a 'last_year'."
             document.warn(
-                (*key, "premium"), "is paid on all output in the horizon's first years, whenever it was built", fix
+                (*key, "premium"), "is paid on the output in the horizon's first years, whenever it was built", fix
             )
