@@ -68,7 +68,9 @@ networks:
   cable:
     {carrier: power, physics: ac, source: a, nominal_voltage: 20, power_factor: 0.97, source_voltage: 1.02,
      min_voltage: 0.9, max_voltage: 1.1, rating: current, existing: [{capacity: 15 MW, from: a, to: b}],
-     links: [{from: a, to: b, length: 2, resistance: 0.6, reactance: 0.5, charging: 1e-5}]}
+     buses: [{region: b, voltage: 1.026, shunt: 1e-4, source: false}],
+     links: [{from: a, to: b, length: 2, resistance: 0.6, reactance: 0.5, charging: 1e-5, tap_ratio: 0.99,
+              iron_loss: 0.001}]}
   pipeline:
     {carrier: gas, physics: gas, source: a, source_pressure: 400, min_pressure: 200, max_pressure: 600,
      existing: [{capacity: 40 MW}],

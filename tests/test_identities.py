@@ -194,6 +194,7 @@ def test_every_key_is_in_an_identity_test():
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
         *(f"Lines.{name}" for name in ("from", "to", "unit")),
         "Network.file",
+        "Network.generation_profile",
         "Network.load_profile",
         "Points.x",
         "Points.y",

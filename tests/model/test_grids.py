@@ -2,10 +2,8 @@
 
 import math
 
-import pandapower
-import pandapower.networks
 import pytest
-from helpers import FAULTS, errors, load, near, run, solved, uie
+from helpers import FAULTS, load, near, run, solved, uie
 
 
 def text(name, more=""):
@@ -87,37 +85,3 @@ def test_a_compressors_gas_is_counted_once():
     assert result["pressure"].sel(region="b").item() == pytest.approx(
         math.sqrt(400**2 - (100 + burnt / 10) ** 2), rel=1e-4
     )
-
-
-FEEDER = """
-time: {steps: 1, step_hours: 8760}
-carriers: {power: }
-imports: {grid: {carrier: power, price: 1, regions: [SOURCE]}}
-networks: {feeder: {carrier: power, file: net.json}}
-"""
-
-
-def test_the_ieee_33_bus_feeder():
-    result = solved(
-        FEEDER.replace("SOURCE", "bus 0"), files={"net.json": pandapower.to_json(pandapower.networks.case33bw())}
-    )
-    assert result["true_flow"].sel(link="bus 0 -> bus 1").item() - 3.715 == pytest.approx(0.2027, abs=2e-4)
-    assert result["voltage"].min().item() == pytest.approx(0.913, abs=5e-4)
-
-
-def test_transformers_switches_and_parallel_lines_agree_with_pandapower():
-    net = pandapower.networks.example_simple()
-    net.trafo[["pfe_kw", "i0_percent", "shift_degree"]] = 0.0
-    net.line.loc[1, "parallel"] = 2
-    files, case = {"net.json": pandapower.to_json(net)}, FEEDER.replace("SOURCE", "HV Busbar")
-    assert any("is read without its gen, its sgen, its shunt" in str(found) for found in load(case, files).warnings)
-    for table in (net.gen, net.sgen, net.shunt):
-        table["in_service"] = False
-    pandapower.runpp(net, numba=False)
-    voltage = solved(case, files=files)["voltage"].squeeze().to_series()
-    expected = net.res_bus["vm_pu"].set_axis(net.bus["name"])[voltage.index]
-    assert voltage.values == pytest.approx(expected.values, abs=2e-4)
-
-
-def test_a_file_that_is_no_feeder_is_refused():
-    assert "is no whole network of pandapower" in str(errors(FEEDER, {"net.json": '{"_module": "os"}'})[0])

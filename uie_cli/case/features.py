@@ -92,6 +92,7 @@ class Features:
     physics: bool = _shown_by("physics")
     """Whether a network is more than a means of transport."""
     ac_networks: bool = _shown_by("resistance")
+    iron_losses: bool = _shown_by("iron_loss")
     gas_networks: bool = _shown_by("compressor_max_ratio")
     true_flows: bool = _shown_by("typical_flow")
     """Whether a network has `ac` or `gas` physics, of which the model has a linear form."""

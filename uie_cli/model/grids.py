@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.junctions import add_levels, at_end, is_source, junctions_of
+from uie_cli.model.junctions import add_levels, at_end, held_levels, is_source, junctions_of
 from uie_cli.model.pairs import Pairs
 from uie_cli.model.presence import capacity_of, in_service, most_capacity, presence_of
 from uie_cli.model.system import System
@@ -67,7 +67,7 @@ def _dc(system: System, lines: Pairs, buses: Pairs) -> None:
 def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
     """With P and Q in the middle of a line, and V0 the source's voltage:
 
-    V[from]^2 - V[to]^2 = 2 (resistance P + reactance Q)
+    (V[from] / tap_ratio)^2 - V[to]^2 = 2 (resistance P + reactance Q)
     V0^2 (angle[from] - angle[to]) = reactance P - resistance Q
 
     Both hold on each line that stands. cos(a) P + sin(a) abs(Q) <= capacity is the tangent to its rating, at the angle
@@ -80,15 +80,21 @@ def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
     rise, free = add_levels(system, buses, "voltage"), ~is_source(system, buses)
     angle = system.add("phase", buses, lower=-np.pi * free, upper=np.pi * free, is_power=False)
     reactive = system.add("reactive", lines, lower=-held / x, upper=held / x)
-    drop = [*_across(rise, buses, lines, held), (-2 * r * middle, forward), (2 * r * middle, back), (-2 * x, reactive)]
+    tapped = held / lines.take(inputs.get("tap_ratio", xr.DataArray(1.0))) ** 2
+    drop: list[Product] = [(tapped, at_end(rise, buses, lines, "start")), (-held, at_end(rise, buses, lines, "end"))]
+    drop += [(-2 * r * middle, forward), (2 * r * middle, back), (-2 * x, reactive)]
     turn = [*_across(angle, buses, lines, held), (-x * middle, forward), (x * middle, back), (r, reactive)]
     widest = lines.take(inputs["max_voltage"] ** 2 - inputs["min_voltage"] ** 2)
-    for name, law, slack in (("voltage_drop", drop, widest), ("phase", turn, held * MOST_ANGLE)):
-        system.require(name, lines, law, "=", mask=is_sure)
+    widest = widest + lines.take(inputs["max_voltage"] ** 2) * abs(tapped / held - 1)
+    laws = (("voltage_drop", drop, held - tapped, widest), ("phase", turn, 0, held * MOST_ANGLE))
+    for name, law, constant, slack in laws:
+        system.require(name, lines, law, "=", constant, mask=is_sure)
         if not is_sure.all():
             present = presence_of(system, lines)
-            system.require(f"{name}_if_built", lines, [*law, (slack, present)], "<=", slack, mask=~is_sure)
-            system.require(f"{name}_if_built_back", lines, [*law, (-slack, present)], ">=", -slack, mask=~is_sure)
+            system.require(f"{name}_if_built", lines, [*law, (slack, present)], "<=", constant + slack, mask=~is_sure)
+            system.require(
+                f"{name}_if_built_back", lines, [*law, (-slack, present)], ">=", constant - slack, mask=~is_sure
+            )
     tilt = lines.take(inputs.get("line_angle", xr.apply_ufunc(np.arctan, inputs["reactive_ratio"]))).clip(
         FLATTEST, np.pi / 2 - FLATTEST
     )
@@ -102,9 +108,10 @@ def _ac(system: System, lines: Pairs, buses: Pairs) -> None:
 
 
 def add_reactive_balance(system: System) -> None:
-    """The Q that reaches a bus, with half its lines' charging, is what its demand and its plants take.
+    """The Q that reaches a bus, with its shunt and half its lines' charging, is what its demand and its plants take.
 
     The demand that is served is written as the sum of all other flows, so that no price of the balance is lost.
+    A bus that holds its voltage gets any Q that this takes.
     """
     if "reactive" not in system.decisions:
         return
@@ -118,7 +125,11 @@ def add_reactive_balance(system: System) -> None:
         terms += [(sign, system["reactive"]), (charging, at_end(rise, buses, lines, end))]
         products += [total_by(factor, variable, bus, buses) for factor, variable in terms]
         fed += np.bincount(bus, charging.values, len(buses))
-    free, carrier = ~is_source(system, buses), system.positions("carrier", buses.take(inputs["network_carrier"]))
+    shunt = buses.take(inputs.get("shunt", 0) * inputs["source_voltage"] ** 2)
+    products.append((shunt, rise))
+    fed += shunt.values
+    free = held_levels(system, buses, "voltage") == 0
+    carrier = system.positions("carrier", buses.take(inputs["network_carrier"]))
     bus_at = np.full((inputs.sizes["carrier"], inputs.sizes["region"]), -1)
     bus_at[carrier[free], buses.at["region"][free]] = np.flatnonzero(free)
     usual = buses.take(inputs["reactive_ratio"])

@@ -21,7 +21,15 @@ def at_end(variable: Labels, junctions: Pairs, lines: Pairs, end: str) -> Labels
 
 
 def is_source(system: System, junctions: Pairs) -> xr.DataArray:
-    return junctions.take(system.inputs["network_source"] == system.inputs["region"])
+    inputs = system.inputs
+    return junctions.take((inputs["network_source"] == inputs["region"]) | inputs.get("is_further_source", False))
+
+
+def held_levels(system: System, junctions: Pairs, what: str) -> xr.DataArray:
+    """Return the voltage or pressure that is held in each junction, and 0 where it is free."""
+    inputs = system.inputs
+    is_first = inputs["network_source"] == inputs["region"]
+    return junctions.take(xr.where(is_first, inputs[f"source_{what}"], inputs.get(f"held_{what}", 0.0)))
 
 
 def add_levels(system: System, junctions: Pairs, what: str) -> Labels:
@@ -31,7 +39,6 @@ def add_levels(system: System, junctions: Pairs, what: str) -> Labels:
         inputs[f"min_{what}"] + inputs.get("low_margin", 0),
         inputs[f"max_{what}"] - inputs.get("high_margin", 0),
     )
-    lower, upper = (
-        junctions.take((end / inputs[f"source_{what}"]) ** 2 - 1) * ~is_source(system, junctions) for end in (low, high)
-    )
+    held, first = held_levels(system, junctions, what), junctions.take(inputs[f"source_{what}"])
+    lower, upper = ((junctions.take(end).where(held == 0, held) / first) ** 2 - 1 for end in (low, high))
     return system.add(f"{what}_rise", junctions, lower=lower, upper=np.maximum(lower, upper), is_power=False)

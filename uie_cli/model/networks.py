@@ -52,6 +52,9 @@ def add_networks(system: System) -> None:
     if uses(inputs).capacity_losses:
         lossy = lines.subset("warm", lines.any(inputs["capacity_loss"] > 0))
         _lose(system, "lost_by_size", lossy, capacity_of(system, lossy), "capacity_loss")
+    if uses(inputs).iron_losses:
+        lossy = lines.subset("transformer", lines.any(inputs["iron_loss"] > 0))
+        _take_from_ends(system, "lost_in_iron", lossy, capacity_of(system, lossy), lossy.take(inputs["iron_loss"]))
     if uses(inputs).physics:
         add_grids(system, lines)
         add_pipes(system, lines)
@@ -74,10 +77,12 @@ def _fixed_losses(system: System, lines: Pairs) -> None:
 
 def _lose(system: System, name: str, lines: Pairs, variable: Labels, rate: str) -> xr.DataArray:
     """Take half of rate length variable from each end, and return rate length."""
-    loss, carrier = (
-        lines.take(system.inputs[rate]) * lines.take(system.inputs["length"]),
-        system.inputs["network_carrier"],
-    )
-    for end in ("start", "end"):
-        system.flow(f"{name}_at_{end}", variable, lines, lines.take(carrier), -loss / 2, lines.at[end])
+    loss = lines.take(system.inputs[rate]) * lines.take(system.inputs["length"])
+    _take_from_ends(system, name, lines, variable, loss)
     return loss
+
+
+def _take_from_ends(system: System, name: str, lines: Pairs, variable: Labels, loss: xr.DataArray) -> None:
+    carrier = lines.take(system.inputs["network_carrier"])
+    for end in ("start", "end"):
+        system.flow(f"{name}_at_{end}", variable, lines, carrier, -loss / 2, lines.at[end])

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.report.assumptions import change_block
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
+from uie_cli.report.changes import change_block
 from uie_cli.report.labels import labels_of
 from uie_cli.results.figures import asset_names, figures_of_samples, mean_capacities
 from uie_cli.results.heat_plan import plan_tables

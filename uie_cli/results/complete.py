@@ -43,7 +43,7 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
     voltage, pressure = np.full(taken.shape, np.nan + 0j), np.full(taken.shape, np.nan)
     kinds = view("physics", "network")
     grid = view.get("network_grid", "network", view("network", "network"))
-    loads = taken + 1j * grids.reactive_draws(view) if "ac" in kinds else taken
+    loads = grids.ac_loads(view) if "ac" in kinds else taken
     for k in np.flatnonzero(np.isin(kinds, list(grids.LEVELS)) & (grid == view("network", "network"))):
         stands = grids.links_with(view, kinds[k])[..., 0, 0] & (grid == grid[k])[:, None, None]
         layouts, of_year = np.unique(stands, axis=2, return_inverse=True)
@@ -60,11 +60,7 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
                 return view(name, "network link")[links]
 
             if kinds[k] == "ac":
-                impedance, held = (
-                    of_links("resistance") + 1j * of_links("reactance"),
-                    view("source_voltage", "network")[k],
-                )
-                found = power_flow.voltages(start, end, impedance, of_links("charging"), source, held, own)
+                found = power_flow.voltages(_ac_grid(view, k, regions, links, start, end), own)
                 voltage[np.ix_(grid == grid[k], regions, years)] = found.reshape(shape)
             else:
                 ratio, held = (
@@ -83,6 +79,25 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
     view = View(result)
     errors = {f"{what}_error": grids.level_error(view, kind) for kind, what in grids.LEVELS.items() if kind in kinds}
     return extended(result, **errors, loss_error=loss_error(view))
+
+
+def _ac_grid(
+    view: View, network: int, regions: np.ndarray, links: Any, start: np.ndarray, end: np.ndarray
+) -> power_flow.Grid:
+    """Return the grid of these links. `start` and `end` are their ends' positions in `regions`."""
+
+    def of_links(name: str, absent: float = 0.0) -> np.ndarray:
+        return view.get(name, "network link", absent)[links]
+
+    def of_buses(values: np.ndarray) -> np.ndarray:
+        return values[network, regions, 0, 0, 0]
+
+    shunt = of_buses(view.get("shunt", grids.JUNCTIONS, 0.0))
+    for side in (start, end):
+        shunt = shunt + np.bincount(side, of_links("charging") / 2, len(regions))
+    impedance = of_links("resistance") + 1j * of_links("reactance")
+    held, is_source = of_buses(grids.held_levels(view, "voltage")), of_buses(grids.is_source(view))
+    return power_flow.Grid(start, end, impedance, of_links("tap_ratio", 1.0), shunt, held, is_source)
 
 
 def ac_flows(view: View, others: np.ndarray) -> np.ndarray:

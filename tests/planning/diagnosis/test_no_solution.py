@@ -39,7 +39,7 @@ technologies: {boiler: {input: gas, output: {heat: 0.5}, capex: 1, lifetime: 1, 
         (HEAT % ("", "unit_size: 3, min_load: 0.5"), ["season summer", "min_load"]),
         (
             HEAT % ("", "") + "limits: {co2: 5}",
-            ["limits.co2 cannot be met: it is 5, and the least that can be reached is 6.4"],
+            ["limits.co2 cannot be met: it is 5, and the least that can be reached is 6.4 t per year"],
         ),
         (HEAT % ("", "min_capacity: 9, space: {land: 10}"), ["cannot be kept"]),
         (

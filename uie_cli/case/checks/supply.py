@@ -5,7 +5,7 @@ import scipy.sparse as sp
 import xarray as xr
 from scipy.sparse.csgraph import connected_components
 
-from uie_cli.case.derived.grids import buses_of, grids_of, growing_lines
+from uie_cli.case.derived.grids import buses_of, grids_of, growing_lines, sources_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
@@ -55,7 +55,7 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
 
 
 def _is_candidate(case: Case, name: str, inputs: xr.Dataset) -> bool:
-    """Tell whether the lines that are sure to stand link all of an AC network's grid, and it has no charging."""
+    """Tell whether an AC network has no charging, and lines that are sure to stand link its grid to the sources."""
     members, links = grids_of(case)[name], inputs["link"].values
     closing = {own for own in members if case.networks[own].retire_early}.union(
         *(a.replaces for a in case.assets().values())
@@ -66,7 +66,9 @@ def _is_candidate(case: Case, name: str, inputs: xr.Dataset) -> bool:
     ends = [inputs.indexes["region"].get_indexer(inputs[end].values[sure]) for end in ("link_from", "link_to")]
     graph = sp.coo_array((np.ones(sure.sum()), tuple(ends)), shape=(inputs.sizes["region"],) * 2)
     buses = inputs["region"].isin(list(set().union(*(buses_of(case.networks[own]) for own in members)))).values
-    is_linked = len(set(connected_components(graph, directed=False)[1][buses])) == 1
+    parts = connected_components(graph, directed=False)[1]
+    is_source = inputs["region"].isin(list(sources_of(case.networks[member] for member in members))).values
+    is_linked = set(parts[buses]) <= set(parts[is_source])
     return is_linked and not any(link.charging for link in case.networks[name].links)
 
 

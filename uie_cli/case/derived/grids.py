@@ -1,5 +1,6 @@
 """Networks of one carrier that meet are one grid, in which Kirchhoff's laws hold throughout."""
 
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
@@ -16,6 +17,15 @@ SHARED_KEYS = ("source", "source_voltage", "min_voltage", "max_voltage", "power_
 
 def buses_of(network: Network) -> set[str]:
     return {end for link in allowed_links(network) for end in (link.start, link.end)}
+
+
+def sources_of(networks: Iterable[Network]) -> set[str]:
+    """Return the regions that feed a grid of these networks."""
+    sources = set()
+    for network in networks:
+        sources |= {bus.region for bus in network.buses if bus.source}
+        sources |= {network.source} if network.source else set()
+    return sources
 
 
 def grids_of(case: Case) -> dict[str, list[str]]:

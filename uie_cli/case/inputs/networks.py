@@ -35,6 +35,8 @@ def networks(b: Builder) -> None:
         b.plain("reactive_ratio", "network", [np.tan(np.arccos(network.power_factor)) for network in each], "")
         for name in ("source_voltage", "min_voltage", "max_voltage"):
             b.each(name, "network", name, "per unit")
+        _transformers(b)
+        _buses(b)
     if "gas" in kinds:
         _of_links(b, "pipe_factor", "power per kPa", lambda net, link: link.pipe_factor or 0)
         for name in ("min_ratio", "max_ratio", "gas_use"):
@@ -53,9 +55,34 @@ def _base(b: Builder, network: Network) -> float:
     return network.base_power or 1.0
 
 
-def _of_links(b: Builder, name: str, unit: str, figure: Callable[[Network, Link], float]) -> None:
+def _of_links(b: Builder, name: str, unit: str, figure: Callable[[Network, Link], float], absent: float = 0) -> None:
     own = [{link_label(link): figure(net, link) for link in allowed_links(net)} for net in b.case.networks.values()]
-    b.plain(name, "network link", [[known.get(label, 0) for label in b.links] for known in own], unit)
+    b.plain(name, "network link", [[known.get(label, absent) for label in b.links] for known in own], unit)
+
+
+def _transformers(b: Builder) -> None:
+    links = [link for network in b.case.networks.values() for link in network.links]
+    if any(link.tap_ratio != 1 for link in links):
+        _of_links(b, "tap_ratio", "", lambda net, link: link.tap_ratio, absent=1)
+    if any(link.iron_loss for link in links):
+        _of_links(b, "iron_loss", "", lambda net, link: link.iron_loss)
+
+
+def _buses(b: Builder) -> None:
+    """Add what the networks of a grid say of its buses, for each of them. A voltage of 0 is not held."""
+    networks, regions = b.case.networks, list(b.coords["region"])
+    if not any(network.buses for network in networks.values()):
+        return
+    voltage, is_source, shunt = np.zeros((3, len(networks), len(regions)))
+    for k, members in enumerate(grids_of(b.case).values()):
+        for network in (networks[name] for name in members):
+            for bus in network.buses:
+                at = k, regions.index(bus.region)
+                voltage[at], is_source[at] = bus.voltage or 0, bus.source
+                shunt[at] = bus.shunt * _base(b, network)
+    b.plain("held_voltage", "network region", voltage, "per unit")
+    b.plain("is_further_source", "network region", is_source, dtype=bool)
+    b.plain("shunt", "network region", shunt, "power")
 
 
 def _first_guess(b: Builder) -> None:

@@ -284,11 +284,28 @@ class Link(Section):
     reactance: Annotated[float, Quantity("ohm", above=0)] | None = key(
         "For `ac` and `dc`: of the whole link. For `dc`, without it, the length"
     )
-    charging: Annotated[float, Quantity("S", least=0)] = key("For `ac`: its shunt susceptance", 0.0)
+    charging: Annotated[float, Quantity("S")] = key(
+        "For `ac`: its shunt susceptance. That of a transformer is below 0", 0.0
+    )
+    tap_ratio: Annotated[float, Quantity("factor", least=0.5, most=2)] = key(
+        "For `ac`: the voltage at `from` per that at `to`, both per unit, while nothing flows", 1.0
+    )
+    iron_loss: Annotated[float, Quantity("share", least=0, below=1)] = key(
+        "For `ac`: the share of its capacity that it loses in every step, half at each end", 0.0
+    )
     pipe_factor: Annotated[float, Quantity("power per kPa", above=0)] | None = key(
         "For `gas`: the flow is this times the root of the difference of the squared pressures"
     )
     compressor: Compressor | None = key("For `gas`")
+
+
+class Bus(Section):
+    """A region of an `ac` network that holds its voltage, or has a shunt."""
+
+    region: RegionName = needed("Which one")
+    voltage: Annotated[float, Quantity("per unit", above=0)] | None = key("Held, with whatever reactive power it takes")
+    source: bool = key("Whether it is a further source, in phase with the first. It needs a `voltage`", False)
+    shunt: Annotated[float, Quantity("S")] = key("The susceptance of a capacitor, or below 0 of a reactor", 0.0)
 
 
 def _all_as_none_listed(raw: Any) -> Any:
@@ -335,6 +352,10 @@ class Network(Asset):
     )
     file: str | None = key("A network of pandapower, as JSON. It gives the regions, the links and their demand")
     load_profile: Annotated[Any, Quantity("factor", TIMELY, least=0)] = key("With `file`: a factor on its loads")
+    generation_profile: Annotated[Any, Quantity("share", AXES, least=0, most=1)] = key(
+        "With `file`: the availability of its generators"
+    )
+    buses: list[Bus] = key("For `ac`: further sources, held voltages and shunts", [])
     source_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 1.0)
     min_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 0.9)
     max_voltage: Annotated[float, Quantity("per unit", above=0)] = key("For `ac`", 1.1)

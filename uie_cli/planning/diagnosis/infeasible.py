@@ -10,8 +10,9 @@ import xarray as xr
 from uie_cli.case.derived.grids import growing_lines
 from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
+from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.case.schema.limits import FLOW_LIMITS
+from uie_cli.case.schema.limits import FLOW_LIMITS, SHARE_LIMITS
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.model.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
@@ -37,7 +38,7 @@ LIMIT_KEYS |= {f"group_{name}": f"the group's {name}" for name in ("max_energy",
 RULES = {
     "space": "the space", "gates": "the number of gates", "catalogue": "max_units", "min_level": "min_level",
     "year_start": "initial_level", "replacement": "what can be replaced", "no_surplus": "follow",
-    "whole_units": "unit_size", "critical_load": "the blackout's critical_load", "blackout_fuel": "the blackout's fuel",
+    "whole_units": "unit_size",
     "rating": "the rating", "rating_back": "the rating",
     "choose": "the group's choose",
     "group_min_capacity": "the group's min_capacity", "group_max_capacity": "the group's max_capacity",
@@ -49,7 +50,9 @@ BOUNDS = {
     "voltage_rise": "is at a voltage limit", "pressure_rise": "is at a pressure limit",
     "present": "is at its max_capacity", "installed": "is at its max_capacity", "gate": "is at its max",
 }  # fmt: skip
-
+UNITS = dict.fromkeys(("capacity", "whole_units", "balance", "rating", "rating_back", "no_surplus"), "power")
+UNITS |= dict.fromkeys(("min_level", "year_start", *SHARE_LIMITS), "energy")
+"""Of the rules that have no input of their name, or that count in another unit than it."""
 
 TRANSITIONS = {
     "min_up": ["min_up"], "min_down": ["min_down"], "ramp": ["ramp_up", "ramp_down", "unit_ramp_up", "unit_ramp_down"],
@@ -109,6 +112,11 @@ class _Diagnosis:
     def without(self, problem: Problem, names: list[str]) -> Problem:
         return Excess(rows_of(self.matrix, names)).freed(problem)
 
+    def without_floors(self, problem: Problem, names: list[str]) -> Problem:
+        lower = problem.row_lower.copy()
+        lower[rows_of(self.matrix, names)] = -np.inf
+        return replace(problem, row_lower=lower)
+
     def is_short(self, found: Solution) -> bool:
         return found.x is None or bool((found.x[self.short > 0] > self.tiny).any())
 
@@ -116,7 +124,11 @@ class _Diagnosis:
         free = self.without(self.problem, self.limits)
         found = self.best(free, self.short)
         if found.x is None:
-            yield from self.missed(free, [name for name in RULES if name in self.system.rows], "cannot be kept")
+            usual = self.without_floors(free, ["critical_load"])
+            if uses(self.inputs).blackout and self.best(usual, self.short).x is not None:
+                yield from self.blackout(free)
+            else:
+                yield from self.missed(usual, [name for name in RULES if name in self.system.rows], "cannot be kept")
         elif self.is_short(found):
             yield from self.shortfalls(found.x)
             yield from self.held_back(free, found.x)
@@ -146,6 +158,60 @@ class _Diagnosis:
         least = _figure(float(self.short @ x))
         yield f"At least {least} {unit_text(inputs.attrs, 'energy')} go unserved over the horizon."
 
+    def blackout(self, problem: Problem) -> Iterator[str]:
+        """Name the fuel that is short in a blackout or, if no amount of it would do, the load and the plants."""
+        if len(fuel_rows := rows_of(self.matrix, ["blackout_fuel"])):
+            _, extra = self.loosened(problem, fuel_rows)
+            if extra is not None:
+                yield from self.short_of_fuel(extra)
+                return
+        load_rows = rows_of(self.matrix, ["critical_load"])
+        loose, short = self.loosened(self.without(problem, ["blackout_fuel"]), load_rows)
+        if short is None:
+            return
+        yield from self.short_in_blackout(_by_row(self.matrix.rows("critical_load"), short))
+        if causes := self.priced(loose):
+            yield _holding_back(causes)
+
+    def loosened(self, problem: Problem, rows: Ints) -> tuple[Problem, Floats | None]:
+        """Return the problem of letting these rows give way by the least, and by how much each then does."""
+        slack = slack_columns(problem, rows)
+        loose = problem.with_columns(sp.hstack([-slack, slack]), sized=True)
+        loose = replace(loose, cost=np.r_[np.zeros(problem.size), np.ones(2 * len(rows))])
+        x = self.best(loose, loose.cost).x
+        if x is None:
+            return loose, None
+        reached = (problem.matrix @ x[: problem.size])[rows]
+        return loose, np.maximum(reached - problem.row_upper[rows], problem.row_lower[rows] - reached).clip(min=0)
+
+    def short_of_fuel(self, extra: Floats) -> Iterator[str]:
+        buys, unit = self.system.decisions["imported"].pairs, unit_text(self.inputs.attrs, "energy")
+        lacking = _by_row(self.matrix.rows("blackout_fuel"), extra).reshape(len(buys), -1).max(axis=1)
+        for name in dict.fromkeys(buys.names("imports")[lacking > self.tiny]):
+            held = float(self.inputs["blackout_fuel"].sel(imports=name))
+            needed = _rounded_up(held + lacking[buys.names("imports") == name].max())
+            yield (
+                f"The blackout needs {needed:,.10g} {unit} of fuel from {name}, but blackout.fuel gives it "
+                f"{held:,.10g} {unit}. Raise that, add a store or another plant, or lower 'critical_load'."
+            )
+
+    def short_in_blackout(self, short: Floats) -> Iterator[str]:
+        """Describe the worst start for each carrier and place. `short` is over (node, year, season, start, step)."""
+        nodes, inputs = self.system.rows["critical_load"], self.inputs
+        assert nodes is not None
+        worst = short.reshape(len(nodes), -1).max(axis=1)
+        places = [node for node in np.argsort(-worst) if worst[node] > self.tiny]
+        for node in places[:MOST_LINES]:
+            year, season, start, _ = np.unravel_index(short[node].argmax(), short.shape[1:])
+            hour = inputs["start"].values[start] * float(inputs["step_hours"])
+            when = self.when(inputs["year"].values[year], inputs["season"].values[season])
+            yield (
+                f"In a blackout from hour {hour:g}{when}, {_label(nodes, node)} is short of its critical load "
+                f"by up to {worst[node]:.4g} {unit_text(inputs.attrs, 'power')}."
+            )
+        if len(places) > MOST_LINES:
+            yield f"So are {len(places) - MOST_LINES} more places."
+
     def when(self, year: int, season: str) -> str:
         return f" in {year}" * (int(self.inputs["year"][0]) > 1) + f", season {season}" * (season != "all")
 
@@ -174,11 +240,15 @@ class _Diagnosis:
         if len(problem.exclusive) and not self.is_short(self.best(problem.without_exclusions(), self.short)):
             yield "The one-way rule, or 'follow', is the cause."
             return
-        scaled = scale(replace(problem, cost=self.short))[0]
-        lp = Highs(scaled, self.clock.is_over)
+        if causes := self.priced(replace(problem, cost=self.short)) + self.unavailable(x):
+            yield _holding_back(causes)
+
+    def priced(self, problem: Problem) -> list[str]:
+        """Name the bounds and the rules that have a price when the problem's cost is minimised."""
+        lp = Highs(scale(problem)[0], self.clock.is_over)
         if lp.run() is not End.OPTIMAL:
             self.clock.check()
-            return
+            return []
         has_price, causes = abs(lp.reduced_costs) > 1e-7, []
         for name in BOUNDS.keys() & self.system.decisions.keys():
             columns = self.matrix.columns(self.system[name])
@@ -193,17 +263,22 @@ class _Diagnosis:
             causes += [
                 f"{RULES[name]} of {_label(self.system.rows[name], k)} is used up" for k in np.flatnonzero(binds)
             ]
-        causes += self.unavailable(x)
-        if causes:
-            yield f"What holds supply back: {'; '.join(sorted(set(causes))[: 2 * MOST_LINES])}."
+        if "blackout_imported" in self.system.decisions:
+            buys = self.system.decisions["imported"].pairs
+            columns = self.matrix.columns(self.system["blackout_imported"])
+            binds = (lp.reduced_costs[columns] < -1e-7).reshape(len(buys), -1).any(axis=1)
+            for name in buys.names("imports")[binds]:
+                is_cut = self.inputs["blackout_fuel"].sel(imports=name) == 0
+                cut = "gives nothing in a blackout, since it is in neither blackout.fuel nor blackout.remaining"
+                causes.append(f"{name} {cut if is_cut else BOUNDS['imported']}")
+        return causes
 
     def transitions_at_fault(self, problem: Problem) -> list[str]:
         """Return the first of the minimum times and ramps without which all demand is met, or all of them together."""
         present = [key for key, names in TRANSITIONS.items() if len(rows_of(self.matrix, names))]
         for keys in [[key] for key in present] + [present] * (len(present) > 1):
-            lower = problem.row_lower.copy()
-            lower[rows_of(self.matrix, [name for key in keys for name in TRANSITIONS[key]])] = -np.inf
-            if not self.is_short(self.best(replace(problem, row_lower=lower), self.short)):
+            freed = self.without_floors(problem, [name for key in keys for name in TRANSITIONS[key]])
+            if not self.is_short(self.best(freed, self.short)):
                 return keys
         return []
 
@@ -245,12 +320,16 @@ class _Diagnosis:
                     )
                     best = "the least that can be reached" if len(rows) == 1 else "the nearest design has"
                     how = f"it is {_figure(limit)}, and {best}{' is' * (len(rows) == 1)} {_figure(reached[row])}"
-                    yield (
-                        f"{key}{where} {verb}: "
-                        f"{how if is_plain else f'it is missed by {abs(reached[row] - limit):.4g}'}."
-                    )
+                    how = how if is_plain else f"it is missed by {abs(reached[row] - limit):.4g}"
+                    yield f"{key}{where} {verb}: {how} {self.unit_of(name)}".rstrip() + "."
         if count > MOST_LINES:
             yield f"So it is in {count - MOST_LINES} more places or years."
+
+    def unit_of(self, rule: str) -> str:
+        if rule in UNITS:
+            return unit_text(self.inputs.attrs, UNITS[rule])
+        unit = self.inputs.data_vars[rule].attrs.get("units", "") if rule in self.inputs.data_vars else ""
+        return "" if unit == "1" else unit
 
     def place(self, name: str, at: tuple[int, ...]) -> str:
         labels, pairs = self.system.lp.constraints[name].labels, self.system.rows[name]
@@ -261,6 +340,23 @@ class _Diagnosis:
         for dim, k in position.items():
             parts += [f"in {dim} {labels[dim].values[k]}"] * (labels.sizes[dim] > 1 and dim in self.inputs.dims)
         return "".join(f" {part}" for part in parts)
+
+
+def _by_row(layout: Ints, values: Floats) -> Floats:
+    """Return the values of a constraint's rows in the shape of its `layout`, with 0 where it has no row."""
+    spread = np.zeros(layout.shape)
+    spread[layout >= 0] = values
+    return spread
+
+
+def _holding_back(causes: list[str]) -> str:
+    return f"What holds supply back: {'; '.join(sorted(set(causes))[: 2 * MOST_LINES])}."
+
+
+def _rounded_up(value: float) -> float:
+    """Round up to four digits, so that the figure is enough if it is typed in."""
+    step = 10.0 ** (np.floor(np.log10(value)) - 3)
+    return float(np.ceil(value / step - 1e-6) * step)
 
 
 def _label(pairs: Pairs | None, position: int | np.integer) -> str:

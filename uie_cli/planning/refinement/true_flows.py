@@ -75,7 +75,7 @@ def relinearised(result: xr.Dataset, is_late: bool) -> xr.Dataset:
         near, far = grids.ends(
             view, view("voltage", grids.JUNCTIONS) * np.exp(1j * view("voltage_angle", grids.JUNCTIONS))
         )
-        squared = abs((near - far) / (view("resistance", LINKS) + 1j * view("reactance", LINKS))) ** 2
+        squared = abs(grids.line_currents(view)) ** 2
         loading = squared / np.maximum(abs(flow), 1e-3 * typical)
         found["line_loading"] = (links, np.where(np.isfinite(loading), loading, 2 * abs(flow)).clip(min=1e-3 * typical))
         ends = grids.line_powers(view)

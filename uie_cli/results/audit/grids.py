@@ -9,6 +9,7 @@ from uie_cli.results.reading.grids import (
     OVERLOAD,
     drawn,
     ends,
+    held_levels,
     is_source,
     junctions_with,
     level_error,
@@ -43,10 +44,14 @@ def true_flows(view: View) -> Misses:
             continue  # a flow that was not found fails the limits
         is_free, taken = junctions_with(view, physics) & ~is_source(view), drawn(view)
         wanted = taken + 1j * reactive_draws(view) if physics == "ac" else taken
-        missed = np.where(is_free, abs(true_draws(view, physics) - wanted), 0)
+        held, off = held_levels(view, what), true_draws(view, physics) - wanted
+        missed = np.where(is_free, abs(np.where(held > 0, off.real, off)), 0)  # a held voltage takes any reactive power
         yield from view.equal("the true flow delivers what is drawn", JUNCTIONS, missed, 0, 10 * view.power)
-        is_held, held = junctions_with(view, physics) & is_source(view), view(f"source_{what}", JUNCTIONS)
+        is_held = junctions_with(view, physics) & (held > 0)
         yield from view.equal("the source is held", JUNCTIONS, np.where(is_held, view(what, JUNCTIONS), held), held, 0)
+        if physics == "ac":
+            angle = np.where(is_held & is_source(view), view("voltage_angle", JUNCTIONS), 0)
+            yield from view.equal("the source is held", JUNCTIONS, angle, 0, 1)
         yield from view.equal("the stated error of the flow", "", view(f"{what}_error"), level_error(view, physics), 1)
         if physics == "gas":
             (inlet, outlet), is_gas = ends(view, view("pressure", JUNCTIONS)), links_with(view, "gas")

@@ -26,6 +26,10 @@ def _reads_epw(result: xr.Dataset) -> bool:
     return ".epw" in result.attrs["case"].lower()
 
 
+def _reads_a_feeder(result: xr.Dataset) -> bool:
+    return any("file" in network for network in written_case(result)["networks"].values())
+
+
 CORRECTIONS = [
     Correction(
         "part_of_year",
@@ -38,5 +42,11 @@ CORRECTIONS = [
         "If the case's EPW file is from PVGIS, its hours count as UTC, with their time offset. Before, they counted as "
         "local time, which put the sunshine too early. Other EPW files are read as before.",
         _reads_epw,
+    ),
+    Correction(
+        "feeders",
+        "A feeder from pandapower keeps its taps, loading limits, iron losses, shunts and generators. Before, those "
+        "were left out. If the case adds the file's generators itself, give the network 'generation_profile: 0'.",
+        _reads_a_feeder,
     ),
 ]

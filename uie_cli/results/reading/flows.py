@@ -96,7 +96,12 @@ def fixed_losses(view: View) -> NDArray:
     """Return what each link loses for standing, over LINKS."""
     own, capacity = view.pointer("network", "network", "asset"), view.of_assets("capacity", "network", "link")
     fixed, share = (view.get(name, f"asset link {STEPS}", 0.0) for name in ("fixed_loss", "capacity_loss"))
-    return (fixed[own] * (capacity > 0) + share[own] * capacity) * view.of_assets("length", "network", "link")
+    per_km = fixed[own] * (capacity > 0) + share[own] * capacity
+    return per_km * view.of_assets("length", "network", "link") + iron_losses(view)
+
+
+def iron_losses(view: View) -> NDArray:
+    return view.get("iron_loss", LINKS, 0.0) * view.of_assets("capacity", "network", "link")
 
 
 def at_end(view: View, flows: NDArray, end: str) -> NDArray:

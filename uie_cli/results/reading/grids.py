@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.reading.flows import LINKS, NODES, STORES, at_end, by_carrier, link_flows, made
+from uie_cli.results.reading.flows import LINKS, NODES, STORES, at_end, by_carrier, iron_losses, link_flows, made
 from uie_cli.results.reading.view import WHERE, View
 
 JUNCTIONS = f"network {WHERE}"
@@ -33,8 +33,15 @@ def junctions_with(view: View, physics: str) -> NDArray[np.bool_]:
 
 
 def is_source(view: View) -> NDArray[np.bool_]:
-    """Return which region holds each network's voltage or pressure."""
-    return view("network_source", JUNCTIONS) == view("region", JUNCTIONS)
+    """Return which regions make up for what each network takes and loses."""
+    is_first = view("network_source", JUNCTIONS) == view("region", JUNCTIONS)
+    return is_first | (view.get("is_further_source", JUNCTIONS, 0.0) > 0)
+
+
+def held_levels(view: View, what: str) -> NDArray:
+    """Return the voltage or pressure that is held in each region of each network, and 0 where it is free."""
+    is_first = view("network_source", JUNCTIONS) == view("region", JUNCTIONS)
+    return np.where(is_first, view(f"source_{what}", JUNCTIONS), view.get(f"held_{what}", JUNCTIONS, 0.0))
 
 
 def ends(view: View, values: NDArray) -> tuple[NDArray, NDArray]:
@@ -69,6 +76,13 @@ def reactive_draws(view: View) -> NDArray:
     return served * np.where(np.isnan(ratio), usual, ratio) + plants
 
 
+def ac_loads(view: View) -> NDArray:
+    """Return the complex load on each bus: what its region draws, and half the iron losses of its links."""
+    iron = iron_losses(view) / 2
+    lost = over_grids(view, at_end(view, iron, "link_from") + at_end(view, iron, "link_to"))
+    return drawn(view) + lost + 1j * reactive_draws(view)
+
+
 def loadings(view: View) -> NDArray:
     """Return what each link's capacity limits in the true flow: apparent power or current for AC, and else the flow."""
     flow = abs(view("true_flow", LINKS))
@@ -79,24 +93,32 @@ def loadings(view: View) -> NDArray:
     return np.where(links_with(view, "ac"), apparent, flow)
 
 
+def line_currents(view: View) -> NDArray:
+    """Return the complex current through each AC line's impedance."""
+    near, far = ends(view, view("voltage", JUNCTIONS) * np.exp(1j * view("voltage_angle", JUNCTIONS)))
+    drop = near / view.get("tap_ratio", LINKS, 1.0) - far
+    return drop / (view("resistance", LINKS) + 1j * view("reactance", LINKS))
+
+
 def line_powers(view: View) -> tuple[NDArray, NDArray]:
     """Return the complex power that enters each AC line at its two ends (Salimi et al., eq. 16)."""
     near, far = ends(view, view("voltage", JUNCTIONS) * np.exp(1j * view("voltage_angle", JUNCTIONS)))
-    current = (near - far) / (view("resistance", LINKS) + 1j * view("reactance", LINKS))
-    shunt, is_ac = 0.5j * view("charging", LINKS), links_with(view, "ac")
-    return np.where(is_ac, near * np.conj(current + shunt * near), 0), np.where(
-        is_ac, far * np.conj(shunt * far - current), 0
-    )
+    current, shunt, is_ac = line_currents(view), 0.5j * view("charging", LINKS), links_with(view, "ac")
+    iron = iron_losses(view) / 2
+    into_near = near * np.conj(current / view.get("tap_ratio", LINKS, 1.0) + shunt * near) + iron
+    into_far = far * np.conj(shunt * far - current) + iron
+    return np.where(is_ac, into_near, 0), np.where(is_ac, into_far, 0)
 
 
 def true_draws(view: View, physics: str) -> NDArray:
     """Return what each region takes from the network by the true flow. For AC it is complex."""
     if physics == "ac":
         near, far = line_powers(view)
-        return -sum(
+        of_shunts = 1j * view.get("shunt", JUNCTIONS, 0.0) * np.nan_to_num(view("voltage", JUNCTIONS)) ** 2
+        return of_shunts - sum(
             unit * over_grids(view, at_end(view, part(near), "link_from") + at_end(view, part(far), "link_to"))
             for unit, part in ((1, np.real), (1j, np.imag))
-        )  # type: ignore[return-value]
+        )
     flow = np.where(links_with(view, "gas"), view("true_flow", LINKS), 0)
     lift = np.nan_to_num(ends(view, view("pressure", JUNCTIONS))[0]) * (view.get("compressor_ratio", LINKS, 1) - 1)
     return at_end(view, flow, "link_to") - at_end(

@@ -1,8 +1,10 @@
 """Rules of networks."""
 
+from collections import Counter
+
 from uie_cli.case.checks.rules.keys import excludes, only_with, written_keys
 from uie_cli.case.derived.geography import allowed_links, positions
-from uie_cli.case.derived.grids import SHARED_KEYS, buses_of, grids_of
+from uie_cli.case.derived.grids import SHARED_KEYS, buses_of, grids_of, sources_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
 from uie_cli.case.schema import Case
@@ -13,7 +15,7 @@ AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "m
 OWN_KEYS = {
     "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss", "capacity_loss", "pipes"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
-    "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging"),
+    "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging", "tap_ratio", "iron_loss", "buses"),
     "gas": ("source", "source_pressure", "min_pressure", "max_pressure", "pipe_factor", "compressor"),
 }
 """The keys of a network or its links that only some kinds of physics have."""
@@ -118,8 +120,32 @@ def _grid(case: Case, document: Document, key: Key, members: list[Network], name
                 key, f"has pressures of its own beside '{name}'", "If the two are joined, make them one network."
             )
     ends = [{link.start, link.end} for own in members for link in allowed_links(own)]
-    reached, count = {network.source}, 0
+    _buses(document, key, network, members)
+    if network.source and network.source not in set().union(*ends):
+        document.error(
+            (*key, "source"), f"is not linked to {listed(sorted(set().union(*ends)))}", "Add a link from it."
+        )
+        return
+    reached, count = sources_of(members), 0
     while count < len(reached):
         count, reached = len(reached), reached.union(*(pair for pair in ends if pair & reached))
     if network.source and (apart := sorted(set().union(*ends) - reached)):
         document.error((*key, "source"), f"is not linked to {listed(apart)}", "Link them, or make two networks.")
+
+
+def _buses(document: Document, key: Key, network: Network, members: list[Network]) -> None:
+    linked = set().union(*map(buses_of, members))
+    counts = Counter(bus.region for member in members for bus in member.buses)
+    for k, bus in enumerate(network.buses):
+        entry = (*key, "buses", k)
+        if bus.region not in linked:
+            document.error((*entry, "region"), f"'{bus.region}' is on none of the grid's links", "Add a link to it.")
+        elif counts[bus.region] > 1:
+            document.error((*entry, "region"), f"'{bus.region}' is listed twice", "Join the two entries.")
+        elif bus.source and not bus.voltage:
+            document.error(entry, "needs a 'voltage' to be a source", "Add it, such as 'voltage: 1'.")
+        elif bus.voltage and bus.region == network.source:
+            document.error((*entry, "voltage"), "is that of the network's 'source'", "Give it as 'source_voltage'.")
+        elif bus.voltage and not network.min_voltage <= bus.voltage <= network.max_voltage:
+            message = f"holds '{bus.region}' at {bus.voltage:g} per unit, which is outside the limits"
+            document.error(entry, message, "Widen the network's 'min_voltage' or 'max_voltage'.")

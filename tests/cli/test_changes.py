@@ -1,0 +1,19 @@
+"""The table of a sweep's changes uses the words of the case."""
+
+from helpers import solved
+
+from uie_cli.report.changes import change_block
+
+BASE = """
+time: {seasons: {winter: 180, summer: 185}, steps: 1, step_hours: 24%s}
+carriers: {heat: }
+demand: {heat: 1}
+imports: {supply: {carrier: heat, price: %s}}
+"""
+PIT = "storage: {pit: {carrier: heat, capex: 1000, energy_capex: 50, lifetime: 30, carry: seasons}}"
+
+
+def test_no_inner_array_is_named():
+    runs = {"base": BASE % ("", 20), "pit": BASE % (", order: [winter, summer]", 30) + PIT}
+    block = change_block({name: solved(case) for name, case in runs.items()})
+    assert block["table"]["rows"] == [["pit", "with pit, import price of supply is 30 in place of 20"]]
