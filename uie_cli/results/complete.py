@@ -60,7 +60,7 @@ def with_true_flows(result: xr.Dataset) -> xr.Dataset:
                 return view(name, "network link")[links]
 
             if kinds[k] == "ac":
-                found = power_flow.voltages(_ac_grid(view, k, regions, links, start, end), own)
+                found = power_flow.voltages(_ac_grid(view, int(k), regions, links, start, end), own)
                 voltage[np.ix_(grid == grid[k], regions, years)] = found.reshape(shape)
             else:
                 ratio, held = (

@@ -266,8 +266,8 @@ class _Diagnosis:
         if "blackout_imported" in self.system.decisions:
             buys = self.system.decisions["imported"].pairs
             columns = self.matrix.columns(self.system["blackout_imported"])
-            binds = (lp.reduced_costs[columns] < -1e-7).reshape(len(buys), -1).any(axis=1)
-            for name in buys.names("imports")[binds]:
+            is_wanted = lp.reduced_costs[columns].reshape(len(buys), -1).min(axis=1) < -1e-7
+            for name in buys.names("imports")[is_wanted]:
                 is_cut = self.inputs["blackout_fuel"].sel(imports=name) == 0
                 cut = "gives nothing in a blackout, since it is in neither blackout.fuel nor blackout.remaining"
                 causes.append(f"{name} {cut if is_cut else BOUNDS['imported']}")
