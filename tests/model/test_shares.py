@@ -160,3 +160,22 @@ exports: {feed_in: {carrier: e, price: 20, max: 1, simultaneous: true}}
 technologies: {pv: {output: e, existing: [{capacity: 1}]}}
 """)
     assert self_supply(result)["e"] == near({"self_sufficiency": 0, "self_consumption": 0})
+
+
+def test_a_small_store_passes_off_no_more_than_it_holds():
+    """The PV serves the day, and the store takes 1 MWh of it into the night. A share of 75 % takes 1 MWh of wood too.
+
+    Were the order of the steps ignored, cycling the store by night would pass off what it dumps by day as bought.
+    """
+    result = solved("""
+time: {seasons: {all: 1095}, steps: 8}
+carriers: {e: {dump: true}}
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1}}
+technologies:
+  pv: {output: e, existing: [{capacity: 9}], availability: {hour: [1, 1, 1, 1, 0, 0, 0, 0]}}
+  wood: {output: e, existing: [{capacity: 1}], variable_om: 100}
+storage: {cell: {carrier: e, duration: 1, existing: [{capacity: 1}]}}
+groups: {green: {members: [pv, wood], carrier: e, min_share: 75 %}}
+""")
+    assert result["cost"].item() == near(1095 * (100 + 2))

@@ -61,7 +61,7 @@ class Trace:
         return net([self.system.flows[name] for name in outlets if name in self.system.flows], self.nodes)
 
     def _through_stores(self) -> None:
-        """sum over a season of traced discharge <= that of traced charge"""
+        """traced level[h] <= traced level[h-1] + traced charge - traced discharge, as a power for one step"""
         system, inputs = self.system, self.system.inputs
         carrier = inputs["carrier"].values[self.carrier]
         holds = (inputs["store_carrier"] == carrier) & ~is_converter(inputs)
@@ -75,8 +75,10 @@ class Trace:
             return
         charge = self._part_of("charge", stores, stores.take(holds))
         discharge = self._part_of("discharge", stores, stores.take(holds))
-        kept = [(1, discharge), (-1, charge)]
-        system.require(f"traced_level_{self.name}", stores, kept, "<=", dims=("year", "season"))
+        deliverable = stores.take(inputs["discharge_efficiency"]) / float(inputs["step_hours"])
+        level = self._part_of("level", stores, deliverable)
+        kept = [(1, level), (-1, level.roll(hour=1)), (1, discharge), (-1, charge)]
+        system.require(f"traced_store_{self.name}", stores, kept, "<=")
         self.outflows.append(self._at(-1, charge, stores.at["region"]))
         self.inflows.append(self._at(1, discharge, stores.at["region"]))
 

@@ -118,7 +118,7 @@ class _District:
         return self.view.power * solution.x[: 2 * node.size].reshape(2, *node.shape).sum(axis=(0, 1))
 
     def _stores(self, node: NDArray) -> list[tuple[NDArray, NDArray, NDArray]]:
-        """Return the ways into and out of each store of the carrier, which has one node for each season."""
+        """Return the ways into and out of each store of the carrier, and through it from each step to the next."""
         view, ways = self.view, []
         for store in np.flatnonzero(view.get("store_kind", "store", "") != "flexible"):
             other = view.get("carrier_in", f"store {WHERE}", "")[store]
@@ -127,9 +127,11 @@ class _District:
             }
             holds = np.where(other == "", usually_holds, other == self.carrier)
             if holds.any():
-                inside = node.size + (store * node.size + node) // node.shape[-1]
+                inside = (1 + store) * node.size + node
                 ways.append((node, inside, view("charge", f"store {WHERE}")[store] * holds))
                 ways.append((inside, node, view("discharge", f"store {WHERE}")[store] * holds))
+                stored = view("level", f"store {WHERE}")[store] * view("discharge_efficiency", f"store {WHERE}")[store]
+                ways.append((inside, np.roll(inside, -1, axis=-1), stored / view("step_hours")))
         return ways
 
     def _links(self, node: NDArray) -> list[tuple[NDArray, NDArray, NDArray]]:

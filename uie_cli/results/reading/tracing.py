@@ -59,15 +59,16 @@ def traced_surplus(
 
 
 def _store_arcs(view: View, carrier: int, bus: NDArray, meter: NDArray) -> list[Arcs]:
-    """Return the arcs into and out of a node for each store, region, year and season."""
+    """Return the arcs into and out of each store, and those from each of its steps to the next."""
     in_other_season = view.get("carrier_in", STORES, "") != ""
     passes = in_other_season | ~is_converter(view.result).values[:, None, None, None, None]
     passes = passes & (view.get("store_kind", STORES, "") != "flexible")
     charge = by_held_carrier(view, "charge", "store_input")[:, carrier] * passes
     discharge = by_held_carrier(view, "discharge", "store_carrier")[:, carrier] * passes
-    shape = (*charge.shape[:-1], 1)
-    store = meter.max() + 1 + np.arange(np.prod(shape)).reshape(shape)
-    return [(meter, store, charge), (store, bus, discharge)]
+    deliverable = view("level", STORES) * view("discharge_efficiency", STORES) / view("step_hours")
+    kept = np.minimum(deliverable, charge.sum(axis=-1, keepdims=True)) * (charge.shape[-1] > 1)
+    store = meter.max() + 1 + np.arange(charge.size).reshape(charge.shape)
+    return [(meter, store, charge), (store, bus, discharge), (store, np.roll(store, -1, axis=-1), kept)]
 
 
 def _link_arcs(view: View, carrier: int, bus: NDArray, meter: NDArray) -> list[Arcs]:
