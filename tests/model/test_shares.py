@@ -179,3 +179,16 @@ storage: {cell: {carrier: e, duration: 1, existing: [{capacity: 1}]}}
 groups: {green: {members: [pv, wood], carrier: e, min_share: 75 %}}
 """)
     assert result["cost"].item() == near(1095 * (100 + 2))
+
+
+def test_what_is_bought_and_sold_at_once_takes_nothing_from_the_plants():
+    """The PV serves the first step, and 2 MW pass through in the second."""
+    result = solved("""
+time: {steps: 2, step_hours: 4380}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 10, max: 3, simultaneous: true}}
+exports: {market: {carrier: e, price: {hour: [0, 20]}, max: 2, simultaneous: true}}
+technologies: {pv: {output: e, existing: [{capacity: 1}], availability: {hour: [1, 0]}}}
+""")
+    assert self_supply(result)["e"] == near({"self_sufficiency": 0.5, "self_consumption": 1})

@@ -30,7 +30,11 @@ def _shares(view: View, name: str) -> dict[str, float | None]:
 
     bought = view("imported", BUYS)[view("import_carrier", "imports") == name].sum(axis=0)
     sold = sales(view, carrier)
-    made = energy(supply_by_asset(view, carrier))
+    from_plants = supply_by_asset(view, carrier).sum(axis=0)
+    # A region that buys and sells at once sells what it makes first, and only passes the rest through.
+    resold = np.minimum(bought, (sold - from_plants).clip(min=0))
+    bought, sold = bought - resold, sold - resold
+    made = energy(from_plants)
     surplus = energy(sold + view("dumped", NODES)[carrier])
     passed_on = energy(traced_surplus(view, carrier, np.zeros(bought.shape), bought, sold)) if made else surplus
     used = np.clip(made - (surplus - passed_on), 0, made)
