@@ -57,6 +57,8 @@ def ledger(view: View) -> Misses:
         return
     model_years, shape = view("year", "year"), (view.result.sizes["item"], view.result.sizes["place"])
     item, place, amount = (view(f"payment_{name}", "payment") for name in ("item", "place", "amount"))
+    if (item < 0).any() or (place < 0).any():  # numpy would count such a position from the end
+        yield "a payment has no item or no place"
     stated_rows = _rows_by_occasion(view)
     expected_payments: dict[tuple[int, ...], list[Payment]] = defaultdict(list)
     for payment in payments(view):
