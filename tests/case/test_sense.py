@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from helpers import errors, load, near
-from table_cases import DAY, advice, case_for, quiet, rows, times
+from table_cases import DAY, advice, case_for, quiet, reading, rows, times
 
 from uie_cli.case.preview.table import preview
 
@@ -106,3 +106,17 @@ def test_warnings_of_one_kind_become_one():
     (warning,) = load(case + f"imports: {{{imports}}}").warnings
     assert "imports.main0.price: 20 EUR per kWh is unusual" in str(warning)
     assert "8 more such warnings: imports.main1.price, imports.main2.price" in str(warning)
+
+
+def test_an_hours_energy_among_quarter_hours():
+    table = rows("time,Meter Id,kWh", times(count=96, step="15min"), [72621] * 96, [2, "-", "-", "-"] * 24)
+    (warning,) = [text for text in reading(table, "fill: linear")[1] if "one of each 4 rows" in text]
+    assert reading(table, ", ".join(advice(warning)))[0] == near([2] * 24)
+
+
+def test_quarter_hours_in_a_row_per_day_may_be_energy():
+    table = ",".join(["Giorno", *times(count=96, step="15min", form="%H:%M")]) + "\n"
+    table += "".join(f"2023-02-{day},{','.join(['1'] * 96)}\n" for day in (13, 14))
+    time = f"{DAY}, start: 2023-02-13"
+    (warning,) = reading(table, "", time)[1]
+    assert quiet(table, advice(warning)[0], time) == near([4] * 24)

@@ -34,7 +34,7 @@ MOST_COLUMNS = 30
 PRICE = "currency per energy"
 TARGETS = {
     "power": "load|demand|consum|usage|verbrauch",
-    PRICE: r"pri[cs]|preis|prix|precio|tarif",
+    PRICE: r"pri[cs]|preis|prix|precio|^[^(\[]*tarif",
     "degC": "temp",
     "W per m2": r"\b[gd][hn]i\b|irradi",
 }

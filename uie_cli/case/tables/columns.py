@@ -17,6 +17,7 @@ from uie_cli.case.tables.times.stamps import stamps_of
 from uie_cli.case.text import plain
 
 IDENTIFIER = re.compile(r"'?\d{15,}|['0]\d{7,}|\d\.\d*[eE]\+?(1[5-9]|2\d)")
+IDENTIFIER_NAME = re.compile(r"(?<![a-z])(id|nr|no|number)\.?$")
 
 
 def open_table(files: Files, source: Source, regions: list[str]) -> Table:
@@ -50,8 +51,10 @@ def varying_columns(table: Table) -> list[int]:
 
 
 def _is_identifier(table: Table, column: int) -> bool:
-    """Tell whether a column holds numbers such as a meter's: very long ones, or long ones that are kept as text."""
-    return all(IDENTIFIER.fullmatch(text_of(row[column])) for row in table.rows[:500])
+    """Tell whether a column holds numbers such as a meter's: very long ones, or one throughout that is named so."""
+    cells = {text_of(row[column]) for row in table.rows[:500]}
+    is_named = len(cells) == 1 and bool(IDENTIFIER_NAME.search(plain(table.header[column])))
+    return is_named or all(IDENTIFIER.fullmatch(cell) for cell in cells)
 
 
 def _is_cost(table: Table, column: int) -> bool:

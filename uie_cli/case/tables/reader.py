@@ -16,8 +16,9 @@ from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.tables.agreement import Agreement, sun_note, unmoved_note
 from uie_cli.case.tables.columns import choose_columns, open_table, varying_columns
 from uie_cli.case.tables.formats.files import Files
+from uie_cli.case.tables.layouts.day_rows import ROW_PER_DAY
 from uie_cli.case.tables.place import Placing
-from uie_cli.case.tables.quantities.gaps import FILL_FIX, gap_marks
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, gap_marks, sparse_energy_note
 from uie_cli.case.tables.quantities.shapes import shaped
 from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
 from uie_cli.case.tables.remarks import remark_lines
@@ -125,6 +126,8 @@ class Tables:
         reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)
         self.readings += [reading] if reading not in self.readings else []
         notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings, *_energy_note(placing, conversion)]
+        if target == "power" and unit.is_energy and conversion.scale is None and not source.cumulative:
+            notes += sparse_energy_note(name, unit.name, numbers) if source.fill != "0" else []
         notes += [*unread, *self._timing_notes(key, placing, values, series)] if is_series else []
         self.document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
         return values
@@ -212,7 +215,10 @@ def _energy_note(placing: Placing, conversion: Conversion) -> list[Note]:
     unit, name = placing.column.unit, placing.table.name(placing.column.position)
     period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
     words = " ".join([*placing.table.header, *remark_lines(placing.table)])
-    is_likely = conversion.scale is None and placing.timing and (period >= 28 * DAY or OF_ENERGY.search(words))
+    # Bills, and tables with a column for each time of day, mostly come from meters that count energy.
+    is_by_clock = ROW_PER_DAY in placing.table.sheet.facts and kind_of(placing.table.rows[0][1]) != "n"
+    is_metered = period >= 28 * DAY or is_by_clock or OF_ENERGY.search(words)
+    is_likely = conversion.scale is None and placing.timing and is_metered
     if conversion.target != "power" or unit.name or unit.is_energy or unit.warnings or period == HOUR:
         return []
     if not unit.unapplied_energy and not is_likely:

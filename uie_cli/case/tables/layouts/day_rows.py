@@ -19,6 +19,7 @@ NUMBERED = re.compile(r"([^\W\d]{0,12}(?: [^\W\d]+)?)[ _.-]*(\d{1,3})[ _]?([abh*
 FLAG = re.compile(r"flag|status|quality|type")
 COUNTS = (24, 25, 48, 50, 96, 100, 288, 300)
 """How many numbered periods a day has, without and with the hour that is added when the clocks go back."""
+ROW_PER_DAY = "a row per day"
 
 
 def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
@@ -64,7 +65,7 @@ def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
         names[1] = "hour number"
     # Year and hour beside a date only repeat it.
     names = [f"{name} of the day" if plain(name) == "year" else name for name in names]
-    return sheet.rearranged(top, names, numbered, "a row per day", value_column=len(names) - 1)
+    return sheet.rearranged(top, names, numbered, ROW_PER_DAY, value_column=len(names) - 1)
 
 
 def _without_flags(sheet: Sheet) -> Sheet:

@@ -50,3 +50,15 @@ def note_of_filling(share: float) -> list[Note]:
     """Return a warning if so much of a series is filled in that the table may have been misread."""
     fix = "See with 'uie check' whether its dates are read as they are meant."
     return [(f"{share * 100:.0f} % of the series is filled in", fix)] if share > MUCH else []
+
+
+def sparse_energy_note(name: str, unit: str, numbers: NDArray) -> list[Note]:
+    """Return a warning for energy that stands in every second or further row only, and may be that of all of them."""
+    distances = np.diff(np.flatnonzero(~np.isnan(numbers)))
+    every = int(np.median(distances)) if len(distances) > 5 else 1
+    if every == 1 or (distances == every).mean() < 0.9:
+        return []
+    message = f"'{name}' has a value in one of each {every} rows, and each is taken for the energy of its own row alone"
+    return [
+        (message, f"If it is that of all {every}, give 'fill: previous', 'unit: {unit}' and 'scale: {1 / every:.9g}'.")
+    ]
