@@ -259,6 +259,14 @@ technologies:
     "catalogue_presence": (4 * 3, EITHER.replace("capex: 3,", "capex: 3, sizes: [1, 3], max_units: 2,") % ""),
     "force": (4 * 1 + 2 * 20, EITHER % ", force: {sun: [site]}" + "regions: [site, other]"),
     # The link to b loses 2 x 0.5, half of it at b. That to c would lose 20, so c buys its own.
+    # The source is out for a tenth of the time, and then the demand of 4 and the loss of 1 count at 9 each.
+    "unfed_loss": (4.5 * 0.1 + 0.9 * 5 + 0.1 * 5 * 9, """time: {steps: 1}
+regions: [a, b]
+carriers: {e: {lost_load: 9}}
+demand: {e: {region: {a: 0, b: 4}}}
+imports: {works: {carrier: e, price: 1, regions: [a], outage_rate: 0.1}}
+networks: {n: {carrier: e, capex: 0.1, lifetime: 1, fixed_loss: 1, links: [{from: a, to: b, length: 1}]}}
+"""),
     "lossy_link": (4 + 1 + 4.5 * 2 * 0.1 + 1 * 10, LOSSY % ""),
     # Each end loses a tenth of the capacity c, so 0.9 c = 4.5 arrive.
     "capacity_loss": (4 + 1 + 0.2 * 5 + 5 * 2 * 0.1 + 1 * 10, (LOSSY % "").replace("0.5,", "0.5, capacity_loss: 0.1,")),

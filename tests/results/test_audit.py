@@ -107,6 +107,8 @@ FEATURE_SPOILS = [
     ("min_capacity", "capacity", "min_capacity", {"min_capacity": 9}),
     ("max_build", "capacity", "max_build", {"max_build": 0.5}),
     ("choose", "groups", "members chosen", {"capacity": 4}),
+    ("unfed_loss", "networks", "unfed loss is part of the standing loss in an outage", {"unfed_loss": 1}),
+    ("unfed_loss", "networks", "unfed loss is not negative", {"unfed_loss": -1}),
     ("lossy_link", "balance", "supply meets use", {"fixed_loss": 0.4}),
     ("capacity_loss", "balance", "supply meets use", {"capacity_loss": 0.05}),
     ("ratchet", "tariffs", "the bill", {"monthly_bill": 4}),

@@ -55,7 +55,7 @@ fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 1, cha
 """
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
-FEATURES += ("critical_load", "monthly_peak", "unpaid_output")
+FEATURES += ("critical_load", "monthly_peak", "unpaid_output", "unfed_loss")
 LOAN = PROJECT.replace("economics: {", "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}, ")
 KINDS = {
     "project": (api.solve, PROJECT, {}),

@@ -22,6 +22,7 @@ class Features:
     outage_states: bool = _shown_by("is_out")
     """Whether the outages are laid out as seasons already."""
     multiple_units_out: bool = _shown_by("units_out")
+    unfed_losses: bool = _shown_by("unfed_price")
     timed_outages: bool = _shown_by("outage_hours")
     blackout: bool = _shown_by("critical_share")
     elastic_demand: bool = _shown_by("must_serve")

@@ -11,10 +11,11 @@ from uie_cli.model.pairs import Pairs
 from uie_cli.model.pipes import add_pipes
 from uie_cli.model.presence import capacity_of, presence_of
 from uie_cli.model.system import YEAR, System
-from uie_cli.model.terms import Labels
+from uie_cli.model.terms import Labels, total_by
 
 SMALLEST_LINK = 0.01
 """Of its own fixed loss, the least capacity of a link that stands."""
+STANDING_LOSSES = ("lost", "lost_by_size", "lost_in_iron")
 
 
 def add_networks(system: System) -> None:
@@ -55,6 +56,8 @@ def add_networks(system: System) -> None:
     if uses(inputs).iron_losses:
         lossy = lines.subset("transformer", lines.any(inputs["iron_loss"] > 0))
         _take_from_ends(system, "lost_in_iron", lossy, capacity_of(system, lossy), lossy.take(inputs["iron_loss"]))
+    if uses(inputs).unfed_losses:
+        _unfed_losses(system, lines)
     if uses(inputs).physics:
         add_grids(system, lines)
         add_pipes(system, lines)
@@ -73,6 +76,34 @@ def _fixed_losses(system: System, lines: Pairs) -> None:
     least, existing = SMALLEST_LINK * loss.max(set(loss.dims) - {lossy.dim}), lossy.take(inputs["existing"])
     least = least.where((existing == 0) | (least < existing), existing)
     system.require("lossy_link", lossy, [(1, capacity_of(system, lossy)), (-least, present)], ">=", 0, YEAR)
+
+
+def _unfed_losses(system: System, lines: Pairs) -> None:
+    """unfed_loss <= the link's standing losses, in an outage, at `unfed_price`
+
+    Without it, a link whose every source can fail could never be built.
+    """
+    inputs = system.inputs
+    names = [name for name in STANDING_LOSSES if f"{name}_at_start" in system.flows]
+    losses = [system.flows[f"{name}_at_start"] for name in names]
+    is_lossy = np.zeros(len(lines), dtype=bool)
+    for loss in losses:
+        is_lossy[loss.pairs.at["line"]] = True
+    exposed = lines.subset("exposed", is_lossy & lines.any(inputs["unfed_price"] < np.inf))
+    if not len(exposed):
+        return
+    price = exposed.take(inputs["unfed_price"])
+    unfed = system.add("unfed_loss", exposed, upper=xr.where(price < np.inf, np.inf, 0))
+    for end in ("start", "end"):
+        system.flow(f"unfed_at_{end}", unfed, exposed, exposed.take(inputs["network_carrier"]), 0.5, exposed.at[end])
+    # Each flow is the half of a loss that one end gives, and is negative.
+    lost = []
+    for loss in losses:
+        position = exposed.find(**loss.pairs.at)
+        lost.append(total_by(2 * loss.factor, loss.variable, position, exposed))
+    system.require("unfed_loss", exposed, [(1, unfed), *lost], "<=")
+    rate = price.where(price < np.inf, 0) * system.hours
+    system.count("cost", "lost_load", "unfed_loss", rate, exposed.names("network"))
 
 
 def _lose(system: System, name: str, lines: Pairs, variable: Labels, rate: str) -> xr.DataArray:

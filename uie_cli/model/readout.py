@@ -97,9 +97,8 @@ def decisions(system: System, values: Arrays) -> Arrays:
         found["gate"] = found["gate"].where(~is_priced, paid)
     flows = [(ratios.made - ratios.used) * found[name].fillna(0) for name, ratios in ratios_of(inputs).items()]
     found["flow"] = _by_technology(system, sum(flows[1:], flows[0])) + 0.0
-    for name in {"retired", "unpaid_output", "compressor_gas", "angle", *(f"blackout_{own}" for own in FLOWS)} & set(
-        values
-    ):
+    optional = {"retired", "unpaid_output", "unfed_loss", "compressor_gas", "angle"}
+    for name in {*optional, *(f"blackout_{flow}" for flow in FLOWS)} & set(values):
         found[name] = system.decisions[name].pairs.spread(values[name])
     if "angle" in found:
         found["angle"] = _of_grids(system, found["angle"])

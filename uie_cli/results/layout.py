@@ -136,6 +136,7 @@ FEATURES = {
     "true_flow": Entry(f"network link {STEPS}", "power", "Sent into a link by the true flow; negative if backwards"),
     "loss_error": Entry("", "", "What the sources must give more or less in the true flows, per energy drawn"),
     "compressor_ratio": Entry(f"network link {STEPS}", "", "Outlet per inlet pressure"),
+    "unfed_loss": Entry(f"network link {STEPS}", "power", "Of a link's standing loss, what an outage leaves unfed"),
     "compressor_gas": Entry(f"network link {STEPS}", "power", "Burnt by a compressor"),
     "energy_not_supplied": Entry("carrier year", "energy per year", "Expected over the outage states"),
     "probability_left_out": Entry("year", "", "Of the states with several outages that are not run"),

@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import comb
 
+from uie_cli.case.derived.unfed_losses import with_unfed_price
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.split import split_seasons
 
@@ -78,6 +79,7 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
         split["unserved_reserve"] = (_annual_demand(inputs) * xr.DataArray(left_out, dims="year")).assign_attrs(
             inputs["unserved_limit"].attrs
         )
+    split = with_unfed_price(split, xr.DataArray(failed.any(axis=1)[of_season], dims="season"))
     hours = np.where(failed > 0, [own.hours for own in parts], 0).max(axis=1)[of_season]
     return _with_durations(split, np.where(hours < np.inf, hours, 0))
 

@@ -15,6 +15,7 @@ from uie_cli.results.reading.flows import (
     brought_in,
     by_carrier,
     by_held_carrier,
+    fixed_losses,
     fuel_use,
     has_running_units,
     link_flows,
@@ -72,9 +73,15 @@ def loads(view: View) -> Misses:
 
 
 def networks(view: View) -> Misses:
-    """Check that no link carries more than its working capacity."""
+    """Check that no link carries more than its working capacity, and that only an outage leaves its loss unfed."""
     for name in ("sent_forward", "sent_back"):
         yield from view.at_most(f"{name} within capacity", LINKS, view(name, LINKS), view.working("network", "link"))
+    if view.has("unfed_loss"):
+        is_outage = view("is_out", "asset place season").any(axis=(0, 1))
+        is_outage |= view("import_is_out", "imports region season").any(axis=(0, 1))
+        unfed, most = view("unfed_loss", LINKS), fixed_losses(view) * is_outage[:, None]
+        yield from view.at_most("unfed loss is part of the standing loss in an outage", LINKS, unfed, most)
+        yield from view.at_most("unfed loss is not negative", LINKS, -unfed, 0)
 
 
 def trade(view: View) -> Misses:

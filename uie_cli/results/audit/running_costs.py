@@ -11,16 +11,18 @@ from uie_cli.results.audit.payment import Calendar, Payment, design_price, proba
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     BUYS,
+    LINKS,
     NODES,
     PLANTS,
     PROCESSES,
     SELLS,
     STORES,
+    at_end,
     fuel_use,
     owners,
     running_and_changes,
 )
-from uie_cli.results.reading.view import View
+from uie_cli.results.reading.view import WHERE, View
 
 Priced = tuple[str, str, str, NDArray]
 """A kind of payment, the input that is its price, the dimensions of that, and the quantities that it is paid on."""
@@ -125,6 +127,8 @@ def _priced_flows(view: View) -> Iterator[Priced]:
     yield "starts", "start_cost", PLANTS, starts / view("step_hours")
     yield "starts", "stop_cost", PLANTS, stops / view("step_hours")
     yield "lost_load", "lost_load", NODES, view("unserved", NODES)
+    if view.has("unfed_loss"):
+        yield "lost_load", "unfed_price", f"network {WHERE}", at_end(view, view("unfed_loss", LINKS), "link_from")
     if view.has("sale_price"):
         yield "sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES)
     if view.has("import_carbon_price"):

@@ -73,4 +73,14 @@ CORRECTIONS = [
         lambda result: uses(result).timed_outages and uses(result).loads,
         ("storage",),
     ),
+    Correction(
+        "unfed_losses",
+        "In an outage, a link's standing loss may go unfed at the price of lost load. Before, a link whose sources "
+        "could all fail was never built, or got a spare source for its loss alone.",
+        lambda result: (
+            uses(result).outages
+            and (uses(result).fixed_losses or uses(result).capacity_losses)
+            and bool((result["lost_load"] < np.inf).any())
+        ),
+    ),
 ]

@@ -12,16 +12,18 @@ from uie_cli.results.ledger.table import Horizon, Ledger
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     BUYS,
+    LINKS,
     NODES,
     PLANTS,
     PROCESSES,
     SELLS,
     STORES,
+    at_end,
     fuel_use,
     owners,
     running_and_changes,
 )
-from uie_cli.results.reading.view import View
+from uie_cli.results.reading.view import WHERE, View
 
 CONNECTIONS = "imports region year"
 TARIFF_KINDS = {"peak_charges": "demand_charges", "connections": "standing_charges"}
@@ -70,6 +72,9 @@ def _for_other_flows(view: View) -> Iterator[Seasonal]:
     sold = view("exported", SELLS) * ~view.get("is_credited", SELLS, False)
     yield from _at_price(view, "exports", "export_price", SELLS, -sold)
     yield from _at_price(view, "lost_load", "lost_load", NODES, view("unserved", NODES))
+    if view.has("unfed_loss"):
+        unfed = at_end(view, view("unfed_loss", LINKS), "link_from")
+        yield from _at_price(view, "lost_load", "unfed_price", f"network {WHERE}", unfed)
     yield from _at_price(view, "variable_om", "store_variable_om", STORES, view("discharge", STORES))
     if _is_priced(view, "sale_price"):
         yield from _at_price(view, "sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES))

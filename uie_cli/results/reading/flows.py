@@ -87,7 +87,7 @@ def link_flows(view: View) -> tuple[NDArray, NDArray]:
         share = share * (1 - np.minimum(view("resistance", LINKS) * loading, MOST_LINE_LOSS))
     forward, back = view("sent_forward", LINKS), view("sent_back", LINKS)
     arrived = at_end(view, forward * share, "link_to") + at_end(view, back * share, "link_from")
-    lost = fixed_losses(view) / 2
+    lost = (fixed_losses(view) - view.get("unfed_loss", LINKS, 0.0)) / 2
     taken = at_end(view, forward + lost + view.get("compressor_gas", LINKS, 0), "link_from")
     return arrived, taken + at_end(view, back + lost, "link_to")
 
