@@ -274,6 +274,8 @@ networks: {n: {carrier: e, capex: 0.1, lifetime: 1, fixed_loss: 1, links: [{from
     "monthly_energy tier_order tier_full": (8760 + 12 * 100,
         BILLED % "energy: {all: {tiers: [{up_to: 100, price: 2}, {price: 1}]}}"),
     # Each month has 100 hours of its peak of 1 at the higher price.
+    "block_energy block_hours block_share": (8760 + 12 * (50 * 2 + 50),
+        BILLED % "energy: {all: {tiers: [{up_to: 50, price: 3}, {up_to_hours: 100, price: 2}, {price: 1}]}}"),
     "tier_share": (8760 + 12 * 100,
         BILLED % "energy: {all: {tiers: [{up_to_hours: 100, price: 2}, {price: 1}]}}"),
     "least_bill": (12 * 9, BILLED % "fixed: 2, minimum: 9"),
