@@ -5,6 +5,7 @@ import pytest
 from helpers import errors, load, near
 from table_cases import DAY, advice, case_for, quiet, reading, rows, times
 
+from uie_cli.case.errors import InputError
 from uie_cli.case.preview.table import preview
 
 AIR = ("buildings", "b", "outdoor_temperature")
@@ -120,3 +121,11 @@ def test_quarter_hours_in_a_row_per_day_may_be_energy():
     time = f"{DAY}, start: 2023-02-13"
     (warning,) = reading(table, "", time)[1]
     assert quiet(table, advice(warning)[0], time) == near([4] * 24)
+
+
+def test_a_first_series_without_numbers_is_named(tmp_path):
+    stamps = [time for time in times() for _ in range(2)]
+    (tmp_path / "t.csv").write_text(rows("time,register,kWh", stamps, ["export", "import"] * 24, ["", 2] * 24))
+    with pytest.raises(InputError, match=r"no numbers in its rows with \{register: export\}"):
+        preview(tmp_path / "t.csv")
+    assert preview(tmp_path / "t.csv", ["where={register: import}"])["tables"][0]["sum"] == 48

@@ -59,6 +59,9 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
         source = _source(file, keys)
         columns = [table.position(source.column)] if source.column and table.sheet.value_column is None else []
         columns = columns or value_columns(table, source, HOURLY_YEAR)
+        if not columns and "where" in keys:
+            fix = "Pick other rows with 'where', which may list several values of a column, such as [day, night]."
+            raise table.refuse(f"has no numbers in its rows with {keys['where']}", fix)
         if not columns:
             raise table.refuse("has no column of numbers", "Name one with 'column'.")
         frame = _frame(table, source, columns)

@@ -134,7 +134,7 @@ class Reader:
             wanted = replace(wanted, unit=str(raw["unit"]))
             self.warn_of_peak_period(wanted.unit, key)
         read_form = self.out_of_whole_year if is_spread_by_shape(raw) else self.by_form
-        values = read_form(form, raw, key, wanted)
+        values: Any = read_form(form, raw, key, wanted)
         if wanted.is_shaped and values.shape[-1] > 1:
             values = Shaped.of(values, wanted.grid.steps)
         if (bad := wanted.grid.first_outside(ends := range_of(values), kind)) is not None:
