@@ -129,3 +129,9 @@ def test_a_first_series_without_numbers_is_named(tmp_path):
     with pytest.raises(InputError, match=r"no numbers in its rows with \{register: export\}"):
         preview(tmp_path / "t.csv")
     assert preview(tmp_path / "t.csv", ["where={register: import}"])["tables"][0]["sum"] == 48
+
+
+def test_a_warning_gives_its_figures_in_the_unit_that_was_written():
+    case = f"time: {{{DAY}, years: {{2030: 10}}}}\ndemand: {{e: 1}}\nimports: {{grid: {{carrier: e}}}}\n"
+    (warning,) = load(case + "carriers: {e: {co2: {year: {2030: 360 g/kWh, 2039: 50 g/kWh}}}}").warnings
+    assert "comes to 50 in 2039, but counts as 360 g/kWh" in str(warning)

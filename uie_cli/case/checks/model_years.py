@@ -13,6 +13,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
+from uie_cli.case.values.as_written import WrittenUnit, written_unit
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.reader import Reader
 from uie_cli.case.values.shaped import average_of
@@ -48,7 +49,8 @@ def warn_within_model_years(case: Case, values: dict[Key, Array], reader: Reader
             wanted = replace(wanted, grid=replace(wanted.grid, year_axis="calendar"), size=sizes[0] if sizes else None)
             true = average_of(quiet.read(raw, key, wanted))
             is_ignored = len(grid.years) == 1 and mentions(raw, RATES) and key not in reader.averaged
-            _steep_change(key, used, true, grid, document, is_running_price(key, kind), 0 if is_ignored else STEEP)
+            unit, steep = written_unit(raw, wanted, reader.converter), 0 if is_ignored else STEEP
+            _steep_change(key, used, true, unit, grid, document, is_running_price(key, kind), steep)
 
 
 def _retirements(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None:
@@ -76,7 +78,7 @@ def _building(asset: AnyAsset, key: Key, grid: Grid, document: Document) -> None
 
 
 def _steep_change(
-    key: Key, used: Array, true: Array, grid: Grid, document: Document, is_price: bool, steep: float
+    key: Key, used: Array, true: Array, unit: WrittenUnit, grid: Grid, document: Document, is_price: bool, steep: float
 ) -> None:
     """Warn of the model year in which a value is furthest from what its calendar years would give.
 
@@ -102,5 +104,6 @@ def _steep_change(
     split = min(range(1, len(own)), key=lambda k: own[:k].sum() + abs(own[k:] - own[k]).sum())
     worst = part[own.argmax()]
     cell = (worst, *np.unravel_index(abs(true - used)[worst].argmax(), true.shape[1:]))
-    change = f"comes to {true[cell]:.6g} in {grid.calendar[worst]}, but counts as {used[cell]:.6g}"
+    counted = f"{unit.figure(used[cell])} {unit.name}".strip()
+    change = f"comes to {unit.figure(true[cell])} in {grid.calendar[worst]}, but counts as {counted}"
     document.warn(key, f"{change}, since {grid.describe(year)}", grid.split_at(year + split))
