@@ -16,7 +16,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import AnyAsset, Mode, Network, Store, Technology, modes_of
 from uie_cli.case.schema.loads import Fleet, Flexible
 from uie_cli.case.schema.tariff import Tariff
-from uie_cli.case.schema.trade import Trade
+from uie_cli.case.schema.trade import Import, Trade
 from uie_cli.case.text import to_number
 
 MONTHS = 12
@@ -136,8 +136,62 @@ def _stores(case: Case) -> int:
     return stores + sum(places_of(case, load) for load in loads)
 
 
+def _of_a_trace(case: Case, carrier: str, *, through_stores: bool) -> int:
+    """Return the variables in one step that trace a carrier's surplus to its supply."""
+    count = len(case.regions)
+    count += sum(2 * places_of(case, network) for network in case.networks.values() if network.carrier == carrier)
+    if through_stores:
+        stores = [store for store in case.storage.values() if store.carrier == carrier or store.carrier_in]
+        count += sum(3 * _sizes(store) * places_of(case, store) for store in stores)
+        count += sum(3 * places_of(case, fleet) for fleet in case.fleets.values() if fleet.carrier == carrier)
+    return count
+
+
+def _for_shares(case: Case) -> int:
+    """Return the variables in one step that keep a surplus from meeting a share."""
+    carriers = [*case.limits.self_sufficiency, *case.limits.self_consumption]
+    for group in case.groups.values():
+        if _is_set(group.min_share):
+            carriers.append(str(group.carrier))
+        if to_number(str(group.max_share)) != 1:
+            carriers.append(str(group.carrier))
+    with_surplus = {name for name, carrier in case.carriers.items() if carrier.dump}
+    with_surplus |= {export.carrier for export in case.exports.values()}
+    return sum(_of_a_trace(case, carrier, through_stores=True) for carrier in carriers if carrier in with_surplus)
+
+
+def _for_premiums(case: Case) -> int:
+    """Return the variables in one step that keep what is dumped from earning a premium."""
+    dumped = {name for name, carrier in case.carriers.items() if carrier.dump}
+    count = 0
+    traced = set()
+    for plant in case.technologies.values():
+        outputs = dumped & {carrier for mode in modes_of("", plant).values() for carrier in mode.output or ()}
+        if plant.premium and outputs:
+            count += _sizes(plant) * places_of(case, plant) * _processes(plant)
+            traced |= outputs
+    return count + sum(_of_a_trace(case, carrier, through_stores=False) for carrier in traced)
+
+
+def _for_catching_up(case: Case) -> int:
+    """Return the variables in one step with which loads catch up after an outage: a credit, its room, and a loss."""
+    entries: list[AnyAsset | Import] = [*case.assets().values(), *case.imports.values()]
+    if not any(entry.outage_duration for entry in entries):
+        return 0
+    loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
+    return sum(3 * places_of(case, load) for load in loads)
+
+
+def _for_unfed_losses(case: Case) -> int:
+    if not outage_states(case):
+        return 0
+    lossy = [net for net in case.networks.values() if _is_set(net.fixed_loss) or _is_set(net.capacity_loss)]
+    return sum(places_of(case, network) for network in lossy)
+
+
 def _per_step(case: Case) -> int:
     count = 3 * _stores(case)  # charge, discharge and level
+    count += _for_shares(case) + _for_premiums(case) + _for_catching_up(case) + _for_unfed_losses(case)
     count += sum(_sizes(plant) * places_of(case, plant) * _of_a_plant(plant) for plant in case.technologies.values())
     count += sum(_of_a_network(case, network) for network in case.networks.values())
     count += sum(places_of(case, trade) for trade in (*case.imports.values(), *case.exports.values()))

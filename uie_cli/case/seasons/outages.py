@@ -79,7 +79,7 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
         split["unserved_reserve"] = (_annual_demand(inputs) * xr.DataArray(left_out, dims="year")).assign_attrs(
             inputs["unserved_limit"].attrs
         )
-    split = with_unfed_price(split, xr.DataArray(failed.any(axis=1)[of_season], dims="season"))
+    split = with_unfed_price(split, xr.DataArray(failed[of_season].any(axis=1), dims="season"))
     hours = np.where(failed > 0, [own.hours for own in parts], 0).max(axis=1)[of_season]
     return _with_durations(split, np.where(hours < np.inf, hours, 0))
 

@@ -77,9 +77,10 @@ def networks(view: View) -> Misses:
     for name in ("sent_forward", "sent_back"):
         yield from view.at_most(f"{name} within capacity", LINKS, view(name, LINKS), view.working("network", "link"))
     if view.has("unfed_loss"):
-        is_outage = view("is_out", "asset place season").any(axis=(0, 1))
-        is_outage |= view("import_is_out", "imports region season").any(axis=(0, 1))
-        unfed, most = view("unfed_loss", LINKS), fixed_losses(view) * is_outage[:, None]
+        failures = view("is_out", "asset place season").sum(axis=(0, 1))
+        failures = failures + view("import_is_out", "imports region season").sum(axis=(0, 1))
+        unfed = view("unfed_loss", LINKS)
+        most = fixed_losses(view) * (failures[:, None] > 0)
         yield from view.at_most("unfed loss is part of the standing loss in an outage", LINKS, unfed, most)
         yield from view.at_most("unfed loss is not negative", LINKS, -unfed, 0)
 
