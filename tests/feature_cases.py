@@ -306,7 +306,7 @@ storage: {cell: {carrier: e, capex: 0, energy_capex: 1, lifetime: 1, min_level: 
 networks: {n: {carrier: e, existing: [{capacity: 9}], links: [{from: a, to: b}]}}
 blackout: {hours: 2, critical_load: {e: 0.5}, starts: [0], fuel: {tank: 1}}"""),
     # Half the time the grid is out for 4 hours, of which the store bridges 3.
-    "bridging no_charge_in_outage": (0.5 * 1 + 0.5 * (0.75 * 1 + 0.25 * 10), """time: {steps: 1}
+    "bridging no_charge_in_outage refilled": (0.5 * 1 + 0.5 * (0.75 * 1 + 0.25 * 10), """time: {steps: 1}
 carriers: {e: {lost_load: 10}}
 demand: {e: 1}
 imports: {grid: {carrier: e, price: 1, outage_rate: 0.5, outage_duration: 4}}

@@ -4,6 +4,8 @@ import pytest
 from helpers import errors, load, near, solved, written
 
 from uie_cli import api
+from uie_cli.results.corrections import corrections_since
+from uie_cli.results.self_supply import self_supply
 
 VANS = """
 time: {seasons: {all: 365}, steps: 6, step_hours: 4}
@@ -107,3 +109,57 @@ technologies: {engine: {input: oil, output: {e: {hour: [0.1, 1]}}, existing: [{c
 blackout: {hours: 12, critical_load: {e: 1}, starts: [0], fuel: {tank: 120}}
 """
     assert api.solve(written(tmp_path, case), gap=0)["survival"].values == near([1, 0])
+
+
+def test_what_a_tank_gives_in_an_outage_is_made_from_fuel(tmp_path):
+    """The boiler is out for 5 % of the year. The tank serves those hours, and loses a fifth of what it takes in."""
+    case = """
+time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+units: {power: kW, co2: kg}
+carriers: {heat: {lost_load: 1}, gas: {co2: 0.2}}
+demand: {heat: 100}
+imports: {main: {carrier: gas, price: 0.05}}
+technologies: {boiler: {input: gas, output: heat, existing: [{capacity: 200}], outage_rate: 5 %, outage_duration: 4}}
+storage: {tank: {carrier: heat, duration: 5, discharge_efficiency: 0.8, existing: [{capacity: 100}]}}
+"""
+    result = api.solve(written(tmp_path, case), gap=0)
+    gas = 876_000 * (0.95 + 0.05 / 0.8)
+    assert (result["cost"].item(), result["co2"].item()) == near((0.05 * gas, 0.2 * gas))
+    assert api.verify(result) == []
+    assert "refilling" in [rule.name for rule in corrections_since(result.assign_attrs(corrections=""))]
+
+
+def test_a_battery_that_bridges_outages_adds_nothing_to_self_sufficiency():
+    result = solved("""
+time: {seasons: {all: 365}, steps: 6, step_hours: 4}
+carriers: {e: {lost_load: 5}}
+demand: {e: 10}
+imports: {grid: {carrier: e, price: 0.2, outage_rate: 20 %, outage_duration: 4}}
+technologies: {pv: {output: e, existing: [{capacity: 2}]}}
+storage: {battery: {carrier: e, duration: 4, existing: [{capacity: 10}]}}
+""")
+    assert self_supply(result)["e"]["self_sufficiency"] == near(0.2)
+
+
+LINE = """
+time: {seasons: {all: 4380}, steps: 2}
+regions: [a, b]
+carriers: {e: {lost_load: 10}}
+demand: {e: {region: {a: 0, b: 1}}}
+imports: {grid: {carrier: e, price: 1, regions: [a]}}
+networks: {line: {carrier: e, existing: [{capacity: 5}], links: [{from: a, to: b, length: 1}], KEYS}}
+"""
+
+
+@pytest.mark.parametrize("loss", ["fixed_loss: 0.5", "capacity_loss: 0.1"])
+def test_a_failed_link_loses_nothing(tmp_path, loss):
+    result = api.solve(written(tmp_path, LINE.replace("KEYS", f"{loss}, outage_rate: 10 %")), gap=0)
+    assert result["cost"].item() == near(8760 * (0.9 * 1.5 + 0.1 * 10))
+    assert api.verify(result) == []
+
+
+def test_a_blackout_refuses_a_standing_loss_only_above_0():
+    case = LINE + "blackout: {hours: 1, critical_load: {e: 1}}"
+    assert load(case.replace("KEYS", "fixed_loss: 0, capacity_loss: 0")).case.blackout
+    (error,) = errors(case.replace("KEYS", "fixed_loss: 0.5"))
+    assert "cannot stand beside 'blackout'" in str(error)

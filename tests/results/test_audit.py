@@ -124,6 +124,8 @@ FEATURE_SPOILS = [
     ("critical_load", "blackout", "capacity in a blackout", {"availability": 0}),
     ("critical_load", "blackout", "fuel in a blackout", {"blackout_fuel": 0.5}),
     ("critical_load", "blackout", "a store runs empty in a blackout", {"discharge_efficiency": 0.5}),
+    ("bridging", "storage", "a store gains energy that it does not take in", {"charge": 0, "discharge": 1}),
+    ("bridging", "storage", "a store is refilled by what it gives in outages", {"charge": 0}),
     ("bridging", "storage", "charged in an outage", {"charge": 1}),
     ("bridging", "storage", "more is given in an outage than was held", {"outage_hours": 9}),
     ("catalogue", "whole_units", "units of a catalogue", {"max_units": 0}),

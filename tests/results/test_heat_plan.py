@@ -5,7 +5,9 @@ from helpers import near, solved, uie, written
 
 from uie_cli.results.cautions import cautions
 from uie_cli.results.diameters import diameters
-from uie_cli.results.heat_plan import heat_plans, is_connected
+from uie_cli.results.heat_plan import heat_plans, is_connected, plan_rows
+from uie_cli.results.self_supply import self_supply
+from uie_cli.results.words import part_titles
 
 PIPES = (
     "{supply: 75, return: 45, diversity: 0.62, "
@@ -92,8 +94,10 @@ technologies: {heat_pump: {input: e, output: {heat: 4}, auxiliary: {cold: 0.75},
 networks: {pipe: {carrier: cold, links: streets, existing: [{capacity: 99}]}}
 """
     case = TOWN.replace("steps: 2", "steps: 2, years: {2025: 1, 2026: 1}") + case
-    plan = heat_plans(solved(case, files=FILES))["pipe"]
+    result = solved(case, files=FILES)
+    plan = heat_plans(result)["pipe"]
     assert (plan["buildings_connected"], plan["share_connected"]) == (1, near(0.5))
+    assert dict(plan_rows(result, plan))["Delivered, with what heat pumps add"].startswith("262,800")
     assert plan["delivered"] == near(22.5 * 8760)
     assert (plan["network_heat_cost"], plan["other_heat_cost"]) == near((0.25 * 0.3 + 0.75 * 0.04, 0.1))
 
@@ -139,3 +143,60 @@ def test_a_sweep_gives_the_largest_pipe_and_the_figures_of_each_plan(tmp_path):
     shown = " ".join(uie("sweep", case, "--scale", "imports.waste.price=2").stdout.split())
     assert "pipe up to 252 up to 252" in shown
     assert "1 1.3 3 of 3 100 0" in shown and "2 1.3 3 of 3 100 0" in shown
+
+
+SCHOOL = """
+demand: {heat: {region: {school: 100, default: 0}}}
+networks: {pipe: {carrier: water, links: streets, existing: [{capacity: 999}], fixed_loss: 10}}
+"""
+
+
+def test_the_cost_of_heat_holds_no_price_of_lost_load():
+    """While the boiler works it makes 120 kW, of which the two pipes lose 20."""
+    case = """
+carriers: {water: , heat: {lost_load: 10}}
+technologies:
+  boiler: {output: water, variable_om: 0.05, existing: [{capacity: 200}], outage_rate: 2 %, regions: [works]}
+  substation: {input: water, output: heat, capex: 0, lifetime: 1, regions: [school]}
+"""
+    result = solved(TOWN + SCHOOL + case, files=FILES)
+    assert heat_plans(result)["pipe"]["network_heat_cost"] == near(0.06)
+    assert part_titles(result)["lost_load"] == "Unserved demand and unfed losses"
+
+
+def test_the_loss_is_a_share_of_what_is_fed_and_imported_water_has_a_self_sufficiency():
+    """The substation takes 125 kW and the pipes lose 20. Of those 145, waste heat gives 29."""
+    case = """
+carriers: {water: , heat: }
+imports: {waste: {carrier: water, max: 29, regions: [works]}}
+technologies:
+  boiler: {output: water, variable_om: 0.05, capex: 0, lifetime: 1, regions: [works]}
+  substation: {input: water, output: {heat: 0.8}, capex: 0, lifetime: 1, regions: [school]}
+"""
+    result = solved(TOWN + SCHOOL + case, files=FILES)
+    plan = heat_plans(result)["pipe"]
+    assert (plan["fed"], plan["loss_share"]) == near((145 * 8760, 20 / 145))
+    assert self_supply(result)["water"]["self_sufficiency"] == near(0.8)
+
+
+@pytest.mark.parametrize(
+    ("group", "efficiency", "share"),
+    [
+        ("[clean], min_share: 0.5", 0.5, "33.3 %"),
+        ("[oil], max_share: 0.5", 0.5, "66.7 %"),
+        ("[clean], min_share: 0.5", 1, ""),
+    ],
+)
+def test_a_share_that_is_met_by_the_losses_of_a_tank_says_so(group, efficiency, share):
+    """The clean plant runs only into the tank. Its 2 kWh match the oil's 2, but only 1 of them reaches the demand."""
+    result = solved(f"""
+time: {{steps: 2}}
+carriers: {{heat: }}
+demand: {{heat: {{hour: [0, 3]}}}}
+technologies:
+  clean: {{output: heat, variable_om: 9, existing: [{{capacity: 9}}], availability: {{hour: [1, 0]}}}}
+  oil: {{output: heat, variable_om: 1, existing: [{{capacity: 9}}], availability: {{hour: [0, 1]}}}}
+storage: {{tank: {{carrier: heat, duration: 1, charge_efficiency: {efficiency}, existing: [{{capacity: 9}}]}}}}
+groups: {{rate: {{carrier: heat, members: {group}}}}}
+""")
+    assert [f"may be {share}" in text for text in cautions(result)] == ([True] if share else [])

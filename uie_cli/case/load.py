@@ -10,7 +10,7 @@ from uie_cli.case.axes.places import Places
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
 from uie_cli.case.checks.loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
-from uie_cli.case.checks.outages import check_blackout, check_critical_load, check_outages
+from uie_cli.case.checks.outages import check_blackout, check_blackout_losses, check_critical_load, check_outages
 from uie_cli.case.checks.physics import check_physics
 from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
@@ -117,6 +117,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         case = case.model_copy(update={"time": time})
     check_capacities(case, inputs, document)
     check_standing_choices(case, inputs, document)
+    check_blackout_losses(case, inputs, document)
     check_critical_load(case, inputs, document)
     check_supply(inputs, document)
     document.raise_errors()

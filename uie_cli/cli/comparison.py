@@ -161,7 +161,8 @@ def show_differences(found: dict[str, Any], first: str, second: str) -> None:
     if found["within_gaps"]:
         say(f"The objectives lie within each other's gaps, {UNSETTLED}", "yellow")
     if found["costs"]:
-        table("Cost by part", ["Part", *header], [[PARTS[row["kind"]], *cells(row)] for row in found["costs"]])
+        titles = PARTS | {"lost_load": "At the price of lost load"}  # which may be on a link's unfed loss too
+        table("Cost by part", ["Part", *header], [[titles[row["kind"]], *cells(row)] for row in found["costs"]])
     if changed := found["capacity"]:
         rows = [[row["asset"], row["place"], str(row["year"]), *cells(row)] for row in changed[:MOST_ROWS]]
         table("Capacity", ["Asset", "Where", "Year", *header], rows, names=3)

@@ -17,7 +17,7 @@ from uie_cli.results.ledger.sums import investments
 from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
 from uie_cli.results.self_supply import self_supply
-from uie_cli.results.words import PARTS, TITLES, findings, horizon, sample_findings, verdict
+from uie_cli.results.words import TITLES, findings, horizon, part_titles, sample_findings, verdict
 
 MOST_ROWS = 60
 
@@ -96,8 +96,9 @@ def show_result(result: xr.Dataset) -> None:
     for network, plan in heat_plans(result).items():
         table(f"The network '{network}'", ["Figure", "Value"], plan_rows(result, plan), names=2)
     parts = result["costs"].sum(["item", "year"])
+    titles = part_titles(result)
     rows = [
-        (PARTS[kind], value) for kind, value in zip(parts["kind"].values, parts.values.tolist(), strict=True) if value
+        (titles[kind], value) for kind, value in zip(parts["kind"].values, parts.values.tolist(), strict=True) if value
     ]
     discounted = ", discounted" if result["year_span"].sum() > 1 and result["discount_rate"] > 0 else ""
     table(

@@ -1,4 +1,4 @@
-"""Fleets and flexible demand in an outage of some hours: they fall behind, and catch up once it is over.
+"""After an outage of some hours, stores are refilled, and fleets and flexible demand catch up.
 
 A step of an outage's season stands for all outages that cover it. One that starts in step s finds the load as the calm
 season has it. What the load goes without is made up in the calm season, as far as it has room and time for that.
@@ -24,24 +24,45 @@ def add_catching_up(system: System, stores: Pairs) -> list[Product]:
     if not uses(inputs).timed_outages or not len(loads):
         return []
     is_timed = xr.DataArray(inputs["outage_hours"].values > 0, dims="season")
-    is_calm = xr.DataArray(inputs["calm_season"].values == inputs["season"].values, dims="season")
+    is_calm = _is_calm(inputs)
     credit = system.add("credit", loads, lower=xr.where(is_calm, -np.inf, 0), upper=xr.where(is_timed, np.inf, 0))
-    _repay(system, loads, credit, is_calm)
+    _repay(system, "repaid", loads, [(xr.Variable((), 1), credit)])
     _lose_the_rest(system, loads, credit, _spare(system, loads, credit, is_calm), is_timed)
     return [total_by(1, credit, loads.at[stores.dim], stores)]
 
 
-def _repay(system: System, loads: Pairs, credit: Labels, is_calm: xr.DataArray) -> None:
-    """sum over a season's states and steps of outage_share credit = 0"""
+def add_refilling(system: System, stores: Pairs) -> list[Product]:
+    """Return what is taken off the stores' levels in the calm season, for what they give in its outages."""
     inputs = system.inputs
-    has_debt = np.broadcast_to(is_calm.values, (len(loads), len(is_calm)))
-    debts = Pairs.where("debt", xr.DataArray(has_debt, [loads.index, inputs.indexes["season"]]))
+    bridging = stores.subset("refilled_tank", ~is_load(inputs, stores))
+    if not uses(inputs).timed_outages or not len(bridging):
+        return []
+    refill = system.add("refill", bridging, upper=xr.where(_is_calm(inputs), np.inf, 0))
+    is_timed = xr.Variable("season", inputs["outage_hours"].values > 0)
+    spent = bare(float(inputs["step_hours"]) / bridging.take(inputs["discharge_efficiency"])) * is_timed
+    _repay(system, "refilled", bridging, [(spent, part(system["discharge"], bridging)), (xr.Variable((), -1), refill)])
+    return [total_by(-1, refill, bridging.at[stores.dim], stores)]
+
+
+def _is_calm(inputs: xr.Dataset) -> xr.DataArray:
+    return xr.DataArray(inputs["calm_season"].values == inputs["season"].values, dims="season")
+
+
+def _repay(system: System, name: str, stores: Pairs, owed: list[tuple[xr.Variable, Labels]]) -> None:
+    """sum over a season's states and steps of outage_share owed = 0"""
+    inputs, dim = system.inputs, f"debt_{name}"
+    has_debt = np.broadcast_to(_is_calm(inputs).values, (len(stores), inputs.sizes["season"]))
+    debts = Pairs.where(dim, xr.DataArray(has_debt, [stores.index, inputs.indexes["season"]]))
     calm = system.positions("season", inputs["calm_season"])
     states = np.array([np.flatnonzero(calm == season) for season in debts.at["season"]])
-    of_states = {"season": xr.Variable(("debt", "state"), states)}
+    of_states = {"season": xr.Variable((dim, "state"), states)}
     weight = bare(inputs["outage_share"]).isel(of_states) / bare(debts.take(inputs["outage_share"]))
-    owed = credit.isel({loads.dim: xr.Variable("debt", debts.at[loads.dim]), **of_states})
-    system.require("repaid", debts, [(weight.where(weight > RAREST, 0), owed)], "=", dims=("year",))
+    weight = weight.where(weight > RAREST, 0)
+    at = {stores.dim: xr.Variable(dim, debts.at[stores.dim]), **of_states}
+    products: list[Product] = [
+        (weight * factor.isel(at, missing_dims="ignore"), variable.isel(at)) for factor, variable in owed
+    ]
+    system.require(name, debts, products, "=", dims=("year",))
 
 
 def _gain(system: System, loads: Pairs) -> list[Product]:

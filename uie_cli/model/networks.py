@@ -114,6 +114,10 @@ def _lose(system: System, name: str, lines: Pairs, variable: Labels, rate: str) 
 
 
 def _take_from_ends(system: System, name: str, lines: Pairs, variable: Labels, loss: xr.DataArray) -> None:
-    carrier = lines.take(system.inputs["network_carrier"])
+    """Take half of a standing loss from each end, except while the link has failed as a whole."""
+    inputs = system.inputs
+    carrier = lines.take(inputs["network_carrier"])
+    if uses(inputs).outage_states and lines.any(inputs["outage_rate"] > 0).any():
+        loss = loss * ~(lines.take(inputs["is_out"]) & (lines.take(inputs["unit_size"]) == 0))
     for end in ("start", "end"):
         system.flow(f"{name}_at_{end}", variable, lines, carrier, -loss / 2, lines.at[end])

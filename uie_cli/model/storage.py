@@ -9,7 +9,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.model.capacity import Bounds, add_vintages, placed
 from uie_cli.model.carry import add_carry, carrying
-from uie_cli.model.catching_up import add_catching_up
+from uie_cli.model.catching_up import add_catching_up, add_refilling
 from uie_cli.model.fixed_charges import siblings
 from uie_cli.model.loads import add_driving, is_load, store_bounds
 from uie_cli.model.money import net_price
@@ -48,7 +48,7 @@ def add_storage(system: System) -> None:
         ]
         above = [total_by(decay, swing, carriers.at["tank"], stores)]
     missed, driven = add_driving(system, stores)
-    credit = add_catching_up(system, stores)
+    credit = [*add_catching_up(system, stores), *add_refilling(system, stores)]
     system.require(
         "level",
         stores,

@@ -8,7 +8,7 @@ import xarray as xr
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.results.figures import asset_names, capacities
 from uie_cli.results.numbers import number
-from uie_cli.results.words import PARTS, TITLES, amount, horizon
+from uie_cli.results.words import PARTS, TITLES, amount, horizon, part_titles
 
 MOST_ROWS = 400
 MOST_REGIONS = 30
@@ -100,6 +100,7 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
     """Chart the cost by part, the cash flow, and the cost over the scenarios."""
     currency, costs = result.attrs["currency_unit"], result["costs"].sum("year")
     kinds = costs["kind"].values[abs(costs).sum("item").values > 0]
+    titles = part_titles(result)
     owners = dict(zip(result["asset"].values, asset_names(result), strict=True))
     names, amounts = np.array([owners.get(item, item) for item in costs["item"].values]), costs.sel(kind=kinds).values
     data = [
@@ -107,7 +108,7 @@ def money_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
             "type": "bar",
             "orientation": "h",
             "name": text(name),
-            "y": [PARTS[kind] for kind in kinds],
+            "y": [titles[kind] for kind in kinds],
             "x": numbers(own),
             "marker": palette.marker(name),
         }

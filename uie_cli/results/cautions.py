@@ -13,6 +13,7 @@ from uie_cli.results.figures import annual_energy, served_energy
 from uie_cli.results.ledger.sums import break_even_cost
 from uie_cli.results.numbers import number
 from uie_cli.results.obstacles import obstacles
+from uie_cli.results.shares_by_losses import shares_met_by_losses
 from uie_cli.results.words import figure
 
 LARGE_EXPORTS = 0.2
@@ -32,6 +33,7 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[str]:
         _untypical_year,
         at_assumed_limits,
         overloaded_pipes,
+        shares_met_by_losses,
     )
     return [text for kind in (*kinds, *[obstacles] * (not is_alternative)) for text in kind(result)]
 

@@ -43,7 +43,7 @@ def _payments(view: View) -> dict[str, NDArray]:
         return paid * np.isin(view("item", "item"), view(dim, dim))[:, None]
 
     exports = running({"exports", "credits"}, "exports")
-    rest = total - exports - running({"lost_load"}, "carrier")
+    rest = total - exports - running({"lost_load"}, "item")
     is_asset = np.isin(view("item", "item"), view("asset", "asset"))[:, None]
     imports = np.where(is_asset, running(FOR_IMPORTS, "imports"), rest)
     return {"asset": rest - imports, "imports": imports, "exports": exports}

@@ -109,14 +109,14 @@ class HeatPaths:
         """Return the demand that is served by way of the network in a year, over (region, year)."""
         return self.yearly(self.served * self.from_network[self.pools])
 
-    def delivered(self) -> tuple[NDArray, NDArray]:
-        """Return the network's own energy in the demand and in the sales, without what heat pumps add to it."""
+    def delivered(self) -> NDArray:
+        """Return the network's own energy in the demand, without what heat pumps add to it."""
         edges = Edges.joined([*self.main, *self.by_products])
         taken, given = edges.reversed().outflows(self.count), edges.outflows(self.count)
         kept = np.ones(self.count)
         kept[self.processes] = ratio(taken, given)[self.processes].clip(max=1)
         share = (self._traced(kept) if (kept[self.from_network > 0] < 1).any() else self.from_network)[self.pools]
-        return self.yearly(self.served * share), self.yearly(self.sold * share)
+        return self.yearly(self.served * share)
 
     def yearly(self, power: NDArray) -> NDArray:
         """Add up the heat carriers of a power over NODES to a year's energy, over (region, year)."""

@@ -40,8 +40,9 @@ def is_connected(result: xr.Dataset, network: str) -> NDArray[np.bool_]:
 def _plan(result: xr.Dataset, network: str) -> dict[str, Any]:
     paths = HeatPaths(result, network)
     demand, network_heat = paths.yearly(paths.served)[:, -1], paths.network_heat()[:, -1]
-    delivered, sold = (energy[:, -1].sum() for energy in paths.delivered())
-    lost = 0.0 - (network_exchange(paths.view)[paths.network] * paths.hours)[:, -1].sum()
+    delivered = paths.delivered()[:, -1].sum()
+    taken = (network_exchange(paths.view)[paths.network] * paths.hours)[:, -1]
+    fed, lost = (-taken).clip(min=0).sum(), 0.0 - taken.sum()
     stands = of_links(result, "capacity", network)[:, -1] > 0
     length = of_links(result, "length", network)[:, -1] * stands
     network_cost, other_cost = heat_costs(paths)
@@ -52,8 +53,10 @@ def _plan(result: xr.Dataset, network: str) -> dict[str, Any]:
         "share_connected": network_heat.sum() / demand.sum(),
         "delivered": delivered,
         "linear_density": delivered / (1000 * length.sum()),
+        "network_heat": network_heat.sum(),
+        "fed": fed,
         "loss": lost,
-        "loss_share": lost / (lost + delivered + sold),
+        "loss_share": lost / fed,
         "network_heat_cost": network_cost,
         "other_heat_cost": other_cost,
     }
@@ -72,6 +75,9 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
     def shown(name: str, unit: str, factor: float = 1) -> str:
         return "-" if plan[name] is None else f"{number(factor * plan[name])} {unit_text(result.attrs, unit)}"
 
+    is_lifted = plan["network_heat"] > (1 + NO_HEAT) * plan["delivered"]
+    lifted = ", with what heat pumps add" if is_lifted else ""
+    by_line = ", by the straight line" if "length_by_diameter" in plan and plan["loss"] else ""
     rows = [
         ("Trench length", shown("trench_length", "km")),
         (
@@ -79,10 +85,12 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
             f"{plan['buildings_connected']:,} of {plan['buildings']:,}, "
             f"with {shown('share_connected', '%', 100)} of the demand",
         ),
+        ("Fed in", shown("fed", "energy a year")),
         ("Delivered", shown("delivered", "energy a year")),
+        *([(f"Delivered{lifted}", shown("network_heat", "energy a year"))] if is_lifted else []),
         ("Linear heat density", shown("linear_density", "energy per m and year")),
-        ("Loss", f"{shown('loss', 'energy a year')}, or {shown('loss_share', '%', 100)}"),
-        ("Cost of heat from the network", shown("network_heat_cost", "currency per energy")),
+        (f"Loss{by_line}", f"{shown('loss', 'energy a year')}, or {shown('loss_share', '%', 100)} of what is fed in"),
+        (f"Cost of heat from the network{lifted}", shown("network_heat_cost", "currency per energy")),
         ("Cost of heat for the rest", shown("other_heat_cost", "currency per energy")),
     ]
     if plan.get("length_by_diameter") or plan.get("length_without_diameter"):
@@ -90,8 +98,8 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
         if plan["length_without_diameter"]:
             rows.append(("Larger than any listed DN", shown("length_without_diameter", "km")))
         rows += [
-            ("Pipes, by the straight line", shown("linear_investment", "currency")),
-            ("Pipes, with real diameters", shown("real_investment", "currency")),
+            ("Pipes before grants, by the straight line", shown("linear_investment", "currency")),
+            ("Pipes before grants, with real diameters", shown("real_investment", "currency")),
         ]
     return rows
 

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.derived.shares import is_converter
 from uie_cli.results.figures import finite
 from uie_cli.results.reading.flows import BUYS, NODES
 from uie_cli.results.reading.tracing import sales, supply_by_asset, traced_surplus
@@ -11,13 +12,17 @@ from uie_cli.results.reading.view import View
 
 
 def self_supply(result: xr.Dataset) -> dict[str, dict[str, float | None]]:
-    """Return the two shares over the whole horizon, for each carrier in demand that can be imported."""
+    """Return the two shares over the whole horizon, for each importable carrier that is in demand or is made."""
     view = View(result)
-    names = [
-        name for name in dict.fromkeys(result["import_carrier"].values) if result["demand"].sel(carrier=name).any()
-    ]
+    names = [name for name in dict.fromkeys(result["import_carrier"].values) if _is_wanted_or_made(result, name)]
     with np.errstate(all="ignore"):
         return {str(name): _shares(view, name) for name in names}
+
+
+def _is_wanted_or_made(result: xr.Dataset, name: str) -> bool:
+    converts = is_converter(result) & (result["store_carrier"] == name)
+    is_made = (result["flow"].sel(carrier=name) > 0).any() or converts.any()
+    return bool(is_made or result["demand"].sel(carrier=name).any())
 
 
 def _shares(view: View, name: str) -> dict[str, float | None]:

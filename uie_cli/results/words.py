@@ -29,6 +29,13 @@ TITLES = {"cost": "Cost", "co2": "CO2", "water": "Water", "bill": "Bill", "prima
 TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "Unserved"}
 
 
+def part_titles(result: xr.Dataset) -> dict[str, str]:
+    """Return the title of each kind of cost. The price of lost load is also put on a link's loss that goes unfed."""
+    if "unfed_loss" in result and result["unfed_loss"].any():
+        return PARTS | {"lost_load": "Unserved demand and unfed losses"}
+    return PARTS
+
+
 def amount(result: xr.Dataset, name: str) -> str:
     """Write a single figure with its unit."""
     unit = result[name].attrs.get("units", "1")

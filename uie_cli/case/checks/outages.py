@@ -12,6 +12,9 @@ from uie_cli.case.schema.assets import AnyAsset, modes_of
 from uie_cli.case.schema.trade import Import
 
 OWN = "own"
+BLACKOUT_NEEDS = (
+    "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."
+)
 
 
 def _fallible(case: Case) -> dict[tuple[str, str], AnyAsset | Import]:
@@ -58,7 +61,6 @@ def check_blackout(case: Case, grid: Grid, document: Document) -> None:
     barred: list[Key] = [("time", name) for name in ("typical_days", "load_levels") if getattr(case.time, name)]
     barred += [("storage", name, "carry") for name, store in case.storage.items() if store.carry]
     barred += [("networks", name, "physics") for name, net in case.networks.items() if net.physics != "transport"]
-    barred += [("networks", name) for name, net in case.networks.items() if net.fixed_loss or net.capacity_loss]
     barred += [
         ("technologies", name)
         for name, t in case.technologies.items()
@@ -66,12 +68,21 @@ def check_blackout(case: Case, grid: Grid, document: Document) -> None:
     ]
     barred += [(*key, "outage_rate") for key, entry in _fallible(case).items() if entry.outage_rate]
     for key in barred:
-        fix = "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."
-        document.error(key, "cannot stand beside 'blackout'", fix)
+        document.error(key, "cannot stand beside 'blackout'", BLACKOUT_NEEDS)
     for name in (name for name, plant in case.technologies.items() if plant.min_load or plant.ramp):
         document.warn(
             ("technologies", name), "may run at any load in a blackout", "Check that it can, as with a load bank."
         )
+
+
+def check_blackout_losses(case: Case, inputs: xr.Dataset, document: Document) -> None:
+    """Refuse a link's standing loss beside a blackout, unless it is 0 throughout."""
+    if case.blackout is None:
+        return
+    losses = [inputs.get(name) for name in ("fixed_loss", "capacity_loss")]
+    for name in case.networks:
+        if any(loss is not None and loss.sel(asset=name).any() for loss in losses):
+            document.error(("networks", name), "cannot stand beside 'blackout'", BLACKOUT_NEEDS)
 
 
 def check_critical_load(case: Case, inputs: xr.Dataset, document: Document) -> None:

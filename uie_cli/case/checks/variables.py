@@ -174,12 +174,13 @@ def _for_premiums(case: Case) -> int:
 
 
 def _for_catching_up(case: Case) -> int:
-    """Return the variables in one step with which loads catch up after an outage: a credit, its room, and a loss."""
+    """Return the variables in one step that make up for an outage: a store's refill, and three for each load."""
     entries: list[AnyAsset | Import] = [*case.assets().values(), *case.imports.values()]
     if not any(entry.outage_duration for entry in entries):
         return 0
     loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
-    return sum(3 * places_of(case, load) for load in loads)
+    refills = sum(_sizes(store) * places_of(case, store) for store in case.storage.values())
+    return refills + sum(3 * places_of(case, load) for load in loads)
 
 
 def _for_unfed_losses(case: Case) -> int:

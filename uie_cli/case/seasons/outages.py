@@ -85,7 +85,7 @@ def with_outages(inputs: xr.Dataset, capacity: xr.DataArray | None = None) -> xr
 
 
 def _with_durations(split: xr.Dataset, hours: NDArray) -> xr.Dataset:
-    """Mark the states that end after so many hours. What a store gives in them is bought back at the highest price."""
+    """Mark the states that end after so many hours, and for each the season without an outage that follows it."""
     if not hours.any() or not split.sizes["store"]:
         return split
     calm = np.flatnonzero(
@@ -96,11 +96,7 @@ def _with_durations(split: xr.Dataset, hours: NDArray) -> xr.Dataset:
         "season",
         split["season"].values[calm[np.searchsorted(calm, np.arange(len(hours)), "right") - 1]],
     )
-    prices = split["import_price"].where(split["import_carrier"] == split["store_input"], 0)
-    price = prices.reduce(np.max, set(prices.dims) - {"store", "year"}, initial=0)
-    refill = price / split["charge_efficiency"] / split["discharge_efficiency"] * (split.get("store_kind", "") == "")
-    om = split["store_variable_om"]
-    return split.assign(store_variable_om=(om + refill * (split["outage_hours"] > 0)).assign_attrs(om.attrs))
+    return split
 
 
 def _annual_demand(inputs: xr.Dataset) -> xr.DataArray:

@@ -34,7 +34,10 @@ def storage(view: View) -> Misses:
         is_load = view.get("store_kind", STORES, "") != ""
         if is_load.any():
             yield from catching_up(view, (actual - change) * is_load)
-        actual = np.where(bridges | is_load, change, actual)
+        calm = view.pointer("calm_season", "season", "season")
+        refills = (calm == np.arange(len(calm)))[:, None] & ~is_load
+        yield from _refilling(view, (change - actual) * refills, -change * bridges)
+        actual = np.where(bridges | refills | is_load, change, actual)
         yield from _bridging(view, bridges)
     yield from view.equal("change of level", STORES, actual, change, view.energy + 1e-6 * abs(level))
     # Flexible demand and fleets have no capacity; their limits have a check of their own.
@@ -47,6 +50,17 @@ def storage(view: View) -> Misses:
     if view.has("charge_from_imports"):
         barred = by_held_carrier(view, "charge", "store_input")[~view("charge_from_imports", "store")].sum(axis=0)
         yield from view.at_most("charged from imports", NODES, barred, made(view).sum(axis=0))
+
+
+def _refilling(view: View, refill: NDArray, spent: NDArray) -> Misses:
+    """Check that what a store spends in outages is what it takes in beyond its level in the steps without one."""
+    size = view.energy + 1e-6 * abs(view("level", STORES))
+    yield from view.at_most("a store gains energy that it does not take in", STORES, -refill, 0, size)
+    calm = view.pointer("calm_season", "season", "season")
+    follows = calm[:, None] == np.arange(len(calm))
+    taken, given = ((energy.sum(axis=-1) * view("outage_share", "year season")) @ follows for energy in (refill, spent))
+    seasons = "store region year season"
+    yield from view.equal("a store is refilled by what it gives in outages", seasons, taken, given, size.sum(axis=-1))
 
 
 def _bridging(view: View, bridges: NDArray) -> Misses:

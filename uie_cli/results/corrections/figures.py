@@ -74,6 +74,13 @@ CORRECTIONS = [
         ("storage",),
     ),
     Correction(
+        "refilling",
+        "What a store gives in an outage with a duration is charged again in the steps without one. Before, it only "
+        "had a price, which was 0 without an import of its carrier, and it was missing from fuel, imports and CO2.",
+        lambda result: uses(result).timed_outages and bool(np.any(result.get("store_kind", "") == "")),
+        ("storage",),
+    ),
+    Correction(
         "unfed_losses",
         "In an outage, a link's standing loss may go unfed at the price of lost load. Before, a link whose sources "
         "could all fail was never built, or got a spare source for its loss alone.",

@@ -97,6 +97,8 @@ def fixed_losses(view: View) -> NDArray:
     own, capacity = view.pointer("network", "network", "asset"), view.of_assets("capacity", "network", "link")
     fixed, share = (view.get(name, f"asset link {STEPS}", 0.0) for name in ("fixed_loss", "capacity_loss"))
     per_km = fixed[own] * (capacity > 0) + share[own] * capacity
+    if view.has("is_out"):  # a link that has failed as a whole loses nothing
+        per_km = per_km * ((view.working("network", "link") > 0) | (view.of_assets("unit_size", "network", "link") > 0))
     return per_km * view.of_assets("length", "network", "link") + iron_losses(view)
 
 

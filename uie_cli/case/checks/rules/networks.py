@@ -37,9 +37,6 @@ def check_networks(case: Case, document: Document) -> None:
             document.error((*key, "links"), "joins two regions at the same position", "Move one, or give a 'length'.")
         if not known:
             only_with(document, key, ["detour"], "positions of the regions")
-        fix = "Nothing could make up the losses beyond a failed link. Use 'loss_per_km' with outages."
-        for loss in ("fixed_loss", "capacity_loss"):
-            excludes(document, key, loss, ["outage_rate"], fix)
         _routes(document, key, network)
         _physics(document, key, network, is_all)
         _grid(case, document, key, [case.networks[own] for own in grids[name]], grids[name])
