@@ -25,7 +25,11 @@ def add_catching_up(system: System, stores: Pairs) -> list[Product]:
         return []
     is_timed = xr.DataArray(inputs["outage_hours"].values > 0, dims="season")
     is_calm = _is_calm(inputs)
-    credit = system.add("credit", loads, lower=xr.where(is_calm, -np.inf, 0), upper=xr.where(is_timed, np.inf, 0))
+    # The solver's presolve needs finite lower bounds. No step repays more than it can gain and the level can fall.
+    highest, lowest = (bare(loads.take(inputs[name])) for name in ("highest_level", "lowest_level"))
+    fall = highest.max(set(highest.dims) - {loads.dim}) - lowest
+    most_repaid = xr.DataArray(_most_gain(system, loads) + fall)
+    credit = system.add("credit", loads, lower=-most_repaid * is_calm, upper=xr.where(is_timed, np.inf, 0))
     _repay(system, "repaid", loads, [(xr.Variable((), 1), credit)])
     _lose_the_rest(system, loads, credit, _spare(system, loads, credit, is_calm), is_timed)
     return [total_by(1, credit, loads.at[stores.dim], stores)]
