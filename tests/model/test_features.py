@@ -8,7 +8,7 @@ from helpers import answer, errors, load, near, run, solved, uie, values, writte
 from uie_cli.planning.refinement import rounds
 from uie_cli.results.figures import supplied_energy
 from uie_cli.results.finance import internal_rate
-from uie_cli.results.power_flow import voltages
+from uie_cli.results.power_flow import Grid, voltages
 
 REFINED = ("voltage_drop", "weymouth", "min_ratio")
 
@@ -241,7 +241,9 @@ def test_outage_probabilities_that_never_settle_prove_nothing(rest):
 def test_an_idle_grid_has_a_true_flow():
     ends, impedance = (np.array([0, 0, 1]), np.array([1, 2, 2])), np.array([2 + 5j, 1 + 4j, 1 + 2j]) * 1e-5
     loads = np.random.default_rng(0).normal(0, 1e-7, (3, 50)) + 0j
-    assert abs(voltages(*ends, impedance, np.full(3, 5e-5), 0, 1.0, loads)).ravel() == near([1] * 150)
+    is_source = np.array([True, False, False])
+    grid = Grid(*ends, impedance, np.ones(3), np.full(3, 5e-5), 1.0 * is_source, is_source)
+    assert abs(voltages(grid, loads)).ravel() == near([1] * 150)
 
 
 def test_a_tanks_supply_counts_for_the_carrier_that_it_holds():

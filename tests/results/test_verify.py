@@ -30,7 +30,7 @@ reference: {variant: plain, saving: {cost: 1}}
 UNCERTAIN = (
     VENDOR
     + """imports: {grid: {carrier: e, price: 6, co2: 1, max: 2}}
-variants: {plain: {technologies: {t: remove}}}
+variants: {plain: {technologies: {t: remove}, imports: {grid: {max: 4}}}}
 reference: {variant: plain, saving: {cost: 1}}
 """
 )
