@@ -11,6 +11,7 @@ from uie_cli.solver.bounds.earlier_solve import EARLIER
 from uie_cli.solver.duals import Fixed
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
+from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import relative_gap
 from uie_cli.solver.solve import Solution, solve
 from uie_cli.solver.strategies.first_designs import Leads
@@ -94,9 +95,15 @@ def solve_in_stages(problem: Problem, stages: list[Stage], request: Request, lea
         duals = Duals.of(solve(problem, options, progress, start=x, bound=problem.value(x)), problem, stages[0])
     value = problem.value(x)
     # An objective that is held at 0 has no relative room, but comes back with the solver's tolerance in it.
-    is_noise = first.gap <= HOLD and max(abs(first.objective), value) <= NOISE * abs(problem.cost).max(initial=0)
+    is_noise = first.gap <= HOLD and max(abs(first.objective), value) <= _noise(problem)
     bound = value if is_noise or relative_gap(value, first.bound) <= 10 * HOLD else first.bound
     return Solved(replace(best, x=x, objective=value, bound=bound), duals, tie_gap)
+
+
+def _noise(problem: Problem) -> float:
+    """Return the objective that the solver's tolerance can make. That tolerance is one of the scaled variables."""
+    units = np.maximum(scale(problem)[1].column, 1)
+    return NOISE * float(abs(problem.cost * units).max(initial=0))
 
 
 def at_its_best(problem: Problem, x: Floats, room: float = HOLD) -> Problem:
