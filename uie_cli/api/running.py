@@ -23,6 +23,7 @@ from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.goal import Goal, name_of
 from uie_cli.results.files import RESULT
 from uie_cli.results.output import Output
+from uie_cli.results.stack import members
 from uie_cli.solver.backends.external import installed_solvers
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress
@@ -54,7 +55,7 @@ class CaseWarning(UserWarning):
     """Something in a case that is probably not meant."""
 
 
-def _warn(finding: Finding) -> None:
+def _warn(finding: Finding | str) -> None:
     """Issue a finding as a CaseWarning that points at the caller's own line."""
     frames = traceback.walk_stack(inspect.currentframe())
     inside = takewhile(lambda at: at[0].f_globals.get("__name__", "").startswith("uie_cli."), frames)
@@ -145,6 +146,13 @@ class Run:
     def warn_of_time(self, key: Key, message: str) -> None:
         """Warn that a part of the answer is missing because the time ran out."""
         self.warn([Finding(Mark(self.loaded.file), key, message, "Allow more time with --time-limit.")])
+
+    def warn_of_reference(self, result: xr.Dataset) -> None:
+        """Warn a caller in Python of a faulty reference system. The command line prints that with the result."""
+        if watcher.get() is None:
+            each = dict.fromkeys(one.attrs.get("reference_warning") for one in members(result).values())
+            for text in filter(None, each):
+                _warn(text)
 
     def warn_of_objective(self, design: xr.Dataset, goal: Goal, fix: str) -> None:
         """Warn if a given design was made for another account than it is run for. `fix` takes that account's name."""

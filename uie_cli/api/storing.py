@@ -30,6 +30,8 @@ def stored(run: Run, result: xr.Dataset) -> xr.Dataset:
             finding, file = error.findings[0], _rescue(result, run.out.path)
             fix = f"The result is in {file} instead." if file else f"No other place took the result. {finding.fix}"
             raise NotStored(replace(finding, fix=fix), result, file) from None
+    if run.loaded.case.reference is not None:
+        run.warn_of_reference(result)
     return result
 
 

@@ -13,11 +13,11 @@ from uie_cli.cli.readings import show_readings
 from uie_cli.results.business_case import bill_by_charge, bills
 from uie_cli.results.figures import capacities, figures_of_samples
 from uie_cli.results.heat_plan import heat_plans, plan_rows
-from uie_cli.results.ledger.sums import investments
+from uie_cli.results.ledger.sums import investments, renewal_investment
 from uie_cli.results.loads import fleet_needs
 from uie_cli.results.numbers import number
 from uie_cli.results.self_supply import self_supply
-from uie_cli.results.words import TITLES, findings, horizon, part_titles, sample_findings, verdict
+from uie_cli.results.words import TITLES, findings, horizon, mean_output, part_titles, sample_findings, verdict
 
 MOST_ROWS = 60
 
@@ -77,6 +77,8 @@ def _show_bills(result: xr.Dataset) -> None:
     if each := bills(result):
         charges, unit = bill_by_charge(result), result.attrs["currency_unit"]
         table(f"The first year's bill in {unit}", ["Charge", *each], list(charges.itertuples()))
+        if fading := mean_output(result):
+            say(f"It is at that year's prices, {fading}.")
         months = zip(MONTHS, *(own.sum(axis=1) for own in each.values()), strict=True)
         table("The same by month", ["Month", *each], list(months))
 
@@ -100,14 +102,23 @@ def show_result(result: xr.Dataset) -> None:
     rows = [
         (titles[kind], value) for kind, value in zip(parts["kind"].values, parts.values.tolist(), strict=True) if value
     ]
-    discounted = ", discounted" if result["year_span"].sum() > 1 and result["discount_rate"] > 0 else ""
+    is_one_year = result["year_span"].sum() == 1
+    is_paid_late = "end" in (result.attrs["paid_at"], result.attrs["invested_at"])
+    discounted = ", discounted" if result["discount_rate"] > 0 and (is_paid_late or not is_one_year) else ""
     table(
         f"Cost over {horizon(result)}{discounted}",
         ["Part", result.attrs["currency_unit"]],
         [*rows, ("Total", result["cost"].item())],
     )
     say()
-    say(f"Investment: {number(investments(result).sum())} {result.attrs['currency_unit']}.")
+    currency = result.attrs["currency_unit"]
+    if is_one_year and discounted and result.attrs["paid_at"] == "end":
+        yearly = result["cost"].item() * (1 + result["discount_rate"].item())
+        say(f"Yearly cost, with capital, as paid at the end of the year: {number(yearly)} {currency}.")
+    renewals = (
+        f", and {number(renewed)} for renewals inside model years" if (renewed := renewal_investment(result)) else ""
+    )
+    say(f"Investment: {number(investments(result).sum())} {currency}{renewals}.")
     for line in findings(result):
         say(line, "yellow" if line.startswith(("Unserved", "Shedding")) else "")
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from uie_cli.case.derived.choices import assumed_limit
 from uie_cli.case.features import uses
 from uie_cli.model.capacity import count_purchases, in_life
+from uie_cli.model.money import annuity
 from uie_cli.model.pairs import Pairs, Positions
 from uie_cli.model.system import YEAR, System
 from uie_cli.model.terms import bare, part, renamed, total_by
@@ -30,7 +31,18 @@ def add_subsidies(system: System) -> None:
     _share_the_cap(system, aided)
     _leave_out_replacements(system, aided)
     price = xr.DataArray(-rate, dims=(aided.dim, "year"))
-    count_purchases(system, "capital", "subsidised", price, in_life(inputs, aided))
+    count_purchases(system, "capital", "subsidised", price, _first_life(inputs, aided))
+
+
+def _first_life(inputs: xr.Dataset, aided: Pairs) -> xr.DataArray:
+    """Return the share of each model year's present value that lies within the life of each vintage.
+
+    An annuity runs on to the end of a model year, and so pays for renewals. Those get no subsidy.
+    """
+    works, span, rate = in_life(inputs, aided), inputs["year_span"], float(inputs["discount_rate"])
+    end = inputs["year"].rename(year="vintage") + aided.take(inputs["lead_time"] + inputs["lifetime"])
+    years_left = (end - inputs["year"]).clip(max=span).where(works, span)
+    return works * annuity(rate, span) / annuity(rate, years_left)
 
 
 def _share_the_cap(system: System, aided: Pairs) -> None:
@@ -123,14 +135,11 @@ def _rates_and_caps(inputs: xr.Dataset, aided: Pairs) -> tuple[NDArray, NDArray]
 
 
 def _takes_over(inputs: xr.Dataset, aided: Pairs) -> NDArray[np.bool_]:
-    """Return whether a vintage starts to work as an earlier one stops, over (pair, earlier vintage, vintage).
-
-    Under `annuity` that does not matter: the annuity, less its subsidy, runs on through a model year too.
-    """
+    """Return whether a vintage starts to work as an earlier one stops, over (pair, earlier vintage, vintage)."""
     works = in_life(inputs, aided).transpose(aided.dim, "vintage", "year").values
     stops = works[..., :-1] & ~works[..., 1:]
     starts = works[..., 1:] & ~works[..., :-1]
-    return (stops[:, :, None] & starts[:, None]).any(axis=-1) & (inputs.attrs["capital"] == "upfront")
+    return (stops[:, :, None] & starts[:, None]).any(axis=-1)
 
 
 def _by_year(inputs: xr.Dataset, pairs: Pairs, array: xr.DataArray) -> NDArray:

@@ -16,6 +16,7 @@ from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
 from uie_cli.planning.held import Holder
 from uie_cli.planning.leads import leads_for
+from uie_cli.planning.least_imports import with_least_imports
 from uie_cli.planning.lexicographic import Solved, Stage, solve_in_stages
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.result import WEIGHED, audited_result
@@ -68,6 +69,9 @@ class Formulation:
             solved = self.giving_way(problem, stages, request)
         else:
             solved = solve_in_stages(problem, stages, request, leads)
+            if solved.solution.x is not None and not goal.probe:
+                x = with_least_imports(self.matrix, problem, stages, solved.solution.x, request)
+                solved = replace(solved, solution=replace(solved.solution, x=x))
         solution, result, features = solved.solution, None, uses(self.inputs)
         if solution.x is not None and (features.true_flows or features.outages or not goal.probe):
             progress.begin("audit")

@@ -3,12 +3,14 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import xarray as xr
 
 from uie_cli.model.loads import is_load
+from uie_cli.planning.elastic import rows_of
 from uie_cli.planning.formulation import Formulation, formulation_of
 from uie_cli.planning.goal import Request
+from uie_cli.planning.least_imports import LEAST_BILLS, import_weights, is_at_least_bill, with_whole_numbers_held
+from uie_cli.planning.lexicographic import at_its_best
 from uie_cli.planning.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
@@ -16,7 +18,6 @@ from uie_cli.results.complete import completed
 from uie_cli.results.dataset import extended
 from uie_cli.results.layout import LEDGER
 from uie_cli.solver.problem import Floats, Problem
-from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.solve import solve
 
 WORTHWHILE = 1e-5
@@ -47,8 +48,9 @@ def with_full_stores(request: Request, result: xr.Dataset, x: Floats | None) -> 
 def _fullest_operation(formulation: Formulation, result: xr.Dataset, x: Floats) -> Problem:
     """Return the problem of maximising all levels, with the design, the whole numbers and the objectives as in `x`."""
     matrix = formulation.matrix
-    problem = without_implied_rows(matrix.problem)
-    problem = problem.fixed_at(problem.design | problem.integer, x)
+    problem = with_whole_numbers_held(matrix.problem, x).fixed_at(matrix.problem.design, x)
+    if is_at_least_bill(matrix.problem, rows_of(matrix, LEAST_BILLS), x):
+        problem = at_its_best(replace(problem, cost=import_weights(matrix)), x)
     for account in sorted({"cost", *result["account"].values[result["weights"].values != 0]}):
         weights = formulation.account(account)
         value = float(weights @ x)
@@ -56,9 +58,4 @@ def _fullest_operation(formulation: Formulation, result: xr.Dataset, x: Floats) 
     system = matrix.model.system
     stores = system.decisions["level"].pairs
     is_sized = stores.array(~is_load(system.inputs, stores))
-    return replace(
-        problem,
-        cost=matrix.coefficients([(-1.0 * is_sized, system["level"])]),
-        integer=np.zeros_like(problem.integer),
-        detail=np.zeros_like(problem.detail),
-    )
+    return replace(problem, cost=matrix.coefficients([(-1.0 * is_sized, system["level"])]))

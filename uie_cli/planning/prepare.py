@@ -15,8 +15,10 @@ from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.leads import reference_decisions
 from uie_cli.planning.no_design import NoDesign
+from uie_cli.planning.overdue import overdue_plant, renewed_on_time, with_overdue
 from uie_cli.results.cash_flow import with_bill_below
 from uie_cli.results.layout import TOTALS
+from uie_cli.results.ledger.sums import capital_cost
 from uie_cli.results.power_flow import require_pandapower
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress
@@ -71,13 +73,15 @@ def with_reference(
     notes = {"reference_upkeep": upkeep(other), "reference_warning": missing_prices(other)}
     inputs = inputs.assign_attrs({name: text for name, text in notes.items() if text})
     names = [*TOTALS, *(f"annual_{name}" for name in TOTALS[1:]), "cash_flow", "capital_flow", "levelised_cost"]
-    names += ["investment", "first_year_investment", "first_year_cost"]
+    names += ["investment", "renewal_investment", "first_year_investment", "first_year_cost"]
     if uses(result).tariffs:
         inputs = inputs.assign(reference_monthly_bill=result["monthly_bill"].rename(line="reference_line"))
     inputs = inputs.assign(
         {f"reference_{n}": result[n].drop_attrs().assign_attrs(units=result[n].units) for n in names}
     )
     inputs = inputs.assign(reference_decisions(result, inputs))
+    if overdue := overdue_plant(other):
+        inputs = with_overdue(inputs, other, overdue, _renewal_left_out(other, overdue, result, progress))
     inputs["reference_gap"] = ((), result["gap"].item(), {"units": "1"})
     if all(result[name] > 0 for name in reference.saving):
         for account, weight in reference.saving.items():
@@ -95,6 +99,18 @@ def with_reference(
                 limit.clip(max=inputs[f"{name}_limit"]).drop_attrs().assign_attrs(inputs[f"{name}_limit"].attrs)
             )
     return inputs
+
+
+def _renewal_left_out(
+    reference: LoadedCase, overdue: list[tuple[str, int]], result: xr.Dataset, progress: Progress
+) -> float:
+    """Return what doing nothing would pay more to renew its overdue plant on time, or NaN if that is not known."""
+    inputs = renewed_on_time(reference, overdue)
+    on_time = None if inputs is None else _design(inputs, progress, settle_seconds=0).result
+    if on_time is None:
+        return np.nan
+    assets = [name for name, _ in overdue]
+    return capital_cost(on_time, assets) - capital_cost(result, assets)
 
 
 def _shortage(inputs: xr.Dataset, result: xr.Dataset, progress: Progress) -> str:

@@ -6,6 +6,7 @@ import xarray as xr
 
 from uie_cli.report.blocks import GREY, SLATE, Block, axis, chart, numbers, table
 from uie_cli.results.business_case import bill_by_charge, bills
+from uie_cli.results.words import mean_output
 
 
 def bill_blocks(result: xr.Dataset) -> Iterator[Block]:
@@ -20,7 +21,8 @@ def bill_blocks(result: xr.Dataset) -> Iterator[Block]:
     ]
     yield chart("The bill by month", data, axis("", type="category"), axis(f"Bill in the first year ({currency})"))
     charges = bill_by_charge(result)
-    yield table(f"The bill by charge ({currency})", ["Charge", *charges.columns], charges.itertuples())
+    note = f"It is at the first year's prices, {fading}." if (fading := mean_output(result)) else ""
+    yield table(f"The bill by charge ({currency})", ["Charge", *charges.columns], charges.itertuples(), note=note)
     for title, own in found.items():
         heading = f"The bill by month and charge, {title.lower()} ({currency})"
         yield table(heading, ["Month", *own.columns], own.itertuples(), folded=True, wide=True)

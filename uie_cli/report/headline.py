@@ -9,9 +9,9 @@ from uie_cli.results.assets import asset_table
 from uie_cli.results.cash_flow import present_value
 from uie_cli.results.figures import asset_names
 from uie_cli.results.layout import AS_WRITTEN
-from uie_cli.results.ledger.sums import investments
+from uie_cli.results.ledger.sums import investments, renewal_investment
 from uie_cli.results.numbers import percent, rounded
-from uie_cli.results.words import amount, claim, horizon
+from uie_cli.results.words import amount, claim, counts_renewals, horizon
 
 ACCOUNTS = ("co2", "water", "bill", "primary_energy")
 
@@ -45,8 +45,11 @@ def headline(result: xr.Dataset) -> list[list[str]]:
     other = "Doing nothing" if is_idle or "reference_upkeep" in result.attrs else "Reference"
 
     def figure(title: str, name: str, value: float, unit: str, divisor: float = 1) -> list[str]:
+        return compared(title, value, float(result.get(f"reference_{name}", np.nan)), unit, divisor)
+
+    def compared(title: str, value: float, before: float, unit: str, divisor: float = 1) -> list[str]:
         against = ""
-        if np.isfinite(before := float(result.get(f"reference_{name}", np.nan))):
+        if np.isfinite(before):
             is_comparable = before and abs(value - before) <= 2 * abs(before)
             change = f" ({100 * (value - before) / abs(before):+.0f} % with this plan)" if is_comparable else ""
             against = f"{other}: {rounded(before / divisor, digits)}{change}"
@@ -54,7 +57,7 @@ def headline(result: xr.Dataset) -> list[list[str]]:
 
     annuity = present_value(result, np.ones(result.sizes["year"]))
     found = [
-        figure("Investment", "investment", investments(result).sum(), currency),
+        compared(*_investment(result), currency),
         figure("Yearly cost, with capital", "cost", float(result["cost"]), currency, annuity),
     ]
     if np.isfinite(price := float(result["levelised_cost"])):
@@ -70,6 +73,20 @@ def headline(result: xr.Dataset) -> list[list[str]]:
     if "horizon" in result:
         found.append(["Extra cost against perfect foresight", amount(result, "extra_cost"), ""])
     return found
+
+
+def _investment(result: xr.Dataset) -> tuple[str, float, float]:
+    """Return the title of the investment, its sum, and the reference system's if that is counted alike, or NaN."""
+    ours, theirs = float(investments(result).sum()), float(result.get("reference_investment", np.nan))
+    renewals = renewal_investment(result)
+    if counts_renewals(result):
+        their_renewals = float(result["reference_renewal_investment"])
+        title = "Investment, with renewals" if renewals or their_renewals else "Investment"
+        return title, ours + renewals, theirs + their_renewals
+    # A renewal is an investment if a model year starts with it, so two sums without the others do not compare.
+    if theirs and (renewals or result.sizes["year"] > 1):
+        theirs = np.nan
+    return "Investment, with renewals" if renewals else "Investment", ours + renewals, theirs
 
 
 def assurance(result: xr.Dataset, is_alternative: bool) -> str:
@@ -114,7 +131,7 @@ def asset_block(result: xr.Dataset) -> Block:
             for share, of in shares
         ]
     rows = zip(found.index, *columns.values(), strict=True)
-    note = "Investment is what is paid for new capacity, after grants, and is not discounted."
+    note = "Investment is paid for new capacity, after grants, without renewals inside a model year or discounting."
     block = table("The assets", ["Asset", *columns], rows, wide=True, note=note)
     block["table"]["numeric"] = [False] + [True] * len(columns)
     return block

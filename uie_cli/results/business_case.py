@@ -27,6 +27,7 @@ def cash_flow_table(result: xr.Dataset) -> pd.DataFrame:
     flows, worth = cash_flows(result), present_worth(result)
     parts = {
         "investment and salvage": flows["capital"],
+        **({"annuities": flows["annuities"]} if flows["annuities"].any() else {}),
         "revenue less running costs": flows["running"],
         "tax": flows["tax"],
     }

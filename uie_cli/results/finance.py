@@ -10,12 +10,11 @@ from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.results.cash_flow import present_value, present_worth, price_levels
 from uie_cli.results.figures import served_energy
-from uie_cli.results.ledger.sums import break_even_cost, cash_flows, first_year_cost, investments
+from uie_cli.results.ledger.sums import break_even_cost, cash_flows, first_year_cost, investments, renewal_investment
 from uie_cli.results.loan import with_loan
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""
-TIMINGS = {when: f"income and running costs at the {when} of each year" for when in ("start", "end")}
 
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
@@ -28,9 +27,10 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
     elapsed = {"elapsed": np.arange(len(flow))}
     entries: dict[str, Any] = _appraised(result, flow, capital) | {
         "levelised_cost": break_even_cost(result) / energy if energy > 0 else np.nan,
-        "irr_timing": TIMINGS[result.attrs["paid_at"]],
+        "irr_timing": irr_timing(result),
         "capital_flow": xr.DataArray(capital, elapsed),
         "investment": invested.sum(),
+        "renewal_investment": renewal_investment(result),
         "first_year_investment": invested[:, 0].sum(),
         "first_year_cost": first_year_cost(result),
     }
@@ -38,6 +38,9 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
         entries["investment_over_reference"] = invested.sum() - float(result["reference_investment"])
         entries["first_year_saving"] = float(result["reference_first_year_cost"]) - entries["first_year_cost"]
         entries["simple_payback"] = simple_payback(first_outlay(result), entries["first_year_saving"])
+    if "reference_renewal_investment" in result:
+        theirs = float(result["reference_renewal_investment"])
+        entries["renewal_investment_over_reference"] = entries["renewal_investment"] - theirs
     if "reference_cost" in result:
         # A result of the first release does not say when its reference invests.
         capital = capital - np.asarray(result.get("reference_capital_flow", capital))
@@ -55,6 +58,12 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
         entries["equity_cash_flow"] = xr.DataArray(equity, elapsed)
         entries["equity_irr"] = internal_rate(equity)[0]
     return entries
+
+
+def irr_timing(result: xr.Dataset) -> str:
+    """Say when in a year payments fall due. Investments are named only if they are not made at its start."""
+    running = f"income and running costs at the {result.attrs['paid_at']} of each year"
+    return f"{running}, and investments at the end of theirs" if result.attrs["invested_at"] == "end" else running
 
 
 def first_outlay(result: xr.Dataset) -> float:

@@ -91,13 +91,23 @@ FINANCE |= {
     for name, entry in FINANCE.items()
 }
 FINANCE["capital_flow"] = Entry("elapsed", "currency", "The part of `cash_flow` that is investment, renewal or salvage")
-FINANCE["irr_timing"] = Entry("", "", "When in a year the IRR takes payments to fall due, by `paid_at`")
+FINANCE["irr_timing"] = Entry(
+    "", "", "When in a year the IRR takes payments to fall due, by `paid_at` and `invested_at`"
+)
 FINANCE |= {
     "investment": Entry(
-        "", "currency", "Paid for new capacity in all years, less grants and subsidies; not discounted"
+        "", "currency", "Paid for all that is `built` as a model year starts, less grants and subsidies; not discounted"
     ),
+    "renewal_investment": Entry(
+        "", "currency", "Under `upfront`: paid for renewals inside model years, which `investment` leaves out"
+    ),
+    "renewal_investment_over_reference": Entry("", "currency", "`renewal_investment`, less the reference system's"),
     "first_year_investment": Entry("", "currency", "The part of `investment` that is made in the first year"),
-    "first_year_cost": Entry("", "currency", "Running costs less revenue in the first calendar year, before tax"),
+    "first_year_cost": Entry(
+        "",
+        "currency",
+        "Running costs less revenue in the first calendar year, before tax. Fading output is at its mean",
+    ),
     "investment_over_reference": Entry("", "currency", "`investment`, less that of the reference system"),
     "first_year_saving": Entry("", "currency", "The reference system's `first_year_cost`, less this one's"),
     "simple_payback": Entry(

@@ -9,7 +9,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.results.figures import figures_of_samples, spread, unserved_energy
-from uie_cli.results.finance import TIMINGS, first_outlay, simple_payback
+from uie_cli.results.finance import first_outlay, irr_timing, simple_payback
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import level_findings
 from uie_cli.results.loads import load_findings
@@ -171,27 +171,93 @@ def _appraisal(result: xr.Dataset, suffix: str) -> str:
         return f"NPV {amount(result, f'npv{suffix}')}{covered} with capital as annuities, and so no IRR"
     if payback == 0 and not np.isfinite(irr):
         return f"NPV {amount(result, f'npv{suffix}')}, with no outlay to pay back and so no IRR"
-    rate = f"IRR {100 * irr:.1f} % (with {TIMINGS[result.attrs['paid_at']]})"
+    rate = f"IRR {100 * irr:.1f} % (with {irr_timing(result)})"
     rate = rate if np.isfinite(irr) else f"no IRR ({result[f'irr_note{suffix}'].item()})"
     back = f"discounted payback after {payback:.1f} years" if np.isfinite(payback) else "it never pays back"
     return f"NPV {amount(result, f'npv{suffix}')}, {rate}, {back}"
 
 
-def _investment_and_saving(result: xr.Dataset) -> str:
+def _investment_and_saving(result: xr.Dataset) -> list[str]:
     """Say what is invested beyond the reference system. The first year's saving is set against that year's part."""
-    saved = result["first_year_saving"].item()
-    outlay = first_outlay(result)
-    invested = f"It invests {amount(result, 'investment_over_reference')} more"
+    saved, outlay = result["first_year_saving"].item(), first_outlay(result)
+    if not outlay > 0 and not result["investment_over_reference"] > 0:
+        return []
     change = f"saves {figure(result, saved)}" if saved >= 0 else f"costs {figure(result, -saved)} more to run"
     if uses(result).tax:
         change += " before tax"
-    years = simple_payback(outlay, saved)
-    if np.isnan(years):
-        return f"{invested}, and {change} in the first year."
-    back = f"which is a simple payback of {years:.1f} years"
-    if math.isclose(outlay, result["investment_over_reference"].item(), rel_tol=1e-6):
-        return f"{invested}, and {change} in the first year, {back}."
-    return f"{invested} in all. In the first year it invests {figure(result, outlay)} more and {change}, {back}."
+    change += (
+        f" a year at the first year's prices, {fading}" if (fading := mean_output(result)) else " in the first year"
+    )
+    if np.isfinite(years := simple_payback(outlay, saved)):
+        change += f", which is a simple payback of {years:.1f} years"
+    in_all = _invested_in_all(result, outlay)
+    if not outlay > 0:
+        return [*in_all, f"It {change}."]
+    at_first = " at the start" if in_all or result.sizes["year"] > 1 else ""
+    return [
+        *in_all,
+        f"It invests {figure(result, outlay)} {result.attrs['currency_unit']} more{at_first}, and {change}.",
+    ]
+
+
+def _invested_in_all(result: xr.Dataset, outlay: float) -> list[str]:
+    """Set all purchases against the reference system's, if they are known alike and differ from the first `outlay`."""
+    if not counts_renewals(result):
+        return []
+    ours, theirs = (
+        result[f"{of}investment"].item() + result[f"{of}renewal_investment"].item() for of in ("", "reference_")
+    )
+    if math.isclose(ours - theirs, outlay, rel_tol=1e-6):
+        return []
+    extra = (
+        f"{figure(result, abs(ours - theirs))} {result.attrs['currency_unit']} {'more' if ours >= theirs else 'less'}"
+    )
+    return [
+        f"It invests {extra} in all: {figure(result, ours)} against {figure(result, theirs)}, each with its renewals, "
+        f"before any salvage and not discounted."
+    ]
+
+
+def counts_renewals(result: xr.Dataset) -> bool:
+    """Tell whether the renewals of a design and of its reference system are known. Annuities do not list them."""
+    return result.attrs["capital"] == "upfront" and "reference_renewal_investment" in result
+
+
+def mean_output(result: xr.Dataset) -> str:
+    """Say that the first model year runs on the mean of a fading output, or nothing if it does not."""
+    first, span = int(result["year"][0]), int(result["year_span"][0])
+    is_mean = "fading" in result.attrs and span > 1
+    return f"with fading output at its mean over {first} to {first + span - 1}" if is_mean else ""
+
+
+def _overdue_plant(result: xr.Dataset) -> list[str]:
+    """Say what the comparison leaves out where old plant retires inside a model year."""
+    if not (plant := result.attrs.get("reference_overdue")):
+        return []
+    sentences = [
+        f"This comparison leaves out renewals: old plant retires inside a model year ({plant}), and works on for free."
+    ]
+    if np.isfinite(left_out := result["reference_renewal_left_out"].item()):
+        cost = amount(result, "reference_renewal_left_out")
+        sentences.append(f"To renew it on time would add {cost} to the discounted cost of doing nothing.")
+        if _may_need_overdue_plant(result):
+            sentences.append("The design may need it too, and its own renewal is left out as well.")
+        else:
+            npv = figure(result, result["npv_over_reference"].item() + left_out)
+            sentences.append(f"The design does not run it, so with that the NPV is {npv}.")
+    else:
+        sentences.append("What that would cost is not known: it needs a price, and the case's values for that year.")
+    return [" ".join([*sentences, "Let a model year start then, to have it counted in all figures."])]
+
+
+def _may_need_overdue_plant(result: xr.Dataset) -> bool:
+    """Tell whether overdue plant runs, or is of use without output: as a reserve, a store or a link."""
+    is_overdue = result["reference_is_overdue"].astype(bool)
+    is_technology = result["asset"].isin(result["technology"].values)
+    if uses(result).blackout or (is_overdue & ~is_technology).any():
+        return True
+    runs = (result["output"] > 1e-6 * result["output"].max()).any(["region", "season", "hour"])
+    return bool((runs & is_overdue.sel(asset=result["process_technology"])).any())
 
 
 def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
@@ -222,11 +288,12 @@ def _money(result: xr.Dataset, has_headline: bool) -> list[str]:
         span = f", each over {horizon(result)}" if uses(result).tariffs and result["year_span"].sum() > 1 else ""
         appraisal = _appraisal(result, "_over_reference")
         lines.append(f"Against the reference system: {', '.join(changes)}{span}; {appraisal}.{saving}")
+        lines += _overdue_plant(result)
     if "reference_upkeep" in result.attrs:
         lines.append(result.attrs["reference_upkeep"])
     lines += saving_findings(result)
-    if "first_year_saving" in result and result["investment_over_reference"].item() > 0:
-        lines.append(_investment_and_saving(result))
+    if "first_year_saving" in result:
+        lines += _investment_and_saving(result)
     if uses(result).inflation:
         rate = f" In each year's own money the IRR is {100 * result['nominal_irr'].item():.1f} %." * bool(
             np.isfinite(result["nominal_irr"])
@@ -317,6 +384,8 @@ def sampling(result: xr.Dataset) -> list[str]:
         return []
     distance = result["reduction_distance"].item()
     lines = [f"Figures are expectations over {result.attrs['scenarios']}, in {result.sizes['season']} blocks."]
+    if (result["peak_price"] > 0).any():
+        lines.append("The peak charge is no expectation: 'peak_price' is paid on the highest flow of any scenario.")
     return lines + [f"A sample is on average {distance:.3g} standard deviations from its scenario."] * (distance > 0)
 
 

@@ -33,6 +33,9 @@ def money(b: Builder) -> None:
             [_premium(b, plant) for plant in b.case.technologies.values()],
             "currency per energy",
         )
+        if not b.grid.has_years:
+            factors = [_first_premium_factor(b, plant) for plant in b.case.technologies.values()]
+            b.plain("first_premium_factor", "technology", factors, "")
 
 
 def _credits(b: Builder) -> None:
@@ -66,6 +69,19 @@ def _premium(b: Builder, plant: Technology) -> Array:
     price, years, grid = plant.premium.price, plant.premium.years, b.grid
     if grid.has_years:
         return along(1, price * (years + grid.years[0] - np.array(grid.calendar)).clip(0, 1))
-    life, rate = plant.lifetime or years, b.case.economics.discount_rate
+    return constant(price * _spread(b, years, plant.lifetime or years))
+
+
+def _spread(b: Builder, years: float, life: float) -> float:
+    """Return the even payment over a life that is worth as much as 1 in each of its first `years`."""
+    rate = b.case.economics.discount_rate
     worth = [1 - (1 + rate) ** -span if rate else span for span in (min(years, life), life)]
-    return constant(price * worth[0] / worth[1])
+    return worth[0] / worth[1]
+
+
+def _first_premium_factor(b: Builder, plant: Technology) -> float:
+    """Return the first year's premium as a multiple of that which is spread over the lifetime."""
+    if plant.premium is None:
+        return 1.0
+    years = plant.premium.years
+    return min(years, 1) / _spread(b, years, plant.lifetime or years)

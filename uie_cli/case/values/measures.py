@@ -14,6 +14,7 @@ from uie_cli.case.units.convert import Converter, UnitError, split_measure
 
 LABELS = ("power", "currency", "co2", "water")
 PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost", "subsidy")
+IN_HOURS = {"up_to": "up_to_hours", "up_to_per_day": "up_to_hours_per_day"}
 
 
 def convert_single_numbers(document: Document) -> Converter:
@@ -28,8 +29,19 @@ def convert_single_numbers(document: Document) -> Converter:
                 if (number := converter.number(raw, unit, carrier, is_difference)) is not None:
                     document.put(key, repr(number), document.mark(key))
             except UnitError as error:
-                document.error(key, error.message, error.fix)
+                document.error(key, error.message, _tier_in_hours(converter, key, raw) or error.fix)
     return converter
+
+
+def _tier_in_hours(converter: Converter, key: Key, raw: object) -> str:
+    """Return the advice for a tier of energy whose end is given in hours of use, or else nothing."""
+    if key[-1] not in IN_HOURS or "energy" not in key:
+        return ""
+    try:
+        converter.number(raw, "h")
+    except UnitError:
+        return ""
+    return f"That is hours of the billed demand. Write it as '{IN_HOURS[str(key[-1])]}'."
 
 
 def unit_at(document: Document, key: Key, kind: Quantity) -> str:

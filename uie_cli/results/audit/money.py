@@ -11,7 +11,7 @@ from uie_cli.results.audit.payment import Calendar, Payment
 from uie_cli.results.audit.purchases import Purchases
 from uie_cli.results.audit.running_costs import running_costs
 from uie_cli.results.layout import COST_KINDS, LEDGER, PAYMENT_KINDS
-from uie_cli.results.reading.flows import NODES, STORES
+from uie_cli.results.reading.flows import NODES, PLANTS, PROCESSES, STORES, owners
 from uie_cli.results.reading.view import TOLERANCE, Misses, View
 
 INVESTMENT = ("capital", "installation", "subsidy")
@@ -123,7 +123,8 @@ def _sums(view: View) -> Misses:
     tax_rate = float(view.get("tax_rate", "", 0))
     cash_flow = np.zeros(calendar.end - calendar.first + 1)
     capital_flow = np.zeros(len(cash_flow))
-    sums = dict.fromkeys(("investment", "first_year_investment", "first_year_cost"), 0.0)
+    sums = dict.fromkeys(("investment", "renewal_investment", "first_year_investment", "first_year_cost"), 0.0)
+    sums["first_year_cost"] -= _first_premium_beyond_its_mean(view)
     revenue_needed = turnover = 0.0
     for payment in payments(view):
         amount = float(payment.amounts.sum())
@@ -133,6 +134,8 @@ def _sums(view: View) -> Misses:
             capital_flow[payment.due] -= amount
         if payment.kind in INVESTMENT:
             sums["investment"] += amount
+        if payment.kind == "renewal":
+            sums["renewal_investment"] += amount
         if payment.year == calendar.first and payment.kind in INVESTMENT:
             sums["first_year_investment"] += amount
         if payment.year == calendar.first and payment.kind not in NOT_RUNNING:
@@ -152,6 +155,15 @@ def _sums(view: View) -> Misses:
     is_by_todays_rule = not tax_rate or "break_even" in view.result.attrs.get("corrections", "").split()
     if energy > 0 and is_by_todays_rule:
         yield from view.equal("the levelised cost", "", view("levelised_cost"), revenue_needed / energy, size / energy)
+
+
+def _first_premium_beyond_its_mean(view: View) -> float:
+    """Return how much more premium the first year earns than a case of one year pays, which spreads it over a life."""
+    if not view.has("first_premium_factor"):
+        return 0.0
+    extra_price = view("premium", PLANTS) * (view.each("first_premium_factor", "technology") - 1)
+    earned = extra_price[owners(view)] * (view("output", PROCESSES) - view.get("unpaid_output", PROCESSES, 0))
+    return float(view.yearly(earned.sum(axis=(0, 1, -1)) * view("step_hours"))[0][0])
 
 
 def _served(view: View) -> NDArray:

@@ -123,7 +123,7 @@ class Purchases:
         worn = np.zeros(self.built.shape[1])
         periods = range(len(self.calendar.model_years))
         start = next((period for period in periods if self._works(asset, vintage, period)), 0)
-        for earlier in range(vintage) if self.is_upfront and start else ():
+        for earlier in range(vintage) if start else ():
             if self._works(asset, earlier, start - 1) and not self._works(asset, earlier, start):
                 worn += self.built[asset, :, earlier]
         return worn
@@ -141,8 +141,16 @@ class Purchases:
             yearly.append(purchase.times(-share * relief, "tax", "tax"))
         for period in range(len(self.calendar.model_years)):
             for year in self.calendar.years_of(period) if self._works(asset, purchase.period, period) else ():
+                counts = self._in_first_life(asset, purchase, year) if purchase.kind == "subsidy" else 1.0
                 for payment in yearly:
-                    yield replace(payment, period=period, year=year, due=self.calendar.due(year))
+                    paid = payment.times(counts, payment.kind, payment.part)
+                    yield replace(paid, period=period, year=year, due=self.calendar.due(year))
+
+    def _in_first_life(self, asset: int, purchase: Payment, year: int) -> float:
+        """Return the share of a calendar year's annuity that pays off the purchase itself, and not its renewal."""
+        life_left = purchase.year + self.lead_time[asset] + self.lifetime[asset] - year
+        part, rate = float(min(max(life_left, 0), 1)), self.calendar.rate
+        return math.expm1(-part * math.log1p(rate)) / math.expm1(-math.log1p(rate)) if rate else part
 
     def _renewals(self, asset: int, vintage: int, period: int) -> Iterator[Payment]:
         """Yield the purchases that let a vintage last through a model year, and what comes back of the last."""

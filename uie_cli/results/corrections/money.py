@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.case.units.convert import split_measure
 from uie_cli.case.values.money import RATES, mentions
 from uie_cli.results.corrections.correction import Correction, written_case
 from uie_cli.results.finance import finance
@@ -42,6 +43,24 @@ def _subsidises_otherwise(result: xr.Dataset) -> bool:
     return bool(
         (_has_subsidy(view) & (shares_a_cap | wears_out)).any() or (changes and (result["year_span"] > 1).any())
     )
+
+
+def _subsidises_each_life(result: xr.Dataset) -> bool:
+    """Return whether a subsidised life can end before the horizon does, under `annuity`."""
+    if result.attrs["capital"] != "annuity":
+        return False
+    view = View(result)
+    ends_early = view("lead_time", "asset") + view("lifetime", "asset") < view("year_span", "year").sum()
+    return bool((_has_subsidy(view) & ends_early).any())
+
+
+def _spreads_a_premium(result: xr.Dataset) -> bool:
+    """Return whether a case of one year states a first year's cost with a premium that ends before its plant."""
+    case = written_case(result)
+    if not uses(result).premiums or "first_year_cost" not in result or "years" in case.get("time", {}):
+        return False
+    plants = [plant for plant in case["technologies"].values() if "premium" in plant and "lifetime" in plant]
+    return any(split_measure(plant["premium"]["years"])[0] != split_measure(plant["lifetime"])[0] for plant in plants)
 
 
 def _leaves_credits_off_the_bill(result: xr.Dataset) -> bool:
@@ -113,5 +132,17 @@ CORRECTIONS = [
         "The simple payback sets the first year's saving against that year's investment. Before, it took the "
         "investments of all years.",
         _pays_back_later_purchases,
+    ),
+    Correction(
+        "subsidy_once",
+        "Under 'capital: annuity' a subsidy is paid once. Before, it was paid again for each life in the horizon.",
+        _subsidises_each_life,
+        ("costs", "finance", "ledger"),
+    ),
+    Correction(
+        "first_premium",
+        "The first year's cost and saving, and the simple payback, count that year's premium in full. Before, a case "
+        "of one year spread it over the lifetime there too.",
+        _spreads_a_premium,
     ),
 ]

@@ -13,7 +13,9 @@ from uie_cli.case.features import uses
 from uie_cli.case.values.money import RATES
 from uie_cli.case.values.paths import is_fading
 from uie_cli.results.assumed_limits import assets_near_limit, imports_near_limit
+from uie_cli.results.cash_flow import present_value
 from uie_cli.results.corrections.correction import Correction, written_case
+from uie_cli.results.figures import annual_energy, served_energy
 
 BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
 """The checks that work a bill out again."""
@@ -65,7 +67,13 @@ def _did_more_or_less_than_nothing(result: xr.Dataset) -> bool:
 
 
 def _may_save_unserved_demand(result: xr.Dataset) -> bool:
-    return uses(result).reference and bool(np.isfinite(result["lost_load"]).any())
+    """Return whether the reference may have left demand unserved. Its cost and levelised cost tell what it served."""
+    if not uses(result).reference or not np.isfinite(result["lost_load"]).any():
+        return False
+    unserved = annual_energy(result, result["unserved"]).sum(["carrier", "region"]).values
+    demand = present_value(result, served_energy(result) + unserved)
+    served = result["reference_cost"].values / result["reference_levelised_cost"].values
+    return not np.isclose(served, demand, rtol=1e-7, atol=0)
 
 
 def _moves_inside_a_model_year(result: xr.Dataset) -> bool:

@@ -93,9 +93,7 @@ def _for_plants(view: View) -> Iterator[Seasonal]:
         _, starts, stops = running_and_changes(view)
         yield from _at_price(view, "starts", "start_cost", PLANTS, starts / view("step_hours"))
         yield from _at_price(view, "starts", "stop_cost", PLANTS, stops / view("step_hours"))
-    if _is_priced(view, "premium"):
-        unpaid = by_technology(view.get("unpaid_output", PROCESSES, 0))
-        yield from _at_price(view, "bonus", "premium", PLANTS, unpaid - output)
+    yield from premiums(view)
     fuels = view("process_input", "process")
     if _is_priced(view, "fuel_bonus"):
         burnt = by_technology(fuel_use(view) * (view.each("process_input", "process") != ""))
@@ -106,6 +104,13 @@ def _for_plants(view: View) -> Iterator[Seasonal]:
         captured = view("capture", PLANTS) * by_technology(in_fuel * fuel_use(view))
         emitted = view("technology_co2", PLANTS) * output - captured
         yield from _at_price(view, "carbon", "technology_carbon_price", PLANTS, emitted)
+
+
+def premiums(view: View) -> Iterator[Seasonal]:
+    """Yield the premiums on all output that is not dumped."""
+    if _is_priced(view, "premium"):
+        paid = view("output", PROCESSES) - view.get("unpaid_output", PROCESSES, 0)
+        yield from _at_price(view, "bonus", "premium", PLANTS, -view.add_up(paid, owners(view), "technology"))
 
 
 def _is_priced(view: View, price: str) -> bool:

@@ -37,7 +37,7 @@ def purchases(view: View, horizon: Horizon) -> Iterator[Ledger]:
             amount=amounts[asset, place, vintage],
         )
     if not is_upfront:
-        yield _annuities(view, horizon, net_price)
+        yield _annuities(view, horizon, parts["capital"] + parts["installation"], parts["subsidy"])
         return
     yield from _renewals(view, horizon)
     if view.has("salvage"):
@@ -75,21 +75,30 @@ def subsidies(view: View) -> NDArray:
     return paid
 
 
-def _worn_out(view: View) -> NDArray | float:
-    """Return the earlier purchases that stop working as each year's purchase starts. Under `annuity` none counts."""
-    if view.result.attrs["capital"] != "upfront":
-        return 0.0
+def _worn_out(view: View) -> NDArray:
+    """Return the earlier purchases that stop working as each year's purchase starts."""
     change = np.diff(works(view).astype(int), axis=2)
     takes_over = np.einsum("aey,avy->aev", change < 0, change > 0)
     return np.einsum("ape,aev->apv", view("built", SLOTS), takes_over)
 
 
-def _annuities(view: View, horizon: Horizon, net_price: NDArray) -> Ledger:
-    """Return the annuity in each calendar year of the model years in which a purchase works."""
+def _annuities(view: View, horizon: Horizon, price: NDArray, subsidy: NDArray) -> Ledger:
+    """Return the annuity in each calendar year of the model years in which a purchase works.
+
+    The subsidy, which is negative, lowers it only during the first life.
+    """
     lifetime = view.each("lifetime", "asset", 2)
     share = horizon.rate / -np.expm1(-lifetime * np.log1p(horizon.rate)) if horizon.rate else 1 / lifetime
-    yearly = np.einsum("apv,avy->apy", net_price, works(view) * share)
-    asset, place = np.nonzero(yearly.any(axis=2))
+    yearly = (works(view) * share)[..., horizon.period]
+    end = horizon.model_years[:, None] + view.each("lead_time", "asset", 2) + lifetime
+    in_first_life = (end - horizon.years).clip(0, 1)
+    if horizon.rate:  # a part of a year counts by its present value, as it does in the annuity
+        in_first_life = np.expm1(-in_first_life * np.log1p(horizon.rate)) / np.expm1(-np.log1p(horizon.rate))
+    asset, place = np.nonzero(price.any(axis=2) | subsidy.any(axis=2))
+    amounts = np.zeros((len(asset), len(horizon.years)))
+    for vintage in range(len(horizon.model_years)):
+        aid = subsidy[asset, place, vintage, None] * in_first_life[asset, vintage]
+        amounts += (price[asset, place, vintage, None] + aid) * yearly[asset, vintage]
     return Ledger.of(
         "annuity",
         item=_items(view)[asset, None],
@@ -97,7 +106,7 @@ def _annuities(view: View, horizon: Horizon, net_price: NDArray) -> Ledger:
         model_year=horizon.model_years[horizon.period],
         year=horizon.years,
         due=horizon.years - horizon.first + horizon.running_delay,
-        amount=yearly[asset, place][:, horizon.period],
+        amount=amounts,
     )
 
 

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from uie_cli.results.layout import PAYMENT_KINDS
 from uie_cli.results.ledger import ledger_of
 from uie_cli.results.ledger.kinds import CAPITAL, INVESTMENT, RUNNING, TAX
-from uie_cli.results.ledger.operation import on_the_bill
+from uie_cli.results.ledger.operation import on_the_bill, premiums
 from uie_cli.results.ledger.table import Horizon, Ledger
+from uie_cli.results.ledger.tax import taxes
 from uie_cli.results.reading.view import View
 
 
@@ -22,20 +23,39 @@ def investments(result: xr.Dataset) -> NDArray:
     return by_item[view.pointer("asset", "asset", "item")]
 
 
+def renewal_investment(result: xr.Dataset) -> float:
+    """Return what is paid for renewals inside model years, less grants, and not discounted."""
+    return float(ledger_of(result).only({"renewal"}).amount.sum())
+
+
+def capital_cost(result: xr.Dataset, assets: list[str]) -> float:
+    """Return the present value of all that is paid for the capacity of some assets, after tax."""
+    view, ledger = View(result), ledger_of(result).only({*CAPITAL, "annuity"})
+    ledger = ledger.where(np.isin(result["item"].values, assets)[ledger.item])
+    parts = [ledger, *(taxes(view, Horizon(view), ledger) if view.has("tax_rate") else ())]
+    return float(sum(part.present_values(float(view("discount_rate"))).sum() for part in parts))
+
+
 def cash_flows(result: xr.Dataset) -> dict[str, NDArray]:
-    """Return the parts of the cash flow, by years since the start: `capital`, `running` with annuities, and `tax`."""
+    """Return the parts of the cash flow, by years since the start: `capital`, `annuities`, `running` and `tax`."""
     ledger = ledger_of(result)
     times = Horizon(View(result)).length + 1
     # Under `annuity` each purchase is borrowed, and the two would cancel only to within rounding.
     capital = CAPITAL if result.attrs["capital"] == "upfront" else ()
-    parts = {"capital": ledger.only(capital), "running": ledger.only({*RUNNING, "annuity"}), "tax": ledger.only(TAX)}
+    kinds = {"capital": capital, "annuities": {"annuity"}, "running": RUNNING, "tax": TAX}
+    parts = {name: ledger.only(of_part) for name, of_part in kinds.items()}
     return {name: 0.0 - np.bincount(part.due, part.amount, times) for name, part in parts.items()}
 
 
 def first_year_cost(result: xr.Dataset) -> float:
     """Return the running costs less the revenue of the first calendar year, without annuities and before tax."""
-    running = ledger_of(result).only(RUNNING)
-    return float(running.amount[running.year == result.variables["year"].values[0]].sum())
+    view, running = View(result), ledger_of(result).only(RUNNING)
+    cost = running.amount[running.year == result.variables["year"].values[0]].sum()
+    if view.has("first_premium_factor"):  # the ledger of a case of one year has a premium's mean over the lifetime
+        beyond_the_mean = view("first_premium_factor", "technology") - 1
+        for premium in premiums(view):
+            cost += np.einsum("t,tryws,ys->", beyond_the_mean, premium.amounts, view("repeats", "year season"))
+    return float(cost)
 
 
 def break_even_costs(result: xr.Dataset) -> xr.DataArray:

@@ -16,6 +16,7 @@ from uie_cli.results.verify.compare import same, same_words
 
 LATER = {"capital_flow": "payback", "irr_timing": "payback", "investment": "grids", "first_year_cost": "grids"}
 LATER |= {"first_year_investment": "simple_payback", "simple_payback": "simple_payback"}
+LATER |= {"renewal_investment": "subsidy_once"}
 """What an earlier result lacks, with the correction that it then lacks too."""
 REDEFINED = {
     "payback": ("payback",),
@@ -30,12 +31,14 @@ def appraisal(view: View) -> Misses:
     result, found = view.result, finance(view.result)
     made_after = result.attrs.get("corrections", "").split()
     skipped = [name for name, correction in LATER.items() if name not in result and correction not in made_after]
+    if result.attrs["invested_at"] == "end" and "subsidy_once" not in made_after:
+        skipped.append("irr_timing")  # it did not name the investments then
     for correction in corrections_since(result):
         skipped += [name + suffix for name in REDEFINED.get(correction.name, ()) for suffix in ("", "_over_reference")]
     money = 1e-3 * float(abs(found["cash_flow"]).max())
     sizes = {"cash_flow": money, "capital_flow": money, "npv": money, "irr": 1e-3, "payback": 1e-3, "saving": 1}
     sizes |= dict.fromkeys(("investment", "first_year_cost", "first_year_saving", "equity_cash_flow"), money)
-    sizes["first_year_investment"] = money
+    sizes |= dict.fromkeys(("first_year_investment", "renewal_investment"), money)
     sizes["levelised_cost"] = 1e-3 * abs(found["levelised_cost"])
     for name in (name for name in found if name not in skipped):
         yield from same(view, name, found[name], sizes.get(name.removesuffix("_over_reference"), 0))

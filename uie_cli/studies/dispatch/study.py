@@ -13,6 +13,7 @@ from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.elastic import DEMAND_FIRST, Shortfall, elastic, shortfall_weights
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Request
+from uie_cli.planning.least_imports import with_least_imports
 from uie_cli.planning.lexicographic import Solved, solve_in_stages
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.result import audited_result, read_out
@@ -77,6 +78,10 @@ class Dispatch:
         except OutOfTime:
             done = f"{request.progress.done} of {request.progress.total} windows were run."
             raise NotRun("no_solution", [done]) from None
+        with LABELLED_WORK:
+            stages = true.stages(request.goal)
+        # The stores keep their course, or this would see further ahead than the windows did.
+        x = with_least_imports(true.matrix, problem, stages, x, request, kept=("charge", "discharge"))
         request.progress.begin("audit")
         with LABELLED_WORK:
             method = f"{roller.windows} rolling window{'s' * (roller.windows > 1)} on {request.options.solver}"

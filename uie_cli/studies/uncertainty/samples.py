@@ -16,6 +16,7 @@ from uie_cli.planning.elastic import ROOM, Excess, Shortfall, elastic, give_way,
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.held import Hold
+from uie_cli.planning.least_imports import LEAST_BILLS, import_weights, is_at_least_bill, with_whole_numbers_held
 from uie_cli.planning.lexicographic import at_its_best
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
@@ -85,6 +86,10 @@ class Sample:
     """Each of FIGURES as a weight for each column."""
     shortfall: Shortfall
     excess: Excess
+    least_bills: Ints
+    """Their rows."""
+    imports: Floats
+    """The weights that break a tie where a least bill binds."""
 
 
 class Batch:
@@ -104,6 +109,8 @@ class Batch:
         weights = [matrix.by_scenario(total(system, name, by_scenario=True)) for name in TOTALS]
         weights.append(matrix.by_scenario(_unserved(system)))
         is_limit = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, FLOW_LIMITS))
+        is_least_bill = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, LEAST_BILLS))
+        imports = import_weights(matrix) * self.unit if is_least_bill.any() else np.zeros(problem.size)
         # A row without operation, such as a limit on an account that nothing adds to, belongs to all.
         row_owner = block_range(replace(problem, block=owner))[1]
         self.design, self.samples = np.flatnonzero(owner == DESIGN), []
@@ -115,7 +122,8 @@ class Batch:
             )
             figures = np.array([_row(each, k, problem.size)[columns] for each in weights]) * self.unit[columns]
             slack = SeparateShortfalls(short[columns]), Excess(np.flatnonzero(is_limit[rows]))
-            self.samples.append(Sample(problem.select(columns, rows), columns, figures, *slack))
+            ties = np.flatnonzero(is_least_bill[rows]), imports[columns]
+            self.samples.append(Sample(problem.select(columns, rows), columns, figures, *slack, *ties))
 
     def hold(self, design: xr.Dataset | None) -> Hold:
         """Return the bounds that hold a design, on the first columns of each sample and in its scale."""
@@ -185,6 +193,10 @@ def _minimise(
         if found is None:
             return x, math.inf
         x, widest = found, max(widest, gap)
+    if x is not None and is_at_least_bill(problem, sample.least_bills, x):
+        tied = with_whole_numbers_held(at_its_best(problem, x, room=0), x)
+        least = repeater.solve(replace(tied, cost=sample.imports / abs(sample.imports).max()))[0]
+        x = x if least is None else least
     return x, widest
 
 

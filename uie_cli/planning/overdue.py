@@ -1,0 +1,54 @@
+"""Old plant that retires inside a model year works on for free. A comparison with doing nothing says so."""
+
+import math
+from dataclasses import replace
+
+import xarray as xr
+
+from uie_cli.case.derived.doing_nothing import DoingNothing, has_price
+from uie_cli.case.derived.lives import end_of
+from uie_cli.case.errors import InputError, listed
+from uie_cli.case.load import LoadedCase, load_case
+
+
+def overdue_plant(reference: LoadedCase) -> list[tuple[str, int]]:
+    """Return each asset that doing nothing keeps with each year inside a model year in which some of it retires."""
+    if not isinstance(case := reference.case, DoingNothing):
+        return []
+    ends = {
+        (name, math.ceil(end - 1e-9))
+        for (_, name), asset in case.assets().items()
+        for old in asset.existing
+        if name in case.kept and old.capacity and math.isfinite(end := end_of(old, asset, reference.grid))
+    }
+    return sorted((name, end) for name, end in ends if reference.grid.model_year_around(end) is not None)
+
+
+def renewed_on_time(reference: LoadedCase, overdue: list[tuple[str, int]]) -> xr.Dataset | None:
+    """Return the inputs of doing nothing with a model year from each retirement on.
+
+    There are none if some of the plant has no price, or if the case has no values for such a year.
+    """
+    assets = {name: asset for (_, name), asset in reference.case.assets().items()}
+    if not all(has_price(assets[name]) for name, _ in overdue):
+        return None
+    grid = reference.grid
+    starts = sorted({*grid.years, *(end for _, end in overdue)})
+    ends = [*starts[1:], grid.years[-1] + grid.spans[-1]]
+    spans = ", ".join(f"{start}: {end - start}" for start, end in zip(starts, ends, strict=True))
+    settings = (*reference.changes.settings, f"time.years={{{spans}}}")
+    try:
+        return load_case(reference.file, replace(reference.changes, settings=settings)).inputs
+    except InputError:
+        return None
+
+
+def with_overdue(inputs: xr.Dataset, reference: LoadedCase, overdue: list[tuple[str, int]], cost: float) -> xr.Dataset:
+    """Return the inputs with the plant that is overdue in each model year, and the `cost` that is left out for it."""
+    is_overdue = xr.DataArray(False, [inputs.indexes["asset"], inputs.indexes["year"]]).copy()
+    for name, end in overdue:
+        if name in inputs.indexes["asset"]:
+            is_overdue.loc[name, reference.grid.model_year_around(end)] = True
+    left_out = xr.Variable((), cost, {"units": inputs.attrs["currency_unit"]})
+    inputs = inputs.assign(reference_is_overdue=is_overdue, reference_renewal_left_out=left_out)
+    return inputs.assign_attrs(reference_overdue=listed([f"'{name}' in {end}" for name, end in overdue]))
