@@ -9,6 +9,7 @@ from uie_cli.case.derived.doing_nothing import DoingNothing, has_price
 from uie_cli.case.derived.lives import end_of
 from uie_cli.case.errors import InputError, listed
 from uie_cli.case.load import LoadedCase, load_case
+from uie_cli.case.uncertain.scenarios import Scenarios, stochastic_inputs
 
 
 def overdue_plant(reference: LoadedCase) -> list[tuple[str, int]]:
@@ -24,13 +25,17 @@ def overdue_plant(reference: LoadedCase) -> list[tuple[str, int]]:
     return sorted((name, end) for name, end in ends if reference.grid.model_year_around(end) is not None)
 
 
-def renewed_on_time(reference: LoadedCase, overdue: list[tuple[str, int]]) -> xr.Dataset | None:
+def renewed_on_time(
+    reference: LoadedCase, overdue: list[tuple[str, int]], scenarios: Scenarios | None
+) -> xr.Dataset | None:
     """Return the inputs of doing nothing with a model year from each retirement on.
 
-    There are none if some of the plant has no price, or if the case has no values for such a year.
+    There are none if some of the plant has no price, or if the case has no values or no draws for such a year.
     """
     assets = {name: asset for (_, name), asset in reference.case.assets().items()}
     if not all(has_price(assets[name]) for name, _ in overdue):
+        return None
+    if scenarios and any("year" in factor.per for factor in reference.factors):
         return None
     grid = reference.grid
     starts = sorted({*grid.years, *(end for _, end in overdue)})
@@ -38,7 +43,8 @@ def renewed_on_time(reference: LoadedCase, overdue: list[tuple[str, int]]) -> xr
     spans = ", ".join(f"{start}: {end - start}" for start, end in zip(starts, ends, strict=True))
     settings = (*reference.changes.settings, f"time.years={{{spans}}}")
     try:
-        return load_case(reference.file, replace(reference.changes, settings=settings)).inputs
+        split = load_case(reference.file, replace(reference.changes, settings=settings))
+        return stochastic_inputs(split, scenarios) if scenarios and split.factors else split.inputs
     except InputError:
         return None
 

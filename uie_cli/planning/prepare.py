@@ -81,7 +81,8 @@ def with_reference(
     )
     inputs = inputs.assign(reference_decisions(result, inputs))
     if overdue := overdue_plant(other):
-        inputs = with_overdue(inputs, other, overdue, _renewal_left_out(other, overdue, result, progress))
+        left_out = _renewal_left_out(result, renewed_on_time(other, overdue, scenarios), overdue, progress)
+        inputs = with_overdue(inputs, other, overdue, left_out)
     inputs["reference_gap"] = ((), result["gap"].item(), {"units": "1"})
     if all(result[name] > 0 for name in reference.saving):
         for account, weight in reference.saving.items():
@@ -102,11 +103,10 @@ def with_reference(
 
 
 def _renewal_left_out(
-    reference: LoadedCase, overdue: list[tuple[str, int]], result: xr.Dataset, progress: Progress
+    result: xr.Dataset, inputs_on_time: xr.Dataset | None, overdue: list[tuple[str, int]], progress: Progress
 ) -> float:
     """Return what doing nothing would pay more to renew its overdue plant on time, or NaN if that is not known."""
-    inputs = renewed_on_time(reference, overdue)
-    on_time = None if inputs is None else _design(inputs, progress, settle_seconds=0).result
+    on_time = None if inputs_on_time is None else _design(inputs_on_time, progress, settle_seconds=0).result
     if on_time is None:
         return np.nan
     assets = [name for name, _ in overdue]
