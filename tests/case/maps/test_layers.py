@@ -10,6 +10,10 @@ import shapely
 from helpers import answer, errors, load, near, uie, written
 from pyogrio import raw
 
+from uie_cli import api
+from uie_cli.case.errors import InputError
+from uie_cli.case.preview.layer import kind_of_file
+
 X, Y = 500_000, 5_500_000
 TOWN = """
 units: {power: kW, currency: EUR}
@@ -256,3 +260,34 @@ def test_an_edited_map_is_kept(tmp_path):
         assert b"agreed" in file.read_bytes()
         assert uie("export", result, "--out", file, "--overwrite").exit_code == 0
         assert b"agreed" not in file.read_bytes()
+
+
+def test_several_records_of_each_building():
+    files = {"b.csv": "Data Year,id,heat\n2015,a,10000\n2016,a,20000\n2016,b,30000\n"}
+    assert "'where: {Data Year: 2016}'" in str(errors(HOUSES, files)[0])
+    assert energy(load(HOUSES.replace("b.csv", "b.csv, where: {Data Year: 2016}"), files)) == near(50000)
+
+
+def test_the_spare_rows_of_a_template():
+    files = FILES | {"e.csv": "Nr,Anfangsknoten,Endknoten,Länge der Leitung [m]\n1,w,a,400\n2,,,\n3,,,\n"}
+    assert "'having: Anfangsknoten'" in str(errors(TOWN, files)[0])
+    assert said(TOWN.replace("e.csv", "e.csv, having: Anfangsknoten"), files) == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("roads.gpkg", b"SQLite format 3\0\0\0", "a layer of a map"),
+        ("load.csv", b"kW\n1\n", "a table"),
+        ("rate.json", b'{"items": [{"energyratestructure": []}]}', "a rate record of OpenEI"),
+    ],
+)
+def test_a_file_that_is_no_case(tmp_path, name, content, kind):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"is {kind}, and no case"):
+        api.check(tmp_path / name)
+
+
+def test_sizes_of_pipe_are_no_series(tmp_path):
+    (tmp_path / "p.csv").write_text("Nominal diameter (DN);Roughness (mm)\n20;0.15\n25;0.15\n")
+    assert kind_of_file(tmp_path / "p.csv") == "pipes"

@@ -53,7 +53,7 @@ def test_a_column_a_sheet_and_an_encoding():
 
 
 def test_the_period_to_pick():
-    two_years = rows("time,x", times("2022", 730, "D"), [1] * 365 + [2] * 365)
+    two_years = rows("time,kW", times("2022", 730, "D"), [1] * 365 + [2] * 365)
     (start,) = re.findall(r"'time.start', such as ([\d-]+)", refusal(two_years, "", YEAR))
     assert quiet(two_years, "", f"{YEAR}, start: {start}") == [1] * 8760
     (start,) = re.findall(r"covers, from ([\d-]+)", refusal(two_years, "", f"{YEAR}, start: 2030-01-01"))
@@ -65,7 +65,7 @@ def test_the_period_to_pick():
 
 
 def test_29_february_is_kept_in_8784_hours():
-    table = rows("time,x", times("2024", 366, "D"), [1] * 59 + [5] + [1] * 306)
+    table = rows("time,kW", times("2024", 366, "D"), [1] * 59 + [5] + [1] * 306)
     assert "8784 hours" in reading(table, "", YEAR)[1][0]
     assert sum(quiet(table, "", "steps: 8784")) == 8784 + 4 * 24
 

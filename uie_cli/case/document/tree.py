@@ -12,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from uie_cli.case.document.other_files import refuse_other_file
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error
 from uie_cli.case.text import decode, read_bytes
 
@@ -143,6 +144,7 @@ def _with_value(node: Any, key: Key, value: Any, mark: Mark) -> Any:
 
 def read_document(file: Path) -> Document:
     """Read one YAML file, keeping the line of each value. Raises InputError."""
+    refuse_other_file(file)
     data = read_bytes(file, MAX_BYTES)
     declared = re.search(rb"(?m)^#\s*encoding:\s*([\w-]+)", data[:500])
     decoded = decode(file, data, declared[1].decode() if declared else None)

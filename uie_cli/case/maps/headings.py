@@ -20,13 +20,14 @@ ENDS = (
     ("vertex ?1", "vertex ?2"),
     ("node ?a", "node ?b"),
     ("pre(?:decessor)?", "suc(?:cessor)?"),
-    ("anfang", "ende"),
+    ("anfangs?|start", "ende?|ziel"),
 )
 AROUND_END = r"(?:(?:node|junction|knoten|id) ?)*"
 LENGTH_ABROAD = r"l[äa]e?nge|longueur|lengte|lunghezza|længde|längd"
 LENGTH = f"length|len|distance|dist|{LENGTH_ABROAD}"
 LIKE_LENGTH = re.compile(rf"\b(?:len|dist|l|km|met(?:re|er)s)\b|leng|distan|{LENGTH_ABROAD}")
 OF_STREET = r"(?:(?:shape|st|pipe|street|road|route|line|link|trench|edge|segment|trassen|rohr|leitungs) ?)?"
+OF_WHAT = r"(?: (?:of(?: the)?|der|des) (?:pipe|street|route|line|section|leitung|trasse|rohre?s|abschnitts))?"
 UNIT = r"(?: (?:in )?(?:[kcm]?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
 
 
@@ -66,4 +67,4 @@ def end_columns(header: list[str], only_plain: bool = False) -> tuple[int, int] 
 def length_columns(header: list[str]) -> list[int]:
     """Return the columns that surely hold lengths. One that is plainly called so puts the others aside."""
     plainest = matching(header, "length") or matching(header, "length m")
-    return plainest or matching(header, f"{OF_STREET}(?:{LENGTH}|leng){UNIT}|l (?:k?m|ft)")
+    return plainest or matching(header, f"{OF_STREET}(?:{LENGTH}|leng){OF_WHAT}{UNIT}|l (?:k?m|ft)")

@@ -11,7 +11,7 @@ from uie_cli.case.maps.formats.layer import DEGREES
 from uie_cli.case.maps.headings import LIKE_POSITION, position_columns, words_of
 from uie_cli.case.maps.projection import CRS_FIX, Points, is_in_degrees
 from uie_cli.case.schema import map as schema
-from uie_cli.case.text import plain
+from uie_cli.case.text import as_yaml, plain
 from uie_cli.case.units.convert import Converter
 from uie_cli.case.values.attributes import Attributes
 from uie_cli.case.values.columns import Asked
@@ -105,6 +105,18 @@ def _check_system(features: Features, points: Points) -> None:
         raise file_error(features.file, message, f"Give its layer 'crs: {DEGREES}'.")
 
 
+def _picking_one_of_each(attributes: Attributes, names: list[str]) -> str:
+    """Return as YAML the `where` on an attribute of few classes, such as a year, that tells repeated names apart."""
+    columns = {name: attributes.texts(k) for k, name in enumerate(attributes.names)}
+    most_classes = min(2 * max(Counter(names).values()), len(names) - 1)
+    for name, texts in sorted(columns.items(), key=lambda column: len(set(column[1]))):
+        tells_apart = len(set(zip(names, texts, strict=True))) == len(names)
+        if tells_apart and "" not in texts and len(set(texts)) <= most_classes:
+            commonest = max(Counter(texts).items(), key=lambda entry: (entry[1], entry[0]))[0]
+            return f"{{{as_yaml(name)}: {as_yaml(commonest)}}}"
+    return ""
+
+
 def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     headings = list(map(plain, attributes.names))
     if written:
@@ -122,6 +134,8 @@ def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     problem = f"repeats the {attributes.names[column]} {listed(repeated, 5)}"
     unique = [name for k, name in enumerate(attributes.names) if len(set(attributes.texts(k)) - {""}) == len(names)]
     fix = f"Give 'name' another attribute, such as '{unique[0]}'." if unique else "Give each its own."
+    if where := _picking_one_of_each(attributes, names):
+        fix = f"If its rows are several records of each {word}, pick one, as with 'where: {where}'. If not: {fix}"
     if written or attributes.is_table:
         raise attributes.refuse(len(names) - 1 - names[::-1].index(repeated[0]), problem, fix)
     attributes.warn((f"{problem}, so its features are numbered", fix))

@@ -20,7 +20,7 @@ from uie_cli.case.tables.table import kind_of
 from uie_cli.case.text import as_yaml, describe
 from uie_cli.case.units import sense
 from uie_cli.case.units.convert import UnitError
-from uie_cli.case.values.attributes import Attributes
+from uie_cli.case.values.attributes import Attributes, is_set
 from uie_cli.case.values.columns import Asked, Measured
 
 FAR = 500.0
@@ -127,18 +127,31 @@ def _warn_of_other_lengths(attributes: Attributes, metres: float, native: float)
             attributes.warn((message, f"Settle it with 'length: {as_yaml(name)}' or 'length: none' on the layer."))
 
 
+def refuse_missing_ends(attributes: Attributes, columns: tuple[int, int]) -> None:
+    """Raise InputError for a row that lacks an end. The spare rows of a template lack both, and can be left out."""
+    pairs = list(zip(*map(attributes.texts, columns), strict=True))
+    if not (lacking := [k for k, pair in enumerate(pairs) if "" in pair]):
+        return
+    fix, is_used = "Mend or delete the row.", list(map(any, pairs))
+    for column in (*columns, *range(len(attributes.names))):
+        if not is_used[lacking[0]] and list(map(is_set, attributes.texts(column))) == is_used:
+            name = as_yaml(attributes.names[column])
+            fix = f"To leave out all rows without ends ({is_used.count(False):,}), add 'having: {name}' to the layer."
+            break
+    raise attributes.refuse(lacking[0], "lacks the name of an end", fix)
+
+
 def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctions: bool) -> Streets:
     """Return the graph of a table whose rows name the two ends of each street."""
     attributes = features.attributes
     columns = ends_of(attributes, layer)
+    refuse_missing_ends(attributes, columns)
     known = {_as_it_looks(name): name for name in sorted(ground.names)}
     starts, ends = (
         [text if text in ground.names else known.setdefault(_as_it_looks(text), text) for text in texts]
         for texts in map(attributes.texts, columns)
     )
     for k, pair in enumerate(zip(starts, ends, strict=True)):
-        if "" in pair:
-            raise attributes.refuse(k, "lacks the name of an end", "Mend or delete the row.")
         for name in pair:
             if name not in ground.names and has_junctions:
                 fix = suggest(name, sorted(ground.names))

@@ -23,7 +23,7 @@ from uie_cli.case.maps.pipe_table import FIGURES, PIPE_TABLE_KEYS, read_pipe_tab
 from uie_cli.case.maps.pipes import unlikely_figures
 from uie_cli.case.maps.positions import named_places
 from uie_cli.case.maps.projection import Plane
-from uie_cli.case.maps.streets import length_column, only_lines, stated_lengths
+from uie_cli.case.maps.streets import ends_of, length_column, only_lines, refuse_missing_ends, stated_lengths
 from uie_cli.case.preview.frame import as_mapping
 from uie_cli.case.preview.table import is_table
 from uie_cli.case.schema.map import Diameter, Layer, Lines, Points, TownMap
@@ -41,6 +41,7 @@ MOST_ATTRIBUTES = 60
 TARGETS = ("energy per year", "power", "space", "m")
 """What an attribute may hold."""
 OF_TIME = r"hours?|time|timestamp|date|datetime|step|month|stunde|zeit|datum"
+OF_DN = r"dn(?: mm)?|nominal (?:pipe )?(?:diameter|size|width|bore).*|nennweite.*|nenndurchmesser.*"
 Part = TypeVar("Part", bound=Layer)
 
 
@@ -85,7 +86,7 @@ def _kind_of_table(table: Table) -> str | None:
     if headings.matching(table.header, OF_TIME) or "d" in map(kind_of, table.rows[0][:2]):
         return None
     figures = {name for name, figure in FIGURES.items() if any(re.search(figure.sure, text) for text in words)}
-    if figures & {"dn", "bore"} and (len(figures) > 1 or headings.matching(table.header, "dn")):
+    if figures & {"dn", "bore"} and (len(figures) > 1 or headings.matching(table.header, OF_DN)):
         return "pipes" if headings.position_columns(table.header) is None else "layer"
     if axes := headings.position_columns(table.header):
         spots = {(row[axes[0]], row[axes[1]]) for row in table.rows}
@@ -98,7 +99,8 @@ def preview_layer(file: Path, kind: str, settings: Sequence[str] = ()) -> dict[s
     known = PIPE_TABLE_KEYS if kind == "pipes" else (*fields(Points), *fields(Lines))
     keys = {"file": as_yaml(str(file))}
     for name, _, value in (setting.partition("=") for setting in settings):
-        name = "layer" if name == "sheet" and kind == "layer" else name
+        if name in ("layer", "sheet"):
+            name = "layer" if kind == "layer" else "sheet"
         if name not in known or name == "file":
             raise file_error(SET, f"'{name}' is not a key of this file", suggest(name, set(known) - {"file"}))
         keys[name] = value if value.startswith(("[", "{", '"', "'")) else as_yaml(value)
@@ -189,6 +191,8 @@ def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]
         lines = shapely.transform(features.shapes, lambda part: plane.metres(features.file, features.crs, part))
         extent["length"] = float(shapely.length(lines).sum()) / 1000
         extent["parts"] = count_of_parts(lines, fields(TownMap)["tolerance"].default)
+    elif layer.start or headings.end_columns(features.attributes.names):
+        refuse_missing_ends(features.attributes, ends_of(features.attributes, layer))
     if (layer.length or features.shapes is None) and (column := length_column(features.attributes, layer)) is not None:
         extent["length"] = float(stated_lengths(features.attributes, column, layer).values.sum()) / 1000
     return features, extent

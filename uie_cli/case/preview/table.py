@@ -18,7 +18,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.quantity import AXES, Quantity
 from uie_cli.case.tables.columns import open_table, value_columns, varying_columns
 from uie_cli.case.tables.formats.files import Files
-from uie_cli.case.tables.quantities.gaps import FILL_FIX
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, REGISTER_FIX
 from uie_cli.case.tables.quantities.statements import own_statements
 from uie_cli.case.tables.quantities.unit import unit_of
 from uie_cli.case.tables.reader import Tables
@@ -109,6 +109,7 @@ def _with_hint(error: InputError) -> InputError:
 def _keys(settings: Sequence[str]) -> dict[str, str]:
     keys = {}
     for name, _, value in (setting.partition("=") for setting in settings):
+        name = "sheet" if name == "layer" else name
         if name not in (*TABLE_KEYS, "unit"):
             raise file_error(SET, f"'{name}' is not a key of a table", suggest(name, (*TABLE_KEYS, "unit")))
         keys[name] = value if value.startswith(("[", "{", '"', "'")) else as_yaml(value)
@@ -200,10 +201,10 @@ def _column(
         except InputError as error:
             if FILL_FIX not in str(error) or "fill" in keys:
                 return error
-            keys, warnings = keys | {"fill": "linear"}, error.findings
+            keys, warnings = keys | {"fill": "0" if REGISTER_FIX in str(error) else "linear"}, error.findings
     found: dict[str, Any] = asdict(tables.readings[0]) | {"key": "", "value": _value(file, keys), "holds": target}
     if target != "factor" and not any(fact.endswith(f" to {converter.shown(target)}") for fact in found["how"]):
-        found["how"].append(f"it names no unit in full, and is taken to be in {converter.shown(target)}")
+        found["how"].append(f"no unit was found for it, so it is read as {converter.shown(target)}")
     return found | {"warnings": [*warnings, *document.warnings]}
 
 

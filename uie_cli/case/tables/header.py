@@ -6,11 +6,13 @@ from collections import Counter
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.cells.months import read_month
 from uie_cli.case.tables.cells.numbers import is_missing
+from uie_cli.case.tables.cells.unit_words import DEGREES, PHRASE
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
-from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.tables.table import Table, kind_of, unit_in_cell, without_unit
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import is_unit
 
+HEADER_ROWS = 6
 TOTAL = re.compile(
     r"(grand |annual |year(ly)? )?(totals?|sum|summe|gesamt|mean|average|mittelwert|max(imum)?|min(imum)?|合计|总计)\W*"
 )
@@ -66,6 +68,8 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
 
     first = next(k for k, shape in enumerate(shapes) if fits(shape))
     enough = max(len(usual.rstrip()) - 1, min(2, len(usual.rstrip())))
+    if (names := _names_above_units(sheet, first, enough)) is not None:
+        return names, names + 1
     above = [k for k in (first - 1, first - 2) if k >= 0 and _filled(sheet.rows[k]) >= enough]
     if above[:1] != [first - 1]:
         return None, first
@@ -78,6 +82,32 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
     return top, top + 1
 
 
+def _names_above_units(sheet: Sheet, first: int, enough: int) -> int | None:
+    """Return the row of names in a header of several rows, of which a later one holds the units."""
+    has_units = False
+    for k in range(first - 1, max(first - 1 - HEADER_ROWS, -1), -1):
+        row = sheet.rows[k]
+        if {"n", "d"} & set(map(kind_of, row)) or len(row) < enough:
+            return None
+        cells = [cell for cell in row[1:] if not is_missing(cell)]
+        is_described = _filled(row) < enough and any(PHRASE.search(text_of(cell)) for cell in cells)
+        if is_described or sum(bool(unit_in_cell(cell)) for cell in cells) > len(cells) / 2:
+            has_units = True
+        elif _filled(row) >= enough and len(set(cells)) > 0.8 * len(cells):
+            # Names and units alone are told apart by stricter rules, since a column may be called kW.
+            is_plain = k == first - 2 and _filled(sheet.rows[first - 1]) >= enough
+            return k if has_units and not is_plain and not is_comment(row) else None
+    return None
+
+
+def _unit_among(cells: list[str]) -> str:
+    """Return the one among the cells under a heading that names a unit, or else all of them."""
+    units = [cell for cell in cells if PHRASE.search(cell) or DEGREES.search(cell)]
+    units.sort(key=lambda cell: not unit_in_cell(cell))
+    units += [cell for cell in cells if unit_in_cell(cell)]
+    return units[0] if units else " ".join(filter(None, cells))
+
+
 def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
     header = [""] * len(sheet.rows[first]) if top is None else _heading(sheet.rows[top])
     kept = [
@@ -85,10 +115,10 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
         for k in range(first, len(sheet.rows))
         if not is_comment(row := sheet.rows[k]) and (top is None or row != sheet.rows[top])
     ]
-    units = [""] * len(header)
+    under: list[list[Cell]] = []
     while kept and not {"n", "d"} & set(map(kind_of, row := sheet.rows[kept[0]])) and "t" in map(kind_of, row):
-        units = [old or text_of(new) for old, new in zip(units, [*row, *units], strict=False)]
-        kept.pop(0)
+        under.append(sheet.rows[kept.pop(0)])
+    units = [_unit_among([text_of(row[k]) for row in under[:TOP] if k < len(row)]) for k in range(len(header))]
     if len(kept) > 1 and all(map(is_missing, sheet.rows[kept[0]])) and _labels_rows(header, sheet.rows[kept[1]]):
         kept.pop(0)  # dashes for units: a gap would have its time or its name
     if not kept:

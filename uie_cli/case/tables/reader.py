@@ -18,7 +18,7 @@ from uie_cli.case.tables.columns import choose_columns, open_table, varying_colu
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.layouts.day_rows import ROW_PER_DAY
 from uie_cli.case.tables.place import Placing
-from uie_cli.case.tables.quantities.gaps import FILL_FIX, gap_marks, sparse_energy_note
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, MUCH_FIX, gap_marks, register_fix, sparse_energy_note
 from uie_cli.case.tables.quantities.shapes import shaped
 from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
 from uie_cli.case.tables.remarks import remark_lines
@@ -35,8 +35,14 @@ from uie_cli.case.tables.times.zones import Zone, stated_zone
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import UnitError
 
+MOST_TYPED_STEPS = 48
+PREFIXES = (1e-6, 1e-3, 1e3)
 OF_ENERGY = re.compile(
     r"(?i)energ|consum|usage|verbrauch|conso|verbruik|arbeit|f[oö]rbruk|forbrug|kulutus|zużycie|电量"
+)
+OF_POWER = re.compile(
+    r"(?i)power|(?<!down)(?<!up)load|leistung|last$|puissance|poten[czt]|vermogen|effekt|(?<![a-z])(teho|moc|p)(?![a-z])|"
+    r"负荷|功率|мощност"
 )
 
 
@@ -105,12 +111,13 @@ class Tables:
         unread = []
         if "hour" in kind.axes and source.time is None and (stamps or "hour" not in map(plain, table.header)):
             unread = unread_time_note(table, stamps, [position, *table.selected, *table.key_columns([]).values()])
+        register = register_fix(table, position, numbers) if target == "power" and not source.cumulative else ""
         placing = Placing(Column(table, position, source, unit, may_be_total, keeps_weekdays), grid)
         try:
             values, rows = placing.lay_out(in_one_unit(table, position, numbers, unit, conversion), kind.axes)
         except InputError as error:
             error = _with_marks(error, marks if source.missing is None else [])
-            raise _with_unread_times(error, unread) from None
+            raise _with_unread_times(_with_register(error, register), unread) from None
         values = _shaped(values * unit.factor + unit.offset, rows, conversion, placing)
         values = values * (1 if conversion.scale is None else conversion.scale)
         if (bad := grid.first_outside(values, kind)) is not None:
@@ -125,7 +132,13 @@ class Tables:
         gaps, total = int(np.isnan(numbers).sum()), float(np.nansum(numbers))
         reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)
         self.readings += [reading] if reading not in self.readings else []
-        notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings, *_energy_note(placing, conversion)]
+        notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings]
+        if (is_series or placing.timing) and not _is_profile(key):
+            notes += _energy_note(placing, conversion, numbers)
+        if register and source.fill == "0":  # its gaps are no sign of misread dates
+            notes = [note for note in notes if note[1] != MUCH_FIX]
+        elif register and source.fill in ("linear", "previous", "previous_day"):
+            notes.append((f"the gaps of '{name}' are filled in, which may count energy twice", register))
         if target == "power" and unit.is_energy and conversion.scale is None and not source.cumulative:
             notes += sparse_energy_note(name, unit.name, numbers) if source.fill != "0" else []
         notes += [*unread, *self._timing_notes(key, placing, values, series)] if is_series else []
@@ -190,6 +203,14 @@ def _with_marks(error: InputError, marks: list[float]) -> InputError:
     return InputError(replace(found, fix=fix))
 
 
+def _with_register(error: InputError, register: str) -> InputError:
+    """Put the advice for a meter with two registers before the usual advice on gaps."""
+    (finding,) = error.findings
+    if not register or FILL_FIX not in finding.fix:
+        return error
+    return InputError(replace(finding, fix=f"{register} If not: {finding.fix}"))
+
+
 def _with_unread_times(error: InputError, unread: list[Note]) -> InputError:
     """Add to an error that the table's times were not understood, since that may be its cause."""
     if not unread:
@@ -210,7 +231,7 @@ def _shaped(values: Array, rows: NDArray, conversion: Conversion, placing: Placi
     return values
 
 
-def _energy_note(placing: Placing, conversion: Conversion) -> list[Note]:
+def _energy_note(placing: Placing, conversion: Conversion, numbers: NDArray) -> list[Note]:
     """Return a warning for a column that is read as power, although it may be the energy of rows that are no hours."""
     unit, name = placing.column.unit, placing.table.name(placing.column.position)
     period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
@@ -218,14 +239,25 @@ def _energy_note(placing: Placing, conversion: Conversion) -> list[Note]:
     # Bills, and tables with a column for each time of day, mostly come from meters that count energy.
     is_by_clock = ROW_PER_DAY in placing.table.sheet.facts and kind_of(placing.table.rows[0][1]) != "n"
     is_metered = period >= 28 * DAY or is_by_clock or OF_ENERGY.search(words)
-    is_likely = conversion.scale is None and placing.timing and is_metered
+    heading = f"{name} {placing.table.units[placing.column.position]}".strip()
+    is_in_doubt = bool(is_metered or not OF_POWER.search(heading))
+    if not placing.timing and HOUR < period < DAY and not OF_ENERGY.search(name):
+        # A day of a few long steps is typed for the case, and so in its units.
+        is_in_doubt = is_in_doubt and placing.grid.steps > MOST_TYPED_STEPS
+    # A scale that only changes the prefix leaves it open. Any other settles it, or gives a profile its size.
+    is_open = conversion.scale is None or (np.isin(conversion.scale, PREFIXES).all() and (abs(numbers) > 1).any())
+    is_likely = is_in_doubt and is_open
     if conversion.target != "power" or unit.name or unit.is_energy or unit.warnings or period == HOUR:
         return []
     if not unit.unapplied_energy and not is_likely:
         return []
     power = conversion.converter.labels["power"]
     fix = f"If it is, add 'unit: {unit.unapplied_energy or power + 'h'}'; if not, 'unit: {power}'."
-    return [(f"'{name}' is read as power, but may be the energy of each row", fix)]
+    if conversion.scale is not None and not unit.unapplied_energy:
+        fix = "Give its 'unit' in place of 'scale': one of energy, such as Wh, or one of power, such as W."
+    length = f"{period / 60:g} min" if period < HOUR else f"{period / HOUR:g} h"
+    length = f"{period / DAY:.0f} days" if period > 2 * DAY else length
+    return [(f"'{name}' is read as power, but may be the energy of each row of {length}", fix)]
 
 
 def _offset_of_rows(table: Table) -> int | None:

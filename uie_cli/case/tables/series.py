@@ -60,7 +60,7 @@ def rows_in_time(column: Column, stamps: Stamps, rows: NDArray, values: NDArray,
     if are_bills(stamps, rows):
         periods = bill_periods(table, stamps, rows, source)
     else:
-        periods = periods_of(table, stamps, rows, np.isnan(values), source, time)
+        periods = periods_of(table, stamps, rows, values, source, time)
     return consumption(table, periods, values, time) if source.cumulative else (periods, values.copy())
 
 

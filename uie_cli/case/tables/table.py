@@ -13,8 +13,10 @@ from uie_cli.case.errors import InputError, listed, suggest
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.cells.numbers import evidence, is_missing, readings, to_float
+from uie_cli.case.tables.cells.wording import reworded
 from uie_cli.case.tables.sheet import Cell, Sheet, text_of
 from uie_cli.case.text import as_yaml, describe, plain
+from uie_cli.case.units.convert import is_unit
 
 BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 
@@ -107,6 +109,15 @@ def _bare(name: str) -> str:
 
 def without_unit(name: str) -> str:
     return plain(BRACKETS.sub("", unicodedata.normalize("NFKC", name)))
+
+
+def unit_in_cell(cell: Cell) -> str:
+    """Return the unit that a cell holds and nothing else, as in kW, [kW] or 'in kW'."""
+    text = text_of(cell).strip()
+    if bracketed := BRACKETS.fullmatch(text):
+        text = bracketed[1] or bracketed[2] or ""
+    text = reworded(text.strip().removeprefix("in ")) if len(text) < 40 else ""
+    return text if kind_of(text) == "t" and is_unit(text) else ""
 
 
 @lru_cache(maxsize=4096)

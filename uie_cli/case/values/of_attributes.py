@@ -11,7 +11,7 @@ from uie_cli.case.axes.grid import Array, along
 from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import InputError, Key, dotted, listed, suggest
 from uie_cli.case.schema.paths import written_at
-from uie_cli.case.tables.quantities.statements import PHRASE
+from uie_cli.case.tables.cells.unit_words import PHRASE
 from uie_cli.case.tables.quantities.unit import Unit
 from uie_cli.case.tables.reader import Reading, Tables
 from uie_cli.case.text import describe, to_number

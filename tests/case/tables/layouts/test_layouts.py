@@ -48,7 +48,7 @@ def test_a_row_per_day_says_its_unit_in_the_corner_or_in_the_labels():
 
 def test_one_column_of_a_row_per_day():
     assert "Remove 'column'" in refusal(day_rows(STARTS), "column: 2", TWO_DAYS)
-    assert quiet(day_rows(STARTS), "column: 2, time: Date", TWO_DAYS) == [LOAD[0]] * 24 + [LOAD[24]] * 24
+    assert quiet(day_rows(STARTS), "column: 2, time: Date, unit: kW", TWO_DAYS) == [LOAD[0]] * 24 + [LOAD[24]] * 24
     assert quiet(day_rows(STARTS, after=",Total"), "column: Total, unit: kWh", TWO_DAYS) == near([99 / 24] * 48)
 
 
@@ -75,7 +75,7 @@ def test_numbered_periods_on_the_days_that_the_clocks_change(zone, step, is_wide
     table = (
         frame.pivot(index="Date", columns="Period", values="load").to_csv() if is_wide else frame.to_csv(index=False)
     )
-    assert quiet(table, "", YEAR) == list(range(1, 25)) * 365
+    assert quiet(table, "unit: kW", YEAR) == list(range(1, 25)) * 365
 
 
 def test_periods_that_make_no_day():
@@ -137,7 +137,7 @@ def test_energyplus_in_joules_at_two_frequencies():
 
 def test_an_hour_with_its_quarters_and_an_hour_beside_the_time():
     quarters = rows(
-        "Date,Delivery Hour,Interval,x", ["02/13/2023"] * 96, sorted([*range(1, 25)] * 4), [1, 2, 3, 4] * 24, LOAD * 2
+        "Date,Delivery Hour,Interval,kW", ["02/13/2023"] * 96, sorted([*range(1, 25)] * 4), [1, 2, 3, 4] * 24, LOAD * 2
     )
     assert quiet(quarters, "", "steps: 96, step_hours: 0.25, seasons: {all: 365}") == LOAD * 2
     assert quiet(rows("time,hour,x", times(count=48), [*range(24)] * 2, LOAD), "column: x", TWO_DAYS) == LOAD

@@ -35,8 +35,12 @@ def table(head, value=2, beside=None):
     ],
 )
 def test_a_unit_of_power_or_energy(head, expected):
-    assert quiet(table(head), "", HOUR) == near([expected])
-    assert quiet(table(head), "column: 2", HOUR) == near([expected])
+    series, said = reading(table(head), "", HOUR)
+    assert series == near([expected])
+    names_no_unit = head.endswith(("KW Nord", "Wärme", "Jährlich", "WS10m", "(MW),3\ntime,x"))
+    assert ["may be the energy of each row of 15 min" in message for message in said] == [True] * names_no_unit
+    assert reading(table(head), "column: 2", HOUR)[0] == near([expected])
+    assert len(reading(table(head), "column: 2", HOUR)[1]) == names_no_unit
 
 
 def test_a_unit_in_a_footer_or_in_a_column_with_gaps_or_of_several_units():
@@ -44,7 +48,7 @@ def test_a_unit_in_a_footer_or_in_a_column_with_gaps_or_of_several_units():
     assert quiet(table("time,x,Unit", beside=["", "kWh", "", "kWh"]), "", HOUR) == near([8])
     assert quiet(table("time,x,Unit", beside=["kWh", "kWh", "MWh", "Wh"]), "", HOUR) == near([2004.002])
     assert "has rows in kWh, kW" in refusal(table("time,x,Unit", beside=["kWh", "kW", "kW", "kW"]), "", HOUR)
-    assert quiet(table("time,x,Unit", beside=["Flat 1"] * 4), "column: x", HOUR) == [2]
+    assert quiet(table("time,load,Unit", beside=["Flat 1"] * 4), "column: load", HOUR) == [2]
 
 
 @pytest.mark.parametrize(

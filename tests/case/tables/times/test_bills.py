@@ -59,7 +59,7 @@ def test_a_missing_month_is_a_gap():
 def test_bills_without_a_unit_and_twelve_steps():
     (message,) = reading(table := rows("Month,Heat", months("%b"), ENERGY), "", YEAR)[1]
     assert by_month(quiet(table, advice(message)[0], YEAR)) == near(ENERGY)
-    assert quiet(table, "", "steps: 12, step_hours: 730") == ENERGY
+    assert quiet(table, "unit: kW", "steps: 12, step_hours: 730") == ENERGY
 
 
 @pytest.mark.parametrize("shared_day", [0, 1])

@@ -32,14 +32,14 @@ def test_a_clock_without_a_colon_puts_rows_in_their_order(form):
 def test_a_dotted_clock_in_a_column_of_its_own():
     dates = ["2023-02-13"] * 48
     clocks = times(count=48, step="30min", form="%H.%M")
-    assert quiet(rows("Date,Time,x", dates, clocks, HALVES)) == LOAD
-    assert quiet(rows("Date,Time,x", dates, [k / 2 for k in range(48)], HALVES)) == LOAD
+    assert quiet(rows("Date,Time,kW", dates, clocks, HALVES)) == LOAD
+    assert quiet(rows("Date,Time,kW", dates, [k / 2 for k in range(48)], HALVES)) == LOAD
     ranges = [f"{k:02}.00-{k + 1:02}.00" for k in range(24)]
     assert quiet(rows("Date,Span,x", dates[:24], ranges[::-1], LOAD[::-1])) == LOAD
 
 
 def test_a_value_behind_a_date_and_a_blank_is_no_clock():
-    table = rows("day x", times(step="D", form="%Y-%m-%d"), [f"{value}.25" for value in range(24)], separator=" ")
+    table = rows("day kW", times(step="D", form="%Y-%m-%d"), [f"{value}.25" for value in range(24)], separator=" ")
     time = "steps: 24, step_hours: 24, seasons: {all: 15.2083}"
     assert quiet(table, "", time) == [value + 0.25 for value in range(24)]
 
@@ -67,9 +67,9 @@ def test_a_date_beside_a_timestamp():
 def test_periods_under_any_heading_are_not_taken_for_series(tmp_path):
     columns = ["2023-02-13"] * 48 + ["2023-02-14"] * 48, [*range(1, 49)] * 2, HALVES * 2
     time = f"{DAY}, start: 2023-02-13"
-    assert quiet(rows("Date,Time code,x", *columns), "", time) == LOAD
-    table = rows("Date,Koma,x", *columns)
-    assert quiet(table, advice(refusal(table, "column: x", time))[0], time) == LOAD
+    assert quiet(rows("Date,Time code,kW", *columns), "", time) == LOAD
+    table = rows("Date,Koma,kW", *columns)
+    assert quiet(table, advice(refusal(table, "column: kW", time))[0], time) == LOAD
     (tmp_path / "t.csv").write_text(table)
     with pytest.raises(InputError, match=r"time: \[Date, Koma\]"):
         preview(tmp_path / "t.csv")

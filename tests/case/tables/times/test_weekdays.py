@@ -15,7 +15,7 @@ PRICE = ("imports", "grid", "price")
 
 def working_days(year, step="D", is_dated=True):
     index = pd.date_range(str(year), str(year + 1), freq=step, inclusive="left")
-    return rows("date,x", index, (index.weekday < 5) * 1) if is_dated else rows("x", (index.weekday < 5) * 1)
+    return rows("date,load", index, (index.weekday < 5) * 1) if is_dated else rows("x", (index.weekday < 5) * 1)
 
 
 @pytest.mark.parametrize(

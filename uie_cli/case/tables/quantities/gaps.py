@@ -1,15 +1,19 @@
 """Numbers that stand for a gap, and how gaps are filled."""
 
 import re
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from uie_cli.case.tables.sheet import Note
+from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.text import to_number
 
 FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."
+REGISTER_FIX = "If these are two registers of a meter, give each 'fill: 0', and take their 'sum' for the whole."
+MUCH_FIX = "See with 'uie check' whether its dates are read as they are meant."
 MUCH = 0.25
 """The share of a series from which on filling gets a warning."""
 MARK = re.compile(r"-99|-?(9{3,}(\.9+)?|9{2}\.9+)|-(9900|7999|8888|888|6999|32767|32768)")
@@ -33,6 +37,19 @@ def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, i
     return low + (high if is_measured and not is_price and rest.any() else [])
 
 
+def register_fix(table: Table, column: int, numbers: NDArray) -> str:
+    """Return advice for a column that takes turns with another, as a meter's day rate does with its night rate."""
+    is_gap = np.isnan(numbers)
+    if not 0.05 < is_gap.mean() < 0.95:
+        return ""
+    likeness = [SequenceMatcher(None, name[:80], table.header[column][:80]).ratio() for name in table.header]
+    for other in sorted(range(len(likeness)), key=lambda k: -likeness[k]):
+        has_number = np.array([kind_of(cell) == "n" for cell in table.cells(other)])
+        if (has_number == is_gap).mean() > 0.98:
+            return f"It is empty where '{table.name(other)}' has values. {REGISTER_FIX}"
+    return ""
+
+
 def filled(values: NDArray, how: str, per_day: int) -> NDArray:
     """Fill the gaps of a series. A gap at either end takes the nearest value."""
     series = pd.Series(values)
@@ -48,8 +65,7 @@ def filled(values: NDArray, how: str, per_day: int) -> NDArray:
 
 def note_of_filling(share: float) -> list[Note]:
     """Return a warning if so much of a series is filled in that the table may have been misread."""
-    fix = "See with 'uie check' whether its dates are read as they are meant."
-    return [(f"{share * 100:.0f} % of the series is filled in", fix)] if share > MUCH else []
+    return [(f"{share * 100:.0f} % of the series is filled in", MUCH_FIX)] if share > MUCH else []
 
 
 def sparse_energy_note(name: str, unit: str, numbers: NDArray) -> list[Note]:

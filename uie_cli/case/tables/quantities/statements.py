@@ -7,34 +7,19 @@ from dataclasses import dataclass, replace
 
 from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.cells.typed_units import Typed
-from uie_cli.case.tables.quantities.wording import reworded
+from uie_cli.case.tables.cells.unit_words import CURRENCY, DEGREES, PER, PHRASE
+from uie_cli.case.tables.cells.wording import reworded
 from uie_cli.case.tables.remarks import labelled, remark_lines
 from uie_cli.case.tables.sheet import Shown, text_of
-from uie_cli.case.tables.table import BRACKETS, Table, kind_of, without_unit
+from uie_cli.case.tables.table import BRACKETS, Table, kind_of, unit_in_cell, without_unit
 from uie_cli.case.text import plain
-from uie_cli.case.units.convert import CODES, currency_of, is_unit
+from uie_cli.case.units.convert import currency_of, is_unit
 
 UNIT_NAMES = (
     r"units?|einheit|ma(?:ß|ss)einheit|unit[ée]s?|unidade?|unità|eenheid|enhe[dt]|yksikkö|jednos?tka|uom|"
     r"unit of measure(?:ment)?|单位"
 )
 CURRENCY_NAMES = r"currency|w[äa]hrung|waehrung|devise|valuta|moneda"
-CURRENCY = (
-    rf"(?<![A-Z])(?:{CODES.replace(' ', '|')})(?![A-Za-z])|[€£元]"
-    r"|(?<![A-Za-zÀ-ž])(?i:euro?|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|cny|jpy|inr|aud|cad|nzd)(?![a-zß-ž])"
-)
-ENERGY = (
-    r"(?:(?<![A-Za-zÀ-ž])(?i:[kmgt]?wh|[kmg]w|[kmgt]j|(?:k|mm?)?btu|therms|[kmg]cal|"
-    r"(?:kilo|mega)watts?(?:[ _-]?hours?)?)"
-    r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-zÀ-ž])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
-)
-NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-zÀ-ž])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
-PER = r"(?:\s*/\s*|[ _]per[ _])"
-PHRASE = re.compile(
-    rf"(?:(?P<over>{NUMERATOR}|[^\W\d_]{{1,4}}(?=/))(?:{PER}|[ _]))?(?P<energy>万?{ENERGY})"
-    rf"(?P<under>(?:{PER}(?:\d+ ?)?[A-Za-z]+\^?[23]?|[ _]?m\^?2|_(?:day|month|year|yr))*)(?![a-zß-ž])"
-)
-"""A unit of power or energy in running text, with what stands over and under it: EUR/MWh, w_m2, kWh per day."""
 OF_VALUES = re.compile(
     r"(?i)\b(?:values|data|figures|werte|angaben|valeurs|units?|einheit)(?: are| sind)?(?: in| en|:) \[?([^\s,;\])]+)"
 )
@@ -42,7 +27,6 @@ PER_DAY = re.compile(r"(?i)\b(?:(?:average|avg\.?|mean) daily|daily (?:average|a
 """Words in a heading that make its energy that of a day, however long the row's period is."""
 MULTIPLE = re.compile(r"(?i)\b(?:0[.,]0*1|1[.,]?000|10\^\d|x ?10+|tsd|thousands?|mio|millions?|pro|je|par)\b")
 """Words in a heading that may make its unit a multiple or a rate of what it seems."""
-DEGREES = re.compile(r"°\s?[CF]\b|(?i:(?<![a-z])(?:deg_?[cfk]|celsius|fahrenheit|kelvin)(?![a-zß-ž]))")
 SCALE_LETTER = re.compile(
     r"(?i:temp|tmp|bulb|outdoor|outside|ambient|(?<![a-z])(?:oat|air|t|dew)(?![a-z]))"
     r"(?:.*[ _.-]([CFKcfk])|.*(?<=[a-z])([CFK]))$"
@@ -82,6 +66,7 @@ def own_statements(table: Table, column: int) -> list[Statement]:
     formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown)} - {"%"}
     found += [Statement(unit, "its cells' format", is_unit=False) for unit in sorted(formats)]
     found += _in_heading(heading)
+    found += [] if unit_in_cell(under) else _in_heading(under)
     if PER_DAY.search(heading.replace("_", " ")):
         of_energy = re.compile(r"(?i)\w*(?:wh|j|btu|therms?|cal|m3|ccf)")
         found = [replace(own, unit=f"{own.unit}/d") if of_energy.fullmatch(own.unit) else own for own in found]
@@ -110,6 +95,7 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
     lines = [unicodedata.normalize("NFKC", line) for line in remark_lines(table)]
     units += [unit for line in lines for text in OF_VALUES.findall(line) if is_unit(unit := text.rstrip("."))]
     found = [Statement(unit, "a remark", len(set(units)) == 1) for unit in units]
+    found += _above_column(table, column)
     if column and (kind_of(table.rows[0][0]) != "n" or is_only_column):
         for corner in (table.header[0], table.units[0]):
             found += [Statement(phrase.unit, "its corner cell", phrase.is_firm) for phrase in _phrases(corner)]
@@ -132,6 +118,22 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
             found += [Statement(unit, "its title", is_firm and (is_only_column or "/" in unit)) for unit in titles]
     # Of several columns, such a unit may be another one's.
     return [replace(own, is_unit=is_only_column) for own in found]
+
+
+def _above_column(table: Table, column: int) -> list[Statement]:
+    """Return a unit that stands by itself above or under the column, and those that are mentioned there."""
+    statements = []
+    for row in table.remarks:
+        if column < len(row) <= len(table.header) + 1 and (unit := unit_in_cell(row[column])):
+            others = [cell for k, cell in enumerate(row) if k != column and not is_missing(cell)]
+            is_row_of_units = not others or any(map(unit_in_cell, others))
+            if is_row_of_units and "n" not in map(kind_of, row):
+                statements.append(Statement(unit, "a row of units"))
+        elif column and len(row) == len(table.header) > 2 and "n" not in map(kind_of, row):
+            # It may be an upper line of the heading, or any other remark.
+            mentioned = [phrase for phrase in _phrases(text_of(row[column])[:200]) if phrase.is_firm]
+            statements += [Statement(phrase.unit, "a remark", is_firm=False) for phrase in mentioned]
+    return statements
 
 
 def units_by_row(table: Table, column: int) -> tuple[list[str], list[str]]:

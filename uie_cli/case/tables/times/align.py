@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, is_leap_day, shown, step_seconds, wall_clock
+from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, is_leap_day, shown, step_seconds, wall_clock, zone_of
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.times.daylight_saving import zone_that_repeats
 from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.window import Window
 
@@ -48,7 +49,7 @@ def align(
         position = (_in_year(periods.seconds, leap) + periods.shift - _in_year(np.array([window.start]), leap)) % year
         if window.is_year and position[0] % (year - DAY) > DAY:
             facts.append(f"matched by the calendar, from {shown(window.start)[5:10]} on")
-    fine, source = _spread(table, periods, values, position, step, window.length, year)
+    fine, source = _spread(table, periods, values, position, time, window.length, year)
     if share := float(np.isnan(fine).mean()):
         if fill is None or share == 1:
             raise _gap_error(table, fine, source, window.start, window.length // len(fine))
@@ -96,9 +97,10 @@ def _in_year(seconds: Seconds, leap: bool) -> Seconds:
 
 
 def _spread(
-    table: Table, periods: Periods, values: NDArray, position: Seconds, step: int, window: int, year: int
+    table: Table, periods: Periods, values: NDArray, position: Seconds, time: Time, window: int, year: int
 ) -> tuple[NDArray, NDArray]:
     """Return the value and the row in each slot of a grid that both the rows and the steps fit."""
+    step = step_seconds(time)
     slot = int(np.gcd.reduce(np.r_[step, periods.length, position]))
     if max(window, periods.length.sum()) // slot > MOST_SLOTS or slot * 60 < periods.length.min() <= step:
         odd = periods.rows[np.argmax(position % periods.length != 0)]
@@ -112,6 +114,10 @@ def _spread(
     source[slots[::-1]] = rows[::-1]
     if len(again := np.flatnonzero(source[slots] != rows)):
         fix = "Keep one of the two. If the clocks went back at that time, give the 'zone' of the times."
+        doubled = int(periods.seconds[periods.rows == rows[again[0]]][0])
+        is_one_hour = len(again) * slot <= HOUR and (periods.seconds == doubled).sum() == 2
+        if is_one_hour and (zone := zone_that_repeats(doubled, zone_of(time.zone) if time.zone else None)):
+            fix = f"The clocks go back at that time, so keep both, and give the zone of the times: 'zone: {zone}'."
         if len(np.unique(periods.seconds)) < 0.6 * len(periods.seconds):
             fix = "Most of its times come more than once. Name all the columns of the date and the time with 'time', "
             fix += "or pick one series with 'where'. For rows in order, add 'time: none'."

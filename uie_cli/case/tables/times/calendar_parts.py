@@ -15,6 +15,7 @@ PARTS = {
     "year": ("year", "yr", "jahr", "année", "annee", "año", "jaar", "anno", "年", "年份"),
     "month": ("month", "mo", "monat", "mois", "mes", "maand", "mese", "月", "月份"),
     "day": ("day", "dy", "tag", "jour", "día", "dia", "dag", "giorno", "日"),
+    "day of year": ("doy", "day of year", "day_of_year", "dayofyear", "julian day", "jday", "yday"),
     "hour": ("hour", "hr", "stunde", "heure", "hora", "uur", "ora", "时"),
     "minute": ("minute",),
 }

@@ -9,6 +9,8 @@ from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, as_seconds, st
 
 RULES = ("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney", "Pacific/Auckland")
 """A zone for each of the common rules on when the clocks change."""
+FEW_BLANK_HOURS = 10
+"""In a year."""
 FEW_HOURS = 2
 """In a series that lacks more single hours than this, one may be missing by chance when the clocks go forward."""
 
@@ -29,10 +31,50 @@ def ahead_of_standard(seconds: Seconds, gaps: NDArray, usual: int, own: tzinfo |
         for zone in filter(None, [own, *(map(zone_of, RULES) if doubled else ())]):
             ahead = ahead_of_utc(seconds, zone) - standard_offset(zone)
             real = ~np.isnan(ahead)
-            is_single = len(np.unique((seconds - ahead)[real])) == real.sum()
-            if gaps[~real].all() and real.any() and is_single and np.ptp(ahead[real]):
+            if gaps[~real].all() and real.any() and _are_single(seconds, ahead) and np.ptp(ahead[real]):
                 return ahead
     return np.zeros(len(seconds))
+
+
+def filler_rows(
+    readings: list[Seconds], values: NDArray, usual: int, zones: list[tzinfo]
+) -> tuple[NDArray[np.bool_], tzinfo] | None:
+    """Return the rows that only fill the hour which the clocks skip, and the zone in which they do.
+
+    Either the times repeat the hour in autumn, or that hour in spring is one of very few that are empty or 0.
+    `readings` are the times as they may be meant.
+    """
+    is_blank = np.nan_to_num(values) == 0
+    edges = np.flatnonzero(np.diff(np.r_[0, is_blank, 0])).reshape(-1, 2)
+    blank_hours = edges[(edges[:, 1] - edges[:, 0]) * usual == HOUR, 0]
+    is_rare = len(blank_hours) <= FEW_BLANK_HOURS * (1 + np.ptp(readings[0]) // (366 * DAY)) and is_blank.mean() < 0.1
+    doubled = len(values) - len(np.unique(readings[0]))
+    if usual > HOUR or doubled > len(values) / 10 or not (doubled or (is_rare and len(blank_hours))):
+        return None
+    for zone in zones:
+        options = [(times, ahead_of_utc(times, zone)) for times in readings]
+        if not all(np.isnan(ahead).any() for _, ahead in options):
+            if doubled and any(_are_single(*option) for option in options):
+                return None  # the times follow these clocks as they are
+            continue
+        for times, ahead in sorted(options, key=lambda option: not is_blank[np.isnan(option[1])].all()):
+            is_skipped = np.isnan(ahead)
+            is_blank_hour = is_blank[is_skipped].all() and is_skipped[blank_hours].any()
+            if _are_single(times, ahead) if doubled else is_blank_hour:
+                return is_skipped, zone
+    return None
+
+
+def _are_single(seconds: Seconds, ahead: NDArray) -> bool:
+    """Tell whether each time that exists is another moment."""
+    moments = (seconds - ahead)[~np.isnan(ahead)]
+    return len(np.unique(moments)) == len(moments)
+
+
+def zone_that_repeats(second: int, own: tzinfo | None) -> tzinfo | None:
+    """Return a zone whose clocks show a time twice. The case's own is tried first."""
+    zones = filter(None, [own, *map(zone_of, RULES)])
+    return next((zone for zone in zones if np.ptp(ahead_of_utc(np.array([second, second]), zone)) > 0), None)
 
 
 def missing_hours(seconds: Seconds, usual: int) -> Seconds:

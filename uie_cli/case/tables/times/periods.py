@@ -10,7 +10,13 @@ from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table
-from uie_cli.case.tables.times.daylight_saving import ahead_of_standard, ahead_of_utc, zone_that_skips
+from uie_cli.case.tables.times.daylight_saving import (
+    RULES,
+    ahead_of_standard,
+    ahead_of_utc,
+    filler_rows,
+    zone_that_skips,
+)
 from uie_cli.case.tables.times.stamps import Stamps
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 
@@ -43,8 +49,8 @@ class Periods:
         return replace(self, seconds=first - self.shift, length=last - first).where(last > first)
 
 
-def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, source: Source, time: Time) -> Periods:
-    """Return the periods of the `rows` of one series. `gaps` marks the table's rows that have no value."""
+def periods_of(table: Table, stamps: Stamps, rows: NDArray, values: NDArray, source: Source, time: Time) -> Periods:
+    """Return the periods of the `rows` of one series. `values` are those of all the table's rows."""
     facts = []
     if len(rows) > 1 and (np.diff(stamps.seconds[rows]) < 0).mean() > 0.9:
         rows, facts = rows[::-1], ["newest row first"]
@@ -63,7 +69,11 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, gaps: NDArray, sourc
         # Where the clocks change, meters write a period's end by the old time or by the new.
         readings = [seconds - usual, seconds]
         facts.append("each time is the end of its period")
-    found = _on_case_clock(table, stamps, rows, readings, gaps[rows], usual, source, time)
+    kept, warnings = _without_filler(table, stamps, readings, values[rows], usual, source, time)
+    facts += ["rows in the hour that the clocks skip left out"] if not kept.all() else []
+    rows, readings = rows[kept], [times[kept] for times in readings]
+    found = _on_case_clock(table, stamps, rows, readings, np.isnan(values[rows]), usual, source, time)
+    found = replace(found, warnings=warnings + found.warnings)
     is_guess = are_ends and source.stamps is None and stamps.are_ends is None and not source.cumulative
     if is_guess and found.is_moved and (found.starts[0] + usual) % DAY == 0:
         message = "its times may be the ends of periods, or their starts from midnight in the case's zone"
@@ -80,6 +90,27 @@ def usual_step(seconds: Seconds, otherwise: int) -> int:
     steps = np.diff(np.unique(seconds))
     values, counts = np.unique(steps, return_counts=True)
     return int(values[counts.argmax()]) if len(steps) else otherwise
+
+
+def _without_filler(
+    table: Table, stamps: Stamps, readings: list[Seconds], values: NDArray, usual: int, source: Source, time: Time
+) -> tuple[NDArray[np.bool_], list[Note]]:
+    """Return which rows to keep, where a meter has written rows for the hour that the clocks skip."""
+    every_row = np.ones(len(values), dtype=bool)
+    if stamps.offsets is not None or stamps.summer is not None or not stamps.has_years:
+        return every_row, []
+    stated = _zone(table, stamps, source)[0]
+    names = [stated.name if stated else None, time.zone, *RULES]
+    zones = [zone for name in dict.fromkeys(names) if name and (zone := zone_of(name))]
+    if not (filler := filler_rows(readings, values, usual, zones)):
+        return every_row, []
+    is_skipped, zone = filler
+    has_values = np.nan_to_num(values[is_skipped]).any()
+    if stated and not stated.is_loose and zone != zones[0]:
+        message = f"has only zeros or gaps in the hour that the clocks skip in {zone}, but is read in {stated.name}"
+        return every_row, [] if has_values else [(message, f"If it follows the clocks, write 'zone: {zone}'.")]
+    message = f"has values for the hour that the clocks skip in {zone}, which are left out"
+    return ~is_skipped, [(message, "If they belong to another hour, move them there.")] if has_values else []
 
 
 def _on_case_clock(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, step_seconds
+from uie_cli.case.errors import InputError
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.cells.dates import NO_YEAR, OFFSETS, RANGE, Stamp, day_number, read_stamp
 from uie_cli.case.tables.sheet import Cell, text_of
@@ -14,6 +15,7 @@ from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, without_unit
 from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
 from uie_cli.case.tables.times.midnight import with_closing_midnights
+from uie_cli.case.tables.times.numeric_dates import numeric_date_column, parts_by_cells, tell_rows_apart
 from uie_cli.case.tables.times.period_numbers import HOUR_NAMES, PERIOD_NAMES, numbered_periods
 from uie_cli.case.text import describe, plain
 
@@ -26,6 +28,7 @@ START = re.compile(r"start|begin|local_time|(?<![a-z])(from|von|ab|d[ée]but|des
 END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot|til|till)(?![a-z])")
 OTHER_TIME = re.compile(r"creat|updat|revis|publish|modif|erstellt|(?<![a-z])(due|next|n[äa]chst|f[äa]llig|prochain)")
 """In the heading of a time that is not that of the row's period."""
+UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z])")
 ZONE_NAMES = ("time zone", "timezone", "time_zone", "tz", "zeitzone")
 
 
@@ -59,9 +62,11 @@ class Stamps:
 
 def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
     """Return the times of a table's rows, or None if its rows are to be taken in order."""
-    key = ("stamps", source.time, source.dates, source.zone, time.steps)
+    key = ("stamps", source.time, source.dates, source.zone, time.steps, time.step_hours, time.zone)
     if key not in table.cache:
-        table.cache[key] = _read(table, source, time)
+        stamps = _read(table, source, time)
+        is_open = stamps and stamps.has_years and stamps.offsets is None and not source.time and not source.zone
+        table.cache[key] = _with_zone(table, stamps, source, time) if stamps and is_open else stamps
     return table.cache[key]
 
 
@@ -80,6 +85,16 @@ def _read(table: Table, source: Source, time: Time) -> Stamps | None:
         parts = {}
     first = read_stamp(table.rows[0][columns[0]], True) if columns else None
     has_dates = first is not None and first.days is not None
+    if not named and not has_dates and not {"month", "day", "hour"} <= parts.keys():
+        is_by_season = "season" in map(plain, table.header)
+        if not is_by_season and not columns and (unnamed := parts_by_cells(table)):
+            return _of_parts(table, unnamed, [])
+        # Rows that are days are no steps of another length, however many they are.
+        are_days = {"month", "day"} <= parts.keys() and tell_rows_apart(table, parts)
+        in_order = in_order and not (are_days and step_seconds(time) != DAY)
+        if {"year", "day of year"} <= parts.keys() and "month" not in parts and tell_rows_apart(table, parts):
+            return _of_parts(table, parts, [])
+    parts.pop("day of year", None)
     if {"month", "day", "hour"} <= parts.keys() or ({"month", "day"} <= parts.keys() and not (has_dates or in_order)):
         return _of_parts(table, parts, [k for k in columns if k not in parts.values()])
     is_long = not named and ({"hour", "season"} & set(map(plain, table.header)) or in_order)
@@ -88,12 +103,37 @@ def _read(table: Table, source: Source, time: Time) -> Stamps | None:
     return _of_columns(table, columns, source, time) if columns else None
 
 
+def _with_zone(table: Table, stamps: Stamps, source: Source, time: Time) -> Stamps:
+    """Return the times of another column in place of `stamps`, if it gives the same moments and names their zone."""
+    for column, cell in enumerate(table.rows[0][: len(table.header)]):
+        heading, first = heading_of(table, column), read_stamp(cell)
+        if column in stamps.columns or not first or not first.days or first.seconds is None:
+            continue
+        if OTHER_TIME.search(heading) or END.search(heading) or (first.offset is None and not UTC.search(heading)):
+            continue
+        try:
+            zoned = _of_columns(table, [column], source, time)
+        except InputError:  # a column that is not needed is no reason to refuse the table
+            continue
+        apart = zoned.seconds - stamps.seconds
+        if abs(apart).max() > 15 * HOUR or np.ptp(apart) > 2 * HOUR:
+            continue
+        # Beside times in UTC, others that differ are local already.
+        if first.offset or not apart.any():
+            are_ends = stamps.are_ends if zoned.are_ends is None and not apart.any() else zoned.are_ends
+            return replace(zoned, columns=[column, *stamps.columns], are_ends=are_ends)
+    return stamps
+
+
 def _time_columns(table: Table, steps: int) -> list[int]:
     """Find the first column of dates and, if the dates have no times, one of times of day or of numbered periods."""
     found, names = {}, [without_unit(name) for name in table.header]
     for k, cell in enumerate(table.rows[0][: len(names)]):
         if stamp := read_stamp(cell, bool(TIME_NAMES.search(heading_of(table, k)))):
             found[k] = stamp
+    has_dates = any(stamp.days for stamp in found.values())
+    if not has_dates and (unnamed := numeric_date_column(table)) is not None:
+        found[unnamed] = Stamp((None, None))
     dates, clocks = ([k for k, stamp in found.items() if (stamp.days is None) == alone] for alone in (False, True))
     has_end = any(END.search(heading_of(table, k)) for k in dates)
     for some in (dates, clocks):  # a period's start, where it has both
@@ -241,13 +281,21 @@ def _days(table: Table, stamps: list[Stamp], order: str | None, window: int) -> 
     return days[:, possible[0]].astype(np.int64), [("day first", "month first")[possible[0]]] * bool(differ.any())
 
 
+def _day_of_year(year: float, day: float) -> int | None:
+    first, last = day_number(year, 1, 1), day_number(year, 12, 31)
+    return first + int(day) - 1 if first is not None and last is not None and 1 <= day <= last - first + 1 else None
+
+
 def _of_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> Stamps:
     """Put the times together from columns of years, months, days, and hours or times of day."""
     if "hour" in parts and kind_of(table.rows[0][parts["hour"]]) == "d":
         clocks, parts = [parts["hour"]], {part: k for part, k in parts.items() if part != "hour"}
     values = {part: table.numbers(column, "point")[0].clip(-1, 9999) for part, column in parts.items()}
     years = values.get("year", np.full(len(table.rows), NO_YEAR))
-    days = [day_number(*date) for date in zip(years, values["month"], values["day"], strict=True)]
+    if "day of year" in parts and "month" not in parts:
+        days = [_day_of_year(*date) for date in zip(years, values["day of year"], strict=True)]
+    else:
+        days = [day_number(*date) for date in zip(years, values["month"], values["day"], strict=True)]
     if None in days:
         raise table.refuse("this row's date does not exist", "Mend it.", days.index(None))
     hours, columns = values.get("hour", np.zeros(1)), list(parts.values())

@@ -7,6 +7,7 @@ import numpy as np
 
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.times.numeric_dates import is_unread_date
 from uie_cli.case.tables.times.stamps import OTHER_TIME, TIME_NAMES, Stamps, heading_of
 from uie_cli.case.text import describe
 
@@ -41,6 +42,8 @@ def _unread_cell(table: Table, column: int) -> Cell | None:
         form = re.compile(r"\d") if is_named else LIKE_A_TIME
         count = sum(bool(form.search(text_of(cell))) for cell in cells)
         return texts[0] if count > 0.8 * len(cells) else None
+    if is_unread_date(table, column):
+        return cells[0]
     if is_named and all(kind_of(cell) == "n" for cell in cells):
         # Numbers that rise, such as the seconds of a simulation, say what the order of the rows says.
         numbers = [float(re.sub(r"\D", "", re.split(r"[.,]", text_of(cell))[0]) or 0) for cell in cells]
