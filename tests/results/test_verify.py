@@ -57,7 +57,17 @@ LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
 FEATURES += ("critical_load", "monthly_peak", "unpaid_output", "unfed_loss")
 LOAN = PROJECT.replace("economics: {", "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}, ")
+OLD_PLANT = """time: {steps: 1, years: {2020: 4, 2024: 4}}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 12}}
+technologies:
+  priced: {output: e, capex: 20, lifetime: 8, existing: [{capacity: 1, retires: 2024}]}
+  unpriced: {output: e, existing: [{capacity: 1, retires: 2022}]}
+reference: do_nothing
+"""
 KINDS = {
+    "old plant": (api.solve, OLD_PLANT, {}),
     "project": (api.solve, PROJECT, {}),
     **{name: (api.solve, feature(name)[1], {}) for name in FEATURES},
     "loan": (api.solve, LOAN, {}),
