@@ -7,6 +7,7 @@ from uie_cli import api
 from uie_cli.report.headline import headline
 from uie_cli.results.business_case import cash_flow_table
 from uie_cli.results.corrections import corrections_since
+from uie_cli.results.figures import figures
 from uie_cli.results.words import findings
 
 SITE = """
@@ -123,7 +124,8 @@ def test_the_peak_charge_is_not_called_an_expectation():
 def test_a_caller_in_python_hears_that_the_comparison_is_dropped(here):
     case = (HOUSE % ("years: {2025: 20}", "", 2045, "lifetime: 20")).replace("heat: ,", "heat: {lost_load: 5},")
     with pytest.warns(api.CaseWarning, match="not compared with it"):
-        api.solve(written(here, case.replace("capacity: 100", "capacity: 80")))
+        result = api.solve(written(here, case.replace("capacity: 100", "capacity: 80")))
+    assert [figures(result)[name] for name in ("npv_over_reference", "saving", "first_year_saving")] == [None] * 3
 
 
 def test_a_stored_reference_that_served_all_is_not_suspected():

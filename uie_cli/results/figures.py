@@ -37,6 +37,9 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         **{name: result[name].item() if name in result else None for name in ("found_by", "proved_by")},
         **{name: _plain(result[name].item()) for name in ("objective", "revenue", *singles)},
     }
+    if "reference_warning" in result.attrs and "reference_cost" not in result:
+        # The comparison was dropped. A script that reads its keys still finds them.
+        found |= dict.fromkeys(name for name, entry in FINANCE.items() if not entry.dims and _is_comparison(name))
     found |= load_figures(result) | level_figures(result) | saving_figures(result)
     if "scenario" in result.dims:
         cost = spread(result["scenario_cost"].values, result["probability"].values)
@@ -48,6 +51,10 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
     if "probability_left_out" in result:
         found["probability_left_out"] = result["probability_left_out"].values.max()
     return found
+
+
+def _is_comparison(name: str) -> bool:
+    return name.endswith("_over_reference") or name in ("saving", "first_year_saving", "simple_payback")
 
 
 def figures_of_samples(result: xr.Dataset) -> dict[str, Any]:
