@@ -186,7 +186,7 @@ networks: {pipe: {carrier: heat, links: streets, capex: 10, lifetime: 1}}"""
     assert solved(joined(example, frame), files=files)["cost"].item() == near(0.5 * (1 + 10 * 0.3))
 
 
-@example("full_load_hours: 2100")
+@example("hot_water: 15 %")
 def test_a_load_meets_its_energy_and_its_full_load_hours(example):
     frame = """time: {load_levels: remove, steps: 24, step_hours: 365}
 map: {buildings: nodes.csv}
@@ -195,6 +195,49 @@ imports: {main: {carrier: heat}}"""
     files = {"nodes.csv": "id,x,y,heat_mwh\nhome,0,0,4200\n", "weather.csv": "\n".join(["air", *map(str, range(24))])}
     demand = values(load(joined(example, frame), files).inputs["demand"])
     assert (365 * sum(demand), max(demand), min(demand)) == pytest.approx((4200, 2, 0.15 * 4200 / 8760), rel=1e-4)
+
+
+@example("missing: -999")
+def test_an_attribute_has_decimal_commas_and_a_mark_for_what_is_missing(example):
+    frame = """time: {steps: 24, step_hours: 365}
+map: {buildings: nodes.csv}
+carriers: {heat: }
+imports: {main: {carrier: heat}}"""
+    case = joined(frame, example)
+    case["demand"]["heat"]["load"]["profile"] = {"hour": list(range(1, 25))}
+    demand = load(case, {"nodes.csv": "id;x;y;WB\nhome;0;0;142,500\nshed;9;9;-999\n"}).inputs["demand"]
+    assert hourly(365 * demand.sum("hour")) == [142.5, 0]
+
+
+@example("offer.xlsx")
+def test_two_columns_of_an_offer_add_up_to_the_price_of_a_pipe(example):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    sheet = book.create_sheet("steel")
+    for row in (["DN", "Material", "Digging", "q"], [25, 100, 400, 0.02], [100, 110, 400, 0.02]):
+        sheet.append(row)
+    book.save(stream)
+    frame = """time: {steps: 1}
+regions: [a, b]
+carriers: {hot_water: }
+demand: {hot_water: {region: {a: 0, b: 0.5}}}
+imports: {works: {carrier: hot_water, regions: [a]}}
+networks: {pipe: {links: [{from: a, to: b, length: 1}], lifetime: 1}}"""
+    result = solved(joined(example, frame), files={"offer.xlsx": stream.getvalue()})
+    assert 500_000 < result["cost"].item() < 510_000
+    assert hourly(result["imported"]) == [0.52, 0]
+
+
+@example("old_boiler: {capex: 120 EUR/kW")
+def test_doing_nothing_renews_a_boiler_at_its_own_price_and_keeps_a_connection(example):
+    frame = """time: {steps: 1, years: {2025: 5, 2030: 20}}
+economics: {capital: upfront}
+regions: [school, hall]
+carriers: {heat: }
+demand: {heat: 1}
+imports: {district_heat: {carrier: heat, price: 1, connection_cost: 7, max: 9}}
+technologies: {old_boiler: {output: heat, existing: [{capacity: 1, region: hall, retires: 2030}]}}
+reference: do_nothing"""
+    assert solved(joined(example, frame))["reference_cost"].item() == near(120_000 + 25 * (7 + 1))
 
 
 @example("pressure_drop: 200 Pa/m")
@@ -303,6 +346,15 @@ imports: {grid: {carrier: electricity, price: 1, regions: [north]}, local: {carr
 def test_a_feeder_carries_what_its_least_voltage_allows(example):
     result = solved(joined(example, POWER + FEEDER), gap=1e-4)
     assert result["voltage"].sel(region="south").min().item() == pytest.approx(0.95, abs=2e-3)
+
+
+@example("tap_ratio: 0.975")
+def test_a_tap_and_a_capacitor_raise_the_voltage_of_an_idle_transformer(example):
+    (feeder,) = (block for block in BLOCKS if "min_voltage: 0.95" in block)
+    result = solved(joined(feeder, example, POWER + FEEDER.replace("south: 12", "south: 0.001")), gap=1e-4)
+    voltage = 1 / 0.975 / (1 - 2.5 * 0.002)
+    assert result["voltage"].sel(region="south").max().item() == pytest.approx(voltage, abs=1e-3)
+    assert 0.001 + 0.01 <= result["imported"].sum().item() <= 0.001 + 0.01 + 0.003  # the capacitor's current loses some
 
 
 @example("second_circuit")
