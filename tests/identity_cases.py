@@ -265,7 +265,7 @@ technologies:
   turbine:
     {input: gas, output: {power: 0.4}, unit_size: 1 MW, existing: [{capacity: 1 MW}],
      part_load: {power: {points: {0.5: 0.85, 1: 1}}}}"""),
-    "curves by polynomials": (("grids",), """
+    "curves by polynomials": (("business",), """
 technologies:
   cell:
     {input: gas, output: {power: 0.45, heat: 0.3}, rated_on: power, unit_size: 0.5 MW, min_load: 0.8,
