@@ -76,4 +76,4 @@ def _group_flows(view: View, group: int) -> NDArray:
     excess = members - most * use
     if (most < 1).any():
         excess -= traced_surplus(view, carrier, *of_members, sold)
-    return np.array([members, shortfall, excess])
+    return np.array([members, shortfall * (least > 0), excess * (most < 1)])
