@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from field import unit_of_time
-from timing import HERE, met, row, uie
+from timing import HERE, first_design, met, row, uie
 
 SHARED = HERE.parent.parent / "shared" / "bench"
 PLANNERS = ("quarter_air", "quarter_ground", "quarter_cold", "plant")
@@ -15,9 +15,9 @@ PROVEN, MEGABYTES = 15, 2048
 """The time in which the cases that have such a target must reach 1 %, and the memory of `quarter_air`."""
 
 
-def _first_design(name, seed, run, unit, target):
-    took = f"{run.first_design / unit:.1f} T ({run.first_design:.0f} s)" if run.first_design < math.inf else "none"
-    is_met = run.first_design <= target * unit
+def _first_design(name, seed, seconds, unit, target):
+    took = f"{seconds / unit:.1f} T ({seconds:.0f} s)" if seconds < math.inf else "none"
+    is_met = seconds <= target * unit
     row(f"{name}, first design", seed, took, f"{target} T, with T = {unit:.1f} s", met(is_met))
 
 
@@ -40,17 +40,19 @@ def town(name, folder, seed):
     target = Path(folder, f"{name}-{seed}")
     command = [sys.executable, SHARED / "make_town_cases.py", target, f"--buildings={buildings}", f"--seed={seed}"]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    _first_design(name, seed, uie("solve", target / f"{case}.yaml", "--time-limit", 6 * unit), unit, 3)
+    _first_design(name, seed, first_design(target / f"{case}.yaml", (PROVEN + 5) * unit), unit, 3)
 
 
 def planner(name, folder, seed):
     if not _has_data(name, seed):
         return
-    unit, has_proof = unit_of_time(folder, seed), name in ("quarter_air", "plant")
-    run = uie("solve", SHARED / "planners" / f"{name}.yaml", "--time-limit", (PROVEN + 5 if has_proof else 6) * unit)
-    _first_design(name, "-", run, unit, 4)
-    if has_proof:
-        _proof(name, "-", run, unit)
+    unit, case = unit_of_time(folder, seed), SHARED / "planners" / f"{name}.yaml"
+    if name not in ("quarter_air", "plant"):
+        _first_design(name, "-", first_design(case, (PROVEN + 5) * unit), unit, 4)
+        return
+    run = uie("solve", case, "--time-limit", (PROVEN + 5) * unit)
+    _first_design(name, "-", run.first_design, unit, 4)
+    _proof(name, "-", run, unit)
     if name == "quarter_air":
         row(f"{name}, memory", "-", f"{run.megabytes:.0f} MB", f"{MEGABYTES} MB", met(run.megabytes <= MEGABYTES))
 
@@ -58,5 +60,5 @@ def planner(name, folder, seed):
 def region_1(name, folder, seed):
     unit, case = unit_of_time(folder, seed), HERE.parent / "cases" / "north_china" / "region_1.yaml"
     run = uie("stochastic", case, "--time-limit", (PROVEN + 5) * unit)
-    _first_design(name, "-", run, unit, 3)
+    _first_design(name, "-", run.first_design, unit, 3)
     _proof(name, "-", run, unit)

@@ -54,6 +54,18 @@ def uie(command: str, case: object, *options: object, out: object = None) -> Run
         return timed("-m", "uie_cli", command, case, "--json", "--out", out or f"{folder}/result.nc", *options)
 
 
+def first_design(case: object, time_limit: float) -> float:
+    """Return the seconds until `uie solve` shows a design, and stop it there."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["-m", "uie_cli", "solve", case, "--out", f"{folder}/result.nc", "--time-limit", time_limit]
+        started = time.monotonic()
+        pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+        with subprocess.Popen([sys.executable, *map(str, command)], text=True, **pipes) as child:
+            has_design = any("best cost" in line for line in child.stderr)
+            child.kill()
+    return time.monotonic() - started if has_design else math.inf
+
+
 def check_against_pypsa(case: object, python: str) -> None:
     """Stop unless both tools find the same cost on 48 hours, since only then do their times compare."""
     same = timed(HERE / "pypsa_hourly.py", case, 60, 48, python=python).answer
