@@ -30,10 +30,14 @@ TITLES |= {"revenue": "Revenue", "npv": "NPV", "saving": "Saving", "unserved": "
 
 
 def part_titles(result: xr.Dataset) -> dict[str, str]:
-    """Return the title of each kind of cost. The price of lost load is also put on a link's loss that goes unfed."""
+    """Return the title of each kind of cost, widened where a feature of the case adds to that kind."""
+    titles = dict(PARTS)
     if "unfed_loss" in result and result["unfed_loss"].any():
-        return PARTS | {"lost_load": "Unserved demand and unfed losses"}
-    return PARTS
+        titles["lost_load"] = "Unserved demand and unfed losses"
+    if uses(result).tariffs:
+        titles["peak_charges"] = "Peak and demand charges"
+        titles["connections"] = "Fixed charges and least bills"
+    return titles
 
 
 def amount(result: xr.Dataset, name: str) -> str:

@@ -106,3 +106,16 @@ technologies: {engine: {output: e, capex: 1e9, lifetime: 1}}"""
     assert result["cost"].item() == near(8760 * 1.5 * 100)
     assert result["typical_objective"].item() == near(8760 * 1.5 * 100)
     assert ["not proven within its gap for the year" in text for text in cautions(result)] == [True]
+
+
+def test_a_store_and_outages_meet_on_typical_days():
+    """The battery bridges each outage of six hours, and is refilled afterwards, so all of the 96 MWh are bought."""
+    case = """time: {steps: 16, step_hours: 6, typical_days: 2}
+carriers: {e: {lost_load: 1000}}
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 10, outage_rate: 0.1, outage_duration: 6}}
+storage: {battery: {carrier: e, duration: 6, capex: 50, lifetime: 1}}
+"""
+    result = run(case).result
+    assert result["cost"].item() == near(96 * 10 + 50)
+    assert result["days_used"].item() <= 4

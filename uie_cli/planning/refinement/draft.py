@@ -11,7 +11,10 @@ SERIES = ("store", "region", "year", "season", "hour")
 
 def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, own_days: list[int]) -> xr.Dataset:
     """Return the design that was made on these days, with the level of each store in each step of the `inputs`."""
-    _, kind = kinds_of_days(clusters, own_days)
+    kinds, kind = kinds_of_days(clusters, own_days)
+    # With outages each day comes once for each state, and first for that in which nothing has failed.
+    states = typical.sizes["season"] // (inputs.sizes["season"] * len(kinds))
+    typical = typical.isel(season=slice(None, None, states))
 
     def on_the_calendar(series: xr.DataArray) -> np.ndarray:
         values = series.broadcast_like(typical["level"]).transpose(*SERIES).values

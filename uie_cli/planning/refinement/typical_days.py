@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
+from uie_cli.case.seasons.typical_days import cluster, kinds_of_days, on_days, peak_days, steps_per_day
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.draft import draft_for_the_year
 from uie_cli.planning.refinement.rounds import Refinement, Solve
@@ -126,7 +126,7 @@ class TypicalDays(Refinement):
 
     def _as_answer(self, year: Outcome, typical: xr.Dataset) -> Outcome:
         assert year.result is not None
-        days = typical.sizes["season"] // self.request.inputs.sizes["season"]
+        days = len(kinds_of_days(self.clusters, self.own_days)[0])
         result = extended(
             year.result,
             typical_objective=typical["objective"].item(),
