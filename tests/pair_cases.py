@@ -154,7 +154,8 @@ EXCLUSIONS = [
     ({"co2 limit", "yearly limits", "co2 budget", "trends"}, REGIONS),
 ]
 """No member of the first set meets one of the second."""
-FEATURES_A_CASE = 7
+FIRST_FEATURES, LATER_FEATURES = 7, 2
+"""What a case takes beside the pair that it is drawn for: in the first covering, and in the later, quicker ones."""
 
 
 def exclude_each_other(first, second):
@@ -183,10 +184,11 @@ def covering(round_number):
     rng = random.Random(round_number)
     possible = set(all_pairs())
     open_pairs = dict.fromkeys(rng.sample(all_pairs(), len(possible)))
+    count = LATER_FEATURES if round_number else FIRST_FEATURES
     lists = []
     while open_pairs:
         chosen = sorted(next(iter(open_pairs)))
-        for candidates in [*CHOICES.values(), *[FEATURES] * FEATURES_A_CASE]:
+        for candidates in [*CHOICES.values(), *[FEATURES] * count]:
             fitting = [name for name in candidates if all(frozenset((name, other)) in possible for other in chosen)]
             rng.shuffle(fitting)
             if fitting:

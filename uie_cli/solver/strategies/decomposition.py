@@ -53,7 +53,9 @@ def solve_by_decomposition(search: Search, cores: int, remote: Remote | None = N
         if not _converge(benders):
             return
         integer = master.integer & partition.is_design & (not benders.outer.is_mip)
-        if (not integer.any() or _round(benders, integer, search)) and _is_promising(benders, search):
+        is_whole = not integer.any() or _round(benders, integer, search)
+        can_wait = share != SHARES_OF_GAP[-1] and _may_close_by_bound(benders, search)
+        if is_whole and _is_promising(benders, search) and not can_wait:
             _finish(benders, model, search, cores)
         if integer.any():
             benders.reset_bounds(master.lower, master.upper)
@@ -89,6 +91,12 @@ def _is_promising(benders: Benders, search: Search) -> bool:
     """Return whether the master's point is worth an exact operation: it may close the gap, or gains much."""
     gap = search.target * abs(benders.value)
     return benders.value - search.bound <= gap or search.value - benders.value > CLEAR_GAIN * gap
+
+
+def _may_close_by_bound(benders: Benders, search: Search) -> bool:
+    """Return whether a finer round may prove the incumbent, which is far cheaper than committing units anew."""
+    problem = search.problem
+    return bool((problem.integer & ~problem.design).any()) and benders.value >= search.cutoff
 
 
 def _piece_steps(problem: Problem) -> int:
