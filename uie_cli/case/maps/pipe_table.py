@@ -42,14 +42,14 @@ FIGURES = {
         "currency per m",
         r"cost|price|kosten|preis|invest|\binv\b|capex|prix|coût|pris",
         r"\b(eur|usd)\b",
-        by_unit=r"([€$£]|eur|usd|gbp|chf|dkk) ?/ ?(k?m|tm|ft)[\])]?$",
+        by_unit=r"([€$£]|eur|usd|gbp|chf|dkk|sek|nok|pln|czk)[ _]?(/|per|pro|je|_)[ _]?(k?m|tm|ft|met(er|re))[\])]?$",
     ),
     "loss": Figure(
         "W per m",
         r"loss|verlust|pertes?\b|varmetab|verlies",
         r"\bu\b|\bw (per )?m ?k?\b",
         r"pressure|druck|head|friction|\bpa\b|charge",
-        by_unit=r"(?<![a-z])k?w ?/ ?(k?m|tm)[\])]?$",
+        by_unit=r"(?<![a-z])k?w[ _]?(/|per|pro|je)[ _]?(k?m|tm)[\])]?$",
     ),
     "bore": Figure(
         "mm",

@@ -29,6 +29,7 @@ AGREES = 0.05
 """The share by which two lengths of all streets may differ without a warning."""
 TO_THE_WALL = 10.0
 """In m. A street to a building may be this much shorter than the way to its centre."""
+FEET_PER_METRE = 1 / 0.3048
 UNIT_FIX = "Give its 'unit' beside the layer's 'file'."
 
 
@@ -88,7 +89,7 @@ def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: f
         return Streets(graph, attributes, "Lengths are those of the drawn lines.", ends)
     column = attributes.column(str(layer.length))
     measured = stated_lengths(attributes, column, layer)
-    _warn_of_detours(attributes, column, measured.values, drawn, "drawn")
+    _warn_of_detours(attributes, column, measured, drawn, "drawn")
     for street in graph.streets:
         if (k := street.feature) is not None:
             graph.add(replace(street, length=street.length * measured.values[k] / drawn[k]))
@@ -167,7 +168,7 @@ def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctio
         measured = stated_lengths(attributes, column, layer)
         lengths = measured.values
         fact = _fact(attributes, column, measured)
-        _warn_of_detours(attributes, column, lengths, straight, "in a straight line")
+        _warn_of_detours(attributes, column, measured, straight, "in a straight line")
     graph = Graph(dict(ground.positions.items()))
     doubled = set()
     for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
@@ -276,12 +277,20 @@ def _fact(attributes: Attributes, column: int, measured: Measured) -> str:
     return f"Lengths are from '{attributes.names[column]}', in {measured.unit.name or 'm'}."
 
 
-def _warn_of_detours(attributes: Attributes, column: int, lengths: Points, on_map: Points, how: str) -> None:
+def _warn_of_detours(attributes: Attributes, column: int, measured: Measured, on_map: Points, how: str) -> None:
     """Warn of lengths that cannot be: shorter than on the map, mostly far longer, or unlike those of any streets."""
-    name = attributes.names[column]
+    name, lengths = attributes.names[column], measured.values
     with np.errstate(all="ignore"):
         detours = np.where(on_map > 0, lengths / on_map, np.nan)
         with_allowance = (lengths + np.minimum(TO_THE_WALL, 2 * lengths)) / on_map
+    usual = np.nanmedian(detours) if np.isfinite(detours).any() else 1.0
+    if not measured.unit.name and np.isclose(usual, FEET_PER_METRE, rtol=0.1):
+        message = f"'{name}' is read in m, but is about {usual:.2f} times the length {how}, so it seems to be in feet"
+        attributes.warn((message, "If so, add 'unit: ft' beside the layer's 'file'; if not, 'unit: m'."))
+        return
+    fix = f"{UNIT_FIX} If that is right, check the positions."
+    if measured.unit.name:
+        fix = f"It is read in {measured.unit.name}. Check those lengths and the positions."
     odd = np.flatnonzero(with_allowance < sense.STREET_DETOUR.least).tolist()
     problem = "shorter than the map allows"
     if not odd and np.isfinite(detours).any() and np.nanmedian(detours) > sense.STREET_DETOUR.most:
@@ -290,7 +299,7 @@ def _warn_of_detours(attributes: Attributes, column: int, lengths: Points, on_ma
     if odd:
         example = f"{lengths[odd[0]]:,.6g} m for {on_map[odd[0]]:,.0f} m {how}"
         message = f"'{name}' is {problem} in {attributes.which(odd)}: the first has {example}"
-        attributes.warn((message, f"{UNIT_FIX} If that is right, check the positions."))
+        attributes.warn((message, fix))
     elif sense.STREET_LENGTH.excludes(np.median(lengths)):
         attributes.warn((f"'{name}' makes the middle street {np.median(lengths):,.6g} m long", UNIT_FIX))
 

@@ -12,10 +12,11 @@ import numpy as np
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document, parse_value
-from uie_cli.case.errors import Finding, InputError, file_error, suggest
+from uie_cli.case.errors import Finding, InputError, file_error, listed, suggest
 from uie_cli.case.preview.frame import HOURLY_YEAR, as_mapping, frame_for
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.quantity import AXES, Quantity
+from uie_cli.case.tables.bookkeeping import bookkeeping, is_constant
 from uie_cli.case.tables.columns import open_table, value_columns, varying_columns
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, REGISTER_FIX
@@ -26,7 +27,7 @@ from uie_cli.case.tables.select import first_series, period_column, stacked_erro
 from uie_cli.case.tables.source import TABLE_KEYS, Conversion, Source, source_of
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.stamps import stamps_of
-from uie_cli.case.text import as_yaml, plain
+from uie_cli.case.text import as_yaml, describe, plain
 from uie_cli.case.units.convert import Converter, UnitError
 
 SUFFIXES = ".csv .tsv .txt .dat .xlsx .xlsm .xls .ods .nc .epw .gz .zip .xml .html .parquet .pdf"
@@ -39,6 +40,14 @@ TARGETS = {
     "W per m2": r"\b[gd][hn]i\b|irradi",
 }
 """What a column may hold, and the words that suggest it where no unit does."""
+OF_PRICES = re.compile(
+    r"(?i)(?<![a-z])(spot|el|strom|energy)?(prices?|pris(er)?|preise?|prix|precios?)(?![a-z])|elspot|day.?ahead"
+)
+"""In the name of a file or a sheet."""
+NO_DEMAND = re.compile(
+    r"generat|export|feed.?in|einspeis|erzeug|produ[ck]|inject|received|solar|reactive|blind|"
+    r"(?<![a-z])(pv|net|[apqr] ?-(?!\w)|[qr] ?\+)(?![a-z])"
+)
 SET = Path("--set")
 
 
@@ -79,7 +88,8 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     warnings = [str(finding) for finding in merged(findings)]
     if len(columns) > MOST_COLUMNS:
         warnings.append(f"{file}: {len(columns) - MOST_COLUMNS} more columns are not shown. Use --set column=NAME.")
-    case = _case_text(frame, converter.labels, read)
+    constant = {table.name(k) for k in targets if len(columns) > 1 and is_constant(table, k)}
+    case = _case_text(frame, converter.labels, read, constant)
     return {"tables": read, "case": case, "warnings": list(dict.fromkeys(warnings))}
 
 
@@ -161,6 +171,12 @@ def _targets(table: Table, columns: list[int], source: Source) -> tuple[dict[int
     converter = Converter({"power": "kW", "currency": "money"})
     targets = {k: _target(table, k, converter, len(columns) == 1) for k in columns[:MOST_COLUMNS]}
     converter.labels["currency"] = converter.adopted or "money"
+    aside = [] if source.column else [k for k in targets if bookkeeping(table, k)]
+    # A unit in a column's own heading outweighs the look of its numbers.
+    aside = [k for k in aside if not targets[k] or not any(stated.is_unit for stated in own_statements(table, k))]
+    targets = {k: target for k, target in targets.items() if k not in aside}
+    if not any(targets.values()) and OF_PRICES.search(" ".join([source.file.stem, *table.sheet.facts])):
+        targets = dict.fromkeys(targets, PRICE)
     kinds = set(targets.values())
     if PRICE in kinds and "power" not in kinds:
         first = next(k for k, target in targets.items() if target == PRICE)
@@ -169,7 +185,8 @@ def _targets(table: Table, columns: list[int], source: Source) -> tuple[dict[int
             converter.labels["power"] = "MW" if is_high else "kW"
     # Beside weather or prices, a column that names nothing is rarely a load.
     loads = [] if kinds - {"power", ""} else [k for k in varying_columns(table) if k in targets] or columns
-    return {k: target or ("power" if k in loads else "factor") for k, target in targets.items()}, converter
+    targets = {k: target or ("power" if k in loads else "factor") for k, target in targets.items()}
+    return {k: targets.get(k, "factor") for k in columns[:MOST_COLUMNS]}, converter
 
 
 def _column(
@@ -208,13 +225,27 @@ def _column(
     return found | {"warnings": [*warnings, *document.warnings]}
 
 
-def _case_text(frame: dict[str, str], labels: dict[str, str], columns: list[dict[str, Any]]) -> str:
-    """Return a case with the first load as its demand and the first price as that of its supply."""
+def _case_text(frame: dict[str, str], labels: dict[str, str], columns: list[dict[str, Any]], constant: set[str]) -> str:
+    """Return a case with the likeliest load as its demand and the first price as that of its supply."""
     loads = [own for own in columns if own["holds"] == "power" and own["series"] and own["series"]["lowest"] >= 0]
+    loads = [load for load in loads if load["column"] not in constant]
+    loads.sort(key=lambda load: _unlikeliness(load["column"]))
     prices = [own for own in columns if own["holds"] == PRICE]
     lines = [f"units: {as_mapping({name: label for name, label in labels.items() if label != 'money'})}"]
     lines += [*(f"{name}: {text}" for name, text in frame.items()), "carriers: {electricity: }", "demand:"]
-    lines += [f"  electricity: {loads[0]['value'] if loads else 1}", "imports:", "  grid:", "    carrier: electricity"]
+    lines += [*_guess(loads, "  "), f"  electricity: {loads[0]['value'] if loads else 1}"]
+    lines += ["imports:", "  grid:", "    carrier: electricity", *_guess(prices, "    ")]
     lines += [f"    price: {prices[0]['value'] if prices else 0.2}"]
     others = [f"# {own['value']}" for own in columns if own not in (*loads[:1], *prices[:1])]
     return "\n".join([*lines, *["# Other columns, for where a value is wanted:"] * bool(others), *others]) + "\n"
+
+
+def _unlikeliness(heading: str) -> tuple[bool, bool]:
+    """Return a key that sorts the columns named as a demand first, and those of energy that is fed in last."""
+    return bool(NO_DEMAND.search(heading.lower())), not re.search(TARGETS["power"], plain(heading))
+
+
+def _guess(columns: list[dict[str, Any]], indent: str) -> list[str]:
+    """Return a comment that names the other columns which may be meant in place of the first."""
+    others = listed((describe(column["column"]) for column in columns[1:]), 6)
+    return [f"{indent}# This column is a guess. It may also be: {' '.join(others.split())}"] if columns[1:] else []

@@ -5,6 +5,7 @@ import re
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import AXES
+from uie_cli.case.tables.bookkeeping import bookkeeping, is_constant
 from uie_cli.case.tables.cells.typed_units import is_money, with_units_apart
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.header import table_in
@@ -78,11 +79,25 @@ def choose_columns(table: Table, source: Source, time: Time, regions: list[str])
     if len(numeric) == 1 and _counts_rows(table.cells(numeric[0])) and not _is_placed(table, source, time):
         fix = "Say which with 'column'. It must hold plain numbers, and a formula its saved value."
         raise table.refuse(f"has numbers only in '{table.name(numeric[0])}', which counts the rows", fix)
+    if len(numeric) == 1 and not found and (held := _no_values(table, numeric[0], source, time)):
+        fix = "Say which with 'column'. It must hold plain numbers, and a formula its saved value."
+        raise table.refuse(f"has numbers only in '{table.name(numeric[0])}', which holds {held}", fix)
     if len(numeric) != 1 or found:
         missing = f" (none is named {listed(name for name in regions if name not in found)})" if found else ""
         fix = "Say which with 'column', or name a column after each region."
         raise table.refuse(f"has the columns {listed(map(table.name, numeric))}{missing}", fix)
     return numeric[0]
+
+
+def _no_values(table: Table, column: int, source: Source, time: Time) -> str:
+    """Return what the only column of numbers holds, if the values seem to be in another, unread one."""
+    if _is_placed(table, source, time):
+        return ""
+    has_unread_numbers = any(
+        kind_of(cell) == "t" and re.match(r"[-=<>~]?\d", text_of(cell)) and not is_constant(table, k)
+        for k, cell in enumerate(table.rows[0][: len(table.header)])
+    )
+    return bookkeeping(table, column) or ("one number" if has_unread_numbers and is_constant(table, column) else "")
 
 
 def _names_sites(table: Table, column: int) -> bool:

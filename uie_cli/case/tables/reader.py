@@ -29,7 +29,7 @@ from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
-from uie_cli.case.tables.times.unread import WRITE_FIX, unread_time_note
+from uie_cli.case.tables.times.unread import WRITE_FIX, other_period_note, unread_time_note
 from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 from uie_cli.case.text import plain
@@ -142,6 +142,8 @@ class Tables:
         if target == "power" and unit.is_energy and conversion.scale is None and not source.cumulative:
             notes += sparse_energy_note(name, unit.name, numbers) if source.fill != "0" else []
         notes += [*unread, *self._timing_notes(key, placing, values, series)] if is_series else []
+        if is_series and source.time == ():
+            notes += other_period_note(table, step_seconds(grid.time))
         self.document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
         return values
 

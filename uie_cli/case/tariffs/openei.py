@@ -59,6 +59,8 @@ class _Record:
         self.file, self.used, self.extras = file, set[str](), set[str]()
         try:
             root = json.loads(decode(file, read_bytes(file, MOST_BYTES)).text)
+            if isinstance(root, str):  # the text of a response, saved as JSON once more
+                root = json.loads(root)
         except (ValueError, RecursionError) as error:
             raise file_error(file, "is not valid JSON", "Download it again.", getattr(error, "lineno", 0)) from None
         items = root.get("items", [root]) if isinstance(root, dict) else root

@@ -19,6 +19,8 @@ def read_geojson(source: Source, data: bytes) -> RawLayer:
     decoded = decode(file, data, source.encoding)
     try:
         root = json.loads(decoded.text)
+        if isinstance(root, str):  # the text of a response, saved as JSON once more
+            root = json.loads(root)
     except json.JSONDecodeError as error:
         raise file_error(file, f"is not valid JSON ({error.msg})", EXPORT, error.lineno) from None
     except (RecursionError, ValueError):

@@ -3,6 +3,7 @@
 A layout is a function that returns the rearranged sheet, or None for a sheet that is not its own.
 """
 
+from uie_cli.case.tables.layouts.blocks import from_blocks
 from uie_cli.case.tables.layouts.day_columns import from_day_columns
 from uie_cli.case.tables.layouts.day_rows import from_day_rows
 from uie_cli.case.tables.layouts.energyplus import from_energyplus
@@ -11,7 +12,7 @@ from uie_cli.case.tables.layouts.nem12 import from_nem12
 from uie_cli.case.tables.sheet import Sheet
 from uie_cli.case.tables.source import Source
 
-LAYOUTS = (from_nem12, from_energyplus, from_day_rows, from_day_columns, from_month_columns)
+LAYOUTS = (from_nem12, from_energyplus, from_day_rows, from_day_columns, from_month_columns, from_blocks)
 
 
 def with_row_per_period(sheet: Sheet, source: Source) -> Sheet:

@@ -12,6 +12,8 @@ def from_month_columns(sheet: Sheet, source: Source) -> Sheet | None:
         months = [k for k, cell in enumerate(header) if len(header) >= 12 and read_month(cell)]
         if len({read_month(header[k]) for k in months}) < 12:
             continue
+        if len(months) >= 2 * len({read_month(header[k]) for k in months}) and _is_second_heading(sheet, top + 1):
+            return None  # each month has several columns, such as one for each kind of day
         others = range(months[0])
         numbered = [
             (line, [header[month], *(row[k] for k in others), row[month]])
@@ -26,3 +28,7 @@ def from_month_columns(sheet: Sheet, source: Source) -> Sheet | None:
         ]
         return sheet.rearranged(top, names, numbered, "a column per month", value_column=len(names) - 1)
     return None
+
+
+def _is_second_heading(sheet: Sheet, row: int) -> bool:
+    return row < len(sheet.rows) and "n" not in map(kind_of, sheet.rows[row])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, is_leap_day, shown, step_seconds, wall_clock, zone_of
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
+from uie_cli.case.tables.cells.dates import NO_YEAR
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.table import Table
@@ -16,6 +17,7 @@ from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.window import Window
 
 MOST_SLOTS = 40_000_000
+ZONE_FIX = "If its days are those of another time zone than its times, give that as 'time.zone', such as Europe/Berlin."
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ def align(
     position, year = periods.starts - window.start, 0
     if window.is_by_calendar:
         leap, year = window.has_leap_day, (365 + window.has_leap_day) * DAY
+        if periods.is_moved and not (window.is_year and periods.length[is_leap_day(periods.seconds)].sum() >= DAY):
+            # The first hours of 1 March may be those of 29 February in the file's zone.
+            periods = _by_local_days(periods)
         if not leap and (extra := is_leap_day(periods.seconds) & (periods.length <= DAY)).any():
             periods = periods.where(~extra)
             warnings += [("its 29 February is left out", "To keep it, give the year 8784 hours.")] * window.is_year
@@ -51,8 +56,11 @@ def align(
             facts.append(f"matched by the calendar, from {shown(window.start)[5:10]} on")
     fine, source = _spread(table, periods, values, position, time, window.length, year)
     if share := float(np.isnan(fine).mean()):
+        lacks_zone = periods.offset is not None and not time.zone and _lacks_an_end(source, window.length)
         if fill is None or share == 1:
-            raise _gap_error(table, fine, source, window.start, window.length // len(fine))
+            raise _gap_error(table, periods, fine, source, window, ZONE_FIX if lacks_zone else "")
+        if lacks_zone:
+            warnings.append(("some hours at one end of the season are filled in", ZONE_FIX))
         facts.append(f"gaps of {share * window.length / HOUR:g} h filled ({fill})")
         warnings += note_of_filling(share)
         fine = filled(fine, fill, max(1, len(fine) * DAY // window.length))
@@ -67,6 +75,22 @@ def align(
         if periods.is_moved and window.length % DAY == 0
         else found
     )
+
+
+def _by_local_days(periods: Periods) -> Periods:
+    """Return the periods on the case's clock, if that makes a difference to which of them fall on 29 February."""
+    if (is_leap_day(periods.seconds) == is_leap_day(periods.starts)).all():
+        return periods
+    return replace(periods, seconds=periods.starts, shift=np.zeros_like(periods.shift))
+
+
+def _lacks_an_end(source: NDArray, length: int) -> bool:
+    """Tell whether rows are missing only at one end of a season, and for as long as two zones may be apart."""
+    covered = np.flatnonzero(source >= 0)
+    if not len(covered) or np.ptp(covered) + 1 != len(covered):
+        return False
+    lacking = (len(source) - len(covered)) * length // len(source)
+    return 0 < lacking <= 14 * HOUR and lacking % HOUR == 0
 
 
 def _from_midnight(found: Aligned, own_start: int, step: int) -> Aligned:
@@ -120,13 +144,18 @@ def _spread(
             fix = f"The clocks go back at that time, so keep both, and give the zone of the times: 'zone: {zone}'."
         if len(np.unique(periods.seconds)) < 0.6 * len(periods.seconds):
             fix = "Most of its times come more than once. Name all the columns of the date and the time with 'time', "
-            fix += "or pick one series with 'where'. For rows in order, add 'time: none'."
+            fix += "or pick one series with 'where'."
+            if not (periods.seconds % DAY).any():
+                fix += " For rows in order, add 'time: none'."
         first = table.lines[source[slots[again[0]]]]
         raise table.refuse(f"this row is for the same time as line {first}", fix, rows[again[0]])
     return np.where(source >= 0, values[source], np.nan), source
 
 
-def _gap_error(table: Table, fine: NDArray, source: NDArray, start: int, slot: int) -> Exception:
+def _gap_error(
+    table: Table, periods: Periods, fine: NDArray, source: NDArray, window: Window, zone_fix: str
+) -> Exception:
+    slot = window.length // len(fine)
     edges = np.flatnonzero(np.diff(np.r_[0, np.isnan(fine), 0]))
     gaps, line = [], None
     for first, end in edges.reshape(-1, 2):
@@ -137,10 +166,27 @@ def _gap_error(table: Table, fine: NDArray, source: NDArray, start: int, slot: i
         else:
             rows, where = earlier, f"no row after line {table.lines[earlier[0]]}" if len(earlier) else "no row"
         line = rows[0] if line is None and len(rows) else line
-        gaps.append(f"{(end - first) * slot / HOUR:g} h from {shown(start + first * slot)} ({where})")
+        begins = _gap_start(periods, source, first, window.start + first * slot)
+        gaps.append(f"{(end - first) * slot / HOUR:g} h from {shown(begins)} ({where})")
     fix = FILL_FIX if (source < 0).mean() < 0.5 else "Set 'time.start' and 'time.steps' to a period that it covers."
     if table.selected and (source < 0).any():
         fix = (
             f"If other rows belong to it, as those of a night rate do, give 'where' a list such as [day, night]. {fix}"
         )
+    if zone_fix:
+        fix = f"{zone_fix} If not: {fix}"
     return table.refuse(f"has no values for {listed(gaps, 4)}", fix, line)
+
+
+def _gap_start(periods: Periods, source: NDArray, first: int, in_season: int) -> int:
+    """Return when a gap begins by the file's own dates, where the season lays them on another year."""
+    has_row = source[first] >= 0
+    if not has_row and first == 0:
+        return in_season
+    period = int(np.argmax(periods.rows == source[first if has_row else first - 1]))
+    in_file = int(periods.seconds[period] + (0 if has_row else periods.length[period]))
+    return (
+        in_file
+        if abs(in_file - in_season) >= DAY - HOUR and as_index(np.array([in_file])).year[0] != NO_YEAR
+        else in_season
+    )

@@ -11,6 +11,8 @@ RULES = ("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", 
 """A zone for each of the common rules on when the clocks change."""
 FEW_BLANK_HOURS = 10
 """In a year."""
+NIGHT_HOURS = 3
+"""How long before or after the clocks a meter may make the change."""
 FEW_HOURS = 2
 """In a series that lacks more single hours than this, one may be missing by chance when the clocks go forward."""
 
@@ -91,3 +93,39 @@ def zone_that_skips(seconds: Seconds, usual: int, own: tzinfo | None) -> tzinfo 
         if (np.isnan(ahead_of_utc(missing, zone)) & (missing % HOUR == 0)).any():
             return zone
     return None
+
+
+def moves_to_clock_changes(readings: list[Seconds], usual: int, zones: list[tzinfo]) -> Seconds:
+    """Return how far to move each time, where a meter skips or repeats another hour of the night than the clocks do.
+
+    `readings` are the times as they may be meant. Times that fit one of the `zones` as they are stay as they are.
+    """
+    seconds, moves = readings[0], np.zeros(len(readings[0]), dtype=np.int64)
+    if usual > HOUR:
+        return moves
+    is_repeat = as_index(seconds).duplicated()
+    few = FEW_HOURS + np.ptp(seconds) // (182 * DAY)
+    missing = missing_hours(np.unique(seconds), usual)
+    hours, counts = np.unique(seconds[is_repeat] // HOUR * HOUR, return_counts=True)
+    doubled = hours[counts == HOUR // usual]
+    slack = int(readings[-1][0] - seconds[0])
+    for hour in missing[missing % HOUR == 0] if len(missing) <= few else ():
+        if (skipped := _change_near(hour, slack, zones, is_spring=True)) is not None:
+            moves[(seconds >= skipped) & (seconds < hour)] = HOUR
+            moves[(seconds >= hour + HOUR) & (seconds < skipped + HOUR)] = -HOUR
+    for hour in doubled if len(hours) <= few else ():
+        if (repeated := _change_near(hour, slack, zones, is_spring=False)) is not None:
+            moves[(seconds >= repeated + HOUR) & (seconds < hour + HOUR) & ~is_repeat] = -HOUR
+            moves[(seconds >= hour) & (seconds < repeated) & (is_repeat | (seconds >= hour + HOUR))] = HOUR
+    return moves
+
+
+def _change_near(hour: int, slack: int, zones: list[tzinfo], is_spring: bool) -> int | None:
+    """Return the hour that the clocks skip or repeat in the night of `hour`, unless it is that hour in some zone."""
+    night = hour + HOUR * np.arange(-NIGHT_HOURS, NIGHT_HOURS + 1)
+    night = night[night // DAY == hour // DAY]  # the evening before is when the clocks of other countries change
+    changes: list[int] = []
+    for zone in zones:
+        first, second = ahead_of_utc(np.r_[night, night], zone).reshape(2, -1)
+        changes += night[np.isnan(first) if is_spring else first > second].tolist()
+    return changes[0] if changes and hour not in changes and hour + slack not in changes else None

@@ -15,6 +15,7 @@ from uie_cli.case.tables.times.daylight_saving import (
     ahead_of_standard,
     ahead_of_utc,
     filler_rows,
+    moves_to_clock_changes,
     zone_that_skips,
 )
 from uie_cli.case.tables.times.stamps import Stamps
@@ -56,7 +57,7 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, values: NDArray, sou
         rows, facts = rows[::-1], ["newest row first"]
     seconds = stamps.seconds[rows]
     usual = usual_step(seconds, step_seconds(time))
-    ends_day = seconds[-1] % DAY == 0 and seconds[0] % DAY == usual and len(rows) * usual >= DAY - HOUR and usual < DAY
+    ends_day = _look_like_ends(seconds, usual)
     are_ends = source.stamps == "end" if source.stamps else ends_day if stamps.are_ends is None else stamps.are_ends
     if stamps.names_periods:
         are_ends = bool(stamps.are_ends)
@@ -69,7 +70,14 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, values: NDArray, sou
         # Where the clocks change, meters write a period's end by the old time or by the new.
         readings = [seconds - usual, seconds]
         facts.append("each time is the end of its period")
+    if (moves := _moves(table, stamps, readings, usual, source, time)).any():
+        readings = [times + moves for times in readings]
+        facts.append("its clock changes at another hour of the night than usual")
     kept, warnings = _without_filler(table, stamps, readings, values[rows], usual, source, time)
+    is_open = source.stamps is None and stamps.are_ends is None and not (stamps.names_periods or source.cumulative)
+    if is_open and not are_ends and _begins_a_step_late(seconds, usual):
+        message = f"begins at {shown(seconds[0])[-5:]}, so its times may be the ends of periods, but are read as starts"
+        warnings.append((message, "Settle it with 'stamps: start' or 'stamps: end'."))
     facts += ["rows in the hour that the clocks skip left out"] if not kept.all() else []
     rows, readings = rows[kept], [times[kept] for times in readings]
     found = _on_case_clock(table, stamps, rows, readings, np.isnan(values[rows]), usual, source, time)
@@ -83,6 +91,33 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, values: NDArray, sou
         seconds = seconds - seconds % np.minimum(length, HOUR)
     seconds = seconds + length * (is_total_of_period and source.stamps == "end")
     return replace(found, seconds=seconds, length=length, facts=facts + found.facts)
+
+
+def _look_like_ends(seconds: Seconds, usual: int) -> bool:
+    """Tell whether the first and the last time are those of a file that marks the end of each period."""
+    if usual >= DAY or len(seconds) * usual < DAY - HOUR:
+        return False
+    if seconds[0] % DAY == usual:
+        return bool(seconds[-1] % DAY == 0 or (usual < HOUR and _begins_a_step_late(seconds, usual)))
+    # Whole days of another zone, such as from 23:15 to 23:00 in UTC.
+    is_whole_days = (seconds[-1] - seconds[0] + usual) % DAY in (0, HOUR, DAY - HOUR)
+    return bool(usual <= HOUR / 4 and seconds[0] % HOUR == usual and is_whole_days)
+
+
+def _begins_a_step_late(seconds: Seconds, usual: int) -> bool:
+    """Tell whether a day or more of times begin a step after midnight, and do not stop a step before it."""
+    is_long = usual <= HOUR and len(seconds) * usual >= DAY
+    return bool(is_long and seconds[0] % DAY == usual and (seconds[-1] + usual) % DAY)
+
+
+def _moves(table: Table, stamps: Stamps, readings: list[Seconds], usual: int, source: Source, time: Time) -> Seconds:
+    """Return how far each time must move for the file to change its clock when its zone does."""
+    if stamps.offsets is not None or stamps.summer is not None or not stamps.has_years:
+        return np.zeros_like(readings[0])
+    stated = _zone(table, stamps, source)[0]
+    names = [stated.name] if stated and not stated.is_loose else [stated.name if stated else "", time.zone or ""]
+    zones = [zone for name in list(filter(None, names)) or RULES if (zone := zone_of(name))]
+    return moves_to_clock_changes(readings, usual, zones)
 
 
 def usual_step(seconds: Seconds, otherwise: int) -> int:

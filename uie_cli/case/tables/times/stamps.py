@@ -205,10 +205,12 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
 
 
 def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> list[Stamp]:
-    stamps = []
+    stamps: list[Stamp] = []
     for row, cell in enumerate(cells or table.cells(column)):
         if (stamp := read_stamp(cell, numbers_too=True)) is None:
             fix = "Write it such as 2024-03-31 13:00. To take the rows in order, add 'time: none'."
+            if stamps and "n" not in map(kind_of, table.rows[row]):
+                fix = "Delete the titles and headings between its rows. If they head another series, give it a column."
             raise table.refuse(f"'{table.name(column)}' has {describe(text_of(cell))} for a time", fix, row)
         stamps.append(stamp)
     return stamps

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.numeric_dates import is_unread_date
@@ -49,3 +50,18 @@ def _unread_cell(table: Table, column: int) -> Cell | None:
         numbers = [float(re.sub(r"\D", "", re.split(r"[.,]", text_of(cell))[0]) or 0) for cell in cells]
         return cells[0] if (np.diff(numbers) < 0).mean() > 0.5 else None
     return None
+
+
+def other_period_note(table: Table, step: int) -> list[Note]:
+    """Return a warning for rows that are taken in order as steps of `step` seconds, against their own times."""
+    for column in range(len(table.header)):
+        stamps = [read_stamp(row[column]) for row in table.rows[:SAMPLE]]
+        clock = np.array([stamp.seconds for stamp in stamps if stamp and stamp.seconds is not None])
+        if len(clock) < max(3, 0.8 * len(stamps)) or OTHER_TIME.search(heading_of(table, column)):
+            continue
+        period = round(float(np.median(abs(np.diff(clock)))) / 60) * 60
+        if period and period != step:
+            message = f"its rows are taken as steps of {step / 60:g} min, but '{table.name(column)}' has a time "
+            fix = f"Remove 'time: none', or set 'time.step_hours' to {period / 3600:.12g}."
+            return [(f"{message}every {period / 60:g} min", fix)]
+    return []

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from uie_cli.case.axes.clock import DAY, as_index, is_leap_day, weekday_of
+from uie_cli.case.axes.clock import DAY, HOUR, as_index, is_leap_day, shown, weekday_of
 from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.window import ABOUT_A_YEAR, Window
 
@@ -20,6 +20,9 @@ def on_case_weekdays(periods: Periods, window: Window) -> Periods:
     """Give each day of the window the rows of the table's nearest day with the same weekday, or warn that it cannot."""
     first = int(periods.starts.min())
     fix = f"Set 'time.start' to a date in {as_index(np.array([first + int(periods.length.sum()) // 2])).year[0]}."
+    lies_partly_inside = first < window.end - 7 * DAY and window.start + 7 * DAY < first + int(periods.length.sum())
+    if lies_partly_inside:
+        fix = f"Set 'time.start' to {shown(first + HOUR)[:10]}, so that the file covers the season."
     if not window.is_by_calendar or periods.length.max() > DAY:
         return periods
     wanted = np.arange(window.start // DAY, (window.end - 1) // DAY + 1)
@@ -42,6 +45,8 @@ def on_case_weekdays(periods: Periods, window: Window) -> Periods:
     moved = periods.where(np.concatenate(parts))
     seconds = np.repeat(list(taken), [len(part) for part in parts]) * DAY + moved.starts % DAY
     message = "is from another year, and was moved by a few days to keep its weekdays"
+    if lies_partly_inside:
+        message = "covers only part of the season, so the rest is from another year and was moved by a few days"
     note = (message, f"Holidays move with it. To leave it as it is: {fix[0].lower()}{fix[1:]}")
     moved = replace(moved, seconds=seconds, shift=np.zeros_like(seconds), warnings=[*periods.warnings, note])
     return moved.within(window.start, window.end)
