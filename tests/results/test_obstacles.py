@@ -1,9 +1,11 @@
 """What a run that ends above its gap says of the cause."""
 
+import numpy as np
 import pytest
 from helpers import load, solved
 
 from uie_cli.results.obstacles import obstacles, obstacles_to_a_design
+from uie_cli.results.words import claim
 
 CASE = """time: {steps: 2, step_hours: 4380}
 carriers: {power: , heat: , gas: }
@@ -74,3 +76,12 @@ networks: {{pipe: {{carrier: heat, capex: 1, install_cost: 1, lifetime: 9, max_c
 """
     (advice,) = (line for line in obstacles_to_a_design(load(case).inputs) if "among 55 links" in line)
     assert ("load_levels" in advice) == is_advised
+
+
+def test_a_plain_design_that_no_search_has_beaten_is_called_one():
+    result = solved("time: {steps: 1}\ncarriers: {e: }\ndemand: {e: 1}\nimports: {grid: {carrier: e, price: 1}}")
+    stuck = result.assign(status="feasible", found_by="each region on its own", gap=np.inf, bound=-np.inf)
+    assert "only the first design, that of each region on its own" in claim(stuck)
+    assert "does not show that a network would not pay" in claim(stuck)
+    assert "first design" not in claim(stuck.assign(status="optimal", gap=0.0))
+    assert "--gap" not in next(obstacles(stuck))

@@ -8,13 +8,12 @@ from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.held import DECISIONS, Holder, design_of, lacking
 from uie_cli.planning.matrix import Matrix
 from uie_cli.results.layout import TOTALS
-from uie_cli.results.saving_range import NOTHING, REFERENCE
+from uie_cli.results.saving_range import ALONE, NOTHING, REFERENCE
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
 
-ALONE = "each region on its own"
 REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*DECISIONS, "running_units"))
 """The inputs that carry the reference system's design to the solver. A result does not keep them."""
 

@@ -78,6 +78,9 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
     is_lifted = plan["network_heat"] > (1 + NO_HEAT) * plan["delivered"]
     lifted = ", with what heat pumps add" if is_lifted else ""
     by_line = ", by the straight line" if "length_by_diameter" in plan and plan["loss"] else ""
+    loss = shown("loss", "energy a year")
+    if plan["loss_share"] is not None:
+        loss += f", or {shown('loss_share', '%', 100)} of what is fed in"
     rows = [
         ("Trench length", shown("trench_length", "km")),
         (
@@ -89,7 +92,7 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
         ("Delivered", shown("delivered", "energy a year")),
         *([(f"Delivered{lifted}", shown("network_heat", "energy a year"))] if is_lifted else []),
         ("Linear heat density", shown("linear_density", "energy per m and year")),
-        (f"Loss{by_line}", f"{shown('loss', 'energy a year')}, or {shown('loss_share', '%', 100)} of what is fed in"),
+        (f"Loss{by_line}", loss),
         (f"Cost of heat from the network{lifted}", shown("network_heat_cost", "currency per energy")),
         ("Cost of heat for the rest", shown("other_heat_cost", "currency per energy")),
     ]

@@ -18,6 +18,8 @@ LOOSE = 20
 MANY_CHOICES, MANY_STEPS, MANY_FLOWS = 50, 2000, 100_000
 MOST_CAUSES = 2
 FEW_LEVELS, FEW_DAYS = 8, 12
+YEAR_SECONDS = 120.0
+"""The least time for which a design from typical days is searched on in the year."""
 
 
 def obstacles(result: xr.Dataset) -> Iterator[str]:
@@ -25,6 +27,9 @@ def obstacles(result: xr.Dataset) -> Iterator[str]:
     has_no_bound = any(name in result for name in ("horizon", "foresight"))
     has_no_bound |= result["bound_for"].item().startswith("none")
     if result["status"].item() != "feasible" or not result["gap_asked"] < result["gap"] or has_no_bound:
+        return
+    if "typical_bound" in result and result["seconds"].item() < YEAR_SECONDS:
+        yield "The design serves every step, but is not proven within its gap for the year. Try a longer --time-limit."
         return
     if "typical_bound" in result:
         yield (
@@ -34,7 +39,10 @@ def obstacles(result: xr.Dataset) -> Iterator[str]:
         return
     finders = (_routes, _surplus, _loose_limits, _commitment, _units, _size)
     causes = [cause for find in finders for cause in find(result)][:MOST_CAUSES]
-    yield " ".join(["The run ended above its gap.", *causes, "A longer --time-limit or a wider --gap helps too."])
+    ways_out = (
+        "A longer --time-limit or a wider --gap" if np.isfinite(result["gap"].item()) else "A longer --time-limit"
+    )
+    yield " ".join(["The run ended above its gap.", *causes, f"{ways_out} helps too."])
 
 
 def obstacles_to_a_design(inputs: xr.Dataset) -> list[str]:

@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.results.numbers import number
 
 NOTHING, REFERENCE = "building nothing", "the reference system"
+ALONE = "each region on its own"
 BASELINE = ("baseline", "baseline_objective", "baseline_bound")
 SAVED = {
     "cost": "saving in cost", "co2": "saving in CO2", "water": "saving in water", "bill": "saving on the bill",

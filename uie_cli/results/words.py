@@ -16,7 +16,7 @@ from uie_cli.results.loads import load_findings
 from uie_cli.results.numbers import number, percent, rounded
 from uie_cli.results.reading.outages import unserved_if_left_out
 from uie_cli.results.reading.view import View
-from uie_cli.results.saving_range import saving_findings
+from uie_cli.results.saving_range import ALONE, NOTHING, REFERENCE, saving_findings
 from uie_cli.results.self_supply import self_supply
 
 PARTS = {
@@ -63,7 +63,18 @@ def verdict(result: xr.Dataset) -> str:
 
 
 def claim(result: xr.Dataset) -> str:
-    """Say what is proven."""
+    """Say what is proven, and that a design is only a plain one if the search has neither beaten nor proven it."""
+    finder = result["found_by"].item() if "found_by" in result else ""
+    if result["status"].item() != "feasible" or finder not in (ALONE, NOTHING, REFERENCE) or "horizon" in result:
+        return _proof(result)
+    untested = "a network" if finder == ALONE else "building more"
+    return (
+        f"{_proof(result)} This is only the first design, that of {finder}. The search found no better one in its "
+        f"time, which does not show that {untested} would not pay."
+    )
+
+
+def _proof(result: xr.Dataset) -> str:
     name, gap, bound = (result[name].item() for name in ("minimize", "gap", "bound"))
     has_gap_of_levels = "levels_bound" in result and bound == -np.inf and np.isfinite(gap)
     best, limit = (
@@ -82,12 +93,12 @@ def claim(result: xr.Dataset) -> str:
         view = f"seeing {result['horizon'].item():g} hours ahead and running {result['window_step'].item():g} at a time"
         return f"A valid operation of the given design, {view}. It is not claimed to be the best."
     if "typical_bound" in result and bound == -np.inf:
-        own = (
-            f"{number(result['typical_objective'].item())}, and none is below {number(result['typical_bound'].item())}"
-        )
+        on_the_days = number(result["typical_objective"].item())
+        if np.isfinite(result["typical_bound"].item()):
+            on_the_days += f", and none is below {number(result['typical_bound'].item())}"
         return (
             f"Valid in every step of the year, with no bound for the year. On the typical "
-            f"days alone its objective is {own}."
+            f"days alone its objective is {on_the_days}."
         )
     if has_gap_of_levels:
         return _claim_of_levels(result, best)

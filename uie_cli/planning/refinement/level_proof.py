@@ -12,8 +12,9 @@ from uie_cli.results.dataset import extended
 from uie_cli.results.layout import AS_WRITTEN
 from uie_cli.results.load_levels import AGREEMENT, disagreement
 from uie_cli.results.saving_range import BASELINE
+from uie_cli.solver.bounds.earlier_solve import EARLIER
 
-PROOF = ("gap", "gap_asked", "tie_break_gap", "found_by", "proved_by")
+PROOF = ("gap", "gap_asked", "tie_break_gap", "proved_by")
 """The entries that the year's run takes over from the levels."""
 
 
@@ -55,6 +56,7 @@ def with_proof_of_levels(run: Outcome, rounds: list[Round], request: Request) ->
         **{name: last.result[name].item() for name in PROOF},
         **{name: last.result[name].item() for name in BASELINE if name in last.result},
         **{f"levels_{name}": last.result[name].item() for name in ("objective", "bound", "cost")},
+        found_by=_finder(rounds, last),
         levels_used=len(last.levels),
         status=status,
         bound=-math.inf,
@@ -65,6 +67,17 @@ def with_proof_of_levels(run: Outcome, rounds: list[Round], request: Request) ->
     )
     is_finished = last.outcome.is_final and run.is_final and last.agrees_with(run)
     return Outcome(status, seconds, -math.inf, run.value, result, last.outcome.x, is_finished=is_finished)
+
+
+def _finder(rounds: list[Round], last: Round) -> str:
+    """Return what found a round's design, which may have been handed on from the rounds before it."""
+    finder = EARLIER
+    for one in rounds:
+        if one.result["found_by"].item() != EARLIER:
+            finder = one.result["found_by"].item()
+        if one is last:
+            break
+    return finder
 
 
 def short_of(rough: Outcome, gap: float) -> Outcome:

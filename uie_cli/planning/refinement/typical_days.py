@@ -3,6 +3,7 @@
 - FIRST_SECONDS: the time after which the first design on the days is taken as it is, so that the year soon has one.
 - DAYS_SHARE, DAYS_SECONDS: the share of the time left, and the most seconds, that a later search on the days gets.
 - YEAR_SECONDS: the least time for which the search goes on in the year. It may also take as long as all before it.
+- ROUND_SHARE: another round begins only if this share of the time so far is still left.
 - AGREEMENT: while the year is not proven, days are added until its cost is within this share of theirs.
 """
 
@@ -19,11 +20,12 @@ from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset import extended
 from uie_cli.results.layout import STEPS
+from uie_cli.results.obstacles import YEAR_SECONDS
 from uie_cli.solver.problem import Floats
 
 FIRST_SECONDS = 6.0
 DAYS_SHARE, DAYS_SECONDS = 0.25, 60.0
-YEAR_SECONDS = 120.0
+ROUND_SHARE = 0.25
 AGREEMENT = 0.01
 DAYS_A_ROUND = 3
 """The most days that are added for one carrier, import or plant."""
@@ -76,10 +78,17 @@ class TypicalDays(Refinement):
         has_settled = self.request.progress.elapsed >= self.request.options.settle_after
         if year.status == "optimal" or has_settled or is_late:
             return True
+        if not self._has_time_for_a_round:
+            return True
         if is_hurried or agrees:
             return not is_hurried
         with LABELLED_WORK:
             return not self._refine(year.result, typical)
+
+    @property
+    def _has_time_for_a_round(self) -> bool:
+        elapsed = self.request.progress.elapsed
+        return self.request.options.time_limit - elapsed > ROUND_SHARE * elapsed
 
     def conclude(self, outcome: Outcome) -> Outcome:
         if self.best is not None:
@@ -135,7 +144,7 @@ class TypicalDays(Refinement):
             method=f"a design on {days} days, then {year.result['method'].item()} for the whole year",
         )
         # Unless the time limit ended it, more time would change nothing.
-        return replace(year, result=result, is_finished=not self.request.is_out_of_time)
+        return replace(year, result=result, is_finished=self._has_time_for_a_round and not self.request.is_out_of_time)
 
 
 def _rank(outcome: Outcome) -> tuple[bool, float]:

@@ -1,6 +1,7 @@
 """A problem's operation as windows in time, and the limits that reach over many of them.
 
 - WINDOW_COLUMNS, DAY, LONGEST: a window has about so many columns, in whole days of hourly steps up to this length.
+- WIDE: where those columns hold less than this share of a day, a window is one day. Otherwise it is at least two.
 - LARGEST_JOINED: up to so many columns, short blocks under one limit are one window, so that the limit is exact.
 """
 
@@ -13,18 +14,20 @@ from uie_cli.solver.problem import COLUMN_FIELDS, DESIGN, ROW_FIELDS, Flags, Flo
 from uie_cli.solver.problem.partition import block_range, joined
 
 WINDOW_COLUMNS, DAY, LONGEST = 4000, 24, 336
+WIDE = 0.8
 LARGEST_JOINED = 8000
 
 
 class Windows:
     """The windows are numbered block by block, and in time within a block."""
 
-    def __init__(self, problem: Problem, longest: int = LONGEST) -> None:
+    def __init__(self, problem: Problem, length: int | None = None) -> None:
         self.problem = problem
         blocks, runs = joined(problem, LARGEST_JOINED).block, np.flatnonzero(~problem.design)
         names, block = np.unique(blocks[runs], return_inverse=True)
-        days = round(WINDOW_COLUMNS * len(names) * problem.steps / len(runs) / DAY)
-        self.length = int(np.clip(days * DAY, 2 * DAY, longest))
+        days = WINDOW_COLUMNS * len(names) * problem.steps / len(runs) / DAY
+        fewest_days = 1 if days < WIDE else 2
+        self.length = length or int(np.clip(round(days) * DAY, fewest_days * DAY, LONGEST))
         """The steps of a window. The last one of a block also takes those that are left over."""
         self.per_block = max(1, problem.steps // self.length)
         self.count = len(names) * self.per_block
