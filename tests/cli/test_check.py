@@ -7,7 +7,9 @@ import pytest
 from helpers import ROOT, answer, near, uie
 from table_cases import advice, rows
 
+from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
+from uie_cli.case.preview.layer import preview_layer
 
 EXAMPLES = ROOT / "tests" / "faults" / "tables"
 HOURS = pd.date_range("2023", periods=8760, freq="h")
@@ -73,3 +75,12 @@ def test_what_a_bare_table_leaves_open(here):
     assert answer("check", "t.csv", "--set", advice(message)[0].replace(": ", "="))["tables"][0]["sum"] == 3234
     assert "Did you mean 'decimal'?" in uie("check", "t.csv", "--set", "decimals=point").stderr
     assert "has no variants" in uie("check", "t.csv", "--variant", "v").stderr
+
+
+def test_lines_in_degrees_are_not_taken_for_metres(here):
+    (here / "t.csv").write_text('name,geometry\na,"LINESTRING (9 0, 9.001 0)"\n')
+    with pytest.raises(InputError, match="crs: EPSG:4326"):
+        preview_layer(here / "t.csv", "layer")
+    # A degree of the equator is 111.32 km.
+    length = preview_layer(here / "t.csv", "layer", ["crs=EPSG:4326"])["layer"]["length"]
+    assert length == pytest.approx(0.11132, rel=1e-3)

@@ -42,6 +42,7 @@ FIGURES = {
         "currency per m",
         r"cost|price|kosten|preis|invest|\binv\b|capex|prix|coût|pris",
         r"\b(eur|usd)\b",
+        r"^(?!.*(cost|price|kosten|preis|capex|prix|coût|pris|eur|usd)).*(capacity|kapazit|leistung)",
         by_unit=r"([€$£]|eur|usd|gbp|chf|dkk|sek|nok|pln|czk)[ _]?(/|per|pro|je|_)[ _]?(k?m|tm|ft|met(er|re))[\])]?$",
     ),
     "loss": Figure(

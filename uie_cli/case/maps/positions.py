@@ -91,9 +91,22 @@ def _coordinates(attributes: Attributes, column: int, crs: str) -> Points:
     return measured.values if not crs or measured.unit.factor == 1000 else measured.written
 
 
+def check_system_of_lines(features: Features) -> None:
+    """Refuse lines whose coordinates look like degrees, unless the layer says that they are."""
+    import shapely
+
+    points = shapely.get_coordinates(features.shapes)
+    if _look_like_degrees(points):
+        _check_system(features, points)
+
+
+def _look_like_degrees(points: Points) -> bool:
+    return bool((abs(points) <= 180).all() and 0 < np.ptp(points, axis=0).max() < 1)
+
+
 def _check_system(features: Features, points: Points) -> None:
     """Refuse positions that lack a coordinate system, or that look like degrees and are said to be none."""
-    look_like_degrees = (abs(points) <= 180).all() and 0 < np.ptp(points, axis=0).max() < 1
+    look_like_degrees = _look_like_degrees(points)
     if not features.crs and (look_like_degrees or not features.attributes.is_table):
         fix = f"If it is in degrees, add 'crs: {DEGREES}' to its layer." if look_like_degrees else CRS_FIX
         raise file_error(features.file, "lacks a coordinate system", fix)

@@ -13,7 +13,7 @@ from uie_cli.case.errors import InputError, file_error, listed, suggest
 from uie_cli.case.maps.features import Features
 from uie_cli.case.maps.graph import Graph, Street
 from uie_cli.case.maps.headings import LIKE_LENGTH, end_columns, length_columns, words_of
-from uie_cli.case.maps.positions import METRES
+from uie_cli.case.maps.positions import METRES, check_system_of_lines
 from uie_cli.case.maps.projection import Plane, Points
 from uie_cli.case.schema.map import Lines
 from uie_cli.case.tables.table import kind_of
@@ -66,6 +66,7 @@ def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: f
     if layer.start or layer.end:
         raise file_error(features.file, "has its own geometry", "Remove 'from' and 'to'.")
     features = only_lines(features)
+    check_system_of_lines(features)
     attributes = features.attributes
     parts, owners = _lines_in(features.shapes)
     lines = shapely.transform(parts, partial(ground.plane.metres, features.file, features.crs))

@@ -21,7 +21,7 @@ from uie_cli.case.maps.formats.table import geometry_column, table_of_features
 from uie_cli.case.maps.parts import count_of_parts
 from uie_cli.case.maps.pipe_table import FIGURES, PIPE_TABLE_KEYS, read_pipe_table
 from uie_cli.case.maps.pipes import unlikely_figures
-from uie_cli.case.maps.positions import named_places
+from uie_cli.case.maps.positions import check_system_of_lines, named_places
 from uie_cli.case.maps.projection import Plane
 from uie_cli.case.maps.streets import ends_of, length_column, only_lines, refuse_missing_ends, stated_lengths
 from uie_cli.case.preview.frame import as_mapping
@@ -185,6 +185,7 @@ def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]
         import shapely
 
         features = only_lines(features)
+        check_system_of_lines(features)
         points = shapely.get_coordinates(features.shapes)
         extent = _extent(features, points)
         plane = Plane(features.file, features.crs, points)

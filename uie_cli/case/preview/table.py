@@ -89,6 +89,9 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     if len(columns) > MOST_COLUMNS:
         warnings.append(f"{file}: {len(columns) - MOST_COLUMNS} more columns are not shown. Use --set column=NAME.")
     constant = {table.name(k) for k in targets if len(columns) > 1 and is_constant(table, k)}
+    loads = [k for k, target in targets.items() if target == "power"]
+    if len(loads) == 1 and any(stated.is_unit for stated in own_statements(table, loads[0])):
+        constant.discard(table.name(loads[0]))  # the only column with a unit of power is the load, even if flat
     case = _case_text(frame, converter.labels, read, constant)
     return {"tables": read, "case": case, "warnings": list(dict.fromkeys(warnings))}
 

@@ -42,7 +42,9 @@ def value_columns(table: Table, source: Source, time: Time) -> list[int]:
 
 
 def number_columns(table: Table) -> list[int]:
-    return [k for k in range(len(table.header)) if any(kind_of(row[k]) == "n" for row in table.rows[:500])]
+    columns = range(len(table.header))
+    early = [k for k in columns if any(kind_of(row[k]) == "n" for row in table.rows[:500])]
+    return early or [k for k in columns if any(kind_of(row[k]) == "n" for row in table.rows)]
 
 
 def varying_columns(table: Table) -> list[int]:

@@ -13,6 +13,10 @@ from uie_cli.case.text import plain
 from uie_cli.case.units.convert import is_unit
 
 HEADER_ROWS = 6
+MOST_FOOTER_FIGURES = 3
+"""Rows with numbers, other than totals, that a footer may have without a warning."""
+LIKE_A_DATE = re.compile(r"\D{0,12}\d+(?:[-./]\w+[-./]|:)\d|\d\d? \w+ \d{4}")
+RULE = re.compile(r"[-=*_~+ ]*")
 TOTAL = re.compile(
     r"(grand |annual |year(ly)? )?(totals?|sum|summe|gesamt|mean|average|mittelwert|max(imum)?|min(imum)?|合计|总计)\W*"
 )
@@ -58,6 +62,10 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
     """Return the header, if there is one, and the first row whose kinds of cell are those of most rows."""
     shapes = ["" if is_comment(row) else "".join(map(kind_of, row)) for row in sheet.rows[: 2 * TOP]]
     common = Counter(shape for shape in shapes if "n" in shape).most_common()
+    if not common:  # a meter may have begun to record long after its file does
+        late = next((row for row in sheet.rows[2 * TOP :] if "n" in map(kind_of, row) and not is_comment(row)), [])
+        common = [("".join(map(kind_of, late)), 1)] if "d" in map(kind_of, late) else []
+        common = [entry for entry in common if entry[0].replace("n", " ") in shapes]
     if not common:
         raise sheet.refuse("has no rows of numbers", "Write the column names first, then a row per step.")
     usual = max(common, key=lambda entry: (entry[1], entry[0].count("n")))[0]
@@ -70,6 +78,10 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
     enough = max(len(usual.rstrip()) - 1, min(2, len(usual.rstrip())))
     if (names := _names_above_units(sheet, first, enough)) is not None:
         return names, names + 1
+    if first > 1 and all(RULE.fullmatch(text_of(cell)) for cell in sheet.rows[first - 1]):
+        names_row = sheet.rows[first - 2]
+        if _filled(sheet.rows[first - 1]) < enough <= _filled(names_row) and "n" not in map(kind_of, names_row):
+            return first - 2, first  # a line of stars or dashes under the header
     above = [k for k in (first - 1, first - 2) if k >= 0 and _filled(sheet.rows[k]) >= enough]
     if above[:1] != [first - 1]:
         return None, first
@@ -123,9 +135,11 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
         kept.pop(0)  # dashes for units: a gap would have its time or its name
     if not kept:
         raise sheet.refuse("has no rows under a header", "Write the column names first, then a row per step.")
-    model, count = sheet.rows[kept[0]], len(kept)
+    model = sheet.rows[kept[0]]
+    footer: list[int] = []
     while len(kept) > 1 and _is_footer(sheet.rows[kept[-1]], model, plain(header[0]) in ("region", "season")):
-        kept.pop()
+        footer.insert(0, kept.pop())
+    _warn_of_figures(sheet, footer, model)
     rows, lines = [sheet.rows[k] for k in kept], [sheet.lines[k] for k in kept]
     named = max((k + 1 for k, name in enumerate(header) if name), default=len(header))
     if len(rows) > 1 and {len(row) for row in rows} == {named - 1} and named > 3:
@@ -133,15 +147,26 @@ def _cut_out(sheet: Sheet, top: int | None, first: int) -> Table:
     for row, line in zip(rows, lines, strict=True):
         if len(row) != len(header) and (len(row) < named or _filled(row[named:])):
             fix = "Give each row the same cells. A number with a comma needs quotes, or another 'separator'."
+            if top is not None and "n" not in map(kind_of, row):
+                _refuse_further_table(sheet, top, line)
             raise sheet.refuse(
                 f"has {len(row)} cells, but the {'first row' if top is None else 'header'} has {named}", fix, line
             )
     width = min(len(header), *map(len, rows))
     facts = ["no header" if top is None else f"header on line {sheet.lines[top]}"] * bool(sheet.lines[0])
-    facts += [f"footer from line {lines[-1] + 1} left out"] if len(kept) < count else []
+    facts += [f"footer from line {lines[-1] + 1} left out"] if footer else []
     remarks = sheet.rows[: first if top is None else top][-TOP:] + sheet.rows[kept[-1] + 1 :][:TOP]
     remarks += [row for row in sheet.rows[first : kept[0]][:TOP] if is_comment(row)]
     return Table(sheet, header[:width], units[:width], rows, lines, facts, remarks)
+
+
+def _refuse_further_table(sheet: Sheet, top: int, line: int) -> None:
+    """Refuse a sheet in which the header comes again after a title on `line`."""
+    for row, again in zip(sheet.rows, sheet.lines, strict=True):
+        if again > line and len(row) > 1 and row[0] == sheet.rows[top][0] != "" and "n" not in map(kind_of, row):
+            message = f"holds several tables: another begins with the header on line {again}"
+            fix = "Keep the one that you need. If they continue one series, delete the titles between them."
+            raise sheet.refuse(message, fix, line)
 
 
 def _labels_rows(header: list[str], row: list[Cell]) -> bool:
@@ -151,11 +176,34 @@ def _labels_rows(header: list[str], row: list[Cell]) -> bool:
     )
 
 
+def _is_total(row: list[Cell]) -> bool:
+    return any(kind_of(cell) == "t" and TOTAL.fullmatch(plain(cell)) for cell in row[:2])
+
+
+def _has_figures(row: list[Cell], model: list[Cell]) -> bool:
+    """Tell whether a row has a number in a column in which the table has numbers."""
+    return any(kind_of(cell) == "n" and kind_of(usual) in "n " for cell, usual in zip(row, model, strict=False))
+
+
+def _warn_of_figures(sheet: Sheet, footer: list[int], model: list[Cell]) -> None:
+    """Warn of a footer that may be data: one with many numbers, or with several that have no label."""
+    figures = [k for k in footer if _has_figures(sheet.rows[k], model) and not _is_total(sheet.rows[k])]
+    unlabelled = [k for k in figures if "t" not in map(kind_of, sheet.rows[k])]
+    if len(figures) > MOST_FOOTER_FIGURES or len(unlabelled) > 1:
+        message = f"{len(figures)} rows with numbers from line {sheet.lines[figures[0]]} on are left out as a footer"
+        note = (message, "If they are data, write them like the rows above. If not, delete them.")
+        if note not in sheet.warnings:
+            sheet.warnings.append(note)
+
+
 def _is_footer(row: list[Cell], model: list[Cell], is_named: bool) -> bool:
     own, usual = "".join(map(kind_of, row)), "".join(map(kind_of, model))
-    if any(kind == "t" and TOTAL.fullmatch(plain(cell)) for cell, kind in zip(row[:2], own, strict=False)):
+    if _is_total(row):
         is_month = read_month(model[0]) is not None and not is_named
         return is_month or usual[0] != "t" or own.count("n") + own.count("t") < usual.count("n") + usual.count("t")
     if "d" in usual:
-        return own[usual.index("d") :][:1] != "d"
+        column = usual.index("d")
+        # A time that is not understood does not make its row a footer.
+        is_data = _has_figures(row, model) and column < len(row) and LIKE_A_DATE.match(text_of(row[column]))
+        return own[column:][:1] != "d" and not is_data
     return ("n" not in own and "t" in own) or (usual[0] == "n" and own[0] == "t" and len(own) > 1 and not is_named)

@@ -29,7 +29,7 @@ from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
-from uie_cli.case.tables.times.unread import WRITE_FIX, other_period_note, unread_time_note
+from uie_cli.case.tables.times.unread import WRITE_FIX, order_fact, other_period_note, unread_time_note
 from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 from uie_cli.case.text import plain
@@ -128,6 +128,7 @@ class Tables:
         how += [f"{listed(f'{mark:g}' for mark in marks)} taken as a gap"] * bool(marks)
         how += [f"{unit.name}{' per row' * unit.is_energy} to {shown}"] * bool(unit.name)
         start, is_series = placing.timing.start if placing.timing else None, rows.shape[3] > 1
+        how += order_fact(table, stamps) if is_series else []
         series = summarise(values, grid, start, "" if shown[0] == "%" else shown, target) if is_series else None
         gaps, total = int(np.isnan(numbers).sum()), float(np.nansum(numbers))
         reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)

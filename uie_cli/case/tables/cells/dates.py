@@ -166,8 +166,7 @@ def _days(text: str, has_clock: bool) -> tuple[int | None, int | None]:
     if len(digits[0]) == 4:
         return (day_number(*numbers),) * 2
     first, second, year = numbers
-    day_first = day_number(full_year(year), second, first)
-    return day_first, day_first if "." in text else day_number(full_year(year), first, second)
+    return day_number(full_year(year), second, first), day_number(full_year(year), first, second)
 
 
 def full_year(year: int) -> int:

@@ -10,7 +10,7 @@ from uie_cli.case.tables.cells.typed_units import Typed
 from uie_cli.case.tables.cells.unit_words import CURRENCY, DEGREES, PER, PHRASE
 from uie_cli.case.tables.cells.wording import reworded
 from uie_cli.case.tables.remarks import labelled, remark_lines
-from uie_cli.case.tables.sheet import Shown, text_of
+from uie_cli.case.tables.sheet import Cell, Shown, text_of
 from uie_cli.case.tables.table import BRACKETS, Table, kind_of, unit_in_cell, without_unit
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import currency_of, is_unit
@@ -84,9 +84,18 @@ def _about_column(table: Table, heading: str) -> list[Statement]:
     lines = (unicodedata.normalize("NFKC", line) for line in remark_lines(table))
     said = [text for line in lines for pair in about.findall(line) for text in pair]
     said += labelled(table, f"{name} units?")
+    for row in _legend(table):
+        if row[0] == heading:
+            said += [cell[1:-1] for cell in map(text_of, row[1:]) if re.fullmatch(r"\[.+\]", cell)]
     return [
         Statement(text, "a remark") for text in said if is_unit(text) or PHRASE.search(text) or DEGREES.search(text)
     ]
+
+
+def _legend(table: Table) -> list[list[Cell]]:
+    """Return the remarks that each begin with a column's name in a cell of its own, if several columns have one."""
+    rows = [row for row in table.remarks if row and row[0] != "" and row[0] in table.header]
+    return rows if len({row[0] for row in rows}) > 2 else []
 
 
 def general_statements(table: Table, column: int, is_only_column: bool) -> list[Statement]:
@@ -106,15 +115,19 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
             found.append(Statement(own[0].unit, f"its column '{table.name(k)}'", len(own) == 1))
     names = "|".join(re.escape(name) for name in map(without_unit, table.header) if name) or "(?!)"
     of_a_column = re.compile(rf"(?i)^(?:{names})(?::|  | =)|(?<!\w)(?:{names}) in ")
+    legend = _legend(table)
+    # Where the remarks name several units, none is that of every column.
+    mentioned = {text for line in lines for text in re.findall(r"\[([^\[\]]+)\]", line)}
     for row, line in zip(table.remarks, lines, strict=True):
         # A title names the unit of the table. Beside a figure, the unit is the figure's.
         if (
             not any(kind_of(cell) == "n" for cell in row)
             and not re.search(r"[:=]\s*\d", line)
             and not of_a_column.search(line)
+            and row not in legend
         ):
             titles = [own.unit for own in _phrases(line) if own.is_firm]
-            is_firm = len(set(titles)) == 1 and len(line) < 100
+            is_firm = len(set(titles)) == 1 and len(line) < 100 and (is_only_column or len(mentioned) < 2)
             found += [Statement(unit, "its title", is_firm and (is_only_column or "/" in unit)) for unit in titles]
     # Of several columns, such a unit may be another one's.
     return [replace(own, is_unit=is_only_column) for own in found]
@@ -123,10 +136,11 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
 def _above_column(table: Table, column: int) -> list[Statement]:
     """Return a unit that stands by itself above or under the column, and those that are mentioned there."""
     statements = []
-    for row in table.remarks:
+    legend = _legend(table)
+    for row in (row for row in table.remarks if row not in legend):
         if column < len(row) <= len(table.header) + 1 and (unit := unit_in_cell(row[column])):
             others = [cell for k, cell in enumerate(row) if k != column and not is_missing(cell)]
-            is_row_of_units = not others or any(map(unit_in_cell, others))
+            is_row_of_units = not others or sum(map(bool, map(unit_in_cell, others))) >= len(others) / 2
             if is_row_of_units and "n" not in map(kind_of, row):
                 statements.append(Statement(unit, "a row of units"))
         elif column and len(row) == len(table.header) > 2 and "n" not in map(kind_of, row):

@@ -31,6 +31,16 @@ def are_bills(stamps: Stamps, rows: NDArray) -> bool:
     return bool(days.is_month_start.all() or days.is_month_end.all() or not (is_weekly or np.ptp(steps) == 0))
 
 
+def _refuse_total(table: Table, stamps: Stamps, rows: NDArray, doubled: NDArray) -> None:
+    """Refuse one of two rows with the same start if its period covers those of all the others."""
+    if stamps.until is None or len(rows) < 3:
+        return
+    for row in doubled:
+        others = rows[rows != row]
+        if stamps.seconds[row] <= stamps.seconds[others].min() and stamps.until[row] >= stamps.until[others].max():
+            raise table.refuse("this row covers the periods of all the others, as a total does", "Delete it.", row)
+
+
 def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) -> Periods:
     """Return the days that each bill covers. For a meter's totals, return when each was read."""
     rows = rows[np.argsort(stamps.seconds[rows], kind="stable")]
@@ -38,6 +48,7 @@ def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) ->
     warnings: list[Note] = []
     index = as_index(days)
     if len(again := np.flatnonzero(np.diff(days) == 0)):
+        _refuse_total(table, stamps, rows, rows[again[0] : again[0] + 2])
         message = f"this row is for the same time as line {table.lines[rows[again[0]]]}"
         raise table.refuse(message, "Keep one of the two, or add them up.", rows[again[0] + 1])
     if source.cumulative:

@@ -70,11 +70,14 @@ def is_unread_date(table: Table, column: int) -> bool:
     return False
 
 
-def parts_by_cells(table: Table) -> dict[str, int]:
-    """Return neighbouring columns of year, month, day and any hour and minute, if they give each row its own time."""
-    for first in range(min(len(table.header) - 3, 6)):
+def parts_by_cells(table: Table, among: list[int], clocks: list[int]) -> dict[str, int]:
+    """Return neighbours `among` the columns that hold year, month, day and any hour and minute.
+
+    They must give each row its own time, unless `clocks` has a column of times of day, which stands for the hour.
+    """
+    for first in range(len(among) - 2 if len(table.header) > 3 else 0):
         for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
-            parts = {part: first + k for k, part in enumerate(order)}
+            parts = dict(zip(order, among[first:], strict=False))
             if not 1950 <= to_float(table.rows[0][parts["year"]], "point") <= 2100:
                 continue
             cells = ([to_float(row[parts[part]], "point") for part in ("year", "month", "day")] for row in table.rows)
@@ -82,20 +85,23 @@ def parts_by_cells(table: Table) -> dict[str, int]:
             days = {date: day_number(*date) for date in dict.fromkeys(dates)}
             if None in days.values() or (np.array(dates) % 1).any():
                 continue
-            if len(days) > 1 and not _are_even(np.diff(np.array(list(days.values()))) * DAY):
+            steps = np.diff(np.array(list(days.values()))) * DAY
+            if not (abs(steps) == DAY).all() and not _are_even(steps):
                 continue
-            return _with_time_of_day(table, parts, first + 3)
+            if clocks and kind_of(table.rows[0][clocks[0]]) == "d":
+                return parts | {"hour": clocks[0]}
+            return _with_time_of_day(table, parts, among[first + 3 :])
     return {}
 
 
-def _with_time_of_day(table: Table, parts: dict[str, int], column: int) -> dict[str, int]:
+def _with_time_of_day(table: Table, parts: dict[str, int], following: list[int]) -> dict[str, int]:
     """Add the columns of hours and minutes that the rows need to differ. Return nothing if they still do not."""
-    for part, most in (("hour", 24), ("minute", 60)):
-        if tell_rows_apart(table, parts) or column + 1 >= len(table.header):
+    for column, (part, most) in zip(following, (("hour", 24), ("minute", 60)), strict=False):
+        if tell_rows_apart(table, parts) or len(parts) + 1 >= len(table.header):
             break
         if not all(text_of(cell).isdecimal() and int(text_of(cell)) <= most for cell in set(table.cells(column))):
             break
-        parts, column = parts | {part: column}, column + 1
+        parts = parts | {part: column}
     return parts if tell_rows_apart(table, parts) else {}
 
 

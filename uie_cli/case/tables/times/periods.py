@@ -143,7 +143,10 @@ def _without_filler(
     has_values = np.nan_to_num(values[is_skipped]).any()
     if stated and not stated.is_loose and zone != zones[0]:
         message = f"has only zeros or gaps in the hour that the clocks skip in {zone}, but is read in {stated.name}"
-        return every_row, [] if has_values else [(message, f"If it follows the clocks, write 'zone: {zone}'.")]
+        is_fixed_by_format = stated.name == table.sheet.zone
+        if has_values or is_fixed_by_format:
+            return every_row, []
+        return every_row, [(message, f"If it follows the clocks, write 'zone: {zone}'.")]
     message = f"has values for the hour that the clocks skip in {zone}, which are left out"
     return ~is_skipped, [(message, "If they belong to another hour, move them there.")] if has_values else []
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, step_seconds
 from uie_cli.case.errors import InputError
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.tables.cells.dates import NO_YEAR, OFFSETS, RANGE, Stamp, day_number, read_stamp
+from uie_cli.case.tables.cells.dates import NO_YEAR, RANGE, Stamp, day_number, read_stamp
 from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, without_unit
@@ -17,6 +17,7 @@ from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
 from uie_cli.case.tables.times.midnight import with_closing_midnights
 from uie_cli.case.tables.times.numeric_dates import numeric_date_column, parts_by_cells, tell_rows_apart
 from uie_cli.case.tables.times.period_numbers import HOUR_NAMES, PERIOD_NAMES, numbered_periods
+from uie_cli.case.tables.times.zone_columns import ZONE_NAMES, offsets_in, zone_columns
 from uie_cli.case.text import describe, plain
 
 TIME_NAMES = re.compile(
@@ -29,7 +30,8 @@ END = re.compile(r"(?<![a-z])(end|ende|ending|bis|until|to|fin|hasta|tot|til|til
 OTHER_TIME = re.compile(r"creat|updat|revis|publish|modif|erstellt|(?<![a-z])(due|next|n[äa]chst|f[äa]llig|prochain)")
 """In the heading of a time that is not that of the row's period."""
 UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z])")
-ZONE_NAMES = ("time zone", "timezone", "time_zone", "tz", "zeitzone")
+DOTTED = re.compile(r"\D*\d\d?\s*\.")
+"""How a date such as 31.01.2024 begins."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
     key = ("stamps", source.time, source.dates, source.zone, time.steps, time.step_hours, time.zone)
     if key not in table.cache:
         stamps = _read(table, source, time)
+        if stamps and stamps.offsets is None:
+            stamps = replace(stamps, offsets=_offsets_by_column(table, stamps, source))
         is_open = stamps and stamps.has_years and stamps.offsets is None and not source.time and not source.zone
         table.cache[key] = _with_zone(table, stamps, source, time) if stamps and is_open else stamps
     return table.cache[key]
@@ -87,13 +91,18 @@ def _read(table: Table, source: Source, time: Time) -> Stamps | None:
     has_dates = first is not None and first.days is not None
     if not named and not has_dates and not {"month", "day", "hour"} <= parts.keys():
         is_by_season = "season" in map(plain, table.header)
-        if not is_by_season and not columns and (unnamed := parts_by_cells(table)):
+        if not is_by_season and (unnamed := parts_by_cells(table, list(range(len(table.header))), columns)):
             return _of_parts(table, unnamed, [])
         # Rows that are days are no steps of another length, however many they are.
         are_days = {"month", "day"} <= parts.keys() and tell_rows_apart(table, parts)
         in_order = in_order and not (are_days and step_seconds(time) != DAY)
         if {"year", "day of year"} <= parts.keys() and "month" not in parts and tell_rows_apart(table, parts):
             return _of_parts(table, parts, [])
+    if len(named) > 2 and not has_dates and not {"year", "month", "day"} <= parts.keys():
+        clocks = [k for k in named if kind_of(table.rows[0][k]) == "d"]
+        unnamed = parts_by_cells(table, named, clocks)
+        if len(unnamed) == len(named):
+            return _of_parts(table, unnamed, [])
     parts.pop("day of year", None)
     if {"month", "day", "hour"} <= parts.keys() or ({"month", "day"} <= parts.keys() and not (has_dates or in_order)):
         return _of_parts(table, parts, [k for k in columns if k not in parts.values()])
@@ -180,7 +189,7 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     heading = " ".join(heading_of(table, column) for column in columns)
     is_range = bool(RANGE.search(text_of(table.rows[0][last])))
     are_ends = False if is_range else True if END.search(heading) else False if START.search(heading) else None
-    offsets = _offsets(table, clocks) if clocks[0].offset is not None else _offsets(table, stamps)
+    offsets = _offsets(clocks if clocks[0].offset is not None else stamps)
     if stamps[0].days is None:
         falling = (np.diff(clock) < 0).mean() > 0.5 if len(clock) > 1 else False
         seconds = clock + (0 if falling else DAY * np.r_[0, np.cumsum(np.diff(clock) < 0)])
@@ -188,7 +197,12 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     is_daily = not is_numbered and not clock.any()
     order = source.dates or _order_in(f"{heading} {plain(table.units[columns[0]])}")
     ends, until = _ends(table, columns[0]) if is_daily else ([], [])
-    days, facts = _days(table, stamps + until, order, step_seconds(time) * time.steps if is_daily else 0)
+    # Dates with dots have the day first, unless one of them cannot.
+    is_dotted = order is None and bool(DOTTED.match(text_of(table.rows[0][columns[0]])))
+    is_day_first = is_dotted and all(stamp.days and stamp.days[0] is not None for stamp in stamps + until)
+    window = step_seconds(time) * time.steps if is_daily else 0
+    days, facts = _days(table, stamps + until, "day_first" if is_day_first else order, window)
+    facts = [] if is_day_first else facts
     seconds = with_closing_midnights(days[: len(stamps)] * DAY + clock)
     found = Stamps(columns, seconds, True, stamps[0].has_year, offsets, None, are_ends)
     found = replace(found, names_periods=is_range)
@@ -216,13 +230,21 @@ def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> li
     return stamps
 
 
-def _offsets(table: Table, stamps: list[Stamp]) -> Seconds | None:
-    """Return each time's offset from UTC, from the time itself or from a column of zones."""
+def _offsets_by_column(table: Table, stamps: Stamps, source: Source) -> Seconds | None:
+    """Return each time's offset from UTC, where a column of zones changes with the clocks, as from CET to CEST."""
+    heading = " ".join(heading_of(table, k) for k in stamps.columns)
+    if UTC.search(heading) or stamps.summer is not None:
+        return None
+    columns = [k for k in zone_columns(table) if not source.zone or plain(table.header[k]) in ZONE_NAMES]
+    # The start and the end of a period may each have a column.
+    columns.sort(key=lambda k: bool(END.search(heading_of(table, k))) != bool(END.search(heading)))
+    offsets = offsets_in(table, columns[0]) if columns else []
+    return np.array(offsets) if len(set(offsets)) > 1 and None not in offsets else None
+
+
+def _offsets(stamps: list[Stamp]) -> Seconds | None:
+    """Return each time's offset from UTC, if each names one."""
     offsets = [stamp.offset for stamp in stamps]
-    for k in (k for k, name in enumerate(table.header) if plain(name) in ZONE_NAMES and offsets[0] is None):
-        hours = [OFFSETS.get(text_of(cell).lower()) for cell in table.cells(k)]
-        if len(set(hours)) > 1:
-            offsets = [None if own is None else own * HOUR for own in hours]
     # In '00:00-01:00' the end of the period looks like an offset, but it changes from row to row.
     ends = [-own - (stamp.seconds or 0) for own, stamp in zip(offsets[:3], stamps, strict=False) if own is not None]
     is_range = len(set(offsets[:3])) > 1 and len({end % DAY for end in ends}) == 1 and len(set(offsets)) > 2
@@ -257,7 +279,7 @@ def _are_chained(table: Table, start: int, end: int) -> bool:
 
 def _order_in(heading: str) -> str | None:
     """Return the order of day and month that a heading such as 'Date (MM/DD/YYYY)' states."""
-    found = re.search(r"(?<![a-z/.-])(?:(mm[/-]dd)|(?:dd|tt)[/.-]mm)", heading)
+    found = re.search(r"(?<![a-z/.-])(?:(mm[/.-]dd)|(?:dd|tt)[/.-]mm)", heading)
     return None if not found else "month_first" if found[1] else "day_first"
 
 
@@ -268,7 +290,8 @@ def _days(table: Table, stamps: list[Stamp], order: str | None, window: int) -> 
         k for k in (0, 1) if order in (None, ("day_first", "month_first")[k]) and not np.isnan(days[:, k]).any()
     ]
     if not possible:
-        row = int(np.isnan(days[:, int(order == "month_first")]).argmax()) % len(table.rows)
+        likelier = int(order == "month_first") if order else int(np.isnan(days).sum(axis=0).argmin())
+        row = int(np.isnan(days[:, likelier]).argmax()) % len(table.rows)
         raise table.refuse("this row's date does not exist, or is spelt otherwise than the rest", "Mend it.", row)
     differ = days[:, 0] != days[:, 1]
     if len(possible) == 2 and differ.any():

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from uie_cli.case.axes.clock import DAY
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.table import Table, kind_of
@@ -29,7 +30,28 @@ def unread_time_note(table: Table, stamps: Stamps | None, taken: Collection[int]
         if (cell := _unread_cell(table, column)) is not None:
             shown = describe(text_of(cell))
             return [(f"'{table.name(column)}' looks like times, but {shown} is not understood, so {order}", fix)]
+        if stamps and _holds_days_of_months(table, column, stamps):
+            return [(f"'{table.name(column)}' looks like the days of months, but gives no date, so {order}", fix)]
     return []
+
+
+def _holds_days_of_months(table: Table, column: int, stamps: Stamps) -> bool:
+    """Tell whether a column beside times of day has one number for each day, and is no plain count of the days."""
+    cells = [text_of(cell) for cell in table.cells(column)]
+    if not all(cell.isdecimal() and len(cell) < 3 and 1 <= int(cell) <= 31 for cell in set(cells)):
+        return False
+    numbers, days = np.array(cells, dtype=int), stamps.seconds // DAY
+    changes = np.diff(numbers)
+    is_daily = days[-1] > 1 and (changes == 1).sum() > 0.8 * days[-1] and (changes != 0).sum() <= days[-1] + 1
+    return bool(is_daily and numbers.max() > 7 and (numbers[0] > 1 or changes.min() < -26))
+
+
+def order_fact(table: Table, stamps: Stamps | None) -> list[str]:
+    """Say that the rows or the days are taken in order, if the table has a column of dates or of times of day."""
+    if stamps:
+        return [] if stamps.has_dates or stamps.seconds.max() <= DAY else ["no dates, so its days are taken in order"]
+    timed = [k for k, cell in enumerate(table.rows[0][: len(table.header)]) if kind_of(cell) == "d"]
+    return [f"rows taken in order, not by '{table.name(k)}'" for k in timed[:1]]
 
 
 def _unread_cell(table: Table, column: int) -> Cell | None:

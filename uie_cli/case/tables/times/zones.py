@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from uie_cli.case.axes.clock import HOUR, offset_name, zone_of
-from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.remarks import labelled, remark_lines
-from uie_cli.case.tables.sheet import text_of
 from uie_cli.case.tables.table import Table
-from uie_cli.case.tables.times.stamps import ZONE_NAMES
+from uie_cli.case.tables.times.zone_columns import zone_columns, zones_in
 from uie_cli.case.text import plain, to_number
 
 UTC = re.compile(r"(?:(?i:(?<![a-z])(?:UTC|GMT))|UTC)\)?(\s*[+-]\s?\d[\d:.]*)?(?![A-Za-z])")
@@ -54,9 +52,14 @@ def stated_zone(table: Table, columns: list[int]) -> Zone | str | None:
         return Zone("UTC")  # those of the Dutch weather service
     if any(line.startswith("PVGIS") for line in remark_lines(table)):
         return Zone("UTC")
+    in_column = [name for k in zone_columns(table)[:1] for name in zones_in(table, k)]
+    zones = {zone.name for zone in map(_zone_in, in_column) if zone}
+    if len(zones) > 1 and set(in_column) != {"BST", "GMT"}:
+        return ", ".join(in_column[:4])
     if any(re.search("local|lokal", plain(table.header[k])) for k in columns):
-        return next(filter(None, map(_zone_in, _about_columns(table, columns))), None)
-    given = list(_labelled_zones(table))
+        local = [name for name in in_column if name.upper() not in ("UTC", "GMT")]
+        return next(filter(None, map(_zone_in, [*_about_columns(table, columns), *local])), None)
+    given = [*in_column[:1], *_labelled_zones(table)]
     said = (*_about_columns(table, columns), *given, *_about_times(table))
     unknown = (text for text in given if not re.search("(?i)local|lokal|lst", text))
     return next(filter(None, map(_zone_in, said)), None) or next(unknown, None)
@@ -69,8 +72,6 @@ def _about_columns(table: Table, columns: list[int]) -> Iterator[str]:
 
 
 def _labelled_zones(table: Table) -> Iterator[str]:
-    for k in (k for k, name in enumerate(table.header) if plain(name) in ZONE_NAMES):
-        yield from sorted({text_of(cell) for cell in table.cells(k) if not is_missing(cell)})[:1]
     for label, per_hour in (("utc_offset_seconds", HOUR), (f"utc[ _]offset|{LABEL}", 1)):
         for text in labelled(table, label):
             number = to_number(text)
