@@ -137,8 +137,8 @@ def test_splitting_a_model_year_changes_nothing_for_a_held_design(subject):
         assert saved <= share * abs(whole["cost"].item()) or subject.features & CHANGING
 
 
-# The feature "reference" puts another variant in the place of doing nothing.
-@on_cases([seed for seed in seeds_with("doing nothing") if "reference" not in features_of(seed)])
+# The feature "reference" puts another variant in the place of doing nothing, and "ageing" calls for a renewal.
+@on_cases([seed for seed in seeds_with("doing nothing") if not {"reference", "ageing"} & set(features_of(seed))])
 def test_doing_nothing_invests_nothing(subject):
     assert subject.result["reference_investment"].item() == 0
 
