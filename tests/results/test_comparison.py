@@ -134,3 +134,15 @@ def test_a_stored_reference_that_served_all_is_not_suspected():
     assert "unserved_saving" not in touched(result)
     result["reference_levelised_cost"].values[...] /= 0.8  # the same cost over a fifth less energy
     assert "unserved_saving" in touched(result)
+
+
+def test_doing_nothing_needs_no_order_of_the_seasons_once_the_pit_is_gone():
+    case = """time: {steps: 1, seasons: {summer: 1, winter: 1}, order: [summer, winter]}
+carriers: {heat: }
+demand: {heat: 1}
+imports: {main: {carrier: heat, price: {season: {summer: 1, winter: 9}}}}
+storage: {pit: {carrier: heat, capex: 1, energy_capex: 1, lifetime: 1, carry: seasons}}
+reference: do_nothing
+"""
+    result = solved(case)
+    assert (result["reference_cost"].item(), result["cost"].item()) == near((1 + 9, 2 + 2))

@@ -180,6 +180,15 @@ def _become_reference(document: Document) -> None:
     document.errors = [found for found in document.errors if found.message != NOT_THERE]
     document.root = document.root.without("objective", *["blackout"] * (name == DO_NOTHING))
     _apply_library(document)
+    _drop_idle_order(document)
+
+
+def _drop_idle_order(document: Document) -> None:
+    """Take away the order of the seasons from a reference system that has lost the stores which needed it."""
+    time, stores = document.root.get("time"), document.root.get("storage")
+    entries = stores.values() if isinstance(stores, Map) else ()
+    if isinstance(time, Map) and not any(isinstance(store, Map) and "carry" in store for store in entries):
+        document.put(("time",), time.without("order"), document.mark(("time",)))
 
 
 def is_reference(document: Document, changes: Changes) -> bool:
