@@ -7,7 +7,7 @@ from helpers import near, solved, values
 from identity_cases import drawn, merged
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
-from uie_cli.model import fixed_charge_cuts
+from uie_cli.model.cuts import fixed_charges as fixed_charge_cuts
 from uie_cli.planning.elastic import elastic
 from uie_cli.planning.formulation import Formulation
 

@@ -9,8 +9,8 @@ from helpers import load, near, run, solved, values
 from identity_cases import FRAMES, TRAITS, drawn, identity_case, merged
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
-from uie_cli.model.flow_limits import flow_limits
-from uie_cli.model.surplus import Surplus
+from uie_cli.model.cuts.flow_limits import flow_limits
+from uie_cli.model.cuts.surplus import Surplus
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.elastic import elastic, rows_of
 from uie_cli.planning.formulation import Formulation

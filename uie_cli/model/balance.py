@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.loads import add_shedding, sheddable
-from uie_cli.model.pairs import Pairs
-from uie_cli.model.system import Flow, System, net
+from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.core.system import Flow, System, net
+from uie_cli.model.storage.flexible_loads import add_shedding, sheddable
 
 
 def add_balance(system: System) -> Pairs:

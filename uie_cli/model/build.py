@@ -7,30 +7,30 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.model.balance import add_balance
-from uie_cli.model.blackout import add_blackout
-from uie_cli.model.capacity import add_capacity
-from uie_cli.model.choices import add_choices
-from uie_cli.model.conversion import add_conversion
-from uie_cli.model.fixed_charge_cuts import add_fixed_charge_cuts
-from uie_cli.model.following import add_following
-from uie_cli.model.grids import add_reactive_balance
-from uie_cli.model.groups import add_groups
-from uie_cli.model.limits import add_limits
-from uie_cli.model.networks import add_networks
-from uie_cli.model.one_way_cuts import add_one_way_cuts
-from uie_cli.model.pairs import Pairs
-from uie_cli.model.premiums import add_premiums
-from uie_cli.model.presence import add_presence
-from uie_cli.model.risk import add_risk
-from uie_cli.model.semantics import v1_semantics
-from uie_cli.model.space import add_space
-from uie_cli.model.storage import add_own_charging, add_storage
-from uie_cli.model.subsidies import add_subsidies
-from uie_cli.model.system import System
-from uie_cli.model.tariffs import add_tariffs
-from uie_cli.model.tax import add_tax
-from uie_cli.model.terms import Product
-from uie_cli.model.trade import add_trade
+from uie_cli.model.capacity.choices import add_choices
+from uie_cli.model.capacity.presence import add_presence
+from uie_cli.model.capacity.space import add_space
+from uie_cli.model.capacity.vintages import add_capacity
+from uie_cli.model.core.expressions import Product
+from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.core.semantics import v1_semantics
+from uie_cli.model.core.system import System
+from uie_cli.model.cuts.fixed_charges import add_fixed_charge_cuts
+from uie_cli.model.cuts.one_way import add_one_way_cuts
+from uie_cli.model.economics.premiums import add_premiums
+from uie_cli.model.economics.risk import add_risk
+from uie_cli.model.economics.subsidies import add_subsidies
+from uie_cli.model.economics.tariffs import add_tariffs
+from uie_cli.model.economics.tax import add_tax
+from uie_cli.model.economics.trade import add_trade
+from uie_cli.model.limits.annual import add_limits
+from uie_cli.model.limits.blackout import add_blackout
+from uie_cli.model.limits.groups import add_groups
+from uie_cli.model.networks.power_flow import add_reactive_balance
+from uie_cli.model.networks.transport import add_networks
+from uie_cli.model.plants.conversion import add_conversion
+from uie_cli.model.plants.following import add_following
+from uie_cli.model.storage.levels import add_own_charging, add_storage
 
 CONCEPTS = (add_capacity, add_presence, add_choices, add_space, add_conversion, add_storage, add_networks, add_trade)
 

@@ -5,16 +5,16 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS, LIMITS
-from uie_cli.model.accounts import annual_amounts, scenario_weights, terms_of, year_weight
-from uie_cli.model.blackout import DARK, FLOWS
 from uie_cli.model.build import Model
-from uie_cli.model.conversion import ratios_of
-from uie_cli.model.fixed_charges import charged
-from uie_cli.model.money import money_weight
-from uie_cli.model.subsidies import settled_subsidies
-from uie_cli.model.system import TIME, System
-from uie_cli.model.tariffs import settled_bills
-from uie_cli.model.terms import bare
+from uie_cli.model.capacity.fixed_charges import charged
+from uie_cli.model.core.expressions import bare
+from uie_cli.model.core.system import TIME, System
+from uie_cli.model.economics.accounts import annual_amounts, scenario_weights, terms_of, year_weight
+from uie_cli.model.economics.discounting import money_weight
+from uie_cli.model.economics.subsidies import settled_subsidies
+from uie_cli.model.economics.tariffs import settled_bills
+from uie_cli.model.limits.blackout import DARK, FLOWS
+from uie_cli.model.plants.conversion import ratios_of
 
 Arrays = dict[str, xr.DataArray]
 """By the name of a variable or constraint, over the model's own dimensions."""

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.accounts import mean_capacity, total
 from uie_cli.model.build import build_model
-from uie_cli.model.semantics import v1_semantics
+from uie_cli.model.core.semantics import v1_semantics
+from uie_cli.model.economics.accounts import mean_capacity, total
 from uie_cli.planning.elastic import DEMAND, Excess, Shortfall, Slack, elastic, give_way, rows_of, shortfall_weights
 from uie_cli.planning.fingerprint import fingerprint
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk

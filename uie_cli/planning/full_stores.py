@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import xarray as xr
 
-from uie_cli.model.loads import is_load
+from uie_cli.model.storage.flexible_loads import is_load
 from uie_cli.planning.elastic import rows_of
 from uie_cli.planning.formulation import Formulation, formulation_of
 from uie_cli.planning.goal import Request

@@ -8,9 +8,9 @@ import scipy.sparse as sp
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.model.fixed_charge_cuts import switches_of
-from uie_cli.model.system import TIME, Flow, System
-from uie_cli.model.terms import ABSENT, bare
+from uie_cli.model.core.expressions import ABSENT, bare
+from uie_cli.model.core.system import TIME, Flow, System
+from uie_cli.model.cuts.fixed_charges import switches_of
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.problem.graph import FEWEST_LINKS, Graph
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from uie_cli.model.pairs import Pairs
+from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.output import Kind, Output

@@ -6,8 +6,8 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
-from uie_cli.model.accounts import total
-from uie_cli.model.blackout import during
+from uie_cli.model.economics.accounts import total
+from uie_cli.model.limits.blackout import during
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.lexicographic import Duals, Solved
 from uie_cli.planning.matrix import Matrix

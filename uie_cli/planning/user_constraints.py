@@ -5,9 +5,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import suggest
-from uie_cli.model.accounts import annual
 from uie_cli.model.build import Model as BuiltModel
-from uie_cli.model.terms import ABSENT, expression
+from uie_cli.model.core.expressions import ABSENT, expression
+from uie_cli.model.economics.accounts import annual
 from uie_cli.results.layout import DECISIONS, TOTALS
 
 

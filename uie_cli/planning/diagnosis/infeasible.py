@@ -14,7 +14,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS, SHARE_LIMITS
 from uie_cli.case.seasons.outages import with_outages
-from uie_cli.model.pairs import Pairs
+from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.no_solution import explain_no_solution
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded

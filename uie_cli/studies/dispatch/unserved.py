@@ -7,7 +7,7 @@ import numpy as np
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import FLOW_LIMITS
-from uie_cli.model.pairs import Pairs
+from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.infeasible import MOST_LINES, explain
 from uie_cli.planning.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns

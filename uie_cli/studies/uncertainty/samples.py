@@ -11,7 +11,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
-from uie_cli.model.accounts import in_each_scenario, total
+from uie_cli.model.economics.accounts import in_each_scenario, total
 from uie_cli.planning.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal, Weights

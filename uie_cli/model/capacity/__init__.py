@@ -1,0 +1,1 @@
+"""What is built, where and when: one formulation for technologies, stores and links."""

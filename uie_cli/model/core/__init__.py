@@ -1,0 +1,1 @@
+"""The model under construction, its index sets, and its expressions."""

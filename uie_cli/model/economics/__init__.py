@@ -1,0 +1,1 @@
+"""The accounts, and all that is paid or earned."""

@@ -1,0 +1,1 @@
+"""Stores, and the flexible loads that run as stores."""
