@@ -11,7 +11,7 @@ from uie_cli.case.uncertain.scenarios import under
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.held import design_of
-from uie_cli.results.files import read_result
+from uie_cli.results.dataset.files import read_result
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 

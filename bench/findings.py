@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from uie_cli import api
-from uie_cli.results.figures import asset_names, mean_capacities, supplied_energy
-from uie_cli.results.stack import members
-from uie_cli.results.words import findings, sample_findings
+from uie_cli.presentation.words import findings, sample_findings
+from uie_cli.results.dataset.stack import members
+from uie_cli.results.metrics.headline import asset_names, mean_capacities, supplied_energy
 
 CASES = Path(__file__).parent.parent / "cases"
 FIGURES = ("cost", "co2", "water", "bill", "npv", "payback", "irr", "saving", "gap", "seconds")

@@ -11,7 +11,7 @@ import xarray as xr
 from helpers import ROOT, SMALL, near, uie
 
 from uie_cli.model import readout
-from uie_cli.results.files import read_result, write_result
+from uie_cli.results.dataset.files import read_result, write_result
 
 BOILER = SMALL / "boiler.yaml"
 FLAGSHIP = ROOT / "cases" / "north_china"

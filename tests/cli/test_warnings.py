@@ -7,7 +7,7 @@ from helpers import uie, written
 
 from uie_cli.api import storing
 from uie_cli.case.errors import file_error
-from uie_cli.results.files import read_result, write_result
+from uie_cli.results.dataset.files import read_result, write_result
 
 # A minimum load is not kept in a blackout, which gives a warning.
 CASE = """time: {steps: 2, seasons: {all: 4380}}

@@ -6,9 +6,9 @@ from feature_cases import AC, BOILERS, FEATURES, FEEDER, LOOP, PLANT, feature
 from helpers import answer, errors, load, near, run, solved, uie, values, written
 
 from uie_cli.planning.refinement import rounds
-from uie_cli.results.figures import supplied_energy
-from uie_cli.results.finance import internal_rate
-from uie_cli.results.power_flow import Grid, voltages
+from uie_cli.results.finance.project import internal_rate
+from uie_cli.results.metrics.headline import supplied_energy
+from uie_cli.results.physics.power_flow import Grid, voltages
 
 REFINED = ("voltage_drop", "weymouth", "min_ratio")
 

@@ -10,7 +10,7 @@ from helpers import answer, near, solved, uie, values, written
 from scipy.optimize import linprog
 
 from uie_cli import api
-from uie_cli.results.loads import load_figures
+from uie_cli.results.metrics.flexible_loads import load_figures
 
 VANS = """time: {steps: 4, step_hours: 6}
 carriers: {e: }

@@ -4,7 +4,7 @@ import numpy as np
 
 from tests.helpers import load, near, solved
 from uie_cli.results.audit import audit
-from uie_cli.results.corrections import corrections_since
+from uie_cli.results.dataset.corrections import corrections_since
 
 SUN = """
 time: {seasons: {all: 365}, steps: 2, step_hours: 12}

@@ -6,10 +6,10 @@ import pytest
 import yaml
 from helpers import FAULTS, ROOT, load, near, solved
 
-from uie_cli.results.assets import asset_table
 from uie_cli.results.audit import audit
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.self_supply import self_supply
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.metrics.assets import asset_table
+from uie_cli.results.metrics.self_supply import self_supply
 
 DUMPING = (FAULTS / "share_met_by_dumping.yaml").read_text()
 

@@ -4,8 +4,8 @@ import pytest
 from helpers import errors, load, near, solved, written
 
 from uie_cli import api
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.self_supply import self_supply
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.metrics.self_supply import self_supply
 
 VANS = """
 time: {seasons: {all: 365}, steps: 6, step_hours: 4}

@@ -6,8 +6,8 @@ from tests.helpers import near, solved, written
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
-from uie_cli.results.cautions import cautions
-from uie_cli.results.words import findings
+from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.words import findings
 
 HOUSE = """
 time: {years: {2025: 10, 2035: 10, 2045: 10}, seasons: {all: 365}, steps: 1, step_hours: 24}

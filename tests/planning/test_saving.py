@@ -7,7 +7,7 @@ import pytest
 from helpers import answer, near, run, uie, written
 
 from uie_cli import api
-from uie_cli.results.saving_range import saving_findings, saving_range
+from uie_cli.results.finance.saving_range import saving_findings, saving_range
 from uie_cli.results.verify import verify
 
 SITE = """units: {power: MW, currency: EUR}

@@ -3,7 +3,7 @@
 import pytest
 from helpers import errors, near, solved
 
-from uie_cli.results.corrections import corrections_since
+from uie_cli.results.dataset.corrections import corrections_since
 
 CASE = """
 time: {years: %s, steps: 1}

@@ -4,11 +4,11 @@ import pytest
 from helpers import near, solved, uie, written
 
 from uie_cli import api
+from uie_cli.presentation.words import findings
 from uie_cli.report.headline import headline
-from uie_cli.results.business_case import cash_flow_table
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.figures import figures
-from uie_cli.results.words import findings
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.finance.business_case import cash_flow_table
+from uie_cli.results.metrics.headline import figures
 
 SITE = """
 units: {power: kW, currency: EUR}

@@ -6,7 +6,7 @@ import pytest
 from helpers import FAULTS, ROOT, answer, solved, uie
 
 from uie_cli import api
-from uie_cli.results.corrections import CORRECTIONS, corrections_since
+from uie_cli.results.dataset.corrections import CORRECTIONS, corrections_since
 
 STORED = ROOT / "tests" / "fixtures" / "corrected"
 RESULT, SWEEP = STORED / "result.nc", STORED / "sweep.nc"

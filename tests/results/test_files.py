@@ -6,8 +6,8 @@ from uie_cli.case.errors import InputError
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.audit import audit
-from uie_cli.results.files import RESULT, read_result, write_result
-from uie_cli.results.output import Output
+from uie_cli.results.dataset.files import RESULT, read_result, write_result
+from uie_cli.results.dataset.output import Output
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 

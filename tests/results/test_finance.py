@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import ROOT, near, solved
 
-from uie_cli.results.finance import payback
-from uie_cli.results.words import findings
+from uie_cli.presentation.words import findings
+from uie_cli.results.finance.project import payback
 
 PROJECT = (ROOT / "tests" / "faults" / "payback_a_year_early.yaml").read_text()
 

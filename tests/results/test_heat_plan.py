@@ -3,11 +3,11 @@
 import pytest
 from helpers import near, solved, uie, written
 
-from uie_cli.results.cautions import cautions
-from uie_cli.results.diameters import diameters
-from uie_cli.results.heat_plan import heat_plans, is_connected, plan_rows
-from uie_cli.results.self_supply import self_supply
-from uie_cli.results.words import part_titles
+from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.words import part_titles
+from uie_cli.results.metrics.diameters import diameters
+from uie_cli.results.metrics.heat_plan import heat_plans, is_connected, plan_rows
+from uie_cli.results.metrics.self_supply import self_supply
 
 PIPES = (
     "{supply: 75, return: 45, diversity: 0.62, "

@@ -5,7 +5,7 @@ import pytest
 from helpers import errors, near, solved
 
 from uie_cli import api
-from uie_cli.results.self_supply import self_supply
+from uie_cli.results.metrics.self_supply import self_supply
 
 CASE = """
 units: {power: kW, currency: EUR}

@@ -8,14 +8,14 @@ import pytest
 from helpers import ROOT, near, solved, uie
 
 from uie_cli import api
+from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.words import findings
 from uie_cli.results import export
-from uie_cli.results.business_case import bill_by_charge
-from uie_cli.results.cautions import cautions
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.finance import internal_rate
-from uie_cli.results.ledger.sums import break_even_costs, ledger_table
-from uie_cli.results.stack import members, stack
-from uie_cli.results.words import findings
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.dataset.stack import members, stack
+from uie_cli.results.finance.business_case import bill_by_charge
+from uie_cli.results.finance.ledger.sums import break_even_costs, ledger_table
+from uie_cli.results.finance.project import internal_rate
 
 TWO_PLACES = """
 time: {years: {2025: 3}, steps: 1}

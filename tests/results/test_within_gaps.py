@@ -7,7 +7,7 @@ import xarray as xr
 from helpers import SMALL, answer, uie
 
 from uie_cli import api
-from uie_cli.results.within_gaps import are_within_gaps, close_runs_in_words
+from uie_cli.results.metrics.within_gaps import are_within_gaps, close_runs_in_words
 
 NONE = -math.inf
 

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from helpers import SMALL, answer, near, uie
 
-from uie_cli.results.tradeoff import choose_weights
+from uie_cli.results.metrics.tradeoff import choose_weights
 
 pytestmark = pytest.mark.usefixtures("here")
 LUMPY = SMALL / "lumpy.yaml"

@@ -24,7 +24,7 @@ from uie_cli.planning.prepare import prepared
 from uie_cli.planning.survival import with_survival
 from uie_cli.planning.time_shares import keeping_back, with_share_of_time
 from uie_cli.planning.user_constraints import Model
-from uie_cli.results.dataset import extended
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values
 from uie_cli.studies.weighted import minimize_weighted

@@ -19,7 +19,7 @@ from uie_cli.planning.limits import account_limits
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_typed
-from uie_cli.results.files import read_result
+from uie_cli.results.dataset.files import read_result
 from uie_cli.studies.dispatch.study import Dispatch, NotRun, formulation_for, have_same_columns
 from uie_cli.studies.dispatch.timeline import Timeline
 

@@ -15,11 +15,11 @@ from uie_cli.planning.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import REPORT, write_report
 from uie_cli.results import verify as verification
-from uie_cli.results.corrections import corrections_since, unexplained
+from uie_cli.results.dataset.corrections import corrections_since, unexplained
+from uie_cli.results.dataset.files import RESULT, read_result, write_result
+from uie_cli.results.dataset.output import Output
+from uie_cli.results.dataset.stack import members
 from uie_cli.results.export import export_tables
-from uie_cli.results.files import RESULT, read_result, write_result
-from uie_cli.results.output import Output
-from uie_cli.results.stack import members
 
 Result = File | xr.Dataset
 

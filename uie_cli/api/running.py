@@ -21,9 +21,9 @@ from uie_cli.case.errors import Finding, Key, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.goal import Goal, name_of
-from uie_cli.results.files import RESULT
-from uie_cli.results.output import Output
-from uie_cli.results.stack import members
+from uie_cli.results.dataset.files import RESULT
+from uie_cli.results.dataset.output import Output
+from uie_cli.results.dataset.stack import members
 from uie_cli.solver.backends.external import installed_solvers
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress

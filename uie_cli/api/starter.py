@@ -8,7 +8,7 @@ from pathlib import Path
 
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.starter.json_schema import json_schema
-from uie_cli.results.output import Kind, Output, new_folder, write_together
+from uie_cli.results.dataset.output import Kind, Output, new_folder, write_together
 
 PACKAGE = Path(__file__).parent.parent
 STARTER = Kind("a new file", lambda file: False)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from uie_cli.api.running import Run
 from uie_cli.case.errors import Finding, InputError
-from uie_cli.results.files import write_result
+from uie_cli.results.dataset.files import write_result
 
 
 class NotStored(InputError):

@@ -39,7 +39,7 @@ def batch(
     with reporting_errors(json), stopping_on_interrupt(progress):
         from uie_cli.api.running import open_workers
         from uie_cli.case.document.compose import Changes
-        from uie_cli.results.output import Output
+        from uie_cli.results.dataset.output import Output
         from uie_cli.studies.batch import find_cases, run_batch
         from uie_cli.studies.junit import JUNIT, write_junit
 

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.cli.output import say, table
-from uie_cli.results.figures import mean_capacities, supplied_energy, unserved_energy
-from uie_cli.results.heat_plan import plan_tables
-from uie_cli.results.numbers import number, percent
-from uie_cli.results.ranges import ranges
-from uie_cli.results.stack import members
-from uie_cli.results.tradeoff import avoided_account
-from uie_cli.results.within_gaps import UNSETTLED, close_runs_in_words
-from uie_cli.results.words import PARTS, TITLES
+from uie_cli.presentation.ranges import ranges
+from uie_cli.presentation.words import PARTS, TITLES
+from uie_cli.results.dataset.stack import members
+from uie_cli.results.formatting import number, percent
+from uie_cli.results.metrics.headline import mean_capacities, supplied_energy, unserved_energy
+from uie_cli.results.metrics.heat_plan import plan_tables
+from uie_cli.results.metrics.tradeoff import avoided_account
+from uie_cli.results.metrics.within_gaps import UNSETTLED, close_runs_in_words
 
 MOST_COLUMNS, MOST_ROWS = 12, 60
 

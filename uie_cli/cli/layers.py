@@ -3,7 +3,7 @@
 from typing import Any
 
 from uie_cli.cli.output import say, table
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
 
 
 def show_layer_preview(facts: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from rich.live import Live
 
 from uie_cli.cli.output import console, say, text
-from uie_cli.results.numbers import number, percent
+from uie_cli.results.formatting import number, percent
 from uie_cli.solver.progress import Progress, relative_gap
 
 BAR = 20

@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from uie_cli.case.errors import InputError
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
 from uie_cli.solver.options import SolverError
 
 FAILED, BAD_INPUT, NO_DESIGN_EXISTS, NO_DESIGN_FOUND, INTERRUPTED = 1, 2, 3, 4, 130

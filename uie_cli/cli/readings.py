@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 from uie_cli.cli.output import say
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
 
 BARS, PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.-:=+*#"
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def _warn_if_invalid(file: Path, result: "xr.Dataset") -> bool:
     """Return whether the result is invalid. One that only predates a corrected rule gets a warning, and is used."""
     from uie_cli.results import verify as verification
-    from uie_cli.results.corrections import corrections_since, unexplained
+    from uie_cli.results.dataset.corrections import corrections_since, unexplained
 
     corrections = corrections_since(result)
     warn(f"{file}: {correction}" for correction in corrections)
@@ -32,8 +32,8 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
     """Audit a result file against the inputs that it holds."""
     with reporting_errors(json):
         from uie_cli.results import verify as verification
-        from uie_cli.results.corrections import corrections_since
-        from uie_cli.results.files import read_result
+        from uie_cli.results.dataset.corrections import corrections_since
+        from uie_cli.results.dataset.files import read_result
 
         failures = verification.verify(dataset := read_result(result))
         corrections = corrections_since(dataset)
@@ -76,7 +76,7 @@ def compare(
     with reporting_errors(json):
         from uie_cli import api
         from uie_cli.cli.comparison import show_differences
-        from uie_cli.results.differences import differences
+        from uie_cli.results.metrics.differences import differences
 
         results = [api.open_result(file) for file in (first, second)]
         for file, result in zip((first, second), results, strict=True):

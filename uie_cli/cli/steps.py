@@ -69,7 +69,7 @@ def run_study(
         out = given["out"] = result_path(given["out"], case, given["variant"], None if name == "solve" else name)
         from uie_cli import api
         from uie_cli.api.storing import NotStored
-        from uie_cli.results.figures import no_figures
+        from uie_cli.results.metrics.headline import no_figures
 
         try:
             with watched(progress) as watcher, showing_times(progress, verbose), watching(progress):
@@ -128,11 +128,11 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     """Print a result of any kind, as tables or as JSON with the keys in `more`."""
     from uie_cli.cli.comparison import show_many
     from uie_cli.cli.summary import details, show_result, show_samples
-    from uie_cli.results.cautions import cautions
-    from uie_cli.results.figures import figures, figures_of_many
-    from uie_cli.results.heat_plan import heat_plans
-    from uie_cli.results.stack import members
-    from uie_cli.results.within_gaps import close_runs
+    from uie_cli.presentation.cautions import cautions
+    from uie_cli.results.dataset.stack import members
+    from uie_cli.results.metrics.headline import figures, figures_of_many
+    from uie_cli.results.metrics.heat_plan import heat_plans
+    from uie_cli.results.metrics.within_gaps import close_runs
 
     warn(
         f"{label}: {text}" if label else text

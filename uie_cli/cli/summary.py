@@ -10,14 +10,14 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.case.tariffs.calendar import MONTHS
 from uie_cli.cli.output import say, table
 from uie_cli.cli.readings import show_readings
-from uie_cli.results.business_case import bill_by_charge, bills
-from uie_cli.results.figures import capacities, figures_of_samples
-from uie_cli.results.heat_plan import heat_plans, plan_rows
-from uie_cli.results.ledger.sums import investments, renewal_investment
-from uie_cli.results.loads import fleet_needs
-from uie_cli.results.numbers import number
-from uie_cli.results.self_supply import self_supply
-from uie_cli.results.words import TITLES, findings, horizon, mean_output, part_titles, sample_findings, verdict
+from uie_cli.presentation.words import TITLES, findings, horizon, mean_output, part_titles, sample_findings, verdict
+from uie_cli.results.finance.business_case import bill_by_charge, bills
+from uie_cli.results.finance.ledger.sums import investments, renewal_investment
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.flexible_loads import fleet_needs
+from uie_cli.results.metrics.headline import capacities, figures_of_samples
+from uie_cli.results.metrics.heat_plan import heat_plans, plan_rows
+from uie_cli.results.metrics.self_supply import self_supply
 
 MOST_ROWS = 60
 

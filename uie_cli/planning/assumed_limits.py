@@ -9,7 +9,7 @@ from uie_cli.case.derived.choices import has_assumed_limit
 from uie_cli.case.derived.headroom import has_assumed_draw
 from uie_cli.planning.formulation import solve_once
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.results.assumed_limits import assets_near_limit, imports_near_limit
+from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
 
 RAISES = (30.0, 1000.0)
 """The factors that are tried in turn. Beyond the last, a switch that is off within tolerance would let power pass."""

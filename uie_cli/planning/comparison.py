@@ -6,8 +6,8 @@ import xarray as xr
 from uie_cli.case.derived.doing_nothing import DoingNothing, first_gap, has_price
 from uie_cli.case.errors import listed
 from uie_cli.case.load import LoadedCase
-from uie_cli.results.figures import annual_energy
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.headline import annual_energy
 
 OUTAGES = ("outage_rate", "outage_duration", "import_outage_rate", "import_outage_duration", "export_connection")
 NOISE = 1e-7

@@ -14,9 +14,9 @@ from uie_cli.planning.lexicographic import at_its_best
 from uie_cli.planning.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
-from uie_cli.results.complete import completed
-from uie_cli.results.dataset import extended
-from uie_cli.results.layout import LEDGER
+from uie_cli.results.dataset.assemble import extended
+from uie_cli.results.dataset.complete import completed
+from uie_cli.results.dataset.layout import LEDGER
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.solve import solve
 

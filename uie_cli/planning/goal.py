@@ -10,8 +10,8 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.model.build import Model
-from uie_cli.results.dataset import extended
-from uie_cli.results.finance import saving_weights
+from uie_cli.results.dataset.assemble import extended
+from uie_cli.results.finance.project import saving_weights
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import Progress, relative_gap

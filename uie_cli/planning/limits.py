@@ -10,7 +10,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, COUNT_LIMITS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
 from uie_cli.model.economics.accounts import year_weight
-from uie_cli.results.ledger.sums import yearly_bills
+from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
 

@@ -13,7 +13,7 @@ import xarray as xr
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.results.output import Kind, Output
+from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.solver.backends.highs import Highs
 
 ONE_WAY = "The one-way rule is not in this file: its optimum may run a store, link or trade both ways, and be lower."

@@ -16,10 +16,10 @@ from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.leads import reference_decisions
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.overdue import overdue_plant, renewed_on_time, with_overdue
-from uie_cli.results.cash_flow import with_bill_below
-from uie_cli.results.layout import TOTALS
-from uie_cli.results.ledger.sums import capital_cost
-from uie_cli.results.power_flow import require_pandapower
+from uie_cli.results.dataset.layout import TOTALS
+from uie_cli.results.finance.cash_flow import with_bill_below
+from uie_cli.results.finance.ledger.sums import capital_cost
+from uie_cli.results.physics.power_flow import require_pandapower
 from uie_cli.solver.options import DEFAULT_TIME_LIMIT, Options
 from uie_cli.solver.progress import Progress
 

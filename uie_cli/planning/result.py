@@ -18,11 +18,11 @@ from uie_cli.planning.lexicographic import Solved
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.prices import marginal_prices
 from uie_cli.results.audit import Failure, audit
-from uie_cli.results.complete import completed
-from uie_cli.results.dataset import extended, make_result
-from uie_cli.results.finance import conditional_value_at_risk
-from uie_cli.results.layout import AS_WRITTEN, COST_KINDS, TOTALS
-from uie_cli.results.saving_range import BASELINE
+from uie_cli.results.dataset.assemble import extended, make_result
+from uie_cli.results.dataset.complete import completed
+from uie_cli.results.dataset.layout import AS_WRITTEN, COST_KINDS, TOTALS
+from uie_cli.results.finance.project import conditional_value_at_risk
+from uie_cli.results.finance.saving_range import BASELINE
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
 

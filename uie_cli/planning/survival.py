@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.dataset import extended
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.reading.island import Island, island
 from uie_cli.results.reading.view import View
 from uie_cli.solver.backends.threads import available_cores, on_all_cores

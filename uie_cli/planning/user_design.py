@@ -11,7 +11,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request
 from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
-from uie_cli.results.files import read_result
+from uie_cli.results.dataset.files import read_result
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import View
 

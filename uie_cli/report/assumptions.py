@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from uie_cli.presentation.words import horizon
 from uie_cli.report.blocks import Block, table
-from uie_cli.results.figures import asset_names
-from uie_cli.results.numbers import number
-from uie_cli.results.words import horizon
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.headline import asset_names
 
 COSTS = {
     "capex": "Capital cost",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
 
 Block = dict[str, Any]
 COLOURS = (

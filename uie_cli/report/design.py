@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import xarray as xr
 
+from uie_cli.presentation.words import PARTS, TITLES, amount, horizon, part_titles
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
-from uie_cli.results.figures import asset_names, capacities
-from uie_cli.results.numbers import number
-from uie_cli.results.words import PARTS, TITLES, amount, horizon, part_titles
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.headline import asset_names, capacities
 
 MOST_ROWS = 400
 MOST_REGIONS = 30

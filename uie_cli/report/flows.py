@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.report.blocks import GREY, INK, RED, Block, Palette, axis, chart, numbers, text, texts
-from uie_cli.results.figures import asset_names
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.headline import asset_names
 from uie_cli.results.reading import flows
 from uie_cli.results.reading.view import View
 

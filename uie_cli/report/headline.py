@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import listed
+from uie_cli.presentation.words import amount, claim, counts_renewals, horizon
 from uie_cli.report.blocks import Block, table
-from uie_cli.results.assets import asset_table
-from uie_cli.results.cash_flow import present_value
-from uie_cli.results.figures import asset_names
-from uie_cli.results.layout import AS_WRITTEN
-from uie_cli.results.ledger.sums import investments, renewal_investment
-from uie_cli.results.numbers import percent, rounded
-from uie_cli.results.words import amount, claim, counts_renewals, horizon
+from uie_cli.results.dataset.layout import AS_WRITTEN
+from uie_cli.results.finance.cash_flow import present_value
+from uie_cli.results.finance.ledger.sums import investments, renewal_investment
+from uie_cli.results.formatting import percent, rounded
+from uie_cli.results.metrics.assets import asset_table
+from uie_cli.results.metrics.headline import asset_names
 
 ACCOUNTS = ("co2", "water", "bill", "primary_energy")
 

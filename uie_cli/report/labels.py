@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
-from uie_cli.results.numbers import digits_for
+from uie_cli.results.formatting import digits_for
 
 NAMES = ("asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item")
 POINTERS = (

@@ -6,7 +6,7 @@ import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.report.blocks import Block, table
-from uie_cli.results.loads import load_figures
+from uie_cli.results.metrics.flexible_loads import load_figures
 
 TABLES = {
     "flexible": (

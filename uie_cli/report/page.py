@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.words import findings, linearisation_errors, sample_findings, sampling, verdict
 from uie_cli.process import library
 from uie_cli.report import design, flows, headline, periods, studies
 from uie_cli.report.assumptions import assumption_blocks
@@ -17,16 +19,14 @@ from uie_cli.report.blocks import Block, Palette, table
 from uie_cli.report.labels import labelled
 from uie_cli.report.loads import load_blocks
 from uie_cli.report.town import plan_blocks
-from uie_cli.results.cautions import cautions
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.figures import asset_names
-from uie_cli.results.loads import load_names
-from uie_cli.results.numbers import number
-from uie_cli.results.obstacles import obstacles
-from uie_cli.results.output import Kind, Output
-from uie_cli.results.stack import members
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.dataset.output import Kind, Output
+from uie_cli.results.dataset.stack import members
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.flexible_loads import load_names
+from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.obstacles import obstacles
 from uie_cli.results.verify import check_kinds, verify
-from uie_cli.results.words import findings, linearisation_errors, sample_findings, sampling, verdict
 
 START = "<!DOCTYPE html><!-- uie report -->"
 HOURLY_NUMBERS = 3_000_000

@@ -9,9 +9,9 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.report.blocks import GREY, INK, Block, Palette, axis, chart, table, text
-from uie_cli.results.heat_plan import heat_plans, plan_rows
-from uie_cli.results.numbers import number
-from uie_cli.results.plan_map import Feature, link_features, place_features
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.heat_plan import heat_plans, plan_rows
+from uie_cli.results.metrics.plan_map import Feature, link_features, place_features
 
 WIDTHS = 5
 """Links of like capacity share one trace, since a trace for each would make the page slow."""

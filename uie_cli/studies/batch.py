@@ -17,7 +17,7 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.prepare import prepared
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.stack import members
+from uie_cli.results.dataset.stack import members
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.runner import OVERTIME, Runner

@@ -10,7 +10,7 @@ import xarray as xr
 
 from uie_cli.planning.goal import Goal, Outcome, Weights
 from uie_cli.planning.lexicographic import HOLD
-from uie_cli.results.tradeoff import SAME
+from uie_cli.results.metrics.tradeoff import SAME
 from uie_cli.solver.problem import Floats
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited, first_done

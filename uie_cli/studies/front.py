@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.planning.goal import Many, Weights
-from uie_cli.results import tradeoff
-from uie_cli.results.stack import stack
+from uie_cli.results.dataset.stack import stack
+from uie_cli.results.metrics import tradeoff
 from uie_cli.studies.epsilon_constraint import FrontSearch
 from uie_cli.studies.execution.runner import Runner
 

@@ -14,8 +14,8 @@ from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.result import LIMIT_CHECKS
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
-from uie_cli.results.figures import annual_energy
-from uie_cli.results.numbers import number
+from uie_cli.results.formatting import number
+from uie_cli.results.metrics.headline import annual_energy
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 

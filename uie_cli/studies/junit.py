@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
-from uie_cli.results.output import Kind, Output
+from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.studies.batch import Verdict
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -15,7 +15,7 @@ from uie_cli.planning.goal import Many, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.time_shares import seconds_left
-from uie_cli.results.stack import stack
+from uie_cli.results.dataset.stack import stack
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.runner import GENEROSITY, Runner
 from uie_cli.studies.execution.waiting import awaited

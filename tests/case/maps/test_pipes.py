@@ -5,7 +5,7 @@ import pytest
 from helpers import errors, load, near, solved
 
 from uie_cli.case.derived.pipes import velocity
-from uie_cli.results.diameters import diameters, pipe_costs
+from uie_cli.results.metrics.diameters import diameters, pipe_costs
 
 CASE = """
 units: {power: kW, currency: EUR}

@@ -8,7 +8,7 @@ from helpers import SHARED, answer, errors, load, near, needs_shared, solved, ui
 from pyogrio import raw
 from pyproj import Geod
 
-from uie_cli.results.heat_plan import heat_plans
+from uie_cli.results.metrics.heat_plan import heat_plans
 
 X, Y, SCALE = 500_000, 5_500_000, 0.9996
 CASE = """

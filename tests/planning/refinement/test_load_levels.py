@@ -11,11 +11,11 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.refinement import load_levels, year_run
+from uie_cli.presentation.words import claim, findings
 from uie_cli.report.page import content
 from uie_cli.results.audit import audit
-from uie_cli.results.figures import figures
+from uie_cli.results.metrics.headline import figures
 from uie_cli.results.verify import verify
-from uie_cli.results.words import claim, findings
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 

@@ -7,8 +7,8 @@ from helpers import FAULTS, load, near, run, solved
 from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
 from uie_cli.planning.refinement.typical_days import TypicalDays
+from uie_cli.presentation.cautions import cautions
 from uie_cli.results.audit import audit
-from uie_cli.results.cautions import cautions
 
 DAYS, STEPS = 30, 6
 CASE = """time: {steps: 180, step_hours: 4, seasons: {all: 12}%s}

@@ -17,7 +17,7 @@ from uie_cli.planning.formulation import Formulation
 from uie_cli.planning.goal import Goal, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
-from uie_cli.results.dataset import extended
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic

@@ -20,8 +20,8 @@ from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, 
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.load_levels import AGREEMENT
-from uie_cli.results.saving_range import NOTHING
+from uie_cli.results.finance.saving_range import NOTHING
+from uie_cli.results.metrics.load_levels import AGREEMENT
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.solve import SMALL_COLUMNS
 

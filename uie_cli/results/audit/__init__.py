@@ -27,8 +27,8 @@ from uie_cli.results.audit import (
     transitions,
     uncertainty,
 )
+from uie_cli.results.dataset.stack import members
 from uie_cli.results.reading.view import Misses, View
-from uie_cli.results.stack import members
 
 CHECKS: dict[str, Callable[[View], Misses]] = {
     "numbers": operation.numbers,

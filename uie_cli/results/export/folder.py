@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from uie_cli.results.layout import LAYOUT, SAMPLED
-from uie_cli.results.output import Kind, Output, Writer, new_folder, write_together
+from uie_cli.results.dataset.layout import LAYOUT, SAMPLED
+from uie_cli.results.dataset.output import Kind, Output, Writer, new_folder, write_together
 
 FORMULA = ("=", "+", "-", "@", "\t", "\r")
 MANIFEST = ".uie-export.json"

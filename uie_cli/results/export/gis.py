@@ -15,8 +15,8 @@ from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.maps.formats.layer import DEGREES, require
 from uie_cli.case.maps.projection import transformed
-from uie_cli.results.output import Kind, Output
-from uie_cli.results.plan_map import Feature, link_features, place_features
+from uie_cli.results.dataset.output import Kind, Output
+from uie_cli.results.metrics.plan_map import Feature, link_features, place_features
 
 SUFFIXES = (".geojson", ".gpkg")
 START = '{{"type": "FeatureCollection", "generator": "uie", "sha256": "{}",'

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from uie_cli.case.errors import file_error
-from uie_cli.results.output import Kind, Output
+from uie_cli.results.dataset.output import Kind, Output
 
 SHEET_ROWS = 1_048_575
 AUTHOR = "uie"

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.results.audit import NOT_INDEPENDENT, PARTLY_INDEPENDENT, Failure, audit_all, checks_for
+from uie_cli.results.dataset.stack import members
 from uie_cli.results.reading.view import Misses, View
-from uie_cli.results.stack import members
 from uie_cli.results.verify import design, samples, studies, uncertainty
 
 Checks = dict[str, Callable[[View], Misses]]

@@ -4,14 +4,14 @@ import numpy as np
 
 from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.results.complete import ac_flows, loss_error
-from uie_cli.results.corrections import corrections_since
-from uie_cli.results.dataset import is_like_objective
-from uie_cli.results.finance import finance, saving_weights
-from uie_cli.results.layout import LAYOUT, PRICES, SAMPLED
+from uie_cli.results.dataset.assemble import is_like_objective
+from uie_cli.results.dataset.complete import ac_flows, loss_error
+from uie_cli.results.dataset.corrections import corrections_since
+from uie_cli.results.dataset.layout import LAYOUT, PRICES, SAMPLED
+from uie_cli.results.finance.project import finance, saving_weights
+from uie_cli.results.finance.saving_range import NOTHING, REFERENCE
 from uie_cli.results.reading.flows import PROCESSES, has_running_units
 from uie_cli.results.reading.view import Misses, View
-from uie_cli.results.saving_range import NOTHING, REFERENCE
 from uie_cli.results.verify.compare import same, same_words
 
 LATER = {"capital_flow": "payback", "irr_timing": "payback", "investment": "grids", "first_year_cost": "grids"}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uie_cli.results.metrics.statistics import information, rank_correlation, wilson_interval
 from uie_cli.results.reading.view import Misses, View
-from uie_cli.results.statistics import information, rank_correlation, wilson_interval
 from uie_cli.results.verify.compare import same
 
 

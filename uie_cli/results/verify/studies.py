@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from uie_cli.results import tradeoff
-from uie_cli.results.figures import mean_capacities
-from uie_cli.results.layout import LAYOUT
+from uie_cli.results.dataset.layout import LAYOUT
+from uie_cli.results.dataset.stack import members
+from uie_cli.results.metrics import tradeoff
+from uie_cli.results.metrics.headline import mean_capacities
 from uie_cli.results.reading.view import Misses, View
-from uie_cli.results.stack import members
 from uie_cli.results.verify.compare import same, same_words
 
 FINISHED, UNFINISHED = ("infeasible", "unbounded"), ("no_solution", "error")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.results.finance import informed_objective
+from uie_cli.results.finance.project import informed_objective
 from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.verify.compare import same
 

@@ -18,7 +18,7 @@ from uie_cli.planning.lexicographic import Solved, solve_in_stages
 from uie_cli.planning.matrix import Matrix
 from uie_cli.planning.result import audited_result, read_out
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.dataset import extended
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.solve import Solution
 from uie_cli.studies.dispatch.rolling import OutOfTime, Roller, Stuck

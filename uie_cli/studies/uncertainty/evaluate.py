@@ -26,9 +26,9 @@ from uie_cli.planning.prepare import reference_case
 from uie_cli.planning.result import AuditError
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
-from uie_cli.results.dataset import make_result
-from uie_cli.results.load_levels import figures_for
-from uie_cli.results.statistics import information, rank_correlation, wilson_interval
+from uie_cli.results.dataset.assemble import make_result
+from uie_cli.results.metrics.load_levels import figures_for
+from uie_cli.results.metrics.statistics import information, rank_correlation, wilson_interval
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.waiting import awaited
 from uie_cli.studies.execution.workers import Workers

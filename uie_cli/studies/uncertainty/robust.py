@@ -12,7 +12,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.planning.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.figures import asset_names
+from uie_cli.results.metrics.headline import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
 from uie_cli.solver.repeated_solves import RepeatedSolver
 from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation, first_of

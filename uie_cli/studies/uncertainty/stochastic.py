@@ -15,8 +15,8 @@ from uie_cli.planning.elastic import DEMAND, DEMAND_FIRST, shortfall_in
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.held import design_of
 from uie_cli.planning.limits import own_limits
-from uie_cli.results.dataset import extended
-from uie_cli.results.finance import informed_objective
+from uie_cli.results.dataset.assemble import extended
+from uie_cli.results.finance.project import informed_objective
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 

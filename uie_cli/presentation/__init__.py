@@ -1,0 +1,1 @@
+"""Findings and tables, made once from a result. The terminal, the JSON, the workbook and the report render them."""

@@ -1,0 +1,165 @@
+"""The corrected rules of tariffs, running prices and the reference."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.derived.choices import has_assumed_limit
+from uie_cli.case.derived.headroom import has_assumed_draw
+from uie_cli.case.document.compose import DO_NOTHING
+from uie_cli.case.features import uses
+from uie_cli.case.values.money import RATES
+from uie_cli.case.values.paths import is_fading
+from uie_cli.results.dataset.corrections.correction import Correction, written_case
+from uie_cli.results.finance.cash_flow import present_value
+from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
+from uie_cli.results.metrics.headline import annual_energy, served_energy
+
+BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
+"""The checks that work a bill out again."""
+
+
+def _has_least_bill(result: xr.Dataset) -> bool:
+    return bool((result["tariff_minimum"] > 0).any() or (result["tariff_annual_minimum"] > 0).any())
+
+
+def _nets_a_tariff(result: xr.Dataset) -> bool:
+    if not (uses(result).tariffs and uses(result).net_metering):
+        return False
+    has_tiers = uses(result).tariff_charges and bool((result["charge_kind"] != "demand").any())
+    shares_carrier = result["has_tariff"].sum().item() > 1
+    return has_tiers or shares_carrier or _has_least_bill(result)
+
+
+def _bills_prices_that_move_apart(result: xr.Dataset) -> bool:
+    if not uses(result).tariffs:
+        return False
+    escalation = result.get("tariff_index_growth", 1)
+    bought = (result.get("import_price_growth", 1) - escalation) * result["has_tariff"]
+    sold = (result.get("export_price_growth", 1) - escalation) * result["exported"].any(["region", "season", "hour"])
+    return bool((abs(bought) > 1e-9).any() or (abs(sold) > 1e-9).any())
+
+
+def _ratchets_otherwise(result: xr.Dataset) -> bool:
+    ratchet = result["ratchet"] * (result["month"] != result["other_month"])
+    is_due = (result["tier_price"] > 0).any("tier")
+    counts_free_month = (ratchet * is_due * ~is_due.rename(month="other_month")).any()
+    return bool(counts_free_month or (ratchet.any() and (result["charge_kind"] == "energy_per_peak").any()))
+
+
+def _was_held_by_an_assumed_limit(result: xr.Dataset) -> bool:
+    if not (has_assumed_limit(result).any() or has_assumed_draw(result).any()):
+        return False
+    has_other_loads = uses(result).loads or bool(np.isinf(result["export_max"]).any())
+    return has_other_loads or bool(assets_near_limit(result) or imports_near_limit(result))
+
+
+def _did_more_or_less_than_nothing(result: xr.Dataset) -> bool:
+    reference = written_case(result).get("reference")
+    if not uses(result).reference or (reference["variant"] if isinstance(reference, dict) else reference) != DO_NOTHING:
+        return False
+    existing = result["existing"]
+    retires = "year" in existing.dims and bool((existing.diff("year") < 0).any())
+    chooses_connections = uses(result).connection_costs or bool(np.isfinite(result["gates"]).any())
+    return retires or chooses_connections or bool(result.get("reference_investment", 0) > 0)
+
+
+def _may_save_unserved_demand(result: xr.Dataset) -> bool:
+    """Return whether the reference may have left demand unserved. Its cost and levelised cost tell what it served."""
+    if not uses(result).reference or not np.isfinite(result["lost_load"]).any():
+        return False
+    unserved = annual_energy(result, result["unserved"]).sum(["carrier", "region"]).values
+    demand = present_value(result, served_energy(result) + unserved)
+    served = result["reference_cost"].values / result["reference_levelised_cost"].values
+    return not np.isclose(served, demand, rtol=1e-7, atol=0)
+
+
+def _moves_inside_a_model_year(result: xr.Dataset) -> bool:
+    if (result["year_span"] == 1).all():
+        return False
+    model_years = {str(year) for year in result["year"].values}
+    for key, form in _mappings(written_case(result)):
+        is_path = isinstance(form.get("year"), dict) and not form["year"].keys() <= model_years
+        is_price = any(name.endswith(("price", "_om", "_cost", "_bonus", "lost_load")) for name in key)
+        if (is_path and is_price and "install_cost" not in key) or (
+            is_fading(key) and (is_path or form.keys() & RATES)
+        ):
+            return True
+        if is_price and "file" in form and "year" in result["import_price"].dims:
+            return True
+    return False
+
+
+def _mappings(node: Any, key: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], dict]]:
+    if isinstance(node, dict):
+        if key:
+            yield key, node
+        for name, child in node.items():
+            yield from _mappings(child, (*key, name))
+    elif isinstance(node, list):
+        for child in node:
+            yield from _mappings(child, key)
+
+
+def _earns_a_premium_while_dumping(result: xr.Dataset) -> bool:
+    if not uses(result).premiums:
+        return False
+    has_premium = (result["premium"] > 0).any(set(result["premium"].dims) - {"technology"})
+    carriers = result["rated_on"][has_premium.sel(technology=result["process_technology"])]
+    return bool((result["dumped"].sel(carrier=carriers.values) > 0).any())
+
+
+CORRECTIONS = [
+    Correction(
+        "net_metering",
+        "Net metering nets each month before its tiers and its least bill apply. Before, both counted all that was "
+        "bought.",
+        _nets_a_tariff,
+        BILLED,
+    ),
+    Correction(
+        "calendar_bills",
+        "A tariff's bill, and its least bill, count each calendar year's own prices. Before, they took the mean over "
+        "the model year of a price that does not follow the tariff's escalation.",
+        _bills_prices_that_move_apart,
+        BILLED,
+    ),
+    Correction(
+        "ratchets",
+        "A ratchet counts the months of its 'when', and tiers in hours of use follow the billed demand. Before, a "
+        "ratchet counted all months, and those tiers followed the month's own peak.",
+        _ratchets_otherwise,
+    ),
+    Correction(
+        "assumed_limits",
+        "A limit that is assumed for falling tiers or a choice counts every load, and is raised when it binds. "
+        "Before, it was 20 times the peak demand.",
+        _was_held_by_an_assumed_limit,
+    ),
+    Correction(
+        "doing_nothing",
+        "Doing nothing builds and connects nothing, and renews old plant like for like. Before, it could lay pipes, "
+        "enlarge stores and make connections, and it let old plant go.",
+        _did_more_or_less_than_nothing,
+    ),
+    Correction(
+        "unserved_saving",
+        "A design is not compared with a reference system that cannot serve its demand. Before, the price of that lost "
+        "load counted as a saving.",
+        _may_save_unserved_demand,
+    ),
+    Correction(
+        "paths",
+        "A path of prices, and a plant's fading output, count in each calendar year. Before, they kept their value of "
+        "the model year.",
+        _moves_inside_a_model_year,
+    ),
+    Correction(
+        "dumped_premium",
+        "A premium is paid on energy that is used or sold. Before, it was paid on what was dumped too.",
+        _earns_a_premium_while_dumping,
+        ("premiums",),
+    ),
+]

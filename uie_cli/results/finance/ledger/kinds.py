@@ -1,0 +1,10 @@
+"""Which kinds of payment each word of money adds up."""
+
+from uie_cli.results.dataset.layout import PAYMENT_KINDS
+
+INVESTMENT = frozenset({"capital", "installation", "subsidy"})
+CAPITAL = INVESTMENT | {"borrowed", "renewal", "salvage"}
+"""What is paid for capacity at one moment. Under `annuity` it adds up to nothing."""
+TAX = frozenset({"tax", "tax_on_sales"})
+RUNNING = frozenset(PAYMENT_KINDS) - CAPITAL - TAX - {"annuity"}
+"""Running costs less revenue."""

@@ -1,0 +1,53 @@
+"""The tax that each payment saves or costs, as if other income took up every loss."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uie_cli.results.finance.ledger.kinds import INVESTMENT, RUNNING
+from uie_cli.results.finance.ledger.table import Horizon, Ledger
+from uie_cli.results.reading.view import View
+
+
+def taxes(view: View, horizon: Horizon, ledger: Ledger) -> Iterator[Ledger]:
+    """Yield the tax on the payments of a ledger, under the item and place of each."""
+    tax_rate = float(view("tax_rate"))
+    deductible = ledger.only(RUNNING - {"sales", "lost_load"})
+    yield deductible.rebooked("tax", -tax_rate * deductible.amount)
+    sales = ledger.only({"sales"})
+    yield sales.rebooked("tax_on_sales", -tax_rate * sales.amount)
+
+    asset_of = np.zeros(view.result.sizes["item"], dtype=int)
+    asset_of[view.pointer("asset", "asset", "item")] = np.arange(view.result.sizes["asset"])
+    ages = view("age", "age").astype(int)
+    relief = view("tax_relief", "asset age")
+    real_relief = relief * (1 + float(view.get("inflation", "", 0))) ** -ages.astype(float)
+    if view.result.attrs["capital"] != "upfront":
+        annuities = ledger.only({"annuity"})
+        share = real_relief @ (1 + horizon.rate) ** -ages.astype(float)
+        yield annuities.rebooked("tax", -share[asset_of[annuities.item]] * annuities.amount)
+        return
+
+    bought = ledger.only({*INVESTMENT, "renewal"})
+    yield _relief(horizon, bought, ages, real_relief[asset_of[bought.item]])
+    # The share of a purchase that comes back gives back that share of what its depreciation saved.
+    salvage = ledger.only({"salvage"})
+    credit = view.get("tax_credit", "asset", 0)
+    recapture = (relief.sum(axis=1) - credit) / (1 - credit)
+    yield salvage.rebooked("tax", -recapture[asset_of[salvage.item]] * salvage.amount)
+
+
+def _relief(horizon: Horizon, bought: Ledger, ages: NDArray, shares: NDArray) -> Ledger:
+    """Return the credit and depreciation in the years after each purchase. What comes later counts at the end."""
+    due = bought.due[:, None] + ages
+    beyond = (due - horizon.length).clip(min=0)
+    return Ledger.of(
+        "tax",
+        item=bought.item[:, None],
+        place=bought.place[:, None],
+        model_year=bought.model_year[:, None],
+        year=horizon.first + due - beyond - 1,
+        due=due - beyond,
+        amount=-bought.amount[:, None] * shares * (1 + horizon.rate) ** -beyond.astype(float),
+    )

@@ -1,0 +1,179 @@
+"""The ways by which energy reaches the demand, and how much of it comes through one network.
+
+What meets in a region and step is mixed, and so is what a store takes in over a year. A network is one node in each
+step. Weights are discounted energy, so that costs can follow the same ways.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from uie_cli.results.finance.cash_flow import present_value
+from uie_cli.results.metrics.energy_graph import Edges, propagated, ratio
+from uie_cli.results.reading.flows import (
+    BUYS,
+    NODES,
+    PROCESSES,
+    SELLS,
+    STORES,
+    by_carrier,
+    by_held_carrier,
+    fuel_use,
+    link_flows,
+    on_piece,
+    per_rated,
+)
+from uie_cli.results.reading.view import View
+
+LEAST_SOURCE = 0.2
+"""From so much for each unit of output, an `auxiliary` is a plant's source of heat, as a cold network is."""
+NOISE = 1e-7
+"""What a region exchanges with a network is rounding up to this share of the largest flow."""
+
+
+def network_exchange(view: View) -> NDArray:
+    """Return what each region takes from each network, or feeds in if below 0, over (network, WHERE)."""
+    arrived, sent = link_flows(view)
+    largest = sent.max(axis=1, keepdims=True, initial=0)
+    return np.where(abs(arrived - sent) > NOISE * largest, arrived - sent, 0)
+
+
+def sources(view: View, network: str) -> NDArray[np.bool_]:
+    """Return, over (process, carrier), from which carrier each process makes its output."""
+    carriers = view("carrier", "carrier")
+    is_piped = carriers == view.result["network_carrier"].sel(network=network).item()
+    auxiliary = view.get("auxiliary", f"process {NODES}", 0)[:, is_piped]
+    draws = auxiliary.max(axis=(1, 2, 3, 4, 5)) >= LEAST_SOURCE
+    return np.where(draws[:, None], is_piped, view("process_input", "process")[:, None] == carriers)
+
+
+def heat_carriers(view: View, network: str) -> NDArray[np.bool_]:
+    """Return which carriers a network carries, or can be turned into by any chain of plants and stores."""
+    carriers, efficiency = view("carrier", "carrier"), view.result["efficiency"]
+    gives = (efficiency > 0).any(set(efficiency.dims) - {"process", "carrier"}).transpose("process", "carrier").values
+    takes, holds = (view(name, "store")[:, None] == carriers for name in ("store_input", "store_carrier"))
+    turns_into = (sources(view, network).T @ gives) | (takes.T @ holds)
+    is_reached = carriers == view.result["network_carrier"].sel(network=network).item()
+    for _ in carriers:
+        is_reached = is_reached | (is_reached @ turns_into)
+    return is_reached
+
+
+class HeatPaths:
+    """The nodes are numbered in arrays over (thing, region, year, season, hour), with the length 1 where one spans all.
+
+    A `main` edge carries the origin of its energy on. A `side` edge, such as a pump's power, only carries cost.
+    """
+
+    def __init__(self, result: xr.Dataset, network: str) -> None:
+        self.view = view = View(result)
+        self.network = int(view.position("network", [network])[0])
+        self.is_heat = heat_carriers(view, network)
+        worth = np.array([present_value(result, unit) for unit in np.eye(result.sizes["year"])])
+        self.hours = (view("repeats", "year season") * view("step_hours"))[..., None]
+        self.discounted_hours = worth[:, None, None] * self.hours
+        self.served = (view("demand", NODES) - view("unserved", NODES)).clip(min=0)
+        self.sold = by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
+
+        self.count = 0
+        regions, years, *steps = self.served.shape[1:]
+        self.pools = self.new_nodes(self.served.shape)
+        self.imports = self.new_nodes(view("imported", BUYS).shape)
+        self.processes = self.new_nodes(view("output", PROCESSES).shape)
+        self.stores = self.new_nodes((result.sizes["store"], regions, years, 1, 1))
+        self.networks = self.new_nodes((result.sizes["network"], 1, years, *steps))
+
+        self.main: list[Edges] = []
+        self.side: list[Edges] = []
+        self.by_products: list[Edges] = []
+        bought_into = self.pools[view.pointer("import_carrier", "imports", "carrier")]
+        self.main.append(self._edges(self.imports, bought_into, view("imported", BUYS)))
+        self._add_processes(sources(view, network))
+        self._add_stores()
+        self._add_networks()
+
+    def new_nodes(self, shape: tuple[int, ...]) -> NDArray:
+        """Return the numbers of further nodes."""
+        self.count += math.prod(shape)
+        return np.arange(self.count - math.prod(shape), self.count).reshape(shape)
+
+    @cached_property
+    def from_network(self) -> NDArray:
+        """Return the share of each node's energy that is made from what the network brings."""
+        return self._traced(np.ones(self.count))
+
+    def network_heat(self) -> NDArray:
+        """Return the demand that is served by way of the network in a year, over (region, year)."""
+        return self.yearly(self.served * self.from_network[self.pools])
+
+    def delivered(self) -> NDArray:
+        """Return the network's own energy in the demand, without what heat pumps add to it."""
+        edges = Edges.joined([*self.main, *self.by_products])
+        taken, given = edges.reversed().outflows(self.count), edges.outflows(self.count)
+        kept = np.ones(self.count)
+        kept[self.processes] = ratio(taken, given)[self.processes].clip(max=1)
+        share = (self._traced(kept) if (kept[self.from_network > 0] < 1).any() else self.from_network)[self.pools]
+        return self.yearly(self.served * share)
+
+    def yearly(self, power: NDArray) -> NDArray:
+        """Add up the heat carriers of a power over NODES to a year's energy, over (region, year)."""
+        return (power[self.is_heat] * self.hours).sum(axis=(0, 3, 4))
+
+    def _traced(self, kept: NDArray) -> NDArray:
+        upstream = Edges.joined([*self.main, *self.by_products]).reversed()
+        is_network = np.zeros(self.count)
+        is_network[self.networks[self.network]] = 1
+        shares = upstream.weighted(ratio(kept, upstream.outflows(self.count))[upstream.tail])
+        return propagated(shares, is_network).clip(0, 1).round(10)  # so that all is 1, despite the leak
+
+    def _edges(self, tail: NDArray, head: NDArray, power: NDArray) -> Edges:
+        return Edges.between(tail, head, power * self.discounted_hours)
+
+    def _add_processes(self, is_source: NDArray[np.bool_]) -> None:
+        view, dims = self.view, f"process {NODES}"
+        given = view("efficiency", dims) * per_rated(view, on_piece(view, "output", "process carrier"))
+        fuel, output, auxiliary = fuel_use(view), view("output", PROCESSES), view.get("auxiliary", dims, 0)
+        is_fuel = view("process_input", "process")[:, None] == view("carrier", "carrier")
+        for process, nodes in enumerate(self.processes):
+            is_product = self._products(given[process].any(axis=(1, 2, 3, 4)))
+            for carrier, pools in enumerate(self.pools):
+                taken = fuel[process] * is_fuel[process, carrier] + auxiliary[process, carrier] * output[process]
+                inputs = self.main if is_source[process, carrier] else self.side
+                inputs.append(self._edges(pools, nodes, taken))
+                outputs = self.main if is_product[carrier] else self.by_products
+                outputs.append(self._edges(nodes, pools, given[process, carrier]))
+
+    def _products(self, is_given: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Return which outputs a process runs for: its heat, or else what has no market, such as steam, or else all."""
+        view = self.view
+        traded = [*view("import_carrier", "imports"), *view("export_carrier", "exports")]
+        for is_product in (self.is_heat, ~np.isin(view("carrier", "carrier"), traded)):
+            if (is_given & is_product).any():
+                return is_product
+        return is_given
+
+    def _add_stores(self) -> None:
+        stores = self.stores[:, None]
+        self.main.append(self._edges(self.pools, stores, by_held_carrier(self.view, "charge", "store_input")))
+        self.main.append(self._edges(stores, self.pools, by_held_carrier(self.view, "discharge", "store_carrier")))
+
+    def _add_networks(self) -> None:
+        carriers = self.view.pointer("network_carrier", "network", "carrier")
+        for network, taken in enumerate(network_exchange(self.view)):
+            nodes, pools = self.networks[network], self.pools[carriers[network]]
+            # All that leaves the network in question is its heat, wherever that came from.
+            inputs = self.side if network == self.network else self.main
+            inputs.append(self._edges(pools, nodes, -taken))
+            self.main.append(self._edges(nodes, pools, taken))
+
+    def final_uses(self) -> tuple[NDArray, NDArray]:
+        """Return, for each node, the discounted demand for heat that it serves, and all that is used or sold there."""
+        heat, used = np.zeros((2, self.count))
+        heat[self.pools[self.is_heat]] = self.served[self.is_heat] * self.discounted_hours
+        used[self.pools] = (self.served + self.sold) * self.discounted_hours
+        driven = self.view.get("driving", STORES, 0) * self.discounted_hours
+        used[self.stores] = driven.sum(axis=(3, 4), keepdims=True)
+        return heat, used

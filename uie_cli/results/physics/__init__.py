@@ -1,0 +1,1 @@
+"""The true flows of networks, of which the model has a linear form."""
