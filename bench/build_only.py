@@ -7,7 +7,7 @@ import tracemalloc
 from pathlib import Path
 
 from uie_cli.case.load import load_case
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 
 case = Path(sys.argv[1])
 started = time.monotonic()

@@ -8,9 +8,9 @@ from pathlib import Path
 from uie_cli.case.load import load_case
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.case.uncertain.scenarios import under
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal
-from uie_cli.planning.held import design_of
 from uie_cli.results.dataset.files import read_result
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress

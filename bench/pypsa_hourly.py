@@ -96,7 +96,7 @@ def main():
     loaded, limit = load_case(Path(sys.argv[1])), float(sys.argv[2])
     inputs, answer = loaded.inputs, {}
     if len(sys.argv) > 3:
-        from uie_cli.planning.formulation import Formulation
+        from uie_cli.planning.formulation.formulation import Formulation
         from uie_cli.planning.goal import Goal
         from uie_cli.solver.options import Options
         from uie_cli.solver.progress import Progress

@@ -10,7 +10,7 @@ from helpers import load
 from random_cases import random_case
 from scipy.optimize import milp
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.backends.highs import Highs

@@ -9,8 +9,8 @@ from scipy.optimize import LinearConstraint, milp
 
 from uie_cli.case.load import load_case
 from uie_cli.planning.design import first_inputs
-from uie_cli.planning.elastic import Excess, rows_of
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import Excess, rows_of
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress

@@ -23,8 +23,8 @@ from uie_cli.case.load import load_case
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.walk import fields, is_section, unwrap
 from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Request, goal_named
-from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import content
 from uie_cli.solver.options import Options

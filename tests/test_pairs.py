@@ -19,8 +19,8 @@ from pair_cases import all_pairs, covering, features_of, pair_case
 from uie_cli import api
 from uie_cli.case.load import load_case
 from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Request
-from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress

@@ -16,7 +16,7 @@ from helpers import ROOT, answer, near, uie
 
 from uie_cli import api
 from uie_cli.cli.app import app
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.solver.backends.highs import Highs
 
 FIXTURES = ROOT / "tests" / "fixtures"

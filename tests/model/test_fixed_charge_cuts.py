@@ -8,8 +8,8 @@ from identity_cases import drawn, merged
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
 from uie_cli.model.cuts import fixed_charges as fixed_charge_cuts
-from uie_cli.planning.elastic import elastic
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import elastic
+from uie_cli.planning.formulation.formulation import Formulation
 
 BOILER = """
 economics: {discount_rate: 0}

@@ -12,8 +12,8 @@ from relaxations import assert_same_optimum, formulation, relaxed, with_and_with
 from uie_cli.model.cuts.flow_limits import flow_limits
 from uie_cli.model.cuts.surplus import Surplus
 from uie_cli.planning.diagnosis.infeasible import explain
-from uie_cli.planning.elastic import elastic, rows_of
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import elastic, rows_of
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal, Request
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.options import Options

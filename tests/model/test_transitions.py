@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from helpers import ROOT, answer, load, near, solved, uie, values, written
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress

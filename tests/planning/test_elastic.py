@@ -6,7 +6,7 @@ from helpers import FAULTS, near, values, written
 from problems import from_arrays
 
 from uie_cli import api
-from uie_cli.planning.elastic import Excess, Shortfall, give_way
+from uie_cli.planning.formulation.elastic import Excess, Shortfall, give_way
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import solve

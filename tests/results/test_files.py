@@ -3,7 +3,7 @@ import xarray as xr
 from helpers import SMALL, near, solved
 
 from uie_cli.case.errors import InputError
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.files import RESULT, read_result, write_result

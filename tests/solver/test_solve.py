@@ -13,7 +13,7 @@ from problems import (
 from random_cases import random_case
 
 from uie_cli import api
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.metrics.headline import figures
 from uie_cli.solver.options import Options

@@ -10,8 +10,8 @@ from uie_cli.api.results import export, extract, open_result, report, save, veri
 from uie_cli.api.running import CaseWarning
 from uie_cli.api.sampled import evaluate, robust
 from uie_cli.case.errors import InputError
+from uie_cli.planning.formulation.user_constraints import Model
 from uie_cli.planning.no_design import NoDesign
-from uie_cli.planning.user_constraints import Model
 
 __all__ = [
     "CaseWarning", "InputError", "Model", "NoDesign", "alternatives", "check", "dispatch", "evaluate", "export",

@@ -17,13 +17,13 @@ from uie_cli.planning.describe import check_variants, describe
 from uie_cli.planning.design import find_design
 from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.foresight import plan_myopically
-from uie_cli.planning.full_stores import with_full_stores
+from uie_cli.planning.formulation.full_stores import with_full_stores
+from uie_cli.planning.formulation.user_constraints import Model
 from uie_cli.planning.goal import Goal, Hook, Outcome, Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
-from uie_cli.planning.survival import with_survival
+from uie_cli.planning.readout.survival import with_survival
 from uie_cli.planning.time_shares import keeping_back, with_share_of_time
-from uie_cli.planning.user_constraints import Model
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic, with_values

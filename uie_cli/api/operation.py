@@ -13,9 +13,9 @@ from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.limits import account_limits
 from uie_cli.planning.goal import Request, goal_named
-from uie_cli.planning.limits import account_limits
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_typed

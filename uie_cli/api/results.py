@@ -9,9 +9,9 @@ from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.planning.design import first_inputs
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.goal import goal_named
-from uie_cli.planning.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.prepare import prepared
 from uie_cli.report.page import REPORT, write_report
 from uie_cli.results import verify as verification

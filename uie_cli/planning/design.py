@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from uie_cli.planning.assumed_limits import solve_within_reach
-from uie_cli.planning.formulation import solve_once
+from uie_cli.planning.formulation.formulation import solve_once
 from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.planning.refinement.assumed_limits import solve_within_reach
 from uie_cli.planning.refinement.load_levels import LoadLevels
 from uie_cli.planning.refinement.outages import Outages
 from uie_cli.planning.refinement.rounds import refine

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation.held import design_of
+from uie_cli.planning.formulation.limits import TOTAL_LIMITS, horizon_share
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.held import design_of
-from uie_cli.planning.limits import TOTAL_LIMITS, horizon_share
 from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.layout import PRICES

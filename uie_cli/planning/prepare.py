@@ -9,13 +9,13 @@ from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import Scenarios, choose_scenarios, stochastic_inputs
-from uie_cli.planning.comparison import missing_prices, serving_all, unserved_in_words, upkeep
 from uie_cli.planning.design import find_design
-from uie_cli.planning.fingerprint import fingerprint
+from uie_cli.planning.formulation.fingerprint import fingerprint
+from uie_cli.planning.formulation.leads import reference_decisions
 from uie_cli.planning.goal import Goal, Outcome, Request
-from uie_cli.planning.leads import reference_decisions
 from uie_cli.planning.no_design import NoDesign
-from uie_cli.planning.overdue import overdue_plant, renewed_on_time, with_overdue
+from uie_cli.planning.reference.comparison import missing_prices, serving_all, unserved_in_words, upkeep
+from uie_cli.planning.reference.overdue import overdue_plant, renewed_on_time, with_overdue
 from uie_cli.results.dataset.layout import TOTALS
 from uie_cli.results.finance.cash_flow import with_bill_below
 from uie_cli.results.finance.ledger.sums import capital_cost

@@ -9,8 +9,8 @@ from uie_cli.case.design_file import empty_design, read_design
 from uie_cli.case.errors import Finding, InputError, Mark, file_error
 from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.goal import Request
-from uie_cli.planning.held import broken_rules, design_of, fitted, lacking
 from uie_cli.results.dataset.files import read_result
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import View

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from uie_cli.planning.formulation.lexicographic import HOLD
 from uie_cli.planning.goal import Goal, Outcome, Weights
-from uie_cli.planning.lexicographic import HOLD
 from uie_cli.results.metrics.tradeoff import SAME
 from uie_cli.solver.problem import Floats
 from uie_cli.studies.execution.runner import Runner

@@ -8,8 +8,8 @@ from helpers import answer, load, near, run, solved, uie, written
 
 from uie_cli import api
 from uie_cli.planning.design import find_design
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Outcome, Request
-from uie_cli.planning.held import design_of
 from uie_cli.planning.refinement import load_levels, year_run
 from uie_cli.presentation.words import claim, findings
 from uie_cli.report.page import content

@@ -10,7 +10,7 @@ from problems import (
 )
 from random_cases import random_case
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.backends.engine import highs_engine
 from uie_cli.solver.bounds.branch_and_cut import branch_and_cut

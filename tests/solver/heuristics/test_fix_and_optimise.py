@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import load
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.heuristics.fix_and_optimise import Seams
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve

@@ -11,7 +11,7 @@ from problems import (
     search_of,
 )
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.solver.backends.highs import Highs
 from uie_cli.solver.heuristics.fix_and_solve import FixAndSolve
 from uie_cli.solver.progress import Progress

@@ -15,7 +15,7 @@ from problems import (
 )
 from random_cases import random_case
 
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.prepare import prepared
 from uie_cli.solver.problem.block_aggregation import aggregated_blocks
 from uie_cli.solver.problem.relaxation import CORE, PRICED, relaxation, with_totals

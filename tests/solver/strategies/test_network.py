@@ -10,8 +10,8 @@ from helpers import near, run
 from identity_cases import drawn, merged
 from relaxations import formulation, relaxed, with_and_without
 
-from uie_cli.planning.elastic import elastic
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import elastic
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.solver.bounds.connectivity_cuts import connectivity_cuts
 from uie_cli.solver.bounds.flow_cover_cuts import flow_cover_cuts
 from uie_cli.solver.options import Options

@@ -13,9 +13,9 @@ from uie_cli.case.uncertain.draws import sample
 from uie_cli.case.uncertain.reduce import fast_forward
 from uie_cli.case.uncertain.scenarios import choose_scenarios, stochastic_inputs
 from uie_cli.planning.design import find_design
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Request
-from uie_cli.planning.held import design_of
 from uie_cli.planning.prepare import prepared
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.solver.options import Options

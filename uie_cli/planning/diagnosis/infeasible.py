@@ -18,8 +18,8 @@ from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.no_solution import explain_no_solution
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded
-from uie_cli.planning.elastic import Excess, elastic, rows_of, shortfall_weights, slack_columns
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import Excess, elastic, rows_of, shortfall_weights, slack_columns
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal, Hook, Request
 from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.options import Options

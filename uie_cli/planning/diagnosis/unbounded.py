@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.case.errors import listed
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.solver.backends.highs import End, Highs, Stop
 from uie_cli.solver.heuristics.diving import dive

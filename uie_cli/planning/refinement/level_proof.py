@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import xarray as xr
 
 from uie_cli.case.derived.load_levels import Levels
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.held import design_of
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.layout import AS_WRITTEN
 from uie_cli.results.finance.saving_range import BASELINE

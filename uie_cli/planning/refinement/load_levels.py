@@ -12,10 +12,10 @@ from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
 from uie_cli.case.derived.year import Year, has_year, without_year
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
-from uie_cli.planning.elastic import LIMITS_FIRST, shortfall_in
+from uie_cli.planning.formulation.elastic import LIMITS_FIRST, shortfall_in
+from uie_cli.planning.formulation.leads import reference_design
+from uie_cli.planning.formulation.limits import is_at_a_limit, tightened
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.leads import reference_design
-from uie_cli.planning.limits import is_at_a_limit, tightened
 from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, unchecked, with_proof_of_levels
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.held import design_of
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.reading import grids

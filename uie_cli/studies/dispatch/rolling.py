@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import scipy.sparse as sp
 
-from uie_cli.planning.elastic import Excess, Shortfall, give_way
+from uie_cli.planning.formulation.elastic import Excess, Shortfall, give_way
+from uie_cli.planning.formulation.lexicographic import Stage, solve_in_stages
 from uie_cli.planning.goal import Request
-from uie_cli.planning.lexicographic import Stage, solve_in_stages
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.dispatch.seasonal import Seasonal

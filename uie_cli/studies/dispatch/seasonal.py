@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.storage.seasonal import carrying
-from uie_cli.planning.matrix import Matrix
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints
 
 LONG = 72.0

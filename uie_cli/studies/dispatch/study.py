@@ -10,13 +10,13 @@ import xarray as xr
 from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
 from uie_cli.planning.diagnosis.infeasible import explain
-from uie_cli.planning.elastic import DEMAND_FIRST, Shortfall, elastic, shortfall_weights
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import DEMAND_FIRST, Shortfall, elastic, shortfall_weights
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.least_imports import with_least_imports
+from uie_cli.planning.formulation.lexicographic import Solved, solve_in_stages
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
-from uie_cli.planning.least_imports import with_least_imports
-from uie_cli.planning.lexicographic import Solved, solve_in_stages
-from uie_cli.planning.matrix import Matrix
-from uie_cli.planning.result import audited_result, read_out
+from uie_cli.planning.readout.result import audited_result, read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.solver.problem import Floats

@@ -10,9 +10,9 @@ from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.infeasible import MOST_LINES, explain
-from uie_cli.planning.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns
+from uie_cli.planning.formulation.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
-from uie_cli.planning.matrix import Matrix
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.solve import solve

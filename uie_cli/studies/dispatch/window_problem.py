@@ -12,8 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from uie_cli.planning.held import DECISIONS
-from uie_cli.planning.matrix import Matrix
+from uie_cli.planning.formulation.held import DECISIONS
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.solver.problem import ROW_FIELDS, STATE, TOLERANCE, Flags, Floats, Ints, Problem
 from uie_cli.studies.dispatch.timeline import Timeline, Window
 

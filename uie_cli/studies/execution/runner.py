@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import xarray as xr
 
 from uie_cli.planning.design import find_design, first_inputs
-from uie_cli.planning.formulation import formulation_of
+from uie_cli.planning.formulation.formulation import formulation_of
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.backends.threads import available_cores

@@ -12,7 +12,7 @@ import xarray as xr
 
 from uie_cli import __version__
 from uie_cli.case.errors import Finding, InputError, Mark, file_error
-from uie_cli.planning.fingerprint import WORDS, fingerprint
+from uie_cli.planning.formulation.fingerprint import WORDS, fingerprint
 from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit

@@ -19,11 +19,11 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.draws import Draws, as_numbers, sample
 from uie_cli.case.uncertain.scenarios import under
+from uie_cli.planning.formulation.held import design_of
+from uie_cli.planning.formulation.limits import account_limits
 from uie_cli.planning.goal import COST, Weights, goal_named
-from uie_cli.planning.held import design_of
-from uie_cli.planning.limits import account_limits
 from uie_cli.planning.prepare import reference_case
-from uie_cli.planning.result import AuditError
+from uie_cli.planning.readout.result import AuditError
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import make_result

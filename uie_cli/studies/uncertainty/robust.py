@@ -10,7 +10,7 @@ import xarray as xr
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.draws import sample
-from uie_cli.planning.held import broken_rules, design_of, fitted
+from uie_cli.planning.formulation.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.metrics.headline import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores

@@ -12,15 +12,20 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.model.economics.accounts import in_each_scenario, total
-from uie_cli.planning.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
+from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.formulation.held import Hold
+from uie_cli.planning.formulation.least_imports import (
+    LEAST_BILLS,
+    import_weights,
+    is_at_least_bill,
+    with_whole_numbers_held,
+)
+from uie_cli.planning.formulation.lexicographic import at_its_best
 from uie_cli.planning.goal import Goal, Weights
-from uie_cli.planning.held import Hold
-from uie_cli.planning.least_imports import LEAST_BILLS, import_weights, is_at_least_bill, with_whole_numbers_held
-from uie_cli.planning.lexicographic import at_its_best
+from uie_cli.planning.readout.result import AuditError, read_out
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
-from uie_cli.planning.result import AuditError, read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import make_result

@@ -11,10 +11,10 @@ from uie_cli.case.load import LoadedCase
 from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
 from uie_cli.planning.design import find_design
-from uie_cli.planning.elastic import DEMAND, DEMAND_FIRST, shortfall_in
+from uie_cli.planning.formulation.elastic import DEMAND, DEMAND_FIRST, shortfall_in
+from uie_cli.planning.formulation.held import design_of
+from uie_cli.planning.formulation.limits import own_limits
 from uie_cli.planning.goal import Goal, Outcome, Request
-from uie_cli.planning.held import design_of
-from uie_cli.planning.limits import own_limits
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.finance.project import informed_objective
 from uie_cli.studies.execution.runner import Runner

@@ -8,9 +8,9 @@ from uie_cli.case.schema.limits import ACCOUNT_LIMITS
 from uie_cli.model import readout
 from uie_cli.model.economics.accounts import total
 from uie_cli.model.limits.blackout import during
+from uie_cli.planning.formulation.lexicographic import Duals, Solved
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal
-from uie_cli.planning.lexicographic import Duals, Solved
-from uie_cli.planning.matrix import Matrix
 from uie_cli.solver.duals import Fixed
 from uie_cli.solver.problem import TOLERANCE, Floats
 

@@ -11,12 +11,12 @@ from uie_cli.case.derived.headroom import has_assumed_draw
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model import readout
-from uie_cli.planning.elastic import DEMAND
+from uie_cli.planning.formulation.elastic import DEMAND
+from uie_cli.planning.formulation.leads import REFERENCE_DECISIONS, reference_baseline
+from uie_cli.planning.formulation.lexicographic import Solved
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
-from uie_cli.planning.leads import REFERENCE_DECISIONS, reference_baseline
-from uie_cli.planning.lexicographic import Solved
-from uie_cli.planning.matrix import Matrix
-from uie_cli.planning.prices import marginal_prices
+from uie_cli.planning.readout.prices import marginal_prices
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.dataset.assemble import extended, make_result
 from uie_cli.results.dataset.complete import completed

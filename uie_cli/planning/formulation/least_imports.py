@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.case.features import uses
-from uie_cli.planning.elastic import rows_of
+from uie_cli.planning.formulation.elastic import rows_of
+from uie_cli.planning.formulation.lexicographic import Stage, at_its_best
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
-from uie_cli.planning.lexicographic import Stage, at_its_best
-from uie_cli.planning.matrix import Matrix
-from uie_cli.planning.result import read_out
+from uie_cli.planning.readout.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows

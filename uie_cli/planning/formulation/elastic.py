@@ -14,7 +14,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import FLOW_LIMITS
-from uie_cli.planning.matrix import Matrix
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.results.reading import view
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.model.core.pairs import Pairs
-from uie_cli.planning.formulation import Formulation
+from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
 from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.solver.backends.highs import Highs

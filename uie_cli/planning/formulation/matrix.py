@@ -9,7 +9,7 @@ import xarray as xr
 from uie_cli.model.build import Model
 from uie_cli.model.core.expressions import Labels, Product, bare, expression
 from uie_cli.model.core.system import System
-from uie_cli.planning.graph import graph_of
+from uie_cli.planning.formulation.graph import graph_of
 from uie_cli.solver.problem import DESIGN, NEVER, STATE, Floats, Ints, Problem
 
 

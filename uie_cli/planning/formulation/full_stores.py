@@ -6,12 +6,17 @@ from dataclasses import replace
 import xarray as xr
 
 from uie_cli.model.storage.flexible_loads import is_load
-from uie_cli.planning.elastic import rows_of
-from uie_cli.planning.formulation import Formulation, formulation_of
+from uie_cli.planning.formulation.elastic import rows_of
+from uie_cli.planning.formulation.formulation import Formulation, formulation_of
+from uie_cli.planning.formulation.least_imports import (
+    LEAST_BILLS,
+    import_weights,
+    is_at_least_bill,
+    with_whole_numbers_held,
+)
+from uie_cli.planning.formulation.lexicographic import at_its_best
 from uie_cli.planning.goal import Request
-from uie_cli.planning.least_imports import LEAST_BILLS, import_weights, is_at_least_bill, with_whole_numbers_held
-from uie_cli.planning.lexicographic import at_its_best
-from uie_cli.planning.result import read_out
+from uie_cli.planning.readout.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import extended

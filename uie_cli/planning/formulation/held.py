@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
-from uie_cli.planning.matrix import Matrix
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import TOLERANCE, View

@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli.case.derived.choices import has_assumed_limit
 from uie_cli.case.derived.headroom import has_assumed_draw
-from uie_cli.planning.formulation import solve_once
+from uie_cli.planning.formulation.formulation import solve_once
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
 

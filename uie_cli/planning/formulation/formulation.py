@@ -11,15 +11,24 @@ from uie_cli.case.features import uses
 from uie_cli.model.build import build_model
 from uie_cli.model.core.semantics import v1_semantics
 from uie_cli.model.economics.accounts import mean_capacity, total
-from uie_cli.planning.elastic import DEMAND, Excess, Shortfall, Slack, elastic, give_way, rows_of, shortfall_weights
-from uie_cli.planning.fingerprint import fingerprint
+from uie_cli.planning.formulation.elastic import (
+    DEMAND,
+    Excess,
+    Shortfall,
+    Slack,
+    elastic,
+    give_way,
+    rows_of,
+    shortfall_weights,
+)
+from uie_cli.planning.formulation.fingerprint import fingerprint
+from uie_cli.planning.formulation.held import Holder
+from uie_cli.planning.formulation.leads import leads_for
+from uie_cli.planning.formulation.least_imports import with_least_imports
+from uie_cli.planning.formulation.lexicographic import Solved, Stage, solve_in_stages
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
-from uie_cli.planning.held import Holder
-from uie_cli.planning.leads import leads_for
-from uie_cli.planning.least_imports import with_least_imports
-from uie_cli.planning.lexicographic import Solved, Stage, solve_in_stages
-from uie_cli.planning.matrix import Matrix
-from uie_cli.planning.result import WEIGHED, audited_result
+from uie_cli.planning.readout.result import WEIGHED, audited_result
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem

@@ -1,0 +1,1 @@
+"""The reference system that a design is compared with."""
