@@ -7,15 +7,17 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.axes.places import Places
+from uie_cli.case.checks.blackout import check_blackout, check_blackout_losses, check_critical_load
+from uie_cli.case.checks.capacity import check_capacities
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
-from uie_cli.case.checks.loads import check_loads
+from uie_cli.case.checks.flexible_loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
-from uie_cli.case.checks.outages import check_blackout, check_blackout_losses, check_critical_load, check_outages
-from uie_cli.case.checks.physics import check_physics
+from uie_cli.case.checks.outages import check_outages
+from uie_cli.case.checks.ranges import check_ranges
 from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
-from uie_cli.case.checks.supply import check_capacities, check_supply
+from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.doing_nothing import DoingNothing, doing_nothing, unconnected_regions
@@ -105,7 +107,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):
             values |= scaled_with(case, values, key, factor)
             values[key] = scaled(document, case, values, key, factor, grid)
-    check_physics(case, values, grid, document)
+    check_ranges(case, values, grid, document)
     check_blackout(case, grid, document)
     document.raise_errors()
     if does_nothing(document, changes):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
-from uie_cli.case.derived.loads import with_load_stores
+from uie_cli.case.derived.flexible_loads import with_load_stores
 from uie_cli.case.derived.run_times import steps_under
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case

@@ -14,7 +14,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.axes.grid import Array, Grid
-from uie_cli.case.checks.physics import check_physics
+from uie_cli.case.checks.ranges import check_ranges
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.derived.load_levels import in_first_levels
@@ -137,7 +137,7 @@ def under(loaded: LoadedCase, draws: Draws, merge: bool) -> xr.Dataset:
 
     values = {key: by_block(value) for key, value in loaded.values.items()}
     values |= _changed(loaded, values, {name: drawn(a) for name, a in draws.amounts.items()}, many, by_block, False)
-    check_physics(case, values, many, document)
+    check_ranges(case, values, many, document)
     document.raise_errors()
     inputs = build_inputs(case, values, many).assign_coords(scenario=np.arange(1, len(draws) + 1))
     inputs = inputs.assign(_design_prices(loaded, draws)).assign_attrs(loaded.inputs.attrs)

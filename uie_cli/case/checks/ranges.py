@@ -3,7 +3,7 @@
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, constant
-from uie_cli.case.checks.loads import check_load_values
+from uie_cli.case.checks.flexible_loads import check_load_values
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
@@ -12,7 +12,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.assets import UNIT_RULES, AnyAsset, Mode, Store, Technology, modes_of
 
 
-def check_physics(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
+def check_ranges(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
     """Check the ranges that depend on other keys, now that the values are laid out."""
     for key, asset in case.assets().items():
         if not document.is_sound(key):

@@ -4,7 +4,7 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along
 from uie_cli.case.checks.rules.keys import only_with, written_keys
-from uie_cli.case.derived.loads import Schedule, per_vehicle, whole_steps
+from uie_cli.case.derived.flexible_loads import Schedule, per_vehicle, whole_steps
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
