@@ -6,7 +6,7 @@ from tests.helpers import near, solved, written
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.presentation.words import findings
 
 HOUSE = """

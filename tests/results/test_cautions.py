@@ -4,7 +4,7 @@ import json
 
 from helpers import ROOT, solved, uie
 
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.findings.cautions import cautions
 
 FAULTS = ROOT / "tests" / "faults"
 

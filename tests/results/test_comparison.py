@@ -4,10 +4,10 @@ import pytest
 from helpers import near, solved, uie, written
 
 from uie_cli import api
+from uie_cli.presentation.business_case import cash_flow_table
 from uie_cli.presentation.words import findings
 from uie_cli.report.headline import headline
 from uie_cli.results.dataset.corrections import corrections_since
-from uie_cli.results.finance.business_case import cash_flow_table
 from uie_cli.results.metrics.headline import figures
 
 SITE = """

@@ -3,7 +3,7 @@
 import pytest
 from helpers import near, solved, uie, written
 
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.presentation.words import part_titles
 from uie_cli.results.metrics.diameters import diameters
 from uie_cli.results.metrics.heat_plan import heat_plans, is_connected, plan_rows

@@ -8,12 +8,12 @@ import pytest
 from helpers import ROOT, near, solved, uie
 
 from uie_cli import api
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation import export
+from uie_cli.presentation.business_case import bill_by_charge
+from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.presentation.words import findings
-from uie_cli.results import export
 from uie_cli.results.dataset.corrections import corrections_since
 from uie_cli.results.dataset.stack import members, stack
-from uie_cli.results.finance.business_case import bill_by_charge
 from uie_cli.results.finance.ledger.sums import break_even_costs, ledger_table
 from uie_cli.results.finance.project import internal_rate
 

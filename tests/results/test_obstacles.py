@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import load, solved
 
+from uie_cli.presentation.findings.obstacles import obstacles, obstacles_to_a_design
 from uie_cli.presentation.words import claim
-from uie_cli.results.metrics.obstacles import obstacles, obstacles_to_a_design
 
 CASE = """time: {steps: 2, step_hours: 4380}
 carriers: {power: , heat: , gas: }

@@ -13,13 +13,13 @@ from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.formulation.model_file import MODEL, ONE_WAY, write_model
 from uie_cli.planning.goal import goal_named
 from uie_cli.planning.prepare import prepared
+from uie_cli.presentation.export import export_tables
 from uie_cli.report.page import REPORT, write_report
 from uie_cli.results import verify as verification
 from uie_cli.results.dataset.corrections import corrections_since, unexplained
 from uie_cli.results.dataset.files import RESULT, read_result, write_result
 from uie_cli.results.dataset.output import Output
 from uie_cli.results.dataset.stack import members
-from uie_cli.results.export import export_tables
 
 Result = File | xr.Dataset
 

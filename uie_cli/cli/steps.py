@@ -128,7 +128,7 @@ def print_result(result: "xr.Dataset", as_json: bool, more: dict[str, Any]) -> N
     """Print a result of any kind, as tables or as JSON with the keys in `more`."""
     from uie_cli.cli.comparison import show_many
     from uie_cli.cli.summary import details, show_result, show_samples
-    from uie_cli.presentation.cautions import cautions
+    from uie_cli.presentation.findings.cautions import cautions
     from uie_cli.results.dataset.stack import members
     from uie_cli.results.metrics.headline import figures, figures_of_many
     from uie_cli.results.metrics.heat_plan import heat_plans

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from uie_cli.presentation.business_case import bill_by_charge, bills
 from uie_cli.presentation.words import mean_output
 from uie_cli.report.blocks import GREY, SLATE, Block, axis, chart, numbers, table
-from uie_cli.results.finance.business_case import bill_by_charge, bills
 
 
 def bill_blocks(result: xr.Dataset) -> Iterator[Block]:

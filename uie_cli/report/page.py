@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.findings.cautions import cautions
+from uie_cli.presentation.findings.obstacles import obstacles
+from uie_cli.presentation.labels import labelled
 from uie_cli.presentation.words import findings, linearisation_errors, sample_findings, sampling, verdict
 from uie_cli.process import library
 from uie_cli.report import design, flows, headline, periods, studies
 from uie_cli.report.assumptions import assumption_blocks
 from uie_cli.report.bills import bill_blocks
 from uie_cli.report.blocks import Block, Palette, table
-from uie_cli.report.labels import labelled
 from uie_cli.report.loads import load_blocks
 from uie_cli.report.town import plan_blocks
 from uie_cli.results.dataset.corrections import corrections_since
@@ -25,7 +26,6 @@ from uie_cli.results.dataset.stack import members
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.flexible_loads import load_names
 from uie_cli.results.metrics.headline import asset_names
-from uie_cli.results.metrics.obstacles import obstacles
 from uie_cli.results.verify import check_kinds, verify
 
 START = "<!DOCTYPE html><!-- uie report -->"

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from uie_cli.presentation.labels import labels_of
 from uie_cli.presentation.ranges import ranges
 from uie_cli.presentation.words import TITLES
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.report.changes import change_block
-from uie_cli.report.labels import labels_of
 from uie_cli.results.finance.ledger.sums import investments
 from uie_cli.results.formatting import number, percent, rounded
 from uie_cli.results.metrics.headline import asset_names, figures_of_samples, mean_capacities

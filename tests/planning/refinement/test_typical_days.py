@@ -7,7 +7,7 @@ from helpers import FAULTS, load, near, run, solved
 from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
 from uie_cli.planning.refinement.typical_days import TypicalDays
-from uie_cli.presentation.cautions import cautions
+from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.results.audit import audit
 
 DAYS, STEPS = 30, 6

@@ -1,7 +1,7 @@
 """Why a run ended without a design, though there may be one: what was tried, and what would help."""
 
 from uie_cli.planning.goal import Request
-from uie_cli.results.metrics.obstacles import obstacles_to_a_design
+from uie_cli.presentation.findings.obstacles import obstacles_to_a_design
 
 MOST_TRIED = 8
 

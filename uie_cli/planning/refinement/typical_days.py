@@ -17,10 +17,10 @@ from uie_cli.case.seasons.typical_days import cluster, kinds_of_days, on_days, p
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.draft import draft_for_the_year
 from uie_cli.planning.refinement.rounds import Refinement, Solve
+from uie_cli.presentation.findings.obstacles import YEAR_SECONDS
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.layout import STEPS
-from uie_cli.results.metrics.obstacles import YEAR_SECONDS
 from uie_cli.solver.problem import Floats
 
 FIRST_SECONDS = 6.0

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.inputs.builder import unit_text
+from uie_cli.presentation.findings.obstacles import obstacles
 from uie_cli.presentation.words import figure
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import break_even_cost
@@ -13,7 +14,6 @@ from uie_cli.results.formatting import number
 from uie_cli.results.metrics.assumed_limits import at_assumed_limits
 from uie_cli.results.metrics.diameters import overloaded_pipes
 from uie_cli.results.metrics.headline import annual_energy, served_energy
-from uie_cli.results.metrics.obstacles import obstacles
 from uie_cli.results.metrics.shares_by_losses import shares_met_by_losses
 
 LARGE_EXPORTS = 0.2
