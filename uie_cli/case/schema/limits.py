@@ -12,10 +12,7 @@ ACCOUNTS = ("cost", "co2", "water", "bill", "primary_energy")
 LIMITS = (*ACCOUNTS[1:], *(f"total_{account}" for account in ACCOUNTS))
 ACCOUNT_LIMITS = tuple(f"{name}_limit" for name in LIMITS)
 ENERGY_LIMITS = ("import_max_energy", "technology_max_energy", "unserved_limit", "group_max_energy")
-SHARE_LIMITS = ("group_min_share", "group_max_share")
-COUNT_LIMITS = ("max_starts",)
-FLOW_LIMITS = (*ACCOUNT_LIMITS, *ENERGY_LIMITS, *COUNT_LIMITS, *SHARE_LIMITS)
-"""Every rule on a sum of flows or starts over a year or the horizon, by the name of its input and of its constraint."""
+"""The inputs that cap the energy of a year."""
 Account = Literal["cost", "co2", "water", "bill", "primary_energy"]
 MostPower = Annotated[Any, Quantity("power", YEARLY, least=0, absent=math.inf)]
 MostEnergy = Annotated[Any, Quantity("energy per year", YEARLY, least=0, absent=math.inf)]

@@ -4,10 +4,14 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.model.core.constraints import Role, declare
 from uie_cli.model.core.expressions import Product, bare, pick
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
 from uie_cli.model.economics.meters import BILLS, MONTHS, count_charge, is_in_month, net_by_month, net_flows
+
+LEAST_BILL = declare("least_bill", Role.LEAST_BILL, "A bill is at least the monthly minimum.")
+LEAST_ANNUAL_BILL = declare("least_annual_bill", Role.LEAST_BILL, "The bills add up to the annual minimum.")
 
 
 def add_least_bills(system: System, meters: Pairs, charges: Product | None) -> None:

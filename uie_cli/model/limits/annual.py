@@ -7,11 +7,44 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import LIMITS
+from uie_cli.model.core.constraints import Blame, Limited, Role, declare
 from uie_cli.model.core.expressions import Product, part, total_by
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import YEAR, System
 from uie_cli.model.economics.accounts import annual, in_each_scenario, terms_of, total
 from uie_cli.model.economics.tariffs import calendar_factor
+
+ACCOUNT_LIMITS = [
+    declare(
+        f"{name}_limit",
+        Role.FLOW_LIMIT,
+        "An account stays within its limit.",
+        Blame(f"limits.{name}", shows_limit=True),
+        Limited.ACCOUNT,
+    )
+    for name in LIMITS
+]
+IMPORT_MAX_ENERGY = declare(
+    "import_max_energy",
+    Role.FLOW_LIMIT,
+    "An import gives at most its max_energy in a year.",
+    Blame("max_energy", shows_limit=True),
+    Limited.ENERGY,
+)
+TECHNOLOGY_MAX_ENERGY = declare(
+    "technology_max_energy",
+    Role.FLOW_LIMIT,
+    "A plant makes at most its max_energy in a year.",
+    Blame("max_energy", shows_limit=True),
+    Limited.ENERGY,
+)
+UNSERVED_LIMIT = declare(
+    "unserved_limit",
+    Role.FLOW_LIMIT,
+    "No more goes unserved in a year than its limit.",
+    Blame("limits.unserved", shows_limit=True),
+    Limited.ENERGY,
+)
 
 
 def add_limits(system: System) -> None:

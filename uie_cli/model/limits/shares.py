@@ -11,11 +11,34 @@ import xarray as xr
 
 from uie_cli.case.derived.shares import counts_sales_as_use
 from uie_cli.case.features import uses
+from uie_cli.model.core.constraints import Blame, Limited, Role, declare
 from uie_cli.model.core.expressions import Product
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import Flow, System
 from uie_cli.model.limits.annual import require_yearly
 from uie_cli.model.limits.tracing import Trace, made_flows
+
+GROUP_MAX_ENERGY = declare(
+    "group_max_energy",
+    Role.FLOW_LIMIT,
+    "A group supplies at most its max_energy in a year.",
+    Blame("the group's max_energy", shows_limit=True),
+    Limited.ENERGY,
+)
+GROUP_MIN_SHARE = declare(
+    "group_min_share",
+    Role.FLOW_LIMIT,
+    "A group supplies at least its share.",
+    Blame("the group's min_share", unit="energy"),
+    Limited.LEAST_SHARE,
+)
+GROUP_MAX_SHARE = declare(
+    "group_max_share",
+    Role.FLOW_LIMIT,
+    "A group supplies at most its share.",
+    Blame("the group's max_share", unit="energy"),
+    Limited.MOST_SHARE,
+)
 
 
 @dataclass(frozen=True)

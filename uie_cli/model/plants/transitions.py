@@ -12,10 +12,21 @@ from numpy.typing import NDArray
 from uie_cli.case.derived.run_times import steps_in
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.presence import working
+from uie_cli.model.core.constraints import Blame, Limited, Role, declare
 from uie_cli.model.core.expressions import Product, before, part, recent, total_by
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import Detail, System
 from uie_cli.model.limits.annual import require_yearly
+
+MAX_STARTS = declare(
+    "max_starts",
+    Role.FLOW_LIMIT,
+    "A plant starts at most so often in a year.",
+    Blame("max_starts", shows_limit=True),
+    Limited.COUNT,
+)
+STARTS = declare("starts", Role.CHANGE_COUNT, "Each unit more that runs is a start.")
+STOPS = declare("stops", Role.CHANGE_COUNT, "Each unit fewer that runs is a stop.")
 
 
 def counts_changes(inputs: xr.Dataset, plants: Pairs) -> dict[str, NDArray[np.bool_]]:

@@ -12,8 +12,8 @@ from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.case.schema.limits import FLOW_LIMITS, SHARE_LIMITS
 from uie_cli.case.seasons.outages import with_outages
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.no_solution import explain_no_solution
@@ -51,7 +51,7 @@ BOUNDS = {
     "present": "is at its max_capacity", "installed": "is at its max_capacity", "gate": "is at its max",
 }  # fmt: skip
 UNITS = dict.fromkeys(("capacity", "whole_units", "balance", "rating", "rating_back", "no_surplus"), "power")
-UNITS |= dict.fromkeys(("min_level", "year_start", *SHARE_LIMITS), "energy")
+UNITS |= dict.fromkeys(("min_level", "year_start", "group_min_share", "group_max_share"), "energy")
 """Of the rules that have no input of their name, or that count in another unit than it."""
 
 TRANSITIONS = {
@@ -98,7 +98,7 @@ class _Diagnosis:
         # A cut would stand in for the rules that it follows from, and hide them as the cause.
         self.problem = self.without(replace(self.problem, graph=None), self.system.cuts)
         self.short = shortfall_weights(self.matrix)
-        self.limits = [name for name in self.system.rows if name in FLOW_LIMITS]
+        self.limits = [name for name in self.system.rows if name in constraint_names(Role.FLOW_LIMIT)]
         self.tiny = 1e-6 * float(inputs["demand"].mean())
 
     def best(self, problem: Problem, cost: Floats) -> Solution:

@@ -13,13 +13,13 @@ import scipy.sparse as sp
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.case.schema.limits import FLOW_LIMITS
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.results.reading import view
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 
 DEMAND = ("demand",)
-DEMAND_FIRST, LIMITS_FIRST = (DEMAND, FLOW_LIMITS), (FLOW_LIMITS, DEMAND)
+DEMAND_FIRST, LIMITS_FIRST = (DEMAND, constraint_names(Role.FLOW_LIMIT)), (constraint_names(Role.FLOW_LIMIT), DEMAND)
 """Orders in which both may give, by what is kept first."""
 ROOM = 1e-10
 """Of what is missed, the room on top, so that rounding cannot make the next problem infeasible."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import xarray as xr
 
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.storage.flexible_loads import is_load
 from uie_cli.planning.formulation.elastic import rows_of
 from uie_cli.planning.formulation.formulation import Formulation, formulation_of
 from uie_cli.planning.formulation.least_imports import (
-    LEAST_BILLS,
     import_weights,
     is_at_least_bill,
     with_whole_numbers_held,
@@ -54,7 +54,7 @@ def _fullest_operation(formulation: Formulation, result: xr.Dataset, x: Floats) 
     """Return the problem of maximising all levels, with the design, the whole numbers and the objectives as in `x`."""
     matrix = formulation.matrix
     problem = with_whole_numbers_held(matrix.problem, x).fixed_at(matrix.problem.design, x)
-    if is_at_least_bill(matrix.problem, rows_of(matrix, LEAST_BILLS), x):
+    if is_at_least_bill(matrix.problem, rows_of(matrix, constraint_names(Role.LEAST_BILL)), x):
         problem = at_its_best(replace(problem, cost=import_weights(matrix)), x)
     for account in sorted({"cost", *result["account"].values[result["weights"].values != 0]}):
         weights = formulation.account(account)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.case.features import uses
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.planning.formulation.elastic import rows_of
 from uie_cli.planning.formulation.lexicographic import Stage, at_its_best
 from uie_cli.planning.formulation.matrix import Matrix
@@ -20,7 +21,6 @@ from uie_cli.solver.problem import Floats, Ints, Problem
 from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.solve import solve
 
-LEAST_BILLS = ("least_bill", "least_annual_bill")
 DESIGN = ("built", "built_energy", "capacity", "energy_capacity", "renewed")
 """The solver's own design columns would include a bill's peaks and top-ups, which must be free to move."""
 EXPORT_WEIGHT = 1e-3
@@ -66,7 +66,7 @@ def with_least_imports(
     with LABELLED_WORK:
         # A search that ends early may leave a top-up higher than the least bill asks for.
         is_topped_up = (matrix.values("top_up", x) > NOISE).any()
-        if not is_topped_up and not is_at_least_bill(problem, rows_of(matrix, LEAST_BILLS), x):
+        if not is_topped_up and not is_at_least_bill(problem, rows_of(matrix, constraint_names(Role.LEAST_BILL)), x):
             return x
         is_kept = np.zeros(problem.size, dtype=bool)
         for name in system.decisions.keys() & {*DESIGN, "unserved", *kept}:

@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
-from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, COUNT_LIMITS, ENERGY_LIMITS, LIMITS, SHARE_LIMITS
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, LIMITS
+from uie_cli.model.constraints import Role, constraint_names, declared_constraints
 from uie_cli.model.economics.accounts import year_weight
 from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
 
 TOTAL_LIMITS = tuple(f"{name}_limit" for name in LIMITS if name.startswith("total_"))
+SHARE_LIMITS = [limit.name for limit in declared_constraints() if limit.limits_a_share]
 NEAR = 1e-3
 """Of a limit, the room at which it counts as reached."""
 
@@ -69,7 +71,7 @@ def tightened(inputs: xr.Dataset, margin: float) -> xr.Dataset:
     """Return inputs with every limit tighter by a share of itself."""
     changed = {
         name: inputs[name].values * (1 - margin * np.sign(inputs[name].values))
-        for name in {*ACCOUNT_LIMITS, *ENERGY_LIMITS, *COUNT_LIMITS} & set(inputs)
+        for name in (set(constraint_names(Role.FLOW_LIMIT)) - set(SHARE_LIMITS)) & set(inputs)
     }
     for name in set(SHARE_LIMITS) & set(inputs):
         share = inputs[name].values

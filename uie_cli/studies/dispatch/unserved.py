@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uie_cli.case.inputs.builder import unit_text
-from uie_cli.case.schema.limits import FLOW_LIMITS
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.infeasible import MOST_LINES, explain
@@ -34,7 +34,10 @@ class Diagnosis:
     def of_the_year(self, problem: Problem) -> list[str]:
         """Say which windows a design cannot serve even with perfect foresight, or else which rule it cannot keep."""
         self.request.progress.begin("finding out why")
-        free, clock = Excess(rows_of(self.matrix, FLOW_LIMITS)).freed(problem), Clock(self.request.progress)
+        free, clock = (
+            Excess(rows_of(self.matrix, constraint_names(Role.FLOW_LIMIT))).freed(problem),
+            Clock(self.request.progress),
+        )
         try:
             x = _least_short(free, shortfall_weights(self.matrix), clock)
         except Unfinished:

@@ -12,13 +12,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.planning.formulation.held import DECISIONS
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.solver.problem import ROW_FIELDS, STATE, TOLERANCE, Flags, Floats, Ints, Problem
 from uie_cli.studies.dispatch.timeline import Timeline, Window
 
-COUNTS = ("starts", "stops")
-"""Variables that the constraint of their name holds only from below."""
 NOISE = 1e-10
 """Of the terms that are taken off a row's bound, the remainder that counts as 0."""
 
@@ -67,7 +66,7 @@ class Cutter:
         system = matrix.model.system
         self._counts = [
             (matrix.columns(system[name]).ravel(), entries[matrix.rows(name).ravel()])
-            for name in COUNTS
+            for name in constraint_names(Role.CHANGE_COUNT)
             if name in system.decisions
         ]
         self.plan = self.exact(plan)

@@ -10,13 +10,12 @@ import scipy.sparse as sp
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.case.schema.limits import FLOW_LIMITS
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.economics.accounts import in_each_scenario, total
 from uie_cli.planning.formulation.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.formulation.held import Hold
 from uie_cli.planning.formulation.least_imports import (
-    LEAST_BILLS,
     import_weights,
     is_at_least_bill,
     with_whole_numbers_held,
@@ -113,8 +112,8 @@ class Batch:
                 owner[matrix.columns(decision.variable)] = owners[str(dim)].set_dims(decision.variable.sizes).values
         weights = [matrix.by_scenario(total(system, name, by_scenario=True)) for name in TOTALS]
         weights.append(matrix.by_scenario(_unserved(system)))
-        is_limit = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, FLOW_LIMITS))
-        is_least_bill = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, LEAST_BILLS))
+        is_limit = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, constraint_names(Role.FLOW_LIMIT)))
+        is_least_bill = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, constraint_names(Role.LEAST_BILL)))
         imports = import_weights(matrix) * self.unit if is_least_bill.any() else np.zeros(problem.size)
         # A row without operation, such as a limit on an account that nothing adds to, belongs to all.
         row_owner = block_range(replace(problem, block=owner))[1]

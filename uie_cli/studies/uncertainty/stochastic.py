@@ -8,8 +8,8 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase
-from uie_cli.case.schema.limits import FLOW_LIMITS
 from uie_cli.case.uncertain.scenarios import choose_scenarios, under
+from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.elastic import DEMAND, DEMAND_FIRST, shortfall_in
 from uie_cli.planning.formulation.held import design_of
@@ -58,7 +58,9 @@ def _serving_most(held: Request) -> xr.Dataset | None:
     """Return an operation of a held design that leaves the least unserved of the demand that must be met."""
     if not np.isfinite(held.inputs["lost_load"]).any():
         # No demand is shed for its price, so neither the limits nor the cost bear on what goes unserved.
-        return find_design(held.with_goal(minimize={}, gives=(DEMAND,), waives=FLOW_LIMITS)).result
+        return find_design(
+            held.with_goal(minimize={}, gives=(DEMAND,), waives=constraint_names(Role.FLOW_LIMIT))
+        ).result
     elapsed = held.progress.elapsed
     settle_after = min(held.options.settle_after, elapsed + max(elapsed, LEAST_SECONDS))
     return find_design(held.with_goal(gives=DEMAND_FIRST).with_options(settle_after=settle_after)).result
