@@ -8,7 +8,7 @@ from uie_cli.case.schema import Case, assets, expect, frame, limits, trade, unce
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import fields, unwrap
 from uie_cli.case.starter.json_schema import json_schema
-from uie_cli.results.dataset import layout
+from uie_cli.registry import results as layout
 
 ROOT = Path(__file__).parent.parent
 MARK = "<!-- From here on, `make docs` writes this page. -->\n"

@@ -11,8 +11,8 @@ from feature_cases import LOAD_LEVELS, VENDOR, feature
 from helpers import ROOT, SMALL, load, written
 
 from uie_cli import api
+from uie_cli.registry.results import LAYOUT, SAMPLED
 from uie_cli.report.page import content
-from uie_cli.results.dataset.layout import LAYOUT, SAMPLED
 
 MANUAL = (ROOT / "docs" / "result-file.md").read_text().partition("### What cannot be checked")[2]
 LISTED = re.findall(r"`([^`]+)`", "".join(re.findall(r"(?m)^\| `[^|]+", MANUAL.partition("\n## ")[0])))

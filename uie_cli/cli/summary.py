@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.tariffs.calendar import MONTHS
 from uie_cli.cli.output import say, table
 from uie_cli.cli.readings import show_readings
 from uie_cli.presentation.business_case import bill_by_charge, bills
 from uie_cli.presentation.words import TITLES, findings, horizon, mean_output, part_titles, sample_findings, verdict
+from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.flexible_loads import fleet_needs

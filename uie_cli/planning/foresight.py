@@ -11,8 +11,8 @@ from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import TOTAL_LIMITS, horizon_share
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.time_shares import with_share_of_time
+from uie_cli.registry.results import PRICES
 from uie_cli.results.dataset.assemble import extended
-from uie_cli.results.dataset.layout import PRICES
 from uie_cli.solver.progress import relative_gap
 
 PERFECT_SHARE = 0.4

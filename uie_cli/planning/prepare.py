@@ -16,7 +16,7 @@ from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.reference.comparison import missing_prices, serving_all, unserved_in_words, upkeep
 from uie_cli.planning.reference.overdue import overdue_plant, renewed_on_time, with_overdue
-from uie_cli.results.dataset.layout import TOTALS
+from uie_cli.registry.results import TOTALS
 from uie_cli.results.finance.cash_flow import with_bill_below
 from uie_cli.results.finance.ledger.sums import capital_cost
 from uie_cli.results.physics.power_flow import require_pandapower

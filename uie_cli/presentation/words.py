@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.uncertain.scenarios import has_limits
-from uie_cli.results.dataset.layout import AS_WRITTEN
+from uie_cli.registry.results import AS_WRITTEN
+from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.project import first_outlay, irr_timing, simple_payback
 from uie_cli.results.finance.saving_range import ALONE, NOTHING, REFERENCE, saving_findings
 from uie_cli.results.formatting import number, percent, rounded

@@ -5,8 +5,8 @@ import xarray as xr
 
 from uie_cli.case.errors import listed
 from uie_cli.presentation.words import amount, claim, counts_renewals, horizon
+from uie_cli.registry.results import AS_WRITTEN
 from uie_cli.report.blocks import Block, table
-from uie_cli.results.dataset.layout import AS_WRITTEN
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import percent, rounded

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from uie_cli.case.inputs.builder import unit_text
+from uie_cli.registry.units import unit_text
 from uie_cli.report.blocks import Block, table
 from uie_cli.results.metrics.flexible_loads import load_figures
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import xarray as xr
 
 from uie_cli.case.errors import Finding, InputError, Mark
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.elastic import DEMAND_FIRST, shortfall_in
 from uie_cli.planning.formulation.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.readout.result import LIMIT_CHECKS
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry.units import unit_text
 from uie_cli.results.audit import audit
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.headline import annual_energy

@@ -9,7 +9,8 @@ import xarray as xr
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.derived.year import with_year
-from uie_cli.case.inputs import assets, blackout, doing_nothing, frame, geography, money, networks, plants, tariffs
+from uie_cli.case.inputs import blackout, doing_nothing, frame, geography, money, networks, plants, tariffs
+from uie_cli.case.inputs import capacity as assets
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
 

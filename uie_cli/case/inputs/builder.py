@@ -1,6 +1,6 @@
 """The tools that turn a case's keys and values into labelled arrays."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,16 +22,10 @@ from uie_cli.case.values.money import INVESTMENTS
 from uie_cli.case.values.paths import discounted_mean
 from uie_cli.case.values.scale import value_at
 from uie_cli.case.values.shaped import Shaped, aligned
+from uie_cli.registry.units import unit_text
 
 SECTIONS = {"carrier": "carriers", "technology": "technologies", "store": "storage", "network": "networks"}
 SECTIONS |= {"imports": "imports", "exports": "exports", "group": "groups"}
-
-
-def unit_text(attrs: Mapping[Any, Any], template: str) -> str:
-    """Return a unit such as 'currency per energy' in the case's own units."""
-    words = {name: attrs[f"{name}_unit"] for name in LABELS}
-    words["energy"] = f"{words['power']}h"
-    return " ".join(words.get(word, word) for word in template.split()) or "1"
 
 
 def among(labels: Iterable[str], chosen: Iterable[str]) -> list[bool]:

@@ -4,8 +4,8 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.doing_nothing import DoingNothing, first_gap, has_price
-from uie_cli.case.inputs.assets import standing
 from uie_cli.case.inputs.builder import Builder, among
+from uie_cli.case.inputs.capacity import standing
 from uie_cli.case.schema.assets import AnyAsset
 
 

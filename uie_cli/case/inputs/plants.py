@@ -8,8 +8,8 @@ from uie_cli.case.axes.grid import constant
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.flexible_loads import SERIES
 from uie_cli.case.errors import Key
-from uie_cli.case.inputs.assets import standing
 from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.capacity import standing
 from uie_cli.case.schema.assets import Mode, modes_of
 
 

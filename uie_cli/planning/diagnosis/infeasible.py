@@ -11,7 +11,6 @@ from uie_cli.case.derived.grids import growing_lines
 from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.core.pairs import Pairs
@@ -21,6 +20,7 @@ from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.formulation.elastic import Excess, elastic, rows_of, shortfall_weights, slack_columns
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal, Hook, Request
+from uie_cli.registry.units import unit_text
 from uie_cli.solver.backends.highs import End, Highs
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Ints, Problem

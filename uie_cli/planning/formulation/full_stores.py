@@ -18,10 +18,10 @@ from uie_cli.planning.formulation.lexicographic import at_its_best
 from uie_cli.planning.goal import Request
 from uie_cli.planning.readout.result import read_out
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry.results import LEDGER
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.complete import completed
-from uie_cli.results.dataset.layout import LEDGER
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.solve import solve
 

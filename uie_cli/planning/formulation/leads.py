@@ -7,7 +7,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lacking
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
-from uie_cli.results.dataset.layout import TOTALS
+from uie_cli.registry.results import TOTALS
 from uie_cli.results.finance.saving_range import ALONE, NOTHING, REFERENCE
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.stake import Baseline

@@ -8,7 +8,7 @@ from uie_cli.case.errors import suggest
 from uie_cli.model.build import Model as BuiltModel
 from uie_cli.model.core.expressions import ABSENT, expression
 from uie_cli.model.economics.accounts import annual
-from uie_cli.results.dataset.layout import DECISIONS, TOTALS
+from uie_cli.registry.results import DECISIONS, TOTALS
 
 
 class Model:

@@ -17,10 +17,10 @@ from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
 from uie_cli.planning.readout.prices import marginal_prices
+from uie_cli.registry.results import AS_WRITTEN, COST_KINDS, TOTALS
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.dataset.assemble import extended, make_result
 from uie_cli.results.dataset.complete import completed
-from uie_cli.results.dataset.layout import AS_WRITTEN, COST_KINDS, TOTALS
 from uie_cli.results.finance.project import conditional_value_at_risk
 from uie_cli.results.finance.saving_range import BASELINE
 from uie_cli.solver.problem import Floats

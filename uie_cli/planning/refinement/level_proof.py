@@ -8,8 +8,8 @@ import xarray as xr
 from uie_cli.case.derived.load_levels import Levels
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
+from uie_cli.registry.results import AS_WRITTEN
 from uie_cli.results.dataset.assemble import extended
-from uie_cli.results.dataset.layout import AS_WRITTEN
 from uie_cli.results.finance.saving_range import BASELINE
 from uie_cli.results.metrics.load_levels import AGREEMENT, disagreement
 from uie_cli.solver.bounds.earlier_solve import EARLIER

@@ -19,8 +19,8 @@ from uie_cli.planning.refinement.draft import draft_for_the_year
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.presentation.findings.obstacles import YEAR_SECONDS
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry.results import STEPS
 from uie_cli.results.dataset.assemble import extended
-from uie_cli.results.dataset.layout import STEPS
 from uie_cli.solver.problem import Floats
 
 FIRST_SECONDS = 6.0

@@ -10,7 +10,7 @@ from uie_cli.presentation.business_case import cash_flow_table
 from uie_cli.presentation.export.folder import write_folder
 from uie_cli.presentation.export.gis import SUFFIXES, write_map
 from uie_cli.presentation.export.workbook import SHEET_ROWS, write_workbook
-from uie_cli.results.dataset.layout import LAYOUT, LEDGER, SAMPLED
+from uie_cli.registry.results import LAYOUT, LEDGER, SAMPLED
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.finance.ledger.sums import ledger_table
 from uie_cli.results.metrics.diameters import diameters, has_pipes

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from uie_cli.results.dataset.layout import LAYOUT, SAMPLED
+from uie_cli.registry.results import LAYOUT, SAMPLED
 from uie_cli.results.dataset.output import Kind, Output, Writer, new_folder, write_together
 
 FORMULA = ("=", "+", "-", "@", "\t", "\r")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.presentation.findings.obstacles import obstacles
 from uie_cli.presentation.words import figure
+from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import break_even_cost
 from uie_cli.results.formatting import number

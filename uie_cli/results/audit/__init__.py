@@ -11,22 +11,22 @@ import xarray as xr
 
 from uie_cli.results.audit import (
     accounts,
-    bills,
     blackout,
     calendar,
-    design,
     grids,
     load_levels,
-    loads,
     money,
     operation,
     plants,
     premiums,
     samples,
-    stores,
     transitions,
     uncertainty,
 )
+from uie_cli.results.audit import capacity as design
+from uie_cli.results.audit import flexible_loads as loads
+from uie_cli.results.audit import storage as stores
+from uie_cli.results.audit import tariffs as bills
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.reading.view import Misses, View
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.dataset.layout import BLACKOUT
+from uie_cli.registry.results import BLACKOUT
 from uie_cli.results.reading.island import Term, island
 from uie_cli.results.reading.view import Misses, View
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.registry.results import COST_KINDS, LEDGER, PAYMENT_KINDS
 from uie_cli.results.audit.payment import Calendar, Payment
 from uie_cli.results.audit.purchases import Purchases
 from uie_cli.results.audit.running_costs import running_costs
-from uie_cli.results.dataset.layout import COST_KINDS, LEDGER, PAYMENT_KINDS
 from uie_cli.results.reading.flows import NODES, PLANTS, PROCESSES, STORES, owners
 from uie_cli.results.reading.view import TOLERANCE, Misses, View
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.results.dataset.layout import DECISIONS
+from uie_cli.registry.results import DECISIONS
 from uie_cli.results.reading.design import sizes_together
 from uie_cli.results.reading.flows import (
     BUYS,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.results.dataset.layout import STEPS
+from uie_cli.registry.results import STEPS
 from uie_cli.results.reading.flows import BUYS, NODES, PLANTS, PROCESSES, owners
 from uie_cli.results.reading.tracing import supply_by_asset, traced_surplus
 from uie_cli.results.reading.view import Misses, View

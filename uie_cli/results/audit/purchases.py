@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.design import paying
+from uie_cli.results.audit.capacity import paying
 from uie_cli.results.audit.payment import Calendar, Payment, design_price, probabilities
-from uie_cli.results.reading.design import SLOTS, TANKS, renewed_capacity
+from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, renewed_capacity
 from uie_cli.results.reading.view import View
 
-PRICES = {"capex": SLOTS, "install_cost": SLOTS, "grant": SLOTS, "energy_capex": TANKS}
+PRICES = {"capex": SLOTS, "install_cost": SLOTS, "grant": SLOTS, "energy_capex": STORE_SLOTS}
 
 
 class Purchases:
@@ -28,7 +28,7 @@ class Purchases:
         self.lead_time = view("lead_time", "asset")
         self.length = view("length", SLOTS)
         self.built = view("built", SLOTS)
-        self.built_energy = view("built_energy", TANKS)
+        self.built_energy = view("built_energy", STORE_SLOTS)
         self.store_of = {asset: store for store, asset in enumerate(view.pointer("store", "store", "asset"))}
         self.prices = {name: design_price(view, name, dims) for name, dims in PRICES.items()}
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.bills import tariff_payments
-from uie_cli.results.audit.design import paying
+from uie_cli.results.audit.capacity import paying
 from uie_cli.results.audit.payment import Calendar, Payment, design_price, probabilities
+from uie_cli.results.audit.tariffs import tariff_payments
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     BUYS,

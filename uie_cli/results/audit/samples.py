@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uie_cli.results.audit import design
+from uie_cli.results.audit import capacity as design
 from uie_cli.results.reading.view import Misses, View
 
 

@@ -7,9 +7,9 @@ import xarray as xr
 
 from uie_cli import __version__
 from uie_cli.case.derived.year import without_year
-from uie_cli.case.inputs.builder import unit_text
+from uie_cli.registry.results import LAYOUT, RESULT_FORMAT, SAMPLED
+from uie_cli.registry.units import unit_text
 from uie_cli.results.dataset.corrections import CORRECTIONS
-from uie_cli.results.dataset.layout import LAYOUT, RESULT_FORMAT, SAMPLED
 
 
 def make_result(inputs: xr.Dataset, answer: dict[str, Any]) -> xr.Dataset:

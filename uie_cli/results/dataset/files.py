@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.dataset.layout import LEDGER, RESULT_FORMAT
+from uie_cli.registry.results import LEDGER, RESULT_FORMAT
 from uie_cli.results.dataset.output import Kind, Output, reason_of
 from uie_cli.results.dataset.stack import members, stacked_column
 from uie_cli.results.finance.ledger import has_ledger, ledger_of, with_ledger

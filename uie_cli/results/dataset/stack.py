@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from uie_cli.results.dataset.layout import PAYMENT
+from uie_cli.registry.results import PAYMENT
 
 FILLS = {"f": np.nan, "b": False, "O": "", "U": "", "i": -1}
 OWN = "member"

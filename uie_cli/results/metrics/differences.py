@@ -4,7 +4,7 @@ from typing import Any
 
 import xarray as xr
 
-from uie_cli.results.dataset.layout import TOTALS
+from uie_cli.registry.results import TOTALS
 from uie_cli.results.metrics.headline import finite
 from uie_cli.results.metrics.within_gaps import are_within_gaps
 

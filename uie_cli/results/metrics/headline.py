@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.dataset.layout import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
+from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.dataset.stack import OWN, members
 from uie_cli.results.finance.saving_range import saving_figures
 from uie_cli.results.metrics.flexible_loads import load_figures, load_names

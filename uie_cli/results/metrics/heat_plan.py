@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.case.inputs.builder import unit_text
+from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.heat_costs import NO_HEAT, heat_costs
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links, pipe_costs

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.derived.shares import counts_sales_as_use, is_converter
 from uie_cli.case.features import uses
-from uie_cli.case.inputs.builder import unit_text
+from uie_cli.registry.units import unit_text
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.energy_graph import ratio
 from uie_cli.results.reading.flows import BUYS, LINKS, NODES, STORES, by_held_carrier, fixed_losses, link_flows

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from uie_cli.results.reading.view import View
 
 SLOTS = "asset place year"
-TANKS = "store region year"
+STORE_SLOTS = "store region year"
 
 
 def works(view: View) -> NDArray[np.bool_]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.dataset.layout import STEPS
+from uie_cli.registry.results import STEPS
 from uie_cli.results.reading.view import WHERE, View
 
 PROCESSES = f"process {WHERE}"

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.results.dataset.layout import STEPS
+from uie_cli.registry.results import STEPS
 
 Misses = Iterator[str]
 TOLERANCE = 1e-5

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.registry.results import LAYOUT, PRICES, SAMPLED
+from uie_cli.registry.units import unit_text
 from uie_cli.results.dataset.assemble import is_like_objective
 from uie_cli.results.dataset.complete import ac_flows, loss_error
 from uie_cli.results.dataset.corrections import corrections_since
-from uie_cli.results.dataset.layout import LAYOUT, PRICES, SAMPLED
 from uie_cli.results.finance.project import finance, saving_weights
 from uie_cli.results.finance.saving_range import NOTHING, REFERENCE
 from uie_cli.results.reading.flows import PROCESSES, has_running_units

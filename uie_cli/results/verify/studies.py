@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from uie_cli.results.dataset.layout import LAYOUT
+from uie_cli.registry.results import LAYOUT
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics import tradeoff
 from uie_cli.results.metrics.headline import mean_capacities

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uie_cli.case.inputs.builder import unit_text
 from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.planning.diagnosis.clock import Clock, Unfinished
@@ -13,6 +12,7 @@ from uie_cli.planning.diagnosis.infeasible import MOST_LINES, explain
 from uie_cli.planning.formulation.elastic import Excess, Shortfall, rows_of, shortfall_weights, slack_columns
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
+from uie_cli.registry.units import unit_text
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.solve import solve

@@ -15,10 +15,10 @@ from uie_cli.case.errors import Finding, InputError, Mark, file_error
 from uie_cli.planning.formulation.fingerprint import WORDS, fingerprint
 from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry.results import RESULT_FORMAT
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.corrections import CORRECTIONS
 from uie_cli.results.dataset.files import read_result, write_result
-from uie_cli.results.dataset.layout import RESULT_FORMAT
 from uie_cli.results.dataset.output import Kind, Output, is_among, new_folder
 from uie_cli.solver.options import Options
 

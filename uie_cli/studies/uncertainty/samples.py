@@ -26,10 +26,10 @@ from uie_cli.planning.readout.result import AuditError, read_out
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry.results import TOTALS
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import make_result
 from uie_cli.results.dataset.complete import with_true_flows
-from uie_cli.results.dataset.layout import TOTALS
 from uie_cli.solver.bounds.independent_components import small_components
 from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range

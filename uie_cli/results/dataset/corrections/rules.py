@@ -10,7 +10,7 @@ from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.project import finance
-from uie_cli.results.reading.design import SLOTS, TANKS, ends_inside, sizes_together
+from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, ends_inside, sizes_together
 from uie_cli.results.reading.view import View
 
 
@@ -33,7 +33,7 @@ def _pays_back_otherwise(result: xr.Dataset) -> bool:
 def _outlives(result: xr.Dataset) -> bool:
     view = View(result)
     is_built = view("built", SLOTS).sum(axis=1) > 0
-    is_built[view.pointer("store", "store", "asset")] |= view("built_energy", TANKS).any(axis=1)
+    is_built[view.pointer("store", "store", "asset")] |= view("built_energy", STORE_SLOTS).any(axis=1)
     return bool((is_built & ends_inside(view).any(axis=2)).any())
 
 

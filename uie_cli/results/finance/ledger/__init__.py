@@ -7,7 +7,7 @@ from itertools import chain
 
 import xarray as xr
 
-from uie_cli.results.dataset.layout import LEDGER
+from uie_cli.registry.results import LEDGER
 from uie_cli.results.finance.ledger.operation import running_payments
 from uie_cli.results.finance.ledger.purchases import purchases
 from uie_cli.results.finance.ledger.table import Horizon, Ledger, end_to_end, joined

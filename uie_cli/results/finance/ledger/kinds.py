@@ -1,6 +1,6 @@
 """Which kinds of payment each word of money adds up."""
 
-from uie_cli.results.dataset.layout import PAYMENT_KINDS
+from uie_cli.registry.results import PAYMENT_KINDS
 
 INVESTMENT = frozenset({"capital", "installation", "subsidy"})
 CAPITAL = INVESTMENT | {"borrowed", "renewal", "salvage"}

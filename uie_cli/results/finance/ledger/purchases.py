@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uie_cli.results.finance.ledger.prices import expected_price, pays_fixed_charge
 from uie_cli.results.finance.ledger.table import Horizon, Ledger
-from uie_cli.results.reading.design import SLOTS, TANKS, ends_inside, renewed_capacity, works
+from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, ends_inside, renewed_capacity, works
 from uie_cli.results.reading.view import View
 
 
@@ -16,7 +16,9 @@ def purchases(view: View, horizon: Horizon) -> Iterator[Ledger]:
     built = view("built", SLOTS)
     to_pay = view("length", SLOTS) * (1 - view.get("grant", SLOTS, 0))
     capital = expected_price(view, "capex", SLOTS)[..., 0] * built
-    capital += _of_stores(view, expected_price(view, "energy_capex", TANKS)[..., 0] * view("built_energy", TANKS))
+    capital += _of_stores(
+        view, expected_price(view, "energy_capex", STORE_SLOTS)[..., 0] * view("built_energy", STORE_SLOTS)
+    )
     installation = expected_price(view, "install_cost", SLOTS)[..., 0] * pays_fixed_charge(view, "install_cost", built)
     parts = {"capital": capital * to_pay, "installation": installation * to_pay, "subsidy": -subsidies(view)}
     net_price = parts["capital"] + parts["installation"] + parts["subsidy"]
@@ -119,7 +121,7 @@ def _renewals(view: View, horizon: Horizon) -> Iterator[Ledger]:
     bought = {
         "capex": renewed * view("length", SLOTS),
         "install_cost": pays_fixed_charge(view, "install_cost", renewed) * view("length", SLOTS),
-        "energy_capex": _of_stores(view, view("built_energy", TANKS)),
+        "energy_capex": _of_stores(view, view("built_energy", STORE_SLOTS)),
     }
     prices = {name: _renewal_price(view, name) for name in (*bought, "grant")}
     start = horizon.model_years + view.each("lead_time", "asset", 1)
@@ -160,7 +162,7 @@ def _renewal_price(view: View, name: str) -> NDArray:
     """Return a price of building over (asset, place, year, within)."""
     source = f"renewal_{name}" if view.has(f"renewal_{name}") else name
     if name == "energy_capex":
-        return _of_stores(view, expected_price(view, source, TANKS))
+        return _of_stores(view, expected_price(view, source, STORE_SLOTS))
     return expected_price(view, source, SLOTS)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.results.dataset.layout import PAYMENT_KINDS
+from uie_cli.registry.results import PAYMENT_KINDS
 from uie_cli.results.finance.ledger import ledger_of
 from uie_cli.results.finance.ledger.kinds import CAPITAL, INVESTMENT, RUNNING, TAX
 from uie_cli.results.finance.ledger.operation import on_the_bill, premiums

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.results.dataset.layout import LEDGER, PAYMENT, PAYMENT_KINDS
+from uie_cli.registry.results import LEDGER, PAYMENT, PAYMENT_KINDS
 from uie_cli.results.reading.view import View
 
 COLUMNS = {

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.loads import catching_up
+from uie_cli.results.audit.flexible_loads import catching_up
 from uie_cli.results.reading.flows import NODES, STORES, by_held_carrier, made
 from uie_cli.results.reading.view import Misses, View
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.reading.design import SLOTS, TANKS, sizes_together, works
+from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, sizes_together, works
 from uie_cli.results.reading.view import TOLERANCE, WHERE, Misses, View
 
 
@@ -31,21 +31,23 @@ def capacity(view: View) -> Misses:
     yield from view.equal("capacity is existing plus built", SLOTS, standing, expected)
     yield from view.at_most("max_capacity", SLOTS, standing, np.where(allowed, view("max_capacity", SLOTS), 0))
 
-    duration, added = view("duration", TANKS), view("built_energy", TANKS)
+    duration, added = view("duration", STORE_SLOTS), view("built_energy", STORE_SLOTS)
     power, new_power, may_stand = (
         view.of_assets(name, "store")[..., 0, 0] for name in ("capacity", "built", "allowed")
     )
-    most = np.where(may_stand & view("energy_buildable", TANKS), np.inf, duration * new_power)
-    yield from view.at_most("energy built where none may be", TANKS, added, most, view.energy)
-    yield from view.at_most("built energy is duration times built", TANKS, duration * new_power, added, view.energy)
-    own = view("existing_energy", TANKS) + np.einsum(
+    most = np.where(may_stand & view("energy_buildable", STORE_SLOTS), np.inf, duration * new_power)
+    yield from view.at_most("energy built where none may be", STORE_SLOTS, added, most, view.energy)
+    yield from view.at_most(
+        "built energy is duration times built", STORE_SLOTS, duration * new_power, added, view.energy
+    )
+    own = view("existing_energy", STORE_SLOTS) + np.einsum(
         "srv,svy->sry", added, works(view)[view.pointer("store", "store", "asset")]
     )
     expected = np.where(duration > 0, duration * power, own)
-    yield from view.equal("energy capacity", TANKS, view("energy_capacity", TANKS), expected, view.energy)
-    kept = view.get("kept_energy", TANKS, np.inf)
+    yield from view.equal("energy capacity", STORE_SLOTS, view("energy_capacity", STORE_SLOTS), expected, view.energy)
+    kept = view.get("kept_energy", STORE_SLOTS, np.inf)
     yield from view.equal(
-        "energy renewed like for like", TANKS, np.where(kept < np.inf, kept, expected), expected, view.energy
+        "energy renewed like for like", STORE_SLOTS, np.where(kept < np.inf, kept, expected), expected, view.energy
     )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uie_cli.case.schema import limits
+from uie_cli.registry import accounts
 
 RESULT_FORMAT = 1
 COST_KINDS = (
@@ -75,7 +75,7 @@ LEDGER = {
     "payment_due": Entry(PAYMENT, "", "Years since the start, for which it is discounted"),
     "payment_amount": Entry(PAYMENT, "currency", "Paid (+) or received (-); not discounted"),
 }
-TOTALS = (*limits.ACCOUNTS, "revenue")
+TOTALS = (*accounts.ACCOUNTS, "revenue")
 FINANCE = {
     "cash_flow": Entry("elapsed", "currency", "Revenue less all payments, by years since the start; not discounted"),
     "npv": Entry("", "currency", "Net present value: revenue less cost"),
@@ -211,13 +211,13 @@ PRICES = {
         f"{account}_limit_price": Entry(
             "year", f"currency per {ACCOUNTS[account].unit}", "Saved by a looser limit, in its year's money"
         )
-        for account in limits.ACCOUNTS[1:]
+        for account in accounts.ACCOUNTS[1:]
     },
     **{
         f"total_{account}_limit_price": Entry(
             "", f"currency per {ACCOUNTS[account].unit}", "Saved by a looser limit, discounted"
         )
-        for account in limits.ACCOUNTS
+        for account in accounts.ACCOUNTS
     },
 }
 PROOF = {

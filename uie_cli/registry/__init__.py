@@ -1,0 +1,1 @@
+"""Every name that a dataset of uie can hold, with its dimensions, unit, default and meaning."""
