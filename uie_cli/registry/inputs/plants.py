@@ -1,0 +1,96 @@
+"""The inputs of technologies, their modes and their part-load curves."""
+
+from math import inf
+
+from uie_cli.registry.entry import WHERE, Entry, Trait
+
+ENTRIES = {
+    "availability": Entry(
+        "technology", "share", "The share of the capacity that can run", varies=WHERE, traits=Trait.SUPPLY
+    ),
+    "variable_om": Entry(
+        "technology",
+        "currency per energy",
+        "The cost of rated output",
+        varies=WHERE,
+        default=0.0,
+        traits=Trait.RUNNING_PRICE,
+    ),
+    "capture": Entry(
+        "technology", "share", "The share of the CO2 in the fuel that is captured", varies=WHERE, default=0.0
+    ),
+    "min_load": Entry("technology", "share", "The least output of a running unit", varies=WHERE, default=0.0),
+    "start_cost": Entry(
+        "technology",
+        "currency per start",
+        "Paid for each unit that starts",
+        varies=WHERE,
+        default=0.0,
+        traits=Trait.RUNNING_PRICE,
+    ),
+    "stop_cost": Entry(
+        "technology", "currency", "Paid for each unit that stops", varies=WHERE, default=0.0, traits=Trait.RUNNING_PRICE
+    ),
+    "technology_co2": Entry(
+        "technology",
+        "co2 per energy",
+        "Emitted per rated output, beside the CO2 of the fuel",
+        varies=WHERE,
+        default=0.0,
+    ),
+    "technology_water": Entry("technology", "water per energy", "Consumed per rated output", varies=WHERE, default=0.0),
+    "technology_carbon_price": Entry(
+        "technology",
+        "currency per co2",
+        "The price of what a technology emits or captures",
+        varies=WHERE,
+        default=0.0,
+        traits=Trait.RUNNING_PRICE,
+    ),
+    "fuel_bonus": Entry(
+        "technology",
+        "currency per energy",
+        "Earned on the input",
+        varies=WHERE,
+        default=0.0,
+        traits=Trait.RUNNING_PRICE,
+    ),
+    "min_up": Entry("technology", "h", "How long a unit runs once it has started", default=0.0),
+    "min_down": Entry("technology", "h", "How long a unit rests once it has stopped", default=0.0),
+    "ramp": Entry("technology", "per h", "The share of the capacity by which output may rise or fall", default=inf),
+    "follows": Entry(
+        "technology",
+        "",
+        "The carrier whose demand a technology follows, if any",
+        default="",
+        dtype=str,
+        traits=Trait.HOLDS_NAMES,
+    ),
+    "process_technology": Entry(
+        "process", "", "The technology that a process belongs to", dtype=str, traits=Trait.HOLDS_NAMES
+    ),
+    "process_input": Entry("process", "", "The carrier that it takes, if any", dtype=str, traits=Trait.HOLDS_NAMES),
+    "rated_on": Entry(
+        "process", "", "The carrier in whose flow its capacity is measured", dtype=str, traits=Trait.HOLDS_NAMES
+    ),
+    "efficiency": Entry(
+        "process carrier", "out per in", "What it gives of each carrier", varies=WHERE, traits=Trait.SUPPLY
+    ),
+    "auxiliary": Entry(
+        "process carrier", "", "What it takes of further carriers, per rated output", varies=WHERE, default=0.0
+    ),
+    "is_curved": Entry(
+        "process", "", "Whether a process is one straight piece of a part-load curve", default=False, dtype=bool
+    ),
+    "load_from": Entry("process", "", "The load at which its piece starts", default=0.0),
+    "load_to": Entry("process", "", "The load at which its piece ends", default=1.0),
+    "input_slope": Entry("process", "", "On its piece: the factor on the rated output, in the input", default=1.0),
+    "input_base": Entry("process", "", "On its piece: the factor on the capacity that runs, in the input", default=0.0),
+    "output_slope": Entry(
+        "process carrier", "", "On its piece: the factor on the rated output, in each output", default=1.0
+    ),
+    "output_base": Entry(
+        "process carrier", "", "On its piece: the factor on the capacity that runs, in each output", default=0.0
+    ),
+    "part_load": Entry("process carrier load", "", "The true curve, as a factor on the efficiency"),
+}
