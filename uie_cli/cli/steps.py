@@ -19,6 +19,7 @@ from uie_cli.cli.output import (
     say,
     warn,
 )
+from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.progress import Progress
 
 if TYPE_CHECKING:
@@ -26,15 +27,15 @@ if TYPE_CHECKING:
 
     from uie_cli.api.running import Watcher
 
-NO_DESIGN = {
-    "infeasible": (NO_DESIGN_EXISTS, "No design meets the case: it is infeasible."),
-    "unbounded": (NO_DESIGN_EXISTS, "The case is unbounded."),
-    "no_solution": (NO_DESIGN_FOUND, "The run ended before it found a design. Allow more time with --time-limit."),
-    "error": (FAILED, "No run gave a design."),
+NO_DESIGN: dict[str, tuple[int, str]] = {
+    Status.INFEASIBLE: (NO_DESIGN_EXISTS, "No design meets the case: it is infeasible."),
+    Status.UNBOUNDED: (NO_DESIGN_EXISTS, "The case is unbounded."),
+    Status.NO_SOLUTION: (NO_DESIGN_FOUND, "The run ended before it found a design. Allow more time with --time-limit."),
+    Status.ERROR: (FAILED, "No run gave a design."),
 }
-NOT_RUN = {
-    "infeasible": "The design cannot be run through the case.",
-    "no_solution": "The run ended before its last window. Allow more time with --time-limit.",
+NOT_RUN: dict[str, str] = {
+    Status.INFEASIBLE: "The design cannot be run through the case.",
+    Status.NO_SOLUTION: "The run ended before its last window. Allow more time with --time-limit.",
 }
 LISTS = {"pareto": "points", "sweep": "runs", "alternatives": "alternatives"}
 
@@ -94,7 +95,7 @@ def run_study(
             say(f"Design: {result['found_by'].item()}. Bound: {result['proved_by'].item()}.", stderr=True)
         for error in watcher.errors:
             say(f"error: a run failed: {error}", "red", stderr=True)
-        is_invalid = "status" in result and bool((result["status"] == "invalid").any())
+        is_invalid = "status" in result and bool((result["status"] == Status.INVALID).any())
         facts: dict[str, Any] = {"file": str(out)}
         if name in LISTS:
             facts |= {"seconds": progress.elapsed, **watcher.counts}
@@ -112,7 +113,7 @@ def _say_where(result: "xr.Dataset", out: Path, watcher: "Watcher", is_invalid: 
     if counts := watcher.counts:
         reused = f"; {counts['reused']} taken from saved runs" * bool(counts["reused"])
         say(f"{counts['solves']} solves in {watcher.progress.elapsed:.0f} s{reused}.")
-        if result.attrs["study_status"] != "optimal":
+        if result.attrs["study_status"] != Status.OPTIMAL:
             say("Some runs ended early. The same command with more time goes on from here.", "yellow")
         say(f"Every design passed its audit. They are in {out}; 'uie extract' takes one out.")
     elif is_invalid:

@@ -12,6 +12,7 @@ from uie_cli.cli.readings import show_readings
 from uie_cli.presentation.business_case import bill_by_charge, bills
 from uie_cli.presentation.words import TITLES, findings, horizon, mean_output, part_titles, sample_findings, verdict
 from uie_cli.registry.units import unit_text
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.flexible_loads import fleet_needs
@@ -86,7 +87,7 @@ def _show_bills(result: xr.Dataset) -> None:
 def show_result(result: xr.Dataset) -> None:
     """Print one design with its proof, its costs and its findings."""
     say(result.attrs["name"], "bold")
-    say(verdict(result), "red" if result["status"] == "invalid" else "")
+    say(verdict(result), "red" if result["status"] == Status.INVALID else "")
     _show_capacity(result, "capacity", "built", "Capacity")
     own_energy = result.isel(store=result["duration"].values == 0)
     _show_capacity(own_energy, "energy_capacity", "built_energy", "Energy capacity")

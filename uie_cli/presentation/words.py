@@ -7,10 +7,10 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
-from uie_cli.registry.results import AS_WRITTEN
 from uie_cli.registry.units import unit_text
+from uie_cli.results.dataset.claims import Plain, Status, bound_clause, plain_design
 from uie_cli.results.finance.project import first_outlay, irr_timing, simple_payback
-from uie_cli.results.finance.saving_range import ALONE, NOTHING, REFERENCE, saving_findings
+from uie_cli.results.finance.saving_range import saving_findings
 from uie_cli.results.formatting import number, percent, rounded
 from uie_cli.results.metrics.flexible_loads import load_findings
 from uie_cli.results.metrics.headline import figures_of_samples, spread, unserved_energy
@@ -64,10 +64,10 @@ def verdict(result: xr.Dataset) -> str:
 
 def claim(result: xr.Dataset) -> str:
     """Say what is proven, and that a design is only a plain one if the search has neither beaten nor proven it."""
-    finder = result["found_by"].item() if "found_by" in result else ""
-    if result["status"].item() != "feasible" or finder not in (ALONE, NOTHING, REFERENCE) or "horizon" in result:
+    finder = plain_design(result)
+    if result["status"].item() != Status.FEASIBLE or finder is None or "horizon" in result:
         return _proof(result)
-    untested = "a network" if finder == ALONE else "building more"
+    untested = "a network" if finder is Plain.ALONE else "building more"
     return (
         f"{_proof(result)} This is only the first design, that of {finder}. The search found no better one in its "
         f"time, which does not show that {untested} would not pay."
@@ -87,7 +87,7 @@ def _proof(result: xr.Dataset) -> str:
         best, limit = "least weighted share of the reference", f"above a saving of {100 * (1 - bound):.2f} %"
     elif result["weights"].sel(account="cvar") > 0:
         best = "least blend of expected cost and CVaR"
-    if result["status"].item() == "invalid":
+    if result["status"].item() == Status.INVALID:
         return "NOT VALID: the design breaks a limit in the true flow, even with the limits tightened."
     if "horizon" in result:
         view = f"seeing {result['horizon'].item():g} hours ahead and running {result['window_step'].item():g} at a time"
@@ -114,11 +114,10 @@ def _proof(result: xr.Dataset) -> str:
             if np.isfinite(tie)
             else "; a cheaper design may be as good"
         )
-    if (problem := result["bound_for"].item()) != AS_WRITTEN:
-        proven += problem.removeprefix("none") if problem.startswith("none") else f", for {problem}"
+    proven += bound_clause(result)
     early = (
         "Not proven to the gap asked for. "
-        if result["status"].item() == "feasible" and "foresight" not in result
+        if result["status"].item() == Status.FEASIBLE and "foresight" not in result
         else ""
     )
     return f"{early}{proven}."
@@ -143,7 +142,7 @@ def findings(result: xr.Dataset, has_headline: bool = False) -> list[str]:
     ]
     if unserved and result["minimize"].item() not in ("cost", "-npv"):
         lines.append("Shedding demand emits and consumes nothing. Remove 'lost_load' to have all of it met.")
-    if result["status"].item() == "invalid":
+    if result["status"].item() == Status.INVALID:
         return [*lines, *_physics(result)]
     lines += [
         *["All demand is met" + " in the states that are run" * ("is_out" in result) + "."] * (not unserved),

@@ -5,8 +5,8 @@ import xarray as xr
 
 from uie_cli.case.errors import listed
 from uie_cli.presentation.words import amount, claim, counts_renewals, horizon
-from uie_cli.registry.results import AS_WRITTEN
 from uie_cli.report.blocks import Block, table
+from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import percent, rounded
@@ -93,9 +93,9 @@ def assurance(result: xr.Dataset, is_alternative: bool) -> str:
     """Say what is proven. The usual answer gets fewer words than the closing section gives it."""
     scenarios = result.attrs.get("scenarios")
     means = " The figures are means over the scenarios." * bool(scenarios)
-    is_proven = result["status"] == "optimal" or (is_alternative and np.isfinite(result["gap"]))
-    is_as_written = result["bound_for"].item() in (AS_WRITTEN, f"the case with these scenarios ({scenarios})")
-    is_usual = is_proven and is_as_written and result["status"] != "invalid" and result["minimize"] == "cost"
+    is_proven = result["status"] == Status.OPTIMAL or (is_alternative and np.isfinite(result["gap"]))
+    is_as_written = bound_scope(result) in (BoundScope.AS_WRITTEN, BoundScope.SCENARIOS)
+    is_usual = is_proven and is_as_written and result["status"] != Status.INVALID and result["minimize"] == "cost"
     if not is_usual or "horizon" in result or result["weights"].sel(account="cvar"):
         return claim(result) + means
     limits = (result[name] for account in ACCOUNTS for name in (f"{account}_limit", f"total_{account}_limit"))

@@ -10,6 +10,7 @@ from uie_cli.presentation.ranges import ranges
 from uie_cli.presentation.words import TITLES
 from uie_cli.report.blocks import GREY, INK, RED, SLATE, Block, Palette, axis, chart, numbers, table, text, texts
 from uie_cli.report.changes import change_block
+from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
 from uie_cli.results.finance.ledger.sums import investments
 from uie_cli.results.formatting import number, percent, rounded
 from uie_cli.results.metrics.headline import asset_names, figures_of_samples, mean_capacities
@@ -38,7 +39,7 @@ def lead_of_many(dataset: xr.Dataset, results: dict[str, xr.Dataset]) -> tuple[l
         "Not all have a proven bound." if not np.isfinite(gap) else f"Each is proven within {percent(gap)} of its best."
     )
     proof = f"Each is proven the best{' for its limit' * (dim == 'point')}." if gap <= 1e-6 else proof
-    if np.isfinite(gap) and any("load levels" in result["bound_for"].item() for result in results.values()):
+    if np.isfinite(gap) and any(bound_scope(result) is BoundScope.LOAD_LEVELS for result in results.values()):
         proof += " That proof is for the load levels, and none for the year."
     if dim == "point":
         chosen, rule = int(dataset["is_compromise"].values.argmax()), dataset.attrs["compromise"]
@@ -150,7 +151,7 @@ def many_blocks(dataset: xr.Dataset, results: dict[str, xr.Dataset], palette: Pa
             rows.append([label, *["-"] * (len(header) - 1), f"No design: {status}"])
             continue
         values = [investments(own).sum(), *(own[name].item() for name in shown)]
-        proof = "NOT VALID" if status == "invalid" else percent(own["gap"].item())
+        proof = "NOT VALID" if status == Status.INVALID else percent(own["gap"].item())
         rows.append([label, *(rounded(value, own.attrs["digits"], in_words=False) for value in values), proof])
     last = "The cheapest saves at most" if dim == "alternative" else "Proven within"
     block = table("The figures", [*header, last], rows, wide=True)

@@ -8,7 +8,7 @@ from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lack
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.registry.results import TOTALS
-from uie_cli.results.finance.saving_range import ALONE, NOTHING, REFERENCE
+from uie_cli.results.dataset.claims import Plain
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.first_designs import Leads
@@ -66,7 +66,7 @@ def _columns(matrix: Matrix, *names: str) -> Ints:
 def _nothing(matrix: Matrix, is_baseline: bool) -> PlainDesign:
     """Return the design that builds nothing. It must serve all demand, or else any plant would seem a great saving."""
     columns = _columns(matrix, "built", "built_energy", "unserved", "missed_driving")
-    return PlainDesign(NOTHING, columns, np.zeros(len(columns)), is_baseline=is_baseline)
+    return PlainDesign(Plain.NOTHING.value, columns, np.zeros(len(columns)), is_baseline=is_baseline)
 
 
 def _reference(holder: Holder) -> PlainDesign:
@@ -82,7 +82,7 @@ def _reference(holder: Holder) -> PlainDesign:
         is_known = ~np.isnan(running)
         columns = np.r_[columns, _columns(matrix, "running_units")[is_known]]
         values = np.r_[values, running[is_known]]
-    return PlainDesign(REFERENCE, columns, values)
+    return PlainDesign(Plain.REFERENCE.value, columns, values)
 
 
 def _alone(matrix: Matrix) -> PlainDesign | None:
@@ -92,7 +92,7 @@ def _alone(matrix: Matrix) -> PlainDesign | None:
     columns = matrix.columns(system["built"])[is_link].ravel()
     if not (matrix.problem.upper[columns] > 0).any():
         return None
-    return PlainDesign(ALONE, columns, np.zeros(len(columns)), is_whole=False)
+    return PlainDesign(Plain.ALONE.value, columns, np.zeros(len(columns)), is_whole=False)
 
 
 def _as_columns(matrix: Matrix, draft: xr.Dataset) -> Floats:
@@ -114,4 +114,4 @@ def reference_baseline(inputs: xr.Dataset, weights: Weights) -> Baseline | None:
     objective = sum(weight * float(inputs[f"reference_{name}"]) for name, weight in weights.items())
     cost = weights.get("cost", 0) * abs(float(inputs["reference_cost"]))
     gap = float(inputs.get("reference_gap", np.inf))  # the inputs of an earlier result lack it
-    return Baseline(REFERENCE, objective, objective - cost * gap if cost else objective)
+    return Baseline(Plain.REFERENCE.value, objective, objective - cost * gap if cost else objective)

@@ -17,9 +17,10 @@ from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
 from uie_cli.planning.readout.prices import marginal_prices
-from uie_cli.registry.results import AS_WRITTEN, COST_KINDS, TOTALS
+from uie_cli.registry.results import COST_KINDS, TOTALS
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.dataset.assemble import extended, make_result
+from uie_cli.results.dataset.claims import bound_for_case, has_selected_scenarios, scenarios_phrase
 from uie_cli.results.dataset.complete import completed
 from uie_cli.results.finance.project import conditional_value_at_risk
 from uie_cli.results.finance.saving_range import BASELINE
@@ -120,7 +121,7 @@ def _bound_for(request: Request) -> str:
     is_shared = how and (not features.scenarios or (inputs["scenario_repeats"] > 0).sum("scenario").max() > 1)
     changes = {
         "the design held": goal.design is not None,
-        f"these scenarios ({how})": how and ("every" not in how or "reduced" in how),
+        scenarios_phrase(inputs): has_selected_scenarios(inputs),
         "one operation for each outcome of a season": is_shared and (goal.caps or has_limits(inputs)),
         "fading output at its mean over each model year": "fading" in inputs.attrs,
         "its curves in straight pieces": features.curves,
@@ -130,4 +131,4 @@ def _bound_for(request: Request) -> str:
         "your own constraints": request.hook is not None,
     }
     named = [text for text, applies in changes.items() if applies]
-    return f"the case with {', '.join(named)}" if named else AS_WRITTEN
+    return bound_for_case(named)

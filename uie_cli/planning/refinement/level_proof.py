@@ -8,8 +8,8 @@ import xarray as xr
 from uie_cli.case.derived.load_levels import Levels
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.registry.results import AS_WRITTEN
 from uie_cli.results.dataset.assemble import extended
+from uie_cli.results.dataset.claims import bound_for_levels
 from uie_cli.results.finance.saving_range import BASELINE
 from uie_cli.results.metrics.load_levels import AGREEMENT, disagreement
 from uie_cli.solver.bounds.earlier_solve import EARLIER
@@ -35,8 +35,7 @@ class Round:
     @property
     def problem(self) -> str:
         """The problem that its bound belongs to, in words."""
-        tighter = f", with limits {100 * self.margin:g} % tighter" if self.margin else ""
-        return _problem_on(self.result, f"{len(self.levels)} load levels{tighter}")
+        return bound_for_levels(self.result, len(self.levels), self.margin)
 
     def agrees_with(self, run: Outcome) -> bool:
         if run.result is None:
@@ -100,12 +99,5 @@ def on_levels(outcome: Outcome, levels: Levels) -> Outcome:
         return outcome
     if outcome.result is None:
         return replace(outcome, bound=-math.inf)
-    problem = _problem_on(outcome.result, f"{len(levels)} load levels")
+    problem = bound_for_levels(outcome.result, len(levels))
     return replace(outcome, result=extended(outcome.result, bound_for=problem))
-
-
-def _problem_on(result: xr.Dataset, levels: str) -> str:
-    problem = result["bound_for"].item()
-    if problem.startswith("none"):
-        return problem
-    return f"the case on {levels}" if problem == AS_WRITTEN else f"{problem}, on {levels}"

@@ -20,7 +20,7 @@ from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, 
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.finance.saving_range import NOTHING
+from uie_cli.results.dataset.claims import Plain
 from uie_cli.results.metrics.load_levels import AGREEMENT
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.solve import SMALL_COLUMNS
@@ -208,7 +208,7 @@ class LoadLevels(Refinement):
         if self.best is None or self.request.goal.design is not None or "baseline" not in last.result:
             return None
         objective = last.result["baseline_objective"].item()
-        if last.result["baseline"].item() == NOTHING:
+        if last.result["baseline"].item() == Plain.NOTHING:
             is_near = self.best.value > objective - 2 * AGREEMENT * abs(objective)
             return 0 * last.design[["built", "built_energy"]] if is_near and last.design["built"].any() else None
         is_better = uses(self.request.inputs).reference_design and objective < self.best.value

@@ -11,6 +11,7 @@ import xarray as xr
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
 from uie_cli.results.metrics.reduced_time import may_take_load_levels, may_take_typical_days
 
 LOOSE = 20
@@ -25,8 +26,8 @@ YEAR_SECONDS = 120.0
 def obstacles(result: xr.Dataset) -> Iterator[str]:
     """Yield one warning if the run ended above its gap, with the likeliest causes first."""
     has_no_bound = any(name in result for name in ("horizon", "foresight"))
-    has_no_bound |= result["bound_for"].item().startswith("none")
-    if result["status"].item() != "feasible" or not result["gap_asked"] < result["gap"] or has_no_bound:
+    has_no_bound |= bound_scope(result) is BoundScope.NO_PROBLEM
+    if result["status"].item() != Status.FEASIBLE or not result["gap_asked"] < result["gap"] or has_no_bound:
         return
     if "typical_bound" in result and result["seconds"].item() < YEAR_SECONDS:
         yield "The design serves every step, but is not proven within its gap for the year. Try a longer --time-limit."

@@ -6,10 +6,9 @@ from typing import Any
 
 import xarray as xr
 
+from uie_cli.results.dataset.claims import Plain, Status
 from uie_cli.results.formatting import number
 
-NOTHING, REFERENCE = "building nothing", "the reference system"
-ALONE = "each region on its own"
 BASELINE = ("baseline", "baseline_objective", "baseline_bound")
 SAVED = {
     "cost": "saving in cost", "co2": "saving in CO2", "water": "saving in water", "bill": "saving on the bill",
@@ -37,7 +36,7 @@ class SavingRange:
     @property
     def is_all_of_levels(self) -> bool:
         """Whether `least` is of the levels too. The reference is run through the year, and building nothing is not."""
-        return self.is_of_levels and self.against == NOTHING
+        return self.is_of_levels and self.against == Plain.NOTHING
 
 
 def saving_range(result: xr.Dataset) -> SavingRange | None:
@@ -47,7 +46,7 @@ def saving_range(result: xr.Dataset) -> SavingRange | None:
     against, objective, bound = (result[name].item() for name in ("baseline", "objective", "bound"))
     if is_of_levels := "levels_bound" in result and bound == -math.inf:
         on_levels = result["levels_objective"].item()
-        objective = on_levels if against == NOTHING else objective
+        objective = on_levels if against == Plain.NOTHING else objective
         bound = objective - (on_levels - result["levels_bound"].item())
     ends = result["baseline_bound"].item() - objective, result["baseline_objective"].item() - bound
     least, most = (0.0 if abs(end) <= NOISE * abs(objective) else end for end in ends)
@@ -64,11 +63,11 @@ def saving_figures(result: xr.Dataset) -> dict[str, Any]:
 
 def saving_findings(result: xr.Dataset) -> list[str]:
     """Say in a sentence what is proven of the saving."""
-    if (saving := saving_range(result)) is None or result["status"].item() == "invalid":
+    if (saving := saving_range(result)) is None or result["status"].item() == Status.INVALID:
         return []
     name = result["minimize"].item()
     # The reference is run for the least cost, whatever is minimised, and so it might do better by another measure.
-    how = " as it is run for the least cost" if saving.against == REFERENCE and name != "cost" else ""
+    how = " as it is run for the least cost" if saving.against == Plain.REFERENCE and name != "cost" else ""
     what = f"Against {saving.against}{how}, the {SAVED.get(name, 'fall in the objective')}"
     unit = f" {result['objective'].attrs.get('units', '1')}".removesuffix(" 1")
     factor, unit = (100, " %") if name == "1 - saving" else (1, unit)

@@ -6,10 +6,10 @@ from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.registry.results import LAYOUT, PRICES, SAMPLED
 from uie_cli.registry.units import unit_text
 from uie_cli.results.dataset.assemble import is_like_objective
+from uie_cli.results.dataset.claims import Plain, has_prices
 from uie_cli.results.dataset.complete import ac_flows, loss_error
 from uie_cli.results.dataset.corrections import corrections_since
 from uie_cli.results.finance.project import finance, saving_weights
-from uie_cli.results.finance.saving_range import NOTHING, REFERENCE
 from uie_cli.results.reading.flows import PROCESSES, has_running_units
 from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.verify.compare import same, same_words
@@ -69,7 +69,7 @@ def baseline(view: View) -> Misses:
         return
     objective = float(view("baseline_objective"))
     yield from view.at_most("baseline_bound", "", view("baseline_bound"), objective, 0)
-    if view("baseline").item() == REFERENCE:
+    if view("baseline").item() == Plain.REFERENCE:
         weights = dict(zip(view("account", "account"), view("weights", "account"), strict=True))
         parts = [weight * float(view(f"reference_{name}")) for name, weight in weights.items() if weight]
         cost = weights["cost"] * abs(float(view("reference_cost")))
@@ -77,7 +77,7 @@ def baseline(view: View) -> Misses:
         yield from same(view, "baseline_objective", sum(parts), size)
         yield from same(view, "baseline_bound", sum(parts) - (cost * view("reference_gap") if cost else 0), size)
     else:
-        yield from same_words("baseline", view("baseline").item(), NOTHING)
+        yield from same_words("baseline", view("baseline").item(), Plain.NOTHING.value)
         best = view("levels_objective" if view.has("levels_objective") else "objective")
         yield from view.at_most("objective against building nothing", "", best, objective, 1e-3 * abs(objective))
 
@@ -125,7 +125,7 @@ def true_flows(view: View) -> Misses:
 
 def prices(view: View) -> Misses:
     """Check that no price is given where none was found, and none for a limit that the case does not set."""
-    is_absent = view("price_method").item().startswith("none")
+    is_absent = not has_prices(view.result)
     for name in PRICES:
         price, limit = view.result[name].values, name.removesuffix("_price")
         if is_absent:

@@ -5,13 +5,15 @@ from itertools import pairwise
 import numpy as np
 
 from uie_cli.registry.results import LAYOUT
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics import tradeoff
 from uie_cli.results.metrics.headline import mean_capacities
 from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.verify.compare import same, same_words
 
-FINISHED, UNFINISHED = ("infeasible", "unbounded"), ("no_solution", "error")
+FINISHED = (Status.INFEASIBLE, Status.UNBOUNDED)
+UNFINISHED = (Status.NO_SOLUTION, Status.ERROR)
 """The statuses of a run without a design."""
 ROUNDING = 1e-3
 """The most by which a weighted sum is off, with weights that are stored to three digits."""
@@ -28,8 +30,8 @@ def study(view: View) -> Misses:
         has_figures = any(figure.dtype.kind == "f" and figure.notnull().any() for figure in figures)
         if has_figures or statuses[k] not in (*FINISHED, *UNFINISHED):
             yield f"{dim} {view(dim, dim)[k]} has no design, but the figures or the status of one"
-    if dataset.attrs["study_status"] != "optimal" or set(statuses) & set(UNFINISHED):
-        yield from same_words("study_status", dataset.attrs["study_status"], "feasible")
+    if dataset.attrs["study_status"] != Status.OPTIMAL or set(statuses) & set(UNFINISHED):
+        yield from same_words("study_status", dataset.attrs["study_status"], Status.FEASIBLE.value)
 
 
 def front(view: View) -> Misses:
