@@ -8,10 +8,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from uie_cli.solver.baseline import EXTRA_SECONDS, FINEST_GAP, Baseline
 from uie_cli.solver.problem import TOLERANCE, Floats, Problem
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.proof import Bound
-from uie_cli.solver.stake import EXTRA_SECONDS, FINEST_GAP, Baseline
 
 EXACT = 1e-7
 """The gap that counts as none."""

@@ -19,6 +19,7 @@ import numpy as np
 from uie_cli.solver.backends.engine import highs_engine
 from uie_cli.solver.backends.external import external_engine
 from uie_cli.solver.backends.threads import Task, available_cores
+from uie_cli.solver.baseline import Baseline
 from uie_cli.solver.benders.master import NAME as BENDERS
 from uie_cli.solver.bounds.branch_and_cut import branch_and_cut
 from uie_cli.solver.bounds.earlier_solve import EARLIER, inherit_bound
@@ -35,7 +36,6 @@ from uie_cli.solver.problem.relaxation import with_integer_bounds, with_totals
 from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import Search
-from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
 from uie_cli.solver.strategies.first_designs import WAIT, Leads, offer_first_designs
 from uie_cli.solver.strategies.network import design_network

@@ -9,8 +9,8 @@ from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.dataset.claims import Plain
+from uie_cli.solver.baseline import Baseline
 from uie_cli.solver.problem import Floats, Ints
-from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
 
@@ -92,7 +92,7 @@ def _alone(matrix: Matrix) -> PlainDesign | None:
     columns = matrix.columns(system["built"])[is_link].ravel()
     if not (matrix.problem.upper[columns] > 0).any():
         return None
-    return PlainDesign(Plain.ALONE.value, columns, np.zeros(len(columns)), is_whole=False)
+    return PlainDesign(Plain.ALONE.value, columns, np.zeros(len(columns)), fixes_design=False)
 
 
 def _as_columns(matrix: Matrix, draft: xr.Dataset) -> Floats:

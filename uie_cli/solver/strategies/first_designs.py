@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uie_cli.solver.backends.threads import Task, on_all_cores
+from uie_cli.solver.baseline import Baseline
 from uie_cli.solver.bounds.separate_parts import RunSearch
 from uie_cli.solver.heuristics.long_steps import FEWEST_STEPS, has_long_blocks, point_in_long_steps
 from uie_cli.solver.heuristics.rolling_completion import complete_draft
@@ -19,7 +20,6 @@ from uie_cli.solver.problem.graph import LARGE_NETWORK
 from uie_cli.solver.problem.relaxation import PRICED, relaxation
 from uie_cli.solver.problem.scaling import Scaling
 from uie_cli.solver.search import Search
-from uie_cli.solver.stake import Baseline
 from uie_cli.solver.strategies.plain_designs import PlainDesign, try_plain_design
 
 WAIT = 10.0
@@ -49,7 +49,7 @@ def offer_first_designs(
 ) -> None:
     """Try the plain designs, and then one from reduced time. What is slow, and seldom needed, waits."""
     problem = search.problem
-    at_once = [design for design in leads.plain_designs if design.is_whole or strategy == "network"]
+    at_once = [design for design in leads.plain_designs if design.fixes_design or strategy == "network"]
     for design in at_once:
         if not search.is_over():
             try_plain_design(search, design, cores, run)
@@ -61,7 +61,7 @@ def offer_first_designs(
     if has_draft := (leads.draft is not None or is_slow) and not search.is_over():
         _from_reduced_time(search, leads.draft, cores)
     if search.x is None and strategy != "direct":
-        waiting = [design for design in leads.plain_designs if not design.is_whole and strategy != "network"]
+        waiting = [design for design in leads.plain_designs if not design.fixes_design and strategy != "network"]
         Task(lambda: _try_if_still_needed(search, waiting, not has_draft, run))
 
 

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uie_cli.solver.baseline import Baseline
 from uie_cli.solver.bounds.separate_parts import RunSearch
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 from uie_cli.solver.problem.presolve import presolve
 from uie_cli.solver.search import Search
-from uie_cli.solver.stake import Baseline
 
 ROUGH_GAP = 0.02
 PATIENCE = 8.0
@@ -32,7 +32,7 @@ class PlainDesign:
     columns: Ints
     values: Floats
     """The columns that it fixes, and their values."""
-    is_whole: bool = True
+    fixes_design: bool = True
     """Whether it leaves only the operation to choose."""
     is_baseline: bool = False
     """Whether the saving is counted from it, if it is valid."""
@@ -47,7 +47,7 @@ def try_plain_design(search: Search, design: PlainDesign, cores: int, run: RunSe
     if not small:
         search.progress.tried.append(f"{design.name} cannot meet the case")
         return
-    gap = ROUGH_GAP if not design.is_whole else search.gap / 10 if search.weighs_saving else search.gap
+    gap = ROUGH_GAP if not design.fixes_design else search.gap / 10 if search.weighs_saving else search.gap
     trial = search.child(small.problem, gap, PATIENCE, most_seconds=SHARE_OF_TIME * search.remaining)
 
     def offer() -> None:
