@@ -1,7 +1,6 @@
 """The one place where a user's file becomes text, and text a number."""
 
 import codecs
-import itertools
 import json
 import math
 import re
@@ -9,6 +8,7 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
+from uie_cli.case.code_pages import likely_code_pages
 from uie_cli.case.errors import InputError, file_error
 
 NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -61,7 +61,7 @@ def decode(file: Path, data: bytes, encoding: str | None = None, wanted: str = "
         marked = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     found = _try(file, data, marked or encoding or "utf-8")
     if found is None and not marked and not encoding:
-        guesses = [guess for name in _code_pages(data) if (guess := _try(file, data, name, is_guess=True))]
+        guesses = [guess for name in likely_code_pages(data) if (guess := _try(file, data, name, is_guess=True))]
         found = next((g for g in guesses if plain(wanted) in plain(g.text[:100_000])), guesses[0])
     if found is None or "\0" in found.text:
         raise file_error(file, f"is not text in {marked or encoding or 'any known encoding'}", "Save it as UTF-8.")
@@ -75,22 +75,6 @@ def _try(file: Path, data: bytes, encoding: str, is_guess: bool = False) -> Deco
         return None
     except (LookupError, ValueError):
         raise file_error(file, f"'{encoding}' is no encoding", "Write one such as cp1252 or gbk.") from None
-
-
-def _code_pages(data: bytes) -> list[str]:
-    """List the code pages to try, the likeliest first.
-
-    Chinese has its bytes above 127 in pairs and in words of their own, while Western text has them among letters.
-    """
-    chinese = western = 0
-    for run in itertools.islice(re.finditer(rb"[\x80-\xff]+", data), 1000):
-        beside = data[max(run.start() - 1, 0) : run.start()] + data[run.end() : run.end() + 1]
-        if len(run[0]) >= 4 or (len(run[0]) == 2 and not re.search(rb"[a-zA-Z]", beside)):
-            chinese += len(run[0])
-        else:
-            western += len(run[0])
-    first = ["gb18030", "cp1252"] if chinese > western else ["cp1252", "gb18030"]
-    return [*first, "cp1250", "cp1251", "big5", "cp932", "cp850", "mac_roman"]
 
 
 def plain(name: object) -> str:

@@ -1,14 +1,17 @@
 """The steps, seasons and regions of a case that fits a table."""
 
+import re
+
 import numpy as np
 
 from uie_cli.case.axes.clock import DAY, HOUR, as_index, is_leap_day, shown, years_later
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.quantities.unit import Unit
 from uie_cli.case.tables.series import Column, rows_in_time
-from uie_cli.case.tables.sheet import text_of
+from uie_cli.case.tables.sheet import Note, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table
+from uie_cli.case.tables.table import Table, without_unit
+from uie_cli.case.tables.times.period_numbers import HOUR_NAMES
 from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.stamps import stamps_of
 from uie_cli.case.text import as_yaml
@@ -44,6 +47,22 @@ def frame_for(table: Table, source: Source, position: int) -> dict[str, str]:
         seasons = names.get("season", ["all"])
         time["seasons"] = as_mapping(dict.fromkeys(seasons, f"{365 * DAY / (steps * step * len(seasons)):.6g}"))
     return {"time": as_mapping(time)} | ({"regions": _list(names["region"])} if "region" in names else {})
+
+
+def guessed_step_note(table: Table, source: Source) -> list[Note]:
+    """Return a warning for rows without times that are taken for hours, unless their number or a heading says so."""
+    if source.time is not None or stamps_of(table, source, HOURLY_YEAR) or table.key_columns([]):
+        return []
+    count = len(table.rows)
+    is_year = any(count in (8760 * per_hour, 8784 * per_hour) for per_hour in (1, 2, 4, 12))
+    may_be_shorter_rows = count == 48 or count % 96 == 0
+    is_whole_days = count % 24 == 0 and not may_be_shorter_rows
+    hour_columns = [k for k, name in enumerate(table.header) if re.fullmatch(HOUR_NAMES, without_unit(name))]
+    counts_hours = any(table.rows[0][k] != table.rows[1][k] for k in hour_columns if count > 1)
+    if is_year or is_whole_days or counts_hours:
+        return []
+    fix = "If they are not, give each row its date and time. If they are, add 'time: none'."
+    return [(f"has {count} rows without times, which are taken for hours", fix)]
 
 
 def as_mapping(entries: dict[str, str]) -> str:

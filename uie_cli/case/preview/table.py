@@ -12,8 +12,8 @@ import numpy as np
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document, parse_value
-from uie_cli.case.errors import Finding, InputError, file_error, listed, suggest
-from uie_cli.case.preview.frame import HOURLY_YEAR, as_mapping, frame_for
+from uie_cli.case.errors import Finding, InputError, Mark, file_error, listed, suggest
+from uie_cli.case.preview.frame import HOURLY_YEAR, as_mapping, frame_for, guessed_step_note
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.quantity import AXES, Quantity
 from uie_cli.case.tables.bookkeeping import bookkeeping, is_constant
@@ -23,7 +23,8 @@ from uie_cli.case.tables.quantities.gaps import FILL_FIX, REGISTER_FIX
 from uie_cli.case.tables.quantities.statements import own_statements
 from uie_cli.case.tables.quantities.unit import unit_of
 from uie_cli.case.tables.reader import Tables
-from uie_cli.case.tables.select import first_series, period_column, stacked_error, stacking_columns
+from uie_cli.case.tables.select import first_series, period_column, stacked_error, stacked_message, stacking_columns
+from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import TABLE_KEYS, Conversion, Source, source_of
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.stamps import stamps_of
@@ -64,7 +65,7 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     """Read each column of numbers as a case would, and return what `uie check --json` prints. Raises InputError."""
     keys, files = _keys(settings), Files()
     try:
-        table = _picked(file, keys, files)
+        table, notes = _picked(file, keys, files)
         source = _source(file, keys)
         columns = [table.position(source.column)] if source.column and table.sheet.value_column is None else []
         columns = columns or value_columns(table, source, HOURLY_YEAR)
@@ -85,6 +86,10 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
         raise _with_hint(failures[0])
     findings = [finding for column in read for finding in column.pop("warnings")]
     findings += [finding for failure in failures for finding in failure.findings]
+    step_notes = guessed_step_note(table, source)
+    if not any("'time: none'" in finding.fix for finding in findings):
+        notes += step_notes
+    findings += [Finding(Mark(file), (), *note) for note in notes]
     warnings = [str(finding) for finding in merged(findings)]
     if len(columns) > MOST_COLUMNS:
         warnings.append(f"{file}: {len(columns) - MOST_COLUMNS} more columns are not shown. Use --set column=NAME.")
@@ -93,6 +98,8 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     if len(loads) == 1 and any(stated.is_unit for stated in own_statements(table, loads[0])):
         constant.discard(table.name(loads[0]))  # the only column with a unit of power is the load, even if flat
     case = _case_text(frame, converter.labels, read, constant)
+    if step_notes:
+        case = f"# The steps are a guess: the table {step_notes[0][0]}.\n{case}"
     return {"tables": read, "case": case, "warnings": list(dict.fromkeys(warnings))}
 
 
@@ -142,7 +149,7 @@ def _source(file: Path, keys: dict[str, str]) -> Source:
     return source
 
 
-def _picked(file: Path, keys: dict[str, str], files: Files) -> Table:
+def _picked(file: Path, keys: dict[str, str], files: Files) -> tuple[Table, list[Note]]:
     """Open the table. Where series are stacked, add to `keys` the `where` that picks the first.
 
     Raises InputError if what tells them apart may be the time of day.
@@ -153,8 +160,14 @@ def _picked(file: Path, keys: dict[str, str], files: Files) -> Table:
         if stamps.bare_dates is not None and period_column(table, stacked) is not None:
             raise stacked_error(table, stacked, stamps.bare_dates)
         keys["where"] = first_series(table, stacked)
-        return open_table(files, _source(file, keys), [])
-    return table
+        picked = open_table(files, _source(file, keys), [])
+        message = (
+            f"{stacked_message(table, stacked)}; only {len(picked.rows):,} of its {len(table.rows):,} rows are read"
+        )
+        return picked, [
+            (message, f"They are those with 'where: {keys['where']}'. Give another 'where' for the others.")
+        ]
+    return table, []
 
 
 def _target(table: Table, column: int, converter: Converter, is_only_column: bool) -> str:

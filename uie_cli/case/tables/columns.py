@@ -15,6 +15,7 @@ from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import stamps_of
+from uie_cli.case.tables.totals import without_total
 from uie_cli.case.text import plain
 
 IDENTIFIER = re.compile(r"'?\d{15,}|['0]\d{7,}|\d\.\d*[eE]\+?(1[5-9]|2\d)")
@@ -28,7 +29,8 @@ def open_table(files: Files, source: Source, regions: list[str]) -> Table:
     # Regions that are numbered from 1 to 24 are no hours of the day.
     if source.column or not names or not any(set(names) <= set(map(text_of, row)) for row in sheet.rows[:20]):
         sheet = with_row_per_period(sheet, source)
-    return rows_where(table_in(sheet, names), source.where)
+    table = rows_where(table_in(sheet, names), source.where)
+    return table if source.time == () else without_total(table)
 
 
 def value_columns(table: Table, source: Source, time: Time) -> list[int]:

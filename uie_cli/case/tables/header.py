@@ -9,6 +9,7 @@ from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.cells.unit_words import DEGREES, PHRASE
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
 from uie_cli.case.tables.table import Table, kind_of, unit_in_cell, without_unit
+from uie_cli.case.tables.totals import is_sum_of
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import is_unit
 
@@ -76,6 +77,16 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
 
     first = next(k for k, shape in enumerate(shapes) if fits(shape))
     enough = max(len(usual.rstrip()) - 1, min(2, len(usual.rstrip())))
+    # A preamble may have a lone number above the column of values, and then the header.
+    full = shapes.index(usual) if usual in shapes else first
+    for k in range(first + 1, full):
+        if shapes[k].count("t") >= enough and "n" not in shapes[k] and not fits(shapes[k]):
+            if all(_filled(row) < enough and "d" not in map(kind_of, row) for row in sheet.rows[first:k]):
+                first = next(later for later in range(k, full + 1) if fits(shapes[later]))
+            break
+    is_under_names = first > 1 and shapes[first - 2].count("t") >= enough and "n" not in shapes[first - 2]
+    if is_under_names and is_sum_of(sheet.rows[first - 1], sheet.rows[first:]):
+        return first - 2, first - 1
     if (names := _names_above_units(sheet, first, enough)) is not None:
         return names, names + 1
     if first > 1 and all(RULE.fullmatch(text_of(cell)) for cell in sheet.rows[first - 1]):

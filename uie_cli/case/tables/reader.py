@@ -20,6 +20,7 @@ from uie_cli.case.tables.layouts.day_rows import ROW_PER_DAY
 from uie_cli.case.tables.place import Placing
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, MUCH_FIX, gap_marks, register_fix, sparse_energy_note
 from uie_cli.case.tables.quantities.shapes import shaped
+from uie_cli.case.tables.quantities.thousands import thousands_note
 from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
 from uie_cli.case.tables.remarks import remark_lines
 from uie_cli.case.tables.series import Column
@@ -29,9 +30,11 @@ from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
 from uie_cli.case.tables.table import Table, kind_of
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
+from uie_cli.case.tables.times.undated import undated_note
 from uie_cli.case.tables.times.unread import WRITE_FIX, order_fact, other_period_note, unread_time_note
 from uie_cli.case.tables.times.weekdays import weekend_of
 from uie_cli.case.tables.times.zones import Zone, stated_zone
+from uie_cli.case.tables.totals import unlabelled_total_note
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import UnitError
 
@@ -134,8 +137,14 @@ class Tables:
         reading = Reading(dotted(key), str(source.file), name, len(numbers), gaps, total, [*dict.fromkeys(how)], series)
         self.readings += [reading] if reading not in self.readings else []
         notes = [*table.sheet.warnings, *unit.warnings, *placing.warnings]
+        notes += stamps.warnings if stamps else ()
+        if source.decimal is None and decimal == "point":
+            notes += thousands_note(table, position)
+        if is_series and stamps is None and source.time is None and not unread and not table.key_columns([position]):
+            notes += undated_note(table, [position, *table.selected], grid.time)
+            notes += unlabelled_total_note(table, position, numbers)
         if (is_series or placing.timing) and not _is_profile(key):
-            notes += _energy_note(placing, conversion, numbers)
+            notes += _energy_note(placing, key, conversion, numbers)
         if register and source.fill == "0":  # its gaps are no sign of misread dates
             notes = [note for note in notes if note[1] != MUCH_FIX]
         elif register and source.fill in ("linear", "previous", "previous_day"):
@@ -234,7 +243,7 @@ def _shaped(values: Array, rows: NDArray, conversion: Conversion, placing: Placi
     return values
 
 
-def _energy_note(placing: Placing, conversion: Conversion, numbers: NDArray) -> list[Note]:
+def _energy_note(placing: Placing, key: Key, conversion: Conversion, numbers: NDArray) -> list[Note]:
     """Return a warning for a column that is read as power, although it may be the energy of rows that are no hours."""
     unit, name = placing.column.unit, placing.table.name(placing.column.position)
     period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
@@ -246,7 +255,9 @@ def _energy_note(placing: Placing, conversion: Conversion, numbers: NDArray) -> 
     is_in_doubt = bool(is_metered or not OF_POWER.search(heading))
     if not placing.timing and HOUR < period < DAY and not OF_ENERGY.search(name):
         # A day of a few long steps is typed for the case, and so in its units.
-        is_in_doubt = is_in_doubt and placing.grid.steps > MOST_TYPED_STEPS
+        names_of_case = {plain(part) for part in (*key, *placing.grid.names("region"))}
+        speaks_of_case = plain(name) in names_of_case or bool(placing.table.key_columns([]))
+        is_in_doubt = is_in_doubt and not (speaks_of_case and placing.grid.steps <= MOST_TYPED_STEPS)
     # A scale that only changes the prefix leaves it open. Any other settles it, or gives a profile its size.
     is_open = conversion.scale is None or (np.isin(conversion.scale, PREFIXES).all() and (abs(numbers) > 1).any())
     is_likely = is_in_doubt and is_open

@@ -82,13 +82,18 @@ def first_series(table: Table, columns: list[int]) -> str:
     return "{" + ", ".join(f"{as_yaml(table.header[k] or str(k + 1))}: {own}" for k, own in cells.items()) + "}"
 
 
+def stacked_message(table: Table, columns: list[int]) -> str:
+    """Say that a table holds several series, and name the `columns` that tell them apart with their cells."""
+    each = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
+    return f"holds several series, told apart by {' and '.join(each)}"
+
+
 def stacked_error(table: Table, columns: list[int], date: int | None = None) -> InputError:
     """Return the error for stacked series, which names them and the key that picks one.
 
     `date` is the column of the table's dates, if those have no time of day.
     """
-    each = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
-    message = f"holds several series, told apart by {' and '.join(each)}"
+    message = stacked_message(table, columns)
     fix = f"Pick one, such as with 'where: {first_series(table, columns)}'."
     if date is not None and (period := period_column(table, columns)) is not None:
         name = table.name(period)

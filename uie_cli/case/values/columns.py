@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 from uie_cli.case.errors import InputError
 from uie_cli.case.tables.cells.numbers import is_missing, is_percent, readings
 from uie_cli.case.tables.cells.typed_units import FORM
+from uie_cli.case.tables.quantities.qualifiers import qualified
 from uie_cli.case.tables.quantities.statements import MULTIPLE, UNIT_NAMES
+from uie_cli.case.tables.quantities.thousands import thousands_note
 from uie_cli.case.tables.quantities.unit import Unit, converted, in_one_unit, unit_of
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Conversion, Source
@@ -29,6 +31,13 @@ UNIT_WORDS |= {unit.lower(): unit for unit in ("kWh", "MWh", "GWh", "MJ", "GJ", 
 UNIT_WORDS |= dict.fromkeys(("lfm", "tm", "trm"), "m")  # German for a metre of trench
 UNIT_WORDS |= {f"{prefix}wh{year}".lower(): f"{prefix}Wh/a" for prefix in "kMG" for year in ("a", "yr")}
 """The words with which a heading may end in its unit, as length_km and loss_w_per_m do."""
+QUANTITY_OF_SHORT_UNIT = {
+    "mi": "len|dist|route|road|street|pipe",
+    "ha": "area|fl(ä|ae|a)ch|surf|superf|opp|size",
+    "W": "power|peak|load|leist|last|puiss|cap",
+}
+"""Units with which longer words begin too, and the words of a heading that show that the unit is meant."""
+SHAPEFILE_NAME_LENGTH = 10
 YEARS = ("a", "yr", "year", "jahr", "jaar", "an", "år", "anno", "año", "rok")
 PER = ("per", "pro", "je", "par", "/")
 OF_FUEL = re.compile(r"(?i)(?<![a-z])(lit(?:re|er)s?|gal(?:lons?)?|tonnes?|tons?|kg)[\])]?$")
@@ -97,6 +106,8 @@ def read_column(table: Table, position: int, rows: Sequence[int], source: Source
         return Measured(written, written, Unit(), decimal, [])
     column = _alone(table, position, rows, typed_units)
     unit, warnings = _unit(column, asked)
+    if source.decimal is None and decimal == "point":
+        warnings += thousands_note(table, position)
     values = in_one_unit(column, 0, written, unit, asked.conversion) * unit.factor + unit.offset
     for name in dict.fromkeys(filter(None, typed_units)):
         is_typed = np.array(typed_units) == name
@@ -188,7 +199,12 @@ def _stated_unit(column: Table, asked: Asked) -> Unit:
     """Return the unit that the file gives a column. One that cannot be applied is only warned of."""
     unit = unit_of(column, 0, asked.conversion, False)
     if not unit.name or currency_of(unit.name):
-        unit = _unit_at_end(column.units[0] or column.header[0], asked) or unit
+        heading = column.units[0] or column.header[0]
+        at_end = _unit_at_end(heading, asked)
+        if at_end and _is_doubtful(at_end.name, heading):
+            message = f"'{column.name(0)}' may be in {qualified(at_end.name, heading)}, but is read as "
+            return Unit(warnings=[(message + asked.converter.shown(asked.target), "")])
+        unit = at_end or unit
     wanted = asked.converter.shown(asked.target)
     if unit.name and is_of_other_kind(unit, asked):
         return Unit(warnings=[(f"'{column.name(0)}' is in {unit.name}, but is read as {wanted}", "")])
@@ -199,6 +215,19 @@ def _stated_unit(column: Table, asked: Asked) -> Unit:
         if mentioned and not unit.warnings:
             return Unit(warnings=[(f"'{column.name(0)}' mentions {mentioned}, but is read as {wanted}", "")])
     return unit
+
+
+def _is_doubtful(unit: str, heading: str) -> bool:
+    """Tell whether the unit at the end of a heading may be the start of a longer word, or is only part of a rate."""
+    if qualified(unit, heading) != unit:
+        return True
+    if unit not in QUANTITY_OF_SHORT_UNIT or BRACKETS.search(heading) or plain(heading) == plain(unit):
+        return False
+    names_quantity = re.search(QUANTITY_OF_SHORT_UNIT[unit], heading.lower())
+    may_be_cut = len(heading) == SHAPEFILE_NAME_LENGTH
+    if unit == "mi":  # min and mittel are common ends of names, and miles are not
+        return may_be_cut or not names_quantity
+    return may_be_cut and not names_quantity
 
 
 def _like_unit(heading: str) -> str:

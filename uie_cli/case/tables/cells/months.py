@@ -13,6 +13,15 @@ NAME = (
     r"ago(?:sto)?|sep(?:t|tember|tembre|tiembre)?|set(?:tembre)?|o[ck]t(?:ober|obre|ubre)?|ott(?:obre)?|"
     r"nov(?:ember|embre|iembre)?|d[eé][cz](?:ember|embre)?|dic(?:iembre|embre)?|ene(?:ro)?|gen(?:naio)?)\.?"
 )
+FULL_NAMES = (
+    "tammikuu helmikuu maaliskuu huhtikuu toukokuu kesäkuu heinäkuu elokuu syyskuu lokakuu marraskuu joulukuu",
+    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień",
+    "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+)
+"""The months in Finnish, Polish, Czech, Portuguese and Russian, which are read only when written out."""
+MONTH_OF_NAME = {name: month for names in FULL_NAMES for month, name in enumerate(names.split(), 1)}
 YEAR, NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0?[1-9]|1[0-2])"
 QUARTER = r"q(?P<quarter>[1-4])"
 PLAIN = (
@@ -39,6 +48,10 @@ def read_month(cell: Cell, numbers_too: bool = False) -> tuple[int | None, int] 
     text = plain(text_of(cell))
     if found := match_quarter(cell):
         return int(found["year"]), 3 * int(found["quarter"]) - 2
+    written_out = re.fullmatch(rf"(?P<name>\w+)(?:[-/ ,]+{YEAR})?", text)
+    if written_out and written_out["name"] in MONTH_OF_NAME:
+        year = written_out["year"]
+        return int(year) if year else None, MONTH_OF_NAME[written_out["name"]]
     for form in (*PLAIN, *(LIKE_NUMBERS if numbers_too else ())):
         if found := re.fullmatch(form, text):
             parts = found.groupdict()

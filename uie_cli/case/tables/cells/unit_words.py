@@ -14,7 +14,7 @@ ENERGY = (
     r"|(?<=[a-z])(?:[KMG]W[hH]?|kWh?)|(?<![A-Za-zÀ-ž])(?:(?:W|J|RT)(?![A-Z\d])|[Nn]?m3|CCF|[Ww]atts?|therm$|w(?=[_/]?m2)))(?:p|el|th)?"
 )
 NUMERATOR = rf"{CURRENCY}|\$|(?<![A-Za-zÀ-ž])(?:ct|cents?|k?g|t(?=CO2))(?:[ _]?(?i:co2(?:eq?)?))?"
-PER = r"(?:\s*/\s*|[ _]per[ _])"
+PER = r"(?:\s*/\s*|[ _](?i:per)[ _])"
 PHRASE = re.compile(
     rf"(?:(?P<over>{NUMERATOR}|[^\W\d_]{{1,4}}(?=/))(?:{PER}|[ _]))?(?P<energy>万?{ENERGY})"
     rf"(?P<under>(?:{PER}(?:\d+ ?)?[A-Za-z]+\^?[23]?|[ _]?m\^?2|_(?:day|month|year|yr))*)(?![a-zß-ž])"

@@ -9,6 +9,7 @@ from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.cells.typed_units import Typed
 from uie_cli.case.tables.cells.unit_words import CURRENCY, DEGREES, PER, PHRASE
 from uie_cli.case.tables.cells.wording import reworded
+from uie_cli.case.tables.quantities.qualifiers import qualified
 from uie_cli.case.tables.remarks import labelled, remark_lines
 from uie_cli.case.tables.sheet import Cell, Shown, text_of
 from uie_cli.case.tables.table import BRACKETS, Table, kind_of, unit_in_cell, without_unit
@@ -70,7 +71,7 @@ def own_statements(table: Table, column: int) -> list[Statement]:
     if PER_DAY.search(heading.replace("_", " ")):
         of_energy = re.compile(r"(?i)\w*(?:wh|j|btu|therms?|cal|m3|ccf)")
         found = [replace(own, unit=f"{own.unit}/d") if of_energy.fullmatch(own.unit) else own for own in found]
-    return found + _about_column(table, heading)
+    return [replace(own, unit=qualified(own.unit, heading)) for own in found + _about_column(table, heading)]
 
 
 def _about_column(table: Table, heading: str) -> list[Statement]:

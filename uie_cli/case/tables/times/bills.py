@@ -98,10 +98,19 @@ def _readings(table: Table, stamps: Stamps, rows: NDArray, days: Seconds, source
 
 
 def _ends(table: Table, rows: NDArray, starts: Seconds, until: Seconds) -> Seconds:
-    """Return when each period ends. Its last date is part of it, unless the next period begins on that date."""
-    meets = starts[1:] == until[:-1]
-    is_shared = meets.mean() > 0.5 if len(meets) else as_index(until).day[0] == as_index(starts).day[0]
-    ends = until + DAY * np.where(np.r_[starts[1:] - until[:-1] == DAY, False], True, ~np.r_[meets, False] & ~is_shared)
+    """Return when each period ends. Its last date is part of it, unless the next period begins on that date.
+
+    A period that no other follows is read like the nearest one that has a successor.
+    """
+    to_next_start = starts[1:] - until[:-1]
+    followed = np.flatnonzero(np.isin(to_next_start, (0, DAY)))
+    if len(followed):
+        includes_last_date = np.interp(np.arange(len(until)), followed, to_next_start[followed]) >= DAY / 2
+        ends = np.where(includes_last_date, until + DAY, until)
+    elif len(until) == 1 and as_index(until).day[0] == as_index(starts).day[0]:
+        ends = until
+    else:
+        ends = until + DAY
     if len(bad := np.flatnonzero(ends <= starts)):
         raise table.refuse("this row's period ends before it begins", "Mend its dates.", rows[bad[0]])
     return ends

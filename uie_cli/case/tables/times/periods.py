@@ -18,6 +18,7 @@ from uie_cli.case.tables.times.daylight_saving import (
     moves_to_clock_changes,
     zone_that_skips,
 )
+from uie_cli.case.tables.times.odd_offsets import refuse_odd_offsets
 from uie_cli.case.tables.times.stamps import Stamps
 from uie_cli.case.tables.times.zones import Zone, stated_zone
 
@@ -57,6 +58,8 @@ def periods_of(table: Table, stamps: Stamps, rows: NDArray, values: NDArray, sou
         rows, facts = rows[::-1], ["newest row first"]
     seconds = stamps.seconds[rows]
     usual = usual_step(seconds, step_seconds(time))
+    if stamps.offsets is not None:
+        refuse_odd_offsets(table, rows, seconds, stamps.offsets[rows], usual)
     ends_day = _look_like_ends(seconds, usual)
     are_ends = source.stamps == "end" if source.stamps else ends_day if stamps.are_ends is None else stamps.are_ends
     if stamps.names_periods:

@@ -10,7 +10,7 @@ from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, step_seconds
 from uie_cli.case.errors import InputError
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.cells.dates import NO_YEAR, RANGE, Stamp, day_number, read_stamp
-from uie_cli.case.tables.sheet import Cell, text_of
+from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Table, kind_of, without_unit
 from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
@@ -54,6 +54,7 @@ class Stamps:
     names_periods: bool = False
     """Whether each row names a whole period, by a range or a number, and not a moment."""
     facts: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @property
     def bare_dates(self) -> int | None:
@@ -206,6 +207,8 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     seconds = with_closing_midnights(days[: len(stamps)] * DAY + clock)
     found = Stamps(columns, seconds, True, stamps[0].has_year, offsets, None, are_ends)
     found = replace(found, names_periods=is_range)
+    if is_day_first:
+        found = replace(found, warnings=_dotted_date_notes(table, columns[0], stamps + until, window))
     if is_numbered:
         clock, summer, is_end, fact = numbered_periods(table, columns[1:3], days, source, time)
         found = replace(
@@ -216,6 +219,22 @@ def _of_columns(table: Table, columns: list[int], source: Source, time: Time) ->
     if until:
         found = replace(found, columns=[*columns, *ends], until=days[len(stamps) :] * DAY)
     return replace(found, facts=tuple(facts))
+
+
+def _dotted_date_notes(table: Table, column: int, stamps: list[Stamp], window: int) -> tuple[Note, ...]:
+    """Return a warning for dates with dots that follow each other day by day only if the month comes first.
+
+    `window` is the season's length for dates without times, and else 0.
+    """
+    days = np.array(list({stamp.days for stamp in stamps}), dtype=float)
+    if np.isnan(days).any():
+        return ()
+    follow_by_day, follow_by_month = np.ptp(days, axis=0) == len(days) - 1
+    are_months = window > len(days) * DAY and (as_index(days[:, 0].astype(np.int64) * DAY).day == 1).all()
+    if follow_by_day or not follow_by_month or are_months:
+        return ()
+    message = f"'{table.name(column)}' is read with the day first, but its days follow each other with the month first"
+    return ((message, "Settle it with 'dates: day_first' or 'dates: month_first'."),)
 
 
 def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> list[Stamp]:
