@@ -5,9 +5,12 @@ from typing import Any
 
 import xarray as xr
 
+from uie_cli.registry import declared
+
 
 def _shown_by(name: str) -> Any:
-    return field(metadata={"input": name})
+    """Return the field of a feature that is in use if the inputs hold this variable or dimension."""
+    return field(metadata={"input": declared(name)})
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,8 @@ class Features:
     @property
     def growing_bill(self) -> bool:
         """Tell whether the bill is limited in each calendar year on its own, since prices or the limit grow."""
-        return self.growing_import_prices or self.growing_bill_limit or (self.credits and self.growing_export_prices)
+        growing_credits = self.credits and self.growing_export_prices
+        return self.growing_import_prices or self.growing_bill_limit or growing_credits
 
     @property
     def refinement(self) -> bool:

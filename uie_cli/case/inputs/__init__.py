@@ -1,7 +1,7 @@
 """A checked case to labelled inputs: all that the model and the audit know of it.
 
 An input has only those of region, year, season and hour along which it varies. Infinity means no limit.
-The inputs of a feature that the case does not use are left out.
+The inputs of a feature that the case does not use are left out. `registry/inputs/` declares each of them.
 """
 
 import xarray as xr
@@ -9,24 +9,67 @@ import xarray as xr
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.derived.year import with_year
-from uie_cli.case.inputs import blackout, doing_nothing, frame, geography, money, networks, plants, tariffs
-from uie_cli.case.inputs import capacity as assets
+from uie_cli.case.inputs import (
+    blackout,
+    capacity,
+    carriers,
+    doing_nothing,
+    geography,
+    limits,
+    money,
+    networks,
+    outages,
+    plants,
+    storage,
+    tariffs,
+    time,
+    trade,
+)
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema import Case
 
 PARTS = (
-    frame.time, frame.carriers, tariffs.tariff_prices, frame.trade, tariffs.tariffs,
-    assets.assets, assets.rules, assets.space,
-    plants.technologies, plants.storage, networks.networks, frame.limits, frame.groups,
-    geography.geography, geography.pipes, money.money, blackout.blackout, doing_nothing.keep_the_site,
-)  # fmt: skip
+    time.add_time,
+    carriers.add_carriers,
+    tariffs.set_tariff_prices,
+    trade.add_trade,
+    outages.add_connection_outages,
+    tariffs.add_tariffs,
+    capacity.add_assets,
+    capacity.add_optional_rules,
+    outages.add_asset_outages,
+    capacity.add_space,
+    plants.add_technologies,
+    storage.add_stores,
+    networks.add_networks,
+    limits.add_limits,
+    limits.add_groups,
+    geography.add_geography,
+    geography.add_pipes,
+    money.add_money,
+    blackout.add_blackout,
+    doing_nothing.settle_design,
+)
+"""The functions that add the inputs, in turn. Each may use the labels and the inputs of those before it."""
 
 
 def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
-    """Return the inputs. With load levels they are the year's means, and carry its steps along."""
-    builder, economics = Builder(*derive(case, values, grid), grid), case.economics
-    for part in PARTS:
-        part(builder)
-    attrs = {name: getattr(economics, name) for name in ("capital", "paid_at", "invested_at")}
-    inputs = xr.Dataset(builder.data, builder.coords, attrs | {"goal": case.objective, **builder.units})
+    """Return the inputs of a case. With load levels they are the year's means, and carry its steps along.
+
+    Args:
+        case: The checked case.
+        values: Each of its values that may vary, by key, over (region, year, season, hour).
+        grid: The labels of those four axes.
+    """
+    builder = Builder(*derive(case, values, grid), grid)
+    for add_part in PARTS:
+        add_part(builder)
+    attrs = {
+        "capital": case.economics.capital,
+        "paid_at": case.economics.paid_at,
+        "invested_at": case.economics.invested_at,
+        "goal": case.objective,
+        **builder.units,
+    }
+    inputs = xr.Dataset(builder.data, builder.coords, attrs)
     return with_year(inputs, builder.series) if case.time.load_levels else inputs

@@ -8,14 +8,20 @@ from uie_cli.case.derived.run_times import steps_in
 from uie_cli.case.inputs.builder import Builder
 
 
-def blackout(b: Builder) -> None:
-    if (own := b.case.blackout) is None:
+def add_blackout(builder: Builder) -> None:
+    """Add when a blackout may start and how long it lasts, what must be served in it, and what can still be bought."""
+    case = builder.case
+    grid = builder.grid
+    blackout = case.blackout
+    if blackout is None:
         return
-    shares = [b.values.get(("blackout", "critical_load", name), constant(0)) for name in b.case.carriers]
-    loads = (share * b.value(("demand", name)) for name, share in zip(b.case.carriers, shares, strict=True))
-    critical = [np.broadcast_to(load, (len(b.grid.regions), *load.shape[1:3], b.grid.steps)) for load in loads]
-    b.coords["start"] = start_steps(own, b.grid, critical)
-    b.coords["dark"] = np.arange(int(steps_in(own.hours, b.case.time.step_hours)))
-    b.stack("critical_share", "carrier", shares, "")
-    fuel = [np.inf if name in (own.remaining or ()) else own.fuel.get(name, 0) for name in b.case.imports]
-    b.plain("blackout_fuel", "imports", fuel, "energy")
+    shares = [builder.values.get(("blackout", "critical_load", name), constant(0)) for name in case.carriers]
+    critical_loads = []
+    for name, share in zip(case.carriers, shares, strict=True):
+        load = share * builder.value(("demand", name))
+        critical_loads.append(np.broadcast_to(load, (len(grid.regions), *load.shape[1:3], grid.steps)))
+    builder.coords["start"] = start_steps(blackout, grid, critical_loads)
+    builder.coords["dark"] = np.arange(int(steps_in(blackout.hours, case.time.step_hours)))
+    builder.add_varying("critical_share", shares)
+    remaining = blackout.remaining or ()
+    builder.add("blackout_fuel", [np.inf if name in remaining else blackout.fuel.get(name, 0) for name in case.imports])

@@ -1,4 +1,4 @@
-"""Inputs that technologies, stores and networks share."""
+"""Inputs that technologies, stores and networks share: what stands, what may be built, and at what price."""
 
 from collections.abc import Sequence
 
@@ -6,92 +6,123 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.derived.lives import end_of
-from uie_cli.case.inputs.builder import Builder, among
+from uie_cli.case.inputs.builder import Builder, among, default_of, is_default
 from uie_cli.case.schema.assets import AnyAsset, link_label
-from uie_cli.case.schema.walk import kind_at
 
 
-def standing(b: Builder, asset: AnyAsset, places: Sequence[str], field: str) -> Array:
-    """Return an asset's existing capacity over (place, year)."""
-    total = np.zeros((len(places), len(b.grid.years), 1, 1))
-    position, allowed = {place: k for k, place in enumerate(places)}, b.places_of(asset)
-    by_ends = {frozenset((b.links[own].start, b.links[own].end)): [own] for own in allowed if own in b.links}
+def add_assets(builder: Builder) -> None:
+    """Add the inputs that every case has for its assets."""
+    assets = list(builder.case.assets().values())
+    places = builder.coords["place"]
+    builder.label(asset=[name for _, name in builder.case.assets()])
+    builder.add("allowed", [among(places, builder.places_of(asset)) for asset in assets])
+    builder.add("buildable", [asset.capex is not None for asset in assets])
+    builder.add("lifetime", [asset.lifetime or np.inf for asset in assets])
+    builder.add("lead_time", [asset.lead_time for asset in assets])
+    builder.add("unit_size", [asset.unit_size or 0 for asset in assets])
+    builder.add("length", [_lengths(asset, places) for asset in assets])
+    builder.add_varying("existing", [existing_size(builder, asset, places, "capacity") for asset in assets])
+    cost_factors = [_cost_factors(asset, places) for asset in assets]
+    for name in ("capex", "install_cost"):
+        prices = _by_place(builder, name)
+        builder.add_varying(name, [price * factor for price, factor in zip(prices, cost_factors, strict=True)])
+    for name in ("fixed_om", "max_capacity"):
+        builder.add_varying(name, _by_place(builder, name))
+
+
+def add_optional_rules(builder: Builder) -> None:
+    """Add the inputs for what only some cases ask of their assets."""
+    assets = builder.case.assets()
+    names = builder.coords["asset"]
+    for name in ("min_capacity", "annual_cost", "grant", "subsidy", "max_subsidy"):
+        _add_if_used(builder, name, _by_asset(builder, name))
+    for name in ("fixed_loss", "capacity_loss"):
+        losses = [builder.values.get((*key, name), constant(0)) for key in assets]
+        if not is_default(name, losses):
+            builder.add_varying(name, losses)
+    _add_if_used(builder, "max_build", _building_limits(builder))
+    if any(asset.retire_early or asset.replaces for asset in assets.values()):
+        builder.add("retire_early", [asset.retire_early for asset in assets.values()])
+        builder.label(replaced=names)
+        builder.add("replaces", [[asset.replaces.get(name, 0) for name in names] for asset in assets.values()])
+    if builder.catalogue:
+        builder.add("catalogue", [builder.catalogue.get(name, "") for name in names])
+        builder.add("max_units", [getattr(asset, "max_units", 1) for asset in assets.values()])
+
+
+def add_space(builder: Builder) -> None:
+    """Add the space of each kind that the regions offer, and that the assets take."""
+    case = builder.case
+    kinds = list(dict.fromkeys(kind for region in case.regions.values() for kind in region.space))
+    builder.label(space=kinds)
+    offered = [
+        builder.values.get(("regions", region, "space", kind), constant(np.inf))
+        for kind in kinds
+        for region in builder.grid.regions
+    ]
+    builder.add_varying("space_available", offered)
+    taken = [builder.values.get((*key, "space", kind), constant(0)) for key in case.assets() for kind in kinds]
+    builder.add_varying("space_use", [builder.over_places(array) for array in taken])
+
+
+def existing_size(builder: Builder, asset: AnyAsset, places: Sequence[str], size_key: str) -> Array:
+    """Return how much of an asset's old plant still works, over (place, year, 1, 1).
+
+    `size_key` is the key of `existing` that is added up: `capacity`, or for a store also `energy`.
+    """
+    grid = builder.grid
+    total = np.zeros((len(places), len(grid.years), 1, 1))
+    position = {place: k for k, place in enumerate(places)}
+    allowed = builder.places_of(asset)
+    links = {label: builder.links[label] for label in allowed if label in builder.links}
+    link_between = {frozenset((link.start, link.end)): label for label, link in links.items()}
     for old in asset.existing:
-        where = allowed
         if region := getattr(old, "region", None):
-            where = [region]
+            stands_in = [region]
         elif start := getattr(old, "start", None):
-            where = by_ends[frozenset((start, getattr(old, "end", "")))]
-        works = along(1, [year < end_of(old, asset, b.grid) for year in b.grid.years])
-        total[[position[place] for place in where]] += (getattr(old, field) or 0) * works
+            stands_in = [link_between[frozenset((start, getattr(old, "end", "")))]]
+        else:
+            stands_in = allowed
+        works = along(1, [year < end_of(old, asset, grid) for year in grid.years])
+        total[[position[place] for place in stands_in]] += (getattr(old, size_key) or 0) * works
     return total
 
 
-def _by_place(b: Builder, name: str, absent: float, arrays: list[Array] | None = None, always: bool = False) -> None:
-    arrays = arrays or [b.value((*key, name), absent) for key in b.case.assets()]
-    if always or any((array != absent).any() for array in arrays):
-        arrays = [b.over_places(array) for array in arrays]
-        if name in ("capex", "install_cost"):
-            arrays = [a * _cost_factors(b, asset) for a, asset in zip(arrays, b.case.assets().values(), strict=True)]
-        b.stack(name, "asset", arrays, kind_at(("technologies", "", name)).unit, "place")
+def _by_asset(builder: Builder, name: str) -> list[Array]:
+    """Return each asset's value of the key that an input is named after, by region."""
+    return [builder.value((*key, name), default_of(name)) for key in builder.case.assets()]
 
 
-def _cost_factors(b: Builder, asset: AnyAsset) -> Array:
-    factors = {link_label(link): link.cost_factor for link in getattr(asset, "links", []) if link.cost_factor != 1}
-    return along(0, [factors.get(place, 1) for place in b.coords["place"]]) if factors else constant(1)
+def _by_place(builder: Builder, name: str) -> list[Array]:
+    """Return each asset's value of the key that an input is named after, by place."""
+    return [builder.over_places(array) for array in _by_asset(builder, name)]
 
 
-def assets(b: Builder) -> None:
-    """Add the inputs that technologies, stores and networks share."""
-    assets, places = b.case.assets(), b.coords["place"]
-    b.label(asset=[name for _, name in assets])
-    each = list(assets.values())
-    b.plain("allowed", "asset place", [among(places, b.places_of(a)) for a in each], dtype=bool)
-    b.plain("buildable", "asset", [a.capex is not None for a in each], dtype=bool)
-    b.plain("lifetime", "asset", [a.lifetime or np.inf for a in each], "years")
-    b.plain("lead_time", "asset", [a.lead_time for a in each], "years")
-    b.plain("unit_size", "asset", [a.unit_size or 0 for a in each], "power")
-    lengths = [{link_label(link): link.length for link in getattr(a, "links", [])} for a in each]
-    b.plain("length", "asset place", [[known.get(place, 1) for place in places] for known in lengths], "km")
-    b.stack("existing", "asset", [standing(b, a, places, "capacity") for a in each], "power", "place")
-    for name, absent in {"capex": 0, "install_cost": 0, "fixed_om": 0, "max_capacity": np.inf}.items():
-        _by_place(b, name, absent, always=True)
+def _add_if_used(builder: Builder, name: str, arrays: list[Array]) -> None:
+    """Add an input over the places from each asset's values by region, unless all of them are its default."""
+    if not is_default(name, arrays):
+        builder.add_varying(name, [builder.over_places(array) for array in arrays])
 
 
-def rules(b: Builder) -> None:
-    """Add the inputs for what only some cases ask of their assets."""
-    assets, names, years = b.case.assets(), b.coords["asset"], along(1, b.grid.years)
-    each = list(assets.values())
-    _by_place(b, "min_capacity", 0)
-    _by_place(b, "annual_cost", 0)
-    _by_place(b, "grant", 0)
-    _by_place(b, "subsidy", 0)
-    _by_place(b, "max_subsidy", np.inf)
-    for name, unit in (("fixed_loss", "power per km"), ("capacity_loss", "per km")):
-        losses = [b.values.get((*key, name), constant(0)) for key in assets]
-        if any(loss.any() for loss in losses):
-            b.stack(name, "asset", losses, unit)
+def _building_limits(builder: Builder) -> list[Array]:
+    """Return each asset's `max_build`, which is 0 before its `first_year` and after its `last_year`."""
+    years = along(1, builder.grid.years)
     limits = []
-    for key, asset in assets.items():
-        closed = (years < (asset.first_year or 0)) | (years > (np.inf if asset.last_year is None else asset.last_year))
-        limits.append(np.where(closed, 0, b.value((*key, "max_build"), np.inf)))
-    _by_place(b, "max_build", np.inf, limits)
-    if any(asset.retire_early or asset.replaces for asset in each):
-        b.plain("retire_early", "asset", [asset.retire_early for asset in each], dtype=bool)
-        b.label(replaced=names)
-        b.plain("replaces", "asset replaced", [[a.replaces.get(name, 0) for name in names] for a in each], "")
-    if b.catalogue:
-        b.plain("catalogue", "asset", [b.catalogue.get(name, "") for name in names], dtype=object)
-        b.plain("max_units", "asset", [getattr(a, "max_units", 1) for a in each], "")
-    if "import_outage_rate" in b.data:
-        b.plain("outage_rate", "asset", [asset.outage_rate for asset in each], "")
-        b.plain("outage_duration", "asset", [asset.outage_duration or np.inf for asset in each], "h")
+    for key, asset in builder.case.assets().items():
+        first_year = asset.first_year or 0
+        last_year = np.inf if asset.last_year is None else asset.last_year
+        is_closed = (years < first_year) | (years > last_year)
+        limits.append(np.where(is_closed, 0, builder.value((*key, "max_build"), np.inf)))
+    return limits
 
 
-def space(b: Builder) -> None:
-    kinds = list(dict.fromkeys(kind for region in b.case.regions.values() for kind in region.space))
-    b.label(space=kinds)
-    offered = [b.values.get(("regions", r, "space", kind), constant(np.inf)) for kind in kinds for r in b.grid.regions]
-    b.stack("space_available", "space region", offered, "space")
-    used = [b.values.get((*key, "space", kind), constant(0)) for key in b.case.assets() for kind in kinds]
-    b.stack("space_use", "asset space", [b.over_places(array) for array in used], "space per power", "place")
+def _lengths(asset: AnyAsset, places: Sequence[str]) -> list[float]:
+    """Return the length of each of a network's links, and 1 for every other place."""
+    lengths = {link_label(link): link.length for link in getattr(asset, "links", [])}
+    return [lengths.get(place, 1) for place in places]
+
+
+def _cost_factors(asset: AnyAsset, places: Sequence[str]) -> Array:
+    """Return the factor on the price of each of a network's links by place, or a single 1 if none has one."""
+    factors = {link_label(link): link.cost_factor for link in getattr(asset, "links", []) if link.cost_factor != 1}
+    return along(0, [factors.get(place, 1) for place in places]) if factors else constant(1)

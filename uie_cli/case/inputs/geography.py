@@ -8,38 +8,47 @@ from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.assets import link_label
 from uie_cli.case.units.convert import kilowatts_in
 
+METRES_PER_KM = 1000
 
-def geography(b: Builder) -> None:
+
+def add_geography(builder: Builder) -> None:
     """Add the regions' positions, and what a map says of them and of the links."""
-    regions, places = b.grid.regions, b.grid.places
-    if (known := positions(b.case)).keys() == set(regions):
-        for k, name in enumerate(("region_x", "region_y")):
-            b.plain(name, "region", [known[region][k] for region in regions], "km")
-    if all(region.latitude is not None for region in b.case.regions.values()):
-        for name in ("longitude", "latitude"):
-            b.plain(name, "region", [getattr(b.case.regions[region], name) for region in regions], "degree")
-    if places:
-        layer = {region: name for name, own in places.layers.items() for region in own}
-        b.plain("region_layer", "region", [layer[region] for region in regions], dtype=object)
-        paths = [places.paths.get((link.start, link.end), "") for link in b.links.values()]
-        b.plain("link_path", "link", paths, dtype=object)
-        b.plain("map_crs", "", places.crs, dtype=object)
+    case = builder.case
+    regions = builder.grid.regions
+    position_of = positions(case)
+    if position_of.keys() == set(regions):
+        builder.add("region_x", [position_of[region][0] for region in regions])
+        builder.add("region_y", [position_of[region][1] for region in regions])
+    if all(region.latitude is not None for region in case.regions.values()):
+        builder.add("longitude", [case.regions[region].longitude for region in regions])
+        builder.add("latitude", [case.regions[region].latitude for region in regions])
+    if places := builder.grid.places:
+        layer_of = {region: layer for layer, members in places.layers.items() for region in members}
+        builder.add("region_layer", [layer_of[region] for region in regions])
+        builder.add("link_path", [places.paths.get((link.start, link.end), "") for link in builder.links.values()])
+        builder.add("map_crs", places.crs)
 
 
-def pipes(b: Builder) -> None:
+def add_pipes(builder: Builder) -> None:
     """Add each network's table of diameters. A diameter that it lacks carries nothing."""
-    each = [network.pipes for network in b.case.networks.values()]
-    if not (sizes := sorted({size for own in each if own for size in own.diameters})):
+    networks = builder.case.networks.values()
+    tables = [network.pipes for network in networks]
+    diameters = sorted({diameter for table in tables if table for diameter in table.diameters})
+    if not diameters:
         return
-    b.coords["diameter"] = sizes
-    capacity, cost = np.zeros((2, len(each), len(sizes)))
-    for k, own in enumerate(each):
-        if own:
-            at = np.searchsorted(sizes, sorted(own.diameters))
-            capacity[k, at] = kilowatts(own) / kilowatts_in(b.case.units.power)
-            cost[k, at] = [1000 * size.cost for _, size in sorted(own.diameters.items())]
-    b.plain("pipe_capacity", "network diameter", capacity, "power")
-    b.plain("pipe_cost", "network diameter", cost, "currency per km")
-    factors = [{link_label(link): link.cost_factor for link in net.links} for net in b.case.networks.values()]
-    b.plain("link_cost_factor", "network link", [[own.get(link, 1) for link in b.links] for own in factors], "")
-    b.plain("diversity", "network", [own.diversity if own else 1 for own in each], "")
+    builder.coords["diameter"] = diameters
+    capacity = np.zeros((len(tables), len(diameters)))
+    cost = np.zeros(capacity.shape)
+    for row, table in enumerate(tables):
+        if table:
+            columns = np.searchsorted(diameters, sorted(table.diameters))
+            capacity[row, columns] = kilowatts(table) / kilowatts_in(builder.case.units.power)
+            cost[row, columns] = [METRES_PER_KM * pipe.cost for _, pipe in sorted(table.diameters.items())]
+    builder.add("pipe_capacity", capacity)
+    builder.add("pipe_cost", cost)
+    cost_factors = []
+    for network in networks:
+        factor_of = {link_label(link): link.cost_factor for link in network.links}
+        cost_factors.append([factor_of.get(label, 1) for label in builder.links])
+    builder.add("link_cost_factor", cost_factors)
+    builder.add("diversity", [table.diversity if table else 1 for table in tables])

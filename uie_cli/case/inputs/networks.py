@@ -1,114 +1,135 @@
 """Inputs of networks, with a first linear form for those that have physics."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.derived.grids import grids_of
-from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.inputs.builder import Builder, default_of
 from uie_cli.case.schema.assets import Link, Network, link_label
 from uie_cli.case.units.convert import kilowatts_in
 
+KILOWATTS_PER_MEGAWATT = 1000
+LEAST_POWER_FACTOR = 1e-3
+"""A power factor nearer to 0 counts as this, so that the reactive power stays finite."""
 
-def networks(b: Builder) -> None:
+
+def add_networks(builder: Builder) -> None:
     """Add the inputs for the networks and their links."""
-    b.each("network_carrier", "network", "carrier", dtype=object)
-    b.each("network_simultaneous", "network", "simultaneous", dtype=bool)
-    b.plain("link_from", "link", [link.start for link in b.links.values()], dtype=object)
-    b.plain("link_to", "link", [link.end for link in b.links.values()], dtype=object)
-    b.copy("network_efficiency", "network", "efficiency")
-    b.copy("loss_per_km", "network")
-    each = list(b.case.networks.values())
-    kinds = {network.physics for network in each}
-    if kinds <= {"transport"}:
+    networks = builder.case.networks.values()
+    builder.label(network=builder.case.networks)
+    builder.copy_fixed("network_carrier", "carrier")
+    builder.copy_fixed("network_simultaneous", "simultaneous")
+    builder.add("link_from", [link.start for link in builder.links.values()])
+    builder.add("link_to", [link.end for link in builder.links.values()])
+    builder.copy("network_efficiency", "efficiency")
+    builder.copy("loss_per_km")
+    physics = {network.physics for network in networks}
+    if physics <= {"transport"}:
         return
-    b.each("physics", "network", "physics", dtype=object)
-    b.plain("network_source", "network", [network.source or "" for network in each], dtype=object)
-    _of_links(b, "reactance", "per power", lambda net, link: (link.reactance or link.length) / _base(b, net))
-    b.plain("network_grid", "network", [members[0] for members in grids_of(b.case).values()], dtype=object)
-    if "ac" in kinds:
-        _power_factors(b)
-        _of_links(b, "resistance", "per power", lambda net, link: link.resistance / _base(b, net))
-        _of_links(b, "charging", "power", lambda net, link: link.charging * _base(b, net))
-        b.plain("reactive_ratio", "network", [np.tan(np.arccos(network.power_factor)) for network in each], "")
-        for name in ("source_voltage", "min_voltage", "max_voltage"):
-            b.each(name, "network", name, "per unit")
-        _transformers(b)
-        _buses(b)
-    if "gas" in kinds:
-        _of_links(b, "pipe_factor", "power per kPa", lambda net, link: link.pipe_factor or 0)
-        for name in ("min_ratio", "max_ratio", "gas_use"):
-            _of_links(b, f"compressor_{name}", "", lambda net, link, name=name: getattr(link.compressor, name, 0))  # type: ignore[misc]
-        b.plain("source_pressure", "network", [n.source_pressure or n.max_pressure or 1 for n in each], "kPa")
-        for name in ("min_pressure", "max_pressure"):
-            b.plain(name, "network", [getattr(network, name) or 1 for network in each], "kPa")
-    if kinds & {"ac", "gas"}:
-        _first_guess(b)
+    builder.copy_fixed("physics")
+    builder.add("network_source", [network.source or "" for network in networks])
+    _add_by_link(
+        builder, "reactance", lambda network, link: (link.reactance or link.length) / _base_power(builder, network)
+    )
+    builder.add("network_grid", [members[0] for members in grids_of(builder.case).values()])
+    if "ac" in physics:
+        _add_ac_networks(builder)
+    if "gas" in physics:
+        _add_gas_networks(builder)
+    if physics & {"ac", "gas"}:
+        _add_typical_flow(builder)
 
 
-def _base(b: Builder, network: Network) -> float:
+def _add_by_link(builder: Builder, name: str, figure: Callable[[Network, Link], float]) -> None:
+    """Add an input over (network, link) from the `figure` of each link. Another network's link gets the default."""
+    default = default_of(name)
+    rows = []
+    for network in builder.case.networks.values():
+        figures = {link_label(link): figure(network, link) for link in allowed_links(network)}
+        rows.append([figures.get(label, default) for label in builder.links])
+    builder.add(name, rows)
+
+
+def _base_power(builder: Builder, network: Network) -> float:
     """Return the power at which a link's impedance, as written, is one per unit."""
     if network.nominal_voltage:
-        return network.nominal_voltage**2 * 1000 / kilowatts_in(b.case.units.power)
+        # Kilovolts squared per ohm are megawatts.
+        return network.nominal_voltage**2 * KILOWATTS_PER_MEGAWATT / kilowatts_in(builder.case.units.power)
     return network.base_power or 1.0
 
 
-def _of_links(b: Builder, name: str, unit: str, figure: Callable[[Network, Link], float], absent: float = 0) -> None:
-    own = [{link_label(link): figure(net, link) for link in allowed_links(net)} for net in b.case.networks.values()]
-    b.plain(name, "network link", [[known.get(label, absent) for label in b.links] for known in own], unit)
-
-
-def _transformers(b: Builder) -> None:
-    links = [link for network in b.case.networks.values() for link in network.links]
+def _add_ac_networks(builder: Builder) -> None:
+    """Add the power factors, the lines, the voltages, the transformers and the buses of AC networks."""
+    networks = builder.case.networks.values()
+    builder.add("rates_current", [network.rating == "current" for network in networks])
+    _add_power_factors(builder)
+    _add_by_link(builder, "resistance", lambda network, link: link.resistance / _base_power(builder, network))
+    _add_by_link(builder, "charging", lambda network, link: link.charging * _base_power(builder, network))
+    builder.add("reactive_ratio", [np.tan(np.arccos(network.power_factor)) for network in networks])
+    for name in ("source_voltage", "min_voltage", "max_voltage"):
+        builder.copy_fixed(name)
+    links = [link for network in networks for link in network.links]
     if any(link.tap_ratio != 1 for link in links):
-        _of_links(b, "tap_ratio", "", lambda net, link: link.tap_ratio, absent=1)
+        _add_by_link(builder, "tap_ratio", lambda _, link: link.tap_ratio)
     if any(link.iron_loss for link in links):
-        _of_links(b, "iron_loss", "", lambda net, link: link.iron_loss)
+        _add_by_link(builder, "iron_loss", lambda _, link: link.iron_loss)
+    if any(network.buses for network in networks):
+        _add_buses(builder)
 
 
-def _buses(b: Builder) -> None:
+def _add_power_factors(builder: Builder) -> None:
+    """Add the reactive per active power of each demand and plant. NaN stands for the grid's own."""
+    case = builder.case
+    of_demands = [builder.value(("carriers", name, "power_factor"), np.nan) for name in case.carriers]
+    builder.add_varying("demand_reactive_ratio", [_reactive_ratio(factor) for factor in of_demands])
+    of_plants = [np.nan if plant.power_factor is None else plant.power_factor for plant in case.technologies.values()]
+    builder.add("plant_reactive_ratio", _reactive_ratio(np.array(of_plants)))
+
+
+def _reactive_ratio(power_factor: Array) -> Array:
+    """Return the reactive per active power, with the sign of the power factor."""
+    angle = np.arccos(abs(power_factor).clip(min=LEAST_POWER_FACTOR))
+    return np.tan(angle) * np.sign(power_factor)
+
+
+def _add_buses(builder: Builder) -> None:
     """Add what the networks of a grid say of its buses, for each of them. A voltage of 0 is not held."""
-    networks, regions = b.case.networks, list(b.coords["region"])
-    if not any(network.buses for network in networks.values()):
-        return
-    voltage, is_source, shunt = np.zeros((3, len(networks), len(regions)))
-    for k, members in enumerate(grids_of(b.case).values()):
-        for network in (networks[name] for name in members):
-            for bus in network.buses:
-                at = k, regions.index(bus.region)
-                voltage[at], is_source[at] = bus.voltage or 0, bus.source
-                shunt[at] = bus.shunt * _base(b, network)
-    b.plain("held_voltage", "network region", voltage, "per unit")
-    b.plain("is_further_source", "network region", is_source, dtype=bool)
-    b.plain("shunt", "network region", shunt, "power")
+    networks = builder.case.networks
+    regions = list(builder.coords["region"])
+    voltage = np.zeros((len(networks), len(regions)))
+    is_source = np.zeros(voltage.shape)
+    shunt = np.zeros(voltage.shape)
+    for row, names_in_grid in enumerate(grids_of(builder.case).values()):
+        for name in names_in_grid:
+            for bus in networks[name].buses:
+                column = regions.index(bus.region)
+                voltage[row, column] = bus.voltage or 0
+                is_source[row, column] = bus.source
+                shunt[row, column] = bus.shunt * _base_power(builder, networks[name])
+    builder.add("held_voltage", voltage)
+    builder.add("is_further_source", is_source)
+    builder.add("shunt", shunt)
 
 
-def _first_guess(b: Builder) -> None:
-    """Add a first guess of the flows from half of each region's mean demand.
+def _add_gas_networks(builder: Builder) -> None:
+    """Add the pipes, the compressors and the pressures of gas networks. Other networks get pressures of 1."""
+    networks = builder.case.networks.values()
+    _add_by_link(builder, "pipe_factor", lambda _, link: link.pipe_factor or 0)
+    _add_by_link(builder, "compressor_min_ratio", lambda _, link: link.compressor.min_ratio if link.compressor else 0)
+    _add_by_link(builder, "compressor_max_ratio", lambda _, link: link.compressor.max_ratio if link.compressor else 0)
+    _add_by_link(builder, "compressor_gas_use", lambda _, link: link.compressor.gas_use if link.compressor else 0)
+    builder.add("source_pressure", [network.source_pressure or network.max_pressure or 1 for network in networks])
+    builder.add("min_pressure", [network.min_pressure or 1 for network in networks])
+    builder.add("max_pressure", [network.max_pressure or 1 for network in networks])
+
+
+def _add_typical_flow(builder: Builder) -> None:
+    """Add a first guess of the flows, which is half of a region's mean demand.
 
     A low guess errs on the side of letting through, and is corrected later.
     """
-    demand = b.data["demand"]
-    typical = float(demand.sum("carrier").mean()) / 2 or 1.0
-    b.plain("typical_flow", "", typical, "power")
-
-
-def _power_factors(b: Builder) -> None:
-    """Add the reactive per active power of each demand and plant. NaN stands for the grid's own."""
-
-    def ratio(factor: Any) -> Any:
-        return np.tan(np.arccos(abs(factor).clip(min=1e-3))) * np.sign(factor)
-
-    b.plain("rates_current", "network", [own.rating == "current" for own in b.case.networks.values()], dtype=bool)
-    b.stack(
-        "demand_reactive_ratio",
-        "carrier",
-        [ratio(b.value(("carriers", name, "power_factor"), np.nan)) for name in b.case.carriers],
-        "",
-    )
-    factors = np.array(
-        [np.nan if own.power_factor is None else own.power_factor for own in b.case.technologies.values()]
-    )
-    b.plain("plant_reactive_ratio", "technology", ratio(factors), "")
+    mean_demand = float(builder.data["demand"].sum("carrier").mean())
+    builder.add("typical_flow", mean_demand / 2 or 1.0)

@@ -1,16 +1,17 @@
-"""Inputs of technologies and stores."""
+"""Inputs of technologies, their modes and their part-load curves."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uie_cli.case.axes.grid import constant
+from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.derived import curves
-from uie_cli.case.derived.flexible_loads import SERIES
 from uie_cli.case.errors import Key
-from uie_cli.case.inputs.builder import Builder
-from uie_cli.case.inputs.capacity import standing
+from uie_cli.case.inputs.builder import Builder, default_of
 from uie_cli.case.schema.assets import Mode, modes_of
+
+INPUT_FLOW = ""
+"""The name under which a piece of a curve holds the line of its input, beside those of its outputs."""
 
 
 @dataclass(frozen=True)
@@ -18,108 +19,111 @@ class Process:
     """A technology, one of its modes, or one straight piece of a mode's part-load curves."""
 
     label: str
+    technology: str
     key: Key
+    """Where the case gives its input and outputs."""
     mode: Mode
     piece: curves.Piece | None = None
 
 
-def technologies(b: Builder) -> None:
-    """Add the inputs for the technologies and their modes."""
-    technologies, carriers = b.entries("technology"), b.case.carriers
+def add_technologies(builder: Builder) -> None:
+    """Add the inputs for the technologies and their processes."""
+    plants = builder.case.technologies.values()
+    builder.label(technology=builder.case.technologies)
     for name in ("availability", "variable_om", "capture", "min_load", "start_cost"):
-        b.copy(name, "technology")
-    for name in ("co2", "water"):
-        b.copy(f"technology_{name}", "technology", name)
-    b.copy("technology_carbon_price", "technology", "carbon_price", unless=0)
-    b.copy("technology_max_energy", "technology", "max_energy", np.inf, unless=np.inf)
-    b.copy("fuel_bonus", "technology", unless=0)
-    b.copy("stop_cost", "technology", unless=0)
-    b.copy("max_starts", "technology", absent=np.inf, unless=np.inf)
-    if any(t.min_up or t.min_down for t in technologies.values()):
-        for name in ("min_up", "min_down"):
-            b.each(name, "technology", name, "h")
-    if any(t.ramp for t in technologies.values()):
-        b.plain("ramp", "technology", [t.ramp or np.inf for t in technologies.values()], "per h")
-    if any(t.follow for t in technologies.values()):
-        b.plain("follows", "technology", [t.follow or "" for t in technologies.values()], dtype=object)
+        builder.copy(name)
+    builder.copy("technology_co2", "co2")
+    builder.copy("technology_water", "water")
+    builder.copy_if_used("technology_carbon_price", "carbon_price")
+    builder.copy_if_used("technology_max_energy", "max_energy")
+    builder.copy_if_used("fuel_bonus")
+    builder.copy_if_used("stop_cost")
+    builder.copy_if_used("max_starts")
+    if any(plant.min_up or plant.min_down for plant in plants):
+        builder.copy_fixed("min_up")
+        builder.copy_fixed("min_down")
+    if any(plant.ramp for plant in plants):
+        builder.add("ramp", [plant.ramp or np.inf for plant in plants])
+    if any(plant.follow for plant in plants):
+        builder.add("follows", [plant.follow or "" for plant in plants])
+    _add_processes(builder)
+
+
+def _add_processes(builder: Builder) -> None:
+    """Add what each process takes and gives."""
+    carriers = builder.case.carriers
+    processes = _modes(builder)
+    if any(process.mode.part_load for process in processes):
+        processes = _add_curves(builder, processes)
+    builder.label(process=[process.label for process in processes])
+    builder.add("process_technology", [process.technology for process in processes])
+    builder.add("process_input", [process.mode.input or "" for process in processes])
+    builder.add("rated_on", [curves.rated_on(process.mode) for process in processes])
+    efficiencies = [_efficiency(builder, process, carrier) for process in processes for carrier in carriers]
+    builder.add_varying("efficiency", efficiencies)
+    if any(process.mode.auxiliary for process in processes):
+        taken = [builder.value((*process.key, "auxiliary", carrier)) for process in processes for carrier in carriers]
+        builder.add_varying("auxiliary", taken)
+
+
+def _modes(builder: Builder) -> list[Process]:
+    """Return a process for each mode, and for each technology that has no modes."""
     processes = []
-    for key, technology in technologies.items():
-        keys = [(*key, "modes", name) for name in technology.modes] if technology.modes else [key]
-        modes = zip(keys, modes_of(key[1], technology).items(), strict=True)
-        processes += [Process(label, mode_key, mode) for mode_key, (label, mode) in modes]
-    if any(p.mode.part_load for p in processes):
-        processes = _in_pieces(b, processes)
-    b.label(process=[p.label for p in processes])
-    b.plain("process_technology", "process", [p.key[1] for p in processes], dtype=object)
-    b.plain("process_input", "process", [p.mode.input or "" for p in processes], dtype=object)
-    b.plain("rated_on", "process", [curves.rated_on(p.mode) for p in processes], dtype=object)
-    efficiency = [
-        b.values.get((*p.key, "output", c), constant(c in (p.mode.output or {}))) for p in processes for c in carriers
-    ]
-    b.stack("efficiency", "process carrier", efficiency, "out per in")
-    if any(p.mode.auxiliary for p in processes):
-        b.stack(
-            "auxiliary", "process carrier", [b.value((*p.key, "auxiliary", c)) for p in processes for c in carriers], ""
-        )
-
-
-def least_load(b: Builder, key: Key) -> float:
-    least, regions = b.value((*key[:2], "min_load")), b.case.technologies[str(key[1])].regions
-    return float((least[np.isin(b.grid.regions, regions)] if regions and len(least) > 1 else least).min())
-
-
-def _in_pieces(b: Builder, whole: list[Process]) -> list[Process]:
-    loads = curves.loads_for([p.mode for p in whole], [least_load(b, p.key) for p in whole if p.mode.part_load])
-    processes = [p for p in whole if not p.mode.part_load]
-    for process in (p for p in whole if p.mode.part_load):
-        pieces = curves.pieces(process.mode, loads, least_load(b, process.key))
-        processes += [
-            replace(process, label=f"{process.label}/load {k}", piece=piece) for k, piece in enumerate(pieces, 1)
-        ]
-    b.label(process=[p.label for p in processes])
-    b.coords["load"] = loads
-    pieces = [p.piece or curves.Piece(0, 1, {}, {}) for p in processes]
-    b.plain("is_curved", "process", [p.piece is not None for p in processes], dtype=bool)
-    b.plain("load_from", "process", [piece.start for piece in pieces], "")
-    b.plain("load_to", "process", [piece.end for piece in pieces], "")
-    for name, plain in (("slope", 1), ("base", 0)):
-        lines = [getattr(piece, name) for piece in pieces]
-        b.plain(f"input_{name}", "process", [line.get("", plain) for line in lines], "")
-        b.plain(
-            f"output_{name}", "process carrier", [[line.get(c, plain) for c in b.case.carriers] for line in lines], ""
-        )
-    factors = [[curves.factor(p.mode.part_load.get(c), loads) for c in b.case.carriers] for p in processes]
-    b.plain("part_load", "process carrier load", factors, "")
+    for name, technology in builder.case.technologies.items():
+        key = ("technologies", name)
+        mode_keys: list[Key] = [(*key, "modes", mode) for mode in technology.modes] if technology.modes else [key]
+        for mode_key, (label, mode) in zip(mode_keys, modes_of(name, technology).items(), strict=True):
+            processes.append(Process(label, name, mode_key, mode))
     return processes
 
 
-def storage(b: Builder) -> None:
-    """Add the inputs for the stores."""
-    each = list(b.entries("store").values())
-    b.each("store_carrier", "store", "carrier", dtype=object)
-    b.plain("store_input", "store", [s.input or s.carrier for s in each], dtype=object)
-    b.each("store_simultaneous", "store", "simultaneous", dtype=bool)
-    b.plain("duration", "store", [s.duration or 0 for s in each], "h")
-    b.plain("energy_buildable", "store", [s.energy_capex is not None for s in each], dtype=bool)
-    b.stack("existing_energy", "store", [standing(b, s, b.grid.regions, "energy") for s in each], "energy")
-    for name in ("energy_capex", "charge_efficiency", "discharge_efficiency", "standing_loss"):
-        b.copy(name, "store")
-    b.copy("store_variable_om", "store", "variable_om")
-    b.copy("min_level", "store", unless=0)
-    if b.case.flexible or b.case.fleets:
-        _load_stores(b)
-    if any(s.carrier_in for s in each):
-        held = [[s.carrier_in.get(season, "") for season in b.grid.origins] for s in each]
-        b.plain("carrier_in", "store season", held, dtype=object)
-    if not all(s.charge_from_imports for s in each):
-        b.each("charge_from_imports", "store", "charge_from_imports", dtype=bool)
-    if any(s.carry for s in each):
-        b.plain("carry", "store", [s.carry or "" for s in each], dtype=object)
-        b.copy("initial_level", "store")
+def _efficiency(builder: Builder, process: Process, carrier: str) -> Array:
+    """Return what a process gives of a carrier per input. An output that is named without a figure has 1."""
+    is_output = carrier in (process.mode.output or {})
+    return builder.values.get((*process.key, "output", carrier), constant(1 if is_output else 0))
 
 
-def _load_stores(b: Builder) -> None:
-    kinds = dict.fromkeys(b.case.flexible, "flexible") | dict.fromkeys(b.case.fleets, "fleet")
-    b.plain("store_kind", "store", [kinds.get(name, "") for name in b.case.storage], dtype=object)
-    for series, (unit, usual) in SERIES.items():
-        b.stack(series, "store", [b.values.get((*key, series), constant(usual)) for key in b.entries("store")], unit)
+def _least_load(builder: Builder, process: Process) -> float:
+    """Return the lowest `min_load` that a process's technology has in any region where it may stand, at any time."""
+    min_load = builder.value(("technologies", process.technology, "min_load"))
+    regions = builder.case.technologies[process.technology].regions
+    if regions and len(min_load) > 1:
+        min_load = min_load[np.isin(builder.grid.regions, regions)]
+    return float(min_load.min())
+
+
+def _add_curves(builder: Builder, modes: list[Process]) -> list[Process]:
+    """Cut each mode that has part-load curves into straight pieces, and add their lines and the true curves.
+
+    Return all processes: the modes without curves, and then the pieces.
+    """
+    curved = [process for process in modes if process.mode.part_load]
+    least_loads = [_least_load(builder, process) for process in curved]
+    loads = curves.loads_for([process.mode for process in modes], least_loads)
+    processes = [process for process in modes if not process.mode.part_load]
+    for process, least_load in zip(curved, least_loads, strict=True):
+        for number, piece in enumerate(curves.pieces(process.mode, loads, least_load), 1):
+            processes.append(replace(process, label=f"{process.label}/load {number}", piece=piece))
+    builder.label(process=[process.label for process in processes])
+    builder.coords["load"] = loads
+
+    pieces = [process.piece or curves.Piece(start=0, end=1, slope={}, base={}) for process in processes]
+    builder.add("is_curved", [process.piece is not None for process in processes])
+    builder.add("load_from", [piece.start for piece in pieces])
+    builder.add("load_to", [piece.end for piece in pieces])
+    _add_coefficients(builder, "input_slope", "output_slope", [piece.slope for piece in pieces])
+    _add_coefficients(builder, "input_base", "output_base", [piece.base for piece in pieces])
+    true_curves = [
+        [curves.factor(process.mode.part_load.get(carrier), loads) for carrier in builder.case.carriers]
+        for process in processes
+    ]
+    builder.add("part_load", true_curves)
+    return processes
+
+
+def _add_coefficients(builder: Builder, of_input: str, of_outputs: str, by_process: list[dict[str, float]]) -> None:
+    """Add one coefficient of the pieces' lines under two names: that of the input, and those of the outputs."""
+    builder.add(of_input, [by_flow.get(INPUT_FLOW, default_of(of_input)) for by_flow in by_process])
+    default = default_of(of_outputs)
+    carriers = builder.case.carriers
+    builder.add(of_outputs, [[by_flow.get(carrier, default) for carrier in carriers] for by_flow in by_process])

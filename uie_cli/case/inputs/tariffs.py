@@ -2,82 +2,115 @@
 
 import numpy as np
 
-from uie_cli.case.axes.grid import Array, along, constant
+from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.schema.tariff import Tariff
 from uie_cli.case.tariffs.calendar import Calendar
 from uie_cli.case.tariffs.charges import Charge, charges_of, days_of, step_prices
 
 
-def _escalation(b: Builder, tariff: Tariff | None) -> Array:
+def set_tariff_prices(builder: Builder) -> None:
+    """Put each tariff's price of energy on top of its import's own, and give the exports under it theirs.
+
+    This changes the builder's values, from which the prices of trade are then taken.
+    """
+    grid = builder.grid
+    for name, entry in builder.case.imports.items():
+        price_key = ("imports", name, "price")
+        if entry.tariff:
+            of_tariff = _energy_price(grid, entry.tariff, of_sales=False)
+            builder.values[price_key] = _sum_of_prices(grid, builder.value(price_key), of_tariff)
+        for export_name, export in builder.case.exports.items():
+            if export.net_metering == name:
+                builder.values["exports", export_name, "price"] = builder.value(price_key)
+            elif export.net_billing == name and entry.tariff:
+                builder.values["exports", export_name, "price"] = _energy_price(grid, entry.tariff, of_sales=True)
+
+
+def _energy_price(grid: Grid, tariff: Tariff, *, of_sales: bool) -> Array:
+    """Return a tariff's price in each step and calendar year: for what is bought, or for what is sold under it."""
+    calendar = Calendar.of(grid, tariff.holidays)
+    return along(3, step_prices(tariff, calendar, of_sales=of_sales)) * _escalation(grid, tariff)
+
+
+def _escalation(grid: Grid, tariff: Tariff | None) -> Array:
+    """Return the factor on a tariff's prices in each calendar year."""
     if tariff is None or not tariff.escalation:
         return constant(1)
-    return along(1, (1 + tariff.escalation) ** (np.array(b.grid.calendar) - (tariff.prices_of or b.grid.years[0])))
+    years_since_prices = np.array(grid.calendar) - (tariff.prices_of or grid.years[0])
+    return along(1, (1 + tariff.escalation) ** years_since_prices)
 
 
-def _added(b: Builder, first: Array, second: Array) -> Array:
-    if b.grid.is_by_calendar(first) or b.grid.is_by_calendar(second):
-        return b.grid.over_calendar(first) + b.grid.over_calendar(second)
+def _sum_of_prices(grid: Grid, first: Array, second: Array) -> Array:
+    """Add two prices, of which one may be by calendar year and the other by model year."""
+    if grid.is_by_calendar(first) or grid.is_by_calendar(second):
+        return grid.over_calendar(first) + grid.over_calendar(second)
     return first + second
 
 
-def tariff_prices(b: Builder) -> None:
-    """Put each tariff's price of energy on top of its import's own, and give the exports under it theirs."""
-    for name, entry in b.case.imports.items():
-        key, tariff = ("imports", name, "price"), entry.tariff
-        calendar = Calendar.of(b.grid, tariff.holidays) if tariff else None
-        if tariff and calendar:
-            b.values[key] = _added(b, b.value(key), along(3, step_prices(tariff, calendar)) * _escalation(b, tariff))
-        for other, sale in b.case.exports.items():
-            if sale.net_metering == name:
-                b.values["exports", other, "price"] = b.value(key)
-            elif sale.net_billing == name and tariff and calendar:
-                b.values["exports", other, "price"] = along(3, step_prices(tariff, calendar, True)) * _escalation(
-                    b, tariff
-                )
-
-
-def tariffs(b: Builder) -> None:
-    """Add the charges on each month's energy and peaks, and the fixed and the least payments."""
-    exports = b.case.exports.values()
-    if any(sale.net_metering for sale in exports):
-        b.plain("net_metering", "exports", [sale.net_metering or "" for sale in exports], dtype=object)
-    if not any(each := [entry.tariff for entry in b.case.imports.values()]):
+def add_tariffs(builder: Builder) -> None:
+    """Add net metering, the fixed and the least payments, and the charges on each month's energy and peaks."""
+    grid = builder.grid
+    exports = builder.case.exports.values()
+    if any(export.net_metering for export in exports):
+        builder.add("net_metering", [export.net_metering or "" for export in exports])
+    tariffs = [entry.tariff for entry in builder.case.imports.values()]
+    if not any(tariffs):
         return
-    calendar, owners, charges = Calendar.of(b.grid), list[str](), list[Charge]()
-    b.coords["month"] = b.coords["other_month"] = np.arange(1, 13)
-    b.plain("step_month", "hour", calendar.step_month + 1, "")
-    b.plain("has_tariff", "imports", [tariff is not None for tariff in each], dtype=bool)
-    b.stack("tariff_index", "imports", [_escalation(b, tariff) for tariff in each], "")
-    for name in ("fixed", "minimum"):
-        amounts = [
-            getattr(own, name, 0) + getattr(own, f"{name}_per_day", 0) * days_of(calendar, b.grid) for own in each
-        ]
-        b.plain(f"tariff_{name}", "imports month", amounts, "currency")
-    b.plain("tariff_annual_minimum", "imports", [own.annual_minimum if own else 0 for own in each], "currency")
-    for name, entry in b.case.imports.items():
+    calendar = Calendar.of(grid)
+    months = np.arange(1, 13)
+    builder.coords["month"] = months
+    builder.coords["other_month"] = months
+    builder.add("step_month", calendar.step_month + 1)
+    builder.add("has_tariff", [tariff is not None for tariff in tariffs])
+    builder.add_varying("tariff_index", [_escalation(grid, tariff) for tariff in tariffs])
+    days = days_of(calendar, grid)
+    nothing = np.zeros(len(months))
+    fixed = [tariff.fixed + tariff.fixed_per_day * days if tariff else nothing for tariff in tariffs]
+    minimum = [tariff.minimum + tariff.minimum_per_day * days if tariff else nothing for tariff in tariffs]
+    builder.add("tariff_fixed", fixed)
+    builder.add("tariff_minimum", minimum)
+    builder.add("tariff_annual_minimum", [tariff.annual_minimum if tariff else 0 for tariff in tariffs])
+    _add_charges(builder)
+
+
+def _add_charges(builder: Builder) -> None:
+    """Add the charges of all tariffs on a month's energy or peak, with their tiers."""
+    grid = builder.grid
+    import_names: list[str] = []
+    charges: list[Charge] = []
+    for name, entry in builder.case.imports.items():
         if entry.tariff:
-            load = np.broadcast_to(b.value(("demand", entry.carrier)).mean(axis=(0, 1, 2)), b.grid.steps)
-            own = list(charges_of(entry.tariff, Calendar.of(b.grid, entry.tariff.holidays), b.grid, load))
-            owners, charges = owners + [name] * len(own), charges + own
+            demand = builder.value(("demand", entry.carrier))
+            mean_load = np.broadcast_to(demand.mean(axis=(0, 1, 2)), grid.steps)
+            for charge in charges_of(entry.tariff, Calendar.of(grid, entry.tariff.holidays), grid, mean_load):
+                import_names.append(name)
+                charges.append(charge)
     if not charges:
         return
-    b.label(
-        tariff_charge=[
-            f"{owner}: {own.name}" + " (demand)" * (own.name.startswith("tiers") and own.kind == "demand")
-            for owner, own in zip(owners, charges, strict=True)
-        ]
-    )
-    b.coords["tier"] = np.arange(max(len(ends) for own in charges for ends, _ in own.tiers))
-    b.plain("charge_import", "tariff_charge", owners, dtype=object)
-    b.plain("charge_kind", "tariff_charge", [own.kind for own in charges], dtype=object)
-    b.plain("charge_window", "tariff_charge hour", [own.window for own in charges], dtype=bool)
-    b.plain("ratchet", "tariff_charge month other_month", [own.ratchet for own in charges], "")
+    builder.label(tariff_charge=map(_charge_label, import_names, charges))
+    tier_ends = [[ends for ends, _ in charge.tiers] for charge in charges]
+    tier_prices = [[prices for _, prices in charge.tiers] for charge in charges]
+    tier_count = max(len(ends) for by_month in tier_ends for ends in by_month)
+    builder.coords["tier"] = np.arange(tier_count)
+    builder.add("charge_import", import_names)
+    builder.add("charge_kind", [charge.kind for charge in charges])
+    builder.add("charge_window", [charge.window for charge in charges])
+    builder.add("ratchet", [charge.ratchet for charge in charges])
     if any(charge.kind == "energy_in_block" for charge in charges):
-        b.plain("block_hours", "tariff_charge month", [charge.block_hours for charge in charges], "h")
-    for k, name in enumerate(("tier_end", "tier_price")):
-        rows = [
-            [np.pad(month[k], (0, len(b.coords["tier"]) - len(month[k])), "edge") for month in own.tiers]
-            for own in charges
-        ]
-        b.plain(name, "tariff_charge month tier", rows)
+        builder.add("block_hours", [charge.block_hours for charge in charges])
+    builder.add("tier_end", [_padded(by_month, tier_count) for by_month in tier_ends])
+    builder.add("tier_price", [_padded(by_month, tier_count) for by_month in tier_prices])
+
+
+def _charge_label(import_name: str, charge: Charge) -> str:
+    """Return the label of a charge. A user's demand charge is marked if it is named like the tiers of energy."""
+    label = f"{import_name}: {charge.name}"
+    if charge.kind == "demand" and charge.name.startswith("tiers"):
+        return f"{label} (demand)"
+    return label
+
+
+def _padded(by_month: list[Array], tier_count: int) -> list[Array]:
+    """Give each month so many tiers, by repeating its last."""
+    return [np.pad(tiers, (0, tier_count - len(tiers)), "edge") for tiers in by_month]
