@@ -130,6 +130,6 @@ def test_a_given_design_claims_nothing_of_others(here):
 
 
 def test_the_reference_keeps_to_the_time_limit(here, monkeypatch):
-    monkeypatch.setattr("uie_cli.planning.prepare._references", {})
+    monkeypatch.setattr("uie_cli.planning.reference.solving._references", {})
     ran = uie("solve", written(here, SITE + "reference: do_nothing"), "--time-limit", 1e-9, "--json")
     assert (ran.exit_code, "reference system" in json.loads(ran.stdout)["reasons"][0]) == (4, True)

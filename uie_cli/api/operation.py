@@ -18,7 +18,7 @@ from uie_cli.planning.formulation.limits import account_limits
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
-from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_typed
+from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_yaml
 from uie_cli.results.dataset.files import read_result
 from uie_cli.studies.dispatch.study import Dispatch, NotRun, formulation_for, have_same_columns
 from uie_cli.studies.dispatch.timeline import Timeline
@@ -71,7 +71,7 @@ def _held(design: File | xr.Dataset | None, request: Request) -> tuple[xr.Datase
     """Return the design fitted to the case, and the result that it is from if there is one."""
     if design is None:
         return existing_plant(request.inputs), None
-    if not isinstance(design, xr.Dataset) and is_typed(Path(design)):
+    if not isinstance(design, xr.Dataset) and is_yaml(Path(design)):
         return given_design(Path(design), request), None
     file = Path("the design") if isinstance(design, xr.Dataset) else Path(design)
     source = design if isinstance(design, xr.Dataset) else read_result(file)

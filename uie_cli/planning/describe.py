@@ -15,16 +15,18 @@ from uie_cli.solver.problem.relaxation import without_implied_rows
 
 def check_variants(loaded: LoadedCase) -> list[Finding]:
     """Return the warnings of all variants, unless one of them is in use. Raises InputError with their errors."""
-    findings, warnings = [], []
-    for name in [] if loaded.changes.variant else loaded.case.variants:
+    if loaded.changes.variant:
+        return []
+    errors = []
+    warnings = []
+    for name in loaded.case.variants:
         try:
             warnings += load_case(loaded.file, replace(loaded.changes, variant=name)).warnings
         except InputError as error:
-            findings += [
-                replace(found, message=f"{found.message} (in the variant '{name}')") for found in error.findings
-            ]
-    if findings:
-        raise InputError(*findings)
+            for finding in error.findings:
+                errors.append(replace(finding, message=f"{finding.message} (in the variant '{name}')"))
+    if errors:
+        raise InputError(*errors)
     return warnings
 
 
@@ -32,16 +34,9 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     """Return the demands and the model's size, as `uie check --json` prints them."""
     inputs = loaded.inputs
     problem = without_implied_rows(Formulation(first_inputs(inputs)).matrix.problem)
-    demand = inputs["demand"]
-    peak = demand.max([dim for dim in ("season", "hour") if dim in demand.dims])
-    table = xr.Dataset(
-        {"energy": annual_energy(inputs, demand), "peak": peak}, inputs[["carrier", "region", "year"]].coords
-    )
-    rows = table.to_dataframe(["carrier", "region", "year"]).reset_index()
-    wanted = rows.groupby(["carrier", "region"])["peak"].transform("max") > 0
     return {
         "name": inputs.attrs["name"],
-        "demand": rows.loc[wanted, ["carrier", "region", "year", "energy", "peak"]].to_dict("records"),
+        "demand": _demand_records(inputs),
         "tables": [asdict(reading) for reading in loaded.readings],
         "map": loaded.grid.places.facts if loaded.grid.places else [],
         "variants": list(loaded.case.variants),
@@ -50,3 +45,14 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
         "constraints": problem.matrix.shape[0],
         "warnings": [str(warning) for warning in warnings],
     }
+
+
+def _demand_records(inputs: xr.Dataset) -> list[Any]:
+    """Return the annual energy and the peak of each model year, for each carrier and region that has any demand."""
+    dims = ["carrier", "region", "year"]
+    demand = inputs["demand"]
+    peak = demand.max([dim for dim in ("season", "hour") if dim in demand.dims])
+    table = xr.Dataset({"energy": annual_energy(inputs, demand), "peak": peak}, inputs[dims].coords)
+    rows = table.to_dataframe(dims).reset_index()
+    has_demand = rows.groupby(["carrier", "region"])["peak"].transform("max") > 0
+    return rows.loc[has_demand, [*dims, "energy", "peak"]].to_dict("records")

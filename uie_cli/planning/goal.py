@@ -11,69 +11,78 @@ import xarray as xr
 from uie_cli.case.errors import file_error
 from uie_cli.model.build import Model
 from uie_cli.results.dataset.assemble import extended
+from uie_cli.results.dataset.claims import ABSENT, Status
 from uie_cli.results.finance.project import saving_weights
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import Progress, relative_gap
 
 Weights = dict[str, float]
-"""An account, or CAPACITY and an asset's name, to its weight in an objective."""
+"""An objective. Each key is an account, or CAPACITY followed by an asset's name, and each value is its weight."""
 COST: Weights = {"cost": 1.0}
 CAPACITY = "capacity of "
-"""An asset's total over all places, averaged over the horizon."""
+"""Before an asset's name, this stands for its total capacity over all places, averaged over the horizon."""
+NPV_OBJECTIVE = "-npv"
+SAVING_OBJECTIVE = "1 - saving"
+"""The names that a result stores for the two objectives that turn a gain into something to minimise."""
 Hook = Callable[[Model], None]
-"""Adds a caller's own constraints to a model."""
+"""A function that adds a caller's own constraints to a model."""
 
 
 @dataclass(frozen=True)
 class Goal:
+    """What is minimised, what is held or limited, and what is known beforehand."""
+
     minimize: Weights = field(default_factory=COST.copy)
-    """With no weights, any valid design will do."""
+    """The first objective. With no weights, any valid design will do."""
     then: tuple[Weights, ...] = ()
     """Objectives that break ties, in turn. Cost comes last if it has not come before."""
     caps: dict[str, float] = field(default_factory=dict)
     """Upper limits on the totals of accounts."""
     design: xr.Dataset | None = None
-    """What was built and which gates were used in another result, to be kept. NaN leaves a part free."""
+    """A design to keep: what another result built, and which connections it used. NaN leaves a part free."""
     is_floor: bool = False
-    """Whether more may be built than that."""
+    """Whether more may be built than `design` has."""
     gives: tuple[tuple[str, ...], ...] = ()
-    """What may give way, by the least, where it cannot be kept: see elastic.py."""
+    """Groups of demand or limits that may be missed if they cannot be kept. Each in turn is missed by the least."""
     waives: tuple[str, ...] = ()
     """Limits that do not hold at all while something gives way."""
     probe: bool = False
     """Whether only the best value is wanted, with no ties broken and no result."""
     start: Floats | None = None
+    """A solution to try first. It only saves time."""
     bound: float = -math.inf
-    """A solution to try first, and a bound that is proven already. They only save time."""
+    """A lower bound on the first objective that is proven already. It only saves time."""
     hint: Floats | None = None
     """The solution of a goal much like this one."""
     draft: xr.Dataset | None = None
-    """A design from reduced time with the levels of its stores, which is completed before the search."""
+    """A design from typical days with the levels of its stores, which is completed before the search."""
     name: str = ""
-    """Of the first objective, if its weights do not tell."""
+    """The name of the first objective, if its weights do not tell it."""
 
     @property
     def holds_all(self) -> bool:
         """Whether the design is given whole, so that only its operation is left to choose."""
-        return (
-            self.design is not None
-            and not self.is_floor
-            and not any(self.design[name].isnull().any() for name in ("built", "built_energy"))
-        )
+        if self.design is None or self.is_floor:
+            return False
+        return not any(self.design[name].isnull().any() for name in ("built", "built_energy"))
 
     @property
     def is_money(self) -> bool:
         """Whether the first objective is the cost or the NPV, so that its duals are prices."""
-        return self.minimize == COST or self.name == "-npv"
+        return self.minimize == COST or self.name == NPV_OBJECTIVE
 
     @property
     def stages(self) -> list[Weights]:
-        """The objectives in their order."""
+        """The objectives in the order in which they are minimised."""
         if not self.minimize:
             return []
+        if self.probe:
+            return [self.minimize]
         stages = [self.minimize, *self.then]
-        return stages[:1] if self.probe else stages if any(s.get("cost", 0) > 0 for s in stages) else [*stages, COST]
+        if not any(weights.get("cost", 0) > 0 for weights in stages):
+            stages.append(COST)
+        return stages
 
 
 @dataclass(frozen=True)
@@ -87,9 +96,11 @@ class Request:
     hook: Hook | None = None
 
     def with_goal(self, **changes: Any) -> "Request":
+        """Return the request with these fields of its goal changed."""
         return replace(self, goal=replace(self.goal, **changes))
 
     def with_options(self, **changes: Any) -> "Request":
+        """Return the request with these fields of the solver's options changed."""
         return replace(self, options=replace(self.options, **changes))
 
     def aside(self) -> "Request":
@@ -98,19 +109,24 @@ class Request:
 
     @property
     def is_out_of_time(self) -> bool:
+        """Whether the request's time limit has passed, or the user has interrupted the run."""
         return self.progress.stop.is_set() or self.progress.elapsed >= self.options.time_limit
 
 
 @dataclass(frozen=True)
 class Outcome:
-    status: str
-    """As in the JSON output, or 'error' for a run of many that failed."""
+    """How the search for one design ended."""
+
+    status: Status
     seconds: float
     bound: float = -math.inf
+    """The lower bound that is proven for the first objective."""
     value: float = math.inf
-    """Of the first objective, as is the bound."""
+    """The first objective's value for the design."""
     result: xr.Dataset | None = None
+    """The audited result. There is none without a design, and seldom one for a goal that only probes."""
     x: Floats | None = None
+    """The solution, as a value for each column of the model."""
     error: str = ""
     is_finished: bool = False
     """Whether its method came to an end, though it proves no gap."""
@@ -118,15 +134,27 @@ class Outcome:
     @property
     def is_final(self) -> bool:
         """Whether more time would change nothing."""
-        return self.is_finished or self.status in ("optimal", "infeasible", "unbounded")
+        return self.is_finished or self.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
-    def unproven(self, bound: float = -math.inf, **facts: object) -> "Outcome":
-        """Return the outcome with no claim beyond `bound`, and with further entries in its result."""
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """A key by which the better of two designs is the lower: a valid one first, and then the lower objective."""
+        return self.status == Status.INVALID, self.value
+
+    def design_status(self, *, is_proven: bool) -> Status:
+        """Return the status of this design with or without a proof of its gap. An invalid design stays invalid."""
+        if self.status == Status.INVALID:
+            return Status.INVALID
+        return Status.OPTIMAL if is_proven else Status.FEASIBLE
+
+    def unproven(self, bound: float = -math.inf, **entries: object) -> "Outcome":
+        """Return the outcome with no claim beyond `bound`, and with these further `entries` in its result."""
         assert self.result is not None
-        status = "invalid" if self.status == "invalid" else "feasible"
+        status = self.design_status(is_proven=False)
         gap = relative_gap(self.result["objective"].item(), bound)
-        facts |= {"proved_by": "none"} if bound == -math.inf else {}
-        result = extended(self.result, status=status, bound=bound, gap=gap, **facts)
+        if bound == -math.inf:
+            entries["proved_by"] = ABSENT
+        result = extended(self.result, status=status, bound=bound, gap=gap, **entries)
         return replace(self, status=status, bound=bound, result=result)
 
 
@@ -134,33 +162,41 @@ class Outcome:
 class Many:
     """How a study of many runs ended. Without any design there is no dataset."""
 
-    status: str
+    status: Status
     dataset: xr.Dataset | None = None
 
 
 def goal_named(name: str, inputs: xr.Dataset) -> Goal:
-    """Return the goal for an account, `npv` or `saving`. Raises InputError."""
+    """Return the goal of minimising an account, or of maximising `npv` or `saving`.
+
+    Raises InputError if the case's `inputs` do not allow that goal.
+    """
     if name == "npv":
         if float(inputs.get("risk_weight", 0)):
             raise file_error(Path("risk"), "weighs the cost, not the NPV", "Remove it, or minimise the cost.")
-        return Goal({"cost": 1.0, "revenue": -1.0}, name="-npv")
+        return Goal({"cost": 1.0, "revenue": -1.0}, name=NPV_OBJECTIVE)
     if name != "saving":
         return Goal({name: 1.0})
-    if not (weights := saving_weights(inputs)):
+    weights = saving_weights(inputs)
+    if not weights:
         fix = (
             "Add 'reference: {variant: NAME}' for one that serves all demand; weigh under 'reference.saving' only "
             "accounts that it has above 0."
         )
         raise file_error(Path("saving"), "needs a reference system", fix)
-    return Goal(weights, name="1 - saving")
+    return Goal(weights, name=SAVING_OBJECTIVE)
 
 
 def name_of(weights: Weights) -> str:
     """Return the name of an objective: its one account, or 'weighted'."""
-    return next(iter(weights)) if [abs(weight) for weight in weights.values()] == [1] else "weighted"
+    is_single_account = [abs(weight) for weight in weights.values()] == [1]
+    return next(iter(weights)) if is_single_account else "weighted"
 
 
 def with_risk(weights: Weights, inputs: xr.Dataset) -> Weights:
-    """Return the weights with that of the cost shared between its expectation and its CVaR."""
-    risk, cost = float(inputs.get("risk_weight", 0)), weights.get("cost", 0)
-    return weights | {"cost": cost * (1 - risk), "cvar": cost * risk} if risk and cost else weights
+    """Return the weights with that of the cost shared between its expectation and its conditional value at risk."""
+    risk_weight = float(inputs.get("risk_weight", 0))
+    cost_weight = weights.get("cost", 0)
+    if not risk_weight or not cost_weight:
+        return weights
+    return weights | {"cost": cost_weight * (1 - risk_weight), "cvar": cost_weight * risk_weight}

@@ -11,11 +11,13 @@ WORDS = ("name", "case", "labels", "sources", "dates")
 
 def fingerprint(dataset: xr.Dataset) -> str:
     """Return a hash that differs wherever a figure or a label of the dataset does."""
-    digest = hashlib.sha256(repr(sorted(item for item in dataset.attrs.items() if item[0] not in WORDS)).encode())
+    attributes = [(name, value) for name, value in dataset.attrs.items() if name not in WORDS]
+    digest = hashlib.sha256(repr(sorted(attributes)).encode())
     for name, variable in sorted(dataset.variables.items()):
         digest.update(repr((name, variable.dims, variable.shape)).encode())
         is_text = variable.dtype.kind in "OU"
-        digest.update(
-            repr(variable.values.tolist()).encode() if is_text else np.ascontiguousarray(variable.values).tobytes()
-        )
+        if is_text:
+            digest.update(repr(variable.values.tolist()).encode())
+        else:
+            digest.update(np.ascontiguousarray(variable.values).tobytes())
     return digest.hexdigest()

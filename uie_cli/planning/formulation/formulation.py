@@ -30,6 +30,7 @@ from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
 from uie_cli.planning.readout.result import WEIGHED, audited_result
 from uie_cli.process import LABELLED_WORK
+from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.progress import Progress
@@ -38,15 +39,17 @@ from uie_cli.solver.strategies.first_designs import Leads
 
 
 class Formulation:
-    """A case's model, built once, for any number of solves."""
+    """A case's model, built once, for any number of solves. A `hook` adds a caller's own constraints to it."""
 
     def __init__(self, inputs: xr.Dataset, hook: Hook | None = None) -> None:
-        self.inputs, self.hook = inputs, hook
+        self.inputs = inputs
+        self.hook = hook
         self._accounts: dict[str, Floats] = {}
 
     @cached_property
     @v1_semantics()
     def matrix(self) -> Matrix:
+        """The model's rows and columns, which are built on first use."""
         model = build_model(self.inputs)
         if self.hook:
             self.hook(model)
@@ -54,14 +57,17 @@ class Formulation:
 
     @cached_property
     def holder(self) -> Holder:
+        """What turns a design into bounds on this model's columns."""
         return Holder(self.matrix)
 
     def account(self, name: str) -> Floats:
-        """Return an account, or an asset's capacity, as a weight for each column."""
+        """Return one key of an objective, which is an account or an asset's capacity, as a weight for each column."""
         if name not in self._accounts:
             model = self.matrix.model
-            if name in WEIGHED:
-                products = model.risk if name == "cvar" else total(model.system, name)
+            if name == "cvar":
+                products = model.risk
+            elif name in WEIGHED:
+                products = total(model.system, name)
             else:
                 products = mean_capacity(model.system, name.removeprefix(CAPACITY))
             self._accounts[name] = self.matrix.coefficients(products)
@@ -72,7 +78,8 @@ class Formulation:
         request = Request(self.inputs, goal, options, progress, self.hook)
         progress.begin("building the model")
         with LABELLED_WORK:
-            problem, stages = self.problem(goal), self.stages(goal)
+            problem = self.problem(goal)
+            stages = self.stages(goal)
             leads = Leads() if goal.gives else leads_for(self.holder, goal)
         if goal.gives:
             solved = self.giving_way(problem, stages, request)
@@ -81,24 +88,31 @@ class Formulation:
             if solved.solution.x is not None and not goal.probe:
                 x = with_least_imports(self.matrix, problem, stages, solved.solution.x, request)
                 solved = replace(solved, solution=replace(solved.solution, x=x))
-        solution, result, features = solved.solution, None, uses(self.inputs)
-        if solution.x is not None and (features.true_flows or features.outages or not goal.probe):
+
+        solution = solved.solution
+        status = Status(solution.status)
+        result = None
+        features = uses(self.inputs)
+        # Even a probe needs a result if a refinement must review it.
+        needs_result = not goal.probe or features.true_flows or features.outages
+        if solution.x is not None and needs_result:
             progress.begin("audit")
             with LABELLED_WORK:
                 result = audited_result(self.matrix, request, solved)
-        status = "invalid" if result is not None and result["status"] == "invalid" else solution.status
-        found = solution.bound, solution.objective, result, solution.x
-        return Outcome(status, progress.elapsed, *found)
+            if result["status"].item() == Status.INVALID:
+                status = Status.INVALID
+        return Outcome(status, progress.elapsed, solution.bound, solution.objective, result, solution.x)
 
     def giving_way(self, problem: Problem, stages: list[Stage], request: Request) -> Solved:
-        """Solve with the goal's `gives` missed by the least."""
-        aside, runs = request.aside(), list[Solution]()
+        """Miss each group in the goal's `gives` by the least, and then minimise the `stages` with no more missed."""
+        aside = request.aside()
+        solutions: list[Solution] = []
 
-        def minimise(loose: Problem, start: Floats | None) -> Floats | None:
+        def minimise(loosened: Problem, start: Floats | None) -> Floats | None:
             # What is missed first is reported as unavoidable, so that search never settles for less than a proof.
-            options = aside.options if runs else replace(aside.options, settle_after=math.inf)
-            runs.append(solve(loose, options, aside.progress, start, bound=0.0))
-            return runs[-1].x
+            options = aside.options if solutions else replace(aside.options, settle_after=math.inf)
+            solutions.append(solve(loosened, options, aside.progress, start, bound=0.0))
+            return solutions[-1].x
 
         with LABELLED_WORK:
             order = [self.slack(names, request.goal) for names in request.goal.gives]
@@ -106,38 +120,45 @@ class Formulation:
                 problem = self.slack(request.goal.waives, request.goal).freed(problem)
         problem, x = give_way(problem, order, minimise)
         if x is None or not stages:
-            return Solved(replace(runs[-1], x=x, bound=-math.inf))
+            return Solved(replace(solutions[-1], x=x, bound=-math.inf))
         return solve_in_stages(problem, stages, request.with_goal(start=x))
 
     def slack(self, names: tuple[str, ...], goal: Goal) -> Slack:
         """Return what one group of `Goal.gives` stands for in the problem. A cap gives with its account's limit."""
         if names == DEMAND:
             return Shortfall(shortfall_weights(self.matrix))
-        caps = [row for name, row in self._cap_rows(goal).items() if f"total_{name}_limit" in names]
-        return Excess(np.r_[rows_of(self.matrix, names), caps].astype(int))
+        cap_rows = [row for account, row in self._cap_rows(goal).items() if f"total_{account}_limit" in names]
+        return Excess(np.r_[rows_of(self.matrix, names), cap_rows].astype(int))
 
     def stages(self, goal: Goal) -> list[Stage]:
         """Return the objectives of a goal in their order, as weights for the columns."""
-        rows, stages = self._cap_rows(goal), list[Stage]()
-        for asked in goal.stages:
-            weights = with_risk(asked, self.inputs)
-            cost = np.sum([weight * self.account(name) for name, weight in weights.items()], axis=0)
-            name = goal.name if goal.name and not stages else name_of(asked)
-            caps = [rows[name] for name in asked] if asked.keys() <= rows.keys() else []
-            stages.append(Stage(name, cost, caps, weights.get("cost", 0)))
+        cap_rows = self._cap_rows(goal)
+        stages: list[Stage] = []
+        for objective in goal.stages:
+            weights = with_risk(objective, self.inputs)
+            cost = np.sum([weight * self.account(account) for account, weight in weights.items()], axis=0)
+            is_first = not stages
+            name = goal.name if goal.name and is_first else name_of(objective)
+            is_all_capped = objective.keys() <= cap_rows.keys()
+            caps = [cap_rows[account] for account in objective] if is_all_capped else []
+            stages.append(Stage(name, cost, caps, cost_weight=weights.get("cost", 0)))
         if stages and float(self.inputs.get("risk_weight", 0)) == 1 and not goal.probe:
-            stages.append(Stage("cost", self.account("cost"), [], 1.0))  # or the other scenarios could run anyhow
+            # With all weight on the expensive scenarios, the others could otherwise run at any cost.
+            stages.append(Stage("cost", self.account("cost"), caps=[], cost_weight=1.0))
         return stages
 
     def _cap_rows(self, goal: Goal) -> dict[str, int]:
-        return {name: row for row, name in enumerate(goal.caps, self.matrix.problem.matrix.shape[0])}
+        """Return the row that caps each account. Those rows follow the model's own."""
+        return {account: row for row, account in enumerate(goal.caps, self.matrix.problem.matrix.shape[0])}
 
     def problem(self, goal: Goal) -> Problem:
         """Return the model's problem with a row for each of the goal's caps, and its design held."""
         problem = self.matrix.problem
-        for name, cap in goal.caps.items():
-            problem = problem.with_rows(self.account(name)[None], -np.inf, cap)
-        return problem if goal.design is None else self.holder.hold(goal.design, goal.is_floor).applied(problem)
+        for account, cap in goal.caps.items():
+            problem = problem.with_rows(self.account(account)[None], -np.inf, cap)
+        if goal.design is None:
+            return problem
+        return self.holder.hold(goal.design, is_floor=goal.is_floor).applied(problem)
 
 
 _formulations: dict[str, Formulation] = {}

@@ -12,9 +12,8 @@ from uie_cli.planning.formulation.formulation import Formulation, formulation_of
 from uie_cli.planning.formulation.least_imports import (
     import_weights,
     is_at_least_bill,
-    with_whole_numbers_held,
 )
-from uie_cli.planning.formulation.lexicographic import at_its_best
+from uie_cli.planning.formulation.lexicographic import at_its_best, with_whole_numbers_held
 from uie_cli.planning.goal import Request
 from uie_cli.planning.readout.result import read_out
 from uie_cli.process import LABELLED_WORK

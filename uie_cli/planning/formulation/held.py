@@ -15,10 +15,13 @@ from uie_cli.results.reading.view import TOLERANCE, View
 from uie_cli.solver.problem import Floats, Ints, Problem
 
 DECISIONS = ("built", "built_energy", "gate", "retired")
+"""The variables that make up a design."""
 RULES = ("capacity", "whole_units", "retirement", "space")
 """The checks of the audit that need no operation."""
 NOISE = 1e-9
-"""Of the terms of a sum, the remainder that counts as 0."""
+"""A sum counts as 0 if it is below this share of its terms."""
+ASSET_DIMS = ("asset", "place", "year")
+STORE_DIMS = ("store", "region", "year")
 
 
 def design_of(result: xr.Dataset) -> xr.Dataset:
@@ -27,44 +30,66 @@ def design_of(result: xr.Dataset) -> xr.Dataset:
 
 
 def lacking(design: xr.Dataset, inputs: xr.Dataset) -> dict[str, str]:
-    """Return the assets, places and years in which a design builds or closes something, but which the case lacks."""
-    found: dict[str, dict[str, None]] = {}
+    """Return the assets, places and years in which a design builds or closes something, but which the case lacks.
+
+    The keys are those of "asset", "place" and "year" of which any are lacking, and each value lists them in words.
+    """
+    missing: dict[str, set[str]] = {kind: set() for kind in ASSET_DIMS}
     for name in {"built", "built_energy", "retired"} & set(design):
-        for dim, kind in zip(design[name].dims, ("asset", "place", "year"), strict=True):
-            is_used = (design[name] > NOISE * design[name].values.max(initial=0)).any(set(design[name].dims) - {dim})
-            gone = design[dim].values[is_used.values & ~design.indexes[dim].isin(inputs.indexes[dim])]
-            found.setdefault(kind, {}).update(dict.fromkeys(map(str, gone)))
-    return {kind: listed(sorted(labels)) for kind, labels in found.items() if labels}
+        amounts = design[name]
+        is_nonzero = amounts > NOISE * amounts.values.max(initial=0)
+        for dim, kind in zip(amounts.dims, ASSET_DIMS, strict=True):
+            is_used = is_nonzero.any(set(amounts.dims) - {dim}).values
+            is_in_case = design.indexes[dim].isin(inputs.indexes[dim])
+            missing[kind].update(map(str, design[dim].values[is_used & ~is_in_case]))
+    return {kind: listed(sorted(labels)) for kind, labels in missing.items() if labels}
 
 
 def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
-    """Return a design over the labels of a case, with what then stands in each year. It loses what is `lacking`."""
+    """Return a design over the labels of a case, with the capacity and the energy capacity that stand in each year.
+
+    Whatever it builds in an asset, place or year that the case lacks is left out.
+    """
     design = design_of(design).drop_attrs()
     design = design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
     if not uses(inputs).retirement:
         design = design.drop_vars("retired", errors="ignore")
     elif "retired" not in design:
         design = design.assign(retired=0 * design["built"])
-    view, slots, tanks = View(inputs), ("asset", "place", "year"), ("store", "region", "year")
-    working, stores = works(view), view.pointer("store", "store", "asset")
+
+    # In the sums, a is the asset, s the store, p the place, r the region, v the year of building and y the year.
+    view = View(inputs)
+    is_working = works(view)
     built = design["built"].values
-    standing = view("existing", " ".join(slots)) + np.einsum("apv,avy->apy", built, working)
+    standing = view("existing", " ".join(ASSET_DIMS)) + np.einsum("apv,avy->apy", built, is_working)
     capacity = standing - np.asarray(design.get("retired", 0))
-    duration, regions = view("duration", " ".join(tanks)), inputs.sizes["region"]
-    added = np.where(duration > 0, duration * built[stores, :regions], design["built_energy"].values)
-    own = view("existing_energy", " ".join(tanks)) + np.einsum("srv,svy->sry", added, working[stores])
-    energy = np.where(duration > 0, duration * capacity[stores, :regions], own)
-    return design.assign(capacity=(slots, capacity), built_energy=(tanks, added), energy_capacity=(tanks, energy))
+
+    # A store with a duration holds that many hours of its power. Any other has an energy capacity of its own.
+    stores = view.pointer("store", "store", "asset")
+    regions = inputs.sizes["region"]
+    duration = view("duration", " ".join(STORE_DIMS))
+    built_energy = np.where(duration > 0, duration * built[stores, :regions], design["built_energy"].values)
+    existing_energy = view("existing_energy", " ".join(STORE_DIMS))
+    standing_energy = existing_energy + np.einsum("srv,svy->sry", built_energy, is_working[stores])
+    energy_capacity = np.where(duration > 0, duration * capacity[stores, :regions], standing_energy)
+    return design.assign(
+        capacity=(ASSET_DIMS, capacity),
+        built_energy=(STORE_DIMS, built_energy),
+        energy_capacity=(STORE_DIMS, energy_capacity),
+    )
 
 
 def broken_rules(design: xr.Dataset, inputs: xr.Dataset) -> list[Failure]:
     """Return the rules of a case that a `fitted` design breaks however it is run."""
-    is_too_late = (design["built"].values > 0).any(axis=1) & ~works(View(inputs)).any(axis=2)
-    late = [
-        Failure("capacity", f"{inputs['asset'].values[asset]} is built too late to work, given its lead_time")
-        for asset in np.unique(np.nonzero(is_too_late)[0])
+    # Both are by asset and year of building.
+    is_built = (design["built"].values > 0).any(axis=1)
+    ever_works = works(View(inputs)).any(axis=2)
+    is_too_late = (is_built & ~ever_works).any(axis=1)
+    too_late = [
+        Failure("capacity", f"{asset} is built too late to work, given its lead_time")
+        for asset in inputs["asset"].values[is_too_late]
     ]
-    return [*audit(inputs.assign(design), RULES), *late]
+    return [*audit(inputs.assign(design), RULES), *too_late]
 
 
 @dataclass(frozen=True)
@@ -76,6 +101,7 @@ class Hold:
     upper: Floats
 
     def applied(self, problem: Problem) -> Problem:
+        """Return the problem with these bounds."""
         return problem.with_bounds(self.columns, self.lower, self.upper)
 
 
@@ -84,45 +110,59 @@ class Holder:
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
-        self.columns, self.alone = np.flatnonzero(matrix.problem.design), matrix.problem.design_alone()
+        self.design_columns = np.flatnonzero(matrix.problem.design)
+        self.design_problem = matrix.problem.design_alone()
+        """The design's columns, with the rows that read no other."""
 
-    def hold(self, design: xr.Dataset, is_floor: bool = False) -> Hold:
+    def hold(self, design: xr.Dataset, *, is_floor: bool = False) -> Hold:
         """Return the bounds that keep a design; with `is_floor`, that keep at least so much.
 
         Where the case forbids what was built, the bounds cross, and so nothing is feasible.
         """
-        values, most = self._values(design), self.alone.upper
-        is_held, is_on = ~np.isnan(values), _switched_on(self.alone, values)
+        values = self._column_values(design)
+        most = self.design_problem.upper
+        is_on = _switched_on(self.design_problem, values)
+        is_settled = ~np.isnan(values) | is_on
+        # A value that exceeds its bound only by rounding is taken as that bound.
         values = np.where(values <= most * (1 + TOLERANCE), np.minimum(values, most), values)
-        lower = np.where(is_on, 1, np.maximum(values, self.alone.lower))
+        lower = np.where(is_on, 1, np.maximum(values, self.design_problem.lower))
         upper = np.where(is_on | is_floor, most, np.minimum(values, most))
-        return Hold(*(side[is_held | is_on] for side in (self.columns, lower, upper)))
+        return Hold(self.design_columns[is_settled], lower[is_settled], upper[is_settled])
 
-    def _values(self, design: xr.Dataset) -> Floats:
+    def _column_values(self, design: xr.Dataset) -> Floats:
         """Return the value of each design column, or NaN for one that the design leaves free."""
-        system, found = self.matrix.model.system, np.full(self.matrix.problem.size, np.nan)
-        for name in {*DECISIONS, "stored_at_end"} & set(design):
-            if (decision := "carried" if name == "stored_at_end" else name) in system.decisions:
-                kept = design[name].reindex({dim: system.inputs[dim] for dim in design[name].dims}, fill_value=0)
-                labels = system[decision].isel(lap=-1, stop=-1, missing_dims="ignore")
-                values = system.decisions[decision].pairs.take(kept).transpose(*labels.dims).values
-                found[self.matrix.columns(labels)] = values.clip(min=0)
-        return found[self.columns]
+        system = self.matrix.model.system
+        x = np.full(self.matrix.problem.size, np.nan)
+        decisions = {name: name for name in DECISIONS} | {"stored_at_end": "carried"}
+        for name, decision in decisions.items():
+            if name not in design or decision not in system.decisions:
+                continue
+            amounts = design[name].reindex({dim: system.inputs[dim] for dim in design[name].dims}, fill_value=0)
+            # Of the levels that a store carries through a model year, only the last is held.
+            labels = system[decision].isel(lap=-1, stop=-1, missing_dims="ignore")
+            values = system.decisions[decision].pairs.take(amounts).transpose(*labels.dims).values
+            x[self.matrix.columns(labels)] = values.clip(min=0)
+        return x[self.design_columns]
 
 
 def _switched_on(problem: Problem, values: Floats) -> np.ndarray:
-    """Return the binaries that the known values need at 1, such as that of an installation, by bound propagation.
+    """Return which binaries the known `values` need at 1, such as that of an installation. NaN marks an unknown.
 
     A solver would let a millionth pass as 0, and so a small plant under a large `max_capacity` would go uncharged.
+    Each pass looks at the rows with one unknown left: an equation gives its value, and an inequality may force it on.
     """
+    matrix = problem.matrix
     values = np.where(problem.lower == problem.upper, problem.lower, values)
-    is_on, matrix = np.zeros(problem.size, dtype=bool), problem.matrix
     is_binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
+    is_on = np.zeros(problem.size, dtype=bool)
     while True:
         unknown = np.flatnonzero(np.isnan(values))
-        rest = sp.csr_array(matrix[:, unknown])
-        rows = np.flatnonzero(np.diff(rest.indptr) == 1)
-        column, factor = unknown[rest.indices[rest.indptr[rows]]], rest.data[rest.indptr[rows]]
+        unknown_terms = sp.csr_array(matrix[:, unknown])
+        rows = np.flatnonzero(np.diff(unknown_terms.indptr) == 1)
+        entries = unknown_terms.indptr[rows]
+        column = unknown[unknown_terms.indices[entries]]
+        factor = unknown_terms.data[entries]
+
         known = np.nan_to_num(values)
         room = problem.row_upper[rows] - (matrix @ known)[rows]
         room[abs(room) <= NOISE * (abs(matrix) @ abs(known))[rows]] = 0
@@ -131,4 +171,5 @@ def _switched_on(problem: Problem, values: Floats) -> np.ndarray:
         if not (is_equation | is_forced).any():
             return is_on
         values[column[is_equation]] = (room / factor)[is_equation]
-        values[column[is_forced]] = is_on[column[is_forced]] = True
+        values[column[is_forced]] = 1
+        is_on[column[is_forced]] = True

@@ -19,7 +19,7 @@ REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*DECISIONS, "runnin
 
 
 def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, xr.DataArray]:
-    """Return a reference system's design and commitment over a case's labels, or nothing if they do not fit it."""
+    """Return the design and the running units of the result `reference` as inputs of a case, if they fit that case."""
     design = design_of(reference).drop_vars("gate").drop_attrs()
     if lacking(design, inputs):
         return {}
@@ -40,42 +40,54 @@ def reference_design(inputs: xr.Dataset) -> xr.Dataset:
 
 
 def leads_for(holder: Holder, goal: Goal) -> Leads:
-    """Return the leads for a goal. One that holds a design has none."""
+    """Return the designs that the solver tries first, with the goal's draft and the baseline of its saving.
+
+    There are none if the goal holds a design, or if nothing can be built in the model of `holder`.
+    """
     matrix = holder.matrix
     inputs = matrix.model.system.inputs
-    if goal.design is not None or not (matrix.problem.upper[_columns(matrix, "built", "built_energy")] > 0).any():
+    if goal.design is not None or not _may_be_positive(matrix, _columns(matrix, "built", "built_energy")):
         return Leads()
-    designs, is_reference_new = [], True
+    designs = []
+    is_reference_nothing = False
     if uses(inputs).reference_design:
-        designs.append(_reference(holder))
-        is_reference_new = bool(inputs["reference_built"].any() or inputs["reference_built_energy"].any())
-    if is_reference_new:
-        designs.append(_nothing(matrix, is_baseline=not uses(inputs).reference))
-    if (alone := _alone(matrix)) is not None:
-        designs.append(alone)
+        designs.append(_reference_system(holder))
+        is_reference_nothing = not (inputs["reference_built"].any() or inputs["reference_built_energy"].any())
+    if not is_reference_nothing:
+        designs.append(_building_nothing(matrix, is_baseline=not uses(inputs).reference))
+    without_links = _without_links(matrix)
+    if without_links is not None:
+        designs.append(without_links)
     draft = None if goal.draft is None else _as_columns(matrix, goal.draft)
     return Leads(designs, draft, reference_baseline(inputs, goal.minimize))
 
 
 def _columns(matrix: Matrix, *names: str) -> Ints:
+    """Return the columns of those decisions among `names` that the model has."""
     system = matrix.model.system
     columns = [matrix.columns(system[name]).ravel() for name in names if name in system.decisions]
     return np.concatenate([np.empty(0, dtype=int), *columns])
 
 
-def _nothing(matrix: Matrix, is_baseline: bool) -> PlainDesign:
+def _may_be_positive(matrix: Matrix, columns: Ints) -> bool:
+    """Return whether the bounds of the model let any of these columns be above 0."""
+    return bool((matrix.problem.upper[columns] > 0).any())
+
+
+def _building_nothing(matrix: Matrix, *, is_baseline: bool) -> PlainDesign:
     """Return the design that builds nothing. It must serve all demand, or else any plant would seem a great saving."""
     columns = _columns(matrix, "built", "built_energy", "unserved", "missed_driving")
     return PlainDesign(Plain.NOTHING.value, columns, np.zeros(len(columns)), is_baseline=is_baseline)
 
 
-def _reference(holder: Holder) -> PlainDesign:
+def _reference_system(holder: Holder) -> PlainDesign:
     """Return the reference system's design, with its units running as they did, so that it costs no more here."""
     matrix = holder.matrix
     system = matrix.model.system
     inputs = system.inputs
     hold = holder.hold(reference_design(inputs))
-    columns, values = hold.columns, hold.lower
+    columns = hold.columns
+    values = hold.lower
     has_same_steps = inputs.sizes.get("reference_step") == inputs.sizes["season"] * inputs.sizes["hour"]
     if has_same_steps and "running_units" in system.decisions:
         running = system.decisions["running_units"].pairs.take(inputs["reference_running_units"]).values.ravel()
@@ -85,33 +97,38 @@ def _reference(holder: Holder) -> PlainDesign:
     return PlainDesign(Plain.REFERENCE.value, columns, values)
 
 
-def _alone(matrix: Matrix) -> PlainDesign | None:
-    """Return the design that builds no link, or None if the case has none to build."""
+def _without_links(matrix: Matrix) -> PlainDesign | None:
+    """Return the design that builds no link and leaves the plants open, or None if the case has no link to build."""
     system = matrix.model.system
-    is_link = system.decisions["built"].pairs.at["place"] >= system.inputs.sizes["region"]
+    is_link = system.decisions["built"].pairs.at["place"] >= system.inputs.sizes["region"]  # regions come first
     columns = matrix.columns(system["built"])[is_link].ravel()
-    if not (matrix.problem.upper[columns] > 0).any():
+    if not _may_be_positive(matrix, columns):
         return None
     return PlainDesign(Plain.ALONE.value, columns, np.zeros(len(columns)), fixes_design=False)
 
 
 def _as_columns(matrix: Matrix, draft: xr.Dataset) -> Floats:
     """Return the value of each column that a draft has a variable for, and NaN for the others."""
-    system, x = matrix.model.system, np.full(matrix.problem.size, np.nan)
-    for name in set(draft) & set(system.decisions):
-        labels, values = system[str(name)], draft[name]
-        values = values.reindex({dim: system.inputs[dim] for dim in values.dims})
-        taken = system.decisions[str(name)].pairs.take(values)
-        x[matrix.columns(labels)] = taken.transpose(*labels.dims).values
+    system = matrix.model.system
+    x = np.full(matrix.problem.size, np.nan)
+    for name in set(map(str, draft)) & set(system.decisions):
+        labels = system[name]
+        values = draft[name].reindex({dim: system.inputs[dim] for dim in draft[name].dims})
+        x[matrix.columns(labels)] = system.decisions[name].pairs.take(values).transpose(*labels.dims).values
     return x
 
 
 def reference_baseline(inputs: xr.Dataset, weights: Weights) -> Baseline | None:
-    """Return an objective's value for the reference system, if that is known. Its CVaR is not."""
+    """Return the value that the objective `weights` has for the reference system, with a lower bound on that value.
+
+    There is none without a reference system, or if the objective weighs anything but totals of accounts, such as risk.
+    """
     weighs_risk = uses(inputs).scenarios and "cost" in weights and float(inputs.get("risk_weight", 0)) > 0
-    if weighs_risk or not uses(inputs).reference or not weights or not set(weights) <= set(TOTALS):
+    is_of_totals = bool(weights) and set(weights) <= set(TOTALS)
+    if weighs_risk or not is_of_totals or not uses(inputs).reference:
         return None
-    objective = sum(weight * float(inputs[f"reference_{name}"]) for name, weight in weights.items())
-    cost = weights.get("cost", 0) * abs(float(inputs["reference_cost"]))
+    objective = sum(weight * float(inputs[f"reference_{account}"]) for account, weight in weights.items())
+    cost_term = weights.get("cost", 0) * abs(float(inputs["reference_cost"]))
     gap = float(inputs.get("reference_gap", np.inf))  # the inputs of an earlier result lack it
-    return Baseline(Plain.REFERENCE.value, objective, objective - cost * gap if cost else objective)
+    bound = objective - cost_term * gap if cost_term else objective
+    return Baseline(Plain.REFERENCE.value, objective, bound)

@@ -12,28 +12,30 @@ import numpy as np
 from uie_cli.case.features import uses
 from uie_cli.model.constraints import Role, constraint_names
 from uie_cli.planning.formulation.elastic import rows_of
-from uie_cli.planning.formulation.lexicographic import Stage, at_its_best
+from uie_cli.planning.formulation.lexicographic import Stage, at_its_best, with_whole_numbers_held
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
 from uie_cli.planning.readout.result import read_out
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.problem import Floats, Ints, Problem
-from uie_cli.solver.problem.relaxation import without_implied_rows
 from uie_cli.solver.solve import solve
 
 DESIGN = ("built", "built_energy", "capacity", "energy_capacity", "renewed")
-"""The solver's own design columns would include a bill's peaks and top-ups, which must be free to move."""
+"""The decisions that stay. The solver's own design columns include a bill's peaks and top-ups, which must move."""
 EXPORT_WEIGHT = 1e-3
 """What a credited export counts against an import. It only decides between selling a surplus and curtailing it."""
 NOISE = 1e-6
+SAME_COST = 1e-8
+"""The operation with fewer imports is taken only if its cost is higher by no more than this share."""
 
 
 def is_at_least_bill(problem: Problem, rows: Ints, x: Floats) -> bool:
-    """Tell whether a solution pays just the least in any of the `rows` of least bills."""
+    """Return whether the solution `x` pays just the least in any of the `rows` of least bills."""
     if not len(rows):
         return False
     bills = problem.matrix[rows]
-    return bool((problem.row_upper[rows] - bills @ x <= NOISE * (1 + abs(bills) @ abs(x))).any())
+    slack = problem.row_upper[rows] - bills @ x
+    return bool((slack <= NOISE * (1 + abs(bills) @ abs(x))).any())
 
 
 def import_weights(matrix: Matrix) -> Floats:
@@ -47,18 +49,13 @@ def import_weights(matrix: Matrix) -> Floats:
     return matrix.coefficients(products)
 
 
-def with_whole_numbers_held(problem: Problem, x: Floats) -> Problem:
-    """Return the linear problem that is left with all whole numbers as in `x`."""
-    held = without_implied_rows(problem).fixed_at(problem.integer, x)
-    return replace(held, integer=np.zeros_like(held.integer), detail=np.zeros_like(held.detail))
-
-
 def with_least_imports(
     matrix: Matrix, problem: Problem, stages: list[Stage], x: Floats, request: Request, kept: Sequence[str] = ()
 ) -> Floats:
-    """Return a solution that is as good in each stage and imports least, or `x` where no least bill binds.
+    """Return a solution of `problem` that is as good as `x` in each stage and imports least.
 
-    The design, the whole numbers, what is unserved and the decisions in `kept` stay as they are.
+    That is `x` itself where no least bill binds. The design, the whole numbers, what is unserved and the decisions
+    that `kept` names stay as they are.
     """
     system = matrix.model.system
     if "top_up" not in system.decisions or request.is_out_of_time:
@@ -66,7 +63,8 @@ def with_least_imports(
     with LABELLED_WORK:
         # A search that ends early may leave a top-up higher than the least bill asks for.
         is_topped_up = (matrix.values("top_up", x) > NOISE).any()
-        if not is_topped_up and not is_at_least_bill(problem, rows_of(matrix, constraint_names(Role.LEAST_BILL)), x):
+        least_bills = rows_of(matrix, constraint_names(Role.LEAST_BILL))
+        if not is_topped_up and not is_at_least_bill(problem, least_bills, x):
             return x
         is_kept = np.zeros(problem.size, dtype=bool)
         for name in system.decisions.keys() & {*DESIGN, "unserved", *kept}:
@@ -81,5 +79,6 @@ def with_least_imports(
     if least is None or weights @ (x - least) <= NOISE * abs(weights @ x):
         return x
     with LABELLED_WORK:
-        before, after = (float(read_out(matrix, solution)["cost"]) for solution in (x, least))
-    return least if after <= before + 1e-8 * abs(before) else x
+        cost_before = float(read_out(matrix, x)["cost"])
+        cost_after = float(read_out(matrix, least)["cost"])
+    return least if cost_after <= cost_before + SAME_COST * abs(cost_before) else x

@@ -20,7 +20,7 @@ from uie_cli.planning.readout.prices import marginal_prices
 from uie_cli.registry.results import COST_KINDS, TOTALS
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.dataset.assemble import extended, make_result
-from uie_cli.results.dataset.claims import bound_for_case, has_selected_scenarios, scenarios_phrase
+from uie_cli.results.dataset.claims import ABSENT, Status, bound_for_case, has_selected_scenarios, scenarios_phrase
 from uie_cli.results.dataset.complete import completed
 from uie_cli.results.finance.project import conditional_value_at_risk
 from uie_cli.results.finance.saving_range import BASELINE
@@ -32,6 +32,9 @@ PROVISIONAL = ("true_limits", "outages")
 LIMIT_CHECKS = ("limits", "growth", "energy_limits", "groups")
 """Checks that do not apply where the goal lets limits give. Such a result is never an answer."""
 WEIGHED = (*TOTALS, "cvar")
+"""The accounts that an objective can weigh."""
+SAME_OBJECTIVE = 1e-7
+"""A bound is the objective itself if they differ by less than this share of the objective's largest term."""
 
 
 class AuditError(Exception):
@@ -46,48 +49,64 @@ class AuditError(Exception):
 
 
 def audited_result(matrix: Matrix, request: Request, solved: Solved) -> xr.Dataset:
-    """Return the result of a solution. Raises AuditError."""
+    """Return the result of a solution of the model in `matrix`.
+
+    The result is marked invalid if it fails only checks that a further round of refinement may mend. Any other
+    failure raises AuditError.
+    """
     x = solved.solution.x
     assert x is not None
+    goal = request.goal
     answer: dict[str, Any] = read_out(matrix, x)
-    answer |= marginal_prices(matrix, request.goal, solved) | _proof(request, solved, answer)
+    answer |= marginal_prices(matrix, goal, solved)
+    answer |= _proof(request, solved, answer)
     inputs = request.inputs.drop_vars(REFERENCE_DECISIONS, errors="ignore")
-    result = completed(make_result(_with_caps(inputs, request.goal.caps), answer))
-    waived = LIMIT_CHECKS if set(request.goal.gives) - {DEMAND} or request.goal.waives else ()
+    result = completed(make_result(_with_caps(inputs, goal.caps), answer))
+    may_miss_limits = bool(goal.waives) or any(group != DEMAND for group in goal.gives)
+    waived = LIMIT_CHECKS if may_miss_limits else ()
     failures = [failure for failure in audit(result) if failure.check not in waived]
-    if wrong := [failure for failure in failures if failure.check not in PROVISIONAL]:
-        raise AuditError(wrong)
-    return extended(result, status="invalid") if failures else result
+    if fatal := [failure for failure in failures if failure.check not in PROVISIONAL]:
+        raise AuditError(fatal)
+    return extended(result, status=Status.INVALID) if failures else result
 
 
 def read_out(matrix: Matrix, x: Floats) -> readout.Arrays:
-    """Return the decisions and the accounts of a solution."""
-    system, inputs = matrix.model.system, matrix.model.system.inputs
+    """Return the decisions and the accounts of the solution `x`, which has a value for each column of `matrix`."""
+    system = matrix.model.system
+    inputs = system.inputs
     values = readout.settle(system, {name: matrix.values(name, x) for name in system.decisions})
     answer = readout.decisions(system, values) | readout.accounts(system, values, COST_KINDS)
     del answer["annual_cost"]
     if uses(inputs).scenarios:
-        costs, level = answer["scenario_cost"].values, float(inputs.get("risk_level", 0))
-        answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, level))
+        costs = answer["scenario_cost"].values
+        risk_level = float(inputs.get("risk_level", 0))
+        answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, risk_level))
     return answer
 
 
-def _proof(request: Request, solved: Solved, answer: readout.Arrays) -> dict[str, Any]:
-    goal, solution, weights = request.goal, solved.solution, request.goal.minimize
-    if not weights or not set(weights) <= set(TOTALS):  # nothing is proven of the accounts
-        weights, solution = COST, replace(solution, status="feasible", bound=-math.inf, baseline=None)
+def _proof(request: Request, solved: Solved, accounts: readout.Arrays) -> dict[str, Any]:
+    """Return the entries of a result that say what was minimised and what is proven, given its `accounts`."""
+    goal = request.goal
+    solution = solved.solution
+    weights = goal.minimize
+    if not weights or not set(weights) <= set(TOTALS):
+        # The objective was not one of accounts, so the result states its cost with nothing proven.
+        weights = COST
+        solution = replace(solution, status=Status.FEASIBLE, bound=-math.inf, baseline=None)
     baseline = solution.baseline or reference_baseline(request.inputs, weights)
-    stake = dict(zip(BASELINE, astuple(baseline), strict=True)) if baseline else {}
-    name, weights = goal.name or name_of(weights), with_risk(weights, request.inputs)
-    parts = [weight * float(answer[account]) for account, weight in weights.items()]
-    objective = sum(parts)
+    baseline_entries = dict(zip(BASELINE, astuple(baseline), strict=True)) if baseline else {}
+    name = goal.name or name_of(weights)
+    weights = with_risk(weights, request.inputs)
+    terms = [weight * float(accounts[account]) for account, weight in weights.items()]
+    objective = sum(terms)
     # A bound truly above the objective stays as it is, for the audit to refuse.
-    is_exact = math.isclose(solution.bound, objective, abs_tol=1e-7 * max(map(abs, parts)))
+    is_exact = math.isclose(solution.bound, objective, abs_tol=SAME_OBJECTIVE * max(map(abs, terms)))
     bound = objective if is_exact or solution.bound == solution.objective else solution.bound
-    return stake | {
+    all_weights = [weights.get(account, 0.0) for account in WEIGHED]
+    return baseline_entries | {
         "status": solution.status,
         "minimize": name,
-        "weights": xr.DataArray([weights.get(n, 0.0) for n in WEIGHED], [("account", np.array(WEIGHED, dtype=object))]),
+        "weights": xr.DataArray(all_weights, [("account", np.array(WEIGHED, dtype=object))]),
         "objective": objective,
         "bound": bound,
         "bound_for": _bound_for(request),
@@ -97,7 +116,7 @@ def _proof(request: Request, solved: Solved, answer: readout.Arrays) -> dict[str
         "design_held": goal.design is not None,
         "method": solution.method,
         "found_by": solution.found_by,
-        "proved_by": solution.proved_by if bound > -math.inf else "none",
+        "proved_by": solution.proved_by if bound > -math.inf else ABSENT,
         "seconds": request.progress.elapsed,
     }
 
@@ -115,14 +134,14 @@ def _with_caps(inputs: xr.Dataset, caps: dict[str, float]) -> xr.Dataset:
 
 
 def _bound_for(request: Request) -> str:
-    """Return the problem that the bound belongs to, in words."""
-    inputs, goal, features = request.inputs, request.goal, uses(request.inputs)
-    how = inputs.attrs.get("scenarios", "")
-    is_shared = how and (not features.scenarios or (inputs["scenario_repeats"] > 0).sum("scenario").max() > 1)
+    """Return the problem that the bound belongs to, in words: the case, with each way in which the model differs."""
+    inputs = request.inputs
+    goal = request.goal
+    features = uses(inputs)
     changes = {
         "the design held": goal.design is not None,
         scenarios_phrase(inputs): has_selected_scenarios(inputs),
-        "one operation for each outcome of a season": is_shared and (goal.caps or has_limits(inputs)),
+        "one operation for each outcome of a season": _shares_seasons(inputs) and (goal.caps or has_limits(inputs)),
         "fading output at its mean over each model year": "fading" in inputs.attrs,
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
@@ -130,5 +149,14 @@ def _bound_for(request: Request) -> str:
         "no import far above all its loads": has_assumed_draw(inputs).any(),
         "your own constraints": request.hook is not None,
     }
-    named = [text for text, applies in changes.items() if applies]
-    return bound_for_case(named)
+    return bound_for_case([phrase for phrase, applies in changes.items() if applies])
+
+
+def _shares_seasons(inputs: xr.Dataset) -> bool:
+    """Return whether the case is solved under uncertainty, with the operation of a season shared between outcomes."""
+    if not inputs.attrs.get("scenarios", ""):
+        return False
+    if not uses(inputs).scenarios:
+        return True
+    scenarios_per_season = (inputs["scenario_repeats"] > 0).sum("scenario")
+    return bool(scenarios_per_season.max() > 1)

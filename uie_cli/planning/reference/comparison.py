@@ -10,13 +10,15 @@ from uie_cli.results.formatting import number
 from uie_cli.results.metrics.headline import annual_energy
 
 OUTAGES = ("outage_rate", "outage_duration", "import_outage_rate", "import_outage_duration", "export_connection")
+"""The inputs that make something fail."""
 NOISE = 1e-7
-"""The share of the demand that counts as served."""
+"""Demand counts as served if no more than this share of it goes unserved."""
 
 
 def upkeep(reference: LoadedCase) -> str:
     """Return what doing nothing renews and which connections it lacks, in sentences."""
-    if not isinstance(case := reference.case, DoingNothing):
+    case = reference.case
+    if not isinstance(case, DoingNothing):
         return ""
     sentences = []
     if renewed := _retiring(reference, is_priced=True):
@@ -28,42 +30,49 @@ def upkeep(reference: LoadedCase) -> str:
 
 
 def missing_prices(reference: LoadedCase) -> str:
-    """Return the request for a price of the old plant that doing nothing cannot renew, if there is any."""
-    if not (lost := _retiring(reference, is_priced=False)):
+    """Return the request for a price of the old plant that doing nothing cannot renew, or "" if there is none."""
+    unpriced = _retiring(reference, is_priced=False)
+    if not unpriced:
         return ""
     return (
-        f"Old plant retires and has no price at which to renew it: {listed(lost)}. Give it 'capex' and 'lifetime', "
+        f"Old plant retires and has no price at which to renew it: {listed(unpriced)}. Give it 'capex' and 'lifetime', "
         f"and a store its 'energy_capex', under 'variants.do_nothing'."
     )
 
 
-def _retiring(reference: LoadedCase, is_priced: bool) -> list[str]:
-    if not isinstance(case := reference.case, DoingNothing):
+def _retiring(reference: LoadedCase, *, is_priced: bool) -> list[str]:
+    """Name each retiring asset that doing nothing keeps, with the year: those with a price, or those without."""
+    case = reference.case
+    if not isinstance(case, DoingNothing):
         return []
-    return [
-        f"'{name}' from {year}"
-        for (_, name), asset in case.assets().items()
-        if name in case.kept and has_price(asset) == is_priced and (year := first_gap(asset, reference.grid))
-    ]
+    phrases = []
+    for (_, name), asset in case.assets().items():
+        if name not in case.kept or has_price(asset) != is_priced:
+            continue
+        if year := first_gap(asset, reference.grid):
+            phrases.append(f"'{name}' from {year}")
+    return phrases
 
 
 def unserved_in_words(result: xr.Dataset) -> str:
-    """Return the first year's worth of demand that a result leaves unserved, or nothing if it serves all."""
+    """Say how much demand goes unserved in the first model year in which any does, or return "" if all is served."""
     unserved = annual_energy(result, result["unserved"]).sum("region")
-    is_short = unserved > NOISE * annual_energy(result, result["demand"] * xr.ones_like(result["region"], float)).sum(
-        "region"
-    )
+    regional_demand = result["demand"] * xr.ones_like(result["region"], float)
+    demand = annual_energy(result, regional_demand).sum("region")
+    is_short = unserved > NOISE * demand
     if not is_short.any():
         return ""
     first = int(is_short.any("carrier").argmax("year"))
-    carriers = result["carrier"].values[is_short.isel(year=first).values]
     unit = f"{result.attrs['power_unit']}h"
-    amounts = [f"{number(unserved.isel(year=first).sel(carrier=name).item())} {unit} of {name}" for name in carriers]
+    amounts = []
+    for carrier in result["carrier"].values[is_short.isel(year=first).values]:
+        energy = unserved.isel(year=first).sel(carrier=carrier).item()
+        amounts.append(f"{number(energy)} {unit} of {carrier}")
     when = f" from {result['year'].values[first]}" if result.sizes["year"] > 1 else ""
     return f"{listed(amounts)} a year{when}"
 
 
 def serving_all(inputs: xr.Dataset) -> xr.Dataset:
     """Return the inputs with nothing that fails, and with no demand that may go unserved."""
-    calm = inputs.drop_vars(OUTAGES, errors="ignore")
-    return calm.assign(lost_load=xr.full_like(calm["lost_load"], np.inf))
+    reliable = inputs.drop_vars(OUTAGES, errors="ignore")
+    return reliable.assign(lost_load=xr.full_like(reliable["lost_load"], np.inf))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -11,34 +12,45 @@ from uie_cli.case.errors import InputError, listed
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.uncertain.scenarios import Scenarios, stochastic_inputs
 
+ROUNDING = 1e-9
+"""A life that ends this many years into a calendar year counts as ending before it."""
 
-def overdue_plant(reference: LoadedCase) -> list[tuple[str, int]]:
-    """Return each asset that doing nothing keeps with each year inside a model year in which some of it retires."""
-    if not isinstance(case := reference.case, DoingNothing):
+
+class Overdue(NamedTuple):
+    """An asset, and a calendar year inside a model year in which some of its old plant retires."""
+
+    asset: str
+    year: int
+
+
+def overdue_plant(reference: LoadedCase) -> list[Overdue]:
+    """Return the retirements inside model years of the plant that doing nothing keeps, by asset and year."""
+    case = reference.case
+    if not isinstance(case, DoingNothing):
         return []
-    ends = {
-        (name, math.ceil(end - 1e-9))
-        for (_, name), asset in case.assets().items()
-        for old in asset.existing
-        if name in case.kept and old.capacity and math.isfinite(end := end_of(old, asset, reference.grid))
-    }
-    return sorted((name, end) for name, end in ends if reference.grid.model_year_around(end) is not None)
+    retirements = set()
+    for (_, name), asset in case.assets().items():
+        for old_plant in asset.existing:
+            if name not in case.kept or not old_plant.capacity:
+                continue
+            end = end_of(old_plant, asset, reference.grid)
+            if math.isfinite(end):
+                retirements.add(Overdue(name, math.ceil(end - ROUNDING)))
+    return sorted(plant for plant in retirements if reference.grid.model_year_around(plant.year) is not None)
 
 
-def renewed_on_time(
-    reference: LoadedCase, overdue: list[tuple[str, int]], scenarios: Scenarios | None
-) -> xr.Dataset | None:
+def renewed_on_time(reference: LoadedCase, overdue: list[Overdue], scenarios: Scenarios | None) -> xr.Dataset | None:
     """Return the inputs of doing nothing with a model year from each retirement on.
 
     There are none if some of the plant has no price, or if the case has no values or no draws for such a year.
     """
     assets = {name: asset for (_, name), asset in reference.case.assets().items()}
-    if not all(has_price(assets[name]) for name, _ in overdue):
+    if not all(has_price(assets[plant.asset]) for plant in overdue):
         return None
     if scenarios and any("year" in factor.per for factor in reference.factors):
         return None
     grid = reference.grid
-    starts = sorted({*grid.years, *(end for _, end in overdue)})
+    starts = sorted({*grid.years, *(plant.year for plant in overdue)})
     ends = [*starts[1:], grid.years[-1] + grid.spans[-1]]
     spans = ", ".join(f"{start}: {end - start}" for start, end in zip(starts, ends, strict=True))
     settings = (*reference.changes.settings, f"time.years={{{spans}}}")
@@ -49,12 +61,12 @@ def renewed_on_time(
         return None
 
 
-def with_overdue(inputs: xr.Dataset, reference: LoadedCase, overdue: list[tuple[str, int]], cost: float) -> xr.Dataset:
+def with_overdue(inputs: xr.Dataset, reference: LoadedCase, overdue: list[Overdue], cost: float) -> xr.Dataset:
     """Return the inputs with the plant that is overdue in each model year, and the `cost` that is left out for it."""
     is_overdue = xr.DataArray(False, [inputs.indexes["asset"], inputs.indexes["year"]]).copy()
-    for name, end in overdue:
-        if name in inputs.indexes["asset"]:
-            is_overdue.loc[name, reference.grid.model_year_around(end)] = True
+    for plant in overdue:
+        if plant.asset in inputs.indexes["asset"]:
+            is_overdue.loc[plant.asset, reference.grid.model_year_around(plant.year)] = True
     left_out = xr.Variable((), cost, {"units": inputs.attrs["currency_unit"]})
     inputs = inputs.assign(reference_is_overdue=is_overdue, reference_renewal_left_out=left_out)
-    return inputs.assign_attrs(reference_overdue=listed([f"'{name}' in {end}" for name, end in overdue]))
+    return inputs.assign_attrs(reference_overdue=listed([f"'{plant.asset}' in {plant.year}" for plant in overdue]))

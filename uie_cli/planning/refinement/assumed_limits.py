@@ -9,6 +9,7 @@ from uie_cli.case.derived.choices import has_assumed_limit
 from uie_cli.case.derived.headroom import has_assumed_draw
 from uie_cli.planning.formulation.formulation import solve_once
 from uie_cli.planning.goal import Outcome, Request
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
 
 RAISES = (30.0, 1000.0)
@@ -31,6 +32,9 @@ def solve_within_reach(request: Request) -> Outcome:
 
 
 def _may_bind(inputs: xr.Dataset, outcome: Outcome) -> bool:
+    """Return whether a design is near an assumed limit, or a case that has such a limit came out infeasible."""
     if outcome.result is not None:
         return bool(assets_near_limit(outcome.result) or imports_near_limit(outcome.result))
-    return outcome.status == "infeasible" and bool(has_assumed_limit(inputs).any() or has_assumed_draw(inputs).any())
+    if outcome.status != Status.INFEASIBLE:
+        return False
+    return bool(has_assumed_limit(inputs).any() or has_assumed_draw(inputs).any())

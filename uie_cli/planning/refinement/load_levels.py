@@ -1,4 +1,9 @@
-"""A design made on load levels and run through the year, with the levels refined until the two agree."""
+"""A design made on load levels and run through the year, with the levels refined until the two agree.
+
+A load level stands for all steps of the year that are alike. The finest levels have one for each kind of step, or as
+many as there is time for, and a run in them counts as a run through the year. A trial is a search on few levels that
+another may follow. Its design is first run in a preview, whose levels lie between its own and the finest.
+"""
 
 import math
 from dataclasses import replace
@@ -16,30 +21,31 @@ from uie_cli.planning.formulation.elastic import LIMITS_FIRST, shortfall_in
 from uie_cli.planning.formulation.leads import reference_design
 from uie_cli.planning.formulation.limits import is_at_a_limit, tightened
 from uie_cli.planning.goal import Outcome, Request
-from uie_cli.planning.refinement.level_proof import Round, on_levels, short_of, unchecked, with_proof_of_levels
+from uie_cli.planning.refinement.level_proof import Round, naming_levels, short_of, unchecked, with_proof_of_levels
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.dataset.claims import Plain
+from uie_cli.results.dataset.claims import Plain, Status
 from uie_cli.results.metrics.load_levels import AGREEMENT
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.solve import SMALL_COLUMNS
 
-TINY_VARIABLES, TINY_LEVELS = 3000, 100
-"""A case starts with more levels than it asks for, up to so many, while its model stays so small.
+TINY_VARIABLES = 3000
+TINY_LEVELS = 100
+"""A case starts with more levels than it asks for, up to so many, while its model stays within TINY_VARIABLES.
 
 Agreement alone does not show a plant that would pay only in rare steps, since the design lacks it in both.
 """
 GROWTH = 2
 """Each round has so many times the levels of the last."""
 MARGINS = (0.0, 0.001, 0.003, 0.01, 0.03)
-"""Of each limit, what the levels keep clear of after the year has broken one so many times."""
+"""The share by which the levels keep clear of each limit, by how many times the year has broken one."""
 SAFE_MARGIN = 0.01
-TRIAL_SHARE, TRIAL_RUNS = 0.3, 4
-"""Until a design has served the year, a search is a trial, if there is time for so many previews.
-
-Under a limit on flows, it ends after this share of the time if it has a design.
-"""
+"""The least margin for a design that there is no time to make again."""
+TRIAL_RUNS = 4
+"""Until a design has served the year, a search is a trial, if there is time for so many previews."""
+TRIAL_SHARE = 0.3
+"""Under a limit on flows, a trial that has a design ends after this share of the time."""
 STEPS_A_ROUND = 3
 """The most steps that become levels of their own for one carrier that falls short."""
 
@@ -54,19 +60,25 @@ class LoadLevels(Refinement):
         with LABELLED_WORK:
             self.year = Year(request.inputs)
             self.features = features_of(self.year)
+            """What tells the kinds of step apart, such as their demands and prices."""
             self.finest = finest_levels(self.year, self._seconds_left)
-            self.reserve = seconds_for(self.year, self.finest)
+            self.run_seconds = seconds_for(self.year, self.finest)
+            """How long a run through the year is likely to take. So much time is kept back from each search."""
             self.added: list[int] = []
+            """The kinds of step that get a level of their own."""
             self.count = int(request.inputs["levels_asked"])
-            if not request.goal.holds_all:
+            if request.goal.holds_all:
+                self.levels = self.finest
+            else:
                 self.count = max(self.count, min(TINY_LEVELS, TINY_VARIABLES // self.year.variables_per_level))
-            self.levels = self.finest if request.goal.holds_all else self._levels(self.features)
+                self.levels = self._clustered(self.features)
         self.broken_limits = 0
+        """How many times a design has broken a limit in the year."""
         self.rounds: list[Round] = []
         self.best: Outcome | None = None
         """The best run through the year."""
         self.on_finest: Outcome | None = None
-        """The design that was made on the very levels of that run, and so needs none."""
+        """The design that was made on the finest levels, and so needs no run through the year."""
         self.has_failed = False
         """Whether the last design is known not to serve the year."""
         self.has_served = False
@@ -90,6 +102,7 @@ class LoadLevels(Refinement):
 
     @property
     def _margin(self) -> float:
+        """The share by which the limits on the levels are tighter than the case's."""
         return MARGINS[min(self.broken_limits, len(MARGINS) - 1)]
 
     @property
@@ -104,36 +117,47 @@ class LoadLevels(Refinement):
         return is_large and self.is_trial and not self.rounds and (self.request.options.gap or 0) < ROUGH_GAP
 
     def approximate(self, request: Request) -> Request:
-        request = self._in(self.levels, request)
+        """Return the request on the current levels, with its limits tightened and with time kept back for the year."""
+        request = self._on_levels(request, self.levels)
         if self.levels is self.finest:
             return self._from_last_design(request)
-        left = self._seconds_left
+        seconds_left = self._seconds_left
         with LABELLED_WORK:
             self.preview = preview_levels(self.year, self.finest, len(self.levels))
-        has_time = left > self.reserve + TRIAL_RUNS * seconds_for(self.year, self.preview)
+        has_time = seconds_left > self.run_seconds + TRIAL_RUNS * seconds_for(self.year, self.preview)
         self.is_trial = has_time and not (self.is_settled or self.has_served)
         is_limited = bool(request.goal.caps) or has_limits(request.inputs)
         if is_limited and not has_time and not self.has_served:
             # There is no time for another search, so this design must keep the year's limits at once.
             self.broken_limits = max(self.broken_limits, MARGINS.index(SAFE_MARGIN))
-        with LABELLED_WORK:
-            inputs = tightened(request.inputs, self._margin)
-        caps = {name: cap - self._margin * abs(cap) for name, cap in request.goal.caps.items()}
-        request = replace(request, inputs=inputs).with_goal(caps=caps, probe=False)
+        request = self._with_margin(request).with_goal(probe=False)
         now = request.progress.elapsed
-        request = request.with_options(prices=False, time_limit=now + max(left - self.reserve, left / 2))
+        search_seconds = max(seconds_left - self.run_seconds, seconds_left / 2)
+        request = request.with_options(prices=False, time_limit=now + search_seconds)
         # A search that is cut short starts over, which is worth it only if the year may refuse its design.
         if self.is_trial and is_limited:
-            request = request.with_options(settle_after=min(request.options.settle_after, now + TRIAL_SHARE * left))
+            trial_end = now + TRIAL_SHARE * seconds_left
+            request = request.with_options(settle_after=min(request.options.settle_after, trial_end))
         if self._is_rough:
             return request.with_options(gap=ROUGH_GAP)
         if self._goes_on:
             return request.with_goal(bound=self.rounds[-1].outcome.bound)
         return self._from_last_design(request)
 
-    def review(self, outcome: Outcome, is_late: bool) -> bool:
+    def _with_margin(self, request: Request) -> Request:
+        """Return the request with the case's limits and the goal's caps tightened by the current margin."""
+        with LABELLED_WORK:
+            inputs = tightened(request.inputs, self._margin)
+        caps = {account: cap - self._margin * abs(cap) for account, cap in request.goal.caps.items()}
+        return replace(request, inputs=inputs).with_goal(caps=caps)
+
+    def review(self, outcome: Outcome, *, is_late: bool) -> bool:
+        """Run the round's design through the year or a preview, and refine the levels if the two do not agree.
+
+        Return True if no further round is needed, or if there is no time for one.
+        """
         if self.levels is self.finest:
-            self.on_finest = on_levels(outcome, self.finest)
+            self.on_finest = naming_levels(outcome, self.finest)
             return True
         if self._is_rough:
             gap = self.request.options.gap
@@ -144,7 +168,7 @@ class LoadLevels(Refinement):
         self.has_failed = False
         if self.request.progress.stop.is_set():
             return True
-        self.is_trial &= self._seconds_left > 2 * self.reserve
+        self.is_trial &= self._seconds_left > 2 * self.run_seconds
         levels = self.preview if self.is_trial else self.finest
         run = self._check(latest, levels)
         if self.is_settled and outcome.is_final and levels is not self.finest:
@@ -152,25 +176,30 @@ class LoadLevels(Refinement):
             run = self._check(latest, levels)
         if self.is_settled:
             return outcome.is_final or not self.is_trial
-        if run.status == "infeasible" and self._seconds_left > self.reserve + 2 * seconds_for(self.year, levels):
+        has_time = self._seconds_left > self.run_seconds + 2 * seconds_for(self.year, levels)
+        if run.status == Status.INFEASIBLE and has_time:
+            # Letting the limits and the demand give shows in which steps the design falls short.
             held = self.request.with_goal(design=latest.design, is_floor=False, minimize={}, gives=LIMITS_FIRST)
             run = self._run(held.with_options(prices=False), levels)
-        if run.result is None or self._seconds_left < 2 * self.reserve:
+        if run.result is None or self._seconds_left < 2 * self.run_seconds:
             return True
         with LABELLED_WORK:
             self._refine(run.result, levels, outcome.result)
         return False
 
     def retries(self, outcome: Outcome) -> bool:
-        if self.levels is self.finest or outcome.status != "infeasible":
+        """Go on with the finest levels if fewer are infeasible, since that proves nothing of the year."""
+        if self.levels is self.finest or outcome.status != Status.INFEASIBLE:
             return False
-        self.levels = self.finest  # that fewer levels are infeasible proves nothing of the year
+        self.levels = self.finest
         return True
 
     def conclude(self, outcome: Outcome) -> Outcome:
+        """Return the best design that serves the year. If every one has failed there, design on the finest levels."""
         if not self.rounds:
-            return on_levels(outcome, self.finest) if self.levels is self.finest else _without_proof(outcome)
-        if (direct := self.on_finest) and (not self.best or direct.is_final or _rank(direct) <= _rank(self.best)):
+            return naming_levels(outcome, self.finest) if self.levels is self.finest else _without_proof(outcome)
+        direct = self.on_finest
+        if direct is not None and (self.best is None or direct.is_final or direct.rank <= self.best.rank):
             return direct
         if not self.request.progress.stop.is_set():
             self._finish(self.rounds[-1])
@@ -178,39 +207,46 @@ class LoadLevels(Refinement):
             return with_proof_of_levels(self.best, self.rounds, self.request)
         if not self.has_failed:
             return unchecked(self.rounds[-1])
-        return on_levels(self.solve(self._in(self.finest, self.request)), self.finest)
+        return naming_levels(self.solve(self._on_levels(self.request, self.finest)), self.finest)
 
     def _check(self, latest: Round, levels: Levels) -> Outcome:
         """Run a round's design in these levels, and note whether it serves them and whether the two agree."""
-        if levels is self.finest and self.last_run and latest.design.equals(self.last_run[0]):
-            run = self.last_run[1]
+        last_design, last_run = self.last_run or (None, None)
+        if levels is self.finest and last_run is not None and latest.design.equals(last_design):
+            run = last_run
         else:
             run = self._run(self.request.with_goal(design=latest.design, is_floor=False), levels)
         if levels is self.finest:
             self.last_run = (latest.design, run)
-            self._keep(run)
-        self.has_failed = run.status in ("infeasible", "invalid")
+            self._keep_if_best(run)
+        self.has_failed = run.status in (Status.INFEASIBLE, Status.INVALID)
         self.has_served |= run.result is not None and not self.has_failed
         self.is_settled = not self.has_failed and latest.agrees_with(run)
         return run
 
     def _finish(self, last: Round) -> None:
-        """Run the last design through the year if it has had only a preview, and add what it lacks if none serves."""
+        """Run the last design through the year if it has had only a preview, and add what it lacks if none serves.
+
+        Then run the baseline's design too, if that may be the better one.
+        """
         if self.best is None and not self.has_failed:
             self._check(last, self.finest)
         if self.best is None and self.has_failed and self.request.goal.design is None:  # what is held must not grow
-            self._keep(self._run(self.request.with_goal(design=last.design, is_floor=True), self.finest))
-        if (baseline := self._rival(last)) is not None:
-            self._keep(self._run(self.request.with_goal(design=baseline), self.finest))
+            self._keep_if_best(self._run(self.request.with_goal(design=last.design, is_floor=True), self.finest))
+        baseline = self._rival_baseline(last)
+        if baseline is not None:
+            self._keep_if_best(self._run(self.request.with_goal(design=baseline), self.finest))
 
-    def _rival(self, last: Round) -> xr.Dataset | None:
+    def _rival_baseline(self, last: Round) -> xr.Dataset | None:
         """Return the baseline's design if it may be the better one in the year, as when the levels flatter a plant."""
         if self.best is None or self.request.goal.design is not None or "baseline" not in last.result:
             return None
         objective = last.result["baseline_objective"].item()
         if last.result["baseline"].item() == Plain.NOTHING:
             is_near = self.best.value > objective - 2 * AGREEMENT * abs(objective)
-            return 0 * last.design[["built", "built_energy"]] if is_near and last.design["built"].any() else None
+            if is_near and last.design["built"].any():
+                return 0 * last.design[["built", "built_energy"]]
+            return None
         is_better = uses(self.request.inputs).reference_design and objective < self.best.value
         return reference_design(self.request.inputs) if is_better else None
 
@@ -222,45 +258,60 @@ class LoadLevels(Refinement):
         outcome = self.solve(held.with_goal(start=None, hint=None).with_options(is_held=True))
         return request.with_goal(start=outcome.x, hint=None)
 
-    def _levels(self, features: Array) -> Levels:
+    def _clustered(self, features: Array) -> Levels:
+        """Return the current number of levels, clustered by these features, or the finest if they are no fewer."""
         levels = levels_of(self.year, self.count, for_design=True, added=self.added, features=features)
         return self.finest if len(levels) >= len(self.finest) and not levels.sums_peaks else levels
 
-    def _in(self, levels: Levels, request: Request) -> Request:
+    def _on_levels(self, request: Request, levels: Levels) -> Request:
+        """Return the request with these levels in place of the year's steps."""
         with LABELLED_WORK:
             return replace(request, inputs=without_year(in_levels(request.inputs, self.year, levels)))
 
     def _run(self, held: Request, levels: Levels) -> Outcome:
-        """Run a design through the year. The first to be run may overstay, since it is all that there is to show."""
+        """Run the design that a request holds in these levels.
+
+        The first design may overstay the time limit, since it is all that there is to show.
+        """
         self.request.progress.begin("running the design through the year")
         limit = held.options.time_limit
         if self.best is None:
-            limit = max(limit, held.progress.elapsed + 2 * self.reserve)
-        request = self._in(levels, held).aside().with_goal(start=None, hint=None, probe=False)
+            limit = max(limit, held.progress.elapsed + 2 * self.run_seconds)
+        request = self._on_levels(held, levels).aside().with_goal(start=None, hint=None, probe=False)
         request = request.with_options(prices=held.options.prices, time_limit=limit, strategy="auto")
         if held.goal.is_floor:
             return self.solve(request)
         return run_held(request, self.solve, self.year.variables_per_level * len(levels))
 
-    def _keep(self, run: Outcome) -> None:
-        if run.result is not None and (self.best is None or _rank(run) <= _rank(self.best)):
+    def _keep_if_best(self, run: Outcome) -> None:
+        if run.result is not None and (self.best is None or run.rank <= self.best.rank):
             self.best = run
 
     def _refine(self, run: xr.Dataset, levels: Levels, planned: xr.Dataset) -> None:
-        """Take more levels, which also part the steps by how the design ran in them, and the steps that it missed."""
+        """Take more levels, which also part the steps by how the design ran in them, and the steps that it missed.
+
+        `planned` is the result that gave the design, and `run` is the result of running it in the finer `levels`.
+        """
         flows = [self._by_kind(run[name], levels) for name in ("output", "imported", "exported", "unserved")]
         operation = [relative(flow, self.year.counts) for flow in np.vstack(flows) if np.ptp(flow)]
         if uses(run).elastic_demand:
-            for short in self._by_kind(shortfall_in(run), levels):
-                self.added += [int(kind) for kind in np.argsort(-short)[:STEPS_A_ROUND] if short[kind] > 0]
-            self.broken_limits += is_at_a_limit(run) or bool(self.request.goal.caps)
+            # The design could not serve the year, so each carrier's worst steps get levels of their own.
+            for shortfall in self._by_kind(shortfall_in(run), levels):
+                worst = np.argsort(-shortfall)[:STEPS_A_ROUND]
+                self.added += [int(kind) for kind in worst if shortfall[kind] > 0]
+            if is_at_a_limit(run) or self.request.goal.caps:
+                self.broken_limits += 1
         else:
-            is_beyond = run["peak"] > planned["peak"] * (1 + AGREEMENT)
-            charged = self._by_kind(run["imported"] * (is_beyond & (run["peak_price"] > 0)), levels)
-            self.added += [int(flow.argmax()) for flow in charged if flow.any()]
+            # So does the step of each charged peak that the levels missed.
+            is_above_plan = run["peak"] > planned["peak"] * (1 + AGREEMENT)
+            is_charged = run["peak_price"] > 0
+            imports = self._by_kind(run["imported"] * (is_above_plan & is_charged), levels)
+            self.added += [int(flow.argmax()) for flow in imports if flow.any()]
         self.count *= GROWTH
-        is_too_many = self.count >= len(self.finest)
-        self.levels = self.finest if is_too_many else self._levels(np.column_stack([self.features, *operation]))
+        if self.count >= len(self.finest):
+            self.levels = self.finest
+        else:
+            self.levels = self._clustered(np.column_stack([self.features, *operation]))
 
     def _by_kind(self, flow: xr.DataArray, levels: Levels) -> Array:
         """Return a flow in these levels over (its first dimension, kind of step), added up over the others."""
@@ -273,8 +324,5 @@ class LoadLevels(Refinement):
 
 def _without_proof(outcome: Outcome) -> Outcome:
     """Return the outcome of levels that gave no design. Neither their bound nor their infeasibility is the year's."""
-    return Outcome("no_solution" if outcome.status == "infeasible" else outcome.status, outcome.seconds)
-
-
-def _rank(outcome: Outcome) -> tuple[bool, float]:
-    return outcome.status == "invalid", outcome.value
+    status = Status.NO_SOLUTION if outcome.status == Status.INFEASIBLE else outcome.status
+    return Outcome(status, outcome.seconds)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.planning.formulation.held import design_of
@@ -22,9 +23,15 @@ ACCURATE = {"voltage_error": 0.002, "pressure_error": 0.004, "loss_error": 0.002
 OVERSHOOT = 1.2
 """A limit is tightened by this many times what it was missed by."""
 SMALL_MISS = 2e-4
-"""Of a limit, the miss that gets a margin at once. A larger one is first left to the new linear form."""
+"""A limit that is missed by less than this share gets a margin at once. More is first left to the new linear form."""
+LEAST_MISS = 1e-7
+"""A limit that is missed by less than this share counts as kept."""
+LEAST_MARGIN = 1e-5
+"""A limit that is missed is tightened by at least this share."""
 LOST_MARGIN = 0.2
-"""Of the range between the limits, the margin in a step that has no true flow at all."""
+"""In a step that has no true flow at all, the lower limit rises by this share of the range between the limits."""
+SMALLEST_FLOW = 1e-3
+"""No line is linearised at less than this share of a typical flow."""
 
 
 class TrueFlows(Refinement):
@@ -40,19 +47,22 @@ class TrueFlows(Refinement):
         return uses(request.inputs).true_flows
 
     def approximate(self, request: Request) -> Request:
+        """Return the request linearised at the last round's true flows, and starting from that round's design."""
         if self.last is None:
             return request
         with LABELLED_WORK:
-            request = replace(request, inputs=request.inputs.assign(relinearised(self.last, self.is_late)))
+            request = replace(request, inputs=request.inputs.assign(relinearised(self.last, is_late=self.is_late)))
         if request.goal.design is not None:
             return request
         # The last flows break the new linear form. Without a start, any design within the gap could take their place.
         held = request.aside().with_goal(design=design_of(self.last), start=None, hint=None, probe=True)
         return request.with_goal(start=self.solve(held).x)
 
-    def review(self, outcome: Outcome, is_late: bool) -> bool:
+    def review(self, outcome: Outcome, *, is_late: bool) -> bool:
+        """Keep the round's result for the next linear form, and return whether this one was accurate."""
         assert outcome.result is not None
-        self.last, self.is_late = outcome.result, is_late
+        self.last = outcome.result
+        self.is_late = is_late
         return is_accurate(outcome.result)
 
 
@@ -62,47 +72,82 @@ def is_accurate(result: xr.Dataset) -> bool:
 
 
 @np.errstate(all="ignore")
-def relinearised(result: xr.Dataset, is_late: bool) -> xr.Dataset:
-    """Return the inputs that change from round to round.
+def relinearised(result: xr.Dataset, *, is_late: bool) -> xr.Dataset:
+    """Return the inputs that change from round to round: the point of linearisation, and the margins on the limits.
 
-    Margins only grow. A large miss is left to the new linear form, unless the rounds are running out.
+    Margins only grow. A large miss is left to the new linear form, unless `is_late` says that the rounds run out.
     """
-    view, links, junctions = View(result), LINKS.split(), grids.JUNCTIONS.split()
-    planned = view("sent_forward", LINKS) - view("sent_back", LINKS)
-    flow, typical = view("true_flow", LINKS), float(view("typical_flow"))
-    flow, found = np.where(np.isnan(flow), planned, flow), {}
+    view = View(result)
+    planned_flow = view("sent_forward", LINKS) - view("sent_back", LINKS)
+    true_flow = view("true_flow", LINKS)
+    flow = np.where(np.isnan(true_flow), planned_flow, true_flow)
+    on_links = {}
     if view.has("voltage"):
-        near, far = grids.ends(
-            view, view("voltage", grids.JUNCTIONS) * np.exp(1j * view("voltage_angle", grids.JUNCTIONS))
-        )
-        squared = abs(grids.line_currents(view)) ** 2
-        loading = squared / np.maximum(abs(flow), 1e-3 * typical)
-        found["line_loading"] = (links, np.where(np.isfinite(loading), loading, 2 * abs(flow)).clip(min=1e-3 * typical))
-        ends = grids.line_powers(view)
-        power, is_current = np.where(abs(ends[0]) > abs(ends[1]), *ends), view.each("rates_current", "network")
-        angle = np.arctan2(abs(power.imag), abs(power.real))
-        usual = np.arctan(view.each("reactive_ratio", "network"))
-        found["line_angle"] = (links, np.where(abs(power) > 0, angle, usual))
-        found["line_voltage"] = (
-            links,
-            np.where(is_current, np.nan_to_num(np.where(abs(ends[0]) > abs(ends[1]), abs(near), abs(far)), nan=1), 1),
-        )
+        on_links |= _line_operating_points(view, flow)
     if view.has("pressure"):
-        inlet = grids.ends(view, view("pressure", grids.JUNCTIONS))[0]
-        found["last_inlet"] = (links, np.where(np.isnan(inlet), view("min_pressure", LINKS), inlet))
-        found |= {"last_flow": (links, flow), "last_ratio": (links, view.get("compressor_ratio", LINKS, 1.0))}
-    low, high = (np.array(view.get(f"{end}_margin", grids.JUNCTIONS, 0.0)) for end in ("low", "high"))
-    for physics, what in grids.LEVELS.items():
-        if view.has(what):
-            level, least, most = (view(name + what, grids.JUNCTIONS) for name in ("", "min_", "max_"))
-            is_own, width = grids.junctions_with(view, physics), most - least
-            low += np.where(is_own & np.isnan(level) & is_late, LOST_MARGIN * width, 0)
-            for margin, missed in ((low, least - level), (high, level - most)):
-                counts = is_own & (missed > 1e-7 * most) & (is_late | (missed < SMALL_MISS * most))
-                margin += np.where(counts, OVERSHOOT * missed + 1e-5 * most, 0)
-    excess = np.fmax(abs(flow), grids.loadings(view)) - grids.OVERLOAD * view.of_assets("capacity", "network", "link")
-    found["flow_margin"] = (
-        links,
-        view.get("flow_margin", LINKS, 0.0) + OVERSHOOT * excess.clip(min=0) * is_late,
+        on_links |= _pipe_operating_points(view, flow)
+    capacity = view.of_assets("capacity", "network", "link")
+    overload = np.fmax(abs(flow), grids.loadings(view)) - grids.OVERLOAD * capacity
+    on_links["flow_margin"] = view.get("flow_margin", LINKS, 0.0) + OVERSHOOT * overload.clip(min=0) * float(is_late)
+    on_junctions = _junction_margins(view, is_late=is_late)
+    return xr.Dataset(
+        {name: (LINKS.split(), values) for name, values in on_links.items()}
+        | {name: (grids.JUNCTIONS.split(), values) for name, values in on_junctions.items()}
     )
-    return xr.Dataset(found | {"low_margin": (junctions, low), "high_margin": (junctions, high)})
+
+
+def _line_operating_points(view: View, flow: NDArray) -> dict[str, NDArray]:
+    """Return where the losses and the rating of each power line are linearised, by network, link and step.
+
+    `line_loading` is the squared current per unit of `flow`. `line_angle` is the angle between the active and the
+    apparent power, and `line_voltage` is the voltage, both at the end of the line that carries more.
+    """
+    smallest_flow = SMALLEST_FLOW * float(view("typical_flow"))
+    loading = abs(grids.line_currents(view)) ** 2 / np.maximum(abs(flow), smallest_flow)
+    loading = np.where(np.isfinite(loading), loading, 2 * abs(flow))
+
+    near_power, far_power = grids.line_powers(view)
+    is_near_higher = abs(near_power) > abs(far_power)
+    power = np.where(is_near_higher, near_power, far_power)
+    angle = np.arctan2(abs(power.imag), abs(power.real))
+    usual_angle = np.arctan(view.each("reactive_ratio", "network"))
+
+    phasors = view("voltage", grids.JUNCTIONS) * np.exp(1j * view("voltage_angle", grids.JUNCTIONS))
+    near_voltage, far_voltage = grids.ends(view, phasors)
+    voltage = np.nan_to_num(np.where(is_near_higher, abs(near_voltage), abs(far_voltage)), nan=1)
+    return {
+        "line_loading": loading.clip(min=smallest_flow),
+        "line_angle": np.where(abs(power) > 0, angle, usual_angle),
+        "line_voltage": np.where(view.each("rates_current", "network"), voltage, 1),
+    }
+
+
+def _pipe_operating_points(view: View, flow: NDArray) -> dict[str, NDArray]:
+    """Return the inlet pressure, `flow` and compressor ratio at which each gas pipe is linearised in each step."""
+    inlet_pressure, _ = grids.ends(view, view("pressure", grids.JUNCTIONS))
+    return {
+        "last_inlet": np.where(np.isnan(inlet_pressure), view("min_pressure", LINKS), inlet_pressure),
+        "last_flow": flow,
+        "last_ratio": view.get("compressor_ratio", LINKS, 1.0),
+    }
+
+
+def _junction_margins(view: View, *, is_late: bool) -> dict[str, NDArray]:
+    """Return by how much the voltage or pressure must keep clear of each limit, by network, region and step."""
+    low_margin = np.array(view.get("low_margin", grids.JUNCTIONS, 0.0))
+    high_margin = np.array(view.get("high_margin", grids.JUNCTIONS, 0.0))
+    for physics, quantity in grids.LEVELS.items():
+        if not view.has(quantity):
+            continue
+        true_value = view(quantity, grids.JUNCTIONS)
+        least = view(f"min_{quantity}", grids.JUNCTIONS)
+        most = view(f"max_{quantity}", grids.JUNCTIONS)
+        has_physics = grids.junctions_with(view, physics)
+        if is_late:
+            low_margin += np.where(has_physics & np.isnan(true_value), LOST_MARGIN * (most - least), 0)
+        for margin, missed in ((low_margin, least - true_value), (high_margin, true_value - most)):
+            needs_margin = has_physics & (missed > LEAST_MISS * most)
+            if not is_late:
+                needs_margin &= missed < SMALL_MISS * most
+            margin += np.where(needs_margin, OVERSHOOT * missed + LEAST_MARGIN * most, 0)
+    return {"low_margin": low_margin, "high_margin": high_margin}

@@ -15,27 +15,34 @@ from uie_cli.process import LABELLED_WORK
 from uie_cli.results.reading.flows import has_running_units
 from uie_cli.results.reading.view import View
 
-MOST_VARIABLES, FEWEST_VARIABLES = 500_000, 100_000
-"""The size of the run's model where time is ample, and where it is short."""
-SECONDS_PER_VARIABLE, SECONDS_TO_START = 25e-6, 2.0
+MOST_VARIABLES = 500_000
+"""The size of the run's model where time is ample."""
+FEWEST_VARIABLES = 100_000
+"""The size of the run's model where time is short."""
+SECONDS_PER_VARIABLE = 25e-6
+SECONDS_TO_START = 2.0
 TIME_SHARE = 0.3
-"""Of the time that is left, what the run is sized to take."""
-FINE_COUNTS, FINE_ENOUGH = (100, 400, 1600), 0.999
-"""Where not all steps fit, the first of these numbers of levels is taken that keeps this share of the variance."""
-PREVIEW_FACTOR, PREVIEW_VARIABLES = 4, 50_000
-"""A preview has so many times the levels of the design, or more if they take no more variables than this."""
+"""The run is sized to take this share of the time that is left."""
+FINE_COUNTS = (100, 400, 1600)
+FINE_ENOUGH = 0.999
+"""Where not all steps fit, the first of FINE_COUNTS is taken whose levels keep this share of the variance."""
+PREVIEW_FACTOR = 4
+"""A preview has at least so many times the levels of the design."""
+PREVIEW_VARIABLES = 50_000
+"""A preview has more levels still if they take no more variables than this."""
 WORTH_PRUNING = 20_000
 """From so many variables on, what the design does not build is left out of the model."""
 
 
 def finest_levels(year: Year, seconds: float) -> Levels:
-    """Return a level for each kind of step if so large a model can be run, and else as many levels as can."""
+    """Return a level for each kind of step if so large a model can be run in `seconds`, and else as many as can."""
     variables = np.clip(TIME_SHARE * seconds / SECONDS_PER_VARIABLE, FEWEST_VARIABLES, MOST_VARIABLES)
-    most = max(int(variables // year.variables_per_level), 2 * int(year.inputs["levels_asked"]))
+    most_levels = max(int(variables // year.variables_per_level), 2 * int(year.inputs["levels_asked"]))
     features = features_of(year)
-    for count in FINE_COUNTS if len(year) > most else [len(year)]:
-        levels = levels_of(year, min(count, most), for_design=False, features=features)
-        if count >= most or share_explained(features, year.counts, levels.level_of_kind) >= FINE_ENOUGH:
+    counts = FINE_COUNTS if len(year) > most_levels else [len(year)]
+    for count in counts:
+        levels = levels_of(year, min(count, most_levels), for_design=False, features=features)
+        if count >= most_levels or share_explained(features, year.counts, levels.level_of_kind) >= FINE_ENOUGH:
             break
     return levels
 
@@ -77,7 +84,10 @@ def _in_use(inputs: xr.Dataset, design: xr.Dataset) -> xr.DataArray:
 
 
 def _as_allowed(result: xr.Dataset, allowed: xr.DataArray) -> xr.Dataset:
-    """Return the result of a pruned model as one of the case itself, in which what is not built does not run."""
+    """Return the result of a pruned model as one of the case itself, in which what is not built does not run.
+
+    `allowed` is the case's own input, which says where each asset may stand.
+    """
     result = result.assign(allowed=result["allowed"].copy(data=allowed.values))
     units = result["running_units"]
     counted = np.where(has_running_units(View(result)), np.nan_to_num(units.values), np.nan)

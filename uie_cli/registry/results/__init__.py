@@ -7,12 +7,12 @@ from uie_cli.registry.results.decisions import DECISIONS
 from uie_cli.registry.results.dispatch import DISPATCH
 from uie_cli.registry.results.features import BLACKOUT, FEATURES
 from uie_cli.registry.results.money import ACCOUNT_FIGURES, FINANCE, LEDGER, PRICES
-from uie_cli.registry.results.proof import AS_WRITTEN, PROOF
+from uie_cli.registry.results.proof import PROOF
 from uie_cli.registry.results.studies import ORDERS, SAVED_RUN, STUDY
 from uie_cli.registry.results.uncertainty import SAMPLED, UNCERTAIN
 
 __all__ = [
-    "ACCOUNT_FIGURES", "AS_WRITTEN", "BLACKOUT", "COST_KINDS", "DECISIONS", "DISPATCH", "FEATURES", "FINANCE", "LAYOUT",
+    "ACCOUNT_FIGURES", "BLACKOUT", "COST_KINDS", "DECISIONS", "DISPATCH", "FEATURES", "FINANCE", "LAYOUT",
     "LEDGER", "OUTPUTS", "PAYMENT", "PAYMENT_KINDS", "PRICES", "PROOF", "RESULT_FORMAT", "SAMPLED", "STEPS", "STUDY",
     "TOTALS", "UNCERTAIN",
 ]  # fmt: skip

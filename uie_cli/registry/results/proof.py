@@ -2,8 +2,6 @@
 
 from uie_cli.registry.entry import Entry, Trait
 
-AS_WRITTEN = "the case as written"
-"""The `bound_for` of a bound that holds for the case itself, and not for an approximation of it."""
 PROOF = {
     "status": Entry(
         "",

@@ -22,8 +22,8 @@ from uie_cli.case.uncertain.scenarios import under
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import account_limits
 from uie_cli.planning.goal import COST, Weights, goal_named
-from uie_cli.planning.prepare import reference_case
 from uie_cli.planning.readout.result import AuditError
+from uie_cli.planning.reference.solving import reference_case
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import make_result

@@ -18,9 +18,8 @@ from uie_cli.planning.formulation.held import Hold
 from uie_cli.planning.formulation.least_imports import (
     import_weights,
     is_at_least_bill,
-    with_whole_numbers_held,
 )
-from uie_cli.planning.formulation.lexicographic import at_its_best
+from uie_cli.planning.formulation.lexicographic import at_its_best, with_whole_numbers_held
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.readout.result import AuditError, read_out
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
@@ -240,7 +239,7 @@ def run_batch(errand: Errand, stop: threading.Event) -> tuple[Batch, list[Operat
             result = with_true_flows(batch.flows(operated))
             if number > 1 and is_accurate(result) and not audit(result, ["true_limits"]):
                 return batch, operated
-            inputs = errand.inputs.assign(relinearised(result, number >= FREE_ROUNDS))
+            inputs = errand.inputs.assign(relinearised(result, is_late=number >= FREE_ROUNDS))
     with LABELLED_WORK:
         broken = [bool(audit(_of_samples(result, [k]), ["true_limits"])) for k in range(len(operated))]
     return batch, [
