@@ -84,7 +84,7 @@ def broken_rules(design: xr.Dataset, inputs: xr.Dataset) -> list[Failure]:
     # Both are by asset and year of building.
     is_built = (design["built"].values > 0).any(axis=1)
     ever_works = works(View(inputs)).any(axis=2)
-    is_too_late = (is_built & ~ever_works).any(axis=1)
+    is_too_late = np.any(is_built & ~ever_works, axis=1)
     too_late = [
         Failure("capacity", f"{asset} is built too late to work, given its lead_time")
         for asset in inputs["asset"].values[is_too_late]

@@ -61,8 +61,8 @@ def with_reference(
         inputs = with_overdue(inputs, reference, overdue, left_out)
     inputs["reference_gap"] = ((), result["gap"].item(), {"units": "1"})
     if all(result[account] > 0 for account in settings.saving):
-        for account, weight in settings.saving.items():
-            inputs[f"saving_weight_{account}"] = ((), weight / sum(settings.saving.values()), {"units": "1"})
+        for name, weight in settings.saving.items():
+            inputs[f"saving_weight_{name}"] = ((), weight / sum(settings.saving.values()), {"units": "1"})
     for account in ACCOUNTS:
         if account != "cost" and account in loaded.case.limits.below_reference:
             inputs = _with_limit_below(inputs, result, account, settings.year)

@@ -6,7 +6,7 @@ another may follow. Its design is first run in a preview, whose levels lie betwe
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -50,6 +50,14 @@ STEPS_A_ROUND = 3
 """The most steps that become levels of their own for one carrier that falls short."""
 
 
+@dataclass(frozen=True)
+class _YearRun:
+    """A design, and the outcome of running it through the year."""
+
+    design: xr.Dataset
+    outcome: Outcome
+
+
 class LoadLevels(Refinement):
     """The answer is the best run through the year, with the proof of the levels that agree with it."""
 
@@ -83,8 +91,7 @@ class LoadLevels(Refinement):
         """Whether the last design is known not to serve the year."""
         self.has_served = False
         """Whether any design has served the year, or a preview of it."""
-        self.last_run: tuple[xr.Dataset, Outcome] | None = None
-        """The last design that was run through the year, and that run."""
+        self.last_run: _YearRun | None = None
         self.preview = self.finest
         """The levels in which the design of a trial is run first."""
         self.is_trial = False
@@ -211,13 +218,12 @@ class LoadLevels(Refinement):
 
     def _check(self, latest: Round, levels: Levels) -> Outcome:
         """Run a round's design in these levels, and note whether it serves them and whether the two agree."""
-        last_design, last_run = self.last_run or (None, None)
-        if levels is self.finest and last_run is not None and latest.design.equals(last_design):
-            run = last_run
+        if levels is self.finest and self.last_run and latest.design.equals(self.last_run.design):
+            run = self.last_run.outcome
         else:
             run = self._run(self.request.with_goal(design=latest.design, is_floor=False), levels)
         if levels is self.finest:
-            self.last_run = (latest.design, run)
+            self.last_run = _YearRun(latest.design, run)
             self._keep_if_best(run)
         self.has_failed = run.status in (Status.INFEASIBLE, Status.INVALID)
         self.has_served |= run.result is not None and not self.has_failed

@@ -81,7 +81,7 @@ def relinearised(result: xr.Dataset, *, is_late: bool) -> xr.Dataset:
     planned_flow = view("sent_forward", LINKS) - view("sent_back", LINKS)
     true_flow = view("true_flow", LINKS)
     flow = np.where(np.isnan(true_flow), planned_flow, true_flow)
-    on_links = {}
+    on_links: dict[str, NDArray] = {}
     if view.has("voltage"):
         on_links |= _line_operating_points(view, flow)
     if view.has("pressure"):
