@@ -30,15 +30,16 @@ def without_warnings() -> Iterator[None]:
     """
     pattern = _InThread()
     filters: Any = warnings.filters
-    filters.insert(0, entry := ("ignore", pattern, Warning, None, 0))
+    entry = ("ignore", pattern, Warning, None, 0)
+    filters.insert(0, entry)
     try:
         yield
     finally:
         pattern.thread = None
-        each: Any
-        for each in (filters, warnings.filters):  # another thread may have put a copy in place
+        filter_list: Any
+        for filter_list in (filters, warnings.filters):  # another thread may have put a copy in place
             with suppress(ValueError):
-                each.remove(entry)
+                filter_list.remove(entry)
 
 
 def library(name: str) -> Any:

@@ -19,11 +19,14 @@ from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.user_design import as_standing, existing_plant, given_design, in_year_of, is_yaml
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.files import read_result
-from uie_cli.studies.dispatch.study import Dispatch, NotRun, formulation_for, have_same_columns
+from uie_cli.studies.dispatch.study import Dispatch, formulation_for, have_same_columns
 from uie_cli.studies.dispatch.timeline import Timeline
 
 AXES = ("year", "season", "hour", "region", "carrier", "asset", "process", "imports", "exports", "link")
+"""The dimensions whose labels a forecast must share with the case."""
+LEAST_HOURS = 1e-9
 
 
 def dispatch(
@@ -37,48 +40,73 @@ def dispatch(
     maximize: str | None = None,
     **shared: Unpack[Shared],
 ) -> xr.Dataset:
-    """Run a design through the case's series in rolling windows, and audit it. Raises InputError or NoDesign.
+    """Run a design through the case's series in rolling windows, and audit it.
 
-    `design` is a result, or a YAML file; without it, the case's existing plant is run. Each window plans `horizon`
-    hours (48) and runs the first `step` (24). `forecast` is a variant of the case, or another case file, on which
-    the windows are planned before they are settled on the case itself.
+    Args:
+        case: A case's YAML file, or a folder with a case.yaml.
+        design: A result, its file, or a YAML file with the design. Without it, the case's existing plant is run.
+        horizon: The hours that each window plans. By default they are 48.
+        step: The hours of each window that are run before the next is planned. By default they are 24.
+        forecast: A variant of the case, or another case file, on which the windows are planned before they are settled
+            on the case itself.
+        minimize: The account to minimise: "cost", "co2", "water", "bill" or "primary_energy". By default it is the
+            case's own objective.
+        maximize: "npv" for the net present value, or "saving" for the saving against the reference system, in place of
+            `minimize`.
+        **shared: `variant`, `settings`, `gap`, `time_limit`, `strategy`, `solver`, `prices`, `out` and `overwrite`, as
+            `solve` describes them.
+
+    Returns:
+        The result of that operation, with its extra cost against perfect foresight.
+
+    Raises:
+        InputError: The case or an argument is wrong, the design or the forecast does not fit the case, or the result
+            cannot be stored in `out`.
+        NoDesign: The design cannot be run through the case, or the time ran out before the last window.
     """
-    at_least("horizon", horizon, 1e-9)
-    at_least("step", step, 1e-9)
+    at_least("horizon", horizon, LEAST_HOURS)
+    at_least("step", step, LEAST_HOURS)
     run = Run(case, shared)
     run.protect(files_of(design))
-    line = Timeline.of(run.loaded, horizon, step)
+    timeline = Timeline.of(run.loaded, horizon, step)
     _refuse_refinement(run.loaded)
-    expected = None if forecast is None else _forecast(run, forecast)
+    forecast_case = None if forecast is None else _read_forecast(run, forecast)
     inputs = as_standing(prepared(run.loaded, run.progress))
     goal = goal_named(objective_named(minimize, maximize) or inputs.attrs["goal"], inputs)
     request = Request(inputs, goal, replace(run.options, is_held=True), run.progress)
-    held, source = _held(design, request)
+    held, source = _design_and_source(design, request)
     if not (minimize or maximize or goal.name):
         run.warn_of_objective(held, goal, "Add --minimize {} to run it so.")
     run.progress.begin("building the model")
-    true = formulation_for(inputs)
-    seen = _model_of(expected, true) if expected else None
-    request = request.with_goal(design=held)
+    true_model = formulation_for(inputs)
+    forecast_model = _forecast_model(forecast_case, true_model) if forecast_case else None
     try:
-        return stored(run, Dispatch(request, line, true, seen, source).run())
-    except NotRun as failure:
-        hint = ["Without --design, only the case's existing plant is run."] * (design is None)
-        raise NoDesign(failure.status, failure.reasons + hint * (failure.status == "infeasible")) from None
+        result = Dispatch(request.with_goal(design=held), timeline, true_model, forecast_model, source).run()
+    except NoDesign as failure:
+        if design is None and failure.status == Status.INFEASIBLE:
+            hint = "Without --design, only the case's existing plant is run."
+            raise NoDesign(failure.status, [*failure.reasons, hint]) from None
+        raise
+    return stored(run, result)
 
 
-def _held(design: File | xr.Dataset | None, request: Request) -> tuple[xr.Dataset, xr.Dataset | None]:
+def _design_and_source(design: File | xr.Dataset | None, request: Request) -> tuple[xr.Dataset, xr.Dataset | None]:
     """Return the design fitted to the case, and the result that it is from if there is one."""
     if design is None:
         return existing_plant(request.inputs), None
-    if not isinstance(design, xr.Dataset) and is_yaml(Path(design)):
-        return given_design(Path(design), request), None
-    file = Path("the design") if isinstance(design, xr.Dataset) else Path(design)
-    source = design if isinstance(design, xr.Dataset) else read_result(file)
+    if isinstance(design, xr.Dataset):
+        file = Path("the design")
+        source = design
+    else:
+        file = Path(design)
+        if is_yaml(file):
+            return given_design(file, request), None
+        source = read_result(file)
     return given_design(in_year_of(source, request.inputs, file), request, file), source
 
 
 def _refuse_refinement(loaded: LoadedCase) -> None:
+    """Raise InputError if a case has a feature that is refined over the whole year, which no window can do."""
     features = uses(loaded.inputs)
     if features.outages:
         message = "has an outage_rate, but a dispatch runs one series, and an outage has no date in it"
@@ -88,42 +116,51 @@ def _refuse_refinement(loaded: LoadedCase) -> None:
         raise file_error(loaded.file, message, "Remove 'physics' for the dispatch, or use 'dc'.")
 
 
-def _forecast(run: Run, forecast: File) -> LoadedCase:
+def _read_forecast(run: Run, forecast: File) -> LoadedCase:
     """Read the variant or the case file that holds the forecast, with the same settings as the case."""
-    loaded, variants = run.loaded, run.loaded.case.variants
+    loaded = run.loaded
+    variants = loaded.case.variants
     if str(forecast) in variants:
-        found = load_case(loaded.file, replace(loaded.changes, variant=str(forecast)))
+        forecast_case = load_case(loaded.file, replace(loaded.changes, variant=str(forecast)))
     elif Path(forecast).exists():
-        found = load_case(Path(forecast), replace(loaded.changes, variant=None))
+        forecast_case = load_case(Path(forecast), replace(loaded.changes, variant=None))
     else:
         fix = suggest(str(forecast), variants) if variants else "Put the forecast's series into one under 'variants'."
         raise file_error(Path("forecast"), f"'{forecast}' is neither a variant of the case nor a file", fix)
-    run.protect(files_named(found.document))
-    run.warn(found.warnings)
-    _refuse_refinement(found)
-    return found
+    run.protect(files_named(forecast_case.document))
+    run.warn(forecast_case.warnings)
+    _refuse_refinement(forecast_case)
+    return forecast_case
 
 
-def _model_of(forecast: LoadedCase, true: Formulation) -> Formulation:
+def _forecast_model(forecast: LoadedCase, true_model: Formulation) -> Formulation:
     """Return the forecast's model. Raises InputError unless it has the same decisions as the case's."""
-    own, other = as_standing(forecast.inputs), true.inputs
-    differ = [dim for dim in AXES if set(own[dim].values) != set(other[dim].values)]
-    differ += [name for name in ("step_hours", "existing", "existing_energy") if not _same(own[name], other[name])]
-    differ += [name for name in own.attrs if name.endswith("_unit") and own.attrs[name] != other.attrs[name]]
-    # The limits are the case's own, which may follow from its reference system.
-    study = None if differ else formulation_for(own.assign(account_limits(other)))
-    if study is None or not have_same_columns(study.matrix, true.matrix):
-        what = ", ".join(differ or _switched(own, other)) or "which plants, demands, charges or rules it has"
-        fix = "A forecast may change only values, such as prices and demand, and may not turn a charge on or off."
-        raise file_error(forecast.file, f"as the forecast, differs from the case in: {what}", fix)
-    return study
+    inputs = as_standing(forecast.inputs)
+    true_inputs = true_model.inputs
+    differences = _structural_differences(inputs, true_inputs)
+    if not differences:
+        # The limits are the case's own, which may follow from its reference system.
+        model = formulation_for(inputs.assign(account_limits(true_inputs)))
+        if have_same_columns(model.matrix, true_model.matrix):
+            return model
+        differences = _zero_in_only_one(inputs, true_inputs)
+    what = ", ".join(differences) or "which plants, demands, charges or rules it has"
+    fix = "A forecast may change only values, such as prices and demand, and may not turn a charge on or off."
+    raise file_error(forecast.file, f"as the forecast, differs from the case in: {what}", fix)
 
 
-def _switched(first: xr.Dataset, second: xr.Dataset) -> list[str]:
+def _structural_differences(first: xr.Dataset, second: xr.Dataset) -> list[str]:
+    """Name what differs between two cases' inputs among their labels, their steps, their old plant and their units."""
+    differences = [dim for dim in AXES if set(first[dim].values) != set(second[dim].values)]
+    for name in ("step_hours", "existing", "existing_energy"):
+        if not (first[name] == second[name]).all():
+            differences.append(name)
+    units = [name for name in first.attrs if name.endswith("_unit")]
+    return differences + [name for name in units if first.attrs[name] != second.attrs[name]]
+
+
+def _zero_in_only_one(first: xr.Dataset, second: xr.Dataset) -> list[str]:
     """Return the inputs that are 0 throughout in one of two cases, and not in the other."""
-    numbers = [str(name) for name in first if name in second and first[name].dtype.kind == "f" and name != "lost_load"]
+    shared = [str(name) for name in first if name in second and name != "lost_load"]
+    numbers = [name for name in shared if first[name].dtype.kind == "f"]
     return [name for name in numbers if bool(first[name].any()) != bool(second[name].any())]
-
-
-def _same(first: xr.DataArray, second: xr.DataArray) -> bool:
-    return bool((first == second).all())

@@ -25,14 +25,30 @@ Result = File | xr.Dataset
 
 
 def open_result(result: Result) -> xr.Dataset:
-    """Load a stored result whole. Raises InputError for any other file."""
+    """Load a stored result whole.
+
+    Args:
+        result: A result's file. A dataset is returned as it is.
+
+    Returns:
+        The result in memory, with its file closed.
+
+    Raises:
+        InputError: The file cannot be read, is not a result, or is from a later version of uie.
+    """
     return result if isinstance(result, xr.Dataset) else read_result(Path(result))
 
 
 def save(result: xr.Dataset, out: File, *, overwrite: bool = False) -> None:
-    """Store a result. An earlier result there is replaced in one step.
+    """Store a result as NetCDF. An earlier result in its place is replaced in one step.
 
-    Any other file, and the one that `result` was extracted from, is refused unless `overwrite` is set.
+    Args:
+        result: The result to store.
+        out: The file to write.
+        overwrite: Whether `out` may replace a file that is not a result, or the one that `result` was extracted from.
+
+    Raises:
+        InputError: The file cannot be written, or may not be replaced.
     """
     output = Output(Path(out), RESULT, overwrite, result.encoding.get("extracted_from", ()))
     output.check()
@@ -40,50 +56,111 @@ def save(result: xr.Dataset, out: File, *, overwrite: bool = False) -> None:
 
 
 def verify(result: Result) -> list[str]:
-    """Audit a result, and return what is wrong with it and any corrected rule that explains that.
+    """Audit a result, and work out its derived figures again.
 
-    The list is empty for a valid result.
+    Args:
+        result: A result, or its file.
+
+    Returns:
+        What is wrong with the result, and then any corrected rule that explains that. It is empty for a valid result.
+
+    Raises:
+        InputError: The file cannot be read as a result.
     """
-    failures = verification.verify(dataset := open_result(result))
+    dataset = open_result(result)
+    failures = verification.verify(dataset)
     causes = [rule for rule in corrections_since(dataset) if unexplained(failures, [rule]) != failures]
-    return [str(found) for found in (*failures, *causes)]
+    return [str(line) for line in (*failures, *causes)]
 
 
 def extract(result: Result, which: int | str) -> xr.Dataset:
-    """Take one design out of a front, a sweep or alternatives, by its label or by its number from 1."""
-    dataset, file = open_result(result), Path("the result") if isinstance(result, xr.Dataset) else Path(result)
-    if "" in (found := members(dataset)):
+    """Take one design out of a front, a sweep or alternatives.
+
+    Args:
+        result: A result with many designs, or its file.
+        which: The design's label, or its number from 1.
+
+    Returns:
+        That design, as a result of its own.
+
+    Raises:
+        InputError: The file cannot be read as a result, or the result holds only one design, or not that one.
+    """
+    dataset = open_result(result)
+    file = Path("the result") if isinstance(result, xr.Dataset) else Path(result)
+    designs = members(dataset)
+    if "" in designs:  # the label of a result that is one design
         raise file_error(file, "holds one design already", "Give a file from pareto, sweep or alternatives.")
-    labels = {str(k): str(label) for k, label in enumerate(dataset[dataset.attrs["members"]].values, 1)}
-    label = str(which) if str(which) in labels.values() else labels.get(str(which), str(which))
-    if label not in found:
-        raise file_error(file, f"holds no design '{which}'", suggest(str(which), found))
-    found[label].encoding["extracted_from"] = files_of(result)
-    return found[label]
+    labels = [str(label) for label in dataset[dataset.attrs["members"]].values]
+    label_by_number = {str(number): label for number, label in enumerate(labels, 1)}
+    label = str(which)
+    if label not in labels:
+        label = label_by_number.get(label, label)
+    if label not in designs:
+        raise file_error(file, f"holds no design '{which}'", suggest(str(which), designs))
+    design = designs[label]
+    design.encoding["extracted_from"] = files_of(result)
+    return design
 
 
 def report(result: Result, out: File, *, overwrite: bool = False) -> None:
-    """Write one HTML file that works offline. Only with `overwrite` does it replace a file that is not a report."""
+    """Write a report as one HTML file that works offline.
+
+    Args:
+        result: A result, or its file.
+        out: The file to write.
+        overwrite: Whether `out` may replace a file that is not a report.
+
+    Raises:
+        InputError: The result cannot be read, or the report cannot be written or may not replace what is there.
+    """
     output = Output(Path(out), REPORT, overwrite, files_of(result))
     output.check()
     write_report(open_result(result), output)
 
 
 def export(result: Result, out: File, *, overwrite: bool = False) -> list[Path]:
-    """Write tidy tables into one .xlsx file, or as CSV files into a folder, and return the files.
+    """Write a result as tidy tables, or as a map.
 
-    A .geojson or .gpkg file gets the map.
+    Args:
+        result: A result, or its file.
+        out: An .xlsx file for one workbook, a .geojson or .gpkg file for the map, or a folder for CSV files.
+        overwrite: Whether `out` may replace a file that is not an earlier export.
 
-    Only with `overwrite` does it replace a file that is not an earlier export.
+    Returns:
+        The files that were written.
+
+    Raises:
+        InputError: The result cannot be read, or the files cannot be written or may not replace what is there.
     """
     return export_tables(open_result(result), Path(out), overwrite, files_of(result))
 
 
 def export_model(case: File, out: Path, variant: str | None, settings: list[str] | None, overwrite: bool) -> list[str]:
-    """Write the first model that a solve would build. Returns what a user must know of it."""
+    """Write the first model that a solve would build, as an LP or MPS file.
+
+    Args:
+        case: A case's YAML file, or a folder with a case.yaml.
+        out: The file to write. Its suffix picks the format.
+        variant: The variant of the case to use.
+        settings: Changes to the case, each as "PATH=VALUE".
+        overwrite: Whether `out` may replace an input, or a file that is not such a model.
+
+    Returns:
+        Sentences on how that model differs from the problem that uie solves.
+
+    Raises:
+        InputError: The case is wrong, or the file cannot be written or may not replace what is there.
+    """
     run = Run(case, {"variant": variant, "settings": settings})
     output = Output(out, MODEL, overwrite, files_named(run.loaded.document))
     output.check()
     inputs = prepared(run.loaded, run.progress)
-    lacks_rule = write_model(Formulation(first_inputs(inputs)), goal_named(inputs.attrs["goal"], inputs), output)
-    return [ONE_WAY] * lacks_rule + ["This is the first of the models that a solve refines."] * uses(inputs).refinement
+    formulation = Formulation(first_inputs(inputs))
+    lacks_one_way_rule = write_model(formulation, goal_named(inputs.attrs["goal"], inputs), output)
+    notes = []
+    if lacks_one_way_rule:
+        notes.append(ONE_WAY)
+    if uses(inputs).refinement:
+        notes.append("This is the first of the models that a solve refines.")
+    return notes

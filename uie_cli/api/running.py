@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from pathlib import Path
 from typing import TypedDict
 
@@ -31,24 +30,21 @@ from uie_cli.studies.execution.workers import Cluster, Processes, Workers
 
 File = str | os.PathLike[str]
 STRATEGIES = ("auto", "direct", "round", "decompose", "network")
+LEAST_SECONDS = 1e-9
 
 
 class Shared(TypedDict, total=False):
-    """The options that the commands share."""
+    """The options that every function which solves a case takes. `solve` describes each of them."""
 
     variant: str | None
     settings: Mapping[str, object] | Sequence[str] | None
-    """Dotted path to value; or each as PATH=VALUE."""
     gap: float | None
     time_limit: float | None
     strategy: str
     solver: str
     prices: bool
-    """Whether marginal prices are found even where that takes long."""
     out: File | None
-    """Where the result is also stored."""
     overwrite: bool
-    """Whether `out` may replace an input, or a file that is not a result."""
 
 
 class CaseWarning(UserWarning):
@@ -56,21 +52,25 @@ class CaseWarning(UserWarning):
 
 
 def _warn(finding: Finding | str) -> None:
-    """Issue a finding as a CaseWarning that points at the caller's own line."""
-    frames = traceback.walk_stack(inspect.currentframe())
-    inside = takewhile(lambda at: at[0].f_globals.get("__name__", "").startswith("uie_cli."), frames)
-    warnings.warn(str(finding), CaseWarning, stacklevel=len(list(inside)) + 1)
+    """Issue a finding as a CaseWarning that points at the caller's own line, the first outside this package."""
+    stacklevel = 1
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if not frame.f_globals.get("__name__", "").startswith("uie_cli."):
+            break
+        stacklevel += 1
+    warnings.warn(str(finding), CaseWarning, stacklevel=stacklevel)
 
 
 @dataclass
 class Watcher:
-    """The command line puts its own in place."""
+    """Who is told of a run's progress and warnings. The command line sets its own in `watcher`, and reads it after."""
 
     progress: Progress = field(default_factory=Progress)
     warn: Callable[[Finding], None] = _warn
     counts: dict[str, int] = field(default_factory=dict)
+    """How many runs of a study were solved, and how many were taken from saved runs."""
     errors: list[str] = field(default_factory=list)
-    """Of the runs of a study."""
+    """The messages of the runs of a study that failed."""
     loaded: LoadedCase | None = None
 
 
@@ -97,33 +97,25 @@ def at_least(name: str, value: float | None, least: float) -> None:
 
 
 class Run:
-    """A case that is read, with its options checked and its result's path tried."""
+    """A case that is read, with its options checked and its result's path tried. Raises InputError.
+
+    Each keyword in `sampling` that is not None replaces that key of the case's section `sampling`.
+    """
 
     def __init__(self, case: File, shared: Shared, **sampling: int | None) -> None:
-        for name in shared.keys() - Shared.__annotations__.keys():
-            raise TypeError(f"unexpected keyword argument '{name}'. {suggest(name, Shared.__annotations__)}")
+        for name in shared:
+            if name not in Shared.__annotations__:
+                raise TypeError(f"unexpected keyword argument '{name}'. {suggest(name, Shared.__annotations__)}")
         self.watcher = watcher.get() or Watcher()
-        self.progress, self.time_limit = self.watcher.progress, shared.get("time_limit")
-        at_least("time_limit", self.time_limit, 1e-9)
+        self.progress = self.watcher.progress
+        self.time_limit = shared.get("time_limit")
+        self.options = _solver_options(shared)
         self.progress.time_limit = self.time_limit or math.inf
-        self.options = Options(
-            shared.get("gap"),
-            self.time_limit or DEFAULT_TIME_LIMIT,
-            shared.get("strategy", "auto"),
-            shared.get("solver", "highs"),
-            slow_prices=shared.get("prices", False),
-        )
-        if not 0 <= (self.options.gap or 0) < 1:
-            raise file_error(Path("gap"), f"cannot be {self.options.gap}", "Give a fraction, such as 0.01 for 1 %.")
-        one_of("strategy", self.options.strategy, STRATEGIES)
-        if self.options.solver != "highs":
-            one_of("solver", self.options.solver, installed_solvers())
-        given = shared.get("settings") or ()
-        settings = [f"{path}={value}" for path, value in given.items()] if isinstance(given, Mapping) else list(given)
-        settings += [f"sampling.{name}={value}" for name, value in sampling.items() if value is not None]
-        self.loaded = self.watcher.loaded = load_case(Path(case), Changes(shared.get("variant"), tuple(settings)))
+        self.loaded = load_case(Path(case), _changes(shared, sampling))
+        self.watcher.loaded = self.loaded
         self.seen: set[Finding] = set()
         self.warned: list[Finding] = []
+        """The warnings that were passed on, in which those that are alike are merged."""
         self.warn(self.loaded.warnings)
         out = shared.get("out")
         self.out = None if out is None else Output(Path(out), RESULT, shared.get("overwrite", False))
@@ -149,26 +141,60 @@ class Run:
 
     def warn_of_reference(self, result: xr.Dataset) -> None:
         """Warn a caller in Python of a faulty reference system. The command line prints that with the result."""
-        if watcher.get() is None:
-            each = dict.fromkeys(one.attrs.get("reference_warning") for one in members(result).values())
-            for text in filter(None, each):
+        if watcher.get() is not None:
+            return
+        texts = [design.attrs.get("reference_warning") for design in members(result).values()]
+        for text in dict.fromkeys(texts):
+            if text:
                 _warn(text)
 
     def warn_of_objective(self, design: xr.Dataset, goal: Goal, fix: str) -> None:
-        """Warn if a given design was made for another account than it is run for. `fix` takes that account's name."""
-        made_for, objective = design.attrs["made_for"], self.loaded.case.objective
+        """Warn if a given design was made for another account than it is run for. `fix` has a {} for that account."""
+        made_for = design.attrs["made_for"]
         if made_for in ACCOUNTS and made_for != (goal.name or name_of(goal.minimize)):
+            objective = self.loaded.case.objective
             message = f"is {objective}, so the design is run for that, though it was made for the least {made_for}"
             self.warn([Finding(Mark(self.loaded.file), ("objective",), message, fix.format(made_for))])
 
     def workers(self, jobs: int | None, scheduler: str | None, lanes: Callable[[], int] = lambda: 1) -> Workers:
+        """Return `jobs` local processes, the workers of a Dask `scheduler`, or else `lanes()` threads here."""
         return open_workers(self.progress, jobs, scheduler, lanes)
+
+
+def _solver_options(shared: Shared) -> Options:
+    """Return the solver's options among the shared ones. Raises InputError for one that is out of range."""
+    time_limit = shared.get("time_limit")
+    at_least("time_limit", time_limit, LEAST_SECONDS)
+    options = Options(
+        gap=shared.get("gap"),
+        time_limit=time_limit or DEFAULT_TIME_LIMIT,
+        strategy=shared.get("strategy", "auto"),
+        solver=shared.get("solver", "highs"),
+        slow_prices=shared.get("prices", False),
+    )
+    if options.gap is not None and not 0 <= options.gap < 1:
+        raise file_error(Path("gap"), f"cannot be {options.gap}", "Give a fraction, such as 0.01 for 1 %.")
+    one_of("strategy", options.strategy, STRATEGIES)
+    if options.solver != "highs":
+        one_of("solver", options.solver, installed_solvers())
+    return options
+
+
+def _changes(shared: Shared, sampling: Mapping[str, int | None]) -> Changes:
+    """Return the variant and the settings that are asked for, with a setting for each given key of `sampling`."""
+    given = shared.get("settings") or ()
+    settings = [f"{path}={value}" for path, value in given.items()] if isinstance(given, Mapping) else list(given)
+    settings += [f"sampling.{name}={value}" for name, value in sampling.items() if value is not None]
+    return Changes(shared.get("variant"), tuple(settings))
 
 
 def open_workers(
     progress: Progress, jobs: int | None, scheduler: str | None, lanes: Callable[[], int] = lambda: 1
 ) -> Workers:
-    """Start local processes or connect to Dask. Without `jobs` or `scheduler`, use `lanes` threads here."""
+    """Start `jobs` local processes, or connect to a Dask `scheduler`. Raises InputError if both are given.
+
+    With neither, the work runs here in as many threads as `lanes` returns. It is called only then, as it may be slow.
+    """
     at_least("jobs", jobs, 1)
     if jobs and scheduler:
         raise file_error(Path("--scheduler"), "cannot stand beside --jobs", "Give one of the two.")

@@ -13,6 +13,7 @@ from uie_cli.results.dataset.output import Kind, Output, new_folder, write_toget
 PACKAGE = Path(__file__).parent.parent
 STARTER = Kind("a new file", lambda file: False)
 """A case is there to be edited, so none counts as an earlier output."""
+COPIED_SUFFIXES = (".yaml", ".csv", ".geojson", ".json", ".md")
 
 
 def templates() -> dict[str, Path]:
@@ -22,34 +23,51 @@ def templates() -> dict[str, Path]:
 
 
 def write_starter(folder: Path, template: str | None = None) -> Path:
-    """Write case.yaml with its tables, and beside it the schema that its editor hint points at."""
-    case, schema = folder / "case.yaml", folder / "case.schema.json"
-    sources = {case: PACKAGE / "case" / "starter" / "starter.yaml"}
-    if template is not None:
-        if template not in (known := templates()):
-            raise file_error(Path("--template"), f"there is no '{template}'", suggest(template, known))
-        sources = {
-            folder / f.name: f
-            for f in sorted(known[template].iterdir())
-            if f.suffix in (".yaml", ".csv", ".geojson", ".json", ".md")
-        }
+    """Write case.yaml with its tables, and beside it the schema that its editor hint points at.
+
+    Args:
+        folder: The folder to write into. It is made if need be.
+        template: The name of the shipped case to copy. Without it, a small starter case is written.
+
+    Returns:
+        The new case.yaml.
+
+    Raises:
+        InputError: There is no such template, or one of the files exists already or cannot be written.
+    """
+    sources = {folder / name: source for name, source in _source_files(template).items()}
     for target in sources:
         if os.path.lexists(target):
             raise file_error(target, "exists already", "Choose another folder, or move it away.")
     texts = {target: source.read_bytes().replace(b"../../schemas/", b"") for target, source in sources.items()}
-    if (page := folder / "README.md") in texts:
-        texts[page] = _for_the_copy(texts[page].decode(), str(template), folder).encode()
+    readme = folder / "README.md"
+    if readme in texts:
+        texts[readme] = _for_the_copy(texts[readme].decode(), str(template), folder).encode()
+    schema = folder / "case.schema.json"
     if not os.path.lexists(schema):
         texts[schema] = f"{json.dumps(json_schema(), indent=1)}\n".encode()
     with new_folder(folder):
         write_together({Output(file, STARTER): partial(Path.write_bytes, data=text) for file, text in texts.items()})
-    return case
+    return folder / "case.yaml"
+
+
+def _source_files(template: str | None) -> dict[str, Path]:
+    """Return the files of a template, or of the starter case, by the names of their copies. Raises InputError."""
+    if template is None:
+        return {"case.yaml": PACKAGE / "case" / "starter" / "starter.yaml"}
+    known = templates()
+    if template not in known:
+        raise file_error(Path("--template"), f"there is no '{template}'", suggest(template, known))
+    return {file.name: file for file in sorted(known[template].iterdir()) if file.suffix in COPIED_SUFFIXES}
 
 
 def _for_the_copy(page: str, template: str, folder: Path) -> str:
     """Point the commands of a case's page at its copy, and at the results that the copy writes."""
-    named = re.sub(rf" {template}(?=(-\w+)?\.nc)", lambda _: f" {folder.resolve().name}", page)
+    result_name = rf" {template}(?=(-\w+)?\.nc)"
+    page = re.sub(result_name, lambda _: f" {folder.resolve().name}", page)
     # The copy stands outside the checkout, where a link to another page would lead nowhere.
-    named = re.sub(r"\[([^]]+)\]\(\.\./\.\./([^)#]+)[^)]*\)", r"\1 (`\2` in uie's manual)", named)
-    named = re.sub(r"\[([^]]+)\]\(\.\./(\w+)/README\.md\)", r"\1 (the template `\2`)", named)
-    return named.replace(f" cases/{template}", f" {folder.as_posix()}")
+    link_to_manual = r"\[([^]]+)\]\(\.\./\.\./([^)#]+)[^)]*\)"
+    page = re.sub(link_to_manual, r"\1 (`\2` in uie's manual)", page)
+    link_to_template = r"\[([^]]+)\]\(\.\./(\w+)/README\.md\)"
+    page = re.sub(link_to_template, r"\1 (the template `\2`)", page)
+    return page.replace(f" cases/{template}", f" {folder.as_posix()}")

@@ -40,7 +40,8 @@ def batch(
         from uie_cli.api.running import open_workers
         from uie_cli.case.document.compose import Changes
         from uie_cli.results.dataset.output import Output
-        from uie_cli.studies.batch import find_cases, run_batch
+        from uie_cli.studies.batch import run_batch
+        from uie_cli.studies.case_files import find_cases
         from uie_cli.studies.junit import JUNIT, write_junit
 
         cases, changes = find_cases(folders), Changes(variant, tuple(settings or ()))

@@ -1,4 +1,4 @@
-"""Every case under some folders, run and compared with what it expects."""
+"""Many cases, each run and compared with what it expects."""
 
 import threading
 from collections.abc import Iterator
@@ -7,9 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.case.document.compose import Changes, bases_of
-from uie_cli.case.document.tree import read_document
-from uie_cli.case.errors import InputError, file_error
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
@@ -17,14 +15,22 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.goal import Request, goal_named
 from uie_cli.planning.prepare import prepared
 from uie_cli.process import LABELLED_WORK
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.stack import members
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
-from uie_cli.studies.execution.runner import OVERTIME, Runner
+from uie_cli.studies.execution.runner import Runner, seconds_to_wait
 from uie_cli.studies.execution.waiting import awaited
 from uie_cli.studies.execution.workers import Workers
 from uie_cli.studies.front import pareto
 from uie_cli.studies.held_sweep import Warn
+
+COST_GAP_DIVISOR = 2
+OTHER_GAP_DIVISOR = 100
+"""The gap is the tolerance divided by the first if only a cost is expected, and else by this.
+
+Cost is within the gap of its optimum. The other accounts follow only from a design much nearer to it.
+"""
 
 
 @dataclass(frozen=True)
@@ -35,60 +41,32 @@ class Trial:
     inputs: xr.Dataset
     options: Options
     wanted: list[Figures]
+    """The figures that the case expects of each design."""
     tolerance: float
     front: Front | None = None
+    """The front that is to be found, or None for one design."""
 
 
 @dataclass
 class Verdict:
+    """What came of one study of one case. It has passed if it has no `problems`."""
+
     case: str
     study: str
-    status: str = "error"
+    status: Status = Status.ERROR
     seconds: float = 0.0
     figures: list[dict[str, float]] = field(default_factory=list)
+    """The accounts of each design."""
     problems: list[str] = field(default_factory=list)
-
-
-def find_cases(folders: list[Path]) -> list[Path]:
-    """Return the case files. One that another extends is a fragment, unless it expects something itself."""
-    files: dict[Path, Path] = {}
-    for folder in folders:
-        if not folder.exists():
-            raise file_error(folder, "does not exist", "Give a folder of cases, or a case.")
-        inside = [
-            f for f in sorted(folder.rglob("*")) if not any(p.startswith(".") for p in f.relative_to(folder).parts)
-        ]
-        found = (
-            [f for f in inside if f.suffix.lower() in (".yaml", ".yml") and f.is_file()]
-            if folder.is_dir()
-            else [folder]
-        )
-        files |= {file.resolve(): file for file in found}
-    extended, expecting, extending = set(), set(), {}
-    for path, file in files.items():
-        try:
-            document = read_document(file)
-        except InputError:
-            continue  # it fails when its turn comes
-        extending[path] = {base.resolve() for base in bases_of(document)}
-        extended |= extending[path]
-        expecting |= {path} if "expect" in document.root else set()
-    # Files that only extend each other in a circle are broken cases, not fragments.
-    reached, edge = set(), files.keys() - extended
-    while edge:
-        reached |= edge
-        edge = {base for path in edge for base in extending.get(path, ())} - reached
-    cases = [file for path, file in files.items() if path not in extended & reached or path in expecting]
-    if not cases:
-        raise file_error(folders[0], "holds no case", "Give a folder with .yaml files.")
-    return cases
 
 
 def run_batch(
     cases: list[Path], changes: Changes, options: Options, workers: Workers, progress: Progress, warn: Warn
 ) -> list[Verdict]:
+    """Run each study that the `cases` expect something of, with `changes` applied, and return their verdicts."""
     options = replace(options, cores=workers.cores, prices=False)
-    progress.stage, progress.total = "cases", len(cases)
+    progress.begin("cases")
+    progress.total = len(cases)
 
     def run_case(file: Path) -> list[Verdict]:
         try:
@@ -96,7 +74,7 @@ def run_batch(
                 loaded = load_case(file, changes)
                 warn(loaded.warnings)
                 trials = list(_trials(loaded, options))
-            return [_judge(Verdict(str(file), trial.name), trial, workers, progress) for trial in trials]
+            return [_verdict(file, trial, workers, progress) for trial in trials]
         except Exception as error:  # a broken case must not stop the others
             return [Verdict(str(file), "check", problems=str(error).splitlines() or [type(error).__name__])]
         finally:
@@ -107,55 +85,60 @@ def run_batch(
         return [verdict for future in futures for verdict in awaited(future)]
 
 
-def run_trial(trial: Trial, stop: threading.Event) -> tuple[str, list[dict[str, float]]]:
+def run_trial(trial: Trial, stop: threading.Event) -> tuple[Status, list[dict[str, float]]]:
     """Run one study of a case, and return its status and the accounts of each design."""
     progress = Progress(stop=stop)
     if trial.front is None:
         goal = goal_named(trial.inputs.attrs["goal"], trial.inputs)
         outcome = find_design(Request(trial.inputs, goal, trial.options, progress))
-        status, dataset = "optimal" if outcome.is_finished else outcome.status, outcome.result
+        status = Status.OPTIMAL if outcome.is_finished else outcome.status
+        dataset = outcome.result
     else:
-        with Runner(
-            Workers(stop, cores=trial.options.cores), trial.options, progress, trial.options.time_limit
-        ) as runner:
-            found = pareto(trial.inputs, list(trial.front.objectives), trial.front.points, runner)
-        status, dataset = found.status, found.dataset
+        workers = Workers(stop, cores=trial.options.cores)
+        with Runner(workers, trial.options, progress, trial.options.time_limit) as runner:
+            front = pareto(trial.inputs, list(trial.front.objectives), trial.front.points, runner)
+        status = front.status
+        dataset = front.dataset
     results = [] if dataset is None else members(dataset).values()
     return status, [{name: result[name].item() for name in ACCOUNTS} for result in results]
 
 
 def _trials(loaded: LoadedCase, options: Options) -> Iterator[Trial]:
-    def inputs_of(case: LoadedCase, is_uncertain: bool = False) -> xr.Dataset:
-        return prepared(case, Progress(time_limit=options.time_limit), is_uncertain)
-
+    """Yield each study that a case has under `expect`. A case that expects nothing must only have an optimum."""
     expect = loaded.case.expect
-    plain = inputs_of(loaded)
+
+    def inputs_of(case: LoadedCase, *, is_uncertain: bool = False) -> xr.Dataset:
+        return prepared(case, Progress(time_limit=options.time_limit), is_uncertain=is_uncertain)
 
     def trial(name: str, inputs: xr.Dataset, wanted: list[Figures], front: Front | None = None) -> Trial:
-        # Cost is within the gap of its optimum; the other accounts follow only from a design much nearer to it.
-        is_cost = front is None and wanted[0].model_fields_set <= {"cost", "status"}
-        gap = expect.tolerance / (2 if is_cost else 100) if options.gap is None else options.gap
+        gap = options.gap
+        if gap is None:
+            expects_only_cost = front is None and wanted[0].model_fields_set <= {"cost", "status"}
+            gap = expect.tolerance / (COST_GAP_DIVISOR if expects_only_cost else OTHER_GAP_DIVISOR)
         return Trial(name, inputs, replace(options, gap=gap), wanted, expect.tolerance, front)
 
+    as_written = inputs_of(loaded)
     if expect.solve:
-        yield trial("solve", plain, [expect.solve])
+        yield trial("solve", as_written, [expect.solve])
     if expect.stochastic:
         yield trial("stochastic", inputs_of(loaded, is_uncertain=True), [expect.stochastic])
     if expect.pareto:
-        yield trial("pareto", plain, expect.pareto.front, expect.pareto)
+        yield trial("pareto", as_written, expect.pareto.front, expect.pareto)
     for name, figures in expect.sweep.items():
         variant = load_case(loaded.file, replace(loaded.changes, variant=name))
         yield trial(f"sweep: {name}", inputs_of(variant), [figures])
     if not (expect.solve or expect.stochastic or expect.pareto or expect.sweep):
-        yield Trial("solve", plain, options, [Figures()], expect.tolerance)
+        yield Trial("solve", as_written, options, [Figures()], expect.tolerance)
 
 
-def _judge(verdict: Verdict, trial: Trial, workers: Workers, progress: Progress) -> Verdict:
+def _verdict(file: Path, trial: Trial, workers: Workers, progress: Progress) -> Verdict:
+    """Have a worker run one study, and compare it with what is expected. An error becomes the verdict's problem."""
+    verdict = Verdict(str(file), trial.name)
     started = progress.elapsed
     try:
         if progress.stop.is_set():
             raise InterruptedError("it was not run")
-        verdict.status, verdict.figures = workers.call(run_trial, trial, 1.1 * trial.options.time_limit + OVERTIME)
+        verdict.status, verdict.figures = workers.call(run_trial, trial, seconds_to_wait(trial.options.time_limit))
         verdict.problems = list(_differences(verdict, trial.wanted, trial.tolerance))
     except Exception as error:
         verdict.problems = [str(error) or type(error).__name__]
@@ -164,16 +147,22 @@ def _judge(verdict: Verdict, trial: Trial, workers: Workers, progress: Progress)
 
 
 def _differences(verdict: Verdict, wanted: list[Figures], tolerance: float) -> Iterator[str]:
-    status = wanted[0].status if wanted else "optimal"
-    if verdict.status != status:
-        ran_out = verdict.status in ("feasible", "no_solution")
-        yield "the time ran out before the gap was proven" if ran_out else f"it is {verdict.status}, not {status}"
-    elif status == "optimal" and len(verdict.figures) != len(wanted):
+    """Say in which ways a study differs from the `wanted` figures of each design. The `tolerance` is relative."""
+    wanted_status = wanted[0].status if wanted else Status.OPTIMAL
+    if verdict.status != wanted_status:
+        if verdict.status in (Status.FEASIBLE, Status.NO_SOLUTION):
+            yield "the time ran out before the gap was proven"
+        else:
+            yield f"it is {verdict.status}, not {wanted_status}"
+        return
+    if wanted_status != Status.OPTIMAL:
+        return
+    if len(verdict.figures) != len(wanted):
         yield f"the front has {len(verdict.figures)} points, not {len(wanted)}"
-    elif status == "optimal":
-        for k, (found, figures) in enumerate(zip(verdict.figures, wanted, strict=True), 1):
-            for name in ACCOUNTS:
-                expected = getattr(figures, name)
-                if expected is not None and not abs(found[name] - expected) <= tolerance * (abs(expected) or 1):
-                    where = f"point {k}: " if len(wanted) > 1 else ""
-                    yield f"{where}{name} is {found[name]:.10g}, not {expected:.10g} (tolerance {tolerance:g})"
+        return
+    for point, (accounts, figures) in enumerate(zip(verdict.figures, wanted, strict=True), 1):
+        where = f"point {point}: " if len(wanted) > 1 else ""
+        for name in ACCOUNTS:
+            expected = getattr(figures, name)
+            if expected is not None and not abs(accounts[name] - expected) <= tolerance * (abs(expected) or 1):
+                yield f"{where}{name} is {accounts[name]:.10g}, not {expected:.10g} (tolerance {tolerance:g})"

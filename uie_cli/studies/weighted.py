@@ -10,26 +10,35 @@ from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.workers import Workers
 
 SHARE_FOR_ENDS = 0.7
+"""The search for the end points may take this share of the time."""
 
 
 def minimize_weighted(request: Request, weights: Weights) -> Outcome:
-    """Minimise a sum of accounts, each divided by its range between the end points so that their units drop out."""
-    inputs, options, progress = request.inputs, request.options, request.progress
-    limit = with_share_of_time(request, SHARE_FOR_ENDS).options.time_limit
-    with Runner(Workers(progress.stop), options, progress, limit) as runner:
-        search = FrontSearch(inputs, list(weights), runner)
+    """Minimise a sum of accounts, each divided by its range between the end points so that their units drop out.
+
+    An end point is the design that is best in one account. `weights` has the user's weight for each account.
+    """
+    progress = request.progress
+    time_limit = with_share_of_time(request, SHARE_FOR_ENDS).options.time_limit
+    with Runner(Workers(progress.stop), request.options, progress, time_limit) as runner:
+        search = FrontSearch(request.inputs, list(weights), runner)
         progress.total = 2 * len(weights) - 1
         first = search.find_ends()
         if first.result is not None:
             search.finish_ends()
-    if failed := [outcome.error for outcome in runner.outcomes if outcome.error]:
-        raise RuntimeError(failed[0])
+    if errors := [outcome.error for outcome in runner.outcomes if outcome.error]:
+        raise RuntimeError(errors[0])
     if first.result is None:
         return Outcome(first.status, progress.elapsed)
-    values = np.array([point.values for point in search.points])
-    sizes, ranges = abs(values).max(axis=0), np.ptp(values, axis=0)
-    ranges = np.where(ranges > SAME * sizes, ranges, np.where(sizes > 0, sizes, 1))
-    scaled = np.array([weights[name] for name in search.objectives]) / sum(weights.values()) / ranges
-    start, progress.total = search.points[int((values @ scaled).argmin())].outcome.x, 0
-    goal = Goal(dict(zip(search.objectives, scaled.tolist(), strict=True)), start=start)
-    return find_design(Request(inputs, goal, options, progress))
+
+    values = np.array([point.values for point in search.points])  # by end point and account
+    sizes = abs(values).max(axis=0)
+    ranges = np.ptp(values, axis=0)
+    # An account that is the same at all end points is divided by its size instead.
+    divisors = np.where(ranges > SAME * sizes, ranges, np.where(sizes > 0, sizes, 1))
+    shares = np.array([weights[account] for account in search.objectives]) / sum(weights.values())
+    scaled_weights = shares / divisors
+    best_end = search.points[int((values @ scaled_weights).argmin())]
+    progress.total = 0
+    goal = Goal(dict(zip(search.objectives, scaled_weights.tolist(), strict=True)), start=best_end.outcome.x)
+    return find_design(Request(request.inputs, goal, request.options, progress))

@@ -12,7 +12,11 @@ from uie_cli.case.errors import file_error
 from uie_cli.case.load import LoadedCase
 from uie_cli.solver.problem import Ints, Problem
 
-DEFAULT_HORIZON, DEFAULT_STEP = 48, 24
+DEFAULT_HORIZON = 48
+DEFAULT_STEP = 24
+"""By default a window plans that many hours, and runs so many."""
+ROUNDING = 1e-4
+"""A number of steps counts as whole if it is off by less than this."""
 
 
 @dataclass(frozen=True)
@@ -26,52 +30,64 @@ class Window:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Each season of each model year is one cycle of steps. `cycle`, `horizon` and `step` count steps."""
+    """All steps of a case in one line. Each season of each model year is one cycle, which ends as it began."""
 
     cycle: int
+    """The number of steps in a cycle."""
     horizon: int
+    """The number of steps that a window plans."""
     step: int
+    """The number of steps that a window runs."""
     dates: Seconds | None
     """When each step begins, if the case has a calendar."""
 
     @classmethod
     def of(cls, loaded: LoadedCase, horizon: float | None, step: float | None) -> "Timeline":
-        """Return the timeline for a horizon and a step in hours. Raises InputError.
-
-        The defaults are rounded up to whole steps; what the user gives must be whole already.
-        """
+        """Return the timeline for a horizon and a step in hours, or for their defaults. Raises InputError."""
         time = loaded.case.time
-        hours = time.step_hours
-        for name, value in (("horizon", horizon), ("step", step)):
-            if value is not None and not math.isclose(value / hours, round(value / hours), rel_tol=1e-4):
-                message = f"is {value:g} hours, which is no whole number of the case's steps of {hours:g} h"
-                raise file_error(Path(name), message, f"Give {math.ceil(value / hours) * hours:g}, for example.")
-        seen, kept = (
-            max(math.ceil(usual / hours - 1e-4), 1) if value is None else round(value / hours)
-            for value, usual in ((horizon, DEFAULT_HORIZON), (step, DEFAULT_STEP))
-        )
-        if step is not None and kept > seen:
-            message = f"is {step:g} hours, which is more than the horizon of {seen * hours:g}"
+        planned_steps = _whole_steps("horizon", horizon, DEFAULT_HORIZON, time.step_hours)
+        run_steps = _whole_steps("step", step, DEFAULT_STEP, time.step_hours)
+        if step is not None and run_steps > planned_steps:
+            message = f"is {step:g} hours, which is more than the horizon of {planned_steps * time.step_hours:g}"
             raise file_error(Path("step"), message, "Only what was planned can be run. Give a longer horizon.")
         dates = step_starts(time, loaded.skips_leap_day) if time.start and len(time.seasons) == 1 else None
-        return cls(time.steps, seen, min(kept, seen), dates)
+        return cls(time.steps, planned_steps, min(run_steps, planned_steps), dates)
 
     def positions(self, problem: Problem) -> Ints:
         """Return each column's position, or -1 for one that belongs to no step."""
         return np.where(problem.design, -1, problem.block * self.cycle + problem.step)
 
     def cycle_start(self, position: int) -> int:
+        """Return the first position of the cycle that holds this one."""
         return position - position % self.cycle
 
     def window_at(self, start: int) -> Window:
-        last = self.cycle_start(start) + self.cycle
-        return Window(start, min(start + self.step, last), min(start + self.horizon, last))
+        """Return the window that starts at this position. It is cut off at the end of its cycle."""
+        cycle_end = self.cycle_start(start) + self.cycle
+        return Window(start, kept=min(start + self.step, cycle_end), end=min(start + self.horizon, cycle_end))
 
     def name(self, position: int, inputs: xr.Dataset) -> str:
         """Say when a step begins: by its date if the case has a calendar. `inputs` are in the model's order."""
-        block, step = divmod(position, self.cycle)
-        year, season = divmod(block, inputs.sizes["season"])
+        cycle_number, step = divmod(position, self.cycle)
+        year, season = divmod(cycle_number, inputs.sizes["season"])
         hours = step * float(inputs["step_hours"])
         when = f"hour {hours:g} (day {int(hours // 24) + 1})" if self.dates is None else shown(self.dates[step])
-        when += f" of {inputs['season'].values[season]}" * (inputs.sizes["season"] > 1)
-        return when + f" in the model year {inputs['year'].values[year]}" * (inputs.sizes["year"] > 1)
+        if inputs.sizes["season"] > 1:
+            when += f" of {inputs['season'].values[season]}"
+        if inputs.sizes["year"] > 1:
+            when += f" in the model year {inputs['year'].values[year]}"
+        return when
+
+
+def _whole_steps(option: str, hours: float | None, default_hours: float, step_hours: float) -> int:
+    """Return an option's hours as a number of steps. Raises InputError unless they are a whole number of steps.
+
+    If the option is not given, its default is rounded up to whole steps.
+    """
+    if hours is None:
+        return max(math.ceil(default_hours / step_hours - ROUNDING), 1)
+    steps = hours / step_hours
+    if not math.isclose(steps, round(steps), rel_tol=ROUNDING):
+        message = f"is {hours:g} hours, which is no whole number of the case's steps of {step_hours:g} h"
+        raise file_error(Path(option), message, f"Give {math.ceil(steps) * step_hours:g}, for example.")
+    return round(steps)

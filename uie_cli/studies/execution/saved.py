@@ -17,12 +17,15 @@ from uie_cli.planning.goal import Goal, Outcome
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.results import RESULT_FORMAT
 from uie_cli.results.audit import audit
+from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.corrections import CORRECTIONS
 from uie_cli.results.dataset.files import read_result, write_result
 from uie_cli.results.dataset.output import Kind, Output, is_among, new_folder
 from uie_cli.solver.options import Options
 
 FACTS = ("status", "seconds", "bound", "value", "is_finished")
+"""The fields of an outcome that a saved run keeps as JSON, in its attribute `outcome`."""
+KEY_LENGTH = 32
 
 
 def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
@@ -30,45 +33,52 @@ def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
     design = goal.design is not None and fingerprint(goal.design.drop_attrs())
     asked = (goal.stages, goal.name, goal.caps, goal.probe, design, options.gap, options.strategy, options.solver)
     rules = [correction.name for correction in CORRECTIONS]
-    return hashlib.sha256(repr((__version__, rules, fingerprint(inputs), asked)).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr((__version__, rules, fingerprint(inputs), asked)).encode()).hexdigest()[:KEY_LENGTH]
 
 
 def _is_run(file: Path) -> bool:
-    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
-        return {"result_format", "outcome"} <= found.attrs.keys()
+    """Return whether a NetCDF file is a saved run."""
+    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as dataset:
+        return {"result_format", "outcome"} <= dataset.attrs.keys()
 
 
 RUN = Kind("a saved run", _is_run)
 
 
 class Saved:
-    """The folder of finished runs beside the result `out`."""
+    """The folder of finished runs beside the result `out`. Raises InputError if a file is in its way."""
 
     def __init__(self, out: Output, warn: Callable[[Finding], None]) -> None:
-        self.folder = out.path.with_suffix(".runs" * (2 if out.path.suffix.lower() == ".runs" else 1))
-        self.inputs, self.warn = out.inputs, warn
-        self.used: set[str] = set()
+        has_same_suffix = out.path.suffix.lower() == ".runs"
+        self.folder = out.path.with_suffix(".runs.runs" if has_same_suffix else ".runs")
+        self.input_files = out.inputs
+        self.warn = warn
+        self.used_keys: set[str] = set()
         if os.path.lexists(self.folder) and not self.folder.is_dir():
-            raise file_error(
-                self.folder, "is in the way of the folder for finished runs", "Move it, or choose another --out."
-            )
+            fix = "Move it, or choose another --out."
+            raise file_error(self.folder, "is in the way of the folder for finished runs", fix)
 
     def read(self, key: str, inputs: xr.Dataset) -> Outcome | None:
-        """Return a finished run, or None for one that is missing or damaged."""
-        self.used.add(key)
+        """Return the finished run with this key, or None for one that is missing, damaged or fails its audit.
+
+        Its name and its other texts are taken from `inputs`, since they may have changed without changing the key.
+        """
+        self.used_keys.add(key)
         try:
             stored = read_result(self.folder / f"{key}.nc")
             facts = json.loads(stored.attrs.pop("outcome"))
+            facts["status"] = Status(facts["status"])
         except (InputError, KeyError, ValueError):
             return None
         x = stored["x"].values if "x" in stored else None
-        result = None
-        if "status" in stored:
-            result = stored.drop_vars("x")
-            kept = {name: value for name, value in result.attrs.items() if name not in WORDS}
-            result.attrs = kept | {name: value for name, value in inputs.attrs.items() if name in WORDS}
-            result.attrs["result_format"] = int(result.attrs["result_format"])
-        return None if result is not None and audit(result) else Outcome(**facts, result=result, x=x)
+        has_result = "status" in stored
+        if not has_result:
+            return Outcome(**facts, x=x)
+        result = stored.drop_vars("x")
+        kept = {name: value for name, value in result.attrs.items() if name not in WORDS}
+        result.attrs = kept | {name: value for name, value in inputs.attrs.items() if name in WORDS}
+        result.attrs["result_format"] = int(result.attrs["result_format"])
+        return None if audit(result) else Outcome(**facts, result=result, x=x)
 
     def write(self, key: str, outcome: Outcome) -> None:
         """Save a run. A failure is only warned of, since the run is still in memory."""
@@ -88,7 +98,7 @@ class Saved:
     def prune(self) -> None:
         """Delete the saved runs that this study did not use, and nothing else."""
         for file in self.folder.glob("*.nc"):
-            is_stale = re.fullmatch("[0-9a-f]{32}", file.stem) and file.stem not in self.used
-            if is_stale and RUN.holds(file) and not is_among(file, self.inputs):
+            is_stale = re.fullmatch(f"[0-9a-f]{{{KEY_LENGTH}}}", file.stem) and file.stem not in self.used_keys
+            if is_stale and RUN.holds(file) and not is_among(file, self.input_files):
                 with suppress(OSError):
                     file.unlink()

@@ -8,14 +8,17 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
+SPELL_SECONDS = 0.1
 
 
 def first_done(futures: Collection[Future[Answer]]) -> set[Future[Answer]]:
+    """Wait until any of these futures is done, and return all that are. Without futures, return at once."""
     while futures:
-        if done := wait(futures, 0.1, FIRST_COMPLETED).done:
+        if done := wait(futures, SPELL_SECONDS, FIRST_COMPLETED).done:
             return done
     return set()
 
 
 def awaited(future: Future[Answer]) -> Answer:
+    """Wait for a future, and return its answer or raise its error."""
     return first_done([future]).pop().result()

@@ -22,6 +22,8 @@ Work = Callable[[Any, threading.Event], Any]
 """A module-level function of one argument, and of an event that asks it to end early."""
 GRACE = 2.0
 """Seconds that a Dask worker waits for cancelled work to end, before it takes its next task."""
+POLL_SECONDS = 0.05
+"""How often a wait looks for a request to stop."""
 
 
 class WorkerLost(Exception):
@@ -32,14 +34,15 @@ class Workers:
     """Runs work in this process. `lanes` calls may be under way at once, each on `cores` cores."""
 
     def __init__(self, stop: threading.Event, lanes: int = 1, cores: int | None = None) -> None:
-        self.stop, self.lanes = stop, lanes
+        self.stop = stop
+        self.lanes = lanes
         self.cores = cores or max(1, available_cores() // lanes)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, *rest: object) -> None:
-        if kind is not None:
+    def __exit__(self, error_type: object, *rest: object) -> None:
+        if error_type is not None:
             self.stop.set()
         self.close()
 
@@ -63,6 +66,7 @@ class Workers:
         """End the workers, or the connection to them. In this process there is nothing to end."""
 
     def _wait(self, is_ready: Callable[[], bool], seconds: float) -> None:
+        """Call `is_ready`, which waits briefly, until it is true. Raises WorkerLost on a stop or after `seconds`."""
         deadline = time.monotonic() + seconds
         while not is_ready():
             if self.stop.is_set():
@@ -80,7 +84,7 @@ def _carry_out(
     """
     answers: list[Any] = []
     task = Task(lambda: answers.append(work(argument, stop)))
-    while not task.wait(0.05):
+    while not task.wait(POLL_SECONDS):
         if is_cancelled():
             stop.set()
             task.join(GRACE)
@@ -94,24 +98,20 @@ class Processes(Workers):
     def __init__(self, stop: threading.Event, jobs: int) -> None:
         super().__init__(stop, min(jobs, available_cores()))
         self.idle: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        """Each process that has no work, with the pipe to it."""
         self.started: list[Any] = []
 
     def call(self, work: Work, argument: Any, seconds: float = math.inf) -> Any:
+        """Have an idle or a new process do the work. Raises WorkerLost, or RuntimeError if the work raised an error."""
         if self.stop.is_set():
             raise WorkerLost("it was stopped")
         try:
             process, pipe = self.idle.get_nowait()
         except queue.Empty:
-            # A fork would copy the locks of HiGHS's and our threads in whatever state they are.
-            context = multiprocessing.get_context("spawn")
-            pipe, far_end = context.Pipe()
-            process = context.Process(target=_serve, args=(far_end,), daemon=True)
-            process.start()
-            self.started.append(process)
-            far_end.close()
+            process, pipe = self._start_process()
         try:
             pipe.send((work, argument))
-            self._wait(lambda: pipe.poll(0.05), seconds)
+            self._wait(lambda: pipe.poll(POLL_SECONDS), seconds)
             failed, answer = pipe.recv()
         except (WorkerLost, EOFError, OSError) as error:
             process.kill()
@@ -122,6 +122,17 @@ class Processes(Workers):
             raise RuntimeError(answer)
         return answer
 
+    def _start_process(self) -> tuple[Any, Any]:
+        """Start a process that waits for work, and return it with the pipe to it."""
+        # A fork would copy the locks of HiGHS's and our threads in whatever state they are.
+        context = multiprocessing.get_context("spawn")
+        pipe, far_end = context.Pipe()
+        process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        process.start()
+        self.started.append(process)
+        far_end.close()
+        return process, pipe
+
     def close(self) -> None:
         """Kill every process, the busy ones too."""
         for process in self.started:
@@ -130,6 +141,8 @@ class Processes(Workers):
 
 
 def _serve(pipe: Any) -> None:
+    """In a worker process, do each piece of work from the pipe. Send back if it failed, and its answer or error."""
+
     def end_with_parent() -> None:
         wait([multiprocessing.parent_process().sentinel])  # type: ignore[union-attr]
         os._exit(1)
@@ -165,10 +178,11 @@ class Cluster(Workers):
         super().__init__(stop, sum(self.client.nthreads().values()), cores=1)
 
     def call(self, work: Work, argument: Any, seconds: float = math.inf) -> Any:
+        """Have a Dask worker do the work, and cancel it on a stop or after `seconds`. Raises WorkerLost then."""
         # Wrapped, so that Dask does not search the inputs for futures. It reruns the work of a lost worker.
-        future = self.client.submit(_Errand(work, argument), pure=False)
+        future = self.client.submit(_DaskTask(work, argument), pure=False)
         try:
-            self._wait(lambda: not self.stop.wait(0.05) and future.done(), seconds)
+            self._wait(lambda: not self.stop.wait(POLL_SECONDS) and future.done(), seconds)
             return future.result()
         finally:
             future.cancel()
@@ -177,9 +191,12 @@ class Cluster(Workers):
         self.client.close()
 
 
-class _Errand:
+class _DaskTask:
+    """A piece of work with its argument, as one object that Dask does not look into."""
+
     def __init__(self, work: Work, argument: Any) -> None:
-        self.work, self.argument = work, argument
+        self.work = work
+        self.argument = argument
 
     def __call__(self) -> Any:
         """Do the work on a Dask worker, and stop it once the client cancels it or goes away.

@@ -1,203 +1,221 @@
 """A tabu search over capacities for the design that meets a target most often (Wang et al., eq. 6)."""
 
 import math
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.errors import file_error, suggest
+from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.draws import sample
 from uie_cli.planning.formulation.held import broken_rules, design_of, fitted
 from uie_cli.process import LABELLED_WORK
-from uie_cli.results.metrics.headline import asset_names
 from uie_cli.solver.backends.threads import available_cores, on_all_cores
 from uie_cli.solver.repeated_solves import RepeatedSolver
+from uie_cli.studies.uncertainty.dials import Dial, dials_for
 from uie_cli.studies.uncertainty.evaluate import FRESH, SEARCH, Trial, evaluation, first_of
-from uie_cli.studies.uncertainty.samples import Batch, Errand, operate, run_batch
+from uie_cli.studies.uncertainty.samples import Batch, BatchJob, operate, run_batch
 
 Point = tuple[int, ...]
-"""For each dial, how many steps it is turned."""
-Score = tuple[float, float, float]
-"""The failures; then what they leave unserved; then the mean of the figure, turned so that less is better."""
-WORST: Score = (math.inf, math.inf, math.inf)
+"""A design near the first one: for each dial, by how many steps it is turned."""
 PATIENCE = 5
+"""The search ends after so many rounds without a better design."""
 MOST_COLUMNS = 40_000_000
-STEP = 0.1
-"""Of a continuous capacity, or of the mean demand where it is 0."""
+"""The most columns that the samples of a search may have together, since all stay in memory."""
 
 
-@dataclass(frozen=True)
-class Dial:
-    """What is built of one asset in one place and year."""
+class Score(NamedTuple):
+    """How a design fares in the samples. Less is better, and each field breaks the ties of those before it."""
 
-    variable: str
-    things: list[int]
-    """The asset; or the sizes of a catalogue, from the smallest up."""
-    place: int
-    year: int
-    step: float
-
-    def turn(self, design: xr.Dataset, sizes: np.ndarray, steps: int) -> bool:
-        """Change the design by so many steps, and return whether there is such a setting."""
-        built = design[self.variable].values[:, self.place, self.year]
-        if len(self.things) == 1:
-            was, now = built[self.things[0]], built[self.things[0]] + steps * self.step
-            built[self.things[0]] = now if now > 1e-9 * self.step else 0
-            return bool(now > -self.step * (1 - 1e-9) or was == now)
-        position = int(np.r_[0, built[self.things]].argmax()) + steps
-        if not 0 <= position <= len(self.things):
-            return False
-        built[self.things] = sizes[self.things] * (np.arange(len(self.things)) == position - 1)
-        return True
+    failures: float
+    unserved: float
+    """The energy that is unserved in the samples that the design cannot serve."""
+    mean_miss: float
+    """The mean of by how much it misses the target, which is below 0 where it meets it."""
 
 
-def dials_for(inputs: xr.Dataset, design: xr.Dataset, steps: dict[str, float | None]) -> list[Dial]:
-    """Return the capacities to vary: those of the assets in `steps`, or of all that can be built."""
-    names, sizes = asset_names(inputs), inputs["unit_size"].values
-    buildable = list(dict.fromkeys(names[inputs["buildable"].values]))
-    for name in steps.keys() - set(buildable):
-        raise file_error(Path("--step"), f"'{name}' is no asset that can be built", suggest(name, buildable))
-    typical, dials = float(inputs["demand"].sum("carrier").mean()) or 1.0, []
-    for name in steps or buildable:
-        own = sorted(np.flatnonzero(names == name).tolist(), key=lambda k: sizes[k])
-        step = steps.get(name)
-        if step and sizes[own[0]] and (len(own) > 1 or abs(step / sizes[own[0]] - round(step / sizes[own[0]])) > 1e-9):
-            raise file_error(
-                Path("--step"), f"'{name}' comes in units or sizes", "Give a multiple of its unit, or its name alone."
-            )
-        for things in [own] if len(own) == 1 or inputs["max_units"].values[own[0]] == 1 else [[k] for k in own]:
-            for place in np.flatnonzero(inputs["allowed"].values[things[0]]).tolist():
-                built, unit = design["built"].values[things, place].sum(axis=0), sizes[things[0]]
-                for year in np.flatnonzero(built).tolist() if built.any() else [0]:
-                    usual = STEP * (built[year] or typical)
-                    dials.append(
-                        Dial(
-                            "built",
-                            things,
-                            place,
-                            year,
-                            step or (max(1, round(usual / unit)) * unit if unit else usual),
-                        )
-                    )
-        for store in np.flatnonzero((inputs["store"] == name) & inputs["energy_buildable"]).tolist():
-            for region in np.flatnonzero(inputs["allowed"].values[own[0]]).tolist():
-                built = design["built_energy"].values[store, region]
-                dials.append(
-                    Dial("built_energy", [store], region, int(built.argmax()), STEP * (built.max() or 4 * typical))
-                )
-    return dials
+class Move(NamedTuple):
+    """One step on one dial, up (1) or down (-1)."""
+
+    dial: int
+    direction: int
+
+
+WORST = Score(math.inf, math.inf, math.inf)
 
 
 class _Search:
-    def __init__(self, trial: Trial, start: xr.Dataset, dials: list[Dial], count: int, seconds: float) -> None:
-        self.trial, self.start, self.dials, self.seconds = trial, start, dials, seconds
+    """A tabu search from the design `start`, on `count` samples of its own, until `deadline` seconds into the run."""
+
+    def __init__(self, trial: Trial, start: xr.Dataset, dials: list[Dial], count: int, deadline: float) -> None:
+        self.trial = trial
+        self.start = start
+        self.dials = dials
+        self.deadline = deadline
         draws = sample(trial.loaded, count, SEARCH)
-        self.weights, self.batches = trial.weights_for(draws), []
-        for some, inputs in trial.batches(trial.loaded, draws, start):
-            # Networks keep the linear form that fits the first design; the fresh samples get their true flows.
-            errand = Errand(inputs, design_of(start), self.weights[some], trial.gap)
-            batch = run_batch(errand, trial.progress.stop)[0] if uses(inputs).true_flows else Batch(inputs)
+        self.weights = trial.weights_for(draws)
+        self.batches: list[Batch] = []
+        for positions, inputs in trial.batches(trial.loaded, draws, start):
+            if uses(inputs).true_flows:
+                # Networks keep the linear form that fits the first design; the fresh samples get their true flows.
+                job = BatchJob(inputs, design_of(start), self.weights[positions], trial.gap)
+                batch, _ = run_batch(job, trial.progress.stop)
+            else:
+                batch = Batch(inputs)
             self.batches.append(batch)
             if count * batch.samples[0].problem.size > MOST_COLUMNS:
                 raise file_error(Path("--search-samples"), "are too many to keep in memory", "Ask for fewer.")
-        self.samples = [(k, own) for k, batch in enumerate(self.batches) for own in batch.samples]
-        self.failed = np.zeros(count)
+        self.samples = [(number, member) for number, batch in enumerate(self.batches) for member in batch.samples]
+        """Each sample, after the position of its batch."""
+        self.times_failed = np.zeros(count)
         self.tried: set[Point] = set()
-        self.to_beat = math.inf
+        self.fewest_failures = math.inf
+        """The fewest failures of any design in the current round."""
 
     def is_over(self) -> bool:
-        return self.trial.progress.elapsed > self.seconds
+        return self.trial.progress.elapsed > self.deadline
 
     def design(self, point: Point) -> xr.Dataset | None:
-        design, inputs = design_of(self.start).copy(deep=True), self.trial.inputs
-        if not all(
-            dial.turn(design, inputs["unit_size"].values, steps) for dial, steps in zip(self.dials, point, strict=True)
-        ):
-            return None
+        """Return the design at a point, or None if a dial has no such setting or the case forbids the design."""
+        inputs = self.trial.inputs
+        design = design_of(self.start).copy(deep=True)
+        for dial, steps in zip(self.dials, point, strict=True):
+            if not dial.turn(design, inputs["unit_size"].values, steps):
+                return None
         design = fitted(design, inputs)
         return None if broken_rules(design, inputs) else design
 
     def score(self, point: Point) -> Score:
         """Run a design in the samples, and return how it fares.
 
-        Samples that often fail come first, so that a design that cannot win its round is given up early.
+        Samples that often fail come first, so that a design that cannot win its round is given up early, as WORST.
         """
-        trial, order = self.trial, np.argsort(-self.failed, kind="stable")
+        trial = self.trial
+        order = np.argsort(-self.times_failed, kind="stable")
         with LABELLED_WORK:
-            if (design := self.design(point)) is None:
+            design = self.design(point)
+            if design is None:
                 return WORST
-            held = [batch.hold(design_of(design)) for batch in self.batches]
+            holds = [batch.hold(design_of(design)) for batch in self.batches]
         self.tried.add(point)
-        repeater, failures, short, beyond = RepeatedSolver(trial.gap, trial.progress.stop), 0, 0.0, []
-        for k in order:
-            batch, own = self.samples[k]
-            found = trial.judged(operate(own, held[batch], self.weights[k], repeater), self.weights[k])
-            failures += trial.fails(found)
-            self.failed[k] += trial.fails(found)
-            short += 0 if found.is_served else found.figures["unserved"]
-            beyond.append(trial.target.beyond(found.figures))
-            if failures > self.to_beat or (self.is_over() and any(point)):
+        solver = RepeatedSolver(trial.gap, trial.progress.stop)
+        is_start = not any(point)
+        failures = 0
+        unserved = 0.0
+        misses = []
+        for position in order:
+            batch_number, member = self.samples[position]
+            weights = self.weights[position]
+            operation = trial.with_gains(operate(member, holds[batch_number], weights, solver), weights)
+            if trial.fails(operation):
+                failures += 1
+                self.times_failed[position] += 1
+            if not operation.is_served:
+                unserved += operation.figures["unserved"]
+            misses.append(trial.target.missed_by(operation.figures))
+            if failures > self.fewest_failures or (self.is_over() and not is_start):
                 return WORST
-        self.to_beat = min(self.to_beat, failures)
-        short, mean = (float(f"{np.nan_to_num(value, nan=math.inf):.7g}") for value in (short, np.mean(beyond)))
-        return failures, short, mean
+        self.fewest_failures = min(self.fewest_failures, failures)
+        return Score(failures, _comparable(unserved), _comparable(float(np.mean(misses))))
 
     def run(self, rounds: int) -> tuple[Point, Score]:
         """Return the best point found. Each round moves to the best neighbour not yet visited, even a worse one."""
-        progress, here = self.trial.progress, (0,) * len(self.dials)
-        best, visited, stale = (self.score(here), here), {here}, 0
-        known: dict[Point, Score] = {}
-        last = (0, 1)
-        progress.stage, progress.total = "searching", rounds
-        for progress.done in range(rounds):
-            moves = sorted(((k, way) for k in range(len(here)) for way in (-1, 1)), key=lambda move: move != last)
-            near = {(*here[:k], here[k] + way, *here[k + 1 :]): (k, way) for k, way in moves}
-            near = {point: move for point, move in near.items() if point not in visited}
-            self.to_beat = min((known[point][0] for point in near if point in known), default=math.inf)
-            fresh = [point for point in near if point not in known]
-            scores = dict(zip(fresh, on_all_cores(self.score, fresh, available_cores()), strict=True))
-            known |= {point: score for point, score in scores.items() if score != WORST}
-            if not (options := [(known[point], point) for point in near if point in known]):
+        progress = self.trial.progress
+        current = (0,) * len(self.dials)
+        best_point = current
+        best_score = self.score(current)
+        visited = {current}
+        scores: dict[Point, Score] = {}
+        last_move = Move(0, 1)
+        stale_rounds = 0
+        progress.begin("searching")
+        progress.total = rounds
+        for round_number in range(rounds):
+            progress.done = round_number
+            neighbours = {point: move for point, move in _neighbours(current, last_move) if point not in visited}
+            self._score_all(list(neighbours), scores)
+            candidates = [(scores[point], point) for point in neighbours if point in scores]
+            if not candidates:
                 break
-            here = min(options)[1]
-            visited.add(here)
-            last, stale, best = near[here], 0 if min(options) < best else stale + 1, min(best, min(options))
-            if stale >= PATIENCE or self.is_over():
+            score, current = min(candidates)
+            visited.add(current)
+            last_move = neighbours[current]
+            if (score, current) < (best_score, best_point):
+                best_score = score
+                best_point = current
+                stale_rounds = 0
+            else:
+                stale_rounds += 1
+            if stale_rounds >= PATIENCE or self.is_over():
                 break
-        return best[1], best[0]
+        return best_point, best_score
+
+    def _score_all(self, points: list[Point], scores: dict[Point, Score]) -> None:
+        """Add the points of one round to the known `scores`, but for those that are forbidden or are given up."""
+        self.fewest_failures = min((scores[point].failures for point in points if point in scores), default=math.inf)
+        new_points = [point for point in points if point not in scores]
+        for point, score in zip(new_points, on_all_cores(self.score, new_points, available_cores()), strict=True):
+            if score != WORST:
+                scores[point] = score
+
+
+def _neighbours(point: Point, last_move: Move) -> list[tuple[Point, Move]]:
+    """Return each point one step away, with the move to it. The last move comes first, as the likeliest to win."""
+    moves = [Move(dial, direction) for dial in range(len(point)) for direction in (-1, 1)]
+    neighbours = []
+    for move in sorted(moves, key=lambda move: move != last_move):
+        turned = list(point)
+        turned[move.dial] += move.direction
+        neighbours.append((tuple(turned), move))
+    return neighbours
+
+
+def _comparable(value: float) -> float:
+    """Return a figure to seven digits, so that the solver's noise breaks no tie. NaN counts as the worst."""
+    return float(f"{np.nan_to_num(value, nan=math.inf):.7g}")
 
 
 def robust(
     trial: Trial,
     start: xr.Dataset,
     steps: dict[str, float | None],
-    counts: tuple[int, int],
+    *,
+    search_samples: int,
+    fresh_samples: int,
     rounds: int,
-    seconds: float,
+    deadline: float,
 ) -> xr.Dataset:
-    """Search from `start`, and evaluate the best design. `counts` are the samples of the search and the fresh ones.
+    """Search from the design `start`, and evaluate the best design beside it on fresh samples.
 
-    The search ends `seconds` after the command's start.
+    `steps` names the assets to vary, each with its step or None. The search ends after so many `rounds`, or `deadline`
+    seconds after the command's start.
     """
     dials = dials_for(trial.inputs, start, steps)
     trial.settle_target(start)
-    search = _Search(trial, start, dials, counts[0], seconds)
-    point, (failures, *_) = search.run(rounds)
-    design, draws = search.design(point), sample(trial.loaded, counts[1], FRESH)
+    search = _Search(trial, start, dials, search_samples, deadline)
+    point, score = search.run(rounds)
+    design = search.design(point)
     assert design is not None
+    has_moved = any(point)
+
+    draws = sample(trial.loaded, fresh_samples, FRESH)
     # Both designs must see the same samples, so the first gets no more time than it leaves for the second.
     weights = trial.weights_for(draws, trial.deadline(1 / 3))
-    before = trial.run(start, draws, weights, trial.deadline(1 / 2 if any(point) else 1))
-    draws, weights = first_of(draws, len(before)), weights[: len(before)]
-    start_fails = np.array([trial.fails(found) for found in before])
-    facts = {
-        "start_fails": ("sample", start_fails),
-        "start_capacity": start["capacity"],
-        "start_failure_probability": start_fails.mean(),
-        "search_failure_probability": failures / counts[0],
-        "designs_tried": len(search.tried),
-    }
-    return evaluation(trial, design, draws, trial.run(design, draws, weights) if any(point) else before, **facts)
+    start_operations = trial.run(start, draws, weights, trial.deadline(1 / 2 if has_moved else 1))
+    draws = first_of(draws, len(start_operations))
+    weights = weights[: len(start_operations)]
+    operations = trial.run(design, draws, weights) if has_moved else start_operations
+    start_fails = np.array([trial.fails(operation) for operation in start_operations])
+    return evaluation(
+        trial,
+        design,
+        draws,
+        operations,
+        start_fails=("sample", start_fails),
+        start_capacity=start["capacity"],
+        start_failure_probability=start_fails.mean(),
+        search_failure_probability=score.failures / search_samples,
+        designs_tried=len(search.tried),
+    )

@@ -3,7 +3,6 @@
 import math
 import threading
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,6 +10,8 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.constraints import Role, constraint_names
+from uie_cli.model.core.expressions import Product
+from uie_cli.model.core.system import System
 from uie_cli.model.economics.accounts import in_each_scenario, total
 from uie_cli.planning.formulation.elastic import ROOM, Excess, Shortfall, elastic, give_way, rows_of, shortfall_weights
 from uie_cli.planning.formulation.formulation import Formulation
@@ -20,6 +21,7 @@ from uie_cli.planning.formulation.least_imports import (
     is_at_least_bill,
 )
 from uie_cli.planning.formulation.lexicographic import at_its_best, with_whole_numbers_held
+from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.readout.result import AuditError, read_out
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
@@ -37,6 +39,7 @@ from uie_cli.solver.problem.scaling import scale
 from uie_cli.solver.repeated_solves import RepeatedSolver
 
 FIGURES = (*TOTALS, "unserved")
+"""What is worked out for each sample."""
 CHECKS = (
     "numbers",
     "conversion",
@@ -52,6 +55,11 @@ CHECKS = (
     "one_way",
     "balance",
 )
+"""The checks of the audit that apply to the flows of any samples."""
+CHECKS_OF_ALL = ("carry", "totals")
+"""The checks that apply only if every sample of a batch has a solution."""
+LARGEST_COST = 10
+"""An objective is scaled so that this is its largest weight on a flow."""
 
 
 class SeparateShortfalls(Shortfall):
@@ -61,11 +69,16 @@ class SeparateShortfalls(Shortfall):
     """
 
     def allowed(self, problem: Problem, x: Floats) -> Problem:
-        small = presolve(problem) if problem.integer.any() and self.is_missed(problem, x) else None
-        if small is None or (part := small_components(small.problem)) is None:
+        """Return the problem in which no independent part leaves more unserved than it does in the solution `x`."""
+        if not problem.integer.any() or not self.is_missed(problem, x):
             return super().allowed(problem, x)
-        weights = self.weights[small.columns] / self.weights.max()
-        rows = sp.csr_array((weights, (part, small.columns)), shape=(part.max() + 1, problem.size))
+        reduced = presolve(problem)
+        part_of_column = None if reduced is None else small_components(reduced.problem)
+        if reduced is None or part_of_column is None:
+            return super().allowed(problem, x)
+        weights = self.weights[reduced.columns] / self.weights.max()
+        shape = (part_of_column.max() + 1, problem.size)
+        rows = sp.csr_array((weights, (part_of_column, reduced.columns)), shape=shape)
         rows.eliminate_zeros()
         rows = rows[np.diff(rows.indptr) > 0]
         return problem.with_rows(rows, -np.inf, rows @ x * (1 + ROOM))
@@ -73,175 +86,236 @@ class SeparateShortfalls(Shortfall):
 
 @dataclass(frozen=True)
 class Operated:
+    """How a design fared in one sample."""
+
     figures: dict[str, float]
     is_served: bool
+    """Whether all demand that must be met was met."""
     keeps_limits: bool
     gap: float
     x: Floats | None = None
+    """The solution of the sample's problem."""
 
 
 @dataclass(frozen=True)
 class Sample:
+    """The problem of one sample, cut out of its batch's model."""
+
     problem: Problem
-    """Scaled, with the design's columns first."""
+    """The problem is scaled, and the design's columns come first."""
     columns: Ints
+    """The position of each of its columns in the batch's model."""
     figures: Floats
     """Each of FIGURES as a weight for each column."""
     shortfall: Shortfall
+    """The demand that must be met, and may give way."""
     excess: Excess
+    """The limits, which may give way."""
     least_bills: Ints
-    """Their rows."""
+    """The rows of the least bills."""
     imports: Floats
     """The weights that break a tie where a least bill binds."""
 
 
 class Batch:
+    """One model for many samples, cut into a problem for each. Each scenario of the inputs is a sample."""
+
     def __init__(self, inputs: xr.Dataset) -> None:
-        """Build one model, and cut it into samples. Each scenario of the inputs is one, with seasons of its own."""
-        self.study = Formulation(elastic(inputs).assign(every_scenario=True))
-        matrix, system = self.study.matrix, self.study.matrix.model.system
-        problem, scaling = scale(replace(matrix.problem, cost=self.study.account("cost")))
-        self.unit = scaling.column
-        owner, short = np.full(problem.size, DESIGN), shortfall_weights(matrix) * self.unit
-        repeats = system.inputs["scenario_repeats"]
-        owners = {"scenario": xr.Variable("scenario", np.arange(inputs.sizes["scenario"]))}
-        owners["season"] = repeats.isel(year=0, missing_dims="ignore").argmax("scenario").variable
-        for decision in system.decisions.values():
-            for dim in owners.keys() & set(decision.variable.dims):
-                owner[matrix.columns(decision.variable)] = owners[str(dim)].set_dims(decision.variable.sizes).values
-        weights = [matrix.by_scenario(total(system, name, by_scenario=True)) for name in TOTALS]
-        weights.append(matrix.by_scenario(_unserved(system)))
-        is_limit = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, constraint_names(Role.FLOW_LIMIT)))
-        is_least_bill = np.isin(np.arange(problem.matrix.shape[0]), rows_of(matrix, constraint_names(Role.LEAST_BILL)))
-        imports = import_weights(matrix) * self.unit if is_least_bill.any() else np.zeros(problem.size)
+        self.formulation = Formulation(elastic(inputs).assign(every_scenario=True))
+        matrix = self.formulation.matrix
+        system = matrix.model.system
+        problem, scaling = scale(replace(matrix.problem, cost=self.formulation.account("cost")))
+        self.column_scale = scaling.column
+        """What one unit of each scaled column is in the model's own units."""
+
+        column_sample = _sample_of_columns(matrix)
+        _, row_sample = block_range(replace(problem, block=column_sample))
+        self.design_columns = np.flatnonzero(column_sample == DESIGN)
         # A row without operation, such as a limit on an account that nothing adds to, belongs to all.
-        row_owner = block_range(replace(problem, block=owner))[1]
-        self.design, self.samples = np.flatnonzero(owner == DESIGN), []
-        shared = np.flatnonzero((row_owner == DESIGN) & (problem.implied_at == problem.implied_at.max(initial=0)))
-        for k in range(inputs.sizes["scenario"]):
-            columns, rows = (
-                np.r_[self.design, np.flatnonzero(owner == k)],
-                np.r_[shared, np.flatnonzero(row_owner == k)],
+        is_always_needed = problem.implied_at == problem.implied_at.max(initial=0)
+        shared_rows = np.flatnonzero((row_sample == DESIGN) & is_always_needed)
+
+        all_rows = np.arange(problem.matrix.shape[0])
+        is_limit = np.isin(all_rows, rows_of(matrix, constraint_names(Role.FLOW_LIMIT)))
+        is_least_bill = np.isin(all_rows, rows_of(matrix, constraint_names(Role.LEAST_BILL)))
+        shortfall = shortfall_weights(matrix) * self.column_scale
+        imports = import_weights(matrix) * self.column_scale if is_least_bill.any() else np.zeros(problem.size)
+        figure_weights = [matrix.by_scenario(total(system, name, by_scenario=True)) for name in TOTALS]
+        figure_weights.append(matrix.by_scenario(_unserved_energy(system)))
+
+        self.samples: list[Sample] = []
+        for number in range(inputs.sizes["scenario"]):
+            columns = np.r_[self.design_columns, np.flatnonzero(column_sample == number)]
+            rows = np.r_[shared_rows, np.flatnonzero(row_sample == number)]
+            figures = np.array([_dense_row(weights, number)[columns] for weights in figure_weights])
+            sample = Sample(
+                problem=problem.select(columns, rows),
+                columns=columns,
+                figures=figures * self.column_scale[columns],
+                shortfall=SeparateShortfalls(shortfall[columns]),
+                excess=Excess(np.flatnonzero(is_limit[rows])),
+                least_bills=np.flatnonzero(is_least_bill[rows]),
+                imports=imports[columns],
             )
-            figures = np.array([_row(each, k, problem.size)[columns] for each in weights]) * self.unit[columns]
-            slack = SeparateShortfalls(short[columns]), Excess(np.flatnonzero(is_limit[rows]))
-            ties = np.flatnonzero(is_least_bill[rows]), imports[columns]
-            self.samples.append(Sample(problem.select(columns, rows), columns, figures, *slack, *ties))
+            self.samples.append(sample)
 
     def hold(self, design: xr.Dataset | None) -> Hold:
         """Return the bounds that hold a design, on the first columns of each sample and in its scale."""
-        hold = self.study.holder.hold(xr.Dataset() if design is None else design)
-        unit = self.unit[hold.columns]
-        return Hold(np.searchsorted(self.design, hold.columns), hold.lower / unit, hold.upper / unit)
+        hold = self.formulation.holder.hold(xr.Dataset() if design is None else design)
+        unit = self.column_scale[hold.columns]
+        return Hold(np.searchsorted(self.design_columns, hold.columns), hold.lower / unit, hold.upper / unit)
 
-    def flows(self, operated: list[Operated]) -> xr.Dataset:
+    def flows(self, operations: list[Operated]) -> xr.Dataset:
         """Return all samples' operation as one result."""
-        x = np.zeros(len(self.unit))
-        for sample, found in zip(self.samples, operated, strict=True):
-            if found.x is not None:
-                x[sample.columns] = found.x * self.unit[sample.columns]
-        return make_result(self.study.inputs, read_out(self.study.matrix, x))
+        x = np.zeros(len(self.column_scale))
+        for sample, operation in zip(self.samples, operations, strict=True):
+            if operation.x is not None:
+                x[sample.columns] = operation.x * self.column_scale[sample.columns]
+        return make_result(self.formulation.inputs, read_out(self.formulation.matrix, x))
 
-    def check(self, operated: list[Operated]) -> None:
-        """Audit all flows. Raises AuditError."""
-        solved = [k for k, found in enumerate(operated) if found.x is not None]
-        checks = [*CHECKS, *["carry", "totals"] * (len(solved) == len(operated))]
-        if solved and (failures := audit(_of_samples(self.flows(operated), solved), checks)):
+    def check(self, operations: list[Operated]) -> None:
+        """Audit the flows of all samples that have a solution. Raises AuditError."""
+        solved = [number for number, operation in enumerate(operations) if operation.x is not None]
+        if not solved:
+            return
+        checks = list(CHECKS)
+        if len(solved) == len(operations):
+            checks += CHECKS_OF_ALL
+        if failures := audit(_of_samples(self.flows(operations), solved), checks):
             raise AuditError(failures)
 
 
+def _sample_of_columns(matrix: Matrix) -> Ints:
+    """Return the sample that each column belongs to, or DESIGN for one that all share. Each has seasons of its own."""
+    system = matrix.model.system
+    repeats = system.inputs["scenario_repeats"].isel(year=0, missing_dims="ignore")
+    sample_along = {
+        "scenario": xr.Variable("scenario", np.arange(system.inputs.sizes["scenario"])),
+        "season": repeats.argmax("scenario").variable,
+    }
+    samples = np.full(matrix.problem.size, DESIGN)
+    for decision in system.decisions.values():
+        labels = decision.variable
+        for dim, sample in sample_along.items():
+            if dim in labels.dims:
+                samples[matrix.columns(labels)] = sample.set_dims(labels.sizes).values
+    return samples
+
+
 def _of_samples(result: xr.Dataset, samples: list[int]) -> xr.Dataset:
+    """Return a batch's result with only the seasons of these samples."""
     repeats = result["scenario_repeats"].isel(scenario=samples)
     return result.isel(season=repeats.sum([dim for dim in repeats.dims if dim != "season"]).values > 0)
 
 
-def _unserved(system: Any) -> list[Any]:
-    products = (
-        [(system.hours * system.inputs["year_span"], system["unserved"])] if "unserved" in system.decisions else []
-    )
+def _unserved_energy(system: System) -> list[Product]:
+    """Return the energy that goes unserved over the horizon in each scenario, as a sum of products."""
+    products: list[Product] = []
+    if "unserved" in system.decisions:
+        products.append((system.hours * system.inputs["year_span"], system["unserved"]))
     return in_each_scenario(system, [*products, system.nothing])
 
 
-def _row(matrix: Any, k: int, size: int) -> Floats:
-    own = slice(*matrix.indptr[k : k + 2])
-    return np.bincount(matrix.indices[own], matrix.data[own], size).astype(float)
+def _dense_row(matrix: sp.csr_array, row: int) -> Floats:
+    """Return one row of a sparse matrix as an array, more quickly than indexing does."""
+    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    return np.bincount(matrix.indices[entries], matrix.data[entries], matrix.shape[1]).astype(float)
 
 
-def operate(sample: Sample, hold: Hold, weights: Weights, repeater: RepeatedSolver) -> Operated:
-    """Run a design in one sample as the case is written. Failing that, demand and then the limits give by the least."""
-    problem, slack = hold.applied(sample.problem), (sample.shortfall, sample.excess)
-    x, gap = _minimise(sample, sample.shortfall.kept(problem), weights, repeater)
-    if x is None and any(slack):
-        loose, least = give_way(problem, slack, lambda measured, _: repeater.solve(measured)[0])
-        x, gap = (None, gap) if least is None else _minimise(sample, loose, weights, repeater)
-        x, gap = (least, math.inf) if x is None else (x, gap)
+def operate(sample: Sample, hold: Hold, weights: Weights, solver: RepeatedSolver) -> Operated:
+    """Run the design of `hold` in one sample, for the objective `weights`.
+
+    If the case cannot be met as it is written, demand and then the limits give way by the least.
+    """
+    problem = hold.applied(sample.problem)
+    x, gap = _minimise(sample, sample.shortfall.kept(problem), weights, solver)
+    order = (sample.shortfall, sample.excess)
+    if x is None and any(order):
+        loosened, least_missed = give_way(problem, order, lambda measured, _: solver.solve(measured)[0])
+        if least_missed is not None:
+            x, gap = _minimise(sample, loosened, weights, solver)
+        if x is None:
+            x = least_missed
+            gap = math.inf
     if x is None:
-        return Operated(dict.fromkeys(FIGURES, math.nan), False, not sample.excess, math.nan)
-    figures = dict(zip(FIGURES, (sample.figures @ x).tolist(), strict=True))
+        return Operated(dict.fromkeys(FIGURES, math.nan), is_served=False, keeps_limits=not sample.excess, gap=math.nan)
     return Operated(
-        figures, not sample.shortfall.is_missed(problem, x), not sample.excess.is_missed(problem, x), gap, x
+        figures=dict(zip(FIGURES, (sample.figures @ x).tolist(), strict=True)),
+        is_served=not sample.shortfall.is_missed(problem, x),
+        keeps_limits=not sample.excess.is_missed(problem, x),
+        gap=gap,
+        x=x,
     )
 
 
 def _minimise(
-    sample: Sample, problem: Problem, weights: Weights, repeater: RepeatedSolver
+    sample: Sample, problem: Problem, weights: Weights, solver: RepeatedSolver
 ) -> tuple[Floats | None, float]:
     """Return the best operation and its widest gap. As in a solve, cost breaks the ties of another objective."""
-    x, widest = None, 0.0
+    x = None
+    widest_gap = 0.0
     for stage in Goal(weights).stages:
+        if x is not None:
+            problem = at_its_best(problem, x, room=0)  # any room could miss a target
         cost = np.sum([weight * sample.figures[FIGURES.index(name)] for name, weight in stage.items()], axis=0)
-        problem = problem if x is None else at_its_best(problem, x, room=0)  # any room could miss a target
-        problem = replace(problem, cost=cost / (abs(cost[~problem.design]).max(initial=0) / 10 or 1))
-        found, gap = repeater.solve(problem)
-        if found is None:
+        largest = abs(cost[~problem.design]).max(initial=0)
+        problem = replace(problem, cost=cost / (largest / LARGEST_COST or 1))
+        solution, gap = solver.solve(problem)
+        if solution is None:
             return x, math.inf
-        x, widest = found, max(widest, gap)
+        x = solution
+        widest_gap = max(widest_gap, gap)
     if x is not None and is_at_least_bill(problem, sample.least_bills, x):
         tied = with_whole_numbers_held(at_its_best(problem, x, room=0), x)
-        least = repeater.solve(replace(tied, cost=sample.imports / abs(sample.imports).max()))[0]
-        x = x if least is None else least
-    return x, widest
+        least_imports, _ = solver.solve(replace(tied, cost=sample.imports / abs(sample.imports).max()))
+        if least_imports is not None:
+            x = least_imports
+    return x, widest_gap
 
 
 @dataclass(frozen=True)
-class Errand:
+class BatchJob:
     """A batch with all that a worker needs. Without a design, each sample gets its own."""
 
     inputs: xr.Dataset
     design: xr.Dataset | None
     weights: list[Weights]
+    """The objective of each sample."""
     gap: float
 
 
-def run_errand(errand: Errand, stop: threading.Event) -> list[Operated]:
-    batch, operated = run_batch(errand, stop)
-    if errand.design is not None:
+def run_batch_job(job: BatchJob, stop: threading.Event) -> list[Operated]:
+    """Run and audit a batch on a worker, and return its figures without the solutions. Raises AuditError."""
+    batch, operations = run_batch(job, stop)
+    if job.design is not None:
         with LABELLED_WORK:
-            batch.check(operated)
-    return [replace(found, x=None) for found in operated]
+            batch.check(operations)
+    return [replace(operation, x=None) for operation in operations]
 
 
-def run_batch(errand: Errand, stop: threading.Event) -> tuple[Batch, list[Operated]]:
-    """Run every sample of a batch.
+def run_batch(job: BatchJob, stop: threading.Event) -> tuple[Batch, list[Operated]]:
+    """Run every sample of a batch, and return the last model with each sample's operation.
 
     Networks with physics are linearised anew until the true flows agree. A sample in which they never do is not served.
     """
-    inputs = errand.inputs
-    for number in range(1, MOST_ROUNDS + 1):
+    inputs = job.inputs
+    for round_number in range(1, MOST_ROUNDS + 1):
         with LABELLED_WORK:
             batch = Batch(inputs)
-            hold = batch.hold(errand.design)
-        repeater, pairs = RepeatedSolver(errand.gap, stop), zip(batch.samples, errand.weights, strict=True)
-        operated = [operate(sample, hold, weights, repeater) for sample, weights in pairs]
+            hold = batch.hold(job.design)
+        solver = RepeatedSolver(job.gap, stop)
+        operations = [
+            operate(sample, hold, weights, solver) for sample, weights in zip(batch.samples, job.weights, strict=True)
+        ]
         if not uses(inputs).true_flows:
-            return batch, operated
+            return batch, operations
         with LABELLED_WORK:
-            result = with_true_flows(batch.flows(operated))
-            if number > 1 and is_accurate(result) and not audit(result, ["true_limits"]):
-                return batch, operated
-            inputs = errand.inputs.assign(relinearised(result, is_late=number >= FREE_ROUNDS))
+            result = with_true_flows(batch.flows(operations))
+            if round_number > 1 and is_accurate(result) and not audit(result, ["true_limits"]):
+                return batch, operations
+            inputs = job.inputs.assign(relinearised(result, is_late=round_number >= FREE_ROUNDS))
     with LABELLED_WORK:
-        broken = [bool(audit(_of_samples(result, [k]), ["true_limits"])) for k in range(len(operated))]
-    return batch, [
-        replace(found, is_served=False) if bad else found for found, bad in zip(operated, broken, strict=True)
-    ]
+        for number, operation in enumerate(operations):
+            if audit(_of_samples(result, [number]), ["true_limits"]):
+                operations[number] = replace(operation, is_served=False)
+    return batch, operations
