@@ -291,3 +291,53 @@ def test_a_file_that_is_no_case(tmp_path, name, content, kind):
 def test_sizes_of_pipe_are_no_series(tmp_path):
     (tmp_path / "p.csv").write_text("Nominal diameter (DN);Roughness (mm)\n20;0.15\n25;0.15\n")
     assert kind_of_file(tmp_path / "p.csv") == "pipes"
+
+
+def kml(*geometries):
+    placemarks = "".join(f"<Placemark>{geometry}</Placemark>" for geometry in geometries)
+    return f"<kml><Document>{placemarks}</Document></kml>"
+
+
+LOCAL_FILES = {
+    "b.kml": kml(*(f"<Point><coordinates>{x},2010</coordinates></Point>" for x in (1000, 1300))),
+    "e.kml": kml("<LineString><coordinates>1000,2000 1300,2000</coordinates></LineString>"),
+}
+LOCAL_TOWN = """
+units: {power: kW, currency: EUR}
+time: {seasons: {all: 8760}, steps: 1}
+map: {buildings: {file: b.kml, crs: CRS}, streets: {file: e.kml, crs: CRS}}
+carriers: {heat: }
+demand: {heat: 10}
+imports: {oil: {carrier: heat, price: 0.1}}
+networks: {pipe: {carrier: heat, links: streets, capex: 1, lifetime: 30}}
+"""
+
+
+@pytest.mark.parametrize("crs", ["", ", crs: 'EPSG:4326'"])
+def test_local_coordinates_are_not_taken_for_degrees(crs):
+    with pytest.raises(InputError, match=r"is not in degrees .* such as 1000, 2010\. .*'crs: none'"):
+        load(LOCAL_TOWN.replace(", crs: CRS", crs), LOCAL_FILES)
+
+
+def test_layers_far_outside_the_area_of_their_system_are_warned_of():
+    # 2 km north of the equator is latitude 0.02, and zone 32 of ETRS89 is meant for Europe.
+    warnings = said(LOCAL_TOWN.replace("CRS", "'EPSG:25832'"), LOCAL_FILES)
+    assert warnings.count("latitude 0.02 if it is in EPSG:25832") == 2
+    assert "'crs: none'" in warnings
+
+
+def test_local_coordinates_are_metres_with_crs_none():
+    loaded = load(LOCAL_TOWN.replace("CRS", "none"), LOCAL_FILES)
+    assert "crs" not in " ".join(warning.fix for warning in loaded.warnings)
+    # The street is 300 m long, and each of the two buildings stands 10 m from it.
+    assert [link.length for link in loaded.case.networks["pipe"].links] == [pytest.approx(0.32)]
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "y"),
+    [("EPSG:25832", 915_000, 5_680_000), ("EPSG:3460", 2_140_000, 4_020_000), ("EPSG:4326", -179.9, -16.8)],
+    ids=["Goerlitz is 3 degrees east of zone 32", "Fiji lies across the date line", "degrees hold everywhere"],
+)
+def test_a_layer_in_or_near_the_area_of_its_system_gets_no_warning(crs, x, y):
+    case = HOUSES.replace("b.csv", f"b.csv, crs: '{crs}'")
+    assert "outside the area" not in said(case, {"b.csv": f"id,x,y,heat\na,{x},{y},20000\n"})

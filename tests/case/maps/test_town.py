@@ -115,7 +115,7 @@ def test_what_looks_wrong_is_named(name, features, warning):
 @pytest.mark.parametrize(
     ("change", "files", "problem"),
     [
-        ((), {"streets.geojson": layer(*STREETS, crs=None)}, "lacks a coordinate system"),
+        ((), {"streets.geojson": layer(*STREETS, crs=None)}, "is not in degrees"),
         ((), {"streets.geojson": layer(*BUILDINGS)}, "feature 1: is no line"),
         ((), {"streets.geojson": "[1]"}, "is no collection of GeoJSON features"),
         ((), {"buildings.geojson": layer()}, "has no features"),

@@ -10,7 +10,7 @@ from uie_cli.case.maps.formats.files import read_raw_layer
 from uie_cli.case.maps.formats.layer import RawLayer, require
 from uie_cli.case.maps.formats.table import geometry_column, with_geometry
 from uie_cli.case.maps.headings import end_columns, position_columns
-from uie_cli.case.maps.projection import check_crs
+from uie_cli.case.maps.projection import LOCAL, check_crs
 from uie_cli.case.schema.map import Layer, Lines, Points
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import Source
@@ -28,6 +28,8 @@ class Features:
     shapes: Any
     """An array of shapely's geometries, or None for a table without them."""
     crs: str = ""
+    is_local: bool = False
+    """Whether the case says that the coordinates are metres from a local origin. `crs` is then empty."""
 
     @property
     def file(self) -> Path:
@@ -64,7 +66,10 @@ def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], 
     if is_limited and len(attributes) > MOST_FEATURES:
         fix = "Cut it down to the area of the plan, pick some with 'where', or join buildings into blocks."
         raise file_error(file, f"has {len(attributes):,} features, and at most {MOST_FEATURES:,} are read", fix)
-    features = Features(attributes, None, layer.crs or raw.crs)
+    if layer.crs == LOCAL:
+        features = Features(attributes, None, is_local=True)
+    else:
+        features = Features(attributes, None, layer.crs or raw.crs)
     return features if raw.shapes is None else _with_shapes(features, [raw.shapes[row] for row in attributes.rows])
 
 

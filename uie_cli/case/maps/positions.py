@@ -9,7 +9,7 @@ from uie_cli.case.errors import file_error, listed
 from uie_cli.case.maps.features import Features
 from uie_cli.case.maps.formats.layer import DEGREES
 from uie_cli.case.maps.headings import LIKE_POSITION, position_columns, words_of
-from uie_cli.case.maps.projection import CRS_FIX, Points, is_in_degrees
+from uie_cli.case.maps.projection import CRS_FIX, Points, is_in_degrees, note_of_area_of_use
 from uie_cli.case.schema import map as schema
 from uie_cli.case.text import as_yaml, plain
 from uie_cli.case.units.convert import Converter
@@ -42,6 +42,7 @@ def named_places(features: Features, layer: schema.Points, word: str) -> Named:
         features, points = _from_shapes(features)
     if points is not None:
         _check_system(features, points)
+        _warn_outside_area_of_use(features, points)
     return Named(features, _names(features.attributes, layer.name, word), points)
 
 
@@ -69,7 +70,7 @@ def _from_columns(features: Features, layer: schema.Points) -> tuple[Features, P
             fix = "Name one column with 'x' and one with 'y', beside the layer's 'file'."
             attributes.warn((f"has no positions, since {listed(unused, 4)} cannot be taken for them", fix))
         return features, None
-    crs = features.crs or (DEGREES if columns[2] else "")
+    crs = features.crs or (DEGREES if columns[2] and not features.is_local else "")
     points = np.column_stack([_coordinates(attributes, column, crs) for column in columns[:2]])
     is_lacking = np.isnan(points).any(axis=1)
     if crs == DEGREES and len(points) > 1:
@@ -98,6 +99,12 @@ def check_system_of_lines(features: Features) -> None:
     points = shapely.get_coordinates(features.shapes)
     if _look_like_degrees(points):
         _check_system(features, points)
+    _warn_outside_area_of_use(features, points)
+
+
+def _warn_outside_area_of_use(features: Features, points: Points) -> None:
+    if features.crs:
+        features.attributes.warn(*note_of_area_of_use(features.file, features.crs, points))
 
 
 def _look_like_degrees(points: Points) -> bool:
@@ -106,6 +113,8 @@ def _look_like_degrees(points: Points) -> bool:
 
 def _check_system(features: Features, points: Points) -> None:
     """Refuse positions that lack a coordinate system, or that look like degrees and are said to be none."""
+    if features.is_local:
+        return
     look_like_degrees = _look_like_degrees(points)
     if not features.crs and (look_like_degrees or not features.attributes.is_table):
         fix = f"If it is in degrees, add 'crs: {DEGREES}' to its layer." if look_like_degrees else CRS_FIX

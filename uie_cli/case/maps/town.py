@@ -59,7 +59,7 @@ class Town:
     def _warn_of_buildings(self) -> None:
         layer = self.layers["buildings"]
         attributes = layer.features.attributes
-        if layer.points is not None and not self.crs:
+        if layer.points is not None and not self.crs and not layer.features.is_local:
             fix = f"To export GeoJSON, it needs one. {CRS_FIX}"
             attributes.warn(("lacks a coordinate system, so its positions are taken as metres", fix))
         first: dict[Any, str] = {}
