@@ -4,7 +4,7 @@ import inspect
 import json
 from pathlib import Path
 
-from uie_cli.case.schema import Case, assets, expect, frame, limits, trade, uncertainty
+from uie_cli.case.schema import Case, capacity, expect, frame, limits, networks, plants, storage, trade, uncertainty
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import fields, unwrap
 from uie_cli.case.starter.json_schema import json_schema
@@ -22,19 +22,19 @@ SECTIONS = {
     "`buildings.NAME`": frame.Building,
     "`imports.NAME`": trade.Import,
     "`exports.NAME`": trade.Export,
-    "Every asset": assets.Asset,
-    "Every technology and store": assets.Plant,
-    "`technologies.NAME`": assets.Technology,
-    "`technologies.NAME.modes.NAME`": assets.Mode,
-    "`technologies.NAME.part_load.CARRIER`": assets.Curve,
-    "`technologies.NAME.panels`": assets.Panels,
-    "`technologies.NAME.existing[]`": assets.ExistingPlant,
-    "`storage.NAME`": assets.Store,
-    "`storage.NAME.existing[]`": assets.ExistingStore,
-    "`networks.NAME`": assets.Network,
-    "`networks.NAME.links[]`": assets.Link,
-    "`networks.NAME.links[].compressor`": assets.Compressor,
-    "`networks.NAME.existing[]`": assets.ExistingLink,
+    "Every asset": capacity.Asset,
+    "Every technology and store": capacity.Plant,
+    "`technologies.NAME`": plants.Technology,
+    "`technologies.NAME.modes.NAME`": plants.Mode,
+    "`technologies.NAME.part_load.CARRIER`": plants.Curve,
+    "`technologies.NAME.panels`": plants.Panels,
+    "`technologies.NAME.existing[]`": capacity.ExistingPlant,
+    "`storage.NAME`": storage.Store,
+    "`storage.NAME.existing[]`": storage.ExistingStore,
+    "`networks.NAME`": networks.Network,
+    "`networks.NAME.links[]`": networks.Link,
+    "`networks.NAME.links[].compressor`": networks.Compressor,
+    "`networks.NAME.existing[]`": networks.ExistingLink,
     "`limits`": limits.Limits,
     "`groups.NAME`": limits.Group,
     "`reference`": limits.Reference,
@@ -78,7 +78,9 @@ def key_row(name, field):
 
 def case_keys():
     for title, section in SECTIONS.items():
-        shared = {name for base in (assets.Asset, assets.Plant) if base in section.__mro__[1:] for name in fields(base)}
+        shared = {
+            name for base in (capacity.Asset, capacity.Plant) if base in section.__mro__[1:] for name in fields(base)
+        }
         rows = [key_row(name, field) for name, field in fields(section).items() if name not in shared]
         header = ["Key", "Meaning", "Unit", "Range", "Varies by", "Default"]
         yield f"\n## {title}\n\n{inspect.getdoc(section)}\n\n{table(header, rows)}"

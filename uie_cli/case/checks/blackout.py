@@ -8,7 +8,7 @@ from uie_cli.case.derived.blackout import step_at
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import modes_of
+from uie_cli.case.schema.plants import modes_of
 
 BLACKOUT_NEEDS = (
     "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."

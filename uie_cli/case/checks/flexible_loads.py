@@ -8,8 +8,8 @@ from uie_cli.case.derived.flexible_loads import Schedule, per_vehicle, whole_ste
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
+from uie_cli.case.schema.flexible_loads import LOAD_SECTIONS, Fleet
 from uie_cli.case.schema.frame import Time
-from uie_cli.case.schema.loads import LOAD_SECTIONS, Fleet
 from uie_cli.case.values.forms import minutes_of, names_weekdays
 
 

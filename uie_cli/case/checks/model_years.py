@@ -9,8 +9,7 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.derived.lives import building_years, end_of, renewal_times
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset
+from uie_cli.case.schema import AnyAsset, Case
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.as_written import WrittenUnit, written_unit

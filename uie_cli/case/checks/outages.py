@@ -3,8 +3,7 @@
 from uie_cli.case.checks.rules.keys import needs
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed, suggest
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset
+from uie_cli.case.schema import AnyAsset, Case
 from uie_cli.case.schema.trade import Import
 
 OWN = "own"

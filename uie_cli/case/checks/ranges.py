@@ -8,8 +8,9 @@ from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import UNIT_RULES, AnyAsset, Mode, Store, Technology, modes_of
+from uie_cli.case.schema import AnyAsset, Case
+from uie_cli.case.schema.plants import UNIT_RULES, Mode, Technology, modes_of
+from uie_cli.case.schema.storage import Store
 
 
 def check_ranges(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:

@@ -9,7 +9,7 @@ from uie_cli.case.checks.rules.keys import excludes, needs, written_keys
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.tariff import DemandCharge, Period, Tariff
+from uie_cli.case.schema.tariffs import DemandCharge, Period, Tariff
 from uie_cli.case.tariffs.calendar import HOLIDAY, MONTHS, times_of
 from uie_cli.case.tariffs.charges import LIMITS, first_block, has_hours_of_use, surcharge, whole_tiers
 

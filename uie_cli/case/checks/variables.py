@@ -12,10 +12,12 @@ from uie_cli.case.derived import curves
 from uie_cli.case.derived.blackout import QUARTERS
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.errors import Key
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Mode, Network, Store, Technology, modes_of
-from uie_cli.case.schema.loads import Fleet, Flexible
-from uie_cli.case.schema.tariff import Tariff
+from uie_cli.case.schema import AnyAsset, Case
+from uie_cli.case.schema.flexible_loads import Fleet, Flexible
+from uie_cli.case.schema.networks import Network
+from uie_cli.case.schema.plants import Mode, Technology, modes_of
+from uie_cli.case.schema.storage import Store
+from uie_cli.case.schema.tariffs import Tariff
 from uie_cli.case.schema.trade import Import, Trade
 from uie_cli.case.text import to_number
 

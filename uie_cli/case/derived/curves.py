@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from uie_cli.case.schema.assets import Curve, Mode
+from uie_cli.case.schema.plants import Curve, Mode
 
 Line = NDArray[np.floating]
 TOLERANCE = 0.009

@@ -8,8 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.lives import end_of
 from uie_cli.case.features import uses
-from uie_cli.case.schema import ASSET_SECTIONS, Case
-from uie_cli.case.schema.assets import AnyAsset
+from uie_cli.case.schema import ASSET_SECTIONS, AnyAsset, Case
 
 AT_ANY_TIME = {"lead_time": 0, "first_year": None, "last_year": None}
 """Old plant is renewed when it retires, whatever holds for new plant."""

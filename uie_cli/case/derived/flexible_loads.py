@@ -9,8 +9,8 @@ from uie_cli.case.axes.clock import DAY, step_starts, weekday_of
 from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import Store
 from uie_cli.case.schema.frame import Time
+from uie_cli.case.schema.storage import Store
 from uie_cli.case.values.forms import minutes_of
 
 Values = dict[Key, Array]

@@ -4,7 +4,7 @@ import itertools
 import math
 
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import Link, Network
+from uie_cli.case.schema.networks import Link, Network
 
 EARTH_RADIUS = 6371.0
 

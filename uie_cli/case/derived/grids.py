@@ -9,7 +9,7 @@ import xarray as xr
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.features import uses
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import Network
+from uie_cli.case.schema.networks import Network
 
 SHARED_KEYS = ("source", "source_voltage", "min_voltage", "max_voltage", "power_factor")
 """The keys of an `ac` grid as a whole, which one of its networks gives for all."""

@@ -3,7 +3,8 @@
 import math
 
 from uie_cli.case.axes.grid import Grid
-from uie_cli.case.schema.assets import AnyAsset, Existing
+from uie_cli.case.schema import AnyAsset
+from uie_cli.case.schema.capacity import Existing
 
 
 def building_years(asset: AnyAsset, grid: Grid) -> list[int]:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uie_cli.case.axes.clock import as_index, step_seconds, step_starts
-from uie_cli.case.schema.assets import Maintenance
 from uie_cli.case.schema.frame import Time
+from uie_cli.case.schema.plants import Maintenance
 
 DAY_OF_YEAR = re.compile(r"\d\d-\d\d")
 LEAP_YEAR = 2024

@@ -9,8 +9,8 @@ from uie_cli.case.document.library import library_entries
 from uie_cli.case.document.tree import REMOVE, Document, Items, Map, marked, parse_value, read_document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, suggest
 from uie_cli.case.schema import ASSET_SECTIONS
-from uie_cli.case.schema.assets import Curve
 from uie_cli.case.schema.paths import NoSuchPath, find_key, find_quantity, written_at
+from uie_cli.case.schema.plants import Curve
 from uie_cli.case.schema.uncertainty import Distribution
 from uie_cli.case.schema.walk import fields, is_section, kind_at
 from uie_cli.case.units.convert import split_measure

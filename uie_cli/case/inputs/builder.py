@@ -16,8 +16,8 @@ from uie_cli.case.derived.values import Values
 from uie_cli.case.derived.year import Series
 from uie_cli.case.errors import Key
 from uie_cli.case.inputs.calendar import split_growth
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Network, link_label
+from uie_cli.case.schema import AnyAsset, Case
+from uie_cli.case.schema.networks import Network, link_label
 from uie_cli.case.schema.quantity import AXES
 from uie_cli.case.values.paths import discounted_mean
 from uie_cli.case.values.scale import value_at

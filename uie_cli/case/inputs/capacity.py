@@ -7,7 +7,8 @@ import numpy as np
 from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.derived.lives import end_of
 from uie_cli.case.inputs.builder import Builder, among, default_of, is_default
-from uie_cli.case.schema.assets import AnyAsset, link_label
+from uie_cli.case.schema import AnyAsset
+from uie_cli.case.schema.networks import link_label
 
 
 def add_assets(builder: Builder) -> None:

@@ -6,7 +6,7 @@ from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.doing_nothing import DoingNothing, first_gap, has_price
 from uie_cli.case.inputs.builder import Builder, among, default_of
 from uie_cli.case.inputs.capacity import existing_size
-from uie_cli.case.schema.assets import AnyAsset
+from uie_cli.case.schema import AnyAsset
 
 ROUNDING = 1e-9
 """A smaller share of a capacity, or of a unit, counts as none."""

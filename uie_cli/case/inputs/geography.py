@@ -5,7 +5,7 @@ import numpy as np
 from uie_cli.case.derived.geography import positions
 from uie_cli.case.derived.pipes import kilowatts
 from uie_cli.case.inputs.builder import Builder
-from uie_cli.case.schema.assets import link_label
+from uie_cli.case.schema.networks import link_label
 from uie_cli.case.units.convert import kilowatts_in
 
 METRES_PER_KM = 1000

@@ -4,7 +4,8 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.inputs.builder import Builder, among
-from uie_cli.case.schema.assets import AnyAsset, Technology
+from uie_cli.case.schema import AnyAsset
+from uie_cli.case.schema.plants import Technology
 
 LONGEST_DEPRECIATION = 100
 """The years over which an asset that lasts longer is written off."""

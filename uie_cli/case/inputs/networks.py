@@ -8,7 +8,7 @@ from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.derived.grids import grids_of
 from uie_cli.case.inputs.builder import Builder, default_of
-from uie_cli.case.schema.assets import Link, Network, link_label
+from uie_cli.case.schema.networks import Link, Network, link_label
 from uie_cli.case.units.convert import kilowatts_in
 
 KILOWATTS_PER_MEGAWATT = 1000

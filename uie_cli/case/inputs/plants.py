@@ -8,7 +8,7 @@ from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.derived import curves
 from uie_cli.case.errors import Key
 from uie_cli.case.inputs.builder import Builder, default_of
-from uie_cli.case.schema.assets import Mode, modes_of
+from uie_cli.case.schema.plants import Mode, modes_of
 
 INPUT_FLOW = ""
 """The name under which a piece of a curve holds the line of its input, beside those of its outputs."""

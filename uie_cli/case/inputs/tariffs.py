@@ -4,7 +4,7 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.inputs.builder import Builder
-from uie_cli.case.schema.tariff import Tariff
+from uie_cli.case.schema.tariffs import Tariff
 from uie_cli.case.tariffs.calendar import Calendar
 from uie_cli.case.tariffs.charges import Charge, charges_of, days_of, step_prices
 

@@ -8,7 +8,7 @@ from typing import Any
 from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, marked
 from uie_cli.case.errors import Finding, Key, Mark, file_error, listed
 from uie_cli.case.maps.pandapower_net import Branch, Net
-from uie_cli.case.schema.assets import Network
+from uie_cli.case.schema.networks import Network
 
 SET = ("links", "existing", "source", "source_voltage", "buses", "base_power", "nominal_voltage", "physics", "rating")
 PROFILES = {"load_profile": "loads", "generation_profile": "generators"}

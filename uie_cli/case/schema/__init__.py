@@ -8,20 +8,23 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from uie_cli.case.schema.assets import AnyAsset, Network, Store, Technology
 from uie_cli.case.schema.base import Names, Section, key, needed
 from uie_cli.case.schema.blackout import Blackout
 from uie_cli.case.schema.expect import Expect
+from uie_cli.case.schema.flexible_loads import Fleet, Flexible
 from uie_cli.case.schema.frame import Building, Carrier, Economics, Region, Time, Units
 from uie_cli.case.schema.limits import Group, Limits, Reference
-from uie_cli.case.schema.loads import Fleet, Flexible
 from uie_cli.case.schema.map import TownMap
+from uie_cli.case.schema.networks import Network
+from uie_cli.case.schema.plants import Technology
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
+from uie_cli.case.schema.storage import Store
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
 
 FORMAT = 1
 ASSET_SECTIONS = ("technologies", "storage", "networks")
+AnyAsset = Technology | Store | Network
 
 
 def _empty_as_mapping(raw: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from uie_cli.case.schema.base import DESIGN, Regions, Section, key, needed
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
-from uie_cli.case.schema.tariff import Tariff
+from uie_cli.case.schema.tariffs import Tariff
 
 MaxEnergy = Annotated[Any, Quantity("energy per year", DESIGN, least=0, absent=math.inf)]
 CarbonPrice = Annotated[Any, Quantity("currency per co2", AXES, least=0)]

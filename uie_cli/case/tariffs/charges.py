@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.case.axes.grid import Grid
-from uie_cli.case.schema.tariff import DemandCharge, EnergyTier, Period, Tariff
+from uie_cli.case.schema.tariffs import DemandCharge, EnergyTier, Period, Tariff
 from uie_cli.case.tariffs.calendar import Calendar, Times, times_of
 
 Floats = NDArray[np.float64]

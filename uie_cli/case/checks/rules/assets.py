@@ -3,8 +3,10 @@
 from uie_cli.case.checks.rules.keys import excludes, needs, only_with, written_keys
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, suggest
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Mode, Network, Store, Technology, modes_of
+from uie_cli.case.schema import AnyAsset, Case
+from uie_cli.case.schema.networks import Network
+from uie_cli.case.schema.plants import Mode, Technology, modes_of
+from uie_cli.case.schema.storage import Store
 from uie_cli.case.text import to_number
 
 NOT_WITH_SIZES = (

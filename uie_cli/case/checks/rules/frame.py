@@ -10,7 +10,8 @@ from uie_cli.case.derived.values import size_label
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import link_label, modes_of
+from uie_cli.case.schema.networks import link_label
+from uie_cli.case.schema.plants import modes_of
 from uie_cli.case.units.convert import UnitError, kilowatts_in
 
 

@@ -4,8 +4,8 @@ from uie_cli.case.checks.rules.keys import needs, only_with, written_keys
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed, suggest
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import modes_of
 from uie_cli.case.schema.limits import SELF_SUPPLY
+from uie_cli.case.schema.plants import modes_of
 
 
 def check_limits(case: Case, document: Document) -> None:

@@ -4,7 +4,7 @@ from uie_cli.case.checks.rules.keys import excludes, written_keys
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import UNIT_RULES
+from uie_cli.case.schema.plants import UNIT_RULES
 
 MOST_VALUES = 200_000_000
 """Of regions times steps. A table with a column for each region, or a COP for each, is read whole."""

@@ -8,7 +8,7 @@ from uie_cli.case.derived.grids import SHARED_KEYS, buses_of, grids_of, sources_
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import Network
+from uie_cli.case.schema.networks import Network
 from uie_cli.case.schema.paths import written_at
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage", "rating")

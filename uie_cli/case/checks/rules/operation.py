@@ -5,8 +5,8 @@ from uie_cli.case.derived.run_times import is_yearly, moment, steps_in, steps_un
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import UNIT_RULES, Maintenance, Technology
 from uie_cli.case.schema.frame import Time
+from uie_cli.case.schema.plants import UNIT_RULES, Maintenance, Technology
 
 MOST_TERMS = 2e7
 """Steps times the steps of a minimum time, each of which is an entry of the matrix."""
