@@ -13,6 +13,9 @@ import numpy as np
 from uie_cli.cli.app import main
 from uie_cli.solver.strategies.rounding import Rounding
 
+WIDE_BOX = 1e4
+"""It is far above any capacity of a scaled problem."""
+
 
 def nothing(*_, **__):
     return None
@@ -27,13 +30,14 @@ def no_steps(*_, **__):
 
 
 def without_trust_region(benders):
-    benders.trusted.set_bounds(np.arange(len(benders.lower)), benders.lower, np.minimum(benders.upper, 1e4))
+    """Solve the master for its next point in a box so wide that it only keeps the LP bounded."""
+    benders.trusted.set_bounds(np.arange(len(benders.lower)), benders.lower, np.minimum(benders.upper, WIDE_BOX))
     return benders.trusted.run()
 
 
 ROUNDING = "strategies.rounding"
 SWITCHES = {
-    "coarse model": (f"{ROUNDING}.Rounding._wide", Rounding._plain),
+    "coarse model": (f"{ROUNDING}.Rounding._start_wide", Rounding._start_plain),
     "time aggregation": ("heuristics.coarse_model._step_length", lambda problem: 1),
     "likely assets": (f"{ROUNDING}.Rounding._likely_assets", nothing),
     "mean design": ("heuristics.coarse_model._mean_design", nothing),
@@ -41,10 +45,10 @@ SWITCHES = {
     "probing": ("heuristics.probing.Probing.refused", lambda self, columns, *_: np.zeros(len(columns), bool)),
     "early commitment": ("heuristics.relax_and_fix.fix_commitment", nothing),
     "limit margin": ("heuristics.relax_and_fix.tighten_limits", nothing),
-    "joined blocks": ("heuristics.fix_and_solve.joined", unchanged),
+    "joined blocks": ("heuristics.fix_and_solve.with_joined_blocks", unchanged),
     "free rounding": ("heuristics.diving._round_for_free", lambda problem, lp, x, wanted: x),
     "neighbourhood search": (f"{ROUNDING}.search_neighbourhoods", no_steps),
-    "root node": (f"{ROUNDING}.Rounding._modest", Rounding._plain),
+    "root node": (f"{ROUNDING}.Rounding._start_modest", Rounding._start_plain),
     "integer bounds": ("problem.relaxation.with_integer_bounds", unchanged),
     "totals": ("problem.relaxation.with_totals", unchanged),
     "row aggregation": (f"{ROUNDING}.AggregatedRelaxation", lambda *_: SimpleNamespace(lp=None, used=None)),
@@ -69,15 +73,18 @@ SWITCHES = {
 """Where in uie_cli.solver each technique is called, and what is called in its place."""
 
 
-def switched(name, is_off):
+def switched(name, *, is_off):
     """Return a patch that leaves a technique out, or else tells standard error when it is first called."""
-    target, stand_in = f"uie_cli.solver.{SWITCHES[name][0]}", SWITCHES[name][1]
-    original, untold = pkgutil.resolve_name(target), [f"called: {name}\n"]
+    place, stand_in = SWITCHES[name]
+    target = f"uie_cli.solver.{place}"
+    original = pkgutil.resolve_name(target)
+    was_called = False
 
     def noted(*arguments, **keywords):
-        if untold:
-            sys.stderr.write("".join(untold))
-            untold[:] = []
+        nonlocal was_called
+        if not was_called:
+            was_called = True
+            sys.stderr.write(f"called: {name}\n")
         return original(*arguments, **keywords)
 
     return patch(target, stand_in if is_off else noted)
@@ -86,5 +93,5 @@ def switched(name, is_off):
 if __name__ == "__main__":
     off = set(filter(None, sys.argv.pop(1).split(",")))
     for name in {*SWITCHES, *off}:
-        switched(name, name in off).start()
+        switched(name, is_off=name in off).start()
     main()

@@ -1,4 +1,4 @@
-"""What a user may ask of the solver. Light to import, since the command line shows the defaults."""
+"""What a user may ask of the solver. It imports little, because the command line shows the defaults."""
 
 import math
 from collections.abc import Callable
@@ -11,18 +11,22 @@ DEFAULT_TIME_LIMIT = 3600.0
 
 @dataclass(frozen=True)
 class Options:
+    """The settings of one solve."""
+
     gap: float | None = None
-    """None: 1 %, and a small case to its optimum."""
+    """The relative gap to prove. None asks for DEFAULT_GAP, or for the optimum of a small problem."""
     time_limit: float = DEFAULT_TIME_LIMIT
+    """The seconds from the start of the run after which the search ends."""
     strategy: str = "auto"
     solver: str = "highs"
     cores: int | None = None
+    """None uses all that are available."""
     prices: bool = True
-    """Whether duals are worth one more solve."""
+    """Whether the duals are worth one more solve."""
     slow_prices: bool = False
-    """Whether they are worth it even after a decomposition of a huge problem, which it may lengthen by half."""
+    """Whether they are worth it even after the decomposition of a huge problem, where it may add half to the time."""
     remote: Callable[[Any, Any], Any] | None = None
-    """Calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
+    """It calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
     is_held: bool = False
     """Whether the design is given, so that only its operation is sought. It only steers the choice of strategy."""
     settle_after: float = math.inf

@@ -1,4 +1,4 @@
-"""A run as seen from outside. Light to import, since the command line holds one from its first moment."""
+"""The state of a run as it is shown to the user. It imports little, because the command line makes one at once."""
 
 import logging
 import math
@@ -12,15 +12,16 @@ logger = logging.getLogger(__name__)
 
 @dataclass
 class Progress:
-    """Values are in the objective's own unit. Setting `stop` ends the run with the best design so far."""
+    """What a run is doing and how far it has come. Values are in the objective's own unit."""
 
     stage: str = "starting"
     objective_name: str = "cost"
     objective: float = math.inf
     bound: float = -math.inf
     done: int = 0
+    """How many runs of a study have ended."""
     total: int = 0
-    """Of a study of many runs: how many have ended, and how many there are."""
+    """How many runs the study has."""
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """The time that each heuristic and bound has taken."""
     tried: list[str] = field(default_factory=list)
@@ -29,10 +30,12 @@ class Progress:
     """The seconds that the user allows the whole command."""
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
+    """Setting it ends the run with the best design so far."""
     log_level: int = logging.INFO
 
     @property
     def elapsed(self) -> float:
+        """Return the seconds since the run began."""
         return time.monotonic() - self.started
 
     def begin(self, stage: str) -> None:
@@ -57,6 +60,11 @@ class Progress:
 
 
 def relative_gap(objective: float, bound: float) -> float:
+    """Return how far the bound lies below the objective, as a share of the objective. It may be infinite."""
     if not math.isfinite(objective):
         return math.inf
-    return 0.0 if bound >= objective else (objective - bound) / abs(objective) if objective else math.inf
+    if bound >= objective:
+        return 0.0
+    if objective == 0:
+        return math.inf
+    return (objective - bound) / abs(objective)

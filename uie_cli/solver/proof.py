@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Bound(NamedTuple):
+    """A proven lower bound on the objective, and the technique that proved it."""
+
     value: float
-    """No solution of the whole problem is lower. Infinity says that there is none."""
+    """No solution of the whole problem is lower. Infinity says that there is no solution."""
     technique: str

@@ -23,5 +23,5 @@ def test_a_wide_problem_first_branches_on_its_aggregated_rows(all_wide):
     case = far_plant({"hour": [2, 6]})
     case["technologies"]["plant"]["unit_size"] = 5
     search = search_of(problem_of(case))
-    next(Rounding(search, 1)._bound())
+    next(Rounding(search, 1)._raise_bound())
     assert (search.bound, search.proved_by) == (near(100 * 10 + 7 * 4), "row aggregation")

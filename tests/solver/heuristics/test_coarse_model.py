@@ -58,5 +58,5 @@ def test_a_design_that_misses_the_gap_is_followed_by_a_more_careful_one(all_wide
     search = search_of(problem, 0.01)
     search.offer(solved_lp(problem.with_bounds(units[1:], upper=0)).x, by="a test")
     monkeypatch.setattr("uie_cli.solver.strategies.rounding.design_from_coarse_model", lambda *_: None)
-    Rounding(search, 1)._wide()
+    Rounding(search, 1)._start_wide()
     assert (search.value, search.found_by) == (near(3 * 90), "second coarse model")

@@ -47,5 +47,5 @@ def test_pieces_that_choose_their_units_alone_are_mended_at_the_cuts(rules, monk
 
 
 def test_a_start_cost_alone_needs_no_mending():
-    assert not Seams(three_pieces(start_cost=5)[1]).rows.any()
-    assert Seams(three_pieces(start_cost=5, max_starts=9)[1]).rows.sum() == 3
+    assert not Seams(three_pieces(start_cost=5)[1]).is_breakable.any()
+    assert Seams(three_pieces(start_cost=5, max_starts=9)[1]).is_breakable.sum() == 3

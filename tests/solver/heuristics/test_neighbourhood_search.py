@@ -30,7 +30,8 @@ def test_an_expensive_plant_is_swapped_for_a_cheap_one():
 
 
 @pytest.mark.parametrize(
-    ("chooser", "labels"), [("_periods", {"family": 0, "step": [0, 1]}), ("_kinds", {"family": [0, 1], "group": 0})]
+    ("chooser", "labels"),
+    [("_free_periods", {"family": 0, "step": [0, 1]}), ("_free_kinds", {"family": [0, 1], "group": 0})],
 )
 def test_a_unit_moves_to_a_cheaper_period_or_place(chooser, labels, monkeypatch):
     problem = from_arrays([[1, 1]], 1, np.inf, cost=[5, 4], integer=True, **labels)

@@ -32,7 +32,7 @@ def test_a_commitment_that_fails_leaves_the_relaxation_as_it_was():
 
 def design_of_a_dive(problem, monkeypatch, gap):
     rounder, found = rounder_of(problem, gap), []
-    monkeypatch.setattr(rounder, "complete", lambda x, *_: found.append(x))
+    monkeypatch.setattr(rounder, "complete", lambda x, *_, **__: found.append(x))
     rounder.dive(solved_lp(rounder.model.relaxed), rounder.model.relaxed, "a test")
     return rounder.model.extended(found[0])
 

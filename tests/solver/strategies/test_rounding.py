@@ -62,7 +62,7 @@ def test_rounding_from_aggregated_scenarios_agrees_with_direct(all_wide, claims)
 
 def first_bound(problem):
     search = search_of(problem)
-    next(Rounding(search, 1)._bound())
+    next(Rounding(search, 1)._raise_bound())
     return search.bound, search.proved_by
 
 
@@ -82,13 +82,13 @@ def knapsack():
 def test_a_modest_problem_gets_the_root_node_of_highs(monkeypatch):
     monkeypatch.setattr(Rounding, "_dive", lambda *_, **__: True)
     search = search_of(knapsack(), 1e-4)
-    Rounding(search, 1)._modest()
+    Rounding(search, 1)._start_modest()
     assert (search.value, search.found_by) == (near(1.7), "root node")
 
 
 def test_branching_closes_the_gap_that_a_dive_leaves():
     search = search_of(knapsack(), 1e-4)
-    list(Rounding(search, 1)._plain())
+    list(Rounding(search, 1)._start_plain())
     assert (search.value, search.proven, search.proved_by) == (near(1.7), True, "branch and bound")
 
 
@@ -97,5 +97,5 @@ def test_an_infeasible_relaxation_is_not_solved_twice(monkeypatch):
     case = far_plant(3)
     case["technologies"]["plant"] |= {"unit_size": 1, "max_capacity": 2}
     search = search_of(problem_of(case))
-    list(Rounding(search, 1)._bound())
+    list(Rounding(search, 1)._raise_bound())
     assert search.verdict == "infeasible"

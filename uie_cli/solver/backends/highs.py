@@ -14,15 +14,19 @@ from uie_cli.solver.backends.threads import Task
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 
 Stop = Callable[[], bool]
+"""It returns True once the work should end."""
 Status = highspy.HighsModelStatus
 
 
 class End(Enum):
+    """How a solver's run ended."""
+
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
-    """Or infeasible: a presolve or a mixed-integer run does not always tell which."""
+    """The problem may also be infeasible, since a presolve or a mixed-integer run does not always tell which."""
     CUT_OFF = "cut off"
+    """The optimum lies above the cutoff."""
     STOPPED = "stopped"
 
 
@@ -35,13 +39,18 @@ ENDS = {
 }
 TROUBLE = (Status.kUnknown, Status.kSolveError, Status.kPostsolveError, Status.kNotset)
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
-"""Cheaper to start than the default pricing, which counts over many short runs."""
+"""Devex pricing is cheaper to start than the default, which counts over many short runs."""
 PRIMAL: dict[str, Any] = {"simplex_strategy": 4}
-LEAN_MIP: dict[str, Any] = {"mip_allow_restart": False, "mip_find_analytic_centre": False}
-LEAN_MIP |= {"mip_heuristic_run_feasibility_jump": False, "mip_heuristic_run_root_reduced_cost": False}
+"""The primal simplex method, whose basis stays feasible when only the costs change."""
+LEAN_MIP: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 """HiGHS without the steps that are slow on these models and seldom find a design."""
 _thread = threading.local()
-"""HiGHS refuses to run with another thread count than its first one in the same thread."""
+"""It holds the thread count of the first run in each thread, since HiGHS refuses any other count there."""
 
 
 class Relaxed(Protocol):
@@ -63,31 +72,33 @@ class Relaxed(Protocol):
 
 
 class Highs:
-    """A problem without its exclusions. Only the columns in `integer` are integers; by default none is."""
+    """A problem in HiGHS, without its exclusions.
+
+    Args:
+        stop: It is asked during a run whether to break off.
+        integer: The columns that are integers. By default none is.
+        interior_once: Whether the first run takes the interior-point method, and later ones the simplex method.
+        options: Options of HiGHS, under its own names.
+    """
 
     def __init__(
-        self, problem: Problem, stop: Stop, integer: Flags | None = None, interior_once: bool = False, **options: Any
+        self, problem: Problem, stop: Stop, integer: Flags | None = None, *, interior_once: bool = False, **options: Any
     ) -> None:
-        """With `interior_once`, run the interior-point method first, and the simplex method from its basis later."""
-        self.stop, self._interior_once = stop, interior_once
+        self.stop = stop
+        self._interior_once = interior_once
         if interior_once:
             options["solver"] = "ipx"
         self.is_mip = integer is not None and bool(integer.any())
-        self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
+        self.lower = problem.lower.copy()
+        self.upper = problem.upper.copy()
         self._highs = highspy.Highs()
         self._threads = options.pop("threads", 1)
         self.set(output_flag=False, **options)
-        matrix = problem.matrix
-        self._check(
-            self._highs.passModel(
-                problem.size, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, problem.offset,
-                problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper,
-                matrix.indptr, matrix.indices, matrix.data,
-                np.zeros(problem.size, dtype=np.int32) if integer is None else integer.astype(np.int32),
-            )
-        )  # fmt: skip
+        self._pass_model(problem, integer)
 
-        self._abandoned = abandoned = threading.Event()
+        # The callback must not refer to `self`, or this instance would never be deleted in time.
+        abandoned = threading.Event()
+        self._abandoned = abandoned
 
         def interrupt(event: Any) -> None:
             event.interrupt(stop() or abandoned.is_set())
@@ -99,11 +110,23 @@ class Highs:
         # highspy's callbacks point back at the instance, so its memory would wait for the cycle collector.
         self._highs.clear()
 
+    def _pass_model(self, problem: Problem, integer: Flags | None) -> None:
+        matrix = problem.matrix
+        minimise = 1
+        integrality = np.zeros(problem.size, dtype=np.int32) if integer is None else integer.astype(np.int32)
+        status = self._highs.passModel(
+            problem.size, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), minimise, problem.offset,
+            problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper,
+            matrix.indptr, matrix.indices, matrix.data, integrality,
+        )  # fmt: skip
+        self._check(status)
+
     def _check(self, status: Any) -> None:
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused a model, a change or an option")
 
     def set(self, **options: Any) -> None:
+        """Set options of HiGHS, under its own names."""
         for name, value in options.items():
             self._check(self._highs.setOptionValue(name, value))
 
@@ -112,29 +135,31 @@ class Highs:
         self.set(objective_bound=float(cutoff))
         if self.stop() or seconds <= 0:
             return End.STOPPED
-        self.set(threads=vars(_thread).setdefault("count", self._threads))
-        for _ in range(2):
-            # An LP's limit counts all runs of the instance; a MIP's counts this one.
-            self.set(time_limit=float(seconds + (0 if self.is_mip else self._highs.getRunTime())))
+        if not hasattr(_thread, "count"):
+            _thread.count = self._threads
+        self.set(threads=_thread.count)
+        for _attempt in range(2):
+            # An LP's limit counts all runs of the instance, and a MIP's only this one.
+            already_spent = 0 if self.is_mip else self._highs.getRunTime()
+            self.set(time_limit=float(seconds + already_spent))
             self._run_in_own_thread()
             status = self._highs.getModelStatus()
             if status not in TROUBLE or self.stop():
                 break
-            self._highs.clearSolver()  # a stale basis is the usual cause
+            self._highs.clearSolver()  # A stale basis is the usual cause of trouble.
         if self._interior_once:
             self._interior_once = False
             self.set(solver="simplex")
         return ENDS.get(status, End.STOPPED)
 
     def _run_in_own_thread(self) -> None:
-        """Run HiGHS in a `Task`. In a caller's thread it would fix that thread's count, or fail at the caller's."""
+        """Run HiGHS in a thread of this package. In a caller's thread, its thread count could clash with theirs."""
         if isinstance(threading.current_thread(), Task):
             self._highs.run()
             return
-        task = Task(lambda: self._highs.run())  # which keeps this instance alive
+        task = Task(lambda: self._highs.run())  # The lambda keeps this instance alive while HiGHS runs.
         try:
-            while not task.wait(0.1):
-                pass
+            task.wait_interruptibly()
         except KeyboardInterrupt:
             self._abandoned.set()
             raise
@@ -162,7 +187,7 @@ class Highs:
 
     @property
     def bound(self) -> float:
-        """Return what the last run proved of this instance's own problem."""
+        """Return the lower bound that the last run proved for this instance's own problem."""
         status = self._highs.getModelStatus()
         if status == Status.kInfeasible:
             return math.inf
@@ -171,6 +196,7 @@ class Highs:
         return self.value if status == Status.kOptimal else -math.inf
 
     def save(self) -> Any:
+        """Return the present basis, for `restore`."""
         return self._highs.getBasis()
 
     def restore(self, saved: Any) -> None:
@@ -179,21 +205,22 @@ class Highs:
             self._check(self._highs.setBasis(saved))
 
     def set_bounds(self, columns: Ints, lower: Any, upper: Any) -> None:
-        self.lower[columns], self.upper[columns] = lower, upper
+        """Give some columns new bounds."""
+        self.lower[columns] = lower
+        self.upper[columns] = upper
         columns = np.unique(columns).astype(np.int32)
         self._check(self._highs.changeColsBounds(len(columns), columns, self.lower[columns], self.upper[columns]))
 
     def reset_bounds(self, lower: Floats, upper: Floats) -> None:
+        """Give all columns these bounds. HiGHS hears only of those that change."""
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.set_bounds(changed, lower[changed], upper[changed])
 
     def set_integer(self, integer: Flags) -> None:
+        """Make these columns integers, and all others continuous."""
         self.is_mip = bool(integer.any())
-        self._check(
-            self._highs.changeColsIntegrality(
-                len(integer), np.arange(len(integer), dtype=np.int32), integer.astype(np.uint8)
-            )
-        )
+        columns = np.arange(len(integer), dtype=np.int32)
+        self._check(self._highs.changeColsIntegrality(len(integer), columns, integer.astype(np.uint8)))
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         self._check(self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
@@ -211,16 +238,19 @@ class Highs:
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 
     def write(self, file: object, columns: list[str], rows: list[str]) -> None:
-        for names, name_one in ((columns, self._highs.passColName), (rows, self._highs.passRowName)):
-            for position, name in enumerate(names):
-                name_one(position, name)
+        """Write the problem to a file, with these names for its columns and rows. The suffix picks the format."""
+        for position, name in enumerate(columns):
+            self._highs.passColName(position, name)
+        for position, name in enumerate(rows):
+            self._highs.passRowName(position, name)
         self._check(self._highs.writeModel(str(file)))
 
     def start_from(self, x: Floats) -> None:
+        """Give the next mixed-integer run a start. It may hold only the first columns."""
         self._highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)
 
     def watch(self, on_design: Callable[[Floats], object], on_bound: Callable[[float], object] | None = None) -> None:
-        """Hear of each better solution, and of the bound, while a mixed-integer run goes on."""
+        """Have a mixed-integer run pass each better solution to `on_design`, and its bound often to `on_bound`."""
         self._highs.cbMipImprovingSolution.subscribe(lambda event: on_design(np.array(event.data_out.mip_solution)))
         if on_bound:
             self._highs.cbMipInterrupt.subscribe(lambda event: on_bound(event.data_out.mip_dual_bound))

@@ -11,13 +11,19 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+POLL_SECONDS = 0.02
+"""How often a thread that waits for a solver looks whether it should stop waiting."""
+
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return how many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Task(threading.Thread):
-    """A thread that keeps its error for whoever waits, and never keeps the program from ending.
+    """A thread that starts at once, keeps its error for whoever waits, and never keeps the program from ending.
 
     HiGHS fixes its thread count per calling thread, so a fresh one also allows a fresh setting.
     """
@@ -37,26 +43,44 @@ class Task(threading.Thread):
             del self.work
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Return whether it has ended, and raise its error if it had one."""
+        """Wait for at most so many seconds, and return whether the work has ended. Raise its error if it had one."""
         self.join(seconds)
         if self.error:
             raise self.error
         return not self.is_alive()
 
+    def wait_interruptibly(self) -> None:
+        """Wait until the work has ended, in short spells so that Ctrl-C gets through."""
+        while not self.wait(0.1):
+            pass
+
 
 def take_turns(first: Iterator[None], second: Iterator[None], stop: Callable[[], bool]) -> None:
-    """Give two kinds of work equal time on one core, until the second ends."""
-    ahead = 0.0
+    """Give two kinds of work equal time on one core, until the second ends. Each yields after a step of its work."""
+    lead_of_first = 0.0
     while not stop():
-        started, is_first = time.monotonic(), ahead <= 0
-        if next(first if is_first else second, False) is False:
-            if not is_first:
+        started = time.monotonic()
+        if lead_of_first <= 0:
+            if not _take_step(first):
+                lead_of_first = math.inf
+            lead_of_first += time.monotonic() - started
+        else:
+            if not _take_step(second):
                 return
-            ahead = math.inf
-        ahead += (time.monotonic() - started) * (1 if is_first else -1)
+            lead_of_first -= time.monotonic() - started
+
+
+def _take_step(work: Iterator[None]) -> bool:
+    """Run the work until it next yields. Return False if it has ended instead."""
+    try:
+        next(work)
+    except StopIteration:
+        return False
+    return True
 
 
 def on_all_cores(work: Callable[[Item], Answer], items: Sequence[Item], cores: int) -> list[Answer]:
+    """Return `work(item)` for each item in order, worked out by at most `cores` threads at a time."""
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
     for position in range(len(items)):
         waiting.put(position)
@@ -70,11 +94,14 @@ def on_all_cores(work: Callable[[Item], Answer], items: Sequence[Item], cores: i
                 return
             answers[position] = work(items[position])
 
-    is_ours = isinstance(threading.current_thread(), Task)  # HiGHS never runs in a caller's thread
-    helpers = [Task(drain) for _ in range(min(cores, len(items)) - is_ours)]
-    if is_ours:
+    # This thread joins in only if it belongs to this package, since HiGHS never runs in a caller's thread.
+    joins_in = isinstance(threading.current_thread(), Task)
+    new_threads = min(cores, len(items))
+    if joins_in:
+        new_threads -= 1
+    helpers = [Task(drain) for _ in range(new_threads)]
+    if joins_in:
         drain()
     for helper in helpers:
-        while not helper.wait(0.1):
-            pass
+        helper.wait_interruptibly()
     return [answers[position] for position in range(len(items))]

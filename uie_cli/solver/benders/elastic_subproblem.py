@@ -1,7 +1,4 @@
-"""One subproblem of Benders decomposition, as a warm LP that may violate its rows at a penalty, so it always has a cut.
-
-- FIRST_PENALTY: the first cost of a violated row, in multiples of an expensive flow.
-"""
+"""One subproblem of Benders decomposition. It may violate its rows at a penalty, so it always gives a cut."""
 
 import math
 from dataclasses import dataclass
@@ -15,73 +12,108 @@ from uie_cli.solver.problem import Flags, Floats
 from uie_cli.solver.problem.partition import Piece
 
 FIRST_PENALTY = 20
+"""The first cost of a violated row, in multiples of the cost of an expensive flow."""
+PENALTY_GROWTH = 5.0
+"""The factor on the penalty each time that it is raised."""
 
 
 @dataclass(frozen=True)
 class SubproblemSolution:
+    """A piece's optimum at one point of the master."""
+
     value: float
     slope: sp.csr_array
     """How the value changes with the master's columns."""
     x: Floats
     duals: Floats
     missed: float
-    """By how much its rows are missed, in all."""
+    """By how much its rows are violated, in all."""
 
 
 class ElasticSubproblem:
-    """A row that limits one column by the design, as most do, is held as that column's bound."""
+    """A piece as a warm LP with slack columns. `soft` marks the rows that hold a level at a cut or a budget.
+
+    Most rows limit one column by the design. Such a variable bound is held as that column's bound, and not as a row.
+    """
 
     def __init__(self, piece: Piece, soft: Flags, stop: Stop) -> None:
-        self.piece, problem = piece, piece.problem
+        self.piece = piece
+        problem = piece.problem
         matrix = problem.matrix
-        is_limit = _is_variable_bound(piece) & ~soft
-        self.limits, self.rows = np.flatnonzero(is_limit), np.flatnonzero(~is_limit)
-        self.limited, self.factor = matrix.indices[matrix.indptr[self.limits]], matrix.data[matrix.indptr[self.limits]]
-        kept = problem.select(np.arange(problem.size), self.rows)
+        is_variable_bound = _is_variable_bound(piece) & ~soft
+        self.bound_rows = np.flatnonzero(is_variable_bound)
+        self.bounded_columns = matrix.indices[matrix.indptr[self.bound_rows]]
+        self.bound_factors = matrix.data[matrix.indptr[self.bound_rows]]
+        self.rows = np.flatnonzero(~is_variable_bound)
+        """The piece's rows that are rows of the LP."""
         self.tied = np.flatnonzero(np.diff(piece.ties[self.rows].indptr))
+        """The LP's rows that depend on the master."""
 
-        # Standing idle breaks only the rows that ask for something, such as a demand.
-        pushed = soft[self.rows] | (piece.ties[self.rows].maximum(0).sum(axis=1) > 0)
-        short = (kept.row_lower > 0) | (pushed & np.isfinite(kept.row_lower))
-        over = (kept.row_upper < 0) | (pushed & np.isfinite(kept.row_upper))
-        costs = abs(problem.cost[(problem.cost != 0) & problem.sized])
-        penalty = FIRST_PENALTY * (np.quantile(costs, 0.9) if len(costs) else 1.0)
-        self.elastic = kept.with_slacks(short, over, cost=penalty)
+        # Standing idle breaks only the rows that ask for something, such as a demand. So only those get a slack.
+        kept = problem.select_rows(self.rows)
+        master_may_ask = soft[self.rows] | (piece.ties[self.rows].maximum(0).sum(axis=1) > 0)
+        may_fall_short = (kept.row_lower > 0) | (master_may_ask & np.isfinite(kept.row_lower))
+        may_go_over = (kept.row_upper < 0) | (master_may_ask & np.isfinite(kept.row_upper))
+        flow_costs = abs(problem.cost[(problem.cost != 0) & problem.sized])
+        expensive_flow = np.quantile(flow_costs, 0.9) if len(flow_costs) else 1.0
+        self.elastic = kept.with_slacks(may_fall_short, may_go_over, cost=FIRST_PENALTY * expensive_flow)
         self.cost = self.elastic.cost
         self.lp = Highs(self.elastic, stop, **DEVEX)
         self.raised = 0
+        """How often the penalty in `cost` has been raised."""
 
     def solve(self, master: Floats, raised: int, guide: Floats | None = None) -> SubproblemSolution | None:
-        """Solve with a penalty that was `raised` so often. With a `guide`, no row or exclusion may be violated."""
-        piece, lp, problem = self.piece, self.lp, self.piece.given(master)
+        """Solve the piece at a point of the master, with a penalty that was `raised` so often. None is a failure.
+
+        With a `guide`, no row or exclusion may be violated. It is a point of the piece, and shows which column of each
+        exclusive pair should stay open.
+        """
+        lp = self.lp
+        problem = self.piece.given(master)
+        slack_count = len(self.cost) - problem.size
         if raised != self.raised:
-            self.cost[problem.size :] *= 5.0 ** (raised - self.raised)
+            self.cost[problem.size :] *= PENALTY_GROWTH ** (raised - self.raised)
             self.raised = raised
             lp.set_cost(self.cost)
-        guide = None if guide is None else np.pad(guide, (0, len(self.cost) - len(guide)))
-        limit = np.maximum(problem.row_upper[self.limits] / self.factor, problem.lower[self.limited])
-        upper = np.r_[problem.upper, np.full(len(self.cost) - problem.size, math.inf if guide is None else 0)]
-        np.minimum.at(upper, self.limited, limit)
+        limits = np.maximum(
+            problem.row_upper[self.bound_rows] / self.bound_factors, problem.lower[self.bounded_columns]
+        )
+        upper = np.r_[problem.upper, np.full(slack_count, math.inf if guide is None else 0)]
+        np.minimum.at(upper, self.bounded_columns, limits)
         lp.reset_bounds(lp.lower, upper)
-        lp.set_row_bounds(self.tied, problem.row_lower[self.rows[self.tied]], problem.row_upper[self.rows[self.tied]])
+        tied_rows = self.rows[self.tied]
+        lp.set_row_bounds(self.tied, problem.row_lower[tied_rows], problem.row_upper[tied_rows])
         if lp.run() is not End.OPTIMAL:
             return None
-        if (
-            guide is not None
-            and dive(lp, self.elastic, np.zeros(len(guide), dtype=bool), lambda: math.inf, guide) is None
-        ):
-            return None
-        x, duals = lp.x, np.zeros(len(piece.rows))
-        duals[self.rows] = lp.duals
-        # A column's reduced cost goes to one of the rows that hold it down.
-        binding = np.flatnonzero(limit <= upper[self.limited])
-        binding = binding[np.unique(self.limited[binding], return_index=True)[1]]
-        duals[self.limits[binding]] = np.minimum(lp.reduced_costs[self.limited[binding]], 0) / self.factor[binding]
-        missed = float(x[problem.size :].sum())
-        return SubproblemSolution(lp.value, sp.csr_array(-(duals @ piece.ties)[None]), x[: problem.size], duals, missed)
+        if guide is not None:
+            guide = np.pad(guide, (0, len(self.cost) - len(guide)))
+            no_integers = np.zeros(len(guide), dtype=bool)
+            if dive(lp, self.elastic, no_integers, lambda: math.inf, guide) is None:
+                return None
+        x = lp.x
+        duals = self._duals(is_tightest=limits <= upper[self.bounded_columns])
+        slope = sp.csr_array(-(duals @ self.piece.ties)[None])
+        return SubproblemSolution(lp.value, slope, x[: problem.size], duals, missed=float(x[problem.size :].sum()))
+
+    def _duals(self, is_tightest: Flags) -> Floats:
+        """Return a dual for each row of the piece, given which variable bounds are the tightest on their columns.
+
+        A column's reduced cost becomes the dual of the first of its tightest bounds.
+        """
+        duals = np.zeros(len(self.piece.rows))
+        duals[self.rows] = self.lp.duals
+        tightest = np.flatnonzero(is_tightest)
+        _, first = np.unique(self.bounded_columns[tightest], return_index=True)
+        chosen = tightest[first]
+        reduced_costs = self.lp.reduced_costs[self.bounded_columns[chosen]]
+        duals[self.bound_rows[chosen]] = np.minimum(reduced_costs, 0) / self.bound_factors[chosen]
+        return duals
 
 
 def _is_variable_bound(piece: Piece) -> Flags:
-    own = piece.problem
-    is_upper = (np.diff(own.matrix.indptr) == 1) & np.isneginf(own.row_lower) & (own.row_upper >= 0)
-    return is_upper & (own.matrix.sum(axis=1) > 0) & (piece.ties.maximum(0).sum(axis=1) == 0)
+    """Return the rows that only cap one column of the piece, at a level that the master's columns can only raise."""
+    problem = piece.problem
+    has_one_column = np.diff(problem.matrix.indptr) == 1
+    is_cap = np.isneginf(problem.row_lower) & (problem.row_upper >= 0) & (problem.matrix.sum(axis=1) > 0)
+    master_only_loosens = piece.ties.maximum(0).sum(axis=1) == 0
+    return has_one_column & is_cap & master_only_loosens

@@ -9,7 +9,7 @@ import numpy as np
 
 from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.heuristics.long_steps import has_long_blocks, point_in_long_steps
-from uie_cli.solver.heuristics.rolling_completion import rolled
+from uie_cli.solver.heuristics.rolling_completion import roll_draft
 from uie_cli.solver.heuristics.sampled_design import sampled_design
 from uie_cli.solver.problem import Floats, Problem
 from uie_cli.solver.problem.partition import Partition
@@ -17,18 +17,19 @@ from uie_cli.solver.search import Search
 
 
 def first_points(partition: Partition, search: Search, cores: int) -> list[Floats]:
-    """Return points of the master. They need not obey its rows."""
+    """Return one or two points of the master at which to take the first cuts. They need not obey its rows."""
     original = partition.original
     relaxed = replace(original, integer=np.zeros_like(original.integer)).without_exclusions()
-    ways = [sampled_design, point_in_long_steps] if has_long_blocks(original) else [sampled_design]
-    draft, *others = on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores)
-    points = [_with_levels_and_budgets(relaxed, draft, search, cores), *(x for x in others if x is not None)]
+    heuristics = [sampled_design, point_in_long_steps] if has_long_blocks(original) else [sampled_design]
+    draft, *others = on_all_cores(lambda heuristic: heuristic(relaxed, search.is_over), heuristics, cores)
+    points = [_point_from_draft(relaxed, draft, search, cores)]
+    points += [x for x in others if x is not None]
     return [partition.extend(x)[partition.master] for x in points]
 
 
-def _with_levels_and_budgets(relaxed: Problem, draft: Floats | None, search: Search, cores: int) -> Floats:
-    """Return a draft's run through all steps, or as much of a point as there is."""
+def _point_from_draft(relaxed: Problem, draft: Floats | None, search: Search, cores: int) -> Floats:
+    """Return a draft's run through all steps, which gives its levels and budgets. What cannot be found is 0."""
     if draft is None:
         return np.zeros(relaxed.size)
-    x = rolled(search, relaxed, draft, cores)
+    x = roll_draft(search, relaxed, draft, cores)
     return np.nan_to_num(draft) if x is None else x

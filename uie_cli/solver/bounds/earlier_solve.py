@@ -10,4 +10,5 @@ EARLIER = "earlier solve"
 
 
 def inherit_bound(search: Search, value: float) -> None:
+    """Give the search a bound that is proven already. `value` is in the unit of the unscaled objective."""
     search.prove(Bound(value / search.unit, EARLIER))

@@ -12,57 +12,85 @@ import numpy as np
 import scipy.sparse as sp
 
 from uie_cli.solver.backends.highs import Stop
-from uie_cli.solver.bounds.connectivity_cuts import VIOLATION, WHOLE, cut_off
-from uie_cli.solver.problem import Flags, Floats
+from uie_cli.solver.bounds.connectivity_cuts import FLOW_SCALE, VIOLATION, starved_set
+from uie_cli.solver.problem import TOLERANCE, Flags, Floats
 from uie_cli.solver.problem.graph import Graph
 from uie_cli.solver.problem.orientation import tree_at
 
+ALWAYS_OPEN = 1e6
+"""The openness of an edge without a switch. It is finite, so that it gives 0 when it is multiplied by 0."""
+
 
 def flow_cover_cuts(graph: Graph, x: Floats, stop: Stop) -> Iterator[tuple[sp.csr_array, float]]:
-    """Yield the rows that `x` breaks, each with its lower side."""
-    steps, (tail, head) = graph.demand.shape[1], graph.arcs
-    sent, use, most, (opened, switch) = graph.sent(x), graph.use(x), graph.use(), graph.openness(x)
-    opened, switch = np.minimum(opened, 1e6)[graph.edge], switch[graph.edge]
-    for is_served in _branches(graph, x, use.sum(axis=1) > 0):
+    """Yield the cuts that `x`, a point of the oriented problem, breaks. Each is a row and its lower side.
+
+    For some served nodes, a set around them and a step, a cut says: what the arcs into the set bring - what the
+    served users take >= the served demand. An arc counts with its flow or with switch * most use, whichever is less.
+    """
+    steps = graph.demand.shape[1]
+    tail, head = graph.arcs
+    sent = graph.sent(x)
+    use = graph.use(x)
+    most_use = graph.use()
+    total_use = use.sum(axis=1)
+    edge_openness, edge_switch = graph.openness(x)
+    openness = np.minimum(edge_openness, ALWAYS_OPEN)[graph.edge]
+    switch = edge_switch[graph.edge]
+    for is_in_branch in _branches(graph, x, is_user=total_use > 0):
         if stop():
             return
-        brought = np.minimum(sent, opened[:, None] * most[is_served].sum(axis=0))
-        if (is_inside := _short_set(graph, brought.sum(axis=1), use.sum(axis=1) * is_served)) is None:
+        brought = np.minimum(sent, openness[:, None] * most_use[is_in_branch].sum(axis=0))
+        is_inside = _undersupplied_set(graph, brought.sum(axis=1), total_use * is_in_branch)
+        if is_inside is None:
             continue
         entering = np.flatnonzero(is_inside[head] & ~is_inside[tail])
-        is_served = is_served & is_inside[:-1]
-        wanted, limit = use[is_served].sum(axis=0), most[is_served].sum(axis=0)
-        by_switch = (opened[entering, None] * limit < sent[entering]) | (opened[entering, None] == 0)
-        short = wanted - np.minimum(sent[entering], opened[entering, None] * limit).sum(axis=0)
+        is_served = is_in_branch & is_inside[:-1]
+        served_use = use[is_served].sum(axis=0)
+        served_limit = most_use[is_served].sum(axis=0)
+        allowed_by_switch = openness[entering, None] * served_limit
+        counts_by_switch = (allowed_by_switch < sent[entering]) | (openness[entering, None] == 0)
+        shortfall = served_use - np.minimum(sent[entering], allowed_by_switch).sum(axis=0)
         users = np.flatnonzero(is_served[graph.user_node])
-        for step in np.flatnonzero(short > VIOLATION * wanted + 1e-6):
-            parts = (
-                graph.carried[entering[~by_switch[:, step]] * steps + step],
-                graph.switches[switch[entering[by_switch[:, step]]]] * limit[step],
-                -graph.used[users * steps + step],
-            )
-            rows = sp.vstack(parts, format="csr")
-            yield sp.csr_array(np.ones((1, rows.shape[0]))) @ rows, graph.demand[is_served, step].sum()
+        for step in np.flatnonzero(shortfall > VIOLATION * served_use + TOLERANCE):
+            flow_terms = graph.carried[entering[~counts_by_switch[:, step]] * steps + step]
+            switch_terms = graph.switches[switch[entering[counts_by_switch[:, step]]]] * served_limit[step]
+            use_terms = -graph.used[users * steps + step]
+            terms = sp.vstack((flow_terms, switch_terms, use_terms), format="csr")
+            row = sp.csr_array(np.ones((1, terms.shape[0]))) @ terms
+            yield row, graph.demand[is_served, step].sum()
 
 
 def _branches(graph: Graph, x: Floats, is_user: Flags) -> Iterator[Flags]:
-    """Yield the users at and beyond each node, where each node hangs on the arc that enters it most."""
-    (_, arcs), (tail, head) = tree_at(graph, x), graph.arcs
-    order, parent = np.argsort(arcs, kind="stable"), np.zeros(graph.count, dtype=int)
-    parent[head[order]] = tail[order]
-    beyond, node = np.zeros((graph.count, graph.count), dtype=bool), np.flatnonzero(is_user)
-    users = node
-    while len(node):
-        beyond[node, users] = True
-        node = parent[node]
-        is_new = (node > 0) & ~beyond[node, users]
-        node, users = node[is_new], users[is_new]
-    yield from np.unique(beyond[beyond.any(axis=1)], axis=0)
+    """Yield the users at and beyond each node of the tree in which each node hangs on its strongest entering arc."""
+    _, arcs = tree_at(graph, x)
+    tail, head = graph.arcs
+    weakest_first = np.argsort(arcs, kind="stable")
+    parent = np.zeros(graph.count, dtype=int)
+    parent[head[weakest_first]] = tail[weakest_first]
+    # All users climb at once. Each stops at the root, or where it has been before.
+    is_beyond = np.zeros((graph.count, graph.count), dtype=bool)
+    users = np.flatnonzero(is_user)
+    ancestors = users
+    while len(ancestors):
+        is_beyond[ancestors, users] = True
+        ancestors = parent[ancestors]
+        climbs_on = (ancestors > 0) & ~is_beyond[ancestors, users]
+        ancestors = ancestors[climbs_on]
+        users = users[climbs_on]
+    yield from np.unique(is_beyond[is_beyond.any(axis=1)], axis=0)
 
 
-def _short_set(graph: Graph, capacity: Floats, wanted: Floats) -> Flags | None:
-    """Return a set that too little enters for what its nodes want, with one more node that gathers all of that."""
-    users, total = np.flatnonzero(wanted), wanted.sum()
-    values = np.ceil(np.r_[capacity, wanted[users]].clip(0, total) / total * WHOLE).astype(np.int32)
-    ends = np.c_[graph.arcs, np.array([users, 0 * users + graph.count], dtype=np.int32)]
-    return cut_off(sp.csr_array((values, tuple(ends)), shape=(graph.count + 1,) * 2), graph.count, 1 - VIOLATION)
+def _undersupplied_set(graph: Graph, capacity: Floats, wanted: Floats) -> Flags | None:
+    """Return a set of nodes that the arcs' `capacity` cannot supply with what is `wanted` at each node, or None.
+
+    The answer has one more entry than there are nodes, for a sink that gathers all that is wanted.
+    """
+    users = np.flatnonzero(wanted)
+    total = wanted.sum()
+    sink = graph.count
+    arcs_to_sink = np.array([users, np.full_like(users, sink)], dtype=np.int32)
+    ends = np.c_[graph.arcs, arcs_to_sink]
+    shares = np.r_[capacity, wanted[users]].clip(0, total) / total
+    scaled = np.ceil(shares * FLOW_SCALE).astype(np.int32)
+    network = sp.csr_array((scaled, tuple(ends)), shape=(sink + 1, sink + 1))
+    return starved_set(network, sink, 1 - VIOLATION)

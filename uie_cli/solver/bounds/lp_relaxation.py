@@ -12,14 +12,14 @@ from uie_cli.solver.search import Search
 
 
 def solve_relaxation(search: Search, model: Relaxation) -> Highs:
-    """Solve the relaxation with its totals, and return its LP."""
-    return _solved(search, model.with_totals, model.is_wide, "LP relaxation")
+    """Solve the relaxation with its totals, prove its bound, and return its LP."""
+    return _solve_and_prove(search, model.with_totals, "LP relaxation", is_wide=model.is_wide)
 
 
 def solve_mean(search: Search, model: Relaxation) -> None:
-    """Solve the relaxation with its like blocks averaged, if it has some."""
+    """Prove the bound of the relaxation with its like blocks averaged, if it has such blocks."""
     if model.mean is not model.with_totals:
-        _solved(search, model.mean, model.is_wide, "block aggregation")
+        _solve_and_prove(search, model.mean, "block aggregation", is_wide=model.is_wide)
 
 
 def solve_held(search: Search) -> Highs:
@@ -36,9 +36,10 @@ def solve_held(search: Search) -> Highs:
     return lp
 
 
-def _solved(search: Search, problem: Problem, is_wide: bool, technique: str) -> Highs:
+def _solve_and_prove(search: Search, problem: Problem, technique: str, *, is_wide: bool) -> Highs:
+    """Solve a relaxation, by the interior-point method if it is wide, and return its LP ready for warm runs."""
     with search.timing(technique):
-        lp = Highs(problem, search.is_over, interior_once=is_wide, **(DEVEX if is_wide else {}))
+        lp = Highs(problem, search.is_over, interior_once=True, **DEVEX) if is_wide else Highs(problem, search.is_over)
         lp.run()
     search.prove(Bound(lp.bound, technique))
     lp.set(**DEVEX)

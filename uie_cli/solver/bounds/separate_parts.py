@@ -2,9 +2,6 @@
 
 It is a bound because the parts share no row, so their bounds add up. The parts are solved in passes. Each later pass
 takes up those that keep the whole from its gap, with more time or a finer gap.
-
-- FIRST_PASS: the seconds in which all parts are to give some design, if the whole has none yet.
-- LATER_PASS, GROWTH: the seconds of the next pass, and how many times as long each further one may take.
 """
 
 import math
@@ -16,37 +13,59 @@ import numpy as np
 
 from uie_cli.solver.backends.threads import on_all_cores
 from uie_cli.solver.bounds.earlier_solve import EARLIER
+from uie_cli.solver.problem import NEGLIGIBLE
 from uie_cli.solver.problem.parts import Split
 from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import EXACT, Search
 
-FIRST_PASS, LATER_PASS, GROWTH = 20.0, 120.0, 4
+FIRST_PASS = 20.0
+"""The seconds in which all parts are to give some design, if the problem has none yet."""
+LATER_PASS = 120.0
+GROWTH = 4
+"""The next pass gets LATER_PASS seconds, and each further one so many times as long as the last."""
+SHARE_OF_TIME = 0.95
+"""A pass gets at most this share of the time that is left."""
+SHARE_OF_GAP = 0.99
+"""The parts together aim at this share of the target gap."""
+OFFER_PAUSE = 20
+"""The joint solution is offered again only after so many times as long as its last check took."""
 NAME = "separate parts"
 RunSearch = Callable[[Search, int], None]
-"""Runs a search to its end on so many cores."""
+"""It runs a search to its end on so many cores."""
 
 
 def solve_apart(search: Search, split: Split, cores: int, run: RunSearch) -> None:
-    """Run until the search is over, or until a part is unbounded or can get no further."""
+    """Solve each part with `run`, until the search is over or a part is unbounded or can get no further."""
     parts = _Parts(search, split, run)
-    seconds, gap = FIRST_PASS if search.x is None else LATER_PASS, search.target
-    while not search.is_over() and (waiting := parts.wider_than(gap)):
-        search.announce(f"solving {len(split.parts)} separate parts")
-        if not parts.solve(waiting, gap, min(seconds, 0.95 * search.remaining), cores):
+    seconds = FIRST_PASS if search.x is None else LATER_PASS
+    gap = search.target
+    while not search.is_over():
+        waiting = parts.wider_than(gap)
+        if not waiting:
             return
-        seconds, gap = max(LATER_PASS, GROWTH * seconds), parts.gap_for_each()
+        search.announce(f"solving {len(split.parts)} separate parts")
+        if not parts.run_pass(waiting, gap, min(seconds, SHARE_OF_TIME * search.remaining), cores):
+            return
+        seconds = max(LATER_PASS, GROWTH * seconds)
+        gap = parts.gap_for_each()
 
 
 class _Parts:
-    """The best solution and the bound of each part, and the whole that they make."""
+    """The best value and the bound of each part, and the joint solution `x` that the parts make."""
 
     def __init__(self, search: Search, split: Split, run: RunSearch) -> None:
-        self.search, self.split, self.run = search, split, run
-        self.x, self.duals = split.fixed.copy(), np.zeros(split.rest.matrix.shape[0])
+        self.search = search
+        self.split = split
+        self.run = run
+        self.x = split.fixed.copy()
+        self.duals = np.zeros(split.rest.matrix.shape[0])
         self.values = np.full(len(split.parts), math.inf)
         self.bounds = np.full(len(split.parts), -math.inf)
-        self.found_by, self.is_stuck = NAME, False
-        self._lock, self._next_offer = threading.Lock(), 0.0
+        self.found_by = NAME
+        self.is_stuck = False
+        """Whether some part has ended in a way that another pass would not change."""
+        self._lock = threading.Lock()
+        self._next_offer = 0.0
         if search.x is not None:
             self.x = search.x.copy()
             self.values[:] = [split.rest.cost[part.columns] @ search.x[part.columns] for part in split.parts]
@@ -55,65 +74,79 @@ class _Parts:
         """Return the parts that are not proven within a relative gap."""
         is_known = np.isfinite(self.values)
         values = np.where(is_known, self.values, 0)
-        return np.flatnonzero(~is_known | (values - self.bounds > np.maximum(gap * abs(values), 1e-9))).tolist()
+        is_wider = values - self.bounds > np.maximum(gap * abs(values), NEGLIGIBLE)
+        return np.flatnonzero(~is_known | is_wider).tolist()
 
     def gap_for_each(self) -> float:
-        """Return the gap of each part that proves the whole, where costs and earnings may cancel."""
+        """Return the gap that each part needs to prove the target. It is finer where costs and earnings cancel."""
         if not np.isfinite(self.values).all() or not self.values.any():
             return self.search.target
-        whole = self.values.sum() + self.split.rest.offset
-        return max(EXACT, 0.99 * self.search.target * abs(whole) / abs(self.values).sum())
+        total = self.values.sum() + self.split.rest.offset
+        return max(EXACT, SHARE_OF_GAP * self.search.target * abs(total) / abs(self.values).sum())
 
-    def solve(self, waiting: list[int], gap: float, seconds: float, cores: int) -> bool:
-        """Share the time among these parts by their size. Return whether another pass could do better."""
-        lanes, end = min(cores, len(waiting)), time.monotonic() + seconds
-        sizes = np.array([len(self.split.parts[k].columns) for k in waiting])
-        shares = np.minimum(1, lanes * sizes / np.cumsum(sizes[::-1])[::-1])
+    def run_pass(self, waiting: list[int], gap: float, seconds: float, cores: int) -> bool:
+        """Solve the `waiting` parts, which share the time by their size. Return whether another pass could help."""
+        threads = min(cores, len(waiting))
+        deadline = time.monotonic() + seconds
+        sizes = np.array([len(self.split.parts[number].columns) for number in waiting])
+        size_still_to_do = np.cumsum(sizes[::-1])[::-1]
+        share_of_time_left = np.minimum(1, threads * sizes / size_still_to_do)
 
-        def solve_one(position: int) -> None:
+        def solve_at(position: int) -> None:
             if not self.search.is_over() and not self.is_stuck:
-                self._solve(waiting[position], gap, shares[position] * (end - time.monotonic()), cores // lanes)
+                part_seconds = share_of_time_left[position] * (deadline - time.monotonic())
+                self._solve_part(waiting[position], gap, part_seconds, cores // threads)
 
-        on_all_cores(solve_one, range(len(waiting)), lanes)
+        on_all_cores(solve_at, range(len(waiting)), threads)
         with self._lock:
             self._offer(has_duals=True)
         return not self.is_stuck
 
-    def _solve(self, k: int, gap: float, seconds: float, cores: int) -> None:
-        whole, part = self.search, self.split.parts[k]
-        search = whole.child(self.split.problem_of(part), gap, seconds)
-        if math.isfinite(self.values[k]):
-            search.offer(self.x[part.columns], by=EARLIER)
-        search.prove(Bound(self.bounds[k], EARLIER))
-        search.hint, search.second_hint = (
-            None if hint is None else hint[part.columns] for hint in (whole.hint, whole.second_hint)
-        )
-        search.on_design = lambda: self._take(k, search)
-        self.run(search, cores)
-        self._take(k, search)
+    def _solve_part(self, number: int, gap: float, seconds: float, cores: int) -> None:
+        """Search one part from its best solution and bound so far, and prove the sum of all parts' bounds."""
+        parent = self.search
+        part = self.split.parts[number]
+        child = parent.child(self.split.problem_of(part), gap, seconds)
+        if math.isfinite(self.values[number]):
+            child.offer(self.x[part.columns], by=EARLIER)
+        child.prove(Bound(self.bounds[number], EARLIER))
+        if parent.hint is not None:
+            child.hint = parent.hint[part.columns]
+        if parent.second_hint is not None:
+            child.second_hint = parent.second_hint[part.columns]
+        child.on_design = lambda: self._take_incumbent(number, child)
+        self.run(child, cores)
+        self._take_incumbent(number, child)
         with self._lock:
-            self.bounds[k] = math.inf if search.verdict == "infeasible" else min(search.bound, search.value)
-            has_given_up = not search.proven and time.monotonic() < search.settles_at
-            self.is_stuck |= has_given_up or search.verdict is not None
+            self.bounds[number] = math.inf if child.verdict == "infeasible" else min(child.bound, child.value)
+            has_given_up = not child.proven and time.monotonic() < child.settles_at
+            self.is_stuck |= has_given_up or child.verdict is not None
             total = math.inf if self.bounds.max() == math.inf else self.bounds.sum() + self.split.rest.offset
-            if search.verdict != "unbounded":
-                whole.prove(Bound(total, NAME))
+            if child.verdict != "unbounded":
+                parent.prove(Bound(total, NAME))
 
-    def _take(self, k: int, search: Search) -> None:
-        """Put a part's design into the whole. Checking a huge whole takes time, so that is done only now and then."""
-        x, duals, part = search.x, search.duals, self.split.parts[k]
+    def _take_incumbent(self, number: int, child: Search) -> None:
+        """Put a part's incumbent into the joint solution. That is slow to check, so it is offered only now and then."""
+        x = child.x
+        duals = child.duals
+        part = self.split.parts[number]
         if x is None:
             return
         with self._lock:
-            self.x[part.columns], self.values[k] = x, search.problem.value(x)
+            self.x[part.columns] = x
+            self.values[number] = child.problem.value(x)
             self.duals[part.rows] = 0 if duals is None else duals
-            self.found_by = self.found_by if search.found_by == EARLIER else search.found_by
+            if child.found_by != EARLIER:
+                self.found_by = child.found_by
             if time.monotonic() >= self._next_offer:
                 self._offer(has_duals=False)
 
-    def _offer(self, has_duals: bool) -> None:
-        if np.isfinite(self.values).all():
-            began = time.monotonic()
-            is_huge = self.search.problem.is_huge
-            self.search.offer(self.x, self.duals.copy() if has_duals or is_huge else None, by=self.found_by)
-            self._next_offer = began + 20 * (time.monotonic() - began)
+    def _offer(self, *, has_duals: bool) -> None:
+        """Offer the joint solution, if every part has one."""
+        if not np.isfinite(self.values).all():
+            return
+        began = time.monotonic()
+        # Even incomplete duals keep a huge problem from being solved again for its prices.
+        duals = self.duals.copy() if has_duals or self.search.problem.is_huge else None
+        self.search.offer(self.x, duals, by=self.found_by)
+        self._next_offer = began + OFFER_PAUSE * (time.monotonic() - began)

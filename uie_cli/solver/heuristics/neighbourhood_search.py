@@ -1,9 +1,6 @@
 """Large neighbourhood search: a small mixed-integer problem around the incumbent's design, again and again.
 
 It runs on every core of the `round` strategy while the gap is open. Each neighbourhood adapts its own size.
-
-- COLUMNS_PER_SECOND: a neighbourhood gets a second for so many columns, and more after failures.
-- PATIENCE: after so many neighbourhoods in a row without a gain, the search gives up.
 """
 
 import itertools
@@ -19,81 +16,111 @@ from uie_cli.solver.problem.relaxation import with_totals
 from uie_cli.solver.search import Search
 
 Chooser = Callable[[Problem, Floats, float, np.random.Generator], Flags]
-"""Picks the design columns to set free, about the given share of those it draws from."""
+"""It picks the design columns to set free around a point, which are about the given share of its candidates."""
 COLUMNS_PER_SECOND = 2000
+LEAST_SECONDS = 1.5
+"""A neighbourhood gets a second for COLUMNS_PER_SECOND columns, at least this time, and more after failures."""
 PATIENCE = 24
+"""After so many neighbourhoods in a row without a gain, the search gives up."""
+LEAST_GAIN = 0.005
+"""A neighbour is completed only if it gains this share of the target gap."""
+FIRST_SHARE = 0.25
+LEAST_SHARE = 0.05
+"""The share of its candidates that a neighbourhood frees at first, and at least."""
+GROWTH_IF_EMPTY = 1.4
+GROWTH_IF_SOLVED = 1.3
+SHRINKAGE = 0.8
+"""The factors on that share after a neighbourhood that had no choice, was searched through, or ran out of time."""
 NAME = "neighbourhood search"
 
 
 def search_neighbourhoods(rounder: RelaxAndFix, seed: int) -> Iterator[None]:
-    """Complete each design that promises to beat the incumbent, and yield after each neighbourhood."""
-    search, relaxed, kept, rng = rounder.search, rounder.model.relaxed, rounder.model.kept, np.random.default_rng(seed)
-    design = relaxed.integer & relaxed.design
-    if not design.any():
+    """Search neighbourhoods of the incumbent's design, and yield after each. `seed` starts the random draws.
+
+    Each design that beats the incumbent in the relaxation is completed and offered.
+    """
+    search = rounder.search
+    relaxed = rounder.model.relaxed
+    rng = np.random.default_rng(seed)
+    is_choice = relaxed.integer & relaxed.design
+    if not is_choice.any():
         return
-    shares = dict.fromkeys(CHOOSERS if relaxed.step[design].max() > 0 else CHOOSERS[1:], 0.25)
-    seen, x, failures = None, np.zeros(0), 0
+    has_periods = relaxed.step[is_choice].max() > 0
+    shares = dict.fromkeys(CHOOSERS if has_periods else CHOOSERS[1:], FIRST_SHARE)
+    incumbent = None
+    x = np.zeros(0)
+    failures = 0
     for choose in itertools.cycle(shares):
         if failures >= PATIENCE or search.is_over() or search.x is None:
             return
-        if seen is not search.x:
-            seen, failures = search.x, 0
-            x = _relaxed_optimum(relaxed, seen[kept], search)
+        if incumbent is not search.x:
+            incumbent = search.x
+            failures = 0
+            x = _relaxed_optimum(relaxed, incumbent[rounder.model.kept], search)
         failures += 1
-        free = choose(relaxed, x, shares[choose], rng) & design
-        if not free.any() or not (small := presolve(relaxed.fixed_at(design & ~free, x))):
-            shares[choose] = min(1.0, 1.4 * shares[choose])
+        is_free = choose(relaxed, x, shares[choose], rng) & is_choice
+        neighbourhood = presolve(relaxed.fixed_at(is_choice & ~is_free, x)) if is_free.any() else None
+        if neighbourhood is None:
+            shares[choose] = min(1.0, GROWTH_IF_EMPTY * shares[choose])
             continue
-        problem = with_totals(small.problem)
-        gain = 0.005 * search.target * abs(relaxed.value(x))
-        mip = Highs(
-            problem, search.is_over, problem.integer & problem.design, mip_rel_gap=0, mip_abs_gap=gain, **LEAN_MIP
-        )
-        mip.start_from(x[small.columns])
+        problem = with_totals(neighbourhood.problem)
+        least_gain = LEAST_GAIN * search.target * abs(relaxed.value(x))
+        integer = problem.integer & problem.design
+        mip = Highs(problem, search.is_over, integer, mip_rel_gap=0, mip_abs_gap=least_gain, **LEAN_MIP)
+        mip.start_from(x[neighbourhood.columns])
+        seconds = max(LEAST_SECONDS, problem.size / COLUMNS_PER_SECOND) * (1 + failures / 4)
         with search.timing(NAME):
-            end = mip.run(max(1.5, problem.size / COLUMNS_PER_SECOND) * (1 + failures / 4))
-        # A neighbourhood that was searched through was too small; one that ran out of time, too large.
-        shares[choose] = float(np.clip(shares[choose] * (1.3 if end is End.OPTIMAL else 0.8), 0.05, 1))
-        if mip.has_solution and mip.value < relaxed.value(x) - gain:
-            rounder.complete(small.postsolve(mip.x[: small.problem.size]), NAME)
+            end = mip.run(seconds)
+        factor = GROWTH_IF_SOLVED if end is End.OPTIMAL else SHRINKAGE
+        shares[choose] = float(np.clip(shares[choose] * factor, LEAST_SHARE, 1))
+        if mip.has_solution and mip.value < relaxed.value(x) - least_gain:
+            without_totals = mip.x[: neighbourhood.problem.size]
+            rounder.complete(neighbourhood.postsolve(without_totals), NAME)
         yield
 
 
 def _relaxed_optimum(relaxed: Problem, x: Floats, search: Search) -> Floats:
-    """Return the design with its operation relaxed, which is what a neighbour must be compared with."""
+    """Return the design of `x` with its operation relaxed, which is what a neighbour must be compared with."""
     lp = Highs(relaxed.fixed_at(relaxed.integer & relaxed.design, x), search.is_over)
     return lp.x if lp.run() is End.OPTIMAL else x
 
 
 def _in_use(problem: Problem, x: Floats) -> Flags:
-    return np.isin(problem.family, problem.family[problem.design & problem.integer & (x > 0.5)])
+    """Return the columns of each asset of which `x` builds a unit in any period."""
+    is_built = problem.design & problem.integer & (x > 0.5)
+    return np.isin(problem.family, problem.family[is_built])
 
 
-def _some(values: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+def _draw(values: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """Return a random share of the distinct values, rounded up."""
     values = np.unique(values)
     return rng.choice(values, int(np.ceil(share * len(values))), replace=False)
 
 
-def _periods(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """Free when to build what is in use, within a run of periods."""
+def _free_periods(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
+    """Return the columns of the assets that `x` builds, within a random run of this share of the periods."""
     count = problem.step[problem.design].max() + 1
     width = max(1, round(share * count))
     first = np.clip(rng.integers(-width // 2, count), 0, count - width)
     return _in_use(problem, x) & (problem.step >= first) & (problem.step < first + width)
 
 
-def _kinds(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """Free where and when to build some kinds of thing, and which of the links in use they need."""
-    used = _in_use(problem, x)
-    chosen = _some(problem.group[used & (problem.group >= 0)], share / 2, rng)
-    return np.isin(problem.group, chosen) | (used & (problem.group < 0))
+def _free_kinds(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
+    """Return the columns of some kinds of asset that `x` builds, in all places and periods, and of its links."""
+    is_used = _in_use(problem, x)
+    groups = _draw(problem.group[is_used & (problem.group >= 0)], share / 2, rng)
+    is_used_link = is_used & (problem.group < 0)
+    return np.isin(problem.group, groups) | is_used_link
 
 
-def _swaps(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
-    """Free some of what is in use, and some of what is not."""
-    used, design = _in_use(problem, x), problem.design & problem.integer
-    families = np.r_[_some(problem.family[used], share, rng), _some(problem.family[design & ~used], share / 2, rng)]
-    return np.isin(problem.family, families)
+def _free_swaps(problem: Problem, x: Floats, share: float, rng: np.random.Generator) -> Flags:
+    """Return the columns of a share of the assets that `x` builds, and of half that share of the others."""
+    is_used = _in_use(problem, x)
+    is_unused = problem.design & problem.integer & ~is_used
+    built = _draw(problem.family[is_used], share, rng)
+    unbuilt = _draw(problem.family[is_unused], share / 2, rng)
+    return np.isin(problem.family, np.r_[built, unbuilt])
 
 
-CHOOSERS: tuple[Chooser, ...] = (_periods, _kinds, _swaps)
+CHOOSERS: tuple[Chooser, ...] = (_free_periods, _free_kinds, _free_swaps)
+"""The kinds of neighbourhood. The first is left out if there is only one period."""

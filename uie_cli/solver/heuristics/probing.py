@@ -12,19 +12,34 @@ from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 
 
 class Probing:
+    """An LP without costs over a problem's design columns and the rows that hold nothing else."""
+
     def __init__(self, problem: Problem, stop: Stop) -> None:
-        self.design, self.position = problem.design, np.cumsum(problem.design) - 1
-        own = problem.design_alone()
-        self.lp = Highs(replace(own, cost=np.zeros(own.size)), stop, presolve="off")
+        self.design = problem.design
+        self.position = np.cumsum(problem.design) - 1
+        """The position of each of the problem's design columns in the LP."""
+        design_alone = problem.design_alone()
+        self.lp = Highs(replace(design_alone, cost=np.zeros(design_alone.size)), stop, presolve="off")
 
     def refused(self, columns: Ints, goals: Floats, up: Flags, within: Relaxed) -> Flags:
-        """Return which design columns cannot reach their goals, once those before them have moved."""
-        lp, refused = self.lp, np.zeros(len(columns), dtype=bool)
+        """Return which design columns cannot be rounded to their goals, once those before them have been rounded.
+
+        `up` says which are rounded up, and `within` has the bounds to start from. A refused column goes the other way.
+        """
+        lp = self.lp
+        refused = np.zeros(len(columns), dtype=bool)
         lp.reset_bounds(within.lower[self.design], within.upper[self.design])
-        for k, (column, goal) in enumerate(zip(self.position[columns, None], goals, strict=True)):
-            lower, upper = lp.lower[column], lp.upper[column]
-            lp.set_bounds(column, *((goal, upper) if up[k] else (lower, goal)))
+        for number, (column, goal) in enumerate(zip(self.position[columns, None], goals, strict=True)):
+            lower = lp.lower[column]
+            upper = lp.upper[column]
+            if up[number]:
+                wanted_bounds = (goal, upper)
+                opposite_bounds = (lower, goal - 1)
+            else:
+                wanted_bounds = (lower, goal)
+                opposite_bounds = (goal + 1, upper)
+            lp.set_bounds(column, *wanted_bounds)
             if lp.run() is End.INFEASIBLE:
-                refused[k] = True
-                lp.set_bounds(column, *((lower, goal - 1) if up[k] else (goal + 1, upper)))
+                refused[number] = True
+                lp.set_bounds(column, *opposite_bounds)
         return refused

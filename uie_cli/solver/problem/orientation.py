@@ -13,27 +13,40 @@ from uie_cli.solver.problem.graph import Graph
 
 
 def oriented(problem: Problem, graph: Graph) -> Problem:
-    """Return the problem with a column for each node and each arc after its own.
+    """Return the problem with a column for each node, and then for each arc, that says whether it is in the tree.
 
-    arcs into a node = node, both arcs of an edge <= its switches and each of its ends, and use <= most_used node
+    The new rows are, in this order:
+
+        the arcs into a node = that node, for all nodes but the root
+        both arcs of an edge <= each of its switches
+        both arcs of a link <= its first end, and <= its second end
+        what a user takes <= the most that it can take * its node
     """
-    nodes, arcs, steps = sp.eye_array(graph.count, format="csr"), np.arange(len(graph.edge)), graph.demand.shape[1]
-    entering = sp.csr_array((np.ones(len(arcs)), (graph.arcs[1], arcs)), shape=(graph.count, len(arcs)))
-    both = sp.csr_array((np.ones(len(arcs)), (graph.edge, arcs)))
-    most = graph.most_used.ravel()
+    nodes = sp.eye_array(graph.count, format="csr")
+    arcs = np.arange(len(graph.edge))
+    steps = graph.demand.shape[1]
+    arcs_into_node = sp.csr_array((np.ones(len(arcs)), (graph.arcs[1], arcs)), shape=(graph.count, len(arcs)))
+    arcs_of_edge = sp.csr_array((np.ones(len(arcs)), (graph.edge, arcs)))
+    most_used = graph.most_used.ravel()
+    can_use = most_used > 0
+    user_nodes = nodes[np.repeat(graph.user_node, steps)[can_use]]
     rows = sp.block_array(
         [
-            [None, -nodes[1:], entering[1:]],
-            [-graph.switches, None, both[graph.switched]],
-            *([None, -nodes[graph.ends[graph.links, end]], both[graph.links]] for end in (0, 1)),
-            [graph.used[most > 0], -nodes[np.repeat(graph.user_node, steps)[most > 0]] * most[most > 0, None], None],
+            [None, -nodes[1:], arcs_into_node[1:]],
+            [-graph.switches, None, arcs_of_edge[graph.switched]],
+            [None, -nodes[graph.ends[graph.links, 0]], arcs_of_edge[graph.links]],
+            [None, -nodes[graph.ends[graph.links, 1]], arcs_of_edge[graph.links]],
+            [graph.used[can_use], -user_nodes * most_used[can_use, None], None],
         ]
     )
-    is_needed = np.r_[graph.demand.max(axis=1) > 0, 0 * arcs]
-    grown = problem.with_columns(sp.csr_array((problem.matrix.shape[0], len(is_needed))), lower=is_needed, upper=1)
-    return grown.with_rows(rows, np.where(np.arange(rows.shape[0]) < graph.count - 1, 0, -np.inf), 0)
+    must_be_in_tree = np.r_[graph.demand.max(axis=1) > 0, np.zeros_like(arcs)]
+    empty = sp.csr_array((problem.matrix.shape[0], len(must_be_in_tree)))
+    grown = problem.with_columns(empty, lower=must_be_in_tree, upper=1)
+    is_equation = np.arange(rows.shape[0]) < graph.count - 1
+    return grown.with_rows(rows, np.where(is_equation, 0, -np.inf), 0)
 
 
 def tree_at(graph: Graph, x: Floats) -> tuple[Floats, Floats]:
     """Return how far each node and each arc is in the tree, at a point of the `oriented` problem."""
-    return x[-len(graph.edge) - graph.count : -len(graph.edge)], x[-len(graph.edge) :]
+    arc_count = len(graph.edge)
+    return x[-arc_count - graph.count : -arc_count], x[-arc_count:]

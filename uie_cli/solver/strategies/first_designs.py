@@ -1,7 +1,4 @@
-"""The designs that come before any search, so that a run has an answer early and is never worse than a plain one.
-
-- WAIT: a first design that is itself a hard problem is tried once the search has gone so many seconds without any.
-"""
+"""The designs that come before any search, so that a run has an answer early and is never worse than a plain one."""
 
 import time
 from collections.abc import Sequence
@@ -23,6 +20,7 @@ from uie_cli.solver.search import Search
 from uie_cli.solver.strategies.plain_designs import PlainDesign, try_plain_design
 
 WAIT = 10.0
+"""A first design that is itself a hard problem is tried once the search has gone so many seconds without any."""
 
 
 @dataclass(frozen=True)
@@ -33,40 +31,52 @@ class Leads:
     draft: Floats | None = None
     """A design from reduced time with the levels of its stores, and NaN for all else."""
     baseline: Baseline | None = None
-    """Where the baseline is no plain design, but another case."""
+    """The baseline of the saving, where that is another case and not one of the plain designs."""
 
     def scaled(self, scaling: Scaling) -> "Leads":
         """Return the leads in the units of the scaled problem."""
         return Leads(
             [replace(design, values=design.values / scaling.column[design.columns]) for design in self.plain_designs],
             None if self.draft is None else self.draft / scaling.column,
-            self.baseline and self.baseline.times(1 / scaling.objective),
+            None if self.baseline is None else self.baseline.times(1 / scaling.objective),
         )
 
 
 def offer_first_designs(
     search: Search, leads: Leads, strategy: str, cores: int, run: RunSearch, *, is_hurried: bool
 ) -> None:
-    """Try the plain designs, and then one from reduced time. What is slow, and seldom needed, waits."""
-    problem = search.problem
-    at_once = [design for design in leads.plain_designs if design.fixes_design or strategy == "network"]
-    for design in at_once:
-        if not search.is_over():
+    """Try the plain designs, and then one from reduced time. Those that are slow and seldom needed wait in a thread.
+
+    Args:
+        strategy: The strategy that runs afterwards.
+        run: It solves what a plain design leaves open, on so many `cores`.
+        is_hurried: Whether the search will settle for any design before those that wait are tried.
+    """
+    waiting = []
+    for design in leads.plain_designs:
+        if not design.fixes_design and strategy != "network":
+            waiting.append(design)
+        elif not search.is_over():
             try_plain_design(search, design, cores, run)
-    if strategy == "network":
-        is_slow = problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
-    else:
-        is_hard = problem.is_huge or (is_hurried and bool(problem.integer.any()))
-        is_slow = search.x is None and is_hard and strategy in ("decompose", "round")
-    if has_draft := (leads.draft is not None or is_slow) and not search.is_over():
+    wants_draft = leads.draft is not None or _is_slow_to_a_design(search, strategy, is_hurried=is_hurried)
+    tries_draft = wants_draft and not search.is_over()
+    if tries_draft:
         _from_reduced_time(search, leads.draft, cores)
     if search.x is None and strategy != "direct":
-        waiting = [design for design in leads.plain_designs if not design.fixes_design and strategy != "network"]
-        Task(lambda: _try_if_still_needed(search, waiting, not has_draft, run))
+        Task(lambda: _try_if_still_needed(search, waiting, run, needs_draft=not tries_draft))
 
 
-def _try_if_still_needed(search: Search, designs: list[PlainDesign], needs_draft: bool, run: RunSearch) -> None:
-    """Wait beside the search, and take a core from it only if it finds no design."""
+def _is_slow_to_a_design(search: Search, strategy: str, *, is_hurried: bool) -> bool:
+    """Return whether the strategy takes so long to find a design that one from reduced time should come first."""
+    problem = search.problem
+    if strategy == "network":
+        return problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
+    is_hard = problem.is_huge or (is_hurried and bool(problem.integer.any()))
+    return search.x is None and is_hard and strategy in ("decompose", "round")
+
+
+def _try_if_still_needed(search: Search, designs: list[PlainDesign], run: RunSearch, *, needs_draft: bool) -> None:
+    """Wait beside the search. If it finds no design in time, try a draft and then the plain `designs` on one core."""
 
     def is_needed() -> bool:
         return search.x is None and not search.is_over()
@@ -74,15 +84,17 @@ def _try_if_still_needed(search: Search, designs: list[PlainDesign], needs_draft
     while is_needed() and search.age < WAIT:
         time.sleep(0.1)
     if needs_draft and search.problem.steps > 1 and is_needed():
-        _from_reduced_time(search, None, 1)
+        _from_reduced_time(search, draft=None, cores=1)
     for design in designs:
         if is_needed():
             try_plain_design(search, design, 1, run)
 
 
 def _from_reduced_time(search: Search, draft: Floats | None, cores: int) -> None:
-    """Complete the caller's draft or one of its own, and leave the result as the hint for the search."""
-    if draft is None and (draft := _draft(search, cores)) is None:
+    """Run the caller's draft, or else a new one, through all steps. The result becomes the search's hint."""
+    if draft is None:
+        draft = _make_draft(search, cores)
+    if draft is None:
         search.progress.tried.append("fewer steps gave no design")
         return
     search.announce("running that design through all steps")
@@ -94,23 +106,28 @@ def _from_reduced_time(search: Search, draft: Floats | None, cores: int) -> None
         search.hint = x
 
 
-def _draft(search: Search, cores: int) -> Floats | None:
-    """Return a draft from a sample of the windows, or from long steps for a few days or for days that a store ties."""
+def _make_draft(search: Search, cores: int) -> Floats | None:
+    """Return a design from reduced time, with NaN for what it leaves open, or None.
+
+    It comes from a sample of the windows in time. Long steps serve where there are few days, or where a store ties
+    the days together. Long blocks get both, and the point in long steps becomes the search's second hint.
+    """
     search.announce("designing on fewer steps")
     problem = search.problem
     relaxed, kept = relaxation(problem, PRICED)
     if has_long_blocks(problem):
-        ways = [sampled_design, point_in_long_steps]
+        heuristics = [sampled_design, point_in_long_steps]
     elif problem.is_huge and not (problem.group == STATE).any():
-        ways = [sampled_design]
+        heuristics = [sampled_design]
     else:
-        ways = [point_in_long_steps]
+        heuristics = [point_in_long_steps]
     with search.timing("reduced time"):
-        points = [x for x in on_all_cores(lambda way: way(relaxed, search.is_over), ways, cores) if x is not None]
-    if len(points) > 1 and search.hint is None:
-        search.second_hint = np.bincount(kept, points[1], problem.size).astype(float)
+        outcomes = on_all_cores(lambda heuristic: heuristic(relaxed, search.is_over), heuristics, cores)
+    points = [x for x in outcomes if x is not None]
     if not points:
         return None
+    if len(points) > 1 and search.hint is None:
+        search.second_hint = np.bincount(kept, points[1], problem.size).astype(float)
     draft = np.full(problem.size, np.nan)
     draft[kept] = points[0]
     return draft

@@ -17,30 +17,34 @@ from uie_cli.solver.search import Search
 
 
 def design_network(search: Search, cores: int) -> Problem:
-    """Return when the trees have dried up and the cuts are in, with the whole problem and those cuts."""
-    if (graph := search.problem.graph) is None:
+    """Search spanning trees and add cuts until neither improves. Return the oriented problem with those cuts."""
+    graph = search.problem.graph
+    if graph is None:
         return search.problem
     search.announce("laying out the network")
     rounder = RelaxAndFix(search, Relaxation(search.problem), cores=1)
-    whole = oriented(rounder.model.problem, graph)
-    relaxed, kept = relaxation(whole, PRICED)
-    columns = sp.eye_array(whole.size, format="csc")[:, kept]
-    graph = graph.over(columns[: search.problem.size])
-    cuts, trees = CuttingPlanes(search, relaxed, graph), TreeSearch(rounder, relaxed, graph)
+    full = oriented(rounder.model.problem, graph)
+    relaxed, kept = relaxation(full, PRICED)
+    relaxed_to_full = sp.eye_array(full.size, format="csc")[:, kept]
+    relaxed_graph = graph.over(relaxed_to_full[: search.problem.size])
+    cuts = CuttingPlanes(search, relaxed, relaxed_graph)
+    trees = TreeSearch(rounder, relaxed, relaxed_graph)
 
     if search.x is None and search.problem.size > LARGE_NETWORK:
         trees.connect_all()
 
-    def bounding() -> Iterator[None]:
-        for trees.relaxed in cuts.rounds():
+    def add_cuts() -> Iterator[None]:
+        for x in cuts.rounds():
+            trees.relaxed = x
             yield
 
+    cutting = add_cuts()
     if cores > 1:
-        helper = Task(lambda: list(bounding()))
+        helper = Task(lambda: list(cutting))
         list(trees.trials())
         helper.wait()
     else:
-        take_turns(work := bounding(), trees.trials(), search.is_over)
-        list(work)
-    rows = slice(cuts.first, None)
-    return whole.with_rows(cuts.problem.matrix[rows] @ columns.T, cuts.problem.row_lower[rows], np.inf)
+        take_turns(cutting, trees.trials(), search.is_over)
+        list(cutting)
+    cut_rows = slice(cuts.first_cut, None)
+    return full.with_rows(cuts.problem.matrix[cut_rows] @ relaxed_to_full.T, cuts.problem.row_lower[cut_rows], np.inf)

@@ -8,9 +8,11 @@ NAME = "operation of a held design"
 
 
 def operate(search: Search, cores: int) -> None:
-    """Prove the relaxation's bound, and offer an operation that follows its solution."""
+    """Prove the relaxation's bound, and offer its solution. If that is not valid, round it first."""
     search.announce("solving the relaxation")
     lp = solve_held(search)
-    if lp.has_solution and not search.is_over() and not search.offer(lp.x, by=NAME):
+    if not lp.has_solution or search.is_over():
+        return
+    if not search.offer(lp.x, by=NAME):
         search.announce("rounding")
         FixAndSolve(search, cores).complete(lp.x, NAME)
