@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from uie_cli import api
-from uie_cli.presentation.words import findings, sample_findings
+from uie_cli.presentation.finding import texts_of
+from uie_cli.presentation.findings.design import design_findings
+from uie_cli.presentation.findings.samples import sample_findings
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics.headline import asset_names, mean_capacities, supplied_energy
 
@@ -35,7 +37,7 @@ def north_china(case):
     region, asked = case / "region_1.yaml", {"gap": 0.005, "time_limit": 70}
     runs = {"deterministic": api.solve(region, **asked), "stochastic": api.stochastic(region, **asked)}
     show("Region 1", runs)
-    print(*findings(runs["stochastic"]), sep="\n")
+    print(*texts_of(design_findings(runs["stochastic"])), sep="\n")
 
 
 def three_hubs(case):
@@ -43,7 +45,7 @@ def three_hubs(case):
     runs = {"A": None, "B": "no district heat", "A sure": "no outages", "B sure": "no outages without district heat"}
     results = {label: api.solve(case, variant=variant, **asked) for label, variant in runs.items()}
     show("Certain loads", results)
-    print(*findings(results["B"]), sep="\n")
+    print(*texts_of(design_findings(results["B"])), sep="\n")
     runs = {
         "A loads": "uncertain loads",
         "B loads": "uncertain loads without district heat",
@@ -62,10 +64,14 @@ def tianjin_office(case):
     design = api.solve(case)
     show("Stages 1 and 2", {"design": design})
     evaluated = api.evaluate(case, design)
-    print(*sample_findings(evaluated), evaluated["information"].to_series().sort_values().to_string(), sep="\n")
+    print(
+        *texts_of(sample_findings(evaluated)), evaluated["information"].to_series().sort_values().to_string(), sep="\n"
+    )
     steps = {"engine": None, "absorption_heat_pump": None, "boiler": 200, "electric_chiller": 200}
     robust = api.robust(case, design, search_samples=50, time_limit=240, steps=steps)
-    print(*sample_findings(robust), robust["capacity"].sum(["place", "year"]).to_series().to_string(), sep="\n")
+    print(
+        *texts_of(sample_findings(robust)), robust["capacity"].sum(["place", "year"]).to_series().to_string(), sep="\n"
+    )
 
 
 def dutch_city(case):

@@ -2,7 +2,7 @@
 
 from helpers import solved
 
-from uie_cli.report.changes import change_block
+from uie_cli.presentation.tables.changes import change_table
 
 BASE = """
 time: {seasons: {winter: 180, summer: 185}, steps: 1, step_hours: 24%s}
@@ -15,5 +15,5 @@ PIT = "storage: {pit: {carrier: heat, capex: 1000, energy_capex: 50, lifetime: 3
 
 def test_no_inner_array_is_named():
     runs = {"base": BASE % ("", 20), "pit": BASE % (", order: [winter, summer]", 30) + PIT}
-    block = change_block({name: solved(case) for name, case in runs.items()})
-    assert block["table"]["rows"] == [["pit", "with pit, import price of supply is 30 in place of 20"]]
+    table = change_table({name: solved(case) for name, case in runs.items()})
+    assert table.rows == [["pit", "with pit, import price of supply is 30 in place of 20"]]

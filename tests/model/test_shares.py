@@ -8,7 +8,7 @@ from helpers import FAULTS, ROOT, load, near, solved
 
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.corrections import corrections_since
-from uie_cli.results.metrics.assets import asset_table
+from uie_cli.results.metrics.assets import asset_figures
 from uie_cli.results.metrics.self_supply import self_supply
 
 DUMPING = (FAULTS / "share_met_by_dumping.yaml").read_text()
@@ -86,7 +86,7 @@ groups:
 """)
     # The store may give 0.3 MW in the second step, which binds before the share does.
     assert result["cost"].item() == near(0.7 * 500_000 + 1314 * 50)
-    assert asset_table(result)["share"].to_dict() == near({"solar": 0.7, "night": 0.3})
+    assert asset_figures(result)["share"].to_dict() == near({"solar": 0.7, "night": 0.3})
     result["group_min_share"].values[0] = 0.8
     assert [failure.check for failure in audit(result)] == ["groups"]
 

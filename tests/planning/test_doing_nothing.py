@@ -6,8 +6,9 @@ from tests.helpers import near, solved, written
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case
+from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.cautions import cautions
-from uie_cli.presentation.words import findings
+from uie_cli.presentation.findings.design import design_findings
 
 HOUSE = """
 time: {years: {2025: 10, 2035: 10, 2045: 10}, seasons: {all: 365}, steps: 1, step_hours: 24}
@@ -34,7 +35,7 @@ def reference_inputs(folder, case):
 def test_old_plant_is_renewed_at_its_size_as_often_as_it_takes():
     result = solved(house("capex: 1e5, lifetime: 10, lead_time: 10, last_year: 2025", "{lost_load: 3000}"))
     assert result["reference_cost"] == near(GAS + 2 * 1.5e5)
-    assert "Doing nothing renews old plant like for like: 'boiler' from 2035." in findings(result)
+    assert "Doing nothing renews old plant like for like: 'boiler' from 2035." in texts_of(design_findings(result))
 
 
 def test_a_variant_may_give_the_price_and_units_are_whole(tmp_path):
@@ -52,7 +53,7 @@ def test_old_plant_without_a_price_is_asked_for_one():
 def test_demand_that_the_reference_cannot_serve_is_no_saving():
     result = solved(house(heat="{lost_load: 3000}"))
     assert "npv_over_reference" not in result
-    assert "leaves 8,760 MWh of heat a year from 2035 unserved" in cautions(result)[0]
+    assert "leaves 8,760 MWh of heat a year from 2035 unserved" in cautions(result)[0].text
 
 
 def test_nor_is_demand_that_it_cannot_serve_in_one_scenario():
@@ -60,7 +61,7 @@ def test_nor_is_demand_that_it_cannot_serve_in_one_scenario():
     case = house("capex: 1e5, lifetime: 20", "{lost_load: 3000}")
     result = solved(case + f"uncertainty: {{cold: {{target: demand.heat, outcomes: {outcomes}}}}}", is_uncertain=True)
     assert "npv_over_reference" not in result
-    assert "leaves 2,190 MWh of heat a year" in cautions(result)[0]
+    assert "leaves 2,190 MWh of heat a year" in cautions(result)[0].text
 
 
 def test_load_that_is_cheaper_shed_than_served_is_a_cost():
@@ -120,7 +121,7 @@ def test_only_the_connections_that_the_site_needs_stand():
     result = solved(STREET)
     assert result["reference_cost"] == near(8760 * (50 + 20) + 1100)
     assert result["cost"] == near(2 * (8760 * 20 + 1000))
-    assert "no connection to 'district_heat' in fired" in " ".join(findings(result))
+    assert "no connection to 'district_heat' in fired" in " ".join(texts_of(design_findings(result)))
 
 
 def test_a_variant_may_say_which_connections_stand(tmp_path):

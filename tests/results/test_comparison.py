@@ -5,10 +5,11 @@ from helpers import near, solved, uie, written
 
 from uie_cli import api
 from uie_cli.presentation.business_case import cash_flow_table
-from uie_cli.presentation.words import findings
-from uie_cli.report.headline import headline
+from uie_cli.presentation.finding import texts_of
+from uie_cli.presentation.findings.design import design_findings
+from uie_cli.presentation.json_summary import figures
+from uie_cli.presentation.key_figures import design_key_figures
 from uie_cli.results.dataset.corrections import corrections_since
-from uie_cli.results.metrics.headline import figures
 
 SITE = """
 units: {power: kW, currency: EUR}
@@ -41,7 +42,7 @@ TWENTY_YEARS = sum(1.05**-year for year in range(1, 21))
 
 
 def said(result):
-    return " ".join(findings(result))
+    return " ".join(texts_of(design_findings(result)))
 
 
 def touched(result):
@@ -71,8 +72,9 @@ def test_the_renewals_of_both_systems_are_compared():
     assert result["investment_over_reference"].item() == near(1e5 - 6e4)
     assert result["renewal_investment_over_reference"].item() == near(1e5)
     assert "It invests 140,000 EUR more in all: 200,000 against 60,000, each with its renewals" in said(result)
-    title, ours, theirs = headline(result.assign_attrs(digits=3))[0]
-    assert (title, ours) == ("Investment, with renewals", "200,000 EUR") and "60,000" in theirs
+    investment = design_key_figures(result.assign_attrs(digits=3))[0]
+    assert (investment.title, investment.value) == ("Investment, with renewals", "200,000 EUR")
+    assert "60,000" in investment.comparison
 
 
 def test_a_renewal_that_is_left_out_is_named_with_its_cost():

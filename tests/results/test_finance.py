@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from helpers import ROOT, near, solved
 
-from uie_cli.presentation.words import findings
+from uie_cli.presentation.finding import texts_of
+from uie_cli.presentation.findings.design import design_findings
 from uie_cli.results.finance.project import payback
 
 PROJECT = (ROOT / "tests" / "faults" / "payback_a_year_early.yaml").read_text()
@@ -15,7 +16,7 @@ def test_the_payback_is_the_same_whenever_income_falls_due_and_the_irr_says_when
     result = solved(PROJECT.replace("upfront", f"upfront, paid_at: {paid_at}"))
     assert result["payback"].item() == near(4)
     assert f"at the {paid_at} of each year" in result["irr_timing"].item()
-    assert f"IRR {irr} % (with {result['irr_timing'].item()})" in " ".join(findings(result))
+    assert f"IRR {irr} % (with {result['irr_timing'].item()})" in " ".join(texts_of(design_findings(result)))
 
 
 def test_the_payback_against_a_reference_that_invests_too():

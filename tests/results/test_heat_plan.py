@@ -3,10 +3,12 @@
 import pytest
 from helpers import near, solved, uie, written
 
+from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.cautions import cautions
-from uie_cli.presentation.words import part_titles
+from uie_cli.presentation.tables.networks import plan_rows
+from uie_cli.presentation.titles import cost_titles
 from uie_cli.results.metrics.diameters import diameters
-from uie_cli.results.metrics.heat_plan import heat_plans, is_connected, plan_rows
+from uie_cli.results.metrics.heat_plan import heat_plans, is_connected
 from uie_cli.results.metrics.self_supply import self_supply
 
 PIPES = (
@@ -134,7 +136,7 @@ def test_a_load_that_no_diameter_carries_is_named():
     plan = heat_plans(result)["pipe"]
     assert plan["length_by_diameter"] == near({"25": 0.2})
     assert (plan["length_without_diameter"], plan["real_investment"]) == (pytest.approx(1.1), None)
-    (warning,) = cautions(result)
+    (warning,) = texts_of(cautions(result))
     assert "No listed diameter carries 2 links" in warning and "needs 500 kW, and DN 65 carries 437" in warning
 
 
@@ -161,7 +163,7 @@ technologies:
 """
     result = solved(TOWN + SCHOOL + case, files=FILES)
     assert heat_plans(result)["pipe"]["network_heat_cost"] == near(0.06)
-    assert part_titles(result)["lost_load"] == "Unserved demand and unfed losses"
+    assert cost_titles(result)["lost_load"] == "Unserved demand and unfed losses"
 
 
 def test_the_loss_is_a_share_of_what_is_fed_and_imported_water_has_a_self_sufficiency():
@@ -199,4 +201,4 @@ technologies:
 storage: {{tank: {{carrier: heat, duration: 1, charge_efficiency: {efficiency}, existing: [{{capacity: 9}}]}}}}
 groups: {{rate: {{carrier: heat, members: {group}}}}}
 """)
-    assert [f"may be {share}" in text for text in cautions(result)] == ([True] if share else [])
+    assert [f"may be {share}" in caution.text for caution in cautions(result)] == ([True] if share else [])

@@ -10,8 +10,9 @@ from helpers import ROOT, near, solved, uie
 from uie_cli import api
 from uie_cli.presentation import export
 from uie_cli.presentation.business_case import bill_by_charge
+from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.cautions import cautions
-from uie_cli.presentation.words import findings
+from uie_cli.presentation.findings.design import design_findings
 from uie_cli.results.dataset.corrections import corrections_since
 from uie_cli.results.dataset.stack import members, stack
 from uie_cli.results.finance.ledger.sums import break_even_costs, ledger_table
@@ -110,7 +111,7 @@ technologies: {{plant: {{output: heat, capex: 300, variable_om: 50, lifetime: 10
 def test_the_simple_payback_is_that_of_the_first_year(years):
     result = solved(SITE.replace("YEARS", years))
     assert result["simple_payback"].item() == near(4)
-    assert "a simple payback of 4.0 years" in " ".join(findings(result))
+    assert "a simple payback of 4.0 years" in " ".join(texts_of(design_findings(result)))
 
 
 def test_annuities_have_no_irr_and_no_payback():
@@ -151,7 +152,7 @@ demand: {e: 1}
 exports: {market: {carrier: e, price: 16}}
 technologies: {plant: {output: e, existing: [{capacity: 2}], variable_om: 10}}""")
     assert result["levelised_cost"].item() == near(20 - 16)
-    assert "it is 10 " in cautions(result)[0]
+    assert "it is 10 " in cautions(result)[0].text
 
 
 def test_the_bill_is_less_the_credits_in_each_calendar_year():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from helpers import load, solved
 
+from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.obstacles import obstacles, obstacles_to_a_design
-from uie_cli.presentation.words import claim
+from uie_cli.presentation.findings.proof import claim
 
 CASE = """time: {steps: 2, step_hours: 4380}
 carriers: {power: , heat: , gas: }
@@ -28,7 +29,7 @@ def test_a_run_within_its_gap_gets_no_advice(result):
 
 
 def test_a_run_above_its_gap_is_told_what_to_change(result):
-    (advice,) = obstacles(result.assign(status="feasible", gap=0.05))
+    (advice,) = texts_of(obstacles(result.assign(status="feasible", gap=0.05)))
     assert "surplus of heat: set 'dump: true'" in advice
     assert "fixed cost of chp is hard to bound" in advice
 
@@ -81,7 +82,7 @@ networks: {{pipe: {{carrier: heat, capex: 1, install_cost: 1, lifetime: 9, max_c
 def test_a_plain_design_that_no_search_has_beaten_is_called_one():
     result = solved("time: {steps: 1}\ncarriers: {e: }\ndemand: {e: 1}\nimports: {grid: {carrier: e, price: 1}}")
     stuck = result.assign(status="feasible", found_by="each region on its own", gap=np.inf, bound=-np.inf)
-    assert "only the first design, that of each region on its own" in claim(stuck)
-    assert "does not show that a network would not pay" in claim(stuck)
-    assert "first design" not in claim(stuck.assign(status="optimal", gap=0.0))
-    assert "--gap" not in next(obstacles(stuck))
+    assert "only the first design, that of each region on its own" in claim(stuck).text
+    assert "does not show that a network would not pay" in claim(stuck).text
+    assert "first design" not in claim(stuck.assign(status="optimal", gap=0.0)).text
+    assert "--gap" not in next(obstacles(stuck)).text

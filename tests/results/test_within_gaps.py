@@ -7,7 +7,8 @@ import xarray as xr
 from helpers import SMALL, answer, uie
 
 from uie_cli import api
-from uie_cli.results.metrics.within_gaps import are_within_gaps, close_runs_in_words
+from uie_cli.presentation.findings.studies import runs_within_gaps
+from uie_cli.results.metrics.within_gaps import are_within_gaps
 
 NONE = -math.inf
 
@@ -40,8 +41,8 @@ def test_the_worse_must_be_behind_by_less_than_its_gap(first, second, is_within)
 
 def test_many_pairs_are_counted_and_not_listed():
     sweep = xr.concat([result(100, 99, 0.01)] * 100, "run")
-    sentence = close_runs_in_words(sweep, [str(k) for k in range(1, 101)])
-    assert sentence.startswith("4,950 pairs of runs, such as 1 and 2; 1 and 3; 1 and 4, differ")
+    (finding,) = runs_within_gaps(sweep, [str(k) for k in range(1, 101)])
+    assert finding.text.startswith("4,950 pairs of runs, such as 1 and 2; 1 and 3; 1 and 4, differ")
 
 
 def test_a_sweep_says_so_in_the_terminal_the_json_and_the_report(here):

@@ -15,7 +15,7 @@ from random_cases import random_case
 from uie_cli import api
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
-from uie_cli.results.metrics.headline import figures
+from uie_cli.presentation.json_summary import figures
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import solve

@@ -23,11 +23,15 @@ def _plain_switches(parameters: list[Any]) -> list[Any]:
 
 
 class Command(TyperCommand):
+    """A command whose help gives no type for its switches."""
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _plain_switches(super().get_params(ctx))
 
 
 class Group(TyperGroup):
+    """The group of all commands, whose help gives no type for its switches."""
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _plain_switches(super().get_params(ctx))
 

@@ -1,7 +1,9 @@
 """Commands on a case that solve nothing."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -40,28 +42,33 @@ def check(
         from uie_cli.case.preview.layer import kind_of_file, preview_layer
         from uie_cli.case.preview.table import is_table, preview
 
-        if kind := kind_of_file(case, settings or ()):
+        if layer_kind := kind_of_file(case, settings or ()):
             from uie_cli.cli.layers import show_layer_preview
 
             if variant:
                 raise file_error(case, "is no case, and has no variants", "Remove --variant.")
-            facts = preview_layer(case, kind, settings or ())
+            facts = preview_layer(case, layer_kind, settings or ())
             warn(facts["warnings"])
-            return print_json(facts) if json else show_layer_preview(facts)
-        if is_table(case):
+            show_facts: Callable[[dict[str, Any]], None] = show_layer_preview
+        elif is_table(case):
             from uie_cli.cli.readings import show_preview
 
             if variant:
                 raise file_error(case, "is a table, and has no variants", "Remove --variant.")
             facts = preview(case, settings or ())
             warn(facts["warnings"])
-            return print_json(facts) if json else show_preview(facts)
-        from uie_cli import api
-        from uie_cli.cli.summary import show_case
+            show_facts = show_preview
+        else:
+            from uie_cli import api
+            from uie_cli.cli.summary import show_case
 
-        facts = api.check(case, variant=variant, settings=settings)
-        assert watcher.loaded is not None
-        print_json(facts) if json else show_case(watcher.loaded, facts)
+            facts = api.check(case, variant=variant, settings=settings)
+            assert watcher.loaded is not None
+            show_facts = partial(show_case, watcher.loaded)
+        if json:
+            print_json(facts)
+        else:
+            show_facts(facts)
 
 
 def library(json: flags.Json = False) -> None:
@@ -70,7 +77,8 @@ def library(json: flags.Json = False) -> None:
         from uie_cli.case.document.library import library_listing
 
         if json:
-            return print_json({"entries": library_listing()})
+            print_json({"entries": library_listing()})
+            return
         for entry in library_listing():
             say(f"{entry['name']} ({entry['section']}): {entry['about']}", "bold")
             say("  " + str(entry["keys"]).strip("{}").replace("'", ""))

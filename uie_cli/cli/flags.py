@@ -47,10 +47,12 @@ def seconds(value: float | None) -> float | None:
 
 
 def _solver(name: str) -> str:
+    """Refuse a solver that is not installed."""
     if name != "highs":
         from uie_cli.solver.backends.external import installed_solvers
 
-        if name not in (installed := installed_solvers()):
+        installed = installed_solvers()
+        if name not in installed:
             raise typer.BadParameter(f"'{name}' is not installed. Choose from: {', '.join(installed)}")
     return name
 
@@ -107,9 +109,12 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 
 
 def given(parameters: dict[str, Any]) -> dict[str, Any]:
-    """Return a command's options as keywords of the API, which names them alike."""
-    own = {name: value for name, value in parameters.items() if name not in ("case", "json", "verbose")}
-    return {name: value.value if isinstance(value, StrEnum) else value for name, value in own.items()}
+    """Return a command's options as keywords of the API, which names them alike.
+
+    `parameters` is the `locals()` of the command, taken before it binds any other name.
+    """
+    options = {name: value for name, value in parameters.items() if name not in ("case", "json", "verbose")}
+    return {name: value.value if isinstance(value, StrEnum) else value for name, value in options.items()}
 
 
 def accounts_in(text: str, option: str) -> list[str]:

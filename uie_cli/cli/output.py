@@ -4,25 +4,33 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import typer
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
 from uie_cli.case.errors import InputError
-from uie_cli.results.formatting import number
+from uie_cli.presentation.finding import Finding, Level
+from uie_cli.presentation.table import ColumnKind, Table
 from uie_cli.solver.options import SolverError
 
-FAILED, BAD_INPUT, NO_DESIGN_EXISTS, NO_DESIGN_FOUND, INTERRUPTED = 1, 2, 3, 4, 130
+# These are the exit codes.
+FAILED = 1
+BAD_INPUT = 2
+NO_DESIGN_EXISTS = 3
+NO_DESIGN_FOUND = 4
+INTERRUPTED = 130
+
+STYLES = {Level.INFO: "", Level.GOOD: "", Level.WARNING: "yellow", Level.FAILURE: "red"}
 CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-MOST_FINDINGS = 100
+MOST_ERRORS = 100
 _warnings: list[str] = []
-"""Those of the running command, for its JSON. The threads of a study add to them too."""
+"""The warnings of the running command, for its JSON. The threads of a study add to them too."""
 
 
 def console(stderr: bool = False) -> Console:
@@ -36,7 +44,7 @@ def console(stderr: bool = False) -> Console:
 
 def text(value: object, style: str = "") -> Text:
     """Return a value as text, with its control characters spelled out."""
-    return Text(CONTROL.sub(lambda found: repr(found[0])[1:-1], str(value)), style)
+    return Text(CONTROL.sub(lambda match: repr(match[0])[1:-1], str(value)), style)
 
 
 def say(message: object = "", style: str = "", stderr: bool = False) -> None:
@@ -56,16 +64,28 @@ def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data | {"warnings": _warnings}, allow_nan=False))
 
 
-def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]], names: int = 1) -> None:
-    """Print a table whose first `names` columns are text, and whose others are figures."""
-    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for position, name in enumerate(header):
-        shown.add_column(text(name), justify="left" if position < names else "right", overflow="fold")
-    for row in rows:
-        shown.add_row(*(text(number(cell) if isinstance(cell, float) else cell) for cell in row))
+def show(*items: Finding | Table) -> None:
+    """Print findings and tables in this order. A finding has the colour of its level."""
+    for item in items:
+        if isinstance(item, Finding):
+            say(item.text, STYLES[item.level])
+        else:
+            _show_table(item)
+
+
+def _show_table(table: Table) -> None:
+    """Print a blank line, and then a table's title, its rows and its note."""
+    grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column in table.columns:
+        is_text = column.kind is ColumnKind.TEXT
+        grid.add_column(text(column.heading), justify="left" if is_text else "right", overflow="fold")
+    for row in table.written_rows():
+        grid.add_row(*map(text, row))
     say()
-    say(title, "bold")
-    console().print(shown)
+    say(f"{table.title} in {table.unit}" if table.unit else table.title, "bold")
+    console().print(grid)
+    if table.note:
+        say(table.note)
 
 
 @contextmanager
@@ -91,10 +111,10 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
 
 def fail(messages: list[str], code: int, as_json: bool = False) -> NoReturn:
     """Print the errors, and end the command with this exit code."""
-    for message in messages[:MOST_FINDINGS]:
+    for message in messages[:MOST_ERRORS]:
         say(f"error: {message}", "red", stderr=True)
     if len(messages) > 1:
-        shown = f", of which the first {MOST_FINDINGS} are shown" if len(messages) > MOST_FINDINGS else ""
+        shown = f", of which the first {MOST_ERRORS} are shown" if len(messages) > MOST_ERRORS else ""
         say(f"{len(messages)} errors{shown}", stderr=True)
     if as_json:
         print_json({"errors": messages})

@@ -6,19 +6,23 @@ from typing import Any
 from uie_cli.cli.output import say
 from uie_cli.results.formatting import number
 
-BARS, PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.-:=+*#"
+BARS = "▁▂▃▄▅▆▇█"
+PLAIN_BARS = "_.-:=+*#"
+"""For a terminal without Unicode."""
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 HOURS = "".join(f"{hour:<12}" for hour in ("0:00", "6:00", "12:00", "18:00"))
 
 
 def show_readings(readings: list[dict[str, Any]]) -> None:
     """Print for each column how it was read and what came of it."""
-    for read in readings:
-        gaps, key = f" ({read['gaps']} empty)" * bool(read["gaps"]), f"{read['key']}: " * bool(read["key"])
-        say(f"{key}'{read['column']}' of {read['file']}, {read['rows']} rows{gaps}, sum {read['sum']:.10g}")
-        say(f"  {'; '.join(read['how'])}")
-        if read["series"]:
-            _show_series(read["series"])
+    for reading in readings:
+        key = f"{reading['key']}: " if reading["key"] else ""
+        gaps = f" ({reading['gaps']} empty)" if reading["gaps"] else ""
+        source = f"'{reading['column']}' of {reading['file']}"
+        say(f"{key}{source}, {reading['rows']} rows{gaps}, sum {reading['sum']:.10g}")
+        say(f"  {'; '.join(reading['how'])}")
+        if reading["series"]:
+            _show_series(reading["series"])
 
 
 def show_preview(facts: dict[str, Any]) -> None:
@@ -31,11 +35,12 @@ def show_preview(facts: dict[str, Any]) -> None:
 
 
 def _show_series(series: dict[str, Any]) -> None:
+    """Print the energy, the peak and the mean of a series, and small plots of it by month and by hour."""
     unit = f" {series['unit']}".rstrip()
     figures = f"peak {number(series['peak'])}{unit} at {series['peak_at']}"
     figures += f"; mean {number(series['mean'])}; lowest {number(series['lowest'])}"
     if series["energy"] is not None:
-        power, per, area = series["unit"].partition(" per ")
+        power, per, area = series["unit"].partition(" per ")  # such as 'W per m2'
         figures = f"{number(series['energy'])} {power}h{per}{area} a year; {figures}"
     say(f"  {figures}")
     for title, means, width, axis in (("month", series["by_month"], 4, MONTHS), ("hour", series["by_hour"], 2, HOURS)):
@@ -46,8 +51,14 @@ def _show_series(series: dict[str, Any]) -> None:
 
 
 def _bars(means: list[float | None], width: int) -> str:
-    """Return a bar for each mean, measured from 0 or from the lowest if that is below 0."""
+    """Return a bar of so many characters for each mean, measured from 0 or from the lowest if that is below 0."""
+    has_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    symbols = BARS if has_unicode else PLAIN_BARS
     known = [mean for mean in means if mean is not None]
-    low, bars = min(0, *known), BARS if (sys.stdout.encoding or "").lower().startswith("utf") else PLAIN_BARS
-    span = max(known) - low or 1
-    return "".join((" " if mean is None else bars[round((mean - low) / span * 7)]) * width for mean in means)
+    bottom = min(0, *known)
+    span = max(known) - bottom or 1
+    plot = ""
+    for mean in means:
+        symbol = " " if mean is None else symbols[round((mean - bottom) / span * (len(symbols) - 1))]
+        plot += symbol * width
+    return plot

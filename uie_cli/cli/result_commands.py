@@ -35,26 +35,32 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
         from uie_cli.results.dataset.corrections import corrections_since
         from uie_cli.results.dataset.files import read_result
 
-        failures = verification.verify(dataset := read_result(result))
+        dataset = read_result(result)
+        failures = verification.verify(dataset)
         corrections = corrections_since(dataset)
         kinds = verification.check_kinds(dataset)
-        for correction in () if json else corrections:
-            say(str(correction), "yellow")
         if json:
             warn(corrections)
-            rules = [{"rule": correction.name, "change": correction.change} for correction in corrections]
-            verdict = {"valid": not failures, "failures": [vars(f) for f in failures], "corrected_rules": rules}
-            print_json(verdict | {"checks": kinds})
-        elif failures:
+            print_json(
+                {
+                    "valid": not failures,
+                    "failures": [vars(failure) for failure in failures],
+                    "corrected_rules": [{"rule": rule.name, "change": rule.change} for rule in corrections],
+                    "checks": kinds,
+                }
+            )
+            raise typer.Exit(FAILED if failures else 0)
+        for correction in corrections:
+            say(str(correction), "yellow")
+        if failures:
             for failure in failures:
                 say(f"failed {failure}", "red")
             say(f"{result} is NOT valid.", "bold")
-        else:
-            say(f"{result} is valid. It passes every check.")
-            for kind in (verification.INDEPENDENT, verification.PARTLY, verification.REPEATED):
-                if names := [name for name in kinds if kinds[name] == kind]:
-                    say(f"{kind.capitalize()}: {', '.join(names)}.")
-        raise typer.Exit(FAILED if failures else 0)
+            raise typer.Exit(FAILED)
+        say(f"{result} is valid. It passes every check.")
+        for kind in (verification.INDEPENDENT, verification.PARTLY, verification.REPEATED):
+            if names := [name for name in kinds if kinds[name] == kind]:
+                say(f"{kind.capitalize()}: {', '.join(names)}.")
 
 
 def show(result: flags.ResultFile, json: flags.Json = False) -> None:
@@ -62,7 +68,8 @@ def show(result: flags.ResultFile, json: flags.Json = False) -> None:
     with reporting_errors(json):
         from uie_cli import api
 
-        is_invalid = _warn_if_invalid(result, dataset := api.open_result(result))
+        dataset = api.open_result(result)
+        is_invalid = _warn_if_invalid(result, dataset)
         print_result(dataset, json, {"file": str(result)})
         raise typer.Exit(FAILED if is_invalid else 0)
 
@@ -76,19 +83,25 @@ def compare(
     with reporting_errors(json):
         from uie_cli import api
         from uie_cli.cli.comparison import show_differences
+        from uie_cli.registry.units import BASE_QUANTITIES
         from uie_cli.results.metrics.differences import differences
 
-        results = [api.open_result(file) for file in (first, second)]
-        for file, result in zip((first, second), results, strict=True):
+        first_result = api.open_result(first)
+        second_result = api.open_result(second)
+        files_and_results = [(first, first_result), (second, second_result)]
+        for file, result in files_and_results:
             if "members" in result.attrs or "sample" in result.dims:
-                raise file_error(
-                    file, "is not one solved design", "Take one out with 'uie extract', or use 'uie show'."
-                )
-        if any(results[1].attrs[name] != unit for name, unit in results[0].attrs.items() if name.endswith("_unit")):
+                fix = "Take one out with 'uie extract', or use 'uie show'."
+                raise file_error(file, "is not one solved design", fix)
+        units = [f"{quantity}_unit" for quantity in BASE_QUANTITIES]
+        if any(first_result.attrs[name] != second_result.attrs[name] for name in units):
             raise file_error(second, f"has other units than {first}", "Solve both in the same units.")
-        invalid = [_warn_if_invalid(file, result) for file, result in zip((first, second), results, strict=True)]
-        found = differences(*results)
-        print_json(found) if json else show_differences(found, first.stem, second.stem)
+        invalid = [_warn_if_invalid(file, result) for file, result in files_and_results]
+        comparison = differences(first_result, second_result)
+        if json:
+            print_json(comparison)
+        else:
+            show_differences(comparison, [first.stem, second.stem])
         raise typer.Exit(FAILED if any(invalid) else 0)
 
 
@@ -101,7 +114,8 @@ def report(
     with reporting_errors():
         from uie_cli import api
 
-        api.report(result, out := out or Path(f"{result.stem}.html"), overwrite=overwrite)
+        out = out or Path(f"{result.stem}.html")
+        api.report(result, out, overwrite=overwrite)
         say(f"Wrote {out}. Open it in a browser.")
 
 
@@ -127,15 +141,19 @@ def export(
 
         is_case = source.is_dir() or source.suffix.lower() in (".yaml", ".yml")
         out = result_path(out, source, suffix=".lp" if is_case else ".xlsx")
-        if is_case != (out.suffix.lower() in (".lp", ".mps")) or (not is_case and (variant or settings)):
-            raise file_error(
-                source, f"cannot be exported to {out} like this", "A case gives .lp or .mps; a result, tables."
-            )
+        is_model_file = out.suffix.lower() in (".lp", ".mps")
+        changes_a_result = not is_case and (variant or settings)
+        if is_case != is_model_file or changes_a_result:
+            fix = "A case gives .lp or .mps; a result, tables."
+            raise file_error(source, f"cannot be exported to {out} like this", fix)
         if is_case:
             warn(export_model(source, out, variant, settings, overwrite))
-            return print_json({"files": [str(out)]}) if json else say(f"Wrote {out}")
-        is_invalid = _warn_if_invalid(source, dataset := api.open_result(source))
-        files = api.export(dataset, out, overwrite=overwrite)
+            files = [out]
+            is_invalid = False
+        else:
+            dataset = api.open_result(source)
+            is_invalid = _warn_if_invalid(source, dataset)
+            files = api.export(dataset, out, overwrite=overwrite)
         if json:
             print_json({"files": [str(file) for file in files]})
         else:
@@ -154,10 +172,11 @@ def extract(
     with reporting_errors(json):
         from uie_cli import api
 
-        one, out = api.extract(result, which), result_path(out, result, which)
-        if _warn_if_invalid(result, one):
+        design = api.extract(result, which)
+        out = result_path(out, result, which)
+        if _warn_if_invalid(result, design):
             fail([f"Nothing is taken out of {result}, since that design is not valid."], FAILED, json)
-        api.save(one, out, overwrite=overwrite)
-        print_result(one, json, {"file": str(out)})
+        api.save(design, out, overwrite=overwrite)
+        print_result(design, json, {"file": str(out)})
         if not json:
             say(f"The result is in {out}")

@@ -29,13 +29,19 @@ TimeLimit = Annotated[
 
 
 def _named_number(text: str, option: str) -> tuple[str, float | None]:
-    name, equals, written = text.rpartition("=") if "=" in text else (text, "", "")
-    if equals and to_number(written) is None:
-        raise typer.BadParameter(f"'{written}' is not a plain number", param_hint=option)
-    return name.strip().rstrip("<>"), to_number(written)
+    """Read NAME or NAME=VALUE from the text of an option. '<=' and '>=' count as '='."""
+    name = text
+    value = None
+    if "=" in text:
+        name, _, written = text.rpartition("=")
+        value = to_number(written)
+        if value is None:
+            raise typer.BadParameter(f"'{written}' is not a plain number", param_hint=option)
+    return name.strip().rstrip("<>"), value
 
 
 def _with_target(given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options with the text of --target split into the API's `target` and `target_value`."""
     name, value = _named_number(given["target"], "--target") if given["target"] else (None, None)
     return given | {"target": name, "target_value": value}
 
@@ -87,9 +93,8 @@ def robust(
 ) -> None:
     """Search for the capacities that meet a target most often."""
     given = flags.given(locals())
-    run_study(
-        "robust",
-        case,
-        json,
-        lambda: _with_target(given) | {"steps": dict(_named_number(s, "--step") for s in steps or ())},
-    )
+
+    def arguments() -> dict[str, Any]:
+        return _with_target(given) | {"steps": dict(_named_number(step, "--step") for step in steps or ())}
+
+    run_study("robust", case, json, arguments)

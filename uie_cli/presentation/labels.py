@@ -1,4 +1,4 @@
-"""A result as its readers see it: with labels for names, and with the digits that its gap supports."""
+"""A result as the readers of its report see it: with labels for names, and with the digits that its gap supports."""
 
 import json
 from collections import Counter
@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.results.formatting import digits_for
 
-NAMES = ("asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item")
+NAMED_DIMS = ("asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item")
 POINTERS = (
     "import_carrier", "export_carrier", "process_technology", "process_input", "rated_on", "store_carrier",
     "store_input", "carrier_in", "network_carrier", "link_from", "link_to", "group_carrier", "charge_import",
@@ -20,24 +20,31 @@ POINTERS = (
 def labels_of(result: xr.Dataset) -> dict[str, str]:
     """Return the label of each name. Where two would read alike, the name stands beside the label."""
     given = json.loads(result.attrs.get("labels", "{}"))
-    names = {str(name) for key in (*NAMES, "catalogue") if key in result for name in result[key].values.ravel()}
+    names = {str(name) for key in (*NAMED_DIMS, "catalogue") if key in result for name in result[key].values.ravel()}
     labels = {name: given.get(name, name.replace("_", " ")) for name in names}
     counts = Counter(labels.values())
-    return {name: own if counts[own] == 1 or own == name else f"{own} ({name})" for name, own in labels.items()}
+    for name, label in labels.items():
+        if counts[label] > 1 and label != name:
+            labels[name] = f"{label} ({name})"
+    return labels
 
 
 def labelled(result: xr.Dataset, gap: float | None = None) -> xr.Dataset:
-    """Return a result for display alone, rounded by `gap` or else by its own. It is audited under its names."""
+    """Return a result for display alone, with labels in place of its names. It is audited under its names.
+
+    Its attribute `digits` says how to round its totals. That follows from `gap`, or else from the result's own.
+    """
     labels = labels_of(result)
 
-    def renamed(key: str) -> xr.Variable:
-        own = result.variables[key]
-        values = np.array([labels.get(name, name) for name in own.values.ravel()], dtype=object)
-        return xr.Variable(own.dims, values.reshape(own.shape), own.attrs)
+    def relabelled(key: str) -> xr.Variable:
+        names = result.variables[key]
+        values = np.array([labels.get(name, name) for name in names.values.ravel()], dtype=object)
+        return xr.Variable(names.dims, values.reshape(names.shape), names.attrs)
 
-    shown = result.assign_coords({key: renamed(key) for key in (*NAMES, "process") if key in result})
-    shown = shown.assign({key: renamed(key) for key in POINTERS if key in result})
+    shown = result.assign_coords({key: relabelled(key) for key in (*NAMED_DIMS, "process") if key in result})
+    shown = shown.assign({key: relabelled(key) for key in POINTERS if key in result})
     sources = {labels.get(name, name): text for name, text in json.loads(result.attrs.get("sources", "{}")).items()}
-    # A dispatch has no gap: its figures are those of one run of a given design.
-    gap = float(result.get("gap_asked" if "horizon" in result else "gap", 0)) if gap is None else gap
+    if gap is None:
+        # A dispatch has no gap: its figures are those of one run of a given design.
+        gap = float(result.get("gap_asked" if "horizon" in result else "gap", 0))
     return shown.assign_attrs(digits=digits_for(gap), sources=json.dumps(sources))

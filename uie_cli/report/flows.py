@@ -1,252 +1,135 @@
-"""Where the energy goes: a Sankey diagram, a map, and the series behind the hourly balances."""
+"""The series behind the charts of energy: each flow, store level and count of running units, step by step."""
 
-import base64
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.case.features import uses
-from uie_cli.report.blocks import GREY, INK, RED, Block, Palette, axis, chart, numbers, text, texts
-from uie_cli.results.formatting import number
+from uie_cli.report.blocks import (
+    GREY,
+    INK,
+    RED,
+    Palette,
+)
 from uie_cli.results.metrics.headline import asset_names
 from uie_cli.results.reading import flows
 from uie_cli.results.reading.view import View
 
-FEW_SEASONS = 12
-MOST_REGIONS = 60
-OWN_COLOURS = {"Demand": INK, "Unserved": RED, "Dumped": GREY}
+END_COLOURS = {"Demand": INK, "Unserved": RED, "Dumped": GREY}
+
+
+class SeriesKind(StrEnum):
+    """What a series belongs to. The page's script reads these words."""
+
+    PLANT = "plant"
+    IMPORT = "import"
+    EXPORT = "export"
+    STORE = "store"
+    LOAD = "load"
+    """A flexible demand or a fleet."""
+    NETWORK = "network"
+    END = "end"
+    """The demand, or what is unserved or dumped."""
+    LEVEL = "level"
+    """The energy in a store."""
+    UNITS = "units"
+    """The number of a plant's units that run."""
 
 
 @dataclass(frozen=True)
 class Series:
-    """Over (region, year, season, hour). A flow is positive into its carrier's balance."""
+    """Values over (region, year, season, hour). A flow is positive into its carrier's balance."""
 
-    kind: str
+    kind: SeriesKind
     name: str
     carrier: str
     values: NDArray
 
+    @property
+    def is_flow(self) -> bool:
+        return self.kind not in (SeriesKind.LEVEL, SeriesKind.UNITS)
+
+    @property
+    def is_demand(self) -> bool:
+        return self.kind is SeriesKind.END and self.name == "Demand"
+
+    def colour(self, palette: Palette) -> str:
+        return END_COLOURS[self.name] if self.kind is SeriesKind.END else palette.colour(self.name)
+
 
 def series_of(result: xr.Dataset) -> list[Series]:
-    """Collect the flows, store levels and running units that are not 0 throughout."""
-    view, carriers = View(result), result["carrier"].values
-    names, found = (
-        dict(zip(result["asset"].values, asset_names(result), strict=True)),
-        dict[tuple[str, str, str], Any](),
-    )
+    """Collect the series that are not 0 throughout. Those of the sizes of one catalogue are added up."""
+    view = View(result)
+    name_in_case = dict(zip(result["asset"].values, asset_names(result), strict=True))
+    sums: dict[tuple[SeriesKind, str, str], Any] = {}
+    for collect in (_plant_series, _trade_series, _store_series, _network_series, _end_series):
+        for series in collect(view):
+            if series.values.any():
+                is_asset = series.kind not in (SeriesKind.IMPORT, SeriesKind.EXPORT, SeriesKind.END)
+                key = (series.kind, name_in_case[series.name] if is_asset else series.name, series.carrier)
+                sums[key] = sums.get(key, 0) + series.values
+    return [Series(*key, values) for key, values in sums.items()]
 
-    def add(kind: str, name: str, carrier: str, values: NDArray) -> None:
-        if values.any():
-            key = (kind, name if kind in ("import", "export", "end") else names[name], carrier)
-            found[key] = found.get(key, 0) + values
 
+def _plant_series(view: View) -> Iterator[Series]:
+    """Yield each plant's flow of each carrier, and its running units under each carrier that it gives."""
+    result = view.result
     running = view.add_up(np.nan_to_num(view("running_units", flows.PROCESSES)), flows.owners(view), "technology")
     for name, by_carrier, units in zip(result["technology"].values, result["flow"].values, running, strict=True):
-        for carrier, values in zip(carriers, by_carrier, strict=True):
-            add("plant", name, carrier, values)
-            add("units", name, carrier, units * (values.max() > 0))
-    for word, dims, sign in (("import", flows.BUYS, 1), ("export", flows.SELLS, -1)):
-        for name, carrier, values in zip(
-            result[f"{word}s"].values, result[f"{word}_carrier"].values, view(f"{word}ed", dims), strict=True
-        ):
-            add(word, name, carrier, sign * values)
-    stored = (
-        flows.by_held_carrier(view, "discharge", "store_carrier"),
-        flows.by_held_carrier(view, "charge", "store_input"),
-    )
-    levels, kinds = view("level", flows.STORES), view.get("store_kind", "store", "")
-    for name, given, taken, level, kind in zip(result["store"].values, *stored, levels, kinds, strict=True):
-        for carrier, out, into in zip(carriers, given, taken, strict=True):
-            add("load" if kind else "store", name, carrier, out - into)
-            add("level", name, carrier, level * (into if kind else out).any() * (kind != "flexible"))
-    missed = view.get("missed_driving", flows.STORES, 0)
-    for name, carrier, values in zip(result["store"].values, result["store_carrier"].values, missed, strict=True):
-        add("load", name, carrier, -values)
-    for name, carrier, arrived, sent in zip(
-        result["network"].values, result["network_carrier"].values, *flows.link_flows(view), strict=True
+        for carrier, flow in zip(result["carrier"].values, by_carrier, strict=True):
+            yield Series(SeriesKind.PLANT, name, carrier, flow)
+            if flow.max() > 0:
+                yield Series(SeriesKind.UNITS, name, carrier, units)
+
+
+def _trade_series(view: View) -> Iterator[Series]:
+    """Yield what each import brings, and what each export takes."""
+    result = view.result
+    imports = zip(result["imports"].values, result["import_carrier"].values, view("imported", flows.BUYS), strict=True)
+    for name, carrier, bought in imports:
+        yield Series(SeriesKind.IMPORT, name, carrier, bought)
+    exports = zip(result["exports"].values, result["export_carrier"].values, view("exported", flows.SELLS), strict=True)
+    for name, carrier, sold in exports:
+        yield Series(SeriesKind.EXPORT, name, carrier, -sold)
+
+
+def _store_series(view: View) -> Iterator[Series]:
+    """Yield the net flow of each store, flexible demand and fleet, and the level of each store and fleet."""
+    result = view.result
+    discharge = flows.by_held_carrier(view, "discharge", "store_carrier")
+    charge = flows.by_held_carrier(view, "charge", "store_input")
+    levels = view("level", flows.STORES)
+    load_kinds = view.get("store_kind", "store", "")  # empty for a true store
+    for store, name in enumerate(result["store"].values):
+        is_load = load_kinds[store] != ""
+        for carrier, given, taken in zip(result["carrier"].values, discharge[store], charge[store], strict=True):
+            yield Series(SeriesKind.LOAD if is_load else SeriesKind.STORE, name, carrier, given - taken)
+            # A store's level is shown with the carrier that it gives, and a fleet's with the one that it takes.
+            shows_level = taken.any() if is_load else given.any()
+            if shows_level and load_kinds[store] != "flexible":
+                yield Series(SeriesKind.LEVEL, name, carrier, levels[store])
+    # What a fleet lacks at departure counts as unserved, so it must count as taken too.
+    missed_driving = view.get("missed_driving", flows.STORES, 0)
+    for name, carrier, missed in zip(
+        result["store"].values, result["store_carrier"].values, missed_driving, strict=True
     ):
-        add("network", name, carrier, arrived - sent)
-    for name, sign in (("Unserved", 1), ("Dumped", -1), ("Demand", -1)):
-        for carrier, values in zip(carriers, view(name.lower(), flows.NODES), strict=True):
-            add("end", name, carrier, sign * values)
-    return [Series(*key, values) for key, values in found.items()]
+        yield Series(SeriesKind.LOAD, name, carrier, -missed)
 
 
-def colour_of(series: Series, palette: Palette) -> str:
-    """Return the colour of a series."""
-    return OWN_COLOURS[series.name] if series.kind == "end" else palette.colour(series.name)
+def _network_series(view: View) -> Iterator[Series]:
+    """Yield what each network brings to each region, less what it takes from there."""
+    arrived, sent = flows.link_flows(view)
+    carriers = view.result["network_carrier"].values
+    for network, name in enumerate(view.result["network"].values):
+        yield Series(SeriesKind.NETWORK, name, carriers[network], arrived[network] - sent[network])
 
 
-def sankey(result: xr.Dataset, every: list[Series], palette: Palette) -> Block:
-    """Chart the energy of a mean year as a Sankey diagram."""
-    view, span = View(result), result["year_span"].values
-    nodes: dict[tuple[str, str], str] = {}
-    links: list[tuple[int, int, float, str]] = []
-
-    def node(key: tuple[str, str], colour: str) -> int:
-        nodes.setdefault(key, colour)
-        return list(nodes).index(key)
-
-    def energy(power: NDArray) -> float:
-        return float(view.yearly(power.sum(axis=(0, 3)) * view("step_hours"))[0] @ span / span.sum())
-
-    flowing = [(one, energy(one.values)) for one in every if one.kind not in ("units", "level")]
-    for one, amount in flowing:
-        if abs(amount) > 2e-4 * max(abs(other) for _, other in flowing):
-            kind, label = (f"end {one.carrier}", one.name.lower()) if one.kind == "end" else (one.kind, one.name)
-            label += " (losses)" * (
-                one.kind in ("store", "network") and amount < 0 and sum(o.name == one.name for o, _ in flowing) == 1
-            )
-            colour = colour_of(one, palette)
-            ends = node(("carrier", one.carrier), "#666666"), node((kind, label), colour)
-            red, green, blue = bytes.fromhex((GREY if colour == INK else colour)[1:])
-            links.append((*(ends[::-1] if amount > 0 else ends), abs(amount), f"rgba({red},{green},{blue},0.4)"))
-    unit = f"{result.attrs['power_unit']}h"
-    data = {
-        "type": "sankey",
-        "valuesuffix": text(f" {unit}"),
-        "valueformat": ",.4~r",
-        "node": {
-            "align": "left",
-            "label": texts(label for _, label in nodes),
-            "color": list(nodes.values()),
-            "pad": 18,
-            "thickness": 14,
-            "line": {"width": 0},
-        },
-        "link": {name: [link[k] for link in links] for k, name in enumerate(("source", "target", "value", "color"))},
-    }
-    note = "What a plant loses, or draws from its surroundings, is not shown."
-    return chart(f"Energy in a mean year ({unit})", [data], wide=True, height=max(340, 20 * len(nodes)), note=note)
-
-
-def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
-    """Draw the regions and the links between them, if the case has networks."""
-    if not result.sizes["network"] or (uses(result).map and uses(result).positions):
-        return
-    regions, has_positions = result["region"].values.tolist(), "region_x" in result
-    turn = np.exp(-2j * np.pi * np.arange(len(regions)) / len(regions)) * 1j
-    at = result["region_x"].values + 1j * result["region_y"].values if has_positions else turn
-    spacing, data = 0.012 * max(np.ptp(at.real), np.ptp(at.imag)), []
-    networks, unit = result["network"].values, result.attrs["power_unit"]
-    for k, name in enumerate(networks):
-        sizes = result["capacity"].sel(asset=name, place=result["link"].values).values[:, -1]
-        for count, link in enumerate(np.flatnonzero(sizes)):
-            ends = at[[regions.index(result[end].values[link]) for end in ("link_from", "link_to")]]
-            points = np.linspace(ends[0], ends[1], 3) + 1j * np.exp(1j * np.angle(ends[1] - ends[0])) * spacing * (
-                k - (len(networks) - 1) / 2
-            )
-            line = {"color": palette.colour(name), "width": 1 + 4 * sizes[link] / sizes.max()}
-            label = text(f"{name}, {result['link'].values[link]}: {number(sizes[link])} {unit}")
-            data.append(
-                {
-                    "x": numbers(points.real),
-                    "y": numbers(points.imag),
-                    "mode": "lines",
-                    "line": line,
-                    "name": text(name),
-                    "legendgroup": str(k),
-                    "showlegend": not count,
-                    "hoverinfo": "text",
-                    "text": label,
-                }
-            )
-    marker = {"size": 18, "color": "white", "line": {"color": INK, "width": 2}}
-    data.append(
-        {
-            "x": numbers(at.real),
-            "y": numbers(at.imag),
-            "mode": "markers",
-            "marker": marker,
-            "showlegend": False,
-            "hoverinfo": "skip",
-            "cliponaxis": False,
-        }
-    )
-    names = [
-        {
-            "x": p.real,
-            "y": p.imag,
-            "text": text(name),
-            "showarrow": False,
-            "yshift": 19,
-            "bgcolor": "rgba(255,255,255,0.85)",
-        }
-        for name, p in zip(regions, at.tolist(), strict=True)
-    ]
-    x, y = (axis(f"{way} (km)", visible=has_positions, zeroline=False) for way in ("East", "North"))
-    note = (
-        "Wider lines carry more, within each network."
-        + " The case gives no positions, so the regions stand in a circle." * (not has_positions)
-    )
-    yield chart(
-        "Regions and links" + f" in {result['year'].values[-1]}" * (result.sizes["year"] > 1),
-        data,
-        x,
-        y | {"scaleanchor": "x"},
-        annotations=names,
-        note=note,
-        showlegend=True,
-    )
-
-
-def hourly(result: xr.Dataset, every: list[Series], palette: Palette, room: int) -> dict[str, Any]:
-    """Pack the series for the hourly balances into about `room` numbers at most.
-
-    To fit, it leaves out the less likely seasons, then the middle years, and then adds up the regions.
-    """
-    years, seasons, regions = (
-        np.arange(result.sizes["year"]),
-        np.arange(result.sizes["season"]),
-        result["region"].values.tolist(),
-    )
-    rows = [(one, k) for one in every for k in range(len(regions)) if one.values[k].any()]
-    steps, notes = result.sizes["hour"], []
-    names = result["season"].values
-    is_on_calendar = "step_level" in result and len(seasons) == result["load_levels"]
-    if is_on_calendar:  # each step shows its load level
-        seasons, names, steps = np.arange(1), np.array(["all"]), result.sizes["step"]
-        if not result["levels_are_exact"]:
-            notes.append("each step as the mean of its load level")
-    if len(rows) * len(years) * len(seasons) * steps > room and len(seasons) > FEW_SEASONS:
-        seasons = np.sort(np.argsort(-View(result)("repeats", "year season")[0], kind="stable")[:FEW_SEASONS])
-        notes.append("only the likeliest seasons")
-    if len(rows) * len(years) * len(seasons) * steps > room and len(years) > 2:
-        years = years[[0, -1]]
-        notes.append("only the first and the last year")
-    if (len(rows) * len(years) * len(seasons) * steps > room and len(regions) > 1) or len(regions) > MOST_REGIONS:
-        rows, regions = [(one, -1) for one in every], []
-        notes.append("only all regions together")
-
-    def packed(one: Series, region: int) -> str:
-        values = one.values.sum(axis=0) if region < 0 else one.values[region]
-        if is_on_calendar:
-            values = values[:, result["step_level"].values - 1].swapaxes(1, 2)
-        return base64.b64encode(values[np.ix_(years, seasons)].astype("<f4").tobytes()).decode()
-
-    wanted = list(dict.fromkeys(one.carrier for one in sorted(every, key=lambda one: one.name != "Demand")))
-    return {
-        "carriers": wanted,
-        "regions": regions,
-        "years": [str(year) for year in result["year"].values[years]],
-        "seasons": names[seasons].tolist(),
-        "steps": steps,
-        "hours": result["step_hours"].item(),
-        "unit": text(result.attrs["power_unit"]),
-        "note": f"To keep the file small it holds {' and '.join(notes)}." * bool(notes),
-        "series": [
-            {
-                "kind": one.kind,
-                "name": text(one.name),
-                "carrier": wanted.index(one.carrier),
-                "region": region,
-                "marker": palette.marker(one.name) | {"color": colour_of(one, palette)},
-                "data": packed(one, region),
-            }
-            for one, region in rows
-        ],
-    }
+def _end_series(view: View) -> Iterator[Series]:
+    """Yield what is unserved, dumped and demanded of each carrier."""
+    for name, variable, sign in (("Unserved", "unserved", 1), ("Dumped", "dumped", -1), ("Demand", "demand", -1)):
+        for carrier, values in zip(view.result["carrier"].values, view(variable, flows.NODES), strict=True):
+            yield Series(SeriesKind.END, name, carrier, sign * values)

@@ -5,7 +5,9 @@ const main = document.querySelector("main");
 const CONFIG = { responsive: true, displaylogo: false, displayModeBar: false };
 const MOST_BARS = 200;
 const NARROW = window.innerWidth < 640;
+const ALL_REGIONS = -1;
 
+// Append an element to the parent, and return it.
 function add(parent, tag, text, className) {
   const node = parent.appendChild(document.createElement(tag));
   if (text) node.textContent = text;
@@ -13,6 +15,7 @@ function add(parent, tag, text, className) {
   return node;
 }
 
+// Draw a chart into the node, in the page's style wherever its own layout says nothing else.
 function draw(node, data, layout) {
   const style = {
     height: 340,
@@ -24,20 +27,35 @@ function draw(node, data, layout) {
   return Plotly.react(node, data, { ...style, ...structuredClone(layout) }, CONFIG);
 }
 
-// One row for each point of each trace. A spreadsheet must not read a name as a formula.
-function csvOf(plot) {
-  const plain = (text) => text.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-  const cell = (value) => (typeof value === "string"
-    ? `"${plain(value).replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value ?? "");
-  const [x, y] = ["xaxis", "yaxis"].map((name) => plot.layout[name]?.title?.text || name[0]);
-  const rows = plot.data.flatMap(({ name, x: xs, y: ys, x0, dx, link, node }) => (link
-    ? link.value.map((value, k) => [node.label[link.source[k]], node.label[link.target[k]], value])
-    : ys.map((value, k) => [name ?? "", xs ? xs[k] : x0 + k * dx, value])));
-  const header = plot.data[0]?.link ? ["From", "To", "Energy"] : ["Series", x, y];
-  return [header, ...rows].map((row) => row.map(cell).join(",")).join("\r\n");
+// Write a value for a CSV file. A text loses its escapes, and a spreadsheet must not read it as a formula.
+function csvCell(value) {
+  if (typeof value !== "string") return value ?? "";
+  const plain = value.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  const harmless = plain.replace(/^[=+\-@\t\r]/, "'$&");
+  return `"${harmless.replaceAll('"', '""')}"`;
 }
 
-function addSaving(card, title, plot) {
+// Return a row for each link of a Sankey diagram, or for each point of another trace.
+function rowsOf(trace) {
+  if (trace.link) {
+    const { source, target, value } = trace.link;
+    const labels = trace.node.label;
+    return value.map((energy, k) => [labels[source[k]], labels[target[k]], energy]);
+  }
+  // An hourly trace has a first x and a step in place of a list.
+  const xAt = (k) => (trace.x ? trace.x[k] : trace.x0 + k * trace.dx);
+  return trace.y.map((value, k) => [trace.name ?? "", xAt(k), value]);
+}
+
+function csvOf(plot) {
+  const xTitle = plot.layout.xaxis?.title?.text || "x";
+  const yTitle = plot.layout.yaxis?.title?.text || "y";
+  const header = plot.data[0]?.link ? ["From", "To", "Energy"] : ["Series", xTitle, yTitle];
+  const rows = [header, ...plot.data.flatMap(rowsOf)];
+  return rows.map((row) => row.map(csvCell).join(",")).join("\r\n");
+}
+
+function addSaveButton(card, title, plot) {
   add(card, "button", "Save the data").addEventListener("click", () => {
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob(["\ufeff", csvOf(plot)], { type: "text/csv" }));
@@ -48,14 +66,20 @@ function addSaving(card, title, plot) {
 
 function addTable(parent, { header, rows, numeric }) {
   const table = add(add(parent, "div", "", "scroll"), "table");
-  for (const [k, row] of [header, ...rows].entries()) {
+
+  function addRow(cells, tag) {
     const line = add(table, "tr");
-    row.forEach((cell, column) => add(line, k ? "td" : "th", cell, numeric[column] ? "number" : ""));
+    cells.forEach((cell, column) => add(line, tag, cell, numeric[column] ? "number" : ""));
   }
+
+  addRow(header, "th");
+  rows.forEach((row) => addRow(row, "td"));
 }
 
+// Show each block as a card with a table, a text or a chart.
 function addBlocks(parent, blocks) {
   const grid = add(parent, "div", "", "grid");
+  // All cards are laid out first, so that each chart is drawn at its final width.
   const cards = blocks.map((block) => add(grid, block.folded ? "details" : "section", "", block.wide ? "wide" : ""));
   blocks.forEach((block, k) => {
     const card = cards[k];
@@ -65,13 +89,14 @@ function addBlocks(parent, blocks) {
     if (block.figure) {
       const plot = add(card, "div", "", "plot");
       draw(plot, block.figure.data, block.figure.layout);
-      addSaving(card, block.title, plot);
-      if (block.picks) plot.on("plotly_click", (event) => choose(event.points[0].pointIndex));
+      addSaveButton(card, block.title, plot);
+      if (block.picks) plot.on("plotly_click", (event) => showDesign(event.points[0].pointIndex));
     }
     if (block.note) add(card, "p", block.note, "note");
   });
 }
 
+// Add a drop-down list, which is hidden if there is nothing to choose, and return it.
 function addChoice(parent, title, labels, onChange) {
   const label = add(parent, "label", `${title} `);
   const select = add(label, "select");
@@ -82,51 +107,62 @@ function addChoice(parent, title, labels, onChange) {
   return select;
 }
 
+// Return the values of a series, which come as 32-bit floats in base 64. They are decoded once.
 function unpack(series) {
-  series.values ??= new Float32Array(Uint8Array.from(atob(series.data), (sign) => sign.charCodeAt(0)).buffer);
+  if (!series.values) {
+    const bytes = Uint8Array.from(atob(series.data), (character) => character.charCodeAt(0));
+    series.values = new Float32Array(bytes.buffer);
+  }
   return series.values;
 }
 
-// The series of one carrier and one season, each added up over the regions chosen.
-function chosenSeries(hourly, carrier, region, block) {
+// Return the series of one carrier that are not 0, each with its values in `y`, in one region or added up over all.
+// `period` is the position of the season among the seasons of all years.
+function chosenSeries(hourly, carrier, region, period) {
   const sums = new Map();
   for (const series of hourly.series) {
-    if (series.carrier !== carrier || (region >= 0 && series.region !== region)) continue;
+    if (series.carrier !== carrier) continue;
+    if (region !== ALL_REGIONS && series.region !== region) continue;
     const key = `${series.kind} ${series.name}`;
     if (!sums.has(key)) sums.set(key, { ...series, y: new Array(hourly.steps).fill(0) });
-    const [y, values] = [sums.get(key).y, unpack(series)];
-    for (let step = 0; step < hourly.steps; step++) y[step] += values[block * hourly.steps + step];
+    const sum = sums.get(key).y;
+    const values = unpack(series);
+    for (let step = 0; step < hourly.steps; step++) sum[step] += values[period * hourly.steps + step];
   }
   return [...sums.values()].filter((series) => series.y.some((value) => Math.abs(value) > 1e-9));
 }
 
-function balanceTraces(hourly, every) {
-  const when = { x0: hourly.hours / 2, dx: hourly.hours };
-  return every.flatMap(({ kind, name, marker, y }) => {
-    if (kind === "end" && name === "Demand") {
-      const line = { color: marker.color, width: hourly.steps > MOST_BARS ? 0.5 : 2, shape: "hvh" };
-      return [{ ...when, name, y: y.map((value) => -value), mode: hourly.steps > 1 ? "lines" : "markers", line }];
-    }
-    if (hourly.steps <= MOST_BARS) return [{ ...when, type: "bar", width: 0.95 * hourly.hours, name, y, marker }];
-    return [Math.max, Math.min]
-      .map((side) => ({ stackgroup: side.name, y: y.map((value) => side(value, 0)) }))
-      .filter((part) => part.y.some(Boolean))
-      .map((part, k) => ({
-        ...when, ...part, name, legendgroup: name, showlegend: !k, mode: "none", fillcolor: marker.color,
-      }));
-  });
+// Return the traces of one flow in a balance: a line for the demand, and else bars or, for many steps, areas.
+function balanceTraces(hourly, { kind, name, marker, y }) {
+  const time = { x0: hourly.hours / 2, dx: hourly.hours };
+  const hasManySteps = hourly.steps > MOST_BARS;
+  if (kind === "end" && name === "Demand") {
+    const line = { color: marker.color, width: hasManySteps ? 0.5 : 2, shape: "hvh" };
+    return [{ ...time, name, y: y.map((value) => -value), mode: hourly.steps > 1 ? "lines" : "markers", line }];
+  }
+  if (!hasManySteps) return [{ ...time, type: "bar", width: 0.95 * hourly.hours, name, y, marker }];
+  // Areas above and below the axis are stacked apart, and share one entry in the legend.
+  const above = { stackgroup: "supply", y: y.map((value) => Math.max(value, 0)) };
+  const below = { stackgroup: "use", y: y.map((value) => Math.min(value, 0)) };
+  const style = { name, legendgroup: name, mode: "none", fillcolor: marker.color };
+  const areas = [above, below].filter((area) => area.y.some(Boolean));
+  return areas.map((area, k) => ({ ...time, ...area, ...style, showlegend: k === 0 }));
 }
 
+// Add the balance of a carrier step by step, with the levels of its stores and its running units below.
 function addHourly(parent, hourly) {
   const card = add(parent, "section", "", "hourly");
   add(card, "h3", "Hour by hour");
   const controls = add(card, "div", "", "controls");
+  const singleRegions = hourly.regions.length > 1 ? hourly.regions : [];
   const carrier = addChoice(controls, "Carrier", hourly.carriers, update);
-  const region = addChoice(controls, "Region", ["All regions", ...(hourly.regions.length > 1 ? hourly.regions : [])], update);
+  const region = addChoice(controls, "Region", ["All regions", ...singleRegions], update);
   const year = addChoice(controls, "Year", hourly.years, update);
   const season = addChoice(controls, "Season", hourly.seasons, update);
-  const [balance, level, units] = ["balance", "level", "units"].map((name) => add(card, "div", "", `plot ${name}`));
-  addSaving(card, "Hour by hour", balance);
+  const balancePlot = add(card, "div", "", "plot balance");
+  const levelPlot = add(card, "div", "", "plot level");
+  const unitsPlot = add(card, "div", "", "plot units");
+  addSaveButton(card, "Hour by hour", balancePlot);
   add(card, "p", `Supply is above the axis; what plants, stores and exports take is below. ${hourly.note}`, "note");
 
   function layout(title, height) {
@@ -136,26 +172,32 @@ function addHourly(parent, hourly) {
     return { xaxis, yaxis, height, margin, showlegend: true, barmode: "relative", hovermode: "x" };
   }
 
+  // Draw a line of Plotly's `shape` for each series, from the hour `x0` on. Without any, the plot is hidden.
+  function drawLines(plot, title, allSeries, shape, x0) {
+    const mode = hourly.steps > 1 ? "lines" : "markers";
+    const lines = allSeries.map(({ name, marker, y }) => (
+      { name, y, x0, dx: hourly.hours, mode, line: { color: marker.color, shape } }
+    ));
+    plot.hidden = !lines.length;
+    if (lines.length) draw(plot, lines, layout(title, 200));
+  }
+
   function update() {
-    const block = year.selectedIndex * hourly.seasons.length + season.selectedIndex;
-    const every = chosenSeries(hourly, carrier.selectedIndex, region.selectedIndex - 1, block);
-    const flows = every.filter(({ kind }) => kind !== "level" && kind !== "units");
-    draw(balance, balanceTraces(hourly, flows), layout(`Power (${hourly.unit})`, 380));
-    for (const [node, kind, title, shape, start] of [
-      [level, "level", `Stored (${hourly.unit}h)`, "linear", hourly.hours],
-      [units, "units", "Running units (count)", "hvh", hourly.hours / 2],
-    ]) {
-      const lines = every.filter((series) => series.kind === kind).map(({ name, marker, y }) => (
-        { name, y, x0: start, dx: hourly.hours, mode: hourly.steps > 1 ? "lines" : "markers", line: { color: marker.color, shape } }
-      ));
-      node.hidden = !lines.length;
-      if (lines.length) draw(node, lines, layout(title, 200));
-    }
+    const period = year.selectedIndex * hourly.seasons.length + season.selectedIndex;
+    const allSeries = chosenSeries(hourly, carrier.selectedIndex, region.selectedIndex - 1, period);
+    const flows = allSeries.filter(({ kind }) => kind !== "level" && kind !== "units");
+    const levels = allSeries.filter(({ kind }) => kind === "level");
+    const units = allSeries.filter(({ kind }) => kind === "units");
+    draw(balancePlot, flows.flatMap((flow) => balanceTraces(hourly, flow)), layout(`Power (${hourly.unit})`, 380));
+    // A level is that at the end of its step, and a count of units holds throughout it.
+    drawLines(levelPlot, `Stored (${hourly.unit}h)`, levels, "linear", hourly.hours);
+    drawLines(unitsPlot, "Running units (count)", units, "hvh", hourly.hours / 2);
   }
   update();
 }
 
-function choose(position) {
+// Show the design at this position in place of the one that is shown.
+function showDesign(position) {
   const design = report.designs[position];
   if (!design) return;
   if (chooser) chooser.selectedIndex = position;
@@ -182,13 +224,15 @@ function choose(position) {
 
 add(main, "h1", report.title);
 if (report.warning) add(main, "p", report.warning, "warning");
-report.lead.forEach((line, k) => add(main, "p", line, k ? "" : "answer"));
+report.lead.forEach((line, k) => add(main, "p", line, k === 0 ? "answer" : ""));
 addBlocks(main, report.overview);
-const chooser = report.kind && addChoice(
-  add(main, "h2"), `The design of ${report.kind}`, report.designs.map(({ label }) => label), () => choose(chooser.selectedIndex),
-);
+let chooser = null;
+if (report.kind) {
+  const labels = report.designs.map(({ label }) => label);
+  chooser = addChoice(add(main, "h2"), `The design of ${report.kind}`, labels, () => showDesign(chooser.selectedIndex));
+}
 const stage = add(main, "div", "", "design");
-choose(report.chosen);
+showDesign(report.chosen);
 add(main, "p", report.audit);
 addBlocks(main, report.closing);
 add(main, "p", report.footer, "note");

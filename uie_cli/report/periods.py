@@ -1,4 +1,4 @@
-"""The year at a glance: load duration curves, a week in January and one in July, and riding through a blackout."""
+"""The year at a glance: load duration curves, and a week in January and one in July."""
 
 import json
 from collections.abc import Iterator
@@ -9,95 +9,118 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.report.blocks import INK, RED, SLATE, Block, Palette, axis, chart, numbers, text
-from uie_cli.report.flows import Series, colour_of
+from uie_cli.presentation.phrases import in_last_year
+from uie_cli.report.blocks import INK, Block, Palette, Trace, axis, chart, escaped, numbers
+from uie_cli.report.flows import Series, SeriesKind
 from uie_cli.results.reading.view import View
 
-MOST_CARRIERS, POINTS = 3, 300
+MOST_CARRIERS = 3
+MOST_POINTS = 300
 WEEKS = {"A winter week": 1, "A summer week": 7}
 """Each is the week from the 15th of that month."""
+FEWEST_DAYS = 200
+LONGEST_STEP = 12
+"""Weeks are shown only of a season of at least FEWEST_DAYS, in steps of at most so many hours."""
+
+Supply = tuple[Series, NDArray]
+"""A series, and its power in all regions together at each point of a chart."""
 
 
 def step_dates(result: xr.Dataset) -> pd.DatetimeIndex | None:
     """Return when each step begins, if the case says when the first does."""
     if "dates" not in result.attrs:
         return None
-    steps, seconds = np.arange(result.sizes["hour"]), np.zeros(result.sizes["hour"])
-    for step, start in json.loads(result.attrs["dates"]):
-        seconds[step:] = start + (steps[step:] - step) * 3600 * float(result["step_hours"])
+    steps = np.arange(result.sizes["hour"])
+    seconds = np.zeros(len(steps))
+    # The attribute has each step at which the dates jump, with its time in seconds since 1970.
+    for first_step, start in json.loads(result.attrs["dates"]):
+        seconds[first_step:] = start + (steps[first_step:] - first_step) * 3600 * float(result["step_hours"])
     return pd.to_datetime(seconds.round(), unit="s")
 
 
-def period_blocks(result: xr.Dataset, every: list[Series], palette: Palette) -> Iterator[Block]:
-    """Chart how each carrier in demand is supplied in the last model year."""
-    hours = np.repeat(View(result)("repeats", "year season")[-1], result.sizes["hour"]) * float(result["step_hours"])
-    demands = [one for one in every if (one.kind, one.name) == ("end", "Demand") and len(hours) > 1]
-    power, when = (
-        f"Power ({result.attrs['power_unit']})",
-        f" in {result['year'].values[-1]}" * (result.sizes["year"] > 1),
-    )
-    for demand in sorted(demands, key=lambda one: one.values.sum())[:MOST_CARRIERS]:
-        load = -demand.values[:, -1].sum(axis=0).ravel()
-        flows = [
-            (one, one.values[:, -1].sum(axis=0).ravel())
-            for one in every
-            if one.carrier == demand.carrier and one.kind not in ("units", "level", "network") and one is not demand
+def supply_charts(result: xr.Dataset, all_series: list[Series], palette: Palette) -> Iterator[Block]:
+    """Chart how the carriers with the largest demands are supplied in the last model year."""
+    repeats = View(result)("repeats", "year season")[-1]
+    hours = np.repeat(repeats, result.sizes["hour"]) * float(result["step_hours"])
+    if len(hours) <= 1:
+        return
+    power_axis = axis(f"Power ({result.attrs['power_unit']})")
+    # A demand is negative, so the largest comes first.
+    demands = sorted((series for series in all_series if series.is_demand), key=lambda series: series.values.sum())
+    for demand in demands[:MOST_CARRIERS]:
+        load = -_in_last_year(demand)
+        flows = [series for series in all_series if series.carrier == demand.carrier and series.is_flow]
+        supplies = [
+            (flow, _in_last_year(flow)) for flow in flows if flow.kind is not SeriesKind.NETWORK and not flow.is_demand
         ]
-        order = np.argsort(-load, kind="stable")
-        ends = np.r_[0, np.cumsum(hours[order])]
-        edges = ends if len(order) <= POINTS else np.linspace(0, ends[-1], POINTS + 1)
+        yield chart(
+            f"Load duration curve: {demand.carrier}{in_last_year(result)}",
+            _duration_curve(load, supplies, hours, palette),
+            axis("Hours of the year"),
+            power_axis,
+            note="The hours are sorted by demand. Supply above the line goes into stores, other plants or exports.",
+            wide=True,
+        )
+        for title, steps, times in _weeks(result):
+            yield chart(
+                f"{title}: {demand.carrier}",
+                _stacked(times, [(series, power[steps]) for series, power in supplies], load[steps], palette),
+                axis("" if "dates" in result.attrs else "Hour of the year"),
+                power_axis,
+                legend={"orientation": "h", "y": -0.25},
+            )
 
-        def means(values: NDArray, order: NDArray = order, ends: NDArray = ends, edges: NDArray = edges) -> NDArray:
-            energy = np.interp(edges, ends, np.r_[0, np.cumsum((values * hours)[order])])
-            own = np.diff(energy) / np.diff(edges).clip(min=1e-300)
-            return np.r_[own, own[-1]]
 
-        peaks = load[order][np.searchsorted(ends[1:-1], edges, "right")]
-        data = _stacked(numbers(edges), [(one, means(values)) for one, values in flows], peaks, palette)
-        note = "The hours are sorted by demand. Supply above the line goes into stores, other plants or exports."
-        x = axis("Hours of the year")
-        yield chart(f"Load duration curve: {demand.carrier}{when}", data, x, axis(power), note=note, wide=True)
-        for title, steps, x_values in _weeks(result):
-            data = _stacked(x_values, [(one, values[steps]) for one, values in flows], load[steps], palette)
-            x = axis("" if "dates" in result.attrs else "Hour of the year")
-            yield chart(f"{title}: {demand.carrier}", data, x, axis(power), legend={"orientation": "h", "y": -0.25})
+def _in_last_year(series: Series) -> NDArray:
+    """Return a series in all regions together, for each step of each season of the last model year."""
+    return series.values[:, -1].sum(axis=0).ravel()
+
+
+def _duration_curve(load: NDArray, supplies: list[Supply], hours: NDArray, palette: Palette) -> list[Trace]:
+    """Return the load and its supply with the steps sorted by load. `hours` is how long each step lasts in a year.
+
+    Many steps are gathered into equal intervals, each with its highest load and its mean supply.
+    """
+    order = np.argsort(-load, kind="stable")
+    step_edges = np.r_[0, np.cumsum(hours[order])]
+    edges = step_edges if len(order) <= MOST_POINTS else np.linspace(0, step_edges[-1], MOST_POINTS + 1)
+
+    def interval_means(power: NDArray) -> NDArray:
+        energy_so_far = np.interp(edges, step_edges, np.r_[0, np.cumsum((power * hours)[order])])
+        means = np.diff(energy_so_far) / np.diff(edges).clip(min=1e-300)
+        return np.r_[means, means[-1]]  # the last edge closes the last interval
+
+    peaks = load[order][np.searchsorted(step_edges[1:-1], edges, "right")]
+    return _stacked(numbers(edges), [(series, interval_means(power)) for series, power in supplies], peaks, palette)
 
 
 def _weeks(result: xr.Dataset) -> Iterator[tuple[str, NDArray, list[Any]]]:
     """Yield each week's title, its steps in the first season, and their dates or, without dates, their hours."""
-    length, dates = float(result["step_hours"]), step_dates(result)
-    if length > 12 or result.sizes["hour"] * length < 200 * 24:
+    step_hours = float(result["step_hours"])
+    if step_hours > LONGEST_STEP or result.sizes["hour"] * step_hours < FEWEST_DAYS * 24:
         return
-    hours = np.arange(result.sizes["hour"]) * length
+    dates = step_dates(result)
+    hours = np.arange(result.sizes["hour"]) * step_hours
     days = pd.to_datetime(hours, unit="h") if dates is None else dates
     for title, month in WEEKS.items():
-        if (steps := np.flatnonzero((days.month == month) & (days.day >= 15) & (days.day < 22))).size:
-            steps = steps[steps < steps[0] + 168 / length]
+        steps = np.flatnonzero((days.month == month) & (days.day >= 15) & (days.day < 22))
+        if steps.size:
+            steps = steps[steps < steps[0] + 7 * 24 / step_hours]  # a season of several years has that week again
             yield title, steps, numbers(hours[steps]) if dates is None else list(dates[steps].astype(str))
 
 
-def _stacked(x: list[Any], flows: list[tuple[Series, NDArray]], load: NDArray, palette: Palette) -> list[dict]:
+def _stacked(times: list[Any], supplies: list[Supply], load: NDArray, palette: Palette) -> list[Trace]:
     """Stack what supplies a carrier, the steadiest source lowest, under the line of its demand."""
-    supplies = [(one, values.clip(min=0)) for one, values in flows if values.max() > 1e-6 * load.max()]
-    style = {"x": x, "stackgroup": "supply", "mode": "lines", "line": {"width": 0, "shape": "hv"}}
-    data = [
-        style | {"name": text(one.name), "y": numbers(values), "fillcolor": colour_of(one, palette)}
-        for one, values in sorted(supplies, key=lambda pair: pair[1].max() / pair[1].mean())
+    supplies = [(series, power.clip(min=0)) for series, power in supplies if power.max() > 1e-6 * load.max()]
+
+    def peak_over_mean(supply: Supply) -> float:
+        _, power = supply
+        return power.max() / power.mean()
+
+    style = {"x": times, "stackgroup": "supply", "mode": "lines", "line": {"width": 0, "shape": "hv"}}
+    areas = [
+        style | {"name": escaped(series.name), "y": numbers(power), "fillcolor": series.colour(palette)}
+        for series, power in sorted(supplies, key=peak_over_mean)
     ]
     line = {"color": INK, "width": 1.5, "shape": "hv"}
-    return [*data, {"name": "Demand", "x": x, "y": numbers(load), "mode": "lines", "line": line}]
-
-
-def survival_blocks(result: xr.Dataset) -> Iterator[Block]:
-    """Chart the share of all starts from which the design carries the critical load for each length of time."""
-    if "survival" in result:
-        asked = result.sizes["dark"] * float(result["step_hours"])
-        curve = {"x": numbers(result["blackout_hours"]), "y": numbers(100 * result["survival"]), "name": "Survived"}
-        mark = {"x": [asked] * 2, "y": [0, 100], "name": "Designed for", "line": {"color": RED, "dash": "dash"}}
-        yield chart(
-            "Riding through a blackout",
-            [curve | {"mode": "lines", "line": {"color": SLATE}}, mark | {"mode": "lines"}],
-            axis("Length of the blackout (h)"),
-            axis("Share of starts survived (%)", range=[0, 102]),
-            note="The design is run from every hour of the first year, with what its stores hold at that time.",
-        )
+    return [*areas, {"name": "Demand", "x": times, "y": numbers(load), "mode": "lines", "line": line}]

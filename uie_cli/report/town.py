@@ -1,107 +1,171 @@
-"""The large map of a plan that was made from one, and the figures that a heat plan states."""
+"""The large map of a plan whose case was made from a map."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.report.blocks import GREY, INK, Block, Palette, axis, chart, table, text
+from uie_cli.report.blocks import (
+    GREY,
+    INK,
+    Block,
+    Palette,
+    Trace,
+    axis,
+    chart,
+    escaped,
+)
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.heat_plan import heat_plans, plan_rows
 from uie_cli.results.metrics.plan_map import Feature, link_features, place_features
 
 WIDTHS = 5
 """Links of like capacity share one trace, since a trace for each would make the page slow."""
 CROWDED = 500
 """With more places than this, buildings are drawn smaller, or they would hide the pipes."""
+METRES_PER_DEGREE = 111_195
+SITE_SIZE = 14
+PEN_UP = [np.nan, np.nan]
+"""A point that ends one line of a trace, so that the next begins anew."""
 
 
-def plan_blocks(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
-    """Draw the map, and list each network's figures."""
-    if uses(result).map and uses(result).positions:
-        yield _town_map(result, palette)
-    for network, plan in heat_plans(result).items():
-        when = f" in {result['year'].values[-1]}" * (result.sizes["year"] > 1)
-        yield table(f"The network: {network}{when}", ["Figure", "Value"], plan_rows(result, plan), wide=True)
+@dataclass(frozen=True)
+class _Frame:
+    """Turns positions in degrees or km into metres east and north of the map's corner."""
 
+    origin: NDArray
+    metres_per_unit: NDArray
 
-def _town_map(result: xr.Dataset, palette: Palette) -> Block:
-    unit, places, links = result.attrs["power_unit"], place_features(result), link_features(result)
-    origin, metres = np.min([own.points[0] for own in places], axis=0), np.array([1000.0, 1000.0])
-    if uses(result).degrees:
-        metres = 111_195 * np.array([np.cos(np.radians(origin[1])), 1])
-
-    def course(features: list[Feature], gap: list[list[float]]) -> dict[str, Any]:
-        points = (np.array([p for own in features for p in (*own.points, *gap)]).reshape(-1, 2) - origin) * metres
+    def coordinates(self, points: list[list[float]]) -> dict[str, list[float | None]]:
+        """Return the `x` and `y` of a trace through these points."""
+        east, north = ((np.array(points).reshape(-1, 2) - self.origin) * self.metres_per_unit).round(1).T
         return {
-            name: [None if np.isnan(v) else v for v in own.round(1)] for name, own in zip("xy", points.T, strict=True)
+            "x": [None if np.isnan(metres) else metres for metres in east],
+            "y": [None if np.isnan(metres) else metres for metres in north],
         }
 
-    def lines(features: list[Feature], name: str, colour: str, width: float, is_first: bool) -> dict[str, Any]:
-        style = {"mode": "lines", "line": {"color": colour, "width": width}, "hoverinfo": "skip"}
-        return (
-            course(features, [[np.nan] * 2])
-            | style
-            | {"name": text(name), "legendgroup": text(name), "showlegend": is_first}
-        )
 
-    unbuilt = link_features(result, are_built=False)
-    data = [lines(unbuilt, "Not built", "#cccccc", 1, True)] if unbuilt else []
-    largest, groups = max((own.properties["capacity"] for own in links), default=1), defaultdict(list)
+def town_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
+    """Draw the streets, the pipes, the buildings and the plant sites, if the case has a map with positions."""
+    if not (uses(result).map and uses(result).positions):
+        return
+    unit = result.attrs["power_unit"]
+    places = place_features(result)
+    links = link_features(result)
+    positions = [place.points[0] for place in places]
+    origin = np.min(positions, axis=0)
+    metres_per_unit = np.array([1000.0, 1000.0])
+    if uses(result).degrees:
+        metres_per_unit = METRES_PER_DEGREE * np.array([np.cos(np.radians(origin[1])), 1])
+    frame = _Frame(origin, metres_per_unit)
+
+    traces = []
+    if unbuilt := link_features(result, are_built=False):
+        traces.append(_lines(frame, unbuilt, "Not built", {"color": "#cccccc", "width": 1}, is_in_legend=True))
+    traces += _link_lines(frame, links, palette)
+    traces.append(_link_labels(frame, links, unit))
+    traces += _place_markers(frame, places, palette, unit)
+
+    width, depth = np.ptp(positions, axis=0) * metres_per_unit + 1
+    yield chart(
+        "The plan",
+        traces,
+        axis("East (m)", zeroline=False, showgrid=False),
+        axis("North (m)", zeroline=False, showgrid=False, scaleanchor="x"),
+        wide=True,
+        height=int(np.clip(120 + 900 * depth / width, 420, 760)),
+        note="Wider lines carry more, and larger buildings use more. Drag to zoom in, and double-click to zoom out.",
+        hovermode="closest",
+    )
+
+
+def _lines(frame: _Frame, links: list[Feature], name: str, style: dict[str, Any], is_in_legend: bool) -> Trace:
+    """Return one trace that draws all these links in the same style."""
+    points = [point for link in links for point in (*link.points, PEN_UP)]
+    return {
+        **frame.coordinates(points),
+        "mode": "lines",
+        "line": style,
+        "hoverinfo": "skip",
+        "name": escaped(name),
+        "legendgroup": escaped(name),
+        "showlegend": is_in_legend,
+    }
+
+
+def _link_lines(frame: _Frame, links: list[Feature], palette: Palette) -> Iterator[Trace]:
+    """Yield a trace for each network and width of line. The width grows with the root of the capacity."""
+    largest = max((link.properties["capacity"] for link in links), default=1)
+    groups = defaultdict(list)
     for link in links:
-        groups[link.properties["network"], int(WIDTHS * (link.properties["capacity"] / largest) ** 0.5)].append(link)
-    for (network, width), features in sorted(groups.items()):
-        is_first = width == min(own for name, own in groups if name == network)
-        data.append(lines(features, network, palette.colour(network), 1.5 + width, is_first))
-    middles = [Feature([np.mean(own.points[(len(own.points) - 1) // 2 :][:2], axis=0).tolist()], {}) for own in links]
-    notes = [text(_about_link(own.properties, unit)) for own in links]
-    data.append(
-        course(middles, [])
-        | {"mode": "markers", "marker": {"opacity": 0}, "text": notes, "hoverinfo": "text", "showlegend": False}
-    )
-    most, supplies = max(own.properties["demand"] for own in places) or 1, defaultdict(list)
-    shrink = 0.6 if len(places) > CROWDED else 1
+        width = int(WIDTHS * (link.properties["capacity"] / largest) ** 0.5)
+        groups[link.properties["network"], width].append(link)
+    in_legend = set()
+    for (network, width), alike in sorted(groups.items()):
+        style = {"color": palette.colour(network), "width": 1.5 + width}
+        yield _lines(frame, alike, network, style, is_in_legend=network not in in_legend)
+        in_legend.add(network)
+
+
+def _link_labels(frame: _Frame, links: list[Feature], unit: str) -> Trace:
+    """Return an invisible mark on the middle segment of each link, which describes the link under the pointer."""
+    middles = []
+    for link in links:
+        middle = (len(link.points) - 1) // 2
+        middles.append(np.mean(link.points[middle : middle + 2], axis=0).tolist())
+    return {
+        **frame.coordinates(middles),
+        "mode": "markers",
+        "marker": {"opacity": 0},
+        "text": [escaped(_about_link(link.properties, unit)) for link in links],
+        "hoverinfo": "text",
+        "showlegend": False,
+    }
+
+
+def _about_link(link: dict[str, Any], unit: str) -> str:
+    """Write a link's ends, capacity and length, and its diameter and year of building if it has those."""
+    parts = [f"{number(link['capacity'])} {unit}"]
+    if link["dn"]:
+        parts.append(f"DN {link['dn']}")
+    parts.append(f"{link['length_m']:.0f} m")
+    if link["year"]:
+        parts.append(str(link["year"]))
+    return f"{link['from']} to {link['to']}: {', '.join(parts)}"
+
+
+def _place_markers(frame: _Frame, places: list[Feature], palette: Palette, unit: str) -> Iterator[Trace]:
+    """Yield a trace for the buildings of each supply, whose marks grow with their demand, and for the plant sites."""
+    largest = max(place.properties["demand"] for place in places) or 1
+    scale = 0.6 if len(places) > CROWDED else 1
+    groups = defaultdict(list)
     for place in places:
-        supplies[place.properties["layer"] == "sites", place.properties["supply"] or ""].append(place)
-    for (is_site, supply), features in sorted(supplies.items()):
-        sizes = [
-            14 if is_site else round(shrink * (5 + 12 * (own.properties["demand"] / most) ** 0.5), 1)
-            for own in features
+        groups[place.properties["layer"] == "sites", place.properties["supply"] or ""].append(place)
+    for (is_site, supply), alike in sorted(groups.items()):
+        demands = [place.properties["demand"] for place in alike]
+        if is_site:
+            name = "Plant site"
+            marker = {"size": [SITE_SIZE] * len(alike), "color": INK, "symbol": "square"}
+        else:
+            name = supply or "No demand"
+            marker = {
+                "size": [round(scale * (5 + 12 * (demand / largest) ** 0.5), 1) for demand in demands],
+                "color": palette.colour(supply) if supply else GREY,
+                "symbol": "circle" if alike[0].properties["network"] else "diamond",
+            }
+        hover_texts = [
+            escaped(f"{place.properties['name']}: {number(demand)} {unit}h a year")
+            for place, demand in zip(alike, demands, strict=True)
         ]
-        colour = INK if is_site else palette.colour(supply) if supply else GREY
-        symbol = "square" if is_site else "circle" if features[0].properties["network"] else "diamond"
-        notes = [
-            text(f"{own.properties['name']}: {number(own.properties['demand'])} {unit}h a year") for own in features
-        ]
-        marker = {
-            "size": sizes,
-            "color": colour,
-            "symbol": symbol,
-            "opacity": 1,
-            "line": {"width": 0.5, "color": "white"},
+        yield {
+            **frame.coordinates([place.points[0] for place in alike]),
+            "mode": "markers",
+            "marker": marker | {"opacity": 1, "line": {"width": 0.5, "color": "white"}},
+            "name": escaped(name),
+            "text": hover_texts,
+            "hoverinfo": "text",
         }
-        name = "Plant site" if is_site else supply or "No demand"
-        data.append(
-            course(features, [])
-            | {"mode": "markers", "marker": marker, "name": text(name), "text": notes, "hoverinfo": "text"}
-        )
-    note = "Wider lines carry more, and larger buildings use more. Drag to zoom in, and double-click to zoom out."
-    x, y = (axis(f"{way} (m)", zeroline=False, showgrid=False) for way in ("East", "North"))
-    east, north = np.ptp([own.points[0] for own in places], axis=0) * metres + 1
-    height = int(np.clip(120 + 900 * north / east, 420, 760))
-    return chart(
-        "The plan", data, x, y | {"scaleanchor": "x"}, wide=True, height=height, note=note, hovermode="closest"
-    )
-
-
-def _about_link(own: dict[str, Any], unit: str) -> str:
-    parts = [
-        f"{number(own['capacity'])} {unit}",
-        own["dn"] and f"DN {own['dn']}",
-        f"{own['length_m']:.0f} m",
-        own["year"],
-    ]
-    return f"{own['from']} to {own['to']}: " + ", ".join(str(part) for part in parts if part)

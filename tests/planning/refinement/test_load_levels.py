@@ -11,10 +11,12 @@ from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.refinement import load_levels, year_run
-from uie_cli.presentation.words import claim, findings
+from uie_cli.presentation.finding import texts_of
+from uie_cli.presentation.findings.design import design_findings
+from uie_cli.presentation.findings.proof import claim
+from uie_cli.presentation.json_summary import figures
 from uie_cli.report.page import content
 from uie_cli.results.audit import audit
-from uie_cli.results.metrics.headline import figures
 from uie_cli.results.verify import verify
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
@@ -146,7 +148,7 @@ def test_the_bound_of_the_levels_does_not_stand_beside_the_year():
     shown = figures(result)
     assert (shown["bound"], shown["gap"], shown["figures_for"]) == (None, near(0), f"all {STEPS} steps")
     assert shown["levels_bound"] == near(shown["levels_objective"]) != shown["cost"]
-    assert "only for the case on" in claim(result) and "load levels" in shown["bound_for"]
+    assert "only for the case on" in claim(result).text and "load levels" in shown["bound_for"]
     assert audit(result.assign(levels_cost=0.9 * result["cost"]), ["load_levels"])
     assert audit(result.assign(levels_bound=0.9 * result["levels_bound"]), ["proof"])
     assert content(result)["designs"][0]["hourly"]["steps"] == STEPS
@@ -155,7 +157,9 @@ def test_the_bound_of_the_levels_does_not_stand_beside_the_year():
 def test_levels_that_stay_off_are_not_called_optimal(monkeypatch):
     monkeypatch.setattr(load_levels, "GROWTH", 1)
     result = run(plant(traits=["prices"], levels=2)).result
-    assert result["status"] == "feasible" and any("Those levels are off by" in line for line in findings(result))
+    assert result["status"] == "feasible" and any(
+        "Those levels are off by" in line for line in texts_of(design_findings(result))
+    )
 
 
 def test_a_design_that_breaks_a_limit_is_enlarged_when_the_rounds_run_out(monkeypatch):

@@ -105,7 +105,7 @@ technologies: {engine: {output: e, capex: 1e9, lifetime: 1}}"""
     result = run(case).result
     assert result["cost"].item() == near(8760 * 1.5 * 100)
     assert result["typical_objective"].item() == near(8760 * 1.5 * 100)
-    assert ["not proven within its gap for the year" in text for text in cautions(result)] == [True]
+    assert ["not proven within its gap for the year" in caution.text for caution in cautions(result)] == [True]
 
 
 def test_a_store_and_outages_meet_on_typical_days():

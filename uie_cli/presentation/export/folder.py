@@ -13,16 +13,19 @@ import pandas as pd
 from uie_cli.registry.results import LAYOUT, SAMPLED
 from uie_cli.results.dataset.output import Kind, Output, Writer, new_folder, write_together
 
-FORMULA = ("=", "+", "-", "@", "\t", "\r")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 MANIFEST = ".uie-export.json"
 """Holds the checksum of each table, since nothing in a CSV file says who wrote or changed it."""
-MEMBERS = ("point", "run", "alternative")
+MEMBER_DIMS = ("point", "run", "alternative")
+BYTE_ORDER_MARK = "\ufeff"
 
 
 def write_folder(tables: dict[str, pd.DataFrame], out: Path, overwrite: bool, inputs: tuple[Path, ...]) -> list[Path]:
     """Write a file for each table, delete what is left of an earlier export, and return the files."""
-    files, earlier = {out / f"{name}.csv": table for name, table in tables.items()}, _earlier_tables(out)
-    kind, checksums = Kind("a table", lambda file: _checksum(file) in earlier.values()), {}
+    files = {out / f"{name}.csv": table for name, table in tables.items()}
+    earlier = _earlier_tables(out)
+    table_kind = Kind("a table", lambda file: _checksum(file) in earlier.values())
+    checksums = {}
 
     def write_table(file: Path, scratch: Path) -> None:
         table = files[file]
@@ -30,7 +33,9 @@ def write_folder(tables: dict[str, pd.DataFrame], out: Path, overwrite: bool, in
         table.assign(**harmless).to_csv(scratch, index=False, encoding="utf-8-sig")
         checksums[file.name] = _checksum(scratch)
 
-    writers: dict[Output, Writer] = {Output(f, kind, overwrite, inputs): partial(write_table, f) for f in files}
+    writers: dict[Output, Writer] = {
+        Output(file, table_kind, overwrite, inputs): partial(write_table, file) for file in files
+    }
     manifest = Output(out / MANIFEST, Kind("a list of tables", lambda file: bool(_listed(file))), overwrite, inputs)
     writers[manifest] = lambda scratch: scratch.write_text(json.dumps({"sha256": checksums}, indent=1))
     with new_folder(out):
@@ -58,20 +63,25 @@ def _earlier_tables(folder: Path) -> dict[Path, str]:
 
 
 def _listed(manifest: Path) -> dict[str, str]:
+    """Return the checksums in a manifest, by the names of their files."""
     return dict(json.loads(manifest.read_bytes())["sha256"])
 
 
 def _has_our_heading(file: Path) -> bool:
-    known = {name: entry.dims for name, entry in (LAYOUT | SAMPLED).items()}
-    known |= {"summary": "figure", "demand": "carrier region year season hour scenario"}
-    known |= {f"{end}_capacity{proven}": "asset" for end in ("least", "most") for proven in ("", "_bound")}
-    if file.stem not in known or not file.is_file():
+    """Tell whether a file is named after a variable, and begins as uie writes it: its dimensions, value and unit."""
+    dims_by_name = {name: entry.dims for name, entry in (LAYOUT | SAMPLED).items()}
+    dims_by_name |= {"summary": "figure", "demand": "carrier region year season hour scenario"}
+    for name in ("least_capacity", "least_capacity_bound", "most_capacity", "most_capacity_bound"):
+        dims_by_name[name] = "asset"
+    if file.stem not in dims_by_name or not file.is_file():
         return False
     with file.open(encoding="utf-8", errors="replace", newline="") as opened:
-        *dims, end = opened.readline(1000).removesuffix(f",unit{os.linesep}").split(",")
-    if end != "value" or not dims or not dims[0].startswith("\ufeff"):
+        heading = opened.readline(1000)
+    *dims, last = heading.removesuffix(f",unit{os.linesep}").split(",")
+    if last != "value" or not dims or not dims[0].startswith(BYTE_ORDER_MARK):
         return False
-    return {dim.lstrip("\ufeff") for dim in dims} <= {*known[file.stem].split(), *MEMBERS}
+    possible_dims = {*dims_by_name[file.stem].split(), *MEMBER_DIMS}
+    return {dim.lstrip(BYTE_ORDER_MARK) for dim in dims} <= possible_dims
 
 
 def _checksum(file: Path) -> str:
@@ -81,4 +91,4 @@ def _checksum(file: Path) -> str:
 
 def _as_text(value: Any) -> Any:
     """Put an apostrophe before a text that a spreadsheet would run as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA) else value
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS) else value

@@ -1,6 +1,7 @@
 """A design as GeoJSON or as a GeoPackage."""
 
 import hashlib
+import itertools
 import json
 import sqlite3
 import warnings
@@ -52,64 +53,89 @@ def _checksum_of_layers(database: sqlite3.Connection) -> str:
 
 def write_map(result: xr.Dataset, out: Path, overwrite: bool, inputs: tuple[Path, ...]) -> list[Path]:
     """Write the links and the places of one design, and return the one file."""
-    is_json, output = out.suffix.lower() == ".geojson", Output(out, Kind("a map", _is_untouched), overwrite, inputs)
+    is_json = out.suffix.lower() == ".geojson"
+    output = Output(out, Kind("a map", _is_untouched), overwrite, inputs)
     if "members" in result.attrs or "sample" in result.dims:
         raise file_error(out, "can hold one solved design only", "Take one out with 'uie extract'.")
     if not uses(result).positions or (is_json and not uses(result).degrees):
         fix = "Give the map's layers a 'crs', or each region a 'latitude' and a 'longitude', and solve again."
-        raise file_error(
-            out, "needs to know where on earth the regions are", fix + " A .gpkg does without." * uses(result).positions
-        )
+        if uses(result).positions:
+            fix += " A .gpkg does without."
+        raise file_error(out, "needs to know where on earth the regions are", fix)
     output.check()
     layers = {"pipes": link_features(result), "buildings": place_features(result)}
-    if not is_json:
+    if is_json:
+        output.write(partial(_write_geojson, result, layers))
+    else:
         require(out, "shapely", "pyogrio", "pyproj")
-    output.write(partial(_geojson if is_json else _geopackage, result, layers))
+        output.write(partial(_write_geopackage, result, layers))
     return [out]
 
 
-def _geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
+def _write_geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
+    """Write all layers as one collection, with a line for each feature."""
     lines = []
-    for feature in (feature for features in layers.values() for feature in features):
+    for feature in itertools.chain(*layers.values()):
         is_link = len(feature.points) > 1
         geometry = {
             "type": "LineString" if is_link else "Point",
             "coordinates": feature.points if is_link else feature.points[0],
         }
+        # A place has a layer of its own among its properties.
         properties = {"layer": "pipes", **feature.properties, "unit": result.attrs["power_unit"]}
         lines.append(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, allow_nan=False))
     content = '"features": [\n' + ",\n".join(lines) + "\n]}\n"
     file.write_text(f"{START.format(_checksum_of_text(content))}\n{content}", encoding="utf-8")
 
 
-def _geopackage(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
-    """Write in the coordinate system of the map's buildings, or in metres without one."""
-    import shapely
-    from pyogrio import raw
-
-    crs = (uses(result).map and result["map_crs"].item()) or (DEGREES if uses(result).degrees else None)
+def _write_geopackage(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
+    """Write in the coordinate system of the map's buildings, or else in degrees, or else in metres without a system."""
+    crs = result["map_crs"].item() if uses(result).map else None
+    if not crs:
+        crs = DEGREES if uses(result).degrees else None
     file.unlink()
-    for layer, features in ((layer, features) for layer, features in layers.items() if features):
-        shapes = np.array(
-            [shapely.LineString(own.points) if own.points[1:] else shapely.Point(own.points[0]) for own in features]
-        )
-        shapes = shapely.transform(shapes, lambda points: transformed(DEGREES, crs, points) if crs else 1000 * points)
-        rows = [own.properties | {"unit": result.attrs["power_unit"]} for own in features]
-        columns, masks = [], []
-        for name in rows[0]:
-            is_text = name in ("network", "supply") or isinstance(rows[0][name], str)
-            columns.append(
-                np.array(
-                    [row[name] if is_text or row[name] is not None else 0 for row in rows], object if is_text else None
-                )
-            )
-            masks.append(np.array([row[name] is None for row in rows]))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            raw.write(
-                file, shapely.to_wkb(shapes), columns, list(rows[0]), masks, layer, "GPKG", shapes[0].geom_type, crs,
-                dataset_options={"VERSION": "1.2"},
-            )  # fmt: skip
+    for layer, features in layers.items():
+        if features:
+            _write_layer(file, layer, features, crs, result.attrs["power_unit"])
     with closing(sqlite3.connect(file)) as database, database:
         description = DESCRIPTION.format(_checksum_of_layers(database))
         database.execute("update gpkg_contents set description = ?", (description,))
+
+
+def _write_layer(file: Path, layer: str, features: list[Feature], crs: str | None, power_unit: str) -> None:
+    """Add a layer to a GeoPackage. The features' points are in degrees if there is a `crs`, and else in km."""
+    import shapely
+    from pyogrio import raw
+
+    shapes = np.array(
+        [
+            shapely.LineString(feature.points) if len(feature.points) > 1 else shapely.Point(feature.points[0])
+            for feature in features
+        ]
+    )
+    shapes = shapely.transform(shapes, lambda points: transformed(DEGREES, crs, points) if crs else 1000 * points)
+    rows = [feature.properties | {"unit": power_unit} for feature in features]
+    fields = list(rows[0])
+    columns = []
+    are_empty = []
+    for field in fields:
+        values = [row[field] for row in rows]
+        are_empty.append(np.array([value is None for value in values]))
+        if field in ("network", "supply") or isinstance(values[0], str):  # these two may be None in the first row
+            columns.append(np.array(values, dtype=object))
+        else:
+            columns.append(np.array([0 if value is None else value for value in values]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        raw.write(
+            file,
+            shapely.to_wkb(shapes),
+            columns,
+            fields,
+            field_mask=are_empty,
+            layer=layer,
+            driver="GPKG",
+            geometry_type=shapes[0].geom_type,
+            crs=crs,
+            dataset_options={"VERSION": "1.2"},
+        )

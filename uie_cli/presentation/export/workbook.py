@@ -1,5 +1,6 @@
 """Tables as the sheets of one Excel workbook."""
 
+import math
 import re
 import zipfile
 from contextlib import closing, suppress
@@ -13,6 +14,8 @@ from uie_cli.case.errors import file_error
 from uie_cli.results.dataset.output import Kind, Output
 
 SHEET_ROWS = 1_048_575
+"""The rows that a sheet can hold below its heading."""
+LONGEST_SHEET_NAME = 31
 AUTHOR = "uie"
 
 
@@ -21,8 +24,8 @@ def _is_workbook(file: Path) -> bool:
     import openpyxl
 
     with file.open("rb") as opened, closing(openpyxl.load_workbook(opened, read_only=True)) as book:
-        headings = (next(sheet.values, ())[-2:] for sheet in book.worksheets)
-        return book.properties.lastModifiedBy == AUTHOR and all(end == ("value", "unit") for end in headings)
+        headings = (next(sheet.values, ()) for sheet in book.worksheets)
+        return book.properties.lastModifiedBy == AUTHOR and all(row[-2:] == ("value", "unit") for row in headings)
 
 
 WORKBOOK = Kind("a workbook", _is_workbook)
@@ -32,19 +35,22 @@ def write_workbook(tables: dict[str, pd.DataFrame], out: Path, overwrite: bool, 
     """Write a sheet for each table, and return the one file."""
     output = Output(out, WORKBOOK, overwrite, inputs)
     output.check()
-    if long := [name for name, table in tables.items() if len(table) > SHEET_ROWS]:
-        raise file_error(out, f"cannot hold the rows of '{long[0]}'", "Give a folder, for CSV files.")
+    for name, table in tables.items():
+        if len(table) > SHEET_ROWS:
+            raise file_error(out, f"cannot hold the rows of '{name}'", "Give a folder, for CSV files.")
     output.write(partial(_write, tables))
     return [out]
 
 
 def _write(tables: dict[str, pd.DataFrame], scratch: Path) -> None:
+    """Write the workbook row by row. Any failure to write is raised as an OSError."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.writer.excel import ExcelWriter
 
     def cell(sheet: Any, value: Any) -> Any:
-        if isinstance(value, float) and not abs(value) < float("inf"):
+        """Return a finite number as it is, and all else as a text that cannot be taken for a formula."""
+        if isinstance(value, float) and not math.isfinite(value):
             value = str(value)
         if not isinstance(value, str):
             return value
@@ -53,11 +59,12 @@ def _write(tables: dict[str, pd.DataFrame], scratch: Path) -> None:
         return text
 
     book = openpyxl.Workbook(write_only=True)
-    book.properties.creator = book.properties.lastModifiedBy = AUTHOR
+    book.properties.creator = AUTHOR
+    book.properties.lastModifiedBy = AUTHOR
     # After a failure, what openpyxl leaves open would print tracebacks when it is collected.
     with zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, table in tables.items():
-            sheet = book.create_sheet(name[:31])
+            sheet = book.create_sheet(name[:LONGEST_SHEET_NAME])
             try:
                 sheet.append(list(table.columns))
                 for row in table.itertuples(index=False):

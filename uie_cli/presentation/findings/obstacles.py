@@ -11,39 +11,51 @@ import xarray as xr
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
 from uie_cli.results.metrics.reduced_time import may_take_load_levels, may_take_typical_days
 
 LOOSE = 20
-"""Times the largest size that is built, the `max_capacity` from which on a fixed charge is hard to bound."""
-MANY_CHOICES, MANY_STEPS, MANY_FLOWS = 50, 2000, 100_000
+"""A fixed charge is hard to bound if the `max_capacity` is more than so many times the largest size that is built."""
+MANY_CHOICES = 50
+MANY_STEPS = 2000
+MANY_FLOWS = 100_000
 MOST_CAUSES = 2
-FEW_LEVELS, FEW_DAYS = 8, 12
+ADVISED_LEVELS = 8
+ADVISED_DAYS = 12
 YEAR_SECONDS = 120.0
 """The least time for which a design from typical days is searched on in the year."""
 
 
-def obstacles(result: xr.Dataset) -> Iterator[str]:
+def obstacles(result: xr.Dataset) -> Iterator[Finding]:
     """Yield one warning if the run ended above its gap, with the likeliest causes first."""
     has_no_bound = any(name in result for name in ("horizon", "foresight"))
     has_no_bound |= bound_scope(result) is BoundScope.NO_PROBLEM
     if result["status"].item() != Status.FEASIBLE or not result["gap_asked"] < result["gap"] or has_no_bound:
         return
-    if "typical_bound" in result and result["seconds"].item() < YEAR_SECONDS:
-        yield "The design serves every step, but is not proven within its gap for the year. Try a longer --time-limit."
-        return
-    if "typical_bound" in result:
-        yield (
-            "The design serves every step, but is not proven within its gap for the year. With 'time.typical_days' the "
-            "search in the year ends after about two minutes, or at the time limit. Remove that key to let it go on."
-        )
-        return
+    advice = _advice_on_typical_days(result) if "typical_bound" in result else _advice_on_the_gap(result)
+    yield Finding(Topic.OBSTACLES, Level.WARNING, advice)
+
+
+def _advice_on_typical_days(result: xr.Dataset) -> str:
+    """Say what would let a design from typical days be proven for the year."""
+    problem = "The design serves every step, but is not proven within its gap for the year."
+    if result["seconds"].item() < YEAR_SECONDS:
+        return f"{problem} Try a longer --time-limit."
+    return (
+        f"{problem} With 'time.typical_days' the search in the year ends after about two minutes, "
+        f"or at the time limit. Remove that key to let it go on."
+    )
+
+
+def _advice_on_the_gap(result: xr.Dataset) -> str:
+    """Name the likeliest causes of a wide gap, and the options that help."""
     finders = (_routes, _surplus, _loose_limits, _commitment, _units, _size)
     causes = [cause for find in finders for cause in find(result)][:MOST_CAUSES]
-    ways_out = (
-        "A longer --time-limit or a wider --gap" if np.isfinite(result["gap"].item()) else "A longer --time-limit"
-    )
-    yield " ".join(["The run ended above its gap.", *causes, f"{ways_out} helps too."])
+    options = "A longer --time-limit"
+    if np.isfinite(result["gap"].item()):
+        options += " or a wider --gap"
+    return " ".join(["The run ended above its gap.", *causes, f"{options} helps too."])
 
 
 def obstacles_to_a_design(inputs: xr.Dataset) -> list[str]:
@@ -53,14 +65,17 @@ def obstacles_to_a_design(inputs: xr.Dataset) -> list[str]:
 
 
 def _anywhere(flags: xr.DataArray, *dims: str) -> xr.DataArray:
+    """Tell for each label of `dims` whether a flag is set anywhere along the other dimensions."""
     return flags.any(set(flags.dims) - set(dims))
 
 
 def _either(changes: list[str]) -> str:
+    """Write the changes as a choice, such as 'a, b, or c'."""
     return changes[0] if len(changes) == 1 else f"{', '.join(changes[:-1])}, or {changes[-1]}"
 
 
 def _is_charged(inputs: xr.Dataset) -> xr.DataArray:
+    """Tell, over (asset, place), whether something can be built there that has a fixed cost."""
     charges = inputs["install_cost"] + inputs.get("annual_cost", 0)
     return _anywhere(inputs["allowed"] & inputs["buildable"] & (charges > 0), "asset", "place")
 
@@ -74,7 +89,9 @@ def _steps(inputs: xr.Dataset) -> int:
 
 
 def _routes(inputs: xr.Dataset) -> Iterator[str]:
-    if (count := int(_is_charged(inputs).sel(asset=inputs["network"]).sum())) >= MANY_CHOICES:
+    """Advise on a network with many links to choose from."""
+    count = int(_is_charged(inputs).sel(asset=inputs["network"]).sum())
+    if count >= MANY_CHOICES:
         changes = ["leave out the routes that are not wanted", "join buildings into blocks"]
         if may_take_load_levels(inputs):
             changes.append("use a few 'time.load_levels' in place of many steps")
@@ -82,9 +99,12 @@ def _routes(inputs: xr.Dataset) -> Iterator[str]:
 
 
 def _surplus(inputs: xr.Dataset) -> Iterator[str]:
+    """Advise on a plant's joint product that can be stored, but neither dumped nor sold."""
     gives = _anywhere(inputs["efficiency"] > 0, "process", "carrier")
-    stuck = (gives & (gives.sum("carrier") > 1)).any("process") & ~inputs["dump"]
-    stuck &= inputs["carrier"].isin(inputs["store_carrier"]) & ~inputs["carrier"].isin(inputs["export_carrier"])
+    is_joint_product = (gives & (gives.sum("carrier") > 1)).any("process")
+    is_stored = inputs["carrier"].isin(inputs["store_carrier"])
+    has_outlet = inputs["dump"] | inputs["carrier"].isin(inputs["export_carrier"])
+    stuck = is_joint_product & is_stored & ~has_outlet
     if stuck.any():
         yield (
             f"A plant with several outputs has nowhere to put a surplus of {listed(inputs['carrier'].values[stuck])}: "
@@ -93,6 +113,7 @@ def _surplus(inputs: xr.Dataset) -> Iterator[str]:
 
 
 def _loose_limits(result: xr.Dataset) -> Iterator[str]:
+    """Advise on fixed costs whose `max_capacity` is far above what is built."""
     largest = result["capacity"].max(["place", "year"])
     is_loose = _anywhere(_is_charged(result) & (result["max_capacity"] > LOOSE * largest) & (largest > 0), "asset")
     if is_loose.any():
@@ -103,6 +124,7 @@ def _loose_limits(result: xr.Dataset) -> Iterator[str]:
 
 
 def _commitment(inputs: xr.Dataset) -> Iterator[str]:
+    """Advise on plants whose running units must be counted in many steps."""
     plants = inputs[["allowed", "unit_size"]].sel(asset=inputs["technology"])
     has_units = plants["unit_size"] > 0
     rules = {key: _anywhere(inputs[key] > 0, "technology") & has_units for key in ("min_load", "start_cost")}
@@ -110,7 +132,8 @@ def _commitment(inputs: xr.Dataset) -> Iterator[str]:
     if uses(inputs).curves:
         rules["part_load"] = inputs["technology"].isin(inputs["process_technology"].values[inputs["is_curved"].values])
         is_counted = is_counted | rules["part_load"]
-    if (count := int((plants["allowed"] & is_counted).sum()) * _steps(inputs)) >= MANY_STEPS:
+    count = int((plants["allowed"] & is_counted).sum()) * _steps(inputs)
+    if count >= MANY_STEPS:
         names = listed(inputs["technology"].values[is_counted.values])
         keys = " and ".join(f"'{key}'" for key, applies in rules.items() if applies.any())
         yield (
@@ -120,12 +143,14 @@ def _commitment(inputs: xr.Dataset) -> Iterator[str]:
 
 
 def _units(inputs: xr.Dataset) -> Iterator[str]:
-    is_whole = _anywhere(inputs["allowed"] & inputs["buildable"] & (inputs["unit_size"] > 0), "asset", "place")
-    is_choice = is_whole | _is_charged(inputs)
-    if (count := int(is_choice.sum()) * inputs.sizes["year"]) < MANY_CHOICES:
+    """Advise on many choices of whole units and of fixed costs."""
+    comes_in_units = _anywhere(inputs["allowed"] & inputs["buildable"] & (inputs["unit_size"] > 0), "asset", "place")
+    is_choice = comes_in_units | _is_charged(inputs)
+    count = int(is_choice.sum()) * inputs.sizes["year"]
+    if count < MANY_CHOICES:
         return
     changes = []
-    if is_whole.any():
+    if comes_in_units.any():
         changes.append("let the plants that come in many sizes take any size")
     if _is_charged(inputs).any():
         changes.append("count the small fixed costs into 'capex'")
@@ -137,19 +162,24 @@ def _units(inputs: xr.Dataset) -> Iterator[str]:
 
 
 def _size(inputs: xr.Dataset) -> Iterator[str]:
-    steps, regions = _steps(inputs), inputs.sizes["region"]
+    """Advise on a case with many steps or many flows."""
+    steps = _steps(inputs)
+    regions = inputs.sizes["region"]
     is_large = steps >= MANY_STEPS or steps * int(inputs["allowed"].sum()) >= MANY_FLOWS
-    if is_large and (changes := _fewer_steps(inputs)):
+    changes = _fewer_steps(inputs) if is_large else []
+    if changes:
         where = f" in {regions:,} regions" if regions > 1 else ""
         yield f"It runs through {steps:,} steps{where}: {_either(changes)}."
 
 
 def _fewer_steps(inputs: xr.Dataset) -> list[str]:
-    features, changes = uses(inputs), []
+    """Return the changes that would make the case smaller, of those that it could take."""
+    features = uses(inputs)
+    changes = []
     if may_take_typical_days(inputs):
-        changes.append(f"set 'time.typical_days: {FEW_DAYS}'")
+        changes.append(f"set 'time.typical_days: {ADVISED_DAYS}'")
     if may_take_load_levels(inputs):
-        changes.append(f"set 'time.load_levels: {FEW_LEVELS}'")
+        changes.append(f"set 'time.load_levels: {ADVISED_LEVELS}'")
     # Longer steps would blunt the peaks that a tariff bills.
     longest = 1 if features.tariffs else 24
     if not features.load_levels and inputs.sizes["hour"] > 1 and float(inputs["step_hours"]) < longest:
@@ -164,6 +194,7 @@ def _fewer_steps(inputs: xr.Dataset) -> list[str]:
 
 
 def _outages(inputs: xr.Dataset) -> Iterator[str]:
+    """Advise on many outages, each of which repeats all steps."""
     if uses(inputs).outages:
         count = int((inputs["allowed"] & (inputs["outage_rate"] > 0)).sum())
         count += int((inputs["import_allowed"] & (inputs["import_outage_rate"] > 0)).sum())
@@ -172,7 +203,12 @@ def _outages(inputs: xr.Dataset) -> Iterator[str]:
 
 
 def _limits(inputs: xr.Dataset) -> Iterator[str]:
-    names = [f"{total}{account}" for account in ACCOUNTS[1:] for total in ("", "total_")]
-    if limited := [name for name in names if np.isfinite(inputs.get(f"{name}_limit", np.inf)).any()]:
-        accounts = listed(dict.fromkeys(name.removeprefix("total_") for name in limited))
+    """Advise on limits on CO2, water, the bill or primary energy, which may be what no design meets."""
+    limited = []
+    for account in ACCOUNTS[1:]:  # all but the cost
+        limits = [inputs.get(f"{name}_limit", np.inf) for name in (account, f"total_{account}")]
+        if any(np.isfinite(limit).any() for limit in limits):
+            limited.append(account)
+    if limited:
+        accounts = listed(limited)
         yield f"A design is harder to find under a limit on {accounts}: loosen it, to see whether it can be met at all."

@@ -1,80 +1,95 @@
 """The real diameter of each pipe, and what the pipes cost with those beside the straight line that the model pays."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.results.formatting import number
 from uie_cli.results.metrics.energy_graph import Edges, propagated, ratio
 from uie_cli.results.metrics.heat_paths import network_exchange
 from uie_cli.results.reading.flows import LINKS
 from uie_cli.results.reading.view import View
 
+OVERLOAD_TOLERANCE = 1e-6
+"""A pipe still carries a load that is above its capacity by this share, which is the solver's noise."""
+
 
 def has_pipes(result: xr.Dataset, network: str) -> bool:
+    """Tell whether a network has a list of diameters."""
     return uses(result).pipes and bool(result["pipe_capacity"].sel(network=network).any())
 
 
 def of_links(result: xr.Dataset, name: str, network: str) -> NDArray:
-    """Return one of a network's variables over (link, year)."""
+    """Return a network's part of the variable `name`, over (link, year)."""
     view = View(result)
-    return view(name, "asset place year")[view.position("asset", [network])[0], result.sizes["region"] :]
+    asset = view.position("asset", [network])[0]
+    first_link = result.sizes["region"]  # the places are the regions, and then the links
+    return view(name, "asset place year")[asset, first_link:]
 
 
-def diameters(result: xr.Dataset, network: str, name: str = "built") -> tuple[NDArray, NDArray]:
-    """Return the least DN that carries each link's `built` or `capacity`, and its cost per km, over (link, year).
+def diameters(result: xr.Dataset, network: str, variable: str = "built") -> tuple[NDArray, NDArray]:
+    """Return the least nominal diameter (DN) that carries each link's load, and its cost per km, over (link, year).
 
-    Where no listed diameter does, the DN is 0 and the cost is NaN.
+    `variable` is `built` for what is added in each year, or `capacity` for all that stands.
+    Where no listed diameter carries the load, the DN is 0 and the cost is NaN.
     """
-    pipes, load = result.sel(network=network), design_loads(result, network, name)
+    pipes = result.sel(network=network)
+    load = design_loads(result, network, variable)
     is_listed = pipes["pipe_capacity"].values > 0
-    chosen = np.searchsorted(pipes["pipe_capacity"].values[is_listed], load * (1 - 1e-6))
+    chosen = np.searchsorted(pipes["pipe_capacity"].values[is_listed], load * (1 - OVERLOAD_TOLERANCE))
     sizes = np.append(result["diameter"].values[is_listed], 0)[chosen]
     costs = np.append(pipes["pipe_cost"].values[is_listed], np.nan)[chosen]
     return np.where(load > 0, sizes, 0), np.where(load > 0, costs, 0)
 
 
-def design_loads(result: xr.Dataset, network: str, name: str) -> NDArray:
+def design_loads(result: xr.Dataset, network: str, variable: str) -> NDArray:
     """Return what a pipe must carry for each link's `built` or `capacity`, over (link, year).
 
     That is its size after diversity, and at least the peak of the largest building that it serves in any year.
+    With the network's diversity d, a pipe that serves n buildings needs d + (1 - d) / n of the sum of their peaks.
     """
-    size, diversity = of_links(result, name, network), result["diversity"].sel(network=network).item()
+    size = of_links(result, variable, network)
+    diversity = result["diversity"].sel(network=network).item()
     if diversity == 1:
         return size
     view = View(result)
     position = view.position("network", [network])[0]
-    start, end = (view.pointer(name, "link", "region") for name in ("link_from", "link_to"))
-    # Each link counts twice, once for each direction.
-    tail, head = np.r_[start, end], np.r_[end, start]
-    sent = np.concatenate([view(name, LINKS)[position] for name in ("sent_forward", "sent_back")])
-    energy, peak = view.yearly(sent.sum(axis=-1))[0], sent.max(axis=(2, 3))
-    taken = network_exchange(view)[position].max(axis=(2, 3)).clip(min=0)
+    starts = view.pointer("link_from", "link", "region")
+    ends = view.pointer("link_to", "link", "region")
+    # Each link gives two arcs: first all forward, and then all back.
+    tail = np.r_[starts, ends]
+    head = np.r_[ends, starts]
+    sent = np.concatenate([view("sent_forward", LINKS)[position], view("sent_back", LINKS)[position]])
+    energy, _ = view.yearly(sent.sum(axis=-1))
+    peak = sent.max(axis=(2, 3))
+    peak_taken = network_exchange(view)[position].max(axis=(2, 3)).clip(min=0)
 
-    factor, needed = np.ones(peak.shape), np.zeros(peak.shape)
+    factor = np.ones(peak.shape)
+    needed = np.zeros(peak.shape)
     for year in range(peak.shape[1]):
-        net = (energy[:, year] - np.roll(energy[:, year], len(start))).clip(min=0)
-        users = _users_beyond(Edges(tail, head, net), taken[:, year] > 0)
+        opposite_energy = np.roll(energy[:, year], len(starts))
+        net_energy = (energy[:, year] - opposite_energy).clip(min=0)
+        users = _users_beyond(Edges(tail, head, net_energy), peak_taken[:, year] > 0)
         factor[:, year] = diversity + (1 - diversity) / users.clip(min=1)
-        largest = _largest_beyond(Edges(tail, head, peak[:, year]), taken[:, year])
-        needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest)
-    least_share = factor.reshape(2, *size.shape).min(axis=(0, 2))
-    needed_share = ratio(needed.reshape(2, *size.shape), of_links(result, "capacity", network)).max(axis=(0, 2))
+        largest_user = _largest_beyond(Edges(tail, head, peak[:, year]), peak_taken[:, year])
+        needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest_user)
+
+    by_direction = (2, *size.shape)
+    least_share = factor.reshape(by_direction).min(axis=(0, 2))
+    needed_share = ratio(needed.reshape(by_direction), of_links(result, "capacity", network)).max(axis=(0, 2))
     return size * np.maximum(least_share, needed_share.clip(max=1))[:, None]
 
 
 def _users_beyond(flows: Edges, is_user: NDArray) -> NDArray:
-    """Return how many regions each flow serves. Where streets join, each counts by its share."""
-    shares = flows.weighted(ratio(1, flows.reversed().outflows(len(is_user)))[flows.head])
+    """Return how many regions each flow serves. Where streets join, each counts by its share of the inflow."""
+    inflow = flows.reversed().outflows(len(is_user))
+    shares = flows.weighted(ratio(1, inflow)[flows.head])
     return shares.weight * propagated(shares, is_user)[flows.head]
 
 
-def _largest_beyond(peaks: Edges, taken: NDArray) -> NDArray:
+def _largest_beyond(peaks: Edges, peak_taken: NDArray) -> NDArray:
     """Return the highest peak of one region that each flow serves, as far as that passes through it."""
-    largest = taken.copy()
+    largest = peak_taken.copy()
     while True:
         through = np.minimum(peaks.weight, largest[peaks.head])
         if (through <= largest[peaks.tail]).all():
@@ -82,25 +97,15 @@ def _largest_beyond(peaks: Edges, taken: NDArray) -> NDArray:
         np.maximum.at(largest, peaks.tail, through)
 
 
-def overloaded_pipes(result: xr.Dataset) -> Iterator[str]:
-    """Yield a warning for each network with a link that none of its diameters carries."""
-    for network in (name for name in result["network"].values if has_pipes(result, name)):
-        carried, unit = result["pipe_capacity"].sel(network=network).values, result.attrs["power_unit"]
-        if of_links(result, "capacity", network).max(initial=0) <= carried.max():
-            continue
-        load = design_loads(result, network, "capacity").max(axis=1)
-        if count := int((load * (1 - 1e-6) > carried.max()).sum()):
-            start, end = (result[name].values[load.argmax()] for name in ("link_from", "link_to"))
-            yield (
-                f"No listed diameter carries {count} link{'s' * (count > 1)} of '{network}'. That from {start} "
-                f"to {end} needs {number(load.max())} {unit}, and DN {result['diameter'].values[carried.argmax()]} "
-                f"carries {number(carried.max())} {unit}. Add a larger diameter, and solve again."
-            )
-
-
 def pipe_costs(result: xr.Dataset, network: str) -> dict[str, float]:
-    """Return the investment in a network's new pipes, by the straight line and by their DN, if each has one."""
-    built, length = of_links(result, "built", network), of_links(result, "length", network)
-    linear = of_links(result, "capex", network) * built + of_links(result, "install_cost", network) * (built > 0)
-    real = diameters(result, network)[1] * result["link_cost_factor"].sel(network=network).values[:, None]
-    return {"linear_investment": float((linear * length).sum()), "real_investment": float((real * length).sum())}
+    """Return the investment in a network's new pipes, by the model's straight line and by their real diameters."""
+    built = of_links(result, "built", network)
+    length = of_links(result, "length", network)
+    fixed_per_km = of_links(result, "install_cost", network) * (built > 0)
+    linear_per_km = of_links(result, "capex", network) * built + fixed_per_km
+    _, listed_per_km = diameters(result, network)
+    real_per_km = listed_per_km * result["link_cost_factor"].sel(network=network).values[:, None]
+    return {
+        "linear_investment": float((linear_per_km * length).sum()),
+        "real_investment": float((real_per_km * length).sum()),
+    }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from uie_cli.registry.results import TOTALS
@@ -9,46 +10,52 @@ from uie_cli.results.metrics.headline import finite
 from uie_cli.results.metrics.within_gaps import are_within_gaps
 
 SAME = 1e-6
+"""A difference of up to this share of an array's largest value counts as none."""
 
 
 def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
     """Compare the figures, designs and inputs of two results. Each difference is the second less the first."""
-    found: dict[str, Any] = {
-        "figures": {name: _pair(first[name].item(), second[name].item()) for name in (*TOTALS, "gap")}
+    return {
+        "figures": {name: _compared(first[name].item(), second[name].item()) for name in (*TOTALS, "gap")},
+        "costs": _differing_entries(first["costs"].sum(["item", "year"]), second["costs"].sum(["item", "year"])),
+        "capacity": _differing_entries(first["capacity"], second["capacity"]),
+        "inputs": _differing_inputs(first, second),
+        "within_gaps": are_within_gaps(first, second),
     }
-    for title, arrays in (
-        ("costs", [r["costs"].sum(["item", "year"]) for r in (first, second)]),
-        ("capacity", [r["capacity"] for r in (first, second)]),
-    ):
-        one, other = xr.align(
-            *(a.assign_coords({d: a[d].values.astype(object) for d in a.dims}) for a in arrays),
-            join="outer",
-            fill_value=0,
-        )
-        size = max(abs(one.values).max(initial=0), abs(other.values).max(initial=0))
-        found[title] = [
-            {str(dim): one[dim].values.tolist()[k] for dim, k in zip(one.dims, at, strict=True)}
-            | _pair(one.values[at], other.values[at])
-            for at in zip(*(abs(other - one).values > SAME * size).nonzero(), strict=True)
-        ]
-    names = {
-        str(name)
-        for result in (first, second)
-        for name, array in result.data_vars.items()
-        if array.attrs.get("role") == "input"
-    }
-    found["inputs"] = sorted(
-        name for name in names if name not in first or name not in second or not _is_same(first[name], second[name])
-    )
-    found["within_gaps"] = are_within_gaps(first, second)
-    return found
 
 
-def _is_same(one: xr.DataArray, other: xr.DataArray) -> bool:
-    """Return whether two inputs agree at the labels that both have."""
-    one, other = xr.align(one, other, join="inner")
-    return bool((one == other).all())
+def _differing_entries(first: xr.DataArray, second: xr.DataArray) -> list[dict[str, Any]]:
+    """Return the labels and both values of each entry that differs. An entry that one array lacks is 0 there."""
+    first, second = xr.align(_with_object_labels(first), _with_object_labels(second), join="outer", fill_value=0)
+    largest = max(abs(first.values).max(initial=0), abs(second.values).max(initial=0))
+    entries = []
+    for index in np.argwhere(abs(second - first).values > SAME * largest):
+        labels = {str(dim): first[dim].values.tolist()[k] for dim, k in zip(first.dims, index, strict=True)}
+        entries.append(labels | _compared(first.values[tuple(index)], second.values[tuple(index)]))
+    return entries
 
 
-def _pair(one: float, other: float) -> dict[str, float | None]:
-    return {"first": finite(one), "second": finite(other), "difference": finite(other - one)}
+def _with_object_labels(array: xr.DataArray) -> xr.DataArray:
+    """Return the array with Python objects as labels, which can be joined with labels of any type."""
+    return array.assign_coords({dim: array[dim].values.astype(object) for dim in array.dims})
+
+
+def _differing_inputs(first: xr.Dataset, second: xr.Dataset) -> list[str]:
+    """Return the names of the inputs that one result lacks, or that differ at labels which both have."""
+    differing = []
+    for name in sorted(_input_names(first) | _input_names(second)):
+        if name not in first or name not in second:
+            differing.append(name)
+            continue
+        in_first, in_second = xr.align(first[name], second[name], join="inner")
+        if not (in_first == in_second).all():
+            differing.append(name)
+    return differing
+
+
+def _input_names(result: xr.Dataset) -> set[str]:
+    return {str(name) for name, array in result.data_vars.items() if array.attrs.get("role") == "input"}
+
+
+def _compared(first: float, second: float) -> dict[str, float | None]:
+    return {"first": finite(first), "second": finite(second), "difference": finite(second - first)}

@@ -13,7 +13,7 @@ LEAK = 1e-12
 
 @dataclass(frozen=True)
 class Edges:
-    """Each field has a value for every edge."""
+    """Directed edges. For each, `tail` is the node that it leaves, and `head` the node that it enters."""
 
     tail: NDArray
     head: NDArray
@@ -28,13 +28,20 @@ class Edges:
 
     @classmethod
     def joined(cls, parts: list["Edges"]) -> "Edges":
-        parts = [cls(np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0)), *parts]
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in ("tail", "head", "weight")))
+        """Return the edges of all the parts, of which there may be none."""
+        no_nodes = np.zeros(0, dtype=int)
+        return cls(
+            tail=np.concatenate([no_nodes, *(part.tail for part in parts)]),
+            head=np.concatenate([no_nodes, *(part.head for part in parts)]),
+            weight=np.concatenate([np.zeros(0), *(part.weight for part in parts)]),
+        )
 
     def weighted(self, factor: NDArray) -> "Edges":
+        """Return the edges with each weight multiplied by its factor."""
         return Edges(self.tail, self.head, self.weight * factor)
 
     def reversed(self) -> "Edges":
+        """Return the edges, each pointing the other way."""
         return Edges(self.head, self.tail, self.weight)
 
     def outflows(self, count: int) -> NDArray:
@@ -43,15 +50,20 @@ class Edges:
 
 
 def propagated(edges: Edges, start: NDArray) -> NDArray:
-    """Return each node's value: its `start`, plus the values at the heads of its edges times their weights."""
+    """Return each node's value: its `start`, plus the values at the heads of its edges times their weights.
+
+    With W as the matrix of the weights over (tail, head), that is the solution x of (I - W) x = start.
+    """
     values = start.astype(float)
-    nodes, ends = np.unique(np.r_[edges.tail, edges.head], return_inverse=True)
+    # Only the nodes that have an edge enter the equations.
+    nodes, renumbered = np.unique(np.r_[edges.tail, edges.head], return_inverse=True)
     if len(nodes):
-        onward = sp.csc_array(((1 - LEAK) * edges.weight, tuple(ends.reshape(2, -1))), (len(nodes), len(nodes)))
-        values[nodes] = spsolve(sp.eye_array(len(nodes), format="csc") - onward, values[nodes])
+        tails, heads = renumbered.reshape(2, -1)
+        weights = sp.csc_array(((1 - LEAK) * edges.weight, (tails, heads)), (len(nodes), len(nodes)))
+        values[nodes] = spsolve(sp.eye_array(len(nodes), format="csc") - weights, values[nodes])
     return values
 
 
-def ratio(part: ArrayLike, whole: NDArray) -> NDArray:
-    """Return `part` over `whole`, or 0 where that is nothing."""
-    return np.where(whole > 0, part / np.where(whole > 0, whole, 1), 0)
+def ratio(part: ArrayLike, total: NDArray) -> NDArray:
+    """Return `part` divided by `total`, or 0 where the total is not above 0."""
+    return np.where(total > 0, part / np.where(total > 0, total, 1), 0)

@@ -35,27 +35,33 @@ NOISE = 1e-7
 
 
 def network_exchange(view: View) -> NDArray:
-    """Return what each region takes from each network, or feeds in if below 0, over (network, WHERE)."""
+    """Return what each region takes from each network, or feeds in if below 0, over (network, region, *steps)."""
     arrived, sent = link_flows(view)
     largest = sent.max(axis=1, keepdims=True, initial=0)
     return np.where(abs(arrived - sent) > NOISE * largest, arrived - sent, 0)
 
 
 def sources(view: View, network: str) -> NDArray[np.bool_]:
-    """Return, over (process, carrier), from which carrier each process makes its output."""
+    """Return, over (process, carrier), from which carrier each process makes its output.
+
+    That is its input, unless it draws much of the network's carrier as an auxiliary, as a heat pump may.
+    """
     carriers = view("carrier", "carrier")
     is_piped = carriers == view.result["network_carrier"].sel(network=network).item()
     auxiliary = view.get("auxiliary", f"process {NODES}", 0)[:, is_piped]
-    draws = auxiliary.max(axis=(1, 2, 3, 4, 5)) >= LEAST_SOURCE
-    return np.where(draws[:, None], is_piped, view("process_input", "process")[:, None] == carriers)
+    draws_on_network = auxiliary.max(axis=(1, 2, 3, 4, 5)) >= LEAST_SOURCE
+    is_fuel = view("process_input", "process")[:, None] == carriers
+    return np.where(draws_on_network[:, None], is_piped, is_fuel)
 
 
 def heat_carriers(view: View, network: str) -> NDArray[np.bool_]:
     """Return which carriers a network carries, or can be turned into by any chain of plants and stores."""
-    carriers, efficiency = view("carrier", "carrier"), view.result["efficiency"]
+    carriers = view("carrier", "carrier")
+    efficiency = view.result["efficiency"]
     gives = (efficiency > 0).any(set(efficiency.dims) - {"process", "carrier"}).transpose("process", "carrier").values
-    takes, holds = (view(name, "store")[:, None] == carriers for name in ("store_input", "store_carrier"))
-    turns_into = (sources(view, network).T @ gives) | (takes.T @ holds)
+    store_takes = view("store_input", "store")[:, None] == carriers
+    store_gives = view("store_carrier", "store")[:, None] == carriers
+    turns_into = (sources(view, network).T @ gives) | (store_takes.T @ store_gives)  # over (carrier, carrier)
     is_reached = carriers == view.result["network_carrier"].sel(network=network).item()
     for _ in carriers:
         is_reached = is_reached | (is_reached @ turns_into)
@@ -63,15 +69,22 @@ def heat_carriers(view: View, network: str) -> NDArray[np.bool_]:
 
 
 class HeatPaths:
-    """The nodes are numbered in arrays over (thing, region, year, season, hour), with the length 1 where one spans all.
+    """The graph of a design's energy flows, as seen from one network.
+
+    The nodes are `pools` (the balance of a carrier in a region), `imports`, `processes`, `stores` and `networks`.
+    Each of these is an array of node numbers over (thing, region, year, season, hour), with the length 1 along a
+    dimension that one node spans. `count` is the number of all nodes.
 
     A `main` edge carries the origin of its energy on. A `side` edge, such as a pump's power, only carries cost.
+    An edge in `by_products` is an output that its process does not run for, such as the power of a CHP plant.
     """
 
     def __init__(self, result: xr.Dataset, network: str) -> None:
-        self.view = view = View(result)
+        view = View(result)
+        self.view = view
         self.network = int(view.position("network", [network])[0])
         self.is_heat = heat_carriers(view, network)
+        # This is the present value of paying 1 in each calendar year of a model year.
         worth = np.array([present_value(result, unit) for unit in np.eye(result.sizes["year"])])
         self.hours = (view("repeats", "year season") * view("step_hours"))[..., None]
         self.discounted_hours = worth[:, None, None] * self.hours
@@ -96,9 +109,10 @@ class HeatPaths:
         self._add_networks()
 
     def new_nodes(self, shape: tuple[int, ...]) -> NDArray:
-        """Return the numbers of further nodes."""
+        """Add nodes to the graph, and return their numbers in this shape."""
+        first = self.count
         self.count += math.prod(shape)
-        return np.arange(self.count - math.prod(shape), self.count).reshape(shape)
+        return np.arange(first, self.count).reshape(shape)
 
     @cached_property
     def from_network(self) -> NDArray:
@@ -110,37 +124,54 @@ class HeatPaths:
         return self.yearly(self.served * self.from_network[self.pools])
 
     def delivered(self) -> NDArray:
-        """Return the network's own energy in the demand, without what heat pumps add to it."""
+        """Return the network's own energy in a year's demand, without what heat pumps add, over (region, year)."""
         edges = Edges.joined([*self.main, *self.by_products])
-        taken, given = edges.reversed().outflows(self.count), edges.outflows(self.count)
-        kept = np.ones(self.count)
-        kept[self.processes] = ratio(taken, given)[self.processes].clip(max=1)
-        share = (self._traced(kept) if (kept[self.from_network > 0] < 1).any() else self.from_network)[self.pools]
-        return self.yearly(self.served * share)
+        inflow = edges.reversed().outflows(self.count)
+        outflow = edges.outflows(self.count)
+        # A process that gives more than it takes has added the rest from its surroundings.
+        passed_on = np.ones(self.count)
+        passed_on[self.processes] = ratio(inflow, outflow)[self.processes].clip(max=1)
+        has_heat_pumps = (passed_on[self.from_network > 0] < 1).any()
+        shares = self._traced(passed_on) if has_heat_pumps else self.from_network
+        return self.yearly(self.served * shares[self.pools])
 
     def yearly(self, power: NDArray) -> NDArray:
-        """Add up the heat carriers of a power over NODES to a year's energy, over (region, year)."""
+        """Add up the heat carriers of a power over (carrier, region, *steps) to a year's energy by region and year."""
         return (power[self.is_heat] * self.hours).sum(axis=(0, 3, 4))
 
-    def _traced(self, kept: NDArray) -> NDArray:
+    def _traced(self, passed_on: NDArray) -> NDArray:
+        """Return the share of each node's energy that comes from the network.
+
+        It is the mean of the shares of the node's inflows, times the node's value in `passed_on`.
+        """
         upstream = Edges.joined([*self.main, *self.by_products]).reversed()
         is_network = np.zeros(self.count)
         is_network[self.networks[self.network]] = 1
-        shares = upstream.weighted(ratio(kept, upstream.outflows(self.count))[upstream.tail])
+        shares = upstream.weighted(ratio(passed_on, upstream.outflows(self.count))[upstream.tail])
         return propagated(shares, is_network).clip(0, 1).round(10)  # so that all is 1, despite the leak
 
     def _edges(self, tail: NDArray, head: NDArray, power: NDArray) -> Edges:
+        """Return the edges along which this power flows, weighted by its discounted energy."""
         return Edges.between(tail, head, power * self.discounted_hours)
 
     def _add_processes(self, is_source: NDArray[np.bool_]) -> None:
-        view, dims = self.view, f"process {NODES}"
+        """Join each process to the pools that it takes from and gives to.
+
+        `is_source` tells, over (process, carrier), which input the output is made from. The others are side inputs.
+        """
+        view = self.view
+        dims = f"process {NODES}"
         given = view("efficiency", dims) * per_rated(view, on_piece(view, "output", "process carrier"))
-        fuel, output, auxiliary = fuel_use(view), view("output", PROCESSES), view.get("auxiliary", dims, 0)
+        fuel = fuel_use(view)
+        output = view("output", PROCESSES)
+        auxiliary = view.get("auxiliary", dims, 0)
         is_fuel = view("process_input", "process")[:, None] == view("carrier", "carrier")
         for process, nodes in enumerate(self.processes):
             is_product = self._products(given[process].any(axis=(1, 2, 3, 4)))
             for carrier, pools in enumerate(self.pools):
-                taken = fuel[process] * is_fuel[process, carrier] + auxiliary[process, carrier] * output[process]
+                taken = auxiliary[process, carrier] * output[process]
+                if is_fuel[process, carrier]:
+                    taken = taken + fuel[process]
                 inputs = self.main if is_source[process, carrier] else self.side
                 inputs.append(self._edges(pools, nodes, taken))
                 outputs = self.main if is_product[carrier] else self.by_products
@@ -156,14 +187,17 @@ class HeatPaths:
         return is_given
 
     def _add_stores(self) -> None:
+        """Join each store to the pools that it is charged from and discharges into."""
         stores = self.stores[:, None]
         self.main.append(self._edges(self.pools, stores, by_held_carrier(self.view, "charge", "store_input")))
         self.main.append(self._edges(stores, self.pools, by_held_carrier(self.view, "discharge", "store_carrier")))
 
     def _add_networks(self) -> None:
+        """Join each network to the pools of the regions that feed it or take from it."""
         carriers = self.view.pointer("network_carrier", "network", "carrier")
         for network, taken in enumerate(network_exchange(self.view)):
-            nodes, pools = self.networks[network], self.pools[carriers[network]]
+            nodes = self.networks[network]
+            pools = self.pools[carriers[network]]
             # All that leaves the network in question is its heat, wherever that came from.
             inputs = self.side if network == self.network else self.main
             inputs.append(self._edges(pools, nodes, -taken))
@@ -171,7 +205,8 @@ class HeatPaths:
 
     def final_uses(self) -> tuple[NDArray, NDArray]:
         """Return, for each node, the discounted demand for heat that it serves, and all that is used or sold there."""
-        heat, used = np.zeros((2, self.count))
+        heat = np.zeros(self.count)
+        used = np.zeros(self.count)
         heat[self.pools[self.is_heat]] = self.served[self.is_heat] * self.discounted_hours
         used[self.pools] = (self.served + self.sold) * self.discounted_hours
         driven = self.view.get("driving", STORES, 0) * self.discounted_hours

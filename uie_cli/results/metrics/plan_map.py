@@ -5,66 +5,123 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links
 from uie_cli.results.metrics.headline import annual_energy, asset_names
 from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
 
+UNDATED = 1
+"""The one model year of a case that names no calendar year."""
+
 
 @dataclass(frozen=True)
 class Feature:
+    """A place or a link on a map."""
+
     points: list[list[float]]
     """In degrees if the case has those, and else in km. One point is a place; several are a link."""
     properties: dict[str, Any]
 
 
 def _positions(result: xr.Dataset) -> dict[str, list[float]]:
+    """Return each region's longitude and latitude, or else its x and y in km."""
     axes = ("longitude", "latitude") if uses(result).degrees else ("region_x", "region_y")
-    return dict(zip(result["region"].values, np.column_stack([result[name] for name in axes]).tolist(), strict=True))
+    points = np.column_stack([result[name] for name in axes]).tolist()
+    return dict(zip(result["region"].values, points, strict=True))
 
 
 def link_features(result: xr.Dataset, are_built: bool = True) -> list[Feature]:
-    """Return the links that stand in some year, or else those that never do."""
-    at, years, found = _positions(result), result["year"].values, []
-    starts, ends = result["link_from"].values, result["link_to"].values
+    """Return the links that stand in some year or, if not `are_built`, those that are allowed and never stand."""
+    positions = _positions(result)
+    years = result["year"].values
+    starts = result["link_from"].values
+    ends = result["link_to"].values
     paths = result["link_path"].values if uses(result).map else [""] * len(starts)
+    features = []
     for network in result["network"].values:
-        capacity, built, length, allowed = (
-            of_links(result, n, network) for n in ("capacity", "built", "length", "allowed")
-        )
-        sizes = diameters(result, network, "capacity")[0] if has_pipes(result, network) else None
-        for k in np.flatnonzero((capacity.any(axis=1) == are_built) & allowed[:, 0]):
-            last = int(np.flatnonzero(np.r_[True, capacity[k, 1:] > 0])[-1])
-            properties = {"network": network, "from": starts[k], "to": ends[k], "length_m": 1000 * length[k, 0]}
-            properties |= {"capacity": capacity[k, last], "dn": None if sizes is None else int(sizes[k, last]) or None}
-            properties["year"] = int(years[built[k] > 0][0]) if built[k].any() and years[0] > 1 else None
-            properties["is_new"] = bool(built[k].any())
-            course = [list(map(float, point.split())) for point in paths[k].split(",") if point]
-            found.append(Feature(course or [at[starts[k]], at[ends[k]]], properties))
-    return found
+        capacity = of_links(result, "capacity", network)
+        is_added = of_links(result, "built", network) > 0
+        length = of_links(result, "length", network)[:, 0]
+        is_allowed = of_links(result, "allowed", network)[:, 0]
+        sizes = diameters(result, network, "capacity")[0] if has_pipes(result, network) else np.zeros(capacity.shape)
+        for link in np.flatnonzero((capacity.any(axis=1) == are_built) & is_allowed):
+            last_standing = max(np.flatnonzero(capacity[link] > 0), default=0)
+            is_new = bool(is_added[link].any())
+            properties = {
+                "network": network,
+                "from": starts[link],
+                "to": ends[link],
+                "length_m": 1000 * length[link],
+                "capacity": capacity[link, last_standing],
+                "dn": int(sizes[link, last_standing]) or None,
+                "year": int(years[is_added[link]][0]) if is_new and years[0] > UNDATED else None,
+                "is_new": is_new,
+            }
+            straight = [positions[starts[link]], positions[ends[link]]]
+            features.append(Feature(_points_of(paths[link]) or straight, properties))
+    return features
+
+
+def _points_of(path: str) -> list[list[float]]:
+    """Read the points of a path that is stored as 'x y,x y,...'."""
+    return [list(map(float, point.split())) for point in path.split(",") if point]
 
 
 def place_features(result: xr.Dataset) -> list[Feature]:
     """Return each region but the junctions, with what supplies it most in the last year, and what stands there."""
-    at, last, regions = _positions(result), result.isel(year=-1), result["region"].values
+    positions = _positions(result)
+    regions = result["region"].values
+    last_year = result.isel(year=-1)
+    carriers = _mapped_carriers(result)
+    # The demand may lack the dimensions along which it is constant. The unserved demand has them all.
+    zeros = 0 * last_year["unserved"].isel(carrier=0, drop=True)
+    demand = last_year["demand"].sel(carrier=carriers).sum("carrier") + zeros
+    energy = annual_energy(last_year, demand).values
+    peak = demand.max(["season", "hour"]).values
+    made = annual_energy(last_year, last_year["flow"].sel(carrier=carriers).clip(min=0).sum("carrier")).values
+    technologies = asset_names(result)[np.isin(result["asset"].values, result["technology"].values)]
+    capacities = _last_capacities_by_region(result)
+    connections = {network: is_connected(result, network) for network in result["network"].values}
+    layers = result["region_layer"].values if uses(result).map else ["regions"] * len(regions)
+
+    features = []
+    for region, layer in enumerate(layers):
+        if layer == "junctions":
+            continue
+        network = next((name for name, connected in connections.items() if connected[region, -1]), None)
+        connected_since = UNDATED
+        if network:
+            connected_since = int(result["year"].values[connections[network][region].argmax()])
+        supply = None
+        if made[:, region].sum() > energy[region] / 2:
+            supply = technologies[made[:, region].argmax()]
+        elif energy[region]:
+            supply = network
+        properties = {
+            "name": regions[region],
+            "layer": layer,
+            "supply": supply,
+            "network": network,
+            "year": connected_since if connected_since > UNDATED else None,
+            "demand": energy[region],
+            "peak": peak[region],
+        }
+        properties |= {f"capacity_{name}": by_region[region] for name, by_region in capacities.items()}
+        features.append(Feature([positions[regions[region]]], properties))
+    return features
+
+
+def _mapped_carriers(result: xr.Dataset) -> list[str]:
+    """Return the carriers whose demand the map shows: those that the networks supply, or else all."""
     carriers = [name for network in result["network"].values for name in served_carriers(result, network)]
-    carriers = list(dict.fromkeys(carriers or result["carrier"].values))
-    demand = last["demand"].sel(carrier=carriers).sum("carrier") + 0 * last["unserved"].isel(carrier=0, drop=True)
-    energy, peak = annual_energy(last, demand).values, demand.max(["season", "hour"]).values
-    names, plants = asset_names(result), ~np.isin(result["asset"].values, result["network"].values)
-    capacity = {name: last["capacity"].values[names == name, : len(regions)].sum(axis=0) for name in names[plants]}
-    made = annual_energy(last, last["flow"].sel(carrier=carriers).clip(min=0).sum("carrier")).values
-    makers = names[np.isin(result["asset"].values, result["technology"].values)]
-    linked = {network: is_connected(result, network) for network in result["network"].values}
-    layers, found = result["region_layer"].values if uses(result).map else ["regions"] * len(regions), []
-    for k in (k for k, layer in enumerate(layers) if layer != "junctions"):
-        network = next((name for name, own in linked.items() if own[k, -1]), None)
-        supply = makers[made[:, k].argmax()] if made[:, k].sum() > energy[k] / 2 else network if energy[k] else None
-        since = int(result["year"].values[linked[network][k].argmax()]) if network else 1
-        properties = {"name": regions[k], "layer": layers[k], "supply": supply, "network": network}
-        properties |= {"year": since if since > 1 else None, "demand": energy[k], "peak": peak[k]}
-        found.append(
-            Feature([at[regions[k]]], properties | {f"capacity_{name}": own[k] for name, own in capacity.items()})
-        )
-    return found
+    return list(dict.fromkeys(carriers or result["carrier"].values))
+
+
+def _last_capacities_by_region(result: xr.Dataset) -> dict[str, NDArray]:
+    """Return the capacity of each plant and store in the last model year, over the regions."""
+    names = asset_names(result)
+    is_network = np.isin(result["asset"].values, result["network"].values)
+    in_regions = result["capacity"].values[:, : result.sizes["region"], -1]
+    return {name: in_regions[names == name].sum(axis=0) for name in names[~is_network]}

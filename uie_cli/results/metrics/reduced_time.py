@@ -13,6 +13,7 @@ FEWEST_DAYS = 28
 
 
 def may_take_load_levels(inputs: xr.Dataset) -> bool:
+    """Tell whether the case surely could take load levels, which needs that nothing depends on the order of steps."""
     features = uses(inputs)
     has_run_rules = features.stop_costs or features.max_starts or features.minimum_times or features.ramps
     needs_order = has_run_rules or inputs.sizes["store"] > 0 or bool((inputs["start_cost"] > 0).any())
@@ -23,17 +24,19 @@ def may_take_load_levels(inputs: xr.Dataset) -> bool:
 
 
 def may_take_typical_days(inputs: xr.Dataset) -> bool:
+    """Tell whether the case surely could take typical days, which needs whole days and no rule that spans them."""
     features = uses(inputs)
-    per_day = 24 / float(inputs["step_hours"])
-    days = inputs.sizes["hour"] / per_day
-    is_whole = all(math.isclose(count, round(count)) for count in (per_day, days))
+    steps_per_day = 24 / float(inputs["step_hours"])
+    days = inputs.sizes["hour"] / steps_per_day
+    has_whole_days = all(math.isclose(count, round(count)) for count in (steps_per_day, days))
     spans_days = features.minimum_times and bool(((inputs["min_up"] > 24) | (inputs["min_down"] > 24)).any())
     # The inputs do not show how far a flexible demand may move, which must be within a day.
     is_unsure = features.loads and not inputs["store_kind"].isin(["", "fleet"]).all()
-    return _may_be_reduced(inputs) and is_whole and days >= FEWEST_DAYS and not spans_days and not is_unsure
+    return _may_be_reduced(inputs) and has_whole_days and days >= FEWEST_DAYS and not spans_days and not is_unsure
 
 
 def _may_be_reduced(inputs: xr.Dataset) -> bool:
+    """Tell whether the case has one long season that is not reduced yet, and no tariff or blackout."""
     features = uses(inputs)
     if features.load_levels or features.typical_days or features.tariffs or features.blackout:
         return False
@@ -44,4 +47,5 @@ def _may_be_reduced(inputs: xr.Dataset) -> bool:
 
 
 def _has_key(inputs: xr.Dataset, pattern: str) -> bool:
+    """Tell whether the text of the case has a key that matches this regular expression."""
     return re.search(rf"({pattern})\s*:", inputs.attrs.get("case", ""), re.MULTILINE) is not None

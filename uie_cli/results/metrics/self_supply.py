@@ -12,7 +12,11 @@ from uie_cli.results.reading.view import View
 
 
 def self_supply(result: xr.Dataset) -> dict[str, dict[str, float | None]]:
-    """Return the two shares over the whole horizon, for each importable carrier that is in demand or is made."""
+    """Return two shares over the whole horizon, for each importable carrier that is in demand or is made.
+
+    `self_sufficiency` is the share of its use that is made on the site.
+    `self_consumption` is the share of what is made that is used there.
+    """
     view = View(result)
     names = [name for name in dict.fromkeys(result["import_carrier"].values) if _is_wanted_or_made(result, name)]
     with np.errstate(all="ignore"):
@@ -20,6 +24,7 @@ def self_supply(result: xr.Dataset) -> dict[str, dict[str, float | None]]:
 
 
 def _is_wanted_or_made(result: xr.Dataset, name: str) -> bool:
+    """Tell whether the carrier is in demand, or is given by a plant or by a store that converts another into it."""
     converts = is_converter(result) & (result["store_carrier"] == name)
     is_made = (result["flow"].sel(carrier=name) > 0).any() or converts.any()
     return bool(is_made or result["demand"].sel(carrier=name).any())
@@ -38,10 +43,13 @@ def _shares(view: View, name: str) -> dict[str, float | None]:
     from_plants = supply_by_asset(view, carrier).sum(axis=0)
     # A region that buys and sells at once sells what it makes first, and only passes the rest through.
     resold = np.minimum(bought, (sold - from_plants).clip(min=0))
-    bought, sold = bought - resold, sold - resold
+    bought = bought - resold
+    sold = sold - resold
     made = energy(from_plants)
     surplus = energy(sold + view("dumped", NODES)[carrier])
-    passed_on = energy(traced_surplus(view, carrier, np.zeros(bought.shape), bought, sold)) if made else surplus
-    used = np.clip(made - (surplus - passed_on), 0, made)
-    use = max(made + energy(bought) - surplus, used)
-    return {"self_sufficiency": finite(used / use), "self_consumption": finite(used / made)}
+    bought_surplus = surplus
+    if made:
+        bought_surplus = energy(traced_surplus(view, carrier, np.zeros(bought.shape), bought, sold))
+    used = np.clip(made - (surplus - bought_surplus), 0, made)
+    all_use = max(made + energy(bought) - surplus, used)
+    return {"self_sufficiency": finite(used / all_use), "self_consumption": finite(used / made)}

@@ -1,0 +1,134 @@
+"""A result as `--json` prints it."""
+
+import math
+from typing import Any
+
+import xarray as xr
+
+from uie_cli.case.features import uses
+from uie_cli.presentation.business_case import bills
+from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
+from uie_cli.results.dataset.stack import OWN, members
+from uie_cli.results.finance.saving_range import saving_figures
+from uie_cli.results.metrics.flexible_loads import load_figures
+from uie_cli.results.metrics.headline import capacities, finite, unserved_energy
+from uie_cli.results.metrics.heat_plan import heat_plans
+from uie_cli.results.metrics.load_levels import figures_for
+from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
+from uie_cli.results.metrics.self_supply import self_supply
+from uie_cli.results.metrics.statistics import spread
+from uie_cli.results.metrics.within_gaps import close_runs
+
+NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
+"""The keys that every run has, even one without a design."""
+
+
+def design_summary(result: xr.Dataset) -> dict[str, Any]:
+    """Return the JSON of one design: its figures, and those of its networks, self-supply and bills if it has any."""
+    sections = {
+        "networks": heat_plans(result),
+        "self_supply": self_supply(result),
+        "bills": {title.lower(): bill.to_dict("list") for title, bill in bills(result).items()},
+    }
+    return figures(result) | {name: section for name, section in sections.items() if section}
+
+
+def figures(result: xr.Dataset) -> dict[str, Any]:
+    """Return the figures that the JSON has of every design, whether it stands alone or in a study."""
+    optional = FINANCE | FEATURES | DISPATCH | UNCERTAIN
+    singles = [name for name, entry in optional.items() if not entry.dims and name in result]
+    summary = {
+        "status": result["status"].item(),
+        **{name: finite(result[name].item()) for name in NUMBERS},
+        "capacity": capacities(result),
+        "unserved": {carrier: energy for carrier, energy in unserved_energy(result).items() if energy},
+        **{name: result[name].item() for name in ("minimize", "method", "bound_for")},
+        **{name: result[name].item() if name in result else None for name in ("found_by", "proved_by")},
+        **{name: _for_json(result[name].item()) for name in ("objective", "revenue", *singles)},
+    }
+    if "reference_warning" in result.attrs and "reference_cost" not in result:
+        # The comparison was dropped. A script that reads its keys still finds them.
+        summary |= dict.fromkeys(_keys_of_the_comparison())
+    summary |= load_figures(result)
+    if uses(result).load_levels:
+        summary["figures_for"] = figures_for(result)
+        summary["figures_are_exact"] = bool(result.get("levels_are_exact", False))
+    summary |= saving_figures(result)
+    if "scenario" in result.dims:
+        summary["scenarios"] = result.sizes["scenario"]
+        summary["cost_spread"] = spread(result["scenario_cost"].values, result["probability"].values)
+    if "reduction_distance" in result:
+        summary["blocks"] = result.sizes["season"]
+        summary["reduction_distance"] = result["reduction_distance"].item()
+    if "deterministic_capacity" in result:
+        summary["deterministic_capacity"] = capacities(result, "deterministic_capacity")
+    if "probability_left_out" in result:
+        summary["probability_left_out"] = result["probability_left_out"].values.max()
+    return summary
+
+
+def _keys_of_the_comparison() -> list[str]:
+    """Return the names of the single figures that set a design against its reference system."""
+    singles = [name for name, entry in FINANCE.items() if not entry.dims]
+    savings = ("saving", "first_year_saving", "simple_payback")
+    return [name for name in singles if name.endswith("_over_reference") or name in savings]
+
+
+def evaluation_summary(result: xr.Dataset) -> dict[str, Any]:
+    """Return the JSON of an evaluation: its probability of failure, its distributions, and what decides them."""
+    singles = [name for name, entry in SAMPLED.items() if not entry.dims and name in result]
+    summary = {
+        "samples": result.sizes["sample"],
+        **{name: _for_json(result[name].item()) for name in (*singles, "method", "seconds")},
+        "failure_interval": result["failure_interval"].values.tolist(),
+        "not_served": int((~result["is_served"]).sum()),
+        "over_limits": int((~result["keeps_limits"]).sum()),
+        "largest_gap": finite(result["sample_gap"].values.max()),
+        "distributions": sample_distributions(result),
+        "ranking": factor_ranking(result),
+        "capacity": capacities(result),
+    }
+    if "start_capacity" in result:
+        summary["start_capacity"] = capacities(result, "start_capacity")
+    return summary
+
+
+def no_design_summary(status: str, seconds: float, bound: float = -math.inf) -> dict[str, Any]:
+    """Return the JSON of a run without a design. It has the main keys of a design, without their figures."""
+    return {"status": status, **dict.fromkeys(NUMBERS), "bound": finite(bound), "seconds": seconds, "capacity": {}}
+
+
+def study_summary(study: xr.Dataset) -> dict[str, Any]:
+    """Return the JSON of a front, a sweep or alternatives: a list of its members, and what it says of each asset."""
+    dim = study.attrs["members"]
+    results = members(study)
+    facts = {
+        str(name): array
+        for name, array in study.data_vars.items()
+        if array.attrs.get("role") == OWN and name != "attributes"
+    }
+    entries = []
+    for position, label in enumerate(study[dim].values.tolist()):
+        result = results.get(str(label))
+        entry = {dim: label}
+        entry |= no_design_summary(study["status"].values[position], 0.0) if result is None else figures(result)
+        for name, array in facts.items():
+            if array.dims == (dim,):
+                entry[name] = _for_json(array.values[position].item())
+        if result is not None and (plans := heat_plans(result)):
+            entry["networks"] = plans
+        entries.append(entry)
+    if dim == "run":
+        for entry, is_close in zip(entries, close_runs(study), strict=True):
+            entry["within_gaps_of"] = (is_close.nonzero()[0] + 1).tolist()
+
+    summary: dict[str, Any] = {f"{dim}s": entries}
+    for name, array in facts.items():
+        if array.dims == ("asset",):
+            summary[name] = dict(zip(study["asset"].values.tolist(), map(finite, array.values), strict=True))
+    return summary
+
+
+def _for_json(value: Any) -> Any:
+    """Return a value as it is, or None for a float that JSON lacks."""
+    return finite(value) if isinstance(value, float) else value
