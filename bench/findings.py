@@ -12,7 +12,7 @@ from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.design import design_findings
 from uie_cli.presentation.findings.samples import sample_findings
 from uie_cli.results.dataset.stack import members
-from uie_cli.results.metrics.headline import asset_names, mean_capacities, supplied_energy
+from uie_cli.results.metrics.totals import asset_names, mean_capacities, supplied_energy
 
 CASES = Path(__file__).parent.parent / "cases"
 FIGURES = ("cost", "co2", "water", "bill", "npv", "payback", "irr", "saving", "gap", "seconds")

@@ -7,7 +7,7 @@ from helpers import answer, errors, load, near, run, solved, uie, values, writte
 
 from uie_cli.planning.refinement import rounds
 from uie_cli.results.finance.project import internal_rate
-from uie_cli.results.metrics.headline import supplied_energy
+from uie_cli.results.metrics.totals import supplied_energy
 from uie_cli.results.physics.power_flow import Grid, voltages
 
 REFINED = ("voltage_drop", "weymouth", "min_ratio")

@@ -9,7 +9,7 @@ from uie_cli.case.errors import Finding, InputError
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation.formulation import Formulation
-from uie_cli.results.metrics.headline import annual_energy
+from uie_cli.results.metrics.totals import annual_energy
 from uie_cli.solver.problem.relaxation import without_implied_rows
 
 

@@ -11,12 +11,12 @@ from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCER
 from uie_cli.results.dataset.stack import OWN, members
 from uie_cli.results.finance.saving_range import saving_figures
 from uie_cli.results.metrics.flexible_loads import load_figures
-from uie_cli.results.metrics.headline import capacities, finite, unserved_energy
 from uie_cli.results.metrics.heat_plan import heat_plans
 from uie_cli.results.metrics.load_levels import figures_for
 from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
 from uie_cli.results.metrics.self_supply import self_supply
 from uie_cli.results.metrics.statistics import spread
+from uie_cli.results.metrics.totals import capacities, finite, unserved_energy
 from uie_cli.results.metrics.within_gaps import close_runs
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")

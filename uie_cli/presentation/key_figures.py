@@ -11,7 +11,7 @@ from uie_cli.presentation.titles import ACCOUNT_TITLES
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import rounded
-from uie_cli.results.metrics.headline import demanded_carriers
+from uie_cli.results.metrics.totals import demanded_carriers
 
 LARGEST_CHANGE = 2
 """A change of more than so many times the reference's figure is not given in per cent."""

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.report.blocks import Block, Palette, all_escaped, axis, chart, horizontal_bars, numbers, vertical_bars
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 
 MOST_REGIONS = 30
 

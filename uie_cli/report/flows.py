@@ -15,7 +15,7 @@ from uie_cli.report.blocks import (
     RED,
     Palette,
 )
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 from uie_cli.results.reading import flows
 from uie_cli.results.reading.view import View
 

@@ -21,7 +21,7 @@ from uie_cli.report.blocks import (
     stacked_horizontal_bars,
     vertical_bars,
 )
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 
 
 def cost_chart(result: xr.Dataset, palette: Palette) -> Block:

@@ -20,7 +20,7 @@ from uie_cli.report.studies import study_blocks
 from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics.flexible_loads import load_names
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 from uie_cli.results.verify import verify
 
 START = "<!DOCTYPE html><!-- uie report -->"

@@ -32,7 +32,7 @@ from uie_cli.report.blocks import (
     table_block,
 )
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.headline import asset_names, mean_capacities
+from uie_cli.results.metrics.totals import asset_names, mean_capacities
 
 
 def study_blocks(study: xr.Dataset, results: dict[str, xr.Dataset], palette: Palette) -> Iterator[Block]:

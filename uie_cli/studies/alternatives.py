@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.planning.goal import CAPACITY, Goal, Many, Outcome
 from uie_cli.results.dataset.stack import OWN, stack
-from uie_cli.results.metrics.headline import mean_capacities
+from uie_cli.results.metrics.totals import mean_capacities
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
 from uie_cli.studies.execution.runner import Runner

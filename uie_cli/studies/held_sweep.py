@@ -16,7 +16,7 @@ from uie_cli.registry.units import unit_text
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.headline import annual_energy
+from uie_cli.results.metrics.totals import annual_energy
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 

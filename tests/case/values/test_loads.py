@@ -5,7 +5,7 @@ import pytest
 from helpers import errors, load, near
 
 from uie_cli.case.derived import load_levels
-from uie_cli.results.metrics.headline import annual_energy
+from uie_cli.results.metrics.totals import annual_energy
 
 CASE = """
 units: {power: kW}

@@ -7,7 +7,7 @@ from uie_cli.case.derived.doing_nothing import DoingNothing, first_gap, has_pric
 from uie_cli.case.errors import listed
 from uie_cli.case.load import LoadedCase
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.headline import annual_energy
+from uie_cli.results.metrics.totals import annual_energy
 
 OUTAGES = ("outage_rate", "outage_duration", "import_outage_rate", "import_outage_duration", "export_connection")
 """The inputs that make something fail."""

@@ -13,7 +13,7 @@ from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import break_even_cost, investments, renewal_investment
 from uie_cli.results.finance.project import irr_timing
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.headline import annual_energy, served_energy
+from uie_cli.results.metrics.totals import annual_energy, served_energy
 
 LARGE_EXPORTS = 0.2
 """Exports distort the levelised cost if they earn more than this share of the cost before them."""

@@ -9,7 +9,7 @@ from uie_cli.case.errors import listed
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import horizon
 from uie_cli.results.formatting import rounded
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 
 MOST_NAMED = 10
 DIGITS = 3

@@ -12,7 +12,7 @@ from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.labels import labels_of
 from uie_cli.results.dataset.claims import BoundScope, bound_scope
 from uie_cli.results.formatting import percent, rounded
-from uie_cli.results.metrics.headline import unserved_energy
+from uie_cli.results.metrics.totals import unserved_energy
 from uie_cli.results.metrics.within_gaps import EXACT, close_runs
 
 MOST_PAIRS = 3

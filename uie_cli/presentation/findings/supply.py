@@ -7,8 +7,8 @@ import xarray as xr
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.registry.units import unit_text
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.headline import unserved_energy
 from uie_cli.results.metrics.self_supply import self_supply
+from uie_cli.results.metrics.totals import unserved_energy
 
 
 def _shortfalls(result: xr.Dataset) -> dict[str, float]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import horizon, value_range
 from uie_cli.presentation.table import Table, text_column
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 
 RATES = {"discount_rate": "Discount rate", "inflation": "Inflation", "tax_rate": "Income tax"}
 ASSET_COSTS = {

@@ -10,7 +10,7 @@ from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
 from uie_cli.results.formatting import number, significant
 from uie_cli.results.metrics.assets import asset_figures
-from uie_cli.results.metrics.headline import capacities
+from uie_cli.results.metrics.totals import capacities
 
 MOST_PLACES = 60
 """A table of capacities with more rows than this adds up the places of each asset."""

@@ -15,7 +15,7 @@ from uie_cli.presentation.titles import ACCOUNT_TITLES
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.finance.ledger.sums import investments
 from uie_cli.results.formatting import number, percent, significant
-from uie_cli.results.metrics.headline import mean_capacities, supplied_energy
+from uie_cli.results.metrics.totals import mean_capacities, supplied_energy
 from uie_cli.results.metrics.tradeoff import avoided_account
 
 ACCOUNTS = ("cost", "co2", "water", "bill", "primary_energy")

@@ -17,7 +17,7 @@ from uie_cli.results.finance.ledger.sums import (
     renewal_investment,
 )
 from uie_cli.results.finance.loan import with_loan
-from uie_cli.results.metrics.headline import served_energy
+from uie_cli.results.metrics.totals import served_energy
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
 """From -99 % to 100,000 %."""

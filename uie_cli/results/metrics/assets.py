@@ -6,7 +6,7 @@ import xarray as xr
 
 from uie_cli.case.derived.shares import is_converter
 from uie_cli.results.finance.ledger.sums import investments
-from uie_cli.results.metrics.headline import (
+from uie_cli.results.metrics.totals import (
     asset_names,
     demanded_carriers,
     mean_annual_energy,

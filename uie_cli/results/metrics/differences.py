@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.registry.results import TOTALS
-from uie_cli.results.metrics.headline import finite
+from uie_cli.results.metrics.totals import finite
 from uie_cli.results.metrics.within_gaps import are_within_gaps
 
 SAME = 1e-6

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from uie_cli.case.features import uses
 from uie_cli.results.finance.heat_costs import NO_HEAT, heat_costs
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links, pipe_costs
-from uie_cli.results.metrics.headline import finite
 from uie_cli.results.metrics.heat_paths import HeatPaths, heat_carriers, network_exchange
+from uie_cli.results.metrics.totals import finite
 from uie_cli.results.reading.flows import NODES
 from uie_cli.results.reading.view import View
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links
-from uie_cli.results.metrics.headline import annual_energy, asset_names
 from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
+from uie_cli.results.metrics.totals import annual_energy, asset_names
 
 UNDATED = 1
 """The one model year of a case that names no calendar year."""

@@ -5,8 +5,8 @@ from typing import Any
 import xarray as xr
 
 from uie_cli.registry.results import SAMPLED
-from uie_cli.results.metrics.headline import finite
 from uie_cli.results.metrics.statistics import spread
+from uie_cli.results.metrics.totals import finite
 
 
 def sample_distributions(result: xr.Dataset) -> dict[str, dict[str, Any]]:

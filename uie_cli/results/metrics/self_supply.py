@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.derived.shares import is_converter
-from uie_cli.results.metrics.headline import finite
+from uie_cli.results.metrics.totals import finite
 from uie_cli.results.reading.flows import BUYS, NODES
 from uie_cli.results.reading.tracing import sales, supply_by_asset, traced_surplus
 from uie_cli.results.reading.view import View

@@ -8,7 +8,7 @@ from uie_cli.registry.results import LAYOUT
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics import tradeoff
-from uie_cli.results.metrics.headline import mean_capacities
+from uie_cli.results.metrics.totals import mean_capacities
 from uie_cli.results.reading.view import Misses, View
 from uie_cli.results.verify.compare import same, same_words
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
-from uie_cli.results.metrics.headline import asset_names
+from uie_cli.results.metrics.totals import asset_names
 
 STEP_SHARE = 0.1
 """Unless the user gives a step, it is this share of the capacity, or of the mean demand where the capacity is 0."""

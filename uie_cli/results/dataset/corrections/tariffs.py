@@ -15,7 +15,7 @@ from uie_cli.case.values.paths import is_fading
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
-from uie_cli.results.metrics.headline import annual_energy, served_energy
+from uie_cli.results.metrics.totals import annual_energy, served_energy
 
 BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
 """The checks that work a bill out again."""
