@@ -10,12 +10,15 @@ from uie_cli.case.text import to_number
 
 QUARTERS = 4
 MOST_FURTHER_STARTS = 12
-"""Beside those of the quarters. Each start makes the model larger."""
+"""The most starts that are added to those of the quarters. Each start makes the model larger."""
 NEARLY = 1 - 1e-9
 
 
 def step_at(written: str, grid: Grid) -> int | None:
-    """Return the step that holds an hour of the season, a date and time, or those without the year; or None."""
+    """Return the step in which a blackout's start falls, or None if it falls in none.
+
+    `written` is an hour of the season, a date with a time, or a date with a time but without the year.
+    """
     if (hour := to_number(written)) is not None:
         step = int(hour / grid.time.step_hours + 1e-9)
         return step if hour >= 0 and step < grid.steps else None
@@ -27,8 +30,9 @@ def step_at(written: str, grid: Grid) -> int | None:
             moment = np.datetime64(text.replace(" ", "T"), "s").astype(np.int64)
         except ValueError:
             continue
-        if len(found := np.flatnonzero((starts <= moment) & (moment < starts + step_seconds(grid.time)))):
-            return int(found[0])
+        holds_moment = (starts <= moment) & (moment < starts + step_seconds(grid.time))
+        if holds_moment.any():
+            return int(holds_moment.argmax())
     return None
 
 
@@ -41,42 +45,50 @@ def start_steps(blackout: Blackout, grid: Grid, critical: list[Array]) -> list[i
 
 
 def worst_starts(critical: list[Array], length: int) -> set[int]:
-    """Return the starts that ask most of a design, for blackouts of so many steps. Each is run in every season.
+    """Return the starts that ask most of a design, for blackouts of `length` steps. Each is run in every season.
 
-    Each quarter of the steps gives the start with the most energy in any year and season. Further starts are added
-    until the most energy and the highest power are met with in every season, of each carrier and then of each region.
+    `critical` has each carrier's critical load over (region, year, season, step). Each quarter of the steps gives
+    the start with the most energy in any year and season. Further starts are added until the blackouts include the
+    most energy and the highest power of every season, first of each carrier and then of each region.
     """
     count = critical[0].shape[-1]
     district_loads = [load.sum(axis=0) for load in critical]
     energy = _energy_from_each_step(sum(district_loads[1:], district_loads[0]), length).max(axis=(0, 1))
     quarters = np.array_split(np.arange(count), min(QUARTERS, count))
     starts = [int(quarter[_first_highest(energy[quarter])]) for quarter in quarters]
-    most = len(starts) + MOST_FURTHER_STARTS
+    most_starts = len(starts) + MOST_FURTHER_STARTS
     for loads in (district_loads, critical):
         series = np.concatenate([load.reshape(-1, count) for load in loads])
         series = series[np.argsort(-series.max(axis=1), kind="stable")]
         energies = _energy_from_each_step(series, length)
-        while len(starts) < most and (start := _missed_start(series, energies, starts, length)) is not None:
+        while len(starts) < most_starts:
+            start = _missed_start(series, energies, starts, length)
+            if start is None:
+                break
             starts.append(start)
     return set(starts)
 
 
 def _energy_from_each_step(load: Array, length: int) -> Array:
-    """Return the sum of a load over `length` steps from each step on, around the season."""
+    """Return the sum of a load over `length` steps from each step on. The season's first step follows its last."""
     count = load.shape[-1]
     running = np.cumsum(load[..., np.arange(-1, count + length - 1) % count], axis=-1)
     return running[..., length:] - running[..., :count]
 
 
 def _first_highest(values: Array) -> int:
+    """Return the position of the first value that equals the highest but for rounding."""
     return int(np.argmax(values >= NEARLY * values.max()))
 
 
 def _missed_start(series: Array, energies: Array, starts: list[int], length: int) -> int | None:
-    """Return the worst start of the first series whose most energy or highest power the starts miss, if any."""
-    dark_steps = np.unique((np.array(starts)[:, None] + np.arange(length)) % series.shape[1])
+    """Return the worst start of the first series whose most energy or highest power the starts miss, if any.
+
+    `series` has loads over (series, step), and `energies` their sums over `length` steps from each step on.
+    """
+    blackout_steps = np.unique((np.array(starts)[:, None] + np.arange(length)) % series.shape[1])
     misses_energy = energies[:, starts].max(axis=1) < NEARLY * energies.max(axis=1)
-    misses_power = series[:, dark_steps].max(axis=1) < NEARLY * series.max(axis=1)
+    misses_power = series[:, blackout_steps].max(axis=1) < NEARLY * series.max(axis=1)
     is_missed = misses_energy | misses_power
     if not is_missed.any():
         return None

@@ -9,20 +9,34 @@ from uie_cli.case.schema import ASSET_SECTIONS, Case
 
 
 def with_forced_choices(case: Case) -> Case:
-    """Return the case with each asset's `regions` narrowed by the groups' `force` and `forbid`."""
-    barred: dict[str, set[str]] = {}
-    for group in case.groups.values():
-        for member in group.members:
-            others = (regions for name, regions in group.force.items() if name != member)
-            closed = set().union(*others) - set(group.force.get(member, ()))
-            barred.setdefault(member, set()).update(closed, group.forbid.get(member, ()))
+    """Return the case with each asset's `regions` narrowed by the groups' `force` and `forbid`.
+
+    An asset that is left without a region, does not exist and is forced nowhere loses its `capex` instead, so that
+    it is never built.
+    """
+    barred = _barred_regions(case)
     sections = {section: dict(getattr(case, section)) for section in ASSET_SECTIONS}
     for (section, name), asset in case.assets().items():
-        if barred.get(name):
-            regions = [region for region in asset.regions or case.regions if region not in barred[name]]
-            is_unused = not (regions or asset.existing or any(name in own.force for own in case.groups.values()))
-            sections[section][name] = asset.model_copy(update={"capex": None} if is_unused else {"regions": regions})
+        if not barred.get(name):
+            continue
+        regions = [region for region in asset.regions or case.regions if region not in barred[name]]
+        is_forced = any(name in group.force for group in case.groups.values())
+        if regions or asset.existing or is_forced:
+            sections[section][name] = asset.model_copy(update={"regions": regions})
+        else:
+            sections[section][name] = asset.model_copy(update={"capex": None})
     return case.model_copy(update=sections)
+
+
+def _barred_regions(case: Case) -> dict[str, set[str]]:
+    """Return for each member of a group the regions where it is forbidden, or where only other members are forced."""
+    barred: dict[str, set[str]] = {}
+    for group in case.groups.values():
+        forced_regions = set().union(*group.force.values())
+        for member in group.members:
+            forced_for_others = forced_regions - set(group.force.get(member, ()))
+            barred.setdefault(member, set()).update(forced_for_others, group.forbid.get(member, ()))
+    return barred
 
 
 def assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
@@ -38,14 +52,18 @@ def assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
 
 
 def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
-    """Return, by asset and place, whether `assumed_limit` stands in for a `max_capacity`."""
-    features, is_open = uses(inputs), inputs["allowed"] & inputs["buildable"] & np.isinf(inputs["max_capacity"])
+    """Return, by asset and place, whether `assumed_limit` stands in for a `max_capacity`.
+
+    The model needs a limit wherever it switches an asset on or off: in a choice, and for a link's fixed loss.
+    """
+    features = uses(inputs)
+    is_unlimited = inputs["allowed"] & inputs["buildable"] & np.isinf(inputs["max_capacity"])
     switched = xr.zeros_like(inputs["allowed"])
     if features.choices:
         switched = switched | (inputs["group_has_asset"] & is_contested(inputs)).any("group")
     if features.fixed_losses:
         switched = switched | (inputs["fixed_loss"] > 0).any(set(inputs["fixed_loss"].dims) - {"asset"})
-    return (switched & is_open).any(set(is_open.dims) - {"asset", "place"})
+    return (switched & is_unlimited).any(set(is_unlimited.dims) - {"asset", "place"})
 
 
 def is_contested(inputs: xr.Dataset) -> xr.DataArray:

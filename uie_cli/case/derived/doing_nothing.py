@@ -1,11 +1,10 @@
 """The site as it stands: which plant is only kept, and which connections it does not have."""
 
 import numpy as np
-import scipy.sparse as sp
 import xarray as xr
-from scipy.sparse.csgraph import connected_components
 
 from uie_cli.case.axes.grid import Grid
+from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.derived.lives import end_of
 from uie_cli.case.features import uses
 from uie_cli.case.schema import ASSET_SECTIONS, AnyAsset, Case
@@ -51,7 +50,8 @@ def unconnected_regions(inputs: xr.Dataset, exempt: set[str]) -> dict[str, list[
     """Return, for each import whose connections are a choice, the regions that do without one today.
 
     A case does not say which connections stand. One is taken to stand unless the site has no use for it: no plant
-    takes its carrier, and the plant and the other imports can meet all demand for it.
+    takes its carrier, and the plant and the other imports can meet all demand for it. The imports that are `exempt`
+    keep their choice.
     """
     is_chosen = inputs["gates"] < inputs["import_allowed"].sum("region")
     if uses(inputs).connection_costs:
@@ -67,41 +67,59 @@ def unconnected_regions(inputs: xr.Dataset, exempt: set[str]) -> dict[str, list[
 
 
 def _is_supplied(inputs: xr.Dataset, carrier: str, is_connected: xr.DataArray) -> np.ndarray:
-    """Tell for each region whether it, with all that its existing links reach, needs no further import of a carrier."""
+    """Tell for each region whether it, with all that its existing links reach, needs no further import of a carrier.
+
+    `is_connected` marks the imports that are there already.
+    """
     standing = inputs["existing"].isel(year=0, missing_dims="ignore", drop=True)
     standing = standing.clip(min=inputs.get("min_capacity", 0)) * xr.ones_like(inputs["allowed"], float)
-    plant = standing.sel(asset=inputs["process_technology"], place=inputs["region"])
-    output = plant * inputs["availability"].sel(technology=inputs["process_technology"])
-    rated = inputs["efficiency"].where(inputs["carrier"] == inputs["rated_on"], 0).sum("carrier")
-    output = output * inputs["efficiency"].sel(carrier=carrier, drop=True) / rated.where(rated > 0, 1)
-    is_open = is_connected & inputs["import_allowed"] & (inputs["import_carrier"] == carrier)
-    spare = output.sum("process") + inputs["import_max"].where(is_open, 0).sum("imports")
-    spare = spare - inputs["demand"].sel(carrier=carrier, drop=True)
+    plant_capacity = standing.sel(asset=inputs["process_technology"], place=inputs["region"])
+    spare = _spare_power(inputs, carrier, plant_capacity, is_connected)
 
+    island = _islands(inputs, standing, carrier)
+    spare_by_region = spare.transpose("region", ...).values.reshape(len(island), -1)
+    spare_by_island = np.zeros((island.max() + 1, spare_by_region.shape[1]))
+    np.add.at(spare_by_island, island, spare_by_region)
+    is_covered = spare_by_island.min(axis=1) >= -1e-9 * float(inputs["demand"].max())
+    islands_with_takers = island[_has_taker(inputs, carrier, plant_capacity).values]
+    return is_covered[island] & ~np.isin(island, islands_with_takers)
+
+
+def _spare_power(
+    inputs: xr.Dataset, carrier: str, plant_capacity: xr.DataArray, is_connected: xr.DataArray
+) -> xr.DataArray:
+    """Return by region and step how much more of a carrier the plant and the connected imports can give than is asked.
+
+    `plant_capacity` is by process and region, and `is_connected` by import.
+    """
+    rated_output = plant_capacity * inputs["availability"].sel(technology=inputs["process_technology"])
+    rated_efficiency = inputs["efficiency"].where(inputs["carrier"] == inputs["rated_on"], 0).sum("carrier")
+    efficiency = inputs["efficiency"].sel(carrier=carrier, drop=True)
+    output = rated_output * efficiency / rated_efficiency.where(rated_efficiency > 0, 1)
+    is_open = is_connected & inputs["import_allowed"] & (inputs["import_carrier"] == carrier)
+    supply = output.sum("process") + inputs["import_max"].where(is_open, 0).sum("imports")
+    return supply - inputs["demand"].sel(carrier=carrier, drop=True)
+
+
+def _has_taker(inputs: xr.Dataset, carrier: str, plant_capacity: xr.DataArray) -> xr.DataArray:
+    """Tell for each region whether a plant or a fleet takes a carrier. `plant_capacity` is by process and region."""
     takes = inputs["process_input"] == carrier
     if uses(inputs).auxiliaries:
         auxiliary = inputs["auxiliary"].sel(carrier=carrier, drop=True)
         takes = takes | (auxiliary > 0).any(set(auxiliary.dims) - {"process"})
-    is_taken = ((plant > 0) & takes).any(set(plant.dims) - {"region"})
+    has_taker = ((plant_capacity > 0) & takes).any(set(plant_capacity.dims) - {"region"})
     if uses(inputs).loads:
         charges = (inputs["store_kind"] == "fleet") & (inputs["store_input"] == carrier)
-        is_taken = is_taken | (inputs["allowed"].sel(asset=inputs["store"], place=inputs["region"]) & charges).any(
-            "store"
-        )
-
-    system = _linked_regions(inputs, standing, carrier)
-    by_region = spare.transpose("region", ...).values.reshape(len(system), -1)
-    by_system = np.zeros((system.max() + 1, by_region.shape[1]))
-    np.add.at(by_system, system, by_region)
-    is_covered = by_system.min(axis=1) >= -1e-9 * float(inputs["demand"].max())
-    return is_covered[system] & ~np.isin(system, system[is_taken.values])
+        is_in_region = inputs["allowed"].sel(asset=inputs["store"], place=inputs["region"])
+        has_taker = has_taker | (is_in_region & charges).any("store")
+    return has_taker
 
 
-def _linked_regions(inputs: xr.Dataset, standing: xr.DataArray, carrier: str) -> np.ndarray:
-    """Return a number for each region, which it shares with those that existing links of a carrier join it to."""
+def _islands(inputs: xr.Dataset, standing: xr.DataArray, carrier: str) -> np.ndarray:
+    """Return a number for each region, which it shares with those that existing links of a carrier join it to.
+
+    `standing` is the capacity by asset and place.
+    """
     networks = inputs["network"].values[inputs["network_carrier"].values == carrier]
-    links = standing.sel(asset=networks, place=inputs["link"].values) > 0
-    is_laid = links.any(set(links.dims) - {"place"}).values
-    ends = [inputs.indexes["region"].get_indexer(inputs[end].values[is_laid]) for end in ("link_from", "link_to")]
-    graph = sp.coo_array((np.ones(is_laid.sum()), tuple(ends)), shape=(inputs.sizes["region"],) * 2)
-    return connected_components(graph, directed=False)[1]
+    is_laid = standing.sel(asset=networks, place=inputs["link"].values) > 0
+    return connected_regions(inputs, is_laid.any(set(is_laid.dims) - {"place"}).values)

@@ -13,7 +13,7 @@ TIE = 1e-9
 
 
 def with_highest(steps: list[int], series: Array) -> list[int]:
-    """Return the steps, with that of a series' highest value unless one of them has it already."""
+    """Return `steps` with that of a series' highest value, unless the series is flat or they have that value."""
     highest = series.max()
     near = highest - TIE * abs(highest)
     is_known = series.min() >= near or (series[steps] >= near).any()
@@ -21,14 +21,14 @@ def with_highest(steps: list[int], series: Array) -> list[int]:
 
 
 def tightest_steps(year: Year) -> list[int]:
-    """Return the kinds of step with each carrier's peak, and with the most demand for what each source can give."""
+    """Return the kinds of step with each carrier's peak, and with its highest ratio to what each source can give."""
     demands = [demand for demand in year.demands if demand.any()]
     steps: list[int] = []
     for demand in demands:
         steps = with_highest(steps, demand)
     for supply in _supplies(year):
         for demand in demands:
-            steps = with_highest(steps, demand / (supply + 1e-6 * supply.max()))
+            steps = with_highest(steps, demand / (supply + 1e-6 * supply.max()))  # the supply may be 0
     if year.inputs["min_load"].any():  # a unit may be too large for the least demand
         for demand in demands:
             steps = with_highest(steps, -np.where(demand > 0, demand, demand.max()))
@@ -39,7 +39,8 @@ def regional_peaks(year: Year, known: list[int], most: int) -> list[int] | None:
     """Return the kinds of step that hold the regions' own peaks beyond those `known`, or None for more than `most`."""
     steps = known
     for demand in year.items("demand"):
-        for batch in demand.profiles[0].batches():
+        profiles, _, _ = demand.profiles
+        for batch in profiles.batches():
             for profile in batch:
                 steps = with_highest(steps, profile)
             if len(steps) > len(known) + most:
@@ -53,8 +54,9 @@ def _supplies(year: Year) -> Iterator[Array]:
         for item in year.items(name):
             supply = item.total()
             if (supply != supply[0]).any():
-                yield np.nan_to_num(supply, posinf=1e6 * (supply[np.isfinite(supply)].max() or 1))
+                highest_limit = supply[np.isfinite(supply)].max() or 1
+                yield np.nan_to_num(supply, posinf=1e6 * highest_limit)
     for item in year.items("lost_load"):
         may_shed = np.isfinite(item.total())
         if may_shed.any() and not may_shed.all():
-            yield 1.0 * may_shed
+            yield may_shed.astype(float)

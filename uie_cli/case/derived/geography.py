@@ -3,27 +3,36 @@
 import itertools
 import math
 
+import numpy as np
+import scipy.sparse as sp
+import xarray as xr
+from scipy.sparse.csgraph import connected_components
+
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.networks import Link, Network
 
-EARTH_RADIUS = 6371.0
+EARTH_RADIUS_KM = 6371.0
 
 
 def positions(case: Case) -> dict[str, tuple[float, float]]:
     """Return the regions' positions in km. Degrees are projected onto a plane through the district's middle."""
-    flat = {name: (r.x, r.y) for name, r in case.regions.items() if r.x is not None and r.y is not None}
-    round_ = {
-        name: (math.radians(r.longitude), math.radians(r.latitude))
-        for name, r in case.regions.items()
-        if r.longitude is not None and r.latitude is not None
-    }
-    if not round_:
-        return flat
-    west, middle = min(east for east, _ in round_.values()), math.fsum(n for _, n in round_.values()) / len(round_)
-    return {
-        name: (EARTH_RADIUS * math.remainder(east - west, math.tau) * math.cos(middle), EARTH_RADIUS * (north - middle))
-        for name, (east, north) in round_.items()
-    }
+    in_km = {}
+    in_radians = {}
+    for name, region in case.regions.items():
+        if region.x is not None and region.y is not None:
+            in_km[name] = (region.x, region.y)
+        if region.longitude is not None and region.latitude is not None:
+            in_radians[name] = (math.radians(region.longitude), math.radians(region.latitude))
+    if not in_radians:
+        return in_km
+    west = min(longitude for longitude, _ in in_radians.values())
+    mean_latitude = math.fsum(latitude for _, latitude in in_radians.values()) / len(in_radians)
+    projected = {}
+    for name, (longitude, latitude) in in_radians.items():
+        east = EARTH_RADIUS_KM * math.remainder(longitude - west, math.tau) * math.cos(mean_latitude)
+        north = EARTH_RADIUS_KM * (latitude - mean_latitude)
+        projected[name] = (east, north)
+    return projected
 
 
 def with_links(case: Case) -> Case:
@@ -44,5 +53,16 @@ def with_links(case: Case) -> Case:
 
 
 def allowed_links(network: Network) -> list[Link]:
+    """Return the links of a network that have both ends among its `regions`, or all if it names none."""
     allowed = set(network.regions or ())
     return [link for link in network.links if not allowed or {link.start, link.end} <= allowed]
+
+
+def connected_regions(inputs: xr.Dataset, is_laid: np.ndarray) -> np.ndarray:
+    """Return a number for each region, which it shares with all that it can reach over the links marked `is_laid`."""
+    regions = inputs.indexes["region"]
+    starts = regions.get_indexer(inputs["link_from"].values[is_laid])
+    ends = regions.get_indexer(inputs["link_to"].values[is_laid])
+    graph = sp.coo_array((np.ones(len(starts)), (starts, ends)), shape=(len(regions), len(regions)))
+    _, island = connected_components(graph, directed=False)
+    return island

@@ -14,7 +14,7 @@ HEADROOM = 20.0
 MARGIN = 2.0
 """The factor on a load that cannot be exceeded."""
 MOST_PLANT = 1e4
-"""Times the peak of demand. A `max_capacity` beyond it is taken to mean no limit, and is not counted in full."""
+"""A `max_capacity` beyond this many times the peak of demand is taken to mean no limit, and is not counted in full."""
 
 
 def assumed_power(inputs: xr.Dataset, given: float = 0.0) -> float:
@@ -28,6 +28,7 @@ def assumed_power(inputs: xr.Dataset, given: float = 0.0) -> float:
     plant = _plant_load(inputs)
     if demand:
         plant = min(plant, MOST_PLANT * demand)
+    # A converter takes in more than it gives, so the carrier that feeds it has a higher peak.
     intake = _intake(inputs).max(initial=1)
     power = max(HEADROOM, MARGIN * intake) * demand + MARGIN * (intake * movable + plant)
     return power * float(inputs.get("limits_raised", 1))
@@ -41,7 +42,10 @@ def assumed_draw(inputs: xr.Dataset) -> float:
 
 
 def has_assumed_draw(inputs: xr.Dataset) -> xr.DataArray:
-    """Return, by import, whether `assumed_draw` stands in for a `max`."""
+    """Return, by import, whether `assumed_draw` stands in for a `max`.
+
+    The model needs one where it switches between tiers: if their prices fall, or if they lie inside a block of hours.
+    """
     if not uses(inputs).tariff_charges:
         return xr.zeros_like(inputs["imports"], bool)
     falls = (inputs["tier_price"].diff("tier") < 0).any(["month", "tier"])

@@ -17,13 +17,18 @@ def building_years(asset: AnyAsset, grid: Grid) -> list[int]:
 
 def renewal_times(asset: AnyAsset, grid: Grid) -> list[float]:
     """Return the times inside a model year at which the life of new capacity ends, while it counts as working."""
-    starts = [year + asset.lead_time for year in building_years(asset, grid)]
-    ends = [(start, start + (asset.lifetime or math.inf)) for start in starts]
-    return [end for start, end in ends if (year := grid.model_year_around(end)) is not None and start <= year]
+    times = []
+    for built in building_years(asset, grid):
+        start = built + asset.lead_time
+        end = start + (asset.lifetime or math.inf)
+        model_year = grid.model_year_around(end)
+        if model_year is not None and start <= model_year:
+            times.append(end)
+    return times
 
 
 def end_of(old: Existing, asset: AnyAsset, grid: Grid) -> float:
-    """Return when existing capacity stops working."""
+    """Return the year in which the existing capacity `old` of an asset stops working, or infinity if it never does."""
     if old.age is not None:
         return grid.years[0] - old.age + (asset.lifetime or math.inf)
     return old.retires if old.retires is not None and grid.has_years else math.inf

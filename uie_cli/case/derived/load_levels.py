@@ -16,7 +16,8 @@ from uie_cli.case.values.shaped import Ints, Shaped
 PEAK_VARIABLES = 60_000
 """The regions' own peaks are levels of their own while those add at most so many variables, or FEW_PEAKS levels."""
 FEW_PEAKS = 2
-OPERATED_VARIABLES, OPERATED_LEVELS = 10_000, 100
+OPERATED_VARIABLES = 10_000
+OPERATED_LEVELS = 100
 """A design that is run many times gets up to so many levels, while the model of one run stays so small."""
 BOUGHT = ("import_price", "import_co2", "import_primary_energy", "import_water")
 """The inputs whose means are weighted by the demand, since more is bought when that is high."""
@@ -24,6 +25,8 @@ BOUGHT = ("import_price", "import_co2", "import_primary_energy", "import_water")
 
 @dataclass(frozen=True, eq=False)
 class Levels:
+    """How the kinds of step of a year are grouped into load levels."""
+
     level_of_kind: Ints
     """For each kind of step of a year, its level. They are numbered from the peak down."""
     extremes: list[int]
@@ -61,60 +64,89 @@ def levels_of(
 ) -> Levels:
     """Return `count` levels, of which one is the peak, and one more for each further extreme or `added` kind of step.
 
-    Pipes with a diversity factor are sized from sums of peaks, and so the levels of a design then have those.
+    `for_design` says whether capacities are chosen on the levels. Pipes with a diversity factor are sized from sums
+    of peaks, which the levels must then have. The other steps are grouped by `features`, over (kind of step,
+    feature), or by default by all that varies.
+    """
+    extremes, sums_peaks = _extremes(year, count, for_design=for_design)
+    extremes = list(dict.fromkeys([*extremes, *added]))
+    others = np.setdiff1d(np.arange(len(year)), extremes)
+    if features is None:
+        features = features_of(year)
+    groups = [np.array([kind]) for kind in extremes]
+    groups += clustered(features, year.counts, others, count - 1 if extremes else count)
+
+    load = np.zeros(len(year))
+    for demand in year.demands:
+        if np.ptp(demand):
+            load += demand / (demand.max() or 1)
+    groups.sort(key=lambda group: (-load[group].mean(), group.min()))
+    level_of_kind = np.zeros(len(year), dtype=np.intp)
+    for level, group in enumerate(groups):
+        level_of_kind[group] = level
+    return Levels(level_of_kind, extremes, sums_peaks)
+
+
+def _extremes(year: Year, count: int, *, for_design: bool) -> tuple[list[int], bool]:
+    """Return the kinds of step that are levels of their own beside `count` levels, and whether peaks are summed.
+
+    The regions' own peaks are summed in one level if they are too many for a level each, or if a design has pipes
+    with a diversity factor.
     """
     extremes = tightest_steps(year)
-    has_diversity = for_design and bool((year.inputs.get("diversity", xr.DataArray(1)) < 1).any())
-    room = max(FEW_PEAKS, PEAK_VARIABLES // year.variables_per_level)
-    if has_diversity:
+    if for_design and (year.inputs.get("diversity", xr.DataArray(1)) < 1).any():
         sums_peaks = _are_peaks_apart(year)
     else:
-        peaks = regional_peaks(year, extremes, len(year) if count >= len(year) else max(room, count // 2))
+        most_peaks = len(year)
+        if count < len(year):
+            most_peaks = max(FEW_PEAKS, PEAK_VARIABLES // year.variables_per_level, count // 2)
+        peaks = regional_peaks(year, extremes, most_peaks)
         sums_peaks = peaks is None
         extremes += peaks or []
     if sums_peaks and not extremes:  # the regions take turns, so that their sum has no peak
         extremes = [0]
-    extremes = list(dict.fromkeys([*extremes, *added]))
-    others = np.setdiff1d(np.arange(len(year)), extremes)
-    features = features_of(year) if features is None else features
-    groups = [np.array([kind]) for kind in extremes]
-    groups += clustered(features, year.counts, others, count - bool(extremes))
-    load = sum(demand / (demand.max() or 1) for demand in year.demands if np.ptp(demand)) + np.zeros(len(year))
-    level_of_kind = np.zeros(len(year), dtype=np.intp)
-    for level, group in enumerate(sorted(groups, key=lambda group: (-load[group].mean(), group.min()))):
-        level_of_kind[group] = level
-    return Levels(level_of_kind, extremes, sums_peaks)
+    return extremes, sums_peaks
 
 
 def _are_peaks_apart(year: Year) -> bool:
     """Return whether some region has its peak in another step than all regions have together."""
     for demand, total in zip(year.items("demand"), year.demands, strict=False):
-        for batch in demand.profiles[0].batches():
+        profiles, _, _ = demand.profiles
+        for batch in profiles.batches():
             if (batch[:, total.argmax()] < batch.max(axis=1) * (1 - 1e-9)).any():
                 return True
     return False
 
 
 def in_levels(inputs: xr.Dataset, year: Year, levels: Levels) -> xr.Dataset:
-    """Return the inputs in these levels, in place of those that they have. Each level of each block is a season."""
+    """Return the inputs in these levels of their `year`, in place of any levels that they have.
+
+    A block is a season of the case, of which there are several only under scenarios. Each level of each block
+    becomes a season of one step.
+    """
     blocks = inputs["steps_block"].values
-    counts = np.bincount(levels.level_of_kind, year.counts)
-    before = inputs.sizes["season"] // len(blocks)
-    steps = year.counts.sum() if uses(inputs).load_levels else 1  # before any levels, a block repeats as a whole
-    names = ["peak", *(f"level {k}" for k in range(2, len(levels) + 1))]
-    labels = names if len(blocks) == 1 else [f"{block}, {name}" for block in blocks for name in names]
-    laid = inputs.drop_vars(year.series).isel(season=np.repeat(before * np.arange(len(blocks)), len(levels)))
-    laid = laid.assign_coords(season=np.array(labels, dtype=object))
+    old_levels = inputs.sizes["season"] // len(blocks)
+    first_season_of_block = old_levels * np.arange(len(blocks))
+    levelled = inputs.drop_vars(year.series).isel(season=np.repeat(first_season_of_block, len(levels)))
+    levelled = levelled.assign_coords(season=np.array(_season_labels(blocks, len(levels)), dtype=object))
+
+    steps_in_level = np.bincount(levels.level_of_kind, year.counts)
+    # The repeats of levels count steps. Before there are any, they count whole blocks.
+    repeats_per_block = year.counts.sum() if uses(inputs).load_levels else 1
     for name in {"repeats", "scenario_repeats"} & set(inputs):
         repeats = inputs[name].transpose(..., "season")
-        by_block = repeats.values.reshape(*repeats.shape[:-1], len(blocks), before).sum(axis=-1, keepdims=True)
-        laid[name] = (repeats.dims, (by_block / steps * counts).reshape(*repeats.shape[:-1], -1), repeats.attrs)
+        leading_shape = repeats.shape[:-1]
+        by_block = repeats.values.reshape(*leading_shape, len(blocks), old_levels).sum(axis=-1, keepdims=True)
+        by_level = by_block / repeats_per_block * steps_in_level
+        levelled[name] = (repeats.dims, by_level.reshape(*leading_shape, -1), repeats.attrs)
+
     for name, series in year.series.items():
         means = _means(name, year, levels)
+        if "season" not in series.dims:
+            means = np.repeat(means[..., None, :], len(blocks), axis=-2)
         dims = [dim for dim in series.dims if dim != "season"]
-        by_block = means if "season" in series.dims else np.repeat(means[..., None, :], len(blocks), axis=-2)
-        laid[name] = ((*dims, "season"), by_block.reshape(*by_block.shape[:-2], -1), inputs[name].attrs)
-    return laid.assign(
+        levelled[name] = ((*dims, "season"), means.reshape(*means.shape[:-2], -1), inputs[name].attrs)
+    return levelled.assign(
         load_levels=((), float(len(levels)), {"units": "1"}),
         levels_are_exact=levels.is_exact,
         levels_sum_peaks=levels.sums_peaks,
@@ -122,25 +154,39 @@ def in_levels(inputs: xr.Dataset, year: Year, levels: Levels) -> xr.Dataset:
     ).assign_coords(step=np.arange(len(year.kind_of_step)))
 
 
+def _season_labels(blocks: np.ndarray, count: int) -> list[str]:
+    """Return the labels of `count` levels in each block. They name the block only if there are several."""
+    names = ["peak", *(f"level {number}" for number in range(2, count + 1))]
+    if len(blocks) == 1:
+        return names
+    return [f"{block}, {name}" for block in blocks for name in names]
+
+
 def _means(name: str, year: Year, levels: Levels) -> Array:
-    """Return an input's mean in each level, over its dimensions and then the levels."""
+    """Return the mean of the input `name` in each level, over its dimensions and then the levels."""
     values = year.series[name].values
     if name == "efficiency":
-        weights = [_fuel_taken(year, process) for process in range(values.shape[0])]
-        return np.array([_weighted(values[k], levels, year.counts * fuel) for k, fuel in enumerate(weights)])
+        by_process = []
+        for process in range(values.shape[0]):
+            by_process.append(_weighted_means(values[process], levels, year.counts * _fuel_taken(year, process)))
+        return np.array(by_process)
     if name in BOUGHT:
-        return _weighted(values, levels, year.counts * _positive(year.demands.sum(axis=0)))
-    means = _weighted(values, levels, year.counts.astype(float))
-    return _with_own_peaks(means, year, levels) if name == "demand" and levels.sums_peaks else means
+        return _weighted_means(values, levels, year.counts * _positive(year.demands.sum(axis=0)))
+    means = _weighted_means(values, levels, year.counts.astype(float))
+    if name == "demand" and levels.sums_peaks:
+        return _with_regional_peaks(means, year, levels)
+    return means
 
 
-def _weighted(values: Shaped, levels: Levels, weights: Array) -> Array:
+def _weighted_means(values: Shaped, levels: Levels, weights: Array) -> Array:
+    """Return values with their last axis, the kinds of step, replaced by their means in each level by `weights`."""
     order = np.argsort(levels.level_of_kind, kind="stable")
     starts = np.searchsorted(levels.level_of_kind[order], np.arange(len(levels)))
     shapes = values.shapes[:, order]
     means = np.add.reduceat(shapes * weights[order], starts, axis=1) / np.add.reduceat(weights[order], starts)
     # Rounding must not take a mean beyond its steps, as it would an availability of 1.
-    least, most = (extreme.reduceat(shapes, starts, axis=1) for extreme in (np.minimum, np.maximum))
+    least = np.minimum.reduceat(shapes, starts, axis=1)
+    most = np.maximum.reduceat(shapes, starts, axis=1)
     return values.through(means.clip(least, most))
 
 
@@ -156,19 +202,26 @@ def _fuel_taken(year: Year, process: int) -> Array:
 
 
 def _positive(series: Array) -> Array:
+    """Return a series raised by a trifle, so that it can serve as a weight or a divisor where it is 0."""
     return series + (1e-9 * series.max() or 1)
 
 
-def _with_own_peaks(means: Array, year: Year, levels: Levels) -> Array:
-    """Raise each demand to its own peak in the level of its carrier's peak, and take that energy off the means."""
-    counts = np.bincount(levels.level_of_kind, year.counts)
+def _with_regional_peaks(means: Array, year: Year, levels: Levels) -> Array:
+    """Raise each region's demand to its own peak in the level of its carrier's peak, and keep its annual energy.
+
+    `means` has the demands with the carriers first and the levels last, and is changed in place. The energy that is
+    added comes off the levels that are means of several kinds of step.
+    """
+    steps_in_level = np.bincount(levels.level_of_kind, year.counts)
     is_mean = np.bincount(levels.level_of_kind) > 1
     peaks = year.series["demand"].values.extremes()[..., 1]
     for carrier, total in enumerate(year.demands):
         demand = means[carrier]
-        level = levels.level_of_kind[max(levels.extremes, key=total.__getitem__)]
-        added = (peaks[carrier] - demand[..., level]) * counts[level]
-        rest = demand[..., is_mean] @ counts[is_mean]
-        demand[..., is_mean] *= (1 - added / np.where(rest > 0, rest, 1)).clip(min=0)[..., None]
-        demand[..., level] = peaks[carrier]
+        peak_kind = levels.extremes[total[levels.extremes].argmax()]
+        peak_level = levels.level_of_kind[peak_kind]
+        added_energy = (peaks[carrier] - demand[..., peak_level]) * steps_in_level[peak_level]
+        energy_of_means = demand[..., is_mean] @ steps_in_level[is_mean]
+        kept_share = 1 - added_energy / np.where(energy_of_means > 0, energy_of_means, 1)
+        demand[..., is_mean] *= kept_share.clip(min=0)[..., None]
+        demand[..., peak_level] = peaks[carrier]
     return means

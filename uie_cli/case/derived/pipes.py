@@ -7,31 +7,41 @@ from uie_cli.case.schema.map import Pipes
 
 Floats = NDArray[np.float64]
 HEAT_CAPACITY = 4.19
-"""Of water, in kJ per kg and K."""
+"""The specific heat capacity of water, in kJ per kg and K."""
 
 
 def density(temperature: float) -> float:
-    """Return that of water in kg per m3, within 0.3 % from 0 to 150 °C."""
+    """Return the density of water in kg per m3 at a temperature in °C. It is within 0.3 % from 0 to 150 °C."""
     return 1001.1 - 0.0867 * temperature - 0.0033 * temperature**2
 
 
 def velocity(bore: Floats, roughness: float, temperature: float, pressure_drop: float) -> Floats:
-    """Return m/s at a drop in Pa/m, with lengths in m. The Darcy-Weisbach and Colebrook equations give it outright."""
-    viscosity = 2.414e-5 * 10 ** (247.8 / (temperature + 133.15)) / density(temperature)
-    shear = np.sqrt(2 * pressure_drop * bore / density(temperature))
-    return -2 * shear * np.log10(roughness / (3.71 * bore) + 2.51 * viscosity / (bore * shear))
+    """Return the velocity of water in a pipe in m/s, from the Darcy-Weisbach and Colebrook equations.
+
+    `bore` and `roughness` are in m, `temperature` is in °C, and `pressure_drop` in Pa per m. The drop gives the
+    velocity times the root of the friction factor, so no iteration is needed.
+    """
+    dynamic_viscosity = 2.414e-5 * 10 ** (247.8 / (temperature + 133.15))
+    kinematic_viscosity = dynamic_viscosity / density(temperature)
+    scaled_velocity = np.sqrt(2 * pressure_drop * bore / density(temperature))
+    colebrook_term = roughness / (3.71 * bore) + 2.51 * kinematic_viscosity / (bore * scaled_velocity)
+    return -2 * scaled_velocity * np.log10(colebrook_term)
 
 
 def kilowatts(pipes: Pipes) -> Floats:
-    """Return what each diameter carries, from the smallest DN up."""
-    bore = np.array([size.bore or name for name, size in sorted(pipes.diameters.items())]) / 1000
-    mean = (pipes.supply + pipes.back) / 2
-    flow = velocity(bore, pipes.roughness / 1000, mean, pipes.pressure_drop) * np.pi * bore**2 / 4 * density(mean)
-    return flow * HEAT_CAPACITY * abs(pipes.supply - pipes.back)
+    """Return the heat in kW that each diameter carries, from the smallest DN up. The bore in mm defaults to the DN."""
+    bore = np.array([size.bore or nominal for nominal, size in sorted(pipes.diameters.items())]) / 1000
+    temperature = (pipes.supply + pipes.back) / 2
+    speed = velocity(bore, pipes.roughness / 1000, temperature, pipes.pressure_drop)
+    mass_flow = speed * np.pi * bore**2 / 4 * density(temperature)
+    return mass_flow * HEAT_CAPACITY * abs(pipes.supply - pipes.back)
 
 
 def fitted(capacity: Floats, figures: Floats) -> tuple[float, float]:
-    """Return the fixed part and the slope, neither below 0, of the line with the least relative errors."""
+    """Fit a line to each diameter's cost or loss in `figures` over its `capacity`, with the least relative errors.
+
+    Return its fixed part and its slope, of which neither is below 0.
+    """
     from scipy.optimize import nnls
 
     if not figures.any():

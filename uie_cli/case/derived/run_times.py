@@ -24,24 +24,33 @@ def is_yearly(date: str) -> bool:
     return bool(DAY_OF_YEAR.fullmatch(date))
 
 
-def moment(date: str, is_end: bool = False) -> datetime:
-    """Read a date, or a date and a time. A day that ends a period is part of it. Raises ValueError."""
-    found = datetime.fromisoformat(f"{LEAP_YEAR}-{date}" if is_yearly(date) else date)
-    if found.tzinfo or not 1700 < found.year < 2200:
+def moment(date: str, *, is_end: bool = False) -> datetime:
+    """Read a date, or a date and a time. One without a year is placed in LEAP_YEAR. Raises ValueError.
+
+    With `is_end`, a date without a time means the end of that day.
+    """
+    parsed = datetime.fromisoformat(f"{LEAP_YEAR}-{date}" if is_yearly(date) else date)
+    if parsed.tzinfo or not 1700 < parsed.year < 2200:
         raise ValueError(date)
-    return found + timedelta(days=is_end and len(date) <= len("2025-07-01"))
+    has_time = len(date) > len("2025-07-01")
+    if is_end and not has_time:
+        return parsed + timedelta(days=1)
+    return parsed
 
 
 def steps_under(period: Maintenance, time: Time, skips_leap_day: bool = False) -> NDArray[np.bool_]:
-    """Return the steps that a period touches, by the clock on the wall."""
-    starts = step_starts(time, skips_leap_day)
-    begins, ends = as_index(starts), as_index(starts + step_seconds(time) - 1)
-    first, last = moment(period.start), moment(period.end, is_end=True)
+    """Return for each step of `time` whether a period of maintenance touches it, by local time."""
+    seconds = step_starts(time, skips_leap_day)
+    step_begins = as_index(seconds)
+    step_ends = as_index(seconds + step_seconds(time) - 1)
+    first = moment(period.start)
+    last = moment(period.end, is_end=True)
     spans = [(first, last)]
     if is_yearly(period.start):
-        years, wraps = range(begins[0].year - 1, ends[-1].year + 1), last <= first
-        spans = [(_in_year(first, year), _in_year(last, year + wraps)) for year in years]
-    return np.any([(begins < end) & (ends >= start) for start, end in spans], axis=0)
+        years = range(step_begins[0].year - 1, step_ends[-1].year + 1)
+        new_years_passed = 1 if last <= first else 0
+        spans = [(_in_year(first, year), _in_year(last, year + new_years_passed)) for year in years]
+    return np.any([(step_begins < end) & (step_ends >= start) for start, end in spans], axis=0)
 
 
 def _in_year(day: datetime, year: int) -> datetime:

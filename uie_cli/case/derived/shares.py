@@ -21,6 +21,11 @@ def counts_sales_as_use(inputs: xr.Dataset) -> xr.DataArray:
     ]
     if uses(inputs).loads:
         takers.append((inputs["store_carrier"] == carrier) & (inputs["store_kind"] == "fleet"))
-    used = {name for taker in takers for name in carrier.values[taker.any(set(taker.dims) - {"carrier"}).values]}
+    used: set[str] = set()
+    for takes in takers:
+        is_taken = takes.any(set(takes.dims) - {"carrier"})
+        used.update(carrier.values[is_taken.values])
     is_only_sold = ~inputs["group_carrier"].isin(list(used))
-    return is_only_sold & (inputs["group_kind"] == "") if uses(inputs).self_supply else is_only_sold
+    if uses(inputs).self_supply:  # a group that stands for a limit on self-supply has a kind, and never counts sales
+        return is_only_sold & (inputs["group_kind"] == "")
+    return is_only_sold

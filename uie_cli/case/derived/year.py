@@ -14,7 +14,9 @@ from uie_cli.case.axes.grid import Array
 from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import DIGITS, Ints, Shaped, pooled
 
-WEIGHT, INDEX, SHAPES = "steps_weight_", "steps_index_", "steps_shapes"
+WEIGHT = "steps_weight_"
+INDEX = "steps_index_"
+SHAPES = "steps_shapes"
 
 
 @dataclass(frozen=True)
@@ -31,19 +33,24 @@ class Series:
 
 
 def with_year(means: xr.Dataset, series: dict[str, Series]) -> xr.Dataset:
-    """Return inputs that hold the `means` of some series, with those series."""
+    """Return inputs of a single step that carry the full `series` along, by the names of their inputs.
+
+    `means` are the inputs in which each of those series is replaced by its mean.
+    """
     steps = means.sizes["hour"]
-    constant, *parts = pooled([Shaped.of(0, steps), *(one.values for one in series.values())])
+    # All series share one table of shapes. The constant makes sure of a table if there is no series.
+    constant, *pooled_values = pooled([Shaped.of(0, steps), *(item.values for item in series.values())])
     carried = {SHAPES: xr.Variable(("steps_shape", "step"), constant.shapes)}
-    for (name, one), part in zip(series.items(), parts, strict=True):
-        dims = [*("block" if dim == "season" else dim for dim in one.dims), "steps_term"]
-        carried[WEIGHT + name] = xr.Variable(dims, part.weights)
-        carried[INDEX + name] = xr.Variable(dims, part.index)
+    for name, values in zip(series, pooled_values, strict=True):
+        dims = ["block" if dim == "season" else dim for dim in series[name].dims]
+        carried[WEIGHT + name] = xr.Variable([*dims, "steps_term"], values.weights)
+        carried[INDEX + name] = xr.Variable([*dims, "steps_term"], values.index)
     carried["steps_block"] = xr.Variable("block", means["season"].values)
     return means.isel(hour=[0]).assign(carried)
 
 
 def has_year(inputs: xr.Dataset) -> bool:
+    """Tell whether the inputs carry the steps of their year along."""
     return SHAPES in inputs
 
 
@@ -53,17 +60,22 @@ def without_year(inputs: xr.Dataset) -> xr.Dataset:
 
 
 class Year:
-    """The series of a case. Steps that are alike in all of them are one kind of step, and count once."""
+    """The series of a case. Steps that are alike in all of them are one kind of step, and count once.
+
+    `kind_of_step` has the kind of each step, and `counts` how many steps each kind has. The length of a year is the
+    number of its kinds.
+    """
 
     def __init__(self, inputs: xr.Dataset) -> None:
         self.inputs = inputs
         shapes = inputs[SHAPES].values
-        self.kind_of_step = _kinds(shapes)
+        self.kind_of_step = _kind_of_each_step(shapes)
         _, first, self.counts = np.unique(self.kind_of_step, return_index=True, return_counts=True)
         shapes = shapes[:, first]
         self.series: dict[str, Series] = {}
-        """Each has one step of each kind."""
-        for name in (name.removeprefix(WEIGHT) for name in map(str, inputs) if name.startswith(WEIGHT)):
+        """The inputs that vary by step, by their names. Each has one step of each kind."""
+        names = [name.removeprefix(WEIGHT) for name in map(str, inputs) if name.startswith(WEIGHT)]
+        for name in names:
             weights = inputs[WEIGHT + name]
             dims = tuple("season" if dim == "block" else str(dim) for dim in weights.dims[:-1])
             self.series[name] = Series(dims, Shaped(weights.values, inputs[INDEX + name].values, shapes).pruned())
@@ -72,6 +84,7 @@ class Year:
         return len(self.counts)
 
     def items(self, name: str) -> list[Shaped]:
+        """Return the input `name` for each carrier, import or plant on its own, or nothing if it does not vary."""
         return self.series[name].items() if name in self.series else []
 
     @cached_property
@@ -96,13 +109,13 @@ class Year:
         return max(int(count), 1) * inputs.sizes["year"] * inputs.sizes["block"] * states
 
 
-def _kinds(shapes: Array) -> Ints:
-    """Return a number for each step, which is the same for steps that are alike in every shape."""
+def _kind_of_each_step(shapes: Array) -> Ints:
+    """Return a number for each step, which is the same for steps that are alike in all `shapes` over (shape, step)."""
     steps = shapes.shape[1]
     kinds = np.zeros(steps, dtype=np.intp)
     for shape in shapes:
-        alike = np.unique(shape.round(DIGITS), return_inverse=True)[1]
-        kinds = np.unique(kinds * steps + alike, return_inverse=True)[1]
-        if kinds.max() == steps - 1:
+        _, rank_of_value = np.unique(shape.round(DIGITS), return_inverse=True)
+        _, kinds = np.unique(kinds * steps + rank_of_value, return_inverse=True)
+        if kinds.max() == steps - 1:  # each step is a kind of its own already
             break
     return kinds

@@ -1,5 +1,6 @@
 """A long season as a few days that stand for the rest."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from uie_cli.process import library
 
 Days = NDArray[np.intp]
 """For each day of the year, the day that stands for it."""
+MOST_RESCALINGS = 50
 
 
 def steps_per_day(inputs: xr.Dataset) -> int:
@@ -26,29 +28,33 @@ def _by_day(inputs: xr.Dataset, name: Any) -> NDArray:
 
 
 def _hourly(inputs: xr.Dataset) -> list[Any]:
+    """Return the names of the inputs that vary by step."""
     return [name for name, array in inputs.data_vars.items() if "hour" in array.dims]
 
 
 def cluster(inputs: xr.Dataset) -> Days:
     """Cluster the days of all series by Ward's method. Each cluster's most central day stands for it."""
-    per_day, count = steps_per_day(inputs), int(inputs["typical_days"])
-    series = [
-        row.ravel()
-        for name in _hourly(inputs)
-        for row in _by_day(inputs, name)
-        if np.isfinite(row).all() and np.ptp(row)
-    ]
-    if not series:
-        return np.zeros(inputs.sizes["hour"] // per_day, dtype=np.intp)
-    shapes = np.unique([((row - row.min()) / np.ptp(row)).round(6) for row in series], axis=0)
-    days = shapes.reshape(len(shapes), -1, per_day).transpose(1, 0, 2).reshape(-1, len(shapes) * per_day)
+    steps = steps_per_day(inputs)
+    count = int(inputs["typical_days"])
+    shapes = []
+    for name in _hourly(inputs):
+        for series in _by_day(inputs, name):
+            if np.isfinite(series).all() and np.ptp(series):
+                shapes.append(((series - series.min()) / np.ptp(series)).round(6).ravel())
+    if not shapes:
+        return np.zeros(inputs.sizes["hour"] // steps, dtype=np.intp)
+    # Series of one shape count once. Each day is then a point, with its steps in all shapes as coordinates.
+    distinct = np.unique(shapes, axis=0)
+    days = distinct.reshape(len(distinct), -1, steps).transpose(1, 0, 2).reshape(-1, len(distinct) * steps)
     if count >= len(days):
         return np.arange(len(days))
-    hierarchy, distance = library("scipy.cluster.hierarchy"), library("scipy.spatial.distance")
-    apart = distance.pdist(days)
-    kinds, apart = hierarchy.cut_tree(hierarchy.ward(apart), count).ravel(), distance.squareform(apart)
-    alike = kinds[:, None] == kinds
-    return np.where(alike, (apart * alike).sum(axis=0), np.inf).argmin(axis=1)
+    hierarchy = library("scipy.cluster.hierarchy")
+    distance = library("scipy.spatial.distance")
+    distances = distance.pdist(days)
+    cluster_of_day = hierarchy.cut_tree(hierarchy.ward(distances), count).ravel()
+    in_same_cluster = cluster_of_day[:, None] == cluster_of_day
+    distance_to_cluster = np.where(in_same_cluster, distance.squareform(distances), 0).sum(axis=0)
+    return np.where(in_same_cluster, distance_to_cluster, np.inf).argmin(axis=1)
 
 
 def peak_days(inputs: xr.Dataset) -> list[int]:
@@ -60,50 +66,77 @@ def peak_days(inputs: xr.Dataset) -> list[int]:
     return sorted({int(row.argmax()) // steps_per_day(inputs) for row in highest if np.ptp(row)})
 
 
-def kinds_of_days(clusters: Days, own: list[int]) -> tuple[Days, Days]:
+def kinds_of_days(clusters: Days, single_days: list[int]) -> tuple[Days, Days]:
     """Return the days that are run, and for each day of the year the position of the one that stands for it.
 
-    A day that stands only for itself is numbered on from the end of the year.
+    `single_days` are taken out of their `clusters`, and stand only for themselves. Among the days that are run, they
+    have the length of the year added to their numbers, since the same day may stand for a cluster too.
     """
     numbers = np.arange(len(clusters))
-    return np.unique(np.where(np.isin(numbers, own), len(clusters) + numbers, clusters), return_inverse=True)
+    standing_for_day = np.where(np.isin(numbers, single_days), len(clusters) + numbers, clusters)
+    return np.unique(standing_for_day, return_inverse=True)
 
 
-def on_days(inputs: xr.Dataset, clusters: Days, own: list[int]) -> xr.Dataset:
-    """Return the inputs on typical days.
+@dataclass(frozen=True)
+class _Selection:
+    """The days that are run in place of a year."""
 
-    The `own` days stand for themselves as they are. The others are scaled so that each series keeps its total.
+    days: Days
+    """Their positions in the year."""
+    is_single: NDArray[np.bool_]
+    """For each of them, whether it stands only for itself."""
+    kind_of_day: Days
+    """For each day of the year, the position among `days` of the one that stands for it."""
+
+
+def on_days(inputs: xr.Dataset, clusters: Days, single_days: list[int]) -> xr.Dataset:
+    """Return the inputs on typical days, each of which is a season.
+
+    `clusters` has for each day of the year the day that stands for it. The `single_days` stand for themselves as
+    they are. The others are scaled so that each series keeps its total.
     """
-    per_day, numbers = steps_per_day(inputs), np.arange(len(clusters))
-    kinds, kind = kinds_of_days(clusters, own)
-    days, counts, is_own = kinds % len(clusters), np.bincount(kind), kinds >= len(clusters)
-    names = [f"day {day + 1}" if alone else f"like day {day + 1}" for day, alone in zip(days, is_own, strict=True)]
-    frame = inputs.drop_vars([*_hourly(inputs), "typical_days"]).isel(hour=slice(per_day))
-    reduced = split_seasons(frame, names, xr.DataArray(counts * 1.0, dims="season"))
+    kinds, kind_of_day = kinds_of_days(clusters, single_days)
+    selection = _Selection(days=kinds % len(clusters), is_single=kinds >= len(clusters), kind_of_day=kind_of_day)
+    names = [
+        f"day {day + 1}" if is_single else f"like day {day + 1}"
+        for day, is_single in zip(selection.days, selection.is_single, strict=True)
+    ]
+    frame = inputs.drop_vars([*_hourly(inputs), "typical_days"]).isel(hour=slice(steps_per_day(inputs)))
+    reduced = split_seasons(frame, names, xr.DataArray(np.bincount(kind_of_day).astype(float), dims="season"))
     for name in _hourly(inputs):
-        whole, array = _by_day(inputs, name), inputs[name].transpose(..., "hour")
-        picked = np.array([_rescaled(row, days, kind, is_own) for row in whole]).reshape(
-            *array.shape[:-1], len(days), per_day
-        )
-        dims = [dim for dim in array.dims[:-1] if dim != "season"]
-        laid = xr.Variable((*array.dims[:-1], "day", "hour"), picked)
-        sizes = {
-            **{dim: array.sizes[dim] for dim in dims},
-            "season": inputs.sizes["season"],
-            "day": len(days),
-            "hour": per_day,
-        }
-        values = laid.set_dims(sizes).values
-        reduced[name] = ((*dims, "season", "hour"), values.reshape(*values.shape[:-3], -1, per_day), array.attrs)
+        reduced[name] = _input_on_days(inputs, name, selection)
         if name.endswith("_growth"):
             reduced[name] = _with_a_mean_of_one(reduced.variables[name], inputs)
     if uses(inputs).carry:
-        seasons = inputs.indexes["season"].get_indexer(inputs["visit_season"].values[..., :1].ravel())
-        visited = reduced["season"].values[seasons[:, None] * len(days) + kind]
-        dims = list(inputs["visit_season"].dims)
-        reduced = reduced.drop_dims("visit").assign_coords(visit=numbers)
-        reduced["visit_season"] = (dims, visited if len(dims) > 1 else visited[0])
-        reduced["visit_repeats"] = ("visit", np.ones(len(numbers)), {"units": "1"})
+        return _with_daily_visits(reduced, inputs, selection)
+    return reduced
+
+
+def _input_on_days(inputs: xr.Dataset, name: str, selection: _Selection) -> xr.Variable:
+    """Return an input that varies by step on the selected days, with a season for each day of each former season."""
+    steps = steps_per_day(inputs)
+    days = len(selection.days)
+    array = inputs[name].transpose(..., "hour")
+    picked = np.array([_rescaled(series, selection) for series in _by_day(inputs, name)])
+    by_day = xr.Variable((*array.dims[:-1], "day", "hour"), picked.reshape(*array.shape[:-1], days, steps))
+    other_sizes = {dim: array.sizes[dim] for dim in array.dims[:-1] if dim != "season"}
+    values = by_day.set_dims({**other_sizes, "season": inputs.sizes["season"], "day": days, "hour": steps}).values
+    return xr.Variable((*other_sizes, "season", "hour"), values.reshape(*values.shape[:-3], -1, steps), array.attrs)
+
+
+def _with_daily_visits(reduced: xr.Dataset, inputs: xr.Dataset, selection: _Selection) -> xr.Dataset:
+    """Return the inputs on typical days with the order in which a store that carries energy on passes through them.
+
+    Each day of the year is one visit to the season that stands for it. `inputs` are those of the full year.
+    """
+    days_of_year = len(selection.kind_of_day)
+    former_seasons = inputs.indexes["season"].get_indexer(inputs["visit_season"].values[..., :1].ravel())
+    visited = reduced["season"].values[former_seasons[:, None] * len(selection.days) + selection.kind_of_day]
+    dims = list(inputs["visit_season"].dims)
+    is_by_scenario = len(dims) > 1
+    reduced = reduced.drop_dims("visit").assign_coords(visit=np.arange(days_of_year))
+    reduced["visit_season"] = (dims, visited if is_by_scenario else visited[0])
+    reduced["visit_repeats"] = ("visit", np.ones(days_of_year), {"units": "1"})
     return reduced
 
 
@@ -113,20 +146,25 @@ def _with_a_mean_of_one(growth: xr.Variable, inputs: xr.Dataset) -> xr.Variable:
     return growth.copy(data=(growth + (1 - mean)).values)
 
 
-def _rescaled(series: NDArray, days: NDArray, kind: NDArray, is_own: NDArray) -> NDArray:
-    """Scale typical days to a series' total, within its own range.
+def _rescaled(series: NDArray, selection: _Selection) -> NDArray:
+    """Return the selected days of a series over (day, step), scaled to keep its total and to stay within its range.
 
-    Where that cannot reach it, use the clusters' means.
+    What is scaled is the part above the series' lowest value, on the days that stand for others. Where no factor
+    reaches the total, each day is the mean of those that it stands for.
     """
-    picked, counts, low, high = series[days], np.bincount(kind), series.min(), series.max()
-    if not np.isfinite(series).all() or low == high or is_own.all():
+    picked = series[selection.days]
+    is_scaled = ~selection.is_single
+    lowest = series.min()
+    highest = series.max()
+    if not np.isfinite(series).all() or lowest == highest or not is_scaled.any():
         return picked
-    wanted = (series[~is_own[kind]] - low).sum()
-    for _ in range(50):
-        reached = counts[~is_own] @ (picked[~is_own] - low).sum(axis=1)
+    repeats = np.bincount(selection.kind_of_day)
+    wanted = (series[is_scaled[selection.kind_of_day]] - lowest).sum()
+    for _ in range(MOST_RESCALINGS):
+        reached = repeats[is_scaled] @ (picked[is_scaled] - lowest).sum(axis=1)
         if not reached or abs(reached - wanted) <= 1e-10 * wanted:
             break
-        picked[~is_own] = (low + (picked[~is_own] - low) * wanted / reached).clip(max=high)
+        picked[is_scaled] = (lowest + (picked[is_scaled] - lowest) * wanted / reached).clip(max=highest)
     if abs(reached - wanted) > 1e-8 * wanted:
-        return np.array([series[kind == k].mean(axis=0) for k in range(len(days))])
+        return np.array([series[selection.kind_of_day == kind].mean(axis=0) for kind in range(len(picked))])
     return picked
