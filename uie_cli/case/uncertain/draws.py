@@ -16,11 +16,18 @@ from uie_cli.process import library, without_warnings
 
 MOST_NUMBERS = 40_000_000
 MOST_SOBOL_DIMENSIONS = 21_201
+MOST_EXPONENT = 700
+"""The exponential of a larger number would overflow."""
+TAIL = 1e-12
+"""How far a cumulative probability is kept from 0 and 1, where a quantile may be infinite."""
 
 
 @dataclass(frozen=True)
 class Draws:
-    """For each factor an amount, or the number of an outcome, over (scenario, region, year, season, hour)."""
+    """Scenarios with their probabilities.
+
+    `amounts` has for each factor an amount, or the number of an outcome, over (scenario, region, year, season, hour).
+    """
 
     amounts: dict[str, Array]
     probability: NDArray[np.float64]
@@ -36,80 +43,115 @@ class Draws:
 
 
 def cells_of(factor: Factor, grid: Grid) -> tuple[int, ...]:
+    """Return the shape of a factor's draws in one scenario. It is 1 along each axis of the grid that `per` lacks."""
     return tuple(size if axis in factor.per else 1 for axis, size in zip(AXES, grid.shape, strict=True))
 
 
 def count_combinations(factors: list[Factor], grid: Grid) -> float:
-    return math.exp(min(700, sum(math.prod(cells_of(f, grid)) * math.log(len(f.labels)) for f in factors)))
+    """Return in how many ways the outcomes of these factors combine, with a draw of its own for each of their cells."""
+    logarithm = sum(math.prod(cells_of(factor, grid)) * math.log(len(factor.labels)) for factor in factors)
+    return math.exp(min(MOST_EXPONENT, logarithm))
 
 
 def every_combination(factors: list[Factor], grid: Grid) -> Draws:
     """Return a scenario for every combination of outcomes, with its probability."""
     count = round(count_combinations(factors, grid))
-    rest, amounts, probability = np.arange(count), {}, np.ones(count)
-    for factor in factors[::-1]:
-        shape, choices = cells_of(factor, grid), len(factor.labels)
+    amounts = {}
+    probability = np.ones(count)
+    # A scenario's number is read as digits, from the last. Each is the outcome of one factor in one cell.
+    digits_left = np.arange(count)
+    for factor in reversed(factors):
+        shape = cells_of(factor, grid)
         outcomes = np.zeros((count, math.prod(shape)), dtype=int)
-        for cell in range(outcomes.shape[1] if choices > 1 else 0)[::-1]:
-            rest, outcomes[:, cell] = np.divmod(rest, choices)
-        probability *= (np.array(factor.probabilities) / sum(factor.probabilities))[outcomes].prod(axis=1)
+        if len(factor.labels) > 1:
+            for cell in reversed(range(outcomes.shape[1])):
+                digits_left, outcomes[:, cell] = np.divmod(digits_left, len(factor.labels))
+        probability_of_outcome = np.array(factor.probabilities) / sum(factor.probabilities)
+        probability *= probability_of_outcome[outcomes].prod(axis=1)
         amounts[factor.name] = _in_case_order(outcomes.reshape(count, *shape).astype(float), grid)
     return Draws(amounts, probability)
 
 
 def sample(loaded: LoadedCase, count: int, stream: int = 0) -> Draws:
-    """Draw samples of the uncertain factors. Each `stream` of a seed gives other samples. Raises InputError."""
-    norm, qmc = library("scipy.stats").norm, library("scipy.stats").qmc
-    factors, grid, sampling, document = loaded.factors, loaded.grid, loaded.case.sampling, loaded.document
-    sizes = [math.prod(cells_of(factor, grid)) for factor in factors]
-    if count * sum(sizes) > MOST_NUMBERS or (sampling.method == "sobol" and sum(sizes) > MOST_SOBOL_DIMENSIONS):
-        message = f"{count:,} samples of {sum(sizes):,} draws each are too many"
-        document.error(("uncertainty",), message, "Ask for fewer samples, or take 'hour' or 'region' out of 'per'.")
-        document.raise_errors()
-    engine = qmc.Sobol if sampling.method == "sobol" else qmc.LatinHypercube
-    with without_warnings():  # Sobol points are at their best in powers of two
-        points = engine(sum(sizes), rng=np.random.default_rng([sampling.seed, stream])).random(count)
-    shares = np.split(points.clip(1e-12, 1 - 1e-12), np.cumsum(sizes)[:-1], axis=1)
-    matrix = correlations(factors)
-    for per in {factor.per for factor, row in zip(factors, matrix, strict=True) if np.count_nonzero(row) > 1}:
-        tied = [k for k, factor in enumerate(factors) if factor.per == per]
-        root = np.linalg.cholesky(matrix[np.ix_(tied, tied)] + 1e-8 * np.eye(len(tied)))
-        for k, scores in zip(tied, np.tensordot(root, norm.ppf([shares[k] for k in tied]), 1), strict=True):
-            shares[k] = norm.cdf(scores).clip(1e-12, 1 - 1e-12)
+    """Draw `count` samples of a case's uncertain factors. Each `stream` of a seed gives others. Raises InputError."""
+    cumulative = _correlated(loaded.factors, _uniform_points(loaded, count, stream))
     amounts = {}
-    for factor, share in zip(factors, shares, strict=True):
+    for factor, shares in zip(loaded.factors, cumulative, strict=True):
         if factor.distribution:
-            drawn = quantiles(factor.distribution, share)
+            drawn = quantiles(factor.distribution, shares)
         else:
-            drawn = np.searchsorted(np.cumsum(factor.probabilities)[:-1], share).astype(float)
-        amounts[factor.name] = _in_case_order(drawn.reshape(count, *cells_of(factor, grid)), grid)
+            drawn = np.searchsorted(np.cumsum(factor.probabilities)[:-1], shares).astype(float)
+        amounts[factor.name] = _in_case_order(drawn.reshape(count, *cells_of(factor, loaded.grid)), loaded.grid)
     return Draws(amounts, np.full(count, 1 / count))
 
 
+def _uniform_points(loaded: LoadedCase, count: int, stream: int) -> list[NDArray]:
+    """Return for each factor evenly spread numbers between 0 and 1, over (sample, cell). Raises InputError."""
+    qmc = library("scipy.stats").qmc
+    sampling = loaded.case.sampling
+    cells = [math.prod(cells_of(factor, loaded.grid)) for factor in loaded.factors]
+    dimensions = sum(cells)
+    if count * dimensions > MOST_NUMBERS or (sampling.method == "sobol" and dimensions > MOST_SOBOL_DIMENSIONS):
+        message = f"{count:,} samples of {dimensions:,} draws each are too many"
+        fix = "Ask for fewer samples, or take 'hour' or 'region' out of 'per'."
+        loaded.document.error(("uncertainty",), message, fix)
+        loaded.document.raise_errors()
+    engine = qmc.Sobol if sampling.method == "sobol" else qmc.LatinHypercube
+    with without_warnings():  # Sobol points are at their best in powers of two
+        points = engine(dimensions, rng=np.random.default_rng([sampling.seed, stream])).random(count)
+    return np.split(points.clip(TAIL, 1 - TAIL), np.cumsum(cells)[:-1], axis=1)
+
+
+def _correlated(factors: list[Factor], points: list[NDArray]) -> list[NDArray]:
+    """Return each factor's uniform `points` with the factors' correlations, by a Gaussian copula.
+
+    Only factors with the same `per` can be correlated, so each such set is mixed on its own.
+    """
+    normal = library("scipy.stats").norm
+    matrix = correlations(factors)
+    points = list(points)
+    correlated_axes = {factor.per for factor, row in zip(factors, matrix, strict=True) if np.count_nonzero(row) > 1}
+    for per in correlated_axes:
+        members = [position for position, factor in enumerate(factors) if factor.per == per]
+        root = np.linalg.cholesky(matrix[np.ix_(members, members)] + 1e-8 * np.eye(len(members)))
+        independent_scores = normal.ppf([points[member] for member in members])
+        for member, scores in zip(members, np.tensordot(root, independent_scores, 1), strict=True):
+            points[member] = normal.cdf(scores).clip(TAIL, 1 - TAIL)
+    return points
+
+
 def quantiles(spread: Distribution, shares: NDArray) -> NDArray:
+    """Return the amounts below which these `shares` of a distribution lie, once it is cut off at its min and max."""
     stats = library("scipy.stats")
-    low, high = -np.inf if spread.min is None else spread.min, np.inf if spread.max is None else spread.max
-    mean, sd = spread.mean or 0, spread.sd or 0
+    low = -np.inf if spread.min is None else spread.min
+    high = np.inf if spread.max is None else spread.max
     if spread.distribution == "uniform":
         return low + shares * (high - low)
     if spread.distribution == "triangular":
         return stats.triang.ppf(shares, ((spread.mode or 0) - low) / (high - low), low, high - low)
+    mean = spread.mean or 0
+    deviation = spread.sd or 0
     if spread.distribution == "normal":
-        shape = stats.norm(mean, sd)
+        uncut = stats.norm(mean, deviation)
     else:
-        variance = math.log1p((sd / mean) ** 2)
-        shape = stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
-    return shape.ppf(shape.cdf(low) + shares * (shape.cdf(high) - shape.cdf(low))).clip(low, high)
+        variance_of_log = math.log1p((deviation / mean) ** 2)
+        uncut = stats.lognorm(math.sqrt(variance_of_log), scale=mean * math.exp(-variance_of_log / 2))
+    return uncut.ppf(uncut.cdf(low) + shares * (uncut.cdf(high) - uncut.cdf(low))).clip(low, high)
 
 
 def as_numbers(factor: Factor, draws: Draws) -> NDArray:
-    """Return a factor's draws over (scenario, cell), with each outcome as its amount where it has just one."""
+    """Return a factor's draws over (scenario, cell). An outcome is given as its amount if that is a single number."""
     amounts = draws.amounts[factor.name].reshape(len(draws), -1)
-    return amounts if factor.distribution or not factor.levels else np.array(factor.levels)[amounts.astype(int)]
+    if factor.distribution or not factor.levels:
+        return amounts
+    return np.array(factor.levels)[amounts.astype(int)]
 
 
 def _in_case_order(amounts: Array, grid: Grid) -> Array:
-    """Put draws into the case's order. They are dealt out by name, so that the order of its keys changes nothing."""
+    """Put draws over (scenario, region, year, season, hour) into the case's order of regions and seasons.
+
+    They are dealt out in the order of the names, so that the order of a case's keys changes nothing.
+    """
     for axis, names in ((1, grid.regions), (3, grid.seasons)):
         if amounts.shape[axis] > 1:
             amounts = amounts.take(np.argsort(np.argsort(names)), axis=axis)

@@ -16,24 +16,35 @@ from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.reader import Reader
 
 CHANGES = ("value", "scale", "offset")
-"""In the order in which they are applied."""
+"""The ways in which a factor can change a value, in the order in which they are applied."""
 DESIGN_PRICES = ("capex", "energy_capex", "install_cost", "fixed_om", "annual_cost", "peak_price", "connection_cost")
-PARAMETERS = {"uniform": ("min", "max"), "triangular": ("min", "mode", "max"), "normal": ("mean", "sd")}
-PARAMETERS["lognormal"] = ("mean", "sd")
+"""The prices that are paid for a design, and not in a season."""
+PARAMETERS = {
+    "uniform": ("min", "max"),
+    "triangular": ("min", "mode", "max"),
+    "normal": ("mean", "sd"),
+    "lognormal": ("mean", "sd"),
+}
 
 
 @dataclass(frozen=True)
 class Effect:
+    """What a factor does to the value at one key of the case."""
+
     target: Key
     change: str
+    """One of CHANGES."""
     amounts: dict[int, Array] | None
-    """By the number of the outcome; None where the amount is the draw itself."""
+    """The amount of the change by the number of the outcome, or None where the amount is the draw itself."""
 
 
 @dataclass(frozen=True)
 class Factor:
+    """Something uncertain. It has a distribution, or else outcomes with their probabilities and labels."""
+
     name: str
     per: tuple[str, ...]
+    """The axes along which it is drawn anew."""
     effects: list[Effect]
     distribution: Distribution | None
     probabilities: list[float]
@@ -42,43 +53,30 @@ class Factor:
 
     @property
     def levels(self) -> list[float] | None:
-        """Return each outcome as one number, where it is one."""
-        amounts = [effect.amounts or {} for effect in self.effects[:1]]
-        if amounts and len(amounts[0]) == len(self.labels) and all(max(a.shape) == 1 for a in amounts[0].values()):
-            return [amounts[0][k].item() for k in range(len(self.labels))]
-        return None
+        """Return the amount of the first effect in each outcome, or None unless each is a single number."""
+        if not self.effects:
+            return None
+        amounts = self.effects[0].amounts or {}
+        if len(amounts) != len(self.labels) or any(max(amount.shape) != 1 for amount in amounts.values()):
+            return None
+        return [amounts[outcome].item() for outcome in range(len(self.labels))]
 
 
-def read_factors(case: Case, reader: Reader, is_lenient: bool) -> list[Factor]:
-    """Read the uncertain factors in the order of their names.
+def read_factors(case: Case, reader: Reader, *, is_lenient: bool) -> list[Factor]:
+    """Read the uncertain factors in the order of their names, and add what is wrong to the reader's document.
 
     With `is_lenient`, a target that the case lacks is passed over.
     """
-    document, factors = reader.document, []
+    document = reader.document
+    factors = []
     for name, entry in sorted(case.uncertainty.items()):
         key = ("uncertainty", name)
         if not document.is_sound(key) or not _is_well_formed(document, key, entry):
             continue
-        per, outcomes = tuple(axis for axis in AXES if axis in entry.per), entry.outcomes or []
-        finder = _Targets(reader, per, is_lenient)
-        targets = [found for path in entry.target or () if (found := finder.find(path, (*key, "target")))]
-        effects = [Effect(target, how, None) for how in CHANGES if getattr(entry, how) for target in targets]
-        amounts: dict[tuple[Key, str], dict[int, Array]] = {}
-        for k, outcome in enumerate(outcomes):
-            where = (*key, "outcomes", k)
-            given: list[tuple[Key, str, Any, Key]] = [
-                (t, how, raw, (*where, how)) for how in CHANGES if (raw := getattr(outcome, how)) for t in targets
-            ]
-            for path, raw in outcome.values.items():
-                given += [
-                    (t, "value", raw, (*where, "values", path))
-                    for t in [finder.find(path, (*where, "values", path))]
-                    if t
-                ]
-            for target, how, raw, at in given:
-                amounts.setdefault((target, how), {})[k] = finder.read(target, how, raw, at)
-        effects += [Effect(target, how, by_outcome) for (target, how), by_outcome in amounts.items()]
-        labels = [outcome.name or str(k) for k, outcome in enumerate(outcomes, 1)]
+        per = tuple(axis for axis in AXES if axis in entry.per)
+        effects = _EffectReader(reader, per, is_lenient).effects(key, entry)
+        outcomes = entry.outcomes or []
+        labels = [outcome.name or str(number) for number, outcome in enumerate(outcomes, 1)]
         if len(set(labels)) < len(labels):
             document.error((*key, "outcomes"), "two have the same name", "Rename one of the two.")
         probabilities = [outcome.probability for outcome in outcomes]
@@ -89,20 +87,52 @@ def read_factors(case: Case, reader: Reader, is_lenient: bool) -> list[Factor]:
 
 
 def correlations(factors: list[Factor]) -> Array:
-    names, matrix = [factor.name for factor in factors], np.eye(len(factors))
-    for k, factor in enumerate(factors):
+    """Return the symmetric matrix of the factors' correlations."""
+    names = [factor.name for factor in factors]
+    matrix = np.eye(len(factors))
+    for row, factor in enumerate(factors):
         for other in factor.correlation.keys() & set(names):
-            matrix[k, names.index(other)] = matrix[names.index(other), k] = factor.correlation[other]
+            column = names.index(other)
+            matrix[row, column] = factor.correlation[other]
+            matrix[column, row] = factor.correlation[other]
     return matrix
 
 
 @dataclass(frozen=True)
-class _Targets:
+class _EffectReader:
+    """Reads the effects of one factor, which is drawn anew along the axes `per`."""
+
     reader: Reader
     per: tuple[str, ...]
     is_lenient: bool
 
-    def find(self, path: str, at: Key) -> Key | None:
+    def effects(self, key: Key, entry: Uncertainty) -> list[Effect]:
+        """Return the effects of the factor at `key`: those of its distribution, or those of its outcomes."""
+        targets = []
+        for path in entry.target or ():
+            if target := self.find_target(path, (*key, "target")):
+                targets.append(target)
+        effects = []
+        for change in CHANGES:
+            if getattr(entry, change):
+                effects += [Effect(target, change, None) for target in targets]
+
+        amounts: dict[tuple[Key, str], dict[int, Array]] = {}
+        for number, outcome in enumerate(entry.outcomes or []):
+            outcome_key = (*key, "outcomes", number)
+            for change in CHANGES:
+                if raw := getattr(outcome, change):
+                    for target in targets:
+                        amount = self.read_amount(target, change, raw, (*outcome_key, change))
+                        amounts.setdefault((target, change), {})[number] = amount
+            for path, raw in outcome.values.items():
+                at = (*outcome_key, "values", path)
+                if target := self.find_target(path, at):
+                    amounts.setdefault((target, "value"), {})[number] = self.read_amount(target, "value", raw, at)
+        return effects + [Effect(target, change, by_outcome) for (target, change), by_outcome in amounts.items()]
+
+    def find_target(self, path: str, at: Key) -> Key | None:
+        """Return the key that a dotted path names. If the factor cannot change it, report that at the key `at`."""
         document = self.reader.document
         try:
             key, kind = find_quantity(document.root, path)
@@ -113,47 +143,54 @@ class _Targets:
         if "season" not in kind.axes and key[-1] not in DESIGN_PRICES:
             fix = "A factor may change a cost, or anything that can vary by season. Try 'uie sweep' for the rest."
             document.error(at, f"'{path}' cannot be uncertain", fix)
-        elif extra := [axis for axis in self.per if axis not in self.reader.wanted_at(key, kind).kind.axes]:
-            document.error(at, f"'{path}' cannot vary by {extra[0]}", f"Take '{extra[0]}' out of 'per'.")
-        else:
-            return key
-        return None
+            return None
+        for axis in self.per:
+            if axis not in self.reader.wanted_at(key, kind).kind.axes:
+                document.error(at, f"'{path}' cannot vary by {axis}", f"Take '{axis}' out of 'per'.")
+                return None
+        return key
 
-    def read(self, target: Key, how: str, raw: Any, at: Key) -> Array:
+    def read_amount(self, target: Key, change: str, raw: Any, at: Key) -> Array:
+        """Read what is written at the key `at` as a factor on the target, an offset to it, or its new value."""
         wanted = self.reader.wanted_at(target, kind_at(target), raw)
-        if how == "scale":
+        if change == "scale":
             wanted = replace(wanted, kind=Quantity("factor", wanted.kind.axes, least=0), carrier="")
-        elif how == "offset":
+        elif change == "offset":
             wanted = replace(wanted.free(), is_difference=True)
         return self.reader.read_over_years(raw, at, target, wanted)
 
 
 def _is_well_formed(document: Document, key: Key, entry: Uncertainty) -> bool:
-    given = [how for how in (*CHANGES, "outcomes") if getattr(entry, how)]
+    """Report what is wrong with the form of the factor at `key`, and tell whether its effects can be read."""
+    descriptions = [field for field in (*CHANGES, "outcomes") if getattr(entry, field)]
     outcomes = entry.outcomes or []
-    has_amounts = not outcomes or any(getattr(outcome, how) for outcome in outcomes for how in CHANGES)
-    if len(given) != 1:
+    needs_target = not outcomes or any(getattr(outcome, change) for outcome in outcomes for change in CHANGES)
+    total = sum(outcome.probability for outcome in outcomes)
+    if len(descriptions) != 1:
         fix = "Give 'outcomes', or a distribution under one of 'scale', 'offset' and 'value'."
-        document.error(key, f"needs one description, but has {listed(given) or 'none'}", fix)
-    elif has_amounts and not entry.target:
+        document.error(key, f"needs one description, but has {listed(descriptions) or 'none'}", fix)
+    elif needs_target and not entry.target:
         document.error((*key, "target"), "is missing", "Add the dotted path of the key that it changes.")
-    elif not has_amounts and (entry.target or not any(outcome.values for outcome in outcomes)):
+    elif not needs_target and (entry.target or not any(outcome.values for outcome in outcomes)):
         document.error((*key, "outcomes"), "none changes the target", "Give them a 'scale', an 'offset' or a 'value'.")
     elif not outcomes:
-        _check_distribution(document, (*key, given[0]), getattr(entry, given[0]))
-    elif abs((total := sum(outcome.probability for outcome in outcomes)) - 1) > 1e-6:
+        _check_distribution(document, (*key, descriptions[0]), getattr(entry, descriptions[0]))
+    elif abs(total - 1) > 1e-6:
         document.error((*key, "outcomes"), f"the probabilities add up to {total:g}", "They must add up to 1.")
         return True  # its targets can still be checked
     return document.is_sound(key)
 
 
 def _check_distribution(document: Document, key: Key, spread: Distribution) -> None:
-    needed, written = PARAMETERS[spread.distribution], spread.model_fields_set - {"distribution"}
+    """Check that a distribution has the parameters of its kind and no others, and that they fit each other."""
+    needed = PARAMETERS[spread.distribution]
+    written = spread.model_fields_set - {"distribution"}
     for name in sorted(set(needed) - written):
         document.error((*key, name), "is missing", f"A {spread.distribution} distribution needs {listed(needed)}.")
     for name in sorted(written - {*needed, "min", "max"}):
         document.error((*key, name), f"is no part of a {spread.distribution} distribution", "Remove it.")
-    low, high = -np.inf if spread.min is None else spread.min, np.inf if spread.max is None else spread.max
+    low = -np.inf if spread.min is None else spread.min
+    high = np.inf if spread.max is None else spread.max
     if low >= high:
         document.error((*key, "max"), "must be above 'min'", "Mend one of the two.")
     for name in ("mode", "mean"):
@@ -164,7 +201,9 @@ def _check_distribution(document: Document, key: Key, spread: Distribution) -> N
 
 
 def _check_together(case: Case, document: Document, factors: list[Factor]) -> None:
-    by_name, replaced = {factor.name: factor for factor in factors}, set()
+    """Check that the factors' correlations can all hold, and that no two factors set the same value."""
+    by_name = {factor.name: factor for factor in factors}
+    replaced = set()
     for factor in factors:
         for other, share in factor.correlation.items():
             key = ("uncertainty", factor.name, "correlation", other)
@@ -174,11 +213,12 @@ def _check_together(case: Case, document: Document, factors: list[Factor]) -> No
                 document.error(key, "has another 'per'", "Correlated factors are drawn together: give both the same.")
             elif other in by_name and by_name[other].correlation.get(factor.name, share) != share:
                 document.error(key, "differs from what the other factor says", "State it once.")
-        for effect in (effect for effect in factor.effects if effect.change == "value"):
+        for effect in factor.effects:
+            if effect.change != "value":
+                continue
             if effect.target in replaced:
-                document.error(
-                    ("uncertainty", factor.name), "sets a value that another factor sets too", "Let one scale it."
-                )
+                message = "sets a value that another factor sets too"
+                document.error(("uncertainty", factor.name), message, "Let one scale it.")
             replaced.add(effect.target)
     if factors and np.linalg.eigvalsh(correlations(factors)).min() < -1e-9 and document.is_sound(("uncertainty",)):
         document.error(("uncertainty",), "its correlations contradict each other", "Bring some of them nearer to 0.")

@@ -7,12 +7,16 @@ from uie_cli.case.uncertain.draws import Draws, as_numbers
 from uie_cli.case.uncertain.factors import Factor
 
 MOST_DISTANCES = 100_000_000
-"""400 MB. With more than 10,000 samples, only the first ones can be chosen."""
+"""So many distances take 400 MB. With more than 10,000 samples, only the first ones can therefore be chosen."""
 CHUNK = 250
+"""The distances of so many candidates are worked on at once."""
 
 
 def reduce(factors: list[Factor], draws: Draws, count: int) -> tuple[Draws, float]:
-    """Choose some scenarios, each with the probability of those nearest to it, and return the mean distance to them."""
+    """Choose up to `count` of the `draws`, and give each the probability of all that are nearest to it.
+
+    Return them, and the expected distance from a draw to the nearest of them.
+    """
     points = np.hstack([_coordinates(factor, draws) for factor in factors]) / np.sqrt(len(factors))
     chosen = fast_forward(points, draws.probability, count)
     distances = np.array([np.linalg.norm(points - points[k], axis=1) for k in chosen])
@@ -22,19 +26,27 @@ def reduce(factors: list[Factor], draws: Draws, count: int) -> tuple[Draws, floa
 
 
 def fast_forward(points: NDArray, probability: NDArray, count: int) -> NDArray[np.intp]:
-    """Choose points one by one, each time the one that most lowers the expected distance to the nearest chosen one."""
-    points, weights = points.astype(np.float32), probability.astype(np.float32)
-    squares, candidates = (points**2).sum(axis=1), min(len(points), max(count, MOST_DISTANCES // len(points)))
-    chunks = []
+    """Return the positions of `count` of the `points`, which are over (point, coordinate) and have a `probability`.
+
+    They are chosen one by one. Each is the one that most lowers the expected distance to the nearest chosen point.
+    """
+    points = points.astype(np.float32)
+    weights = probability.astype(np.float32)
+    squares = (points**2).sum(axis=1)
+    candidates = min(len(points), max(count, MOST_DISTANCES // len(points)))
+    distance_chunks = []
     for first in range(0, candidates, CHUNK):
         rows = slice(first, min(first + CHUNK, candidates))
-        chunks.append(np.sqrt((squares[rows, None] + squares - 2 * points[rows] @ points.T).clip(min=0)))
-    nearest, chosen = np.full(len(points), np.inf, dtype=np.float32), list[int]()
+        distance_chunks.append(np.sqrt((squares[rows, None] + squares - 2 * points[rows] @ points.T).clip(min=0)))
+
+    distance_to_chosen = np.full(len(points), np.inf, dtype=np.float32)
+    chosen: list[int] = []
     for _ in range(min(count, len(points))):
-        left = np.concatenate([np.minimum(chunk, nearest) @ weights for chunk in chunks])
-        left[chosen] = np.inf
-        chosen.append(best := int(left.argmin()))
-        nearest = np.minimum(nearest, chunks[best // CHUNK][best % CHUNK])
+        expected = np.concatenate([np.minimum(chunk, distance_to_chosen) @ weights for chunk in distance_chunks])
+        expected[chosen] = np.inf
+        best = int(expected.argmin())
+        chosen.append(best)
+        distance_to_chosen = np.minimum(distance_to_chosen, distance_chunks[best // CHUNK][best % CHUNK])
     return np.array(chosen)
 
 
