@@ -33,61 +33,95 @@ def read_design(file: Path, inputs: xr.Dataset) -> xr.Dataset:
     """Read a design from a YAML file, and lay it on the axes of the inputs. Raises InputError."""
     document = read_document(file)
     for name in document.root.keys() - set(SECTIONS):
-        document.error(
-            (name,), "is not a known key", "Write 'built: {boiler: 3, pv: {north: 2}, chp: {north: {2030: 1}}}'."
-        )
+        fix = "Write 'built: {boiler: 3, pv: {north: 2}, chp: {north: {2030: 1}}}'."
+        document.error((name,), "is not a known key", fix)
     design = empty_design(inputs)
-    reader = _Reader(document, inputs)
+    reader = _DesignReader(document, inputs)
     for section, unit in (("built", "power"), ("built_energy", "energy")):
-        for name, raw in reader.mapping((section,), document.root.get(section, {})).items():
-            reader.asset(design[section], (section, name), raw, unit)
-    for name, raw in reader.mapping(("gates",), document.root.get("gates", {})).items():
-        regions = raw if isinstance(raw, list) else [raw]
-        if reader.is_known(("gates", name), name, inputs["imports"]) and all(
-            reader.is_known(("gates", name), r, inputs["region"]) for r in regions
-        ):
-            design["gate"].loc[name] = np.isin(inputs["region"], regions)
-    for name in inputs["imports"].values[inputs["gates"] < inputs["import_allowed"].sum("region")]:
-        if design["gate"].loc[name].isnull().any():
-            document.error(("gates",), f"leaves out '{name}'", f"Say where it is connected: 'gates: {{{name}: [..]}}'.")
+        for name, raw in reader.section(section).items():
+            reader.read_asset(design[section], (section, name), raw, unit)
+    reader.read_gates(design["gate"])
     document.raise_errors()
     return design
 
 
-class _Reader:
+class _DesignReader:
+    """Reads the parts of a design's document against a case's inputs, and adds what is wrong to its errors."""
+
     def __init__(self, document: Document, inputs: xr.Dataset) -> None:
-        self.document, self.inputs = document, inputs
+        self.document = document
+        self.inputs = inputs
         self.converter = Converter({name: inputs.attrs[f"{name}_unit"] for name in LABELS})
         self.catalogues = set(inputs["catalogue"].values) - {""} if uses(inputs).catalogues else set()
 
-    def mapping(self, key: Key, raw: Any) -> dict[str, Any]:
-        if not isinstance(raw, dict):
-            self.document.error(key, f"needs a mapping, but has {describe(raw)}", "Write 'name: value' lines under it.")
-        return raw if isinstance(raw, dict) else {}
+    def section(self, name: str) -> dict[str, Any]:
+        """Return the entries of a section. It has none if it is absent, or is no mapping, which is an error."""
+        raw = self.document.root.get(name, {})
+        if isinstance(raw, dict):
+            return raw
+        self.document.error((name,), f"needs a mapping, but has {describe(raw)}", "Write 'name: value' lines under it.")
+        return {}
 
     def is_known(self, key: Key, name: Any, labels: Any) -> bool:
+        """Tell whether a name is one of the case's `labels`, and report an error at `key` if it is not."""
         known = [str(label) for label in np.asarray(labels)]
         if name not in known:
             self.document.error(key, f"{describe(name)} is not in the case", suggest(str(name), known))
         return name in known
 
-    def asset(self, built: xr.DataArray, key: Key, raw: Any, unit: str) -> None:
-        """Read what is built of one asset. A plain number counts in each allowed place, and in the first year."""
-        name, (things, places, years) = str(key[1]), (built[dim].values for dim in built.dims)
+    def read_gates(self, gate: xr.DataArray) -> None:
+        """Write into `gate`, over (imports, region), where each import is connected. Each choice must be made."""
+        inputs = self.inputs
+        for name, raw in self.section("gates").items():
+            key = ("gates", name)
+            regions = raw if isinstance(raw, list) else [raw]
+            if not self.is_known(key, name, inputs["imports"]):
+                continue
+            if all(self.is_known(key, region, inputs["region"]) for region in regions):
+                gate.loc[name] = np.isin(inputs["region"], regions)
+        has_choice = inputs["gates"] < inputs["import_allowed"].sum("region")
+        for name in inputs["imports"].values[has_choice]:
+            if gate.loc[name].isnull().any():
+                fix = f"Say where it is connected: 'gates: {{{name}: [..]}}'."
+                self.document.error(("gates",), f"leaves out '{name}'", fix)
+
+    def read_asset(self, built: xr.DataArray, key: Key, raw: Any, unit: str) -> None:
+        """Write into `built`, over (asset, place, year), what the entry `raw` at `key` builds of one asset.
+
+        `unit` is 'power' or 'energy'. A plain number counts in each allowed place, and in the first year. The size
+        of a catalogue says which of its assets is built.
+        """
+        name = str(key[1])
+        assets, places, years = (built[dim].values for dim in built.dims)
         is_catalogue = name in self.catalogues and unit == "power"
-        if not is_catalogue and not self.is_known(key, name, things):
+        if not is_catalogue and not self.is_known(key, name, assets):
             return
-        first = things[self.inputs["catalogue"].values == name][0] if is_catalogue else name
-        allowed = self.inputs["place"].values[self.inputs["allowed"].sel(asset=first)]
-        for place, by_year in raw.items() if isinstance(raw, dict) else ((place, raw) for place in allowed):
-            for year, amount in by_year.items() if isinstance(by_year, dict) else [(str(years[0]), by_year)]:
-                try:
-                    size = self.converter.number(amount, unit)
-                except UnitError as error:
-                    return self.document.error((*key, place), error.message, error.fix)
-                if size is None or size < 0:
-                    return self.document.error((*key, place), f"needs a size, but has {describe(amount)}", NUMBER_FIX)
+        by_place = raw
+        if not isinstance(raw, dict):
+            asset = assets[self.inputs["catalogue"].values == name][0] if is_catalogue else name
+            by_place = dict.fromkeys(self.inputs["place"].values[self.inputs["allowed"].sel(asset=asset)], raw)
+        for place, entry in by_place.items():
+            at = (*key, place)
+            by_year = entry if isinstance(entry, dict) else {str(years[0]): entry}
+            for year, amount in by_year.items():
+                size = self.read_size(at, amount, unit)
+                if size is None:
+                    return
+                if size == 0:
+                    continue
                 label = size_label(name, size) if is_catalogue else name
-                known = (place, places), (year, years), (label, things)
-                if size and all(self.is_known((*key, place), *pair) for pair in known):
+                is_in_case = self.is_known(at, place, places) and self.is_known(at, year, years)
+                if is_in_case and self.is_known(at, label, assets):
                     built.loc[label, place, int(year)] = size
+
+    def read_size(self, key: Key, amount: Any, unit: str) -> float | None:
+        """Return an amount in the case's unit of power or energy. If it is no size, report that and return None."""
+        try:
+            size = self.converter.number(amount, unit)
+        except UnitError as error:
+            self.document.error(key, error.message, error.fix)
+            return None
+        if size is None or size < 0:
+            self.document.error(key, f"needs a size, but has {describe(amount)}", NUMBER_FIX)
+            return None
+        return size

@@ -54,14 +54,18 @@ from uie_cli.case.values.scale import may_inherit, scaled, scaled_with
 
 @dataclass(frozen=True)
 class LoadedCase:
+    """A case that has passed all checks, in each form from its document to the inputs of the model."""
+
     document: Document
     changes: Changes
     case: Case
     grid: Grid
-    """That of the values. With load levels it has all the steps, while the case's time is that of the first levels."""
+    """The axes of the values. With load levels they have all steps, while the case's time is that of the levels."""
     values: dict[Key, Array]
+    """The case's values by their keys, each over (region, year, season, step)."""
     factors: list[Factor]
     readings: list[Reading]
+    """How each series was read from its table."""
     inputs: xr.Dataset
     skips_leap_day: bool = False
 
@@ -75,13 +79,58 @@ class LoadedCase:
 
 
 def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
-    """Read and check a case file, or the case.yaml in a folder. Raises InputError."""
-    file, changes = path / "case.yaml" if path.is_dir() else path, changes or Changes()
+    """Read and check a case. Raises InputError, with all the errors that can be found at once.
+
+    `path` is a case file, or a folder with a case.yaml. `changes` are the variants and settings to apply to it.
+    """
+    file = path / "case.yaml" if path.is_dir() else path
+    changes = changes or Changes()
     document = compose(file, changes)
-    places, converter = _write_out(document)
+    places, converter = _write_out_shorthands(document)
+    case = _checked_keys(document)
+
+    grid = Grid.of(case, places)
+    reader = Reader(document, grid, converter, case.economics.discount_rate)
+    catalogues = {key: sizes for key, asset in case.assets().items() if (sizes := getattr(asset, "sizes", None))}
+    values = reader.read_all(catalogues)
+    factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
+    reader.tables.agreement.check(document, case.time)
+    if _needs_dates(case):
+        grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
+    if not document.errors:
+        warn_within_model_years(case, values, reader)
+        _apply_scales(case, values, grid, document, changes)
+    check_ranges(case, values, grid, document)
+    check_blackout(case, grid, document)
+    document.raise_errors()
+
+    if does_nothing(document, changes):
+        case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))
+    inputs = _first_inputs(case, values, grid)
+    if case.time.load_levels:
+        case = _with_levels_as_seasons(case, inputs)
+    _check_inputs(case, inputs, document)
+    warn_of_slips(case, values, document)
+
+    name = case.name or file.stem
+    if str(changes):
+        name += f" ({changes})"
+    inputs = inputs.assign_attrs(name=name, case=document.text, **wording(case, grid, document.from_library))
+    if reader.averaged:
+        inputs = inputs.assign_attrs(fading=", ".join(sorted({str(key[1]) for key in reader.averaged})))
+    return LoadedCase(
+        document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
+    )
+
+
+def _checked_keys(document: Document) -> Case:
+    """Return the case that a document states, after the checks that need none of its series.
+
+    Errors stay in the document, so that those of the values can join them. InputError is raised only if the case
+    is too large, or its time or its regions are unusable.
+    """
     case = validate(document)
-    fix = "Use fewer years, steps or regions."
-    check_model_size(case, len(case.time.seasons), document, ("time",), fix)
+    check_model_size(case, len(case.time.seasons), document, ("time",), "Use fewer years, steps or regions.")
     case = with_shared_keys(with_forced_choices(with_links(case)))
     check_rules(case, document)
     check_choices(case, document)
@@ -91,71 +140,70 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     # Without its axes, every series would seem to have the wrong length.
     if not document.is_sound(("time",)) or defined_names(document, "regions") != list(case.regions):
         document.raise_errors()
-    grid = Grid.of(case, places)
-    reader = Reader(document, grid, converter, case.economics.discount_rate)
-    catalogues = {key: sizes for key, asset in case.assets().items() if (sizes := getattr(asset, "sizes", None))}
-    values = reader.read_all(catalogues)
-    factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
-    reader.tables.agreement.check(document, case.time)
-    is_dated = any(plant.maintenance for plant in case.technologies.values()) or any(
-        i.tariff for i in case.imports.values()
-    )
-    if case.time.start and (case.fleets or case.blackout or is_dated):
-        grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
-    if not document.errors:
-        warn_within_model_years(case, values, reader)
-        for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):
-            values |= scaled_with(case, values, key, factor)
-            values[key] = scaled(document, case, values, key, factor, grid)
-    check_ranges(case, values, grid, document)
-    check_blackout(case, grid, document)
-    document.raise_errors()
-    if does_nothing(document, changes):
-        case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))
-    inputs = _first_inputs(case, values, grid)
-    if case.time.load_levels:
-        levels = dict(zip(inputs["season"].values, inputs["repeats"].values.tolist(), strict=True))
-        time = case.time.model_copy(update={"seasons": levels, "steps": 1, "start": None})
-        case = case.model_copy(update={"time": time})
+    return case
+
+
+def _needs_dates(case: Case) -> bool:
+    """Tell whether a case places anything by the calendar, so that it matters whether its tables skip 29 February."""
+    has_maintenance = any(plant.maintenance for plant in case.technologies.values())
+    has_tariff = any(entry.tariff for entry in case.imports.values())
+    return bool(case.time.start and (case.fleets or case.blackout or has_maintenance or has_tariff))
+
+
+def _apply_scales(case: Case, values: dict[Key, Array], grid: Grid, document: Document, changes: Changes) -> None:
+    """Multiply `values` in place by the factors that `changes` put on them. Keys that default to another come last."""
+    for key, factor in sorted(varying_scales(document, changes), key=lambda scale: may_inherit(scale[0])):
+        values |= scaled_with(case, values, key, factor)
+        values[key] = scaled(document, case, values, key, factor, grid)
+
+
+def _check_inputs(case: Case, inputs: xr.Dataset, document: Document) -> None:
+    """Run the checks that need the finished inputs. Raises InputError."""
     check_capacities(case, inputs, document)
     check_standing_choices(case, inputs, document)
     check_blackout_losses(case, inputs, document)
     check_critical_load(case, inputs, document)
     check_supply(inputs, document)
     document.raise_errors()
-    warn_of_slips(case, values, document)
-    name = (case.name or file.stem) + (f" ({changes})" if str(changes) else "")
-    inputs = inputs.assign_attrs(name=name, case=document.text, **wording(case, grid, document.from_library))
-    if reader.averaged:
-        inputs = inputs.assign_attrs(fading=", ".join(sorted({str(key[1]) for key in reader.averaged})))
-    return LoadedCase(
-        document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
-    )
 
 
 def _first_inputs(case: Case, values: dict[Key, Array], grid: Grid) -> xr.Dataset:
+    """Return a case's inputs. If it asks for load levels, they are in those that a solve starts with."""
     inputs = build_inputs(case, values, grid)
     return in_first_levels(inputs) if case.time.load_levels else inputs
 
 
+def _with_levels_as_seasons(case: Case, inputs: xr.Dataset) -> Case:
+    """Return the case with the time of its inputs, in which each load level is a season of one step."""
+    levels = dict(zip(inputs["season"].values, inputs["repeats"].values.tolist(), strict=True))
+    time = case.time.model_copy(update={"seasons": levels, "steps": 1, "start": None})
+    return case.model_copy(update={"time": time})
+
+
 def _as_it_stands(case: Case, values: dict[Key, Array], grid: Grid, exempt: set[str]) -> DoingNothing:
+    """Return the case in which nothing new is built or connected, except for the assets and imports in `exempt`."""
     site = doing_nothing(case, exempt)
     if any(entry.gates is not None or "connection_cost" in entry.model_fields_set for entry in case.imports.values()):
         return site.model_copy(update={"unconnected": unconnected_regions(_first_inputs(site, values, grid), exempt)})
     return site
 
 
-def _write_out(document: Document) -> tuple[Places | None, Converter]:
-    """Write what the document's shorthands stand for into it: its map, its pipes, and its numbers with units."""
+def _write_out_shorthands(document: Document) -> tuple[Places | None, Converter]:
+    """Write what the document's shorthands stand for into it: its map, its pipes, and its numbers with units.
+
+    Return the places of its map, if it has one, and the converter to its units.
+    """
     time = document.root.get("time")
     if isinstance(time, dict) and "load_levels" in time and not time.keys() & {"steps", "seasons"}:
-        steps = 8760 / (split_measure(time.get("step_hours"))[0] or 1)
+        step_hours = split_measure(time.get("step_hours"))[0] or 1
+        steps = 8760 / step_hours
         document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
     read_records(document)
     read_feeders(document)
     converter = convert_single_numbers(document)
     read_diameters(document, converter)
-    if places := expand_map(document, converter):
+    places = expand_map(document, converter)
+    if places:  # the entries that the map has written may have units too
         converter = convert_single_numbers(document)
     fit_pipes(document, converter)
     return places, converter

@@ -17,31 +17,40 @@ BLACKOUT_NEEDS = (
 
 def check_blackout(case: Case, grid: Grid, document: Document) -> None:
     """Check a blackout's names and starts, and refuse what its islanded operation would get wrong."""
-    if (blackout := case.blackout) is None or not document.is_sound(("blackout",)):
+    blackout = case.blackout
+    if blackout is None or not document.is_sound(("blackout",)):
         return
-    for field, names in (("fuel", blackout.fuel), ("remaining", blackout.remaining or ())):
-        for name in (name for name in names if name not in case.imports):
-            document.error(("blackout", field), f"'{name}' is not one of the imports", suggest(name, case.imports))
-    if both := blackout.fuel.keys() & set(blackout.remaining or ()):
+    remaining = blackout.remaining or ()
+    for field, names in (("fuel", blackout.fuel), ("remaining", remaining)):
+        for name in names:
+            if name not in case.imports:
+                document.error(("blackout", field), f"'{name}' is not one of the imports", suggest(name, case.imports))
+    if both := blackout.fuel.keys() & set(remaining):
         document.error(("blackout", "remaining"), f"{listed(both)} has limited 'fuel' too", "Keep one of the two.")
-    for start in (start for start in blackout.starts if start != "worst" and step_at(start, grid) is None):
-        fix = "Write 'worst', an hour of the season from 0, or with 'time.start' a time such as 07-15 14:00."
-        document.error(("blackout", "starts"), f"'{start}' is in none of the steps", fix)
+    for start in blackout.starts:
+        if start != "worst" and step_at(start, grid) is None:
+            fix = "Write 'worst', an hour of the season from 0, or with 'time.start' a time such as 07-15 14:00."
+            document.error(("blackout", "starts"), f"'{start}' is in none of the steps", fix)
+    for key in _keys_barred_by_blackout(case):
+        document.error(key, "cannot stand beside 'blackout'", BLACKOUT_NEEDS)
+    for name, plant in case.technologies.items():
+        if plant.min_load or plant.ramp:
+            fix = "Check that it can, as with a load bank."
+            document.warn(("technologies", name), "may run at any load in a blackout", fix)
+
+
+def _keys_barred_by_blackout(case: Case) -> list[Key]:
+    """Return the keys of the case whose rules the model of a blackout lacks."""
     barred: list[Key] = [("time", name) for name in ("typical_days", "load_levels") if getattr(case.time, name)]
     barred += [("storage", name, "carry") for name, store in case.storage.items() if store.carry]
-    barred += [("networks", name, "physics") for name, net in case.networks.items() if net.physics != "transport"]
-    barred += [
-        ("technologies", name)
-        for name, t in case.technologies.items()
-        if any(m.part_load for m in modes_of(name, t).values())
-    ]
+    for name, network in case.networks.items():
+        if network.physics != "transport":
+            barred.append(("networks", name, "physics"))
+    for name, plant in case.technologies.items():
+        if any(mode.part_load for mode in modes_of(name, plant).values()):
+            barred.append(("technologies", name))
     barred += [(*key, "outage_rate") for key, entry in fallible_entries(case).items() if entry.outage_rate]
-    for key in barred:
-        document.error(key, "cannot stand beside 'blackout'", BLACKOUT_NEEDS)
-    for name in (name for name, plant in case.technologies.items() if plant.min_load or plant.ramp):
-        document.warn(
-            ("technologies", name), "may run at any load in a blackout", "Check that it can, as with a load bank."
-        )
+    return barred
 
 
 def check_blackout_losses(case: Case, inputs: xr.Dataset, document: Document) -> None:

@@ -20,10 +20,11 @@ class Yardstick:
 
     usual: sense.Range
     factor: float
-    """From the case's unit to that of the range."""
+    """The factor from the case's unit to that of the range."""
     unit: str
-    """The case's."""
+    """The case's unit, as a message writes it."""
     example: str
+    """A usual figure with its unit."""
 
 
 def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> None:
@@ -43,7 +44,7 @@ def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> N
 
 
 def _tariff_prices(case: Case) -> Iterator[tuple[Key, Array]]:
-    """Yield the prices of each time of use and each demand charge. Those of its tiers come together."""
+    """Yield the prices of each time of use and each demand charge, with their key. A charge's tiers come together."""
     for name, purchase in case.imports.items():
         if purchase.tariff is None:
             continue
@@ -58,8 +59,11 @@ def _tariff_prices(case: Case) -> Iterator[tuple[Key, Array]]:
 
 
 def _yardstick(key: Key, units: Units) -> Yardstick | None:
-    section, name = key[0], key[-1]
-    money, power = units.currency, units.power
+    """Return what the figures at a key are held against, or None if they have no usual range."""
+    section = key[0]
+    name = key[-1]
+    money = units.currency
+    power = units.power
     per_kw = 1 / sense.in_kilowatts(power)
     euros_per_kw = sense.in_euros(money) * per_kw
     if key[2:4] == ("tariff", "demand"):

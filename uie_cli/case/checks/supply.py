@@ -1,80 +1,116 @@
 """Checks of the finished inputs for demand that nothing can supply."""
 
-import numpy as np
-import scipy.sparse as sp
-import xarray as xr
-from scipy.sparse.csgraph import connected_components
+from dataclasses import dataclass
 
+import numpy as np
+import xarray as xr
+
+from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 
 
+@dataclass(frozen=True)
+class Conversion:
+    """A way for a plant or a store to turn one carrier into others. Carriers are given by their positions."""
+
+    source: int | None
+    """The carrier that it takes, or None for a plant that needs no input."""
+    targets: np.ndarray
+    is_possible: np.ndarray
+    """For each region, whether the plant or the store can stand and run there."""
+
+
 def check_supply(inputs: xr.Dataset, document: Document) -> None:
     """Report a demand that nothing can supply, and a case without any demand or sale."""
-    carriers, regions = list(inputs["carrier"].values), inputs["region"].values
-    wanted = _anywhere(inputs["demand"] > 0, "carrier", "region", like=inputs)
+    is_wanted = _anywhere(inputs["demand"] > 0, "carrier", "region", like=inputs)
     if uses(inputs).loads:
         drives = (inputs["driving"] > 0) & (inputs["store_carrier"] == inputs["carrier"])
-        wanted = wanted | _anywhere(drives, "carrier", "region", like=inputs)
-    if not wanted.any() and not inputs.sizes["exports"]:
+        is_wanted = is_wanted | _anywhere(drives, "carrier", "region", like=inputs)
+    if not is_wanted.any() and not inputs.sizes["exports"]:
         document.error(("demand",), "there is no demand, and nothing can be sold", "Add 'demand', such as {heat: 2}.")
     may_shed = _anywhere(inputs["lost_load"] < np.inf, "carrier")
-    for k, missing in enumerate(wanted & ~_reachable(inputs)):
-        if missing.any():
-            report = document.warn if may_shed[k] else document.error
+    is_missing = is_wanted & ~_reachable(inputs)
+    for position, carrier in enumerate(inputs["carrier"].values):
+        regions = inputs["region"].values[is_missing[position]]
+        if len(regions):
+            report = document.warn if may_shed[position] else document.error
             fix = "Add an import, a network, or a technology that gives it and whose input can be had there."
-            report(("demand", carriers[k]), f"nothing can supply it in {listed(regions[missing])}", fix)
+            report(("demand", carrier), f"nothing can supply it in {listed(regions)}", fix)
 
 
 def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -> np.ndarray:
-    """Tell whether a flag is set anywhere along the other dimensions."""
+    """Return over `dims` whether a flag is set anywhere along the other dimensions.
+
+    Those of `dims` that the flags lack are taken from the dataset `like`.
+    """
     flags = flags.any([dim for dim in flags.dims if dim not in dims])
     if like is not None:
         flags = flags.expand_dims({dim: like[dim] for dim in dims if dim not in flags.dims})
     return flags.transpose(*dims).values
 
 
-def _reachable(inputs: xr.Dataset) -> np.ndarray:
-    """Tell which carriers can get energy in which regions, from imports or sources via plants, stores and links."""
-    carrier, region, asset = (
-        {name: k for k, name in enumerate(inputs[dim].values)} for dim in ("carrier", "region", "asset")
-    )
-    possible = (inputs["buildable"] & (inputs["max_capacity"] > 0)) | (inputs["existing"] > 0)
-    stands = _anywhere(possible & inputs["allowed"], "asset", "place")
-    is_open = inputs["import_allowed"] & (inputs["import_max"] > 0) & (inputs["gates"] > 0)
-    reached = np.zeros((len(carrier), len(region)), dtype=bool)
-    for name, where in zip(inputs["import_carrier"].values, _anywhere(is_open, "imports", "region"), strict=True):
-        reached[carrier[name]] |= where
+def _positions(inputs: xr.Dataset, dim: str) -> dict[str, int]:
+    """Return the position of each label along a dimension."""
+    return {label: position for position, label in enumerate(inputs[dim].values)}
 
-    available = _anywhere(inputs["availability"] > 0, "technology", "region", like=inputs)
-    runs = dict(zip(inputs["technology"].values, available, strict=True))
-    gives = _anywhere(inputs["efficiency"] > 0, "process", "carrier")
-    converters = [
-        (source, np.flatnonzero(targets), stands[asset[name], : len(region)] & runs[name])
-        for name, source, targets in zip(
-            inputs["process_technology"].values, inputs["process_input"].values, gives, strict=True
-        )
+
+def _reachable(inputs: xr.Dataset) -> np.ndarray:
+    """Return over (carrier, region) where energy can get to from the sources, through plants, stores and links."""
+    can_have_capacity = (inputs["buildable"] & (inputs["max_capacity"] > 0)) | (inputs["existing"] > 0)
+    by_asset = _anywhere(can_have_capacity & inputs["allowed"], "asset", "place")
+    # The places are the regions and then the links.
+    regions = inputs.sizes["region"]
+    stands_in_region = dict(zip(inputs["asset"].values, by_asset[:, :regions], strict=True))
+    stands_on_link = dict(zip(inputs["asset"].values, by_asset[:, regions:], strict=True))
+
+    conversions = _conversions(inputs, stands_in_region)
+    carriers = _positions(inputs, "carrier")
+    networks = [
+        (carriers[carrier], connected_regions(inputs, stands_on_link[name]))
+        for name, carrier in zip(inputs["network"].values, inputs["network_carrier"].values, strict=True)
     ]
-    if uses(inputs).carry:
-        filled = _anywhere(inputs["initial_level"] > 0, "store", "region", like=inputs)
-        for name, where in zip(inputs["store_carrier"].values, filled, strict=True):
-            reached[carrier[name]] |= where
-    for name, source, target in zip(
-        *(inputs[v].values for v in ("store", "store_input", "store_carrier")), strict=True
-    ):
-        converters.append((source, np.array([carrier[target]]), stands[asset[name], : len(region)]))
-    ends = np.array([[region[name] for name in inputs[end].values] for end in ("link_from", "link_to")], dtype=int)
-    networks = []
-    for name, what in zip(inputs["network"].values, inputs["network_carrier"].values, strict=True):
-        own = ends[:, stands[asset[name], len(region) :]]
-        graph = sp.coo_array((np.ones(own.shape[1]), tuple(own)), shape=(len(region),) * 2)
-        networks.append((carrier[what], connected_components(graph, directed=False)[1]))
+    reached = _has_source(inputs)
     while True:
-        before = reached.sum()
-        for source, targets, where in converters:
-            reached[targets] |= where & reached[carrier[source]] if source else where
-        for row, component in networks:
-            reached[row] = np.isin(component, component[reached[row]])
-        if reached.sum() == before:
+        count_before = reached.sum()
+        for conversion in conversions:
+            has_input = True if conversion.source is None else reached[conversion.source]
+            reached[conversion.targets] |= conversion.is_possible & has_input
+        for carrier, island in networks:
+            reached[carrier] = np.isin(island, island[reached[carrier]])
+        if reached.sum() == count_before:
             return reached
+
+
+def _has_source(inputs: xr.Dataset) -> np.ndarray:
+    """Return over (carrier, region) where an import is open or a store starts with energy in it."""
+    carriers = _positions(inputs, "carrier")
+    has_source = np.zeros((len(carriers), inputs.sizes["region"]), dtype=bool)
+    is_open = inputs["import_allowed"] & (inputs["import_max"] > 0) & (inputs["gates"] > 0)
+    open_by_import = _anywhere(is_open, "imports", "region")
+    for carrier, by_region in zip(inputs["import_carrier"].values, open_by_import, strict=True):
+        has_source[carriers[carrier]] |= by_region
+    if uses(inputs).carry:
+        filled_by_store = _anywhere(inputs["initial_level"] > 0, "store", "region", like=inputs)
+        for carrier, by_region in zip(inputs["store_carrier"].values, filled_by_store, strict=True):
+            has_source[carriers[carrier]] |= by_region
+    return has_source
+
+
+def _conversions(inputs: xr.Dataset, stands: dict[str, np.ndarray]) -> list[Conversion]:
+    """Return the conversion of each process and each store. `stands` says for each asset where it can stand."""
+    carriers = _positions(inputs, "carrier")
+    by_technology = _anywhere(inputs["availability"] > 0, "technology", "region", like=inputs)
+    is_available = dict(zip(inputs["technology"].values, by_technology, strict=True))
+    gives = _anywhere(inputs["efficiency"] > 0, "process", "carrier")
+    conversions = []
+    for process, technology in enumerate(inputs["process_technology"].values):
+        source = carriers.get(inputs["process_input"].values[process])
+        is_possible = stands[technology] & is_available[technology]
+        conversions.append(Conversion(source, np.flatnonzero(gives[process]), is_possible))
+    for position, store in enumerate(inputs["store"].values):
+        source = carriers.get(inputs["store_input"].values[position])
+        target = carriers[inputs["store_carrier"].values[position]]
+        conversions.append(Conversion(source, np.array([target]), stands[store]))
+    return conversions

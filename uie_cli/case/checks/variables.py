@@ -22,8 +22,8 @@ from uie_cli.case.schema.trade import Import, Trade
 from uie_cli.case.text import to_number
 
 MONTHS = 12
-LAPS = 2
-"""Of a model year's calendar years, those that are written out for a store that carries energy on."""
+MODELLED_CYCLES = 2
+"""How many of a model year's calendar years are written out for a store that carries energy on."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def outage_states(case: Case) -> dict[Key, int]:
     for key, asset in case.assets().items():
         if asset.outage_rate:
             has_many_units = not isinstance(asset, Network) and asset.max_units > 1
-            states[key] = places_of(case, asset) * (_sizes(asset) if has_many_units else 1)
+            states[key] = places_of(case, asset) * (_count_sizes(asset) if has_many_units else 1)
     for name, entry in case.imports.items():
         if entry.outage_rate:
             states["imports", name] = places_of(case, entry)
@@ -77,6 +77,7 @@ def outage_states(case: Case) -> dict[Key, int]:
 
 
 def blackout_starts(case: Case) -> int:
+    """Return about how many starts of a blackout the model has. 'worst' counts as one for each quarter of the steps."""
     starts = set(case.blackout.starts) if case.blackout else set()
     return min(len(starts - {"worst"}) + (QUARTERS if "worst" in starts else 0), case.time.steps)
 
@@ -86,7 +87,8 @@ def _is_set(value: object) -> bool:
     return to_number(value) != 0 if isinstance(value, str) else bool(value)
 
 
-def _sizes(asset: AnyAsset) -> int:
+def _count_sizes(asset: AnyAsset) -> int:
+    """Return how many sizes an asset's catalogue has, or 1 without a catalogue."""
     return 1 if isinstance(asset, Network) else len(asset.sizes or [asset])
 
 
@@ -94,7 +96,8 @@ def _has_units(asset: AnyAsset) -> bool:
     return bool(asset.unit_size or getattr(asset, "sizes", None))
 
 
-def _pieces(mode: Mode, technology: Technology) -> int:
+def _count_pieces(mode: Mode, technology: Technology) -> int:
+    """Return how many straight pieces stand for the part-load curves of a mode, or 1 without curves."""
     if not (mode.part_load and mode.output):
         return 1
     least = min(max(to_number(str(technology.min_load)) or 0, 0), 1)
@@ -102,13 +105,14 @@ def _pieces(mode: Mode, technology: Technology) -> int:
         return len(curves.pieces(mode, curves.loads_for([mode], [least]), least))
 
 
-def _processes(technology: Technology) -> int:
-    return sum(_pieces(mode, technology) for mode in modes_of("", technology).values())
+def _count_processes(technology: Technology) -> int:
+    """Return the processes of a technology, which has one for each piece of each mode."""
+    return sum(_count_pieces(mode, technology) for mode in modes_of("", technology).values())
 
 
 def _of_a_plant(technology: Technology) -> int:
     """Return the variables of one size of a technology in one region and step."""
-    processes = _processes(technology)
+    processes = _count_processes(technology)
     has_starts = _is_set(technology.start_cost) or technology.max_starts is not None or technology.min_up > 0
     has_stops = _is_set(technology.stop_cost) or technology.min_down > 0
     has_curve = any(mode.part_load for mode in modes_of("", technology).values())
@@ -116,7 +120,10 @@ def _of_a_plant(technology: Technology) -> int:
     count = processes
     if _has_units(technology) and has_choice:
         count += processes  # the running units
-        count += 2 if technology.ramp else has_starts + has_stops
+        if has_starts or technology.ramp:
+            count += 1
+        if has_stops or technology.ramp:
+            count += 1
     if technology.follow:
         count += 4  # headroom, idle units, and the backup with its excess
     return count
@@ -131,10 +138,10 @@ def _of_a_network(case: Case, network: Network) -> int:
     return 2 * links + physics[network.physics]
 
 
-def _stores(case: Case) -> int:
+def _count_stores(case: Case) -> int:
     """Return the stores in all regions. A flexible demand or a fleet is one too."""
     loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
-    stores = sum(_sizes(store) * places_of(case, store) for store in case.storage.values())
+    stores = sum(_count_sizes(store) * places_of(case, store) for store in case.storage.values())
     return stores + sum(places_of(case, load) for load in loads)
 
 
@@ -144,7 +151,7 @@ def _of_a_trace(case: Case, carrier: str, *, through_stores: bool) -> int:
     count += sum(2 * places_of(case, network) for network in case.networks.values() if network.carrier == carrier)
     if through_stores:
         stores = [store for store in case.storage.values() if store.carrier == carrier or store.carrier_in]
-        count += sum(3 * _sizes(store) * places_of(case, store) for store in stores)
+        count += sum(3 * _count_sizes(store) * places_of(case, store) for store in stores)
         count += sum(3 * places_of(case, fleet) for fleet in case.fleets.values() if fleet.carrier == carrier)
     return count
 
@@ -170,7 +177,7 @@ def _for_premiums(case: Case) -> int:
     for plant in case.technologies.values():
         outputs = dumped & {carrier for mode in modes_of("", plant).values() for carrier in mode.output or ()}
         if plant.premium and outputs:
-            count += _sizes(plant) * places_of(case, plant) * _processes(plant)
+            count += _count_sizes(plant) * places_of(case, plant) * _count_processes(plant)
             traced |= outputs
     return count + sum(_of_a_trace(case, carrier, through_stores=False) for carrier in traced)
 
@@ -181,11 +188,12 @@ def _for_catching_up(case: Case) -> int:
     if not any(entry.outage_duration for entry in entries):
         return 0
     loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
-    refills = sum(_sizes(store) * places_of(case, store) for store in case.storage.values())
+    refills = sum(_count_sizes(store) * places_of(case, store) for store in case.storage.values())
     return refills + sum(3 * places_of(case, load) for load in loads)
 
 
 def _for_unfed_losses(case: Case) -> int:
+    """Return the variables in one step for links' standing losses that an outage leaves unfed."""
     if not outage_states(case):
         return 0
     lossy = [net for net in case.networks.values() if _is_set(net.fixed_loss) or _is_set(net.capacity_loss)]
@@ -193,15 +201,21 @@ def _for_unfed_losses(case: Case) -> int:
 
 
 def _per_step(case: Case) -> int:
-    count = 3 * _stores(case)  # charge, discharge and level
+    """Return the variables in one step of one season and model year."""
+    count = 3 * _count_stores(case)  # charge, discharge and level
     count += _for_shares(case) + _for_premiums(case) + _for_catching_up(case) + _for_unfed_losses(case)
-    count += sum(_sizes(plant) * places_of(case, plant) * _of_a_plant(plant) for plant in case.technologies.values())
+    count += sum(
+        _count_sizes(plant) * places_of(case, plant) * _of_a_plant(plant) for plant in case.technologies.values()
+    )
     count += sum(_of_a_network(case, network) for network in case.networks.values())
     count += sum(places_of(case, trade) for trade in (*case.imports.values(), *case.exports.values()))
     for name, carrier in case.carriers.items():
-        may_shed = carrier.lost_load is not None
-        count += len(case.regions) * (may_shed + carrier.dump + _is_set(carrier.sale_price))
-        if may_shed:  # driving that is missed
+        if carrier.dump:
+            count += len(case.regions)
+        if _is_set(carrier.sale_price):
+            count += len(case.regions)
+        if carrier.lost_load is not None:  # demand that is shed, and driving that is missed
+            count += len(case.regions)
             count += sum(places_of(case, fleet) for fleet in case.fleets.values() if fleet.carrier == name)
     return max(count, 1)
 
@@ -216,11 +230,12 @@ def _of_a_meter(tariff: Tariff) -> int:
 
 
 def _per_season(case: Case) -> int:
+    """Return the variables that a season has once: those of the bills, and of stores that carry energy on."""
     count = sum(places_of(case, entry) * _of_a_meter(entry.tariff) for entry in case.imports.values() if entry.tariff)
     visits = math.ceil(len(case.time.order or case.time.seasons) / len(case.time.seasons))
     for store in case.storage.values():
         if store.carry:  # the lowest start, the swing, the end, and the level before and after each visit
-            count += _sizes(store) * places_of(case, store) * (3 + LAPS * (visits + 1))
+            count += _count_sizes(store) * places_of(case, store) * (3 + MODELLED_CYCLES * (visits + 1))
     return count
 
 
@@ -228,45 +243,62 @@ def _in_blackouts(case: Case) -> int:
     """Return the variables of one season's blackouts, each of which has all flows and levels over again."""
     if case.blackout is None:
         return 0
-    flows = 3 * _stores(case)
-    flows += sum(_sizes(plant) * places_of(case, plant) * _processes(plant) for plant in case.technologies.values())
+    flows = 3 * _count_stores(case)
+    flows += sum(
+        _count_sizes(plant) * places_of(case, plant) * _count_processes(plant) for plant in case.technologies.values()
+    )
     flows += sum(2 * places_of(case, network) for network in case.networks.values())
     flows += sum(places_of(case, entry) for entry in case.imports.values())
     steps = math.ceil(case.blackout.hours / case.time.step_hours)
-    return blackout_starts(case) * (steps * flows + _stores(case))
+    return blackout_starts(case) * (steps * flows + _count_stores(case))
 
 
-def _of_a_site(asset: AnyAsset, is_chosen: bool, may_close: bool) -> int:
-    """Return the variables of one size of an asset in one place and model year."""
+def _of_a_site(asset: AnyAsset, *, is_chosen: bool, may_close: bool) -> int:
+    """Return the variables of one size of an asset in one place and model year.
+
+    `is_chosen` says whether it is a member of an either-or choice, and `may_close` whether it may retire early.
+    """
     has_physics = isinstance(asset, Network) and (asset.physics in ("ac", "dc") or _is_set(asset.fixed_loss))
     count = 2  # what is built, and the capacity
-    count += _is_set(asset.install_cost)
-    count += is_chosen or has_physics or _is_set(asset.annual_cost) or bool(asset.outage_rate)
-    count += is_chosen and _sizes(asset) > 1  # whether any of its sizes stands
-    count += 2 * _is_set(asset.subsidy)  # what is subsidised, and whether it is more than what wears out
+    if _is_set(asset.install_cost):
+        count += 1  # whether anything is built
+    if is_chosen or has_physics or _is_set(asset.annual_cost) or asset.outage_rate:
+        count += 1  # whether anything stands
+    if is_chosen and _count_sizes(asset) > 1:
+        count += 1  # whether any of its sizes stands
+    if _is_set(asset.subsidy):
+        count += 2  # what is subsidised, and whether it is more than what wears out
     if isinstance(asset, Store) and not asset.duration:
-        count += 2  # the same for its energy
+        count += 2  # the energy that is built, and the energy capacity
     if may_close:
         count += 2  # what is retired, and what is renewed
     if _has_units(asset):
-        count += 1 + (asset.lead_time > 0) + (3 if may_close else 0)
+        count += 2 if asset.lead_time > 0 else 1  # numbers of units
+        if may_close:
+            count += 3
     return count
 
 
 def _per_year(case: Case) -> int:
+    """Return the variables that a model year has once: capacities, connections and peaks."""
     replaced = {name for asset in case.assets().values() for name in asset.replaces}
     chosen = {name for group in case.groups.values() if group.choose is not None for name in group.members}
     count = 1  # one that is fixed at 0
     for (_, name), asset in case.assets().items():
-        site = _of_a_site(asset, name in chosen, asset.retire_early or name in replaced)
-        count += _sizes(asset) * places_of(case, asset) * site
+        site = _of_a_site(asset, is_chosen=name in chosen, may_close=asset.retire_early or name in replaced)
+        count += _count_sizes(asset) * places_of(case, asset) * site
     for entry in case.imports.values():
-        has_gate = entry.gates is not None or _is_set(entry.connection_cost)
-        count += places_of(case, entry) * (has_gate + _is_set(entry.peak_price))
+        if entry.gates is not None or _is_set(entry.connection_cost):
+            count += places_of(case, entry)
+        if _is_set(entry.peak_price):
+            count += places_of(case, entry)
     loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
     return count + sum(2 * places_of(case, load) for load in loads)
 
 
 def _for_risk(case: Case, seasons: int) -> int:
-    """Return the threshold's two parts, and an excess for each scenario. There are about as many as seasons."""
+    """Return the variables that measure risk: the two parts of a threshold, and an excess for each scenario.
+
+    There are about as many scenarios as seasons.
+    """
     return 2 + seasons if case.risk.weight and seasons > len(case.time.seasons) else 0

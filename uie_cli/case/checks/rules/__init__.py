@@ -6,7 +6,10 @@ from uie_cli.case.schema import Case
 
 
 def check_rules(case: Case, document: Document) -> None:
-    for check in (frame.check_frame, assets.check_assets, operation.check_operation, networks.check_networks):
-        check(case, document)
+    """Check the keys of a case against each other, and add what is wrong to the document's errors and warnings."""
+    frame.check_frame(case, document)
+    assets.check_assets(case, document)
+    operation.check_operation(case, document)
+    networks.check_networks(case, document)
     load_levels.check_load_levels(case, document)
     money.check_money(case, document)

@@ -17,8 +17,10 @@ def written_keys(document: Document, key: Key) -> set[str]:
 
 
 def needs(document: Document, key: Key, name: str, other: str, what: str) -> None:
+    """Report an error if the entry at `key` has the key `name` but lacks `other`. `what` describes that to the user."""
     written = written_keys(document, key)
-    written |= {"unit_size", "max_capacity"} if "sizes" in written else set()
+    if "sizes" in written:  # a catalogue gives both
+        written |= {"unit_size", "max_capacity"}
     if name in (written_at(document.root, key) or {}) and other not in written:
         document.error((*key, name), f"needs '{other}'", f"Add '{other}', {what}.")
 
@@ -26,12 +28,18 @@ def needs(document: Document, key: Key, name: str, other: str, what: str) -> Non
 def excludes(
     document: Document, key: Key, name: str, others: Iterable[str], fix: str = "Remove one of the two."
 ) -> None:
+    """Report an error for each of the keys `others` that the entry at `key` has beside `name`."""
     written = written_keys(document, key)
-    for other in sorted(written.intersection(others)) if name in written else ():
+    if name not in written:
+        return
+    for other in sorted(written.intersection(others)):
         document.error((*key, other), f"cannot stand beside '{name}'", fix)
 
 
 def only_with(document: Document, key: Key, names: Iterable[str], condition: str) -> None:
-    """Report each of these keys that is written, since it has no effect without the `condition`."""
+    """Report an error for each of the keys `names` that the entry at `key` has.
+
+    The caller has found that a condition is not met without which they have no effect. `condition` describes it.
+    """
     for name in sorted(written_keys(document, key).intersection(names)):
         document.error((*key, name), f"counts only with {condition}", "Add that, or remove the key.")

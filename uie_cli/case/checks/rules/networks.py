@@ -12,129 +12,171 @@ from uie_cli.case.schema.networks import Network
 from uie_cli.case.schema.paths import written_at
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage", "rating")
-OWN_KEYS = {
+KEYS_OF_PHYSICS = {
     "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss", "capacity_loss", "pipes"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
     "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging", "tap_ratio", "iron_loss", "buses"),
     "gas": ("source", "source_pressure", "min_pressure", "max_pressure", "pipe_factor", "compressor"),
 }
 """The keys of a network or its links that only some kinds of physics have."""
-NEEDED = {"ac": ("source", "reactance"), "gas": ("source", "min_pressure", "max_pressure", "pipe_factor")}
+NEEDED_KEYS = {"ac": ("source", "reactance"), "gas": ("source", "min_pressure", "max_pressure", "pipe_factor")}
 
 
 def check_networks(case: Case, document: Document) -> None:
-    """Check each network's keys and links."""
-    known, grids = positions(case), grids_of(case)
+    """Check each network's keys and links, and add what is wrong to the document's errors and warnings."""
+    located = positions(case)
+    grids = grids_of(case)
     for name, network in case.networks.items():
         key = ("networks", name)
         if not document.is_sound(key) or not document.is_sound(("regions",)):
             continue
-        is_all = written_at(document.root, (*key, "links")) == "all"
-        if is_all and (missing := [region for region in network.regions or case.regions if region not in known]):
+        has_all_links = written_at(document.root, (*key, "links")) == "all"
+        unlocated = [region for region in network.regions or case.regions if region not in located]
+        if has_all_links and unlocated:
             fix = "Give each region 'x' and 'y' in km, or 'latitude' and 'longitude'."
-            document.error((*key, "links"), f"needs the position of {listed(missing)}", fix)
+            document.error((*key, "links"), f"needs the position of {listed(unlocated)}", fix)
         elif any(link.length == 0 for link in network.links):
             document.error((*key, "links"), "joins two regions at the same position", "Move one, or give a 'length'.")
-        if not known:
+        if not located:
             only_with(document, key, ["detour"], "positions of the regions")
-        _routes(document, key, network)
-        _physics(document, key, network, is_all)
-        _grid(case, document, key, [case.networks[own] for own in grids[name]], grids[name])
-    is_ac = any(network.physics == "ac" for network in case.networks.values())
-    for section in ("carriers", "technologies") if document.is_sound(("networks",)) else ():
-        for name in (name for name, own in getattr(case, section).items() if own.power_factor is not None):
-            if not is_ac:
+        _check_routes(document, key, network)
+
+        link_keys: list[Key] = []
+        if not has_all_links:
+            link_keys = [(*key, "links", position) for position in range(len(network.links))]
+        _refuse_keys_of_other_physics(document, key, network, link_keys)
+        if network.physics in NEEDED_KEYS:
+            _check_needed_keys(document, key, network, link_keys)
+            _check_limits_of_physics(document, key, network, link_keys)
+
+        members = [case.networks[member] for member in grids[name]]
+        _check_shared_keys(document, key, first_member=grids[name][0])
+        _warn_of_joined_gas_networks(case, document, name)
+        _check_buses(document, key, network, members)
+        _check_linked_to_source(document, key, network, members)
+    if document.is_sound(("networks",)):
+        _check_power_factors(case, document)
+
+
+def _check_power_factors(case: Case, document: Document) -> None:
+    """Check that the power factor of each carrier and technology has an AC network to count in, and is not 0."""
+    has_ac = any(network.physics == "ac" for network in case.networks.values())
+    for section in ("carriers", "technologies"):
+        for name, entry in getattr(case, section).items():
+            if entry.power_factor is None:
+                continue
+            if not has_ac:
                 document.warn((section, name, "power_factor"), "has no effect without an 'ac' network", "Remove it.")
-            elif getattr(case, section)[name].power_factor in (0, "0"):
+            elif entry.power_factor in (0, "0"):
                 document.error((section, name, "power_factor"), "cannot be 0", "Write 1 for no reactive power.")
 
 
-def _routes(document: Document, key: Key, network: Network) -> None:
+def _check_routes(document: Document, key: Key, network: Network) -> None:
+    """Check that each link joins a new pair of regions, and that existing capacity lies on such a pair."""
     routes: set[frozenset[str | None]] = set()
     allowed = set(network.regions or ())
-    for k, link in enumerate(network.links):
+    for position, link in enumerate(network.links):
+        link_key = (*key, "links", position)
         ends: frozenset[str | None] = frozenset((link.start, link.end))
         if len(ends) == 1:
-            document.error((*key, "links", k), f"leads from '{link.start}' to itself", "Name two regions.")
+            document.error(link_key, f"leads from '{link.start}' to itself", "Name two regions.")
         elif ends in routes:
-            document.error(
-                (*key, "links", k), "joins the same regions as an earlier link", "One link serves both ways."
-            )
+            document.error(link_key, "joins the same regions as an earlier link", "One link serves both ways.")
         if not allowed or ends <= allowed:
             routes.add(ends)
     if not routes:
         document.error((*key, "regions"), "leaves no link with both ends allowed", "Add regions, or remove the key.")
-    for k, old in enumerate(network.existing):
-        if (old.start or old.end) and frozenset((old.start, old.end)) not in routes:
-            document.error(
-                (*key, "existing", k), "is not on one of its links", "Give 'from' and 'to' of a listed link."
-            )
+    for position, existing in enumerate(network.existing):
+        if (existing.start or existing.end) and frozenset((existing.start, existing.end)) not in routes:
+            fix = "Give 'from' and 'to' of a listed link."
+            document.error((*key, "existing", position), "is not on one of its links", fix)
 
 
-def _physics(document: Document, key: Key, network: Network, is_all: bool) -> None:
-    physics = network.physics
-    links = [] if is_all else [(*key, "links", k) for k in range(len(network.links))]
-    for name in {name for names in OWN_KEYS.values() for name in names} - set(OWN_KEYS[physics]):
-        kinds = " or ".join(f"'physics: {kind}'" for kind, names in OWN_KEYS.items() if name in names)
-        for entry in (key, *(own for own in links if name in written_at(document.root, own))):
-            only_with(document, entry, [name], kinds)
-    if physics not in NEEDED:
-        return
-    for name in NEEDED[physics]:
-        for entry in [key] if name in Network.model_fields else links or [key]:
-            if name not in written_keys(document, entry) and not (name == "source" and network.source):
-                document.error(
-                    entry, f"needs '{name}' for 'physics: {physics}'", "Add it; a link's, to each listed link."
-                )
+def _refuse_keys_of_other_physics(document: Document, key: Key, network: Network, link_keys: list[Key]) -> None:
+    """Report each key that only another kind of physics has, in the network at `key` or its links at `link_keys`."""
+    all_names = {name for names in KEYS_OF_PHYSICS.values() for name in names}
+    for name in all_names - set(KEYS_OF_PHYSICS[network.physics]):
+        kinds = " or ".join(f"'physics: {kind}'" for kind, names in KEYS_OF_PHYSICS.items() if name in names)
+        only_with(document, key, [name], kinds)
+        for link_key in link_keys:
+            if name in written_at(document.root, link_key):
+                only_with(document, link_key, [name], kinds)
+
+
+def _check_needed_keys(document: Document, key: Key, network: Network, link_keys: list[Key]) -> None:
+    """Report each key that an AC or gas network at `key` lacks, or one of its links at `link_keys`."""
+    for name in NEEDED_KEYS[network.physics]:
+        if name == "source" and network.source:  # another network of its grid may have given it
+            continue
+        is_key_of_link = name not in Network.model_fields
+        entries = link_keys if is_key_of_link and link_keys else [key]
+        for entry in entries:
+            if name not in written_keys(document, entry):
+                fix = "Add it; a link's, to each listed link."
+                document.error(entry, f"needs '{name}' for 'physics: {network.physics}'", fix)
     excludes(document, key, "nominal_voltage", ["base_power"])
-    if physics == "ac" and not (network.nominal_voltage or network.base_power):
+    if network.physics == "ac" and not (network.nominal_voltage or network.base_power):
         document.error(key, "needs 'nominal_voltage' or 'base_power'", "Add one: it gives the impedances their unit.")
-    what = "voltage" if physics == "ac" else "pressure"
-    least, held, most = (getattr(network, f"{end}_{what}") for end in ("min", "source", "max"))
-    if least and most and not least <= (held or most) <= most:
-        document.error(
-            (*key, f"min_{what}"), f"the source's {what} must lie between the limits", "Mend one of the three."
-        )
-    for entry, link in zip(links, network.links, strict=False):
+
+
+def _check_limits_of_physics(document: Document, key: Key, network: Network, link_keys: list[Key]) -> None:
+    """Check the order of the limits on an AC network's voltage, or on a gas network's pressure and compressors."""
+    quantity = "voltage" if network.physics == "ac" else "pressure"
+    lowest = getattr(network, f"min_{quantity}")
+    highest = getattr(network, f"max_{quantity}")
+    at_source = getattr(network, f"source_{quantity}") or highest
+    if lowest and highest and not lowest <= at_source <= highest:
+        message = f"the source's {quantity} must lie between the limits"
+        document.error((*key, f"min_{quantity}"), message, "Mend one of the three.")
+    for link_key, link in zip(link_keys, network.links, strict=False):
         if link.compressor and link.compressor.min_ratio > link.compressor.max_ratio:
-            document.error((*entry, "compressor"), "has 'min_ratio' above 'max_ratio'", "Swap the two.")
+            document.error((*link_key, "compressor"), "has 'min_ratio' above 'max_ratio'", "Swap the two.")
 
 
-def _grid(case: Case, document: Document, key: Key, members: list[Network], names: list[str]) -> None:
-    """Check what a network shares with the others of its grid, and that all of that is linked to the source."""
-    network = case.networks[str(key[1])]
+def _check_shared_keys(document: Document, key: Key, first_member: str) -> None:
+    """Report a key of the whole grid that the network at `key` states otherwise than the grid's first network."""
+    first_key = ("networks", first_member)
     for name in SHARED_KEYS:
         written = written_at(document.root, (*key, name))
-        if written not in (
-            None,
-            *(written_at(document.root, ("networks", own, name)) for own in names[:1]),
-        ) and name in written_keys(document, ("networks", names[0])):
-            document.error((*key, name), f"differs from that of '{names[0]}', in the same grid", "State it once.")
-    for name, other in case.networks.items():
-        is_gas = network.physics == other.physics == "gas" and network.carrier == other.carrier
-        if is_gas and name < str(key[1]) and len(buses_of(network) & buses_of(other)) > 1:
-            document.warn(
-                key, f"has pressures of its own beside '{name}'", "If the two are joined, make them one network."
-            )
-    ends = [{link.start, link.end} for own in members for link in allowed_links(own)]
-    _buses(document, key, network, members)
-    if network.source and network.source not in set().union(*ends):
-        document.error(
-            (*key, "source"), f"is not linked to {listed(sorted(set().union(*ends)))}", "Add a link from it."
-        )
+        differs = written is not None and written != written_at(document.root, (*first_key, name))
+        if differs and name in written_keys(document, first_key):
+            document.error((*key, name), f"differs from that of '{first_member}', in the same grid", "State it once.")
+
+
+def _warn_of_joined_gas_networks(case: Case, document: Document, name: str) -> None:
+    """Warn if the network `name` meets another gas network of its carrier in several regions. A pair warns once."""
+    network = case.networks[name]
+    for other_name, other in case.networks.items():
+        carry_same_gas = network.physics == other.physics == "gas" and network.carrier == other.carrier
+        if carry_same_gas and other_name < name and len(buses_of(network) & buses_of(other)) > 1:
+            fix = "If the two are joined, make them one network."
+            document.warn(("networks", name), f"has pressures of its own beside '{other_name}'", fix)
+
+
+def _check_linked_to_source(document: Document, key: Key, network: Network, members: list[Network]) -> None:
+    """Check that the links of a network's grid, which is made of `members`, lead from a source to every bus."""
+    if not network.source:
         return
-    reached, count = sources_of(members), 0
-    while count < len(reached):
-        count, reached = len(reached), reached.union(*(pair for pair in ends if pair & reached))
-    if network.source and (apart := sorted(set().union(*ends) - reached)):
+    routes = [{link.start, link.end} for member in members for link in allowed_links(member)]
+    buses = set().union(*routes)
+    if network.source not in buses:
+        document.error((*key, "source"), f"is not linked to {listed(sorted(buses))}", "Add a link from it.")
+        return
+    reached = sources_of(members)
+    count_before = 0
+    while len(reached) > count_before:
+        count_before = len(reached)
+        reached = reached.union(*(ends for ends in routes if ends & reached))
+    if apart := sorted(buses - reached):
         document.error((*key, "source"), f"is not linked to {listed(apart)}", "Link them, or make two networks.")
 
 
-def _buses(document: Document, key: Key, network: Network, members: list[Network]) -> None:
+def _check_buses(document: Document, key: Key, network: Network, members: list[Network]) -> None:
+    """Check each entry of a network's `buses` against its grid, which is made of `members`."""
     linked = set().union(*map(buses_of, members))
     counts = Counter(bus.region for member in members for bus in member.buses)
-    for k, bus in enumerate(network.buses):
-        entry = (*key, "buses", k)
+    for position, bus in enumerate(network.buses):
+        entry = (*key, "buses", position)
         if bus.region not in linked:
             document.error((*entry, "region"), f"'{bus.region}' is on none of the grid's links", "Add a link to it.")
         elif counts[bus.region] > 1:

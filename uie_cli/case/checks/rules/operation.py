@@ -9,10 +9,11 @@ from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.plants import UNIT_RULES, Maintenance, Technology
 
 MOST_TERMS = 2e7
-"""Steps times the steps of a minimum time, each of which is an entry of the matrix."""
+"""The most steps of a season times steps of a minimum time. Each such pair is an entry of the matrix."""
 
 
 def check_operation(case: Case, document: Document) -> None:
+    """Check each technology's keys on how it may run, and add what is wrong to the document's errors and warnings."""
     for name, technology in case.technologies.items():
         key = ("technologies", name)
         for rule in UNIT_RULES:
@@ -23,13 +24,14 @@ def check_operation(case: Case, document: Document) -> None:
         if derating and document.is_sound(key) and not derating.points and derating.min_temperature is None:
             document.error((*key, "derating"), "says nothing of the output", "Add 'points' or 'min_temperature'.")
         if document.is_sound(key) and document.is_sound(("time",)):
-            _minimum_times(case.time, document, key, technology)
-            _ramp(case.time, document, key, technology)
-            for k, period in enumerate(technology.maintenance):
-                _maintenance(case.time, document, (*key, "maintenance", k), period)
+            _check_minimum_times(case.time, document, key, technology)
+            _check_ramp(case.time, document, key, technology)
+            for position, period in enumerate(technology.maintenance):
+                _check_maintenance(case.time, document, (*key, "maintenance", position), period)
 
 
-def _minimum_times(time: Time, document: Document, key: Key, technology: Technology) -> None:
+def _check_minimum_times(time: Time, document: Document, key: Key, technology: Technology) -> None:
+    """Check that the minimum up and down times fit into a season or a typical day, and keep the model small enough."""
     for name in ("min_up", "min_down"):
         hours = getattr(technology, name)
         steps = int(steps_in(hours, time.step_hours))
@@ -44,7 +46,8 @@ def _minimum_times(time: Time, document: Document, key: Key, technology: Technol
             document.error((*key, name), message, "Shorten it, or use longer steps.")
 
 
-def _ramp(time: Time, document: Document, key: Key, technology: Technology) -> None:
+def _check_ramp(time: Time, document: Document, key: Key, technology: Technology) -> None:
+    """Refuse a ramp beside modes with curves, and warn of one that looks like a percentage without its sign."""
     if technology.ramp is None:
         return
     if any(mode.part_load for mode in (technology.modes or {}).values()):
@@ -55,7 +58,8 @@ def _ramp(time: Time, document: Document, key: Key, technology: Technology) -> N
         document.warn((*key, "ramp"), message, f"For {technology.ramp:g} % an hour, write {technology.ramp / 100:g}.")
 
 
-def _maintenance(time: Time, document: Document, key: Key, period: Maintenance) -> None:
+def _check_maintenance(time: Time, document: Document, key: Key, period: Maintenance) -> None:
+    """Check that a period of maintenance has valid dates, and falls on the steps once a year."""
     if time.start is None:
         document.error(key, "has dates, but the steps have none", "Add 'time.start'.")
         return
