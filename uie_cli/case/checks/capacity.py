@@ -7,8 +7,7 @@ from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.derived.grids import buses_of, grids_of, growing_lines, sources_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.features import uses
-from uie_cli.case.schema import Case
-from uie_cli.case.schema.assets import AnyAsset, Network
+from uie_cli.case.schema import AnyAsset, Case, Network
 
 KEYS_THAT_COUNT_UNITS = {"min_load", "start_cost", "modes", "part_load", "outage_rate"}
 
