@@ -75,6 +75,13 @@ class Document:
             mark, node = node.marks[part], node[part]
         return mark
 
+    def entries(self, section: str) -> list[tuple[str, Map]]:
+        """Return the name and the keys of each entry of a section. What is no mapping is left to the schema."""
+        entries = self.root.get(section)
+        if not isinstance(entries, Map):
+            return []
+        return [(name, entry) for name, entry in entries.items() if isinstance(entry, Map)]
+
     def error(self, key: Key, message: str, fix: str) -> None:
         self.errors.append(self._finding(key, message, fix))
 

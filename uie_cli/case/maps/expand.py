@@ -12,7 +12,7 @@ from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, mappings_w
 from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.maps.graph import Node, Street
-from uie_cli.case.maps.single_values import Feature, single_values
+from uie_cli.case.maps.single_values import Feature, LayerPosition, single_values
 from uie_cli.case.maps.town import Town
 from uie_cli.case.schema import ASSET_SECTIONS
 from uie_cli.case.schema.map import TownMap
@@ -24,19 +24,29 @@ from uie_cli.case.values.columns import Asked, comparable
 
 PLACED = ("imports", "exports", "technologies", "storage", "buildings", "fleets")
 """Without `regions`, the entries of these sections are at the buildings and the sites, and not at the junctions."""
+LEAST_REPORTED_METRES = 5
+"""Streets that lead to no building are mentioned if they are longer than this together."""
+LONGEST_CRS_CODE = 19
+"""A longer text is a whole definition of a coordinate system, which is not shown."""
 
 
 def expand_map(document: Document, converter: Converter) -> Places | None:
-    """Write the regions and links of the document's map into it, if it has one. Raises InputError."""
+    """Write the regions and links of the document's map into it, and return what the map says of them.
+
+    Return None for a case without a map. `converter` gives the case's units. Raises InputError.
+    """
     if "map" not in document.root:
-        for name, network in _entries(document, "networks"):
-            for field in ["links"] * (network.get("links") == "streets") + ["cost_factor"] * ("cost_factor" in network):
-                document.error(("networks", name, field), "needs a map", "Add 'map', or list the links.")
+        for name, network in document.entries("networks"):
+            fix = "Add 'map', or list the links."
+            if network.get("links") == "streets":
+                document.error(("networks", name, "links"), "needs a map", fix)
+            if "cost_factor" in network:
+                document.error(("networks", name, "cost_factor"), "needs a map", fix)
         return None
     if "regions" in document.root:
         document.error(("regions",), "cannot stand beside 'map'", "Add the places to the map's buildings or sites.")
     town = Town(document, validate_part(document, ("map",), TownMap))
-    before = sum(street.length for street in town.graph.streets)
+    metres_drawn = sum(street.length for street in town.graph.streets)
     _reduce(document, town)
     names = _names(town)
     streets = [replace(street, start=names[street.start], end=names[street.end]) for street in town.graph.streets]
@@ -44,17 +54,19 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
     layers = {name: town.layers[name].names for name in attributes}
     occupied = set(town.buildings_and_sites)
     layers[JUNCTIONS] = [name for name in names.values() if name not in occupied]
-    places = MappedPlaces(layers, _paths(town, streets), town.crs, _facts(town, layers, streets, before), attributes)
+    places = MappedPlaces(
+        layers, _paths(town, streets), town.crs, _facts(town, layers, streets, metres_drawn), attributes
+    )
     _put(document, ("regions",), _regions(town, names, converter), ("map",))
     for key, raw in list(_region_lists(document.root, kind_at(()), ())):
         _put(document, key, _selected(document, key, raw, places))
     for section in PLACED:
-        for name, entry in _entries(document, section):
+        for name, entry in document.entries(section):
             if "regions" not in entry:
                 _put(document, (section, name, "regions"), town.buildings_and_sites)
     street_layers = {"streets": town.streets.attributes} if town.streets else {}
-    _links(document, converter, streets, street_layers)
-    _existing(document, converter, places, streets, street_layers)
+    _write_links(document, converter, streets, street_layers)
+    _write_existing(document, converter, places, streets, street_layers)
     document.raise_errors()
     return places
 
@@ -63,7 +75,10 @@ def _reduce(document: Document, town: Town) -> None:
     """Reduce the graph. Two streets become one link only if they are alike in each attribute that a network uses."""
     used = []
     for _, form in mappings_with("attribute", document.root.get("networks"), ("networks",)):
-        if town.streets and (column := town.streets.attributes.find(str(form["attribute"]))) is not None:
+        if town.streets is None:
+            break
+        column = town.streets.attributes.find(str(form["attribute"]))
+        if column is not None:
             used.append([text.strip() for text in town.streets.attributes.texts(column)])
 
     def kind_of(street: Street) -> list[str | None]:
@@ -73,24 +88,23 @@ def _reduce(document: Document, town: Town) -> None:
 
 
 def _put(document: Document, key: Key, value: Any, source: Key = ()) -> None:
+    """Write a value at `key`. Errors in it point to the line of `source`, or else to that of `key`."""
     mark = document.mark(source or key)
     document.put(key, marked(value, mark), mark)
-
-
-def _entries(document: Document, section: str) -> list[tuple[str, Map]]:
-    entries = document.root.get(section)
-    return [item for item in entries.items() if isinstance(item[1], Map)] if isinstance(entries, Map) else []
 
 
 def _names(town: Town) -> dict[Node, str]:
     """Return the name of each node that is left. A junction without one gets a number that no user's name has."""
     taken = {*town.buildings_and_sites, *town.graph.at}
-    free = (name for k in count(1) if (name := f"junction {k}") not in taken)
-    nodes = dict.fromkeys([*town.buildings_and_sites, *(node for node, streets in town.graph.at.items() if streets)])
+    numbered = (f"junction {number}" for number in count(1))
+    free = (name for name in numbered if name not in taken)
+    on_streets = [node for node, streets in town.graph.at.items() if streets]
+    nodes = dict.fromkeys([*town.buildings_and_sites, *on_streets])
     return {node: node if isinstance(node, str) else next(free) for node in nodes}
 
 
 def _regions(town: Town, names: dict[Node, str], converter: Converter) -> dict[str, dict[str, Any]]:
+    """Return the section `regions`: each node's position, if all have one, and the space from its attributes."""
     regions: dict[str, dict[str, Any]] = {name: {} for name in names.values()}
     if town.plane and names.keys() <= town.graph.positions.keys():
         axes = ("longitude", "latitude") if town.crs else ("x", "y")
@@ -119,15 +133,25 @@ def _region_lists(raw: Any, kind: Any, key: Key) -> Iterator[tuple[Key, Any]]:
 
 
 def _selected(document: Document, key: Key, raw: Any, places: MappedPlaces) -> Any:
-    """Return a list of regions with its layers written out, or those that have some attribute."""
+    """Return the regions that `raw` picks at `key`: by their names, by their layers, or by their attributes."""
+    if isinstance(raw, dict):
+        return _selected_by_attributes(document, key, raw, places)
+    written = [raw] if isinstance(raw, str) else raw
+    if not isinstance(written, list) or not all(isinstance(name, str) for name in written):
+        return raw  # for the schema to refuse
+    place_names = set(places.buildings_and_sites)
+    regions = []
+    for name in written:
+        if name in places.layers and name not in place_names:
+            regions += places.layers[name]
+        else:
+            regions.append(name)
+    return list(dict.fromkeys(regions))
+
+
+def _selected_by_attributes(document: Document, key: Key, raw: dict[str, Any], places: MappedPlaces) -> list[str]:
+    """Return the buildings and sites that pass {where: .., having: ..}. Errors go to the document."""
     names = places.buildings_and_sites
-    if not isinstance(raw, dict):
-        each = [raw] if isinstance(raw, str) else raw
-        if not isinstance(each, list) or not all(isinstance(name, str) for name in each):
-            return raw
-        known = set(names)
-        groups = ([name] if name in known else places.layers.get(name, [name]) for name in each)
-        return list(dict.fromkeys(name for group in groups for name in group))
     where = raw.get("where", {})
     if not raw or raw.keys() - {"where", "having"} or not isinstance(where, dict):
         fix = "Write a layer such as 'buildings', {where: {use: school}} or {having: roof}."
@@ -142,6 +166,7 @@ def _selected(document: Document, key: Key, raw: Any, places: MappedPlaces) -> A
         if texts:
             notes += absent_classes(attribute, classes, texts.values())
         else:
+            # The note has no message, since it only gives the advice for the error below.
             notes.append(("", suggest(attribute, places.attribute_names)))
     if "having" in raw:
         texts = places.texts(str(raw["having"]))
@@ -157,11 +182,14 @@ def _selected(document: Document, key: Key, raw: Any, places: MappedPlaces) -> A
 
 
 def _as_features(streets: list[Street]) -> list[Feature]:
-    return [None if street.feature is None else ("streets", street.feature) for street in streets]
+    return [None if street.feature is None else LayerPosition("streets", street.feature) for street in streets]
 
 
-def _links(document: Document, converter: Converter, streets: list[Street], layers: dict[str, Attributes]) -> None:
-    for name, network in _entries(document, "networks"):
+def _write_links(
+    document: Document, converter: Converter, streets: list[Street], layers: dict[str, Attributes]
+) -> None:
+    """Write a link for each street into every network that has `links: streets`, with its cost factor."""
+    for name, network in document.entries("networks"):
         key = ("networks", name)
         if network.get("links") != "streets":
             if "cost_factor" in network:
@@ -172,7 +200,8 @@ def _links(document: Document, converter: Converter, streets: list[Street], laye
         features = _as_features(streets)
         raw = network.get("cost_factor", "1")
         factors = single_values(document, converter, (*key, "cost_factor"), raw, Quantity("factor"), layers, features)
-        lacking = sorted({each[1] for each, factor in zip(features, factors, strict=True) if each and factor is None})
+        without_factor = [feature for feature, factor in zip(features, factors, strict=True) if factor is None]
+        lacking = sorted({feature.position for feature in without_factor if feature})
         if lacking and isinstance(raw, dict) and document.is_sound(key):
             message = f"'{raw['attribute']}' is empty in {layers['streets'].which(lacking)}, so the factor there is 1"
             document.warn((*key, "cost_factor"), message, "Fill it in, or add a 'default'.")
@@ -185,7 +214,7 @@ def _links(document: Document, converter: Converter, streets: list[Street], laye
         _put(document, (*key, "cost_factor"), REMOVE)
 
 
-def _existing(
+def _write_existing(
     document: Document,
     converter: Converter,
     places: MappedPlaces,
@@ -193,9 +222,11 @@ def _existing(
     street_layers: dict[str, Attributes],
 ) -> None:
     """Write out each entry of `existing` that takes a figure from an attribute."""
-    feature_of = {name: (layer, k) for layer in places.attributes for k, name in enumerate(places.layers[layer])}
+    feature_of: dict[str, Feature] = {}
+    for layer in places.attributes:
+        feature_of |= {name: LayerPosition(layer, k) for k, name in enumerate(places.layers[layer])}
     for section in ASSET_SECTIONS:
-        for name, asset in _entries(document, section):
+        for name, asset in document.entries(section):
             key = (section, name, "existing")
             entries = asset.get("existing")
             if not isinstance(entries, list) or not any(mappings_with("attribute", entries, key)):
@@ -220,29 +251,34 @@ def _written_out(
     features: list[Feature],
     layers: dict[str, Attributes],
 ) -> list[Any]:
-    """Return the entries of `existing`, with one for each place that has some capacity."""
+    """Return the entries of `existing` at `key`, with one for each place to which an attribute gives capacity.
+
+    `places` holds the keys that name each region or link, and `features` says where each stands in `layers`.
+    """
     written: list[Any] = []
     origins = {}
-    for k, entry in enumerate(entries):
+    for position, entry in enumerate(entries):
         if not isinstance(entry, dict) or not any(isinstance(raw, dict) for raw in entry.values()):
-            origins[(*key, len(written))] = Origin((*key, k), "")
+            origins[(*key, len(written))] = Origin((*key, position), "")
             written.append(entry)
             continue
         columns = {}
         for field, raw in entry.items():
-            kind = kind_at((*key, k, field))
+            kind = kind_at((*key, position, field))
             kind = kind if isinstance(kind, Quantity) else Quantity()
-            columns[field] = single_values(document, converter, (*key, k, field), raw, kind, layers, features)
+            columns[field] = single_values(document, converter, (*key, position, field), raw, kind, layers, features)
         for row, place in enumerate(places):
             figures = {field: column[row] for field, column in columns.items() if column[row] is not None}
-            if split_measure(figures.get("capacity"))[0]:
-                origins[(*key, len(written))] = Origin((*key, k), " to ".join(place.values()))
+            capacity, _ = split_measure(figures.get("capacity"))
+            if capacity:
+                origins[(*key, len(written))] = Origin((*key, position), " to ".join(place.values()))
                 written.append(figures | place)
     document.origins |= origins
     return written
 
 
 def _paths(town: Town, streets: list[Street]) -> dict[tuple[str, str], str]:
+    """Return the course of each link as 'x y,x y', by the names of its ends. All points are projected in one call."""
     paths = {(str(street.start), str(street.end)): street.path for street in streets if street.path is not None}
     if town.plane is None or not paths:
         return {}
@@ -251,16 +287,23 @@ def _paths(town: Town, streets: list[Street]) -> dict[tuple[str, str], str]:
     return {ends: ",".join(next(texts) for _ in path) for ends, path in paths.items()}
 
 
-def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], before: float) -> list[str]:
-    counts = ", ".join(f"{len(names):,} {layer[: -1 if len(names) == 1 else None]}" for layer, names in layers.items())
-    system = town.crs if len(town.crs) < 20 else "the file's own"
+def _counted(number: int, plural: str) -> str:
+    """Return a number with its noun, as in '1 site' or '2 sites'."""
+    noun = plural.removesuffix("s") if number == 1 else plural
+    return f"{number:,} {noun}"
+
+
+def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], metres_drawn: float) -> list[str]:
+    """Return what `uie check` says of the map. `metres_drawn` is the length of the streets before any were removed."""
+    counts = ", ".join(_counted(len(names), layer) for layer, names in layers.items())
+    system = town.crs if len(town.crs) <= LONGEST_CRS_CODE else "the file's own"
     facts = [f"The map gives {counts}. Its coordinate system: {system or 'none'}."]
     if streets and town.streets:
         length = sum(street.length for street in streets)
-        links = f"It gives {len(streets):,} {'links' if streets[1:] else 'link'} of {length / 1000:.2f} km"
+        links = f"It gives {_counted(len(streets), 'links')} of {length / 1000:.2f} km"
         if service := sum(street.service for street in streets):
             links += f", of which {service / 1000:.2f} km join buildings and sites to their streets"
         facts.append(f"{links}. {town.streets.fact}")
-        if before - length > 5:
-            facts.append(f"{(before - length) / 1000:.2f} km lead to no building, and are left out.")
+        if metres_drawn - length > LEAST_REPORTED_METRES:
+            facts.append(f"{(metres_drawn - length) / 1000:.2f} km lead to no building, and are left out.")
     return facts

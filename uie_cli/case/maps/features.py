@@ -24,6 +24,8 @@ MOST_FEATURES = 10_000
 
 @dataclass(frozen=True)
 class Features:
+    """The buildings, sites, junctions or streets of one layer, in the order of its file."""
+
     attributes: Attributes
     shapes: Any
     """An array of shapely's geometries, or None for a table without them."""
@@ -36,10 +38,15 @@ class Features:
         return self.attributes.file
 
     def without(self, features: Iterable[int], problem: str, fix: str) -> "Features":
-        """Leave some features out, with a warning that counts them. `problem` has {} for their names."""
-        if not (left_out := sorted(features)):
+        """Leave out the features at some positions, with a warning that counts them.
+
+        `problem` has {} in the place of their names, and `fix` is the warning's advice.
+        """
+        left_out = sorted(features)
+        if not left_out:
             return self
-        count = f"so {len(left_out):,} of {len(self.attributes):,} {'are' if left_out[1:] else 'is'} left out"
+        verb = "are" if len(left_out) > 1 else "is"
+        count = f"so {len(left_out):,} of {len(self.attributes):,} {verb} left out"
         self.attributes.warn((f"{problem.format(self.attributes.which(left_out))}, {count}", fix))
         kept = sorted(set(range(len(self.attributes))).difference(left_out))
         shapes = None if self.shapes is None else self.shapes[kept]
@@ -47,11 +54,22 @@ class Features:
 
 
 def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], is_limited: bool = True) -> Features:
-    """Return the features that a layer asks for, and add to the warnings. Raises InputError."""
+    """Return the features of `file` that the keys in `layer` ask for. Raises InputError.
+
+    `files` caches the tables that were read, and warnings are added to `warnings`. With `is_limited`, a layer of more
+    than MOST_FEATURES is refused.
+    """
     if layer.crs:
         check_crs(file, layer.crs)
     missing = tuple(map(plain, layer.missing)) if layer.missing else None
-    source = Source(file, None, layer.layer, layer.encoding, layer.separator, layer.decimal, missing=missing)
+    source = Source(
+        file,
+        sheet=layer.layer,
+        encoding=layer.encoding,
+        separator=layer.separator,
+        decimal=layer.decimal,
+        missing=missing,
+    )
     try:
         raw = _with_unnamed_geometry(read_raw_layer(source, files), layer)
     except InputError as error:
@@ -70,12 +88,17 @@ def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], 
         features = Features(attributes, None, is_local=True)
     else:
         features = Features(attributes, None, layer.crs or raw.crs)
-    return features if raw.shapes is None else _with_shapes(features, [raw.shapes[row] for row in attributes.rows])
+    if raw.shapes is None:
+        return features
+    return _with_shapes(features, [raw.shapes[row] for row in attributes.rows])
 
 
 def _with_unnamed_geometry(raw: RawLayer, layer: Layer) -> RawLayer:
     """Take a table's geometry from a column such as the_geom, unless other columns say where its features are."""
-    if raw.shapes is not None or (column := geometry_column(raw.table)) is None:
+    if raw.shapes is not None:
+        return raw
+    column = geometry_column(raw.table)
+    if column is None:
         return raw
     if isinstance(layer, Points) and (layer.x or position_columns(raw.table.header)):
         return raw
@@ -85,7 +108,8 @@ def _with_unnamed_geometry(raw: RawLayer, layer: Layer) -> RawLayer:
 
 
 def _selected(attributes: Attributes, layer: Layer) -> Attributes:
-    whole = attributes
+    """Return the features that pass the layer's `where` and `having`. Raises InputError if none does."""
+    unfiltered = attributes
     for name, classes in layer.where.items():
         column = attributes.column(name)
         texts = attributes.texts(column)
@@ -94,7 +118,7 @@ def _selected(attributes: Attributes, layer: Layer) -> Attributes:
         if not matching:
             message = f"has no feature whose '{name}' is {listed(classes)}"
             raise file_error(attributes.file, message, suggest(classes[0], filter(None, texts)))
-        attributes.warn(*absent_classes(name, classes, whole.texts(column)))
+        attributes.warn(*absent_classes(name, classes, unfiltered.texts(column)))
         attributes = attributes.only(k for k, text in enumerate(texts) if text in matching)
     if layer.having:
         texts = attributes.texts(attributes.column(layer.having))
@@ -105,6 +129,7 @@ def _selected(attributes: Attributes, layer: Layer) -> Attributes:
 
 
 def _with_shapes(features: Features, written: list[Any]) -> Features:
+    """Give each feature its geometry from GeoJSON, WKB or WKT, and leave out those that have no usable one."""
     require(features.file, "shapely")
     from uie_cli.case.maps.geometry import read_geometries
 
@@ -113,7 +138,8 @@ def _with_shapes(features: Features, written: list[Any]) -> Features:
     if len(lacking) == len(written):
         problem = "has no geometry that can be read" if geometries.broken else "has no geometry"
         raise file_error(features.file, problem, "Export the layer again, with its geometry.")
-    if mended := geometries.mended:
+    mended = geometries.mended
+    if mended:
         which = features.attributes.which(mended)
         message = f"has broken geometry in {which}, so {len(mended):,} of {len(written):,} had to be mended"
         features.attributes.warn((message, "Check or repair it in a GIS."))

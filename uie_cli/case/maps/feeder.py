@@ -10,24 +10,32 @@ from uie_cli.case.errors import Finding, Key, Mark, file_error, listed
 from uie_cli.case.maps.pandapower_net import Branch, Net
 from uie_cli.case.schema.networks import Network
 
-SET = ("links", "existing", "source", "source_voltage", "buses", "base_power", "nominal_voltage", "physics", "rating")
+KEYS_FROM_FILE = (
+    "links",
+    "existing",
+    "source",
+    "source_voltage",
+    "buses",
+    "base_power",
+    "nominal_voltage",
+    "physics",
+    "rating",
+)
 PROFILES = {"load_profile": "loads", "generation_profile": "generators"}
 FIX = "Write it with pandapower.to_json."
 MOST_RATING = 1e5
+"""In MW. A file may give a huge rating in place of none."""
 
 
 def read_feeders(document: Document) -> None:
     """Write out each network that names a `file`. Raises InputError."""
-    networks = document.root.get("networks")
-    for name, network in networks.items() if isinstance(networks, Map) else ():
+    for name, network in document.entries("networks"):
         key = ("networks", name)
-        if not isinstance(network, Map):
-            continue
         if not isinstance(network.get("file"), str):
             for profile in sorted(network.keys() & PROFILES):
                 document.error((*key, profile), "needs 'file'", f"Add the feeder whose {PROFILES[profile]} it shapes.")
             continue
-        for written in sorted(network.keys() & SET):
+        for written in sorted(network.keys() & KEYS_FROM_FILE):
             document.error((*key, written), "follows from 'file' already", "Remove it.")
         if not isinstance(network.get("carrier"), str) or not isinstance(document.root.get("carriers"), Map):
             document.error(key, "needs a 'carrier'", "Add it, and list it under 'carriers'.")
@@ -40,42 +48,56 @@ def read_feeders(document: Document) -> None:
 
 
 class _Writer:
+    """Writes one file of pandapower into the document, for the network at `key`."""
+
     def __init__(self, document: Document, key: Key, network: Map, file: Path) -> None:
-        self.document, self.key, self.network, self.file = document, key, network, file
-        self.net, self.mark, self.carrier = Net(file), network.marks["file"], network["carrier"]
+        self.document = document
+        self.key = key
+        self.network = network
+        self.file = file
+        self.net = Net(file)
+        self.mark = network.marks["file"]
+        self.carrier = network["carrier"]
 
     def put(self, key: Key, value: Any) -> None:
+        """Write a value into the document, at the line of the network's `file`."""
         self.document.put(key, marked(value, self.mark), self.mark)
 
     def write(self) -> None:
+        """Write the regions, links, buses, loads and generators, and warn of what the file holds besides."""
         written = self.document.root.get("regions") or {}
         regions = written if isinstance(written, dict) else dict.fromkeys(map(str, written))
         self.put(("regions",), dict.fromkeys(self.net.names.values()) | regions)
-        self.links()
-        self.buses()
-        self.voltage_limits()
-        self.loads()
-        self.generators()
+        self.write_links()
+        self.write_buses()
+        self.warn_of_voltage_limits()
+        self.write_loads()
+        self.write_generators()
         for profile in PROFILES:
             self.put((*self.key, profile), REMOVE)
         if unused := sorted(self.net.unused):
-            fix = "Add a store under 'storage', with 'existing' capacity. " * ("its stores" in unused)
-            fix += "Flows and voltages may differ from pandapower's by what is left out."
+            fix = "Flows and voltages may differ from pandapower's by what is left out."
+            if self.net.tables["storage"]:
+                fix = f"Add a store under 'storage', with 'existing' capacity. {fix}"
             self.document.warnings.append(Finding(Mark(self.file), (), f"is read without {listed(unused, 30)}", fix))
 
-    def links(self) -> None:
-        links, existing = [], []
-        for k, ((start, end), branch) in enumerate(self.net.branches.items()):
-            ends, rating = {"from": start, "to": end}, min(branch.rating, MOST_RATING)
+    def write_links(self) -> None:
+        """Write each branch as a link of an AC network, with its rating as existing capacity."""
+        links = []
+        existing = []
+        for position, ((start, end), branch) in enumerate(self.net.branches.items()):
+            ends = {"from": start, "to": end}
+            rating = min(branch.rating, MOST_RATING)
             links.append(ends | _figures(branch, rating))
             existing.append(ends | {"capacity": f"{rating:.10g} MW"})
             for entries in ("links", "existing"):
-                self.document.origins[(*self.key, entries, k)] = Origin((*self.key, "file"), f"{start} -> {end}")
+                self.document.origins[(*self.key, entries, position)] = Origin((*self.key, "file"), f"{start} -> {end}")
         keys = {"physics": "ac", "rating": "current", "base_power": "1 MW", "links": links, "existing": existing}
         for name, value in keys.items():
             self.put((*self.key, name), value)
 
-    def buses(self) -> None:
+    def write_buses(self) -> None:
+        """Write the first external grid as the source, and list the other buses with a held voltage or a shunt."""
         source, *others = self.net.sources
         self.put((*self.key, "source"), source)
         self.put((*self.key, "source_voltage"), repr(self.net.sources[source]))
@@ -86,21 +108,26 @@ class _Writer:
         for region, shunt in self.net.shunts.items():
             if shunt:
                 buses[region]["shunt"] = f"{shunt:.10g}"
-        if entries := [{"region": region} | keys for region, keys in buses.items() if region in self.net.fed]:
+        entries = [{"region": region} | keys for region, keys in buses.items() if region in self.net.fed]
+        if entries:
             self.put((*self.key, "buses"), entries)
 
-    def voltage_limits(self) -> None:
+    def warn_of_voltage_limits(self) -> None:
         """Name the limits of the file's buses if they are narrower than those that would hold."""
         narrower = []
-        for name, limit, sign in zip(("min_voltage", "max_voltage"), self.net.voltage_limits(), (1, -1), strict=True):
-            if limit and name not in self.network and sign * (limit - Network.model_fields[name].default) > 1e-9:
+        lowest, highest = self.net.voltage_limits()
+        for name, limit, inwards in (("min_voltage", lowest, 1), ("max_voltage", highest, -1)):
+            default = Network.model_fields[name].default
+            if limit and name not in self.network and inwards * (limit - default) > 1e-9:
                 narrower.append(f"'{name}: {limit:g}'")
         if narrower:
             fix = f"To hold all buses to the narrowest, add {' and '.join(narrower)} to the network."
             self.document.warn((*self.key, "file"), "has voltage limits for its buses, which are not applied", fix)
 
-    def loads(self) -> None:
-        if not (loads := self.net.loads):
+    def write_loads(self) -> None:
+        """Add the file's loads to the demand, and give the carrier their power factors unless it has its own."""
+        loads = self.net.loads
+        if not loads:
             return
         demand: Any = {"region": {name: f"{load.real:.10g} MW" for name, load in loads.items()} | {"default": "0"}}
         if "load_profile" in self.network:
@@ -111,9 +138,10 @@ class _Writer:
             factors = {name: _power_factor(load) for name, load in loads.items()}
             self.put(("carriers", self.carrier, "power_factor"), {"region": factors | {"default": "1"}})
 
-    def generators(self) -> None:
+    def write_generators(self) -> None:
         """Write the generators as technologies that exist, one for each power factor."""
-        profile_key, generators = (*self.key, "generation_profile"), self.net.generators
+        profile_key = (*self.key, "generation_profile")
+        generators = self.net.generators
         if not generators and "generation_profile" in self.network:
             fix = "Remove it, or give them a 'p_mw' and a 'scaling' above 0."
             self.document.error(profile_key, "has no effect, since no generator of the file gives power", fix)
@@ -137,12 +165,13 @@ class _Writer:
 
 
 def _figures(branch: Branch, rating: float) -> dict[str, str]:
+    """Return a branch as the electrical keys of a link. Its iron loss becomes a share of its `rating` in MW."""
     figures = {
         "resistance": branch.impedance.real,
         "reactance": max(branch.impedance.imag, 1e-9),
         "charging": branch.charging,
         "tap_ratio": branch.tap_ratio,
-        "iron_loss": branch.iron_loss and branch.iron_loss / rating,
+        "iron_loss": branch.iron_loss / rating if branch.iron_loss else 0.0,
     }
     return {name: f"{value:.10g}" for name, value in figures.items()}
 

@@ -15,6 +15,8 @@ FARTHEST = 1e9
 
 @dataclass(frozen=True)
 class Geometries:
+    """The geometries of a layer. `mended` and `broken` hold positions in `shapes`."""
+
     shapes: Any
     """An array of shapely's geometries, with None where there is none."""
     mended: list[int]
@@ -28,24 +30,29 @@ def read_geometries(written: list[Any]) -> Geometries:
     mended: list[int] = []
     broken: list[int] = []
     with np.errstate(all="ignore"):
-        for k, raw in enumerate(written):
+        for position, raw in enumerate(written):
             try:
-                shapes[k] = _parsed(raw, "raise") if raw else None
+                shapes[position] = _parsed(raw, "raise") if raw else None
             except Exception:  # shapely has many kinds of error for a broken geometry
-                shapes[k] = _salvaged(raw)
-                (broken if shapes[k] is None else mended).append(k)
+                shapes[position] = _salvaged(raw)
+                if shapes[position] is None:
+                    broken.append(position)
+                else:
+                    mended.append(position)
         shapes = shapely.force_2d(shapes)
         points, owners = shapely.get_coordinates(shapes, return_index=True)
-        astray = np.unique(owners[~(abs(points) < FARTHEST).all(axis=1)]).tolist()
-        shapes[astray] = None
+        out_of_range = np.unique(owners[~(abs(points) < FARTHEST).all(axis=1)]).tolist()
+        shapes[out_of_range] = None
         shapes[shapely.is_empty(shapes)] = None
-        for k in np.flatnonzero((shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)).tolist():
-            shapes[k] = _valid_area(shapes[k])
-            mended.append(k)
-    return Geometries(shapes, sorted(set(mended).difference(astray)), sorted([*broken, *astray]))
+        is_invalid_area = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
+        for position in np.flatnonzero(is_invalid_area).tolist():
+            shapes[position] = _valid_area(shapes[position])
+            mended.append(position)
+    return Geometries(shapes, sorted(set(mended).difference(out_of_range)), sorted([*broken, *out_of_range]))
 
 
 def _parsed(raw: Any, on_invalid: str) -> Any:
+    """Parse GeoJSON, WKT, or WKB as bytes or hexadecimal text. `on_invalid` is shapely's option of that name."""
     if isinstance(raw, str) and raw.startswith("{"):
         raw = json.loads(raw)
     if isinstance(raw, dict):

@@ -14,6 +14,8 @@ Node = str | int
 
 @dataclass(frozen=True, eq=False)
 class Street:
+    """A stretch of street between two nodes, or the service pipe from a street to a building."""
+
     start: Node
     end: Node
     length: float
@@ -25,25 +27,34 @@ class Street:
     """How much of its length is service pipe."""
 
     def leaving(self, node: Node) -> "Street":
+        """Return this street turned so that it starts at `node`, which is one of its ends."""
+        if node == self.start:
+            return self
         path = None if self.path is None else self.path[::-1]
-        return self if node == self.start else replace(self, start=self.end, end=self.start, path=path)
+        return replace(self, start=self.end, end=self.start, path=path)
 
 
 @dataclass
 class Graph:
+    """Nodes with their positions in metres, and at most one street between any two."""
+
     positions: dict[Node, Points] = field(default_factory=dict)
     at: dict[Node, dict[Node, Street]] = field(default_factory=lambda: defaultdict(dict))
     """For each node, the street to each neighbour."""
 
     def add(self, street: Street) -> None:
-        self.at[street.start][street.end] = self.at[street.end][street.start] = street
+        """Add a street, in place of any other between the same nodes."""
+        self.at[street.start][street.end] = street
+        self.at[street.end][street.start] = street
 
     @property
     def streets(self) -> list[Street]:
-        return list(dict.fromkeys(street for own in self.at.values() for street in own.values()))
+        return list(dict.fromkeys(street for by_neighbour in self.at.values() for street in by_neighbour.values()))
 
     def reached_from(self, nodes: Iterable[Node]) -> set[Node]:
-        reached, waiting = set(nodes), list(nodes)
+        """Return these nodes and all that streets join to them."""
+        reached = set(nodes)
+        waiting = list(nodes)
         while waiting:
             new = self.at[waiting.pop()].keys() - reached
             reached |= new
@@ -51,22 +62,35 @@ class Graph:
         return reached
 
     def reduce(self, kept: set[Node], kind_of: Callable[[Street], object]) -> None:
-        """Take away what leads to none of the `kept` nodes, and join streets of one kind that only meet each other."""
+        """Remove the streets that lead to none of the `kept` nodes, and join two streets that only meet each other.
+
+        Two streets stay apart if `kind_of` differs for them, or if their far ends already have a street between them.
+        """
         reached = self.reached_from(kept)
-        self.at = defaultdict(dict, {node: own for node, own in self.at.items() if node in reached})
+        self.at = defaultdict(dict, {node: streets for node, streets in self.at.items() if node in reached})
         waiting = list(self.at)
         while waiting:
-            if (node := waiting.pop()) in kept or not 0 < len(self.at.get(node, ())) <= 2:
+            node = waiting.pop()
+            degree = len(self.at.get(node, ()))
+            if node in kept or degree not in (1, 2):
                 continue
-            first, *rest = (street.leaving(node) for street in self.at[node].values())
-            if rest and (rest[0].end in self.at[first.end] or kind_of(first) != kind_of(rest[0])):
-                continue
+            joined = None
+            if degree == 2:
+                first, second = (street.leaving(node) for street in self.at[node].values())
+                if second.end in self.at[first.end] or kind_of(first) != kind_of(second):
+                    continue
+                joined = _joined(first, second)
             for neighbour in self.at.pop(node):
                 del self.at[neighbour][node]
                 waiting.append(neighbour)
-            for other in rest:
-                has_paths = first.path is not None and other.path is not None
-                path = np.r_[first.path[::-1], other.path[1:]] if has_paths else None  # type: ignore[index]
-                feature = other.feature if first.feature is None else first.feature
-                length = first.length + other.length
-                self.add(Street(first.end, other.end, length, path, feature, first.service + other.service))
+            if joined is not None:
+                self.add(joined)
+
+
+def _joined(first: Street, second: Street) -> Street:
+    """Return two streets that start at the same node as one street between their far ends."""
+    path = None
+    if first.path is not None and second.path is not None:
+        path = np.concatenate([first.path[::-1], second.path[1:]])
+    feature = second.feature if first.feature is None else first.feature
+    return Street(first.end, second.end, first.length + second.length, path, feature, first.service + second.service)

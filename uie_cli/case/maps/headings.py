@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 from uie_cli.case.tables.table import BRACKETS
 
@@ -31,6 +32,13 @@ OF_WHAT = r"(?: (?:of(?: the)?|der|des) (?:pipe|street|route|line|section|leitun
 UNIT = r"(?: (?:in )?(?:[kcm]?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
 
 
+class PositionColumns(NamedTuple):
+    east: int
+    north: int
+    are_degrees: bool
+    """Whether the headings speak of longitude and latitude."""
+
+
 def words_of(heading: str) -> str:
     """Return a heading in small letters and single words, without what it has in brackets."""
     text = BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading))
@@ -44,20 +52,22 @@ def matching(header: list[str], pattern: str) -> list[int]:
     return sorted((k for k, text in enumerate(words) if re.fullmatch(pattern, text)), key=lambda k: len(words[k]))
 
 
-def position_columns(header: list[str]) -> tuple[int, int, bool] | None:
-    """Return the two columns that hold positions, and whether their headings speak of degrees."""
+def position_columns(header: list[str]) -> PositionColumns | None:
+    """Return the two columns that hold positions. Bare headings such as `x` win over those such as `UTM x`."""
     for around in ("", AROUND_AXIS):
         for axes in (IN_METRES, IN_DEGREES):
             east, north = (matching(header, f"{around}(?:{axis}) ?{around}{UNIT}") for axis in axes)
             if east and north:
-                return east[0], north[0], axes is IN_DEGREES
+                return PositionColumns(east[0], north[0], are_degrees=axes is IN_DEGREES)
     return None
 
 
 def end_columns(header: list[str], only_plain: bool = False) -> tuple[int, int] | None:
-    """Return the two columns that name the ends of each street."""
-    for around in ("",) if only_plain else ("", AROUND_END):
-        for pair in ENDS[:1] if only_plain else ENDS:
+    """Return the two columns that name the ends of each street. With `only_plain`, only `from` and `to` count."""
+    affixes = ("",) if only_plain else ("", AROUND_END)
+    pairs = ENDS[:1] if only_plain else ENDS
+    for around in affixes:
+        for pair in pairs:
             start, end = (matching(header, f"{around}(?:{word}) ?{around}") for word in pair)
             if start and end:
                 return start[0], end[0]

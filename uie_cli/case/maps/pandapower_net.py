@@ -73,9 +73,11 @@ class Net:
             fix = "Add one with pandapower.create_ext_grid, at a bus that has a line or a transformer."
             raise file_error(file, "has no external grid in service", fix)
         self.sources = {self.names[row["bus"]]: float(row["vm_pu"]) for row in slacks}
-        self.fed = self._fed(branches, {self.names[row["bus"]]: row.get("va_degree") or 0.0 for row in slacks})
+        source_angles = {self.names[row["bus"]]: row.get("va_degree") or 0.0 for row in slacks}
+        self.fed = self._fed(branches, source_angles)
         self.branches = {ends: branch for ends, branch in branches.items() if ends[0] in self.fed}
-        if dead := sorted(linked - self.fed):
+        dead = sorted(linked - self.fed)
+        if dead:
             self.unused.add(f"the lines that no external grid reaches (at {listed(dead, 4)})")
         self.voltages = {self.names[row["bus"]]: float(row["vm_pu"]) for row in self._rows("gen")} | self.sources
         self._add_powers()
@@ -83,10 +85,12 @@ class Net:
     def voltage_limits(self) -> tuple[float | None, float | None]:
         """Return the narrowest limits that the buses state, other than those of buses whose voltage is held."""
         rows = [row for k, row in self.tables["bus"].items() if self.names[k] in self.fed - self.voltages.keys()]
-        lows, highs = ([row[name] for row in rows if row.get(name)] for name in ("min_vm_pu", "max_vm_pu"))
+        lows = [row["min_vm_pu"] for row in rows if row.get("min_vm_pu")]
+        highs = [row["max_vm_pu"] for row in rows if row.get("max_vm_pu")]
         return max(lows, default=None), min(highs, default=None)
 
     def _rows(self, table: str) -> list[Row]:
+        """Return the rows of a table whose bus is in service."""
         return [row for row in self.tables[table].values() if row["bus"] in self.names]
 
     def _names(self) -> dict[int, str]:
@@ -97,7 +101,8 @@ class Net:
         names = {k: str(name) if is_named else f"bus {k}" for k, name in written.items()}
         for switch in self.tables["switch"].values():
             if switch["et"] == "b" and switch["closed"] and {switch["bus"], switch["element"]} <= names.keys():
-                kept, gone = names[switch["bus"]], names[switch["element"]]
+                kept = names[switch["bus"]]
+                gone = names[switch["element"]]
                 names = {k: kept if name == gone else name for k, name in names.items()}
         return names
 
@@ -107,18 +112,21 @@ class Net:
         switches = self.tables["switch"].values()
         opened = {(row["et"], row["element"], row["bus"]) for row in switches if not row["closed"]}
         # Transformers come first, so that a link begins on their high side.
-        for table, columns, read in (
-            ("trafo", ("hv_bus", "lv_bus"), self._transformer),
-            ("line", ("from_bus", "to_bus"), self._line),
+        for table, switch_type, columns, read in (
+            ("trafo", "t", ("hv_bus", "lv_bus"), self._transformer),
+            ("line", "l", ("from_bus", "to_bus"), self._line),
         ):
-            for k, row in self.tables[table].items():
+            for index, row in self.tables[table].items():
                 if not all(row[column] in self.names for column in columns):
                     continue
-                ends = [self.names[row[column]] for column in columns if (table[0], k, row[column]) not in opened]
+                ends = [
+                    self.names[row[column]] for column in columns if (switch_type, index, row[column]) not in opened
+                ]
                 alike = [read(row)] * min(int(row.get("parallel") or 1), MOST_CIRCUITS)
                 if len(set(ends)) == 2:
                     first, second = ends
-                    circuits[(second, first) if (second, first) in circuits else (first, second)] += alike
+                    pair = (second, first) if (second, first) in circuits else (first, second)
+                    circuits[pair] += alike
                 elif ends:
                     self.shunts[ends[0]] += sum(circuit.charging for circuit in alike)
                     if alike[0].iron_loss:
@@ -129,6 +137,7 @@ class Net:
         return float(self.tables["bus"][bus]["vn_kv"])
 
     def _line(self, row: Row) -> Branch:
+        """Return one circuit of a line, per unit of 1 MW and of its bus's nominal voltage."""
         kilovolts = self._kilovolts(row["to_bus"])
         ohms = complex(row["r_ohm_per_km"], row["x_ohm_per_km"]) * row["length_km"]
         siemens = 2e-9 * math.pi * self.hertz * row["c_nf_per_km"] * row["length_km"]
@@ -139,15 +148,20 @@ class Net:
         """Return a transformer as an ideal one on the high side, and its impedance behind that."""
         rated = {side: row[f"vn_{side}_kv"] / self._kilovolts(row[f"{side}_bus"]) for side in ("hv", "lv")}
         high, low = (rated[side] * _tap(row, "tap", side) * _tap(row, "tap2", side) for side in ("hv", "lv"))
-        size, resistance, low_squared = row["sn_mva"], row["vkr_percent"], abs(low) ** 2
-        impedance = complex(resistance, math.sqrt(row["vk_percent"] ** 2 - resistance**2)) / 100 / size * low_squared
-        iron_loss, no_load = (row.get("pfe_kw") or 0) / 1000, (row.get("i0_percent") or 0) / 100 * size
+        size = row["sn_mva"]
+        low_squared = abs(low) ** 2
+        resistance_percent = row["vkr_percent"]
+        reactance_percent = math.sqrt(row["vk_percent"] ** 2 - resistance_percent**2)
+        impedance = complex(resistance_percent, reactance_percent) / 100 / size * low_squared
+        iron_loss = (row.get("pfe_kw") or 0) / 1000
+        no_load = (row.get("i0_percent") or 0) / 100 * size
         magnetising = math.sqrt(max(no_load**2 - iron_loss**2, 0))
         rating = size * _usable_share(row) / max(rated.values())
         shift = (row.get("shift_degree") or 0) + math.degrees(cmath.phase(high / low))
         return Branch(impedance, -magnetising / low_squared, rating, abs(high / low), iron_loss / low_squared, shift)
 
     def _in_parallel(self, ends: Ends, circuits: list[Branch]) -> Branch:
+        """Return the circuits between two buses as one branch. Each carries a share by its admittance."""
         impedance = 1 / sum(1 / circuit.impedance for circuit in circuits)
         shares = [(circuit, impedance / circuit.impedance) for circuit in circuits]
         if len({(round(circuit.tap_ratio, 6), round(circuit.shift, 3)) for circuit in circuits}) > 1:
@@ -167,7 +181,8 @@ class Net:
         for (start, end), branch in branches.items():
             neighbours[start].append((end, -branch.shift))
             neighbours[end].append((start, branch.shift))
-        angles, waiting = dict(source_angles), list(source_angles)
+        angles = dict(source_angles)
+        waiting = list(source_angles)
         while waiting:
             bus = waiting.pop()
             for other, turn in neighbours[bus]:
@@ -179,6 +194,7 @@ class Net:
         return set(angles)
 
     def _add_powers(self) -> None:
+        """Add up each bus's shunts, loads and generators. A load below 0 is a generator, and the reverse."""
         for row in self._rows("shunt"):
             level = self._kilovolts(row["bus"]) / (row.get("vn_kv") or self._kilovolts(row["bus"]))
             self.shunts[self.names[row["bus"]]] -= row["q_mvar"] * row.get("step", 1) * level**2
@@ -195,6 +211,7 @@ class Net:
                     self.unused.add("the steadiness of purely reactive powers, which are taken for shunts")
 
     def _by_bus(self, rows: Iterable[Row]) -> dict[str, complex]:
+        """Return the scaled sum of the rows' complex power at each bus, in MVA."""
         powers = defaultdict[str, complex](complex)
         for row in rows:
             powers[self.names[row["bus"]]] += complex(row["p_mw"], row.get("q_mvar") or 0) * row.get("scaling", 1)
@@ -213,6 +230,7 @@ def _tables(net: dict[str, Any]) -> dict[str, dict[int, Row]]:
 
 
 def _unused(tables: dict[str, dict[int, Row]]) -> set[str]:
+    """Return a phrase for each table and column of the file that holds something and is not read."""
     others = [name for name, rows in tables.items() if rows and name not in READ]
     unused = {f"its {TABLE_WORDS[name]}" if name in TABLE_WORDS else f"its table '{name}'" for name in others}
     for table, columns in LEFT_OUT.items():
@@ -226,8 +244,9 @@ def _usable_share(row: Row) -> float:
 
 
 def _tap(row: Row, changer: str, side: str) -> complex:
-    """Return the factor by which a tap changer moves the rated voltage of one side."""
-    position, neutral = row.get(f"{changer}_pos"), row.get(f"{changer}_neutral")
+    """Return the factor by which the tap changer `tap` or `tap2` moves the rated voltage of the side `hv` or `lv`."""
+    position = row.get(f"{changer}_pos")
+    neutral = row.get(f"{changer}_neutral")
     # Files of pandapower 2 have no type, and mark an ideal phase shifter instead.
     kind = row.get(f"{changer}_changer_type", "Ideal" if row.get(f"{changer}_phase_shifter") else "Ratio")
     if not kind or position is None or neutral is None or row.get(f"{changer}_side") != side:

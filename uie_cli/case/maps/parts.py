@@ -13,8 +13,8 @@ from uie_cli.case.maps.graph import Graph, Node
 from uie_cli.case.maps.streets import Streets
 from uie_cli.case.tables.sheet import Note
 
-SLIP = 10.0
-"""In m. A wider gap is a street that is missing, and no slip in the drawing."""
+WIDEST_DRAWING_ERROR = 10.0
+"""In m. A wider gap is a street that is missing."""
 MOST_NAMED = 3
 
 
@@ -27,20 +27,24 @@ def note_of_parts(streets: Streets, buildings: list[str], sites: list[str]) -> l
     if len(members) < 2:
         return []
     main, *others = sorted(members, key=lambda part: -len(members[part]))
-    slips = _slips(streets, part_of, main)
+    small_gaps = _closing_tolerances(streets, part_of, main)
     described = []
     for part in others[:MOST_NAMED]:
-        gap = slips.get(part, None) or _distance(streets, part_of, part)
-        distance = "" if gap is None else f" is {gap:,.{0 if gap > SLIP else 1}f} m from the rest"
+        gap = small_gaps.get(part) or _distance(streets, part_of, part)
+        distance = ""
+        if gap is not None:
+            decimals = 0 if gap > WIDEST_DRAWING_ERROR else 1
+            distance = f" is {gap:,.{decimals}f} m from the rest"
         described.append(f"that of {listed(members[part], 3)}{distance}")
     if len(others) > MOST_NAMED:
         described.append(f"and {len(others) - MOST_NAMED} more")
     message = f"falls into {len(members)} parts that do not meet: {'; '.join(described)}"
     supplied = {part_of[site] for site in sites}
-    if sites and (apart := [name for name in buildings if part_of[name] not in supplied]):
-        count = f"{len(apart):,} buildings" if apart[1:] else "1 building"
+    apart = [name for name in buildings if part_of[name] not in supplied]
+    if sites and apart:
+        count = f"{len(apart):,} buildings" if len(apart) > 1 else "1 building"
         message += f". That leaves {count} cut off from every site: {listed(apart)}"
-    return [(message, _fix(streets, [slips[part] for part in others if part in slips], len(others)))]
+    return [(message, _fix(streets, [small_gaps[part] for part in others if part in small_gaps], len(others)))]
 
 
 def count_of_parts(lines: Any, tolerance: float) -> int:
@@ -53,13 +57,15 @@ def count_of_parts(lines: Any, tolerance: float) -> int:
     return int(connected_components(meets, directed=False)[0])
 
 
-def _fix(streets: Streets, slips: list[float], gaps: int) -> str:
+def _fix(streets: Streets, small_gaps: list[float], gaps: int) -> str:
+    """Say how to close the `gaps` between parts. `small_gaps` are the widths of those that a tolerance closes."""
     if streets.line_ends is None:
         return "If they should meet, add the missing streets, and check how the ends are spelled."
-    if not slips:
+    if not small_gaps:
         return "If they should meet, draw the missing streets."
-    tolerance = math.floor(2 * max(slips) + 1.02) / 2
-    rest = "" if len(slips) == gaps else f" That closes {len(slips)} of the {gaps} gaps."
+    # The next half metre above the widest gap, with a centimetre to spare.
+    tolerance = math.floor(2 * max(small_gaps) + 1.02) / 2
+    rest = "" if len(small_gaps) == gaps else f" That closes {len(small_gaps)} of the {gaps} gaps."
     return f"If they should meet, join the streets, or give the map 'tolerance: {tolerance:g}'.{rest}"
 
 
@@ -72,8 +78,8 @@ def _parts(graph: Graph, places: list[str]) -> dict[Node, int]:
     return part_of
 
 
-def _slips(streets: Streets, part_of: dict[Node, int], main: int) -> dict[int, float]:
-    """Return for each part that a tolerance can join to the main one the widest gap on its best way there."""
+def _closing_tolerances(streets: Streets, part_of: dict[Node, int], main: int) -> dict[int, float]:
+    """Return the tolerance in metres that would join each part to the part `main`, where a small one does."""
     drawn = [street for street in streets.graph.streets if street.feature is not None]
     if streets.line_ends is None or not drawn:
         return {}
@@ -83,23 +89,25 @@ def _slips(streets: Streets, part_of: dict[Node, int], main: int) -> dict[int, f
     parts = np.array([part_of[street.start] for street in drawn])
     ends = shapely.points(streets.line_ends)
     part_of_end = parts[tree.query_nearest(ends, all_matches=False)[1]]
-    end, line = tree.query(ends, predicate="dwithin", distance=SLIP)
+    end, line = tree.query(ends, predicate="dwithin", distance=WIDEST_DRAWING_ERROR)
     is_across = part_of_end[end] != parts[line]
-    end, line = end[is_across], line[is_across]
+    end = end[is_across]
+    line = line[is_across]
     gaps = shapely.distance(ends[end], tree.geometries[line])
     # The gaps are closed from the narrowest up, as a rising tolerance would close them.
     joined = {part: {part} for part in {main, *parts.tolist()}}
-    slips: dict[int, float] = {}
-    for k in np.argsort(gaps):
-        one, other = joined[part_of_end[end[k]]], joined[parts[line[k]]]
-        if one is other:
+    small_gaps: dict[int, float] = {}
+    for gap in np.argsort(gaps):
+        group = joined[part_of_end[end[gap]]]
+        other_group = joined[parts[line[gap]]]
+        if group is other_group:
             continue
-        if main in one or main in other:
-            slips |= dict.fromkeys(other if main in one else one, float(gaps[k]))
-        smaller, larger = sorted((one, other), key=len)
+        if main in group or main in other_group:
+            small_gaps |= dict.fromkeys(other_group if main in group else group, float(gaps[gap]))
+        smaller, larger = sorted((group, other_group), key=len)
         larger |= smaller
         joined |= dict.fromkeys(smaller, larger)
-    return slips
+    return small_gaps
 
 
 def _distance(streets: Streets, part_of: dict[Node, int], part: int) -> float | None:

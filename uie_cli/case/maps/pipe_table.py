@@ -27,11 +27,13 @@ class Figure:
     """A column that a table of pipes may have. The patterns are sought in the words of a heading."""
 
     target: str
+    """The unit of the schema in which it is wanted."""
     sure: str
     """Under such a heading a column is read."""
     like: str
     """Under such a heading it is named, if it is not read."""
     unlike: str = "(?!)"
+    """Under such a heading it is neither read nor named. The default matches nothing."""
     by_unit: str = "(?!)"
     """The end of a heading, as it is written, under which a column is read where no other is."""
 
@@ -64,6 +66,7 @@ SOURCE_KEYS = ("file", "sheet", "encoding", "separator", "decimal", "where")
 PIPE_TABLE_KEYS = (*SOURCE_KEYS, "unit", *FIGURES)
 PER_KELVIN = re.compile(r"(?i)w.*m[2²]?[ _/*·.(]*k(?![a-z])|coeff|koeff|^u[ _-]?(value|wert)(?!.*w ?/ ?m)")
 PER_KELVIN_FIX = "Add a column 'loss (W/m)' for both pipes at the network's temperatures, or write 'loss: none'."
+NOT_IN_MM = re.compile(r'(?i)inch|[(\[_](in|m|")[)\]]?$|\bnps\b|zoll')
 SIZE = re.compile(r"(?:dn[ -]?)?(\d{1,4})(?:[.,]0{1,2})?(?: ?mm)?")
 
 
@@ -76,7 +79,10 @@ class PipeTable:
 
 
 def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter: Converter) -> PipeTable:
-    """Read the table that `diameters` names, and add its warnings to the document. Raises InputError."""
+    """Read the table that `diameters` names, and add its warnings to the document. Raises InputError.
+
+    `raw` is the mapping with `file` that the case writes at `key`, and `converter` gives the case's units.
+    """
     _check_keys(document, raw, key)
     source = source_of(document, {name: raw[name] for name in SOURCE_KEYS if name in raw}, key)
     document.raise_errors()
@@ -87,9 +93,9 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
     facts = [*sheet.facts, *table.facts]
     columns = {name: _columns(table, name, raw) for name in FIGURES}
     if not columns["dn"] and not columns["bore"]:
-        raise _lacks(table, "dn", "diameters")
+        raise _missing_column_error(table, "dn", "diameters")
     if not columns["cost"]:
-        raise _lacks(table, "cost", "costs")
+        raise _missing_column_error(table, "cost", "costs")
     figures: dict[str, Any] = {}
     for name in ("cost", "loss", "bore"):
         for column in list(columns[name]):
@@ -105,25 +111,29 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
             unit = measured.unit.name or converter.shown(FIGURES[name].target)
             facts.append(f"{name} from '{table.name(column)}', in {unit}")
     sizes = _sizes(table, columns["dn"][0]) if columns["dn"] else [f"{bore:.0f}" for bore in figures["bore"]]
-    if repeated := [k for k, size in enumerate(sizes) if size in sizes[:k]]:
+    repeated = [k for k, size in enumerate(sizes) if size in sizes[:k]]
+    if repeated:
         fix = "Keep one row for each, or pick one kind of pipe with 'where'."
         raise table.refuse(f"has DN {sizes[repeated[0]]} twice", fix, repeated[0])
-    notes += _unused(table, columns, raw)
+    notes += _notes_of_unused_columns(table, columns, raw)
     document.warnings += [Finding(Mark(source.file), (), *note) for note in notes]
-    rows = {size: {name: f"{values[k]:.12g}" for name, values in figures.items()} for k, size in enumerate(sizes)}
-    return PipeTable(rows, facts)
+    diameters = {}
+    for row, size in enumerate(sizes):
+        diameters[size] = {name: f"{values[row]:.12g}" for name, values in figures.items()}
+    return PipeTable(diameters, facts)
 
 
 def _table_of_sizes(sheet: Sheet) -> Table:
     """Return the header and a row for each size. A last row that is unlike the others may still be a size."""
     top = next((k for k, row in enumerate(sheet.rows[:TOP]) if _is_header(row)), 0)
     kept = [k for k in range(top, len(sheet.rows)) if k == top or not is_comment(sheet.rows[k])]
-    while kept[1:] and _is_footer(sheet.rows[kept[-1]]):
+    while len(kept) > 1 and _is_footer(sheet.rows[kept[-1]]):
         kept.pop()
     table = table_of_features(replace(sheet, rows=[sheet.rows[k] for k in kept], lines=[sheet.lines[k] for k in kept]))
     if not table.rows:
         raise sheet.refuse("has no rows under a header", "Write the column names first, then a row for each DN.")
-    return replace(table, remarks=[*sheet.rows[:top], *table.remarks, *sheet.rows[kept[-1] + 1 :][:TOP]])
+    footer = sheet.rows[kept[-1] + 1 :][:TOP]
+    return replace(table, remarks=[*sheet.rows[:top], *table.remarks, *footer])
 
 
 def _is_header(row: list[Cell]) -> bool:
@@ -134,6 +144,7 @@ def _is_header(row: list[Cell]) -> bool:
 
 
 def _is_footer(row: list[Cell]) -> bool:
+    """Tell whether a row is a total, or has neither a number nor a DN."""
     texts = [plain(text_of(cell)) for cell in row]
     if any(map(TOTAL.fullmatch, texts[:2])):
         return True
@@ -141,6 +152,7 @@ def _is_footer(row: list[Cell]) -> bool:
 
 
 def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:
+    """Report the keys beside a table's `file` that are unknown, or whose values have the wrong form."""
     for name, value in raw.items():
         if name not in PIPE_TABLE_KEYS:
             document.error((*key, name), "is not a key of a table of pipes", suggest(name, PIPE_TABLE_KEYS))
@@ -156,6 +168,7 @@ def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:
 
 
 def _looking_like(table: Table, name: str, pattern: str) -> list[int]:
+    """Return the columns whose headings fit `pattern`, less those that the figure `name` rules out."""
     words = [words_of(heading) for heading in table.header]
     return [k for k, text in enumerate(words) if re.search(pattern, text) and not re.search(FIGURES[name].unlike, text)]
 
@@ -165,7 +178,8 @@ def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
     if name in raw:
         headings = raw[name] if isinstance(raw[name], list) else [raw[name]]
         return [] if headings == ["none"] else [table.position(heading) for heading in headings]
-    if (column := table.find(name)) is not None:
+    column = table.find(name)
+    if column is not None:
         return [column]
     columns = _looking_like(table, name, FIGURES[name].sure)
     if not columns:
@@ -185,10 +199,11 @@ def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
 
 
 def _is_per_kelvin(table: Table, column: int) -> bool:
+    """Tell whether a column is a U-value, and so not a loss at the network's temperatures."""
     return bool(PER_KELVIN.search(f"{table.header[column]} {table.units[column]}"))
 
 
-def _lacks(table: Table, name: str, what: str) -> InputError:
+def _missing_column_error(table: Table, name: str, what: str) -> InputError:
     fix = (
         f"Name it with '{name}: HEADING' beside its 'file'. Its columns are: {listed(filter(None, table.header), 20)}."
     )
@@ -196,6 +211,7 @@ def _lacks(table: Table, name: str, what: str) -> InputError:
 
 
 def _measured(table: Table, column: int, name: str, source: Source, converter: Converter, unit: str) -> Measured:
+    """Return a column as the figure `name`: cost, loss or bore. `unit` is the one that the case gives it, if any."""
     target = FIGURES[name].target
     example = converter.shown(target).replace(" per ", "/")
     fix = f"Give its unit beside the table's 'file', as in 'unit: {{{name}: {example}}}'."
@@ -204,7 +220,8 @@ def _measured(table: Table, column: int, name: str, source: Source, converter: C
     asked = Asked(converter, target, unit, unit_fix=fix, may_have_gaps=False)
     measured = read_column(table, column, range(len(table.rows)), source, asked)
     is_allowed = measured.values >= 0 if name != "bore" else measured.values > 0
-    if len(bad := np.flatnonzero(~is_allowed)):
+    bad = np.flatnonzero(~is_allowed)
+    if len(bad):
         cell = describe(text_of(table.rows[bad[0]][column]))
         fix = "Fill in its figure, or leave the row out."
         raise table.refuse(f"'{table.name(column)}' has {cell} for the {name}", fix, bad[0])
@@ -219,9 +236,7 @@ def _is_in_metres(bores: Measured, sizes: list[str]) -> bool:
 def _sizes(table: Table, column: int) -> list[str]:
     """Return each row's DN, which may be written as 65, DN 65 or 65 mm."""
     fix = "Give the DN as whole numbers of mm, or name another column with 'dn'."
-    if re.search(
-        r'(?i)inch|[(\[_](in|m|")[)\]]?$|\bnps\b|zoll', f"{table.header[column]} {table.units[column]}".strip()
-    ):
+    if NOT_IN_MM.search(f"{table.header[column]} {table.units[column]}".strip()):
         raise table.refuse(f"'{table.name(column)}' is not in mm", fix)
     sizes = []
     for row, cell in enumerate(table.cells(column)):
@@ -232,11 +247,15 @@ def _sizes(table: Table, column: int) -> list[str]:
     return sizes
 
 
-def _unused(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) -> list[Note]:
+def _notes_of_unused_columns(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) -> list[Note]:
     """Return a warning for each figure that the case leaves open, and that a column which is not read may hold."""
-    used = {column for each in columns.values() for column in each}
+    used = {column for of_figure in columns.values() for column in of_figure}
     notes = []
-    for name, lack in (("cost", ""), ("loss", ", so the pipes lose no heat"), ("bore", ", so each bore is its DN")):
+    for name, consequence in (
+        ("cost", ""),
+        ("loss", ", so the pipes lose no heat"),
+        ("bore", ", so each bore is its DN"),
+    ):
         figure = FIGURES[name]
         is_read = bool(columns[name])
         if name in raw or (is_read and name == "bore"):
@@ -244,7 +263,9 @@ def _unused(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) ->
         pattern = figure.sure if is_read else f"{figure.sure}|{figure.like}"
         unused = [k for k in _looking_like(table, name, pattern) if k not in used]
         if unused:
-            message = f"does not use {listed((describe(table.name(k)) for k in unused), 4)}{'' if is_read else lack}"
+            message = (
+                f"does not use {listed((describe(table.name(k)) for k in unused), 4)}{'' if is_read else consequence}"
+            )
             other = as_yaml(table.name(columns[name][0])) if is_read else "none"
             fix = f"Settle it beside its 'file', with '{name}: {as_yaml(table.name(unused[0]))}' or '{name}: {other}'."
             if name == "loss" and not is_read and _is_per_kelvin(table, unused[0]):
@@ -252,5 +273,5 @@ def _unused(table: Table, columns: dict[str, list[int]], raw: dict[str, Any]) ->
             notes.append((message, fix))
         elif name == "loss" and not is_read:
             fix = "Name one with 'loss: HEADING' beside its 'file', or write 'loss: none'."
-            notes.append((f"has no column of losses{lack}", fix))
+            notes.append((f"has no column of losses{consequence}", fix))
     return notes

@@ -47,6 +47,7 @@ def named_places(features: Features, layer: schema.Points, word: str) -> Named:
 
 
 def _from_shapes(features: Features) -> tuple[Features, Points]:
+    """Return the features that are places, and the centre of each."""
     import shapely
 
     shapes = features.shapes
@@ -58,42 +59,58 @@ def _from_shapes(features: Features) -> tuple[Features, Points]:
 
 
 def _from_columns(features: Features, layer: schema.Points) -> tuple[Features, Points | None]:
+    """Return the rows of a table that have a position, and those positions. Without such columns, all rows stay."""
     attributes = features.attributes
     if bool(layer.x) != bool(layer.y):
         raise file_error(features.file, "needs both 'x' and 'y'", "Name the column of each.")
     if layer.x and layer.y:
-        columns = (attributes.column(layer.x), attributes.column(layer.y), False)
-    elif (known := position_columns(attributes.names)) is not None:
-        columns = known
+        columns = [attributes.column(layer.x), attributes.column(layer.y)]
+        headings_say_degrees = False
+    elif recognised := position_columns(attributes.names):
+        columns = [recognised.east, recognised.north]
+        headings_say_degrees = recognised.are_degrees
     else:
-        if unused := [f"'{name}'" for name in attributes.names if LIKE_POSITION.search(words_of(name))]:
-            fix = "Name one column with 'x' and one with 'y', beside the layer's 'file'."
-            attributes.warn((f"has no positions, since {listed(unused, 4)} cannot be taken for them", fix))
+        _warn_of_unused_positions(attributes)
         return features, None
-    crs = features.crs or (DEGREES if columns[2] and not features.is_local else "")
-    points = np.column_stack([_coordinates(attributes, column, crs) for column in columns[:2]])
+    crs = features.crs
+    if not crs and headings_say_degrees and not features.is_local:
+        crs = DEGREES
+    points = np.column_stack([_coordinates(attributes, column, crs) for column in columns])
     is_lacking = np.isnan(points).any(axis=1)
     if crs == DEGREES and len(points) > 1:
-        is_lacking |= (points == 0).all(axis=1) & (abs(np.nanmedian(points, axis=0)).max() > 1)  # a failed geocoding
+        # A failed geocoding gives 0, 0.
+        is_town_elsewhere = abs(np.nanmedian(points, axis=0)).max() > 1
+        is_lacking |= (points == 0).all(axis=1) & is_town_elsewhere
     if is_lacking.all():
-        names = " and ".join(f"'{attributes.names[column]}'" for column in columns[:2])
+        names = " and ".join(f"'{attributes.names[column]}'" for column in columns)
         raise file_error(features.file, f"has no positions under {names}", "Fill them in, or delete those columns.")
     features = features.without(np.flatnonzero(is_lacking), "has no position in {}", "Fill in or delete each.")
     return replace(features, crs=crs), points[~is_lacking]
 
 
+def _warn_of_unused_positions(attributes: Attributes) -> None:
+    """Name the columns whose headings look like positions, in a table for which none were recognised."""
+    unused = [f"'{name}'" for name in attributes.names if LIKE_POSITION.search(words_of(name))]
+    if unused:
+        fix = "Name one column with 'x' and one with 'y', beside the layer's 'file'."
+        attributes.warn((f"has no positions, since {listed(unused, 4)} cannot be taken for them", fix))
+
+
 def _coordinates(attributes: Attributes, column: int, crs: str) -> Points:
+    """Return one coordinate of each row in the unit of `crs`, or in metres without one. A gap is NaN."""
     if crs == DEGREES:  # degrees are never in the thousands
         has_comma = any("," in str(cell) for cell in attributes.table.cells(column))
         attributes = replace(attributes, source=replace(attributes.source, decimal="comma" if has_comma else "point"))
         return attributes.measured(column, Asked(METRES, "")).written
     measured = attributes.measured(column, Asked(METRES, "m"))
-    # A coordinate system in feet says so itself.
-    return measured.values if not crs or measured.unit.factor == 1000 else measured.written
+    is_in_km = measured.unit.factor == 1000
+    if not crs or is_in_km:
+        return measured.values
+    return measured.written  # a coordinate system in feet converts them itself
 
 
 def check_system_of_lines(features: Features) -> None:
-    """Refuse lines whose coordinates look like degrees, unless the layer says that they are."""
+    """Refuse lines that look like degrees unless the layer says so, and warn of lines far from their system's area."""
     import shapely
 
     points = shapely.get_coordinates(features.shapes)
@@ -108,6 +125,7 @@ def _warn_outside_area_of_use(features: Features, points: Points) -> None:
 
 
 def _look_like_degrees(points: Points) -> bool:
+    """Tell whether all coordinates are possible degrees and, as a town's would be, less than one apart."""
     return bool((abs(points) <= 180).all() and 0 < np.ptp(points, axis=0).max() < 1)
 
 
@@ -134,24 +152,36 @@ def _picking_one_of_each(attributes: Attributes, names: list[str]) -> str:
     for name, texts in sorted(columns.items(), key=lambda column: len(set(column[1]))):
         tells_apart = len(set(zip(names, texts, strict=True))) == len(names)
         if tells_apart and "" not in texts and len(set(texts)) <= most_classes:
-            commonest = max(Counter(texts).items(), key=lambda entry: (entry[1], entry[0]))[0]
+            _, commonest = max((count, text) for text, count in Counter(texts).items())
             return f"{{{as_yaml(name)}: {as_yaml(commonest)}}}"
     return ""
 
 
-def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
-    headings = list(map(plain, attributes.names))
+def _name_column(attributes: Attributes, written: str | None) -> int | None:
+    """Return the column that the layer's `name` gives, or else the first of `name`, `id` and `node` that exists."""
     if written:
-        column = attributes.column(written)
-    else:
-        usual = next((name for name in ("name", "id", "node") if name in headings), None)
-        column = attributes.find(usual) if usual else None  # type: ignore[assignment]
+        return attributes.column(written)
+    headings = list(map(plain, attributes.names))
+    for usual in ("name", "id", "node"):
+        if usual in headings:
+            return attributes.find(usual)
+    return None
+
+
+def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
+    """Return a unique name for each feature. One without a name is called by `word` and its number.
+
+    `written` is the layer's key `name`. Repeated names are an error, except in a drawn layer without that key, whose
+    features are then all numbered.
+    """
+    column = _name_column(attributes, written)
     numbers = range(1, len(attributes) + 1) if attributes.is_table else [row + 1 for row in attributes.rows]
     numbered = [f"{word} {number}" for number in numbers]
     if column is None:
         return numbered
     names = [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
-    if not (repeated := [name for name, count in Counter(names).items() if count > 1]):
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if not repeated:
         return names
     problem = f"repeats the {attributes.names[column]} {listed(repeated, 5)}"
     unique = [name for k, name in enumerate(attributes.names) if len(set(attributes.texts(k)) - {""}) == len(names)]
@@ -159,6 +189,7 @@ def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     if where := _picking_one_of_each(attributes, names):
         fix = f"If its rows are several records of each {word}, pick one, as with 'where: {where}'. If not: {fix}"
     if written or attributes.is_table:
-        raise attributes.refuse(len(names) - 1 - names[::-1].index(repeated[0]), problem, fix)
+        last_repeat = max(k for k, name in enumerate(names) if name == repeated[0])
+        raise attributes.refuse(last_repeat, problem, fix)
     attributes.warn((f"{problem}, so its features are numbered", fix))
     return numbered

@@ -22,38 +22,45 @@ CRS_FIX = (
 KM_PER_DEGREE = 111.2
 FAR_OUTSIDE = 500.0
 """In km. A country often uses one zone of a system somewhat beyond its edge, but not this far."""
+FARTHEST_METRES = 300_000
+"""From the middle of the buildings. Farther out, the plane distorts lengths."""
 Points = NDArray[np.float64]
+"""One row for each point, with its easting or longitude first."""
 
 
 class Plane:
     """A transverse Mercator projection through the buildings. Without a coordinate system, all is taken as metres."""
 
     def __init__(self, file: Path, crs: str, points: Points) -> None:
+        """Centre the plane on `points`, which are in the system `crs`. `file` is named in errors."""
         self.crs = ""
         if crs:
             east, north = np.median(_in_degrees(file, crs, points), axis=0).round(3)
             self.crs = f"+proj=tmerc +lon_0={east} +lat_0={north} +ellps=WGS84 +units=m"
 
     def metres(self, file: Path, crs: str, points: Points) -> Points:
+        """Return a layer's points, which are in the system `crs`, as metres on this plane. Raises InputError."""
         if bool(crs) != bool(self.crs):
-            what = "has a coordinate system, but the buildings lack one" if crs else "lacks a coordinate system"
+            problem = "has a coordinate system, but the buildings lack one" if crs else "lacks a coordinate system"
             fix = (
                 "Add 'crs' to the layer without one, such as 'crs: EPSG:25832'. "
                 f"If all are in metres from one local origin, give each 'crs: {LOCAL}'."
             )
-            raise file_error(file, what, fix)
-        found = transformed(DEGREES, self.crs, _in_degrees(file, crs, points)) if crs else points
-        if crs and not (abs(found) < 3e5).all():
+            raise file_error(file, problem, fix)
+        if not crs:
+            return points
+        metres = transformed(DEGREES, self.crs, _in_degrees(file, crs, points))
+        if not (abs(metres) < FARTHEST_METRES).all():
             raise file_error(file, "reaches more than 300 km from the buildings", f"Check its coordinates. {CRS_FIX}")
-        return found
+        return metres
 
     def outward(self, points: Points) -> Points:
-        """Return longitudes and latitudes, or km without a coordinate system."""
+        """Return points on this plane as longitudes and latitudes, or as km if there is no coordinate system."""
         return transformed(self.crs, DEGREES, points) if self.crs else points / 1000
 
 
 def check_crs(file: Path, written: str) -> None:
-    """Refuse all but a code, since PROJ would open the files that a definition names."""
+    """Refuse a `crs` that is neither a code nor `none`, since PROJ would open the files that a definition names."""
     if written != LOCAL and not re.fullmatch(r"(?i)(EPSG|ESRI):\d{4,6}", written):
         raise file_error(file, f"'{written}' is no code of a coordinate system", CRS_FIX)
 
@@ -96,6 +103,7 @@ def _km_outside(bounds: tuple[float, float, float, float], longitude: float, lat
 
 
 def transformed(source: str, target: str, points: Points) -> Points:
+    """Return points of the coordinate system `source` in the system `target`."""
     return np.column_stack(_transformer(source, target).transform(points[:, 0].tolist(), points[:, 1].tolist()))
 
 

@@ -1,6 +1,6 @@
 """The form {attribute: NAME} where a key takes a single number, such as a cost factor or an existing capacity."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,14 @@ from uie_cli.case.values.columns import Asked
 from uie_cli.case.values.measures import carrier_at
 from uie_cli.case.values.of_attributes import UNIT_FIX
 
-Feature = tuple[str, int] | None
-"""A layer and a position in it. A service pipe and a junction are no features."""
+
+class LayerPosition(NamedTuple):
+    layer: str
+    position: int
+
+
+Feature = LayerPosition | None
+"""Where a region or a link stands in the map's files. A service pipe and a junction stand in none."""
 
 
 def single_values(
@@ -27,7 +33,11 @@ def single_values(
     layers: dict[str, Attributes],
     features: list[Feature],
 ) -> list[Any]:
-    """Return what each feature has for a key, as a user could have typed it, or None where it has nothing."""
+    """Return each feature's value for a key, as a user could have typed it, or None where it has none.
+
+    `raw` is what the case writes at `key`: a number, or {attribute: NAME}. `kind` gives the unit that is wanted, and
+    `layers` the attributes of the layers to which `features` point. Errors go to the document.
+    """
     if not isinstance(raw, dict):
         return [raw] * len(features)
     is_sound = "attribute" in raw and isinstance(raw.get("values", {}), dict)
@@ -36,22 +46,26 @@ def single_values(
         return [None] * len(features)
     name = str(raw["attribute"])
     layers = {layer: attributes.with_keys_of(document, raw, key) for layer, attributes in layers.items()}
-    columns = {layer: column for layer, each in layers.items() if (column := each.find(name)) is not None}
+    columns = {}
+    for layer, attributes in layers.items():
+        column = attributes.find(name)
+        if column is not None:
+            columns[layer] = column
     if not columns:
         known = [heading for attributes in layers.values() for heading in attributes.names]
         document.error((*key, "attribute"), "is no attribute of the map", suggest(name, known))
         return [None] * len(features)
     if "values" in raw:
-        texts = {(layer, k): text for layer in columns for k, text in enumerate(layers[layer].texts(columns[layer]))}
-        warn_of_absent_classes(document, raw, key, texts.values())
-        classes = [texts.get(feature, "") if feature else "" for feature in features]
-        entries = {text: _entry(document, key, raw, text, raw.get("unit", "")) for text in dict.fromkeys(classes)}
-        return [entries[text] for text in classes]
+        texts: dict[Feature, str] = {}
+        for layer, column in columns.items():
+            texts |= {LayerPosition(layer, k): text for k, text in enumerate(layers[layer].texts(column))}
+        return _by_class(document, key, raw, texts, features)
     unit = str(raw.get("unit", ""))
     asked = Asked(converter, kind.unit, unit, carrier_at(document, key), unit_fix=UNIT_FIX)
     numbers: dict[Feature, str] = {}
     for layer, column in columns.items():
-        if not (wanted := sorted({feature[1] for feature in features if feature and feature[0] == layer})):
+        wanted = sorted({feature.position for feature in features if feature and feature.layer == layer})
+        if not wanted:
             continue
         try:
             measured = layers[layer].measured(column, asked, wanted)
@@ -60,16 +74,26 @@ def single_values(
             break
         layers[layer].warn(*measured.warnings)
         unit = unit or measured.unit.name
-        for k, value in zip(wanted, measured.values, strict=True):
+        for position, value in zip(wanted, measured.values, strict=True):
             if not np.isnan(value):
-                numbers[layer, k] = f"{value:.14g}"
+                numbers[LayerPosition(layer, position)] = f"{value:.14g}"
     default = _entry(document, key, raw, "", unit)
     return [numbers.get(feature, default) for feature in features]
 
 
+def _by_class(
+    document: Document, key: Key, raw: dict[str, Any], texts: dict[Feature, str], features: list[Feature]
+) -> list[str | None]:
+    """Return for each feature the entry under `values` for its class, which `texts` gives."""
+    warn_of_absent_classes(document, raw, key, texts.values())
+    classes = [texts.get(feature, "") for feature in features]
+    entries = {text: _entry(document, key, raw, text, raw.get("unit", "")) for text in dict.fromkeys(classes)}
+    return [entries[text] for text in classes]
+
+
 def _entry(document: Document, key: Key, raw: dict[str, Any], text: str, unit: str) -> str | None:
     """Return the form's value for a class or a gap, with the unit of its plain numbers."""
-    value = entry_for(raw, text)[1]
+    _, value = entry_for(raw, text)
     if value is None and not text.strip():
         return None
     if split_measure(value)[0] is None:

@@ -46,6 +46,8 @@ class Ground:
 
 @dataclass(frozen=True)
 class Streets:
+    """A layer of streets after it has been read."""
+
     graph: Graph
     attributes: Attributes
     """Of the features to which the graph's streets point."""
@@ -56,7 +58,10 @@ class Streets:
 
 
 def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: float) -> Streets:
-    """Return the graph of a layer of lines, with a service pipe to each place."""
+    """Return the graph of a layer of lines, with a service pipe to each place of `ground`.
+
+    Lines within `tolerance` metres of each other meet. Raises InputError.
+    """
     import shapely
 
     from uie_cli.case.maps.noding import noded
@@ -72,9 +77,7 @@ def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: f
     lines = shapely.transform(parts, partial(ground.plane.metres, features.file, features.crs))
     graph, doubled = noded(lines, owners.tolist(), ground.positions, ground.footprints, tolerance)
     _warn_of_doubles(attributes, {int(owners[k]) for k in doubled})
-    if far := [name for name in ground.positions if next(iter(graph.at[name].values())).length > FAR]:
-        fix = "Check that the streets cover the whole area, and both coordinate systems."
-        attributes.warn((f"has no street within {FAR:g} m of {listed(far)}", fix))
+    _warn_of_far_places(attributes, graph, ground)
     drawn = np.bincount(owners, shapely.length(lines)).astype(float)
     kept = sum(street.length for street in graph.streets if street.feature is not None)
     if not doubled and drawn.sum() - kept > max(AGREES * drawn.sum(), 4 * tolerance):
@@ -92,14 +95,24 @@ def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: f
     measured = stated_lengths(attributes, column, layer)
     _warn_of_detours(attributes, column, measured, drawn, "drawn")
     for street in graph.streets:
-        if (k := street.feature) is not None:
-            graph.add(replace(street, length=street.length * measured.values[k] / drawn[k]))
-    return Streets(graph, attributes, _fact(attributes, column, measured), ends)
+        feature = street.feature
+        if feature is not None:
+            graph.add(replace(street, length=street.length * measured.values[feature] / drawn[feature]))
+    return Streets(graph, attributes, _source_of_lengths(attributes, column, measured), ends)
+
+
+def _warn_of_far_places(attributes: Attributes, graph: Graph, ground: Ground) -> None:
+    """Warn of the places whose service pipe, which is their only street, is longer than FAR."""
+    far = [name for name in ground.positions if any(pipe.length > FAR for pipe in graph.at[name].values())]
+    if far:
+        fix = "Check that the streets cover the whole area, and both coordinate systems."
+        attributes.warn((f"has no street within {FAR:g} m of {listed(far)}", fix))
 
 
 def only_lines(features: Features) -> Features:
     """Return the features that have a line of some length. Raises InputError if none has."""
-    others = sorted(set(range(len(features.attributes))).difference(_lines_in(features.shapes)[1].tolist()))
+    _, with_lines = _lines_in(features.shapes)
+    others = sorted(set(range(len(features.attributes))).difference(with_lines.tolist()))
     if len(others) == len(features.attributes):
         raise features.attributes.refuse(0, "is no line, nor is any other", "Give the streets' centre lines.")
     return features.without(others, "has no line in {}", "Draw their centre lines, or pick the streets with 'where'.")
@@ -132,9 +145,11 @@ def _warn_of_other_lengths(attributes: Attributes, metres: float, native: float)
 def refuse_missing_ends(attributes: Attributes, columns: tuple[int, int]) -> None:
     """Raise InputError for a row that lacks an end. The spare rows of a template lack both, and can be left out."""
     pairs = list(zip(*map(attributes.texts, columns), strict=True))
-    if not (lacking := [k for k, pair in enumerate(pairs) if "" in pair]):
+    lacking = [k for k, pair in enumerate(pairs) if "" in pair]
+    if not lacking:
         return
-    fix, is_used = "Mend or delete the row.", list(map(any, pairs))
+    fix = "Mend or delete the row."
+    is_used = [any(pair) for pair in pairs]
     for column in (*columns, *range(len(attributes.names))):
         if not is_used[lacking[0]] and list(map(is_set, attributes.texts(column))) == is_used:
             name = as_yaml(attributes.names[column])
@@ -144,39 +159,49 @@ def refuse_missing_ends(attributes: Attributes, columns: tuple[int, int]) -> Non
 
 
 def listed_streets(features: Features, layer: Lines, ground: Ground, has_junctions: bool) -> Streets:
-    """Return the graph of a table whose rows name the two ends of each street."""
+    """Return the graph of a table whose rows name the two ends of each street. Raises InputError.
+
+    If the map `has_junctions`, each end must be a place of `ground`. Otherwise any other name is a new junction.
+    """
     attributes = features.attributes
     columns = ends_of(attributes, layer)
     refuse_missing_ends(attributes, columns)
-    known = {_as_it_looks(name): name for name in sorted(ground.names)}
-    starts, ends = (
-        [text if text in ground.names else known.setdefault(_as_it_looks(text), text) for text in texts]
-        for texts in map(attributes.texts, columns)
-    )
-    for k, pair in enumerate(zip(starts, ends, strict=True)):
+    spellings = {_as_it_looks(name): name for name in sorted(ground.names)}
+
+    def node_named(text: str) -> str:
+        """Return the place of that name, or else the first name so far that looks the same."""
+        if text in ground.names:
+            return text
+        return spellings.setdefault(_as_it_looks(text), text)
+
+    starts = [node_named(text) for text in attributes.texts(columns[0])]
+    ends = [node_named(text) for text in attributes.texts(columns[1])]
+    for row, pair in enumerate(zip(starts, ends, strict=True)):
         for name in pair:
             if name not in ground.names and has_junctions:
                 fix = suggest(name, sorted(ground.names))
-                raise attributes.refuse(k, f"{describe(name)} is no junction, building or site", fix)
+                raise attributes.refuse(row, f"{describe(name)} is no junction, building or site", fix)
         if pair[0] == pair[1]:
-            raise attributes.refuse(k, "leads from a place to itself", "Mend or delete the row.")
+            raise attributes.refuse(row, "leads from a place to itself", "Mend or delete the row.")
     paths = _straight_paths(starts, ends, ground)
     straight = np.array([np.nan if path is None else np.hypot(*(path[1] - path[0])) for path in paths])
-    if (column := length_column(attributes, layer)) is None:
+    column = length_column(attributes, layer)
+    if column is None:
         lengths = _straight_lengths(attributes, layer, straight, columns)
         fact = "Lengths are the straight lines between the ends."
     else:
         measured = stated_lengths(attributes, column, layer)
         lengths = measured.values
-        fact = _fact(attributes, column, measured)
+        fact = _source_of_lengths(attributes, column, measured)
         _warn_of_detours(attributes, column, measured, straight, "in a straight line")
     graph = Graph(dict(ground.positions.items()))
     doubled = set()
-    for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        if other := graph.at[start].get(end):
-            doubled.add(k)
-        if not other or lengths[k] < other.length:
-            graph.add(Street(start, end, float(lengths[k]), paths[k], k))
+    for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        other = graph.at[start].get(end)
+        if other:
+            doubled.add(row)
+        if not other or lengths[row] < other.length:
+            graph.add(Street(start, end, float(lengths[row]), paths[row], row))
     _warn_of_doubles(attributes, doubled)
     return Streets(graph, attributes, fact)
 
@@ -190,7 +215,8 @@ def ends_of(attributes: Attributes, layer: Lines) -> tuple[int, int]:
     """Return the columns that name the ends of the streets. Raises InputError."""
     if layer.start or layer.end:
         return attributes.column(layer.start or "from"), attributes.column(layer.end or "to")
-    if (columns := end_columns(attributes.names)) is None:
+    columns = end_columns(attributes.names)
+    if columns is None:
         fix = f"Name them with 'from' and 'to', or add a column 'wkt'. Its columns are: {listed(attributes.names)}."
         raise file_error(attributes.file, "has no columns for the two ends of each street", fix)
     return columns
@@ -242,10 +268,12 @@ def _straight_lengths(attributes: Attributes, layer: Lines, straight: Points, en
     others = [k for k in numeric if k not in ends and words_of(names[k]).split()[-1:] != ["id"]]
     unused = [k for k, name in enumerate(names) if LIKE_LENGTH.search(words_of(name))] or others
     example = f"'length: {as_yaml(names[unused[0]])}'" if unused else "'length'"
-    if len(unplaced := np.flatnonzero(np.isnan(straight))):
+    unplaced = np.flatnonzero(np.isnan(straight))
+    if len(unplaced):
         fix = f"Name the column of lengths with {example} on the layer, or give the map 'junctions' with positions."
         raise attributes.refuse(unplaced[0], "has no length", fix)
-    if len(empty := np.flatnonzero(straight == 0)):
+    empty = np.flatnonzero(straight == 0)
+    if len(empty):
         raise attributes.refuse(empty[0], "has no length, since its ends are in one place", "Mend or delete the row.")
     if unused and not layer.length:
         which = listed((f"'{names[k]}'" for k in unused), 4)
@@ -255,32 +283,40 @@ def _straight_lengths(attributes: Attributes, layer: Lines, straight: Points, en
 
 
 def _refuse_lone_unit(attributes: Attributes, layer: Lines) -> None:
+    """Refuse a layer's `unit` where no column of lengths is read, since it would have no effect."""
     if layer.unit:
         fix = "Name that column with 'length', or remove 'unit'."
         raise file_error(attributes.file, "has a 'unit', but no column of lengths is read", fix)
 
 
 def stated_lengths(attributes: Attributes, column: int, layer: Lines) -> Measured:
+    """Return the lengths in a column, in metres. Raises InputError unless all are above 0."""
     asked = Asked(METRES, "m", layer.unit or "", unit_fix=UNIT_FIX, may_have_gaps=False)
     try:
         measured = attributes.measured(column, asked)
     except UnitError as error:
         raise file_error(attributes.file, f"its 'unit': {error.message}", "Write m, km or ft.") from None
     attributes.warn(*measured.warnings)
-    if lacking := np.flatnonzero(~(measured.values > 0)).tolist():
-        more = f", nor in {attributes.which(lacking[1:])}" if lacking[1:] else ""
+    lacking = np.flatnonzero(~(measured.values > 0)).tolist()
+    if lacking:
+        more = f", nor in {attributes.which(lacking[1:])}" if len(lacking) > 1 else ""
         message = f"has no length above 0 under '{attributes.names[column]}'{more}"
         raise attributes.refuse(lacking[0], message, "Mend or delete each such street.")
     return measured
 
 
-def _fact(attributes: Attributes, column: int, measured: Measured) -> str:
+def _source_of_lengths(attributes: Attributes, column: int, measured: Measured) -> str:
     return f"Lengths are from '{attributes.names[column]}', in {measured.unit.name or 'm'}."
 
 
 def _warn_of_detours(attributes: Attributes, column: int, measured: Measured, on_map: Points, how: str) -> None:
-    """Warn of lengths that cannot be: shorter than on the map, mostly far longer, or unlike those of any streets."""
-    name, lengths = attributes.names[column], measured.values
+    """Warn of stated lengths that are shorter than on the map, mostly far longer, or unlike those of any streets.
+
+    `measured` holds the lengths in `column`, and `on_map` those on the map in metres, with NaN where there is none.
+    `how` says how the latter were measured, as in 'drawn'.
+    """
+    name = attributes.names[column]
+    lengths = measured.values
     with np.errstate(all="ignore"):
         detours = np.where(on_map > 0, lengths / on_map, np.nan)
         with_allowance = (lengths + np.minimum(TO_THE_WALL, 2 * lengths)) / on_map

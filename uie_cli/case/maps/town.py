@@ -17,6 +17,8 @@ from uie_cli.case.tables.formats.files import Files
 
 
 class Town:
+    """The layers that the case's `map` names. Reading them raises InputError, and warnings go to the document."""
+
     def __init__(self, document: Document, section: TownMap) -> None:
         self.document = document
         self.section = section
@@ -24,7 +26,8 @@ class Town:
         self.layers = {name: self._places(name) for name in ("buildings", "sites", JUNCTIONS) if getattr(section, name)}
         buildings = self.layers["buildings"]
         self.sites = self.layers["sites"].names if "sites" in self.layers else []
-        if both := sorted(set(self.sites).intersection(buildings.names)):
+        both = sorted(set(self.sites).intersection(buildings.names))
+        if both:
             fix = "Rename the site, or list the building under a plant's 'regions'."
             message = f"a site and a building are both named {listed(both)}"
             raise file_error(self.layers["sites"].features.file, message, fix)
@@ -37,11 +40,13 @@ class Town:
         self.graph = self.streets.graph if self.streets else Graph(dict(self.positions.items()))
 
     def _features(self, name: str) -> Features:
+        """Read the layer under one key of `map`. Its path starts at the case file that names it."""
         layer: Layer = getattr(self.section, name)
         file = self.document.mark(("map", name, "file")).file.parent / layer.file
         return read_layer(file, layer, self.files, self.document.warnings)
 
     def _places(self, name: str) -> Named:
+        """Read the layer `buildings`, `sites` or `junctions` with its names and positions."""
         return named_places(self._features(name), getattr(self.section, name), name.removesuffix("s"))
 
     def _positions(self) -> dict[str, Points]:
@@ -57,18 +62,25 @@ class Town:
         return positions
 
     def _warn_of_buildings(self) -> None:
+        """Warn of buildings without a coordinate system, and of two that stand within 10 cm of each other."""
         layer = self.layers["buildings"]
         attributes = layer.features.attributes
         if layer.points is not None and not self.crs and not layer.features.is_local:
             fix = f"To export GeoJSON, it needs one. {CRS_FIX}"
             attributes.warn(("lacks a coordinate system, so its positions are taken as metres", fix))
-        first: dict[Any, str] = {}
-        spots = [(name, tuple(self.positions[name].round(1))) for name in layer.names if name in self.positions]
-        if pairs := [f"{first[spot]} and {name}" for name, spot in spots if first.setdefault(spot, name) != name]:
+        first_at: dict[tuple[float, ...], str] = {}
+        pairs = []
+        for name in layer.names:
+            if name in self.positions:
+                first = first_at.setdefault(tuple(self.positions[name].round(1)), name)
+                if first != name:
+                    pairs.append(f"{first} and {name}")
+        if pairs:
             fix = "Each counts with its whole demand: delete any that is doubled."
             attributes.warn((f"has buildings in the same place: {listed(pairs, 5)}", fix))
 
     def _streets(self, layer: Lines) -> Streets:
+        """Read the streets from drawn lines or from a table of their ends, and warn of parts that do not meet."""
         features = self._features("streets")
         has_junctions = JUNCTIONS in self.layers
         names = {name for places in self.layers.values() for name in places.names}

@@ -49,14 +49,20 @@ def read_raw_layer(source: Source, files: Files) -> RawLayer:
         raise file_error(file, "is only a part of a shapefile", "Name its .shp.")
     if suffix == ".shp":
         return _shapefile_on_disk(source, data)
-    if is_zip(data) and (layer := _layer_in_zip(source, data)):
-        return layer
+    if is_zip(data):
+        layer = _layer_in_zip(source, data)
+        if layer:
+            return layer
     if suffix == ".gz":
         data = unpacked(file, data)[0]
     return _by_content(source, data, suffix, is_unpacked=suffix == ".gz") or _table(source, data, files)
 
 
 def _by_content(source: Source, data: bytes, suffix: str, is_unpacked: bool) -> RawLayer | None:
+    """Return the drawn layer that a file's suffix or first bytes announce, or None if they announce none.
+
+    `is_unpacked` says that `data` came out of an archive, and so differs from the file on disk.
+    """
     start = data[:2000].removeprefix(b"\xef\xbb\xbf").lstrip()
     if suffix == ".gpkg" or start.startswith(GEOPACKAGE):
         return read_geopackage(source, data, is_unpacked)
@@ -70,12 +76,14 @@ def _by_content(source: Source, data: bytes, suffix: str, is_unpacked: bool) -> 
 
 
 def _table(source: Source, data: bytes, files: Files) -> RawLayer:
+    """Read a file that holds no drawn layer as a table."""
     if source.file.suffix.lower() == ".kmz":
         raise file_error(source.file, "holds no KML", EXPORT)
     return read_table(source, data, files)
 
 
 def _shapefile_on_disk(source: Source, data: bytes) -> RawLayer:
+    """Read a .shp, whose bytes are `data`, with the other parts that lie beside it."""
     file = source.file
     if source.sheet not in (None, file.stem):
         raise which_layer(file, source.sheet, [])
@@ -98,20 +106,20 @@ def _layer_in_zip(source: Source, data: bytes) -> RawLayer | None:
     file = source.file
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        if not (members := drawn_members(archive)):
+        members = drawn_members(archive)
+        if not members:
             for name in archive.namelist():
                 if kind := NOT_READ.get(PurePosixPath(name).suffix.lower()):
                     raise file_error(file, f"holds {kind}, which is not read", EXPORT)
             return None
         chosen = _chosen(source, members)
         suffix = chosen.suffix.lower()
-        parts = {
-            path.suffix.lower(): _member(file, archive, name)
-            for name in archive.namelist()
-            if (path := PurePosixPath(name)).parent == chosen.parent
-            and path.stem == chosen.stem
-            and path.suffix.lower() in (SHAPEFILE_PARTS if suffix == ".shp" else [suffix])
-        }
+        suffixes = SHAPEFILE_PARTS if suffix == ".shp" else [suffix]
+        parts = {}
+        for name in archive.namelist():
+            path = PurePosixPath(name)
+            if path.parent == chosen.parent and path.stem == chosen.stem and path.suffix.lower() in suffixes:
+                parts[path.suffix.lower()] = _member(file, archive, name)
     except InputError:
         raise
     except Exception as error:  # a damaged or locked archive fails in many ways
@@ -119,7 +127,11 @@ def _layer_in_zip(source: Source, data: bytes) -> RawLayer | None:
         raise file_error(file, f"is damaged, and cannot be unpacked ({error})", fix) from None
     if len(members) > 1 or source.sheet == chosen.stem:
         source = replace(source, sheet=None)
-    layer = read_shapefile(source, parts) if suffix == ".shp" else _by_content(source, parts[suffix], suffix, True)
+    layer: RawLayer | None
+    if suffix == ".shp":
+        layer = read_shapefile(source, parts)
+    else:
+        layer = _by_content(source, parts[suffix], suffix, is_unpacked=True)
     assert layer is not None
     layer.table.sheet.facts.insert(0, f"unpacked {chosen}")
     return layer
@@ -137,8 +149,10 @@ def _chosen(source: Source, members: list[PurePosixPath]) -> PurePosixPath:
 
 
 def _member(file: Path, archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return the bytes of one member of an archive. One that is too large is refused before it is unpacked whole."""
     with archive.open(name) as member:
-        if len(data := member.read(MOST_BYTES + 1)) > MOST_BYTES:
-            message = f"is larger than {MOST_BYTES // 10**6} MB when unpacked"
-            raise file_error(file, message, "Cut it down to the area of the plan.")
+        data = member.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        message = f"is larger than {MOST_BYTES // 10**6} MB when unpacked"
+        raise file_error(file, message, "Cut it down to the area of the plan.")
     return data

@@ -31,6 +31,10 @@ Columns = dict[str, Sequence[Any]]
 
 
 def read_geopackage(source: Source, data: bytes, is_unpacked: bool) -> RawLayer:
+    """Return the layer that `source` names, or the only one. Raises InputError.
+
+    `is_unpacked` says that `data` came out of an archive, so that GDAL needs a temporary copy.
+    """
     file = source.file
     require(file, "shapely", "pyogrio")
     from pyogrio import list_layers
@@ -80,6 +84,7 @@ def read_shapefile(source: Source, parts: dict[str, bytes]) -> RawLayer:
 
 
 def _read(path: Path, **options: Any) -> tuple[Columns, list[Any], str]:
+    """Return a file's attributes, its geometries as WKB, and its coordinate system. `options` go to pyogrio."""
     from pyogrio import raw
 
     with warnings.catch_warnings(action="ignore"):
@@ -98,7 +103,8 @@ def _decoded(source: Source, columns: Columns, declaring: Path | None) -> tuple[
         return columns, []
     notes = []
     decoded = {} if source.encoding else _as_utf8(written)
-    if damaged := [describe(text) for text in decoded.values() if DAMAGED in text]:
+    damaged = [describe(text) for text in decoded.values() if DAMAGED in text]
+    if damaged:
         notes.append((f"has damaged letters in {listed(damaged, 3)}", "Mend them in a GIS, if the case uses them."))
     if not decoded:
         if declaring and not source.encoding:
@@ -109,10 +115,11 @@ def _decoded(source: Source, columns: Columns, declaring: Path | None) -> tuple[
             fix = f"Settle it with 'encoding: {guess.encoding}'."
             notes.append((f"is not UTF-8, and was read as {guess.encoding}", fix))
         decoded = {text: data.decode(guess.encoding, errors="ignore") for text, data in written.items()}
-    return {
-        decoded.get(name, name): [decoded.get(value, value) if isinstance(value, str) else value for value in column]
-        for name, column in columns.items()
-    }, notes
+    decoded_columns: Columns = {}
+    for name, column in columns.items():
+        cells = [decoded.get(value, value) if isinstance(value, str) else value for value in column]
+        decoded_columns[decoded.get(name, name)] = cells
+    return decoded_columns, notes
 
 
 def _without_cut_letters(source: Source, written: dict[str, bytes]) -> list[bytes]:

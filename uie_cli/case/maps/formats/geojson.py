@@ -13,6 +13,7 @@ EXPORT = "Open it in a GIS, and export the layer as GeoJSON or as a GeoPackage."
 
 
 def read_geojson(source: Source, data: bytes) -> RawLayer:
+    """Return the features in the bytes of a GeoJSON file. Raises InputError."""
     file = source.file
     if source.sheet:
         raise file_error(file, "has no layers", "Remove 'layer'.")
@@ -46,12 +47,13 @@ def read_geojson(source: Source, data: bytes) -> RawLayer:
 
 
 def _properties(entry: Any) -> dict[str, Any]:
+    """Return the `properties` of a JSON object, or nothing if it has none."""
     properties = entry.get("properties") if isinstance(entry, dict) else None
     return properties if isinstance(properties, dict) else {}
 
 
 def _crs(root: dict[str, Any]) -> str:
-    """Return the coordinate system that a file states in the old way. Today's standard knows only degrees."""
+    """Return the coordinate system under a file's `crs`, as GeoJSON of 2008 states it, or else degrees."""
     stated = _properties(root.get("crs"))
     name = f"EPSG:{stated['code']}" if "code" in stated else str(stated.get("name", ""))
     code = re.search(r"(?i)(EPSG|ESRI)\D+(?:.*\D)?(\d+)$", name)

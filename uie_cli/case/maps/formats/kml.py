@@ -13,6 +13,8 @@ from uie_cli.case.tables.source import Source
 from uie_cli.case.text import decode
 
 EXPORT = "Export the layer again, as KML, GeoJSON or a GeoPackage."
+MOST_OUTER_FOLDERS = 20
+"""Only so many are remembered around a folder, so that deep nesting takes no more than linear time."""
 ROW = re.compile(r"(?i)<tr[^<>]*>\s*<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>")
 """A name and a value in the table that ArcGIS writes into each description, in place of attributes."""
 
@@ -36,6 +38,7 @@ def read_kml(source: Source, data: bytes) -> RawLayer:
 
 
 def _parsed(source: Source, data: bytes) -> Element:
+    """Return the root of a KML file, with the namespaces taken off its tags. Raises InputError."""
     declared = re.match(rb"<\?xml[^<>]*encoding=[\"']((?!utf)[\w-]+)", data[:200], re.IGNORECASE)
     text = decode(source.file, data, source.encoding or (declared[1].decode() if declared else None)).text
     if "<!ENTITY" in text:
@@ -59,12 +62,14 @@ def _placemarks(root: Element) -> Iterator[tuple[tuple[str, ...], Element]]:
         if element.tag == "Placemark":
             yield path, element
             continue
-        if element.tag in ("Folder", "Document") and (name := element.findtext("name", "").strip()):
-            path = (*path[-20:], name)
+        name = element.findtext("name", "").strip()
+        if element.tag in ("Folder", "Document") and name:
+            path = (*path[-MOST_OUTER_FOLDERS:], name)
         waiting += [(path, child) for child in reversed(element)]
 
 
 def _attributes(placemark: Element) -> dict[str, str]:
+    """Return a placemark's name, its description or the table in it, and its extended data, without empty ones."""
     attributes = {"name": placemark.findtext("name", "")}
     description = placemark.findtext("description", "")
     if rows := ROW.findall(description):
@@ -78,9 +83,11 @@ def _attributes(placemark: Element) -> dict[str, str]:
 
 def _geometry(placemark: Element) -> dict[str, Any]:
     """Return a placemark's geometry as GeoJSON. A point beside an area or a line only places its label."""
-    if polygons := [[_points(ring) for ring in _rings(polygon)] for polygon in placemark.iter("Polygon")]:
+    polygons = [list(map(_points, _rings(polygon))) for polygon in placemark.iter("Polygon")]
+    if polygons:
         return {"type": "MultiPolygon", "coordinates": polygons}
-    if lines := [_points(line) for tag in ("LineString", "LinearRing") for line in placemark.iter(tag)]:
+    lines = [_points(line) for tag in ("LineString", "LinearRing") for line in placemark.iter(tag)]
+    if lines:
         return {"type": "MultiLineString", "coordinates": lines}
     points = [point for element in placemark.iter("Point") for point in _points(element)]
     return {"type": "MultiPoint", "coordinates": points} if points else {}
@@ -91,6 +98,7 @@ def _rings(polygon: Element) -> list[Element]:
 
 
 def _points(element: Element) -> list[list[float]]:
+    """Return an element's coordinates without their heights, or none if any is no number."""
     text = re.sub(r" ?, ?", ",", " ".join(element.findtext("coordinates", "").split()))
     try:
         return [[float(number) for number in point.split(",")[:2]] for point in text.split()]

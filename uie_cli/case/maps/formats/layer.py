@@ -21,6 +21,8 @@ DEGREES = "EPSG:4326"
 
 @dataclass(frozen=True)
 class RawLayer:
+    """A layer as its file holds it, before any feature is picked or any cell interpreted."""
+
     table: Table
     shapes: list[Any] | None
     """For each row its geometry as GeoJSON, WKB or WKT. A table may have none."""
@@ -28,6 +30,7 @@ class RawLayer:
 
 
 def require(file: Path, *packages: str) -> None:
+    """Raise InputError if reading `file` needs packages of the extra `maps` that are not installed."""
     if missing := [name for name in packages if find_spec(name) is None]:
         raise missing_extra(file, listed(missing), "maps")
 
@@ -42,7 +45,7 @@ def which_layer(file: Path, wanted: str | None, names: list[str]) -> InputError:
 
 
 def table_of_columns(file: Path, columns: dict[str, Sequence[Any]], count: int, kind: str) -> Table:
-    """Return the attributes of so many features, from the values that a library or a parser gives."""
+    """Return the attributes of `count` features from their columns. `kind` names the format for `uie check`."""
     cells = [[_cell(value) for value in column] for column in columns.values()]
     rows = [list(row) for row in zip(*cells, strict=True)] if cells else [[] for _ in range(count)]
     numbers = list(range(1, count + 1))
@@ -73,4 +76,5 @@ def _cell(value: Any) -> Cell:
 
 
 def _text(value: Any) -> str:
+    """Return a value as text that a result can store: without null characters and broken code points."""
     return str(value).replace("\0", "").encode(errors="replace").decode()
