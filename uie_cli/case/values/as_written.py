@@ -32,6 +32,7 @@ def written_unit(raw: Any, wanted: Wanted, converter: Converter) -> WrittenUnit:
 
 
 def _units_in(raw: Any) -> Iterator[str]:
+    """Yield the units that a value writes at any depth, other than those of its rates of growth."""
     if isinstance(raw, dict):
         if isinstance(raw.get("unit"), str):
             yield raw["unit"]

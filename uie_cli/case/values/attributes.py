@@ -58,20 +58,23 @@ class Attributes:
         return [self.table.name(column) for column in range(len(self.table.header))]
 
     def only(self, features: Iterable[int]) -> "Attributes":
+        """Return the attributes of the features at these positions."""
         return replace(self, rows=[self.rows[k] for k in features])
 
     def find(self, name: str) -> int | None:
         """Return the column of an attribute, which may be named in any letter case or without its unit."""
         names = self.names
         for spelling, wanted in ((str, name), (plain, plain(name))):
-            if columns := [k for k, heading in enumerate(names) if spelling(heading) == wanted]:
+            columns = [k for k, heading in enumerate(names) if spelling(heading) == wanted]
+            if columns:
                 return columns[0]
         columns = [k for k, heading in enumerate(names) if without_unit(heading) == plain(name)]
         return columns[0] if len(columns) == 1 else None
 
     def column(self, name: str) -> int:
         """Return the column of an attribute. Raises InputError if there is none."""
-        if (column := self.find(name)) is None:
+        column = self.find(name)
+        if column is None:
             fix = suggest(name, self.names) if self.names else "Add it to the file."
             raise file_error(self.file, f"has no attribute '{name}'", fix)
         return column
@@ -84,6 +87,7 @@ class Attributes:
         return [self.table.cache[key][row] for row in self.rows]
 
     def _all_texts(self, column: int) -> list[str]:
+        """Return a column's text in every row of the table. Numbers with commas are respelled with a point."""
         cells = self.table.cells(column)
         texts = {cell: text_of(cell) for cell in cells}
         for cell, text in texts.items():
@@ -94,11 +98,13 @@ class Attributes:
         is_numeric = all(kind_of(text) in "n " for text in texts.values())
         if self.is_table and is_numeric and any("," in text for text in texts.values()):
             with suppress(InputError):  # they are refused where they are read as numbers
-                numbers = self.table.numbers(column, self.source.decimal, gaps=True, marks=self.source.missing or ())
-                return ["" if np.isnan(number) else f"{number:.15g}" for number in numbers[0]]
+                marks = self.source.missing or ()
+                numbers, _ = self.table.numbers(column, self.source.decimal, gaps=True, marks=marks)
+                return ["" if np.isnan(number) else f"{number:.15g}" for number in numbers]
         return [texts[cell] for cell in cells]
 
     def _is_mark(self, text: str) -> bool:
+        """Tell whether the layer's `missing` lists a text as the mark of a gap."""
         return any(comparable(text) == comparable(mark) for mark in self.source.missing or ())
 
     def measured(self, column: int, asked: Asked, features: Sequence[int] | None = None) -> Measured:
@@ -112,7 +118,8 @@ class Attributes:
     def with_keys_of(self, document: Document, form: dict[str, Any], key: Key) -> "Attributes":
         """Return the attributes as one form reads them, with its own decimal mark and marks for gaps."""
         given = {name: form[name] for name in CELL_KEYS if name in form}
-        if not given or (source := source_of(document, given | {"file": ""}, key)) is None:
+        source = source_of(document, given | {"file": ""}, key) if given else None
+        if source is None:
             return self
         return replace(self, source=replace(self.source, **{name: getattr(source, name) for name in given}))
 
@@ -123,9 +130,11 @@ class Attributes:
         return f"{word}s {numbers}" if len(features) > 1 else f"{word} {numbers}"
 
     def refuse(self, feature: int, message: str, fix: str) -> InputError:
+        """Return an error that names the line or the number of the feature at a position."""
         return self.table.refuse(message, fix, self.rows[feature])
 
     def warn(self, *notes: Note) -> None:
+        """Add warnings about this layer's file, each given as its message and its advice."""
         self.warnings.extend(Finding(Mark(self.file), (), message, fix) for message, fix in notes)
 
 
@@ -144,7 +153,8 @@ class MappedPlaces(Places):
         """Return an attribute's text for each region whose layer has it."""
         texts: dict[str, str] = {}
         for layer, attributes in self.attributes.items():
-            if (column := attributes.find(name)) is not None:
+            column = attributes.find(name)
+            if column is not None:
                 texts |= zip(self.layers[layer], attributes.texts(column), strict=True)
         return texts
 
@@ -161,7 +171,7 @@ def with_place_of_keys(error: InputError) -> InputError:
 
 
 def is_set(text: str) -> bool:
-    """Tell whether a feature has an attribute, in the sense of `having`."""
+    """Tell whether a feature has an attribute in the sense of `having`: its text is not empty, 0, false or no."""
     return not re.fullmatch(r"|[-+]?0*[.,]?0*( \D.*)?|false|falsch|no|nein", text.strip().lower())
 
 
@@ -179,7 +189,8 @@ def entry_for(form: dict[str, Any], text: str) -> tuple[tuple[str, ...], Any]:
 def absent_classes(attribute: str, classes: Iterable[str], texts: Iterable[str]) -> list[Note]:
     """Return a warning for the classes that no feature has, since the features that were meant get something else."""
     present = {comparable(text): text for text in dict.fromkeys(texts) if text.strip()}
-    if not (absent := [name for name in classes if comparable(name) not in present]):
+    absent = [name for name in classes if comparable(name) not in present]
+    if not absent:
         return []
     named = set(map(comparable, classes))
     others = [text for spelling, text in present.items() if spelling not in named]
@@ -191,6 +202,7 @@ def absent_classes(attribute: str, classes: Iterable[str], texts: Iterable[str])
 
 
 def warn_of_absent_classes(document: Document, form: dict[str, Any], key: Key, texts: Iterable[str]) -> None:
+    """Warn of the classes under a form's `values` that are among none of the features' `texts`."""
     classes = [name for name in form["values"] if name != "default"]
     for message, fix in absent_classes(str(form["attribute"]), classes, texts):
         document.warn((*key, "values"), message, fix)

@@ -19,6 +19,7 @@ FIX = "Give it an 'outdoor_temperature' or a 'profile'."
 
 
 def has_load_without_shape(raw: Any) -> bool:
+    """Tell whether a value holds, at any depth, a load with neither a profile nor an outdoor temperature."""
     loads = [node["load"] for _, node in mappings_with("load", raw)]
     return any(isinstance(load, dict) and not load.keys() & {"profile", "outdoor_temperature"} for load in loads)
 
@@ -44,16 +45,19 @@ class Coldness:
         if not self.temperatures:
             return falling
         temperature = self.temperatures[min(self.temperatures)]
-        return falling[..., np.argsort(np.argsort(temperature, kind="stable"))]
+        rank_from_coldest = np.argsort(np.argsort(temperature, kind="stable"))
+        return falling[..., rank_from_coldest]
 
     def warn(self, document: Document, values: Mapping[Key, Any]) -> None:
         """Warn of each load without a shape that meets another series in steps that may be the wrong ones."""
         for key, is_paired in self.is_paired.items():
             if is_paired and key[0] == "demand" and not HEAT.search(str(key[1])):
                 document.warn(key, "has no shape, so it is taken as space heating, with its peak in the cold", FIX)
-            elif not is_paired and (other := self._other_series(values)):
-                message = f"has no shape, so nothing says in which of its steps '{dotted(other)}' is high or low"
-                document.warn(key, f"{message}. Its peak is put in the first step", FIX)
+            elif not is_paired:
+                other = self._other_series(values)
+                if other:
+                    message = f"has no shape, so nothing says in which of its steps '{dotted(other)}' is high or low"
+                    document.warn(key, f"{message}. Its peak is put in the first step", FIX)
 
     def _other_series(self, values: Mapping[Key, Any]) -> Key | None:
         """Return a key that varies through the year, and holds no load without a shape."""

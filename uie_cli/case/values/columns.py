@@ -66,6 +66,8 @@ class Asked:
 
 @dataclass(frozen=True)
 class Measured:
+    """The numbers of a column, with the unit and the decimal mark in which they were read."""
+
     values: NDArray[np.float64]
     """In the unit that was asked for, with NaN for a gap."""
     written: NDArray[np.float64]
@@ -81,6 +83,7 @@ def comparable(text: object) -> str:
 
 
 def is_gap(cell: Cell, source: Source) -> bool:
+    """Tell whether a cell is empty, a usual mark of a gap, or one that the source's `missing` lists."""
     if is_missing(cell.strip() if isinstance(cell, str) else cell):
         return True
     return any(comparable(text_of(cell)) == comparable(mark) for mark in source.missing or ())
@@ -98,10 +101,15 @@ def number_and_unit(cell: Cell) -> tuple[Cell, str] | None:
 
 
 def read_column(table: Table, position: int, rows: Sequence[int], source: Source, asked: Asked) -> Measured:
-    """Return the numbers in some rows of a column. Raises InputError, and UnitError for the case's own `unit`."""
+    """Return the numbers in some `rows` of the column at `position`, in the unit that is `asked` for.
+
+    `source` gives the decimal mark and the marks of gaps. A unit typed in a cell wins over that of the column.
+    Raises InputError, and UnitError for the case's own `unit`.
+    """
     written, decimal, typed_units = _numbers(table, position, rows, source, asked)
     if not asked.target:
-        if typed := [row for row, unit in zip(rows, typed_units, strict=True) if unit]:
+        typed = [row for row, unit in zip(rows, typed_units, strict=True) if unit]
+        if typed:
             raise _no_number(table, position, typed, asked)
         return Measured(written, written, Unit(), decimal, [])
     column = _alone(table, position, rows, typed_units)
@@ -135,7 +143,8 @@ def _numbers(
     """Return the numbers of the rows, their decimal mark, and the unit that was typed in each cell."""
     cells = table.cells(position)
     split = {cell: ("", "") if is_gap(cell, source) else number_and_unit(cell) for cell in set(cells)}
-    if bad := [row for row in rows if split[cells[row]] is None]:
+    bad = [row for row in rows if split[cells[row]] is None]
+    if bad:
         raise _no_number(table, position, bad, asked)
     # The rows that are not asked for still show which decimal mark the column has.
     pairs = [split[cell] or ("", "") for cell in cells]
@@ -145,8 +154,9 @@ def _numbers(
 
 
 def _no_number(table: Table, position: int, rows: list[int], asked: Asked) -> InputError:
+    """Return the error for `rows` whose cells in a column are no numbers."""
     cell = text_of(table.rows[rows[0]][position])
-    more = f", and {len(rows) - 1} more of its cells are no numbers" if rows[1:] else ""
+    more = f", and {len(rows) - 1} more of its cells are no numbers" if len(rows) > 1 else ""
     fix = "Write a number, or leave the row out."
     if asked.may_have_gaps:
         fix = f"Write a number. If it marks a gap, add 'missing: {as_yaml(cell[:40])}'."
@@ -259,9 +269,10 @@ def _unit_at_end(heading: str, asked: Asked) -> Unit | None:
     heading = THOUSANDS.sub(lambda match: match[1].translate(str.maketrans("kM", "MG")), heading)
     words = re.findall(r"[^\W_]+|[€$£/]", heading.lower())
     parts: list[str] = []
-    if words[1:] and words[-1] in YEARS and (words[-2] in PER or words[-2] in UNIT_WORDS):
+    if len(words) > 1 and words[-1] in YEARS and (words[-2] in PER or words[-2] in UNIT_WORDS):
         words.pop()
         parts.append("a")
+    # The unit's words are taken from the end. If the last one taken is 'per', the currency is left unsaid.
     is_divisor = False
     while words and (words[-1] in UNIT_WORDS or words[-1] in PER or currency_of(words[-1])):
         word = words.pop()

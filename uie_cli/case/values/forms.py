@@ -23,15 +23,23 @@ def minutes_of(periods: str) -> NDArray[np.bool_] | None:
     """Return the minutes of a week that '22:00-8:00, Sat-Sun' covers, as days by minutes, or None if it is no time."""
     week = np.zeros((7, MINUTES), dtype=bool)
     for period in re.sub("[\u2013\u2014]", "-", periods.lower()).split(","):
-        found = PERIOD.fullmatch(period.strip())
-        if not found or not found[0] or not {found[1], found[2]} <= {*WEEKDAYS, None}:
+        match = PERIOD.fullmatch(period.strip())
+        if not match or not match[0]:
             return None
-        first, last = WEEKDAYS.index(found[1] or "mon"), WEEKDAYS.index(found[2] or found[1] or "sun")
-        start, end = (60 * int(found[k] or 0) + int(found[k + 1] or 0) for k in (3, 5))
+        first_day, last_day, start_hour, start_minute, end_hour, end_minute = match.groups()
+        if not {first_day, last_day} <= {*WEEKDAYS, None}:
+            return None
+        first = WEEKDAYS.index(first_day or "mon")
+        last = WEEKDAYS.index(last_day or first_day or "sun")
+        start = 60 * int(start_hour or 0) + int(start_minute or 0)
+        end = 60 * int(end_hour or 0) + int(end_minute or 0)
         if max(start, end) > MINUTES:
             return None
+        # Both ranges may wrap around, and a period that ends when it starts lasts all day.
         days = (first + np.arange((last - first) % 7 + 1)) % 7
-        week[np.ix_(days, (start + np.arange((end - start) % MINUTES or MINUTES)) % MINUTES)] = True
+        duration = (end - start) % MINUTES or MINUTES
+        minutes = (start + np.arange(duration)) % MINUTES
+        week[np.ix_(days, minutes)] = True
     return week
 
 
@@ -47,24 +55,33 @@ def share_of_steps(week: NDArray[np.bool_], time: Time, skips_leap_day: bool) ->
     start = step_starts(time, skips_leap_day) + 3 * DAY  # 1970 began on a Thursday
     covered = np.r_[0, np.cumsum(week.ravel())] * 60.0
 
-    def until(seconds: NDArray) -> NDArray:
+    def covered_until(seconds: NDArray) -> NDArray:
+        """Return how many seconds of the given minutes have passed, so many seconds after a Monday's start."""
         weeks, rest = np.divmod(seconds, 7 * DAY)
         return weeks * covered[-1] + np.interp(rest, np.arange(len(covered)) * 60, covered)
 
     length = np.maximum(np.diff(edges), 1)
-    return (until(start + length) - until(start)) / length
+    return (covered_until(start + length) - covered_until(start)) / length
 
 
 def grown(rates: Array, calendar: list[int], base: int, years: list[int]) -> Array:
-    """Return what 1 in the year `base` has become in each model year. `rates` lead into each calendar year."""
+    """Return what 1 in the year `base` has become in each of `years`, along the year axis.
+
+    `rates` holds the growth into each year of `calendar`, which runs without gaps and includes all those years.
+    """
     rates = np.broadcast_to(rates, (len(rates), len(calendar), *rates.shape[2:]))
     logs = np.cumsum(np.log1p(rates), axis=1)
-    return np.exp((logs[:, np.subtract(years, calendar[0])] - logs[:, [base - calendar[0]]]).clip(max=700))
+    since_base = logs[:, np.subtract(years, calendar[0])] - logs[:, [base - calendar[0]]]
+    return np.exp(since_base.clip(max=700))  # beyond that, a float overflows
 
 
 def cop(source: Array, sink: Array, min_lift: Array, carnot: Array | None, cools: bool) -> Array:
-    """Return the COP of a heat pump that lifts heat from `source` to `sink`, both in °C."""
+    """Return the COP of a heat pump that lifts heat from `source` to `sink`, both in °C, by `min_lift` at least.
+
+    `carnot` is its share of the ideal COP, which is that of a chiller if it `cools`. Without it, COP_CURVE is used.
+    """
     lift = np.maximum(sink - source, min_lift)
     if carnot is not None:
-        return carnot * ((source if cools else sink) + 273.15) / lift
+        useful_kelvin = (source if cools else sink) + 273.15
+        return carnot * useful_kelvin / lift
     return np.polynomial.polynomial.polyval(np.minimum(lift, 100), COP_CURVE).astype(float)  # it turns upwards beyond

@@ -23,14 +23,23 @@ def convert_single_numbers(document: Document) -> Converter:
     for key, raw, kind in leaves(document.root):
         if isinstance(kind, Quantity) and not kind.axes and split_measure(raw)[1]:
             try:
-                unit, carrier, is_difference = unit_at(document, key, kind), carrier_at(document, key), False
-                if unit == AS_TARGET:
-                    (unit, carrier), is_difference = _of_target(document, key), bool({"offset", "sd"} & set(key[2:]))
-                if (number := converter.number(raw, unit, carrier, is_difference)) is not None:
-                    document.put(key, repr(number), document.mark(key))
+                _convert(document, converter, key, raw, kind)
             except UnitError as error:
                 document.error(key, error.message, _tier_in_hours(converter, key, raw) or error.fix)
     return converter
+
+
+def _convert(document: Document, converter: Converter, key: Key, raw: Any, kind: Quantity) -> None:
+    """Replace the number and unit `raw` at `key` by a plain number in the case's units. Raises UnitError."""
+    unit = unit_at(document, key, kind)
+    carrier = carrier_at(document, key)
+    is_difference = False
+    if unit == AS_TARGET:
+        unit, carrier = _of_target(document, key)
+        is_difference = "offset" in key[2:] or "sd" in key[2:]
+    number = converter.number(raw, unit, carrier, is_difference)
+    if number is not None:
+        document.put(key, repr(number), document.mark(key))
 
 
 def _tier_in_hours(converter: Converter, key: Key, raw: object) -> str:
@@ -45,6 +54,7 @@ def _tier_in_hours(converter: Converter, key: Key, raw: object) -> str:
 
 
 def unit_at(document: Document, key: Key, kind: Quantity) -> str:
+    """Return the unit of the schema at a key. A network's costs are per km, and its impedances may be per unit."""
     if key[0] == "networks" and key[-1] in PER_KM:
         return kind.unit + (" and km" if "per" in kind.unit else " per km")
     if key[0] == "networks" and kind.unit in ("ohm", "S") and "base_power" in _entry(document, key):
@@ -54,8 +64,10 @@ def unit_at(document: Document, key: Key, kind: Quantity) -> str:
 
 def carrier_at(document: Document, key: Key) -> str:
     """Return the carrier whose heating value converts the amounts at a key."""
-    if key[0] in ("demand", "carriers") or key[:2] == ("limits", "unserved"):
-        return str(key[2] if key[0] == "limits" else key[1])
+    if key[0] in ("demand", "carriers"):
+        return str(key[1])
+    if key[:2] == ("limits", "unserved"):
+        return str(key[2])
     if key[:2] == ("blackout", "fuel"):
         key = ("imports", *key[2:])
     name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")
@@ -63,7 +75,11 @@ def carrier_at(document: Document, key: Key) -> str:
 
 
 def _entry(document: Document, key: Key) -> dict[str, Any]:
-    return _mapping(_mapping(document.root.get(str(key[0]))).get(str(key[1]))) if len(key) > 1 else {}
+    """Return the entry in which a key lies, such as `imports.grid`, or nothing if it is no mapping."""
+    if len(key) < 2:
+        return {}
+    section = _mapping(document.root.get(str(key[0])))
+    return _mapping(section.get(str(key[1])))
 
 
 def _mapping(raw: Any) -> dict[str, Any]:
@@ -71,27 +87,32 @@ def _mapping(raw: Any) -> dict[str, Any]:
 
 
 def _of_target(document: Document, key: Key) -> tuple[str, str]:
+    """Return the unit and the carrier of an uncertain factor's amount, which are those of its targets."""
     if key[2] == "scale":
         return "factor", ""
-    targets, found = _entry(document, key).get("target"), set()
+    targets = _entry(document, key).get("target")
+    units_and_carriers = set()
     for path in targets if isinstance(targets, list) else [targets]:
         try:
             target, kind = find_quantity(document.root, str(path))
-            found.add((unit_at(document, target, kind), carrier_at(document, target)))
+            units_and_carriers.add((unit_at(document, target, kind), carrier_at(document, target)))
         except NoSuchPath:
             continue
-    if len({unit for unit, _ in found}) != 1:
+    if len({unit for unit, _ in units_and_carriers}) != 1:
         raise UnitError("has a unit, but its targets have no one unit", "Mend 'target', or write a plain number.")
-    return min(found) if len(found) == 1 else (min(found)[0], "")
+    unit, carrier = min(units_and_carriers)
+    return unit, carrier if len(units_and_carriers) == 1 else ""
 
 
 def _converter(document: Document) -> Converter:
+    """Return the converter for the case's units, exchange rates and heating values, before they are validated."""
     units = _mapping(document.root.get("units"))
     labels = {name: str(units.get(name) or Units.model_fields[name].default) for name in LABELS}
     rates = {name: to_number(rate) or 1.0 for name, rate in _mapping(units.get("exchange_rates")).items()}
     converter = Converter(labels, rates)
     for name, carrier in _mapping(document.root.get("carriers")).items():
-        if isinstance(written := _mapping(carrier).get("heating_value"), str):
+        written = _mapping(carrier).get("heating_value")
+        if isinstance(written, str):
             converter.heating_values[name] = written
             try:
                 converter.heating_value(name)

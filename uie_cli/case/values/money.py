@@ -11,6 +11,7 @@ RATES = ("growth", "learning")
 
 
 def is_investment(key: Key) -> bool:
+    """Tell whether a key sets the price of buying an asset."""
     return len(key) == 3 and key[0] in ("technologies", "storage", "networks") and key[-1] in INVESTMENTS
 
 

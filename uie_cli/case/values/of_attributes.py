@@ -24,9 +24,13 @@ from uie_cli.case.values.wanted import Wanted
 
 UNIT_FIX = "Give its 'unit' beside 'attribute'."
 ENERGY_FIX = f"{UNIT_FIX} A year's energy goes under {{load: {{energy: ..}}}}."
+NEAR_IN_DECADES = 0.7
+"""A constant within a factor of about five of a unit's conversion is taken to include it."""
 
 
 class Reads(Protocol):
+    """What a form needs of the Reader, which cannot be imported here since it imports this module."""
+
     document: Document
     converter: Converter
     tables: Tables
@@ -36,16 +40,24 @@ class Reads(Protocol):
 
 
 def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-    """Return each region's own value. A demand is 0 in the layers that lack the attribute."""
+    """Return each region's own value for the form `raw`, which is {attribute: NAME} at `key`.
+
+    With `values`, the attribute is a class that picks an entry. Without, it is the number itself, and `default` fills
+    its gaps. A demand is 0 in the layers that lack the attribute. Errors go to the reader's document, and leave NaN.
+    """
     grid = wanted.grid
     name = str(raw["attribute"])
-    if not isinstance(places := grid.places, MappedPlaces):
+    places = grid.places
+    if not isinstance(places, MappedPlaces):
         return reader.fail((*key, "attribute"), "needs a map", "Add 'map', or write {region: {NAME: VALUE}}.")
     if not isinstance(raw.get("values", {}), dict):
         return reader.fail((*key, "values"), "needs classes with their values", "Write {home: 1, default: 2}.")
-    layers = {layer: each.with_keys_of(reader.document, raw, key) for layer, each in places.attributes.items()}
+    layers = {
+        layer: attributes.with_keys_of(reader.document, raw, key) for layer, attributes in places.attributes.items()
+    }
     places = replace(places, attributes=layers)
-    if not (texts := places.texts(name)):
+    texts = places.texts(name)
+    if not texts:
         fix = suggest(name, places.attribute_names)
         return reader.fail((*key, "attribute"), f"no building or site has {describe(name)}", fix)
     numbers: dict[str, float] = {}
@@ -63,27 +75,42 @@ def by_attribute(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -
     position = {region: k for k, region in enumerate(grid.regions)}
     measured_values = along(0, np.array([numbers.get(region, 0.0) for region in grid.regions]))
     parts = [([position[region] for region in numbers], measured_values)]
-    entries = {text: entry_for(raw, text) for text in {"", *(texts.values() if "values" in raw else ())}}
-    users = defaultdict(list)
-    for region in grid.wanted["region"]:
-        text = texts.get(region, "") if "values" in raw else ""
-        at, entry = entries[text]
-        if region not in numbers and (entry is not None or region in texts or key[0] != "demand"):
-            users[at, text if entry is None else ""].append(region)
-    for (at, text), regions in users.items():
-        if (entry := written_at(raw, at)) is None:
+    unmeasured = [region for region in grid.wanted["region"] if region not in numbers]
+    for (subkey, text), regions in _regions_by_entry(raw, unmeasured, texts, is_demand=key[0] == "demand").items():
+        entry = written_at(raw, subkey)
+        if entry is None:
             fix = "Give it a number under 'values'." if text else "Fill it in, or add 'default: 0'."
             return reader.fail(key, f"'{name}' has {describe(text)} for {listed(regions, 5)}", fix)
         part = replace(wanted, grid=grid.narrowed("region", regions)) if isinstance(entry, dict) else wanted
         if unit.name and not wanted.unit and to_number(entry) and not unit.agrees_with(Unit()):
             part = replace(part, unit=unit.name)
             message = f"is taken to be in {unit.name}, as '{name}' is"
-            reader.document.warn((*key, *at), message, f"Write it with its unit, such as {entry} {unit.name}.")
-        parts.append(([position[region] for region in regions], reader.read(entry, (*key, *at), part)))
+            reader.document.warn((*key, *subkey), message, f"Write it with its unit, such as {entry} {unit.name}.")
+        parts.append(([position[region] for region in regions], reader.read(entry, (*key, *subkey), part)))
     values = _combined(parts, len(position))
     if key[0] == "demand" and len(key) == 2 and numbers:
         _warn_if_unlikely(reader, key, wanted, measured_values, sense.BUILDING_POWER)
     return values
+
+
+def _regions_by_entry(
+    form: dict[str, Any], regions: list[str], texts: dict[str, str], is_demand: bool
+) -> dict[tuple[Key, str], list[str]]:
+    """Group regions by the key within the form that gives their value, and by their class if nothing stands there.
+
+    `texts` holds the attribute of each region whose layer has it. For a demand, the other regions need no entry.
+    """
+    classes = texts if "values" in form else {}
+    entries = {text: entry_for(form, text) for text in {"", *classes.values()}}
+    groups: dict[tuple[Key, str], list[str]] = defaultdict(list)
+    for region in regions:
+        text = classes.get(region, "")
+        subkey, entry = entries[text]
+        if entry is not None:
+            groups[subkey, ""].append(region)
+        elif region in texts or not is_demand:
+            groups[subkey, text].append(region)
+    return groups
 
 
 def _numbers(reader: Reads, places: MappedPlaces, name: str, key: Key, wanted: Wanted) -> tuple[dict[str, float], Unit]:
@@ -96,14 +123,16 @@ def _numbers(reader: Reads, places: MappedPlaces, name: str, key: Key, wanted: W
     for layer, attributes in places.attributes.items():
         regions = places.layers[layer]
         features = [k for k, region in enumerate(regions) if region in wanted_regions]
-        if (column := attributes.find(name)) is None or not features:
+        column = attributes.find(name)
+        if column is None or not features:
             continue
         measured = attributes.measured(column, asked, features)
         if "product" in key[-2:-1] and not wanted.unit:
             measured = _as_factor(reader, key, attributes.names[column], measured)
         attributes.warn(*measured.warnings)
         is_filled = ~np.isnan(measured.values)
-        if len(outside := np.flatnonzero(is_filled & ~wanted.kind.allows(measured.values))):
+        outside = np.flatnonzero(is_filled & ~wanted.kind.allows(measured.values))
+        if len(outside):
             value = measured.values[outside[0]]
             fix = f"{wanted.kind.range_fix(value)} If it marks a gap, add 'missing: {measured.written[outside[0]]:g}'."
             raise attributes.refuse(features[outside[0]], f"'{name}' gives {value:g}, which is out of range", fix)
@@ -118,16 +147,20 @@ def _numbers(reader: Reads, places: MappedPlaces, name: str, key: Key, wanted: W
 def _as_factor(reader: Reads, key: Key, heading: str, measured: Measured) -> Measured:
     """Return a column as one factor of a product, whose other factors may convert it or complete its unit."""
     factors = written_at(reader.document.root, key[:-1])
-    constants = [number for factor in factors if (number := to_number(factor))]
+    constants = [number for number in map(to_number, factors) if number]
+    # The numbers with which the user may have converted the column's unit by hand.
     by_hand = np.array([*constants, math.prod(constants)])
     unit = measured.unit
     as_written = replace(measured, values=measured.written, unit=Unit(), warnings=[])
-    if key[-1] != 0 and unit.name and unit.factor != 0.01:
+    is_first_factor = key[-1] == 0
+    is_percent = unit.factor == 0.01
+    if not is_first_factor and unit.name and not is_percent:
         return as_written  # hours a year times kW are kWh a year, and no share of a year
     if unit.factor != 1 and np.isclose(by_hand, unit.factor, rtol=0.01, atol=0).any():
         return as_written
     # A constant such as 850 beside MWh may be the conversion times an efficiency.
-    if not 0.1 < unit.factor < 10 and (abs(np.log10(abs(by_hand) / unit.factor)) < 0.7).any():
+    is_large_conversion = not 0.1 < unit.factor < 10
+    if is_large_conversion and (abs(np.log10(abs(by_hand) / unit.factor)) < NEAR_IN_DECADES).any():
         message = f"'{heading}' is taken as it stands, since the product's other factors seem to convert {unit.name}"
         return replace(as_written, warnings=[(message, f"Give it 'unit: {unit.name}', and convert nothing by hand.")])
     # Floor area times kWh/m2 needs no warning, but floor area times MWh/m2 does in a case that counts in kW.
@@ -156,7 +189,7 @@ def _reading(key: Key, attributes: Attributes, column: int, measured: Measured, 
 
 
 def _combined(parts: list[tuple[list[int], Array]], regions: int) -> Array:
-    """Put each of the values in its regions."""
+    """Return one array over so many `regions`. Each part gives some regions' positions, and the values for them."""
     if any(isinstance(values, Shaped) for _, values in parts):
         total: Array = np.zeros((regions, 1, 1, 1))
         for rows, values in sorted(parts, key=lambda part: isinstance(part[1], Shaped)):
@@ -188,7 +221,8 @@ def _warn_if_unlikely(reader: Reads, key: Key, wanted: Wanted, values: Array, us
     narrower = sense.MIDDLE_BUILDING[usual]
     if middle < narrower.least or (middle > narrower.most and is_building.sum() > 2):
         usual = narrower
-    if len(odd := np.flatnonzero(is_building & usual.excludes(in_kilowatts))):
+    odd = np.flatnonzero(is_building & usual.excludes(in_kilowatts))
+    if len(odd):
         unit = usual.unit.replace("kW", power)
         examples = listed((f"{grid.regions[k]} ({figures[k]:,.6g} {unit})" for k in odd), 3)
         message = f"is unlikely for a building in {len(odd):,} of {is_building.sum():,}: {examples}"

@@ -13,54 +13,82 @@ from uie_cli.case.values.coldness import Coldness
 from uie_cli.case.values.shaped import Shaped
 from uie_cli.case.values.wanted import Wanted
 
+HOURS_OF_LEAP_YEAR = 8784
+DEFAULT_HEATING_LIMIT = "15"
+"""In °C, as a case would write it."""
+
 
 class Reads(of_attributes.Reads, Protocol):
+    """What a load needs of the Reader, which cannot be imported here since it imports this module."""
+
     coldness: Coldness
 
 
 def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
-    """Return a demand from two of its energy, its peak and its full-load hours, or from one of them and a shape."""
-    grid, hours = wanted.grid, loads.hours_of(wanted.grid)
-    if problem := _problem_of_load(raw, wanted):
-        return reader.fail((*key, *problem[0]), *problem[1:])
+    """Return a demand from two of its energy, its peak and its full-load hours, or from one of them and a shape.
 
-    def single(name: str, unit: str, **limits: Any) -> Array:
+    `raw` is the mapping under `load` at `key`. The demand is an array over (region, year, season, step), or Shaped if
+    `wanted` asks for that. Errors go to the reader's document, and leave NaN.
+    """
+    if problem := _problem_of_load(raw, wanted):
+        subkey, message, fix = problem
+        return reader.fail((*key, *subkey), message, fix)
+
+    def yearly_figure(name: str, unit: str, **limits: Any) -> Array:
         asked = replace(wanted, kind=Quantity(unit, ("region", "year"), least=0, **limits), unit="")
         return reader.read(raw.get(name, "0"), (*key, name), asked)
 
-    if "outdoor_temperature" in raw:
-        air, limit = (
-            reader.read(raw.get(name, "15"), (*key, name), wanted.other("degC", least=-100, most=100))
-            for name in ("outdoor_temperature", "heating_limit")
-        )
-        shape = (limit - air).clip(min=0)
-    elif "profile" in raw:
-        shape = reader.read(raw["profile"], (*key, "profile"), wanted.other("factor", least=0))
-    else:
-        shape = reader.coldness.laid_out(loads.duration_curve(grid), key)
-    energy, peak = single("energy", "energy per year"), single("peak", "power")
-    full, water = single("full_load_hours", "hour per year", most=8784), single("hot_water", "share", most=1)
-    if any(np.isnan(part).any() for part in (shape, energy, peak, full, water)):
+    grid = wanted.grid
+    shape = _shape(reader, raw, key, wanted)
+    energy = yearly_figure("energy", "energy per year")
+    peak = yearly_figure("peak", "power")
+    full_hours = yearly_figure("full_load_hours", "hour per year", most=HOURS_OF_LEAP_YEAR)
+    hot_water = yearly_figure("hot_water", "share", most=1)
+    if any(np.isnan(part).any() for part in (shape, energy, peak, full_hours, hot_water)):
         return constant(np.nan)
     of_attributes.check_load(reader, raw, key, wanted, energy, peak)
-    is_used, is_flat = (energy + peak > 0) & grid.is_wanted("region"), shape.max(axis=(2, 3), keepdims=True) == 0
-    if (is_used & is_flat).any():
+    is_used = (energy + peak > 0) & grid.is_wanted("region")
+    is_zero = shape.max(axis=(2, 3), keepdims=True) == 0
+    if (is_used & is_zero).any():
         return reader.fail(key, "its shape is 0 all year", "Give a 'profile' above 0, or a higher 'heating_limit'.")
-    shapes = loads.through_the_year(shape + is_flat, hours)
-    if len(raw.keys() & loads.LOAD_KEYS[:3]) == 1:
-        load = loads.with_energy(shapes, hours, water)
-        size = peak / load.extremes()[..., 1:] if "peak" in raw else energy
-        return _as_wanted(load * size, wanted)
+    hours = loads.hours_of(grid)
+    shapes = loads.through_the_year(np.where(is_zero, 1.0, shape), hours)
+
+    if len(raw.keys() & loads.SIZE_KEYS) == 1:
+        load = loads.with_energy(shapes, hours, hot_water)
+        if "peak" in raw:
+            peak_per_energy = load.extremes()[..., 1:]
+            energy = peak / peak_per_energy
+        return _as_wanted(load * energy, wanted)
+
     with np.errstate(all="ignore"):
-        peak, full = peak if "peak" in raw else energy / full, full if "full_load_hours" in raw else energy / peak
-    full = np.where(is_used & np.isfinite(full + peak), full, np.where(is_used, 0, hours.sum()))
-    load = loads.with_peak(shapes, hours, water, full)
-    if (is_bad := np.isnan(load.average()) & is_used).any():
-        regions = np.array(grid.regions)[is_bad.any(axis=(1, 2, 3))]
-        example = np.broadcast_to(full, is_bad.shape)[is_bad][0]
+        if "peak" not in raw:
+            peak = energy / full_hours
+        if "full_load_hours" not in raw:
+            full_hours = energy / peak
+    # No load has 0 full-load hours, so figures that give none are refused below. Any shape has those of a flat load.
+    full_hours = np.where(np.isfinite(full_hours + peak), full_hours, 0)
+    full_hours = np.where(is_used, full_hours, hours.sum())
+    load = loads.with_peak(shapes, hours, hot_water, full_hours)
+    is_impossible = np.isnan(load.average()) & is_used
+    if is_impossible.any():
+        regions = np.array(grid.regions)[is_impossible.any(axis=(1, 2, 3))]
+        example = np.broadcast_to(full_hours, is_impossible.shape)[is_impossible][0]
         fix = "A peak lasts for one step at least, and a year at most. Check the figures, or add a season for the peak."
         return reader.fail(key, f"cannot have {example:.4g} full-load hours in {listed(regions, 5)}", fix)
     return _as_wanted(load * np.where(is_used, peak, 0), wanted)
+
+
+def _shape(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
+    """Return a load's shape at any scale: the degrees below its heating limit, its profile, or a duration curve."""
+    if "outdoor_temperature" in raw:
+        degrees = wanted.other("degC", least=-100, most=100)
+        air = reader.read(raw["outdoor_temperature"], (*key, "outdoor_temperature"), degrees)
+        limit = reader.read(raw.get("heating_limit", DEFAULT_HEATING_LIMIT), (*key, "heating_limit"), degrees)
+        return (limit - air).clip(min=0)
+    if "profile" in raw:
+        return reader.read(raw["profile"], (*key, "profile"), wanted.other("factor", least=0))
+    return reader.coldness.laid_out(loads.duration_curve(wanted.grid), key)
 
 
 def _as_wanted(load: Shaped, wanted: Wanted) -> Shaped | Array:
@@ -71,6 +99,7 @@ def _as_wanted(load: Shaped, wanted: Wanted) -> Shaped | Array:
 
 
 def _problem_of_load(raw: Any, wanted: Wanted) -> tuple[Key, str, str] | None:
+    """Return what is wrong with a load's keys, as the key within it, a message and advice, or else None."""
     fix = "Write {load: {energy: 20 MWh, full_load_hours: 2000}}, or give a 'peak'."
     if wanted.kind.unit != "power" or "hour" not in wanted.kind.axes:
         return (), "gives a power in each step, which this key does not take", "Use it under 'demand'."
@@ -78,7 +107,8 @@ def _problem_of_load(raw: Any, wanted: Wanted) -> tuple[Key, str, str] | None:
         return (), "needs an energy or a peak", fix
     for name in raw.keys() - set(loads.LOAD_KEYS):
         return (name,), "is not a key of a load", suggest(name, loads.LOAD_KEYS)
-    sizes, shapes = raw.keys() & loads.LOAD_KEYS[:3], raw.keys() & {"profile", "outdoor_temperature"}
+    sizes = raw.keys() & loads.SIZE_KEYS
+    shapes = raw.keys() & {"profile", "outdoor_temperature"}
     if len(sizes) == 3 or not sizes & {"energy", "peak"}:
         return (), "needs 'energy' or 'peak', and at most two of those and 'full_load_hours'", fix
     if len(shapes) == 2 or ("heating_limit" in raw and "outdoor_temperature" not in raw):

@@ -28,31 +28,41 @@ WIND = {
     "losses": ("0", Quantity("share", ("region",), least=0, below=1)),
 }
 """Each key's default, if it has one, and its kind."""
+NEARLY_FLAT = 20
+"""In degrees of tilt. Up to this, panels may well face away from the sun."""
 
 
 def _figures(
     reader: Reads, raw: Any, key: Key, wanted: Wanted, kinds: dict[str, Any], *others: str
 ) -> list[Array] | None:
-    needed = [*others, *(name for name, (default, _) in kinds.items() if default is None)]
+    """Check the keys of a form, and return its figures in the order of `kinds`, or None after an error.
+
+    `kinds` gives each figure's default and quantity. `others` are the further keys that the form needs.
+    """
     if wanted.kind.unit != "share" or "hour" not in wanted.kind.axes:
         reader.fail(key, "gives a share in each step, which this key does not take", "Use it for 'availability'.")
-    elif not isinstance(raw, dict) or (missing := [name for name in needed if name not in raw]):
-        reader.fail(key, f"needs {', '.join(missing if isinstance(raw, dict) else needed)}", "Add what is missing.")
-    elif unknown := sorted(raw.keys() - {*kinds, *others}):
+        return None
+    needed = [*others, *(name for name, (default, _) in kinds.items() if default is None)]
+    missing = [name for name in needed if not isinstance(raw, dict) or name not in raw]
+    if missing:
+        reader.fail(key, f"needs {', '.join(missing)}", "Add what is missing.")
+        return None
+    unknown = sorted(raw.keys() - {*kinds, *others})
+    if unknown:
         reader.fail((*key, unknown[0]), "is not a known key", suggest(unknown[0], [*kinds, *others]))
-    else:
-        found = [
-            reader.read(raw.get(name, default), (*key, name), replace(wanted, kind=kind, unit=""))
-            for name, (default, kind) in kinds.items()
-        ]
-        return None if any(np.isnan(own).any() for own in found) else found
-    return None
+        return None
+    figures = []
+    for name, (default, kind) in kinds.items():
+        figures.append(reader.read(raw.get(name, default), (*key, name), replace(wanted, kind=kind, unit="")))
+    return None if any(np.isnan(figure).any() for figure in figures) else figures
 
 
 def by_solar(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     """Return what PV gives per capacity of its panels, from a weather file."""
-    time, document = wanted.grid.time, reader.document
-    if (figures := _figures(reader, raw, key, wanted, SOLAR, "weather")) is None:
+    time = wanted.grid.time
+    document = reader.document
+    figures = _figures(reader, raw, key, wanted, SOLAR, "weather")
+    if figures is None:
         return constant(np.nan)
     if len(time.seasons) > 1 or (time.start is None and time.steps * time.step_hours < 8759):
         return reader.fail(
@@ -61,31 +71,37 @@ def by_solar(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     try:
         weather = read_weather(document.mark((*key, "weather")).file.parent / str(raw["weather"]))
     except InputError as error:
-        (found,) = error.findings
-        return reader.fail((*key, "weather"), f"{found.mark}: {found.message}", found.fix)
+        (finding,) = error.findings
+        return reader.fail((*key, "weather"), f"{finding.mark}: {finding.message}", finding.fix)
     if weather.offset is None and not time.zone:
         message = f"is in UTC, and the steps are taken to be in {offset_name(clock_offset(weather, time))}"
         document.warn((*key, "weather"), message, "If the loads follow another clock, add 'time.zone'.")
-    each = np.column_stack([own.ravel() for own in np.broadcast_arrays(*figures)])
-    is_wanted = wanted.grid.is_wanted("region").ravel() if len(each) > 1 else np.ones(1, dtype=bool)
-    roofs, roof = np.unique(each[is_wanted], axis=0, return_inverse=True)
-    if ((roofs[:, 0] > 20) & (np.cos(np.radians(roofs[:, 1])) * np.sign(weather.latitude) > 0.9)).any():
+    # Each row holds a region's figures, or those of all regions. Regions with the same roof share one calculation.
+    rows = np.column_stack([figure.ravel() for figure in np.broadcast_arrays(*figures)])
+    is_wanted = wanted.grid.is_wanted("region").ravel() if len(rows) > 1 else np.ones(1, dtype=bool)
+    roofs, roof_of_region = np.unique(rows[is_wanted], axis=0, return_inverse=True)
+    tilt, azimuth = roofs.T[:2]
+    faces_the_pole = np.cos(np.radians(azimuth)) * np.sign(weather.latitude) > 0.9
+    if (faces_the_pole & (tilt > NEARLY_FLAT)).any():
         document.warn((*key, "azimuth"), "faces away from the sun", "North is 0, east 90, south 180 and west 270.")
-    values = np.zeros((len(each), 1, 1, time.steps))
-    values[is_wanted, 0, 0] = np.array([in_steps(output(weather, *own), weather, time) for own in roofs])[roof]
+    by_roof = np.array([in_steps(output(weather, *roof), weather, time) for roof in roofs])
+    values = np.zeros((len(rows), 1, 1, time.steps))
+    values[is_wanted, 0, 0] = by_roof[roof_of_region]
     return values
 
 
 def by_wind(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     """Return a turbine's power as a share of its highest, at the wind speed of its hub by the power law."""
-    if (figures := _figures(reader, raw, key, wanted, WIND, "speed", "power_curve")) is None:
+    figures = _figures(reader, raw, key, wanted, WIND, "speed", "power_curve")
+    if figures is None:
         return constant(np.nan)
     curve = raw["power_curve"].items() if isinstance(raw["power_curve"], dict) else ()
-    points = np.array([[to_number(own) for own in point] for point in curve], dtype=float).reshape(-1, 2)
+    points = np.array([(to_number(speed), to_number(power)) for speed, power in curve], dtype=float).reshape(-1, 2)
     if len(points) < 2 or not (points >= 0).all() or not points[:, 1].any():
         fix = "Write speeds in m/s with the power at each, such as {3: 0, 12: 2000, 25: 2000}."
         return reader.fail((*key, "power_curve"), "needs two or more points of plain numbers", fix)
-    (speeds, power), (hub, height, shear, losses) = points[np.argsort(points[:, 0])].T, figures
+    speeds, power = points[np.argsort(points[:, 0])].T
+    hub_height, measured_at, shear, losses = figures
     speed = reader.read(raw["speed"], (*key, "speed"), wanted.other("m per s", least=0, most=90))
-    ratio = (hub.clip(min=1e-9) / height.clip(min=1e-9)) ** shear
+    ratio = (hub_height.clip(min=1e-9) / measured_at.clip(min=1e-9)) ** shear
     return np.interp(speed * ratio, speeds, power / power.max(), left=0, right=0) * (1 - losses)

@@ -32,8 +32,9 @@ def in_model_years(values: Any, grid: Grid) -> Any:
         return values
     starts = np.cumsum(grid.spans) - grid.spans
     parts = (values.weights, values.index) if isinstance(values, Shaped) else (values,)
-    is_still = all(np.array_equal(part, part[:, np.repeat(starts, grid.spans)], equal_nan=True) for part in parts)
-    return values[:, starts] if is_still else values
+    start_of_each_year = np.repeat(starts, grid.spans)
+    is_steady = all(np.array_equal(part, part[:, start_of_each_year], equal_nan=True) for part in parts)
+    return values[:, starts] if is_steady else values
 
 
 def discounted_mean(yearly: Any, grid: Grid, rate: float) -> Any:
@@ -42,8 +43,9 @@ def discounted_mean(yearly: Any, grid: Grid, rate: float) -> Any:
         return yearly
     spans = np.array(grid.spans)
     starts = np.cumsum(spans) - spans
-    within = np.arange(spans.max())[:, None]
-    weights = (1 + rate) ** -within * (within < spans)
+    # The weights run over (calendar year within its model year, model year).
+    years_in = np.arange(spans.max())[:, None]
+    weights = np.where(years_in < spans, (1 + rate) ** -years_in, 0)
     shares = weights / weights.sum(axis=0)
     parts = [yearly[:, starts + np.minimum(k, spans - 1)] * along(1, share) for k, share in enumerate(shares)]
     return sum(parts[1:], parts[0])

@@ -1,5 +1,6 @@
 """The grammar of values: a number, or one of the forms, nested."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -28,26 +29,44 @@ from uie_cli.case.values.usual import warn_of_hot_source, warn_of_unusual
 from uie_cli.case.values.wanted import Wanted, within_regions
 from uie_cli.case.values.whole_year import is_spread_by_shape, years_around
 
-FORMS: dict[str, tuple[str, ...]] = dict.fromkeys(
-    (*AXES, "sum", "product", "clock", "cop", "size", "load", "solar", "wind"), ()
-)
-FORMS |= {"attribute": ATTRIBUTE_KEYS}
-FORMS |= {"year": ("shape",), "value": ("growth", "learning", "from"), "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS)}
+FORMS: dict[str, tuple[str, ...]] = {
+    "region": (),
+    "year": ("shape",),
+    "season": (),
+    "hour": (),
+    "sum": (),
+    "product": (),
+    "clock": (),
+    "cop": (),
+    "size": (),
+    "load": (),
+    "solar": (),
+    "wind": (),
+    "attribute": ATTRIBUTE_KEYS,
+    "value": ("growth", "learning", "from"),
+    "file": ("scale", *TABLE_KEYS, *SHAPE_KEYS),
+}
 """Each form, and the keys that may stand beside it. `unit` and `starts` may stand beside any."""
+MOST_POLYNOMIAL_TERMS = 10
+FormReader = Callable[["Reader", Any, Key, Wanted], Array]
 AXIS_OF = {"clock": "hour", "attribute": "region"} | {axis: axis for axis in AXES}
+"""The axis along which a form makes a value vary."""
 
 
 class Reader:
-    """Errors go to the document, and leave NaN."""
+    """Reads the values that may vary, each to an array over (region, year, season, step).
+
+    In all methods, `raw` is a value as the case writes it, `key` is where it stands, and `wanted` gives the unit, the
+    range and the axes that are asked for. There is a method `by_NAME` for each form of value. An error is added to the
+    document and leaves NaN, so that reading goes on and all errors are reported together.
+    """
 
     def __init__(self, document: Document, grid: Grid, converter: Converter, discount_rate: float = 0.0) -> None:
-        self.document, self.grid, self.converter = document, grid, converter
+        self.document = document
+        self.grid = grid
+        self.converter = converter
         self.discount_rate = discount_rate
-        clocks = [raw["clock"] for _, raw in mappings_with("clock", document.root) if isinstance(raw["clock"], dict)]
-        clocks += [{str(fleet["plugged_in"]): 1} for _, fleet in mappings_with("plugged_in", document.root)]
-        names_weekdays = any(forms.names_weekdays(name) for clock in clocks for name in clock)
-        has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
-        self.tables = Tables(document, grid.time, names_weekdays or has_tariff)
+        self.tables = Tables(document, grid.time, _depends_on_weekdays(document))
         self.coldness = Coldness()
         self.averaged: set[Key] = set()
         """The keys of the outputs that fade inside a model year."""
@@ -58,16 +77,21 @@ class Reader:
         # A load without a shape comes last, since it follows a temperature from anywhere in the case.
         for key, raw, kind in sorted(leaves(self.document.root), key=lambda leaf: has_load_without_shape(leaf[1])):
             if isinstance(kind, Quantity) and kind.axes:
-                wanted, catalogue = self.wanted_at(key, kind, raw), sizes.get((str(key[0]), str(key[1])))
+                wanted = self.wanted_at(key, kind, raw)
+                catalogue = sizes.get((str(key[0]), str(key[1])))
                 if catalogue:
-                    each = [self.read_over_years(raw, key, key, replace(wanted, size=size)) for size in catalogue]
-                    if any(map(self.grid.is_by_calendar, each)):
-                        each = [self.grid.over_calendar(one) for one in each]
-                    values[key] = np.stack(np.broadcast_arrays(*each))
+                    values[key] = self.read_for_sizes(raw, key, wanted, catalogue)
                 else:
                     values[key] = self.read_over_years(raw, key, key, wanted)
         self.coldness.warn(self.document, values)
         return values
+
+    def read_for_sizes(self, raw: Any, key: Key, wanted: Wanted, catalogue: list[float]) -> Array:
+        """Read a value for each size of a catalogue, and stack the arrays along a new first axis."""
+        by_size = [self.read_over_years(raw, key, key, replace(wanted, size=size)) for size in catalogue]
+        if any(map(self.grid.is_by_calendar, by_size)):
+            by_size = [self.grid.over_calendar(values) for values in by_size]
+        return np.stack(np.broadcast_arrays(*by_size))
 
     def read_over_years(self, raw: Any, key: Key, target: Key, wanted: Wanted) -> Array:
         """Read a value for the key `target`, by calendar year only if it is a price that moves inside a model year.
@@ -91,8 +115,10 @@ class Reader:
         """Say what is asked of the value `raw` at a key. Money may be read for each calendar year."""
         axes = tuple(axis for axis in kind.axes if axis != "region" or key[0] != "networks")
         kind = replace(kind, axes=axes, unit=unit_at(self.document, key, kind))
-        grid, economics = within_regions(self.document, key, self.grid), self.document.root.get("economics")
-        grid = grid.without_junctions() if key[0] == "demand" else grid
+        grid = within_regions(self.document, key, self.grid)
+        if key[0] == "demand":
+            grid = grid.without_junctions()
+        economics = self.document.root.get("economics")
         if is_investment(key) and isinstance(economics, dict) and economics.get("capital") == "upfront":
             grid = replace(grid, year_axis="calendar")
         elif key[0] == "limits":
@@ -103,31 +129,34 @@ class Reader:
         is_shaped = key[0] == "demand" or (key[0] in ("imports", "exports") and key[-1] == "price")
         return Wanted(kind, grid, carrier_at(self.document, key), is_shaped=is_shaped and bool(grid.time.load_levels))
 
-    by_attribute, by_load, by_solar, by_wind = by_attribute, by_load, by_solar, by_wind
-
     def fail(self, key: Key, message: str, fix: str) -> Array:
+        """Add an error to the document, and return the NaN that stands for the value."""
         self.document.error(key, message, fix)
         return constant(np.nan)
 
     def read(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read a number or a form, and warn if it is an unusual temperature or unusual weather."""
         values = self.value(raw, key, wanted)
         if not isinstance(values, Shaped):
             warn_of_unusual(self.document, key, raw, values)
         return values
 
     def value(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read a number, or a mapping with exactly one form, and check that the outcome is in range."""
         if isinstance(raw, list):
             return self.fail(key, "a bare list does not say what it runs over", "Write {hour: [..]}.")
         if not isinstance(raw, dict):
             return self.number(raw, key, wanted)
         named = [name for name in raw if name in FORMS]
         beside = ("unit", "starts", *(other for name in named for other in FORMS[name]))
-        if unknown := [name for name in raw if name not in (*FORMS, *beside)]:
+        unknown = [name for name in raw if name not in (*FORMS, *beside)]
+        if unknown:
             what = "a key of a table" if "file" in raw else "a form of value"
             return self.fail((*key, unknown[0]), f"is not {what}", _hint(unknown[0], wanted.grid, [*FORMS, *beside]))
         if len(named) != 1:
             return self.fail(key, f"needs one form, but has {listed(named) or 'none'}", "Nest them, or use 'sum'.")
-        (form,), kind = named, wanted.kind
+        form = named[0]
+        kind = wanted.kind
         if form in AXIS_OF and AXIS_OF[form] not in kind.axes:
             return self.fail((*key, form), f"this value cannot vary by {form}", f"It can vary by {listed(kind.axes)}.")
         if "unit" in raw:
@@ -137,34 +166,58 @@ class Reader:
         values: Any = read_form(form, raw, key, wanted)
         if wanted.is_shaped and values.shape[-1] > 1:
             values = Shaped.of(values, wanted.grid.steps)
-        if (bad := wanted.grid.first_outside(ends := range_of(values), kind)) is not None:
+        ends = range_of(values)
+        bad = wanted.grid.first_outside(ends, kind)
+        if bad is not None:
             verb = "adds up to" if form == "sum" else "comes to"
             return self.fail((*key, form), f"{verb} {ends[bad]:g}, which is out of range", kind.range_fix(ends[bad]))
         self.coldness.note(key, values)
-        return self.starting(values, raw["starts"], (*key, "starts"), wanted) if "starts" in raw else values
+        if "starts" in raw:
+            return self.starting(values, raw["starts"], (*key, "starts"), wanted)
+        return values
 
     def by_form(self, form: str, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-        if FORMS[form]:
-            return getattr(self, f"by_{form}")(raw, key, wanted)
+        """Hand a mapping to the reader of its form: whole if the form has keys beside it, or else only its entry."""
+        of_mapping: dict[str, FormReader] = {
+            "year": Reader.by_year,
+            "value": Reader.by_value,
+            "file": Reader.by_file,
+            "attribute": by_attribute,
+        }
+        of_entry: dict[str, FormReader] = {
+            "hour": Reader.by_hour,
+            "sum": Reader.by_sum,
+            "product": Reader.by_product,
+            "clock": Reader.by_clock,
+            "cop": Reader.by_cop,
+            "size": Reader.by_size,
+            "load": by_load,
+            "solar": by_solar,
+            "wind": by_wind,
+        }
+        if form in of_mapping:
+            return of_mapping[form](self, raw, key, wanted)
         if form in ("region", "season"):
             return self.by_name(raw[form], (*key, form), wanted, form)
-        return getattr(self, f"by_{form}")(raw[form], (*key, form), wanted)
+        return of_entry[form](self, raw[form], (*key, form), wanted)
 
     def out_of_whole_year(self, form: str, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
         """Read a load or bills for a whole year if their shape covers one, and return the case's steps of that."""
         logs: list[list[Any]] = [self.document.errors, self.document.warnings, self.tables.readings]
         lengths = [len(log) for log in logs]
+        errors_before = len(self.document.errors)
         years = list(years_around(wanted.grid))
         for year in years:
             is_shaped = form == "load" and len(year.grid.seasons) == 1
             values = self.by_form(form, raw, key, replace(wanted, grid=year.grid, is_shaped=is_shaped))
-            if len(self.document.errors) == lengths[0]:
+            if len(self.document.errors) == errors_before:
                 return year.cut(values)
+            # The shape does not cover this year, so forget what the attempt reported.
             for log, length in zip(logs, lengths, strict=True):
                 del log[length:]
         values = self.by_form(form, raw, key, wanted)
         has_dates = any(dated[: len(key)] == key for dated in self.tables.dated)
-        if years and form == "load" and has_dates and len(self.document.errors) == lengths[0]:
+        if years and form == "load" and has_dates and len(self.document.errors) == errors_before:
             message = "its shape does not cover a whole year, so the case's steps are taken to stand for the year"
             self.document.warn(
                 (*key, form), message, "Give it a whole year without gaps, of which they get their part."
@@ -172,7 +225,9 @@ class Reader:
         return values
 
     def number(self, raw: Any, key: Key, wanted: Wanted) -> Array:
-        kind, number = wanted.kind, to_number(raw)
+        """Read one number, with or without a unit, in the case's units."""
+        kind = wanted.kind
+        number = to_number(raw)
         if number is None or wanted.unit:
             try:
                 measure = raw if number is None else f"{raw} {wanted.unit}"
@@ -189,13 +244,17 @@ class Reader:
 
     def warn_of_peak_period(self, unit: str, key: Key) -> None:
         """Warn of a peak price per month, week or day, since a utility would bill each period's own peak."""
-        if "peak_price" in key[2:3] and (period := period_of(unit)):
+        if "peak_price" not in key[2:3]:
+            return
+        period = period_of(unit)
+        if period:
             message = f"is given per {period}, but is paid all year on the year's peak, not on each {period}'s"
             self.document.warn(
                 key, message, "Where the peaks differ, this costs too much: write it under 'tariff: {demand: ..}'."
             )
 
     def year(self, raw: Any, key: Key, grid: Grid) -> int | None:
+        """Read a calendar year. Return None after an error."""
         year = to_number(raw)
         if not grid.has_years:
             self.fail(key, "varies by year, but the case has no years", "Add 'time.years', such as {2030: 1}.")
@@ -206,22 +265,28 @@ class Reader:
         return None
 
     def starting(self, values: Array, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Return a limit that is absent in the model years before the year `raw`, which its key `starts` gives."""
         if wanted.kind.absent is None:
             return self.fail(key, "only a yearly limit can start in a later year", "Write {year: {..}} instead.")
-        if (year := self.year(raw, key, wanted.grid)) is None:
+        year = self.year(raw, key, wanted.grid)
+        if year is None:
             return constant(np.nan)
         grid = wanted.grid
-        if (around := grid.model_year_around(year)) is not None:
+        around = grid.model_year_around(year)
+        if around is not None:
             later = [f"holds from {other} and not from {year}" for other in grid.years if other > year]
             message = f"the limit {later[0] if later else 'never holds'}, since {grid.describe(around)}"
             self.document.warn(key, message, grid.split_at(year))
         return np.where(along(1, grid.model_years) < year, wanted.kind.absent, values)
 
     def by_hour(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read {hour: [..]}, which has one entry for each step of a season."""
         if not isinstance(raw, list):
             return self.fail(key, f"needs a list, but has {describe(raw)}", "Write one entry per step, in brackets.")
-        inner = replace(wanted, kind=replace(wanted.kind, axes=tuple(a for a in wanted.kind.axes if a != "hour")))
-        entries, steps = [self.read(entry, (*key, k), inner) for k, entry in enumerate(raw)], wanted.grid.steps
+        other_axes = tuple(axis for axis in wanted.kind.axes if axis != "hour")
+        of_one_step = replace(wanted, kind=replace(wanted.kind, axes=other_axes))
+        entries = [self.read(entry, (*key, k), of_one_step) for k, entry in enumerate(raw)]
+        steps = wanted.grid.steps
         if len(entries) != steps:
             fix = "Give one entry per step, or change 'time.steps'."
             return self.fail(key, f"has {len(entries)} entries, but a season has {steps} steps", fix)
@@ -231,11 +296,16 @@ class Reader:
         return values
 
     def by_name(self, raw: Any, key: Key, wanted: Wanted, axis: str) -> Array:
+        """Read {region: ..} or {season: ..}, as `axis` says. A name may also be a layer of the map, or `default`."""
         if not isinstance(raw, dict) or not raw:
             return self.fail(key, f"needs {axis}s with their values", f"Write {{{axis}: {{NAME: VALUE}}}}.")
-        grid, total = wanted.grid, constant(0)
-        known, layers = set(grid.names(axis)), grid.places.layers if grid.places and axis == "region" else {}
-        covered = {name: [own for own in layers[name] if own not in raw] for name in raw.keys() & layers.keys() - known}
+        grid = wanted.grid
+        total = constant(0)
+        known = set(grid.names(axis))
+        layers = grid.places.layers if grid.places and axis == "region" else {}
+        covered = {}  # for each layer that is named, its regions that have no entry of their own
+        for layer in raw.keys() & (layers.keys() - known):
+            covered[layer] = [region for region in layers[layer] if region not in raw]
         named = set(raw).union(*covered.values())
         rest = [name for name in grid.wanted[axis] if name not in named]
         unknown = [name for name in raw if name not in known and name not in (*covered, "default")]
@@ -249,25 +319,32 @@ class Reader:
         return total
 
     def by_year(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-        given, shape, grid, entries = raw["year"], raw.get("shape", "linear"), wanted.grid, {}
+        """Read {year: ..}. Between the given years the value follows its `shape`, and outside them it is held."""
+        given = raw["year"]
+        shape = raw.get("shape", "linear")
+        grid = wanted.grid
         if shape not in ("linear", "parabolic"):
             return self.fail((*key, "shape"), f"cannot be {describe(shape)}", "Write 'linear' or 'parabolic'.")
         key = (*key, "year")
         if not isinstance(given, dict) or not given:
             return self.fail(key, "needs years with their values", "Write {year: {2030: VALUE}}.")
+        of_one_year = replace(wanted, kind=replace(wanted.kind, absent=None))
+        entries: dict[float, Array] = {}
         for name, entry in given.items():
-            is_new = to_number(name) not in entries
-            if (year := self.year(name if is_new else "", (*key, name) if grid.has_years else key, grid)) is None:
+            is_repeated = to_number(name) in entries
+            error_key = (*key, name) if grid.has_years else key
+            year = self.year("" if is_repeated else name, error_key, grid)  # a repeat is refused as no year is
+            if year is None:
                 return constant(np.nan)
-            entries[float(year)] = self.read(
-                entry, (*key, name), replace(wanted, kind=replace(wanted.kind, absent=None))
-            )
+            entries[float(year)] = self.read(entry, (*key, name), of_one_year)
         years = sorted(entries)
         weights = grid.year_weights(years, 2 if shape == "parabolic" else 1)
         return sum((along(1, weight) * entries[year] for year, weight in zip(years, weights, strict=True)), constant(0))
 
     def by_value(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-        values, grid = self.read(raw["value"], (*key, "value"), wanted), wanted.grid
+        """Read {value: ..}, which rises by `growth` or falls by `learning` in each year after the year `from`."""
+        values = self.read(raw["value"], (*key, "value"), wanted)
+        grid = wanted.grid
         if "from" in raw and not raw.keys() & {"growth", "learning"}:
             return self.fail((*key, "from"), "needs 'growth' or 'learning'", "For a later limit, write 'starts'.")
         for name, sign in (("growth", 1), ("learning", -1)):
@@ -286,6 +363,7 @@ class Reader:
         return values
 
     def by_sum(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read {sum: [..]}. Only the sum has to be in range."""
         if not isinstance(raw, list) or not raw:
             return self.fail(key, "needs a list of values", "Write {sum: [A, B]}.")
         return sum((self.read(entry, (*key, k), wanted.free()) for k, entry in enumerate(raw)), constant(0))
@@ -296,17 +374,21 @@ class Reader:
             return self.fail(key, "needs a list of values", "Write {product: [A, B]}.")
         total = constant(1)
         factor = replace(wanted.other("factor"), is_shaped=wanted.is_shaped)
-        for k, entry in enumerate(raw):
-            total = total * self.read(entry, (*key, k), factor if k else wanted.free())
+        for position, entry in enumerate(raw):
+            asked = wanted.free() if position == 0 else factor
+            total = total * self.read(entry, (*key, position), asked)
             if not isinstance(total, Shaped):
-                total = total.clip(-1e99, 1e99)
+                total = total.clip(-1e99, 1e99)  # far out of range, but short of an overflow
         return total
 
     def by_clock(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read {clock: ..}, whose periods cover the week once. A step takes the mean of the periods within it."""
         fix = "Write {clock: {22:00-08:00: 0.57, Mon-Fri 17:00-20:00: 1.37, default: 1.07}}."
         if not isinstance(raw, dict) or not raw:
             return self.fail(key, "needs times of day with their values", fix)
-        taken, total, time = np.zeros((7, forms.MINUTES), dtype=bool), constant(0), wanted.grid.time
+        taken = np.zeros((7, forms.MINUTES), dtype=bool)
+        total = constant(0)
+        time = wanted.grid.time
         for name in sorted(raw, key=lambda name: (name == "default", name)):
             week = ~taken if name == "default" else forms.minutes_of(name)
             if week is None:
@@ -326,27 +408,29 @@ class Reader:
         return total
 
     def by_cop(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read {cop: ..}: a heat pump's coefficient of performance from the temperatures of its source and sink."""
         if not isinstance(raw, dict) or not {"source", "sink"} <= raw.keys():
             return self.fail(key, "needs two temperatures", "Write {cop: {source: 5, sink: 45}}.")
         for name in raw.keys() - set(forms.COP_KEYS):
             return self.fail((*key, name), "is not a key of a COP", suggest(name, forms.COP_KEYS))
         if "gives" in raw and (raw["gives"] not in ("heat", "cooling") or "carnot" not in raw):
             return self.fail((*key, "gives"), "is 'heat' or 'cooling', beside 'carnot'", "Mend it, or remove it.")
-        source, sink = (
-            self.read(raw[n], (*key, n), wanted.other("degC", least=-100, most=250)) for n in forms.COP_KEYS[:2]
-        )
-        lift = self.read(raw.get("min_lift", "10"), (*key, "min_lift"), wanted.other("K", above=0))
+        temperature = wanted.other("degC", least=-100, most=250)
+        source = self.read(raw["source"], (*key, "source"), temperature)
+        sink = self.read(raw["sink"], (*key, "sink"), temperature)
+        min_lift = self.read(raw.get("min_lift", "10"), (*key, "min_lift"), wanted.other("K", above=0))
         share = wanted.other("share", above=0, most=1)
         carnot = self.read(raw["carnot"], (*key, "carnot"), share) if "carnot" in raw else None
         if raw.get("gives") != "cooling":
             warn_of_hot_source(self.document, (*key, "source"), source, sink)
-        return forms.cop(source, sink, lift, carnot, raw.get("gives") == "cooling")
+        return forms.cop(source, sink, min_lift, carnot, cools=raw.get("gives") == "cooling")
 
     def by_size(self, raw: Any, key: Key, wanted: Wanted) -> Array:
+        """Read {size: ..} at the size `wanted.size`: from a polynomial, or by a line between the given sizes."""
         if wanted.size is None:
             return self.fail(key, "varies by size, but its asset has no catalogue", "Add 'sizes' to the asset.")
         terms = raw.get("polynomial") if isinstance(raw, dict) and len(raw) == 1 else None
-        if isinstance(terms, list) and 0 < len(terms) <= 10:
+        if isinstance(terms, list) and 0 < len(terms) <= MOST_POLYNOMIAL_TERMS:
             parts = (self.read(term, (*key, "polynomial", k), wanted.free()) for k, term in enumerate(terms))
             return sum((part * wanted.size**k for k, part in enumerate(parts)), constant(0))
         given = {to_number(name): name for name in raw} if isinstance(raw, dict) else {}
@@ -367,20 +451,24 @@ class Reader:
         if given and given[0] != "outdoor_temperature":
             return self.fail((*key, given[0]), "needs 'outdoor_temperature'", "Add it, or remove this key.")
         degrees = wanted.other("degC", least=-100, most=100)
-        found = {name: self.read(raw[name], (*key, name), degrees) for name in given}
-        return Weather(**found) if given else None
+        temperatures = {name: self.read(raw[name], (*key, name), degrees) for name in given}
+        return Weather(**temperatures) if given else None
 
     def by_file(self, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-        if (source := source_of(self.document, raw, key)) is None:
+        """Read {file: ..}: a series from a table, times its `scale`."""
+        source = source_of(self.document, raw, key)
+        if source is None:
             return constant(np.nan)
-        written, scale = raw.get("scale"), None
+        scale = None
         if "scale" in raw:
+            written = raw["scale"]
             # A profile times a peak such as 3 MW; any other scale is a factor.
             has_unit = split_measure(written)[1] not in ("", "%") and not wanted.unit
             asked = replace(wanted.free(), is_shaped=False) if has_unit else wanted.other("factor")
             scale = self.read(written, (*key, "scale"), asked)
-        errors, shape = len(self.document.errors), self.shape_of(raw, key, wanted)
-        if len(self.document.errors) > errors:
+        errors_before = len(self.document.errors)
+        shape = self.shape_of(raw, key, wanted)
+        if len(self.document.errors) > errors_before:
             return constant(np.nan)
         conversion = Conversion(
             self.converter, wanted.kind.unit, wanted.carrier, wanted.unit, scale, wanted.is_difference, shape
@@ -390,11 +478,22 @@ class Reader:
         except UnitError as error:
             return self.fail((*key, "unit"), error.message, error.fix)
         except InputError as error:
-            (found,) = error.findings
-            return self.fail((*key, *(found.key or ["file"])), f"{found.mark}: {found.message}", found.fix)
+            (finding,) = error.findings
+            return self.fail((*key, *(finding.key or ["file"])), f"{finding.mark}: {finding.message}", finding.fix)
+
+
+def _depends_on_weekdays(document: Document) -> bool:
+    """Tell whether the case has a tariff, or a clock or a fleet whose times differ between the days of the week."""
+    periods = [str(fleet["plugged_in"]) for _, fleet in mappings_with("plugged_in", document.root)]
+    for _, form in mappings_with("clock", document.root):
+        if isinstance(form["clock"], dict):
+            periods += form["clock"]
+    has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
+    return has_tariff or any(map(forms.names_weekdays, periods))
 
 
 def _hint(name: str, grid: Grid, known: list[str]) -> str:
+    """Return the advice for a key that is no form. It may be a region, a season or a year without its form."""
     for axis in ("region", "season"):
         if name in grid.names(axis):
             return f"Write {{{axis}: {{{name}: ..}}}}."

@@ -21,7 +21,8 @@ def value_at(case: Case, values: dict[Key, Array], key: Key) -> Array | None:
         return value_at(case, values, ("carriers", case.imports[str(key[1])].carrier, key[-1]))
     if key[-1] == "carbon_price" and key[0] != "economics":
         return value_at(case, values, ("economics", "carbon_price"))
-    default: Any = fields(section)[str(key[-1])].default if is_section(section := kind_at(key[:-1])) else None
+    section = kind_at(key[:-1])
+    default = fields(section)[str(key[-1])].default if is_section(section) else None
     return constant(default) if isinstance(default, float) else None
 
 
@@ -56,7 +57,11 @@ def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, f
 def in_range(document: Document, key: Key, value: Array, grid: Grid) -> tuple[Array, float | None]:
     """Return a changed value, and a number of it that is out of range. Availability above 1 counts as 1."""
     cut = value.clip(max=1) if key[-1] == "availability" else value
-    bad = within_regions(document, key, grid).first_outside(ends := range_of(cut), kind_at(key))
+    ends = range_of(cut)
+    position = within_regions(document, key, grid).first_outside(ends, kind_at(key))
+    out_of_range = None if position is None else float(ends[position])
     # Beside panels it is a factor on the sunshine, and only their product is cut.
     has_panels = key[-1] == "availability" and "panels" in document.root[str(key[0])][key[1]]
-    return value if has_panels else cut, None if bad is None else float(ends[bad])
+    if has_panels:
+        return value, out_of_range
+    return cut, out_of_range

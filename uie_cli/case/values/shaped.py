@@ -19,9 +19,12 @@ DIGITS = 12
 
 @dataclass(frozen=True, eq=False)
 class Shaped:
-    """value[.., step] = sum over terms of weights[.., term] shapes[index[.., term], step]
+    """Series over the steps, each stored as a weighted sum of a few rows of one table of shapes.
 
-    It stands in for an array whose last axis is the steps. The first shape is 1 throughout.
+        value[.., step] = sum over terms of weights[.., term] * shapes[index[.., term], step]
+
+    It stands in for an array whose last axis is the steps. `..` are its leading axes, such as region and year.
+    The first shape is 1 throughout, so that a constant needs no shape of its own.
     """
 
     weights: Array
@@ -47,8 +50,11 @@ class Shaped:
             if (series == series[0]).all():
                 weights[cell] = series[0]
                 continue
-            weights[cell] = size = abs(series[np.isfinite(series)]).max(initial=0) or 1.0
-            index[cell] = position = known.setdefault((series / size).round(DIGITS).tobytes(), len(shapes))
+            size = abs(series[np.isfinite(series)]).max(initial=0) or 1.0
+            fingerprint = (series / size).round(DIGITS).tobytes()
+            position = known.setdefault(fingerprint, len(shapes))
+            weights[cell] = size
+            index[cell] = position
             if position == len(shapes):
                 shapes.append(series / size)
         return cls(weights, index, np.array(shapes))
@@ -83,6 +89,7 @@ class Shaped:
         return total
 
     def dense(self) -> Array:
+        """Return the values as a plain array over all steps."""
         return self.through(self.shapes)
 
     def average(self) -> Array:
@@ -103,6 +110,7 @@ class Shaped:
         return Shaped(weights, np.concatenate([first.index, second.index], axis=-1), first.shapes).pruned()
 
     def __mul__(self, multiplier: Any) -> "Shaped":
+        """Multiply term by term. Each pair of shapes that meets becomes a new shape, numbered in `pairs`."""
         factor = Shaped.of(multiplier, self.steps)
         weights = self.weights[..., None] * factor.weights[..., None, :]
         pairs = self.index[..., None] * len(factor.shapes) + factor.index[..., None, :]
@@ -112,12 +120,14 @@ class Shaped:
         index = np.searchsorted(used, pairs).reshape(by_term)
         return Shaped(weights.reshape(by_term), index, self.shapes[first] * factor.shapes[second]).pruned()
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def pruned(self) -> "Shaped":
         """Return the same values without the terms and the shapes that nothing uses."""
         is_used = (self.weights != 0).reshape(-1, self.weights.shape[-1]).any(axis=0)
-        is_used[0] |= not is_used.any()
+        if not is_used.any():
+            is_used[0] = True
         weights = self.weights[..., is_used]
         index = np.where(weights == 0, 0, self.index[..., is_used])
         used = np.union1d(0, index)
@@ -125,15 +135,18 @@ class Shaped:
 
     @cached_property
     def profiles(self) -> tuple["Shaped", Ints, Array]:
-        """The series that differ by more than a factor; then, for each series, which of those it is, and the factor."""
+        """Return the series that differ by more than a factor, as a flat list.
+
+        Two arrays over all series follow: the position of each one's profile in that list, and its factor.
+        """
         terms = self.weights.shape[-1]
         weights = self.weights.reshape(-1, terms)
         index = self.index.reshape(-1, terms)
         factors = abs(weights).max(axis=1)
         with np.errstate(invalid="ignore"):
             shares = np.nan_to_num(weights / factors[:, None])
-        marks = np.hstack([shares.round(DIGITS), index])
-        _, first, profile = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+        fingerprints = np.hstack([shares.round(DIGITS), index])
+        _, first, profile = np.unique(fingerprints, axis=0, return_index=True, return_inverse=True)
         return Shaped(shares[first], index[first], self.shapes), profile.ravel(), factors
 
     def batches(self) -> Iterator[Array]:
@@ -152,7 +165,9 @@ class Shaped:
 def pooled(parts: Sequence[Shaped]) -> list[Shaped]:
     """Return the same values with one table of shapes, and with as many terms each."""
     known: dict[bytes, int] = {}
-    renumbered = [np.array([known.setdefault(row.tobytes(), len(known)) for row in part.shapes]) for part in parts]
+    renumbered = []
+    for part in parts:
+        renumbered.append(np.array([known.setdefault(row.tobytes(), len(known)) for row in part.shapes]))
     shapes = np.array([np.frombuffer(row) for row in known])
     terms = max(part.weights.shape[-1] for part in parts)
 

@@ -18,9 +18,9 @@ def warn_of_unusual(document: Document, key: Key, raw: Any, values: Array) -> No
     """Hold the whole value at a key against its range, if it is the weather or a temperature of rooms."""
     name = key[-1]
     if name == "outdoor_temperature" or key[-2:] == ("derating", "temperature"):
-        _temperature(document, key, raw, values, sense.OUTDOOR_TEMPERATURE, "the outdoor air")
+        _warn_of_temperature(document, key, raw, values, sense.OUTDOOR_TEMPERATURE, "the outdoor air")
     elif name in ROOM_KEYS:
-        _temperature(document, key, raw, values, sense.ROOM_TEMPERATURE, f"a {str(name).replace('_', ' ')}")
+        _warn_of_temperature(document, key, raw, values, sense.ROOM_TEMPERATURE, f"a {str(name).replace('_', ' ')}")
     elif name == "irradiance" and values.shape[-1] > 1 and mentions(raw, ("file",)):
         highest = float(values.max())
         if highest and sense.HIGHEST_IRRADIANCE.excludes(highest):
@@ -40,7 +40,8 @@ def warn_of_hot_source(document: Document, key: Key, source: Array, sink: Array)
         document.warn(key, f"reaches {source.max():.4g} °C, which is above its sink", FAHRENHEIT)
 
 
-def _temperature(document: Document, key: Key, raw: Any, values: Array, usual: sense.Range, what: str) -> None:
+def _warn_of_temperature(document: Document, key: Key, raw: Any, values: Array, usual: sense.Range, what: str) -> None:
+    """Warn of a temperature outside the range `usual`, or of an unusual mean outdoors. `what` names it."""
     odd = values[usual.excludes(values)]
     if len(odd):
         extreme = odd[np.argmax(abs(odd))]

@@ -17,10 +17,13 @@ class Wanted:
     kind: Quantity
     grid: Grid
     carrier: str = ""
+    """The carrier whose heating value converts a volume or a mass."""
     unit: str = ""
     """Of its plain numbers, where that is not the case's."""
     size: float | None = None
+    """For an asset with a catalogue, the size for which the value is read."""
     is_difference: bool = False
+    """Whether it is a difference, so that a temperature is converted without its offset."""
     is_shaped: bool = False
     """Whether what varies by step is to be kept as `Shaped`, and never laid out over regions times steps."""
 
@@ -29,6 +32,7 @@ class Wanted:
         return replace(self, kind=Quantity(self.kind.unit, self.kind.axes))
 
     def other(self, unit: str, **limits: Any) -> "Wanted":
+        """Return what is asked of a part in another unit, on the same axes. `limits` are those of a Quantity."""
         return Wanted(Quantity(unit, self.kind.axes, **limits), self.grid, size=self.size)
 
 

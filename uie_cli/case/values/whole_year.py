@@ -14,6 +14,7 @@ from uie_cli.case.tables.source import SHAPE_KEYS
 from uie_cli.case.values.shaped import Shaped
 
 MOST_STEPS = 200_000
+"""A year of more steps than this is not laid out."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ def years_around(grid: Grid) -> Iterator[Year]:
         for days in _lengths(time, begins):
             steps = days * DAY // step
             if not rest and 0 <= first <= steps - time.steps:
-                whole = replace(grid, time=year.model_copy(update={"steps": steps}))
-                yield Year(whole, slice(first, first + time.steps))
+                year_grid = replace(grid, time=year.model_copy(update={"steps": steps}))
+                yield Year(year_grid, slice(first, first + time.steps))
 
 
 def _lengths(time: Time, begins: int) -> list[int]:
