@@ -14,19 +14,31 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 NAME = "|".join(MONTHS)
 RANGE = re.compile(rf"(?i)\s*({NAME})[a-z]*(?:\s*[-\u2013]\s*({NAME})[a-z]*)?\b(.*)")
 HOLIDAY = re.compile(r"(\d{4}-)?(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])")
+SECONDS_BETWEEN_MOMENTS = 300
+SUNDAY = 6
 Times = NDArray[np.bool_]
 """Over the months, the days of the week from Monday, and the minutes of a day."""
 
 
 def times_of(entries: list[str] | None) -> Times | None:
-    """Return the times that entries such as 'Jun-Sep Mon-Fri 12:00-18:00' cover, or None if one is no time."""
+    """Return the times that entries such as 'Jun-Sep Mon-Fri 12:00-18:00' cover, or None if one is no time.
+
+    None in place of the entries covers all times.
+    """
     times = np.full((12, 7, MINUTES), entries is None)
     for entry in entries or ():
-        months, rest = np.arange(12), entry
-        if found := RANGE.fullmatch(entry):
-            first, last = (MONTHS.index((name or found[1]).title()) for name in found.groups()[:2])
-            months, rest = (first + np.arange((last - first) % 12 + 1)) % 12, found[3]
-        if (week := minutes_of(rest) if rest.strip() or not found else True) is None:
+        months = np.arange(12)
+        rest = entry
+        if match := RANGE.fullmatch(entry):
+            first_name, last_name, rest = match.groups()
+            first = MONTHS.index(first_name.title())
+            last = MONTHS.index((last_name or first_name).title())
+            months = (first + np.arange((last - first) % 12 + 1)) % 12
+            if not rest.strip():
+                times[months] = True
+                continue
+        week = minutes_of(rest)
+        if week is None:
             return None
         times[months] |= week
     return times
@@ -34,7 +46,7 @@ def times_of(entries: list[str] | None) -> Times | None:
 
 @dataclass(frozen=True)
 class Calendar:
-    """The month, weekday and minute of the day, over the steps and some moments within each."""
+    """The month, the weekday and the minute of the day, each from 0, over (step, moment within the step)."""
 
     month: NDArray[np.integer]
     weekday: NDArray[np.integer]
@@ -42,14 +54,16 @@ class Calendar:
 
     @classmethod
     def of(cls, grid: Grid, holidays: list[str] | None = None) -> "Calendar":
+        """Return the calendar of a grid's steps. `holidays`, given as 07-04 or 2024-07-04, count as Sundays."""
         seconds = step_seconds(grid.time)
-        count = max(1, seconds // 300)
+        count = max(1, seconds // SECONDS_BETWEEN_MOMENTS)
         moments = step_starts(grid.time, grid.skips_leap_day)[:, None] + np.arange(count) * seconds // count
-        days, of_moment = np.unique(moments // DAY, return_inverse=True)
-        dates, weekday = as_index(days * DAY), weekday_of(days)
-        weekday[dates.strftime("%m-%d").isin(holidays or []) | dates.strftime("%Y-%m-%d").isin(holidays or [])] = 6
-        of_moment = of_moment.reshape(moments.shape)
-        return cls(dates.month.to_numpy()[of_moment] - 1, weekday[of_moment], moments % DAY // 60)
+        days, day_of_moment = np.unique(moments // DAY, return_inverse=True)
+        dates = as_index(days * DAY)
+        is_holiday = dates.strftime("%m-%d").isin(holidays or []) | dates.strftime("%Y-%m-%d").isin(holidays or [])
+        weekday = np.where(is_holiday, SUNDAY, weekday_of(days))
+        day_of_moment = day_of_moment.reshape(moments.shape)
+        return cls(dates.month.to_numpy()[day_of_moment] - 1, weekday[day_of_moment], moments % DAY // 60)
 
     @property
     def step_month(self) -> NDArray[np.integer]:

@@ -23,7 +23,8 @@ DESCRIPTIVE = (
     "sourceparent startdate supersedes supercedes uri utility latest_update mandatory"
 )
 """Fields that say what a record is, as do those that begin or end like the two below. They set no price."""
-PREFIXES, SUFFIXES = ("voltage", "peakkw"), ("comments", "unit", "units")
+PREFIXES = ("voltage", "peakkw")
+SUFFIXES = ("comments", "unit", "units")
 
 
 def read_records(document: Document) -> None:
@@ -51,12 +52,18 @@ class _Tier(NamedTuple):
 
 
 def _is_in_hours(unit: str) -> bool:
+    """Tell whether a tier's unit is kWh/kW, which is hours of the billed demand."""
     return unit.lower().startswith("kwh/kw")
 
 
 class _Record:
+    """One rate of the database. It notes the fields that are read, so that the others can be named in a warning."""
+
     def __init__(self, file: Path) -> None:
-        self.file, self.used, self.extras = file, set[str](), set[str]()
+        self.file = file
+        self.used: set[str] = set()
+        self.extras: set[str] = set()
+        """The fields of its tiers other than their prices and ends."""
         try:
             root = json.loads(decode(file, read_bytes(file, MOST_BYTES)).text)
             if isinstance(root, str):  # the text of a response, saved as JSON once more
@@ -76,18 +83,22 @@ class _Record:
         )
 
     def take(self, name: str, absent: Any = None) -> Any:
+        """Return a field, or `absent` if the record lacks it, and note that it was read."""
         self.used.add(name)
         return self.fields.get(name, absent)
 
     def number(self, value: Any, name: str) -> float:
-        found = to_number(value) if isinstance(value, str) else value
-        if isinstance(found, bool) or not isinstance(found, int | float) or not abs(found) < 1e300:
+        """Return a value of the field `name` as a finite number. Raises InputError."""
+        number = to_number(value) if isinstance(value, str) else value
+        if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) < 1e300:
             raise self.refuse(f"has {str(value)[:40]!r} for a number in '{name}'")
-        return float(found)
+        return float(number)
 
     def unused(self, is_traded: bool) -> list[str]:
-        """Return the fields that may change a bill, and are not applied."""
-        known = {*self.used, *DESCRIPTIVE.split(), *("usenetmetering", "dgrules", "sell") * is_traded}
+        """Return the fields that may change a bill and are not applied. `is_traded` says that the case sells energy."""
+        known = {*self.used, *DESCRIPTIVE.split()}
+        if is_traded:
+            known |= {"usenetmetering", "dgrules", "sell"}
         names = [name for name, value in self.fields.items() if value] + sorted(self.extras)
         return [
             name
@@ -96,34 +107,41 @@ class _Record:
         ]
 
     def tariff(self) -> dict[str, Any]:
+        """Return the record as the keys of a case's `tariff`."""
         energy = dict(self._energy())
         tiers = [tier for period in energy.values() for tier in period.get("tiers", ())]
         has_hours_of_use = any("hours" in field for tier in tiers for field in tier)
-        demand = dict(self._flat(has_hours_of_use)) | dict(self._by_time())
+        demand = dict(self._monthly_demand(has_hours_of_use)) | dict(self._demand_by_time())
         if not energy and not demand:
             raise self.refuse("has neither an 'energyratestructure' nor a charge on demand")
         return {"energy": energy, "demand": demand, **self._fixed()}
 
     def _structure(self, name: str, period: int, unit: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-        """Return a period's `price` or its `tiers`, and its tiers as the record has them."""
+        """Return a period's `price` or `tiers` as a case writes them, and its tiers as the record has them.
+
+        `name` is the field that lists the periods, and `unit` is what their prices are per: kWh or kW.
+        """
         periods = self.take(name)
         tiers = periods[period] if isinstance(periods, list) and period < len(periods) else None
         if not tiers or not isinstance(tiers, list) or not all(isinstance(tier, dict) for tier in tiers):
             raise self.refuse(f"its schedule uses the period {period}, which '{name}' lacks")
-        rows = [self._tier(tier, name, period, unit) for tier in self._reached(tiers, name)]
+        rows = [self._tier(tier, name, unit) for tier in self._reached(tiers, name)]
         if unit == "kWh":
             rows = self._in_blocks(rows, period)
         if any(math.isnan(row.price) for row in rows):
             raise self.refuse(f"has no rate in the period {period} of '{name}'")
         written = [{"price": f"{row.price:.12g} USD/{unit}"} for row in rows]
         for row, tier in zip(rows[:-1], written, strict=False):  # what lies beyond the last end costs the last price
-            if (limit := "up_to" if unit == "kW" else ENDS.get(row.unit.lower())) is None:
+            limit = "up_to" if unit == "kW" else ENDS.get(row.unit.lower())
+            if limit is None:
                 raise self.refuse(f"has tiers in {row.unit}, which is no unit of the flows")
             tier[limit] = f"{row.end:.12g} {'h' if 'hours' in limit else unit}"
-        return (written[0] if len(written) == 1 else {"tiers": written}), tiers
+        if len(written) == 1:
+            return written[0], tiers
+        return {"tiers": written}, tiers
 
     def _reached(self, tiers: list[dict[str, Any]], name: str) -> Iterator[dict[str, Any]]:
-        """Yield the tiers up to the first without an end. One in kWh ends with a block in kWh/kW, if it is in one."""
+        """Yield the tiers up to the first without an end. A tier in kWh between two in kWh/kW always has one."""
         in_hours = [_is_in_hours(str(tier.get("unit"))) for tier in tiers]
         for position, tier in enumerate(tiers):
             yield tier
@@ -131,7 +149,8 @@ class _Record:
             if self.number(tier.get("max") or NO_END, name) >= NO_END and not is_in_block:
                 return
 
-    def _tier(self, tier: dict[str, Any], name: str, period: int, unit: str) -> _Tier:
+    def _tier(self, tier: dict[str, Any], name: str, unit: str) -> _Tier:
+        """Read one tier of the field `name`. Its price is its rate plus its adjustment."""
         self.extras |= {str(field) for field, value in tier.items() if value} - {"rate", "adj", "max", "unit"}
         if tier.get("rate") is None and tier.get("adj") is None:
             price = math.nan
@@ -160,15 +179,17 @@ class _Record:
         return [*steps[:-1], rows[0]._replace(price=steps[-1].price), *rows[later:]]
 
     def _indices(self, raw: Any, name: str, count: int) -> list[int]:
+        """Return a list in the field `name` as `count` numbers of periods. Raises InputError."""
         if not isinstance(raw, list) or len(raw) != count:
-            raise self.refuse(f"its '{name}' is missing, or is not 12 months{' of 24 hours' * ('sched' in name)}")
-        numbers = [self.number(each, name) for each in raw]
+            shape = "12 months of 24 hours" if count == 24 else "12 months"
+            raise self.refuse(f"its '{name}' is missing, or is not {shape}")
+        numbers = [self.number(entry, name) for entry in raw]
         if not all(number.is_integer() and number >= 0 for number in numbers):
             raise self.refuse(f"its '{name}' has a period that is no whole number from 0 up")
         return [int(number) for number in numbers]
 
     def _schedule(self, word: str) -> dict[int, list[str]]:
-        """Return the times of each period."""
+        """Return the times of each period of the schedules for `word`, which is energy or demand."""
         times = defaultdict(list)
         for name, days in ((f"{word}weekdayschedule", "Mon-Fri"), (f"{word}weekendschedule", "Sat-Sun")):
             months = self.take(name)
@@ -176,24 +197,30 @@ class _Record:
                 raise self.refuse(f"its '{name}' is missing, or is not 12 months of 24 hours")
             for month, hours in zip(MONTHS, months, strict=True):
                 for period, run in groupby(enumerate(self._indices(hours, name, 24)), key=lambda pair: pair[1]):
-                    own = [hour for hour, _ in run]
-                    times[period].append(f"{month} {days} {own[0]:02}:00-{own[-1] + 1:02}:00")
+                    run_hours = [hour for hour, _ in run]
+                    times[period].append(f"{month} {days} {run_hours[0]:02}:00-{run_hours[-1] + 1:02}:00")
         return dict(sorted(times.items()))
 
     def _energy(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        for period, when in self._schedule("energy").items() if "energyratestructure" in self.fields else ():
+        """Yield the name and the keys of each time of use for energy."""
+        if "energyratestructure" not in self.fields:
+            return
+        for period, when in self._schedule("energy").items():
             prices, tiers = self._structure("energyratestructure", period, "kWh")
             sell = {"sell": f"{self.number(tiers[0]['sell'], 'sell'):.12g} USD/kWh"} if tiers[0].get("sell") else {}
             yield f"period {period}", {"when": when, **prices, **sell}
 
-    def _in_kilowatts(self, *names: str) -> None:
+    def _require_kilowatts(self, *names: str) -> None:
+        """Raise InputError if one of these fields gives another unit of demand, such as kVA."""
         for name in names:
-            if str(unit := self.fields.get(name, "kW")).lower() != "kw":
+            unit = self.fields.get(name, "kW")
+            if str(unit).lower() != "kw":
                 raise self.refuse(f"its '{name}' is {unit}, but only charges on kW can be applied")
 
     def _ratchet(self) -> dict[str, Any]:
         """Return the key `ratchet` for the record's lookback, if it has one."""
-        if not (share := self.number(self.take("lookbackpercent", 0), "lookbackpercent")):
+        share = self.number(self.take("lookbackpercent", 0), "lookbackpercent")
+        if not share:
             return {}
         span = self.number(self.take("lookbackrange", 0), "lookbackrange")
         flags = self.take("lookbackmonths", [])
@@ -202,38 +229,56 @@ class _Record:
             raise self.refuse("has a 'lookbackpercent', but neither a 'lookbackrange' nor 'lookbackmonths'")
         return {"ratchet": {"share": repr(share), "months": f"{min(span or 12, 12):g}", "of": flagged or list(MONTHS)}}
 
-    def _flat(self, has_hours_of_use: bool) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _monthly_demand(self, has_hours_of_use: bool) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Yield the name and the keys of each charge on a month's peak at any time of day."""
         if "flatdemandstructure" not in self.fields:
-            if has_hours_of_use and (ratchet := self._ratchet()):  # it costs nothing, but moves the ends of the tiers
+            ratchet = self._ratchet() if has_hours_of_use else {}
+            if ratchet:  # it costs nothing, but moves the ends of the tiers
                 yield "monthly demand", {"price": "0 USD/kW", **ratchet}
             return
-        self._in_kilowatts("flatdemandunit", "demandunits")
+        self._require_kilowatts("flatdemandunit", "demandunits")
         periods = self._indices(self.take("flatdemandmonths"), "flatdemandmonths", 12)
         ratchet = self._ratchet()
         for period in sorted(set(periods)):
             when = [month for month, its_period in zip(MONTHS, periods, strict=True) if its_period == period]
             name = f"monthly demand {period}" if len(set(periods)) > 1 else "monthly demand"
-            yield name, {"when": when, **self._structure("flatdemandstructure", period, "kW")[0], **ratchet}
+            prices, _ = self._structure("flatdemandstructure", period, "kW")
+            yield name, {"when": when, **prices, **ratchet}
 
-    def _by_time(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        for period, when in self._schedule("demand").items() if "demandratestructure" in self.fields else ():
-            self._in_kilowatts("demandrateunit", "demandunits")
-            if (prices := self._structure("demandratestructure", period, "kW")[0]) != {"price": "0 USD/kW"}:
+    def _demand_by_time(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Yield the name and the keys of each charge on the peak in a time of use, unless it is free."""
+        if "demandratestructure" not in self.fields:
+            return
+        for period, when in self._schedule("demand").items():
+            self._require_kilowatts("demandrateunit", "demandunits")
+            prices, _ = self._structure("demandratestructure", period, "kW")
+            if prices != {"price": "0 USD/kW"}:
                 yield f"demand in period {period}", {"when": when, **prices}
 
     def _fixed(self) -> dict[str, str]:
+        """Return the keys for fixed charges and least bills. Newer fields, which have units, replace older ones."""
         older = {"fixed": "fixedmonthlycharge", "minimum": "minmonthlycharge", "annual_minimum": "annualmincharge"}
-        found = {own: self.number(self.take(name, 0), name) for own, name in older.items()}
-        for name, units in (("fixedchargefirstmeter", "fixedchargeunits"), ("mincharge", "minchargeunits")):
-            if not (amount := self.number(self.take(name, 0), name)):
-                continue
-            if (unit := str(self.take(units, "$/month")).lower()) not in MINIMA:
-                raise self.refuse(f"its '{units}' is {unit}, and not per day, month or year")
-            if name == "mincharge":
-                found |= {"minimum": 0, MINIMA[unit]: amount}
-            else:
-                found |= {
-                    "fixed": 0,
-                    "fixed_per_day" if unit == "$/day" else "fixed": amount / (12 if unit == "$/year" else 1),
-                }
-        return {name: f"{amount:.12g} USD" for name, amount in found.items() if amount and math.isfinite(amount)}
+        amounts = {key: self.number(self.take(name, 0), name) for key, name in older.items()}
+        fixed, unit = self._amount_with_unit("fixedchargefirstmeter", "fixedchargeunits")
+        if unit == "$/day":
+            amounts["fixed"] = 0
+            amounts["fixed_per_day"] = fixed
+        elif unit == "$/month":
+            amounts["fixed"] = fixed
+        elif unit == "$/year":
+            amounts["fixed"] = fixed / 12
+        minimum, unit = self._amount_with_unit("mincharge", "minchargeunits")
+        if minimum:
+            amounts["minimum"] = 0
+            amounts[MINIMA[unit]] = minimum
+        return {key: f"{amount:.12g} USD" for key, amount in amounts.items() if amount and math.isfinite(amount)}
+
+    def _amount_with_unit(self, name: str, unit_name: str) -> tuple[float, str]:
+        """Return the amount in one field, and the unit in another: per day, month or year. An amount of 0 has none."""
+        amount = self.number(self.take(name, 0), name)
+        if not amount:
+            return 0.0, ""
+        unit = str(self.take(unit_name, "$/month")).lower()
+        if unit not in MINIMA:
+            raise self.refuse(f"its '{unit_name}' is {unit}, and not per day, month or year")
+        return amount, unit
