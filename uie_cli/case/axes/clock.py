@@ -10,15 +10,18 @@ from numpy.typing import NDArray
 
 from uie_cli.case.schema.frame import Time
 
-HOUR, DAY = 3600, 86400
+HOUR = 3600
+DAY = 86400
 Seconds = NDArray[np.int64]
 """Readings of a clock, counted from 1970."""
 
 
 def zone_of(name: str) -> tzinfo | None:
     """Return the time zone of a name such as Europe/Berlin or UTC+8, or None if there is none."""
-    if found := re.fullmatch(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
-        return timezone(timedelta(hours=int(found[2]), minutes=int(found[3] or 0)) * int(f"{found[1]}1"))
+    if match := re.fullmatch(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name):
+        sign, hours, minutes = match.groups()
+        offset = timedelta(hours=int(hours), minutes=int(minutes or 0))
+        return timezone(-offset if sign == "-" else offset)
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
@@ -27,25 +30,28 @@ def zone_of(name: str) -> tzinfo | None:
 
 def offset_name(hours: float) -> str:
     """Return the name of the zone that is so many hours ahead of UTC."""
-    return "UTC{}{}:{:02}".format("-" if hours < 0 else "+", *divmod(round(abs(hours) * 60), 60))
+    sign = "-" if hours < 0 else "+"
+    full_hours, minutes = divmod(round(abs(hours) * 60), 60)
+    return f"UTC{sign}{full_hours}:{minutes:02}"
 
 
 def standard_offset(zone: tzinfo) -> int:
     """Return the seconds by which a zone is ahead of UTC outside daylight saving time."""
-    return int(
-        min((datetime(2024, month, 1, tzinfo=zone).utcoffset() or timedelta()) for month in (1, 7)).total_seconds()
-    )
+    january_and_july = [datetime(2024, month, 1, tzinfo=zone).utcoffset() or timedelta() for month in (1, 7)]
+    return int(min(january_and_july).total_seconds())
 
 
 def start_of(time: Time) -> int | None:
-    """Turn `time.start` from the clock on the wall to standard time. Raises ValueError if it is no date."""
+    """Return `time.start` as seconds since 1970 in standard time, or None. Raises ValueError if it is no date."""
     if time.start is None:
         return None
     start = datetime.fromisoformat(time.start)
     if start.tzinfo or not 1700 < start.year < 2200:
         raise ValueError(time.start)
-    if time.zone and (zone := zone_of(time.zone)):
-        start -= (zone.utcoffset(start) or timedelta()) - timedelta(seconds=standard_offset(zone))
+    zone = zone_of(time.zone) if time.zone else None
+    if zone:
+        daylight_saving = (zone.utcoffset(start) or timedelta()) - timedelta(seconds=standard_offset(zone))
+        start -= daylight_saving
     return int((start - datetime(1970, 1, 1)).total_seconds())
 
 
@@ -54,6 +60,7 @@ def as_index(seconds: Seconds) -> pd.DatetimeIndex:
 
 
 def as_seconds(index: pd.DatetimeIndex) -> Seconds:
+    """Return what the timestamps read on their own clock, as seconds since 1970."""
     return index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
 
 
@@ -62,6 +69,7 @@ def step_seconds(time: Time) -> int:
 
 
 def years_later(seconds: int, years: int) -> int:
+    """Return the same date and time so many years later. Both are seconds since 1970."""
     return int((pd.Timestamp(seconds, unit="s") + pd.DateOffset(years=years)).timestamp())
 
 
@@ -76,12 +84,14 @@ def without_leap_day(time: Time, start: int, elapsed: Seconds) -> Seconds:
     leap_days = days[is_leap_day(days) & (days < start + 365 * DAY)]
     if step_seconds(time) * time.steps != 365 * DAY or not len(leap_days):
         return start + elapsed
-    return start + elapsed + DAY * (start + elapsed >= leap_days[0])
+    times = start + elapsed
+    return np.where(times >= leap_days[0], times + DAY, times)
 
 
 def wall_clock(time: Time, standard: Seconds) -> Seconds:
     """Return what a clock on the wall shows at these standard times of the case's zone."""
-    if not time.zone or (zone := zone_of(time.zone)) is None:
+    zone = zone_of(time.zone) if time.zone else None
+    if zone is None:
         return standard
     return as_seconds(as_index(standard - standard_offset(zone)).tz_localize("UTC").tz_convert(zone))
 
@@ -89,7 +99,8 @@ def wall_clock(time: Time, standard: Seconds) -> Seconds:
 def step_starts(time: Time, skips_leap_day: bool) -> Seconds:
     """Return when each step begins by the clock on the wall. Without `time.start`, the first begins at midnight."""
     elapsed = np.round(np.arange(time.steps) * time.step_hours * HOUR).astype(np.int64)
-    if (start := start_of(time)) is None:
+    start = start_of(time)
+    if start is None:
         return elapsed
     return wall_clock(time, without_leap_day(time, start, elapsed) if skips_leap_day else start + elapsed)
 
@@ -100,4 +111,5 @@ def weekday_of(days: Seconds) -> Seconds:
 
 
 def shown(seconds: int) -> str:
+    """Return seconds since 1970 as a message gives them, such as 2024-07-01 14:00."""
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ")

@@ -10,6 +10,7 @@ from uie_cli.case.axes.places import Places
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.schema.quantity import AXES, Quantity
+from uie_cli.case.text import LARGEST
 
 Array = NDArray[np.float64]
 """Values over (region, year, season, hour). An axis along which nothing varies has length 1.
@@ -38,7 +39,9 @@ class Grid:
 
     @classmethod
     def of(cls, case: Case, places: Places | None = None) -> "Grid":
-        regions, seasons = list(case.regions), list(case.time.seasons)
+        """Return the axes of a case, with all regions and seasons wanted. A case without years has the year 1."""
+        regions = list(case.regions)
+        seasons = list(case.time.seasons)
         wanted = {"region": regions, "season": seasons}
         return cls(regions, sorted(case.time.years or [1]), seasons, case.time, wanted, seasons, places=places)
 
@@ -52,6 +55,7 @@ class Grid:
 
     @property
     def spans(self) -> list[int]:
+        """Return how many calendar years each model year stands for."""
         return [(self.time.years or {1: 1})[year] for year in self.years]
 
     @property
@@ -66,7 +70,10 @@ class Grid:
 
     def model_year_around(self, time: float) -> int | None:
         """Return the model year that a time lies inside of, after its start."""
-        return next((y for y, n in zip(self.years, self.spans, strict=True) if y < time < y + n - 1e-9), None)
+        for year, span in zip(self.years, self.spans, strict=True):
+            if year < time < year + span - 1e-9:
+                return year
+        return None
 
     def last_of(self, year: int) -> int:
         """Return the last calendar year of a model year."""
@@ -82,6 +89,7 @@ class Grid:
         return f"A model year {time} mends it: write '{spans}' in 'time.years'."
 
     def is_by_calendar(self, values: Array) -> bool:
+        """Tell whether the year axis of some values runs over the calendar years, and not the model years."""
         return np.ndim(values) >= 3 and values.shape[-3] > len(self.years)
 
     def over_calendar(self, values: Array) -> Array:
@@ -95,26 +103,31 @@ class Grid:
         return len(self.regions), len(self.years), len(self.seasons), self.steps
 
     def names(self, axis: str) -> list[str]:
+        """Return the labels of the axis `region` or `season`."""
         return self.regions if axis == "region" else self.seasons
 
     def narrowed(self, axis: str, names: list[str]) -> "Grid":
+        """Return the grid with values wanted only for these names on the axis `region` or `season`."""
         chosen = {name for name in names if isinstance(name, str)}
         return replace(self, wanted=self.wanted | {axis: [name for name in self.wanted[axis] if name in chosen]})
 
     def without_junctions(self) -> "Grid":
+        """Return the grid with no values wanted at the junctions of a map."""
         return self.narrowed("region", self.places.buildings_and_sites) if self.places else self
 
     def with_seasons(self, labels: list[str], origins: list[str]) -> "Grid":
+        """Return the grid with other seasons. `origins` names the case's season that each stands for."""
         return replace(self, seasons=labels, origins=origins, wanted=self.wanted | {"season": labels})
 
     def is_wanted(self, axis: str) -> NDArray[np.bool_]:
+        """Return a mask with four axes that marks the wanted regions or seasons."""
         wanted = set(self.wanted[axis])
         return along(AXES.index(axis), [name in wanted for name in self.names(axis)]) > 0
 
     def year_weights(self, given: list[float], power: int = 1) -> Array:
-        """Return the share of each given year, in rising order, in each model year.
+        """Return weights that interpolate between the `given` years, over (given year, position on the year axis).
 
-        Between them the value follows a line or a parabola, and outside them it is held.
+        `given` rises. Between two of them a value follows a line, or with `power` 2 a parabola. Outside them it is held.
         """
         is_path = self.year_axis == "growth" and not set(given) <= set(self.years)
         years = self.calendar if self.year_axis == "calendar" or is_path else self.model_years
@@ -123,12 +136,15 @@ class Grid:
         return np.clip(1 - abs(position - np.arange(len(given))[:, None]), 0, 1)
 
     def first_outside(self, values: Array, kind: Quantity) -> tuple[int, ...] | None:
-        """Find where a wanted value leaves its range. Rounding noise is forgiven, and NaN has been reported already."""
+        """Return the first index at which a wanted value leaves the range of `kind`, or None.
+
+        Rounding noise is forgiven, and NaN is passed over since its error has been reported already.
+        """
         ends = np.array([values.min(), values.max()])
-        if not kind.whole and kind.allows(ends).all() and (abs(ends) < 1e15).all():
+        if not kind.integer and kind.allows(ends).all() and (abs(ends) < LARGEST).all():
             return None
         outside = ~kind.allows(values) & ~kind.allows(np.round(values, 12)) & ~np.isnan(values)
-        outside = (outside | (abs(values) >= 1e15)) & (values != kind.absent)
+        outside = (outside | (abs(values) >= LARGEST)) & (values != kind.absent)
         for axis in self.wanted:
             if values.shape[AXES.index(axis) - len(AXES)] > 1:
                 outside &= self.is_wanted(axis)
@@ -136,8 +152,10 @@ class Grid:
 
 
 def constant(value: float) -> Array:
+    """Return a number as an array over (region, year, season, hour)."""
     return np.full((1, 1, 1, 1), float(value))
 
 
 def along(axis: int, values: object) -> Array:
+    """Return values as an array over (region, year, season, hour) that varies only along the axis of that number."""
     return np.asarray(values, dtype=float).reshape([-1 if k == axis else 1 for k in range(4)])

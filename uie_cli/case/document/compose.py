@@ -21,12 +21,14 @@ EXEMPTING = {section: {"max_build", "min_capacity"} for section in ASSET_SECTION
 """The keys with which the variant `do_nothing` says for itself what is built or connected."""
 NOT_THERE = "is not there to remove"
 NOT_INHERITED = ("name", "expect", "extends")
-WHOLES = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
+REPLACED_WHOLE = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
 """Mappings whose entries only make sense together."""
 
 
 @dataclass(frozen=True)
 class Changes:
+    """What a command or a study changes in a case before it is read."""
+
     variant: str | None = None
     settings: tuple[str, ...] = ()
     """Each PATH=VALUE."""
@@ -38,15 +40,16 @@ class Changes:
     def __str__(self) -> str:
         scales = (f"{path} x {factor:g}" for path, factor in self.scales)
         settings = [setting for setting in self.settings if not setting.startswith("sampling.")]  # the method says it
-        return ", ".join([*([self.variant] if self.variant else []), *settings, *scales])
+        variant = [self.variant] if self.variant else []
+        return ", ".join([*variant, *settings, *scales])
 
 
 def compose(file: Path, changes: Changes) -> Document:
     """Read a case with the files that it extends, and apply its variant and the other changes."""
     document = _with_bases(file, (), [])
     _write_out_doing_nothing(document)
-    is_named = is_reference(document, replace(changes, reference=False))
-    if changes.variant is not None and not is_named:
+    variant_is_reference = is_reference(document, replace(changes, reference=False))
+    if changes.variant is not None and not variant_is_reference:
         _apply_variant(document, changes.variant)
     for setting in changes.settings:
         path, equals, text = setting.partition("=")
@@ -57,38 +60,50 @@ def compose(file: Path, changes: Changes) -> Document:
     _write_out_doing_nothing(document)
     _apply_library(document)
     for path, factor in changes.scales:
-        key, kind = _quantity(document, path)
-        if not kind.axes:
-            default = fields(kind_at(key[:-1]))[str(key[-1])].default if is_section(kind_at(key[:-1])) else None
-            number, unit = split_measure(written_at(document.root, key) or str(default))
-            if number is None:
-                raise file_error(Path("--scale"), f"'{path}' has no number to scale", "Give it one in the case.")
-            _set(document, path, f"{number * factor:.12g} {unit}".strip(), Path("--scale"))
-    if is_named and not is_reference(document, changes):  # a setting has removed the reference, or named another
+        _scale_single_number(document, path, factor)
+    if variant_is_reference and not is_reference(
+        document, changes
+    ):  # a setting has removed the reference, or named another
         _apply_variant(document, str(changes.variant))
         _apply_library(document)
-    elif changes.reference or is_named:
+    elif changes.reference or variant_is_reference:
         _become_reference(document)
     return document
 
 
+def _scale_single_number(document: Document, path: str, factor: float) -> None:
+    """Multiply the number at a path, or its default, by a factor. A value that may vary is scaled after it is read."""
+    key, kind = _quantity(document, path)
+    if kind.axes:
+        return
+    section = kind_at(key[:-1])
+    default = fields(section)[str(key[-1])].default if is_section(section) else None
+    number, unit = split_measure(written_at(document.root, key) or str(default))
+    if number is None:
+        raise file_error(Path("--scale"), f"'{path}' has no number to scale", "Give it one in the case.")
+    _set(document, path, f"{number * factor:.12g} {unit}".strip(), Path("--scale"))
+
+
 def varying_scales(document: Document, changes: Changes) -> list[tuple[Key, float]]:
     """Return the factors that can be applied only once the values are laid out."""
-    found = []
+    scales = []
     for path, factor in changes.scales:
         with suppress(NoSuchPath):  # a reference system may lack it
             key, kind = find_quantity(document.root, path)
-            found += [(key, factor)] if kind.axes else []
-    return found
+            if kind.axes:
+                scales.append((key, factor))
+    return scales
 
 
 def bases_of(document: Document) -> list[Path]:
+    """Return the files that a document names under `extends`."""
     names = document.root.get("extends")
     names = names if isinstance(names, list) else [names]
     return [document.file.parent / name for name in names if isinstance(name, str)]
 
 
 def _quantity(document: Document, path: str) -> tuple[Key, Any]:
+    """Return the key and the quantity that a path of --scale names. Raises InputError."""
     try:
         return find_quantity(document.root, path)
     except NoSuchPath as error:
@@ -96,6 +111,10 @@ def _quantity(document: Document, path: str) -> tuple[Key, Any]:
 
 
 def _with_bases(file: Path, chain: tuple[Path, ...], read: list[Path]) -> Document:
+    """Read a file, merged over the files that it extends. Raises InputError.
+
+    `chain` holds the files that led to this one, to detect a circle. `read` collects all files, to limit their number.
+    """
     document = read_document(file)
     read.append(file)
     merged = None
@@ -120,6 +139,7 @@ def _with_bases(file: Path, chain: tuple[Path, ...], read: list[Path]) -> Docume
 
 
 def _apply_variant(document: Document, name: str) -> None:
+    """Merge the named variant into the document. Raises InputError if there is none."""
     variants = document.root.get("variants")
     variants = variants if isinstance(variants, Map) else Map()
     if name not in variants:
@@ -134,9 +154,11 @@ def _apply_variant(document: Document, name: str) -> None:
 
 def _write_out_doing_nothing(document: Document) -> None:
     """Give `reference: do_nothing` its variant, which is empty unless the case has changes of its own for it."""
-    reference, variants = document.root.get("reference"), document.root.get("variants")
+    reference = document.root.get("reference")
+    variants = document.root.get("variants")
     if reference == DO_NOTHING:
-        document.put(("reference",), marked({"variant": DO_NOTHING}, mark := document.mark(("reference",))), mark)
+        mark = document.mark(("reference",))
+        document.put(("reference",), marked({"variant": DO_NOTHING}, mark), mark)
     elif not isinstance(reference, Map) or reference.get("variant") != DO_NOTHING:
         return
     if variants is None or (isinstance(variants, Map) and DO_NOTHING not in variants):
@@ -146,12 +168,10 @@ def _write_out_doing_nothing(document: Document) -> None:
 def _remove_new_assets(document: Document) -> None:
     """Take away each asset that does not exist, and the keys that would make the others grow or close."""
     for section in ASSET_SECTIONS:
-        entries = document.root.get(section)
-        for name, entry in entries.items() if isinstance(entries, Map) else ():
-            if isinstance(entry, Map):
-                exists = entry.get("existing") or "file" in entry  # the lines of a feeder's file all exist
-                kept = entry.without("min_capacity", "max_build", "replaces", "retire_early")
-                document.put((section, name), kept if exists else REMOVE, document.mark((section, name)))
+        for name, entry in document.entries(section):
+            exists = entry.get("existing") or "file" in entry  # the lines of a feeder's file all exist
+            kept = entry.without("min_capacity", "max_build", "replaces", "retire_early")
+            document.put((section, name), kept if exists else REMOVE, document.mark((section, name)))
 
 
 def does_nothing(document: Document, changes: Changes) -> bool:
@@ -161,33 +181,39 @@ def does_nothing(document: Document, changes: Changes) -> bool:
 
 def exempt_from_doing_nothing(document: Document) -> set[str]:
     """Return the assets that the variant `do_nothing` lets grow, and the imports whose connections it settles."""
-    variant, exempt = document.root["variants"][DO_NOTHING], set()
+    variant = document.root["variants"][DO_NOTHING]
+    exempt = set()
     for section, keys in EXEMPTING.items():
         entries = variant.get(section) if isinstance(variant, Map) else None
-        for name, entry in entries.items() if isinstance(entries, Map) else ():
+        if not isinstance(entries, Map):
+            continue
+        for name, entry in entries.items():
             if isinstance(entry, Map) and entry.keys() & keys:
                 exempt.add(name)
     return exempt
 
 
 def _become_reference(document: Document) -> None:
+    """Turn the case into its reference system: its variant, without the case's limits, groups and objective."""
     name = document.root["reference"]["variant"]
     for section in {"limits", "groups"} & document.root.keys():  # left empty, since the variant may remove from it
         document.put((section,), Map(), document.mark((section,)))
     if name == DO_NOTHING:
         _remove_new_assets(document)
     _apply_variant(document, name)
-    document.errors = [found for found in document.errors if found.message != NOT_THERE]
-    document.root = document.root.without("objective", *["blackout"] * (name == DO_NOTHING))
+    document.errors = [error for error in document.errors if error.message != NOT_THERE]
+    document.root = document.root.without("objective")
+    if name == DO_NOTHING:
+        document.root = document.root.without("blackout")
     _apply_library(document)
     _drop_idle_order(document)
 
 
 def _drop_idle_order(document: Document) -> None:
     """Take away the order of the seasons from a reference system that has lost the stores which needed it."""
-    time, stores = document.root.get("time"), document.root.get("storage")
-    entries = stores.values() if isinstance(stores, Map) else ()
-    if isinstance(time, Map) and not any(isinstance(store, Map) and "carry" in store for store in entries):
+    time = document.root.get("time")
+    has_seasonal_store = any("carry" in store for _, store in document.entries("storage"))
+    if isinstance(time, Map) and not has_seasonal_store:
         document.put(("time",), time.without("order"), document.mark(("time",)))
 
 
@@ -200,28 +226,33 @@ def is_reference(document: Document, changes: Changes) -> bool:
 
 
 def _apply_library(document: Document) -> None:
+    """Merge each asset with `use` over that entry of the library. Raises InputError if there is no such entry."""
     for section in ASSET_SECTIONS:
-        entries = document.root.get(section)
-        for name, entry in entries.items() if isinstance(entries, Map) else ():
-            if isinstance(entry, Map) and isinstance(used := entry.get("use"), str):
-                known = library_entries(section)
-                if used not in known:
-                    document.error((section, name, "use"), f"the library has no '{used}' here", suggest(used, known))
-                    document.raise_errors()
-                document.from_library[name] = used
-                merged = _merge(known[used], entry.without("use"), (section, name), document)
-                document.put((section, name), merged, document.mark((section, name)))
+        for name, entry in document.entries(section):
+            used = entry.get("use")
+            if not isinstance(used, str):
+                continue
+            known = library_entries(section)
+            if used not in known:
+                document.error((section, name, "use"), f"the library has no '{used}' here", suggest(used, known))
+                document.raise_errors()
+            document.from_library[name] = used
+            merged = _merge(known[used], entry.without("use"), (section, name), document)
+            document.put((section, name), merged, document.mark((section, name)))
 
 
 def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
     """Merge a change into a base: sections and named entries key by key, while a value or a list is replaced."""
     kind = kind_at(key)
     if key == ("regions",) and isinstance(base, Items) and isinstance(change, Map):
-        names, base = base, Map()
+        names = base
+        base = Map()
         for position, name in enumerate(names):
             base.put(str(name), None, names.marks[position])
     is_mergeable = (
-        (is_section(kind) or get_origin(kind) is dict) and key not in WHOLES and kind not in (Curve, Distribution)
+        (is_section(kind) or get_origin(kind) is dict)
+        and key not in REPLACED_WHOLE
+        and kind not in (Curve, Distribution)
     )
     if not is_mergeable or not isinstance(base, Map):
         return change
@@ -233,11 +264,11 @@ def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
     for name, value in change.items():
         if key[:1] == ("variants",) or value != REMOVE:
             # A variant of the same name replaces the inherited one.
-            own = value if key == ("variants",) else _merge(base.get(name), value, (*key, name), document)
-            if value is None and own is not None:
+            merged_value = value if key == ("variants",) else _merge(base.get(name), value, (*key, name), document)
+            if value is None and merged_value is not None:
                 fix = "To take it away, write 'remove' after it."
                 document.warnings.append(Finding(change.marks[name], (*key, name), "is empty and changes nothing", fix))
-            merged.put(name, own, change.marks[name])
+            merged.put(name, merged_value, change.marks[name])
         elif name in merged:
             merged = merged.without(name)
         else:
@@ -246,6 +277,7 @@ def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
 
 
 def _set(document: Document, path: str, value: Any, source: Path) -> None:
+    """Set the value at a dotted path. `source` is the option that errors name. Raises InputError."""
     try:
         key = find_key(document.root, path, may_be_new=value != REMOVE)
     except NoSuchPath as error:

@@ -7,9 +7,11 @@ from uie_cli.case.document.tree import Document, Items, Map
 
 def files_named(document: Document) -> tuple[Path, ...]:
     """Return the case's own file, those that it inherits from, and its tables, with those of unused variants."""
-    files, seen, layers = {document.file}, set(), document.root.get("map")
+    files = {document.file}
+    layers = document.root.get("map")
     if isinstance(layers, Map):
-        files |= {layers.marks[name].file.parent / own for name, own in layers.items() if isinstance(own, str)}
+        files |= {layers.marks[name].file.parent / path for name, path in layers.items() if isinstance(path, str)}
+    seen = set()
     waiting: list[Map | Items] = [document.root]
     while waiting:
         node = waiting.pop()

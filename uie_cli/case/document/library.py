@@ -13,12 +13,14 @@ def _library() -> Map:
 
 
 def library_entries(section: str) -> dict[str, Map]:
+    """Return the keys of each entry that the library has for a section of a case, by its name."""
     return {name: entry["keys"] for name, entry in _library().get(section, {}).items()}
 
 
 def library_listing() -> list[dict[str, Any]]:
     """Return each entry with its figures and their source."""
-    sections = ((section, entries) for section, entries in _library().items() if section != "sources")
-    return [
-        {"name": name, "section": section, **entry} for section, entries in sections for name, entry in entries.items()
-    ]
+    listing = []
+    for section, entries in _library().items():
+        if section != "sources":
+            listing += [{"name": name, "section": section, **entry} for name, entry in entries.items()]
+    return listing

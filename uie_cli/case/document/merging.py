@@ -26,12 +26,15 @@ def merged(warnings: Iterable[Finding]) -> list[Finding]:
 
 
 def _kind(warning: Finding) -> tuple[str, str]:
+    """Return a warning's message and advice without their names and figures."""
     return PARTICULARS.sub("", warning.message), PARTICULARS.sub("", warning.fix)
 
 
 def _as_one(alike: list[Finding]) -> Finding:
+    """Return the first of several warnings, with a count and some names of the others added to its advice."""
     first, *others = alike
-    names = [name for name in dict.fromkeys(_name(other, first) for other in others) if name]
+    distinct = dict.fromkeys(_name(other, first) for other in others)
+    names = [name for name in distinct if name]
     among = f": {listed(names, NAMES_SHOWN)}" if names else ""
     return replace(first, fix=f"{first.fix} There are {len(others):,} more such warnings{among}.")
 

@@ -35,4 +35,5 @@ def refuse_other_file(file: Path) -> None:
     if file.suffix.lower() == ".json":
         kind = next((kind for key, kind in BY_JSON_KEY.items() if re.search(b'"%s"' % key, start)), None)
     if kind:
-        raise file_error(file, f"is {kind[0]}, and no case", kind[1].replace("FILE", as_yaml(str(file))))
+        what, fix = kind
+        raise file_error(file, f"is {what}, and no case", fix.replace("FILE", as_yaml(str(file))))

@@ -24,11 +24,14 @@ NULLS = ("", "~", "null")
 
 
 class Map(dict[str, Any]):
+    """A YAML mapping. `marks` holds the file and the line of each entry."""
+
     def __init__(self) -> None:
         self.marks: dict[str | int, Mark] = {}
 
     def put(self, name: str, value: Any, mark: Mark) -> None:
-        self[name], self.marks[name] = value, mark
+        self[name] = value
+        self.marks[name] = mark
 
     def without(self, *names: str) -> "Map":
         """Return a copy without some entries. Anchors share their values, so nothing is ever changed in place."""
@@ -40,6 +43,8 @@ class Map(dict[str, Any]):
 
 
 class Items(list[Any]):
+    """A YAML list. `marks` holds the file and the line of each item."""
+
     def __init__(self) -> None:
         self.marks: dict[str | int, Mark] = {}
 
@@ -72,7 +77,8 @@ class Document:
         for part in key:
             if part not in getattr(node, "marks", {}):
                 break
-            mark, node = node.marks[part], node[part]
+            mark = node.marks[part]
+            node = node[part]
         return mark
 
     def entries(self, section: str) -> list[tuple[str, Map]]:
@@ -97,9 +103,10 @@ class Document:
 
     def is_sound(self, key: Key) -> bool:
         """Tell whether nothing at or under `key` has an error, so that a further finding is no mere echo."""
-        return not any(found.key[: len(key)] == key for found in self.errors)
+        return not any(error.key[: len(key)] == key for error in self.errors)
 
     def put(self, key: Key, value: Any, mark: Mark) -> None:
+        """Set the value at `key` as if it stood at `mark`. The value REMOVE deletes the entry."""
         self.root = _with_value(self.root, key, value, mark)
 
     def raise_errors(self) -> None:
@@ -126,13 +133,19 @@ def mappings_with(name: str, node: Any, key: Key = ()) -> Iterator[tuple[Key, Ma
     """Yield each mapping at or under a node that has the entry `name`, with its key. Variants are passed over."""
     if isinstance(node, Map) and name in node:
         yield key, node
-    for part, child in node.items() if isinstance(node, Map) else enumerate(node) if isinstance(node, list) else ():
-        if key or part != "variants":
-            yield from mappings_with(name, child, (*key, part))
+    if isinstance(node, Map):
+        for part, child in node.items():
+            if key or part != "variants":
+                yield from mappings_with(name, child, (*key, part))
+    elif isinstance(node, list):
+        for position, child in enumerate(node):
+            yield from mappings_with(name, child, (*key, position))
 
 
 def _with_value(node: Any, key: Key, value: Any, mark: Mark) -> Any:
-    part, rest = key[0], key[1:]
+    """Return a copy of `node` with `value` at `key`. Only the mappings and lists on the way there are copied."""
+    part = key[0]
+    rest = key[1:]
     if isinstance(part, int):
         items = Items()
         items.extend(node)
@@ -165,7 +178,8 @@ def read_document(file: Path) -> Document:
         line = error.problem_mark.line + 1 if error.problem_mark else 0
         start = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
         fix = "Indent with spaces, close each bracket, and put a space after each colon."
-        if (blank := decoded.text.find(":\u00a0")) >= 0:
+        blank = decoded.text.find(":\u00a0")
+        if blank >= 0:
             fix = f"Line {decoded.text.count(chr(10), 0, blank) + 1} has a no-break space. Type a plain one."
         raise file_error(file, f"is not valid YAML: {error.problem}{start}", fix, line) from None
     except yaml.YAMLError:
@@ -190,6 +204,12 @@ def parse_value(text: str, source: Path) -> Any:
 
 
 class _Parser:
+    """Builds Maps, Items and text from the events of PyYAML.
+
+    `count` is the number of values so far, with each alias at its full size, so that a small file cannot expand without
+    limit. `anchors` holds the value of each anchor, and that size.
+    """
+
     def __init__(self, document: Document) -> None:
         self.document = document
         loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -198,12 +218,15 @@ class _Parser:
         self.count = 0
 
     def parse(self) -> Any:
-        root, seen = None, False
+        """Return the value of the text's only document. Raises InputError and PyYAML's errors."""
+        root = None
+        has_document = False
         for event in self.events:
             if isinstance(event, yaml.NodeEvent):
-                if seen:
+                if has_document:
                     raise self.refuse(event, "holds a second YAML document", "Remove the '---' line.")
-                root, seen = self.node(event, ()), True
+                root = self.node(event, ())
+                has_document = True
         return root
 
     def mark(self, event: Any) -> Mark:
@@ -213,6 +236,7 @@ class _Parser:
         return InputError(Finding(self.mark(event), (), message, fix))
 
     def node(self, event: Any, key: Key) -> Any:
+        """Return the value at `key` that begins with `event`, and consume its further events."""
         if len(key) > MAX_DEPTH:
             raise self.refuse(event, f"is nested more than {MAX_DEPTH} levels deep", "Flatten it.")
         if self.count > MAX_VALUES:
@@ -238,15 +262,22 @@ class _Parser:
         return value
 
     def sequence(self, key: Key) -> Items:
+        """Read the items of the list at `key`, up to its end."""
         items = Items()
-        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.SequenceEndEvent):
+                break
             items.marks[len(items)] = self.mark(event)
             items.append(self.node(event, (*key, len(items))))
         return items
 
     def mapping(self, key: Key) -> Map:
-        entries, merged = Map(), []
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        """Read the entries of the mapping at `key`, up to its end. Its own entries win over those merged with `<<`."""
+        entries = Map()
+        merged: list[Any] = []
+        for event in self.events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
             name = self.node(event, key)
             name = event.value if isinstance(event, yaml.ScalarEvent) else name
             if not isinstance(name, str) or not name.strip():

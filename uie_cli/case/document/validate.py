@@ -34,7 +34,7 @@ def validate(document: Document) -> Case:
     earlier = list(document.errors)
     _check_names(document)
     data: Any = document.root
-    first = True
+    is_first_pass = True
     while True:
         try:
             return Case.model_validate(data)
@@ -42,10 +42,12 @@ def validate(document: Document) -> Case:
             broken: set[Key] = set()
             for error in failure.errors():
                 key: Key = tuple(part for part in error["loc"] if part != "[key]")
-                if first and not any(found.key == key for found in earlier):
+                if is_first_pass and not any(finding.key == key for finding in earlier):
                     document.error(key, *_explain(error, key))
                 broken.add(key[:-1] if error["type"] == "missing" else key)
-        pruned, first = _without(data, broken), False
+        # Errors of later passes only follow from what was taken out, so they are not reported.
+        is_first_pass = False
+        pruned = _without(data, broken)
         if pruned == data:
             raise InputError(*document.errors)
         data = pruned
@@ -57,32 +59,42 @@ def validate_part(document: Document, key: Key, section: type[Part]) -> Part:
         part = section.model_validate(written_at(document.root, key))
     except ValidationError as failure:
         for error in failure.errors():
-            own = (*key, *(part for part in error["loc"] if part != "[key]"))
-            if document.is_sound(own):
-                document.error(own, *_explain(error, own))
+            error_key = (*key, *(part for part in error["loc"] if part != "[key]"))
+            if document.is_sound(error_key):
+                document.error(error_key, *_explain(error, error_key))
         raise InputError(*document.errors) from None
     document.raise_errors()
     return part
 
 
 def _without(data: Any, broken: set[Key], key: Key = ()) -> Any:
+    """Return a copy of `data`, which stands at `key`, without the entries at the `broken` keys."""
     if not any(path[: len(key)] == key for path in broken):
         return data
     if isinstance(data, dict):
-        return {name: _without(v, broken, (*key, name)) for name, v in data.items() if (*key, name) not in broken}
+        return {
+            name: _without(value, broken, (*key, name)) for name, value in data.items() if (*key, name) not in broken
+        }
     if isinstance(data, list):
-        return [_without(v, broken, (*key, k)) for k, v in enumerate(data) if (*key, k) not in broken]
+        return [
+            _without(value, broken, (*key, position))
+            for position, value in enumerate(data)
+            if (*key, position) not in broken
+        ]
     return data
 
 
 def _explain(error: ErrorDetails, key: Key) -> tuple[str, str]:
-    kind, context = error["type"], error.get("ctx", {})
+    """Return the message and the advice for one of pydantic's errors at `key`."""
+    kind = error["type"]
+    context = error.get("ctx", {})
     if kind == "case":
         return context["message"], context["fix"]
     if kind == "extra_forbidden":
         return "is not a known key", _where_it_belongs(key)
     if kind == "missing":
-        return "is missing", f"Add it: {str(fields(kind_at(key[:-1]))[str(key[-1])].description).lower()}."
+        field = fields(kind_at(key[:-1]))[str(key[-1])]
+        return "is missing", f"Add it: {str(field.description).lower()}."
     if kind == "too_short":
         return ("is empty", "Add an entry.") if context["min_length"] == 1 else ("is too short", "Add an entry.")
     if kind == "too_long":
@@ -99,8 +111,9 @@ def _explain(error: ErrorDetails, key: Key) -> tuple[str, str]:
 
 
 def _where_it_belongs(key: Key) -> str:
-    name, known = str(key[-1]), fields(kind_at(key[:-1]))
-    hint = suggest(name, known)
+    """Return the advice for an unknown key: a similar one, less indent if it is a section, or all known ones."""
+    name = str(key[-1])
+    hint = suggest(name, fields(kind_at(key[:-1])))
     if hint.startswith("Choose") and name in fields(Case):
         return f"'{name}' is a section: remove its indent."
     return hint
@@ -109,11 +122,17 @@ def _where_it_belongs(key: Key) -> str:
 def defined_names(document: Document, section: str) -> list[str] | None:
     """Return the names that a section defines, whatever is wrong inside them, or None if that cannot be told."""
     raw = document.root.get(section, ["site"] if section == "regions" else None)
-    return list(raw) if raw and isinstance(raw, dict | list) and all(isinstance(name, str) for name in raw) else None
+    if raw and isinstance(raw, dict | list) and all(isinstance(name, str) for name in raw):
+        return list(raw)
+    return None
 
 
 def _check_names(document: Document) -> None:
+    """Report each name of a carrier or a region that its section does not define."""
     known = {section: dict.fromkeys(defined_names(document, section) or ()) for section in ("carriers", "regions")}
     for key, raw, kind in leaves(document.root):
-        if isinstance(kind, Refers) and isinstance(raw, str) and (names := known[kind.section]) and raw not in names:
+        if not isinstance(kind, Refers) or not isinstance(raw, str):
+            continue
+        names = known[kind.section]
+        if names and raw not in names:
             document.error(key, f"'{raw}' is not one of the {kind.section}", suggest(raw, names))

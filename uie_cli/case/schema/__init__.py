@@ -28,10 +28,12 @@ AnyAsset = Technology | Store | Network
 
 
 def _empty_as_mapping(raw: Any) -> Any:
+    """Let a name without a value, such as `heat:`, stand for an entry with no keys."""
     return {} if raw is None else raw
 
 
 def _names_as_regions(raw: Any) -> Any:
+    """Let a list of names stand for regions with no keys."""
     if not isinstance(raw, list):
         return raw
     if not all(isinstance(name, str) and name.strip() for name in raw):
@@ -44,7 +46,7 @@ def _names_as_regions(raw: Any) -> Any:
 class Case(Section):
     """A district, and what could be built in it."""
 
-    format: Annotated[int, Quantity(whole=True, least=1)] = key("Version of the case format", FORMAT)
+    format: Annotated[int, Quantity(integer=True, least=1)] = key("Version of the case format", FORMAT)
     name: str | None = key("Title. Without it, the file's name")
     extends: Names | None = key("A file, or a list of files, whose keys this one starts from")
     units: Units = key("Units of the numbers", Units.model_construct())

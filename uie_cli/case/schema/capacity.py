@@ -40,7 +40,7 @@ class Asset(Section):
         "Cost of capacity, at the price of the year it is built. Without it nothing new is built"
     )
     lifetime: Annotated[float, Quantity("years", above=0)] | None = key("How long new capacity works. `capex` needs it")
-    lead_time: Annotated[int, Quantity("years", whole=True, least=0)] = key("Wait between building and working", 0)
+    lead_time: Annotated[int, Quantity("years", integer=True, least=0)] = key("Wait between building and working", 0)
     unit_size: Annotated[float, Quantity("power", above=0)] | None = key(
         "New capacity comes in whole units of this size. Without it, sizes are continuous"
     )
@@ -94,4 +94,4 @@ class Plant(Asset):
     sizes: Annotated[list[Annotated[float, Quantity("power", above=0)]], Field(min_length=1)] | None = key(
         "A catalogue of unit sizes to choose from. The asset's values may then vary by `size`"
     )
-    max_units: Annotated[int, Quantity(whole=True, least=1)] = key("With `sizes`: how many may stand in a region", 1)
+    max_units: Annotated[int, Quantity(integer=True, least=1)] = key("With `sizes`: how many may stand in a region", 1)

@@ -24,7 +24,7 @@ class Front(Section):
     """A trade-off that `uie pareto` must find."""
 
     objectives: Annotated[list[Account], Field(min_length=2, max_length=3)] = needed("Two or three accounts")
-    points: Annotated[int, Quantity(whole=True, least=2)] = needed("Values per limited objective")
+    points: Annotated[int, Quantity(integer=True, least=2)] = needed("Values per limited objective")
     front: list[Figures] = needed("Every point, from the least of the first objective up")
 
 

@@ -21,9 +21,8 @@ def _years_as_spans(raw: Any) -> Any:
     if not is_range and not isinstance(raw, list):
         return raw
     fix = "Write [2025, 2030], {from: 2025, to: 2050, step: 5} or {2025: 5, 2030: 10}."
-    numbers = [
-        to_number(part) for part in ([raw.get("from"), raw.get("to"), raw.get("step", "1")] if is_range else raw)
-    ]
+    written = [raw.get("from"), raw.get("to"), raw.get("step", "1")] if is_range else raw
+    numbers = [to_number(part) for part in written]
     years = [int(number) for number in numbers if number is not None and number.is_integer() and 0 <= number <= 9999]
     if not years or len(years) < len(numbers) or (is_range and (raw.keys() - RANGE_KEYS or years[2] == 0)):
         raise refuse("needs whole years", fix)
@@ -35,10 +34,11 @@ def _years_as_spans(raw: Any) -> Any:
     if len(set(years)) < len(years):
         raise refuse("a year is listed twice", "Keep one of the two.")
     spans = [later - year for year, later in pairwise(sorted(years))]
-    return {str(year): str(span) for year, span in zip(sorted(years), [*spans, *(spans[-1:] or [1])], strict=True)}
+    spans.append(spans[-1] if spans else 1)
+    return {str(year): str(span) for year, span in zip(sorted(years), spans, strict=True)}
 
 
-Spans = dict[Year, Annotated[int, Quantity("years", whole=True, least=1, most=1000)]]
+Spans = dict[Year, Annotated[int, Quantity("years", integer=True, least=1, most=1000)]]
 YearRange = dict[Literal["from", "to", "step"], Year]
 Share = Annotated[Any, Quantity("share", AXES, least=0, most=1)]
 Factor = Annotated[Any, Quantity("factor", AXES, least=0)]
@@ -63,7 +63,7 @@ class Loan(Section):
 
     share: Annotated[float, Quantity("share", above=0, most=1)] = needed("Of what is invested")
     rate: Annotated[float, Quantity("per year", least=0, below=1)] = needed("Its nominal interest")
-    years: Annotated[int, Quantity("years", whole=True, least=1)] = needed("Of even yearly payments")
+    years: Annotated[int, Quantity("years", integer=True, least=1)] = needed("Of even yearly payments")
 
 
 class Economics(Section):
@@ -106,17 +106,17 @@ class Time(Section):
     seasons: Annotated[dict[str, Annotated[float, Quantity("per year", above=0)]], Field(min_length=1)] = key(
         "Season to how often it repeats in a year", {"all": 1.0}
     )
-    steps: Annotated[int, Quantity(whole=True, least=1, most=1e6)] = key("Steps in each season", 24)
+    steps: Annotated[int, Quantity(integer=True, least=1, most=1e6)] = key("Steps in each season", 24)
     step_hours: Annotated[float, Quantity("h", above=0)] = key("Length of a step", 1.0)
     order: Annotated[list[str], Field(min_length=1)] | None = key(
         "The seasons as they follow in a year, for stores with `carry`. One listed twice is split evenly"
     )
     start: str | None = key("When the first step begins, such as 2024-01-01. Tables with timestamps are cut to it")
     zone: str | None = key("Time zone, such as Europe/Berlin or UTC+8. Steps follow its standard time")
-    typical_days: Annotated[int, Quantity(whole=True, least=1)] | None = key(
+    typical_days: Annotated[int, Quantity(integer=True, least=1)] | None = key(
         "Design on so many typical days of the one season, then run the design through all of it"
     )
-    load_levels: Annotated[int, Quantity(whole=True, least=2, most=100)] | None = key(
+    load_levels: Annotated[int, Quantity(integer=True, least=2, most=100)] | None = key(
         "Design on at least so many levels, then run the design through the year. `steps` is then 8760 by default"
     )
 

@@ -54,7 +54,7 @@ class Group(Section):
     """A choice between several assets in each place, or limits on assets and imports together, over all places."""
 
     members: Names = needed("Names of assets and imports")
-    choose: Annotated[int, Quantity(whole=True, least=1)] | None = key(
+    choose: Annotated[int, Quantity(integer=True, least=1)] | None = key(
         "At most so many members have capacity in each region and model year; of networks, on each link"
     )
     force: dict[str, Regions] = key("With `choose`: a member to the regions in which no other member may stand", {})

@@ -47,6 +47,7 @@ class Lines(Layer):
 
 
 def _path_as_layer(raw: Any) -> Any:
+    """Let a path stand for a layer with only a `file`."""
     return {"file": raw} if isinstance(raw, str) else raw
 
 
@@ -76,7 +77,7 @@ class Diameter(Section):
 class Pipes(Section):
     """A table of diameters, from which a network's costs, losses and greatest capacity are fitted."""
 
-    diameters: Annotated[dict[Annotated[int, Quantity(whole=True, least=1)], Diameter], Field(min_length=2)] = needed(
+    diameters: Annotated[dict[Annotated[int, Quantity(integer=True, least=1)], Diameter], Field(min_length=2)] = needed(
         "DN to its figures; or `{file: ..}` with columns for `dn`, `cost`, `loss` and `bore`"
     )
     supply: Water = needed("Temperature of the water that goes out")

@@ -61,6 +61,7 @@ class Bus(Section):
 
 
 def _all_as_none_listed(raw: Any) -> Any:
+    """Turn `all` and `streets` into an empty list, since those links are made elsewhere. Refuse a written one."""
     if raw == []:
         raise refuse("is empty", "Add a link, or write 'all'.")
     return [] if raw in ("all", "streets") else raw
@@ -117,4 +118,5 @@ class Network(Asset):
 
 
 def link_label(link: Link) -> str:
+    """Return what a result calls a link."""
     return f"{link.start} -> {link.end}"

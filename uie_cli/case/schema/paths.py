@@ -14,7 +14,8 @@ class NoSuchPath(Exception):
 def find_key(root: Any, path: str, may_be_new: bool = False) -> Key:
     """Return the key that a path names. With `may_be_new`, its last part may be a name that the case lacks."""
     key: Key = ()
-    node, rest = root, path
+    node = root
+    rest = path
     while True:
         kind = kind_at(key)
         written: dict[str, Any] = dict(node) if isinstance(node, dict) else {}
@@ -30,7 +31,8 @@ def find_key(root: Any, path: str, may_be_new: bool = False) -> Key:
                 return (*key, rest)
             raise NoSuchPath(suggest(rest.split(".")[0], names))
         name = max(matches, key=len)
-        key, node = (*key, int(name) if is_list else name), written.get(name)
+        key = (*key, int(name) if is_list else name)
+        node = written.get(name)
         if rest == name:
             return key
         rest = rest.removeprefix(f"{name}.")
@@ -51,5 +53,10 @@ def find_quantity(root: Any, path: str) -> tuple[Key, Quantity]:
 def written_at(root: Any, key: Key) -> Any:
     """Return what the document holds at a key that `find_key` gave, or None."""
     for part in key:
-        root = root[part] if isinstance(root, list) and isinstance(part, int) else (root or {}).get(part)
+        if isinstance(root, list) and isinstance(part, int):
+            root = root[part]
+        elif root:
+            root = root.get(part)
+        else:
+            return None
     return root

@@ -15,6 +15,7 @@ UNIT_RULES = ("start_cost", "stop_cost", "min_up", "min_down", "max_starts")
 
 
 def _name_as_output(raw: Any) -> Any:
+    """Let a carrier's name stand for that output at an efficiency of 1."""
     return {raw: "1"} if isinstance(raw, str) else raw
 
 

@@ -45,7 +45,7 @@ class Ratchet(Section):
     """The billed peak is at least a share of the highest peak of other months, around the year."""
 
     share: Annotated[float, Quantity("share", above=0, most=1)] = needed("Of that peak")
-    months: Annotated[int, Quantity(whole=True, least=1, most=12)] | None = key(
+    months: Annotated[int, Quantity(integer=True, least=1, most=12)] | None = key(
         "So many months before each. Without it, all"
     )
     of: Names | None = key("The months whose peaks count, such as `Jun-Sep`. Without it, those of `when`")

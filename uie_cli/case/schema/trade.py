@@ -29,7 +29,7 @@ class Import(Trade):
     water: Annotated[Any, Quantity("water per energy", AXES, least=0)] = key("Consumed", 0.0)
     primary_energy: Annotated[Any, Quantity("factor", AXES, least=0)] = key("Without it, the carrier's")
     tariff: Tariff | None = key("A utility's charges, on top of `price`")
-    gates: Annotated[int, Quantity("regions", whole=True, least=0)] | None = key(
+    gates: Annotated[int, Quantity("regions", integer=True, least=0)] | None = key(
         "At most so many regions get a connection, chosen once. Needs `max`"
     )
     peak_price: Annotated[Any, Quantity("currency per power and year", DESIGN, least=0)] = key(

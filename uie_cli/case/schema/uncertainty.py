@@ -53,11 +53,11 @@ class Uncertainty(Section):
 class Sampling(Section):
     """How outcomes are drawn."""
 
-    samples: Annotated[int, Quantity(whole=True, least=1, most=100_000)] = key(
+    samples: Annotated[int, Quantity(integer=True, least=1, most=100_000)] = key(
         "How many. Without it, `uie stochastic` lists every combination of discrete outcomes", 1000
     )
-    scenarios: Annotated[int, Quantity(whole=True, least=1)] = key("What `uie stochastic` reduces them to", 20)
-    seed: Annotated[int, Quantity(whole=True, least=0)] = key("The same seed gives the same samples", 0)
+    scenarios: Annotated[int, Quantity(integer=True, least=1)] = key("What `uie stochastic` reduces them to", 20)
+    seed: Annotated[int, Quantity(integer=True, least=0)] = key("The same seed gives the same samples", 0)
     method: Literal["latin_hypercube", "sobol"] = key("How they are spread", "latin_hypercube")
 
 

@@ -20,19 +20,25 @@ def fields(section: type[Section]) -> dict[str, FieldInfo]:
 
 
 def unwrap(kind: Any) -> Any:
-    """Return a type without its wrappers or, for a name or a quantity, its marker."""
+    """Return the Quantity or Refers with which a field or a type is annotated, or else its type without `| None`."""
     if isinstance(kind, FieldInfo):
-        inner, notes = kind.annotation, kind.metadata
+        inner = kind.annotation
+        notes = kind.metadata
     elif get_origin(kind) is Annotated:
         inner, *notes = get_args(kind)
     elif get_origin(kind) in (Union, UnionType):
-        inner, notes = next(option for option in get_args(kind) if option is not NoneType), []
+        inner = next(option for option in get_args(kind) if option is not NoneType)
+        notes = []
     else:
         return kind
-    return next((note for note in notes if isinstance(note, Quantity | Refers)), None) or unwrap(inner)
+    for note in notes:
+        if isinstance(note, Quantity | Refers):
+            return note
+    return unwrap(inner)
 
 
 def is_section(kind: Any) -> bool:
+    """Tell whether a type of the schema is a section with keys of its own."""
     return isinstance(kind, type) and get_origin(kind) is None and issubclass(kind, Section)
 
 
@@ -50,7 +56,10 @@ def kind_at(key: Key) -> Any:
 
 
 def leaves(raw: Any, kind: Any = Case, key: Key = ()) -> Iterator[tuple[Key, Any, Quantity | Refers]]:
-    """Yield every name and quantity that a document writes, even in entries that are broken elsewhere."""
+    """Yield the key, the written value and the kind of every name and quantity, even in broken entries.
+
+    `raw` is the part of a document at `key`, and `kind` the type that the schema has there.
+    """
     if isinstance(kind, Quantity | Refers):
         yield key, raw, kind
     elif is_section(kind) and isinstance(raw, dict):

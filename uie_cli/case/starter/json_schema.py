@@ -14,6 +14,7 @@ TEXT = {"type": ["string", "number"]}
 
 
 def _form(name: str, inner: dict[str, Any], /, **beside: Any) -> dict[str, Any]:
+    """Return the schema of the form of value {name: inner}, with the keys that may stand `beside` it."""
     properties = {name: inner, "unit": TEXT, "starts": TEXT, **beside}
     return {"type": "object", "properties": properties, "required": [name], "additionalProperties": False}
 
@@ -21,6 +22,22 @@ def _form(name: str, inner: dict[str, Any], /, **beside: Any) -> dict[str, Any]:
 def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a case, with the grammar of values."""
     schema = _tidy(Case.model_json_schema())
+    _allow_keys_from_elsewhere(schema["$defs"])
+    definitions = schema.pop("$defs") | {
+        "Case": schema,
+        "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
+        "Value": {"anyOf": [{"type": "number"}, {"$ref": "#/$defs/Measure"}, {"$ref": "#/$defs/Varying"}]},
+        "Varying": {"anyOf": _forms_of_value()},
+    }
+    complete_case = {"$ref": "#/$defs/Case"}
+    # A file that extends another holds parts of entries, which only `uie check` can judge. It still gets completion.
+    changes = {"anyOf": [complete_case, {"propertyNames": {"enum": list(schema["properties"])}}]}
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "uie case", "type": "object"}
+    return head | {"if": {"required": ["extends"]}, "then": changes, "else": complete_case, "$defs": definitions}
+
+
+def _forms_of_value() -> list[dict[str, Any]]:
+    """Return the schema of each form in which a value may vary."""
     by_name = {"type": "object", "additionalProperties": VALUE, "minProperties": 1}
     by_number = {"type": "array", "items": {"type": "number"}}
     keys: dict[str, Any] = dict.fromkeys(TABLE_KEYS, TEXT) | dict.fromkeys(("scale", *SHAPE_KEYS), VALUE)
@@ -38,26 +55,20 @@ def json_schema() -> dict[str, Any]:
         _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
-    schema["$defs"]["Network"]["required"].remove("links")  # a `file` gives them
-    pipes = schema["$defs"]["Pipes"]["properties"]
+    return [*forms, table]
+
+
+def _allow_keys_from_elsewhere(definitions: dict[str, Any]) -> None:
+    """Let a case leave out the keys that a file or the library gives, which happens before it is validated."""
+    definitions["Network"]["required"].remove("links")  # a `file` gives them
+    pipes = definitions["Pipes"]["properties"]
     from_file = {"type": "object", "propertyNames": {"enum": list(PIPE_TABLE_KEYS)}, "required": ["file"]}
     pipes["diameters"] = {"description": pipes["diameters"]["description"], "anyOf": [pipes["diameters"], from_file]}
     for name in ("Network", "Store"):  # the library gives the carrier
-        schema["$defs"][name] |= {
+        definitions[name] |= {
             "if": {"required": ["use"]},
-            "else": {"required": schema["$defs"][name].pop("required")},
+            "else": {"required": definitions[name].pop("required")},
         }
-    definitions = schema.pop("$defs") | {
-        "Case": schema,
-        "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
-        "Value": {"anyOf": [{"type": "number"}, {"$ref": "#/$defs/Measure"}, {"$ref": "#/$defs/Varying"}]},
-        "Varying": {"anyOf": [*forms, table]},
-    }
-    whole = {"$ref": "#/$defs/Case"}
-    # A file that extends another holds parts of entries, which only `uie check` can judge. It still gets completion.
-    changes = {"anyOf": [whole, {"propertyNames": {"enum": list(schema["properties"])}}]}
-    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "uie case", "type": "object"}
-    return head | {"if": {"required": ["extends"]}, "then": changes, "else": whole, "$defs": definitions}
 
 
 def _tidy(node: Any) -> Any:
