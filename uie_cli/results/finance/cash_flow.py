@@ -17,10 +17,9 @@ def present_worth(result: xr.Dataset) -> NDArray:
 
 
 def present_value(result: xr.Dataset, annual: NDArray) -> float:
-    """Discount an amount that comes in each calendar year of each model year."""
+    """Return the present value of `annual`, which has for each model year what comes in each of its calendar years."""
     horizon = Horizon(View(result))
-    due = horizon.years - horizon.first + horizon.running_delay
-    return float(annual[horizon.period] @ (1 + horizon.rate) ** -due.astype(float))
+    return float(annual[horizon.period] @ (1 + horizon.rate) ** -horizon.running_due.astype(float))
 
 
 def price_levels(result: xr.Dataset) -> NDArray:
@@ -29,15 +28,21 @@ def price_levels(result: xr.Dataset) -> NDArray:
 
 
 def with_bill_below(inputs: xr.Dataset, reference: xr.Dataset, year: int | None) -> xr.Dataset:
-    """Limit the bill of each calendar year to its share below the reference's, in the same year or in `year`."""
-    bills = yearly_bills(reference)[0]
+    """Return the inputs with each calendar year's bill limited to the share `bill_below_reference` below another.
+
+    That is the bill of the result `reference` in the same calendar year, or in `year` if that is given.
+    A `bill_limit` that is lower stays.
+    """
+    reference_bills, _ = yearly_bills(reference)
     if year is not None:
-        bills = bills[[reference.indexes["year"].get_loc(year)], :1]
+        reference_bills = reference_bills[[reference.indexes["year"].get_loc(year)], :1]
     within = np.arange(inputs.sizes.get("within", int(inputs["year_span"].max())))
-    sizes = {"year": inputs.sizes["year"], "within": len(within)}
-    share, base = inputs.variables["bill_below_reference"], np.broadcast_to(bills, list(sizes.values()))
-    below = (xr.Variable(list(sizes), base) * (1 - share.where(share > -np.inf))).fillna(np.inf)
-    limit = below.clip(max=inputs.variables["bill_limit"] * inputs.variables.get("bill_limit_growth", 1))
+    shape = (inputs.sizes["year"], len(within))
+    base = xr.Variable(["year", "within"], np.broadcast_to(reference_bills, shape))
+    share = inputs.variables["bill_below_reference"]
+    # A share of minus infinity sets no limit.
+    below_reference = (base * (1 - share.where(share > -np.inf))).fillna(np.inf)
+    limit = below_reference.clip(max=inputs.variables["bill_limit"] * inputs.variables.get("bill_limit_growth", 1))
     limit.attrs = inputs["bill_limit"].attrs
-    mean, factor = split_growth(limit, inputs.variables["year_span"], float(inputs["discount_rate"]))
-    return inputs.assign(bill_limit=mean, bill_limit_growth=factor).assign_coords(within=within)
+    mean, growth = split_growth(limit, inputs.variables["year_span"], float(inputs["discount_rate"]))
+    return inputs.assign(bill_limit=mean, bill_limit_growth=growth).assign_coords(within=within)

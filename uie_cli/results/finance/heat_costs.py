@@ -16,14 +16,15 @@ from uie_cli.results.reading.view import View
 NO_HEAT = 1e-6
 """Less than this share of all heat is rounding, and has no cost of its own."""
 FOR_IMPORTS = {"imports", "peak_charges", "connections", "demand_charges", "standing_charges", "carbon"}
+"""The kinds of payment that belong to an import, where an asset has the same name."""
 
 
 def heat_costs(paths: HeatPaths) -> tuple[float, float]:
     """Return discounted cost per discounted heat, for the network and for the rest. It is NaN without such heat."""
-    sharing = _Sharing(paths)
-    heat = paths.final_uses()[0]
-    network_heat, all_heat = heat @ paths.from_network, heat.sum()
-    network_cost, all_cost = sharing.costs_of_heat()
+    heat, _ = paths.final_uses()
+    network_heat = heat @ paths.from_network
+    all_heat = heat.sum()
+    network_cost, all_cost = _CostAllocation(paths).costs_of_heat()
 
     def levelised(cost: float, energy: float) -> float:
         return cost / energy if energy > NO_HEAT * all_heat else np.nan
@@ -32,137 +33,176 @@ def heat_costs(paths: HeatPaths) -> tuple[float, float]:
 
 
 def _payments(view: View) -> dict[str, NDArray]:
-    """Return the break-even costs of assets, imports and exports over (item, place). These may share a name."""
+    """Return the break-even costs of the assets, of the imports and of the exports, each over (item, place).
+
+    An asset, an import and an export may share a name, and so an item. The kind of each payment tells them apart.
+    """
     ledger = ledger_of(view.result)
     total = break_even_costs(view.result).values.sum(axis=-1)
 
-    def running(kinds: set[str], dim: str) -> NDArray:
+    def running_costs(kinds: set[str], dim: str) -> NDArray:
+        """Return the present value of some kinds of payment, for the items that are labels of `dim`."""
         # Tax takes as much from the revenue that covers such a payment as the payment saves.
-        rows, paid = ledger.only(kinds), np.zeros(total.shape)
-        np.add.at(paid, (rows.item, rows.place), rows.present_values(float(view("discount_rate"))))
+        payments = ledger.only(kinds)
+        paid = np.zeros(total.shape)
+        np.add.at(paid, (payments.item, payments.place), payments.present_values(float(view("discount_rate"))))
         return paid * np.isin(view("item", "item"), view(dim, dim))[:, None]
 
-    exports = running({"exports", "credits"}, "exports")
-    rest = total - exports - running({"lost_load"}, "item")
+    exports = running_costs({"exports", "credits"}, "exports")
+    assets_and_imports = total - exports - running_costs({"lost_load"}, "item")
     is_asset = np.isin(view("item", "item"), view("asset", "asset"))[:, None]
-    imports = np.where(is_asset, running(FOR_IMPORTS, "imports"), rest)
-    return {"asset": rest - imports, "imports": imports, "exports": exports}
+    imports = np.where(is_asset, running_costs(FOR_IMPORTS, "imports"), assets_and_imports)
+    return {"asset": assets_and_imports - imports, "imports": imports, "exports": exports}
 
 
-class _Sharing:
-    """The paths, with a further node for the whole horizon of each carrier, import and asset in each region.
+class _CostAllocation:
+    """The graph of the energy's paths, with a horizon node for each carrier, import and asset in each region.
 
-    That node takes the payments that belong to no step, and spreads them over the steps by their energy.
+    A horizon node takes the payments that belong to no step, and spreads them over the steps by their energy.
     """
 
     def __init__(self, paths: HeatPaths) -> None:
         self.paths = paths
-        self.view = view = paths.view
-        sizes, regions = view.result.sizes, view.result.sizes["region"]
+        self.view = paths.view
+        sizes = self.view.result.sizes
         self.count = paths.count
-        self.pools, self.imports, self.plants, self.stores = (
-            self._new_nodes(sizes[dim], regions) for dim in ("carrier", "imports", "technology", "store")
-        )
+        """The number of nodes."""
+        self.pools = self._new_nodes(sizes["carrier"], sizes["region"])
+        self.imports = self._new_nodes(sizes["imports"], sizes["region"])
+        self.plants = self._new_nodes(sizes["technology"], sizes["region"])
+        self.stores = self._new_nodes(sizes["store"], sizes["region"])
         self.networks = self._new_nodes(sizes["network"], 1)
-        self.payments = _payments(view)
+        self.payments = _payments(self.view)
 
-    def _new_nodes(self, things: int, regions: int) -> NDArray:
-        self.count += things * regions
-        return np.arange(self.count - things * regions, self.count).reshape(things, regions)
+    def _new_nodes(self, items: int, regions: int) -> NDArray:
+        """Add a node for each item and region, and return their numbers in that shape."""
+        first = self.count
+        self.count += items * regions
+        return np.arange(first, self.count).reshape(items, regions)
 
     def costs_of_heat(self) -> tuple[float, float]:
-        """Return the costs that end in the network's heat, and those that end in any heat."""
+        """Return the costs that end in the network's heat, and those that end in any heat.
+
+        Each node passes its costs on in proportion to its outflows. A main edge also carries the origin of its energy
+        on, and a side edge, such as a pump's power, only carries cost.
+        """
         paths = self.paths
-        heat, used, from_network = (
-            np.pad(values, (0, self.count - paths.count)) for values in (*paths.final_uses(), paths.from_network)
-        )
-        main, side = Edges.joined(paths.main), Edges.joined(paths.side)
-        side = Edges.joined([side, self._over_the_horizon(used + Edges.joined([main, side]).outflows(self.count))])
+        horizon_nodes = (0, self.count - paths.count)
+        used_as_heat, used = (np.pad(values, horizon_nodes) for values in paths.final_uses())
+        from_network = np.pad(paths.from_network, horizon_nodes)
+        main = Edges.joined(paths.main)
+        side = Edges.joined(paths.side)
+        outflow_in_steps = used + Edges.joined([main, side]).outflows(self.count)
+        side = Edges.joined([side, self._horizon_edges(outflow_in_steps)])
         outflow = used + Edges.joined([main, side]).outflows(self.count)
-        main, side = (edges.weighted(ratio(1, outflow)[edges.tail]) for edges in (main, side))
-        to_heat = propagated(Edges.joined([main, side]), ratio(heat, outflow))
+        main_shares = main.weighted(ratio(1, outflow)[main.tail])
+        side_shares = side.weighted(ratio(1, outflow)[side.tail])
+        share_to_heat = propagated(Edges.joined([main_shares, side_shares]), ratio(used_as_heat, outflow))
 
-        # A cost that joins a node is the network's as far as the node's energy is. The rest may become so later.
-        at_once = from_network * to_heat
-        start = side.weighted(at_once[side.head]).outflows(self.count)
-        later = propagated(Edges.joined([main, side.weighted(1 - from_network[side.head])]), start)
+        # A cost that joins a node is the network's as far as the node's energy is. The rest may become so further on,
+        # where a side edge takes it to a node that has the network's energy.
+        share_at_once = from_network * share_to_heat
+        share_by_next_edge = side_shares.weighted(share_at_once[side.head]).outflows(self.count)
+        outside_network = Edges.joined([main_shares, side_shares.weighted(1 - from_network[side.head])])
+        share_further_on = propagated(outside_network, share_by_next_edge)
+        share_to_network_heat = share_at_once + (1 - from_network) * share_further_on
         costs = self._costs()
-        return float(costs @ (at_once + (1 - from_network) * later)), float(costs @ to_heat)
+        return float(costs @ share_to_network_heat), float(costs @ share_to_heat)
 
-    def _over_the_horizon(self, outflow: NDArray) -> Edges:
-        """Return the edges to the steps that pass energy on, from those that do not, and from what always idles."""
-        paths, parts = self.paths, []
+    def _horizon_edges(self, outflow: NDArray) -> Edges:
+        """Return the edges of the horizon nodes, given the energy that leaves each node.
+
+        A horizon node leads to each of its steps that passes energy on. A step that passes none on hands its costs
+        back to its horizon node. What is idle in all steps leads to the carrier that it stands by for.
+        """
+        paths = self.paths
         flows = Edges.joined([*paths.main, *paths.side, *paths.by_products])
         is_dead_end = np.zeros(self.count)
-        is_dead_end[flows.tail] = is_dead_end[flows.head] = 1
+        is_dead_end[flows.tail] = 1
+        is_dead_end[flows.head] = 1
         is_dead_end[outflow > 0] = 0
-        for horizon, steps in (
+        parts = []
+        for horizon_nodes, step_nodes in (
             (self.pools, paths.pools),
             (self.imports, paths.imports),
             (self.plants[owners(self.view)], paths.processes),
             (self.stores, paths.stores),
             (self.networks, paths.networks),
         ):
-            nodes = horizon[..., None, None, None]
-            parts.append(Edges.between(nodes, steps, outflow[steps]))
-            parts.append(Edges.between(steps, nodes, is_dead_end[steps]))
-        spread = Edges.joined(parts)
-        is_idle = spread.outflows(self.count) == 0
-        return Edges.joined([spread, *(edges.weighted(is_idle[edges.tail]) for edges in self._standing_by())])
+            nodes = horizon_nodes[..., None, None, None]
+            parts.append(Edges.between(nodes, step_nodes, outflow[step_nodes]))
+            parts.append(Edges.between(step_nodes, nodes, is_dead_end[step_nodes]))
+        spreading = Edges.joined(parts)
+        is_idle = spreading.outflows(self.count) == 0
+        standby = [edges.weighted(is_idle[edges.tail]) for edges in self._standby_edges()]
+        return Edges.joined([spreading, *standby])
 
-    def _standing_by(self) -> list[Edges]:
-        """Return the edges from each import and asset to the carrier that it stands by for, and on to its networks."""
+    def _standby_edges(self) -> list[Edges]:
+        """Return the edges from each import and asset to the carrier that it stands by for, and on to its networks.
+
+        A plant stands by for its heat if it makes any, and else for all its outputs.
+        """
         view = self.view
-        gives = view("efficiency", f"process {NODES}").max(axis=(2, 3, 4, 5), initial=0)
-        heat = gives * self.paths.is_heat
-        products = np.where(heat.any(axis=1, keepdims=True), heat, gives)
-        stands = np.sign(view.of_assets("capacity", "network", "link").max(axis=(2, 3, 4)))
-        reaches = at_end(view, stands, "link_from") + at_end(view, stands, "link_to")
+        outputs = view("efficiency", f"process {NODES}").max(axis=(2, 3, 4, 5), initial=0)
+        heat_outputs = outputs * self.paths.is_heat
+        products = np.where(heat_outputs.any(axis=1, keepdims=True), heat_outputs, outputs)
+        has_link = np.sign(view.of_assets("capacity", "network", "link").max(axis=(2, 3, 4)))
+        links = at_end(view, has_link, "link_from") + at_end(view, has_link, "link_to")
         return [
             Edges.between(self.plants[owners(view), None], self.pools, products[..., None]),
             Edges.between(self.imports, self.pools[view.pointer("import_carrier", "imports", "carrier")], 1.0),
             Edges.between(self.stores, self.pools[view.pointer("store_carrier", "store", "carrier")], 1.0),
-            Edges.between(self.pools[view.pointer("network_carrier", "network", "carrier")], self.networks, reaches),
+            Edges.between(self.pools[view.pointer("network_carrier", "network", "carrier")], self.networks, links),
         ]
 
     def _paid(self, dim: str) -> NDArray:
-        """Return the payments for each label of `dim`, over (`dim`, place)."""
+        """Return the payments for each import, export or asset of one kind, over (`dim`, place)."""
         return self.payments.get(dim, self.payments["asset"])[self.view.pointer(dim, dim, "item")]
 
     def _costs(self) -> NDArray:
         """Return what is paid at each node. A by-product is credited to its plant, and charged to its users."""
-        paths, view, costs = self.paths, self.view, np.zeros(self.count)
+        paths = self.paths
+        view = self.view
         regions = view.result.sizes["region"]
+        costs = np.zeros(self.count)
         costs[self.plants] = self._paid("technology")[:, :regions]
         costs[self.stores] = self._paid("store")[:, :regions]
         costs[self.networks] = self._paid("network").sum(axis=1, keepdims=True)
+        # An import's energy is paid in its step, and all its other charges at its horizon node.
         costs[paths.imports] = view("import_price", BUYS) * view("imported", BUYS) * paths.discounted_hours
         costs[self.imports] = self._paid("imports")[:, :regions] - costs[paths.imports].sum(axis=(2, 3, 4))
 
         by_products = Edges.joined(paths.by_products)
         if len(by_products.tail):
-            value = np.zeros(self.count)
-            value[paths.pools] = self._by_product_values()
-            credits = by_products.weighted(value[by_products.head])
+            unit_value = np.zeros(self.count)
+            unit_value[paths.pools] = self._by_product_values()
+            credits = by_products.weighted(unit_value[by_products.head])
             costs += credits.reversed().outflows(self.count) - credits.outflows(self.count)
         return costs
 
     def _by_product_values(self) -> NDArray:
-        """Return the worth of a unit that plants make, over NODES: what sales earn, and what imports would cost."""
-        view, hours = self.view, self.paths.discounted_hours
+        """Return the worth of a unit that plants make, over (carrier, region, year, season, hour).
+
+        The share that is sold is worth what it earns, and the share that is used is worth what an import would cost.
+        """
+        view = self.view
+        hours = self.paths.discounted_hours
         sold = view("exported", SELLS) * hours
         earned = sold * view("export_price", SELLS)
-        unpriced = -self._paid("exports")[:, : view.result.sizes["region"]] - earned.sum(axis=(2, 3, 4))
-        earned += sold * ratio(unpriced, sold.sum(axis=(2, 3, 4)))[..., None, None, None]
+        # What the ledger has beyond the price in each step is spread over all that is sold.
+        other_earnings = -self._paid("exports")[:, : view.result.sizes["region"]] - earned.sum(axis=(2, 3, 4))
+        earned += sold * ratio(other_earnings, sold.sum(axis=(2, 3, 4)))[..., None, None, None]
         earned = view.add_up(earned.sum(axis=1), view.pointer("export_carrier", "exports", "carrier"), "carrier")
 
         made = view("flow", f"technology {NODES}").clip(min=0).sum(axis=(0, 2)) * hours
         all_sold = self.paths.sold.sum(axis=1) * hours
         used = (made - all_sold - view("dumped", NODES).sum(axis=1) * hours).clip(min=0)
-        return ratio(earned, np.maximum(made, all_sold))[:, None] + ratio(used, made)[:, None] * self._import_prices()
+        worth_of_sales = ratio(earned, np.maximum(made, all_sold))[:, None]
+        worth_of_use = ratio(used, made)[:, None] * self._import_prices()
+        return worth_of_sales + worth_of_use
 
     def _import_prices(self) -> NDArray:
-        """Return each carrier's lowest price in a region, or else in any region, or else 0, over NODES."""
+        """Return each carrier's lowest price in a region, or else in any region, or else 0, in each step."""
         view = self.view
         prices = np.full(self.paths.pools.shape, np.inf)
         offered = np.where(view("import_allowed", BUYS), view("import_price", BUYS), np.inf)

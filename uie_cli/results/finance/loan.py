@@ -6,15 +6,24 @@ from numpy.typing import NDArray
 
 
 def with_loan(result: xr.Dataset, flow: NDArray, capital: NDArray) -> NDArray:
-    """Return the equity's part of a nominal cash flow. Each outlay gets an annuity loan, cleared at the end."""
-    share, rate, years = (float(result[f"loan_{name}"]) for name in ("share", "rate", "years"))
-    payment, equity = (rate / (1 - (1 + rate) ** -years) if rate else 1 / years), flow.copy()
+    """Return the equity's part of a cash flow. Each outlay gets an annuity loan, which is cleared at the end.
+
+    `flow` is the cash flow, and `capital` its part that pays for capacity. Both are in nominal money, by years since
+    the start, with payments below 0. Interest saves tax.
+    """
+    share = float(result["loan_share"])
+    rate = float(result["loan_rate"])
+    term = float(result["loan_years"])
+    annuity_factor = rate / (1 - (1 + rate) ** -term) if rate else 1 / term
+    equity = flow.copy()
     for start in np.flatnonzero(capital[:-1] < 0).tolist():
-        borrowed = owed = -share * capital[start]
+        borrowed = -share * capital[start]
+        instalment = annuity_factor * borrowed
+        owed = borrowed
         equity[start] += borrowed
-        for year in range(start + 1, min(start + int(years) + 1, len(flow))):
+        for year in range(start + 1, min(start + int(term) + 1, len(flow))):
             interest = rate * owed
-            equity[year] -= payment * borrowed - float(result.get("tax_rate", 0)) * interest
-            owed += interest - payment * borrowed
+            equity[year] -= instalment - float(result.get("tax_rate", 0)) * interest
+            owed += interest - instalment
         equity[-1] -= owed
     return equity

@@ -20,11 +20,21 @@ from uie_cli.results.finance.loan import with_loan
 from uie_cli.results.metrics.totals import served_energy
 
 RATES = np.expm1(np.linspace(np.log(0.01), np.log(1001), 1201))
-"""From -99 % to 100,000 %."""
+"""The rates between which an IRR is sought, from -99 % to 100,000 %."""
+REFINEMENTS = 8
+SUBDIVISIONS = 32
+"""The interval that holds the IRR is cut into SUBDIVISIONS parts, as often as REFINEMENTS says."""
+FLOW_NOISE = 1e-10
+"""An entry of a cash flow below this share of the largest is only rounding."""
+BALANCE_NOISE = 1e-12
+"""A debt below this share of all payments is only rounding."""
 
 
 def finance(result: xr.Dataset) -> dict[str, Any]:
-    """Add up the ledger to the cash flow and its appraisal, as entries of the layout."""
+    """Return the variables of a result that hold its cash flow and its appraisal, by name.
+
+    With a reference system, the nominal IRR and the loan are those of the difference between the two.
+    """
     parts = cash_flows(result)
     capital = parts["capital"]
     flow = np.sum(list(parts.values()), axis=0)
@@ -45,24 +55,24 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
         entries["first_year_saving"] = float(result["reference_first_year_cost"]) - entries["first_year_cost"]
         entries["simple_payback"] = simple_payback(first_outlay(result), entries["first_year_saving"])
     if "reference_renewal_investment" in result:
-        theirs = float(result["reference_renewal_investment"])
-        entries["renewal_investment_over_reference"] = entries["renewal_investment"] - theirs
+        reference_renewals = float(result["reference_renewal_investment"])
+        entries["renewal_investment_over_reference"] = entries["renewal_investment"] - reference_renewals
     if "reference_cost" in result:
         # A result of the first release does not say when its reference invests.
         capital = capital - np.asarray(result.get("reference_capital_flow", capital))
-        extra = _appraised(result, flow - result["reference_cash_flow"].values, capital)
-        extra["levelised_cost"] = entries["levelised_cost"] - float(result["reference_levelised_cost"])
-        entries |= {f"{name}_over_reference": value for name, value in extra.items()}
+        difference = _appraised(result, flow - result["reference_cash_flow"].values, capital)
+        difference["levelised_cost"] = entries["levelised_cost"] - float(result["reference_levelised_cost"])
+        entries |= {f"{name}_over_reference": value for name, value in difference.items()}
         if weights := saving_weights(result):
             entries["saving"] = 1 - sum(weight * float(result[name]) for name, weight in weights.items())
-        flow = extra["cash_flow"].values
-    nominal = price_levels(result)
+        flow = difference["cash_flow"].values
+    price_level = price_levels(result)
     if uses(result).inflation:
-        entries["nominal_irr"] = _return_on(result, flow * nominal)[0]
+        entries["nominal_irr"], _ = _return_on(result, flow * price_level)
     if uses(result).loan:
-        equity = with_loan(result, flow * nominal, capital * nominal)
+        equity = with_loan(result, flow * price_level, capital * price_level)
         entries["equity_cash_flow"] = xr.DataArray(equity, elapsed)
-        entries["equity_irr"] = internal_rate(equity)[0]
+        entries["equity_irr"], _ = internal_rate(equity)
     return entries
 
 
@@ -75,12 +85,12 @@ def irr_timing(result: xr.Dataset) -> str:
 def first_outlay(result: xr.Dataset) -> float:
     """Return what a design invests in the first year beyond its reference system, or NaN if that is not known."""
     if "reference_first_year_investment" in result:
-        theirs = float(result["reference_first_year_investment"])
-    else:  # an earlier release kept only the total
-        theirs = float(result["reference_investment"])
-        if theirs and result.sizes["year"] > 1:
+        reference_outlay = float(result["reference_first_year_investment"])
+    else:  # A result of an earlier release has only the total of all years.
+        reference_outlay = float(result["reference_investment"])
+        if reference_outlay and result.sizes["year"] > 1:
             return np.nan
-    return float(investments(result)[:, 0].sum()) - theirs
+    return float(investments(result)[:, 0].sum()) - reference_outlay
 
 
 def simple_payback(outlay: float, saving: float) -> float:
@@ -89,24 +99,40 @@ def simple_payback(outlay: float, saving: float) -> float:
 
 
 def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
-    """Return the weights with which the accounts add up to 1 - saving (Wang et al., eqs. 2 to 5)."""
+    """Return the weights with which the accounts add up to 1 - saving (Wang et al., eqs. 2 to 5).
+
+    Each is the account's weight in the saving, divided by the reference system's value of that account.
+    """
     counted = [name for name in ACCOUNTS if f"saving_weight_{name}" in inputs]
     return {name: float(inputs[f"saving_weight_{name}"] / inputs[f"reference_{name}"]) for name in counted}
 
 
 def _appraised(result: xr.Dataset, flow: NDArray, capital: NDArray) -> dict[str, Any]:
-    """Appraise a cash flow, of which `capital` is the part that is paid at one moment."""
+    """Return a cash flow with its NPV, its IRR and its discounted payback, under their names in a result.
+
+    `flow` is by years since the start. `capital` is its part that is paid at one moment, and not through a year.
+    """
+    noise = FLOW_NOISE * max(abs(flow).max(), abs(capital).max())
+
+    def without_noise(amounts: NDArray) -> NDArray:
+        return np.where(abs(amounts) > noise, amounts, 0)
+
     worth = present_worth(result)
-    noise = 1e-10 * max(abs(flow).max(), abs(capital).max())
-    flow, capital, running = (np.where(abs(part) > noise, part, 0) for part in (flow, capital, flow - capital))
-    at_once, yearly = capital * worth, running * worth
-    outside = 0 if result.attrs["paid_at"] == "end" else -1  # no year's running sum falls due then
-    at_once[outside] += yearly[outside]
+    at_once = without_noise(capital) * worth
+    running = without_noise(flow - capital) * worth
+    flow = without_noise(flow)
+    # There is one more turn of the year than there are years. What falls due at the spare one is paid at once.
+    spare_turn = 0 if result.attrs["paid_at"] == "end" else -1
+    at_once[spare_turn] += running[spare_turn]
     is_upfront = result.attrs["capital"] == "upfront"
-    years = payback(at_once, np.delete(yearly, outside)) if is_upfront else np.nan
     irr, note = _return_on(result, flow)
-    cash_flow = xr.DataArray(flow, {"elapsed": np.arange(len(flow))})
-    return {"cash_flow": cash_flow, "npv": flow @ worth, "irr": irr, "irr_note": note, "payback": years}
+    return {
+        "cash_flow": xr.DataArray(flow, {"elapsed": np.arange(len(flow))}),
+        "npv": flow @ worth,
+        "irr": irr,
+        "irr_note": note,
+        "payback": payback(at_once, np.delete(running, spare_turn)) if is_upfront else np.nan,
+    }
 
 
 def _return_on(result: xr.Dataset, flow: NDArray) -> tuple[float, str]:
@@ -118,23 +144,27 @@ def _return_on(result: xr.Dataset, flow: NDArray) -> tuple[float, str]:
 
 
 def internal_rate(flow: NDArray) -> tuple[float, str]:
-    """Return the one rate at which the flow is worth nothing, or else NaN with the reason."""
+    """Return the one rate at which a yearly cash flow is worth nothing, with an empty note, or NaN with the reason."""
     if not (flow > 0).any() or not (flow < 0).any():
         return np.nan, "the cash flow never changes its sign"
 
-    def is_positive(rates: NDArray) -> NDArray:
-        logs = -np.log1p(rates)[:, None] * np.flatnonzero(flow)
-        return np.exp(logs - logs.max(axis=1, keepdims=True)) @ flow[flow != 0] > 0
+    def has_positive_npv(rates: NDArray) -> NDArray:
+        # Only the sign counts, so each rate's discount factors are scaled to at most 1, which avoids an overflow.
+        log_factors = -np.log1p(rates)[:, None] * np.flatnonzero(flow)
+        return np.exp(log_factors - log_factors.max(axis=1, keepdims=True)) @ flow[flow != 0] > 0
 
-    if len(turns := np.flatnonzero(np.diff(is_positive(RATES)))) != 1:
-        return np.nan, "several rates make it worth nothing" if len(turns) else "no rate makes it worth nothing"
-    if is_positive(RATES[-1:])[0]:  # such a rate is what a loan costs: the higher, the worse
+    crossings = np.flatnonzero(np.diff(has_positive_npv(RATES)))
+    if len(crossings) == 0:
+        return np.nan, "no rate makes it worth nothing"
+    if len(crossings) > 1:
+        return np.nan, "several rates make it worth nothing"
+    if has_positive_npv(RATES[-1:])[0]:  # Such a rate is what a loan costs: the higher, the worse.
         return np.nan, "the gains come before the payments"
-    low, high = RATES[turns[0] : turns[0] + 2]
-    for _ in range(8):
-        rates = np.linspace(low, high, 33)
-        turn = int(np.diff(is_positive(rates)).argmax())
-        low, high = rates[turn : turn + 2]
+    low, high = RATES[crossings[0] : crossings[0] + 2]
+    for _ in range(REFINEMENTS):
+        rates = np.linspace(low, high, SUBDIVISIONS + 1)
+        crossing = int(np.diff(has_positive_npv(rates)).argmax())
+        low, high = rates[crossing : crossing + 2]
     return float(low + high) / 2, ""
 
 
@@ -143,24 +173,33 @@ def payback(at_once: NDArray, yearly: NDArray) -> float:
 
     `at_once` is paid at each turn of the year, and `yearly` comes in evenly between two turns. Both are discounted.
     """
+    # The two kinds of change alternate, and are complete at the times 0, 1, 1, 2, 2 and so on.
     changes = np.append(np.c_[at_once[:-1], yearly], at_once[-1])
-    balance, times = np.cumsum(changes), np.arange(1, len(changes) + 1) // 2
-    if not len(in_debt := np.flatnonzero(balance < -1e-12 * abs(changes).sum())):
+    times = np.arange(1, len(changes) + 1) // 2
+    balance = np.cumsum(changes)
+    in_debt = np.flatnonzero(balance < -BALANCE_NOISE * abs(changes).sum())
+    if not len(in_debt):
         return 0.0
-    if (last := in_debt[-1]) == len(balance) - 1:
+    last = in_debt[-1]
+    if last == len(balance) - 1:
         return np.nan
-    return float(times[last] + (times[last + 1] - times[last]) * min(1, -balance[last] / changes[last + 1]))
+    share_of_next_change = min(1, -balance[last] / changes[last + 1])
+    return float(times[last] + (times[last + 1] - times[last]) * share_of_next_change)
 
 
 def conditional_value_at_risk(costs: NDArray, probability: NDArray, level: float) -> float:
-    """Return the mean of the highest costs, which together have the probability 1 - `level`."""
-    order = np.argsort(-costs)
-    tail = np.diff(np.minimum(np.cumsum(probability[order]), 1 - level), prepend=0)
-    return float(tail @ costs[order] / tail.sum())
+    """Return the mean of the scenarios' highest `costs`, which together have the probability 1 - `level`."""
+    highest_first = np.argsort(-costs)
+    probability_in_tail = np.diff(np.minimum(np.cumsum(probability[highest_first]), 1 - level), prepend=0)
+    return float(probability_in_tail @ costs[highest_first] / probability_in_tail.sum())
 
 
 def informed_objective(result: xr.Dataset, best: NDArray) -> float:
-    """Return the objective of one who knows the scenario, from the `best` in each, under the result's risk."""
-    probability, level = result["probability"].values, float(result["risk_level"])
-    risk = float(result["risk_weight"]) if result["weights"].sel(account="cvar") > 0 else 0.0
-    return float((1 - risk) * probability @ best + risk * conditional_value_at_risk(best, probability, level))
+    """Return the objective under perfect information, given the `best` objective in each scenario.
+
+    It weighs their mean and their conditional value at risk as the result's own objective does.
+    """
+    probability = result["probability"].values
+    risk_weight = float(result["risk_weight"]) if result["weights"].sel(account="cvar") > 0 else 0.0
+    at_risk = conditional_value_at_risk(best, probability, float(result["risk_level"]))
+    return float((1 - risk_weight) * probability @ best + risk_weight * at_risk)

@@ -16,9 +16,9 @@ SAVED = {
 }  # fmt: skip
 """What a fall in each objective is called."""
 SAME = 1e-6
-"""Of the objective, the width below which a range is one figure."""
+"""A range that is narrower than this share of the objective is stated as one figure."""
 NOISE = 1e-9
-"""Of the objective, a saving that is only the rounding of two sums."""
+"""A saving below this share of the objective is only the rounding of two sums."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class SavingRange:
 
     @property
     def is_all_of_levels(self) -> bool:
-        """Whether `least` is of the levels too. The reference is run through the year, and building nothing is not."""
+        """Return whether `least` rests on the load levels too, because building nothing is not run through the year."""
         return self.is_of_levels and self.against == Plain.NOTHING
 
 
@@ -43,35 +43,51 @@ def saving_range(result: xr.Dataset) -> SavingRange | None:
     """Return the range. There is none without a baseline, or where the bound is only for a design that was given."""
     if "baseline" not in result or result["design_held"].item():
         return None
-    against, objective, bound = (result[name].item() for name in ("baseline", "objective", "bound"))
-    if is_of_levels := "levels_bound" in result and bound == -math.inf:
-        on_levels = result["levels_objective"].item()
-        objective = on_levels if against == Plain.NOTHING else objective
-        bound = objective - (on_levels - result["levels_bound"].item())
-    ends = result["baseline_bound"].item() - objective, result["baseline_objective"].item() - bound
-    least, most = (0.0 if abs(end) <= NOISE * abs(objective) else end for end in ends)
+    against = result["baseline"].item()
+    objective = result["objective"].item()
+    bound = result["bound"].item()
+    is_of_levels = "levels_bound" in result and bound == -math.inf
+    if is_of_levels:
+        # The year has no bound, so the gap on the load levels stands in for its gap.
+        objective_on_levels = result["levels_objective"].item()
+        if against == Plain.NOTHING:
+            objective = objective_on_levels
+        bound = objective - (objective_on_levels - result["levels_bound"].item())
+
+    def without_noise(saving: float) -> float:
+        return 0.0 if abs(saving) <= NOISE * abs(objective) else saving
+
+    least = without_noise(result["baseline_bound"].item() - objective)
+    most = without_noise(result["baseline_objective"].item() - bound)
     return SavingRange(against, least, most, is_of_levels)
 
 
 def saving_figures(result: xr.Dataset) -> dict[str, Any]:
     """Return what the JSON says of the range. An end that is not proven for the year is null."""
-    if (saving := saving_range(result)) is None:
+    saving = saving_range(result)
+    if saving is None:
         return {}
-    ends = (-math.inf if saving.is_all_of_levels else saving.least, math.inf if saving.is_of_levels else saving.most)
-    return {"baseline": saving.against, "saving_range": [end if math.isfinite(end) else None for end in ends]}
+    least = saving.least if math.isfinite(saving.least) and not saving.is_all_of_levels else None
+    most = saving.most if math.isfinite(saving.most) and not saving.is_of_levels else None
+    return {"baseline": saving.against, "saving_range": [least, most]}
 
 
 def saving_findings(result: xr.Dataset) -> list[str]:
     """Say in a sentence what is proven of the saving."""
-    if (saving := saving_range(result)) is None or result["status"].item() == Status.INVALID:
+    saving = saving_range(result)
+    if saving is None or result["status"].item() == Status.INVALID:
         return []
     name = result["minimize"].item()
     # The reference is run for the least cost, whatever is minimised, and so it might do better by another measure.
     how = " as it is run for the least cost" if saving.against == Plain.REFERENCE and name != "cost" else ""
     what = f"Against {saving.against}{how}, the {SAVED.get(name, 'fall in the objective')}"
     unit = f" {result['objective'].attrs.get('units', '1')}".removesuffix(" 1")
-    factor, unit = (100, " %") if name == "1 - saving" else (1, unit)
-    least, most = (f"{number(factor * end)}{unit}" for end in (saving.least, saving.most))
+    factor = 1
+    if name == "1 - saving":
+        factor = 100
+        unit = " %"
+    least = f"{number(factor * saving.least)}{unit}"
+    most = f"{number(factor * saving.most)}{unit}"
     if not math.isfinite(saving.least):
         return [f"{what} is not proven, since that has no bound."]
     if saving.is_all_of_levels:

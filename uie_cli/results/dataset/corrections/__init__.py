@@ -14,10 +14,16 @@ from uie_cli.results.dataset.corrections import figures, maps, money, reading, r
 from uie_cli.results.dataset.corrections.correction import Correction
 from uie_cli.results.dataset.stack import members
 
-CORRECTIONS = [*rules.CORRECTIONS, *money.CORRECTIONS, *tariffs.CORRECTIONS, *figures.CORRECTIONS, *reading.CORRECTIONS]
-CORRECTIONS += maps.CORRECTIONS
+CORRECTIONS = [
+    *rules.CORRECTIONS,
+    *money.CORRECTIONS,
+    *tariffs.CORRECTIONS,
+    *figures.CORRECTIONS,
+    *reading.CORRECTIONS,
+    *maps.CORRECTIONS,
+]
 DAMAGE = (KeyError, ValueError, TypeError, IndexError, AttributeError, RecursionError, yaml.YAMLError)
-"""What a file raises that is damaged, which the audit reports, or that lacks the feature in question."""
+"""The errors that mean a correction does not apply. The file lacks that feature, or the audit reports damage."""
 
 
 def corrections_since(dataset: xr.Dataset) -> list[Correction]:
@@ -26,15 +32,16 @@ def corrections_since(dataset: xr.Dataset) -> list[Correction]:
         results = list(members(dataset).values())
     except DAMAGE:
         return []
-    return [correction for correction in CORRECTIONS if any(_is_due(correction, one) for one in results)]
+    return [correction for correction in CORRECTIONS if any(_is_due(correction, result) for result in results)]
 
 
 def _is_due(correction: Correction, result: xr.Dataset) -> bool:
+    """Return whether a result was made without a correction that can change it."""
+    if correction.name in str(result.attrs.get("corrections", "")).split():
+        return False
     try:
         with np.errstate(all="ignore"):
-            return correction.name not in str(result.attrs.get("corrections", "")).split() and correction.touches(
-                result
-            )
+            return correction.touches(result)
     except DAMAGE:
         return False
 

@@ -10,11 +10,17 @@ import yaml
 
 @dataclass(frozen=True)
 class Correction:
+    """A corrected rule, and how to tell the stored results that it touches."""
+
     name: str
+    """The word under which a result lists it."""
     change: str
-    """What holds now and what was done before, in a planner's words."""
+    """The rule and what was done before it, in a planner's words."""
     touches: Callable[[xr.Dataset], bool]
-    """Whether it can change one design or evaluation that was stored without it."""
+    """It returns whether the rule can change a design or an evaluation that was stored without it.
+
+    It may read variables that a result lacks, since the resulting error counts as False.
+    """
     checks: tuple[str, ...] = ()
     """The audit's checks that such a result may fail for this reason."""
 

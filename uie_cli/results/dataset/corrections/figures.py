@@ -18,19 +18,24 @@ def _counts_shares_otherwise(result: xr.Dataset) -> bool:
     carrier = result["group_carrier"]
     is_converted = is_converter(result) & (result["store_carrier"] == carrier)
     has_share = (result["group_min_share"] > 0) | (result["group_max_share"] < 1)
-    if "sample" in result.dims:  # an evaluation keeps no flows
-        dumped, sold = result["dump"], xr.DataArray(True)
+    if "sample" in result.dims:  # An evaluation keeps no flows, so all that is allowed counts.
+        dumped = result["dump"]
+        sold = xr.DataArray(True)
     else:
-        dumped, sold = ((result[flow] > 0).any(["region", "year", "season", "hour"]) for flow in ("dumped", "exported"))
+        everywhere = ["region", "year", "season", "hour"]
+        dumped = (result["dumped"] > 0).any(everywhere)
+        sold = (result["exported"] > 0).any(everywhere)
     is_dumped = (dumped & (result["carrier"] == carrier)).any("carrier")
     is_sold = (sold & (result["export_carrier"] == carrier)).any("exports")
-    is_plain = result.get("group_kind", "") == ""
+    is_plain_group = result.get("group_kind", "") == ""
     # The limits on self-supply left the surplus out already, but took all of it for the plants'.
-    may_pass_on = is_dumped | (result.sizes["store"] + result.sizes["network"] > 0)
-    return bool(is_converted.any() or (has_share & (is_dumped | is_sold) & (is_plain | may_pass_on)).any())
+    surplus_may_have_other_source = is_dumped | (result.sizes["store"] + result.sizes["network"] > 0)
+    miscounts_surplus = has_share & (is_dumped | is_sold) & (is_plain_group | surplus_may_have_other_source)
+    return bool(is_converted.any() or miscounts_surplus.any())
 
 
 def _misses_a_worst_start(result: xr.Dataset) -> bool:
+    """Return whether the case asks for the worst starts of a blackout, and the result lacks one of them."""
     if not uses(result).blackout or "worst" not in written_case(result)["blackout"].get("starts", "worst"):
         return False
     view = View(result)
@@ -39,11 +44,21 @@ def _misses_a_worst_start(result: xr.Dataset) -> bool:
 
 
 def _may_survive_longer(result: xr.Dataset) -> bool:
+    """Return whether a design does not survive every blackout, and has a store or a limited stock of fuel."""
     if "survival" not in result or bool(np.allclose(result["survival"], 1)):
         return False
-    return bool(
-        result["energy_capacity"].any() or np.isfinite(result["blackout_fuel"].where(lambda fuel: fuel > 0)).any()
-    )
+    if result["energy_capacity"].any():
+        return True
+    fuel = result["blackout_fuel"]
+    return bool(((fuel > 0) & np.isfinite(fuel)).any())
+
+
+def _may_leave_a_loss_unfed(result: xr.Dataset) -> bool:
+    """Return whether a case has outages, links with a standing loss, and a price of lost load."""
+    features = uses(result)
+    if not features.outages or not (features.fixed_losses or features.capacity_losses):
+        return False
+    return bool((result["lost_load"] < np.inf).any())
 
 
 CORRECTIONS = [
@@ -84,10 +99,6 @@ CORRECTIONS = [
         "unfed_losses",
         "In an outage, a link's standing loss may go unfed at the price of lost load. Before, a link whose sources "
         "could all fail was never built, or got a spare source for its loss alone.",
-        lambda result: (
-            uses(result).outages
-            and (uses(result).fixed_losses or uses(result).capacity_losses)
-            and bool((result["lost_load"] < np.inf).any())
-        ),
+        _may_leave_a_loss_unfed,
     ),
 ]

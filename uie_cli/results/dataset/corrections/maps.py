@@ -12,6 +12,7 @@ def _has_streets(result: xr.Dataset) -> bool:
 
 
 def _reads_layers_or_pipes(result: xr.Dataset) -> bool:
+    """Return whether the case has a map, or reads the diameters of its pipes from a file."""
     networks = written_case(result).get("networks") or {}
     has_table = any("file" in network.get("pipes", {}).get("diameters", {}) for network in networks.values())
     return uses(result).map or has_table

@@ -11,22 +11,28 @@ from uie_cli.results.finance.project import finance
 from uie_cli.results.reading.design import SLOTS, ends_inside, sizes_together, works
 from uie_cli.results.reading.view import View
 
-RETURNS = ("irr", "irr_over_reference", "nominal_irr", "equity_irr", "payback", "payback_over_reference")
+PAYBACKS = ("payback", "payback_over_reference")
+RATES_OF_RETURN = ("irr", "irr_over_reference", "nominal_irr", "equity_irr")
+RELIEF_NOISE = 1e-9
 
 
 def _has_subsidy(view: View) -> np.ndarray:
+    """Return which assets have a subsidy in any place and year."""
     return view.get("subsidy", SLOTS, 0).max(axis=(1, 2), initial=0) > 0
 
 
 def _refunds_aid(result: xr.Dataset) -> bool:
     """Return whether something can come back of a purchase that had a subsidy or a tax credit."""
     view = View(result)
-    outlasts = works(view)[..., -1].any(axis=1) & uses(result).salvage
+    has_salvage = works(view)[..., -1].any(axis=1) & uses(result).salvage
     has_credit = False
     if uses(result).tax:
-        has_credit = view("tax_relief", "asset age").sum(axis=1) > view("tax_rate") + 1e-9
+        # Depreciation alone saves the tax rate in all, so any further relief is a credit.
+        has_credit = view("tax_relief", "asset age").sum(axis=1) > view("tax_rate") + RELIEF_NOISE
     is_renewed = ends_inside(view).any(axis=(1, 2))
-    return bool(((_has_subsidy(view) & outlasts) | (has_credit & (outlasts | is_renewed))).any())
+    refunds_subsidy = _has_subsidy(view) & has_salvage
+    refunds_credit = has_credit & (has_salvage | is_renewed)
+    return bool((refunds_subsidy | refunds_credit).any())
 
 
 def _subsidises_otherwise(result: xr.Dataset) -> bool:
@@ -35,14 +41,14 @@ def _subsidises_otherwise(result: xr.Dataset) -> bool:
         return False
     view = View(result)
     shares_a_cap = sizes_together(view).any(axis=1) & view.has("max_subsidy")
-    stops = (np.diff(works(view).astype(int), axis=2) < 0).any(axis=(1, 2))
-    wears_out = stops & (result.attrs["capital"] == "upfront")
+    stops_working = (np.diff(works(view).astype(int), axis=2) < 0).any(axis=(1, 2))
+    wears_out = stops_working & (result.attrs["capital"] == "upfront")
     case = written_case(result)
     assets = [asset for section in ("technologies", "storage", "networks") for asset in case.get(section, {}).values()]
-    changes = any(mentions([asset.get("subsidy"), asset.get("max_subsidy")], RATES) for asset in assets)
-    return bool(
-        (_has_subsidy(view) & (shares_a_cap | wears_out)).any() or (changes and (result["year_span"] > 1).any())
-    )
+    has_changing_subsidy = any(mentions([asset.get("subsidy"), asset.get("max_subsidy")], RATES) for asset in assets)
+    if (_has_subsidy(view) & (shares_a_cap | wears_out)).any():
+        return True
+    return has_changing_subsidy and bool((result["year_span"] > 1).any())
 
 
 def _subsidises_each_life(result: xr.Dataset) -> bool:
@@ -60,10 +66,16 @@ def _spreads_a_premium(result: xr.Dataset) -> bool:
     if not uses(result).premiums or "first_year_cost" not in result or "years" in case.get("time", {}):
         return False
     plants = [plant for plant in case["technologies"].values() if "premium" in plant and "lifetime" in plant]
-    return any(split_measure(plant["premium"]["years"])[0] != split_measure(plant["lifetime"])[0] for plant in plants)
+    for plant in plants:
+        premium_years = split_measure(plant["premium"]["years"])[0]
+        lifetime = split_measure(plant["lifetime"])[0]
+        if premium_years != lifetime:
+            return True
+    return False
 
 
 def _leaves_credits_off_the_bill(result: xr.Dataset) -> bool:
+    """Return whether anything is exported under net metering, or of a carrier that has a tariff."""
     view = View(result)
     metered = view("import_carrier", "imports")[view.get("has_tariff", "imports", False)]
     is_credited = np.isin(view("export_carrier", "exports"), metered) | (view.get("net_metering", "exports", "") != "")
@@ -71,19 +83,22 @@ def _leaves_credits_off_the_bill(result: xr.Dataset) -> bool:
 
 
 def _leaves_imports_off_the_table(result: xr.Dataset) -> bool:
+    """Return whether a case with a tariff also pays for an import without one."""
     paid = result["imported"] * result["import_price"]
     return uses(result).tariffs and bool(paid.where(~result["has_tariff"], 0).any())
 
 
 def _states_a_return_without_outlay(result: xr.Dataset) -> bool:
-    stated = [name for name in RETURNS if name in result and np.isfinite(result[name])]
+    """Return whether a result states an IRR or a payback under `annuity`, or an IRR that its cash flow lacks."""
+    stated = [name for name in (*RATES_OF_RETURN, *PAYBACKS) if name in result and np.isfinite(result[name])]
     if result.attrs["capital"] == "annuity":
         return bool(stated)
-    today = finance(result)
-    return any("irr" in name and np.isnan(today[name]) for name in stated)
+    corrected = finance(result)
+    return any(np.isnan(corrected[name]) for name in stated if name in RATES_OF_RETURN)
 
 
 def _pays_back_later_purchases(result: xr.Dataset) -> bool:
+    """Return whether a result states a simple payback, and builds something after its first model year."""
     is_stated = result["investment_over_reference"] > 0 and result["first_year_saving"] > 0
     return bool(is_stated and result["built"].values[..., 1:].any())
 

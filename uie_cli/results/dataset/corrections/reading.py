@@ -8,25 +8,35 @@ import xarray as xr
 from uie_cli.case.values.whole_year import is_spread_by_shape
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 
+HOURS_PER_YEAR = 8760
+
 
 def _mappings(node: Any) -> Iterator[dict[str, Any]]:
+    """Yield every mapping in a YAML document, at any depth."""
     if isinstance(node, dict):
         yield node
-    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from _mappings(child)
+        for child in node.values():
+            yield from _mappings(child)
+    elif isinstance(node, list):
+        for child in node:
+            yield from _mappings(child)
 
 
 def _cuts_a_shaped_load(result: xr.Dataset) -> bool:
+    """Return whether the case picks a part of the year with `time.start`, and spreads some total by a shape."""
     case = written_case(result)
-    is_short = result.sizes["hour"] * float(result["step_hours"]) < 8760 and "load_levels" not in case["time"]
-    return is_short and "start" in case["time"] and any(map(is_spread_by_shape, _mappings(case)))
+    hours = result.sizes["hour"] * float(result["step_hours"])
+    is_part_of_year = hours < HOURS_PER_YEAR and "load_levels" not in case["time"]
+    return is_part_of_year and "start" in case["time"] and any(map(is_spread_by_shape, _mappings(case)))
 
 
 def _reads_epw(result: xr.Dataset) -> bool:
+    """Return whether the case names an EPW weather file."""
     return ".epw" in result.attrs["case"].lower()
 
 
 def _reads_a_feeder(result: xr.Dataset) -> bool:
+    """Return whether the case reads a network from a file."""
     return any("file" in network for network in written_case(result)["networks"].values())
 
 

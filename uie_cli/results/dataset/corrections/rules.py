@@ -13,24 +13,36 @@ from uie_cli.results.finance.project import finance
 from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, ends_inside, sizes_together
 from uie_cli.results.reading.view import View
 
+NOISE = 1e-6
+"""A fraction of a unit or a probability up to this is only rounding."""
+
 
 def _pays_back_otherwise(result: xr.Dataset) -> bool:
-    """Return whether a stored payback follows from the yearly sums of the cash flow, and differs from today's."""
-    worth, today = (1 + float(result["discount_rate"])) ** -result["elapsed"].values.astype(float), finance(result)
-    for suffix in ("", "_over_reference") if "reference_cost" in result else ("",):
-        balance, before = np.cumsum(result[f"cash_flow{suffix}"].values * worth), 0.0
-        if len(in_debt := np.flatnonzero(balance < 0)):
-            last = in_debt[-1]
-            before = last - balance[last] / np.diff(balance, append=np.nan)[last]
-        is_before, is_today = np.isclose(
-            result[f"payback{suffix}"], [before, today[f"payback{suffix}"]], equal_nan=True
-        )
-        if is_before and not is_today:
+    """Return whether a stored payback follows from the cash flow's yearly sums, and not from the corrected rule."""
+    worth = (1 + float(result["discount_rate"])) ** -result["elapsed"].values.astype(float)
+    corrected = finance(result)
+    suffixes = ("", "_over_reference") if "reference_cost" in result else ("",)
+    for suffix in suffixes:
+        from_sums = _payback_from_yearly_sums(result[f"cash_flow{suffix}"].values * worth)
+        candidates = [from_sums, corrected[f"payback{suffix}"]]
+        is_from_sums, is_corrected = np.isclose(result[f"payback{suffix}"], candidates, equal_nan=True)
+        if is_from_sums and not is_corrected:
             return True
     return False
 
 
+def _payback_from_yearly_sums(discounted_flow: np.ndarray) -> float:
+    """Return the time at which the line through the yearly balances last rises to 0, or NaN if it ends below."""
+    balance = np.cumsum(discounted_flow)
+    in_debt = np.flatnonzero(balance < 0)
+    if not len(in_debt):
+        return 0.0
+    last = in_debt[-1]
+    return last - balance[last] / np.diff(balance, append=np.nan)[last]
+
+
 def _outlives(result: xr.Dataset) -> bool:
+    """Return whether a design builds something whose life ends inside a model year."""
     view = View(result)
     is_built = view("built", SLOTS).sum(axis=1) > 0
     is_built[view.pointer("store", "store", "asset")] |= view("built_energy", STORE_SLOTS).any(axis=1)
@@ -38,52 +50,67 @@ def _outlives(result: xr.Dataset) -> bool:
 
 
 def _has_growing_price(result: xr.Dataset) -> bool:
-    return bool((result["year_span"] > 1).any()) and any(
+    """Return whether a running price grows or learns, in a case with a model year of several calendar years."""
+    if not (result["year_span"] > 1).any():
+        return False
+    return any(
         isinstance(kind, Quantity) and is_running_price(key, kind) and mentions(raw, RATES)
         for key, raw, kind in leaves(written_case(result))
     )
 
 
 def _mixes_sizes(result: xr.Dataset) -> bool:
-    matters = result["asset"].isin(result["store"].values)
+    """Return whether a catalogue has several sizes of a store, or of an asset with a fixed charge."""
+    is_affected = result["asset"].isin(result["store"].values)
     for name in {"install_cost", "annual_cost"} & set(result):
-        matters = matters | (result[name] > 0)
-    return bool((matters & xr.DataArray(sizes_together(View(result)).any(axis=1), dims="asset")).any())
+        is_affected = is_affected | (result[name] > 0)
+    has_other_sizes = xr.DataArray(sizes_together(View(result)).any(axis=1), dims="asset")
+    return bool((is_affected & has_other_sizes).any())
 
 
 def _keeps_a_remainder(result: xr.Dataset) -> bool:
+    """Return whether existing capacity that may close or be replaced is no multiple of its unit size."""
     may_close = result["retire_early"] | (result["replaces"] > 0).any("asset").rename(replaced="asset")
     units = result["existing"] / result["unit_size"].where(may_close & (result["unit_size"] > 0))
-    return bool((abs(units - units.round()) > 1e-6).any())
+    return bool((abs(units - units.round()) > NOISE).any())
 
 
 def _scales_a_derived_value(result: xr.Dataset) -> bool:
-    """Return whether a sweep or an uncertain factor changes panels' availability or buildings' demand.
-
-    A sweep's run tells that by its name.
-    """
+    """Return whether a sweep or an uncertain factor changes the availability of panels or the demand of buildings."""
     case = written_case(result)
-    derived = [f"technologies.{name}.availability" for name, t in case.get("technologies", {}).items() if "panels" in t]
-    derived += ["demand."] * ("buildings" in case)
-    is_uncertain = "scenarios" in result.attrs or "sample" in result.dims
-    changed = f"{result.attrs['name']} {case.get('uncertainty') if is_uncertain else ''}"
-    return any(path in changed for path in derived)
+    plants = case.get("technologies", {})
+    derived_keys = [f"technologies.{name}.availability" for name, plant in plants.items() if "panels" in plant]
+    if "buildings" in case:
+        derived_keys.append("demand.")
+    # A run of a sweep has the keys that it changes in its name.
+    changed_keys = str(result.attrs["name"])
+    if "scenarios" in result.attrs or "sample" in result.dims:
+        changed_keys += f" {case.get('uncertainty')}"
+    return any(key in changed_keys for key in derived_keys)
 
 
 def _ran_samples_otherwise(result: xr.Dataset) -> bool:
+    """Return whether an evaluation is for another objective than cost, or has a sample that breaks a limit."""
     is_for_cost = result.attrs["goal"] == "cost" or result["target"].item() in ("npv", "saving")
     return not is_for_cost or not result["keeps_limits"].all()
 
 
 def _has_distorted_prices(result: xr.Dataset) -> bool:
+    """Return whether there are marginal prices under limited foresight, a limit on unserved energy, or risk."""
     is_myopic = "foresight" in result and result.sizes["year"] > 1
     is_distorted = is_myopic or uses(result).unserved_limit or float(result.get("risk_weight", 0)) > 0
     return is_distorted and bool(result["marginal_price"].notnull().any())
 
 
 def _values_information_under_caps(result: xr.Dataset) -> bool:
-    has_caps = bool({*ENERGY_LIMITS} & set(result))
+    """Return whether a result has a value of perfect information, under limits on energy that hold in expectation."""
+    has_caps = any(name in result for name in ENERGY_LIMITS)
     return has_caps and "value_of_perfect_information" in result and not result["every_scenario"]
+
+
+def _has_corrected_physics(result: xr.Dataset) -> bool:
+    """Return whether a result has an AC network, a compressor, or several networks with DC power flow."""
+    return uses(result).ac_networks or "compressor_gas" in result or (result["physics"] == "dc").sum().item() > 1
 
 
 CORRECTIONS = [
@@ -147,15 +174,13 @@ CORRECTIONS = [
         "grids",
         "An AC line's rating is apparent power, reactive power belongs to each load and plant, Kirchhoff's laws hold "
         "across the networks of a carrier, and a compressor's gas counts once. Before, none of these was so.",
-        lambda result: (
-            uses(result).ac_networks or "compressor_gas" in result or (result["physics"] == "dc").sum().item() > 1
-        ),
+        _has_corrected_physics,
     ),
     Correction(
         "outages",
         "Several outages at once count, and a limit on unserved energy allows for those that are not run. Before, they "
         "were run as if there were none.",
-        lambda result: bool(result["probability_left_out"].max() > 1e-6),
+        lambda result: bool(result["probability_left_out"].max() > NOISE),
     ),
     Correction(
         "load_levels",

@@ -19,30 +19,37 @@ from uie_cli.results.metrics.totals import annual_energy, served_energy
 
 BILLED = ("tariffs", "costs", "totals", "limits", "growth", "finance")
 """The checks that work a bill out again."""
+PRICE_ENDINGS = ("price", "_om", "_cost", "_bonus", "lost_load")
+"""How the keys of prices end, in the cases that were stored before paths counted in each calendar year."""
+GROWTH_NOISE = 1e-9
 
 
 def _has_least_bill(result: xr.Dataset) -> bool:
+    """Return whether a tariff has a monthly or an annual minimum."""
     return bool((result["tariff_minimum"] > 0).any() or (result["tariff_annual_minimum"] > 0).any())
 
 
 def _nets_a_tariff(result: xr.Dataset) -> bool:
+    """Return whether net metering meets tiers of energy, a second tariff, or a minimum bill."""
     if not (uses(result).tariffs and uses(result).net_metering):
         return False
     has_tiers = uses(result).tariff_charges and bool((result["charge_kind"] != "demand").any())
-    shares_carrier = result["has_tariff"].sum().item() > 1
-    return has_tiers or shares_carrier or _has_least_bill(result)
+    has_several_tariffs = result["has_tariff"].sum().item() > 1
+    return has_tiers or has_several_tariffs or _has_least_bill(result)
 
 
 def _bills_prices_that_move_apart(result: xr.Dataset) -> bool:
+    """Return whether a price on a tariff's bill grows otherwise than the tariff's own escalation."""
     if not uses(result).tariffs:
         return False
     escalation = result.get("tariff_index_growth", 1)
     bought = (result.get("import_price_growth", 1) - escalation) * result["has_tariff"]
     sold = (result.get("export_price_growth", 1) - escalation) * result["exported"].any(["region", "season", "hour"])
-    return bool((abs(bought) > 1e-9).any() or (abs(sold) > 1e-9).any())
+    return bool((abs(bought) > GROWTH_NOISE).any() or (abs(sold) > GROWTH_NOISE).any())
 
 
 def _ratchets_otherwise(result: xr.Dataset) -> bool:
+    """Return whether a ratchet counts a month in which its charge is not due, or meets tiers in hours of use."""
     ratchet = result["ratchet"] * (result["month"] != result["other_month"])
     is_due = (result["tier_price"] > 0).any("tier")
     counts_free_month = (ratchet * is_due * ~is_due.rename(month="other_month")).any()
@@ -50,6 +57,7 @@ def _ratchets_otherwise(result: xr.Dataset) -> bool:
 
 
 def _was_held_by_an_assumed_limit(result: xr.Dataset) -> bool:
+    """Return whether a limit that was assumed is nearly reached, or may have left out flexible loads or exports."""
     if not (has_assumed_limit(result).any() or has_assumed_draw(result).any()):
         return False
     has_other_loads = uses(result).loads or bool(np.isinf(result["export_max"]).any())
@@ -57,8 +65,12 @@ def _was_held_by_an_assumed_limit(result: xr.Dataset) -> bool:
 
 
 def _did_more_or_less_than_nothing(result: xr.Dataset) -> bool:
+    """Return whether the reference is to do nothing, and yet plant retires, connections are chosen, or it invests."""
+    if not uses(result).reference:
+        return False
     reference = written_case(result).get("reference")
-    if not uses(result).reference or (reference["variant"] if isinstance(reference, dict) else reference) != DO_NOTHING:
+    variant = reference["variant"] if isinstance(reference, dict) else reference
+    if variant != DO_NOTHING:
         return False
     existing = result["existing"]
     retires = "year" in existing.dims and bool((existing.diff("year") < 0).any())
@@ -77,22 +89,24 @@ def _may_save_unserved_demand(result: xr.Dataset) -> bool:
 
 
 def _moves_inside_a_model_year(result: xr.Dataset) -> bool:
+    """Return whether a running price or a plant's fading output may change between the years of a model year."""
     if (result["year_span"] == 1).all():
         return False
     model_years = {str(year) for year in result["year"].values}
-    for key, form in _mappings(written_case(result)):
-        is_path = isinstance(form.get("year"), dict) and not form["year"].keys() <= model_years
-        is_price = any(name.endswith(("price", "_om", "_cost", "_bonus", "lost_load")) for name in key)
-        if (is_path and is_price and "install_cost" not in key) or (
-            is_fading(key) and (is_path or form.keys() & RATES)
-        ):
+    for key, value in _mappings(written_case(result)):
+        names_other_years = isinstance(value.get("year"), dict) and not value["year"].keys() <= model_years
+        is_price = any(name.endswith(PRICE_ENDINGS) for name in key)
+        if is_price and names_other_years and "install_cost" not in key:
             return True
-        if is_price and "file" in form and "year" in result["import_price"].dims:
+        if is_fading(key) and (names_other_years or value.keys() & RATES):
+            return True
+        if is_price and "file" in value and "year" in result["import_price"].dims:
             return True
     return False
 
 
 def _mappings(node: Any, key: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], dict]]:
+    """Yield every mapping below the top of a YAML document, with the keys that lead to it."""
     if isinstance(node, dict):
         if key:
             yield key, node
@@ -104,6 +118,7 @@ def _mappings(node: Any, key: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str,
 
 
 def _earns_a_premium_while_dumping(result: xr.Dataset) -> bool:
+    """Return whether a design dumps a carrier on which some plant earns a premium."""
     if not uses(result).premiums:
         return False
     has_premium = (result["premium"] > 0).any(set(result["premium"].dims) - {"technology"})

@@ -21,6 +21,7 @@ def ledger_of(result: xr.Dataset) -> Ledger:
 
 
 def _worked_out(view: View) -> Ledger:
+    """Return the ledger that follows from a design's capacities, flows and prices."""
     horizon = Horizon(view)
     before_tax = joined(chain(purchases(view, horizon), running_payments(view, horizon)))
     if not view.has("tax_rate"):

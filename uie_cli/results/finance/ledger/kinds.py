@@ -1,4 +1,4 @@
-"""Which kinds of payment each word of money adds up."""
+"""The kinds of payment that make up investment, capital, tax and running costs."""
 
 from uie_cli.registry.results import PAYMENT_KINDS
 

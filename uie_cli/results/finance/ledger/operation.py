@@ -27,7 +27,7 @@ from uie_cli.results.reading.view import WHERE, View
 
 CONNECTIONS = "imports region year"
 TARIFF_KINDS = {"peak_charges": "demand_charges", "connections": "standing_charges"}
-"""A tariff's charges are part of the bill, which `peak_price` and `connection_cost` are not."""
+"""The ledger's kinds for a tariff's charges. They are on the bill, unlike `peak_price` and `connection_cost`."""
 
 
 class Seasonal(NamedTuple):
@@ -35,8 +35,9 @@ class Seasonal(NamedTuple):
 
     kind: str
     dim: str
+    """The dimension of what is paid for, such as `imports` or `technology`."""
     amounts: NDArray
-    """Over (`dim`, region, year, within, season). `within` has the length 1 if all calendar years are alike."""
+    """They are over (`dim`, region, year, within, season). `within` has the length 1 if all its years are alike."""
 
 
 def running_payments(view: View, horizon: Horizon) -> Iterator[Ledger]:
@@ -45,7 +46,8 @@ def running_payments(view: View, horizon: Horizon) -> Iterator[Ledger]:
     for kind, dim, amounts in (*on_the_bill(view), *_for_other_flows(view), *_for_plants(view)):
         yield _each_year(view, horizon, kind, dim, np.einsum("tryws,ys->tryw", amounts, repeats))
 
-    length, standing = view("length", SLOTS), view("capacity", SLOTS)
+    length = view("length", SLOTS)
+    standing = view("capacity", SLOTS)
     for kind, price, dims, quantity in (
         ("fixed_om", "fixed_om", SLOTS, length * standing),
         ("annual", "annual_cost", SLOTS, length * pays_fixed_charge(view, "annual_cost", standing)),
@@ -63,12 +65,12 @@ def on_the_bill(view: View) -> Iterator[Seasonal]:
     for kind, amounts in tariff_payments(view).items():
         yield Seasonal(TARIFF_KINDS.get(kind, kind), "imports", amounts)
     if view.has("is_credited"):
-        yield from _at_price(
-            view, "credits", "export_price", SELLS, -view("exported", SELLS) * view("is_credited", SELLS)
-        )
+        credited = view("exported", SELLS) * view("is_credited", SELLS)
+        yield from _at_price(view, "credits", "export_price", SELLS, -credited)
 
 
 def _for_other_flows(view: View) -> Iterator[Seasonal]:
+    """Yield the payments off the bill for exports, lost load, stores, sales to the users, and the CO2 of imports."""
     sold = view("exported", SELLS) * ~view.get("is_credited", SELLS, False)
     yield from _at_price(view, "exports", "export_price", SELLS, -sold)
     yield from _at_price(view, "lost_load", "lost_load", NODES, view("unserved", NODES))
@@ -84,24 +86,28 @@ def _for_other_flows(view: View) -> Iterator[Seasonal]:
 
 
 def _for_plants(view: View) -> Iterator[Seasonal]:
-    def by_technology(flows: NDArray) -> NDArray:
-        return view.add_up(flows, owners(view), "technology")
+    """Yield the plants' variable costs, their costs of starts and stops, their bonuses, and the price of their CO2."""
+
+    def by_technology(by_process: NDArray) -> NDArray:
+        return view.add_up(by_process, owners(view), "technology")
 
     output = by_technology(view("output", PROCESSES))
     yield from _at_price(view, "variable_om", "variable_om", PLANTS, output)
     if _is_priced(view, "start_cost") or _is_priced(view, "stop_cost"):
         _, starts, stops = running_and_changes(view)
+        # These prices are per event, so the counts are turned into rates per hour.
         yield from _at_price(view, "starts", "start_cost", PLANTS, starts / view("step_hours"))
         yield from _at_price(view, "starts", "stop_cost", PLANTS, stops / view("step_hours"))
     yield from premiums(view)
-    fuels = view("process_input", "process")
     if _is_priced(view, "fuel_bonus"):
         burnt = by_technology(fuel_use(view) * (view.each("process_input", "process") != ""))
         yield from _at_price(view, "bonus", "fuel_bonus", PLANTS, -burnt)
     if _is_priced(view, "technology_carbon_price"):
-        in_fuel = np.zeros(view("output", PROCESSES).shape)
-        in_fuel[fuels != ""] = view("carrier_co2", NODES)[view.position("carrier", fuels[fuels != ""])]
-        captured = view("capture", PLANTS) * by_technology(in_fuel * fuel_use(view))
+        fuels = view("process_input", "process")
+        has_fuel = fuels != ""
+        co2_per_fuel = np.zeros(view("output", PROCESSES).shape)
+        co2_per_fuel[has_fuel] = view("carrier_co2", NODES)[view.position("carrier", fuels[has_fuel])]
+        captured = view("capture", PLANTS) * by_technology(co2_per_fuel * fuel_use(view))
         emitted = view("technology_co2", PLANTS) * output - captured
         yield from _at_price(view, "carbon", "technology_carbon_price", PLANTS, emitted)
 
@@ -114,14 +120,18 @@ def premiums(view: View) -> Iterator[Seasonal]:
 
 
 def _is_priced(view: View, price: str) -> bool:
+    """Return whether the result has the variable `price`, with a value other than 0 anywhere."""
     return view.has(price) and bool(view.result.variables[price].values.any())
 
 
 def _at_price(view: View, kind: str, price: str, dims: str, flows: NDArray) -> Iterator[Seasonal]:
-    """Yield what flows cost at a price per energy, unless that is nothing."""
+    """Yield what the `flows` cost as payments of one `kind`, unless that is nothing.
+
+    `price` names a price per energy. It and the flows are over `dims`, which are (item, region, year, season, hour).
+    """
     if not _is_priced(view, price) or not flows.any():
         return
-    paid = np.where(flows == 0, 0, view(price, dims)) * flows  # demand that must be met has an infinite price
+    paid = np.where(flows == 0, 0, view(price, dims)) * flows  # Demand that must be met has an infinite price.
     if view.has(f"{price}_growth"):
         amounts = np.einsum("trysh,tryshw->tryws", paid, view(f"{price}_growth", f"{dims} within"))
     else:
@@ -130,14 +140,18 @@ def _at_price(view: View, kind: str, price: str, dims: str, flows: NDArray) -> I
 
 
 def _each_year(view: View, horizon: Horizon, kind: str, dim: str, amounts: NDArray) -> Ledger:
-    """Return a payment in each calendar year, for amounts over (`dim`, region or place, year, within)."""
-    thing, place = np.nonzero(amounts.any(axis=(2, 3)))
+    """Return a payment in each calendar year, for amounts over (`dim`, region or place, year, within).
+
+    `within` may have the length 1, if all calendar years of a model year are alike.
+    """
+    position, place = np.nonzero(amounts.any(axis=(2, 3)))
+    within = horizon.within.clip(max=amounts.shape[-1] - 1)
     return Ledger.of(
         kind,
-        item=view.pointer(dim, dim, "item")[thing, None],
+        item=view.pointer(dim, dim, "item")[position, None],
         place=place[:, None],
         model_year=horizon.model_years[horizon.period],
         year=horizon.years,
-        due=horizon.years - horizon.first + horizon.running_delay,
-        amount=amounts[thing, place][:, horizon.period, horizon.within.clip(max=amounts.shape[-1] - 1)],
+        due=horizon.running_due,
+        amount=amounts[position, place][:, horizon.period, within],
     )

@@ -8,28 +8,34 @@ from uie_cli.results.reading.view import View
 
 
 def expected_price(view: View, name: str, dims: str) -> NDArray:
-    """Return a price over (`dims`, within), as its mean over the scenarios. It is 0 if the case has none.
+    """Return the price `name` over (`dims`, within), as its mean over the scenarios. It is 0 if the case has none.
 
-    `within` has the length 1 for a price that is the same in all calendar years of a model year.
+    `within` counts the calendar years of a model year, and has the length 1 if the price is the same in all of them.
     """
     if not view.has(name):
         return view.get(name, dims, 0.0)[..., None]
-    names = [each for each in (name, f"{name}_growth") if view.has(each)]
-    varies_by = {dim for each in names for dim in view.result.variables[each].dims}
-    further = [dim for dim in ("within", "scenario") if dim in varies_by]
-    price, *growth = (view(each, " ".join([dims, *further])) for each in names)
-    if growth:
-        price = price * growth[0]
-    if "scenario" in further:
+    growth = f"{name}_growth"
+    varies_by = set(view.result.variables[name].dims)
+    if view.has(growth):
+        varies_by.update(view.result.variables[growth].dims)
+    further_dims = [dim for dim in ("within", "scenario") if dim in varies_by]
+    all_dims = " ".join([dims, *further_dims])
+    price = view(name, all_dims)
+    if view.has(growth):
+        price = price * view(growth, all_dims)
+    if "scenario" in further_dims:
         price = price @ view("probability", "scenario")
-    return price if "within" in further else price[..., None]
+    return price if "within" in further_dims else price[..., None]
 
 
-def pays_fixed_charge(view: View, name: str, amounts: NDArray) -> NDArray[np.bool_]:
-    """Return where an asset pays a fixed charge. Of a catalogue only the dearest size does, or else the largest."""
-    is_there = amounts > 0
-    together = sizes_together(view)
-    if not together.any() or not view.has(name):
+def pays_fixed_charge(view: View, name: str, capacity: NDArray) -> NDArray[np.bool_]:
+    """Return where an asset pays the fixed charge `name` for its `capacity`, over (asset, place, year).
+
+    Of the sizes of a catalogue that are in one place, only the dearest pays, and among equals the largest.
+    """
+    is_there = capacity > 0
+    shares_catalogue = sizes_together(view)
+    if not shares_catalogue.any() or not view.has(name):
         return is_there
     if "scenario" in view.result.variables[name].dims:
         price = view(name, f"{SLOTS} scenario") @ view("probability", "scenario")
@@ -37,8 +43,9 @@ def pays_fixed_charge(view: View, name: str, amounts: NDArray) -> NDArray[np.boo
         price = view(name, SLOTS)
     size = view.each("unit_size", "asset", 2)
     pays = is_there.copy()
-    for asset in np.flatnonzero(together.any(axis=1)):
-        others = together[asset]
-        outranks = (price[others] > price[asset]) | ((price[others] == price[asset]) & (size[others] > size[asset]))
-        pays[asset] &= ~(outranks & is_there[others]).any(axis=0)
+    for asset in np.flatnonzero(shares_catalogue.any(axis=1)):
+        others = shares_catalogue[asset]
+        is_dearer = price[others] > price[asset]
+        is_as_dear_and_larger = (price[others] == price[asset]) & (size[others] > size[asset])
+        pays[asset] &= ~((is_dearer | is_as_dear_and_larger) & is_there[others]).any(axis=0)
     return pays

@@ -29,29 +29,40 @@ def renewal_investment(result: xr.Dataset) -> float:
 
 
 def capital_cost(result: xr.Dataset, assets: list[str]) -> float:
-    """Return the present value of all that is paid for the capacity of some assets, after tax."""
-    view, ledger = View(result), ledger_of(result).only({*CAPITAL, "annuity"})
+    """Return the present value of all that is paid for the capacity of the named assets, after tax."""
+    view = View(result)
+    ledger = ledger_of(result).only({*CAPITAL, "annuity"})
     ledger = ledger.where(np.isin(result["item"].values, assets)[ledger.item])
-    parts = [ledger, *(taxes(view, Horizon(view), ledger) if view.has("tax_rate") else ())]
+    parts = [ledger]
+    if view.has("tax_rate"):
+        parts.extend(taxes(view, Horizon(view), ledger))
     return float(sum(part.present_values(float(view("discount_rate"))).sum() for part in parts))
 
 
 def cash_flows(result: xr.Dataset) -> dict[str, NDArray]:
-    """Return the parts of the cash flow, by years since the start: `capital`, `annuities`, `running` and `tax`."""
+    """Return the parts of the cash flow, by years since the start: `capital`, `annuities`, `running` and `tax`.
+
+    Income is above 0, and payments are below.
+    """
     ledger = ledger_of(result)
-    times = Horizon(View(result)).length + 1
+    turns_of_year = Horizon(View(result)).length + 1
     # Under `annuity` each purchase is borrowed, and the two would cancel only to within rounding.
     capital = CAPITAL if result.attrs["capital"] == "upfront" else ()
-    kinds = {"capital": capital, "annuities": {"annuity"}, "running": RUNNING, "tax": TAX}
-    parts = {name: ledger.only(of_part) for name, of_part in kinds.items()}
-    return {name: 0.0 - np.bincount(part.due, part.amount, times) for name, part in parts.items()}
+    kinds_of_part = {"capital": capital, "annuities": {"annuity"}, "running": RUNNING, "tax": TAX}
+    flows = {}
+    for name, kinds in kinds_of_part.items():
+        payments = ledger.only(kinds)
+        # Subtracting from 0.0 gives floats even without payments, and never a negative zero.
+        flows[name] = 0.0 - np.bincount(payments.due, payments.amount, turns_of_year)
+    return flows
 
 
 def first_year_cost(result: xr.Dataset) -> float:
     """Return the running costs less the revenue of the first calendar year, without annuities and before tax."""
-    view, running = View(result), ledger_of(result).only(RUNNING)
+    view = View(result)
+    running = ledger_of(result).only(RUNNING)
     cost = running.amount[running.year == result.variables["year"].values[0]].sum()
-    if view.has("first_premium_factor"):  # the ledger of a case of one year has a premium's mean over the lifetime
+    if view.has("first_premium_factor"):  # The ledger of a case of one year has a premium's mean over the lifetime.
         beyond_the_mean = view("first_premium_factor", "technology") - 1
         for premium in premiums(view):
             cost += np.einsum("t,tryws,ys->", beyond_the_mean, premium.amounts, view("repeats", "year season"))
@@ -63,7 +74,8 @@ def break_even_costs(result: xr.Dataset) -> xr.DataArray:
 
     Every levelised cost divides a sum of these by discounted energy. Without tax they are the discounted costs.
     """
-    ledger, dims = ledger_of(result), ("item", "place", "year")
+    ledger = ledger_of(result)
+    dims = ("item", "place", "year")
     costs = np.zeros([result.sizes[dim] for dim in dims])
     period = np.searchsorted(result.variables["year"].values, ledger.model_year)
     np.add.at(costs, (ledger.item, ledger.place, period), _revenue_needed(result, ledger))
@@ -71,27 +83,33 @@ def break_even_costs(result: xr.Dataset) -> xr.DataArray:
 
 
 def break_even_cost(result: xr.Dataset) -> float:
-    """Return the sum of `break_even_costs`."""
+    """Return the present value of the revenue that would just pay for the whole design, after tax."""
     return float(_revenue_needed(result, ledger_of(result)).sum())
 
 
 def _revenue_needed(result: xr.Dataset, ledger: Ledger) -> NDArray:
-    """Return the revenue that covers each payment once that revenue is taxed. Lost load is no matter of tax."""
+    """Return the present value of the revenue that covers each payment once that revenue is taxed.
+
+    Sales to the users and their tax need none, and lost load is not taxed.
+    """
     view = View(result)
     costs = ledger.present_values(float(view("discount_rate"))) * ~ledger.is_of({"sales", "tax_on_sales"})
     return np.where(ledger.is_of({"lost_load"}), costs, costs / (1 - view.get("tax_rate", "", 0)))
 
 
 def yearly_bills(result: xr.Dataset) -> tuple[NDArray, NDArray | None]:
-    """Return the bill over (year, within): its mean, and with the scenario in front if there are any."""
+    """Return the expected bill over (year, within), and each scenario's over (scenario, year, within) or None.
+
+    `within` counts the calendar years of a model year.
+    """
     view = View(result)
-    within = result.sizes.get("within", int(view("year_span", "year").max()))
-    by_season = np.zeros((within, result.sizes["year"], result.sizes["season"]))
+    longest_span = result.sizes.get("within", int(view("year_span", "year").max()))
+    by_season = np.zeros((longest_span, result.sizes["year"], result.sizes["season"]))
     for payments in on_the_bill(view):
         amounts = payments.amounts.sum(axis=(0, 1)).swapaxes(0, 1)
-        by_season += amounts[np.arange(within).clip(max=len(amounts) - 1)]
-    mean, each = view.yearly(by_season)
-    return mean.T, None if each is None else each.transpose(1, 2, 0)
+        by_season += amounts[np.arange(longest_span).clip(max=len(amounts) - 1)]
+    expected, by_scenario = view.yearly(by_season)
+    return expected.T, None if by_scenario is None else by_scenario.transpose(1, 2, 0)
 
 
 def ledger_table(result: xr.Dataset) -> pd.DataFrame:

@@ -25,25 +25,31 @@ COLUMNS = {
 
 
 class Horizon:
-    """The calendar years of a case. Times are whole years since the start of the first."""
+    """The calendar years of a case. A time is the number of years since the start of the first."""
 
     def __init__(self, view: View) -> None:
         self.model_years = view("year", "year").astype(int)
         self.spans = view("year_span", "year").astype(int)
+        """How many calendar years each model year stands for."""
         self.first = int(self.model_years[0])
         self.length = int(self.model_years[-1] + self.spans[-1]) - self.first
         self.rate = float(view("discount_rate"))
-        # For each calendar year: the position of its model year, and the years since that began.
         self.period, self.within = np.nonzero(np.arange(self.spans.max()) < self.spans[:, None])
+        """For each calendar year, the position of its model year and the years since that began."""
         self.years = self.model_years[self.period] + self.within
-        self.running_delay = int(view.result.attrs["paid_at"] == "end")
-        self.investment_delay = int(view.result.attrs["invested_at"] == "end")
+        running_delay = 1 if view.result.attrs["paid_at"] == "end" else 0
+        self.running_due = self.years - self.first + running_delay
+        """The time at which each calendar year's running costs fall due."""
+        self.investment_delay = 1 if view.result.attrs["invested_at"] == "end" else 0
+        """The years from the start of a calendar year until its investments fall due."""
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Each field is a column, which `LEDGER` in the layout describes as `payment_FIELD`.
+    """Payments as a table. Each field is a column, which a result stores as `payment_FIELD`.
 
+    `kind`, `item` and `place` are positions in their lists. `year` is the calendar year, and `due` the years since the
+    start at which the payment is discounted. A cost has an `amount` above 0.
     Payments that agree in all columns but the amount are one row. A further column, such as the party that pays, needs
     only a field here, a type in `COLUMNS`, an entry in `LEDGER`, and its value where the rows are made.
     """
@@ -58,11 +64,11 @@ class Ledger:
 
     @classmethod
     def of(cls, kind: str, **columns: Any) -> "Ledger":
-        """Return payments of one kind, from arrays that broadcast together. Those of 0 are left out."""
+        """Return payments of one kind, from arrays for the other columns that broadcast together. Zeros are dropped."""
         columns["kind"] = PAYMENT_KINDS.index(kind)
-        arrays = np.broadcast_arrays(*(np.asarray(columns[name], dtype) for name, dtype in COLUMNS.items()))
-        is_paid = arrays[-1] != 0
-        return cls(*(array[is_paid] for array in arrays))
+        typed = [np.asarray(columns[name], dtype) for name, dtype in COLUMNS.items()]
+        payments = cls(*np.broadcast_arrays(*typed))
+        return payments.where(payments.amount != 0)
 
     @classmethod
     def stored_in(cls, result: xr.Dataset) -> "Ledger":
@@ -71,9 +77,9 @@ class Ledger:
 
     def variables(self, result: xr.Dataset) -> dict[str, xr.Variable]:
         """Return the columns as the variables of a result."""
+        columns = {f"{PAYMENT}_{name}": getattr(self, name) for name in COLUMNS}
         variables = {
-            name: xr.Variable(PAYMENT, getattr(self, name.removeprefix(f"{PAYMENT}_")), {"long_name": entry.meaning})
-            for name, entry in LEDGER.items()
+            name: xr.Variable(PAYMENT, columns[name], {"long_name": entry.meaning}) for name, entry in LEDGER.items()
         }
         variables["payment_amount"].attrs["units"] = result.attrs["currency_unit"]
         variables["payment_kind"].attrs["flag_meanings"] = " ".join(PAYMENT_KINDS)
@@ -110,22 +116,28 @@ def joined(parts: Iterable[Ledger]) -> Ledger:
     for part in parts:
         if len(part.amount):
             by_kind[int(part.kind[0])].append(part)
-    return end_to_end([_added_up(end_to_end(by_kind.pop(kind))) for kind in sorted(by_kind)])
+    totals = []
+    for kind in sorted(by_kind):
+        totals.append(_added_up(end_to_end(by_kind.pop(kind))))
+    return end_to_end(totals)
 
 
 def end_to_end(parts: Sequence[Ledger]) -> Ledger:
     """Return the rows of some ledgers, one after the other."""
-    columns = ([np.zeros(0, dtype), *(getattr(part, name) for part in parts)] for name, dtype in COLUMNS.items())
-    return Ledger(*map(np.concatenate, columns))
+    columns = {}
+    for name, dtype in COLUMNS.items():
+        columns[name] = np.concatenate([np.zeros(0, dtype), *(getattr(part, name) for part in parts)])
+    return Ledger(**columns)
 
 
 def _added_up(ledger: Ledger) -> Ledger:
-    *labels, amount = (getattr(ledger, name) for name in COLUMNS)
-    order = np.lexsort(labels[::-1])
-    is_new = np.zeros(len(order), dtype=bool)
-    is_new[0] = True
-    for column in labels:
-        is_new[1:] |= np.diff(column[order]) != 0
-    total = np.add.reduceat(amount[order], np.flatnonzero(is_new))
-    rows = order[is_new][total != 0]
-    return Ledger(*[*(column[rows] for column in labels), total[total != 0]])
+    """Return a ledger sorted by its columns, with one row for all that differ only in their amount, unless it is 0."""
+    labels = {name: getattr(ledger, name) for name in COLUMNS if name != "amount"}
+    order = np.lexsort(list(reversed(labels.values())))
+    starts_group = np.zeros(len(order), dtype=bool)
+    starts_group[0] = True
+    for column in labels.values():
+        starts_group[1:] |= np.diff(column[order]) != 0
+    totals = np.add.reduceat(ledger.amount[order], np.flatnonzero(starts_group))
+    rows = order[starts_group][totals != 0]
+    return Ledger(amount=totals[totals != 0], **{name: column[rows] for name, column in labels.items()})

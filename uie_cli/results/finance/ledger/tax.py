@@ -11,7 +11,11 @@ from uie_cli.results.reading.view import View
 
 
 def taxes(view: View, horizon: Horizon, ledger: Ledger) -> Iterator[Ledger]:
-    """Yield the tax on the payments of a ledger, under the item and place of each."""
+    """Yield the tax on the payments of a ledger, under the item and place of each.
+
+    Running costs save tax at once, and sales cost it. A purchase saves the share `tax_relief` of its price at each age,
+    in nominal money. Under `annuity`, the present value of those shares comes off each annuity.
+    """
     tax_rate = float(view("tax_rate"))
     deductible = ledger.only(RUNNING - {"sales", "lost_load"})
     yield deductible.rebooked("tax", -tax_rate * deductible.amount)
@@ -25,8 +29,8 @@ def taxes(view: View, horizon: Horizon, ledger: Ledger) -> Iterator[Ledger]:
     real_relief = relief * (1 + float(view.get("inflation", "", 0))) ** -ages.astype(float)
     if view.result.attrs["capital"] != "upfront":
         annuities = ledger.only({"annuity"})
-        share = real_relief @ (1 + horizon.rate) ** -ages.astype(float)
-        yield annuities.rebooked("tax", -share[asset_of[annuities.item]] * annuities.amount)
+        present_relief = real_relief @ (1 + horizon.rate) ** -ages.astype(float)
+        yield annuities.rebooked("tax", -present_relief[asset_of[annuities.item]] * annuities.amount)
         return
 
     bought = ledger.only({*INVESTMENT, "renewal"})
@@ -39,15 +43,20 @@ def taxes(view: View, horizon: Horizon, ledger: Ledger) -> Iterator[Ledger]:
 
 
 def _relief(horizon: Horizon, bought: Ledger, ages: NDArray, shares: NDArray) -> Ledger:
-    """Return the credit and depreciation in the years after each purchase. What comes later counts at the end."""
+    """Return the tax that each purchase saves by its credit and its depreciation, in the years after it.
+
+    `shares` is the share of the price that is saved, over (purchase, age). What would be saved after the horizon is
+    discounted to its end.
+    """
     due = bought.due[:, None] + ages
-    beyond = (due - horizon.length).clip(min=0)
+    years_beyond = (due - horizon.length).clip(min=0)
+    due_within_horizon = due - years_beyond
     return Ledger.of(
         "tax",
         item=bought.item[:, None],
         place=bought.place[:, None],
         model_year=bought.model_year[:, None],
-        year=horizon.first + due - beyond - 1,
-        due=due - beyond,
-        amount=-bought.amount[:, None] * shares * (1 + horizon.rate) ** -beyond.astype(float),
+        year=horizon.first + due_within_horizon - 1,
+        due=due_within_horizon,
+        amount=-bought.amount[:, None] * shares * (1 + horizon.rate) ** -years_beyond.astype(float),
     )
