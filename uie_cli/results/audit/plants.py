@@ -1,102 +1,109 @@
-"""Checks of plants beyond their flows: true curves, operating rules, and limits on a year's energy."""
+"""Checks of technologies in each step: their flows, their running units, their curves and the demand they follow."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.shares import GROUPS, shares
-from uie_cli.results.reading.design import SLOTS
+from uie_cli.results.audit.declaration import Independence, Role, check
 from uie_cli.results.reading.flows import (
-    BUYS,
     NODES,
     PLANTS,
     PROCESSES,
     SELLS,
     brought_in,
     by_carrier,
+    by_technology,
+    fuel_use,
+    has_running_units,
     made,
     owners,
     per_rated,
-    running_and_changes,
 )
 from uie_cli.results.reading.plants import curve_error
 from uie_cli.results.reading.view import Misses, View
 
 
+@check("conversion", order=80, independence=Independence.FULL, role=Role.OPERATION)
+def conversion(view: View) -> Misses:
+    """Check that each technology's flows follow its efficiencies, within its available capacity."""
+    taken = _names_carrier(view, "process_input", "process") * fuel_use(view)[:, None]
+    if view.has("auxiliary"):
+        taken += view("auxiliary", f"process {NODES}") * view("output", PROCESSES)[:, None]
+    expected = made(view) - by_technology(view, taken)
+    dims = f"technology {NODES}"
+    yield from view.equal("flows follow the efficiencies", dims, view("flow", dims), expected)
+    output = by_technology(view, view("output", PROCESSES))
+    available = view("availability", PLANTS) * view.working("technology")
+    yield from view.at_most("output within available capacity", PLANTS, output, available)
+
+
+def _names_carrier(view: View, name: str, dim: str) -> NDArray[np.bool_]:
+    """Return whether an input over `dim` names each carrier, to broadcast over (dim, carrier, WHERE)."""
+    return (view(name, dim)[:, None] == view("carrier", "carrier"))[..., None, None, None, None]
+
+
+@check("loads", order=90, independence=Independence.FULL, role=Role.OPERATION)
+def loads(view: View) -> Misses:
+    """Check that whole units run, each between its minimum load and its availability, and on its piece of a curve."""
+    owner = owners(view)
+    unit_size = view.each("unit_size", "asset")[view.pointer("technology", "technology", "asset")]
+    min_load = view("min_load", PLANTS)[owner]
+    running = view("running_units", PROCESSES)
+    output = view("output", PROCESSES)
+    is_counted = has_running_units(view)
+    running = np.where(is_counted, running, 0)
+    yield from view.equal("part of a unit running", PROCESSES, running - np.round(running), 0, 1)
+    running_capacity = running * unit_size[owner]
+    least_load = np.maximum(min_load, view.get("load_from", PROCESSES))
+    yield from view.at_most("minimum load", PROCESSES, least_load * running_capacity, output)
+    most_load = np.minimum(view("availability", PLANTS)[owner], view.get("load_to", PROCESSES))
+    most = np.where(is_counted, most_load * running_capacity, np.inf)
+    yield from view.at_most("output within the running units", PROCESSES, output, most)
+    in_use = by_technology(view, running_capacity)
+    yield from view.at_most("running units within capacity", PLANTS, in_use, view.working("technology"))
+
+
+@check("curves", order=120, independence=Independence.NONE)
 def curves(view: View) -> Misses:
-    """Check the stated error of the part-load curves."""
+    """Check the stated error of the part-load curves, with the function that wrote it."""
     if view.has("is_curved"):
         yield from view.equal("the stated error of the curves", "", view("curve_error"), curve_error(view), 1)
 
 
+@check("following", order=130, independence=Independence.FULL, role=Role.OPERATION)
 def following(view: View) -> Misses:
     """Check that a technology which follows a carrier's demand makes no surplus, and goes before other supply."""
     if not view.has("follows"):
         return
-    follows, given, owner = view("follows", "technology"), made(view), owners(view)
-    is_own = (follows[:, None] == view("carrier", "carrier"))[..., None, None, None, None]
-    backup = brought_in(view) + (given * ~is_own).sum(axis=0)
+    follows = _names_carrier(view, "follows", "technology")
+    given = made(view)
+    other_supply = brought_in(view) + (given * ~follows).sum(axis=0)
     surplus = view("dumped", NODES) + by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
-    leads = (is_own[..., 0, 0, 0] & view.of_assets("allowed", "technology")[:, None, :, 0, 0, 0]).any(axis=0)
-    yield from view.at_most("surplus of a followed carrier", NODES, surplus * leads[..., None, None, None], backup)
+    may_stand = view.of_assets("allowed", "technology")[:, None, :, :1]
+    is_followed = (follows & may_stand).any(axis=0)
+    yield from view.at_most("surplus of a followed carrier", NODES, surplus * is_followed, other_supply)
 
-    backup, size = (backup * is_own).sum(axis=1), view.of_assets("unit_size", "technology")
-    running = view.add_up(view("running_units", PROCESSES), owner, "technology")
-    capacity, availability = view.working("technology"), view("availability", PLANTS)
-    ready = np.where(np.isnan(running), capacity, running * size)
-    headroom = availability * ready - view.add_up(view("output", PROCESSES), owner, "technology")
-    yield from view.at_most("other supply while a follower has room", PLANTS, np.minimum(headroom, backup), 0)
-    least, lowest = _least_flow(view)
-    idle = (capacity - ready) * (availability >= least) * (availability > 0)
-    yield from view.at_most("a follower stands still", PLANTS, np.minimum(idle, backup - lowest), 0)
+    # From here on, the arrays are over PLANTS, and hold the other supply of the carrier that each follows.
+    other_supply = (other_supply * follows).sum(axis=1)
+    running = by_technology(view, view("running_units", PROCESSES))
+    capacity = view.working("technology")
+    availability = view("availability", PLANTS)
+    ready = np.where(np.isnan(running), capacity, running * view.of_assets("unit_size", "technology"))
+    headroom = availability * ready - by_technology(view, view("output", PROCESSES))
+    yield from view.at_most("other supply while a follower has room", PLANTS, np.minimum(headroom, other_supply), 0)
+    least_load, least_flow = _least_load_and_flow(view)
+    idle = (capacity - ready) * (availability >= least_load) * (availability > 0)
+    yield from view.at_most("a follower stands still", PLANTS, np.minimum(idle, other_supply - least_flow), 0)
 
 
-def _least_flow(view: View) -> tuple[NDArray, NDArray]:
-    """Return each technology's least load, and what one unit then gives of the carrier that it follows."""
-    owner, starts = owners(view), view.get("load_from", "process", 0)
-    first = np.array([min(np.flatnonzero(owner == k), key=lambda p: starts[p]) for k in range(owner.max() + 1)])
-    least = np.maximum(view("min_load", PLANTS), starts[first].reshape(-1, 1, 1, 1, 1))
+def _least_load_and_flow(view: View) -> tuple[NDArray, NDArray]:
+    """Return each technology's least load, and what one unit then gives of the carrier that it follows, over PLANTS."""
+    owner = owners(view)
+    load_from = view.get("load_from", "process")
+    processes_of = [np.flatnonzero(owner == technology) for technology in range(owner.max() + 1)]
+    lowest_process = np.array([processes[load_from[processes].argmin()] for processes in processes_of])
+    least_load = np.maximum(view("min_load", PLANTS), load_from[lowest_process].reshape(-1, 1, 1, 1, 1))
     dims = f"process {NODES}"
-    shape = view.get("output_slope", dims, 1) * least[owner][:, None] + view.get("output_base", dims, 0)
-    per_size = (view("efficiency", dims) * per_rated(view, shape))[first]
-    is_own = (view("follows", "technology")[:, None] == view("carrier", "carrier"))[..., None, None, None, None]
-    return least, np.where(is_own, per_size, 0).sum(axis=1) * view.of_assets("unit_size", "technology")
-
-
-def energy_limits(view: View) -> Misses:
-    """Check the limits on a year's imports, output, starts and unserved energy."""
-    energy = view.yearly_energy
-    if view.has("import_max_energy"):
-        yield from _within(view, "import_max_energy", "imports region year", view("imported", BUYS), energy)
-    if view.has("technology_max_energy"):
-        output = view.add_up(view("output", PROCESSES), owners(view), "technology")
-        yield from _within(view, "technology_max_energy", "technology region year", output, energy)
-    if view.has("max_starts"):
-        starts = running_and_changes(view)[1] / view("step_hours")
-        yield from _within(view, "max_starts", "technology region year", starts, 1)
-    if view.has("unserved_limit"):
-        dims = "carrier year"
-        unserved = view.limited(view("unserved", NODES).sum(axis=1)) + view.get("unserved_reserve", dims, 0)
-        yield from view.at_most("unserved_limit", dims, unserved, view("unserved_limit", dims), energy)
-
-
-def _within(view: View, limit: str, dims: str, flows: NDArray, typical: float) -> Misses:
-    return view.at_most(limit, dims, view.limited(flows), view(limit, dims), typical)
-
-
-def groups(view: View) -> Misses:
-    """Check each group's choice, and its limits on its capacity, its energy and its share."""
-    if not view.has("group_carrier"):
-        return
-    members = view("group_has_asset", "group asset")
-    standing, built = (members @ view(name, SLOTS).sum(axis=1) for name in ("capacity", "built"))
-    yield from view.at_most("a group's min_capacity", GROUPS, view("group_min_capacity", GROUPS), standing)
-    yield from view.at_most("a group's max_capacity", GROUPS, standing, view("group_max_capacity", GROUPS))
-    yield from view.at_most("a group's max_build", GROUPS, built, view("group_max_build", GROUPS))
-    if view.has("group_choose"):
-        catalogue = view.get("catalogue", "asset", "")
-        wholes = np.where(catalogue == "", view("asset", "asset"), catalogue)
-        _, first, whole = np.unique(wholes, return_index=True, return_inverse=True)
-        stands = np.einsum("wa,apy->wpy", np.eye(len(first))[:, whole], view("capacity", SLOTS)) > 0
-        chosen, dims = np.einsum("gw,wpy->gpy", 1.0 * members[:, first], stands), "group place year"
-        yield from view.at_most("members chosen", dims, chosen, view("group_choose", dims), 1)
-    yield from shares(view)
+    on_curve = view.get("output_slope", dims) * least_load[owner][:, None] + view.get("output_base", dims)
+    per_capacity = (view("efficiency", dims) * per_rated(view, on_curve))[lowest_process]
+    of_followed = np.where(_names_carrier(view, "follows", "technology"), per_capacity, 0).sum(axis=1)
+    return least_load, of_followed * view.of_assets("unit_size", "technology")

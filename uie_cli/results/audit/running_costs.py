@@ -1,12 +1,12 @@
 """What is paid and earned in each calendar year, from the flows and from what stands."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uie_cli.results.audit.capacity import paying
-from uie_cli.results.audit.payment import Calendar, Payment, design_price, probabilities
+from uie_cli.results.audit.payment import Calendar, Payment, design_price, paying, probabilities
 from uie_cli.results.audit.tariffs import tariff_payments
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
@@ -18,14 +18,13 @@ from uie_cli.results.reading.flows import (
     SELLS,
     STORES,
     at_end,
+    by_technology,
     fuel_use,
     owners,
     running_and_changes,
 )
 from uie_cli.results.reading.view import WHERE, View
 
-Priced = tuple[str, str, str, NDArray]
-"""A kind of payment, the input that is its price, the dimensions of that, and the quantities that it is paid on."""
 PART_OF = {
     "credits": "exports",
     "demand_charges": "peak_charges",
@@ -34,11 +33,33 @@ PART_OF = {
 }
 """The kinds of payment that count in `costs` under another name."""
 BILL = ("imports", "demand_charges", "standing_charges", "credits")
+"""The kinds of payment that make up the bill."""
+
+
+@dataclass(frozen=True)
+class Priced:
+    """Something that is paid for at a price. A quantity below 0 earns money."""
+
+    kind: str
+    """The kind of the payment."""
+    price: str
+    """The name of the input that is its price."""
+    dims: str
+    """The dimensions of the quantity. The first holds the items that pay."""
+    quantity: NDArray
+
+
+@dataclass(frozen=True)
+class RatedFlow:
+    """A flow, with what each unit of its energy adds to an account."""
+
+    rate: NDArray
+    flow: NDArray
 
 
 def running_costs(view: View, calendar: Calendar) -> Iterator[Payment]:
     """Yield the payments of each calendar year, each with the tax that it saves or costs."""
-    tax_rate = float(view.get("tax_rate", "", 0))
+    tax_rate = float(view.get("tax_rate"))
     for payment in (*_for_flows(view, calendar), *_under_tariffs(view, calendar), *_for_standing(view, calendar)):
         yield payment
         if tax_rate and payment.kind != "lost_load":  # which nobody is paid
@@ -46,113 +67,133 @@ def running_costs(view: View, calendar: Calendar) -> Iterator[Payment]:
 
 
 def _for_flows(view: View, calendar: Calendar) -> Iterator[Payment]:
-    repeats = _repeats(view)
-    for kind, name, dims, flows in _priced_flows(view):
-        if not view.has(name) or not flows.any() or not view.result.variables[name].values.any():
+    """Yield what is paid on the flows of each calendar year, at that year's prices."""
+    seasons = _Seasons(view, calendar)
+    for priced in _priced_flows(view):
+        if not _has_price(view, priced) or not priced.quantity.any():
             continue
-        dim = dims.split()[0]
-        items = view.pointer(dim, dim, "item")
+        items = _items(view, priced)
         # Demand that must be met has an infinite price.
-        at_mean_price = np.where(flows == 0, 0, view(name, dims)) * flows * view("step_hours")
-        growth = view(f"{name}_growth", f"{dims} within") if view.has(f"{name}_growth") else None
+        price = np.where(priced.quantity == 0, 0, view(priced.price, priced.dims))
+        at_mean_price = price * priced.quantity * view("step_hours")
+        growth = view(f"{priced.price}_growth", f"{priced.dims} within") if view.grows(priced.price) else None
         for period in range(len(calendar.model_years)):
-            paid = at_mean_price[:, :, period]
-            amounts = _in_a_year(paid.sum(axis=-1), repeats, period)
+            by_step = at_mean_price[:, :, period]
+            by_season = by_step.sum(axis=-1)
             for within, year in enumerate(calendar.years_of(period)):
                 if growth is not None:
-                    amounts = _in_a_year((paid * growth[:, :, period, :, :, within]).sum(axis=-1), repeats, period)
-                yield Payment(kind, PART_OF.get(kind, kind), items, period, year, calendar.due(year), *amounts)
+                    by_season = (by_step * growth[:, :, period, :, :, within]).sum(axis=-1)
+                yield seasons.payment(priced.kind, items, period, year, by_season)
 
 
 def _under_tariffs(view: View, calendar: Calendar) -> Iterator[Payment]:
-    kinds = {"peak_charges": "demand_charges", "connections": "standing_charges"}
-    repeats = _repeats(view)
+    """Yield what the tariffs add to the prices of the flows in each calendar year."""
+    seasons = _Seasons(view, calendar)
     items = view.pointer("imports", "imports", "item")
-    for part, charges in tariff_payments(view).items():
+    for kind, charges in tariff_payments(view).items():
         for period in range(len(calendar.model_years)):
             for within, year in enumerate(calendar.years_of(period)):
-                amounts = _in_a_year(charges[:, :, period, within], repeats, period)
-                yield Payment(kinds.get(part, part), part, items, period, year, calendar.due(year), *amounts)
+                yield seasons.payment(kind, items, period, year, charges[:, :, period, within])
 
 
 def _for_standing(view: View, calendar: Calendar) -> Iterator[Payment]:
-    length, standing = view("length", SLOTS), view("capacity", SLOTS)
+    """Yield what is paid in each calendar year on capacities, peaks and connections."""
+    length = view("length", SLOTS)
+    standing = view("capacity", SLOTS)
     connections = "imports region year"
     probability = probabilities(view)
-    for kind, name, dims, quantity in (
-        ("fixed_om", "fixed_om", SLOTS, length * standing),
-        ("annual", "annual_cost", SLOTS, length * paying(view, "annual_cost", standing)),
-        ("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),
-        ("connections", "connection_cost", connections, view("gate", connections)),
+    for priced in (
+        Priced("fixed_om", "fixed_om", SLOTS, length * standing),
+        Priced("annual", "annual_cost", SLOTS, length * paying(view, "annual_cost", standing)),
+        Priced("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),
+        Priced("connections", "connection_cost", connections, view("gate", connections)),
     ):
-        if not view.has(name) or not view.result.variables[name].values.any():
+        if not _has_price(view, priced):
             continue
-        dim = dims.split()[0]
-        items = view.pointer(dim, dim, "item")
-        price, growth = design_price(view, name, dims), design_price(view, f"{name}_growth", dims, 1)
+        items = _items(view, priced)
+        price = design_price(view, priced.price, priced.dims)
+        growth = design_price(view, f"{priced.price}_growth", priced.dims)
         for period in range(len(calendar.model_years)):
             for within, year in enumerate(calendar.years_of(period)):
-                paid = price[..., period, within] * growth[..., period, within] * quantity[..., period]
+                paid = price[..., period, within] * growth[..., period, within] * priced.quantity[..., period]
                 mean = np.einsum("k,kip->ip", probability, paid)
-                yield Payment(kind, kind, items, period, year, calendar.due(year), mean, paid.sum(axis=(1, 2)))
+                due = calendar.due(year)
+                yield Payment(priced.kind, priced.kind, items, period, year, due, mean, paid.sum(axis=(1, 2)))
 
 
-def _repeats(view: View) -> tuple[NDArray, NDArray]:
-    """Return how often each (year, season) comes: on average, and with the scenario in front."""
-    mean = view("repeats", "year season")
-    return mean, view("scenario_repeats", "scenario year season") if view.has("scenario_repeats") else mean[None]
+def _has_price(view: View, priced: Priced) -> bool:
+    """Return whether the case has this price, and it is not 0 everywhere."""
+    return view.has(priced.price) and bool(view.result.variables[priced.price].values.any())
 
 
-def _in_a_year(paid: NDArray, repeats: tuple[NDArray, NDArray], period: int) -> tuple[NDArray, NDArray]:
-    """Add up what is paid in one run of each (item, region, season): by item and region, and by scenario."""
-    on_average, in_scenarios = repeats
-    return paid @ on_average[period], in_scenarios[:, period] @ paid.sum(axis=(0, 1))
+def _items(view: View, priced: Priced) -> NDArray:
+    """Return the position on `item` of each label of the quantity's first dimension."""
+    dim = priced.dims.split()[0]
+    return view.pointer(dim, dim, "item")
+
+
+class _Seasons:
+    """How often each season comes, by which what is paid in one run of each adds up to a calendar year."""
+
+    def __init__(self, view: View, calendar: Calendar) -> None:
+        self.calendar = calendar
+        self.repeats = view("repeats", "year season")
+        has_scenarios = view.has("scenario_repeats")
+        self.scenario_repeats = (
+            view("scenario_repeats", "scenario year season") if has_scenarios else self.repeats[None]
+        )
+
+    def payment(self, kind: str, items: NDArray, period: int, year: int, by_season: NDArray) -> Payment:
+        """Return a calendar year's payment, from what is paid in one run over (item, region, season)."""
+        amounts = by_season @ self.repeats[period]
+        in_scenarios = self.scenario_repeats[:, period] @ by_season.sum(axis=(0, 1))
+        return Payment(
+            kind, PART_OF.get(kind, kind), items, period, year, self.calendar.due(year), amounts, in_scenarios
+        )
 
 
 def _priced_flows(view: View) -> Iterator[Priced]:
     """Yield what is paid for in each step, per hour."""
-
-    def of_plants(flows: NDArray) -> NDArray:
-        return view.add_up(flows, owners(view), "technology")
-
-    imported, exported = view("imported", BUYS), view("exported", SELLS)
-    is_credited = view.get("is_credited", SELLS, False)
-    output = of_plants(view("output", PROCESSES))
+    imported = view("imported", BUYS)
+    exported = view("exported", SELLS)
+    is_credited = view.get("is_credited", SELLS)
+    output = by_technology(view, view("output", PROCESSES))
     _, starts, stops = running_and_changes(view)
-    yield "imports", "import_price", BUYS, imported
-    yield "credits", "export_price", SELLS, -exported * is_credited
-    yield "exports", "export_price", SELLS, -exported * ~is_credited
-    yield "variable_om", "variable_om", PLANTS, output
-    yield "variable_om", "store_variable_om", STORES, view("discharge", STORES)
-    yield "starts", "start_cost", PLANTS, starts / view("step_hours")
-    yield "starts", "stop_cost", PLANTS, stops / view("step_hours")
-    yield "lost_load", "lost_load", NODES, view("unserved", NODES)
+    yield Priced("imports", "import_price", BUYS, imported)
+    yield Priced("credits", "export_price", SELLS, -exported * is_credited)
+    yield Priced("exports", "export_price", SELLS, -exported * ~is_credited)
+    yield Priced("variable_om", "variable_om", PLANTS, output)
+    yield Priced("variable_om", "store_variable_om", STORES, view("discharge", STORES))
+    yield Priced("starts", "start_cost", PLANTS, starts / view("step_hours"))
+    yield Priced("starts", "stop_cost", PLANTS, stops / view("step_hours"))
+    yield Priced("lost_load", "lost_load", NODES, view("unserved", NODES))
     if view.has("unfed_loss"):
-        yield "lost_load", "unfed_price", f"network {WHERE}", at_end(view, view("unfed_loss", LINKS), "link_from")
+        unfed = at_end(view, view("unfed_loss", LINKS), "link_from")
+        yield Priced("lost_load", "unfed_price", f"network {WHERE}", unfed)
     if view.has("sale_price"):
-        yield "sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES)
+        yield Priced("sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES))
     if view.has("import_carbon_price"):
-        yield "carbon", "import_carbon_price", BUYS, view("import_co2", BUYS) * imported
+        yield Priced("carbon", "import_carbon_price", BUYS, view("import_co2", BUYS) * imported)
     if view.has("technology_carbon_price"):
-        yield "carbon", "technology_carbon_price", PLANTS, of_plants(plant_co2(view))
+        emitted = np.sum([term.rate * term.flow for term in plant_co2_terms(view)], axis=0)
+        yield Priced("carbon", "technology_carbon_price", PLANTS, by_technology(view, emitted))
     if view.has("fuel_bonus"):
-        burnt = of_plants(fuel_use(view) * (view.each("process_input", "process") != ""))
-        yield "bonus", "fuel_bonus", PLANTS, -burnt
+        burnt = by_technology(view, fuel_use(view) * (view.each("process_input", "process") != ""))
+        yield Priced("bonus", "fuel_bonus", PLANTS, -burnt)
     if view.has("premium"):
-        yield "bonus", "premium", PLANTS, -(output - of_plants(view.get("unpaid_output", PROCESSES, 0)))
+        paid_output = output - by_technology(view, view.get("unpaid_output", PROCESSES))
+        yield Priced("bonus", "premium", PLANTS, -paid_output)
 
 
-def plant_co2(view: View) -> NDArray:
-    """Return what each process emits per hour, less what it captures of its fuel's CO2."""
-    return np.sum([rate * flows for rate, flows in plant_co2_terms(view)], axis=0)
-
-
-def plant_co2_terms(view: View) -> list[tuple[NDArray, NDArray]]:
-    """Return the rates of CO2 of each process, each with the flow that it is for."""
-    output, owner, fuels = view("output", PROCESSES), owners(view), view("process_input", "process")
+def plant_co2_terms(view: View) -> list[RatedFlow]:
+    """Return what each process emits for its output and, below 0, captures of its fuel's CO2, over PROCESSES."""
+    output = view("output", PROCESSES)
+    owner = owners(view)
+    fuels = view("process_input", "process")
+    has_fuel = fuels != ""
     fuel_co2 = np.zeros(output.shape)
-    fuel_co2[fuels != ""] = view("carrier_co2", NODES)[view.position("carrier", fuels[fuels != ""])]
+    fuel_co2[has_fuel] = view("carrier_co2", NODES)[view.position("carrier", fuels[has_fuel])]
     return [
-        (view("technology_co2", PLANTS)[owner], output),
-        (-view("capture", PLANTS)[owner] * fuel_co2, fuel_use(view)),
+        RatedFlow(view("technology_co2", PLANTS)[owner], output),
+        RatedFlow(-view("capture", PLANTS)[owner] * fuel_co2, fuel_use(view)),
     ]

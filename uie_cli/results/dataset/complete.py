@@ -1,9 +1,10 @@
 """What follows from a solution without the model: its true flows, its own errors, and its finance."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.finance.bills import monthly_bills
@@ -17,103 +18,167 @@ from uie_cli.results.reading.plants import curve_error
 from uie_cli.results.reading.view import View
 
 
+@dataclass(frozen=True)
+class Topology:
+    """The links of one grid that stand together in some model years. All numbers are positions."""
+
+    network: int
+    """The first network of the grid."""
+    years: NDArray
+    links: tuple[NDArray, ...]
+    """The network and the link of each, as an index into an array over (network, link)."""
+    regions: NDArray
+    """The regions at their ends."""
+    start: NDArray
+    """Each link's first region, among `regions`."""
+    end: NDArray
+    """Each link's second region, among `regions`."""
+
+
 @np.errstate(all="ignore")
 def completed(result: xr.Dataset) -> xr.Dataset:
     """Return the result with its ledger and finance, the errors of its approximations, and its true flows."""
     result = with_ledger(result)
-    view, found = View(result), finance(result)
-    if "has_tariff" in result:
+    view = View(result)
+    figures = finance(result)
+    if view.has("has_tariff"):
         bills = monthly_bills(view)
         coords = [("line", np.array(list(bills), dtype=object)), result.indexes["year"], result.indexes["month"]]
-        found["monthly_bill"] = xr.DataArray(list(bills.values()), coords)
-    if "is_curved" in result:
-        found["curve_error"] = curve_error(view)
-    if "is_out" in result:
-        found["probability_left_out"] = ("year", outage_probabilities(view)[1])
-        found["energy_not_supplied"] = (("carrier", "year"), not_supplied(view))
-    result = extended(result, **found)
-    return with_true_flows(result) if "typical_flow" in result else result
+        figures["monthly_bill"] = xr.DataArray(list(bills.values()), coords)
+    if view.has("is_curved"):
+        figures["curve_error"] = curve_error(view)
+    if view.has("is_out"):
+        _, left_out = outage_probabilities(view)
+        figures["probability_left_out"] = ("year", left_out)
+        figures["energy_not_supplied"] = (("carrier", "year"), not_supplied(view))
+    result = extended(result, **figures)
+    return with_true_flows(result) if view.has("typical_flow") else result
 
 
 @np.errstate(all="ignore")
 def with_true_flows(result: xr.Dataset) -> xr.Dataset:
-    """Solve the true AC and gas flows for what each region draws, and return the result with them."""
-    view, junctions = View(result), grids.JUNCTIONS.split()
-    taken, flow = grids.drawn(view), np.full(view("sent_back", LINKS).shape, np.nan)
-    voltage, pressure = np.full(taken.shape, np.nan + 0j), np.full(taken.shape, np.nan)
-    kinds = view("physics", "network")
-    grid = view.get("network_grid", "network", view("network", "network"))
-    loads = grids.ac_loads(view) if "ac" in kinds else taken
-    for k in np.flatnonzero(np.isin(kinds, list(grids.LEVELS)) & (grid == view("network", "network"))):
-        stands = grids.links_with(view, kinds[k])[..., 0, 0] & (grid == grid[k])[:, None, None]
-        layouts, of_year = np.unique(stands, axis=2, return_inverse=True)
-        for layout in range(layouts.shape[2]):
-            years, links = np.flatnonzero(of_year == layout), np.nonzero(layouts[..., layout])
-            regions, ends = np.unique(
-                [view.pointer(end, "link", "region")[links[1]] for end in ("link_from", "link_to")], return_inverse=True
-            )
-            start, end = ends.reshape(2, -1)
-            source = int(np.searchsorted(regions, view.position("region", [view("network_source", "network")[k]])[0]))
-            own, shape = loads[k][np.ix_(regions, years)].reshape(len(regions), -1), (-1, len(years), *taken.shape[3:])
-
-            def of_links(name: str, links: Any = links) -> np.ndarray:
-                return view(name, "network link")[links]
-
-            if kinds[k] == "ac":
-                found = power_flow.voltages(_ac_grid(view, int(k), regions, links, start, end), own)
-                voltage[np.ix_(grid == grid[k], regions, years)] = found.reshape(shape)
-            else:
-                ratio, held = (
-                    view.get("compressor_ratio", LINKS, 1.0)[links].reshape(len(start), -1),
-                    view("source_pressure", "network")[k],
-                )
-                pipes = (of_links("pipe_factor"), of_links("compressor_gas_use"))
-                solved = gas_flow.flows_and_pressures(start, end, *pipes, ratio, source, held, own.real)
-                flow[links], pressure[k, regions] = (values.reshape(shape) for values in solved)
-    if "ac" in kinds:
-        result = extended(result, voltage=(junctions, abs(voltage)), voltage_angle=(junctions, np.angle(voltage)))
-        flow = ac_flows(View(result), flow)
-    result = extended(
-        result, true_flow=(LINKS.split(), flow), **({"pressure": (junctions, pressure)} if "gas" in kinds else {})
-    )
+    """Solve the true AC and gas flows for what each region draws, and return the result with them and their errors."""
     view = View(result)
-    errors = {f"{what}_error": grids.level_error(view, kind) for kind, what in grids.LEVELS.items() if kind in kinds}
+    physics = view("physics", "network")
+    junction_dims = grids.JUNCTIONS.split()
+    flow, pressure = _gas_flows_and_pressures(view)
+    if "ac" in physics:
+        voltage = _ac_voltages(view)
+        result = extended(
+            result, voltage=(junction_dims, abs(voltage)), voltage_angle=(junction_dims, np.angle(voltage))
+        )
+        flow = ac_flows(View(result), flow)
+    result = extended(result, true_flow=(LINKS.split(), flow))
+    if "gas" in physics:
+        result = extended(result, pressure=(junction_dims, pressure))
+    view = View(result)
+    errors = {
+        f"{level}_error": grids.level_error(view, kind) for kind, level in grids.LEVELS.items() if kind in physics
+    }
     return extended(result, **errors, loss_error=loss_error(view))
 
 
-def _ac_grid(
-    view: View, network: int, regions: np.ndarray, links: Any, start: np.ndarray, end: np.ndarray
-) -> power_flow.Grid:
-    """Return the grid of these links. `start` and `end` are their ends' positions in `regions`."""
+def _topologies(view: View, physics: str) -> list[Topology]:
+    """Return each set of links that a grid with this physics has in some model years."""
+    grid_of = grids.grid_names(view)
+    is_first_of_grid = (view("physics", "network") == physics) & (grid_of == view("network", "network"))
+    link_ends = np.array([view.pointer(end, "link", "region") for end in ("link_from", "link_to")])
+    topologies = []
+    for network in np.flatnonzero(is_first_of_grid).tolist():
+        stands = grids.links_with(view, physics)[..., 0, 0] & (grid_of == grid_of[network])[:, None, None]
+        layouts, layout_of_year = np.unique(stands, axis=2, return_inverse=True)
+        for layout in range(layouts.shape[2]):
+            links = np.nonzero(layouts[..., layout])
+            regions, ends = np.unique(link_ends[:, links[1]], return_inverse=True)
+            start, end = ends.reshape(2, -1)
+            topologies.append(Topology(network, np.flatnonzero(layout_of_year == layout), links, regions, start, end))
+    return topologies
 
-    def of_links(name: str, absent: float = 0.0) -> np.ndarray:
-        return view.get(name, "network link", absent)[links]
 
-    def of_buses(values: np.ndarray) -> np.ndarray:
-        return values[network, regions, 0, 0, 0]
+def _loads_on(topology: Topology, loads: NDArray) -> NDArray:
+    """Return loads over (network, region, year, season, hour) for a topology: a row of all its steps per region."""
+    return loads[topology.network][np.ix_(topology.regions, topology.years)].reshape(len(topology.regions), -1)
 
-    shunt = of_buses(view.get("shunt", grids.JUNCTIONS, 0.0))
-    for side in (start, end):
-        shunt = shunt + np.bincount(side, of_links("charging") / 2, len(regions))
+
+def _ac_voltages(view: View) -> NDArray:
+    """Return the true complex voltages over (network, region, year, season, hour), with NaN outside the AC grids."""
+    loads = grids.ac_loads(view)
+    grid_of = grids.grid_names(view)
+    voltage = np.full(loads.shape, np.nan + 0j)
+    for topology in _topologies(view, "ac"):
+        solved = power_flow.voltages(_ac_grid(view, topology), _loads_on(topology, loads))
+        in_grid = grid_of == grid_of[topology.network]
+        by_step = solved.reshape(-1, len(topology.years), *loads.shape[3:])
+        voltage[np.ix_(in_grid, topology.regions, topology.years)] = by_step
+    return voltage
+
+
+def _ac_grid(view: View, topology: Topology) -> power_flow.Grid:
+    """Return the lines and buses of a topology. Half of each line's charging joins the shunt at each of its ends."""
+
+    def of_links(name: str) -> NDArray:
+        return view.get(name, "network link")[topology.links]
+
+    def of_buses(values: NDArray) -> NDArray:
+        return values[topology.network, topology.regions, 0, 0, 0]
+
+    shunt = of_buses(view.get("shunt", grids.JUNCTIONS))
+    for side in (topology.start, topology.end):
+        shunt = shunt + np.bincount(side, of_links("charging") / 2, len(topology.regions))
     impedance = of_links("resistance") + 1j * of_links("reactance")
-    held, is_source = of_buses(grids.held_levels(view, "voltage")), of_buses(grids.is_source(view))
-    return power_flow.Grid(start, end, impedance, of_links("tap_ratio", 1.0), shunt, held, is_source)
+    held = of_buses(grids.held_levels(view, "voltage"))
+    is_source = of_buses(grids.is_source(view))
+    return power_flow.Grid(topology.start, topology.end, impedance, of_links("tap_ratio"), shunt, held, is_source)
 
 
-def ac_flows(view: View, others: np.ndarray) -> np.ndarray:
-    """Return what the true voltages send into each AC line, and `others` for the other links."""
-    near, far = (power.real for power in grids.line_powers(view))
-    return np.where(grids.links_with(view, "ac"), np.where(near >= far, near, -far), others)
+def _gas_flows_and_pressures(view: View) -> tuple[NDArray, NDArray]:
+    """Return the true flow in each gas pipe and the pressure in each region, in every step, and NaN elsewhere."""
+    flow = np.full(view.shape(LINKS), np.nan)
+    pressure = np.full(view.shape(grids.JUNCTIONS), np.nan)
+    topologies = _topologies(view, "gas")
+    if not topologies:
+        return flow, pressure
+    loads = grids.drawn(view)
+    for topology in topologies:
+        network = topology.network
+        source_region = view.position("region", [view("network_source", "network")[network]])[0]
+        pipe_flows, pressures = gas_flow.flows_and_pressures(
+            topology.start,
+            topology.end,
+            view("pipe_factor", "network link")[topology.links],
+            view("compressor_gas_use", "network link")[topology.links],
+            view.get("compressor_ratio", LINKS)[topology.links].reshape(len(topology.start), -1),
+            int(np.searchsorted(topology.regions, source_region)),
+            view("source_pressure", "network")[network],
+            _loads_on(topology, loads),
+        )
+        # A gas network has the same pipes in all years.
+        shape = (-1, len(topology.years), *loads.shape[3:])
+        flow[topology.links] = pipe_flows.reshape(shape)
+        pressure[network, topology.regions] = pressures.reshape(shape)
+    return flow, pressure
+
+
+def ac_flows(view: View, others: NDArray) -> NDArray:
+    """Return what the true voltages send into each AC line, and `others` for the other links. Below 0 is backwards."""
+    into_first, into_second = grids.line_powers(view)
+    sent = np.where(into_first.real >= into_second.real, into_first.real, -into_second.real)
+    return np.where(grids.links_with(view, "ac"), sent, others)
 
 
 def loss_error(view: View) -> float:
-    """Return what the sources must give more or less in the true flows, per energy drawn."""
-    taken, off = grids.drawn(view), [0.0]
+    """Return what the sources must give more or less in the true flows, per energy drawn, for the worse physics."""
+
+    def total(flows: NDArray) -> float:
+        """Add up flows over (network, year, season, hour) for one calendar year of each model year."""
+        expected, _ = view.yearly(flows.sum(axis=(0, 3)))
+        return expected.sum()
+
+    drawn = grids.drawn(view)
+    errors = [0.0]
     for physics in set(view("physics", "network")) & grids.LEVELS.keys():
-        is_own = grids.junctions_with(view, physics)
-        missed = abs(np.where(is_own, grids.true_draws(view, physics).real - taken, 0).sum(axis=1))
-        totals = [
-            view.yearly(flows.sum(axis=(0, 3)))[0].sum() for flows in (missed, (taken.clip(min=0) * is_own).sum(axis=1))
-        ]
-        off.append(totals[0] / max(totals[1], 1e-3 * view.yearly_energy))
-    return float(np.max(off))
+        is_junction = grids.junctions_with(view, physics)
+        missed = abs(np.where(is_junction, grids.true_draws(view, physics).real - drawn, 0).sum(axis=1))
+        delivered = (drawn.clip(min=0) * is_junction).sum(axis=1)
+        errors.append(total(missed) / max(total(delivered), 1e-3 * view.yearly_energy))
+    return float(np.max(errors))

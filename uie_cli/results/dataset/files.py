@@ -7,40 +7,52 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import attribute, has_attribute
 from uie_cli.registry.results import LEDGER, RESULT_FORMAT
 from uie_cli.results.dataset.output import Kind, Output, reason_of
 from uie_cli.results.dataset.stack import members, stacked_column
 from uie_cli.results.finance.ledger import has_ledger, ledger_of, with_ledger
 
+SMALL_ARRAY = 64
+"""An array with no more numbers than this is not worth compressing."""
+COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
+
 
 def _is_result(file: Path) -> bool:
     """Tell a result from a part of one that a user has saved, which keeps the attributes."""
-    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as found:
-        return "result_format" in found.attrs and all(name in found for name in ("capacity", "demand", "method"))
+    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as stored:
+        has_variables = all(name in stored for name in ("capacity", "demand", "method"))
+        return has_attribute(stored, "result_format") and has_variables
 
 
 RESULT = Kind("a result", _is_result)
 
 
 def write_result(result: xr.Dataset, out: Output | Path) -> None:
-    """Store a result as NetCDF, and read it back before it takes the place of an earlier one. Raises InputError."""
-    numeric = [name for name, array in result.data_vars.items() if array.dtype.kind in "fib" and array.size > 64]
+    """Store a result as NetCDF, and read it back before it takes the place of an earlier one. Raises InputError.
+
+    Args:
+        result: A result of any kind.
+        out: Where it goes. A plain path may replace only an earlier result.
+    """
+    large = [name for name, array in result.data_vars.items() if array.dtype.kind in "fib" and array.size > SMALL_ARRAY]
     # An empty list of names has no type that NetCDF could guess.
     texts = {name: array.astype(str) for name, array in result.variables.items() if array.dtype.kind == "O"}
 
     def write(scratch: Path) -> None:
-        encoding = {name: {"zlib": True, "complevel": 1, "shuffle": True} for name in numeric}
+        encoding = {name: dict(COMPRESSION) for name in large}
         result.drop_encoding().assign(texts).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
         with xr.open_dataset(scratch, engine="netcdf4", decode_cf=False) as stored:
             if result.variables.keys() - stored.variables.keys():
                 raise OSError("a part of it is missing")
 
+    output = out if isinstance(out, Output) else Output(out, RESULT)
     with LABELLED_WORK:
-        (out if isinstance(out, Output) else Output(out, RESULT)).write(write)
+        output.write(write)
 
 
 def read_result(path: Path) -> xr.Dataset:
-    """Load a stored result whole. Raises InputError for any other file, and for a later format."""
+    """Load the result at `path` into memory. Raises InputError for any other file, and for a later format."""
     fix = "Give a file that uie wrote."
     try:
         with LABELLED_WORK:
@@ -63,8 +75,9 @@ def _with_ledgers(dataset: xr.Dataset) -> xr.Dataset:
     """Give each design of an earlier release its ledger. An evaluation keeps no flows, and so has none."""
     if has_ledger(dataset) or "sample" in dataset.dims:
         return dataset
-    if (dim := dataset.attrs.get("members")) is None:
+    dim = attribute(dataset, "members")
+    if not dim:
         return with_ledger(dataset)
-    ledgers = {label: ledger_of(result).variables(result) for label, result in members(dataset).items()}
-    each = [ledgers.get(str(label), {}) for label in dataset[dim].values]
-    return dataset.assign({name: stacked_column([columns.get(name) for columns in each], dim) for name in LEDGER})
+    ledger_by_label = {label: ledger_of(result).variables(result) for label, result in members(dataset).items()}
+    ledgers = [ledger_by_label.get(str(label), {}) for label in dataset[dim].values]
+    return dataset.assign({name: stacked_column([ledger.get(name) for ledger in ledgers], dim) for name in LEDGER})

@@ -55,7 +55,8 @@ class Output:
 
     def check_replaceable(self) -> None:
         """Raise InputError if what is at the path now must stay."""
-        target, fix = self.target, "Choose another path, or replace it with --overwrite."
+        target = self.target
+        fix = "Choose another path, or replace it with --overwrite."
         if not os.path.lexists(target):
             return
         if not target.is_file():
@@ -79,8 +80,9 @@ class Output:
 
 
 def write_together(writers: Mapping[Output, Writer]) -> None:
-    """Write every file aside, and rename none of them until all are whole. Raises InputError."""
-    scratches, fix = {output: output.scratch() for output in writers}, "Free some space, or choose another path."
+    """Write every file aside with its writer, and rename none of them until all are complete. Raises InputError."""
+    scratches = {output: output.scratch() for output in writers}
+    fix = "Free some space, or choose another path."
     try:
         for output, scratch in scratches.items():
             with _reporting(output.path, fix):
@@ -103,15 +105,15 @@ def write_together(writers: Mapping[Output, Writer]) -> None:
 @contextmanager
 def new_folder(folder: Path) -> Iterator[None]:
     """Create a folder with its parents, and take away those that it created if the block fails."""
-    missing = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
+    missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
         with _reporting(folder, "Choose another folder."):
             folder.mkdir(parents=True, exist_ok=True)
         yield
     except BaseException:
-        for each in missing:
+        for path in missing:
             with suppress(OSError):
-                each.rmdir()
+                path.rmdir()
         raise
 
 
@@ -131,6 +133,7 @@ def reason_of(error: Exception) -> object:
 
 @contextmanager
 def _reporting(path: Path, fix: str) -> Iterator[None]:
+    """Turn a failure to write inside the block into an InputError, which names the path and suggests `fix`."""
     try:
         yield
     except (OSError, RuntimeError) as error:  # netCDF4 reports a full disk as a RuntimeError

@@ -17,7 +17,7 @@ def same(view: View, name: str, expected: Any, typical: Any = 0) -> Misses:
     if stored.dtype.kind in "OU":
         yield from same_words(name, ", ".join(map(str, stored.flat)), ", ".join(map(str, expected.flat)))
     else:
-        is_absent = np.isnan(stored * 1.0) & np.isnan(expected * 1.0)
+        is_absent = np.isnan(stored.astype(float)) & np.isnan(expected.astype(float))
         # An infinite `typical` would excuse anything.
         typical = np.where(np.isfinite(typical), typical, 0)
         yield from view.equal(name, dims, np.where(is_absent, 0, stored), np.where(is_absent, 0, expected), typical)
