@@ -1,1 +1,1 @@
-"""Inputs to a linopy model, a file per concept. docs/equations.md follows the same order."""
+"""Turns a case's inputs into a linopy model, with a file for each concept. docs/equations.md lists the equations."""

@@ -4,37 +4,65 @@ import numpy as np
 
 from uie_cli.case.derived.choices import is_contested
 from uie_cli.case.features import uses
-from uie_cli.model.core.expressions import part, pick, total_by
-from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.capacity.catalogues import catalogues_of
+from uie_cli.model.core.constraints import Blame, Role, declare
+from uie_cli.model.core.expressions import Labels, for_subset, pick, sum_by
+from uie_cli.model.core.pairs import NOWHERE, Pairs
 from uie_cli.model.core.system import YEAR, System
+
+CHOOSE = declare(
+    "choose",
+    Role.DESIGN,
+    "No more of a group's members stand in a place than its choose allows.",
+    Blame("the group's choose", can_be_used_up=True),
+)
+CATALOGUE_PRESENCE = declare("catalogue_presence", Role.DESIGN, "A catalogue stands wherever one of its sizes does.")
 
 
 def add_choices(system: System) -> None:
-    """sum of the members' present <= choose, in each place and year
+    """Limit how many members of a group stand in each place and year.
 
-    The sizes of a catalogue count as one member: present <= catalogue_present for each, and that is summed.
+    sum over the members of present <= choose
+
+    `present` is 1 where an asset has any capacity. The sizes of a catalogue count as one member.
     """
     inputs = system.inputs
     if not uses(inputs).choices or "present" not in system.decisions:
         return
     choices = Pairs.where("contested", is_contested(inputs).transpose("group", "place"))
-    sites = system.decisions["present"].pairs
-    names = sites.take(inputs["catalogue"]).values if uses(inputs).catalogues else np.full(len(sites), "")
-    plain = sites.subset("plain_site", names == "")
-    switches = [(plain, part(system["present"], plain))]
-    if len(sizes := sites.subset("chosen_size", names != "")):
-        keys = np.c_[np.unique(names[names != ""], return_inverse=True)[1], sizes.at["place"]]
-        _, first, owner = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        wholes = sizes.subset("chosen_catalogue", np.isin(np.arange(len(sizes)), first))
-        whole = system.add("catalogue_present", wholes, YEAR, upper=1, whole=True)
-        products = [(1, part(system["present"], sizes)), (-1, pick(whole, np.argsort(np.argsort(first))[owner], sizes))]
-        system.require("catalogue_presence", sizes, products, "<=", 0, YEAR)
-        switches.append((wholes, whole))
-    products = []
+    switches = _member_switches(system)
+    members_present = []
     for group, is_member in enumerate(inputs["group_has_asset"].transpose("group", "asset").values):
-        for pairs, switch in switches:
-            row = choices.find(group=np.full(len(pairs), group), place=pairs.at["place"])
-            if (row := np.where(is_member[pairs.at["asset"]], row, -1)).max(initial=-1) >= 0:
-                products.append(total_by(1, switch, row, choices))
-    if products:
-        system.require("choose", choices, products, "<=", choices.take(inputs["group_choose"]), YEAR)
+        for sites, present in switches:
+            choice_of = choices.find(group=np.full(len(sites), group), place=sites.at["place"])
+            choice_of = np.where(is_member[sites.at["asset"]], choice_of, NOWHERE)
+            if (choice_of != NOWHERE).any():
+                members_present.append(sum_by(1, present, choice_of, choices))
+    if members_present:
+        system.require(CHOOSE, choices, members_present, "<=", choices.take(inputs["group_choose"]), dims=YEAR)
+
+
+def _member_switches(system: System) -> list[tuple[Pairs, Labels]]:
+    """Return the switches that say whether a member stands, each with its pairs: for plain assets, and for catalogues.
+
+    A catalogue gets a switch of its own, with present <= catalogue_present for each of its sizes.
+    """
+    inputs = system.inputs
+    sites = system.pairs_of("present")
+    is_size = np.zeros(len(sites), dtype=bool)
+    if uses(inputs).catalogues:
+        is_size = sites.any(inputs["catalogue"] != "")
+    plain_sites = sites.subset("plain_site", ~is_size)
+    switches = [(plain_sites, for_subset(system["present"], plain_sites))]
+
+    sizes = sites.subset("chosen_size", is_size)
+    if len(sizes):
+        catalogues, catalogue_of = catalogues_of(inputs, sizes, "chosen_catalogue")
+        catalogue_present = system.add_variable("catalogue_present", catalogues, YEAR, upper=1, integer=True)
+        terms = [
+            (1, for_subset(system["present"], sizes)),
+            (-1, pick(catalogue_present, catalogue_of, sizes)),
+        ]
+        system.require(CATALOGUE_PRESENCE, sizes, terms, "<=", dims=YEAR)
+        switches.append((catalogues, catalogue_present))
+    return switches

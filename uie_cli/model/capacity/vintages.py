@@ -1,147 +1,254 @@
-"""Capacity of technologies, stores and links, new or existing: one formulation for all."""
+"""The capacity of technologies, stores and links, as what exists plus the vintages that work."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.capacity.fixed_charges import add_charge
-from uie_cli.model.capacity.presence import capacity_of
+from uie_cli.model.capacity.fixed_charges import add_fixed_charge, declare_charge
 from uie_cli.model.capacity.renewal import add_renewal, has_install_cost
-from uie_cli.model.capacity.retirement import add_retired, add_retirement, may_retire
-from uie_cli.model.core.expressions import Product, by_vintage, part, pick
+from uie_cli.model.capacity.retirement import add_retired, add_retirement
+from uie_cli.model.capacity.slots import in_life, may_retire
+from uie_cli.model.core.constraints import Blame, Constraint, Role, declare
+from uie_cli.model.core.expressions import Product, by_vintage, for_subset
 from uie_cli.model.core.pairs import Pairs
-from uie_cli.model.core.system import YEAR, System
-from uie_cli.model.economics.discounting import after_credit, capital_rate, money_weight, net_price, salvage_rate
+from uie_cli.model.core.system import AT_MAX_CAPACITY, NO_GROUP, YEAR, BoundWords, System
+from uie_cli.model.economics.discounting import (
+    capital_rate,
+    money_weight,
+    net_price,
+    salvage_rate,
+    share_after_credit,
+)
+
+CAPACITY = declare(
+    "capacity",
+    Role.DESIGN,
+    "Capacity is what exists and has not closed, plus what was built and is within its life.",
+    Blame("min_capacity", unit="power", is_last_resort=True),
+)
+WHOLE_UNITS = declare(
+    "whole_units",
+    Role.DESIGN,
+    "An asset with a unit_size has a whole number of new units.",
+    Blame("unit_size", unit="power"),
+)
+WHOLE_ORDERS = declare("whole_orders", Role.DESIGN, "With a lead_time, each year's order is in whole units too.")
+INSTALLATION = declare_charge(
+    "installation", "To build any amount in a place costs the install_cost.", switch="installed", amount="built"
+)
+
+ROUNDING = 1e-9
+"""A unit still fits if it exceeds the room by less than this share of its size."""
+
+
+@dataclass(frozen=True)
+class Stock:
+    """The names of something that is built in vintages: power capacity, or the energy capacity of a store."""
+
+    constraint: Constraint
+    """The rule that adds up the vintages. The variable of the total has the same name."""
+    built: str
+    """The name of the variable of the vintages."""
+    total_at_bound: BoundWords | None
+    built_at_bound: BoundWords
+
+
+POWER = Stock(CAPACITY, "built", AT_MAX_CAPACITY, BoundWords("cannot be built, or no more of it"))
 
 
 def add_capacity(system: System) -> None:
+    """Add the capacity of each asset in each place and year, with its costs and the rules on building and closing."""
     inputs = system.inputs
     slots = Pairs.where("slot", inputs["allowed"].transpose("asset", "place"))
     if not len(slots):
         return
-    length = slots.take(inputs["length"])
-    existing, most = slots.take(inputs["existing"]), slots.take(inputs["max_capacity"])
-    capex, retired = net_price(inputs, slots, "capex"), add_retired(system, slots)
-    least, added = (
-        slots.take(inputs[name]) if name in inputs else none
-        for name, none in (("min_capacity", 0), ("max_build", np.inf))
-    )
-    limits = Bounds(least, np.maximum(most, existing), added)
+    existing = slots.take(inputs["existing"])
+    max_capacity = slots.take(inputs["max_capacity"])
+    capex = net_price(inputs, slots, "capex")
+    retired = add_retired(system, slots)
     works = add_vintages(
-        system, "capacity", "built", slots, existing, slots.take(inputs["buildable"]), capex, limits, retired
+        system,
+        POWER,
+        slots,
+        existing=existing,
+        buildable=slots.take(inputs["buildable"]),
+        capex=capex,
+        least=slots.take(inputs.get("min_capacity", xr.DataArray(0.0))),
+        most=np.maximum(max_capacity, existing),
+        most_built=slots.take(inputs.get("max_build", xr.DataArray(np.inf))),
+        retired=retired,
     )
-    fixed_om = slots.take(inputs["fixed_om"]) * length
-    system.count("cost", "fixed_om", "capacity", fixed_om, slots.names("asset"))
-    paid = (capital_rate(inputs, slots.take(inputs["lifetime"]), works) * money_weight(inputs)).sum("year")
-    paid, closes = paid.max("vintage"), slots.array(may_retire(system, slots))
-    price = paid * system.expected(capex) + abs(system.expected(fixed_om)) * money_weight(inputs).sum()
-    _whole_units(system, slots, existing, most.where(~closes, np.inf), price)
-    _installations(system, slots, works, most - existing * ~closes, paid)
+    fixed_om = slots.take(inputs["fixed_om"]) * slots.take(inputs["length"])
+    system.add_to_account("cost", "fixed_om", "capacity", fixed_om, slots.names("asset"))
+
+    # Branching priorities need the present cost of investing 1, and of holding 1 of capacity, over the horizon.
+    capital_paid = capital_rate(inputs, slots.take(inputs["lifetime"]), works) * money_weight(inputs)
+    cost_per_investment = capital_paid.sum("year").max("vintage")
+    fixed_om_paid = abs(system.expected(fixed_om)) * money_weight(inputs).sum()
+    cost_per_capacity = cost_per_investment * system.expected(capex) + fixed_om_paid
+
+    # What closes makes room for more.
+    may_close = slots.array(may_retire(inputs, slots))
+    _add_whole_units(system, slots, max_capacity.where(~may_close, np.inf) - existing, cost_per_capacity)
+    _add_installations(system, slots, works, max_capacity - existing * ~may_close, cost_per_investment)
     add_retirement(system, slots, works)
     add_renewal(system, slots, works)
 
 
-class Bounds(NamedTuple):
-    least: Any = 0.0
-    most: Any = np.inf
-    most_built: Any = np.inf
-
-
 def add_vintages(
     system: System,
-    name: str,
-    built_name: str,
+    stock: Stock,
     pairs: Pairs,
+    *,
     existing: xr.DataArray,
     buildable: xr.DataArray,
     capex: xr.DataArray,
-    bounds: Bounds = Bounds(),  # noqa: B008
+    least: Any = 0.0,
+    most: Any = np.inf,
+    most_built: Any = np.inf,
     retired: Sequence[Product] = (),
 ) -> xr.DataArray:
-    """capacity[y] = existing[y] - retired[y] + sum of built[v] with v + lead_time <= y < v + lead_time + lifetime
+    """Add a capacity and its vintages, count their price, and return whether each vintage works in each year.
 
-    Returns whether each vintage works in each year.
+    capacity[y] + retired[y] - sum of built[v] over the v that work in y = existing[y]
+
+    The vintage v, which is built in that model year, works in the model year y if
+    v + lead_time <= y < v + lead_time + lifetime.
+
+    Args:
+        system: The model so far.
+        stock: The names of the variables and of the constraint.
+        pairs: The assets and places. All arrays below are over these.
+        existing: The capacity that is there without building.
+        buildable: Whether any more may be built.
+        capex: The price of one unit of capacity.
+        least: The lower bound on the capacity.
+        most: The upper bound on the capacity.
+        most_built: The upper bound on one vintage.
+        retired: The capacity that has closed early, as a sum.
     """
-    inputs = system.inputs
-    works = in_life(inputs, pairs) & buildable
-    useful = works.any("year").rename(vintage="year")
-    built = system.add(built_name, pairs, YEAR, upper=xr.where(useful, bounds.most_built, 0))
-    capacity = system.add(name, pairs, YEAR, lower=bounds.least, upper=bounds.most)
-    system.require(name, pairs, [(1, capacity), *retired, (-1 * works, by_vintage(built))], "=", existing, YEAR)
-    count_purchases(system, "capital", built_name, capex, works)
+    works = in_life(system.inputs, pairs) & buildable
+    ever_works = works.any("year").rename(vintage="year")
+    built = system.add_variable(
+        stock.built, pairs, YEAR, upper=xr.where(ever_works, most_built, 0), at_bound=stock.built_at_bound
+    )
+    capacity = system.add_variable(
+        stock.constraint.name, pairs, YEAR, lower=least, upper=most, at_bound=stock.total_at_bound
+    )
+    terms = [
+        (1, capacity),
+        *retired,
+        (-1 * works, by_vintage(built)),
+    ]
+    system.require(stock.constraint, pairs, terms, "=", existing, dims=YEAR)
+    count_purchases(system, "capital", stock.built, capex, works)
     return works
 
 
-def in_life(inputs: xr.Dataset, pairs: Pairs) -> xr.DataArray:
-    """Return whether each vintage is past its lead time, and within its lifetime, in each year."""
-    age = inputs["year"] - _as_vintage(inputs["year"]) - pairs.take(inputs["lead_time"])
-    return (age >= 0) & (age < pairs.take(inputs["lifetime"]))
-
-
 def count_purchases(system: System, kind: str, decision: str, price: xr.DataArray, works: xr.DataArray) -> None:
-    """Count what each vintage of a decision costs at a price, and what comes back of it when the horizon ends."""
-    inputs, pairs = system.inputs, system.decisions[decision].pairs
-    lifetime, names = pairs.take(inputs["lifetime"]), inputs["asset"].values[pairs.at["asset"]]
-    rates = {kind: capital_rate(inputs, lifetime, works)}
-    if uses(inputs).salvage:
-        rates["salvage"] = salvage_rate(inputs, lifetime, pairs.take(inputs["lead_time"])) * after_credit(inputs, pairs)
-    for name, rate in rates.items():
-        system.count("cost", name, decision, _as_vintage(price) * rate, names, by_vintage=True)
+    """Count what each vintage of a decision costs, and what comes back of that as salvage when the horizon ends.
 
-
-def placed(system: System, dim: str, kind: str, assets: np.ndarray, where: str = "region") -> Pairs:
-    """Return the allowed pairs of a `kind` of thing and a region or link. `assets` names each thing's asset."""
+    Args:
+        system: The model so far.
+        kind: The kind of payment.
+        decision: The variable that is bought, by year of building.
+        price: The price of one unit of it, by pair and year of building.
+        works: By pair, vintage and year, whether an annuity is paid, or for what share of the model year.
+    """
     inputs = system.inputs
-    asset, place = system.positions("asset", assets), system.positions("place", inputs[where])
-    allowed = inputs["allowed"].transpose("asset", "place").values[np.ix_(asset, place)]
-    pairs = Pairs.where(dim, xr.DataArray(allowed, system.coords(kind, where)))
-    return pairs.with_positions(asset=asset[pairs.at[kind]], place=place[pairs.at[where]])
+    pairs = system.pairs_of(decision)
+    assets = inputs["asset"].values[pairs.at["asset"]]
+    lifetime = pairs.take(inputs["lifetime"])
+    if "year" in price.dims:
+        price = price.rename(year="vintage")
+    paid = price * capital_rate(inputs, lifetime, works)
+    system.add_to_account("cost", kind, decision, paid, assets, by_vintage=True)
+    if uses(inputs).salvage:
+        rate = salvage_rate(inputs, lifetime, pairs.take(inputs["lead_time"])) * share_after_credit(inputs, pairs)
+        system.add_to_account("cost", "salvage", decision, price * rate, assets, by_vintage=True)
 
 
-def _whole_units(system: System, slots: Pairs, existing: xr.DataArray, most: xr.DataArray, price: xr.DataArray) -> None:
-    """capacity + retired = existing + unit_size new_units
+def _add_whole_units(system: System, slots: Pairs, room: xr.DataArray, cost_per_capacity: xr.DataArray) -> None:
+    """Have an asset with a unit size add a whole number of units, as far as they fit its `room` for new capacity.
 
-    The totals are the whole numbers, which branches better than the yearly additions. The additions are
-    then whole by themselves, unless a lead time lets two vintages start in the same model year.
+    capacity + retired - unit_size * new_units = existing
+
+    The integers are the totals of each year, which branch better than the additions. `cost_per_capacity` only sets
+    their branching priority.
     """
     inputs = system.inputs
     sized = slots.subset("sized", slots.any((inputs["unit_size"] > 0) & inputs["buildable"]))
     if not len(sized):
         return
-    size = sized.take(inputs["unit_size"])
-    room = np.floor(sized.take(most - existing) / size + 1e-9).clip(min=0)
+    unit_size = sized.take(inputs["unit_size"])
     # Units on different links do different jobs, so their sum says little.
-    group = sized.array(np.where(sized.at["place"] < inputs.sizes["region"], sized.at["asset"], -1))
-    units = system.add("new_units", sized, YEAR, upper=room, whole=True, stake=sized.take(price) * size, group=group)
-    products = [(1, capacity_of(system, sized)), (-size, units)]
+    is_in_region = sized.at["place"] < inputs.sizes["region"]
+    new_units = system.add_variable(
+        "new_units",
+        sized,
+        YEAR,
+        upper=np.floor(sized.take(room) / unit_size + ROUNDING).clip(min=0),
+        integer=True,
+        priority=sized.take(cost_per_capacity) * unit_size,
+        group=sized.array(np.where(is_in_region, sized.at["asset"], NO_GROUP)),
+        at_bound=AT_MAX_CAPACITY,
+    )
+    terms = [
+        (1, for_subset(system["capacity"], sized)),
+        (-unit_size, new_units),
+    ]
     if "retired" in system.decisions:
-        closers = system.decisions["retired"].pairs
-        products.append(
-            (1, pick(system["retired"], closers.find(asset=sized.at["asset"], place=sized.at["place"]), sized))
-        )
-    system.require("whole_units", sized, products, "=", sized.take(existing), YEAR)
+        terms.append((1, system.variable_for("retired", sized)))
+    system.require(WHOLE_UNITS, sized, terms, "=", sized.take(inputs["existing"]), dims=YEAR)
+    _add_whole_orders(system, sized)
+
+
+def _add_whole_orders(system: System, sized: Pairs) -> None:
+    """Have each vintage of an asset with a unit size and a lead time be a whole number of units.
+
+    built = unit_size * ordered_units
+
+    Without a lead time, whole totals imply this. With one, two vintages can start to work in the same model year.
+    """
+    inputs = system.inputs
     delayed = sized.subset("delayed", sized.any(inputs["lead_time"] > 0))
-    if len(delayed):
-        ordered = system.add("ordered_units", delayed, YEAR, whole=True)
-        built = part(system["built"], delayed)
-        system.require("whole_orders", delayed, [(1, built), (-delayed.take(size), ordered)], "=", 0, YEAR)
+    if not len(delayed):
+        return
+    ordered_units = system.add_variable("ordered_units", delayed, YEAR, integer=True)
+    terms = [
+        (1, for_subset(system["built"], delayed)),
+        (-delayed.take(inputs["unit_size"]), ordered_units),
+    ]
+    system.require(WHOLE_ORDERS, delayed, terms, "=", dims=YEAR)
 
 
-def _installations(system: System, slots: Pairs, works: xr.DataArray, room: xr.DataArray, paid: xr.DataArray) -> None:
-    """built[v] <= room installed[v], where room is the least headroom of the years in which v works"""
+def _add_installations(
+    system: System, slots: Pairs, works: xr.DataArray, room: xr.DataArray, cost_per_investment: xr.DataArray
+) -> None:
+    """Charge the installation cost for each vintage of which anything is built.
+
+    built[v] <= least_room[v] * installed[v]
+
+    `installed` is 0 or 1. `least_room` is the smallest `room` for new capacity of the years in which the vintage v
+    `works`. `cost_per_investment` only sets the branching priority.
+    """
     inputs = system.inputs
     sites = slots.subset("site", slots.any(has_install_cost(inputs)))
     if not len(sites):
         return
-    cost = net_price(inputs, sites, "install_cost")
-    least = sites.take(room.where(works, np.inf).min("year").where(works.any("year"), 0)).rename(vintage="year")
-    stake, listed = system.expected(cost) * sites.take(paid), sites.take(inputs["install_cost"])
-    add_charge(system, "installed", "installation", sites, "built", least.clip(min=0), listed, stake)
-    count_purchases(system, "installation", "installed", cost, sites.take(works))
-
-
-def _as_vintage(array: xr.DataArray) -> xr.DataArray:
-    return array.rename(year="vintage") if "year" in array.dims else array
+    least_room = room.where(works, np.inf).min("year").where(works.any("year"), 0)
+    price = net_price(inputs, sites, "install_cost")
+    add_fixed_charge(
+        system,
+        INSTALLATION,
+        sites,
+        most=sites.take(least_room).rename(vintage="year").clip(min=0),
+        cost=sites.take(inputs["install_cost"]),
+        priority=system.expected(price) * sites.take(cost_per_investment),
+        at_bound=AT_MAX_CAPACITY,
+    )
+    count_purchases(system, "installation", INSTALLATION.switch, price, sites.take(works))

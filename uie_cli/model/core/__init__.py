@@ -1,1 +1,1 @@
-"""The model under construction, its index sets, and its expressions."""
+"""The model under construction, with its index sets, expressions, flows and declarations of constraints."""

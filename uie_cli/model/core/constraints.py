@@ -73,6 +73,8 @@ class Blame:
     """Whether the right side is a figure of the case. The message then gives it, and not only the amount missed."""
     can_be_used_up: bool = False
     """Whether the rule shares out something scarce, and so is named when it holds supply back."""
+    is_last_resort: bool = False
+    """Whether the rule is so general that it is named after all others."""
 
 
 @dataclass(frozen=True)

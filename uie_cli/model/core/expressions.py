@@ -2,9 +2,11 @@
 
 Linopy's operators realign their operands each time, about 20 ms apiece, which would make even a
 one-boiler case take a second to build. A variable is held here as the array of its linopy labels.
+Its first dimension is that of its pairs. In a sum, every dimension that the rows lack is summed over.
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import linopy
@@ -12,97 +14,129 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from uie_cli.model.core.pairs import Pairs, Positions
+from uie_cli.model.core.pairs import Pairs, Positions, rank_in_group
 
 Labels = xr.Variable
 Product = tuple[Any, Labels]
-"""A factor, a number or an array, times a variable."""
+"""One term of a sum: a factor, which is a number or an array, times a variable."""
 ABSENT = -1
+"""The label of a variable that does not exist. A term with it adds nothing."""
 
 
 def bare(value: Any) -> xr.Variable:
-    """Return a number or an array, with named dimensions and no coordinates."""
+    """Return a number or an array as an array with named dimensions and no coordinates."""
     value = getattr(value, "variable", value)
     return value.to_base_variable() if isinstance(value, xr.Variable) else xr.Variable((), value)
 
 
 def pick(variable: Labels, positions: Positions, pairs: Pairs) -> Labels:
-    """Return the variable at the given positions of its first dimension, one for each of `pairs`; absent at -1."""
+    """Return a variable over `pairs`, each of which gets the entry at its position. A position below 0 gets none."""
     labels = variable.values[positions]
     labels[positions < 0] = ABSENT
     return xr.Variable((pairs.dim, *variable.dims[1:]), labels)
 
 
-def part(variable: Labels, pairs: Pairs) -> Labels:
-    """Return the variable for a subset of its pairs."""
-    return pick(variable, pairs.at[str(variable.dims[0])], pairs)
+def for_subset(variable: Labels, subset: Pairs) -> Labels:
+    """Return a variable for only a subset of its pairs."""
+    return pick(variable, subset.at[str(variable.dims[0])], subset)
 
 
-def before(variable: Labels) -> Labels:
-    """Return the variable one step earlier, around the season's cycle."""
+def previous_step(variable: Labels) -> Labels:
+    """Return the variable one step earlier. The first step of a season follows its last."""
     return variable.roll(hour=1)
 
 
-def recent(variable: Labels, counts: Positions) -> Labels:
-    """Return each pair's variable in this step and those before it, so many in all, along the dimension `lag`."""
+def recent_steps(variable: Labels, step_counts: Positions) -> Labels:
+    """Return the variable in this step and those before it, along a new dimension `lag`.
+
+    `step_counts` says for each pair how many steps that is, this one included.
+    """
     lagged = [variable]
-    while len(lagged) < counts.max():
-        lagged.append(before(lagged[-1]))
+    while len(lagged) < step_counts.max():
+        lagged.append(previous_step(lagged[-1]))
     labels = xr.Variable.concat(lagged, "lag").transpose(..., "lag")
-    return labels.where(xr.Variable("lag", np.arange(len(lagged))) < xr.Variable(variable.dims[0], counts), ABSENT)
+    lag = xr.Variable("lag", np.arange(len(lagged)))
+    return labels.where(lag < xr.Variable(variable.dims[0], step_counts), ABSENT)
 
 
 def by_vintage(variable: Labels) -> Labels:
-    """Return the variable with its year as the year of building."""
+    """Return the variable with its year as `vintage`, the year of building. A row for one year then sums over it."""
     return renamed(variable, year="vintage")
 
 
-def renamed(variable: Labels, **names: str) -> Labels:
-    return xr.Variable([names.get(str(dim), dim) for dim in variable.dims], variable.values)
+def renamed(variable: Labels, **new_names: str) -> Labels:
+    """Return the variable with some of its dimensions renamed, as in `renamed(capacity, year="earlier")`."""
+    return xr.Variable([new_names.get(str(dim), dim) for dim in variable.dims], variable.values)
 
 
-def total_by(factor: Any, variable: Labels, group: Positions, groups: Pairs) -> Product:
-    """Return, for each of `groups`, the sum over the pairs that `group` puts in it. Group -1 is left out."""
-    members = np.flatnonzero(group >= 0)
-    members = members[np.argsort(group[members], kind="stable")]
-    rank = np.arange(len(members)) - np.searchsorted(group[members], group[members])
-    table = np.full((len(groups), rank.max(initial=0) + 1), ABSENT)
-    table[group[members], rank] = members
-    index = {variable.dims[0]: xr.Variable((groups.dim, "member"), table)}
-    labels = variable.isel(index)
-    labels.values[table == ABSENT] = ABSENT
-    return bare(factor).isel(index, missing_dims="ignore"), labels
+def sum_by(factor: Any, variable: Labels, group_of: Positions, groups: Pairs) -> Product:
+    """Return a term that is, for each of `groups`, the sum of `factor` times the variable over the group's members.
+
+    `group_of` has the position in `groups` of each of the variable's pairs. A pair at -1 is in no group.
+    """
+    members = np.flatnonzero(group_of >= 0)
+    members = members[np.argsort(group_of[members], kind="stable")]
+    rank = rank_in_group(group_of[members])
+    members_by_group = np.full((len(groups), rank.max(initial=0) + 1), ABSENT)
+    members_by_group[group_of[members], rank] = members
+    indexer = {variable.dims[0]: xr.Variable((groups.dim, "member"), members_by_group)}
+    labels = variable.isel(indexer)
+    labels.values[members_by_group == ABSENT] = ABSENT
+    return bare(factor).isel(indexer, missing_dims="ignore"), labels
 
 
-def expression(lp: linopy.Model, rows: list[pd.Index], products: list[Product]) -> linopy.LinearExpression:
-    """Return the sum of the products for each combination of `rows`. Their other dimensions are summed over."""
-    return linopy.LinearExpression(xr.Dataset(_terms(rows, products), {index.name: index for index in rows}), lp)
+def grouped(variable: Labels, group_of: Positions, groups: Pairs) -> Labels:
+    """Return the sum of a variable over the members of each group, to stand in a term with a factor by group.
+
+    `group_of` has the position in `groups` of each of the variable's pairs. A pair at -1 is in no group.
+    """
+    _, labels = sum_by(1, variable, group_of, groups)
+    return labels
 
 
-def constraint(
-    lp: linopy.Model, rows: list[pd.Index], products: list[Product], sign: str, right: Any
+def times(scale: Any, terms: Iterable[Product]) -> list[Product]:
+    """Return a sum multiplied by a number or an array."""
+    return [(bare(factor) * bare(scale), variable) for factor, variable in terms]
+
+
+def expression(lp: linopy.Model, rows: list[pd.Index], terms: list[Product]) -> linopy.LinearExpression:
+    """Return the sum of the terms for each combination of the labels in `rows`."""
+    coords = {index.name: index for index in rows}
+    return linopy.LinearExpression(xr.Dataset(_linopy_arrays(rows, terms), coords), lp)
+
+
+def linopy_constraint(
+    lp: linopy.Model, rows: list[pd.Index], terms: list[Product], sign: str, right: Any
 ) -> linopy.Constraint:
-    """Return that sum held against `right`. Comparing an expression would align both sides again."""
+    """Return `sum of terms  sign  right` for each combination of the labels in `rows`.
+
+    It is made from its arrays, because comparing an expression would align both sides again.
+    """
     sizes = {index.name: len(index) for index in rows}
-    data = _terms(rows, products) | {
-        "sign": bare(sign).set_dims(sizes),
-        "rhs": bare(right).astype(float).set_dims(sizes),
-    }
-    if np.isnan(data["rhs"].values).any():  # linopy would drop the row
+    arrays = _linopy_arrays(rows, terms)
+    arrays["sign"] = bare(sign).set_dims(sizes)
+    arrays["rhs"] = bare(right).astype(float).set_dims(sizes)
+    if np.isnan(arrays["rhs"].values).any():  # Linopy would drop the row.
         raise ValueError("a limit of the model is not a number")
-    return linopy.Constraint(xr.Dataset(data, {index.name: index for index in rows}), lp, skip_broadcast=True)
+    coords = {index.name: index for index in rows}
+    return linopy.Constraint(xr.Dataset(arrays, coords), lp, skip_broadcast=True)
 
 
-def _terms(rows: list[pd.Index], products: list[Product]) -> dict[str, xr.Variable]:
-    sizes = {index.name: len(index) for index in rows}
-    factors, labels = [], []
-    for factor, variable in products:
+def _linopy_arrays(rows: list[pd.Index], terms: list[Product]) -> dict[str, xr.Variable]:
+    """Return the coefficients and the labels of a sum as linopy holds them: over the rows, and then `_term`."""
+    row_sizes = {index.name: len(index) for index in rows}
+    factors = []
+    labels = []
+    for factor, variable in terms:
         factor = bare(factor)
-        full = sizes | {dim: size for dim, size in (*variable.sizes.items(), *factor.sizes.items()) if dim not in sizes}
-        shape = (*sizes.values(), math.prod(size for dim, size in full.items() if dim not in sizes))
-        factors.append(factor.set_dims(full).values.reshape(shape))
-        labels.append(variable.set_dims(full).values.reshape(shape))
-    coeffs, dims = np.concatenate(factors, axis=-1, dtype=float), (*sizes, "_term")
-    if not np.isfinite(coeffs).all():
+        term_sizes = {**variable.sizes, **factor.sizes}
+        summed_sizes = {dim: size for dim, size in term_sizes.items() if dim not in row_sizes}
+        all_sizes = row_sizes | summed_sizes
+        shape = (*row_sizes.values(), math.prod(summed_sizes.values()))
+        factors.append(factor.set_dims(all_sizes).values.reshape(shape))
+        labels.append(variable.set_dims(all_sizes).values.reshape(shape))
+    coefficients = np.concatenate(factors, axis=-1, dtype=float)
+    if not np.isfinite(coefficients).all():
         raise ValueError("a coefficient of the model is not a finite number")
-    return {"coeffs": xr.Variable(dims, coeffs), "vars": xr.Variable(dims, np.concatenate(labels, axis=-1))}
+    dims = (*row_sizes, "_term")
+    return {"coeffs": xr.Variable(dims, coefficients), "vars": xr.Variable(dims, np.concatenate(labels, axis=-1))}

@@ -1,4 +1,7 @@
-"""Linopy's v1 semantics for our own models alone. The legacy ones guess at mismatched labels and turn NaN into 0."""
+"""Switches linopy to its v1 semantics, for our own models alone.
+
+The legacy semantics guess at mismatched labels and turn NaN into 0.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +15,7 @@ _get_option = linopy.options.get_value
 
 
 def _option(name: str) -> Any:
+    """Return a linopy option as it is set, except that the semantics are v1 while one of our models is built."""
     return "v1" if name == "semantics" and _is_ours.get() else _get_option(name)
 
 

@@ -7,92 +7,127 @@ import scipy.sparse as sp
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.model.capacity.presence import most_capacity
+from uie_cli.model.capacity.slots import most_capacity
 from uie_cli.model.core.expressions import bare
+from uie_cli.model.core.flows import Flow, FlowKind, Opposite
 from uie_cli.model.core.pairs import Pairs, Positions
-from uie_cli.model.core.system import TIME, Flow, System
+from uie_cli.model.core.system import TIME, System
 from uie_cli.model.storage.flexible_loads import is_load
 
-BY_CAPACITY = ("output", "charge", "discharge", "sent_forward", "sent_back")
-OPPOSITE = {"discharge": "charge", "sent_forward_arrived": "sent_back", "sent_back_arrived": "sent_forward"}
-"""For a supply, the use at the same place that the one-way rule excludes."""
+Floats = NDArray[np.float64]
+
 MOST_ROUNDS = 50
-"""A round passes a limit on by one link or one conversion. Those of every round are valid."""
+"""A round passes a limit on by one link or one conversion. The limits of every round are valid."""
+PROGRESS = 0.99
+"""The rounds end when no limit falls below this share of what it was."""
 FAR = 1e9
-"""Times the peak demand. A use beyond it counts as unlimited, so that rounding cannot lose a small one beside it."""
+"""A use above so many times the peak demand counts as unlimited, so that rounding cannot lose a small one beside it."""
 
 
 @dataclass(frozen=True)
-class _Steps:
-    """A flow as arrays over its pairs and all steps."""
+class FlatFlow:
+    """A flow as plain arrays, by pair and by all steps of all years and seasons."""
 
     labels: Positions
-    factor: NDArray[np.float64]
+    factor: Floats
     node: Positions
+    """The node of each pair."""
+    opposite: Opposite | None
 
 
-def own_limit(system: System, name: str) -> xr.DataArray:
-    """Return what a decision's own bound and the largest capacity allow it in each step."""
-    inputs, pairs = system.inputs, system.decisions[name].pairs
+@dataclass(frozen=True)
+class Uptake:
+    """The most that some uses can take, by pair or by node, and by step."""
+
+    limited: Floats
+    """The sum of the uses that have a limit."""
+    unlimited: Floats
+    """The number of those that have none."""
+
+
+def stated_limit(system: System, name: str) -> xr.DataArray:
+    """Return what a decision's own bound and its asset's largest capacity allow it in each step."""
+    inputs = system.inputs
+    decision = system.decisions[name]
+    pairs = decision.pairs
     upper = xr.DataArray(bare(system.lp.variables[name].upper))
-    if name not in BY_CAPACITY:
+    if decision.kind not in (FlowKind.MADE, FlowKind.CHARGE, FlowKind.DISCHARGE, FlowKind.SENT):
         return upper
     most = pairs.take(most_capacity(inputs).clip(min=inputs["existing"]))
-    if name == "output":
+    if decision.kind is FlowKind.MADE:
         availability = pairs.take(inputs["availability"])
         most = most.where(availability > 0, 0) * availability
-    elif name.endswith("charge"):
-        most = most.where(pairs.array(~is_load(inputs, pairs)), np.inf)
+    elif decision.kind in (FlowKind.CHARGE, FlowKind.DISCHARGE):
+        most = most.where(pairs.array(~is_load(inputs, pairs)), np.inf)  # Flexible loads have no capacity.
     return upper.clip(max=most).transpose(*upper.dims)
 
 
-def flow_limits(system: System, nodes: Pairs) -> NDArray[np.float64]:
+def flow_limits(system: System, nodes: Pairs) -> Floats:
     """Return, by label, a limit that each variable keeps in every operation of every design.
 
-    No supply can exceed the demand and all that the uses at its place can take. This is bound propagation.
+    No supply can exceed the demand at its node and all that the uses there can take. This is bound propagation:
+    a lower limit on a supply is also one on what it uses elsewhere, and so the rounds go on until little changes.
     """
-    upper = np.full(1 + max(int(each.variable.values.max()) for each in system.decisions.values()), np.inf)
+    label_count = 1 + max(int(decision.variable.values.max()) for decision in system.decisions.values())
+    limits = np.full(label_count, np.inf)
     for name in system.decisions:
-        upper[system[name].values] = own_limit(system, name).values
-    sizes = {dim: system.inputs.sizes[dim] for dim in TIME}
-    demand = _in_steps(nodes.take(system.inputs["demand"]), {nodes.dim: len(nodes)} | sizes)
-    flows = {name: _steps_of(flow, nodes, sizes) for name, flow in system.flows.items()}
+        limits[system[name].values] = stated_limit(system, name).values
+    demand = _flattened(system, nodes, nodes.take(system.inputs["demand"]))
+    flows = {name: _flat_flow(system, flow, nodes) for name, flow in system.flows.items()}
+    uses = {name: flow for name, flow in flows.items() if (flow.factor < 0).any()}
     for _ in range(MOST_ROUNDS):
-        before = upper.copy()
-        uses = {name: _use(flow, upper, FAR * demand.max()) for name, flow in flows.items() if (flow.factor < 0).any()}
-        room = np.stack([demand, 0 * demand], axis=1)
-        for name, use in uses.items():
-            at = sp.csr_array((np.ones(len(use)), (flows[name].node, np.arange(len(use)))), (len(nodes), len(use)))
-            room += (at @ use.reshape(len(use), -1)).reshape(room.shape)
-        for name, flow in flows.items():
-            own = room[flow.node]
-            if (opposite := _opposite(name)) in uses:
-                kind = "store" if name.startswith("discharge") else "network"
-                is_strict = ~system.flows[name].pairs.any(system.inputs[f"{kind}_simultaneous"])
-                own -= uses[opposite] * (is_strict & (flow.node == flows[opposite].node))[:, None, None]
-            is_limited = (flow.factor > 0) & (own[:, 1] == 0)
-            np.minimum.at(upper, flow.labels[is_limited], own[:, 0][is_limited].clip(min=0) / flow.factor[is_limited])
-        if not (upper < 0.99 * before).any():
+        limits_before = limits.copy()
+        uptakes = {name: _uptake(flow, limits, FAR * demand.max()) for name, flow in uses.items()}
+        at_nodes = _uptake_at_nodes(demand, uses, uptakes)
+        for flow in flows.values():
+            room = _room_for(flow, at_nodes, uses, uptakes)
+            is_limited = (flow.factor > 0) & (room.unlimited == 0)
+            most = room.limited[is_limited].clip(min=0) / flow.factor[is_limited]
+            np.minimum.at(limits, flow.labels[is_limited], most)
+        if not (limits < PROGRESS * limits_before).any():
             break
-    return upper
+    return limits
 
 
-def _opposite(name: str) -> str:
-    kind, space, carrier = name.partition(" ")
-    return OPPOSITE.get(kind, "") + space + carrier
+def _uptake(flow: FlatFlow, limits: Floats, far: float) -> Uptake:
+    """Return the most that each pair of a flow takes in each step, by the labels' `limits`. Above `far` is no limit."""
+    most = np.where(flow.factor < 0, limits[flow.labels], 0) * -flow.factor
+    is_unlimited = most > far
+    return Uptake(np.where(is_unlimited, 0, most), is_unlimited.astype(float))
 
 
-def _use(flow: _Steps, upper: NDArray[np.float64], far: float) -> NDArray[np.float64]:
-    """Return, for each pair, the most that it takes in each step, and 1 in place of that where it is unlimited."""
-    most = np.where(flow.factor < 0, upper[flow.labels], 0) * -flow.factor
-    return np.stack([np.where(most > far, 0, most), most > far], axis=1)
+def _uptake_at_nodes(demand: Floats, uses: dict[str, FlatFlow], uptakes: dict[str, Uptake]) -> Uptake:
+    """Return the most that the demand and all uses can take at each node in each step."""
+    limited = demand.astype(float)
+    unlimited = np.zeros(demand.shape)
+    for name, flow in uses.items():
+        pair_count = len(flow.node)
+        entries = (np.ones(pair_count), (flow.node, np.arange(pair_count)))
+        to_nodes = sp.csr_array(entries, shape=(len(demand), pair_count))
+        limited += to_nodes @ uptakes[name].limited
+        unlimited += to_nodes @ uptakes[name].unlimited
+    return Uptake(limited, unlimited)
 
 
-def _steps_of(flow: Flow, nodes: Pairs, sizes: dict[str, int]) -> _Steps:
-    sizes = {flow.pairs.dim: len(flow.pairs)} | sizes
-    node = nodes.find(carrier=flow.carrier, region=flow.region)
-    return _Steps(_in_steps(flow.variable, sizes), _in_steps(flow.factor, sizes), node)
+def _room_for(flow: FlatFlow, at_nodes: Uptake, uses: dict[str, FlatFlow], uptakes: dict[str, Uptake]) -> Uptake:
+    """Return the most that can be taken of each pair of a flow: all at its node, less the use that it excludes."""
+    limited = at_nodes.limited[flow.node]
+    unlimited = at_nodes.unlimited[flow.node]
+    opposite = flow.opposite
+    if opposite is not None and opposite.name in uses:
+        is_excluded = (opposite.is_one_way & (flow.node == uses[opposite.name].node))[:, None]
+        limited -= uptakes[opposite.name].limited * is_excluded
+        unlimited -= uptakes[opposite.name].unlimited * is_excluded
+    return Uptake(limited, unlimited)
 
 
-def _in_steps(array: xr.DataArray | xr.Variable, sizes: dict[str, int]) -> NDArray:
-    return bare(array).set_dims(sizes).values.reshape(next(iter(sizes.values())), -1)
+def _flat_flow(system: System, flow: Flow, nodes: Pairs) -> FlatFlow:
+    labels = _flattened(system, flow.pairs, flow.variable)
+    factor = _flattened(system, flow.pairs, flow.factor)
+    return FlatFlow(labels, factor, flow.node_in(nodes), flow.opposite)
+
+
+def _flattened(system: System, pairs: Pairs, array: xr.DataArray | xr.Variable) -> NDArray:
+    """Return an array with a row for each pair, and a column for each step of each season and year."""
+    sizes = {pairs.dim: len(pairs)} | {dim: system.inputs.sizes[dim] for dim in TIME}
+    return bare(array).set_dims(sizes).values.reshape(len(pairs), -1)

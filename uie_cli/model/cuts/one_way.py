@@ -3,93 +3,114 @@
 None has the demand in it, so the balance's dual stays the whole marginal price.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.core.expressions import Product, pick, total_by
-from uie_cli.model.core.pairs import Pairs, Positions
-from uie_cli.model.core.system import Flow, System, net
+from uie_cli.model.core.constraints import Role, declare
+from uie_cli.model.core.expressions import Product, sum_by
+from uie_cli.model.core.flows import Flow, FlowKind, net_supply
+from uie_cli.model.core.pairs import NOWHERE, Pairs, Positions
+from uie_cli.model.core.system import System
 from uie_cli.model.cuts.surplus import Surplus
 
+ONE_WAY_SUPPLY = declare("one_way_supply", Role.CUT, "A store or a link takes no more than all others supply.")
+ONE_WAY_TRADE = declare("one_way_trade", Role.CUT, "An import and an export share the room of one connection.")
+
 WIDEST_RATIO = 1e3
-"""Between the limits of an import and an export. Beyond it, their common row says next to nothing."""
+"""An import and an export get no common row if their limits differ by this factor. It would say next to nothing."""
 
 
 def add_one_way_cuts(system: System, nodes: Pairs) -> None:
     """Add the cuts where they are likely to raise the bound. Leaving one out is always valid."""
-    inputs, flows, surplus = system.inputs, system.flows, Surplus(system.inputs)
-    for name in [name for name in flows if name.split(" ")[0] == "charge"]:
-        taken, given = flows[name], flows[f"dis{name}"]
-        stores = taken.pairs
-        round_trip = stores.take(inputs["charge_efficiency"] * inputs["discharge_efficiency"])
-        applies = stores.array(~stores.any(inputs["store_simultaneous"]) & (taken.carrier == given.carrier))
-        if (where := surplus.is_burnt(taken, round_trip, applies & (taken.factor != 0))).any():
-            _require_supply(system, nodes, name, given, _whole_stores(inputs, stores), where)
-    if "sent_forward" in flows:
-        for name, opposite in (("sent_forward", "sent_back"), ("sent_back", "sent_forward")):
-            taken, given = flows[name], flows[f"{opposite}_arrived"]
-            applies = taken.pairs.array(~taken.pairs.any(inputs["network_simultaneous"]))
-            if (where := surplus.is_burnt(taken, given.factor**2, applies)).any():
-                _require_supply(system, nodes, name, given, np.arange(len(taken.pairs)), where)
-    if "imported" in flows and "exported" in flows:
+    inputs = system.inputs
+    surplus = Surplus(inputs)
+    # For what a store or link takes at a place, by name: what it gives there, and whether the two exclude each other.
+    opposed = {flow.opposite.name: (flow, flow.opposite.is_one_way) for flow in system.flows.values() if flow.opposite}
+    for name, taken in system.flows.items():
+        if name not in opposed:
+            continue
+        given, is_one_way = opposed[name]
+        pairs = taken.pairs
+        if taken.kind is FlowKind.CHARGE:
+            round_trip = pairs.take(inputs["charge_efficiency"] * inputs["discharge_efficiency"])
+        else:
+            round_trip = given.factor**2
+        applies = pairs.array(is_one_way & (taken.carrier == given.carrier)) & (taken.factor != 0)
+        is_worthwhile = surplus.is_burnt(taken, round_trip, applies)
+        if is_worthwhile.any():
+            _require_other_supply(system, nodes, name, given, is_worthwhile)
+    if "imported" in system.flows and "exported" in system.flows:
         _share_connection(system)
 
 
-def _require_supply(
-    system: System, nodes: Pairs, name: str, given: Flow, leader: Positions, where: xr.DataArray
-) -> None:
-    """taken <= all that the place is supplied with, less what the same store or link gives it
+def _require_other_supply(system: System, nodes: Pairs, name: str, given: Flow, where: xr.DataArray) -> None:
+    """Have a store or a link take, as the flow `name`, no more than others supply at its node, where `where` holds.
 
-    While it takes it gives nothing, so the others supply at least what it takes. Unserved demand is no supply here,
-    since it is never more than the demand. Pairs with the same `leader` run one way together, and share its row.
+    taken <= all supply of the node - given
+
+    `given` is what the same store or link gives there. While it takes it gives nothing, so the others supply at least
+    what it takes. Unserved demand is no supply here, since it is never more than the demand.
     """
     taken = system.flows[name]
-    has_row = (leader == np.arange(len(leader))) & taken.pairs.any(where)
-    ends = taken.pairs.subset(f"{name.replace(' ', '_')}_end", has_row)
-    row = np.where(has_row, np.cumsum(has_row) - 1, -1)[leader]
+    pair_numbers = np.arange(len(taken.pairs))
+    leader_of = _leading_sizes(system.inputs, taken.pairs) if taken.kind is FlowKind.CHARGE else pair_numbers
+    has_row = (leader_of == pair_numbers) & taken.pairs.any(where)
+    leaders = taken.pairs.subset(f"{name.replace(' ', '_')}_end", has_row)
+    row_of = np.where(has_row, np.cumsum(has_row) - 1, NOWHERE)[leader_of]
+
+    terms: list[Product] = [
+        sum_by(-taken.factor, taken.variable, row_of, leaders),
+        sum_by(given.factor, given.variable, row_of, leaders),
+    ]
     supplies = [
-        replace(flow, factor=-flow.factor.clip(min=0))
-        for other, flow in system.flows.items()
-        if other != "unserved" and (flow.factor > 0).any()
+        flow.supply_only()
+        for flow in system.flows.values()
+        if flow.kind is not FlowKind.UNSERVED and (flow.factor > 0).any()
     ]
-    at = {nodes.dim: xr.Variable(ends.dim, nodes.find(carrier=taken.carrier, region=taken.region)[has_row])}
-    products: list[Product] = [
-        total_by(-taken.factor, taken.variable, row, ends),
-        total_by(given.factor, given.variable, row, ends),
-        *((factor.isel(at), labels.isel(at)) for factor, labels in net(supplies, nodes)),
-    ]
-    system.cut(f"{name}_supply", ends, products, 0.0, ends.take(where))
+    at_leaders = {nodes.dim: xr.Variable(leaders.dim, taken.node_in(nodes)[has_row])}
+    for factor, variable in net_supply(supplies, nodes):
+        terms.append((-factor.isel(at_leaders), variable.isel(at_leaders)))
+    system.require(ONE_WAY_SUPPLY, leaders, terms, "<=", where=leaders.take(where), name=f"{name}_supply")
 
 
-def _whole_stores(inputs: xr.Dataset, stores: Pairs) -> Positions:
-    """Return, for each store in a region, the first there of its catalogue's sizes, or else itself.
+def _leading_sizes(inputs: xr.Dataset, stores: Pairs) -> Positions:
+    """Return, for each store in a region, the first there of its catalogue's sizes, or else itself. They share a row.
 
     Sizes run one way together, or else only one of them stands. Only a replacement could leave parts of two.
     """
-    own = np.arange(len(stores))
+    itself = np.arange(len(stores))
     if not uses(inputs).catalogues:
-        return own
-    names, region = stores.take(inputs["catalogue"]).values, stores.at["region"]
-    is_size = (names != "") & (stores.any(inputs["max_units"] > 1) | (not uses(inputs).retirement))
-    return np.where(is_size, ((names[:, None] == names) & (region[:, None] == region)).argmax(axis=1), own)
+        return itself
+    catalogue = stores.take(inputs["catalogue"]).values
+    region = stores.at["region"]
+    runs_as_one = catalogue != ""
+    if uses(inputs).retirement:
+        runs_as_one &= stores.any(inputs["max_units"] > 1)
+    is_same_store = (catalogue[:, None] == catalogue) & (region[:, None] == region)
+    return np.where(runs_as_one, is_same_store.argmax(axis=1), itself)
 
 
 def _share_connection(system: System) -> None:
-    """imported / its max + exported / its max <= 1, since one of the two is 0; in the steps where selling pays more"""
+    """Have an import and an export of one carrier share their limits, in the steps in which selling pays more.
+
+    imported / its max + exported / its max <= 1
+
+    This holds because one of the two is 0. The rows are multiplied by the import's max.
+    """
     inputs = system.inputs
     meet = inputs["import_allowed"] & inputs["export_allowed"] & (inputs["import_carrier"] == inputs["export_carrier"])
-    meet = meet & ~inputs["import_simultaneous"] & ~inputs["export_simultaneous"]
-    trades = Pairs.where("trade", meet.transpose("imports", "exports", "region"))
-    most_in, most_out = trades.take(inputs["import_max"]), trades.take(inputs["export_max"])
-    are_alike = (most_in < WIDEST_RATIO * most_out) & (most_out < WIDEST_RATIO * most_in)  # so neither is 0 or infinite
-    where = are_alike & (trades.take(inputs["export_price"]) > trades.take(inputs["import_price"]))
-    if not where.any():
+    is_one_way = meet & ~inputs["import_simultaneous"] & ~inputs["export_simultaneous"]
+    trades = Pairs.where("trade", is_one_way.transpose("imports", "exports", "region"))
+    import_max = trades.take(inputs["import_max"])
+    export_max = trades.take(inputs["export_max"])
+    # Where this holds, neither limit is 0 or infinite.
+    are_alike = (import_max < WIDEST_RATIO * export_max) & (export_max < WIDEST_RATIO * import_max)
+    has_row = are_alike & (trades.take(inputs["export_price"]) > trades.take(inputs["import_price"]))
+    if not has_row.any():
         return
-    bought, sold, at = system.flows["imported"], system.flows["exported"], trades.at
-    imported = pick(bought.variable, bought.pairs.find(imports=at["imports"], region=at["region"]), trades)
-    exported = pick(sold.variable, sold.pairs.find(exports=at["exports"], region=at["region"]), trades)
-    ratio = most_in.where(where, 0) / most_out.where(where, 1)
-    system.cut("one_way_trade", trades, [(1, imported), (ratio, exported)], most_in, where)
+    terms = [
+        (1, system.variable_for("imported", trades)),
+        (import_max.where(has_row, 0) / export_max.where(has_row, 1), system.variable_for("exported", trades)),
+    ]
+    system.require(ONE_WAY_TRADE, trades, terms, "<=", import_max, where=has_row)

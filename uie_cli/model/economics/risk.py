@@ -1,25 +1,57 @@
-"""The conditional value at risk of the cost: the mean of the most expensive scenarios."""
+"""The conditional value at risk (CVaR) of the cost: the mean of the most expensive scenarios."""
 
 import numpy as np
 
+from uie_cli.model.core.constraints import Role, declare
 from uie_cli.model.core.expressions import Product, bare
 from uie_cli.model.core.pairs import SINGLE
 from uie_cli.model.core.system import System
 from uie_cli.model.economics.accounts import total
 
+EXCESS = declare("excess", Role.PAYMENT, "A scenario's excess is what it costs beyond the threshold of the CVaR.")
+
+SMALLEST_TAIL = 1e-9
+"""The least probability that the CVaR is the mean over, so that a level of 1 gives the worst scenario."""
+
 
 def add_risk(system: System) -> list[Product]:
-    """excess[s] >= cost[s] - threshold. Returns threshold + sum of probability excess / (1 - level).
+    """Return a sum whose least value is the CVaR of the cost, or an empty one if the case does not weigh risk.
 
-    The least of that sum is the CVaR. The variables are counted in a typical cost per power, to scale like flows.
+    CVaR = least of threshold + sum over s of probability[s] * excess[s] / (1 - risk_level)
+    excess[s] >= cost[s] - threshold
+
+    s is a scenario. The threshold may have either sign, and so is the difference of two variables.
     """
     inputs = system.inputs
     if not float(inputs.get("risk_weight", 0)):
         return []
     cost = total(system, "cost", by_scenario=True)
-    unit = max(float(abs(bare(rate)).mean()) * (inputs.sizes["hour"] if "hour" in v.dims else 1) for rate, v in cost)
-    above, below = (system.add(name, SINGLE, ()) for name in ("threshold_above_zero", "threshold_below_zero"))
-    excess = system.add("excess", SINGLE, ("scenario",))
-    system.require("excess", SINGLE, [*cost, (-unit, above), (unit, below), (-unit, excess)], "<=", 0, ("scenario",))
-    tail = inputs["probability"] / np.maximum(1 - inputs["risk_level"], 1e-9)
-    return [(unit, above), (-unit, below), (unit * tail, excess)]
+    unit = _typical_cost_per_power(cost, inputs.sizes["hour"])
+    threshold_above_zero = system.add_variable("threshold_above_zero", SINGLE, ())
+    threshold_below_zero = system.add_variable("threshold_below_zero", SINGLE, ())
+    excess = system.add_variable("excess", SINGLE, ("scenario",))
+    terms = [
+        *cost,
+        (-unit, threshold_above_zero),
+        (unit, threshold_below_zero),
+        (-unit, excess),
+    ]
+    system.require(EXCESS, SINGLE, terms, "<=", dims=("scenario",))
+    weight_in_tail = inputs["probability"] / np.maximum(1 - inputs["risk_level"], SMALLEST_TAIL)
+    return [
+        (unit, threshold_above_zero),
+        (-unit, threshold_below_zero),
+        (unit * weight_in_tail, excess),
+    ]
+
+
+def _typical_cost_per_power(cost: list[Product], step_count: int) -> float:
+    """Return the largest mean rate of any term of the cost, with a flow counted over all steps of a season.
+
+    The variables of the CVaR are counted in this unit, so that they scale like flows.
+    """
+    mean_rates = []
+    for rate, variable in cost:
+        steps = step_count if "hour" in variable.dims else 1
+        mean_rates.append(float(abs(bare(rate)).mean()) * steps)
+    return max(mean_rates)

@@ -1,4 +1,4 @@
-"""Subsidies on new capacity. All sizes of a catalogue in a place draw on one subsidy, here called a scheme."""
+"""Subsidies on new capacity. All sizes of a catalogue in a place draw on one subsidy, which is called a scheme."""
 
 import numpy as np
 import xarray as xr
@@ -6,136 +6,176 @@ from numpy.typing import NDArray
 
 from uie_cli.case.derived.choices import assumed_limit
 from uie_cli.case.features import uses
-from uie_cli.model.capacity.vintages import count_purchases, in_life
-from uie_cli.model.core.expressions import bare, part, renamed, total_by
-from uie_cli.model.core.pairs import Pairs, Positions
+from uie_cli.model.capacity.slots import in_life
+from uie_cli.model.capacity.vintages import count_purchases
+from uie_cli.model.core.constraints import Role, declare
+from uie_cli.model.core.expressions import bare, for_subset, renamed, sum_by
+from uie_cli.model.core.pairs import Flags, Pairs, Positions, rank_in_group
 from uie_cli.model.core.system import YEAR, System
 from uie_cli.model.economics.discounting import annuity
 
+SUBSIDISED = declare("subsidised", Role.PAYMENT, "No more capacity is subsidised than is built.")
+SUBSIDY_CAP = declare("subsidy_cap", Role.PAYMENT, "The sizes of a catalogue share one max_subsidy.")
+SUBSIDISED_ADDITION = declare("subsidised_addition", Role.PAYMENT, "What replaces worn-out capacity gets no subsidy.")
+SUBSIDISED_EXPANSION = declare("subsidised_expansion", Role.PAYMENT, "There is no subsidy unless capacity is added.")
+SUBSIDISED_PURCHASE = declare("subsidised_purchase", Role.DESIGN, "A subsidised purchase is within its assumed limit.")
+
 
 def add_subsidies(system: System) -> None:
-    """subsidised <= built, and subsidy subsidised <= max_subsidy, in each place and year"""
+    """Add the part of each vintage that is subsidised, and count its subsidy as a purchase at a price below 0.
+
+    subsidised <= built
+    subsidy * subsidised <= max_subsidy
+    """
     inputs = system.inputs
     if not uses(inputs).subsidies or "built" not in system.decisions:
         return
-    slots = system.decisions["built"].pairs
-    scheme_of = _schemes(inputs, slots)[1]
+    slots = system.pairs_of("built")
+    _, scheme_of = _schemes(inputs, slots)
     has_subsidy = slots.any((inputs["subsidy"] > 0) & inputs["buildable"])
     aided = slots.subset("aided", np.isin(scheme_of, scheme_of[has_subsidy]))
     if not len(aided):
         return
-    rate, cap = _rates_and_caps(inputs, aided)
-    most = np.where(rate > 0, cap / np.where(rate > 0, rate, 1), 0)
-    subsidised = system.add("subsidised", aided, YEAR, upper=xr.Variable((aided.dim, "year"), most))
-    system.require("subsidised", aided, [(1, subsidised), (-1, part(system["built"], aided))], "<=", 0, YEAR)
+    subsidy = _subsidy(inputs, aided)
+    most_subsidised = np.divide(_max_subsidy(inputs, aided), subsidy, out=np.zeros(subsidy.shape), where=subsidy > 0)
+    subsidised = system.add_variable("subsidised", aided, YEAR, upper=xr.Variable((aided.dim, "year"), most_subsidised))
+    terms = [
+        (1, subsidised),
+        (-1, for_subset(system["built"], aided)),
+    ]
+    system.require(SUBSIDISED, aided, terms, "<=", dims=YEAR)
     _share_the_cap(system, aided)
     _leave_out_replacements(system, aided)
-    price = xr.DataArray(-rate, dims=(aided.dim, "year"))
-    count_purchases(system, "capital", "subsidised", price, _first_life(inputs, aided))
+    price = xr.DataArray(-subsidy, dims=(aided.dim, "year"))
+    count_purchases(system, "capital", "subsidised", price, _share_in_first_life(inputs, aided))
 
 
-def _first_life(inputs: xr.Dataset, aided: Pairs) -> xr.DataArray:
+def _share_in_first_life(inputs: xr.Dataset, aided: Pairs) -> xr.DataArray:
     """Return the share of each model year's present value that lies within the life of each vintage.
 
     An annuity runs on to the end of a model year, and so pays for renewals. Those get no subsidy.
     """
-    works, span, rate = in_life(inputs, aided), inputs["year_span"], float(inputs["discount_rate"])
-    end = inputs["year"].rename(year="vintage") + aided.take(inputs["lead_time"] + inputs["lifetime"])
-    years_left = (end - inputs["year"]).clip(max=span).where(works, span)
-    return works * annuity(rate, span) / annuity(rate, years_left)
+    works = in_life(inputs, aided)
+    year_span = inputs["year_span"]
+    discount_rate = float(inputs["discount_rate"])
+    end_of_life = inputs["year"].rename(year="vintage") + aided.take(inputs["lead_time"] + inputs["lifetime"])
+    years_left = (end_of_life - inputs["year"]).clip(max=year_span).where(works, year_span)
+    return works * annuity(discount_rate, year_span) / annuity(discount_rate, years_left)
 
 
 def _share_the_cap(system: System, aided: Pairs) -> None:
-    """sum over the sizes of subsidy subsidised <= max_subsidy"""
-    schemes, scheme_of = _schemes(system.inputs, aided)
-    rate, cap = _rates_and_caps(system.inputs, aided)
-    most = _largest(cap, scheme_of)
-    is_shared = (np.bincount(scheme_of) > 1)[:, None] & np.isfinite(most)
+    """Keep the subsidy of a scheme with several sizes within its cap, in each year.
+
+    sum over the sizes of subsidy * subsidised <= max_subsidy
+    """
+    inputs = system.inputs
+    schemes, scheme_of = _schemes(inputs, aided)
     dims = (schemes.dim, "year")
-    paid = total_by(xr.Variable((aided.dim, "year"), rate), system["subsidised"], scheme_of, schemes)
-    system.require(
-        "subsidy_cap", schemes, [paid], "<=", xr.Variable(dims, most), YEAR, xr.DataArray(is_shared, dims=dims)
-    )
+    cap = _largest_in_scheme(_max_subsidy(inputs, aided), scheme_of)
+    has_several_sizes = np.bincount(scheme_of) > 1
+    is_shared = xr.DataArray(has_several_sizes[:, None] & np.isfinite(cap), dims=dims)
+    subsidy = xr.Variable((aided.dim, "year"), _subsidy(inputs, aided))
+    paid = sum_by(subsidy, system["subsidised"], scheme_of, schemes)
+    system.require(SUBSIDY_CAP, schemes, [paid], "<=", xr.Variable(dims, cap), dims=YEAR, where=is_shared)
 
 
 def _leave_out_replacements(system: System, aided: Pairs) -> None:
-    """subsidised <= max(built - worn out, 0), each summed over the sizes. The switch `expands` picks the larger.
+    """Subsidise only what a scheme adds, and not what takes over from worn-out capacity, which is a renewal.
 
-    A purchase that takes over from worn-out capacity is a renewal, whether or not a model year begins with it.
+    subsidised <= max(built - worn out, 0)
+
+    Each is summed over the sizes. The switch `expands` picks the larger, and `most` is the largest purchase:
+
+    subsidised <= built - worn out + most * (1 - expands)
+    subsidised <= most * expands
     """
     inputs = system.inputs
-    takes_over = _takes_over(inputs, aided)
     schemes, scheme_of = _schemes(inputs, aided)
-    rate = _rates_and_caps(inputs, aided)[0]
-    is_due = _largest(takes_over.any(axis=1) & (rate > 0), scheme_of) > 0
-    if not is_due.any():
+    takes_over = _takes_over(inputs, aided)
+    subsidy = _subsidy(inputs, aided)
+    may_replace = _largest_in_scheme(takes_over.any(axis=1) & (subsidy > 0), scheme_of) > 0
+    if not may_replace.any():
         return
-    limit = _by_year(inputs, aided, inputs["max_capacity"].where(np.isfinite, assumed_limit(inputs))).max(axis=1)
-    most = schemes.array(np.bincount(scheme_of, limit))
-    mask = xr.DataArray(is_due, dims=(schemes.dim, "year"))
-    stake = most * schemes.array(_largest(rate, scheme_of).max(axis=1))
-    expands = system.add("expands", schemes, YEAR, upper=1 * mask, whole=True, stake=stake)
+    has_rows = xr.DataArray(may_replace, dims=(schemes.dim, "year"))
+    capacity_limit = _by_year(inputs, aided, inputs["max_capacity"].where(np.isfinite, assumed_limit(inputs)))
+    most = schemes.array(np.bincount(scheme_of, capacity_limit.max(axis=1)))
+    most_paid = most * schemes.array(_largest_in_scheme(subsidy, scheme_of).max(axis=1))
+    expands = system.add_variable(
+        "expands", schemes, YEAR, upper=has_rows.astype(int), integer=True, priority=most_paid
+    )
 
-    built = part(system["built"], aided)
-    worn_share = xr.Variable((aided.dim, "earlier", "year"), 1.0 * takes_over)
-    subsidised = total_by(1, system["subsidised"], scheme_of, schemes)
-    beyond_the_added = [
+    built = for_subset(system["built"], aided)
+    subsidised = sum_by(1, system["subsidised"], scheme_of, schemes)
+    wears_out = xr.Variable((aided.dim, "earlier", "year"), takes_over.astype(float))
+    terms = [
         subsidised,
-        total_by(-1, built, scheme_of, schemes),
-        total_by(worn_share, renamed(built, year="earlier"), scheme_of, schemes),
+        sum_by(-1, built, scheme_of, schemes),
+        sum_by(wears_out, renamed(built, year="earlier"), scheme_of, schemes),
         (most, expands),
     ]
-    system.require("subsidised_addition", schemes, beyond_the_added, "<=", most, YEAR, mask)
-    system.require("subsidised_expansion", schemes, [subsidised, (-most, expands)], "<=", 0, YEAR, mask)
+    system.require(SUBSIDISED_ADDITION, schemes, terms, "<=", most, dims=YEAR, where=has_rows)
+    system.require(SUBSIDISED_EXPANSION, schemes, [subsidised, (-most, expands)], "<=", dims=YEAR, where=has_rows)
     # An assumed limit must hold for the purchase too. Then it is seen to bind, and is raised.
-    bought = total_by(1, built, scheme_of, schemes)
-    system.require("subsidised_purchase", schemes, [bought], "<=", most, YEAR, mask.any("year"))
+    purchase = sum_by(1, built, scheme_of, schemes)
+    system.require(SUBSIDISED_PURCHASE, schemes, [purchase], "<=", most, dims=YEAR, where=has_rows.any("year"))
 
 
 def settled_subsidies(system: System, values: dict[str, xr.DataArray]) -> xr.DataArray:
-    """Return all the capacity that can be subsidised. Of a catalogue, the size with the highest subsidy goes first."""
-    inputs, aided = system.inputs, system.decisions["subsidised"].pairs
-    scheme_of = _schemes(inputs, aided)[1]
-    rate, cap = _rates_and_caps(inputs, aided)
+    """Return all the capacity that can be subsidised of what the solution `values` builds.
+
+    The sizes of a catalogue take turns at their scheme's money and added capacity, the highest subsidy first.
+    """
+    inputs = system.inputs
+    aided = system.pairs_of("subsidised")
+    _, scheme_of = _schemes(inputs, aided)
+    subsidy = _subsidy(inputs, aided)
+    max_subsidy = _max_subsidy(inputs, aided)
+    unit_size = aided.take(inputs["unit_size"]).values
     built = aided.take(values["built"]).values
-    money_left = _largest(cap, scheme_of)
-    added_left = np.zeros(money_left.shape)
-    np.add.at(added_left, scheme_of, built - np.einsum("pe,pey->py", built, _takes_over(inputs, aided)))
+    worn_out = np.einsum("pe,pey->py", built, _takes_over(inputs, aided))  # p is a pair, e and y are vintages.
+
+    money_left = _largest_in_scheme(max_subsidy, scheme_of)
+    addition_left = np.zeros(money_left.shape)
+    np.add.at(addition_left, scheme_of, built - worn_out)
 
     subsidised = np.zeros(built.shape)
-    size = aided.take(inputs["unit_size"]).values
     for year in range(built.shape[1]):
-        order = np.lexsort((-size, -rate[:, year], scheme_of))
-        rank = np.arange(len(order)) - np.searchsorted(scheme_of[order], scheme_of[order])
-        for turn in range(rank.max() + 1):
-            pair = order[(rank == turn) & (rate[order, year] > 0)]
-            scheme = scheme_of[pair]
-            affordable = np.minimum(cap[pair, year], money_left[scheme, year]) / rate[pair, year]
-            amount = np.minimum.reduce([built[pair, year], added_left[scheme, year], affordable]).clip(min=0)
-            subsidised[pair, year] = amount
-            added_left[scheme, year] -= amount
-            money_left[scheme, year] -= amount * rate[pair, year]
+        order = np.lexsort((-unit_size, -subsidy[:, year], scheme_of))
+        turn_of = rank_in_group(scheme_of[order])
+        for turn in range(turn_of.max() + 1):
+            sizes = order[(turn_of == turn) & (subsidy[order, year] > 0)]
+            schemes = scheme_of[sizes]
+            affordable = np.minimum(max_subsidy[sizes, year], money_left[schemes, year]) / subsidy[sizes, year]
+            amount = np.minimum.reduce([built[sizes, year], addition_left[schemes, year], affordable]).clip(min=0)
+            subsidised[sizes, year] = amount
+            addition_left[schemes, year] -= amount
+            money_left[schemes, year] -= amount * subsidy[sizes, year]
     return values["subsidised"].copy(data=subsidised)
 
 
-def _schemes(inputs: xr.Dataset, pairs: Pairs) -> tuple[Pairs, Positions]:
-    """Return the schemes, and that of each pair."""
+def _schemes(inputs: xr.Dataset, slots: Pairs) -> tuple[Pairs, Positions]:
+    """Return the schemes, one for each plain asset or catalogue in a place, and the position of each slot's scheme."""
     names = inputs["asset"].values
     if uses(inputs).catalogues:
         names = np.where(inputs["catalogue"].values != "", inputs["catalogue"].values, names)
-    asset = np.unique(names, return_inverse=True)[1][pairs.at["asset"]]
-    schemes, scheme_of = np.unique(asset * inputs.sizes["place"] + pairs.at["place"], return_inverse=True)
+    _, name_number = np.unique(names, return_inverse=True)
+    name_and_place = name_number[slots.at["asset"]] * inputs.sizes["place"] + slots.at["place"]
+    schemes, scheme_of = np.unique(name_and_place, return_inverse=True)
     return Pairs("scheme", {}, {"scheme": np.arange(len(schemes))}), scheme_of
 
 
-def _rates_and_caps(inputs: xr.Dataset, aided: Pairs) -> tuple[NDArray, NDArray]:
-    """Return the subsidy for a unit of capacity, and the most that is paid, over (pair, year)."""
-    rate = _by_year(inputs, aided, inputs["subsidy"] * inputs["length"])
-    return rate, _by_year(inputs, aided, inputs.get("max_subsidy", xr.DataArray(np.inf)))
+def _subsidy(inputs: xr.Dataset, aided: Pairs) -> NDArray:
+    """Return the subsidy for one unit of capacity, by pair and year."""
+    return _by_year(inputs, aided, inputs["subsidy"] * inputs["length"])
 
 
-def _takes_over(inputs: xr.Dataset, aided: Pairs) -> NDArray[np.bool_]:
-    """Return whether a vintage starts to work as an earlier one stops, over (pair, earlier vintage, vintage)."""
+def _max_subsidy(inputs: xr.Dataset, aided: Pairs) -> NDArray:
+    """Return the most that is paid, by pair and year."""
+    return _by_year(inputs, aided, inputs.get("max_subsidy", xr.DataArray(np.inf)))
+
+
+def _takes_over(inputs: xr.Dataset, aided: Pairs) -> Flags:
+    """Return, by pair, earlier vintage and vintage, whether the vintage starts to work as the earlier one stops."""
     works = in_life(inputs, aided).transpose(aided.dim, "vintage", "year").values
     stops = works[..., :-1] & ~works[..., 1:]
     starts = works[..., 1:] & ~works[..., :-1]
@@ -143,11 +183,12 @@ def _takes_over(inputs: xr.Dataset, aided: Pairs) -> NDArray[np.bool_]:
 
 
 def _by_year(inputs: xr.Dataset, pairs: Pairs, array: xr.DataArray) -> NDArray:
+    """Return an input's values by pair and year, even if it is the same for all."""
     return bare(pairs.take(array)).set_dims({pairs.dim: len(pairs), "year": inputs.sizes["year"]}).values
 
 
-def _largest(values: NDArray, scheme_of: Positions) -> NDArray:
-    """Return the largest of each scheme's values, over (scheme, year)."""
+def _largest_in_scheme(values: NDArray, scheme_of: Positions) -> NDArray:
+    """Return, by scheme and year, the largest of values that are by pair and year."""
     largest = np.zeros((scheme_of.max() + 1, values.shape[1]))
     np.maximum.at(largest, scheme_of, values)
     return largest

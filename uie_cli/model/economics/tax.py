@@ -6,30 +6,36 @@ from uie_cli.case.features import uses
 from uie_cli.model.core.system import System
 
 INVESTED = ("capital", "installation", "renewal")
+"""The kinds of payment that are written off over the years."""
 
 
 def add_tax(system: System) -> None:
-    """tax = tax_rate (revenue - running costs) - the present value of the relief on each investment + recapture
+    """Count the tax on each revenue and cost that the accounts hold so far.
 
-    The share of a purchase that comes back as salvage gives back that share of what its depreciation saved.
+    tax = tax_rate * (revenue - running costs) - relief * investment + recapture * salvage
+
+    `relief` is the present value of what the credit and the depreciation save for each unit of money invested.
+    `recapture` gives back what the depreciation saved on the share of a purchase that comes back as salvage.
     """
     inputs = system.inputs
     if not uses(inputs).tax:
         return
-    years = xr.DataArray(inputs["age"].values, dims="age")
-    nominal = (1 + inputs["discount_rate"]) * (1 + inputs.get("inflation", 0))
-    relief = (inputs["tax_relief"] * nominal**-years).sum("age")
+    age = xr.DataArray(inputs["age"].values, dims="age")
+    nominal_interest = (1 + inputs["discount_rate"]) * (1 + inputs.get("inflation", 0))
+    relief = (inputs["tax_relief"] * nominal_interest**-age).sum("age")
     credit = inputs.get("tax_credit", 0)
-    recapture = (inputs["tax_relief"].sum("age") - credit) / (1 - credit)  # salvage is net of the credit already
-    for term in list(system.terms):
-        if term.account not in ("cost", "revenue") or term.kind == "lost_load":
+    recapture = (inputs["tax_relief"].sum("age") - credit) / (1 - credit)  # Salvage is net of the credit already.
+    for entry in list(system.entries):
+        if entry.account not in ("cost", "revenue") or entry.kind == "lost_load":
             continue
-        pairs = system.decisions[term.decision].pairs
-        if term.kind in INVESTED:
-            share = pairs.take(relief)
-        elif term.kind == "salvage":
-            share = pairs.take(recapture)
+        pairs = system.pairs_of(entry.decision)
+        if entry.kind in INVESTED:
+            tax_share = pairs.take(relief)
+        elif entry.kind == "salvage":
+            tax_share = pairs.take(recapture)
         else:
-            share = inputs["tax_rate"]
-        rate = term.rate * share * (1 if term.account == "revenue" else -1)
-        system.count("cost", "tax", term.decision, rate, term.item, by_vintage=term.by_vintage)
+            tax_share = inputs["tax_rate"]
+        income = entry.rate if entry.account == "revenue" else -entry.rate
+        system.add_to_account(
+            "cost", "tax", entry.decision, income * tax_share, entry.item, by_vintage=entry.by_vintage
+        )

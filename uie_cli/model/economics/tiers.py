@@ -1,181 +1,305 @@
-"""A tariff's charges in tiers, on each month's net energy and on its peaks."""
+"""A tariff's charges in tiers, on each month's net energy and on its peaks.
+
+A charge is measured in each month, and what is measured is shared out over its tiers. Its `charge_kind` says on what:
+
+- `demand`: the highest import in the charge's window of hours;
+- `energy`: the net energy;
+- `energy_per_peak`: the same, in tiers whose widths are hours times the billed demand;
+- `energy_in_block`: the net energy up to `block_hours` times the billed demand.
+
+The billed demand is the month's peak at all times, or what a ratchet raises it to.
+"""
 
 import numpy as np
 import xarray as xr
 
 from uie_cli.case.derived.headroom import assumed_draw
-from uie_cli.model.core.expressions import Labels, Product, part, pick, renamed, total_by
-from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.core.constraints import Role, declare
+from uie_cli.model.core.expressions import Labels, Product, for_subset, pick, renamed, sum_by, times
+from uie_cli.model.core.pairs import NOWHERE, Pairs
 from uie_cli.model.core.system import System
-from uie_cli.model.economics.meters import MONTHS, count_charge, is_in_month, net_by_month, net_flows
+from uie_cli.model.economics.meters import (
+    MONTHS,
+    count_charge,
+    is_in_month,
+    month_of_step,
+    net_imports,
+    net_imports_by_month,
+)
+
+MONTHLY_PEAK = declare("monthly_peak", Role.PAYMENT, "A demand charge measures the highest import in its window.")
+MONTHLY_ENERGY = declare("monthly_energy", Role.PAYMENT, "An energy charge measures the month's net energy.")
+BLOCK_ENERGY = declare("block_energy", Role.PAYMENT, "A first block that is not full holds all of the month's energy.")
+BLOCK_HOURS = declare("block_hours", Role.PAYMENT, "A first block that is full holds its hours of the billed demand.")
+BLOCK_SHARE = declare("block_share", Role.PAYMENT, "A first block holds at least its hours' share of the energy.")
+RATCHET = declare("ratchet", Role.PAYMENT, "The tiers hold what is measured, or what a ratchet raises it to.")
+TIER_ORDER = declare("tier_order", Role.PAYMENT, "A cheaper tier is used only once it is reached.")
+TIER_FULL = declare("tier_full", Role.PAYMENT, "A tier is reached only when the one before it is full.")
+TIER_SHARE = declare(
+    "tier_share", Role.PAYMENT, "A first tier in hours of use holds at least their share of the energy."
+)
 
 TIERS = (*MONTHS, "tier")
 MONTH_HOURS = 730
 """A month's energy is held as a mean power over so many hours, which keeps it on the scale of the flows."""
-LONGEST_MONTH = 744
+LONGEST_MONTH_HOURS = 744
+TINY_MONTH = 1e-9
+"""It stands in for the length of a month without steps, as a divisor."""
 
 
-def add_charges(system: System, meters: Pairs) -> Product:
-    """imported <= measured in each step of a window, or the month's net energy <= measured
+def add_tiered_charges(system: System, meters: Pairs) -> Product:
+    """Add what each charge measures and what lies in its tiers, count that, and return each meter's monthly charges.
 
-    ratchet measured[other month] <= sum of in_tier, and in_tier <= its width. Returns each meter's monthly charges.
+    ratchet[month, other] * measured[other] <= sum over the tiers of in_tier[month]
+    in_tier <= the tier's width
+
+    `ratchet` is 1 for the month itself, and the share of another month's peak that is billed at least.
     """
     inputs = system.inputs
-    charges = _charges(system, meters)
+    charges = _placed_charges(system, meters)
     kind = charges.take(inputs["charge_kind"])
     is_demand = kind == "demand"
     is_per_peak = kind == "energy_per_peak"
     is_in_block = kind == "energy_in_block"
-    measured = system.add("measured", charges, MONTHS)
     width = _widths(inputs, charges)
-    in_tier = system.add("in_tier", charges, TIERS, upper=width.where(~is_per_peak | (width == 0), np.inf))
+    has_fixed_width = ~is_per_peak | (width == 0)
+    measured = system.add_variable("measured", charges, MONTHS)
+    in_tier = system.add_variable("in_tier", charges, TIERS, upper=width.where(has_fixed_width, np.inf))
 
-    if len(peaks := charges.subset("peak_line", is_demand.values)):
-        month = xr.Variable("hour", inputs["step_month"].values.astype(int) - 1)
-        bought = pick(system["imported"], peaks.at["buy"], peaks)
-        products: list[Product] = [(1, bought), (-1, part(measured, peaks).isel(month=month))]
-        system.require("monthly_peak", peaks, products, "<=", mask=peaks.take(inputs["charge_window"]))
-    if len(sums := charges.subset("energy_line", ~(is_demand | is_in_block).values)):
-        energy = net_by_month(system, sums, inputs["step_hours"] / MONTH_HOURS)
-        system.require("monthly_energy", sums, [*energy, (-1, part(measured, sums))], "<=", 0, MONTHS)
-    if len(blocks := charges.subset("block_line", is_in_block.values)):
-        _first_blocks(system, blocks)
+    _measure_peaks(system, charges.subset("peak_charge", is_demand.values))
+    _measure_energy(system, charges.subset("energy_charge", ~(is_demand | is_in_block).values))
+    _measure_first_blocks(system, charges.subset("block_charge", is_in_block.values))
 
     ratchet = charges.take(inputs["ratchet"])
-    products = [(ratchet, renamed(measured, month="other_month")), (-1, in_tier)]
-    system.require("ratchet", charges, products, "<=", 0, (*MONTHS, "other_month"), ratchet > 0)
+    terms = [
+        (ratchet, renamed(measured, month="other_month")),
+        (-1, in_tier),
+    ]
+    system.require(RATCHET, charges, terms, "<=", dims=(*MONTHS, "other_month"), where=ratchet > 0)
+
     price = _prices(inputs, charges)
-    _falling_tiers(system, charges, width, price, is_per_peak)
+    has_cheaper_tier = ((price < price.shift(tier=1)) & (width > 0)).any("tier")
+    falling = charges.subset("falling_charge", charges.any(has_cheaper_tier))
+    if len(falling):
+        _fill_tiers_in_order(system, falling, falling.take(has_cheaper_tier))
     count_charge(system, "peak_charges", "in_tier", price * is_demand)
     count_charge(system, "imports", "in_tier", price * ~is_demand)
-    return total_by(price, in_tier, charges.at["meter"], meters)
+    return sum_by(price, in_tier, charges.at[meters.dim], meters)
 
 
-def _charges(system: System, meters: Pairs) -> Pairs:
-    """Return each charge in each region, with its meter and with the charge that holds the billed demand, or -1."""
+def _placed_charges(system: System, meters: Pairs) -> Pairs:
+    """Return each charge in each region of its import.
+
+    Each knows its import, its meter, and as `billed` the charge that holds its tariff's billed demand, or NOWHERE.
+    """
     inputs = system.inputs
     allowed = inputs["import_allowed"].sel(imports=inputs["charge_import"])
-    charges = Pairs.where("bill_line", allowed.transpose("tariff_charge", "region"))
-    owner = system.positions("imports", inputs["charge_import"])[charges.at["tariff_charge"]]
-    meter = meters.find(imports=owner, region=charges.at["region"])
-    untitled = system.positions("tariff_charge", [f"{name}: " for name in inputs["imports"].values[owner]])
-    billed = np.where(untitled < 0, -1, charges.find(tariff_charge=untitled, region=charges.at["region"]))
-    return charges.with_positions(imports=owner, meter=meter, buy=meters.at["buy"][meter], billed=billed)
+    charges = Pairs.where("placed_charge", allowed.transpose("tariff_charge", "region"))
+    region = charges.at["region"]
+    import_of = system.positions("imports", inputs["charge_import"])[charges.at["tariff_charge"]]
+    meter_of = meters.find(imports=import_of, region=region)
+    # A charge is labelled "import: title", and the one that holds the billed demand has no title.
+    untitled = system.positions("tariff_charge", [f"{name}: " for name in inputs["imports"].values[import_of]])
+    billed = np.where(untitled < 0, NOWHERE, charges.find(tariff_charge=untitled, region=region))
+    placed_import = meters.at["placed_import"][meter_of]
+    return charges.with_positions(imports=import_of, meter=meter_of, placed_import=placed_import, billed=billed)
 
 
-def _scale(inputs: xr.Dataset) -> xr.DataArray:
+def _hours_per_unit(inputs: xr.Dataset) -> xr.DataArray:
+    """Return, by charge, the factor from the power that the model measures to the power or energy that is billed."""
     return xr.where(inputs["charge_kind"] == "demand", 1, MONTH_HOURS)
 
 
 def _prices(inputs: xr.Dataset, charges: Pairs) -> xr.DataArray:
-    return charges.take(inputs["tier_price"] * _scale(inputs))
+    """Return the price of one unit of `in_tier`, by charge, month and tier."""
+    return charges.take(inputs["tier_price"] * _hours_per_unit(inputs))
 
 
 def _widths(inputs: xr.Dataset, charges: Pairs) -> xr.DataArray:
-    """Return each tier's width as a power, or as a share of the billed demand. One beyond the last has none."""
-    ends = charges.take(inputs["tier_end"] / _scale(inputs))
+    """Return each tier's width as a power, or as a share of the billed demand. A tier after the last has none."""
+    ends = charges.take(inputs["tier_end"] / _hours_per_unit(inputs))
     starts = ends.shift(tier=1, fill_value=0)
-    return (ends - starts.where(starts < np.inf, 0)).where(starts < np.inf, 0)
+    exists = starts < np.inf
+    return (ends - starts.where(exists, 0)).where(exists, 0)
 
 
-def _billed_demand(system: System, lines: Pairs) -> Labels:
-    """Return each month's peak at all times, or what a ratchet raises it to."""
-    return pick(system["in_tier"], lines.at["billed"], lines).isel(tier=0)
+def _billed_demand(system: System, charges: Pairs) -> Labels:
+    """Return, for each charge and month, its meter's peak at all times, or what a ratchet raises that to."""
+    return pick(system["in_tier"], charges.at["billed"], charges).isel(tier=0)
 
 
-def _most_drawn(inputs: xr.Dataset, lines: Pairs) -> xr.DataArray:
-    """Return an upper limit on both a month's peak and its energy."""
-    most = lines.take(inputs["import_max"])
-    most = most.max(set(most.dims) - {lines.dim})
-    return most.where(most < np.inf, assumed_draw(inputs)) * LONGEST_MONTH / MONTH_HOURS
+def _most_measured(inputs: xr.Dataset, charges: Pairs) -> xr.DataArray:
+    """Return, for each charge, an upper limit on both a month's peak and its energy as a mean power."""
+    import_max = charges.take(inputs["import_max"])
+    most_drawn = import_max.max(set(import_max.dims) - {charges.dim})
+    return most_drawn.where(most_drawn < np.inf, assumed_draw(inputs)) * LONGEST_MONTH_HOURS / MONTH_HOURS
 
 
 def _least_share(inputs: xr.Dataset, width: xr.DataArray) -> xr.DataArray:
-    """Return the share of a month's energy that is sure to lie within its first hours of use.
+    """Return the share of a month's energy that is sure to lie within `width` times the billed demand.
 
     No month's energy is above its peak times its hours.
     """
-    hours = (inputs["step_month"] == inputs["month"]).sum("hour") * inputs["step_hours"] / MONTH_HOURS
-    return (width / hours.clip(min=1e-9)).clip(max=1)
+    month_length = (inputs["step_month"] == inputs["month"]).sum("hour") * inputs["step_hours"] / MONTH_HOURS
+    return (width / month_length.clip(min=TINY_MONTH)).clip(max=1)
 
 
-def _first_blocks(system: System, blocks: Pairs) -> None:
-    """measured >= the lesser of the month's net energy and block_hours times the billed demand"""
+def _monthly_energy(system: System, charges: Pairs) -> list[Product]:
+    """Return the net energy of each charge's meter in each month, as a mean power."""
+    return net_imports_by_month(system, charges, system.inputs["step_hours"] / MONTH_HOURS)
+
+
+def _measure_peaks(system: System, charges: Pairs) -> None:
+    """Have each demand charge measure the month's highest import in its window.
+
+    imported <= measured[month of the step], in each step of the window
+    """
+    if not len(charges):
+        return
     inputs = system.inputs
-    measured = part(system["measured"], blocks)
-    width = blocks.take(inputs["block_hours"]) / MONTH_HOURS
-    most = _most_drawn(inputs, blocks)
-    stake = blocks.take((inputs["tier_price"] * MONTH_HOURS).max(["month", "tier"])) * most
-    is_full = system.add("block_full", blocks, MONTHS, upper=1, whole=True, stake=stake)
-    energy = net_by_month(system, blocks, inputs["step_hours"] / MONTH_HOURS)
-    system.require("block_energy", blocks, [*energy, (-1, measured), (-most, is_full)], "<=", 0, MONTHS)
-    products = [(width, _billed_demand(system, blocks)), (-1, measured), (width * most, is_full)]
-    system.require("block_hours", blocks, products, "<=", width * most, MONTHS)
-    share = _least_share(inputs, width).variable
-    products = [(factor * share, variable) for factor, variable in energy]
-    system.require("block_share", blocks, [*products, (-1, measured)], "<=", 0, MONTHS)
+    month = xr.Variable("hour", month_of_step(inputs))
+    terms = [
+        (1, for_subset(system["imported"], charges)),
+        (-1, for_subset(system["measured"], charges).isel(month=month)),
+    ]
+    system.require(MONTHLY_PEAK, charges, terms, "<=", where=charges.take(inputs["charge_window"]))
 
 
-def _falling_tiers(
-    system: System, charges: Pairs, width: xr.DataArray, price: xr.DataArray, is_per_peak: xr.DataArray
-) -> None:
-    """width reached[next] <= in_tier <= most reached, where a later tier is cheaper
+def _measure_energy(system: System, charges: Pairs) -> None:
+    """Have each energy charge measure the month's net energy.
 
-    A width in hours of use is times the billed demand. Its prices fall, so only the first of the two is needed there.
+    net energy <= measured
+    """
+    if not len(charges):
+        return
+    terms = [
+        *_monthly_energy(system, charges),
+        (-1, for_subset(system["measured"], charges)),
+    ]
+    system.require(MONTHLY_ENERGY, charges, terms, "<=", dims=MONTHS)
+
+
+def _measure_first_blocks(system: System, charges: Pairs) -> None:
+    """Have each charge on a first block measure the lesser of the month's net energy and the size of the block.
+
+    measured >= net energy - most * block_full
+    measured >= width * billed demand - width * most * (1 - block_full)
+    measured >= least share * net energy
+
+    `block_full` is 0 or 1, `width` is `block_hours` as a share of a month, and `most` is the most that can be measured.
+    The last row only tightens the relaxation.
+    """
+    if not len(charges):
+        return
+    inputs = system.inputs
+    measured = for_subset(system["measured"], charges)
+    energy = _monthly_energy(system, charges)
+    width = charges.take(inputs["block_hours"]) / MONTH_HOURS
+    most = _most_measured(inputs, charges)
+    most_paid = charges.take((inputs["tier_price"] * MONTH_HOURS).max(["month", "tier"])) * most
+    block_full = system.add_variable("block_full", charges, MONTHS, upper=1, integer=True, priority=most_paid)
+    terms = [
+        *energy,
+        (-1, measured),
+        (-most, block_full),
+    ]
+    system.require(BLOCK_ENERGY, charges, terms, "<=", dims=MONTHS)
+    terms = [
+        (width, _billed_demand(system, charges)),
+        (-1, measured),
+        (width * most, block_full),
+    ]
+    system.require(BLOCK_HOURS, charges, terms, "<=", width * most, dims=MONTHS)
+    terms = [
+        *times(_least_share(inputs, width), energy),
+        (-1, measured),
+    ]
+    system.require(BLOCK_SHARE, charges, terms, "<=", dims=MONTHS)
+
+
+def _fill_tiers_in_order(system: System, charges: Pairs, has_cheaper_tier: xr.DataArray) -> None:
+    """Have the tiers fill in order in the months that `has_cheaper_tier` marks, where the cost alone would skip one.
+
+    in_tier[t] <= width[t] * tier_reached[t]
+    in_tier[t] >= width[t] * tier_reached[t+1]
+
+    `tier_reached` is 0 or 1 for each tier t after the first. Where the width is per billed demand, the rows are these,
+    with `most` as the most that can be measured. The last one only tightens the relaxation.
+
+    in_tier[t] <= most * tier_reached[t]
+    in_tier[t] >= width[t] * (billed demand - most * (1 - tier_reached[t+1]))
+    in_tier[first] >= least share * measured
     """
     inputs = system.inputs
-    falls = ((price < price.shift(tier=1)) & (width > 0)).any("tier")
-    if not len(lines := charges.subset("falling_line", charges.any(falls))):
-        return
-    most = _most_drawn(inputs, lines)
-    width = lines.take(width)
-    per_peak = lines.take(is_per_peak)
-    in_tier = part(system["in_tier"], lines)
-    is_open = lines.take(falls) & (width > 0) & (xr.DataArray(inputs["tier"].values, dims="tier") > 0)
-    top = width.where(~per_peak, np.inf).clip(max=most)
-    width = width.where(width < np.inf, 0)
-    stake = lines.take(price.max(["month", "tier"])) * width.max(["month", "tier"])
-    reached = system.add("tier_reached", lines, TIERS, upper=1 * is_open, whole=True, stake=stake)
-    system.require("tier_order", lines, [(1, in_tier), (-top, reached)], "<=", 0, TIERS, is_open)
+    in_tier = for_subset(system["in_tier"], charges)
+    is_per_peak = charges.take(inputs["charge_kind"]) == "energy_per_peak"
+    most = _most_measured(inputs, charges)
+    width = _widths(inputs, charges)
+    finite_width = width.where(width < np.inf, 0)
+    is_later_tier = xr.DataArray(inputs["tier"].values, dims="tier") > 0
+    has_switch = has_cheaper_tier & (width > 0) & is_later_tier
+    most_paid = _prices(inputs, charges).max(["month", "tier"]) * finite_width.max(["month", "tier"])
+    tier_reached = system.add_variable(
+        "tier_reached", charges, TIERS, upper=has_switch.astype(int), integer=True, priority=most_paid
+    )
 
-    has_next = is_open.shift(tier=-1, fill_value=False)
-    slack = width * xr.where(per_peak, most, 1)
-    products = [(-1, in_tier), (slack, reached.roll(tier=-1)), (width * per_peak, _billed_demand(system, lines))]
-    system.require("tier_full", lines, products, "<=", slack * per_peak, TIERS, has_next)
+    most_in_tier = width.where(~is_per_peak, np.inf).clip(max=most)
+    terms = [
+        (1, in_tier),
+        (-most_in_tier, tier_reached),
+    ]
+    system.require(TIER_ORDER, charges, terms, "<=", dims=TIERS, where=has_switch)
 
-    share = _least_share(inputs, width.isel(tier=0, drop=True))
-    products = [(share, part(system["measured"], lines)), (-1, in_tier.isel(tier=0))]
-    system.require("tier_share", lines, products, "<=", 0, MONTHS, per_peak & has_next.isel(tier=0, drop=True))
+    next_has_switch = has_switch.shift(tier=-1, fill_value=False)
+    full_tier = finite_width * xr.where(is_per_peak, most, 1)
+    terms = [
+        (-1, in_tier),
+        (full_tier, tier_reached.roll(tier=-1)),
+        (finite_width * is_per_peak, _billed_demand(system, charges)),
+    ]
+    system.require(TIER_FULL, charges, terms, "<=", full_tier * is_per_peak, dims=TIERS, where=next_has_switch)
+
+    terms = [
+        (_least_share(inputs, finite_width.isel(tier=0, drop=True)), for_subset(system["measured"], charges)),
+        (-1, in_tier.isel(tier=0)),
+    ]
+    has_row = is_per_peak & next_has_switch.isel(tier=0, drop=True)
+    system.require(TIER_SHARE, charges, terms, "<=", dims=MONTHS, where=has_row)
 
 
 def settled_tiers(system: System, values: dict[str, xr.DataArray]) -> tuple[xr.DataArray, np.ndarray]:
-    """Return what lies in each tier at a solution's flows, and what each meter is charged in each month."""
+    """Return `in_tier` as the flows of the solution `values` fill it, and what each meter is charged for that.
+
+    The charges are by meter, year, season and month. The arrays below are by charge in place of the meter, and some
+    by tier as well.
+    """
     inputs = system.inputs
-    charges = system.decisions["in_tier"].pairs
+    charges = system.pairs_of("in_tier")
     kind = charges.take(inputs["charge_kind"]).values[:, None, None, None]
+    import_of = charges.at["placed_import"]
     in_month = is_in_month(inputs)
 
-    window = charges.take(inputs["charge_window"]).values[:, None, None]
-    flows = values["imported"].values[charges.at["buy"]] * window
-    peaks = np.stack([flows[..., steps].max(axis=-1, initial=0) for steps in in_month.T], axis=-1)
+    imported_in_window = (
+        values["imported"].values[import_of] * charges.take(inputs["charge_window"]).values[:, None, None]
+    )
+    peaks = np.stack([imported_in_window[..., steps].max(axis=-1, initial=0) for steps in in_month.T], axis=-1)
     ratchet = charges.take(inputs["ratchet"]).values[:, None, None]
-    billed_peaks = (ratchet * peaks[..., None, :]).max(axis=-1)
-    billed_demand = billed_peaks[charges.at["billed"]]
+    ratcheted_peaks = (ratchet * peaks[..., None, :]).max(axis=-1)
+    billed_demand = ratcheted_peaks[charges.at["billed"]]
 
-    net = net_flows(system, values).values[charges.at["buy"]]
-    energy = net @ in_month * float(inputs["step_hours"]) / MONTH_HOURS
+    energy = net_imports(system, values).values[import_of] @ in_month * float(inputs["step_hours"]) / MONTH_HOURS
     if (kind == "energy_in_block").any():
         block = charges.take(inputs["block_hours"]).values[:, None, None] / MONTH_HOURS * billed_demand
         energy = np.where(kind == "energy_in_block", np.minimum(energy, block), energy)
-    amount = np.where(kind == "demand", billed_peaks, energy)
+    measured = np.where(kind == "demand", ratcheted_peaks, energy)[..., None]
 
     width = _widths(inputs, charges).values[:, None, None]
     is_per_peak = (kind == "energy_per_peak")[..., None] & (width < np.inf)
     width = width * np.where(is_per_peak, billed_demand[..., None], 1)
-    starts = np.concatenate([0 * amount[..., None], np.cumsum(width, axis=-1)[..., :-1]], axis=-1)
-    in_tier = (amount[..., None] - starts).clip(0, width)
+    tier_starts = np.concatenate([np.zeros_like(measured), np.cumsum(width, axis=-1)[..., :-1]], axis=-1)
+    in_tier = (measured - tier_starts).clip(0, width)
 
     paid = (in_tier * _prices(inputs, charges).values[:, None, None]).sum(axis=-1)
-    by_meter = np.zeros((len(system.decisions["metered"].pairs), *paid.shape[1:]))
-    np.add.at(by_meter, charges.at["meter"], paid)
-    return values["in_tier"].copy(data=in_tier), by_meter
+    paid_by_meter = np.zeros((len(system.pairs_of("metered")), *paid.shape[1:]))
+    np.add.at(paid_by_meter, charges.at["meter"], paid)
+    return values["in_tier"].copy(data=in_tier), paid_by_meter

@@ -1,23 +1,31 @@
 """Which supply a surplus can have come from: in the same step and region, along links, or through a store."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 
 from uie_cli.case.derived.shares import is_converter
 from uie_cli.case.features import uses
-from uie_cli.model.core.expressions import Labels, Product, part, total_by
+from uie_cli.model.core.constraints import Constraint, Role, declare
+from uie_cli.model.core.expressions import Labels, Product, for_subset, previous_step, sum_by, times
+from uie_cli.model.core.flows import Flow, FlowKind, net_supply
 from uie_cli.model.core.pairs import Pairs, Positions
-from uie_cli.model.core.system import Flow, System, net
+from uie_cli.model.core.system import System
+
+TRACED_PART = declare("traced_part", Role.OPERATION, "What is traced through a store or a link is a part of its flow.")
+TRACED_STORE = declare("traced_store", Role.OPERATION, "A store gives no more of a traced supply than it took in.")
+TRACED_SURPLUS = declare("traced_surplus", Role.OPERATION, "No more is traced to a surplus than that surplus.")
+TRACED_BALANCE = declare("traced_balance", Role.OPERATION, "No more of a traced supply leaves a region than it has.")
+TRACED_SALES = declare("traced_sales", Role.OPERATION, "What a region exports is not traced to its own imports.")
 
 
-def made_flows(system: System) -> list[Flow]:
-    """Return the flows of all plants, and of the stores that charge from another carrier."""
-    flows = [system.flows[name] for name in ("made", "made_by_units") if name in system.flows]
-    converts = is_converter(system.inputs)
-    if (given := system.flows.get("discharge")) and given.pairs.any(converts).any():
-        flows.append(replace(given, factor=given.factor * given.pairs.take(converts)))
+def primary_supplies(system: System) -> list[Flow]:
+    """Return what all plants make, and what the stores give that charge from another carrier."""
+    flows = system.flows_of(FlowKind.MADE)
+    if "discharge" in system.flows:
+        discharge = system.flows["discharge"]
+        converts = discharge.pairs.take(is_converter(system.inputs))
+        if converts.any():
+            flows.append(discharge.scaled(converts))
     return flows
 
 
@@ -25,6 +33,7 @@ class Trace:
     """The way of some supply of one carrier to the surplus. Each traced flow is a part of a real one."""
 
     def __init__(self, system: System, name: str, carrier: int, *, through_stores: bool = True) -> None:
+        """Add the traced flows of stores and links. `name` ends the names of all variables and rows of this trace."""
         self.system = system
         self.name = name
         self.carrier = carrier
@@ -33,72 +42,110 @@ class Trace:
             has_flow.values[carrier, flow.region[flow.carrier == carrier]] = True
         self.nodes = Pairs.where(f"node_{name}", has_flow)
         self.inflows: list[Product] = []
+        """What reaches each node of the traced supply from stores and links."""
         self.outflows: list[Product] = []
+        """What leaves it into stores and links, as a negative sum."""
         if through_stores and "charge" in system.decisions:
-            self._through_stores()
+            self._trace_through_stores()
         if "sent_forward" in system.decisions:
-            self._along_links()
+            self._trace_along_links("sent_forward")
+            self._trace_along_links("sent_back")
 
-    def to_surplus(self, plants: list[Flow], imports: list[Flow], outlets: tuple[str, ...]) -> Labels:
-        """traced <= surplus, and traced + traced outflows <= sources + traced inflows
+    def to_surplus(self, made: list[Flow], imported: list[Flow], outlets: list[Flow]) -> Labels:
+        """Add and return how much of the surplus at each node is traced to the supplies `made` and `imported`.
 
-        A region that buys and sells at once sells what it makes, so traced <= dumped + plants + traced inflows.
+        traced <= surplus
+        traced + traced outflows <= made + imported + traced inflows
+        traced <= dumped + made + traced inflows
+
+        The surplus is what leaves by the `outlets`. The last row says that a region which buys and sells at once
+        sells what it makes.
         """
-        system, nodes = self.system, self.nodes
-        traced = system.add(f"traced_{self.name}", nodes)
-        system.require(f"traced_surplus_{self.name}", nodes, [(1, traced), *self.surplus(outlets)], "<=")
-        made = net(plants, nodes)
-        bought = net(imports, nodes)
-        at_hand = [(-1, traced), *made, *self.inflows]
-        system.require(f"traced_balance_{self.name}", nodes, [*at_hand, *bought, *self.outflows], ">=")
-        if dumped := system.flows.get("dumped"):
-            at_hand += net([replace(dumped, factor=-dumped.factor)], nodes)
-        system.require(f"traced_sales_{self.name}", nodes, at_hand, ">=")
+        system = self.system
+        nodes = self.nodes
+        traced = system.add_variable(f"traced_{self.name}", nodes)
+        terms = [
+            (1, traced),
+            *net_supply(outlets, nodes),
+        ]
+        system.require(TRACED_SURPLUS, nodes, terms, "<=", name=self._name_of(TRACED_SURPLUS))
+
+        left_at_hand = [
+            *net_supply(made, nodes),
+            *self.inflows,
+            (-1, traced),
+        ]
+        terms = [
+            *left_at_hand,
+            *net_supply(imported, nodes),
+            *self.outflows,
+        ]
+        system.require(TRACED_BALANCE, nodes, terms, ">=", name=self._name_of(TRACED_BALANCE))
+
+        dumped = times(-1, net_supply(system.flows_of(FlowKind.DUMPED), nodes))
+        system.require(TRACED_SALES, nodes, [*left_at_hand, *dumped], ">=", name=self._name_of(TRACED_SALES))
         return traced
 
-    def surplus(self, outlets: tuple[str, ...]) -> list[Product]:
-        """Return what leaves each node by these flows, as a negative sum."""
-        return net([self.system.flows[name] for name in outlets if name in self.system.flows], self.nodes)
+    def _name_of(self, constraint: Constraint) -> str:
+        return f"{constraint.name}_{self.name}"
 
-    def _through_stores(self) -> None:
-        """traced level[h] <= traced level[h-1] + traced charge - traced discharge, as a power for one step"""
-        system, inputs = self.system, self.system.inputs
+    def _trace_through_stores(self) -> None:
+        """Follow the supply into and out of the stores that hold the carrier.
+
+        traced level[h] <= traced level[h-1] + traced charge[h] - traced discharge[h]
+
+        The traced level is counted as the power that it could give for one step h.
+        """
+        system = self.system
+        inputs = system.inputs
         carrier = inputs["carrier"].values[self.carrier]
-        holds = (inputs["store_carrier"] == carrier) & ~is_converter(inputs)
+        holds_carrier = (inputs["store_carrier"] == carrier) & ~is_converter(inputs)
         if uses(inputs).carrier_in:
-            holds = (holds & (inputs["carrier_in"] == "")) | (inputs["carrier_in"] == carrier)
-        if uses(inputs).loads:  # a load that is moved is used all the same
-            holds = holds & (inputs["store_kind"] != "flexible")
-        every_store = system.decisions["charge"].pairs
-        stores = every_store.subset(f"store_{self.name}", every_store.any(holds))
+            holds_carrier = (holds_carrier & (inputs["carrier_in"] == "")) | (inputs["carrier_in"] == carrier)
+        if uses(inputs).loads:  # A load that is moved is used all the same.
+            holds_carrier = holds_carrier & (inputs["store_kind"] != "flexible")
+        all_stores = system.pairs_of("charge")
+        stores = all_stores.subset(f"store_{self.name}", all_stores.any(holds_carrier))
         if not len(stores):
             return
-        charge = self._part_of("charge", stores, stores.take(holds))
-        discharge = self._part_of("discharge", stores, stores.take(holds))
-        deliverable = stores.take(inputs["discharge_efficiency"]) / float(inputs["step_hours"])
-        level = self._part_of("level", stores, deliverable)
-        kept = [(1, level), (-1, level.roll(hour=1)), (1, discharge), (-1, charge)]
-        system.require(f"traced_store_{self.name}", stores, kept, "<=")
-        self.outflows.append(self._at(-1, charge, stores.at["region"]))
-        self.inflows.append(self._at(1, discharge, stores.at["region"]))
+        charge = self._add_traced_part("charge", stores, stores.take(holds_carrier))
+        discharge = self._add_traced_part("discharge", stores, stores.take(holds_carrier))
+        power_per_level = stores.take(inputs["discharge_efficiency"]) / float(inputs["step_hours"])
+        level = self._add_traced_part("level", stores, power_per_level)
+        terms = [
+            (1, level),
+            (-1, previous_step(level)),
+            (-1, charge),
+            (1, discharge),
+        ]
+        system.require(TRACED_STORE, stores, terms, "<=", name=self._name_of(TRACED_STORE))
+        self.outflows.append(self._sum_by_node(-1, charge, stores.at["region"]))
+        self.inflows.append(self._sum_by_node(1, discharge, stores.at["region"]))
 
-    def _along_links(self) -> None:
-        for direction in ("sent_forward", "sent_back"):
-            sent, arrived = self.system.flows[direction], self.system.flows[f"{direction}_arrived"]
-            carries = sent.carrier == self.carrier
-            if carries.any():
-                links = sent.pairs.subset(f"link_{self.name}", carries)
-                traced = self._part_of(direction, links, links.take(arrived.factor))
-                self.outflows.append(self._at(-1, traced, sent.region[carries]))
-                self.inflows.append(self._at(1, traced, arrived.region[carries]))
+    def _trace_along_links(self, decision: str) -> None:
+        """Follow the supply one way along the carrier's links. No more is traced than arrives."""
+        sent = self.system.flows[decision]
+        arrived = self.system.flows[f"{decision}_arrived"]
+        has_carrier = sent.carrier == self.carrier
+        if not has_carrier.any():
+            return
+        lines = sent.pairs.subset(f"link_{self.name}", has_carrier)
+        traced = self._add_traced_part(decision, lines, lines.take(arrived.factor))
+        self.outflows.append(self._sum_by_node(-1, traced, sent.region[has_carrier]))
+        self.inflows.append(self._sum_by_node(1, traced, arrived.region[has_carrier]))
 
-    def _part_of(self, decision: str, pairs: Pairs, factor: xr.DataArray) -> Labels:
-        """Add and return a traced flow, which is at most `factor` times a real one."""
+    def _add_traced_part(self, decision: str, pairs: Pairs, factor: xr.DataArray) -> Labels:
+        """Add and return the traced part of a decision for some of its pairs: at most `factor` times the whole."""
         name = f"traced_{decision}_{self.name}"
-        traced = self.system.add(name, pairs)
-        self.system.require(name, pairs, [(1, traced), (-1.0 * factor, part(self.system[decision], pairs))], "<=")
+        traced = self.system.add_variable(name, pairs)
+        terms = [
+            (1, traced),
+            (-1.0 * factor, for_subset(self.system[decision], pairs)),
+        ]
+        self.system.require(TRACED_PART, pairs, terms, "<=", name=name)
         return traced
 
-    def _at(self, sign: int, traced: Labels, regions: Positions) -> Product:
-        nodes = self.nodes.find(carrier=np.full(len(regions), self.carrier), region=regions)
-        return total_by(sign, traced, nodes, self.nodes)
+    def _sum_by_node(self, sign: int, traced: Labels, regions: Positions) -> Product:
+        """Return `sign` times a traced flow, summed at the node of each of its pairs, whose `regions` are given."""
+        node_of = self.nodes.find(carrier=np.full(len(regions), self.carrier), region=regions)
+        return sum_by(sign, traced, node_of, self.nodes)

@@ -1,1 +1,1 @@
-"""Links between regions, and their physics."""
+"""Links between regions, and their physics. A line is a network on one link."""

@@ -1,44 +1,70 @@
-"""The regions of a network with physics, and a squared voltage or pressure in each."""
+"""Junctions, which are the regions of a network with physics, and the voltage or pressure in each."""
+
+from typing import Literal
 
 import numpy as np
 import xarray as xr
 
 from uie_cli.model.core.expressions import Labels, pick
-from uie_cli.model.core.pairs import Pairs
-from uie_cli.model.core.system import System
+from uie_cli.model.core.pairs import Pairs, Positions
+from uie_cli.model.core.system import BoundWords, System
+
+Potential = Literal["voltage", "pressure"]
+ENDS = ("start", "end")
+"""The keys under which lines know the regions at their two ends."""
 
 
 def junctions_of(system: System, lines: Pairs, dim: str) -> Pairs:
-    """Return the lines' ends. Those of a grid belong to its first network."""
-    touched = xr.DataArray(False, system.coords("network", "region"))
-    for end in ("start", "end"):
-        touched.values[lines.at["grid"], lines.at[end]] = True
-    return Pairs.where(dim, touched)
+    """Return the ends of the lines as pairs of a network and a region. Networks of one grid use its first network."""
+    is_touched = xr.DataArray(False, system.coords("network", "region"))
+    for end in ENDS:
+        is_touched.values[lines.at["grid"], lines.at[end]] = True
+    return Pairs.where(dim, is_touched)
+
+
+def junction_at(junctions: Pairs, lines: Pairs, end: str) -> Positions:
+    """Return the position of the junction at the "start" or the "end" of each line."""
+    return junctions.find(network=lines.at["grid"], region=lines.at[end])
 
 
 def at_end(variable: Labels, junctions: Pairs, lines: Pairs, end: str) -> Labels:
-    return pick(variable, junctions.find(network=lines.at["grid"], region=lines.at[end]), lines)
+    """Return, for each line, a variable of the junction at its "start" or its "end"."""
+    return pick(variable, junction_at(junctions, lines, end), lines)
 
 
-def is_source(system: System, junctions: Pairs) -> xr.DataArray:
-    inputs = system.inputs
+def is_source(inputs: xr.Dataset, junctions: Pairs) -> xr.DataArray:
+    """Return whether each junction is a source of its grid, be it the first or a further one."""
     return junctions.take((inputs["network_source"] == inputs["region"]) | inputs.get("is_further_source", False))
 
 
-def held_levels(system: System, junctions: Pairs, what: str) -> xr.DataArray:
+def held_potential(inputs: xr.Dataset, junctions: Pairs, potential: Potential) -> xr.DataArray:
     """Return the voltage or pressure that is held in each junction, and 0 where it is free."""
-    inputs = system.inputs
-    is_first = inputs["network_source"] == inputs["region"]
-    return junctions.take(xr.where(is_first, inputs[f"source_{what}"], inputs.get(f"held_{what}", 0.0)))
+    is_first_source = inputs["network_source"] == inputs["region"]
+    held = xr.where(is_first_source, inputs[f"source_{potential}"], inputs.get(f"held_{potential}", 0.0))
+    return junctions.take(held)
 
 
-def add_levels(system: System, junctions: Pairs, what: str) -> Labels:
-    """(voltage or pressure / that of the source)^2 - 1, within the limits less their margins"""
+def add_potential(system: System, junctions: Pairs, potential: Potential) -> Labels:
+    """Add and return `voltage_rise` or `pressure_rise`, in which the laws of the network are linear.
+
+    rise = (voltage or pressure / that of the source)^2 - 1
+
+    Its bounds are the network's limits less their margins, or the value that is held in the junction.
+    """
     inputs = system.inputs
-    low, high = (
-        inputs[f"min_{what}"] + inputs.get("low_margin", 0),
-        inputs[f"max_{what}"] - inputs.get("high_margin", 0),
+    held = held_potential(inputs, junctions, potential)
+    at_source = junctions.take(inputs[f"source_{potential}"])
+
+    def rise_at(limit: xr.DataArray) -> xr.DataArray:
+        return (junctions.take(limit).where(held == 0, held) / at_source) ** 2 - 1
+
+    lower = rise_at(inputs[f"min_{potential}"] + inputs.get("low_margin", 0))
+    upper = rise_at(inputs[f"max_{potential}"] - inputs.get("high_margin", 0))
+    return system.add_variable(
+        f"{potential}_rise",
+        junctions,
+        lower=lower,
+        upper=np.maximum(lower, upper),
+        is_power=False,
+        at_bound=BoundWords(f"is at a {potential} limit", either_bound=True),
     )
-    held, first = held_levels(system, junctions, what), junctions.take(inputs[f"source_{what}"])
-    lower, upper = ((junctions.take(end).where(held == 0, held) / first) ** 2 - 1 for end in (low, high))
-    return system.add(f"{what}_rise", junctions, lower=lower, upper=np.maximum(lower, upper), is_power=False)

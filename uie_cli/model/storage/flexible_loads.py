@@ -1,72 +1,86 @@
-"""Flexible demand and fleets. Each is a store whose flows and level lie between series, with no capacity."""
-
-from dataclasses import replace
-from typing import Any
+"""Flexible demand and fleets. Each is a store whose flows and level lie between series, and which has no capacity."""
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
-from uie_cli.model.core.expressions import Product, part, total_by
-from uie_cli.model.core.pairs import Pairs
-from uie_cli.model.core.system import System, net
+from uie_cli.model.core.constraints import Role, declare
+from uie_cli.model.core.expressions import Product, for_subset, sum_by
+from uie_cli.model.core.flows import FlowKind, net_supply
+from uie_cli.model.core.pairs import Flags, Pairs
+from uie_cli.model.core.system import System
+
+CHARGERS = declare("chargers", Role.OPERATION, "A fleet charges or feeds back, within the power of its chargers.")
+SHEDDING = declare("shedding", Role.OPERATION, "Demand that has been moved away from a step cannot go unserved in it.")
+MISSED_DRIVING = declare("missed_driving", Role.OPERATION, "Driving that is missed counts as unserved demand.")
 
 
-def is_load(inputs: xr.Dataset, stores: Pairs) -> NDArray[np.bool_]:
-    return stores.any(inputs["store_kind"] != "") if uses(inputs).loads else np.zeros(len(stores), dtype=bool)
+def is_load(inputs: xr.Dataset, stores: Pairs) -> Flags:
+    """Return, for each store, whether it stands for a flexible demand or a fleet."""
+    if not uses(inputs).loads:
+        return np.zeros(len(stores), dtype=bool)
+    return stores.any(inputs["store_kind"] != "")
 
 
-def store_bounds(inputs: xr.Dataset, stores: Pairs) -> dict[str, dict[str, Any]]:
-    """Return the bounds of `charge`, `discharge` and `level`."""
-    sides = {"charge": {"upper": "max_charge"}, "discharge": {"upper": "max_discharge"}}
-    sides["level"] = {"lower": "lowest_level", "upper": "highest_level"}
-    return {
-        name: {side: stores.take(inputs[series]) for side, series in own.items() if uses(inputs).loads}
-        for name, own in sides.items()
-    }
+def add_chargers(system: System, stores: Pairs) -> None:
+    """Have a fleet that feeds back use its chargers one way at a time.
 
-
-def add_driving(system: System, stores: Pairs) -> tuple[list[Product], Any]:
-    """Return what the trips add to the row of a store's level, and its right side: step_hours (driving - missed).
-
-    Also: charge + discharge <= max_charge, and charge discharge = 0, for a fleet that feeds back.
+    charge + discharge <= max_charge
+    charge * discharge = 0
     """
     inputs = system.inputs
-    if not uses(inputs).loads:
-        return [], 0.0
-    is_fleet, hours, products = stores.any(inputs["store_kind"] == "fleet"), float(inputs["step_hours"]), []
-    if len(feeding := stores.subset("feeding", is_fleet & ~stores.any(inputs["store_simultaneous"]))):
-        charge, discharge = part(system["charge"], feeding), part(system["discharge"], feeding)
-        system.require("chargers", feeding, [(1, charge), (1, discharge)], "<=", feeding.take(inputs["max_charge"]))
-        system.one_way.append((charge, discharge))
-    may_shed = stores.any(inputs["lost_load"].sel(carrier=inputs["store_carrier"]) < np.inf)
-    if len(short := stores.subset("short_fleet", stores.any(inputs["driving"] > 0) & may_shed)):
-        missed = system.add("missed_driving", short, upper=short.take(inputs["driving"]))
-        # It takes up as much of `unserved`, which gives it its price and its limits.
-        system.flow("missed_driving", missed, short, short.take(inputs["store_carrier"]), -1)
-        products.append(total_by(hours, missed, short.at[stores.dim], stores))
-    return products, hours * stores.take(inputs["driving"])
+    is_fleet = stores.any(inputs["store_kind"] == "fleet")
+    fleets = stores.subset("feeding_fleet", is_fleet & ~stores.any(inputs["store_simultaneous"]))
+    if not len(fleets):
+        return
+    charge = for_subset(system["charge"], fleets)
+    discharge = for_subset(system["discharge"], fleets)
+    system.require(CHARGERS, fleets, [(1, charge), (1, discharge)], "<=", fleets.take(inputs["max_charge"]))
+    system.one_way.append((charge, discharge))
 
 
-def sheddable(inputs: xr.Dataset) -> xr.DataArray:
+def add_missed_driving(system: System, stores: Pairs) -> list[Product]:
+    """Let a fleet miss trips if its carrier has a `lost_load`, and return the energy that stays in its battery."""
+    inputs = system.inputs
+    may_go_unserved = stores.any(inputs["lost_load"].sel(carrier=inputs["store_carrier"]) < np.inf)
+    fleets = stores.subset("short_fleet", stores.any(inputs["driving"] > 0) & may_go_unserved)
+    if not len(fleets):
+        return []
+    missed_driving = system.add_variable("missed_driving", fleets, upper=fleets.take(inputs["driving"]))
+    # As a use in the balance it takes up as much of `unserved`, which gives it its price and its limits.
+    carrier = fleets.take(inputs["store_carrier"])
+    system.add_flow("missed_driving", FlowKind.MISSED_DRIVING, missed_driving, fleets, carrier=carrier, factor=-1)
+    return [sum_by(float(inputs["step_hours"]), missed_driving, fleets.at[stores.dim], stores)]
+
+
+def sheddable_demand(inputs: xr.Dataset) -> xr.DataArray:
     """Return the most that can go unserved of each carrier: its demand, and what its fleets drive."""
     if not uses(inputs).loads:
         return inputs["demand"]
-    is_own = inputs["store_carrier"] == inputs["carrier"]
-    return inputs["demand"] + (inputs["driving"] * is_own).sum("store")
+    runs_on_carrier = inputs["store_carrier"] == inputs["carrier"]
+    return inputs["demand"] + (inputs["driving"] * runs_on_carrier).sum("store")
 
 
-def add_shedding(system: System, short: Pairs) -> None:
-    """missed driving <= unserved <= missed driving + demand - what has been moved away from the step"""
+def add_shedding(system: System, nodes: Pairs) -> None:
+    """Tie what goes unserved to the flexible loads and fleets, at those of `nodes` that have any.
+
+    unserved - missed_driving + moved away <= demand
+    unserved - missed_driving >= 0
+
+    What is moved away from a step is the discharge of the flexible demand.
+    """
     inputs = system.inputs
     if not uses(inputs).loads:
         return
-    given = system.flows["discharge"]
-    moved = replace(given, factor=given.factor * given.pairs.take(inputs["store_kind"] == "flexible"))
-    shed = [system.flows[name] for name in ("unserved", "missed_driving") if name in system.flows]
-    nodes = short.find(carrier=given.carrier, region=given.region)[is_load(inputs, given.pairs)]
-    has_load = short.array(np.isin(np.arange(len(short)), nodes))
-    system.require("shedding", short, net([*shed, moved], short), "<=", short.take(inputs["demand"]), mask=has_load)
-    if len(shed) > 1:
-        system.require("missed_driving", short, net(shed, short), ">=", mask=has_load)
+    discharge = system.flows["discharge"]
+    moved_away = discharge.scaled(discharge.pairs.take(inputs["store_kind"] == "flexible"))
+    load_nodes = discharge.node_in(nodes)[is_load(inputs, discharge.pairs)]
+    has_load = nodes.array(nodes.is_among(load_nodes))
+    shed_demand = net_supply(system.flows_of(FlowKind.UNSERVED, FlowKind.MISSED_DRIVING), nodes)
+    terms = [
+        *shed_demand,
+        *net_supply([moved_away], nodes),
+    ]
+    system.require(SHEDDING, nodes, terms, "<=", nodes.take(inputs["demand"]), where=has_load)
+    if "missed_driving" in system.decisions:
+        system.require(MISSED_DRIVING, nodes, shed_demand, ">=", where=has_load)

@@ -4,6 +4,7 @@ from uie_cli.planning.time_shares import seconds_left
 from uie_cli.solver.progress import Progress
 
 SECONDS = 90.0
+"""The most time that one search for a cause gets."""
 
 
 class Unfinished(Exception):
@@ -11,13 +12,14 @@ class Unfinished(Exception):
 
 
 class Clock:
-    """It runs from now for `SECONDS`, or to the command's time limit if that comes first."""
+    """The time for one search. It runs for `SECONDS`, or to the command's time limit if that comes first."""
 
     def __init__(self, command: Progress) -> None:
         self.seconds = min(SECONDS, seconds_left(command))
         self.progress = Progress(stop=command.stop)
 
     def is_over(self) -> bool:
+        """Tell whether the time has run out, or the command was stopped."""
         return self.progress.stop.is_set() or self.progress.elapsed >= self.seconds
 
     def check(self) -> None:

@@ -139,7 +139,7 @@ class Holder:
                 continue
             amounts = design[name].reindex({dim: system.inputs[dim] for dim in design[name].dims}, fill_value=0)
             # Of the levels that a store carries through a model year, only the last is held.
-            labels = system[decision].isel(lap=-1, stop=-1, missing_dims="ignore")
+            labels = system[decision].isel(cycle=-1, boundary=-1, missing_dims="ignore")
             values = system.decisions[decision].pairs.take(amounts).transpose(*labels.dims).values
             x[self.matrix.columns(labels)] = values.clip(min=0)
         return x[self.design_columns]

@@ -1,6 +1,7 @@
 """Limits on sums of flows: how much of them a result uses, and the changes that studies make to them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -8,58 +9,79 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
-from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, LIMITS
-from uie_cli.model.constraints import Role, constraint_names, declared_constraints
+from uie_cli.model.constraints import Constraint, Role, declared_constraints
+from uie_cli.model.core.constraints import Limited
 from uie_cli.model.economics.accounts import year_weight
+from uie_cli.model.limits.annual import ACCOUNT_LIMITS
 from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
 
-TOTAL_LIMITS = tuple(f"{name}_limit" for name in LIMITS if name.startswith("total_"))
-SHARE_LIMITS = [limit.name for limit in declared_constraints() if limit.limits_a_share]
+TOTAL_LIMITS = tuple(limit.name for limit in ACCOUNT_LIMITS if limit.is_total)
+"""The names of the limits on the whole horizon."""
 NEAR = 1e-3
-"""Of a limit, the room at which it counts as reached."""
+"""A limit counts as reached when less than this share of it is left."""
+ROUNDING_ROOM = 1e-7
+"""A scenario's own limit is raised by this share of what it uses, so that rounding cannot break it."""
+
+
+@dataclass(frozen=True)
+class Usage:
+    """How much a result uses of a limit. For a share, that is the energy by which it is missed."""
+
+    limit: Constraint
+    expected: xr.DataArray
+    by_scenario: xr.DataArray
+    """It is the same as the expectation if the result has no scenarios."""
 
 
 def account_limits(inputs: xr.Dataset) -> xr.Dataset:
     """Return the inputs that limit the accounts. They may follow from a reference system too."""
-    return inputs[[name for name in (*ACCOUNT_LIMITS, "bill_limit_growth") if name in inputs]].drop_attrs(deep=False)
+    names = [*(limit.name for limit in ACCOUNT_LIMITS), "bill_limit_growth"]
+    return inputs[[name for name in names if name in inputs]].drop_attrs(deep=False)
 
 
-def _uses(result: xr.Dataset) -> Iterator[tuple[str, xr.DataArray, xr.DataArray]]:
-    """Yield each limit's name with what the result uses of it: in expectation, and in each scenario."""
-    view = View(result)
-    for name in ACCOUNT_LIMITS:
-        account = name.removesuffix("_limit")
-        figure = account.removeprefix("total_") if account not in ACCOUNTS else f"annual_{account}"
-        if name == "bill_limit" and uses(result).growing_bill:
-            mean, each = yearly_bills(result)
-            yield name, *_labelled("year within", mean, each, 0)
+def _usages(result: xr.Dataset) -> Iterator[Usage]:
+    """Yield what a result uses of each limit on an account, and of each other limit that its case has."""
+    for limit in ACCOUNT_LIMITS:
+        if limit.account == "bill" and not limit.is_total and uses(result).growing_bill:
+            expected, by_scenario = yearly_bills(result)
+            yield _labelled_usage(limit.constraint, ["year", "within"], expected, by_scenario, scenario_axis=0)
         else:
-            yield name, result[figure], result.get(f"scenario_{figure}", result[figure])
+            figure = limit.account if limit.is_total else f"annual_{limit.account}"
+            yield Usage(limit.constraint, result[figure], result.get(f"scenario_{figure}", result[figure]))
+    view = View(result)
+    declared = {limit.name: limit for limit in declared_constraints(Role.FLOW_LIMIT)}
     for name, dims, flows in limited_flows(view):
-        yield name, *_labelled(dims, *view.yearly(flows.sum(axis=-1) * view("step_hours")), -1)
+        expected, by_scenario = view.yearly(flows.sum(axis=-1) * view("step_hours"))
+        yield _labelled_usage(declared[name], dims.split(), expected, by_scenario, scenario_axis=-1)
 
 
-def _labelled(dims: str, mean: NDArray, each: NDArray | None, position: int) -> tuple[xr.DataArray, xr.DataArray]:
-    """Label an expectation and its scenarios, whose axis stands before that `position` of the `dims`."""
-    names = dims.split()
-    expected = xr.DataArray(mean, dims=names)
-    names.insert(position, "scenario")
-    return expected, expected if each is None else xr.DataArray(each, dims=names)
+def _labelled_usage(
+    limit: Constraint, dims: list[str], expected: NDArray, by_scenario: NDArray | None, *, scenario_axis: int
+) -> Usage:
+    """Return a usage from plain arrays over `dims`. The scenarios' axis stands before `dims[scenario_axis]`."""
+    labelled = xr.DataArray(expected, dims=dims)
+    if by_scenario is None:
+        return Usage(limit, labelled, labelled)
+    scenario_dims = [*dims[:scenario_axis], "scenario", *dims[scenario_axis:]]
+    return Usage(limit, labelled, xr.DataArray(by_scenario, dims=scenario_dims))
 
 
-def _limit(result: xr.Dataset, name: str) -> xr.DataArray:
-    return result[name] * result.get(f"{name}_growth", 1)
+def _value_of(result: xr.Dataset, limit: Constraint) -> xr.DataArray:
+    """Return the input of a limit, for each calendar year if it grows inside a model year."""
+    return result[limit.name] * result.get(f"{limit.name}_growth", 1)
 
 
 def is_at_a_limit(result: xr.Dataset) -> bool:
     """Return whether a little more of some flow would break a limit."""
-    in_each, energy = bool(result.get("every_scenario", False)), View(result).yearly_energy
-    for name, expected, each in _uses(result):
-        used, limit = each if in_each else expected, _limit(result, name)
-        if name in SHARE_LIMITS:
-            is_reached = (used >= -NEAR * energy) & (limit > 0) & (limit < 1)
+    in_every_scenario = bool(result.get("every_scenario", False))
+    yearly_energy = View(result).yearly_energy
+    for usage in _usages(result):
+        used = usage.by_scenario if in_every_scenario else usage.expected
+        limit = _value_of(result, usage.limit)
+        if usage.limit.limits_a_share:
+            is_reached = (used >= -NEAR * yearly_energy) & (limit > 0) & (limit < 1)
         else:
             is_reached = used >= limit - NEAR * abs(limit)
         if is_reached.any():
@@ -68,16 +90,19 @@ def is_at_a_limit(result: xr.Dataset) -> bool:
 
 
 def tightened(inputs: xr.Dataset, margin: float) -> xr.Dataset:
-    """Return inputs with every limit tighter by a share of itself."""
-    changed = {
-        name: inputs[name].values * (1 - margin * np.sign(inputs[name].values))
-        for name in (set(constraint_names(Role.FLOW_LIMIT)) - set(SHARE_LIMITS)) & set(inputs)
-    }
-    for name in set(SHARE_LIMITS) & set(inputs):
-        share = inputs[name].values
-        moved = share * (1 + margin) if name == "group_min_share" else share * (1 - margin)
-        changed[name] = np.where(share < 1, moved.clip(max=1), share)
-    return inputs.assign({name: inputs[name].copy(data=values) for name, values in changed.items()})
+    """Return inputs in which every limit is tighter by the share `margin` of itself. A share of 1 stays as it is."""
+    changed = {}
+    for limit in declared_constraints(Role.FLOW_LIMIT):
+        if limit.name not in inputs:
+            continue
+        value = inputs[limit.name].values
+        if limit.limits_a_share:
+            factor = 1 + margin if limit.limited is Limited.LEAST_SHARE else 1 - margin
+            tighter = np.where(value < 1, (value * factor).clip(max=1), value)
+        else:
+            tighter = value * (1 - margin * np.sign(value))
+        changed[limit.name] = inputs[limit.name].copy(data=tighter)
+    return inputs.assign(changed)
 
 
 def own_limits(result: xr.Dataset) -> list[xr.Dataset]:
@@ -86,28 +111,35 @@ def own_limits(result: xr.Dataset) -> list[xr.Dataset]:
     Of a limit in expectation, a scenario gets what it used in the result and what the result left over. So the
     result's own design keeps them, and any designs that keep them keep the limit together.
     """
+    scenario_count = result.sizes["scenario"]
     if result["every_scenario"]:
-        return [account_limits(result)] * result.sizes["scenario"]
-    beyond = {name: each - expected + 1e-7 * abs(each) for name, expected, each in _uses(result)}
-    return [
-        _moved(result, {name: amount.isel(scenario=k, drop=True) for name, amount in beyond.items()})
-        for k in range(result.sizes["scenario"])
-    ]
+        return [account_limits(result)] * scenario_count
+    above_mean = {}
+    for usage in _usages(result):
+        above_mean[usage.limit] = usage.by_scenario - usage.expected + ROUNDING_ROOM * abs(usage.by_scenario)
+    limits = []
+    for scenario in range(scenario_count):
+        rises = {limit: amount.isel(scenario=scenario, drop=True) for limit, amount in above_mean.items()}
+        limits.append(_raised_limits(result, rises))
+    return limits
 
 
-def _moved(result: xr.Dataset, amounts: dict[str, xr.DataArray]) -> xr.Dataset:
-    """Return a result's limits, each higher by its amount."""
+def _raised_limits(result: xr.Dataset, rises: dict[Constraint, xr.DataArray]) -> xr.Dataset:
+    """Return a result's limits as inputs, each higher by its rise. A share stays, and may be missed by that energy."""
     limits = account_limits(result)
-    for name, amount in amounts.items():
-        if name in SHARE_LIMITS:
-            limits[f"{name}_allowance"] = amount
+    for limit, rise in rises.items():
+        name = limit.name
+        if limit.limits_a_share:
+            limits[f"{name}_allowance"] = rise
             continue
-        limit = (_limit(result, name) + amount).assign_attrs(result[name].attrs)
-        if "within" in limit.dims:
-            spans, rate = result.variables["year_span"], float(result["discount_rate"])
-            limits[name], limits[f"{name}_growth"] = split_growth(limit.variable, spans, rate)
+        raised = (_value_of(result, limit) + rise).assign_attrs(result[name].attrs)
+        if "within" in raised.dims:
+            discount_rate = float(result["discount_rate"])
+            mean, growth = split_growth(raised.variable, result.variables["year_span"], discount_rate)
+            limits[name] = mean
+            limits[f"{name}_growth"] = growth
         else:
-            limits[name] = limit
+            limits[name] = raised
     return limits
 
 
@@ -116,8 +148,10 @@ def horizon_share(inputs: xr.Dataset, count: int) -> dict[str, xr.DataArray]:
 
     Years count as they do in the limit's account, so those of a limit on money are discounted.
     """
-    shares = {}
-    for name in TOTAL_LIMITS:
-        weight = year_weight(inputs, name.removeprefix("total_").removesuffix("_limit"))
-        shares[name] = inputs[name].copy(data=inputs[name].values * float(weight[:count].sum() / weight.sum()))
-    return shares
+    parts = {}
+    for limit in ACCOUNT_LIMITS:
+        if limit.is_total:
+            weight = year_weight(inputs, limit.account)
+            share = float(weight[:count].sum() / weight.sum())
+            parts[limit.name] = inputs[limit.name].copy(data=inputs[limit.name].values * share)
+    return parts

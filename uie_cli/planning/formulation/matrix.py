@@ -1,4 +1,4 @@
-"""Between the linopy model and the solver's arrays, in both directions."""
+"""Translates between the linopy model and the solver's arrays, in both directions."""
 
 from typing import Any
 
@@ -8,121 +8,160 @@ import xarray as xr
 
 from uie_cli.model.build import Model
 from uie_cli.model.core.expressions import Labels, Product, bare, expression
-from uie_cli.model.core.system import System
 from uie_cli.planning.formulation.graph import graph_of
 from uie_cli.solver.problem import DESIGN, NEVER, STATE, Floats, Ints, Problem
 
+NO_ROW = -1
+NO_KIND = -1
+
 
 class Matrix:
-    """A model's rows and columns. The objective is left to the study."""
+    """A model's rows and columns as a `Problem` for the solver. The objective is left to the study."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        system, lp = model.system, model.system.lp
-        arrays = lp.matrices
-        self._column = _positions(arrays.vlabels)
-        self._row = _positions(arrays.clabels)
+        arrays = model.system.lp.matrices
+        self._column_of_label = _positions_by_label(arrays.vlabels)
+        self._row_of_label = _positions_by_label(arrays.clabels)
         matrix = sp.csr_array(arrays.A)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        size = len(arrays.vlabels)
-        hints = self._hints(system, size)
-        implied_at = np.full(matrix.shape[0], NEVER, dtype=np.int8)
-        for name, detail in system.stand_ins.items():
-            labels = lp.constraints[name].labels
-            implied_at[self._row[labels.values]] = _over(detail.clip(max=NEVER), labels)
-        pairs = [np.c_[self.columns(a).ravel(), self.columns(b).ravel()] for a, b in system.one_way]
+        row_count = matrix.shape[0]
+        column_count = len(arrays.vlabels)
         self.problem = Problem(
-            cost=np.zeros(size),
+            cost=np.zeros(column_count),
             matrix=matrix,
             row_lower=np.where(arrays.sense == "<", -np.inf, arrays.b),
             row_upper=np.where(arrays.sense == ">", np.inf, arrays.b),
             lower=arrays.lb,
             upper=arrays.ub,
             integer=arrays.vtypes != "C",
-            implied_at=implied_at,
-            row_kind=self._row_kinds(system, matrix.shape[0]),
-            row_size=np.ones(matrix.shape[0]),
-            exclusive=np.concatenate([np.empty((0, 2), dtype=np.int32), *pairs]),
-            graph=graph_of(system, lambda labels: self._column[labels], size),
-            **hints,
+            implied_at=self._implied_at(row_count),
+            row_kind=self._row_kinds(row_count),
+            row_size=np.ones(row_count),
+            exclusive=self._exclusive_columns(),
+            graph=graph_of(model.system, self._column_of_label, column_count),
+            **self._column_structure(column_count),
         )
 
-    def _row_kinds(self, system: System, count: int) -> Ints:
-        kinds, known = np.full(count, -1, dtype=np.int32), 0
-        for name, pairs in system.rows.items():
-            if pairs is not None and len(pairs.labels) == 2:  # a thing and a place
-                things, rows = np.unique(pairs.at[next(iter(pairs.labels))], return_inverse=True)[1], self.rows(name)
-                rows = rows.reshape(len(things), -1)
-                own = known + things[:, None] * rows.shape[1] + np.arange(rows.shape[1])
-                kinds[rows[rows >= 0]], known = own[rows >= 0], known + rows.size
+    def _implied_at(self, row_count: int) -> Ints:
+        """Return, for each row, the detail from which on other rows imply it, or NEVER."""
+        system = self.model.system
+        implied_at = np.full(row_count, NEVER, dtype=np.int8)
+        for name, detail in system.implied_at.items():
+            labels = system.lp.constraints[name].labels
+            implied_at[self.rows(name)] = _broadcast(detail.clip(max=NEVER), labels)
+        return implied_at
+
+    def _row_kinds(self, row_count: int) -> Ints:
+        """Return a number for each row, which the rows share that differ in their place alone, or else NO_KIND."""
+        kinds = np.full(row_count, NO_KIND, dtype=np.int32)
+        first_kind = 0
+        for name, pairs in self.model.system.rows.items():
+            if pairs is None or len(pairs.labels) != 2:  # Only the rows of a thing in a place have a kind.
+                continue
+            thing_dim = next(iter(pairs.labels))
+            _, thing_of = np.unique(pairs.at[thing_dim], return_inverse=True)
+            rows = self.rows(name).reshape(len(pairs), -1)
+            rows_per_pair = rows.shape[1]
+            kind = first_kind + thing_of[:, None] * rows_per_pair + np.arange(rows_per_pair)
+            kinds[rows[rows != NO_ROW]] = kind[rows != NO_ROW]
+            first_kind += rows.size
         return kinds
 
-    def _hints(self, system: System, size: int) -> dict[str, Any]:
-        inputs = system.inputs
-        hints: dict[str, Any] = {
-            name: np.full(size, DESIGN, dtype=np.int32) for name in ("block", "step", "family", "group")
+    def _exclusive_columns(self) -> Ints:
+        """Return a line for each two columns of which at most one may be above zero."""
+        pairs = [np.empty((0, 2), dtype=np.int32)]
+        for first, second in self.model.system.one_way:
+            pairs.append(np.c_[self.columns(first).ravel(), self.columns(second).ravel()])
+        return np.concatenate(pairs)
+
+    def _column_structure(self, column_count: int) -> dict[str, Any]:
+        """Return the fields of `Problem` that say what each column is, when it is decided, and how much it matters.
+
+        A column of a step belongs to the block of its year and season. All others belong to the design.
+        """
+        system = self.model.system
+        structure: dict[str, Any] = {
+            "block": np.full(column_count, DESIGN, dtype=np.int32),
+            "step": np.full(column_count, DESIGN, dtype=np.int32),
+            "family": np.full(column_count, DESIGN, dtype=np.int32),
+            "group": np.full(column_count, DESIGN, dtype=np.int32),
+            "detail": np.zeros(column_count, dtype=np.int8),
+            "priority": np.zeros(column_count),
+            "sized": np.zeros(column_count, dtype=bool),
         }
-        hints |= {
-            "detail": np.zeros(size, dtype=np.int8),
-            "priority": np.zeros(size),
-            "sized": np.zeros(size, dtype=bool),
-        }
-        year, season, hour = (xr.Variable(dim, np.arange(inputs.sizes[dim])) for dim in ("year", "season", "hour"))
-        families = 0
+        year = xr.Variable("year", np.arange(system.inputs.sizes["year"]))
+        season = xr.Variable("season", np.arange(system.inputs.sizes["season"]))
+        hour = xr.Variable("hour", np.arange(system.inputs.sizes["hour"]))
+        first_family = 0
         for decision in system.decisions.values():
             labels = decision.variable
-            values = {"detail": decision.detail, "priority": decision.stake, "sized": decision.is_power}
-            values["group"] = STATE if decision.is_state else decision.group
-            values["family"] = xr.Variable(decision.pairs.dim, families + np.arange(len(decision.pairs)))
-            families += len(decision.pairs)
+            values = {
+                "family": xr.Variable(decision.pairs.dim, first_family + np.arange(len(decision.pairs))),
+                "group": STATE if decision.is_state else decision.group,
+                "detail": decision.detail,
+                "priority": decision.priority,
+                "sized": decision.is_power,
+            }
             if "hour" in labels.dims:
-                values |= {"block": year * season.size + season, "step": hour}
+                values["block"] = year * season.size + season
+                values["step"] = hour
             elif "year" in labels.dims:
                 values["step"] = year
             columns = self.columns(labels)
-            for name, value in values.items():
-                hints[name][columns] = _over(value, labels)
-        return hints
+            for field, value in values.items():
+                structure[field][columns] = _broadcast(value, labels)
+            first_family += len(decision.pairs)
+        return structure
 
     def columns(self, labels: Labels) -> Ints:
-        return self._column[labels.values]
-
-    def coefficients(self, products: list[Product]) -> Floats:
-        """Return a sum as a weight for each column."""
-        total = expression(self.model.system.lp, [], products)
-        labels, weights = total.vars.values, total.coeffs.values
-        present = labels >= 0
-        return np.bincount(self._column[labels[present]], weights[present], self.problem.size).astype(float)
+        """Return the positions of a variable's columns, in the shape of the variable."""
+        return self._column_of_label[labels.values]
 
     def rows(self, name: str) -> Ints:
-        """Return the positions of a constraint's rows, with -1 for those that it leaves out."""
+        """Return the positions of a constraint's rows, in the shape of the constraint, with -1 where it has none."""
         labels = self.model.system.lp.constraints[name].labels.values
-        return np.where(labels < 0, -1, self._row[labels])
+        return np.where(labels < 0, NO_ROW, self._row_of_label[labels])
+
+    def coefficients(self, products: list[Product]) -> Floats:
+        """Return a sum of (factor, variable) products as a weight for each column."""
+        total = expression(self.model.system.lp, [], products)
+        labels = total.vars.values
+        exists = labels >= 0
+        columns = self._column_of_label[labels[exists]]
+        return np.bincount(columns, total.coeffs.values[exists], self.problem.size).astype(float)
 
     def by_scenario(self, products: list[Product]) -> sp.csr_array:
-        """Return a sum in each scenario, as a row of weights for each."""
+        """Return a sum of (factor, variable) products as a row of weights for each scenario."""
         system = self.model.system
         totals = expression(system.lp, system.coords("scenario"), products)
-        labels, weights = totals.vars.values, totals.coeffs.values
-        present = (labels >= 0) & (weights != 0)
-        positions = np.nonzero(present)[0], self._column[labels[present]]
-        return sp.csr_array((weights[present], positions), shape=(len(labels), self.problem.size))
+        labels = totals.vars.values
+        weights = totals.coeffs.values
+        exists = (labels >= 0) & (weights != 0)
+        scenarios, _ = np.nonzero(exists)
+        columns = self._column_of_label[labels[exists]]
+        return sp.csr_array((weights[exists], (scenarios, columns)), shape=(len(labels), self.problem.size))
 
     def values(self, name: str, x: Floats) -> xr.DataArray:
+        """Return the values of a variable in the solution `x`, over the model's own dimensions."""
         labels = self.model.system.lp.variables[name].labels
         return xr.DataArray(x[self.columns(labels.variable)], labels.coords, labels.dims)
 
     def duals(self, name: str, duals: Floats) -> xr.DataArray:
+        """Return a constraint's part of the `duals` of all rows, in its own shape, with 0 where it has no row."""
         labels = self.model.system.lp.constraints[name].labels
-        return xr.DataArray(np.where(labels < 0, 0, duals[self._row[labels.values]]), labels.coords, labels.dims)
+        rows = self.rows(name)
+        return xr.DataArray(np.where(rows == NO_ROW, 0, duals[rows]), labels.coords, labels.dims)
 
 
-def _positions(labels: Ints) -> Ints:
+def _positions_by_label(labels: Ints) -> Ints:
+    """Return, for each of linopy's labels, where it stands in `labels`, or -1."""
     positions = np.full(labels.max(initial=-1) + 1, -1, dtype=np.int32)
     positions[labels] = np.arange(len(labels))
     return positions
 
 
-def _over(value: Any, labels: xr.DataArray | Labels) -> Any:
+def _broadcast(value: Any, labels: xr.DataArray | Labels) -> Any:
+    """Return a number or an array with one value for each of the labels."""
     return bare(value).set_dims(labels.sizes).values
