@@ -58,7 +58,7 @@ def verify(result: flags.ResultFile, json: flags.Json = False) -> None:
             say(f"{result} is NOT valid.", "bold")
             raise typer.Exit(FAILED)
         say(f"{result} is valid. It passes every check.")
-        for kind in (verification.INDEPENDENT, verification.PARTLY, verification.REPEATED):
+        for kind in verification.Independence:
             if names := [name for name in kinds if kinds[name] == kind]:
                 say(f"{kind.capitalize()}: {', '.join(names)}.")
 

@@ -127,7 +127,8 @@ class Grid:
     def year_weights(self, given: list[float], power: int = 1) -> Array:
         """Return weights that interpolate between the `given` years, over (given year, position on the year axis).
 
-        `given` rises. Between two of them a value follows a line, or with `power` 2 a parabola. Outside them it is held.
+        `given` rises. Between two of them a value follows a line, or with `power` 2 a parabola.
+        Outside them it is held.
         """
         is_path = self.year_axis == "growth" and not set(given) <= set(self.years)
         years = self.calendar if self.year_axis == "calendar" or is_path else self.model_years

@@ -93,7 +93,7 @@ class Builder:
         """Add an input from its values over its declared dimensions, and then over any `further_dims`."""
         entry = entry_of(name)
         dims = [*entry.dims.split(), *further_dims]
-        array = np.array(values, dtype=object if entry.dtype is str else entry.dtype)
+        array: np.ndarray = np.array(values, dtype=object if entry.dtype is str else entry.dtype)
         shape = [len(self.coords[dim]) for dim in dims]
         self.data[name] = xr.Variable(dims, array.reshape(shape), self._attrs(name))
 

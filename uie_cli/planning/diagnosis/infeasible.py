@@ -21,6 +21,7 @@ from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.diagnosis.wording import MOST_LINES, figure, year_and_season
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Request
+from uie_cli.registry.units import unit_text
 from uie_cli.solver.problem import Floats, Ints
 
 MOST_HOUR_RANGES = 6

@@ -83,10 +83,10 @@ class _BlackoutProgram:
         self.season = season
         self.length = length
         self.unit = unit
-        self.stores = rules.tanks
+        self.stores = rules.stores
         self.balance_count = len(rules.balances)
-        self.load_count = sum(bool(load[0, season].any()) for _, load in rules.balances)
-        self.season_steps = rules.balances[0][1].shape[-1] if rules.balances else 1
+        self.load_count = sum(bool(balance.bound[0, season].any()) for balance in rules.balances)
+        self.season_steps = rules.balances[0].bound.shape[-1] if rules.balances else 1
         self.columns: dict[object, int] = {("shed", node): node for node in range(self.balance_count)}
         """The position of each kind of column, under the name and the place of its flow."""
         self.coefficients: list[_Coefficient] = []
@@ -98,7 +98,9 @@ class _BlackoutProgram:
         self._add_balances(rules)
         self._add_capacities(rules)
         self._add_stores()
-        self.fuel_stocks = [(self.columns["imported", at], stock / unit) for at, stock in rules.fuel if stock < np.inf]
+        self.fuel_stocks = [
+            (self.columns["imported", stock.at], stock.most / unit) for stock in rules.fuel if stock.most < np.inf
+        ]
         """The column of each import that has a limited stock, with that stock."""
 
     def _add_row(self, lower: NDArray | float, upper: NDArray | float) -> int:
@@ -114,17 +116,18 @@ class _BlackoutProgram:
 
     def _add_balances(self, rules: Island) -> None:
         """Require that the flows into each node, with the load that is shed there, cover its critical load."""
-        for node, (terms, load) in enumerate(rules.balances):
+        for node, balance in enumerate(rules.balances):
+            load = balance.bound
             row = self._add_row(load[0, self.season], np.inf)
             self._add_term(row, ("shed", node), float(load.any()))
-            for term in terms:
+            for term in balance.terms:
                 self._add_term(row, (term.name, term.at), term.factor[0, self.season])
 
     def _add_capacities(self, rules: Island) -> None:
         """Require that the flows of each plant, store, link and import stay within its capacity."""
-        for terms, capacity in rules.capacities:
-            row = self._add_row(-np.inf, capacity[0, self.season])
-            for term in terms:
+        for capacity in rules.capacities:
+            row = self._add_row(-np.inf, capacity.bound[0, self.season])
+            for term in capacity.terms:
                 self._add_term(row, (term.name, term.at), 1.0)
 
     def _add_stores(self) -> None:

@@ -17,7 +17,7 @@ def networks(view: View) -> Misses:
         asset_is_out = view("is_out", "asset place season").any(axis=(0, 1))
         import_is_out = view("import_is_out", "imports region season").any(axis=(0, 1))
         unfed = view("unfed_loss", LINKS)
-        most = fixed_losses(view) * (asset_is_out | import_is_out)[:, None]
+        most = fixed_losses(view) * np.asarray(asset_is_out | import_is_out)[:, None]
         yield from view.at_most("unfed loss is part of the standing loss in an outage", LINKS, unfed, most)
         yield from view.at_most("unfed loss is not negative", LINKS, -unfed, 0)
 

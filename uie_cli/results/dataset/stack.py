@@ -122,7 +122,8 @@ def _stacked(results: Results, name: Hashable, dim: str, coords: Labels) -> xr.V
         for axis in variable.dims:
             positions[axis] = pd.Index(coords[axis]).get_indexer(result.indexes[axis])
         values = variable.set_dims({axis: len(positions[axis]) for axis in axes}).values
-        data[(member, *np.ix_(*positions.values()))] = values if axes else values.item()
+        index: tuple = (member, *np.ix_(*positions.values()))
+        data[index] = values if axes else values.item()
     return xr.Variable((dim, *axes), data, variables[0].attrs)
 
 

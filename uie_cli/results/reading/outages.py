@@ -22,7 +22,7 @@ def outage_probabilities(view: View) -> tuple[NDArray, NDArray]:
     cut_rate = (view("import_outage_rate", "imports region") * view("import_allowed", "imports region"))[..., None]
     chance = _chance_of_units_out(view, units_out)
     chance *= np.where(is_cut, cut_rate, 1 - cut_rate).prod(axis=(0, 1))[:, None]
-    is_calm = ~(units_out.any(axis=(0, 1)) | is_cut.any(axis=(0, 1)))
+    is_calm = ~np.asarray(units_out.any(axis=(0, 1)) | is_cut.any(axis=(0, 1)))
     # Each season of the case has one copy without an outage, and one for each state.
     left_out = (1 - chance.sum(axis=0) / is_calm.sum()).clip(min=0)
     return chance * ~is_calm[:, None], left_out

@@ -16,7 +16,7 @@ def refuse_odd_offsets(table: Table, rows: NDArray, seconds: Seconds, offsets: S
     `seconds` and `offsets` are the times and offsets of `rows` as written, and `usual` is the seconds between two rows.
     """
     run_starts = np.flatnonzero(np.diff(offsets)) + 1
-    odd_rows = []
+    odd_rows: list[int] = []
     for first, end in pairwise(run_starts):
         is_brief = (end - first) * usual < DAY and offsets[first - 1] == offsets[end]
         clock_runs_on = (np.diff(seconds[first - 1 : end + 1]) == usual).all()
@@ -26,4 +26,4 @@ def refuse_odd_offsets(table: Table, rows: NDArray, seconds: Seconds, offsets: S
         return
     places = [f"{offset_name(offsets[k] / HOUR)} on line {table.lines[rows[k]]}" for k in odd_rows]
     message = f"has other offsets than the rows around them: {listed(places, 6)}"
-    raise table.refuse(message, "Give these rows the offset of their neighbours.", rows[odd_rows[0]])
+    raise table.refuse(message, "Give these rows the offset of their neighbours.", int(rows[odd_rows[0]]))
