@@ -119,7 +119,7 @@ def _monthly_at_price(view: View, price: str, flow: str, dims: str, position: in
     Only the regions that `has_meter` marks are kept.
     """
     paid = view(price, dims)[position, has_meter] * view(flow, dims)[position, has_meter] * view("step_hours")
-    if not view.has(f"{price}_growth"):
+    if not view.grows(price):
         return (paid @ _in_month(view))[:, :, None]
     growth = view(f"{price}_growth", f"{dims} within")[position]
     years = [(paid * growth[has_meter, ..., within]) @ _in_month(view) for within in range(growth.shape[-1])]

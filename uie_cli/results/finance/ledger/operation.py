@@ -132,7 +132,7 @@ def _at_price(view: View, kind: str, price: str, dims: str, flows: NDArray) -> I
     if not _is_priced(view, price) or not flows.any():
         return
     paid = np.where(flows == 0, 0, view(price, dims)) * flows  # Demand that must be met has an infinite price.
-    if view.has(f"{price}_growth"):
+    if view.grows(price):
         amounts = np.einsum("trysh,tryshw->tryws", paid, view(f"{price}_growth", f"{dims} within"))
     else:
         amounts = paid.sum(axis=-1)[:, :, :, None]

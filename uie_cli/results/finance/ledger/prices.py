@@ -16,12 +16,12 @@ def expected_price(view: View, name: str, dims: str) -> NDArray:
         return view.get(name, dims, 0.0)[..., None]
     growth = f"{name}_growth"
     varies_by = set(view.result.variables[name].dims)
-    if view.has(growth):
+    if view.grows(name):
         varies_by.update(view.result.variables[growth].dims)
     further_dims = [dim for dim in ("within", "scenario") if dim in varies_by]
     all_dims = " ".join([dims, *further_dims])
     price = view(name, all_dims)
-    if view.has(growth):
+    if view.grows(name):
         price = price * view(growth, all_dims)
     if "scenario" in further_dims:
         price = price @ view("probability", "scenario")
