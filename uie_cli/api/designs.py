@@ -25,6 +25,7 @@ from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.readout.survival import with_survival
 from uie_cli.planning.time_shares import keeping_back, with_share_of_time
+from uie_cli.registry import get, has
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status
 from uie_cli.studies.execution.runner import Runner
@@ -137,7 +138,7 @@ def _with_survival_in_time(run: Run, result: xr.Dataset) -> xr.Dataset:
     deadline = progress.time_limit + SURVIVAL_GRACE
     progress.begin("riding through blackouts")
     result = with_survival(result, stop=lambda: progress.stop.is_set() or progress.elapsed > deadline)
-    if "survival" not in result:
+    if not has(result, "survival"):
         message = "is carried from its starts, but the run ended before 'survival' was found for all other hours"
         run.warn_of_time(("blackout",), message)
     return extended(result, seconds=progress.elapsed)
@@ -196,7 +197,7 @@ def stochastic(
     goal = _goal(inputs, minimize, maximize, weights)
     if (values and (weights or hook or not compare)) or (weights and hook):
         raise file_error(Path("values"), "needs the comparison, one objective and no constraints", "Drop one of them.")
-    if values and goal.name == SAVING_OBJECTIVE and float(inputs.get("risk_weight", 0)):
+    if values and goal.name == SAVING_OBJECTIVE and float(get(inputs, "risk_weight")):
         raise file_error(Path("values"), "cannot be found for a saving with a weight on risk", "Drop one of the three.")
     request = Request(inputs, goal, run.options, run.progress, hook)
     with run.workers(jobs, scheduler) as workers:
@@ -235,7 +236,7 @@ def _compared_in_time(run: Run, result: xr.Dataset, deterministic: Outcome, requ
     """Return the stochastic result with the deterministic design beside it, or warn if the time runs out first."""
     result = beside_deterministic(result, deterministic, request)
     is_proven_absent = deterministic.result is None and deterministic.is_final
-    if "deterministic_expected" not in result and not is_proven_absent:
+    if not has(result, "deterministic_expected") and not is_proven_absent:
         run.warn_of_time((), "the run ended before the deterministic design was tried in the scenarios")
     return result
 

@@ -20,6 +20,7 @@ from uie_cli.case.errors import Finding, Key, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.goal import Goal, name_of
+from uie_cli.registry import attribute
 from uie_cli.results.dataset.files import RESULT
 from uie_cli.results.dataset.output import Output
 from uie_cli.results.dataset.stack import members
@@ -143,7 +144,7 @@ class Run:
         """Warn a caller in Python of a faulty reference system. The command line prints that with the result."""
         if watcher.get() is not None:
             return
-        texts = [design.attrs.get("reference_warning") for design in members(result).values()]
+        texts = [attribute(design, "reference_warning") for design in members(result).values()]
         for text in dict.fromkeys(texts):
             if text:
                 _warn(text)

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from uie_cli.registry import declared
+from uie_cli.registry import declared, has
 
 
 def _shown_by(name: str) -> Any:
@@ -116,4 +116,4 @@ class Features:
 
 def uses(inputs: xr.Dataset) -> Features:
     """Return the features of a case's inputs, or of a result, which holds them too."""
-    return Features(*(feature.metadata["input"] in inputs.variables for feature in fields(Features)))
+    return Features(*(has(inputs, feature.metadata["input"]) for feature in fields(Features)))

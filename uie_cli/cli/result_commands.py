@@ -9,6 +9,7 @@ from uie_cli.case.errors import file_error
 from uie_cli.cli import flags
 from uie_cli.cli.output import FAILED, fail, print_json, reporting_errors, say, warn
 from uie_cli.cli.steps import print_result, result_path, watched
+from uie_cli.registry import has_attribute
 from uie_cli.solver.progress import Progress
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ def compare(
         second_result = api.open_result(second)
         files_and_results = [(first, first_result), (second, second_result)]
         for file, result in files_and_results:
-            if "members" in result.attrs or "sample" in result.dims:
+            if has_attribute(result, "members") or "sample" in result.dims:
                 fix = "Take one out with 'uie extract', or use 'uie show'."
                 raise file_error(file, "is not one solved design", fix)
         units = [f"{quantity}_unit" for quantity in BASE_QUANTITIES]

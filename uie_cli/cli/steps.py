@@ -20,6 +20,7 @@ from uie_cli.cli.output import (
     say,
     warn,
 )
+from uie_cli.registry import has, has_attribute
 from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.progress import Progress
 
@@ -103,7 +104,7 @@ def run_study(
             say(f"Design: {result['found_by'].item()}. Bound: {result['proved_by'].item()}.", stderr=True)
         for error in watcher.errors:
             say(f"error: a run failed: {error}", "red", stderr=True)
-        is_invalid = "status" in result and bool((result["status"] == Status.INVALID).any())
+        is_invalid = has(result, "status") and bool((result["status"] == Status.INVALID).any())
         facts: dict[str, Any] = {"file": str(out)}
         if name in LISTS:
             facts |= {"seconds": progress.elapsed, **watcher.counts}
@@ -166,7 +167,7 @@ def print_result(result: "xr.Dataset", as_json: bool, facts: dict[str, Any]) -> 
     for label, design in members(result).items():
         prefix = f"{label}: " if label else ""
         warn(prefix + caution.text for caution in cautions(design, is_alternative="alternative" in result.dims))
-    if "members" in result.attrs:
+    if has_attribute(result, "members"):
         if as_json:
             print_json({"status": result.attrs["study_status"], **facts, **study_summary(result)})
         else:

@@ -11,6 +11,7 @@ from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import TOTAL_LIMITS, horizon_share
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.time_shares import with_share_of_time
+from uie_cli.registry import has
 from uie_cli.registry.results import PRICES
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status, has_prices
@@ -119,7 +120,7 @@ def _decided_before(result: xr.Dataset, year: int, window: xr.Dataset) -> xr.Dat
     The design spans the model years of the inputs `window`. It is NaN, and so free, from `year` on.
     """
     design = design_of(result).drop_vars("gate")
-    if "stored_at_end" in result:
+    if has(result, "stored_at_end"):
         design = design.assign(stored_at_end=result["stored_at_end"])
     design = design.reindex(year=window["year"]).where(window["year"] < year)
     is_connected = (result["peak"].sel(year=slice(year - 1)) > 0).any("year")

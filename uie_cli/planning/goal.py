@@ -10,6 +10,7 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.model.build import Model
+from uie_cli.registry import get
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import ABSENT, Status
 from uie_cli.results.finance.project import saving_weights
@@ -172,7 +173,7 @@ def goal_named(name: str, inputs: xr.Dataset) -> Goal:
     Raises InputError if the case's `inputs` do not allow that goal.
     """
     if name == "npv":
-        if float(inputs.get("risk_weight", 0)):
+        if float(get(inputs, "risk_weight")):
             raise file_error(Path("risk"), "weighs the cost, not the NPV", "Remove it, or minimise the cost.")
         return Goal({"cost": 1.0, "revenue": -1.0}, name=NPV_OBJECTIVE)
     if name != "saving":
@@ -195,7 +196,7 @@ def name_of(weights: Weights) -> str:
 
 def with_risk(weights: Weights, inputs: xr.Dataset) -> Weights:
     """Return the weights with that of the cost shared between its expectation and its conditional value at risk."""
-    risk_weight = float(inputs.get("risk_weight", 0))
+    risk_weight = float(get(inputs, "risk_weight"))
     cost_weight = weights.get("cost", 0)
     if not risk_weight or not cost_weight:
         return weights

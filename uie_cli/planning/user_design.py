@@ -11,6 +11,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.goal import Request
+from uie_cli.registry import has, has_attribute
 from uie_cli.results.dataset.files import read_result
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import View
@@ -43,7 +44,7 @@ def given_design(source: Path | xr.Dataset, request: Request, name: Path = Path(
     else:
         result = read_result(source) if isinstance(source, Path) else source
         design = _design_in_result(result, inputs, file)
-        if "minimize" in result:
+        if has(result, "minimize"):
             made_for = result["minimize"].item()
     design = _fitted_and_checked(design, inputs, file)
     return _with_connections(design, request).assign_attrs(made_for=made_for)
@@ -51,7 +52,7 @@ def given_design(source: Path | xr.Dataset, request: Request, name: Path = Path(
 
 def _design_in_result(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset:
     """Return a result's one design. Raises InputError for `file` if the case has other units or lacks a part of it."""
-    if "members" in result.attrs:
+    if has_attribute(result, "members"):
         raise file_error(file, "holds many designs", "Take one out with 'uie extract'.")
     if result.attrs["power_unit"] != inputs.attrs["power_unit"]:
         raise file_error(file, "is in another unit of power than the case", "Solve the case again.")
@@ -74,7 +75,11 @@ def in_year_of(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset
     A design for one model year moves to any year. Of a pathway, it is what stands in the case's year. Raises
     InputError for `file` if the pathway does not cover that year. For any other case, the result stays as it is.
     """
-    if inputs.sizes["year"] > 1 or "members" in result.attrs or result.indexes["year"].equals(inputs.indexes["year"]):
+    if (
+        inputs.sizes["year"] > 1
+        or has_attribute(result, "members")
+        or result.indexes["year"].equals(inputs.indexes["year"])
+    ):
         return result
     year = inputs["year"].item()
     model_years = result["year"].values
@@ -89,7 +94,7 @@ def in_year_of(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset
     for name, is_working in (("built", asset_works), ("built_energy", store_works)):
         standing = np.einsum("apv,av->ap", result[name].values, is_working)  # asset, place, vintage
         design[name] = design[name].copy(data=standing[..., None])
-    if "minimize" in result:
+    if has(result, "minimize"):
         design = design.assign(minimize=result["minimize"])
     return design.assign_coords(year=[year])
 

@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.case.tariffs.calendar import MONTHS
+from uie_cli.registry import has
 from uie_cli.results.finance.cash_flow import present_worth, price_levels
 from uie_cli.results.finance.ledger.sums import cash_flows
 
@@ -19,7 +20,7 @@ def bills(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     """
     by_title = {}
     for title, name in ((BEFORE, "reference_monthly_bill"), (AFTER, "monthly_bill")):
-        if name in result:
+        if has(result, name):
             bill = result[name].isel(year=0).to_pandas().T
             by_title[title] = bill.set_axis(MONTHS).loc[:, bill.any()]
     return by_title
@@ -39,7 +40,7 @@ def cash_flow_table(result: xr.Dataset) -> pd.DataFrame:
         parts["annuities"] = flows["annuities"]
     parts["revenue less running costs"] = flows["running"]
     parts["tax"] = flows["tax"]
-    if "reference_cash_flow" in result:
+    if has(result, "reference_cash_flow"):
         parts["avoided in the reference system"] = 0.0 - result["reference_cash_flow"].values
     net = np.sum(list(parts.values()), axis=0)
 
@@ -49,9 +50,9 @@ def cash_flow_table(result: xr.Dataset) -> pd.DataFrame:
         "present value": net * discount_factor,
         "cumulative present value": np.cumsum(net * discount_factor),
     }
-    if "inflation" in result:
+    if has(result, "inflation"):
         derived["nominal"] = net * price_levels(result)
-    if "equity_cash_flow" in result:
+    if has(result, "equity_cash_flow"):
         equity = result["equity_cash_flow"].values
         derived["loan, nominal"] = equity - net * price_levels(result)
         derived["equity, nominal"] = equity

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.business_case import bills
+from uie_cli.registry import get_or, has, has_attribute
 from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.dataset.stack import OWN, members
 from uie_cli.results.finance.saving_range import saving_figures
@@ -36,33 +37,33 @@ def design_summary(result: xr.Dataset) -> dict[str, Any]:
 def figures(result: xr.Dataset) -> dict[str, Any]:
     """Return the figures that the JSON has of every design, whether it stands alone or in a study."""
     optional = FINANCE | FEATURES | DISPATCH | UNCERTAIN
-    singles = [name for name, entry in optional.items() if not entry.dims and name in result]
+    singles = [name for name, entry in optional.items() if not entry.dims and has(result, name)]
     summary = {
         "status": result["status"].item(),
         **{name: finite(result[name].item()) for name in NUMBERS},
         "capacity": capacities(result),
         "unserved": {carrier: energy for carrier, energy in unserved_energy(result).items() if energy},
         **{name: result[name].item() for name in ("minimize", "method", "bound_for")},
-        **{name: result[name].item() if name in result else None for name in ("found_by", "proved_by")},
+        **{name: result[name].item() if has(result, name) else None for name in ("found_by", "proved_by")},
         **{name: _for_json(result[name].item()) for name in ("objective", "revenue", *singles)},
     }
-    if "reference_warning" in result.attrs and "reference_cost" not in result:
+    if has_attribute(result, "reference_warning") and not has(result, "reference_cost"):
         # The comparison was dropped. A script that reads its keys still finds them.
         summary |= dict.fromkeys(_keys_of_the_comparison())
     summary |= load_figures(result)
     if uses(result).load_levels:
         summary["figures_for"] = figures_for(result)
-        summary["figures_are_exact"] = bool(result.get("levels_are_exact", False))
+        summary["figures_are_exact"] = bool(get_or(result, "levels_are_exact", False))
     summary |= saving_figures(result)
     if "scenario" in result.dims:
         summary["scenarios"] = result.sizes["scenario"]
         summary["cost_spread"] = spread(result["scenario_cost"].values, result["probability"].values)
-    if "reduction_distance" in result:
+    if has(result, "reduction_distance"):
         summary["blocks"] = result.sizes["season"]
         summary["reduction_distance"] = result["reduction_distance"].item()
-    if "deterministic_capacity" in result:
+    if has(result, "deterministic_capacity"):
         summary["deterministic_capacity"] = capacities(result, "deterministic_capacity")
-    if "probability_left_out" in result:
+    if has(result, "probability_left_out"):
         summary["probability_left_out"] = result["probability_left_out"].values.max()
     return summary
 
@@ -76,7 +77,7 @@ def _keys_of_the_comparison() -> list[str]:
 
 def evaluation_summary(result: xr.Dataset) -> dict[str, Any]:
     """Return the JSON of an evaluation: its probability of failure, its distributions, and what decides them."""
-    singles = [name for name, entry in SAMPLED.items() if not entry.dims and name in result]
+    singles = [name for name, entry in SAMPLED.items() if not entry.dims and has(result, name)]
     summary = {
         "samples": result.sizes["sample"],
         **{name: _for_json(result[name].item()) for name in (*singles, "method", "seconds")},
@@ -88,7 +89,7 @@ def evaluation_summary(result: xr.Dataset) -> dict[str, Any]:
         "ranking": factor_ranking(result),
         "capacity": capacities(result),
     }
-    if "start_capacity" in result:
+    if has(result, "start_capacity"):
         summary["start_capacity"] = capacities(result, "start_capacity")
     return summary
 

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.presentation.findings.reference import counts_renewals
 from uie_cli.presentation.phrases import amount, horizon
 from uie_cli.presentation.titles import ACCOUNT_TITLES
+from uie_cli.registry import get_or, has, has_attribute
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import investments, renewal_investment
 from uie_cli.results.formatting import rounded
@@ -32,7 +33,7 @@ def design_key_figures(result: xr.Dataset) -> list[KeyFigure]:
     years = float(result["year_span"].sum())
 
     def of_reference(name: str) -> float:
-        return float(result.get(f"reference_{name}", np.nan))
+        return float(get_or(result, f"reference_{name}", np.nan))
 
     annuity_factor = present_value(result, np.ones(result.sizes["year"]))
     cost = float(result["cost"])
@@ -48,13 +49,13 @@ def design_key_figures(result: xr.Dataset) -> list[KeyFigure]:
         key_figures.append(_compared(result, title, levelised_cost, of_reference("levelised_cost"), unit))
     period = "a mean year" if years > 1 else "a year"
     for name in ("co2", "water"):
-        if result[name] or float(result.get(f"reference_{name}", 0)):
+        if result[name] or float(get_or(result, f"reference_{name}", 0)):
             title = f"{ACCOUNT_TITLES[name]} in {period}"
             unit = result[name].attrs["units"]
             key_figures.append(_compared(result, title, float(result[name]), of_reference(name), unit, divisor=years))
     if result["revenue"]:
         key_figures.append(KeyFigure(f"Net present value, {horizon(result)}", amount(result, "npv")))
-    if "horizon" in result:
+    if has(result, "horizon"):
         key_figures.append(KeyFigure("Extra cost against perfect foresight", amount(result, "extra_cost")))
     return key_figures
 
@@ -71,7 +72,7 @@ def _investment(result: xr.Dataset) -> KeyFigure:
     """Return the investment with its renewals, beside the reference system's if that is counted alike."""
     renewals = renewal_investment(result)
     has_renewals = bool(renewals)
-    reference = float(result.get("reference_investment", np.nan))
+    reference = float(get_or(result, "reference_investment", np.nan))
     if counts_renewals(result):
         reference_renewals = float(result["reference_renewal_investment"])
         reference += reference_renewals
@@ -92,8 +93,8 @@ def _compared(
     written = f"{rounded(value / divisor, digits)} {unit}"
     if not np.isfinite(reference):
         return KeyFigure(title, written)
-    builds_nothing = "reference_investment" in result and not result["reference_investment"]
-    name = "Doing nothing" if builds_nothing or "reference_upkeep" in result.attrs else "Reference"
+    builds_nothing = has(result, "reference_investment") and not result["reference_investment"]
+    name = "Doing nothing" if builds_nothing or has_attribute(result, "reference_upkeep") else "Reference"
     comparison = f"{name}: {rounded(reference / divisor, digits)}"
     if reference and abs(value - reference) <= LARGEST_CHANGE * abs(reference):
         comparison += f" ({100 * (value - reference) / abs(reference):+.0f} % with this plan)"

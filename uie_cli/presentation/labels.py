@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
+from uie_cli.registry import attribute, get_or, has
 from uie_cli.results.formatting import digits_for
 
 NAMED_DIMS = ("asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item")
@@ -19,8 +20,8 @@ POINTERS = (
 
 def labels_of(result: xr.Dataset) -> dict[str, str]:
     """Return the label of each name. Where two would read alike, the name stands beside the label."""
-    given = json.loads(result.attrs.get("labels", "{}"))
-    names = {str(name) for key in (*NAMED_DIMS, "catalogue") if key in result for name in result[key].values.ravel()}
+    given = json.loads(attribute(result, "labels"))
+    names = {str(name) for key in (*NAMED_DIMS, "catalogue") if has(result, key) for name in result[key].values.ravel()}
     labels = {name: given.get(name, name.replace("_", " ")) for name in names}
     counts = Counter(labels.values())
     for name, label in labels.items():
@@ -41,10 +42,10 @@ def labelled(result: xr.Dataset, gap: float | None = None) -> xr.Dataset:
         values = np.array([labels.get(name, name) for name in names.values.ravel()], dtype=object)
         return xr.Variable(names.dims, values.reshape(names.shape), names.attrs)
 
-    shown = result.assign_coords({key: relabelled(key) for key in (*NAMED_DIMS, "process") if key in result})
-    shown = shown.assign({key: relabelled(key) for key in POINTERS if key in result})
-    sources = {labels.get(name, name): text for name, text in json.loads(result.attrs.get("sources", "{}")).items()}
+    shown = result.assign_coords({key: relabelled(key) for key in (*NAMED_DIMS, "process") if has(result, key)})
+    shown = shown.assign({key: relabelled(key) for key in POINTERS if has(result, key)})
+    sources = {labels.get(name, name): text for name, text in json.loads(attribute(result, "sources")).items()}
     if gap is None:
         # A dispatch has no gap: its figures are those of one run of a given design.
-        gap = float(result.get("gap_asked" if "horizon" in result else "gap", 0))
+        gap = float(get_or(result, "gap_asked" if has(result, "horizon") else "gap", 0))
     return shown.assign_attrs(digits=digits_for(gap), sources=json.dumps(sources))

@@ -4,12 +4,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.registry import has_attribute
 from uie_cli.results.formatting import number, rounded
 
 
 def figure(result: xr.Dataset, value: float) -> str:
     """Write a number in full or, in a result that is made ready for the report, with its `digits`."""
-    return rounded(value, result.attrs["digits"]) if "digits" in result.attrs else number(value)
+    return rounded(value, result.attrs["digits"]) if has_attribute(result, "digits") else number(value)
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -59,6 +60,6 @@ def fading_output(result: xr.Dataset) -> str:
     """Say that the first model year runs on the mean of a fading output, or nothing if it does not."""
     first = int(result["year"][0])
     span = int(result["year_span"][0])
-    if "fading" in result.attrs and span > 1:
+    if has_attribute(result, "fading") and span > 1:
         return f"with fading output at its mean over {first} to {first + span - 1}"
     return ""

@@ -3,6 +3,7 @@
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.registry import has
 
 ACCOUNT_TITLES = {
     "cost": "Cost",
@@ -38,7 +39,7 @@ COST_TITLES = {
 def cost_titles(result: xr.Dataset) -> dict[str, str]:
     """Return the title of each kind of cost, widened where a feature of the case adds to that kind."""
     titles = dict(COST_TITLES)
-    if "unfed_loss" in result and result["unfed_loss"].any():
+    if has(result, "unfed_loss") and result["unfed_loss"].any():
         titles["lost_load"] = "Unserved demand and unfed losses"
     if uses(result).tariffs:
         titles["peak_charges"] = "Peak and demand charges"

@@ -1,8 +1,8 @@
 """Every name that a dataset of uie can hold, with its dimensions, unit, default and meaning.
 
-Code that reads a variable which only some datasets have does so through `has` and `get`. They raise for a name that
-is not declared, so a misspelt name is never taken for a feature that the case does not use. A user's own dataset may
-hold further variables, which nothing reads.
+Code that reads a variable which only some datasets have does so through the functions here. They raise for a name
+that is not declared, so a misspelt name is never taken for a feature that the case does not use. A user's own dataset
+may hold further variables, which nothing reads.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -60,6 +60,14 @@ def get(dataset: "xr.Dataset", name: str) -> Any:
     if name in dataset.variables or default is None:
         return dataset[name]
     return default
+
+
+def get_or(dataset: "xr.Dataset", name: str, fallback: Any) -> Any:
+    """Return a variable of the inputs or of a result, or `fallback` if they lack it. Raises UndeclaredName.
+
+    It is for a fallback that depends on the case, or that must be an array. Otherwise `get` has the declared default.
+    """
+    return dataset[name] if has(dataset, name) else fallback
 
 
 def attribute(dataset: "xr.Dataset", name: str) -> Any:

@@ -22,7 +22,7 @@ UNIT_ATTRIBUTES = {f"{quantity}_unit": Attribute(f"The case's unit of {quantity}
 ATTRIBUTES = {
     # From the case
     "name": Attribute("The name of the case", is_wording=True),
-    "case": Attribute("The text of the case", is_wording=True),
+    "case": Attribute("The text of the case", default="", is_wording=True),
     "labels": Attribute("The label of each name that has one, as JSON", default="{}", is_wording=True),
     "sources": Attribute("The source of each asset from the library, as JSON", default="{}", is_wording=True),
     "dates": Attribute("The time of the first step and of each after a jump of the clock, as JSON", is_wording=True),
@@ -34,8 +34,8 @@ ATTRIBUTES = {
     "fading": Attribute("The assets whose output fades inside a model year, and is taken at its mean"),
     "scenarios": Attribute("How the scenarios were chosen", default=""),
     "reference_upkeep": Attribute("What doing nothing renews, in words"),
-    "reference_overdue": Attribute("The old plant that doing nothing keeps beyond its life, in words"),
-    "reference_warning": Attribute("Why the comparison with the reference system is doubtful, or was dropped"),
+    "reference_overdue": Attribute("The old plant that doing nothing keeps beyond its life, in words", default=""),
+    "reference_warning": Attribute("Why the comparison with the reference is doubtful, or was dropped", default=""),
     # Of a result
     "result_format": Attribute("The version of this format"),
     "uie_version": Attribute("The release of uie that wrote the result"),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from uie_cli.registry import has
 from uie_cli.report.blocks import (
     RED,
     SLATE,
@@ -16,7 +17,7 @@ from uie_cli.report.blocks import (
 
 def survival_chart(result: xr.Dataset) -> Iterator[Block]:
     """Chart the share of all starts from which the design carries the critical load for each length of time."""
-    if "survival" not in result:
+    if not has(result, "survival"):
         return
     designed_hours = result.sizes["dark"] * float(result["step_hours"])
     survived = {

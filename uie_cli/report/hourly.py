@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from uie_cli.registry import has
 from uie_cli.report.blocks import (
     Palette,
     escaped,
@@ -34,7 +35,7 @@ def hourly_data(result: xr.Dataset, all_series: list[Series], palette: Palette, 
 
     # Load levels are stored as seasons. The page shows the steps of the year, each with the values of its level.
     step_levels = None
-    if "step_level" in result and len(seasons) == result["load_levels"]:
+    if has(result, "step_level") and len(seasons) == result["load_levels"]:
         step_levels = result["step_level"].values - 1
         seasons = np.arange(1)
         season_names = np.array(["all"])

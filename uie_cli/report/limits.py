@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import amount
 from uie_cli.presentation.titles import ACCOUNT_TITLES
+from uie_cli.registry import has
 from uie_cli.report.blocks import GREY, RED, SLATE, Block, all_escaped, axis, chart, numbers, vertical_bars
 from uie_cli.results.formatting import number
 
@@ -27,7 +28,7 @@ def _account_chart(result: xr.Dataset, account: str) -> Block:
     is_one_year = len(years) == 1
     annual = result[f"annual_{account}"]
     traces = [vertical_bars("This design", years, annual, {"color": SLATE})]
-    if f"reference_annual_{account}" in result:
+    if has(result, f"reference_annual_{account}"):
         traces.append(vertical_bars("Reference", years, result[f"reference_annual_{account}"], {"color": GREY}))
     limit = result[f"{account}_limit"].broadcast_like(annual)
     if np.isfinite(limit).any():

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from uie_cli.presentation.business_case import AFTER, BEFORE, bills
 from uie_cli.presentation.phrases import horizon
 from uie_cli.presentation.titles import cost_titles
+from uie_cli.registry import has
 from uie_cli.report.blocks import (
     GREY,
     INK,
@@ -45,8 +46,8 @@ def cash_flow_charts(result: xr.Dataset) -> Iterator[Block]:
     """Chart the cash flow of more than one year. Without revenue, that against the reference system says it all."""
     if result.sizes.get("elapsed", 0) <= 2:
         return
-    has_reference = "cash_flow_over_reference" in result
-    if "cash_flow" in result and (result["revenue"] or not has_reference):
+    has_reference = has(result, "cash_flow_over_reference")
+    if has(result, "cash_flow") and (result["revenue"] or not has_reference):
         yield _cash_flow_chart(result, "Cash flow", result["cash_flow"].values)
     if has_reference:
         yield _cash_flow_chart(
@@ -68,7 +69,7 @@ def _cash_flow_chart(result: xr.Dataset, title: str, cash_flow: NDArray) -> Bloc
 
 def scenario_cost_chart(result: xr.Dataset) -> Iterator[Block]:
     """Chart the cumulative distribution of the cost, if the design has scenarios."""
-    if "scenario_cost" not in result:
+    if not has(result, "scenario_cost"):
         return
     order = np.argsort(result["scenario_cost"].values)
     costs = numbers(result["scenario_cost"].values[order])
@@ -86,7 +87,7 @@ def scenario_cost_chart(result: xr.Dataset) -> Iterator[Block]:
 
 def bill_chart(result: xr.Dataset) -> Iterator[Block]:
     """Chart the first year's bill by month, before and after, if the case has a tariff."""
-    if "monthly_bill" not in result:
+    if not has(result, "monthly_bill"):
         return
     colours = {BEFORE: GREY, AFTER: SLATE}
     traces = [

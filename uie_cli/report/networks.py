@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.phrases import in_last_year
+from uie_cli.registry import has
 from uie_cli.report.blocks import INK, RED, SLATE, Block, Palette, Trace, all_escaped, axis, chart, escaped, numbers
 from uie_cli.results.formatting import number
 
@@ -19,7 +20,7 @@ def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
     """Draw the regions and the links between them, if the case has networks and no map of a town."""
     if not result.sizes["network"] or (uses(result).map and uses(result).positions):
         return
-    has_positions = "region_x" in result
+    has_positions = has(result, "region_x")
     note = "Wider lines carry more, within each network."
     # A position is a complex number, with east as its real part and north as its imaginary part.
     if has_positions:
@@ -91,7 +92,7 @@ def _link_lines(result: xr.Dataset, positions: NDArray, palette: Palette) -> Ite
 def voltage_and_pressure_charts(result: xr.Dataset) -> Iterator[Block]:
     """Chart each region's lowest and highest voltage or pressure against the limits, for each network with any."""
     for quantity, unit in (("voltage", "per unit"), ("pressure", "kPa")):
-        if quantity not in result:
+        if not has(result, quantity):
             continue
         for network in result["network"].values:
             values = result[quantity].sel(network=network).dropna("region", how="all")

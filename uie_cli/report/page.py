@@ -14,6 +14,7 @@ from uie_cli.presentation.labels import labelled
 from uie_cli.presentation.tables.assumptions import resolved_inputs
 from uie_cli.presentation.tables.audit import audit_table
 from uie_cli.process import library
+from uie_cli.registry import attribute, has_attribute
 from uie_cli.report.blocks import Palette, table_block
 from uie_cli.report.design import design_section, evaluation_section
 from uie_cli.report.studies import study_blocks
@@ -59,13 +60,13 @@ def write_report(dataset: xr.Dataset, out: Output) -> None:
 def content(dataset: xr.Dataset) -> dict[str, Any]:
     """Return all that the page shows, as data for its script."""
     failures = verify(dataset)
-    is_study = "members" in dataset.attrs
+    is_study = has_attribute(dataset, "members")
     are_alternatives = "alternative" in dataset.dims
     # An alternative's gap is what it is allowed to cost more, so the cheapest design's says how exact all are.
     gap = float(dataset["gap"][0]) if are_alternatives else None
     results = {label: labelled(result, gap) for label, result in members(dataset).items()}
     palette = _palette(list(results.values()))
-    opens_with = int(dataset["is_compromise"].values.argmax()) if dataset.attrs.get("members") == "point" else 0
+    opens_with = int(dataset["is_compromise"].values.argmax()) if attribute(dataset, "members") == "point" else 0
 
     shown = list(results.items())[: max(MOST_DESIGNS, opens_with + 1)]
     sections = []
@@ -82,7 +83,7 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
         "warning": " ".join(texts_of(audit_warnings(dataset, has_failures=bool(failures)))),
         "lead": texts_of(study_overview(dataset, results)) if is_study else [],
         "overview": list(study_blocks(dataset, results, palette)) if is_study else [],
-        "kind": dataset.attrs.get("members", ""),
+        "kind": attribute(dataset, "members"),
         "chosen": opens_with,
         "designs": sections,
         "audit": audit_outcome(has_failures=bool(failures)).text,

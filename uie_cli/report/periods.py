@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.presentation.phrases import in_last_year
+from uie_cli.registry import has_attribute
 from uie_cli.report.blocks import INK, Block, Palette, Trace, axis, chart, escaped, numbers
 from uie_cli.report.flows import Series, SeriesKind
 from uie_cli.results.reading.view import View
@@ -28,7 +29,7 @@ Supply = tuple[Series, NDArray]
 
 def step_dates(result: xr.Dataset) -> pd.DatetimeIndex | None:
     """Return when each step begins, if the case says when the first does."""
-    if "dates" not in result.attrs:
+    if not has_attribute(result, "dates"):
         return None
     steps = np.arange(result.sizes["hour"])
     seconds = np.zeros(len(steps))
@@ -65,7 +66,7 @@ def supply_charts(result: xr.Dataset, all_series: list[Series], palette: Palette
             yield chart(
                 f"{title}: {demand.carrier}",
                 _stacked(times, [(series, power[steps]) for series, power in supplies], load[steps], palette),
-                axis("" if "dates" in result.attrs else "Hour of the year"),
+                axis("" if has_attribute(result, "dates") else "Hour of the year"),
                 power_axis,
                 legend={"orientation": "h", "y": -0.25},
             )

@@ -9,6 +9,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.plants import modes_of
+from uie_cli.registry import get_or
 
 BLACKOUT_NEEDS = (
     "A blackout needs all steps, and has no curves, physics, standing losses of links, carry or outage rates."
@@ -57,7 +58,7 @@ def check_blackout_losses(case: Case, inputs: xr.Dataset, document: Document) ->
     """Refuse a link's standing loss beside a blackout, unless it is 0 throughout."""
     if case.blackout is None:
         return
-    losses = [inputs.get(name) for name in ("fixed_loss", "capacity_loss")]
+    losses = [get_or(inputs, name, None) for name in ("fixed_loss", "capacity_loss")]
     for name in case.networks:
         if any(loss is not None and loss.sel(asset=name).any() for loss in losses):
             document.error(("networks", name), "cannot stand beside 'blackout'", BLACKOUT_NEEDS)

@@ -8,6 +8,7 @@ from uie_cli.case.derived.grids import buses_of, grids_of, growing_lines, source
 from uie_cli.case.document.tree import Document
 from uie_cli.case.features import uses
 from uie_cli.case.schema import AnyAsset, Case, Network
+from uie_cli.registry import get
 
 KEYS_THAT_COUNT_UNITS = {"min_load", "start_cost", "modes", "part_load", "outage_rate"}
 
@@ -30,8 +31,8 @@ def check_capacities(case: Case, inputs: xr.Dataset, document: Document) -> None
 def _check_subsidy(key: tuple[str, str], inputs: xr.Dataset, document: Document) -> None:
     """Report a subsidy above the price that is left after any grant, for the asset at `key` or any of its sizes."""
     _, name = key
-    price = inputs["capex"] * (1 - inputs.get("grant", 0))
-    is_this_asset = (inputs["asset"] == name) | (inputs.get("catalogue", "") == name)
+    price = inputs["capex"] * (1 - get(inputs, "grant"))
+    is_this_asset = (inputs["asset"] == name) | (get(inputs, "catalogue") == name)
     if ((inputs["subsidy"] > price) & inputs["allowed"] & is_this_asset).any():
         document.error((*key, "subsidy"), "is more than the capacity costs", "Lower it, or check its unit.")
 
@@ -94,7 +95,7 @@ def _may_be_left_unbuilt(case: Case, name: str, inputs: xr.Dataset) -> bool:
     may_close = {member for member in members if case.networks[member].retire_early}
     may_close.update(*(asset.replaces for asset in case.assets().values()))
     stays = (inputs["existing"] > 0) & ~inputs["asset"].isin(list(may_close))
-    is_sure = (stays | (inputs.get("min_capacity", 0) > 0)) & inputs["allowed"]
+    is_sure = (stays | (get(inputs, "min_capacity") > 0)) & inputs["allowed"]
     has_sure_line = is_sure.sel(asset=members, place=inputs["link"].values).any("asset")
     island = connected_regions(inputs, has_sure_line.all(set(has_sure_line.dims) - {"place"}).values)
 

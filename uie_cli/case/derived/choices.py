@@ -6,6 +6,7 @@ import xarray as xr
 from uie_cli.case.derived.headroom import MARGIN, assumed_power, district_peak
 from uie_cli.case.features import uses
 from uie_cli.case.schema import ASSET_SECTIONS, Case
+from uie_cli.registry import get_or
 
 
 def with_forced_choices(case: Case) -> Case:
@@ -43,7 +44,7 @@ def assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
     """Return, by asset, a capacity far above any that the district could use."""
 
     def highest(name: str) -> xr.DataArray:
-        values = inputs.get(name, 0 * inputs["unit_size"])
+        values = get_or(inputs, name, 0 * inputs["unit_size"])
         return values.reduce(np.max, set(values.dims) - {"asset"}, initial=0)
 
     district = assumed_power(inputs, district_peak(inputs, inputs["import_max"], "imports"))

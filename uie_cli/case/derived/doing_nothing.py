@@ -8,6 +8,7 @@ from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.derived.lives import end_of
 from uie_cli.case.features import uses
 from uie_cli.case.schema import ASSET_SECTIONS, AnyAsset, Case
+from uie_cli.registry import get
 
 AT_ANY_TIME = {"lead_time": 0, "first_year": None, "last_year": None}
 """Old plant is renewed when it retires, whatever holds for new plant."""
@@ -72,7 +73,7 @@ def _is_supplied(inputs: xr.Dataset, carrier: str, is_connected: xr.DataArray) -
     `is_connected` marks the imports that are there already.
     """
     standing = inputs["existing"].isel(year=0, missing_dims="ignore", drop=True)
-    standing = standing.clip(min=inputs.get("min_capacity", 0)) * xr.ones_like(inputs["allowed"], float)
+    standing = standing.clip(min=get(inputs, "min_capacity")) * xr.ones_like(inputs["allowed"], float)
     plant_capacity = standing.sel(asset=inputs["process_technology"], place=inputs["region"])
     spare = _spare_power(inputs, carrier, plant_capacity, is_connected)
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.registry import get
 
 HEADROOM = 20.0
 """The factor on a peak of demand, which a store or a converter may have to exceed."""
@@ -31,14 +32,14 @@ def assumed_power(inputs: xr.Dataset, given: float = 0.0) -> float:
     # A converter takes in more than it gives, so the carrier that feeds it has a higher peak.
     intake = _intake(inputs).max(initial=1)
     power = max(HEADROOM, MARGIN * intake) * demand + MARGIN * (intake * movable + plant)
-    return power * float(inputs.get("limits_raised", 1))
+    return power * float(get(inputs, "limits_raised"))
 
 
 def assumed_draw(inputs: xr.Dataset) -> float:
     """Return the most that an import without `max` is taken to draw under falling tiers."""
     # A site without any load may still buy for plant that it has yet to build, so the tiers set the scale then.
     ends = inputs["tier_end"].values
-    return assumed_power(inputs) or float(ends[np.isfinite(ends)].max() * inputs.get("limits_raised", 1))
+    return assumed_power(inputs) or float(ends[np.isfinite(ends)].max() * get(inputs, "limits_raised"))
 
 
 def has_assumed_draw(inputs: xr.Dataset) -> xr.DataArray:

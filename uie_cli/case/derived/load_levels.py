@@ -12,6 +12,7 @@ from uie_cli.case.derived.extreme_steps import regional_peaks, tightest_steps
 from uie_cli.case.derived.year import Year, has_year, without_year
 from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import Ints, Shaped
+from uie_cli.registry import get_or
 
 PEAK_VARIABLES = 60_000
 """The regions' own peaks are levels of their own while those add at most so many variables, or FEW_PEAKS levels."""
@@ -94,7 +95,7 @@ def _extremes(year: Year, count: int, *, for_design: bool) -> tuple[list[int], b
     with a diversity factor.
     """
     extremes = tightest_steps(year)
-    if for_design and (year.inputs.get("diversity", xr.DataArray(1)) < 1).any():
+    if for_design and (get_or(year.inputs, "diversity", xr.DataArray(1)) < 1).any():
         sums_peaks = _are_peaks_apart(year)
     else:
         most_peaks = len(year)

@@ -3,6 +3,7 @@
 import xarray as xr
 
 from uie_cli.case.features import uses
+from uie_cli.registry import get_or
 
 
 def is_converter(inputs: xr.Dataset) -> xr.DataArray:
@@ -17,7 +18,7 @@ def counts_sales_as_use(inputs: xr.Dataset) -> xr.DataArray:
         inputs["demand"] > 0,
         inputs["process_input"] == carrier,
         (inputs["store_input"] == carrier) & is_converter(inputs),
-        inputs.get("auxiliary", 0 * inputs["demand"]) > 0,
+        get_or(inputs, "auxiliary", 0 * inputs["demand"]) > 0,
     ]
     if uses(inputs).loads:
         takers.append((inputs["store_carrier"] == carrier) & (inputs["store_kind"] == "fleet"))

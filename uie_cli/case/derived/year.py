@@ -13,6 +13,7 @@ import xarray as xr
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import DIGITS, Ints, Shaped, pooled
+from uie_cli.registry import has
 
 WEIGHT = "steps_weight_"
 INDEX = "steps_index_"
@@ -51,7 +52,7 @@ def with_year(means: xr.Dataset, series: dict[str, Series]) -> xr.Dataset:
 
 def has_year(inputs: xr.Dataset) -> bool:
     """Tell whether the inputs carry the steps of their year along."""
-    return SHAPES in inputs
+    return has(inputs, SHAPES)
 
 
 def without_year(inputs: xr.Dataset) -> xr.Dataset:

@@ -13,6 +13,7 @@ from scipy.special import comb
 from uie_cli.case.derived.unfed_losses import with_unfed_price
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.split import split_seasons
+from uie_cli.registry import get, has
 
 NEGLIGIBLE = 1e-7
 """States are added until those that are left out have no more probability than this."""
@@ -138,7 +139,7 @@ def _with_durations(split: xr.Dataset, hours: NDArray) -> xr.Dataset:
 def _annual_demand(inputs: xr.Dataset) -> xr.DataArray:
     """Return each carrier's demand in a year: expected, or its most in any scenario if limits hold in each."""
     demand = inputs["demand"] * xr.ones_like(inputs["region"], float) * xr.ones_like(inputs["hour"], float)
-    repeats = inputs["scenario_repeats"] if inputs.get("every_scenario", False) else inputs["repeats"]
+    repeats = inputs["scenario_repeats"] if get(inputs, "every_scenario") else inputs["repeats"]
     energy = (demand.sum(["region", "hour"]) * repeats * inputs["step_hours"]).sum("season")
     return energy.max("scenario") if "scenario" in energy.dims else energy
 
@@ -188,7 +189,7 @@ def _import_components(inputs: xr.Dataset) -> list[Component]:
 
 def _hours(inputs: xr.Dataset, name: str, position: int) -> float:
     """Return the duration that the input `name` has at a position, or infinity if the case gives no durations."""
-    return float(inputs[name].values[position]) if name in inputs else math.inf
+    return float(inputs[name].values[position]) if has(inputs, name) else math.inf
 
 
 def _states(inputs: xr.Dataset, components: list[Component]) -> NDArray:
@@ -202,7 +203,7 @@ def _states(inputs: xr.Dataset, components: list[Component]) -> NDArray:
         return np.array(states)
     flows_per_step = int(inputs["allowed"].sum() + inputs["import_allowed"].sum()) + inputs.sizes["region"]
     flows_per_state = flows_per_step * inputs.sizes["hour"] * inputs.sizes["year"] * inputs.sizes["season"]
-    unserved_share = inputs.get("unserved_limit", np.inf) / _annual_demand(inputs).clip(min=1e-300)
+    unserved_share = get(inputs, "unserved_limit") / _annual_demand(inputs).clip(min=1e-300)
     tolerated_probability = SHARE_OF_UNSERVED_LIMIT * float(unserved_share.min())
     probability_left = 1.0
     for probability, state in _by_probability(components):

@@ -27,6 +27,7 @@ from uie_cli.case.uncertain.effects import changed_values, is_on_design_price
 from uie_cli.case.uncertain.factors import DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
 from uie_cli.case.values.shaped import average_of
+from uie_cli.registry import has
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000
@@ -129,7 +130,7 @@ def _with_expected_prices(inputs: xr.Dataset) -> xr.Dataset:
     """Return the inputs with each price of the design that varies by scenario replaced by its expectation."""
     expected = {}
     for name in _with_calendar(DESIGN_PRICES):
-        if name in inputs and "scenario" in inputs[name].dims:
+        if has(inputs, name) and "scenario" in inputs[name].dims:
             expected[name] = inputs[name].dot(inputs["probability"]).assign_attrs(inputs[name].attrs)
     return inputs.assign(expected)
 
@@ -214,4 +215,4 @@ def _design_prices(loaded: LoadedCase, draws: Draws) -> dict[str, xr.Variable]:
     changed = changed_values(loaded, values, drawn, grid, spread=lambda amount: amount, design_prices=True)
     inputs = build_inputs(_as_written(loaded), values | changed, grid).rename(season="scenario")
     names = [*_with_calendar(sorted({str(key[-1]) for key in changed})), "within"]
-    return {name: inputs.variables[name] for name in names if name in inputs.variables}
+    return {name: inputs.variables[name] for name in names if has(inputs, name)}

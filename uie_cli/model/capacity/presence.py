@@ -13,6 +13,7 @@ from uie_cli.model.core.expressions import for_subset
 from uie_cli.model.core.pairs import Flags, Pairs
 from uie_cli.model.core.system import AT_MAX_CAPACITY, YEAR, System
 from uie_cli.model.economics.discounting import money_weight
+from uie_cli.registry import get_or
 
 PRESENCE = declare("presence", Role.DESIGN, "An asset with any capacity in a place counts as standing there.")
 ANNUAL_COST = declare_charge(
@@ -32,7 +33,7 @@ def add_presence(system: System) -> None:
     if "capacity" not in system.decisions:
         return
     slots = system.pairs_of("capacity")
-    annual_cost = inputs.get("annual_cost", 0 * inputs["length"]) * inputs["length"]
+    annual_cost = get_or(inputs, "annual_cost", 0 * inputs["length"]) * inputs["length"]
     has_annual_cost = slots.any(annual_cost > 0)
     shares_cost = has_sibling(inputs, slots)
 

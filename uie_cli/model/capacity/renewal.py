@@ -11,6 +11,7 @@ from uie_cli.model.core.expressions import Product, by_vintage, for_subset, rena
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import YEAR, System
 from uie_cli.model.economics.discounting import discount_factor, money_weight, net_price, share_after_credit
+from uie_cli.registry import get_or
 
 RENEWED = declare("renewed", Role.DESIGN, "No more of a vintage is renewed than was built.")
 KEPT = declare("kept", Role.DESIGN, "Capacity is at most what exists, what lasts and what is renewed.")
@@ -167,4 +168,4 @@ def _add_reinstallation(system: System, renewers: Pairs, ends_inside: xr.DataArr
 
 def has_install_cost(inputs: xr.Dataset) -> xr.DataArray:
     """Return where and when an asset has an installation cost, be it only in a year in which it is renewed."""
-    return inputs.get("renewal_install_cost", inputs["install_cost"]) > 0
+    return get_or(inputs, "renewal_install_cost", inputs["install_cost"]) > 0

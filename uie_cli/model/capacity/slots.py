@@ -7,6 +7,7 @@ from uie_cli.case.derived.choices import assumed_limit, has_assumed_limit
 from uie_cli.case.features import uses
 from uie_cli.model.core.pairs import Flags, Pairs
 from uie_cli.model.core.system import System
+from uie_cli.registry import get
 
 
 def allowed_pairs(system: System, dim: str, thing: str, assets: np.ndarray, place: str = "region") -> Pairs:
@@ -52,7 +53,7 @@ def is_sure_to_stand(inputs: xr.Dataset) -> xr.DataArray:
     stays = inputs["existing"] > 0
     if uses(inputs).retirement:
         stays = stays & ~inputs["retire_early"] & ~_is_replaceable(inputs)
-    return stays | (inputs.get("min_capacity", 0) > 0)
+    return stays | (get(inputs, "min_capacity") > 0)
 
 
 def may_retire(inputs: xr.Dataset, slots: Pairs) -> Flags:

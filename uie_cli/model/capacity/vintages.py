@@ -23,6 +23,7 @@ from uie_cli.model.economics.discounting import (
     salvage_rate,
     share_after_credit,
 )
+from uie_cli.registry import get_or
 
 CAPACITY = declare(
     "capacity",
@@ -77,9 +78,9 @@ def add_capacity(system: System) -> None:
         existing=existing,
         buildable=slots.take(inputs["buildable"]),
         capex=capex,
-        least=slots.take(inputs.get("min_capacity", xr.DataArray(0.0))),
+        least=slots.take(get_or(inputs, "min_capacity", xr.DataArray(0.0))),
         most=np.maximum(max_capacity, existing),
-        most_built=slots.take(inputs.get("max_build", xr.DataArray(np.inf))),
+        most_built=slots.take(get_or(inputs, "max_build", xr.DataArray(np.inf))),
         retired=retired,
     )
     fixed_om = slots.take(inputs["fixed_om"]) * slots.take(inputs["length"])

@@ -122,6 +122,20 @@ def linopy_constraint(
     return linopy.Constraint(xr.Dataset(arrays, coords), lp, skip_broadcast=True)
 
 
+def fails_without_variables(rows: linopy.Constraint, sign: str, exists: Any) -> bool:
+    """Return whether a row has no variable in it, and does not hold for a sum of 0. Linopy would drop such a row.
+
+    `exists` says which of the rows are part of the model.
+    """
+    arrays = rows.data.variables
+    right = arrays["rhs"]
+    zero_fails = {"<=": right < 0, "=": right != 0, ">=": right > 0}[sign] & bare(exists)
+    if not zero_fails.any():
+        return False
+    has_variable = ((arrays["vars"] != ABSENT) & (arrays["coeffs"] != 0)).any("_term")
+    return bool((zero_fails & ~has_variable).any())
+
+
 def _linopy_arrays(rows: list[pd.Index], terms: list[Product]) -> dict[str, xr.Variable]:
     """Return the coefficients and the labels of a sum as linopy holds them: over the rows, and then `_term`."""
     row_sizes = {index.name: len(index) for index in rows}

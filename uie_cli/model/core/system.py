@@ -11,9 +11,18 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.model.core.constraints import Blame, Constraint, Role, Sign
-from uie_cli.model.core.expressions import Labels, Product, bare, linopy_constraint, pick, times
+from uie_cli.model.core.expressions import (
+    Labels,
+    Product,
+    bare,
+    fails_without_variables,
+    linopy_constraint,
+    pick,
+    times,
+)
 from uie_cli.model.core.flows import Flow, FlowKind, Opposite
 from uie_cli.model.core.pairs import Flags, Pairs, Positions
+from uie_cli.registry import get
 
 TIME = ("year", "season", "hour")
 SEASONS = ("year", "season")
@@ -182,7 +191,7 @@ class System:
     @property
     def in_every_scenario(self) -> bool:
         """Whether limits hold in every scenario, and not only in expectation."""
-        return bool(self.inputs.get("every_scenario", False))
+        return bool(get(self.inputs, "every_scenario"))
 
     @property
     def hours(self) -> xr.DataArray:
@@ -276,7 +285,10 @@ class System:
         if where is not None and not where.all():
             mask = _for_linopy(where, coords)
             right = bare(right).where(np.isfinite(bare(right)), 0)
-        self.lp.add_constraints(linopy_constraint(self.lp, coords, terms, sign, right), name=name, mask=mask)
+        rows = linopy_constraint(self.lp, coords, terms, sign, right)
+        if fails_without_variables(rows, sign, True if where is None else where):
+            rows = linopy_constraint(self.lp, coords, [*terms, self.nothing], sign, right)
+        self.lp.add_constraints(rows, name=name, mask=mask)
         self.constraints[name] = constraint
         self.rows[name] = pairs
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.core.pairs import Pairs
+from uie_cli.registry import get_or
 
 
 def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, *, for_renewal: bool = False) -> xr.DataArray:
@@ -15,9 +16,9 @@ def net_price(inputs: xr.Dataset, pairs: Pairs, name: str, *, for_renewal: bool 
     The price for a renewal is by calendar year, where it differs between those of a model year.
     """
     prefix = "renewal_" if for_renewal else ""
-    price = pairs.take(inputs.get(prefix + name, inputs[name])) * pairs.take(inputs["length"])
+    price = pairs.take(get_or(inputs, prefix + name, inputs[name])) * pairs.take(inputs["length"])
     if uses(inputs).grants:
-        price = price * (1 - pairs.take(inputs.get(prefix + "grant", inputs["grant"])))
+        price = price * (1 - pairs.take(get_or(inputs, prefix + "grant", inputs["grant"])))
     return price
 
 

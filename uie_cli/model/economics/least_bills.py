@@ -16,6 +16,7 @@ from uie_cli.model.economics.meters import (
     net_imports,
     net_imports_by_month,
 )
+from uie_cli.registry import get
 
 LEAST_BILL = declare("least_bill", Role.LEAST_BILL, "A month's bill is at least the tariff's minimum.")
 LEAST_ANNUAL_BILL = declare("least_annual_bill", Role.LEAST_BILL, "A year's bills add up to the annual minimum.")
@@ -40,7 +41,7 @@ def add_least_bills(system: System, meters: Pairs, charges: Product | None) -> N
     share_of_model_year = bills.array(np.ones(len(bills)))
     if _price_and_tariff_grow_apart(inputs):
         bills = _in_each_calendar_year(bills, inputs.sizes["within"])
-        share_of_model_year = bills.take(_calendar_shares(inputs) * inputs.get("tariff_index_growth", 1))
+        share_of_model_year = bills.take(_calendar_shares(inputs) * get(inputs, "tariff_index_growth"))
 
     paid = net_imports_by_month(system, bills, _step_price(inputs, bills))
     if charges is not None:
@@ -105,7 +106,7 @@ def _price_and_tariff_grow_apart(inputs: xr.Dataset) -> bool:
     """Tell whether an import's price and its tariff grow at different rates inside a model year."""
     if not uses(inputs).growing_import_prices:
         return False
-    ratio = inputs["import_price_growth"] / inputs.get("tariff_index_growth", 1)
+    ratio = inputs["import_price_growth"] / get(inputs, "tariff_index_growth")
     return bool(((abs(ratio - 1) > SAME_GROWTH) & inputs["has_tariff"]).any())
 
 
@@ -127,5 +128,5 @@ def _step_price(inputs: xr.Dataset, bills: Pairs) -> xr.DataArray:
     """Return what a unit of power costs for one step, in the money of the year for which the tariff is given."""
     price = bills.take(inputs["import_price"] / inputs["tariff_index"]) * inputs["step_hours"]
     if "within" in bills.at:
-        price = price * bills.take(inputs["import_price_growth"] / inputs.get("tariff_index_growth", 1))
+        price = price * bills.take(inputs["import_price_growth"] / get(inputs, "tariff_index_growth"))
     return price

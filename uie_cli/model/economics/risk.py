@@ -7,6 +7,7 @@ from uie_cli.model.core.expressions import Product, bare
 from uie_cli.model.core.pairs import SINGLE
 from uie_cli.model.core.system import System
 from uie_cli.model.economics.accounts import total
+from uie_cli.registry import get
 
 EXCESS = declare("excess", Role.PAYMENT, "A scenario's excess is what it costs beyond the threshold of the CVaR.")
 
@@ -23,7 +24,7 @@ def add_risk(system: System) -> list[Product]:
     s is a scenario. The threshold may have either sign, and so is the difference of two variables.
     """
     inputs = system.inputs
-    if not float(inputs.get("risk_weight", 0)):
+    if not float(get(inputs, "risk_weight")):
         return []
     cost = total(system, "cost", by_scenario=True)
     unit = _typical_cost_per_power(cost, inputs.sizes["hour"])

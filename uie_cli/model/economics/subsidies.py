@@ -13,6 +13,7 @@ from uie_cli.model.core.expressions import bare, for_subset, renamed, sum_by
 from uie_cli.model.core.pairs import Flags, Pairs, Positions, rank_in_group
 from uie_cli.model.core.system import YEAR, System
 from uie_cli.model.economics.discounting import annuity
+from uie_cli.registry import get_or
 
 SUBSIDISED = declare("subsidised", Role.PAYMENT, "No more capacity is subsidised than is built.")
 SUBSIDY_CAP = declare("subsidy_cap", Role.PAYMENT, "The sizes of a catalogue share one max_subsidy.")
@@ -171,7 +172,7 @@ def _subsidy(inputs: xr.Dataset, aided: Pairs) -> NDArray:
 
 def _max_subsidy(inputs: xr.Dataset, aided: Pairs) -> NDArray:
     """Return the most that is paid, by pair and year."""
-    return _by_year(inputs, aided, inputs.get("max_subsidy", xr.DataArray(np.inf)))
+    return _by_year(inputs, aided, get_or(inputs, "max_subsidy", xr.DataArray(np.inf)))
 
 
 def _takes_over(inputs: xr.Dataset, aided: Pairs) -> Flags:

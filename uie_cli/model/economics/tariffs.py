@@ -11,6 +11,7 @@ from uie_cli.model.economics.accounts import in_each_scenario
 from uie_cli.model.economics.least_bills import add_least_bills, settled_top_up, top_up_by_calendar
 from uie_cli.model.economics.meters import count_charge, has_net_metering, netted_against
 from uie_cli.model.economics.tiers import add_tiered_charges, settled_tiers
+from uie_cli.registry import get_or
 
 NET_METERING = declare("net_metering", Role.OPERATION, "Under net metering, a year's exports are at most its imports.")
 
@@ -42,7 +43,7 @@ def charge_growth(system: System, decision: str) -> xr.DataArray:
         by_calendar = top_up_by_calendar(system)
         if by_calendar is not None:
             return by_calendar
-    return system.pairs_of(decision).take(system.inputs.get("tariff_index_growth", xr.DataArray(1.0)))
+    return system.pairs_of(decision).take(get_or(system.inputs, "tariff_index_growth", xr.DataArray(1.0)))
 
 
 def _limit_net_metering(system: System) -> None:

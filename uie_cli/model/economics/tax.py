@@ -4,6 +4,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.core.system import System
+from uie_cli.registry import get
 
 INVESTED = ("capital", "installation", "renewal")
 """The kinds of payment that are written off over the years."""
@@ -21,9 +22,9 @@ def add_tax(system: System) -> None:
     if not uses(inputs).tax:
         return
     age = xr.DataArray(inputs["age"].values, dims="age")
-    nominal_interest = (1 + inputs["discount_rate"]) * (1 + inputs.get("inflation", 0))
+    nominal_interest = (1 + inputs["discount_rate"]) * (1 + get(inputs, "inflation"))
     relief = (inputs["tax_relief"] * nominal_interest**-age).sum("age")
-    credit = inputs.get("tax_credit", 0)
+    credit = get(inputs, "tax_credit")
     recapture = (inputs["tax_relief"].sum("age") - credit) / (1 - credit)  # Salvage is net of the credit already.
     for entry in list(system.entries):
         if entry.account not in ("cost", "revenue") or entry.kind == "lost_load":

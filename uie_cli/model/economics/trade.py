@@ -10,6 +10,7 @@ from uie_cli.model.core.flows import FlowKind
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import YEAR, BoundWords, System
 from uie_cli.model.economics.discounting import money_weight
+from uie_cli.registry import get_or
 
 GATE = declare("gate", Role.OPERATION, "An import flows only where it has a gate.")
 GATES = declare(
@@ -83,7 +84,7 @@ def _add_gates(system: System, imports: Pairs) -> None:
     """
     inputs = system.inputs
     is_scarce = inputs["gates"] < inputs["import_allowed"].sum("region")
-    connection_cost = inputs.get("connection_cost", 0 * is_scarce)
+    connection_cost = get_or(inputs, "connection_cost", 0 * is_scarce)
     gated = imports.subset("gated", imports.any(is_scarce | (connection_cost > 0)))
     if not len(gated):
         return

@@ -14,6 +14,7 @@ from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import YEAR, System
 from uie_cli.model.economics.accounts import annual, entries_of, in_each_scenario, total
 from uie_cli.model.economics.tariffs import charge_growth
+from uie_cli.registry import get
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ def _limit_growing_bill(system: System, limit: AccountLimit) -> None:
         terms.append((entry.rate * _price_growth(system, entry.decision), system[entry.decision]))
     if system.in_every_scenario:
         terms = in_each_scenario(system, terms)
-    most = inputs["bill_limit"] * inputs.get("bill_limit_growth", 1)
+    most = inputs["bill_limit"] * get(inputs, "bill_limit_growth")
     has_row = (most < np.inf) & (inputs["within"] < inputs["year_span"])
     system.require(limit.constraint, None, terms, "<=", most, dims=_limit_dims(system, "year", "within"), where=has_row)
 
@@ -169,7 +170,7 @@ def _limit_imported_energy(system: System) -> None:
     """
     inputs = system.inputs
     imports = system.pairs_of("imported")
-    most = inputs["import_max_energy"] - inputs.get("imported_reserve", 0)
+    most = inputs["import_max_energy"]
     capped = imports.subset("capped_import", imports.any(most < np.inf))
     if len(capped):
         energy = [(system.hours, for_subset(system["imported"], capped))]
@@ -185,7 +186,7 @@ def _limit_unserved_energy(system: System) -> None:
     """
     inputs = system.inputs
     carriers = Pairs.where("capped_carrier", xr.DataArray(True, system.coords("carrier")))
-    most = inputs["unserved_limit"] - inputs.get("unserved_reserve", 0)
+    most = inputs["unserved_limit"] - get(inputs, "unserved_reserve")
     energy = [sum_by(system.hours, system["unserved"], system.pairs_of("unserved").at["carrier"], carriers)]
     limit_yearly_sum(system, UNSERVED_LIMIT, carriers, energy, carriers.take(most))
 

@@ -18,6 +18,7 @@ from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
 from uie_cli.model.limits.annual import limit_yearly_sum
 from uie_cli.model.limits.tracing import Trace, primary_supplies
+from uie_cli.registry import get_or
 
 GROUP_MAX_ENERGY = declare(
     "group_max_energy",
@@ -85,7 +86,7 @@ def _require_min_share(system: System, groups: Pairs, supplies: list[Supply]) ->
     shortfall += _yearly_surplus(system, groups, 1 - share_of_use)
     others = [Supply(supply.flow, ~supply.is_member) for supply in supplies]
     shortfall += _less_traced_surplus(system, GROUP_MIN_SHARE, groups, others, min_share > 0)
-    allowance = groups.take(inputs.get("group_min_share_allowance", xr.DataArray(0.0)))
+    allowance = groups.take(get_or(inputs, "group_min_share_allowance", xr.DataArray(0.0)))
     limit_yearly_sum(system, GROUP_MIN_SHARE, groups, shortfall, allowance, where=min_share > 0)
 
 
@@ -101,7 +102,7 @@ def _require_max_share(system: System, groups: Pairs, supplies: list[Supply]) ->
     excess = [_yearly_energy(system, groups, supply.flow, supply.is_member - max_share) for supply in supplies]
     excess += _yearly_surplus(system, groups, max_share)
     excess += _less_traced_surplus(system, GROUP_MAX_SHARE, groups, supplies, max_share < 1)
-    allowance = groups.take(inputs.get("group_max_share_allowance", xr.DataArray(0.0)))
+    allowance = groups.take(get_or(inputs, "group_max_share_allowance", xr.DataArray(0.0)))
     limit_yearly_sum(system, GROUP_MAX_SHARE, groups, excess, allowance, where=max_share < 1)
 
 

@@ -11,6 +11,7 @@ from uie_cli.model.core.flows import FlowKind
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
 from uie_cli.model.networks.junctions import add_potential, at_end, junctions_of
+from uie_cli.registry import get_or
 
 WEYMOUTH = declare("weymouth", Role.OPERATION, "The flow in a gas pipe follows the pressures at its ends.")
 MIN_RATIO = declare("min_ratio", Role.OPERATION, "A compressor raises the pressure by at least its min_ratio.")
@@ -36,7 +37,7 @@ def add_pipes(system: System, lines: Pairs) -> None:
     junctions = junctions_of(system, pipes, "junction")
     pressure_rise = add_potential(system, junctions, "pressure")
     typical_flow = float(inputs["typical_flow"])
-    last_flow = pipes.take(inputs.get("last_flow", 0 * inputs["pipe_factor"]))
+    last_flow = pipes.take(get_or(inputs, "last_flow", 0 * inputs["pipe_factor"]))
     slope: Any = typical_flow
     if uses(inputs).relinearised_gas:
         slope = 2 * abs(last_flow).clip(min=FLATTEST * typical_flow)

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.model.core.expressions import Labels, pick
 from uie_cli.model.core.pairs import Pairs, Positions
 from uie_cli.model.core.system import BoundWords, System
+from uie_cli.registry import get
 
 Potential = Literal["voltage", "pressure"]
 ENDS = ("start", "end")
@@ -34,13 +35,14 @@ def at_end(variable: Labels, junctions: Pairs, lines: Pairs, end: str) -> Labels
 
 def is_source(inputs: xr.Dataset, junctions: Pairs) -> xr.DataArray:
     """Return whether each junction is a source of its grid, be it the first or a further one."""
-    return junctions.take((inputs["network_source"] == inputs["region"]) | inputs.get("is_further_source", False))
+    return junctions.take((inputs["network_source"] == inputs["region"]) | get(inputs, "is_further_source"))
 
 
 def held_potential(inputs: xr.Dataset, junctions: Pairs, potential: Potential) -> xr.DataArray:
     """Return the voltage or pressure that is held in each junction, and 0 where it is free."""
     is_first_source = inputs["network_source"] == inputs["region"]
-    held = xr.where(is_first_source, inputs[f"source_{potential}"], inputs.get(f"held_{potential}", 0.0))
+    elsewhere = get(inputs, "held_voltage") if potential == "voltage" else 0.0
+    held = xr.where(is_first_source, inputs[f"source_{potential}"], elsewhere)
     return junctions.take(held)
 
 
@@ -58,8 +60,8 @@ def add_potential(system: System, junctions: Pairs, potential: Potential) -> Lab
     def rise_at(limit: xr.DataArray) -> xr.DataArray:
         return (junctions.take(limit).where(held == 0, held) / at_source) ** 2 - 1
 
-    lower = rise_at(inputs[f"min_{potential}"] + inputs.get("low_margin", 0))
-    upper = rise_at(inputs[f"max_{potential}"] - inputs.get("high_margin", 0))
+    lower = rise_at(inputs[f"min_{potential}"] + get(inputs, "low_margin"))
+    upper = rise_at(inputs[f"max_{potential}"] - get(inputs, "high_margin"))
     return system.add_variable(
         f"{potential}_rise",
         junctions,

@@ -25,6 +25,7 @@ from uie_cli.model.networks.junctions import (
     junction_at,
     junctions_of,
 )
+from uie_cli.registry import get, get_or
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ TINY_RESISTANCE = 1e-30
 
 def line_loading(inputs: xr.Dataset) -> xr.DataArray:
     """Return each AC line's squared current per active power sent, as the last true flow had it."""
-    loading = inputs.get("line_loading", inputs["typical_flow"]) * (inputs["physics"] == "ac")
+    loading = get_or(inputs, "line_loading", inputs["typical_flow"]) * (inputs["physics"] == "ac")
     return loading.clip(max=MOST_LOSS / inputs["resistance"].clip(min=TINY_RESISTANCE))
 
 
@@ -155,7 +156,7 @@ def _add_ac_flow(system: System, lines: Pairs, buses: Pairs) -> None:
     resistance = lines.take(inputs["resistance"])
     reactance = lines.take(inputs["reactance"])
     source_squared = lines.take(inputs["source_voltage"]) ** 2
-    tapped_squared = source_squared / lines.take(inputs.get("tap_ratio", xr.DataArray(1.0))) ** 2
+    tapped_squared = source_squared / lines.take(get_or(inputs, "tap_ratio", xr.DataArray(1.0))) ** 2
     share_in_middle = 1 - resistance * lines.take(line_loading(inputs)) / 2
     sent_forward = for_subset(system["sent_forward"], lines)
     sent_back = for_subset(system["sent_back"], lines)
@@ -198,13 +199,13 @@ def _add_ratings(system: System, lines: Pairs) -> None:
     true flow. `line_voltage` is 1 unless the rating is that of a current.
     """
     inputs = system.inputs
-    angle = lines.take(inputs.get("line_angle", xr.apply_ufunc(np.arctan, inputs["reactive_ratio"])))
+    angle = lines.take(get_or(inputs, "line_angle", xr.apply_ufunc(np.arctan, inputs["reactive_ratio"])))
     angle = angle.clip(FLATTEST, np.pi / 2 - FLATTEST)
     # Half of the reactive power that the line itself takes adds to that in its middle.
     own_reactive_ratio = lines.take(inputs["reactance"]) * lines.take(line_loading(inputs)) / 2
     active_weight = np.cos(angle) + np.sin(angle) * own_reactive_ratio
-    line_voltage = lines.take(inputs.get("line_voltage", xr.DataArray(1.0)))
-    margin = lines.take(inputs.get("flow_margin", xr.DataArray(0.0)))
+    line_voltage = lines.take(get_or(inputs, "line_voltage", xr.DataArray(1.0)))
+    margin = lines.take(get_or(inputs, "flow_margin", xr.DataArray(0.0)))
     for constraint, direction in ((RATING, 1), (RATING_BACK, -1)):
         terms = [
             (active_weight, for_subset(system["sent_forward"], lines)),
@@ -242,7 +243,7 @@ def add_reactive_balance(system: System) -> None:
             sum_by(half_charging, at_end(voltage_rise, buses, lines, end), bus_of, buses),
         ]
         fed_at_source_voltage += np.bincount(bus_of, half_charging.values, len(buses))
-    shunt = buses.take(inputs.get("shunt", 0) * inputs["source_voltage"] ** 2)
+    shunt = buses.take(get(inputs, "shunt") * inputs["source_voltage"] ** 2)
     terms.append((shunt, voltage_rise))
     fed_at_source_voltage += shunt.values
 

@@ -14,6 +14,7 @@ from uie_cli.model.networks.gas_flow import add_pipes
 from uie_cli.model.networks.losses import add_standing_losses
 from uie_cli.model.networks.one_way import add_two_way_limit, declare_two_way_limit
 from uie_cli.model.networks.power_flow import add_power_grids, line_loss
+from uie_cli.registry import get_or
 
 LINK_CAPACITY = declare_two_way_limit("link", "sent_forward", "sent_back")
 
@@ -27,7 +28,7 @@ def add_networks(system: System) -> None:
     lines = lines.with_positions(
         start=system.positions("region", lines.take(inputs["link_from"])),
         end=system.positions("region", lines.take(inputs["link_to"])),
-        grid=system.positions("network", lines.take(inputs.get("network_grid", inputs["network"]))),
+        grid=system.positions("network", lines.take(get_or(inputs, "network_grid", inputs["network"]))),
     )
     most_sent_back: Any = np.inf
     if uses(inputs).gas_networks:  # Nothing flows back through a compressor.
@@ -38,7 +39,8 @@ def add_networks(system: System) -> None:
     _add_flows(system, lines, "sent_back", source="end", target="start", opposite="sent_forward")
 
     simultaneous = lines.any(inputs["network_simultaneous"])
-    add_two_way_limit(system, LINK_CAPACITY, lines, simultaneous=simultaneous, margin=inputs.get("flow_margin"))
+    margin = get_or(inputs, "flow_margin", None)
+    add_two_way_limit(system, LINK_CAPACITY, lines, simultaneous=simultaneous, margin=margin)
     add_standing_losses(system, lines)
     if uses(inputs).physics:
         add_power_grids(system, lines)

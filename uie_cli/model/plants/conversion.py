@@ -15,6 +15,7 @@ from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
 from uie_cli.model.plants.commitment import NOT_COMMITTED, add_commitment, commitment_detail
 from uie_cli.model.plants.transitions import add_transitions
+from uie_cli.registry import get
 
 AVAILABILITY = declare("availability", Role.OPERATION, "A plant makes at most the available share of its capacity.")
 
@@ -85,7 +86,7 @@ def conversion_ratios(inputs: xr.Dataset) -> dict[str, Ratios]:
     fuel = fuel.where(~is_rated_on_input, 1)
     made = inputs["efficiency"] * fuel
     is_input = inputs["carrier"] == inputs["process_input"]
-    auxiliary = inputs.get("auxiliary", 0)
+    auxiliary = get(inputs, "auxiliary")
     if not uses(inputs).curves:
         return {"output": Ratios(fuel, made, is_input * fuel + auxiliary)}
     unit_size = inputs["unit_size"].sel(asset=inputs["process_technology"]).drop_vars("asset")

@@ -30,6 +30,7 @@ from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
 from uie_cli.planning.readout.result import WEIGHED, audited_result
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import get
 from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.options import Options
 from uie_cli.solver.problem import Floats, Problem
@@ -142,7 +143,7 @@ class Formulation:
             is_all_capped = objective.keys() <= cap_rows.keys()
             caps = [cap_rows[account] for account in objective] if is_all_capped else []
             stages.append(Stage(name, cost, caps, cost_weight=weights.get("cost", 0)))
-        if stages and float(self.inputs.get("risk_weight", 0)) == 1 and not goal.probe:
+        if stages and float(get(self.inputs, "risk_weight")) == 1 and not goal.probe:
             # With all weight on the expensive scenarios, the others could otherwise run at any cost.
             stages.append(Stage("cost", self.account("cost"), caps=[], cost_weight=1.0))
         return stages

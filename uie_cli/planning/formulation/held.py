@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.planning.formulation.matrix import Matrix
+from uie_cli.registry import get, has
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import TOLERANCE, View
@@ -26,7 +27,7 @@ STORE_DIMS = ("store", "region", "year")
 
 def design_of(result: xr.Dataset) -> xr.Dataset:
     """Return what `Goal.design` keeps of a result."""
-    return result[[name for name in DECISIONS if name in result]]
+    return result[[name for name in DECISIONS if has(result, name)]]
 
 
 def lacking(design: xr.Dataset, inputs: xr.Dataset) -> dict[str, str]:
@@ -54,7 +55,7 @@ def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
     design = design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
     if not uses(inputs).retirement:
         design = design.drop_vars("retired", errors="ignore")
-    elif "retired" not in design:
+    elif not has(design, "retired"):
         design = design.assign(retired=0 * design["built"])
 
     # In the sums, a is the asset, s the store, p the place, r the region, v the year of building and y the year.
@@ -62,7 +63,7 @@ def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
     is_working = works(view)
     built = design["built"].values
     standing = view("existing", " ".join(ASSET_DIMS)) + np.einsum("apv,avy->apy", built, is_working)
-    capacity = standing - np.asarray(design.get("retired", 0))
+    capacity = standing - np.asarray(get(design, "retired"))
 
     # A store with a duration holds that many hours of its power. Any other has an energy capacity of its own.
     stores = view.pointer("store", "store", "asset")
@@ -135,7 +136,7 @@ class Holder:
         x = np.full(self.matrix.problem.size, np.nan)
         decisions = {name: name for name in DECISIONS} | {"stored_at_end": "carried"}
         for name, decision in decisions.items():
-            if name not in design or decision not in system.decisions:
+            if not has(design, name) or decision not in system.decisions:
                 continue
             amounts = design[name].reindex({dim: system.inputs[dim] for dim in design[name].dims}, fill_value=0)
             # Of the levels that a store carries through a model year, only the last is held.

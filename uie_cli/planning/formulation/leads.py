@@ -7,6 +7,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lacking
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
+from uie_cli.registry import get, has
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.dataset.claims import Plain
 from uie_cli.solver.baseline import Baseline
@@ -36,7 +37,7 @@ def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, 
 
 def reference_design(inputs: xr.Dataset) -> xr.Dataset:
     """Return the reference system's design, as `Goal.design` holds one."""
-    return xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if f"reference_{name}" in inputs})
+    return xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if has(inputs, f"reference_{name}")})
 
 
 def leads_for(holder: Holder, goal: Goal) -> Leads:
@@ -123,12 +124,12 @@ def reference_baseline(inputs: xr.Dataset, weights: Weights) -> Baseline | None:
 
     There is none without a reference system, or if the objective weighs anything but totals of accounts, such as risk.
     """
-    weighs_risk = uses(inputs).scenarios and "cost" in weights and float(inputs.get("risk_weight", 0)) > 0
+    weighs_risk = uses(inputs).scenarios and "cost" in weights and float(get(inputs, "risk_weight")) > 0
     is_of_totals = bool(weights) and set(weights) <= set(TOTALS)
     if weighs_risk or not is_of_totals or not uses(inputs).reference:
         return None
     objective = sum(weight * float(inputs[f"reference_{account}"]) for account, weight in weights.items())
     cost_term = weights.get("cost", 0) * abs(float(inputs["reference_cost"]))
-    gap = float(inputs.get("reference_gap", np.inf))  # the inputs of an earlier result lack it
+    gap = float(get(inputs, "reference_gap"))  # the inputs of an earlier result lack it
     bound = objective - cost_term * gap if cost_term else objective
     return Baseline(Plain.REFERENCE.value, objective, bound)

@@ -13,6 +13,7 @@ from uie_cli.model.constraints import Constraint, Role, declared_constraints
 from uie_cli.model.core.constraints import Limited
 from uie_cli.model.economics.accounts import year_weight
 from uie_cli.model.limits.annual import ACCOUNT_LIMITS
+from uie_cli.registry import get, get_or, has
 from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
@@ -38,7 +39,7 @@ class Usage:
 def account_limits(inputs: xr.Dataset) -> xr.Dataset:
     """Return the inputs that limit the accounts. They may follow from a reference system too."""
     names = [*(limit.name for limit in ACCOUNT_LIMITS), "bill_limit_growth"]
-    return inputs[[name for name in names if name in inputs]].drop_attrs(deep=False)
+    return inputs[[name for name in names if has(inputs, name)]].drop_attrs(deep=False)
 
 
 def _usages(result: xr.Dataset) -> Iterator[Usage]:
@@ -49,7 +50,7 @@ def _usages(result: xr.Dataset) -> Iterator[Usage]:
             yield _labelled_usage(limit.constraint, ["year", "within"], expected, by_scenario, scenario_axis=0)
         else:
             figure = limit.account if limit.is_total else f"annual_{limit.account}"
-            yield Usage(limit.constraint, result[figure], result.get(f"scenario_{figure}", result[figure]))
+            yield Usage(limit.constraint, result[figure], get_or(result, f"scenario_{figure}", result[figure]))
     view = View(result)
     declared = {limit.name: limit for limit in declared_constraints(Role.FLOW_LIMIT)}
     for name, dims, flows in limited_flows(view):
@@ -70,12 +71,12 @@ def _labelled_usage(
 
 def _value_of(result: xr.Dataset, limit: Constraint) -> xr.DataArray:
     """Return the input of a limit, for each calendar year if it grows inside a model year."""
-    return result[limit.name] * result.get(f"{limit.name}_growth", 1)
+    return result[limit.name] * get_or(result, f"{limit.name}_growth", 1)
 
 
 def is_at_a_limit(result: xr.Dataset) -> bool:
     """Return whether a little more of some flow would break a limit."""
-    in_every_scenario = bool(result.get("every_scenario", False))
+    in_every_scenario = bool(get(result, "every_scenario"))
     yearly_energy = View(result).yearly_energy
     for usage in _usages(result):
         used = usage.by_scenario if in_every_scenario else usage.expected
@@ -93,7 +94,7 @@ def tightened(inputs: xr.Dataset, margin: float) -> xr.Dataset:
     """Return inputs in which every limit is tighter by the share `margin` of itself. A share of 1 stays as it is."""
     changed = {}
     for limit in declared_constraints(Role.FLOW_LIMIT):
-        if limit.name not in inputs:
+        if not has(inputs, limit.name):
             continue
         value = inputs[limit.name].values
         if limit.limits_a_share:

@@ -17,6 +17,7 @@ from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import COST, Request, name_of, with_risk
 from uie_cli.planning.readout.prices import marginal_prices
+from uie_cli.registry import attribute, get, has_attribute
 from uie_cli.registry.results import COST_KINDS, TOTALS
 from uie_cli.results.audit import Failure, audit
 from uie_cli.results.dataset.assemble import extended, make_result
@@ -79,7 +80,7 @@ def read_out(matrix: Matrix, x: Floats) -> readout.Arrays:
     del answer["annual_cost"]
     if uses(inputs).scenarios:
         costs = answer["scenario_cost"].values
-        risk_level = float(inputs.get("risk_level", 0))
+        risk_level = float(get(inputs, "risk_level"))
         answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, risk_level))
     return answer
 
@@ -126,7 +127,7 @@ def _with_caps(inputs: xr.Dataset, caps: dict[str, float]) -> xr.Dataset:
     limits = {}
     for name, cap in caps.items():
         limit = inputs[f"total_{name}_limit"]
-        if inputs.get("every_scenario", False):
+        if get(inputs, "every_scenario"):
             limits[f"expected_{name}_limit"] = limit.copy(data=cap)
         else:
             limits[f"total_{name}_limit"] = limit.clip(max=cap, keep_attrs=True)
@@ -142,7 +143,7 @@ def _bound_for(request: Request) -> str:
         "the design held": goal.design is not None,
         scenarios_phrase(inputs): has_selected_scenarios(inputs),
         "one operation for each outcome of a season": _shares_seasons(inputs) and (goal.caps or has_limits(inputs)),
-        "fading output at its mean over each model year": "fading" in inputs.attrs,
+        "fading output at its mean over each model year": has_attribute(inputs, "fading"),
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
         "its outage states at this design's probabilities": features.outage_states,
@@ -154,7 +155,7 @@ def _bound_for(request: Request) -> str:
 
 def _shares_seasons(inputs: xr.Dataset) -> bool:
     """Return whether the case is solved under uncertainty, with the operation of a season shared between outcomes."""
-    if not inputs.attrs.get("scenarios", ""):
+    if not attribute(inputs, "scenarios"):
         return False
     if not uses(inputs).scenarios:
         return True

@@ -10,15 +10,18 @@ from uie_cli.case.uncertain.scenarios import Scenarios, stochastic_inputs
 from uie_cli.planning.formulation.leads import reference_decisions
 from uie_cli.planning.reference.comparison import missing_prices, upkeep
 from uie_cli.planning.reference.overdue import Overdue, overdue_plant, renewed_on_time, with_overdue
-from uie_cli.planning.reference.solving import reference_case, reference_result, shortage_in_words, solve_reference
+from uie_cli.planning.reference.solving import (
+    SERVE_ALL,
+    reference_case,
+    reference_result,
+    shortage_in_words,
+    solve_reference,
+)
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.finance.cash_flow import with_bill_below
 from uie_cli.results.finance.ledger.sums import capital_cost
 from uie_cli.solver.progress import Progress
 
-SERVE_ALL = (
-    "List all that serves the demand today under 'existing', or compare with a variant that builds what it needs."
-)
 FIGURES = (
     *TOTALS,
     *(f"annual_{name}" for name in TOTALS if name != "cost"),

@@ -6,6 +6,7 @@ import xarray as xr
 
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.design import find_design
+from uie_cli.planning.diagnosis.infeasible import explain
 from uie_cli.planning.formulation.fingerprint import fingerprint
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.no_design import NoDesign
@@ -20,6 +21,9 @@ REFERENCE_SECONDS = 120.0
 REFERENCE_GAP = 1e-3
 """The gap that a large reference system is solved towards, since its own gap blurs the saving."""
 OUT_OF_TIME = "The time ran out while the reference system was being solved."
+SERVE_ALL = (
+    "List all that serves the demand today under 'existing', or compare with a variant that builds what it needs."
+)
 _references: dict[str, xr.Dataset] = {}
 """The result of the last reference system, under the fingerprint of its inputs."""
 _is_too_small: dict[str, bool] = {}
@@ -57,8 +61,9 @@ def reference_result(loaded: LoadedCase, reference: LoadedCase, inputs: xr.Datas
     if outcome.status == Status.NO_SOLUTION:
         raise NoDesign(Status.NO_SOLUTION, [OUT_OF_TIME])
     if outcome.result is None or outcome.status == Status.INVALID:
-        fix = missing_prices(reference) or "Solve its variant alone to see why."
-        loaded.document.error(("reference", "variant"), f"has no valid design ({outcome.status})", fix)
+        causes = explain(Request(inputs, Goal(), Options(), progress).aside(), outcome.status)
+        message = " ".join([f"has no valid design ({outcome.status}).", *causes]).rstrip(".")
+        loaded.document.error(("reference",), message, missing_prices(reference) or SERVE_ALL)
         loaded.document.raise_errors()
     assert outcome.result is not None
     if outcome.is_final:  # one that was cut short would spoil a later run with more time

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.seasons.typical_days import Days, kinds_of_days
+from uie_cli.registry import has
 
 DESIGN = ("capacity", "built", "energy_capacity", "built_energy", "retired", "peak")
 STORE_DIMS = ("store", "region", "year")
@@ -29,7 +30,7 @@ def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, 
         return by_kind[..., kind_of_day, :].reshape(*store_shape, seasons, inputs.sizes["hour"])
 
     level = on_the_calendar(typical["level"])
-    if "stored_at_start" in typical:
+    if has(typical, "stored_at_start"):
         # A store that carries energy from day to day has another level each time that a typical day comes round.
         step_hours = float(typical["step_hours"])
         stored = typical["stored_at_start"]  # NaN for the other stores
@@ -40,7 +41,7 @@ def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, 
         carried = _levels(start, retention, on_the_calendar(step_hours * (gained - spent)))
         energy_capacity = typical["energy_capacity"].transpose(*STORE_DIMS).values[..., None, None]
         level = np.where(np.isnan(carried), level, carried.clip(0, energy_capacity))
-    draft = typical[[name for name in DESIGN if name in typical]].drop_attrs()
+    draft = typical[[name for name in DESIGN if has(typical, name)]].drop_attrs()
     return draft.assign(level=xr.DataArray(level, [inputs[dim] for dim in SERIES_DIMS]))
 
 

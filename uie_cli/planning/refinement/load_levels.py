@@ -25,6 +25,7 @@ from uie_cli.planning.refinement.level_proof import Round, naming_levels, short_
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import has
 from uie_cli.results.dataset.claims import Plain, Status
 from uie_cli.results.metrics.load_levels import AGREEMENT
 from uie_cli.solver.options import DEFAULT_GAP
@@ -245,7 +246,7 @@ class LoadLevels(Refinement):
 
     def _rival_baseline(self, last: Round) -> xr.Dataset | None:
         """Return the baseline's design if it may be the better one in the year, as when the levels flatter a plant."""
-        if self.best is None or self.request.goal.design is not None or "baseline" not in last.result:
+        if self.best is None or self.request.goal.design is not None or not has(last.result, "baseline"):
             return None
         objective = last.result["baseline_objective"].item()
         if last.result["baseline"].item() == Plain.NOTHING:

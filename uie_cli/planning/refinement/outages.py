@@ -11,6 +11,7 @@ from uie_cli.planning.formulation.held import design_of, fitted
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import has
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.claims import NO_BOUND_UNSETTLED_OUTAGES
 
@@ -81,5 +82,5 @@ class Outages(Refinement):
         with LABELLED_WORK:
             inputs = with_outages(self.request.inputs, result["capacity"])
             latest_inputs = [name for name, array in latest.items() if array.attrs.get("role") == "input"]
-            added = [name for name in latest_inputs if name not in inputs]
+            added = [name for name in latest_inputs if not has(inputs, str(name))]
             return replace(self.request, inputs=inputs.assign(latest[added]))

@@ -14,6 +14,7 @@ from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import has
 from uie_cli.results.reading import grids
 from uie_cli.results.reading.flows import LINKS
 from uie_cli.results.reading.view import View
@@ -68,7 +69,7 @@ class TrueFlows(Refinement):
 
 def is_accurate(result: xr.Dataset) -> bool:
     """Return whether the linear form is near enough to the true flows."""
-    return all(result[name].item() <= most for name, most in ACCURATE.items() if name in result)
+    return all(result[name].item() <= most for name, most in ACCURATE.items() if has(result, name))
 
 
 @np.errstate(all="ignore")

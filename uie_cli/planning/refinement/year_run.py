@@ -12,6 +12,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import get
 from uie_cli.results.reading.flows import has_running_units
 from uie_cli.results.reading.view import View
 
@@ -79,7 +80,7 @@ def run_held(request: Request, solve: Solve, variables: int) -> Outcome:
 def _in_use(inputs: xr.Dataset, design: xr.Dataset) -> xr.DataArray:
     """Return where each asset is allowed, and is built, exists or must stand."""
     built = design["built"].reindex_like(inputs["allowed"], fill_value=0)
-    stands = (built > 0) | (inputs["existing"] > 0) | (inputs.get("min_capacity", 0) > 0)
+    stands = (built > 0) | (inputs["existing"] > 0) | (get(inputs, "min_capacity") > 0)
     return inputs["allowed"].copy(data=(inputs["allowed"] & stands.any("year")).values)
 
 

@@ -16,6 +16,7 @@ from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.maps.formats.layer import DEGREES, require
 from uie_cli.case.maps.projection import transformed
+from uie_cli.registry import has_attribute
 from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.results.metrics.plan_map import Feature, link_features, place_features
 
@@ -55,7 +56,7 @@ def write_map(result: xr.Dataset, out: Path, overwrite: bool, inputs: tuple[Path
     """Write the links and the places of one design, and return the one file."""
     is_json = out.suffix.lower() == ".geojson"
     output = Output(out, Kind("a map", _is_untouched), overwrite, inputs)
-    if "members" in result.attrs or "sample" in result.dims:
+    if has_attribute(result, "members") or "sample" in result.dims:
         raise file_error(out, "can hold one solved design only", "Take one out with 'uie extract'.")
     if not uses(result).positions or (is_json and not uses(result).degrees):
         fix = "Give the map's layers a 'crs', or each region a 'latitude' and a 'longitude', and solve again."

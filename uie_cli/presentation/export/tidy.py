@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from uie_cli.presentation.business_case import cash_flow_table
+from uie_cli.registry import attribute, has
 from uie_cli.registry.results import LAYOUT, LEDGER, SAMPLED
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.finance.ledger.sums import ledger_table
@@ -15,7 +16,7 @@ from uie_cli.results.metrics.diameters import diameters, has_pipes
 
 def tidy_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Return the single figures as `summary`, then a table for each other variable, and then the derived tables."""
-    member_dim = result.attrs.get("members")
+    member_dim = attribute(result, "members")
     names = _exported_variables(result)
     singles = [name for name in names if set(result[name].dims) <= {member_dim}]
     tables = {"summary": _summary(result, singles)}
@@ -46,7 +47,7 @@ def _exported_variables(result: xr.Dataset) -> list[str]:
         if name in LAYOUT or name in SAMPLED or array.attrs.get("role") == "member"
     ]
     names.append("demand")
-    if "reference_monthly_bill" in result:
+    if has(result, "reference_monthly_bill"):
         names.append("reference_monthly_bill")
     bookkeeping = {"attributes", *(f"{dim}_order" for dim in result.coords)}
     return [name for name in names if name not in LEDGER and name not in bookkeeping]
@@ -54,7 +55,7 @@ def _exported_variables(result: xr.Dataset) -> list[str]:
 
 def _summary(result: xr.Dataset, names: list[str]) -> pd.DataFrame:
     """Return a row for each of these single figures, and in a study for each member that has its own."""
-    member_dim = result.attrs.get("members")
+    member_dim = attribute(result, "members")
     rows = []
     for name in names:
         array = result[name]
@@ -92,7 +93,7 @@ def _diameter_tables(result: xr.Dataset) -> list[pd.DataFrame]:
 
 def _ledgers(result: xr.Dataset) -> pd.DataFrame:
     """Return the payments of a design, or those of each design of a study."""
-    member_dim = result.attrs.get("members")
+    member_dim = attribute(result, "members")
     if not member_dim:
         return ledger_table(result)
     typed_labels = {str(label): label for label in result[member_dim].values.tolist()}

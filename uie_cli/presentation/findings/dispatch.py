@@ -7,13 +7,14 @@ import xarray as xr
 
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import amount, counted
+from uie_cli.registry import has
 from uie_cli.results.formatting import number, percent
 from uie_cli.results.metrics.within_gaps import EXACT
 
 
 def against_perfect_foresight(result: xr.Dataset) -> Iterator[Finding]:
     """Say how much more a dispatch costs than one that knows the whole year, and how sure that is."""
-    if "horizon" not in result:
+    if not has(result, "horizon"):
         return
     foresight_cost = result["foresight_cost"].item()
     share = f" ({100 * result['extra_cost'].item() / abs(foresight_cost):+.2f} %)" if foresight_cost else ""
@@ -41,24 +42,24 @@ def against_perfect_foresight(result: xr.Dataset) -> Iterator[Finding]:
 
 def how_windows_were_run(result: xr.Dataset) -> Iterator[Finding]:
     """Say if a window ran out of time, was planned on a forecast, or followed given levels of seasonal stores."""
-    if "horizon" not in result:
+    if not has(result, "horizon"):
         return
     if result["window_gap"] > result["gap_asked"] + EXACT:
         text = f"Time was short: a window was left with a gap of {percent(result['window_gap'].item())}."
         yield Finding(Topic.DISPATCH, Level.INFO, text)
-    if "forecast" in result:
+    if has(result, "forecast"):
         text = f"Planned on {result['forecast'].item()}, and settled on the true series."
         if recommitted := result["recommitted_windows"].item():
             text += f" In {counted(recommitted, 'window')} the planned units could not be kept."
         yield Finding(Topic.DISPATCH, Level.INFO, text)
-    if "seasonal_stores" in result:
+    if has(result, "seasonal_stores"):
         text = f"Following the levels of {result['seasonal_levels'].item()}: {result['seasonal_stores'].item()}."
         yield Finding(Topic.DISPATCH, Level.INFO, text)
 
 
 def reopened_windows(result: xr.Dataset) -> Iterator[Finding]:
     """Warn that some windows had to be planned together, and so saw further ahead than was asked."""
-    if "horizon" not in result:
+    if not has(result, "horizon"):
         return
     hours = result["reopened_hours"].item()
     if not hours:

@@ -6,19 +6,20 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import has
 from uie_cli.results.formatting import percent
 
 
 def linearisation_errors(result: xr.Dataset) -> Iterator[Finding]:
     """Say how far the model is off the true part-load curves, voltages, pressures and losses."""
-    if "curve_error" in result:
+    if has(result, "curve_error"):
         text = f"Fuel and outputs are within {percent(result['curve_error'].item())} of the true curves."
         yield Finding(Topic.LINEARISATION, Level.INFO, text)
-    if "voltage" in result and result["voltage"].notnull().any():
+    if has(result, "voltage") and result["voltage"].notnull().any():
         yield _true_range(result, "voltage", "per unit", f"{result['voltage_error'].item():.5f} per unit")
-    if "pressure" in result and result["pressure"].notnull().any():
+    if has(result, "pressure") and result["pressure"].notnull().any():
         yield _true_range(result, "pressure", "kPa", percent(result["pressure_error"].item()))
-    if "loss_error" in result and not np.isnan(result["loss_error"]):
+    if has(result, "loss_error") and not np.isnan(result["loss_error"]):
         text = f"Network losses are off by {percent(result['loss_error'].item())} of the energy drawn."
         yield Finding(Topic.LINEARISATION, Level.INFO, text)
 

@@ -6,6 +6,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import get_or, has
 from uie_cli.results.formatting import number, percent
 from uie_cli.results.metrics.load_levels import AGREEMENT, disagreement, figures_for
 
@@ -15,10 +16,10 @@ def level_findings(result: xr.Dataset) -> Iterator[Finding]:
     if not uses(result).load_levels:
         return
     yield Finding(Topic.REDUCED_TIME, Level.INFO, f"The cost, CO2 and energy are those of {figures_for(result)}.")
-    if result.get("levels_sum_peaks", False):
+    if get_or(result, "levels_sum_peaks", False):
         text = "In those levels all regions have their peaks at once, which in the year they do not."
         yield Finding(Topic.REDUCED_TIME, Level.INFO, text)
-    if "levels_cost" not in result:
+    if not has(result, "levels_cost"):
         return
     cost = result["levels_cost"].item()
     text = f"On the {result['levels_used'].item():.0f} load levels of the design the cost is {number(cost)}."

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import amount, figure
+from uie_cli.registry import has
 from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.finance.ledger.sums import break_even_cost, investments, renewal_investment
@@ -120,7 +121,7 @@ def loan(result: xr.Dataset) -> Iterator[Finding]:
 
 def limited_foresight(result: xr.Dataset) -> Iterator[Finding]:
     """Say what it costs to plan period by period, against planning all years at once."""
-    if "foresight" in result:
+    if has(result, "foresight"):
         perfect = result["foresight_objective"].item()
         extra = result["objective"].item() - perfect
         share = f" ({100 * extra / abs(perfect):+.1f} %)" if perfect else ""

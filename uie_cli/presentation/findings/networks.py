@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import counted
+from uie_cli.registry import has
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.diameters import OVERLOAD_TOLERANCE, design_loads, has_pipes, of_links
 
@@ -28,7 +29,7 @@ def diversity(result: xr.Dataset) -> Iterator[Finding]:
 
 def no_true_flow(result: xr.Dataset) -> Iterator[Finding]:
     """Say that the true power flow has no solution in some step, which leaves the error of the losses unknown."""
-    if "loss_error" in result and np.isnan(result["loss_error"]):
+    if has(result, "loss_error") and np.isnan(result["loss_error"]):
         text = "In some step no true flow exists: the network cannot carry what is drawn."
         yield Finding(Topic.NETWORKS, Level.INFO, text)
 

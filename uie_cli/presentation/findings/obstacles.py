@@ -12,6 +12,7 @@ from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import get, get_or, has
 from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
 from uie_cli.results.metrics.reduced_time import may_take_load_levels, may_take_typical_days
 
@@ -29,11 +30,11 @@ YEAR_SECONDS = 120.0
 
 def obstacles(result: xr.Dataset) -> Iterator[Finding]:
     """Yield one warning if the run ended above its gap, with the likeliest causes first."""
-    has_no_bound = any(name in result for name in ("horizon", "foresight"))
+    has_no_bound = any(has(result, name) for name in ("horizon", "foresight"))
     has_no_bound |= bound_scope(result) is BoundScope.NO_PROBLEM
     if result["status"].item() != Status.FEASIBLE or not result["gap_asked"] < result["gap"] or has_no_bound:
         return
-    advice = _advice_on_typical_days(result) if "typical_bound" in result else _advice_on_the_gap(result)
+    advice = _advice_on_typical_days(result) if has(result, "typical_bound") else _advice_on_the_gap(result)
     yield Finding(Topic.OBSTACLES, Level.WARNING, advice)
 
 
@@ -76,7 +77,7 @@ def _either(changes: list[str]) -> str:
 
 def _is_charged(inputs: xr.Dataset) -> xr.DataArray:
     """Tell, over (asset, place), whether something can be built there that has a fixed cost."""
-    charges = inputs["install_cost"] + inputs.get("annual_cost", 0)
+    charges = inputs["install_cost"] + get(inputs, "annual_cost")
     return _anywhere(inputs["allowed"] & inputs["buildable"] & (charges > 0), "asset", "place")
 
 
@@ -206,7 +207,7 @@ def _limits(inputs: xr.Dataset) -> Iterator[str]:
     """Advise on limits on CO2, water, the bill or primary energy, which may be what no design meets."""
     limited = []
     for account in ACCOUNTS[1:]:  # all but the cost
-        limits = [inputs.get(f"{name}_limit", np.inf) for name in (account, f"total_{account}")]
+        limits = [get_or(inputs, f"{name}_limit", np.inf) for name in (account, f"total_{account}")]
         if any(np.isfinite(limit).any() for limit in limits):
             limited.append(account)
     if limited:

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.errors import listed
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import horizon
+from uie_cli.registry import has
 from uie_cli.results.formatting import rounded
 from uie_cli.results.metrics.totals import asset_names
 
@@ -18,7 +19,7 @@ DIGITS = 3
 def what_to_build(result: xr.Dataset) -> Finding:
     """Say in one sentence what the design builds."""
     parts = [*_new_plants(result), *_new_links(result)]
-    is_dispatch = "horizon" in result
+    is_dispatch = has(result, "horizon")
     if not parts:
         text = "The existing plant, run in rolling windows." if is_dispatch else "Build nothing new."
         return Finding(Topic.PLAN, Level.INFO, text)

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import attribute, has
 from uie_cli.results.dataset.claims import BoundScope, Plain, Status, bound_clause, bound_scope, plain_design
 from uie_cli.results.formatting import number, percent
 from uie_cli.results.metrics.within_gaps import EXACT
@@ -27,7 +28,7 @@ def claim(result: xr.Dataset) -> Finding:
     if status == Status.INVALID:
         text = "NOT VALID: the design breaks a limit in the true flow, even with the limits tightened."
         return Finding(Topic.PROOF, Level.FAILURE, text)
-    if "horizon" in result:
+    if has(result, "horizon"):
         text = (
             f"A valid operation of the given design, seeing {result['horizon'].item():g} hours ahead and running "
             f"{result['window_step'].item():g} at a time. It is not claimed to be the best."
@@ -46,7 +47,7 @@ def claim(result: xr.Dataset) -> Finding:
 
 def short_claim(result: xr.Dataset, is_alternative: bool) -> Finding:
     """Say what is proven, in fewer words than `claim` if the design is simply proven to be about the cheapest."""
-    scenarios = result.attrs.get("scenarios")
+    scenarios = attribute(result, "scenarios")
     means = " The figures are means over the scenarios." if scenarios else ""
     if not _is_proven_cheapest(result, is_alternative):
         proof = claim(result)
@@ -66,7 +67,7 @@ def _is_proven_cheapest(result: xr.Dataset, is_alternative: bool) -> bool:
     An alternative is meant to cost more, so any finite gap will do for it.
     """
     status = result["status"].item()
-    if status == Status.INVALID or "horizon" in result:
+    if status == Status.INVALID or has(result, "horizon"):
         return False
     is_proven = status == Status.OPTIMAL or (is_alternative and np.isfinite(result["gap"].item()))
     is_as_written = bound_scope(result) in (BoundScope.AS_WRITTEN, BoundScope.SCENARIOS)
@@ -78,9 +79,9 @@ def _proof(result: xr.Dataset) -> str:
     """Write how near a valid design is to the optimum, and for which problem that is proven."""
     gap = result["gap"].item()
     has_bound = result["bound"].item() != -np.inf
-    if "typical_bound" in result and not has_bound:
+    if has(result, "typical_bound") and not has_bound:
         return _proof_on_typical_days(result)
-    if "levels_bound" in result and not has_bound and np.isfinite(gap):
+    if has(result, "levels_bound") and not has_bound and np.isfinite(gap):
         return _proof_on_load_levels(result)
 
     if gap <= EXACT:
@@ -95,7 +96,7 @@ def _proof(result: xr.Dataset) -> str:
     elif tie_break_gap > EXACT:
         text += f"; among designs as good, its cost is within {percent(tie_break_gap)}"
     text += f"{bound_clause(result)}."
-    if result["status"].item() == Status.FEASIBLE and "foresight" not in result:
+    if result["status"].item() == Status.FEASIBLE and not has(result, "foresight"):
         return f"{NOT_PROVEN} {text}"
     return text
 

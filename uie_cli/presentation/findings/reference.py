@@ -10,6 +10,7 @@ from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.findings.money import appraisal
 from uie_cli.presentation.phrases import amount, fading_output, figure, horizon
+from uie_cli.registry import attribute, has, has_attribute
 from uie_cli.results.finance.project import first_outlay, simple_payback
 from uie_cli.results.finance.saving_range import saving_findings
 
@@ -24,7 +25,7 @@ def against_reference(result: xr.Dataset, has_headline: bool) -> Iterator[Findin
 
     With `has_headline`, the weighted saving is given only if it is the objective.
     """
-    if "reference_cost" not in result:
+    if not has(result, "reference_cost"):
         return
     changes = ", ".join(
         f"{word} {100 * float(result[name] / result[f'reference_{name}'] - 1):+.1f} %"
@@ -35,7 +36,7 @@ def against_reference(result: xr.Dataset, has_headline: bool) -> Iterator[Findin
         # The table of the bill shows the first year alone.
         changes += f", each over {horizon(result)}"
     text = f"Against the reference system: {changes}; {appraisal(result, over_reference=True)}."
-    if "saving" in result and (not has_headline or result["minimize"].item() == "1 - saving"):
+    if has(result, "saving") and (not has_headline or result["minimize"].item() == "1 - saving"):
         text += f" Weighted saving: {100 * result['saving'].item():.1f} %."
     yield Finding(Topic.REFERENCE, Level.INFO, text)
     yield from _overdue_plant(result)
@@ -43,7 +44,7 @@ def against_reference(result: xr.Dataset, has_headline: bool) -> Iterator[Findin
 
 def _overdue_plant(result: xr.Dataset) -> Iterator[Finding]:
     """Say what the comparison leaves out where old plant retires inside a model year."""
-    plant = result.attrs.get("reference_overdue")
+    plant = attribute(result, "reference_overdue")
     if not plant:
         return
     sentences = [
@@ -76,13 +77,13 @@ def _may_need_overdue_plant(result: xr.Dataset) -> bool:
 
 def upkeep(result: xr.Dataset) -> Iterator[Finding]:
     """Say what doing nothing must still renew or add."""
-    if "reference_upkeep" in result.attrs:
+    if has_attribute(result, "reference_upkeep"):
         yield Finding(Topic.REFERENCE, Level.INFO, result.attrs["reference_upkeep"])
 
 
 def reference_warning(result: xr.Dataset) -> Iterator[Finding]:
     """Pass on the warning that arose when the reference system was run."""
-    if "reference_warning" in result.attrs:
+    if has_attribute(result, "reference_warning"):
         yield Finding(Topic.REFERENCE, Level.WARNING, result.attrs["reference_warning"])
 
 
@@ -94,7 +95,7 @@ def proven_saving(result: xr.Dataset) -> Iterator[Finding]:
 
 def investment_and_saving(result: xr.Dataset) -> Iterator[Finding]:
     """Say what is invested beyond the reference system. The first year's saving is set against that year's part."""
-    if "first_year_saving" not in result:
+    if not has(result, "first_year_saving"):
         return
     outlay = first_outlay(result)
     if not outlay > 0 and not result["investment_over_reference"] > 0:
@@ -146,4 +147,4 @@ def _invested_in_all(result: xr.Dataset, outlay: float) -> Iterator[Finding]:
 
 def counts_renewals(result: xr.Dataset) -> bool:
     """Tell whether the renewals of a design and of its reference system are known. Annuities do not list them."""
-    return result.attrs["capital"] == "upfront" and "reference_renewal_investment" in result
+    return result.attrs["capital"] == "upfront" and has(result, "reference_renewal_investment")

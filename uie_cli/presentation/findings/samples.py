@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import with_unit
 from uie_cli.presentation.titles import ACCOUNT_TITLES
+from uie_cli.registry import has
 from uie_cli.results.formatting import number, percent
 from uie_cli.results.metrics.within_gaps import EXACT
 
@@ -19,7 +20,7 @@ def sample_findings(result: xr.Dataset) -> Iterator[Finding]:
         yield Finding(Topic.UNCERTAINTY, Level.INFO, f"{not_served} samples cannot be served, and count as failures.")
     if over_limits := int((~result["keeps_limits"]).sum()):
         yield Finding(Topic.UNCERTAINTY, Level.INFO, f"{over_limits} samples cannot keep the case's limits.")
-    if "start_capacity" in result:
+    if has(result, "start_capacity"):
         text = (
             f"The design that the search began with misses it in "
             f"{100 * result['start_failure_probability'].item():.1f} % of the same samples. "

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import xarray as xr
 
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import has
 from uie_cli.registry.units import unit_text
 from uie_cli.results.formatting import number
 
 
 def carried_over_years(result: xr.Dataset) -> Iterator[Finding]:
     """Say what each store with `carry: years` holds at both ends of the horizon, and takes from earlier years."""
-    if "stored_at_start" not in result:
+    if not has(result, "stored_at_start"):
         return
     for store in result["store"].values:
         if result["carry"].sel(store=store) != "years":

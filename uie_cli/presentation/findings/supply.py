@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.registry import has
 from uie_cli.registry.units import unit_text
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.self_supply import self_supply
@@ -21,7 +22,7 @@ def unserved_demand(result: xr.Dataset) -> Iterator[Finding]:
     shortfalls = _shortfalls(result)
     for carrier, energy in shortfalls.items():
         shortfall = f"{carrier}: {number(energy)} {unit_text(result.attrs, 'energy')}"
-        if "is_out" in result:
+        if has(result, "is_out"):
             yield Finding(Topic.SUPPLY, Level.INFO, f"Expected energy not supplied, {shortfall}")
         else:
             yield Finding(Topic.SUPPLY, Level.WARNING, f"Unserved {shortfall}")
@@ -33,7 +34,7 @@ def unserved_demand(result: xr.Dataset) -> Iterator[Finding]:
 def demand_is_met(result: xr.Dataset) -> Iterator[Finding]:
     """Say that all demand is met, if it is."""
     if not _shortfalls(result):
-        scope = " in the states that are run" if "is_out" in result else ""
+        scope = " in the states that are run" if has(result, "is_out") else ""
         yield Finding(Topic.SUPPLY, Level.GOOD, f"All demand is met{scope}.")
 
 

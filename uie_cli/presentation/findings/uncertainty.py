@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import amount, figure
+from uie_cli.registry import get_or, has, has_attribute
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.statistics import spread
 from uie_cli.results.metrics.within_gaps import EXACT
@@ -20,7 +21,7 @@ VALUES = {
 
 def scenario_findings(result: xr.Dataset) -> list[Finding]:
     """Return all that is said of a design's scenarios, or nothing if it has none."""
-    if "scenarios" not in result.attrs:
+    if not has_attribute(result, "scenarios"):
         return []
     return [*_sampling(result), *_cost_spread(result), *_deterministic_design(result), *_values_of_information(result)]
 
@@ -53,10 +54,10 @@ def _cost_spread(result: xr.Dataset) -> Iterator[Finding]:
 
 def _deterministic_design(result: xr.Dataset) -> Iterator[Finding]:
     """Say how the design that ignores the uncertainty fares in the scenarios."""
-    if "deterministic_expected" not in result:
+    if not has(result, "deterministic_expected"):
         return
     expected = result["deterministic_expected"].item()
-    failure_probability = float(result.get("deterministic_fails", 0))
+    failure_probability = float(get_or(result, "deterministic_fails", 0))
     if np.isfinite(expected):
         outcome = f"comes to {figure(result, expected)} under uncertainty"
     elif failure_probability:
@@ -65,7 +66,7 @@ def _deterministic_design(result: xr.Dataset) -> Iterator[Finding]:
         outcome = "cannot serve every scenario within the limits"
     text = f"The deterministic design promises {amount(result, 'deterministic_objective')}, but {outcome}."
     yield Finding(Topic.UNCERTAINTY, Level.INFO, text)
-    short_scenarios = int((result.get("deterministic_unserved", xr.DataArray(0)) > 0).sum())
+    short_scenarios = int((get_or(result, "deterministic_unserved", xr.DataArray(0)) > 0).sum())
     if short_scenarios and not failure_probability:
         text = f"It leaves demand unserved, at its price, in {short_scenarios} of the scenarios."
         yield Finding(Topic.UNCERTAINTY, Level.INFO, text)
@@ -74,7 +75,7 @@ def _deterministic_design(result: xr.Dataset) -> Iterator[Finding]:
 def _values_of_information(result: xr.Dataset) -> Iterator[Finding]:
     """Say what it is worth to plan for the uncertainty, and what it would be worth to know the outcome."""
     for name, title in VALUES.items():
-        if name not in result:
+        if not has(result, name):
             continue
         if not np.isfinite(result[name]):
             value = "beyond any price"
@@ -83,6 +84,6 @@ def _values_of_information(result: xr.Dataset) -> Iterator[Finding]:
         else:
             value = amount(result, name)
         yield Finding(Topic.UNCERTAINTY, Level.INFO, f"Value of {title}: {value}.")
-    if "value_of_perfect_information" in result and has_limits(result) and not result["every_scenario"]:
+    if has(result, "value_of_perfect_information") and has_limits(result) and not result["every_scenario"]:
         text = "It may be worth more, since each scenario kept the part of each limit that it has here."
         yield Finding(Topic.UNCERTAINTY, Level.INFO, text)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import horizon, value_range
 from uie_cli.presentation.table import Table, text_column
+from uie_cli.registry import has
 from uie_cli.results.metrics.totals import asset_names
 
 RATES = {"discount_rate": "Discount rate", "inflation": "Inflation", "tax_rate": "Income tax"}
@@ -24,7 +25,7 @@ def prices_and_rates(result: xr.Dataset) -> Table:
     """List the horizon, the rates, and the prices and the CO2 of what is bought and sold."""
     rows = [("Time covered", horizon(result))]
     for name, title in RATES.items():
-        if name in result:
+        if has(result, name):
             rows.append((title, f"{value_range(100 * np.ravel(result[name].values))} %"))
     rows += _trade_rows("Price of", result["import_price"], result["import_allowed"], "imports")
     rows += _trade_rows("CO2 of", result["import_co2"], result["import_allowed"], "imports")

@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
+from uie_cli.registry import has
 from uie_cli.results.formatting import number, significant
 from uie_cli.results.metrics.assets import asset_figures
 from uie_cli.results.metrics.totals import capacities
@@ -69,7 +70,7 @@ def beside_other_design(result: xr.Dataset) -> Iterator[Table]:
     """Set the design's totals in the last year beside those of the design that it is meant to improve on."""
     last_year = str(result["year"].values[-1])
     for name, heading in OTHER_DESIGNS.items():
-        if name not in result:
+        if not has(result, name):
             continue
         other = capacities(result, name)
         rows: list[list[Cell]] = [

@@ -7,6 +7,7 @@ import xarray as xr
 from uie_cli.presentation.phrases import horizon
 from uie_cli.presentation.table import Cell, Table, number_column, text_column
 from uie_cli.presentation.titles import COST_TITLES, cost_titles
+from uie_cli.registry import has
 
 
 def cost_table(result: xr.Dataset) -> Table:
@@ -26,7 +27,7 @@ def cost_table(result: xr.Dataset) -> Table:
 
 def against_foresight(result: xr.Dataset) -> Iterator[Table]:
     """Set the parts of a dispatch's cost beside those with perfect foresight. Any other result has no such table."""
-    if "horizon" not in result:
+    if not has(result, "horizon"):
         return
     dispatched = result["costs"].sum(["item", "year"]).values.tolist()
     foreseen = result["foresight_costs"].values.tolist()

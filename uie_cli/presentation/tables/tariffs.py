@@ -8,11 +8,12 @@ from uie_cli.case.tariffs.calendar import MONTHS
 from uie_cli.presentation.business_case import bill_by_charge, bills
 from uie_cli.presentation.phrases import fading_output
 from uie_cli.presentation.table import Table, number_column, text_column
+from uie_cli.registry import has
 
 
 def bill_table(result: xr.Dataset) -> Iterator[Table]:
     """List each charge's sum over the first year."""
-    if "monthly_bill" not in result:
+    if not has(result, "monthly_bill"):
         return
     charges = bill_by_charge(result)
     columns = [text_column("Charge"), *map(number_column, charges.columns)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uie_cli.registry import has
 from uie_cli.results.audit.declaration import Independence, check
 from uie_cli.results.reading.view import Misses, View
 
@@ -14,7 +15,7 @@ def proof(view: View) -> Misses:
     gap = view("gap")
     status = view("status").item()
     # A result lists every account that could be weighed, and has `cvar` only under scenarios.
-    totals = [view(account) if account in view.result.variables else 0 for account in view("account", "account")]
+    totals = [view(account) if has(view.result, account) else 0 for account in view("account", "account")]
     parts = view("weights", "account") * totals
     yield from view.equal("objective", "", objective, parts.sum(), 1e-3 * abs(parts).sum())
     yield from view.at_most("bound", "", bound, objective, 0)

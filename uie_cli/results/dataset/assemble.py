@@ -7,7 +7,7 @@ import xarray as xr
 
 from uie_cli import __version__
 from uie_cli.case.derived.year import without_year
-from uie_cli.registry import Entry, Trait, declared, entry_of
+from uie_cli.registry import Entry, Trait, declared, entry_of, has
 from uie_cli.registry.results import LAYOUT, RESULT_FORMAT
 from uie_cli.registry.units import unit_text
 from uie_cli.results.dataset.corrections import CORRECTIONS
@@ -63,6 +63,6 @@ def extended(result: xr.Dataset, **answer: Any) -> xr.Dataset:
 
 def _minimized_account(dataset: xr.Dataset) -> Entry | None:
     """Return the entry of the one figure that a dataset's `minimize` names, with or without a minus, if it does."""
-    if "minimize" not in dataset:
+    if not has(dataset, "minimize"):
         return None
     return LAYOUT.get(dataset["minimize"].item().lstrip("-"))

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from enum import Enum, StrEnum, auto
 from typing import TYPE_CHECKING
 
+from uie_cli.registry import attribute, has
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -125,12 +127,12 @@ def bound_for_levels(result: xr.Dataset, count: int, margin: float = 0.0) -> str
 
 def scenarios_phrase(dataset: xr.Dataset) -> str:
     """Return the phrase that names the scenarios of inputs or of a result as a change to the case."""
-    return f"these scenarios ({dataset.attrs.get('scenarios')})"
+    return f"these scenarios ({attribute(dataset, 'scenarios')})"
 
 
 def has_selected_scenarios(dataset: xr.Dataset) -> bool:
     """Return whether the scenarios are sampled or reduced, and so are not every outcome that the case allows."""
-    method = dataset.attrs.get("scenarios", "")
+    method = attribute(dataset, "scenarios")
     return bool(method) and ("every" not in method or "reduced" in method)
 
 
@@ -144,7 +146,7 @@ def plain_design(result: xr.Dataset) -> Plain | None:
 
     Results of the first release do not say what found their design, and so give None.
     """
-    if "found_by" not in result:
+    if not has(result, "found_by"):
         return None
     finder = result["found_by"].item()
     return Plain(finder) if finder in tuple(Plain) else None

@@ -5,6 +5,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.inputs.calendar import split_growth
+from uie_cli.registry import get
 from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.finance.ledger.table import Horizon
 from uie_cli.results.reading.view import View
@@ -24,7 +25,7 @@ def present_value(result: xr.Dataset, annual: NDArray) -> float:
 
 def price_levels(result: xr.Dataset) -> NDArray:
     """Return what one unit of the first year's money is in nominal money, by years since the start."""
-    return (1 + float(result.get("inflation", 0))) ** np.arange(len(present_worth(result)))
+    return (1 + float(get(result, "inflation"))) ** np.arange(len(present_worth(result)))
 
 
 def with_bill_below(inputs: xr.Dataset, reference: xr.Dataset, year: int | None) -> xr.Dataset:
@@ -42,7 +43,8 @@ def with_bill_below(inputs: xr.Dataset, reference: xr.Dataset, year: int | None)
     share = inputs.variables["bill_below_reference"]
     # A share of minus infinity sets no limit.
     below_reference = (base * (1 - share.where(share > -np.inf))).fillna(np.inf)
-    limit = below_reference.clip(max=inputs.variables["bill_limit"] * inputs.variables.get("bill_limit_growth", 1))
+    stated_limit = inputs["bill_limit"] * get(inputs, "bill_limit_growth")
+    limit = below_reference.clip(max=stated_limit.variable)
     limit.attrs = inputs["bill_limit"].attrs
     mean, growth = split_growth(limit, inputs.variables["year_span"], float(inputs["discount_rate"]))
     return inputs.assign(bill_limit=mean, bill_limit_growth=growth).assign_coords(within=within)

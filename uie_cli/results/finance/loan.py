@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.registry import get
+
 
 def with_loan(result: xr.Dataset, flow: NDArray, capital: NDArray) -> NDArray:
     """Return the equity's part of a cash flow. Each outlay gets an annuity loan, which is cleared at the end.
@@ -23,7 +25,7 @@ def with_loan(result: xr.Dataset, flow: NDArray, capital: NDArray) -> NDArray:
         equity[start] += borrowed
         for year in range(start + 1, min(start + int(term) + 1, len(flow))):
             interest = rate * owed
-            equity[year] -= instalment - float(result.get("tax_rate", 0)) * interest
+            equity[year] -= instalment - float(get(result, "tax_rate")) * interest
             owed += interest - instalment
         equity[-1] -= owed
     return equity

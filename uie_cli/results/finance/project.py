@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
+from uie_cli.registry import get_or, has
 from uie_cli.results.finance.cash_flow import present_value, present_worth, price_levels
 from uie_cli.results.finance.ledger.sums import (
     break_even_cost,
@@ -50,16 +51,16 @@ def finance(result: xr.Dataset) -> dict[str, Any]:
         "first_year_investment": invested[:, 0].sum(),
         "first_year_cost": first_year_cost(result),
     }
-    if "reference_investment" in result:
+    if has(result, "reference_investment"):
         entries["investment_over_reference"] = invested.sum() - float(result["reference_investment"])
         entries["first_year_saving"] = float(result["reference_first_year_cost"]) - entries["first_year_cost"]
         entries["simple_payback"] = simple_payback(first_outlay(result), entries["first_year_saving"])
-    if "reference_renewal_investment" in result:
+    if has(result, "reference_renewal_investment"):
         reference_renewals = float(result["reference_renewal_investment"])
         entries["renewal_investment_over_reference"] = entries["renewal_investment"] - reference_renewals
-    if "reference_cost" in result:
+    if has(result, "reference_cost"):
         # A result of the first release does not say when its reference invests.
-        capital = capital - np.asarray(result.get("reference_capital_flow", capital))
+        capital = capital - np.asarray(get_or(result, "reference_capital_flow", capital))
         difference = _appraised(result, flow - result["reference_cash_flow"].values, capital)
         difference["levelised_cost"] = entries["levelised_cost"] - float(result["reference_levelised_cost"])
         entries |= {f"{name}_over_reference": value for name, value in difference.items()}
@@ -84,7 +85,7 @@ def irr_timing(result: xr.Dataset) -> str:
 
 def first_outlay(result: xr.Dataset) -> float:
     """Return what a design invests in the first year beyond its reference system, or NaN if that is not known."""
-    if "reference_first_year_investment" in result:
+    if has(result, "reference_first_year_investment"):
         reference_outlay = float(result["reference_first_year_investment"])
     else:  # A result of an earlier release has only the total of all years.
         reference_outlay = float(result["reference_investment"])
@@ -103,7 +104,7 @@ def saving_weights(inputs: xr.Dataset) -> dict[str, float]:
 
     Each is the account's weight in the saving, divided by the reference system's value of that account.
     """
-    counted = [name for name in ACCOUNTS if f"saving_weight_{name}" in inputs]
+    counted = [name for name in ACCOUNTS if has(inputs, f"saving_weight_{name}")]
     return {name: float(inputs[f"saving_weight_{name}"] / inputs[f"reference_{name}"]) for name in counted}
 
 

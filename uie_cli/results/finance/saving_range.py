@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from uie_cli.registry import has
 from uie_cli.results.dataset.claims import Plain, Status
 from uie_cli.results.formatting import number
 
@@ -41,12 +42,12 @@ class SavingRange:
 
 def saving_range(result: xr.Dataset) -> SavingRange | None:
     """Return the range. There is none without a baseline, or where the bound is only for a design that was given."""
-    if "baseline" not in result or result["design_held"].item():
+    if not has(result, "baseline") or result["design_held"].item():
         return None
     against = result["baseline"].item()
     objective = result["objective"].item()
     bound = result["bound"].item()
-    is_of_levels = "levels_bound" in result and bound == -math.inf
+    is_of_levels = has(result, "levels_bound") and bound == -math.inf
     if is_of_levels:
         # The year has no bound, so the gap on the load levels stands in for its gap.
         objective_on_levels = result["levels_objective"].item()

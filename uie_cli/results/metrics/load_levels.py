@@ -4,6 +4,8 @@ import math
 
 import xarray as xr
 
+from uie_cli.registry import has
+
 AGREEMENT = 0.01
 """The share of the cost and of the objective by which the levels of a design may be off its run through the year."""
 
@@ -21,7 +23,7 @@ def disagreement(run: xr.Dataset, objective: float, cost: float) -> float:
 def figures_for(result: xr.Dataset) -> str:
     """Say which steps the cost, CO2 and energy of a result with load levels are those of."""
     count = int(result["load_levels"].item())
-    if "step_level" not in result:
+    if not has(result, "step_level"):
         return f"{count} load levels, which only approximate the year"
     steps = result.sizes["step"]
     if result["levels_are_exact"]:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.checks.rules.load_levels import MOST_VALUES
 from uie_cli.case.features import uses
+from uie_cli.registry import attribute
 
 FEWEST_DAYS = 28
 """Of a shorter season, typical days save too little to be advised."""
@@ -48,4 +49,4 @@ def _may_be_reduced(inputs: xr.Dataset) -> bool:
 
 def _has_key(inputs: xr.Dataset, pattern: str) -> bool:
     """Tell whether the text of the case has a key that matches this regular expression."""
-    return re.search(rf"({pattern})\s*:", inputs.attrs.get("case", ""), re.MULTILINE) is not None
+    return re.search(rf"({pattern})\s*:", attribute(inputs, "case"), re.MULTILINE) is not None

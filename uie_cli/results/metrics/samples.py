@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from uie_cli.registry import has
 from uie_cli.registry.results import SAMPLED
 from uie_cli.results.metrics.statistics import spread
 from uie_cli.results.metrics.totals import finite
@@ -12,7 +13,7 @@ from uie_cli.results.metrics.totals import finite
 def sample_distributions(result: xr.Dataset) -> dict[str, dict[str, Any]]:
     """Return the mean and the quantiles of each figure that is stored for every sample, such as `sample_cost`."""
     variables = [name for name in SAMPLED if name.startswith("sample_") and name != "sample_gap"]
-    return {name.removeprefix("sample_"): spread(result[name].values) for name in variables if name in result}
+    return {name.removeprefix("sample_"): spread(result[name].values) for name in variables if has(result, name)}
 
 
 def factor_ranking(result: xr.Dataset) -> list[dict[str, Any]]:

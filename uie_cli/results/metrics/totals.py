@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
+from uie_cli.registry import get_or, has
 from uie_cli.results.metrics.flexible_loads import load_names
 
 
@@ -19,7 +20,7 @@ def finite(value: Any) -> float | None:
 def asset_names(result: xr.Dataset) -> NDArray:
     """Return each asset's name in the case. Each size of a catalogue is an asset, and they share one name."""
     assets = result["asset"].values
-    if "catalogue" not in result:
+    if not has(result, "catalogue"):
         return assets
     catalogues = result["catalogue"].values
     return np.where(catalogues != "", catalogues, assets)
@@ -99,7 +100,7 @@ def supplied_energy(result: xr.Dataset) -> dict[tuple[str, str], float]:
         add(name, carrier, energy)
 
     # A store may hold another carrier than its own in some seasons.
-    seasonal_carrier = result.get("carrier_in", xr.DataArray(""))
+    seasonal_carrier = get_or(result, "carrier_in", xr.DataArray(""))
     held_carrier = xr.where(seasonal_carrier == "", result["store_carrier"], seasonal_carrier)
     for carrier in np.unique(held_carrier):
         discharged = mean_annual_energy(result, result["discharge"] * (held_carrier == carrier))

@@ -15,6 +15,7 @@ from uie_cli.planning.formulation.elastic import DEMAND, DEMAND_FIRST, shortfall
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import own_limits
 from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.registry import get_or, has
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import NO_BOUND_DETERMINISTIC_WINS, Status
 from uie_cli.results.finance.project import informed_objective
@@ -105,8 +106,8 @@ def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runn
     `value_error` adds up the gaps of all solves that the two values rest on.
     """
     objective = result["objective"].item()
-    error = objective - result["bound"].item() + float(result.get("value_error", 0))
-    if "deterministic_expected" in result:
+    error = objective - result["bound"].item() + float(get_or(result, "value_error", 0))
+    if has(result, "deterministic_expected"):
         result = extended(result, value_of_stochastic_solution=result["deterministic_expected"].item() - objective)
     outcomes = _best_in_each_scenario(result, loaded, goal, runner) if uses(result).scenarios else None
     if outcomes is not None:

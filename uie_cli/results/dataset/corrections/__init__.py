@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
+from uie_cli.registry import attribute
 from uie_cli.results.audit import Failure
 from uie_cli.results.dataset.corrections import figures, maps, money, reading, rules, tariffs
 from uie_cli.results.dataset.corrections.correction import Correction
@@ -37,7 +38,7 @@ def corrections_since(dataset: xr.Dataset) -> list[Correction]:
 
 def _is_due(correction: Correction, result: xr.Dataset) -> bool:
     """Return whether a result was made without a correction that can change it."""
-    if correction.name in str(result.attrs.get("corrections", "")).split():
+    if correction.name in str(attribute(result, "corrections")).split():
         return False
     try:
         with np.errstate(all="ignore"):

@@ -6,6 +6,7 @@ import xarray as xr
 from uie_cli.case.derived.blackout import worst_starts
 from uie_cli.case.derived.shares import is_converter
 from uie_cli.case.features import uses
+from uie_cli.registry import get, has
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.reading.flows import NODES
 from uie_cli.results.reading.view import View
@@ -27,7 +28,7 @@ def _counts_shares_otherwise(result: xr.Dataset) -> bool:
         sold = (result["exported"] > 0).any(everywhere)
     is_dumped = (dumped & (result["carrier"] == carrier)).any("carrier")
     is_sold = (sold & (result["export_carrier"] == carrier)).any("exports")
-    is_plain_group = result.get("group_kind", "") == ""
+    is_plain_group = get(result, "group_kind") == ""
     # The limits on self-supply left the surplus out already, but took all of it for the plants'.
     surplus_may_have_other_source = is_dumped | (result.sizes["store"] + result.sizes["network"] > 0)
     miscounts_surplus = has_share & (is_dumped | is_sold) & (is_plain_group | surplus_may_have_other_source)
@@ -45,7 +46,7 @@ def _misses_a_worst_start(result: xr.Dataset) -> bool:
 
 def _may_survive_longer(result: xr.Dataset) -> bool:
     """Return whether a design does not survive every blackout, and has a store or a limited stock of fuel."""
-    if "survival" not in result or bool(np.allclose(result["survival"], 1)):
+    if not has(result, "survival") or bool(np.allclose(result["survival"], 1)):
         return False
     if result["energy_capacity"].any():
         return True
@@ -92,7 +93,7 @@ CORRECTIONS = [
         "refilling",
         "What a store gives in an outage with a duration is charged again in the steps without one. Before, it only "
         "had a price, which was 0 without an import of its carrier, and it was missing from fuel, imports and CO2.",
-        lambda result: uses(result).timed_outages and bool(np.any(result.get("store_kind", "") == "")),
+        lambda result: uses(result).timed_outages and bool(np.any(get(result, "store_kind") == "")),
         ("storage",),
     ),
     Correction(

@@ -6,6 +6,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.case.units.convert import split_measure
 from uie_cli.case.values.money import RATES, mentions
+from uie_cli.registry import has
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.project import finance
 from uie_cli.results.reading.design import SLOTS, ends_inside, sizes_together, works
@@ -63,7 +64,7 @@ def _subsidises_each_life(result: xr.Dataset) -> bool:
 def _spreads_a_premium(result: xr.Dataset) -> bool:
     """Return whether a case of one year states a first year's cost with a premium that ends before its plant."""
     case = written_case(result)
-    if not uses(result).premiums or "first_year_cost" not in result or "years" in case.get("time", {}):
+    if not uses(result).premiums or not has(result, "first_year_cost") or "years" in case.get("time", {}):
         return False
     plants = [plant for plant in case["technologies"].values() if "premium" in plant and "lifetime" in plant]
     for plant in plants:
@@ -90,7 +91,7 @@ def _leaves_imports_off_the_table(result: xr.Dataset) -> bool:
 
 def _states_a_return_without_outlay(result: xr.Dataset) -> bool:
     """Return whether a result states an IRR or a payback under `annuity`, or an IRR that its cash flow lacks."""
-    stated = [name for name in (*RATES_OF_RETURN, *PAYBACKS) if name in result and np.isfinite(result[name])]
+    stated = [name for name in (*RATES_OF_RETURN, *PAYBACKS) if has(result, name) and np.isfinite(result[name])]
     if result.attrs["capital"] == "annuity":
         return bool(stated)
     corrected = finance(result)

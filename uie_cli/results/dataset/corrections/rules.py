@@ -8,6 +8,7 @@ from uie_cli.case.schema.limits import ENERGY_LIMITS
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
+from uie_cli.registry import get, has, has_attribute
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.project import finance
 from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, ends_inside, sizes_together
@@ -21,7 +22,7 @@ def _pays_back_otherwise(result: xr.Dataset) -> bool:
     """Return whether a stored payback follows from the cash flow's yearly sums, and not from the corrected rule."""
     worth = (1 + float(result["discount_rate"])) ** -result["elapsed"].values.astype(float)
     corrected = finance(result)
-    suffixes = ("", "_over_reference") if "reference_cost" in result else ("",)
+    suffixes = ("", "_over_reference") if has(result, "reference_cost") else ("",)
     for suffix in suffixes:
         from_sums = _payback_from_yearly_sums(result[f"cash_flow{suffix}"].values * worth)
         candidates = [from_sums, corrected[f"payback{suffix}"]]
@@ -84,7 +85,7 @@ def _scales_a_derived_value(result: xr.Dataset) -> bool:
         derived_keys.append("demand.")
     # A run of a sweep has the keys that it changes in its name.
     changed_keys = str(result.attrs["name"])
-    if "scenarios" in result.attrs or "sample" in result.dims:
+    if has_attribute(result, "scenarios") or "sample" in result.dims:
         changed_keys += f" {case.get('uncertainty')}"
     return any(key in changed_keys for key in derived_keys)
 
@@ -97,20 +98,20 @@ def _ran_samples_otherwise(result: xr.Dataset) -> bool:
 
 def _has_distorted_prices(result: xr.Dataset) -> bool:
     """Return whether there are marginal prices under limited foresight, a limit on unserved energy, or risk."""
-    is_myopic = "foresight" in result and result.sizes["year"] > 1
-    is_distorted = is_myopic or uses(result).unserved_limit or float(result.get("risk_weight", 0)) > 0
+    is_myopic = has(result, "foresight") and result.sizes["year"] > 1
+    is_distorted = is_myopic or uses(result).unserved_limit or float(get(result, "risk_weight")) > 0
     return is_distorted and bool(result["marginal_price"].notnull().any())
 
 
 def _values_information_under_caps(result: xr.Dataset) -> bool:
     """Return whether a result has a value of perfect information, under limits on energy that hold in expectation."""
-    has_caps = any(name in result for name in ENERGY_LIMITS)
-    return has_caps and "value_of_perfect_information" in result and not result["every_scenario"]
+    has_caps = any(has(result, name) for name in ENERGY_LIMITS)
+    return has_caps and has(result, "value_of_perfect_information") and not result["every_scenario"]
 
 
 def _has_corrected_physics(result: xr.Dataset) -> bool:
     """Return whether a result has an AC network, a compressor, or several networks with DC power flow."""
-    return uses(result).ac_networks or "compressor_gas" in result or (result["physics"] == "dc").sum().item() > 1
+    return uses(result).ac_networks or has(result, "compressor_gas") or (result["physics"] == "dc").sum().item() > 1
 
 
 CORRECTIONS = [

@@ -12,6 +12,7 @@ from uie_cli.case.document.compose import DO_NOTHING
 from uie_cli.case.features import uses
 from uie_cli.case.values.money import RATES
 from uie_cli.case.values.paths import is_fading
+from uie_cli.registry import get, get_or
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.metrics.assumed_limits import assets_near_limit, imports_near_limit
@@ -42,9 +43,9 @@ def _bills_prices_that_move_apart(result: xr.Dataset) -> bool:
     """Return whether a price on a tariff's bill grows otherwise than the tariff's own escalation."""
     if not uses(result).tariffs:
         return False
-    escalation = result.get("tariff_index_growth", 1)
-    bought = (result.get("import_price_growth", 1) - escalation) * result["has_tariff"]
-    sold = (result.get("export_price_growth", 1) - escalation) * result["exported"].any(["region", "season", "hour"])
+    escalation = get(result, "tariff_index_growth")
+    bought = (get(result, "import_price_growth") - escalation) * result["has_tariff"]
+    sold = (get(result, "export_price_growth") - escalation) * result["exported"].any(["region", "season", "hour"])
     return bool((abs(bought) > GROWTH_NOISE).any() or (abs(sold) > GROWTH_NOISE).any())
 
 
@@ -75,7 +76,7 @@ def _did_more_or_less_than_nothing(result: xr.Dataset) -> bool:
     existing = result["existing"]
     retires = "year" in existing.dims and bool((existing.diff("year") < 0).any())
     chooses_connections = uses(result).connection_costs or bool(np.isfinite(result["gates"]).any())
-    return retires or chooses_connections or bool(result.get("reference_investment", 0) > 0)
+    return retires or chooses_connections or bool(get_or(result, "reference_investment", 0) > 0)
 
 
 def _may_save_unserved_demand(result: xr.Dataset) -> bool:

@@ -7,6 +7,7 @@ from itertools import chain
 
 import xarray as xr
 
+from uie_cli.registry import has
 from uie_cli.registry.results import LEDGER
 from uie_cli.results.finance.ledger.operation import running_payments
 from uie_cli.results.finance.ledger.purchases import purchases
@@ -31,7 +32,7 @@ def _worked_out(view: View) -> Ledger:
 
 def has_ledger(dataset: xr.Dataset) -> bool:
     """Tell whether a result holds any part of a ledger."""
-    return any(name in dataset.variables for name in LEDGER)
+    return any(has(dataset, name) for name in LEDGER)
 
 
 def with_ledger(result: xr.Dataset) -> xr.Dataset:
