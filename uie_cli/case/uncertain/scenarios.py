@@ -27,7 +27,7 @@ from uie_cli.case.uncertain.effects import changed_values, is_on_design_price
 from uie_cli.case.uncertain.factors import DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
 from uie_cli.case.values.shaped import average_of
-from uie_cli.registry import has
+from uie_cli.registry import Trait, entry_of, has
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000
@@ -192,7 +192,15 @@ def _as_written(loaded: LoadedCase) -> Case:
 
 def _with_calendar(prices: Iterable[str]) -> list[str]:
     """Return the inputs of these prices, with those that give them by calendar year."""
-    return [name for price in prices for name in (price, f"renewal_{price}", f"{price}_growth")]
+    names = []
+    for price in prices:
+        traits = entry_of(price).traits
+        names.append(price)
+        if Trait.PURCHASE_PRICE in traits:
+            names.append(f"renewal_{price}")
+        if Trait.RUNNING_PRICE in traits:
+            names.append(f"{price}_growth")
+    return names
 
 
 def _operating_factors(loaded: LoadedCase) -> list[Factor]:

@@ -164,9 +164,7 @@ def _price_growth(system: System, decision: str) -> xr.DataArray | float:
 def _limit_imported_energy(system: System) -> None:
     """Limit what each import gives each region in a year.
 
-    sum over the year of hours * imported <= max_energy - reserve
-
-    The reserve is set aside for the outage states that the model leaves out.
+    sum over the year of hours * imported <= max_energy
     """
     inputs = system.inputs
     imports = system.pairs_of("imported")

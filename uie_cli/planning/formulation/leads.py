@@ -15,7 +15,9 @@ from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
 
-REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*DECISIONS, "running_units"))
+CARRIED_OVER = tuple(name for name in DECISIONS if name != "gate")
+"""The decisions of the reference system that are tried in the case. The case chooses its own gates."""
+REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*CARRIED_OVER, "running_units"))
 """The inputs that carry the reference system's design to the solver. A result does not keep them."""
 
 
@@ -37,7 +39,8 @@ def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, 
 
 def reference_design(inputs: xr.Dataset) -> xr.Dataset:
     """Return the reference system's design, as `Goal.design` holds one."""
-    return xr.Dataset({name: inputs[f"reference_{name}"] for name in DECISIONS if has(inputs, f"reference_{name}")})
+    names = [name for name in CARRIED_OVER if has(inputs, f"reference_{name}")]
+    return xr.Dataset({name: inputs[f"reference_{name}"] for name in names})
 
 
 def leads_for(holder: Holder, goal: Goal) -> Leads:

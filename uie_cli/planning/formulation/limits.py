@@ -13,7 +13,7 @@ from uie_cli.model.constraints import Constraint, Role, declared_constraints
 from uie_cli.model.core.constraints import Limited
 from uie_cli.model.economics.accounts import year_weight
 from uie_cli.model.limits.annual import ACCOUNT_LIMITS
-from uie_cli.registry import get, get_or, has
+from uie_cli.registry import get, get_or, grows, has
 from uie_cli.results.finance.ledger.sums import yearly_bills
 from uie_cli.results.reading.plants import limited_flows
 from uie_cli.results.reading.view import View
@@ -71,7 +71,9 @@ def _labelled_usage(
 
 def _value_of(result: xr.Dataset, limit: Constraint) -> xr.DataArray:
     """Return the input of a limit, for each calendar year if it grows inside a model year."""
-    return result[limit.name] * get_or(result, f"{limit.name}_growth", 1)
+    if grows(result, limit.name):
+        return result[limit.name] * result[f"{limit.name}_growth"]
+    return result[limit.name]
 
 
 def is_at_a_limit(result: xr.Dataset) -> bool:
