@@ -11,7 +11,6 @@ from uie_cli.case.schema.quantity import CarrierName, Quantity
 ACCOUNTS = ("cost", "co2", "water", "bill", "primary_energy")
 LIMITS = (*ACCOUNTS[1:], *(f"total_{account}" for account in ACCOUNTS))
 ACCOUNT_LIMITS = tuple(f"{name}_limit" for name in LIMITS)
-ENERGY_LIMITS = ("import_max_energy", "technology_max_energy", "unserved_limit", "group_max_energy")
 """The inputs that cap the energy of a year."""
 Account = Literal["cost", "co2", "water", "bill", "primary_energy"]
 MostPower = Annotated[Any, Quantity("power", YEARLY, least=0, absent=math.inf)]

@@ -14,10 +14,11 @@ from uie_cli.case.schema.quantity import AXES, Quantity
 from uie_cli.case.schema.uncertainty import Distribution, Uncertainty
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.reader import Reader
+from uie_cli.registry import Trait, names_with
 
 CHANGES = ("value", "scale", "offset")
 """The ways in which a factor can change a value, in the order in which they are applied."""
-DESIGN_PRICES = ("capex", "energy_capex", "install_cost", "fixed_om", "annual_cost", "peak_price", "connection_cost")
+DESIGN_PRICES = names_with(Trait.DESIGN_PRICE)
 """The prices that are paid for a design, and not in a season."""
 PARAMETERS = {
     "uniform": ("min", "max"),

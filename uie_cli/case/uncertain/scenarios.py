@@ -20,14 +20,14 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.schema import Case
-from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS, ENERGY_LIMITS
+from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS
 from uie_cli.case.uncertain.blocks import Blocks, block_labels, find_blocks
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.effects import changed_values, is_on_design_price
 from uie_cli.case.uncertain.factors import DESIGN_PRICES, Factor
 from uie_cli.case.uncertain.reduce import reduce
 from uie_cli.case.values.shaped import average_of
-from uie_cli.registry import Trait, entry_of, has
+from uie_cli.registry import Trait, entry_of, has, names_with
 
 MOST_SCENARIOS = 5000
 MOST_BLOCKS = 5000
@@ -100,7 +100,8 @@ def has_limits(inputs: xr.Dataset) -> bool:
     """Return whether any rule adds up flows over the seasons."""
     if uses(inputs).groups and ((inputs["group_min_share"] > 0) | (inputs["group_max_share"] < 1)).any():
         return True
-    limits = {*ACCOUNT_LIMITS, *ENERGY_LIMITS, *(f"{account}_below_reference" for account in ACCOUNTS)} & set(inputs)
+    relative_limits = [f"{account}_below_reference" for account in ACCOUNTS]
+    limits = {*ACCOUNT_LIMITS, *names_with(Trait.ENERGY_LIMIT), *relative_limits} & set(inputs)
     return any(np.isfinite(inputs[name].values).any() for name in limits)
 
 

@@ -4,11 +4,10 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.case.schema.limits import ENERGY_LIMITS
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import leaves
 from uie_cli.case.values.money import RATES, is_running_price, mentions
-from uie_cli.registry import get, has, has_attribute
+from uie_cli.registry import Trait, get, has, has_attribute, names_with
 from uie_cli.results.dataset.corrections.correction import Correction, written_case
 from uie_cli.results.finance.project import finance
 from uie_cli.results.reading.design import SLOTS, STORE_SLOTS, ends_inside, sizes_together
@@ -105,7 +104,7 @@ def _has_distorted_prices(result: xr.Dataset) -> bool:
 
 def _values_information_under_caps(result: xr.Dataset) -> bool:
     """Return whether a result has a value of perfect information, under limits on energy that hold in expectation."""
-    has_caps = any(has(result, name) for name in ENERGY_LIMITS)
+    has_caps = any(has(result, name) for name in names_with(Trait.ENERGY_LIMIT))
     return has_caps and has(result, "value_of_perfect_information") and not result["every_scenario"]
 
 
