@@ -21,17 +21,19 @@ def periods_by_days(
     Unless `are_ends` says so, the days also show whether each date is the first day of its period or the last.
     """
     steps = np.diff(dates)
-    for column in (k for k, name in enumerate(table.header) if NAMES.search(plain(name))):
+    for column, name in enumerate(table.header):
+        if not NAMES.search(plain(name)):
+            continue
         days = np.array([to_float(table.rows[row][column], "point") for row in rows])
         if len(rows) < 3 or not ((days >= 1) & (days < 1000)).all():
             continue
         lengths = days.astype(np.int64) * DAY
-        shares = {True: (steps == lengths[1:]).mean(), False: (steps == lengths[:-1]).mean()}
-        fitting = [by_end for by_end, share in shares.items() if share >= 0.75 and are_ends in (None, by_end)]
-        if fitting == [True]:
+        fit_as_ends = are_ends is not False and (steps == lengths[1:]).mean() >= 0.75
+        fit_as_starts = not are_ends and (steps == lengths[:-1]).mean() >= 0.75
+        if fit_as_ends and not fit_as_starts:
             starts = np.maximum(dates - lengths, np.r_[dates[0] - lengths[0], dates[:-1]])
             return starts + DAY, dates + DAY, f"each date is the last of its '{table.name(column)}'"
-        if fitting == [False]:
+        if fit_as_starts and not fit_as_ends:
             ends = np.minimum(dates + lengths, np.r_[dates[1:], dates[-1] + lengths[-1]])
             return dates, ends, f"each date is the first of its '{table.name(column)}'"
     return None

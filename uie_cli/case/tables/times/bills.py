@@ -27,12 +27,16 @@ def are_bills(stamps: Stamps, rows: NDArray) -> bool:
     if not stamps.has_dates or not len(steps) or np.median(steps) < 5 * DAY:
         return False
     days = as_index(_midnights(stamps, rows))
-    is_weekly = steps.min() < 28 * DAY and not (steps % steps.min()).any() and np.median(steps) == steps.min()
-    return bool(days.is_month_start.all() or days.is_month_end.all() or not (is_weekly or np.ptp(steps) == 0))
+    if days.is_month_start.all() or days.is_month_end.all():
+        return True
+    shortest = steps.min()
+    are_weeks_with_gaps = shortest < 28 * DAY and not (steps % shortest).any() and np.median(steps) == shortest
+    are_equal = np.ptp(steps) == 0
+    return not (are_weeks_with_gaps or are_equal)
 
 
 def _refuse_total(table: Table, stamps: Stamps, rows: NDArray, doubled: NDArray) -> None:
-    """Refuse one of two rows with the same start if its period covers those of all the others."""
+    """Refuse one of the `doubled` rows, which have the same start, if its period covers those of all other `rows`."""
     if stamps.until is None or len(rows) < 3:
         return
     for row in doubled:
@@ -45,39 +49,55 @@ def bill_periods(table: Table, stamps: Stamps, rows: NDArray, source: Source) ->
     """Return the days that each bill covers. For a meter's totals, return when each was read."""
     rows = rows[np.argsort(stamps.seconds[rows], kind="stable")]
     days = _midnights(stamps, rows)
-    warnings: list[Note] = []
     index = as_index(days)
-    if len(again := np.flatnonzero(np.diff(days) == 0)):
-        _refuse_total(table, stamps, rows, rows[again[0] : again[0] + 2])
-        message = f"this row is for the same time as line {table.lines[rows[again[0]]]}"
-        raise table.refuse(message, "Keep one of the two, or add them up.", rows[again[0] + 1])
+    doubled = np.flatnonzero(np.diff(days) == 0)
+    if len(doubled):
+        pair = rows[doubled[0] : doubled[0] + 2]
+        _refuse_total(table, stamps, rows, pair)
+        message = f"this row is for the same time as line {table.lines[pair[0]]}"
+        raise table.refuse(message, "Keep one of the two, or add them up.", pair[1])
+
+    are_ends = source.stamps == "end" if source.stamps else stamps.are_ends
+    warnings: list[Note] = []
     if source.cumulative:
         starts = ends = _readings(table, stamps, rows, days, source)
         fact = "readings"
     elif stamps.until is not None:
-        starts, ends, fact = days, _ends(table, rows, days, stamps.until[rows]), "periods from and to"
+        starts = days
+        ends = _ends(table, rows, days, stamps.until[rows])
+        fact = "periods from and to"
     elif _are_quarters(table, stamps):
-        starts, ends, fact = days, as_seconds(index + pd.DateOffset(months=3)), "whole quarters"
+        starts = days
+        ends = as_seconds(index + pd.DateOffset(months=3))
+        fact = "whole quarters"
     elif stamps.are_months or index.is_month_start.all() or index.is_month_end.all():
         starts, ends = _months(stamps, index, source)
         fact = "whole months"
-    elif counted := periods_by_days(table, rows, days, source.stamps == "end" if source.stamps else stamps.are_ends):
+    elif counted := periods_by_days(table, rows, days, are_ends):
         starts, ends, fact = counted
+    elif are_ends is None:
+        fix = "Settle it with 'stamps: start' or 'stamps: end'. The date of a reading or a bill is usually the end."
+        raise table.refuse("each date may be the first day of its period or the last", fix)
     else:
-        by_end = _are_ends(table, stamps, source)
-        edges = _with_open_end(days + DAY * by_end, by_end, warnings)
-        starts, ends, fact = (
-            edges[:-1],
-            edges[1:],
-            f"each date is the {'last' if by_end else 'first'} day of its period",
-        )
-        if len(long := np.flatnonzero(ends - starts > 1.75 * np.median(ends - starts))):
-            message = f"line {table.lines[rows[long[0]]]} is taken to cover {(ends - starts)[long[0]] // DAY} days"
-            warnings.append((message, "If a bill is missing beside it, add a row with its date and no value."))
+        edges, open_end_note = _with_open_end(days + DAY if are_ends else days, lacks_start=are_ends)
+        starts = edges[:-1]
+        ends = edges[1:]
+        fact = f"each date is the {'last' if are_ends else 'first'} day of its period"
+        warnings = [open_end_note, *_long_bill_note(table, rows, ends - starts)]
     return Periods(rows, starts, np.zeros_like(starts), ends - starts, facts=[fact], warnings=warnings)
 
 
+def _long_bill_note(table: Table, rows: NDArray, lengths: Seconds) -> list[Note]:
+    """Return a warning for the first of the `rows` whose period is so long that a bill may be missing beside it."""
+    long = np.flatnonzero(lengths > 1.75 * np.median(lengths))
+    if not len(long):
+        return []
+    message = f"line {table.lines[rows[long[0]]]} is taken to cover {lengths[long[0]] // DAY} days"
+    return [(message, "If a bill is missing beside it, add a row with its date and no value.")]
+
+
 def _are_quarters(table: Table, stamps: Stamps) -> bool:
+    """Tell whether each row names a quarter, such as Q2 2023."""
     return stamps.are_months and all(map(match_quarter, table.cells(stamps.columns[0])))
 
 
@@ -94,7 +114,7 @@ def _readings(table: Table, stamps: Stamps, rows: NDArray, days: Seconds, source
     if stamps.are_months and source.stamps == "end":
         return as_seconds(as_index(days) + pd.DateOffset(months=3 if _are_quarters(table, stamps) else 1))
     days = days if stamps.until is None else stamps.until[rows]
-    return days + DAY * bool(as_index(days).is_month_end.all())
+    return days + DAY if as_index(days).is_month_end.all() else days
 
 
 def _ends(table: Table, rows: NDArray, starts: Seconds, until: Seconds) -> Seconds:
@@ -117,40 +137,48 @@ def _ends(table: Table, rows: NDArray, starts: Seconds, until: Seconds) -> Secon
 
 
 def _months(stamps: Stamps, index: pd.DatetimeIndex, source: Source) -> tuple[Seconds, Seconds]:
-    """Return the months, or the quarters or years, that dates on the first or the last of a month stand for."""
-    steps = np.diff(index.year * 12 + index.month)
-    months = pd.DateOffset(months=int(np.gcd.reduce(steps)) if len(steps) else 1)
-    if not stamps.are_months and index.is_month_end.all():
-        index, are_ends = index + pd.Timedelta(days=1), source.stamps != "start"
-    else:
-        are_ends = not stamps.are_months and (source.stamps == "end" if source.stamps else bool(stamps.are_ends))
-    return (
-        (as_seconds(index - months), as_seconds(index)) if are_ends else (as_seconds(index), as_seconds(index + months))
-    )
+    """Return the starts and ends of the months, quarters or years that the dates in `index` stand for.
 
-
-def _are_ends(table: Table, stamps: Stamps, source: Source) -> bool:
-    if source.stamps is None and stamps.are_ends is None:
-        fix = "Settle it with 'stamps: start' or 'stamps: end'. The date of a reading or a bill is usually the end."
-        raise table.refuse("each date may be the first day of its period or the last", fix)
-    return source.stamps == "end" if source.stamps else bool(stamps.are_ends)
-
-
-def _with_open_end(edges: Seconds, is_first: bool, warnings: list[Note]) -> Seconds:
-    """Add the end of the last period, or the start of the first, which the table does not give.
-
-    Meters are read at the same times each year, so the period a year away is the best guide.
+    Each date is the first or the last of a month.
     """
-    sign = -1 if is_first else 1
-    inward = edges[::sign]
-    lengths, year_away = abs(np.diff(inward)), years_later(int(inward[-1]), -sign)
-    usual, twin = int(np.median(lengths)) // DAY * DAY, int(abs(inward[:-1] - year_away).argmin())
-    to_full_year = sign * (years_later(int(inward[0]), sign) - int(inward[-1]))
-    if abs(inward[twin] - year_away) <= NEARLY:
-        length = int(lengths[twin])
+    months_apart = np.diff(index.year * 12 + index.month)
+    length = pd.DateOffset(months=int(np.gcd.reduce(months_apart)) if len(months_apart) else 1)
+    if stamps.are_months:
+        are_ends = False
+    elif index.is_month_end.all():
+        index = index + pd.Timedelta(days=1)
+        are_ends = source.stamps != "start"
     else:
-        length = to_full_year if abs(to_full_year - usual) <= max(NEARLY, usual / 4) and to_full_year > 0 else usual
-    which, edge = ("first", "start") if is_first else ("last", "end")
-    message = f"its {which} period, at {shown(inward[-1] - DAY * is_first)[:10]}, is taken to last {length // DAY} days"
-    warnings.append((f"{message}, as it has no {edge}", "To settle it, give the periods columns 'from' and 'to'."))
-    return np.r_[inward, inward[-1] + sign * length][::sign]
+        are_ends = source.stamps == "end" if source.stamps else bool(stamps.are_ends)
+    if are_ends:
+        return as_seconds(index - length), as_seconds(index)
+    return as_seconds(index), as_seconds(index + length)
+
+
+def _with_open_end(edges: Seconds, lacks_start: bool) -> tuple[Seconds, Note]:
+    """Add to the `edges` between periods the start of the first if `lacks_start`, and else the end of the last.
+
+    Return also a warning that it is a guess. Meters are read at the same times each year, so the period a year away
+    is the best guide.
+    """
+    direction = -1 if lacks_start else 1
+    towards_open_end = edges[::direction]
+    open_edge = int(towards_open_end[-1])
+    lengths = abs(np.diff(towards_open_end))
+    usual = int(np.median(lengths)) // DAY * DAY
+    distance_from_year_away = abs(towards_open_end[:-1] - years_later(open_edge, -direction))
+    to_full_year = direction * (years_later(int(towards_open_end[0]), direction) - open_edge)
+    if distance_from_year_away.min() <= NEARLY:
+        length = int(lengths[distance_from_year_away.argmin()])
+    elif to_full_year > 0 and abs(to_full_year - usual) <= max(NEARLY, usual / 4):
+        length = to_full_year
+    else:
+        length = usual
+
+    duration = f"is taken to last {length // DAY} days"
+    if lacks_start:
+        message = f"its first period, at {shown(open_edge - DAY)[:10]}, {duration}, as it has no start"
+    else:
+        message = f"its last period, at {shown(open_edge)[:10]}, {duration}, as it has no end"
+    all_edges = np.r_[towards_open_end, open_edge + direction * length][::direction]
+    return all_edges, (message, "To settle it, give the periods columns 'from' and 'to'.")

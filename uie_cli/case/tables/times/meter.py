@@ -29,36 +29,74 @@ def total_note(name: str, has_times: bool) -> Note:
 
 
 def consumption(table: Table, readings: Periods, totals: NDArray, time: Time) -> tuple[Periods, NDArray]:
-    """Return the periods between a meter's readings, and by row the energy of each. A fall of the total is a gap."""
+    """Return the periods between a meter's readings, and by row the energy of each. A fall of the total is a gap.
+
+    `totals` has the meter's total for each row of the table.
+    """
     readings = readings.where(np.argsort(readings.starts, kind="stable"))
     readings = readings.where(~np.isnan(totals[readings.rows]))
-    rows, starts = readings.rows, (readings.starts + 30) // 60 * 60
+    rows = readings.rows
+    starts = (readings.starts + 30) // 60 * 60  # to the nearest minute
+    rises = np.diff(totals[rows])
+    lengths = np.diff(starts)
+    falls = rises < 0
+    _refuse_bad_readings(table, rows, lengths, falls)
+
+    energy = totals.copy()
+    energy[rows[:-1]] = np.where(falls, np.nan, rises)
+    facts = [*readings.facts, "running total turned into consumption"]
+    if falls.any():
+        facts.append(f"the total falls {falls.sum()} times, each a gap")
+    warnings = list(readings.warnings)
+    usual = usual_step(starts, 0)
+    unread_seconds = int(lengths[lengths > 1.5 * usual].sum())
+    if usual < DAY and unread_seconds:
+        message = f"has no readings for {unread_seconds / 3600:g} h, over which the energy is spread evenly"
+        warnings.append((message, "A peak in that time is not seen."))
+
+    are_whole_days = usual < DAY and (starts[-1] - starts[0] + usual) % DAY == 0
+    if are_whole_days and not _cover_season(starts, time):
+        # Whole days of readings hold one period too few. It is the first if the last reading is at midnight.
+        # The row of the last reading, which begins no period, stands for it.
+        if readings.seconds[-1] % DAY == 0:
+            energy[rows[-1]] = energy[rows[0]] * usual / lengths[0]
+            starts[-1] = starts[0] - usual
+            missing = "before its first"
+        else:
+            energy[rows[-1]] = energy[rows[-2]] * usual / lengths[-1]
+            missing = "after its last"
+        lengths = np.r_[lengths, usual]
+        message = f"has no reading {missing} period, which is taken to be like the one beside it"
+        warnings.append((message, "Add that reading to settle it."))
+
+    count = len(lengths)
+    starts = starts[:count]
+    shift = readings.shift[:count]
+    periods = replace(
+        readings, rows=rows[:count], seconds=starts - shift, shift=shift, length=lengths, facts=facts, warnings=warnings
+    )
+    return periods.where(np.argsort(starts)), energy
+
+
+def _refuse_bad_readings(table: Table, rows: NDArray, lengths: NDArray, falls: NDArray) -> None:
+    """Refuse readings that are too few, that share a time, or whose total often falls.
+
+    `lengths` are the seconds from each of the `rows` to the next, and `falls` tells where the total falls in that time.
+    """
     if len(rows) < 2:
         raise table.refuse("has fewer than two readings", "Remove 'cumulative', or add readings.")
-    if len(again := np.flatnonzero(np.diff(starts) == 0)):
-        message = f"this row is for the same time as line {table.lines[rows[again[0]]]}"
-        raise table.refuse(message, "Keep one of the two.", rows[again[0] + 1])
-    rises, lengths, usual = np.diff(totals[rows]), np.diff(starts), usual_step(starts, 0)
-    if (rises < 0).mean() > 0.1 and (rises < 0).sum() > 1:
-        raise table.refuse("often falls, and so is no running total", "Remove 'cumulative'.", rows[1:][rises < 0][0])
-    energy, facts, warnings = totals.copy(), [*readings.facts, "running total turned into consumption"], []
-    energy[rows[:-1]] = np.where(rises < 0, np.nan, rises)
-    facts += [f"the total falls {(rises < 0).sum()} times, each a gap"] * bool((rises < 0).any())
-    if usual < DAY and (missed := int(lengths[lengths > 1.5 * usual].sum())):
-        message = f"has no readings for {missed / 3600:g} h, over which the energy is spread evenly"
-        warnings.append((message, "A peak in that time is not seen."))
-    start, last_step = start_of(time), np.array([step_seconds(time) * time.steps - 1])
-    is_covered = start is not None and starts[0] <= start and without_leap_day(time, start, last_step)[0] < starts[-1]
-    if usual < DAY and (starts[-1] - starts[0] + usual) % DAY == 0 and not is_covered:
-        # Whole days of readings hold one period too few. It is the first if the last reading is at midnight.
-        is_first = readings.seconds[-1] % DAY == 0
-        near = 0 if is_first else -1
-        energy[rows[-1]] = energy[rows[:-1][near]] * usual / lengths[near]
-        starts, lengths = np.r_[starts[:-1], starts[0] - usual if is_first else starts[-1]], np.r_[lengths, usual]
-        which, edge = ("first", "before") if is_first else ("last", "after")
-        message = f"has no reading {edge} its {which} period, which is taken to be like the one beside it"
-        warnings.append((message, "Add that reading to settle it."))
-    rows, starts = rows[: len(lengths)], starts[: len(lengths)]
-    shift = readings.shift[: len(rows)]
-    periods = replace(readings, rows=rows, seconds=starts - shift, shift=shift, length=lengths, facts=facts)
-    return replace(periods, warnings=readings.warnings + warnings).where(np.argsort(starts)), energy
+    doubled = np.flatnonzero(lengths == 0)
+    if len(doubled):
+        message = f"this row is for the same time as line {table.lines[rows[doubled[0]]]}"
+        raise table.refuse(message, "Keep one of the two.", rows[doubled[0] + 1])
+    if falls.mean() > 0.1 and falls.sum() > 1:
+        raise table.refuse("often falls, and so is no running total", "Remove 'cumulative'.", rows[1:][falls][0])
+
+
+def _cover_season(reading_times: NDArray, time: Time) -> bool:
+    """Tell whether the case has a start, and the readings reach from there to the end of its season."""
+    start = start_of(time)
+    if start is None or reading_times[0] > start:
+        return False
+    last_second = np.array([step_seconds(time) * time.steps - 1])
+    return bool(without_leap_day(time, start, last_second)[0] < reading_times[-1])

@@ -33,6 +33,7 @@ def numeric_date_column(table: Table) -> int | None:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
+    """Tell whether a column's numbers can all be read as dates, and follow each other as the times of a series do."""
     texts = [text_of(row[column]) for row in table.rows[:SAMPLE]]
     seconds = []
     for text in dict.fromkeys(texts):
@@ -45,7 +46,8 @@ def _holds_dates(table: Table, column: int) -> bool:
         # Bills are weeks apart, and not evenly so.
         are_bills = len(steps) > 2 and (abs(steps) >= 20 * DAY).all() and abs(np.sign(steps).sum()) == len(steps)
         return bool(are_bills) or _are_even(steps)
-    if (first := to_float(texts[0].replace(",", "."), "point")) < 1e6:
+    first = to_float(texts[0].replace(",", "."), "point")
+    if first < 1e6:  # a spreadsheet's serial days, and not Unix times
         is_count = len(table.rows) > MOST_SERIAL_DAYS and not (steps % DAY).any()
         return SERIAL_DAYS[0] <= first < SERIAL_DAYS[1] and not is_count and _are_even(steps)
     return _are_even(steps)
@@ -78,15 +80,7 @@ def parts_by_cells(table: Table, among: list[int], clocks: list[int]) -> dict[st
     for first in range(len(among) - 2 if len(table.header) > 3 else 0):
         for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
             parts = dict(zip(order, among[first:], strict=False))
-            if not 1950 <= to_float(table.rows[0][parts["year"]], "point") <= 2100:
-                continue
-            cells = ([to_float(row[parts[part]], "point") for part in ("year", "month", "day")] for row in table.rows)
-            dates = [tuple(date) for date in cells]
-            days = {date: day_number(*date) for date in dict.fromkeys(dates)}
-            if None in days.values() or (np.array(dates) % 1).any():
-                continue
-            steps = np.diff(np.array(list(days.values()))) * DAY
-            if not (abs(steps) == DAY).all() and not _are_even(steps):
+            if not _run_through_calendar(table, parts):
                 continue
             if clocks and kind_of(table.rows[0][clocks[0]]) == "d":
                 return parts | {"hour": clocks[0]}
@@ -94,8 +88,24 @@ def parts_by_cells(table: Table, among: list[int], clocks: list[int]) -> dict[st
     return {}
 
 
+def _run_through_calendar(table: Table, parts: dict[str, int]) -> bool:
+    """Tell whether the columns that `parts` takes for year, month and day give real dates in even steps."""
+    if not 1950 <= to_float(table.rows[0][parts["year"]], "point") <= 2100:
+        return False
+    columns = [parts["year"], parts["month"], parts["day"]]
+    dates = [tuple([to_float(row[column], "point") for column in columns]) for row in table.rows]
+    days = [day_number(*date) for date in dict.fromkeys(dates)]
+    if None in days or (np.array(dates) % 1).any():
+        return False
+    steps = np.diff(np.array(days)) * DAY
+    return bool((abs(steps) == DAY).all() or _are_even(steps))
+
+
 def _with_time_of_day(table: Table, parts: dict[str, int], following: list[int]) -> dict[str, int]:
-    """Add the columns of hours and minutes that the rows need to differ. Return nothing if they still do not."""
+    """Add the columns of hours and minutes that the rows need to differ. Return nothing if they still do not.
+
+    `parts` gives the columns of year, month and day, and `following` are the columns behind them.
+    """
     for column, (part, most) in zip(following, (("hour", 24), ("minute", 60)), strict=False):
         if tell_rows_apart(table, parts) or len(parts) + 1 >= len(table.header):
             break

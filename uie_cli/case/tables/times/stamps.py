@@ -32,6 +32,11 @@ OTHER_TIME = re.compile(r"creat|updat|revis|publish|modif|erstellt|(?<![a-z])(du
 UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z])")
 DOTTED = re.compile(r"\D*\d\d?\s*\.")
 """How a date such as 31.01.2024 begins."""
+ORDER_IN_HEADING = re.compile(r"(?<![a-z/.-])(?:(?P<month_first>mm[/.-]dd)|(?:dd|tt)[/.-]mm)")
+"""The order of day and month in a heading such as 'date (mm/dd/yyyy)' or 'datum (tt.mm.jjjj)'."""
+ORDERS = ("day_first", "month_first")
+"""The two readings of a date, in the order in which `Stamp.days` holds them."""
+ORDER_FIX = "Settle it with 'dates: day_first' or 'dates: month_first'."
 
 
 @dataclass(frozen=True)
@@ -70,8 +75,10 @@ def stamps_of(table: Table, source: Source, time: Time) -> Stamps | None:
         stamps = _read(table, source, time)
         if stamps and stamps.offsets is None:
             stamps = replace(stamps, offsets=_offsets_by_column(table, stamps, source))
-        is_open = stamps and stamps.has_years and stamps.offsets is None and not source.time and not source.zone
-        table.cache[key] = _with_zone(table, stamps, source, time) if stamps and is_open else stamps
+        case_leaves_it_open = not source.time and not source.zone
+        if stamps and stamps.has_years and stamps.offsets is None and case_leaves_it_open:
+            stamps = _with_zone(table, stamps, source, time)
+        table.cache[key] = stamps
     return table.cache[key]
 
 
@@ -81,42 +88,49 @@ def heading_of(table: Table, column: int) -> str:
 
 
 def _read(table: Table, source: Source, time: Time) -> Stamps | None:
+    """Read the times from columns of timestamps, of parts of dates, or of months. Return None if there are none."""
     if source.time == ():
         return None
     named = [table.position(name, "time") for name in source.time or ()]
     columns = named or _time_columns(table, time.steps)
-    parts, in_order = find_parts(table, named), not named and len(table.rows) % time.steps == 0 and time.steps > 1
-    if not named and "season" in map(plain, table.header):
-        parts = {}
-    first = read_stamp(table.rows[0][columns[0]], True) if columns else None
-    has_dates = first is not None and first.days is not None
-    if not named and not has_dates and not {"month", "day", "hour"} <= parts.keys():
-        is_by_season = "season" in map(plain, table.header)
-        if not is_by_season and (unnamed := parts_by_cells(table, list(range(len(table.header))), columns)):
-            return _of_parts(table, unnamed, [])
+    headings = set(map(plain, table.header))
+    is_by_season = not named and "season" in headings
+    parts = {} if is_by_season else find_parts(table, named)
+    may_be_steps = not named and len(table.rows) % time.steps == 0 and time.steps > 1
+    first_stamp = read_stamp(table.rows[0][columns[0]], numbers_too=True) if columns else None
+    has_dates = first_stamp is not None and first_stamp.days is not None
+    has_day_parts = {"month", "day"} <= parts.keys()
+    has_hour_parts = has_day_parts and "hour" in parts
+
+    if not named and not has_dates and not has_hour_parts and not is_by_season:
+        if unnamed_parts := parts_by_cells(table, list(range(len(table.header))), columns):
+            return _of_parts(table, unnamed_parts, [])
         # Rows that are days are no steps of another length, however many they are.
-        are_days = {"month", "day"} <= parts.keys() and tell_rows_apart(table, parts)
-        in_order = in_order and not (are_days and step_seconds(time) != DAY)
+        if has_day_parts and tell_rows_apart(table, parts) and step_seconds(time) != DAY:
+            may_be_steps = False
         if {"year", "day of year"} <= parts.keys() and "month" not in parts and tell_rows_apart(table, parts):
             return _of_parts(table, parts, [])
+
     if len(named) > 2 and not has_dates and not {"year", "month", "day"} <= parts.keys():
-        clocks = [k for k in named if kind_of(table.rows[0][k]) == "d"]
-        unnamed = parts_by_cells(table, named, clocks)
-        if len(unnamed) == len(named):
-            return _of_parts(table, unnamed, [])
+        clocks = [column for column in named if kind_of(table.rows[0][column]) == "d"]
+        unnamed_parts = parts_by_cells(table, named, clocks)
+        if len(unnamed_parts) == len(named):
+            return _of_parts(table, unnamed_parts, [])
+
     parts.pop("day of year", None)
-    if {"month", "day", "hour"} <= parts.keys() or ({"month", "day"} <= parts.keys() and not (has_dates or in_order)):
-        return _of_parts(table, parts, [k for k in columns if k not in parts.values()])
-    is_long = not named and ({"hour", "season"} & set(map(plain, table.header)) or in_order)
-    if not has_dates and not is_long and (months := months_in(table, parts, named)):
-        return Stamps(months[0], months[1] * DAY, has_years=months[2], are_months=True)
+    if has_hour_parts or (has_day_parts and not has_dates and not may_be_steps):
+        return _of_parts(table, parts, [column for column in columns if column not in parts.values()])
+    is_by_step = not named and ("hour" in headings or is_by_season or may_be_steps)
+    if not has_dates and not is_by_step and (months := months_in(table, parts, named)):
+        return Stamps(months.columns, months.first_days * DAY, has_years=months.has_years, are_months=True)
     return _of_columns(table, columns, source, time) if columns else None
 
 
 def _with_zone(table: Table, stamps: Stamps, source: Source, time: Time) -> Stamps:
     """Return the times of another column in place of `stamps`, if it gives the same moments and names their zone."""
     for column, cell in enumerate(table.rows[0][: len(table.header)]):
-        heading, first = heading_of(table, column), read_stamp(cell)
+        heading = heading_of(table, column)
+        first = read_stamp(cell)
         if column in stamps.columns or not first or not first.days or first.seconds is None:
             continue
         if OTHER_TIME.search(heading) or END.search(heading) or (first.offset is None and not UTC.search(heading)):
@@ -136,108 +150,207 @@ def _with_zone(table: Table, stamps: Stamps, source: Source, time: Time) -> Stam
 
 
 def _time_columns(table: Table, steps: int) -> list[int]:
-    """Find the first column of dates and, if the dates have no times, one of times of day or of numbered periods."""
-    found, names = {}, [without_unit(name) for name in table.header]
-    for k, cell in enumerate(table.rows[0][: len(names)]):
-        if stamp := read_stamp(cell, bool(TIME_NAMES.search(heading_of(table, k)))):
-            found[k] = stamp
-    has_dates = any(stamp.days for stamp in found.values())
-    if not has_dates and (unnamed := numeric_date_column(table)) is not None:
-        found[unnamed] = Stamp((None, None))
-    dates, clocks = ([k for k, stamp in found.items() if (stamp.days is None) == alone] for alone in (False, True))
-    has_end = any(END.search(heading_of(table, k)) for k in dates)
-    for some in (dates, clocks):  # a period's start, where it has both
-        some.sort(key=lambda k: (bool(END.search(own := heading_of(table, k))), has_end and not START.search(own)))
-    dates.sort(key=lambda k: bool(OTHER_TIME.search(heading_of(table, k))))
-    is_whole = dates and any((read_stamp(row[dates[0]], True) or Stamp(None)).seconds for row in table.rows[:30])
-    numbered = [k for k, name in enumerate(names) if PERIOD_NAMES.fullmatch(name) and kind_of(table.rows[0][k]) == "n"]
-    numbered.sort(key=lambda k: not re.fullmatch(HOUR_NAMES, names[k]))
-    if counter := [k for k in numbered if plain(table.header[k]) == "hour"]:
-        # It counts the steps of a season, unless it begins anew with each of several dates.
-        hours, days = (len(set(table.cells(k))) for k in (counter[0], *(dates or counter)[:1]))
-        is_of_day = (
-            hours != steps or (days > hours if is_whole else days > 1) or "24" in map(text_of, table.cells(counter[0]))
-        )
-        if not dates or "season" in names or not is_of_day or hours > 25 or ("year" in names and hours == steps):
-            return []
-    if is_whole or not dates:
+    """Find the first column of dates and, if the dates have no times, one of times of day or of numbered periods.
+
+    `steps` is the number of steps in a season.
+    """
+    dates, clocks = _date_and_clock_columns(table)
+    has_time_of_day = bool(dates) and _has_time_of_day(table, dates[0])
+    numbered = _numbered_columns(table)
+    hour_columns = [column for column in numbered if plain(table.header[column]) == "hour"]
+    if hour_columns and (not dates or _counts_steps(table, hour_columns[0], dates[0], has_time_of_day, steps)):
+        return []
+    if has_time_of_day or not dates:
         return dates[:1] or clocks[:1]
-    is_repeated = len(set(table.cells(dates[0]))) < len(table.rows) / 2
-    numbered = [k for k in numbered if is_repeated and k != dates[0]]
-    within = [k for k in numbered[1:2] if 1 < len(set(table.cells(k))) <= 12]
-    if is_repeated and not clocks and not numbered:
-        dates = [k for k in dates[1:] if _adds_time_of_day(table, dates[0], k)] or dates
-    return dates[:1] + (clocks[:1] or numbered[:1] + within)
+    if clocks:
+        return [dates[0], clocks[0]]
+    dates_repeat = _count_distinct(table, dates[0]) < len(table.rows) / 2
+    if not dates_repeat:
+        return dates[:1]
+    numbered = [column for column in numbered if column != dates[0]]
+    if numbered:
+        periods_of_hour = [column for column in numbered[1:2] if 1 < _count_distinct(table, column) <= 12]
+        return [dates[0], numbered[0], *periods_of_hour]
+    timestamps = [column for column in dates[1:] if _adds_time_of_day(table, dates[0], column)]
+    return timestamps[:1] or dates[:1]
+
+
+def _date_and_clock_columns(table: Table) -> tuple[list[int], list[int]]:
+    """Return the columns of dates and those of times of day alone, each with the likeliest first."""
+    dates = []
+    clocks = []
+    for column, cell in enumerate(table.rows[0][: len(table.header)]):
+        is_named_as_time = bool(TIME_NAMES.search(heading_of(table, column)))
+        stamp = read_stamp(cell, numbers_too=is_named_as_time)
+        if stamp and stamp.days:
+            dates.append(column)
+        elif stamp:
+            clocks.append(column)
+    if not dates and (numeric_dates := numeric_date_column(table)) is not None:
+        dates = [numeric_dates]
+        clocks = [column for column in clocks if column != numeric_dates]
+    has_end = any(END.search(heading_of(table, column)) for column in dates)
+
+    def starts_first(column: int) -> tuple[bool, bool]:
+        """Rank the start of a period before its end, where the table has both."""
+        heading = heading_of(table, column)
+        return bool(END.search(heading)), has_end and not START.search(heading)
+
+    clocks.sort(key=starts_first)
+    dates.sort(key=starts_first)
+    dates.sort(key=lambda column: bool(OTHER_TIME.search(heading_of(table, column))))
+    return dates, clocks
+
+
+def _has_time_of_day(table: Table, column: int) -> bool:
+    """Tell whether one of the first cells of a column of dates has a time other than midnight."""
+    stamps = (read_stamp(row[column], numbers_too=True) for row in table.rows[:30])
+    return any(stamp and stamp.seconds for stamp in stamps)
+
+
+def _numbered_columns(table: Table) -> list[int]:
+    """Return the columns that number the periods of a day, with those of hours first."""
+    names = [without_unit(name) for name in table.header]
+    named = [column for column, name in enumerate(names) if PERIOD_NAMES.fullmatch(name)]
+    numbered = [column for column in named if kind_of(table.rows[0][column]) == "n"]
+    return sorted(numbered, key=lambda column: not re.fullmatch(HOUR_NAMES, names[column]))
+
+
+def _counts_steps(table: Table, hour_column: int, date_column: int, dates_have_times: bool, steps: int) -> bool:
+    """Tell whether a column 'hour' counts the `steps` of a season, and does not begin anew with each date."""
+    names = [without_unit(name) for name in table.header]
+    hour_count = _count_distinct(table, hour_column)
+    if "season" in names or hour_count > 25:
+        return True
+    if hour_count != steps:
+        return False
+    if "year" in names:
+        return True
+    dates_in_one_day = hour_count if dates_have_times else 1
+    has_several_days = _count_distinct(table, date_column) > dates_in_one_day
+    return not has_several_days and "24" not in map(text_of, table.cells(hour_column))
+
+
+def _count_distinct(table: Table, column: int) -> int:
+    """Count the different cells of a column."""
+    return len(set(table.cells(column)))
 
 
 def _adds_time_of_day(table: Table, date: int, other: int) -> bool:
-    """Tell whether a column holds whole timestamps, several of which fall on each date of another column."""
-    pairs = [(read_stamp(row[date], True), read_stamp(row[other], True)) for row in table.rows[:30]]
-    for day, stamp in pairs:
+    """Tell whether the column `other` holds whole timestamps, several of which fall on each day in column `date`."""
+    for row in table.rows[:30]:
+        day = read_stamp(row[date], numbers_too=True)
+        stamp = read_stamp(row[other], numbers_too=True)
         if not (day and day.days and stamp and stamp.days):
             return False
-        if not any(a and b and abs(a - b) <= 1 for a in day.days for b in stamp.days):
+        # Either date may have the day or the month first, so any pair of readings may agree.
+        if not any(left and right and abs(left - right) <= 1 for left in day.days for right in stamp.days):
             return False
-    is_finer = len(set(table.cells(other))) > 1.5 * len(set(table.cells(date)))
+    is_finer = _count_distinct(table, other) > 1.5 * _count_distinct(table, date)
     return is_finer and not OTHER_TIME.search(heading_of(table, other))
 
 
 def _of_columns(table: Table, columns: list[int], source: Source, time: Time) -> Stamps:
-    stamps, last = _stamps_in(table, columns[0]), columns[-1]
+    """Read the times from one column, or from a column of dates and others of times of day or of numbered periods."""
+    stamps = _stamps_in(table, columns[0])
     is_numbered = len(columns) > 1 and kind_of(table.rows[0][columns[1]]) == "n"
     clocks = stamps if len(columns) == 1 or is_numbered else _stamps_in(table, columns[1])
-    clock = np.array([stamp.seconds or 0 for stamp in clocks])
+    time_of_day = np.array([stamp.seconds or 0 for stamp in clocks])
     heading = " ".join(heading_of(table, column) for column in columns)
-    is_range = bool(RANGE.search(text_of(table.rows[0][last])))
-    are_ends = False if is_range else True if END.search(heading) else False if START.search(heading) else None
+    is_range = bool(RANGE.search(text_of(table.rows[0][columns[-1]])))
+    are_ends = False if is_range else _names_ends(heading)
     offsets = _offsets(clocks if clocks[0].offset is not None else stamps)
     if stamps[0].days is None:
-        falling = (np.diff(clock) < 0).mean() > 0.5 if len(clock) > 1 else False
-        seconds = clock + (0 if falling else DAY * np.r_[0, np.cumsum(np.diff(clock) < 0)])
-        return Stamps(columns, seconds, False, False, offsets, are_ends=are_ends)
-    is_daily = not is_numbered and not clock.any()
+        seconds = _counted_through_days(time_of_day)
+        return Stamps(columns, seconds, has_dates=False, has_years=False, offsets=offsets, are_ends=are_ends)
+
+    end_columns: list[int] = []
+    end_stamps: list[Stamp] = []
+    season_seconds = 0
+    if not is_numbered and not time_of_day.any():
+        end_columns, end_stamps = _ends(table, columns[0])
+        season_seconds = step_seconds(time) * time.steps
     order = source.dates or _order_in(f"{heading} {plain(table.units[columns[0]])}")
-    ends, until = _ends(table, columns[0]) if is_daily else ([], [])
-    # Dates with dots have the day first, unless one of them cannot.
-    is_dotted = order is None and bool(DOTTED.match(text_of(table.rows[0][columns[0]])))
-    is_day_first = is_dotted and all(stamp.days and stamp.days[0] is not None for stamp in stamps + until)
-    window = step_seconds(time) * time.steps if is_daily else 0
-    days, facts = _days(table, stamps + until, "day_first" if is_day_first else order, window)
-    facts = [] if is_day_first else facts
-    seconds = with_closing_midnights(days[: len(stamps)] * DAY + clock)
-    found = Stamps(columns, seconds, True, stamps[0].has_year, offsets, None, are_ends)
-    found = replace(found, names_periods=is_range)
-    if is_day_first:
-        found = replace(found, warnings=_dotted_date_notes(table, columns[0], stamps + until, window))
+    all_stamps = stamps + end_stamps
+    if order is None and _are_dotted_with_day_first(table, columns[0], all_stamps):
+        days, _ = _days(table, all_stamps, "day_first", season_seconds)
+        facts: list[str] = []
+        warnings = _dotted_date_notes(table, columns[0], all_stamps, season_seconds)
+    else:
+        days, facts = _days(table, all_stamps, order, season_seconds)
+        warnings = ()
+
+    result = Stamps(
+        columns,
+        with_closing_midnights(days[: len(stamps)] * DAY + time_of_day),
+        has_years=stamps[0].has_year,
+        offsets=offsets,
+        are_ends=are_ends,
+        names_periods=is_range,
+        facts=tuple(facts),
+        warnings=warnings,
+    )
     if is_numbered:
-        clock, summer, is_end, fact = numbered_periods(table, columns[1:3], days, source, time)
-        found = replace(
-            found, seconds=days * DAY + clock, summer=summer, are_ends=are_ends if is_end is None else is_end
+        periods = numbered_periods(table, columns[1:3], days, source, time)
+        return replace(
+            result,
+            seconds=days * DAY + periods.time_of_day,
+            summer=periods.summer,
+            are_ends=are_ends if periods.are_ends is None else periods.are_ends,
+            names_periods=periods.are_ends is not None,
+            facts=(*facts, *periods.facts),
         )
-        found = replace(found, names_periods=is_end is not None)
-        facts += fact
-    if until:
-        found = replace(found, columns=[*columns, *ends], until=days[len(stamps) :] * DAY)
-    return replace(found, facts=tuple(facts))
+    if end_stamps:
+        return replace(result, columns=[*columns, *end_columns], until=days[len(stamps) :] * DAY)
+    return result
 
 
-def _dotted_date_notes(table: Table, column: int, stamps: list[Stamp], window: int) -> tuple[Note, ...]:
+def _names_ends(heading: str) -> bool | None:
+    """Return True if a heading calls its times the ends of periods, False if their starts, and otherwise None."""
+    if END.search(heading):
+        return True
+    return False if START.search(heading) else None
+
+
+def _counted_through_days(time_of_day: Seconds) -> Seconds:
+    """Turn times of day without dates into seconds since the first midnight. A day ends where the clock falls."""
+    falls = np.diff(time_of_day) < 0
+    is_newest_first = len(falls) > 0 and falls.mean() > 0.5
+    if is_newest_first:
+        return time_of_day
+    return time_of_day + DAY * np.r_[0, np.cumsum(falls)]
+
+
+def _are_dotted_with_day_first(table: Table, column: int, stamps: list[Stamp]) -> bool:
+    """Tell whether a column's dates have dots and can all have the day first, as such dates usually do."""
+    if not DOTTED.match(text_of(table.rows[0][column])):
+        return False
+    return all(stamp.days and stamp.days[0] is not None for stamp in stamps)
+
+
+def _are_firsts_of_months(days: NDArray) -> bool:
+    """Tell whether each of some days since 1970 is the first of a month."""
+    return bool((as_index(days.astype(np.int64) * DAY).day == 1).all())
+
+
+def _dotted_date_notes(table: Table, column: int, stamps: list[Stamp], season_seconds: int) -> tuple[Note, ...]:
     """Return a warning for dates with dots that follow each other day by day only if the month comes first.
 
-    `window` is the season's length for dates without times, and else 0.
+    `season_seconds` is the season's length for dates without times, and else 0.
     """
-    days = np.array(list({stamp.days for stamp in stamps}), dtype=float)
+    days = np.array(list({stamp.days for stamp in stamps}), dtype=float)  # by date and by order of day and month
     if np.isnan(days).any():
         return ()
     follow_by_day, follow_by_month = np.ptp(days, axis=0) == len(days) - 1
-    are_months = window > len(days) * DAY and (as_index(days[:, 0].astype(np.int64) * DAY).day == 1).all()
+    are_months = season_seconds > len(days) * DAY and _are_firsts_of_months(days[:, 0])
     if follow_by_day or not follow_by_month or are_months:
         return ()
     message = f"'{table.name(column)}' is read with the day first, but its days follow each other with the month first"
-    return ((message, "Settle it with 'dates: day_first' or 'dates: month_first'."),)
+    return ((message, ORDER_FIX),)
 
 
 def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> list[Stamp]:
+    """Read each cell of a column as a time, or the given `cells` in its place. Raises InputError for any other cell."""
     stamps: list[Stamp] = []
     for row, cell in enumerate(cells or table.cells(column)):
         if (stamp := read_stamp(cell, numbers_too=True)) is None:
@@ -264,76 +377,117 @@ def _offsets_by_column(table: Table, stamps: Stamps, source: Source) -> Seconds 
 def _offsets(stamps: list[Stamp]) -> Seconds | None:
     """Return each time's offset from UTC, if each names one."""
     offsets = [stamp.offset for stamp in stamps]
+    if None in offsets:
+        return None
     # In '00:00-01:00' the end of the period looks like an offset, but it changes from row to row.
-    ends = [-own - (stamp.seconds or 0) for own, stamp in zip(offsets[:3], stamps, strict=False) if own is not None]
-    is_range = len(set(offsets[:3])) > 1 and len({end % DAY for end in ends}) == 1 and len(set(offsets)) > 2
-    return None if None in offsets or is_range else np.array(offsets)
+    period_lengths = {(-(stamp.offset or 0) - (stamp.seconds or 0)) % DAY for stamp in stamps[:3]}
+    is_range = len(set(offsets[:3])) > 1 and len(period_lengths) == 1 and len(set(offsets)) > 2
+    return None if is_range else np.array(offsets)
 
 
 def _ends(table: Table, start: int) -> tuple[list[int], list[Stamp]]:
-    """Find the days on which the periods end, after a dash or in a column of their own."""
+    """Find the days on which the periods end that begin in the column `start`.
+
+    They stand after a dash or in a column of their own. Return that column, if there is one, and the days.
+    """
     if len(RANGE.split(text_of(table.rows[0][start]))) == 2:
-        return [], _stamps_in(table, start, [RANGE.split(text_of(cell))[-1] for cell in table.cells(start)])
-    for k, cell in enumerate(table.rows[0][: len(table.header)]):
-        is_end = k != start and END.search(heading_of(table, k)) and not END.search(heading_of(table, start))
-        if is_end and (stamp := read_stamp(cell, len(text_of(cell)) == 8)) and stamp.days:
-            return [k], _stamps_in(table, k)
-    for k, cell in enumerate(table.rows[0][: len(table.header)]):
-        is_date = k != start and kind_of(cell) == "d" and not OTHER_TIME.search(heading_of(table, k))
-        if is_date and not END.search(heading_of(table, start)) and _are_chained(table, start, k):
-            return [k], _stamps_in(table, k)
+        after_dash: list[Cell] = [RANGE.split(text_of(cell))[-1] for cell in table.cells(start)]
+        return [], _stamps_in(table, start, after_dash)
+    if END.search(heading_of(table, start)):
+        return [], []
+    first_cells = {column: cell for column, cell in enumerate(table.rows[0][: len(table.header)]) if column != start}
+    for column, cell in first_cells.items():
+        if END.search(heading_of(table, column)):
+            stamp = read_stamp(cell, numbers_too=len(text_of(cell)) == 8)  # such as 20240131
+            if stamp and stamp.days:
+                return [column], _stamps_in(table, column)
+    for column, cell in first_cells.items():
+        is_date = kind_of(cell) == "d" and not OTHER_TIME.search(heading_of(table, column))
+        if is_date and _are_chained(table, start, column):
+            return [column], _stamps_in(table, column)
     return [], []
 
 
 def _are_chained(table: Table, start: int, end: int) -> bool:
     """Tell whether two columns of dates give periods of several days, each of which begins where another ends."""
-    pairs = [[(read_stamp(row[k]) or Stamp(None)).days or (None, None) for k in (start, end)] for row in table.rows]
-    days = np.array(pairs, dtype=float)
-    for order in (0, 1):
+    days = np.array([[_both_readings(row[start]), _both_readings(row[end])] for row in table.rows], dtype=float)
+    if len(days) <= 2:
+        return False
+    for order in range(len(ORDERS)):
         starts, ends = np.sort(days[:, :, order], axis=0).T
-        if len(days) > 2 and (ends - starts > 4).all() and np.isin(starts[1:] - ends[:-1], (0, 1)).mean() > 0.8:
+        follows_on = np.isin(starts[1:] - ends[:-1], (0, 1))
+        if (ends - starts > 4).all() and follows_on.mean() > 0.8:
             return True
     return False
 
 
+def _both_readings(cell: Cell) -> tuple[int | None, int | None]:
+    """Return a cell's day since 1970 with the day first and with the month first, each None if there is no such day."""
+    stamp = read_stamp(cell)
+    return stamp.days if stamp and stamp.days else (None, None)
+
+
 def _order_in(heading: str) -> str | None:
     """Return the order of day and month that a heading such as 'Date (MM/DD/YYYY)' states."""
-    found = re.search(r"(?<![a-z/.-])(?:(mm[/.-]dd)|(?:dd|tt)[/.-]mm)", heading)
-    return None if not found else "month_first" if found[1] else "day_first"
+    stated = ORDER_IN_HEADING.search(heading)
+    if not stated:
+        return None
+    return "month_first" if stated["month_first"] else "day_first"
 
 
-def _days(table: Table, stamps: list[Stamp], order: str | None, window: int) -> tuple[NDArray[np.int64], list[str]]:
-    """Return each date as a day since 1970. `window` is the season's length for dates without times, and else 0."""
-    days = np.array([stamp.days or (None, None) for stamp in stamps], dtype=float)
-    possible = [
-        k for k in (0, 1) if order in (None, ("day_first", "month_first")[k]) and not np.isnan(days[:, k]).any()
-    ]
+def _days(
+    table: Table, stamps: list[Stamp], order: str | None, season_seconds: int
+) -> tuple[NDArray[np.int64], list[str]]:
+    """Return each date as a day since 1970, and the order of day and month in which it was read, if that matters.
+
+    `order` is one of ORDERS if it is known. `season_seconds` is the season's length for dates without times, else 0.
+    `stamps` has a date for each row, and may go on with a second one for each.
+    """
+    days = np.array([stamp.days or (None, None) for stamp in stamps], dtype=float)  # by date and by order
+    is_invalid = np.isnan(days)
+    allowed = [ORDERS.index(order)] if order else [0, 1]
+    possible = [reading for reading in allowed if not is_invalid[:, reading].any()]
     if not possible:
-        likelier = int(order == "month_first") if order else int(np.isnan(days).sum(axis=0).argmin())
-        row = int(np.isnan(days[:, likelier]).argmax()) % len(table.rows)
+        likelier = min(allowed, key=lambda reading: is_invalid[:, reading].sum())
+        row = int(is_invalid[:, likelier].argmax()) % len(table.rows)
         raise table.refuse("this row's date does not exist, or is spelt otherwise than the rest", "Mend it.", row)
     differ = days[:, 0] != days[:, 1]
     if len(possible) == 2 and differ.any():
-        # 1/1, 2/1, 3/1 may be days or months. They are months if as days they could not fill the season.
-        monthly = [k for k in possible if (as_index(days[:, k].astype(np.int64) * DAY).day == 1).all()]
-        daily = [k for k in possible if np.ptp(days[:, k]) == len(np.unique(days[:, k])) - 1]
-        possible = monthly if monthly and window > len(np.unique(days[:, 0])) * DAY else daily
+        possible = _regular_readings(days, season_seconds)
         if len(possible) != 1:
-            fix = "Settle it with 'dates: day_first' or 'dates: month_first'."
             row = int(differ.argmax()) % len(table.rows)
-            raise table.refuse("this row's date may have the day or the month first", fix, row)
-    return days[:, possible[0]].astype(np.int64), [("day first", "month first")[possible[0]]] * bool(differ.any())
+            raise table.refuse("this row's date may have the day or the month first", ORDER_FIX, row)
+    reading = possible[0]
+    facts = [ORDERS[reading].replace("_", " ")] if differ.any() else []
+    return days[:, reading].astype(np.int64), facts
+
+
+def _regular_readings(days: NDArray, season_seconds: int) -> list[int]:
+    """Return the columns of `days`, one for each order of day and month, that give months or days without a gap."""
+    # 1/1, 2/1, 3/1 may be days or months. They are months if as days they could not fill the season.
+    monthly = [reading for reading in (0, 1) if _are_firsts_of_months(days[:, reading])]
+    if monthly and season_seconds > len(np.unique(days[:, 0])) * DAY:
+        return monthly
+    return [reading for reading in (0, 1) if np.ptp(days[:, reading]) == len(np.unique(days[:, reading])) - 1]
 
 
 def _day_of_year(year: float, day: float) -> int | None:
-    first, last = day_number(year, 1, 1), day_number(year, 12, 31)
-    return first + int(day) - 1 if first is not None and last is not None and 1 <= day <= last - first + 1 else None
+    """Return the day since 1970 for a day of a year that is counted from 1, or None if the year has no such day."""
+    first = day_number(year, 1, 1)
+    last = day_number(year, 12, 31)
+    if first is None or last is None or not 1 <= day <= last - first + 1:
+        return None
+    return first + int(day) - 1
 
 
 def _of_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> Stamps:
-    """Put the times together from columns of years, months, days, and hours or times of day."""
+    """Put the times together from columns of years, months, days, and hours or times of day.
+
+    `parts` gives the column of each part, such as 'month'. The first of `clocks` stands in for a missing hour.
+    """
     if "hour" in parts and kind_of(table.rows[0][parts["hour"]]) == "d":
-        clocks, parts = [parts["hour"]], {part: k for part, k in parts.items() if part != "hour"}
+        clocks = [parts["hour"]]
+        parts = {part: column for part, column in parts.items() if part != "hour"}
     values = {part: table.numbers(column, "point")[0].clip(-1, 9999) for part, column in parts.items()}
     years = values.get("year", np.full(len(table.rows), NO_YEAR))
     if "day of year" in parts and "month" not in parts:
@@ -342,12 +496,12 @@ def _of_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> Stamps:
         days = [day_number(*date) for date in zip(years, values["month"], values["day"], strict=True)]
     if None in days:
         raise table.refuse("this row's date does not exist", "Mend it.", days.index(None))
-    hours, columns = values.get("hour", np.zeros(1)), list(parts.values())
+    columns = list(parts.values())
+    hours = values.get("hour", np.zeros(1))
     seconds = np.array(days) * DAY + hours * HOUR + values.get("minute", 0) * 60
     if clocks and "hour" not in parts:
-        seconds, columns = (
-            seconds + [stamp.seconds or 0 for stamp in _stamps_in(table, clocks[0])],
-            columns + clocks[:1],
-        )
-    from_one = bool(hours.min() >= 1 and hours.max() == 24)
-    return Stamps(columns, seconds.astype(np.int64), has_years="year" in parts, are_ends=from_one or None)
+        seconds = seconds + [stamp.seconds or 0 for stamp in _stamps_in(table, clocks[0])]
+        columns.append(clocks[0])
+    # Hours from 1 to 24 are the ends of their periods.
+    are_ends = True if hours.min() >= 1 and hours.max() == 24 else None
+    return Stamps(columns, seconds.astype(np.int64), has_years="year" in parts, are_ends=are_ends)

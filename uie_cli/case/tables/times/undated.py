@@ -54,7 +54,8 @@ def undated_note(table: Table, taken: Collection[int], time: Time) -> list[Note]
     `taken` are the columns whose meaning is known, such as that of the values.
     """
     columns = [column for column in range(len(table.header)) if column not in taken]
-    counters = {column: numbers for column in columns if (numbers := _integers(table, column)) is not None}
+    integers = {column: _integers(table, column) for column in columns}
+    counters = {column: numbers for column, numbers in integers.items() if numbers is not None}
     counts_time = any(TIME_NAMES.search(heading_of(table, column)) for column in counters)
     doubt = (
         _months_and_days(table, counters, time)

@@ -14,6 +14,7 @@ from uie_cli.case.tables.times.stamps import OTHER_TIME, TIME_NAMES, Stamps, hea
 from uie_cli.case.text import describe
 
 LIKE_A_TIME = re.compile(r"\d\d?[:h.]\d\d|\d{1,4}[-/.]\d\d?[-/.]\d|(?<!\d)(?:19|20)\d\d(?!\d).*\d|\d.*(?:19|20)\d\d")
+"""What cells have in common such as 13h30, 31/1/24, or a year beside another number."""
 SAMPLE = 200
 WRITE_FIX = "Write its times such as 2024-03-31 13:00."
 
@@ -40,10 +41,14 @@ def _holds_days_of_months(table: Table, column: int, stamps: Stamps) -> bool:
     cells = [text_of(cell) for cell in table.cells(column)]
     if not all(cell.isdecimal() and len(cell) < 3 and 1 <= int(cell) <= 31 for cell in set(cells)):
         return False
-    numbers, days = np.array(cells, dtype=int), stamps.seconds // DAY
+    numbers = np.array(cells, dtype=int)
+    midnights = stamps.seconds[-1] // DAY
     changes = np.diff(numbers)
-    is_daily = days[-1] > 1 and (changes == 1).sum() > 0.8 * days[-1] and (changes != 0).sum() <= days[-1] + 1
-    return bool(is_daily and numbers.max() > 7 and (numbers[0] > 1 or changes.min() < -26))
+    is_daily = midnights > 1 and (changes == 1).sum() > 0.8 * midnights and (changes != 0).sum() <= midnights + 1
+    if not is_daily or numbers.max() <= 7:  # up to 7, they may be weekdays
+        return False
+    begins_new_month = changes.min() < -26
+    return bool(numbers[0] > 1 or begins_new_month)
 
 
 def order_fact(table: Table, stamps: Stamps | None) -> list[str]:
@@ -69,7 +74,8 @@ def _unread_cell(table: Table, column: int) -> Cell | None:
         return cells[0]
     if is_named and all(kind_of(cell) == "n" for cell in cells):
         # Numbers that rise, such as the seconds of a simulation, say what the order of the rows says.
-        numbers = [float(re.sub(r"\D", "", re.split(r"[.,]", text_of(cell))[0]) or 0) for cell in cells]
+        whole_parts = [re.split(r"[.,]", text_of(cell))[0] for cell in cells]
+        numbers = [float(re.sub(r"\D", "", text) or 0) for text in whole_parts]
         return cells[0] if (np.diff(numbers) < 0).mean() > 0.5 else None
     return None
 

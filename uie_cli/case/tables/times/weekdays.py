@@ -1,5 +1,6 @@
 """A series of another year, moved by a few days so that its weekdays are the case's."""
 
+from uie_cli.case.tables.sheet import Note
 from dataclasses import replace
 
 import numpy as np
@@ -18,62 +19,86 @@ WEEKEND_SHARE = 0.9
 
 def on_case_weekdays(periods: Periods, window: Window) -> Periods:
     """Give each day of the window the rows of the table's nearest day with the same weekday, or warn that it cannot."""
-    first = int(periods.starts.min())
-    fix = f"Set 'time.start' to a date in {as_index(np.array([first + int(periods.length.sum()) // 2])).year[0]}."
-    lies_partly_inside = first < window.end - 7 * DAY and window.start + 7 * DAY < first + int(periods.length.sum())
-    if lies_partly_inside:
-        fix = f"Set 'time.start' to {shown(first + HOUR)[:10]}, so that the file covers the season."
     if not window.is_by_calendar or periods.length.max() > DAY:
         return periods
-    wanted = np.arange(window.start // DAY, (window.end - 1) // DAY + 1)
-    wanted = wanted if window.has_leap_day else wanted[~is_leap_day(wanted * DAY)]
-    days, day = np.unique(periods.starts // DAY, return_inverse=True)
-    covered = np.bincount(day, periods.length)
-    # Where a date comes twice, as at both ends of a file in UTC, the fuller day stands for it.
-    by_date = dict(zip(_dates(days)[order := np.argsort(covered, kind="stable")], days[order], strict=True))
-    pairs = [
-        (int(own), int(by_date[date])) for own, date in zip(wanted, _dates(wanted), strict=True) if date in by_date
-    ]
-    if all((own - theirs) % 7 == 0 for own, theirs in pairs):
+    file_days, day_of_period = np.unique(periods.starts // DAY, return_inverse=True)
+    covered = np.bincount(day_of_period, periods.length)
+    same_date = _days_with_same_date(window, file_days, covered)
+    if all((case_day - file_day) % 7 == 0 for case_day, file_day in same_date.items()):
         return periods
-    whole = set(days[covered >= DAY].tolist())
-    taken = {own: _same_weekday(own, theirs, whole) for own, theirs in pairs}
-    if None in taken.values() or np.ptp(days) * DAY > ABOUT_A_YEAR:
+
+    message, fix = _reason_for_moving(periods, window)
+    whole_days = set(file_days[covered >= DAY].tolist())
+    taken = {case_day: _same_weekday(case_day, file_day, whole_days) for case_day, file_day in same_date.items()}
+    if None in taken.values() or np.ptp(file_days) * DAY > ABOUT_A_YEAR:
         return replace(periods, warnings=[*periods.warnings, (CANNOT, fix)])
-    rows_of = pd.Series(day).groupby(days[day]).indices
-    parts = [rows_of[theirs] for theirs in taken.values()]
-    moved = periods.where(np.concatenate(parts))
-    seconds = np.repeat(list(taken), [len(part) for part in parts]) * DAY + moved.starts % DAY
-    message = "is from another year, and was moved by a few days to keep its weekdays"
-    if lies_partly_inside:
-        message = "covers only part of the season, so the rest is from another year and was moved by a few days"
+    periods_by_file_day = pd.Series(day_of_period).groupby(file_days[day_of_period]).indices
+    periods_by_case_day = [periods_by_file_day[file_day] for file_day in taken.values()]
+    moved = periods.where(np.concatenate(periods_by_case_day))
+    case_days = np.repeat(list(taken), [len(positions) for positions in periods_by_case_day])
+    seconds = case_days * DAY + moved.starts % DAY
     note = (message, f"Holidays move with it. To leave it as it is: {fix[0].lower()}{fix[1:]}")
     moved = replace(moved, seconds=seconds, shift=np.zeros_like(seconds), warnings=[*periods.warnings, note])
     return moved.within(window.start, window.end)
 
 
+def _days_with_same_date(window: Window, file_days: NDArray, covered: NDArray) -> dict[int, int]:
+    """Return for each day of the window the one of `file_days` with the same month and day, if there is one.
+
+    Days count from 1970. `covered` has the seconds that the rows cover of each of the file's days.
+    """
+    case_days = np.arange(window.start // DAY, (window.end - 1) // DAY + 1)
+    if not window.has_leap_day:
+        case_days = case_days[~is_leap_day(case_days * DAY)]
+    # Where a date comes twice, as at both ends of a file in UTC, the fuller day stands for it.
+    fullest_last = file_days[np.argsort(covered, kind="stable")]
+    by_date = dict(zip(_dates(fullest_last), fullest_last, strict=True))
+    dated_days = zip(case_days, _dates(case_days), strict=True)
+    return {int(day): int(by_date[date]) for day, date in dated_days if date in by_date}
+
+
+def _reason_for_moving(periods: Periods, window: Window) -> Note:
+    """Say why a series is moved to other days, and which start of the case would spare it that."""
+    first = int(periods.starts.min())
+    duration = int(periods.length.sum())
+    lies_partly_inside = first < window.end - 7 * DAY and window.start + 7 * DAY < first + duration
+    if lies_partly_inside:
+        message = "covers only part of the season, so the rest is from another year and was moved by a few days"
+        return message, f"Set 'time.start' to {shown(first + HOUR)[:10]}, so that the file covers the season."
+    year = as_index(np.array([first + duration // 2])).year[0]
+    message = "is from another year, and was moved by a few days to keep its weekdays"
+    return message, f"Set 'time.start' to a date in {year}."
+
+
 def weekend_of(values: NDArray, days: NDArray) -> str | None:
-    """Return the two days of the week on which a load is clearly lowest, unless they include no working day."""
+    """Return the two days of the week on which a load is clearly lowest, unless they include no working day.
+
+    `days` has the day since 1970 of each of the `values`.
+    """
     counts = np.bincount(weekday_of(days), minlength=7)
     if counts.min() == 0:
         return None
     means = np.bincount(weekday_of(days), values) / counts
     low, next_low, third = np.argsort(means)[:3]
-    if (
-        means[next_low] >= WEEKEND_SHARE * means[third]
-        or (low - next_low) % 7 not in (1, 6)
-        or {low, next_low} == {5, 6}
-    ):
+    is_slight = means[next_low] >= WEEKEND_SHARE * means[third]
+    are_neighbours = (low - next_low) % 7 in (1, 6)
+    are_saturday_and_sunday = {low, next_low} == {5, 6}
+    if is_slight or not are_neighbours or are_saturday_and_sunday:
         return None
     first = low if (next_low - low) % 7 == 1 else next_low
     return f"{NAMES[first]} and {NAMES[(first + 1) % 7]}"
 
 
 def _dates(days: NDArray) -> NDArray:
+    """Return days since 1970 as their month and day in one number, such as 1231."""
     index = as_index(days * DAY)
     return np.asarray(index.month * 100 + index.day)
 
 
-def _same_weekday(own: int, theirs: int, whole: set[int]) -> int | None:
-    ahead = (own - theirs + 3) % 7 - 3
-    return next((theirs + k for k in sorted((ahead, ahead - 7, ahead + 7), key=abs) if theirs + k in whole), None)
+def _same_weekday(case_day: int, file_day: int, whole_days: set[int]) -> int | None:
+    """Return the one of `whole_days` nearest to `file_day` that has the weekday of `case_day`, if one is near."""
+    nearest_move = (case_day - file_day + 3) % 7 - 3  # from -3 to 3 days
+    for move in sorted((nearest_move, nearest_move - 7, nearest_move + 7), key=abs):
+        if file_day + move in whole_days:
+            return file_day + move
+    return None

@@ -15,6 +15,8 @@ ABOUT_A_YEAR = 400 * DAY
 
 @dataclass(frozen=True)
 class Window:
+    """The stretch of time that a season covers, in seconds."""
+
     start: int
     length: int
     is_own: bool
@@ -22,10 +24,12 @@ class Window:
 
     @property
     def is_year(self) -> bool:
+        """Tell whether the season lasts exactly a year, with or without 29 February."""
         return self.length in (365 * DAY, 366 * DAY)
 
     @property
     def end(self) -> int:
+        """Return when the season ends. A year ends on the date on which it began, whatever its length."""
         return years_later(self.start, 1) if self.is_year else self.start + self.length
 
     @property
@@ -35,35 +39,51 @@ class Window:
 
     @property
     def has_leap_day(self) -> bool:
+        """Tell whether the season has steps for 29 February."""
         if self.is_year:
             return self.length == 366 * DAY
-        return bool(is_leap_day(np.arange(self.start, self.end + DAY - 1, DAY).clip(max=self.end - 1)).any())
+        time_in_each_day = np.arange(self.start, self.end + DAY - 1, DAY).clip(max=self.end - 1)
+        return bool(is_leap_day(time_in_each_day).any())
 
 
 def window_of(table: Table, periods: Periods, time: Time, own_start: bool) -> Window:
-    """Return where the season lies: at `time.start`, on the table's calendar year, or from the table's first row."""
-    length, covered, starts = step_seconds(time) * time.steps, int(periods.length.sum()), periods.starts
-    if not own_start and (start := start_of(time)) is not None:
-        return Window(start, length, False)
+    """Return where the season lies: at `time.start`, on the table's calendar year, or from the table's first row.
+
+    With `own_start`, `time.start` does not apply to this series.
+    """
+    length = step_seconds(time) * time.steps
+    case_start = None if own_start else start_of(time)
+    if case_start is not None:
+        return Window(case_start, length, is_own=False)
+    covered = int(periods.length.sum())
     if length not in (365 * DAY, 366 * DAY):
-        start = int(starts.min())
-        if (span := int((starts + periods.length).max()) - start) != length and covered != length:
+        start = int(periods.starts.min())
+        span = int((periods.starts + periods.length).max()) - start
+        if length not in (span, covered):
+            message = f"covers {span / HOUR:g} h from {shown(start)}, but a season has {length / HOUR:g} h"
             fix = "Set 'time.steps' and 'time.step_hours' to match, or pick the period with 'time.start'."
-            raise table.refuse(
-                f"covers {span / HOUR:g} h from {shown(start)}, but a season has {length / HOUR:g} h", fix
-            )
-        return Window(start, length, True)
-    years, which = np.unique(as_index(starts + periods.length // 2).year, return_inverse=True)
-    year = int(years[np.minimum(np.bincount(which, periods.length), 365 * DAY).argmax()])
+            raise table.refuse(message, fix)
+        return Window(start, length, is_own=True)
+    year = _fullest_year(periods)
     if covered > 368 * DAY:
         fix = f"Pick the year with 'time.start', such as {year}-01-01."
         raise table.refuse(f"covers {covered / DAY:.0f} days", fix)
-    return Window(int(np.datetime64(f"{year:04}-01-01", "s").astype(np.int64)), length, False)
+    new_year = int(np.datetime64(f"{year:04}-01-01", "s").astype(np.int64))
+    return Window(new_year, length, is_own=False)
+
+
+def _fullest_year(periods: Periods) -> int:
+    """Return the calendar year of which the periods cover most. Of several whole years, that is the first."""
+    middles = periods.starts + periods.length // 2
+    years, year_of_period = np.unique(as_index(middles).year, return_inverse=True)
+    covered = np.bincount(year_of_period, periods.length)
+    return int(years[np.minimum(covered, 365 * DAY).argmax()])
 
 
 def cut_to(table: Table, periods: Periods, window: Window) -> Periods:
     """Return the rows of the window from a long file, and one year's rows from a file that runs a little past it."""
-    first, last = int(periods.starts.min()), int((periods.starts + periods.length).max())
+    first = int(periods.starts.min())
+    last = int((periods.starts + periods.length).max())
     is_long = last - first > ABOUT_A_YEAR
     if not window.is_by_calendar or (is_long and periods.length.sum() > 366 * DAY):
         kept = periods.within(window.start, window.end)

@@ -38,7 +38,9 @@ def zones_in(table: Table, column: int) -> list[str]:
 def offsets_in(table: Table, column: int) -> list[int | None]:
     """Return the seconds by which each row is ahead of UTC, or None where its cell names no fixed offset."""
     names = zones_in(table, column)
-    hours = OFFSETS | {"wet": 0, "west": 1} | ({"cst": -6} if "CDT" in names else {})
+    hours = OFFSETS | {"wet": 0, "west": 1}
+    if "CDT" in names:  # beside it, CST is not China's
+        hours["cst"] = -6
     offsets = {name: hours[name.lower()] * HOUR for name in names if name.lower() in hours}
     for name in names:
         if re.fullmatch(r"(UTC|GMT)? ?[+-][\d:]+", name) and (zone := zone_of(name)):
@@ -47,6 +49,7 @@ def offsets_in(table: Table, column: int) -> list[int | None]:
 
 
 def _holds_zones(table: Table, column: int) -> bool:
+    """Tell whether nearly all cells of a column are filled, and each of those names a zone."""
     if not _is_zone(text_of(table.rows[0][column])) or OF_QUALITY.search(plain(table.header[column])):
         return False
     is_filled = sum(map(is_missing, table.cells(column))) <= 0.1 * len(table.rows)
@@ -54,5 +57,6 @@ def _holds_zones(table: Table, column: int) -> bool:
 
 
 def _is_zone(text: str) -> bool:
+    """Tell whether a text is a zone and nothing else, such as Europe/Berlin, UTC+1 or CET."""
     is_place = re.fullmatch(r"[A-Z][A-Za-z]+(/[A-Z][\w+-]+){1,2}", text) and zone_of(text)
     return bool(is_place or ZONE.fullmatch(text))
