@@ -26,6 +26,7 @@ class Agreement:
         """A list of values by step, which may have been typed to fit the tables."""
 
     def note_timed(self, key: Key, timing: Timing) -> None:
+        """Note the zone and the beginning of a series with timestamps."""
         if timing.period < DAY:
             self.offsets.setdefault(timing.offset, key)
         if timing.begins is not None:
@@ -37,48 +38,58 @@ class Agreement:
         self.undated = self.undated or key
 
     def note_list(self, key: Key) -> None:
+        """Note a list of values by step that is typed in the case."""
         self.typed = self.typed or key
 
     def check(self, document: Document, time: Time) -> None:
         """Report series that may not fit each other, where the case does not pin them down."""
-        known = {offset: key for offset, key in self.offsets.items() if offset is not None}
+        zoned = {offset: key for offset, key in self.offsets.items() if offset is not None}
+        has_utc = 0 in zoned
+        has_local = None in self.offsets
+        after_midnight = [begins for begins in self.beginnings if not begins.endswith("00:00")]
         zone_fix = "Add the district's 'time.zone', such as Europe/Berlin. Times without a zone count as local."
-        if time.zone is None and (len(known) > 1 or (0 in known and None in self.offsets)):
-            key = next(iter(known.values()))
+        if time.zone is None and (len(zoned) > 1 or (has_utc and has_local)):
+            key = next(iter(zoned.values()))
             others = list(self.offsets.values())
             others.remove(key)
             document.error(key, f"may be in another time zone than {dotted(others[0])}", zone_fix)
         elif len(self.beginnings) > 1:
-            (first, one), (second, key), *_ = self.beginnings.items()
+            first, second, *_ = self.beginnings
+            message = f"begins on {second}, but {dotted(self.beginnings[first])} on {first}"
             fix = "Pick the period with 'time.start', or add 'time: none' to take a table's rows in order."
-            document.error(key, f"begins on {second}, but {dotted(one)} on {first}", fix)
-        elif time.zone is None and 0 in known and self.typed:
-            document.warn(known[0], f"is in UTC, and is lined up with the steps of {dotted(self.typed)}", zone_fix)
-        elif self.undated and (late := [begins for begins in self.beginnings if not begins.endswith("00:00")]):
-            message = f"begins at {late[0][-5:]}, and is lined up with the first step of {dotted(self.undated)}"
+            document.error(self.beginnings[second], message, fix)
+        elif time.zone is None and has_utc and self.typed:
+            document.warn(zoned[0], f"is in UTC, and is lined up with the steps of {dotted(self.typed)}", zone_fix)
+        elif self.undated and after_midnight:
+            begins = after_midnight[0]
+            message = f"begins at {begins[-5:]}, and is lined up with the first step of {dotted(self.undated)}"
             fix = "Set 'time.start' to the time at which the first step begins."
-            document.warn(self.beginnings[late[0]], message, fix)
+            document.warn(self.beginnings[begins], message, fix)
 
 
 def unmoved_note(offset: int, time: Time) -> list[Note]:
     """Return a warning for rows that are taken in order, although the file is in another zone than the case."""
-    if not time.zone or (zone := zone_of(time.zone)) is None or standard_offset(zone) == offset:
+    zone = zone_of(time.zone) if time.zone else None
+    if zone is None or standard_offset(zone) == offset:
         return []
     fix = "Name its column of timestamps with 'time', so that it is moved."
     return [(f"is in UTC{offset / HOUR:+g}, but its rows are taken in order as if in {time.zone}", fix)]
 
 
 def sun_note(name: str, by_hour: list[float] | None, is_irradiance: bool) -> list[Note]:
-    """Return a warning if the sun is not highest near noon. An availability is solar if it is 0 through each night."""
+    """Return a warning if the sun is not highest near noon. An availability is solar if it is 0 through each night.
+
+    `by_hour` has the mean of the column `name` in each hour of the day.
+    """
     if by_hour is None or min(by_hour) < -0.02 * max(by_hour) or not max(by_hour) > 0:
         return []
-    hours = np.array(by_hour) / max(by_hour)
-    is_solar = (hours < 0.005).sum() >= 5 and len(np.unique(hours.round(3))) >= 5
-    pull = (hours * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)).sum() / hours.sum()
-    centre = np.angle(pull) / (2 * np.pi) * 24 % 24
-    if not (is_irradiance or is_solar) or abs(pull) < 0.5 or NOON[0] <= centre <= NOON[1]:
+    shares = np.array(by_hour) / max(by_hour)
+    is_solar = (shares < 0.005).sum() >= 5 and len(np.unique(shares.round(3))) >= 5
+    # The hours lie on a circle. Their weighted mean points to the peak, and is short if there is no clear one.
+    circular_mean = (shares * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)).sum() / shares.sum()
+    peak_hour = np.angle(circular_mean) / (2 * np.pi) * 24 % 24
+    if not (is_irradiance or is_solar) or abs(circular_mean) < 0.5 or NOON[0] <= peak_hour <= NOON[1]:
         return []
+    minute = int(peak_hour % 1 * 6) * 10
     fix = "Unless it faces east or west, its times are not local: give their 'zone', such as UTC, and 'time.zone'."
-    return [
-        (f"the sun in '{name}' is highest at about {int(centre):02}:{int(centre % 1 * 6) * 10:02}, not near noon", fix)
-    ]
+    return [(f"the sun in '{name}' is highest at about {int(peak_hour):02}:{minute:02}, not near noon", fix)]

@@ -21,6 +21,7 @@ FEW_ROWS = 24
 
 
 def is_constant(table: Table, column: int) -> bool:
+    """Tell whether a column of several rows has the same cell throughout, apart from empty ones."""
     cells = {cell for cell in table.cells(column) if cell != ""}
     return len(cells) == 1 and len(table.rows) > 1
 
@@ -28,7 +29,7 @@ def is_constant(table: Table, column: int) -> bool:
 def bookkeeping(table: Table, column: int) -> str:
     """Return what a column holds if it measures nothing, such as 'years', and else ''."""
     name = without_unit(table.header[column])
-    texts = [text for row in table.rows[:SAMPLE] if (text := text_of(row[column]))]
+    texts = [text_of(row[column]) for row in table.rows[:SAMPLE] if row[column] != ""]
     if DURATION.fullmatch(name):
         return "durations"
     if not texts or not all(re.fullmatch(r"[0-9]{1,30}", text) for text in texts):

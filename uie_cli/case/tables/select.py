@@ -17,21 +17,24 @@ from uie_cli.case.text import as_yaml, plain
 def rows_where(table: Table, where: tuple[tuple[str, tuple[str, ...]], ...]) -> Table:
     """Return the table with only the rows that have one of the given cells in each of the given columns."""
     for name, wanted in where:
-        if (key := ("where", name, wanted)) not in table.cache:
+        key = ("where", name, wanted)
+        if key not in table.cache:
             table.cache[key] = _rows_with(table, table.position(name, "where"), wanted)
         table = table.cache[key]
     return table
 
 
 def _rows_with(table: Table, column: int, wanted: tuple[str, ...]) -> Table:
+    """Keep the rows that have one of the `wanted` cells in a column: as written, or else in any letter case."""
     cells = [text_of(cell) for cell in table.cells(column)]
     known = dict.fromkeys(cells)
     matches = set()
     for name in wanted:
-        if not (own := {name} if name in known else {cell for cell in known if plain(cell) == plain(name)}):
+        spellings = {name} if name in known else {cell for cell in known if plain(cell) == plain(name)}
+        if not spellings:
             message = f"has no row with '{name}' under '{table.name(column)}'"
             raise table.refuse(message, suggest(name, list(known)[:2000]), key="where")
-        matches |= own
+        matches |= spellings
     kept = [k for k, cell in enumerate(cells) if cell in matches]
     return replace(
         table,
@@ -44,48 +47,73 @@ def _rows_with(table: Table, column: int, wanted: tuple[str, ...]) -> Table:
 
 
 def stacking_columns(table: Table, rows: NDArray, times: NDArray, taken: Collection[int]) -> list[int]:
-    """Return the columns that tell apart those of `rows` that share their time, if many do."""
-    groups = np.unique(times, return_inverse=True)[1]
-    if groups.max() + 1 > 0.75 * len(rows):
+    """Return the columns that tell apart those of `rows` that share their time, if many do.
+
+    `times` has the time of each of the rows. The columns `taken` are passed over.
+    """
+    groups = _codes(times)
+    group_count = groups.max() + 1
+    if group_count > 0.75 * len(rows):
         return []
-    codes = {
-        k: np.unique([text_of(table.rows[row][k]) for row in rows], return_inverse=True)[1]
-        for k in range(len(table.header))
-        if k not in taken
-    }
-    found: list[int] = []
-    for k in sorted(codes, key=lambda k: (kind_of(table.rows[rows[0]][k]) != "t", codes[k].max())):
-        finer = np.unique(groups * len(rows) + codes[k], return_inverse=True)[1]
-        if codes[k].max() < len(rows) / 2 and finer.max() + 1 > 1.1 * (groups.max() + 1):
-            found, groups = [*found, k], finer
-    if groups.max() + 1 <= 0.9 * len(rows):
+    first_row = table.rows[rows[0]]
+    candidates = [column for column in range(len(table.header)) if column not in taken]
+    codes = {column: _codes([text_of(table.rows[row][column]) for row in rows]) for column in candidates}
+    # Columns of text are tried first, and of those the ones with the fewest different cells.
+    candidates.sort(key=lambda column: (kind_of(first_row[column]) != "t", codes[column].max()))
+    stacking = []
+    for column in candidates:
+        finer_groups = _codes(groups * len(rows) + codes[column])
+        finer_count = finer_groups.max() + 1
+        if codes[column].max() < len(rows) / 2 and finer_count > 1.1 * group_count:
+            stacking.append(column)
+            groups = finer_groups
+            group_count = finer_count
+    if group_count <= 0.9 * len(rows):
         return []
     # A column of values with few different numbers tells some rows apart too, but is not needed for that.
-    for k in [k for k in found[:-1] if kind_of(table.rows[rows[0]][k]) == "n"]:
-        without = np.column_stack([times, *(codes[other] for other in found if other != k)])
-        if len(np.unique(without, axis=0)) == groups.max() + 1:
-            found.remove(k)
-    return found
+    for column in stacking[:-1]:
+        if kind_of(first_row[column]) == "n":
+            without_it = np.column_stack([times, *(codes[other] for other in stacking if other != column)])
+            if len(np.unique(without_it, axis=0)) == group_count:
+                stacking.remove(column)
+    return stacking
+
+
+def _codes(values: NDArray | list[str]) -> NDArray:
+    """Number the different values from 0, and return the number of each value."""
+    return np.unique(values, return_inverse=True)[1]
 
 
 def naming_columns(table: Table, steps: int) -> list[int]:
     """Return the column of a table without times whose first name has one row for each step, if there is one."""
-    named = (k for k, cell in enumerate(table.rows[0][: len(table.header)]) if kind_of(cell) == "t")
-    return [k for k in named if table.cells(k).count(table.rows[0][k]) == steps < len(table.rows)][:1]
+    if len(table.rows) <= steps:
+        return []
+    for column, first_cell in enumerate(table.rows[0][: len(table.header)]):
+        if kind_of(first_cell) == "t" and table.cells(column).count(first_cell) == steps:
+            return [column]
+    return []
 
 
 def first_series(table: Table, columns: list[int]) -> str:
-    """Return as YAML the `where` that picks the series of the table's first row."""
-    picks = {k: list(dict.fromkeys(map(text_of, table.cells(k)))) for k in table.selected}
-    picks |= {k: [text_of(table.rows[0][k])] for k in columns}
-    cells = {k: as_yaml(own[0]) if len(own) == 1 else f"[{', '.join(map(as_yaml, own))}]" for k, own in picks.items()}
-    return "{" + ", ".join(f"{as_yaml(table.header[k] or str(k + 1))}: {own}" for k, own in cells.items()) + "}"
+    """Return as YAML the `where` that picks the series of the table's first row by its cells in `columns`."""
+    picks = {column: list(dict.fromkeys(map(text_of, table.cells(column)))) for column in table.selected}
+    picks |= {column: [text_of(table.rows[0][column])] for column in columns}
+    entries = []
+    for column, cells in picks.items():
+        wanted = as_yaml(cells[0]) if len(cells) == 1 else f"[{', '.join(map(as_yaml, cells))}]"
+        entries.append(f"{_in_case(table, column)}: {wanted}")
+    return "{" + ", ".join(entries) + "}"
+
+
+def _in_case(table: Table, column: int) -> str:
+    """Return how a case names a column: by its heading, or else by its number."""
+    return as_yaml(table.header[column] or str(column + 1))
 
 
 def stacked_message(table: Table, columns: list[int]) -> str:
     """Say that a table holds several series, and name the `columns` that tell them apart with their cells."""
-    each = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
-    return f"holds several series, told apart by {' and '.join(each)}"
+    descriptions = (f"'{table.name(k)}' ({listed(dict.fromkeys(map(text_of, table.cells(k))), 6)})" for k in columns)
+    return f"holds several series, told apart by {' and '.join(descriptions)}"
 
 
 def stacked_error(table: Table, columns: list[int], date: int | None = None) -> InputError:
@@ -94,16 +122,17 @@ def stacked_error(table: Table, columns: list[int], date: int | None = None) -> 
     `date` is the column of the table's dates, if those have no time of day.
     """
     message = stacked_message(table, columns)
-    fix = f"Pick one, such as with 'where: {first_series(table, columns)}'."
-    if date is not None and (period := period_column(table, columns)) is not None:
-        name = table.name(period)
-        message += f", unless '{name}' gives the time of day"
-        if kind_of(table.rows[0][period]) == "t" and not read_stamp(table.rows[0][period], numbers_too=True):
-            return table.refuse(
-                message, f"If it does, write its cells such as 13:00. If not, {fix[0].lower()}{fix[1:]}"
-            )
-        fix = f"If it does, add 'time: {time_key(table, date, period)}'. If not, {fix[0].lower()}{fix[1:]}"
-    return table.refuse(message, fix)
+    how_to_pick = f"such as with 'where: {first_series(table, columns)}'."
+    period = None if date is None else period_column(table, columns)
+    if date is None or period is None:
+        return table.refuse(message, f"Pick one, {how_to_pick}")
+    first_period = table.rows[0][period]
+    if kind_of(first_period) == "t" and not read_stamp(first_period, numbers_too=True):
+        remedy = "write its cells such as 13:00"
+    else:
+        remedy = f"add 'time: {time_key(table, date, period)}'"
+    message += f", unless '{table.name(period)}' gives the time of day"
+    return table.refuse(message, f"If it does, {remedy}. If not, pick one, {how_to_pick}")
 
 
 def period_column(table: Table, columns: list[int]) -> int | None:
@@ -118,4 +147,4 @@ def period_column(table: Table, columns: list[int]) -> int | None:
 
 def time_key(table: Table, date: int, period: int) -> str:
     """Return as YAML the `time` that names a column of dates and one of periods."""
-    return f"[{', '.join(as_yaml(table.header[k] or str(k + 1)) for k in (date, period))}]"
+    return f"[{_in_case(table, date)}, {_in_case(table, period)}]"

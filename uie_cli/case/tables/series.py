@@ -17,7 +17,7 @@ from uie_cli.case.tables.times.meter import consumption, looks_like_total, total
 from uie_cli.case.tables.times.periods import Periods, periods_of
 from uie_cli.case.tables.times.stamps import Stamps
 from uie_cli.case.tables.times.weekdays import CANNOT, on_case_weekdays
-from uie_cli.case.tables.times.window import cut_to, window_of
+from uie_cli.case.tables.times.window import Window, cut_to, window_of
 
 MEAN_MONTH = 730 * HOUR
 
@@ -53,7 +53,8 @@ class Timing:
 
 def rows_in_time(column: Column, stamps: Stamps, rows: NDArray, values: NDArray, time: Time) -> tuple[Periods, NDArray]:
     """Return the period of each of a series' rows, and by row its value. A meter's totals become energies."""
-    table, source = column.table, column.source
+    table = column.table
+    source = column.source
     taken = [column.position, *stamps.columns]
     if stamps.has_dates and (stacked := stacking_columns(table, rows, stamps.seconds[rows], taken)):
         raise stacked_error(table, stacked, stamps.bare_dates)
@@ -67,30 +68,55 @@ def rows_in_time(column: Column, stamps: Stamps, rows: NDArray, values: NDArray,
 def timed_series(
     column: Column, stamps: Stamps, rows: NDArray, values: NDArray, time: Time, by_season: bool
 ) -> tuple[Aligned, Timing]:
-    """Return a series by step, with how it was read and how it lies in time."""
-    table, source, unit = column.table, column.source, column.unit
+    """Return the series in `rows` by step, with how it was read and how it lies in time.
+
+    `values` are those of all the table's rows. With `by_season`, each season has rows, and so a start, of its own.
+    """
+    table = column.table
+    unit = column.unit
     periods, values = rows_in_time(column, stamps, rows, values, time)
-    warnings, usual = [], int(np.median(periods.length))
-    if column.may_be_total and not source.cumulative and looks_like_total(values[periods.rows], unit.is_energy):
+    usual = int(np.median(periods.length))
+    warnings = []
+    if column.may_be_total and not column.source.cumulative and looks_like_total(values[periods.rows], unit.is_energy):
         warnings.append(total_note(table.name(column.position), has_times=True))
     is_monthly_rate = unit.is_per_month and 28 * DAY <= usual <= 31 * DAY
-    if unit.is_energy or is_monthly_rate:
+    is_energy = unit.is_energy or is_monthly_rate
+    if is_energy:
         values[periods.rows] *= (MEAN_MONTH if is_monthly_rate else HOUR) / periods.length
-    first, last = (shown(periods.seconds[k])[0 if stamps.has_years else 5 :] for k in (0, -1))
-    window = window_of(table, periods, time, by_season or not stamps.has_dates)
+    span = _span(periods, stamps)
+
+    window = window_of(table, periods, time, own_start=by_season or not stamps.has_dates)
     periods = cut_to(table, periods, window)
     if column.keeps_weekdays and stamps.has_years:
         periods = on_case_weekdays(periods, window)
-        if window.is_own and ((window.start + HOUR) // DAY - ((start_of(time) or 0) + HOUR) // DAY) % 7:
+        if window.is_own and not _begins_on_case_weekday(window, time):
             warnings.append((CANNOT, "Give each season days that begin on the weekday of 'time.start'."))
-    found = align(table, periods, values, window, time, source.fill, unit.is_energy or is_monthly_rate)
-    facts = [*stamps.facts, *periods.facts, *found.facts]
-    start = (window.start if found.begins is None else found.begins) if stamps.has_dates else None
+    aligned = align(table, periods, values, window, time, column.source.fill, is_energy)
+
+    start = window.start if aligned.begins is None else aligned.begins
     timing = Timing(
-        f"{first} to {last}" * stamps.has_dates,
-        usual,
-        periods.offset,
-        start,
-        found.begins if stamps.has_dates and not by_season else None,
+        span=span,
+        period=usual,
+        offset=periods.offset,
+        start=start if stamps.has_dates else None,
+        begins=aligned.begins if stamps.has_dates and not by_season else None,
     )
-    return replace(found, facts=facts, warnings=warnings + periods.warnings + found.warnings), timing
+    facts = [*stamps.facts, *periods.facts, *aligned.facts]
+    return replace(aligned, facts=facts, warnings=warnings + periods.warnings + aligned.warnings), timing
+
+
+def _span(periods: Periods, stamps: Stamps) -> str:
+    """Say from when to when the rows run, or return '' if they have no dates."""
+    first = shown(periods.seconds[0])
+    last = shown(periods.seconds[-1])
+    if not stamps.has_dates:
+        return ""
+    return f"{first} to {last}" if stamps.has_years else f"{first[5:]} to {last[5:]}"
+
+
+def _begins_on_case_weekday(window: Window, time: Time) -> bool:
+    """Tell whether a season begins on the weekday of `time.start`."""
+    # A midnight in summer is 23:00 of the day before in standard time.
+    season_day = (window.start + HOUR) // DAY
+    case_day = ((start_of(time) or 0) + HOUR) // DAY
+    return (season_day - case_day) % 7 == 0

@@ -22,8 +22,10 @@ TABLE_KEYS: tuple[str, ...] = (
     "stamps",
     "zone",
     "fill",
+    "where",
+    "missing",
+    "cumulative",
 )
-TABLE_KEYS += ("where", "missing", "cumulative")
 SHAPE_KEYS = ("profile", "outdoor_temperature", "heating_limit", "cooling_limit")
 """The values that shape bills into hours."""
 CHOICES = {
@@ -42,6 +44,8 @@ EXAMPLES = {
 
 @dataclass(frozen=True)
 class Source:
+    """The keys by which a case names a table and says how to read it. None leaves a choice to the reader."""
+
     file: Path
     column: str | None = None
     sheet: str | None = None
@@ -86,41 +90,60 @@ class Conversion:
 
 
 def source_of(document: Document, raw: dict[str, Any], key: Key) -> Source | None:
-    """Check the keys of a table and return them, or report to the document and return None."""
-    errors, given = len(document.errors), {}
-    for name in (name for name in ("file", *TABLE_KEYS) if name in raw):
-        given[name] = value = _typed(name, raw[name])
+    """Check the keys of a table, which stand as `raw` under `key`. Return them, or report them and return None."""
+    errors_before = len(document.errors)
+    given = {name: _typed(name, raw[name]) for name in ("file", *TABLE_KEYS) if name in raw}
+    for name, value in given.items():
         if value is None:
             document.error((*key, name), f"cannot be {describe(raw[name])}", _fix(name))
         elif name == "zone" and zone_of(value) is None:
             document.error((*key, name), f"'{value}' is no time zone", "Write one such as Europe/Berlin, UTC or UTC+8.")
-    if len(document.errors) > errors:
+    if len(document.errors) > errors_before:
         return None
-    return Source(**given | {"file": document.mark((*key, "file")).file.parent / given["file"]})
+    folder = document.mark((*key, "file")).file.parent
+    given["file"] = folder / given["file"]
+    return Source(**given)
 
 
 def _typed(name: str, raw: Any) -> Any:
     """Return a key's value as a Source holds it, or None if the key cannot have it."""
     if name == "where":
-        cells = (
-            {column: own if isinstance(own, list) else [own] for column, own in raw.items()}
-            if isinstance(raw, dict)
-            else {}
-        )
-        is_sound = cells and all(own and all(isinstance(cell, str) for cell in own) for own in cells.values())
-        return tuple((column, tuple(own)) for column, own in cells.items()) if is_sound else None
-    if name in ("time", "missing") and isinstance(raw, list | str):
-        entries = () if raw == "none" else tuple(map(str, raw)) if isinstance(raw, list) else (raw,)
-        return entries if name == "time" else tuple(plain(entry) for entry in entries)
+        return _typed_where(raw)
+    if name == "time" and isinstance(raw, list | str):
+        return _entries(raw)
+    if name == "missing" and isinstance(raw, list | str):
+        return tuple(map(plain, _entries(raw)))
     if not isinstance(raw, str):
         return None
     if name == "cumulative":
         return {"true": True, "false": False}.get(raw.lower())
-    is_choice = name not in CHOICES or raw in CHOICES[name] or (name == "fill" and to_number(raw) is not None)
-    return raw if is_choice else None
+    if name == "fill" and to_number(raw) is not None:
+        return raw
+    return raw if name not in CHOICES or raw in CHOICES[name] else None
+
+
+def _typed_where(raw: Any) -> tuple[tuple[str, tuple[str, ...]], ...] | None:
+    """Return each column with its wanted cells, or None unless `raw` maps columns to texts or to lists of them."""
+    if not isinstance(raw, dict) or not raw:
+        return None
+    conditions = []
+    for column, wanted in raw.items():
+        cells = wanted if isinstance(wanted, list) else [wanted]
+        if not cells or not all(isinstance(cell, str) for cell in cells):
+            return None
+        conditions.append((column, tuple(cells)))
+    return tuple(conditions)
+
+
+def _entries(raw: list | str) -> tuple[str, ...]:
+    """Return the texts of a list, or a single text, or nothing for 'none'."""
+    if isinstance(raw, list):
+        return tuple(map(str, raw))
+    return () if raw == "none" else (raw,)
 
 
 def _fix(name: str) -> str:
+    """Say what the key `name` may hold."""
     if name in CHOICES:
         return f"Write one of {listed(CHOICES[name])}" + (", or a number." if name == "fill" else ".")
     return EXAMPLES.get(name, "Write a name, as in {file: a.csv, column: x}.")

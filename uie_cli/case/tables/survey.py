@@ -18,6 +18,8 @@ from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 
 @dataclass(frozen=True)
 class Calendar:
+    """What the dates of a case's tables have in common."""
+
     skips_leap_day: bool
     """Whether a table lays its days on the calendar, so that a year of 8760 hours has no 29 February."""
     load_years: frozenset[int]
@@ -30,11 +32,13 @@ class Calendar:
 
 def survey(document: Document, files: Files, time: Time) -> Calendar:
     """Look at the dates of each table in a case. Errors are left to be reported when the table is read."""
-    scratch, dated = Document(document.file, "", document.root), []
+    scratch = Document(document.file, "", document.root)
+    dated = []
     for key, raw in mappings_with("file", document.root):
         with suppress(InputError):
             source = source_of(scratch, raw, key)
-            if source and (stamps := stamps_of(open_table(files, source, []), source, time)) and stamps.has_dates:
+            stamps = stamps_of(open_table(files, source, []), source, time) if source else None
+            if stamps and stamps.has_dates:
                 dated.append((key, stamps))
     loads = [stamps for key, stamps in dated if _is_load(key) and stamps.has_years]
     years = frozenset(_year_of(stamps) for stamps in loads if not are_bills(stamps, np.arange(len(stamps.seconds))))
@@ -42,9 +46,11 @@ def survey(document: Document, files: Files, time: Time) -> Calendar:
 
 
 def _is_load(key: Key) -> bool:
+    """Tell whether a key gives a demand or a schedule, and not the weather that shapes one."""
     is_load = any(str(part).partition(".")[0] in ("demand", "schedule") for part in key)
     return is_load and "outdoor_temperature" not in key
 
 
 def _year_of(stamps: Stamps) -> int:
+    """Return the year of a table's middle time."""
     return int(as_index(np.array([int(np.median(stamps.seconds))])).year[0])

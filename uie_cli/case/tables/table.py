@@ -19,10 +19,13 @@ from uie_cli.case.text import as_yaml, describe, plain
 from uie_cli.case.units.convert import is_unit
 
 BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+"""What stands in square brackets, as group 1, or in round ones, as group 2: [kW], (kW) or (kWh/(m2 a))."""
 
 
 @dataclass
 class Table:
+    """The rows of a sheet that stand under one header, with `facts` on how they were found."""
+
     sheet: Sheet
     header: list[str]
     units: list[str]
@@ -37,33 +40,40 @@ class Table:
     cache: dict[Any, Any] = field(default_factory=dict)
 
     def refuse(self, message: str, fix: str, row: int | None = None, key: str = "") -> InputError:
+        """Return an error that points at the line of a `row`, or at the whole file, and at the `key` of the case."""
         return self.sheet.refuse(message, fix, 0 if row is None else self.lines[row], key)
 
     def find(self, name: str) -> int | None:
         """Find a column by its name as written, in any letter case or without its unit, or else by its number."""
         for spelling, wanted in ((str, name), (_bare, name), (plain, plain(name)), (without_unit, plain(name))):
-            found = [k for k, own in enumerate(self.header) if spelling(own) == wanted]
-            if len(found) > 1:
+            matches = [column for column, heading in enumerate(self.header) if spelling(heading) == wanted]
+            if len(matches) > 1:
                 raise self.refuse(f"has two columns named '{name}'", "Rename one of the two, or give its number.")
-            if found:
-                return found[0]
-        return int(name) - 1 if name.isascii() and name.isdigit() and 0 < int(name[:9]) <= len(self.header) else None
+            if matches:
+                return matches[0]
+        if name.isascii() and name.isdigit() and 0 < int(name[:9]) <= len(self.header):
+            return int(name) - 1
+        return None
 
     def position(self, name: str, key: str = "column") -> int:
-        if (found := self.find(name)) is None:
-            names = [own for own in self.header if own]
+        """Return the column with a name. Raises InputError, which blames the `key` of the case, if there is none."""
+        column = self.find(name)
+        if column is None:
+            names = [heading for heading in self.header if heading]
             fix = suggest(name, names) if names else "It has no header: give the column's number, counted from 1."
             raise self.refuse(f"has no column '{name}'", fix, key=key)
-        return found
+        return column
 
     def name(self, position: int) -> str:
+        """Return what messages call a column: its heading, or else its number."""
         return self.header[position] or f"column {position + 1}"
 
     def cells(self, position: int) -> list[Cell]:
+        """Return the cells of a column."""
         return [row[position] for row in self.rows]
 
     def key_columns(self, taken: list[int]) -> dict[str, int]:
-        """Return for each axis the column that says where a row belongs on it."""
+        """Return for each axis the column that says where a row belongs on it. The columns `taken` are passed over."""
         keys = [k for k, name in enumerate(self.header) if plain(name) in AXES and k not in taken]
         if len({plain(self.header[k]) for k in keys}) < len(keys):
             raise self.refuse(f"names an axis twice: {listed(self.header[k] for k in keys)}", "Keep one of each.")
@@ -72,42 +82,58 @@ class Table:
     def numbers(
         self, position: int, decimal: str | None, gaps: bool = False, marks: tuple[str, ...] = ()
     ) -> tuple[NDArray[np.float64], str]:
-        """Return a column's numbers and its decimal mark. With `gaps`, empty cells and `marks` become NaN."""
-        cells, name = self.cells(position), self.name(position)
+        """Return a column's numbers and its decimal mark. With `gaps`, empty cells and `marks` become NaN.
+
+        `decimal` is 'point' or 'comma', or None to work it out. Raises InputError for a cell that is no number.
+        """
+        cells = self.cells(position)
         decimal = decimal or self._decimal(position)
-        known = {cell: to_float(cell, decimal) for cell in dict.fromkeys(cells)}
-        known |= {cell: np.nan for cell in known if plain(text_of(cell)) in marks} if marks else {}
-        numbers = np.array([known[cell] for cell in cells])
-        if len(bad := np.flatnonzero(np.isinf(numbers) if gaps else ~np.isfinite(numbers))):
-            more = f" (so do lines {listed((self.lines[k] for k in bad[1:]), 5)})" if len(bad) > 1 else ""
-            fix = f"Write a number below 1e15 with a decimal {decimal}; a unit goes in the header, or under 'unit'."
-            if gaps and not any(sign.isdigit() for sign in text_of(cells[bad[0]])):
-                fix += f" If it marks a gap, add 'missing: {as_yaml(text_of(cells[bad[0]]))}'."
-            raise self.refuse(f"'{name}' has {describe(cells[bad[0]])} for a number{more}", fix, bad[0])
+        number_of = {cell: to_float(cell, decimal) for cell in dict.fromkeys(cells)}
+        if marks:
+            number_of |= {cell: np.nan for cell in number_of if plain(text_of(cell)) in marks}
+        numbers = np.array([number_of[cell] for cell in cells])
+        bad_rows = np.flatnonzero(np.isinf(numbers) if gaps else ~np.isfinite(numbers))
+        if len(bad_rows):
+            raise self._no_number(position, bad_rows, decimal, gaps)
         return numbers, decimal
 
+    def _no_number(self, position: int, bad_rows: NDArray, decimal: str, allows_gaps: bool) -> InputError:
+        """Return the error for the rows of a column whose cells are no numbers."""
+        cell = self.rows[bad_rows[0]][position]
+        message = f"'{self.name(position)}' has {describe(cell)} for a number"
+        if len(bad_rows) > 1:
+            message += f" (so do lines {listed((self.lines[row] for row in bad_rows[1:]), 5)})"
+        fix = f"Write a number below 1e15 with a decimal {decimal}; a unit goes in the header, or under 'unit'."
+        if allows_gaps and not any(sign.isdigit() for sign in text_of(cell)):
+            fix += f" If it marks a gap, add 'missing: {as_yaml(text_of(cell))}'."
+        return self.refuse(message, fix, bad_rows[0])
+
     def _decimal(self, position: int) -> str:
-        cells, fix = self.cells(position), "Settle it with 'decimal: point' or 'decimal: comma'."
-        seen = evidence(cells)
-        unsure = seen.pop("", None)
-        if len(seen) > 1:
-            row = max(cells.index(cell) for cell in seen.values())
-            raise self.refuse(
-                f"'{self.name(position)}' has both {' and '.join(map(describe, seen.values()))}", fix, row
-            )
-        if unsure is not None and not seen:
-            seen = evidence(cell for row in self.rows[:2000] for cell in row)
-            seen.pop("", None)
-            if len(seen) != 1 and ("," in str(unsure) or self.sheet.separator == "semicolon"):
-                raise self.refuse(f"{describe(unsure)} may be a decimal or in the thousands", fix, cells.index(unsure))
-        return next(iter(seen)) if len(seen) == 1 else "point"
+        """Work out a column's decimal mark from its cells, or else from the whole table's. Raises InputError."""
+        cells = self.cells(position)
+        fix = "Settle it with 'decimal: point' or 'decimal: comma'."
+        proofs = evidence(cells)
+        ambiguous = proofs.pop("", None)
+        if len(proofs) > 1:
+            message = f"'{self.name(position)}' has both {' and '.join(map(describe, proofs.values()))}"
+            raise self.refuse(message, fix, max(cells.index(cell) for cell in proofs.values()))
+        if ambiguous is not None and not proofs:
+            proofs = evidence(cell for row in self.rows[:2000] for cell in row)
+            proofs.pop("", None)
+            may_be_comma = "," in str(ambiguous) or self.sheet.separator == "semicolon"
+            if len(proofs) != 1 and may_be_comma:
+                message = f"{describe(ambiguous)} may be a decimal or in the thousands"
+                raise self.refuse(message, fix, cells.index(ambiguous))
+        return next(iter(proofs)) if len(proofs) == 1 else "point"
 
 
 def _bare(name: str) -> str:
+    """Return a heading without what stands in brackets, and otherwise as it is written."""
     return BRACKETS.sub("", name).strip()
 
 
 def without_unit(name: str) -> str:
+    """Return a heading without what stands in brackets, in lower case and with single blanks."""
     return plain(BRACKETS.sub("", unicodedata.normalize("NFKC", name)))
 
 
@@ -123,4 +149,8 @@ def unit_in_cell(cell: Cell) -> str:
 @lru_cache(maxsize=4096)
 def kind_of(cell: Cell) -> str:
     """Return n for a number, d for a date or a time, t for text and a blank for nothing."""
-    return " " if is_missing(cell) else "n" if readings(cell) else "d" if read_stamp(cell) else "t"
+    if is_missing(cell):
+        return " "
+    if readings(cell):
+        return "n"
+    return "d" if read_stamp(cell) else "t"

@@ -27,6 +27,7 @@ def without_total(table: Table) -> Table:
 
 
 def _without_total(table: Table) -> Table:
+    """Leave out the last row, or else the first, if it is a total. The result is not cached."""
     for row, others in ((-1, slice(None, -1)), (0, slice(1, None))):
         kinds = [kind_of(cell) for cell in table.rows[row]]
         may_be_total = kinds[0] in "t " and "d" not in kinds

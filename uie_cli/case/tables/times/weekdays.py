@@ -1,6 +1,5 @@
 """A series of another year, moved by a few days so that its weekdays are the case's."""
 
-from uie_cli.case.tables.sheet import Note
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from uie_cli.case.axes.clock import DAY, HOUR, as_index, is_leap_day, shown, weekday_of
+from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.times.periods import Periods
 from uie_cli.case.tables.times.window import ABOUT_A_YEAR, Window
 
