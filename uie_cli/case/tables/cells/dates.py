@@ -16,19 +16,24 @@ MONTHS = (
 NO_YEAR = 2000
 """A leap year, for dates that name none."""
 COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[:T _]?(\d\d):?(\d\d)?(?::?\d\d)?)?(Z)?", re.ASCII)
+"""A date without marks, with any hour, minute and Z behind it: 20240131, 2024013113 or 20240131T1300Z."""
 CLOCK = re.compile(
-    r"(?:^|[T\s,_]+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]\.?m\.?|uhr|h)?\s*\(?(z|[a-z]{2,3}[tcz])?\)?"
-    r"\s*([+-]\d\d?(?::?\d\d)?)?$",
+    r"(?:^|[T\s,_]+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
+    r"\s*(?P<suffix>[ap]\.?m\.?|uhr|h)?"
+    r"\s*\(?(?P<zone>z|[a-z]{2,3}[tcz])?\)?"
+    r"\s*(?P<offset>[+-]\d\d?(?::?\d\d)?)?$",
     re.IGNORECASE | re.ASCII,
 )
+"""A time of day with a colon at the end of a text: 13:00, 1:00 PM, 13:00 (CET) or T13:00:00.000+01:00."""
 RANGE = re.compile(
     r"\s+(?:[-\u2013]|to|bis)\s+|\s*[\u2013~]\s*|(?:(?<=^\d\d:\d\d)|(?<=^\d:\d\d))-(?=\d\d?:\d\d$)"
     r"|(?<=\.\d{4})-(?=\d\d?\.)|(?<=[\dZ])/(?=\d{4}-)"
 )
 """What parts the start of a period from its end."""
 DATE_AND_CLOCK = re.compile(r"(\d+[-./]\d+[-./]\d+)[ T](\d\d?:\d\d(?::\d\d(?:Z|[+-]\d\d:?\d\d)?)?)", re.ASCII)
+"""The commonest timestamps, such as 2024-01-31T13:00:00Z or 31.01.2024 13:00, as their date and their time of day."""
 HOURS = re.compile(r"(\d\d?)[\sÂÊ]*[-\u2013][\sÂÊ]*(\d\d?)\s*(?:h|uhr)?", re.IGNORECASE | re.ASCII)
-"""Â and Ê are what becomes of a no-break space in the wrong encoding."""
+"""A range of hours such as 0-1 or 13 - 14 Uhr. Â and Ê are what becomes of a no-break space in the wrong encoding."""
 WHOLE_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}\.?|\d\d?[- .]*[^\W\d]{3,9}[- .]*\d{4}|\d{4}年\d\d?月\d\d?日"
 OTHER_CLOCK = re.compile(
     rf"(?:(?P<date>{WHOLE_DATE})(?:[T\s,_:-]+|(?<=日))(?:(?:klo?|um|at|à|om|godz)\.?\s*)?)?"
@@ -38,12 +43,19 @@ OTHER_CLOCK = re.compile(
 )
 """A time of day such as 18.00, 18h30, 1800, 18 or 6 PM, mostly behind its date."""
 DOTTED_RANGE = re.compile(r"(\d\d?)[.h](\d\d)\s*[-\u2013]\s*\d\d?[.h]\d\d")
+"""A period such as 13.00-13.15 or 13h00 - 14h00."""
+LEADING_WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,?\s+")
+"""The word before a date such as 'Mon, 31/01/2024'."""
+NUMERIC_DATE = re.compile(r"\d{1,4}\s*[-./年]\s*\d\d?(\s*[-./月]\s*\d{1,4}[.日]?|\.)?")
+"""A date of two or three numbers, such as 2024-01-31, 1/31/24 or 31.01."""
 OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 OFFSETS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11}
 """Hours ahead of UTC. CST is left out, since it is used in both America and China."""
 
 
 class Stamp(NamedTuple):
+    """What one cell says of a time: its date, its seconds since midnight, and its seconds ahead of UTC."""
+
     days: tuple[int | None, int | None] | None
     """Since 1970, read with the day first and with the month first; None for a time of day alone."""
     seconds: int | None = None
@@ -52,6 +64,7 @@ class Stamp(NamedTuple):
 
 
 def day_number(year: float, month: float, day: float) -> int | None:
+    """Return a date as its day since 1970, or None if it does not exist or lies outside the years 1701 to 2199."""
     try:
         return (date(int(year), int(month), int(day)) - date(1970, 1, 1)).days if 1700 < year < 2200 else None
     except (ValueError, OverflowError):
@@ -67,49 +80,81 @@ def read_stamp(cell: str | float, numbers_too: bool = False) -> Stamp | None:
     if len(text) > 80:
         return None
     # A long table has few different dates and times of day, so each is read once.
-    if (found := DATE_AND_CLOCK.fullmatch(text)) and (date_ := _part(found[1])) and (clock := _part(found[2])):
-        return Stamp(date_.days, clock.seconds, clock.offset)
+    if parts := DATE_AND_CLOCK.fullmatch(text):
+        day = _part(parts[1])
+        clock = _part(parts[2])
+        if day and clock:
+            return Stamp(day.days, clock.seconds, clock.offset)
     return _read(text, numbers_too)
 
 
 @lru_cache(maxsize=4096)
 def _part(text: str) -> Stamp | None:
+    """Read a date or a time of day, and remember the result."""
     return _read(text, False)
 
 
 def _read(text: str, numbers_too: bool) -> Stamp | None:
+    """Try each spelling of a time in turn. `numbers_too` also reads plain numbers and ranges of hours."""
     text = text if text.isascii() else unicodedata.normalize("NFKC", text)
     is_number = bool(re.fullmatch(r"\d+([.,]\d+)?", text, re.ASCII))
     if is_number and not numbers_too:
         return None
-    if (found := COMPACT.fullmatch(text)) and (day := day_number(*map(int, found.groups()[:3]))) is not None:
-        seconds = int(found[4]) * HOUR + int(found[5] or 0) * 60 if found[4] else None
-        return Stamp((day, day), seconds, 0 if found[6] else None)
+    if compact := COMPACT.fullmatch(text):
+        year, month, day_of_month, hour, minute, utc = compact.groups()
+        day = day_number(int(year), int(month), int(day_of_month))
+        if day is not None:
+            seconds = int(hour) * HOUR + int(minute or 0) * 60 if hour else None
+            return Stamp((day, day), seconds, 0 if utc else None)
     if is_number:
         return _of_number(float(text.replace(",", ".")))
-    if numbers_too and (found := HOURS.fullmatch(text)) and (int(found[2]) - int(found[1])) % 24 == 1:
-        return Stamp(None, int(found[1]) * HOUR)
-    if found := DOTTED_RANGE.fullmatch(text):
-        text = f"{found[1]}:{found[2]}"
+    hours = HOURS.fullmatch(text) if numbers_too else None
+    if hours and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        return Stamp(None, int(hours[1]) * HOUR)
+    if dotted_range := DOTTED_RANGE.fullmatch(text):
+        text = f"{dotted_range[1]}:{dotted_range[2]}"
+    start_of_period = RANGE.split(text)[0]
     # ERCOT marks the second of a doubled hour so.
-    text, seconds, offset = _with_colon(RANGE.split(text)[0].removesuffix(" DST")), None, None
-    if found := CLOCK.search(text):
-        hour, half = int(found[1]), (found[4] or " ")[0].lower()
-        hour = hour % 12 + 12 * (half == "p") if half in "ap" else hour
-        seconds, text = hour * HOUR + int(found[2]) * 60 + int(found[3] or 0), text[: found.start()]
-        if found[6]:
-            hours, minutes = (found[6][1:], "0") if len(found[6]) < 4 else (found[6][1:-2].rstrip(":"), found[6][-2:])
-            offset = int(f"{found[6][0]}1") * (int(hours) * HOUR + int(minutes) * 60)
-        elif found[5]:
-            if found[5].lower() not in OFFSETS:
-                return None
-            offset = OFFSETS[found[5].lower()] * HOUR
-        if seconds > DAY or int(found[2]) > 59:
+    return _of_date_and_clock(_with_colon(start_of_period.removesuffix(" DST")))
+
+
+def _of_date_and_clock(text: str) -> Stamp | None:
+    """Read a date, a time of day with a colon, or the one followed by the other."""
+    seconds = None
+    offset = None
+    if clock := CLOCK.search(text):
+        hour = int(clock["hour"])
+        minute = int(clock["minute"])
+        half_of_day = (clock["suffix"] or " ")[0].lower()
+        if half_of_day == "a":
+            hour = hour % 12
+        elif half_of_day == "p":
+            hour = hour % 12 + 12
+        seconds = hour * HOUR + minute * 60 + int(clock["second"] or 0)
+        if seconds > DAY or minute > 59:
             return None
+        if clock["offset"]:
+            offset = _offset_seconds(clock["offset"])
+        elif clock["zone"]:
+            if clock["zone"].lower() not in OFFSETS:
+                return None
+            offset = OFFSETS[clock["zone"].lower()] * HOUR
+        text = text[: clock.start()]
         if not text:
             return Stamp(None, seconds, offset)
     days = _days(text, seconds is not None)
     return None if days == (None, None) else Stamp(days, seconds, offset, _has_year(text))
+
+
+def _offset_seconds(text: str) -> int:
+    """Return the seconds of an offset from UTC such as +1, -0500 or +05:30."""
+    hours = text[1:]
+    minutes = "0"
+    if len(hours) > 2:
+        minutes = hours[-2:]
+        hours = hours[:-2].rstrip(":")
+    seconds = int(hours) * HOUR + int(minutes) * 60
+    return -seconds if text[0] == "-" else seconds
 
 
 def _with_colon(text: str) -> str:
@@ -135,39 +180,56 @@ def month_number(word: str) -> int | None:
 
 @lru_cache(maxsize=4096)
 def _has_year(text: str) -> bool:
+    """Tell whether a date has more than two numbers, unlike 31.01. or 01/31."""
     return not re.fullmatch(r"\s*\d+[-./]\d+\.?\s*", text)
 
 
 def _of_number(number: float) -> Stamp | None:
-    if 20_000 < number < 80_000:  # a spreadsheet's days since 1900
-        total, offset = round((number - 25569) * 1440) * 60, None
-    elif 3e8 < number < 4e9 or 3e11 < number < 4e12:
-        total, offset = round(number if number < 4e9 else number / 1000), 0
+    """Read a number as a spreadsheet's days since 1900 or as Unix time, if it has the size of one of these."""
+    if 20_000 < number < 80_000:
+        days_since_1970 = number - 25569
+        seconds = round(days_since_1970 * 1440) * 60  # to the nearest minute
+        offset = None
+    elif 3e8 < number < 4e9:
+        seconds = round(number)
+        offset = 0
+    elif 3e11 < number < 4e12:  # milliseconds
+        seconds = round(number / 1000)
+        offset = 0
     else:
         return None
-    return Stamp((total // DAY, total // DAY), total % DAY, offset)
+    day, time_of_day = divmod(seconds, DAY)
+    return Stamp((day, day), time_of_day, offset)
 
 
 @lru_cache(maxsize=4096)
 def _days(text: str, has_clock: bool) -> tuple[int | None, int | None]:
-    words, digits = re.findall(r"[^\W\d_]{3,}", text.lower()), re.findall(r"\d+", text, re.ASCII)
-    months = [month for word in words if (month := month_number(word))][-1:]  # a weekday such as mardi is first
+    """Return a date's day since 1970 with the day first and with the month first, each None if there is no such day.
+
+    Two numbers without a year are a date only if a time of day follows them, as `has_clock` says.
+    """
+    words = re.findall(r"[^\W\d_]{3,}", text.lower())
+    digits = re.findall(r"\d+", text, re.ASCII)
     numbers = [int(part) for part in digits]
-    if len(months) == 1 and len(numbers) == 2 and len(words) <= 2:
-        year, day = numbers if len(digits[0]) == 4 else numbers[::-1]
-        return (day_number(full_year(year), months[0], day),) * 2
-    text = re.sub(r"^[^\W\d]{2,10}\.?,?\s+", "", text.strip())  # a weekday
-    if not re.fullmatch(r"\d{1,4}\s*[-./年]\s*\d\d?(\s*[-./月]\s*\d{1,4}[.日]?|\.)?", text):
+    months = [month for month in map(month_number, words) if month]
+    if months and len(numbers) == 2 and len(words) <= 2:
+        year, day_of_month = numbers if len(digits[0]) == 4 else numbers[::-1]
+        # A weekday such as mardi looks like a month, but comes before it.
+        day = day_number(full_year(year), months[-1], day_of_month)
+        return day, day
+    if not NUMERIC_DATE.fullmatch(LEADING_WEEKDAY.sub("", text.strip())):
         return None, None
     if len(numbers) == 2 and has_clock:
         numbers.append(NO_YEAR)
     if len(numbers) != 3 or len(digits[0]) == 3:
         return None, None
     if len(digits[0]) == 4:
-        return (day_number(*numbers),) * 2
+        day = day_number(*numbers)
+        return day, day
     first, second, year = numbers
     return day_number(full_year(year), second, first), day_number(full_year(year), first, second)
 
 
 def full_year(year: int) -> int:
+    """Return a year of two digits as one from 1970 to 2069, and any other as it is."""
     return year if year >= 100 else year + (2000 if year < 70 else 1900)

@@ -22,7 +22,8 @@ FULL_NAMES = (
 )
 """The months in Finnish, Polish, Czech, Portuguese and Russian, which are read only when written out."""
 MONTH_OF_NAME = {name: month for names in FULL_NAMES for month, name in enumerate(names.split(), 1)}
-YEAR, NUMBER = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>0?[1-9]|1[0-2])"
+YEAR = r"(?P<year>(?:19|20)\d\d)"
+NUMBER = r"(?P<month>0?[1-9]|1[0-2])"
 QUARTER = r"q(?P<quarter>[1-4])"
 PLAIN = (
     rf"{NAME}(?:[-/ ,']*(?P<year>(?:19|20)?\d\d))?",
@@ -31,7 +32,9 @@ PLAIN = (
     rf"{NUMBER}[-/]{YEAR}",
     rf"{NUMBER}月",
 )
+"""Months that can be nothing else: Jan-23, 2023 Jan, 2023-01 or 2023M01, 01/2023, and 1月."""
 LIKE_NUMBERS = (rf"{YEAR}\.?(?=\d\d){NUMBER}", rf"{NUMBER}\.{YEAR}", NUMBER, rf"{NUMBER}/(?P<year>\d\d)")
+"""Months that may be plain numbers: 202301, 01.2023, 1, and 01/23."""
 
 
 def match_quarter(cell: Cell) -> re.Match[str] | None:
@@ -46,15 +49,18 @@ def read_month(cell: Cell, numbers_too: bool = False) -> tuple[int | None, int] 
     A quarter such as Q2 2023 gives its first month.
     """
     text = plain(text_of(cell))
-    if found := match_quarter(cell):
-        return int(found["year"]), 3 * int(found["quarter"]) - 2
+    if quarter := match_quarter(cell):
+        return int(quarter["year"]), 3 * int(quarter["quarter"]) - 2
     written_out = re.fullmatch(rf"(?P<name>\w+)(?:[-/ ,]+{YEAR})?", text)
     if written_out and written_out["name"] in MONTH_OF_NAME:
         year = written_out["year"]
         return int(year) if year else None, MONTH_OF_NAME[written_out["name"]]
-    for form in (*PLAIN, *(LIKE_NUMBERS if numbers_too else ())):
-        if found := re.fullmatch(form, text):
-            parts = found.groupdict()
+    forms = (*PLAIN, *LIKE_NUMBERS) if numbers_too else PLAIN
+    for form in forms:
+        if match := re.fullmatch(form, text):
+            parts = match.groupdict()
             month = month_number(parts["name"]) if "name" in parts else int(parts["month"])
-            return (full_year(int(parts["year"])) if parts.get("year") else None, month) if month else None
+            if not month:
+                return None
+            return full_year(int(parts["year"])) if parts.get("year") else None, month
     return None

@@ -10,6 +10,7 @@ from uie_cli.case.tables.sheet import TOP, Cell, Sheet
 from uie_cli.case.units.convert import currency_of, is_unit
 
 FORM = re.compile(r"(?P<minus>-?)(?P<sign>[€$£]?) ?(?P<number>-?\d(?:[\d.,' ]*\d)?) ?(?P<unit>[^\d\s.,].{0,19})?")
+"""A number with any currency sign before it and any unit behind it, such as -€0.21 or 9,000 kWh."""
 OF_VALUES = re.compile(r"(?i)^[kmg]?w$|[kmg]w|wh|[kmg]j|btu|therm|cal|m[23]|ccf|°")
 """What tells the unit of a series from that of a duration or a label, such as '15 min' or '3 A'."""
 
@@ -23,12 +24,21 @@ class Typed(str):
 def with_units_apart(sheet: Sheet) -> Sheet:
     """Return a sheet with plain numbers in each column whose cells mostly have a unit."""
     if "typed" not in sheet.cache:
-        sample = sheet.rows[: 2 * TOP][-TOP:]
-        columns = {k for row in sample[-30:] for k, cell in enumerate(row) if _split(cell)}
-        columns = {k for k in columns if _is_typed([row[k] for row in sample if k < len(row)])}
-        rows = ([(_split(cell) or cell) if k in columns else cell for k, cell in enumerate(row)] for row in sheet.rows)
-        sheet.cache["typed"] = replace(sheet, rows=list(rows), cache={}) if columns else None
+        sheet.cache["typed"] = None
+        if columns := _typed_columns(sheet):
+            rows = [
+                [(_split(cell) or cell) if column in columns else cell for column, cell in enumerate(row)]
+                for row in sheet.rows
+            ]
+            sheet.cache["typed"] = replace(sheet, rows=rows, cache={})
     return sheet.cache["typed"] or sheet
+
+
+def _typed_columns(sheet: Sheet) -> set[int]:
+    """Return the columns whose cells mostly have a unit, in a sample of rows that lies under any long preamble."""
+    sample = sheet.rows[: 2 * TOP][-TOP:]
+    candidates = {column for row in sample[-30:] for column, cell in enumerate(row) if _split(cell)}
+    return {column for column in candidates if _is_typed([row[column] for row in sample if column < len(row)])}
 
 
 def is_money(cell: Cell) -> bool:
@@ -37,16 +47,23 @@ def is_money(cell: Cell) -> bool:
 
 
 def _is_typed(cells: list[Cell]) -> bool:
+    """Tell whether more than one of the cells, and more than half of those that are filled, have a unit."""
     filled = [cell for cell in cells if not is_missing(cell)]
     return sum(_split(cell) is not None for cell in filled) > max(1, len(filled) / 2)
 
 
 @lru_cache(maxsize=4096)
 def _split(cell: Cell) -> Typed | None:
-    found = FORM.fullmatch(unicodedata.normalize("NFKC", cell)) if isinstance(cell, str) and len(cell) < 60 else None
-    if not found or not (unit := found["sign"] + (found["unit"] or "")):
+    """Return the number of a cell that also has a currency or a unit of a series, and None for any other cell."""
+    if not isinstance(cell, str) or len(cell) >= 60:
         return None
-    number = Typed(found["minus"] + found["number"])
+    parts = FORM.fullmatch(unicodedata.normalize("NFKC", cell))
+    if not parts:
+        return None
+    unit = parts["sign"] + (parts["unit"] or "")
+    if not unit:
+        return None
+    number = Typed(parts["minus"] + parts["number"])
     number.unit = unit
     is_known = currency_of(unit) or (OF_VALUES.search(unit) and is_unit(unit))
     return number if is_known and readings(number) else None

@@ -19,7 +19,21 @@ GLOSS = re.compile(r"(?i)(?<=\w) \((?:hundred|thousand|million) (?:watt-hours|bt
 def reworded(text: str) -> str:
     """Return a text with its units in Latin letters, apart from other words, and without what only explains them."""
     text = unicodedata.normalize("NFKC", text)
-    text = IN_OTHER_SCRIPT.sub(lambda found: OTHER_SCRIPTS[found[1]] + "h" * bool(found[2]), text)
+    text = IN_OTHER_SCRIPT.sub(_in_latin_letters, text)
     text = PARTED_HOUR.sub("h", text)
-    text = JOINED.sub(lambda found: f"[{found[4]}] " if found[4] else f"{found[1]}_{found[2] or 'W'}", text)
+    text = JOINED.sub(_parted_from_word, text)
     return GLOSS.sub("", EACH_ROW.sub("", text))
+
+
+def _in_latin_letters(match: re.Match[str]) -> str:
+    """Translate a Chinese or Cyrillic unit, with the hour that may follow it."""
+    unit, hour = match.groups()
+    return f"{OTHER_SCRIPTS[unit]}h" if hour else OTHER_SCRIPTS[unit]
+
+
+def _parted_from_word(match: re.Match[str]) -> str:
+    """Rewrite loadmw as load_mw, power_w as power_W, and the MW of MWavg as [MW]."""
+    quantity, unit_behind, _, unit_before = match.groups()
+    if unit_before:
+        return f"[{unit_before}] "
+    return f"{quantity}_{unit_behind or 'W'}"

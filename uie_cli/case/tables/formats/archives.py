@@ -19,6 +19,7 @@ BESIDE_THE_TABLE = re.compile(
 
 
 def is_zip(data: bytes) -> bool:
+    """Tell whether bytes begin like a zip archive, as a workbook's do too."""
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
@@ -29,13 +30,18 @@ def unpacked(file: Path, data: bytes) -> tuple[bytes, list[str]]:
         while len(facts) <= MOST_LAYERS:
             if data.startswith(b"\x1f\x8b"):
                 with gzip.open(io.BytesIO(data)) as stream:
-                    data, fact = _within_limit(file, stream), "unpacked"
-            elif is_zip(data) and (name := _table_in(file, archive := zipfile.ZipFile(io.BytesIO(data)))):
+                    data = _within_limit(file, stream)
+                facts.append("unpacked")
+            elif is_zip(data):
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                name = _table_in(file, archive)
+                if not name:
+                    return data, facts
                 with archive.open(name) as member:
-                    data, fact = _within_limit(file, member), f"unpacked {name}"
+                    data = _within_limit(file, member)
+                facts.append(f"unpacked {name}")
             else:
                 return data, facts
-            facts.append(fact)
     except InputError:
         raise
     except Exception as error:  # a damaged or locked archive fails in many ways
@@ -45,7 +51,9 @@ def unpacked(file: Path, data: bytes) -> tuple[bytes, list[str]]:
 
 
 def _within_limit(file: Path, stream: IO[bytes] | gzip.GzipFile) -> bytes:
-    if len(data := stream.read(MOST_BYTES + 1)) > MOST_BYTES:
+    """Read a stream to its end. Raises InputError as soon as it has more bytes than a table may."""
+    data = stream.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
         message = f"is larger than {MOST_BYTES // 10**6} MB when unpacked"
         raise file_error(file, message, "Cut it down to what the case needs.")
     return data

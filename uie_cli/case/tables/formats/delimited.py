@@ -13,14 +13,20 @@ from uie_cli.case.text import Decoded
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\x1f"}
 QUOTED_LINE = re.compile(r'(?m)^"((?:[^"\n]|"")*)"[;,]*[ \t]*$')
+"""A line that is one cell in quotes, such as "2024-01-31;5";;."""
 SPACED_NUMBERS = re.compile(r"\s*[-\d.eE+]+(\s+[-\d.eE+]+)+\s*")
+"""A line of two or more numbers with blanks between them."""
+NUMBER_WITH_COMMA = re.compile(r"[-+]?\d[\d. ]*(,\d{3})*,\d+(\.\d+)?")
+"""A line that may be a single number, such as 1,5 or 1,234.5."""
 
 
 def read_delimited(source: Source, decoded: Decoded) -> Sheet:
     """Split a text into cells, by the separator that the source names or that parts its lines evenly."""
+    text = re.sub(r"\r\n?", "\n", decoded.text)
     # A quote in a comment would swallow the lines after it.
-    text = re.sub(r"(?m)^(#|//).*$", lambda line: line[0].replace('"', ""), re.sub(r"\r\n?", "\n", decoded.text))
-    name, facts = source.separator, [decoded.encoding]
+    text = re.sub(r"(?m)^(#|//).*$", lambda line: line[0].replace('"', ""), text)
+    name = source.separator
+    facts = [decoded.encoding]
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text = text[declared.end() - 1 :]
         name = name or next((known for known, sign in SEPARATORS.items() if sign == declared[1]), None)
@@ -29,7 +35,8 @@ def read_delimited(source: Source, decoded: Decoded) -> Sheet:
         facts.append("whole lines in quotes")
     name = name or _separator(source, text)
     facts.append("one column" if name == "none" else f"separated by {name}s")
-    sheet = Sheet(source.file, *split_rows(source.file, text, SEPARATORS[name]), facts, name)
+    rows, lines = split_rows(source.file, text, SEPARATORS[name])
+    sheet = Sheet(source.file, rows, lines, facts, separator=name)
     if decoded.is_guess:
         fix = f"Settle it with 'encoding: {decoded.encoding}', or save it as UTF-8."
         sheet.warnings.append((f"is not UTF-8, and was read as {decoded.encoding}", fix))
@@ -54,14 +61,16 @@ def split_rows(file: Path, text: str, separator: str) -> tuple[list[list[Cell]],
 
 
 def _first_lines(text: str) -> list[str]:
+    """Return a sample of a text's first lines, without empty ones and comments."""
     return [line for line in text[:200_000].split("\n")[:400] if line.strip() and not is_comment([line])]
 
 
 def _has_quoted_lines(text: str) -> bool:
     """Tell whether a spreadsheet has saved each row as one cell. A lone number such as "1,234" is no such row."""
     lines = _first_lines(text)
-    quoted = [found[1] for line in lines if (found := QUOTED_LINE.fullmatch(line)) and re.search("[,;\t]", found[1])]
-    rows = [line for line in quoted if not re.fullmatch(r"[-+]?\d[\d. ]*(,\d{3})*,\d+(\.\d+)?", line)]
+    in_quotes = [match[1] for match in map(QUOTED_LINE.fullmatch, lines) if match]
+    quoted = [line for line in in_quotes if re.search("[,;\t]", line)]
+    rows = [line for line in quoted if not NUMBER_WITH_COMMA.fullmatch(line)]
     has_header = bool(rows) and lines[0].startswith(f'"{rows[0]}"') and not re.search(r"\d", rows[0])
     return len(rows) > len(lines) / 2 or (has_header and len(quoted) == len(lines) and ", " not in rows[0])
 
@@ -76,24 +85,28 @@ def _is_spaced(lines: list[str]) -> bool:
 
 
 def _separator(source: Source, text: str) -> str:
+    """Work out the name of a text's separator. Raises InputError if its commas may as well be decimal marks."""
     lines = _first_lines(text)
-    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
-
-    def evenness(name: str) -> int:
-        return max(Counter(count for line in bare if (count := line.count(SEPARATORS[name]))).values(), default=0)
-
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    fewest_lines = max(min(2, len(lines)), _evenly_parted(unquoted, ",") / 2)
     for name in ("tab", "semicolon", "bar"):
-        if evenness(name) >= max(min(2, len(lines)), evenness("comma") / 2):
+        if _evenly_parted(unquoted, SEPARATORS[name]) >= fewest_lines:
             return name
-    with_commas = [line.strip() for line in bare if "," in line]
+    with_commas = [line.strip() for line in unquoted if "," in line]
     if _is_spaced(lines) and not any(re.match(r"[-+]?\d", line) for line in with_commas):
         return "space"
     if not with_commas:
         return "none"
-    if all(re.fullmatch(r"[-+]?\d[\d. ]*(,\d{3})*,\d+(\.\d+)?", line) for line in with_commas):
+    if all(map(NUMBER_WITH_COMMA.fullmatch, with_commas)):
         if source.decimal == "comma" or len(with_commas) < len(lines):
             return "none"
         if source.decimal is None and not any("." in line or line.count(",") > 1 for line in with_commas):
             fix = "Settle it with 'decimal: comma' or 'separator: comma'."
             raise file_error(source.file, f"'{with_commas[0]}' may be one number or two", fix)
     return "comma"
+
+
+def _evenly_parted(lines: list[str], separator: str) -> int:
+    """Return the largest number of lines that have a separator, and all have it equally often."""
+    lines_by_count = Counter(line.count(separator) for line in lines if separator in line)
+    return max(lines_by_count.values(), default=0)

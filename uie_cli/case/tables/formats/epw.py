@@ -23,17 +23,34 @@ def read_epw(file: Path, text: str) -> Sheet | None:
     if not text.startswith("LOCATION,") or "\nDATA PERIODS" not in text[:50_000]:
         return None
     rows, lines = split_rows(file, text.replace('"', ""), ",")
-    columns = [re.fullmatch(r"(.*?)(?: (9[\d.]+))?", column) for column in COLUMNS.split(", ")]
-    names, missing = [found[1] for found in columns if found], [float(found[2] or "inf") for found in columns if found]
+    header, missing_from = _columns()
     first = next(k for k, row in enumerate(rows) if str(row[0]).startswith("DATA PERIODS")) + 1
-    data = [[_value(cell, none) for cell, none in zip(row, missing, strict=False)] for row in rows[first:]]
-    header: list[Cell] = [name if name != "minute" else "end minute" for name in names]
+    data = [[_value(cell, limit) for cell, limit in zip(row, missing_from, strict=False)] for row in rows[first:]]
     sheet = Sheet(file, [header, *data], lines[first - 1 :], ["EPW"], top=0)
+    location = rows[0]
     if pvgis_offset(text) is not None:
         sheet.zone = "UTC"
-    elif len(rows[0]) > 8 and isinstance(hours := _value(rows[0][8], 15), float) and hours > -15:
-        sheet.zone = offset_name(hours)
+    elif len(location) > 8:
+        hours_ahead = _value(location[8], missing_from=15)
+        if isinstance(hours_ahead, float) and hours_ahead > -15:
+            sheet.zone = offset_name(hours_ahead)
     return sheet
+
+
+def _columns() -> tuple[list[Cell], list[float]]:
+    """Return the name of each of the COLUMNS, and the value from which on it counts as missing."""
+    names: list[Cell] = []
+    missing_from = []
+    for column in COLUMNS.split(", "):
+        name, _, last_word = column.rpartition(" ")
+        if last_word.startswith("9"):
+            names.append(name)
+            missing_from.append(float(last_word))
+        else:
+            # Under its own name, the minute would be added to the time.
+            names.append("end minute" if column == "minute" else column)
+            missing_from.append(float("inf"))
+    return names, missing_from
 
 
 def pvgis_offset(text: str) -> float | None:
@@ -47,6 +64,7 @@ def pvgis_offset(text: str) -> float | None:
 
 
 def _value(cell: Cell, missing_from: float) -> Cell:
+    """Return a cell's number, or '' if that is `missing_from` or more. A cell that is no number stays as it is."""
     try:
         return float(cell) if float(cell) < missing_from else ""
     except ValueError:

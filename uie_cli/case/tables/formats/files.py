@@ -31,10 +31,12 @@ class Files:
         file = source.file
         check_size(file, MOST_BYTES)
         key: Any = (file, source.sheet, source.encoding, source.separator, source.decimal)
-        if found := self.known.get(key) or self.known.get((*key, source.column)):
-            return found
-        (data, packing), depends_on_column = unpacked(file, read_bytes(file, MOST_BYTES)), True
+        if known := self.known.get(key) or self.known.get((*key, source.column)):
+            return known
+        data, packing = unpacked(file, read_bytes(file, MOST_BYTES))
         refuse_foreign_bytes(file, data)
+        # The column picks a workbook's sheet, a NetCDF variable, or the code page of a text that is not UTF-8.
+        depends_on_column = True
         if is_zip(data):
             if file not in self.books:
                 self.books[file] = read_workbook(file, data)
@@ -45,13 +47,15 @@ class Files:
             sheet = read_netcdf(file, data, source.column)
         else:
             decoded = decode(file, data, source.encoding, source.column or "")
-            sheet, depends_on_column = _of_text(source, decoded), decoded.is_guess
+            sheet = _of_text(source, decoded)
+            depends_on_column = decoded.is_guess
         sheet.facts[:0] = packing
         self.known[(*key, source.column) if depends_on_column else key] = sheet
         return sheet
 
 
 def _of_text(source: Source, decoded: Decoded) -> Sheet:
+    """Read a text as one of the TEXT_FORMATS, or else as cells with a separator. Raises InputError."""
     refuse_markup(source.file, decoded.text)
     for read in TEXT_FORMATS:
         if sheet := read(source.file, decoded.text):

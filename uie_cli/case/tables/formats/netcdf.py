@@ -20,6 +20,7 @@ ZONE = re.compile(
 
 
 def is_netcdf(data: bytes) -> bool:
+    """Tell whether bytes begin like a NetCDF file, classic or HDF5."""
     return data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"))
 
 
@@ -39,14 +40,16 @@ def read_netcdf(file: Path, data: bytes, column: str | None) -> Sheet:
             raw[name].set_auto_maskandscale(True)
             array = dataset[name].copy(data=np.ma.filled(raw[name][...].astype(float), np.nan))
             array = array.squeeze(drop=True).reset_coords(drop=True)
-            remarks = dataset.attrs | {k: v for dim in array.dims for k, v in array[dim].attrs.items()}
+            remarks = dataset.attrs | {key: value for dim in array.dims for key, value in array[dim].attrs.items()}
             array, zone = _with_times(array, str(dataset.attrs.get("Conventions", "")))
             frame = array.to_dataframe().reset_index()
     except (OSError, RuntimeError, ValueError, OverflowError, TypeError) as error:
         raise file_error(file, f"cannot be read as NetCDF ({error})", "Check the file.") from None
     unit = str(array.attrs.get("units", array.attrs.get("unit", ""))).strip()
     header: list[Cell] = [*map(str, frame.columns[:-1]), f"{name} [{unit}]" if unit else name]
-    above: list[list[Cell]] = [[str(k), str(v)] for k, v in remarks.items() if re.fullmatch(r"(?i)time_?zone|tz", k)]
+    above: list[list[Cell]] = [
+        [str(key), str(value)] for key, value in remarks.items() if re.fullmatch(r"(?i)time_?zone|tz", key)
+    ]
     rows = [[as_cell(value) for value in row] for row in frame.astype(object).itertuples(index=False)]
     lines = [0] * len(above) + list(range(len(rows) + 1))
     zone = None if above and zone == "UTC" else zone
@@ -54,12 +57,13 @@ def read_netcdf(file: Path, data: bytes, column: str | None) -> Sheet:
 
 
 def _variable(file: Path, dataset: Any, column: str | None) -> str:
+    """Return the name of the variable that `column` asks for, or else of the only one. Raises InputError."""
     names = [str(name) for name in dataset.data_vars]
-    found = [name for name in names if column is None or plain(name) == plain(column)]
-    if len(found) != 1:
+    matches = [name for name in names if column is None or plain(name) == plain(column)]
+    if len(matches) != 1:
         fix = f"Name one with 'column'. {suggest(column or '', names)}"
         raise file_error(file, f"has no one variable '{column or ''}'", fix)
-    return found[0]
+    return matches[0]
 
 
 def _with_times(array: Any, conventions: str) -> tuple[Any, str | None]:
@@ -69,12 +73,15 @@ def _with_times(array: Any, conventions: str) -> tuple[Any, str | None]:
     zone = None
     for dim in array.dims:
         attrs = dict(array[dim].attrs)
-        if " since " in (unit := str(attrs.get("units", ""))):
+        unit = str(attrs.get("units", ""))
+        if " since " in unit:
             zone = "UTC" if "CF" in conventions else None
-            if found := ZONE.search(unit):
-                hours = found[2] or "+0"
-                zone = offset_name(int(hours) + int(f"{hours[0]}{found[3] or 0}") / 60)
-                attrs["units"] = unit[: found.end(1)]
+            if stated := ZONE.search(unit):
+                hours = stated[2] or "+0"
+                sign = hours[0]
+                minutes = f"{sign}{stated[3] or 0}"
+                zone = offset_name(int(hours) + int(minutes) / 60)
+                attrs["units"] = unit[: stated.end(1)]
             times = xr.decode_cf(xr.Dataset(coords={dim: (dim, array[dim].values, attrs)}))
             array = array.assign_coords({dim: times[dim]})
     return array, zone

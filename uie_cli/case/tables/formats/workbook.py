@@ -20,7 +20,8 @@ def read_workbook(file: Path, data: bytes) -> dict[str, Sheet]:
     """Return each sheet of a workbook by its name, with the saved values of its formulas."""
     import openpyxl
 
-    sheets, cells = {}, 0
+    sheets = {}
+    cell_count = 0
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 5 * MOST_BYTES:
             raise too_many_cells(file)
@@ -29,7 +30,8 @@ def read_workbook(file: Path, data: bytes) -> dict[str, Sheet]:
                 page.reset_dimensions()  # type: ignore[union-attr,attr-defined,unused-ignore]
                 sheet = sheets[page.title] = Sheet(file, [], [], [f"sheet {page.title}"])
                 for line, row in enumerate(page.iter_rows(), 1):
-                    if (cells := cells + len(row) + 1) > MOST_CELLS:
+                    cell_count += len(row) + 1
+                    if cell_count > MOST_CELLS:
                         raise too_many_cells(file)
                     if any(cell.value is not None for cell in row):
                         sheet.rows.append([_as_shown(cell) for cell in row])
@@ -49,16 +51,22 @@ def read_workbook(file: Path, data: bytes) -> dict[str, Sheet]:
 def choose_sheet(sheets: dict[str, Sheet], source: Source) -> Sheet:
     """Return the sheet that a source names, or else the only one that can hold its column."""
     if source.sheet is not None:
-        found = [name for name in sheets if plain(name) == plain(source.sheet)]
-        if not found:
+        names = [name for name in sheets if plain(name) == plain(source.sheet)]
+        if not names:
             raise file_error(source.file, f"has no sheet '{source.sheet}'", suggest(source.sheet, sheets))
     else:
-        found, wanted = [name for name, sheet in sheets.items() if sheet.rows], plain(source.column or "")
-        named = [n for n in found if any(plain(c).startswith(wanted) for row in sheets[n].rows[:50] for c in row)]
-        found = named or found
-    if len(found) != 1:
-        raise file_error(source.file, f"has the sheets {listed(found or sheets)}", "Say which with 'sheet'.")
-    return sheets[found[0]]
+        filled = [name for name, sheet in sheets.items() if sheet.rows]
+        with_column = [name for name in filled if _mentions(sheets[name], source.column or "")]
+        names = with_column or filled
+    if len(names) != 1:
+        raise file_error(source.file, f"has the sheets {listed(names or sheets)}", "Say which with 'sheet'.")
+    return sheets[names[0]]
+
+
+def _mentions(sheet: Sheet, column: str) -> bool:
+    """Tell whether a cell in the first rows of a sheet begins with the name of a column."""
+    wanted = plain(column)
+    return any(plain(cell).startswith(wanted) for row in sheet.rows[:50] for cell in row)
 
 
 def as_cell(value: Any) -> Cell:
@@ -73,6 +81,7 @@ def as_cell(value: Any) -> Cell:
 
 
 def _as_shown(cell: Any) -> Cell:
+    """Return the value of one of openpyxl's cells, with the unit that its number format shows, if any."""
     value = as_cell(cell.value)
     if isinstance(value, float) and (unit := _unit_of_format(cell.number_format or "")):
         value = Shown(value)

@@ -19,6 +19,6 @@ def with_row_per_period(sheet: Sheet, source: Source) -> Sheet:
     """Return a sheet as the first layout that knows it rearranges it, or else as it is."""
     key = ("layout", source.column, source.time)
     if key not in sheet.cache:
-        found = (layout(sheet, source) for layout in LAYOUTS if sheet.rows and sheet.top is None)
-        sheet.cache[key] = next(filter(None, found), None)
+        attempts = (layout(sheet, source) for layout in LAYOUTS if sheet.rows and sheet.top is None)
+        sheet.cache[key] = next(filter(None, attempts), None)
     return sheet.cache[key] or sheet

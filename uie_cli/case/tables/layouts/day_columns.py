@@ -13,13 +13,13 @@ def from_day_columns(sheet: Sheet, source: Source) -> Sheet | None:
     if source.column is not None or len(sheet.rows) > TOP + MOST_PERIODS:
         return None
     for top, header in enumerate(sheet.rows[:TOP]):
-        days = [k for k, cell in enumerate(header) if k and (stamp := read_stamp(cell)) and stamp.days]
+        days = [column for column, stamp in enumerate(map(read_stamp, header[1:]), 1) if stamp and stamp.days]
         if len(days) > 1 and days[0] == 1:
             below = [row for row in sheet.rows[top:] if len(row) > days[-1]]
             turned: list[list[Cell]] = [[row[k] for row in below] for k in (0, *days)]
             numbered = [(sheet.lines[top], row) for row in turned[1:]]
-            upright = sheet.rearranged(top, turned[0], numbered, "")
-            if found := from_day_rows(upright, source):
-                found.facts[-2:] = ["a column per day"]
-                return found
+            by_day = sheet.rearranged(top, turned[0], numbered, "")
+            if by_period := from_day_rows(by_day, source):
+                by_period.facts[-2:] = ["a column per day"]  # in place of the facts of the two rearrangements
+                return by_period
     return None

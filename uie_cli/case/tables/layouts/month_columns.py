@@ -8,27 +8,36 @@ from uie_cli.case.tables.table import kind_of
 
 def from_month_columns(sheet: Sheet, source: Source) -> Sheet | None:
     """Return a row for each month, unless `column` asks for one column."""
-    for top, header in enumerate(sheet.rows[:TOP] if source.column is None else ()):
-        months = [k for k, cell in enumerate(header) if len(header) >= 12 and read_month(cell)]
-        if len({read_month(header[k]) for k in months}) < 12:
+    if source.column is not None:
+        return None
+    for top, header in enumerate(sheet.rows[:TOP]):
+        if len(header) < 12:
             continue
-        if len(months) >= 2 * len({read_month(header[k]) for k in months}) and _is_second_heading(sheet, top + 1):
+        month_columns = [column for column, cell in enumerate(header) if read_month(cell)]
+        month_count = len({read_month(header[column]) for column in month_columns})
+        if month_count < 12:
+            continue
+        if len(month_columns) >= 2 * month_count and _is_second_heading(sheet, top + 1):
             return None  # each month has several columns, such as one for each kind of day
-        others = range(months[0])
-        numbered = [
-            (line, [header[month], *(row[k] for k in others), row[month]])
-            for line, row in zip(sheet.lines[top + 1 :], sheet.rows[top + 1 :], strict=True)
-            if len(row) > months[-1] and any(kind_of(row[month]) == "n" for month in months)
-            for month in months
-        ]
-        names: list[Cell] = [
-            f"month {text_of(header[0]) * bool(others)}".strip(),
-            *(text_of(header[k]) or "name" for k in others),
-            "value",
-        ]
-        return sheet.rearranged(top, names, numbered, "a column per month", value_column=len(names) - 1)
+        return _row_per_month(sheet, top, month_columns)
     return None
 
 
+def _row_per_month(sheet: Sheet, top: int, month_columns: list[int]) -> Sheet:
+    """Turn each row under the header in row `top` into rows of a month, the cells before the months, and a value."""
+    header = sheet.rows[top]
+    first_month = month_columns[0]
+    numbered = []
+    for line, row in zip(sheet.lines[top + 1 :], sheet.rows[top + 1 :], strict=True):
+        if len(row) > month_columns[-1] and any(kind_of(row[column]) == "n" for column in month_columns):
+            numbered += [(line, [header[column], *row[:first_month], row[column]]) for column in month_columns]
+    # The corner cell may name the unit, so the new corner keeps its text.
+    corner = text_of(header[0]) if first_month > 0 else ""
+    other_names = [text_of(cell) or "name" for cell in header[:first_month]]
+    names: list[Cell] = [f"month {corner}".strip(), *other_names, "value"]
+    return sheet.rearranged(top, names, numbered, "a column per month", value_column=len(names) - 1)
+
+
 def _is_second_heading(sheet: Sheet, row: int) -> bool:
+    """Tell whether the sheet has a row with this number, and that row holds no number."""
     return row < len(sheet.rows) and "n" not in map(kind_of, sheet.rows[row])

@@ -17,6 +17,7 @@ MUCH_FIX = "See with 'uie check' whether its dates are read as they are meant."
 MUCH = 0.25
 """The share of a series from which on filling gets a warning."""
 MARK = re.compile(r"-99|-?(9{3,}(\.9+)?|9{2}\.9+)|-(9900|7999|8888|888|6999|32767|32768)")
+"""The numbers that loggers write for a gap, such as -99, 999.9, -9999 or -32768."""
 
 
 def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, is_measured: bool) -> list[float]:
@@ -25,10 +26,12 @@ def gap_marks(numbers: NDArray, given: tuple[str, ...] | None, is_price: bool, i
     A typed table may use 9999 for 'no limit', and a price may really be -99, so these count only in measurements.
     """
     if given is not None:
-        return [number for text in given if (number := to_number(text.replace(",", "."))) is not None]
+        given_numbers = [to_number(text.replace(",", ".")) for text in given]
+        return [number for number in given_numbers if number is not None]
     large = np.unique(numbers[abs(numbers) >= 99])
-    like = large[np.isin(np.trunc(abs(large)) % 100, (0, 67, 68, 88, 99))]
-    marks = [float(number) for number in like if MARK.fullmatch(f"{number:.10g}")]
+    # The last two digits rule out most numbers faster than the pattern does.
+    candidates = large[np.isin(np.trunc(abs(large)) % 100, (0, 67, 68, 88, 99))]
+    marks = [float(number) for number in candidates if MARK.fullmatch(f"{number:.10g}")]
     rest = numbers[~np.isin(numbers, marks) & ~np.isnan(numbers)]
     if not marks or not len(rest):
         return [mark for mark in marks if mark <= -999]
@@ -51,7 +54,10 @@ def register_fix(table: Table, column: int, numbers: NDArray) -> str:
 
 
 def filled(values: NDArray, how: str, per_day: int) -> NDArray:
-    """Fill the gaps of a series. A gap at either end takes the nearest value."""
+    """Fill the gaps of a series with `per_day` values a day, as the key `fill` says in `how`.
+
+    A gap at either end takes the nearest value.
+    """
     series = pd.Series(values)
     if how == "previous_day":
         by_time = series.groupby(np.arange(len(values)) % per_day)
@@ -75,6 +81,5 @@ def sparse_energy_note(name: str, unit: str, numbers: NDArray) -> list[Note]:
     if every == 1 or (distances == every).mean() < 0.9:
         return []
     message = f"'{name}' has a value in one of each {every} rows, and each is taken for the energy of its own row alone"
-    return [
-        (message, f"If it is that of all {every}, give 'fill: previous', 'unit: {unit}' and 'scale: {1 / every:.9g}'.")
-    ]
+    fix = f"If it is that of all {every}, give 'fill: previous', 'unit: {unit}' and 'scale: {1 / every:.9g}'."
+    return [(message, fix)]

@@ -34,12 +34,22 @@ SCALE_LETTER = re.compile(
     r"|(?i:(?:temp(?:erature)?|tmp|dwp)([cfk]))$"
 )
 """The end of a temperature's heading that names its scale, as in temp_f, DryBulbF or tmpf."""
+CENTS = re.compile("(?i)ct|cents?|pence")
+UNIT_OF_ENERGY = re.compile(r"(?i)\w*(?:wh|j|btu|therms?|cal|m3|ccf)")
+"""A unit of energy or of fuel that is divided by nothing, such as kWh, GJ or m3."""
+UNIT_HEADING = re.compile(rf"(?:\w+[ _])?(?:{UNIT_NAMES})")
+"""The heading of a column of units, such as 'unit' or 'energy_unit'."""
+RATING = re.compile(r"(?<![A-Za-z\d])(\d[\d.,]+[ _]?|\d)$")
+"""The number at the end of the text before a unit, as in 'PV 100 kW' or 'boiler 5kW'."""
 
 
 @dataclass(frozen=True)
 class Statement:
+    """A unit that a file names, and how sure it is that a column is in it."""
+
     unit: str
     place: str
+    """Where it stands, in words for a message."""
     is_firm: bool = True
     """Whether it is surely meant as this column's unit. Otherwise it is only mentioned."""
     is_unit: bool = True
@@ -50,33 +60,53 @@ class Statement:
 
 def own_statements(table: Table, column: int) -> list[Statement]:
     """Return what the file says of the unit of this very column."""
-    heading, under = reworded(table.header[column]), reworded(table.units[column])
-    found = [Statement(table.sheet.declared_unit, "its attributes")] * bool(table.sheet.declared_unit)
-    for unit in typed_units(table, column)[1][:1]:
-        found.append(Statement(unit, "its cells", is_unit=not currency_of(unit)))
-    for square, round_ in BRACKETS.findall(f"{heading} {under}"):
-        if text := (square or round_).strip().removeprefix("in "):
-            is_meant = (square and len(text) > 1) or PHRASE.search(text) or re.fullmatch("(?i)ct|cents?|pence", text)
-            found.append(Statement(text, "its heading", is_unit=bool(is_meant)))
-    found += [Statement(unit, "its column of units") for unit in units_by_row(table, column)[1][:1]]
-    if under.strip() and not BRACKETS.search(under):
-        found.append(
-            Statement(under.strip().removeprefix("in "), "its row of units", is_unit=bool(PHRASE.search(under)))
-        )
-    found = [replace(own, is_set_apart=True) for own in found]
+    heading = reworded(table.header[column])
+    under_heading = reworded(table.units[column])
+    statements = _set_apart(table, column, heading, under_heading)
     formats = {cell.unit for cell in table.cells(column) if isinstance(cell, Shown)} - {"%"}
-    found += [Statement(unit, "its cells' format", is_unit=False) for unit in sorted(formats)]
-    found += _in_heading(heading)
-    found += [] if unit_in_cell(under) else _in_heading(under)
+    statements += [Statement(unit, "its cells' format", is_unit=False) for unit in sorted(formats)]
+    statements += _in_heading(heading)
+    if not unit_in_cell(under_heading):
+        statements += _in_heading(under_heading)
     if PER_DAY.search(heading.replace("_", " ")):
-        of_energy = re.compile(r"(?i)\w*(?:wh|j|btu|therms?|cal|m3|ccf)")
-        found = [replace(own, unit=f"{own.unit}/d") if of_energy.fullmatch(own.unit) else own for own in found]
-    return [replace(own, unit=qualified(own.unit, heading)) for own in found + _about_column(table, heading)]
+        statements = [_per_day(statement) for statement in statements]
+    statements += _about_column(table, heading)
+    return [replace(statement, unit=qualified(statement.unit, heading)) for statement in statements]
+
+
+def _set_apart(table: Table, column: int, heading: str, under_heading: str) -> list[Statement]:
+    """Return a column's units that stand in a field or a cell of their own, or in brackets in or under its heading."""
+    statements = []
+    if table.sheet.declared_unit:
+        statements.append(Statement(table.sheet.declared_unit, "its attributes"))
+    _, typed = typed_units(table, column)
+    if typed:
+        statements.append(Statement(typed[0], "its cells", is_unit=not currency_of(typed[0])))
+    for in_square_brackets, in_round_brackets in BRACKETS.findall(f"{heading} {under_heading}"):
+        text = (in_square_brackets or in_round_brackets).strip().removeprefix("in ")
+        if text:
+            is_meant = (in_square_brackets and len(text) > 1) or PHRASE.search(text) or CENTS.fullmatch(text)
+            statements.append(Statement(text, "its heading", is_unit=bool(is_meant)))
+    _, by_row = units_by_row(table, column)
+    if by_row:
+        statements.append(Statement(by_row[0], "its column of units"))
+    if under_heading.strip() and not BRACKETS.search(under_heading):
+        text = under_heading.strip().removeprefix("in ")
+        statements.append(Statement(text, "its row of units", is_unit=bool(PHRASE.search(under_heading))))
+    return [replace(statement, is_set_apart=True) for statement in statements]
+
+
+def _per_day(statement: Statement) -> Statement:
+    """Divide a statement's unit by a day if it is one of energy."""
+    if UNIT_OF_ENERGY.fullmatch(statement.unit):
+        return replace(statement, unit=f"{statement.unit}/d")
+    return statement
 
 
 def _about_column(table: Table, heading: str) -> list[Statement]:
     """Return the units of remarks such as 'x in kW', 'x: power (W)' and 'x Units'."""
-    if not (name := re.escape(without_unit(heading))):
+    name = re.escape(without_unit(heading))
+    if not name:
         return []
     about = re.compile(
         rf"(?i)(?<!\w)(?:{name}|{re.escape(heading)})"
@@ -100,54 +130,75 @@ def _legend(table: Table) -> list[list[Cell]]:
 
 
 def general_statements(table: Table, column: int, is_only_column: bool) -> list[Statement]:
-    """Return what the file says of units without naming a column: in a remark, a corner or a column of one text."""
-    units = [unit for text in labelled(table, UNIT_NAMES, column) if is_unit(unit := text.strip("[] "))]
+    """Return what the file says of units without naming a column: in a remark, a corner or a column of one text.
+
+    `is_only_column` says that no other column of the table holds values.
+    """
     lines = [unicodedata.normalize("NFKC", line) for line in remark_lines(table)]
-    units += [unit for line in lines for text in OF_VALUES.findall(line) if is_unit(unit := text.rstrip("."))]
-    found = [Statement(unit, "a remark", len(set(units)) == 1) for unit in units]
-    found += _above_column(table, column)
-    if column and (kind_of(table.rows[0][0]) != "n" or is_only_column):
+    texts = [text.strip("[] ") for text in labelled(table, UNIT_NAMES, column)]
+    texts += [text.rstrip(".") for line in lines for text in OF_VALUES.findall(line)]
+    units = [text for text in texts if is_unit(text)]
+    statements = [Statement(unit, "a remark", is_firm=len(set(units)) == 1) for unit in units]
+    statements += _above_column(table, column)
+    if column > 0 and (kind_of(table.rows[0][0]) != "n" or is_only_column):
         for corner in (table.header[0], table.units[0]):
-            found += [Statement(phrase.unit, "its corner cell", phrase.is_firm) for phrase in _phrases(corner)]
-    for k, cell in enumerate(table.rows[0][: len(table.header)]):
-        # Such as a column 'Read Type' with 'Active Import (kWh)' in each row.
-        own = [own for own in _phrases(text_of(cell)[:200]) if own.is_firm] if is_only_column else []
-        if own and all(other == cell or is_missing(other) for other in set(table.cells(k))):
-            found.append(Statement(own[0].unit, f"its column '{table.name(k)}'", len(own) == 1))
-    names = "|".join(re.escape(name) for name in map(without_unit, table.header) if name) or "(?!)"
-    of_a_column = re.compile(rf"(?i)^(?:{names})(?::|  | =)|(?<!\w)(?:{names}) in ")
-    legend = _legend(table)
-    # Where the remarks name several units, none is that of every column.
-    mentioned = {text for line in lines for text in re.findall(r"\[([^\[\]]+)\]", line)}
-    for row, line in zip(table.remarks, lines, strict=True):
-        # A title names the unit of the table. Beside a figure, the unit is the figure's.
-        if (
-            not any(kind_of(cell) == "n" for cell in row)
-            and not re.search(r"[:=]\s*\d", line)
-            and not of_a_column.search(line)
-            and row not in legend
-        ):
-            titles = [own.unit for own in _phrases(line) if own.is_firm]
-            is_firm = len(set(titles)) == 1 and len(line) < 100 and (is_only_column or len(mentioned) < 2)
-            found += [Statement(unit, "its title", is_firm and (is_only_column or "/" in unit)) for unit in titles]
+            statements += [replace(phrase, place="its corner cell") for phrase in _phrases(corner)]
+    if is_only_column:
+        statements += _in_columns_of_one_text(table)
+    statements += _in_titles(table, lines, is_only_column)
     # Of several columns, such a unit may be another one's.
-    return [replace(own, is_unit=is_only_column) for own in found]
+    return [replace(statement, is_unit=is_only_column) for statement in statements]
+
+
+def _in_columns_of_one_text(table: Table) -> Iterator[Statement]:
+    """Yield the units in columns such as 'Read Type' with 'Active Import (kWh)' in each row."""
+    for column, cell in enumerate(table.rows[0][: len(table.header)]):
+        units = _firm_units(text_of(cell)[:200])
+        if units and all(other == cell or is_missing(other) for other in set(table.cells(column))):
+            yield Statement(units[0], f"its column '{table.name(column)}'", is_firm=len(units) == 1)
+
+
+def _in_titles(table: Table, lines: list[str], is_only_column: bool) -> Iterator[Statement]:
+    """Yield the units in the remarks that speak of the whole table. `lines` has each remark as text."""
+    names = "|".join(re.escape(name) for name in map(without_unit, table.header) if name) or "(?!)"
+    about_a_column = re.compile(rf"(?i)^(?:{names})(?::|  | =)|(?<!\w)(?:{names}) in ")  # 'load: ...' or 'load in ...'
+    legend = _legend(table)
+    bracketed = {text for line in lines for text in re.findall(r"\[([^\[\]]+)\]", line)}
+    for row, line in zip(table.remarks, lines, strict=True):
+        # Beside a figure, the unit is the figure's.
+        has_figure = "n" in map(kind_of, row) or re.search(r"[:=]\s*\d", line)
+        if has_figure or about_a_column.search(line) or row in legend:
+            continue
+        units = _firm_units(line)
+        is_clear = len(set(units)) == 1 and len(line) < 100
+        for unit in units:
+            # Where the remarks name several units, none is that of every column.
+            fits_every_column = len(bracketed) < 2 and "/" in unit
+            yield Statement(unit, "its title", is_firm=is_clear and (is_only_column or fits_every_column))
+
+
+def _firm_units(text: str) -> list[str]:
+    """List the units in a text that are surely no rating and no name."""
+    return [phrase.unit for phrase in _phrases(text) if phrase.is_firm]
 
 
 def _above_column(table: Table, column: int) -> list[Statement]:
     """Return a unit that stands by itself above or under the column, and those that are mentioned there."""
     statements = []
     legend = _legend(table)
-    for row in (row for row in table.remarks if row not in legend):
-        if column < len(row) <= len(table.header) + 1 and (unit := unit_in_cell(row[column])):
+    for row in table.remarks:
+        if row in legend:
+            continue
+        unit = unit_in_cell(row[column]) if column < len(row) <= len(table.header) + 1 else ""
+        if unit:
             others = [cell for k, cell in enumerate(row) if k != column and not is_missing(cell)]
-            is_row_of_units = not others or sum(map(bool, map(unit_in_cell, others))) >= len(others) / 2
-            if is_row_of_units and "n" not in map(kind_of, row):
+            other_units = [cell for cell in others if unit_in_cell(cell)]
+            if len(other_units) >= len(others) / 2 and "n" not in map(kind_of, row):
                 statements.append(Statement(unit, "a row of units"))
-        elif column and len(row) == len(table.header) > 2 and "n" not in map(kind_of, row):
+        elif column > 0 and len(row) == len(table.header) > 2 and "n" not in map(kind_of, row):
             # It may be an upper line of the heading, or any other remark.
-            mentioned = [phrase for phrase in _phrases(text_of(row[column])[:200]) if phrase.is_firm]
-            statements += [Statement(phrase.unit, "a remark", is_firm=False) for phrase in mentioned]
+            mentioned = _firm_units(text_of(row[column])[:200])
+            statements += [Statement(name, "a remark", is_firm=False) for name in mentioned]
     return statements
 
 
@@ -156,16 +207,14 @@ def units_by_row(table: Table, column: int) -> tuple[list[str], list[str]]:
 
     A gap that has no unit either takes the first.
     """
-    near = sorted(range(len(table.header)), key=lambda k: (abs(k - column), k < column))
-    for k in (
-        k for k in near if re.fullmatch(rf"(?:\w+[ _])?(?:{UNIT_NAMES})", plain(table.header[k])) and k != column
-    ):
-        known = {cell: reworded(text_of(cell)) for cell in dict.fromkeys(table.cells(k))}
-        cells = [known[cell] for cell in table.cells(k)]
-        is_gap = [is_missing(row[k]) and is_missing(row[column]) for row in table.rows]
-        units = [
-            unit for unit in dict.fromkeys(cell for cell, gap in zip(cells, is_gap, strict=True) if not gap) if unit
-        ]
+    nearest_first = sorted(range(len(table.header)), key=lambda other: (abs(other - column), other < column))
+    for other in nearest_first:
+        if other == column or not UNIT_HEADING.fullmatch(plain(table.header[other])):
+            continue
+        wording = {cell: reworded(text_of(cell)) for cell in dict.fromkeys(table.cells(other))}
+        cells = [wording[cell] for cell in table.cells(other)]
+        is_gap = [is_missing(row[other]) and is_missing(row[column]) for row in table.rows]
+        units = list(dict.fromkeys(cell for cell, gap in zip(cells, is_gap, strict=True) if cell and not gap))
         if any(is_unit(unit) or PHRASE.search(unit) for unit in units[:20]):
             return [units[0] if gap else cell for cell, gap in zip(cells, is_gap, strict=True)], units
     return [], []
@@ -177,7 +226,13 @@ def typed_units(table: Table, column: int) -> tuple[list[str], list[str]]:
     units = list(dict.fromkeys(cell.unit for cell in cells if isinstance(cell, Typed)))
     if not units:
         return [], []
-    return [cell.unit if isinstance(cell, Typed) else units[0] * is_missing(cell) for cell in cells], units
+    unit_of_row = []
+    for cell in cells:
+        if isinstance(cell, Typed):
+            unit_of_row.append(cell.unit)
+        else:
+            unit_of_row.append(units[0] if is_missing(cell) else "")
+    return unit_of_row, units
 
 
 def stated_currencies(table: Table, column: int) -> list[str]:
@@ -190,31 +245,37 @@ def stated_currencies(table: Table, column: int) -> list[str]:
         list(labelled(table, CURRENCY_NAMES, column)),
         [said for line in remark_lines(table) for said in re.findall(r"(?:\bin |\bof |[(\[])(\S+)", line)],
     )
-    found = ([code for text in texts for code in re.findall(CURRENCY, text)] for texts in places)
-    return list(dict.fromkeys(next(filter(None, found), [])))
+    for texts in places:
+        codes = [code for text in texts for code in re.findall(CURRENCY, text)]
+        if codes:
+            return list(dict.fromkeys(codes))
+    return []
 
 
 def _in_heading(heading: str) -> Iterator[Statement]:
     """Yield the units in a heading such as USAGE_KWH, 'Load in kW' or temp_f."""
     for text in (BRACKETS.sub("", heading), heading):
-        for own in _phrases(text):
-            yield Statement(own.unit, "its heading", own.is_firm and not MULTIPLE.search(text))
-    if found := DEGREES.search(heading) or SCALE_LETTER.search(heading):
-        yield Statement(found[found.lastindex or 0], "its heading", is_unit=found.re is DEGREES)
+        for phrase in _phrases(text):
+            yield Statement(phrase.unit, "its heading", phrase.is_firm and not MULTIPLE.search(text))
+    if scale := DEGREES.search(heading) or SCALE_LETTER.search(heading):
+        yield Statement(scale[scale.lastindex or 0], "its heading", is_unit=scale.re is DEGREES)
 
 
 def _phrases(text: str) -> Iterator[Statement]:
     """Yield the units in a text. One that may be a rating (PV 100 kW) or a name (Block W) is only mentioned."""
-    for found in PHRASE.finditer(text):
-        before, after, energy = text[: found.start()], text[found.end() :], found["energy"]
-        over = found["over"] and re.sub(r"(?i)[ _]?co2(eq?)?", "", found["over"])
-        under = re.sub(rf"{PER}|^[ _]?(?=[a-z])|_", "/", found["under"])
-        is_rating = re.search(r"(?<![A-Za-z\d])(\d[\d.,]+[ _]?|\d)$", before)
-        if re.fullmatch(r"W|J|RT|[kmgt]j|gw", energy) and not (over or under):
+    for phrase in PHRASE.finditer(text):
+        before = text[: phrase.start()]
+        after = text[phrase.end() :]
+        energy = phrase["energy"]
+        numerator = re.sub(r"(?i)[ _]?co2(eq?)?", "", phrase["over"] or "")
+        divisors = re.sub(rf"{PER}|^[ _]?(?=[a-z])|_", "/", phrase["under"])  # '_m2' and ' per m2' become '/m2'
+        if re.fullmatch(r"W|J|RT|[kmgt]j|gw", energy) and not numerator and not divisors:
+            # So short a word is a unit only in capitals, set off at the end of the text.
             is_firm = energy.isupper() and before.endswith(("_", " in ", "(", "[")) and not after.strip(")]")
         else:
-            is_firm = energy not in ("KW", "GW", "MW", "MJ", "TJ", "GJ") or bool(before or under) or not after
-        is_divisor = not over and re.search(r"(?i)(/|per[ _])$", before)
-        yield Statement(
-            f"{over}/" * bool(over) + energy + under, "", bool(is_firm and not is_rating and not is_divisor)
-        )
+            # At the head of a longer text, two capitals may be initials, or a calendar week as in 'KW 12'.
+            may_be_initials = energy in ("KW", "GW", "MW", "MJ", "TJ", "GJ") and after and not before and not divisors
+            is_firm = not may_be_initials
+        is_divisor = not numerator and re.search(r"(?i)(/|per[ _])$", before)
+        unit = f"{numerator}/{energy}{divisors}" if numerator else f"{energy}{divisors}"
+        yield Statement(unit, place="", is_firm=is_firm and not RATING.search(before) and not is_divisor)

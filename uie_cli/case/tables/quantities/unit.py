@@ -29,6 +29,8 @@ RATES = ("power", "W per m2")
 
 @dataclass(frozen=True)
 class Unit:
+    """The unit in which a column is read. Its numbers times `factor`, plus `offset`, are in the case's unit."""
+
     name: str = ""
     factor: float = 1.0
     offset: float = 0.0
@@ -41,9 +43,11 @@ class Unit:
 
     @property
     def is_per_month(self) -> bool:
+        """Tell whether it is a rate by the month, such as kWh/month."""
         return not self.is_energy and period_of(self.name) == "month"
 
     def agrees_with(self, other: "Unit") -> bool:
+        """Tell whether another unit would give the same values."""
         return self.is_energy == other.is_energy and np.allclose(
             [self.factor, self.offset], [other.factor, other.offset], atol=0
         )
@@ -51,7 +55,8 @@ class Unit:
 
 def converted(name: str, conversion: Conversion) -> Unit:
     """Return how a unit turns into the case's. Raises UnitError."""
-    converter, target = conversion.converter, conversion.target
+    converter = conversion.converter
+    target = conversion.target
     try:
         factor, offset = converter.scale(name, target, conversion.carrier)
         return Unit(name, factor, 0 if conversion.is_difference else offset)
@@ -65,87 +70,115 @@ def converted(name: str, conversion: Conversion) -> Unit:
 
 
 def unit_of(table: Table, column: int, conversion: Conversion, is_only_column: bool) -> Unit:
-    """Return the unit in which a column is read. Raises UnitError for one that is stated and cannot be read."""
-    said = own_statements(table, column)
-    if not any(own.is_unit or _tried(own.unit, conversion) for own in said):
-        said += general_statements(table, column, is_only_column)
-    codes = stated_currencies(table, column) if "currency" in conversion.target else []
-    if "currency" in conversion.target and not codes:
-        codes = [own.unit for own in said if own.unit == "$"][:1]
-    if codes:  # ENTSO-E writes 'Currency/MWh' above a column of currencies
-        said = [replace(own, unit=re.sub(f"(?i){CURRENCY_NAMES}", codes[0], own.unit)) for own in said]
-    usable = [(own, unit) for own in said if (unit := _tried(own.unit, conversion))]
-    firm = [replace(unit, place=own.place) for own, unit in usable if own.is_firm]
-    name = table.name(column)
+    """Return the unit in which a column is read. Raises UnitError for one that is stated and cannot be read.
+
+    `is_only_column` says that no other column of the table holds values.
+    """
+    statements = own_statements(table, column)
+    if not any(statement.is_unit or _tried(statement.unit, conversion) for statement in statements):
+        statements += general_statements(table, column, is_only_column)
+    currencies = []
+    if "currency" in conversion.target:
+        currencies = stated_currencies(table, column)
+        if not currencies and any(statement.unit == "$" for statement in statements):
+            currencies = ["$"]
+    if currencies:  # ENTSO-E writes 'Currency/MWh' above a column of currencies
+        statements = [_in_currency(statement, currencies[0]) for statement in statements]
+    tried = [(statement, _tried(statement.unit, conversion)) for statement in statements]
+    usable = [(statement, unit) for statement, unit in tried if unit]
+    firm_units = [replace(unit, place=statement.place) for statement, unit in usable if statement.is_firm]
+
     if conversion.unit:
-        unit = converted(conversion.unit, conversion)
-        others = [other for other in firm[:1] if not unit.agrees_with(other) and conversion.scale is None]
-        fix = "If the file is right, remove 'unit'; if it is wrong, add 'scale: 1'."
-        return replace(
-            unit, warnings=[(f"'{name}' is in {o.name} by {o.place}, but is read as {unit.name}", fix) for o in others]
-        )
+        return _given_by_case(table.name(column), firm_units, conversion)
     if conversion.scale is not None:
         return _beside_scale(table, column, usable, conversion)
-    for own in said[: said.index(next(own for own, _ in usable if own.is_firm))] if firm else said:
-        _refuse_if_misleading(table, own, conversion)
-    if firm:
-        fix = f"Settle it with 'unit: {as_yaml(firm[0].name)}' or 'unit: {{}}', and 'scale: 1'."
-        others = [other for other in firm if not firm[0].agrees_with(other)][:1]
-        warnings = [
-            (f"'{name}' is read as {firm[0].name}, but {o.place} says {o.name}", fix.replace("{}", as_yaml(o.name)))
-            for o in others
-        ]
-        return replace(firm[0], warnings=warnings)
-    unit = _of_currency(table, column, codes, conversion)
-    return replace(unit, warnings=_unapplied(table, column, said, conversion))
+    for statement, unit in tried:
+        if unit and statement.is_firm:
+            return _first_firm(table.name(column), firm_units)
+        _refuse_if_misleading(table, statement, conversion)
+    fallback = _of_currency(table, column, currencies, conversion)
+    return replace(fallback, warnings=_unapplied(table, column, statements, conversion))
+
+
+def _in_currency(statement: Statement, code: str) -> Statement:
+    """Put a currency's code in place of a word such as 'Currency' in a statement's unit."""
+    return replace(statement, unit=re.sub(f"(?i){CURRENCY_NAMES}", code, statement.unit))
+
+
+def _given_by_case(name: str, firm_units: list[Unit], conversion: Conversion) -> Unit:
+    """Return the unit that the case gives the column `name`, with a warning if the file's surest one is another."""
+    unit = converted(conversion.unit, conversion)
+    if not firm_units or unit.agrees_with(firm_units[0]) or conversion.scale is not None:
+        return unit
+    stated = firm_units[0]
+    message = f"'{name}' is in {stated.name} by {stated.place}, but is read as {unit.name}"
+    return replace(unit, warnings=[(message, "If the file is right, remove 'unit'; if it is wrong, add 'scale: 1'.")])
+
+
+def _first_firm(name: str, firm_units: list[Unit]) -> Unit:
+    """Return the first of the units that the file gives the column `name`, with a warning if another one differs."""
+    unit = firm_units[0]
+    for other in firm_units:
+        if not unit.agrees_with(other):
+            message = f"'{name}' is read as {unit.name}, but {other.place} says {other.name}"
+            fix = f"Settle it with 'unit: {as_yaml(unit.name)}' or 'unit: {as_yaml(other.name)}', and 'scale: 1'."
+            return replace(unit, warnings=[(message, fix)])
+    return unit
 
 
 def in_one_unit(table: Table, column: int, numbers: NDArray, unit: Unit, conversion: Conversion) -> NDArray:
     """Return a column's numbers all in `unit`, where some cells are in percent or rows name units of their own."""
     if unit.name and unit.factor == 0.01 and re.fullmatch(r"(?i)%|percent|pct", unit.name.split("/")[0].strip()):
+        # A cell such as 5% was read as a fraction, and would be divided by 100 a second time.
         numbers = np.where([is_percent(cell) for cell in table.cells(column)], numbers * 100, numbers)
-    cells, names = typed_units(table, column)
+    unit_of_row, names = typed_units(table, column)
     if "currency" not in conversion.target and any(map(currency_of, names)):
         raise table.refuse(f"'{table.name(column)}' holds amounts of money", "Name another column with 'column'.")
     if len(names) > 1 and unit.place != "its cells":
         fix = "Give all its cells one unit. Units of one kind are converted only without 'unit' and 'scale'."
         raise table.refuse(f"'{table.name(column)}' has rows in {listed(names)}", fix)
     if unit.place == "its column of units":
-        cells, names = units_by_row(table, column)
-    if len(names) > 1:
-        units = {name: _tried(name, conversion) for name in names}
-        if (
-            not all(own and (own.is_energy, own.offset) == (unit.is_energy, unit.offset) for own in units.values())
-            or "" in cells
-        ):
-            fix = "Pick the rows of one unit with 'where', or give each row a unit of the same kind."
-            raise table.refuse(f"'{table.name(column)}' has rows in {listed(names)}", fix)
-        factors = {name: own.factor / unit.factor for name, own in units.items() if own}
-        numbers = numbers * [factors[cell] for cell in cells]
-    return numbers
+        unit_of_row, names = units_by_row(table, column)
+    if len(names) <= 1:
+        return numbers
+    factors = {}
+    for name in names:
+        other = _tried(name, conversion)
+        if other and other.is_energy == unit.is_energy and other.offset == unit.offset:
+            factors[name] = other.factor / unit.factor
+    if len(factors) < len(names) or "" in unit_of_row:
+        fix = "Pick the rows of one unit with 'where', or give each row a unit of the same kind."
+        raise table.refuse(f"'{table.name(column)}' has rows in {listed(names)}", fix)
+    return numbers * [factors[name] for name in unit_of_row]
 
 
 def _tried(name: str, conversion: Conversion) -> Unit | None:
+    """Return how a unit turns into the case's, or None if it does not, or has no letter, digit or sign of a unit."""
     try:
         return converted(name, conversion) if re.search(r"[^\W_]|[%€$£°‰]", name) else None
     except UnitError:
         return None
 
 
-def _refuse_if_misleading(table: Table, said: Statement, conversion: Conversion) -> None:
+def _refuse_if_misleading(table: Table, statement: Statement, conversion: Conversion) -> None:
     """Raise UnitError for a foreign currency, a unit with two meanings, and an unknown one in a field for units."""
     try:
-        converted(said.unit, conversion)
+        converted(statement.unit, conversion)
     except UnitError as error:
-        is_declared = said.unit == table.sheet.declared_unit and "not a known" in error.message
+        is_declared = statement.unit == table.sheet.declared_unit and "not a known" in error.message
         if error.is_currency:
             raise
-        if said.is_firm and said.is_unit and (error.is_ambiguous or (is_declared and not _is_plain(conversion))):
+        if (
+            statement.is_firm
+            and statement.is_unit
+            and (error.is_ambiguous or (is_declared and not _is_plain(conversion)))
+        ):
             fix = f"{error.fix} Give it as the table's 'unit'."
             raise UnitError(f"{table.sheet.file}: {error.message}", fix) from None
 
 
 def _is_plain(conversion: Conversion) -> bool:
+    """Tell whether the case wants a plain number, such as a share."""
     return conversion.converter.shown(conversion.target).startswith("%")
 
 
@@ -159,36 +192,42 @@ def _of_currency(table: Table, column: int, codes: list[str], conversion: Conver
 
 
 def _beside_scale(table: Table, column: int, usable: list[tuple[Statement, Unit]], conversion: Conversion) -> Unit:
-    """Take a column as it stands, and warn if the file's unit would have given something else."""
+    """Take a column as it stands, and warn if the file's unit would have given something else.
+
+    `usable` are the file's statements that could be applied, each with its unit, and the surest first.
+    """
     assert conversion.scale is not None
     if not usable or is_percent(table.rows[0][column]):
         return Unit()
-    said, unit = usable[0]
-    is_by_hand = np.isclose(unit.factor, [1, *conversion.scale.flat[:1]], atol=0).any() and not unit.offset
-    is_silenced = not said.is_set_apart and (conversion.scale == 1).all()
-    if is_silenced or (is_by_hand and not (unit.is_energy and said.is_set_apart)):
-        return Unit(unapplied_energy=unit.name * unit.is_energy)
+    statement, unit = usable[0]
+    scale_does_the_same = np.isclose(unit.factor, [1, *conversion.scale.flat[:1]], atol=0).any() and not unit.offset
+    is_clearly_energy = unit.is_energy and statement.is_set_apart
+    is_silenced = not statement.is_set_apart and (conversion.scale == 1).all()
+    if is_silenced or (scale_does_the_same and not is_clearly_energy):
+        return Unit(unapplied_energy=unit.name if unit.is_energy else "")
     fix = f"Beside 'scale', only the key 'unit' converts: add 'unit: {as_yaml(unit.name)}' if that is meant."
     return Unit(warnings=[(f"'{table.name(column)}' is taken as it stands, times its scale", fix)])
 
 
-def _unapplied(table: Table, column: int, said: list[Statement], conversion: Conversion) -> list[Note]:
+def _unapplied(table: Table, column: int, statements: list[Statement], conversion: Conversion) -> list[Note]:
     """Return a warning for the first unit that the file names, unless it is the one in which the column is read."""
-    for own in [own for own in said if (own.is_unit and own.unit not in ("-", "1")) or _tried(own.unit, conversion)][
-        :1
-    ]:
-        unit, per_unit = (
-            _tried(own.unit, conversion),
-            _tried(f"{conversion.converter.labels['currency']}/{own.unit}", conversion),
-        )
-        if (unit and unit.agrees_with(Unit())) or (per_unit and per_unit.agrees_with(Unit())):
-            return []
-        wanted = conversion.converter.shown(conversion.target).removeprefix("% or as ")
-        if meant := unit or per_unit:
-            fix = f"If it is in {meant.name}, add 'unit: {as_yaml(meant.name)}'; if not, 'scale: 1'."
-        else:
-            fix = "Give its 'unit', or add 'scale: 1' to take it as it stands."
-            if conversion.carrier and re.search(r"(?i)m3|ccf|\b(kg|t|l)\b", own.unit):
-                fix += f" For a volume or a mass, '{conversion.carrier}' needs a 'heating_value'."
-        return [(f"'{table.name(column)}' mentions {own.unit}, but is read as {wanted}", fix)]
-    return []
+    units = [
+        statement.unit
+        for statement in statements
+        if (statement.is_unit and statement.unit not in ("-", "1")) or _tried(statement.unit, conversion)
+    ]
+    if not units:
+        return []
+    mentioned = units[0]
+    as_it_is = _tried(mentioned, conversion)
+    as_price = _tried(f"{conversion.converter.labels['currency']}/{mentioned}", conversion)
+    if any(unit and unit.agrees_with(Unit()) for unit in (as_it_is, as_price)):
+        return []
+    if meant := as_it_is or as_price:
+        fix = f"If it is in {meant.name}, add 'unit: {as_yaml(meant.name)}'; if not, 'scale: 1'."
+    else:
+        fix = "Give its 'unit', or add 'scale: 1' to take it as it stands."
+        if conversion.carrier and re.search(r"(?i)m3|ccf|\b(kg|t|l)\b", mentioned):
+            fix += f" For a volume or a mass, '{conversion.carrier}' needs a 'heating_value'."
+    wanted = conversion.converter.shown(conversion.target).removeprefix("% or as ")
+    return [(f"'{table.name(column)}' mentions {mentioned}, but is read as {wanted}", fix)]
