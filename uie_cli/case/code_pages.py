@@ -54,20 +54,25 @@ def _has_first_byte(letter: str, page: str, least: int, most: int) -> bool:
 
 # Each of these standards puts its signs and its everyday letters first, and its rare letters after them.
 def _is_common_chinese(letter: str) -> bool:
+    """Tell whether a letter is an everyday one or a sign in simplified Chinese."""
     return _has_first_byte(letter, "gb2312", 0xB0, 0xD7) or _has_first_byte(letter, "gb2312", 0xA1, 0xA3)
 
 
 def _is_common_japanese(letter: str) -> bool:
+    """Tell whether a letter is a kana, an everyday kanji or a sign."""
     return _has_first_byte(letter, "cp932", 0x81, 0x98)
 
 
 def _is_common_big5(letter: str) -> bool:
+    """Tell whether a letter is an everyday one or a sign in traditional Chinese."""
     return _has_first_byte(letter, "big5", 0xA1, 0xC6)
 
 
 def _is_common_korean(letter: str) -> bool:
+    """Tell whether a letter is an everyday Korean syllable."""
     return _has_first_byte(letter, "euc_kr", 0xB0, 0xC8)
 
 
 def _is_cyrillic(letter: str) -> bool:
+    """Tell whether a letter is one of the basic Russian alphabet."""
     return "\u0410" <= letter <= "\u044f"

@@ -21,6 +21,8 @@ class Mark:
 
 @dataclass(frozen=True)
 class Finding:
+    """One error or warning: where it is, under which key of the case, what is wrong, and how to mend it."""
+
     mark: Mark
     key: Key
     message: str
@@ -39,27 +41,32 @@ class InputError(Exception):
 
     def __init__(self, *findings: Finding) -> None:
         super().__init__(*findings)
-        self.findings = sorted(dict.fromkeys(findings), key=lambda f: (str(f.mark.file), f.mark.line))
+        self.findings = sorted(dict.fromkeys(findings), key=lambda finding: (str(finding.mark.file), finding.mark.line))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.findings))
 
 
 def file_error(file: Path, message: str, fix: str, line: int = 0) -> InputError:
+    """Return an error about a line of a file, or about the whole file."""
     return InputError(Finding(Mark(file, line), (), message, fix))
 
 
 def missing_extra(what: Path, package: str, extra: str) -> InputError:
+    """Return the error for a file or an option, `what`, that needs a package from an `extra` that is not installed."""
     return file_error(what, f"needs {package}", f"Install the extra, in a checkout of uie: pip install '.[{extra}]'")
 
 
 def dotted(key: Key) -> str:
+    """Write a key as messages show it, such as demand.heat[2]."""
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).removeprefix(".")
 
 
 def listed(names: Iterable[object], most: int = 12) -> str:
+    """Join names with commas. Those beyond the first `most` are only counted."""
     texts = [str(name) for name in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    shown = ", ".join(texts[:most])
+    return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

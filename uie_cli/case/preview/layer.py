@@ -25,7 +25,7 @@ from uie_cli.case.maps.positions import check_system_of_lines, named_places
 from uie_cli.case.maps.projection import Plane
 from uie_cli.case.maps.streets import ends_of, length_column, only_lines, refuse_missing_ends, stated_lengths
 from uie_cli.case.preview.frame import as_mapping
-from uie_cli.case.preview.table import is_table
+from uie_cli.case.preview.table import NAMES_A_KEY, is_table
 from uie_cli.case.schema.map import Diameter, Layer, Lines, Points, TownMap
 from uie_cli.case.schema.walk import fields
 from uie_cli.case.tables.formats.files import Files
@@ -42,6 +42,7 @@ TARGETS = ("energy per year", "power", "space", "m")
 """What an attribute may hold."""
 OF_TIME = r"hours?|time|timestamp|date|datetime|step|month|stunde|zeit|datum"
 OF_DN = r"dn(?: mm)?|nominal (?:pipe )?(?:diameter|size|width|bore).*|nennweite.*|nenndurchmesser.*"
+"""The heading of a pipe's nominal size, such as 'dn mm' or 'nominal diameter'."""
 Part = TypeVar("Part", bound=Layer)
 
 
@@ -59,7 +60,7 @@ def kind_of_file(file: Path, settings: Sequence[str] = ()) -> str | None:
             with zipfile.ZipFile(file) as archive:
                 if drawn_members(archive):
                     return "layer"
-    given = dict(setting.partition("=")[::2] for setting in settings)
+    given = {name: value for name, _, value in (setting.partition("=") for setting in settings)}
     if not is_table(file) or "column" in given:
         return None
     if given.keys() & FIGURES.keys():
@@ -95,7 +96,10 @@ def _kind_of_table(table: Table) -> str | None:
 
 
 def preview_layer(file: Path, kind: str, settings: Sequence[str] = ()) -> dict[str, Any]:
-    """Return what `uie check --json` prints for a layer or a table of pipes. Raises InputError."""
+    """Return what `uie check --json` prints for a file whose `kind` is 'layer' or 'pipes'. Raises InputError.
+
+    `settings` are keys of the file, each as KEY=VALUE.
+    """
     known = PIPE_TABLE_KEYS if kind == "pipes" else (*fields(Points), *fields(Lines))
     keys = {"file": as_yaml(str(file))}
     for name, _, value in (setting.partition("=") for setting in settings):
@@ -109,13 +113,14 @@ def preview_layer(file: Path, kind: str, settings: Sequence[str] = ()) -> dict[s
         facts = _pipes(document, keys) if kind == "pipes" else _layer(document, file, keys)
     except InputError as error:
         first = error.findings[0]
-        if first.mark.file != SET and re.search("'[a-z]+[:']", first.fix):
+        if first.mark.file != SET and NAMES_A_KEY.search(first.fix):
             raise InputError(replace(first, fix=f"{first.fix} Here, give a key as --set KEY=VALUE.")) from None
         raise
     return facts | {"warnings": list(map(str, dict.fromkeys(document.warnings)))}
 
 
 def _pipes(document: Document, keys: dict[str, str]) -> dict[str, Any]:
+    """Read a table of pipes by its `keys`, each as YAML, and return its figures and a part of a case that uses it."""
     converter = Converter({"power": "kW", "currency": "money"})
     document.root = parse_value(as_mapping(keys), SET)
     table = read_pipe_table(document, document.root, (), converter)
@@ -132,6 +137,7 @@ def _pipes(document: Document, keys: dict[str, str]) -> dict[str, Any]:
 
 
 def _section(document: Document, keys: dict[str, str], section: type[Part]) -> Part:
+    """Check those of the `keys` that a `section` of a map has, as if they stood in a case, and return that section."""
     name = "streets" if section is Lines else "buildings"
     given = {key: text for key, text in keys.items() if key in fields(section)}
     document.root = parse_value(f"{{map: {{{name}: {as_mapping(given)}}}}}", SET)
@@ -139,9 +145,11 @@ def _section(document: Document, keys: dict[str, str], section: type[Part]) -> P
 
 
 def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, Any]:
+    """Read a layer of buildings or streets by its `keys`, each as YAML, and return what it holds and a case for it."""
     as_points = _section(document, keys, Points)
     features = read_layer(file, as_points, Files(), document.warnings, is_limited=False)
-    if (count := len(features.attributes)) > MOST_FEATURES:
+    count = len(features.attributes)
+    if count > MOST_FEATURES:
         fix = "Cut it down to the area of the plan, or pick some with 'where'."
         features.attributes.warn((f"has {count:,} features, and a case reads at most {MOST_FEATURES:,}", fix))
     holds = "streets" if _holds_streets(features, keys) else "buildings"
@@ -153,8 +161,9 @@ def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, An
         features, extent = _places(features, as_points)
     attributes = features.attributes
     described = [_attribute(attributes, column) for column in range(min(len(attributes.names), MOST_ATTRIBUTES))]
-    if (more := len(attributes.names) - MOST_ATTRIBUTES) > 0:
-        attributes.warn((f"{more} more attributes are not shown", "A case can use them all."))
+    hidden_count = len(attributes.names) - MOST_ATTRIBUTES
+    if hidden_count > 0:
+        attributes.warn((f"{hidden_count} more attributes are not shown", "A case can use them all."))
     how = [*attributes.table.sheet.facts, *attributes.table.facts]
     about = {"file": str(file), "holds": holds, "features": len(attributes), "crs": features.crs or None, "how": how}
     case = _case(keys, described) if holds == "buildings" else f"map:\n  streets: {as_mapping(keys)}\n"
@@ -162,6 +171,7 @@ def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, An
 
 
 def _holds_streets(features: Features, keys: dict[str, str]) -> bool:
+    """Tell whether a layer is mostly lines or, if it has no shapes, names the ends of streets and not positions."""
     if features.shapes is None:
         names = features.attributes.names
         is_placed = "x" in keys or headings.position_columns(names) is not None
@@ -172,6 +182,7 @@ def _holds_streets(features: Features, keys: dict[str, str]) -> bool:
 
 
 def _places(features: Features, layer: Points) -> tuple[Features, dict[str, Any]]:
+    """Return the features that count as buildings, with their first names and, if they have positions, their extent."""
     places = named_places(features, layer, "building")
     extent: dict[str, Any] = {"names": places.names[:5]}
     if places.points is not None:
@@ -180,6 +191,7 @@ def _places(features: Features, layer: Points) -> tuple[Features, dict[str, Any]
 
 
 def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]]:
+    """Return the features that count as streets, with their extent, length in km and separate parts, if known."""
     extent: dict[str, Any] = {}
     if features.shapes is not None:
         import shapely
@@ -194,7 +206,9 @@ def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]
         extent["parts"] = count_of_parts(lines, fields(TownMap)["tolerance"].default)
     elif layer.start or headings.end_columns(features.attributes.names):
         refuse_missing_ends(features.attributes, ends_of(features.attributes, layer))
-    if (layer.length or features.shapes is None) and (column := length_column(features.attributes, layer)) is not None:
+    uses_stated_lengths = layer.length or features.shapes is None
+    column = length_column(features.attributes, layer) if uses_stated_lengths else None
+    if column is not None:
         extent["length"] = float(stated_lengths(features.attributes, column, layer).values.sum()) / 1000
     return features, extent
 
@@ -222,7 +236,10 @@ def _attribute(attributes: Attributes, column: int) -> dict[str, Any]:
 
 
 def _figures(attributes: Attributes, column: int, has_typed_units: bool) -> dict[str, Any]:
-    """Raises InputError for a column that is no column of numbers after all."""
+    """Return an attribute's sum, least and most in the first of the TARGETS that its unit fits, or else as they stand.
+
+    `has_typed_units` says that some cells carry a unit. Raises InputError if it is no column of numbers after all.
+    """
     converter = Converter({"power": "kW", "currency": "money"})
     holds = ""
     measured = None
@@ -245,13 +262,19 @@ def _figures(attributes: Attributes, column: int, has_typed_units: bool) -> dict
     return how | {name: float(figure) for name, figure in figures.items()}
 
 
+def _load(attributes: list[dict[str, Any]]) -> str:
+    """Return as YAML the energy or else the peak of a load from the first attribute that fits, or a fixed energy."""
+    for target, key in (("energy per year", "energy"), ("power", "peak")):
+        for attribute in attributes:
+            if attribute.get("holds") == target and attribute["least"] >= 0:
+                default = ", default: 0" if attribute["gaps"] else ""
+                return f"{key}: {{attribute: {as_yaml(attribute['name'])}{default}}}"
+    return "energy: 20 MWh"
+
+
 def _case(keys: dict[str, str], attributes: list[dict[str, Any]]) -> str:
     """Return a case with the first attribute that is an energy, or else a power, as the demand for heat."""
-    load = "energy: 20 MWh"
-    for target, name in (("power", "peak"), ("energy per year", "energy")):
-        if usable := [each for each in attributes if each.get("holds") == target and each["least"] >= 0]:
-            default = ", default: 0" if usable[0]["gaps"] else ""
-            load = f"{name}: {{attribute: {as_yaml(usable[0]['name'])}{default}}}"
+    load = _load(attributes)
     lines = [
         "units: {power: kW}",
         "time: {load_levels: 6}",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +49,24 @@ NO_DEMAND = re.compile(
     r"generat|export|feed.?in|einspeis|erzeug|produ[ck]|inject|received|solar|reactive|blind|"
     r"(?<![a-z])(pv|net|[apqr] ?-(?!\w)|[qr] ?\+)(?![a-z])"
 )
+"""In the heading of a column that is no demand, such as 'PV', 'feed-in', or a meter's A- and Q+."""
 SET = Path("--set")
+"""What stands in a message in place of the file, where a key was given on the command line."""
+NAMES_A_KEY = re.compile("'[a-z]+[:']")
+"""A key that a fix names, such as 'column' or 'time: none'."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """A table, and the parts of the case that is made up to read it."""
+
+    file: Path
+    keys: dict[str, str]
+    """The table's keys, each as YAML."""
+    table: Table
+    grid: Grid
+    converter: Converter
+    files: Files
 
 
 def is_table(file: Path) -> bool:
@@ -62,30 +79,34 @@ def is_table(file: Path) -> bool:
 
 
 def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
-    """Read each column of numbers as a case would, and return what `uie check --json` prints. Raises InputError."""
-    keys, files = _keys(settings), Files()
+    """Read each column of numbers as a case would, and return what `uie check --json` prints. Raises InputError.
+
+    `settings` are keys of the table, each as KEY=VALUE.
+    """
+    keys = _keys(settings)
+    files = Files()
     try:
         table, notes = _picked(file, keys, files)
         source = _source(file, keys)
-        columns = [table.position(source.column)] if source.column and table.sheet.value_column is None else []
-        columns = columns or value_columns(table, source, HOURLY_YEAR)
-        if not columns and "where" in keys:
-            fix = "Pick other rows with 'where', which may list several values of a column, such as [day, night]."
-            raise table.refuse(f"has no numbers in its rows with {keys['where']}", fix)
-        if not columns:
-            raise table.refuse("has no column of numbers", "Name one with 'column'.")
+        columns = _columns_to_read(table, source, keys)
         frame = _frame(table, source, columns)
     except InputError as error:
         raise _with_hint(error) from None
     sections = {name: parse_value(text, file) for name, text in (frame | {"carriers": "{e: }"}).items()}
     grid = Grid.of(Case.model_validate(sections))
     targets, converter = _targets(table, columns, source)
-    found = [_column(file, keys, table, k, target, grid, converter, files) for k, target in targets.items()]
-    failures = [own for own in found if isinstance(own, InputError)]
-    if not (read := [own for own in found if not isinstance(own, InputError)]):
+    trial = _Trial(file, keys, table, grid, converter, files)
+    outcomes = [_column(trial, column, target) for column, target in targets.items()]
+    failures = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+    readings = [outcome for outcome in outcomes if not isinstance(outcome, InputError)]
+    if not readings:
         raise _with_hint(failures[0])
-    findings = [finding for column in read for finding in column.pop("warnings")]
-    findings += [finding for failure in failures for finding in failure.findings]
+
+    findings = []
+    for reading in readings:
+        findings += reading.pop("warnings")
+    for failure in failures:
+        findings += failure.findings
     step_notes = guessed_step_note(table, source)
     if not any("'time: none'" in finding.fix for finding in findings):
         notes += step_notes
@@ -93,14 +114,41 @@ def preview(file: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
     warnings = [str(finding) for finding in merged(findings)]
     if len(columns) > MOST_COLUMNS:
         warnings.append(f"{file}: {len(columns) - MOST_COLUMNS} more columns are not shown. Use --set column=NAME.")
-    constant = {table.name(k) for k in targets if len(columns) > 1 and is_constant(table, k)}
-    loads = [k for k, target in targets.items() if target == "power"]
-    if len(loads) == 1 and any(stated.is_unit for stated in own_statements(table, loads[0])):
-        constant.discard(table.name(loads[0]))  # the only column with a unit of power is the load, even if flat
-    case = _case_text(frame, converter.labels, read, constant)
+
+    case = _case_text(frame, converter.labels, readings, _too_flat_for_loads(table, targets))
     if step_notes:
-        case = f"# The steps are a guess: the table {step_notes[0][0]}.\n{case}"
-    return {"tables": read, "case": case, "warnings": list(dict.fromkeys(warnings))}
+        doubt, _ = step_notes[0]
+        case = f"# The steps are a guess: the table {doubt}.\n{case}"
+    return {"tables": readings, "case": case, "warnings": list(dict.fromkeys(warnings))}
+
+
+def _columns_to_read(table: Table, source: Source, keys: dict[str, str]) -> list[int]:
+    """Return the column that the source names, or else all columns of values. Raises InputError if there is none."""
+    if source.column and table.sheet.value_column is None:
+        return [table.position(source.column)]
+    columns = value_columns(table, source, HOURLY_YEAR)
+    if not columns and "where" in keys:
+        fix = "Pick other rows with 'where', which may list several values of a column, such as [day, night]."
+        raise table.refuse(f"has no numbers in its rows with {keys['where']}", fix)
+    if not columns:
+        raise table.refuse("has no column of numbers", "Name one with 'column'.")
+    return columns
+
+
+def _too_flat_for_loads(table: Table, targets: dict[int, str]) -> set[str]:
+    """Return the names of the constant columns, which beside others are no loads. `targets` says what each holds."""
+    if len(targets) <= 1:
+        return set()
+    names = {table.name(column) for column in targets if is_constant(table, column)}
+    loads = [column for column, target in targets.items() if target == "power"]
+    if len(loads) == 1 and _names_unit(table, loads[0]):
+        names.discard(table.name(loads[0]))  # the only column with a unit of power is the load, even if flat
+    return names
+
+
+def _names_unit(table: Table, column: int) -> bool:
+    """Tell whether the file gives this very column something that is surely meant as a unit."""
+    return any(statement.is_unit for statement in own_statements(table, column))
 
 
 def _frame(table: Table, source: Source, columns: list[int]) -> dict[str, str]:
@@ -117,16 +165,16 @@ def _frame(table: Table, source: Source, columns: list[int]) -> dict[str, str]:
 
 
 def _with_hint(error: InputError) -> InputError:
-    """Add to each fix that names a key how to give that key without a case."""
-    hinted = (replace(own, fix=f"{own.fix} Here, give a key as --set KEY=VALUE.") for own in error.findings)
-    return (
-        InputError(*hinted)
-        if re.search("'[a-z]+[:']", error.findings[0].fix) and error.findings[0].mark.file != SET
-        else error
-    )
+    """Add to each fix how to give a key without a case, if the first fix names one."""
+    first = error.findings[0]
+    if first.mark.file == SET or not NAMES_A_KEY.search(first.fix):
+        return error
+    hint = "Here, give a key as --set KEY=VALUE."
+    return InputError(*(replace(finding, fix=f"{finding.fix} {hint}") for finding in error.findings))
 
 
 def _keys(settings: Sequence[str]) -> dict[str, str]:
+    """Turn settings such as column=load into a table's keys, each as YAML. Raises InputError for an unknown key."""
     keys = {}
     for name, _, value in (setting.partition("=") for setting in settings):
         name = "sheet" if name == "layer" else name
@@ -137,6 +185,7 @@ def _keys(settings: Sequence[str]) -> dict[str, str]:
 
 
 def _value(file: Path, keys: dict[str, str]) -> str:
+    """Return the YAML mapping by which a case names a file with these keys."""
     return as_mapping({"file": as_yaml(str(file))} | keys)
 
 
@@ -154,106 +203,146 @@ def _picked(file: Path, keys: dict[str, str], files: Files) -> tuple[Table, list
 
     Raises InputError if what tells them apart may be the time of day.
     """
-    table = open_table(files, source := _source(file, keys), [])
-    stamps, rows = stamps_of(table, source, HOURLY_YEAR), np.arange(len(table.rows))
-    if stamps and stamps.has_dates and (stacked := stacking_columns(table, rows, stamps.seconds, stamps.columns)):
-        if stamps.bare_dates is not None and period_column(table, stacked) is not None:
-            raise stacked_error(table, stacked, stamps.bare_dates)
-        keys["where"] = first_series(table, stacked)
-        picked = open_table(files, _source(file, keys), [])
-        message = (
-            f"{stacked_message(table, stacked)}; only {len(picked.rows):,} of its {len(table.rows):,} rows are read"
-        )
-        return picked, [
-            (message, f"They are those with 'where: {keys['where']}'. Give another 'where' for the others.")
-        ]
-    return table, []
+    source = _source(file, keys)
+    table = open_table(files, source, [])
+    stamps = stamps_of(table, source, HOURLY_YEAR)
+    if not stamps or not stamps.has_dates:
+        return table, []
+    stacked = stacking_columns(table, np.arange(len(table.rows)), stamps.seconds, stamps.columns)
+    if not stacked:
+        return table, []
+    if stamps.bare_dates is not None and period_column(table, stacked) is not None:
+        raise stacked_error(table, stacked, stamps.bare_dates)
+    keys["where"] = first_series(table, stacked)
+    picked = open_table(files, _source(file, keys), [])
+    message = f"{stacked_message(table, stacked)}; only {len(picked.rows):,} of its {len(table.rows):,} rows are read"
+    fix = f"They are those with 'where: {keys['where']}'. Give another 'where' for the others."
+    return picked, [(message, fix)]
 
 
 def _target(table: Table, column: int, converter: Converter, is_only_column: bool) -> str:
     """Return what a column seems to hold by its unit or its name: '' if nothing says, 'factor' for anything else."""
     for target in TARGETS:
+        conversion = Conversion(converter, target, carrier="", unit="", scale=None, is_difference=False)
         with suppress(UnitError, InputError):
-            if unit_of(table, column, Conversion(converter, target, "", "", None, False), is_only_column).name:
+            if unit_of(table, column, conversion, is_only_column).name:
                 return target
     name = plain(table.header[column])
-    named = next((target for target, words in TARGETS.items() if re.search(words, name)), "")
-    is_other = any(own.is_unit for own in own_statements(table, column)) or re.search(r"(?<![a-z])(id|nr|no)$", name)
-    return named or ("factor" if is_other else "")
+    for target, words in TARGETS.items():
+        if re.search(words, name):
+            return target
+    is_identifier = re.search(r"(?<![a-z])(id|nr|no)$", name)
+    return "factor" if _names_unit(table, column) or is_identifier else ""
 
 
 def _targets(table: Table, columns: list[int], source: Source) -> tuple[dict[int, str], Converter]:
     """Return what each column holds, and a converter to the units in which they are shown."""
     converter = Converter({"power": "kW", "currency": "money"})
-    targets = {k: _target(table, k, converter, len(columns) == 1) for k in columns[:MOST_COLUMNS]}
+    shown = columns[:MOST_COLUMNS]
+    targets = {column: _target(table, column, converter, len(columns) == 1) for column in shown}
     converter.labels["currency"] = converter.adopted or "money"
-    aside = [] if source.column else [k for k in targets if bookkeeping(table, k)]
-    # A unit in a column's own heading outweighs the look of its numbers.
-    aside = [k for k in aside if not targets[k] or not any(stated.is_unit for stated in own_statements(table, k))]
-    targets = {k: target for k, target in targets.items() if k not in aside}
+    if not source.column:
+        targets = {column: target for column, target in targets.items() if _is_measured(table, column, target)}
     if not any(targets.values()) and OF_PRICES.search(" ".join([source.file.stem, *table.sheet.facts])):
         targets = dict.fromkeys(targets, PRICE)
     kinds = set(targets.values())
     if PRICE in kinds and "power" not in kinds:
-        first = next(k for k, target in targets.items() if target == PRICE)
-        with suppress(InputError):  # exchanges quote per MWh, and often do not say so
-            is_high = np.median(np.nan_to_num(abs(table.numbers(first, source.decimal, gaps=True)[0]))) > 5
-            converter.labels["power"] = "MW" if is_high else "kW"
+        first_price = next(column for column, target in targets.items() if target == PRICE)
+        if _are_prices_per_mwh(table, first_price, source):
+            converter.labels["power"] = "MW"
     # Beside weather or prices, a column that names nothing is rarely a load.
-    loads = [] if kinds - {"power", ""} else [k for k in varying_columns(table) if k in targets] or columns
-    targets = {k: target or ("power" if k in loads else "factor") for k, target in targets.items()}
-    return {k: targets.get(k, "factor") for k in columns[:MOST_COLUMNS]}, converter
+    if kinds <= {"power", ""}:
+        loads = [column for column in varying_columns(table) if column in targets] or list(targets)
+        targets |= dict.fromkeys(loads, "power")
+    return {column: targets.get(column) or "factor" for column in shown}, converter
 
 
-def _column(
-    file: Path,
-    keys: dict[str, str],
-    table: Table,
-    column: int,
-    target: str,
-    grid: Grid,
-    converter: Converter,
-    files: Files,
-) -> dict[str, Any] | InputError:
-    """Read one column with the keys that it needs. Gaps are filled, so that the rest of the series can be seen."""
-    name = table.header[column] if table.header.count(table.header[column]) == 1 else ""
-    keys = ({"column": as_yaml(name or str(column + 1))} if table.sheet.value_column is None else {}) | keys
+def _is_measured(table: Table, column: int, target: str) -> bool:
+    """Tell whether a column holds values, and not years, counters or the like. `target` is what it seems to hold."""
+    if not bookkeeping(table, column):
+        return True
+    # A unit in a column's own heading outweighs the look of its numbers.
+    return bool(target) and _names_unit(table, column)
+
+
+def _are_prices_per_mwh(table: Table, column: int, source: Source) -> bool:
+    """Tell whether prices are too high to be per kWh. Exchanges quote per MWh, and often do not say so."""
+    try:
+        prices, _ = table.numbers(column, source.decimal, gaps=True)
+    except InputError:
+        return False
+    return bool(np.median(np.nan_to_num(abs(prices))) > 5)
+
+
+def _column(trial: _Trial, column: int, target: str) -> dict[str, Any] | InputError:
+    """Read one column as `target`, such as 'power', and return how it was read, or else the error.
+
+    Gaps are filled, so that the rest of the series can be seen.
+    """
+    table = trial.table
+    keys = trial.keys
+    if table.sheet.value_column is None:
+        heading = table.header[column]
+        is_named = heading != "" and table.header.count(heading) == 1
+        keys = {"column": as_yaml(heading if is_named else str(column + 1))} | keys
     unit = str(parse_value(keys["unit"], SET)) if "unit" in keys else ""
-    warnings: list[Finding] = []
-    target = "power" if unit and target == "factor" else target
-    # Under these keys the sun is checked, and a column is taken as it stands.
+    if unit and target == "factor":
+        target = "power"
+    conversion = Conversion(trial.converter, target, carrier="", unit=unit, scale=None, is_difference=False)
+    # Under the key 'irradiance' the sun is checked, and under 'profile' a column is taken as it stands.
     key = ({"W per m2": "irradiance", "factor": "profile"}.get(target, "value"),)
-    while True:
-        tables = Tables(document := Document(file, ""), grid.time)
-        tables.files, conversion = files, Conversion(converter, target, "", unit, None, False)
+    gap_findings: list[Finding] = []
+    while True:  # at most twice: as it is, and with its gaps filled
+        document = Document(trial.file, "")
+        tables = Tables(document, trial.grid.time)
+        tables.files = trial.files
         try:
-            tables.read(_source(file, keys), key, conversion, grid, Quantity(target, AXES))
+            tables.read(_source(trial.file, keys), key, conversion, trial.grid, Quantity(target, AXES))
             break
         except UnitError as error:
-            return file_error(file, f"'{table.name(column)}': {error.message}", error.fix)
+            return file_error(trial.file, f"'{table.name(column)}': {error.message}", error.fix)
         except InputError as error:
             if FILL_FIX not in str(error) or "fill" in keys:
                 return error
-            keys, warnings = keys | {"fill": "0" if REGISTER_FIX in str(error) else "linear"}, error.findings
-    found: dict[str, Any] = asdict(tables.readings[0]) | {"key": "", "value": _value(file, keys), "holds": target}
-    if target != "factor" and not any(fact.endswith(f" to {converter.shown(target)}") for fact in found["how"]):
-        found["how"].append(f"no unit was found for it, so it is read as {converter.shown(target)}")
-    return found | {"warnings": [*warnings, *document.warnings]}
+            keys = keys | {"fill": "0" if REGISTER_FIX in str(error) else "linear"}
+            gap_findings = error.findings
+    reading: dict[str, Any] = asdict(tables.readings[0])
+    reading |= {"key": "", "value": _value(trial.file, keys), "holds": target}
+    shown_unit = trial.converter.shown(target)
+    if target != "factor" and not any(fact.endswith(f" to {shown_unit}") for fact in reading["how"]):
+        reading["how"].append(f"no unit was found for it, so it is read as {shown_unit}")
+    return reading | {"warnings": [*gap_findings, *document.warnings]}
 
 
 def _case_text(frame: dict[str, str], labels: dict[str, str], columns: list[dict[str, Any]], constant: set[str]) -> str:
-    """Return a case with the likeliest load as its demand and the first price as that of its supply."""
-    loads = [own for own in columns if own["holds"] == "power" and own["series"] and own["series"]["lowest"] >= 0]
-    loads = [load for load in loads if load["column"] not in constant]
+    """Return a case with the likeliest load as its demand and the first price as that of its supply.
+
+    `frame` has its time and regions as YAML, and `labels` its units. The columns named in `constant` are no loads.
+    """
+    powers = [column for column in columns if column["holds"] == "power" and column["series"]]
+    loads = [column for column in powers if column["series"]["lowest"] >= 0 and column["column"] not in constant]
     loads.sort(key=lambda load: _unlikeliness(load["column"]))
-    prices = [own for own in columns if own["holds"] == PRICE]
-    lines = [f"units: {as_mapping({name: label for name, label in labels.items() if label != 'money'})}"]
-    lines += [*(f"{name}: {text}" for name, text in frame.items()), "carriers: {electricity: }", "demand:"]
-    lines += [*_guess(loads, "  "), f"  electricity: {loads[0]['value'] if loads else 1}"]
-    lines += ["imports:", "  grid:", "    carrier: electricity", *_guess(prices, "    ")]
-    lines += [f"    price: {prices[0]['value'] if prices else 0.2}"]
-    others = [f"# {own['value']}" for own in columns if own not in (*loads[:1], *prices[:1])]
-    return "\n".join([*lines, *["# Other columns, for where a value is wanted:"] * bool(others), *others]) + "\n"
+    prices = [column for column in columns if column["holds"] == PRICE]
+    units = {name: label for name, label in labels.items() if label != "money"}
+    lines = [
+        f"units: {as_mapping(units)}",
+        *(f"{name}: {text}" for name, text in frame.items()),
+        "carriers: {electricity: }",
+        "demand:",
+        *_guess(loads, "  "),
+        f"  electricity: {loads[0]['value'] if loads else 1}",
+        "imports:",
+        "  grid:",
+        "    carrier: electricity",
+        *_guess(prices, "    "),
+        f"    price: {prices[0]['value'] if prices else 0.2}",
+    ]
+    used = [*loads[:1], *prices[:1]]
+    unused = [column for column in columns if column not in used]
+    if unused:
+        lines.append("# Other columns, for where a value is wanted:")
+        lines += [f"# {column['value']}" for column in unused]
+    return "\n".join(lines) + "\n"
 
 
 def _unlikeliness(heading: str) -> tuple[bool, bool]:

@@ -15,6 +15,8 @@ from uie_cli.case.units.convert import currency_of
 
 @dataclass(frozen=True)
 class Range:
+    """The least and the most that a figure is in real life."""
+
     least: float
     most: float
     unit: str

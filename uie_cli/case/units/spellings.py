@@ -144,11 +144,18 @@ COUNTS = {"billion": 1e9, "million": 1e6, "Mio": 1e6, "万": 1e4, "thousand": 1e
 COUNTS |= dict.fromkeys(("1", "pu", "start", "dimensionless", "fraction"), 1.0)
 TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 """The factor and the offset to °C."""
+LABELLED_WATT = re.compile(r"(.*W[hH]?)(?:el|e|th|t|p|ac|dc)")
+"""A unit of power or energy with a label joined to it, such as kWp or MWhth."""
+POWER_OF_LENGTH = re.compile(r"(?i)(met(?:er|re)s?|f(?:oo|ee)t)([23])")
+"""An area or a volume such as metres2 or feet3."""
+TEMPERATURE = re.compile(r"(?:°|o|º|deg(?:rees?)?|grad)?[ _.]*(c|k|f|celsius|kelvin|fahrenheit)")
+"""A unit of temperature in lower case, such as °c, deg_f or kelvin."""
 
 
 @cache
 def _symbols() -> dict[str, str]:
-    symbols = {symbol: name for name, own in SYMBOLS.items() for symbol in own.split()}
+    """Return pint's name for each accepted symbol, in which letter case matters."""
+    symbols = {symbol: name for name, spellings in SYMBOLS.items() for symbol in spellings.split()}
     symbols |= {symbol: symbol.replace("3", "**3") for symbol in AS_IN_PINT.split()}
     symbols |= {f"{length}2": f"{length}**2" for length in ("mm", "cm", "km", "ft", "yd", "mi")}
     return symbols | {f"M{ton}": "Mt" for ton in ("ton", "tons", "tonne", "tonnes")}
@@ -156,7 +163,8 @@ def _symbols() -> dict[str, str]:
 
 @cache
 def _names() -> dict[str, str]:
-    names = {word: name for name, own in NAMES.items() for word in own.split()}
+    """Return pint's name for each accepted word in lower case."""
+    names = {word: name for name, spellings in NAMES.items() for word in spellings.split()}
     for short, long in PREFIXES.items():
         names |= {f"{long}watt": f"{short}W", f"{long}watthour": f"{short}Wh", f"{long}joule": f"{short}J"}
     names |= {f"{word}s": name for word, name in names.items()}
@@ -176,19 +184,26 @@ def pint_name(word: str) -> str | None:
         return None
     if name := _symbols().get(word) or _names().get(word.lower()):
         return name
-    if found := re.fullmatch(r"(.*W[hH]?)(?:el|e|th|t|p|ac|dc)", word):
-        return pint_name(found[1])
-    if found := re.fullmatch(r"(?i)(met(?:er|re)s?|f(?:oo|ee)t)([23])", word):
-        return f"{pint_name(found[1])}**{found[2]}"
+    if labelled := LABELLED_WATT.fullmatch(word):
+        return pint_name(labelled[1])
+    if power_of_length := POWER_OF_LENGTH.fullmatch(word):
+        length, exponent = power_of_length.groups()
+        return f"{pint_name(length)}**{exponent}"
+    # What follows an underscore is a period, as in kW_year, or a label, as in kW_el.
     stem, _, suffix = word.rpartition("_")
-    if not stem or (name := pint_name(stem)) is None:
+    name = pint_name(stem) if stem else None
+    if name is None:
         return None
-    if (period := pint_name(suffix)) in TIMES:
+    period = pint_name(suffix)
+    if period in TIMES:
         return f"{name} * {period}"
     return name if suffix.lower() in LABELS.split() else None
 
 
 def temperature_scale(unit: str) -> tuple[float, float] | None:
     """Return the factor and the offset from a unit of temperature to °C, or None for any other unit."""
-    found = re.fullmatch(r"(?:°|o|º|deg(?:rees?)?|grad)?[ _.]*(c|k|f|celsius|kelvin|fahrenheit)", unit.strip().lower())
-    return TEMPERATURES[found[1][0]] if found else None
+    scale = TEMPERATURE.fullmatch(unit.strip().lower())
+    if not scale:
+        return None
+    first_letter = scale[1][0]
+    return TEMPERATURES[first_letter]

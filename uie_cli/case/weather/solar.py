@@ -6,25 +6,43 @@ from numpy.typing import NDArray
 from uie_cli.case.weather.records import Weather
 from uie_cli.process import library
 
-ALBEDO, INVERTER, PER_KELVIN = 0.2, 0.96, -0.0037
-"""The ground's reflectance, the inverter's rated efficiency, and the change in a panel's power with its temperature."""
+ALBEDO = 0.2
+"""The share of light that the ground reflects."""
+INVERTER = 0.96
+"""The inverter's rated efficiency."""
+PER_KELVIN = -0.0037
+"""The change in a panel's power with its temperature."""
 
 
 def output(weather: Weather, tilt: float, azimuth: float, losses: float, dc_ac_ratio: float) -> NDArray:
-    """Return the AC power per DC capacity, for each row of the weather. The panels stand on an open rack."""
-    pvlib, rows = library("pvlib"), weather.rows
+    """Return the AC power per DC capacity, for each row of the weather. The panels stand on an open rack.
+
+    `tilt` and `azimuth` are in degrees, and `losses` is the share of the DC power that is lost before the inverter.
+    """
+    pvlib = library("pvlib")
+    rows = weather.rows
     sun = pvlib.solarposition.get_solarposition(rows.index, weather.latitude, weather.longitude, weather.altitude)
-    zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    direct, total, diffuse = (rows[name].to_numpy().clip(min=0) for name in ("dni", "ghi", "dhi"))
+    sun_zenith = sun["apparent_zenith"].to_numpy()
+    sun_azimuth = sun["azimuth"].to_numpy()
     with np.errstate(all="ignore"):
-        plane = pvlib.irradiance.get_total_irradiance(
-            tilt, azimuth, zenith, bearing, direct, total, diffuse, albedo=ALBEDO, model="perez-driesse",
+        on_panel = pvlib.irradiance.get_total_irradiance(
+            tilt,
+            azimuth,
+            sun_zenith,
+            sun_azimuth,
+            dni=rows["dni"].to_numpy().clip(min=0),
+            ghi=rows["ghi"].to_numpy().clip(min=0),
+            dhi=rows["dhi"].to_numpy().clip(min=0),
             dni_extra=pvlib.irradiance.get_extra_radiation(rows.index).to_numpy(),
-        )  # fmt: skip
-        reflected = pvlib.iam.physical(pvlib.irradiance.aoi(tilt, azimuth, zenith, bearing))
-        useful = np.nan_to_num(plane["poa_direct"] * reflected + plane["poa_diffuse"])
+            albedo=ALBEDO,
+            model="perez-driesse",
+        )
+        share_through_glass = pvlib.iam.physical(pvlib.irradiance.aoi(tilt, azimuth, sun_zenith, sun_azimuth))
+        on_cells = np.nan_to_num(on_panel["poa_direct"] * share_through_glass + on_panel["poa_diffuse"])
         rack = pvlib.temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
-        air, wind = rows["temp_air"].to_numpy(), rows["wind_speed"].to_numpy()
-        cell = pvlib.temperature.sapm_cell(np.nan_to_num(plane["poa_global"]), air, wind, **rack)
-        direct_current = pvlib.pvsystem.pvwatts_dc(useful, cell, 1, PER_KELVIN) * (1 - losses)
-        return np.nan_to_num(pvlib.inverter.pvwatts(direct_current, 1 / dc_ac_ratio / INVERTER, INVERTER)).clip(0, 1)
+        cell_temperature = pvlib.temperature.sapm_cell(
+            np.nan_to_num(on_panel["poa_global"]), rows["temp_air"].to_numpy(), rows["wind_speed"].to_numpy(), **rack
+        )
+        dc_power = pvlib.pvsystem.pvwatts_dc(on_cells, cell_temperature, 1, PER_KELVIN) * (1 - losses)
+        inverter_dc_limit = 1 / dc_ac_ratio / INVERTER
+        return np.nan_to_num(pvlib.inverter.pvwatts(dc_power, inverter_dc_limit, INVERTER)).clip(0, 1)
