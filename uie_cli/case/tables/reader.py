@@ -19,7 +19,9 @@ from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.layouts.day_rows import ROW_PER_DAY
 from uie_cli.case.tables.place import Placing
 from uie_cli.case.tables.quantities.gaps import FILL_FIX, MUCH_FIX, gap_marks, register_fix, sparse_energy_note
+from uie_cli.case.tables.quantities.outliers import outlier_note
 from uie_cli.case.tables.quantities.shapes import shaped
+from uie_cli.case.tables.quantities.shares import PLANT_FIX, short_rows_note, unit_of_output
 from uie_cli.case.tables.quantities.thousands import thousands_note
 from uie_cli.case.tables.quantities.unit import Unit, in_one_unit, unit_of
 from uie_cli.case.tables.remarks import remark_lines
@@ -159,6 +161,7 @@ class Tables:
         notes = _with_notes_on_gaps(notes, column, parsed.numbers, register_advice, conversion)
         if is_series:
             notes += unread_times
+            notes += _notes_on_sense(placing, parsed.numbers, values, request)
             notes += self._timing_notes(request.key, placing, values, reading.series)
         if is_series and source.time == ():
             notes += other_period_note(table, step_seconds(request.grid.time))
@@ -230,7 +233,12 @@ def _refuse_out_of_range(column: Column, values: Array, rows: NDArray, request: 
         return
     row = int(np.broadcast_to(rows, values.shape)[place])
     message = f"'{column.table.name(column.position)}' gives {values[place]:g}, out of range"
-    raise column.table.refuse(message, request.kind.range_fix(values[place]), row)
+    fix = request.kind.range_fix(values[place])
+    if "availability" in request.key and values[place] > 1:
+        is_output = unit_of_output(column.table, column.position, request.conversion) is not None
+        if is_output or values.max() > 100:
+            fix = f"It must be {request.kind.range}, and reaches {values.max():g}. {PLANT_FIX}"
+    raise column.table.refuse(message, fix, row)
 
 
 def _reading(placing: Placing, parsed: _Parsed, values: Array, is_series: bool, request: _Request) -> Reading:
@@ -283,6 +291,19 @@ def _notes_on_numbers(
         notes += unlabelled_total_note(table, position, parsed.numbers)
     if (is_series or placing.timing) and not _is_profile(request.key):
         notes += _energy_note(placing, request.key, request.conversion, parsed.numbers)
+    return notes
+
+
+def _notes_on_sense(placing: Placing, numbers: NDArray, values: Array, request: _Request) -> list[Note]:
+    """Return warnings for a series whose `numbers` in the file, or whose `values` in the case, make little sense."""
+    table = placing.table
+    position = placing.column.position
+    notes = []
+    if request.source.missing != ():
+        notes += outlier_note(table, position, numbers)
+    if "availability" in request.key:
+        period = placing.timing.period if placing.timing else step_seconds(placing.grid.time)
+        notes += short_rows_note(table, position, request.conversion, period, values)
     return notes
 
 

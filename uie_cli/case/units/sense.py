@@ -28,6 +28,9 @@ class Range:
         return np.asarray((values < self.least) | (values > self.most))
 
 
+JUMP_IN_A_SERIES = Range(1, 30, "times")
+"""From one of the highest numbers of a measured series to the next higher one."""
+
 # Weather
 OUTDOOR_TEMPERATURE = Range(-70, 57, "°C")
 MEAN_OUTDOOR_TEMPERATURE = Range(-70, 40, "°C")

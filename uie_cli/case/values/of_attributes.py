@@ -12,8 +12,10 @@ from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import InputError, Key, dotted, listed, suggest
 from uie_cli.case.schema.paths import written_at
 from uie_cli.case.tables.cells.unit_words import PHRASE
+from uie_cli.case.tables.quantities.qualifiers import area_divisor
 from uie_cli.case.tables.quantities.unit import Unit
 from uie_cli.case.tables.reader import Reading, Tables
+from uie_cli.case.tables.sheet import Note
 from uie_cli.case.text import describe, to_number
 from uie_cli.case.units import sense
 from uie_cli.case.units.convert import Converter, UnitError
@@ -129,7 +131,7 @@ def _numbers(reader: Reads, places: MappedPlaces, name: str, key: Key, wanted: W
         measured = attributes.measured(column, asked, features)
         if "product" in key[-2:-1] and not wanted.unit:
             measured = _as_factor(reader, key, attributes.names[column], measured)
-        attributes.warn(*measured.warnings)
+        attributes.warn(*(_density_note(key, attributes.names[column], wanted) or measured.warnings))
         is_filled = ~np.isnan(measured.values)
         outside = np.flatnonzero(is_filled & ~wanted.kind.allows(measured.values))
         if len(outside):
@@ -142,6 +144,15 @@ def _numbers(reader: Reads, places: MappedPlaces, name: str, key: Key, wanted: W
         if reading not in reader.tables.readings:
             reader.tables.readings.append(reading)
     return numbers, units[0] if units else Unit()
+
+
+def _density_note(key: Key, heading: str, wanted: Wanted) -> list[Note]:
+    """Return a warning for an energy or a power per area that is read as a whole feature's. No `unit` mends that."""
+    area = area_divisor(heading)
+    if not area or "product" in key or wanted.kind.unit not in ("power", "energy per year"):
+        return []
+    message = f"'{heading}' is per {area}, but is read as the figure of a whole feature"
+    return [(message, f"Take its 'product' with an attribute that holds the area in {area}, which a GIS can add.")]
 
 
 def _as_factor(reader: Reads, key: Key, heading: str, measured: Measured) -> Measured:

@@ -5,10 +5,8 @@ import re
 PLAIN_UNIT = re.compile(r"(?i)(?P<energy>[kmgt]?(?:wh?|j)|(?:k|mm)?btu|therms?|[kmg]cal)(?:/(?:a|yr|year|jahr))?")
 """A unit of energy or power that is divided by nothing but a year."""
 PER = r"(?:per|pro|par|por|je|pr)"
-MEASURE = (
-    r"(?:m2|m3|qm|sqm|sq ?ft|ft2|sf|km2|ha|hectares?|hektar|acres?|square \w+|quadratmeter|"
-    r"capita|kopf|person|einwohner|ew|inhabitant|habitant)"
-)
+AREA = r"(?:m2|qm|sqm|sq ?ft|ft2|sf|km2|ha|hectares?|hektar|acres?|square \w+|quadratmeter)"
+MEASURE = rf"(?:{AREA}|m3|capita|kopf|person|einwohner|ew|inhabitant|habitant)"
 HARMLESS_DIVISOR = re.compile(
     r"(?i)a|an|y|yr|year|annum|ann[oé]e?|año|jahr|jaar|år|day|tag|jour|interval+|period|row|step|\d+(?:min)?|"
     r"half|quarter|hh|qh|building|bldg|geb(?:äude|aeude)?|site|block"
@@ -27,12 +25,23 @@ def qualified(unit: str, heading: str) -> str:
     plain_unit = PLAIN_UNIT.fullmatch(unit)
     if not plain_unit:
         return unit
-    words = " ".join(re.findall(r"[^\W_]+|/", re.sub(r"(?<=[a-z])Per(?=[A-Z])", " per ", heading)))
+    words = _words_of(heading)
     if divisor := _divisor(plain_unit["energy"], words):
         return f"{unit}/{divisor}"
     if specific := SPECIFIC.search(words):
         return f"{unit} ({specific[0]})"
     return unit
+
+
+def area_divisor(heading: str) -> str:
+    """Return the unit of area that a heading says its figures are per, or '' if it names none."""
+    per_area = re.search(rf"(?i)(?:\b{PER}|/) ({AREA})\b", _words_of(heading.replace("²", "2")))
+    return per_area[1] if per_area else ""
+
+
+def _words_of(heading: str) -> str:
+    """Return the words and slashes of a heading, with single spaces between them."""
+    return " ".join(re.findall(r"[^\W_]+|/", re.sub(r"(?<=[a-z])Per(?=[A-Z])", " per ", heading)))
 
 
 def _divisor(energy: str, words: str) -> str:
