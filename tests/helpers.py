@@ -24,14 +24,72 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not (SHARED / "data").is_dir(), reason="the public data is not at ../shared/data")
 
 
-def written(folder, case, files=None):
-    """A case from its text or as a dict, with tables beside it."""
-    for name, content in (files or {}).items():
-        Path(folder, name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    file = Path(folder, "case.yaml")
-    text = case if isinstance(case, str | bytes) else yaml.safe_dump(case, sort_keys=False)
-    file.write_bytes(text if isinstance(text, bytes) else text.encode())
-    return file
+VALUE_FORMS = {"hour", "product", "sum", "file", "value", "clock", "cop", "size", "load", "attribute"}
+"""A mapping with one of these keys is one value, and is replaced as a whole."""
+
+
+class TextLoader(yaml.BaseLoader):
+    """Reads YAML as uie does: each scalar stays text, and an empty one is None."""
+
+    def construct_scalar(self, node):
+        is_null = not node.style and node.value in ("", "~", "null")
+        return None if is_null else node.value
+
+
+def parsed(part):
+    """Return YAML text as data, and anything else as it is."""
+    return yaml.load(part, TextLoader) if isinstance(part, str) else part
+
+
+def parsed_keys(keys):
+    """Return keys that are written without braces, such as 'capex: 1, life: 9', as a dict. A dict stays as it is."""
+    return parsed("{" + keys + "}") if isinstance(keys, str) else keys
+
+
+def together(*keys):
+    """Return several sets of keys, each written as for `parsed_keys`, as one dict."""
+    return merged(*map(parsed_keys, keys))
+
+
+def at(path, value):
+    """Return the part of a case that has a value, as YAML text or as data, at a dotted path."""
+    part = parsed(value)
+    for name in reversed(path.split(".")):
+        part = {name: part}
+    return part
+
+
+def keys_at(path, keys):
+    """Return the part of a case that has keys such as 'capex: 1, lifetime: 9' at a dotted path."""
+    return at(path, parsed_keys(keys))
+
+
+def merged(*parts, strict=True):
+    """Merge the parts of a case, each YAML text or a dict, key by key. A later value replaces an earlier one.
+
+    The value 'remove' takes a key away. With `strict`, that key must be there.
+    """
+    first, *changes = (parsed(part) or {} for part in parts)
+    case = dict(first)
+    for change in changes:
+        for key, value in change.items():
+            earlier = case.get(key)
+            if value == "remove":
+                assert key in case or not strict, f"there is no '{key}' to remove"
+                case.pop(key, None)
+            elif isinstance(value, dict) and isinstance(earlier, dict) and not VALUE_FORMS & {*value, *earlier}:
+                case[key] = merged(earlier, value, strict=strict)
+            else:
+                case[key] = value
+    return case
+
+
+def written(folder, case, files=None, name="case.yaml"):
+    """Write a case and the files beside it, each given as a dict, text or bytes. Return the path of the case."""
+    for file, content in {**(files or {}), name: case}.items():
+        text = yaml.safe_dump(content, sort_keys=False) if isinstance(content, dict) else content
+        Path(folder, file).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return Path(folder, name)
 
 
 def load(case, files=None):

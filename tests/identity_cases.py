@@ -10,6 +10,7 @@ import re
 import zlib
 
 import yaml
+from helpers import merged
 
 BASE = """
 format: 1
@@ -382,7 +383,7 @@ def identity_case(seed):
         is_home = seed < len(FRAMES) and frames[zlib.crc32(name.encode()) % len(frames)] == frame
         if is_home or random.Random(f"{seed} {name}").random() < (SHARE / 2 if seed < len(FRAMES) else SHARE):
             parts.append(text)
-    case = merged(*(drawn(text, seed) for text in parts))
+    case = merged(*(drawn(text, seed) for text in parts), strict=False)
     objective = OBJECTIVES[seed % len(OBJECTIVES)]
     case["objective"] = "cost" if objective == "saving" and "reference" not in case else objective
     rng = random.Random(seed)
@@ -396,27 +397,12 @@ def identity_case(seed):
 def uncertainty(seed, case):
     """Return the sections that make a case uncertain."""
     found = drawn(UNCERTAINTY[seed % len(UNCERTAINTY)], seed)
-    return found if case["objective"] not in ("npv", "saving") else merged(found, {"risk": "remove"})
+    return found if case["objective"] not in ("npv", "saving") else merged(found, {"risk": "remove"}, strict=False)
 
 
-def drawn(text, seed):
+def drawn(part, seed):
+    """Return a part of a case, which is YAML text or a dict, with a seeded random number for each `<low..high>`."""
+    text = part if isinstance(part, str) else yaml.safe_dump(part, sort_keys=False)
     rng = random.Random(f"{seed} {text}")
     filled = re.sub(r"<([\d.]+?)\.\.([\d.]+)>", lambda m: f"{rng.uniform(float(m[1]), float(m[2])):.4g}", text)
     return yaml.load(filled, yaml.BaseLoader)
-
-
-def merged(first, *others):
-    """Merge sections by key. A value replaces the one before it as a whole."""
-    found = dict(first)
-    for other in others:
-        for key, value in other.items():
-            if value == "remove":
-                found.pop(key, None)
-            elif isinstance(value, dict) and isinstance(found.get(key), dict) and not FORMS & {*value, *found[key]}:
-                found[key] = merged(found[key], value)
-            else:
-                found[key] = value
-    return found
-
-
-FORMS = {"hour", "product", "sum", "file", "value", "clock", "cop", "size", "load", "attribute"}

@@ -8,7 +8,8 @@ import itertools
 import random
 from functools import cache
 
-from identity_cases import BASE, FRAMES, TOWN, TRAITS, drawn, merged
+from helpers import merged
+from identity_cases import BASE, FRAMES, TOWN, TRAITS, drawn
 
 COMMON = """
 carriers: {heat: {lost_load: 2000 EUR/MWh}}
@@ -17,23 +18,30 @@ technologies:
 """
 """The plant `idle` can never run. It gets all the aid that a case has."""
 
-FROM_TABLE = """
+FROM_DAYS = """
+time: {seasons: {all: 91.25, cold: remove, warm: remove}, steps: 12, start: "2025-01-03", zone: UTC}
 demand:
-  power: {file: %(file)s, column: power, unit: MW}
-  heat: {load: {energy: <8000..25000> MWh, hot_water: 20 %%, outdoor_temperature: {file: %(file)s, column: air}}}
-imports: {grid: {price: {file: %(file)s, column: price, unit: EUR/MWh}}}
-technologies: {pv: {availability: {file: %(file)s, column: sun}}}
+  power: {file: days.csv, column: power, unit: MW}
+  heat: {load: {energy: <8000..25000> MWh, hot_water: 20 %, outdoor_temperature: {file: days.csv, column: air}}}
+imports: {grid: {price: {file: days.csv, column: price, unit: EUR/MWh}}}
+technologies: {pv: {availability: {file: days.csv, column: sun}}}
 """
-FOUR_DAYS = 'time: {seasons: {all: 91.25, cold: remove, warm: remove}, steps: 12, start: "2025-01-03", zone: UTC, %s}'
+FROM_YEAR = """
+time: {seasons: remove, steps: 24, step_hours: 365, start: "2025-01-01"}
+demand:
+  power: {file: year.csv, column: power, unit: MW}
+  heat: {load: {energy: <8000..25000> MWh, hot_water: 20 %, outdoor_temperature: {file: year.csv, column: air}}}
+imports: {grid: {price: {file: year.csv, column: price, unit: EUR/MWh}}}
+technologies: {pv: {availability: {file: year.csv, column: sun}}}
+"""
 
 CHOICES = {
     "time": {
         "two seasons": "{}",
-        "four days": FOUR_DAYS % "" + FROM_TABLE % {"file": "days.csv"},
-        "typical days": FOUR_DAYS % "typical_days: 2" + FROM_TABLE % {"file": "days.csv"},
-        "load levels": FOUR_DAYS % "load_levels: 3" + FROM_TABLE % {"file": "days.csv"},
-        "calendar": 'time: {seasons: remove, steps: 24, step_hours: 365, start: "2025-01-01"}'
-        + FROM_TABLE % {"file": "year.csv"},
+        "four days": FROM_DAYS,
+        "typical days": merged(FROM_DAYS, "time: {typical_days: 2}"),
+        "load levels": merged(FROM_DAYS, "time: {load_levels: 3}"),
+        "calendar": FROM_YEAR,
     },
     "horizon": {
         "one year": "{}",
@@ -52,8 +60,8 @@ regions: {a: {x: 0, y: 0}, b: {x: 1, y: <1..2>}}
 networks:
   pipe: {carrier: heat, links: all, capex: <20..50> EUR/kW/km, lifetime: 30, loss_per_km: 0.02, max_capacity: 10 MW}
 """,
-        "mesh": FRAMES["mesh"].replace("time: {seasons: {cold: 365, warm: remove}}", ""),
-        "grids": FRAMES["grids"].replace("time: {seasons: {cold: 365, warm: remove}}", ""),
+        "mesh": merged(FRAMES["mesh"], "time: remove"),
+        "grids": merged(FRAMES["grids"], "time: remove"),
         "map": """
 map:
   buildings: {file: places.csv, crs: EPSG:3857, name: place, where: {kind: [home, school]}}
@@ -214,7 +222,7 @@ def pair_case(seed, features=None):
     parts = [BASE, COMMON, *(text for name, text in texts.items() if name in features)]
     if {"two seasons", "seasonal store"} <= set(features):
         parts.append("time: {order: [warm, cold]}")
-    case = merged(*(drawn(text, seed) for text in parts))
+    case = merged(*(drawn(text, seed) for text in parts), strict=False)
     rng = random.Random(seed)
     return case, {"days.csv": table(rng, 12), "year.csv": table(rng, 24), **TOWN}
 

@@ -3,34 +3,37 @@
 import re
 
 import pandas as pd
-from helpers import errors, load
+from helpers import at, errors, keys_at, load, merged, together
 
 DAY = "steps: 24, seasons: {day: 365}"
 YEAR = "steps: 8760"
 PLACES = {
-    "demand": ("demand: {e: %s}\nimports: {grid: {carrier: e, price: 0.2}}", ("demand", "e")),
-    "price": ("demand: {e: 1}\nimports: {grid: {carrier: e, price: %s}}", ("imports", "grid", "price")),
+    "demand": ("imports: {grid: {carrier: e, price: 0.2}}", ("demand", "e")),
+    "price": ("demand: {e: 1}\nimports: {grid: {carrier: e}}", ("imports", "grid", "price")),
     "share": (
-        "demand: {e: 1}\nimports: {grid: {carrier: e}}\n"
-        "technologies: {pv: {output: e, capex: 900, lifetime: 20, availability: %s}}",
+        "demand: {e: 1}\nimports: {grid: {carrier: e}}\ntechnologies: {pv: {output: e, capex: 900, lifetime: 20}}",
         ("technologies", "pv", "availability"),
     ),
     "sun": (
         "demand: {e: 1}\nimports: {grid: {carrier: e}}\n"
-        "technologies: {pv: {output: e, capex: 900, lifetime: 20, panels: {irradiance: %s, efficiency: 0.2}}}",
+        "technologies: {pv: {output: e, capex: 900, lifetime: 20, panels: {efficiency: 0.2}}}",
         ("technologies", "pv", "panels", "irradiance"),
     ),
     "air": (
-        "imports: {grid: {carrier: e, price: 0.2}}\nbuildings: {b: {floor_area: 1, outdoor_temperature: %s,"
-        " electricity_carrier: e, heat_carrier: e, cooling_carrier: e}}",
+        "imports: {grid: {carrier: e, price: 0.2}}\n"
+        "buildings: {b: {floor_area: 1, electricity_carrier: e, heat_carrier: e, cooling_carrier: e}}",
         ("buildings", "b", "outdoor_temperature"),
     ),
 }
+"""For each place where a table can stand, the rest of a case, and the table's key in it."""
 
 
 def case_for(keys="", time=DAY, place="demand", units=""):
-    head = f"units: {{power: kW, currency: EUR, {units}}}\ntime: {{{time}}}\ncarriers: {{e: }}\n"
-    return head + PLACES[place][0] % f"{{file: t.csv, {keys}}}"
+    """A case that reads t.csv at one of the PLACES, with further keys for that table, the time and the units."""
+    rest, key = PLACES[place]
+    frame = "units: {power: kW, currency: EUR}\ncarriers: {e: }"
+    table = at(".".join(key), together("file: t.csv", keys))
+    return merged(frame, keys_at("units", units), keys_at("time", time), rest, table)
 
 
 def reading(table, keys="", time=DAY, place="demand", units="", files=None):

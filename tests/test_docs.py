@@ -57,7 +57,7 @@ def test_the_schema_accepts_the_shipped_cases(validator, file):
     ],
 )
 def test_the_schema_refuses_mistakes(validator, text):
-    assert not validator.is_valid(yaml.safe_load("carriers: {e: }\n" + text))
+    assert not validator.is_valid({"carriers": {"e": None}} | yaml.safe_load(text))
 
 
 def test_the_schema_asks_for_no_carrier_that_the_library_gives(validator):

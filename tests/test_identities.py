@@ -13,8 +13,8 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from helpers import written
-from identity_cases import FRAMES, identity_case, merged, uncertainty
+from helpers import merged, written
+from identity_cases import FRAMES, identity_case, uncertainty
 
 from uie_cli import api
 from uie_cli.case.derived.load_levels import in_operated_levels
@@ -48,7 +48,7 @@ class Subject:
         self.case, self.tables = identity_case(self.seed)
 
     def file(self, *changes):
-        return written(self.folder, merged(self.case, *changes), self.tables)
+        return written(self.folder, merged(self.case, *changes, strict=False), self.tables)
 
     def run(self, study, *changes, **options):
         return study(self.file(*changes), gap=1e-6, time_limit=300, **options)

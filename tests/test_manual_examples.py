@@ -5,9 +5,7 @@ import re
 
 import openpyxl
 import pytest
-import yaml
-from helpers import ROOT, answer, load, near, solved, uie, values, written
-from identity_cases import merged
+from helpers import ROOT, answer, load, merged, near, solved, uie, values, written
 
 from uie_cli import api
 
@@ -34,12 +32,6 @@ def example(words):
     return pytest.mark.parametrize("example", [block], ids=[""])
 
 
-def joined(*texts):
-    """Merge the sections of some texts into one case."""
-    case = merged(*(yaml.load(text, yaml.BaseLoader) for text in texts))
-    return case | {"carriers": {name: keys or {} for name, keys in case["carriers"].items()}}
-
-
 def hourly(array, **labels):
     return near(values(array, **labels))
 
@@ -50,7 +42,7 @@ def test_every_example_is_tried():
 
 @example("2025 stands for")
 def test_model_years_and_seasons_stand_for_fifteen_whole_years(example):
-    case = joined(example, POWER + "demand: {electricity: 1}\nimports: {grid: {carrier: electricity, price: 1}}")
+    case = merged(example, POWER, "demand: {electricity: 1}\nimports: {grid: {carrier: electricity, price: 1}}")
     assert solved(case)["cost"].item() == near(15 * 8760)
 
 
@@ -61,7 +53,7 @@ regions: [north, south]
 carriers: {electricity: , gas: , heat: {dump: true}, cooling: }
 demand: {electricity: {region: {north: 4, south: 0}}}
 imports: {main: {carrier: gas, price: 1}}"""
-    assert solved(joined(example, frame))["cost"].item() == near(4 / 0.4)
+    assert solved(merged(example, frame))["cost"].item() == near(4 / 0.4)
 
 
 @example("auxiliary: {electricity: 0.02}")
@@ -70,15 +62,15 @@ def test_a_chiller_is_bought_two_years_ahead_and_takes_electricity_too(example):
 carriers: {electricity: , heat: , cooling: }
 demand: {cooling: {year: {2025: 0, 2026: 0, 2027: 7}}}
 imports: {grid: {carrier: electricity, price: 1}, main: {carrier: heat, price: 1}}"""
-    result = solved(joined(example, frame))
+    result = solved(merged(example, frame))
     assert hourly(result["built"], asset="chiller") == [7, 0, 0]
     assert hourly(result["imported"], year=2027, season="summer") == [0.14, 10]
 
 
 @example("use: gas_boiler")
 def test_a_key_beside_an_entry_of_the_library_wins(example):
-    frame = HEAT + "time: {steps: 1}\ndemand: {heat: 1}\nimports: {main: {carrier: gas, price: 1}}"
-    assert values(load(joined(example, frame)).inputs["lifetime"]) == [30]
+    frame = "time: {steps: 1}\ndemand: {heat: 1}\nimports: {main: {carrier: gas, price: 1}}"
+    assert values(load(merged(example, HEAT, frame)).inputs["lifetime"]) == [30]
 
 
 @example("sink: 45, carnot: 0.45")
@@ -88,7 +80,7 @@ regions: {site: {space: {roof: 1}}}
 demand: {heat: 1}
 imports: {grid: {carrier: electricity, price: 1}}
 technologies: {heat_pump: {existing: [{capacity: 1}]}, pv: {capex: 1e6, lifetime: 1}}"""
-    result = solved(joined(example, HEAT + frame), files={"weather.csv": "air,sun\n5,0\n40,500\n"})
+    result = solved(merged(example, HEAT, frame), files={"weather.csv": "air,sun\n5,0\n40,500\n"})
     assert hourly(result["imported"]) == [lift / (0.45 * 318.15) for lift in (40, 10)]
 
 
@@ -101,18 +93,18 @@ demand: {heat: {region: {school: 1, farm: 1, home: 2}}}
 technologies:
   substation: {output: heat, capex: 5, lifetime: 1, max_capacity: 9}
   home_heat_pump: {output: heat, capex: 1, lifetime: 1, max_capacity: 9}"""
-    assert hourly(solved(joined(example, frame))["output"], process="substation") == [1, 0, 2]
+    assert hourly(solved(merged(example, frame))["output"], process="substation") == [1, 0, 2]
 
 
 @example("extends: ../common/base.yaml")
 def test_a_case_and_its_variants_are_merged_key_by_key(example, tmp_path):
     for folder in ("common", "case"):
         (tmp_path / folder).mkdir()
-    (tmp_path / "common" / "base.yaml").write_text(
-        HEAT + "time: {steps: 1}\ndemand: {electricity: 1}\n"
-        "imports: {gas_main: {carrier: gas, price: 1}, grid: {carrier: electricity, price: 200}}\n"
-        "technologies: {engine: {input: gas, output: {electricity: 0.5}, existing: [{capacity: 1}]}}"
-    )
+    base = """time: {steps: 1}
+demand: {electricity: 1}
+imports: {gas_main: {carrier: gas, price: 1}, grid: {carrier: electricity, price: 200}}
+technologies: {engine: {input: gas, output: {electricity: 0.5}, existing: [{capacity: 1}]}}"""
+    written(tmp_path / "common", merged(HEAT, base), name="base.yaml")
     file = written(tmp_path / "case", example)
     costs = [api.solve(file, variant=variant)["cost"].item() for variant in (None, "expensive gas", "no engine")]
     assert costs == near([76, 140, 200])
@@ -127,7 +119,7 @@ def test_a_sheet_is_read_in_kwh_with_its_gaps_bridged(example):
     book.save(stream)
     frame = "time: {steps: 3}\nregions: [a, b]\nimports: {grid: {carrier: electricity}, main: {carrier: heat}}"
     files = {"meters.xlsx": stream.getvalue(), "by_region.csv": "b,a\n5,1\n6,2\n7,3\n"}
-    demand = load(joined(example, HEAT + frame), files).inputs["demand"]
+    demand = load(merged(example, HEAT, frame), files).inputs["demand"]
     assert hourly(demand, carrier="heat", region="a") == [1, 2, 3]
     assert hourly(demand, carrier="electricity", region="b") == [5, 6, 7]
 
@@ -135,15 +127,15 @@ def test_a_sheet_is_read_in_kwh_with_its_gaps_bridged(example):
 @example("PriceArea")
 def test_one_price_area_is_picked_and_a_gap_takes_the_price_before(example):
     spot = "PriceArea;Price\nDK1;10,5\nDK2;99,5\nDK1;\nDK2;99,5\nDK1;30,5\nDK2;99,5\n"
-    case = joined(example, POWER + "time: {steps: 3}\ndemand: {electricity: 1}")
+    case = merged(example, POWER, "time: {steps: 3}\ndemand: {electricity: 1}")
     assert hourly(load(case, {"spot.csv": spot}).inputs["import_price"]) == [10.5, 10.5, 30.5]
 
 
 @example("stamps: end")
 def test_a_meter_in_utc_is_moved_onto_german_time(example):
     rows = [f"02/01/2025 {hour:02}:00,{1000 * hour}" for hour in range(24)]
-    frame = POWER + 'time: {steps: 3, start: "2025-01-02 05:00"}\nimports: {grid: {carrier: electricity}}'
-    inputs = load(joined(example, frame), {"meter.csv": "\n".join(["Time,kWh", *rows])}).inputs
+    frame = 'time: {steps: 3, start: "2025-01-02 05:00"}\nimports: {grid: {carrier: electricity}}'
+    inputs = load(merged(example, POWER, frame), {"meter.csv": "\n".join(["Time,kWh", *rows])}).inputs
     assert hourly(inputs["demand"]) == [5, 6, 7]  # 05:00 in Berlin begins the hour that ends at 05:00 in UTC
 
 
@@ -152,14 +144,14 @@ def test_each_bill_keeps_its_energy_and_takes_its_shape(example):
     bills = ["Month,Heat [MWh],Power [MWh]", *(f"2025-{month:02},372,1364" for month in range(1, 13))]
     files = {"bills.csv": "\n".join(bills), "weather.csv": "\n".join(["air", *["5", "20"] * 4380])}
     frame = "time: {steps: 8760, start: 2025-01-01}\nimports: {grid: {carrier: electricity}, main: {carrier: heat}}"
-    january = load(joined(example, HEAT + frame), files).inputs["demand"].isel(hour=slice(744))
+    january = load(merged(example, HEAT, frame), files).inputs["demand"].isel(hour=slice(744))
     assert values(january, carrier="electricity")[7:9] == near([1, 3])  # 31 days of 14 + 3 x 10
     assert values(january, carrier="heat")[:2] == near([1, 0])
 
 
 @example("exchange_rates")
 def test_gas_is_converted_from_the_suppliers_units(example):
-    result = solved(joined(example, "time: {steps: 1}\ndemand: {gas: 10.5}"))
+    result = solved(merged(example, "time: {steps: 1}\ndemand: {gas: 10.5}"))
     assert (result["cost"].item(), result["co2"].item()) == near((1000 * 0.55 * 0.9, 2.1))
 
 
@@ -169,7 +161,7 @@ def test_a_design_from_typical_days_is_run_through_all_steps(example):
 carriers: {heat: }
 demand: {heat: 1}
 imports: {main: {carrier: heat, price: {hour: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]}}}"""
-    assert solved(joined(example, frame), gap=0.01)["cost"].item() == near(24 * 105)
+    assert solved(merged(example, frame), gap=0.01)["cost"].item() == near(24 * 105)
 
 
 @example("having: peak_kw")
@@ -183,7 +175,7 @@ networks: {pipe: {carrier: heat, links: streets, capex: 10, lifetime: 1}}"""
         "nodes.csv": "id,x,y,peak_kw,source\nworks,0,0,0,1\ncorner,100,0,0,0\nhome,100,200,500,0\n",
         "edges.csv": "from,to\nworks,corner\ncorner,home\n",
     }
-    assert solved(joined(example, frame), files=files)["cost"].item() == near(0.5 * (1 + 10 * 0.3))
+    assert solved(merged(example, frame), files=files)["cost"].item() == near(0.5 * (1 + 10 * 0.3))
 
 
 @example("hot_water: 15 %")
@@ -193,7 +185,7 @@ map: {buildings: nodes.csv}
 carriers: {heat: }
 imports: {main: {carrier: heat}}"""
     files = {"nodes.csv": "id,x,y,heat_mwh\nhome,0,0,4200\n", "weather.csv": "\n".join(["air", *map(str, range(24))])}
-    demand = values(load(joined(example, frame), files).inputs["demand"])
+    demand = values(load(merged(example, frame), files).inputs["demand"])
     assert (365 * sum(demand), max(demand), min(demand)) == pytest.approx((4200, 2, 0.15 * 4200 / 8760), rel=1e-4)
 
 
@@ -203,7 +195,7 @@ def test_an_attribute_has_decimal_commas_and_a_mark_for_what_is_missing(example)
 map: {buildings: nodes.csv}
 carriers: {heat: }
 imports: {main: {carrier: heat}}"""
-    case = joined(frame, example)
+    case = merged(frame, example)
     case["demand"]["heat"]["load"]["profile"] = {"hour": list(range(1, 25))}
     demand = load(case, {"nodes.csv": "id;x;y;WB\nhome;0;0;142,500\nshed;9;9;-999\n"}).inputs["demand"]
     assert hourly(365 * demand.sum("hour")) == [142.5, 0]
@@ -222,7 +214,7 @@ carriers: {hot_water: }
 demand: {hot_water: {region: {a: 0, b: 0.5}}}
 imports: {works: {carrier: hot_water, regions: [a]}}
 networks: {pipe: {links: [{from: a, to: b, length: 1}], lifetime: 1}}"""
-    result = solved(joined(example, frame), files={"offer.xlsx": stream.getvalue()})
+    result = solved(merged(example, frame), files={"offer.xlsx": stream.getvalue()})
     assert 500_000 < result["cost"].item() < 510_000
     assert hourly(result["imported"]) == [0.52, 0]
 
@@ -237,7 +229,7 @@ demand: {heat: 1}
 imports: {district_heat: {carrier: heat, price: 1, connection_cost: 7, max: 9}}
 technologies: {old_boiler: {output: heat, existing: [{capacity: 1, region: hall, retires: 2030}]}}
 reference: do_nothing"""
-    assert solved(joined(example, frame))["reference_cost"].item() == near(120_000 + 25 * (7 + 1))
+    assert solved(merged(example, frame))["reference_cost"].item() == near(120_000 + 25 * (7 + 1))
 
 
 @example("pressure_drop: 200 Pa/m")
@@ -248,7 +240,7 @@ carriers: {hot_water: }
 demand: {hot_water: {region: {a: 0, b: 0.5}}}
 imports: {works: {carrier: hot_water, regions: [a]}}
 networks: {pipe: {links: [{from: a, to: b, length: 1}], lifetime: 1}}"""
-    result = solved(joined(example, frame))
+    result = solved(merged(example, frame))
     assert 700_000 < result["cost"].item() < 1_100_000
     assert 0.012 < result["imported"].sum().item() - 0.5 < 0.022
 
@@ -261,7 +253,7 @@ demand: {heat: 1}
 imports: {main: {carrier: heat, price: %s}}
 expect: {stochastic: remove, sweep: remove, pareto: remove}"""
     for price, code in ((620568.52, 0), (620600, 1)):
-        assert uie("batch", written(here, joined(example, frame % price))).exit_code == code
+        assert uie("batch", written(here, merged(example, frame % price))).exit_code == code
 
 
 @example("max_starts: 700")
@@ -270,7 +262,7 @@ def test_an_engine_that_starts_runs_for_four_hours(example):
 carriers: {electricity: {dump: true}}
 demand: {electricity: {hour: [2, 0, 0, 0, 0, 0, 0, 0]}}
 technologies: {engine: {output: electricity, variable_om: 100, existing: [{capacity: 2}]}}"""
-    assert solved(joined(example, frame))["cost"].item() == near(100 * (2 + 3 * 1) + 60 + 10)
+    assert solved(merged(example, frame))["cost"].item() == near(100 * (2 + 3 * 1) + 60 + 10)
 
 
 @example("ramp: 0.1")
@@ -279,14 +271,15 @@ def test_a_slow_plant_moves_by_two_mw_in_an_hour(example):
 carriers: {heat: , waste: }
 demand: {heat: {hour: [0, 9, 9, 9]}}
 imports: {tip: {carrier: waste}, main: {carrier: heat, price: 1}}"""
-    assert hourly(solved(joined(example, frame))["output"]) == [0, 2, 4, 2]
+    assert hourly(solved(merged(example, frame))["output"]) == [0, 2, 4, 2]
 
 
 @example("maintenance:")
 def test_an_engine_stands_still_for_two_weeks_and_one_shift(example):
-    frame = "demand: {electricity: 1}\ntechnologies: {engine: {output: electricity, existing: [{capacity: 1}]}}\n"
-    frame += "imports: {grid: {carrier: electricity}}"
-    assert (load(joined(example, POWER + frame)).inputs["availability"] == 0).sum() == 14 * 24 + 8
+    frame = """demand: {electricity: 1}
+technologies: {engine: {output: electricity, existing: [{capacity: 1}]}}
+imports: {grid: {carrier: electricity}}"""
+    assert (load(merged(example, POWER, frame)).inputs["availability"] == 0).sum() == 14 * 24 + 8
 
 
 @example("min_temperature: -20")
@@ -295,7 +288,7 @@ def test_a_heat_pump_gives_less_in_the_cold_and_then_nothing(example):
 demand: {heat: 1}
 imports: {grid: {carrier: electricity}, main: {carrier: heat, price: 1}}
 technologies: {heat_pump: {existing: [{capacity: 1}]}}"""
-    result = solved(joined(example, HEAT + frame), files={"weather.csv": "air\n-21\n-18\n-7\n0\n"})
+    result = solved(merged(example, HEAT, frame), files={"weather.csv": "air\n-21\n-18\n-7\n0\n"})
     assert hourly(result["output"]) == [0, 0.55, 0.7, 0.85]
 
 
@@ -304,14 +297,14 @@ def test_a_share_of_the_demand_moves_by_up_to_four_hours(example):
     frame = """time: {steps: 10}
 demand: {electricity: {hour: [1, 0, 0, 0, 0, 0, 0, 0, 0, 0]}}
 imports: {grid: {carrier: electricity, price: {hour: [100, 100, 100, 100, 50, 1, 100, 100, 100, 100]}}}"""
-    assert solved(joined(example, POWER + frame))["cost"].item() == near(0.85 * 100 + 0.15 * (50 + 20))
+    assert solved(merged(example, POWER, frame))["cost"].item() == near(0.85 * 100 + 0.15 * (50 + 20))
 
 
 @example("plugged_in: 18:00-07:00")
 def test_vans_are_charged_for_each_working_day(example):
     frame = """time: {steps: 168, start: 2025-01-06, years: {2025: 1}}
 imports: {grid: {carrier: electricity, price: 100}}"""
-    assert solved(joined(example, POWER + frame))["cost"].item() == near(100 * 5 * 20 * 0.035 / 0.92)
+    assert solved(merged(example, POWER, frame))["cost"].item() == near(100 * 5 * 20 * 0.035 / 0.92)
 
 
 @example("sizes: [0.5, 1, 2]")
@@ -320,7 +313,7 @@ def test_an_engine_has_85_percent_of_its_efficiency_at_its_least_load(example):
 carriers: {electricity: , gas: , heat: {dump: true}}
 demand: {electricity: 0.2}
 imports: {main: {carrier: gas, price: 1}}"""
-    result = solved(joined(example, frame))
+    result = solved(merged(example, frame))
     assert result["investment"].item() == near(0.5 * 1_400_000)
     assert hourly(result["imported"]) == [0.2 / (0.85 * 0.38)]
 
@@ -333,7 +326,7 @@ demand: {heat: 2}
 imports: {main: {carrier: gas, price: 1}, warm: {carrier: heat}}
 technologies: {chp: {max_capacity: 0.7}}
 groups: {wanted: {members: [chp], min_capacity: 0.7}}"""
-    assert solved(joined(example, frame))["cost"].item() == near((0.7 * 1_200_000 + 80_000) / 20 + 5000 + 2)
+    assert solved(merged(example, frame))["cost"].item() == near((0.7 * 1_200_000 + 80_000) / 20 + 5000 + 2)
 
 
 FEEDER = """time: {steps: 1}
@@ -344,14 +337,14 @@ imports: {grid: {carrier: electricity, price: 1, regions: [north]}, local: {carr
 
 @example("min_voltage: 0.95")
 def test_a_feeder_carries_what_its_least_voltage_allows(example):
-    result = solved(joined(example, POWER + FEEDER), gap=1e-4)
+    result = solved(merged(example, POWER, FEEDER), gap=1e-4)
     assert result["voltage"].sel(region="south").min().item() == pytest.approx(0.95, abs=2e-3)
 
 
 @example("tap_ratio: 0.975")
 def test_a_tap_and_a_capacitor_raise_the_voltage_of_an_idle_transformer(example):
     (feeder,) = (block for block in BLOCKS if "min_voltage: 0.95" in block)
-    result = solved(joined(feeder, example, POWER + FEEDER.replace("south: 12", "south: 0.001")), gap=1e-4)
+    result = solved(merged(feeder, example, POWER, FEEDER, "demand: {electricity: {region: {south: 0.001}}}"), gap=1e-4)
     voltage = 1 / 0.975 / (1 - 2.5 * 0.002)
     assert result["voltage"].sel(region="south").max().item() == pytest.approx(voltage, abs=1e-3)
     assert 0.001 + 0.01 <= result["imported"].sum().item() <= 0.001 + 0.01 + 0.003  # the capacitor's current loses some
@@ -360,7 +353,7 @@ def test_a_tap_and_a_capacitor_raise_the_voltage_of_an_idle_transformer(example)
 @example("second_circuit")
 def test_a_second_circuit_is_built_beside_the_feeder(example):
     (feeder,) = (block for block in BLOCKS if "min_voltage: 0.95" in block)
-    result = solved(joined(feeder, example, POWER + FEEDER), gap=1e-4)
+    result = solved(merged(feeder, example, POWER, FEEDER), gap=1e-4)
     assert result["built"].sel(asset="second_circuit").sum().item() == near(10)
 
 
@@ -371,7 +364,7 @@ def test_a_spare_boiler_is_bought_for_the_limit_on_unserved_heat(example):
 carriers: {gas: , heat: {lost_load: 1}}
 demand: {heat: 1}
 imports: {main: {carrier: gas}}"""
-    assert hourly(solved(joined(example, frame))["capacity"]) == [4]
+    assert hourly(solved(merged(example, frame))["capacity"]) == [4]
 
 
 @example("outage_duration: 4 h")
@@ -380,7 +373,7 @@ def test_a_grid_fails_for_its_share_of_the_time_and_takes_no_export_then(example
 carriers: {electricity: {lost_load: 1000}}
 technologies: {wind: {output: electricity, existing: [{capacity: 2}]}}
 demand: {electricity: 1}"""
-    assert solved(joined(example, frame))["cost"].item() == near(-8 * 40 * 0.999)
+    assert solved(merged(example, frame))["cost"].item() == near(-8 * 40 * 0.999)
 
 
 @example("fuel_truck: 25 MWh")
@@ -393,7 +386,7 @@ imports: {grid: {carrier: electricity, price: 1}, fuel_truck: {carrier: diesel, 
 technologies:
   generator: {input: diesel, output: {electricity: 0.4}, capex: 1, lifetime: 1}
   river: {output: electricity, capex: 1e6, lifetime: 1}"""
-    assert hourly(solved(joined(example, frame))["capacity"], asset="river") == [14 / 48]
+    assert hourly(solved(merged(example, frame))["capacity"], asset="river") == [14 / 48]
 
 
 @example("sale_price: 95")
@@ -402,13 +395,13 @@ def test_an_operator_sells_heat_and_power_and_pays_for_co2(example):
 carriers: {electricity: }
 demand: {heat: 2}
 technologies: {plant: {output: electricity, co2: 0.5, existing: [{capacity: 9}]}}"""
-    assert solved(joined(example, frame))["npv"].item() == near(2 * (95 - 60) - 25_000 + 3 * (70 - 0.5 * 80))
+    assert solved(merged(example, frame))["npv"].item() == near(2 * (95 - 60) - 25_000 + 3 * (70 - 0.5 * 80))
 
 
 @example("label: Heat pump")
 def test_a_label_is_in_the_report_and_the_name_in_the_json(example, here):
     frame = "time: {steps: 1}\ndemand: {heat: 1}\nimports: {grid: {carrier: electricity, price: 1}}"
-    file = written(here, joined(example, HEAT + frame))
+    file = written(here, merged(example, HEAT, frame))
     assert list(answer("solve", file, "--out", "result.nc")["capacity"]) == ["hp_2"]
     assert uie("report", "result.nc").exit_code == 0
     assert "Heat pump at the sewage works" in (here / "result.html").read_text(encoding="utf-8")
@@ -417,7 +410,7 @@ def test_a_label_is_in_the_report_and_the_name_in_the_json(example, here):
 @example("mild.csv")
 def test_each_outcome_brings_its_own_series(example, here):
     frame = "time: {steps: 2}\ncarriers: {heat: }\ndemand: {heat: 1}\nimports: {main: {carrier: heat, price: 1}}"
-    file = written(here, joined(example, frame), {"mild.csv": "heat\n1\n2\n", "cold.csv": "heat\n3\n7\n"})
+    file = written(here, merged(example, frame), {"mild.csv": "heat\n1\n2\n", "cold.csv": "heat\n3\n7\n"})
     assert api.stochastic(file, compare=False)["cost"].item() == near(0.7 * 3 + 0.3 * 10)
 
 
@@ -425,7 +418,7 @@ def test_each_outcome_brings_its_own_series(example, here):
 def test_a_pathway_keeps_its_dates_and_its_pace(example):
     """Power is so dear that gas is burnt for as long as it may be."""
     frame = "time: {steps: 1, step_hours: 8760}\nimports: {grid: {carrier: electricity, price: 900}}"
-    result = solved(joined(example, HEAT + frame, "carriers: {heat: {lost_load: 1e5}}"))
+    result = solved(merged(example, HEAT, frame, "carriers: {heat: {lost_load: 1e5}}"))
     boiler, pumps = values(result["capacity"], asset="boiler"), values(result["built"], asset="heat_pump")
     assert values(result["year"]) == [2025, 2030, 2035, 2040, 2045, 2050]
     assert (boiler[2] > 0, boiler[3], pumps[0], max(pumps)) == (True, 0, 0, near(5))
@@ -441,7 +434,7 @@ technologies:
   wind: *dear
   chp: &cheap {output: electricity, capex: 1, lifetime: 1}
   heat_pump: *cheap"""
-    built = solved(joined(example, POWER + frame))["built"]
+    built = solved(merged(example, POWER, frame))["built"]
     assert hourly(built.sel(asset=["pv", "wind"]).sum("asset")) == [4, 16]
     assert hourly(built.sel(asset=["chp", "heat_pump"]).sum("asset")) == [10, 4]
 
@@ -452,7 +445,7 @@ def test_a_pit_fills_in_summer_and_empties_in_winter(example):
 carriers: {heat: }
 demand: {heat: {season: {summer: 0, winter: 1}}}
 imports: {main: {carrier: heat, price: {season: {summer: 0, winter: 100}}}}"""
-    assert solved(joined(example, frame))["cost"].item() == near((1000 + 500 * 180 * 24) / 30)
+    assert solved(merged(example, frame))["cost"].item() == near((1000 + 500 * 180 * 24) / 30)
 
 
 @example("below_reference: {co2: 50 %, bill: 40 %}")
@@ -461,7 +454,7 @@ def test_a_design_emits_half_of_what_the_reference_does(example):
 demand: {electricity: 10}
 imports: {grid: {carrier: electricity, price: 1, co2: 1, primary_energy: 1}}
 technologies: {pv: {output: electricity, capex: 3, lifetime: 1}, chp: {output: electricity, capex: 4, lifetime: 1}}"""
-    result = solved(joined(example, POWER + frame))
+    result = solved(merged(example, POWER, frame))
     assert (result["reference_co2"].item(), result["co2"].item(), result["cost"].item()) == near((10, 5, 5 + 15))
 
 
@@ -472,7 +465,7 @@ def test_a_tariff_bills_an_even_load(example):
     peak, winter = 86 * 6, 8760 - 122 * 24
     energy = 190 * peak + 80 * (122 * 24 - peak) + 90 * 8 * 50 + 70 * (winter - 8 * 50)
     bill = energy + 12 * 14_000 + 4 * 17_000 + 12 * 450
-    assert solved(joined(example, POWER + frame))["cost"].item() == near(bill)
+    assert solved(merged(example, POWER, frame))["cost"].item() == near(bill)
 
 
 @example("net_metering: grid")
@@ -481,7 +474,7 @@ def test_net_metering_credits_what_was_bought_and_the_surplus_is_sold(example):
 demand: {electricity: 1}
 imports: {grid: {carrier: electricity, price: 100}}
 technologies: {pv: {output: electricity, availability: {hour: [1, 0]}, existing: [{capacity: 5}]}}"""
-    assert solved(joined(example, POWER + frame))["cost"].item() == near(-3 * 4380 * 30)
+    assert solved(merged(example, POWER, frame))["cost"].item() == near(-3 * 4380 * 30)
 
 
 @example("max_subsidy: 50000")
@@ -494,7 +487,7 @@ technologies: {pv: {output: electricity, capex: 1e6, lifetime: 20}}"""
     shares = [0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576]
     relief *= sum(share / 1.025**year for year, share in enumerate(shares, 1))
     premium = 20 * 8760 * 10 * (1 - 0.26)
-    result = solved(joined(example, POWER + frame))
+    result = solved(merged(example, POWER, frame))
     assert result["investment"].item() == near(invested)
     assert result["cost"].item() == near(invested - 0.3 * invested / 1.025 - relief - premium)
 
@@ -505,4 +498,4 @@ def test_a_limit_on_self_sufficiency_builds_dear_plant(example):
 demand: {electricity: 10}
 imports: {grid: {carrier: electricity, price: 1}}
 technologies: {pv: {output: electricity, capex: 3, lifetime: 1}}"""
-    assert hourly(solved(joined(example, POWER + frame))["capacity"]) == [4]
+    assert hourly(solved(merged(example, POWER, frame))["capacity"]) == [4]

@@ -12,8 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 import pytest
-from helpers import uie, written
-from identity_cases import merged
+from helpers import merged, uie, written
 from pair_cases import all_pairs, covering, features_of, pair_case
 
 from uie_cli import api
@@ -52,7 +51,7 @@ class Subject:
         self.case, self.tables = pair_case(self.seed)
 
     def file(self, *changes):
-        return written(self.folder, merged(self.case, *changes), self.tables)
+        return written(self.folder, merged(self.case, *changes, strict=False), self.tables)
 
     @cached_property
     def answer(self):

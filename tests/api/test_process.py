@@ -10,7 +10,7 @@ import highspy
 import linopy
 import pandas as pd
 import pytest
-from feature_cases import AC, FEEDER, PLANT, VENDOR
+from feature_cases import AC_FEEDER, VENDOR, plant
 from helpers import near, written
 
 from uie_cli import api
@@ -47,7 +47,7 @@ technologies: {t: {output: e, capex: 1, lifetime: 1}}
 
 def test_no_setting_is_changed_even_by_the_libraries_that_are_loaded_late(here):
     pytest.importorskip("pandapower")
-    cases = {"ac.yaml": FEEDER % (1, AC % 0.9), "days.yaml": DAYS, "uncertain.yaml": VENDOR}
+    cases = {"ac.yaml": AC_FEEDER, "days.yaml": DAYS, "uncertain.yaml": VENDOR}
     written(here, "", cases)
     ran = subprocess.run([sys.executable, "-c", SCRIPT, *cases], capture_output=True, text=True)
     assert ran.stdout == "[]\n", ran.stderr
@@ -76,7 +76,7 @@ def test_linopy_keeps_the_callers_semantics_in_other_threads_and_after_an_error(
     with linopy.options:
         linopy.options["semantics"] = semantics
         with pytest.raises(ZeroDivisionError):
-            api.solve(written(here, PLANT % "capex: 1"), constraints=rules)
+            api.solve(written(here, plant("capex: 1")), constraints=rules)
         assert [*seen, is_legacy()] == [False, semantics == "legacy", semantics == "legacy"]
         assert linopy.options["semantics"] == semantics
 
@@ -93,7 +93,7 @@ def test_the_callers_highs_and_ours_may_have_different_thread_counts(here, is_ca
     def session():
         assert not is_caller_first or callers_optimum() == 7
         with pytest.raises(api.NoDesign, match="short by up to 1 MW"):  # the diagnosis solves in the calling thread
-            api.solve(written(here, PLANT % "capex: 1, max_capacity: 1"), settings=["imports.grid.max=2"])
+            api.solve(written(here, plant("capex: 1, max_capacity: 1")), settings=["imports.grid.max=2"])
         assert callers_optimum() == near(7)
 
     with ThreadPoolExecutor(1) as fresh:
@@ -122,7 +122,7 @@ def test_threads_that_ignore_warnings_overlap_without_silencing_others():
 
 def test_a_run_reports_its_stages_and_designs_to_the_standard_logger(here, caplog):
     with caplog.at_level("INFO", logger="uie_cli"):
-        api.solve(written(here, PLANT % "capex: 3"))
+        api.solve(written(here, plant("capex: 3")))
     messages = [record.getMessage().split(" s: ")[1] for record in caplog.records if record.name.startswith("uie_cli")]
     assert messages[0] == "building the model"
     assert any(message.startswith("a design of 12, found by") for message in messages)

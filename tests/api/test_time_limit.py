@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import answer, load, near, uie, written
+from helpers import answer, load, merged, near, uie, written
 
 from uie_cli.api import designs
 from uie_cli.planning.diagnosis import infeasible
@@ -23,9 +23,9 @@ demand: {e: 1}
 imports: {grid: {carrier: e, price: 10}}
 technologies: {engine: {output: e, capex: 3, lifetime: 1}}
 """
-UNCERTAIN = (
-    PLANT + "uncertainty: {load: {target: demand.e, outcomes: [{scale: 1, probability: 0.5}, "
-    "{scale: 2, probability: 0.5}]}}"
+UNCERTAIN = merged(
+    PLANT,
+    "uncertainty: {load: {target: demand.e, outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}}",
 )
 
 
@@ -62,7 +62,7 @@ def test_a_share_is_of_the_time_that_is_left(clock):
 
 def test_time_is_kept_back_for_survival_and_its_lack_is_a_warning(here, monkeypatch, clock):
     calls = late_after(monkeypatch, clock, designs, "find_design")
-    figures = answer("solve", written(here, PLANT + "blackout: {hours: 1, critical_load: {e: 1}}"), *LIMIT)
+    figures = answer("solve", written(here, merged(PLANT, "blackout: {hours: 1, critical_load: {e: 1}}")), *LIMIT)
     assert calls[0][0].options.settle_after == 900
     assert figures["cost"] == near(3)
     assert ["before 'survival' was found" in warning for warning in figures["warnings"]] == [True]
@@ -117,7 +117,9 @@ def test_a_sweep_goes_on_without_a_run_whose_reference_has_no_design(here, monke
         return prepared(loaded, progress)
 
     monkeypatch.setattr(sweep, "prepared", prepared_but_one)
-    ran = uie("sweep", written(here, PLANT + "reference: do_nothing"), "--vary", "demand.e=2,3", *options, "--json")
+    ran = uie(
+        "sweep", written(here, merged(PLANT, "reference: do_nothing")), "--vary", "demand.e=2,3", *options, "--json"
+    )
     figures = json.loads(ran.stdout)
     assert (ran.exit_code, figures["status"]) == ((0, "feasible") if statuses else (4, "no_solution"))
     assert [run["status"] for run in figures["runs"]] == statuses
@@ -132,7 +134,7 @@ def test_a_run_without_a_design_says_what_was_tried_and_what_would_help(here, mo
         return Outcome("no_solution", 1000)
 
     monkeypatch.setattr(designs, "find_design", fail)
-    ran = uie("solve", written(here, PLANT.replace("steps: 2, seasons: {all: 4380}", "steps: 8760")), *LIMIT, "--json")
+    ran = uie("solve", written(here, merged(PLANT, "time: {steps: 8760, seasons: remove}")), *LIMIT, "--json")
     stage, tried, advice = json.loads(ran.stdout)["reasons"]
     assert stage == "It ended after 1000 s, at the stage 'the relaxation'."
     assert tried == "What was tried: building nothing cannot meet the case."

@@ -4,7 +4,7 @@ import copy
 import random
 
 import pytest
-from helpers import errors, load
+from helpers import errors, load, merged
 from random_cases import random_case
 
 from uie_cli.case.errors import InputError, dotted
@@ -14,6 +14,7 @@ carriers: {heat: , gas: }
 demand: {heat: 1}
 imports: {main: {carrier: gas}, hot: {carrier: heat}}
 """
+# These are filled in as text, since each error must name the line on which its key stands.
 PLANT = "technologies: {t: {input: gas, output: heat, capex: 1, lifetime: 9, %s}}"
 STORE = "storage: {s: {carrier: heat, capex: 1, lifetime: 9, %s}}"
 NETWORK = "regions: [a, b]\nnetworks: {n: {carrier: heat, capex: 1, lifetime: 9, links: [%s]}}"
@@ -118,24 +119,25 @@ def test_files_that_are_no_case(text, words):
 
 
 def test_demand_that_nothing_can_supply():
-    case = """carriers: {heat: %s, gas: }
+    case = """carriers: {heat: , gas: }
 regions: [a, b, c]
 demand: {heat: 1}
 imports: {main: {carrier: gas, regions: [a]}}
 technologies: {t: {input: gas, output: heat, capex: 1, lifetime: 9}}
 networks: {n: {carrier: gas, capex: 1, lifetime: 9, links: [{from: b, to: a}]}}
 """
-    assert [(found.mark.line, found.message) for found in errors(case % "")] == [(3, "nothing can supply it in c")]
-    assert "nothing can supply it in c" in [found.message for found in load(case % "{lost_load: 9}").warnings]
+    assert [(found.mark.line, found.message) for found in errors(case)] == [(3, "nothing can supply it in c")]
+    may_shed = merged(case, "carriers: {heat: {lost_load: 9}}")
+    assert "nothing can supply it in c" in [found.message for found in load(may_shed).warnings]
 
 
 def test_a_year_of_another_length_is_a_warning():
     assert load(START).warnings == []
-    assert "a year has 200 hours" in str(load(START.replace("4380", "100")).warnings[0])
+    assert "a year has 200 hours" in str(load(merged(START, "time: {seasons: {day: 100}}")).warnings[0])
 
 
 def test_years_may_not_overlap():
-    assert "overlaps 2025" in str(errors(START.replace("steps: 2", "steps: 2, years: {2020: 10, 2025: 5}"))[0])
+    assert "overlaps 2025" in str(errors(merged(START, "time: {years: {2020: 10, 2025: 5}}"))[0])
 
 
 @pytest.mark.parametrize("seed", range(4))

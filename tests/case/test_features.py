@@ -1,14 +1,15 @@
 import re
 
-from helpers import ROOT, load
+from helpers import ROOT, load, merged
 
 from uie_cli.case.features import uses
 
-CASE = "carriers: {e: %s}\ndemand: {e: 1}\nimports: {grid: {carrier: e, price: 1}}"
+CASE = "carriers: {e: }\ndemand: {e: 1}\nimports: {grid: {carrier: e, price: 1}}"
 
 
 def test_a_case_uses_only_the_features_that_it_names():
-    plain, selling = (vars(uses(load(CASE % carrier).inputs)) for carrier in ("", "{sale_price: 2}"))
+    plain = vars(uses(load(CASE).inputs))
+    selling = vars(uses(load(merged(CASE, "carriers: {e: {sale_price: 2}}")).inputs))
     assert [[name for name, is_used in found.items() if is_used] for found in (plain, selling)] == [[], ["sales"]]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import errors, load, near
+from helpers import at, errors, keys_at, load, merged, near, together
 from table_cases import DAY, advice, case_for, quiet, reading, rows, times
 
 from uie_cli.case.errors import InputError
@@ -16,18 +16,20 @@ units: {power: kW, currency: USD}
 time: {start: 2025-01-01, steps: 365, step_hours: 24}
 carriers: {e: }
 demand: {e: 1}
-imports: {grid: {carrier: e, %s}}
+imports: {grid: {carrier: e}}
 """
 WEEK = """
 units: {power: kW}
-time: {start: %s, steps: 7, step_hours: 24, seasons: {week: 52.142857}}
+time: {steps: 7, step_hours: 24, seasons: {week: 52.142857}}
 carriers: {heat: }
-demand: {heat: %s}
 imports: {main: {carrier: heat}}
 """
-WEATHER = "outdoor_temperature: {file: air.csv}"
 # 10 degrees below the heating limit for 10 days, 5 for the other 21 of January, and none after that.
 YEAR_OF_AIR = rows("date,air", times("2025", 365, "D", "%Y-%m-%d"), [5] * 10 + [10] * 21 + [20] * 334)
+
+
+def week(start, demand):
+    return merged(WEEK, at("time.start", start), at("demand.heat", demand))
 
 
 @pytest.mark.parametrize("heading", ["tempF", "tmpf", "DryBulbF", "OAT_F"])
@@ -52,15 +54,14 @@ def test_sunshine_in_kilowatts():
 
 
 def test_a_tariffs_prices_in_cents():
-    tariff = "tariff: {energy: {all: {price: %s}}}"
-    (warning,) = load(TARIFF % (tariff % "19")).warnings
+    (warning,) = load(merged(TARIFF, at("imports.grid.tariff.energy.all.price", "19"))).warnings
     assert "19 USD per kWh is unusual" in str(warning)
-    assert load(TARIFF % (tariff % "19 ct/kWh")).warnings == []
+    assert load(merged(TARIFF, at("imports.grid.tariff.energy.all.price", "19 ct/kWh"))).warnings == []
 
 
 @pytest.mark.parametrize("charge", ["tariff: {demand: {all: {price: 5 ct/kWh}}}", "peak_price: 14 USD/MWh"])
 def test_a_charge_on_power_is_not_per_energy(charge):
-    assert "is a price per energy" in str(errors(TARIFF % charge)[0])
+    assert "is a price per energy" in str(errors(merged(TARIFF, keys_at("imports.grid", charge)))[0])
 
 
 def test_dashes_for_units_and_a_unit_in_the_corner():
@@ -80,31 +81,37 @@ def test_a_meters_number_is_no_column_of_values(tmp_path):
 @pytest.mark.parametrize(
     ("start", "value", "power"),
     [
-        ("2025-01-07", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [10] * 4 + [5] * 3),  # 205 degree days
-        ("2028-01-07", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [10] * 4 + [5] * 3),
-        ("2025-12-29", f"{{load: {{energy: 4920 kWh, {WEATHER}}}}}", [0] * 3 + [10] * 4),
-        ("2025-01-20", f"{{load: {{peak: 10, {WEATHER}}}}}", [5] * 7),
-        ("2025-07-07", f"{{load: {{energy: 8760 kWh, hot_water: 50 %, {WEATHER}}}}}", [0.5] * 7),
-        ("2025-01-20", f"{{file: bills.csv, {WEATHER}}}", [5] * 7),
+        (
+            "2025-01-07",
+            "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}",
+            [10] * 4 + [5] * 3,
+        ),  # 205 degree days
+        ("2028-01-07", "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}", [10] * 4 + [5] * 3),
+        ("2025-12-29", "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}", [0] * 3 + [10] * 4),
+        ("2025-01-20", "{load: {peak: 10, outdoor_temperature: {file: air.csv}}}", [5] * 7),
+        ("2025-07-07", "{load: {energy: 8760 kWh, hot_water: 50 %, outdoor_temperature: {file: air.csv}}}", [0.5] * 7),
+        ("2025-01-20", "{file: bills.csv, outdoor_temperature: {file: air.csv}}", [5] * 7),
     ],
 )
 def test_a_week_gets_its_part_of_the_year(start, value, power):
     bills = rows("month,kWh", times("2025", 12, "MS", "%Y-%m"), [4920] + [0] * 11)
-    loaded = load(WEEK % (start, value), {"air.csv": YEAR_OF_AIR, "bills.csv": bills})
+    loaded = load(week(start, value), {"air.csv": YEAR_OF_AIR, "bills.csv": bills})
     assert (loaded.values["demand", "heat"].ravel().tolist(), loaded.warnings) == (near(power), [])
 
 
 def test_a_shape_that_is_shorter_than_a_year_gets_a_warning():
     january = "".join(YEAR_OF_AIR.splitlines(keepends=True)[:32])
-    loaded = load(WEEK % ("2025-01-20", f"{{load: {{energy: 8760 kWh, {WEATHER}}}}}"), {"air.csv": january})
+    loaded = load(
+        week("2025-01-20", "{load: {energy: 8760 kWh, outdoor_temperature: {file: air.csv}}}"), {"air.csv": january}
+    )
     assert np.allclose(loaded.values["demand", "heat"], 1)
     assert ["does not cover a whole year" in str(warning) for warning in loaded.warnings] == [True]
 
 
 def test_warnings_of_one_kind_become_one():
-    imports = ", ".join(f"main{k}: {{carrier: e, price: {20 + k}}}" for k in range(9))
-    case = f"units: {{power: kW, currency: EUR}}\ntime: {{{DAY}}}\ncarriers: {{e: }}\ndemand: {{e: 1}}\n"
-    (warning,) = load(case + f"imports: {{{imports}}}").warnings
+    imports = {f"main{k}": {"carrier": "e", "price": 20 + k} for k in range(9)}
+    case = "units: {power: kW, currency: EUR}\ncarriers: {e: }\ndemand: {e: 1}"
+    (warning,) = load(merged(case, keys_at("time", DAY), {"imports": imports})).warnings
     assert "imports.main0.price: 20 EUR per kWh is unusual" in str(warning)
     assert "8 more such warnings: imports.main1.price, imports.main2.price" in str(warning)
 
@@ -118,7 +125,7 @@ def test_an_hours_energy_among_quarter_hours():
 def test_quarter_hours_in_a_row_per_day_may_be_energy():
     table = ",".join(["Giorno", *times(count=96, step="15min", form="%H:%M")]) + "\n"
     table += "".join(f"2023-02-{day},{','.join(['1'] * 96)}\n" for day in (13, 14))
-    time = f"{DAY}, start: 2023-02-13"
+    time = together(DAY, "start: 2023-02-13")
     (warning,) = reading(table, "", time)[1]
     assert quiet(table, advice(warning)[0], time) == near([4] * 24)
 
@@ -132,6 +139,9 @@ def test_a_first_series_without_numbers_is_named(tmp_path):
 
 
 def test_a_warning_gives_its_figures_in_the_unit_that_was_written():
-    case = f"time: {{{DAY}, years: {{2030: 10}}}}\ndemand: {{e: 1}}\nimports: {{grid: {{carrier: e}}}}\n"
-    (warning,) = load(case + "carriers: {e: {co2: {year: {2030: 360 g/kWh, 2039: 50 g/kWh}}}}").warnings
+    case = """time: {years: {2030: 10}}
+carriers: {e: {co2: {year: {2030: 360 g/kWh, 2039: 50 g/kWh}}}}
+demand: {e: 1}
+imports: {grid: {carrier: e}}"""
+    (warning,) = load(merged(case, keys_at("time", DAY))).warnings
     assert "comes to 50 in 2039, but counts as 360 g/kWh" in str(warning)

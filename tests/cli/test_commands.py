@@ -8,7 +8,7 @@ import time
 
 import pytest
 import xarray as xr
-from helpers import ROOT, SMALL, near, uie
+from helpers import ROOT, SMALL, merged, near, parsed, uie, written
 
 from uie_cli.model import readout
 from uie_cli.results.dataset.files import read_result, write_result
@@ -86,7 +86,7 @@ def test_bad_usage(option, here):
 def test_an_infeasible_case_leaves_the_earlier_result(here):
     uie("solve", BOILER, "--out", "r.nc")
     before = (here / "r.nc").read_bytes()
-    (here / "c.yaml").write_text(BOILER.read_text() + "limits: {co2: 1}\n")
+    written(here, merged(BOILER.read_text(), "limits: {co2: 1}"), name="c.yaml")
     ran = uie("solve", "c.yaml", "--out", "r.nc", "--json")
     assert (ran.exit_code, json.loads(ran.stdout)["status"], json.loads(ran.stdout)["cost"]) == (3, "infeasible", None)
     assert (here / "r.nc").read_bytes() == before and "earlier run" in ran.stderr
@@ -117,7 +117,9 @@ def test_a_design_that_fails_its_audit_is_not_handed_out(here, monkeypatch):
 
 
 def test_names_stay_text(here):
-    (here / "c.yaml").write_text(BOILER.read_text().replace("  boiler:", '  "[/red]:smile:\\e[2J":'))
+    case = parsed(BOILER.read_text())
+    case["technologies"] = {"[/red]:smile:\x1b[2J": case["technologies"]["boiler"]}
+    written(here, case, name="c.yaml")
     shown = uie("solve", "c.yaml").stdout
     assert "[/red]:smile:\\x1b[2J" in shown and "\x1b" not in shown
 

@@ -5,14 +5,14 @@ import csv
 import highspy
 import openpyxl
 import pytest
-from feature_cases import PLANT, feature
-from helpers import ROOT, SMALL, answer, near, uie, written
+from feature_cases import feature, plant
+from helpers import ROOT, SMALL, answer, merged, near, uie, written
 
 from uie_cli import api
 
 pytestmark = pytest.mark.usefixtures("here")
 FIXTURES = ROOT / "tests" / "fixtures" / "format1"
-CASE = PLANT.replace("steps: 1", "steps: 1, seasons: {all: 8760}") % "capex: 1000"
+CASE = merged(plant("capex: 1000"), "time: {seasons: {all: 8760}}")
 
 
 def test_ones_own_constraints(here):
@@ -37,20 +37,17 @@ def test_the_api_raises_and_warns(here):
         pytest.warns(api.CaseWarning, match="1 hours"),
         pytest.raises(api.NoDesign, match="short by up to 1 MW") as caught,
     ):
-        api.solve(written(here, PLANT % "capex: 1, max_capacity: 1"), settings=["imports.grid.max=2"])
+        api.solve(written(here, plant("capex: 1, max_capacity: 1")), settings=["imports.grid.max=2"])
     assert caught.value.status == "infeasible"
 
 
 def test_a_sweep_whose_runs_use_different_features(here):
-    case = (
-        CASE
-        + """variants:
+    variants = """variants:
   taxed: {economics: {carbon_price: 1}, groups: {g: {members: t, max_capacity: 1}}}
   frail: {carriers: {e: {lost_load: 50}}, technologies: {t: {outage_rate: 0.5}}}
   sized: {technologies: {t: {sizes: [1, 3]}}}
   longer: {time: {years: [2020, 2021]}}"""
-    )
-    api.sweep(written(here, case), out="s.nc")
+    api.sweep(written(here, merged(CASE, variants)), out="s.nc")
     costs = [api.extract("s.nc", k)["cost"].item() for k in range(1, 6)]
     assert (costs, api.verify("s.nc")) == (near([4000, 1000 + 3 * 87600, 4000 + 2 * 87600, 3000 + 87600, 8000]), [])
     assert [uie(*command, "s.nc").exit_code for command in (["show"], ["report"], ["export"])] == [0, 0, 0]
@@ -68,7 +65,7 @@ def test_show_and_compare(here):
 
 
 def test_exported_names_stay_text(here):
-    answer("solve", written(here, CASE.replace("{t:", "{'=1+1':")), "--out", "a.nc")
+    answer("solve", written(here, CASE | {"technologies": {"=1+1": CASE["technologies"]["t"]}}), "--out", "a.nc")
     assert [uie("export", "a.nc", "--out", out).exit_code for out in ("a.xlsx", "a.xlsx", "tables", "tables")] == [
         0
     ] * 4

@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 import typer
 import xarray as xr
-from helpers import ROOT, answer, near, uie
+from helpers import ROOT, answer, at, merged, near, uie, written
 
 from uie_cli import api
 from uie_cli.cli.app import app
@@ -104,9 +104,7 @@ def test_a_study_refuses_netcdf_of_another_origin_before_it_solves(study, no_sol
 @pytest.mark.parametrize("out", ["", "--out link.nc", "--out hard.nc", "--out absent/../town.nc", "--out dot/town.nc"])
 def test_a_table_is_kept_under_any_spelling(here, out, no_solving):
     xr.Dataset({"load": ("time", [4.0, 5.0])}).to_netcdf("town.nc")
-    (here / "town.yaml").write_text(
-        CASE.replace("steps: 1", "steps: 2").replace("e: 4", "e: {file: town.nc, column: load}")
-    )
+    written(here, merged(CASE, "time: {steps: 2}", "demand: {e: {file: town.nc, column: load}}"), name="town.yaml")
     os.symlink("town.nc", "link.nc")
     os.symlink(here, "dot")
     os.link("town.nc", "hard.nc")
@@ -115,7 +113,8 @@ def test_a_table_is_kept_under_any_spelling(here, out, no_solving):
 
 def test_a_result_that_is_read_is_an_input(here, no_solving):
     (here / "base").mkdir()
-    (here / "base" / "b.yaml").write_text(CASE.replace("price: 20", "price: {file: ../one.nc, column: cost}"))
+    priced = merged(CASE, at("variants.v.imports.grid.price", "{file: ../one.nc, column: cost}"))
+    written(here / "base", priced, name="b.yaml")
     (here / "child.yaml").write_text("extends: base/b.yaml")
     for command in (
         "solve child.yaml --out one.nc",  # only a variant that is not in use reads it

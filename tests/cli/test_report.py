@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from feature_cases import VENDOR, feature
-from helpers import ROOT, answer, uie, written
+from helpers import ROOT, answer, merged, uie, written
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH")
@@ -75,7 +75,11 @@ def test_names_stay_text(opened, here):
 
 
 def test_choosing_a_point_shows_its_design(opened, here):
-    case = feature("max_build")[1].replace("price: 10", "price: 10, co2: 1, water: 1").replace("1, max_build: 1", "15")
+    case = merged(
+        feature("max_build")[1],
+        "imports: {grid: {co2: 1, water: 1}}",
+        "technologies: {t: {capex: 15, max_build: remove}}",
+    )
     page = opened("pareto", written(here, case), "--points", 3)
     page.locator(".scatterlayer .point").nth(2).click(force=True)
     page.wait_for_selector("text=Build 4 MW of t.")
@@ -159,7 +163,8 @@ def test_the_page_fits_a_phone(opened, here):
 
 
 def test_the_assumptions_name_the_source_of_a_library_entry(opened, here):
-    page = opened("solve", written(here, COUNCIL.replace("output: heat, capex: 1000,", "use: gas_boiler,")))
+    from_library = merged(COUNCIL, "technologies: {new: {use: gas_boiler, output: remove, capex: remove}}")
+    page = opened("solve", written(here, from_library))
     assert "Danish Energy Agency" in page.inner_text("section:has-text('What could be built')")
 
 

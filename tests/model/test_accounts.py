@@ -1,11 +1,11 @@
 """Money, CO2, water and prices, worked out by hand."""
 
 import pytest
-from helpers import near, run, solved, values
+from helpers import at, merged, near, run, solved, values
 
 HORIZON = """
 time: {steps: 1, years: {2020: 2, 2022: 3}}
-economics: {discount_rate: 0.1, capital: %s}
+economics: {discount_rate: 0.1, capital: annuity}
 carriers: {e: , gas: {co2: 0.2}}
 demand: {e: {year: {2020: 1, 2022: 3}}}
 imports: {main: {carrier: gas, price: 4, water: 0.5}}
@@ -21,12 +21,11 @@ economics: {discount_rate: 0.25}
 carriers: {e: }
 demand: {e: 1}
 imports: {dirty: {carrier: e, price: 1, co2: 2}, clean: {carrier: e, price: 5}}
-limits: {%s}
 """
 
 
 def test_annuity_is_paid_at_the_price_of_the_vintage_and_only_within_the_horizon():
-    costs = solved(HORIZON % "annuity")["costs"]
+    costs = solved(HORIZON)["costs"]
     assert values(costs, item="t", kind="capital") == near([100 * ANNUITY * EARLY, (100 + 2 * 60) * ANNUITY * LATE])
     assert values(costs, item="t", kind="fixed_om") == near([7 * EARLY, 3 * 7 * LATE])
     assert values(costs, item="t", kind="variable_om") == near([3 * EARLY, 3 * 3 * LATE])
@@ -34,11 +33,12 @@ def test_annuity_is_paid_at_the_price_of_the_vintage_and_only_within_the_horizon
 
 
 def test_upfront_pays_all_in_the_year_of_building():
-    assert values(solved(HORIZON % "upfront")["costs"], item="t", kind="capital") == near([100, 2 * 60 / 1.1**2])
+    costs = solved(merged(HORIZON, "economics: {capital: upfront}"))["costs"]
+    assert values(costs, item="t", kind="capital") == near([100, 2 * 60 / 1.1**2])
 
 
 def test_co2_and_water_count_each_calendar_year_undiscounted():
-    result = solved(HORIZON % "annuity")
+    result = solved(HORIZON)
     output = 1 * 2 + 3 * 3
     assert result["co2"].item() == near(output * (2 * 0.2 * 0.25 + 0.01))
     assert result["water"].item() == near(output * (2 * 0.5 + 2))
@@ -72,7 +72,7 @@ technologies: {t: {output: e, capex: {year: {2020: 10, 2021: 1000}}, lifetime: 2
 
 def test_identical_periods_give_the_design_of_one():
     case = """
-time: {steps: 3, years: %s}
+time: {steps: 3}
 economics: {discount_rate: 0.05}
 carriers: {e: }
 demand: {e: {hour: [1, 2, 5]}}
@@ -80,8 +80,8 @@ imports: {grid: {carrier: e, price: 10}}
 technologies: {t: {output: e, capex: 120, lifetime: 10}}
 """
     # At 15.5 a year, capacity pays where it runs two steps or more.
-    assert values(solved(case % "{2020: 1}")["capacity"]) == near([2])
-    assert values(solved(case % "{2020: 5, 2025: 5, 2030: 5}")["capacity"]) == near([2, 2, 2])
+    assert values(solved(merged(case, "time: {years: {2020: 1}}"))["capacity"]) == near([2])
+    assert values(solved(merged(case, "time: {years: {2020: 5, 2025: 5, 2030: 5}}"))["capacity"]) == near([2, 2, 2])
 
 
 def test_a_links_costs_are_per_km_and_its_space_is_half_at_each_end():
@@ -103,11 +103,12 @@ def test_modes_without_units_share_the_capacity_and_a_change_of_mode_is_no_start
     case = """
 time: {steps: 2}
 carriers: {heat: , cold: }
-demand: {heat: {hour: [2, %d]}, cold: {hour: [0, 2]}}
-technologies: {t: {modes: {up: {output: heat}, down: {output: cold}}, capex: 10, lifetime: 1%s}}
+demand: {heat: {hour: [2, 1]}, cold: {hour: [0, 2]}}
+technologies: {t: {modes: {up: {output: heat}, down: {output: cold}}, capex: 10, lifetime: 1}}
 """
-    assert solved(case % (1, ""))["cost"].item() == near(30)
-    assert solved(case % (0, ", unit_size: 2, min_load: 1, start_cost: 7"))["cost"].item() == near(20)
+    assert solved(case)["cost"].item() == near(30)
+    one_unit = "technologies: {t: {unit_size: 2, min_load: 1, start_cost: 7}}"
+    assert solved(merged(case, one_unit, "demand: {heat: {hour: [2, 0]}}"))["cost"].item() == near(20)
 
 
 def test_a_store_may_charge_from_another_carrier():
@@ -124,7 +125,7 @@ storage: {ice: {carrier: cold, input: e, charge_efficiency: 3, duration: 1, cape
 
 
 def test_prices_are_per_energy_and_in_the_money_of_their_year():
-    result = solved(CHOICE % "co2: 10")
+    result = solved(merged(CHOICE, "limits: {co2: 10}"))
     assert values(result["marginal_price"]) == near([5, 5])
     assert values(result["co2_limit_price"]) == near([2, 2])
     assert values(result["water_limit_price"]) == [0, 0]
@@ -132,7 +133,7 @@ def test_prices_are_per_energy_and_in_the_money_of_their_year():
 
 def test_the_price_of_a_total_limit_is_discounted():
     # The allowance goes to the first year, and the rest of it to the second, whose money weighs 0.8.
-    assert solved(CHOICE % "total_co2: 50")["total_co2_limit_price"].item() == near(0.8 * 2)
+    assert solved(merged(CHOICE, "limits: {total_co2: 50}"))["total_co2_limit_price"].item() == near(0.8 * 2)
 
 
 def test_prices_are_found_with_the_units_fixed():
@@ -148,18 +149,16 @@ technologies: {t: {output: e, unit_size: 4, capex: 3, variable_om: 1, lifetime: 
 
 @pytest.mark.parametrize("account", ["co2", "water"])
 def test_ties_are_broken_by_cost(account):
-    result = solved(
-        f"""
-time: {{steps: 1}}
-carriers: {{e: }}
-demand: {{e: 3}}
-imports: {{grid: {{carrier: e, price: 1, {account}: 1}}}}
+    case = """
+time: {steps: 1}
+carriers: {e: }
+demand: {e: 3}
+imports: {grid: {carrier: e, price: 1}}
 technologies:
-  cheap: {{output: e, capex: 5, lifetime: 1, max_capacity: 2, unit_size: 1}}
-  dear: {{output: e, capex: 9, lifetime: 1}}
-""",
-        account,
-    )
+  cheap: {output: e, capex: 5, lifetime: 1, max_capacity: 2, unit_size: 1}
+  dear: {output: e, capex: 9, lifetime: 1}
+"""
+    result = solved(merged(case, at("imports.grid", {account: 1})), account)
     assert (result[account].item(), result["bound"].item(), result["cost"].item()) == near((0, 0, 2 * 5 + 9))
 
 
@@ -180,5 +179,5 @@ technologies:
     ],
 )
 def test_a_case_without_an_optimum_gives_no_result(status, rest, strategy):
-    outcome = run("time: {steps: 2}\ncarriers: {e: }\ndemand: {e: 1}\n" + rest, strategy=strategy)
+    outcome = run(merged("time: {steps: 2}\ncarriers: {e: }\ndemand: {e: 1}", rest), strategy=strategy)
     assert (outcome.status, outcome.result) == (status, None)

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from feature_cases import FEATURES
-from helpers import ROOT, load, near, solved
+from helpers import ROOT, keys_at, load, merged, near, solved
 
 from uie_cli.model.build import build_model
 
@@ -13,7 +13,7 @@ time: {steps: 3}
 carriers: {e: }
 demand: {e: {hour: [0, 0, 4]}}
 imports: {grid: {carrier: e, price: {hour: [1, 1, 100]}}}
-storage: {s: {carrier: e, capex: 3, lifetime: 1, %s}}
+storage: {s: {carrier: e, capex: 3, lifetime: 1}}
 """
 LINK = """
 time: {steps: 1}
@@ -21,19 +21,19 @@ carriers: {e: }
 regions: [a, b]
 demand: {e: {region: {a: 0, b: 7.29}}}
 imports: {grid: {carrier: e, price: 1, regions: [a]}}
-networks: {n: {carrier: e, capex: 3, lifetime: 1, efficiency: 0.9, loss_per_km: 0.1, %s}}
+networks: {n: {carrier: e, capex: 3, lifetime: 1, efficiency: 0.9, loss_per_km: 0.1}}
 """
 GATES = """
 time: {steps: 1}
 carriers: {e: }
 regions: [a, b]
 demand: {e: {region: {a: 2, b: 3}}}
-imports: {grid: {carrier: e, price: 1, max: 10, gates: %d}, dear: {carrier: e, price: 10}}
+imports: {grid: {carrier: e, price: 1, max: 10, gates: 1}, dear: {carrier: e, price: 10}}
 """
 MODES = """
 time: {steps: 2}
 carriers: {e: , heat: , cold: }
-demand: {heat: {hour: [1, 1]}, cold: {hour: [%d, 0]}}
+demand: {heat: {hour: [1, 1]}, cold: {hour: [1, 0]}}
 imports: {grid: {carrier: e, price: 0}}
 technologies:
   pump:
@@ -43,13 +43,21 @@ technologies:
     lifetime: 1
 """
 CLEAN = """
-time: {steps: 1%s}
+time: {steps: 1}
 carriers: {e: }
 demand: {e: 10}
 imports: {dirty: {carrier: e, price: 1, co2: 1, water: 2}, clean: {carrier: e, price: 5}}
-limits: {%s}
 """
-YEARS = ", years: {2020: 2, 2022: 3}"
+CLEAN_YEARS = merged(CLEAN, "time: {years: {2020: 2, 2022: 3}}")
+
+
+def shift(keys):
+    return merged(SHIFT, keys_at("storage.s", keys))
+
+
+def link(keys):
+    return merged(LINK, keys_at("networks.n", keys))
+
 
 BY_HAND = {
     # One is built beside the old plant, one when that retires, one when the first wears out.
@@ -101,8 +109,8 @@ demand: {e: {hour: [1, 2]}}
 technologies: {t: {output: e, availability: {hour: [0.25, 1]}, capex: 10, lifetime: 1}}
 """),
     # Half a unit each would do, but a unit either heats or cools.
-    "max_load": (2 * 2 * 10, MODES % 1),
-    "running_units": ((1 + 2) * 2 * 10, MODES % 3),
+    "max_load": (2 * 2 * 10, MODES),
+    "running_units": ((1 + 2) * 2 * 10, merged(MODES, "demand: {cold: {hour: [3, 0]}}")),
     # The engine cannot go down to 1, so the grid serves that step.
     "min_load": (4 + 4 + 10, """
 time: {steps: 2}
@@ -128,10 +136,10 @@ storage:
   s: {carrier: e, duration: 9, capex: 1, lifetime: 1, charge_efficiency: 0.8, discharge_efficiency: 0.9,
       standing_loss: 0.5}
 """),
-    "store_capacity": (4 + 4 * 3, SHIFT % "duration: 10"),
-    "discharge_capacity": (4 + 4 * 3, SHIFT % "duration: 10, simultaneous: true"),
-    "energy": (4 + 4 * 3 + 4 * 2, SHIFT % "energy_capex: 2"),
-    "energy_capacity": (4 + 4 * 3 + 3 * 2, SHIFT % "energy_capex: 2, existing: [{capacity: 0, energy: 1}]"),
+    "store_capacity": (4 + 4 * 3, shift("duration: 10")),
+    "discharge_capacity": (4 + 4 * 3, shift("duration: 10, simultaneous: true")),
+    "energy": (4 + 4 * 3 + 4 * 2, shift("energy_capex: 2")),
+    "energy_capacity": (4 + 4 * 3 + 3 * 2, shift("energy_capex: 2, existing: [{capacity: 0, energy: 1}]")),
     # Paid to take energy, the store takes 4 and gives back 2.
     "charge_capacity": (-10 * (1 + 2) + 4, """
 time: {steps: 1}
@@ -142,11 +150,11 @@ storage:
   s: {carrier: e, duration: 1, capex: 1, lifetime: 1, max_capacity: 4, charge_efficiency: 0.5, simultaneous: true}
 """),
     # 0.9 x 0.9^2 of 10 arrives; capacity is paid for 2 km.
-    "link_capacity": (10 + 10 * 3 * 2, LINK % "links: [{from: b, to: a, length: 2}]"),
-    "sent_forward_capacity": (70, LINK % "links: [{from: a, to: b, length: 2}], simultaneous: true"),
-    "sent_back_capacity": (70, LINK % "links: [{from: b, to: a, length: 2}], simultaneous: true"),
-    "gate": (5 * 10, GATES % 0),
-    "gates": (3 * 1 + 2 * 10, GATES % 1),
+    "link_capacity": (10 + 10 * 3 * 2, link("links: [{from: b, to: a, length: 2}]")),
+    "sent_forward_capacity": (70, link("links: [{from: a, to: b, length: 2}], simultaneous: true")),
+    "sent_back_capacity": (70, link("links: [{from: b, to: a, length: 2}], simultaneous: true")),
+    "gate": (5 * 10, merged(GATES, "imports: {grid: {gates: 0}}")),
+    "gates": (3 * 1 + 2 * 10, GATES),
     "peak": (4 * 5, """
 time: {steps: 2, seasons: {x: 3, y: 7}}
 carriers: {e: }
@@ -170,11 +178,12 @@ imports: {grid: {carrier: e, price: 1}}
 exports: {sale: {carrier: e, price: 5}}
 technologies: {pv: {output: e, existing: [{capacity: 3}]}}
 """),
-    "co2_limit": (4 * 1 + 6 * 5, CLEAN % ("", "co2: 4")),
-    "water_limit": (3 * 1 + 7 * 5, CLEAN % ("", "water: 6")),
-    "total_co2_limit": (20 * 1 + 30 * 5, CLEAN % (YEARS, "total_co2: 20")),
-    "total_water_limit": (10 * 1 + 40 * 5, CLEAN % (YEARS, "total_water: 20")),
-    "primary_energy_limit": (2 + 8 * 5, (CLEAN % ("", "primary_energy: 14")).replace("co2: 1", "primary_energy: 3")),
+    "co2_limit": (4 * 1 + 6 * 5, merged(CLEAN, "limits: {co2: 4}")),
+    "water_limit": (3 * 1 + 7 * 5, merged(CLEAN, "limits: {water: 6}")),
+    "total_co2_limit": (20 * 1 + 30 * 5, merged(CLEAN_YEARS, "limits: {total_co2: 20}")),
+    "total_water_limit": (10 * 1 + 40 * 5, merged(CLEAN_YEARS, "limits: {total_water: 20}")),
+    "primary_energy_limit": (2 + 8 * 5,
+        merged(CLEAN, "limits: {primary_energy: 14}", "imports: {dirty: {co2: remove, primary_energy: 3}}")),
     "bill_limit": (8 + 6 * 5, """
 time: {steps: 1}
 carriers: {e: }
@@ -194,7 +203,7 @@ def test_constraint(name):
 
 
 def test_a_duration_sizes_the_energy_with_the_power():
-    assert solved(SHIFT % "duration: 0.5")["cost"].item() == near(4 + 8 * 3)
+    assert solved(shift("duration: 0.5"))["cost"].item() == near(4 + 8 * 3)
 
 
 def test_every_constraint_has_a_case():

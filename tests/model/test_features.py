@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from feature_cases import AC, BOILERS, FEATURES, FEEDER, LOOP, PLANT, feature
-from helpers import answer, errors, load, near, run, solved, uie, values, written
+from feature_cases import AC_FEEDER, BOILERS, FEATURES, LOOP, feature, plant
+from helpers import answer, at, errors, load, merged, near, run, solved, uie, values, written
 
 from uie_cli.planning.refinement import rounds
 from uie_cli.results.finance.project import internal_rate
@@ -21,18 +21,14 @@ def test_by_hand(names):
 
 
 def test_a_loop_splits_its_flow_as_kirchhoff_says():
-    result = solved(LOOP % "existing: [{capacity: 9}]")
+    result = solved(merged(LOOP, "networks: {n: {existing: [{capacity: 9}]}}"))
     assert values(result["sent_forward"] - result["sent_back"]) == near([3, 3, 6])
 
 
 def test_an_ac_loop_agrees_with_its_true_flow():
-    links = ", ".join(f"{{from: {a}, to: {b}, resistance: 0.5, reactance: 1.5}}" for a, b in ("ab", "bc", "ac"))
-    case = (
-        LOOP.split("  n:")[0]
-        + f"""  n:
-    {{carrier: e, physics: ac, source: a, nominal_voltage: 20 kV, power_factor: 0.9, existing: [{{capacity: 9}}],
-      links: [{links}]}}"""
-    )
+    links = [{"from": start, "to": end, "resistance": 0.5, "reactance": 1.5} for start, end in ("ab", "bc", "ac")]
+    ac = "networks: {n: {physics: ac, source: a, nominal_voltage: 20 kV, power_factor: 0.9, existing: [{capacity: 9}]}}"
+    case = merged(LOOP, ac, at("networks.n.links", links))
     result = solved(case)
     assert values(result["true_flow"]) == pytest.approx([3, 3, 6], rel=0.02)
     # The two paths in parallel have two thirds of one line's impedance: (r P + x Q) / V^2.
@@ -43,7 +39,7 @@ def test_an_ac_loop_agrees_with_its_true_flow():
 
 
 def test_a_voltage_limit_holds_in_the_true_flow():
-    result = solved(FEEDER % (1, AC % 0.96))
+    result = solved(merged(AC_FEEDER, "networks: {n: {min_voltage: 0.96}}"))
     # At 0.96 the line delivers 0.96 x 0.04 / 0.05.
     assert values(result["imported"], imports="dear", region="b") == pytest.approx([1 - 0.768], abs=0.01)
     assert values(result["voltage"], region="b")[0] >= 0.96 - 1e-5
@@ -64,13 +60,14 @@ def test_expected_energy_not_supplied():
 @pytest.mark.parametrize(("lost_load", "units"), [(1, 1), (2, 2)])
 def test_a_higher_value_of_lost_load_buys_a_spare(lost_load, units):
     """One unit misses 876 MWh a year, and two miss 87.6. Each costs 1200."""
-    result = solved(BOILERS % (lost_load, 1, "capex: 1200, lifetime: 1, max_capacity: 3"))
+    buildable = "demand: {heat: 1}\ntechnologies: {boiler: {capex: 1200, lifetime: 1, max_capacity: 3}}"
+    result = solved(merged(BOILERS, buildable, at("carriers.heat.lost_load", lost_load)))
     assert (result["capacity"].item(), result["cost"].item()) == near((units, 2076 if units == 1 else 2400 + 2 * 87.6))
 
 
 def test_a_curve_that_is_not_convex_is_not_cut_short():
     """At three quarters it burns 1.5 / 0.3, more than the 4 on the line between half and full load."""
-    result = solved(feature("pieces")[1].replace("[1, 2]", "[1.5, 1.5]"))
+    result = solved(merged(feature("pieces")[1], "demand: {e: {hour: [1.5, 1.5]}}"))
     assert values(result["imported"]) == pytest.approx([5, 5], rel=0.01)
     assert result["curve_error"] <= 0.01
 
@@ -93,7 +90,7 @@ technologies: {t: {output: e, capex: 100, variable_om: 8, lifetime: 2}}""",
 
 
 def test_npv_serves_demand_that_least_cost_would_shed():
-    case = feature("sold")[1].replace("lost_load: 20", "lost_load: 2")
+    case = merged(feature("sold")[1], "carriers: {e: {lost_load: 2}}")
     assert [solved(case, goal)["imported"].item() for goal in ("cost", "npv")] == near([0, 3])
 
 
@@ -106,12 +103,14 @@ def test_an_irr_that_does_not_exist(flow, words):
 
 
 def test_targets_and_savings_against_a_reference():
-    case = (PLANT % "capex: 15").replace(
-        "price: 10", "price: 10, co2: 1"
-    ) + "variants: {old: {technologies: {t: remove}}}\n"
-    result = solved(case + "reference: {variant: old}\nlimits: {below_reference: {co2: 25 %}}")
+    case = merged(
+        plant("capex: 15"),
+        "imports: {grid: {co2: 1}}",
+        "variants: {old: {technologies: {t: remove}}}\nreference: {variant: old}",
+    )
+    result = solved(merged(case, "limits: {below_reference: {co2: 25 %}}"))
     assert (result["cost"].item(), result["npv_over_reference"].item()) == near((15 + 30, -5))
-    best = solved(case + "reference: {variant: old}", "saving")
+    best = solved(case, "saving")
     assert best["saving"].item() == near((-0.5 + 1 + 1) / 3)
 
 
@@ -125,28 +124,24 @@ limits: {co2: {value: 1, starts: 2021}}"""
 
 
 def test_a_store_across_years_starts_empty():
-    case = (
-        feature("year_start")[1].replace("initial_level: 4", "").replace("2020: 1, 2022: 100", "2020: 100, 2022: 100")
+    case = merged(
+        feature("year_start")[1],
+        "storage: {s: {initial_level: remove}}",
+        "imports: {grid: {price: {year: {2020: 100}}}}",
     )
     assert solved(case)["cost"].item() == near(100)
 
 
 def test_identical_periods_give_the_design_of_one():
-    case = (PLANT % "capex: 30, unit_size: 1.5").replace(
-        "lifetime: 1", "lifetime: 20"
-    ) + "economics: {discount_rate: 0.05}\n"
-    one, many = solved(case), solved(case.replace("steps: 1", "steps: 1, years: {from: 2020, to: 2030, step: 5}"))
+    case = merged(plant("capex: 30, unit_size: 1.5, lifetime: 20"), "economics: {discount_rate: 0.05}")
+    one, many = solved(case), solved(merged(case, "time: {years: {from: 2020, to: 2030, step: 5}}"))
     assert values(many["capacity"]) == near(values(one["capacity"]) * 3)
 
 
 def test_foresight_and_what_it_costs(here):
     """Seeing one year, 4 x 15 looks dearer than 4 x 10; over three years it is half the price."""
-    case = (
-        (PLANT % "capex: 15")
-        .replace("lifetime: 1", "lifetime: 9")
-        .replace("steps: 1", "steps: 1, years: [2020, 2021, 2022]")
-    )
-    file = written(here, case + "economics: {capital: upfront}")
+    case = merged(plant("capex: 15, lifetime: 9"), "time: {years: [2020, 2021, 2022]}", "economics: {capital: upfront}")
+    file = written(here, case)
     short, longer = (answer("solve", file, "--foresight", years) for years in (1, 2))
     assert (short["cost"], short["foresight_objective"], short["bound"], longer["cost"]) == near((120, 60, 60, 60))
     assert (short["status"], longer["status"]) == ("feasible", "optimal")
@@ -209,7 +204,7 @@ networks: {n: {carrier: heat, links: all, detour: 1.2, capex: 1, lifetime: 1}}""
     ],
 )
 def test_keys_that_do_not_fit(keys, words):
-    assert any(words in str(found) for found in errors(PLANT % keys))
+    assert any(words in str(found) for found in errors(plant(keys)))
 
 
 PIPE = """regions: [x, y]
@@ -219,6 +214,7 @@ networks:
       links: [{from: x, to: y, pipe_factor: 2}]}
 carriers: {e: {lost_load: 100}, gas: }
 demand: {e: {region: {x: 3, y: 0}}, gas: 1}
+technologies: {a: {regions: [x]}, b: {regions: [x]}}
 """
 
 
@@ -228,13 +224,11 @@ def test_outage_probabilities_that_never_settle_prove_nothing(rest):
 
     With the pipe, some demand must be met, and so the last term of both units failing is not run.
     """
-    plant = "{output: e, unit_size: %d, capex: %d, lifetime: 1, outage_rate: 0.05, max_capacity: 6}"
-    plant = plant.replace("}", ", regions: [x]}") if rest is PIPE else plant
-    found = run(
-        "time: {steps: 1, seasons: {s: 1000}}\n"
-        + rest
-        + f"technologies: {{a: {plant % (1, 14000)}, b: {plant % (2, 10000)}}}"
-    )
+    case = """time: {steps: 1, seasons: {s: 1000}}
+technologies:
+  a: {output: e, unit_size: 1, capex: 14000, lifetime: 1, outage_rate: 0.05, max_capacity: 6}
+  b: {output: e, unit_size: 2, capex: 10000, lifetime: 1, outage_rate: 0.05, max_capacity: 6}"""
+    found = run(merged(case, rest))
     assert (found.status, found.bound, found.value) == ("feasible", -np.inf, near(49500 if rest is PIPE else 50250))
 
 

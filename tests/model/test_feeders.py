@@ -3,14 +3,14 @@
 import pandapower
 import pandapower.networks
 import pytest
-from helpers import errors, load, near, solved
+from helpers import at, errors, load, merged, near, parsed_keys, solved
 
 from uie_cli.results.audit import audit
 
 FEEDER = """
 time: {steps: 1, step_hours: 8760}
 carriers: {power: }
-imports: {grid: {carrier: power, price: 1, regions: [SOURCE]}}
+imports: {grid: {carrier: power, price: 1, regions: [source]}}
 networks: {feeder: {carrier: power, file: net.json}}
 """
 TWO_BUSES = """
@@ -20,7 +20,7 @@ carriers: {power: }
 demand: {power: {region: {a: 0, b: 1}}}
 imports: {grid: {carrier: power, price: 1, regions: [a]}}
 networks:
-  line: {carrier: power, physics: ac, source: a, base_power: 1, existing: [{capacity: 5}], buses: [%s],
+  line: {carrier: power, physics: ac, source: a, base_power: 1, existing: [{capacity: 5}],
          links: [{from: a, to: b, reactance: 0.1}]}
 """
 
@@ -29,7 +29,8 @@ def feeder(net, keys=""):
     """Return a case that buys at each external grid, and its files."""
     is_named = net.bus["name"].is_unique and all(isinstance(name, str) for name in net.bus["name"])
     sources = [net.bus["name"][bus] if is_named else f"bus {bus}" for bus in net.ext_grid["bus"]]
-    case = FEEDER.replace("SOURCE", ", ".join(sources)).replace("net.json", f"net.json{keys}")
+    entry = {"carrier": "power", "file": "net.json"} | parsed_keys(keys)
+    case = merged(FEEDER, at("imports.grid.regions", sources), at("networks.feeder", entry))
     return case, {"net.json": pandapower.to_json(net)}
 
 
@@ -102,10 +103,10 @@ def test_generators_get_a_warning_whose_advice_works():
     pandapower.create_sgen(net, 1, 4, scaling=0.5)
     (warning,) = load(*feeder(net)).warnings
     assert "Add 'generation_profile'" in str(warning)
-    loaded = load(*feeder(net, ", generation_profile: 0.25"))
+    loaded = load(*feeder(net, "generation_profile: 0.25"))
     assert (loaded.inputs["availability"].item(), loaded.warnings) == (0.25, [])
     assert loaded.inputs["existing"].sel(asset="feeder_generators").sum().item() == near(2)
-    assert "has no effect" in str(errors(*feeder(short_line(), ", generation_profile: 1"))[0])
+    assert "has no effect" in str(errors(*feeder(short_line(), "generation_profile: 1"))[0])
 
 
 def test_what_is_left_out_is_named():
@@ -117,20 +118,20 @@ def test_what_is_left_out_is_named():
     limited.bus["min_vm_pu"] = 0.95
     (warning,) = load(*feeder(limited)).warnings
     assert "add 'min_voltage: 0.95'" in str(warning)
-    assert load(*feeder(limited, ", min_voltage: 0.95")).warnings == []
+    assert load(*feeder(limited, "min_voltage: 0.95")).warnings == []
 
 
 @pytest.mark.parametrize(
-    ("bus", "message"),
+    ("buses", "message"),
     [
-        ("{region: b, source: true}", "needs a 'voltage'"),
-        ("{region: a, voltage: 1}", "Give it as 'source_voltage'"),
-        ("{region: b, voltage: 1.2}", "outside the limits"),
-        ("{region: b, shunt: 1}, {region: b, voltage: 1}", "is listed twice"),
+        ("[{region: b, source: true}]", "needs a 'voltage'"),
+        ("[{region: a, voltage: 1}]", "Give it as 'source_voltage'"),
+        ("[{region: b, voltage: 1.2}]", "outside the limits"),
+        ("[{region: b, shunt: 1}, {region: b, voltage: 1}]", "is listed twice"),
     ],
 )
-def test_a_bus_that_cannot_be(bus, message):
-    assert message in str(errors(TWO_BUSES % bus)[0])
+def test_a_bus_that_cannot_be(buses, message):
+    assert message in str(errors(merged(TWO_BUSES, at("networks.line.buses", buses)))[0])
 
 
 def test_a_file_that_is_no_feeder_is_refused():

@@ -3,8 +3,8 @@
 import random
 
 import pytest
-from helpers import near, solved, values
-from identity_cases import drawn, merged
+from helpers import keys_at, merged, near, solved, values
+from identity_cases import drawn
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
 from uie_cli.model.cuts import fixed_charges as fixed_charge_cuts
@@ -36,7 +36,7 @@ storage: {tank: {carrier: heat, duration: 1, capex: 0, lifetime: 1, install_cost
 
 
 def changed(*changes, seed=0):
-    return merged(*(drawn(text, seed) for text in changes))
+    return merged(*(drawn(text, seed) for text in changes), strict=False)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +46,8 @@ def changed(*changes, seed=0):
         ("technologies: {boiler: {annual_cost: 1000}}", 1000 / ROOM, 10),
         ("imports: {main: {connection_cost: 1000, max: 400}}", 1000 / ROOM, 20),
         # With the export, 8 could be taken at the peak, of which 4 are.
-        (INSTALLED + "exports: {sale: {carrier: heat, price: -1000, max: 4}}", 500 / ROOM, 10),
-        (INSTALLED + "carriers: {heat: {dump: true}}", 10, 10),
+        (merged(INSTALLED, "exports: {sale: {carrier: heat, price: -1000, max: 4}}"), 500 / ROOM, 10),
+        (merged(INSTALLED, "carriers: {heat: {dump: true}}"), 10, 10),
         ("technologies: {boiler: {install_cost: 1000, existing: [{capacity: 4}]}}", 0, 0),
         # 8 are sent to c, and 2 (4 + 8) to b.
         (LINE, 2000 / ROOM, 1000 * (8 + 24) / 400),
@@ -55,7 +55,7 @@ def changed(*changes, seed=0):
     ],
 )
 def test_relaxation(change, tight, loose):
-    problems = with_and_without(formulation(changed(BOILER, change)))
+    problems = with_and_without(formulation(merged(BOILER, change)))
     assert [relaxed(problem).fun for problem in problems] == near([tight, loose])
 
 
@@ -64,13 +64,15 @@ def test_relaxation(change, tight, loose):
     [("min_capacity: 300", 300), ("fixed_om: -1", 400), ("unit_size: 50", 50)],
 )
 def test_capacity_may_exceed_all_demand(change, capacity):
-    result = solved(changed(BOILER, INSTALLED, f"technologies: {{boiler: {{capex: 0.5, {change}}}}}"))
+    result = solved(
+        merged(BOILER, INSTALLED, "technologies: {boiler: {capex: 0.5}}", keys_at("technologies.boiler", change))
+    )
     assert result["capacity"].item() == near(capacity)
 
 
 def test_prices_are_those_of_the_plant_that_meets_all_demand():
     change = "imports: {main: {price: 3}}\ntechnologies: {boiler: {capex: 7}}"
-    result = solved(changed(BOILER, INSTALLED, change))
+    result = solved(merged(BOILER, INSTALLED, change))
     assert values(result["marginal_price"], carrier="heat") == near([6, 6 + 7])
 
 

@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from helpers import FAULTS, load, near, run, solved, uie
+from helpers import FAULTS, load, merged, near, run, solved, uie
 
 
-def text(name, more=""):
-    return (FAULTS / "grids" / f"{name}.yaml").read_text() + more
+def text(name):
+    return (FAULTS / "grids" / f"{name}.yaml").read_text()
 
 
 @pytest.mark.parametrize("name", ["line_mva", "pv_reactive"])
@@ -17,15 +17,15 @@ def test_a_case_that_no_true_flow_can_serve_is_not_valid(name):
 
 def test_a_rating_of_current_is_less_power_at_a_lower_voltage():
     """5 MW at 0.8 are 6.25 MVA, and at 0.92 per unit the current of 6.8."""
-    case = text("line_mva").replace("5.1 MVA", "6.4 MVA")
-    assert run(case.replace("source: a", "source: a, source_voltage: 0.92")).status == "optimal"
-    assert run(case.replace("source: a", "source: a, source_voltage: 0.92, rating: current")).status != "optimal"
+    case = merged(text("line_mva"), "networks: {feeder: {existing: [{capacity: 6.4 MVA}], source_voltage: 0.92}}")
+    assert run(case).status == "optimal"
+    assert run(merged(case, "networks: {feeder: {rating: current}}")).status != "optimal"
 
 
 def test_reactive_power_stays_on_the_line_beside_pv():
-    result = solved(text("pv_reactive").replace("min_voltage: 0.95", "min_voltage: 0.9"))
+    result = solved(merged(text("pv_reactive"), "networks: {feeder: {min_voltage: 0.9}}"))
     assert result["voltage"].min().item() == pytest.approx(0.918, abs=1e-3)
-    helped = text("pv_reactive").replace("regions: [b],", "regions: [b], power_factor: -0.85,")
+    helped = merged(text("pv_reactive"), "technologies: {pv: {power_factor: -0.85}}")
     assert solved(helped)["voltage"].min().item() == pytest.approx(1, abs=1e-4)
 
 
@@ -45,33 +45,27 @@ def test_the_diagnosis_says_that_capacity_mends_no_voltage(tmp_path):
 
 def test_a_parallel_circuit_draws_the_flow_to_itself():
     """Two circuits from a to b take 4/5 of 14 MW, which is too much. Three take 6/7, or 4 MW each."""
-    circuit = "{carrier: electricity, physics: dc, unit_size: 5, max_capacity: 5, capex: 30000, lifetime: 40, "
-    circuit += "links: [{from: a, to: b, reactance: 1}]}"
-    case = text("reinforce_mesh", f"  second: {circuit}\n  third: {circuit}\n").replace(
-        ", unit_size: 5, capex: 30000, lifetime: 40,\n", ",\n"
-    )
+    circuits = """networks:
+  lines: {unit_size: remove, capex: remove, lifetime: remove}
+  second: &circuit {carrier: electricity, physics: dc, unit_size: 5, max_capacity: 5, capex: 30000, lifetime: 40,
+                    links: [{from: a, to: b, reactance: 1}]}
+  third: *circuit"""
+    case = merged(text("reinforce_mesh"), circuits)
     result = solved(case)
     assert result["sent_forward"].sel(link="a -> b").values.ravel() == near([4, 4, 4])
 
 
 def test_a_second_circuit_holds_the_voltage_and_the_cheaper_type_is_chosen():
-    line = (
-        "{carrier: electricity, physics: ac, nominal_voltage: 10 kV, unit_size: 5, max_capacity: 5, lifetime: 40, %s}"
-    )
-    thin, thick = (
-        line % f"capex: {price}, links: [{{from: a, to: b, resistance: {r}, reactance: {r}}}]"
-        for price, r in ((30000, 1.2), (3e6, 1))
-    )
-    case = (
-        text("reinforce_radial")
-        .replace("[{capacity: 4}], unit_size: 4, capex: 30000, lifetime: 40", "[{capacity: 5}]")
-        .split("variants")[0]
-    )
-    case += f"  thin: {thin}\n  thick: {thick}\ngroups: {{cable: {{members: [thin, thick], choose: 1}}}}\n"
-    result = solved(
-        case
-        + "technologies: {diesel: {output: electricity, regions: [b], variable_om: 300, capex: 500000, lifetime: 20}}"
-    )
+    circuits = """variants: remove
+networks:
+  feeder: {existing: [{capacity: 5}], unit_size: remove, capex: remove, lifetime: remove}
+  thin: {carrier: electricity, physics: ac, nominal_voltage: 10 kV, unit_size: 5, max_capacity: 5, lifetime: 40,
+         capex: 30000, links: [{from: a, to: b, resistance: 1.2, reactance: 1.2}]}
+  thick: {carrier: electricity, physics: ac, nominal_voltage: 10 kV, unit_size: 5, max_capacity: 5, lifetime: 40,
+          capex: 3e6, links: [{from: a, to: b, resistance: 1, reactance: 1}]}
+groups: {cable: {members: [thin, thick], choose: 1}}
+technologies: {diesel: {output: electricity, regions: [b], variable_om: 300, capex: 500000, lifetime: 20}}"""
+    result = solved(merged(text("reinforce_radial"), circuits))
     assert result["built"].sum(["place", "year"]).to_series().to_dict() == near(
         {"diesel": 0, "feeder": 0, "thin": 5, "thick": 0}
     )
@@ -79,7 +73,7 @@ def test_a_second_circuit_holds_the_voltage_and_the_cheaper_type_is_chosen():
 
 
 def test_a_compressors_gas_is_counted_once():
-    result = solved(text("compressor_gas_twice").replace("min_pressure: 300", "min_pressure: 383"))
+    result = solved(merged(text("compressor_gas_twice"), "networks: {pipes: {min_pressure: 383 kPa}}"))
     burnt = 5e-4 * 1000 * 0.5 * 384.7
     assert result["true_flow"].values.ravel() == pytest.approx([1000 + burnt, 1000], rel=1e-3)
     assert result["pressure"].sel(region="b").item() == pytest.approx(

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 from feature_cases import FLEET, feature
-from helpers import answer, near, solved, uie, values, written
+from helpers import answer, merged, near, solved, uie, values, written
 from scipy.optimize import linprog
 
 from uie_cli import api
@@ -15,7 +15,7 @@ from uie_cli.results.metrics.flexible_loads import load_figures
 VANS = """time: {steps: 4, step_hours: 6}
 carriers: {e: }
 imports: {grid: {carrier: e, price: {hour: [2, 1, 0, 30]}}}
-fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 9, %s}}
+fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 9, charger: 9}}
 """
 
 
@@ -64,7 +64,7 @@ fleets: {v: {carrier: e, vehicles: {region: {b: 3}}, plugged_in: 00:00-12:00, en
 
 def test_a_fleet_charges_in_the_cheapest_hours_that_it_is_plugged_in():
     """It leaves half way through the second step, and needs 2 x 9 / 0.9 from the grid."""
-    result = solved(VANS.replace("06:00", "09:00") % "charger: 1, efficiency: 0.9")
+    result = solved(merged(VANS, "fleets: {vans: {plugged_in: 18:00-09:00, charger: 1, efficiency: 0.9}}"))
     assert values(result["fleet_charging"]) == near([2, 1, 0, 1 / 3])
     own = load_figures(result)["fleets"]["vans"]
     assert own == near({"charged": 20, "fed_back": 0, "driven": 18, "missed": 0, "peak": 2})
@@ -73,8 +73,9 @@ def test_a_fleet_charges_in_the_cheapest_hours_that_it_is_plugged_in():
 
 def test_a_fleet_does_not_burn_energy_that_it_is_paid_to_take():
     """In its one step at the charger, it can take no more than the 2 x 9 / 0.5 that it drives on."""
-    case = VANS.replace("18:00", "00:00").replace("[2, 1, 0, 30]", "[-1, 1, 1, 1]")
-    assert solved(case % "charger: 20, efficiency: 0.5, feed_back: true")["cost"].item() == near(-36)
+    vans = "fleets: {vans: {plugged_in: 00:00-06:00, charger: 20, efficiency: 0.5, feed_back: true}}"
+    case = merged(VANS, vans, "imports: {grid: {price: {hour: [-1, 1, 1, 1]}}}")
+    assert solved(case)["cost"].item() == near(-36)
 
 
 def test_a_fleet_rests_at_the_weekend():
@@ -87,18 +88,16 @@ fleets: {vans: {carrier: e, vehicles: 1, plugged_in: '00:00-12:00, Sat-Sun', ene
 
 
 def test_a_fleet_grows_over_the_years_and_differs_between_scenarios():
-    case = (VANS % "charger: 9").replace("vehicles: 2", "vehicles: {year: {2030: 1, 2031: 3}}")
-    case = case.replace("steps: 4", "years: [2030, 2031], steps: 4") + (
-        "uncertainty: {u: {target: fleets.vans.energy, outcomes: "
-        "[{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}}"
-    )
+    change = """time: {years: [2030, 2031]}
+fleets: {vans: {vehicles: {year: {2030: 1, 2031: 3}}}}
+uncertainty:
+  u: {target: fleets.vans.energy, outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}"""
+    case = merged(VANS, change)
     assert values(solved(case, is_uncertain=True)["scenario_cost"]) == near([4 * 9 * 2, 4 * 18 * 2])
 
 
 def test_a_fleet_that_the_grid_cannot_charge_is_explained(tmp_path):
-    ran = uie(
-        "solve", written(tmp_path, VANS.replace("30]}", "30]}, max: 1") % "charger: 9"), "--out", tmp_path / "r.nc"
-    )
+    ran = uie("solve", written(tmp_path, merged(VANS, "imports: {grid: {max: 1}}")), "--out", tmp_path / "r.nc")
     assert (ran.exit_code, "At least 6 MWh go unserved" in " ".join(ran.output.split())) == (3, True)
 
 
@@ -111,23 +110,21 @@ def test_load_that_one_window_puts_off_is_due_in_the_next(tmp_path):
 @pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
 @pytest.mark.parametrize(("horizon", "cost"), [(12, 18 * 5), (18, 18 * 1)])
 def test_a_fleet_charges_early_only_in_a_window_that_sees_its_departure(tmp_path, horizon, cost):
-    case = VANS.replace("18:00-06:00", "06:00-18:00").replace("1, 0, 30", "1, 5, 30") % "charger: 9"
+    case = merged(VANS, "fleets: {vans: {plugged_in: 06:00-18:00}}", "imports: {grid: {price: {hour: [2, 1, 5, 30]}}}")
     result = api.dispatch(written(tmp_path, case), horizon=horizon, step=12)
     assert (result["cost"].item(), api.verify(result)) == (near(cost), [])
 
 
 def test_a_sweep_holds_runs_with_and_without_them(tmp_path):
-    file, out = (
-        written(tmp_path, FLEET % ("", "") + "variants: {with: {}, without: {fleets: remove}}"),
-        tmp_path / "s.nc",
-    )
+    file = written(tmp_path, merged(FLEET, "variants: {with: {}, without: {fleets: remove}}"))
+    out = tmp_path / "s.nc"
     runs = answer("sweep", file, "--out", out)["runs"]
     assert [(run["cost"], "fleets" in run) for run in runs][-2:] == [(near(100), True), (near(80), False)]
     assert (uie("verify", out).exit_code, uie("report", out, "--out", tmp_path / "s.html").exit_code) == (0, 0)
 
 
 def test_both_are_shown_in_their_own_terms(tmp_path):
-    case = FLEET % ("", "") + "flexible: {laundry: {carrier: e, share: 0.5, hours: 1, price: 2}}"
+    case = merged(FLEET, "flexible: {laundry: {carrier: e, share: 0.5, hours: 1, price: 2}}")
     file, out = written(tmp_path, case), tmp_path / "r.nc"
     found = answer("solve", file, "--out", out)
     assert found["flexible"]["laundry"] == near({"moved": 2, "most_raised": 2, "most_lowered": 2, "paid": 4})

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import load, near, run, solved, values
-from identity_cases import FRAMES, TRAITS, drawn, identity_case, merged
+from helpers import load, merged, near, run, solved, values
+from identity_cases import FRAMES, TRAITS, drawn, identity_case
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
 from uie_cli.model.cuts.flow_limits import flow_limits
@@ -26,8 +26,10 @@ regions: [a, b]
 demand: {e: {region: {a: 1, b: 0}}}
 imports: {grid: {carrier: e, price: -10, regions: [a]}}
 """
-STORE = "storage: {s: {duration: 1, charge_efficiency: 0.5, lifetime: 1, capex: 0, regions: [a], %s}}"
-LINK = "networks: {n: {carrier: e, efficiency: 0.5, lifetime: 1, capex: 0, max_capacity: 6, links: [{%s}]}}"
+STORE = merged(
+    PAID, "storage: {s: {carrier: e, duration: 1, charge_efficiency: 0.5, lifetime: 1, capex: 0, regions: [a]}}"
+)
+LINK = merged(PAID, "networks: {n: {carrier: e, efficiency: 0.5, lifetime: 1, capex: 0, max_capacity: 6}}")
 TRADE = """
 time: {steps: 1, step_hours: 1}
 carriers: {e: }
@@ -42,15 +44,15 @@ technologies: {pv: {output: e, existing: [{capacity: 2}]}}
     ("case", "tight", "loose"),
     [
         # It charges 4 and gives 2 back. With the cut it gives only the demand of 1, and so charges 2.
-        (PAID + STORE % "carrier: e, max_capacity: 6", -20, -30),
-        (PAID + STORE % "carrier: h, carrier_in: {all: e}, max_capacity: 6", -20, -30),
+        (merged(STORE, "storage: {s: {max_capacity: 6}}"), -20, -30),
+        (merged(STORE, "storage: {s: {carrier: h, carrier_in: {all: e}, max_capacity: 6}}"), -20, -30),
         # Two sizes are one store, so that together they give only 1.
-        (PAID + STORE % "carrier: e, sizes: [2, 4], max_units: 3", -20, -50),
-        (PAID + STORE % "carrier: e, sizes: [2, 6]", -20, -30),
-        (PAID + STORE % "carrier: e, max_capacity: 6, simultaneous: true", -40, -40),
+        (merged(STORE, "storage: {s: {sizes: [2, 4], max_units: 3}}"), -20, -50),
+        (merged(STORE, "storage: {s: {sizes: [2, 6]}}"), -20, -30),
+        (merged(STORE, "storage: {s: {max_capacity: 6, simultaneous: true}}"), -40, -40),
         # 4 are sent, 2 are sent back, 1 returns. But b has nothing to send except what it is sent.
-        (PAID + LINK % "from: a, to: b", -10, -40),
-        (PAID + LINK % "from: b, to: a", -10, -40),
+        (merged(LINK, "networks: {n: {links: [{from: a, to: b}]}}"), -10, -40),
+        (merged(LINK, "networks: {n: {links: [{from: b, to: a}]}}"), -10, -40),
         # It sells 2 and buys 2; with the cut, 1 and 1.
         (TRADE, -4, -8),
     ],
@@ -71,7 +73,7 @@ technologies:
 storage: {tank: {carrier: heat, duration: 4, charge_efficiency: 0.9, capex: 10, lifetime: 20}}
 """
 BOILER = "technologies: {chp: remove, rod: {input: power, output: {heat: 1}, capex: 90, lifetime: 20}}\n"
-COOLER = "carriers: {air: {dump: true}}\ntechnologies: {fan: {input: heat, output: {air: 1}, lifetime: 9, capex: %s}}"
+COOLER = "carriers: {air: {dump: true}}\ntechnologies: {fan: {input: heat, output: {air: 1}, lifetime: 9}}"
 
 
 @pytest.mark.parametrize(
@@ -84,17 +86,22 @@ COOLER = "carriers: {air: {dump: true}}\ntechnologies: {fan: {input: heat, outpu
         ("storage: {tank: {charge_efficiency: 1}}", 0),
         ("storage: {tank: {input: power}}", 0),
         # Burning 1 takes a tank of 1.9 / 0.1, which costs 190.
-        (COOLER % 180, 0),
-        (COOLER % 200, 2),
+        (merged(COOLER, "technologies: {fan: {capex: 180}}"), 0),
+        (merged(COOLER, "technologies: {fan: {capex: 200}}"), 2),
         (BOILER, 0),
-        (BOILER + "imports: {grid: {price: {hour: [-10, 90]}}}", 2),  # 20 years of 10 pay for it
-        (BOILER + "imports: {grid: {price: {hour: [-9, 90]}}}", 0),
-        (BOILER.replace("capex", "ramp: 0.1, capex"), 2),
-        (BOILER + "imports: {waste: {carrier: heat, price: {hour: [-5, 90]}}}\nstorage: {tank: {capex: 1e9}}", 1),
+        (merged(BOILER, "imports: {grid: {price: {hour: [-10, 90]}}}"), 2),  # 20 years of 10 pay for it
+        (merged(BOILER, "imports: {grid: {price: {hour: [-9, 90]}}}"), 0),
+        (merged(BOILER, "technologies: {rod: {ramp: 0.1}}"), 2),
+        (
+            merged(
+                BOILER, "imports: {waste: {carrier: heat, price: {hour: [-5, 90]}}}", "storage: {tank: {capex: 1e9}}"
+            ),
+            1,
+        ),
     ],
 )
 def test_rows_only_where_a_surplus_could_be_burnt(change, rows):
-    study = formulation(merged(drawn(HEAT, 0), drawn(change, 0)))
+    study = formulation(merged(HEAT, change))
     assert len(rows_of(study.matrix, study.matrix.model.system.cuts)) == rows
 
 
@@ -111,7 +118,7 @@ def test_a_binding_cut_takes_no_part_of_the_price():
 
 
 def test_a_cut_does_not_hide_why_demand_is_short():
-    case = TRADE.replace("e: 2}", "e: 5}")
+    case = merged(TRADE, "demand: {e: 5}")
     inputs = prepared(load(case), Progress(), False)
     assert run(case).status == "infeasible"
     assert "grid in site is at its max" in " ".join(
@@ -139,14 +146,17 @@ storage:
 networks:
   line: {carrier: power, efficiency: <0.6..0.95>, existing: [{capacity: 4}], links: [{from: a, to: b}]}
 """
-BATTERY = "storage: {%s: {carrier: power, duration: 12, discharge_efficiency: <0.5..0.9>, regions: [a], %s}}"
+BATTERY = "{carrier: power, duration: 12, discharge_efficiency: <0.5..0.9>, regions: [a]}"
+BATTERIES = {
+    "battery": "{existing: [{capacity: <1..5>}]}",
+    "free": "{existing: [{capacity: 1}], simultaneous: true}",
+    "turning": "{existing: [{capacity: 2}], carrier_in: {cold: heat}}",
+    "fed": "{existing: [{capacity: 2}], input: heat}",
+    "listed": "{sizes: [1, 2], max_units: 2, capex: 900, lifetime: 9}",
+    "chosen": "{sizes: [1, 3], capex: 900, lifetime: 9}",
+}
 EXTRAS = (
-    BATTERY % ("battery", "existing: [{capacity: <1..5>}]"),
-    BATTERY % ("free", "existing: [{capacity: 1}], simultaneous: true"),
-    BATTERY % ("turning", "existing: [{capacity: 2}], carrier_in: {cold: heat}"),
-    BATTERY % ("fed", "existing: [{capacity: 2}], input: heat"),
-    BATTERY % ("listed", "sizes: [1, 2], max_units: 2, capex: 900, lifetime: 9"),
-    BATTERY % ("chosen", "sizes: [1, 3], capex: 900, lifetime: 9"),
+    *({"storage": {name: merged(BATTERY, keys)}} for name, keys in BATTERIES.items()),
     "exports: {sale: {carrier: power, price: <20..150>, max: <1..4>}}",
     "imports: {second: {carrier: power, price: <0..60>, max: 1}}\nexports: {feed: {carrier: power, price: 70, max: 1}}",
     "imports: {waste: {carrier: heat, price: -5, max: 2, simultaneous: true}}",
@@ -168,7 +178,7 @@ def everywhere(monkeypatch):
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))
 def test_the_optimum_stays(seed, everywhere):
     extras = [EXTRAS[seed], *random.Random(seed).sample(EXTRAS, 2)]
-    case = merged(*(drawn(text, seed) for text in (WASTEFUL, *extras)))
+    case = merged(*(drawn(text, seed) for text in (WASTEFUL, *extras)), strict=False)
     study = formulation(case, is_uncertain="uncertainty" in case)
     assert_same_optimum(study if seed % 3 else Formulation(elastic(study.inputs)))
 
@@ -178,7 +188,7 @@ def test_no_one_way_operation_breaks_a_cut_or_a_flow_limit(seed, everywhere):
     """In cases that use every key, each pair is closed on a random side, and the cuts' own sums are maximised."""
     case, files = identity_case(seed)
     tank = {} if "load_levels" in case["time"] else drawn(TRAITS["tank"][1], seed)
-    case = merged(case, tank, {"reference": "remove", "limits": "remove", "objective": "cost"})
+    case = merged(case, tank, {"reference": "remove", "limits": "remove", "objective": "cost"}, strict=False)
     study = Formulation(elastic(formulation(case, files).inputs))
     tight, loose = with_and_without(study)
     model, rng = study.matrix.model, np.random.default_rng(seed)

@@ -4,7 +4,7 @@ import itertools
 import math
 
 import pytest
-from helpers import FAULTS, errors, load, near, solved, written
+from helpers import FAULTS, at, errors, keys_at, load, merged, near, solved, written
 
 from uie_cli import api
 
@@ -27,7 +27,7 @@ def test_a_limit_on_unserved_energy_holds_over_all_states(lost_load, units):
     missed = {count: unserved(10, (count, 2, 0.05)) for count in range(5, 11)}
     costs = {count: 14_444 * count + (lost_load - 30 / 0.9) * own for count, own in missed.items() if own <= 20}
     assert min(costs, key=costs.get) == units
-    result = solved(text("spare_unit").replace("lost_load: 3000", f"lost_load: {lost_load}"))
+    result = solved(merged(text("spare_unit"), at("carriers.heat.lost_load", lost_load)))
     assert result["capacity"].item() == near(2 * units)
     expected = unserved(10, (units, 2, 0.05))
     assert result["energy_not_supplied"].sel(carrier="heat").item() == pytest.approx(expected, abs=0.01)
@@ -50,12 +50,10 @@ def test_failures_of_different_things_count_together():
 
 
 def test_what_is_left_out_counts_against_the_limit(monkeypatch):
-    case = (
-        text("spare_unit")
-        .replace("20 MWh", "900 MWh")
-        .replace("lost_load: 3000", "lost_load: 40")
-        .replace("capex: 90000", "capex: 2000")
-    )
+    change = """limits: {unserved: {heat: 900 MWh}}
+carriers: {heat: {lost_load: 40}}
+technologies: {boiler: {capex: 2000}}"""
+    case = merged(text("spare_unit"), change)
     monkeypatch.setattr("uie_cli.case.seasons.outages.MOST_STATES", 3)
     result = solved(case)
     units = round(result["capacity"].item() / 2)
@@ -74,15 +72,14 @@ def test_what_is_left_unsaid_gets_a_warning(name, warning):
 
 @pytest.mark.parametrize(("hours", "share"), [(4, 0), (48, 0), (64, 0.25)])
 def test_a_store_bridges_an_outage_with_what_it_holds(hours, share):
-    result = solved(text("backup_battery").replace("0.1 %", f"0.1 %, outage_duration: {hours}"))
+    result = solved(merged(text("backup_battery"), at("imports.grid.outage_duration", hours)))
     assert result["energy_not_supplied"].item() == near(8.76 * share)
     assert result["cost"].item() == near(8760 * 100 + 8.76 * share * 9900)
 
 
 def test_an_export_fails_with_its_connection():
-    assert solved(text("export_during_grid_outage").replace("price: 50", "price: 50, connection: grid"))[
-        "cost"
-    ].item() == near(-788_400)
+    case = merged(text("export_during_grid_outage"), "exports: {feed: {connection: grid}}")
+    assert solved(case)["cost"].item() == near(-788_400)
 
 
 DARK = """
@@ -92,14 +89,14 @@ demand: {power: {hour: [2, 4, 8, 2]}}
 imports: {grid: {carrier: power, price: 1}, tank: {carrier: oil, price: 9}}
 technologies: {engine: {input: oil, output: {power: 0.5}, capex: 1, lifetime: 1}}
 storage: {battery: {carrier: power, capex: 0.1, energy_capex: 5, lifetime: 1, discharge_efficiency: 0.8}}
-blackout: {hours: 12, critical_load: {power: 50 %}, starts: STARTS, fuel: {tank: 48}}
+blackout: {hours: 12, critical_load: {power: 50 %}, starts: [18], fuel: {tank: 48}}
 """
 
 
 @pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
 @pytest.mark.parametrize(("starts", "energy"), [("[6]", (36 - 24) / 0.8), ("[18]", 0), ("worst", (36 - 24) / 0.8)])
 def test_a_blackout_is_ridden_through_on_the_fuel_and_the_battery(starts, energy, tmp_path):
-    result = api.solve(written(tmp_path, DARK.replace("STARTS", starts)), gap=0)
+    result = api.solve(written(tmp_path, merged(DARK, at("blackout.starts", starts))), gap=0)
     assert result["energy_capacity"].item() == near(energy)
     assert api.verify(result) == []
 
@@ -107,16 +104,16 @@ def test_a_blackout_is_ridden_through_on_the_fuel_and_the_battery(starts, energy
 @pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
 def test_the_share_of_starts_that_are_survived(tmp_path):
     """An engine of 4 MW has fuel for 24 MWh. The steps need 6, 12, 24 and 6."""
-    case = DARK.replace("STARTS", "[18]").replace("capex: 1, lifetime: 1", "existing: [{capacity: 4}]")
+    case = merged(DARK, "technologies: {engine: {capex: remove, lifetime: remove, existing: [{capacity: 4}]}}")
     assert api.solve(written(tmp_path, case), gap=0)["survival"].values == near([1, 0.5, 0.25])
 
 
 @pytest.mark.parametrize(
     ("change", "problem"),
-    [(("STARTS", "[24]"), "is in none of the steps"), (("{tank: 48}", "{barrel: 1}"), "is not one of the imports")],
+    [("starts: [24]", "is in none of the steps"), ("fuel: {tank: remove, barrel: 1}", "is not one of the imports")],
 )
 def test_a_bad_blackout_is_refused(change, problem):
-    assert any(problem in str(found) for found in errors(DARK.replace(*change)))
+    assert any(problem in str(found) for found in errors(merged(DARK, keys_at("blackout", change))))
 
 
 @pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")

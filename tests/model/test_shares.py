@@ -3,8 +3,7 @@
 import re
 
 import pytest
-import yaml
-from helpers import FAULTS, ROOT, load, near, solved
+from helpers import FAULTS, ROOT, at, load, merged, near, solved
 
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.corrections import corrections_since
@@ -22,8 +21,11 @@ def capacity(result, asset):
     "case",
     [
         DUMPING,
-        DUMPING.replace("{dump: true}", "").replace("[pv]", "[grid]").replace("min_share: 80", "max_share: 20")
-        + "exports: {sale: {carrier: e}}",
+        merged(
+            DUMPING,
+            "carriers: {e: {dump: remove}}\nexports: {sale: {carrier: e}}",
+            "groups: {green: {members: [grid], min_share: remove, max_share: 20 %}}",
+        ),
     ],
     ids=["dumped under a min_share", "sold under a max_share"],
 )
@@ -35,9 +37,8 @@ def test_a_surplus_meets_no_share(case):
 
 def test_the_audit_finds_a_share_that_only_a_surplus_meets():
     """4 MW of PV make 80 % of all supply, but only half of what is used."""
-    result = solved(
-        DUMPING.replace("80 %", "50 %").replace("capex: 1e6", "min_capacity: 4, variable_om: -1, capex: 1e6")
-    )
+    change = "groups: {green: {min_share: 50 %}}\ntechnologies: {pv: {min_capacity: 4, variable_om: -1}}"
+    result = solved(merged(DUMPING, change))
     result["group_min_share"].values[...] = 0.8
     assert [failure.check for failure in audit(result)] == ["groups"]
     assert "shares" in {rule.name for rule in corrections_since(result.assign_attrs(corrections=""))}
@@ -119,12 +120,12 @@ def test_the_manuals_connection_rate_connects_that_share():
     """The school is forced and the farm is barred, so 60 % of the heat takes the shop too."""
     manual = (ROOT / "docs" / "case-format.md").read_text()
     example = re.search(r"## Either one or the other\n\n```yaml\n(.*?)```", manual, re.DOTALL)[1]
-    assert capacity(solved(TWO_HOUSES + example), "substation") == near(70)
+    assert capacity(solved(merged(TWO_HOUSES, example)), "substation") == near(70)
 
 
 def test_a_share_of_all_suppliers_gets_a_warning():
     group = {"members": ["substation", "home_heat_pump"], "choose": 1, "carrier": "heat", "min_share": 0.6}
-    (warning,) = load(TWO_HOUSES + yaml.safe_dump({"groups": {"heating": group}})).warnings
+    (warning,) = load(merged(TWO_HOUSES, at("groups.heating", group))).warnings
     assert "always 100 %" in str(warning)
     assert "{members: [substation], carrier: heat, min_share: ..}" in str(warning)
 

@@ -1,7 +1,7 @@
 """Fleets and flexible demand in outages that end, and the starts and survival of blackouts, worked out by hand."""
 
 import pytest
-from helpers import errors, load, near, solved, written
+from helpers import at, errors, keys_at, load, merged, near, solved, written
 
 from uie_cli import api
 from uie_cli.results.dataset.corrections import corrections_since
@@ -11,8 +11,8 @@ VANS = """
 time: {seasons: {all: 365}, steps: 6, step_hours: 4}
 units: {power: kW}
 carriers: {e: {lost_load: 5}}
-imports: {grid: {carrier: e, price: 0.1, outage_rate: 1 %, outage_duration: HOURS}}
-fleets: {vans: {carrier: e, vehicles: 1, plugged_in: 20:00-08:00, energy: 20, charger: 2.5, battery: BATTERY}}
+imports: {grid: {carrier: e, price: 0.1, outage_rate: 1 %}}
+fleets: {vans: {carrier: e, vehicles: 1, plugged_in: 20:00-08:00, energy: 20, charger: 2.5}}
 """
 
 
@@ -25,7 +25,7 @@ def test_a_fleet_loses_only_the_trips_that_it_cannot_charge_for(hours, battery, 
 
     A battery of 60 kWh holds 40 after the trip. Three days of outage then cost a trip, or half of one from the night.
     """
-    result = solved(VANS.replace("HOURS", str(hours)).replace("BATTERY", str(battery)))
+    result = solved(merged(VANS, at("imports.grid.outage_duration", hours), at("fleets.vans.battery", battery)))
     outages_from_each_step = 365 * 0.01 * 4 / hours
     lost = outages_from_each_step * sum(lost_in_each)
     assert result["energy_not_supplied"].item() == near(lost)
@@ -48,35 +48,35 @@ SITE = """
 time: {seasons: {winter: 182.5, summer: 182.5}, steps: 12, step_hours: 2, years: {2025: 1, 2026: 1}}
 regions: [a, b]
 carriers: {e: , oil: }
-demand: {e: DEMAND}
+demand: {e: 1}
 imports: {grid: {carrier: e, price: 1}}
 technologies: {engine: {output: e, capex: 1, lifetime: 1, variable_om: 9}}
-blackout: {hours: HOURS, critical_load: {e: 1}}
+blackout: {hours: 2, critical_load: {e: 1}}
 """
 
 
 def peak(**loads):
-    return f"{{hour: {[loads.get(f'at{step}', 1) for step in range(12)]}}}"
+    return {"hour": [loads.get(f"at{step}", 1) for step in range(12)]}
 
 
 @pytest.mark.parametrize(
     ("demand", "hours"),
     [
-        (f"{{season: {{winter: {peak(at9=3, at11=2)}, summer: {peak(at11=2.2)}}}}}", 2),
-        (f"{{year: {{2025: {peak(at9=3, at11=2)}, 2026: {peak(at11=2.2)}}}}}", 2),
-        (f"{{region: {{a: {peak(at9=3)}, b: {peak(at11=9)}}}}}", 2),
+        ({"season": {"winter": peak(at9=3, at11=2), "summer": peak(at11=2.2)}}, 2),
+        ({"year": {2025: peak(at9=3, at11=2), 2026: peak(at11=2.2)}}, 2),
+        ({"region": {"a": peak(at9=3), "b": peak(at11=9)}}, 2),
         (peak(at9=3, at8=0, at10=0, at11=2, at0=2, at6=2, at7=2), 4),
     ],
     ids=["season", "year", "region", "a short peak"],
 )
 def test_the_worst_starts_meet_every_peak(demand, hours):
-    inputs = load(SITE.replace("DEMAND", demand).replace("HOURS", str(hours))).inputs
+    inputs = load(merged(SITE, at("demand.e", demand), at("blackout.hours", hours))).inputs
     assert 9 in inputs["start"].values[:, None] + inputs["dark"].values
 
 
-@pytest.mark.parametrize("critical", ["{oil: 60 %}", "{e: 0}"])
+@pytest.mark.parametrize("critical", ["{e: remove, oil: 60 %}", "{e: 0}"])
 def test_a_critical_load_of_nothing_is_refused(critical):
-    (error,) = errors(SITE.replace("{e: 1}", critical).replace("DEMAND", "1").replace("HOURS", "2"))
+    (error,) = errors(merged(SITE, at("blackout.critical_load", critical)))
     assert "is nothing in every step" in str(error)
 
 
@@ -147,19 +147,20 @@ regions: [a, b]
 carriers: {e: {lost_load: 10}}
 demand: {e: {region: {a: 0, b: 1}}}
 imports: {grid: {carrier: e, price: 1, regions: [a]}}
-networks: {line: {carrier: e, existing: [{capacity: 5}], links: [{from: a, to: b, length: 1}], KEYS}}
+networks: {line: {carrier: e, existing: [{capacity: 5}], links: [{from: a, to: b, length: 1}]}}
 """
 
 
 @pytest.mark.parametrize("loss", ["fixed_loss: 0.5", "capacity_loss: 0.1"])
 def test_a_failed_link_loses_nothing(tmp_path, loss):
-    result = api.solve(written(tmp_path, LINE.replace("KEYS", f"{loss}, outage_rate: 10 %")), gap=0)
+    case = merged(LINE, "networks: {line: {outage_rate: 10 %}}", keys_at("networks.line", loss))
+    result = api.solve(written(tmp_path, case), gap=0)
     assert result["cost"].item() == near(8760 * (0.9 * 1.5 + 0.1 * 10))
     assert api.verify(result) == []
 
 
 def test_a_blackout_refuses_a_standing_loss_only_above_0():
-    case = LINE + "blackout: {hours: 1, critical_load: {e: 1}}"
-    assert load(case.replace("KEYS", "fixed_loss: 0, capacity_loss: 0")).case.blackout
-    (error,) = errors(case.replace("KEYS", "fixed_loss: 0.5"))
+    case = merged(LINE, "blackout: {hours: 1, critical_load: {e: 1}}")
+    assert load(merged(case, "networks: {line: {fixed_loss: 0, capacity_loss: 0}}")).case.blackout
+    (error,) = errors(merged(case, "networks: {line: {fixed_loss: 0.5}}"))
     assert "cannot stand beside 'blackout'" in str(error)

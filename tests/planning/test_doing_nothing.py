@@ -1,6 +1,7 @@
 """Doing nothing builds nothing, renews old plant like for like, and never saves by leaving demand unserved."""
 
 import pytest
+from helpers import at, keys_at, merged
 
 from tests.helpers import near, solved, written
 from uie_cli.case.document.compose import Changes
@@ -13,19 +14,19 @@ from uie_cli.presentation.findings.design import design_findings
 HOUSE = """
 time: {years: {2025: 10, 2035: 10, 2045: 10}, seasons: {all: 365}, steps: 1, step_hours: 24}
 economics: {capital: upfront}
-carriers: {heat: HEAT, gas: }
+carriers: {heat: {}, gas: }
 demand: {heat: 1}
 imports: {gas_main: {carrier: gas, price: 10}}
 reference: do_nothing
 technologies:
-  boiler: {input: gas, output: heat, existing: [{capacity: 1.5, retires: 2035}], BOILER}
+  boiler: {input: gas, output: heat, existing: [{capacity: 1.5, retires: 2035}]}
   sun: {output: heat, capex: 1e6, lifetime: 30}
 """
 GAS = 30 * 8760 * 10
 
 
 def house(boiler="", heat="{}"):
-    return HOUSE.replace("BOILER", boiler).replace("HEAT", heat)
+    return merged(HOUSE, keys_at("technologies.boiler", boiler), at("carriers.heat", heat))
 
 
 def reference_inputs(folder, case):
@@ -40,7 +41,7 @@ def test_old_plant_is_renewed_at_its_size_as_often_as_it_takes():
 
 def test_a_variant_may_give_the_price_and_units_are_whole(tmp_path):
     variant = "variants: {do_nothing: {technologies: {boiler: {capex: 1e5, lifetime: 20, unit_size: 1}}}}"
-    inputs = reference_inputs(tmp_path, house() + variant)
+    inputs = reference_inputs(tmp_path, merged(house(), variant))
     assert inputs["max_build"].values.ravel().tolist() == [0, 2, 0]
     assert inputs["min_capacity"].values.ravel().tolist() == [1.5, 2, 2]
 
@@ -57,9 +58,9 @@ def test_demand_that_the_reference_cannot_serve_is_no_saving():
 
 
 def test_nor_is_demand_that_it_cannot_serve_in_one_scenario():
-    outcomes = "[{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]"
+    cold = "{target: demand.heat, outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}"
     case = house("capex: 1e5, lifetime: 20", "{lost_load: 3000}")
-    result = solved(case + f"uncertainty: {{cold: {{target: demand.heat, outcomes: {outcomes}}}}}", is_uncertain=True)
+    result = solved(merged(case, at("uncertainty.cold", cold)), is_uncertain=True)
     assert "npv_over_reference" not in result
     assert "leaves 2,190 MWh of heat a year" in cautions(result)[0].text
 
@@ -76,12 +77,14 @@ def test_a_store_keeps_its_energy():
     carriers: {power: }
     demand: {power: 1}
     imports: {grid: {carrier: power, price: {hour: [10, 30]}}}
-    storage: {battery: {carrier: power, capex: 100, energy_capex: 10, lifetime: 20, existing: [OLD]}}
+    storage:
+      battery: {carrier: power, capex: 100, energy_capex: 10, lifetime: 20, existing: [{capacity: 1, energy: 3}]}
     reference: do_nothing
     """
     bill = 20 * 365 * (15 * 10 + 9 * 30)
-    assert solved(case.replace("OLD", "{capacity: 1, energy: 3}"))["reference_cost"] == near(bill)
-    assert solved(case.replace("OLD", "{capacity: 1, energy: 3, retires: 2035}"))["reference_cost"] == near(bill + 130)
+    assert solved(case)["reference_cost"] == near(bill)
+    retiring = merged(case, "storage: {battery: {existing: [{capacity: 1, energy: 3, retires: 2035}]}}")
+    assert solved(retiring)["reference_cost"] == near(bill + 130)
 
 
 def test_no_pipe_is_laid(tmp_path):
@@ -126,4 +129,4 @@ def test_only_the_connections_that_the_site_needs_stand():
 
 def test_a_variant_may_say_which_connections_stand(tmp_path):
     variant = "variants: {do_nothing: {imports: {district_heat: {regions: [fired, served]}}}}"
-    assert reference_inputs(tmp_path, STREET + variant)["import_allowed"].sel(imports="district_heat").all()
+    assert reference_inputs(tmp_path, merged(STREET, variant))["import_allowed"].sel(imports="district_heat").all()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import FAULTS, near, values, written
+from helpers import FAULTS, merged, near, values, written
 from problems import from_arrays
 
 from uie_cli import api
@@ -13,9 +13,7 @@ from uie_cli.solver.solve import solve
 
 pytestmark = pytest.mark.usefixtures("here")
 FLAT = "time: {seasons: {all: 1000}, steps: 1}\ncarriers: {e: }\ndemand: {e: 1}\n"
-LOADS = (
-    "uncertainty: {d: {target: demand.e, outcomes: [{scale: %g, probability: 0.5}, {scale: %g, probability: 0.5}]}}\n"
-)
+LOADS = "uncertainty: {d: {target: demand.e, outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]}}"
 YEARS = "time: {years: [2025, 2035], seasons: {all: 1000}, steps: 1}\ncarriers: {e: }\n"
 
 
@@ -54,7 +52,7 @@ def test_a_deterministic_design_that_breaks_only_a_limit_serves_all_demand(here)
 technologies: {clean: {output: e, capex: 50000, lifetime: 1}}
 limits: {co2: 1000}
 """
-    found = api.stochastic(written(here, FLAT + LOADS % (1, 2) + case))
+    found = api.stochastic(written(here, merged(FLAT, LOADS, case)))
     assert (found["deterministic_fails"].item(), found["deterministic_expected"].item()) == (0, float("inf"))
 
 
@@ -74,8 +72,7 @@ def test_information_is_worth_nothing_where_nothing_is_built(here, rule):
 uncertainty: {d: {outcomes: [{values: {demand.e: 0.5, imports.spot.price: 20}, probability: 0.5},
                              {values: {demand.e: 1.5}, probability: 0.5}]}}
 """
-    years = FLAT.replace("steps: 1", "steps: 1, years: {2025: 3}")
-    found = api.stochastic(written(here, years + case + rule), values=True)
+    found = api.stochastic(written(here, merged(FLAT, "time: {years: {2025: 3}}", case, rule)), values=True)
     size = found["objective"].item()
     assert (found["value_of_perfect_information"].item(), found["value_error"].item()) == pytest.approx(
         (0, 0), abs=1e-5 * size
@@ -94,7 +91,9 @@ def test_a_discounted_limit_is_shared_out_by_discounted_years():
 def test_a_share_of_a_total_limit_is_no_dead_end(here):
     """The first period must emit 30,000 t, which is more than its half of the limit."""
     case = "demand: {e: {year: {2025: 3, 2035: 1}}}\nimports: {grid: {carrier: e, price: 1, co2: 1}}\n"
-    assert api.solve(written(here, YEARS + case + "limits: {total_co2: 40000}"), foresight=10)["co2"] == near(40_000)
+    assert api.solve(written(here, merged(YEARS, case, "limits: {total_co2: 40000}")), foresight=10)["co2"] == near(
+        40_000
+    )
 
 
 def test_a_true_dead_end_is_named(here):
@@ -102,7 +101,7 @@ def test_a_true_dead_end_is_named(here):
     case = """demand: {e: {year: {2025: 0, 2035: 1}}}
 technologies: {p: {output: e, capex: 1, lifetime: 20, last_year: 2025}}"""
     with pytest.raises(api.NoDesign, match="dead end in 2035"):
-        api.solve(written(here, YEARS + case), foresight=10)
+        api.solve(written(here, merged(YEARS, case)), foresight=10)
 
 
 def test_each_group_that_gives_starts_from_the_solution_before_it():

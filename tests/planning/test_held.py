@@ -1,7 +1,7 @@
 """A held design costs what it costs in a solve, and is never changed in silence."""
 
 import pytest
-from helpers import FAULTS, near, uie, values, written
+from helpers import FAULTS, keys_at, merged, near, uie, values, written
 
 from uie_cli import api
 
@@ -55,7 +55,7 @@ def test_a_sweep_refuses_to_drop_a_year_of_building():
 def test_a_sweep_says_how_a_held_design_fits_a_run(here, change, cost, words):
     """The base builds 1 MW in each region, for 100,000 a year each."""
     with pytest.warns(api.CaseWarning, match=words):
-        found = api.sweep(written(here, SITE + f"variants: {{other: {{{change}}}}}"), hold_design=True)
+        found = api.sweep(written(here, merged(SITE, keys_at("variants.other", change))), hold_design=True)
     other = found.sel(run="other")
     assert (other["cost"].item() == near(cost)) if cost else (other["status"].item() == "infeasible")
 

@@ -1,7 +1,7 @@
 """Below a least bill, imports are free. No more is bought than the sun leaves to buy."""
 
 import pytest
-from helpers import answer, errors, near, written
+from helpers import answer, at, errors, merged, near, written
 
 from uie_cli import api
 
@@ -33,5 +33,6 @@ def test_solve_dispatch_and_evaluate_import_the_least(here):
 
 @pytest.mark.parametrize("end", ["200 kWh/kW", "200 h"])
 def test_a_tier_in_hours_of_use_is_pointed_to_its_key(end):
-    tiers = f"tiers: [{{up_to: {end}, price: 0.2}}, {{price: 0.1}}]"
-    assert "'up_to_hours'" in errors(CASE.replace("price: 0.2", tiers))[0].fix
+    tiers = [{"up_to": end, "price": 0.2}, {"price": 0.1}]
+    case = merged(CASE, at("imports.grid.tariff.energy.all", {"price": "remove", "tiers": tiers}))
+    assert "'up_to_hours'" in errors(case)[0].fix

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import FAULTS, near, values, written
+from helpers import FAULTS, merged, near, values, written
 
 from uie_cli import api
 
@@ -11,7 +11,7 @@ PLANT = """time: {seasons: {all: 8760}, steps: 1}
 carriers: {e: }
 demand: {e: 1}
 imports: {grid: {carrier: e, price: 100, co2: 1}}
-technologies: {p: {output: e, capex: 87600, lifetime: 1, variable_om: 20, max_capacity: %g}}
+technologies: {p: {output: e, capex: 87600, lifetime: 1, variable_om: 20, max_capacity: 5}}
 """
 
 
@@ -22,7 +22,7 @@ def test_lost_load_caps_a_price_only_where_more_may_be_shed(limit, peak_price):
 
 
 def test_where_all_demand_is_shed_more_would_be_shed_too(here):
-    case = PLANT.replace("{e: }", "{e: {lost_load: 7}}") % 5
+    case = merged(PLANT, "carriers: {e: {lost_load: 7}}")
     assert api.solve(written(here, case))["marginal_price"].item() == near(7)
 
 
@@ -45,14 +45,14 @@ def test_a_proven_optimum_has_prices():
 
 def test_a_held_design_has_the_prices_of_its_operation(here):
     """Free, one more MW costs 10 of capital and 20 to run. Held at 1 MW, it is bought for 100, or run for 20."""
-    found = api.sweep(written(here, PLANT % 5), vary={"demand.e": [2, 0.5]}, hold_design=True)
+    found = api.sweep(written(here, PLANT), vary={"demand.e": [2, 0.5]}, hold_design=True)
     assert values(found["marginal_price"]) == near([30, 100, 20])
     assert values(found["price_method"]) == ["whole numbers fixed", *["whole numbers and all capacities fixed"] * 2]
 
 
 def test_no_price_is_given_after_another_objective(here):
     """More demand would be bought for 100. With the CO2 held at its least, no cost could serve it."""
-    found = api.solve(written(here, PLANT % 0.5), minimize="co2")
+    found = api.solve(written(here, merged(PLANT, "technologies: {p: {max_capacity: 0.5}}")), minimize="co2")
     assert np.isnan(found["marginal_price"].item())
     assert found["price_method"].item() == "none: the objective is not the cost or the NPV"
 

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import answer, near, run, uie, written
+from helpers import answer, merged, near, run, uie, written
 
 from uie_cli import api
 from uie_cli.results.finance.saving_range import saving_findings, saving_range
@@ -32,14 +32,14 @@ def none_is_small(monkeypatch):
 
 @BASELINES
 def test_without_a_gap_a_saving_below_one_per_cent_is_found_and_proven(here, none_is_small, reference, baseline):
-    figures = answer("solve", written(here, SITE + reference))
+    figures = answer("solve", written(here, merged(SITE, reference)))
     assert (figures["cost"], figures["status"], figures["baseline"]) == (near(BILL - SAVING), "optimal", baseline)
     assert figures["saving_range"] == near([SAVING, SAVING])
 
 
 @BASELINES
 def test_a_given_gap_ends_the_search_and_the_range_says_what_is_open(here, none_is_small, reference, baseline):
-    case = written(here, SITE + reference)
+    case = written(here, merged(SITE, reference))
     figures = answer("solve", case, "--gap", 0.01)
     assert (figures["cost"], figures["found_by"]) == (near(BILL), baseline)
     assert figures["saving_range"] == near([0, SAVING])
@@ -59,34 +59,33 @@ def test_the_extra_time_is_bounded(here, none_is_small, monkeypatch):
     "change",
     [
         "limits: {co2: 435000}",  # which is less than the 438,000 t of the grid alone
-        "imports: {grid: {carrier: e, price: 100, max: 99}}",
+        "imports: {grid: {max: 99}}",
     ],
 )
 def test_building_nothing_is_no_baseline_where_it_is_not_valid(change):
-    case = SITE.replace("imports: {grid: {carrier: e, price: 100}}\n", "") if "imports" in change else SITE
-    assert saving_range(run(case + change).result) is None
+    assert saving_range(run(merged(SITE, change)).result) is None
 
 
 def test_unserved_demand_is_no_saving():
-    case = SITE.replace("{co2: 0.5}", "{lost_load: 1e4}").replace("price: 100}", "price: 100, max: 99}")
+    case = merged(SITE, "carriers: {e: {co2: remove, lost_load: 1e4}}", "imports: {grid: {max: 99}}")
     assert saving_range(run(case).result) is None
 
 
 def test_a_limit_that_costs_more_than_the_reference_gives_a_negative_range():
-    case = SITE.replace("438000", "900000") + "reference: do_nothing\nlimits: {co2: 435000}"
+    case = merged(SITE, "technologies: {plant: {capex: 900000}}", "reference: do_nothing\nlimits: {co2: 435000}")
     saving = saving_range(run(case).result)
     assert (saving.least, saving.most) == near((876_000 - 900_000,) * 2)
 
 
 @BASELINES
 def test_the_saving_is_in_whatever_is_minimised(reference, baseline):
-    result = run(SITE + reference, "co2").result
+    result = run(merged(SITE, reference), "co2").result
     baseline += " as it is run for the least cost" if reference else ""
     assert saving_findings(result) == [f"Against {baseline}, the saving in CO2 is 4,380 t, and no design gives more."]
 
 
 def test_the_gap_of_the_reference_widens_the_range():
-    result = run(SITE + "reference: do_nothing").result
+    result = run(merged(SITE, "reference: do_nothing")).result
     loose = result.assign(reference_gap=0.001, baseline_bound=result["baseline_bound"] * 0.999)
     assert (saving_range(loose).least, saving_range(loose).most) == near((SAVING - 0.001 * BILL, SAVING))
     assert "baseline" not in [failure.check for failure in verify(loose)]
@@ -95,7 +94,7 @@ def test_the_gap_of_the_reference_widens_the_range():
 @BASELINES
 @pytest.mark.parametrize(("name", "value"), [("baseline_objective", BILL / 2), ("baseline_bound", 2 * BILL)])
 def test_a_changed_baseline_fails_the_check(reference, baseline, name, value):
-    result = run(SITE + reference).result
+    result = run(merged(SITE, reference)).result
     changed = result.assign({name: result[name].copy(data=value)})
     assert (verify(result), {failure.check for failure in verify(changed)}) == ([], {"baseline"})
 
@@ -114,22 +113,22 @@ imports: {{grid: {{carrier: e, price: 1}}, other: {{carrier: bulk, price: 1}}}}
 technologies:
   pv: {{output: e, unit_size: 1.5, max_capacity: 1.5, capex: 860, lifetime: 1, availability: {{hour: {sun}}}}}
 """
-    result = run(case + reference).result
+    result = run(merged(case, reference)).result
     assert "levels_cost" in result
     assert (result["cost"].item(), result["built"].sum().item()) == near((8760 * 1001, 0))
 
 
 def test_the_variant_of_a_reference_that_is_removed_is_a_plain_variant(here):
-    case = written(here, SITE + "reference: {variant: old}\nvariants: {old: {imports: {grid: {price: 1}}}}")
+    case = written(here, merged(SITE, "reference: {variant: old}\nvariants: {old: {imports: {grid: {price: 1}}}}"))
     assert answer("solve", case, "--variant", "old", "--set", "reference=remove")["cost"] == near(BILL / 100)
 
 
 def test_a_given_design_claims_nothing_of_others(here):
-    case = written(here, SITE + "reference: do_nothing")
+    case = written(here, merged(SITE, "reference: do_nothing"))
     assert saving_range(api.dispatch(case, design=api.solve(case))) is None
 
 
 def test_the_reference_keeps_to_the_time_limit(here, monkeypatch):
     monkeypatch.setattr("uie_cli.planning.reference.solving._references", {})
-    ran = uie("solve", written(here, SITE + "reference: do_nothing"), "--time-limit", 1e-9, "--json")
+    ran = uie("solve", written(here, merged(SITE, "reference: do_nothing")), "--time-limit", 1e-9, "--json")
     assert (ran.exit_code, "reference system" in json.loads(ran.stdout)["reasons"][0]) == (4, True)

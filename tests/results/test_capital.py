@@ -1,17 +1,23 @@
 """Salvage, subsidies and tax credits where they meet each other, catalogues and model years. All by hand."""
 
 import pytest
-from helpers import errors, near, solved
+from helpers import at, errors, keys_at, merged, near, solved
 
 from uie_cli.results.dataset.corrections import corrections_since
 
 CASE = """
-time: {years: %s, steps: 1}
-economics: {capital: upfront, %s}
+time: {steps: 1}
+economics: {capital: upfront}
 carriers: {e: }
 demand: {e: 1}
-technologies: {plant: {output: e, capex: 1200, %s}}
+technologies: {plant: {output: e, capex: 1200}}
 """
+
+
+def case(years, money, *plant):
+    """Return CASE with these years, keys of the economics, and sets of keys of the plant."""
+    keys = [keys_at("technologies.plant", keys) for keys in plant]
+    return merged(CASE, at("time.years", years), keys_at("economics", money), *keys)
 
 
 def touched(result):
@@ -28,7 +34,9 @@ def touched(result):
     ],
 )
 def test_salvage_is_a_share_of_what_the_owner_bore(money, aid, cost):
-    result = solved(CASE % ("{2025: 5}", f"salvage: true, {money}", f"lifetime: 40, max_capacity: 50, {aid}"))
+    result = solved(
+        merged(case("{2025: 5}", money, "lifetime: 40, max_capacity: 50", aid), "economics: {salvage: true}")
+    )
     assert (result["capacity"].item(), result["cost"].item()) == near((1, cost))
     assert "salvage" in touched(result)
 
@@ -37,7 +45,7 @@ def test_salvage_is_a_share_of_what_the_owner_bore(money, aid, cost):
 def test_splitting_a_model_year_pays_no_aid_again(years):
     """It is bought twice, with a subsidy the first time. Credit and depreciation leave 50 % of each price."""
     plant = "lifetime: 12, subsidy: 300, tax_credit: 30 %, max_capacity: 1"
-    result = solved(CASE % (years, "salvage: true, tax_rate: 20 %", plant))
+    result = solved(case(years, "salvage: true, tax_rate: 20 %", plant))
     assert result["cost"].item() == near(0.5 * (900 + 1200))
 
 
@@ -50,13 +58,13 @@ def test_splitting_a_model_year_pays_no_aid_again(years):
     ],
 )
 def test_the_sizes_of_a_catalogue_share_one_cap(aid, paid):
-    result = solved(CASE % ("{2025: 10}", "", f"lifetime: 10, sizes: [0.4, 0.6], max_units: 2, {aid}"))
+    result = solved(case("{2025: 10}", "", "lifetime: 10, sizes: [0.4, 0.6], max_units: 2", aid))
     assert (result["cost"].item(), result["investment"].item()) == near((1200 - paid, 1200 - paid))
     assert touched(result) == {"subsidy"}
 
 
 def test_a_subsidy_that_falls_is_that_of_the_year_of_building():
-    result = solved(CASE % ("{2025: 10}", "", "lifetime: 10, subsidy: {value: 300, growth: -10 %}"))
+    result = solved(case("{2025: 10}", "", "lifetime: 10, subsidy: {value: 300, growth: -10 %}"))
     assert result["cost"].item() == near(900)
 
 
@@ -68,4 +76,4 @@ def test_a_subsidy_that_falls_is_that_of_the_year_of_building():
     ],
 )
 def test_aid_beyond_the_price_is_refused(money, plant, problem):
-    assert any(problem in str(error) for error in errors(CASE % ("{2025: 5}", money, f"lifetime: 5, {plant}")))
+    assert any(problem in str(error) for error in errors(case("{2025: 5}", money, "lifetime: 5", plant)))

@@ -2,7 +2,7 @@
 
 import json
 
-from helpers import ROOT, solved, uie
+from helpers import ROOT, merged, solved, uie
 
 from uie_cli.presentation.findings.cautions import cautions
 
@@ -20,4 +20,4 @@ def test_a_caution_is_told_in_the_terminal_the_json_and_the_report(here):
 def test_a_levelised_cost_net_of_large_exports():
     text = (FAULTS / "levelised_cost_with_exports.yaml").read_text()
     assert "it is 40.66 money per MWh" in cautions(solved(text))[0].text
-    assert cautions(solved(text.replace("[0, 100]}", "[0, 100]}, max: 1e-4"))) == []
+    assert cautions(solved(merged(text, "exports: {market: {max: 1e-4}}"))) == []

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import FAULTS, ROOT, answer, solved, uie
+from helpers import FAULTS, ROOT, answer, merged, solved, uie, written
 
 from uie_cli import api
 from uie_cli.results.dataset.corrections import CORRECTIONS, corrections_since
@@ -28,7 +28,7 @@ def test_verify_names_the_rules_that_changed():
 
 
 def test_it_serves_as_a_given_design_at_todays_cost(here):
-    (here / "case.yaml").write_text((STORED / "case.yaml").read_text() + CERTAIN)
+    written(here, merged((STORED / "case.yaml").read_text(), CERTAIN))
     found = answer("evaluate", "case.yaml", "--design", RESULT, "--samples", 4)["distributions"]["cost"]
     assert found["mean"] == pytest.approx(12e6 * (1 + 1.05**-15) + 3e4 * sum(1.05**-k for k in range(20)))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import ROOT, near, solved
+from helpers import ROOT, at, merged, near, solved
 
 from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.design import design_findings
@@ -13,7 +13,7 @@ PROJECT = (ROOT / "tests" / "faults" / "payback_a_year_early.yaml").read_text()
 
 @pytest.mark.parametrize(("paid_at", "irr"), [("start", "30.2"), ("end", "21.4")])
 def test_the_payback_is_the_same_whenever_income_falls_due_and_the_irr_says_when(paid_at, irr):
-    result = solved(PROJECT.replace("upfront", f"upfront, paid_at: {paid_at}"))
+    result = solved(merged(PROJECT, at("economics.paid_at", paid_at)))
     assert result["payback"].item() == near(4)
     assert f"at the {paid_at} of each year" in result["irr_timing"].item()
     assert f"IRR {irr} % (with {result['irr_timing'].item()})" in " ".join(texts_of(design_findings(result)))

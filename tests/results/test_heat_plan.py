@@ -1,7 +1,7 @@
 """The figures of a heat plan and the diameters of its pipes, worked out by hand."""
 
 import pytest
-from helpers import near, solved, uie, written
+from helpers import at, keys_at, merged, near, solved, uie, written
 
 from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.cautions import cautions
@@ -11,11 +11,6 @@ from uie_cli.results.metrics.diameters import diameters
 from uie_cli.results.metrics.heat_plan import heat_plans, is_connected
 from uie_cli.results.metrics.self_supply import self_supply
 
-PIPES = (
-    "{supply: 75, return: 45, diversity: 0.62, "
-    "diameters: {25: {cost: 700}, 40: {cost: 770}, 50: {cost: 830}, 65: {cost: 900}}}"
-)
-"""DN 50 carries 218 kW, and DN 65 carries 437."""
 TOWN = """
 units: {power: kW}
 time: {seasons: {all: 4380}, steps: 2}
@@ -45,7 +40,7 @@ technologies:
   spare: {output: heat, existing: [{capacity: 50}], fixed_om: 2, variable_om: 9, regions: [farm]}
 networks: {pipe: {carrier: water, links: streets, existing: [{capacity: 300}], fixed_om: 1}}
 """
-    result = solved(TOWN + case, files=FILES)
+    result = solved(merged(TOWN, case), files=FILES)
     plan = heat_plans(result)["pipe"]
     assert (plan["buildings_connected"], plan["buildings"]) == (1, 3)
     assert is_connected(result, "pipe").ravel().tolist() == [True, True, False]
@@ -77,7 +72,7 @@ networks:
   main: {carrier: hot, links: streets, existing: [{capacity: 99}]}
   local: {carrier: warm, links: streets, existing: [{capacity: 99}]}
 """
-    for plan in heat_plans(solved(TOWN + case, files=FILES)).values():
+    for plan in heat_plans(solved(merged(TOWN, case), files=FILES)).values():
         assert (plan["buildings_connected"], plan["delivered"]) == (1, near(20 * 4380))
         assert plan["network_heat_cost"] == near(0.1 - (15 * 0.01 + 5 * 0.03) / 20 + 0.05)
         assert plan["other_heat_cost"] is None
@@ -95,7 +90,7 @@ imports:
 technologies: {heat_pump: {input: e, output: {heat: 4}, auxiliary: {cold: 0.75}, existing: [{capacity: 30}]}}
 networks: {pipe: {carrier: cold, links: streets, existing: [{capacity: 99}]}}
 """
-    case = TOWN.replace("steps: 2", "steps: 2, years: {2025: 1, 2026: 1}") + case
+    case = merged(TOWN, "time: {years: {2025: 1, 2026: 1}}", case)
     result = solved(case, files=FILES)
     plan = heat_plans(result)["pipe"]
     assert (plan["buildings_connected"], plan["share_connected"]) == (1, near(0.5))
@@ -104,35 +99,38 @@ networks: {pipe: {carrier: cold, links: streets, existing: [{capacity: 99}]}}
     assert (plan["network_heat_cost"], plan["other_heat_cost"]) == near((0.25 * 0.3 + 0.75 * 0.04, 0.1))
 
 
-STREET = f"""
-units: {{power: kW}}
-time: {{seasons: {{all: 8760}}, steps: 1}}
+STREET = """
+units: {power: kW}
+time: {seasons: {all: 8760}, steps: 1}
 regions: [works, fork, hospital, a, b]
-carriers: {{heat: }}
-demand: {{heat: {{region: {{hospital: LOAD, a: 1, b: 1, default: 0}}}}}}
-imports: {{waste: {{carrier: heat, price: 0.05, regions: [works]}}}}
+carriers: {heat: }
+demand: {heat: {region: {hospital: 250, a: 1, b: 1, default: 0}}}
+imports: {waste: {carrier: heat, price: 0.05, regions: [works]}}
 networks:
   pipe:
     carrier: heat
     lifetime: 40
     links:
-    - {{from: fork, to: works, length: 1}}
-    - {{from: fork, to: hospital, length: 0.1}}
-    - {{from: fork, to: a, length: 0.1}}
-    - {{from: fork, to: b, length: 0.1}}
-    pipes: {PIPES}
+    - {from: fork, to: works, length: 1}
+    - {from: fork, to: hospital, length: 0.1}
+    - {from: fork, to: a, length: 0.1}
+    - {from: fork, to: b, length: 0.1}
+    pipes:
+      {supply: 75, return: 45, diversity: 0.62,
+       diameters: {25: {cost: 700}, 40: {cost: 770}, 50: {cost: 830}, 65: {cost: 900}}}
 """
+"""DN 50 carries 218 kW, and DN 65 carries 437."""
 
 
 def test_a_main_carries_its_largest_building():
     """The factor for three buildings would leave 0.747 of 252 kW, which DN 50 carries."""
-    result = solved(STREET.replace("LOAD", "250"))
+    result = solved(STREET)
     assert diameters(result, "pipe")[0].ravel().tolist() == [65, 65, 25, 25]
     assert cautions(result) == []
 
 
 def test_a_load_that_no_diameter_carries_is_named():
-    result = solved(STREET.replace("LOAD", "500"))
+    result = solved(merged(STREET, "demand: {heat: {region: {hospital: 500}}}"))
     plan = heat_plans(result)["pipe"]
     assert plan["length_by_diameter"] == near({"25": 0.2})
     assert (plan["length_without_diameter"], plan["real_investment"]) == (pytest.approx(1.1), None)
@@ -141,7 +139,7 @@ def test_a_load_that_no_diameter_carries_is_named():
 
 
 def test_a_sweep_gives_the_largest_pipe_and_the_figures_of_each_plan(tmp_path):
-    case = written(tmp_path, STREET.replace("LOAD", "250"))
+    case = written(tmp_path, STREET)
     shown = " ".join(uie("sweep", case, "--scale", "imports.waste.price=2").stdout.split())
     assert "pipe up to 252 up to 252" in shown
     assert "1 1.3 3 of 3 100 0" in shown and "2 1.3 3 of 3 100 0" in shown
@@ -161,7 +159,7 @@ technologies:
   boiler: {output: water, variable_om: 0.05, existing: [{capacity: 200}], outage_rate: 2 %, regions: [works]}
   substation: {input: water, output: heat, capex: 0, lifetime: 1, regions: [school]}
 """
-    result = solved(TOWN + SCHOOL + case, files=FILES)
+    result = solved(merged(TOWN, SCHOOL, case), files=FILES)
     assert heat_plans(result)["pipe"]["network_heat_cost"] == near(0.06)
     assert cost_titles(result)["lost_load"] == "Unserved demand and unfed losses"
 
@@ -175,7 +173,7 @@ technologies:
   boiler: {output: water, variable_om: 0.05, capex: 0, lifetime: 1, regions: [works]}
   substation: {input: water, output: {heat: 0.8}, capex: 0, lifetime: 1, regions: [school]}
 """
-    result = solved(TOWN + SCHOOL + case, files=FILES)
+    result = solved(merged(TOWN, SCHOOL, case), files=FILES)
     plan = heat_plans(result)["pipe"]
     assert (plan["fed"], plan["loss_share"]) == near((145 * 8760, 20 / 145))
     assert self_supply(result)["water"]["self_sufficiency"] == near(0.8)
@@ -184,21 +182,22 @@ technologies:
 @pytest.mark.parametrize(
     ("group", "efficiency", "share"),
     [
-        ("[clean], min_share: 0.5", 0.5, "33.3 %"),
-        ("[oil], max_share: 0.5", 0.5, "66.7 %"),
-        ("[clean], min_share: 0.5", 1, ""),
+        ("members: [clean], min_share: 0.5", 0.5, "33.3 %"),
+        ("members: [oil], max_share: 0.5", 0.5, "66.7 %"),
+        ("members: [clean], min_share: 0.5", 1, ""),
     ],
 )
 def test_a_share_that_is_met_by_the_losses_of_a_tank_says_so(group, efficiency, share):
     """The clean plant runs only into the tank. Its 2 kWh match the oil's 2, but only 1 of them reaches the demand."""
-    result = solved(f"""
-time: {{steps: 2}}
-carriers: {{heat: }}
-demand: {{heat: {{hour: [0, 3]}}}}
+    case = """
+time: {steps: 2}
+carriers: {heat: }
+demand: {heat: {hour: [0, 3]}}
 technologies:
-  clean: {{output: heat, variable_om: 9, existing: [{{capacity: 9}}], availability: {{hour: [1, 0]}}}}
-  oil: {{output: heat, variable_om: 1, existing: [{{capacity: 9}}], availability: {{hour: [0, 1]}}}}
-storage: {{tank: {{carrier: heat, duration: 1, charge_efficiency: {efficiency}, existing: [{{capacity: 9}}]}}}}
-groups: {{rate: {{carrier: heat, members: {group}}}}}
-""")
+  clean: {output: heat, variable_om: 9, existing: [{capacity: 9}], availability: {hour: [1, 0]}}
+  oil: {output: heat, variable_om: 1, existing: [{capacity: 9}], availability: {hour: [0, 1]}}
+storage: {tank: {carrier: heat, duration: 1, existing: [{capacity: 9}]}}
+groups: {rate: {carrier: heat}}
+"""
+    result = solved(merged(case, at("storage.tank.charge_efficiency", efficiency), keys_at("groups.rate", group)))
     assert [f"may be {share}" in caution.text for caution in cautions(result)] == ([True] if share else [])

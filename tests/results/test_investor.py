@@ -2,34 +2,35 @@
 
 import openpyxl
 import pytest
-from helpers import errors, near, solved
+from helpers import at, errors, keys_at, merged, near, solved
 
 from uie_cli import api
 from uie_cli.results.metrics.self_supply import self_supply
 
 CASE = """
 units: {power: kW, currency: EUR}
-economics: {capital: upfront, paid_at: end, MONEY}
-time: {years: {2030: YEARS}, seasons: {all: 8760}, steps: 1}
+economics: {capital: upfront, paid_at: end}
+time: {seasons: {all: 8760}, steps: 1}
 carriers: {power: }
 demand: {power: 1}
-imports: {grid: {carrier: power, price: PRICE}}
-technologies: {pv: {output: power, capex: 2000, lifetime: 20, PLANT}}
+imports: {grid: {carrier: power}}
+technologies: {pv: {output: power, capex: 2000, lifetime: 20}}
 reference: do_nothing
 """
 MACRS = "[20 %, 32 %, 19.2 %, 11.52 %, 11.52 %, 5.76 %]"
 
 
 def case(money="", plant="", years=20, price=1000 / 8760):
-    return (
-        CASE.replace("MONEY", money).replace("PLANT", plant).replace("YEARS", str(years)).replace("PRICE", str(price))
-    )
+    horizon = at("time.years", {2030: years})
+    grid = at("imports.grid.price", price)
+    return merged(CASE, horizon, grid, keys_at("economics", money), keys_at("technologies.pv", plant))
 
 
 @pytest.mark.parametrize("years", [20, 3])
 def test_reopts_cost_after_credit_and_depreciation(years):
     money = "discount_rate: 8.1 %, tax_rate: 40 %, basis_reduction: 50 %"
-    result = solved(case(money, f"tax_credit: 30 %, bonus_depreciation: 40 %, depreciation: {MACRS}", years))
+    credited = case(money, "tax_credit: 30 %, bonus_depreciation: 40 %", years)
+    result = solved(merged(credited, at("technologies.pv.depreciation", MACRS)))
     assert result["cost"].item() == pytest.approx(863.13, abs=0.005)
     assert result["cash_flow"].values[:2] == near([-2000, 600 + 0.4 * 1700 * (0.4 + 0.6 * 0.2)])
 
@@ -69,7 +70,7 @@ carriers: {power: }
 demand: {power: 1}
 imports: {grid: {carrier: power, price: 1}}
 exports: {sale: {carrier: power, price: 0.5}}
-technologies: {pv: {output: power, capex: CAPEX, lifetime: 1, max_capacity: 9, availability: {hour: [1, 0.25]}}}
+technologies: {pv: {output: power, lifetime: 1, max_capacity: 9, availability: {hour: [1, 0.25]}}}
 """
 
 
@@ -78,7 +79,7 @@ technologies: {pv: {output: power, capex: CAPEX, lifetime: 1, max_capacity: 9, a
 )
 def test_limits_on_self_supply(capex, limit):
     """2 kW make 2.5, of which 1.5 are used. At 9,000 less would pay; at 3,000 more."""
-    result = solved(SUN.replace("CAPEX", str(capex)) + f"limits: {{{limit}}}")
+    result = solved(merged(SUN, at("technologies.pv.capex", capex), keys_at("limits", limit)))
     assert result["capacity"].item() == near(2)
     assert list(self_supply(result)["power"].values()) == near([0.75, 0.6])
 
@@ -88,7 +89,7 @@ def test_limits_on_self_supply(capex, limit):
     [
         (case(plant="subsidy: 3000"), "is more than the capacity costs"),
         (case("tax_rate: 0.3", "depreciation: [0.5, 0.2]"), "add up to 1"),
-        (case("loan: {share: 1, rate: 0, years: 2}").replace("capital: upfront, ", ""), "counts only with"),
+        (case("loan: {share: 1, rate: 0, years: 2}, capital: remove"), "counts only with"),
     ],
 )
 def test_bad_money_is_refused(text, problem):

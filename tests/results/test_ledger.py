@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, near, solved, uie
+from helpers import ROOT, at, merged, near, parsed, solved, uie
 
 from uie_cli import api
 from uie_cli.presentation import export
@@ -29,7 +29,7 @@ technologies:
   boiler: {input: gas, output: heat, capex: {region: {school: 100, farm: 40}}, lifetime: 2, subsidy: 5}
 """
 SITE = """
-time: {years: YEARS, steps: 1}
+time: {steps: 1}
 economics: {discount_rate: 5 %, capital: upfront, paid_at: end}
 carriers: {e: }
 demand: {e: 1}
@@ -66,7 +66,8 @@ def test_each_payment_has_its_year_item_place_and_kind(two_places):
 
 
 def test_ledgers_of_different_lengths_are_stacked_stored_and_exported(two_places, tmp_path):
-    other = solved(TWO_PLACES.replace("boiler:", "stove:").replace("lifetime: 2", "lifetime: 3"))
+    stove = merged(parsed(TWO_PLACES)["technologies"]["boiler"], "lifetime: 3")
+    other = solved(merged(TWO_PLACES, {"technologies": {"boiler": "remove", "stove": stove}}))
     api.save(stack([two_places, None, other], "run", ["a", "b", "c"]), tmp_path / "runs.nc")
     runs = api.open_result(tmp_path / "runs.nc")
     for design, stored in zip((two_places, other), members(runs).values(), strict=True):
@@ -98,26 +99,26 @@ def test_a_stored_result_gets_its_ledger_on_opening():
 @pytest.mark.parametrize("sale", ["", "{sale_price: 200}"])
 def test_the_levelised_cost_breaks_even_whatever_the_sale_price(sale):
     """Energy costs 50. Of the plant's 300, depreciation saves 75, and 300 of revenue leave the other 225 after tax."""
-    result = solved(f"""time: {{years: {{2025: 10}}, steps: 1}}
-economics: {{capital: upfront, tax_rate: 25 %}}
-carriers: {{heat: {sale}}}
-demand: {{heat: 1}}
-technologies: {{plant: {{output: heat, capex: 300, variable_om: 50, lifetime: 10}}}}""")
+    case = """time: {years: {2025: 10}, steps: 1}
+economics: {capital: upfront, tax_rate: 25 %}
+demand: {heat: 1}
+technologies: {plant: {output: heat, capex: 300, variable_om: 50, lifetime: 10}}"""
+    result = solved(merged(case, at("carriers.heat", sale)))
     assert result["levelised_cost"].item() == near(50 + 30)
     assert touched(result) == {"break_even"}
 
 
 @pytest.mark.parametrize("years", ["{2025: 30}", "{2025: 10, 2035: 10, 2045: 10}"])
 def test_the_simple_payback_is_that_of_the_first_year(years):
-    result = solved(SITE.replace("YEARS", years))
+    result = solved(merged(SITE, at("time.years", years)))
     assert result["simple_payback"].item() == near(4)
     assert "a simple payback of 4.0 years" in " ".join(texts_of(design_findings(result)))
 
 
 def test_annuities_have_no_irr_and_no_payback():
     """The plant saves 100 - 52 a year at first. Later it saves less than its annuity."""
-    case = SITE.replace("YEARS", "{2025: 5, 2030: 5}").replace("capital: upfront, ", "")
-    result = solved(case.replace("price: 100", "price: {year: {2025: 100, 2029: 100, 2030: 40}}"))
+    case = merged(SITE, "time: {years: {2025: 5, 2030: 5}}", "economics: {capital: remove}")
+    result = solved(merged(case, "imports: {grid: {price: {year: {2025: 100, 2029: 100, 2030: 40}}}}"))
     assert np.sign(result["cash_flow_over_reference"].values[[1, -1]]).tolist() == [1, -1]
     assert np.isnan([result["irr_over_reference"], result["payback_over_reference"]]).all()
     assert (result["investment"].item(), result["simple_payback"].item()) == near((400, 4))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import load, solved
+from helpers import keys_at, load, merged, solved
 
 from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.obstacles import obstacles, obstacles_to_a_design
@@ -34,27 +34,26 @@ def test_a_run_above_its_gap_is_told_what_to_change(result):
     assert "fixed cost of chp is hard to bound" in advice
 
 
-YEAR = """time: {steps: 8760, start: 2025-01-01, years: [2025, 2030, 2035]%s}
+YEAR = """time: {steps: 8760, start: 2025-01-01, years: [2025, 2030, 2035]}
 carriers: {e: }
 demand: {e: 1}
-imports: {grid: {carrier: e, price: 1%s}}
-technologies: {engine: {output: e, capex: 1, lifetime: 20%s}}
+imports: {grid: {carrier: e, price: 1}}
+technologies: {engine: {output: e, capex: 1, lifetime: 20}}
 """
-PLAIN = YEAR % ("", "", "")
 
 
 @pytest.mark.parametrize(
     ("case", "advised"),
     [
-        (PLAIN, {"typical_days", "load_levels"}),
-        (PLAIN + "storage: {battery: {carrier: e, capex: 1, energy_capex: 1, lifetime: 9}}", {"typical_days"}),
-        (YEAR % ("", "", ", ramp: 0.5"), {"typical_days"}),
-        (YEAR % ("", "", ", unit_size: 1, start_cost: 1"), {"typical_days"}),
-        (YEAR % ("", "", ", maintenance: [{from: 07-01, to: 07-09}]"), {"typical_days"}),
-        (YEAR % ("", "", ", unit_size: 1, min_load: 0.5, min_up: 30"), set()),
-        (YEAR % ("", ", tariff: {fixed: 1}", ""), set()),
-        (PLAIN + "blackout: {hours: 4, critical_load: {e: 0.5}}", set()),
-        (YEAR % (", typical_days: 40", "", ""), set()),
+        (YEAR, {"typical_days", "load_levels"}),
+        (merged(YEAR, "storage: {battery: {carrier: e, capex: 1, energy_capex: 1, lifetime: 9}}"), {"typical_days"}),
+        (merged(YEAR, "technologies: {engine: {ramp: 0.5}}"), {"typical_days"}),
+        (merged(YEAR, "technologies: {engine: {unit_size: 1, start_cost: 1}}"), {"typical_days"}),
+        (merged(YEAR, "technologies: {engine: {maintenance: [{from: 07-01, to: 07-09}]}}"), {"typical_days"}),
+        (merged(YEAR, "technologies: {engine: {unit_size: 1, min_load: 0.5, min_up: 30}}"), set()),
+        (merged(YEAR, "imports: {grid: {tariff: {fixed: 1}}}"), set()),
+        (merged(YEAR, "blackout: {hours: 4, critical_load: {e: 0.5}}"), set()),
+        (merged(YEAR, "time: {typical_days: 40}"), set()),
     ],
     ids=["plain", "store", "ramp", "starts", "maintenance", "min_up", "tariff", "blackout", "has days"],
 )
@@ -63,18 +62,17 @@ def test_reduced_time_is_advised_only_where_it_is_new_and_accepted(case, advised
     assert "fewer model years" in advice
     assert {key for key in ("typical_days", "load_levels") if key in advice} == advised
     for key in advised:
-        load(case.replace("steps: 8760", f"steps: 8760, {key}: 8"))
+        load(merged(case, {"time": {key: 8}}))
 
 
 @pytest.mark.parametrize(("time", "is_advised"), [("steps: 8760", True), ("load_levels: 4", False)])
 def test_many_routes_ask_for_load_levels_only_once(time, is_advised):
-    case = f"""time: {{{time}}}
-regions: { {f"r{k}": {"x": k, "y": 0} for k in range(11)} }
-carriers: {{heat: }}
-demand: {{heat: 1}}
-imports: {{plant: {{carrier: heat, regions: [r0]}}}}
-networks: {{pipe: {{carrier: heat, capex: 1, install_cost: 1, lifetime: 9, max_capacity: 20, links: all}}}}
+    street = """carriers: {heat: }
+demand: {heat: 1}
+imports: {plant: {carrier: heat, regions: [r0]}}
+networks: {pipe: {carrier: heat, capex: 1, install_cost: 1, lifetime: 9, max_capacity: 20, links: all}}
 """
+    case = merged(street, keys_at("time", time), {"regions": {f"r{k}": {"x": k, "y": 0} for k in range(11)}})
     (advice,) = (line for line in obstacles_to_a_design(load(case).inputs) if "among 55 links" in line)
     assert ("load_levels" in advice) == is_advised
 

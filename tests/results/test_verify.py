@@ -8,7 +8,7 @@ from fnmatch import fnmatch
 import numpy as np
 import pytest
 from feature_cases import LOAD_LEVELS, VENDOR, feature
-from helpers import ROOT, SMALL, load, written
+from helpers import ROOT, SMALL, load, merged, written
 
 from uie_cli import api
 from uie_cli.registry.results import LAYOUT, SAMPLED
@@ -27,12 +27,12 @@ storage: {s: {carrier: e, duration: 1, capex: 1, lifetime: 8, max_capacity: 0.5}
 variants: {plain: {technologies: {t: remove}}}
 reference: {variant: plain, saving: {cost: 1}}
 """
-UNCERTAIN = (
-    VENDOR
-    + """imports: {grid: {carrier: e, price: 6, co2: 1, max: 2}}
+UNCERTAIN = merged(
+    VENDOR,
+    """imports: {grid: {carrier: e, price: 6, co2: 1, max: 2}}
 variants: {plain: {technologies: {t: remove}, imports: {grid: {max: 4}}}}
 reference: {variant: plain, saving: {cost: 1}}
-"""
+""",
 )
 DAYS = """time: {steps: 6, step_hours: 12, typical_days: 2}
 carriers: {e: }
@@ -56,7 +56,7 @@ fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 1, cha
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
 FEATURES += ("critical_load", "monthly_peak", "unpaid_output", "unfed_loss")
-LOAN = PROJECT.replace("economics: {", "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}, ")
+LOAN = merged(PROJECT, "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}}")
 OLD_PLANT = """time: {steps: 1, years: {2020: 4, 2024: 4}}
 carriers: {e: }
 demand: {e: 1}

@@ -2,7 +2,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from helpers import SMALL, uie
+from helpers import SMALL, merged, uie, written
 
 BOILER = (SMALL / "boiler.yaml").read_text()
 pytestmark = pytest.mark.usefixtures("here")
@@ -16,12 +16,12 @@ def test_each_case_gets_its_own_verdict(here):
         "deep/unchecked.yml": "extends: [../good.yaml, fragment.yaml]",
         "broken.yaml": "carriers: [",
         "circle.yaml": "extends: circle.yaml",
-        "infeasible.yaml": BOILER + "limits: {co2: 1}",
+        "infeasible.yaml": merged(BOILER, "limits: {co2: 1}"),
         ".hidden/x.yaml": "",
     }
-    for name, text in files.items():
+    for name, case in files.items():
         (here / name).parent.mkdir(exist_ok=True)
-        (here / name).write_text(text)
+        written(here, case, name=name)
     ran = uie("batch", ".", "--json", "--junit", "out.xml")
     studies = {study["case"]: study for study in json.loads(ran.stdout)["studies"]}
     assert ran.exit_code == 1 and len(studies) == 6

@@ -1,6 +1,7 @@
 """Errors and warnings of a group's either-or choice."""
 
 import pytest
+from helpers import keys_at, merged, parsed_keys
 
 from tests.helpers import errors, load, solved, values
 
@@ -11,18 +12,18 @@ carriers: {heat: }
 demand: {heat: 2}
 imports: {main: {carrier: heat, price: 1000}}
 technologies:
-  cheap: {output: heat, capex: 10, lifetime: 1, CHEAP}
-  dear: {output: heat, capex: 30, lifetime: 1, DEAR}
+  cheap: {output: heat, capex: 10, lifetime: 1}
+  dear: {output: heat, capex: 30, lifetime: 1}
 networks:
   pipe: {carrier: heat, capex: 1000, lifetime: 1, links: [{from: north, to: south}]}
 groups:
-  either: {GROUP}
+  either: {members: [cheap, dear]}
 """
 
 
 def case(group, cheap="", dear=""):
-    members = "" if "members" in group else "members: [cheap, dear], "
-    return CASE.replace("GROUP", members + group).replace("CHEAP", cheap).replace("DEAR", dear)
+    plants = {"technologies": {"cheap": parsed_keys(cheap), "dear": parsed_keys(dear)}}
+    return merged(CASE, keys_at("groups.either", group), plants)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +53,7 @@ def test_existing_plant_that_settles_a_choice_gets_a_warning():
 
 @pytest.mark.parametrize("rule", ["force: {dear: [north]}", "forbid: {cheap: [north]}"])
 def test_a_forced_member_is_built_although_it_costs_more(rule):
-    capacity = solved(case(f"choose: 1, {rule}"))["capacity"]
+    capacity = solved(merged(case("choose: 1"), keys_at("groups.either", rule)))["capacity"]
     assert values(capacity, asset=["cheap", "dear"], place="north") == [0, 2]
     assert values(capacity, asset=["cheap", "dear"], place="south") == [2, 0]
 

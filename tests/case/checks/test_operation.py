@@ -2,27 +2,38 @@
 
 import numpy as np
 import pytest
-from helpers import errors, load, values
+from helpers import at, errors, keys_at, load, merged, parsed_keys, values
 
-CASE = """time: {%s}
-carriers: {e: }
+CASE = """carriers: {e: }
 demand: {e: 1}
 imports: {grid: {carrier: e, price: 1}}
-technologies: {t: {output: e, capex: 1, lifetime: 9, %s}}
+technologies: {t: {output: e, capex: 1, lifetime: 9}}
 """
-UNIT, DATED = "unit_size: 1, min_load: 0.5, ", "steps: 365, step_hours: 24, start: 2025-01-01"
+DATED = "steps: 365, step_hours: 24, start: 2025-01-01"
+DATED_IN_LEAP_YEAR = "steps: 365, step_hours: 24, start: 2024-01-01"
 JULY = "maintenance: [{from: 07-01, to: 07-14}]"
+
+
+def case(time, plant):
+    return merged(CASE, keys_at("time", time), keys_at("technologies.t", plant))
 
 
 @pytest.mark.parametrize(
     ("time", "keys", "message"),
     [
-        ("steps: 12, step_hours: 2", UNIT + "min_up: 25", "longer than a season's cycle of 24 h"),
-        ("steps: 8760, typical_days: 4", UNIT + "min_down: 2 days", "longer than the cycle of a typical day"),
-        ("steps: 8760", UNIT + "min_down: 4000", "too large"),
-        ("", UNIT + "min_up: -1", "out of range"),
+        ("steps: 12, step_hours: 2", "unit_size: 1, min_load: 0.5, min_up: 25", "longer than a season's cycle of 24 h"),
+        (
+            "steps: 8760, typical_days: 4",
+            "unit_size: 1, min_load: 0.5, min_down: 2 days",
+            "longer than the cycle of a typical day",
+        ),
+        ("steps: 8760", "unit_size: 1, min_load: 0.5, min_down: 4000", "too large"),
+        ("", "unit_size: 1, min_load: 0.5, min_up: -1", "out of range"),
         ("", "ramp: 0", "out of range"),
-        *(("", f"{name}: 2", "needs 'unit_size'") for name in ("min_up", "min_down", "stop_cost", "max_starts")),
+        ("", "min_up: 2", "needs 'unit_size'"),
+        ("", "min_down: 2", "needs 'unit_size'"),
+        ("", "stop_cost: 2", "needs 'unit_size'"),
+        ("", "max_starts: 2", "needs 'unit_size'"),
         ("", "sizes: [1, 2], min_load: 0.5, max_starts: 9", "cannot stand beside 'sizes'"),
         ("", "follow: e, ramp: 0.5", "cannot stand beside 'follow'"),
         ("steps: 2", "unit_size: 1, min_load: {hour: [0.2, 0.9]}, ramp: 0.1", "varies by hour"),
@@ -36,7 +47,7 @@ JULY = "maintenance: [{from: 07-01, to: 07-14}]"
     ],
 )
 def test_what_is_refused(time, keys, message):
-    assert message in errors(CASE % (time, keys))[0].message
+    assert message in errors(case(time, keys))[0].message
 
 
 @pytest.mark.parametrize(
@@ -50,7 +61,7 @@ def test_what_is_refused(time, keys, message):
     ],
 )
 def test_what_gets_a_warning(time, keys, message):
-    (warning,) = load(CASE % (time, keys)).warnings
+    (warning,) = load(case(time, keys)).warnings
     assert message in warning.message
 
 
@@ -60,7 +71,7 @@ def test_what_gets_a_warning(time, keys, message):
         (DATED, "from: 07-01, to: 07-03", [181, 182, 183]),
         (DATED, "from: 12-31, to: 01-02", [0, 1, 364]),
         (DATED, "from: 02-28, to: 02-29", [58]),
-        (DATED.replace("2025", "2024"), "from: 02-28, to: 02-28", [58]),
+        (DATED_IN_LEAP_YEAR, "from: 02-28, to: 02-28", [58]),
         (DATED, "from: 2025-01-02 23:00, to: 2025-01-04 00:00", [1, 2]),
         # In summer, the clock on the wall is an hour ahead of the steps.
         ("steps: 8760, start: 2025-01-01, zone: Europe/Berlin", "from: 2025-07-01 06:00, to: 2025-07-01 08:00",
@@ -68,20 +79,21 @@ def test_what_gets_a_warning(time, keys, message):
     ],
 )  # fmt: skip
 def test_the_steps_under_maintenance(time, period, steps):
-    inputs = load(CASE % (time, f"availability: 0.9, maintenance: [{{{period}}}]")).inputs
+    maintenance = at("technologies.t.maintenance", [parsed_keys(period)])
+    inputs = load(merged(case(time, "availability: 0.9"), maintenance)).inputs
     available = inputs["availability"].values.ravel()
     assert (np.flatnonzero(available == 0).tolist(), set(available)) == (steps, {0, 0.9})
 
 
 def test_dates_follow_a_table_that_passes_over_the_leap_day():
     days = [day for day in np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]") if str(day) != "2024-02-29"]
-    case = CASE % (DATED.replace("2025", "2024"), "maintenance: [{from: 03-01, to: 03-01}]")
+    dated = case(DATED_IN_LEAP_YEAR, "maintenance: [{from: 03-01, to: 03-01}]")
     table = "\n".join(["time,load", *(f"{day},1" for day in days)])
-    inputs = load(case.replace("{e: 1}", "{e: {file: load.csv, column: load}}"), {"load.csv": table}).inputs
+    inputs = load(merged(dated, "demand: {e: {file: load.csv, column: load}}"), {"load.csv": table}).inputs
     assert np.flatnonzero(inputs["availability"].values == 0).tolist() == [31 + 28]
 
 
 def test_derating_multiplies_the_availability_and_reads_other_scales():
     derating = "{temperature: {hour: [-4, 5, 32], unit: degF}, points: {-20: 0.4, 0: 1}, min_temperature: 0 degF}"
-    inputs = load(CASE % ("steps: 3", f"availability: 0.5, derating: {derating}")).inputs
+    inputs = load(merged(case("steps: 3", "availability: 0.5"), at("technologies.t.derating", derating))).inputs
     assert values(inputs["availability"]) == pytest.approx([0, 0.5 * 0.55, 0.5])

@@ -2,7 +2,7 @@
 
 import pytest
 from feature_cases import FEATURES
-from helpers import errors, load
+from helpers import at, errors, load, merged
 from identity_cases import identity_case
 
 from uie_cli.case.checks.variables import count_variables
@@ -13,11 +13,12 @@ from uie_cli.model.build import build_model
 PLANT = """carriers: {e: }
 demand: {e: 1}
 imports: {grid: {carrier: e, price: 1}}
-technologies: {engine: {output: e, capex: 1, lifetime: 20%s}}
+technologies: {engine: {output: e, capex: 1, lifetime: 20}}
 """
 STORE = "storage: {battery: {carrier: e, capex: 1, energy_capex: 1, lifetime: 10}}\n"
 CABLE = "networks: {cable: {carrier: e, capex: 1, lifetime: 10, links: all}}\n"
-YEARS = "time: {steps: 8760, years: {from: 2025, to: %d}%s}\n"
+YEAR = merged(PLANT, "time: {steps: 8760, years: {from: 2025, to: 2025}}")
+IN_ONE_REGION = "technologies: {engine: {regions: [r0]}}"
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +28,11 @@ def single_outages(monkeypatch):
 
 
 def regions(count):
-    return f"regions: {[f'r{k}' for k in range(count)]}\n"
+    return {"regions": [f"r{k}" for k in range(count)]}
+
+
+def until(year):
+    return at("time.years.to", year)
 
 
 def estimated_and_built(case, files=None):
@@ -49,7 +54,7 @@ def test_the_estimate_is_close_where_features_meet(seed):
 
 
 def test_an_asset_counts_only_where_it_may_stand():
-    case = load("time: {steps: 24}\n" + regions(50) + PLANT % ", regions: [r0]").case
+    case = load(merged(PLANT, "time: {steps: 24}", regions(50), IN_ONE_REGION)).case
     # 50 imports and one engine in each step; what is built, the capacity, and one that is fixed at 0.
     assert count_variables(case, 1).total == 24 * 51 + 3
 
@@ -60,13 +65,17 @@ BLACKOUT = f"blackout: {{hours: 720, critical_load: {{e: 0.5}}, starts: {list(ra
 @pytest.mark.parametrize(
     ("case", "key", "fix"),
     [
-        (YEARS % (2049, "") + PLANT % "" + STORE + BLACKOUT, "blackout.starts", "Keep a few"),
-        (YEARS % (2025, "") + regions(50) + PLANT % ", outage_rate: 0.01", "technologies.engine.outage_rate", "50 "),
-        (YEARS % (2025, "") + regions(100) + PLANT % "" + CABLE, "networks.cable.links", "4,950"),
-        (YEARS % (2025, "") + regions(2000) + PLANT % "", "time.steps", "Add 'time.load_levels"),
-        (YEARS % (2025, "") + regions(2000) + PLANT % "" + STORE, "time.steps", "Use longer steps"),
-        (YEARS % (2124, ", load_levels: 8") + regions(20000) + PLANT % "", "regions", "20,000 regions"),
-        (YEARS % (2999, "") + PLANT % "" + STORE, "time.years", "975 model years"),
+        (merged(YEAR, until(2049), STORE, BLACKOUT), "blackout.starts", "Keep a few"),
+        (
+            merged(YEAR, regions(50), "technologies: {engine: {outage_rate: 0.01}}"),
+            "technologies.engine.outage_rate",
+            "50 ",
+        ),
+        (merged(YEAR, regions(100), CABLE), "networks.cable.links", "4,950"),
+        (merged(YEAR, regions(2000)), "time.steps", "Add 'time.load_levels"),
+        (merged(YEAR, regions(2000), STORE), "time.steps", "Use longer steps"),
+        (merged(YEAR, until(2124), "time: {load_levels: 8}", regions(20000)), "regions", "20,000 regions"),
+        (merged(YEAR, until(2999), STORE), "time.years", "975 model years"),
     ],
     ids=["blackout", "outages", "links", "levels", "no levels with a store", "has levels", "years"],
 )
@@ -77,5 +86,5 @@ def test_the_error_names_the_key_and_its_fix(case, key, fix):
 
 
 def test_a_small_model_with_huge_results_is_refused():
-    case = (YEARS % (2034, "") + regions(1000) + PLANT % ", regions: [r0]").replace("price: 1", "regions: [r0]")
+    case = merged(YEAR, until(2034), regions(1000), IN_ONE_REGION, "imports: {grid: {price: remove, regions: [r0]}}")
     assert "at most 100,000,000 are held" in errors(case)[0].message

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from helpers import load, values
+from helpers import at, load, merged, values
 from pyogrio import raw
 from pyproj import Transformer
 
@@ -20,12 +20,11 @@ from uie_cli.case.errors import InputError
 CASE = """
 units: {power: kW, currency: EUR}
 time: {seasons: {all: 8760}, steps: 1}
-map: {buildings: BUILDINGS, sites: {file: site.csv, crs: "EPSG:25832"}, streets: STREETS}
+map: {sites: {file: site.csv, crs: "EPSG:25832"}}
 carriers: {heat: }
-demand: {heat: {load: {energy: {attribute: "HEADING"}, profile: 1}}}
 imports: {waste: {carrier: heat, price: 0.02, regions: sites}}
 networks:
-  pipe: {carrier: heat, links: streets, lifetime: 30, pipes: {supply: 80, return: 50, diameters: PIPES}}
+  pipe: {carrier: heat, links: streets, lifetime: 30, pipes: {supply: 80, return: 50}}
 """
 X, Y = 500_000, 5_500_000
 NAMES = ["Büro Süd", "007", "Mühle, alt"]
@@ -144,9 +143,12 @@ def written(rng):
         column(rng, ["bore", "Inner diameter"], BORES, bores),
     ]
     pipe_files, pipes = as_table(rng, "p", dict(catalogue))
-    case = CASE.replace("HEADING", heading)
-    for word, keys in (("BUILDINGS", buildings), ("STREETS", streets), ("PIPES", pipes)):
-        case = case.replace(word, json.dumps(keys))
+    case = merged(
+        CASE,
+        {"map": {"buildings": buildings, "streets": streets}},
+        at("demand.heat.load", {"energy": {"attribute": heading}, "profile": 1}),
+        at("networks.pipe.pipes.diameters", pipes),
+    )
     files = files | street_files | pipe_files | {"site.csv": f"id,x,y\nworks,{X},{Y}\n"}
     return case, files, [*energies, *lengths, *costs, *losses, *bores]
 

@@ -1,13 +1,15 @@
 """Layers and tables of pipes as users bring them: what is read, what is named, and whether the advice works."""
 
+import copy
 import json
 import sqlite3
 from contextlib import closing
+from functools import reduce
 
 import numpy as np
 import pytest
 import shapely
-from helpers import answer, errors, load, near, uie, written
+from helpers import answer, at, errors, load, merged, near, parsed, parsed_keys, uie, written
 from pyogrio import raw
 
 from uie_cli import api
@@ -39,6 +41,17 @@ carriers: {heat: }
 demand: {heat: {load: {energy: {attribute: heat}, profile: 1}}}
 imports: {oil: {carrier: heat, price: 0.1}}
 """
+BUILDINGS = "map.buildings"
+STREETS = "map.streets"
+DIAMETERS = "networks.pipe.pipes.diameters"
+ENERGY = "demand.heat.load.energy"
+
+
+def with_keys(case, path, keys):
+    """Return a case with further keys for the layer or the value at a dotted path, which keeps its other keys."""
+    case = copy.deepcopy(parsed(case))
+    reduce(dict.get, path.split("."), case).update(parsed_keys(keys))
+    return case
 
 
 def energy(loaded):
@@ -73,7 +86,7 @@ def path(*points):
     ],
 )
 def test_a_heading_gives_the_unit_of_an_attribute(heading, kilowatt_hours):
-    loaded = load(HOUSES.replace("attribute: heat", f'attribute: "{heading}"'), {"b.csv": f"id,{heading}\na,142.5\n"})
+    loaded = load(with_keys(HOUSES, ENERGY, {"attribute": heading}), {"b.csv": f"id,{heading}\na,142.5\n"})
     assert energy(loaded) == near(142.5 * kilowatt_hours)
     assert loaded.warnings == []
 
@@ -86,55 +99,55 @@ def test_rows_around_the_header_are_no_buildings(top):
 @pytest.mark.parametrize(
     ("factors", "expected", "warnings"),
     [
-        ("{attribute: heat_mwh}, 0.8", 16_000, 0),
-        ("{attribute: heat_mwh}, 1000", 20_000, 0),
-        ("1000, {attribute: heat_mwh}", 20_000, 0),
-        ("{attribute: heat_mwh}, 850", 17_000, 1),
-        ("{attribute: heat_mwh}, {attribute: share}", 10_000, 0),
-        ("{attribute: peak_kw}, {attribute: hours}", 30_000, 0),
+        ("[{attribute: heat_mwh}, 0.8]", 16_000, 0),
+        ("[{attribute: heat_mwh}, 1000]", 20_000, 0),
+        ("[1000, {attribute: heat_mwh}]", 20_000, 0),
+        ("[{attribute: heat_mwh}, 850]", 17_000, 1),
+        ("[{attribute: heat_mwh}, {attribute: share}]", 10_000, 0),
+        ("[{attribute: peak_kw}, {attribute: hours}]", 30_000, 0),
     ],
 )
 def test_a_unit_in_a_product_is_converted_once(factors, expected, warnings):
     files = {"b.csv": "id,heat_mwh,peak_kw,hours (h/a),share (%)\na,20,15,2000,50\n"}
-    loaded = load(HOUSES.replace("{attribute: heat}", f"{{product: [{factors}]}}"), files)
+    loaded = load(merged(HOUSES, at("demand.heat.load", {"energy": {"product": parsed(factors)}, "profile": 1})), files)
     assert (energy(loaded), len(loaded.warnings)) == (near(expected), warnings)
 
 
 def test_an_unsure_decimal_mark_is_refused_and_the_advice_works():
     files = {"b.csv": "id;heat\na;142.500\nb;96.700\n"}
     assert "'decimal: comma'" in errors(HOUSES, files)[0].fix
-    assert energy(load(HOUSES.replace("b.csv", "b.csv, decimal: comma"), files)) == near(239_200)
+    assert energy(load(with_keys(HOUSES, BUILDINGS, "decimal: comma"), files)) == near(239_200)
 
 
 @pytest.mark.parametrize(
     ("file", "slip", "warning", "advice"),
     [
-        ("b.csv", ("20000", "20"), "a (20 kWh a year)", ("attribute: heat", "attribute: heat, unit: MWh")),
-        ("b.csv", ("20000", "342.500"), "a (342.5 kWh a year)", ("b.csv", "b.csv, decimal: comma")),
-        ("b.csv", ("heat", "heat (litres)"), "mentions litres", ("attribute: heat", "attribute: heat, unit: kWh")),
-        ("e.csv", ("400", "0.4"), "0.4 m for 100 m in a straight line", ("e.csv", "e.csv, unit: km")),
-        ("e.csv", ("length", "weight"), "no length is taken from 'weight'", ("e.csv", "e.csv, length: weight")),
-        ("p.csv", ("loss", "q"), "the pipes lose no heat", ("p.csv", "p.csv, loss: q")),
-        ("p.csv", ("loss", "U-value"), "does not use 'U-value'", ("p.csv", "p.csv, loss: none")),
-        ("p.csv", ("loss", "loss (%)"), "mentions %", ("p.csv", "p.csv, unit: {loss: W/m}")),
-        ("p.csv", ("00,1", "00,0.01"), "0.012 W/m is unlikely", ("p.csv", "p.csv, unit: {loss: kW/m}")),
+        ("b.csv", ("20000", "20"), "a (20 kWh a year)", (ENERGY, "unit: MWh")),
+        ("b.csv", ("20000", "342.500"), "a (342.5 kWh a year)", (BUILDINGS, "decimal: comma")),
+        ("b.csv", ("heat", "heat (litres)"), "mentions litres", (ENERGY, "unit: kWh")),
+        ("e.csv", ("400", "0.4"), "0.4 m for 100 m in a straight line", (STREETS, "unit: km")),
+        ("e.csv", ("length", "weight"), "no length is taken from 'weight'", (STREETS, "length: weight")),
+        ("p.csv", ("loss", "q"), "the pipes lose no heat", (DIAMETERS, "loss: q")),
+        ("p.csv", ("loss", "U-value"), "does not use 'U-value'", (DIAMETERS, "loss: none")),
+        ("p.csv", ("loss", "loss (%)"), "mentions %", (DIAMETERS, "unit: {loss: W/m}")),
+        ("p.csv", ("00,1", "00,0.01"), "0.012 W/m is unlikely", (DIAMETERS, "unit: {loss: kW/m}")),
     ],
 )
 def test_a_doubt_is_named_and_the_advice_ends_it(file, slip, warning, advice):
     files = FILES | {file: FILES[file].replace(*slip)}
     assert warning in said(TOWN, files)
-    assert said(TOWN.replace(*advice), files) == ""
+    assert said(with_keys(TOWN, *advice), files) == ""
 
 
 def test_a_class_that_no_feature_has_is_named():
-    case = TOWN.replace("{attribute: heat}", "{attribute: use, values: {scool: 50000, default: 10000}}")
+    case = with_keys(TOWN, ENERGY, "attribute: use, values: {scool: 50000, default: 10000}")
     assert "no feature has the use 'scool'. Did you mean 'school'?" in said(case, FILES)
 
 
 def test_columns_that_look_like_positions_are_named():
     files = {"b.csv": f"id,heat,koord_o,koord_n\na,20000,{X},{Y}\n"}
     assert "'koord_o', 'koord_n' cannot be taken" in said(HOUSES, files)
-    loaded = load(HOUSES.replace("b.csv", "b.csv, x: koord_o, y: koord_n, crs: 'EPSG:25832'"), files)
+    loaded = load(with_keys(HOUSES, BUILDINGS, "x: koord_o, y: koord_n, crs: 'EPSG:25832'"), files)
     assert loaded.case.regions["a"].longitude == near(9)
 
 
@@ -159,8 +172,9 @@ def test_keys_settle_what_a_table_leaves_open():
         "b.csv": f"id|x|y|heat\na|{X + 100}|{Y}|-999.0\n",
         "e.csv": "here,there,way\nw,a,0.4\n",
     }
-    case = TOWN.replace("b.csv", "b.csv, separator: bar, missing: -999").replace(": heat}", ": heat, default: 5000}", 1)
-    loaded = load(case.replace("e.csv", "e.csv, from: here, to: there, length: way, unit: km"), files)
+    case = with_keys(TOWN, BUILDINGS, "separator: bar, missing: -999")
+    case = with_keys(case, ENERGY, "default: 5000")
+    loaded = load(with_keys(case, STREETS, "from: here, to: there, length: way, unit: km"), files)
     assert 8760 * loaded.inputs["demand"].sel(region="a").item() == near(5000)
     assert loaded.case.networks["pipe"].links[0].length == near(0.4)
 
@@ -180,7 +194,7 @@ def test_bores_in_inches_are_refused_once_and_the_advice_works():
     files = FILES | {"p.csv": "dn,cost,loss,bore\n50,700,12,2\n100,900,18,4\n"}
     (finding,) = errors(TOWN, files)
     assert "'unit: {bore: inch}'" in finding.fix
-    loaded = load(TOWN.replace("p.csv", "p.csv, unit: {bore: inch}"), files)
+    loaded = load(with_keys(TOWN, DIAMETERS, "unit: {bore: inch}"), files)
     assert loaded.case.networks["pipe"].pipes.diameters[50].bore == near(50.8)
 
 
@@ -191,7 +205,7 @@ def test_broken_footprints_are_mended_or_left_out_and_counted():
         ({"name": "crossed", "heat": 4000}, "Polygon", [path((40, 0), (49, 9), (49, 0), (40, 9), (40, 0))]),
         ({"name": "lost", "heat": 8000}, "Polygon", [[["x"]]]),
     )
-    loaded = load(HOUSES.replace("b.csv", "b.geojson"), {"b.geojson": layer})
+    loaded = load(with_keys(HOUSES, BUILDINGS, "file: b.geojson"), {"b.geojson": layer})
     assert energy(loaded) == near(7000)
     assert [warning.message for warning in loaded.warnings] == [
         "has broken geometry in features 2, 3, so 2 of 4 had to be mended",
@@ -201,11 +215,11 @@ def test_broken_footprints_are_mended_or_left_out_and_counted():
 
 def test_parts_that_do_not_meet_are_named_with_their_gap(tmp_path):
     streets = geojson(({}, "LineString", path((0, 20), (50, 20))), ({}, "LineString", path((52, 20), (100, 20))))
-    case = TOWN.replace("e.csv", "e.geojson")
+    case = with_keys(TOWN, STREETS, "file: e.geojson")
     files = FILES | {"e.geojson": streets, "s.csv": f"id,x,y\nw,{X},{Y}\nv,{X + 90},{Y}\n"}
     assert "2 parts that do not meet: that of w is 2.0 m from the rest" in said(case, files)
     assert "'tolerance: 2.5'" in said(case, files)
-    loaded = load(case.replace("map: {", "map: {tolerance: 2.5, "), files)
+    loaded = load(merged(case, "map: {tolerance: 2.5}"), files)
     assert loaded.warnings == []
     assert "of which 0.06 km join buildings" in " ".join(loaded.grid.places.facts)
     written(tmp_path, case, files)
@@ -265,13 +279,13 @@ def test_an_edited_map_is_kept(tmp_path):
 def test_several_records_of_each_building():
     files = {"b.csv": "Data Year,id,heat\n2015,a,10000\n2016,a,20000\n2016,b,30000\n"}
     assert "'where: {Data Year: 2016}'" in str(errors(HOUSES, files)[0])
-    assert energy(load(HOUSES.replace("b.csv", "b.csv, where: {Data Year: 2016}"), files)) == near(50000)
+    assert energy(load(with_keys(HOUSES, BUILDINGS, "where: {Data Year: 2016}"), files)) == near(50000)
 
 
 def test_the_spare_rows_of_a_template():
     files = FILES | {"e.csv": "Nr,Anfangsknoten,Endknoten,Länge der Leitung [m]\n1,w,a,400\n2,,,\n3,,,\n"}
     assert "'having: Anfangsknoten'" in str(errors(TOWN, files)[0])
-    assert said(TOWN.replace("e.csv", "e.csv, having: Anfangsknoten"), files) == ""
+    assert said(with_keys(TOWN, STREETS, "having: Anfangsknoten"), files) == ""
 
 
 @pytest.mark.parametrize(
@@ -305,7 +319,7 @@ LOCAL_FILES = {
 LOCAL_TOWN = """
 units: {power: kW, currency: EUR}
 time: {seasons: {all: 8760}, steps: 1}
-map: {buildings: {file: b.kml, crs: CRS}, streets: {file: e.kml, crs: CRS}}
+map: {buildings: {file: b.kml}, streets: {file: e.kml}}
 carriers: {heat: }
 demand: {heat: 10}
 imports: {oil: {carrier: heat, price: 0.1}}
@@ -313,21 +327,25 @@ networks: {pipe: {carrier: heat, links: streets, capex: 1, lifetime: 30}}
 """
 
 
-@pytest.mark.parametrize("crs", ["", ", crs: 'EPSG:4326'"])
+def local_town(keys):
+    return with_keys(with_keys(LOCAL_TOWN, BUILDINGS, keys), STREETS, keys)
+
+
+@pytest.mark.parametrize("crs", ["", "crs: 'EPSG:4326'"])
 def test_local_coordinates_are_not_taken_for_degrees(crs):
     with pytest.raises(InputError, match=r"is not in degrees .* such as 1000, 2010\. .*'crs: none'"):
-        load(LOCAL_TOWN.replace(", crs: CRS", crs), LOCAL_FILES)
+        load(local_town(crs), LOCAL_FILES)
 
 
 def test_layers_far_outside_the_area_of_their_system_are_warned_of():
     # 2 km north of the equator is latitude 0.02, and zone 32 of ETRS89 is meant for Europe.
-    warnings = said(LOCAL_TOWN.replace("CRS", "'EPSG:25832'"), LOCAL_FILES)
+    warnings = said(local_town("crs: 'EPSG:25832'"), LOCAL_FILES)
     assert warnings.count("latitude 0.02 if it is in EPSG:25832") == 2
     assert "'crs: none'" in warnings
 
 
 def test_local_coordinates_are_metres_with_crs_none():
-    loaded = load(LOCAL_TOWN.replace("CRS", "none"), LOCAL_FILES)
+    loaded = load(local_town("crs: none"), LOCAL_FILES)
     assert "crs" not in " ".join(warning.fix for warning in loaded.warnings)
     # The street is 300 m long, and each of the two buildings stands 10 m from it.
     assert [link.length for link in loaded.case.networks["pipe"].links] == [pytest.approx(0.32)]
@@ -339,5 +357,5 @@ def test_local_coordinates_are_metres_with_crs_none():
     ids=["Goerlitz is 3 degrees east of zone 32", "Fiji lies across the date line", "degrees hold everywhere"],
 )
 def test_a_layer_in_or_near_the_area_of_its_system_gets_no_warning(crs, x, y):
-    case = HOUSES.replace("b.csv", f"b.csv, crs: '{crs}'")
+    case = with_keys(HOUSES, BUILDINGS, {"crs": crs})
     assert "outside the area" not in said(case, {"b.csv": f"id,x,y,heat\na,{x},{y},20000\n"})

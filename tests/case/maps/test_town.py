@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import SHARED, answer, errors, load, near, needs_shared, solved, uie, values, written
+from helpers import SHARED, answer, at, errors, load, merged, near, needs_shared, solved, uie, values, written
 from pyogrio import raw
 from pyproj import Geod
 
@@ -66,7 +66,7 @@ def test_streets_are_split_joined_and_measured():
 
 
 def test_a_cost_class_keeps_streets_apart():
-    case = CASE.replace("capex: 0.001", "capex: 1, cost_factor: {attribute: class, values: {main: 2, side: 3}}")
+    case = merged(CASE, "networks: {pipe: {capex: 1, cost_factor: {attribute: class, values: {main: 2, side: 3}}}}")
     links = load(case, FILES).case.networks["pipe"].links
     found = sorted((round(1000 * SCALE * link.length), link.cost_factor) for link in links)
     assert found == [(10, 1), (20, 1), (30, 1), (60, 3), (100, 2), (800, 2)]
@@ -86,13 +86,11 @@ def test_the_plan_and_its_figures():
 
 
 def test_existing_pipes_by_attribute_and_building_out_over_years():
-    case = CASE.replace("steps: 1", "steps: 1, years: [2030, 2031]").replace(
-        "price: 0.1,", "price: {year: {2030: 0.021, 2031: 0.1}},"
-    )
-    case = case.replace(
-        "capex: 0.001", "capex: 0.001, existing: [{capacity: {attribute: class, values: {main: 99, default: 0}}}]"
-    )
-    result = solved(case.replace("install_cost: 20 EUR/m", "install_cost: 40 EUR/m"), files=FILES)
+    change = """time: {years: [2030, 2031]}
+imports: {oil: {price: {year: {2030: 0.021, 2031: 0.1}}}}
+networks:
+  pipe: {install_cost: 40 EUR/m, existing: [{capacity: {attribute: class, values: {main: 99, default: 0}}}]}"""
+    result = solved(merged(CASE, change), files=FILES)
     assert values(result["built"].sel(asset="station").sum("place")) == near([0, 15])
     assert (result["built"].sel(asset="pipe") * result["length"].sel(asset="pipe") > 0).sum() == 4
 
@@ -115,21 +113,21 @@ def test_what_looks_wrong_is_named(name, features, warning):
 @pytest.mark.parametrize(
     ("change", "files", "problem"),
     [
-        ((), {"streets.geojson": layer(*STREETS, crs=None)}, "is not in degrees"),
-        ((), {"streets.geojson": layer(*BUILDINGS)}, "feature 1: is no line"),
-        ((), {"streets.geojson": "[1]"}, "is no collection of GeoJSON features"),
-        ((), {"buildings.geojson": layer()}, "has no features"),
-        ((), {"buildings.geojson": layer(BUILDINGS[0], ({"name": "x", "kw": None}, (5, 5)))}, "'kw' has nothing for x"),
-        ((), {"buildings.geojson": layer(*[BUILDINGS[0]] * 10_001)}, "at most 10,000 are read"),
-        (("attribute: kw", "attribute: kws"), {}, "Did you mean 'kw'?"),
-        (("regions: sites", "regions: {where: {use: pool}}"), {}, "no building or site is like that"),
-        (("sites: sites.geojson", "sites: {file: sites.geojson, crs: +init=/etc/x}"), {}, "is no code of a coordinate"),
-        (("sites: sites.geojson", "sites: a.gpkg"), {"a.gpkg": "<OGRVRTDataSource/>"}, "is no .gpkg file"),
-        (("map:", "regions: [a]\nmap:"), {}, "cannot stand beside 'map'"),
+        ("", {"streets.geojson": layer(*STREETS, crs=None)}, "is not in degrees"),
+        ("", {"streets.geojson": layer(*BUILDINGS)}, "feature 1: is no line"),
+        ("", {"streets.geojson": "[1]"}, "is no collection of GeoJSON features"),
+        ("", {"buildings.geojson": layer()}, "has no features"),
+        ("", {"buildings.geojson": layer(BUILDINGS[0], ({"name": "x", "kw": None}, (5, 5)))}, "'kw' has nothing for x"),
+        ("", {"buildings.geojson": layer(*[BUILDINGS[0]] * 10_001)}, "at most 10,000 are read"),
+        ("demand: {heat: {attribute: kws}}", {}, "Did you mean 'kw'?"),
+        ("imports: {waste: {regions: {where: {use: pool}}}}", {}, "no building or site is like that"),
+        ("map: {sites: {file: sites.geojson, crs: +init=/etc/x}}", {}, "is no code of a coordinate"),
+        ("map: {sites: a.gpkg}", {"a.gpkg": "<OGRVRTDataSource/>"}, "is no .gpkg file"),
+        ("regions: [a]", {}, "cannot stand beside 'map'"),
     ],
 )
 def test_a_bad_map_is_refused(change, files, problem):
-    assert any(problem in str(found) for found in errors(CASE.replace(*change) if change else CASE, FILES | files))
+    assert any(problem in str(found) for found in errors(merged(CASE, change), FILES | files))
 
 
 def test_tables_give_the_same_graph_and_keep_their_names():
@@ -140,7 +138,7 @@ def test_tables_give_the_same_graph_and_keep_their_names():
     layers = (
         "{buildings: {file: places.csv, having: kw}, sites: {file: places.csv, having: plant}, streets: streets.csv}"
     )
-    loaded = load(CASE.replace(CASE.splitlines()[3], f"map: {layers}"), files)
+    loaded = load(merged(CASE, at("map", layers)), files)
     assert list(loaded.case.regions) == ["007", "1.10", "works", "j"]
     assert metres(loaded) == [70, 120, 830]
     assert values(loaded.inputs["demand"], carrier="heat") == [10.5, 5, 0, 0]
@@ -168,17 +166,16 @@ def test_the_plan_opens_in_the_right_place(tmp_path):
 @needs_shared
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson"])
 def test_the_real_town_has_its_published_demand(suffix):
-    case = CASE.replace("{attribute: kw}", "{product: [{attribute: ts_0}, {attribute: flh_0}]}")
-    for own, name in (("buildings", "sinks"), ("streets", "roads"), ("sites", "source")):
-        case = case.replace(f"{own}.geojson", str(SHARED / "data" / "town" / f"{name}.{suffix}"))
-    loaded = load(case)
+    names = {"buildings": "sinks", "streets": "roads", "sites": "source"}
+    layers = {kind: str(SHARED / "data" / "town" / f"{name}.{suffix}") for kind, name in names.items()}
+    loaded = load(merged(CASE, {"map": layers}, "demand: {heat: {product: [{attribute: ts_0}, {attribute: flh_0}]}}"))
     assert len(loaded.grid.places.layers["buildings"]) == 200
     assert loaded.inputs["demand"].sum().item() == pytest.approx(6.25e6, rel=1e-3)
     assert loaded.warnings == []
 
 
 def test_a_row_of_totals_is_no_building_but_a_building_may_be_called_total():
-    case = CASE.replace(CASE.splitlines()[3], "map: {buildings: places.csv, sites: works.csv, streets: streets.csv}")
+    case = merged(CASE, "map: {buildings: places.csv, sites: works.csv, streets: streets.csv}")
     files = {"works.csv": "id,plant\nworks,1\n", "streets.csv": "from,to,length\nworks,a,9\na,b,9\nb,Total,9\n"}
     assert "row of totals" in str(errors(case, files | {"places.csv": "id,kw\na,2\nb,3\nTotal,5\n"})[0])
     assert "Total" in load(case, files | {"places.csv": "id,kw\na,2\nb,3\nTotal,4\n"}).case.regions

@@ -6,12 +6,12 @@ import re
 import numpy as np
 import openpyxl
 import pytest
-from helpers import errors, load, near
+from helpers import at, errors, keys_at, load, merged, near, together
 from table_cases import DAY, YEAR, advice, case_for, quiet, reading, refusal, rows, times
 
 LOAD = [(7 * k) % 31 for k in range(24)]
 DATED = rows("time,x", times(), LOAD)
-FROM_13 = f"{DAY}, start: 2023-02-13"
+FROM_13 = together(DAY, "start: 2023-02-13")
 
 
 @pytest.mark.parametrize(
@@ -27,8 +27,8 @@ FROM_13 = f"{DAY}, start: 2023-02-13"
     ids=range(6),
 )
 def test_a_key_that_a_refusal_names(table, keys, choice):
-    time = f"{DAY}, start: 2023-02-03" if "/" in table else FROM_13
-    assert quiet(table, f"{advice(refusal(table, keys, time))[choice]}, {keys}", time) == near(LOAD)
+    time = together(DAY, "start: 2023-02-03") if "/" in table else FROM_13
+    assert quiet(table, together(advice(refusal(table, keys, time))[choice], keys), time) == near(LOAD)
 
 
 @pytest.mark.parametrize("key", ["sheet: a", "dates: day_first", "stamps: end", "zone: UTC", "cumulative: true"])
@@ -42,7 +42,7 @@ def test_a_column_a_sheet_and_an_encoding():
     assert "has the columns a, Wärme. Say which with 'column'" in refusal(two, "separator: comma")
     (name,) = re.findall("Did you mean '(.*)'", refusal(two, "column: Warme"))
     (message,) = reading(two.encode("cp1252"), f"column: {name}")[1]
-    assert quiet(two.encode("cp1252"), f"column: {name}, {advice(message)[0]}") == LOAD
+    assert quiet(two.encode("cp1252"), together(f"column: {name}", advice(message)[0])) == LOAD
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for sheet, values in ((book.active, [1] * 24), (book.create_sheet("2024"), LOAD)):
         for value in ("x", *values):
@@ -55,11 +55,11 @@ def test_a_column_a_sheet_and_an_encoding():
 def test_the_period_to_pick():
     two_years = rows("time,kW", times("2022", 730, "D"), [1] * 365 + [2] * 365)
     (start,) = re.findall(r"'time.start', such as ([\d-]+)", refusal(two_years, "", YEAR))
-    assert quiet(two_years, "", f"{YEAR}, start: {start}") == [1] * 8760
-    (start,) = re.findall(r"covers, from ([\d-]+)", refusal(two_years, "", f"{YEAR}, start: 2030-01-01"))
-    assert quiet(two_years, "", f"{YEAR}, start: {start}") == [1] * 8760
+    assert quiet(two_years, "", together(YEAR, f"start: {start}")) == [1] * 8760
+    (start,) = re.findall(r"covers, from ([\d-]+)", refusal(two_years, "", together(YEAR, "start: 2030-01-01")))
+    assert quiet(two_years, "", together(YEAR, f"start: {start}")) == [1] * 8760
     assert "covers 24 h from 2023-02-13 00:00" in refusal(DATED, "", "steps: 12, seasons: {all: 730}")
-    message = refusal(DATED, "", f"{DAY}, start: 2023-02-13 20:00")
+    message = refusal(DATED, "", together(DAY, "start: 2023-02-13 20:00"))
     assert "'time.start'" in message and "fill" not in message
     assert quiet(DATED, "", FROM_13) == LOAD
 
@@ -73,14 +73,14 @@ def test_29_february_is_kept_in_8784_hours():
 def test_the_zone_of_a_doubled_hour():
     table = rows("time,x", times("2023-04-01", 25, zone="America/Santiago"), [*LOAD, 9])
     time = "steps: 25, seasons: {all: 350.4}"
-    assert "give the 'zone'" in refusal(table, "", f"{time}, start: 2023-04-01")
+    assert "give the 'zone'" in refusal(table, "", together(time, "start: 2023-04-01"))
     assert quiet(table, "zone: America/Santiago", time) == [*LOAD, 9]
 
 
 def test_a_volume_needs_a_heating_value():
     files = {"t.csv": rows("time,Gas (m3)", times(), LOAD)}
     assert "'heating_value'" in str(load(case_for(), files).warnings[0])
-    loaded = load(case_for().replace("{e: }", "{e: {heating_value: 10 kWh/m3}}"), files)
+    loaded = load(merged(case_for(), "carriers: {e: {heating_value: 10 kWh/m3}}"), files)
     assert (loaded.values["demand", "e"].ravel().tolist(), loaded.warnings) == (near([10 * x for x in LOAD]), [])
 
 
@@ -94,7 +94,7 @@ def test_rows_of_two_currencies():
 def test_a_bill_that_is_missing():
     edges = np.datetime64("2023-01-01") + np.cumsum([0, *[29, 32, 30] * 4])
     energy = [*(np.diff(edges).astype(int) * 24), 29 * 24]
-    time = f"{YEAR}, start: 2023-01-01"
+    time = together(YEAR, "start: 2023-01-01")
     said = reading(rows("from,kWh", np.delete(edges, 5), np.delete(energy, 5)), "", time)[1]
     assert any("add a row with its date and no value" in message for message in said)
     mended = rows("from,kWh", edges, [*energy[:5], "", *energy[6:]])
@@ -106,12 +106,13 @@ def test_bills_for_cooling():
     bills = rows("from,kWh", times("2023", 4, "QS"), [0, 0, 91 * 24 * 3, 0])
     keys, files = "outdoor_temperature: {file: w.csv}", {"w.csv": rows("air", air)}
     (key,) = advice(reading(bills, keys, YEAR, files=files)[1][0])
-    assert quiet(bills, f"{keys}, {key}", YEAR, files=files) == near(((air > 22) * 3).tolist())
+    assert quiet(bills, together(keys, key), YEAR, files=files) == near(((air > 22) * 3).tolist())
 
 
 def test_series_that_begin_on_different_days():
     files = {"t.csv": DATED, "p.csv": rows("time,x", times("2023-07-01"), [0.2] * 24)}
-    case = case_for().replace("0.2", "{file: p.csv, column: x}")
+    price = "file: p.csv, column: x"
+    case = merged(case_for(), keys_at("imports.grid.price", price))
     (key,) = advice(str(errors(case, files)[0]))
-    loaded = load(case.replace("column: x", f"column: x, {key}"), files)
+    loaded = load(merged(case, at("imports.grid.price", together(price, key))), files)
     assert (loaded.values["demand", "e"].ravel().tolist(), loaded.warnings) == (LOAD, [])

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import YEAR, advice, quiet, reading, refusal, rows, times
 
 from uie_cli.case.preview.layer import preview_layer
@@ -57,7 +57,7 @@ def test_rows_that_may_be_no_hours(table, count, doubt, tmp_path):
     (message,) = reading(table, "column: x", steps(count))[1]
     assert doubt in message
     assert doubt in previewed(tmp_path, table, "column=x")["warnings"][0]
-    assert len(quiet(table, f"column: x, {advice(message)[-1]}", steps(count))) == count
+    assert len(quiet(table, together("column: x", advice(message)[-1]), steps(count))) == count
 
 
 def test_rows_that_fit_their_steps_get_no_warning():
@@ -165,12 +165,12 @@ def test_a_bill_before_a_gap_ends_as_its_neighbours_do():
     starts = ["2022-09-01", "2022-10-01", "2022-11-01", "2022-12-01", "2023-01-01", "2023-03-01"]
     ends = ["2022-10-01", "2022-11-01", "2022-12-01", "2022-12-31", "2023-01-31", "2023-03-31"]
     table = rows("from,to,kWh", starts, ends, BILLS[:6])
-    assert "672 h from 2023-02-01" in refusal(table, "", f"{steps(2160)}, start: 2023-01-01")
+    assert "672 h from 2023-02-01" in refusal(table, "", together(steps(2160), "start: 2023-01-01"))
 
 
 def test_dotted_dates_that_follow_each_other_with_the_month_first():
     table = rows("time,kW", times("2023-01-01", 72, form="%m.%d.%Y %H:%M"), LOAD * 3)
-    day = f"{steps(24)}, start: 2023-01-01"
+    day = together(steps(24), "start: 2023-01-01")
     (message,) = reading(table, "", day)[1]
     assert quiet(table, advice(message)[1], steps(72)) == LOAD * 3
 

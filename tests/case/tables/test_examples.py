@@ -1,7 +1,10 @@
 """Made-up files in the forms that utilities, exchanges and weather services export."""
 
+import shutil
+from functools import reduce
+
 import pytest
-from helpers import ROOT, near
+from helpers import ROOT, near, parsed, parsed_keys, written
 from table_cases import advice
 
 from uie_cli.case.document.compose import Changes
@@ -20,11 +23,12 @@ def cop(air):
     return [8.77 - 0.15 * (45 - t) + 0.00073 * (45 - t) ** 2 for t in air]
 
 
-def changed(name, tmp_path, old, new):
-    """Load an example with a piece of its case replaced."""
-    text = (FOLDER / name / "case.yaml").read_text().replace(old, new).replace("file: ", f"file: {FOLDER / name}/")
-    (tmp_path / "case.yaml").write_text(text)
-    return load_case(tmp_path, Changes())
+def changed(name, tmp_path, key, keys):
+    """Load an example with further keys at a key of its case."""
+    shutil.copytree(FOLDER / name, tmp_path, dirs_exist_ok=True)
+    case = parsed((tmp_path / "case.yaml").read_text())
+    reduce(dict.get, key, case).update(parsed_keys(keys))
+    return load_case(written(tmp_path, case), Changes())
 
 
 def refusal(name):
@@ -71,22 +75,22 @@ def test_xml_is_named():
 
 def test_a_currency_in_the_heading(tmp_path):
     assert "is in DKK" in refusal("currency_in_heading")
-    loaded = changed("currency_in_heading", tmp_path, "currency: EUR", "currency: EUR, exchange_rates: {DKK: 0.125}")
+    loaded = changed("currency_in_heading", tmp_path, ("units",), "exchange_rates: {DKK: 0.125}")
     assert loaded.values[PRICE].sum() == near(17088 / 8)
 
 
 def test_stacked_series(tmp_path):
     (key,) = advice(refusal("stacked_series"))
-    assert changed("stacked_series", tmp_path, "EUR}}", f"EUR, {key}}}}}").values[PRICE].ravel().tolist() == PRICES
+    assert changed("stacked_series", tmp_path, PRICE, key).values[PRICE].ravel().tolist() == PRICES
 
 
 def test_a_meters_total(tmp_path):
     (key,) = advice(str(load_case(FOLDER / "meter_total").warnings[0]))
-    assert changed("meter_total", tmp_path, "kWh}", f"kWh, {key}}}").values[LOAD].ravel().tolist() == near(RAMP)
+    assert changed("meter_total", tmp_path, LOAD, key).values[LOAD].ravel().tolist() == near(RAMP)
 
 
 def test_utc_beside_plain_rows(tmp_path):
     assert "'time.zone'" in refusal("utc_beside_plain_rows")
-    loaded = changed("utc_beside_plain_rows", tmp_path, "steps: 24", "steps: 24, zone: Asia/Shanghai")
+    loaded = changed("utc_beside_plain_rows", tmp_path, ("time",), "zone: Asia/Shanghai")
     assert loaded.values["technologies", "pv", "availability"].ravel().tolist() == near([sun / 1000 for sun in SUN])
     assert loaded.warnings == []

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import DAY, YEAR, advice, quiet, reading, refusal, rows, times
 
 LOAD = [1 + (7 * k) % 31 for k in range(24)]
-FROM_2023 = f"{YEAR}, start: 2023-01-01"
+FROM_2023 = together(YEAR, "start: 2023-01-01")
 EDGES = pd.to_datetime(["2022-12-14", *(f"2023-{month:02}-{13 + month % 4}" for month in range(1, 13)), "2024-01-15"])
 FIRST, LAST, DAYS = EDGES[:-1].date, (EDGES[1:] - pd.Timedelta(days=1)).date, (EDGES[1:] - EDGES[:-1]).days
 LEVELS = np.arange(10, 23)
@@ -69,7 +69,7 @@ def test_a_midnight_that_bears_the_date_of_the_day_it_closes(order):
 
 
 def test_times_from_one_o_clock_that_are_midnight_in_the_case():
-    table, time = rows("Time (CET),kW", times("2023-02-13 01:00"), LOAD), f"{DAY}, zone: Europe/London"
+    table, time = rows("Time (CET),kW", times("2023-02-13 01:00"), LOAD), together(DAY, "zone: Europe/London")
     starts, ends = advice(refusal(table, "", time))
     assert quiet(table, starts, time) == near(LOAD)
     assert quiet(table, ends, time) == near(LOAD[1:] + LOAD[:1])
@@ -77,12 +77,12 @@ def test_times_from_one_o_clock_that_are_midnight_in_the_case():
 
 def test_the_time_at_which_a_row_was_made_is_passed_over():
     table = rows("Created,Time,kW", times("2023-02-13 05:00"), times(), LOAD)
-    assert quiet(table, "", f"{DAY}, start: 2023-02-13") == near(LOAD)
+    assert quiet(table, "", together(DAY, "start: 2023-02-13")) == near(LOAD)
 
 
 def test_dutch_observations_are_in_utc():
     table = rows("# STN,YYYYMMDD,HH,x", [260] * 24, [20230213] * 24, range(1, 25), LOAD)
-    assert quiet(table, "column: x", f"{DAY}, zone: Europe/Amsterdam") == near(LOAD[-1:] + LOAD[:-1])
+    assert quiet(table, "column: x", together(DAY, "zone: Europe/Amsterdam")) == near(LOAD[-1:] + LOAD[:-1])
 
 
 def test_a_market_region_that_the_case_lacks():

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import quiet, reading, refusal, rows, times
 
 from uie_cli.case.preview.table import preview
@@ -24,12 +24,12 @@ def test_a_clock_that_changes_at_another_hour_of_the_night(day, change, hour):
 
 def test_ends_of_periods_in_a_file_that_stops_at_midday():
     table = rows("time,kW", times("2023-02-13 00:15", 150, "15min"), [k % 7 for k in range(150)])
-    assert quiet(table, "", f"{QUARTERS}, start: 2023-02-13 01:00") == [4, 5, 6, 0]
+    assert quiet(table, "", together(QUARTERS, "start: 2023-02-13 01:00")) == [4, 5, 6, 0]
 
 
 def test_local_1_march_that_begins_on_29_february_in_utc():
     table = rows("time,kW", times("2024-02-29 22:00", 8, "15min", "%Y-%m-%dT%H:%MZ"), [3, 1, 4, 1, 5, 9, 2, 6])
-    assert quiet(table, "", f"{QUARTERS}, start: 2024-03-01, zone: Europe/Helsinki") == [3, 1, 4, 1]
+    assert quiet(table, "", together(QUARTERS, "start: 2024-03-01, zone: Europe/Helsinki")) == [3, 1, 4, 1]
 
 
 def test_hours_that_lack_at_an_end_point_to_the_zone():

@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import together
 from table_cases import reading
 
 from uie_cli.case.errors import InputError
@@ -101,7 +102,7 @@ def written(rng):
     frame = with_unit(rng, frame, unit + "h" * (kind != "power"), remarks)
     frame = frame[::-1] if rng.random() < 0.2 else frame
     time = f"steps: {DAYS * 24}, seasons: {{all: {365 / DAYS}}}, start: {start.date()}, zone: {zone}"
-    return as_file(rng, frame, remarks), ", ".join(keys), time, expected
+    return as_file(rng, frame, remarks), together("", *keys), time, expected
 
 
 @pytest.mark.parametrize("seed", range(3))

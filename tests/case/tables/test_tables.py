@@ -9,20 +9,24 @@ import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import SHARED, errors, load, near, needs_shared
+from helpers import SHARED, at, errors, keys_at, load, merged, near, needs_shared, together
 
 from uie_cli.case.errors import InputError
 
-CASE = "time: {%s}\ncarriers: {e: }\ndemand: {e: {file: t.csv, %s}}\nimports: {grid: {carrier: e, price: 50}}\n"
 CLEAN = "hour,Wärme\n0,1200.5\n1,3\n2,0.25\n"
 
 
+def case_with(time, keys):
+    rest = "carriers: {e: }\nimports: {grid: {carrier: e, price: 50}}"
+    return merged(keys_at("time", time), rest, at("demand.e", together("file: t.csv", keys)))
+
+
 def read(table, keys="column: x", time="steps: 3", more=""):
-    return load(CASE % (time, keys) + more, {"t.csv": table}).inputs["demand"].values.ravel().tolist()
+    return load(merged(case_with(time, keys), more), {"t.csv": table}).inputs["demand"].values.ravel().tolist()
 
 
 def refusal(table, keys="column: x", time="steps: 3"):
-    return str(errors(CASE % (time, keys), {"t.csv": table})[0])
+    return str(errors(case_with(time, keys), {"t.csv": table})[0])
 
 
 def dated(times, values=None, form="%Y-%m-%d %H:%M", head="time,x"):
@@ -51,7 +55,11 @@ def test_spellings_of_one_table(table):
 
 
 def test_chinese_files_and_guesses_that_are_told():
-    case = (CASE % ("steps: 2, seasons: {冬季: 4380}", "column: 热负荷")).encode("gbk")
+    case = """time: {steps: 2, seasons: {冬季: 4380}}
+carriers: {e: }
+demand: {e: {file: t.csv, column: 热负荷}}
+imports: {grid: {carrier: e, price: 50}}
+""".encode("gbk")
     loaded = load(case, {"t.csv": "热负荷\n1\n2\n".encode("gbk")})
     assert (loaded.inputs["season"].item(), loaded.inputs["demand"].values.ravel().tolist()) == ("冬季", [1, 2])
     assert ["read as gb18030" in str(warning) for warning in loaded.warnings] == [True, True]
@@ -98,7 +106,7 @@ def test_a_workbook_and_netcdf(tmp_path):
 )
 def test_what_is_unclear_names_the_key_that_settles_it(table, words, keys, expected):
     assert words in refusal(table)
-    assert read(table, f"column: x, {keys}") == near(expected)
+    assert read(table, together("column: x", keys)) == near(expected)
 
 
 @pytest.mark.parametrize(
@@ -152,7 +160,7 @@ def test_time_zones_do_not_shift_one_series_against_another():
     times = pd.date_range("2023", periods=8760, freq="h")
     ninja = "# Renewables.ninja - Units: time in UTC, local_time in Europe/Berlin\n" + dated(times)
     assert read(ninja, time="steps: 8760, zone: Europe/Berlin")[:3] == [8759, 0, 1]
-    case = (CASE % ("steps: 8760", "column: x")).replace("price: 50", "price: {file: local.csv}")
+    case = merged(case_with("steps: 8760", "column: x"), "imports: {grid: {price: {file: local.csv}}}")
     assert "time.zone" in str(errors(case, {"t.csv": ninja, "local.csv": dated(times)})[0])
 
 
@@ -179,9 +187,9 @@ def test_an_export_with_periods_and_an_empty_row_for_the_skipped_hour():
     ],
 )
 def test_real_files(file, keys, time, rows, total):
-    price = f"{{file: '{SHARED / 'data' / file}', {keys}}}"
+    price = at("imports.grid.price", together({"file": str(SHARED / "data" / file)}, keys))
     loaded = load(
-        f"time: {{{time}}}\ncarriers: {{e: }}\ndemand: {{e: 1}}\nimports: {{grid: {{carrier: e, price: {price}}}}}"
+        merged("carriers: {e: }\ndemand: {e: 1}\nimports: {grid: {carrier: e}}", keys_at("time", time), price)
     )
     assert (loaded.readings[0].rows, loaded.readings[0].sum, loaded.inputs["import_price"].sum()) == near(
         (rows, total, total)
@@ -213,7 +221,7 @@ def test_a_mutated_table_never_ends_in_a_traceback(seed):
 
 
 def warnings(table, keys):
-    return [str(found) for found in load(CASE % ("steps: 3, seasons: {s: 2920}", keys), {"t.csv": table}).warnings]
+    return [str(found) for found in load(case_with("steps: 3, seasons: {s: 2920}", keys), {"t.csv": table}).warnings]
 
 
 @pytest.mark.parametrize(

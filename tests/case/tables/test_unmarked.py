@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import DAY, advice, quiet, reading, refusal, rows, times
 
 LOAD = [1 + (7 * k) % 31 for k in range(24)]
@@ -50,7 +50,7 @@ def test_registers_that_take_turns():
     day, night = [""] * 7 + LOAD[7:22] + [""] * 2, LOAD[:7] + [""] * 15 + LOAD[22:]
     table = rows("time,day,night", times(), day, night)
     fill = advice(refusal(table, "column: day"))[0]
-    assert quiet(table, f"column: day, {fill}") == [value or 0 for value in day]
+    assert quiet(table, together("column: day", fill)) == [value or 0 for value in day]
     assert "may count energy twice" in reading(table, "column: day, fill: linear")[1][-1]
 
 
@@ -105,7 +105,7 @@ def test_a_total_and_a_count_are_no_dates():
 )
 def test_times_with_an_offset_win(head, form):
     table = rows(head, times(form=form), LOAD)
-    assert quiet(table, "", f"{DAY}, zone: America/Chicago") == LOAD[-1:] + LOAD[:-1]
+    assert quiet(table, "", together(DAY, "zone: America/Chicago")) == LOAD[-1:] + LOAD[:-1]
 
 
 @pytest.mark.parametrize(("filler", "ends"), [(0, False), (0, True), ("", False), (7, False)])

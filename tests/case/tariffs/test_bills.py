@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import SHARED, errors, load, near, needs_shared, solved, written
+from helpers import SHARED, at, errors, load, merged, near, needs_shared, parsed, parsed_keys, solved, written
 
 from uie_cli import api
 
@@ -14,15 +14,15 @@ CASE = """
 units: {power: kW, currency: USD}
 time: {start: 2018-01-01, steps: 365, step_hours: 24}
 carriers: {power: }
-demand: {power: LOAD}
-imports: {grid: {carrier: power, tariff: TARIFF}}
+imports: {grid: {carrier: power}}
 """
-HOURS = CASE.replace("steps: 365, step_hours: 24", "steps: 8760")
+HOURS = "time: {steps: 8760, step_hours: remove}"
 
 
-def case(tariff, load=100, text=CASE, more=""):
-    load = f"{{hour: {np.asarray(load, float).tolist()}}}" if np.ndim(load) else str(load)
-    return text.replace("TARIFF", tariff).replace("LOAD", load) + more
+def case(tariff, load=100, more=""):
+    if np.ndim(load):
+        load = {"hour": np.asarray(load, float).tolist()}
+    return merged(CASE, at("imports.grid.tariff", tariff), at("demand.power", load), more)
 
 
 def peaks(**days):
@@ -41,12 +41,12 @@ def lines(result):
 @pytest.mark.parametrize(("rule", "expected"), [("of: [Jan, Apr, Dec]", 74_500), ("months: 6", 79_375)])
 def test_a_ratchet(rule, expected):
     prices = {10: "[Jan, Feb, Jun]", 20: "[Mar, May, Jul-Nov]", 50: "Apr", 5: "Dec"}
-    each = (
-        f"at {price}: {{when: {when}, price: {price}, ratchet: {{share: 75 %, {rule}}}}}"
-        for price, when in prices.items()
-    )
+    ratchet = {"share": "75 %"} | parsed_keys(rule)
+    charges = {
+        f"at {price}": {"when": parsed(when), "price": price, "ratchet": ratchet} for price, when in prices.items()
+    }
     load = peaks(d5=200, d100=400, d160=500, d350=300)
-    assert solved(case(f"{{demand: {{{', '.join(each)}}}}}", load))["cost"].item() == near(expected)
+    assert solved(case({"demand": charges}, load))["cost"].item() == near(expected)
 
 
 @pytest.mark.parametrize(
@@ -99,8 +99,9 @@ def test_a_falling_tier_is_left_altogether_or_not_at_all(price, made):
 def test_net_metering_ends_with_what_is_bought():
     """On 100 days the plant makes 400 too many. 265 days' 100 are credited, and the rest is sold for less."""
     sun = [1] * 100 + [0] * 265
-    more = f"technologies: {{pv: {{output: power, existing: [{{capacity: 500}}], availability: {{hour: {sun}}}}}}}\n"
-    more += "exports: {net: {carrier: power, net_metering: grid}, rest: {carrier: power, net_billing: grid}}"
+    pv = {"output": "power", "existing": [{"capacity": 500}], "availability": {"hour": sun}}
+    exports = "exports: {net: {carrier: power, net_metering: grid}, rest: {carrier: power, net_billing: grid}}"
+    more = merged(at("technologies.pv", pv), exports)
     result = solved(case("{energy: {all: {price: 0.2, sell: 0.05}}}", more=more))
     assert result["cost"].item() == near(-0.05 * 24 * (40_000 - 26_500))
 
@@ -119,8 +120,8 @@ def test_a_dispatch_carries_the_peak_and_the_tiers_across_its_windows(tmp_path):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (case("{fixed: 1}").replace("steps: 365", "steps: 300"), "needs every step of a year"),
-        (case("{fixed: 1}").replace("start: 2018-01-01, ", ""), "needs a year that begins with a month"),
+        (case("{fixed: 1}", more="time: {steps: 300}"), "needs every step of a year"),
+        (case("{fixed: 1}", more="time: {start: remove}"), "needs a year that begins with a month"),
         (case("{energy: {a: {when: Jan, price: 1}}}"), "has no price at 00:00 of some days in Feb"),
         (case("{energy: {a: {when: Jan, price: 1}, b: {when: Mon, price: 1}}}"), "overlaps 'a'"),
         (case("{energy: {a: {when: noon, price: 1}}}"), "is not a time"),
@@ -156,7 +157,7 @@ def test_a_record_in_its_wrapper_names_what_is_not_applied():
     ],
 )
 def test_the_public_records(name, power, expected):
-    found = lines(solved(case(f"{{file: {RECORDS / name}.json}}", power, HOURS)))
+    found = lines(solved(case({"file": str(RECORDS / f"{name}.json")}, power, HOURS)))
     starts = (("energy", "tiers"), "monthly demand", "demand in", "fixed")
     assert [sum(own for line, own in found.items() if line.startswith(start)) for start in starts] == pytest.approx(
         expected, abs=0.006
@@ -166,14 +167,14 @@ def test_the_public_records(name, power, expected):
 @needs_shared
 @pytest.mark.parametrize(("name", "cause"), [("rate", "has no rate in the period 0"), ("schedule", "schedule")])
 def test_the_bad_records(name, cause):
-    assert cause in str(errors(case(f"{{file: {RECORDS / f'bad_missing_{name}.json'}}}"))[0])
+    assert cause in str(errors(case({"file": str(RECORDS / f"bad_missing_{name}.json")}))[0])
 
 
 @needs_shared
 def test_the_shop_costs_what_reopt_publishes():
-    shop = f"{{file: {RECORDS / 'crb8760_norm_LosAngeles_RetailStore.dat'}, scale: 1e7}}"
-    text = case(f"{{file: {RECORDS / 'sce_gs2_tou_b.json'}, escalation: 2.6 %, prices_of: 2016}}", shop, HOURS)
-    text = text.replace("start: 2018-01-01", "start: 2017-01-01, years: {2017: 20}")
-    result = solved(text + "economics: {discount_rate: 8.1 %, paid_at: end, tax_rate: 40 %}")
+    shop = {"file": str(RECORDS / "crb8760_norm_LosAngeles_RetailStore.dat"), "scale": 1e7}
+    tariff = {"file": str(RECORDS / "sce_gs2_tou_b.json"), "escalation": "2.6 %", "prices_of": 2016}
+    money = "economics: {discount_rate: 8.1 %, paid_at: end, tax_rate: 40 %}"
+    result = solved(merged(case(tariff, shop, HOURS), "time: {start: 2017-01-01, years: {2017: 20}}", money))
     assert result["monthly_bill"].sum().item() == pytest.approx(1_551_881.91 * 1.026, abs=0.01)
     assert result["cost"].item() == pytest.approx(11_257_165, rel=1e-6)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import errors, load, near, solved
+from helpers import at, errors, keys_at, load, merged, near, solved
 
 from uie_cli.results.audit import audit
 
@@ -13,15 +13,16 @@ CASE = """
 units: {power: kW, currency: USD}
 time: {start: 2018-01-01, steps: 365, step_hours: 24}
 carriers: {power: }
+imports: {grid: {carrier: power}}
 """
 
 
 def by_month(*power):
-    return f"{{hour: {np.repeat(power, DAYS).tolist()}}}"
+    return {"hour": np.repeat(power, DAYS).tolist()}
 
 
 def site(demand, grid, more=""):
-    return f"{CASE}demand: {{power: {demand}}}\nimports: {{grid: {{carrier: power, {grid}}}}}\n{more}"
+    return merged(CASE, at("demand.power", demand), keys_at("imports.grid", grid), more)
 
 
 def record(*tiers, **fields):
@@ -57,8 +58,7 @@ exports: {{credited: {{carrier: power, net_metering: grid}}}}
 
 def test_a_least_bill_holds_in_each_calendar_year():
     grid = "price: {value: 0.3, growth: 9 %}, tariff: {annual_minimum: 3000, minimum_per_day: 7.5, escalation: 1 %}"
-    text = site(1, grid, "economics: {discount_rate: 4 %}").replace("steps:", "years: {2025: 3, 2028: 5}, steps:")
-    result = solved(text)
+    result = solved(site(1, grid, "economics: {discount_rate: 4 %}\ntime: {years: {2025: 3, 2028: 5}}"))
     bills = [max(3000 * 1.01**year, 2628 * 1.09**year) for year in range(8)]
     assert result["cost"].item() == near(sum(bill / 1.04**year for year, bill in enumerate(bills)))
     assert result["monthly_bill"].sum(["line", "month"]).values.tolist() == near([bills[0], bills[3]])
@@ -73,7 +73,7 @@ def test_a_least_bill_holds_in_each_calendar_year():
     ],
 )
 def test_which_peaks_a_ratchet_counts(charges, july):
-    ratchet = load(site(1, f"tariff: {{demand: {{{charges}}}}}")).inputs["ratchet"]
+    ratchet = load(site(1, "", keys_at("imports.grid.tariff.demand", charges))).inputs["ratchet"]
     assert ratchet.sel(month=7, other_month=[1, 6]).values.ravel().tolist() == [july, 0.8]
 
 

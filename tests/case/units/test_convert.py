@@ -1,7 +1,7 @@
 """Quantities with their own units, slips, the library, and the limits on size."""
 
 import pytest
-from helpers import errors, load, near, values
+from helpers import errors, keys_at, load, merged, near, values
 
 from uie_cli.case.document.library import library_listing
 
@@ -9,7 +9,7 @@ CASE = """units: {power: MW, currency: EUR}
 time: {steps: 1, step_hours: 15 min, seasons: {all: 35040}}
 carriers: {e: , gas: {heating_value: 10 kWh/m3}}
 demand: {e: 1}
-imports: {grid: {carrier: e, price: 50}, main: {carrier: gas, %s}}
+imports: {grid: {carrier: e, price: 50}, main: {carrier: gas}}
 """
 
 
@@ -29,7 +29,7 @@ imports: {grid: {carrier: e, price: 50}, main: {carrier: gas, %s}}
     ],
 )
 def test_units_are_converted(keys, name, expected):
-    inputs = load(CASE % keys).inputs
+    inputs = load(merged(CASE, keys_at("imports.main", keys))).inputs
     assert (*values(inputs[name], imports="main"), inputs["step_hours"].item()) == near((expected, 0.25))
 
 
@@ -44,14 +44,16 @@ def test_units_are_converted(keys, name, expected):
     ],
 )
 def test_wrong_units(keys, words):
-    assert words in str(errors(CASE % keys)[0])
+    assert words in str(errors(merged(CASE, keys_at("imports.main", keys)))[0])
 
 
 @pytest.mark.parametrize(
     ("keys", "count"), [("price: 0.04", 1), ("price: 40000", 1), ("co2: 200", 1), ("price: 40, co2: 0.2", 0)]
 )
 def test_slips_get_a_warning(keys, count):
-    assert ["off by" in str(warning) for warning in load(CASE % keys).warnings] == [True] * count
+    assert ["off by" in str(warning) for warning in load(merged(CASE, keys_at("imports.main", keys))).warnings] == [
+        True
+    ] * count
 
 
 def test_every_entry_of_the_library_loads_and_can_be_overridden():

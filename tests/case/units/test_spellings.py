@@ -1,7 +1,7 @@
 """The trade's spellings have the trade's values, and no other spelling is guessed at."""
 
 import pytest
-from helpers import load
+from helpers import at, load, merged
 
 from uie_cli.case.units import spellings
 from uie_cli.case.units.convert import Converter, UnitError
@@ -63,5 +63,5 @@ def test_every_listed_spelling_is_a_unit():
 )
 def test_a_peak_price_for_part_of_a_year_gets_a_warning(price, count):
     case = "time: {steps: 1, seasons: {all: 8760}}\ncarriers: {e: }\ndemand: {e: 1}\n"
-    loaded = load(case + f"imports: {{grid: {{carrier: e, price: 50, peak_price: {price}}}}}")
+    loaded = load(merged(case, "imports: {grid: {carrier: e, price: 50}}", at("imports.grid.peak_price", price)))
     assert ["year's peak" in str(warning) for warning in loaded.warnings] == [True] * count

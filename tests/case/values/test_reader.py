@@ -1,15 +1,14 @@
 """The grammar of values, and tables."""
 
 import pytest
-from helpers import errors, load, near
+from helpers import at, errors, load, merged, near
 
 CASE = """time: {steps: 2, seasons: {w: 1, s: 1}, years: {2020: 5, 2025: 5, 2030: 1}}
 carriers: {e: }
 regions: [NO, 007]
 imports: {grid: {carrier: e}}
-demand: {e: %s}
 """
-COLUMN = CASE % "{file: t.csv, column: x}"
+COLUMN = merged(CASE, "demand: {e: {file: t.csv, column: x}}")
 
 
 def demand(text, table=None):
@@ -33,7 +32,7 @@ def demand(text, table=None):
     ],
 )
 def test_forms(written, dims, expected):
-    assert demand(CASE % written) == (dims, near(expected))
+    assert demand(merged(CASE, at("demand.e", written))) == (dims, near(expected))
 
 
 @pytest.mark.parametrize(
@@ -53,12 +52,12 @@ def test_tables(table, dims, expected):
 
 
 def test_a_tables_scale_is_a_value():
-    text = CASE % "{file: t.csv, column: x, scale: {region: {NO: 2, default: 10}}}"
+    text = merged(CASE, "demand: {e: {file: t.csv, column: x, scale: {region: {NO: 2, default: 10}}}}")
     assert demand(text, "x\n1\n2\n") == ("region hour", [2, 4, 10, 20])
 
 
 def test_a_table_is_needed_only_where_it_is_used():
-    text = CASE % "{region: {NO: {file: t.csv, column: x}, default: 7}}"
+    text = merged(CASE, "demand: {e: {region: {NO: {file: t.csv, column: x}, default: 7}}}")
     assert demand(text, "region,x\nNO,3\n") == ("region", [3, 7])
 
 

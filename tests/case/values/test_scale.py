@@ -1,7 +1,7 @@
 """Factors on values that follow from others."""
 
 import pytest
-from helpers import ROOT, near, solved, values, written
+from helpers import ROOT, merged, near, solved, values, written
 
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.load import load_case
@@ -14,7 +14,13 @@ demand: {electricity: 1}
 buildings: {office: {floor_area: 1000, outdoor_temperature: 20, heating: 0, cooling: 0, equipment: 5}}
 imports: {grid: {carrier: electricity, price: 1}}
 """
-DOUBLED = "{target: %s, outcomes: [{scale: 2, probability: 1}]}"
+
+
+def doubled(first, second):
+    """Return OFFICE with two factors, each of which doubles the value at one path."""
+    outcomes = [{"scale": 2, "probability": 1}]
+    factors = {"a": {"target": first, "outcomes": outcomes}, "b": {"target": second, "outcomes": outcomes}}
+    return merged(OFFICE, {"uncertainty": factors})
 
 
 def scaled(file, *scales):
@@ -32,14 +38,12 @@ def test_only_the_availability_that_panels_end_up_with_is_cut(factor, share):
 
 def test_a_factor_on_a_demand_counts_for_its_buildings(tmp_path):
     assert values(scaled(written(tmp_path, OFFICE), ("demand.electricity", 2))["demand"]) == near([12])
-    case = (
-        OFFICE + f"uncertainty: {{a: {DOUBLED % 'demand.electricity'}, b: {DOUBLED % 'buildings.office.floor_area'}}}"
-    )
+    case = doubled("demand.electricity", "buildings.office.floor_area")
     assert solved(case, is_uncertain=True)["cost"].item() == near(2 * (1 + 10))
 
 
 def test_factors_on_a_default_and_on_its_source_both_count(tmp_path):
     paths = ("imports.grid.co2", "carriers.electricity.co2")
     assert values(scaled(written(tmp_path, OFFICE), *((path, 2) for path in paths))["import_co2"]) == near([8])
-    case = OFFICE + f"uncertainty: {{a: {DOUBLED % paths[0]}, b: {DOUBLED % paths[1]}}}"
+    case = doubled(*paths)
     assert solved(case, is_uncertain=True)["co2"].item() == near(6 * 8)

@@ -2,26 +2,26 @@
 
 import numpy as np
 import pytest
-from helpers import ROOT, SHARED, errors, load, near, needs_shared
+from helpers import ROOT, SHARED, at, errors, load, merged, near, needs_shared, parsed_keys
 
 CASE = """
-time: TIME
 regions: [east, west]
 carriers: {power: }
 demand: {power: 1}
 imports: {grid: {carrier: power}}
-technologies: {plant: {output: power, capex: 1, lifetime: 1, availability: FORM}}
+technologies: {plant: {output: power, capex: 1, lifetime: 1}}
 """
 MADE_UP = ROOT / "cases" / "campus_microgrid" / "weather.csv"
 EPW, PVGIS = SHARED / "data" / "boulder" / "boulder_tmy2.epw", SHARED / "data" / "files" / "pvgis_tmy.csv"
 
 
 def case(form, time="{steps: 8760}"):
-    return CASE.replace("TIME", time).replace("FORM", form)
+    return merged(CASE, at("time", time), at("technologies.plant.availability", form))
 
 
 def solar(file, time="{steps: 8760}", keys="tilt: 0, azimuth: 180"):
-    return load(case(f"{{solar: {{weather: {file}, {keys}}}}}", time)).inputs["availability"].values.squeeze()
+    form = {"solar": {"weather": str(file)} | parsed_keys(keys)}
+    return load(case(form, time)).inputs["availability"].values.squeeze()
 
 
 def middle_of_the_day(values, per_day=24):
@@ -64,9 +64,9 @@ def test_the_yield_is_that_of_pvwatts():
 
 def test_a_turbine():
     """The hub sees twice the speed: 2, 7, 20 and 26 m/s."""
-    form = "{wind: {speed: {hour: [1, 3.5, 10, 46.8 km/h]}, hub_height: 160, shear: 0.25, losses: 10 %, "
-    form += "power_curve: CURVE}}"
-    found = load(case(form.replace("CURVE", "{3: 0, 11: 2000, 25: 2000}"), "{steps: 4}")).inputs["availability"]
+    form = """wind: {speed: {hour: [1, 3.5, 10, 46.8 km/h]}, hub_height: 160, shear: 0.25, losses: 10 %,
+                     power_curve: {3: 0, 11: 2000, 25: 2000}}"""
+    found = load(case(form, "{steps: 4}")).inputs["availability"]
     assert found.values.ravel() == near([0, 0.45, 0.9, 0])
 
 

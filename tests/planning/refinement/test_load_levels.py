@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from helpers import answer, load, near, run, solved, uie, written
+from helpers import answer, load, merged, near, run, solved, uie, written
 
 from uie_cli import api
 from uie_cli.planning.design import find_design
@@ -40,6 +40,11 @@ technologies:
   heat_pump:
     {input: electricity, output: {heat: 3}, capex: 1e6, lifetime: 20,
      derating: {temperature: {hour: [10, 20, -10, 0]}, points: {-10: 0.5, 10: 1}}}
+"""
+COOLING_FOR_HEAT = """
+carriers: {heat: remove, cooling: }
+demand: {heat: remove, cooling: {load: {peak: 1, full_load_hours: 3000}}}
+technologies: {heat_pump: {output: {heat: remove, cooling: 3}}}
 """
 TRAITS = ("prices", "derating", "cooling", "solar", "peak_price", "co2", "share", "lost_load", "years", "regions")
 
@@ -123,9 +128,9 @@ def test_a_load_without_a_shape_has_its_peak_in_the_cold():
 @pytest.mark.parametrize(
     ("case", "warning"),
     [
-        (SHAPELESS.split("technologies")[0].replace("electricity, price: 100", "heat, price: {hour: [9, 8, 9, 9]}"),
+        (merged(SHAPELESS, "technologies: remove", "imports: {grid: {carrier: heat, price: {hour: [9, 8, 9, 9]}}}"),
          "nothing says in which of its steps 'imports.grid.price' is high"),
-        (SHAPELESS.replace("heat:", "cooling:"), "is taken as space heating"),
+        (merged(SHAPELESS, COOLING_FOR_HEAT), "is taken as space heating"),
     ],
 )  # fmt: skip
 def test_a_load_without_a_shape_that_cannot_be_paired_is_warned_of(case, warning):

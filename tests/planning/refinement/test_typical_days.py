@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import FAULTS, load, near, run, solved
+from helpers import FAULTS, load, merged, near, run, solved
 
 from uie_cli import api
 from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days
@@ -11,14 +11,14 @@ from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.results.audit import audit
 
 DAYS, STEPS = 30, 6
-CASE = """time: {steps: 180, step_hours: 4, seasons: {all: 12}%s}
+CASE = """time: {steps: 180, step_hours: 4, seasons: {all: 12}}
 carriers: {e: }
 demand: {e: {file: t.csv, column: load}}
-imports: {grid: {carrier: e, price: 30, max: %s}}
+imports: {grid: {carrier: e, price: 30, max: 2}}
 technologies:
   pv: {output: e, availability: {file: t.csv, column: sun}, capex: 30000, lifetime: 1}
   engine: {output: e, capex: 50000, variable_om: 90, lifetime: 1}
-storage: {s: {carrier: e, capex: 2000, energy_capex: %s, lifetime: 1, charge_efficiency: 0.9%s}}
+storage: {s: {carrier: e, capex: 2000, energy_capex: 900, lifetime: 1, charge_efficiency: 0.9}}
 """
 
 
@@ -34,7 +34,7 @@ def month():
 
 
 def test_totals_and_peaks_are_kept():
-    inputs = load(CASE % (", typical_days: 4", 2, 900, ""), month()).inputs
+    inputs = load(merged(CASE, "time: {typical_days: 4}"), month()).inputs
     days = on_days(inputs, cluster(inputs), peak_days(inputs))
     assert days.sizes["season"] == 5
     for name in ("demand", "availability"):
@@ -49,22 +49,24 @@ def year_is_too_hard(monkeypatch):
     monkeypatch.setattr(TypicalDays, "_in_the_year", lambda self, typical, is_searched: run_year(self, typical, False))
 
 
-STORES = pytest.mark.parametrize(("energy_capex", "carry"), [(9000, ""), (20, ", carry: seasons")])
+STORES = pytest.mark.parametrize(
+    "store", ["storage: {s: {energy_capex: 9000}}", "storage: {s: {energy_capex: 20, carry: seasons}}"]
+)
 
 
 @STORES
-def test_the_bound_is_that_of_the_year(energy_capex, carry):
-    best = solved(CASE % ("", 2, energy_capex, carry), files=month())["cost"].item()
-    result = solved(CASE % (", typical_days: 3", 2, energy_capex, carry), files=month())
+def test_the_bound_is_that_of_the_year(store):
+    best = solved(merged(CASE, store), files=month())["cost"].item()
+    result = solved(merged(CASE, store, "time: {typical_days: 3}"), files=month())
     assert (result["cost"].item(), result["bound"].item()) == near((best, best))
     assert (result["bound_for"].item(), result["design_held"].item()) == ("the case as written", False)
     assert result["typical_objective"].item() != near(best)
 
 
 @STORES
-def test_the_design_of_the_days_serves_every_hour_near_the_optimum(energy_capex, carry, year_is_too_hard):
-    best = solved(CASE % ("", 2, energy_capex, carry), files=month())["cost"].item()
-    outcome = run(CASE % (", typical_days: 6", 2, energy_capex, carry), files=month())
+def test_the_design_of_the_days_serves_every_hour_near_the_optimum(store, year_is_too_hard):
+    best = solved(merged(CASE, store), files=month())["cost"].item()
+    outcome = run(merged(CASE, store, "time: {typical_days: 6}"), files=month())
     result = outcome.result
     assert (audit(result), result.sizes["hour"], float(result["unserved"].sum())) == ([], DAYS * STEPS, 0)
     assert best * (1 - 1e-6) <= result["cost"].item() <= best * 1.04

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import ROOT, SMALL, near, run
+from helpers import ROOT, SMALL, merged, near, run
 from problems import by_scipy, from_arrays, never, search_of
 
 from uie_cli.solver.backends import cbc_glpk, external
@@ -16,7 +16,7 @@ from uie_cli.solver.backends.engine import Run
 from uie_cli.solver.backends.highs import End
 from uie_cli.solver.options import SolverError
 
-PLANT = "time: {steps: 2}\ncarriers: {e: }\ndemand: {e: 3}\ntechnologies: {t: {output: e, capex: 1, lifetime: 1, %s}}\n"
+PLANT = "time: {steps: 2}\ncarriers: {e: }\ndemand: {e: 3}\ntechnologies: {t: {output: e, capex: 1, lifetime: 1}}"
 SALE = "exports: {sale: {carrier: e, price: 10}}"
 
 
@@ -46,11 +46,11 @@ def test_the_optimum_is_that_of_highs(solver, name):
 @pytest.mark.parametrize(
     ("case", "status"),
     [
-        (PLANT % "max_capacity: 2", "infeasible"),
-        (PLANT % "unit_size: 1, max_capacity: 2", "infeasible"),
-        (PLANT % "unit_size: 10, min_load: 0.5", "infeasible"),
-        (PLANT % "fixed_om: 0" + SALE, "unbounded"),
-        (PLANT % "unit_size: 2" + SALE, "unbounded"),
+        (merged(PLANT, "technologies: {t: {max_capacity: 2}}"), "infeasible"),
+        (merged(PLANT, "technologies: {t: {unit_size: 1, max_capacity: 2}}"), "infeasible"),
+        (merged(PLANT, "technologies: {t: {unit_size: 10, min_load: 0.5}}"), "infeasible"),
+        (merged(PLANT, "technologies: {t: {fixed_om: 0}}", SALE), "unbounded"),
+        (merged(PLANT, "technologies: {t: {unit_size: 2}}", SALE), "unbounded"),
     ],
 )
 def test_a_case_without_an_optimum_is_told_so(solver, case, status):
@@ -107,7 +107,7 @@ def fake_cbc(tmp_path, monkeypatch):
 def test_a_solver_that_fails_is_named_with_its_last_words(fake_cbc):
     fake_cbc("echo out of memory; exit 1")
     with pytest.raises(SolverError, match=r"cbc failed.*out of memory"):
-        run(PLANT % "unit_size: 1", solver="cbc")
+        run(merged(PLANT, "technologies: {t: {unit_size: 1}}"), solver="cbc")
 
 
 @pytest.mark.parametrize("ending", ["stopped", "killed"])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import near, run
+from helpers import merged, near, run
 from problems import by_scipy, problem_of, scaled, search_of
 
 from uie_cli.solver.bounds.priced_limits import joined_by_limits, solve_with_priced_limits
@@ -38,7 +38,7 @@ def searched(problem):
 
 def test_a_cap_that_the_two_largest_houses_meet_is_proven_by_its_price():
     """7 of the 10 MW must change, and the houses of 3 and 4 MW do that for two fixed costs."""
-    result = run(HOUSES + "limits: {co2: 26280}").result
+    result = run(merged(HOUSES, "limits: {co2: 26280}")).result
     assert (result["cost"].item(), result["bound"].item()) == near((876_000 + 7 * 12_400 + 2 * 50_000,) * 2)
     assert (result["method"].item(), result["proved_by"].item()) == ("priced limits on highs", "priced limits")
 
@@ -47,18 +47,18 @@ def test_a_cap_that_the_two_largest_houses_meet_is_proven_by_its_price():
 def test_the_optimum_lies_between_the_bound_and_the_design(seed):
     rng = np.random.default_rng(seed)
     limits = f"limits: {{co2: {rng.uniform(5e3, 8e4):.0f}, bill: {rng.uniform(1e5, 8e5):.0f}}}"
-    problem = scaled(HOUSES.replace("price: 10", "price: {region: {a: 12, b: 4, c: 10, d: 7}}") + limits)
+    problem = scaled(merged(HOUSES, "imports: {gas: {price: {region: {a: 12, b: 4, c: 10, d: 7}}}}", limits))
     search, optimum = searched(problem), by_scipy(problem, integer=True)
     assert by_scipy(problem) * (1 - 1e-5) <= search.bound <= optimum * (1 + 1e-7)
     assert optimum * (1 - 1e-7) <= search.value < np.inf
 
 
 def test_a_part_without_a_design_makes_the_whole_infeasible():
-    problem = scaled(HOUSES.replace("co2: 1}", "co2: 1, max: 3}") + "limits: {co2: 26280}")
+    problem = scaled(merged(HOUSES, "imports: {gas: {max: 3}}", "limits: {co2: 26280}"))
     is_new_capacity = problem.design & problem.sized & (problem.cost > 0)
     assert searched(replace(problem, upper=np.where(is_new_capacity, 1e-3, problem.upper))).verdict == "infeasible"
 
 
 def test_parts_without_a_common_limit_have_nothing_to_price():
     assert joined_by_limits(problem_of(HOUSES)) is None
-    assert joined_by_limits(problem_of(HOUSES.replace("lifetime: 1", "lifetime: 1, max_energy: 9000"))) is None
+    assert joined_by_limits(problem_of(merged(HOUSES, "technologies: {pump: {max_energy: 9000}}"))) is None

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from helpers import near, run
+from helpers import merged, near, run
 from problems import by_scipy, from_arrays, problem_of
 from random_cases import random_case
 
@@ -40,7 +40,7 @@ def test_regions_without_a_link_are_solved_apart_and_keep_their_prices():
 
 
 def test_a_common_limit_or_an_exclusion_joins_parts():
-    assert split(problem_of(SITES + "limits: {co2: 1e6}")) is None
+    assert split(problem_of(merged(SITES, "limits: {co2: 1e6}"))) is None
     problem = from_arrays(np.kron(np.eye(2), [[1, 1]]), 1, 9, cost=1)
     assert len(split(problem).parts) == 2
     problem = replace(problem, exclusive=np.array([[0, 2]]))
@@ -48,7 +48,7 @@ def test_a_common_limit_or_an_exclusion_joins_parts():
 
 
 def test_one_part_without_a_design_makes_the_whole_infeasible():
-    case = SITES.replace("capex", "max_capacity: 2, capex").replace("carrier: e, price", "carrier: e, max: 0.5, price")
+    case = merged(SITES, "technologies: {plant: {max_capacity: 2}}", "imports: {grid: {max: 0.5}}")
     assert run(case).status == "infeasible"
 
 

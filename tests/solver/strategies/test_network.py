@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from helpers import near, run
-from identity_cases import drawn, merged
+from helpers import at, merged, near, run
+from identity_cases import drawn
 from relaxations import formulation, relaxed, with_and_without
 
 from uie_cli.planning.formulation.elastic import elastic
@@ -22,23 +22,26 @@ from uie_cli.solver.solve import solve
 
 BLOCKS = [f"b{k}" for k in range(9)]
 STREETS = [(k, k + 1) for k in range(9) if k % 3 < 2] + [(k + 3, k) for k in range(6)]
-LOADS = ", ".join(f"{block}: {{hour: [<0.1..2>, <0..1>]}}" for block in BLOCKS[1:7])
-LINKS = ", ".join(f"{{from: b{a}, to: b{b}, length: <0.1..0.9>}}" for a, b in STREETS)
-TOWN = f"""
-economics: {{discount_rate: 0.04}}
-time: {{seasons: {{all: 365}}, steps: 2, step_hours: 12}}
-regions: {BLOCKS}
-carriers: {{power: {{}}, water: {{}}, heat: {{}}, cold: {{}}}}
-demand: {{heat: {{region: {{{LOADS}, default: 0}}}}}}
-imports: {{grid: {{carrier: power, price: {{region: {{b0: <60..120>, b8: <60..200>, default: 240}}}}}}}}
+LOADS = {block: {"hour": ["<0.1..2>", "<0..1>"]} for block in BLOCKS[1:7]}
+LINKS = [{"from": BLOCKS[start], "to": BLOCKS[end], "length": "<0.1..0.9>"} for start, end in STREETS]
+TOWN = merged(
+    """
+economics: {discount_rate: 0.04}
+time: {seasons: {all: 365}, steps: 2, step_hours: 12}
+carriers: {power: {}, water: {}, heat: {}, cold: {}}
+imports: {grid: {carrier: power, price: {region: {b0: <60..120>, b8: <60..200>, default: 240}}}}
 technologies:
-  plant: {{input: power, output: {{water: 3}}, capex: 5e5, lifetime: 20, regions: [b0]}}
-  station: {{input: water, output: {{heat: 0.98}}, capex: 1e5, lifetime: 20}}
-  own: {{input: power, output: {{heat: 2.5}}, capex: 9e5, lifetime: 20}}
+  plant: {input: power, output: {water: 3}, capex: 5e5, lifetime: 20, regions: [b0]}
+  station: {input: water, output: {heat: 0.98}, capex: 1e5, lifetime: 20}
+  own: {input: power, output: {heat: 2.5}, capex: 9e5, lifetime: 20}
 networks:
-  pipe: {{carrier: water, capex: <50000..500000>, install_cost: <3000000..9000000>, max_capacity: 40, lifetime: 40,
-          loss_per_km: 0.1, links: [{LINKS}]}}
-"""
+  pipe: {carrier: water, capex: <50000..500000>, install_cost: <3000000..9000000>, max_capacity: 40, lifetime: 40,
+         loss_per_km: 0.1}
+""",
+    {"regions": BLOCKS},
+    at("demand.heat.region", LOADS | {"default": 0}),
+    at("networks.pipe.links", LINKS),
+)
 EXTRAS = (
     "technologies: {plant: {regions: [b0, b8], install_cost: <100000..3000000>, max_capacity: 40}}",
     "time: {years: {2030: 5, 2035: 9}}\nnetworks: {pipe: {existing: [{from: b3, to: b0, capacity: 1, retires: 2035}]}}",
@@ -58,7 +61,7 @@ EXTRAS = (
 
 def town(seed):
     others = random.Random(seed).choice(EXTRAS[2:])
-    return merged(*(drawn(text, seed) for text in (TOWN, others, EXTRAS[seed % len(EXTRAS)])))
+    return merged(*(drawn(text, seed) for text in (TOWN, others, EXTRAS[seed % len(EXTRAS)])), strict=False)
 
 
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))

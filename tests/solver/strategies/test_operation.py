@@ -1,13 +1,13 @@
 """The strategy for a held design."""
 
 import pytest
-from helpers import near, run
+from helpers import at, merged, near, run
 
 HELD = """time: {steps: 4}
 carriers: {e: }
 demand: {e: {hour: [0.4, 1, 1, 0.4]}}
-imports: {grid: {carrier: e, price: 5, max: MOST}}
-technologies: {engine: {output: e, unit_size: 1, existing: [{capacity: 1}], min_load: LEAST, variable_om: 1}}
+imports: {grid: {carrier: e, price: 5, max: 1}}
+technologies: {engine: {output: e, unit_size: 1, existing: [{capacity: 1}], min_load: 0.5, variable_om: 1}}
 """
 
 
@@ -21,15 +21,11 @@ def test_it_proves_the_optimum_or_hands_on(least, cost, method, monkeypatch):
     """The relaxation runs the engine below its minimum load, so with one its bound is too low."""
     # Integer bounds would see at once that the engine is off in so small a case.
     monkeypatch.setattr("uie_cli.solver.bounds.lp_relaxation.with_integer_bounds", lambda problem: problem)
-    outcome = run(HELD.replace("MOST", "1").replace("LEAST", least), is_held=True)
+    outcome = run(merged(HELD, at("technologies.engine.min_load", least)), is_held=True)
     assert (outcome.status, outcome.value, outcome.bound) == ("optimal", near(cost), near(cost))
     assert outcome.result["method"].item().startswith(method)
 
 
 def test_it_proves_that_there_is_no_operation():
-    case = (
-        HELD.replace("MOST", "0.1")
-        .replace("LEAST", "0.5")
-        .replace("{capacity: 1}]", "{capacity: 1}], availability: 0.6")
-    )
+    case = merged(HELD, "imports: {grid: {max: 0.1}}", "technologies: {engine: {availability: 0.6}}")
     assert run(case, is_held=True).status == "infeasible"

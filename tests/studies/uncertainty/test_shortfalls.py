@@ -1,6 +1,6 @@
 """A design's operation in one sample."""
 
-from helpers import near, written
+from helpers import merged, near, written
 
 from uie_cli import api
 from uie_cli.solver import repeated_solves
@@ -18,7 +18,7 @@ uncertainty:
 
 def test_a_shortfall_leaves_independent_steps_independent(here, monkeypatch):
     """Two units of 1 cannot run as low as 0.3, and lack 0.5 and 1 in the two highest steps."""
-    design = api.solve(written(here, SHORT.replace("0.3, 1, 2.5, 3", "1, 1, 1, 1")))
+    design = api.solve(written(here, merged(SHORT, "demand: {heat: {hour: [1, 1, 1, 1, 1.6]}}")))
     longest, solve = [], repeated_solves.RepeatedSolver.solve
 
     def noted(self, problem):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from feature_cases import VENDOR
-from helpers import SMALL, answer, errors, load, near, solved, uie, values, written
+from helpers import SMALL, answer, at, errors, load, merged, near, parsed_keys, solved, uie, values, written
 from random_cases import random_case
 
 from uie_cli.case.uncertain.draws import sample
@@ -23,9 +23,15 @@ from uie_cli.solver.progress import Progress
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic
 
 pytestmark = pytest.mark.usefixtures("here")
-PLAIN = VENDOR.split("uncertainty")[0]
+PLAIN = merged(VENDOR, "uncertainty: remove")
 HALVES = "outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]"
-UNIFORM = PLAIN + "uncertainty: {load: {target: demand.e, value: {distribution: uniform, min: 0, max: 1}}}\n"
+UNIFORM = merged(PLAIN, "uncertainty: {load: {target: demand.e, value: {distribution: uniform, min: 0, max: 1}}}")
+MUST_BE_SERVED = "carriers: {e: {lost_load: remove}}"
+
+
+def halves(keys):
+    """Return a factor with these keys that doubles its target half of the time."""
+    return merged(parsed_keys(keys), HALVES)
 
 
 def test_the_known_optimum_and_values():
@@ -37,10 +43,9 @@ def test_the_known_optimum_and_values():
 
 
 def test_an_uncertain_capital_cost_counts_in_each_scenario():
-    result = solved(
-        VENDOR.replace("capex: 3", "capex: 2") + f"  price: {{target: technologies.t.capex, {HALVES}}}",
-        is_uncertain=True,
-    )
+    case = merged(VENDOR, "technologies: {t: {capex: 2}}")
+    case["uncertainty"]["price"] = halves("target: technologies.t.capex")
+    result = solved(case, is_uncertain=True)
     # At 3 a MW the second pays, since 0.5 x 10 > 3; the third does not, since 0.2 x 10 < 3.
     assert result["cost"].item() == near(2 * 3 + 0.2 * 2 * 10)
     assert values(result["scenario_cost"]) == near([4, 8, 4, 8, 24, 28])
@@ -50,10 +55,8 @@ def test_an_uncertain_capital_cost_counts_in_each_scenario():
 def test_the_newsvendor(weight, size, objective):
     """With cost 3 and penalty 10 the best size is the quantile 1 - 0.3 (1 - level), and the objective
     3 size + 10 (1 - size)^2 / (2 (1 - level)); the level is 0 for the expectation, and 0.5 for CVaR."""
-    result = solved(
-        UNIFORM + f"sampling: {{samples: 200, scenarios: 200}}\nrisk: {{weight: {weight}, level: 0.5}}",
-        is_uncertain=True,
-    )
+    case = merged(UNIFORM, "sampling: {samples: 200, scenarios: 200}", {"risk": {"weight": weight, "level": 0.5}})
+    result = solved(case, is_uncertain=True)
     assert (result["capacity"].item(), result["objective"].item()) == pytest.approx((size, objective), abs=0.006)
     assert "these scenarios" in result["bound_for"].item()
 
@@ -74,30 +77,31 @@ def test_merged_decomposed_and_expanded_solves_agree(seed, decomposes):
 
 
 def test_draws_per_year_are_merged_too():
-    case = PLAIN.replace("steps: 1", "steps: 1, years: [2020, 2021]").replace("capex: 3", "capex: 6")
-    result = solved(case + f"uncertainty: {{load: {{target: demand.e, per: year, {HALVES}}}}}", is_uncertain=True)
+    case = merged(PLAIN, "time: {years: [2020, 2021]}", "technologies: {t: {capex: 6}}")
+    result = solved(merged(case, at("uncertainty.load", halves("target: demand.e, per: year"))), is_uncertain=True)
     assert (result.sizes["season"], values(result["scenario_cost"])) == (2, near([12, 22, 22, 32]))
 
 
 @pytest.mark.parametrize(("hold", "cost"), [("in_expectation", 1.5), ("in_every_scenario", 0.5 * 1 + 0.5 * (1.5 + 5))])
 def test_how_limits_hold(hold, cost):
-    case = f"""time: {{steps: 1}}
-carriers: {{e: }}
-demand: {{e: 1}}
-imports: {{grid: {{carrier: e, price: 1, co2: 1}}, green: {{carrier: e, price: 10}}}}
-limits: {{co2: 1.5, hold: {hold}}}
-uncertainty: {{load: {{target: demand.e, {HALVES}}}}}"""
+    site = """time: {steps: 1}
+carriers: {e: }
+demand: {e: 1}
+imports: {grid: {carrier: e, price: 1, co2: 1}, green: {carrier: e, price: 10}}
+limits: {co2: 1.5}"""
+    case = merged(site, at("limits.hold", hold), at("uncertainty.load", halves("target: demand.e")))
     assert solved(case, is_uncertain=True)["cost"].item() == near(cost)
 
 
 def test_scenarios_with_their_own_series():
-    case = (
-        PLAIN.replace("steps: 1", "steps: 2")
-        + """uncertainty:
+    case = merged(
+        PLAIN,
+        """time: {steps: 2}
+uncertainty:
   weather:
     outcomes:
       - {name: mild, probability: 0.9}
-      - {name: harsh, probability: 0.1, values: {demand.e: {file: t.csv, column: x}}}"""
+      - {name: harsh, probability: 0.1, values: {demand.e: {file: t.csv, column: x}}}""",
     )
     result = solved(case, files={"t.csv": "x\n1\n3\n"}, is_uncertain=True)
     assert values(result["scenario_cost"]) == near([3, 3 + 20])
@@ -105,7 +109,7 @@ def test_scenarios_with_their_own_series():
 
 
 def test_a_deterministic_design_that_cannot_serve(here):
-    file = written(here, VENDOR.replace("{lost_load: 10}", ""))
+    file = written(here, merged(VENDOR, MUST_BE_SERVED))
     found = answer("stochastic", file, "--values")
     assert (found["deterministic_fails"], found["value_of_stochastic_solution"]) == (near(0.5), None)
     assert found["value_of_perfect_information"] == near(12 - 3 * 1.9)
@@ -118,23 +122,20 @@ def test_blocks_on_other_processes_agree():
 
 
 def test_a_front_under_uncertainty(here):
-    case = VENDOR.replace("{lost_load: 10}", "") + "imports: {grid: {carrier: e, price: 2, co2: 1}}"
+    case = merged(VENDOR, MUST_BE_SERVED, "imports: {grid: {carrier: e, price: 2, co2: 1}}")
     points = answer("pareto", written(here, case), "--stochastic", "--points", 2)["points"]
     assert [point[name] for point in points for name in ("cost", "co2")] == near([3.8, 1.9, 12, 0])
 
 
 @pytest.mark.parametrize("method", ["latin_hypercube", "sobol"])
 def test_samples_have_the_moments_asked_for(method):
-    loaded = load(
-        PLAIN
-        + f"""sampling: {{method: {method}}}
-uncertainty:
-  a: {{target: demand.e, scale: {{distribution: lognormal, mean: 2, sd: 0.5}}}}
-  b: {{target: demand.e, offset: {{distribution: triangular, min: 0, mode: 0, max: 3}}}}
-  c: {{target: demand.e, scale: {{distribution: normal, mean: 5, sd: 1, min: 5}}}}
-  d: {{target: demand.e, offset: {{distribution: normal, mean: 9, sd: 1}}, correlation: {{e: -0.7}}}}
-  e: {{target: demand.e, offset: {{distribution: normal, mean: 9, sd: 2}}}}"""
-    )
+    factors = """uncertainty:
+  a: {target: demand.e, scale: {distribution: lognormal, mean: 2, sd: 0.5}}
+  b: {target: demand.e, offset: {distribution: triangular, min: 0, mode: 0, max: 3}}
+  c: {target: demand.e, scale: {distribution: normal, mean: 5, sd: 1, min: 5}}
+  d: {target: demand.e, offset: {distribution: normal, mean: 9, sd: 1}, correlation: {e: -0.7}}
+  e: {target: demand.e, offset: {distribution: normal, mean: 9, sd: 2}}"""
+    loaded = load(merged(PLAIN, at("sampling.method", method), factors))
     a, b, c, d, e = (amounts.ravel() for amounts in sample(loaded, 4096).amounts.values())
     found = [a.mean(), a.std(), b.mean(), c.mean(), c.min(), e.std(), np.corrcoef(d, e)[0, 1]]
     assert found == pytest.approx([2, 0.5, 1, 5 + (2 / np.pi) ** 0.5, 5, 2, -0.7], abs=0.04)
@@ -159,36 +160,32 @@ def test_fast_forward_selection_against_plain_loops():
 @pytest.mark.parametrize(
     ("factor", "words"),
     [
-        (f"target: technologies.t.lifetime, {HALVES}", "cannot be uncertain"),
-        (f"target: demand.x, {HALVES}", "is not a quantity"),
-        ("target: demand.e, outcomes: [{scale: 1, probability: 0.7}]", "add up to 0.7"),
-        (f"target: technologies.t.capex, per: hour, {HALVES}", "cannot vary by hour"),
-        ("target: demand.e, scale: {distribution: uniform, min: 1}", "is missing"),
+        (halves("target: technologies.t.lifetime"), "cannot be uncertain"),
+        (halves("target: demand.x"), "is not a quantity"),
+        ("{target: demand.e, outcomes: [{scale: 1, probability: 0.7}]}", "add up to 0.7"),
+        (halves("target: technologies.t.capex, per: hour"), "cannot vary by hour"),
+        ("{target: demand.e, scale: {distribution: uniform, min: 1}}", "is missing"),
     ],
 )
 def test_bad_factors(factor, words):
-    assert words in str(errors(PLAIN + f"uncertainty: {{f: {{{factor}}}}}")[0])
+    assert words in str(errors(merged(PLAIN, at("uncertainty.f", factor)))[0])
 
 
 def test_draws_out_of_range_and_explosions_are_refused(here):
-    wide = uie(
-        "stochastic",
-        written(here, PLAIN + "uncertainty: {f: {target: demand.e, offset: {distribution: normal, mean: 0, sd: 5}}}"),
-    )
+    unbounded = "uncertainty: {f: {target: demand.e, offset: {distribution: normal, mean: 0, sd: 5}}}"
+    wide = uie("stochastic", written(here, merged(PLAIN, unbounded)))
     assert (wide.exit_code, "give the distribution a 'min'" in wide.stderr) == (2, True)
-    many = uie(
-        "stochastic",
-        written(
-            here,
-            PLAIN.replace("steps: 1", "steps: 24") + f"uncertainty: {{f: {{target: demand.e, per: hour, {HALVES}}}}}",
-        ),
-    )
+    hourly = at("uncertainty.f", halves("target: demand.e, per: hour"))
+    many = uie("stochastic", written(here, merged(PLAIN, "time: {steps: 24}", hourly)))
     assert (many.exit_code, "1.68e+07 scenarios" in many.stderr, "--samples" in many.stderr) == (2, True, True)
     assert uie("stochastic", SMALL / "boiler.yaml").exit_code == 2
 
 
-TWO = UNIFORM.replace(
-    "}}}\n", "}},\n  idle: {target: carriers.e.lost_load, scale: {distribution: uniform, min: 0.999, max: 1.001}}}\n"
+TWO = merged(
+    PLAIN,
+    """uncertainty:
+  load: {target: demand.e, value: {distribution: uniform, min: 0, max: 1}}
+  idle: {target: carriers.e.lost_load, scale: {distribution: uniform, min: 0.999, max: 1.001}}""",
 )
 
 
@@ -208,7 +205,7 @@ def test_a_sample_that_cannot_be_served_is_a_failure(here):
     (here / "d.yaml").write_text("built: {t: {site: 0.8}}")
     found = answer(
         "evaluate",
-        written(here, UNIFORM.replace("{lost_load: 10}", "")),
+        written(here, merged(UNIFORM, MUST_BE_SERVED)),
         "--design",
         "d.yaml",
         "--samples",
@@ -241,7 +238,6 @@ uncertainty: {load: {target: demand.e, value: {distribution: uniform, min: 0, ma
     )
 
 
-TWO_LOADS = "uncertainty: {d: {target: demand.e, outcomes: [{probability: 0.5}, {scale: %g, probability: 0.5}]}}\n"
 FLAT = "time: {steps: 1, seasons: {s: 1000}}\ncarriers: {e: {co2: 1}}\n"
 PIPE = """regions: [a, b]
 demand: {e: {region: {a: 0, b: 3}}}
@@ -250,9 +246,14 @@ networks: {n: {carrier: e, physics: gas, source: a, min_pressure: 300, max_press
   links: [{from: a, to: b, pipe_factor: 0.01}]}}"""
 
 
+def two_loads(scale):
+    outcomes = [{"probability": 0.5}, {"scale": scale, "probability": 0.5}]
+    return at("uncertainty.d", {"target": "demand.e", "outcomes": outcomes})
+
+
 def test_samples_and_scenarios_get_their_true_flows(here):
     """The pipe carries at most 0.01 sqrt(500^2 - 300^2) = 4, so a load of 6 costs 4 + 2 x 10."""
-    file = written(here, FLAT + TWO_LOADS % 2 + PIPE)
+    file = written(here, merged(FLAT, two_loads(2), PIPE))
     cost = answer("evaluate", file, "--samples", 4)["distributions"]["cost"]
     assert (cost["min"], cost["max"]) == pytest.approx((3000, 24000), rel=5e-3)
     assert answer("evaluate", file, "--samples", 4, "--set", "imports.local=remove")["not_served"] == 2
@@ -267,16 +268,15 @@ technologies: {clean: {output: e, capex: 25000, lifetime: 1}}
 reference: {variant: plain}
 limits: {below_reference: {co2: 0.5}}
 variants: {plain: {technologies: {clean: remove}}}"""
-    found = answer("stochastic", written(here, FLAT + TWO_LOADS % 3 + case))
+    found = answer("stochastic", written(here, merged(FLAT, two_loads(3), case)))
     assert (found["cost"], found["npv_over_reference"]) == near((35000, -15000))
 
 
 @pytest.mark.parametrize(("hold", "failing"), [("in_expectation", 0), ("in_every_scenario", 0.5)])
 def test_a_cap_on_energy_is_a_limit_in_samples(here, hold, failing):
-    case = "demand: {e: 1}\nimports: {grid: {carrier: e, price: 10, max_energy: 2000}}\nlimits: {hold: %s}"
-    found = answer(
-        "evaluate", written(here, FLAT + TWO_LOADS % 3 + case % hold), "--samples", 4, "--target", "cost=1e9"
-    )
+    site = "demand: {e: 1}\nimports: {grid: {carrier: e, price: 10, max_energy: 2000}}"
+    case = merged(FLAT, two_loads(3), site, at("limits.hold", hold))
+    found = answer("evaluate", written(here, case), "--samples", 4, "--target", "cost=1e9")
     assert (found["failure_probability"], found["over_limits"], found["not_served"]) == (failing, 2, 0)
 
 
@@ -284,12 +284,15 @@ def test_robust_climbs_where_every_neighbour_fails(here):
     case = """demand: {e: 2}
 technologies: {t: {output: e, capex: 10, lifetime: 1}}
 uncertainty: {d: {target: demand.e, scale: {distribution: uniform, min: 1.3, max: 1.39}}}"""
-    found = answer("robust", written(here, FLAT + case), "--samples", 6, "--search-samples", 6, "--target", "cost=1e6")
+    found = answer(
+        "robust", written(here, merged(FLAT, case)), "--samples", 6, "--search-samples", 6, "--target", "cost=1e6"
+    )
     assert (found["failure_probability"], found["capacity"]["t"]["1"]) == near((0, 2.8))
 
 
 def test_a_deterministic_design_that_does_better_is_the_answer(here):
-    loaded = load(FLAT + TWO_LOADS % 0.5 + "demand: {e: 2}\ntechnologies: {t: {output: e, capex: 10, lifetime: 1}}")
+    site = "demand: {e: 2}\ntechnologies: {t: {output: e, capex: 10, lifetime: 1}}"
+    loaded = load(merged(FLAT, two_loads(0.5), site))
     inputs, options = prepared(loaded, Progress(), True), Options(0.9)
     request = Request(inputs, Goal(), options, Progress())
     plain = find_design(replace(request, inputs=loaded.inputs))

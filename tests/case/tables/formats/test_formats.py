@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 import openpyxl
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import advice, quiet, refusal, rows, times
 
 from uie_cli.case.tables.formats import archives
@@ -109,7 +109,7 @@ def test_a_format_that_only_appends_a_unit():
 )
 def test_netcdf_times_keep_their_zone(tmp_path, since, conventions, first):
     data = netcdf(tmp_path, [k % 30 for k in range(72)], since, conventions=conventions)
-    assert quiet(data, "", f"{THREE}, start: 2023-02-14, zone: Europe/Berlin") == [first, first + 1, first + 2]
+    assert quiet(data, "", together(THREE, "start: 2023-02-14, zone: Europe/Berlin")) == [first, first + 1, first + 2]
 
 
 @pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])

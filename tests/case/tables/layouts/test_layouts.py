@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from helpers import load, near
+from helpers import keys_at, load, merged, near, together
 from table_cases import YEAR, advice, quiet, refusal, rows, times
 
 TWO_DAYS = "steps: 48, seasons: {all: 182.5}"
@@ -58,8 +58,10 @@ def test_days_without_a_header_and_a_column_per_day():
 
 
 def test_regions_that_are_numbered_like_hours():
-    case = f"time: {{{TWO_DAYS}}}\ncarriers: {{e: }}\nregions: {list(range(1, 25))}\ndemand: {{e: {{file: t.csv}}}}\n"
-    loaded = load(case + "imports: {grid: {carrier: e}}", {"t.csv": day_rows(range(1, 25))})
+    case = "carriers: {e: }\ndemand: {e: {file: t.csv}}\nimports: {grid: {carrier: e}}"
+    loaded = load(
+        merged(case, keys_at("time", TWO_DAYS), {"regions": list(range(1, 25))}), {"t.csv": day_rows(range(1, 25))}
+    )
     assert loaded.values["demand", "e"][:, 0, 0, 0].tolist() == LOAD[:24]
 
 
@@ -123,8 +125,8 @@ def test_nem12_with_two_meters_and_periods_without_values():
     table += channel("X", "B1", "KWH", 0) + channel("Y", "E1", "KWH", 3) + "900\n"
     (column,) = advice(refusal(table))
     (where,) = advice(refusal(table, column))
-    assert quiet(table, f"{column}, {where}, fill: 0") == near([1] * 23 + [0])
-    assert quiet(table, f"{column}, where: {{NMI: Y}}") == near([6] * 24)
+    assert quiet(table, together(column, where, "fill: 0")) == near([1] * 23 + [0])
+    assert quiet(table, together(column, "where: {NMI: Y}")) == near([6] * 24)
 
 
 def test_energyplus_in_joules_at_two_frequencies():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import DAY, YEAR, advice, quiet, reading, refusal, rows, times
 
 LOAD = [(7 * k) % 31 for k in range(24)]
@@ -13,7 +13,7 @@ TOTALS = (70_000 + np.cumsum([0, *LOAD])).tolist()
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_total_is_noticed_and_one_key_turns_it_into_consumption(heading, order):
     table = rows(f"time,{heading}", times(count=25)[::order], TOTALS[::order])
-    (message,) = reading(table, "", f"{DAY}, start: 2023-02-13")[1]
+    (message,) = reading(table, "", together(DAY, "start: 2023-02-13"))[1]
     assert quiet(table, advice(message)[0]) == near(LOAD)
 
 
@@ -33,15 +33,15 @@ def test_a_day_of_totals_that_begins_after_midnight():
 def test_totals_that_are_read_now_and_then():
     days = np.array([-9, 40, 95, 200, 300, 370])
     table = rows("Read,x [MWh]", np.datetime64("2023-01-01") + days, 500 + days * 0.24)
-    assert quiet(table, "cumulative: true", f"{YEAR}, start: 2023-01-01") == near([10] * 8760)
+    assert quiet(table, "cumulative: true", together(YEAR, "start: 2023-01-01")) == near([10] * 8760)
     monthly = rows(
         "Month,x",
         times("2022-12", 13, "MS", "%Y-%m"),
         np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) * 24,
     )
-    assert quiet(monthly, f"cumulative: true, {advice(refusal(monthly, 'cumulative: true', YEAR))[1]}", YEAR) == near(
-        [1] * 8760
-    )
+    assert quiet(
+        monthly, together("cumulative: true", advice(refusal(monthly, "cumulative: true", YEAR))[1]), YEAR
+    ) == near([1] * 8760)
 
 
 @pytest.mark.parametrize(
@@ -82,5 +82,5 @@ def test_marks_of_the_users_own():
 def test_totals_by_numbered_period():
     tables = [rows("Date,Period,x", ["2023-02-13"] * 24, range(1, 25), own) for own in (TOTALS[:-1], TOTALS[1:])]
     start, end = advice(refusal(tables[0], "cumulative: true"))
-    assert reading(tables[0], f"cumulative: true, {start}")[0][:-1] == near(LOAD[:-1])
-    assert reading(tables[1], f"cumulative: true, {end}")[0][1:] == near(LOAD[1:])
+    assert reading(tables[0], together("cumulative: true", start))[0][:-1] == near(LOAD[:-1])
+    assert reading(tables[1], together("cumulative: true", end))[0][1:] == near(LOAD[1:])

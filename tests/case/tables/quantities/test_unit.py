@@ -1,7 +1,7 @@
 """What a file says of its unit is applied, or said not to be."""
 
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import advice, quiet, reading, refusal, rows, times
 
 HOUR = "steps: 1, seasons: {all: 8760}"
@@ -105,15 +105,15 @@ def test_the_advice_on_a_doubtful_unit_gives_each_reading(head, keys, place, rea
     (message,) = reading(table(head), keys, HOUR, place)[1]
     options = advice(message)
     if "and 'scale: 1'" in message:
-        options = [f"{option}, {options[-1]}" for option in options[:-1]]
+        options = [together(option, options[-1]) for option in options[:-1]]
     for option, expected in zip(options, readings, strict=True):
         if expected is not None:
-            assert quiet(table(head), f"{option}, {keys}", HOUR, place) == near([expected])
+            assert quiet(table(head), together(option, keys), HOUR, place) == near([expected])
 
 
 def test_a_key_that_overrules_the_file():
     series, (message,) = reading(table("time,x [kWh]"), "unit: kW", HOUR)
-    assert series == quiet(table("time,x [kWh]"), f"unit: kW, {advice(message)[0]}", HOUR) == [2]
+    assert series == quiet(table("time,x [kWh]"), together("unit: kW", advice(message)[0]), HOUR) == [2]
 
 
 def test_a_unit_with_two_meanings():

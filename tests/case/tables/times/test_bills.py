@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import YEAR, advice, quiet, reading, refusal, rows, times
 
 ENERGY = [9000, 8000, 7000, 5000, 3000, 1500, 1200, 1300, 2500, 4800, 7000, 8500]
 GERMAN = "Januar Februar März April Mai Juni Juli August September Oktober November Dezember"
 HOURS = pd.date_range("2023", periods=8760, freq="h")
 EDGES = np.datetime64("2023-01-01") + np.array([-12, 20, 50, 79, 111, 141, 173, 202, 231, 263, 295, 325, 354, 386])
-FROM_2023 = f"{YEAR}, start: 2023-01-01"
+FROM_2023 = together(YEAR, "start: 2023-01-01")
 
 
 def months(form, year=2023, step="MS"):
@@ -87,11 +87,11 @@ def test_a_profile_shapes_bills():
     assert (series[0], series[12]) == near((9000 / 744 / 2, 9000 / 744 * 1.5))
 
 
-@pytest.mark.parametrize(("keys", "cooling"), [("", 0), (", cooling_limit: 20", 3)])
+@pytest.mark.parametrize(("keys", "cooling"), [("", 0), ("cooling_limit: 20", 3)])
 def test_the_outdoor_temperature_gives_back_a_buildings_hours(keys, cooling):
     air = 10 - 12 * np.cos(np.arange(8760) / 8760 * 2 * np.pi) - 4 * np.cos(HOURS.hour.values / 24 * 2 * np.pi)
     load = 2 + 1.5 * (16 - air).clip(min=0) + cooling * (air - 20).clip(min=0)
-    keys = "outdoor_temperature: {file: w.csv}, heating_limit: 16" + keys
+    keys = together("outdoor_temperature: {file: w.csv}, heating_limit: 16", keys)
     series = quiet(rows("Month,kWh", months("%b"), by_month(load)), keys, YEAR, files={"w.csv": rows("air", air)})
     assert series == near(load.tolist())
 

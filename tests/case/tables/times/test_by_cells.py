@@ -1,6 +1,7 @@
 """Zones, dates and headers that only their cells show, and rows that are not left out in silence."""
 
 import pytest
+from helpers import together
 from table_cases import quiet, reading, refusal, rows, times
 
 BERLIN = "steps: 2, seasons: {all: 4380}, start: 2023-02-13 12:00, zone: Europe/Berlin"
@@ -28,11 +29,11 @@ def test_an_estimate_is_no_zone():
     assert quiet(rows("time,x,status", times(count=48), HOURS, ["EST"] * 48), "", BERLIN) == [12, 13]
 
 
-@pytest.mark.parametrize("keys", ["", ", time: [a, b, c, d]"])
+@pytest.mark.parametrize("keys", ["", "time: [a, b, c, d]"])
 @pytest.mark.parametrize("form", ["%Y,%m,%d,%H:%M", "%d,%m,%Y,%H:%M", "%Y,%m,%d,%H"])
 def test_parts_of_dates_under_any_headings(form, keys):
     table = rows("a,b,c,d,e,x", times("2023-02-12", 72, form=form), ["UTC"] * 72, range(72))
-    assert quiet(table, f"column: x{keys}", BERLIN) == [35, 36]
+    assert quiet(table, together("column: x", keys), BERLIN) == [35, 36]
 
 
 def test_days_without_a_year_that_are_taken_in_order_are_named():
@@ -43,7 +44,7 @@ def test_days_without_a_year_that_are_taken_in_order_are_named():
 @pytest.mark.parametrize("keys", ["", "dates: month_first", "time: none"])
 def test_dates_with_dots_and_the_month_first(keys):
     table = rows("time,x", times("2023-01-12", 48, form="%m.%d.%Y %H:%M"), range(48))
-    assert quiet(table, f"column: x, {keys}", TWO_DAYS) == [*range(48)]
+    assert quiet(table, together("column: x", keys), TWO_DAYS) == [*range(48)]
 
 
 def test_last_rows_with_unread_times_are_no_footer():

@@ -1,7 +1,7 @@
 """Times in less usual spellings are read, and those that are not understood are named."""
 
 import pytest
-from helpers import near
+from helpers import near, together
 from table_cases import DAY, advice, quiet, reading, refusal, rows, times
 
 from uie_cli.case.errors import InputError
@@ -52,7 +52,7 @@ def test_times_that_are_not_understood_are_named(heading, cells):
     table = rows(f"{heading},x", cells, LOAD)
     (warning,) = reading(table, "column: x")[1]
     assert f"'{heading}' looks like times" in warning
-    assert quiet(table, f"column: x, {advice(warning)[0]}") == LOAD
+    assert quiet(table, together("column: x", advice(warning)[0])) == LOAD
     assert "looks like times" in refusal(table, "column: x", "steps: 12, seasons: {all: 730}")
 
 
@@ -66,7 +66,7 @@ def test_a_date_beside_a_timestamp():
 
 def test_periods_under_any_heading_are_not_taken_for_series(tmp_path):
     columns = ["2023-02-13"] * 48 + ["2023-02-14"] * 48, [*range(1, 49)] * 2, HALVES * 2
-    time = f"{DAY}, start: 2023-02-13"
+    time = together(DAY, "start: 2023-02-13")
     assert quiet(rows("Date,Time code,kW", *columns), "", time) == LOAD
     table = rows("Date,Koma,kW", *columns)
     assert quiet(table, advice(refusal(table, "column: kW", time))[0], time) == LOAD
@@ -82,12 +82,12 @@ def test_hours_whose_blanks_were_saved_in_another_encoding():
 
 def test_the_hour_that_the_clocks_skip_is_no_gap():
     ends = [f"03/14/2021 {hour:02}:00" for hour in (1, 2, *range(4, 25))] + ["03/15/2021 01:00"]
-    assert quiet(rows("Hour Ending,x", ends, LOAD), "", f"{DAY}, start: 2021-03-14") == LOAD
+    assert quiet(rows("Hour Ending,x", ends, LOAD), "", together(DAY, "start: 2021-03-14")) == LOAD
 
 
 def test_among_many_gaps_that_hour_gets_a_warning():
     kept = [k for k in range(25) if k not in (2, 8, 12, 16)]
     table = rows("time,x", [times("2021-03-14", 25)[k] for k in kept], kept)
-    time = f"{DAY}, start: 2021-03-14"
+    time = together(DAY, "start: 2021-03-14")
     (warning,) = reading(table, "fill: linear", time)[1]
-    assert quiet(table, f"fill: linear, {advice(warning)[0]}", time) == near([0, 1, *range(3, 25)])
+    assert quiet(table, together("fill: linear", advice(warning)[0]), time) == near([0, 1, *range(3, 25)])

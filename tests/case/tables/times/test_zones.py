@@ -1,7 +1,7 @@
 """Time zones, wherever a file states them, and files that run past their year."""
 
 import pytest
-from helpers import errors, load
+from helpers import at, errors, load, merged, together
 from table_cases import DAY, YEAR, advice, case_for, quiet, reading, refusal, rows, times
 
 BERLIN = "steps: 2, seasons: {all: 4380}, start: 2023-02-13 12:00, zone: Europe/Berlin"
@@ -50,26 +50,30 @@ def test_a_file_that_knows_no_daylight_saving():
     assert quiet(table, advice(refusal(table, "zone: Europe/Berlin"))[0]) == HOURS[:24]
 
 
+def with_price(price, keys=""):
+    return merged(case_for(keys), at("imports.grid.price", price))
+
+
 def test_utc_is_never_lined_up_with_local_steps_in_silence():
     files = {"t.csv": rows("time (UTC),x", times(), HOURS[:24]), "p.csv": rows("x", [1, 2] * 12)}
     for price in ("{file: p.csv}", "{clock: {08:00-20:00: 2, default: 1}}"):
-        assert "'time.zone'" in str(errors(case_for().replace("0.2", price), files)[0])
-    assert "'time.zone'" in str(load(case_for().replace("0.2", f"{{hour: {[1, 2] * 12}}}"), files).warnings[0])
-    assert "'time.zone'" in str(errors(case_for("time: none, column: x").replace("0.2", "{file: p.csv}"), files)[0])
-    assert "taken in order" in reading(files["t.csv"], "time: none, column: x", f"{DAY}, zone: UTC+8")[1][0]
+        assert "'time.zone'" in str(errors(with_price(price), files)[0])
+    assert "'time.zone'" in str(load(with_price({"hour": [1, 2] * 12}), files).warnings[0])
+    assert "'time.zone'" in str(errors(with_price("{file: p.csv}", "time: none, column: x"), files)[0])
+    assert "taken in order" in reading(files["t.csv"], "time: none, column: x", together(DAY, "zone: UTC+8"))[1][0]
 
 
 @pytest.mark.parametrize(("day", "zone", "ahead"), [("02", "UTC-5", -5), ("07", "Europe/Berlin", 2)])
 def test_a_day_in_utc_is_turned_to_local_midnight(day, zone, ahead):
     table = rows("time (UTC),x", times(f"2023-{day}-13"), HOURS[:24])
-    assert quiet(table, "", f"{DAY}, zone: {zone}") == [(hour - ahead) % 24 for hour in range(24)]
+    assert quiet(table, "", together(DAY, f"zone: {zone}")) == [(hour - ahead) % 24 for hour in range(24)]
 
 
 def test_a_table_that_begins_at_noon_beside_a_tariff():
     files = {"t.csv": rows("time,x", times("2023-02-13 12:00"), HOURS[12:36])}
-    case = case_for().replace("0.2", "{clock: {12:00-13:00: 2, default: 1}}")
+    case = with_price("{clock: {12:00-13:00: 2, default: 1}}")
     assert "'time.start'" in str(load(case, files).warnings[0])
-    mended = load(case.replace("steps: 24", "steps: 24, start: 2023-02-13 12:00"), files)
+    mended = load(merged(case, "time: {start: 2023-02-13 12:00}"), files)
     assert (mended.warnings, mended.values["imports", "grid", "price"].ravel()[0]) == ([], 2)
 
 
@@ -78,7 +82,7 @@ def test_the_sun_peaks_near_noon(place, scale):
     sun = [value * scale for value in SUN]
     shifted = rows("time,x", times(), sun[8:] + sun[:8])
     assert "highest at about 03:50" in reading(shifted, place=place)[1][0]
-    assert quiet(shifted, "zone: UTC", f"{DAY}, zone: Asia/Shanghai", place) == sun
+    assert quiet(shifted, "zone: UTC", together(DAY, "zone: Asia/Shanghai"), place) == sun
     assert quiet(rows("night_shift", [1] * 6 + [0] * 18), place="share") == [1] * 6 + [0] * 18
 
 
@@ -87,4 +91,4 @@ def test_the_sun_peaks_near_noon(place, scale):
 def test_a_file_that_runs_a_little_past_its_year(start, before, after):
     stamps = times("2022-12-31", 9100)[24 - before :][: before + 8760 + after]
     table = rows("time,x", stamps, [77] * before + HOURS[:24] * 365 + [77] * after)
-    assert quiet(table, "", f"{YEAR}, start: {start}") == HOURS[:24] * 365
+    assert quiet(table, "", together(YEAR, f"start: {start}")) == HOURS[:24] * 365
