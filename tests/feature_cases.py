@@ -28,7 +28,6 @@ imports: {main: {carrier: gas, price: 1}, warm: {carrier: heat, price: 0.5}}
 exports: {sale: {carrier: e, price: 0}}
 technologies:
   chp: {input: gas, output: {e: 0.25, heat: 0.5}, rated_on: heat, existing: [{capacity: 4}], follow: heat}
-  chp: {input: gas, output: {e: 0.25, heat: 0.5}, rated_on: heat, existing: [{capacity: 4}], follow: heat, %s}
 """
 EITHER = """time: {steps: 2}
 carriers: {e: }
@@ -88,11 +87,13 @@ demand: {heat: 1.5}
 technologies: {boiler: {output: heat, unit_size: 1, outage_rate: 0.1}}
 """
 TWO_BOILERS = merged(BOILERS, "technologies: {boiler: {existing: [{capacity: 2}]}}")
-LOAD_LEVELS = f"""time: {{steps: 150, load_levels: 2}}
-carriers: {{e: }}
-demand: {{e: {{hour: {list(range(1, 151))}}}}}
-technologies: {{t: {{output: e, capex: 1, lifetime: 1, variable_om: 1}}}}
-"""
+LOAD_LEVELS = merged(
+    """time: {steps: 150, load_levels: 2}
+carriers: {e: }
+technologies: {t: {output: e, capex: 1, lifetime: 1, variable_om: 1}}
+""",
+    at("demand.e.hour", list(range(1, 151))),
+)
 """It has more kinds of step than a small case starts with, so that its design is made on levels."""
 VENDOR = """time: {steps: 1}
 carriers: {e: {lost_load: 10}}

@@ -35,6 +35,11 @@ class TextLoader(yaml.BaseLoader):
         is_null = not node.style and node.value in ("", "~", "null")
         return None if is_null else node.value
 
+    def construct_mapping(self, node, deep=False):
+        mapping = super().construct_mapping(node, deep)
+        assert len(mapping) == len(node.value), f"a key is given twice {node.start_mark}"
+        return mapping
+
 
 def parsed(part):
     """Return YAML text as data, and anything else as it is."""

@@ -10,7 +10,7 @@ import re
 import zlib
 
 import yaml
-from helpers import merged
+from helpers import merged, parsed
 
 BASE = """
 format: 1
@@ -405,4 +405,4 @@ def drawn(part, seed):
     text = part if isinstance(part, str) else yaml.safe_dump(part, sort_keys=False)
     rng = random.Random(f"{seed} {text}")
     filled = re.sub(r"<([\d.]+?)\.\.([\d.]+)>", lambda m: f"{rng.uniform(float(m[1]), float(m[2])):.4g}", text)
-    return yaml.load(filled, yaml.BaseLoader)
+    return parsed(filled)

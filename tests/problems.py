@@ -52,15 +52,25 @@ def from_arrays(matrix, row_lower, row_upper, **columns):
     return empty.with_columns(sp.csr_array((0, matrix.shape[1])), **columns).with_rows(matrix, row_lower, row_upper)
 
 
-def by_scipy(problem, integer=False):
-    found = milp(
+def run_scipy(problem, integer=False):
+    return milp(
         problem.cost,
         constraints=(problem.matrix, problem.row_lower, problem.row_upper),
         bounds=(problem.lower, problem.upper),
         integrality=problem.integer & integer,
         options={"mip_rel_gap": 1e-8},
     )
-    return np.inf if found.status == 2 else found.fun + problem.offset
+
+
+def by_scipy(problem, integer=False):
+    """Return the optimum of a problem, which must have one."""
+    found = run_scipy(problem, integer)
+    assert found.success, found.message
+    return found.fun + problem.offset
+
+
+def is_infeasible(problem):
+    return run_scipy(problem).status == 2
 
 
 def solved_lp(problem):

@@ -4,7 +4,6 @@ IDENTITY_SEEDS=6:60 runs them on further seeds.
 """
 
 import json
-import math
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -148,8 +147,9 @@ def test_a_price_equals_a_finite_difference(subject):
 
     def cost(change):
         own = inputs.assign(demand=(demand + change).assign_attrs(inputs["demand"].attrs))
-        found = find_design(replace(request, inputs=own)).result
-        return math.inf if found is None else found["cost"].item()
+        found = find_design(replace(request, inputs=own))
+        assert found.result is not None, found.status
+        return found.result["cost"].item()
 
     states = result.sizes["season"] // inputs.sizes["season"]
     rate, first = (

@@ -5,7 +5,7 @@ import re
 
 import openpyxl
 import pytest
-from helpers import ROOT, answer, load, merged, near, solved, uie, values, written
+from helpers import ROOT, answer, at, load, merged, near, solved, uie, values, written
 
 from uie_cli import api
 
@@ -250,10 +250,11 @@ def test_a_batch_fails_a_case_that_misses_what_it_expects(example, here):
     frame = """time: {steps: 1}
 carriers: {heat: }
 demand: {heat: 1}
-imports: {main: {carrier: heat, price: %s}}
+imports: {main: {carrier: heat}}
 expect: {stochastic: remove, sweep: remove, pareto: remove}"""
     for price, code in ((620568.52, 0), (620600, 1)):
-        assert uie("batch", written(here, merged(example, frame % price))).exit_code == code
+        case = merged(example, frame, at("imports.main.price", price))
+        assert uie("batch", written(here, case)).exit_code == code
 
 
 @example("max_starts: 700")

@@ -81,11 +81,8 @@ def test_a_meters_number_is_no_column_of_values(tmp_path):
 @pytest.mark.parametrize(
     ("start", "value", "power"),
     [
-        (
-            "2025-01-07",
-            "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}",
-            [10] * 4 + [5] * 3,
-        ),  # 205 degree days
+        # The year has 205 degree days.
+        ("2025-01-07", "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}", [10] * 4 + [5] * 3),
         ("2028-01-07", "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}", [10] * 4 + [5] * 3),
         ("2025-12-29", "{load: {energy: 4920 kWh, outdoor_temperature: {file: air.csv}}}", [0] * 3 + [10] * 4),
         ("2025-01-20", "{load: {peak: 10, outdoor_temperature: {file: air.csv}}}", [5] * 7),

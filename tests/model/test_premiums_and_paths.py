@@ -1,9 +1,8 @@
 """Premiums on what is used or sold, paths of prices, and fading output, each worked out by hand."""
 
 import numpy as np
-from helpers import merged
+from helpers import load, merged, near, solved
 
-from tests.helpers import load, near, solved
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.corrections import corrections_since
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 import xarray as xr
-from helpers import run
+from helpers import run, solved
 from random_cases import random_case
 
 SEEDS = [1, 2, 4, 8, 15, 22]
@@ -13,8 +13,8 @@ NAMES = {"a": "Süd", "b": "NO", "gas": "007", "chp": "z <b>", "pv": "1e5", "gri
 
 
 def optimum(case):
-    outcome = run(case, gap=1e-6)
-    return outcome.result["cost"].item() if outcome.result else float("inf")
+    """Return the least cost of a case, which must have one."""
+    return solved(case, gap=1e-6)["cost"].item()
 
 
 def rewritten(node, change):
@@ -54,11 +54,28 @@ def test_a_season_may_be_split_in_two(seed):
     assert optimum(split) == pytest.approx(optimum(case), rel=3e-6)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:4])
-@pytest.mark.parametrize("account", ["co2", "water"])
-def test_a_tighter_limit_never_lowers_cost(seed, account):
+def without_limits(seed, account):
+    """Return a random case without limits, its least cost, and the most that a year then has of an account."""
     case = random_case(seed) | {"limits": {}}
-    free = run(case, gap=1e-6).result
-    most = float(free[f"annual_{account}"].max())
-    costs = [free["cost"].item(), *(optimum(case | {"limits": {account: most * share}}) for share in (0.95, 0.8))]
-    assert costs[0] <= costs[1] * (1 + 2e-6) <= costs[2] * (1 + 4e-6)
+    free = solved(case, gap=1e-6)
+    return case, free["cost"].item(), float(free[f"annual_{account}"].max())
+
+
+@pytest.mark.parametrize(
+    ("account", "seed", "shares"),
+    [
+        *(("co2", seed, (0.95, 0.8)) for seed in (1, 2, 8)),
+        ("co2", 4, (0.99, 0.95)),
+        *(("water", seed, (0.95, 0.8)) for seed in (1, 4, 8, 15)),
+    ],
+)
+def test_a_tighter_limit_never_lowers_cost(account, seed, shares):
+    case, free, most = without_limits(seed, account)
+    loose, tight = (optimum(case | {"limits": {account: most * share}}) for share in shares)
+    assert free <= loose * (1 + 2e-6) <= tight * (1 + 4e-6)
+    assert tight > free * (1 + 1e-4), "the limit must bind"
+
+
+def test_a_limit_that_is_too_tight_is_infeasible():
+    case, _, most = without_limits(4, "co2")
+    assert run(case | {"limits": {"co2": most * 0.8}}, gap=1e-6).status == "infeasible"

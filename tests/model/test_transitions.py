@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from helpers import ROOT, answer, load, near, solved, uie, values, written
+from helpers import ROOT, answer, keys_at, load, merged, near, solved, uie, values, written
 
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Goal
@@ -150,8 +150,9 @@ def test_the_rule_that_makes_a_case_infeasible_is_named(tmp_path, rule, cause):
     case = """time: {steps: 4}
 carriers: {e: }
 demand: {e: {hour: [2, 0, 2, 0]}}
-technologies: {t: {output: e, unit_size: 2, min_load: 0.5, existing: [{capacity: 2}], %s}}"""
-    ran = uie("solve", written(tmp_path, case % rule), "--out", tmp_path / "r.nc")
+technologies: {t: {output: e, unit_size: 2, min_load: 0.5, existing: [{capacity: 2}]}}"""
+    case = merged(case, keys_at("technologies.t", rule))
+    ran = uie("solve", written(tmp_path, case), "--out", tmp_path / "r.nc")
     assert (ran.exit_code, cause in " ".join(ran.output.split())) == (3, True)
 
 

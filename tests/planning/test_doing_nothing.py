@@ -1,9 +1,8 @@
 """Doing nothing builds nothing, renews old plant like for like, and never saves by leaving demand unserved."""
 
 import pytest
-from helpers import at, keys_at, merged
+from helpers import at, keys_at, merged, near, solved, written
 
-from tests.helpers import near, solved, written
 from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
 from uie_cli.case.load import load_case

@@ -91,9 +91,8 @@ def test_a_discounted_limit_is_shared_out_by_discounted_years():
 def test_a_share_of_a_total_limit_is_no_dead_end(here):
     """The first period must emit 30,000 t, which is more than its half of the limit."""
     case = "demand: {e: {year: {2025: 3, 2035: 1}}}\nimports: {grid: {carrier: e, price: 1, co2: 1}}\n"
-    assert api.solve(written(here, merged(YEARS, case, "limits: {total_co2: 40000}")), foresight=10)["co2"] == near(
-        40_000
-    )
+    file = written(here, merged(YEARS, case, "limits: {total_co2: 40000}"))
+    assert api.solve(file, foresight=10)["co2"] == near(40_000)
 
 
 def test_a_true_dead_end_is_named(here):

@@ -6,17 +6,18 @@ from helpers import answer, at, errors, merged, near, written
 from uie_cli import api
 
 # PV gives 20 kW for 182 days and 120 kW for 183. A winter month is billed at most 11,904, so each pays the least.
-CASE = f"""
-units: {{power: kW, currency: EUR}}
-time: {{start: 2025-01-01, steps: 365, step_hours: 24}}
-carriers: {{e: {{co2: 4e-4}}}}
-demand: {{e: 100}}
-imports: {{grid: {{carrier: e, tariff: {{energy: {{all: {{price: 0.2}}}}, minimum: 13000}}}}}}
-exports: {{sold: {{carrier: e, net_metering: grid}}}}
+SITE = """
+units: {power: kW, currency: EUR}
+time: {start: 2025-01-01, steps: 365, step_hours: 24}
+carriers: {e: {co2: 4e-4}}
+demand: {e: 100}
+imports: {grid: {carrier: e, tariff: {energy: {all: {price: 0.2}}, minimum: 13000}}}
+exports: {sold: {carrier: e, net_metering: grid}}
 technologies:
-  pv: {{output: e, existing: [{{capacity: 200}}], availability: {{hour: {[0.1] * 90 + [0.6] * 183 + [0.1] * 92}}}}}
-uncertainty: {{u: {{target: demand.e, outcomes: [{{scale: 1, probability: 1}}]}}}}
+  pv: {output: e, existing: [{capacity: 200}]}
+uncertainty: {u: {target: demand.e, outcomes: [{scale: 1, probability: 1}]}}
 """
+CASE = merged(SITE, at("technologies.pv.availability.hour", [0.1] * 90 + [0.6] * 183 + [0.1] * 92))
 EMITTED = 182 * 24 * 80 * 4e-4
 
 

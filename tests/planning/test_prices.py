@@ -5,6 +5,7 @@ import pytest
 from helpers import FAULTS, merged, near, values, written
 
 from uie_cli import api
+from uie_cli.planning.readout.prices import NO_PRICES_DECOMPOSED
 
 pytestmark = pytest.mark.usefixtures("here")
 PLANT = """time: {seasons: {all: 8760}, steps: 1}
@@ -76,5 +77,7 @@ def test_a_huge_case_in_pieces_has_true_prices_or_none(here, monkeypatch):
     monkeypatch.setattr("uie_cli.solver.problem.HUGE", 0)
     monkeypatch.setattr("uie_cli.solver.strategies.decomposition.PIECE_STEPS", 2)
     plain, asked = (api.solve(written(here, STORE), strategy="decompose", gap=0.01, prices=p) for p in (False, True))
-    assert (np.isnan(plain["marginal_price"]).all(), "--prices" in plain["price_method"].item()) == (True, True)
+    assert np.isnan(plain["marginal_price"]).all()
+    assert plain["price_method"].item() == NO_PRICES_DECOMPOSED  # Only a huge problem is left with such duals.
+    assert "--prices" in plain["price_method"].item()
     assert values(asked["marginal_price"]) == near([10] + [20] * 7)

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import answer, merged, near, run, uie, written
+from helpers import answer, at, merged, near, run, uie, written
 
 from uie_cli import api
 from uie_cli.results.finance.saving_range import saving_findings, saving_range
@@ -105,15 +105,15 @@ def test_a_plant_that_pays_only_on_the_load_levels_is_not_built(reference, basel
     monkeypatch.setattr("uie_cli.planning.refinement.load_levels.TINY_VARIABLES", 0)
     monkeypatch.setattr("uie_cli.planning.refinement.load_levels.features_of", lambda year: np.zeros((len(year), 1)))
     sun = [0] * 20 + [1, 1, 0.3, 0.35]
-    case = f"""time: {{load_levels: 2, steps: 24, seasons: {{all: 365}}}}
-economics: {{discount_rate: 0}}
-carriers: {{e: , bulk: }}
-demand: {{e: 1, bulk: 1000}}
-imports: {{grid: {{carrier: e, price: 1}}, other: {{carrier: bulk, price: 1}}}}
+    case = """time: {load_levels: 2, steps: 24, seasons: {all: 365}}
+economics: {discount_rate: 0}
+carriers: {e: , bulk: }
+demand: {e: 1, bulk: 1000}
+imports: {grid: {carrier: e, price: 1}, other: {carrier: bulk, price: 1}}
 technologies:
-  pv: {{output: e, unit_size: 1.5, max_capacity: 1.5, capex: 860, lifetime: 1, availability: {{hour: {sun}}}}}
+  pv: {output: e, unit_size: 1.5, max_capacity: 1.5, capex: 860, lifetime: 1}
 """
-    result = run(merged(case, reference)).result
+    result = run(merged(case, at("technologies.pv.availability.hour", sun), reference)).result
     assert "levels_cost" in result
     assert (result["cost"].item(), result["built"].sum().item()) == near((8760 * 1001, 0))
 

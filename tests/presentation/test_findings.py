@@ -1,7 +1,7 @@
 """Findings are picked by their topic and level, and tables hold plain values."""
 
 import pytest
-from helpers import solved
+from helpers import at, merged, solved
 
 from uie_cli.presentation.finding import Level, Topic
 from uie_cli.presentation.findings.design import design_findings
@@ -13,7 +13,7 @@ from uie_cli.results.formatting import percent
 CASE = """
 carriers: {heat: {lost_load: 100}}
 demand: {heat: 2}
-imports: {supply: {carrier: heat, price: 10, max: %s}}
+imports: {supply: {carrier: heat, price: 10, max: 1}}
 """
 
 
@@ -21,12 +21,13 @@ imports: {supply: {carrier: heat, price: 10, max: %s}}
     ("most", "level", "text"), [(2, Level.GOOD, "All demand is met."), (1, Level.WARNING, "Unserved heat: 8,760 MWh")]
 )
 def test_the_supply_is_found_by_its_topic_and_judged_by_its_level(most, level, text):
-    (supply,) = [finding for finding in design_findings(solved(CASE % most)) if finding.topic is Topic.SUPPLY]
+    result = solved(merged(CASE, at("imports.supply.max", most)))
+    (supply,) = [finding for finding in design_findings(result) if finding.topic is Topic.SUPPLY]
     assert (supply.level, supply.text) == (level, text)
 
 
 def test_a_table_holds_numbers_and_not_their_texts():
-    rows = dict(cost_table(solved(CASE % 1)).rows)
+    rows = dict(cost_table(solved(CASE)).rows)
     assert rows == pytest.approx({"Imported energy": 87_600, "Unserved demand": 876_000, "Total": 963_600})
 
 

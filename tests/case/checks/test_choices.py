@@ -1,9 +1,7 @@
 """Errors and warnings of a group's either-or choice."""
 
 import pytest
-from helpers import keys_at, merged, parsed_keys
-
-from tests.helpers import errors, load, solved, values
+from helpers import errors, keys_at, load, merged, parsed_keys, solved, values
 
 CASE = """
 time: {steps: 1, step_hours: 24}

@@ -59,7 +59,7 @@ def test_an_asset_counts_only_where_it_may_stand():
     assert count_variables(case, 1).total == 24 * 51 + 3
 
 
-BLACKOUT = f"blackout: {{hours: 720, critical_load: {{e: 0.5}}, starts: {list(range(0, 8760, 24))}}}"
+BLACKOUT = at("blackout", {"hours": 720, "critical_load": {"e": 0.5}, "starts": list(range(0, 8760, 24))})
 
 
 @pytest.mark.parametrize(

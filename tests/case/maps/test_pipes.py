@@ -31,9 +31,8 @@ def test_the_published_velocity():
 
 def test_two_diameters_lie_on_the_line():
     files = {"pipes.csv": "DN;Cost (EUR/m);Loss (W/m)\nDN 65;800;20\nDN 100;1100;26,5\n"}
-    own = load(merged(CASE, at("networks.pipe.pipes.diameters", "{file: pipes.csv}")), files).inputs.sel(
-        asset="pipe", network="pipe"
-    )
+    case = merged(CASE, at("networks.pipe.pipes.diameters", "{file: pipes.csv}"))
+    own = load(case, files).inputs.sel(asset="pipe", network="pipe")
     carried = own["pipe_capacity"]
     assert carried[1].item() == pytest.approx(DN100, rel=3e-3) and own["max_capacity"].item() == near(carried[1].item())
     assert (own["install_cost"] + own["capex"] * carried).values == near([800_000, 1_100_000])

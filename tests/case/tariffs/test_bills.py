@@ -82,16 +82,15 @@ def test_a_peak_is_shaved_where_that_pays(price, size):
     """Each kW saves 10 in each month. Running costs too much for more than one day."""
     load = np.full(365, 100)
     load[np.cumsum(DAYS) - 1] = 150
-    plant = (
-        f"technologies: {{engine: {{output: power, capex: {price - 12 * 24 * 0.1}, lifetime: 1, variable_om: 0.1}}}}"
-    )
+    capex = price - 12 * 24 * 0.1
+    plant = at("technologies.engine", {"output": "power", "capex": capex, "lifetime": 1, "variable_om": 0.1})
     assert solved(case("{demand: {all: {price: 10}}}", load, more=plant))["capacity"].item() == near(size)
 
 
 @pytest.mark.parametrize(("price", "made"), [(1.3, 0), (1.2, 100)])
 def test_a_falling_tier_is_left_altogether_or_not_at_all(price, made):
     """The grid's mean price is 1.274, though its last kWh costs 1."""
-    plant = f"technologies: {{engine: {{output: power, existing: [{{capacity: 100}}], variable_om: {price}}}}}"
+    plant = at("technologies.engine", {"output": "power", "existing": [{"capacity": 100}], "variable_om": price})
     result = solved(case("{energy: {all: {tiers: [{up_to: 10000, price: 3}, {price: 1}]}}}", more=plant))
     assert result["output"].isel(hour=slice(31)).mean().item() == near(made)
 

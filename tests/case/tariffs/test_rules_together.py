@@ -42,10 +42,11 @@ def in_kwh(rate, end=None):
 def test_net_metering_nets_the_month_before_tiers_and_the_least_bill():
     """The plant runs on the first 14 days of each month, and makes for 28. So 0, 2 or 3 days of 240 kWh are left."""
     sun = [int(day < 14) for days in DAYS for day in range(days)]
-    more = f"""
-technologies: {{pv: {{output: power, existing: [{{capacity: 20}}], availability: {{hour: {sun}}}}}}}
-exports: {{credited: {{carrier: power, net_metering: grid}}}}
+    more = """
+technologies: {pv: {output: power, existing: [{capacity: 20}]}}
+exports: {credited: {carrier: power, net_metering: grid}}
 """
+    more = merged(more, at("technologies.pv.availability.hour", sun))
     tariff = "tariff: {minimum: 60, fixed: 5, energy: {all: {tiers: [{up_to: 500, price: 0.1}, {price: 0.3}]}}}"
     result = solved(site(10, tariff, more))
     by_days = {28: 60, 30: 60, 31: 5 + 50 + 220 * 0.3}

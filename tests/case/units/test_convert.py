@@ -51,9 +51,8 @@ def test_wrong_units(keys, words):
     ("keys", "count"), [("price: 0.04", 1), ("price: 40000", 1), ("co2: 200", 1), ("price: 40, co2: 0.2", 0)]
 )
 def test_slips_get_a_warning(keys, count):
-    assert ["off by" in str(warning) for warning in load(merged(CASE, keys_at("imports.main", keys))).warnings] == [
-        True
-    ] * count
+    loaded = load(merged(CASE, keys_at("imports.main", keys)))
+    assert ["off by" in str(warning) for warning in loaded.warnings] == [True] * count
 
 
 def test_every_entry_of_the_library_loads_and_can_be_overridden():

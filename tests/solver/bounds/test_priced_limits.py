@@ -46,7 +46,7 @@ def test_a_cap_that_the_two_largest_houses_meet_is_proven_by_its_price():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_optimum_lies_between_the_bound_and_the_design(seed):
     rng = np.random.default_rng(seed)
-    limits = f"limits: {{co2: {rng.uniform(5e3, 8e4):.0f}, bill: {rng.uniform(1e5, 8e5):.0f}}}"
+    limits = {"limits": {"co2": round(rng.uniform(5e3, 8e4)), "bill": round(rng.uniform(1e5, 8e5))}}
     problem = scaled(merged(HOUSES, "imports: {gas: {price: {region: {a: 12, b: 4, c: 10, d: 7}}}}", limits))
     search, optimum = searched(problem), by_scipy(problem, integer=True)
     assert by_scipy(problem) * (1 - 1e-5) <= search.bound <= optimum * (1 + 1e-7)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from helpers import load, near
+from helpers import at, load, merged, near
 from problems import (
     far_plant,
     never,
@@ -20,14 +20,13 @@ from uie_cli.solver.search import Search
 
 def test_a_long_block_with_units_and_starts_is_run_in_pieces():
     loads = [4 if step % 6 < 3 else 1 for step in range(216)]
-    case = f"""
-time: {{steps: 216}}
-carriers: {{e: }}
-demand: {{e: {{hour: {loads}}}}}
-imports: {{grid: {{carrier: e, price: 10}}}}
-technologies: {{t: {{output: e, unit_size: 4, min_load: 0.5, start_cost: 3, capex: 1, variable_om: 1, lifetime: 1}}}}
+    case = """
+time: {steps: 216}
+carriers: {e: }
+imports: {grid: {carrier: e, price: 10}}
+technologies: {t: {output: e, unit_size: 4, min_load: 0.5, start_cost: 3, capex: 1, variable_om: 1, lifetime: 1}}
 """
-    study = Formulation(load(case).inputs)
+    study = Formulation(load(merged(case, at("demand.e.hour", loads))).inputs)
     problem = replace(study.matrix.problem, cost=study.account("cost"))
     relaxed, search = Highs(problem, never), Search(problem, 0.01, math.inf, Progress())
     relaxed.run()

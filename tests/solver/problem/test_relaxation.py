@@ -6,6 +6,7 @@ from helpers import near
 from problems import (
     by_scipy,
     from_arrays,
+    is_infeasible,
     problem_of,
     scaled,
 )
@@ -32,7 +33,8 @@ def test_one_branch_on_a_total_does_what_none_on_a_place_does():
     problem = from_arrays([[1, 1, 1]], 1.5, np.inf, cost=1, integer=True, group=0, family=np.arange(3))
     totalled = Relaxation(problem).with_totals
     assert by_scipy(problem.with_bounds([0], upper=0)) == near(1.5)
-    assert [by_scipy(totalled.with_bounds([3], **side)) for side in ({"upper": 1}, {"lower": 2})] == [np.inf, near(2)]
+    assert is_infeasible(totalled.with_bounds([3], upper=1))
+    assert by_scipy(totalled.with_bounds([3], lower=2)) == near(2)
 
 
 def test_a_unit_whose_minimum_load_cannot_be_used_is_off_in_the_relaxation():

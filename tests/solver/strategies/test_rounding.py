@@ -1,6 +1,7 @@
 """The ways of the `round` strategy save time, and must claim nothing false."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -17,8 +18,10 @@ from problems import (
 from random_cases import random_case
 
 from uie_cli.planning.goal import Goal
+from uie_cli.solver.heuristics import fix_and_solve
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
+from uie_cli.solver.strategies import first_designs
 from uie_cli.solver.strategies.rounding import Rounding
 
 
@@ -37,10 +40,18 @@ def test_the_way_of_wide_problems_agrees_with_direct(seed, all_wide, claims):
     assert "row aggregation" in check_against_direct(formulated(random_case(seed)), Goal(), 1e-3, claims)[1]
 
 
-@pytest.mark.parametrize("seed", [1, 4, 7])
-def test_the_way_of_huge_problems_agrees_with_direct(seed, all_wide, claims, monkeypatch):
+@pytest.mark.parametrize(
+    ("seed", "module", "step"),
+    [(1, first_designs, "complete_draft"), (4, first_designs, "complete_draft"), (7, fix_and_solve, "trimmed")],
+    ids=["draft 1", "draft 4", "trimmed 7"],
+)
+def test_the_way_of_huge_problems_agrees_with_direct(seed, module, step, all_wide, claims, monkeypatch):
+    """Only a huge problem starts from a draft in reduced time, or has its design held and then trimmed."""
     monkeypatch.setattr("uie_cli.solver.problem.HUGE", 0)
+    watched = Mock(wraps=getattr(module, step))
+    monkeypatch.setattr(module, step, watched)
     check_against_direct(formulated(random_case(seed)), Goal(), 0.01, claims)
+    watched.assert_called()
 
 
 @pytest.mark.parametrize("seed", TWO_PLACES[:2])

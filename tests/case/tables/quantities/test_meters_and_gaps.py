@@ -39,9 +39,8 @@ def test_totals_that_are_read_now_and_then():
         times("2022-12", 13, "MS", "%Y-%m"),
         np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) * 24,
     )
-    assert quiet(
-        monthly, together("cumulative: true", advice(refusal(monthly, "cumulative: true", YEAR))[1]), YEAR
-    ) == near([1] * 8760)
+    advised = advice(refusal(monthly, "cumulative: true", YEAR))[1]
+    assert quiet(monthly, together("cumulative: true", advised), YEAR) == near([1] * 8760)
 
 
 @pytest.mark.parametrize(
