@@ -8,7 +8,8 @@ carriers: {e: }
 regions: [NO, 007]
 imports: {grid: {carrier: e}}
 """
-COLUMN = merged(CASE, "demand: {e: {file: t.csv, column: x}}")
+COLUMN = CASE + "demand: {e: {file: t.csv, column: x}}"
+"""It stays text, since an error in the table must name the line of the demand."""
 
 
 def demand(text, table=None):
