@@ -74,7 +74,7 @@ def test_no_bound_or_cut_removes_the_optimum(seed, claims):
     assert found.method.startswith("network")
     assert found.objective == pytest.approx(best.objective, rel=1e-5)
     assert "cutting planes" in {claim.technique for claim in claims}
-    assert max(claim.value for claim in claims) <= best.objective * (1 + 1e-5)
+    assert max(claim.value for claim in claims) <= best.objective + 1e-5 * abs(best.objective)
 
     # The optimum must keep even the cuts of points that the search never meets.
     scaled, scaling = scale(problem)
