@@ -1,6 +1,6 @@
 """A reference system that has no valid design says why."""
 
-from helpers import uie, written
+from helpers import merged, uie, written
 
 TOO_SMALL = """
 units: {power: kW}
@@ -9,15 +9,16 @@ carriers: {heat: }
 demand: {heat: 100}
 reference: do_nothing
 technologies:
-  boiler: {output: heat, existing: [{capacity: %d}]}
+  boiler: {output: heat, existing: [{capacity: 90}]}
   pump: {output: heat, capex: 1, lifetime: 1}
 """
 
 
 def test_the_shortage_is_named_and_the_advice_works(here):
-    ran = uie("solve", written(here, TOO_SMALL % 90))
+    ran = uie("solve", written(here, TOO_SMALL))
     message = " ".join(ran.stderr.split())
     assert ran.exit_code == 2
     assert "10 kW" in message
     assert "under 'existing'" in message
-    assert uie("solve", written(here, TOO_SMALL % 100)).exit_code == 0
+    enough = merged(TOO_SMALL, "technologies: {boiler: {existing: [{capacity: 100}]}}")
+    assert uie("solve", written(here, enough)).exit_code == 0
