@@ -49,7 +49,7 @@ SECTIONS = {
 }
 VARIABLES = {
     "Design and operation": layout.DECISIONS,
-    "Accounts": layout.ACCOUNTS,
+    "Accounts": layout.ACCOUNT_FIGURES,
     "The rows of the ledger": layout.LEDGER,
     "Prices": layout.PRICES,
     "Proof": layout.PROOF,

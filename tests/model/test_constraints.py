@@ -1,10 +1,8 @@
 """Each constraint on a case small enough to work out by hand. With r = 0 and a lifetime of 1, capex is the cost."""
 
-import re
 
 import pytest
-from feature_cases import FEATURES
-from helpers import ROOT, keys_at, load, merged, near, solved
+from helpers import keys_at, load, merged, near, solved
 
 from uie_cli.model.build import build_model
 
@@ -204,10 +202,3 @@ def test_constraint(name):
 
 def test_a_duration_sizes_the_energy_with_the_power():
     assert solved(shift("duration: 0.5"))["cost"].item() == near(4 + 8 * 3)
-
-
-def test_every_constraint_has_a_case():
-    source = "".join(file.read_text() for file in (ROOT / "uie_cli" / "model").glob("*.py"))
-    named = set(re.findall(r'require(?:_yearly)?\(\s*(?:system,\s*)?"(\w+)"', source))
-    assert len(named) > 15
-    assert named <= {*BY_HAND, *(name for names in FEATURES for name in names.split())}

@@ -11,6 +11,7 @@ from uie_cli.report.blocks import table_block
 from uie_cli.results.formatting import percent
 
 CASE = """
+time: {steps: 1, seasons: {all: 8760}}
 carriers: {heat: {lost_load: 100}}
 demand: {heat: 2}
 imports: {supply: {carrier: heat, price: 10, max: 1}}
