@@ -15,7 +15,7 @@ from uie_cli.case.tables.header import TOTAL
 from uie_cli.case.tables.select import rows_where
 from uie_cli.case.tables.sheet import TOP, Cell, Note, Sheet, is_comment, text_of
 from uie_cli.case.tables.source import Source, source_of
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Table, has_number
 from uie_cli.case.text import as_yaml, describe, plain
 from uie_cli.case.units import sense
 from uie_cli.case.units.convert import Converter, UnitError
@@ -140,7 +140,7 @@ def _is_header(row: list[Cell]) -> bool:
     """Tell whether a row has no number, and headings for several figures."""
     words = [words_of(text_of(cell)) for cell in row]
     headings = [text for text in words if any(re.search(figure.sure, text) for figure in FIGURES.values())]
-    return len(headings) > 1 and "n" not in map(kind_of, row)
+    return len(headings) > 1 and not has_number(row)
 
 
 def _is_footer(row: list[Cell]) -> bool:
@@ -148,7 +148,7 @@ def _is_footer(row: list[Cell]) -> bool:
     texts = [plain(text_of(cell)) for cell in row]
     if any(map(TOTAL.fullmatch, texts[:2])):
         return True
-    return "n" not in map(kind_of, row) and not any(map(SIZE.fullmatch, texts))
+    return not has_number(row) and not any(map(SIZE.fullmatch, texts))
 
 
 def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:

@@ -16,7 +16,7 @@ from uie_cli.case.maps.headings import LIKE_LENGTH, end_columns, length_columns,
 from uie_cli.case.maps.positions import METRES, check_system_of_lines
 from uie_cli.case.maps.projection import Plane, Points
 from uie_cli.case.schema.map import Lines
-from uie_cli.case.tables.table import kind_of
+from uie_cli.case.tables.table import Holds, kind_of
 from uie_cli.case.text import as_yaml, describe
 from uie_cli.case.units import sense
 from uie_cli.case.units.convert import UnitError
@@ -264,7 +264,7 @@ def _straight_lengths(attributes: Attributes, layer: Lines, straight: Points, en
     """Return the straight lines as the lengths, and name the columns that might have held the true ones."""
     _refuse_lone_unit(attributes, layer)
     names = attributes.names
-    numeric = [k for k, cell in enumerate(attributes.table.rows[attributes.rows[0]]) if kind_of(cell) == "n"]
+    numeric = [k for k, cell in enumerate(attributes.table.rows[attributes.rows[0]]) if kind_of(cell) == Holds.NUMBER]
     others = [k for k in numeric if k not in ends and words_of(names[k]).split()[-1:] != ["id"]]
     unused = [k for k, name in enumerate(names) if LIKE_LENGTH.search(words_of(name))] or others
     example = f"'length: {as_yaml(names[unused[0]])}'" if unused else "'length'"

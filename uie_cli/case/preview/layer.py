@@ -30,7 +30,7 @@ from uie_cli.case.schema.map import Diameter, Layer, Lines, Points, TownMap
 from uie_cli.case.schema.walk import fields
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.text import as_yaml
 from uie_cli.case.units.convert import Converter
 from uie_cli.case.values.attributes import Attributes
@@ -82,9 +82,9 @@ def _kind_of_table(table: Table) -> str | None:
         return "layer"
     words = [headings.words_of(heading) for heading in table.header]
     ends = headings.end_columns(table.header)
-    if ends and kind_of(table.rows[0][ends[0]]) != "d" and headings.length_columns(table.header):
+    if ends and kind_of(table.rows[0][ends[0]]) != Holds.TIME and headings.length_columns(table.header):
         return "layer"
-    if headings.matching(table.header, OF_TIME) or "d" in map(kind_of, table.rows[0][:2]):
+    if headings.matching(table.header, OF_TIME) or Holds.TIME in map(kind_of, table.rows[0][:2]):
         return None
     figures = {name for name, figure in FIGURES.items() if any(re.search(figure.sure, text) for text in words)}
     if figures & {"dn", "bore"} and (len(figures) > 1 or headings.matching(table.header, OF_DN)):

@@ -13,7 +13,7 @@ from uie_cli.case.tables.layouts import with_row_per_period
 from uie_cli.case.tables.select import rows_where
 from uie_cli.case.tables.sheet import Cell, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.tables.times.stamps import stamps_of
 from uie_cli.case.tables.totals import without_total
 from uie_cli.case.text import plain
@@ -64,8 +64,8 @@ def _placing_columns(table: Table, source: Source, time: Time) -> set[int]:
 def number_columns(table: Table) -> list[int]:
     """Return the columns that have a number in the first 500 rows, or in any row if none has."""
     columns = range(len(table.header))
-    early = [k for k in columns if any(kind_of(row[k]) == "n" for row in table.rows[:500])]
-    return early or [k for k in columns if any(kind_of(row[k]) == "n" for row in table.rows)]
+    early = [k for k in columns if any(kind_of(row[k]) == Holds.NUMBER for row in table.rows[:500])]
+    return early or [k for k in columns if any(kind_of(row[k]) == Holds.NUMBER for row in table.rows)]
 
 
 def varying_columns(table: Table) -> list[int]:
@@ -129,7 +129,7 @@ def _region_columns(table: Table, regions: list[str]) -> dict[str, int]:
 def _no_values(table: Table, column: int) -> str:
     """Return what the only column of numbers holds, if the values seem to be in another, unread one."""
     has_unread_numbers = any(
-        kind_of(cell) == "t" and re.match(r"[-=<>~]?\d", text_of(cell)) and not is_constant(table, k)
+        kind_of(cell) == Holds.TEXT and re.match(r"[-=<>~]?\d", text_of(cell)) and not is_constant(table, k)
         for k, cell in enumerate(table.rows[0][: len(table.header)])
     )
     return bookkeeping(table, column) or ("one number" if has_unread_numbers and is_constant(table, column) else "")

@@ -8,7 +8,7 @@ from uie_cli.case.tables.cells.months import read_month
 from uie_cli.case.tables.cells.numbers import is_missing
 from uie_cli.case.tables.cells.unit_words import DEGREES, PHRASE
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
-from uie_cli.case.tables.table import Table, kind_of, unit_in_cell, without_unit
+from uie_cli.case.tables.table import Holds, Table, has_number, kind_of, unit_in_cell, without_unit
 from uie_cli.case.tables.totals import is_sum_of
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import is_unit
@@ -47,13 +47,8 @@ def _heading(row: list[Cell]) -> list[str]:
 
 
 def _shape(row: list[Cell]) -> str:
-    """Return a letter for each cell of a row: n for a number, d for a date, t for text and a blank for nothing."""
+    """Return what each cell of a row holds, as a word with one character of `Holds` for each."""
     return "".join(map(kind_of, row))
-
-
-def _has_number(row: list[Cell]) -> bool:
-    """Tell whether a cell of a row is a number."""
-    return "n" in map(kind_of, row)
 
 
 def _filled(row: list[Cell]) -> int:
@@ -65,7 +60,12 @@ def _header_by_name(sheet: Sheet, names: list[str]) -> int | None:
     """Return the row that is likeliest to be the header among those that have one of `names`, if any has."""
     if "names" not in sheet.cache:
         sheet.cache["names"] = [
-            {spelling(cell) for cell in _heading(row) if kind_of(cell) == "t" for spelling in (plain, without_unit)}
+            {
+                spelling(cell)
+                for cell in _heading(row)
+                if kind_of(cell) == Holds.TEXT
+                for spelling in (plain, without_unit)
+            }
             for row in sheet.rows[:TOP]
         ]
     wanted = {plain(name) for name in names}
@@ -73,11 +73,11 @@ def _header_by_name(sheet: Sheet, names: list[str]) -> int | None:
     fewest = 2 if len(names) > 1 else 1
     matches_by_row = [texts & wanted for texts in sheet.cache["names"]]
     candidates = [k for k, matches in enumerate(matches_by_row) if len(matches) >= fewest and "region" not in matches]
-    without_numbers = [k for k in candidates if not _has_number(sheet.rows[k])]
+    without_numbers = [k for k in candidates if not has_number(sheet.rows[k])]
 
     def rank(k: int) -> tuple[int, bool, bool]:
         """Rank row `k` by its width, then by being no comment, then by standing above numbers."""
-        is_above_numbers = any(map(_has_number, sheet.rows[k + 1 : k + 2]))
+        is_above_numbers = any(map(has_number, sheet.rows[k + 1 : k + 2]))
         return _filled(sheet.rows[k]), not is_comment(sheet.rows[k]), is_above_numbers
 
     return max(without_numbers or candidates, key=rank, default=None)
@@ -99,7 +99,7 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
         return names_row, names_row + 1
     if first == 0:
         return None, first
-    has_names_two_above = first > 1 and _filled(rows[first - 2]) >= fewest_names and not _has_number(rows[first - 2])
+    has_names_two_above = first > 1 and _filled(rows[first - 2]) >= fewest_names and not has_number(rows[first - 2])
     if _filled(rows[first - 1]) < fewest_names:
         is_rule = all(RULE.fullmatch(text_of(cell)) for cell in rows[first - 1])
         return (first - 2 if is_rule and has_names_two_above else None), first
@@ -110,13 +110,13 @@ def _by_shape(sheet: Sheet) -> tuple[int | None, int]:
 
 def _usual_shape(sheet: Sheet, shapes: list[str]) -> str:
     """Return the commonest of the first rows' `shapes` that has a number. Raises InputError if there is none."""
-    counts = Counter(shape for shape in shapes if "n" in shape)
+    counts = Counter(shape for shape in shapes if Holds.NUMBER in shape)
     if counts:
-        return max(counts, key=lambda shape: (counts[shape], shape.count("n")))
+        return max(counts, key=lambda shape: (counts[shape], shape.count(Holds.NUMBER)))
     # A meter may have begun to record long after its file does.
-    late_row = next((row for row in sheet.rows[2 * TOP :] if _has_number(row) and not is_comment(row)), [])
+    late_row = next((row for row in sheet.rows[2 * TOP :] if has_number(row) and not is_comment(row)), [])
     late_shape = _shape(late_row)
-    if "d" in late_shape and late_shape.replace("n", " ") in shapes:
+    if Holds.TIME in late_shape and late_shape.replace(Holds.NUMBER, Holds.NOTHING) in shapes:
         return late_shape
     raise sheet.refuse("has no rows of numbers", "Write the column names first, then a row per step.")
 
@@ -126,12 +126,12 @@ def _fits(shape: str, usual: str) -> bool:
     if len(shape) != len(usual):
         return False
     kinds = {kind for kind, usual_kind in zip(shape, usual, strict=True) if usual_kind in "nd"}
-    return "t" not in kinds and bool(kinds - {" "})
+    return Holds.TEXT not in kinds and bool(kinds - {Holds.NOTHING})
 
 
 def _may_be_names(shape: str, fewest_names: int) -> bool:
     """Tell whether a row's shape has enough texts for a header, and no number."""
-    return shape.count("t") >= fewest_names and "n" not in shape
+    return shape.count(Holds.TEXT) >= fewest_names and Holds.NUMBER not in shape
 
 
 def _first_data_row(sheet: Sheet, shapes: list[str], usual: str, fewest_names: int) -> int:
@@ -141,7 +141,9 @@ def _first_data_row(sheet: Sheet, shapes: list[str], usual: str, fewest_names: i
     first_full = shapes.index(usual) if usual in shapes else first
     for k in range(first + 1, first_full):
         if _may_be_names(shapes[k], fewest_names) and not _fits(shapes[k], usual):
-            is_preamble = all(_filled(row) < fewest_names and "d" not in _shape(row) for row in sheet.rows[first:k])
+            is_preamble = all(
+                _filled(row) < fewest_names and Holds.TIME not in _shape(row) for row in sheet.rows[first:k]
+            )
             if is_preamble:
                 return next(later for later in range(k, first_full + 1) if _fits(shapes[later], usual))
             break
@@ -166,7 +168,7 @@ def _names_above_units(sheet: Sheet, first: int, fewest_names: int) -> int | Non
     has_units = False
     for k in range(first - 1, max(first - 1 - HEADER_ROWS, -1), -1):
         row = sheet.rows[k]
-        if {"n", "d"} & set(map(kind_of, row)) or len(row) < fewest_names:
+        if {Holds.NUMBER, Holds.TIME} & set(map(kind_of, row)) or len(row) < fewest_names:
             return None
         cells = [cell for cell in row[1:] if not is_missing(cell)]
         is_described = _filled(row) < fewest_names and any(PHRASE.search(text_of(cell)) for cell in cells)
@@ -222,7 +224,7 @@ def _without_units(sheet: Sheet, header: list[str], body: list[int]) -> tuple[li
     """Return each column's unit from the rows of text with which the rows `body` begin, and the rest of those rows."""
     text_rows = []
     for k in body:
-        if set(_shape(sheet.rows[k])) - {" "} != {"t"}:
+        if set(_shape(sheet.rows[k])) - {Holds.NOTHING} != {Holds.TEXT}:
             break
         text_rows.append(sheet.rows[k])
     units = [
@@ -244,7 +246,7 @@ def _refuse_uneven_rows(
         named -= 1  # ENTSO-E ends its header with the name of the zone
     for row, line in zip(rows, lines, strict=True):
         if len(row) != len(header) and (len(row) < named or _filled(row[named:])):
-            if top is not None and not _has_number(row):
+            if top is not None and not has_number(row):
                 _refuse_further_table(sheet, top, line)
             message = f"has {len(row)} cells, but the {'first row' if top is None else 'header'} has {named}"
             fix = "Give each row the same cells. A number with a comma needs quotes, or another 'separator'."
@@ -254,7 +256,7 @@ def _refuse_uneven_rows(
 def _refuse_further_table(sheet: Sheet, top: int, line: int) -> None:
     """Refuse a sheet in which the header comes again after a title on `line`."""
     for row, later_line in zip(sheet.rows, sheet.lines, strict=True):
-        if later_line > line and len(row) > 1 and row[0] == sheet.rows[top][0] != "" and "n" not in map(kind_of, row):
+        if later_line > line and len(row) > 1 and row[0] == sheet.rows[top][0] != "" and not has_number(row):
             message = f"holds several tables: another begins with the header on line {later_line}"
             fix = "Keep the one that you need. If they continue one series, delete the titles between them."
             raise sheet.refuse(message, fix, line)
@@ -262,25 +264,28 @@ def _refuse_further_table(sheet: Sheet, top: int, line: int) -> None:
 
 def _labels_rows(header: list[str], row: list[Cell]) -> bool:
     """Tell whether a table with this header and such a `row` says of each row when or where it belongs."""
-    has_label = {"d", "t"} & set(_shape(row))
+    has_label = {Holds.TIME, Holds.TEXT} & set(_shape(row))
     has_key_column = {*AXES, "month", "step", "time"} & set(map(without_unit, header))
     return bool(has_label or has_key_column)
 
 
 def _is_total(row: list[Cell]) -> bool:
     """Tell whether one of a row's first two cells is a word such as 'Total' or 'Mean'."""
-    return any(kind_of(cell) == "t" and TOTAL.fullmatch(plain(cell)) for cell in row[:2])
+    return any(kind_of(cell) == Holds.TEXT and TOTAL.fullmatch(plain(cell)) for cell in row[:2])
 
 
 def _has_figures(row: list[Cell], first_row: list[Cell]) -> bool:
     """Tell whether a row has a number in a column in which the table has numbers."""
-    return any(kind_of(cell) == "n" and kind_of(usual) in "n " for cell, usual in zip(row, first_row, strict=False))
+    return any(
+        kind_of(cell) == Holds.NUMBER and kind_of(usual) in (Holds.NUMBER, Holds.NOTHING)
+        for cell, usual in zip(row, first_row, strict=False)
+    )
 
 
 def _warn_of_figures(sheet: Sheet, footer: list[int], first_row: list[Cell]) -> None:
     """Warn of a footer that may be data: one with many numbers, or with several that have no label."""
     figures = [k for k in footer if _has_figures(sheet.rows[k], first_row) and not _is_total(sheet.rows[k])]
-    unlabelled = [k for k in figures if "t" not in map(kind_of, sheet.rows[k])]
+    unlabelled = [k for k in figures if Holds.TEXT not in map(kind_of, sheet.rows[k])]
     if len(figures) > MOST_FOOTER_FIGURES or len(unlabelled) > 1:
         message = f"{len(figures)} rows with numbers from line {sheet.lines[figures[0]]} on are left out as a footer"
         note = (message, "If they are data, write them like the rows above. If not, delete them.")
@@ -297,15 +302,17 @@ def _is_footer(row: list[Cell], first_row: list[Cell], are_rows_named: bool) -> 
     usual = _shape(first_row)
     if _is_total(row):
         rows_are_months = read_month(first_row[0]) is not None and not are_rows_named
-        has_fewer_cells = shape.count("n") + shape.count("t") < usual.count("n") + usual.count("t")
-        return rows_are_months or usual[0] != "t" or has_fewer_cells
-    if "d" in usual:
-        column = usual.index("d")
+        has_fewer_cells = shape.count(Holds.NUMBER) + shape.count(Holds.TEXT) < usual.count(Holds.NUMBER) + usual.count(
+            Holds.TEXT
+        )
+        return rows_are_months or usual[0] != Holds.TEXT or has_fewer_cells
+    if Holds.TIME in usual:
+        column = usual.index(Holds.TIME)
         if column >= len(row):
             return True
         # A time that is not understood does not make its row a footer.
         has_unread_time = _has_figures(row, first_row) and LIKE_A_DATE.match(text_of(row[column]))
-        return shape[column] != "d" and not has_unread_time
-    is_only_text = "n" not in shape and "t" in shape
-    has_label_for_number = usual[0] == "n" and shape[0] == "t" and len(shape) > 1
+        return shape[column] != Holds.TIME and not has_unread_time
+    is_only_text = Holds.NUMBER not in shape and Holds.TEXT in shape
+    has_label_for_number = usual[0] == Holds.NUMBER and shape[0] == Holds.TEXT and len(shape) > 1
     return is_only_text or (has_label_for_number and not are_rows_named)

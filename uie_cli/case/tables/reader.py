@@ -30,7 +30,7 @@ from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.source import Conversion, Source
 from uie_cli.case.tables.summary import Summary, by_season, summarise
 from uie_cli.case.tables.survey import Calendar, survey
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 from uie_cli.case.tables.times.undated import undated_note
 from uie_cli.case.tables.times.unread import WRITE_FIX, order_fact, other_period_note, unread_time_note
@@ -428,7 +428,7 @@ def _may_be_energy(placing: Placing, key: Key, period: int) -> bool:
             return False
     # Bills, and tables with a column for each time of day, mostly come from meters that count energy.
     are_bills = period >= 28 * DAY
-    is_by_clock = ROW_PER_DAY in table.sheet.facts and kind_of(table.rows[0][1]) != "n"
+    is_by_clock = ROW_PER_DAY in table.sheet.facts and kind_of(table.rows[0][1]) != Holds.NUMBER
     speaks_of_energy = OF_ENERGY.search(" ".join([*table.header, *remark_lines(table)]))
     is_named_as_power = OF_POWER.search(f"{name} {table.units[placing.column.position]}".strip())
     return bool(are_bills or is_by_clock or speaks_of_energy or not is_named_as_power)
@@ -450,7 +450,7 @@ def _duration(seconds: int) -> str:
 
 def _offset_of_rows(table: Table) -> int | None:
     """Return the offset from UTC that a file states, where its rows are taken in order."""
-    dates = [k for k in range(len(table.header)) if kind_of(table.rows[0][k]) == "d"]
+    dates = [k for k in range(len(table.header)) if kind_of(table.rows[0][k]) == Holds.TIME]
     stated = stated_zone(table, dates[:1])
     zone = zone_of(stated.name) if isinstance(stated, Zone) else None
     return standard_offset(zone) if zone else None

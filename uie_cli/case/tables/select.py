@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from uie_cli.case.errors import InputError, listed, suggest
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import text_of
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.text import as_yaml, plain
 
 
@@ -59,7 +59,7 @@ def stacking_columns(table: Table, rows: NDArray, times: NDArray, taken: Collect
     candidates = [column for column in range(len(table.header)) if column not in taken]
     codes = {column: _codes([text_of(table.rows[row][column]) for row in rows]) for column in candidates}
     # Columns of text are tried first, and of those the ones with the fewest different cells.
-    candidates.sort(key=lambda column: (kind_of(first_row[column]) != "t", codes[column].max()))
+    candidates.sort(key=lambda column: (kind_of(first_row[column]) != Holds.TEXT, codes[column].max()))
     stacking = []
     for column in candidates:
         finer_groups = _codes(groups * len(rows) + codes[column])
@@ -72,7 +72,7 @@ def stacking_columns(table: Table, rows: NDArray, times: NDArray, taken: Collect
         return []
     # A column of values with few different numbers tells some rows apart too, but is not needed for that.
     for column in stacking[:-1]:
-        if kind_of(first_row[column]) == "n":
+        if kind_of(first_row[column]) == Holds.NUMBER:
             without_it = np.column_stack([times, *(codes[other] for other in stacking if other != column)])
             if len(np.unique(without_it, axis=0)) == group_count:
                 stacking.remove(column)
@@ -89,7 +89,7 @@ def naming_columns(table: Table, steps: int) -> list[int]:
     if len(table.rows) <= steps:
         return []
     for column, first_cell in enumerate(table.rows[0][: len(table.header)]):
-        if kind_of(first_cell) == "t" and table.cells(column).count(first_cell) == steps:
+        if kind_of(first_cell) == Holds.TEXT and table.cells(column).count(first_cell) == steps:
             return [column]
     return []
 
@@ -127,7 +127,7 @@ def stacked_error(table: Table, columns: list[int], date: int | None = None) -> 
     if date is None or period is None:
         return table.refuse(message, f"Pick one, {how_to_pick}")
     first_period = table.rows[0][period]
-    if kind_of(first_period) == "t" and not read_stamp(first_period, numbers_too=True):
+    if kind_of(first_period) == Holds.TEXT and not read_stamp(first_period, numbers_too=True):
         remedy = "write its cells such as 13:00"
     else:
         remedy = f"add 'time: {time_key(table, date, period)}'"

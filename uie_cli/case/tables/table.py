@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +21,16 @@ from uie_cli.case.units.convert import is_unit
 
 BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 """What stands in square brackets, as group 1, or in round ones, as group 2: [kW], (kW) or (kWh/(m2 a))."""
+
+
+class Holds(StrEnum):
+    """What a cell holds. Each value is one character, so that the kinds of a row can be joined to a word."""
+
+    NUMBER = "n"
+    TIME = "d"
+    """A date, a time of day, or both."""
+    TEXT = "t"
+    NOTHING = " "
 
 
 @dataclass
@@ -143,14 +154,19 @@ def unit_in_cell(cell: Cell) -> str:
     if bracketed := BRACKETS.fullmatch(text):
         text = bracketed[1] or bracketed[2] or ""
     text = reworded(text.strip().removeprefix("in ")) if len(text) < 40 else ""
-    return text if kind_of(text) == "t" and is_unit(text) else ""
+    return text if kind_of(text) == Holds.TEXT and is_unit(text) else ""
 
 
 @lru_cache(maxsize=4096)
-def kind_of(cell: Cell) -> str:
-    """Return n for a number, d for a date or a time, t for text and a blank for nothing."""
+def kind_of(cell: Cell) -> Holds:
+    """Return what a cell holds."""
     if is_missing(cell):
-        return " "
+        return Holds.NOTHING
     if readings(cell):
-        return "n"
-    return "d" if read_stamp(cell) else "t"
+        return Holds.NUMBER
+    return Holds.TIME if read_stamp(cell) else Holds.TEXT
+
+
+def has_number(row: list[Cell]) -> bool:
+    """Tell whether a cell of a row is a number."""
+    return Holds.NUMBER in map(kind_of, row)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.tables.cells.numbers import readings, to_float
 from uie_cli.case.tables.sheet import Cell, Note
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 
 FEWEST_TERMS = 4
 """Fewer numbers than this add up to another one by chance."""
@@ -30,7 +30,7 @@ def _without_total(table: Table) -> Table:
     """Leave out the last row, or else the first, if it is a total. The result is not cached."""
     for row, others in ((-1, slice(None, -1)), (0, slice(1, None))):
         kinds = [kind_of(cell) for cell in table.rows[row]]
-        may_be_total = kinds[0] in "t " and "d" not in kinds
+        may_be_total = kinds[0] in (Holds.TEXT, Holds.NOTHING) and Holds.TIME not in kinds
         if may_be_total and is_sum_of(table.rows[row], table.rows[others]) and not table.key_columns([]):
             facts = [*table.facts, f"total on line {table.lines[row]} left out"]
             return replace(table, rows=table.rows[others], lines=table.lines[others], facts=facts, cache={})

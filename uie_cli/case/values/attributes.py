@@ -14,7 +14,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, listed, suggest
 from uie_cli.case.tables.sheet import Note, text_of
 from uie_cli.case.tables.source import Source, source_of
-from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.tables.table import Holds, Table, kind_of, without_unit
 from uie_cli.case.text import describe, plain
 from uie_cli.case.values.columns import Asked, Measured, comparable, is_gap, read_column
 
@@ -95,7 +95,7 @@ class Attributes:
             is_class = (not self.is_table or text.upper() == "NA") and not self._is_mark(text)
             if is_gap(cell, self.source) and not is_class:
                 texts[cell] = ""
-        is_numeric = all(kind_of(text) in "n " for text in texts.values())
+        is_numeric = all(kind_of(text) in (Holds.NUMBER, Holds.NOTHING) for text in texts.values())
         if self.is_table and is_numeric and any("," in text for text in texts.values()):
             with suppress(InputError):  # they are refused where they are read as numbers
                 marks = self.source.missing or ()

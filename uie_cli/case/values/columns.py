@@ -21,7 +21,7 @@ from uie_cli.case.tables.quantities.thousands import thousands_note
 from uie_cli.case.tables.quantities.unit import Unit, converted, in_one_unit, unit_of
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Conversion, Source
-from uie_cli.case.tables.table import BRACKETS, Table, kind_of
+from uie_cli.case.tables.table import BRACKETS, Holds, Table, kind_of
 from uie_cli.case.text import as_yaml, describe, plain
 from uie_cli.case.units.convert import Converter, UnitError, currency_of, split_measure
 
@@ -168,7 +168,7 @@ def _alone(table: Table, position: int, rows: Sequence[int], typed_units: list[s
     first = table.rows[rows[0]]
     of_units = [k for k, name in enumerate(table.header) if re.fullmatch(UNIT_NAMES, plain(name)) and k != position]
     # In a register of buildings, 'units' may also count the flats.
-    kept = [position, *(k for k in of_units if kind_of(first[k]) == "t")]
+    kept = [position, *(k for k in of_units if kind_of(first[k]) == Holds.TEXT)]
     cells = [[table.rows[row][k] for k in kept] for row in rows]
     for row, unit in zip(cells, typed_units, strict=True):
         if unit:

@@ -15,7 +15,7 @@ from uie_cli.case.tables.cells.numbers import is_missing, to_float
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.sheet import Cell, Sheet, is_comment, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Table, has_number
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import is_unit
 
@@ -102,10 +102,6 @@ def _filled(row: list[Cell]) -> int:
     return sum(cell != "" for cell in row)
 
 
-def _has_numbers(row: list[Cell]) -> bool:
-    return "n" in map(kind_of, row)
-
-
 def _is_footnote(row: list[Cell]) -> bool:
     return bool(FOOTNOTE.match(text_of(row[0])))
 
@@ -117,14 +113,14 @@ def _is_title(rows: list[Row], position: int) -> bool:
     if not below:
         return False
     if is_comment(row):
-        is_header = _filled(row) > 1 and len(row) == len(below[0]) and _has_numbers(below[0])
+        is_header = _filled(row) > 1 and len(row) == len(below[0]) and has_number(below[0])
         return not is_header or is_comment(below[0])
     if _filled(row) < max(map(_filled, below)) / 2:
         return True
     is_repeating = len(set(row) - {""}) < _filled(row)
-    if is_repeating and len(below) > 1 and len(set(below[0])) == len(row) and not _has_numbers(below[0]):
+    if is_repeating and len(below) > 1 and len(set(below[0])) == len(row) and not has_number(below[0]):
         return True  # the names of groups of columns
-    is_above_header = any(_filled(cells) > _filled(row) and not _has_numbers(cells) for cells in below[:-1][:3])
+    is_above_header = any(_filled(cells) > _filled(row) and not has_number(cells) for cells in below[:-1][:3])
     return is_above_header and row[0] != ""
 
 
@@ -132,11 +128,11 @@ def _is_row_of_units(row: list[Cell], below: list[list[Cell]]) -> bool:
     """Tell whether a row has no number and no geometry, and a unit above some column of numbers, or only dashes."""
     if all(map(is_missing, row)):
         return True
-    if _has_numbers(row) or any(GEOMETRY.match(text_of(cell)) for cell in row):
+    if has_number(row) or any(GEOMETRY.match(text_of(cell)) for cell in row):
         return False
     texts = [re.sub(r"^[\[(](?:in )?|^in |[\])]$", "", text_of(cell)) for cell in row]
     return any(
-        is_unit(text) and _has_numbers([cells[k] for cells in below[:ROWS_SAMPLED]]) for k, text in enumerate(texts)
+        is_unit(text) and has_number([cells[k] for cells in below[:ROWS_SAMPLED]]) for k, text in enumerate(texts)
     )
 
 

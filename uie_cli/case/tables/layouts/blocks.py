@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, is_comment, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import kind_of
+from uie_cli.case.tables.table import Holds, has_number, kind_of
 
 Block = dict[tuple[Cell, int], int]
 """The row for each time, and for how often that time has come before."""
@@ -20,7 +20,7 @@ def from_blocks(sheet: Sheet, source: Source) -> Sheet | None:
         return None
     first_heading = rows[tops[0]]
     between = [rows[k] for k in range(tops[0], tops[-1]) if not is_timed[k] and not is_comment(rows[k])]
-    if any("n" in map(kind_of, row) for row in between) or all(row == first_heading for row in between):
+    if any(has_number(row) for row in between) or all(row == first_heading for row in between):
         return None
     blocks = _blocks_by_heading(rows, tops, is_timed)
     if blocks is None:
@@ -29,7 +29,7 @@ def from_blocks(sheet: Sheet, source: Source) -> Sheet | None:
     row_of_time = {time: k for block in reversed(blocks.values()) for time, k in block.items()}
     if any(len(block) <= len(row_of_time) / 2 for block in blocks.values()):
         return None  # tables of different periods, such as a summary above the readings
-    has_column_of_clocks = any(kind_of(cell) == "d" for cell in rows[tops[0] + 1][1:])
+    has_column_of_clocks = any(kind_of(cell) == Holds.TIME for cell in rows[tops[0] + 1][1:])
     if len(blocks) > 1 and has_column_of_clocks and not _agree(rows, blocks):
         return None
 
@@ -69,12 +69,17 @@ def _blocks_by_heading(
 def _heads_times(heading: list[Cell], row: list[Cell]) -> bool:
     """Tell whether `heading` is a row of names, and the `row` under it begins with a date or a time."""
     kinds = [kind_of(cell) for cell in heading]
-    return kinds.count("t") > 1 and "n" not in kinds and not is_comment(heading) and kind_of(row[0]) == "d"
+    return (
+        kinds.count(Holds.TEXT) > 1
+        and Holds.NUMBER not in kinds
+        and not is_comment(heading)
+        and kind_of(row[0]) == Holds.TIME
+    )
 
 
 def _agree(rows: list[list[Cell]], blocks: dict[tuple[Cell, ...], Block]) -> bool:
     """Tell whether the rows that come side by side have the same time of day, where that has a column of its own."""
     first, *others = blocks.values()
-    clocks = [k for k, cell in enumerate(rows[min(first.values())]) if kind_of(cell) == "d"]
+    clocks = [k for k, cell in enumerate(rows[min(first.values())]) if kind_of(cell) == Holds.TIME]
     pairs = ((rows[first[time]], rows[block[time]]) for block in others for time in block.keys() & first.keys())
     return all(left[k : k + 1] == right[k : k + 1] for left, right in pairs for k in clocks)

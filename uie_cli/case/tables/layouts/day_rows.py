@@ -11,7 +11,7 @@ from uie_cli.case.axes.clock import DAY, HOUR
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import kind_of, without_unit
+from uie_cli.case.tables.table import Holds, kind_of, without_unit
 from uie_cli.case.text import plain
 
 NUMBERED = re.compile(r"([^\W\d]{0,12}(?: [^\W\d]+)?)[ _.-]*(\d{1,3})[ _]?([abh*]?|[kmg]?wh?)")
@@ -68,7 +68,7 @@ def from_day_rows(sheet: Sheet, source: Source) -> Sheet | None:
     width = len(header.cells)
     days = [(line, row + [""] * (width - len(row))) for line, row in below if _is_date(row, date_column)]
     leading_cells = [cell for _, row in days[:9] for cell in row[: header.first_period]]
-    if any(kind_of(cell) == "d" and not _is_date([cell], 0) for cell in leading_cells):
+    if any(kind_of(cell) == Holds.TIME and not _is_date([cell], 0) for cell in leading_cells):
         return None  # the rows have times of day, and so are no days
 
     beside_periods = [column for column in range(width) if column not in header.period_columns]
@@ -145,7 +145,7 @@ def _is_date(row: list[Cell], position: int) -> bool:
 def _header(sheet: Sheet, source: Source) -> _Header | None:
     """Find the row that labels the periods of a day, or make one up if the first row is a date and a day's values."""
     first_row = sheet.rows[0]
-    if len(first_row) - 1 in COUNTS[::2] and kind_of(first_row[0]) == "d" and source.column is None:
+    if len(first_row) - 1 in COUNTS[::2] and kind_of(first_row[0]) == Holds.TIME and source.column is None:
         numbers: list[Cell] = [float(number) for number in range(1, len(first_row))]
         return _Header(top=0, cells=["", *numbers], first_period=1, labels=numbers, is_in_file=False)
     for top, row in enumerate(sheet.rows[:TOP]):

@@ -3,7 +3,7 @@
 from uie_cli.case.tables.cells.months import read_month
 from uie_cli.case.tables.sheet import TOP, Cell, Sheet, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import kind_of
+from uie_cli.case.tables.table import Holds, has_number, kind_of
 
 
 def from_month_columns(sheet: Sheet, source: Source) -> Sheet | None:
@@ -29,7 +29,7 @@ def _row_per_month(sheet: Sheet, top: int, month_columns: list[int]) -> Sheet:
     first_month = month_columns[0]
     numbered = []
     for line, row in zip(sheet.lines[top + 1 :], sheet.rows[top + 1 :], strict=True):
-        if len(row) > month_columns[-1] and any(kind_of(row[column]) == "n" for column in month_columns):
+        if len(row) > month_columns[-1] and any(kind_of(row[column]) == Holds.NUMBER for column in month_columns):
             numbered += [(line, [header[column], *row[:first_month], row[column]]) for column in month_columns]
     # The corner cell may name the unit, so the new corner keeps its text.
     corner = text_of(header[0]) if first_month > 0 else ""
@@ -40,4 +40,4 @@ def _row_per_month(sheet: Sheet, top: int, month_columns: list[int]) -> Sheet:
 
 def _is_second_heading(sheet: Sheet, row: int) -> bool:
     """Tell whether the sheet has a row with this number, and that row holds no number."""
-    return row < len(sheet.rows) and "n" not in map(kind_of, sheet.rows[row])
+    return row < len(sheet.rows) and not has_number(sheet.rows[row])

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from uie_cli.case.tables.sheet import Note
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.text import to_number
 
 FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."
@@ -47,7 +47,7 @@ def register_fix(table: Table, column: int, numbers: NDArray) -> str:
         return ""
     likeness = [SequenceMatcher(None, name[:80], table.header[column][:80]).ratio() for name in table.header]
     for other in sorted(range(len(likeness)), key=lambda k: -likeness[k]):
-        has_number = np.array([kind_of(cell) == "n" for cell in table.cells(other)])
+        has_number = np.array([kind_of(cell) == Holds.NUMBER for cell in table.cells(other)])
         if (has_number == is_gap).mean() > 0.98:
             return f"It is empty where '{table.name(other)}' has values. {REGISTER_FIX}"
     return ""

@@ -12,7 +12,7 @@ from uie_cli.case.tables.cells.wording import reworded
 from uie_cli.case.tables.quantities.qualifiers import qualified
 from uie_cli.case.tables.remarks import labelled, remark_lines
 from uie_cli.case.tables.sheet import Cell, Shown, text_of
-from uie_cli.case.tables.table import BRACKETS, Table, kind_of, unit_in_cell, without_unit
+from uie_cli.case.tables.table import BRACKETS, Holds, Table, has_number, kind_of, unit_in_cell, without_unit
 from uie_cli.case.text import plain
 from uie_cli.case.units.convert import currency_of, is_unit
 
@@ -139,8 +139,8 @@ def general_statements(table: Table, column: int, is_only_column: bool) -> list[
     texts += [text.rstrip(".") for line in lines for text in OF_VALUES.findall(line)]
     units = [text for text in texts if is_unit(text)]
     statements = [Statement(unit, "a remark", is_firm=len(set(units)) == 1) for unit in units]
-    statements += _above_column(table, column)
-    if column > 0 and (kind_of(table.rows[0][0]) != "n" or is_only_column):
+    statements += _in_remark_rows(table, column)
+    if column > 0 and (kind_of(table.rows[0][0]) != Holds.NUMBER or is_only_column):
         for corner in (table.header[0], table.units[0]):
             statements += [replace(phrase, place="its corner cell") for phrase in _phrases(corner)]
     if is_only_column:
@@ -166,7 +166,7 @@ def _in_titles(table: Table, lines: list[str], is_only_column: bool) -> Iterator
     bracketed = {text for line in lines for text in re.findall(r"\[([^\[\]]+)\]", line)}
     for row, line in zip(table.remarks, lines, strict=True):
         # Beside a figure, the unit is the figure's.
-        has_figure = "n" in map(kind_of, row) or re.search(r"[:=]\s*\d", line)
+        has_figure = has_number(row) or re.search(r"[:=]\s*\d", line)
         if has_figure or about_a_column.search(line) or row in legend:
             continue
         units = _firm_units(line)
@@ -182,20 +182,26 @@ def _firm_units(text: str) -> list[str]:
     return [phrase.unit for phrase in _phrases(text) if phrase.is_firm]
 
 
-def _above_column(table: Table, column: int) -> list[Statement]:
-    """Return a unit that stands by itself above or under the column, and those that are mentioned there."""
+def _in_remark_rows(table: Table, column: int) -> list[Statement]:
+    """Return what the rows around a table's header say of a column's unit, in the cells that are in line with it.
+
+    A unit by itself is firm if its row is a row of units: one without a number, in which at least half of the other
+    filled cells are units too. A unit that is only mentioned in a cell is not firm.
+    """
     statements = []
     legend = _legend(table)
     for row in table.remarks:
         if row in legend:
             continue
-        unit = unit_in_cell(row[column]) if column < len(row) <= len(table.header) + 1 else ""
+        # A separator at the end of the line gives one more cell. A still longer row has other columns than the table.
+        is_in_line = column < len(row) <= len(table.header) + 1
+        unit = unit_in_cell(row[column]) if is_in_line else ""
         if unit:
             others = [cell for k, cell in enumerate(row) if k != column and not is_missing(cell)]
             other_units = [cell for cell in others if unit_in_cell(cell)]
-            if len(other_units) >= len(others) / 2 and "n" not in map(kind_of, row):
+            if len(other_units) >= len(others) / 2 and not has_number(row):
                 statements.append(Statement(unit, "a row of units"))
-        elif column > 0 and len(row) == len(table.header) > 2 and "n" not in map(kind_of, row):
+        elif column > 0 and len(row) == len(table.header) > 2 and not has_number(row):
             # It may be an upper line of the heading, or any other remark.
             mentioned = _firm_units(text_of(row[column])[:200])
             statements += [Statement(name, "a remark", is_firm=False) for name in mentioned]

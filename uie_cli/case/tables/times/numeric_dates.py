@@ -8,7 +8,7 @@ from uie_cli.case.axes.clock import DAY, HOUR, as_seconds
 from uie_cli.case.tables.cells.dates import COMPACT, day_number, read_stamp
 from uie_cli.case.tables.cells.numbers import to_float
 from uie_cli.case.tables.sheet import text_of
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 
 SAMPLE = 1000
 STEPS = (60, 300, 600, 900, 1800, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 7 * DAY)
@@ -28,7 +28,9 @@ UNREAD_FORMS = {
 
 def numeric_date_column(table: Table) -> int | None:
     """Return a column of dates such as 20240131, of Unix times or of serial days, beside another of numbers."""
-    numeric = [k for k in range(len(table.header)) if any(kind_of(row[k]) == "n" for row in table.rows[:SAMPLE])]
+    numeric = [
+        k for k in range(len(table.header)) if any(kind_of(row[k]) == Holds.NUMBER for row in table.rows[:SAMPLE])
+    ]
     return next((k for k in numeric if _holds_dates(table, k)), None) if len(numeric) > 1 else None
 
 
@@ -82,7 +84,7 @@ def parts_by_cells(table: Table, among: list[int], clocks: list[int]) -> dict[st
             parts = dict(zip(order, among[first:], strict=False))
             if not _run_through_calendar(table, parts):
                 continue
-            if clocks and kind_of(table.rows[0][clocks[0]]) == "d":
+            if clocks and kind_of(table.rows[0][clocks[0]]) == Holds.TIME:
                 return parts | {"hour": clocks[0]}
             return _with_time_of_day(table, parts, among[first + 3 :])
     return {}

@@ -12,7 +12,7 @@ from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.cells.dates import NO_YEAR, RANGE, Stamp, day_number, read_stamp
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Source
-from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.tables.table import Holds, Table, has_number, kind_of, without_unit
 from uie_cli.case.tables.times.calendar_parts import find_parts, months_in
 from uie_cli.case.tables.times.midnight import with_closing_midnights
 from uie_cli.case.tables.times.numeric_dates import numeric_date_column, parts_by_cells, tell_rows_apart
@@ -112,7 +112,7 @@ def _read(table: Table, source: Source, time: Time) -> Stamps | None:
             return _of_parts(table, parts, [])
 
     if len(named) > 2 and not has_dates and not {"year", "month", "day"} <= parts.keys():
-        clocks = [column for column in named if kind_of(table.rows[0][column]) == "d"]
+        clocks = [column for column in named if kind_of(table.rows[0][column]) == Holds.TIME]
         unnamed_parts = parts_by_cells(table, named, clocks)
         if len(unnamed_parts) == len(named):
             return _of_parts(table, unnamed_parts, [])
@@ -212,7 +212,7 @@ def _numbered_columns(table: Table) -> list[int]:
     """Return the columns that number the periods of a day, with those of hours first."""
     names = [without_unit(name) for name in table.header]
     named = [column for column, name in enumerate(names) if PERIOD_NAMES.fullmatch(name)]
-    numbered = [column for column in named if kind_of(table.rows[0][column]) == "n"]
+    numbered = [column for column in named if kind_of(table.rows[0][column]) == Holds.NUMBER]
     return sorted(numbered, key=lambda column: not re.fullmatch(HOUR_NAMES, names[column]))
 
 
@@ -253,7 +253,7 @@ def _adds_time_of_day(table: Table, date: int, other: int) -> bool:
 def _of_columns(table: Table, columns: list[int], source: Source, time: Time) -> Stamps:
     """Read the times from one column, or from a column of dates and others of times of day or of numbered periods."""
     stamps = _stamps_in(table, columns[0])
-    is_numbered = len(columns) > 1 and kind_of(table.rows[0][columns[1]]) == "n"
+    is_numbered = len(columns) > 1 and kind_of(table.rows[0][columns[1]]) == Holds.NUMBER
     clocks = stamps if len(columns) == 1 or is_numbered else _stamps_in(table, columns[1])
     time_of_day = np.array([stamp.seconds or 0 for stamp in clocks])
     heading = " ".join(heading_of(table, column) for column in columns)
@@ -355,7 +355,7 @@ def _stamps_in(table: Table, column: int, cells: list[Cell] | None = None) -> li
     for row, cell in enumerate(cells or table.cells(column)):
         if (stamp := read_stamp(cell, numbers_too=True)) is None:
             fix = "Write it such as 2024-03-31 13:00. To take the rows in order, add 'time: none'."
-            if stamps and "n" not in map(kind_of, table.rows[row]):
+            if stamps and not has_number(table.rows[row]):
                 fix = "Delete the titles and headings between its rows. If they head another series, give it a column."
             raise table.refuse(f"'{table.name(column)}' has {describe(text_of(cell))} for a time", fix, row)
         stamps.append(stamp)
@@ -402,7 +402,7 @@ def _ends(table: Table, start: int) -> tuple[list[int], list[Stamp]]:
             if stamp and stamp.days:
                 return [column], _stamps_in(table, column)
     for column, cell in first_cells.items():
-        is_date = kind_of(cell) == "d" and not OTHER_TIME.search(heading_of(table, column))
+        is_date = kind_of(cell) == Holds.TIME and not OTHER_TIME.search(heading_of(table, column))
         if is_date and _are_chained(table, start, column):
             return [column], _stamps_in(table, column)
     return [], []
@@ -485,7 +485,7 @@ def _of_parts(table: Table, parts: dict[str, int], clocks: list[int]) -> Stamps:
 
     `parts` gives the column of each part, such as 'month'. The first of `clocks` stands in for a missing hour.
     """
-    if "hour" in parts and kind_of(table.rows[0][parts["hour"]]) == "d":
+    if "hour" in parts and kind_of(table.rows[0][parts["hour"]]) == Holds.TIME:
         clocks = [parts["hour"]]
         parts = {part: column for part, column in parts.items() if part != "hour"}
     values = {part: table.numbers(column, "point")[0].clip(-1, 9999) for part, column in parts.items()}

@@ -11,7 +11,7 @@ from uie_cli.case.axes.clock import DAY, HOUR, as_index, start_of, step_seconds
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.cells.dates import NO_YEAR, day_number
 from uie_cli.case.tables.sheet import Note, text_of
-from uie_cli.case.tables.table import Table, kind_of, without_unit
+from uie_cli.case.tables.table import Holds, Table, kind_of, without_unit
 from uie_cli.case.tables.times.stamps import TIME_NAMES, heading_of
 from uie_cli.case.text import describe
 
@@ -141,7 +141,7 @@ def _unread_labels(table: Table, columns: list[int], time: Time) -> str:
     if len(table.rows) > MOST_LABELLED_ROWS or time.step_hours > 1:
         return ""
     for column in columns:
-        labels = [text_of(cell) for cell in table.cells(column) if kind_of(cell) == "t"]
+        labels = [text_of(cell) for cell in table.cells(column) if kind_of(cell) == Holds.TEXT]
         if len(labels) < 0.9 * len(table.rows) or len(set(labels)) < FEWEST_LABELS:
             continue
         changes = np.array(labels[1:]) != np.array(labels[:-1])

@@ -8,7 +8,7 @@ import numpy as np
 from uie_cli.case.axes.clock import DAY
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import Cell, Note, text_of
-from uie_cli.case.tables.table import Table, kind_of
+from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.tables.times.numeric_dates import is_unread_date
 from uie_cli.case.tables.times.stamps import OTHER_TIME, TIME_NAMES, Stamps, heading_of
 from uie_cli.case.text import describe
@@ -55,14 +55,14 @@ def order_fact(table: Table, stamps: Stamps | None) -> list[str]:
     """Say that the rows or the days are taken in order, if the table has a column of dates or of times of day."""
     if stamps:
         return [] if stamps.has_dates or stamps.seconds.max() <= DAY else ["no dates, so its days are taken in order"]
-    timed = [k for k, cell in enumerate(table.rows[0][: len(table.header)]) if kind_of(cell) == "d"]
+    timed = [k for k, cell in enumerate(table.rows[0][: len(table.header)]) if kind_of(cell) == Holds.TIME]
     return [f"rows taken in order, not by '{table.name(k)}'" for k in timed[:1]]
 
 
 def _unread_cell(table: Table, column: int) -> Cell | None:
     """Return a cell that is not understood, if the column's cells differ as times do."""
     cells = list(dict.fromkeys(row[column] for row in table.rows[:SAMPLE]))
-    texts = [cell for cell in cells if kind_of(cell) == "t"]
+    texts = [cell for cell in cells if kind_of(cell) == Holds.TEXT]
     is_named = bool(TIME_NAMES.search(heading_of(table, column)))
     if len(cells) < 2:
         return None
@@ -72,7 +72,7 @@ def _unread_cell(table: Table, column: int) -> Cell | None:
         return texts[0] if count > 0.8 * len(cells) else None
     if is_unread_date(table, column):
         return cells[0]
-    if is_named and all(kind_of(cell) == "n" for cell in cells):
+    if is_named and all(kind_of(cell) == Holds.NUMBER for cell in cells):
         # Numbers that rise, such as the seconds of a simulation, say what the order of the rows says.
         whole_parts = [re.split(r"[.,]", text_of(cell))[0] for cell in cells]
         numbers = [float(re.sub(r"\D", "", text) or 0) for text in whole_parts]
