@@ -10,14 +10,14 @@ from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.registry import get, has
-from uie_cli.results.audit import Failure, audit
+from uie_cli.results.audit import Failure, Role, audit, checks_with
 from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import TOLERANCE, View
 from uie_cli.solver.problem import Floats, Ints, Problem
 
 DECISIONS = ("built", "built_energy", "gate", "retired")
 """The variables that make up a design."""
-RULES = ("capacity", "whole_units", "retirement", "space")
+BUILDING_CHECKS = checks_with(Role.BUILDING)
 """The checks of the audit that need no operation."""
 NOISE = 1e-9
 """A sum counts as 0 if it is below this share of its terms."""
@@ -90,7 +90,7 @@ def broken_rules(design: xr.Dataset, inputs: xr.Dataset) -> list[Failure]:
         Failure("capacity", f"{asset} is built too late to work, given its lead_time")
         for asset in inputs["asset"].values[is_too_late]
     ]
-    return [*audit(inputs.assign(design), RULES), *too_late]
+    return [*audit(inputs.assign(design), BUILDING_CHECKS), *too_late]
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from uie_cli.planning.goal import COST, Request, name_of, with_risk
 from uie_cli.planning.readout.prices import marginal_prices
 from uie_cli.registry import attribute, get, has_attribute
 from uie_cli.registry.results import COST_KINDS, TOTALS
-from uie_cli.results.audit import Failure, audit
+from uie_cli.results.audit import Failure, Role, audit, checks_with
 from uie_cli.results.dataset.assemble import extended, make_result
 from uie_cli.results.dataset.claims import ABSENT, Status, bound_for_case, has_selected_scenarios, scenarios_phrase
 from uie_cli.results.dataset.complete import completed
@@ -28,9 +28,9 @@ from uie_cli.results.finance.saving_range import BASELINE
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.progress import relative_gap
 
-PROVISIONAL = ("true_limits", "outages")
+PROVISIONAL = checks_with(Role.PROVISIONAL)
 """Checks that a round of refinement may fail. The last one must pass them, or it is marked invalid."""
-LIMIT_CHECKS = ("limits", "growth", "energy_limits", "groups")
+LIMIT_CHECKS = checks_with(Role.LIMIT)
 """Checks that do not apply where the goal lets limits give. Such a result is never an answer."""
 WEIGHED = (*TOTALS, "cvar")
 """The accounts that an objective can weigh."""

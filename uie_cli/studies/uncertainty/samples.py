@@ -28,7 +28,8 @@ from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
 from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.results import TOTALS
-from uie_cli.results.audit import audit
+from uie_cli.results.audit import Role as CheckRole
+from uie_cli.results.audit import audit, checks_with
 from uie_cli.results.dataset.assemble import make_result
 from uie_cli.results.dataset.complete import with_true_flows
 from uie_cli.solver.bounds.independent_components import small_components
@@ -40,21 +41,7 @@ from uie_cli.solver.repeated_solves import RepeatedSolver
 
 FIGURES = (*TOTALS, "unserved")
 """What is worked out for each sample."""
-CHECKS = (
-    "numbers",
-    "conversion",
-    "loads",
-    "minimum_times",
-    "ramps",
-    "following",
-    "storage",
-    "movable_loads",
-    "networks",
-    "kirchhoff",
-    "trade",
-    "one_way",
-    "balance",
-)
+CHECKS = checks_with(CheckRole.OPERATION)
 """The checks of the audit that apply to the flows of any samples."""
 CHECKS_OF_ALL = ("carry", "totals")
 """The checks that apply only if every sample of a batch has a solution."""
