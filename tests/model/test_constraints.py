@@ -1,6 +1,5 @@
 """Each constraint on a case small enough to work out by hand. With r = 0 and a lifetime of 1, capex is the cost."""
 
-
 import pytest
 from helpers import keys_at, load, merged, near, solved
 

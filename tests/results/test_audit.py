@@ -1,6 +1,6 @@
 """Every rule of the audit is seen to fail on a result that breaks it."""
 
-import re
+import ast
 from functools import cache
 
 import numpy as np
@@ -269,13 +269,24 @@ def test_a_spoilt_feature_fails(name, check, rule, changes):
     test_a_spoilt_result_fails(result_with(name), check, rule, changes)
 
 
+def written_rules():
+    """Return each rule that the audit's source names, as the first text that a call with the view is given."""
+    files = [file for file in (ROOT / "uie_cli" / "results" / "audit").glob("*.py") if file.stem != "samples"]
+    calls = [node for file in files for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.Call)]
+    rules = set()
+    for call in calls:
+        function = ast.unparse(call.func)
+        if function in ("view.equal", "view.at_most", "_within_limit"):
+            rule = call.args[1] if function == "_within_limit" else call.args[0]
+            if isinstance(rule, ast.Constant):
+                rules.add(rule.value)
+    return rules
+
+
 def test_every_check_and_rule_is_spoilt_somewhere():
-    source = "".join(
-        file.read_text() for file in (ROOT / "uie_cli" / "results" / "audit").glob("*.py") if file.stem != "samples"
-    )
     spoils = [*SPOILS, *(spoil[1:] for spoil in FEATURE_SPOILS)]
     assert {check for check, _, _ in spoils} == set(CHECKS)
-    assert set(re.findall(r'view\.(?:equal|at_most)\(\s*"([^"]+)"', source)) <= {rule for _, rule, _ in spoils}
+    assert written_rules() <= {rule for _, rule, _ in spoils}
 
 
 def test_a_result_that_lacks_a_variable_fails(result):

@@ -54,14 +54,19 @@ PARTS = (
 
 
 def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
-    """Return the inputs of a case. With load levels they are the year's means, and carry its steps along.
+    """Return the inputs of a case, as one dataset with an array for each name in the registry that the case uses.
+
+    A case with load levels gets a single step, in which each series has its mean. The full series are packed into
+    further arrays of the same dataset, from which the levels are chosen later and the design is run through the year.
 
     Args:
         case: The checked case.
         values: Each of its values that may vary, by key, over (region, year, season, hour).
         grid: The labels of those four axes.
     """
-    builder = Builder(*derive(case, values, grid), grid)
+    # This writes out the sizes of each catalogue as assets, and adds the values that follow from others.
+    full_case, all_values, catalogue_of_size = derive(case, values, grid)
+    builder = Builder(full_case, all_values, catalogue_of_size, grid)
     for add_part in PARTS:
         add_part(builder)
     attrs = {

@@ -65,7 +65,12 @@ def add_least_bills(system: System, meters: Pairs, charges: Product | None) -> N
 
 
 def top_up_by_calendar(system: System) -> xr.DataArray | None:
-    """Return the factor from a top-up's share in its model year to what is paid in each calendar year.
+    """Return the factor that turns the cost of a top-up in its model year into a payment of each calendar year.
+
+    A top-up raises a bill to the tariff's minimum. Where prices and the tariff grow apart, each calendar year of a
+    model year (its position `within`) has a top-up of its own, which the accounts weigh with that year's share of the
+    model year. A limit on each calendar year's bill needs the payment itself, so the factor is 1 / share in the
+    top-up's own year and 0 in the others.
 
     Return None if one top-up stands for all calendar years of a model year.
     """

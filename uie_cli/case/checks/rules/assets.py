@@ -12,6 +12,7 @@ from uie_cli.case.text import to_number
 NOT_WITH_SIZES = (
     "unit_size", "existing", "max_capacity", "min_capacity", "max_build", "max_energy", "max_starts", "initial_level",
 )  # fmt: skip
+"""Keys that state an amount for the whole asset. Each size becomes an asset, and would get the whole amount."""
 
 
 def check_assets(case: Case, document: Document) -> None:
