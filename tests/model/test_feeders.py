@@ -136,3 +136,11 @@ def test_a_bus_that_cannot_be(buses, message):
 
 def test_a_file_that_is_no_feeder_is_refused():
     assert "is no whole network of pandapower" in str(errors(FEEDER, {"net.json": '{"_module": "os"}'})[0])
+
+
+def test_an_import_at_every_bus_gets_a_warning_whose_advice_works():
+    everywhere = merged(TWO_BUSES, at("imports.grid.regions", "remove"))
+    (warning,) = load(everywhere).warnings
+    assert "at every bus of 'line'" in str(warning)
+    assert "'regions: [a]'" in str(warning)
+    assert load(TWO_BUSES).warnings == []

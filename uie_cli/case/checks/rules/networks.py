@@ -10,6 +10,7 @@ from uie_cli.case.errors import Key, listed
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.networks import Network
 from uie_cli.case.schema.paths import written_at
+from uie_cli.case.text import as_yaml
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage", "rating")
 KEYS_OF_PHYSICS = {
@@ -54,6 +55,8 @@ def check_networks(case: Case, document: Document) -> None:
         _warn_of_joined_gas_networks(case, document, name)
         _check_buses(document, key, network, members)
         _check_linked_to_source(document, key, network, members)
+        if grids[name][0] == name:
+            _warn_of_imports_at_every_bus(case, document, name)
     if document.is_sound(("networks",)):
         _check_power_factors(case, document)
 
@@ -151,6 +154,18 @@ def _warn_of_joined_gas_networks(case: Case, document: Document, name: str) -> N
         if carry_same_gas and other_name < name and len(buses_of(network) & buses_of(other)) > 1:
             fix = "If the two are joined, make them one network."
             document.warn(("networks", name), f"has pressures of its own beside '{other_name}'", fix)
+
+
+def _warn_of_imports_at_every_bus(case: Case, document: Document, name: str) -> None:
+    """Warn of an import that names no regions beside a network with a source, since each bus then buys for itself."""
+    network = case.networks[name]
+    if not network.source:
+        return
+    for import_name, entry in case.imports.items():
+        if entry.carrier == network.carrier and entry.regions is None and entry.gates is None:
+            message = f"is possible at every bus of '{name}', so it need not flow through that network"
+            fix = f"Say where it is bought, as in 'regions: [{as_yaml(network.source)}]'."
+            document.warn(("imports", import_name), message, fix)
 
 
 def _check_linked_to_source(document: Document, key: Key, network: Network, members: list[Network]) -> None:
