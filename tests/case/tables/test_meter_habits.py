@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from helpers import near, together
-from table_cases import quiet, reading, refusal, rows, times
+from table_cases import advice, quiet, reading, refusal, rows, times
 
 from uie_cli.case.preview.table import preview
 
@@ -59,3 +59,23 @@ def test_the_suggested_demand_is_a_measured_column(tmp_path):
     file.write_text(rows("time,Duration,Leto,n,Generation,Consumption", times(count=48), *columns))
     case = preview(file)["case"]
     assert f"It may also be: 'Generation'\n  electricity: {{file: {file}, column: Consumption}}" in case
+
+
+DAYLIGHT = [f"2023-02-{day} {hour:02}:00" for day in (13, 14, 15, 16) for hour in range(6, 18)]
+DAYLIGHT_LOG = rows("time,kW", DAYLIGHT, [1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1] * 4)
+
+
+def test_a_log_without_nights_is_filled_with_nothing(tmp_path):
+    time = "steps: 96, seasons: {all: 91.25}, start: 2023-02-13"
+    first_advice = advice(refusal(DAYLIGHT_LOG, "", time))[0]
+    series, _ = reading(DAYLIGHT_LOG, first_advice, time)
+    assert series == ([0] * 6 + [1, 2, 3, 4, 5, 6, 6, 5, 4, 3, 2, 1] + [0] * 6) * 4
+
+    file = tmp_path / "t.csv"
+    file.write_text(DAYLIGHT_LOG)
+    assert "fill: 0" in preview(file, {})["case"].replace('"', "")
+
+
+def test_rows_in_order_whose_times_leave_out_the_nights():
+    _, warnings = reading(DAYLIGHT_LOG, "column: kW, time: none", "steps: 48, seasons: {all: 182.5}")
+    assert "skips some hours of each day" in str(warnings)

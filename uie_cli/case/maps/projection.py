@@ -51,7 +51,8 @@ class Plane:
             return points
         metres = transformed(DEGREES, self.crs, _in_degrees(file, crs, points))
         if not (abs(metres) < FARTHEST_METRES).all():
-            raise file_error(file, "reaches more than 300 km from the buildings", f"Check its coordinates. {CRS_FIX}")
+            fix = f"Cut it down to the area of the plan. If it is not that large, check its coordinates. {CRS_FIX}"
+            raise file_error(file, "reaches more than 300 km from the middle of the map", fix)
         return metres
 
     def outward(self, points: Points) -> Points:

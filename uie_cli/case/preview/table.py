@@ -19,7 +19,7 @@ from uie_cli.case.schema.quantity import AXES, Quantity
 from uie_cli.case.tables.bookkeeping import bookkeeping, is_constant
 from uie_cli.case.tables.columns import open_table, value_columns, varying_columns
 from uie_cli.case.tables.formats.files import Files
-from uie_cli.case.tables.quantities.gaps import FILL_FIX, REGISTER_FIX
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, NIGHT_FIX, REGISTER_FIX
 from uie_cli.case.tables.quantities.statements import own_statements
 from uie_cli.case.tables.quantities.unit import unit_of
 from uie_cli.case.tables.reader import Tables
@@ -304,7 +304,8 @@ def _column(trial: _Trial, column: int, target: str) -> dict[str, Any] | InputEr
         except InputError as error:
             if FILL_FIX not in str(error) or "fill" in keys:
                 return error
-            keys = keys | {"fill": "0" if REGISTER_FIX in str(error) else "linear"}
+            is_zero_in_gaps = REGISTER_FIX in str(error) or NIGHT_FIX in str(error)
+            keys = keys | {"fill": "0" if is_zero_in_gaps else "linear"}
             gap_findings = error.findings
     reading: dict[str, Any] = asdict(tables.readings[0])
     reading |= {"key": "", "value": _value(trial.file, keys), "holds": target}

@@ -13,6 +13,7 @@ from uie_cli.case.text import to_number
 
 FILL_FIX = "Mend the rows, or say how to fill gaps: 'fill: linear', 'previous', 'previous_day' or a number."
 REGISTER_FIX = "If these are two registers of a meter, give each 'fill: 0', and take their 'sum' for the whole."
+NIGHT_FIX = "It lacks the same hours of each day. If nothing flows then, as with PV at night, give 'fill: 0'."
 MUCH_FIX = "See with 'uie check' whether its dates are read as they are meant."
 MUCH = 0.25
 """The share of a series from which on filling gets a warning."""
@@ -51,6 +52,18 @@ def register_fix(table: Table, column: int, numbers: NDArray) -> str:
         if (has_number == is_gap).mean() > 0.98:
             return f"It is empty where '{table.name(other)}' has values. {REGISTER_FIX}"
     return ""
+
+
+def lacks_nights(is_gap: NDArray, per_day: int) -> bool:
+    """Tell whether a series with `per_day` values a day has one long gap a day, as a log of daylight alone has."""
+    day_count = len(is_gap) // per_day if per_day > 1 else 0
+    if day_count < 3:
+        return False
+    share_of_days = is_gap[: day_count * per_day].reshape(day_count, per_day).mean(axis=0)
+    gap_count = (np.diff(is_gap.astype(int)) == 1).sum()
+    # An eighth of the day rules out a single hour that each day lacks, which is no night.
+    always_lacking = (share_of_days > 0.9).mean()
+    return bool(always_lacking >= 1 / 8 and share_of_days.min() < 0.2 and gap_count < 2 * day_count)
 
 
 def filled(values: NDArray, how: str, per_day: int) -> NDArray:

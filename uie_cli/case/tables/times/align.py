@@ -9,7 +9,7 @@ from uie_cli.case.axes.clock import DAY, HOUR, Seconds, as_index, is_leap_day, s
 from uie_cli.case.errors import listed
 from uie_cli.case.schema.frame import Time
 from uie_cli.case.tables.cells.dates import NO_YEAR
-from uie_cli.case.tables.quantities.gaps import FILL_FIX, filled, note_of_filling
+from uie_cli.case.tables.quantities.gaps import FILL_FIX, NIGHT_FIX, filled, lacks_nights, note_of_filling
 from uie_cli.case.tables.sheet import Note
 from uie_cli.case.tables.table import Table
 from uie_cli.case.tables.times.daylight_saving import zone_that_repeats
@@ -245,6 +245,8 @@ def _gap_error(
         gaps.append(f"{(end - first) * slot_seconds / HOUR:g} h from {shown(begins)} ({place})")
     lacks_row = slot_rows < 0
     fix = FILL_FIX if lacks_row.mean() < 0.5 else "Set 'time.start' and 'time.steps' to a period that it covers."
+    if lacks_nights(np.isnan(slot_values), DAY // slot_seconds):
+        fix = f"{NIGHT_FIX} If not: {FILL_FIX}"
     if table.selected and lacks_row.any():
         fix = (
             f"If other rows belong to it, as those of a night rate do, give 'where' a list such as [day, night]. {fix}"

@@ -17,6 +17,8 @@ LIKE_A_TIME = re.compile(r"\d\d?[:h.]\d\d|\d{1,4}[-/.]\d\d?[-/.]\d|(?<!\d)(?:19|
 """What cells have in common such as 13h30, 31/1/24, or a year beside another number."""
 SAMPLE = 200
 WRITE_FIX = "Write its times such as 2024-03-31 13:00."
+LEAST_NIGHT = 3 * 3600
+"""In seconds. Times of day that skip this much, again and again, leave out a part of each day."""
 
 
 def unread_time_note(table: Table, stamps: Stamps | None, taken: Collection[int]) -> list[Note]:
@@ -81,7 +83,10 @@ def _unread_cell(table: Table, column: int) -> Cell | None:
 
 
 def other_period_note(table: Table, step: int) -> list[Note]:
-    """Return a warning for rows that are taken in order as steps of `step` seconds, against their own times."""
+    """Return a warning for rows that are taken in order as steps of `step` seconds, against their own times.
+
+    Those times either have another period, or leave out the nights.
+    """
     for column in range(len(table.header)):
         stamps = [read_stamp(row[column]) for row in table.rows[:SAMPLE]]
         clock = np.array([stamp.seconds for stamp in stamps if stamp and stamp.seconds is not None])
@@ -92,4 +97,8 @@ def other_period_note(table: Table, step: int) -> list[Note]:
             message = f"its rows are taken as steps of {step / 60:g} min, but '{table.name(column)}' has a time "
             fix = f"Remove 'time: none', or set 'time.step_hours' to {period / 3600:.12g}."
             return [(f"{message}every {period / 60:g} min", fix)]
+        skipped = (np.diff(clock) - period) % DAY
+        if period and np.count_nonzero(skipped >= LEAST_NIGHT) > 1 and np.count_nonzero(skipped) < len(clock) / 4:
+            message = f"its rows are taken in order, but '{table.name(column)}' skips some hours of each day"
+            return [(message, "Remove 'time: none'. If nothing flows in those hours, give 'fill: 0'.")]
     return []
