@@ -34,8 +34,8 @@ def show(title, results):
 def north_china(case):
     show("The front", members(api.pareto(case, points=7)))
     show("With water", members(api.pareto(case, objectives=["cost", "co2", "water"], points=3)))
-    region, asked = case / "region_1.yaml", {"gap": 0.005, "time_limit": 70}
-    runs = {"deterministic": api.solve(region, **asked), "stochastic": api.stochastic(region, **asked)}
+    region = case / "region_1.yaml"
+    runs = {"deterministic": api.solve(region), "stochastic": api.stochastic(region)}
     show("Region 1", runs)
     print(*texts_of(design_findings(runs["stochastic"])), sep="\n")
 

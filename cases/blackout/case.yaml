@@ -32,3 +32,8 @@ blackout:
 variants:
   no blackout: {blackout: remove}
   small tank: {blackout: {fuel: {fuel_tank: 1000 l}}}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.001
+  solve: {cost: 200232}
+  sweep: {no blackout: {cost: 185405}, small tank: {cost: 228309}}

@@ -72,3 +72,8 @@ variants:
       critical_load: {electricity: 50 %}
       starts: worst
       fuel: {fuel_truck: 25 MWh}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 7850000}
+  sweep: {blackout: {cost: 7935000}}

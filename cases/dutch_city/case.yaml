@@ -122,3 +122,7 @@ variants:
     technologies:
       pv: {availability: {product: [0.11, {sum: [1, {file: weather.csv, column: sun, scale: 1}]}]}}
       wind: {availability: {product: [0.54, {sum: [1, {file: weather.csv, column: wind, scale: 1}]}]}}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.04
+  solve: {cost: 1560000000}

@@ -52,3 +52,7 @@ variants:
     groups: {heating: remove}
   everyone connected:
     groups: {heating: {force: {substation: buildings}}}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 639500}

@@ -56,3 +56,7 @@ variants:
   forecast:                      # the prices as they are expected the day before
     imports: {grid: {price: {sum: [&expected {file: series.csv, column: spot_forecast}, 25]}}}
     exports: {market: {price: {sum: [*expected, 10]}}}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 2010000}

@@ -43,3 +43,7 @@ variants:
     technologies: {heat_pump: remove, electric_boiler: remove, straw_boiler: remove}
     limits: remove
   no target: {limits: remove}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.001
+  solve: {cost: 65853500}

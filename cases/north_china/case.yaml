@@ -176,3 +176,7 @@ uncertainty:
     target: technologies.wind.availability
     per: season
     outcomes: *two_point
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 129000000}

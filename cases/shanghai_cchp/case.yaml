@@ -111,3 +111,7 @@ variants:
   low carbon: {limits: {below_reference: {co2: 50 %}}}
   low bill: {limits: {below_reference: {bill: 38 %}}}  # the study's 40 % is out of reach on these inputs
   weighted: {objective: saving}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 495700000}

@@ -131,3 +131,8 @@ variants:
         scale: &five {distribution: lognormal, mean: 1, sd: 5 %}
         per: season
       gas_price: {target: imports.gas_main.price, scale: *five, per: season}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 12200000}
+  sweep: {no outages: {cost: 11340000}}

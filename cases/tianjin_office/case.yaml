@@ -103,3 +103,7 @@ uncertainty:
     {target: buildings.office.ventilation, offset: {distribution: normal, mean: 0, sd: 0.5, min: -1, max: 1}}
   equipment use:
     {target: buildings.office.equipment_use, offset: {distribution: normal, mean: 0, sd: 0.5, min: -0.9, max: 0.9}}
+
+expect:  # regression pins from uie's own runs, for `uie batch`
+  tolerance: 0.02
+  solve: {cost: 2390000}
