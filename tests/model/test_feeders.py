@@ -3,8 +3,9 @@
 import pandapower
 import pandapower.networks
 import pytest
-from helpers import at, errors, load, merged, near, parsed_keys, solved
+from helpers import at, errors, load, merged, near, parsed, parsed_keys, solved
 
+from uie_cli.planning.refinement.true_flows import TrueFlows
 from uie_cli.results.audit import audit
 
 FEEDER = """
@@ -144,3 +145,14 @@ def test_an_import_at_every_bus_gets_a_warning_whose_advice_works():
     assert "at every bus of 'line'" in str(warning)
     assert "'regions: [a]'" in str(warning)
     assert load(TWO_BUSES).warnings == []
+
+
+def test_the_rounds_end_when_one_changes_nothing(monkeypatch):
+    """A held voltage drives a current through a line that carries no power. No linear form of the flow has its loss."""
+    reviews = []
+    review = TrueFlows.review
+    monkeypatch.setattr(TrueFlows, "review", lambda *given, **named: reviews.append(1) or review(*given, **named))
+    line = "{links: [{from: a, to: b, reactance: 0.1, resistance: 0.1}], buses: [{region: b, voltage: 1.03}]}"
+    result = solved(merged(TWO_BUSES, "demand: {power: {region: {a: 1, b: 0}}}", at("networks.line", parsed(line))))
+    assert result["loss_error"].item() > 0.002
+    assert len(reviews) == 2

@@ -21,6 +21,8 @@ from uie_cli.results.reading.view import View
 
 ACCURATE = {"voltage_error": 0.002, "pressure_error": 0.004, "loss_error": 0.002}
 """The most by which the linear form may be off the true flows."""
+SETTLED = 0.05
+"""An error has settled if a round changes it by less than this share of what is allowed."""
 OVERSHOOT = 1.2
 """A limit is tightened by this many times what it was missed by."""
 SMALL_MISS = 2e-4
@@ -60,16 +62,29 @@ class TrueFlows(Refinement):
         return request.with_goal(start=self.solve(held).x)
 
     def review(self, outcome: Outcome, *, is_late: bool) -> bool:
-        """Keep the round's result for the next linear form, and return whether this one was accurate."""
+        """Keep the round's result for the next linear form, and return whether a further round could add nothing."""
         assert outcome.result is not None
+        can_stand = is_accurate(outcome.result) or has_settled(outcome.result, self.last)
         self.last = outcome.result
         self.is_late = is_late
-        return is_accurate(outcome.result)
+        return can_stand
 
 
 def is_accurate(result: xr.Dataset) -> bool:
     """Return whether the linear form is near enough to the true flows."""
     return all(result[name].item() <= most for name, most in ACCURATE.items() if has(result, name))
+
+
+def has_settled(result: xr.Dataset, last: xr.Dataset | None) -> bool:
+    """Return whether a round has the true flows and the errors of the `last` one, so that the next would repeat it."""
+    if last is None or result["true_flow"].shape != last["true_flow"].shape:
+        return False
+    smallest_flow = SMALLEST_FLOW * result["typical_flow"].item()
+    # Links without physics have no true flow in either round.
+    if not np.allclose(result["true_flow"], last["true_flow"], rtol=0, atol=smallest_flow, equal_nan=True):
+        return False
+    changes = {name: abs(result[name].item() - last[name].item()) for name in ACCURATE if has(result, name)}
+    return all(change <= SETTLED * ACCURATE[name] for name, change in changes.items())
 
 
 @np.errstate(all="ignore")

@@ -25,7 +25,7 @@ from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.planning.readout.result import AuditError, read_out
 from uie_cli.planning.refinement.rounds import FREE_ROUNDS, MOST_ROUNDS
-from uie_cli.planning.refinement.true_flows import is_accurate, relinearised
+from uie_cli.planning.refinement.true_flows import has_settled, is_accurate, relinearised
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.audit import Role as CheckRole
@@ -286,6 +286,7 @@ def run_batch(job: BatchJob, stop: threading.Event) -> tuple[Batch, list[Operate
     Networks with physics are linearised anew until the true flows agree. A sample in which they never do is not served.
     """
     inputs = job.inputs
+    last = None
     for round_number in range(1, MOST_ROUNDS + 1):
         with LABELLED_WORK:
             batch = Batch(inputs)
@@ -298,8 +299,10 @@ def run_batch(job: BatchJob, stop: threading.Event) -> tuple[Batch, list[Operate
             return batch, operations
         with LABELLED_WORK:
             result = with_true_flows(batch.flows(operations))
-            if round_number > 1 and is_accurate(result) and not audit(result, ["true_limits"]):
+            can_stand = is_accurate(result) or has_settled(result, last)
+            if round_number > 1 and can_stand and not audit(result, ["true_limits"]):
                 return batch, operations
+            last = result
             inputs = job.inputs.assign(relinearised(result, is_late=round_number >= FREE_ROUNDS))
     with LABELLED_WORK:
         for number, operation in enumerate(operations):
