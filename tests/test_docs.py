@@ -105,6 +105,7 @@ def try_command(line, is_own=False):
         assert ran.exit_code == 0, f"{line}\n{ran.stderr}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_examples_work(here, validator, page):
     """A YAML block that begins with a file's name is saved under it; any other must fit the schema."""

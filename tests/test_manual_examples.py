@@ -9,7 +9,7 @@ from helpers import ROOT, answer, at, load, merged, near, solved, uie, values, w
 
 from uie_cli import api
 
-pytestmark = pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")]
 BLOCKS = [
     block
     for page in sorted(ROOT.glob("docs/*.md"))

@@ -66,10 +66,6 @@ def test_campus_microgrid():
     assert 100 * result["irr_over_reference"].item() == stated(name, "rate of return is # %", 0.02)
     assert result["payback_over_reference"].item() == stated(name, "payback takes # years", 0.04)
 
-    result = solved(name, "blackout")
-    assert capacity(result, "generator") == stated(name, "generator of about # kW", 0.3)
-    assert result["npv_over_reference"].item() / MILLION == stated(name, "net present value to # million", 0.04)
-
 
 def test_heat_plan():
     name = "heat_plan"

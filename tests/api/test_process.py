@@ -45,6 +45,7 @@ technologies: {t: {output: e, capex: 1, lifetime: 1}}
 """
 
 
+@pytest.mark.slow
 def test_no_setting_is_changed_even_by_the_libraries_that_are_loaded_late(here):
     pytest.importorskip("pandapower")
     cases = {"ac.yaml": AC_FEEDER, "days.yaml": DAYS, "uncertain.yaml": VENDOR}

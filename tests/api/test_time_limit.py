@@ -99,6 +99,7 @@ def test_samples_that_do_not_fit_are_left_out(here, monkeypatch, clock, command)
     assert "first 2 of 20 samples" in figures["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("failing", "options", "statuses"),
     [

@@ -140,6 +140,7 @@ def test_years_may_not_overlap():
     assert "overlaps 2025" in str(errors(merged(START, "time: {years: {2020: 10, 2025: 5}}"))[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mangled_case_is_read_or_refused(seed):
     rng, refused = random.Random(seed), 0

@@ -124,6 +124,7 @@ def test_names_stay_text(here):
     assert "[/red]:smile:\\x1b[2J" in shown and "\x1b" not in shown
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_design(here):
     subprocess.run([sys.executable, ROOT / "bench" / "make_cases.py", here], check=True)
     command = [sys.executable, "-m", "uie_cli", "solve", "pathway.yaml", "--gap", "0", "--json"]
@@ -136,6 +137,7 @@ def test_ctrl_c_keeps_the_best_design(here):
     assert xr.load_dataset("pathway.nc")["cost"].item() == answer["cost"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", ["pareto", "alternatives"])
 def test_ctrl_c_ends_a_study_in_the_middle_of_a_run(here, study):
     subprocess.run([sys.executable, ROOT / "bench" / "make_cases.py", here], check=True)

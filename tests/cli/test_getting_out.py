@@ -41,6 +41,7 @@ def test_the_api_raises_and_warns(here):
     assert caught.value.status == "infeasible"
 
 
+@pytest.mark.slow
 def test_a_sweep_whose_runs_use_different_features(here):
     variants = """variants:
   taxed: {economics: {carbon_price: 1}, groups: {g: {members: t, max_capacity: 1}}}

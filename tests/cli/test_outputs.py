@@ -135,6 +135,7 @@ def test_a_result_that_is_read_is_an_input(here, no_solving):
             call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("out", "command"), [*WRITERS.items(), ("o.xml", "batch town.yaml --junit")])
 def test_a_lookalike_is_replaced_only_with_the_flag(here, out, command):
     if out == "o.nc":
@@ -154,6 +155,7 @@ def test_the_flag_lets_a_result_replace_an_input(here):
     assert api.verify("town.yaml") == []
 
 
+@pytest.mark.slow
 def test_outputs_of_the_first_release_are_replaced_without_the_flag(here):
     shutil.copytree(FIXTURES / "outputs1", here, dirs_exist_ok=True)
     shutil.copy(FIXTURES / "format1" / "result.nc", "o.nc")
@@ -199,6 +201,7 @@ def test_a_workbook_that_gained_a_sheet_is_kept():
     refused("export one.nc --out o.xlsx", "--overwrite")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("out", "command"), [*WRITERS.items(), ("tables", "export one.nc --out")])
 def test_a_write_that_really_fails_leaves_the_earlier_output(here, out, command):
     assert [uie(*command.split(), out).exit_code for _ in range(2)] == [0, 0]

@@ -7,7 +7,7 @@ from feature_cases import VENDOR, feature
 from helpers import ROOT, answer, merged, uie, written
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH")]
 EVIL = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1><a href=//x.invalid>a</a>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 

@@ -27,6 +27,7 @@ def warnings_of(*arguments):
     return ran.exit_code, printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "code"),
     [

@@ -9,6 +9,7 @@ CASES = [file for file in sorted(SMALL.glob("*.yaml")) if "  solve:" in file.rea
 BOULDER = pytest.param(SHARED / "acceptance" / "boulder.yaml", marks=needs_shared)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", [*CASES, BOULDER], ids=lambda file: file.stem)
 def test_known_optimum(file):
     expect = load_case(file).case.expect

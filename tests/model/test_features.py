@@ -147,6 +147,7 @@ def test_foresight_and_what_it_costs(here):
     assert (short["status"], longer["status"]) == ("feasible", "optimal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", ["round", "decompose"])
 @pytest.mark.parametrize(
     "name", ["carry", "year_start", "presence", "catalogue", "idle", "pieces", "excess", "kirchhoff_if_built"]
@@ -218,6 +219,7 @@ technologies: {a: {regions: [x]}, b: {regions: [x]}}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rest", ["carriers: {e: {lost_load: 100}}\ndemand: {e: 3}\n", PIPE])
 def test_outage_probabilities_that_never_settle_prove_nothing(rest):
     """Two of b cost 40,000 + 0.095 x 100,000 + 0.0025 x 300,000. One of each is never met, but costs 1,250 less.

@@ -63,6 +63,7 @@ def test_the_ieee_33_bus_feeder():
     assert result["voltage"].min().item() == pytest.approx(0.913, abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -114,6 +114,7 @@ EXTRAS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))
 def test_the_optimum_stays(seed, monkeypatch):
     monkeypatch.setattr(fixed_charge_cuts, "WORTHWHILE", 1.0)

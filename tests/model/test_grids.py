@@ -22,6 +22,7 @@ def test_a_rating_of_current_is_less_power_at_a_lower_voltage():
     assert run(merged(case, "networks: {feeder: {rating: current}}")).status != "optimal"
 
 
+@pytest.mark.slow
 def test_reactive_power_stays_on_the_line_beside_pv():
     result = solved(merged(text("pv_reactive"), "networks: {feeder: {min_voltage: 0.9}}"))
     assert result["voltage"].min().item() == pytest.approx(0.918, abs=1e-3)

@@ -175,6 +175,7 @@ def everywhere(monkeypatch):
     monkeypatch.setattr(Surplus, "is_burnt", lambda self, taken, round_trip, applies: applies)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))
 def test_the_optimum_stays(seed, everywhere):
     extras = [EXTRAS[seed], *random.Random(seed).sample(EXTRAS, 2)]
@@ -183,6 +184,7 @@ def test_the_optimum_stays(seed, everywhere):
     assert_same_optimum(study if seed % 3 else Formulation(elastic(study.inputs)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(FRAMES)))
 def test_no_one_way_operation_breaks_a_cut_or_a_flow_limit(seed, everywhere):
     """In cases that use every key, each pair is closed on a random side, and the cuts' own sums are maximised."""

@@ -23,6 +23,7 @@ def rewritten(node, change):
     return [rewritten(item, change) for item in node] if isinstance(node, list) else change(node)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_names_and_units_do_not_matter(seed):
     case = random_case(seed)
@@ -31,6 +32,7 @@ def test_names_and_units_do_not_matter(seed):
     assert optimum(random_case(seed, power=1000.0)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_order_of_keys_changes_no_figure(seed):
     case, rng = random_case(seed), random.Random(seed)
@@ -39,6 +41,7 @@ def test_the_order_of_keys_changes_no_figure(seed):
     xr.testing.assert_allclose(first, second.reindex_like(first))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_season_may_be_split_in_two(seed):
     case = random_case(seed)
@@ -61,6 +64,7 @@ def without_limits(seed, account):
     return case, free["cost"].item(), float(free[f"annual_{account}"].max())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("account", "seed", "shares"),
     [

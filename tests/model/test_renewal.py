@@ -24,6 +24,7 @@ def worth(flow):
     return sum(amount / 1.1**year for year, amount in flow.items())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "payments"),
     [

@@ -69,6 +69,7 @@ def test_the_cost_is_the_least_of_all_schedules(seed):
     assert solved(plant_and_grid(demand, price, plant), prices=False)["cost"].item() == near(least)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_every_strategy_finds_the_same_optimum_and_never_overstates_its_bound(seed, monkeypatch):
     rng = random.Random(seed)

@@ -38,6 +38,7 @@ uncertainty: {d: {target: demand.heat, outcomes: [{scale: 2, probability: 1}]}}"
     assert (found["is_served"].item(), found["keeps_limits"].item()) == (False, True)
 
 
+@pytest.mark.slow
 def test_no_start_cost_makes_shedding_look_better():
     case = FAULTS / "deterministic_fails_start_cost.yaml"
     found = api.stochastic(case, values=True)
@@ -56,6 +57,7 @@ limits: {co2: 1000}
     assert (found["deterministic_fails"].item(), found["deterministic_expected"].item()) == (0, float("inf"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rule",
     [

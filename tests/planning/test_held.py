@@ -15,6 +15,7 @@ technologies: {p: {output: e, capex: 1e6, lifetime: 10}}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("annual_cost", [0, 5000])
 def test_fixed_charges_count_under_a_loose_max_capacity(annual_cost):
     case, settings = FAULTS / "evaluate_drops_install_cost.yaml", {"technologies.p.annual_cost": annual_cost}

@@ -21,6 +21,7 @@ CASE = merged(SITE, at("technologies.pv.availability.hour", [0.1] * 90 + [0.6] *
 EMITTED = 182 * 24 * 80 * 4e-4
 
 
+@pytest.mark.slow
 def test_solve_dispatch_and_evaluate_import_the_least(here):
     case = written(here, CASE)
     result = api.solve(case, out="design.nc")

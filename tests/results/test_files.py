@@ -28,6 +28,7 @@ def test_a_file_opens_in_xarray_with_labels_and_units(boiler, tmp_path):
         assert audit(stored) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["boiler", "network", "tariff"])
 def test_a_result_alone_is_enough_to_solve_again(name, tmp_path):
     write_result(solved(SMALL / f"{name}.yaml"), tmp_path / "r.nc")

@@ -14,6 +14,8 @@ from uie_cli import api
 from uie_cli.registry.results import LAYOUT, SAMPLED
 from uie_cli.report.page import content
 
+pytestmark = pytest.mark.slow
+
 MANUAL = (ROOT / "docs" / "result-file.md").read_text().partition("### What cannot be checked")[2]
 LISTED = re.findall(r"`([^`]+)`", "".join(re.findall(r"(?m)^\| `[^|]+", MANUAL.partition("\n## ")[0])))
 PROJECT = """time: {steps: 2, years: {2020: 4, 2024: 4}}

@@ -21,6 +21,7 @@ from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import solve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, 8, 9, 11, 14, 16, 18, 21])
 def test_every_strategy_agrees_with_direct_and_never_overstates_its_bound(seed, claims):
     study = Formulation(load(random_case(seed)).inputs)

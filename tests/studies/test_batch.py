@@ -31,6 +31,7 @@ def test_each_case_gets_its_own_verdict(here):
     assert [suite.get(count) for count in ("tests", "failures", "errors")] == ["6", "2", "2"]
 
 
+@pytest.mark.slow
 def test_fronts_variants_and_uncertainty():
     ran = uie("batch", SMALL / "lumpy.yaml", SMALL / "two_point.yaml", "--jobs", 2)
     assert (ran.exit_code, ran.stdout.splitlines()[-1]) == (0, "5 passed, 0 failed")

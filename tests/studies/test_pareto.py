@@ -9,7 +9,7 @@ from helpers import SMALL, answer, near, uie
 
 from uie_cli.results.metrics.tradeoff import choose_weights
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("here")]
 LUMPY = SMALL / "lumpy.yaml"
 # Size, cost, CO2 and water of a unit, which runs at full load or not at all.
 PLANTS = {"a": (2, 3, 4, 0), "b": (3, 7, 0, 3), "c": (4, 9, 1, 2), "d": (1, 4, 0, 0)}

@@ -6,7 +6,7 @@ from helpers import SMALL, answer, near, uie
 
 from uie_cli import api
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("here")]
 LUMPY = SMALL / "lumpy.yaml"
 
 

@@ -92,6 +92,7 @@ def test_a_start_cost_that_is_never_paid():
     assert (warnings(mended), solved(mended)["cost"].item()) == ([], near(481800))
 
 
+@pytest.mark.slow
 def test_no_shipped_case_or_variant_gets_such_a_warning():
     for file in (*(ROOT / "cases").glob("*/case.yaml"), *SMALL.glob("*.yaml")):
         loaded = load_case(file)

@@ -41,12 +41,14 @@ def estimated_and_built(case, files=None):
     return count_variables(loaded.case, len(loaded.case.time.seasons)).total, build_model(inputs).system.lp.nvars
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FEATURES)
 def test_the_estimate_covers_each_feature(name):
     estimated, built = estimated_and_built(FEATURES[name][1])
     assert built <= estimated <= 1.6 * built
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_estimate_is_close_where_features_meet(seed):
     estimated, built = estimated_and_built(*identity_case(seed))

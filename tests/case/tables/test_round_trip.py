@@ -105,6 +105,7 @@ def written(rng):
     return as_file(rng, frame, remarks), together("", *keys), time, expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_series_comes_back_or_is_refused(seed):
     rng, refused = random.Random(seed), 0

@@ -144,6 +144,7 @@ def test_daylight_saving_is_taken_out(zone):
     assert read(dated(pd.date_range("2023", periods=8760, freq="h", tz=zone)), time="steps: 8760") == list(range(8760))
 
 
+@pytest.mark.slow
 def test_years_are_matched_by_the_calendar():
     leap = read(dated(pd.date_range("2024", periods=8784, freq="h")), time="steps: 8760")
     assert leap[59 * 24 - 1 : 59 * 24 + 1] == [59 * 24 - 1, 60 * 24]

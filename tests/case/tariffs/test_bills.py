@@ -144,6 +144,7 @@ def test_a_record_in_its_wrapper_names_what_is_not_applied():
     assert any("is read without demandreactivepowercharge" in str(found) for found in load(text, files).warnings)
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "power", "expected"),

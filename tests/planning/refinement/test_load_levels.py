@@ -21,7 +21,7 @@ from uie_cli.results.verify import verify
 from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
-pytestmark = pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")]
 STEPS = 240
 SOLAR = """
 time: {load_levels: 6}

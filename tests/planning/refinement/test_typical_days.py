@@ -54,6 +54,7 @@ STORES = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.slow
 @STORES
 def test_the_bound_is_that_of_the_year(store):
     best = solved(merged(CASE, store), files=month())["cost"].item()
@@ -63,6 +64,7 @@ def test_the_bound_is_that_of_the_year(store):
     assert result["typical_objective"].item() != near(best)
 
 
+@pytest.mark.slow
 @STORES
 def test_the_design_of_the_days_serves_every_hour_near_the_optimum(store, year_is_too_hard):
     best = solved(merged(CASE, store), files=month())["cost"].item()
@@ -77,6 +79,7 @@ def test_the_day_that_sets_a_peak_charge_is_added(year_is_too_hard):
     assert run(FAULTS / "typical_days_miss_the_peak.yaml").result["cost"].item() == near(94_587.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

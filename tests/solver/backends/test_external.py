@@ -36,6 +36,7 @@ def market_split():
     return from_arrays(matrix, half, half, cost=~is_choice, lower=lower, upper=upper, integer=is_choice)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["boiler", "units", "no_waste"])
 def test_the_optimum_is_that_of_highs(solver, name):
     best, found = (run(SMALL / f"{name}.yaml", solver=one, gap=1e-5) for one in ("highs", solver))
@@ -43,6 +44,7 @@ def test_the_optimum_is_that_of_highs(solver, name):
     assert found.bound - 0.01 <= best.value == pytest.approx(found.value, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "status"),
     [
@@ -64,6 +66,7 @@ def test_a_run_that_ends_within_its_gap_proves_it(solver):
     assert 0.8 * problem.value(found.x) <= found.bound <= by_scipy(problem) + 1e-6
 
 
+@pytest.mark.slow
 def test_the_design_is_kept_at_the_time_limit(solver):
     problem = market_split()
     if solver in cbc_glpk.PROGRAMS:
@@ -110,6 +113,7 @@ def test_a_solver_that_fails_is_named_with_its_last_words(fake_cbc):
         run(merged(PLANT, "technologies: {t: {unit_size: 1}}"), solver="cbc")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["stopped", "killed"])
 def test_a_solver_program_ends_with_the_run(ending, fake_cbc, tmp_path):
     os.mkfifo(alive := tmp_path / "alive")

@@ -19,6 +19,7 @@ from uie_cli.solver.bounds.independent_components import branch_on_components, s
 from uie_cli.solver.problem.presolve import presolve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_branching_on_each_step_finds_the_optimum(seed):
     case = random_case(seed, steps=8) | {"storage": {}, "limits": {}}

@@ -64,6 +64,7 @@ def test_where_costs_and_earnings_cancel_the_gap_is_that_of_the_sum():
     assert solution.objective - best <= 0.05 * abs(solution.objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 4, 5])
 def test_two_copies_of_any_case_cost_twice_as_much(seed, monkeypatch):
     one = problem_of(random_case(seed))

@@ -25,6 +25,7 @@ from uie_cli.solver.problem.time_aggregation import aggregated_steps
 from uie_cli.solver.progress import Progress
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 8])
 def test_aggregated_scenarios_are_their_mean_and_lie_below(seed):
     def in_money(case, change):
@@ -50,6 +51,7 @@ def each_step_twice(part):
     return {key: np.repeat(one, 2).tolist() if key == "hour" else each_step_twice(one) for key, one in part.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_time_aggregation_undoes_a_split_of_each_step(seed):
     case = random_case(seed)

@@ -64,6 +64,7 @@ def town(seed):
     return merged(*(drawn(text, seed) for text in (TOWN, others, EXTRAS[seed % len(EXTRAS)])), strict=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(EXTRAS)))
 def test_no_bound_or_cut_removes_the_optimum(seed, claims):
     study = formulation(case := town(seed), is_uncertain="uncertainty" in case)

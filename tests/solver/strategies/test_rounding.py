@@ -35,6 +35,7 @@ def check_against_direct(study, goal, gap, claims):
     return found, {bound.technique for bound in claims}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 5, 7])
 def test_the_way_of_wide_problems_agrees_with_direct(seed, all_wide, claims):
     assert "row aggregation" in check_against_direct(formulated(random_case(seed)), Goal(), 1e-3, claims)[1]
@@ -54,6 +55,7 @@ def test_the_way_of_huge_problems_agrees_with_direct(seed, module, step, all_wid
     watched.assert_called()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", TWO_PLACES[:2])
 def test_a_neighbour_under_another_cap_changes_no_optimum(seed, all_wide, claims):
     study = formulated(random_case(seed))

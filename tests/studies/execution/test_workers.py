@@ -15,7 +15,7 @@ from helpers import ROOT, SMALL, answer, near, uie
 from uie_cli.solver.backends.threads import available_cores
 from uie_cli.studies.execution.workers import Cluster, Processes, WorkerLost, Workers
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("here")]
 FRONT = ("pareto", SMALL / "lumpy.yaml", "--points", 11)
 PRICES = range(5, 13)
 SWEEP = ("sweep", SMALL / "lumpy.yaml", "--vary", "imports.grid.price=" + ",".join(map(str, PRICES)))

@@ -22,7 +22,7 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.uncertainty.stochastic import beside_deterministic
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("here")]
 PLAIN = merged(VENDOR, "uncertainty: remove")
 HALVES = "outcomes: [{scale: 1, probability: 0.5}, {scale: 2, probability: 0.5}]"
 UNIFORM = merged(PLAIN, "uncertainty: {load: {target: demand.e, value: {distribution: uniform, min: 0, max: 1}}}")
