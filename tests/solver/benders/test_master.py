@@ -90,3 +90,15 @@ def test_a_failed_run_of_the_master_only_costs_its_bound(monkeypatch):
     monkeypatch.setattr(benders.outer, "run", lambda: failures.pop() if failures else run())
     assert benders.run() is End.OPTIMAL
     assert benders.bound == pytest.approx(by_scipy(problem), rel=1e-5)
+
+
+def test_a_capacity_just_below_zero_does_not_stop_the_run():
+    """Two modes share a row of the capacity, which no piece could meet with less than nothing."""
+    modes = {"low": {"output": "e"}, "high": {"output": "e"}}
+    plant = {"modes": modes, "capex": 1, "lifetime": 1}
+    problem = problem_of(
+        {"time": {"steps": 8}, "carriers": {"e": {}}, "demand": {"e": 30}, "technologies": {"t": plant}}
+    )
+    benders = Benders(Partition(problem, 2), search_of(problem), 1)
+    assert benders._evaluate(np.full(benders.master.size, -1e-5))
+    assert benders.x.min() == 0

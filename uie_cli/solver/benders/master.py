@@ -151,7 +151,7 @@ class Benders:
     def _start(self) -> bool:
         """Add the cuts of the first points, and move to the cheapest. Return False if that was stopped."""
         points = self.hints or first_points(self.partition, self.search, self.subproblems.cores)
-        is_done = all(self._evaluate(x.clip(self.lower, self.upper)) for x in points)
+        is_done = all(self._evaluate(x) for x in points)
         continuous_master = replace(self.master, integer=np.zeros_like(self.master.integer))
         if continuous_master.violation(self.x) > TOLERANCE:
             self.value = math.inf  # The point can be the centre of the trust region, but it is no solution.
@@ -181,6 +181,8 @@ class Benders:
 
     def _evaluate(self, point: Floats) -> bool:
         """Add the cuts at a point of the master, and move there if it is the best. Return False if that was stopped."""
+        # Within its tolerance HiGHS may give a capacity just below 0, for which a piece has no solution.
+        point = point.clip(self.lower, self.upper)
         solutions = self._add_cuts(point)
         if solutions is None:
             return False
