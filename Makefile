@@ -13,8 +13,9 @@ install: .venv/.installed
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
+# By file, so that a fixture which takes long is made by one worker only.
 test-slow: .venv/.dev
-	$(BIN)/pytest -n 2 --dist worksteal -m slow
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
