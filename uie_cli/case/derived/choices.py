@@ -67,6 +67,15 @@ def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
     return (switched & is_unlimited).any(set(is_unlimited.dims) - {"asset", "place"})
 
 
+def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
+    """Return each asset's largest capacity, with an assumed limit where a switch needs one and the case has none."""
+    most = inputs["max_capacity"].where(inputs["buildable"], inputs["existing"])
+    if uses(inputs).choices or uses(inputs).fixed_losses:
+        is_assumed = has_assumed_limit(inputs) & np.isinf(most)
+        most = most.where(~is_assumed, assumed_limit(inputs))
+    return most
+
+
 def is_contested(inputs: xr.Dataset) -> xr.DataArray:
     """Return, by group and place, whether more members are allowed there than may be chosen."""
     return (inputs["group_has_asset"] & inputs["allowed"]).sum("asset") > inputs["group_choose"]

@@ -3,7 +3,6 @@
 from typing import Any
 
 from uie_cli.case.features import uses
-from uie_cli.model.capacity.slots import most_capacity
 from uie_cli.model.core.constraints import Role, declare
 from uie_cli.model.core.expressions import Product, bare
 from uie_cli.model.core.pairs import Pairs
@@ -28,7 +27,7 @@ def add_unit_counts(system: System) -> None:
     has_units = system.add_variable("has_units", counted, dims, upper=1, integer=True)
     terms = [
         (1, system.variable_for("capacity", counted)),
-        (-counted.take(most_capacity(inputs)), has_units),
+        (-counted.take(system.most_capacity), has_units),
     ]
     one_unit_fewer = counted.take(inputs["unit_size"]) * bare(inputs["failure"] - 1)
     system.require(HAS_UNITS, counted, terms, "<=", one_unit_fewer, dims=dims)

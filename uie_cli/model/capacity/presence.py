@@ -7,7 +7,7 @@ from uie_cli.case.derived.choices import is_contested
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.catalogues import has_sibling
 from uie_cli.model.capacity.fixed_charges import add_fixed_charge, declare_charge
-from uie_cli.model.capacity.slots import is_sure_to_stand, most_capacity
+from uie_cli.model.capacity.slots import is_sure_to_stand
 from uie_cli.model.core.constraints import Role, declare
 from uie_cli.model.core.expressions import for_subset
 from uie_cli.model.core.pairs import Flags, Pairs
@@ -80,7 +80,7 @@ def _add_switch(system: System, sites: Pairs, annual_cost: xr.DataArray) -> None
     )
     terms = [
         (1, for_subset(system["capacity"], sites)),
-        (-sites.take(most_capacity(inputs)), present),
+        (-sites.take(system.most_capacity), present),
     ]
     system.require(PRESENCE, sites, terms, "<=", dims=YEAR)
     system.add_to_account("cost", "annual", "present", annual_cost, sites.names("asset"))

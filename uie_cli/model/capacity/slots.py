@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.choices import assumed_limit, has_assumed_limit
 from uie_cli.case.features import uses
 from uie_cli.model.core.pairs import Flags, Pairs
 from uie_cli.model.core.system import System
@@ -37,15 +36,6 @@ def in_life(inputs: xr.Dataset, pairs: Pairs) -> xr.DataArray:
     """Return whether each vintage is past its lead time, and within its lifetime, in each year."""
     age = inputs["year"] - inputs["year"].rename(year="vintage") - pairs.take(inputs["lead_time"])
     return (age >= 0) & (age < pairs.take(inputs["lifetime"]))
-
-
-def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
-    """Return each asset's largest capacity, with an assumed limit where a switch needs one and the case has none."""
-    most = inputs["max_capacity"].where(inputs["buildable"], inputs["existing"])
-    if uses(inputs).choices or uses(inputs).fixed_losses:
-        is_assumed = has_assumed_limit(inputs) & np.isinf(most)
-        most = most.where(~is_assumed, assumed_limit(inputs))
-    return most
 
 
 def is_sure_to_stand(inputs: xr.Dataset) -> xr.DataArray:

@@ -118,6 +118,7 @@ def linopy_constraint(
     arrays["rhs"] = bare(right).astype(float).set_dims(sizes)
     if np.isnan(arrays["rhs"].values).any():  # Linopy would drop the row.
         raise ValueError("a limit of the model is not a number")
+    arrays["scaling"] = bare(1.0).set_dims(sizes)  # Linopy takes milliseconds to fill it in.
     coords = {index.name: index for index in rows}
     return linopy.Constraint(xr.Dataset(arrays, coords), lp, skip_broadcast=True)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import linopy
@@ -10,6 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.derived.choices import most_capacity
 from uie_cli.model.core.constraints import Blame, Constraint, Role, Sign
 from uie_cli.model.core.expressions import (
     Labels,
@@ -197,6 +199,11 @@ class System:
     def hours(self) -> xr.DataArray:
         """The hours of a calendar year that each step stands for."""
         return self.inputs["repeats"] * self.inputs["step_hours"]
+
+    @cached_property
+    def most_capacity(self) -> xr.DataArray:
+        """Each asset's largest capacity, with an assumed limit where a switch needs one and the case has none."""
+        return most_capacity(self.inputs)
 
     def expected(self, price: Any) -> Any:
         """Return the mean of a price over the scenarios, or the price itself if it is the same in all."""

@@ -7,7 +7,6 @@ import scipy.sparse as sp
 import xarray as xr
 from numpy.typing import NDArray
 
-from uie_cli.model.capacity.slots import most_capacity
 from uie_cli.model.core.expressions import bare
 from uie_cli.model.core.flows import Flow, FlowKind, Opposite
 from uie_cli.model.core.pairs import Pairs, Positions
@@ -53,7 +52,7 @@ def stated_limit(system: System, name: str) -> xr.DataArray:
     upper = xr.DataArray(bare(system.lp.variables[name].upper))
     if decision.kind not in (FlowKind.MADE, FlowKind.CHARGE, FlowKind.DISCHARGE, FlowKind.SENT):
         return upper
-    most = pairs.take(most_capacity(inputs).clip(min=inputs["existing"]))
+    most = pairs.take(system.most_capacity.clip(min=inputs["existing"]))
     if decision.kind is FlowKind.MADE:
         availability = pairs.take(inputs["availability"])
         most = most.where(availability > 0, 0) * availability

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.model.capacity.slots import is_sure_to_stand, most_capacity
+from uie_cli.model.capacity.slots import is_sure_to_stand
 from uie_cli.model.core.constraints import Blame, Constraint, Role, declare
 from uie_cli.model.core.expressions import Product, for_subset, sum_by
 from uie_cli.model.core.flows import FlowKind
@@ -137,7 +137,7 @@ def _add_dc_flow(system: System, lines: Pairs, buses: Pairs) -> None:
         (reactance, for_subset(system["sent_back"], lines)),
     ]
     # No two angles need differ by more than all lines of their grid could add up to.
-    most_turn = (reactance * lines.take(most_capacity(inputs))).fillna(0)
+    most_turn = (reactance * lines.take(system.most_capacity)).fillna(0)
     most_turn_in_grid = most_turn.rename({lines.dim: "other"}).where(same_grid, 0).sum("other")
     slack = most_turn_in_grid.where(~lines.take(is_sure_to_stand(inputs)), 0)
     _require_where_built(system, KIRCHHOFF, lines, terms, 0, slack=slack)

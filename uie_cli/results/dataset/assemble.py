@@ -58,7 +58,7 @@ def extended(result: xr.Dataset, **answer: Any) -> xr.Dataset:
             variable.attrs["units"] = unit_text(result.attrs, unit)
         variables[name] = variable
     coords = {dim: added[dim].variable for dim in added.indexes}
-    return xr.Dataset(variables, {**coords, **result.coords}, result.attrs)
+    return xr.Dataset(variables, {**coords, **result.coords.variables}, result.attrs)
 
 
 def _minimized_account(dataset: xr.Dataset) -> Entry | None:
