@@ -73,7 +73,7 @@ def test_a_log_without_nights_is_filled_with_nothing(tmp_path):
 
     file = tmp_path / "t.csv"
     file.write_text(DAYLIGHT_LOG)
-    assert "fill: 0" in preview(file, {})["case"].replace('"', "")
+    assert "fill: 0" in preview(file)["case"]
 
 
 def test_rows_in_order_whose_times_leave_out_the_nights():

@@ -125,7 +125,8 @@ def _fits(shape: str, usual: str) -> bool:
     """Tell whether a row's shape has no text, and not only gaps, where the `usual` one has numbers and dates."""
     if len(shape) != len(usual):
         return False
-    kinds = {kind for kind, usual_kind in zip(shape, usual, strict=True) if usual_kind in "nd"}
+    pairs = zip(shape, usual, strict=True)
+    kinds = {kind for kind, usual_kind in pairs if usual_kind in (Holds.NUMBER, Holds.TIME)}
     return Holds.TEXT not in kinds and bool(kinds - {Holds.NOTHING})
 
 
@@ -302,9 +303,9 @@ def _is_footer(row: list[Cell], first_row: list[Cell], are_rows_named: bool) -> 
     usual = _shape(first_row)
     if _is_total(row):
         rows_are_months = read_month(first_row[0]) is not None and not are_rows_named
-        has_fewer_cells = shape.count(Holds.NUMBER) + shape.count(Holds.TEXT) < usual.count(Holds.NUMBER) + usual.count(
-            Holds.TEXT
-        )
+        cell_count = shape.count(Holds.NUMBER) + shape.count(Holds.TEXT)
+        usual_count = usual.count(Holds.NUMBER) + usual.count(Holds.TEXT)
+        has_fewer_cells = cell_count < usual_count
         return rows_are_months or usual[0] != Holds.TEXT or has_fewer_cells
     if Holds.TIME in usual:
         column = usual.index(Holds.TIME)

@@ -202,7 +202,7 @@ class System:
 
     @cached_property
     def most_capacity(self) -> xr.DataArray:
-        """Each asset's largest capacity, with an assumed limit where a switch needs one and the case has none."""
+        """Each asset's largest capacity. It is kept, since many rules ask for it and an assumed limit is slow."""
         return most_capacity(self.inputs)
 
     def expected(self, price: Any) -> Any:

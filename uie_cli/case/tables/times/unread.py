@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from uie_cli.case.axes.clock import DAY
+from uie_cli.case.axes.clock import DAY, HOUR
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.table import Holds, Table, kind_of
@@ -17,7 +17,7 @@ LIKE_A_TIME = re.compile(r"\d\d?[:h.]\d\d|\d{1,4}[-/.]\d\d?[-/.]\d|(?<!\d)(?:19|
 """What cells have in common such as 13h30, 31/1/24, or a year beside another number."""
 SAMPLE = 200
 WRITE_FIX = "Write its times such as 2024-03-31 13:00."
-LEAST_NIGHT = 3 * 3600
+LEAST_NIGHT = 3 * HOUR
 """In seconds. Times of day that skip this much, again and again, leave out a part of each day."""
 
 
