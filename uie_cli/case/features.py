@@ -91,6 +91,12 @@ class Features:
     capacity_losses: bool = _shown_by("capacity_loss")
     pipes: bool = _shown_by("pipe_capacity")
     map: bool = _shown_by("region_layer")
+    streets: bool = _shown_by("region_street")
+    blocks: bool = _shown_by("region_block")
+    areas: bool = _shown_by("region_area")
+    """Whether the plan has areas, even if each building decides on its own."""
+    footprints: bool = _shown_by("region_outline")
+    map_attributes: bool = _shown_by("map_attribute_values")
     positions: bool = _shown_by("region_x")
     degrees: bool = _shown_by("longitude")
     physics: bool = _shown_by("physics")

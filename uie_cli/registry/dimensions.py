@@ -23,6 +23,10 @@ DIMENSIONS = {
     "region": "The regions",
     "link": "The links of all networks",
     "place": "The regions, and then the links",
+    "street": "The sections of a map's streets, each from one crossing or end to the next",
+    "city_block": "The blocks between a map's streets",
+    "area": "The areas of a heat plan: streets, blocks or the case's own",
+    "map_attribute": "The attributes of a map's buildings",
     # What the case names
     "carrier": "The energy carriers",
     "imports": "The imports",
