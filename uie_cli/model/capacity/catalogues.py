@@ -6,7 +6,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.model.core.constraints import Blame, Role, declare
 from uie_cli.model.core.expressions import for_subset, sum_by
-from uie_cli.model.core.pairs import Flags, Pairs, Positions
+from uie_cli.model.core.pairs import Flags, Pairs, Positions, matches
 from uie_cli.model.core.system import YEAR, System
 
 CATALOGUE = declare(
@@ -55,10 +55,9 @@ def sibling_sizes(inputs: xr.Dataset, pairs: Pairs) -> Pairs:
         return Pairs("sibling", {}, {"this": no_positions, "other": no_positions})
     catalogue = pairs.take(inputs["catalogue"]).values
     sizes = np.flatnonzero((catalogue != "") & pairs.any(inputs["max_units"] > 1))
-    same_catalogue = catalogue[sizes, None] == catalogue[sizes]
-    same_place = pairs.at["place"][sizes, None] == pairs.at["place"][sizes]
-    this, other = np.nonzero(same_catalogue & same_place & (sizes[:, None] != sizes))
-    return Pairs("sibling", {}, {"this": sizes[this], "other": sizes[other]})
+    this, other = matches(pairs.at["place"][sizes], pairs.at["place"][sizes])
+    are_siblings = (catalogue[sizes[this]] == catalogue[sizes[other]]) & (this != other)
+    return Pairs("sibling", {}, {"this": sizes[this[are_siblings]], "other": sizes[other[are_siblings]]})
 
 
 def has_sibling(inputs: xr.Dataset, pairs: Pairs) -> Flags:

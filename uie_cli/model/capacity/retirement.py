@@ -6,7 +6,7 @@ import xarray as xr
 from uie_cli.model.capacity.slots import first_working_year, may_retire
 from uie_cli.model.core.constraints import Blame, Role, declare
 from uie_cli.model.core.expressions import Product, by_vintage, for_subset, renamed, sum_by, times
-from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.core.pairs import Pairs, matches
 from uie_cli.model.core.system import YEAR, System
 
 STAYS_CLOSED = declare("stays_closed", Role.DESIGN, "Capacity that has closed does not open again.")
@@ -128,12 +128,12 @@ def _replaced_capacity(system: System, slots: Pairs, closable: Pairs, starts_now
 
     `starts_now` says, by slot, vintage and year, whether that model year is the first in which the vintage works.
     """
-    ratios = system.inputs["replaces"].values[slots.at["asset"]][:, closable.at["asset"]]
-    same_place = slots.at["place"][:, None] == closable.at["place"]
-    new_slot, old_slot = np.nonzero(ratios * same_place)
-    if not len(new_slot):
+    new_slot, old_slot = matches(slots.at["place"], closable.at["place"])
+    ratios = system.inputs["replaces"].values[slots.at["asset"][new_slot], closable.at["asset"][old_slot]]
+    replaces = ratios != 0
+    if not replaces.any():
         return system.nothing
-    swaps = Pairs("swap", {}, {slots.dim: new_slot})
-    ratio = swaps.array(ratios[new_slot, old_slot])
+    swaps = Pairs("swap", {}, {slots.dim: new_slot[replaces]})
+    ratio = swaps.array(ratios[replaces])
     built = by_vintage(for_subset(system["built"], swaps))
-    return sum_by(ratio * swaps.take(starts_now), built, old_slot, closable)
+    return sum_by(ratio * swaps.take(starts_now), built, old_slot[replaces], closable)

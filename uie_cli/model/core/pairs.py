@@ -105,6 +105,18 @@ SINGLE = Pairs("single", {}, {"single": np.zeros(1, dtype=np.intp)})
 """The index set of a variable that belongs to no thing and no place."""
 
 
+def matches(left: Positions, right: Positions) -> tuple[Positions, Positions]:
+    """Return the positions in both arrays of each two entries that are equal, sorted by the left and then the right.
+
+    This is `np.nonzero(left[:, None] == right)` without its table, which a town's regions would make too large.
+    """
+    order = np.argsort(right, kind="stable")
+    first = np.searchsorted(right[order], left, side="left")
+    count = np.searchsorted(right[order], left, side="right") - first
+    in_left = np.repeat(np.arange(len(left)), count)
+    return in_left, order[first[in_left] + rank_in_group(in_left)]
+
+
 def rank_in_group(sorted_groups: Positions) -> Positions:
     """Return how many equal entries stand before each entry of a sorted array: [4, 4, 7] gives [0, 1, 0]."""
     return np.arange(len(sorted_groups)) - np.searchsorted(sorted_groups, sorted_groups)

@@ -7,7 +7,7 @@ from uie_cli.case.features import uses
 from uie_cli.model.core.constraints import Blame, Role, declare
 from uie_cli.model.core.expressions import for_subset, sum_by
 from uie_cli.model.core.flows import FlowKind
-from uie_cli.model.core.pairs import Pairs
+from uie_cli.model.core.pairs import Pairs, matches
 from uie_cli.model.core.system import YEAR, BoundWords, System
 from uie_cli.model.economics.discounting import money_weight
 from uie_cli.registry import get_or
@@ -128,10 +128,12 @@ def _trade_one_way(system: System) -> None:
     inputs = system.inputs
     imported = system.flows["imported"]
     exported = system.flows["exported"]
-    same_node = (imported.carrier[:, None] == exported.carrier) & (imported.region[:, None] == exported.region)
+    import_of, export_of = matches(imported.region, exported.region)
+    same_carrier = imported.carrier[import_of] == exported.carrier[export_of]
     is_one_way_import = ~imported.pairs.any(inputs["import_simultaneous"])
     is_one_way_export = ~exported.pairs.any(inputs["export_simultaneous"])
-    import_of, export_of = np.nonzero(same_node & is_one_way_import[:, None] & is_one_way_export)
-    if len(import_of):
-        trades = Pairs("trade", {}, {imported.pairs.dim: import_of, exported.pairs.dim: export_of})
+    is_barred = same_carrier & is_one_way_import[import_of] & is_one_way_export[export_of]
+    if is_barred.any():
+        positions = {imported.pairs.dim: import_of[is_barred], exported.pairs.dim: export_of[is_barred]}
+        trades = Pairs("trade", {}, positions)
         system.one_way.append((for_subset(imported.variable, trades), for_subset(exported.variable, trades)))
