@@ -108,6 +108,12 @@ class Features:
     """Whether a network has `ac` or `gas` physics, of which the model has a linear form."""
     relinearised_gas: bool = _shown_by("last_flow")
 
+    # The rules of a heat plan
+    zones: bool = _shown_by("area_group")
+    max_trench: bool = _shown_by("max_trench")
+    max_connections: bool = _shown_by("max_connections")
+    mains: bool = _shown_by("main_upkeep")
+
     @property
     def growing_bill(self) -> bool:
         """Tell whether the bill is limited in each calendar year on its own, since prices or the limit grow."""

@@ -17,6 +17,7 @@ from uie_cli.registry.inputs import (
     tariffs,
     time,
     trade,
+    zones,
 )
 from uie_cli.registry.inputs.companions import companions_of
 
@@ -31,6 +32,7 @@ INPUTS_BY_CONCEPT = {
     "flexible loads": flexible_loads.ENTRIES,
     "networks": networks.ENTRIES,
     "geography": geography.ENTRIES,
+    "zones, pace and mains": zones.ENTRIES,
     "money": money.ENTRIES,
     "limits": limits.ENTRIES,
     "a blackout": blackout.ENTRIES,
