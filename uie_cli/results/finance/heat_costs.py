@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from uie_cli.results.finance.ledger import ledger_of
 from uie_cli.results.finance.ledger.sums import break_even_costs
-from uie_cli.results.metrics.energy_graph import Edges, propagated, ratio
-from uie_cli.results.metrics.heat_paths import HeatPaths
+from uie_cli.results.metrics.energy_graph import NODE_TYPE, Edges, propagated, ratio
+from uie_cli.results.metrics.heat_paths import HeatPaths, unrepeated
 from uie_cli.results.reading.flows import BUYS, NODES, SELLS, at_end, owners
 from uie_cli.results.reading.view import View
 
@@ -78,7 +78,7 @@ class _CostAllocation:
         """Add a node for each item and region, and return their numbers in that shape."""
         first = self.count
         self.count += items * regions
-        return np.arange(first, self.count).reshape(items, regions)
+        return np.arange(first, self.count, dtype=NODE_TYPE).reshape(items, regions)
 
     def costs_of_heat(self) -> tuple[float, float]:
         """Return the costs that end in the network's heat, and those that end in any heat.
@@ -130,8 +130,11 @@ class _CostAllocation:
             (self.networks, paths.networks),
         ):
             nodes = horizon_nodes[..., None, None, None]
-            parts.append(Edges.between(nodes, step_nodes, outflow[step_nodes]))
-            parts.append(Edges.between(step_nodes, nodes, is_dead_end[step_nodes]))
+            is_used = step_nodes > 0
+            nodes = np.broadcast_to(nodes, step_nodes.shape)[is_used]
+            steps = step_nodes[is_used]
+            parts.append(Edges.between(nodes, steps, outflow[steps]))
+            parts.append(Edges.between(steps, nodes, is_dead_end[steps]))
         spreading = Edges.joined(parts)
         is_idle = spreading.outflows(self.count) == 0
         standby = [edges.weighted(is_idle[edges.tail]) for edges in self._standby_edges()]
@@ -143,7 +146,8 @@ class _CostAllocation:
         A plant stands by for its heat if it makes any, and else for all its outputs.
         """
         view = self.view
-        outputs = view("efficiency", f"process {NODES}").max(axis=(2, 3, 4, 5), initial=0)
+        efficiency = view("efficiency", f"process {NODES}")
+        outputs = np.broadcast_to(unrepeated(efficiency).max(axis=(2, 3, 4, 5), initial=0), efficiency.shape[:2])
         heat_outputs = outputs * self.paths.is_heat
         products = np.where(heat_outputs.any(axis=1, keepdims=True), heat_outputs, outputs)
         has_link = np.sign(view.of_assets("capacity", "network", "link").max(axis=(2, 3, 4)))
@@ -169,8 +173,9 @@ class _CostAllocation:
         costs[self.stores] = self._paid("store")[:, :regions]
         costs[self.networks] = self._paid("network").sum(axis=1, keepdims=True)
         # An import's energy is paid in its step, and all its other charges at its horizon node.
-        costs[paths.imports] = view("import_price", BUYS) * view("imported", BUYS) * paths.discounted_hours
-        costs[self.imports] = self._paid("imports")[:, :regions] - costs[paths.imports].sum(axis=(2, 3, 4))
+        for_energy = view("import_price", BUYS) * view("imported", BUYS) * paths.discounted_hours
+        costs[paths.imports] = for_energy
+        costs[self.imports] = self._paid("imports")[:, :regions] - for_energy.sum(axis=(2, 3, 4))
 
         by_products = Edges.joined(paths.by_products)
         if len(by_products.tail):

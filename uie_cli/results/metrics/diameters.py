@@ -27,14 +27,17 @@ def of_links(result: xr.Dataset, name: str, network: str) -> NDArray:
     return view(name, "asset place year")[asset, first_link:]
 
 
-def diameters(result: xr.Dataset, network: str, variable: str = "built") -> tuple[NDArray, NDArray]:
+def diameters(
+    result: xr.Dataset, network: str, variable: str = "built", shares: NDArray | None = None
+) -> tuple[NDArray, NDArray]:
     """Return the least nominal diameter (DN) that carries each link's load, and its cost per km, over (link, year).
 
     `variable` is `built` for what is added in each year, or `capacity` for all that stands.
     Where no listed diameter carries the load, the DN is 0 and the cost is NaN.
+    `shares` are the network's `diversity_shares`, if the caller has them.
     """
     pipes = result.sel(network=network)
-    load = design_loads(result, network, variable)
+    load = design_loads(result, network, variable, shares)
     is_listed = pipes["pipe_capacity"].values > 0
     chosen = np.searchsorted(pipes["pipe_capacity"].values[is_listed], load * (1 - OVERLOAD_TOLERANCE))
     sizes = np.append(result["diameter"].values[is_listed], 0)[chosen]
@@ -42,17 +45,26 @@ def diameters(result: xr.Dataset, network: str, variable: str = "built") -> tupl
     return np.where(load > 0, sizes, 0), np.where(load > 0, costs, 0)
 
 
-def design_loads(result: xr.Dataset, network: str, variable: str) -> NDArray:
-    """Return what a pipe must carry for each link's `built` or `capacity`, over (link, year).
+def design_loads(result: xr.Dataset, network: str, variable: str, shares: NDArray | None = None) -> NDArray:
+    """Return what a pipe must carry for each link's `built` or `capacity`, over (link, year)."""
+    if shares is None:
+        shares = diversity_shares(View(result), network)
+    return of_links(result, variable, network) * shares[:, None]
+
+
+def diversity_shares(view: View, network: str, exchange: NDArray | None = None) -> NDArray:
+    """Return the share of each link's size that its pipe must carry. `exchange` is the `network_exchange`, if known.
 
     That is its size after diversity, and at least the peak of the largest building that it serves in any year.
     With the network's diversity d, a pipe that serves n buildings needs d + (1 - d) / n of the sum of their peaks.
     """
-    size = of_links(result, variable, network)
+    result = view.result
+    capacity = of_links(result, "capacity", network)
     diversity = result["diversity"].sel(network=network).item()
     if diversity == 1:
-        return size
-    view = View(result)
+        return np.ones(len(capacity))
+    if exchange is None:
+        exchange = network_exchange(view)
     position = view.position("network", [network])[0]
     starts = view.pointer("link_from", "link", "region")
     ends = view.pointer("link_to", "link", "region")
@@ -62,7 +74,7 @@ def design_loads(result: xr.Dataset, network: str, variable: str) -> NDArray:
     sent = np.concatenate([view("sent_forward", LINKS)[position], view("sent_back", LINKS)[position]])
     energy, _ = view.yearly(sent.sum(axis=-1))
     peak = sent.max(axis=(2, 3))
-    peak_taken = network_exchange(view)[position].max(axis=(2, 3)).clip(min=0)
+    peak_taken = exchange[position].max(axis=(2, 3)).clip(min=0)
 
     factor = np.ones(peak.shape)
     needed = np.zeros(peak.shape)
@@ -74,36 +86,39 @@ def design_loads(result: xr.Dataset, network: str, variable: str) -> NDArray:
         largest_user = _largest_beyond(Edges(tail, head, peak[:, year]), peak_taken[:, year])
         needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest_user)
 
-    by_direction = (2, *size.shape)
+    by_direction = (2, *capacity.shape)
     least_share = factor.reshape(by_direction).min(axis=(0, 2))
-    needed_share = ratio(needed.reshape(by_direction), of_links(result, "capacity", network)).max(axis=(0, 2))
-    return size * np.maximum(least_share, needed_share.clip(max=1))[:, None]
+    needed_share = ratio(needed.reshape(by_direction), capacity).max(axis=(0, 2))
+    return np.maximum(least_share, needed_share.clip(max=1))
 
 
 def _users_beyond(flows: Edges, is_user: NDArray) -> NDArray:
     """Return how many regions each flow serves. Where streets join, each counts by its share of the inflow."""
     inflow = flows.reversed().outflows(len(is_user))
     shares = flows.weighted(ratio(1, inflow)[flows.head])
-    return shares.weight * propagated(shares, is_user)[flows.head]
+    return shares.weight * propagated(shares.where(shares.weight > 0), is_user)[flows.head]
 
 
 def _largest_beyond(peaks: Edges, peak_taken: NDArray) -> NDArray:
     """Return the highest peak of one region that each flow serves, as far as that passes through it."""
     largest = peak_taken.copy()
-    while True:
-        through = np.minimum(peaks.weight, largest[peaks.head])
-        if (through <= largest[peaks.tail]).all():
-            return through
-        np.maximum.at(largest, peaks.tail, through)
+    in_use = peaks.where(peaks.weight > 0)
+    has_risen = np.ones(len(largest), dtype=bool)
+    while has_risen.any():
+        arcs = in_use.where(has_risen[in_use.head])
+        before = largest.copy()
+        np.maximum.at(largest, arcs.tail, np.minimum(arcs.weight, largest[arcs.head]))
+        has_risen = largest > before
+    return np.minimum(peaks.weight, largest[peaks.head])
 
 
-def pipe_costs(result: xr.Dataset, network: str) -> dict[str, float]:
+def pipe_costs(result: xr.Dataset, network: str, shares: NDArray | None = None) -> dict[str, float]:
     """Return the investment in a network's new pipes, by the model's straight line and by their real diameters."""
     built = of_links(result, "built", network)
     length = of_links(result, "length", network)
     fixed_per_km = of_links(result, "install_cost", network) * (built > 0)
     linear_per_km = of_links(result, "capex", network) * built + fixed_per_km
-    _, listed_per_km = diameters(result, network)
+    _, listed_per_km = diameters(result, network, "built", shares)
     real_per_km = listed_per_km * result["link_cost_factor"].sel(network=network).values[:, None]
     return {
         "linear_investment": float((linear_per_km * length).sum()),

@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.results.finance.cash_flow import present_value
-from uie_cli.results.metrics.energy_graph import Edges, propagated, ratio
+from uie_cli.results.metrics.energy_graph import NODE_TYPE, Edges, propagated, ratio
 from uie_cli.results.reading.flows import (
     BUYS,
     NODES,
@@ -48,8 +48,9 @@ def sources(view: View, network: str) -> NDArray[np.bool_]:
     """
     carriers = view("carrier", "carrier")
     is_piped = carriers == view.result["network_carrier"].sel(network=network).item()
-    auxiliary = view.get("auxiliary", f"process {NODES}", 0)[:, is_piped]
-    draws_on_network = auxiliary.max(axis=(1, 2, 3, 4, 5)) >= LEAST_SOURCE
+    auxiliary = view.get("auxiliary", f"process {NODES}", 0)
+    largest = np.broadcast_to(unrepeated(auxiliary).max(axis=(2, 3, 4, 5)), auxiliary.shape[:2])
+    draws_on_network = largest[:, is_piped].max(axis=1) >= LEAST_SOURCE
     is_fuel = view("process_input", "process")[:, None] == carriers
     return np.where(draws_on_network[:, None], is_piped, is_fuel)
 
@@ -73,7 +74,8 @@ class HeatPaths:
 
     The nodes are `pools` (the balance of a carrier in a region), `imports`, `processes`, `stores` and `networks`.
     Each of these is an array of node numbers over (thing, region, year, season, hour), with the length 1 along a
-    dimension that one node spans. `count` is the number of all nodes.
+    dimension that one node spans. `count` is the number of all nodes. In a town most nodes carry nothing, and all those
+    share the number 0, which has no edge.
 
     A `main` edge carries the origin of its energy on. A `side` edge, such as a pump's power, only carries cost.
     An edge in `by_products` is an output that its process does not run for, such as the power of a CHP plant.
@@ -88,16 +90,17 @@ class HeatPaths:
         worth = np.array([present_value(result, unit) for unit in np.eye(result.sizes["year"])])
         self.hours = (view("repeats", "year season") * view("step_hours"))[..., None]
         self.discounted_hours = worth[:, None, None] * self.hours
+        self.exchange = network_exchange(view)
         self.served = (view("demand", NODES) - view("unserved", NODES)).clip(min=0)
         self.sold = by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
 
         self.count = 0
         regions, years, *steps = self.served.shape[1:]
-        self.pools = self.new_nodes(self.served.shape)
-        self.imports = self.new_nodes(view("imported", BUYS).shape)
-        self.processes = self.new_nodes(view("output", PROCESSES).shape)
-        self.stores = self.new_nodes((result.sizes["store"], regions, years, 1, 1))
-        self.networks = self.new_nodes((result.sizes["network"], 1, years, *steps))
+        self.pools = self._new_nodes(self.served.shape)
+        self.imports = self._new_nodes(view("imported", BUYS).shape)
+        self.processes = self._new_nodes(view("output", PROCESSES).shape)
+        self.stores = self._new_nodes((result.sizes["store"], regions, years, 1, 1))
+        self.networks = self._new_nodes((result.sizes["network"], 1, years, *steps))
 
         self.main: list[Edges] = []
         self.side: list[Edges] = []
@@ -107,12 +110,33 @@ class HeatPaths:
         self._add_processes(sources(view, network))
         self._add_stores()
         self._add_networks()
+        self._merge_unused_nodes()
 
-    def new_nodes(self, shape: tuple[int, ...]) -> NDArray:
+    def _new_nodes(self, shape: tuple[int, ...]) -> NDArray:
         """Add nodes to the graph, and return their numbers in this shape."""
         first = self.count
         self.count += math.prod(shape)
-        return np.arange(first, self.count).reshape(shape)
+        return np.arange(first, self.count, dtype=NODE_TYPE).reshape(shape)
+
+    def _merge_unused_nodes(self) -> None:
+        """Number the nodes that carry energy from 1, and give all others the number 0."""
+        is_used = np.zeros(self.count, dtype=bool)
+        for edges in (*self.main, *self.side, *self.by_products):
+            is_used[edges.tail] = True
+            is_used[edges.head] = True
+        is_used[self.pools[(self.served != 0) | (self.sold != 0)]] = True
+        is_used[self.stores] = True
+        is_used[self.networks] = True
+        numbers = is_used.cumsum(dtype=NODE_TYPE) * is_used
+        self.count = int(is_used.sum()) + 1
+        self.pools = numbers[self.pools]
+        self.imports = numbers[self.imports]
+        self.processes = numbers[self.processes]
+        self.stores = numbers[self.stores]
+        self.networks = numbers[self.networks]
+        self.main = [edges.renumbered(numbers) for edges in self.main]
+        self.side = [edges.renumbered(numbers) for edges in self.side]
+        self.by_products = [edges.renumbered(numbers) for edges in self.by_products]
 
     @cached_property
     def from_network(self) -> NDArray:
@@ -121,7 +145,7 @@ class HeatPaths:
 
     def network_heat(self) -> NDArray:
         """Return the demand that is served by way of the network in a year, over (region, year)."""
-        return self.yearly(self.served * self.from_network[self.pools])
+        return self._served_with(self.from_network)
 
     def delivered(self) -> NDArray:
         """Return the network's own energy in a year's demand, without what heat pumps add, over (region, year)."""
@@ -133,7 +157,12 @@ class HeatPaths:
         passed_on[self.processes] = ratio(inflow, outflow)[self.processes].clip(max=1)
         has_heat_pumps = (passed_on[self.from_network > 0] < 1).any()
         shares = self._traced(passed_on) if has_heat_pumps else self.from_network
-        return self.yearly(self.served * shares[self.pools])
+        return self._served_with(shares)
+
+    def _served_with(self, shares: NDArray) -> NDArray:
+        """Return a year's demand for heat, of which each node's counts with its share, over (region, year)."""
+        power = self.served[self.is_heat] * shares[self.pools[self.is_heat]]
+        return (power * self.hours).sum(axis=(0, 3, 4))
 
     def yearly(self, power: NDArray) -> NDArray:
         """Add up the heat carriers of a power over (carrier, region, *steps) to a year's energy by region and year."""
@@ -161,21 +190,33 @@ class HeatPaths:
         """
         view = self.view
         dims = f"process {NODES}"
-        given = view("efficiency", dims) * per_rated(view, on_piece(view, "output", "process carrier"))
+        efficiency = view("efficiency", dims)
         fuel = fuel_use(view)
+        # Without part-load curves, all outputs of a process follow its fuel.
+        intake = np.broadcast_to(fuel[:, None], efficiency.shape)
+        if view.has("is_curved"):
+            intake = per_rated(view, on_piece(view, "output", "process carrier"))
         output = view("output", PROCESSES)
         auxiliary = view.get("auxiliary", dims, 0)
         is_fuel = view("process_input", "process")[:, None] == view("carrier", "carrier")
         for process, nodes in enumerate(self.processes):
-            is_product = self._products(given[process].any(axis=(1, 2, 3, 4)))
-            for carrier, pools in enumerate(self.pools):
-                taken = auxiliary[process, carrier] * output[process]
-                if is_fuel[process, carrier]:
-                    taken = taken + fuel[process]
-                inputs = self.main if is_source[process, carrier] else self.side
-                inputs.append(self._edges(pools, nodes, taken))
+            given = {
+                carrier: efficiency[process, carrier] * intake[process, carrier]
+                for carrier in range(len(self.pools))
+                if _is_ever(efficiency[process, carrier])
+            }
+            is_given = np.array([carrier in given and given[carrier].any() for carrier in range(len(self.pools))])
+            is_product = self._products(is_given)
+            for carrier, power in given.items():
                 outputs = self.main if is_product[carrier] else self.by_products
-                outputs.append(self._edges(nodes, pools, given[process, carrier]))
+                outputs.append(self._edges(nodes, self.pools[carrier], power))
+            for carrier, pools in enumerate(self.pools):
+                taken = [fuel[process]] if is_fuel[process, carrier] else []
+                if _is_ever(auxiliary[process, carrier]):
+                    taken.append(auxiliary[process, carrier] * output[process])
+                if taken:
+                    inputs = self.main if is_source[process, carrier] else self.side
+                    inputs.append(self._edges(pools, nodes, np.sum(taken, axis=0)))
 
     def _products(self, is_given: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Return which outputs a process runs for: its heat, or else what has no market, such as steam, or else all."""
@@ -195,7 +236,7 @@ class HeatPaths:
     def _add_networks(self) -> None:
         """Join each network to the pools of the regions that feed it or take from it."""
         carriers = self.view.pointer("network_carrier", "network", "carrier")
-        for network, taken in enumerate(network_exchange(self.view)):
+        for network, taken in enumerate(self.exchange):
             nodes = self.networks[network]
             pools = self.pools[carriers[network]]
             # All that leaves the network in question is its heat, wherever that came from.
@@ -212,3 +253,25 @@ class HeatPaths:
         driven = self.view.get("driving", STORES, 0) * self.discounted_hours
         used[self.stores] = driven.sum(axis=(3, 4), keepdims=True)
         return heat, used
+
+
+class Traces(dict[str, HeatPaths]):
+    """The paths of one design by the name of the network. Each is traced when it is first asked for."""
+
+    def __init__(self, result: xr.Dataset) -> None:
+        super().__init__()
+        self.result = result
+
+    def __missing__(self, network: str) -> HeatPaths:
+        self[network] = HeatPaths(self.result, network)
+        return self[network]
+
+
+def unrepeated(values: NDArray) -> NDArray:
+    """Return an array with the length 1 along each axis on which it is only broadcast."""
+    return values[tuple(slice(None) if stride else slice(1) for stride in values.strides)]
+
+
+def _is_ever(values: NDArray) -> bool:
+    """Tell whether any of the values is not 0."""
+    return bool(unrepeated(values).any())

@@ -8,18 +8,19 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.results.finance.heat_costs import NO_HEAT, heat_costs
-from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links, pipe_costs
-from uie_cli.results.metrics.heat_paths import HeatPaths, heat_carriers, network_exchange
+from uie_cli.results.metrics.diameters import diameters, diversity_shares, has_pipes, of_links, pipe_costs
+from uie_cli.results.metrics.heat_paths import HeatPaths, Traces, heat_carriers, network_exchange
 from uie_cli.results.metrics.totals import finite
 from uie_cli.results.reading.flows import NODES
 from uie_cli.results.reading.view import View
 
 
-def heat_plans(result: xr.Dataset) -> dict[str, dict[str, Any]]:
+def heat_plans(result: xr.Dataset, traces: Traces | None = None) -> dict[str, dict[str, Any]]:
     """Return each network's figures in the last model year. The costs of heat are over the whole horizon."""
     names = [name for name in result["network"].values if uses(result).map or has_pipes(result, name)]
+    traces = Traces(result) if traces is None else traces
     with np.errstate(all="ignore"):
-        return {name: _plan(result, name) for name in names}
+        return {name: _plan(result, name, traces[name]) for name in names}
 
 
 def served_carriers(result: xr.Dataset, network: str) -> list[str]:
@@ -36,13 +37,12 @@ def is_connected(result: xr.Dataset, network: str) -> NDArray[np.bool_]:
     return network_exchange(view)[position].any(axis=(2, 3))
 
 
-def _plan(result: xr.Dataset, network: str) -> dict[str, Any]:
+def _plan(result: xr.Dataset, network: str, paths: HeatPaths) -> dict[str, Any]:
     """Return one network's figures by their keys in the JSON. Lengths are in km, and energy is that of a year."""
-    paths = HeatPaths(result, network)
     demand = paths.yearly(paths.served)[:, -1]
     network_heat = paths.network_heat()[:, -1]
     delivered = paths.delivered()[:, -1].sum()
-    taken = (network_exchange(paths.view)[paths.network] * paths.hours)[:, -1]
+    taken = (paths.exchange[paths.network] * paths.hours)[:, -1]
     fed = (-taken).clip(min=0).sum()
     lost = 0.0 - taken.sum()
     stands = of_links(result, "capacity", network)[:, -1] > 0
@@ -63,9 +63,10 @@ def _plan(result: xr.Dataset, network: str) -> dict[str, Any]:
         "other_heat_cost": finite(other_cost),
     }
     if has_pipes(result, network):
-        sizes_by_year, _ = diameters(result, network, "capacity")
+        shares = diversity_shares(paths.view, network, paths.exchange)
+        sizes_by_year, _ = diameters(result, network, "capacity", shares)
         sizes = sizes_by_year[:, -1]
         plan["length_by_diameter"] = {str(size): length[sizes == size].sum() for size in np.unique(sizes[sizes > 0])}
         plan["length_without_diameter"] = length[sizes == 0].sum()
-        plan |= {name: finite(cost) for name, cost in pipe_costs(result, network).items()}
+        plan |= {name: finite(cost) for name, cost in pipe_costs(result, network, shares).items()}
     return plan

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 import xarray as xr
 from numpy.typing import NDArray
 
@@ -19,6 +20,8 @@ WHERE = f"region {STEPS}"
 """The dimensions that name one step in one region."""
 NEGLIGIBLE_FLOW = 1e-4
 """A flow below this share of a large one does not count towards the typical flow."""
+MANY_ROWS = 100
+"""More rows than this, such as the links of a town, are added up by a matrix and not one by one."""
 
 
 class View:
@@ -29,6 +32,7 @@ class View:
 
     def __init__(self, result: xr.Dataset) -> None:
         self.result = result
+        self._pointers: dict[tuple[str, str, str], NDArray[np.intp]] = {}
 
     def __call__(self, name: str, dims: str = "") -> NDArray:
         """Return a variable over exactly these dimensions, repeated along those that it lacks.
@@ -81,8 +85,10 @@ class View:
 
     def position(self, dim: str, names: Any) -> NDArray[np.intp]:
         """Return the position of each of these labels on a dimension."""
-        index = {label: k for k, label in enumerate(self(dim, dim))}
-        return np.array([index[name] for name in names], dtype=np.intp)
+        labels = self(dim, dim).tolist()
+        index = dict(zip(labels, range(len(labels)), strict=True))
+        wanted = names.tolist() if isinstance(names, np.ndarray) else names
+        return np.array([index[name] for name in wanted], dtype=np.intp)
 
     def pointer(self, name: str, dim: str, target: str) -> NDArray[np.intp]:
         """Return the position on `target` of the name that each label of `dim` has in the variable `name`.
@@ -90,11 +96,17 @@ class View:
         For example, `pointer("link_from", "link", "region")` gives the position of each link's first region, and
         `pointer("store", "store", "asset")` that of each store among the assets.
         """
-        return self.position(target, self(name, dim))
+        if (name, dim, target) not in self._pointers:
+            self._pointers[name, dim, target] = self.position(target, self(name, dim))
+        return self._pointers[name, dim, target].copy()
 
     def add_up(self, values: NDArray, groups: NDArray[np.intp], dim: str) -> NDArray:
         """Add up along the first axis into the labels of `dim`. `groups` has the position that each row goes to."""
         total = np.zeros((self.result.sizes[dim], *values.shape[1:]))
+        if len(groups) > MANY_ROWS:
+            rows = np.arange(len(groups))
+            sums = sp.csr_array((np.ones(len(rows)), (groups, rows)), shape=(len(total), len(rows)))
+            return (sums @ values.reshape(len(rows), -1)).reshape(total.shape)
         for group, part in zip(groups, values, strict=True):
             total[group] += part
         return total
