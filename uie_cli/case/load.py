@@ -19,8 +19,10 @@ from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
+from uie_cli.case.checks.zones import check_plan_rules
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.doing_nothing import DoingNothing, doing_nothing, unconnected_regions
+from uie_cli.case.derived.followers import with_zones
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import in_first_levels
@@ -109,6 +111,8 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     inputs = _first_inputs(case, values, grid)
     if case.time.load_levels:
         case = _with_levels_as_seasons(case, inputs)
+    is_variant = changes.variant is not None or changes.reference or bool(changes.settings)
+    check_plan_rules(case, inputs, places, document, is_variant=is_variant)
     _check_inputs(case, inputs, document)
     warn_of_slips(case, values, document)
 
@@ -170,6 +174,8 @@ def _check_inputs(case: Case, inputs: xr.Dataset, document: Document) -> None:
 def _first_inputs(case: Case, values: dict[Key, Array], grid: Grid) -> xr.Dataset:
     """Return a case's inputs. If it asks for load levels, they are in those that a solve starts with."""
     inputs = build_inputs(case, values, grid)
+    if not isinstance(case, DoingNothing):  # It has no choice to make.
+        inputs = with_zones(inputs, grid.places)
     return in_first_levels(inputs) if case.time.load_levels else inputs
 
 

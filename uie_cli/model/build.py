@@ -10,15 +10,18 @@ from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity.catalogues import add_catalogues
 from uie_cli.model.capacity.choices import add_choices
 from uie_cli.model.capacity.outages import add_unit_counts
+from uie_cli.model.capacity.pace import add_pace
 from uie_cli.model.capacity.presence import add_presence
 from uie_cli.model.capacity.space import add_space
 from uie_cli.model.capacity.vintages import add_capacity
+from uie_cli.model.capacity.zones import add_zones
 from uie_cli.model.core.expressions import Product
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.semantics import v1_semantics
 from uie_cli.model.core.system import System
 from uie_cli.model.cuts.fixed_charges import add_fixed_charge_cuts
 from uie_cli.model.cuts.one_way import add_one_way_cuts
+from uie_cli.model.economics.mains import add_mains, tie_imports_to_mains
 from uie_cli.model.economics.premiums import add_premiums
 from uie_cli.model.economics.risk import add_risk
 from uie_cli.model.economics.subsidies import add_subsidies
@@ -58,6 +61,8 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_unit_counts(system)
     add_catalogues(system)
     add_choices(system)
+    add_zones(system)
+    add_pace(system)
     add_space(system)
 
     # How it runs, and what is paid for that. Every flow must be added before the balance.
@@ -65,6 +70,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_storage(system)
     add_networks(system)
     add_trade(system)
+    add_mains(system)
     add_tariffs(system)
     add_subsidies(system)
     nodes = add_balance(system)
@@ -78,6 +84,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_own_charging(system, nodes)
     add_one_way_cuts(system, nodes)
     add_fixed_charge_cuts(system, nodes)
+    tie_imports_to_mains(system, nodes)
     add_limits(system)
     add_groups(system)
     risk = add_risk(system)

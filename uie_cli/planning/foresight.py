@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import TOTAL_LIMITS, horizon_share
@@ -115,13 +116,17 @@ def _first_model_years(inputs: xr.Dataset, count: int) -> xr.Dataset:
 
 
 def _decided_before(result: xr.Dataset, year: int, window: xr.Dataset) -> xr.Dataset:
-    """Return what was built, closed and left in the stores before `year`, and the connections used by then.
+    """Return what was built, closed, given up and left in the stores before `year`, and the connections used by then.
 
     The design spans the model years of the inputs `window`. It is NaN, and so free, from `year` on.
     """
     design = design_of(result).drop_vars("gate")
     if has(result, "stored_at_end"):
         design = design.assign(stored_at_end=result["stored_at_end"])
+    if uses(result).mains:
+        # Only what was given up is held. A main whose upkeep starts beyond the years in view was not decided on.
+        was_decided = (result["main_upkeep"] > 0).any([dim for dim in result["main_upkeep"].dims if dim != "imports"])
+        design = design.assign(main_kept=result["main_kept"].where((result["main_kept"] == 0) & was_decided))
     design = design.reindex(year=window["year"]).where(window["year"] < year)
     is_connected = (result["peak"].sel(year=slice(year - 1)) > 0).any("year")
     return design.assign(gate=xr.where(is_connected, 1.0, math.nan))

@@ -21,8 +21,11 @@ FIXES = {
     "whole_units": "Give a multiple of the asset's unit_size, or at most max_units of its sizes.",
     "retirement": "Change the design, or the asset's retire_early or replaces.",
     "space": "Build less, or give the region more space.",
+    "zones": "Give the buildings of each area one kind of supply, or write 'decide_by: building'.",
+    "pace": "Spread the network over more years, or raise its max_trench or max_connections.",
 }
 """What a user can do about a design that fails each check of the audit."""
+LIMITS_ON_BUILDING = {"max_build", "group_max_build", "max_trench", "max_connections"}
 
 
 def is_yaml(file: Path) -> bool:
@@ -103,7 +106,7 @@ def as_standing(inputs: xr.Dataset) -> xr.Dataset:
     """Return inputs of one model year without the rules on when and how fast to build, since the plant stands."""
     if inputs.sizes["year"] > 1:
         return inputs
-    unlimited = {name: xr.full_like(inputs[name], np.inf) for name in {"max_build", "group_max_build"} & set(inputs)}
+    unlimited = {name: xr.full_like(inputs[name], np.inf) for name in LIMITS_ON_BUILDING & set(inputs)}
     return inputs.assign(unlimited).assign(lead_time=xr.zeros_like(inputs["lead_time"]))
 
 

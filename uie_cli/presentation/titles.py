@@ -33,6 +33,7 @@ COST_TITLES = {
     "salvage": "Salvage value",
     "renewal": "Renewals",
     "tax": "Tax",
+    "mains": "Upkeep of mains",
 }
 
 

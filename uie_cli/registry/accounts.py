@@ -11,12 +11,13 @@ TOTALS = tuple(TOTAL_UNITS)
 
 COST_KINDS = (
     "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
-    "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax",
+    "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax", "mains",
 )  # fmt: skip
 """The labels of the dimension `kind`, by which `costs` is split."""
 PAYMENT_KINDS = (
     "capital", "installation", "fixed_om", "variable_om", "starts", "imports", "peak_charges", "exports", "lost_load",
     "annual", "connections", "carbon", "bonus", "salvage", "renewal", "tax",
     "subsidy", "borrowed", "annuity", "demand_charges", "standing_charges", "credits", "sales", "tax_on_sales",
+    "mains",
 )  # fmt: skip
 """The kinds of payment in the ledger. Stored ledgers hold positions in this list, so a new kind goes at its end."""

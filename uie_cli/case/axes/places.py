@@ -1,6 +1,6 @@
 """What a map says of the regions and links that were made from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 JUNCTIONS = "junctions"
 
@@ -15,6 +15,8 @@ class Places:
     """The coordinate system of the buildings' file, if it has one."""
     facts: list[str]
     """What was made, in sentences."""
+    street_networks: list[str] = field(default_factory=list, kw_only=True)
+    """The networks that have `links: streets`."""
 
     @property
     def buildings_and_sites(self) -> list[str]:

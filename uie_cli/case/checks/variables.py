@@ -260,7 +260,7 @@ def _of_a_site(asset: AnyAsset, *, is_chosen: bool, may_close: bool) -> int:
     """
     has_physics = isinstance(asset, Network) and (asset.physics in ("ac", "dc") or _is_set(asset.fixed_loss))
     count = 2  # what is built, and the capacity
-    if _is_set(asset.install_cost):
+    if _is_set(asset.install_cost) or getattr(asset, "max_trench", None) is not None:
         count += 1  # whether anything is built
     if is_chosen or has_physics or _is_set(asset.annual_cost) or asset.outage_rate:
         count += 1  # whether anything stands
@@ -279,11 +279,34 @@ def _of_a_site(asset: AnyAsset, *, is_chosen: bool, may_close: bool) -> int:
     return count
 
 
+def _counted_supplies(case: Case) -> set[str]:
+    """Return the technologies that take the carrier of a network with `max_connections`, and so need a switch."""
+    carriers = {network.carrier for network in case.networks.values() if network.max_connections is not None}
+    return {
+        name
+        for name, plant in case.technologies.items()
+        if any(carriers & {mode.input, *(mode.auxiliary or ())} for mode in modes_of("", plant).values())
+    }
+
+
+def _for_a_heat_plan(case: Case) -> int:
+    """Return a model year's variables for zones, pace and mains, as if each building had its own area and street."""
+    count = sum(places_of(case, entry) for entry in case.imports.values() if _is_set(entry.main_upkeep))
+    limited_networks = sum(network.max_connections is not None for network in case.networks.values())
+    count += limited_networks * sum(places_of(case, case.technologies[name]) for name in _counted_supplies(case))
+    if getattr(case.map, "decide_by", "building") != "building":
+        supplies = {name for group in case.groups.values() if group.choose == 1 for name in group.members}
+        count += sum(places_of(case, asset) for (_, name), asset in case.assets().items() if name in supplies)
+    return count
+
+
 def _per_year(case: Case) -> int:
     """Return the variables that a model year has once: capacities, connections and peaks."""
     replaced = {name for asset in case.assets().values() for name in asset.replaces}
     chosen = {name for group in case.groups.values() if group.choose is not None for name in group.members}
+    chosen |= _counted_supplies(case)
     count = 1  # one that is fixed at 0
+    count += _for_a_heat_plan(case)
     for (_, name), asset in case.assets().items():
         site = _of_a_site(asset, is_chosen=name in chosen, may_close=asset.retire_early or name in replaced)
         count += _count_sizes(asset) * places_of(case, asset) * site

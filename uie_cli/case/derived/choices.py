@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.connections import counted_connections
 from uie_cli.case.derived.headroom import MARGIN, assumed_power, district_peak
 from uie_cli.case.features import uses
 from uie_cli.case.schema import ASSET_SECTIONS, Case
@@ -55,7 +56,8 @@ def assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
 def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
     """Return, by asset and place, whether `assumed_limit` stands in for a `max_capacity`.
 
-    The model needs a limit wherever it switches an asset on or off: in a choice, and for a link's fixed loss.
+    The model needs a limit wherever it switches an asset on or off: in a choice, for a link's fixed loss, and to count
+    connections.
     """
     features = uses(inputs)
     is_unlimited = inputs["allowed"] & inputs["buildable"] & np.isinf(inputs["max_capacity"])
@@ -64,13 +66,16 @@ def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
         switched = switched | (inputs["group_has_asset"] & is_contested(inputs)).any("group")
     if features.fixed_losses:
         switched = switched | (inputs["fixed_loss"] > 0).any(set(inputs["fixed_loss"].dims) - {"asset"})
+    if features.max_connections:
+        switched = switched | is_counted_connection(inputs)
     return (switched & is_unlimited).any(set(is_unlimited.dims) - {"asset", "place"})
 
 
 def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
     """Return each asset's largest capacity, with an assumed limit where a switch needs one and the case has none."""
     most = inputs["max_capacity"].where(inputs["buildable"], inputs["existing"])
-    if uses(inputs).choices or uses(inputs).fixed_losses:
+    features = uses(inputs)
+    if features.choices or features.fixed_losses or features.max_connections:
         is_assumed = has_assumed_limit(inputs) & np.isinf(most)
         most = most.where(~is_assumed, assumed_limit(inputs))
     return most
@@ -79,3 +84,9 @@ def most_capacity(inputs: xr.Dataset) -> xr.DataArray:
 def is_contested(inputs: xr.Dataset) -> xr.DataArray:
     """Return, by group and place, whether more members are allowed there than may be chosen."""
     return (inputs["group_has_asset"] & inputs["allowed"]).sum("asset") > inputs["group_choose"]
+
+
+def is_counted_connection(inputs: xr.Dataset) -> xr.DataArray:
+    """Return, by asset and place, whether a plant counts against some network's `max_connections`."""
+    in_regions = counted_connections(inputs).any(axis=0)
+    return xr.DataArray(np.pad(in_regions, [(0, 0), (0, inputs.sizes["link"])]), dims=("asset", "place"))

@@ -19,6 +19,7 @@ MOST_FILES = 50
 DO_NOTHING = "do_nothing"
 EXEMPTING = {section: {"max_build", "min_capacity"} for section in ASSET_SECTIONS} | {"imports": {"regions"}}
 """The keys with which the variant `do_nothing` says for itself what is built or connected."""
+PACE = ("max_trench", "max_connections")
 NOT_THERE = "is not there to remove"
 NOT_INHERITED = ("name", "expect", "extends")
 REPLACED_WHOLE = (("time", "years"), ("time", "seasons"), ("reference", "saving"))
@@ -170,7 +171,7 @@ def _remove_new_assets(document: Document) -> None:
     for section in ASSET_SECTIONS:
         for name, entry in document.entries(section):
             exists = entry.get("existing") or "file" in entry  # the lines of a feeder's file all exist
-            kept = entry.without("min_capacity", "max_build", "replaces", "retire_early")
+            kept = entry.without("min_capacity", "max_build", "replaces", "retire_early", *PACE)
             document.put((section, name), kept if exists else REMOVE, document.mark((section, name)))
 
 

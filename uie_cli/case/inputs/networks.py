@@ -26,6 +26,8 @@ def add_networks(builder: Builder) -> None:
     builder.add("link_to", [link.end for link in builder.links.values()])
     builder.copy("network_efficiency", "efficiency")
     builder.copy("loss_per_km")
+    builder.copy_if_used("max_trench")
+    builder.copy_if_used("max_connections")
     physics = {network.physics for network in networks}
     if physics <= {"transport"}:
         return

@@ -15,6 +15,7 @@ def add_trade(builder: Builder) -> None:
     builder.copy("import_primary_energy", "primary_energy")
     builder.copy("peak_price")
     builder.copy_if_used("connection_cost")
+    builder.copy_if_used("main_upkeep")
     builder.copy_if_used("import_carbon_price", "carbon_price")
     builder.copy_if_used("import_max_energy", "max_energy")
     builder.add("gates", [np.inf if entry.gates is None else entry.gates for entry in builder.case.imports.values()])

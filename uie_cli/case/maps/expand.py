@@ -65,6 +65,7 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
             if "regions" not in entry:
                 _put(document, (section, name, "regions"), town.buildings_and_sites)
     street_layers = {"streets": town.streets.attributes} if town.streets else {}
+    places.street_networks.extend(name for name, net in document.entries("networks") if net.get("links") == "streets")
     _write_links(document, converter, streets, street_layers)
     _write_existing(document, converter, places, streets, street_layers)
     document.raise_errors()

@@ -1,10 +1,11 @@
 """Networks, and the links and buses that they are made of."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from uie_cli.case.schema.base import TIMELY, Section, key, needed
+from uie_cli.case.schema.base import TIMELY, YEARLY, Section, key, needed
 from uie_cli.case.schema.capacity import Asset, Existing
 from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
@@ -78,6 +79,12 @@ class Network(Asset):
         "With `links: streets`: each link's own, by an `attribute` of its street"
     )
     pipes: Pipes | None = key("For heat or cooling: sets `capex`, `install_cost`, the losses and `max_capacity`")
+    max_trench: Annotated[Any, Quantity("km per year", YEARLY, least=0, absent=math.inf)] = key(
+        "The most length of links on which anything is built, per calendar year"
+    )
+    max_connections: Annotated[Any, Quantity("buildings per year", YEARLY, least=0, absent=math.inf)] = key(
+        "The most buildings that get a plant which draws on it, per calendar year"
+    )
     detour: Annotated[float, Quantity("factor", least=1)] = key("Length per straight line between positions", 1.0)
     existing: list[ExistingLink] = key("Capacity that stands at the start", [])
     efficiency: Annotated[Any, Quantity("share", TIMELY, above=0, most=1)] = key("Arrives of what is sent", 1.0)

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from uie_cli.case.schema.base import DESIGN, Regions, Section, key, needed
+from uie_cli.case.schema.base import DESIGN, YEARLY, Regions, Section, key, needed
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
 from uie_cli.case.schema.tariffs import Tariff
 
@@ -37,6 +37,9 @@ class Import(Trade):
     )
     connection_cost: Annotated[Any, Quantity("currency per year", DESIGN, least=0)] = key(
         "Paid in every year by each region that is connected, which is chosen once. Needs `max`", 0.0
+    )
+    main_upkeep: Annotated[Any, Quantity("currency per km and year", YEARLY, least=0)] = key(
+        "With a map: paid for each street until its last building gives the import up", 0.0
     )
     max_energy: MaxEnergy = key("The most that each region may buy in a calendar year")
     carbon_price: CarbonPrice = key("On its CO2, in place of that under `economics`")

@@ -15,6 +15,7 @@ from uie_cli.case.axes.grid import Grid
 from uie_cli.case.checks.ranges import check_ranges
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.supply import check_supply
+from uie_cli.case.derived.followers import zones_in
 from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.features import uses
 from uie_cli.case.inputs import build_inputs
@@ -160,7 +161,7 @@ def under(loaded: LoadedCase, draws: Draws, *, merge: bool) -> xr.Dataset:
     document.raise_errors()
 
     inputs = build_inputs(case, values, grid).assign_coords(scenario=np.arange(1, len(draws) + 1))
-    inputs = inputs.assign(_design_prices(loaded, draws)).assign_attrs(loaded.inputs.attrs)
+    inputs = inputs.assign(_design_prices(loaded, draws) | zones_in(loaded.inputs)).assign_attrs(loaded.inputs.attrs)
     _add_scenarios(inputs, blocks, draws, loaded.grid)
     if case.time.load_levels:
         inputs = in_first_levels(inputs)

@@ -17,7 +17,7 @@ CURRENCIES |= {"¥": "CNY", "RMB": "CNY", "YUAN": "CNY", "元": "CNY", "ZŁ": "P
 CENTS = ("ct", "c", "¢", "cent", "cents", "snt")
 OWN_CENTS = {"p": "GBP", "fen": "CNY", "rp": "CHF", "öre": "SEK"}
 """The hundredths that belong to one currency. The CENTS are those of whichever currency the case has."""
-PLAIN_WORDS = ("share", "factor", "out", "in", "stored", "regions", "unit", "start")
+PLAIN_WORDS = ("share", "factor", "out", "in", "stored", "regions", "buildings", "unit", "start")
 """Words in the schema's units that have no dimension."""
 OF_CO2 = re.compile(r"(?i)[_-]?CO2(-?eq?)?")
 """The label in a unit such as tCO2 or kg_CO2-eq, which changes no figure."""

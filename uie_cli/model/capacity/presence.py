@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.choices import is_contested
+from uie_cli.case.derived.choices import is_contested, is_counted_connection
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.catalogues import has_sibling
 from uie_cli.model.capacity.fixed_charges import add_fixed_charge, declare_charge
@@ -52,7 +52,7 @@ def add_presence(system: System) -> None:
 
 
 def _is_needed_by_a_rule(inputs: xr.Dataset, slots: Pairs) -> Flags:
-    """Return the slots for which outages, a grid's physics, a choice or a fixed loss must know whether they stand."""
+    """Return the slots for which outages, a grid's physics, a choice, a fixed loss or a pace needs a switch."""
     features = uses(inputs)
     is_needed = np.zeros(len(slots), dtype=bool)
     if features.outage_states:
@@ -64,6 +64,8 @@ def _is_needed_by_a_rule(inputs: xr.Dataset, slots: Pairs) -> Flags:
         is_needed |= slots.any((inputs["group_has_asset"] & is_contested(inputs)).any("group"))
     if features.fixed_losses:
         is_needed |= slots.any(inputs["fixed_loss"] > 0)
+    if features.max_connections:
+        is_needed |= slots.any(is_counted_connection(inputs))
     return is_needed
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.fixed_charges import add_fixed_charge, declare_charge
+from uie_cli.model.capacity.pace import has_max_trench
 from uie_cli.model.capacity.renewal import add_renewal, has_install_cost
 from uie_cli.model.capacity.retirement import add_retired, add_retirement
 from uie_cli.model.capacity.slots import in_life, may_retire
@@ -235,10 +236,11 @@ def _add_installations(
     built[v] <= least_room[v] * installed[v]
 
     `installed` is 0 or 1. `least_room` is the smallest `room` for new capacity of the years in which the vintage v
-    `works`. `cost_per_investment` only sets the branching priority.
+    `works`. `cost_per_investment` only sets the branching priority. A link under `max_trench` gets the switch even
+    without the cost.
     """
     inputs = system.inputs
-    sites = slots.subset("site", slots.any(has_install_cost(inputs)))
+    sites = slots.subset("site", slots.any(has_install_cost(inputs)) | has_max_trench(inputs, slots))
     if not len(sites):
         return
     least_room = room.where(works, np.inf).min("year").where(works.any("year"), 0)

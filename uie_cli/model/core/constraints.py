@@ -75,6 +75,11 @@ class Blame:
     """Whether the rule shares out something scarce, and so is named when it holds supply back."""
     is_last_resort: bool = False
     """Whether the rule is so general that it is named after all others."""
+    is_tried_alone: bool = False
+    """Whether the diagnosis drops the rule to see if all demand is then met. Its rows must have an upper bound alone.
+
+    That suits a rule on switches, which a linear relaxation would get round.
+    """
 
 
 @dataclass(frozen=True)

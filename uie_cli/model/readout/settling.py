@@ -6,6 +6,7 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.fixed_charges import settled_switch
 from uie_cli.model.core.system import System
+from uie_cli.model.economics.mains import settled_mains
 from uie_cli.model.economics.subsidies import settled_subsidies
 from uie_cli.model.economics.tariffs import settled_bills
 from uie_cli.model.readout.values import Arrays, sum_by_technology
@@ -30,6 +31,8 @@ def settle(system: System, values: Arrays) -> Arrays:
     if "peak" in values:
         imported = system.pairs_of("peak").take(values["imported"])
         values["peak"] = values["peak"].copy(data=imported.max(["season", "hour"], skipna=False).values)
+    if "main_kept" in values:
+        values["main_kept"] = settled_mains(system, values)
     if "metered" in values:
         values |= settled_bills(system, values)
     if "subsidised" in values:

@@ -54,6 +54,10 @@ def decisions(system: System, values: Arrays) -> Arrays:
     result["peak"] = result["imported"].reduce(np.max, ["season", "hour"], initial=0)
     result["gate"] = _gates(system, values, result)
     result["flow"] = _plant_flows(system, result)
+    if "main_kept" in values:
+        result["main_kept"] = system.pairs_of("main_kept").spread(values["main_kept"])
+    elif uses(inputs).mains:
+        result["main_kept"] = xr.DataArray(0.0, system.coords("imports", "street", "year"))
     if system.needs_renewal is not None:
         result["renewed"] = _renewed(system, values, system.needs_renewal)
     if "carried" in values:

@@ -61,6 +61,7 @@ def _transitions_at_fault(trials: Trials, problem: Problem) -> list[str]:
 
 def _relaxations(trials: Trials, problem: Problem) -> Iterator[tuple[Problem, str]]:
     """Yield the problem without one kind of rule after another, each with the sentence that blames that kind."""
+    yield from _without_plan_rules(trials, problem)
     design_integers = problem.integer & problem.design
     running_units = problem.integer & ~problem.design
     scarce_gates = design_integers & np.isinf(problem.priority)
@@ -77,6 +78,17 @@ def _relaxations(trials: Trials, problem: Problem) -> Iterator[tuple[Problem, st
     yield with_any_surplus, "A surplus that can go nowhere is the cause. Try 'dump: true' on its carrier."
     if len(problem.exclusive):
         yield problem.without_exclusions(), "The one-way rule, or 'follow', is the cause."
+
+
+def _without_plan_rules(trials: Trials, problem: Problem) -> Iterator[tuple[Problem, str]]:
+    """Yield the problem without each key whose rules are tried alone, and then without all of them."""
+    key_of = {name: blame.key for name, blame in trials.system.blames_of(Role.DESIGN).items() if blame.is_tried_alone}
+    keys = list(dict.fromkeys(key_of.values()))
+    for key in keys:
+        constraints = [name for name in key_of if key_of[name] == key]
+        yield trials.without_caps(problem, constraints), f"{key} is the cause: without it, all demand can be met."
+    if len(keys) > 1:
+        yield trials.without_caps(problem, key_of), f"{' and '.join(keys)} together are the cause."
 
 
 def priced_obstacles(trials: Trials, problem: Problem) -> list[str]:

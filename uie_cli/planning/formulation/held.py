@@ -134,7 +134,7 @@ class Holder:
         """Return the value of each design column, or NaN for one that the design leaves free."""
         system = self.matrix.model.system
         x = np.full(self.matrix.problem.size, np.nan)
-        decisions = {name: name for name in DECISIONS} | {"stored_at_end": "carried"}
+        decisions = {name: name for name in DECISIONS} | {"stored_at_end": "carried", "main_kept": "main_kept"}
         for name, decision in decisions.items():
             if not has(design, name) or decision not in system.decisions:
                 continue

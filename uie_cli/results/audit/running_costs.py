@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.audit.mains import paid_lengths
 from uie_cli.results.audit.payment import Calendar, Payment, design_price, paying, probabilities
 from uie_cli.results.audit.tariffs import tariff_payments
 from uie_cli.results.reading.design import SLOTS
@@ -97,12 +98,14 @@ def _under_tariffs(view: View, calendar: Calendar) -> Iterator[Payment]:
 
 
 def _for_standing(view: View, calendar: Calendar) -> Iterator[Payment]:
-    """Yield what is paid in each calendar year on capacities, peaks and connections."""
+    """Yield what is paid in each calendar year on mains, capacities, peaks and connections."""
     length = view("length", SLOTS)
     standing = view("capacity", SLOTS)
     connections = "imports region year"
     probability = probabilities(view)
+    mains = [Priced("mains", "main_upkeep", connections, paid_lengths(view))] if view.has("main_upkeep") else []
     for priced in (
+        *mains,
         Priced("fixed_om", "fixed_om", SLOTS, length * standing),
         Priced("annual", "annual_cost", SLOTS, length * paying(view, "annual_cost", standing)),
         Priced("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),

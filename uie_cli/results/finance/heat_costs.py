@@ -15,7 +15,7 @@ from uie_cli.results.reading.view import View
 
 NO_HEAT = 1e-6
 """Less than this share of all heat is rounding, and has no cost of its own."""
-FOR_IMPORTS = {"imports", "peak_charges", "connections", "demand_charges", "standing_charges", "carbon"}
+FOR_IMPORTS = {"imports", "peak_charges", "connections", "demand_charges", "standing_charges", "carbon", "mains"}
 """The kinds of payment that belong to an import, where an asset has the same name."""
 
 

@@ -23,6 +23,7 @@ from uie_cli.results.reading.flows import (
     owners,
     running_and_changes,
 )
+from uie_cli.results.reading.streets import buildings_on_streets
 from uie_cli.results.reading.view import WHERE, View
 
 CONNECTIONS = "imports region year"
@@ -57,6 +58,24 @@ def running_payments(view: View, horizon: Horizon) -> Iterator[Ledger]:
         if _is_priced(view, price):
             amounts = expected_price(view, price, dims) * quantity[..., None]
             yield _each_year(view, horizon, kind, dims.split()[0], amounts)
+    if _is_priced(view, "main_upkeep"):
+        amounts = expected_price(view, "main_upkeep", "imports year")[:, None] * _length_of_mains(view)[..., None]
+        yield _each_year(view, horizon, "mains", "imports", amounts)
+
+
+def _length_of_mains(view: View) -> NDArray:
+    """Return the length of main that is kept for each building, over (imports, region, year).
+
+    A street is no place of the ledger. Its length is shared evenly by the buildings that take the import then or later.
+    """
+    buildings, street = buildings_on_streets(view)
+    takes = view("peak", CONNECTIONS)[:, buildings] > 0
+    needs_main = np.flip(np.logical_or.accumulate(np.flip(takes, axis=2), axis=2), axis=2).swapaxes(0, 1)
+    sharers = view.add_up(needs_main, street, "street")
+    kept = view("main_kept", "street imports year") * view.each("street_length", "street", 2)
+    lengths = np.zeros(view.shape(CONNECTIONS))
+    lengths[:, buildings] = (needs_main * (kept / sharers.clip(min=1))[street]).swapaxes(0, 1)
+    return lengths
 
 
 def on_the_bill(view: View) -> Iterator[Seasonal]:
