@@ -69,6 +69,11 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown
 
 
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun, as in '1 site' or '2 sites'."""
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """Return a fix that offers the nearest known name, or else all of them."""
     by_lower = {option.lower(): option for option in known}

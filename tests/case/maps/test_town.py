@@ -118,7 +118,6 @@ def test_what_looks_wrong_is_named(name, features, warning):
         ("", {"streets.geojson": "[1]"}, "is no collection of GeoJSON features"),
         ("", {"buildings.geojson": layer()}, "has no features"),
         ("", {"buildings.geojson": layer(BUILDINGS[0], ({"name": "x", "kw": None}, (5, 5)))}, "'kw' has nothing for x"),
-        ("", {"buildings.geojson": layer(*[BUILDINGS[0]] * 10_001)}, "at most 10,000 are read"),
         ("demand: {heat: {attribute: kws}}", {}, "Did you mean 'kw'?"),
         ("imports: {waste: {regions: {where: {use: pool}}}}", {}, "no building or site is like that"),
         ("map: {sites: {file: sites.geojson, crs: +init=/etc/x}}", {}, "is no code of a coordinate"),

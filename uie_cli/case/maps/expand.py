@@ -10,8 +10,10 @@ import numpy as np
 from uie_cli.case.axes.places import JUNCTIONS, Places
 from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, mappings_with, marked
 from uie_cli.case.document.validate import validate_part
-from uie_cli.case.errors import Key, listed, suggest
+from uie_cli.case.errors import Key, counted, listed, suggest
+from uie_cli.case.maps.as_text import attribute_texts, path_texts
 from uie_cli.case.maps.graph import Node, Street
+from uie_cli.case.maps.layout import facts_of_layout, layout_of
 from uie_cli.case.maps.single_values import Feature, LayerPosition, single_values
 from uie_cli.case.maps.town import Town
 from uie_cli.case.schema import ASSET_SECTIONS
@@ -47,6 +49,7 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
         document.error(("regions",), "cannot stand beside 'map'", "Add the places to the map's buildings or sites.")
     town = Town(document, validate_part(document, ("map",), TownMap))
     metres_drawn = sum(street.length for street in town.graph.streets)
+    layout = layout_of(town)
     _reduce(document, town)
     names = _names(town)
     streets = [replace(street, start=names[street.start], end=names[street.end]) for street in town.graph.streets]
@@ -54,9 +57,9 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
     layers = {name: town.layers[name].names for name in attributes}
     occupied = set(town.buildings_and_sites)
     layers[JUNCTIONS] = [name for name in names.values() if name not in occupied]
-    places = MappedPlaces(
-        layers, _paths(town, streets), town.crs, _facts(town, layers, streets, metres_drawn), attributes
-    )
+    facts = [*_facts(town, layers, streets, metres_drawn), *facts_of_layout(town, layout)]
+    attribute_values = attribute_texts(attributes["buildings"], len(names))
+    places = MappedPlaces(layers, _paths(town, streets), town.crs, facts, layout, attribute_values, attributes)
     _put(document, ("regions",), _regions(town, names, converter), ("map",))
     for key, raw in list(_region_lists(document.root, kind_at(()), ())):
         _put(document, key, _selected(document, key, raw, places))
@@ -279,29 +282,19 @@ def _written_out(
 
 
 def _paths(town: Town, streets: list[Street]) -> dict[tuple[str, str], str]:
-    """Return the course of each link as 'x y,x y', by the names of its ends. All points are projected in one call."""
-    paths = {(str(street.start), str(street.end)): street.path for street in streets if street.path is not None}
-    if town.plane is None or not paths:
-        return {}
-    points = town.plane.outward(np.concatenate(list(paths.values()))).round(7).tolist()
-    texts = iter(f"{x} {y}" for x, y in points)
-    return {ends: ",".join(next(texts) for _ in path) for ends, path in paths.items()}
-
-
-def _counted(number: int, plural: str) -> str:
-    """Return a number with its noun, as in '1 site' or '2 sites'."""
-    noun = plural.removesuffix("s") if number == 1 else plural
-    return f"{number:,} {noun}"
+    """Return the course of each link as 'x y,x y', by the names of its ends."""
+    texts = path_texts(town.plane, [street.path for street in streets])
+    return {(str(street.start), str(street.end)): text for street, text in zip(streets, texts, strict=True)}
 
 
 def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], metres_drawn: float) -> list[str]:
     """Return what `uie check` says of the map. `metres_drawn` is the length of the streets before any were removed."""
-    counts = ", ".join(_counted(len(names), layer) for layer, names in layers.items())
+    counts = ", ".join(counted(len(names), layer.removesuffix("s")) for layer, names in layers.items())
     system = town.crs if len(town.crs) <= LONGEST_CRS_CODE else "the file's own"
     facts = [f"The map gives {counts}. Its coordinate system: {system or 'none'}."]
     if streets and town.streets:
         length = sum(street.length for street in streets)
-        links = f"It gives {_counted(len(streets), 'links')} of {length / 1000:.2f} km"
+        links = f"It gives {counted(len(streets), 'link')} of {length / 1000:.2f} km"
         if service := sum(street.service for street in streets):
             links += f", of which {service / 1000:.2f} km join buildings and sites to their streets"
         facts.append(f"{links}. {town.streets.fact}")

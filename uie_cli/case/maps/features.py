@@ -18,7 +18,7 @@ from uie_cli.case.text import plain
 from uie_cli.case.values.attributes import Attributes, absent_classes, is_set, with_place_of_keys
 from uie_cli.case.values.columns import comparable
 
-MOST_FEATURES = 10_000
+MOST_FEATURES = 100_000
 """Of one layer, after `where` and `having`."""
 
 

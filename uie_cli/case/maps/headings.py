@@ -30,6 +30,7 @@ LIKE_LENGTH = re.compile(rf"\b(?:len|dist|l|km|met(?:re|er)s)\b|leng|distan|{LEN
 OF_STREET = r"(?:(?:shape|st|pipe|street|road|route|line|link|trench|edge|segment|trassen|rohr|leitungs) ?)?"
 OF_WHAT = r"(?: (?:of(?: the)?|der|des) (?:pipe|street|route|line|section|leitung|trasse|rohre?s|abschnitts))?"
 UNIT = r"(?: (?:in )?(?:[kcm]?m|ft|feet|mi|miles|yd|met(?:re|er)s?|deg|wgs ?84))?"
+STREET_NAME = r"(?:street|road|stra(?:ss|ß)en?|str) ?name|street|road|stra(?:ss|ß)e|straatnaam|name"
 
 
 class PositionColumns(NamedTuple):
@@ -50,6 +51,11 @@ def matching(header: list[str], pattern: str) -> list[int]:
     """Return the columns whose whole heading fits a pattern, the shortest heading first."""
     words = [words_of(heading) for heading in header]
     return sorted((k for k, text in enumerate(words) if re.fullmatch(pattern, text)), key=lambda k: len(words[k]))
+
+
+def street_name_columns(header: list[str]) -> list[int]:
+    """Return the columns that may hold the names of streets. A bare `name` comes last."""
+    return sorted(matching(header, STREET_NAME), key=lambda column: words_of(header[column]) == "name")
 
 
 def position_columns(header: list[str]) -> PositionColumns | None:

@@ -92,9 +92,12 @@ def _cuts_between_lines(tree: Any, lines: Any, tolerance: float) -> list[Cuts]:
 
 def _nodes_of(points: Points, tolerance: float) -> NDArray[np.int_]:
     """Return a node's number for each point. Points share one if a chain of steps within the tolerance joins them."""
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    is_near = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(points), len(points)))
-    return connected_components(is_near, directed=False)[1]
+    # Thousands of buildings in one place, as after a failed geocoding, would give a pair for every two of them.
+    distinct: dict[tuple[float, float], int] = {}
+    number = [distinct.setdefault((x, y), len(distinct)) for x, y in points.tolist()]
+    pairs = KDTree(list(distinct)).query_pairs(tolerance, output_type="ndarray")
+    is_near = sp.coo_array((np.ones(len(pairs)), pairs.T), shape=(len(distinct), len(distinct)))
+    return connected_components(is_near, directed=False)[1][number]
 
 
 def _service_pipes(tree: Any, points: dict[str, Points], footprints: dict[str, Any]) -> tuple[Any, Any, Points]:

@@ -168,6 +168,21 @@ def _name_column(attributes: Attributes, written: str | None) -> int | None:
     return None
 
 
+def _numbered(attributes: Attributes, word: str) -> list[str]:
+    """Return `word` with the number of each feature."""
+    numbers = range(1, len(attributes) + 1) if attributes.is_table else [row + 1 for row in attributes.rows]
+    return [f"{word} {number}" for number in numbers]
+
+
+def written_names(attributes: Attributes, written: str | None, word: str) -> list[str]:
+    """Return each feature's name, or `word` and its number if it has none. `written` is the layer's key `name`."""
+    column = _name_column(attributes, written)
+    numbered = _numbered(attributes, word)
+    if column is None:
+        return numbered
+    return [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
+
+
 def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     """Return a unique name for each feature. One without a name is called by `word` and its number.
 
@@ -175,13 +190,9 @@ def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
     features are then all numbered.
     """
     column = _name_column(attributes, written)
-    numbers = range(1, len(attributes) + 1) if attributes.is_table else [row + 1 for row in attributes.rows]
-    numbered = [f"{word} {number}" for number in numbers]
-    if column is None:
-        return numbered
-    names = [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
+    names = written_names(attributes, written, word)
     repeated = [name for name, count in Counter(names).items() if count > 1]
-    if not repeated:
+    if column is None or not repeated:
         return names
     problem = f"repeats the {attributes.names[column]} {listed(repeated, 5)}"
     unique = [name for k, name in enumerate(attributes.names) if len(set(attributes.texts(k)) - {""}) == len(names)]
@@ -192,4 +203,4 @@ def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
         last_repeat = max(k for k, name in enumerate(names) if name == repeated[0])
         raise attributes.refuse(last_repeat, problem, fix)
     attributes.warn((f"{problem}, so its features are numbered", fix))
-    return numbered
+    return _numbered(attributes, word)

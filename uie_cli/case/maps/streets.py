@@ -56,6 +56,10 @@ class Streets:
     line_ends: Points | None = None
     """Where drawn lines end, which is where the tolerance can join them."""
 
+    @property
+    def is_drawn(self) -> bool:
+        return self.line_ends is not None
+
 
 def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: float) -> Streets:
     """Return the graph of a layer of lines, with a service pipe to each place of `ground`.

@@ -1,6 +1,7 @@
 """A map's layers on one plane, as named places and a graph of streets."""
 
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from uie_cli.case.axes.places import JUNCTIONS
@@ -35,11 +36,12 @@ class Town:
         self.crs = buildings.features.crs
         self.plane = None if buildings.points is None else Plane(buildings.features.file, self.crs, buildings.points)
         self.positions = self._positions()
+        self.footprints = self._footprints()
         self._warn_of_buildings()
         self.streets = self._streets(section.streets) if section.streets else None
         self.graph = self.streets.graph if self.streets else Graph(dict(self.positions.items()))
 
-    def _features(self, name: str) -> Features:
+    def features(self, name: str) -> Features:
         """Read the layer under one key of `map`. Its path starts at the case file that names it."""
         layer: Layer = getattr(self.section, name)
         file = self.document.mark(("map", name, "file")).file.parent / layer.file
@@ -47,7 +49,7 @@ class Town:
 
     def _places(self, name: str) -> Named:
         """Read the layer `buildings`, `sites` or `junctions` with its names and positions."""
-        return named_places(self._features(name), getattr(self.section, name), name.removesuffix("s"))
+        return named_places(self.features(name), getattr(self.section, name), name.removesuffix("s"))
 
     def _positions(self) -> dict[str, Points]:
         """Return each place in metres. A building or site that is also among the junctions keeps its own position."""
@@ -81,10 +83,10 @@ class Town:
 
     def _streets(self, layer: Lines) -> Streets:
         """Read the streets from drawn lines or from a table of their ends, and warn of parts that do not meet."""
-        features = self._features("streets")
+        features = self.features("streets")
         has_junctions = JUNCTIONS in self.layers
         names = {name for places in self.layers.values() for name in places.names}
-        ground = Ground(self.plane, names, self.positions, self._footprints())
+        ground = Ground(self.plane, names, self.positions, self.footprints)
         if features.shapes is None:
             streets = listed_streets(features, layer, ground, has_junctions)
         elif has_junctions:
@@ -103,5 +105,5 @@ class Town:
                 import shapely
 
                 shapes = shapely.transform(features.shapes, partial(self.plane.metres, features.file, features.crs))
-                footprints |= {name: shape for name, shape in zip(layer.names, shapes, strict=True) if shape.area}
+                footprints |= compress(zip(layer.names, shapes, strict=True), shapely.area(shapes) > 0)
         return footprints

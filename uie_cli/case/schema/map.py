@@ -37,6 +37,7 @@ class Points(Layer):
 class Lines(Layer):
     """Streets. A table has the columns `from` and `to`, which name junctions, buildings or sites."""
 
+    name: str | None = key("The attribute that holds the names of the streets. Without it, `street` or the like")
     start: str | None = key("For a table: the column of one end, where its heading is an unusual one", alias="from")
     end: str | None = key("For a table: the column of the other end", alias="to")
     length: str | None = key(
@@ -44,6 +45,12 @@ class Lines(Layer):
         "a column such as `length`, or else the straight line"
     )
     unit: str | None = key("Of those lengths. Without it, the one in their heading, or m")
+
+
+class Areas(Layer):
+    """Polygons that divide the town. Those of one name are one area, and of two that overlap the smaller counts."""
+
+    name: str | None = key("The attribute that names each. Without it, `name` or `id`, or else their numbers")
 
 
 def _path_as_layer(raw: Any) -> Any:
@@ -64,6 +71,15 @@ class TownMap(Section):
     sites: PointLayer | None = key("Where central plants may stand")
     junctions: PointLayer | None = key("For streets in a table: the positions of their ends")
     tolerance: Annotated[float, Quantity("m", least=0.01, most=50)] = key("Streets this near to each other meet", 1.0)
+    areas: Annotated[Areas, BeforeValidator(_path_as_layer, json_schema_input_type=str | Areas)] | None = key(
+        "The areas of the plan, in place of its blocks or streets"
+    )
+    decide_by: Literal["building", "street", "block", "area"] = key(
+        "What takes one kind of supply in each model year", "building"
+    )
+    connection_rate: Annotated[float, Quantity("share", above=0, most=1)] = key(
+        "The share of an area's heat that is connected where it takes the network", 1.0
+    )
 
 
 class Diameter(Section):
