@@ -2,6 +2,7 @@
 
 import shutil
 
+import block_town
 import pytest
 from feature_cases import VENDOR, feature
 from helpers import ROOT, answer, merged, uie, written
@@ -206,3 +207,40 @@ def test_how_scenarios_were_made_is_left_to_the_closing_section(opened, here):
     before, closing = page.inner_text("main").split("How the answer was found and checked")
     assert "Over these scenarios, no plan costs less. The figures are means" in before
     assert ("blocks" in before, "blocks" in closing) == (False, True)
+
+
+def test_the_map_steps_through_the_years_and_zooms(opened, here):
+    page = opened("solve", written(here, block_town.CASE, block_town.FILES))
+    assert page.inner_text(".answer").startswith("1 of 2 buildings gets district heat from 2026.")
+    assert "pipe: 1 building" in page.inner_text(".map-legend")
+
+    def at_the_school():
+        """Point at the school, and return the tip and the colour there."""
+        find = """canvas => {
+            const { map } = canvas, shape = map.ground.buildings.decoded[0];
+            map.draw();
+            const [x, y] = [map.pixelX(shape.west + 10), map.pixelY(shape.south + 10)];
+            const copy = new OffscreenCanvas(1, 1).getContext("2d");
+            copy.drawImage(canvas, -Math.round(x), -Math.round(y));
+            return [x, y, [...copy.getImageData(0, 0, 1, 1).data]];
+        }"""
+        x, y, colour = page.eval_on_selector(".map canvas", find)
+        page.hover(".map canvas", position={"x": x, "y": y})
+        return page.inner_text(".tip").splitlines()[0], colour
+
+    tip, piped = at_the_school()
+    assert tip == "school: pipe, 350,000 kWh a year"
+    page.fill("input[name=map-year]", "0")
+    page.click("button[title='Zoom out']")
+    tip, own = at_the_school()
+    assert (tip, own != piped) == ("school: heat pump, 350,000 kWh a year", True)
+    page.select_option("select[name=show]", "Heat density by block")
+    assert at_the_school()[0].endswith(" MWh/ha")
+    assert page.evaluate("window.hacked") is None
+
+
+def test_the_report_of_a_sweep_maps_the_grades(opened, here):
+    case = written(here, block_town.CASE, block_town.FILES)
+    page = opened("sweep", case, "--vary", "imports.waste.price=0.01,0.03,0.04,0.5", "--jobs", "1")
+    assert page.locator(".map-legend").first.inner_text().startswith("very likely suitable: 1 area")
+    assert page.evaluate("report.grounds.length") == 1

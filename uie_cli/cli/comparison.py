@@ -25,7 +25,9 @@ from uie_cli.presentation.tables.studies import (
     runs_table,
     supply_side_by_side,
 )
+from uie_cli.presentation.tables.town import grade_table
 from uie_cli.results.dataset.stack import members
+from uie_cli.results.metrics.town.grades import grades_of
 
 
 def show_study(study: xr.Dataset) -> None:
@@ -40,7 +42,7 @@ def show_study(study: xr.Dataset) -> None:
     else:
         show(alternatives_table(study, results), *capacities_side_by_side(study, results))
         show(*_network_tables(results), musts_and_choices(study))
-    show(*designs_with_unserved_demand(results))
+    show(*grade_table(grades_of(study)), *designs_with_unserved_demand(results))
 
 
 def _show_sweep(sweep: xr.Dataset, results: dict[str, xr.Dataset]) -> None:

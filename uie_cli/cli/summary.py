@@ -14,12 +14,16 @@ from uie_cli.presentation.findings.money import investment, yearly_cost
 from uie_cli.presentation.findings.plan import connection_points, nothing_is_built
 from uie_cli.presentation.findings.proof import verdict
 from uie_cli.presentation.findings.samples import sample_findings
+from uie_cli.presentation.findings.town import district_heat
 from uie_cli.presentation.tables.capacity import beside_other_design, capacity_tables
 from uie_cli.presentation.tables.costs import cost_table
 from uie_cli.presentation.tables.demand import demand_table
 from uie_cli.presentation.tables.networks import network_tables
 from uie_cli.presentation.tables.samples import distribution_table, ranking_table
 from uie_cli.presentation.tables.tariffs import bill_table, monthly_totals
+from uie_cli.presentation.tables.town import grade_table, indicator_table, zone_table
+from uie_cli.results.metrics.town.grades import grades_of
+from uie_cli.results.metrics.town.plan import TownPlan
 
 
 def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
@@ -41,7 +45,9 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
 def show_design(result: xr.Dataset) -> None:
     """Print one design with its proof, its costs and its findings."""
     say(result.attrs["name"], "bold")
+    plan = TownPlan(result)
     show(
+        *district_heat(plan),
         verdict(result),
         *nothing_is_built(result),
         *capacity_tables(result),
@@ -49,7 +55,10 @@ def show_design(result: xr.Dataset) -> None:
         *connection_points(result),
         *bill_table(result),
         *monthly_totals(result),
-        *network_tables(result),
+        *network_tables(result, plan.traces),
+        *indicator_table(plan, is_short=True),
+        *zone_table(plan),
+        *grade_table(grades_of(result)),
         cost_table(result),
     )
     say()

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.business_case import bills
+from uie_cli.presentation.town_json import grades_summary, plan_summary
 from uie_cli.registry import get_or, has, has_attribute
 from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.dataset.stack import OWN, members
@@ -18,6 +19,8 @@ from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
 from uie_cli.results.metrics.self_supply import self_supply
 from uie_cli.results.metrics.statistics import spread
 from uie_cli.results.metrics.totals import capacities, finite, unserved_energy
+from uie_cli.results.metrics.town.grades import grades_of
+from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.results.metrics.within_gaps import close_runs
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
@@ -26,8 +29,11 @@ NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "se
 
 def design_summary(result: xr.Dataset) -> dict[str, Any]:
     """Return the JSON of one design: its figures, and those of its networks, self-supply and bills if it has any."""
+    plan = TownPlan(result)
     sections = {
-        "networks": heat_plans(result),
+        "networks": heat_plans(result, plan.traces),
+        "heat_plan": plan_summary(plan),
+        "grades": grades_summary(grades_of(result)),
         "self_supply": self_supply(result),
         "bills": {title.lower(): bill.to_dict("list") for title, bill in bills(result).items()},
     }
@@ -116,8 +122,10 @@ def study_summary(study: xr.Dataset) -> dict[str, Any]:
         for name, array in facts.items():
             if array.dims == (dim,):
                 entry[name] = _for_json(array.values[position].item())
-        if result is not None and (plans := heat_plans(result)):
-            entry["networks"] = plans
+        if result is not None:
+            plan = TownPlan(result)
+            sections = {"networks": heat_plans(result, plan.traces), "heat_plan": plan_summary(plan, has_places=False)}
+            entry |= {name: section for name, section in sections.items() if section}
         entries.append(entry)
     if dim == "run":
         for entry, is_close in zip(entries, close_runs(study), strict=True):
@@ -127,6 +135,8 @@ def study_summary(study: xr.Dataset) -> dict[str, Any]:
     for name, array in facts.items():
         if array.dims == ("asset",):
             summary[name] = dict(zip(study["asset"].values.tolist(), map(finite, array.values), strict=True))
+    if grades := grades_summary(grades_of(study)):
+        summary["grades"] = grades
     return summary
 
 

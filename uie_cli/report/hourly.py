@@ -30,7 +30,9 @@ def hourly_data(result: xr.Dataset, all_series: list[Series], palette: Palette, 
     season_names = result["season"].values
     steps = result.sizes["hour"]
     regions = result["region"].values.tolist()
-    rows = [(series, region) for series in all_series for region in range(len(regions)) if series.values[region].any()]
+    rows = [(series, ALL_REGIONS) for series in all_series]
+    if len(regions) <= MOST_REGIONS:
+        rows = [(series, k) for series in all_series for k in range(len(regions)) if series.values[k].any()]
     omissions = []
 
     # Load levels are stored as seasons. The page shows the steps of the year, each with the values of its level.

@@ -12,6 +12,8 @@ from uie_cli.registry import has
 from uie_cli.report.blocks import INK, RED, SLATE, Block, Palette, Trace, all_escaped, axis, chart, escaped, numbers
 from uie_cli.results.formatting import number
 
+MOST_REGIONS = 500
+"""A sketch of more regions than this could not be read."""
 LINK_SPACING = 0.012
 """The links of two networks between the same regions are drawn apart by this share of the map's size."""
 
@@ -19,6 +21,8 @@ LINK_SPACING = 0.012
 def region_map(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
     """Draw the regions and the links between them, if the case has networks and no map of a town."""
     if not result.sizes["network"] or (uses(result).map and uses(result).positions):
+        return
+    if result.sizes["region"] > MOST_REGIONS:
         return
     has_positions = has(result, "region_x")
     note = "Wider lines carry more, within each network."

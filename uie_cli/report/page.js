@@ -76,7 +76,7 @@ function addTable(parent, { header, rows, numeric }) {
   rows.forEach((row) => addRow(row, "td"));
 }
 
-// Show each block as a card with a table, a text or a chart.
+// Show each block as a card with a table, a text, a map or a chart.
 function addBlocks(parent, blocks) {
   const grid = add(parent, "div", "", "grid");
   // All cards are laid out first, so that each chart is drawn at its final width.
@@ -85,6 +85,7 @@ function addBlocks(parent, blocks) {
     const card = cards[k];
     add(card, block.folded ? "summary" : "h3", block.title);
     if (block.table) addTable(card, block.table);
+    if (block.map) addMap(card, block.map, report.grounds[block.map.ground]);
     if (block.code) add(card, "pre", block.code);
     if (block.figure) {
       const plot = add(card, "div", "", "plot");

@@ -18,6 +18,7 @@ from uie_cli.registry import attribute, has_attribute
 from uie_cli.report.blocks import Palette, table_block
 from uie_cli.report.design import design_section, evaluation_section
 from uie_cli.report.studies import study_blocks
+from uie_cli.report.town.map import shared_grounds
 from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics.flexible_loads import load_names
@@ -42,7 +43,7 @@ REPORT = Kind("a report", _is_report)
 def write_report(dataset: xr.Dataset, out: Output) -> None:
     """Write the page, with all that it needs to work offline."""
     get_plotlyjs = library("plotly.offline").get_plotlyjs
-    script = Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+    script = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("map.js", "page.js"))
     style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
     # No text of the case can end the script element that holds it.
     data = json.dumps(content(dataset), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
@@ -77,12 +78,15 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
             section = design_section(result, palette, HOURLY_NUMBERS // len(shown), is_alternative=are_alternatives)
         sections.append({"label": label, **section})
 
+    overview = list(study_blocks(dataset, results, palette)) if is_study else []
+    grounds = shared_grounds([*overview, *(block for section in sections for block in section["blocks"])])
     case_file = next(iter(results.values())).attrs["case"]
     return {
         "title": dataset.attrs["name"],
         "warning": " ".join(texts_of(audit_warnings(dataset, has_failures=bool(failures)))),
         "lead": texts_of(study_overview(dataset, results)) if is_study else [],
-        "overview": list(study_blocks(dataset, results, palette)) if is_study else [],
+        "overview": overview,
+        "grounds": grounds,
         "kind": attribute(dataset, "members"),
         "chosen": opens_with,
         "designs": sections,

@@ -16,6 +16,7 @@ from uie_cli.presentation.phrases import averaged_over_years
 from uie_cli.presentation.tables.changes import change_table
 from uie_cli.presentation.tables.networks import networks_side_by_side
 from uie_cli.presentation.tables.studies import musts_and_choices, rounded_totals
+from uie_cli.presentation.tables.town import grade_table
 from uie_cli.presentation.titles import ACCOUNT_TITLES
 from uie_cli.report.blocks import (
     RED,
@@ -31,8 +32,11 @@ from uie_cli.report.blocks import (
     stacked_horizontal_bars,
     table_block,
 )
+from uie_cli.report.town.map import grade_map
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.totals import asset_names, mean_capacities
+from uie_cli.results.metrics.town.grades import study_grades
+from uie_cli.results.metrics.town.plan import TownPlan
 
 
 def study_blocks(study: xr.Dataset, results: dict[str, xr.Dataset], palette: Palette) -> Iterator[Block]:
@@ -43,8 +47,11 @@ def study_blocks(study: xr.Dataset, results: dict[str, xr.Dataset], palette: Pal
     else:
         yield from _total_charts(study, results)
     yield _capacity_chart(study, results, palette)
+    grades = study_grades(study, map(TownPlan, results.values()))
+    if grades is not None:
+        yield from grade_map(next(filter(grades.fits, results.values())), grades)
 
-    tables = [rounded_totals(study, results), *networks_side_by_side(results)]
+    tables = [*grade_table(grades), rounded_totals(study, results), *networks_side_by_side(results)]
     if dim == "run" and len(results) > 1:
         tables.append(change_table(results))
     if dim == "alternative":

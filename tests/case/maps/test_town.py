@@ -152,9 +152,8 @@ def test_the_plan_opens_in_the_right_place(tmp_path):
     pipes = [own for own in features if own["properties"]["layer"] == "pipes"]
     lengths = [Geod(ellps="WGS84").line_length(*np.transpose(own["geometry"]["coordinates"])) for own in pipes]
     assert lengths == pytest.approx([own["properties"]["length_m"] for own in pipes], abs=0.6)
-    assert {own["properties"]["name"]: own["properties"]["network"] for own in features if own not in pipes} == {
-        "=Süd 007": "pipe", "farm": None, "works": "pipe",
-    }  # fmt: skip
+    places = [own["properties"] for own in features if own["properties"]["layer"] in ("buildings", "sites")]
+    assert {own["name"]: own["network"] for own in places} == {"=Süd 007": "pipe", "farm": None, "works": "pipe"}
     about, _, shapes, _ = raw.read(tmp_path / "plan.gpkg", layer="buildings")
     assert about["crs"] == "EPSG:25832"
     assert np.frombuffer(shapes[0][5:]) == pytest.approx([X + 110, Y + 60], abs=0.02)

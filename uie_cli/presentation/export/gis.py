@@ -1,26 +1,32 @@
 """A design as GeoJSON or as a GeoPackage."""
 
 import hashlib
-import itertools
 import json
 import sqlite3
 import warnings
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.maps.formats.layer import DEGREES, require
 from uie_cli.case.maps.projection import transformed
+from uie_cli.presentation.export.layers import design_layers, graded_zones
 from uie_cli.registry import has_attribute
 from uie_cli.results.dataset.output import Kind, Output
-from uie_cli.results.metrics.plan_map import Feature, link_features, place_features
+from uie_cli.results.dataset.stack import members
+from uie_cli.results.metrics.plan_map import Feature, polygons_of
+from uie_cli.results.metrics.town.grades import grades_of
 
 SUFFIXES = (".geojson", ".gpkg")
+TEXT_FIELDS = ("network", "supply", "heat_supply", "street", "block", "zone", "grade_")
+"""The attributes that start so are texts, even in a layer in which they are empty throughout."""
 START = '{{"type": "FeatureCollection", "generator": "uie", "sha256": "{}",'
 DESCRIPTION = "A design by uie, sha256 {}"
 """Both formats hold the checksum of their content, since nothing else in them shows that a user has edited it."""
@@ -53,18 +59,24 @@ def _checksum_of_layers(database: sqlite3.Connection) -> str:
 
 
 def write_map(result: xr.Dataset, out: Path, overwrite: bool, inputs: tuple[Path, ...]) -> list[Path]:
-    """Write the links and the places of one design, and return the one file."""
+    """Write the layers of one design, or the graded zones of a study, and return the one file."""
     is_json = out.suffix.lower() == ".geojson"
     output = Output(out, Kind("a map", _is_untouched), overwrite, inputs)
-    if has_attribute(result, "members") or "sample" in result.dims:
+    grades = grades_of(result)
+    is_study = has_attribute(result, "members")
+    if (is_study and grades is None) or "sample" in result.dims:
         raise file_error(out, "can hold one solved design only", "Take one out with 'uie extract'.")
+    if is_study and grades is not None:
+        result = next(design for design in members(result).values() if grades.fits(design))
     if not uses(result).positions or (is_json and not uses(result).degrees):
         fix = "Give the map's layers a 'crs', or each region a 'latitude' and a 'longitude', and solve again."
         if uses(result).positions:
             fix += " A .gpkg does without."
         raise file_error(out, "needs to know where on earth the regions are", fix)
     output.check()
-    layers = {"pipes": link_features(result), "buildings": place_features(result)}
+    layers = graded_zones(result, grades) if is_study and grades is not None else design_layers(result, grades)
+    if not any(layers.values()):
+        raise file_error(out, "would be empty, since the areas have no outlines", "Give a folder, or an .xlsx file.")
     if is_json:
         output.write(partial(_write_geojson, result, layers))
     else:
@@ -76,17 +88,32 @@ def write_map(result: xr.Dataset, out: Path, overwrite: bool, inputs: tuple[Path
 def _write_geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
     """Write all layers as one collection, with a line for each feature."""
     lines = []
-    for feature in itertools.chain(*layers.values()):
-        is_link = len(feature.points) > 1
-        geometry = {
-            "type": "LineString" if is_link else "Point",
-            "coordinates": feature.points if is_link else feature.points[0],
-        }
-        # A place has a layer of its own among its properties.
-        properties = {"layer": "pipes", **feature.properties, "unit": result.attrs["power_unit"]}
-        lines.append(json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, allow_nan=False))
+    unit = result.attrs["power_unit"]
+    for layer, features in layers.items():
+        for feature in features:
+            # A place has a layer of its own among its properties.
+            properties = {"layer": layer, **feature.properties, "unit": unit}
+            entry = {"type": "Feature", "properties": properties, "geometry": _geometry(feature)}
+            lines.append(json.dumps(entry, allow_nan=False))
     content = '"features": [\n' + ",\n".join(lines) + "\n]}\n"
     file.write_text(f"{START.format(_checksum_of_text(content))}\n{content}", encoding="utf-8")
+
+
+def _geometry(feature: Feature) -> dict[str, Any]:
+    """Return a feature's shape as GeoJSON has it."""
+    if feature.outline:
+        return {"type": "MultiPolygon", "coordinates": polygons_of(feature.outline)}
+    if len(feature.points) > 1:
+        return {"type": "LineString", "coordinates": feature.points}
+    return {"type": "Point", "coordinates": feature.points[0]}
+
+
+def _column(field: str, values: list[Any]) -> NDArray:
+    """Return the values of an attribute as an array of one type. A missing number is 0 there, and is masked."""
+    is_text = any(isinstance(value, str) for value in values)
+    if is_text or (field.startswith(TEXT_FIELDS) and all(value is None for value in values)):
+        return np.array([None if value is None else str(value) for value in values], dtype=object)
+    return np.array([0 if value is None else value for value in values])
 
 
 def _write_geopackage(result: xr.Dataset, layers: dict[str, list[Feature]], file: Path) -> None:
@@ -108,12 +135,13 @@ def _write_layer(file: Path, layer: str, features: list[Feature], crs: str | Non
     import shapely
     from pyogrio import raw
 
-    shapes = np.array(
-        [
-            shapely.LineString(feature.points) if len(feature.points) > 1 else shapely.Point(feature.points[0])
-            for feature in features
-        ]
-    )
+    if features[0].outline:
+        parts, owners = shapely.get_parts(shapely.from_wkt([own.outline for own in features]), return_index=True)
+        shapes = shapely.multipolygons(parts, indices=owners)
+    elif len(features[0].points) > 1:
+        shapes = np.array([shapely.LineString(feature.points) for feature in features])
+    else:
+        shapes = shapely.points([feature.points[0] for feature in features])
     shapes = shapely.transform(shapes, lambda points: transformed(DEGREES, crs, points) if crs else 1000 * points)
     rows = [feature.properties | {"unit": power_unit} for feature in features]
     fields = list(rows[0])
@@ -122,10 +150,7 @@ def _write_layer(file: Path, layer: str, features: list[Feature], crs: str | Non
     for field in fields:
         values = [row[field] for row in rows]
         are_empty.append(np.array([value is None for value in values]))
-        if field in ("network", "supply") or isinstance(values[0], str):  # these two may be None in the first row
-            columns.append(np.array(values, dtype=object))
-        else:
-            columns.append(np.array([0 if value is None else value for value in values]))
+        columns.append(_column(field, values))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         raw.write(

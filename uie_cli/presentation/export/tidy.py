@@ -3,10 +3,13 @@
 They are data frames and not `Table`s, since they are for programs, and may have millions of rows.
 """
 
+from collections.abc import Collection
+
 import pandas as pd
 import xarray as xr
 
 from uie_cli.presentation.business_case import cash_flow_table
+from uie_cli.presentation.export.town import town_tables
 from uie_cli.registry import attribute, has
 from uie_cli.registry.results import LAYOUT, LEDGER, SAMPLED
 from uie_cli.results.dataset.stack import members
@@ -14,10 +17,13 @@ from uie_cli.results.finance.ledger.sums import ledger_table
 from uie_cli.results.metrics.diameters import diameters, has_pipes
 
 
-def tidy_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    """Return the single figures as `summary`, then a table for each other variable, and then the derived tables."""
+def tidy_tables(result: xr.Dataset, left_out: Collection[str] = ()) -> dict[str, pd.DataFrame]:
+    """Return the single figures as `summary`, then a table for each other variable, and then the derived tables.
+
+    The variables in `left_out` get no table.
+    """
     member_dim = attribute(result, "members")
-    names = _exported_variables(result)
+    names = [name for name in exported_variables(result) if name not in left_out]
     singles = [name for name in names if set(result[name].dims) <= {member_dim}]
     tables = {"summary": _summary(result, singles)}
     for name in names:
@@ -30,13 +36,14 @@ def tidy_tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
             tables["diameter"] = pd.concat(pipes)
         if result.sizes["elapsed"] > 2:  # more than the start and the end of one year
             tables["cash_flow_table"] = cash_flow_table(result)
+    tables |= town_tables(result)
     ledger = _ledgers(result)
     if len(ledger):
         tables["ledger"] = ledger
     return tables
 
 
-def _exported_variables(result: xr.Dataset) -> list[str]:
+def exported_variables(result: xr.Dataset) -> list[str]:
     """Return the variables that were solved for, what a study says of its members, the demand and the earlier bill.
 
     The ledger has a table of its own. What only serves to take a member out of a study is left out.

@@ -88,7 +88,8 @@ def additions_table(result: xr.Dataset) -> Table:
     years = result["year"].values
     has_years = len(years) > 1
     rows = []
-    for year, asset, place in np.argwhere(built.transpose(2, 0, 1) > 0):
+    additions = np.argwhere(built.transpose(2, 0, 1) > 0)
+    for year, asset, place in additions[:MOST_ADDITIONS]:
         when = [str(years[year])] if has_years else []
         rows.append([result["asset"].values[asset], result["place"].values[place], *when, built[asset, place, year]])
     columns = [text_column("Asset"), text_column("Where")]
@@ -96,9 +97,9 @@ def additions_table(result: xr.Dataset) -> Table:
         columns.append(text_column("Year"))
     columns.append(number_column("Built", result.attrs["power_unit"]))
     note = ""
-    if len(rows) > MOST_ADDITIONS:
-        note = f"The first {MOST_ADDITIONS} of {len(rows)} rows; 'uie export' has all."
-    return Table("What is built, in detail", columns, rows[:MOST_ADDITIONS], note=note)
+    if len(additions) > MOST_ADDITIONS:
+        note = f"The first {MOST_ADDITIONS} of {len(additions)} rows; 'uie export' has all."
+    return Table("What is built, in detail", columns, rows, note=note)
 
 
 def asset_table(result: xr.Dataset) -> Table:

@@ -11,12 +11,13 @@ from uie_cli.presentation.table import Cell, Table, number_column, text_column
 from uie_cli.registry.units import unit_text
 from uie_cli.results.finance.heat_costs import NO_HEAT
 from uie_cli.results.formatting import number
+from uie_cli.results.metrics.heat_paths import Traces
 from uie_cli.results.metrics.heat_plan import heat_plans
 
 
-def network_tables(result: xr.Dataset) -> Iterator[Table]:
+def network_tables(result: xr.Dataset, traces: Traces | None = None) -> Iterator[Table]:
     """List the figures of one design in its last model year, with a table for each network."""
-    for network, plan in heat_plans(result).items():
+    for network, plan in heat_plans(result, traces).items():
         columns = [text_column("Figure"), text_column("Value")]
         yield Table(f"The network '{network}'{in_last_year(result)}", columns, plan_rows(result, plan))
 

@@ -21,6 +21,9 @@ UNCERTAIN = {
     "scenario_best_objective": Entry(
         "scenario", "", "The objective with a design for that scenario alone", traits=Trait.OBJECTIVE_UNIT
     ),
+    "scenario_area_supply": Entry(
+        "scenario area", "", "Each area's supply in the last model year of that design, or nothing", dtype=str
+    ),
     "value_of_perfect_information": Entry(
         "", "", "This design's objective, less that with a design per scenario", traits=Trait.OBJECTIVE_UNIT
     ),

@@ -143,9 +143,12 @@ class HeatPaths:
         """Return the share of each node's energy that is made from what the network brings."""
         return self._traced(np.ones(self.count))
 
-    def network_heat(self) -> NDArray:
-        """Return the demand that is served by way of the network in a year, over (region, year)."""
-        return self._served_with(self.from_network)
+    def network_heat(self, is_counted: NDArray[np.bool_] | bool = True) -> NDArray:
+        """Return the demand that is served by way of the network in a year, over (region, year).
+
+        `is_counted` picks some of the carriers.
+        """
+        return self._served_with(self.from_network, self.is_heat & is_counted)
 
     def delivered(self) -> NDArray:
         """Return the network's own energy in a year's demand, without what heat pumps add, over (region, year)."""
@@ -157,11 +160,11 @@ class HeatPaths:
         passed_on[self.processes] = ratio(inflow, outflow)[self.processes].clip(max=1)
         has_heat_pumps = (passed_on[self.from_network > 0] < 1).any()
         shares = self._traced(passed_on) if has_heat_pumps else self.from_network
-        return self._served_with(shares)
+        return self._served_with(shares, self.is_heat)
 
-    def _served_with(self, shares: NDArray) -> NDArray:
-        """Return a year's demand for heat, of which each node's counts with its share, over (region, year)."""
-        power = self.served[self.is_heat] * shares[self.pools[self.is_heat]]
+    def _served_with(self, shares: NDArray, is_counted: NDArray[np.bool_]) -> NDArray:
+        """Return a year's demand for some carriers, of which each node's share counts, over (region, year)."""
+        power = self.served[is_counted] * shares[self.pools[is_counted]]
         return (power * self.hours).sum(axis=(0, 3, 4))
 
     def yearly(self, power: NDArray) -> NDArray:

@@ -1,5 +1,7 @@
 """A design as features of a map: its links, and its buildings and sites with their supply."""
 
+import json
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +13,9 @@ from uie_cli.case.features import uses
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links
 from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
 from uie_cli.results.metrics.totals import annual_energy, asset_names
+from uie_cli.results.metrics.town.plan import UNDATED
 
-UNDATED = 1
-"""The one model year of a case that names no calendar year."""
+POINT = re.compile(r"([^\s(),]+) ([^\s(),]+)")
 
 
 @dataclass(frozen=True)
@@ -23,18 +25,30 @@ class Feature:
     points: list[list[float]]
     """In degrees if the case has those, and else in km. One point is a place; several are a link."""
     properties: dict[str, Any]
+    outline: str = ""
+    """The WKT of a polygon, in the same coordinates. A feature that has one has no points."""
 
 
-def _positions(result: xr.Dataset) -> dict[str, list[float]]:
+def polygons_of(outline: str) -> list[list[list[list[float]]]]:
+    """Read the WKT of a polygon or of several as their rings of points. It needs no library for maps."""
+    if "(" not in outline:
+        return []
+    kind, _, rest = outline.partition("(")
+    bracketed = POINT.sub(r"[\1,\2]", f"({rest}").replace("(", "[").replace(")", "]")
+    nested = json.loads(bracketed)
+    return nested if kind.strip().upper().startswith("MULTI") else [nested]
+
+
+def positions_of(result: xr.Dataset) -> dict[str, list[float]]:
     """Return each region's longitude and latitude, or else its x and y in km."""
     axes = ("longitude", "latitude") if uses(result).degrees else ("region_x", "region_y")
     points = np.column_stack([result[name] for name in axes]).tolist()
     return dict(zip(result["region"].values, points, strict=True))
 
 
-def link_features(result: xr.Dataset, are_built: bool = True) -> list[Feature]:
-    """Return the links that stand in some year or, if not `are_built`, those that are allowed and never stand."""
-    positions = _positions(result)
+def link_features(result: xr.Dataset) -> list[Feature]:
+    """Return the links that stand in some year."""
+    positions = positions_of(result)
     years = result["year"].values
     starts = result["link_from"].values
     ends = result["link_to"].values
@@ -46,7 +60,7 @@ def link_features(result: xr.Dataset, are_built: bool = True) -> list[Feature]:
         length = of_links(result, "length", network)[:, 0]
         is_allowed = of_links(result, "allowed", network)[:, 0]
         sizes = diameters(result, network, "capacity")[0] if has_pipes(result, network) else np.zeros(capacity.shape)
-        for link in np.flatnonzero((capacity.any(axis=1) == are_built) & is_allowed):
+        for link in np.flatnonzero(capacity.any(axis=1) & is_allowed):
             last_standing = max(np.flatnonzero(capacity[link] > 0), default=0)
             is_new = bool(is_added[link].any())
             properties = {
@@ -60,19 +74,20 @@ def link_features(result: xr.Dataset, are_built: bool = True) -> list[Feature]:
                 "is_new": is_new,
             }
             straight = [positions[starts[link]], positions[ends[link]]]
-            features.append(Feature(_points_of(paths[link]) or straight, properties))
+            features.append(Feature(points_of(paths[link]) or straight, properties))
     return features
 
 
-def _points_of(path: str) -> list[list[float]]:
+def points_of(path: str) -> list[list[float]]:
     """Read the points of a path that is stored as 'x y,x y,...'."""
     return [list(map(float, point.split())) for point in path.split(",") if point]
 
 
 def place_features(result: xr.Dataset) -> list[Feature]:
     """Return each region but the junctions, with what supplies it most in the last year, and what stands there."""
-    positions = _positions(result)
+    positions = positions_of(result)
     regions = result["region"].values
+    years = result["year"].values
     last_year = result.isel(year=-1)
     carriers = _mapped_carriers(result)
     # The demand may lack the dimensions along which it is constant. The unserved demand has them all.
@@ -93,7 +108,7 @@ def place_features(result: xr.Dataset) -> list[Feature]:
         network = next((name for name, connected in connections.items() if connected[region, -1]), None)
         connected_since = UNDATED
         if network:
-            connected_since = int(result["year"].values[connections[network][region].argmax()])
+            connected_since = int(years[connections[network][region].argmax()])
         supply = None
         if made[:, region].sum() > energy[region] / 2:
             supply = technologies[made[:, region].argmax()]

@@ -19,6 +19,8 @@ from uie_cli.registry import get_or, has
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import NO_BOUND_DETERMINISTIC_WINS, Status
 from uie_cli.results.finance.project import informed_objective
+from uie_cli.results.metrics.town.grades import last_supplies
+from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.studies.execution.runner import Runner
 from uie_cli.studies.execution.waiting import awaited
 
@@ -119,8 +121,20 @@ def with_values(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runn
             scenario_best_objective=("scenario", best),
             value_of_perfect_information=objective - informed_objective(result, best),
         )
+        result = _with_supplies_of_areas(result, outcomes)
         error += max(abs(value - outcome.bound) for value, outcome in zip(best, outcomes, strict=True))
     return extended(result, value_error=error)
+
+
+def _with_supplies_of_areas(result: xr.Dataset, outcomes: list[Outcome]) -> xr.Dataset:
+    """Return a heat plan with each area's supply in each scenario's own design, from which its grades follow."""
+    supplies = []
+    for outcome in outcomes:
+        plan = None if outcome.result is None else TownPlan(outcome.result)
+        if plan is None or plan.zones is None:
+            return result
+        supplies.append(last_supplies(plan))
+    return extended(result, scenario_area_supply=(("scenario", "area"), np.array(supplies, dtype=object)))
 
 
 def _best_in_each_scenario(result: xr.Dataset, loaded: LoadedCase, goal: Goal, runner: Runner) -> list[Outcome] | None:
@@ -129,7 +143,8 @@ def _best_in_each_scenario(result: xr.Dataset, loaded: LoadedCase, goal: Goal, r
     runner.progress.begin("a design for each scenario")
     runner.progress.total = len(draws)
     runner.progress.done = 0
-    probe = replace(goal, probe=True)
+    # The areas of a heat plan are graded by these designs, so their values alone will not do.
+    probe = replace(goal, probe=not uses(result).areas)
     futures = []
     for scenario, limits in enumerate(own_limits(result)):
         if runner.is_out_of_time:

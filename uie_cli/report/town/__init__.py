@@ -1,0 +1,1 @@
+"""The map of a town, as the data from which map.js draws it."""
