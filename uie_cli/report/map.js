@@ -84,6 +84,11 @@ function inYear(byYear, year) {
   return byYear[Math.min(year, byYear.length - 1)];
 }
 
+// A network's links are darker than the buildings that it serves. The colour is written as #rrggbb.
+function darker(colour) {
+  return `rgb(${colour.match(/\w\w/g).map((part) => Math.round(0.6 * parseInt(part, 16)))})`;
+}
+
 function written(value) {
   return value.toLocaleString("en", { maximumSignificantDigits: 6 });
 }
@@ -265,7 +270,8 @@ class TownMap {
     network.largest ??= network.capacities.flat().reduce((a, b) => Math.max(a, b), 0);
     const thinnest = Math.min(1.4, 1.5 * this.camera.scale);
     const widthOf = (k) => capacities[k] && thinnest + Math.round(10 * Math.sqrt(capacities[k] / network.largest)) / 2;
-    this.trace(network.links.map((link) => links[link]), widthOf, false, (width) => this.stroke(network.colour, width));
+    const colour = darker(network.colour);
+    this.trace(network.links.map((link) => links[link]), widthOf, false, (width) => this.stroke(colour, width));
   }
 
   // Write a text about a pixel unless it would cover an earlier one, and tell whether it was written.
@@ -384,7 +390,7 @@ function fillLegend(legend, map) {
     addEntry(`${label}: ${written(count)} ${count === 1 ? view.counts.slice(0, -1) : view.counts}`, colour);
   });
   for (const { name, colour, capacities } of view.has_pipes ? map.content.networks : []) {
-    if (capacities[year].some(Boolean)) addEntry(`Links of ${name}`, colour, "line");
+    if (capacities[year].some(Boolean)) addEntry(`Links of ${name}`, darker(colour), "line");
   }
 }
 

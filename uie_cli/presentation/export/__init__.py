@@ -13,7 +13,7 @@ from uie_cli.presentation.export.tidy import exported_variables, tidy_tables
 from uie_cli.presentation.export.workbook import SHEET_ROWS, write_workbook
 
 PLACES = {"region", "link", "place"}
-MOST_ROWS_OF_A_TOWN = SHEET_ROWS
+MOST_ROWS_OF_A_TOWN = 200_000
 """A map's workbook has its tables by place only if those by step have at most so many rows together."""
 
 
