@@ -294,7 +294,7 @@ def _for_a_heat_plan(case: Case) -> int:
     count = sum(places_of(case, entry) for entry in case.imports.values() if _is_set(entry.main_upkeep))
     limited_networks = sum(network.max_connections is not None for network in case.networks.values())
     count += limited_networks * sum(places_of(case, case.technologies[name]) for name in _counted_supplies(case))
-    if getattr(case.map, "decide_by", "building") != "building":
+    if case.map and case.map.decide_by != "building":
         supplies = {name for group in case.groups.values() if group.choose == 1 for name in group.members}
         count += sum(places_of(case, asset) for (_, name), asset in case.assets().items() if name in supplies)
     return count

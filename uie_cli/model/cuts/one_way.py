@@ -87,8 +87,9 @@ def _leading_sizes(inputs: xr.Dataset, stores: Pairs) -> Positions:
     runs_as_one = catalogue != ""
     if uses(inputs).retirement:
         runs_as_one &= stores.any(inputs["max_units"] > 1)
-    is_same_store = (catalogue[:, None] == catalogue) & (region[:, None] == region)
-    return np.where(runs_as_one, is_same_store.argmax(axis=1), itself)
+    _, catalogue_number = np.unique(catalogue, return_inverse=True)
+    _, first, store_of = np.unique(np.c_[catalogue_number, region], axis=0, return_index=True, return_inverse=True)
+    return np.where(runs_as_one, first[store_of], itself)
 
 
 def _share_connection(system: System) -> None:

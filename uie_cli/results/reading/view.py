@@ -1,6 +1,7 @@
 """A result as plain arrays, and comparisons that say where they fail."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +23,8 @@ NEGLIGIBLE_FLOW = 1e-4
 """A flow below this share of a large one does not count towards the typical flow."""
 MANY_ROWS = 100
 """More rows than this, such as the links of a town, are added up by a matrix and not one by one."""
+LARGE_ARRAY = 1_000_000
+"""A comparison of more values than this is made in parts."""
 
 
 class View:
@@ -191,23 +194,25 @@ class View:
             right: Their limits.
             typical: The size against which a figure near zero is judged. Without it, that is a typical flow.
         """
-        left, right = _as_floats(left, right)
-        yield from self._misses(rule, dims, left, "is above", right, left - right, typical)
+        yield from self._misses(rule, dims, left, "is above", right, np.subtract, typical)
 
     def equal(self, rule: str, dims: str, left: Any, right: Any, typical: Any = None) -> Misses:
         """Yield a message if `left` differs from `right`, which it should be. The arguments are those of `at_most`."""
-        left, right = _as_floats(left, right)
-        yield from self._misses(rule, dims, left, "should be", right, abs(left - right), typical)
+        yield from self._misses(rule, dims, left, "should be", right, _distance, typical)
 
     def _misses(
-        self, rule: str, dims: str, left: NDArray, verb: str, right: NDArray, excess: NDArray, typical: Any
+        self, rule: str, dims: str, left: Any, verb: str, right: Any, excess_of: Callable[..., NDArray], typical: Any
     ) -> Misses:
-        """Yield one message if the `excess` of the left side over the right is beyond the tolerance anywhere."""
-        size = np.maximum(np.minimum(abs(left), abs(right)), self.power if typical is None else typical)
-        is_wrong = ~((excess <= TOLERANCE * size) | (left == right))  # written so that NaN is wrong
+        """Yield one message if the excess of the left side over the right is beyond the tolerance anywhere."""
+        left, right, typical = _as_floats(left, right, self.power if typical is None else typical)
+        is_wrong = np.empty(left.shape, dtype=bool)
+        for part in _parts(left.shape):
+            size = np.maximum(np.minimum(abs(left[part]), abs(right[part])), typical[part])
+            is_within = excess_of(left[part], right[part]) <= TOLERANCE * size
+            is_wrong[part] = ~(is_within | (left[part] == right[part]))  # written so that NaN is wrong
         if not is_wrong.any():
             return
-        severity = np.where(is_wrong, np.nan_to_num(excess, nan=np.inf), -1)
+        severity = np.where(is_wrong, np.nan_to_num(excess_of(left, right), nan=np.inf), -1)
         worst = np.unravel_index(severity.argmax(), is_wrong.shape)
         message = f"{rule}: {left[worst]:.8g} {verb} {right[worst]:.8g}"
         labels = [f"{dim} {self(dim, dim)[k]}" for dim, k in zip(dims.split(), worst, strict=True)]
@@ -218,6 +223,18 @@ class View:
         yield message
 
 
-def _as_floats(left: Any, right: Any) -> tuple[NDArray, ...]:
-    """Return two sides of a comparison as arrays of one shape."""
-    return np.broadcast_arrays(np.asarray(left, dtype=float), np.asarray(right, dtype=float))
+def _as_floats(*figures: Any) -> tuple[NDArray, ...]:
+    """Return the figures of a comparison as arrays of one shape."""
+    return np.broadcast_arrays(*(np.asarray(figure, dtype=float) for figure in figures))
+
+
+def _distance(left: NDArray, right: NDArray) -> NDArray:
+    return abs(left - right)
+
+
+def _parts(shape: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """Yield the indices that cut an array along its first axes into parts, so that no comparison copies it whole."""
+    axes = 0
+    while axes < len(shape) - 1 and math.prod(shape[axes:]) > LARGE_ARRAY and shape[axes] <= MANY_ROWS:
+        axes += 1
+    return np.ndindex(shape[:axes])
