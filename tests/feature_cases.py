@@ -5,7 +5,7 @@ The names are those of the constraints that a case tries, or else of its feature
 
 import math
 
-from helpers import at, keys_at, merged
+from helpers import ROOT, at, keys_at, merged
 
 ONE = "time: {steps: 1}\ncarriers: {e: }\ndemand: {e: 4}\nimports: {grid: {carrier: e, price: 10}}"
 YEARS = merged(ONE, "time: {years: [2020, 2021, 2022]}")
@@ -38,6 +38,37 @@ technologies:
   firm: {output: e, capex: 3, lifetime: 1}
 groups: {g: {members: [sun, firm], choose: 1}}
 """
+# From the works, one link leads to a crossing. North and South have two links each, with a building at the end of each
+# link: a and b, and c and d. Their loads are 6, 2, 3 and 1. All links and service pipes are 1 km long.
+# A km of pipe costs 5 a year, and a unit of heat 1 from the pipes or 10 from a pump.
+TWO_STREETS = """time: {steps: 1}
+map:
+  buildings: {file: "FOLDER/places.csv", where: {kind: home}}
+  sites: {file: "FOLDER/places.csv", where: {kind: plant}}
+  junctions: "FOLDER/places.csv"
+  streets: "FOLDER/streets.csv"
+carriers: {water: , power: , gas: , heat: }
+demand: {heat: {attribute: load, unit: MW}}
+imports: {waste: {carrier: water, price: 1, regions: sites}, grid: {carrier: power, price: 10}}
+technologies:
+  substation: {input: water, output: {heat: 1}, capex: 0, lifetime: 10, max_capacity: 9, regions: buildings}
+  pump:
+    {input: power, output: {heat: 1}, capex: 0, lifetime: 10, max_capacity: 9, retire_early: true, regions: buildings}
+groups: {heating: {members: [substation, pump], choose: 1}}
+networks: {pipe: {carrier: water, links: streets, capex: 0, install_cost: 50, lifetime: 10, max_capacity: 20}}
+""".replace("FOLDER", (ROOT / "tests" / "two_streets").as_posix())
+TWO_YEARS = merged(TWO_STREETS, "time: {years: {2030: 1, 2031: 1}}")
+# No pipes, but a boiler whose gas costs 6. Each street's main costs 20 a year.
+GAS_STREETS = merged(
+    TWO_STREETS,
+    """networks: remove
+imports: {waste: remove, main: {carrier: gas, price: 6, main_upkeep: 10}}
+technologies:
+  substation: remove
+  boiler:
+    {input: gas, output: {heat: 1}, capex: 0, lifetime: 10, max_capacity: 9, retire_early: true, regions: buildings}
+groups: {heating: {members: [boiler, pump]}}""",
+)
 LOSSY = """time: {steps: 1}
 carriers: {e: }
 regions: [a, b, c]
@@ -359,6 +390,14 @@ networks:
   m: {carrier: e, physics: ac, base_power: 1, capex: 99, lifetime: 1, max_capacity: 2, links: *l}"""),
     "cost_factor": (4 + 1 + 4.5 * 2 * 0.1 * 3 + 1 * 10, merged(LOSSY,
         "networks: {n: {links: [{from: a, to: b, length: 2, cost_factor: 3}, {from: a, to: c, length: 40}]}}")),
+    # Alone, a, b and c would join. South would save 36 for 20 and joins whole, although d saves only 9 for 10.
+    "one_kind area_supply stays_on_network": (2 * (9 * 5 + 12), merged(TWO_YEARS, "map: {decide_by: street}")),
+    # The first year's 3 km reach a. The second year's reach c or b, and c saves more.
+    "max_trench": ((15 + 6 + 60) + (25 + 9 + 30), merged(TWO_YEARS, "networks: {pipe: {max_trench: 3}}")),
+    "max_connections joining joining_in_fact": ((15 + 6 + 60) + (25 + 9 + 30),
+        merged(TWO_YEARS, "networks: {pipe: {max_connections: 1}}")),
+    # Gas saves North 32 and South 16, so only North keeps its main.
+    "main stays_given_up": (2 * (20 + 8 * 6 + 4 * 10), merged(GAS_STREETS, "time: {years: {2030: 1, 2031: 1}}")),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, merged(LOOP, "networks: {n: {existing: [{capacity: 4}]}}")),
     # With all three only 7.5 would get through; without the weak direct link, 9 do.

@@ -102,10 +102,24 @@ SPOILS = [
     ("proof", "not that of a valid design", {"status": "unknown"}),
 ]
 
+OWN_LATER = np.array([[[0, 0]], [[0, 1]], [[0, 0]]])
+"""A pump in the second year, over the assets of the two streets, their places and their years."""
+
 # The same for what only some cases have, after the name of such a case.
 FEATURE_SPOILS = [
     ("min_capacity", "capacity", "min_capacity", {"min_capacity": 9}),
     ("max_build", "capacity", "max_build", {"max_build": 0.5}),
+    ("one_kind", "zones", "network supplies in a building that is no taker", {"is_taker": False}),
+    ("one_kind", "zones", "supplies that fit no one kind of area", {"capacity": 1}),
+    ("one_kind", "zones", "areas that leave the network", {"capacity": lambda capacity: capacity * [1, 0] + OWN_LATER}),
+    ("max_trench", "pace", "max_trench", {"max_trench": 2.9}),
+    ("max_connections", "pace", "max_connections", {"max_connections": 0.9}),
+    ("main", "mains", "a main is kept or not", {"main_kept": 0.7}),
+    ("main", "mains", "a main that was given up is back", {"main_kept": [0, 1]}),
+    ("main", "mains", "import without a main", {"main_kept": 0}),
+    ("main", "mains", "a main is kept that nobody needs", {"main_kept": 1}),
+    ("main", "costs", "total cost", {"street_length": 3}),
+    ("main", "ledger", "a payment", {"main_upkeep": 11}),
     ("choose", "groups", "members chosen", {"capacity": 4}),
     ("unfed_loss", "networks", "unfed loss is part of the standing loss in an outage", {"unfed_loss": 1}),
     ("unfed_loss", "networks", "unfed loss is not negative", {"unfed_loss": -1}),
