@@ -209,7 +209,5 @@ def _write_out_shorthands(document: Document) -> tuple[Places | None, Converter]
     converter = convert_single_numbers(document)
     read_diameters(document, converter)
     places = expand_map(document, converter)
-    if places:  # the entries that the map has written may have units too
-        converter = convert_single_numbers(document)
     fit_pipes(document, converter)
     return places, converter

@@ -47,7 +47,8 @@ def _check_force_and_forbid(case: Case, document: Document, key: Key, group: Gro
         allowed = regions_of_asset.get(member)
         if allowed is None:
             continue
-        forced_but_closed = [region for region in group.force.get(member, ()) if region not in allowed]
+        closed = set(group.force.get(member, ())).difference(allowed)
+        forced_but_closed = [region for region in group.force.get(member, ()) if region in closed]
         if not allowed:
             document.error(key, f"leaves '{member}' no region", "Remove it from the case instead.")
         elif forced_but_closed:

@@ -11,7 +11,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import AnyAsset, Case
 from uie_cli.case.schema.quantity import Quantity
-from uie_cli.case.schema.walk import leaves
+from uie_cli.case.schema.walk import is_varying, leaves
 from uie_cli.case.values.as_written import WrittenUnit, written_unit
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.reader import Reader
@@ -80,8 +80,8 @@ def _warn_of_changing_values(case: Case, values: dict[Key, Array], reader: Reade
     words_of_change = ["year", *RATES]
     if has_one_year:  # a table by year then looks like any other
         words_of_change.append("file")
-    for key, raw, kind in leaves(document.root):
-        if not isinstance(kind, Quantity) or "year" not in kind.axes or is_investment(key) or key[-1] == "max_build":
+    for key, raw, kind in leaves(document.root, is_varying):
+        if "year" not in kind.axes or is_investment(key) or key[-1] == "max_build":
             continue
         # Of a catalogue, only the first size is looked at.
         sizes = getattr(case.assets().get((str(key[0]), str(key[1]))), "sizes", None)

@@ -26,6 +26,9 @@ NULLS = ("", "~", "null")
 class Map(dict[str, Any]):
     """A YAML mapping. `marks` holds the file and the line of each entry."""
 
+    is_written_out = False
+    """Whether it was made from a map. It is then large, and holds no form of value."""
+
     def __init__(self) -> None:
         self.marks: dict[str | int, Mark] = {}
 
@@ -44,6 +47,9 @@ class Map(dict[str, Any]):
 
 class Items(list[Any]):
     """A YAML list. `marks` holds the file and the line of each item."""
+
+    is_written_out = False
+    """As for a Map."""
 
     def __init__(self) -> None:
         self.marks: dict[str | int, Mark] = {}
@@ -124,13 +130,18 @@ def marked(value: Any, mark: Mark) -> Any:
         items.marks = dict.fromkeys(range(len(items)), mark)
         return items
     entries = Map()
+    entries.update(value)
+    entries.marks = dict.fromkeys(value, mark)
     for name, entry in value.items():
-        entries.put(name, marked(entry, mark), mark)
+        if not isinstance(entry, str):
+            entries[name] = marked(entry, mark)
     return entries
 
 
 def mappings_with(name: str, node: Any, key: Key = ()) -> Iterator[tuple[Key, Map]]:
     """Yield each mapping at or under a node that has the entry `name`, with its key. Variants are passed over."""
+    if getattr(node, "is_written_out", False):
+        return
     if isinstance(node, Map) and name in node:
         yield key, node
     if isinstance(node, Map):

@@ -10,8 +10,7 @@ from uie_cli.case.errors import InputError, Key, suggest
 from uie_cli.case.schema import FORMAT, Case
 from uie_cli.case.schema.base import Section
 from uie_cli.case.schema.paths import written_at
-from uie_cli.case.schema.quantity import Refers
-from uie_cli.case.schema.walk import fields, is_section, kind_at, leaves
+from uie_cli.case.schema.walk import fields, is_name, is_section, kind_at, leaves
 from uie_cli.case.text import describe, to_number
 
 Part = TypeVar("Part", bound=Section)
@@ -31,7 +30,7 @@ def validate(document: Document) -> Case:
     if (to_number(document.root.get("format")) or 0) > FORMAT:
         document.error(("format",), f"is newer than this uie, which reads format {FORMAT}", "Upgrade uie-cli.")
         document.raise_errors()
-    earlier = list(document.errors)
+    earlier = {finding.key for finding in document.errors}
     _check_names(document)
     data: Any = document.root
     is_first_pass = True
@@ -42,12 +41,12 @@ def validate(document: Document) -> Case:
             broken: set[Key] = set()
             for error in failure.errors():
                 key: Key = tuple(part for part in error["loc"] if part != "[key]")
-                if is_first_pass and not any(finding.key == key for finding in earlier):
+                if is_first_pass and key not in earlier:
                     document.error(key, *_explain(error, key))
                 broken.add(key[:-1] if error["type"] == "missing" else key)
         # Errors of later passes only follow from what was taken out, so they are not reported.
         is_first_pass = False
-        pruned = _without(data, broken)
+        pruned = _without(data, broken, {key[:length] for key in broken for length in range(len(key) + 1)})
         if pruned == data:
             raise InputError(*document.errors)
         data = pruned
@@ -67,17 +66,22 @@ def validate_part(document: Document, key: Key, section: type[Part]) -> Part:
     return part
 
 
-def _without(data: Any, broken: set[Key], key: Key = ()) -> Any:
-    """Return a copy of `data`, which stands at `key`, without the entries at the `broken` keys."""
-    if not any(path[: len(key)] == key for path in broken):
+def _without(data: Any, broken: set[Key], on_the_way: set[Key], key: Key = ()) -> Any:
+    """Return a copy of `data`, which stands at `key`, without the entries at the `broken` keys.
+
+    `on_the_way` holds those keys and all above them.
+    """
+    if key not in on_the_way:
         return data
     if isinstance(data, dict):
         return {
-            name: _without(value, broken, (*key, name)) for name, value in data.items() if (*key, name) not in broken
+            name: _without(value, broken, on_the_way, (*key, name))
+            for name, value in data.items()
+            if (*key, name) not in broken
         }
     if isinstance(data, list):
         return [
-            _without(value, broken, (*key, position))
+            _without(value, broken, on_the_way, (*key, position))
             for position, value in enumerate(data)
             if (*key, position) not in broken
         ]
@@ -130,9 +134,7 @@ def defined_names(document: Document, section: str) -> list[str] | None:
 def _check_names(document: Document) -> None:
     """Report each name of a carrier or a region that its section does not define."""
     known = {section: dict.fromkeys(defined_names(document, section) or ()) for section in ("carriers", "regions")}
-    for key, raw, kind in leaves(document.root):
-        if not isinstance(kind, Refers) or not isinstance(raw, str):
-            continue
+    for key, raw, kind in leaves(document.root, is_name):
         names = known[kind.section]
-        if names and raw not in names:
+        if names and isinstance(raw, str) and raw not in names:
             document.error(key, f"'{raw}' is not one of the {kind.section}", suggest(raw, names))

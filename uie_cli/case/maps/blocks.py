@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from uie_cli.case.maps.geometry import as_lines
 from uie_cli.case.maps.plots import Buildings, plots, polygons_in, surroundings, unions, without
 from uie_cli.case.maps.projection import Points
 
@@ -47,10 +48,8 @@ def _faces(paths: list[Points]) -> Any:
     """Return the areas that the paths enclose."""
     if not paths:
         return np.empty(0, dtype=object)
-    owners = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    lines = shapely.linestrings(np.concatenate(paths), indices=owners)
     # The union splits the lines again, since moving their ends within the tolerance can make two of them cross.
-    return shapely.get_parts(shapely.polygonize([shapely.union_all(lines)]))
+    return shapely.get_parts(shapely.polygonize([shapely.union_all(as_lines(paths))]))
 
 
 def _inner_blocks(buildings: Buildings, faces: Any, face: NDArray[np.int_]) -> tuple[NDArray[np.int_], list[Any]]:

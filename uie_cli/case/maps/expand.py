@@ -94,7 +94,10 @@ def _reduce(document: Document, town: Town) -> None:
 def _put(document: Document, key: Key, value: Any, source: Key = ()) -> None:
     """Write a value at `key`. Errors in it point to the line of `source`, or else to that of `key`."""
     mark = document.mark(source or key)
-    document.put(key, marked(value, mark), mark)
+    node = marked(value, mark)
+    if node is not value:
+        node.is_written_out = True
+    document.put(key, node, mark)
 
 
 def _names(town: Town) -> dict[Node, str]:

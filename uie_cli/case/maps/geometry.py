@@ -51,6 +51,12 @@ def read_geometries(written: list[Any]) -> Geometries:
     return Geometries(shapes, sorted(set(mended).difference(out_of_range)), sorted([*broken, *out_of_range]))
 
 
+def as_lines(paths: list[Any]) -> Any:
+    """Return arrays of points, of which there is at least one, as an array of shapely's lines."""
+    owners = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    return shapely.linestrings(np.concatenate(paths), indices=owners)
+
+
 def _parsed(raw: Any, on_invalid: str) -> Any:
     """Parse GeoJSON, WKT, or WKB as bytes or hexadecimal text. `on_invalid` is shapely's option of that name."""
     if isinstance(raw, str) and raw.startswith("{"):

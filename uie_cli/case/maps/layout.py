@@ -26,6 +26,7 @@ def layout_of(town: Town) -> Layout:
     sections = _sections(town)
     street_of = sections_of_buildings(town.graph, sections, names)
     blocks = _blocks(town, sections, street_of)
+    areas: Partition | None
     if town.section.areas:
         areas = _own_areas(town)
     elif blocks and town.section.decide_by != "street":

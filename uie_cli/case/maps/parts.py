@@ -85,7 +85,9 @@ def _closing_tolerances(streets: Streets, part_of: dict[Node, int], main: int) -
         return {}
     import shapely
 
-    tree = shapely.STRtree([shapely.LineString(street.path) for street in drawn])
+    from uie_cli.case.maps.geometry import as_lines
+
+    tree = shapely.STRtree(as_lines([street.path for street in drawn]))
     parts = np.array([part_of[street.start] for street in drawn])
     ends = shapely.points(streets.line_ends)
     part_of_end = parts[tree.query_nearest(ends, all_matches=False)[1]]
@@ -120,9 +122,11 @@ def _distance(streets: Streets, part_of: dict[Node, int], part: int) -> float | 
         return float(KDTree(outside).query(inside)[0].min()) if inside and outside else None
     import shapely
 
+    from uie_cli.case.maps.geometry import as_lines
+
     drawn = [street for street in graph.streets if street.feature is not None]
-    inside = [shapely.LineString(street.path) for street in drawn if part_of[street.start] == part]
-    outside = [shapely.LineString(street.path) for street in drawn if part_of[street.start] != part]
-    if not inside or not outside:
+    is_inside = np.array([part_of[street.start] == part for street in drawn])
+    if is_inside.all() or not is_inside.any():
         return None
-    return float(shapely.STRtree(outside).query_nearest(inside, return_distance=True)[1].min())
+    lines = as_lines([street.path for street in drawn])
+    return float(shapely.STRtree(lines[~is_inside]).query_nearest(lines[is_inside], return_distance=True)[1].min())

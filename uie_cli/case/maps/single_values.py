@@ -39,7 +39,7 @@ def single_values(
     `layers` the attributes of the layers to which `features` point. Errors go to the document.
     """
     if not isinstance(raw, dict):
-        return [raw] * len(features)
+        return [_converted(document, converter, key, raw, kind)] * len(features)
     is_sound = "attribute" in raw and isinstance(raw.get("values", {}), dict)
     if not is_sound or raw.keys() - {"attribute", "unit", *ATTRIBUTE_KEYS}:
         document.error(key, "needs a number or an attribute", "Write {attribute: NAME, values: {A: 1, default: 2}}.")
@@ -59,7 +59,7 @@ def single_values(
         texts: dict[Feature, str] = {}
         for layer, column in columns.items():
             texts |= {LayerPosition(layer, k): text for k, text in enumerate(layers[layer].texts(column))}
-        return _by_class(document, key, raw, texts, features)
+        return _by_class(document, converter, key, raw, kind, texts, features)
     unit = str(raw.get("unit", ""))
     asked = Asked(converter, kind.unit, unit, carrier_at(document, key), unit_fix=UNIT_FIX)
     numbers: dict[Feature, str] = {}
@@ -77,18 +77,37 @@ def single_values(
         for position, value in zip(wanted, measured.values, strict=True):
             if not np.isnan(value):
                 numbers[LayerPosition(layer, position)] = f"{value:.14g}"
-    default = _entry(document, key, raw, "", unit)
+    default = _converted(document, converter, key, _entry(document, key, raw, "", unit), kind)
     return [numbers.get(feature, default) for feature in features]
 
 
 def _by_class(
-    document: Document, key: Key, raw: dict[str, Any], texts: dict[Feature, str], features: list[Feature]
+    document: Document,
+    converter: Converter,
+    key: Key,
+    raw: dict[str, Any],
+    kind: Quantity,
+    texts: dict[Feature, str],
+    features: list[Feature],
 ) -> list[str | None]:
     """Return for each feature the entry under `values` for its class, which `texts` gives."""
     warn_of_absent_classes(document, raw, key, texts.values())
     classes = [texts.get(feature, "") for feature in features]
     entries = {text: _entry(document, key, raw, text, raw.get("unit", "")) for text in dict.fromkeys(classes)}
-    return [entries[text] for text in classes]
+    numbers = {entry: _converted(document, converter, key, entry, kind) for entry in dict.fromkeys(entries.values())}
+    return [numbers[entries[text]] for text in classes]
+
+
+def _converted(document: Document, converter: Converter, key: Key, raw: Any, kind: Quantity) -> Any:
+    """Return a number with a unit as a plain one in the case's units, and anything else as it is."""
+    if not split_measure(raw)[1] or not document.is_sound(key):
+        return raw
+    try:
+        number = converter.number(raw, kind.unit, carrier_at(document, key))
+    except UnitError as error:
+        document.error(key, error.message, error.fix)
+        return None
+    return raw if number is None else repr(number)
 
 
 def _entry(document: Document, key: Key, raw: dict[str, Any], text: str, unit: str) -> str | None:

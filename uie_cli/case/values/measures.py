@@ -8,7 +8,7 @@ from uie_cli.case.schema.frame import Units
 from uie_cli.case.schema.paths import NoSuchPath, find_quantity
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.uncertainty import AS_TARGET
-from uie_cli.case.schema.walk import leaves
+from uie_cli.case.schema.walk import is_single_number, leaves
 from uie_cli.case.text import to_number
 from uie_cli.case.units.convert import Converter, UnitError, split_measure
 
@@ -20,8 +20,8 @@ IN_HOURS = {"up_to": "up_to_hours", "up_to_per_day": "up_to_hours_per_day"}
 def convert_single_numbers(document: Document) -> Converter:
     """Convert each single number with a unit to the case's units, and return the converter for the values that vary."""
     converter = _converter(document)
-    for key, raw, kind in leaves(document.root):
-        if isinstance(kind, Quantity) and not kind.axes and split_measure(raw)[1]:
+    for key, raw, kind in leaves(document.root, is_single_number):
+        if split_measure(raw)[1]:
             try:
                 _convert(document, converter, key, raw, kind)
             except UnitError as error:

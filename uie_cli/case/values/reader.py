@@ -10,7 +10,7 @@ from uie_cli.case.axes.grid import Array, Grid, along, constant
 from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import InputError, Key, listed, suggest
 from uie_cli.case.schema.quantity import AXES, NUMBER_FIX, Quantity
-from uie_cli.case.schema.walk import leaves
+from uie_cli.case.schema.walk import is_varying, leaves
 from uie_cli.case.tables.reader import Tables
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS, Conversion, Weather, source_of
 from uie_cli.case.text import describe, to_number
@@ -75,14 +75,14 @@ class Reader:
         """Read every varying quantity that the case writes, by its key. `sizes` holds the assets' catalogues."""
         values = {}
         # A load without a shape comes last, since it follows a temperature from anywhere in the case.
-        for key, raw, kind in sorted(leaves(self.document.root), key=lambda leaf: has_load_without_shape(leaf[1])):
-            if isinstance(kind, Quantity) and kind.axes:
-                wanted = self.wanted_at(key, kind, raw)
-                catalogue = sizes.get((str(key[0]), str(key[1])))
-                if catalogue:
-                    values[key] = self.read_for_sizes(raw, key, wanted, catalogue)
-                else:
-                    values[key] = self.read_over_years(raw, key, key, wanted)
+        varying = leaves(self.document.root, is_varying)
+        for key, raw, kind in sorted(varying, key=lambda leaf: has_load_without_shape(leaf[1])):
+            wanted = self.wanted_at(key, kind, raw)
+            catalogue = sizes.get((str(key[0]), str(key[1])))
+            if catalogue:
+                values[key] = self.read_for_sizes(raw, key, wanted, catalogue)
+            else:
+                values[key] = self.read_over_years(raw, key, key, wanted)
         self.coldness.warn(self.document, values)
         return values
 

@@ -64,10 +64,11 @@ def _check_space(case: Case, document: Document, key: Key, asset: AnyAsset) -> N
 
 def _check_existing(case: Case, document: Document, key: Key, asset: AnyAsset) -> None:
     """Check that existing capacity stands in one of the asset's regions, and retires only in a case with years."""
+    allowed = set(asset.regions or ())
     for position, existing in enumerate(asset.existing):
         entry = (*key, "existing", position)
         region = getattr(existing, "region", None)
-        if region and asset.regions and region not in asset.regions:
+        if region and allowed and region not in allowed:
             document.error((*entry, "region"), f"'{region}' is not among its 'regions'", "Add it there.")
         if existing.retires is not None and case.time.years is None and document.is_sound(("time",)):
             document.warn((*entry, "retires"), "has no effect without years", "Add 'time.years'.")
@@ -94,12 +95,14 @@ def _check_ages(document: Document, key: Key, asset: AnyAsset) -> None:
     """Check that the `age` of existing capacity has a lifetime to count against, and is within it."""
     if not document.is_sound((*key, "existing")):
         return
+    has_lifetime = "lifetime" in written_keys(document, key)
     for position, existing in enumerate(asset.existing):
         entry = (*key, "existing", position)
-        excludes(document, entry, "retires", ["age"])
         if existing.age is None:
             continue
-        if "lifetime" not in written_keys(document, key):
+        if existing.retires is not None:
+            excludes(document, entry, "retires", ["age"])
+        if not has_lifetime:
             document.error((*entry, "age"), "needs the asset's 'lifetime'", "Add it, or use 'retires'.")
         elif asset.lifetime and existing.age >= asset.lifetime:
             document.warn((*entry, "age"), "is past the lifetime, so it does not count", "Use 'retires'.")

@@ -98,7 +98,9 @@ def _check_routes(document: Document, key: Key, network: Network) -> None:
 def _refuse_keys_of_other_physics(document: Document, key: Key, network: Network, link_keys: list[Key]) -> None:
     """Report each key that only another kind of physics has, in the network at `key` or its links at `link_keys`."""
     all_names = {name for names in KEYS_OF_PHYSICS.values() for name in names}
-    for name in all_names - set(KEYS_OF_PHYSICS[network.physics]):
+    foreign = all_names - set(KEYS_OF_PHYSICS[network.physics])
+    link_keys = [link_key for link_key in link_keys if not foreign.isdisjoint(written_at(document.root, link_key))]
+    for name in foreign:
         kinds = " or ".join(f"'physics: {kind}'" for kind, names in KEYS_OF_PHYSICS.items() if name in names)
         only_with(document, key, [name], kinds)
         for link_key in link_keys:
