@@ -35,6 +35,8 @@ class Trait(Flag):
     """It has the unit of the account that was minimised."""
     MIXED_UNITS = auto()
     """Its values differ in their unit, so it is stored without one."""
+    LONG_TEXT = auto()
+    """Its texts differ widely in length, as outlines do, so they are never held in an array of a fixed width."""
     WORKING = auto()
     """It serves a solve alone, and no stored result keeps it."""
 

@@ -1,5 +1,7 @@
 """Checks that need a case's values laid out: ranges that depend on other keys."""
 
+from typing import Any
+
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, constant
@@ -33,12 +35,19 @@ def check_ranges(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
             _check_unit_rules(asset, key, values, is_allowed, document)
         elif isinstance(asset, Store) and asset.input in (None, asset.carrier):
             efficiency = values.get((*key, "charge_efficiency"), 1)
-            if (is_allowed & (efficiency > 1)).any():
+            if _in_any(is_allowed, efficiency > 1):
                 fix = "It must be at most 1, unless the store charges from another carrier ('input')."
                 document.error((*key, "charge_efficiency"), "is above 1, which would make energy", fix)
         _check_lead_time(asset, key, grid, document)
     check_load_values(case, values, grid, document)
     _check_carriers_of_buildings(case, values, grid, document)
+
+
+def _in_any(regions: np.ndarray, is_true: Any) -> bool:
+    """Tell whether something is true in any step of the marked regions, without an array over both."""
+    if np.ndim(is_true):
+        is_true = is_true.any(axis=-1, keepdims=True)
+    return bool((regions & is_true).any())
 
 
 def _check_carriers_of_buildings(case: Case, values: dict[Key, Array], grid: Grid, document: Document) -> None:
@@ -62,7 +71,7 @@ def _check_modes(
         modes = {(*key, "modes", name): mode for name, mode in technology.modes.items()}
     for mode_key, mode in modes.items():
         rated_key: Key = (*mode_key, "output", curves.rated_on(mode))
-        if (is_allowed & (values.get(rated_key, 1) == 0)).any():
+        if _in_any(is_allowed, values.get(rated_key, 1) == 0):
             fix = "It must be above 0. To switch the plant off at times, use 'availability'."
             document.error(rated_key, "the rated output has an efficiency of 0", fix)
         if mode.part_load:
@@ -78,10 +87,10 @@ def _check_unit_rules(
     Only the regions that `is_allowed` marks count.
     """
     min_load = values.get((*key, "min_load"), constant(0))
-    if technology.ramp and (is_allowed & (min_load != min_load[..., :1])).any():
+    if technology.ramp and _in_any(is_allowed, min_load != min_load[..., :1]):
         message = "cannot stand beside a 'min_load' that varies by hour, since a unit starts and stops at that load"
         document.error((*key, "ramp"), message, "Give one minimum load for all steps of a season.")
-    if (is_allowed & (min_load > 0)).any():
+    if _in_any(is_allowed, min_load > 0):
         return
     # A curve that begins above 0 is a minimum load too.
     if all(mode.part_load and curves.first_load(mode, 0) for mode in modes_of("", technology).values()):

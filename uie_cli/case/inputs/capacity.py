@@ -1,5 +1,6 @@
 """Inputs that technologies, stores and networks share: what stands, what may be built, and at what price."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
@@ -73,6 +74,8 @@ def existing_size(builder: Builder, asset: AnyAsset, places: Sequence[str], size
     """
     grid = builder.grid
     total = np.zeros((len(places), len(grid.years), 1, 1))
+    if not asset.existing:
+        return total
     position = {place: k for k, place in enumerate(places)}
     allowed = builder.places_of(asset)
     links = {label: builder.links[label] for label in allowed if label in builder.links}
@@ -84,8 +87,9 @@ def existing_size(builder: Builder, asset: AnyAsset, places: Sequence[str], size
             stands_in = [link_between[frozenset((start, getattr(old, "end", "")))]]
         else:
             stands_in = allowed
-        works = along(1, [year < end_of(old, asset, grid) for year in grid.years])
-        total[[position[place] for place in stands_in]] += (getattr(old, size_key) or 0) * works
+        working_years = bisect_left(grid.years, end_of(old, asset, grid))
+        for place in dict.fromkeys(stands_in):
+            total[position[place], :working_years] += getattr(old, size_key) or 0
     return total
 
 

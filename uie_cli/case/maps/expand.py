@@ -169,7 +169,8 @@ def _selected_by_attributes(document: Document, key: Key, raw: dict[str, Any], p
         classes = [str(value) for value in (values if isinstance(values, list) else [values])]
         texts = places.texts(attribute)
         wanted = set(map(comparable, classes))
-        names = [name for name in names if comparable(texts.get(name, "")) in wanted]
+        matching = {text for text in {"", *texts.values()} if comparable(text) in wanted}
+        names = [name for name in names if texts.get(name, "") in matching]
         if texts:
             notes += absent_classes(attribute, classes, texts.values())
         else:

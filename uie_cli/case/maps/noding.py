@@ -122,7 +122,7 @@ def _add_stretch(
     `span` gives its two ends in metres along the line. A second way between two nodes gets a node in its middle.
     """
     vertices = shapely.get_coordinates(line)
-    along = np.r_[0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
+    along = np.concatenate([[0], np.hypot(*(vertices[1:] - vertices[:-1]).T).cumsum()])
     path = np.vstack([graph.positions[start], vertices[(along > span[0]) & (along < span[1])], graph.positions[end]])
     known = graph.at[start].get(end)
     if known is None:

@@ -29,10 +29,12 @@ class Section(BaseModel):
     @classmethod
     def _has_value(cls, raw: Any, info: Any) -> Any:
         """Refuse a key that is written without a value, unless it holds a mapping, which is then empty."""
+        if raw is not None:
+            return raw
         default = cls.model_fields[info.field_name].get_default(call_default_factory=True)
-        if raw is None and default != {} and not isinstance(default, Section):
+        if default != {} and not isinstance(default, Section):
             raise refuse("has no value", "Give it one or remove the key, and check the indent of the next line.")
-        return {} if raw is None else raw
+        return {}
 
 
 def one_as_list(raw: Any) -> Any:

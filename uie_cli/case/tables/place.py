@@ -18,6 +18,8 @@ from uie_cli.case.tables.times.meter import looks_like_total, total_note
 from uie_cli.case.tables.times.stamps import Stamps, stamps_of
 from uie_cli.case.text import describe, plain
 
+MOST_VALUES = 200_000_000
+"""The most regions times steps of one value that is read in full."""
 GROUP_AXES = AXES[:3]
 """Region, year and season. The rows that agree in these make one series."""
 
@@ -117,11 +119,9 @@ class Placing:
         names = self.grid.names(axis)
         cells = [text_of(cell) for cell in self.table.cells(column)]
         by_plain_name = {plain(name): k for k, name in enumerate(names)}
-        position_of = {
-            cell: names.index(cell) if cell in names else by_plain_name.get(plain(cell), -1)
-            for cell in dict.fromkeys(cells)
-        }
-        wanted = [names.index(name) for name in self.grid.wanted[axis]]
+        by_name = {name: k for k, name in enumerate(names)}
+        position_of = {cell: by_name.get(cell, by_plain_name.get(plain(cell), -1)) for cell in dict.fromkeys(cells)}
+        wanted = [by_name[name] for name in self.grid.wanted[axis]]
         unknown = [cell for cell, position in position_of.items() if position < 0]
         if unknown and not set(wanted) <= set(position_of.values()):
             fix = suggest(unknown[0], names)
@@ -133,6 +133,13 @@ class Placing:
         positions = np.array([position_of[cell] for cell in cells])
         return np.where(np.isin(positions, wanted), positions, -1)
 
+    def _refuse_too_many(self, shape: list[int], steps: int) -> None:
+        """Refuse series by region in a large town, since each is laid out for all of the town's regions."""
+        count = shape[0] * steps
+        if count > MOST_VALUES:
+            message = f"has series by region, which makes {count:,} values, and at most {MOST_VALUES:,} are read"
+            raise self.table.refuse(message, "Pick one series with 'where', for an entry with its own 'regions'.")
+
     def _by_time(
         self, stamps: Stamps, values: NDArray, rows: NDArray, group: NDArray, shape: list[int], by_season: bool
     ) -> tuple[Array, NDArray]:
@@ -140,6 +147,7 @@ class Placing:
 
         `group` has the series of each of the `rows`, as a flat position in the `shape` of regions, years and seasons.
         """
+        self._refuse_too_many(shape, self.grid.steps)
         laid = np.zeros((np.prod(shape), self.grid.steps))
         origins = np.full(laid.shape, -1)
         order = np.argsort(group, kind="stable")
@@ -167,6 +175,7 @@ class Placing:
         time = self.grid.time
         is_energy = self.column.unit.is_energy
         hour, steps = self._hours(keys, rows, group, hourly)
+        self._refuse_too_many(shape, steps)
         origins = np.full((*shape, steps), -1)
         places, first_rows = np.unique(group * steps + hour, return_index=True)
         origins.flat[places] = rows[first_rows]

@@ -26,7 +26,7 @@ from uie_cli.case.values.of_weather import by_solar, by_wind
 from uie_cli.case.values.paths import discounted_mean, in_model_years, is_fading, may_move
 from uie_cli.case.values.shaped import Shaped, range_of, where
 from uie_cli.case.values.usual import warn_of_hot_source, warn_of_unusual
-from uie_cli.case.values.wanted import Wanted, within_regions
+from uie_cli.case.values.wanted import Wanted, is_kept_as_shapes, within_regions
 from uie_cli.case.values.whole_year import is_spread_by_shape, years_around
 
 FORMS: dict[str, tuple[str, ...]] = {
@@ -126,8 +126,8 @@ class Reader:
                 grid = replace(grid, year_axis="growth")
         elif (is_running_price(key, kind) or is_fading(key)) and may_move(raw):
             grid = replace(grid, year_axis="growth")
-        is_shaped = key[0] == "demand" or (key[0] in ("imports", "exports") and key[-1] == "price")
-        return Wanted(kind, grid, carrier_at(self.document, key), is_shaped=is_shaped and bool(grid.time.load_levels))
+        is_shaped = is_kept_as_shapes(key) and bool(grid.time.load_levels)
+        return Wanted(kind, grid, carrier_at(self.document, key), is_shaped=is_shaped)
 
     def fail(self, key: Key, message: str, fix: str) -> Array:
         """Add an error to the document, and return the NaN that stands for the value."""

@@ -36,6 +36,11 @@ class Wanted:
         return Wanted(Quantity(unit, self.kind.axes, **limits), self.grid, size=self.size)
 
 
+def is_kept_as_shapes(key: Key) -> bool:
+    """Tell whether load levels keep the value at a key as each region's weights on shared shapes."""
+    return key[0] == "demand" or (key[0] in ("imports", "exports") and key[-1] == "price")
+
+
 def within_regions(document: Document, key: Key, grid: Grid) -> Grid:
     """Narrow the grid to the `regions` of an entry, since it needs values for those only."""
     if len(key) < 3 or kind_at((*key[:2], "regions")) is None:

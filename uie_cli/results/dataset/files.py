@@ -1,5 +1,6 @@
 """Results on disk."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import xarray as xr
 
 from uie_cli.case.errors import file_error
 from uie_cli.process import LABELLED_WORK
-from uie_cli.registry import attribute, has_attribute
+from uie_cli.registry import Trait, attribute, has_attribute, names_with
 from uie_cli.registry.results import LEDGER, RESULT_FORMAT
 from uie_cli.results.dataset.output import Kind, Output, reason_of
 from uie_cli.results.dataset.stack import members, stacked_column
@@ -16,11 +17,13 @@ from uie_cli.results.finance.ledger import has_ledger, ledger_of, with_ledger
 SMALL_ARRAY = 64
 """An array with no more numbers than this is not worth compressing."""
 COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
+LONG_TEXTS = names_with(Trait.LONG_TEXT)
+"""xarray would pad each of their texts to the longest, which for a town's outlines takes gigabytes."""
 
 
 def _is_result(file: Path) -> bool:
     """Tell a result from a part of one that a user has saved, which keeps the attributes."""
-    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as stored:
+    with LABELLED_WORK, open_undecoded(file) as stored:
         has_variables = all(name in stored for name in ("capacity", "demand", "method"))
         return has_attribute(stored, "result_format") and has_variables
 
@@ -37,13 +40,17 @@ def write_result(result: xr.Dataset, out: Output | Path) -> None:
     """
     large = [name for name, array in result.data_vars.items() if array.dtype.kind in "fib" and array.size > SMALL_ARRAY]
     # An empty list of names has no type that NetCDF could guess.
-    texts = {name: array.astype(str) for name, array in result.variables.items() if array.dtype.kind == "O"}
+    texts = {
+        name: array.astype(str)
+        for name, array in result.variables.items()
+        if array.dtype.kind == "O" and not (name in LONG_TEXTS and array.size)
+    }
 
     def write(scratch: Path) -> None:
         encoding = {name: dict(COMPRESSION) for name in large}
         result.drop_encoding().assign(texts).to_netcdf(scratch, engine="netcdf4", encoding=encoding)
-        with xr.open_dataset(scratch, engine="netcdf4", decode_cf=False) as stored:
-            if result.variables.keys() - stored.variables.keys():
+        with open_undecoded(scratch) as stored:
+            if result.variables.keys() - stored.variables.keys() - set(LONG_TEXTS):
                 raise OSError("a part of it is missing")
 
     output = out if isinstance(out, Output) else Output(out, RESULT)
@@ -56,7 +63,7 @@ def read_result(path: Path) -> xr.Dataset:
     fix = "Give a file that uie wrote."
     try:
         with LABELLED_WORK:
-            result = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False)
+            result = _loaded(path)
     except (OSError, RuntimeError, ValueError) as error:
         raise file_error(path, f"cannot be read as NetCDF ({reason_of(error)})", fix) from None
     written = str(result.attrs.get("result_format"))
@@ -69,6 +76,23 @@ def read_result(path: Path) -> xr.Dataset:
             return _with_ledgers(result)
     except (AttributeError, LookupError, TypeError, ValueError):
         return result  # it is damaged, which the audit reports
+
+
+def _loaded(path: Path) -> xr.Dataset:
+    """Load a NetCDF file, with each of the long texts in its own length."""
+    store = xr.backends.NetCDF4DataStore.open(os.path.abspath(os.path.expanduser(path)))
+    try:
+        variables, attrs = store.load()
+        for name in variables.keys() & LONG_TEXTS:
+            variables[name].encoding.pop("dtype", None)
+        return xr.decode_cf(xr.Dataset(variables, attrs=attrs), decode_timedelta=False).load()
+    finally:
+        store.close()
+
+
+def open_undecoded(path: Path) -> xr.Dataset:
+    """Open a NetCDF file to look at its names and attributes, without the long texts, which xarray would load."""
+    return xr.open_dataset(path, engine="netcdf4", decode_cf=False, drop_variables=LONG_TEXTS)
 
 
 def _with_ledgers(dataset: xr.Dataset) -> xr.Dataset:

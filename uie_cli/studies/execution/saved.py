@@ -19,7 +19,7 @@ from uie_cli.registry.results import RESULT_FORMAT
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.corrections import CORRECTIONS
-from uie_cli.results.dataset.files import read_result, write_result
+from uie_cli.results.dataset.files import open_undecoded, read_result, write_result
 from uie_cli.results.dataset.output import Kind, Output, is_among, new_folder
 from uie_cli.solver.options import Options
 
@@ -38,7 +38,7 @@ def run_key(inputs: xr.Dataset, goal: Goal, options: Options) -> str:
 
 def _is_run(file: Path) -> bool:
     """Return whether a NetCDF file is a saved run."""
-    with LABELLED_WORK, xr.open_dataset(file, engine="netcdf4", decode_cf=False) as dataset:
+    with LABELLED_WORK, open_undecoded(file) as dataset:
         return {"result_format", "outcome"} <= dataset.attrs.keys()
 
 
