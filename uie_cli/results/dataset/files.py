@@ -80,14 +80,17 @@ def read_result(path: Path) -> xr.Dataset:
 
 def _loaded(path: Path) -> xr.Dataset:
     """Load a NetCDF file, with each of the long texts in its own length."""
-    store = xr.backends.NetCDF4DataStore.open(os.path.abspath(os.path.expanduser(path)))
+    source = os.path.abspath(os.path.expanduser(path))
+    store = xr.backends.NetCDF4DataStore.open(source)
     try:
         variables, attrs = store.load()
         for name in variables.keys() & LONG_TEXTS:
             variables[name].encoding.pop("dtype", None)
-        return xr.decode_cf(xr.Dataset(variables, attrs=attrs), decode_timedelta=False).load()
+        dataset = xr.decode_cf(xr.Dataset(variables, attrs=attrs), decode_timedelta=False).load()
     finally:
         store.close()
+    dataset.encoding["source"] = source  # by which no output replaces the file that it is made from
+    return dataset
 
 
 def open_undecoded(path: Path) -> xr.Dataset:
