@@ -4,6 +4,7 @@ const STEPS_PER_METRE = 10;
 const SHAPES_PER_PATH = 100; // a canvas fills many small paths far sooner than one large path
 const REDRAW_AFTER = 120; // milliseconds without a move
 const MOST_PIXELS_PER_METRE = 20;
+const MANY_BUILDINGS = 1000; // a town of more is explored by zooming, which needs room whatever its outline
 const REACH = 5; // how many pixels beside a line or a point still count as on it
 const MAP_COLOURS = { land: "#fafaf8", street: "#c9c9c6", building: "#b4b4b4", faint: "#00000030", ink: "#222" };
 
@@ -481,7 +482,8 @@ function addMap(card, content, ground) {
   });
   const { west, east, south, north } = map.town;
   const height = (frame.clientWidth * (north - south + 60)) / (east - west + 60);
-  frame.style.height = `${Math.round(Math.min(720, Math.max(380, height)))}px`;
+  const leastHeight = ground.buildings.names.length > MANY_BUILDINGS ? 600 : 380;
+  frame.style.height = `${Math.round(Math.min(720, Math.max(leastHeight, height)))}px`;
   map.resize();
   update();
   listenToMoves(map, tip);

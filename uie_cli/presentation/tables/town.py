@@ -39,6 +39,7 @@ IN_SHORT = {
     "buildings_on_gas", "gas_main_kept", "co2",
 }  # fmt: skip
 SHORT_TITLES = TITLES | {"share_of_heat_piped": "Piped share of all heat"}
+NEXT_LARGER = {"W": "kW", "kW": "MW", "MW": "GW"}
 MOST_PARTS = 12
 """Of more supplies, sources or sectors than this, only the largest have a row."""
 
@@ -71,7 +72,21 @@ def _row(plan: TownPlan, title: str, figure: Indicator) -> list[Cell]:
     if figure.unit == "share":
         return [title, "%", *(100 * values).round(1).tolist()]
     unit = unit_text(plan.result.attrs, figure.unit) if figure.unit else ""
+    if figure.unit == "energy a year":
+        unit, size = _energy_unit(plan)
+        values /= size
     return [title.format(figure.part), unit, *values.tolist()]
+
+
+def _energy_unit(plan: TownPlan) -> tuple[str, float]:
+    """Return a unit in which the town's heat has at most six digits, and how many of the case's units make one."""
+    unit = plan.result.attrs["power_unit"]
+    size = 1.0
+    heat = plan.supplies.demand.sum(axis=0).max()
+    while unit in NEXT_LARGER and heat / size >= 1e6:
+        unit = NEXT_LARGER[unit]
+        size *= 1000
+    return f"{unit}h a year", size
 
 
 def zone_table(plan: TownPlan) -> Iterator[Table]:
@@ -80,12 +95,13 @@ def zone_table(plan: TownPlan) -> Iterator[Table]:
     if zones is None:
         return
     power = plan.result.attrs["power_unit"]
+    energy_unit, size = _energy_unit(plan)
     columns = [
         text_column("Supply"),
         number_column("Areas"),
         number_column("Buildings"),
         number_column("Connected"),
-        number_column("Heat", f"{power}h a year"),
+        number_column("Heat", energy_unit),
     ]
     if plan.power_peaks is not None:
         columns.append(number_column("Largest new power peak", power))
@@ -94,7 +110,7 @@ def zone_table(plan: TownPlan) -> Iterator[Table]:
         is_own = zones.supply[:, -1] == position
         if not is_own.any():
             continue
-        sums = [float(values[is_own, -1].sum()) for values in (zones.buildings, zones.connected, zones.heat)]
+        sums = [float(values[is_own, -1].sum()) for values in (zones.buildings, zones.connected, zones.heat / size)]
         row: list[Cell] = [name, float(is_own.sum()), *sums]
         if plan.power_peaks is not None:
             row.append(float(plan.power_peaks.new[is_own, -1].max()))
