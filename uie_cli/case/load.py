@@ -26,6 +26,7 @@ from uie_cli.case.derived.followers import with_zones
 from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import in_first_levels
+from uie_cli.case.derived.old_plant import with_peak_capacities
 from uie_cli.case.document.compose import (
     Changes,
     compose,
@@ -106,6 +107,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_blackout(case, grid, document)
     document.raise_errors()
 
+    case = with_peak_capacities(case, values, grid, document)
     if does_nothing(document, changes):
         case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))
     inputs = _first_inputs(case, values, grid)

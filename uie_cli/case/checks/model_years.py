@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid
-from uie_cli.case.derived.lives import building_years, end_of, renewal_times
+from uie_cli.case.derived.lives import building_years, end_of, key_of_end, renewal_times
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import AnyAsset, Case
@@ -46,7 +46,7 @@ def _warn_of_retirements(asset: AnyAsset, key: Key, grid: Grid, document: Docume
         finite_end = min(end_of(existing, asset, grid), 1e9)
         end = math.ceil(finite_end - 1e-9)
         if (year := grid.model_year_around(end)) is not None:
-            field = "retires" if existing.age is None else "age"
+            field = "kept_until" if end == existing.kept_until else key_of_end(existing)
             message = f"ends in {end}, but works until {grid.last_of(year)}, since {grid.describe(year)}"
             document.warn((*key, "existing", position, field), message, grid.split_at(end))
 

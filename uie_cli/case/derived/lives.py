@@ -29,6 +29,14 @@ def renewal_times(asset: AnyAsset, grid: Grid) -> list[float]:
 
 def end_of(old: Existing, asset: AnyAsset, grid: Grid) -> float:
     """Return the year in which the existing capacity `old` of an asset stops working, or infinity if it never does."""
-    if old.age is not None:
-        return grid.years[0] - old.age + (asset.lifetime or math.inf)
+    installed = old.installed if old.age is None else grid.years[0] - old.age
+    if installed is not None:
+        return max(installed + (asset.lifetime or math.inf), old.kept_until or -math.inf)
     return old.retires if old.retires is not None and grid.has_years else math.inf
+
+
+def key_of_end(old: Existing) -> str:
+    """Return the key from which the end of some existing capacity follows."""
+    if not old.wears_out:
+        return "retires"
+    return "installed" if old.age is None else "age"

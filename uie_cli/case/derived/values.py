@@ -28,15 +28,21 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
     `values` has the case's values by their keys, each over (region, year, season, step) of `grid`. Return the case
     with those assets, all its values, and for each asset that is a size the name of its catalogue.
     """
-    values = dict(values)
-    _add_building_loads(case, values, grid)
-    if grid.places:
-        _clear_demand_at_junctions(values, grid)
+    values = with_whole_demand(case, values, grid)
     for name in case.technologies:
         _add_panels(case, values, name)
         _lower_availability(case, values, name, grid)
     case, values = with_load_stores(case, values, grid)
     return _with_sizes(case, values)
+
+
+def with_whole_demand(case: Case, values: Values, grid: Grid) -> Values:
+    """Return a copy of the values in which the demands include the buildings' loads, and junctions have none."""
+    values = dict(values)
+    _add_building_loads(case, values, grid)
+    if grid.places:
+        _clear_demand_at_junctions(values, grid)
+    return values
 
 
 def _add_building_loads(case: Case, values: Values, grid: Grid) -> None:

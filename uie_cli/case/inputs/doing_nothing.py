@@ -73,7 +73,7 @@ def _like_for_like(
 
     `size_key` is `capacity` or, for a store, `energy`. With a `unit_size`, each purchase is rounded up to whole units.
     """
-    ageless = [old.model_copy(update={"retires": None, "age": None}) for old in asset.existing]
+    ageless = [old.model_copy(update={"retires": None, "age": None, "installed": None}) for old in asset.existing]
     wanted = existing_size(builder, asset.model_copy(update={"existing": ageless}), places, size_key)[:, 0, 0, 0]
     standing = existing_size(builder, asset, places, size_key)[:, :, 0, 0]
     built = np.zeros_like(standing)

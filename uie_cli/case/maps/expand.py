@@ -17,6 +17,7 @@ from uie_cli.case.maps.layout import facts_of_layout, layout_of
 from uie_cli.case.maps.single_values import Feature, LayerPosition, single_values
 from uie_cli.case.maps.town import Town
 from uie_cli.case.schema import ASSET_SECTIONS
+from uie_cli.case.schema.capacity import PEAK
 from uie_cli.case.schema.map import TownMap
 from uie_cli.case.schema.quantity import Quantity, Refers
 from uie_cli.case.schema.walk import fields, is_section, kind_at, unwrap
@@ -26,6 +27,7 @@ from uie_cli.case.values.columns import Asked, comparable
 
 PLACED = ("imports", "exports", "technologies", "storage", "buildings", "fleets")
 """Without `regions`, the entries of these sections are at the buildings and the sites, and not at the junctions."""
+KEYS_OF_AGE = {"age", "installed"}
 LEAST_REPORTED_METRES = 5
 """Streets that lead to no building are mentioned if they are longer than this together."""
 LONGEST_CRS_CODE = 19
@@ -275,12 +277,21 @@ def _written_out(
             kind = kind_at((*key, position, field))
             kind = kind if isinstance(kind, Quantity) else Quantity()
             columns[field] = single_values(document, converter, (*key, position, field), raw, kind, layers, features)
+        ageless = []
         for row, place in enumerate(places):
             figures = {field: column[row] for field, column in columns.items() if column[row] is not None}
-            capacity, _ = split_measure(figures.get("capacity"))
-            if capacity:
-                origins[(*key, len(written))] = Origin((*key, position), " to ".join(place.values()))
-                written.append(figures | place)
+            capacity = figures.get("capacity")
+            if capacity != PEAK and not split_measure(capacity)[0]:
+                continue
+            name = " to ".join(place.values())
+            if entry.keys() & KEYS_OF_AGE and not figures.keys() & KEYS_OF_AGE:
+                ageless.append(name)
+                figures.pop("kept_until", None)
+            origins[(*key, len(written))] = Origin((*key, position), name)
+            written.append(figures | place)
+        if ageless and document.is_sound((*key, position)):
+            message = f"has no age in {listed(ageless, 5)}, so it never wears out there"
+            document.warn((*key, position), message, "Add a 'default' beside the attribute.")
     document.origins |= origins
     return written
 

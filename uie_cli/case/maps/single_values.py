@@ -77,7 +77,7 @@ def single_values(
         for position, value in zip(wanted, measured.values, strict=True):
             if not np.isnan(value):
                 numbers[LayerPosition(layer, position)] = f"{value:.14g}"
-    default = _converted(document, converter, key, _entry(document, key, raw, "", unit), kind)
+    default = _converted(document, converter, key, _entry(document, key, raw, kind, "", unit), kind)
     return [numbers.get(feature, default) for feature in features]
 
 
@@ -93,7 +93,8 @@ def _by_class(
     """Return for each feature the entry under `values` for its class, which `texts` gives."""
     warn_of_absent_classes(document, raw, key, texts.values())
     classes = [texts.get(feature, "") for feature in features]
-    entries = {text: _entry(document, key, raw, text, raw.get("unit", "")) for text in dict.fromkeys(classes)}
+    unit = raw.get("unit", "")
+    entries = {text: _entry(document, key, raw, kind, text, unit) for text in dict.fromkeys(classes)}
     numbers = {entry: _converted(document, converter, key, entry, kind) for entry in dict.fromkeys(entries.values())}
     return [numbers[entries[text]] for text in classes]
 
@@ -110,12 +111,12 @@ def _converted(document: Document, converter: Converter, key: Key, raw: Any, kin
     return raw if number is None else repr(number)
 
 
-def _entry(document: Document, key: Key, raw: dict[str, Any], text: str, unit: str) -> str | None:
+def _entry(document: Document, key: Key, raw: dict[str, Any], kind: Quantity, text: str, unit: str) -> str | None:
     """Return the form's value for a class or a gap, with the unit of its plain numbers."""
     _, value = entry_for(raw, text)
     if value is None and not text.strip():
         return None
-    if split_measure(value)[0] is None:
+    if split_measure(value)[0] is None and value not in kind.words:
         document.error(key, f"has no number for '{text}'", "Give it one under 'values', or add a 'default' there.")
         return None
     return f"{value} {unit}".strip() if to_number(value) else value

@@ -8,6 +8,7 @@ from uie_cli.case.schema.base import DESIGN, Regions, Section, Year, key, needed
 from uie_cli.case.schema.quantity import Quantity, RegionName
 from uie_cli.case.schema.trade import OutageDuration, OutageRate
 
+PEAK = "peak"
 Schedule = Annotated[
     list[Annotated[float, Quantity("share", least=0)]],
     Field(min_length=1),
@@ -23,12 +24,27 @@ class Existing(Section):
     age: Annotated[float, Quantity("years", least=0)] | None = key(
         "In the first model year, in place of `retires`. Needs the asset's `lifetime`"
     )
+    installed: Year | None = key("The year in which it was installed, in place of `age`")
+    kept_until: Year | None = key("With `age` or `installed`: it does not retire before this year, however old it is")
+
+    @property
+    def wears_out(self) -> bool:
+        """Tell whether it ends with its asset's lifetime."""
+        return self.age is not None or self.installed is not None
 
 
-class ExistingPlant(Existing):
-    """Capacity of a technology that stands at the start."""
+class ExistingInRegion(Existing):
+    """Capacity of a technology or a store that stands at the start."""
 
     region: RegionName | None = key("Where it stands. Without it, in each allowed region")
+
+
+class ExistingPlant(ExistingInRegion):
+    """Capacity of a technology that stands at the start."""
+
+    capacity: Annotated[Any, Quantity("power", least=0, words=(PEAK,))] = needed(
+        "Its size, or `peak` for its region's highest demand of the carrier that it is rated on"
+    )
 
 
 class Asset(Section):

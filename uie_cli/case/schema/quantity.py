@@ -35,6 +35,8 @@ class Quantity:
     integer: bool = False
     absent: float | None = None
     """For a limit that may start in a later year: the value that stands for none."""
+    words: tuple[str, ...] = ()
+    """Words that may stand in place of a single number."""
 
     def allows(self, values: Any) -> Any:
         """Tell for a number, or for each of an array, whether it is in range."""
@@ -59,11 +61,12 @@ class Quantity:
 
     def _read(self, raw: Any) -> Any:
         """Validate a single number for pydantic, and pass a value that may vary through unread."""
-        if self.axes:
+        if self.axes or raw in self.words:
             return raw
         number = to_number(raw)
         if number is None:
-            raise refuse(f"needs a number, but has {describe(raw)}", NUMBER_FIX)
+            wanted = " or ".join(["a number", *map(describe, self.words)])
+            raise refuse(f"needs {wanted}, but has {describe(raw)}", NUMBER_FIX)
         if not self.allows(number):
             raise refuse(f"{number:g} is out of range", self.range_fix(number))
         return int(number) if self.integer else number
@@ -77,7 +80,7 @@ class Quantity:
         number: dict[str, Any] = {"type": "integer" if self.integer else "number"}
         number |= {name: end for name, end in ends.items() if math.isfinite(end)}
         # starter/json_schema.py turns each comment into a reference to the definition of that name.
-        others = []
+        others = [{"const": word} for word in self.words]
         if self.unit:
             others.append({"$comment": "Measure"})
         if self.axes:

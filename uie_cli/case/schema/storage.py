@@ -3,11 +3,11 @@
 from typing import Annotated, Any, Literal
 
 from uie_cli.case.schema.base import DESIGN, key, needed
-from uie_cli.case.schema.capacity import ExistingPlant, Plant
+from uie_cli.case.schema.capacity import ExistingInRegion, Plant
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
 
 
-class ExistingStore(ExistingPlant):
+class ExistingStore(ExistingInRegion):
     """Capacity of a store that stands at the start."""
 
     energy: Annotated[float, Quantity("energy", least=0)] | None = key("What it holds, for a store without `duration`")

@@ -1,5 +1,6 @@
 """Rules of technologies and stores, and those of every asset."""
 
+from uie_cli.case.checks.rules.ages import check_ages
 from uie_cli.case.checks.rules.keys import excludes, needs, only_with, written_keys
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, suggest
@@ -23,7 +24,7 @@ def check_assets(case: Case, document: Document) -> None:
             _check_space(case, document, key, asset)
             _check_existing(case, document, key, asset)
         _check_building_limits(case, document, key, asset)
-        _check_ages(document, key, asset)
+        check_ages(case, document, key, asset)
         _check_replacement(case, document, key, asset)
         if isinstance(asset, Technology):
             _check_technology(case, document, key, asset)
@@ -45,7 +46,7 @@ def _check_investment(document: Document, key: Key, asset: AnyAsset) -> None:
         needs(document, key, "grant", "capex", "or nothing new is built")
     if asset.existing and not written & {"capex", "energy_capex"}:
         # Existing capacity with an age ends with the lifetime.
-        has_ages = any(existing.age is not None for existing in asset.existing)
+        has_ages = any(existing.wears_out for existing in asset.existing)
         without_effect = {"lead_time"} if has_ages else {"lifetime", "lead_time"}
         for name in sorted(written & without_effect):
             document.warn((*key, name), "counts for new capacity only", "Existing capacity ends with 'retires'.")
@@ -89,23 +90,6 @@ def _check_building_limits(case: Case, document: Document, key: Key, asset: AnyA
         only_with(document, key, ("first_year", "last_year"), "'time.years'")
     if asset.last_year is not None and (asset.first_year or 0) > asset.last_year:
         document.error((*key, "last_year"), "is before 'first_year'", "Swap the two.")
-
-
-def _check_ages(document: Document, key: Key, asset: AnyAsset) -> None:
-    """Check that the `age` of existing capacity has a lifetime to count against, and is within it."""
-    if not document.is_sound((*key, "existing")):
-        return
-    has_lifetime = "lifetime" in written_keys(document, key)
-    for position, existing in enumerate(asset.existing):
-        entry = (*key, "existing", position)
-        if existing.age is None:
-            continue
-        if existing.retires is not None:
-            excludes(document, entry, "retires", ["age"])
-        if not has_lifetime:
-            document.error((*entry, "age"), "needs the asset's 'lifetime'", "Add it, or use 'retires'.")
-        elif asset.lifetime and existing.age >= asset.lifetime:
-            document.warn((*entry, "age"), "is past the lifetime, so it does not count", "Use 'retires'.")
 
 
 def _check_replacement(case: Case, document: Document, key: Key, asset: AnyAsset) -> None:
