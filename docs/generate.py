@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from uie_cli.case.schema import Case, capacity, expect, frame, limits, networks, plants, storage, trade, uncertainty
+from uie_cli.case.schema import map as town_map
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import fields, unwrap
 from uie_cli.case.starter.json_schema import json_schema
@@ -19,6 +20,7 @@ SECTIONS = {
     "`time`": frame.Time,
     "`carriers.NAME`": frame.Carrier,
     "`regions.NAME`": frame.Region,
+    "`map`": town_map.TownMap,
     "`buildings.NAME`": frame.Building,
     "`imports.NAME`": trade.Import,
     "`exports.NAME`": trade.Export,

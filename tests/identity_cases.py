@@ -285,6 +285,10 @@ technologies:
 technologies: {boiler: {existing: [{capacity: 1 MW, region: b}]}}"""),
     "ageing": (YEARS, """
 technologies: {boiler: {existing: [{capacity: 2 MW, retires: 2035}, {capacity: 1 MW, age: 15}]}}"""),
+    "register": (YEARS, """
+technologies:
+  stove: {output: heat, variable_om: 250 EUR/MWh, lifetime: 20,
+          existing: [{capacity: peak, installed: 2005, kept_until: 2035}]}"""),
     "timing": (YEARS, """
 technologies: {pv: {lead_time: 5, last_year: 2030}, chp: {first_year: 2035}, pump: {max_build: 3 MW}}"""),
     "trends": (YEARS, """

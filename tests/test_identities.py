@@ -191,14 +191,16 @@ def test_every_key_is_in_an_identity_test():
         case, _ = identity_case(seed)
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [
+        "Areas.name",
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
-        *(f"Lines.{name}" for name in ("from", "to", "unit")),
+        *(f"Lines.{name}" for name in ("from", "name", "to", "unit")),
         "Network.file",
         "Network.generation_profile",
         "Network.load_profile",
         "Points.x",
         "Points.y",
         "Tariff.file",
+        "TownMap.areas",
     ]  # these only stand for other keys, or say how a file is read
 
 

@@ -500,3 +500,39 @@ demand: {electricity: 10}
 imports: {grid: {carrier: electricity, price: 1}}
 technologies: {pv: {output: electricity, capex: 3, lifetime: 1}}"""
     assert hourly(solved(merged(example, POWER, frame))["capacity"]) == [4]
+
+
+@example("districts.geojson")
+def test_the_users_own_areas_hold_the_buildings_inside_them(example):
+    frame = """time: {steps: 1}
+map: {buildings: houses.csv, streets: streets.csv}
+carriers: {heat: , water: }
+demand: {heat: 1}
+imports: {well: {carrier: water, price: 1, regions: [far]}}
+technologies:
+  station: {input: water, output: heat, capex: 1, lifetime: 1}
+  stove: {output: heat, capex: 1, lifetime: 1}
+groups: {heating: {members: [station, stove], choose: 1}}
+networks: {pipe: {carrier: water, links: streets, capex: 1, lifetime: 1}}"""
+    ring = "[[9, 50], [9.002, 50], [9.002, 50.002], [9, 50.002], [9, 50]]"
+    feature = f'"properties": {{"district": "Old town"}}, "geometry": {{"type": "Polygon", "coordinates": [{ring}]}}'
+    files = {
+        "houses.csv": "name,longitude,latitude\nnear,9.001,50.001\nfar,9.003,50.001\n",
+        "streets.csv": "from,to\nnear,far\n",
+        "districts.geojson": f'{{"type": "FeatureCollection", "features": [{{"type": "Feature", {feature}}}]}}',
+    }
+    inputs = load(merged(example, frame), files).inputs
+    assert values(inputs["region_area"]) == ["Old town", ""]
+    assert inputs["connection_rate"].item() == near(0.8)
+
+
+@example("old_gas_boiler")
+def test_old_boilers_wear_out_each_in_its_own_year(example):
+    frame = """units: {power: kW}
+time: {steps: 1, years: [2025, 2030, 2035, 2040]}
+map: {buildings: register.csv}
+demand: {heat: {attribute: kw}}
+imports: {main: {carrier: gas, price: 1}, other: {carrier: heat, price: 9}}"""
+    files = {"register.csv": "name,kw,fuel,boiler_age\na,1,gas,30\nb,2,gas,\nc,4,gas,7\nd,8,none,\n"}
+    existing = load(merged(example, HEAT, frame), files).inputs["existing"]
+    assert values(existing.sum("place")) == [1 + 2 + 4, 2 + 4, 4, 0]

@@ -234,7 +234,11 @@ def test_areas_may_have_another_coordinate_system():
         (*with_areas(Gate=shapely.Point(0, 0)), "is no polygon, nor is any other"),
         (with_areas()[0], FILES | {"areas.csv": "name\nOld\n"}, "has no geometry"),
         (with_areas()[0], TABLES | {"areas.csv": table(Old=house(0, 0))}, "the buildings have no positions"),
-        (merged(CASE, at("map.streets", "{file: streets.csv, crs: none, name: title}")), FILES, "has no attribute 'title'"),
+        (
+            merged(CASE, at("map.streets", "{file: streets.csv, crs: none, name: title}")),
+            FILES,
+            "has no attribute 'title'",
+        ),
     ],
 )
 def test_bad_areas_are_refused(case, files, problem):
