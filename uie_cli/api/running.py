@@ -30,7 +30,7 @@ from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.workers import Cluster, Processes, Workers
 
 File = str | os.PathLike[str]
-STRATEGIES = ("auto", "direct", "round", "decompose", "network")
+STRATEGIES = ("auto", "direct", "round", "decompose", "network", "town")
 LEAST_SECONDS = 1e-9
 
 

@@ -19,6 +19,7 @@ from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
+from uie_cli.case.checks.town import check_town
 from uie_cli.case.checks.zones import check_plan_rules
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.doing_nothing import DoingNothing, doing_nothing, unconnected_regions
@@ -170,6 +171,7 @@ def _check_inputs(case: Case, inputs: xr.Dataset, document: Document) -> None:
     check_blackout_losses(case, inputs, document)
     check_critical_load(case, inputs, document)
     check_supply(inputs, document)
+    check_town(case, inputs, document)
     document.raise_errors()
 
 

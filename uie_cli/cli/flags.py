@@ -30,6 +30,7 @@ class Strategy(StrEnum):
     round = "round"
     decompose = "decompose"
     network = "network"
+    town = "town"
 
 
 def share(value: float | None) -> float | None:

@@ -5,10 +5,14 @@ from typing import Any
 
 import xarray as xr
 
+from uie_cli.case.derived.town import needs_compact_form, town_parts
 from uie_cli.case.errors import Finding, InputError
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation.formulation import Formulation
+from uie_cli.planning.goal import COST
+from uie_cli.planning.town.compact import Compact
+from uie_cli.planning.town.problem import town_for_search
 from uie_cli.results.metrics.totals import annual_energy
 from uie_cli.solver.problem.relaxation import without_implied_rows
 
@@ -33,17 +37,32 @@ def check_variants(loaded: LoadedCase) -> list[Finding]:
 def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     """Return the demands and the model's size, as `uie check --json` prints them."""
     inputs = loaded.inputs
-    problem = without_implied_rows(Formulation(first_inputs(inputs)).matrix.problem)
     return {
         "name": inputs.attrs["name"],
         "demand": _demand_records(inputs),
         "tables": [asdict(reading) for reading in loaded.readings],
         "map": loaded.grid.places.facts if loaded.grid.places else [],
         "variants": list(loaded.case.variants),
-        "variables": problem.size,
-        "integers": int(problem.integer.sum()),
-        "constraints": problem.matrix.shape[0],
+        **_size(inputs),
         "warnings": [str(warning) for warning in warnings],
+    }
+
+
+def _size(inputs: xr.Dataset) -> dict[str, int]:
+    """Return the size of the first model. A large town's compact form has a choice for each supply, link and year."""
+    parts = town_parts(inputs)
+    if isinstance(parts, str) or not needs_compact_form(inputs):
+        problem = without_implied_rows(Formulation(first_inputs(inputs)).matrix.problem)
+        choices = rules = 0
+    else:
+        compact = Compact(inputs, parts, COST)
+        problem = without_implied_rows(town_for_search(compact).town.plants.problem)
+        choices = sum(int(supply.is_possible.sum()) for supply in compact.supplies) + compact.pipes.laying.size
+        rules = len(parts.houses) * compact.steps.years + compact.pipes.laying.size
+    return {
+        "variables": problem.size + choices,
+        "integers": int(problem.integer.sum()) + choices,
+        "constraints": problem.matrix.shape[0] + rules,
     }
 
 

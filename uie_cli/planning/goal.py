@@ -58,6 +58,8 @@ class Goal:
     """The solution of a goal much like this one."""
     draft: xr.Dataset | None = None
     """A design from typical days with the levels of its stores, which is completed before the search."""
+    first_design: xr.Dataset | None = None
+    """A design from the compact form of a town, which is tried before the search."""
     name: str = ""
     """The name of the first objective, if its weights do not tell it."""
 

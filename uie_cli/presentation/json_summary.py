@@ -8,13 +8,13 @@ import xarray as xr
 from uie_cli.case.features import uses
 from uie_cli.presentation.business_case import bills
 from uie_cli.presentation.town_json import grades_summary, plan_summary
-from uie_cli.registry import get_or, has, has_attribute
+from uie_cli.registry import has, has_attribute
 from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.dataset.stack import OWN, members
 from uie_cli.results.finance.saving_range import saving_figures
 from uie_cli.results.metrics.flexible_loads import load_figures
 from uie_cli.results.metrics.heat_plan import heat_plans
-from uie_cli.results.metrics.load_levels import figures_for
+from uie_cli.results.metrics.load_levels import are_figures_exact, figures_for
 from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
 from uie_cli.results.metrics.self_supply import self_supply
 from uie_cli.results.metrics.statistics import spread
@@ -59,7 +59,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
     summary |= load_figures(result)
     if uses(result).load_levels:
         summary["figures_for"] = figures_for(result)
-        summary["figures_are_exact"] = bool(get_or(result, "levels_are_exact", False))
+        summary["figures_are_exact"] = are_figures_exact(result)
     summary |= saving_figures(result)
     if "scenario" in result.dims:
         summary["scenarios"] = result.sizes["scenario"]

@@ -233,12 +233,8 @@ class System:
         The bounds are numbers or arrays. The arguments from `kind` on are the fields of `Decision`, except that an
         integer is never a power.
         """
-        coords = [pairs.index, *self.coords(*dims)]
-        variable = self.lp.add_variables(
-            _for_linopy(lower, coords), _for_linopy(upper, coords), coords=coords, name=name, integer=integer
-        )
         self.decisions[name] = Decision(
-            variable=variable.labels.variable,
+            variable=self.new_labels(name, pairs, dims, lower, upper, integer),
             pairs=pairs,
             kind=kind,
             is_power=is_power and not integer,
@@ -249,6 +245,16 @@ class System:
             at_bound=at_bound,
         )
         return self[name]
+
+    def new_labels(
+        self, name: str, pairs: Pairs, dims: tuple[str, ...], lower: Any, upper: Any, integer: bool
+    ) -> Labels:
+        """Add a variable to linopy's model, and return its labels."""
+        coords = [pairs.index, *self.coords(*dims)]
+        variable = self.lp.add_variables(
+            _for_linopy(lower, coords), _for_linopy(upper, coords), coords=coords, name=name, integer=integer
+        )
+        return variable.labels.variable
 
     def require(
         self,

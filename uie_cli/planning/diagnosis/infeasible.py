@@ -6,6 +6,7 @@ import numpy as np
 
 from uie_cli.case.derived.grids import growing_lines
 from uie_cli.case.derived.load_levels import in_operated_levels
+from uie_cli.case.derived.town import TownParts, needs_compact_form, town_parts
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.outages import with_outages
@@ -16,11 +17,13 @@ from uie_cli.planning.diagnosis.clock import Clock, Unfinished
 from uie_cli.planning.diagnosis.held_back import explain_held_back
 from uie_cli.planning.diagnosis.missed_rules import explain_missed_limits, explain_missed_rules
 from uie_cli.planning.diagnosis.no_solution import explain_no_solution
+from uie_cli.planning.diagnosis.town import explain_town
 from uie_cli.planning.diagnosis.trials import Trials
 from uie_cli.planning.diagnosis.unbounded import explain_unbounded
 from uie_cli.planning.diagnosis.wording import MOST_LINES, figure, year_and_season
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import Request
+from uie_cli.planning.town.design import why_not_compact
 from uie_cli.registry.units import unit_text
 from uie_cli.solver.problem import Floats, Ints
 
@@ -29,6 +32,11 @@ MOST_HOUR_RANGES = 6
 
 def explain(request: Request, status: str) -> list[str]:
     """Return sentences that say why a request ended with this status and no design, or none if that needs none."""
+    has_ended_early = not request.is_out_of_time
+    if status == "infeasible" or (status == "no_solution" and has_ended_early):
+        parts = town_parts(request.inputs)
+        if not isinstance(parts, str) and needs_compact_form(request.inputs) and not why_not_compact(request):
+            return _explain_town(request, parts)
     if status == "no_solution":
         return explain_no_solution(request)
     if status not in ("infeasible", "unbounded"):
@@ -42,6 +50,18 @@ def explain(request: Request, status: str) -> list[str]:
     lines = explain_unbounded(Formulation(with_outages(request.inputs), request.hook), request.goal, clock.is_over)
     if not lines and clock.is_over():
         return [clock.excuse]
+    return lines
+
+
+def _explain_town(request: Request, parts: TownParts) -> list[str]:
+    """Return the causes that are found in time for a town that is too large for the trials below."""
+    request.progress.begin("finding out why")
+    clock = Clock(request.progress)
+    lines: list[str] = []
+    try:
+        lines.extend(explain_town(request, parts, clock))
+    except Unfinished:
+        lines.append(clock.excuse)
     return lines
 
 

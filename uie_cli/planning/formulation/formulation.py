@@ -3,10 +3,13 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.town import has_stores_in_levels
+from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.model.build import build_model
 from uie_cli.model.core.semantics import v1_semantics
@@ -51,6 +54,11 @@ class Formulation:
     @v1_semantics()
     def matrix(self) -> Matrix:
         """The model's rows and columns, which are built on first use."""
+        if has_stores_in_levels(self.inputs):
+            fix = "Use 'uie solve', or a few seasons of a day each in place of 'load_levels'."
+            raise file_error(
+                Path("storage"), "needs the steps in their order, which this command loses in load levels", fix
+            )
         model = build_model(self.inputs)
         if self.hook:
             self.hook(model)

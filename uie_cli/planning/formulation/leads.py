@@ -11,6 +11,7 @@ from uie_cli.registry import get, has
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.dataset.claims import Plain
 from uie_cli.solver.baseline import Baseline
+from uie_cli.solver.bounds.earlier_solve import EARLIER
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
@@ -59,6 +60,9 @@ def leads_for(holder: Holder, goal: Goal) -> Leads:
         is_reference_nothing = not (inputs["reference_built"].any() or inputs["reference_built_energy"].any())
     if not is_reference_nothing:
         designs.append(_building_nothing(matrix, is_baseline=not uses(inputs).reference))
+    if goal.first_design is not None:
+        hold = holder.hold(goal.first_design)
+        designs.append(PlainDesign(EARLIER, hold.columns, hold.lower))
     without_links = _without_links(matrix)
     if without_links is not None:
         designs.append(without_links)

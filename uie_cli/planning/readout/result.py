@@ -57,12 +57,15 @@ def audited_result(matrix: Matrix, request: Request, solved: Solved) -> xr.Datas
     """
     x = solved.solution.x
     assert x is not None
+    return audited_answer(read_out(matrix, x) | marginal_prices(matrix, request.goal, solved), request, solved)
+
+
+def audited_answer(answer: dict[str, Any], request: Request, solved: Solved) -> xr.Dataset:
+    """Return the result that has these decisions, accounts and prices, as `audited_result` does."""
     goal = request.goal
-    answer: dict[str, Any] = read_out(matrix, x)
-    answer |= marginal_prices(matrix, goal, solved)
-    answer |= _proof(request, solved, answer)
+    answer = answer | _proof(request, solved, answer)
     inputs = request.inputs.drop_vars(REFERENCE_DECISIONS, errors="ignore")
-    result = completed(make_result(_with_caps(inputs, goal.caps), answer))
+    result = completed(make_result(with_caps(inputs, goal.caps), answer))
     may_miss_limits = bool(goal.waives) or any(group != DEMAND for group in goal.gives)
     waived = LIMIT_CHECKS if may_miss_limits else ()
     failures = [failure for failure in audit(result) if failure.check not in waived]
@@ -122,7 +125,7 @@ def _proof(request: Request, solved: Solved, accounts: readout.Arrays) -> dict[s
     }
 
 
-def _with_caps(inputs: xr.Dataset, caps: dict[str, float]) -> xr.Dataset:
+def with_caps(inputs: xr.Dataset, caps: dict[str, float]) -> xr.Dataset:
     """Return the inputs with a goal's caps as limits, so that the audit holds the result to them."""
     limits = {}
     for name, cap in caps.items():

@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.derived.load_levels import Levels
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Outcome, Request
+from uie_cli.registry import has
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status, bound_for_levels
 from uie_cli.results.finance.saving_range import BASELINE
@@ -16,6 +17,9 @@ from uie_cli.solver.bounds.earlier_solve import EARLIER
 
 PROOF = ("gap", "gap_asked", "tie_break_gap", "proved_by")
 """The entries that the year's run takes over from the levels."""
+
+HISTORY = ("bound_for", "method", "found_by", "design_held")
+"""The entries that say how a design came about."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,29 @@ def with_proof_of_levels(run: Outcome, rounds: list[Round], request: Request) ->
     )
     is_finished = proving.outcome.is_final and run.is_final and agrees
     return Outcome(status, seconds, -math.inf, run.value, result, proving.outcome.x, is_finished=is_finished)
+
+
+def with_proof_of(run: Outcome, on_levels: Outcome) -> Outcome:
+    """Return the run of a design through all steps with the proof of an outcome whose figures are those of levels."""
+    assert run.result is not None
+    assert on_levels.result is not None
+    earlier = on_levels.result
+    entries = {name: earlier[name].item() for name in (*PROOF, *BASELINE, *HISTORY) if name in earlier}
+    prefix = "levels_" if has(earlier, "levels_bound") else ""
+    objective, bound, cost = (earlier[prefix + name].item() for name in ("objective", "bound", "cost"))
+    is_proven = on_levels.status == Status.OPTIMAL and disagreement(run.result, objective, cost) <= AGREEMENT
+    status = run.design_status(is_proven=is_proven)
+    result = extended(
+        run.result,
+        **entries,
+        levels_objective=objective,
+        levels_bound=bound,
+        levels_cost=cost,
+        levels_used=earlier["levels_used" if prefix else "load_levels"].item(),
+        status=status,
+        bound=-math.inf,
+    )
+    return replace(on_levels, status=status, seconds=run.seconds, bound=-math.inf, value=run.value, result=result)
 
 
 def _found_by(rounds: list[Round], last: Round) -> str:

@@ -15,5 +15,12 @@ ENTRIES = {
     "load_levels": Entry("", "", "How many load levels the seasons are"),
     "step_level": Entry("step", "", "The load level of each step of the year, from 1", dtype=int),
     "levels_are_exact": Entry("", "", "Whether each level holds only steps that are alike", dtype=bool),
+    "levels_are_means": Entry(
+        "",
+        "",
+        "Whether the flows of each level are the means of a run through all its steps",
+        default=False,
+        dtype=bool,
+    ),
     "levels_sum_peaks": Entry("", "", "Whether the peaks of the regions are taken to come at once", dtype=bool),
 }

@@ -51,11 +51,14 @@ def loads(view: View) -> Misses:
     output = view("output", PROCESSES)
     is_counted = has_running_units(view)
     running = np.where(is_counted, running, 0)
-    yield from view.equal("part of a unit running", PROCESSES, running - np.round(running), 0, 1)
+    if not view.get("levels_are_means"):
+        yield from view.equal("part of a unit running", PROCESSES, running - np.round(running), 0, 1)
     running_capacity = running * unit_size[owner]
     least_load = np.maximum(min_load, view.get("load_from", PROCESSES))
     yield from view.at_most("minimum load", PROCESSES, least_load * running_capacity, output)
-    most_load = np.minimum(view("availability", PLANTS)[owner], view.get("load_to", PROCESSES))
+    # The mean of an availability times the running units is not the product of their means.
+    availability = 1 if view.get("levels_are_means") else view("availability", PLANTS)[owner]
+    most_load = np.minimum(availability, view.get("load_to", PROCESSES))
     most = np.where(is_counted, most_load * running_capacity, np.inf)
     yield from view.at_most("output within the running units", PROCESSES, output, most)
     in_use = by_technology(view, running_capacity)

@@ -42,6 +42,11 @@ def _levels_follow_flows(view: View) -> Misses:
     level = view("level", STORES)
     gain = gain_from_flows(view)
     change = level - np.roll(level, 1, axis=-1) * retention(view)
+    if view.get("levels_are_means"):  # the steps of a level are not in order, but the year ends where it began
+        shares = view("repeats", "year season") / view("repeats", "year season").sum(axis=-1, keepdims=True)
+        change, gain = ((amounts * shares[..., None]).sum(axis=3, keepdims=True) for amounts in (change, gain))
+        yield from view.equal("change of level", STORES, change, gain, typical_change(view).max(axis=3, keepdims=True))
+        return
     # The check `carry` has the first step of a store that does not end a season where it began.
     change[..., 0] = np.where(carries_on(view)[..., None, None], gain[..., 0], change[..., 0])
     if view.has("outage_hours"):

@@ -29,7 +29,8 @@ def trade(view: View) -> Misses:
     yield from _within_max(view, "export", SELLS, view("exported", SELLS), may_export)
     dims = "imports region year"
     highest_flow = view("imported", BUYS).max(axis=(3, 4))
-    yield from view.equal("peak is the highest flow", dims, view("peak", dims), highest_flow)
+    compare = view.at_most if view.get("levels_are_means") else view.equal
+    yield from compare("peak is the highest flow", dims, highest_flow, view("peak", dims))
 
 
 def _within_max(view: View, direction: str, dims: str, flows: NDArray, may_flow: NDArray) -> Misses:

@@ -82,7 +82,7 @@ def bound_scope(result: xr.Dataset) -> BoundScope:
         return BoundScope.AS_WRITTEN
     if phrase == bound_for_case([scenarios_phrase(result)]):
         return BoundScope.SCENARIOS
-    if _LOAD_LEVELS in phrase:
+    if _LOAD_LEVELS in phrase or has(result, "levels_bound"):
         return BoundScope.LOAD_LEVELS
     return BoundScope.CHANGED
 
@@ -113,16 +113,21 @@ def bound_for_levels(result: xr.Dataset, count: int, margin: float = 0.0) -> str
 
     `margin` is the share by which the limits on those levels were tighter than the case's.
     """
+    levels = f"{count} {_LOAD_LEVELS}"
+    if margin:
+        levels += f", with limits {100 * margin:g} % tighter"
+    return bound_for_steps(result, levels)
+
+
+def bound_for_steps(result: xr.Dataset, steps: str) -> str:
+    """Return the `bound_for` of a result that was solved on fewer `steps`, such as "8 load levels"."""
     scope = bound_scope(result)
     phrase = result["bound_for"].item()
     if scope is BoundScope.NO_PROBLEM:
         return phrase
-    levels = f"{count} {_LOAD_LEVELS}"
-    if margin:
-        levels += f", with limits {100 * margin:g} % tighter"
     if scope is BoundScope.AS_WRITTEN:
-        return f"the case on {levels}"
-    return f"{phrase}, on {levels}"
+        return f"the case on {steps}"
+    return f"{phrase}, on {steps}"
 
 
 def scenarios_phrase(dataset: xr.Dataset) -> str:

@@ -4,7 +4,7 @@ import math
 
 import xarray as xr
 
-from uie_cli.registry import has
+from uie_cli.registry import get, get_or, has
 
 AGREEMENT = 0.01
 """The share of the cost and of the objective by which the levels of a design may be off its run through the year."""
@@ -20,12 +20,17 @@ def disagreement(run: xr.Dataset, objective: float, cost: float) -> float:
     return max(shares)
 
 
+def are_figures_exact(result: xr.Dataset) -> bool:
+    """Tell whether the cost, CO2 and energy of a result with load levels are those of all steps."""
+    return bool(get_or(result, "levels_are_exact", False) or get(result, "levels_are_means"))
+
+
 def figures_for(result: xr.Dataset) -> str:
     """Say which steps the cost, CO2 and energy of a result with load levels are those of."""
     count = int(result["load_levels"].item())
     if not has(result, "step_level"):
         return f"{count} load levels, which only approximate the year"
     steps = result.sizes["step"]
-    if result["levels_are_exact"]:
+    if are_figures_exact(result):
         return f"all {steps:,} steps"
     return f"{count:,} load levels, which only approximate the {steps:,} steps"

@@ -234,6 +234,15 @@ class Highs:
             self._highs.addRows(rows.shape[0], lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
         )
 
+    def add_column(self, rows: Ints, factors: Floats) -> None:
+        """Add a continuous column from 0 up, at no cost, with these factors in these rows."""
+        is_there = factors != 0
+        self._check(
+            self._highs.addCol(0, 0, np.inf, is_there.sum(), rows[is_there].astype(np.int32), factors[is_there])
+        )
+        self.lower = np.r_[self.lower, 0]
+        self.upper = np.r_[self.upper, np.inf]
+
     def delete_rows(self, rows: Ints) -> None:
         self._check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
+from uie_cli.case.derived.town import is_beyond_full_form, needs_compact_form, town_parts
 from uie_cli.planning.design import find_design, first_inputs
 from uie_cli.planning.formulation.formulation import formulation_of
 from uie_cli.planning.goal import Goal, Outcome, Request
@@ -44,6 +45,8 @@ def seconds_to_wait(time_limit: float) -> float:
 
 def lanes_for(inputs: xr.Dataset) -> int:
     """Return how many solves of this case to run at once in this process. A huge one needs the memory to itself."""
+    if needs_compact_form(inputs) and not isinstance(town_parts(inputs), str):
+        return 1 if is_beyond_full_form(inputs) else available_cores()
     problem = formulation_of(first_inputs(inputs)).matrix.problem
     return 1 if is_small(problem) or problem.is_huge else available_cores()
 

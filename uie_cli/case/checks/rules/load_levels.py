@@ -34,6 +34,8 @@ def check_load_levels(case: Case, document: Document) -> None:
     if (count := len(case.regions) * time.steps) > MOST_VALUES:
         _refuse_series_by_region(document, count)
     barred: list[Key] = [(section, name) for section in SECTIONS_IN_ORDER_OF_TIME for name in getattr(case, section)]
+    if case.map:  # a town may have stores at its sites, which is checked once its inputs are known
+        barred = [key for key in barred if key[0] != "storage"]
     for name in case.technologies:
         written = written_keys(document, ("technologies", name)) & {*UNIT_RULES, "ramp", "maintenance"}
         barred += [("technologies", name, rule) for rule in sorted(written)]

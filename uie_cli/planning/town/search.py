@@ -1,0 +1,105 @@
+"""The search for a town's plan, with each design that may be good enough run through all steps."""
+
+import math
+from dataclasses import dataclass
+
+from uie_cli.planning.goal import Request
+from uie_cli.planning.refinement.rounds import Solve
+from uie_cli.planning.town.compact import Compact
+from uie_cli.planning.town.plan import plan_of
+from uie_cli.planning.town.problem import town_for_search
+from uie_cli.planning.town.run import Run, run_plan
+from uie_cli.planning.town.search_steps import SearchSteps
+from uie_cli.process import LABELLED_WORK
+from uie_cli.solver.baseline import EXTRA_SECONDS, Baseline
+from uie_cli.solver.options import DEFAULT_GAP
+from uie_cli.solver.progress import relative_gap
+from uie_cli.solver.town.search import TownSearch
+
+FIRST_EXCESS = 5e-4
+"""The run through all steps is at first taken to cost this share more than the search says."""
+MARGINS = (2e-3, 1e-2, 4e-2)
+"""The shares by which the search keeps clear of the limits after the hubs have failed to serve its design."""
+SECONDS_TO_FINISH = 3.0
+SECONDS_PER_REGION_YEAR = 1e-4
+"""So much time is kept back from the search, for the run through all steps, the audit and the file."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """How the search ended."""
+
+    run: Run | None
+    estimate: float
+    """The objective of that run's plan in the steps of the search."""
+    bound: float
+    steps: SearchSteps
+    is_finished: bool
+    """Whether more time would change nothing."""
+
+
+class Aim:
+    """When a design is good enough: at the gap, and without a given gap once its saving is proven too."""
+
+    def __init__(self, request: Request, baseline: Baseline | None) -> None:
+        options = request.options
+        self.progress = request.progress
+        self.gap = DEFAULT_GAP if options.gap is None else options.gap
+        self.finer_gap = options.aim if options.gap is None else options.gap
+        self._baseline = baseline if options.weighs_saving and options.gap is None else None
+        self._started = self.progress.elapsed
+        self._deadline: float | None = None
+
+    def is_met(self, value: float, bound: float) -> bool:
+        gap = relative_gap(value, bound)
+        if gap > self.gap:
+            return False
+        now = self.progress.elapsed
+        if self._deadline is None:
+            self._deadline = now + max(EXTRA_SECONDS, now - self._started)
+        finer_gap = self.finer_gap if self._baseline is None else self._baseline.gap_for_saving(value, bound)
+        return gap <= finer_gap or now >= self._deadline
+
+
+def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> Found:
+    """Search until the aim is met, the time is up, or nothing gains any more. `solve` solves the case of the hubs."""
+    with LABELLED_WORK:
+        searched = town_for_search(compact)
+    progress = request.progress
+    options = request.options
+    reserve = SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
+    best: Run | None = None
+    estimate = math.inf
+    excess = 0.0 if searched.steps.words else FIRST_EXCESS
+
+    def stop() -> bool:
+        has_design = search.design is not None or best is not None
+        end = min(options.time_limit - reserve, options.settle_after) if has_design else options.time_limit
+        return progress.stop.is_set() or progress.elapsed >= end
+
+    def is_enough() -> bool:
+        return aim.is_met(search.value + excess * abs(search.value), search.bound)
+
+    search = TownSearch(searched.town, aim.finer_gap, progress, stop)
+    margins = iter(MARGINS)
+    last_design = None
+    while True:
+        can_go_on = search.run(is_enough)
+        if search.design is not None and search.design is not last_design:
+            last_design = search.design
+            with LABELLED_WORK:
+                plan = plan_of(compact, search.design)
+            run = run_plan(compact, plan, request, solve)
+            if run.value < (math.inf if best is None else best.value):
+                best, estimate = run, search.value
+            elif run.value == math.inf and not progress.stop.is_set() and (margin := next(margins, None)):
+                search.start_again(margin)
+                continue
+        if best is None or not can_go_on or stop():
+            break
+        value = estimate if searched.steps.words else best.value
+        if aim.is_met(value, search.bound):
+            break
+        # The next design must be better than this one seemed.
+        excess = max((value - search.value) / abs(search.value or 1), excess + FIRST_EXCESS / 10)
+    return Found(best, estimate, search.bound, searched.steps, is_finished=not can_go_on and not stop())

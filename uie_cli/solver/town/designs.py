@@ -1,0 +1,260 @@
+"""A design on one forest: its ties, the prices that suit it, one whole layout, and that layout's true cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from uie_cli.solver.backends.highs import Highs, Stop
+from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
+from uie_cli.solver.town.forest import NONE, Forest
+from uie_cli.solver.town.hubs import Hubs, Sizes, Ties, design_hubs
+from uie_cli.solver.town.layouts import Layout, Layouts, standing_losses
+from uie_cli.solver.town.prices import Column, Master
+from uie_cli.solver.town.problem import Town
+from uie_cli.solver.town.rounding import rounded
+from uie_cli.solver.town.routes import along, laying_by_year, sizing_by_year
+from uie_cli.solver.town.sizing import Sized, sized
+from uie_cli.solver.town.totals import MONEY, Totals
+
+TIE_ROOM = 1.5
+"""A tie may carry so many times what the first layout needs of it."""
+TIE_RESERVE = 1.02
+"""A tie is sized for so many times its highest flow, since the year has more steps than the search sees."""
+PIPE_RESERVE = 0.995
+"""A watched pipe is loaded to at most this share of its largest capacity."""
+MOST_NARROWS = 8
+"""So many overloaded pipes come under watch at a time."""
+NARROW_ROUNDS = 8
+LEAST_MONEY_PRICE = 1e-6
+"""Money counts at least for this share of the objective, so that it breaks ties."""
+PLANT_SECONDS = 10.0
+ROUNDING_STEPS = 5
+"""A whole layout may be worse than the best mix by so many times the gap of a step."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """A layout with its pipes at their sizes."""
+
+    value: float
+    """The objective, with the plants at their best for the steps of the search."""
+    money: float
+    """What the houses and the pipes cost."""
+    forest: Forest
+    layout: Layout
+    ties: Ints
+    tie_flows: Floats
+    pipes: Sized
+
+
+class Designer:
+    """Makes designs on a forest whose roots are the hubs.
+
+    Args:
+        idle: The hubs that feed nothing.
+        margin: The share by which the plants' limits are tighter than they are.
+        gap: The share of the objective that each step may leave open.
+    """
+
+    def __init__(
+        self, town: Town, forest: Forest, sizes: Sizes, idle: Ints, margin: float, gap: float, stop: Stop
+    ) -> None:
+        self.town = town
+        self.forest = forest
+        self.sizes = sizes
+        self.idle = idle
+        self.margin = margin
+        self.gap = gap
+        self.stop = stop
+        self.narrows = np.zeros(0, dtype=np.intp)
+        """The nodes whose links have been overloaded."""
+        self._tie_links: Ints = np.zeros(0, dtype=np.intp)
+        self._most_tie_flows = np.zeros(0)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Set up the layouts and the plants' problem for the present ties and watched pipes."""
+        town = self.town
+        totals = Totals(town, len(self._tie_links), len(self.narrows))
+        sizes = totals.padded(self.sizes.totals)
+        sizes[totals.openings] = 1
+        sizes[totals.loads] = self.sizes.draw
+        self.layouts = Layouts(town, self.forest, self._tie_links, totals, self.stop)
+        self.routes = along(town, self.forest, self.narrows)
+        ends = town.pipes.ends[self._tie_links]
+        money = self.routes.money[ends].sum(axis=1) + sizing_by_year(town.pipes)[self._tie_links]
+        narrows = (self.routes.narrows[:, ends[:, 0]] + self.routes.narrows[:, ends[:, 1]]).toarray() * TIE_RESERVE
+        self._ties = Ties(self.forest.root[ends], money, self._most_tie_flows, narrows)
+        self.hubs = self._hubs(replace(self.sizes, totals=sizes), self.margin)
+
+    def _hubs(self, sizes: Sizes, margin: float) -> Hubs:
+        most_loads = PIPE_RESERVE * self._most(self.forest.link[self.narrows])
+        hubs = design_hubs(self.town, self.layouts.totals, sizes, self._ties, most_loads, margin)
+        return replace(hubs, problem=hubs.problem.with_bounds(hubs.feeds[self.idle].ravel(), upper=0))
+
+    def _most(self, links: Ints) -> Floats:
+        """Return the largest capacity that these links can get."""
+        pipes = self.town.pipes
+        return np.where(np.isfinite(pipes.laying[links]).any(axis=1), pipes.most[links], pipes.existing[links])
+
+    def column(self, prices: Floats) -> Column | None:
+        """Return the best layout at these prices."""
+        prices = prices.copy()
+        prices[MONEY] = max(prices[MONEY], LEAST_MONEY_PRICE * self.sizes.objective / self.sizes.totals[MONEY])
+        layout = self.layouts.best(prices, self.routes)
+        return None if layout is None else self._column_of(layout)
+
+    def _column_of(self, layout: Layout) -> Column:
+        return Column(layout, self.layouts.totals_of(layout, self.routes))
+
+    def with_ties(self, prices: Floats) -> None:
+        """Offer the ties that the best layout at these prices would use: the cheapest tree between the hubs."""
+        column = self.column(self.layouts.totals.padded(prices))
+        if column is None:
+            return
+        self._tie_links = self._cheapest_ties(column.layout)
+        self._most_tie_flows = self._most(self._tie_links).clip(max=self.sizes.draw * TIE_ROOM) / TIE_RESERVE
+        self._prepare()
+        all_stand = self.layouts.totals.padded(column.totals)
+        all_stand[self.layouts.totals.openings] = 1
+        highs = self._plants_for(self.hubs.problem, all_stand, is_whole=False)
+        flows = highs.x[self.hubs.capacities].max(axis=1, initial=0) if highs.has_solution else 0 * self._most_tie_flows
+        is_used = flows > TOLERANCE
+        self._tie_links = self._tie_links[is_used]
+        self._most_tie_flows = np.minimum(self._most_tie_flows, TIE_ROOM * flows * self.sizes.draw)[is_used]
+        self._prepare()
+
+    def _cheapest_ties(self, layout: Layout) -> Ints:
+        """Return the links that join all trees at the least cost beyond what a layout lays anyway."""
+        town = self.town
+        forest = self.forest
+        laying = laying_by_year(town.pipes)[:, :-1]
+        laying = np.where(np.isfinite(laying), laying, -np.inf).max(axis=1)
+        laying[laying < 0] = np.inf
+        is_laid = np.zeros(len(laying), dtype=bool)
+        is_laid[forest.link[(forest.link != NONE) & (layout.node_years < town.years)]] = True
+        typical_flow = self.sizes.draw / max(town.hubs, 1) ** 2
+        costs = np.where(is_laid, 0, laying) + typical_flow * sizing_by_year(town.pipes).sum(axis=1)
+        costs = costs + forest.from_root(costs)[town.pipes.ends].sum(axis=1)
+        trees = np.sort(forest.root[town.pipes.ends], axis=1)
+        links = np.flatnonzero((trees[:, 0] != trees[:, 1]) & (trees[:, 0] != NONE) & np.isfinite(costs))
+        links = links[np.argsort(costs[links])]
+        _, cheapest = np.unique(trees[links], axis=0, return_index=True)
+        # The ranks stand for the costs, since a spanning tree depends on their order alone.
+        ranks = sp.csr_array((cheapest + 1.0, tuple(trees[links[cheapest]].T)), shape=(town.hubs, town.hubs))
+        return links[minimum_spanning_tree(ranks).data.astype(np.intp) - 1] if len(links) else links
+
+    def _plants_for(self, problem: Problem, totals: Floats, *, is_whole: bool) -> Highs:
+        """Return the solver after it has found the best plants for these totals."""
+        scaled = totals / self.hubs.sizes.totals
+        problem = problem.with_bounds(self.hubs.totals, scaled, scaled)
+        highs = Highs(problem, self.stop, problem.integer if is_whole else None, mip_rel_gap=self.gap)
+        highs.run(PLANT_SECONDS if highs.is_mip else np.inf)
+        return highs
+
+    def design(self, starts: list[Floats]) -> Design | None:
+        """Return a design, or None if none was found. `starts` are prices whose layouts the search begins with."""
+        for _ in range(NARROW_ROUNDS):
+            layout = self._whole_layout(starts)
+            design = None if layout is None else self.valued(layout)
+            if design is None:
+                return None
+            overloaded = self._overloaded(design)
+            if overloaded is None:
+                return design
+            if not len(overloaded):
+                return None
+            self.narrows = np.r_[self.narrows, overloaded]
+            self._prepare()
+        return None
+
+    def _whole_layout(self, starts: list[Floats]) -> Layout | None:
+        """Find the best mix of layouts, and return one layout that comes near it."""
+        totals = self.layouts.totals
+        master = Master(self.hubs, self.stop)
+        for number, prices in enumerate(starts):
+            prices = totals.padded(prices)
+            # The first layout has all ties, so that each hub has help from the start.
+            prices[totals.openings] = 0 if number else -self.sizes.objective
+            if column := self.column(prices):
+                master.add(column)
+        if not master.columns or not master.converge(self.column, self.gap):
+            return None
+        if self.hubs.problem.integer.any():
+            master.hold_plants()
+            if not master.converge(self.column, self.gap):
+                return None
+        order = np.argsort(-master.shares)
+        columns = [master.columns[position] for position in order if master.shares[position] > TOLERANCE]
+        for column in columns[:3]:
+            highs = self._plants_for(self.hubs.strict, column.totals, is_whole=True)
+            if (
+                highs.has_solution
+                and highs.value * self.sizes.objective <= master.value + ROUNDING_STEPS * self.gap * abs(master.value)
+            ):
+                return column.layout
+        columns += [column for column in master.columns[-3:] if not any(column is other for other in columns)]
+        return rounded(self.layouts, self.routes, self.hubs, columns, ROUNDING_STEPS * self.gap, self.stop)
+
+    def checked(self, layout: Layout) -> Design | None:
+        """Return a layout as a design if it is valid."""
+        design = self.valued(layout)
+        return design if design is not None and self._overloaded(design) is None else None
+
+    def valued(self, layout: Layout) -> Design | None:
+        """Return a layout with its true pipes and its true cost, or None if the plants cannot serve it."""
+        town = self.town
+        totals = self.layouts.totals
+        hubs = self._hubs(self.hubs.sizes, self.margin / 2)
+        vector = self._column_of(layout).totals
+        highs = self._plants_for(hubs.strict, vector, is_whole=True)
+        if not highs.has_solution:
+            return None
+        tie_flows = TIE_RESERVE * self.sizes.draw * highs.x[hubs.capacities].max(axis=1, initial=0)
+        tie_flows[tie_flows < TOLERANCE * self.sizes.draw] = 0
+        pipes = sized(town, self.forest, layout, self._tie_links, tie_flows)
+        if pipes.money == np.inf:
+            return Design(np.inf, np.inf, self.forest, layout, self._tie_links, tie_flows, pipes)
+
+        # The true pipes take the place of the routes.
+        no_routes = replace(self.routes, money=0 * self.routes.money, loss=0 * self.routes.loss)
+        no_pipes = replace(
+            layout, node_years=np.full_like(layout.node_years, town.years), tie_years=0 * layout.tie_years + town.years
+        )
+        exact = self.layouts.totals_of(no_pipes, no_routes)
+        exact[MONEY] += pipes.money
+        laid = np.flatnonzero(pipes.added)
+        exact[totals.trench] = np.bincount(pipes.years[laid], town.pipes.length[laid], town.years)
+        exact[totals.openings] = vector[totals.openings]
+        exact[totals.loads] = 0
+        if town.hubs:
+            new_losses = pipes.losses - standing_losses(town)[:, None]
+            np.add.at(exact, totals.draws[self.routes.hub, np.arange(town.years), :, 0], new_losses[..., None])
+        cost = hubs.problem.cost.copy()
+        cost[hubs.capacities] = 0
+        most = np.broadcast_to(tie_flows[:, None] / self.sizes.draw, hubs.capacities.shape)
+        highs = self._plants_for(
+            replace(hubs.strict, cost=cost).with_bounds(hubs.capacities, upper=most), exact, is_whole=True
+        )
+        if not highs.has_solution:
+            return None
+        return Design(
+            highs.value * self.sizes.objective, exact[MONEY], self.forest, layout, self._tie_links, tie_flows, pipes
+        )
+
+    def _overloaded(self, design: Design) -> Ints | None:
+        """Return the nodes of some more pipes that are too large, the worst first, or None if all are valid."""
+        pipes = self.town.pipes
+        links = np.arange(len(pipes))
+        excess = np.where(design.pipes.added > 0, pipes.existing + design.pipes.added - self._most(links), 0)
+        if (excess <= 0).all() and design.value < np.inf:
+            return None
+        of_nodes = np.where(self.forest.link == NONE, 0, excess[self.forest.link])
+        # One pipe of each branch will do for now, since relieving it relieves its neighbours.
+        is_first = (of_nodes > 0) & (of_nodes > np.where(self.forest.parent == NONE, 0, of_nodes[self.forest.parent]))
+        nodes = np.setdiff1d(np.flatnonzero(is_first), self.narrows)
+        if not len(nodes):
+            nodes = np.setdiff1d(np.flatnonzero(of_nodes > 0), self.narrows)
+        return nodes[np.argsort(-of_nodes[nodes])[:MOST_NARROWS]]

@@ -1,0 +1,263 @@
+"""The search for a town: prices, a bound at those prices, a forest from the bound's solution, and a design on it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from uie_cli.solver.backends.highs import Stop
+from uie_cli.solver.options import DEFAULT_GAP
+from uie_cli.solver.problem import TOLERANCE, Floats, Ints
+from uie_cli.solver.progress import Progress, relative_gap
+from uie_cli.solver.town.bound import Prover
+from uie_cli.solver.town.designs import Design, Designer
+from uie_cli.solver.town.exchanges import Exchanges
+from uie_cli.solver.town.forest import Forest, shortest_paths
+from uie_cli.solver.town.hubs import Sizes, relaxed_hubs
+from uie_cli.solver.town.layouts import Layouts
+from uie_cli.solver.town.prices import Column, Master
+from uie_cli.solver.town.problem import Town
+from uie_cli.solver.town.routes import Shortest, laying_by_year
+from uie_cli.solver.town.totals import MONEY, Totals
+
+TECHNIQUE = "priced branches"
+STEP_SHARE = 0.02
+FINEST_STEP = 1e-6
+"""Prices and roundings may each leave open that share of the gap, or at least this share of the objective."""
+FIRST_MARGIN = 4e-4
+"""The share by which a design keeps clear of the limits at first."""
+MOST_ROUNDS = 40
+PATIENCE = 3
+PROGRESS = 0.02
+"""The search ends after so many rounds in a row have each closed less than this share of its gap."""
+PROHIBITIVE = 1e4
+"""At this price for a typical draw, in typical objectives, no house joins the network unless it must."""
+FAR = 1e3
+"""An idle hub starts so many times the longest way behind the others, so that nothing hangs on it."""
+
+
+class TownSearch:
+    """The best design and bound so far. `stop` says when the work must end."""
+
+    def __init__(self, town: Town, gap: float, progress: Progress, stop: Stop) -> None:
+        self.step_gap = max(STEP_SHARE * min(gap, DEFAULT_GAP), FINEST_STEP)
+        self.town = town
+        self.progress = progress
+        self.stop = stop
+        self.totals = Totals(town)
+        self.shortest = Shortest(town)
+        self.sizes = _typical_sizes(town, self.totals)
+        self.hubs = relaxed_hubs(town, self.totals, self.sizes, self.shortest)
+        self.master = Master(self.hubs, stop)
+        self.prover = Prover(town, self.totals, self.shortest, self.hubs, stop)
+        self.design: Design | None = None
+        self.margin = FIRST_MARGIN
+        self._shares: list[Floats] | None = None
+        self._random = np.random.default_rng(0)
+        self._rounds = self._all_rounds()
+        self._laid = np.zeros(len(town.pipes))
+        """The share of each link that the relaxation lays."""
+
+    @property
+    def bound(self) -> float:
+        return self.prover.bound
+
+    @property
+    def value(self) -> float:
+        return self.design.value if self.design else np.inf
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.value, self.bound)
+
+    def run(self, is_enough: Callable[[], bool]) -> bool:
+        """Search until the answer is enough, or the work must end. Return whether the search could go on."""
+        while not (self.stop() or (self.design and is_enough())):
+            if self.bound == np.inf or not next(self._rounds, False):
+                return False
+        return True
+
+    def start_again(self, margin: float) -> None:
+        """Drop the design, and keep the next ones further from the limits."""
+        self.design = None
+        self.margin = margin
+        self._rounds = self._all_rounds()
+
+    def _all_rounds(self) -> Iterator[bool]:
+        """Yield after each step that may have given a design or a bound."""
+        hubs = np.arange(self.town.hubs)
+        forest = self._forest(hubs[:0])
+        self._offer(self._alone(forest))
+        yield True
+        self.progress.begin("laying out the network")
+        idle_rounds = 0
+        for _ in range(MOST_ROUNDS):
+            gap = self.gap
+            prices = self._prices(forest)
+            if prices is None:
+                return
+            for _ in range(2):
+                self._prove(prices)
+                yield True
+                if not self.prover.branches.add_cuts():
+                    break
+            idle, has_ties = self._variation(idle_rounds)
+            forest = self._better_forest(self._forest(idle, is_varied=idle_rounds > 0), prices, idle)
+            with self._timing("designs on trees"):
+                designer = self._designer(forest, idle)
+                if has_ties:
+                    designer.with_ties(prices)
+                self._offer(designer.design([prices, self._starts[-1]]))
+            yield True
+            idle_rounds = 0 if self.gap < (1 - PROGRESS) * gap else idle_rounds + 1
+            if idle_rounds >= PATIENCE + min(self.town.hubs, PATIENCE):
+                return
+
+    @property
+    def _starts(self) -> list[Floats]:
+        """Prices at which heat from the network is free, and at which it is prohibitive."""
+        free = np.zeros(self.totals.size)
+        free[: len(self.town.weights)] = self.town.weights
+        prohibitive = free.copy()
+        prohibitive[self.totals.draws] = PROHIBITIVE * self.sizes.objective / self.sizes.draw
+        return [free, prohibitive]
+
+    def _alone(self, forest: Forest) -> Design | None:
+        """Return the design in which each house that can supplies itself, if that is valid."""
+        designer = self._designer(forest, np.zeros(0, dtype=np.intp))
+        column = designer.column(self._starts[-1])
+        return designer.checked(column.layout) if column else None
+
+    def _designer(self, forest: Forest, idle: Ints) -> Designer:
+        return Designer(self.town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
+
+    def _offer(self, design: Design | None) -> None:
+        if design is not None and (self.design is None or design.value < self.design.value):
+            self.design = design
+            self.progress.objective = design.value
+            self.progress.log("a design of %.8g, found by %s", design.value, TECHNIQUE)
+
+    def _prices(self, forest: Forest) -> Floats | None:
+        """Return the prices of the relaxation, as far as the layouts on a forest show them."""
+        layouts = Layouts(self.town, forest, forest.links[:0], self.totals, self.stop)
+        layouts.shares = self._shares or layouts.shares
+
+        def oracle(prices: Floats) -> Column | None:
+            routes = self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws])
+            layout = layouts.best(prices, routes)
+            return None if layout is None else Column(layout, layouts.totals_of(layout, routes))
+
+        with self._timing("prices"):
+            for prices in self._starts if self.master.prices is None else [self.master.prices]:
+                if column := oracle(prices):
+                    self.master.add(column)
+            if not self.master.columns:
+                self._prove(self._starts[0])  # it may show that there is no design
+                return None
+            if self.prover.x is not None:
+                self.master.hold_plants(self.prover.x)
+            if not self.master.converge(oracle, self.step_gap):
+                return None
+        self._shares = layouts.shares
+        return self.master.prices
+
+    def _prove(self, prices: Floats) -> None:
+        with self._timing("the bound of the branches"):
+            shares = self._shares or [0 * main.upkeep[main.street] for main in self.town.mains]
+            reach = self.prover.prove(prices, shares)
+        if reach is not None and self.bound < np.inf:
+            self._laid = reach.laid
+            self.progress.bound = min(self.bound, self.design.value if self.design else np.inf)
+            self.progress.log("a bound of %.8g, proved by %s", self.bound, TECHNIQUE)
+
+    def _feeds(self) -> Floats:
+        """Return the most that each hub feeds in the relaxation, in typical draws."""
+        return self.master.x[self.hubs.feeds].max(axis=(1, 2, 3), initial=0)
+
+    def _variation(self, idle_rounds: int) -> tuple[Ints, bool]:
+        """Return the hubs that are to stay idle, and whether there are ties. Both vary once the search has stalled."""
+        feeds = self._feeds()
+        idle = np.flatnonzero(feeds <= TOLERANCE)
+        active = np.setdiff1d(np.argsort(feeds), idle, assume_unique=True)
+        if len(active) < 2 or not idle_rounds:
+            return idle[:0], True
+        turn = (idle_rounds - 1) % (len(active) + 1)
+        if turn == 0:
+            return idle[:0], False
+        return np.r_[idle, active[turn - 1]], True
+
+    def _link_costs(self) -> Floats:
+        """Return the cost of laying each link in the first year in which that can be done."""
+        laying = laying_by_year(self.town.pipes)[:, :-1]
+        return laying[np.arange(len(laying)), np.isfinite(laying).argmax(axis=1)]
+
+    def _forest(self, idle: Ints, *, is_varied: bool = False) -> Forest:
+        """Return the shortest paths from the hubs, on which what the relaxation lays is nearly free."""
+        town = self.town
+        weights = self._link_costs() * (1.01 - self._laid.clip(max=1))
+        if is_varied:
+            weights = weights * self._random.uniform(0.5, 1.5, len(weights))
+        is_idle = ~town.plants.is_source
+        if len(self.master.x):
+            is_idle = is_idle | (self._feeds() <= TOLERANCE)
+        is_idle[idle] = True
+        head_starts = is_idle * FAR * weights[np.isfinite(weights)].sum()
+        return shortest_paths(town.pipes, weights, town.plants.node, head_starts)
+
+    def _better_forest(self, forest: Forest, prices: Floats, idle: Ints) -> Forest:
+        """Return a forest that serves the houses which join at these prices at less cost."""
+        town = self.town
+        if not town.hubs:
+            return forest
+        with self._timing("exchanges"):
+            designer = self._designer(forest, idle)
+            layouts = designer.layouts
+            layout = layouts.best(prices, self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws]))
+            if layout is None:
+                return forest
+            rates = self.shortest.money_rate / (self.shortest.money_rate.sum() or 1)
+            draws = np.zeros(town.pipes.node_count)
+            draws[town.houses.node] = (
+                np.take_along_axis(town.houses.peak, layout.supply[:, None].astype(np.intp), 1)[:, 0] @ rates
+            )
+            feeds = self.master.x[self.hubs.feeds][:, :, self.shortest.block, self.shortest.step].clip(min=0) @ rates
+            feeds[idle] = 0
+            targets = feeds * draws.sum() / (feeds.sum() or 1)
+            apart = self.shortest.distance[:, town.plants.node] + np.diag(np.full(town.hubs, np.inf))
+            straying = np.nan_to_num(apart.min(axis=1) / 2, posinf=0)
+            money_price = prices[MONEY] or 1.0
+            loss_price = prices[self.totals.draws[..., 0]].sum(axis=2).min(axis=0)
+            loss_price = float(loss_price[rates > 0].clip(min=0).sum()) / money_price
+            is_new = town.pipes.existing == 0
+            laying = self._link_costs() + loss_price * town.pipes.fixed_loss * is_new
+            sizing = self.shortest.weight + loss_price * town.pipes.capacity_loss * is_new
+            exchanges = Exchanges(forest, draws, laying, sizing, targets, straying)
+            return exchanges.improved(np.flatnonzero(self.shortest.is_usable), self.stop)
+
+    @contextmanager
+    def _timing(self, technique: str) -> Iterator[None]:
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            self.progress.seconds[technique] += time.monotonic() - started
+
+
+def _typical_sizes(town: Town, totals: Totals) -> Sizes:
+    """Return sizes like those that the totals and the objective have at most."""
+    houses = town.houses
+    sizes = np.ones(totals.size)
+    money = np.where(np.isfinite(houses.running), abs(houses.running), 0).max(axis=1).sum()
+    whole_runs = houses.purchases[:, :, 0, -1]
+    money += np.where(np.isfinite(whole_runs), abs(whole_runs), 0).max(axis=1).sum()
+    laying = laying_by_year(town.pipes)
+    sizes[MONEY] = money + np.where(np.isfinite(laying), laying, 0).max(axis=1, initial=0).sum() + abs(town.fixed_money)
+    sizes[totals.tallies] = abs(houses.tallies).max(axis=2).sum(axis=1)
+    sizes[totals.trench] = town.pipes.length.sum()
+    sizes[totals.connections] = len(houses)
+    draw = float(houses.peak.max(axis=1).sum(axis=0).max()) or 1.0
+    sizes[totals.draws] = np.maximum(draw / np.maximum(abs(town.plants.shapes).max(axis=1), TOLERANCE), 0)
+    sizes[sizes == 0] = 1
+    objective = float(abs(town.weights) @ sizes[: len(town.weights)])
+    return Sizes(sizes, objective or 1.0, draw)

@@ -1,0 +1,60 @@
+"""The pipes of a layout at the sizes that it needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uie_cli.solver.problem import Floats, Ints
+from uie_cli.solver.town.forest import Forest
+from uie_cli.solver.town.layouts import Layout, standing_losses
+from uie_cli.solver.town.plans import first_year
+from uie_cli.solver.town.problem import Town
+
+
+@dataclass(frozen=True)
+class Sized:
+    """What is added on each link. A pipe is laid once, at the size that it will need in the end."""
+
+    added: Floats
+    years: Ints
+    losses: Floats
+    """What all pipes take from each node in every step, over (node, year)."""
+    money: float
+    """It is infinite if a pipe would have to be laid in a year in which none can be."""
+
+
+def sized(town: Town, forest: Forest, layout: Layout, ties: Ints, tie_flows: Floats) -> Sized:
+    """Return the pipes for a layout in which each of the links `ties` may carry its flow either way once it stands.
+
+    Each pipe carries the sum of the peaks beyond it, their losses, and all that may pass it on the way to a tie.
+    """
+    pipes = town.pipes
+    year = np.arange(town.years)
+    added = np.zeros(len(pipes))
+    years = np.full(len(pipes), town.years)
+    losses = np.tile(standing_losses(town)[:, None], town.years)
+    loads = losses.copy()
+    loads[town.houses.node] += np.take_along_axis(town.houses.peak, layout.supply[:, None].astype(np.intp), 1)[:, 0]
+
+    def lay(links: Ints, reached: Ints, flows: Floats) -> Floats:
+        """Size links for what leaves them in each year, and return what their new pipes take from either end."""
+        exists = pipes.existing[links] > 0
+        half_fixed = np.where(exists, 0, pipes.fixed_loss[links] / 2)
+        half_rate = pipes.capacity_loss[links] / 2
+        lacking = flows.max(axis=1) + half_fixed - pipes.existing[links]
+        years[links] = np.where(exists, first_year(flows > pipes.existing[links, None]), reached)
+        added[links] = np.where(years[links] < town.years, lacking.clip(min=0) / (1 - half_rate), 0)
+        years[links[added[links] == 0]] = town.years
+        half = (half_fixed + half_rate * added[links])[:, None] * (year >= years[links, None])
+        np.add.at(losses, pipes.ends[links], half[:, None])
+        return half
+
+    flows = tie_flows[:, None] * (year >= layout.tie_years[:, None])
+    np.add.at(loads, pipes.ends[ties], (flows + lay(ties, layout.tie_years, flows))[:, None])
+    for leaves in forest.rounds:
+        half = lay(leaves.link, layout.node_years[leaves.node], loads[leaves.node])
+        np.add.at(loads, leaves.parent, loads[leaves.node] + 2 * half)
+
+    laid = np.flatnonzero(added)
+    money = pipes.laying[laid, years[laid]] + pipes.sizing[laid, years[laid]] * added[laid]
+    return Sized(added, years, losses, float(money.sum()))
