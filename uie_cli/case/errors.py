@@ -1,11 +1,14 @@
 """What is wrong with a user's input, where, and how to mend it."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
 Key = tuple[str | int, ...]
+MOST_PLACES = 5
+"""An error in what a map has written out is shown for so many places."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,26 @@ class InputError(Exception):
 
     def __init__(self, *findings: Finding) -> None:
         super().__init__(*findings)
-        self.findings = sorted(dict.fromkeys(findings), key=lambda finding: (str(finding.mark.file), finding.mark.line))
+        distinct = _in_few_places(list(dict.fromkeys(findings)))
+        self.findings = sorted(distinct, key=lambda finding: (str(finding.mark.file), finding.mark.line))
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.findings))
+
+
+def _in_few_places(findings: list[Finding]) -> list[Finding]:
+    """Keep the findings of each key for a few places, and count the rest. One key may be wrong for a whole town."""
+    places = Counter(finding.key for finding in findings if finding.place)
+    seen: Counter[Key] = Counter()
+    kept = []
+    for finding in findings:
+        seen[finding.key] += bool(finding.place)
+        if not finding.place or seen[finding.key] < MOST_PLACES or places[finding.key] == MOST_PLACES:
+            kept.append(finding)
+        elif seen[finding.key] == MOST_PLACES:
+            more = counted(places[finding.key] - MOST_PLACES, "more place")
+            kept.append(replace(finding, fix=f"{finding.fix} This key has errors in {more}."))
+    return kept
 
 
 def file_error(file: Path, message: str, fix: str, line: int = 0) -> InputError:

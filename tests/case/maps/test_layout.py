@@ -185,6 +185,7 @@ def test_the_users_areas_are_joined_by_name_and_may_leave_buildings_out():
         Old_2=shapely.box(0, 50, 100, 80),
         Edge=shapely.MultiPolygon([shapely.box(250, 0, 270, 30), shapely.box(400, 0, 410, 30)]),
     )
+    files["areas.csv"] = files["areas.csv"].replace("Old,", '"Old\u00a0",', 1)
     loaded = load(case, files)
     assert by_building(loaded, "region_area") == ["Old", "Old", "", "Edge", ""]
     assert {label: shape.area for label, shape in outlines(loaded).items()} == near({"Old": 6000, "Edge": 900})

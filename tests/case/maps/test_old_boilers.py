@@ -150,3 +150,10 @@ def test_a_year_of_installation_needs_model_years():
     case = merged(CASE)
     del case["time"]["years"]
     assert "counts only with 'time.years'" in str(errors(case, FILES)[0])
+
+
+def test_a_column_that_is_wrong_for_the_whole_town_is_shown_for_a_few_buildings():
+    rows = "".join(f"house {number},10,gas,-1,,\n" for number in range(40))
+    found = errors(CASE, {"register.csv": HEADER + rows + "c,40,oil,,2005,\n"})
+    assert [error.place for error in found] == [f"house {number}" for number in range(5)]
+    assert found[-1].fix.endswith("This key has errors in 35 more places.")

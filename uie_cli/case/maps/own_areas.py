@@ -1,5 +1,6 @@
 """The areas that a user has drawn, and the buildings in each."""
 
+import unicodedata
 from functools import partial
 from typing import Any
 
@@ -27,7 +28,7 @@ def own_areas(
     features = _only_polygons(features)
     check_system_of_lines(features)
     shapes = shapely.transform(features.shapes, partial(plane.metres, features.file, features.crs))
-    written = written_names(features.attributes, name, "area")
+    written = [_tidied(text) for text in written_names(features.attributes, name, "area")]
     number_of = {label: number for number, label in enumerate(dict.fromkeys(written))}
     numbers = np.array([number_of[label] for label in written])
     drawn = polygons_in(unions(polygons_in(shapely.make_valid(shapes)), numbers, len(number_of)))
@@ -36,6 +37,11 @@ def own_areas(
     names = list(number_of)
     area = _area_of_each(features, names, drawn, rank, centres)
     return names, area, _without_overlaps(drawn, rank)
+
+
+def _tidied(name: str) -> str:
+    """Return a name with single blanks and one code for each accent, so that names which look alike are one area."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def _only_polygons(features: Features) -> Features:
