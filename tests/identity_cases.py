@@ -121,7 +121,9 @@ map:
   streets: {file: streets.csv, length: metres}
   tolerance: 2 m
 carriers: {water: {}}
-imports: {grid: {price: {clock: {08:00-16:00: <110..190> EUR/MWh, default: 60 EUR/MWh}}}}
+imports:
+  grid: {price: {clock: {08:00-16:00: <110..190> EUR/MWh, default: 60 EUR/MWh}}}
+  main: {main_upkeep: <5..40> EUR/m/year}
 demand:
   power: {attribute: kind, values: {school: 0.3 MW, default: 0.1 MW}}
   heat:
@@ -136,6 +138,7 @@ groups: {heating: {members: [station, boiler], choose: 1}}
 networks:
   pipe:
     {carrier: water, links: streets, lifetime: 40, cost_factor: {attribute: ground, values: {rock: 2, default: 1}},
+     max_trench: <400..900> m/year, max_connections: 2,
      pipes: {supply: 80, return: 50, pressure_drop: 250 Pa/m, roughness: 0.05 mm, diversity: 0.8, diameters:
        {40: {cost: <200..300> EUR/m, loss: 15 W/m, bore: 43 mm}, 150: {cost: 600 EUR/m, loss: 25 W/m}}}}
   drain: {carrier: heat, links: [{from: a, to: b}], existing: [{capacity: 0.1 MW}], capacity_loss: 0.01}

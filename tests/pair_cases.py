@@ -69,12 +69,14 @@ map:
   junctions: {file: places.csv, crs: EPSG:3857, name: place}
   streets: {file: streets.csv, length: metres}
 carriers: {water: {}}
+imports: {main: {main_upkeep: <5..40> EUR/m/year}}
 technologies:
   works: {input: gas, output: {water: 0.95}, capex: 30 EUR/kW, lifetime: 20, max_capacity: 30 MW, regions: sites}
   station: {input: water, output: {heat: 0.98}, capex: 10 EUR/kW, lifetime: 20, regions: buildings}
 networks:
   main pipe:
-    {carrier: water, links: streets, lifetime: 40, pipes: {supply: 80, return: 50, diameters:
+    {carrier: water, links: streets, lifetime: 40, max_trench: 1 km/year, max_connections: 2,
+     pipes: {supply: 80, return: 50, diameters:
       {40: {cost: <20..90> EUR/m, loss: 15 W/m}, 250: {cost: <100..300> EUR/m, loss: 25 W/m}}}}
 """,
     },

@@ -5,6 +5,7 @@ import re
 
 import openpyxl
 import pytest
+from feature_cases import TWO_STREETS
 from helpers import ROOT, answer, at, load, merged, near, solved, uie, values, written
 
 from uie_cli import api
@@ -536,3 +537,14 @@ imports: {main: {carrier: gas, price: 1}, other: {carrier: heat, price: 9}}"""
     files = {"register.csv": "name,kw,fuel,boiler_age\na,1,gas,30\nb,2,gas,\nc,4,gas,7\nd,8,none,\n"}
     existing = load(merged(example, HEAT, frame), files).inputs["existing"]
     assert values(existing.sum("place")) == [1 + 2 + 4, 2 + 4, 4, 0]
+
+
+@example("max_trench: 5 km/year")
+def test_the_largest_buildings_of_two_streets_join_within_the_pace(example):
+    frame = """technologies:
+  boiler: {input: gas, output: {heat: 1}, capex: 0, lifetime: 10, max_capacity: 9}
+  heat_pump: {input: power, output: {heat: 1}, capex: 0, lifetime: 10, max_capacity: 9}
+  pump: remove
+imports: {gas_main: {carrier: gas, price: 6}}"""
+    # a and c join over 5 km. Gas would save b and d far less than their mains cost.
+    assert solved(merged(TWO_STREETS, frame, example))["cost"].item() == near(25 + 9 + 30)
