@@ -120,6 +120,8 @@ map:
   junctions: {file: places.csv, crs: EPSG:3857, name: place}
   streets: {file: streets.csv, length: metres}
   tolerance: 2 m
+  decide_by: street
+  connection_rate: <50..90> %
 carriers: {water: {}}
 imports:
   grid: {price: {clock: {08:00-16:00: <110..190> EUR/MWh, default: 60 EUR/MWh}}}
@@ -373,8 +375,8 @@ sampling: {samples: 32, scenarios: 2, seed: 3, method: sobol}""",
 )
 TOWN = {
     "places.csv": "place,x,y,kind,heat,roof,river\nworks,0,0,plant,0,0,1\nj,300,0,crossing,0,0,0\n"
-    "a,300,80,home,3000,900,0\nb,700,0,school,5000,4000,0\n",
-    "streets.csv": "from,to,metres,ground\nworks,j,300,soil\nj,a,80,rock\nj,b,400,soil\n",
+    "a,300,80,home,3000,900,0\nb,700,0,school,5000,4000,0\nk,650,0,crossing,0,0,0\n",
+    "streets.csv": "from,to,metres,ground\nworks,j,300,soil\nj,a,80,rock\nj,k,350,soil\nk,b,50,soil\n",
 }
 SHARE = 0.25
 """Of the traits, what a case takes by chance."""
