@@ -68,7 +68,7 @@ FEATURES = {
     "tank": """
         storage: {tank: {carrier: water, capex: 5, duration: 3000, lifetime: 30, regions: {where: {site: works}}}}
         """,
-    "old pipe": "networks: {pipe: {existing: [{capacity: 60, from: works, to: n0}]}}",
+    "old pipe": "networks: {pipe: {existing: [{capacity: {attribute: pipe_kw}}]}}",
     "narrow pipes": "networks: {pipe: {max_capacity: 110}}",
     "zones": "map: {decide_by: street}",
     "some connect": "map: {decide_by: street, connection_rate: 60 %}",
@@ -85,22 +85,22 @@ LOOPS = [(0, 3), (2, 5)]
 def town_files(rng, has_loops):
     """Return a ladder of six crossings, with a site at two corners and six buildings along its streets."""
     nodes = ["id,x,y,kw,old_kw,until,site", "works,-30,0,,,,works", "mill,190,70,,,,mill"]
-    edges = ["from,to,length", "works,n0,30", f"mill,n5,{rng.choice([20, 150])}"]
+    edges = ["from,to,length,pipe_kw", "works,n0,30,60", f"mill,n5,{rng.choice([20, 150])},"]
     nodes += [f"n{k},{80 * (k % 3)},{70 * (k // 3)},,,," for k in range(6)]
     streets = STREETS + LOOPS * has_loops
     occupied = rng.sample(streets, 3)
     for first, second in streets:
         if (first, second) not in occupied:
-            edges.append(f"n{first},n{second},{rng.randint(30, 120)}")
+            edges.append(f"n{first},n{second},{rng.randint(30, 120)},")
             continue
         stops = [f"n{first}", f"f{first}{second}a", f"f{first}{second}b", f"n{second}"]
-        edges += [f"{start},{end},{rng.randint(10, 45)}" for start, end in pairwise(stops)]
+        edges += [f"{start},{end},{rng.randint(10, 45)}," for start, end in pairwise(stops)]
         for foot in stops[1:3]:
             peak = rng.choice([8, 15, 30, 60])
             x = len(nodes)
             nodes.append(f"{foot},{x},10,,,,")
             nodes.append(f"b{foot},{x},20,{peak},{peak + rng.choice([0, 5])},{rng.choice([2030, 2040, 2050])},")
-            edges.append(f"{foot},b{foot},{rng.randint(5, 30)}")
+            edges.append(f"{foot},b{foot},{rng.randint(5, 30)},")
     return {"nodes.csv": "\n".join(nodes), "edges.csv": "\n".join(edges)}
 
 

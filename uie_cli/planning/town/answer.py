@@ -98,7 +98,9 @@ def _add_pipe_flows(compact: Compact, plan: Plan, means: Means, decisions: reado
     if means.hubs is not None and len(plan.ties):
         view = View(means.hubs)
         links = "network link year season hour"
-        forward[plan.ties] = means.of_hubs(view("sent_forward", links)[0] - view("sent_back", links)[0])
+        forward[plan.ties] = means.of_hubs(
+            (view("sent_forward", links) - view("sent_back", links))[0, : len(plan.ties)]
+        )
         np.add.at(taken, pipes.ends[plan.ties, 0], forward[plan.ties])
         np.subtract.at(taken, pipes.ends[plan.ties, 1], forward[plan.ties])
     nodes = np.flatnonzero(forest.link != NONE)

@@ -38,6 +38,8 @@ class Plan:
     ties: Ints
     tie_capacity: Floats
     """What may pass from root to root through each tie, over (tie, year)."""
+    most_feeds: Floats
+    """The most that each hub may feed or take."""
 
 
 def chosen(by_supply: np.ndarray, supply: Ints) -> np.ndarray:
@@ -62,10 +64,18 @@ def plan_of(compact: Compact, design: Design) -> Plan:
     year = np.arange(compact.steps.years)
     pipes_built = design.pipes.added[:, None] * (year == design.pipes.years[:, None])
     pipes_capacity = compact.pipes.existing[:, None] + pipes_built.cumsum(axis=1)
-    is_used = design.tie_flows > 0
-    tie_capacity = design.tie_flows[:, None] * (year >= design.layout.tie_years[:, None])
+    is_used = design.ways.tie_flows > 0
+    tie_capacity = design.ways.tie_flows[:, None] * (year >= design.layout.tie_years[:, None])
     return Plan(
-        supply, built, capacity, pipes_built, pipes_capacity, design.forest, design.ties[is_used], tie_capacity[is_used]
+        supply,
+        built,
+        capacity,
+        pipes_built,
+        pipes_capacity,
+        design.forest,
+        design.ways.ties[is_used],
+        tie_capacity[is_used],
+        design.ways.feeds,
     )
 
 
@@ -123,7 +133,17 @@ def held_plan(compact: Compact, design: xr.Dataset) -> Plan | None:
     ties = np.setdiff1d(links, hanging)
     roots = np.r_[parts.hubs, np.setdiff1d(pipes.ends[ties], parts.hubs)]
     forest = Forest(pipes, hanging, roots)
-    plan = Plan(serves.argmax(axis=1), built, capacity, pipes_built, pipes_capacity, forest, ties, pipes_capacity[ties])
+    plan = Plan(
+        serves.argmax(axis=1),
+        built,
+        capacity,
+        pipes_built,
+        pipes_capacity,
+        forest,
+        ties,
+        pipes_capacity[ties],
+        np.full(len(parts.hubs), np.inf),
+    )
     return plan if _carries_all(compact, plan) else None
 
 
@@ -147,11 +167,24 @@ def drawn_by(compact: Compact, plan: Plan, group_of_node: Ints, count: int) -> S
     return total[:count]
 
 
+def outlets_of(plan: Plan) -> Ints:
+    """Return where in the skeleton each root's tree draws. A hub whose feed is limited has a further region."""
+    outlets = np.arange(len(plan.forest.roots))
+    limited = np.flatnonzero(np.isfinite(plan.most_feeds))
+    outlets[limited] = len(outlets) + np.arange(len(limited))
+    return outlets
+
+
 def skeleton_of(compact: Compact, plan: Plan) -> Skeleton:
-    """Return the roots, each with all that its tree draws, and the ties between them."""
+    """Return the roots, each with all that its tree draws. The ties are the first links, and the feeds follow."""
     forest = plan.forest
-    drawn = drawn_by(compact, plan, forest.root, len(forest.roots))
-    return Skeleton(forest.roots, drawn, forest.root[compact.pipes.ends[plan.ties]], plan.tie_capacity)
+    outlets = outlets_of(plan)
+    limited = np.flatnonzero(np.isfinite(plan.most_feeds))
+    regions = np.r_[forest.roots, forest.roots[limited]]
+    drawn = drawn_by(compact, plan, np.r_[outlets, NONE][forest.root], len(regions))
+    ends = np.r_[outlets[forest.root[compact.pipes.ends[plan.ties]]], np.c_[limited, outlets[limited]]]
+    feeds = np.tile(plan.most_feeds[limited, None], compact.steps.years)
+    return Skeleton(regions, drawn, ends, np.r_[plan.tie_capacity, feeds])
 
 
 def _carries_all(compact: Compact, plan: Plan) -> bool:

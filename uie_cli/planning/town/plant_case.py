@@ -97,9 +97,12 @@ def _with_skeleton(town: xr.Dataset, parts: TownParts, skeleton: Skeleton) -> xr
     # Each link starts as a copy of the town's first.
     places = np.r_[skeleton.regions, np.full(link_count, town.sizes["region"])]
     inputs = inputs.isel(region=skeleton.regions, link=np.zeros(link_count, dtype=np.intp), place=places)
-    regions = inputs["region"].values
+    regions = inputs["region"].values.copy()
+    regions[len(parts.hubs) :] = [
+        f"{name} (tree {number + 1})" for number, name in enumerate(regions[len(parts.hubs) :])
+    ]
     links = np.array([f"tie {number + 1}" for number in range(link_count)], dtype=object)
-    inputs = inputs.assign_coords(link=links, place=np.r_[regions, links])
+    inputs = inputs.assign_coords(region=regions, link=links, place=np.r_[regions, links])
     inputs["link_from"] = ("link", regions[skeleton.ends[:, 0]])
     inputs["link_to"] = ("link", regions[skeleton.ends[:, 1]])
 

@@ -8,7 +8,7 @@ from uie_cli.model.plants.conversion import conversion_ratios
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.means import Means
-from uie_cli.planning.town.plan import Plan
+from uie_cli.planning.town.plan import Plan, outlets_of
 from uie_cli.registry import get
 from uie_cli.results.dataset.claims import NO_PRICES_NOT_FOUND, NO_PRICES_NOT_MONEY, has_prices
 from uie_cli.results.reading.view import View
@@ -54,7 +54,9 @@ def _fill(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset, prices
         prices[:, parts.hubs] = at_roots[:, : len(parts.hubs)]
         if parts.network_carrier is not None:
             nodes = np.flatnonzero(plan.forest.root != NONE)
-            prices[parts.network_carrier, nodes] = at_roots[parts.network_carrier, plan.forest.root[nodes]]
+            prices[parts.network_carrier, nodes] = at_roots[
+                parts.network_carrier, outlets_of(plan)[plan.forest.root[nodes]]
+            ]
 
     def of_houses(name: str, dim: str, position: int) -> Floats:
         return view.get(name, f"{dim} {WHERE}")[position, houses]

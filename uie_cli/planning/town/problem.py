@@ -24,7 +24,8 @@ from uie_cli.solver.problem import Flags, Floats, Ints
 from uie_cli.solver.town.problem import NETWORK, Areas, Houses, Plants, Town
 
 HEADROOM = 2.0
-"""The hubs are never asked for more than so many times what all houses and pipes could draw."""
+AMPLE = 1e3
+"""The first is the factor on the town's highest draw for a pipe, and the second for a hub that may sell or store."""
 
 
 @dataclass(frozen=True)
@@ -89,21 +90,28 @@ def _star(compact: Compact) -> Skeleton:
     all_supplies = compact.drawn.rearranged(lambda part: part.reshape(-1, *part.shape[2:]))
     outlet = np.full(len(houses) * len(compact.supplies), hubs)
     drawn = summed(all_supplies, outlet, hubs + 1, (steps.years, steps.blocks))
-    pipes = compact.pipes
-    highest = compact.peak.max(axis=1).sum(axis=0).max()
-    lost = pipes.fixed_loss.sum() + pipes.capacity_loss @ np.maximum(pipes.existing, HEADROOM * highest)
-    drawn = drawn + np.r_[np.zeros(hubs), lost][:, None, None, None]
-    linked = np.flatnonzero(np.isin(parts.hubs, pipes.ends))
+    drawn = drawn + np.r_[np.zeros(hubs), _most_lost(compact)][:, None, None, None]
+    linked = np.flatnonzero(np.isin(parts.hubs, compact.pipes.ends))
     ends = np.c_[linked, np.full(len(linked), hubs)]
-    return Skeleton(
-        np.r_[parts.hubs, parts.houses[0]], drawn, ends, np.full((len(ends), steps.years), _ample(compact, lost))
-    )
+    capacity = np.full((len(ends), steps.years), _ample_flow(compact))
+    return Skeleton(np.r_[parts.hubs, parts.houses[0]], drawn, ends, capacity)
 
 
-def _ample(compact: Compact, lost: float) -> float:
-    """Return a flow that no link between hubs can need."""
+def _highest_draw(compact: Compact) -> float:
+    return float(compact.peak.max(axis=1).sum(axis=0).max())
+
+
+def _most_lost(compact: Compact) -> float:
+    """Return what the pipes would lose if every link had one that carries more than the town can draw."""
+    pipes = compact.pipes
+    capacity = np.maximum(pipes.existing, HEADROOM * _highest_draw(compact))
+    return float(pipes.fixed_loss.sum() + pipes.capacity_loss @ capacity)
+
+
+def _ample_flow(compact: Compact) -> float:
+    """Return a flow far above all that the town and its hubs could use."""
     own = compact.inputs["demand"].isel(region=compact.parts.hubs, missing_dims="ignore").values.max(initial=0)
-    return 1e3 * (compact.peak.max(axis=1).sum(axis=0).max() + lost + own * len(compact.parts.hubs)) or 1.0
+    return AMPLE * (_highest_draw(compact) + _most_lost(compact) + own * len(compact.parts.hubs)) or 1.0
 
 
 def houses_for_search(compact: Compact, drawn: Shaped) -> Houses:
@@ -158,7 +166,13 @@ def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats) -> Plants:
             columns = matrix.columns(system[name])[:, :, seasons].ravel()
             feed = feed + sp.csr_array((np.full(len(rows), sign), (rows, columns)), shape=feed.shape)
     return Plants(
-        problem.select_rows(is_kept), parts.hubs, _is_source(compact), feed, shapes, _limits(compact, matrix)[is_kept]
+        problem=problem.select_rows(is_kept),
+        node=parts.hubs,
+        is_source=_is_source(compact),
+        feed=feed,
+        shapes=shapes,
+        most_flow=_ample_flow(compact),
+        limits=_limits(compact, matrix)[is_kept],
     )
 
 

@@ -9,21 +9,19 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from uie_cli.solver.backends.highs import Highs, Stop
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
 from uie_cli.solver.town.forest import NONE, Forest
-from uie_cli.solver.town.hubs import Hubs, Sizes, Ties, design_hubs
+from uie_cli.solver.town.hubs import PIPE_RESERVE, Hubs, Sizes, Ties, design_hubs
 from uie_cli.solver.town.layouts import Layout, Layouts, standing_losses
 from uie_cli.solver.town.prices import Column, Master
 from uie_cli.solver.town.problem import Town
 from uie_cli.solver.town.rounding import rounded
 from uie_cli.solver.town.routes import along, laying_by_year, sizing_by_year
-from uie_cli.solver.town.sizing import Sized, sized
+from uie_cli.solver.town.sizing import Sized, Ways, sized
 from uie_cli.solver.town.totals import MONEY, Totals
 
 TIE_ROOM = 1.5
 """A tie may carry so many times what the first layout needs of it."""
 TIE_RESERVE = 1.02
 """A tie is sized for so many times its highest flow, since the year has more steps than the search sees."""
-PIPE_RESERVE = 0.995
-"""A watched pipe is loaded to at most this share of its largest capacity."""
 MOST_NARROWS = 8
 """So many overloaded pipes come under watch at a time."""
 NARROW_ROUNDS = 8
@@ -40,12 +38,9 @@ class Design:
 
     value: float
     """The objective, with the plants at their best for the steps of the search."""
-    money: float
-    """What the houses and the pipes cost."""
     forest: Forest
     layout: Layout
-    ties: Ints
-    tie_flows: Floats
+    ways: Ways
     pipes: Sized
 
 
@@ -90,14 +85,9 @@ class Designer:
         self.hubs = self._hubs(replace(self.sizes, totals=sizes), self.margin)
 
     def _hubs(self, sizes: Sizes, margin: float) -> Hubs:
-        most_loads = PIPE_RESERVE * self._most(self.forest.link[self.narrows])
+        most_loads = PIPE_RESERVE * self.town.pipes.largest[self.forest.link[self.narrows]]
         hubs = design_hubs(self.town, self.layouts.totals, sizes, self._ties, most_loads, margin)
         return replace(hubs, problem=hubs.problem.with_bounds(hubs.feeds[self.idle].ravel(), upper=0))
-
-    def _most(self, links: Ints) -> Floats:
-        """Return the largest capacity that these links can get."""
-        pipes = self.town.pipes
-        return np.where(np.isfinite(pipes.laying[links]).any(axis=1), pipes.most[links], pipes.existing[links])
 
     def column(self, prices: Floats) -> Column | None:
         """Return the best layout at these prices."""
@@ -115,7 +105,9 @@ class Designer:
         if column is None:
             return
         self._tie_links = self._cheapest_ties(column.layout)
-        self._most_tie_flows = self._most(self._tie_links).clip(max=self.sizes.draw * TIE_ROOM) / TIE_RESERVE
+        self._most_tie_flows = (
+            self.town.pipes.largest[self._tie_links].clip(max=self.town.plants.most_flow) * PIPE_RESERVE / TIE_RESERVE
+        )
         self._prepare()
         all_stand = self.layouts.totals.padded(column.totals)
         all_stand[self.layouts.totals.openings] = 1
@@ -205,50 +197,60 @@ class Designer:
 
     def valued(self, layout: Layout) -> Design | None:
         """Return a layout with its true pipes and its true cost, or None if the plants cannot serve it."""
-        town = self.town
-        totals = self.layouts.totals
         hubs = self._hubs(self.hubs.sizes, self.margin / 2)
-        vector = self._column_of(layout).totals
-        highs = self._plants_for(hubs.strict, vector, is_whole=True)
+        estimate = self._column_of(layout).totals
+        highs = self._plants_for(hubs.strict, estimate, is_whole=True)
         if not highs.has_solution:
             return None
-        tie_flows = TIE_RESERVE * self.sizes.draw * highs.x[hubs.capacities].max(axis=1, initial=0)
-        tie_flows[tie_flows < TOLERANCE * self.sizes.draw] = 0
-        pipes = sized(town, self.forest, layout, self._tie_links, tie_flows)
+        ways = self._ways(hubs, highs.x)
+        pipes = sized(self.town, self.forest, layout, ways)
         if pipes.money == np.inf:
-            return Design(np.inf, np.inf, self.forest, layout, self._tie_links, tie_flows, pipes)
+            return Design(np.inf, self.forest, layout, ways, pipes)
 
-        # The true pipes take the place of the routes.
-        no_routes = replace(self.routes, money=0 * self.routes.money, loss=0 * self.routes.loss)
-        no_pipes = replace(
-            layout, node_years=np.full_like(layout.node_years, town.years), tie_years=0 * layout.tie_years + town.years
+        # The true pipes take the place of the estimates.
+        exact = self._true_totals(layout, pipes)
+        exact[self.layouts.totals.openings] = estimate[self.layouts.totals.openings]
+        cost = hubs.problem.cost.copy()
+        cost[hubs.capacities] = 0
+        problem = replace(hubs.strict, cost=cost)
+        problem = problem.with_bounds(hubs.capacities, upper=ways.tie_flows[:, None] / self.sizes.draw)
+        most_feeds = np.minimum(ways.feeds, self.town.most_feeds)[:, None, None, None] / self.sizes.draw
+        problem = problem.with_bounds(hubs.feeds, -most_feeds, most_feeds)
+        highs = self._plants_for(problem, exact, is_whole=True)
+        return (
+            Design(highs.value * self.sizes.objective, self.forest, layout, ways, pipes) if highs.has_solution else None
         )
-        exact = self.layouts.totals_of(no_pipes, no_routes)
+
+    def _ways(self, hubs: Hubs, x: Floats) -> Ways:
+        """Return the flows between the hubs that a solution of the plants needs room for."""
+        town = self.town
+        tie_flows = TIE_RESERVE * self.sizes.draw * x[hubs.capacities].max(axis=1, initial=0)
+        tie_flows[tie_flows < TOLERANCE * self.sizes.draw] = 0
+        feeds = TIE_RESERVE * self.sizes.draw * abs(x[hubs.feeds]).max(axis=(1, 2, 3), initial=0)
+        feeds = np.minimum(feeds, town.most_feeds * (1 + PIPE_RESERVE) / 2)
+        is_tied = np.isin(np.arange(town.hubs), self._ties.hubs[tie_flows > 0])
+        return Ways(self._tie_links, tie_flows, np.where(is_tied, feeds, np.inf))
+
+    def _true_totals(self, layout: Layout, pipes: Sized) -> Floats:
+        """Return the totals of a layout's houses and of these pipes."""
+        town = self.town
+        totals = self.layouts.totals
+        no_routes = replace(self.routes, money=0 * self.routes.money, loss=0 * self.routes.loss)
+        never = [np.full_like(years, town.years) for years in (layout.node_years, layout.tie_years)]
+        exact = self.layouts.totals_of(Layout(never[0], never[1], layout.supply), no_routes)
         exact[MONEY] += pipes.money
         laid = np.flatnonzero(pipes.added)
         exact[totals.trench] = np.bincount(pipes.years[laid], town.pipes.length[laid], town.years)
-        exact[totals.openings] = vector[totals.openings]
         exact[totals.loads] = 0
         if town.hubs:
             new_losses = pipes.losses - standing_losses(town)[:, None]
             np.add.at(exact, totals.draws[self.routes.hub, np.arange(town.years), :, 0], new_losses[..., None])
-        cost = hubs.problem.cost.copy()
-        cost[hubs.capacities] = 0
-        most = np.broadcast_to(tie_flows[:, None] / self.sizes.draw, hubs.capacities.shape)
-        highs = self._plants_for(
-            replace(hubs.strict, cost=cost).with_bounds(hubs.capacities, upper=most), exact, is_whole=True
-        )
-        if not highs.has_solution:
-            return None
-        return Design(
-            highs.value * self.sizes.objective, exact[MONEY], self.forest, layout, self._tie_links, tie_flows, pipes
-        )
+        return exact
 
     def _overloaded(self, design: Design) -> Ints | None:
         """Return the nodes of some more pipes that are too large, the worst first, or None if all are valid."""
         pipes = self.town.pipes
-        links = np.arange(len(pipes))
-        excess = np.where(design.pipes.added > 0, pipes.existing + design.pipes.added - self._most(links), 0)
+        excess = np.where(design.pipes.added > 0, pipes.existing + design.pipes.added - pipes.largest, 0)
         if (excess <= 0).all() and design.value < np.inf:
             return None
         of_nodes = np.where(self.forest.link == NONE, 0, excess[self.forest.link])

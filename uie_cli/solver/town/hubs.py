@@ -4,6 +4,7 @@ Each hub feeds what is drawn through it. A tie lets one hub help another, throug
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,12 +13,15 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 from uie_cli.solver.problem.relaxation import PRICED, relaxation, with_integer_bounds
 from uie_cli.solver.town.linear import Linear
+from uie_cli.solver.town.outskirts import Outskirts
 from uie_cli.solver.town.problem import Town
 from uie_cli.solver.town.routes import Shortest
 from uie_cli.solver.town.totals import MONEY, Totals
 
 PENALTY = 100.0
 """To miss a row by its own typical size costs so many times the typical objective."""
+PIPE_RESERVE = 0.99
+"""A design loads a pipe to at most this share of its largest capacity."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Hubs:
 class _Builder:
     """Adds to the plants' problem what all forms of it share."""
 
-    def __init__(self, town: Town, totals: Totals, sizes: Sizes, margin: float) -> None:
+    def __init__(self, town: Town, totals: Totals, sizes: Sizes, margin: float, most_feeds: Floats) -> None:
         self.town = town
         self.totals = totals
         self.sizes = sizes
@@ -101,7 +105,8 @@ class _Builder:
         linear.add_matrix(self.limits, np.arange(base.size), per_size @ plants.problem.matrix[limited][:, kept])
 
         shape = (town.hubs, town.years, town.blocks, plants.shapes.shape[1])
-        self.feeds = linear.columns(shape, lower=-np.inf)
+        most_feed = most_feeds[:, None, None, None] / sizes.draw
+        self.feeds = linear.columns(shape, lower=-most_feed, upper=most_feed)
         fed = linear.rows(shape, 0, 0)
         linear.add(fed, self.feeds, -1)
         linear.add_matrix(fed.ravel(), np.arange(base.size), plants.feed[:, kept] / sizes.draw)
@@ -130,12 +135,30 @@ class _Builder:
             rows[:, None], self.columns[positions], counts[is_limited] * self.sizes.totals[positions] / size
         )
 
+    def paid_columns(self, money: Floats, **kind: Any) -> Ints:
+        """Add columns over (thing, year) whose units cost this money, in the objective and in the limits."""
+        columns = self.linear.columns(money.shape, cost=self.town.weights[MONEY] * money / self.sizes.objective, **kind)
+        self.linear.add(self.limits[:, None, None], columns, self.money_in_limits[:, None, None] * money)
+        return columns
+
+    def add_ways_out(self, outskirts: Outskirts) -> None:
+        """Let a hub feed more than its ball can draw only from the year on in which it has paid its way out."""
+        linear = self.linear
+        hubs = np.flatnonzero(np.isfinite(outskirts.draw))
+        has_way = self.paid_columns(-np.diff(outskirts.way_out[hubs], axis=1), upper=1, integer=True)
+        stays = linear.rows(has_way[:, 1:].shape, upper=0)
+        linear.add(stays, has_way[:, :-1], 1)
+        linear.add(stays, has_way[:, 1:], -1)
+        most = np.minimum(self.town.most_feeds[hubs], self.town.plants.most_flow) / self.sizes.draw
+        for sign in (1, -1):
+            within = linear.rows(self.feeds[hubs].shape, upper=outskirts.draw[hubs, None, None, None] / self.sizes.draw)
+            linear.add(within, self.feeds[hubs], sign)
+            linear.add(within, has_way[..., None, None], -most[:, None, None, None])
+
     def add_ties(self, hubs: Ints, money: Floats, may_flow: Flags, is_priced: Flags) -> Ints:
         """Add the flows between hubs where they `may_flow`, and return the capacities that cover the priced ones."""
         linear = self.linear
-        money = money * self.sizes.draw
-        capacities = linear.columns(money.shape, cost=self.town.weights[MONEY] * money / self.sizes.objective)
-        linear.add(self.limits[:, None, None], capacities, self.money_in_limits[:, None, None] * money)
+        capacities = self.paid_columns(money * self.sizes.draw)
         tie, *when = np.nonzero(may_flow)
         flows = linear.columns(tie.shape, lower=-np.inf)
         linear.add(self.balances[hubs[tie, 0], *when], flows, -1)
@@ -158,7 +181,8 @@ def relaxed_hubs(town: Town, totals: Totals, sizes: Sizes, shortest: Shortest) -
     The trench of all years so far is limited together, since a pipe may be laid before it is needed. More may be lost
     than the pipes need to, so that a loss never has a price below 0.
     """
-    builder = _Builder(town, totals, sizes, margin=0.0)
+    builder = _Builder(town, totals, sizes, 0.0, town.most_feeds)
+    builder.add_ways_out(shortest.outskirts)
     years = town.years
     builder.limit_pace(totals.trench, town.most_trench.cumsum(), np.tri(years))
     builder.limit_pace(totals.connections, town.most_connections, np.eye(years))
@@ -181,7 +205,7 @@ def design_hubs(town: Town, totals: Totals, sizes: Sizes, ties: Ties, most_loads
 
     The plants' limits are tighter by the share `margin`.
     """
-    builder = _Builder(town, totals, sizes, margin)
+    builder = _Builder(town, totals, sizes, margin, PIPE_RESERVE * town.most_feeds)
     linear = builder.linear
     years = town.years
     builder.limit_pace(totals.trench, town.most_trench, np.eye(years))

@@ -7,10 +7,13 @@ never. Money is a present value, and is infinite for what is not possible.
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import scipy.sparse as sp
 
 from uie_cli.solver.problem import Flags, Floats, Ints, Problem
 
+HUGE = 1e30
+"""It stands for infinity where that is multiplied by 0."""
 NO_AREA = -1
 NETWORK = 0
 """The kind of supply of an area that takes the network. All other kinds follow it."""
@@ -91,6 +94,11 @@ class Pipes:
     def __len__(self) -> int:
         return len(self.length)
 
+    @property
+    def largest(self) -> Floats:
+        """The largest capacity that each link can get."""
+        return np.where(np.isfinite(self.laying).any(axis=1), self.most, self.existing)
+
 
 @dataclass(frozen=True)
 class Plants:
@@ -106,6 +114,8 @@ class Plants:
     """The weights on the columns that give what a hub feeds, with a row for each (hub, year, block, step)."""
     shapes: Floats
     """The shapes of the draws, over (shape, step of a block). The first is 1 throughout."""
+    most_flow: float
+    """No hub can feed or take more."""
     limits: sp.csr_array
     """What the town's money, and then each of its tallies in each year, adds to each of the problem's rows."""
 
@@ -134,6 +144,18 @@ class Town:
     @property
     def hubs(self) -> int:
         return len(self.plants.node)
+
+    @property
+    def most_feeds(self) -> Floats:
+        """The most that the links at each hub can carry together."""
+        pipes = self.pipes
+        at_nodes = np.zeros(pipes.node_count)
+        np.add.at(
+            at_nodes,
+            pipes.ends,
+            (pipes.largest + pipes.fixed_loss + pipes.capacity_loss * pipes.largest.clip(max=HUGE))[:, None],
+        )
+        return at_nodes[self.plants.node]
 
     @property
     def blocks(self) -> int:

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.town.forest import Forest, distances
+from uie_cli.solver.town.outskirts import outskirts_of
 from uie_cli.solver.town.problem import Pipes, Town
 
 
@@ -94,8 +95,9 @@ class Shortest:
         at_step = town.plants.shapes[houses.draw_shapes[..., self.block, :], self.step]
         self._flow = (houses.draw_weights[..., self.block, :] * at_step).sum(axis=-1)
         # A pipe may be laid before it is needed.
-        self._laying = laying_by_year(pipes)
-        self._laying[:, :-1] = np.minimum.accumulate(self._laying[:, :-1], axis=1)
+        laying = laying_by_year(pipes)
+        laying[:, :-1] = np.minimum.accumulate(laying[:, :-1], axis=1)
+        self.outskirts = outskirts_of(town, laying)
 
     def _highest_draw(self) -> tuple[int, int]:
         """Return the block and the step in which the houses could draw the most."""
@@ -135,7 +137,7 @@ class Shortest:
             loss=self.loss_rate * distance,
             loss_hub=loss_hub,
             flow=self._flow,
-            laying=self._laying,
+            laying=self.outskirts.laying,
             purchases=town.houses.least_purchases,
             narrows=sp.csr_array((0, len(hub))),
         )

@@ -12,6 +12,17 @@ from uie_cli.solver.town.problem import Town
 
 
 @dataclass(frozen=True)
+class Ways:
+    """What may flow between the hubs of a forest, either way."""
+
+    ties: Ints
+    """The links between its trees."""
+    tie_flows: Floats
+    feeds: Floats
+    """The most that each hub feeds or takes."""
+
+
+@dataclass(frozen=True)
 class Sized:
     """What is added on each link. A pipe is laid once, at the size that it will need in the end."""
 
@@ -23,10 +34,12 @@ class Sized:
     """It is infinite if a pipe would have to be laid in a year in which none can be."""
 
 
-def sized(town: Town, forest: Forest, layout: Layout, ties: Ints, tie_flows: Floats) -> Sized:
-    """Return the pipes for a layout in which each of the links `ties` may carry its flow either way once it stands.
+def sized(town: Town, forest: Forest, layout: Layout, ways: Ways) -> Sized:
+    """Return the pipes for a layout.
 
-    Each pipe carries the sum of the peaks beyond it, their losses, and all that may pass it on the way to a tie.
+    Away from its root, a pipe carries at most the peaks and the losses beyond it, and what leaves through the ties
+    there. It also carries no more than the root and the other ties give. Towards its root it carries at most what the
+    ties beyond it bring.
     """
     pipes = town.pipes
     year = np.arange(town.years)
@@ -49,11 +62,18 @@ def sized(town: Town, forest: Forest, layout: Layout, ties: Ints, tie_flows: Flo
         np.add.at(losses, pipes.ends[links], half[:, None])
         return half
 
-    flows = tie_flows[:, None] * (year >= layout.tie_years[:, None])
-    np.add.at(loads, pipes.ends[ties], (flows + lay(ties, layout.tie_years, flows))[:, None])
+    flows = ways.tie_flows[:, None] * (year >= layout.tie_years[:, None])
+    tie_ends = pipes.ends[ways.ties]
+    np.add.at(loads, tie_ends, lay(ways.ties, layout.tie_years, flows)[:, None])
+    passing = np.zeros(loads.shape)
+    np.add.at(passing, tie_ends, flows[:, None])
+    passing = forest.beyond(passing)
+    given = ways.feeds[:, None] + passing[forest.roots]
     for leaves in forest.rounds:
-        half = lay(leaves.link, layout.node_years[leaves.node], loads[leaves.node])
-        np.add.at(loads, leaves.parent, loads[leaves.node] + 2 * half)
+        node = leaves.node
+        outwards = np.minimum(loads[node] + passing[node], given[forest.root[node]] - passing[node])
+        half = lay(leaves.link, layout.node_years[node], np.maximum(outwards, passing[node]))
+        np.add.at(loads, leaves.parent, loads[node] + 2 * half)
 
     laid = np.flatnonzero(added)
     money = pipes.laying[laid, years[laid]] + pipes.sizing[laid, years[laid]] * added[laid]
