@@ -21,6 +21,8 @@ BUILDING_CHECKS = checks_with(Role.BUILDING)
 """The checks of the audit that need no operation."""
 NOISE = 1e-9
 """A sum counts as 0 if it is below this share of its terms."""
+CLOSED = 1e-7
+"""An asset has closed if less than this share of it is left."""
 ASSET_DIMS = ("asset", "place", "year")
 STORE_DIMS = ("store", "region", "year")
 
@@ -64,6 +66,7 @@ def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
     built = design["built"].values
     standing = view("existing", " ".join(ASSET_DIMS)) + np.einsum("apv,avy->apy", built, is_working)
     capacity = standing - np.asarray(get(design, "retired"))
+    capacity[abs(capacity) <= CLOSED * standing] = 0
 
     # A store with a duration holds that many hours of its power. Any other has an energy capacity of its own.
     stores = view.pointer("store", "store", "asset")

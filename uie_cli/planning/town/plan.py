@@ -80,12 +80,9 @@ def plan_of(compact: Compact, design: Design) -> Plan:
 
 
 def _amounts(compact: Compact, design: xr.Dataset) -> tuple[Floats, Floats]:
-    """Return what a design builds and its capacity, over (asset, place, year), without the noise of closing plant."""
+    """Return what a design builds and its capacity, over (asset, place, year)."""
     design = fitted(design, compact.inputs)
-    capacity = design["capacity"].values
-    largest = np.maximum(capacity, compact.inputs["existing"].variable.set_dims(design["capacity"].sizes).values)
-    capacity = np.where(capacity > SLACK * largest.max(axis=2, keepdims=True), capacity, 0)
-    return design["built"].transpose("asset", "place", "year").values, capacity
+    return design["built"].transpose("asset", "place", "year").values, design["capacity"].values
 
 
 def _of_houses(compact: Compact, amounts: Floats) -> Floats:

@@ -53,7 +53,7 @@ def town_for_search(compact: Compact) -> Searched:
     town = Town(
         houses=houses_for_search(compact, drawn),
         pipes=compact.pipes,
-        plants=_plants(compact, searched.inputs, drawn.shapes),
+        plants=_plants(compact, searched.inputs, drawn),
         weights=np.concatenate(weights),
         most_trench=np.where(can_lay | np.isinf(most_trench).all(), most_trench, 0),
         most_connections=_of_the_network(inputs, "max_connections") * span,
@@ -142,9 +142,10 @@ def houses_for_search(compact: Compact, drawn: Shaped) -> Houses:
     )
 
 
-def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats) -> Plants:
+def _plants(compact: Compact, inputs: xr.Dataset, drawn: Shaped) -> Plants:
     """Return the hubs' problem, without the balance of the star's further region."""
     parts = compact.parts
+    shapes = drawn.shapes
     formulation = Formulation(inputs)
     matrix = formulation.matrix
     system = matrix.model.system
@@ -158,6 +159,11 @@ def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats) -> Plants:
     if "balance" in system.rows:
         is_outlet = matrix.model.nodes.names("region") == inputs["region"].values[-1]
         is_kept[matrix.rows("balance")[is_outlet][matrix.rows("balance")[is_outlet] != NO_ROW]] = False
+    if "level" in system.rows and compact.steps.year is not None:
+        # In longer steps the stores have no standing loss, so they may lose any amount in its place.
+        row_upper = problem.row_upper.copy()
+        row_upper[matrix.rows("level")] = np.inf
+        problem = replace(problem, row_upper=row_upper)
     if "sent_forward" in system.decisions:
         lines = system.pairs_of("sent_forward")
         hub = inputs.indexes["region"].get_indexer(lines.take(system.inputs["link_from"]).values)
@@ -171,6 +177,7 @@ def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats) -> Plants:
         is_source=_is_source(compact),
         feed=feed,
         shapes=shapes,
+        peak_ratio=float((compact.drawn.total().max() or 1) / (drawn.total().max() or 1)),
         most_flow=_ample_flow(compact),
         limits=_limits(compact, matrix)[is_kept],
     )

@@ -18,7 +18,6 @@ from uie_cli.planning.town.means import Means
 from uie_cli.planning.town.plan import Plan, chosen, money_of, skeleton_of
 from uie_cli.planning.town.plant_case import plant_case
 from uie_cli.planning.town.prices import town_prices
-from uie_cli.planning.town.search_steps import DAYS
 from uie_cli.planning.town.tallies import keeps_limits, with_limits_left
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.claims import Status
@@ -61,8 +60,6 @@ def run_plan(compact: Compact, plan: Plan, request: Request, solve: Solve) -> Ru
         hubs = with_limits_left(
             plant_case(compact.steps, compact.parts, skeleton_of(compact, plan), HUB_LEVELS), money, used
         )
-        if has_year(inputs) and hubs.sizes["hour"] > MOST_STEPS:
-            hubs = hubs.assign(typical_days=float(DAYS))
         design = goal.design
         if design is not None:
             design = design.reindex(place=hubs["region"].values, region=hubs["region"].values, fill_value=0)
@@ -76,7 +73,7 @@ def run_plan(compact: Compact, plan: Plan, request: Request, solve: Solve) -> Ru
         weighs_saving=False,
     )
     # A design that an interrupt has left must still be run, so the hubs have a signal of their own.
-    progress = replace(request.progress.unseen(), stop=Progress().stop)
+    progress = replace(request.progress.unseen(), stop=Progress().stop, log_level=20)
     outcome = solve(Request(hubs, Goal(goal.minimize, goal.then, design=design, name=goal.name), options, progress))
     if outcome.result is None or outcome.status == Status.INVALID:
         return Run(plan, outcome, math.inf)

@@ -1,8 +1,8 @@
-"""The steps in which the search sees the hubs: load levels, or with a store a few typical days.
+"""The steps in which the search sees the hubs: load levels, or with a store longer steps in their order.
 
-The houses are always counted over all steps. Each level is the mean of its steps. If nothing at the hubs but a demand
-or a limit varies by step, the means of any operation are an operation of the levels at the same cost. A bound for the
-levels then holds for the year.
+The houses are always counted over all steps. Each level or longer step is the mean of its steps. If nothing at the hubs
+but a demand or a limit varies by step, the means of any operation are an operation in those at the same cost. A bound
+for them then holds for the year.
 """
 
 from dataclasses import dataclass
@@ -11,16 +11,17 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
-from uie_cli.case.derived.town import MEANS, MOST_STEPS, TownParts
+from uie_cli.case.derived.town import MEANS, TownParts
 from uie_cli.case.derived.year import Year, has_year, without_year
-from uie_cli.case.seasons.typical_days import cluster, on_days, peak_days, steps_per_day
 from uie_cli.planning.town.steps import Steps
 from uie_cli.registry import entry_of
 from uie_cli.solver.problem import Floats
 
 LEVELS = 24
 """The search has at least so many load levels."""
-DAYS = 8
+MOST_FLOWS = 12_000
+FEWEST_STEPS = 73
+"""With a store, it has as many steps as make that many flows, but at least so many."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
         return SearchSteps(hubs, shapes)
     shapes = shapes[:, steps.year.kind_of_step]
     if not has_year(hubs):
-        return _typical_days(hubs, shapes) if hubs.sizes["hour"] > MOST_STEPS else SearchSteps(hubs, shapes)
+        inputs, means = _in_longer_steps(hubs, shapes)
+        if inputs is hubs or not _has_varying_rates(steps, parts):
+            return SearchSteps(inputs, means)
+        return SearchSteps(inputs, means, f"steps of {float(inputs['step_hours']):g} hours", inputs.sizes["hour"])
     year = Year(hubs)
     levels = levels_of(year, max(LEVELS, int(steps.inputs["levels_asked"])), for_design=False)
     if levels.sums_peaks:
@@ -53,13 +57,28 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
     return SearchSteps(inputs, means, f"{len(levels)} load levels", len(levels))
 
 
-def _typical_days(hubs: xr.Dataset, shapes: Floats) -> SearchSteps:
-    """Return a few days that stand for the year, and the day of the highest demand."""
-    inputs = hubs.assign(typical_days=float(DAYS), steps_shapes=(("steps_shape", "hour"), shapes))
-    days = on_days(inputs, cluster(inputs), peak_days(inputs))
-    count = days.sizes["season"] // hubs.sizes["season"]
-    on_the_days = days["steps_shapes"].values[:, :count].reshape(len(shapes), count * steps_per_day(hubs))
-    return SearchSteps(days.drop_vars("steps_shapes"), on_the_days, f"{count} typical days", count)
+def _in_longer_steps(hubs: xr.Dataset, shapes: Floats) -> tuple[xr.Dataset, Floats]:
+    """Return the hubs' case and the shapes as their means over so many steps in a row that the model stays small.
+
+    What a store loses within such a step is not known, so the stores lose nothing.
+    """
+    count = hubs.sizes["hour"]
+    per_step = int(hubs["allowed"].sum() + hubs["import_allowed"].sum() + 2 * hubs.sizes["store"] + hubs.sizes["link"])
+    most_steps = max(FEWEST_STEPS, MOST_FLOWS // (per_step * hubs.sizes["year"] * hubs.sizes["season"]))
+    length = next(length for length in range(1, count + 1) if count % length == 0 and count // length <= most_steps)
+    if length == 1:
+        return hubs, shapes
+
+    def means(values: Floats) -> Floats:
+        return values.reshape(*values.shape[:-1], -1, length).mean(axis=-1)
+
+    longer = hubs.isel(hour=slice(count // length))
+    for name, array in hubs.data_vars.items():
+        if "hour" in array.dims:
+            longer[name] = longer[name].transpose(..., "hour").copy(data=means(array.transpose(..., "hour").values))
+    for name, factor in (("step_hours", length), ("standing_loss", 0)):
+        longer[name] = longer[name].copy(data=factor * longer[name].values)
+    return longer, means(shapes)
 
 
 def _has_varying_rates(steps: Steps, parts: TownParts) -> bool:

@@ -46,8 +46,11 @@ class Prover:
         self.x: Floats | None = None
         """The solution of the plants that gave the bound."""
 
-    def prove(self, prices: Floats, shares: list[Floats]) -> Reach | None:
-        """Solve the branches at these prices, raise the bound, and return their solution unless it was stopped."""
+    def prove(self, prices: Floats, shares: list[Floats], of_plants: float | None = None) -> Reach | None:
+        """Solve the branches at these prices, raise the bound, and return their solution unless it was stopped.
+
+        `of_plants` is what is proven of the plants at these prices already, which spares solving them.
+        """
         routes = self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws])
         pricing = Pricing(self.town, self.totals, prices, routes, shares)
         reach = pricing.reach(self.branches)
@@ -56,12 +59,15 @@ class Prover:
         if reach.value == np.inf:
             self.bound = np.inf
             return reach
+        if of_plants is not None:
+            self.bound = max(self.bound, of_plants + reach.value + pricing.constant)
+            return reach
         sizes = self.hubs.sizes
         row = np.zeros(self._problem.size)
         row[self.hubs.totals] = prices * sizes.totals / sizes.objective
         self._problem = self._problem.with_rows(row[None], (reach.value + pricing.constant) / sizes.objective, np.inf)
         highs = Highs(self._problem, self.stop, self._problem.integer, mip_rel_gap=PLANT_GAP)
-        end = highs.run(PLANT_SECONDS if highs.is_mip else np.inf)
+        end = highs.run(PLANT_SECONDS)
         if end is not End.UNBOUNDED:
             self.bound = max(self.bound, highs.bound * sizes.objective)
         self.x = highs.x if highs.has_solution else None

@@ -224,9 +224,11 @@ class Designer:
     def _ways(self, hubs: Hubs, x: Floats) -> Ways:
         """Return the flows between the hubs that a solution of the plants needs room for."""
         town = self.town
-        tie_flows = TIE_RESERVE * self.sizes.draw * x[hubs.capacities].max(axis=1, initial=0)
+        reserve = TIE_RESERVE * town.plants.peak_ratio
+        tie_flows = reserve * self.sizes.draw * x[hubs.capacities].max(axis=1, initial=0)
         tie_flows[tie_flows < TOLERANCE * self.sizes.draw] = 0
-        feeds = TIE_RESERVE * self.sizes.draw * abs(x[hubs.feeds]).max(axis=(1, 2, 3), initial=0)
+        tie_flows = np.minimum(tie_flows, PIPE_RESERVE * town.pipes.largest[self._tie_links])
+        feeds = reserve * self.sizes.draw * abs(x[hubs.feeds]).max(axis=(1, 2, 3), initial=0)
         feeds = np.minimum(feeds, town.most_feeds * (1 + PIPE_RESERVE) / 2)
         is_tied = np.isin(np.arange(town.hubs), self._ties.hubs[tie_flows > 0])
         return Ways(self._tie_links, tie_flows, np.where(is_tied, feeds, np.inf))

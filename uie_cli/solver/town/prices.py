@@ -48,6 +48,8 @@ class Master:
         self.value = np.inf
         self.prices: Floats | None = None
         """Those with the best Lagrangian value so far."""
+        self.of_plants = -np.inf
+        """At those prices, the plants' objective less the worth of the totals is at least this."""
         self.x = np.zeros(0)
         """The master's solution, without the shares of the layouts."""
         self.shares = np.zeros(0)
@@ -85,12 +87,12 @@ class Master:
                 return False
             if (lagrangian := tried_of_plants + tried @ column.totals) > best:
                 best, best_prices, best_of_plants = lagrangian, tried, tried_of_plants
-                self.prices = tried
+                self.prices, self.of_plants = tried, tried_of_plants
             gains = of_plants + prices @ column.totals < self.value - 0.1 * gap * abs(self.value)
             if gains:
                 self.add(column)
             elif tried is prices:
-                self.prices = prices
+                self.prices, self.of_plants = prices, of_plants
                 break
             is_smoothed = gains
         return self.solve()

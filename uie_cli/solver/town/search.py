@@ -165,7 +165,9 @@ class TownSearch:
     def _prove(self, prices: Floats) -> None:
         with self._timing("the bound of the branches"):
             shares = self._shares or [0 * main.upkeep[main.street] for main in self.town.mains]
-            reach = self.prover.prove(prices, shares)
+            # Without whole numbers, the plants' problem could add only that there is no design at all.
+            is_known = prices is self.master.prices and not self.hubs.problem.integer.any() and not self.master.misses
+            reach = self.prover.prove(prices, shares, self.master.of_plants if is_known else None)
         if reach is not None and self.bound < np.inf:
             self._laid = reach.laid
             self.progress.bound = min(self.bound, self.design.value if self.design else np.inf)
