@@ -59,7 +59,7 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
         if "peak" in raw:
             peak_per_energy = load.extremes()[..., 1:]
             energy = peak / peak_per_energy
-        return _as_wanted(load * energy, wanted)
+        return _as_wanted(_wanted_part(load * energy, hot_water, wanted), wanted)
 
     with np.errstate(all="ignore"):
         if "peak" not in raw:
@@ -76,7 +76,16 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
         example = np.broadcast_to(full_hours, is_impossible.shape)[is_impossible][0]
         fix = "A peak lasts for one step at least, and a year at most. Check the figures, or add a season for the peak."
         return reader.fail(key, f"cannot have {example:.4g} full-load hours in {listed(regions, 5)}", fix)
-    return _as_wanted(load * np.where(is_used, peak, 0), wanted)
+    return _as_wanted(_wanted_part(load * np.where(is_used, peak, 0), hot_water, wanted), wanted)
+
+
+def _wanted_part(load: Shaped, hot_water: Array, wanted: Wanted) -> Shaped:
+    """Return a load, or only its space heat if that is wanted. The share `hot_water` of its energy is even."""
+    if not wanted.is_space_heat:
+        return load
+    hours = loads.hours_of(wanted.grid)
+    mean = load.through(load.shapes @ hours.reshape(-1, 1)) / hours.sum()
+    return load + -hot_water * mean
 
 
 def _shape(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:

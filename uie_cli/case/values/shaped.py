@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -132,6 +133,18 @@ class Shaped:
         index = np.where(weights == 0, 0, self.index[..., is_used])
         used = np.union1d(0, index)
         return Shaped(weights, np.searchsorted(used, index), self.shapes[used])
+
+    def collected(self) -> "Shaped":
+        """Return the same values with the terms of one shape added up, so that those which cancel are gone."""
+        weights = self.weights.copy()
+        for first, later in combinations(range(weights.shape[-1]), 2):
+            moved = np.where(self.index[..., first] == self.index[..., later], weights[..., later], 0)
+            weights[..., first] += moved
+            weights[..., later] -= moved
+        weights[abs(weights) <= 10.0**-DIGITS * abs(self.weights).max(axis=-1, keepdims=True)] = 0
+        used_first = np.argsort(weights == 0, axis=-1, kind="stable")
+        index = np.take_along_axis(self.index, used_first, axis=-1)
+        return Shaped(np.take_along_axis(weights, used_first, axis=-1), index, self.shapes).pruned()
 
     @cached_property
     def profiles(self) -> tuple["Shaped", Ints, Array]:

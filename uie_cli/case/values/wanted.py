@@ -26,6 +26,8 @@ class Wanted:
     """Whether it is a difference, so that a temperature is converted without its offset."""
     is_shaped: bool = False
     """Whether what varies by step is to be kept as `Shaped`, and never laid out over regions times steps."""
+    is_space_heat: bool = False
+    """Whether each load in it is to leave out its hot water, so that only what a renovation lowers remains."""
 
     def free(self) -> "Wanted":
         """Return what is asked of a part of this value, which alone need not be in range."""
