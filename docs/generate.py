@@ -21,6 +21,7 @@ SECTIONS = {
     "`carriers.NAME`": frame.Carrier,
     "`regions.NAME`": frame.Region,
     "`map`": town_map.TownMap,
+    "`map.buildings`": town_map.Buildings,
     "`buildings.NAME`": frame.Building,
     "`imports.NAME`": trade.Import,
     "`exports.NAME`": trade.Export,

@@ -192,6 +192,7 @@ def test_every_key_is_in_an_identity_test():
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [
         "Areas.name",
+        *(f"Buildings.{name}" for name in ("default_storeys", "height", "min_footprint", "storey_height", "storeys")),
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
         *(f"Lines.{name}" for name in ("from", "name", "to", "unit")),
         "Network.file",

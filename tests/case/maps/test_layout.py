@@ -251,7 +251,9 @@ def test_footprints_and_attributes_are_kept():
     inputs = load(CASE, FILES | {"buildings.csv": rows}).inputs
     lists = {name: json.loads(text) for name, text in inputs["map_attribute_values"].to_series().items()}
     others = [None] * (inputs.sizes["region"] - 2)
-    assert lists == {"name": ["Süd", "b", *others], "kw": [10.5, None, *others], "code": ["007", "12", *others]}
+    own = {"name": ["Süd", "b", *others], "kw": [10.5, None, *others], "code": ["007", "12", *others]}
+    of_footprint = {"footprint_area": 100, "storeys": 2, "storeys_from": "default", "floor_area": 200}
+    assert lists == own | {name: [figure, None, *others] for name, figure in of_footprint.items()}
     assert shapely.from_wkt(inputs["region_outline"].values[0]).bounds == near((0.045, 0.06, 0.055, 0.07))
     assert not any(inputs["region_outline"].values[1:])
 

@@ -8,6 +8,7 @@ from typing import Any, get_args, get_origin
 import numpy as np
 
 from uie_cli.case.axes.places import JUNCTIONS, Places
+from uie_cli.case.conditions import CONDITION_FIX, condition_of
 from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, mappings_with, marked
 from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import Key, counted, listed, suggest
@@ -21,9 +22,10 @@ from uie_cli.case.schema.capacity import PEAK
 from uie_cli.case.schema.map import TownMap
 from uie_cli.case.schema.quantity import Quantity, Refers
 from uie_cli.case.schema.walk import fields, is_section, kind_at, unwrap
+from uie_cli.case.text import describe
 from uie_cli.case.units.convert import Converter, split_measure
 from uie_cli.case.values.attributes import Attributes, MappedPlaces, absent_classes, is_set
-from uie_cli.case.values.columns import Asked, comparable
+from uie_cli.case.values.columns import Asked
 
 PLACED = ("imports", "exports", "technologies", "storage", "buildings", "fleets")
 """Without `regions`, the entries of these sections are at the buildings and the sites, and not at the junctions."""
@@ -168,13 +170,17 @@ def _selected_by_attributes(document: Document, key: Key, raw: dict[str, Any], p
         return names
     notes = []
     for attribute, values in where.items():
-        classes = [str(value) for value in (values if isinstance(values, list) else [values])]
+        condition = condition_of(values)
+        if condition is None:
+            document.error((*key, "where", attribute), f"cannot be {describe(values)}", CONDITION_FIX)
+            return places.buildings_and_sites
         texts = places.texts(attribute)
-        wanted = set(map(comparable, classes))
-        matching = {text for text in {"", *texts.values()} if comparable(text) in wanted}
-        names = [name for name in names if texts.get(name, "") in matching]
+        matching = condition.passing({"", *texts.values()})
+        # `not` must not bring in the sites by an attribute that only the buildings have.
+        candidates = [name for name in names if name in texts] if condition.is_negated else names
+        names = [name for name in candidates if texts.get(name, "") in matching]
         if texts:
-            notes += absent_classes(attribute, classes, texts.values())
+            notes += absent_classes(attribute, condition.entries, texts.values())
         else:
             # The note has no message, since it only gives the advice for the error below.
             notes.append(("", suggest(attribute, places.attribute_names)))
@@ -307,6 +313,7 @@ def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], metr
     counts = ", ".join(counted(len(names), layer.removesuffix("s")) for layer, names in layers.items())
     system = town.crs if len(town.crs) <= LONGEST_CRS_CODE else "the file's own"
     facts = [f"The map gives {counts}. Its coordinate system: {system or 'none'}."]
+    facts += town.layers["buildings"].features.facts
     if streets and town.streets:
         length = sum(street.length for street in streets)
         links = f"It gives {counted(len(streets), 'link')} of {length / 1000:.2f} km"

@@ -5,21 +5,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from uie_cli.case.errors import Finding, InputError, file_error, listed, suggest
+from uie_cli.case.conditions import Condition, range_fix
+from uie_cli.case.errors import Finding, InputError, counted, file_error, suggest
 from uie_cli.case.maps.formats.files import read_raw_layer
 from uie_cli.case.maps.formats.layer import RawLayer, require
 from uie_cli.case.maps.formats.table import geometry_column, with_geometry
 from uie_cli.case.maps.headings import end_columns, position_columns
 from uie_cli.case.maps.projection import LOCAL, check_crs
-from uie_cli.case.schema.map import Layer, Lines, Points
+from uie_cli.case.schema.map import Buildings, Layer, Lines, Points
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import Source
 from uie_cli.case.text import plain
 from uie_cli.case.values.attributes import Attributes, absent_classes, is_set, with_place_of_keys
-from uie_cli.case.values.columns import comparable
 
 MOST_FEATURES = 100_000
 """Of one layer, after `where` and `having`."""
+OF_FOOTPRINTS = ("footprint_area", "storeys", "storeys_from", "floor_area")
+"""The attributes that buildings get from their footprints, after they have been picked by their own."""
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,21 @@ class Features:
     crs: str = ""
     is_local: bool = False
     """Whether the case says that the coordinates are metres from a local origin. `crs` is then empty."""
+    facts: tuple[str, ...] = ()
+    """What was left out or worked out, in sentences."""
 
     @property
     def file(self) -> Path:
         return self.attributes.file
+
+    def noting(self, *facts: str) -> "Features":
+        return replace(self, facts=(*self.facts, *facts))
+
+    def only(self, features: Iterable[int]) -> "Features":
+        """Return the features at some positions."""
+        kept = list(features)
+        shapes = None if self.shapes is None else self.shapes[kept]
+        return replace(self, attributes=self.attributes.only(kept), shapes=shapes)
 
     def without(self, features: Iterable[int], problem: str, fix: str) -> "Features":
         """Leave out the features at some positions, with a warning that counts them.
@@ -48,9 +61,7 @@ class Features:
         verb = "are" if len(left_out) > 1 else "is"
         count = f"so {len(left_out):,} of {len(self.attributes):,} {verb} left out"
         self.attributes.warn((f"{problem.format(self.attributes.which(left_out))}, {count}", fix))
-        kept = sorted(set(range(len(self.attributes))).difference(left_out))
-        shapes = None if self.shapes is None else self.shapes[kept]
-        return replace(self, attributes=self.attributes.only(kept), shapes=shapes)
+        return self.only(sorted(set(range(len(self.attributes))).difference(left_out)))
 
 
 def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], is_limited: bool = True) -> Features:
@@ -80,17 +91,26 @@ def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], 
     if layer.separator and not attributes.is_table:
         raise file_error(file, "is no table, and has no separator", "Remove 'separator'.")
     attributes.warn(*raw.table.sheet.warnings)
-    attributes = _selected(attributes, layer)
-    if is_limited and len(attributes) > MOST_FEATURES:
+    is_local = layer.crs == LOCAL
+    features = Features(attributes, None, "" if is_local else layer.crs or raw.crs, is_local)
+    later = [name for name in OF_FOOTPRINTS if attributes.find(name) is None]
+    if not isinstance(layer, Buildings) or raw.shapes is None:
+        later = []
+    where = {name: condition for name, condition in layer.where.items() if name not in later}
+    features = _selected(features, where, None if layer.having in later else layer.having)
+    count = len(features.attributes)
+    if is_limited and count > MOST_FEATURES:
         fix = "Cut it down to the area of the plan, pick some with 'where', or join buildings into blocks."
-        raise file_error(file, f"has {len(attributes):,} features, and at most {MOST_FEATURES:,} are read", fix)
-    if layer.crs == LOCAL:
-        features = Features(attributes, None, is_local=True)
-    else:
-        features = Features(attributes, None, layer.crs or raw.crs)
+        raise file_error(file, f"has {count:,} features, and at most {MOST_FEATURES:,} are read", fix)
     if raw.shapes is None:
         return features
-    return _with_shapes(features, [raw.shapes[row] for row in attributes.rows])
+    return _with_shapes(features, [raw.shapes[row] for row in features.attributes.rows])
+
+
+def selected_by_floor_areas(features: Features, layer: Buildings) -> Features:
+    """Return the buildings that pass what `where` and `having` ask of the attributes from their footprints."""
+    where = {name: condition for name, condition in layer.where.items() if name in OF_FOOTPRINTS}
+    return _selected(features, where, layer.having if layer.having in OF_FOOTPRINTS else None)
 
 
 def _with_unnamed_geometry(raw: RawLayer, layer: Layer) -> RawLayer:
@@ -107,25 +127,28 @@ def _with_unnamed_geometry(raw: RawLayer, layer: Layer) -> RawLayer:
     return with_geometry(raw.table, column)
 
 
-def _selected(attributes: Attributes, layer: Layer) -> Attributes:
-    """Return the features that pass the layer's `where` and `having`. Raises InputError if none does."""
-    unfiltered = attributes
-    for name, classes in layer.where.items():
-        column = attributes.column(name)
-        texts = attributes.texts(column)
-        wanted = set(map(comparable, classes))
-        matching = {text for text in set(texts) if comparable(text) in wanted}
+def _selected(features: Features, where: dict[str, Condition], having: str | None) -> Features:
+    """Return the features that pass a layer's `where` and `having`. Raises InputError if none does."""
+    unfiltered = features.attributes
+    for name, condition in where.items():
+        column = unfiltered.column(name)
+        texts = features.attributes.texts(column)
+        matching = condition.passing(texts)
         if not matching:
-            message = f"has no feature whose '{name}' is {listed(classes)}"
-            raise file_error(attributes.file, message, suggest(classes[0], filter(None, texts)))
-        attributes.warn(*absent_classes(name, classes, unfiltered.texts(column)))
-        attributes = attributes.only(k for k, text in enumerate(texts) if text in matching)
-    if layer.having:
-        texts = attributes.texts(attributes.column(layer.having))
-        attributes = attributes.only(k for k, text in enumerate(texts) if is_set(text))
-        if not attributes:
-            raise file_error(attributes.file, f"has no feature with a '{layer.having}'", "Mend 'having'.")
-    return attributes
+            first = condition.entries[0]
+            fix = "Mend 'where'." if condition.is_negated else range_fix(first) or suggest(first, filter(None, texts))
+            raise file_error(features.file, f"has no feature whose '{name}' is {condition}", fix)
+        unfiltered.warn(*absent_classes(name, condition.entries, unfiltered.texts(column)))
+        features = features.only(k for k, text in enumerate(texts) if text in matching)
+    if having:
+        texts = features.attributes.texts(unfiltered.column(having))
+        features = features.only(k for k, text in enumerate(texts) if is_set(text))
+        if not features.attributes:
+            raise file_error(features.file, f"has no feature with a '{having}'", "Mend 'having'.")
+    if left_out := len(unfiltered) - len(features.attributes):
+        keys = " and ".join(key for key, given in (("'where'", where), ("'having'", having)) if given)
+        features = features.noting(f"Left out by {keys}: {counted(left_out, 'feature')} of {features.file.name}.")
+    return features
 
 
 def _with_shapes(features: Features, written: list[Any]) -> Features:

@@ -88,7 +88,7 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
     document.raise_errors()
     assert source is not None
     sheet = Files().sheet(source)
-    table = rows_where(_table_of_sizes(sheet), source.where)
+    table = rows_where(_table_of_sizes(sheet), source)
     notes = list(sheet.warnings)
     facts = [*sheet.facts, *table.facts]
     columns = {name: _columns(table, name, raw) for name in FIGURES}

@@ -34,6 +34,12 @@ class Named:
 
 def named_places(features: Features, layer: schema.Points, word: str) -> Named:
     """Return the places of a layer. Those without a name are called by `word` and their number."""
+    features, points = located(features, layer)
+    return Named(features, unique_names(features, layer.name, word), points)
+
+
+def located(features: Features, layer: schema.Points) -> tuple[Features, Points | None]:
+    """Return the features that are places, with their positions if they have any. Raises InputError."""
     if features.shapes is None:
         features, points = _from_columns(features, layer)
     elif layer.x or layer.y:
@@ -43,7 +49,14 @@ def named_places(features: Features, layer: schema.Points, word: str) -> Named:
     if points is not None:
         _check_system(features, points)
         _warn_outside_area_of_use(features, points)
-    return Named(features, _names(features.attributes, layer.name, word), points)
+    return features, points
+
+
+def centres(features: Features) -> Points:
+    """Return the centre of each drawn feature."""
+    import shapely
+
+    return shapely.get_coordinates(shapely.centroid(features.shapes))
 
 
 def _from_shapes(features: Features) -> tuple[Features, Points]:
@@ -55,7 +68,7 @@ def _from_shapes(features: Features) -> tuple[Features, Points]:
     if not is_open_line.all():  # a layer of lines alone may give the demand along each street
         fix = "Pick the buildings with 'where' or 'having'."
         features = features.without(np.flatnonzero(is_open_line), "has lines among its places, in {}", fix)
-    return features, shapely.get_coordinates(shapely.centroid(features.shapes))
+    return features, centres(features)
 
 
 def _from_columns(features: Features, layer: schema.Points) -> tuple[Features, Points | None]:
@@ -183,12 +196,13 @@ def written_names(attributes: Attributes, written: str | None, word: str) -> lis
     return [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
 
 
-def _names(attributes: Attributes, written: str | None, word: str) -> list[str]:
+def unique_names(features: Features, written: str | None, word: str) -> list[str]:
     """Return a unique name for each feature. One without a name is called by `word` and its number.
 
     `written` is the layer's key `name`. Repeated names are an error, except in a drawn layer without that key, whose
     features are then all numbered.
     """
+    attributes = features.attributes
     column = _name_column(attributes, written)
     names = written_names(attributes, written, word)
     repeated = [name for name, count in Counter(names).items() if count > 1]

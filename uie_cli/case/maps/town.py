@@ -7,6 +7,7 @@ from typing import Any
 from uie_cli.case.axes.places import JUNCTIONS
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import file_error, listed
+from uie_cli.case.maps.buildings import buildings_of
 from uie_cli.case.maps.features import Features, read_layer
 from uie_cli.case.maps.graph import Graph
 from uie_cli.case.maps.parts import note_of_parts
@@ -49,6 +50,8 @@ class Town:
 
     def _places(self, name: str) -> Named:
         """Read the layer `buildings`, `sites` or `junctions` with its names and positions."""
+        if name == "buildings":
+            return buildings_of(self.features(name), self.section.buildings)
         return named_places(self.features(name), getattr(self.section, name), name.removesuffix("s"))
 
     def _positions(self) -> dict[str, Points]:

@@ -15,18 +15,19 @@ from uie_cli.case.document.tree import Document, parse_value
 from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import InputError, file_error, listed, suggest
 from uie_cli.case.maps import headings
+from uie_cli.case.maps.buildings import buildings_of
 from uie_cli.case.maps.features import MOST_FEATURES, Features, read_layer
 from uie_cli.case.maps.formats.files import DRAWN, NOT_READ, drawn_members
 from uie_cli.case.maps.formats.table import geometry_column, table_of_features
 from uie_cli.case.maps.parts import count_of_parts
 from uie_cli.case.maps.pipe_table import FIGURES, PIPE_TABLE_KEYS, read_pipe_table
 from uie_cli.case.maps.pipes import unlikely_figures
-from uie_cli.case.maps.positions import check_system_of_lines, named_places
+from uie_cli.case.maps.positions import check_system_of_lines
 from uie_cli.case.maps.projection import Plane
 from uie_cli.case.maps.streets import ends_of, length_column, only_lines, refuse_missing_ends, stated_lengths
 from uie_cli.case.preview.frame import as_mapping
 from uie_cli.case.preview.table import NAMES_A_KEY, is_table
-from uie_cli.case.schema.map import Diameter, Layer, Lines, Points, TownMap
+from uie_cli.case.schema.map import Buildings, Diameter, Layer, Lines, TownMap
 from uie_cli.case.schema.walk import fields
 from uie_cli.case.tables.formats.files import Files
 from uie_cli.case.tables.source import Source
@@ -100,7 +101,7 @@ def preview_layer(file: Path, kind: str, settings: Sequence[str] = ()) -> dict[s
 
     `settings` are keys of the file, each as KEY=VALUE.
     """
-    known = PIPE_TABLE_KEYS if kind == "pipes" else (*fields(Points), *fields(Lines))
+    known = PIPE_TABLE_KEYS if kind == "pipes" else (*fields(Buildings), *fields(Lines))
     keys = {"file": as_yaml(str(file))}
     for name, _, value in (setting.partition("=") for setting in settings):
         if name in ("layer", "sheet"):
@@ -146,14 +147,14 @@ def _section(document: Document, keys: dict[str, str], section: type[Part]) -> P
 
 def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, Any]:
     """Read a layer of buildings or streets by its `keys`, each as YAML, and return what it holds and a case for it."""
-    as_points = _section(document, keys, Points)
+    as_points = _section(document, keys, Buildings)
     features = read_layer(file, as_points, Files(), document.warnings, is_limited=False)
     count = len(features.attributes)
     if count > MOST_FEATURES:
         fix = "Cut it down to the area of the plan, or pick some with 'where'."
         features.attributes.warn((f"has {count:,} features, and a case reads at most {MOST_FEATURES:,}", fix))
     holds = "streets" if _holds_streets(features, keys) else "buildings"
-    if unused := keys.keys() - fields(Lines if holds == "streets" else Points).keys():
+    if unused := keys.keys() - fields(Lines if holds == "streets" else Buildings).keys():
         raise file_error(SET, f"a layer of {holds} has no key {listed(sorted(unused))}", "Leave it out.")
     if holds == "streets":
         features, extent = _streets(features, _section(document, keys, Lines))
@@ -181,9 +182,9 @@ def _holds_streets(features: Features, keys: dict[str, str]) -> bool:
     return bool((shapely.get_dimensions(features.shapes) == 1).mean() > 0.5)
 
 
-def _places(features: Features, layer: Points) -> tuple[Features, dict[str, Any]]:
+def _places(features: Features, layer: Buildings) -> tuple[Features, dict[str, Any]]:
     """Return the features that count as buildings, with their first names and, if they have positions, their extent."""
-    places = named_places(features, layer, "building")
+    places = buildings_of(features, layer)
     extent: dict[str, Any] = {"names": places.names[:5]}
     if places.points is not None:
         extent |= _extent(places.features, places.points)

@@ -2,13 +2,26 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
-from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
-from uie_cli.case.schema.quantity import Quantity
+from uie_cli.case.conditions import CONDITION_FIX, Condition, condition_of
+from uie_cli.case.schema.base import Section, key, needed, one_as_list
+from uie_cli.case.schema.quantity import Quantity, refuse
+from uie_cli.case.text import describe
 
 Water = Annotated[float, Quantity("degC", least=0, most=150)]
 Marks = Annotated[list[str], BeforeValidator(one_as_list, json_schema_input_type=str | float | list[str | float])]
+Classes = str | float | list[str | float]
+
+
+def _as_condition(raw: Any) -> Condition:
+    condition = condition_of(raw)
+    if condition is None:
+        raise refuse(f"cannot be {describe(raw)}", CONDITION_FIX)
+    return condition
+
+
+Asks = Annotated[Any, PlainValidator(_as_condition, json_schema_input_type=Classes | dict[Literal["not"], Classes])]
 
 
 class Layer(Section):
@@ -17,7 +30,7 @@ class Layer(Section):
     file: str = needed("GeoJSON, a GeoPackage, a shapefile, KML or a table, zipped or not")
     layer: str | None = key("Of a GeoPackage or a zip with several, a folder of KML, or the sheet of a workbook")
     crs: str | None = key("Its coordinate system, such as EPSG:25832, in place of any that the file states")
-    where: dict[str, Names] = key("Attribute to the values of which a feature must have one", {})
+    where: dict[str, Asks] = key("Attribute to the classes or ranges of which a feature must have one, or `not`", {})
     having: str | None = key("An attribute that a feature must have, and that is not 0")
     encoding: str | None = key("Of its text, such as cp1252, where that is not UTF-8")
     separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = key("Between a table's cells")
@@ -32,6 +45,16 @@ class Points(Layer):
     space: dict[str, str] = key("Kind of space to the attribute that says how much each has", {})
     x: str | None = key("For a table: the column of eastings or longitudes, where its heading is an unusual one")
     y: str | None = key("For a table: the column of northings or latitudes")
+
+
+class Buildings(Points):
+    """Those that are drawn as areas get the attributes `footprint_area`, `storeys`, `storeys_from` and `floor_area`."""
+
+    storeys: str | None = key("The attribute that holds the storeys. Without it, `storeys`, `levels` or the like")
+    height: str | None = key("The attribute that holds the height, for a building without storeys")
+    storey_height: Annotated[float, Quantity("m", least=2, most=20)] = key("A height gives whole storeys of this", 3.0)
+    default_storeys: Annotated[float, Quantity(above=0, most=200)] = key("Of a building with neither", 2.0)
+    min_footprint: Annotated[float, Quantity("space", least=0)] | None = key("A building on less ground is left out")
 
 
 class Lines(Layer):
@@ -64,7 +87,9 @@ PointLayer = Annotated[Points, BeforeValidator(_path_as_layer, json_schema_input
 class TownMap(Section):
     """Files from which the regions and the links are made."""
 
-    buildings: PointLayer = needed("Each becomes a region, and is joined to its nearest street")
+    buildings: Annotated[Buildings, BeforeValidator(_path_as_layer, json_schema_input_type=str | Buildings)] = needed(
+        "Each becomes a region, and is joined to its nearest street"
+    )
     streets: Annotated[Lines, BeforeValidator(_path_as_layer, json_schema_input_type=str | Lines)] | None = key(
         "They become the links of each network that has `links: streets`"
     )

@@ -40,7 +40,7 @@ def open_table(files: Files, source: Source, regions: list[str]) -> Table:
     # Regions that are numbered from 1 to 24 are no hours of the day.
     if not has_column_per_region:
         sheet = with_row_per_period(sheet, source)
-    table = rows_where(table_in(sheet, names), source.where)
+    table = rows_where(table_in(sheet, names), source)
     return table if source.time == () else without_total(table)
 
 

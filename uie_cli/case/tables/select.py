@@ -7,40 +7,48 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.conditions import Condition, is_in_range, range_fix, range_of
 from uie_cli.case.errors import InputError, listed, suggest
 from uie_cli.case.tables.cells.dates import read_stamp
 from uie_cli.case.tables.sheet import text_of
+from uie_cli.case.tables.source import Source
 from uie_cli.case.tables.table import Holds, Table, kind_of
 from uie_cli.case.text import as_yaml, plain
 
 
-def rows_where(table: Table, where: tuple[tuple[str, tuple[str, ...]], ...]) -> Table:
-    """Return the table with only the rows that have one of the given cells in each of the given columns."""
-    for name, wanted in where:
-        key = ("where", name, wanted)
+def rows_where(table: Table, source: Source) -> Table:
+    """Return the table with only the rows that pass the source's `where`. Raises InputError if none does."""
+    for name, condition in source.where:
+        key = ("where", name, condition, source.decimal, source.missing)
         if key not in table.cache:
-            table.cache[key] = _rows_with(table, table.position(name, "where"), wanted)
+            table.cache[key] = _rows_with(table, table.position(name, "where"), condition, source)
         table = table.cache[key]
     return table
 
 
-def _rows_with(table: Table, column: int, wanted: tuple[str, ...]) -> Table:
-    """Keep the rows that have one of the `wanted` cells in a column: as written, or else in any letter case."""
+def _rows_with(table: Table, column: int, condition: Condition, source: Source) -> Table:
+    """Keep the rows that pass a condition on a column. A cell matches as written, or else in any letter case."""
     cells = [text_of(cell) for cell in table.cells(column)]
     known = dict.fromkeys(cells)
     matches = set()
-    for name in wanted:
+    for name in condition.entries:
         spellings = {name} if name in known else {cell for cell in known if plain(cell) == plain(name)}
-        if not spellings:
+        if not spellings and range_of(name) and not range_fix(name):
+            numbers, _ = table.numbers(column, source.decimal, gaps=True, marks=source.missing or ())
+            spellings = {cell for cell, number in zip(cells, numbers, strict=True) if is_in_range(number, name)}
+        elif not spellings:
             message = f"has no row with '{name}' under '{table.name(column)}'"
-            raise table.refuse(message, suggest(name, list(known)[:2000]), key="where")
+            raise table.refuse(message, range_fix(name) or suggest(name, list(known)[:2000]), key="where")
         matches |= spellings
-    kept = [k for k, cell in enumerate(cells) if cell in matches]
+    kept = [k for k, cell in enumerate(cells) if (cell in matches) != condition.is_negated]
+    if not kept:
+        raise table.refuse(f"has no row whose '{table.name(column)}' is {condition}", "Mend 'where'.", key="where")
+    wanted = condition if condition.is_negated else " or ".join(condition.entries)
     return replace(
         table,
         rows=[table.rows[k] for k in kept],
         lines=[table.lines[k] for k in kept],
-        facts=[*table.facts, f"rows with {table.name(column)} {' or '.join(wanted)}"],
+        facts=[*table.facts, f"rows with {table.name(column)} {wanted}"],
         cache={},
         selected=(*table.selected, column),
     )

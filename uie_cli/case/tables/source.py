@@ -6,6 +6,7 @@ from typing import Any
 
 from uie_cli.case.axes.clock import zone_of
 from uie_cli.case.axes.grid import Array
+from uie_cli.case.conditions import Condition, condition_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
 from uie_cli.case.text import describe, plain, to_number
@@ -58,8 +59,8 @@ class Source:
     stamps: str | None = None
     zone: str | None = None
     fill: str | None = None
-    where: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    """Columns, each with the cells of which a row must have one there."""
+    where: tuple[tuple[str, Condition], ...] = ()
+    """Columns, each with what a row must have there."""
     missing: tuple[str, ...] | None = None
     """The cells that mark a gap, in place of -999 and its kin."""
     cumulative: bool = False
@@ -122,16 +123,16 @@ def _typed(name: str, raw: Any) -> Any:
     return raw if name not in CHOICES or raw in CHOICES[name] else None
 
 
-def _typed_where(raw: Any) -> tuple[tuple[str, tuple[str, ...]], ...] | None:
-    """Return each column with its wanted cells, or None unless `raw` maps columns to texts or to lists of them."""
+def _typed_where(raw: Any) -> tuple[tuple[str, Condition], ...] | None:
+    """Return each column with what is asked of it, or None unless `raw` maps columns to conditions."""
     if not isinstance(raw, dict) or not raw:
         return None
     conditions = []
     for column, wanted in raw.items():
-        cells = wanted if isinstance(wanted, list) else [wanted]
-        if not cells or not all(isinstance(cell, str) for cell in cells):
+        condition = condition_of(wanted)
+        if condition is None:
             return None
-        conditions.append((column, tuple(cells)))
+        conditions.append((column, condition))
     return tuple(conditions)
 
 

@@ -1,5 +1,6 @@
 """The attributes of a map's layers, and which entry of the form {attribute: NAME} counts for a feature."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -10,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.places import Places
+from uie_cli.case.conditions import comparable, is_in_range, range_fix, range_of
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, listed, suggest
-from uie_cli.case.tables.sheet import Note, text_of
+from uie_cli.case.tables.sheet import Cell, Note, text_of
 from uie_cli.case.tables.source import Source, source_of
 from uie_cli.case.tables.table import Holds, Table, kind_of, without_unit
-from uie_cli.case.text import describe, plain
-from uie_cli.case.values.columns import Asked, Measured, comparable, is_gap, read_column
+from uie_cli.case.text import describe, plain, to_number
+from uie_cli.case.values.columns import Asked, Measured, is_gap, read_column
 
 CELL_KEYS = ("decimal", "missing")
 """The keys of a layer that one attribute may also have for itself."""
@@ -61,6 +63,18 @@ class Attributes:
         """Return the attributes of the features at these positions."""
         return replace(self, rows=[self.rows[k] for k in features])
 
+    def with_columns(self, columns: dict[str, list[Any]]) -> "Attributes":
+        """Return the attributes with further ones, each with a text or a number for every feature. NaN is a gap."""
+        table = self.table
+        width = len(table.header)
+        added: list[list[Cell]] = [[""] * len(columns)] * len(table.rows)
+        for feature, row in enumerate(self.rows):
+            cells = (column[feature] for column in columns.values())
+            added[row] = ["" if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells]
+        rows = [[*row[:width], *more] for row, more in zip(table.rows, added, strict=True)]
+        units = [*table.units, *[""] * len(columns)]
+        return replace(self, table=replace(table, header=[*table.header, *columns], units=units, rows=rows, cache={}))
+
     def find(self, name: str) -> int | None:
         """Return the column of an attribute, which may be named in any letter case or without its unit."""
         names = self.names
@@ -96,7 +110,7 @@ class Attributes:
             if is_gap(cell, self.source) and not is_class:
                 texts[cell] = ""
         is_numeric = all(kind_of(text) in (Holds.NUMBER, Holds.NOTHING) for text in texts.values())
-        if self.is_table and is_numeric and any("," in text for text in texts.values()):
+        if (self.is_table or self.source.decimal) and is_numeric and any("," in text for text in texts.values()):
             with suppress(InputError):  # they are refused where they are read as numbers
                 marks = self.source.missing or ()
                 numbers, _ = self.table.numbers(column, self.source.decimal, gaps=True, marks=marks)
@@ -176,11 +190,16 @@ def is_set(text: str) -> bool:
 
 
 def entry_for(form: dict[str, Any], text: str) -> tuple[tuple[str, ...], Any]:
-    """Return the key within the form that counts for a class or a gap, and the value there, or None without one."""
+    """Return the key within the form that counts for a class or a gap, and the value there, or None without one.
+
+    A class of that name wins over the ranges, of which the first that holds it counts.
+    """
     classes = form.get("values")
     if isinstance(classes, dict):
         matches = [name for name in classes if text.strip() and comparable(name) == comparable(text)]
-        for name in (*matches, "default"):
+        number = to_number(text)
+        ranges = [name for name in classes if is_in_range(number, name)]
+        for name in (*matches, *ranges, "default"):
             if name in classes:
                 return ("values", name), classes[name]
     return ("default",), form.get("default")
@@ -189,16 +208,31 @@ def entry_for(form: dict[str, Any], text: str) -> tuple[tuple[str, ...], Any]:
 def absent_classes(attribute: str, classes: Iterable[str], texts: Iterable[str]) -> list[Note]:
     """Return a warning for the classes that no feature has, since the features that were meant get something else."""
     present = {comparable(text): text for text in dict.fromkeys(texts) if text.strip()}
-    absent = [name for name in classes if comparable(name) not in present]
+    unmatched = [name for name in classes if comparable(name) not in present]
+    # A range may well be empty, as a class of age is in a young town.
+    ranges = [name for name in unmatched if range_of(name) and not range_fix(name)]
+    absent = [name for name in unmatched if name not in ranges]
+    notes = _note_of_texts_among_numbers(attribute, classes, present) if ranges else []
     if not absent:
-        return []
+        return notes
     named = set(map(comparable, classes))
     others = [text for spelling, text in present.items() if spelling not in named]
     fix = "Remove what the map does not have."
     if others:
         hint = suggest(absent[0], others)
         fix = hint if hint.startswith("Did") else f"Mend or remove it. Its other classes are: {listed(others, 8)}."
-    return [(f"no feature has the {attribute} {listed(map(describe, absent), 5)}", fix)]
+    message = f"no feature has the {attribute} {listed(map(describe, absent), 5)}"
+    return [*notes, (message, range_fix(absent[0]) or fix)]
+
+
+def _note_of_texts_among_numbers(attribute: str, classes: Iterable[str], present: dict[str, str]) -> list[Note]:
+    """Return a warning for the texts that ranges pass over. `present` has each by the form in which it is compared."""
+    named = set(map(comparable, classes))
+    odd = [describe(text) for spelling, text in present.items() if spelling not in named and to_number(text) is None]
+    if not odd:
+        return []
+    message = f"the {attribute} {listed(odd, 5)} is no plain number, and so lies in no range"
+    return [(message, "Mend it, name it as a class beside the ranges, or list it under 'missing'.")]
 
 
 def warn_of_absent_classes(document: Document, form: dict[str, Any], key: Key, texts: Iterable[str]) -> None:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.conditions import comparable
 from uie_cli.case.errors import InputError
 from uie_cli.case.tables.cells.numbers import is_missing, is_percent, readings
 from uie_cli.case.tables.cells.typed_units import FORM
@@ -75,11 +76,6 @@ class Measured:
     unit: Unit
     decimal: str
     warnings: list[Note]
-
-
-def comparable(text: object) -> str:
-    """Return a class or a name in the form in which two are compared, so that 'School' is 'school' and 2.0 is 2."""
-    return re.sub(r"^(-?\d+)\.0{1,}$", r"\1", plain(text))
 
 
 def is_gap(cell: Cell, source: Source) -> bool:

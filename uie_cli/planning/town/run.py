@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
-from uie_cli.case.derived.town import MOST_STEPS
-from uie_cli.case.derived.year import has_year
 from uie_cli.model.economics.accounts import year_weight
 from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.goal import Goal, Outcome, Request
