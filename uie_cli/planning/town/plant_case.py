@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.connections import has_demand, takes_carrier
 from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.derived.town import TownParts, has_stores
 from uie_cli.case.derived.year import INDEX, WEIGHT, Series, Year, with_year, without_year
+from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import Shaped, aligned
 from uie_cli.planning.town.steps import Steps
 from uie_cli.registry import has
@@ -115,8 +117,8 @@ def _with_skeleton(town: xr.Dataset, parts: TownParts, skeleton: Skeleton) -> xr
         inputs[name] = (values.dims, values.values, inputs[name].attrs)
 
     put("allowed", (inputs["allowed"].variable & is_hub_place) | (is_network & is_link))
-    for name in ("import_allowed", "export_allowed"):
-        put(name, inputs[name].variable & is_hub)
+    put("export_allowed", inputs["export_allowed"].variable & is_hub)
+    put("import_allowed", inputs["import_allowed"].variable & is_hub & _is_of_use(inputs))
     for name in PAID_OR_LOST:
         if has(inputs, name):
             put(name, (inputs[name].variable * ~is_network).astype(inputs[name].dtype))
@@ -129,3 +131,15 @@ def _with_skeleton(town: xr.Dataset, parts: TownParts, skeleton: Skeleton) -> xr
         inputs["flow_margin"] = (("network", "link", "year"), [largest[:, None] - skeleton.capacity])
     put("max_capacity", inputs["max_capacity"].variable.where(~is_network, np.inf))
     return inputs.drop_vars(["fixed_loss", "capacity_loss", WEIGHT + "demand", INDEX + "demand"], errors="ignore")
+
+
+def _is_of_use(inputs: xr.Dataset) -> xr.Variable:
+    """Return, by import and region, whether anything there could take its carrier. Each import costs a flow a step."""
+    regions = inputs.sizes["region"]
+    stands = inputs["allowed"].transpose("asset", "place").values[:, :regions]
+    is_taken = has_demand(inputs) | (takes_carrier(inputs).T.astype(int) @ stands > 0)
+    of_others = [inputs[name].values for name in ("store_input", "export_carrier", "network_carrier")]
+    is_taken[np.isin(inputs["carrier"].values, np.concatenate(of_others)) | inputs["dump"].values] = True
+    has_own_costs = uses(inputs).tariffs or uses(inputs).connection_costs
+    carrier = inputs.indexes["carrier"].get_indexer(inputs["import_carrier"].values)
+    return xr.Variable(("imports", "region"), is_taken[carrier] | has_own_costs)

@@ -42,7 +42,11 @@ def town_for_search(compact: Compact) -> Searched:
     steps = compact.steps
     hubs = plant_case(steps, compact.parts, _star(compact), LEVELS)
     searched = search_steps(steps, compact.parts, hubs, compact.drawn.shapes)
-    drawn = _with_few_shapes(replace(compact.drawn, shapes=searched.shapes))
+    drawn = replace(compact.drawn, shapes=searched.shapes)
+    shapes_with_peak = _with_peak(compact.drawn, drawn)
+    if shapes_with_peak is drawn.shapes:
+        drawn = _with_few_shapes(drawn)
+        shapes_with_peak = drawn.shapes
 
     weights = [np.array([compact.objective.get("cost", 0)])]
     for tally in compact.tallies:
@@ -53,7 +57,7 @@ def town_for_search(compact: Compact) -> Searched:
     town = Town(
         houses=houses_for_search(compact, drawn),
         pipes=compact.pipes,
-        plants=_plants(compact, searched.inputs, drawn),
+        plants=_plants(compact, searched.inputs, drawn.shapes, shapes_with_peak),
         weights=np.concatenate(weights),
         most_trench=np.where(can_lay | np.isinf(most_trench).all(), most_trench, 0),
         most_connections=_of_the_network(inputs, "max_connections") * span,
@@ -67,6 +71,15 @@ def town_for_search(compact: Compact) -> Searched:
 def _of_the_network(inputs: xr.Dataset, name: str) -> Floats:
     """Return a limit of the one network in each year."""
     return (xr.ones_like(inputs["year_span"]) * get(inputs, name)).values.ravel()
+
+
+def _with_peak(drawn: Shaped, in_search: Shaped) -> Floats:
+    """Return the shapes of the search, with the town's highest draw in place of their highest if that is less."""
+    if in_search.total().max() >= drawn.total().max() * (1 - 1e-9):
+        return in_search.shapes
+    shapes = in_search.shapes.copy()
+    shapes[:, in_search.total().argmax()] = drawn.shapes[:, drawn.total().argmax()]
+    return shapes
 
 
 def _with_few_shapes(drawn: Shaped) -> Shaped:
@@ -142,10 +155,9 @@ def houses_for_search(compact: Compact, drawn: Shaped) -> Houses:
     )
 
 
-def _plants(compact: Compact, inputs: xr.Dataset, drawn: Shaped) -> Plants:
+def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats, shapes_with_peak: Floats) -> Plants:
     """Return the hubs' problem, without the balance of the star's further region."""
     parts = compact.parts
-    shapes = drawn.shapes
     formulation = Formulation(inputs)
     matrix = formulation.matrix
     system = matrix.model.system
@@ -177,7 +189,7 @@ def _plants(compact: Compact, inputs: xr.Dataset, drawn: Shaped) -> Plants:
         is_source=_is_source(compact),
         feed=feed,
         shapes=shapes,
-        peak_ratio=float((compact.drawn.total().max() or 1) / (drawn.total().max() or 1)),
+        shapes_with_peak=shapes_with_peak,
         most_flow=_ample_flow(compact),
         limits=_limits(compact, matrix)[is_kept],
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import xarray as xr
 
+from uie_cli.case.derived.town import MOST_STEPS
 from uie_cli.model.economics.accounts import year_weight
 from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.goal import Goal, Outcome, Request
@@ -19,6 +20,7 @@ from uie_cli.planning.town.prices import town_prices
 from uie_cli.planning.town.tallies import keeps_limits, with_limits_left
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.claims import Status
+from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.progress import Progress
 from uie_cli.solver.solve import Solution
 
@@ -27,6 +29,9 @@ HUB_LEVELS = 48
 HUB_GAP = 1e-3
 HUB_SECONDS = 15.0
 """Their search ends at that gap, or after so long with any design."""
+STORE_GAP = 3e-3
+STORE_SECONDS = 600.0
+"""The same for a year of steps in their order, where the first design is often a poor one."""
 LEAST_SECONDS = 120.0
 """They may overstay the time limit by so much, since without them there is nothing to show."""
 
@@ -61,17 +66,18 @@ def run_plan(compact: Compact, plan: Plan, request: Request, solve: Solve) -> Ru
         design = goal.design
         if design is not None:
             design = design.reindex(place=hubs["region"].values, region=hubs["region"].values, fill_value=0)
+    is_in_order = hubs.sizes["hour"] > MOST_STEPS
     now = request.progress.elapsed
     options = replace(
         request.options,
-        gap=min(HUB_GAP, request.options.gap or HUB_GAP),
+        gap=min(STORE_GAP if is_in_order else HUB_GAP, request.options.gap or DEFAULT_GAP),
         strategy="auto",
-        settle_after=min(now + HUB_SECONDS, max(now, request.options.time_limit)),
+        settle_after=min(now + (STORE_SECONDS if is_in_order else HUB_SECONDS), max(now, request.options.time_limit)),
         time_limit=max(request.options.time_limit, now + LEAST_SECONDS),
         weighs_saving=False,
     )
     # A design that an interrupt has left must still be run, so the hubs have a signal of their own.
-    progress = replace(request.progress.unseen(), stop=Progress().stop, log_level=20)
+    progress = replace(request.progress.unseen(), stop=Progress().stop)
     outcome = solve(Request(hubs, Goal(goal.minimize, goal.then, design=design, name=goal.name), options, progress))
     if outcome.result is None or outcome.status == Status.INVALID:
         return Run(plan, outcome, math.inf)

@@ -19,7 +19,7 @@ from uie_cli.solver.problem import Floats
 
 LEVELS = 24
 """The search has at least so many load levels."""
-MOST_FLOWS = 12_000
+MOST_FLOWS = 6_000
 FEWEST_STEPS = 73
 """With a store, it has as many steps as make that many flows, but at least so many."""
 

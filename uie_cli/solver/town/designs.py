@@ -27,6 +27,8 @@ MOST_NARROWS = 8
 NARROW_ROUNDS = 8
 LEAST_MONEY_PRICE = 1e-6
 """Money counts at least for this share of the objective, so that it breaks ties."""
+FREE_FEEDS = 2
+"""Free feeds may cost so many times the gap of a step in larger pipes."""
 PLANT_SECONDS = 10.0
 ROUNDING_STEPS = 5
 """A whole layout may be worse than the best mix by so many times the gap of a step."""
@@ -84,9 +86,12 @@ class Designer:
         self._ties = Ties(self.forest.root[ends], money, self._most_tie_flows, narrows)
         self.hubs = self._hubs(replace(self.sizes, totals=sizes), self.margin)
 
-    def _hubs(self, sizes: Sizes, margin: float) -> Hubs:
+    def _hubs(self, sizes: Sizes, margin: float, *, has_peak: bool = True) -> Hubs:
+        town = self.town
+        if has_peak:
+            town = replace(town, plants=replace(town.plants, shapes=town.plants.shapes_with_peak))
         most_loads = PIPE_RESERVE * self.town.pipes.largest[self.forest.link[self.narrows]]
-        hubs = design_hubs(self.town, self.layouts.totals, sizes, self._ties, most_loads, margin)
+        hubs = design_hubs(town, self.layouts.totals, sizes, self._ties, most_loads, margin)
         return replace(hubs, problem=hubs.problem.with_bounds(hubs.feeds[self.idle].ravel(), upper=0))
 
     def column(self, prices: Floats) -> Column | None:
@@ -202,14 +207,15 @@ class Designer:
         highs = self._plants_for(hubs.strict, estimate, is_whole=True)
         if not highs.has_solution:
             return None
-        ways = self._ways(hubs, highs.x)
-        pipes = sized(self.town, self.forest, layout, ways)
+        ways, pipes = self._sized(layout, self._ways(hubs, highs.x))
         if pipes.money == np.inf:
             return Design(np.inf, self.forest, layout, ways, pipes)
 
         # The true pipes take the place of the estimates.
         exact = self._true_totals(layout, pipes)
         exact[self.layouts.totals.openings] = estimate[self.layouts.totals.openings]
+        if self.town.plants.shapes_with_peak is not self.town.plants.shapes:
+            hubs = self._hubs(self.hubs.sizes, self.margin / 2, has_peak=False)
         cost = hubs.problem.cost.copy()
         cost[hubs.capacities] = 0
         problem = replace(hubs.strict, cost=cost)
@@ -221,14 +227,26 @@ class Designer:
             Design(highs.value * self.sizes.objective, self.forest, layout, ways, pipes) if highs.has_solution else None
         )
 
+    def _sized(self, layout: Layout, ways: Ways) -> tuple[Ways, Sized]:
+        """Return the ways and their pipes. The feeds stay free, which suits the plants, unless a limit saves pipes."""
+        pipes = self.town.pipes
+        free = replace(ways, feeds=np.full(self.town.hubs, np.inf))
+        for_free = sized(self.town, self.forest, layout, free)
+        if np.isinf(ways.feeds).all():
+            return free, for_free
+        for_limited = sized(self.town, self.forest, layout, ways)
+        fits = for_free.money < np.inf and (pipes.existing + for_free.added <= pipes.largest).all()
+        if fits and for_free.money - for_limited.money <= FREE_FEEDS * self.gap * self.sizes.totals[MONEY]:
+            return free, for_free
+        return ways, for_limited
+
     def _ways(self, hubs: Hubs, x: Floats) -> Ways:
         """Return the flows between the hubs that a solution of the plants needs room for."""
         town = self.town
-        reserve = TIE_RESERVE * town.plants.peak_ratio
-        tie_flows = reserve * self.sizes.draw * x[hubs.capacities].max(axis=1, initial=0)
+        tie_flows = TIE_RESERVE * self.sizes.draw * x[hubs.capacities].max(axis=1, initial=0)
         tie_flows[tie_flows < TOLERANCE * self.sizes.draw] = 0
         tie_flows = np.minimum(tie_flows, PIPE_RESERVE * town.pipes.largest[self._tie_links])
-        feeds = reserve * self.sizes.draw * abs(x[hubs.feeds]).max(axis=(1, 2, 3), initial=0)
+        feeds = TIE_RESERVE * self.sizes.draw * abs(x[hubs.feeds]).max(axis=(1, 2, 3), initial=0)
         feeds = np.minimum(feeds, town.most_feeds * (1 + PIPE_RESERVE) / 2)
         is_tied = np.isin(np.arange(town.hubs), self._ties.hubs[tie_flows > 0])
         return Ways(self._tie_links, tie_flows, np.where(is_tied, feeds, np.inf))

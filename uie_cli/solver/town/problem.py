@@ -114,8 +114,8 @@ class Plants:
     """The weights on the columns that give what a hub feeds, with a row for each (hub, year, block, step)."""
     shapes: Floats
     """The shapes of the draws, over (shape, step of a block). The first is 1 throughout."""
-    peak_ratio: float
-    """How many times higher the town's peak is than in the steps of this problem."""
+    shapes_with_peak: Floats
+    """The same, but where the steps are means that hide the town's peak, one of them has it. Designs use these."""
     most_flow: float
     """No hub can feed or take more."""
     limits: sp.csr_array
