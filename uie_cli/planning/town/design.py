@@ -20,7 +20,7 @@ from uie_cli.planning.town.search import Aim, Found, search_town
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.dataset.assemble import extended
-from uie_cli.results.dataset.claims import Plain, Status, bound_for_steps
+from uie_cli.results.dataset.claims import TO_ITS_END, TOWN_METHOD, Plain, Status, bound_for_steps
 from uie_cli.results.metrics.load_levels import AGREEMENT, disagreement
 from uie_cli.solver.baseline import Baseline
 from uie_cli.solver.options import DEFAULT_GAP
@@ -28,7 +28,6 @@ from uie_cli.solver.progress import relative_gap
 from uie_cli.solver.solve import Solution
 from uie_cli.solver.town.search import TECHNIQUE
 
-METHOD = "town on highs"
 EXACT = 1e-7
 """The relative gap that counts as none."""
 
@@ -72,12 +71,14 @@ def design_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:
         progress.tried.append("the search in the town's compact form found no design that keeps every limit")
         return Outcome(Status.NO_SOLUTION, progress.elapsed, is_finished=found.is_finished)
     bound = -math.inf if found.steps.words else _at_most(found.bound, run.value)
-    solution = Solution(_status(run.value, bound, aim.gap), METHOD, aim.gap, None, run.value, bound)
+    solution = Solution(_status(run.value, bound, aim.gap), TOWN_METHOD, aim.gap, None, run.value, bound)
     result = result_of(
         compact, run, request, replace(solution, found_by=found_by, proved_by=TECHNIQUE, baseline=baseline)
     )
     if found.steps.words and found.bound > -math.inf:
         result = _with_proof_of_steps(result, found)
+    if found.is_finished and result["gap"] > aim.gap:
+        result = extended(result, method=result["method"].item() + TO_ITS_END)
     return replace(_outcome(result, request), is_finished=found.is_finished)
 
 
@@ -92,7 +93,7 @@ def run_held_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:
     if run.hubs is not None and run.hubs.result is not None:
         bound -= run.hubs.result["objective"].item() - run.hubs.result["bound"].item()
     gap = request.options.gap or DEFAULT_GAP
-    solution = Solution(_status(run.value, bound, gap), METHOD, gap, None, run.value, bound)
+    solution = Solution(_status(run.value, bound, gap), TOWN_METHOD, gap, None, run.value, bound)
     solution = replace(solution, found_by="operation of a held design", proved_by="separate parts")
     return _outcome(result_of(compact, run, request, solution), request)
 
@@ -160,7 +161,7 @@ def _with_proof_of_steps(result: xr.Dataset, found: Found) -> xr.Dataset:
         status=_status(value, bound, result["gap_asked"].item()) if agrees else Status.FEASIBLE,
         bound_for=bound_for_steps(result, found.steps.words),
         proved_by=TECHNIQUE,
-        method=f"{METHOD} with the plants on {found.steps.words}, run through the year",
+        method=f"{TOWN_METHOD} with the plants on {found.steps.words}, run through the year",
     )
 
 

@@ -5,6 +5,7 @@ import xarray as xr
 
 from uie_cli.model.economics.accounts import entries_of, year_weight
 from uie_cli.model.outline import design_outline
+from uie_cli.registry import has
 from uie_cli.solver.problem import Floats, Ints
 
 
@@ -40,6 +41,6 @@ class Rates:
 
 def of_asset(inputs: xr.Dataset, name: str, asset: int, places: Ints, absent: float = 0.0) -> Floats:
     """Return an input of one asset over (those places, year), or `absent` if the inputs lack it."""
-    array = inputs[name].variable if name in inputs else xr.Variable((), absent)
+    array = inputs[name].variable if has(inputs, name) else xr.Variable((), absent)
     array = array.isel(asset=asset, place=places, season=0, hour=0, missing_dims="ignore")
     return array.set_dims({"place": len(places), "year": inputs.sizes["year"]}).values

@@ -18,6 +18,8 @@ from uie_cli.solver.town.search import TownSearch
 
 FIRST_EXCESS = 5e-4
 """The run through all steps is at first taken to cost this share more than the search says."""
+LEAST_GAIN = 0.02
+"""A further design is run only if it seems better by this share of the gap."""
 MARGINS = (2e-3, 1e-2, 4e-2)
 """The shares by which the search keeps clear of the limits after the hubs have failed to serve its design."""
 SECONDS_TO_FINISH = 3.0
@@ -82,17 +84,16 @@ def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> F
 
     search = TownSearch(searched.town, aim.finer_gap, progress, stop)
     margins = iter(MARGINS)
-    last_design = None
     while True:
         can_go_on = search.run(is_enough)
-        if search.design is not None and search.design is not last_design:
-            last_design = search.design
+        # A run takes long, so a design must promise a real gain over the last one.
+        if search.design is not None and search.value < estimate - LEAST_GAIN * aim.finer_gap * abs(search.value):
             with LABELLED_WORK:
                 plan = plan_of(compact, search.design)
             run = run_plan(compact, plan, request, solve)
             if run.value < (math.inf if best is None else best.value):
                 best, estimate = run, search.value
-            elif run.value == math.inf and not progress.stop.is_set() and (margin := next(margins, None)):
+            elif best is None and not progress.stop.is_set() and (margin := next(margins, None)):
                 search.start_again(margin)
                 continue
         if best is None or not can_go_on or stop():
@@ -102,4 +103,7 @@ def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> F
             break
         # The next design must be better than this one seemed.
         excess = max((value - search.value) / abs(search.value or 1), excess + FIRST_EXCESS / 10)
+        if excess > aim.gap:  # no design could be proven
+            can_go_on = False
+            break
     return Found(best, estimate, search.bound, searched.steps, is_finished=not can_go_on and not stop())

@@ -9,6 +9,7 @@ from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import counted
 from uie_cli.registry import has
+from uie_cli.results.dataset.claims import is_of_compact_form
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.diameters import OVERLOAD_TOLERANCE, design_loads, has_pipes, of_links
 
@@ -20,8 +21,9 @@ def diversity(result: xr.Dataset) -> Iterator[Finding]:
     for network in result["network"].values:
         share = result["diversity"].sel(network=network).item()
         if share < 1:
+            plants = "" if is_of_compact_form(result) else " and of the plants"
             text = (
-                f"The capacities of '{network}' and of the plants are sums of peaks. The cost and the bound take each "
+                f"The capacities of '{network}'{plants} are sums of peaks. The cost and the bound take each "
                 f"pipe at {100 * share:g} % of that, the least that diversity allows; its DN has its own factor."
             )
             yield Finding(Topic.NETWORKS, Level.INFO, text)

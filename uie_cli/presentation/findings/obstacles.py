@@ -13,7 +13,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.registry import get, get_or, has
-from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope
+from uie_cli.results.dataset.claims import BoundScope, Status, bound_scope, is_of_compact_form, is_searched_to_its_end
 from uie_cli.results.metrics.reduced_time import may_take_load_levels, may_take_typical_days
 
 LOOSE = 20
@@ -51,6 +51,14 @@ def _advice_on_typical_days(result: xr.Dataset) -> str:
 
 def _advice_on_the_gap(result: xr.Dataset) -> str:
     """Name the likeliest causes of a wide gap, and the options that help."""
+    if is_searched_to_its_end(result):
+        return (
+            "The search of the town ended above its gap, and more time would not help. Its bound takes the shortest "
+            "way for all heat, joins all sources at no cost and may split a street, so the design can be much nearer "
+            "to the best than is proven."
+        )
+    if is_of_compact_form(result):
+        return "The run ended above its gap. A longer --time-limit or a wider --gap helps."
     finders = (_routes, _surplus, _loose_limits, _commitment, _units, _size)
     causes = [cause for find in finders for cause in find(result)][:MOST_CAUSES]
     options = "A longer --time-limit"

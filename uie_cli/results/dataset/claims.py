@@ -69,6 +69,11 @@ NO_PRICES_DECOMPOSED = (
 NO_PRICES_NOT_FOUND = f"{ABSENT}: the run ended before they were found"
 NO_PRICES_IN_WINDOWS = f"{ABSENT}: each window has prices of its own"
 
+TOWN_METHOD = "town on highs"
+"""The `method` of a town in its compact form starts with this."""
+TO_ITS_END = ", searched to its end"
+"""It ends with this if more time would not have closed the gap."""
+
 _AS_WRITTEN = "the case as written"
 _LOAD_LEVELS = "load levels"
 
@@ -139,6 +144,16 @@ def has_selected_scenarios(dataset: xr.Dataset) -> bool:
     """Return whether the scenarios are sampled or reduced, and so are not every outcome that the case allows."""
     method = attribute(dataset, "scenarios")
     return bool(method) and ("every" not in method or "reduced" in method)
+
+
+def is_of_compact_form(result: xr.Dataset) -> bool:
+    """Return whether the design of a result with one design comes from the compact form of a town."""
+    return bool(result["method"].item().startswith(TOWN_METHOD))
+
+
+def is_searched_to_its_end(result: xr.Dataset) -> bool:
+    """Return whether the search of a town ended above its gap because nothing gained any more."""
+    return TO_ITS_END in result["method"].item()
 
 
 def has_prices(result: xr.Dataset) -> bool:
