@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.case.derived.town import TownParts, has_stores_in_levels, is_beyond_full_form, town_parts
+from uie_cli.case.derived.town import TownParts, has_stores_in_levels, is_beyond_full_form, needs_compact_form, town_parts
 from uie_cli.case.derived.year import has_year
 from uie_cli.case.errors import file_error
 from uie_cli.planning.formulation.formulation import solve_once
@@ -27,10 +27,8 @@ from uie_cli.solver.progress import Progress
 
 FEW_CHOICES = 60
 """A town with fewer buildings times model years is solved in its full form, which reaches its very optimum."""
-MANY_CHOICES = 500
-"""With up to so many, the full form takes over where the compact one ends above the gap."""
 FULL_FORM_SECONDS = 60.0
-"""Without a given gap, it gets so long for that."""
+"""Where the compact form ends above the gap, a small full form takes over. Without a given gap it gets so long."""
 
 
 def find_design(request: Request) -> Outcome:
@@ -62,7 +60,7 @@ def _of_a_town(request: Request, parts: TownParts) -> Outcome:
     compact = solve(request, parts, _in_full_form)
     is_settled = compact.status in (Status.OPTIMAL, Status.INFEASIBLE)
     elapsed = request.progress.elapsed
-    if is_settled or not has_full_form or choices > MANY_CHOICES or request.is_out_of_time:
+    if is_settled or not has_full_form or needs_compact_form(request.inputs) or request.is_out_of_time:
         return compact
     if compact.result is not None:
         settle_after = request.options.settle_after
