@@ -10,7 +10,7 @@ from timing import HERE, first_design, met, row, uie
 
 SHARED = HERE.parent.parent / "shared" / "bench"
 PLANNERS = ("quarter_air", "quarter_ground", "quarter_cold", "plant")
-TOWNS = {"town_target": (2000, "target"), "town_pathway": (500, "pathway")}
+FIRST_TOWNS = {"town_target": (2000, "target"), "town_pathway": (500, "pathway")}
 PROVEN, MEGABYTES = 15, 2048
 """The time in which the cases that have such a target must reach 1 %, and the memory of `quarter_air`."""
 
@@ -27,16 +27,16 @@ def _proof(name, seed, run, unit):
     row(f"{name}, time to 1 %", seed, f"{run.seconds / unit:.1f} T, {gap}", f"{PROVEN} T", met(is_met))
 
 
-def _has_data(name, seed):
+def has_data(name, seed):
     if not SHARED.is_dir():
         row(name, seed, "-", "its inputs are not beside this repository", "-")
     return SHARED.is_dir()
 
 
-def town(name, folder, seed):
-    if not _has_data(name, seed):
+def first_town(name, folder, seed):
+    if not has_data(name, seed):
         return
-    (buildings, case), unit = TOWNS[name], unit_of_time(folder, seed)
+    (buildings, case), unit = FIRST_TOWNS[name], unit_of_time(folder, seed)
     target = Path(folder, f"{name}-{seed}")
     command = [sys.executable, SHARED / "make_town_cases.py", target, f"--buildings={buildings}", f"--seed={seed}"]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
@@ -44,7 +44,7 @@ def town(name, folder, seed):
 
 
 def planner(name, folder, seed):
-    if not _has_data(name, seed):
+    if not has_data(name, seed):
         return
     unit, case = unit_of_time(folder, seed), SHARED / "planners" / f"{name}.yaml"
     if name not in ("quarter_air", "plant"):

@@ -11,13 +11,14 @@ import tempfile
 from pathlib import Path
 
 import xarray as xr
-from answers import PLANNERS, TOWNS, planner, region_1, town
+from answers import FIRST_TOWNS, PLANNERS, first_town, planner, region_1
 from dispatch import dispatch, minimum_times
 from field import FIELD_CASES, field, quick, streets400
 from maps import dhnx, maps
 from studies import days, evaluate, scenarios, shipped, stochastic
 from tariffs import tariffs
 from timing import GAPS, HERE, check_against_pypsa, make, met, row, timed, uie
+from towns import CAPPED_TOWNS, TOWNS, capped_town, town, town_beside_dhnx
 
 TIMES = 5
 
@@ -101,8 +102,9 @@ BENCHMARKS = dict.fromkeys(GAPS, race) | {"small": small, "front": front, "build
 BENCHMARKS |= {study.__name__: study for study in (stochastic, scenarios, evaluate, days, shipped)}
 BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps, dhnx, tariffs)}
 BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
-BENCHMARKS |= dict.fromkeys(TOWNS, town) | dict.fromkeys(PLANNERS, planner) | {"region_1": region_1}
-ALL_SEEDS = {*GAPS, *TOWNS, *FIELD_CASES, "front", "build60"}
+BENCHMARKS |= dict.fromkeys(FIRST_TOWNS, first_town) | dict.fromkeys(PLANNERS, planner) | {"region_1": region_1}
+BENCHMARKS |= dict.fromkeys(TOWNS, town) | dict.fromkeys(CAPPED_TOWNS, capped_town) | {"town_dhnx": town_beside_dhnx}
+ALL_SEEDS = {*GAPS, *FIRST_TOWNS, *TOWNS, *CAPPED_TOWNS, *FIELD_CASES, "front", "build60"}
 
 
 def main():

@@ -5,7 +5,13 @@ from pathlib import Path
 
 import xarray as xr
 
-from uie_cli.case.derived.town import TownParts, has_stores_in_levels, is_beyond_full_form, needs_compact_form, town_parts
+from uie_cli.case.derived.town import (
+    TownParts,
+    has_stores_in_levels,
+    is_beyond_full_form,
+    needs_compact_form,
+    town_parts,
+)
 from uie_cli.case.derived.year import has_year
 from uie_cli.case.errors import file_error
 from uie_cli.planning.formulation.formulation import solve_once
