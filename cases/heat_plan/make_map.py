@@ -46,7 +46,16 @@ def buildings(rng):
                 own = {"name": f"{number} {street}", "use": "home", "heat_mwh": round(rng.uniform(*sizes), 1)}
                 if own["name"] == "2 School Road":
                     own |= {"use": "school", "heat_mwh": 380}
-                yield own, "Point", degrees(x + east * along - north * aside, y + north * along + east * aside)
+                own |= {"fuel": rng.choice(["gas", "gas", "oil"]), "boiler_age": rng.choice([5, 10, 15, 20])}
+                half = min(3 + own["heat_mwh"] / 40, 8)
+                corners = [
+                    (along + a, aside + b) for a, b in ((-half, -4), (half, -4), (half, 4), (-half, 4), (-half, -4))
+                ]
+                yield (
+                    own,
+                    "Polygon",
+                    [[degrees(x + east * a - north * b, y + north * a + east * b) for a, b in corners]],
+                )
 
 
 if __name__ == "__main__":

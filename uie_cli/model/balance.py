@@ -28,6 +28,8 @@ def add_balance(system: System) -> Pairs:
     Demand that goes unserved counts as a supply, and what is dumped as a use.
     """
     nodes = _active_nodes(system)
+    if not len(nodes):  # as for the hubs of a town that has none
+        return nodes
     _add_unserved(system, nodes)
     _add_dumping(system, nodes)
     demand = nodes.take(system.inputs["demand"])

@@ -23,7 +23,7 @@ class Matrix:
         arrays = model.system.lp.matrices
         self._column_of_label = _positions_by_label(arrays.vlabels)
         self._row_of_label = _positions_by_label(arrays.clabels)
-        matrix = sp.csr_array(arrays.A)
+        matrix = sp.csr_array((0, len(arrays.vlabels)) if arrays.A is None else arrays.A)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         row_count = matrix.shape[0]
