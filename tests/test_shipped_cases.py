@@ -70,7 +70,7 @@ def test_campus_microgrid():
 def test_heat_plan():
     name = "heat_plan"
     result = solved(name)
-    connected = (result["capacity"].sel(asset="substation") > 0).sum().item()
+    connected = (result["capacity"].sel(asset="substation", year=2045) > 0).sum().item()
     assert connected == stated(name, "connects # buildings", 0.06)
     assert result["cost"].item() == stated(name, "pays about # EUR", 0.01)
     assert -change(result, "cost") == stated(name, "which is # % less", 0.04)

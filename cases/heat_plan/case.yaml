@@ -75,4 +75,4 @@ variants:
 
 expect:  # regression pins from uie's own runs, for `uie batch`
   tolerance: 0.02
-  solve: {cost: 639500}
+  solve: {cost: 11370000}
