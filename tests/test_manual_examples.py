@@ -548,3 +548,16 @@ def test_the_largest_buildings_of_two_streets_join_within_the_pace(example):
 imports: {gas_main: {carrier: gas, price: 6}}"""
     # a and c join over 5 km. Gas would save b and d far less than their mains cost.
     assert solved(merged(TWO_STREETS, frame, example))["cost"].item() == near(25 + 9 + 30)
+
+
+@example("total: 120 MWh")
+def test_a_meter_wins_and_the_other_buildings_share_the_rest_of_the_total(example):
+    pytest.importorskip("demandlib")
+    files = {
+        "town.csv": "name,floor_area,heat_mwh\na,100,\nb,300,\nc,200,40\n",
+        "weather.csv": "air\n" + "\n".join(str(abs(hour - 4380) // -200 + 20) for hour in range(8760)),
+    }
+    trade = "imports: {oil: {carrier: heat, price: 0.1}, grid: {carrier: electricity, price: 0.3}}"
+    demands = load(merged(example, HEAT, trade, "units: {power: kW}\nmap: {buildings: town.csv}"), files).values
+    assert 8760 * demands["demand", "heat"].average().ravel() == near([20_000, 60_000, 40_000])
+    assert 8760 * demands["demand", "electricity"].average().ravel() == near([85 * 25, 255 * 25, 170 * 25])

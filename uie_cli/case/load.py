@@ -1,6 +1,6 @@
 """A case file to inputs, or to every error that it holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import xarray as xr
@@ -52,6 +52,7 @@ from uie_cli.case.tariffs.openei import read_records
 from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.units.convert import Converter, split_measure
 from uie_cli.case.values.measures import convert_single_numbers
+from uie_cli.case.values.origins import Origins
 from uie_cli.case.values.reader import Reader
 from uie_cli.case.values.scale import may_inherit, scaled, scaled_with
 
@@ -72,6 +73,8 @@ class LoadedCase:
     """How each series was read from its table."""
     inputs: xr.Dataset
     skips_leap_day: bool = False
+    origins: Origins = field(default_factory=Origins)
+    """Where the figures of its typical loads came from."""
 
     @property
     def file(self) -> Path:
@@ -97,6 +100,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     reader = Reader(document, grid, converter, case.economics.discount_rate)
     catalogues = {key: sizes for key, asset in case.assets().items() if (sizes := getattr(asset, "sizes", None))}
     values = reader.read_all(catalogues)
+    grid = reader.origins.written_into(grid)
     factors = read_factors(case, reader, is_lenient=is_reference(document, changes))
     reader.tables.agreement.check(document, case.time)
     if _needs_dates(case):
@@ -125,8 +129,9 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     inputs = inputs.assign_attrs(name=name, case=document.text, **wording(case, grid, document.from_library))
     if reader.averaged:
         inputs = inputs.assign_attrs(fading=", ".join(sorted({str(key[1]) for key in reader.averaged})))
+    tables = reader.tables
     return LoadedCase(
-        document, changes, case, grid, values, factors, reader.tables.readings, inputs, reader.tables.skips_leap_day
+        document, changes, case, grid, values, factors, tables.readings, inputs, tables.skips_leap_day, reader.origins
     )
 
 

@@ -19,6 +19,7 @@ from uie_cli.presentation.tables.capacity import beside_other_design, capacity_t
 from uie_cli.presentation.tables.costs import cost_table
 from uie_cli.presentation.tables.demand import demand_table
 from uie_cli.presentation.tables.networks import network_tables
+from uie_cli.presentation.tables.origins import origin_tables
 from uie_cli.presentation.tables.samples import distribution_table, ranking_table
 from uie_cli.presentation.tables.tariffs import bill_table, monthly_totals
 from uie_cli.presentation.tables.town import grade_table, indicator_table, zone_table
@@ -33,6 +34,7 @@ def show_case(loaded: LoadedCase, facts: dict[str, Any]) -> None:
     for line in facts["map"]:
         say(line)
     show(demand_table(loaded.inputs, facts["demand"]), *fleet_needs(loaded.inputs))
+    show(*origin_tables(loaded.inputs, facts["demand_origins"]))
     if facts["tables"]:
         say()
         say("Tables", "bold")

@@ -40,6 +40,7 @@ def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:
     return {
         "name": inputs.attrs["name"],
         "demand": _demand_records(inputs),
+        "demand_origins": loaded.origins.records(),
         "tables": [asdict(reading) for reading in loaded.readings],
         "map": loaded.grid.places.facts if loaded.grid.places else [],
         "variants": list(loaded.case.variants),

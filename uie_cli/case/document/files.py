@@ -19,7 +19,7 @@ def files_named(document: Document) -> tuple[Path, ...]:
             continue
         seen.add(id(node))
         files |= {mark.file for mark in node.marks.values()}
-        for name in ("file", "weather"):
+        for name in ("file", "weather", "typology"):
             if isinstance(node, Map) and isinstance(node.get(name), str):
                 files.add(node.marks[name].file.parent / node[name])
         parts = node.values() if isinstance(node, Map) else node

@@ -264,12 +264,18 @@ def _figures(attributes: Attributes, column: int, has_typed_units: bool) -> dict
 
 
 def _load(attributes: list[dict[str, Any]]) -> str:
-    """Return as YAML the energy or else the peak of a load from the first attribute that fits, or a fixed energy."""
+    """Return as YAML the energy or else the peak of a load from the first attribute that fits.
+
+    Without one, it is the heat that is typical of the floor areas, or else a fixed energy.
+    """
     for target, key in (("energy per year", "energy"), ("power", "peak")):
         for attribute in attributes:
             if attribute.get("holds") == target and attribute["least"] >= 0:
                 default = ", default: 0" if attribute["gaps"] else ""
                 return f"{key}: {{attribute: {as_yaml(attribute['name'])}{default}}}"
+    if any(attribute["name"] == "floor_area" and not attribute["gaps"] for attribute in attributes):
+        has_own_uses = any(attribute["name"].lower() == "use" for attribute in attributes)
+        return "typical: heat, use: {attribute: use, default: house}" if has_own_uses else "typical: heat"
     return "energy: 20 MWh"
 
 

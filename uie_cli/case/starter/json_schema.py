@@ -6,7 +6,7 @@ from uie_cli.case.maps.pipe_table import PIPE_TABLE_KEYS
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
-from uie_cli.case.values.loads import LOAD_KEYS
+from uie_cli.case.values.loads import FIGURES_OF, LOAD_KEYS
 from uie_cli.case.values.of_weather import SOLAR, WIND
 
 VALUE = {"$ref": "#/$defs/Value"}
@@ -43,6 +43,12 @@ def _forms_of_value() -> list[dict[str, Any]]:
     keys: dict[str, Any] = dict.fromkeys(TABLE_KEYS, TEXT) | dict.fromkeys(("scale", *SHAPE_KEYS), VALUE)
     keys |= {"time": {}, "missing": {}, "cumulative": {"type": "boolean"}, "where": {"type": "object"}}
     table = _form("file", TEXT, **keys)
+    of_load: dict[str, Any] = dict.fromkeys(LOAD_KEYS, VALUE) | {
+        "typical": {"enum": list(FIGURES_OF)},
+        "use": {"type": ["string", "object"]},
+        "typology": {"type": ["string", "object"]},
+        "total": {"anyOf": [VALUE, _form("area", by_name)]},
+    }
     forms = [_form(name, {"type": "array", "items": VALUE, "minItems": 1}) for name in ("hour", "sum", "product")]
     forms += [_form(name, by_name) for name in ("season", "region", "clock")]
     forms += [
@@ -50,7 +56,7 @@ def _forms_of_value() -> list[dict[str, Any]]:
         _form("value", VALUE, growth=VALUE, learning=VALUE, **{"from": TEXT}),
         _form("size", {"anyOf": [by_name, _form("polynomial", by_number)]}),
         _form("attribute", TEXT, values=by_name, default=VALUE, decimal=TEXT, missing={}),
-        _form("load", {"type": "object", "propertyNames": {"enum": list(LOAD_KEYS)}, "additionalProperties": VALUE}),
+        _form("load", {"type": "object", "properties": of_load, "additionalProperties": False}),
         _form("solar", {"type": "object", "propertyNames": {"enum": ["weather", *SOLAR]}}),
         _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),

@@ -37,6 +37,12 @@ class Agreement:
         self.offsets.setdefault(offset, key)
         self.undated = self.undated or key
 
+    def note_standard_profile(self, key: Key, time: Time) -> None:
+        """Note a load that follows the local clock and the calendar. Without a start, it begins on 1 January."""
+        self.note_undated(key)
+        if time.start is None:
+            self.beginnings.setdefault("01-01 00:00", key)
+
     def note_list(self, key: Key) -> None:
         """Note a list of values by step that is typed in the case."""
         self.typed = self.typed or key

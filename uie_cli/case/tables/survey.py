@@ -35,6 +35,8 @@ def survey(document: Document, files: Files, time: Time) -> Calendar:
     scratch = Document(document.file, "", document.root)
     dated = []
     for key, raw in mappings_with("file", document.root):
+        if key[-1] == "typology":  # its years are no dates
+            continue
         with suppress(InputError):
             source = source_of(scratch, raw, key)
             stamps = stamps_of(open_table(files, source, []), source, time) if source else None

@@ -6,7 +6,16 @@ from uie_cli.case.axes.grid import Array, Grid, along
 from uie_cli.case.values.shaped import Shaped
 
 SIZE_KEYS = ("energy", "peak", "full_load_hours")
-LOAD_KEYS = (*SIZE_KEYS, "profile", "outdoor_temperature", "heating_limit", "hot_water")
+TYPICAL_KEYS = ("typical", "use", "built", "floor_area", "typology", "metered", "total", "cooling_limit")
+LOAD_KEYS = (*SIZE_KEYS, "profile", "outdoor_temperature", "heating_limit", "hot_water", *TYPICAL_KEYS)
+FIGURES_OF = {
+    "heat": ("space_heat", "hot_water"),
+    "space_heat": ("space_heat",),
+    "hot_water": ("hot_water",),
+    "cooling": ("cooling",),
+    "electricity": ("electricity",),
+}
+"""What a load can be `typical` of, and the columns of a typology that it adds up."""
 HEATING_HOURS = 6000
 """Without a shape, space heating falls from its peak to nothing over so many hours of the year."""
 POWERS = np.geomspace(64, 1 / 64, 49)

@@ -212,11 +212,11 @@ def _combined(parts: list[tuple[list[int], Array]], regions: int) -> Array:
     return total
 
 
-def check_load(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, energy: Array, peak: Array) -> None:
-    """Warn of buildings whose energy or peak comes from an attribute, and is unlike that of any building."""
-    for name, values, usual in (("energy", energy, sense.BUILDING_ENERGY), ("peak", peak, sense.BUILDING_PEAK)):
-        if wanted.grid.places and any(mappings_with("attribute", raw.get(name))):
-            _warn_if_unlikely(reader, (*key, name), wanted, values, usual)
+def check_figure(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, name: str, values: Array) -> None:
+    """Warn of buildings whose energy or peak, under a load's key `name`, is an attribute and unlike any building's."""
+    usual = sense.BUILDING_PEAK if name == "peak" else sense.BUILDING_ENERGY
+    if wanted.grid.places and any(mappings_with("attribute", raw.get(name))):
+        _warn_if_unlikely(reader, (*key, name), wanted, values, usual)
 
 
 def _warn_if_unlikely(reader: Reads, key: Key, wanted: Wanted, values: Array, usual: sense.Range) -> None:

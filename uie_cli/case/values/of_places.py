@@ -8,20 +8,35 @@ import numpy as np
 from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema.quantity import Quantity
-from uie_cli.case.values import loads, of_attributes
+from uie_cli.case.typology import profiles
+from uie_cli.case.typology.profiles import Moments
+from uie_cli.case.values import loads, of_attributes, of_profiles
 from uie_cli.case.values.coldness import Coldness
-from uie_cli.case.values.shaped import Shaped
+from uie_cli.case.values.of_buildings import Buildings
+from uie_cli.case.values.of_typology import Typical, typical_of
+from uie_cli.case.values.origins import Origins
+from uie_cli.case.values.shaped import Shaped, average_of
+from uie_cli.case.values.typical_keys import problem_of_typical
 from uie_cli.case.values.wanted import Wanted
 
 HOURS_OF_LEAP_YEAR = 8784
 DEFAULT_HEATING_LIMIT = "15"
-"""In °C, as a case would write it."""
+DEFAULT_COOLING_LIMIT = "18"
+"""In °C, as a case would write them."""
+YEARLY_FIGURES = {
+    "energy": ("energy per year", np.inf),
+    "peak": ("power", np.inf),
+    "full_load_hours": ("hour per year", HOURS_OF_LEAP_YEAR),
+    "hot_water": ("share", 1),
+}
+"""The unit of each, and the most that it may be."""
 
 
 class Reads(of_attributes.Reads, Protocol):
     """What a load needs of the Reader, which cannot be imported here since it imports this module."""
 
     coldness: Coldness
+    origins: Origins
 
 
 def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
@@ -33,28 +48,95 @@ def by_load(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Any:
     if problem := _problem_of_load(raw, wanted):
         subkey, message, fix = problem
         return reader.fail((*key, *subkey), message, fix)
-
-    def yearly_figure(name: str, unit: str, **limits: Any) -> Array:
-        asked = replace(wanted, kind=Quantity(unit, ("region", "year"), least=0, **limits), unit="")
-        return reader.read(raw.get(name, "0"), (*key, name), asked)
-
-    grid = wanted.grid
+    if "typical" in raw:
+        return _by_type(reader, raw, key, wanted)
     shape = _shape(reader, raw, key, wanted)
-    energy = yearly_figure("energy", "energy per year")
-    peak = yearly_figure("peak", "power")
-    full_hours = yearly_figure("full_load_hours", "hour per year", most=HOURS_OF_LEAP_YEAR)
-    hot_water = yearly_figure("hot_water", "share", most=1)
-    if any(np.isnan(part).any() for part in (shape, energy, peak, full_hours, hot_water)):
-        return constant(np.nan)
-    of_attributes.check_load(reader, raw, key, wanted, energy, peak)
-    is_used = (energy + peak > 0) & grid.is_wanted("region")
-    is_zero = shape.max(axis=(2, 3), keepdims=True) == 0
-    if (is_used & is_zero).any():
-        return reader.fail(key, "its shape is 0 all year", "Give a 'profile' above 0, or a higher 'heating_limit'.")
-    hours = loads.hours_of(grid)
-    shapes = loads.through_the_year(np.where(is_zero, 1.0, shape), hours)
+    energy = _yearly_figure(reader, raw, key, wanted, "energy")
+    return _sized(reader, raw, key, wanted, shape, energy, _yearly_figure(reader, raw, key, wanted, "hot_water"))
 
-    if len(raw.keys() & loads.SIZE_KEYS) == 1:
+
+def _yearly_figure(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, name: str) -> Array:
+    """Read one of YEARLY_FIGURES, which is 0 if the load does not give it."""
+    unit, most = YEARLY_FIGURES[name]
+    asked = replace(wanted, kind=Quantity(unit, ("region", "year"), least=0, most=most), unit="")
+    return reader.read(raw.get(name, "0"), (*key, name), asked)
+
+
+def _by_type(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Any:
+    """Return a load whose energy and shape are those typical of each building, where it does not give its own."""
+    typical = typical_of(Buildings(reader, raw, key, wanted))
+    is_standard = of_profiles.has_standard_profile(raw)
+    if is_standard and (problem := of_profiles.problem_of_profiles(wanted.grid)):
+        return reader.fail(key, *problem)
+    if typical is None:
+        return constant(np.nan)
+    if key[0] == "demand":
+        reader.origins.note(str(key[1]), raw["typical"], typical.origins)
+    hot_water = typical.hot_water
+    if "hot_water" in raw:
+        hot_water = _yearly_figure(reader, raw, key, wanted, "hot_water")
+    if raw["typical"] == "hot_water":
+        if wanted.is_space_heat:
+            return constant(0)
+        hot_water = constant(0)  # no part of it is set apart from its shape
+    if not is_standard:
+        return _sized(reader, raw, key, wanted, _shape(reader, raw, key, wanted), typical.energy, hot_water)
+
+    reader.tables.agreement.note_standard_profile(key, wanted.grid.time)
+    moments = Moments.of(wanted.grid.time, reader.tables.skips_leap_day)
+    shape = _standard_shape(reader, raw, key, wanted, typical, moments)
+    if shape is None or np.isnan(hot_water).any():
+        return constant(np.nan)
+    if raw.keys() & {"peak", "full_load_hours"} or not hot_water.any():
+        return _sized(reader, raw, key, wanted, shape, typical.energy, hot_water)
+    hours = loads.hours_of(wanted.grid)
+    load = loads.with_energy(shape, hours, constant(0)) * (typical.energy * (1 - hot_water))
+    if not wanted.is_space_heat:
+        taps = of_profiles.by_profile(typical.heat_profiles, profiles.hot_water, moments)
+        load = load + loads.with_energy(taps, hours, constant(0)) * (typical.energy * hot_water)
+    return _as_wanted(load, wanted)
+
+
+def _standard_shape(
+    reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, typical: Typical, moments: Moments
+) -> Shaped | None:
+    """Return each building's standard profile, which for heat is that of space heat. Return None after an error."""
+    if raw["typical"] == "electricity":
+        return of_profiles.by_profile(typical.electricity_profiles, profiles.electricity, moments)
+    if raw["typical"] == "hot_water":
+        return of_profiles.by_profile(typical.heat_profiles, profiles.hot_water, moments)
+    air = reader.read(raw["outdoor_temperature"], (*key, "outdoor_temperature"), _in_degrees(wanted))
+    return None if np.isnan(air).any() else of_profiles.by_temperature(typical.heat_profiles, air, moments)
+
+
+def _sized(
+    reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted, shape: Array | Shaped, energy: Array, hot_water: Array
+) -> Any:
+    """Return the load with this shape and energy, and with any peak or full-load hours among its keys `raw`.
+
+    The share `hot_water` of its energy is even through the year.
+    """
+    grid = wanted.grid
+    peak = _yearly_figure(reader, raw, key, wanted, "peak")
+    full_hours = _yearly_figure(reader, raw, key, wanted, "full_load_hours")
+    if any(np.isnan(part).any() for part in (average_of(shape), energy, peak, full_hours, hot_water)):
+        return constant(np.nan)
+    if "typical" not in raw:
+        of_attributes.check_figure(reader, raw, key, wanted, "energy", energy)
+    of_attributes.check_figure(reader, raw, key, wanted, "peak", peak)
+    is_used = (energy + peak > 0) & grid.is_wanted("region")
+    hours = loads.hours_of(grid)
+    if isinstance(shape, Shaped):
+        shapes = shape
+    else:
+        is_zero = shape.max(axis=(2, 3), keepdims=True) == 0
+        if (is_used & is_zero).any():
+            limit = "a lower 'cooling_limit'" if raw.get("typical") == "cooling" else "a higher 'heating_limit'"
+            return reader.fail(key, "its shape is 0 all year", f"Give a 'profile' above 0, or {limit}.")
+        shapes = loads.through_the_year(np.where(is_zero, 1.0, shape), hours)
+
+    has_energy = "energy" in raw or "typical" in raw
+    if has_energy + len(raw.keys() & {"peak", "full_load_hours"}) == 1:
         load = loads.with_energy(shapes, hours, hot_water)
         if "peak" in raw:
             peak_per_energy = load.extremes()[..., 1:]
@@ -89,15 +171,22 @@ def _wanted_part(load: Shaped, hot_water: Array, wanted: Wanted) -> Shaped:
 
 
 def _shape(reader: Reads, raw: dict[str, Any], key: Key, wanted: Wanted) -> Array:
-    """Return a load's shape at any scale: the degrees below its heating limit, its profile, or a duration curve."""
+    """Return a load's shape at any scale: the degrees beyond its limit, its profile, or a duration curve."""
     if "outdoor_temperature" in raw:
-        degrees = wanted.other("degC", least=-100, most=100)
+        degrees = _in_degrees(wanted)
         air = reader.read(raw["outdoor_temperature"], (*key, "outdoor_temperature"), degrees)
+        if raw.get("typical") == "cooling":
+            limit = reader.read(raw.get("cooling_limit", DEFAULT_COOLING_LIMIT), (*key, "cooling_limit"), degrees)
+            return (air - limit).clip(min=0)
         limit = reader.read(raw.get("heating_limit", DEFAULT_HEATING_LIMIT), (*key, "heating_limit"), degrees)
         return (limit - air).clip(min=0)
     if "profile" in raw:
         return reader.read(raw["profile"], (*key, "profile"), wanted.other("factor", least=0))
     return reader.coldness.laid_out(loads.duration_curve(wanted.grid), key)
+
+
+def _in_degrees(wanted: Wanted) -> Wanted:
+    return wanted.other("degC", least=-100, most=100)
 
 
 def _as_wanted(load: Shaped, wanted: Wanted) -> Shaped | Array:
@@ -116,6 +205,10 @@ def _problem_of_load(raw: Any, wanted: Wanted) -> tuple[Key, str, str] | None:
         return (), "needs an energy or a peak", fix
     for name in raw.keys() - set(loads.LOAD_KEYS):
         return (name,), "is not a key of a load", suggest(name, loads.LOAD_KEYS)
+    if "typical" in raw:
+        return problem_of_typical(raw, wanted)
+    for name in sorted(raw.keys() & loads.TYPICAL_KEYS):
+        return (name,), "needs 'typical'", "Say what the load is, as in 'typical: heat', or remove this key."
     sizes = raw.keys() & loads.SIZE_KEYS
     shapes = raw.keys() & {"profile", "outdoor_temperature"}
     if len(sizes) == 3 or not sizes & {"energy", "peak"}:

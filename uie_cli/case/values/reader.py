@@ -22,7 +22,9 @@ from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.of_attributes import by_attribute
 from uie_cli.case.values.of_places import by_load
+from uie_cli.case.values.of_profiles import has_standard_profile
 from uie_cli.case.values.of_weather import by_solar, by_wind
+from uie_cli.case.values.origins import Origins
 from uie_cli.case.values.paths import discounted_mean, in_model_years, is_fading, may_move
 from uie_cli.case.values.shaped import Shaped, range_of, where
 from uie_cli.case.values.usual import warn_of_hot_source, warn_of_unusual
@@ -68,6 +70,7 @@ class Reader:
         self.discount_rate = discount_rate
         self.tables = Tables(document, grid.time, _depends_on_weekdays(document))
         self.coldness = Coldness()
+        self.origins = Origins()
         self.averaged: set[Key] = set()
         """The keys of the outputs that fade inside a model year."""
 
@@ -483,13 +486,14 @@ class Reader:
 
 
 def _depends_on_weekdays(document: Document) -> bool:
-    """Tell whether the case has a tariff, or a clock or a fleet whose times differ between the days of the week."""
+    """Tell whether the case has a tariff, a standard profile, or a clock or a fleet that tells weekdays apart."""
     periods = [str(fleet["plugged_in"]) for _, fleet in mappings_with("plugged_in", document.root)]
     for _, form in mappings_with("clock", document.root):
         if isinstance(form["clock"], dict):
             periods += form["clock"]
     has_tariff = any(key[:1] == ("imports",) for key, _ in mappings_with("tariff", document.root))
-    return has_tariff or any(map(forms.names_weekdays, periods))
+    has_profile = any(has_standard_profile(load) for _, load in mappings_with("typical", document.root))
+    return has_tariff or has_profile or any(map(forms.names_weekdays, periods))
 
 
 def _hint(name: str, grid: Grid, known: list[str]) -> str:

@@ -1,0 +1,1 @@
+"""What buildings of each use and age need in a year, and when."""

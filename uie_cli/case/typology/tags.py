@@ -1,0 +1,26 @@
+"""The use that OpenStreetMap's tag `building` tells of."""
+
+TAGS = {
+    "house": "house detached semidetached_house bungalow farm villa cabin",
+    "terrace": "terrace",
+    "apartments": "apartments dormitory",
+    "office": "office commercial civic public government townhall fire_station",
+    "school": "school kindergarten college university",
+    "health": "hospital clinic nursing_home",
+    "culture": "church chapel cathedral mosque synagogue temple religious museum theatre",
+    "sport": "sports_hall sports_centre",
+    "restaurant": "restaurant",
+    "hotel": "hotel",
+    "industry": "industrial manufacture factory warehouse workshop",
+    "retail": "retail supermarket kiosk",
+    "unheated": "garage garages carport parking shed hut roof barn stable cowshed sty farm_auxiliary greenhouse hangar "
+    "silo storage_tank service transformer_tower water_tower bunker ruins construction",
+}
+USE_OF_TAG = {tag: use for use, tags in TAGS.items() for tag in tags.split()}
+LARGEST_HOUSE = 400
+"""In m2 of floor area. A building of unknown use is taken for a house up to this size, and for apartments above it."""
+
+
+def assumed_use(floor_area: float) -> str:
+    """Return the use of a building of which only the floor area is known."""
+    return "apartments" if floor_area > LARGEST_HOUSE else "house"
