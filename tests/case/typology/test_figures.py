@@ -55,6 +55,13 @@ def test_one_building_needs_no_map(typical, expected):
     assert energies(site) == near([1.7 * expected])
 
 
+def test_a_gas_meter_counts_where_it_has_a_figure():
+    register = {"register.csv": REGISTER.replace("1978,100,,", "1978,100,0,")}
+    gas = case("{metered: {product: [{attribute: meter, missing: 0}, 0.9]}}")
+    gas["demand"]["heat"]["load"]["metered"].pop("attribute", None)
+    assert energies(gas, register) == near([*TYPICAL, 27_000, 0])
+
+
 def test_the_rest_is_scaled_to_the_total_of_the_town():
     total = 30_000 + sum(TYPICAL) / 2
     assert energies(case({"total": total})) == near([*(energy / 2 for energy in TYPICAL), 30_000, 0])
@@ -126,6 +133,7 @@ def test_the_exported_map_says_where_each_figure_came_from(tmp_path):
         ("{metered: {attribute: metre}}", "no building has 'metre'"),
         ("{metered: {region: {a: 900}}}", "has no floor area for e"),
         ("{use: {attribute: kind}}", "the typology has no use 'w'"),
+        ("{metered: {attribute: meter, default: 0}}", "is no measured figure"),
         ("{use: [house]}", "is no use"),
         ("{built: 50}", "out of range"),
         ("{total: 20 MWh}", "is less than the 30,000 kWh that are metered"),

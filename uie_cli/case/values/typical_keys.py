@@ -23,6 +23,8 @@ def problem_of_typical(raw: dict[str, Any], wanted: Wanted) -> tuple[Key, str, s
     for name, loads in ONLY_FOR.items():
         if name in raw and typical not in loads:
             return (name,), f"has no effect on typical {typical}", "Remove it."
+    if isinstance(raw.get("metered"), dict) and "default" in raw["metered"]:
+        return ("metered", "default"), "is no measured figure", "Remove it, and the gaps are filled from the typology."
     if "peak" in raw and "full_load_hours" in raw:
         return (), "has its energy, and so takes only one of 'peak' and 'full_load_hours'", "Remove one of the two."
     if "profile" in raw and "outdoor_temperature" in raw:
