@@ -22,6 +22,8 @@ SECTIONS = {
     "`regions.NAME`": frame.Region,
     "`map`": town_map.TownMap,
     "`map.buildings`": town_map.Buildings,
+    "`map.streets`": town_map.Lines,
+    "`map.within`": town_map.Within,
     "`buildings.NAME`": frame.Building,
     "`imports.NAME`": trade.Import,
     "`exports.NAME`": trade.Export,

@@ -192,16 +192,23 @@ def test_every_key_is_in_an_identity_test():
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [
         "Areas.name",
-        *(f"Buildings.{name}" for name in ("default_storeys", "height", "min_footprint", "storey_height", "storeys")),
+        *(f"Buildings.{name}" for name in ("default_storeys", "height", "leave_out", "min_footprint")),
+        *(f"Buildings.{name}" for name in ("storey_height", "storeys")),
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
-        *(f"Lines.{name}" for name in ("from", "name", "to", "unit")),
+        *(f"Lines.{name}" for name in ("from", "highways", "min_part", "name", "to", "unit")),
         "Network.file",
         "Network.generation_profile",
         "Network.load_profile",
         "Points.x",
         "Points.y",
+        "Position.latitude",
+        "Position.longitude",
+        "Sites.at",
         "Tariff.file",
         "TownMap.areas",
+        "TownMap.osm",
+        "TownMap.within",
+        *(f"Within.{name}" for name in ("east", "latitude", "longitude", "north", "radius", "south", "west")),
     ]  # these only stand for other keys, or say how a file is read
 
 

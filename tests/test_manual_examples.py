@@ -561,3 +561,12 @@ def test_a_meter_wins_and_the_other_buildings_share_the_rest_of_the_total(exampl
     demands = load(merged(example, HEAT, trade, "units: {power: kW}\nmap: {buildings: town.csv}"), files).values
     assert 8760 * demands["demand", "heat"].average().ravel() == near([20_000, 60_000, 40_000])
     assert 8760 * demands["demand", "electricity"].average().ravel() == near([85 * 25, 255 * 25, 170 * 25])
+
+
+@example("osm: village.osm")
+def test_an_extract_gives_the_buildings_in_a_circle_and_a_site_is_typed_in(example):
+    frame = "time: {steps: 1}\ndemand: {heat: 1}\nimports: {main: {carrier: heat, price: 1}}"
+    files = {"village.osm": (ROOT / "tests/fixtures/village.osm").read_bytes()}
+    places = load(merged(example, HEAT, frame), files).grid.places
+    assert places.layers["sites"] == ["works"]
+    assert list(places.texts("storeys").values()) == ["3.5", "4", "1.5", "1.5"]

@@ -16,6 +16,9 @@ def show_layer_preview(facts: dict[str, Any]) -> None:
         _show_pipes(facts["pipes"])
     else:
         _show_layer(facts["layer"])
+    if "streets" in facts:
+        say()
+        _show_layer(facts["streets"])
     say()
     say("To use it, begin with these lines. Their paths start at the folder of the case.", "bold")
     for line in facts["case"].splitlines():
@@ -50,6 +53,8 @@ def _show_layer(layer: dict[str, Any]) -> None:
     if "names" in layer:
         more = ", ..." if count > len(layer["names"]) else ""
         say(f"  names: {', '.join(layer['names'])}{more}")
+    for fact in layer["facts"]:
+        say(f"  {fact}")
     if layer["attributes"]:
         rows = [[attribute["name"], _content(attribute), attribute["gaps"] or ""] for attribute in layer["attributes"]]
         show(Table("Attributes", [text_column("name"), text_column("content"), number_column("empty")], rows))

@@ -10,7 +10,7 @@ from uie_cli.case.text import as_yaml
 SEE = "The command 'uie check FILE' shows how it is read, and a case that uses it."
 LAYER = ("a layer of a map", f"Name it under 'map' in a case. {SEE}")
 TABLE = ("a table", f"Name it as a 'file' in a case. {SEE}")
-BY_SUFFIX = dict.fromkeys((".gpkg", ".shp", ".dbf", ".geojson", ".kml", ".kmz"), LAYER)
+BY_SUFFIX = dict.fromkeys((".gpkg", ".shp", ".dbf", ".geojson", ".kml", ".kmz", ".osm", ".pbf"), LAYER)
 BY_SUFFIX |= dict.fromkeys((".csv", ".tsv", ".xlsx", ".xlsm", ".epw", ".nc"), TABLE)
 BY_JSON_KEY = {
     rb"(?i:energyratestructure|demandratestructure|flatdemandstructure|energyweekdayschedule)": (

@@ -10,16 +10,15 @@ import numpy as np
 from uie_cli.case.axes.places import JUNCTIONS, Places
 from uie_cli.case.conditions import CONDITION_FIX, condition_of
 from uie_cli.case.document.tree import REMOVE, Document, Map, Origin, mappings_with, marked
-from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import Key, counted, listed, suggest
 from uie_cli.case.maps.as_text import attribute_texts, path_texts
 from uie_cli.case.maps.graph import Node, Street
 from uie_cli.case.maps.layout import facts_of_layout, layout_of
 from uie_cli.case.maps.single_values import Feature, LayerPosition, single_values
+from uie_cli.case.maps.sources import map_section
 from uie_cli.case.maps.town import Town
 from uie_cli.case.schema import ASSET_SECTIONS
 from uie_cli.case.schema.capacity import PEAK
-from uie_cli.case.schema.map import TownMap
 from uie_cli.case.schema.quantity import Quantity, Refers
 from uie_cli.case.schema.walk import fields, is_section, kind_at, unwrap
 from uie_cli.case.text import describe
@@ -51,7 +50,7 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
         return None
     if "regions" in document.root:
         document.error(("regions",), "cannot stand beside 'map'", "Add the places to the map's buildings or sites.")
-    town = Town(document, validate_part(document, ("map",), TownMap))
+    town = Town(document, map_section(document))
     metres_drawn = sum(street.length for street in town.graph.streets)
     layout = layout_of(town)
     _reduce(document, town)
@@ -319,7 +318,7 @@ def _facts(town: Town, layers: dict[str, list[str]], streets: list[Street], metr
         links = f"It gives {counted(len(streets), 'link')} of {length / 1000:.2f} km"
         if service := sum(street.service for street in streets):
             links += f", of which {service / 1000:.2f} km join buildings and sites to their streets"
-        facts.append(f"{links}. {town.streets.fact}")
+        facts += [f"{links}. {town.streets.fact}", *town.streets.left_out]
         if metres_drawn - length > LEAST_REPORTED_METRES:
             facts.append(f"{(metres_drawn - length) / 1000:.2f} km lead to no building, and are left out.")
     return facts

@@ -8,7 +8,8 @@ from typing import Any
 from uie_cli.case.conditions import Condition, range_fix
 from uie_cli.case.errors import Finding, InputError, counted, file_error, suggest
 from uie_cli.case.maps.formats.files import read_raw_layer
-from uie_cli.case.maps.formats.layer import RawLayer, require
+from uie_cli.case.maps.formats.layer import RawLayer, as_cell, require
+from uie_cli.case.maps.formats.osm.elements import Bounds
 from uie_cli.case.maps.formats.table import geometry_column, with_geometry
 from uie_cli.case.maps.headings import end_columns, position_columns
 from uie_cli.case.maps.projection import LOCAL, check_crs
@@ -20,6 +21,8 @@ from uie_cli.case.values.attributes import Attributes, absent_classes, is_set, w
 
 MOST_FEATURES = 100_000
 """Of one layer, after `where` and `having`."""
+OWN_KEY = "feature_id"
+"""The attribute that keeps the id of a building in GeoJSON or in a GeoPackage."""
 OF_FOOTPRINTS = ("footprint_area", "storeys", "storeys_from", "floor_area")
 """The attributes that buildings get from their footprints, after they have been picked by their own."""
 
@@ -36,6 +39,8 @@ class Features:
     """Whether the case says that the coordinates are metres from a local origin. `crs` is then empty."""
     facts: tuple[str, ...] = ()
     """What was left out or worked out, in sentences."""
+    is_extract: bool = False
+    """Whether they come from OpenStreetMap."""
 
     @property
     def file(self) -> Path:
@@ -64,11 +69,18 @@ class Features:
         return self.only(sorted(set(range(len(self.attributes))).difference(left_out)))
 
 
-def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], is_limited: bool = True) -> Features:
+def read_layer(
+    file: Path,
+    layer: Layer,
+    files: Files,
+    warnings: list[Finding],
+    is_limited: bool = True,
+    bounds: Bounds | None = None,
+) -> Features:
     """Return the features of `file` that the keys in `layer` ask for. Raises InputError.
 
     `files` caches the tables that were read, and warnings are added to `warnings`. With `is_limited`, a layer of more
-    than MOST_FEATURES is refused.
+    than MOST_FEATURES is refused. Features beyond the `bounds` are not wanted, and a reader may save the time for them.
     """
     if layer.crs:
         check_crs(file, layer.crs)
@@ -81,8 +93,9 @@ def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], 
         decimal=layer.decimal,
         missing=missing,
     )
+    holds = {Buildings: "buildings", Lines: "streets"}.get(type(layer), "")
     try:
-        raw = _with_unnamed_geometry(read_raw_layer(source, files), layer)
+        raw = _with_unnamed_geometry(read_raw_layer(source, files, holds, bounds), layer)
     except InputError as error:
         raise with_place_of_keys(error) from None
     if not raw.table.rows:
@@ -91,20 +104,28 @@ def read_layer(file: Path, layer: Layer, files: Files, warnings: list[Finding], 
     if layer.separator and not attributes.is_table:
         raise file_error(file, "is no table, and has no separator", "Remove 'separator'.")
     attributes.warn(*raw.table.sheet.warnings)
+    if holds == "buildings" and any(key is not None for key in raw.keys) and attributes.find(OWN_KEY) is None:
+        attributes = attributes.with_columns({OWN_KEY: list(map(as_cell, raw.keys))})
     is_local = layer.crs == LOCAL
-    features = Features(attributes, None, "" if is_local else layer.crs or raw.crs, is_local)
+    features = Features(attributes, None, "" if is_local else layer.crs or raw.crs, is_local, raw.facts, raw.is_extract)
     later = [name for name in OF_FOOTPRINTS if attributes.find(name) is None]
     if not isinstance(layer, Buildings) or raw.shapes is None:
         later = []
     where = {name: condition for name, condition in layer.where.items() if name not in later}
     features = _selected(features, where, None if layer.having in later else layer.having)
-    count = len(features.attributes)
-    if is_limited and count > MOST_FEATURES:
-        fix = "Cut it down to the area of the plan, pick some with 'where', or join buildings into blocks."
-        raise file_error(file, f"has {count:,} features, and at most {MOST_FEATURES:,} are read", fix)
+    if is_limited:
+        check_count(features)
     if raw.shapes is None:
         return features
     return _with_shapes(features, [raw.shapes[row] for row in features.attributes.rows])
+
+
+def check_count(features: Features) -> None:
+    """Refuse a layer of more than MOST_FEATURES."""
+    count = len(features.attributes)
+    if count > MOST_FEATURES:
+        fix = "Take a part with the map's 'within', pick some with 'where', or join buildings into blocks."
+        raise file_error(features.file, f"has {count:,} features, and at most {MOST_FEATURES:,} are read", fix)
 
 
 def selected_by_floor_areas(features: Features, layer: Buildings) -> Features:
@@ -162,9 +183,15 @@ def _with_shapes(features: Features, written: list[Any]) -> Features:
         problem = "has no geometry that can be read" if geometries.broken else "has no geometry"
         raise file_error(features.file, problem, "Export the layer again, with its geometry.")
     mended = geometries.mended
-    if mended:
+    if mended and features.is_extract:  # nobody who plans with an extract has drawn it
+        features = features.noting(f"Broken or cut outlines were mended in {features.attributes.which(mended)}.")
+    elif mended:
         which = features.attributes.which(mended)
         message = f"has broken geometry in {which}, so {len(mended):,} of {len(written):,} had to be mended"
         features.attributes.warn((message, "Check or repair it in a GIS."))
+    if lacking and features.is_extract:
+        which = f"{counted(len(lacking), 'way')} ({features.attributes.which(lacking)})"
+        features = replace(features, shapes=geometries.shapes).noting(f"Left out, with no usable geometry: {which}.")
+        return features.only(k for k, shape in enumerate(geometries.shapes) if shape is not None)
     problem = "has no geometry that can be used in {}" if geometries.broken else "has no geometry in {}"
     return replace(features, shapes=geometries.shapes).without(lacking, problem, "Draw or delete each.")

@@ -51,16 +51,27 @@ def count_of_parts(lines: Any, tolerance: float) -> int:
     """Return into how many parts shapely's lines fall, where those meet that cross or come within the tolerance."""
     import shapely
 
-    lines = shapely.get_parts(lines)
+    return int(parts_of_lines(shapely.get_parts(lines), tolerance).max(initial=-1)) + 1
+
+
+def parts_of_lines(lines: Any, tolerance: float) -> Any:
+    """Return the number of the part in which each line lies."""
+    import shapely
+
     pairs = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=tolerance)
     meets = sp.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(lines), len(lines)))
-    return int(connected_components(meets, directed=False)[0])
+    return connected_components(meets, directed=False)[1]
 
 
 def _fix(streets: Streets, small_gaps: list[float], gaps: int) -> str:
     """Say how to close the `gaps` between parts. `small_gaps` are the widths of those that a tolerance closes."""
     if streets.line_ends is None:
         return "If they should meet, add the missing streets, and check how the ends are spelled."
+    if not small_gaps and streets.is_extract:
+        return (
+            "If they should meet, take a larger extract or part, or add kinds such as 'highways: [usual, track]'. "
+            "A larger 'min_part' leaves a part's streets out, and joins its buildings to the nearest others."
+        )
     if not small_gaps:
         return "If they should meet, draw the missing streets."
     # The next half metre above the widest gap, with a centimetre to spare.

@@ -183,8 +183,7 @@ def _name_column(attributes: Attributes, written: str | None) -> int | None:
 
 def _numbered(attributes: Attributes, word: str) -> list[str]:
     """Return `word` with the number of each feature."""
-    numbers = range(1, len(attributes) + 1) if attributes.is_table else [row + 1 for row in attributes.rows]
-    return [f"{word} {number}" for number in numbers]
+    return [f"{word} {k + 1 if attributes.is_table else attributes.label(k)}" for k in range(len(attributes))]
 
 
 def written_names(attributes: Attributes, written: str | None, word: str) -> list[str]:
@@ -196,11 +195,26 @@ def written_names(attributes: Attributes, written: str | None, word: str) -> lis
     return [text if text.strip() else spare for text, spare in zip(attributes.texts(column), numbered, strict=True)]
 
 
+def told_apart(attributes: Attributes, names: list[str]) -> list[str]:
+    """Return the names, with its feature's number or key after each one that repeats."""
+    counts = Counter(names)
+    taken = set(names)
+    unique = []
+    for feature, name in enumerate(names):
+        if counts[name] > 1:
+            name = f"{name} ({attributes.label(feature)})"
+            while name in taken:  # a building may have a name that looks like one of these
+                name += "'"
+            taken.add(name)
+        unique.append(name)
+    return unique
+
+
 def unique_names(features: Features, written: str | None, word: str) -> list[str]:
     """Return a unique name for each feature. One without a name is called by `word` and its number.
 
-    `written` is the layer's key `name`. Repeated names are an error, except in a drawn layer without that key, whose
-    features are then all numbered.
+    `written` is the layer's key `name`. In a drawn layer, names that repeat are told apart, and without that key all
+    its features are numbered. In a table they are an error, since its rows may be several records of one place.
     """
     attributes = features.attributes
     column = _name_column(attributes, written)
@@ -213,6 +227,10 @@ def unique_names(features: Features, written: str | None, word: str) -> list[str
     fix = f"Give 'name' another attribute, such as '{unique[0]}'." if unique else "Give each its own."
     if where := _picking_one_of_each(attributes, names):
         fix = f"If its rows are several records of each {word}, pick one, as with 'where: {where}'. If not: {fix}"
+    if written and not attributes.is_table and word != "junction":
+        if not features.is_extract:
+            attributes.warn((f"{problem}, so each of those has the number of its feature added", fix))
+        return told_apart(attributes, names)
     if written or attributes.is_table:
         last_repeat = max(k for k, name in enumerate(names) if name == repeated[0])
         raise attributes.refuse(last_repeat, problem, fix)

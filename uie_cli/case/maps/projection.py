@@ -35,7 +35,7 @@ class Plane:
         """Centre the plane on `points`, which are in the system `crs`. `file` is named in errors."""
         self.crs = ""
         if crs:
-            east, north = np.median(_in_degrees(file, crs, points), axis=0).round(3)
+            east, north = np.median(in_degrees(file, crs, points), axis=0).round(3)
             self.crs = f"+proj=tmerc +lon_0={east} +lat_0={north} +ellps=WGS84 +units=m"
 
     def metres(self, file: Path, crs: str, points: Points) -> Points:
@@ -49,7 +49,7 @@ class Plane:
             raise file_error(file, problem, fix)
         if not crs:
             return points
-        metres = transformed(DEGREES, self.crs, _in_degrees(file, crs, points))
+        metres = transformed(DEGREES, self.crs, in_degrees(file, crs, points))
         if not (abs(metres) < FARTHEST_METRES).all():
             fix = f"Cut it down to the area of the plan. If it is not that large, check its coordinates. {CRS_FIX}"
             raise file_error(file, "reaches more than 300 km from the middle of the map", fix)
@@ -77,7 +77,7 @@ def is_in_degrees(file: Path, crs: str) -> bool:
 
 def note_of_area_of_use(file: Path, crs: str, points: Points) -> list[Note]:
     """Return a warning if the middle of a layer's points lies far from the area for which its system is meant."""
-    longitude, latitude = np.median(_in_degrees(file, crs, points), axis=0)
+    longitude, latitude = np.median(in_degrees(file, crs, points), axis=0)
     from pyproj import CRS
 
     area = CRS(crs).area_of_use
@@ -115,7 +115,7 @@ def _transformer(source: str, target: str) -> Any:
     return Transformer.from_crs(source, target, always_xy=True)
 
 
-def _in_degrees(file: Path, crs: str, points: Points) -> Points:
+def in_degrees(file: Path, crs: str, points: Points) -> Points:
     """Return the longitudes and latitudes of points in the system `crs`. Raises InputError if some have none."""
     require(file, "pyproj")
     try:

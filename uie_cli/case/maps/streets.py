@@ -55,6 +55,9 @@ class Streets:
     """Where the lengths come from, as a sentence."""
     line_ends: Points | None = None
     """Where drawn lines end, which is where the tolerance can join them."""
+    left_out: tuple[str, ...] = ()
+    """Which features do not count, in sentences."""
+    is_extract: bool = False
 
     @property
     def is_drawn(self) -> bool:
@@ -80,7 +83,8 @@ def drawn_streets(features: Features, layer: Lines, ground: Ground, tolerance: f
     parts, owners = _lines_in(features.shapes)
     lines = shapely.transform(parts, partial(ground.plane.metres, features.file, features.crs))
     graph, doubled = noded(lines, owners.tolist(), ground.positions, ground.footprints, tolerance)
-    _warn_of_doubles(attributes, {int(owners[k]) for k in doubled})
+    if not features.is_extract:  # there two ways often share a stretch, and the user cannot mend that
+        _warn_of_doubles(attributes, {int(owners[k]) for k in doubled})
     _warn_of_far_places(attributes, graph, ground)
     drawn = np.bincount(owners, shapely.length(lines)).astype(float)
     kept = sum(street.length for street in graph.streets if street.feature is not None)

@@ -16,9 +16,12 @@ from uie_cli.case.document.validate import validate_part
 from uie_cli.case.errors import InputError, file_error, listed, suggest
 from uie_cli.case.maps import headings
 from uie_cli.case.maps.buildings import buildings_of
+from uie_cli.case.maps.extract_rules import only_streets
 from uie_cli.case.maps.features import MOST_FEATURES, Features, read_layer
 from uie_cli.case.maps.formats.files import DRAWN, NOT_READ, drawn_members
+from uie_cli.case.maps.formats.osm.extract import SUFFIXES
 from uie_cli.case.maps.formats.table import geometry_column, table_of_features
+from uie_cli.case.maps.islands import without_islands
 from uie_cli.case.maps.parts import count_of_parts
 from uie_cli.case.maps.pipe_table import FIGURES, PIPE_TABLE_KEYS, read_pipe_table
 from uie_cli.case.maps.pipes import unlikely_figures
@@ -44,12 +47,15 @@ TARGETS = ("energy per year", "power", "space", "m")
 OF_TIME = r"hours?|time|timestamp|date|datetime|step|month|stunde|zeit|datum"
 OF_DN = r"dn(?: mm)?|nominal (?:pipe )?(?:diameter|size|width|bore).*|nennweite.*|nenndurchmesser.*"
 """The heading of a pipe's nominal size, such as 'dn mm' or 'nominal diameter'."""
+OF_OVERPASS = re.compile(rb'<osm\s|"osm3s"|"generator":\s*"overpass|"@id":\s*"(way|relation|node)/')
 Part = TypeVar("Part", bound=Layer)
 
 
 def kind_of_file(file: Path, settings: Sequence[str] = ()) -> str | None:
     """Return 'layer' or 'pipes' for such a file, and None for a case or a table of series."""
     suffix = file.suffix.lower()
+    if _is_extract(file):
+        return "layer"
     if suffix in (*DRAWN, ".kmz", ".dbf", *NOT_READ) and not is_table(file):
         return "layer" if file.exists() else None
     with suppress(OSError, zipfile.BadZipFile):
@@ -73,6 +79,16 @@ def kind_of_file(file: Path, settings: Sequence[str] = ()) -> str | None:
         if sheet.top is None:
             return _kind_of_table(table_of_features(replace(sheet, rows=sheet.rows[:40], lines=sheet.lines[:40])))
     return None
+
+
+def _is_extract(file: Path) -> bool:
+    """Tell whether a file is named like an extract of OpenStreetMap, or is what Overpass writes."""
+    name = file.name.lower().removesuffix(".gz").removesuffix(".bz2")
+    with suppress(OSError):
+        if file.is_file() and file.suffix.lower() in ("", ".xml", ".json", ".geojson"):
+            with file.open("rb") as stream:
+                return OF_OVERPASS.search(stream.read(2000)) is not None
+    return name.endswith(SUFFIXES) and file.exists()
 
 
 def _kind_of_table(table: Table) -> str | None:
@@ -111,7 +127,12 @@ def preview_layer(file: Path, kind: str, settings: Sequence[str] = ()) -> dict[s
         keys[name] = value if value.startswith(("[", "{", '"', "'")) else as_yaml(value)
     document = Document(SET, "")
     try:
-        facts = _pipes(document, keys) if kind == "pipes" else _layer(document, file, keys)
+        if kind == "pipes":
+            facts = _pipes(document, keys)
+        elif _is_extract(file) and "layer" not in keys:
+            facts = _extract(document, file, keys)
+        else:
+            facts = _layer(document, file, keys)
     except InputError as error:
         first = error.findings[0]
         if first.mark.file != SET and NAMES_A_KEY.search(first.fix):
@@ -145,10 +166,34 @@ def _section(document: Document, keys: dict[str, str], section: type[Part]) -> P
     return validate_part(document, ("map", name), section)
 
 
+def _extract(document: Document, file: Path, keys: dict[str, str]) -> dict[str, Any]:
+    """Read both layers of an extract. Each takes the `keys` that it has. Those of both go to the buildings."""
+    of_buildings = {name: text for name, text in keys.items() if name in fields(Buildings)}
+    of_streets = {name: text for name, text in keys.items() if name not in of_buildings or name in ("file", "encoding")}
+    try:
+        facts = _layer(document, file, of_buildings | {"layer": "buildings"})
+    except InputError:
+        if file.suffix.lower() in (".json", ".geojson"):
+            with suppress(InputError):  # it may hold only streets, or other things than buildings
+                return _layer(document, file, keys)
+        raise
+    try:
+        streets = _layer(document, file, of_streets | {"layer": "streets"})["layer"]
+    except InputError as error:
+        document.warnings += error.findings
+        return facts
+    lines = [f"  osm: {keys['file']}"]
+    for layer, given in (("buildings", of_buildings), ("streets", of_streets)):
+        if refining := {name: text for name, text in given.items() if name != "file"}:
+            lines.append(f"  {layer}: {as_mapping(refining)}")
+    return facts | {"streets": streets, "case": _case("\n".join(lines), facts["layer"]["attributes"], True)}
+
+
 def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, Any]:
     """Read a layer of buildings or streets by its `keys`, each as YAML, and return what it holds and a case for it."""
     as_points = _section(document, keys, Buildings)
-    features = read_layer(file, as_points, Files(), document.warnings, is_limited=False)
+    asked = _section(document, keys, Lines) if keys.get("layer") == "streets" else as_points
+    features = read_layer(file, asked, Files(), document.warnings, is_limited=False)
     count = len(features.attributes)
     if count > MOST_FEATURES:
         fix = "Cut it down to the area of the plan, or pick some with 'where'."
@@ -167,7 +212,9 @@ def _layer(document: Document, file: Path, keys: dict[str, str]) -> dict[str, An
         attributes.warn((f"{hidden_count} more attributes are not shown", "A case can use them all."))
     how = [*attributes.table.sheet.facts, *attributes.table.facts]
     about = {"file": str(file), "holds": holds, "features": len(attributes), "crs": features.crs or None, "how": how}
-    case = _case(keys, described) if holds == "buildings" else f"map:\n  streets: {as_mapping(keys)}\n"
+    about["facts"] = list(features.facts)
+    layer = f"  {holds}: {as_mapping(keys)}"
+    case = _case(layer, described, features.is_extract) if holds == "buildings" else f"map:\n{layer}\n"
     return {"layer": about | extent | {"attributes": described}, "case": case}
 
 
@@ -197,14 +244,15 @@ def _streets(features: Features, layer: Lines) -> tuple[Features, dict[str, Any]
     if features.shapes is not None:
         import shapely
 
-        features = only_lines(features)
+        features = only_streets(only_lines(features), layer)
         check_system_of_lines(features)
-        points = shapely.get_coordinates(features.shapes)
-        extent = _extent(features, points)
-        plane = Plane(features.file, features.crs, points)
+        plane = Plane(features.file, features.crs, shapely.get_coordinates(features.shapes))
+        tolerance = fields(TownMap)["tolerance"].default
+        features = without_islands(features, layer, plane, tolerance)
+        extent = _extent(features, shapely.get_coordinates(features.shapes))
         lines = shapely.transform(features.shapes, lambda part: plane.metres(features.file, features.crs, part))
         extent["length"] = float(shapely.length(lines).sum()) / 1000
-        extent["parts"] = count_of_parts(lines, fields(TownMap)["tolerance"].default)
+        extent["parts"] = count_of_parts(lines, tolerance)
     elif layer.start or headings.end_columns(features.attributes.names):
         refuse_missing_ends(features.attributes, ends_of(features.attributes, layer))
     uses_stated_lengths = layer.length or features.shapes is None
@@ -279,14 +327,14 @@ def _load(attributes: list[dict[str, Any]]) -> str:
     return "energy: 20 MWh"
 
 
-def _case(keys: dict[str, str], attributes: list[dict[str, Any]]) -> str:
-    """Return a case with the first attribute that is an energy, or else a power, as the demand for heat."""
-    load = _load(attributes)
+def _case(layers: str, attributes: list[dict[str, Any]], is_extract: bool) -> str:
+    """Return a case with these lines under `map`. Its demand for heat follows an attribute, if one fits."""
+    load = "energy: {product: [{attribute: floor_area}, 120]}" if is_extract else _load(attributes)
     lines = [
         "units: {power: kW}",
         "time: {load_levels: 6}",
         "map:",
-        f"  buildings: {as_mapping(keys)}",
+        layers,
         "carriers: {heat: }",
         "demand:",
         f"  heat: {{load: {{{load}, full_load_hours: 2000}}}}",

@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from uie_cli.case.conditions import CONDITION_FIX, Condition, condition_of
-from uie_cli.case.schema.base import Section, key, needed, one_as_list
+from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
 from uie_cli.case.schema.quantity import Quantity, refuse
 from uie_cli.case.text import describe
 
 Water = Annotated[float, Quantity("degC", least=0, most=150)]
 Marks = Annotated[list[str], BeforeValidator(one_as_list, json_schema_input_type=str | float | list[str | float])]
+Longitude = Annotated[float, Quantity(least=-180, most=180)]
+Latitude = Annotated[float, Quantity(least=-90, most=90)]
 Classes = str | float | list[str | float]
 
 
@@ -27,7 +29,9 @@ Asks = Annotated[Any, PlainValidator(_as_condition, json_schema_input_type=Class
 class Layer(Section):
     """Features from a file. A path alone will do."""
 
-    file: str = needed("GeoJSON, a GeoPackage, a shapefile, KML or a table, zipped or not")
+    file: str = key(
+        "GeoJSON, a GeoPackage, a shapefile, KML or a table, zipped or not; or an OpenStreetMap extract", ""
+    )
     layer: str | None = key("Of a GeoPackage or a zip with several, a folder of KML, or the sheet of a workbook")
     crs: str | None = key("Its coordinate system, such as EPSG:25832, in place of any that the file states")
     where: dict[str, Asks] = key("Attribute to the classes or ranges of which a feature must have one, or `not`", {})
@@ -54,7 +58,25 @@ class Buildings(Points):
     height: str | None = key("The attribute that holds the height, for a building without storeys")
     storey_height: Annotated[float, Quantity("m", least=2, most=20)] = key("A height gives whole storeys of this", 3.0)
     default_storeys: Annotated[float, Quantity(above=0, most=200)] = key("Of a building with neither", 2.0)
-    min_footprint: Annotated[float, Quantity("space", least=0)] | None = key("A building on less ground is left out")
+    min_footprint: Annotated[float, Quantity("space", least=0)] | None = key(
+        "A building on less ground is left out. Without it, 30 for OpenStreetMap, and else 0"
+    )
+    leave_out: Names | None = key(
+        "For OpenStreetMap: the kinds that do not count. `usual` is sheds and such; or `none`"
+    )
+
+
+class Position(Section):
+    """A point in degrees."""
+
+    longitude: Longitude = needed("East of Greenwich")
+    latitude: Latitude = needed("North of the equator")
+
+
+class Sites(Points):
+    """Plant sites, from a file or typed into the case."""
+
+    at: dict[str, Position] = key("In place of a file: the name of each site to its `longitude` and `latitude`", {})
 
 
 class Lines(Layer):
@@ -68,12 +90,28 @@ class Lines(Layer):
         "a column such as `length`, or else the straight line"
     )
     unit: str | None = key("Of those lengths. Without it, the one in their heading, or m")
+    highways: Names | None = key("For OpenStreetMap: the kinds that count. `usual` is roads, but no motorways or paths")
+    min_part: Annotated[float, Quantity("m", least=0)] | None = key(
+        "A shorter piece that meets no other street is left out. Without it, 500 for OpenStreetMap, and else 0"
+    )
 
 
 class Areas(Layer):
     """Polygons that divide the town. Those of one name are one area, and of two that overlap the smaller counts."""
 
     name: str | None = key("The attribute that names each. Without it, `name` or `id`, or else their numbers")
+
+
+class Within(Section):
+    """A circle or a box, in degrees. The buildings whose centres lie in it count, and the streets around them."""
+
+    longitude: Longitude = key("Of the middle of a circle")
+    latitude: Latitude = key("Of the middle of a circle")
+    radius: Annotated[float, Quantity("m", above=0, most=100_000)] = key("Of a circle")
+    west: Longitude = key("The least longitude of a box")
+    south: Latitude = key("Its least latitude")
+    east: Longitude = key("Its greatest longitude")
+    north: Latitude = key("Its greatest latitude")
 
 
 def _path_as_layer(raw: Any) -> Any:
@@ -87,13 +125,17 @@ PointLayer = Annotated[Points, BeforeValidator(_path_as_layer, json_schema_input
 class TownMap(Section):
     """Files from which the regions and the links are made."""
 
-    buildings: Annotated[Buildings, BeforeValidator(_path_as_layer, json_schema_input_type=str | Buildings)] = needed(
-        "Each becomes a region, and is joined to its nearest street"
+    osm: str | None = key("An extract of OpenStreetMap. It is the `file` of the buildings and streets that have none")
+    within: Within | None = key("The part of the map that counts. Without it, all")
+    buildings: Annotated[Buildings, BeforeValidator(_path_as_layer, json_schema_input_type=str | Buildings)] = key(
+        "Each becomes a region, and is joined to its nearest street. Needed without `osm`"
     )
     streets: Annotated[Lines, BeforeValidator(_path_as_layer, json_schema_input_type=str | Lines)] | None = key(
         "They become the links of each network that has `links: streets`"
     )
-    sites: PointLayer | None = key("Where central plants may stand")
+    sites: Annotated[Sites, BeforeValidator(_path_as_layer, json_schema_input_type=str | Sites)] | None = key(
+        "Where central plants may stand"
+    )
     junctions: PointLayer | None = key("For streets in a table: the positions of their ends")
     tolerance: Annotated[float, Quantity("m", least=0.01, most=50)] = key("Streets this near to each other meet", 1.0)
     areas: Annotated[Areas, BeforeValidator(_path_as_layer, json_schema_input_type=str | Areas)] | None = key(

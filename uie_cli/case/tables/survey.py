@@ -37,6 +37,8 @@ def survey(document: Document, files: Files, time: Time) -> Calendar:
     for key, raw in mappings_with("file", document.root):
         if key[-1] == "typology":  # its years are no dates
             continue
+        if key[:1] == ("map",):  # a layer holds no series, and may be large
+            continue
         with suppress(InputError):
             source = source_of(scratch, raw, key)
             stamps = stamps_of(open_table(files, source, []), source, time) if source else None

@@ -26,11 +26,18 @@ ATTRIBUTE_KEYS = ("values", "default", *CELL_KEYS)
 NAMES_A_KEY = re.compile(r"'(decimal|encoding|separator|missing)[:']")
 
 
+@dataclass
 class FeatureTable(Table):
     """The attributes of a drawn layer. In place of lines, it has the number of each feature, counted from 1."""
 
+    key: str = ""
+    """The column by which messages name a feature, where its number would not find it in the file."""
+
+    def label(self, row: int) -> str:
+        return text_of(self.rows[row][self.header.index(self.key)]) if self.key else str(self.lines[row])
+
     def refuse(self, message: str, fix: str, row: int | None = None, key: str = "") -> InputError:
-        return self.sheet.refuse(message if row is None else f"feature {self.lines[row]}: {message}", fix, 0, key)
+        return self.sheet.refuse(message if row is None else f"feature {self.label(row)}: {message}", fix, 0, key)
 
 
 @dataclass(frozen=True)
@@ -137,10 +144,15 @@ class Attributes:
             return self
         return replace(self, source=replace(self.source, **{name: getattr(source, name) for name in given}))
 
+    def label(self, feature: int) -> str:
+        """Return a feature's line, number or key."""
+        row = self.rows[feature]
+        return self.table.label(row) if isinstance(self.table, FeatureTable) else str(self.table.lines[row])
+
     def which(self, features: Sequence[int]) -> str:
         """Name some features as a user finds them in the file."""
         word = "line" if self.is_table else "feature"
-        numbers = listed((self.table.lines[self.rows[k]] for k in features), 8)
+        numbers = listed(map(self.label, features), 8)
         return f"{word}s {numbers}" if len(features) > 1 else f"{word} {numbers}"
 
     def refuse(self, feature: int, message: str, fix: str) -> InputError:

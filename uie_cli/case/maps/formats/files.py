@@ -11,6 +11,8 @@ from uie_cli.case.maps.formats.gdal import GEOPACKAGE, SHAPEFILE_PARTS, read_geo
 from uie_cli.case.maps.formats.geojson import EXPORT, read_geojson
 from uie_cli.case.maps.formats.kml import read_kml
 from uie_cli.case.maps.formats.layer import RawLayer, which_layer
+from uie_cli.case.maps.formats.osm.elements import Bounds
+from uie_cli.case.maps.formats.osm.extract import FORMATS_FIX, SUFFIXES, is_extract, read_extract
 from uie_cli.case.maps.formats.table import read_table
 from uie_cli.case.tables.formats.archives import is_zip, unpacked
 from uie_cli.case.tables.formats.files import Files
@@ -20,8 +22,6 @@ from uie_cli.case.text import read_bytes
 
 DRAWN = (".geojson", ".gpkg", ".shp", ".kml")
 NOT_READ = {
-    ".osm": "an extract of OpenStreetMap",
-    ".pbf": "an extract of OpenStreetMap",
     ".gml": "GML",
     ".gpx": "a GPS track",
     ".dxf": "a CAD drawing",
@@ -38,8 +38,11 @@ NOT_READ = {
 }
 
 
-def read_raw_layer(source: Source, files: Files) -> RawLayer:
-    """Return the layer that a source names. Its `sheet` is the layer within the file. Raises InputError."""
+def read_raw_layer(source: Source, files: Files, holds: str = "", bounds: Bounds | None = None) -> RawLayer:
+    """Return the layer that a source names. Its `sheet` is the layer within the file. Raises InputError.
+
+    `holds` says whether an extract is to give its buildings or its streets, and `bounds` where they are wanted.
+    """
     file = source.file
     suffix = file.suffix.lower()
     if suffix in NOT_READ and file.exists():
@@ -55,6 +58,10 @@ def read_raw_layer(source: Source, files: Files) -> RawLayer:
             return layer
     if suffix == ".gz":
         data = unpacked(file, data)[0]
+    if suffix == ".bz2":
+        raise file_error(file, "is packed with bzip2, which is not read", "Unpack it first.")
+    if is_extract(source, data):
+        return read_extract(source, data, holds, bounds)
     return _by_content(source, data, suffix, is_unpacked=suffix == ".gz") or _table(source, data, files)
 
 
@@ -109,6 +116,8 @@ def _layer_in_zip(source: Source, data: bytes) -> RawLayer | None:
         members = drawn_members(archive)
         if not members:
             for name in archive.namelist():
+                if PurePosixPath(name).suffix.lower() in SUFFIXES:
+                    raise file_error(file, "holds an extract of OpenStreetMap", FORMATS_FIX)
                 if kind := NOT_READ.get(PurePosixPath(name).suffix.lower()):
                     raise file_error(file, f"holds {kind}, which is not read", EXPORT)
             return None

@@ -51,10 +51,10 @@ def read_geopackage(source: Source, data: bytes, is_unpacked: bool) -> RawLayer:
             if source.sheet not in names and (source.sheet or len(names) != 1):
                 raise which_layer(file, source.sheet, names)
             layer = source.sheet or names[0]
-            columns, shapes, crs = _read(path, layer=layer)
+            columns, shapes, crs, keys = _read(path, layer=layer)
         except (RuntimeError, ValueError, OSError):
             raise file_error(file, "cannot be read", EXPORT) from None
-    return RawLayer(table_of_columns(file, columns, len(shapes), f"layer {layer}"), shapes, crs)
+    return RawLayer(table_of_columns(file, columns, len(shapes), f"layer {layer}"), shapes, crs, keys)
 
 
 def read_shapefile(source: Source, parts: dict[str, bytes]) -> RawLayer:
@@ -71,7 +71,7 @@ def read_shapefile(source: Source, parts: dict[str, bytes]) -> RawLayer:
         for suffix, data in parts.items():
             path.with_suffix(suffix).write_bytes(data)
         try:
-            columns, shapes, crs = _read(path, encoding=BYTES)
+            columns, shapes, crs, _ = _read(path, encoding=BYTES)
             names_code_page = ".cpg" in parts or any(parts.get(".dbf", b"")[CODE_PAGE_AT:][:1])
             columns, notes = _decoded(source, columns, path if names_code_page else None)
         except (RuntimeError, ValueError, OSError):
@@ -83,13 +83,13 @@ def read_shapefile(source: Source, parts: dict[str, bytes]) -> RawLayer:
     return RawLayer(table, shapes, crs)
 
 
-def _read(path: Path, **options: Any) -> tuple[Columns, list[Any], str]:
-    """Return a file's attributes, its geometries as WKB, and its coordinate system. `options` go to pyogrio."""
+def _read(path: Path, **options: Any) -> tuple[Columns, list[Any], str, list[int]]:
+    """Return a file's attributes, its geometries as WKB, its coordinate system and its ids. `options` go to pyogrio."""
     from pyogrio import raw
 
     with warnings.catch_warnings(action="ignore"):
-        about, _, shapes, columns = raw.read(path, datetime_as_string=True, **options)
-    return dict(zip(map(str, about["fields"]), columns, strict=True)), list(shapes), about["crs"] or ""
+        about, keys, shapes, columns = raw.read(path, return_fids=True, datetime_as_string=True, **options)
+    return dict(zip(map(str, about["fields"]), columns, strict=True)), list(shapes), about["crs"] or "", keys.tolist()
 
 
 def _decoded(source: Source, columns: Columns, declaring: Path | None) -> tuple[Columns, list[Note]]:

@@ -27,6 +27,12 @@ class RawLayer:
     shapes: list[Any] | None
     """For each row its geometry as GeoJSON, WKB or WKT. A table may have none."""
     crs: str = ""
+    keys: Sequence[Any] = ()
+    """The ids that the file gives its features beside their attributes, if it does."""
+    is_extract: bool = False
+    """Whether it comes from OpenStreetMap."""
+    facts: tuple[str, ...] = ()
+    """What the reader passed over, in sentences."""
 
 
 def require(file: Path, *packages: str) -> None:
@@ -44,16 +50,16 @@ def which_layer(file: Path, wanted: str | None, names: list[str]) -> InputError:
     return file_error(file, f"has the layers {listed(names)}", "Say which with 'layer'.")
 
 
-def table_of_columns(file: Path, columns: dict[str, Sequence[Any]], count: int, kind: str) -> Table:
+def table_of_columns(file: Path, columns: dict[str, Sequence[Any]], count: int, kind: str) -> FeatureTable:
     """Return the attributes of `count` features from their columns. `kind` names the format for `uie check`."""
-    cells = [[_cell(value) for value in column] for column in columns.values()]
+    cells = [[as_cell(value) for value in column] for column in columns.values()]
     rows = [list(row) for row in zip(*cells, strict=True)] if cells else [[] for _ in range(count)]
     numbers = list(range(1, count + 1))
     header = [_text(name) for name in columns]
     return FeatureTable(Sheet(file, rows, numbers, [kind]), header, [""] * len(header), rows, numbers, [], [])
 
 
-def table_of_records(file: Path, records: list[dict[str, Any]], kind: str) -> Table:
+def table_of_records(file: Path, records: list[dict[str, Any]], kind: str) -> FeatureTable:
     """Return the attributes of features that each have their own names."""
     names = dict.fromkeys(name for record in records for name in record)
     if len(names) * len(records) > MOST_CELLS:
@@ -62,7 +68,7 @@ def table_of_records(file: Path, records: list[dict[str, Any]], kind: str) -> Ta
     return table_of_columns(file, columns, len(records), kind)
 
 
-def _cell(value: Any) -> Cell:
+def as_cell(value: Any) -> Cell:
     """Return a value as a cell. A number stays one, so that no decimal mark has to be guessed for it."""
     if value is None:
         return ""
