@@ -29,7 +29,7 @@ def is_extract(source: Source, data: bytes) -> bool:
     start = _start(data)
     if is_pbf(data) or source.file.suffix.lower() in SUFFIXES:
         return True
-    if start.startswith(b"{"):
+    if start.startswith(b"{") or source.file.suffix.lower() in (".json", ".geojson"):
         return source.sheet in TAG_OF or b'"osm3s"' in start
     return start.startswith(b"<") and re.search(rb"<osm[\s>]", start) is not None
 
