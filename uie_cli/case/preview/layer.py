@@ -329,7 +329,7 @@ def _load(attributes: list[dict[str, Any]]) -> str:
 
 def _case(layers: str, attributes: list[dict[str, Any]], is_extract: bool) -> str:
     """Return a case with these lines under `map`. Its demand for heat follows an attribute, if one fits."""
-    load = "energy: {product: [{attribute: floor_area}, 120]}" if is_extract else _load(attributes)
+    load = "typical: heat" if is_extract else _load(attributes)
     lines = [
         "units: {power: kW}",
         "time: {load_levels: 6}",
