@@ -53,7 +53,8 @@ def test_geojson_tells_its_features_apart_by_their_layer(plan, tmp_path):
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     kinds = {own["properties"]["layer"]: shapely.geometry.shape(own["geometry"]).geom_type for own in features}
     polygons = dict.fromkeys(("footprints", "zones", "blocks"), "MultiPolygon")
-    assert kinds == polygons | {"pipes": "LineString", "streets": "LineString", "buildings": "Point", "sites": "Point"}
+    points = dict.fromkeys(("buildings", "sites"), "Point")
+    assert kinds == polygons | points | {"pipes": "LineString", "streets": "MultiLineString"}
 
 
 def test_the_workbook_of_a_large_town_has_the_plan_and_says_what_it_lacks(plan, tmp_path, monkeypatch):

@@ -14,7 +14,7 @@ from uie_cli.presentation.export.workbook import SHEET_ROWS, write_workbook
 
 PLACES = {"region", "link", "place"}
 MOST_ROWS_OF_A_TOWN = 200_000
-"""A map's workbook has its tables by place only if those by step have at most so many rows together."""
+"""A map's workbook has its tables by place and step only if they have at most so many rows together."""
 
 
 def export_tables(result: xr.Dataset, out: Path, overwrite: bool = False, inputs: tuple[Path, ...] = ()) -> list[Path]:
@@ -41,13 +41,17 @@ def _sheets(result: xr.Dataset) -> dict[str, pd.DataFrame]:
         is_too_long = len(tables.get("ledger", ())) > SHEET_ROWS
         return tables | {"ledger": _over_all_places(tables["ledger"])} if is_too_long else tables
     by_place = [name for name in exported_variables(result) if not PLACES.isdisjoint(result[name].dims)]
-    left_out = [name for name in by_place if name != "built"]
+    left_out = [name for name in by_place if name != "built" and _is_long(result[name])]
     tables = tidy_tables(result, left_out)
     if "ledger" in tables:
         tables["ledger"] = _over_all_places(tables["ledger"])
     rows = {name: _count_of_rows(result[name]) for name in left_out}
     listed = [(name, "an export to a folder", count, "rows") for name, count in rows.items() if count]
     return tables | {"left_out": pd.DataFrame(listed, columns=["table", "found in", "value", "unit"])}
+
+
+def _is_long(array: xr.DataArray) -> bool:
+    return "season" in array.dims or _count_of_rows(array) > MOST_ROWS_OF_A_TOWN
 
 
 def _rows_by_step(result: xr.Dataset) -> int:

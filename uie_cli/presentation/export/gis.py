@@ -93,16 +93,18 @@ def _write_geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: P
         for feature in features:
             # A place has a layer of its own among its properties.
             properties = {"layer": layer, **feature.properties, "unit": unit}
-            entry = {"type": "Feature", "properties": properties, "geometry": _geometry(feature)}
+            entry = {"type": "Feature", "properties": properties, "geometry": _geometry(layer, feature)}
             lines.append(json.dumps(entry, allow_nan=False))
     content = '"features": [\n' + ",\n".join(lines) + "\n]}\n"
     file.write_text(f"{START.format(_checksum_of_text(content))}\n{content}", encoding="utf-8")
 
 
-def _geometry(feature: Feature) -> dict[str, Any]:
-    """Return a feature's shape as GeoJSON has it."""
+def _geometry(layer: str, feature: Feature) -> dict[str, Any]:
+    """Return a feature's shape as GeoJSON has it. Only pipes are plain lines, so that the type is enough to pick them."""
     if feature.outline:
         return {"type": "MultiPolygon", "coordinates": polygons_of(feature.outline)}
+    if layer == "streets":
+        return {"type": "MultiLineString", "coordinates": [feature.points]}
     if len(feature.points) > 1:
         return {"type": "LineString", "coordinates": feature.points}
     return {"type": "Point", "coordinates": feature.points[0]}
