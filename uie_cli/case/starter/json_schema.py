@@ -23,6 +23,7 @@ def json_schema() -> dict[str, Any]:
     """Return the JSON Schema of a case, with the grammar of values."""
     schema = _tidy(Case.model_json_schema())
     _allow_keys_from_elsewhere(schema["$defs"])
+    _allow_attributes_of_existing_plant(schema["$defs"])
     definitions = schema.pop("$defs") | {
         "Case": schema,
         "Measure": {"type": "string", "pattern": r"^\D{0,2}[0-9.].*\D", "description": "A number with its unit"},
@@ -75,6 +76,15 @@ def _allow_keys_from_elsewhere(definitions: dict[str, Any]) -> None:
             "if": {"required": ["use"]},
             "else": {"required": definitions[name].pop("required")},
         }
+
+
+def _allow_attributes_of_existing_plant(definitions: dict[str, Any]) -> None:
+    """Let the figures of what exists come from a map, which fills them in before the case is validated."""
+    for name, definition in definitions.items():
+        if name.startswith("Existing"):
+            for key, own in definition["properties"].items():
+                if key not in ("region", "from", "to"):
+                    own["anyOf"].append({"$ref": "#/$defs/Varying"})
 
 
 def _tidy(node: Any) -> Any:

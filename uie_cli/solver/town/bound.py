@@ -41,6 +41,8 @@ class Prover:
         lower = np.full(totals.size, -ROOM)
         for positions in (totals.trench, totals.connections, totals.draws):
             lower[positions] = 0
+        # A profile that is bent to a peak may take one shape away from another.
+        lower[totals.draws[..., np.unique(town.houses.draw_shapes[town.houses.draw_weights < 0])]] = -ROOM
         self._problem = hubs.strict.with_bounds(hubs.totals, lower, ROOM)
         self.bound = -np.inf
         self.x: Floats | None = None
