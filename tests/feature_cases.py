@@ -174,6 +174,12 @@ def billed(tariff):
     return merged(BILLED, keys_at("imports.grid.tariff", tariff))
 
 
+RENOVATED = merged(ONE, """time: {years: {2030: 1, 2031: 1}}
+imports: {grid: {price: {year: {2030: 10, 2031: 40}}}}
+renovations:
+  light: {carrier: e, saves: 25 %, cost: 4, lifetime: 2}
+  deep: {carrier: e, saves: 50 %, cost: 40, lifetime: 2}""")  # fmt: skip
+
 FEATURES = {
     # 3 move by one step; the cheapest step is out of reach.
     "flexible": (5 * 10 + 3 * (4 + 2), MOVABLE),
@@ -398,6 +404,15 @@ networks:
         merged(TWO_YEARS, "networks: {pipe: {max_connections: 1}}")),
     # Gas saves North 32 and South 16, so only North keeps its main.
     "main stays_given_up": (2 * (20 + 8 * 6 + 4 * 10), merged(GAS_STREETS, "time: {years: {2030: 1, 2031: 1}}")),
+    # Light saves 1 of 4 for 2 a year, and deep 2 for 20. Only the second year's price pays for deep.
+    "one_renovation stays_renovated renovation_paid renovation_paid_once renovation_made": (
+        3 * 10 + 2 + 2 * 40 + 2 + 20, RENOVATED),
+    "renovation_begun max_renovations": (
+        4 * 10 + 2 * 40 + 20, merged(RENOVATED, "limits: {renovation_rate: {year: {2030: 0, 2031: 1}}}")),
+    # A life of one year is bought three times in three.
+    "renovation_renewed": (3 * (3 * 10 + 4), merged(ONE, """economics: {capital: upfront}
+time: {years: {2030: 3}}
+renovations: {light: {carrier: e, saves: 25 %, cost: 4, lifetime: 1}}""")),
     # The direct link takes two thirds, so with 4 on it only 6 get through.
     "kirchhoff": (6 + 3 * 10, merged(LOOP, "networks: {n: {existing: [{capacity: 4}]}}")),
     # With all three only 7.5 would get through; without the weak direct link, 9 do.

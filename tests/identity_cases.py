@@ -299,6 +299,13 @@ technologies: {pv: {lead_time: 5, last_year: 2030}, chp: {first_year: 2035}, pum
     "trends": (YEARS, """
 imports: {green: {price: {year: {2030: 240, 2035: 150}, shape: parabolic, unit: EUR/MWh}}}
 limits: {water: {year: {2035: 20000}, starts: 2035, unit: m3}}"""),
+    "renovations": (("pathway", "grids", "days", "business"), """
+renovations:
+  roof: {carrier: heat, saves: <10..25> %, cost: <200000..1500000> EUR, lifetime: 18, grant: 20 %, label: Loft}
+  shell: {carrier: heat, saves: <40..60> %, cost: <2000000..6000000> EUR, lifetime: 40}
+limits: {renovation_rate: 100 %}"""),
+    "renovations in one region": (("district", "mesh"), """
+renovations: {lamps: {carrier: heat, saves: <10..30> %, cost: <100000..900000> EUR, lifetime: 12, regions: [a]}}"""),
     "tank": (ANY, """
 storage:
   tank:

@@ -539,6 +539,20 @@ imports: {main: {carrier: gas, price: 1}, other: {carrier: heat, price: 9}}"""
     assert values(existing.sum("place")) == [1 + 2 + 4, 2 + 4, 4, 0]
 
 
+@example("renovation_rate: 2 %")
+def test_one_of_fifty_buildings_is_renovated_in_a_year(example):
+    frame = """units: {power: kW}
+economics: {discount_rate: 0}
+time: {steps: 1, step_hours: 8760}
+map: {buildings: {file: houses.csv}}
+carriers: {heat: }
+demand: {heat: 2}
+imports: {main: {carrier: heat, price: 0.1}}"""
+    houses = "id,x,y,floor_area,age\nold,0,0,100,old\n" + "".join(f"h{k},{k + 1},0,100,new\n" for k in range(49))
+    # A house pays 1,752. The roof saves 350.4 for 225, and the shell 963.6 for 800.
+    assert solved(merged(frame, example), files={"houses.csv": houses})["cost"].item() == near(50 * 1752 - 163.6)
+
+
 @example("max_trench: 5 km/year")
 def test_the_largest_buildings_of_two_streets_join_within_the_pace(example):
     frame = """technologies:

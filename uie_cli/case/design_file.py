@@ -15,7 +15,7 @@ from uie_cli.case.text import describe
 from uie_cli.case.units.convert import Converter, UnitError
 from uie_cli.case.values.measures import LABELS
 
-SECTIONS = ("built", "built_energy", "gates")
+SECTIONS = ("built", "built_energy", "gates", "renovated")
 
 
 def empty_design(inputs: xr.Dataset) -> xr.Dataset:
@@ -41,6 +41,8 @@ def read_design(file: Path, inputs: xr.Dataset) -> xr.Dataset:
         for name, raw in reader.section(section).items():
             reader.read_asset(design[section], (section, name), raw, unit)
     reader.read_gates(design["gate"])
+    if "renovated" in document.root:
+        design["renovated"] = reader.read_renovations()
     document.raise_errors()
     return design
 
@@ -84,6 +86,32 @@ class _DesignReader:
             if gate.loc[name].isnull().any():
                 fix = f"Say where it is connected: 'gates: {{{name}: [..]}}'."
                 self.document.error(("gates",), f"leaves out '{name}'", fix)
+
+    def read_renovations(self) -> xr.DataArray:
+        """Return what stands over (renovation, region, year), from the year in which each region gets each.
+
+        A list of regions has it from the first year. A later renovation of a carrier takes the place of an earlier one.
+        """
+        inputs = self.inputs
+        names = inputs["renovation"].values if uses(inputs).renovations else np.array([], dtype=object)
+        years = inputs["year"].values
+        renovated = xr.DataArray(0.0, [("renovation", names), inputs.indexes["region"], inputs.indexes["year"]])
+        made = []
+        for name, raw in self.section("renovated").items():
+            key = ("renovated", name)
+            regions = map(str, raw if isinstance(raw, list) else [raw])
+            by_region = raw if isinstance(raw, dict) else dict.fromkeys(regions, str(years[0]))
+            if not self.is_known(key, name, names):
+                continue
+            for region, year in by_region.items():
+                if self.is_known(key, region, inputs["region"]) and self.is_known(key, year, years):
+                    made.append((int(year), name, region))
+        for year, name, region in sorted(made):
+            is_alike = inputs["renovation_carrier"] == inputs["renovation_carrier"].sel(renovation=name, drop=True)
+            stood_before = renovated.sel(region=region).isel(year=years < year).any("year")
+            renovated.loc[(is_alike & stood_before).values, region, year:] = 0
+            renovated.loc[name, region, year:] = 1
+        return renovated
 
     def read_asset(self, built: xr.DataArray, key: Key, raw: Any, unit: str) -> None:
         """Write into `built`, over (asset, place, year), what the entry `raw` at `key` builds of one asset.

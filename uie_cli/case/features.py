@@ -65,6 +65,10 @@ class Features:
     unserved_limit: bool = _shown_by("unserved_limit")
     growing_bill_limit: bool = _shown_by("bill_limit_growth")
 
+    # Renovations
+    renovations: bool = _shown_by("renovation_saves")
+    renovation_rate: bool = _shown_by("max_renovations")
+
     # Plants
     catalogues: bool = _shown_by("catalogue")
     retirement: bool = _shown_by("retire_early")

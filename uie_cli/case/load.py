@@ -14,6 +14,7 @@ from uie_cli.case.checks.flexible_loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
 from uie_cli.case.checks.outages import check_outages
 from uie_cli.case.checks.ranges import check_ranges
+from uie_cli.case.checks.renovations import check_hot_water, check_offers, check_renovations
 from uie_cli.case.checks.rules import check_rules
 from uie_cli.case.checks.size import check_model_size
 from uie_cli.case.checks.slips import warn_of_slips
@@ -51,6 +52,7 @@ from uie_cli.case.tables.survey import survey
 from uie_cli.case.tariffs.openei import read_records
 from uie_cli.case.uncertain.factors import Factor, read_factors
 from uie_cli.case.units.convert import Converter, split_measure
+from uie_cli.case.values.hot_water import read_hot_water
 from uie_cli.case.values.measures import convert_single_numbers
 from uie_cli.case.values.origins import Origins
 from uie_cli.case.values.reader import Reader
@@ -107,6 +109,9 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         grid = replace(grid, skips_leap_day=survey(document, reader.tables.files, case.time).skips_leap_day)
     if not document.errors:
         warn_within_model_years(case, values, reader)
+        values |= read_hot_water(reader, values, sorted({entry.carrier for entry in case.renovations.values()}))
+        unscaled = {one.target: factor.name for factor in factors for one in factor.effects if one.change != "scale"}
+        check_hot_water(values, unscaled, document)
         _apply_scales(case, values, grid, document, changes)
     check_ranges(case, values, grid, document)
     check_blackout(case, grid, document)
@@ -120,6 +125,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         case = _with_levels_as_seasons(case, inputs)
     is_variant = changes.variant is not None or changes.reference or bool(changes.settings)
     check_plan_rules(case, inputs, places, document, is_variant=is_variant)
+    check_offers(case, inputs, document, is_variant=is_variant)
     _check_inputs(case, inputs, document)
     warn_of_slips(case, values, document)
 
@@ -147,6 +153,7 @@ def _checked_keys(document: Document) -> Case:
     check_rules(case, document)
     check_choices(case, document)
     check_loads(case, document)
+    check_renovations(case, document)
     check_tariffs(case, document)
     check_outages(case, document)
     # Without its axes, every series would seem to have the wrong length.

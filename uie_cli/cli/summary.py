@@ -20,6 +20,7 @@ from uie_cli.presentation.tables.costs import cost_table
 from uie_cli.presentation.tables.demand import demand_table
 from uie_cli.presentation.tables.networks import network_tables
 from uie_cli.presentation.tables.origins import origin_tables
+from uie_cli.presentation.tables.renovations import renovation_table
 from uie_cli.presentation.tables.samples import distribution_table, ranking_table
 from uie_cli.presentation.tables.tariffs import bill_table, monthly_totals
 from uie_cli.presentation.tables.town import grade_table, indicator_table, zone_table
@@ -53,6 +54,7 @@ def show_design(result: xr.Dataset) -> None:
         verdict(result),
         *nothing_is_built(result),
         *capacity_tables(result),
+        *renovation_table(result),
         *beside_other_design(result),
         *connection_points(result),
         *bill_table(result),

@@ -8,6 +8,7 @@ from uie_cli.model.core.constraints import Blame, Role, declare
 from uie_cli.model.core.flows import FlowKind, net_supply
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
+from uie_cli.model.demand import saved
 from uie_cli.model.storage.flexible_loads import add_shedding, sheddable_demand
 
 BALANCE = declare(
@@ -23,7 +24,7 @@ SOLD = declare("sold", Role.PAYMENT, "Customers pay for the demand that is serve
 def add_balance(system: System) -> Pairs:
     """Add the balance of each node that has a demand or a flow, and return those nodes.
 
-    supplies - uses = demand
+    supplies - uses = demand - saved
 
     Demand that goes unserved counts as a supply, and what is dumped as a use.
     """
@@ -33,7 +34,7 @@ def add_balance(system: System) -> Pairs:
     _add_unserved(system, nodes)
     _add_dumping(system, nodes)
     demand = nodes.take(system.inputs["demand"])
-    system.require(BALANCE, nodes, net_supply(system.flows.values(), nodes), "=", demand)
+    system.require(BALANCE, nodes, [*net_supply(system.flows.values(), nodes), *saved(system, nodes)], "=", demand)
     _forbid_resale(system, nodes)
     _add_sales(system, nodes)
     return nodes
@@ -104,7 +105,7 @@ def _forbid_resale(system: System, nodes: Pairs) -> None:
 def _add_sales(system: System, nodes: Pairs) -> None:
     """Count the revenue from the demand that is served, where its carrier has a `sale_price`.
 
-    sold + unserved = demand
+    sold + unserved = demand - saved
     """
     inputs = system.inputs
     if not uses(inputs).sales:
@@ -117,6 +118,7 @@ def _add_sales(system: System, nodes: Pairs) -> None:
     terms = [
         (1, sold),
         *net_supply(system.flows_of(FlowKind.UNSERVED), customers),
+        *saved(system, customers),
     ]
     system.require(SOLD, customers, terms, "=", demand)
     price = customers.take(inputs["sale_price"]) * system.hours

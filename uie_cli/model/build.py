@@ -12,6 +12,7 @@ from uie_cli.model.capacity.choices import add_choices
 from uie_cli.model.capacity.outages import add_unit_counts
 from uie_cli.model.capacity.pace import add_pace
 from uie_cli.model.capacity.presence import add_presence
+from uie_cli.model.capacity.renovations import add_renovations
 from uie_cli.model.capacity.space import add_space
 from uie_cli.model.capacity.vintages import add_capacity
 from uie_cli.model.capacity.zones import add_zones
@@ -64,6 +65,7 @@ def build_model(inputs: xr.Dataset) -> Model:
     add_zones(system)
     add_pace(system)
     add_space(system)
+    add_renovations(system)
 
     # How it runs, and what is paid for that. Every flow must be added before the balance.
     add_conversion(system)

@@ -12,6 +12,7 @@ import xarray as xr
 
 from uie_cli.model.balance import add_balance
 from uie_cli.model.capacity.presence import add_presence
+from uie_cli.model.capacity.renovations import add_renovations
 from uie_cli.model.capacity.vintages import add_capacity
 from uie_cli.model.core.expressions import Labels, Product
 from uie_cli.model.core.pairs import Pairs
@@ -61,4 +62,5 @@ def _with_design(inputs: xr.Dataset) -> Outline:
     add_capacity(outline)
     add_presence(outline)
     add_mains(outline)
+    add_renovations(outline)
     return outline

@@ -22,10 +22,11 @@ FIXES = {
     "retirement": "Change the design, or the asset's retire_early or replaces.",
     "space": "Build less, or give the region more space.",
     "zones": "Give the buildings of each area one kind of supply, or write 'decide_by: building'.",
+    "renovations": "Change the design, or the renovation's regions, or limits.renovation_rate.",
     "pace": "Spread the network over more years, or raise its max_trench or max_connections.",
 }
 """What a user can do about a design that fails each check of the audit."""
-LIMITS_ON_BUILDING = {"max_build", "group_max_build", "max_trench", "max_connections"}
+LIMITS_ON_BUILDING = {"max_build", "group_max_build", "max_trench", "max_connections", "max_renovations"}
 
 
 def is_yaml(file: Path) -> bool:

@@ -15,6 +15,7 @@ from uie_cli.results.finance.saving_range import saving_figures
 from uie_cli.results.metrics.flexible_loads import load_figures
 from uie_cli.results.metrics.heat_plan import heat_plans
 from uie_cli.results.metrics.load_levels import are_figures_exact, figures_for
+from uie_cli.results.metrics.renovations import renovation_figures
 from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
 from uie_cli.results.metrics.self_supply import self_supply
 from uie_cli.results.metrics.statistics import spread
@@ -57,6 +58,8 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         # The comparison was dropped. A script that reads its keys still finds them.
         summary |= dict.fromkeys(_keys_of_the_comparison())
     summary |= load_figures(result)
+    if renovations := renovation_figures(result):
+        summary["renovations"] = renovations
     if uses(result).load_levels:
         summary["figures_for"] = figures_for(result)
         summary["figures_are_exact"] = are_figures_exact(result)

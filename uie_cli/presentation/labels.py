@@ -9,12 +9,14 @@ import xarray as xr
 from uie_cli.registry import attribute, get_or, has
 from uie_cli.results.formatting import digits_for
 
-NAMED_DIMS = ("asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item")
+NAMED_DIMS = (
+    "asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item", "renovation",
+)  # fmt: skip
 POINTERS = (
     "import_carrier", "export_carrier", "process_technology", "process_input", "rated_on", "store_carrier",
     "store_input", "carrier_in", "network_carrier", "link_from", "link_to", "group_carrier", "charge_import",
     "catalogue", "export_connection", "network_source", "network_grid", "net_metering", "follows",
-    "scenario_area_supply",
+    "scenario_area_supply", "renovation_carrier",
 )  # fmt: skip
 """The variables that hold names."""
 

@@ -42,6 +42,8 @@ def cost_titles(result: xr.Dataset) -> dict[str, str]:
     titles = dict(COST_TITLES)
     if has(result, "unfed_loss") and result["unfed_loss"].any():
         titles["lost_load"] = "Unserved demand and unfed losses"
+    if uses(result).renovations:
+        titles["installation"] = "Installation and renovation"
     if uses(result).tariffs:
         titles["peak_charges"] = "Peak and demand charges"
         titles["connections"] = "Fixed charges and least bills"

@@ -38,6 +38,7 @@ DIMENSIONS = {
     "load": "The shares of a unit's capacity at which part-load curves are given",
     "store": "The stores, with the flexible demands and the fleets",
     "network": "The networks",
+    "renovation": "The renovations",
     "diameter": "The diameters of pipes",
     "space": "The kinds of space",
     "group": "The groups, with one for each limit on self-supply",
@@ -53,7 +54,7 @@ DIMENSIONS = {
     "factor": "The uncertain factors",
     "end": "The `low` and the `high` end of an interval",
     # Money
-    "item": "What pays or earns: the assets, imports, exports and carriers",
+    "item": "What pays or earns: the assets, imports, exports, carriers and renovations",
     "kind": "The kinds of cost",
     "account": "What an objective can weigh",
     "line": "The lines of the bills",

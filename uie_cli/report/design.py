@@ -17,6 +17,7 @@ from uie_cli.presentation.tables.capacity import additions_table, asset_table, b
 from uie_cli.presentation.tables.costs import against_foresight
 from uie_cli.presentation.tables.flexible_loads import load_tables
 from uie_cli.presentation.tables.networks import network_tables
+from uie_cli.presentation.tables.renovations import renovation_table
 from uie_cli.presentation.tables.tariffs import bill_table, monthly_charges
 from uie_cli.presentation.tables.town import grade_table, indicator_table, zone_table
 from uie_cli.report.blackout import survival_chart
@@ -77,6 +78,7 @@ def _design_blocks(plan: TownPlan, all_series: list[Series], palette: Palette) -
         *(table_block(table, wide=True) for table in plan_tables),
         *map(table_block, against_foresight(result)),
         table_block(asset_table(result), wide=True),
+        *(table_block(table, wide=True) for table in renovation_table(result)),
         *(table_block(table, wide=True) for table in network_tables(result, plan.traces)),
         *capacity_charts(result, palette),
         cost_chart(result, palette),

@@ -17,6 +17,7 @@ from uie_cli.report.blocks import (
 )
 from uie_cli.results.metrics.totals import asset_names
 from uie_cli.results.reading import flows
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.view import View
 
 END_COLOURS = {"Demand": INK, "Unserved": RED, "Dumped": GREY}
@@ -130,6 +131,10 @@ def _network_series(view: View) -> Iterator[Series]:
 
 def _end_series(view: View) -> Iterator[Series]:
     """Yield what is unserved, dumped and demanded of each carrier."""
-    for name, variable, sign in (("Unserved", "unserved", 1), ("Dumped", "dumped", -1), ("Demand", "demand", -1)):
-        for carrier, values in zip(view.result["carrier"].values, view(variable, flows.NODES), strict=True):
+    for name, by_carrier, sign in (
+        ("Unserved", view("unserved", flows.NODES), 1),
+        ("Dumped", view("dumped", flows.NODES), -1),
+        ("Demand", remaining_demand(view), -1),
+    ):
+        for carrier, values in zip(view.result["carrier"].values, by_carrier, strict=True):
             yield Series(SeriesKind.END, name, carrier, sign * values)

@@ -315,6 +315,9 @@ def _per_year(case: Case) -> int:
             count += places_of(case, entry)
         if _is_set(entry.peak_price):
             count += places_of(case, entry)
+    # A renovation stands and is bought. It may also be renewed, and counted towards a rate.
+    per_offer = 2 + (case.economics.capital == "upfront") + (case.limits.renovation_rate is not None)
+    count += sum(per_offer * len(entry.regions or case.regions) for entry in case.renovations.values())
     loads: list[Flexible | Fleet] = [*case.flexible.values(), *case.fleets.values()]
     return count + sum(2 * places_of(case, load) for load in loads)
 

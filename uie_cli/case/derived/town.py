@@ -49,6 +49,7 @@ OTHER_FEATURES = {
     "typical_days": "'typical_days'",
     "loads": "flexible demand or fleets",
     "carry": "a store with 'carry'",
+    "renovations": "renovations",
     "elastic_demand": "demand that may give way",
 }
 """The features that have no compact form, in words."""

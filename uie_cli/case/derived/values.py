@@ -10,6 +10,7 @@ from uie_cli.case.derived.run_times import steps_under
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.units.convert import kilowatts_in
+from uie_cli.case.values.hot_water import HOT_WATER
 from uie_cli.case.values.scale import value_at
 from uie_cli.case.values.shaped import where
 
@@ -56,7 +57,7 @@ def _add_building_loads(case: Case, values: Values, grid: Grid) -> None:
 
 def _clear_demand_at_junctions(values: Values, grid: Grid) -> None:
     """Set the demands in `values` to 0 in the regions that are only junctions of a map's streets."""
-    demand_keys = [key for key in values if key[0] == "demand" and len(key) == 2]
+    demand_keys = [key for key in values if key[0] == "demand" and key[2:] in ((), (HOT_WATER,))]
     for key in demand_keys:
         values[key] = where(grid.without_junctions().is_wanted("region"), values[key], 0)
 

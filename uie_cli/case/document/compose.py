@@ -167,12 +167,14 @@ def _write_out_doing_nothing(document: Document) -> None:
 
 
 def _remove_new_assets(document: Document) -> None:
-    """Take away each asset that does not exist, and the keys that would make the others grow or close."""
+    """Take away the renovations, each asset that does not exist, and the keys that make the others grow or close."""
     for section in ASSET_SECTIONS:
         for name, entry in document.entries(section):
             exists = entry.get("existing") or "file" in entry  # the lines of a feeder's file all exist
             kept = entry.without("min_capacity", "max_build", "replaces", "retire_early", *PACE)
             document.put((section, name), kept if exists else REMOVE, document.mark((section, name)))
+    for name, _ in document.entries("renovations"):
+        document.put(("renovations", name), REMOVE, document.mark(("renovations", name)))
 
 
 def does_nothing(document: Document, changes: Changes) -> bool:

@@ -33,6 +33,7 @@ SECTIONS = {
     "imports": "imports",
     "exports": "exports",
     "group": "groups",
+    "renovation": "renovations",
 }
 """The section of a case whose names are the labels of each dimension."""
 
@@ -178,7 +179,8 @@ class Builder:
         if Trait.PURCHASE_PRICE in entry_of(name).traits:
             first_years = np.cumsum(spans) - spans
             self.add_varying(name, [array[:, first_years] for array in arrays])
-            if any(renewal_times(asset, self.grid) for asset in self.case.assets().values()):
+            is_of_renovations = entry_of(name).dims == "renovation"
+            if is_of_renovations or any(renewal_times(asset, self.grid) for asset in self.case.assets().values()):
                 self.data[declared(f"renewal_{name}")] = self._within_model_years(name, arrays)
             return
         yearly = self._within_model_years(name, arrays)

@@ -4,7 +4,7 @@ import numpy as np
 
 from uie_cli.case.axes.grid import Array, along, constant
 from uie_cli.case.inputs.builder import Builder, among
-from uie_cli.case.schema import AnyAsset
+from uie_cli.case.schema.capacity import Asset
 from uie_cli.case.schema.plants import Technology
 
 LONGEST_DEPRECIATION = 100
@@ -45,15 +45,22 @@ def _add_tax(builder: Builder) -> None:
     has_credits = any(asset.tax_credit for asset in assets)
     if tax_rate or has_credits:
         reliefs = [_tax_relief(builder, asset) for asset in assets]
-        longest = max(map(len, reliefs), default=1)
+        of_renovations = [
+            _tax_relief(builder, Asset.model_construct(lifetime=renovation.lifetime))
+            for renovation in builder.case.renovations.values()
+        ]
+        longest = max(map(len, reliefs + of_renovations), default=1)
         builder.coords["age"] = np.arange(1, longest + 1)
         builder.add("tax_rate", tax_rate)
         builder.add("tax_relief", [np.pad(relief, (0, longest - len(relief))) for relief in reliefs])
+        if of_renovations:
+            padded = [np.pad(relief, (0, longest - len(relief))) for relief in of_renovations]
+            builder.add("renovation_tax_relief", padded)
     if has_credits:
         builder.add("tax_credit", [asset.tax_credit for asset in assets])
 
 
-def _tax_relief(builder: Builder, asset: AnyAsset) -> Array:
+def _tax_relief(builder: Builder, asset: Asset) -> Array:
     """Return the tax that an investment of 1 saves at the end of each of the following years.
 
     An asset's `depreciation` lists the share of each year, or is one number: the years of a straight line.

@@ -70,6 +70,9 @@ def expand_map(document: Document, converter: Converter) -> Places | None:
         for name, entry in document.entries(section):
             if "regions" not in entry:
                 _put(document, (section, name, "regions"), town.buildings_and_sites)
+    for name, entry in document.entries("renovations"):
+        if "regions" not in entry:
+            _put(document, ("renovations", name, "regions"), places.layers["buildings"])
     street_layers = {"streets": town.streets.attributes} if town.streets else {}
     places.street_networks.extend(name for name, net in document.entries("networks") if net.get("links") == "streets")
     _write_links(document, converter, streets, street_layers)

@@ -18,6 +18,7 @@ from uie_cli.case.schema.map import TownMap
 from uie_cli.case.schema.networks import Network
 from uie_cli.case.schema.plants import Technology
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
+from uie_cli.case.schema.renovations import Renovation
 from uie_cli.case.schema.storage import Store
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
@@ -66,6 +67,7 @@ class Case(Section):
         "Carrier to the power wanted. A plain number counts in every region", {}
     )
     buildings: dict[str, Building] = key("Demand that is worked out from floor area and weather", {})
+    renovations: dict[str, Renovation] = key("Measures that lower a demand", {})
     flexible: dict[str, Flexible] = key("Shares of the demand that may move in time", {})
     fleets: dict[str, Fleet] = key("Vehicles that charge while they are plugged in", {})
     imports: dict[str, Import] = key("What can be bought", {})

@@ -44,6 +44,9 @@ class Limits(Section):
     self_consumption: dict[CarrierName, LeastShare] = key(
         "Carrier to the least share of what they make that is neither exported nor dumped", {}
     )
+    renovation_rate: Annotated[Any, Quantity("share", YEARLY, least=0, most=1, absent=math.inf)] = key(
+        "The most that get a renovation in a calendar year, of the regions with a demand that one could lower"
+    )
     hold: Literal["in_expectation", "in_every_scenario"] = key(
         "Under uncertainty: how these, `max_energy` and the groups' limits hold", "in_expectation"
     )

@@ -7,14 +7,14 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.errors import Key, dotted
 from uie_cli.case.load import LoadedCase
 from uie_cli.case.schema.walk import kind_at
-from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Effect, Factor
+from uie_cli.case.uncertain.factors import CHANGES, DESIGN_PRICES, Effect, Factor, input_of
 from uie_cli.case.values.scale import in_range, may_inherit, scaled_with, value_at
 from uie_cli.case.values.shaped import where
 
 
 def is_on_design_price(effect: Effect) -> bool:
     """Tell whether an effect changes only what a design costs, and so nothing in a season."""
-    return effect.target[-1] in DESIGN_PRICES
+    return input_of(effect.target) in DESIGN_PRICES
 
 
 def changed_values(

@@ -63,6 +63,11 @@ class Factor:
         return [amounts[outcome].item() for outcome in range(len(self.labels))]
 
 
+def input_of(key: Key) -> str:
+    """Return the name of the input that a price at this key becomes."""
+    return f"renovation_{key[-1]}" if key[0] == "renovations" else str(key[-1])
+
+
 def read_factors(case: Case, reader: Reader, *, is_lenient: bool) -> list[Factor]:
     """Read the uncertain factors in the order of their names, and add what is wrong to the reader's document.
 
@@ -141,7 +146,7 @@ class _EffectReader:
             if not self.is_lenient:
                 document.error(at, f"'{path}' is not a quantity of this case", str(error))
             return None
-        if "season" not in kind.axes and key[-1] not in DESIGN_PRICES:
+        if "season" not in kind.axes and input_of(key) not in DESIGN_PRICES:
             fix = "A factor may change a cost, or anything that can vary by season. Try 'uie sweep' for the rest."
             document.error(at, f"'{path}' cannot be uncertain", fix)
             return None

@@ -25,7 +25,7 @@ from uie_cli.case.schema.limits import ACCOUNT_LIMITS, ACCOUNTS
 from uie_cli.case.uncertain.blocks import Blocks, block_labels, find_blocks
 from uie_cli.case.uncertain.draws import Draws, count_combinations, every_combination, sample
 from uie_cli.case.uncertain.effects import changed_values, is_on_design_price
-from uie_cli.case.uncertain.factors import DESIGN_PRICES, Factor
+from uie_cli.case.uncertain.factors import DESIGN_PRICES, Factor, input_of
 from uie_cli.case.uncertain.reduce import reduce
 from uie_cli.case.values.shaped import average_of
 from uie_cli.registry import Trait, entry_of, has, names_with
@@ -224,5 +224,5 @@ def _design_prices(loaded: LoadedCase, draws: Draws) -> dict[str, xr.Variable]:
     drawn = {name: amounts[..., 0, :1].transpose(1, 2, 0, 3) for name, amounts in draws.amounts.items()}
     changed = changed_values(loaded, values, drawn, grid, spread=lambda amount: amount, design_prices=True)
     inputs = build_inputs(_as_written(loaded), values | changed, grid).rename(season="scenario")
-    names = [*_with_calendar(sorted({str(key[-1]) for key in changed})), "within"]
+    names = [*_with_calendar(sorted(set(map(input_of, changed)))), "within"]
     return {name: inputs.variables[name] for name in names if has(inputs, name)}

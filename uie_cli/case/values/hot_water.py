@@ -4,14 +4,18 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from uie_cli.case.axes.grid import Array
+import numpy as np
+
+from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.errors import Key
 from uie_cli.case.schema.walk import kind_at
 from uie_cli.case.values.money import mentions
 from uie_cli.case.values.reader import Reader
-from uie_cli.case.values.shaped import Shaped
+from uie_cli.case.values.shaped import Shaped, range_of
 
 HOT_WATER = "hot_water"
+NOISE = 1e-9
+"""Space heat below this share of its region's highest demand counts as none."""
 
 
 def read_hot_water(reader: Reader, values: dict[Key, Array], carriers: Iterable[str]) -> dict[Key, Array]:
@@ -46,3 +50,12 @@ def _read_space_heat(reader: Reader, raw: Any, key: Key) -> Array:
     for log, length in zip(logs, lengths, strict=True):
         del log[length:]
     return space_heat
+
+
+def space_heat_range(values: dict[Key, Array], carrier: str) -> Array:
+    """Return an array with the least and the most that a demand has beside its hot water, as `range_of` does."""
+    demand = values.get(("demand", carrier), constant(0))
+    if ("demand", carrier, HOT_WATER) not in values:
+        return range_of(demand)
+    space_heat = range_of(demand + -1 * values["demand", carrier, HOT_WATER])
+    return np.where(abs(space_heat) > NOISE * range_of(demand).max(axis=(1, 2, 3), keepdims=True), space_heat, 0)

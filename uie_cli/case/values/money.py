@@ -11,7 +11,9 @@ RATES = ("growth", "learning")
 
 
 def is_investment(key: Key) -> bool:
-    """Tell whether a key sets the price of buying an asset."""
+    """Tell whether a key sets the price of buying an asset or a renovation."""
+    if key[0] == "renovations":
+        return key[-1] in ("cost", "grant")
     return len(key) == 3 and key[0] in ("technologies", "storage", "networks") and key[-1] in INVESTMENTS
 
 

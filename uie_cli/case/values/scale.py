@@ -9,6 +9,7 @@ from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.walk import fields, is_section, kind_at
+from uie_cli.case.values.hot_water import HOT_WATER
 from uie_cli.case.values.shaped import Shaped, range_of
 from uie_cli.case.values.wanted import within_regions
 
@@ -32,10 +33,13 @@ def may_inherit(key: Key) -> bool:
 
 
 def scaled_with(case: Case, values: dict[Key, Array], key: Key, factor: Any) -> dict[Key, Array]:
-    """Return what else a factor on a key changes: one on a demand counts for the buildings' part of it too."""
-    if key[0] != "demand" or not case.buildings:
-        return {}
-    return {(*key, "buildings"): values.get((*key, "buildings"), constant(1)) * factor}
+    """Return what else a factor on a key changes: one on a demand counts for its buildings and hot water too."""
+    changed: dict[Key, Array] = {}
+    if key[0] == "demand" and case.buildings:
+        changed[*key, "buildings"] = values.get((*key, "buildings"), constant(1)) * factor
+    if (*key, HOT_WATER) in values:
+        changed[*key, HOT_WATER] = values[*key, HOT_WATER] * factor
+    return changed
 
 
 def scaled(document: Document, case: Case, values: dict[Key, Array], key: Key, factor: float, grid: Grid) -> Array:

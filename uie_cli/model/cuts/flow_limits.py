@@ -71,6 +71,7 @@ def flow_limits(system: System, nodes: Pairs) -> Floats:
     limits = np.full(label_count, np.inf)
     for name in system.decisions:
         limits[system[name].values] = stated_limit(system, name).values
+    # A renovation only lowers the demand, so the limits hold with any.
     demand = _flattened(system, nodes, nodes.take(system.inputs["demand"]))
     flows = {name: _flat_flow(system, flow, nodes) for name, flow in system.flows.items()}
     uses = {name: flow for name, flow in flows.items() if (flow.factor < 0).any()}

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from uie_cli.case.derived.renovations import as_assets
 from uie_cli.case.features import uses
 from uie_cli.model.core.system import System
 from uie_cli.registry import get
@@ -21,15 +22,12 @@ def add_tax(system: System) -> None:
     inputs = system.inputs
     if not uses(inputs).tax:
         return
-    age = xr.DataArray(inputs["age"].values, dims="age")
-    nominal_interest = (1 + inputs["discount_rate"]) * (1 + get(inputs, "inflation"))
-    relief = (inputs["tax_relief"] * nominal_interest**-age).sum("age")
-    credit = get(inputs, "tax_credit")
-    recapture = (inputs["tax_relief"].sum("age") - credit) / (1 - credit)  # Salvage is net of the credit already.
+    of_assets = _relief_and_recapture(inputs)
     for entry in list(system.entries):
         if entry.account not in ("cost", "revenue") or entry.kind == "lost_load":
             continue
         pairs = system.pairs_of(entry.decision)
+        relief, recapture = _relief_and_recapture(as_assets(inputs)) if "renovation" in pairs.labels else of_assets
         if entry.kind in INVESTED:
             tax_share = pairs.take(relief)
         elif entry.kind == "salvage":
@@ -40,3 +38,13 @@ def add_tax(system: System) -> None:
         system.add_to_account(
             "cost", "tax", entry.decision, income * tax_share, entry.item, by_vintage=entry.by_vintage
         )
+
+
+def _relief_and_recapture(inputs: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """Return both shares for each asset."""
+    age = xr.DataArray(inputs["age"].values, dims="age")
+    nominal_interest = (1 + inputs["discount_rate"]) * (1 + get(inputs, "inflation"))
+    relief = (inputs["tax_relief"] * nominal_interest**-age).sum("age")
+    credit = get(inputs, "tax_credit")
+    recapture = (inputs["tax_relief"].sum("age") - credit) / (1 - credit)  # Salvage is net of the credit already.
+    return relief, recapture

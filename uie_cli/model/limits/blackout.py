@@ -11,10 +11,11 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.core.constraints import Constraint, Role, declare
-from uie_cli.model.core.expressions import ABSENT, Product, bare, for_subset, pick, sum_by
+from uie_cli.model.core.expressions import ABSENT, Product, bare, for_subset, pick, sum_by, times
 from uie_cli.model.core.flows import FlowKind
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
+from uie_cli.model.demand import saved
 from uie_cli.model.storage.energy import energy_capacity
 from uie_cli.model.storage.flexible_loads import is_load
 
@@ -52,7 +53,7 @@ def during(inputs: xr.Dataset, values: Any, shift: int = 0) -> xr.Variable:
 def add_blackout(system: System, nodes: Pairs) -> None:
     """Have the design meet the critical load at each node, in each step of each blackout. A surplus is let go.
 
-    islanded supplies - islanded uses >= critical_share * demand
+    islanded supplies - islanded uses >= critical_share * (demand - saved)
     """
     inputs = system.inputs
     if not uses(inputs).blackout:
@@ -60,6 +61,8 @@ def add_blackout(system: System, nodes: Pairs) -> None:
     terms = [system.nothing]
     for decision in islanded_decisions(system):
         terms += _add_islanded_twin(system, decision, nodes)
+    for saving, renovated in times(nodes.take(inputs["critical_share"]), saved(system, nodes)):
+        terms.append((during(inputs, saving), renovated))
     critical_load = during(inputs, nodes.take(inputs["demand"] * inputs["critical_share"]))
     system.require(CRITICAL_LOAD, nodes, terms, ">=", critical_load, dims=BLACKOUT_STEPS)
 

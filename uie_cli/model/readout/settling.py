@@ -5,6 +5,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model.capacity.fixed_charges import settled_switch
+from uie_cli.model.capacity.renovations import payments_for
 from uie_cli.model.core.system import System
 from uie_cli.model.economics.mains import settled_mains
 from uie_cli.model.economics.subsidies import settled_subsidies
@@ -33,6 +34,8 @@ def settle(system: System, values: Arrays) -> Arrays:
         values["peak"] = values["peak"].copy(data=imported.max(["season", "hour"], skipna=False).values)
     if "main_kept" in values:
         values["main_kept"] = settled_mains(system, values)
+    if "renovated" in values:
+        values |= payments_for(system, values["renovated"])
     if "metered" in values:
         values |= settled_bills(system, values)
     if "subsidised" in values:

@@ -58,6 +58,10 @@ def decisions(system: System, values: Arrays) -> Arrays:
         result["main_kept"] = system.pairs_of("main_kept").spread(values["main_kept"])
     elif uses(inputs).mains:
         result["main_kept"] = xr.DataArray(0.0, system.coords("imports", "street", "year"))
+    if "renovated" in values:
+        result["renovated"] = system.pairs_of("renovated").spread(values["renovated"])
+    elif uses(inputs).renovations:
+        result["renovated"] = xr.DataArray(0.0, system.coords("renovation", "region", "year"))
     if system.needs_renewal is not None:
         result["renewed"] = _renewed(system, values, system.needs_renewal)
     if "carried" in values:

@@ -70,9 +70,10 @@ def _annual_by_scenario(system: System, amounts: Amounts) -> xr.DataArray:
 
 
 def _costs_by_item(system: System, amounts: Amounts, kinds: tuple[str, ...]) -> xr.DataArray:
-    """Return the present value of the cost by item, model year and kind. An item is an asset, a trade or a carrier."""
+    """Return the present value of the cost by item, model year and kind. An item is whatever pays or earns."""
     inputs = system.inputs
-    names = [name for dim in ("asset", "imports", "exports", "carrier") for name in inputs[dim].values]
+    dims = [dim for dim in ("asset", "imports", "exports", "carrier", "renovation") if dim in inputs.dims]
+    names = [name for dim in dims for name in inputs[dim].values]
     items = np.array(list(dict.fromkeys(names)), dtype=object)
     costs = xr.DataArray(0.0, [("item", items), inputs.indexes["year"], ("kind", np.array(kinds, dtype=object))])
     weight = year_weight(inputs, "cost").values

@@ -9,9 +9,10 @@ from uie_cli.model.core.expressions import Product, for_subset, sum_by
 from uie_cli.model.core.flows import FlowKind, net_supply
 from uie_cli.model.core.pairs import Flags, Pairs
 from uie_cli.model.core.system import System
+from uie_cli.model.demand import may_be_renovated, saved
 
 CHARGERS = declare("chargers", Role.OPERATION, "A fleet charges or feeds back, within the power of its chargers.")
-SHEDDING = declare("shedding", Role.OPERATION, "Demand that has been moved away from a step cannot go unserved in it.")
+SHEDDING = declare("shedding", Role.OPERATION, "Demand that is saved, or moved away from a step, cannot go unserved.")
 MISSED_DRIVING = declare("missed_driving", Role.OPERATION, "Driving that is missed counts as unserved demand.")
 
 
@@ -62,25 +63,23 @@ def sheddable_demand(inputs: xr.Dataset) -> xr.DataArray:
 
 
 def add_shedding(system: System, nodes: Pairs) -> None:
-    """Tie what goes unserved to the flexible loads and fleets, at those of `nodes` that have any.
+    """Tie what goes unserved to the flexible loads, fleets and renovations, at those of `nodes` that have any.
 
-    unserved - missed_driving + moved away <= demand
+    unserved - missed_driving + moved away <= demand - saved
     unserved - missed_driving >= 0
 
     What is moved away from a step is the discharge of the flexible demand.
     """
     inputs = system.inputs
-    if not uses(inputs).loads:
-        return
-    discharge = system.flows["discharge"]
-    moved_away = discharge.scaled(discharge.pairs.take(inputs["store_kind"] == "flexible"))
-    load_nodes = discharge.node_in(nodes)[is_load(inputs, discharge.pairs)]
-    has_load = nodes.array(nodes.is_among(load_nodes))
     shed_demand = net_supply(system.flows_of(FlowKind.UNSERVED, FlowKind.MISSED_DRIVING), nodes)
-    terms = [
-        *shed_demand,
-        *net_supply([moved_away], nodes),
-    ]
-    system.require(SHEDDING, nodes, terms, "<=", nodes.take(inputs["demand"]), where=has_load)
+    terms = [*shed_demand, *saved(system, nodes)]
+    has_load = np.zeros(len(nodes), dtype=bool)
+    if uses(inputs).loads:
+        discharge = system.flows["discharge"]
+        moved_away = discharge.scaled(discharge.pairs.take(inputs["store_kind"] == "flexible"))
+        terms += net_supply([moved_away], nodes)
+        has_load = nodes.is_among(discharge.node_in(nodes)[is_load(inputs, discharge.pairs)])
+    has_row = nodes.array(has_load | may_be_renovated(system, nodes))
+    system.require(SHEDDING, nodes, terms, "<=", nodes.take(inputs["demand"]), where=has_row)
     if "missed_driving" in system.decisions:
-        system.require(MISSED_DRIVING, nodes, shed_demand, ">=", where=has_load)
+        system.require(MISSED_DRIVING, nodes, shed_demand, ">=", where=nodes.array(has_load))

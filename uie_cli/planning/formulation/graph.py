@@ -15,6 +15,7 @@ from uie_cli.model.core.expressions import ABSENT, bare
 from uie_cli.model.core.flows import Flow, FlowKind
 from uie_cli.model.core.system import TIME, System
 from uie_cli.model.cuts.fixed_charges import switches_of
+from uie_cli.model.demand import least_demand
 from uie_cli.solver.problem import Flags, Floats, Ints
 from uie_cli.solver.problem.graph import FEWEST_LINKS, Graph
 
@@ -88,7 +89,8 @@ class _GraphBuilder:
         """The number of the node of each carrier, region and year."""
         node_count = self.node[carriers].size
         self.node[carriers] = 1 + np.arange(node_count).reshape(self.node[carriers].shape)
-        demand = bare(system.inputs["demand"]).set_dims(sizes).values[carriers].reshape(node_count, -1)
+        # The cuts ask that this much arrives, so it must be what every design still has.
+        demand = bare(least_demand(system.inputs)).set_dims(sizes).values[carriers].reshape(node_count, -1)
         self.demand = np.r_[np.zeros_like(demand[:1]), demand]
         self.ends: list[Ints] = []
         self.carried: list[sp.csr_array] = []

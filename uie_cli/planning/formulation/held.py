@@ -15,7 +15,7 @@ from uie_cli.results.reading.design import works
 from uie_cli.results.reading.view import TOLERANCE, View
 from uie_cli.solver.problem import Floats, Ints, Problem
 
-DECISIONS = ("built", "built_energy", "gate", "retired")
+DECISIONS = ("built", "built_energy", "gate", "retired", "renovated")
 """The variables that make up a design."""
 BUILDING_CHECKS = checks_with(Role.BUILDING)
 """The checks of the audit that need no operation."""
@@ -25,6 +25,7 @@ CLOSED = 1e-7
 """An asset has closed if less than this share of it is left."""
 ASSET_DIMS = ("asset", "place", "year")
 STORE_DIMS = ("store", "region", "year")
+RENOVATION_DIMS = ("renovation", "region", "year")
 
 
 def design_of(result: xr.Dataset) -> xr.Dataset:
@@ -33,19 +34,29 @@ def design_of(result: xr.Dataset) -> xr.Dataset:
 
 
 def lacking(design: xr.Dataset, inputs: xr.Dataset) -> dict[str, str]:
-    """Return the assets, places and years in which a design builds or closes something, but which the case lacks.
+    """Return what a design builds, closes or renovates, and where and when, as far as the case lacks it.
 
-    The keys are those of "asset", "place" and "year" of which any are lacking, and each value lists them in words.
+    The keys are those of "asset", "renovation", "place" and "year" of which any are lacking. Each value lists them.
     """
-    missing: dict[str, set[str]] = {kind: set() for kind in ASSET_DIMS}
-    for name in {"built", "built_energy", "retired"} & set(design):
+    missing: dict[str, set[str]] = {kind: set() for kind in ("renovation", *ASSET_DIMS)}
+    for name in {"built", "built_energy", "retired", "renovated"} & set(design):
         amounts = design[name]
         is_nonzero = amounts > NOISE * amounts.values.max(initial=0)
-        for dim, kind in zip(amounts.dims, ASSET_DIMS, strict=True):
+        kinds = ("renovation", *ASSET_DIMS[1:]) if name == "renovated" else ASSET_DIMS
+        for dim, kind in zip(amounts.dims, kinds, strict=True):
             is_used = is_nonzero.any(set(amounts.dims) - {dim}).values
-            is_in_case = design.indexes[dim].isin(inputs.indexes[dim])
+            is_in_case = design.indexes[dim].isin(inputs.indexes.get(dim, []))
             missing[kind].update(map(str, design[dim].values[is_used & ~is_in_case]))
     return {kind: listed(sorted(labels)) for kind, labels in missing.items() if labels}
+
+
+def over_labels_of(inputs: xr.Dataset, design: xr.Dataset) -> xr.Dataset:
+    """Return a design's decisions over the labels of a case. One that says nothing of renovations has none."""
+    if not uses(inputs).renovations:
+        design = design.drop_dims("renovation", errors="ignore")
+    elif not has(design, "renovated"):
+        design = design.assign(renovated=xr.DataArray(0.0, [inputs.indexes[dim] for dim in RENOVATION_DIMS]))
+    return design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
 
 
 def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
@@ -53,8 +64,7 @@ def fitted(design: xr.Dataset, inputs: xr.Dataset) -> xr.Dataset:
 
     Whatever it builds in an asset, place or year that the case lacks is left out.
     """
-    design = design_of(design).drop_attrs()
-    design = design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
+    design = over_labels_of(inputs, design_of(design).drop_attrs())
     if not uses(inputs).retirement:
         design = design.drop_vars("retired", errors="ignore")
     elif not has(design, "retired"):
@@ -137,6 +147,8 @@ class Holder:
         """Return the value of each design column, or NaN for one that the design leaves free."""
         system = self.matrix.model.system
         x = np.full(self.matrix.problem.size, np.nan)
+        if "renovated" in system.decisions:  # unless the design has some
+            x[self.matrix.columns(system["renovated"])] = 0
         decisions = {name: name for name in DECISIONS} | {"stored_at_end": "carried", "main_kept": "main_kept"}
         for name, decision in decisions.items():
             if not has(design, name) or decision not in system.decisions:

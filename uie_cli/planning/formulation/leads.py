@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.features import uses
-from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lacking
+from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lacking, over_labels_of
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
 from uie_cli.registry import get, has
@@ -16,6 +16,7 @@ from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.strategies.first_designs import Leads
 from uie_cli.solver.strategies.plain_designs import PlainDesign
 
+PURCHASES = ("built", "built_energy", "renovated")
 CARRIED_OVER = tuple(name for name in DECISIONS if name != "gate")
 """The decisions of the reference system that are tried in the case. The case chooses its own gates."""
 REFERENCE_DECISIONS = tuple(f"reference_{name}" for name in (*CARRIED_OVER, "running_units"))
@@ -27,7 +28,7 @@ def reference_decisions(reference: xr.Dataset, inputs: xr.Dataset) -> dict[str, 
     design = design_of(reference).drop_vars("gate").drop_attrs()
     if lacking(design, inputs):
         return {}
-    design = design.reindex({dim: inputs[dim] for dim in design.dims}, fill_value=0)
+    design = over_labels_of(inputs, design)
     decisions = {f"reference_{name}": array for name, array in design.items()}
     running = reference["running_units"].drop_attrs()
     if running.notnull().any():
@@ -51,13 +52,13 @@ def leads_for(holder: Holder, goal: Goal) -> Leads:
     """
     matrix = holder.matrix
     inputs = matrix.model.system.inputs
-    if goal.design is not None or not _may_be_positive(matrix, _columns(matrix, "built", "built_energy")):
+    if goal.design is not None or not _may_be_positive(matrix, _columns(matrix, *PURCHASES)):
         return Leads()
     designs = []
     is_reference_nothing = False
     if uses(inputs).reference_design:
         designs.append(_reference_system(holder))
-        is_reference_nothing = not (inputs["reference_built"].any() or inputs["reference_built_energy"].any())
+        is_reference_nothing = not any(np.any(inputs.get(f"reference_{name}", 0)) for name in PURCHASES)
     if not is_reference_nothing:
         designs.append(_building_nothing(matrix, is_baseline=not uses(inputs).reference))
     if goal.first_design is not None:
@@ -84,7 +85,7 @@ def _may_be_positive(matrix: Matrix, columns: Ints) -> bool:
 
 def _building_nothing(matrix: Matrix, *, is_baseline: bool) -> PlainDesign:
     """Return the design that builds nothing. It must serve all demand, or else any plant would seem a great saving."""
-    columns = _columns(matrix, "built", "built_energy", "unserved", "missed_driving")
+    columns = _columns(matrix, *PURCHASES, "unserved", "missed_driving")
     return PlainDesign(Plain.NOTHING.value, columns, np.zeros(len(columns)), is_baseline=is_baseline)
 
 
@@ -108,6 +109,8 @@ def _reference_system(holder: Holder) -> PlainDesign:
 def _without_links(matrix: Matrix) -> PlainDesign | None:
     """Return the design that builds no link and leaves the plants open, or None if the case has no link to build."""
     system = matrix.model.system
+    if "built" not in system.decisions:
+        return None
     is_link = system.decisions["built"].pairs.at["place"] >= system.inputs.sizes["region"]  # regions come first
     columns = matrix.columns(system["built"])[is_link].ravel()
     if not _may_be_positive(matrix, columns):

@@ -8,6 +8,7 @@ from uie_cli.case.errors import listed
 from uie_cli.case.load import LoadedCase
 from uie_cli.results.formatting import number
 from uie_cli.results.metrics.totals import annual_energy
+from uie_cli.results.reading.demand import remaining_demand_of
 
 OUTAGES = ("outage_rate", "outage_duration", "import_outage_rate", "import_outage_duration", "export_connection")
 """The inputs that make something fail."""
@@ -57,7 +58,7 @@ def _retiring(reference: LoadedCase, *, is_priced: bool) -> list[str]:
 def unserved_in_words(result: xr.Dataset) -> str:
     """Say how much demand goes unserved in the first model year in which any does, or return "" if all is served."""
     unserved = annual_energy(result, result["unserved"]).sum("region")
-    regional_demand = result["demand"] * xr.ones_like(result["region"], float)
+    regional_demand = remaining_demand_of(result) * xr.ones_like(result["region"], float)
     demand = annual_energy(result, regional_demand).sum("region")
     is_short = unserved > NOISE * demand
     if not is_short.any():

@@ -6,7 +6,7 @@ import xarray as xr
 from uie_cli.case.seasons.typical_days import Days, kinds_of_days
 from uie_cli.registry import has
 
-DESIGN = ("capacity", "built", "energy_capacity", "built_energy", "retired", "peak")
+DESIGN = ("capacity", "built", "energy_capacity", "built_energy", "retired", "renovated", "peak")
 STORE_DIMS = ("store", "region", "year")
 SERIES_DIMS = (*STORE_DIMS, "season", "hour")
 

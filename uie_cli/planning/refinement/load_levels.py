@@ -251,7 +251,7 @@ class LoadLevels(Refinement):
         objective = last.result["baseline_objective"].item()
         if last.result["baseline"].item() == Plain.NOTHING:
             is_near = self.best.value > objective - 2 * AGREEMENT * abs(objective)
-            if is_near and last.design["built"].any():
+            if is_near and (last.design["built"].any() or np.any(last.design.get("renovated", 0))):
                 return 0 * last.design[["built", "built_energy"]]
             return None
         is_better = uses(self.request.inputs).reference_design and objective < self.best.value

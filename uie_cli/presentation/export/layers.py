@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
 from uie_cli.results.metrics.plan_map import Feature, link_features, place_features, points_of
+from uie_cli.results.metrics.renovations import renovation_names
 from uie_cli.results.metrics.town.densities import Densities
 from uie_cli.results.metrics.town.grades import GRADES, Grades
 from uie_cli.results.metrics.town.indicators import has_gas_main
 from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.results.metrics.town.supplies import NONE, held_since
+from uie_cli.results.reading.demand import saved_energy
 
 Columns = dict[str, Any]
 """For each attribute, its values in all features."""
@@ -88,10 +90,21 @@ def _supply_columns(plan: TownPlan, name: str, supply: NDArray) -> Columns:
 def _building_columns(plan: TownPlan) -> Columns:
     """Return each region's supply of heat, and where it stands."""
     columns = _supply_columns(plan, "heat_supply", plan.supplies.main) if plan.exists else {}
+    if plan.view.has("renovated"):
+        columns |= _renovation_columns(plan)
     for name, pointer in (("street", "region_street"), ("block", "region_block"), ("zone", "region_area")):
         if plan.view.has(pointer):
             columns[name] = [label or None for label in plan.view(pointer, "region").tolist()]
     return columns
+
+
+def _renovation_columns(plan: TownPlan) -> Columns:
+    """Return each region's renovation in the last year, since when it has stood, what it saves, and that by year."""
+    names = renovation_names(plan.view)
+    since = np.array(plan.years, dtype=object)[(names == names[:, -1:]).argmax(axis=1)]
+    since[~names[:, -1].astype(bool) | (not plan.is_dated)] = None
+    saved = saved_energy(plan.view)[..., -1].sum(axis=0)
+    return {"renovation": names[:, -1], "renovated_in": since, "saved": saved} | _by_year(plan, "renovation", names)
 
 
 def _own_attributes(result: xr.Dataset, taken: list[str]) -> Columns:

@@ -21,6 +21,7 @@ def case_outline(loaded: LoadedCase) -> Iterator[Finding]:
         (inputs.sizes["network"], "network", "networks"),
         (flexible, "flexible demand", "flexible demands"),
         (fleets, "fleet", "fleets"),
+        (len(loaded.case.renovations), "renovation", "renovations"),
     ]
     parts = [f"{count} {singular if count == 1 else plural}" for count, singular, plural in counts if count]
     yield Finding(Topic.CASE, Level.INFO, ", ".join(parts))

@@ -6,10 +6,12 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import listed
+from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
-from uie_cli.presentation.phrases import horizon
+from uie_cli.presentation.phrases import counted, horizon, in_last_year
 from uie_cli.registry import has
 from uie_cli.results.formatting import rounded
+from uie_cli.results.metrics.renovations import renovation_figures
 from uie_cli.results.metrics.totals import asset_names
 
 MOST_NAMED = 10
@@ -17,12 +19,13 @@ DIGITS = 3
 
 
 def what_to_build(result: xr.Dataset) -> Finding:
-    """Say in one sentence what the design builds."""
+    """Say in one sentence what the design builds, and in another what it renovates."""
     parts = [*_new_plants(result), *_new_links(result)]
     is_dispatch = has(result, "horizon")
+    renovations = _renovations(result)
     if not parts:
         text = "The existing plant, run in rolling windows." if is_dispatch else "Build nothing new."
-        return Finding(Topic.PLAN, Level.INFO, text)
+        return Finding(Topic.PLAN, Level.INFO, text + renovations)
     if is_dispatch:
         opening = "Run in rolling windows, having built"
     elif result.sizes["year"] > 1:
@@ -35,7 +38,15 @@ def what_to_build(result: xr.Dataset) -> Finding:
         enumeration = f"{', '.join(parts[:-1])} and {parts[-1]}"
     else:
         enumeration = parts[0]
-    return Finding(Topic.PLAN, Level.INFO, f"{opening} {enumeration}.")
+    return Finding(Topic.PLAN, Level.INFO, f"{opening} {enumeration}.{renovations}")
+
+
+def _renovations(result: xr.Dataset) -> str:
+    """Write a further sentence on the renovations that stand in the last model year, if any do."""
+    counts = {name: list(one["regions"].values())[-1] for name, one in renovation_figures(result).items()}
+    place = "building" if uses(result).map else "region"
+    parts = [f"{name} in {counted(count, place)}" for name, count in counts.items() if count]
+    return f" Renovations{in_last_year(result)}: {listed(parts, MOST_NAMED)}." if parts else ""
 
 
 def _new_plants(result: xr.Dataset) -> Iterator[str]:

@@ -15,6 +15,9 @@ from uie_cli.results.metrics.town.plan import TownPlan
 TITLES = {
     "buildings": "Buildings",
     "heat": "Demand for heat",
+    "heat_saved": "Heat saved by renovation",
+    "buildings_renovated": "Buildings renovated",
+    "new_renovations": "New renovations",
     "buildings_by_supply": "Buildings mainly on {}",
     "buildings_connected": "Buildings on a heat network",
     "share_of_buildings_connected": "Their share of all buildings",

@@ -12,6 +12,7 @@ from uie_cli.registry.inputs import (
     outages,
     plants,
     reference,
+    renovations,
     scenarios,
     storage,
     tariffs,
@@ -24,6 +25,7 @@ from uie_cli.registry.inputs.companions import companions_of
 INPUTS_BY_CONCEPT = {
     "time": time.ENTRIES,
     "carriers": carriers.ENTRIES,
+    "renovations": renovations.ENTRIES,
     "trade": trade.ENTRIES,
     "tariffs": tariffs.ENTRIES,
     "capacity": capacity.ENTRIES,

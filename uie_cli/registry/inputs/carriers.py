@@ -5,7 +5,7 @@ from math import inf
 from uie_cli.registry.entry import WHERE, Entry, Trait
 
 ENTRIES = {
-    "demand": Entry("carrier", "power", "The demand", varies=WHERE, default=0.0),
+    "demand": Entry("carrier", "power", "The demand, before any renovation", varies=WHERE, default=0.0),
     "carrier_co2": Entry(
         "carrier",
         "co2 per energy",

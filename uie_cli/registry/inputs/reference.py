@@ -30,6 +30,7 @@ ENTRIES = {
     ),
     "reference_built_energy": Entry("store region year", "energy", "Its `built_energy`", traits=Trait.WORKING),
     "reference_retired": Entry("asset place year", "power", "Its `retired`", traits=Trait.WORKING),
+    "reference_renovated": Entry("renovation region year", "", "Its `renovated`", traits=Trait.WORKING),
     "reference_running_units": Entry(
         "process region year reference_step", "", "Its `running_units`", traits=Trait.WORKING
     ),

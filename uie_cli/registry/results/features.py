@@ -15,6 +15,7 @@ FEATURES = {
     "renewed": Entry(
         "asset place year", "power", "Of `built`, what is bought again when its life ends inside a model year"
     ),
+    "renovated": Entry("renovation region year", "", "1 while a region has a renovation", traits=Trait.DESIGN),
     "main_kept": Entry("imports street year", "", "With `main_upkeep`: 1 while a street's main is paid for"),
     "stored_at_start": Entry("store region year scenario", "energy", "In a store with `carry`, as a model year begins"),
     "stored_at_end": Entry("store region year scenario", "energy", "The same as its last calendar year ends"),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from uie_cli.results.audit.declaration import Independence, Role, check
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.flows import NODES, SELLS, STORES, brought_in, by_carrier, by_held_carrier, link_flows
 from uie_cli.results.reading.view import Misses, View
 
@@ -10,7 +11,7 @@ from uie_cli.results.reading.view import Misses, View
 @check("balance", order=230, independence=Independence.FULL, role=Role.OPERATION)
 def balance(view: View) -> Misses:
     """Check that supply meets use, and that demand is shed and surplus dumped only where the case allows."""
-    demand = view("demand", NODES)
+    demand = remaining_demand(view)
     unserved = view("unserved", NODES)
     dumped = view("dumped", NODES)
     converted = view("flow", f"technology {NODES}")

@@ -8,7 +8,9 @@ from uie_cli.registry.accounts import COST_KINDS
 from uie_cli.results.audit.declaration import Independence, check
 from uie_cli.results.audit.payment import Calendar, Payment
 from uie_cli.results.audit.purchases import Purchases
+from uie_cli.results.audit.renovations import paid_for
 from uie_cli.results.audit.running_costs import running_costs
+from uie_cli.results.reading.renovations import as_purchases
 from uie_cli.results.reading.view import Misses, View
 
 _worked_out: WeakKeyDictionary[View, list[Payment]] = WeakKeyDictionary()
@@ -19,6 +21,8 @@ def payments(view: View) -> list[Payment]:
     if view not in _worked_out:
         calendar = Calendar(view)
         _worked_out[view] = [*Purchases(view, calendar).payments(), *running_costs(view, calendar)]
+        if view.has("renovated"):
+            _worked_out[view] += Purchases(as_purchases(view, paid_for(view)), calendar).payments()
     return _worked_out[view]
 
 

@@ -7,7 +7,8 @@ from uie_cli.registry.accounts import ACCOUNTS
 from uie_cli.results.audit.costs import payments
 from uie_cli.results.audit.declaration import Independence, check
 from uie_cli.results.audit.payment import Calendar
-from uie_cli.results.reading.flows import NODES, PLANTS, PROCESSES, STORES, owners
+from uie_cli.results.reading.demand import served_demand
+from uie_cli.results.reading.flows import PLANTS, PROCESSES, STORES, owners
 from uie_cli.results.reading.view import Misses, View
 
 # Kinds of payment
@@ -121,7 +122,7 @@ def _first_premium_beyond_its_mean(view: View) -> float:
 
 def _served(view: View) -> NDArray:
     """Return the energy that is served in a calendar year of each model year, with what fleets drive."""
-    power = (view("demand", NODES) - view("unserved", NODES)).sum(axis=(0, 1))
+    power = served_demand(view).sum(axis=(0, 1))
     if view.has("driving"):
         power = power + view("driving", STORES).sum(axis=(0, 1))
     by_year, _ = view.yearly(power.sum(axis=-1) * view("step_hours"))

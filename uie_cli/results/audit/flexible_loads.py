@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from uie_cli.results.audit.declaration import Independence, Role, check
 from uie_cli.results.audit.store_levels import STORE_SEASONS, calm_seasons, is_calm, per_calm_season, typical_change
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.flows import (
     NODES,
     STORES,
@@ -38,7 +39,7 @@ def movable_loads(view: View) -> Misses:
     within_driving = missed.clip(0, view("driving", STORES))
     yield from view.equal("missed driving is part of the driving", STORES, missed, within_driving)
     shed = view("unserved", NODES) - by_carrier(view, missed, "store_carrier", "store")
-    not_moved = view("demand", NODES) - by_carrier(view, discharge * is_flexible, "store_carrier", "store")
+    not_moved = remaining_demand(view) - by_carrier(view, discharge * is_flexible, "store_carrier", "store")
     yield from view.at_most("missed driving counts as unserved", NODES, 0, shed)
     yield from view.at_most("demand both moved and shed", NODES, shed, np.where(shed > 0, not_moved, 0))
     for name, is_of_kind in (("moved_demand", is_flexible), ("fleet_charging", is_fleet)):

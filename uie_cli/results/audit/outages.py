@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.results.audit.declaration import Independence, Role, check
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     NODES,
@@ -107,7 +108,7 @@ def _connections(view: View) -> list[Component]:
 
 def _annual_demand(view: View) -> NDArray:
     """Return each carrier's demand in a year: expected, or its most in any scenario if limits hold in each."""
-    in_season = view("demand", NODES).sum(axis=(1, 4)) * view("step_hours")
+    in_season = remaining_demand(view).sum(axis=(1, 4)) * view("step_hours")
     if view.get("every_scenario"):
         return np.einsum("cys,kys->kcy", in_season, view("scenario_repeats", "scenario year season")).max(axis=0)
     return np.einsum("cys,ys->cy", in_season, view("repeats", "year season"))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from uie_cli.results.audit.mains import paid_lengths
 from uie_cli.results.audit.payment import Calendar, Payment, design_price, paying, probabilities
 from uie_cli.results.audit.tariffs import tariff_payments
+from uie_cli.results.reading.demand import served_demand
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     BUYS,
@@ -174,7 +175,7 @@ def _priced_flows(view: View) -> Iterator[Priced]:
         unfed = at_end(view, view("unfed_loss", LINKS), "link_from")
         yield Priced("lost_load", "unfed_price", f"network {WHERE}", unfed)
     if view.has("sale_price"):
-        yield Priced("sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES))
+        yield Priced("sales", "sale_price", NODES, -served_demand(view))
     if view.has("import_carbon_price"):
         yield Priced("carbon", "import_carbon_price", BUYS, view("import_co2", BUYS) * imported)
     if view.has("technology_carbon_price"):

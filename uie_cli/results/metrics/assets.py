@@ -24,7 +24,7 @@ def asset_figures(result: xr.Dataset) -> pd.DataFrame:
     table = pd.DataFrame({"size": result["capacity"].values[..., -1].sum(axis=1)}, result.indexes["asset"])
     table["units"] = table["size"] / result["unit_size"].where(result["unit_size"] > 0).values
     table["storage"] = result["energy_capacity"].isel(year=-1).sum("region").to_series()
-    table["investment"] = investments(result).sum(axis=1)
+    table["investment"] = investments(result)[: result.sizes["asset"]].sum(axis=1)
     table["mean_size"] = mean_capacities(result)
     table["output"] = _mean_annual_output(result)
     # The sizes of a catalogue become one row.

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from uie_cli.results.finance.cash_flow import present_value
 from uie_cli.results.metrics.energy_graph import NODE_TYPE, Edges, propagated, ratio
+from uie_cli.results.reading.demand import served_demand
 from uie_cli.results.reading.flows import (
     BUYS,
     NODES,
@@ -91,7 +92,7 @@ class HeatPaths:
         self.hours = (view("repeats", "year season") * view("step_hours"))[..., None]
         self.discounted_hours = worth[:, None, None] * self.hours
         self.exchange = network_exchange(view)
-        self.served = (view("demand", NODES) - view("unserved", NODES)).clip(min=0)
+        self.served = served_demand(view).clip(min=0)
         self.sold = by_carrier(view, view("exported", SELLS), "export_carrier", "exports")
 
         self.count = 0

@@ -14,6 +14,7 @@ from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links
 from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
 from uie_cli.results.metrics.totals import annual_energy, asset_names
 from uie_cli.results.metrics.town.plan import UNDATED
+from uie_cli.results.reading.demand import remaining_demand_of
 
 POINT = re.compile(r"([^\s(),]+) ([^\s(),]+)")
 
@@ -92,7 +93,8 @@ def place_features(result: xr.Dataset) -> list[Feature]:
     carriers = _mapped_carriers(result)
     # The demand may lack the dimensions along which it is constant. The unserved demand has them all.
     zeros = 0 * last_year["unserved"].isel(carrier=0, drop=True)
-    demand = last_year["demand"].sel(carrier=carriers).sum("carrier") + zeros
+    demand = remaining_demand_of(result).isel(year=-1, missing_dims="ignore")
+    demand = demand.sel(carrier=carriers).sum("carrier") + zeros
     energy = annual_energy(last_year, demand).values
     peak = demand.max(["season", "hour"]).values
     made = annual_energy(last_year, last_year["flow"].sel(carrier=carriers).clip(min=0).sum("carrier")).values

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from uie_cli.case.features import uses
 from uie_cli.registry import get_or, has
 from uie_cli.results.metrics.flexible_loads import load_names
+from uie_cli.results.reading.demand import remaining_demand_of
 
 
 def finite(value: Any) -> float | None:
@@ -69,7 +70,7 @@ def mean_annual_energy(result: xr.Dataset, power: xr.DataArray) -> NDArray:
 
 def served_energy(result: xr.Dataset) -> NDArray:
     """Return the energy that is served in a calendar year of each model year: the demand, and what fleets drive."""
-    served = annual_energy(result, result["demand"] - result["unserved"]).sum(["carrier", "region"])
+    served = annual_energy(result, remaining_demand_of(result) - result["unserved"]).sum(["carrier", "region"])
     if uses(result).loads:
         driving = result["driving"].broadcast_like(result["region"])
         served = served + annual_energy(result, driving).sum(["store", "region"])

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.reading.demand import served_demand
 from uie_cli.results.reading.flows import LINKS, NODES, STORES, at_end, by_carrier, iron_losses, link_flows, made
 from uie_cli.results.reading.view import WHERE, View
 
@@ -87,7 +88,7 @@ def reactive_draws(view: View) -> NDArray:
         return drawn(view) * grid_ratio
     carrier = view.pointer("network_carrier", "network", "carrier")
     moved = by_carrier(view, view.get("moved_demand", STORES), "store_carrier", "store")
-    served = (view("demand", NODES) - view("unserved", NODES) + moved)[carrier]
+    served = (served_demand(view) + moved)[carrier]
     demand_ratio = view("demand_reactive_ratio", NODES)[carrier]
     of_demand = served * np.where(np.isnan(demand_ratio), grid_ratio, demand_ratio)
 

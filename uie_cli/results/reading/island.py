@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.flows import BUYS, NODES, PLANTS, PROCESSES, STORES, link_efficiency, owners, per_rated
 from uie_cli.results.reading.view import View
 
@@ -166,7 +167,7 @@ class _Rules:
 
     def balances(self) -> list[BoundedSum]:
         """Return the balance of each carrier and region that has a flow or a critical load."""
-        critical = self.view("demand", NODES) * self.view("critical_share", NODES)
+        critical = remaining_demand(self.view) * self.view("critical_share", NODES)
         with_load = {(carrier, region) for carrier, region in np.argwhere(critical.any(axis=(2, 3, 4))).tolist()}
         return [BoundedSum(self.terms_at[node], critical[node]) for node in sorted(with_load | self.terms_at.keys())]
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import comb
 
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import NODES
 from uie_cli.results.reading.view import View
@@ -54,7 +55,7 @@ def _chance_of_units_out(view: View, units_out: NDArray) -> NDArray:
 def unserved_if_left_out(view: View) -> NDArray:
     """Return the most that the states which are left out can add to the unserved energy, by carrier and year."""
     _, left_out = outage_probabilities(view)
-    return view.limited(view("demand", NODES).sum(axis=1)) * left_out
+    return view.limited(remaining_demand(view).sum(axis=1)) * left_out
 
 
 def not_supplied(view: View) -> NDArray:

@@ -91,6 +91,10 @@ def sweep(view: View) -> Misses:
             expected = first["built"].reindex_like(result["built"], fill_value=0)
             for miss in same(run, "built", expected, run.power):
                 yield f"the design is not that of the first run, {miss}"
+            if run.has("renovated") and View(first).has("renovated"):
+                expected = first["renovated"].reindex_like(result["renovated"], fill_value=0)
+                for miss in same(run, "renovated", expected, 1):
+                    yield f"the design is not that of the first run, {miss}"
 
 
 @check("alternatives", order=150, independence=Independence.NONE, subject=Subject.ALTERNATIVES)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from uie_cli.results.finance.bills import tariff_payments
 from uie_cli.results.finance.ledger.prices import expected_price, pays_fixed_charge
 from uie_cli.results.finance.ledger.table import Horizon, Ledger
+from uie_cli.results.reading.demand import served_demand
 from uie_cli.results.reading.design import SLOTS
 from uie_cli.results.reading.flows import (
     BUYS,
@@ -98,7 +99,7 @@ def _for_other_flows(view: View) -> Iterator[Seasonal]:
         yield from _at_price(view, "lost_load", "unfed_price", f"network {WHERE}", unfed)
     yield from _at_price(view, "variable_om", "store_variable_om", STORES, view("discharge", STORES))
     if _is_priced(view, "sale_price"):
-        yield from _at_price(view, "sales", "sale_price", NODES, view("unserved", NODES) - view("demand", NODES))
+        yield from _at_price(view, "sales", "sale_price", NODES, -served_demand(view))
     if _is_priced(view, "import_carbon_price"):
         emitted = view("import_co2", BUYS) * view("imported", BUYS)
         yield from _at_price(view, "carbon", "import_carbon_price", BUYS, emitted)

@@ -15,12 +15,16 @@ from uie_cli.results.reading.view import View
 
 
 def investments(result: xr.Dataset) -> NDArray:
-    """Return what is paid for new capacity over (asset, year), less grants and subsidies, and not discounted."""
+    """Return what is paid for new capacity and renovations, less grants and subsidies, and not discounted.
+
+    It is over (the assets and then any renovations, year).
+    """
     view = View(result)
     bought = ledger_of(result).only(INVESTMENT)
     by_item = np.zeros((result.sizes["item"], result.sizes["year"]))
     np.add.at(by_item, (bought.item, np.searchsorted(view("year", "year"), bought.model_year)), bought.amount)
-    return by_item[view.pointer("asset", "asset", "item")]
+    dims = ["asset", "renovation"] if view.has("renovated") else ["asset"]
+    return np.concatenate([by_item[view.pointer(dim, dim, "item")] for dim in dims])
 
 
 def renewal_investment(result: xr.Dataset) -> float:

@@ -22,24 +22,27 @@ def taxes(view: View, horizon: Horizon, ledger: Ledger) -> Iterator[Ledger]:
     sales = ledger.only({"sales"})
     yield sales.rebooked("tax_on_sales", -tax_rate * sales.amount)
 
-    asset_of = np.zeros(view.result.sizes["item"], dtype=int)
-    asset_of[view.pointer("asset", "asset", "item")] = np.arange(view.result.sizes["asset"])
     ages = view("age", "age").astype(int)
-    relief = view("tax_relief", "asset age")
+    assets = view.pointer("asset", "asset", "item")
+    relief = np.zeros(view.shape("item age"))
+    relief[assets] = view("tax_relief", "asset age")
+    if view.has("renovated"):
+        relief[view.pointer("renovation", "renovation", "item")] = view("renovation_tax_relief", "renovation age")
     real_relief = relief * (1 + float(view.get("inflation", "", 0))) ** -ages.astype(float)
     if view.result.attrs["capital"] != "upfront":
         annuities = ledger.only({"annuity"})
         present_relief = real_relief @ (1 + horizon.rate) ** -ages.astype(float)
-        yield annuities.rebooked("tax", -present_relief[asset_of[annuities.item]] * annuities.amount)
+        yield annuities.rebooked("tax", -present_relief[annuities.item] * annuities.amount)
         return
 
     bought = ledger.only({*INVESTMENT, "renewal"})
-    yield _relief(horizon, bought, ages, real_relief[asset_of[bought.item]])
+    yield _relief(horizon, bought, ages, real_relief[bought.item])
     # The share of a purchase that comes back gives back that share of what its depreciation saved.
     salvage = ledger.only({"salvage"})
-    credit = view.get("tax_credit", "asset", 0)
+    credit = np.zeros(len(relief))
+    credit[assets] = view.get("tax_credit", "asset", 0)
     recapture = (relief.sum(axis=1) - credit) / (1 - credit)
-    yield salvage.rebooked("tax", -recapture[asset_of[salvage.item]] * salvage.amount)
+    yield salvage.rebooked("tax", -recapture[salvage.item] * salvage.amount)
 
 
 def _relief(horizon: Horizon, bought: Ledger, ages: NDArray, shares: NDArray) -> Ledger:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from uie_cli.case.derived.renovations import begun
 from uie_cli.results.finance.heat_costs import NO_HEAT
 from uie_cli.results.metrics.diameters import of_links
 from uie_cli.results.metrics.energy_graph import ratio
 from uie_cli.results.metrics.town import carriers
 from uie_cli.results.metrics.town.supplies import Supplies, heat_sources, yearly
+from uie_cli.results.reading.demand import RENOVATIONS, saved_energy
 from uie_cli.results.reading.flows import BUYS, at_end
 from uie_cli.results.reading.view import View
 
@@ -53,6 +55,7 @@ def indicators(view: View, supplies: Supplies, exchange: NDArray) -> list[Indica
     return [
         Indicator("buildings", "", buildings),
         Indicator("heat", "energy a year", heat),
+        *_renovations(view, supplies),
         *(
             Indicator("buildings_by_supply", "", (main == position).sum(axis=0), name)
             for position, name in enumerate(supplies.names)
@@ -67,6 +70,21 @@ def indicators(view: View, supplies: Supplies, exchange: NDArray) -> list[Indica
         *_final_energy(view, taken),
         *_gas_grid(view, bought, own_share, from_networks, buildings),
         Indicator("co2", "co2 a year", view("annual_co2", "year")),
+    ]
+
+
+def _renovations(view: View, supplies: Supplies) -> list[Indicator]:
+    """Return the figures of the renovations that lower a demand for heat, or none if the case offers no such."""
+    if not view.has("renovated"):
+        return []
+    is_of_heat = np.isin(view("renovation_carrier", "renovation"), supplies.carriers)
+    if not is_of_heat.any():
+        return []
+    renovated = view("renovated", RENOVATIONS)[is_of_heat]
+    return [
+        Indicator("heat_saved", "energy a year", saved_energy(view)[is_of_heat].sum(axis=(0, 1))),
+        Indicator("buildings_renovated", "", (renovated > 0.5).any(axis=0).sum(axis=0)),
+        Indicator("new_renovations", "", begun(renovated).sum(axis=(0, 1))),
     ]
 
 

@@ -11,6 +11,7 @@ from uie_cli.results.metrics.energy_graph import ratio
 from uie_cli.results.metrics.heat_paths import Traces, heat_carriers
 from uie_cli.results.metrics.totals import asset_names
 from uie_cli.results.metrics.town import carriers
+from uie_cli.results.reading.demand import remaining_demand
 from uie_cli.results.reading.flows import BUYS, NODES, STORES
 from uie_cli.results.reading.view import View
 
@@ -71,7 +72,7 @@ def building_supplies(view: View, traces: Traces) -> Supplies:
     if not is_counted.any():
         networks = view("network", "network").tolist()
         is_counted = carriers.is_demanded(view)
-    demand = yearly(view, view("demand", NODES))[is_counted].sum(axis=0)
+    demand = yearly(view, remaining_demand(view))[is_counted].sum(axis=0)
     served = (demand - yearly(view, view("unserved", NODES))[is_counted].sum(axis=0)).clip(min=0)
 
     heat = []
