@@ -38,6 +38,16 @@ technologies:
      existing: [{capacity: {attribute: old_kw}, retires: {attribute: until}}]}
 groups: {heating: {members: [station, heat_pump, old_boiler]}}
 """
+RENOVATIONS = """
+renovations:
+  roof: {carrier: heat, saves: 20 %, cost: {sum: [20000, {product: [{attribute: kw}, 700]}]}, lifetime: 12}
+  shell:
+    carrier: heat
+    saves: {attribute: until, values: {2030: 60 %, 2040: 15 %, default: 0}}
+    cost: {product: [{attribute: kw}, {year: {2025: 6000, 2040: 2000}}]}
+    grant: 10 %
+    lifetime: 40
+"""
 FEATURES = {
     "load levels": "time: {load_levels: 2}",
     "old boilers": OLD_BOILER,
@@ -75,6 +85,18 @@ FEATURES = {
     "trench": "networks: {pipe: {max_trench: 0.04}}",
     "connections": "networks: {pipe: {max_connections: 0.4}}",
     "gas mains": merged(OLD_BOILER, "imports: {gas_main: {main_upkeep: 15 EUR/m}}"),
+    "renovations": RENOVATIONS,
+    "renovation rate": merged(RENOVATIONS, "limits: {renovation_rate: 4 %}"),
+    "renovated works": """
+        demand: {water: {region: {works: 20, default: 0}}}
+        renovations: {lagging: {carrier: water, saves: 30 %, cost: 40000, lifetime: 30, regions: [works]}}
+        """,
+    "hot water": """
+        demand:
+          heat:
+            product:
+              - load: {peak: {attribute: kw, default: 0}, hot_water: 20 %, profile: {hour: [1, 0.5, 0, 0.3]}}
+        """,
 }
 CLASHES = [{"closing heat pumps", "up front"}, {"new boilers", "old boilers"}, {"new boilers", "gas mains"}]
 """Features that have no compact form together, or that set the same key."""

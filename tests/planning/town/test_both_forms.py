@@ -18,12 +18,14 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
 TOWNS = [
-    ["load levels", "old boilers", "late network", "hourly prices", "carbon price", "tax", "booster"],
+    ["load levels", "old boilers", "late network", "hourly prices", "carbon price", "tax", "booster",
+     "renovations", "hot water"],
     ["new boilers", "units", "up front", "a plant's fixed cost", "falling demand", "old pipe"],
-    ["closing heat pumps", "falling prices", "co2 cap", "least share", "household power"],
+    ["closing heat pumps", "falling prices", "co2 cap", "least share", "household power",
+     "renovation rate", "renovated works"],
     ["load levels", "tank", "waste heat", "installations", "some connect", "connections"],
     ["gas mains", "zones", "narrow pipes", "trench"],
-]
+]  # fmt: skip
 FURTHER = range(*map(int, os.environ.get("TOWN_SEEDS", "0:0").split(":")))
 EXACT = 2e-5
 

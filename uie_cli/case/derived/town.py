@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.derived.variants import MOST_VARIANTS, variants_of
 from uie_cli.case.derived.year import WEIGHT, has_year
 from uie_cli.case.derived.zones import area_kinds
 from uie_cli.case.errors import listed
@@ -40,7 +41,7 @@ MEANS = {
     "export_price": "exported",
 }
 """The inputs that multiply a flow, with that flow. Weighted by it, their mean in a load level keeps every sum exact."""
-PLAIN_MEANS = ("demand", "availability", "import_max", "export_max", "carrier_co2")
+PLAIN_MEANS = ("demand", "hot_water", "availability", "import_max", "export_max", "carrier_co2")
 """The other inputs that may vary by step under load levels."""
 OTHER_FEATURES = {
     "outages": "outages",
@@ -49,7 +50,6 @@ OTHER_FEATURES = {
     "typical_days": "'typical_days'",
     "loads": "flexible demand or fleets",
     "carry": "a store with 'carry'",
-    "renovations": "renovations",
     "elastic_demand": "demand that may give way",
 }
 """The features that have no compact form, in words."""
@@ -343,6 +343,8 @@ def _reasons_of_the_parts(inputs: xr.Dataset, parts: TownParts) -> Iterator[str]
         own_kinds = int(area_kinds(inputs).is_open[:, 1:].any(axis=0).sum())
         if sum(own_kinds**years for years in range(inputs.sizes["year"] + 1)) > MOST_SEQUENCES:
             yield "its areas have too many supplies and model years to choose from"
+    if variants_of(inputs, parts.houses) is None:
+        yield f"its renovations and model years leave more than {MOST_VARIANTS} ways to renovate a building"
     is_building = inputs["region_layer"].values[parts.hubs] == "buildings"
     if (features.mains or features.max_connections) and is_building.any():
         yield "it has 'main_upkeep' or 'max_connections', and a building with more than one supply at a time"

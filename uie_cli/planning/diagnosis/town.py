@@ -29,6 +29,7 @@ RULES = {
     "group_max_share": "a group's max_share",
     "max_trench": "max_trench",
     "max_connections": "max_connections",
+    "max_renovations": "limits.renovation_rate",
 }
 """The inputs that limit the town as a whole, with their keys."""
 ZONES = "map.decide_by"
@@ -82,7 +83,7 @@ def _houses_without_supply(request: Request, parts: TownParts) -> Iterator[str]:
     is_open = np.logical_or.accumulate(np.isfinite(pipes.laying), axis=1) | (pipes.existing > 0)[:, None]
     is_reached = [reached(pipes, is_usable, parts.hubs) for is_usable in is_open.T]
     allowed = (houses.peak == 0) | np.column_stack(is_reached)[parts.houses, None]
-    is_short = np.isinf(Planner(houses.least_purchases, houses.running).costs(allowed))
+    is_short = np.isinf(Planner(houses.least_purchases, houses.running, houses.variants).costs(allowed))
     if is_short.any():
         yield (
             f"No supply can serve {listed(names[is_short])} in every model year. Each needs an old plant that is large "

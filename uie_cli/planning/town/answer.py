@@ -5,15 +5,17 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.model import readout
+from uie_cli.model.capacity.renovations import payments_for
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.economics.mains import settled_mains
 from uie_cli.model.outline import Outline, whole_outline
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.means import Means
-from uie_cli.planning.town.plan import Plan, chosen, losses_of
+from uie_cli.planning.town.plan import Plan, chosen, losses_of, supplies_in_use
 from uie_cli.registry import get, has
 from uie_cli.registry.results import COST_KINDS
 from uie_cli.results.finance.project import conditional_value_at_risk
+from uie_cli.results.reading.demand import remaining_demand_of
 from uie_cli.results.reading.view import View
 from uie_cli.solver.problem import Floats, Ints
 from uie_cli.solver.town.forest import NONE
@@ -66,19 +68,26 @@ def _values(compact: Compact, plan: Plan, means: Means, outline: Outline) -> rea
     for asset in compact.network:
         places = inputs.sizes["region"] + compact.links
         add_asset(asset, places, plan.pipes_built, plan.pipes_capacity, plan.pipes_capacity)
-    for position, supply in enumerate(compact.supplies):
+    for position, supply, has_variant in supplies_in_use(compact, plan):
         is_chosen = (plan.supply == position)[..., None, None]
         for imports, flow in supply.imported.items():
             add("imported", means.of_houses(flow) * is_chosen, imports=imports, region=houses)
         if supply.purchases is not None and supply.asset is not None and supply.process is not None:
             built = plan.built[:, position]
-            standing = supply.purchases.terms.existing + built @ supply.purchases.works
+            standing = supply.purchases.terms.existing * has_variant[:, None] + built @ supply.purchases.works
             add_asset(supply.asset, houses, built, plan.capacity[:, position], standing)
             add("output", means.of_houses(supply.output) * is_chosen, process=supply.process, region=houses)
+    demand = inputs["demand"]
+    if "renovated" in values:
+        by_variant = np.array([variant.renovated for variant in compact.variants])
+        for renovation, stands in enumerate(by_variant[compact.variant_of_supply[plan.supply[:, 0]]].swapaxes(0, 1)):
+            add("renovated", stands, renovation=renovation, region=houses)
+        values |= payments_for(outline, values["renovated"])
+        demand = remaining_demand_of(inputs.assign(renovated=outline.pairs_of("renovated").spread(values["renovated"])))
     if "sold" in values:
         customers = outline.pairs_of("sold")
         is_house = customers.array(np.isin(customers.at["region"], houses))
-        values["sold"] += (customers.take(inputs["demand"]) * is_house).variable
+        values["sold"] += (customers.take(demand) * is_house).variable
     if "main_kept" in values:
         values["main_kept"] += 1
         values["main_kept"] = settled_mains(outline, values)

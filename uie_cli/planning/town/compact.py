@@ -12,6 +12,7 @@ from uie_cli.planning.town.rates import Rates, of_asset
 from uie_cli.planning.town.steps import Steps
 from uie_cli.planning.town.supplies import supplies_of
 from uie_cli.planning.town.tallies import tallies_of
+from uie_cli.planning.town.variants import house_variants
 from uie_cli.solver.problem import Floats
 from uie_cli.solver.town.problem import Mains, Pipes
 
@@ -25,7 +26,12 @@ class Compact:
         self.objective = objective
         self.steps = Steps(inputs)
         self.rates = Rates(inputs)
-        self.supplies = supplies_of(self.steps, parts, self.rates)
+        self.variants = house_variants(self.steps, parts, self.rates)
+        self.supplies = [
+            one for variant in self.variants for one in supplies_of(self.steps, parts, self.rates, variant)
+        ]
+        """All supplies under the first variant, then the same under the second, and so on."""
+        self.variant_of_supply = np.arange(len(self.variants)).repeat(len(self.supplies) // len(self.variants))
         self.tallies = tallies_of(self.steps, parts, self.supplies, objective)
         self.network = inputs.indexes["asset"].get_indexer(inputs["network"].values)
         """The network's position among the assets, in an array that is empty if there is none."""

@@ -122,11 +122,15 @@ def _baseline(compact: Compact, request: Request, solve: Solve) -> Baseline | No
         return reference_baseline(inputs, request.goal.minimize)
     lasts = np.zeros(len(compact.parts.houses), dtype=bool)
     for supply in compact.supplies:
+        if supply.variant.renovated.any():
+            continue
         terms = supply.purchases.terms if supply.purchases else None
         lasts |= (supply.is_possible & (terms is None or terms.existing >= terms.needed)).all(axis=1)
     if not np.all(lasts):
         return None
     nothing_new = inputs.assign({name: inputs[name] & False for name in ("buildable", "energy_buildable")})
+    if uses(inputs).renovations:
+        nothing_new = nothing_new.assign(renovation_saves=xr.zeros_like(inputs["renovation_saves"]))
     aside = replace(request.aside(), inputs=nothing_new)
     found = search_town(_compact(aside, compact.parts), aside, Aim(aside, None), solve)
     if found.run is None:

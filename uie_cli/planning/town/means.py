@@ -15,7 +15,7 @@ from uie_cli.case.derived.town import MEANS
 from uie_cli.case.derived.year import without_year
 from uie_cli.case.values.shaped import Shaped
 from uie_cli.planning.town.compact import Compact
-from uie_cli.planning.town.plan import Plan
+from uie_cli.planning.town.plan import Plan, supplies_in_use
 from uie_cli.registry import entry_of, has
 from uie_cli.results.reading.flows import fuel_use
 from uie_cli.results.reading.view import View
@@ -149,7 +149,7 @@ class Means:
         kind = MEANS[name]
         dim, position = next(iter(thing.items()))
         values = compact.steps.of(name, parts.houses, **thing)
-        for number, supply in enumerate(compact.supplies):
+        for number, supply, _ in supplies_in_use(compact, plan):
             flow = None
             if kind == "imported":
                 flow = supply.imported.get(position)

@@ -1,5 +1,6 @@
 """What a town's houses and pipes have, be it from the search or from a design that is held."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from uie_cli.planning.formulation.held import fitted
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.plant_case import Skeleton
 from uie_cli.planning.town.steps import summed
-from uie_cli.planning.town.supplies import running_money
+from uie_cli.planning.town.supplies import Supply, running_money
+from uie_cli.registry import has
 from uie_cli.solver.problem import Flags, Floats, Ints
 from uie_cli.solver.town.designs import Design
 from uie_cli.solver.town.forest import NONE, Forest, peeled, reached
@@ -47,6 +49,15 @@ def chosen(by_supply: np.ndarray, supply: Ints) -> np.ndarray:
     return by_supply[np.arange(len(supply))[:, None], supply, np.arange(supply.shape[1])]
 
 
+def supplies_in_use(compact: Compact, plan: Plan) -> Iterator[tuple[int, Supply, Flags]]:
+    """Yield the supplies of each variant that a plan has, each with its position and the houses of that variant."""
+    variant_of_house = compact.variant_of_supply[plan.supply[:, 0]]
+    for position, supply in enumerate(compact.supplies):
+        has_variant = variant_of_house == compact.variant_of_supply[position]
+        if has_variant.any():
+            yield position, supply, has_variant
+
+
 def plan_of(compact: Compact, design: Design) -> Plan:
     """Return the plan of a design from the search."""
     supply = design.layout.supply.astype(np.intp)
@@ -79,10 +90,19 @@ def plan_of(compact: Compact, design: Design) -> Plan:
     )
 
 
-def _amounts(compact: Compact, design: xr.Dataset) -> tuple[Floats, Floats]:
-    """Return what a design builds and its capacity, over (asset, place, year)."""
+def _amounts(compact: Compact, design: xr.Dataset) -> tuple[Floats, Floats, Flags]:
+    """Return what a design builds and its capacity, over (asset, place, year), and the supplies of its variants.
+
+    Those are over (house, supply, 1). A house whose renovations break a rule has none.
+    """
     design = fitted(design, compact.inputs)
-    return design["built"].transpose("asset", "place", "year").values, design["capacity"].values
+    houses = compact.parts.houses
+    is_own = np.ones((len(houses), len(compact.variants)), dtype=bool)
+    if has(design, "renovated"):
+        renovated = design["renovated"].transpose("region", "renovation", "year").values[houses] > 0.5
+        is_own = np.column_stack([(renovated == variant.renovated).all(axis=(1, 2)) for variant in compact.variants])
+    built = design["built"].transpose("asset", "place", "year").values
+    return built, design["capacity"].values, is_own[:, compact.variant_of_supply, None]
 
 
 def _of_houses(compact: Compact, amounts: Floats) -> Floats:
@@ -103,18 +123,18 @@ def _serves(compact: Compact, capacity: Floats) -> Flags:
 
 def short_houses(compact: Compact, design: xr.Dataset) -> Flags:
     """Return, over (house, year), where a design that is held has no plant that is enough."""
-    _, capacity = _amounts(compact, design)
-    return _serves(compact, _of_houses(compact, capacity)).sum(axis=1) == 0
+    _, capacity, is_own = _amounts(compact, design)
+    return (_serves(compact, _of_houses(compact, capacity)) & is_own).sum(axis=1) == 0
 
 
 def held_plan(compact: Compact, design: xr.Dataset) -> Plan | None:
     """Return the plan of a design that is held, or None if its houses or its pipes fall short in any step."""
     inputs = compact.inputs
     parts = compact.parts
-    all_built, all_capacity = _amounts(compact, design)
-    built = _of_houses(compact, all_built)
-    capacity = _of_houses(compact, all_capacity)
-    serves = _serves(compact, capacity)
+    all_built, all_capacity, is_own = _amounts(compact, design)
+    built = _of_houses(compact, all_built) * is_own
+    capacity = _of_houses(compact, all_capacity) * is_own
+    serves = _serves(compact, capacity) & is_own
     if not serves.any(axis=1).all():
         return None
 
@@ -208,7 +228,7 @@ def money_of(compact: Compact, plan: Plan) -> float:
     money = sum(upkeep_of(mains, plan.supply) for mains in compact.mains)
     places = inputs.sizes["region"] + compact.links
     assets = [(compact.network.repeat(len(places)), places, plan.pipes_built, plan.pipes_capacity)]
-    for position, supply in enumerate(compact.supplies):
+    for position, supply, _ in supplies_in_use(compact, plan):
         money += running_money(compact.steps, supply)[plan.supply == position].sum()
         if supply.asset is not None:
             houses = compact.parts.houses

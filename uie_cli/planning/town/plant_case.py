@@ -19,6 +19,7 @@ from uie_cli.solver.problem import Floats, Ints
 OF_THE_TOWN = (*geography.ENTRIES, *zones.ENTRIES)
 """The inputs that only the whole town has a use for."""
 PAID_OR_LOST = ("capex", "install_cost", "fixed_om", "annual_cost", "fixed_loss", "capacity_loss", "buildable")
+DEMAND_DIMS = ("carrier", "region", "year", "season")
 OF_LEVELS = ("load_levels", "levels_asked", "levels_are_exact", "levels_sum_peaks", "step_level")
 
 
@@ -42,20 +43,15 @@ def plant_case(steps: Steps, parts: TownParts, skeleton: Skeleton, levels: int) 
     If the town has load levels, the case asks for so many `levels`. With a store it has all steps in their order.
     """
     inputs = _with_skeleton(steps.inputs, parts, skeleton)
-    is_hub = np.arange(len(skeleton.regions))[:, None, None, None] < len(parts.hubs)
-    demands = []
-    for carrier in range(inputs.sizes["carrier"]):
-        demand = steps.of("demand", skeleton.regions, carrier=carrier) * is_hub
-        demands.append(demand + skeleton.drawn if carrier == parts.network_carrier else demand)
-    demands = aligned([*demands, Shaped.of(np.zeros((1, steps.years, steps.blocks, 1)), len(steps))])[:-1]
-    weights = np.stack([demand.weights for demand in demands])
-    demand = Shaped(weights, np.stack([demand.index for demand in demands]), demands[0].shapes).pruned()
-    dims = ("carrier", "region", "year", "season")
+    # What the houses draw is no demand that a hub's renovation could lower.
+    names = ["demand", "hot_water"] if uses(inputs).renovations and inputs["renovation_saves"].any() else ["demand"]
+    own = {name: Series(DEMAND_DIMS, _with_draws(steps, parts, skeleton, name)) for name in names}
     attrs = inputs["demand"].attrs
+    inputs = inputs.assign(dict.fromkeys(own, inputs["demand"]))
     if steps.year is None:
-        return inputs.assign(demand=((*dims, "hour"), demand.dense(), attrs))
+        return inputs.assign({name: ((*one.dims, "hour"), one.values.dense(), attrs) for name, one in own.items()})
 
-    series = Year(inputs).series | {"demand": Series(dims, demand)}
+    series = Year(inputs).series | own
     kind_of_step = steps.year.kind_of_step
     series = {
         name: Series(one.dims, Shaped(one.values.weights, one.values.index, one.values.shapes[:, kind_of_step]))
@@ -71,6 +67,18 @@ def plant_case(steps: Steps, parts: TownParts, skeleton: Skeleton, levels: int) 
     return in_first_levels(
         with_year(means, series).assign(levels_asked=inputs["levels_asked"].copy(data=float(levels)))
     )
+
+
+def _with_draws(steps: Steps, parts: TownParts, skeleton: Skeleton, name: str) -> Shaped:
+    """Return the hubs' own `demand` or `hot_water` and the skeleton's draws, over DEMAND_DIMS and the steps."""
+    is_hub = np.arange(len(skeleton.regions))[:, None, None, None] < len(parts.hubs)
+    demands = []
+    for carrier in range(steps.inputs.sizes["carrier"]):
+        demand = steps.of(name, skeleton.regions, carrier=carrier) * is_hub
+        demands.append(demand + skeleton.drawn if carrier == parts.network_carrier else demand)
+    demands = aligned([*demands, Shaped.of(np.zeros((1, steps.years, steps.blocks, 1)), len(steps))])[:-1]
+    weights = np.stack([demand.weights for demand in demands])
+    return Shaped(weights, np.stack([demand.index for demand in demands]), demands[0].shapes).pruned()
 
 
 def _in_one_step(inputs: xr.Dataset, steps: Steps) -> xr.Dataset:
@@ -119,6 +127,8 @@ def _with_skeleton(town: xr.Dataset, parts: TownParts, skeleton: Skeleton) -> xr
     put("allowed", (inputs["allowed"].variable & is_hub_place) | (is_network & is_link))
     put("export_allowed", inputs["export_allowed"].variable & is_hub)
     put("import_allowed", inputs["import_allowed"].variable & is_hub & _is_of_use(inputs))
+    if uses(inputs).renovations:
+        put("renovation_saves", inputs["renovation_saves"].variable * is_hub)
     for name in PAID_OR_LOST:
         if has(inputs, name):
             put(name, (inputs[name].variable * ~is_network).astype(inputs[name].dtype))
@@ -130,7 +140,8 @@ def _with_skeleton(town: xr.Dataset, parts: TownParts, skeleton: Skeleton) -> xr
     if link_count:
         inputs["flow_margin"] = (("network", "link", "year"), [largest[:, None] - skeleton.capacity])
     put("max_capacity", inputs["max_capacity"].variable.where(~is_network, np.inf))
-    return inputs.drop_vars(["fixed_loss", "capacity_loss", WEIGHT + "demand", INDEX + "demand"], errors="ignore")
+    series = [prefix + name for prefix in (WEIGHT, INDEX) for name in ("demand", "hot_water")]
+    return inputs.drop_vars(["fixed_loss", "capacity_loss", "hot_water", *series], errors="ignore")
 
 
 def _is_of_use(inputs: xr.Dataset) -> xr.Variable:

@@ -8,7 +8,8 @@ from uie_cli.model.plants.conversion import conversion_ratios
 from uie_cli.planning.goal import Goal
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.means import Means
-from uie_cli.planning.town.plan import Plan, outlets_of
+from uie_cli.planning.town.plan import Plan, outlets_of, supplies_in_use
+from uie_cli.planning.town.tallies import RENOVATIONS, Tally
 from uie_cli.registry import get
 from uie_cli.results.dataset.claims import NO_PRICES_NOT_FOUND, NO_PRICES_NOT_MONEY, has_prices
 from uie_cli.results.reading.view import View
@@ -28,7 +29,7 @@ def town_prices(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset, 
     reason = ""
     if not goal.is_money:
         reason = NO_PRICES_NOT_MONEY
-    elif np.isfinite(inputs["total_cost_limit"]) or any(tally.account != "revenue" for tally in compact.tallies):
+    elif np.isfinite(inputs["total_cost_limit"]) or any(map(_limits_flows, compact.tallies)):
         reason = NO_PRICES_OF_LIMITS
     elif hubs is not None and not has_prices(hubs):
         reason = NO_PRICES_NOT_FOUND
@@ -41,6 +42,10 @@ def town_prices(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset, 
     if not reason:
         _fill(compact, plan, means, inputs, prices)
     return of_limits | {"marginal_price": xr.DataArray(prices, coords), "price_method": reason or METHOD}
+
+
+def _limits_flows(tally: Tally) -> bool:
+    return tally.account != "revenue" and tally.rule != RENOVATIONS
 
 
 def _fill(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset, prices: Floats) -> None:
@@ -68,7 +73,7 @@ def _fill(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset, prices
         carrier = view.position("carrier", [inputs["import_carrier"].values[imports]])[0]
         prices[carrier, houses[may_import]] = price[may_import]
     used = View(conversion_ratios(inputs)["output"].used.rename("auxiliary").to_dataset().assign_coords(inputs.coords))
-    for position, supply in enumerate(compact.supplies):
+    for position, supply, _ in supplies_in_use(compact, plan):
         if supply.technology is None:
             continue
         carbon = of_houses("technology_co2", "technology", supply.technology) * of_houses(

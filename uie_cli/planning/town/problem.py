@@ -12,6 +12,7 @@ from uie_cli.case.derived.zones import area_kinds, permitting_kinds
 from uie_cli.case.features import uses
 from uie_cli.case.values.shaped import Shaped
 from uie_cli.model.economics.accounts import year_weight
+from uie_cli.planning.formulation.elastic import rows_of
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.formulation.matrix import NO_ROW, Matrix
 from uie_cli.planning.town.compact import Compact
@@ -19,6 +20,7 @@ from uie_cli.planning.town.plant_case import Skeleton, plant_case
 from uie_cli.planning.town.search_steps import LEVELS, SearchSteps, search_steps
 from uie_cli.planning.town.steps import summed
 from uie_cli.planning.town.supplies import running_money
+from uie_cli.planning.town.tallies import RENOVATIONS
 from uie_cli.registry import get
 from uie_cli.solver.problem import Flags, Floats, Ints
 from uie_cli.solver.town.problem import NETWORK, Areas, Houses, Plants, Town
@@ -99,9 +101,9 @@ def _star(compact: Compact) -> Skeleton:
     parts = compact.parts
     steps = compact.steps
     hubs = len(parts.hubs)
-    houses = np.arange(len(parts.houses))
-    all_supplies = compact.drawn.rearranged(lambda part: part.reshape(-1, *part.shape[2:]))
-    outlet = np.full(len(houses) * len(compact.supplies), hubs)
+    unrenovated = compact.drawn[:, compact.variant_of_supply == 0]  # no other variant draws more
+    all_supplies = unrenovated.rearranged(lambda part: part.reshape(-1, *part.shape[2:]))
+    outlet = np.full(len(all_supplies.weights), hubs)
     drawn = summed(all_supplies, outlet, hubs + 1, (steps.years, steps.blocks))
     drawn = drawn + np.r_[np.zeros(hubs), _most_lost(compact)][:, None, None, None]
     linked = np.flatnonzero(np.isin(parts.hubs, compact.pipes.ends))
@@ -152,6 +154,7 @@ def houses_for_search(compact: Compact, drawn: Shaped) -> Houses:
         draw_shapes=drawn.index,
         peak=compact.peak,
         is_connected=is_connected,
+        variants=len(compact.variants),
     )
 
 
@@ -192,6 +195,7 @@ def _plants(compact: Compact, inputs: xr.Dataset, shapes: Floats, shapes_with_pe
         shapes_with_peak=shapes_with_peak,
         most_flow=_ample_flow(compact),
         limits=_limits(compact, matrix)[is_kept],
+        is_count=np.isin(np.flatnonzero(is_kept), rows_of(matrix, [RENOVATIONS])),
     )
 
 
@@ -234,6 +238,8 @@ def _limits(compact: Compact, matrix: Matrix) -> sp.csr_array:
         if tally.account:
             add(f"{tally.account}_limit", columns, np.ones(years))
             add(f"total_{tally.account}_limit", columns, year_weight(compact.inputs, tally.account).values)
+        elif tally.rule == RENOVATIONS:
+            add(RENOVATIONS, columns, np.ones(years))
         else:
             group = system.positions("group", compact.inputs["group"].values[[tally.group]])[0]
             add(tally.rule, columns, np.ones(years), group)

@@ -10,14 +10,19 @@ from uie_cli.model.economics.discounting import money_weight
 from uie_cli.planning.town.purchases import Purchases, Terms
 from uie_cli.planning.town.rates import Rates, of_asset
 from uie_cli.planning.town.steps import HUGE, Steps, reciprocal
+from uie_cli.planning.town.variants import Variant
 from uie_cli.registry import get
 from uie_cli.solver.problem import Flags, Floats
 
 
 @dataclass(frozen=True)
 class Supply:
-    """One supply in all houses. Flows are over (house, year, block, step), and other arrays over (house, year)."""
+    """One supply in all houses, under one variant of renovation.
 
+    Flows are over (house, year, block, step), and other arrays over (house, year).
+    """
+
+    variant: Variant
     technology: int | None
     """None for the houses in which no plant may stand."""
     process: int | None
@@ -34,12 +39,11 @@ class Supply:
     purchases: Purchases | None
 
 
-def supplies_of(steps: Steps, parts: TownParts, rates: Rates) -> list[Supply]:
+def supplies_of(steps: Steps, parts: TownParts, rates: Rates, variant: Variant) -> list[Supply]:
     """Return each technology that may stand in a house, and a supply without a plant if some houses have none."""
     inputs = steps.inputs
     assets = inputs.indexes["asset"].get_indexer(inputs["technology"].values[parts.supplies])
     stands = inputs["allowed"].transpose("asset", "place").values[np.ix_(assets, parts.houses)]
-    demands = [steps.of("demand", parts.houses, carrier=carrier) for carrier in range(inputs.sizes["carrier"])]
     # An old plant that cannot close leaves no room for another.
     stays = np.zeros((len(assets), len(parts.houses), steps.years), dtype=bool)
     for position, asset in enumerate(assets):
@@ -48,18 +52,19 @@ def supplies_of(steps: Steps, parts: TownParts, rates: Rates) -> list[Supply]:
     supplies = []
     for position, technology in enumerate(parts.supplies):
         has_room = stands[position][:, None] & ~np.delete(stays, position, axis=0).any(axis=0)
-        supplies.append(_supply(steps, parts, rates, demands, int(technology), has_room))
+        supplies.append(_supply(steps, parts, rates, variant, int(technology), has_room))
     has_no_plant = ~stands.any(axis=0)
     if has_no_plant.any():
-        supplies.append(_supply(steps, parts, rates, demands, None, np.tile(has_no_plant[:, None], steps.years)))
+        supplies.append(_supply(steps, parts, rates, variant, None, np.tile(has_no_plant[:, None], steps.years)))
     return supplies
 
 
 def _supply(
-    steps: Steps, parts: TownParts, rates: Rates, demands: list[Shaped], technology: int | None, has_room: Flags
+    steps: Steps, parts: TownParts, rates: Rates, variant: Variant, technology: int | None, has_room: Flags
 ) -> Supply:
-    """Return one supply. `demands` are the houses' own, by carrier, and `has_room` says where and when it may stand."""
+    """Return one supply. `has_room` says where and when it may stand."""
     inputs = steps.inputs
+    demands = variant.demands
     houses = parts.houses
     nothing = Shaped.of(np.zeros((len(houses), 1, 1, 1)), len(steps))
     taken = list(demands)
@@ -96,7 +101,8 @@ def _supply(
         )
     drawn = nothing if parts.network_carrier is None else taken[parts.network_carrier] + nothing
     accounts = _accounts(steps, parts, demands, technology, output, imported)
-    return Supply(technology, process, asset, is_possible, output, fuel, imported, drawn, accounts, purchases)
+    is_possible = is_possible & variant.is_possible[:, None]
+    return Supply(variant, technology, process, asset, is_possible, output, fuel, imported, drawn, accounts, purchases)
 
 
 def _accounts(
@@ -136,8 +142,12 @@ def _accounts(
 
 
 def running_money(steps: Steps, supply: Supply) -> Floats:
-    """Return the present value of running a supply through each model year, or infinity where that is not possible."""
-    return np.where(supply.is_possible, supply.accounts["cost"] * money_weight(steps.inputs).values, np.inf)
+    """Return the present value of running a supply through each model year, or infinity where that is not possible.
+
+    It includes the renovations that are bought in that year.
+    """
+    money = supply.accounts["cost"] * money_weight(steps.inputs).values + supply.variant.money
+    return np.where(supply.is_possible, money, np.inf)
 
 
 def _purchases(steps: Steps, parts: TownParts, rates: Rates, asset: int, needed: Floats) -> Purchases:

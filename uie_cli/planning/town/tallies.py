@@ -1,10 +1,11 @@
-"""The sums over a calendar year to which both the houses and the hubs add: the accounts, and the groups' supply."""
+"""The sums over a calendar year to which both the houses and the hubs add: accounts, groups' supply and renovations."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.derived.renovations import begun
 from uie_cli.case.derived.town import TownParts
 from uie_cli.case.features import uses
 from uie_cli.model.economics.accounts import year_weight
@@ -16,6 +17,8 @@ from uie_cli.registry.accounts import ANNUAL_ACCOUNTS
 from uie_cli.solver.problem import Floats
 
 NOISE = 1e-14
+RENOVATIONS = "max_renovations"
+"""The rule of the one sum that is a count, and is over a whole model year."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Tally:
     """What each house adds, over (house, supply, year)."""
     account: str = ""
     rule: str = ""
-    """For a group, the name of the constraint."""
+    """For a group or for RENOVATIONS, the name of the constraint."""
     group: int = 0
 
 
@@ -41,6 +44,9 @@ def tallies_of(steps: Steps, parts: TownParts, supplies: list[Supply], objective
     for group in range(inputs.sizes.get("group", 0)):
         if inputs["group_carrier"].values[group]:
             tallies += _of_a_group(steps, parts, supplies, group)
+    if uses(inputs).renovation_rate:
+        made = np.array([begun(supply.variant.renovated).sum(axis=0) for supply in supplies], dtype=float)
+        tallies.append(Tally(np.broadcast_to(made, (len(parts.houses), *made.shape)), rule=RENOVATIONS))
     return [tally for tally in tallies if tally.amounts.any()]
 
 
@@ -96,6 +102,8 @@ def _limits_left(inputs: xr.Dataset, money: float, used: list[tuple[Tally, Float
             total = float(year_weight(inputs, tally.account).values @ by_year)
             left[f"{tally.account}_limit"] = inputs[f"{tally.account}_limit"].variable - amount
             left[f"total_{tally.account}_limit"] = inputs[f"total_{tally.account}_limit"].variable - total
+        elif tally.rule == RENOVATIONS:
+            left[RENOVATIONS] = inputs[RENOVATIONS].variable - amount
         elif tally.rule:
             name = tally.rule if tally.rule == "group_max_energy" else f"{tally.rule}_allowance"
             so_far = left.get(name, inputs[name].variable if has(inputs, name) else get(inputs, name))

@@ -98,7 +98,7 @@ class _Builder:
         most = plants.problem.row_upper[limited]
         size = np.maximum(abs(most), abs(limits).sum(axis=1))
         size[size == 0] = 1
-        self.limits = self.soft_rows((most - margin * abs(most)) / size)
+        self.limits = self.soft_rows((most - margin * abs(most) * ~plants.is_count[limited]) / size)
         self.money_in_limits = plants.limits[limited][:, [MONEY]].toarray()[:, 0] / size
         per_size = sp.diags_array(1 / size)
         linear.add_matrix(self.limits, self.columns, per_size @ limits)

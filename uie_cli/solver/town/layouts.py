@@ -56,10 +56,10 @@ class Pricing:
         first_shape = totals.draws[routes.hub[houses.node], year, :, 0] if town.hubs else MONEY
         running += (houses.draw_weights * prices[_shape_positions(first_shape, houses.draw_shapes)]).sum(axis=(3, 4))
         purchases = priced(money_price, routes.purchases)
-        self._without_mains = Planner(purchases, running) if town.mains else None
+        self._without_mains = Planner(purchases, running, houses.variants) if town.mains else None
         for main, share in zip(town.mains, shares, strict=True):
             running = running + money_price * share[:, None] * main.is_used
-        self.choices = Choices(town, Planner(purchases, running), prices[totals.connections])
+        self.choices = Choices(town, Planner(purchases, running, houses.variants), prices[totals.connections])
 
         is_new = pipes.existing == 0
         lost = (pipes.fixed_loss * is_new)[:, None] * per_loss[pipes.ends].mean(axis=1)

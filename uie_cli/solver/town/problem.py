@@ -40,6 +40,8 @@ class Houses:
     """The most that is drawn in any step."""
     is_connected: Flags
     """For each house, whether it is on the network before the first year."""
+    variants: int = 1
+    """The supplies come in so many equal groups, one after the other, and a house keeps to one group in all years."""
 
     def __len__(self) -> int:
         return len(self.node)
@@ -120,6 +122,8 @@ class Plants:
     """No hub can feed or take more."""
     limits: sp.csr_array
     """What the town's money, and then each of its tallies in each year, adds to each of the problem's rows."""
+    is_count: Flags
+    """For each row, whether it limits a whole number, which the steps cannot move and which so needs no margin."""
 
 
 @dataclass(frozen=True)
