@@ -100,7 +100,7 @@ def _write_geojson(result: xr.Dataset, layers: dict[str, list[Feature]], file: P
 
 
 def _geometry(layer: str, feature: Feature) -> dict[str, Any]:
-    """Return a feature's shape as GeoJSON has it. Only pipes are plain lines, so that the type is enough to pick them."""
+    """Return a feature's shape as GeoJSON has it. Only pipes are plain lines, so their type picks them out."""
     if feature.outline:
         return {"type": "MultiPolygon", "coordinates": polygons_of(feature.outline)}
     if layer == "streets":

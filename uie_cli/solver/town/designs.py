@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from uie_cli.solver.backends.highs import Highs, Stop
 from uie_cli.solver.problem import TOLERANCE, Floats, Ints, Problem
@@ -14,8 +12,9 @@ from uie_cli.solver.town.layouts import Layout, Layouts, standing_losses
 from uie_cli.solver.town.prices import Column, Master
 from uie_cli.solver.town.problem import Town
 from uie_cli.solver.town.rounding import rounded
-from uie_cli.solver.town.routes import along, laying_by_year, sizing_by_year
+from uie_cli.solver.town.routes import along, sizing_by_year
 from uie_cli.solver.town.sizing import Sized, Ways, sized
+from uie_cli.solver.town.ties import cheapest_ties
 from uie_cli.solver.town.totals import MONEY, Totals
 
 TIE_ROOM = 1.5
@@ -109,7 +108,7 @@ class Designer:
         column = self.column(self.layouts.totals.padded(prices))
         if column is None:
             return
-        self._tie_links = self._cheapest_ties(column.layout)
+        self._tie_links = cheapest_ties(self.town, self.forest, column.layout, self.sizes.draw)
         self._most_tie_flows = (
             self.town.pipes.largest[self._tie_links].clip(max=self.town.plants.most_flow) * PIPE_RESERVE / TIE_RESERVE
         )
@@ -122,26 +121,6 @@ class Designer:
         self._tie_links = self._tie_links[is_used]
         self._most_tie_flows = np.minimum(self._most_tie_flows, TIE_ROOM * flows * self.sizes.draw)[is_used]
         self._prepare()
-
-    def _cheapest_ties(self, layout: Layout) -> Ints:
-        """Return the links that join all trees at the least cost beyond what a layout lays anyway."""
-        town = self.town
-        forest = self.forest
-        laying = laying_by_year(town.pipes)[:, :-1]
-        laying = np.where(np.isfinite(laying), laying, -np.inf).max(axis=1)
-        laying[laying < 0] = np.inf
-        is_laid = np.zeros(len(laying), dtype=bool)
-        is_laid[forest.link[(forest.link != NONE) & (layout.node_years < town.years)]] = True
-        typical_flow = self.sizes.draw / max(town.hubs, 1) ** 2
-        costs = np.where(is_laid, 0, laying) + typical_flow * sizing_by_year(town.pipes).sum(axis=1)
-        costs = costs + forest.from_root(costs)[town.pipes.ends].sum(axis=1)
-        trees = np.sort(forest.root[town.pipes.ends], axis=1)
-        links = np.flatnonzero((trees[:, 0] != trees[:, 1]) & (trees[:, 0] != NONE) & np.isfinite(costs))
-        links = links[np.argsort(costs[links])]
-        _, cheapest = np.unique(trees[links], axis=0, return_index=True)
-        # The ranks stand for the costs, since a spanning tree depends on their order alone.
-        ranks = sp.csr_array((cheapest + 1.0, tuple(trees[links[cheapest]].T)), shape=(town.hubs, town.hubs))
-        return links[minimum_spanning_tree(ranks).data.astype(np.intp) - 1] if len(links) else links
 
     def _plants_for(self, problem: Problem, totals: Floats, *, is_whole: bool) -> Highs:
         """Return the solver after it has found the best plants for these totals."""

@@ -12,14 +12,15 @@ from uie_cli.solver.problem import TOLERANCE, Floats, Ints
 from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.town.bound import Prover
 from uie_cli.solver.town.designs import Design, Designer
-from uie_cli.solver.town.exchanges import Exchanges
-from uie_cli.solver.town.forest import Forest, shortest_paths
-from uie_cli.solver.town.hubs import Sizes, relaxed_hubs
+from uie_cli.solver.town.forest import Forest
+from uie_cli.solver.town.hubs import relaxed_hubs
 from uie_cli.solver.town.layouts import Layouts
+from uie_cli.solver.town.planter import Planter
 from uie_cli.solver.town.prices import Column, Master
 from uie_cli.solver.town.problem import Town
-from uie_cli.solver.town.routes import Shortest, laying_by_year
+from uie_cli.solver.town.routes import Shortest
 from uie_cli.solver.town.totals import MONEY, Totals
+from uie_cli.solver.town.typical_sizes import typical_sizes
 
 TECHNIQUE = "priced branches"
 STEP_SHARE = 0.02
@@ -33,8 +34,6 @@ PROGRESS = 0.02
 """The search ends after so many rounds in a row have each closed less than this share of its gap."""
 PROHIBITIVE = 1e4
 """At this price for a typical draw, in typical objectives, no house joins the network unless it must."""
-FAR = 1e3
-"""An idle hub starts so many times the longest way behind the others, so that nothing hangs on it."""
 
 
 class TownSearch:
@@ -47,14 +46,14 @@ class TownSearch:
         self.stop = stop
         self.totals = Totals(town)
         self.shortest = Shortest(town)
-        self.sizes = _typical_sizes(town, self.totals)
+        self.planter = Planter(town, self.shortest, stop)
+        self.sizes = typical_sizes(town, self.totals)
         self.hubs = relaxed_hubs(town, self.totals, self.sizes, self.shortest)
         self.master = Master(self.hubs, stop)
         self.prover = Prover(town, self.totals, self.shortest, self.hubs, stop)
         self.design: Design | None = None
         self.margin = FIRST_MARGIN
         self._shares: list[Floats] | None = None
-        self._random = np.random.default_rng(0)
         self._rounds = self._all_rounds()
         self._laid = np.zeros(len(town.pipes))
         """The share of each link that the relaxation lays."""
@@ -189,53 +188,27 @@ class TownSearch:
             return idle[:0], False
         return np.r_[idle, active[turn - 1]], True
 
-    def _link_costs(self) -> Floats:
-        """Return the cost of laying each link in the first year in which that can be done."""
-        laying = laying_by_year(self.town.pipes)[:, :-1]
-        return laying[np.arange(len(laying)), np.isfinite(laying).argmax(axis=1)]
-
     def _forest(self, idle: Ints, *, is_varied: bool = False) -> Forest:
-        """Return the shortest paths from the hubs, on which what the relaxation lays is nearly free."""
-        town = self.town
-        weights = self._link_costs() * (1.01 - self._laid.clip(max=1))
-        if is_varied:
-            weights = weights * self._random.uniform(0.5, 1.5, len(weights))
-        is_idle = ~town.plants.is_source
+        """Return the shortest paths from the hubs that feed, on which what the relaxation lays is nearly free."""
+        is_idle = ~self.town.plants.is_source
         if len(self.master.x):
             is_idle = is_idle | (self._feeds() <= TOLERANCE)
         is_idle[idle] = True
-        head_starts = is_idle * FAR * weights[np.isfinite(weights)].sum()
-        return shortest_paths(town.pipes, weights, town.plants.node, head_starts)
+        return self.planter.first_forest(self._laid, is_idle, is_varied=is_varied)
 
     def _better_forest(self, forest: Forest, prices: Floats, idle: Ints) -> Forest:
         """Return a forest that serves the houses which join at these prices at less cost."""
-        town = self.town
-        if not town.hubs:
+        if not self.town.hubs:
             return forest
         with self._timing("exchanges"):
-            designer = self._designer(forest, idle)
-            layouts = designer.layouts
-            layout = layouts.best(prices, self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws]))
+            routes = self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws])
+            layout = self._designer(forest, idle).layouts.best(prices, routes)
             if layout is None:
                 return forest
-            rates = self.shortest.money_rate / (self.shortest.money_rate.sum() or 1)
-            draws = np.zeros(town.pipes.node_count)
-            draws[town.houses.node] = (
-                np.take_along_axis(town.houses.peak, layout.supply[:, None].astype(np.intp), 1)[:, 0] @ rates
-            )
-            feeds = self.master.x[self.hubs.feeds][:, :, self.shortest.block, self.shortest.step].clip(min=0) @ rates
+            feeds = self.master.x[self.hubs.feeds][:, :, self.shortest.block, self.shortest.step].clip(min=0)
             feeds[idle] = 0
-            targets = feeds * draws.sum() / (feeds.sum() or 1)
-            apart = self.shortest.distance[:, town.plants.node] + np.diag(np.full(town.hubs, np.inf))
-            straying = np.nan_to_num(apart.min(axis=1) / 2, posinf=0)
-            money_price = prices[MONEY] or 1.0
-            loss_price = prices[self.totals.draws[..., 0]].sum(axis=2).min(axis=0)
-            loss_price = float(loss_price[rates > 0].clip(min=0).sum()) / money_price
-            is_new = town.pipes.existing == 0
-            laying = self._link_costs() + loss_price * town.pipes.fixed_loss * is_new
-            sizing = self.shortest.weight + loss_price * town.pipes.capacity_loss * is_new
-            exchanges = Exchanges(forest, draws, laying, sizing, targets, straying)
-            return exchanges.improved(np.flatnonzero(self.shortest.is_usable), self.stop)
+            loss_prices = prices[self.totals.draws[..., 0]].sum(axis=2).min(axis=0) / (prices[MONEY] or 1.0)
+            return self.planter.better_forest(forest, layout, feeds, loss_prices)
 
     @contextmanager
     def _timing(self, technique: str) -> Iterator[None]:
@@ -244,22 +217,3 @@ class TownSearch:
             yield
         finally:
             self.progress.seconds[technique] += time.monotonic() - started
-
-
-def _typical_sizes(town: Town, totals: Totals) -> Sizes:
-    """Return sizes like those that the totals and the objective have at most."""
-    houses = town.houses
-    sizes = np.ones(totals.size)
-    money = np.where(np.isfinite(houses.running), abs(houses.running), 0).max(axis=1).sum()
-    whole_runs = houses.purchases[:, :, 0, -1]
-    money += np.where(np.isfinite(whole_runs), abs(whole_runs), 0).max(axis=1).sum()
-    laying = laying_by_year(town.pipes)
-    sizes[MONEY] = money + np.where(np.isfinite(laying), laying, 0).max(axis=1, initial=0).sum() + abs(town.fixed_money)
-    sizes[totals.tallies] = abs(houses.tallies).max(axis=2).sum(axis=1)
-    sizes[totals.trench] = town.pipes.length.sum()
-    sizes[totals.connections] = len(houses)
-    draw = float(houses.peak.max(axis=1).sum(axis=0).max()) or 1.0
-    sizes[totals.draws] = np.maximum(draw / np.maximum(abs(town.plants.shapes).max(axis=1), TOLERANCE), 0)
-    sizes[sizes == 0] = 1
-    objective = float(abs(town.weights) @ sizes[: len(town.weights)])
-    return Sizes(sizes, objective or 1.0, draw)
