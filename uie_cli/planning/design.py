@@ -68,14 +68,14 @@ def _of_a_town(request: Request, parts: TownParts) -> Outcome:
     elapsed = request.progress.elapsed
     if is_settled or not has_full_form or needs_compact_form(request.inputs) or request.is_out_of_time:
         return compact
+    takeover = request
     if compact.result is not None:
-        settle_after = request.options.settle_after
-        if request.options.gap is None:
-            settle_after = min(settle_after, elapsed + FULL_FORM_SECONDS)
-        if settle_after <= elapsed:
+        if request.options.settle_after <= elapsed:
             return compact
-        request = request.with_goal(first_design=design_of(compact.result)).with_options(settle_after=settle_after)
-    full = _in_full_form(request)
+        takeover = request.with_goal(first_design=design_of(compact.result))
+        if request.options.gap is None:
+            takeover = takeover.with_options(time_limit=min(request.options.time_limit, elapsed + FULL_FORM_SECONDS))
+    full = _in_full_form(takeover)
     return _in_all_steps_of_a_town(request, parts, full) if _gap_of(full) <= _gap_of(compact) else compact
 
 

@@ -38,6 +38,7 @@ class Choices:
         self.is_free = np.ones(len(town.houses), dtype=bool)
         """For each house, whether it decides for itself."""
         self.of_areas = np.zeros((0, years + 1))
+        self._kinds = np.zeros((0, years + 1, years), dtype=np.intp)
         if town.areas is not None:
             self.is_free = town.areas.of_house == NO_AREA
             self.of_areas = self._area_costs()
@@ -82,6 +83,10 @@ class Choices:
         would_draw = np.c_[self._draws.any(axis=1), np.ones(len(self._draws), dtype=bool)]
         year = first + would_draw[:, first:].argmax(axis=1)
         return self._joining[np.arange(len(year)), year] * self.town.areas.is_taker
+
+    def kinds(self, area_years: Ints) -> Ints:
+        """Return the best kinds over (area, year), given when each area joins."""
+        return self._kinds[np.arange(len(area_years)), area_years]
 
     def allowed(self, reached: Ints, area_years: Ints) -> Flags:
         """Return the supplies of the best choices, given when the pipes reach each house and each area joins."""

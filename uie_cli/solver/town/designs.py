@@ -28,6 +28,8 @@ LEAST_MONEY_PRICE = 1e-6
 """Money counts at least for this share of the objective, so that it breaks ties."""
 FREE_FEEDS = 2
 """Free feeds may cost so many times the gap of a step in larger pipes."""
+SPARING = 1e2
+"""At this price for a typical total, in typical objectives, the houses add as little to it as they can."""
 PLANT_SECONDS = 10.0
 ROUNDING_STEPS = 5
 """A whole layout may be worse than the best mix by so many times the gap of a step."""
@@ -99,6 +101,14 @@ class Designer:
         prices[MONEY] = max(prices[MONEY], LEAST_MONEY_PRICE * self.sizes.objective / self.sizes.totals[MONEY])
         layout = self.layouts.best(prices, self.routes)
         return None if layout is None else self._column_of(layout)
+
+    def sparing(self, prices: Floats) -> Floats:
+        """Return these prices with a high one on each tally that is limited, such as the CO2."""
+        tallies = self.layouts.totals.tallies.ravel()
+        limited = tallies[self.town.plants.limits[:, tallies].sum(axis=0) > 0]
+        prices = prices.copy()
+        prices[limited] += SPARING * self.sizes.objective / self.sizes.totals[limited]
+        return prices
 
     def _column_of(self, layout: Layout) -> Column:
         return Column(layout, self.layouts.totals_of(layout, self.routes))
@@ -172,6 +182,14 @@ class Designer:
             ):
                 return column.layout
         columns += [column for column in master.columns[-3:] if not any(column is other for other in columns)]
+        if layout := self._rounded(columns):
+            return layout
+        # Whole houses may not fit a tight limit, unless some of them can step back from it.
+        assert master.prices is not None
+        spare = self.column(self.sparing(master.prices))
+        return self._rounded([*columns, spare]) if spare else None
+
+    def _rounded(self, columns: list[Column]) -> Layout | None:
         return rounded(self.layouts, self.routes, self.hubs, columns, ROUNDING_STEPS * self.gap, self.stop)
 
     def checked(self, layout: Layout) -> Design | None:
@@ -235,8 +253,12 @@ class Designer:
         town = self.town
         totals = self.layouts.totals
         no_routes = replace(self.routes, money=0 * self.routes.money, loss=0 * self.routes.loss)
-        never = [np.full_like(years, town.years) for years in (layout.node_years, layout.tie_years)]
-        exact = self.layouts.totals_of(Layout(never[0], never[1], layout.supply), no_routes)
+        no_pipes = replace(
+            layout,
+            node_years=np.full_like(layout.node_years, town.years),
+            tie_years=np.full_like(layout.tie_years, town.years),
+        )
+        exact = self.layouts.totals_of(no_pipes, no_routes)
         exact[MONEY] += pipes.money
         laid = np.flatnonzero(pipes.added)
         exact[totals.trench] = np.bincount(pipes.years[laid], town.pipes.length[laid], town.years)

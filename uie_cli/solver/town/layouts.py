@@ -25,6 +25,8 @@ class Layout:
     tie_years: Ints
     supply: Ints
     """Over (house, year)."""
+    kinds: Ints
+    """Over (area, year), its kind of supply."""
 
 
 def standing_losses(town: Town) -> Floats:
@@ -117,7 +119,8 @@ class Layouts:
         self.shares = pricing.fair_shares(reach)
         choices = pricing.choices
         allowed = choices.allowed(reach.node_years[self.town.houses.node], reach.area_years)
-        return Layout(reach.node_years, reach.area_years[len(choices.of_areas) :], choices.planner.plans(allowed))
+        area_years, tie_years = np.split(reach.area_years, [len(choices.of_areas)])
+        return Layout(reach.node_years, tie_years, choices.planner.plans(allowed), choices.kinds(area_years))
 
     def totals_of(self, layout: Layout, routes: Routes) -> Floats:
         """Return the totals of a layout."""

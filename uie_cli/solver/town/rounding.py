@@ -49,10 +49,16 @@ def rounded(
     supply = np.stack([column.layout.supply for column in columns], axis=1)
     node_years = np.column_stack([column.layout.node_years for column in columns])
     tie_years = np.column_stack([column.layout.tie_years for column in columns])
-    customer = _customers(layouts)
+    kinds = np.stack([column.layout.kinds for column in columns], axis=1)
+    area_of_house = np.full(len(houses), NO_AREA) if town.areas is None else town.areas.of_house
+    area_states = _states(kinds)
+    of_own_area = np.zeros(supply.shape[:2], dtype=np.intp)
+    of_own_area[area_of_house != NO_AREA] = area_states[area_of_house[area_of_house != NO_AREA]]
 
     linear = Linear(hubs.problem)
-    customers = _Options(linear, _states_of_customers(customer, supply))
+    customers = _Options(linear, _states(np.dstack([supply, of_own_area])))
+    areas = _Options(linear, area_states)
+    _require_area(linear, customers, areas, area_of_house, area_states)
     nodes = _Options(linear, node_years)
     ties = _Options(linear, tie_years)
 
@@ -64,11 +70,9 @@ def rounded(
     def add_changes(binaries: Ints, changes: sp.csr_array) -> None:
         linear.add_matrix(totals, binaries, (changes @ sp.diags_array(1 / hubs.sizes.totals)).T)
 
-    house, layout = np.nonzero(customers.columns[customer] != NONE)
-    changes = layouts.of_houses(house, supply[house, layout], routes) - layouts.of_houses(
-        house, supply[house, 0], routes
-    )
-    add_changes(customers.columns[customer[house], layout], changes)
+    house, layout = customers.thing, customers.layout
+    changes = layouts.of_houses(house, supply[house, layout], routes)
+    add_changes(customers.columns[house, layout], changes - layouts.of_houses(house, supply[house, 0], routes))
     links = forest.link[nodes.thing]
     changes = layouts.of_links(links, node_years[nodes.thing, nodes.layout], routes)
     add_changes(
@@ -94,7 +98,7 @@ def rounded(
     children = np.flatnonzero(forest.parent != NONE)
     require_reach(nodes, children, node_years[children], forest.parent[children])
     draws = np.column_stack([first_draws(town, column.layout.supply) for column in columns])
-    require_reach(customers, customer, draws, houses.node)
+    require_reach(customers, np.arange(len(houses)), draws, houses.node)
     for ends in town.pipes.ends[layouts.ties].T:
         require_reach(ties, np.arange(len(ends)), tie_years, ends)
 
@@ -107,26 +111,22 @@ def rounded(
     return Layout(
         node_years[np.arange(len(node_years)), nodes.chosen(x)],
         tie_years[np.arange(len(tie_years)), ties.chosen(x)],
-        supply[np.arange(len(houses)), customers.chosen(x)[customer]],
+        supply[np.arange(len(houses)), customers.chosen(x)],
+        kinds[np.arange(len(kinds)), areas.chosen(x)],
     )
 
 
-def _customers(layouts: Layouts) -> Ints:
-    """Return a number for each house, which the houses of an area share."""
-    town = layouts.town
-    own = np.arange(len(town.houses))
-    if town.areas is None:
-        return own
-    area = town.areas.of_house
-    return np.unique(np.where(area == NO_AREA, own, len(own) + area), return_inverse=True)[1]
+def _states(values: Ints) -> Ints:
+    """Return, over (thing, layout), the first layout with the same values. Those are over (thing, layout, year)."""
+    return (values[:, :, None] == values[:, None, :]).all(axis=3).argmax(axis=2)
 
 
-def _states_of_customers(customer: Ints, supply: Ints) -> Ints:
-    """Return, over (customer, layout), the first layout in which all its houses have the same supplies."""
-    layouts = supply.shape[1]
-    states = np.zeros((customer.max() + 1, layouts), dtype=np.intp)
-    for layout in range(layouts):
-        differs = np.zeros(states.shape, dtype=bool)
-        np.logical_or.at(differs, customer, (supply != supply[:, [layout]]).any(axis=2))
-        states[:, layout] = differs.argmin(axis=1)
-    return states
+def _require_area(linear: Linear, houses: _Options, areas: _Options, area_of_house: Ints, area_states: Ints) -> None:
+    """Let each house take what it has in one of the layouts in which its area has the chosen kinds."""
+    followers = np.flatnonzero(area_of_house != NO_AREA)
+    followers = followers[areas.is_open[area_of_house[followers]]]
+    area = area_of_house[followers]
+    rows = linear.rows(houses.columns[followers].shape, 0, 0)
+    of_state = np.take_along_axis(rows, area_states[area], axis=1)
+    linear.add(of_state, houses.columns[followers], houses.columns[followers] != NONE)
+    linear.add(rows, areas.columns[area], -1.0 * (areas.columns[area] != NONE))

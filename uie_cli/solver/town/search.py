@@ -34,8 +34,6 @@ PROGRESS = 0.02
 """The search ends after so many rounds in a row have each closed less than this share of its gap."""
 PROHIBITIVE = 1e4
 """At this price for a typical draw, in typical objectives, no house joins the network unless it must."""
-SPARING = 1e2
-"""At this price for a typical total, in typical objectives, the houses add as little to it as they can."""
 
 
 class TownSearch:
@@ -127,13 +125,8 @@ class TownSearch:
     def _alone(self, forest: Forest) -> Design | None:
         """Return a design in which each house that can supplies itself: the best, or else one that spares limits."""
         designer = self._designer(forest, np.zeros(0, dtype=np.intp))
-        plants = self.town.plants
-        prices = self._starts[-1]
-        is_limited = np.zeros(len(prices), dtype=bool)
-        is_limited[: plants.limits.shape[1]] = plants.limits.sum(axis=0) > 0
-        sparing = prices + is_limited * SPARING * self.sizes.objective / self.sizes.totals
-        for attempt in [prices, sparing] if is_limited.any() else [prices]:
-            column = designer.column(attempt)
+        for prices in (self._starts[-1], designer.sparing(self._starts[-1])):
+            column = designer.column(prices)
             if column and (design := designer.checked(column.layout)):
                 return design
         return None
