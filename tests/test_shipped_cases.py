@@ -95,6 +95,15 @@ def test_net_zero():
     assert -change(result, "co2") == stated(name, "emits # % less", 0.01)
 
 
+def test_raw_map():
+    name = "raw_map"
+    result = solved(name)
+    connected = (result["capacity"].sel(asset="substation", year=2045) > 0).sum().item()
+    assert connected == stated(name, "connects # buildings")
+    assert result["renovated"].sel(year=2045).sum().item() == 10
+    assert result["cost"].item() == stated(name, "pays about # EUR", 0.01)
+
+
 def test_north_china():
     name = "north_china"
     assert solved(name)["cost"].item() / MILLION == stated(name, "| 1 | # |", 0.01)
