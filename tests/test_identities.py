@@ -147,6 +147,8 @@ def test_a_price_equals_a_finite_difference(subject):
 
     def cost(change):
         own = inputs.assign(demand=(demand + change).assign_attrs(inputs["demand"].attrs))
+        if uses(inputs).renovations:  # The price is that of a unit which no renovation lowers.
+            own = own.assign(hot_water=change + inputs.get("hot_water", 0))
         found = find_design(replace(request, inputs=own))
         assert found.result is not None, found.status
         return found.result["cost"].item()

@@ -46,6 +46,9 @@ def house(*parts):
         (10 * 12 + 3 * 10, ["{economics: {capital: upfront}, time: {years: {2030: 10}}}",
                             "renovations: {light: {lifetime: 4}, deep: remove}"]),
         (0.5 * (12 + 1), ["economics: {tax_rate: 50 %}"]),
+        # A blackout in the peak needs a plant for half of what is left of it.
+        (8 + 6 + 2.5 * 3, ["blackout: {hours: 1, critical_load: {heat: 50 %}}",
+                           "technologies: {spare: {output: heat, capex: 3, lifetime: 1, variable_om: 2}}"]),
         # What is saved cannot be shed and paid for less, nor sold.
         (0.5 * 12 + 1, ["carriers: {heat: {lost_load: 0.5}}", "exports: {out: {carrier: heat, price: 0.9}}"]),
     ],
