@@ -25,6 +25,11 @@ LOAD = "demand: {heat: {sum: [{load: {energy: 16, hot_water: 25 %, profile: {hou
 """Its space heat is 8 and 4, and its hot water 2 and 2."""
 LATER = "{time: {years: {2030: 5, 2035: 5}}, imports: {main: {price: {year: {2030: 1, 2034: 1, 2035: 9}}}}}"
 
+UNSURE = """
+uncertainty: {cold: {target: demand.heat, scale: {distribution: uniform, min: 0.9, max: 1.1}}}
+sampling: {samples: 4}
+"""
+
 
 def house(*parts):
     return merged(HOUSE, *parts, strict=False)
@@ -90,15 +95,17 @@ def test_a_scaled_demand_scales_its_hot_water():
 
 @pytest.mark.slow
 def test_a_design_keeps_its_renovations_and_doing_nothing_has_none(tmp_path):
-    case = written(tmp_path, house("reference: do_nothing"))
+    case = written(tmp_path, house("reference: do_nothing", UNSURE))
     first = answer("solve", case, "--out", tmp_path / "first.nc")
     assert [first["cost"], first["npv_over_reference"]] == near([13, 3])
+    assert first["renovations"]["light"]["saved"] == {"1": near(4)}
     swept = answer("sweep", case, "--vary", "imports.main.price=0.1", "--hold-design", "--out", tmp_path / "s.nc")
     assert [one["cost"] for one in swept["runs"]] == near([13, 1.2 + 1])
     (tmp_path / "design.yaml").write_text("renovated: {deep: site}")
     held = answer("dispatch", case, "--design", tmp_path / "design.yaml", "--out", tmp_path / "d.nc")
     assert held["cost"] == near(8 + 6)
-    assert uie("report", tmp_path / "first.nc", "--out", tmp_path / "r.html").exit_code == 0
+    assert answer("evaluate", case, "--design", tmp_path / "first.nc", "--out", tmp_path / "e.nc")["samples"]
+    assert uie("report", tmp_path / "e.nc", "--out", tmp_path / "r.html").exit_code == 0
     assert json.dumps("Build nothing new. Renovations: light in 1 region.")[1:-1] in (tmp_path / "r.html").read_text()
 
 

@@ -11,7 +11,6 @@ from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import counted, horizon, in_last_year
 from uie_cli.registry import has
 from uie_cli.results.formatting import rounded
-from uie_cli.results.metrics.renovations import renovation_figures
 from uie_cli.results.metrics.totals import asset_names
 
 MOST_NAMED = 10
@@ -43,7 +42,9 @@ def what_to_build(result: xr.Dataset) -> Finding:
 
 def _renovations(result: xr.Dataset) -> str:
     """Write a further sentence on the renovations that stand in the last model year, if any do."""
-    counts = {name: list(one["regions"].values())[-1] for name, one in renovation_figures(result).items()}
+    if not has(result, "renovated"):
+        return ""
+    counts = (result["renovated"].isel(year=-1) > 0.5).sum("region").to_series()
     place = "building" if uses(result).map else "region"
     parts = [f"{name} in {counted(count, place)}" for name, count in counts.items() if count]
     return f" Renovations{in_last_year(result)}: {listed(parts, MOST_NAMED)}." if parts else ""
