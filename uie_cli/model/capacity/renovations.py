@@ -29,7 +29,7 @@ MAX_RENOVATIONS = declare(
     "max_renovations",
     Role.DESIGN,
     "No more regions get a renovation in a model year than the renovation_rate allows.",
-    Blame("the number of renovations that renovation_rate allows", shows_limit=True, is_tried_alone=True),
+    Blame("limits.renovation_rate", is_tried_alone=True),
 )
 
 
