@@ -13,7 +13,7 @@ from uie_cli.results.dataset.output import Kind, Output, new_folder, write_toget
 PACKAGE = Path(__file__).parent.parent
 STARTER = Kind("a new file", lambda file: False)
 """A case is there to be edited, so none counts as an earlier output."""
-COPIED_SUFFIXES = (".yaml", ".csv", ".geojson", ".json", ".md")
+COPIED_SUFFIXES = (".yaml", ".csv", ".geojson", ".json", ".md", ".osm")
 
 
 def templates() -> dict[str, Path]:
