@@ -24,6 +24,8 @@ TIE_RESERVE = 1.02
 MOST_NARROWS = 8
 """So many overloaded pipes come under watch at a time."""
 NARROW_ROUNDS = 8
+ALLOWANCE_ROOM = 1.05
+"""A layout allows for so many times what the true pipes added to the last one."""
 LEAST_MONEY_PRICE = 1e-6
 """Money counts at least for this share of the objective, so that it breaks ties."""
 FREE_FEEDS = 2
@@ -40,7 +42,7 @@ class Design:
     """A layout with its pipes at their sizes."""
 
     value: float
-    """The objective, with the plants at their best for the steps of the search."""
+    """The objective, with the plants at their best for the steps of the search. It is infinite if a limit breaks."""
     forest: Forest
     layout: Layout
     ways: Ways
@@ -70,12 +72,15 @@ class Designer:
         """The nodes whose links have been overloaded."""
         self._tie_links: Ints = np.zeros(0, dtype=np.intp)
         self._most_tie_flows = np.zeros(0)
+        self._allowance = np.zeros(Totals(town).size)
+        """What the true pipes are expected to add to the totals, such as the trench for enlarging an old one."""
         self._prepare()
 
     def _prepare(self) -> None:
         """Set up the layouts and the plants' problem for the present ties and watched pipes."""
         town = self.town
         totals = Totals(town, len(self._tie_links), len(self.narrows))
+        self._allowance = totals.padded(self._allowance)
         sizes = totals.padded(self.sizes.totals)
         sizes[totals.openings] = 1
         sizes[totals.loads] = self.sizes.draw
@@ -111,7 +116,7 @@ class Designer:
         return prices
 
     def _column_of(self, layout: Layout) -> Column:
-        return Column(layout, self.layouts.totals_of(layout, self.routes))
+        return Column(layout, self.layouts.totals_of(layout, self.routes) + self._allowance)
 
     def with_ties(self, prices: Floats) -> None:
         """Offer the ties that the best layout at these prices would use: the cheapest tree between the hubs."""
@@ -150,11 +155,22 @@ class Designer:
             overloaded = self._overloaded(design)
             if overloaded is None:
                 return design
-            if not len(overloaded):
+            if len(overloaded):
+                self.narrows = np.r_[self.narrows, overloaded]
+                self._prepare()
+            elif not self._allow_for(design):
                 return None
-            self.narrows = np.r_[self.narrows, overloaded]
-            self._prepare()
         return None
+
+    def _allow_for(self, design: Design) -> bool:
+        """Let later layouts allow for what this one's true pipes add to the estimate. Return whether that is new."""
+        if design.pipes.money == np.inf:
+            return False
+        estimate = self.layouts.totals_of(design.layout, self.routes)
+        lacking = self.layouts.totals.padded(self._true_totals(design.layout, design.pipes) - estimate)
+        is_new = lacking > self._allowance + TOLERANCE * self.hubs.sizes.totals
+        self._allowance = np.where(is_new, ALLOWANCE_ROOM * lacking, self._allowance)
+        return bool(is_new.any())
 
     def _whole_layout(self, starts: list[Floats]) -> Layout | None:
         """Find the best mix of layouts, and return one layout that comes near it."""
@@ -220,9 +236,8 @@ class Designer:
         most_feeds = np.minimum(ways.feeds, self.town.most_feeds)[:, None, None, None] / self.sizes.draw
         problem = problem.with_bounds(hubs.feeds, -most_feeds, most_feeds)
         highs = self._plants_for(problem, exact, is_whole=True)
-        return (
-            Design(highs.value * self.sizes.objective, self.forest, layout, ways, pipes) if highs.has_solution else None
-        )
+        value = highs.value * self.sizes.objective if highs.has_solution else np.inf
+        return Design(value, self.forest, layout, ways, pipes)
 
     def _sized(self, layout: Layout, ways: Ways) -> tuple[Ways, Sized]:
         """Return the ways and their pipes. The feeds stay free, which suits the plants, unless a limit saves pipes."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -104,10 +105,10 @@ class TownSearch:
             idle, has_ties = self._variation(idle_rounds)
             forest = self._better_forest(self._forest(idle, is_varied=idle_rounds > 0), prices, idle)
             with self._timing("designs on trees"):
-                designer = self._designer(forest, idle)
-                if has_ties:
-                    designer.with_ties(prices)
-                self._offer(designer.design([prices, self._starts[-1]]))
+                design = self._design_on(self.town, forest, idle, prices, has_ties=has_ties)
+                if self.town.pipes.existing.any() and (design is None or design.pipes.added @ self.town.pipes.existing):
+                    # Layouts take no price for enlarging an old pipe, so doing without may be better.
+                    self._design_on(_with_old_pipes_kept(self.town), forest, idle, prices, has_ties=has_ties)
             yield True
             idle_rounds = 0 if self.gap < (1 - PROGRESS) * gap else idle_rounds + 1
             if idle_rounds >= PATIENCE + min(self.town.hubs, PATIENCE):
@@ -130,6 +131,15 @@ class TownSearch:
             if column and (design := designer.checked(column.layout)):
                 return design
         return None
+
+    def _design_on(self, town: Town, forest: Forest, idle: Ints, prices: Floats, *, has_ties: bool) -> Design | None:
+        """Make a design on a forest, offer it, and return it."""
+        designer = Designer(town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
+        if has_ties:
+            designer.with_ties(prices)
+        design = designer.design([prices, self._starts[-1]])
+        self._offer(design)
+        return design
 
     def _designer(self, forest: Forest, idle: Ints) -> Designer:
         return Designer(self.town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
@@ -220,3 +230,9 @@ class TownSearch:
             yield
         finally:
             self.progress.seconds[technique] += time.monotonic() - started
+
+
+def _with_old_pipes_kept(town: Town) -> Town:
+    """Return the town in which no pipe that exists can be enlarged."""
+    pipes = town.pipes
+    return replace(town, pipes=replace(pipes, most=np.where(pipes.existing > 0, pipes.existing, pipes.most)))

@@ -56,6 +56,7 @@ def sized(town: Town, forest: Forest, layout: Layout, ways: Ways) -> Sized:
         half_rate = pipes.capacity_loss[links] / 2
         lacking = flows.max(axis=1) + half_fixed - pipes.existing[links]
         years[links] = np.where(exists, first_year(flows > pipes.existing[links, None]), reached)
+        years[links[flows.max(axis=1) <= 0]] = town.years
         added[links] = np.where(years[links] < town.years, lacking.clip(min=0) / (1 - half_rate), 0)
         years[links[added[links] == 0]] = town.years
         half = (half_fixed + half_rate * added[links])[:, None] * (year >= years[links, None])
