@@ -67,6 +67,25 @@ def test_a_cap_on_co2_brings_the_barn_onto_the_network():
     assert result["price_method"].item().startswith("none")
 
 
+def test_of_the_plans_without_co2_the_cheapest_is_taken():
+    """A stove would cost the barn 10,000, and the network costs it some 8,250."""
+    stove = """
+    technologies: {stove: {output: heat, capex: 5000, lifetime: 1, regions: buildings}}
+    groups: {heating: {members: [station, heat_pump, stove], choose: 1}}
+    """
+    result = run(merged(CASE, stove), files=FILES, minimize="co2", strategy="town", gap=0.01).result
+    barn = 2 * (10 + 0.02 * 2190 * 2) + 0.2 * 40000 + 0.29 * 100 * 2
+    assert (result["co2"].item(), result["cost"].item()) == near((0, SCHOOL + barn))
+
+
+def test_enlarging_an_old_pipe_takes_trench_from_the_new_ones():
+    """The pace allows for both new pipes, but not once the old one has to grow. So only the school joins."""
+    files = FILES | {"nodes.csv": FILES["nodes.csv"].replace("10,2,", "10,30,")}
+    old = "networks: {pipe: {max_trench: 0.22, existing: [{from: works, to: a, capacity: 10}]}}"
+    result = run(merged(CASE, old), files=files, strategy="town", gap=0.01).result
+    assert result["cost"].item() == near(SCHOOL - 0.09 * 100 * 10 + 30 * HEAT_PUMP)
+
+
 def test_a_tank_beside_load_levels_runs_in_the_order_of_the_steps():
     """The source gives only the school's mean of 20 kW, so the tank holds the 20 kW that the first step lacks."""
     tank = """

@@ -10,9 +10,11 @@ from uie_cli.case.derived.town import TownParts
 from uie_cli.case.features import uses
 from uie_cli.planning.formulation.held import broken_rules, fitted
 from uie_cli.planning.formulation.leads import reference_baseline, reference_design
+from uie_cli.planning.formulation.lexicographic import FIRST_SHARE
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.readout.result import with_caps
 from uie_cli.planning.refinement.rounds import Solve
+from uie_cli.planning.town.cheapest import cost_follows, with_least_cost
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.plan import held_plan
 from uie_cli.planning.town.run import Run, result_of, run_plan
@@ -56,7 +58,7 @@ def design_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:
     compact = _compact(request, parts)
     baseline = _baseline(compact, request, solve)
     aim = Aim(request, baseline)
-    found = search_town(compact, request, aim, solve)
+    found = _search(compact, request, aim, solve)
     run = found.run
     found_by = TECHNIQUE
     value = math.inf if run is None else run.value
@@ -80,6 +82,17 @@ def design_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:
     if found.is_finished and result["gap"] > aim.gap:
         result = extended(result, method=result["method"].item() + TO_ITS_END)
     return replace(_outcome(result, request), is_finished=found.is_finished)
+
+
+def _search(compact: Compact, request: Request, aim: Aim, solve: Solve) -> Found:
+    """Search for the first objective, and then for the cost if that breaks its ties."""
+    if not cost_follows(request):
+        return search_town(compact, request, aim, solve)
+    options = request.options
+    now = request.progress.elapsed
+    settle_after = now + FIRST_SHARE * (min(options.time_limit, options.settle_after) - now)
+    found = search_town(compact, request.with_options(settle_after=settle_after), aim, solve)
+    return with_least_cost(compact, found, request, solve)
 
 
 def run_held_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from uie_cli.case.derived.town import has_stores_in_levels
 from uie_cli.planning.goal import Request
 from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.planning.town.compact import Compact
@@ -25,6 +26,9 @@ MARGINS = (2e-3, 1e-2, 4e-2)
 SECONDS_TO_FINISH = 3.0
 SECONDS_PER_REGION_YEAR = 1e-4
 """So much time is kept back from the search, for the run through all steps, the audit and the file."""
+SECONDS_FOR_STORES = 40.0
+SHARE_FOR_STORES = 0.5
+"""Stores need a year of steps in order, which takes so much longer, but gets at most that share of the time."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,8 @@ def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> F
     progress = request.progress
     options = request.options
     reserve = SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
+    if has_stores_in_levels(compact.inputs):
+        reserve += min(SECONDS_FOR_STORES, SHARE_FOR_STORES * options.time_limit)
     best: Run | None = None
     estimate = math.inf
     excess = 0.0 if searched.steps.words else FIRST_EXCESS

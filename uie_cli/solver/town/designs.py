@@ -28,6 +28,8 @@ ALLOWANCE_ROOM = 1.05
 """A layout allows for so many times what the true pipes added to the last one."""
 LEAST_MONEY_PRICE = 1e-6
 """Money counts at least for this share of the objective, so that it breaks ties."""
+LEAST_TIE_COST = 1e-5
+"""A tie for the typical draw costs at least this share of the objective, so that none is larger than it needs to be."""
 FREE_FEEDS = 2
 """Free feeds may cost so many times the gap of a step in larger pipes."""
 SPARING = 1e2
@@ -98,7 +100,10 @@ class Designer:
             town = replace(town, plants=replace(town.plants, shapes=town.plants.shapes_with_peak))
         most_loads = PIPE_RESERVE * self.town.pipes.largest[self.forest.link[self.narrows]]
         hubs = design_hubs(town, self.layouts.totals, sizes, self._ties, most_loads, margin)
-        return replace(hubs, problem=hubs.problem.with_bounds(hubs.feeds[self.idle].ravel(), upper=0))
+        cost = hubs.problem.cost.copy()
+        cost[hubs.capacities] = cost[hubs.capacities].clip(min=LEAST_TIE_COST)
+        problem = replace(hubs.problem, cost=cost).with_bounds(hubs.feeds[self.idle].ravel(), upper=0)
+        return replace(hubs, problem=problem)
 
     def column(self, prices: Floats) -> Column | None:
         """Return the best layout at these prices."""
