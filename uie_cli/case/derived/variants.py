@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.derived.renovations import at_least_as_deep
 from uie_cli.case.features import uses
+from uie_cli.registry import get
 
 MOST_VARIANTS = 130
 """Three renovations of one carrier in five model years have 56 variants, and four have 126."""
@@ -22,7 +23,7 @@ def variants_of(inputs: xr.Dataset, houses: NDArray[np.intp]) -> tuple[NDArray[n
     is_offered = inputs["renovation_saves"].transpose("renovation", "region").values[:, houses] > 0
     may_follow = at_least_as_deep(inputs)[..., houses]
     carriers = inputs["renovation_carrier"].values
-    may_begin = np.broadcast_to(inputs.get("max_renovations", np.inf), years) >= 1
+    may_begin = np.broadcast_to(get(inputs, "max_renovations"), years) >= 1
     variants = [(np.zeros((len(carriers), years), dtype=bool), np.ones(len(houses), dtype=bool))]
     for year in np.flatnonzero(may_begin):
         for carrier in dict.fromkeys(carriers):

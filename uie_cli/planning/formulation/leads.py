@@ -7,7 +7,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.formulation.held import DECISIONS, Holder, design_of, lacking, over_labels_of
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Goal, Weights
-from uie_cli.registry import get, has
+from uie_cli.registry import get, get_or, has
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.dataset.claims import Plain
 from uie_cli.solver.baseline import Baseline
@@ -58,7 +58,7 @@ def leads_for(holder: Holder, goal: Goal) -> Leads:
     is_reference_nothing = False
     if uses(inputs).reference_design:
         designs.append(_reference_system(holder))
-        is_reference_nothing = not any(np.any(inputs.get(f"reference_{name}", 0)) for name in PURCHASES)
+        is_reference_nothing = not any(np.any(get_or(inputs, f"reference_{name}", 0)) for name in PURCHASES)
     if not is_reference_nothing:
         designs.append(_building_nothing(matrix, is_baseline=not uses(inputs).reference))
     if goal.first_design is not None:

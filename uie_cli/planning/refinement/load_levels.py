@@ -25,7 +25,7 @@ from uie_cli.planning.refinement.level_proof import Round, naming_levels, short_
 from uie_cli.planning.refinement.rounds import ROUGH_GAP, Refinement, Solve
 from uie_cli.planning.refinement.year_run import finest_levels, preview_levels, run_held, seconds_for
 from uie_cli.process import LABELLED_WORK
-from uie_cli.registry import has
+from uie_cli.registry import get_or, has
 from uie_cli.results.dataset.claims import Plain, Status
 from uie_cli.results.metrics.load_levels import AGREEMENT
 from uie_cli.solver.options import DEFAULT_GAP
@@ -251,7 +251,7 @@ class LoadLevels(Refinement):
         objective = last.result["baseline_objective"].item()
         if last.result["baseline"].item() == Plain.NOTHING:
             is_near = self.best.value > objective - 2 * AGREEMENT * abs(objective)
-            if is_near and (last.design["built"].any() or np.any(last.design.get("renovated", 0))):
+            if is_near and (last.design["built"].any() or np.any(get_or(last.design, "renovated", 0))):
                 return 0 * last.design[["built", "built_energy"]]
             return None
         is_better = uses(self.request.inputs).reference_design and objective < self.best.value
