@@ -68,5 +68,5 @@ def _shares_of_supply(result: xr.Dataset) -> dict[str, tuple[str, float]]:
         # The main carrier is one in demand, then one that the plant is rated on, and then the one it gives most of.
         main = max(by_carrier, key=lambda carrier: (carrier in demanded, carrier in rated, by_carrier[carrier]))
         total = sum(energy for (carrier, _), energy in supplied.items() if carrier == main)
-        shares[name] = (main, by_carrier[main] / total)
+        shares[name] = (main, by_carrier[main] / total if total else 0.0)
     return shares
