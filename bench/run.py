@@ -18,7 +18,7 @@ from maps import dhnx, maps
 from studies import days, evaluate, scenarios, shipped, stochastic
 from tariffs import tariffs
 from timing import GAPS, HERE, check_against_pypsa, make, met, row, timed, uie
-from towns import CAPPED_TOWNS, TOWNS, capped_town, town, town_beside_dhnx
+from towns import CAPPED_TOWNS, TOWNS, capped_town, renovated_town, town, town_beside_dhnx
 
 TIMES = 5
 
@@ -104,7 +104,8 @@ BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps
 BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
 BENCHMARKS |= dict.fromkeys(FIRST_TOWNS, first_town) | dict.fromkeys(PLANNERS, planner) | {"region_1": region_1}
 BENCHMARKS |= dict.fromkeys(TOWNS, town) | dict.fromkeys(CAPPED_TOWNS, capped_town) | {"town_dhnx": town_beside_dhnx}
-ALL_SEEDS = {*GAPS, *FIRST_TOWNS, *TOWNS, *CAPPED_TOWNS, *FIELD_CASES, "front", "build60"}
+BENCHMARKS |= {"town_renovated": renovated_town}
+ALL_SEEDS = {*GAPS, *FIRST_TOWNS, *TOWNS, *CAPPED_TOWNS, *FIELD_CASES, "front", "build60", "town_renovated"}
 
 
 def main():

@@ -35,6 +35,16 @@ TANK = {
     "standing_loss": "0.02 %",
     "regions": {"where": {"kind": "river"}},
 }
+RENOVATIONS = {
+    name: {
+        "carrier": "heat",
+        "saves": saves,
+        "cost": {"sum": [fixed, {"product": [{"attribute": "boiler_kw"}, per_kw]}]},
+        "lifetime": 40,
+    }
+    for name, saves, fixed, per_kw in (("light", 0.2, 1500, 400), ("deep", 0.5, 9000, 1050))
+}
+"""Their prices are such that each suits some buildings, and many take neither."""
 DHNX_TIMES = 10
 
 
@@ -84,6 +94,16 @@ def capped_town(name, folder, seed):
     report(
         name, seed, uie("solve", capped, "--gap", gap, "--time-limit", 4 * target * unit), unit, 2 * target, megabytes
     )
+
+
+def renovated_town(name, folder, seed):
+    """The pathway of 5,000 buildings, with two renovations on offer to each."""
+    if not has_data(name, seed):
+        return
+    case = town_folder(folder, 5000, seed) / "renovated.yaml"
+    case.write_text(json.dumps({"extends": "pathway.yaml", "renovations": RENOVATIONS}))
+    unit = unit_of_time(folder, seed)
+    report(name, seed, uie("solve", case, "--gap", 0.01), unit, 30, None)
 
 
 def town_beside_dhnx(name, folder, seed):

@@ -62,7 +62,8 @@ def test_the_optimum_lies_between_bound_and_design_and_each_design_costs_the_sam
     assert town.value >= full.value * (1 - EXACT)
     assert town.value <= full.value * 1.1
     is_laid = town.result["built"].sel(asset="pipe", place=town.result["link"].values).sum("year") > 0
-    carried = abs(town.result["flow"]).sum(set(town.result["flow"].dims) - {"link"})
+    sent = town.result["sent_forward"] + town.result["sent_back"]
+    carried = sent.sum(set(sent.dims) - {"link"})
     assert (carried.values[is_laid.values] > 0).all()
     held_in_full = solved_by("direct", in_all_steps, design=design_of(town.result))
     assert held_in_full.value == pytest.approx(town.value, rel=EXACT)
