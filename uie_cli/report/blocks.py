@@ -2,7 +2,7 @@
 
 import html
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,16 @@ RED = "#D55E00"  # limits and failures
 
 
 class Palette:
-    """One colour for each name throughout; with a pattern once the colours run out. An unknown name is grey."""
+    """One colour for each name throughout; with a pattern once the colours run out. An unknown name is grey.
 
-    def __init__(self, names: Iterable[str]) -> None:
-        styles = itertools.cycle(itertools.product(PATTERNS, COLOURS))
-        self.styles = dict(zip(dict.fromkeys(names), styles, strict=False))
+    The names in `fixed` have the colours given there, and the other names share the rest.
+    """
+
+    def __init__(self, names: Iterable[str], fixed: Mapping[str, str]) -> None:
+        self.styles = {name: ("", colour) for name, colour in fixed.items()}
+        free_styles = [style for style in itertools.product(PATTERNS, COLOURS) if style not in self.styles.values()]
+        others = [name for name in dict.fromkeys(names) if name not in fixed]
+        self.styles.update(zip(others, itertools.cycle(free_styles)))
 
     def colour(self, name: str) -> str:
         _, colour = self.styles.get(name, ("", GREY))

@@ -43,15 +43,15 @@ METHOD_TOPICS = (Topic.METHOD, Topic.SAMPLING, Topic.LINEARISATION, Topic.OBSTAC
 """Findings on these topics stand in the closing section, and not on the first screen."""
 
 
-def design_section(result: xr.Dataset, palette: Palette, most_numbers: int, is_alternative: bool) -> dict[str, Any]:
+def design_section(plan: TownPlan, palette: Palette, most_numbers: int, is_alternative: bool) -> dict[str, Any]:
     """Return what the page shows of a design. Its hourly series are cut down to about `most_numbers` values."""
+    result = plan.result
     findings = [
         verdict(result),
         short_claim(result, is_alternative),
         *design_findings(result, has_headline=True),
         *cautions(result, is_alternative),
     ]
-    plan = TownPlan(result)
     answer, *further = [*district_heat(plan), what_to_build(result)]
     findings = further + findings
     all_series = series_of(result)

@@ -18,11 +18,13 @@ from uie_cli.registry import attribute, has_attribute
 from uie_cli.report.blocks import Palette, table_block
 from uie_cli.report.design import design_section, evaluation_section
 from uie_cli.report.studies import study_blocks
+from uie_cli.report.town.colours import supply_colours
 from uie_cli.report.town.map import shared_grounds
 from uie_cli.results.dataset.output import Kind, Output
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.metrics.flexible_loads import load_names
 from uie_cli.results.metrics.totals import asset_names
+from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.results.verify import verify
 
 START = "<!DOCTYPE html><!-- uie report -->"
@@ -66,16 +68,17 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
     # An alternative's gap is what it is allowed to cost more, so the cheapest design's says how exact all are.
     gap = float(dataset["gap"][0]) if are_alternatives else None
     results = {label: labelled(result, gap) for label, result in members(dataset).items()}
-    palette = _palette(list(results.values()))
     opens_with = int(dataset["is_compromise"].values.argmax()) if attribute(dataset, "members") == "point" else 0
 
     shown = list(results.items())[: max(MOST_DESIGNS, opens_with + 1)]
+    plans = {label: TownPlan(result) for label, result in shown if "sample" not in result.dims}
+    palette = _palette(list(results.values()), list(plans.values()))
     sections = []
     for label, result in shown:
-        if "sample" in result.dims:
-            section = evaluation_section(result, palette)
+        if label in plans:
+            section = design_section(plans[label], palette, HOURLY_NUMBERS // len(shown), are_alternatives)
         else:
-            section = design_section(result, palette, HOURLY_NUMBERS // len(shown), is_alternative=are_alternatives)
+            section = evaluation_section(result, palette)
         sections.append({"label": label, **section})
 
     overview = list(study_blocks(dataset, results, palette)) if is_study else []
@@ -100,8 +103,8 @@ def content(dataset: xr.Dataset) -> dict[str, Any]:
     }
 
 
-def _palette(results: list[xr.Dataset]) -> Palette:
-    """Give each name a colour. What is in use comes first, and so gets the clearest ones."""
+def _palette(results: list[xr.Dataset], plans: list[TownPlan]) -> Palette:
+    """Give each name a colour. The supplies on a map get the clearest ones, and then what else is in use."""
     names: list[str] = []
     for result in results:
         names += asset_names(result)[result["capacity"].values.any(axis=(1, 2))].tolist()
@@ -109,4 +112,4 @@ def _palette(results: list[xr.Dataset]) -> Palette:
         names += [*result["imports"].values, *result["exports"].values, *load_names(result)]
     for result in results:
         names += list(result["carrier"].values)
-    return Palette(names)
+    return Palette(names, supply_colours(plans))
