@@ -65,8 +65,9 @@ variants:
   no network:
     networks: {pipe: remove}
     technologies: {river_heat_pump: remove, peak_boiler: remove, substation: remove}
-    groups: {heating: {members: [home_heat_pump, gas_boiler, oil_boiler], choose: 1}}
+    groups: {heating: {members: [home_heat_pump, gas_boiler, oil_boiler]}}
   everyone connected:
+    reference: remove  # it needs the heat pumps that this variant takes away
     networks: {pipe: {max_trench: remove}}
     technologies: {home_heat_pump: remove}
     groups: {heating: {members: [substation, gas_boiler, oil_boiler]}}

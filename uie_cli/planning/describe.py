@@ -11,6 +11,7 @@ from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import COST
+from uie_cli.planning.reference.solving import reference_case
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.problem import town_for_search
 from uie_cli.results.metrics.totals import annual_energy
@@ -18,20 +19,32 @@ from uie_cli.solver.problem.relaxation import without_implied_rows
 
 
 def check_variants(loaded: LoadedCase) -> list[Finding]:
-    """Return the warnings of all variants, unless one of them is in use. Raises InputError with their errors."""
+    """Return the warnings of all variants, unless one of them is in use. Raises InputError with their errors.
+
+    Each variant's reference system is read too, as a solve of that variant would read it.
+    """
     if loaded.changes.variant:
+        _check_reference(loaded)
         return []
     errors = []
     warnings = []
     for name in loaded.case.variants:
         try:
-            warnings += load_case(loaded.file, replace(loaded.changes, variant=name)).warnings
+            variant = load_case(loaded.file, replace(loaded.changes, variant=name))
+            warnings += variant.warnings
+            _check_reference(variant)
         except InputError as error:
             for finding in error.findings:
                 errors.append(replace(finding, message=f"{finding.message} (in the variant '{name}')"))
     if errors:
         raise InputError(*errors)
     return warnings
+
+
+def _check_reference(loaded: LoadedCase) -> None:
+    """Raise InputError if the case has a reference system that cannot be read or compared with it."""
+    if loaded.case.reference is not None:
+        reference_case(loaded)
 
 
 def describe(loaded: LoadedCase, warnings: list[Finding]) -> dict[str, Any]:

@@ -197,10 +197,14 @@ def exempt_from_doing_nothing(document: Document) -> set[str]:
 
 
 def _become_reference(document: Document) -> None:
-    """Turn the case into its reference system: its variant, without the case's limits, groups and objective."""
+    """Turn the case into its reference system: its variant, without the case's limits and objective.
+
+    Of the case's groups, only those stay that the variant names.
+    """
     name = document.root["reference"]["variant"]
-    for section in {"limits", "groups"} & document.root.keys():  # left empty, since the variant may remove from it
-        document.put((section,), Map(), document.mark((section,)))
+    if "limits" in document.root:  # left empty, since the variant may remove from it
+        document.put(("limits",), Map(), document.mark(("limits",)))
+    _keep_groups_named_by(document, name)
     if name == DO_NOTHING:
         _remove_new_assets(document)
     _apply_variant(document, name)
@@ -210,6 +214,17 @@ def _become_reference(document: Document) -> None:
         document.root = document.root.without("blackout")
     _apply_library(document)
     _drop_idle_order(document)
+
+
+def _keep_groups_named_by(document: Document, variant: str) -> None:
+    """Take away the groups that a variant does not name. It changes the others key by key, as any variant does."""
+    groups = document.root.get("groups")
+    if not isinstance(groups, Map):
+        return
+    changes = dict(document.entries("variants")).get(variant, Map())
+    named = changes.get("groups")
+    others = [name for name in groups if not isinstance(named, Map) or name not in named]
+    document.put(("groups",), groups.without(*others), document.mark(("groups",)))
 
 
 def _drop_idle_order(document: Document) -> None:
