@@ -10,7 +10,7 @@ import xarray as xr
 
 from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
-from uie_cli.case.errors import file_error
+from uie_cli.case.errors import Finding, Mark, file_error
 from uie_cli.case.features import uses
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.model.build import Model as BuiltModel
@@ -117,7 +117,7 @@ def solve(
     goal = _goal(inputs, minimize, maximize, weights)
     if weights and (foresight or hook):
         raise file_error(Path("weights"), "cannot be combined with foresight or constraints", "Minimise one account.")
-    request = Request(inputs, goal, run.options, run.progress, hook)
+    request = run.request(inputs, goal, hook)
     if uses(inputs).blackout:
         request = keeping_back(request, SURVIVAL_SHARE)
     if weights:
@@ -199,7 +199,7 @@ def stochastic(
         raise file_error(Path("values"), "needs the comparison, one objective and no constraints", "Drop one of them.")
     if values and goal.name == SAVING_OBJECTIVE and float(get(inputs, "risk_weight")):
         raise file_error(Path("values"), "cannot be found for a saving with a weight on risk", "Drop one of the three.")
-    request = Request(inputs, goal, run.options, run.progress, hook)
+    request = run.request(inputs, goal, hook)
     with run.workers(jobs, scheduler) as workers:
         if weights:
             return stored(run, result_of(request, minimize_weighted(request, dict(weights))))
@@ -245,7 +245,11 @@ def _with_values_in_time(run: Run, result: xr.Dataset, goal: Goal, workers: Work
     """Return the stochastic result with the values of information, and warn if the time runs out first."""
     with Runner(workers, run.options, run.progress, run.options.time_limit) as runner:
         result = with_values(result, run.loaded, goal, runner)
-    if any(outcome.status == Status.NO_SOLUTION for outcome in runner.outcomes):
+    without_design = [outcome for outcome in runner.outcomes if outcome.status == Status.NO_SOLUTION]
+    if any(outcome.is_final for outcome in without_design):
+        message = "the value of perfect information is missing, since a search for it ended without a design"
+        run.warn([Finding(Mark(run.loaded.file), (), message, "More time would not help.")])
+    elif without_design:
         run.warn_of_time((), "the run ended before the value of perfect information was found")
     return result
 
@@ -287,5 +291,5 @@ def result_of(request: Request, outcome: Outcome) -> xr.Dataset:
     """Return the outcome's result. Raises NoDesign, with the reasons, if it has none."""
     if outcome.result is None:
         reasons = [outcome.error] if outcome.error else explain(request, outcome.status)
-        raise NoDesign(outcome.status, reasons, outcome.bound)
+        raise NoDesign(outcome.status, reasons, outcome.bound, outcome.is_final)
     return outcome.result

@@ -196,5 +196,6 @@ def _carry_out(
     run.watcher.counts = {"solves": len(runner.outcomes) - runner.reused, "reused": runner.reused}
     if designs.dataset is None:
         reasons = errors or explain(Request(inputs, Goal(), run.options, run.progress), designs.status)
-        raise NoDesign(designs.status, reasons)
+        is_final = bool(runner.outcomes) and runner.is_complete
+        raise NoDesign(designs.status, reasons, is_final=is_final)
     return stored(run, designs.dataset.assign_attrs(study_status=str(designs.status)))

@@ -19,7 +19,7 @@ from uie_cli.case.document.merging import merged
 from uie_cli.case.errors import Finding, Key, Mark, file_error, suggest
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.limits import ACCOUNTS
-from uie_cli.planning.goal import Goal, name_of
+from uie_cli.planning.goal import Goal, Hook, Request
 from uie_cli.registry import attribute
 from uie_cli.results.dataset.files import RESULT
 from uie_cli.results.dataset.output import Output
@@ -128,6 +128,11 @@ class Run:
             self.out = replace(self.out, inputs=(*self.out.inputs, *inputs))
             self.out.check()
 
+    def request(self, inputs: xr.Dataset, goal: Goal, hook: Hook | None = None) -> Request:
+        """Return the request for this run's design, whose objective the progress names from now on."""
+        self.progress.objective_name = goal.first_name
+        return Request(inputs, goal, self.options, self.progress, hook)
+
     def warn(self, findings: Iterable[Finding]) -> None:
         """Pass on each finding only once, since a variant repeats the warnings of its base."""
         new = [finding for finding in dict.fromkeys(findings) if finding not in self.seen]
@@ -152,7 +157,7 @@ class Run:
     def warn_of_objective(self, design: xr.Dataset, goal: Goal, fix: str) -> None:
         """Warn if a given design was made for another account than it is run for. `fix` has a {} for that account."""
         made_for = design.attrs["made_for"]
-        if made_for in ACCOUNTS and made_for != (goal.name or name_of(goal.minimize)):
+        if made_for in ACCOUNTS and made_for != goal.first_name:
             objective = self.loaded.case.objective
             message = f"is {objective}, so the design is run for that, though it was made for the least {made_for}"
             self.warn([Finding(Mark(self.loaded.file), ("objective",), message, fix.format(made_for))])

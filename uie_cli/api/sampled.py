@@ -12,7 +12,6 @@ from uie_cli.api.storing import stored
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.case.uncertain.scenarios import check_uncertain
 from uie_cli.planning.design import find_design
-from uie_cli.planning.goal import Request
 from uie_cli.planning.prepare import prepared
 from uie_cli.planning.time_shares import keeping_back
 from uie_cli.planning.user_design import given_design
@@ -157,7 +156,7 @@ def _trial_and_design(
     one_of("target", figure, TARGETS)
     gap = DEFAULT_GAP if run.options.gap is None else run.options.gap
     trial = Trial(run.loaded, inputs, Target(figure, target_value), gap, workers, run.progress)
-    request = Request(inputs, trial.goal, run.options, run.progress)
+    request = run.request(inputs, trial.goal)
     if design is None:
         first = keeping_back(request, 1 - DESIGN_SHARE)
         design = result_of(first, find_design(first))

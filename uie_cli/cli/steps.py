@@ -37,6 +37,7 @@ NO_DESIGN: dict[str, tuple[int, str]] = {
     Status.ERROR: (FAILED, "No run gave a design."),
 }
 """The exit code and the message for each status without a design."""
+SEARCHED_IN_VAIN = "The search ended without a design, and more time would not help."
 NOT_RUN: dict[str, str] = {
     Status.INFEASIBLE: "The design cannot be run through the case.",
     Status.NO_SOLUTION: "The run ended before its last window. Allow more time with --time-limit.",
@@ -123,6 +124,8 @@ def _end_without_design(study: str, failure: "NoDesign", out: Path, seconds: flo
     code, message = NO_DESIGN[failure.status]
     if study == "dispatch":
         message = NOT_RUN.get(failure.status, message)
+    if failure.status == Status.NO_SOLUTION and failure.is_final:
+        message = SEARCHED_IN_VAIN
     say(message, "red", stderr=True)
     for reason in failure.reasons:
         say(reason, stderr=True)

@@ -71,6 +71,11 @@ class Goal:
         return not any(self.design[name].isnull().any() for name in ("built", "built_energy"))
 
     @property
+    def first_name(self) -> str:
+        """The name by which the first objective is shown."""
+        return self.name or name_of(self.minimize)
+
+    @property
     def is_money(self) -> bool:
         """Whether the first objective is the cost or the NPV, so that its duals are prices."""
         return self.minimize == COST or self.name == NPV_OBJECTIVE

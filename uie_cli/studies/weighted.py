@@ -29,7 +29,7 @@ def minimize_weighted(request: Request, weights: Weights) -> Outcome:
     if errors := [outcome.error for outcome in runner.outcomes if outcome.error]:
         raise RuntimeError(errors[0])
     if first.result is None:
-        return Outcome(first.status, progress.elapsed)
+        return Outcome(first.status, progress.elapsed, is_finished=first.is_finished)
 
     values = np.array([point.values for point in search.points])  # by end point and account
     sizes = abs(values).max(axis=0)
@@ -41,4 +41,5 @@ def minimize_weighted(request: Request, weights: Weights) -> Outcome:
     best_end = search.points[int((values @ scaled_weights).argmin())]
     progress.total = 0
     goal = Goal(dict(zip(search.objectives, scaled_weights.tolist(), strict=True)), start=best_end.outcome.x)
+    progress.objective_name = goal.first_name
     return find_design(Request(request.inputs, goal, request.options, progress))

@@ -58,7 +58,7 @@ def reference_result(loaded: LoadedCase, reference: LoadedCase, inputs: xr.Datas
     if key in _references:
         return _references[key]
     outcome = solve_reference(inputs, progress, settle_seconds=REFERENCE_SECONDS)
-    if outcome.status == Status.NO_SOLUTION:
+    if outcome.status == Status.NO_SOLUTION and not outcome.is_final:
         raise NoDesign(Status.NO_SOLUTION, [OUT_OF_TIME])
     if outcome.result is None or outcome.status == Status.INVALID:
         causes = explain(Request(inputs, Goal(), Options(), progress).aside(), outcome.status)

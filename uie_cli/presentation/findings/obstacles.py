@@ -53,9 +53,8 @@ def _advice_on_the_gap(result: xr.Dataset) -> str:
     """Name the likeliest causes of a wide gap, and the options that help."""
     if is_searched_to_its_end(result):
         return (
-            "The search of the town ended above its gap, and more time would not help. Its bound takes the shortest "
-            "way for all heat, joins all sources at no cost and may split a street, so the design can be much nearer "
-            "to the best than is proven."
+            "The search of the town ended above its gap, and more time would not help. "
+            "A better design may exist, or the bound may be weak."
         )
     if is_of_compact_form(result):
         return "The run ended above its gap. A longer --time-limit or a wider --gap helps."
