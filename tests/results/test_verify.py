@@ -7,7 +7,7 @@ from fnmatch import fnmatch
 
 import numpy as np
 import pytest
-from feature_cases import LOAD_LEVELS, VENDOR, feature
+from feature_cases import GAS_STREETS, LOAD_LEVELS, TWO_STREETS, VENDOR, feature
 from helpers import ROOT, SMALL, load, merged, written
 
 from uie_cli import api
@@ -68,17 +68,26 @@ technologies:
   unpriced: {output: e, existing: [{capacity: 1, retires: 2022}]}
 reference: do_nothing
 """
+ZONES = merged(
+    TWO_STREETS,
+    """map: {decide_by: street}
+uncertainty:
+  waste: {target: imports.waste.price, outcomes: [{scale: 1, probability: 0.5}, {scale: 20, probability: 0.5}]}
+""",
+)
 KINDS = {
     "old plant": (api.solve, OLD_PLANT, {}),
     "project": (api.solve, PROJECT, {}),
     **{name: (api.solve, feature(name)[1], {}) for name in FEATURES},
     "loan": (api.solve, LOAN, {}),
     "movable": (api.solve, MOVABLE, {}),
+    "mains": (api.solve, GAS_STREETS, {}),
     "days": (api.solve, DAYS, {}),
     "levels": (api.solve, LOAD_LEVELS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
     "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
     "stochastic": (api.stochastic, UNCERTAIN, {"values": True}),
+    "zones": (api.stochastic, ZONES, {"values": True}),
     "evaluate": (api.evaluate, UNCERTAIN, {"samples": 20, "target": "saving"}),
     "robust": (api.robust, UNCERTAIN, {"samples": 20, "search_samples": 10, "rounds": 1}),
     "front": (api.pareto, LUMPY, {"points": 3}),
