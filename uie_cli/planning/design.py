@@ -52,7 +52,7 @@ def find_design(request: Request) -> Outcome:
         is_beyond_full_form(request.inputs) and request.options.strategy == "auto"
     ):
         request.progress.tried.append(f"this town can be solved only in its compact form, but {reason}")
-        return Outcome(Status.NO_SOLUTION, request.progress.elapsed)
+        return Outcome(Status.NO_SOLUTION, request.progress.elapsed, is_finished=True)
     return _in_full_form(request)
 
 
