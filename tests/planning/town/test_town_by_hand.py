@@ -86,8 +86,14 @@ def test_enlarging_an_old_pipe_takes_trench_from_the_new_ones():
     assert result["cost"].item() == near(SCHOOL - 0.09 * 100 * 10 + 30 * HEAT_PUMP)
 
 
-def test_a_tank_beside_load_levels_runs_in_the_order_of_the_steps():
-    """The source gives only the school's mean of 20 kW, so the tank holds the 20 kW that the first step lacks."""
+@pytest.mark.parametrize("steps_of_the_search", [1, 4])
+def test_a_tank_beside_load_levels_runs_in_the_order_of_the_steps(steps_of_the_search, monkeypatch):
+    """The source gives only the school's mean of 20 kW, so the tank holds the 20 kW that the first step lacks.
+
+    A search in the year's mean sees no need for that, so its bound takes a second search.
+    """
+    monkeypatch.setattr("uie_cli.planning.town.search_steps.MOST_FLOWS", 0)
+    monkeypatch.setattr("uie_cli.planning.town.search_steps.FEWEST_STEPS", steps_of_the_search)
     tank = """
     imports: {waste: {max: 20}}
     storage: {tank: {carrier: water, capex: 1, energy_capex: 0.01, lifetime: 1, regions: sites}}
@@ -95,6 +101,7 @@ def test_a_tank_beside_load_levels_runs_in_the_order_of_the_steps():
     result = run(merged(CASE, tank), files=FILES, gap=0.01).result
     assert result["energy_capacity"].max().item() == near(20 * 2190)
     assert result["cost"].item() == near(BEST + 20 + 0.01 * 20 * 2190)
+    assert result["status"].item() == "optimal"
 
 
 def test_a_price_that_varies_at_the_plant_leaves_the_bound_to_its_levels(monkeypatch):

@@ -38,12 +38,12 @@ class Searched:
     steps: SearchSteps
 
 
-def town_for_search(compact: Compact) -> Searched:
+def town_for_search(compact: Compact, *, is_finer: bool = False) -> Searched:
     """Return the arrays of the search."""
     inputs = compact.inputs
     steps = compact.steps
     hubs = plant_case(steps, compact.parts, _star(compact), LEVELS)
-    searched = search_steps(steps, compact.parts, hubs, compact.drawn.shapes)
+    searched = search_steps(steps, compact.parts, hubs, compact.drawn.shapes, is_finer=is_finer)
     drawn = replace(compact.drawn, shapes=searched.shapes)
     shapes_with_peak = _with_peak(compact.drawn, drawn)
     if shapes_with_peak is drawn.shapes:

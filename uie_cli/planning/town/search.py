@@ -20,6 +20,7 @@ from uie_cli.solver.town.search import TownSearch
 FIRST_EXCESS = 5e-4
 """The run through all steps is at first taken to cost this share more than the search says."""
 LEAST_GAIN = 0.02
+LEAST_GAIN_IN_FINER_STEPS = 0.2
 """A further design is run only if it seems better by this share of the gap."""
 MARGINS = (2e-3, 1e-2, 4e-2)
 """The shares by which the search keeps clear of the limits after the hubs have failed to serve its design."""
@@ -69,15 +70,26 @@ class Aim:
 
 def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> Found:
     """Search until the aim is met, the time is up, or nothing gains any more. `solve` solves the case of the hubs."""
+    found = _search_in_steps(compact, request, aim, solve, None)
+    if found.run is None or not (found.is_finished and found.steps.are_longer):
+        return found
+    if relative_gap(found.run.value, found.bound) <= aim.gap:
+        return found
+    request.progress.begin("proving the design in shorter steps")
+    return _search_in_steps(compact, request, aim, solve, found)
+
+
+def _search_in_steps(compact: Compact, request: Request, aim: Aim, solve: Solve, earlier: Found | None) -> Found:
+    """Search in the first steps, or in finer ones from what an `earlier` search has found."""
     with LABELLED_WORK:
-        searched = town_for_search(compact)
+        searched = town_for_search(compact, is_finer=earlier is not None)
     progress = request.progress
     options = request.options
     reserve = SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
     if has_stores_in_levels(compact.inputs):
         reserve += min(SECONDS_FOR_STORES, SHARE_FOR_STORES * options.time_limit)
-    best: Run | None = None
-    estimate = math.inf
+    best = None if earlier is None else earlier.run
+    estimate = math.inf if best is None else best.value
     excess = 0.0 if searched.steps.words else FIRST_EXCESS
 
     def stop() -> bool:
@@ -86,14 +98,19 @@ def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> F
         return progress.stop.is_set() or progress.elapsed >= end
 
     def is_enough() -> bool:
+        if earlier is not None and earlier.run is not None and aim.is_met(earlier.run.value, search.bound):
+            return True
         return aim.is_met(search.value + excess * abs(search.value), search.bound)
 
     search = TownSearch(searched.town, aim.finer_gap, progress, stop)
+    if earlier is not None:
+        search.start_from(estimate, earlier.bound)
     margins = iter(MARGINS)
     while True:
         can_go_on = search.run(is_enough)
         # A run takes long, so a design must promise a real gain over the last one.
-        if search.design is not None and search.value < estimate - LEAST_GAIN * aim.finer_gap * abs(search.value):
+        gain = (LEAST_GAIN if earlier is None else LEAST_GAIN_IN_FINER_STEPS) * aim.finer_gap
+        if search.design is not None and search.value < estimate - gain * abs(search.value):
             with LABELLED_WORK:
                 plan = plan_of(compact, search.design)
             run = run_plan(compact, plan, request, solve)

@@ -22,6 +22,8 @@ LEVELS = 24
 MOST_FLOWS = 6_000
 FEWEST_STEPS = 73
 """With a store, it has as many steps as make that many flows, but at least so many."""
+FINER = 5
+"""A second search has so many times those steps."""
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,19 @@ class SearchSteps:
     words: str = ""
     """What they are, such as "24 load levels". It is empty if a bound for them holds for all steps."""
     count: int = 0
+    are_longer: bool = False
+    """Whether they are a store's longer steps, whose bound shorter ones would raise."""
 
 
-def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Floats) -> SearchSteps:
+def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Floats, *, is_finer: bool) -> SearchSteps:
     """Return the steps for the case of the `hubs`, given the `shapes` of the draws over the town's steps."""
     if steps.year is None:
         return SearchSteps(hubs, shapes)
     shapes = shapes[:, steps.year.kind_of_step]
     if not has_year(hubs):
-        inputs, means = _in_longer_steps(hubs, shapes)
+        inputs, means = _in_longer_steps(hubs, shapes, FINER if is_finer else 1)
         if inputs is hubs or not _has_varying_rates(steps, parts):
-            return SearchSteps(inputs, means)
+            return SearchSteps(inputs, means, are_longer=inputs is not hubs)
         return SearchSteps(inputs, means, f"steps of {float(inputs['step_hours']):g} hours", inputs.sizes["hour"])
     year = Year(hubs)
     levels = levels_of(year, max(LEVELS, int(steps.inputs["levels_asked"])), for_design=False)
@@ -57,7 +61,7 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
     return SearchSteps(inputs, means, f"{len(levels)} load levels", len(levels))
 
 
-def _in_longer_steps(hubs: xr.Dataset, shapes: Floats) -> tuple[xr.Dataset, Floats]:
+def _in_longer_steps(hubs: xr.Dataset, shapes: Floats, fineness: int) -> tuple[xr.Dataset, Floats]:
     """Return the hubs' case and the shapes as their means over so many steps in a row that the model stays small.
 
     What a store loses within such a step is not known, so the stores lose nothing.
@@ -65,6 +69,7 @@ def _in_longer_steps(hubs: xr.Dataset, shapes: Floats) -> tuple[xr.Dataset, Floa
     count = hubs.sizes["hour"]
     per_step = int(hubs["allowed"].sum() + hubs["import_allowed"].sum() + 2 * hubs.sizes["store"] + hubs.sizes["link"])
     most_steps = max(FEWEST_STEPS, MOST_FLOWS // (per_step * hubs.sizes["year"] * hubs.sizes["season"]))
+    most_steps *= fineness
     length = next(length for length in range(1, count + 1) if count % length == 0 and count // length <= most_steps)
     if length == 1:
         return hubs, shapes

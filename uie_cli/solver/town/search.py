@@ -53,6 +53,7 @@ class TownSearch:
         self.master = Master(self.hubs, stop)
         self.prover = Prover(town, self.totals, self.shortest, self.hubs, stop)
         self.design: Design | None = None
+        self._value_to_beat = np.inf
         self.margin = FIRST_MARGIN
         self._shares: list[Floats] | None = None
         self._rounds = self._all_rounds()
@@ -77,6 +78,11 @@ class TownSearch:
             if self.bound == np.inf or not next(self._rounds, False):
                 return False
         return True
+
+    def start_from(self, value: float, bound: float) -> None:
+        """Go on from another search, which has a design of this value and has proven this bound."""
+        self._value_to_beat = value
+        self.prover.bound = bound
 
     def start_again(self, margin: float) -> None:
         """Drop the design, and keep the next ones further from the limits."""
@@ -147,7 +153,7 @@ class TownSearch:
     def _offer(self, design: Design | None) -> None:
         if design is not None and (self.design is None or design.value < self.design.value):
             self.design = design
-            self.progress.objective = design.value
+            self.progress.objective = min(design.value, self._value_to_beat)
             self.progress.log("a design of %.8g, found by %s", design.value, TECHNIQUE)
 
     def _prices(self, forest: Forest) -> Floats | None:
