@@ -7,6 +7,7 @@ from itertools import pairwise, product
 import pytest
 from helpers import answer, errors, merged, near, run, solved, uie, values, written
 
+from uie_cli import api
 from uie_cli.results.finance.ledger.sums import ledger_table
 from uie_cli.results.metrics.renovations import renovation_figures
 
@@ -84,6 +85,22 @@ def test_the_rate_lets_the_larger_region_go_first():
         "{demand: {heat: {sum: [{region: {a: 4, b: 8, c: 0}}]}}, renovations: {deep: remove}}",
     )
     assert values(solved(case)["renovated"]) == [0, 1, 1, 1, 0, 0]
+
+
+@pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")
+def test_the_reference_keeps_the_rate(tmp_path):
+    """One of the two regions may renovate, which saves 4 for 1. The reference pays twice the price."""
+    case = house(
+        "{regions: [a, b], limits: {renovation_rate: 50 %}, renovations: {deep: remove}}",
+        "{reference: {variant: dear}, variants: {dear: {imports: {main: {price: 2}}}}}",
+    )
+    result = api.solve(written(tmp_path, case))
+    assert (result["cost"].item(), result["reference_cost"].item()) == near((16 + 12 + 1, 2 * (16 + 12) + 1))
+
+
+def test_a_rate_that_allows_no_renovation_gets_a_warning(tmp_path):
+    said = uie("check", written(tmp_path, house("limits: {renovation_rate: 30 %}"))).stderr
+    assert "rounded down to no renovation" in said
 
 
 def test_a_scaled_demand_scales_its_hot_water():

@@ -113,6 +113,16 @@ def test_default_storeys_are_an_assumption_unless_the_floor_area_is_known():
     rows = "a,house,1990,80,2,default,160,\nb,house,1990,80,2,height,160,\nc,house,1990,80,2,default,131,\n"
     origins = load(case(), {"register.csv": header + rows}).origins.of_loads["heat", "heat"]
     assert [origin.assumptions for origin in origins.values()] == [("storeys",), (), ()]
+    own_figure = case({"energy": {"product": [{"attribute": "floor_area"}, 120]}})
+    origins = load(own_figure, {"register.csv": header + rows}).origins.of_loads["heat", "heat"]
+    assert [origin.assumptions for origin in origins.values()] == [("storeys",), (), ()]
+
+
+def test_further_tags_tell_the_use_where_the_building_does_not():
+    header = "name,building,amenity,shop,built,floor_area,meter\n"
+    rows = "a,yes,library,,1990,900,\nb,yes,,mall,1990,900,\nc,house,,bakery,1990,900,\nd,yes,bench,,1990,900,\n"
+    origins = load(case(), {"register.csv": header + rows}).origins.of_loads["heat", "heat"]
+    assert [origin.basis.split(",")[0] for origin in origins.values()] == ["culture", "retail", "house", "apartments"]
 
 
 def test_the_exported_map_says_where_each_figure_came_from(tmp_path):

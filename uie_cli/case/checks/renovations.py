@@ -50,6 +50,9 @@ def check_offers(case: Case, inputs: xr.Dataset, document: Document, *, is_varia
         return
     if case.limits.renovation_rate is not None and not case.renovations:
         document.error(("limits", "renovation_rate"), "counts only with 'renovations'", "Add some, or remove the key.")
+    if case.renovations and case.limits.renovation_rate and not inputs["max_renovations"].any():
+        message = "is rounded down to no renovation in any model year"
+        document.warn(("limits", "renovation_rate"), message, "Raise it, or let a model year stand for more years.")
     for name, renovation in case.renovations.items():
         if not inputs["renovation_saves"].sel(renovation=name).any():
             fix = f"It needs 'saves' above 0 in a region with a demand for '{renovation.carrier}' beyond hot water."

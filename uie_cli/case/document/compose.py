@@ -199,11 +199,13 @@ def exempt_from_doing_nothing(document: Document) -> set[str]:
 def _become_reference(document: Document) -> None:
     """Turn the case into its reference system: its variant, without the case's limits and objective.
 
-    Of the case's groups, only those stay that the variant names.
+    Of the case's groups, only those stay that the variant names. The rate of renovation stays, since it is no goal.
     """
     name = document.root["reference"]["variant"]
-    if "limits" in document.root:  # left empty, since the variant may remove from it
-        document.put(("limits",), Map(), document.mark(("limits",)))
+    if "limits" in document.root:  # the section stays, since the variant may remove from it
+        limits = document.root["limits"] if isinstance(document.root["limits"], Map) else Map()
+        goals = [key for key in limits if key != "renovation_rate"]
+        document.put(("limits",), limits.without(*goals), document.mark(("limits",)))
     _keep_groups_named_by(document, name)
     if name == DO_NOTHING:
         _remove_new_assets(document)

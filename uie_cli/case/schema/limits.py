@@ -73,7 +73,10 @@ class Group(Section):
 
 
 class Reference(Section):
-    """The system that a design is compared with. It is solved first, for the least cost and without `limits`."""
+    """The system that a design is compared with. It is solved first, for the least cost.
+
+    Of the `limits` it keeps only `renovation_rate`.
+    """
 
     variant: str = needed("The variant that describes it")
     year: Year | None = key("The model year that `below_reference` starts from. Without it, each year's own")

@@ -11,7 +11,7 @@ from uie_cli.case.document.tree import mappings_with
 from uie_cli.case.errors import Key, listed, suggest
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.text import describe, plain, to_number
-from uie_cli.case.typology.tags import USE_OF_TAG, assumed_use
+from uie_cli.case.typology.tags import FURTHER_TAGS, USE_OF_TAG, assumed_use, use_of_further_tag
 from uie_cli.case.values.attributes import MappedPlaces, entry_for, warn_of_absent_classes
 from uie_cli.case.values.of_attributes import Reads
 from uie_cli.case.values.wanted import Wanted
@@ -110,13 +110,13 @@ class Buildings:
         is_whole_layer = self.places is not None and "buildings" in by_region
         return np.array([is_whole_layer or region in by_region for region in self.regions])
 
-    def has_default_storeys(self) -> Mask:
-        """Mark the buildings whose floor area is their footprint times the storeys that the map takes by default."""
+    def has_default_storeys(self, name: str) -> Mask:
+        """Mark the buildings for which the load's key `name` rests on the storeys that the map takes by default."""
         names = ("storeys_from", "storeys", "footprint_area")
         if not all(map(self.has, names)):
             return np.zeros(len(self.regions), dtype=bool)
         is_default = np.array(self.texts({"attribute": "storeys_from"}, self.key)) == "default"
-        forms = _attribute_forms(self.raw.get("floor_area", {"attribute": "floor_area"}), ())
+        forms = _attribute_forms(self.raw.get(name, {"attribute": name}), ())
         used = {plain(form["attribute"]) for _, form in forms}
         if "storeys" in used:
             return is_default
@@ -142,6 +142,8 @@ class Buildings:
         else:
             self.reader.fail(key, "is no use", USE_FIX)
             return [], np.array([])
+        if "use" not in self.raw and attribute == "building":
+            stated = self._with_further_tags(stated, known)
         uses = [use or assumed_use(area) for (use, _), area in zip(stated, floor_area, strict=True)]
         is_unknown = self.are_wanted & ~np.isin(uses, known)
         if is_unknown.any():
@@ -149,6 +151,15 @@ class Buildings:
             message = f"the typology has no use {names}, which is that of {listed(self.names(is_unknown), 3)}"
             self.reader.fail(key, message, f"Its uses are {listed(known, 20)}. Under 'use': {USE_FIX}")
         return uses, np.array([is_assumed for _, is_assumed in stated])
+
+    def _with_further_tags(self, stated: list[tuple[str, bool]], known: list[str]) -> list[tuple[str, bool]]:
+        """Return the uses, with those that the tag `building` leaves open taken from tags such as `amenity`."""
+        for tag in filter(self.has, FURTHER_TAGS):
+            tagged = [use_of_further_tag(tag, plain(text)) for text in self.texts({"attribute": tag}, self.key)]
+            stated = [
+                (use, False) if use in known and not own[0] else own for own, use in zip(stated, tagged, strict=True)
+            ]
+        return stated
 
     def _stated_uses(self, form: dict[str, Any], key: Key, known: list[str]) -> list[tuple[str, bool]]:
         """Return the use that an attribute gives each region, or '' for none, and whether that is a default."""

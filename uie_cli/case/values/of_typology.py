@@ -86,6 +86,7 @@ def typical_of(buildings: Buildings) -> Typical | None:
         return None
     energy = unscaled * scales
 
+    assumed_in_energy = {"energy": ~given.is_own, "storeys": buildings.has_default_storeys("energy")}
     origins = {}
     for k in map(int, np.flatnonzero(is_wanted)):
         first_energy = float(energy[k].flat[0])
@@ -93,7 +94,8 @@ def typical_of(buildings: Buildings) -> Typical | None:
         if metered.is_given[k]:
             origin = Origin(first_energy, "metered", is_metered=True)
         elif given.is_given[k]:
-            origin = Origin(first_energy, "given as energy", "", () if given.is_own[k] else ("energy",), scale=scale)
+            assumptions = tuple(name for name, is_assumed in assumed_in_energy.items() if is_assumed[k])
+            origin = Origin(first_energy, "given as energy", "", assumptions, scale=scale)
         else:
             origin = classed.origin(k, first_energy, scale)
         origins[buildings.regions[k]] = origin
@@ -139,7 +141,7 @@ def _classed(buildings: Buildings, is_typical: Mask) -> _Classed | None:
         "use": is_use_assumed,
         "age": ~built.is_own & np.array(varies_by_age)[rows],
         "floor area": ~floor_area.is_own,
-        "storeys": buildings.has_default_storeys(),
+        "storeys": buildings.has_default_storeys("floor_area"),
         "figure per m2": np.array([bool(names & set(needed)) for names in typology.assumed])[rows],
     }
     return _Classed(typology, rows, floor_area, years, assumptions)
