@@ -33,6 +33,9 @@ from uie_cli.solver.progress import Progress
 
 FEW_CHOICES = 60
 """A town with fewer buildings times model years is solved in its full form, which reaches its very optimum."""
+FALLBACK_SECONDS = 6.0
+FALLBACK_SHARE = 0.3
+"""Its compact form is left so long, but at most that share of the time."""
 FULL_FORM_SECONDS = 60.0
 """Where the compact form ends above the gap, a small full form takes over. Without a given gap it gets so long."""
 
@@ -61,7 +64,7 @@ def _of_a_town(request: Request, parts: TownParts) -> Outcome:
     choices = len(parts.houses) * request.inputs.sizes["year"]
     has_full_form = request.options.strategy == "auto" and not has_stores_in_levels(request.inputs)
     if has_full_form and choices < FEW_CHOICES:
-        return _in_all_steps_of_a_town(request, parts, _in_full_form(request))
+        return _of_a_small_town(request, parts)
     solve = design_town if request.goal.design is None else run_held_town
     compact = solve(request, parts, _in_full_form)
     is_settled = compact.status in (Status.OPTIMAL, Status.INFEASIBLE)
@@ -77,6 +80,17 @@ def _of_a_town(request: Request, parts: TownParts) -> Outcome:
             takeover = takeover.with_options(time_limit=min(request.options.time_limit, elapsed + FULL_FORM_SECONDS))
     full = _in_full_form(takeover)
     return _in_all_steps_of_a_town(request, parts, full) if _gap_of(full) <= _gap_of(compact) else compact
+
+
+def _of_a_small_town(request: Request, parts: TownParts) -> Outcome:
+    """Solve the full form. A little time is kept back for the compact form, in case that finds no design."""
+    limit = request.options.time_limit
+    kept_back = min(FALLBACK_SECONDS, FALLBACK_SHARE * max(limit - request.progress.elapsed, 0))
+    full = _in_full_form(request.with_options(time_limit=limit - kept_back))
+    if full.status == Status.NO_SOLUTION and request.goal.design is None and not request.progress.stop.is_set():
+        compact = design_town(request, parts, _in_full_form)
+        return full if compact.result is None else compact
+    return _in_all_steps_of_a_town(request, parts, full)
 
 
 def _gap_of(outcome: Outcome) -> float:

@@ -7,7 +7,9 @@ from helpers import answer, errors, load, merged, near, run, uie, written
 from uie_cli.case.derived.town import town_parts
 from uie_cli.case.errors import InputError
 from uie_cli.planning import design
+from uie_cli.planning.goal import Outcome
 from uie_cli.planning.town import means
+from uie_cli.results.dataset.claims import Status
 
 CASE = """
 units: {power: kW}
@@ -153,6 +155,26 @@ def test_a_tank_in_each_building_is_refused_under_load_levels():
     tank = "storage: {tank: {carrier: heat, capex: 1, duration: 4, lifetime: 1}}"
     (finding,) = errors(merged(CASE, tank), FILES)
     assert "needs the steps in their order" in finding.message
+
+
+def test_a_small_town_falls_back_on_its_compact_form(monkeypatch):
+    in_full_form = design._in_full_form
+
+    def only_the_hubs(request):
+        is_town = "barn" in request.inputs["region"]
+        return Outcome(Status.NO_SOLUTION, 0) if is_town else in_full_form(request)
+
+    monkeypatch.setattr(design, "_in_full_form", only_the_hubs)
+    assert run(CASE, files=FILES, gap=0.01).result["cost"].item() == near(BEST)
+
+
+@pytest.mark.slow
+def test_a_sweep_takes_up_the_saved_runs_of_a_town(tmp_path, monkeypatch):
+    monkeypatch.setattr(design, "FEW_CHOICES", 0)
+    command = ["sweep", written(tmp_path, CASE, FILES), "--scale", "imports.waste.price=1", "--jobs", "1"]
+    for _ in range(2):
+        summary = answer(*command, "--out", tmp_path / "runs.nc")
+        assert summary["runs"][-1]["cost"] == near(BEST)
 
 
 @pytest.mark.slow

@@ -21,9 +21,8 @@ def check_town(case: Case, inputs: xr.Dataset, document: Document) -> None:
         return
     if has_stores_in_levels(inputs):
         message = f"needs the steps in their order, which load levels keep only in a town's compact form, but {reason}"
-        fix = (
-            "Give it 'regions: sites', or use 'typical_days' or a few seasons of a day each in place of 'load_levels'."
-        )
+        cure = "Give it 'regions: sites'" if "a store" in reason else "Change that"
+        fix = f"{cure}, or use 'typical_days' or a few seasons of a day each in place of 'load_levels'."
         document.error(("storage", next(iter(case.storage))), message, fix)
     else:
         message = f"has {buildings:,} buildings, and cannot be solved in the compact form of a town, since {reason}"

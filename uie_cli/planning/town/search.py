@@ -29,7 +29,9 @@ SECONDS_PER_REGION_YEAR = 1e-4
 """So much time is kept back from the search, for the run through all steps, the audit and the file."""
 SECONDS_FOR_STORES = 40.0
 SHARE_FOR_STORES = 0.5
-"""Stores need a year of steps in order, which takes so much longer, but gets at most that share of the time."""
+"""Stores need a year of steps in order, which takes so much longer, but gets at most that share of the time left."""
+FAIR_GAP = 0.05
+"""A design that is further from its bound gains more from the search than from that time."""
 
 
 @dataclass(frozen=True)
@@ -86,15 +88,17 @@ def _search_in_steps(compact: Compact, request: Request, aim: Aim, solve: Solve,
     progress = request.progress
     options = request.options
     reserve = SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
+    for_stores = 0.0
     if has_stores_in_levels(compact.inputs):
-        reserve += min(SECONDS_FOR_STORES, SHARE_FOR_STORES * options.time_limit)
+        for_stores = min(SECONDS_FOR_STORES, SHARE_FOR_STORES * (options.time_limit - progress.elapsed))
     best = None if earlier is None else earlier.run
     estimate = math.inf if best is None else best.value
     excess = 0.0 if searched.steps.words else FIRST_EXCESS
 
     def stop() -> bool:
         has_design = search.design is not None or best is not None
-        end = min(options.time_limit - reserve, options.settle_after) if has_design else options.time_limit
+        kept_back = reserve + (for_stores if best is not None or search.gap < FAIR_GAP else 0)
+        end = min(options.time_limit - kept_back, options.settle_after) if has_design else options.time_limit
         return progress.stop.is_set() or progress.elapsed >= end
 
     def is_enough() -> bool:

@@ -74,7 +74,7 @@ class Saved:
         has_result = "status" in stored
         if not has_result:
             return Outcome(**facts, x=x)
-        result = stored.drop_vars("x")
+        result = stored.drop_vars("x", errors="ignore")  # the compact form of a town has none
         kept = {name: value for name, value in result.attrs.items() if name not in WORDS}
         result.attrs = kept | {name: value for name, value in inputs.attrs.items() if name in WORDS}
         result.attrs["result_format"] = int(result.attrs["result_format"])
