@@ -126,7 +126,7 @@ def _check_positions(case: Case, document: Document) -> None:
     """Check that each region's position has both coordinates, and that all are in km or all in degrees."""
     if isinstance(document.root.get("regions"), dict):
         for name in case.regions:
-            written = document.root["regions"][name] or {}
+            written = document.root["regions"].get(name) or {}
             for coordinate, other in (("x", "y"), ("y", "x"), ("latitude", "longitude"), ("longitude", "latitude")):
                 if coordinate in written and other not in written:
                     needs(document, ("regions", name), coordinate, other, "its other half")
