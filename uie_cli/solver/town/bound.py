@@ -68,7 +68,9 @@ class Prover:
         row = np.zeros(self._problem.size)
         row[self.hubs.totals] = prices * sizes.totals / sizes.objective
         self._problem = self._problem.with_rows(row[None], (reach.value + pricing.constant) / sizes.objective, np.inf)
-        highs = Highs(self._problem, self.stop, self._problem.integer, mip_rel_gap=PLANT_GAP)
+        # HiGHS 1.16's presolve has cut the optimum off such a problem, and so proven a bound 8 % too high.
+        presolve = "off" if self._problem.integer.any() else "choose"
+        highs = Highs(self._problem, self.stop, self._problem.integer, mip_rel_gap=PLANT_GAP, presolve=presolve)
         end = highs.run(PLANT_SECONDS)
         if end is not End.UNBOUNDED:
             self.bound = max(self.bound, highs.bound * sizes.objective)
