@@ -201,6 +201,7 @@ TRAITS = {
     "own carbon prices": (ANY, """
 imports: {main: {carbon_price: <10..50> EUR/t}}
 technologies: {chp: {co2: 0.03 t/MWh, water: 0.2 m3/MWh, capture: <0.1..0.6>, carbon_price: 30 EUR/t}}"""),
+    "temperatures": (ANY, "carriers: {heat: {supply: <55..70> degC, return: 40 degC}}"),
     "dumping": (ANY, "carriers: {heat: {dump: true}}"),
     "lost load": (ANY, "carriers: {power: {lost_load: <150..600> EUR/MWh}}\nlimits: {unserved: {power: <0..300> MWh}}"),
     "sales": (ANY, "carriers: {heat: {sale_price: <40..90> EUR/MWh}}"),

@@ -43,6 +43,7 @@ YearRange = dict[Literal["from", "to", "step"], Year]
 Share = Annotated[Any, Quantity("share", AXES, least=0, most=1)]
 Factor = Annotated[Any, Quantity("factor", AXES, least=0)]
 Temperature = Annotated[Any, Quantity("degC", AXES, least=-100, most=100)]
+CarrierTemperature = Annotated[Any, Quantity("degC", TIMELY, least=-50, most=250)]
 PerArea = Annotated[Any, Quantity("W per m2", AXES, least=0)]
 
 
@@ -138,6 +139,10 @@ class Carrier(Section):
         "On an `ac` grid: of its demand, in place of the grid's. Below 0 it is leading"
     )
     heating_value: str | None = key("Such as 10.5 kWh/m3, so that its figures may be given by volume or mass")
+    supply: CarrierTemperature = key("The temperature at which it is delivered; of a loop, that of its warm pipe")
+    back: CarrierTemperature = key(
+        "The temperature at which it comes back. For cooling it is the higher", alias="return"
+    )
 
 
 class Region(Section):

@@ -7,6 +7,7 @@ from uie_cli.case.schema import Case
 from uie_cli.case.tables.source import SHAPE_KEYS, TABLE_KEYS
 from uie_cli.case.values.forms import COP_KEYS
 from uie_cli.case.values.loads import FIGURES_OF, LOAD_KEYS
+from uie_cli.case.values.of_heating_curves import HEATING_CURVE_KEYS
 from uie_cli.case.values.of_weather import SOLAR, WIND
 
 VALUE = {"$ref": "#/$defs/Value"}
@@ -60,6 +61,7 @@ def _forms_of_value() -> list[dict[str, Any]]:
         _form("load", {"type": "object", "properties": of_load, "additionalProperties": False}),
         _form("solar", {"type": "object", "propertyNames": {"enum": ["weather", *SOLAR]}}),
         _form("wind", {"type": "object", "propertyNames": {"enum": ["speed", "power_curve", *WIND]}}),
+        _form("heating_curve", {"type": "object", "propertyNames": {"enum": list(HEATING_CURVE_KEYS)}}),
         _form("cop", {"type": "object", "propertyNames": {"enum": list(COP_KEYS)}}),
     ]
     return [*forms, table]

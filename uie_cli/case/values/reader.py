@@ -21,6 +21,7 @@ from uie_cli.case.values.coldness import Coldness, has_load_without_shape
 from uie_cli.case.values.measures import carrier_at, unit_at
 from uie_cli.case.values.money import RATES, is_investment, is_running_price, mentions
 from uie_cli.case.values.of_attributes import by_attribute
+from uie_cli.case.values.of_heating_curves import by_heating_curve
 from uie_cli.case.values.of_places import by_load
 from uie_cli.case.values.of_profiles import has_standard_profile
 from uie_cli.case.values.of_weather import by_solar, by_wind
@@ -40,6 +41,7 @@ FORMS: dict[str, tuple[str, ...]] = {
     "product": (),
     "clock": (),
     "cop": (),
+    "heating_curve": (),
     "size": (),
     "load": (),
     "solar": (),
@@ -193,6 +195,7 @@ class Reader:
             "product": Reader.by_product,
             "clock": Reader.by_clock,
             "cop": Reader.by_cop,
+            "heating_curve": by_heating_curve,
             "size": Reader.by_size,
             "load": by_load,
             "solar": by_solar,
