@@ -114,6 +114,18 @@ def test_a_far_source_pays_for_the_road_to_the_first_house_and_that_road_becomes
     assert outskirts.laying[:, 0] == pytest.approx([0, 0, 1, 1])
 
 
+def test_a_shell_that_two_pipes_cross_is_not_refunded_twice():
+    # A farm lies 30 off the road, which forks 20 from the source. All 999 other houses are 101 away or further.
+    pipes = pipes_of([(0, 1), (1, 2), (1, 3), *((node, node + 1) for node in range(3, 1002))])
+    laying = np.c_[[20.0, 30, 80, *[1] * 999], np.zeros(1002)]
+    houses = SimpleNamespace(node=np.r_[2, 4:1003], peak=np.ones((1000, 1, 1)))
+    town = SimpleNamespace(pipes=pipes, years=1, hubs=1, houses=houses, plants=SimpleNamespace(node=ROOT))
+    outskirts = outskirts_of(town, laying)
+    # The ball ends at the fourth house, at 103. The shells from 20 to 50 stay with the links.
+    assert outskirts.way_out[0, 0] == pytest.approx(103 - 30)
+    assert outskirts.laying[:, 0].sum() + outskirts.way_out[0, 0] == pytest.approx(laying.sum())
+
+
 def test_each_house_gets_its_cheapest_sequence_of_runs():
     rng = np.random.default_rng(0)
     houses, supplies, years = 20, 2, 3

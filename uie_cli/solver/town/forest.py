@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from uie_cli.solver.problem import Flags, Floats, Ints
 from uie_cli.solver.town.problem import Pipes
@@ -99,6 +99,16 @@ def distances(pipes: Pipes, weights: Floats, sources: Ints) -> Floats:
 def reached(pipes: Pipes, is_usable: Flags, sources: Ints) -> Flags:
     """Return which nodes the usable links join to any of the sources."""
     return distances(pipes, np.where(is_usable, 1, np.inf), sources).min(axis=0, initial=np.inf) < np.inf
+
+
+def spanning_links(pipes: Pipes, weights: Floats, nodes: Ints) -> Ints:
+    """Return the links of the lightest spanning forest, without its branches that lead to none of these nodes."""
+    graph, link_between = _graph(pipes, weights)
+    tree = minimum_spanning_tree(graph).nonzero()
+    links = np.asarray(link_between[tree] - 1 if len(tree[0]) else [], dtype=np.intp)
+    stays = np.zeros(pipes.node_count, dtype=bool)
+    stays[nodes] = True
+    return np.setdiff1d(links, np.concatenate([links[:0], *(leaves.link for leaves in peeled(pipes, links, stays))]))
 
 
 def shortest_paths(pipes: Pipes, weights: Floats, roots: Ints, head_starts: Floats) -> Forest:

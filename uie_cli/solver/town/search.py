@@ -30,6 +30,7 @@ FINEST_STEP = 1e-6
 FIRST_MARGIN = 4e-4
 """The share by which a design keeps clear of the limits at first."""
 MOST_ROUNDS = 40
+CUT_ROUNDS = 3
 PATIENCE = 3
 PROGRESS = 0.02
 """The search ends after so many rounds in a row have each closed less than this share of its gap."""
@@ -100,10 +101,15 @@ class TownSearch:
         idle_rounds = 0
         for _ in range(MOST_ROUNDS):
             gap = self.gap
-            prices = self._prices(forest)
+            prices = self._prices(forest, self.prover.x)
+            if prices is not None and self._has_poor_plants():
+                # Their prices raise the bound, but would give a poor design.
+                self._prove(prices)
+                yield True
+                prices = self._prices(forest, None)
             if prices is None:
                 return
-            for _ in range(2):
+            for _ in range(CUT_ROUNDS):
                 self._prove(prices)
                 yield True
                 if not self.prover.branches.add_cuts():
@@ -120,6 +126,11 @@ class TownSearch:
             if idle_rounds >= PATIENCE + min(self.town.hubs, PATIENCE):
                 return
 
+    def _has_poor_plants(self) -> bool:
+        """Tell whether the whole numbers that the bound chose for the plants cannot beat the best design."""
+        is_held = self.prover.x is not None and self.hubs.problem.integer.any()
+        return bool(is_held and self.master.value > min(self.value, self._value_to_beat))
+
     @property
     def _starts(self) -> list[Floats]:
         """Prices at which heat from the network is free, and at which it is prohibitive."""
@@ -131,8 +142,10 @@ class TownSearch:
 
     def _alone(self, forest: Forest) -> Design | None:
         """Return a design in which each house that can supplies itself: the best, or else one that spares limits."""
-        designer = self._designer(forest, np.zeros(0, dtype=np.intp))
-        for prices in (self._starts[-1], designer.sparing(self._starts[-1])):
+        designer = self._designer(self.town, forest, np.zeros(0, dtype=np.intp))
+        prohibitive = self._starts[-1]
+        sparing = designer.sparing(prohibitive)
+        for prices in [prohibitive] if np.array_equal(sparing, prohibitive) else [prohibitive, sparing]:
             column = designer.column(prices)
             if column and (design := designer.checked(column.layout)):
                 return design
@@ -140,15 +153,15 @@ class TownSearch:
 
     def _design_on(self, town: Town, forest: Forest, idle: Ints, prices: Floats, *, has_ties: bool) -> Design | None:
         """Make a design on a forest, offer it, and return it."""
-        designer = Designer(town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
+        designer = self._designer(town, forest, idle)
         if has_ties:
             designer.with_ties(prices)
         design = designer.design([prices, self._starts[-1]])
         self._offer(design)
         return design
 
-    def _designer(self, forest: Forest, idle: Ints) -> Designer:
-        return Designer(self.town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
+    def _designer(self, town: Town, forest: Forest, idle: Ints) -> Designer:
+        return Designer(town, forest, self.sizes, idle, self.margin, self.step_gap, self.stop)
 
     def _offer(self, design: Design | None) -> None:
         if design is not None and (self.design is None or design.value < self.design.value):
@@ -156,8 +169,11 @@ class TownSearch:
             self.progress.objective = min(design.value, self._value_to_beat)
             self.progress.log("a design of %.8g, found by %s", design.value, TECHNIQUE)
 
-    def _prices(self, forest: Forest) -> Floats | None:
-        """Return the prices of the relaxation, as far as the layouts on a forest show them."""
+    def _prices(self, forest: Forest, plants: Floats | None) -> Floats | None:
+        """Return the prices of the relaxation, as far as the layouts on a forest show them.
+
+        After the first round, the plants' whole numbers are those of the solution `plants`, or else the best.
+        """
         layouts = Layouts(self.town, forest, forest.links[:0], self.totals, self.stop)
         layouts.shares = self._shares or layouts.shares
 
@@ -174,7 +190,7 @@ class TownSearch:
                 self._prove(self._starts[0])  # it may show that there is no design
                 return None
             if self.prover.x is not None:
-                self.master.hold_plants(self.prover.x)
+                self.master.hold_plants(plants)
             if not self.master.converge(oracle, self.step_gap):
                 return None
         self._shares = layouts.shares
@@ -221,7 +237,7 @@ class TownSearch:
             return forest
         with self._timing("exchanges"):
             routes = self.shortest.routes(max(prices[MONEY], 0), prices[self.totals.draws])
-            layout = self._designer(forest, idle).layouts.best(prices, routes)
+            layout = self._designer(self.town, forest, idle).layouts.best(prices, routes)
             if layout is None:
                 return forest
             feeds = self.master.x[self.hubs.feeds][:, :, self.shortest.block, self.shortest.step].clip(min=0)
