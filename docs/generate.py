@@ -4,7 +4,19 @@ import inspect
 import json
 from pathlib import Path
 
-from uie_cli.case.schema import Case, capacity, expect, frame, limits, networks, plants, storage, trade, uncertainty
+from uie_cli.case.schema import (
+    Case,
+    capacity,
+    expect,
+    frame,
+    limits,
+    networks,
+    plants,
+    sources,
+    storage,
+    trade,
+    uncertainty,
+)
 from uie_cli.case.schema import map as town_map
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import fields, unwrap
@@ -27,12 +39,14 @@ SECTIONS = {
     "`buildings.NAME`": frame.Building,
     "`imports.NAME`": trade.Import,
     "`exports.NAME`": trade.Export,
+    "`sources.NAME`": sources.Source,
     "Every asset": capacity.Asset,
     "Every technology and store": capacity.Plant,
     "`technologies.NAME`": plants.Technology,
     "`technologies.NAME.modes.NAME`": plants.Mode,
     "`technologies.NAME.part_load.CARRIER`": plants.Curve,
     "`technologies.NAME.panels`": plants.Panels,
+    "`technologies.NAME.collector`": plants.Collector,
     "`technologies.NAME.existing[]`": capacity.ExistingPlant,
     "`storage.NAME`": storage.Store,
     "`storage.NAME.existing[]`": storage.ExistingStore,

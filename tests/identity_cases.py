@@ -202,6 +202,52 @@ TRAITS = {
 imports: {main: {carbon_price: <10..50> EUR/t}}
 technologies: {chp: {co2: 0.03 t/MWh, water: 0.2 m3/MWh, capture: <0.1..0.6>, carbon_price: 30 EUR/t}}"""),
     "temperatures": (ANY, "carriers: {heat: {supply: <55..70> degC, return: 40 degC}}"),
+    "heat pumps": (ANY, """
+carriers: {warmth: {supply: {heating_curve: {outdoor_temperature: {clock: {00:00-08:00: -8, default: <0..9>}},
+                                             points: {-10: 65, 10: 45}}}, return: 30}}
+demand: {warmth: <0.3..0.8> MW}
+sources:
+  river: {temperature: {clock: {08:00-16:00: 2, default: <6..12>}}, min_temperature: 3 degC, max: <0.1..0.4> MW,
+          max_energy: 2000 MWh, price: 1 EUR/MWh, label: The river}
+technologies:
+  lifter: {input: power, output: warmth, source: river, carnot: <0.4..0.55>, min_lift: 12 K, approach: 3 K,
+           max_temperature: 55, capex: <200..400> EUR/kW, lifetime: 20, max_capacity: 3 MW}
+  topper: {input: gas, output: {warmth: 0.6}, capex: 60 EUR/kW, lifetime: 20, max_capacity: 3 MW}"""),
+    "lower temperatures": (("pathway", "district", "days"), """
+carriers: {rooms: {supply: 70, return: 45}}
+demand: {rooms: <0.3..0.8> MW}
+sources: {spring: {temperature: <50..60> degC}}
+technologies:
+  radiators: {output: rooms, source: spring, booster: {power: 0.95}, capex: 40 EUR/kW, lifetime: 20, max_capacity: 3 MW}
+renovations:
+  floors: {carrier: rooms, saves: 5 %, cost: <1000000..5000000> EUR, lifetime: 30, supply: 45, return: 35}"""),
+    "ambient loop": (ANY, """
+carriers:
+  {loop: {supply: 14, return: <8..11>, dump: true}, taps: {supply: 60, return: 10}, chill: {supply: 8, return: 16}}
+demand: {taps: <0.1..0.3> MW, chill: <0.3..0.5> MW}
+technologies:
+  tapper: {input: power, output: {taps: 3}, source: loop, capex: 300 EUR/kW, lifetime: 20, max_capacity: 2 MW}
+  cooler:
+    capex: 200 EUR/kW
+    lifetime: 20
+    max_capacity: 2 MW
+    modes:
+      direct: {output: chill, source: loop, auxiliary: {power: 0.03}}
+      driven: {input: power, output: chill, source: loop, carnot: 0.3}
+  sunny:
+    output: taps
+    capex: <100..300> EUR/m2
+    lifetime: 25
+    max_capacity: 300 m2
+    collector: {irradiance: {clock: {08:00-16:00: <400..600>, default: 0}}, outdoor_temperature: 10, efficiency: 0.8,
+                linear_loss: 3.5 W/m2/K, quadratic_loss: 0.015 W/m2/K/K}"""),
+    "a source in one region": (("district", "mesh"), """
+carriers: {bath: {supply: 40, return: 20}}
+demand: {bath: 0.2 MW}
+sources: {sewer: {temperature: 30, regions: [a]}}
+technologies:
+  coil: {output: bath, source: sewer, capex: 50 EUR/kW, lifetime: 20, max_capacity: 1 MW}
+  geyser: {input: power, output: bath, capex: 50 EUR/kW, lifetime: 20, max_capacity: 1 MW}"""),
     "dumping": (ANY, "carriers: {heat: {dump: true}}"),
     "lost load": (ANY, "carriers: {power: {lost_load: <150..600> EUR/MWh}}\nlimits: {unserved: {power: <0..300> MWh}}"),
     "sales": (ANY, "carriers: {heat: {sale_price: <40..90> EUR/MWh}}"),

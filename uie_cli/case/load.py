@@ -9,8 +9,9 @@ from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.axes.places import Places
 from uie_cli.case.checks.blackout import check_blackout, check_blackout_losses, check_critical_load
 from uie_cli.case.checks.capacity import check_capacities
-from uie_cli.case.checks.carriers import check_carriers, check_spreads
+from uie_cli.case.checks.carriers import check_carriers
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
+from uie_cli.case.checks.duties import check_sources
 from uie_cli.case.checks.flexible_loads import check_loads
 from uie_cli.case.checks.model_years import warn_within_model_years
 from uie_cli.case.checks.outages import check_outages
@@ -115,7 +116,6 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         check_hot_water(values, unscaled, document)
         _apply_scales(case, values, grid, document, changes)
     check_ranges(case, values, grid, document)
-    check_spreads(case, values, document)
     check_blackout(case, grid, document)
     document.raise_errors()
 
@@ -153,7 +153,8 @@ def _checked_keys(document: Document) -> Case:
     check_model_size(case, len(case.time.seasons), document, ("time",), "Use fewer years, steps or regions.")
     case = with_shared_keys(with_forced_choices(with_links(case)))
     check_rules(case, document)
-    check_carriers(document)
+    check_carriers(case, document)
+    check_sources(case, document)
     check_choices(case, document)
     check_loads(case, document)
     check_renovations(case, document)

@@ -37,6 +37,8 @@ class Trait(Flag):
     """Its values differ in their unit, so it is stored without one."""
     LONG_TEXT = auto()
     """Its texts differ widely in length, as outlines do, so they are never held in an array of a fixed width."""
+    OF_TRUE_STEPS = auto()
+    """Other inputs follow from it in each step, but not in a mean of steps. Typical days and load levels lack it."""
     WORKING = auto()
     """It serves a solve alone, and no stored result keeps it."""
 

@@ -45,7 +45,6 @@ def test_a_curve_may_be_in_fahrenheit(keys):
         (curve("{-10: 80}"), "needs two or more"),
         (curve("{cold: 80, 10: 50}"), "is not an outdoor temperature"),
         (curve("{10: 80, 10.0: 50}"), "is not an outdoor temperature of its own"),
-        ("supply: {region: {site: 70}}, return: 40", "cannot vary by region"),
         (f"co2: {{heating_curve: {{{AIR}, points: {{0: 1, 9: 2}}}}}}", "which this key does not take"),
     ],
 )

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, constant
+from uie_cli.case.checks.carriers import check_temperatures
+from uie_cli.case.checks.duties import check_duties
 from uie_cli.case.checks.flexible_loads import check_load_values
 from uie_cli.case.derived import curves
 from uie_cli.case.derived.values import building_loads
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import AnyAsset, Case
-from uie_cli.case.schema.plants import UNIT_RULES, Mode, Technology, modes_of
+from uie_cli.case.schema.plants import UNIT_RULES, Mode, Technology, keyed_modes, modes_of
 from uie_cli.case.schema.storage import Store
 
 CURVE_SAMPLES = 400
@@ -39,6 +41,8 @@ def check_ranges(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
                 fix = "It must be at most 1, unless the store charges from another carrier ('input')."
                 document.error((*key, "charge_efficiency"), "is above 1, which would make energy", fix)
         _check_lead_time(asset, key, grid, document)
+    check_temperatures(case, values, grid, document)
+    check_duties(case, values, grid, document)
     check_load_values(case, values, grid, document)
     _check_carriers_of_buildings(case, values, grid, document)
 
@@ -66,10 +70,7 @@ def _check_modes(
     technology: Technology, key: Key, values: dict[Key, Array], is_allowed: np.ndarray, document: Document
 ) -> None:
     """Check the rated efficiency and the curves of each mode, in the regions that `is_allowed` marks."""
-    modes: dict[Key, Mode] = {key: technology}
-    if technology.modes:
-        modes = {(*key, "modes", name): mode for name, mode in technology.modes.items()}
-    for mode_key, mode in modes.items():
+    for mode_key, mode in keyed_modes(str(key[1]), technology).items():
         rated_key: Key = (*mode_key, "output", curves.rated_on(mode))
         if _in_any(is_allowed, values.get(rated_key, 1) == 0):
             fix = "It must be above 0. To switch the plant off at times, use 'availability'."

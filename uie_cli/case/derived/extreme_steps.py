@@ -7,7 +7,7 @@ import numpy as np
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.year import Year
 
-SUPPLY = ("availability", "import_max", "efficiency", "network_efficiency")
+SUPPLY = ("availability", "import_max", "efficiency", "reach", "network_efficiency")
 """The inputs of which less makes a demand harder to serve."""
 TIE = 1e-9
 

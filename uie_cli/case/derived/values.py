@@ -5,10 +5,14 @@ from typing import Any
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, Grid, along, constant
+from uie_cli.case.derived.collectors import collector_share
+from uie_cli.case.derived.duties import temperature_of_source
 from uie_cli.case.derived.flexible_loads import with_load_stores
 from uie_cli.case.derived.run_times import steps_under
+from uie_cli.case.derived.sources import with_metered_sources
 from uie_cli.case.errors import Key
 from uie_cli.case.schema import Case
+from uie_cli.case.schema.plants import modes_of
 from uie_cli.case.units.convert import kilowatts_in
 from uie_cli.case.values.hot_water import HOT_WATER
 from uie_cli.case.values.scale import value_at
@@ -33,6 +37,7 @@ def derive(case: Case, values: Values, grid: Grid) -> tuple[Case, Values, dict[s
     for name in case.technologies:
         _add_panels(case, values, name)
         _lower_availability(case, values, name, grid)
+    case, values = with_metered_sources(case, values)
     case, values = with_load_stores(case, values, grid)
     return _with_sizes(case, values)
 
@@ -74,18 +79,24 @@ def _add_panels(case: Case, values: Values, name: str) -> None:
 
 
 def _lower_availability(case: Case, values: Values, name: str, grid: Grid) -> None:
-    """Take the maintenance and the derating of the technology `name` off its availability in `values`."""
+    """Take the maintenance, the derating and a collector's yield off the availability of `name` in `values`."""
     technology = case.technologies[name]
     shares: list[Any] = [
         along(3, ~steps_under(period, grid.time, grid.skips_leap_day)) for period in technology.maintenance
     ]
     if derating := technology.derating:
-        temperature = values["technologies", name, "derating", "temperature"]
+        source = next(iter(modes_of(name, technology).values())).source or ""
+        temperature = values.get(
+            ("technologies", name, "derating", "temperature"), temperature_of_source(values, source)
+        )
+        assert temperature is not None
         if derating.points:
             temperatures, outputs = np.array(sorted(derating.points.items())).T
             shares.append(np.interp(temperature, temperatures, outputs))
         if derating.min_temperature is not None:
             shares.append(np.where(temperature >= derating.min_temperature - 1e-9, 1.0, 0.0))
+    if technology.collector:
+        shares.append(collector_share(values, name, technology))
     key = ("technologies", name, "availability")
     for share in shares:
         values[key] = values.get(key, 1) * share

@@ -8,7 +8,8 @@ from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.derived import curves
 from uie_cli.case.errors import Key
 from uie_cli.case.inputs.builder import Builder, default_of
-from uie_cli.case.schema.plants import Mode, modes_of
+from uie_cli.case.inputs.duties import Working, add_collectors, add_workings, workings_of
+from uie_cli.case.schema.plants import Mode, keyed_modes, modes_of
 
 INPUT_FLOW = ""
 """The name under which a piece of a curve holds the line of its input, beside those of its outputs."""
@@ -24,12 +25,19 @@ class Process:
     """Where the case gives its input and outputs."""
     mode: Mode
     piece: curves.Piece | None = None
+    working: Working | None = None
+    """Its flows, if they follow from temperatures."""
+
+    @property
+    def input(self) -> str:
+        return (self.working.flows.input if self.working else self.mode.input) or ""
 
 
 def add_technologies(builder: Builder) -> None:
     """Add the inputs for the technologies and their processes."""
     plants = builder.case.technologies.values()
     builder.label(technology=builder.case.technologies)
+    modes = _modes(builder)  # It comes first, since temperatures may lower an availability.
     for name in ("availability", "variable_om", "capture", "min_load", "start_cost"):
         builder.copy(name)
     builder.copy("technology_co2", "co2")
@@ -46,41 +54,56 @@ def add_technologies(builder: Builder) -> None:
         builder.add("ramp", [plant.ramp or np.inf for plant in plants])
     if any(plant.follow for plant in plants):
         builder.add("follows", [plant.follow or "" for plant in plants])
-    _add_processes(builder)
+    _add_processes(builder, modes)
+    add_collectors(builder)
 
 
-def _add_processes(builder: Builder) -> None:
+def _add_processes(builder: Builder, processes: list[Process]) -> None:
     """Add what each process takes and gives."""
     carriers = builder.case.carriers
-    processes = _modes(builder)
     if any(process.mode.part_load for process in processes):
         processes = _add_curves(builder, processes)
     builder.label(process=[process.label for process in processes])
     builder.add("process_technology", [process.technology for process in processes])
-    builder.add("process_input", [process.mode.input or "" for process in processes])
+    builder.add("process_input", [process.input for process in processes])
     builder.add("rated_on", [curves.rated_on(process.mode) for process in processes])
     efficiencies = [_efficiency(builder, process, carrier) for process in processes for carrier in carriers]
     builder.add_varying("efficiency", efficiencies)
-    if any(process.mode.auxiliary for process in processes):
-        taken = [builder.value((*process.key, "auxiliary", carrier)) for process in processes for carrier in carriers]
+    if any(process.mode.auxiliary or (process.working and process.working.flows.auxiliary) for process in processes):
+        taken = [_auxiliary(builder, process, carrier) for process in processes for carrier in carriers]
         builder.add_varying("auxiliary", taken)
+    add_workings(builder, [process.working for process in processes])
 
 
 def _modes(builder: Builder) -> list[Process]:
-    """Return a process for each mode, and for each technology that has no modes."""
+    """Return a process for each mode, and for each technology that has no modes.
+
+    A mode gets one more for each renovation that changes how it works.
+    """
     processes = []
     for name, technology in builder.case.technologies.items():
-        key = ("technologies", name)
-        mode_keys: list[Key] = [(*key, "modes", mode) for mode in technology.modes] if technology.modes else [key]
-        for mode_key, (label, mode) in zip(mode_keys, modes_of(name, technology).items(), strict=True):
-            processes.append(Process(label, name, mode_key, mode))
+        for label, (key, mode) in zip(modes_of(name, technology), keyed_modes(name, technology).items(), strict=True):
+            workings = workings_of(builder, key, mode)
+            if not workings:
+                processes.append(Process(label, name, key, mode))
+            for working in workings:
+                state = f"/after {working.renovation}" if working.renovation else ""
+                processes.append(Process(label + state, name, key, mode, working=working))
     return processes
 
 
 def _efficiency(builder: Builder, process: Process, carrier: str) -> Array:
     """Return what a process gives of a carrier per input. An output that is named without a figure has 1."""
+    if process.working:
+        return process.working.flows.efficiency.get(carrier, constant(0))
     is_output = carrier in (process.mode.output or {})
     return builder.values.get((*process.key, "output", carrier), constant(1 if is_output else 0))
+
+
+def _auxiliary(builder: Builder, process: Process, carrier: str) -> Array:
+    """Return what a process takes of a carrier per rated output, beside its input."""
+    stated = builder.value((*process.key, "auxiliary", carrier))
+    return stated + process.working.flows.auxiliary.get(carrier, 0) if process.working else stated
 
 
 def _least_load(builder: Builder, process: Process) -> float:

@@ -19,7 +19,7 @@ def wording(case: Case, grid: Grid, used: dict[str, str]) -> dict[str, str]:
         used: The name of the library's entry for each asset that uses one.
     """
     assets = {name: asset for (_, name), asset in case.assets().items()}
-    sections = (case.regions, case.carriers, case.imports, case.exports, case.renovations, assets)
+    sections = (case.regions, case.carriers, case.sources, case.imports, case.exports, case.renovations, assets)
     labels = {name: entry.label for section in sections for name, entry in section.items() if entry.label}
     source_of = {entry["name"]: entry["source"] for entry in library_listing()} if used else {}
     sources = {asset: source_of[entry] for asset, entry in used.items()}

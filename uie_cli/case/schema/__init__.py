@@ -19,6 +19,7 @@ from uie_cli.case.schema.networks import Network
 from uie_cli.case.schema.plants import Technology
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
 from uie_cli.case.schema.renovations import Renovation
+from uie_cli.case.schema.sources import Source
 from uie_cli.case.schema.storage import Store
 from uie_cli.case.schema.trade import Export, Import
 from uie_cli.case.schema.uncertainty import Risk, Sampling, Uncertainty
@@ -72,6 +73,7 @@ class Case(Section):
     fleets: dict[str, Fleet] = key("Vehicles that charge while they are plugged in", {})
     imports: dict[str, Import] = key("What can be bought", {})
     exports: dict[str, Export] = key("What can be sold", {})
+    sources: dict[str, Source] = key("Heat in the surroundings, for heat pumps, chillers and heat exchangers", {})
     technologies: dict[str, Technology] = key("Plants", {})
     storage: dict[str, Store] = key("Stores", {})
     networks: dict[str, Network] = key("Networks", {})

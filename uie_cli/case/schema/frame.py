@@ -43,7 +43,7 @@ YearRange = dict[Literal["from", "to", "step"], Year]
 Share = Annotated[Any, Quantity("share", AXES, least=0, most=1)]
 Factor = Annotated[Any, Quantity("factor", AXES, least=0)]
 Temperature = Annotated[Any, Quantity("degC", AXES, least=-100, most=100)]
-CarrierTemperature = Annotated[Any, Quantity("degC", TIMELY, least=-50, most=250)]
+CarrierTemperature = Annotated[Any, Quantity("degC", AXES, least=-50, most=250)]
 PerArea = Annotated[Any, Quantity("W per m2", AXES, least=0)]
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from uie_cli.case.errors import Key
 from uie_cli.case.schema.base import DESIGN, Number, Section, key, needed
 from uie_cli.case.schema.capacity import ExistingPlant, Plant
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
@@ -53,6 +54,16 @@ class Panels(Section):
     space: str = key("The kind of space that they take, in m2", "roof")
 
 
+class Collector(Section):
+    """Solar collectors, by the curve of their data sheet. A square metre counts as a capacity of 1 kW."""
+
+    irradiance: Annotated[Any, Quantity("W per m2", AXES, least=0, most=2000)] = needed("On their plane")
+    outdoor_temperature: Annotated[Any, Quantity("degC", AXES, least=-100, most=100)] = needed("Of the air")
+    efficiency: Annotated[float, Quantity("share", above=0, most=1)] = needed("At the air's temperature: eta0")
+    linear_loss: Annotated[float, Quantity("W per m2 and K", least=0)] = needed("Per kelvin above the air: a1")
+    quadratic_loss: Annotated[float, Quantity("W per m2 and K and K", least=0)] = key("Per kelvin squared: a2", 0.0)
+
+
 class Maintenance(Section):
     """A period in which a technology stands still."""
 
@@ -63,7 +74,9 @@ class Maintenance(Section):
 class Derating(Section):
     """How a plant's greatest output depends on a temperature, as a heat pump's does on its source."""
 
-    temperature: Annotated[Any, Quantity("degC", AXES, least=-100, most=250)] = needed("Of the source")
+    temperature: Annotated[Any, Quantity("degC", AXES, least=-100, most=250)] = key(
+        "Without it, that of the plant's `source`"
+    )
     points: (
         Annotated[dict[Degrees, Annotated[float, Quantity("share", least=0, most=1)]], Field(min_length=2)] | None
     ) = key("Temperature to the share of capacity that can run, with straight lines between and held outside")
@@ -89,6 +102,21 @@ class Mode(Section):
         "Further carriers that it takes, per rated output", {}
     )
     part_load: dict[CarrierName, Curve] = key("Output to its curve. Needs `unit_size` or `sizes`", {})
+    source: str | None = key(
+        "One of `sources`, or a carrier with temperatures: where it takes heat from, or gives it to if it cools. "
+        "With an `input` it is a heat pump or a chiller, and without one a heat exchanger"
+    )
+    carnot: Annotated[Any, Quantity("share", AXES, above=0, most=1)] = key(
+        "Its COP as a share of the ideal one between its source and its output's supply"
+    )
+    min_lift: Annotated[float, Quantity("K", above=0)] = key("With `carnot`: the least lift that counts", 10.0)
+    approach: Annotated[float, Quantity("K", least=0, most=100)] = key(
+        "Lost in the exchange with its source, its input or a collector's fluid", 0.0
+    )
+    max_temperature: Degrees | None = key("The most that it heats to. Below its output's supply, it only preheats")
+    booster: Annotated[
+        dict[CarrierName, Annotated[Any, Quantity("out per in", AXES, above=0)]], Field(max_length=1)
+    ] = key("A carrier to the efficiency of a built-in heater, which gives what lies beyond the plant's reach", {})
 
 
 class Technology(Mode, Plant):
@@ -136,6 +164,7 @@ class Technology(Mode, Plant):
     )
     premium: Premium | None = key("Earned for some years on its output that is used or sold")
     panels: Panels | None = key("For solar power: sets `availability` and `space` from the sunshine")
+    collector: Collector | None = key("For solar heat: sets `availability`, and lets sizes and costs be given by m2")
     follow: CarrierName | None = key("An output whose load it follows, ahead of all other supply and with no surplus")
 
 
@@ -144,3 +173,10 @@ def modes_of(name: str, technology: Technology) -> dict[str, Mode]:
     if technology.modes is None:
         return {name: technology}
     return {f"{name}/{label}": mode for label, mode in technology.modes.items()}
+
+
+def keyed_modes(name: str, technology: Technology) -> dict[Key, Mode]:
+    """Return a technology's modes, by the keys at which the case gives them. One without `modes` is its own."""
+    if technology.modes is None:
+        return {("technologies", name): technology}
+    return {("technologies", name, "modes", label): mode for label, mode in technology.modes.items()}

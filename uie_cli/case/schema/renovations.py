@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from uie_cli.case.schema.base import DESIGN, Regions, Section, key, needed
+from uie_cli.case.schema.frame import CarrierTemperature
 from uie_cli.case.schema.quantity import CarrierName, Quantity
 
 
@@ -21,4 +22,6 @@ class Renovation(Section):
     grant: Annotated[Any, Quantity("share", DESIGN, least=0, most=1)] = key(
         "The share of `cost` that someone else pays", 0.0
     )
+    supply: CarrierTemperature = key("The most that its carrier's `supply` is once it is made")
+    back: CarrierTemperature = key("The same for its carrier's `return`", alias="return")
     regions: Regions | None = key("Where it is offered. Without it, in every region, or in every building of a map")

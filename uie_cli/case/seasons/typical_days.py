@@ -11,6 +11,7 @@ from uie_cli.case.features import uses
 from uie_cli.case.inputs.calendar import split_growth
 from uie_cli.case.seasons.split import split_seasons
 from uie_cli.process import library
+from uie_cli.registry import Trait, names_with
 
 Days = NDArray[np.intp]
 """For each day of the year, the day that stands for it."""
@@ -32,8 +33,14 @@ def _hourly(inputs: xr.Dataset) -> list[Any]:
     return [name for name, array in inputs.data_vars.items() if "hour" in array.dims]
 
 
+def _without_causes(inputs: xr.Dataset) -> xr.Dataset:
+    """Return the inputs without those, such as temperatures, that other series no longer follow once all are scaled."""
+    return inputs.drop_vars(names_with(Trait.OF_TRUE_STEPS), errors="ignore")
+
+
 def cluster(inputs: xr.Dataset) -> Days:
     """Cluster the days of all series by Ward's method. Each cluster's most central day stands for it."""
+    inputs = _without_causes(inputs)
     steps = steps_per_day(inputs)
     count = int(inputs["typical_days"])
     shapes = []
@@ -95,6 +102,7 @@ def on_days(inputs: xr.Dataset, clusters: Days, single_days: list[int]) -> xr.Da
     `clusters` has for each day of the year the day that stands for it. The `single_days` stand for themselves as
     they are. The others are scaled so that each series keeps its total.
     """
+    inputs = _without_causes(inputs)
     kinds, kind_of_day = kinds_of_days(clusters, single_days)
     selection = _Selection(days=kinds % len(clusters), is_single=kinds >= len(clusters), kind_of_day=kind_of_day)
     names = [

@@ -23,6 +23,10 @@ OF_CO2 = re.compile(r"(?i)[_-]?CO2(-?eq?)?")
 """The label in a unit such as tCO2 or kg_CO2-eq, which changes no figure."""
 NEGATIVE_POWER = re.compile(r"\s*([A-Za-z]+)\^?-([123])\b")
 """A divisor that is written as a power, as in 'W m-2' or 'J m^-2'."""
+COLLECTOR_KILOWATTS = 1.0
+"""The capacity of a square metre of solar collector, which is the sunshine at which it is tested."""
+BY_COLLECTOR_AREA = "\0area"
+"""It stands in for a carrier where a power may be given in m2 of collector. No case can have such a name."""
 
 
 class UnitError(Exception):
@@ -165,7 +169,7 @@ class Converter:
             if ratio.dimensionless:
                 return float(ratio.to("").magnitude), 0.0
         fix = f"Give it in {self.shown(target)}, or a unit of that kind."
-        if carrier and carrier not in self.heating_values and re.search(r"m\^?[3³]|\b(kg|t|l)\b", unit):
+        if carrier not in ("", BY_COLLECTOR_AREA, *self.heating_values) and re.search(r"m\^?[3³]|\b(kg|t|l)\b", unit):
             fix += f" For amounts by volume or mass, give '{carrier}' a 'heating_value'."
         raise UnitError(f"'{unit}' is not a unit of this quantity", fix)
 
@@ -185,6 +189,9 @@ class Converter:
         if carrier in self.heating_values and {"power", "energy"} & target_words:
             heat = self.heating_value(carrier)
             ratios += [ratio * heat**power for ratio in ratios for power in (1, -1)]
+        if carrier == BY_COLLECTOR_AREA and "power" in target_words:
+            rating = COLLECTOR_KILOWATTS * self._parse("kW/m2")
+            ratios += [ratio * rating**power for ratio in ratios for power in (1, -1)]
         return ratios
 
     def heating_value(self, carrier: str) -> Any:

@@ -12,7 +12,7 @@ from uie_cli.case.document.tree import Document, mappings_with
 from uie_cli.case.errors import Key, dotted
 from uie_cli.case.values.shaped import range_of
 
-AIR_KEYS = (("outdoor_temperature",), ("derating", "temperature"), ("cop", "source"))
+AIR_KEYS = (("outdoor_temperature",), ("derating", "temperature"), ("cop", "source"), ("temperature",))
 """The ends of the keys that can hold the air's temperature, the likeliest first."""
 HEAT = re.compile("heat|hot|warm|steam", re.IGNORECASE)
 FIX = "Give it an 'outdoor_temperature' or a 'profile'."

@@ -10,7 +10,7 @@ from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.uncertainty import AS_TARGET
 from uie_cli.case.schema.walk import is_single_number, leaves
 from uie_cli.case.text import to_number
-from uie_cli.case.units.convert import Converter, UnitError, split_measure
+from uie_cli.case.units.convert import BY_COLLECTOR_AREA, Converter, UnitError, split_measure
 
 LABELS = ("power", "currency", "co2", "water")
 PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost", "subsidy")
@@ -63,13 +63,15 @@ def unit_at(document: Document, key: Key, kind: Quantity) -> str:
 
 
 def carrier_at(document: Document, key: Key) -> str:
-    """Return the carrier whose heating value converts the amounts at a key."""
+    """Return the carrier whose heating value converts the amounts at a key, or what stands in for one."""
     if key[0] in ("demand", "carriers"):
         return str(key[1])
     if key[:2] == ("limits", "unserved"):
         return str(key[2])
     if key[:2] == ("blackout", "fuel"):
         key = ("imports", *key[2:])
+    if key[0] == "technologies" and "collector" in _entry(document, key):
+        return BY_COLLECTOR_AREA
     name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")
     return name if isinstance(name, str) else ""
 

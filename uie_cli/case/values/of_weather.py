@@ -13,11 +13,13 @@ from uie_cli.case.text import to_number
 from uie_cli.case.values.of_places import Reads
 from uie_cli.case.values.wanted import Wanted
 from uie_cli.case.weather.records import clock_offset, in_steps, read_weather
-from uie_cli.case.weather.solar import output
+from uie_cli.case.weather.solar import irradiance, output
 
-SOLAR = {
+PLANE: dict[str, tuple[str | None, Quantity]] = {
     "tilt": (None, Quantity("degree", ("region",), least=0, most=90)),
     "azimuth": (None, Quantity("degree", ("region",), least=0, most=360)),
+}
+SOLAR = PLANE | {
     "losses": ("0.14", Quantity("share", ("region",), least=0, below=1)),
     "dc_ac_ratio": ("1.2", Quantity("factor", ("region",), least=0.5, most=3)),
 }
@@ -39,7 +41,7 @@ def _figures(
 
     `kinds` gives each figure's default and quantity. `others` are the further keys that the form needs.
     """
-    if wanted.kind.unit != "share" or "hour" not in wanted.kind.axes:
+    if kinds is not PLANE and (wanted.kind.unit != "share" or "hour" not in wanted.kind.axes):
         reader.fail(key, "gives a share in each step, which this key does not take", "Use it for 'availability'.")
         return None
     needed = [*others, *(name for name, (default, _) in kinds.items() if default is None)]
@@ -58,10 +60,11 @@ def _figures(
 
 
 def by_solar(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
-    """Return what PV gives per capacity of its panels, from a weather file."""
+    """Return what PV gives per capacity of its panels, from a weather file, or the sunshine on their plane."""
     time = wanted.grid.time
     document = reader.document
-    figures = _figures(reader, raw, key, wanted, SOLAR, "weather")
+    is_sunshine = wanted.kind.unit == "W per m2" and "irradiance" in key
+    figures = _figures(reader, raw, key, wanted, PLANE if is_sunshine else SOLAR, "weather")
     if figures is None:
         return constant(np.nan)
     if len(time.seasons) > 1 or (time.start is None and time.steps * time.step_hours < 8759):
@@ -84,7 +87,8 @@ def by_solar(reader: Reads, raw: Any, key: Key, wanted: Wanted) -> Array:
     faces_the_pole = np.cos(np.radians(azimuth)) * np.sign(weather.latitude) > 0.9
     if (faces_the_pole & (tilt > NEARLY_FLAT)).any():
         document.warn((*key, "azimuth"), "faces away from the sun", "North is 0, east 90, south 180 and west 270.")
-    by_roof = np.array([in_steps(output(weather, *roof), weather, time) for roof in roofs])
+    on_roof = irradiance if is_sunshine else output
+    by_roof = np.array([in_steps(on_roof(weather, *roof), weather, time) for roof in roofs])
     values = np.zeros((len(rows), 1, 1, time.steps))
     values[is_wanted, 0, 0] = by_roof[roof_of_region]
     return values

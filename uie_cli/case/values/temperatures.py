@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.errors import Key
 
@@ -11,8 +13,8 @@ from uie_cli.case.errors import Key
 class Temperatures:
     """A carrier's temperatures in °C, each over (region, year, season, step).
 
-    The axis of the regions has length 1, as has any other along which a temperature does not vary. In a checked
-    case the supply is above the return in every step, or below it in every step.
+    An axis along which a temperature does not vary has length 1. In a checked case, that of the regions has if a
+    network or a store holds the carrier, and the supply is above the return in every step or below it in every step.
     """
 
     supply: Array
@@ -39,3 +41,12 @@ def temperatures_of(values: Mapping[Key, Array], carrier: str) -> Temperatures |
     supply = values.get(("carriers", carrier, "supply"))
     back = values.get(("carriers", carrier, "return"))
     return None if supply is None or back is None else Temperatures(supply, back)
+
+
+def renovated_temperatures(values: Mapping[Key, Array], carrier: str, renovation: str) -> Temperatures:
+    """Return the temperatures of a carrier once a renovation that lowers them is made. It raises neither."""
+    supply, back = (
+        np.minimum(values["carriers", carrier, name], values["renovations", renovation, name])
+        for name in ("supply", "return")
+    )
+    return Temperatures(supply, back)

@@ -14,6 +14,8 @@ from uie_cli.model.core.flows import FlowKind
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.core.system import System
 from uie_cli.model.plants.commitment import NOT_COMMITTED, add_commitment, commitment_detail
+from uie_cli.model.plants.preheating import add_preheating
+from uie_cli.model.plants.renovated import add_renovated_output
 from uie_cli.model.plants.transitions import add_transitions
 from uie_cli.registry import get
 
@@ -69,6 +71,8 @@ def add_conversion(system: System) -> None:
         _add_flows(system, "made_by_units", FlowKind.MADE, "running_units", ratios["running_units"].made)
         _add_flows(system, "used_by_units", FlowKind.USED, "running_units", -ratios["running_units"].used)
         _count_running_costs(system, "running_units", ratios["running_units"].fuel)
+    add_preheating(system)
+    add_renovated_output(system)
 
 
 def conversion_ratios(inputs: xr.Dataset) -> dict[str, Ratios]:

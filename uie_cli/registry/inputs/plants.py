@@ -4,6 +4,17 @@ from math import inf
 
 from uie_cli.registry.entry import WHERE, Entry, Trait
 
+
+def _cause(dims: str, unit: str, meaning: str, varies: str = WHERE) -> Entry:
+    """Return the entry of a figure from which a plant's flows follow. The audit reads it, and the model does not."""
+    return Entry(dims, unit, meaning, varies=varies, default=0.0, traits=Trait.OF_TRUE_STEPS)
+
+
+def _named_cause(meaning: str) -> Entry:
+    """Return the entry of a carrier's name that goes with such figures."""
+    return Entry("process", "", meaning, default="", dtype=str, traits=Trait.OF_TRUE_STEPS | Trait.HOLDS_NAMES)
+
+
 ENTRIES = {
     "availability": Entry(
         "technology", "share", "The share of the capacity that can run", varies=WHERE, traits=Trait.SUPPLY
@@ -79,6 +90,36 @@ ENTRIES = {
     "auxiliary": Entry(
         "process carrier", "", "What it takes of further carriers, per rated output", varies=WHERE, default=0.0
     ),
+    "reach": Entry(
+        "process",
+        "share",
+        "How far it brings its carrier from the return to the supply temperature",
+        varies=WHERE,
+        default=1.0,
+        traits=Trait.SUPPLY,
+    ),
+    "process_renovation": Entry(
+        "process", "", "The renovation without which it does not run", default="", dtype=str, traits=Trait.HOLDS_NAMES
+    ),
+    "is_unrenovated": Entry(
+        "process", "", "Whether it runs only until a renovation lowers the temperatures", default=False, dtype=bool
+    ),
+    "process_supply": _cause("process", "degC", "The supply temperature of its output, where that matters"),
+    "process_return": _cause("process", "degC", "The return temperature of its output"),
+    "reached_temperature": _cause("process", "degC", "To which it brings its output, without a booster"),
+    "source_temperature": _cause("process", "degC", "Of its source, after the approach"),
+    "carnot": _cause("process", "share", "Its share of the ideal COP, or 0 if the case states its efficiency"),
+    "min_lift": _cause("process", "K", "The least lift that counts in its COP", varies=""),
+    "booster_efficiency": _cause("process", "out per in", "That of its booster"),
+    "process_source": _named_cause("The carrier in which the heat of its source is counted, if any"),
+    "process_drive": _named_cause("The `input` that the case gives it, if any"),
+    "process_booster": _named_cause("The carrier that its booster takes, if any"),
+    "collector_area": Entry("technology", "m2 per power", "The area of a solar collector's capacity", default=0.0),
+    "collector_efficiency": _cause("technology", "share", "A collector's at the air's temperature", varies=""),
+    "collector_linear_loss": _cause("technology", "W per m2 and K", "Per kelvin above the air", varies=""),
+    "collector_quadratic_loss": _cause("technology", "W per m2 and K2", "Per kelvin squared", varies=""),
+    "collector_irradiance": _cause("technology", "W per m2", "On a collector's plane"),
+    "collector_above_air": _cause("technology", "K", "How much warmer than the air its fluid is on average"),
     "is_curved": Entry(
         "process", "", "Whether a process is one straight piece of a part-load curve", default=False, dtype=bool
     ),

@@ -16,7 +16,7 @@ from uie_cli.case.values.wanted import is_kept_as_shapes
 BY_REGION = ("attribute", "region")
 BY_STEP = ("file", "hour", "clock", "load")
 """The forms that make a value vary along these axes."""
-KEYS_OF_AVAILABILITY = ("availability", "panels", "derating")
+KEYS_OF_AVAILABILITY = ("availability", "panels", "derating", "collector")
 KEYS_OF_SHAPES = ("profile", "outdoor_temperature", "heating_limit")
 
 SECTIONS_IN_ORDER_OF_TIME = ("storage", "flexible", "fleets", "buildings")
