@@ -10,6 +10,7 @@ from uie_cli.case.derived.values import size_label
 from uie_cli.case.document.tree import Document, read_document
 from uie_cli.case.errors import Key, suggest
 from uie_cli.case.features import uses
+from uie_cli.case.ground.shorthand import metres_in
 from uie_cli.case.schema.quantity import NUMBER_FIX
 from uie_cli.case.text import describe
 from uie_cli.case.units.convert import Converter, UnitError
@@ -143,13 +144,17 @@ class _DesignReader:
                     built.loc[label, place, int(year)] = size
 
     def read_size(self, key: Key, amount: Any, unit: str) -> float | None:
-        """Return an amount in the case's unit of power or energy. If it is no size, report that and return None."""
+        """Return an amount in the case's unit of power or energy. If it is no size, report that and return None.
+
+        A borefield's amount is written in metres.
+        """
+        is_length = unit == "power" and uses(self.inputs).borefields and key[1] in self.inputs["borefield"].values
         try:
-            size = self.converter.number(amount, unit)
+            size = self.converter.number(amount, "m" if is_length else unit)
         except UnitError as error:
             self.document.error(key, error.message, error.fix)
             return None
         if size is None or size < 0:
             self.document.error(key, f"needs a size, but has {describe(amount)}", NUMBER_FIX)
             return None
-        return size
+        return size / metres_in(self.inputs.attrs["power_unit"]) if is_length else size

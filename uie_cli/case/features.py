@@ -20,6 +20,8 @@ class Features:
     # Time and uncertainty
     typical_days: bool = _shown_by("typical_days")
     load_levels: bool = _shown_by("load_levels")
+    visits: bool = _shown_by("visit_season")
+    """Whether the order of the seasons matters, as it does to a store with `carry` and to a borefield."""
     scenarios: bool = _shown_by("scenario")
     outages: bool = _shown_by("outage_rate")
     outage_states: bool = _shown_by("is_out")
@@ -79,6 +81,7 @@ class Features:
     max_starts: bool = _shown_by("max_starts")
     minimum_times: bool = _shown_by("min_up")
     ramps: bool = _shown_by("ramp")
+    borefields: bool = _shown_by("borefield")
 
     # Stores
     carry: bool = _shown_by("carry")
@@ -127,7 +130,7 @@ class Features:
     @property
     def refinement(self) -> bool:
         """Tell whether the first model only approximates the case, so that a design takes several solves."""
-        return self.typical_days or self.load_levels or self.outages or self.true_flows
+        return self.typical_days or self.load_levels or self.outages or self.true_flows or self.borefields
 
 
 def uses(inputs: xr.Dataset) -> Features:

@@ -34,6 +34,7 @@ from uie_cli.model.limits.blackout import add_blackout
 from uie_cli.model.limits.groups import add_groups
 from uie_cli.model.networks.power_flow import add_reactive_balance
 from uie_cli.model.networks.transport import add_networks
+from uie_cli.model.plants.borefields import add_borefields
 from uie_cli.model.plants.conversion import add_conversion
 from uie_cli.model.plants.following import add_following
 from uie_cli.model.storage.levels import add_own_charging, add_storage
@@ -69,6 +70,7 @@ def build_model(inputs: xr.Dataset) -> Model:
 
     # How it runs, and what is paid for that. Every flow must be added before the balance.
     add_conversion(system)
+    add_borefields(system)
     add_storage(system)
     add_networks(system)
     add_trade(system)

@@ -18,6 +18,7 @@ from uie_cli.planning.formulation.formulation import solve_once
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.refinement.assumed_limits import solve_within_reach
+from uie_cli.planning.refinement.borefields import Borefields
 from uie_cli.planning.refinement.level_proof import with_proof_of
 from uie_cli.planning.refinement.load_levels import LoadLevels
 from uie_cli.planning.refinement.outages import Outages
@@ -112,11 +113,11 @@ def _in_full_form(request: Request) -> Outcome:
 
 
 def _in_all_steps(request: Request) -> Outcome:
-    """Solve for the steps as they are given, until the outage probabilities and the network flows are true.
+    """Solve for the steps as they are given, until outage probabilities, network flows and the ground are true.
 
-    The two share their rounds, since a change in either calls for a new solve.
+    They share their rounds, since a change in any calls for a new solve.
     """
-    return refine(request, [Outages, TrueFlows], solve_within_reach)
+    return refine(request, [Outages, TrueFlows, Borefields], solve_within_reach)
 
 
 def first_inputs(inputs: xr.Dataset) -> xr.Dataset:

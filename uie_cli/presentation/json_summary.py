@@ -1,6 +1,7 @@
 """A result as `--json` prints it."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import xarray as xr
@@ -12,6 +13,7 @@ from uie_cli.registry import has, has_attribute
 from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
 from uie_cli.results.dataset.stack import OWN, members
 from uie_cli.results.finance.saving_range import saving_figures
+from uie_cli.results.metrics.borefields import field_figures
 from uie_cli.results.metrics.flexible_loads import load_figures
 from uie_cli.results.metrics.heat_plan import heat_plans
 from uie_cli.results.metrics.load_levels import are_figures_exact, figures_for
@@ -60,6 +62,8 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
     summary |= load_figures(result)
     if renovations := renovation_figures(result):
         summary["renovations"] = renovations
+    if fields := field_figures(result):
+        summary["borefields"] = [{name: _for_json(value) for name, value in asdict(one).items()} for one in fields]
     if uses(result).load_levels:
         summary["figures_for"] = figures_for(result)
         summary["figures_are_exact"] = are_figures_exact(result)

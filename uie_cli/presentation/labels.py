@@ -11,6 +11,7 @@ from uie_cli.results.formatting import digits_for
 
 NAMED_DIMS = (
     "asset", "technology", "store", "network", "carrier", "region", "place", "imports", "exports", "item", "renovation",
+    "borefield",
 )  # fmt: skip
 POINTERS = (
     "import_carrier", "export_carrier", "process_technology", "process_input", "rated_on", "store_carrier",

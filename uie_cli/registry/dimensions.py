@@ -44,6 +44,13 @@ DIMENSIONS = {
     "group": "The groups, with one for each limit on self-supply",
     "tariff_charge": "The charges of all tariffs, each as `IMPORT: CHARGE`",
     "tier": "The tiers of a charge, from 0",
+    # Borefields
+    "borefield": "The technologies that are borefields",
+    "hole": "The holes of a given layout, from 0",
+    "field_year": "The calendar years over which a borefield's temperatures are followed, from 1",
+    "field_month": "The twelfths of a year from its first step on, from 1",
+    "g_hours": "The hours after a step in the load at which a g-function is given",
+    "tangent": "The points at which a borefield's temperatures are linearised, from 0",
     # Blackouts, outages and uncertainty
     "start": "The steps in which a blackout may start",
     "dark": "The steps of a blackout, from 0",

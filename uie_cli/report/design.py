@@ -13,6 +13,7 @@ from uie_cli.presentation.findings.samples import sample_findings
 from uie_cli.presentation.findings.town import district_heat
 from uie_cli.presentation.key_figures import design_key_figures, evaluation_key_figures
 from uie_cli.presentation.tables.assumptions import buildable_assets, prices_and_rates
+from uie_cli.presentation.tables.borefields import borefield_table
 from uie_cli.presentation.tables.capacity import additions_table, asset_table, beside_other_design
 from uie_cli.presentation.tables.costs import against_foresight
 from uie_cli.presentation.tables.flexible_loads import load_tables
@@ -26,6 +27,7 @@ from uie_cli.report.blocks import (
     Palette,
     table_block,
 )
+from uie_cli.report.borefields import temperature_charts
 from uie_cli.report.capacity import capacity_charts
 from uie_cli.report.flows import Series, series_of
 from uie_cli.report.hourly import hourly_data
@@ -79,6 +81,8 @@ def _design_blocks(plan: TownPlan, all_series: list[Series], palette: Palette) -
         *map(table_block, against_foresight(result)),
         table_block(asset_table(result), wide=True),
         *(table_block(table, wide=True) for table in renovation_table(result)),
+        *(table_block(table, wide=True) for table in borefield_table(result)),
+        *temperature_charts(result),
         *(table_block(table, wide=True) for table in network_tables(result, plan.traces)),
         *capacity_charts(result, palette),
         cost_chart(result, palette),

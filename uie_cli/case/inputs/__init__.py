@@ -9,8 +9,10 @@ import xarray as xr
 from uie_cli.case.axes.grid import Grid
 from uie_cli.case.derived.values import Values, derive
 from uie_cli.case.derived.year import with_year
+from uie_cli.case.ground.shorthand import with_metres_as_capacity
 from uie_cli.case.inputs import (
     blackout,
+    borefields,
     capacity,
     carriers,
     doing_nothing,
@@ -41,6 +43,7 @@ PARTS = (
     outages.add_asset_outages,
     capacity.add_space,
     plants.add_technologies,
+    borefields.add_borefields,
     storage.add_stores,
     networks.add_networks,
     limits.add_limits,
@@ -67,7 +70,7 @@ def build_inputs(case: Case, values: Values, grid: Grid) -> xr.Dataset:
         grid: The labels of those four axes.
     """
     # This writes out the sizes of each catalogue as assets, and adds the values that follow from others.
-    full_case, all_values, catalogue_of_size = derive(case, values, grid)
+    full_case, all_values, catalogue_of_size = derive(*with_metres_as_capacity(case, values), grid)
     builder = Builder(full_case, all_values, catalogue_of_size, grid)
     for add_part in PARTS:
         add_part(builder)

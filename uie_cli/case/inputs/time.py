@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from uie_cli.case.ground.shorthand import borefields_of
 from uie_cli.case.inputs.builder import Builder
 
 
@@ -21,7 +22,7 @@ def add_time(builder: Builder) -> None:
         builder.add("typical_days", time.typical_days)
     if time.load_levels:
         builder.add("levels_asked", time.load_levels)
-    if any(store.carry for store in builder.case.storage.values()):
+    if any(store.carry for store in builder.case.storage.values()) or borefields_of(builder.case):
         _add_order_of_seasons(builder)
 
 

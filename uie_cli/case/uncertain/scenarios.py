@@ -109,7 +109,7 @@ def has_limits(inputs: xr.Dataset) -> bool:
 def may_merge(loaded: LoadedCase) -> bool:
     """Tell whether the best operation of a season is the same whatever happens in the others."""
     is_per_scenario = loaded.case.limits.hold == "in_every_scenario" or loaded.case.risk.weight > 0
-    return not uses(loaded.inputs).carry and not (is_per_scenario and has_limits(loaded.inputs))
+    return not uses(loaded.inputs).visits and not (is_per_scenario and has_limits(loaded.inputs))
 
 
 def stochastic_inputs(loaded: LoadedCase, scenarios: Scenarios, merge: bool = True) -> xr.Dataset:
@@ -182,7 +182,7 @@ def _add_scenarios(inputs: xr.Dataset, blocks: Blocks, draws: Draws, grid: Grid)
         inputs["scenario_repeats"] = (("scenario", "season"), repeats[:, 0], inputs["repeats"].attrs)
     inputs["repeats"] = inputs["repeats"].copy(data=draws.probability @ repeats[:, 0])
     inputs["probability"] = ("scenario", draws.probability, {"units": "1"})
-    if uses(inputs).carry:
+    if uses(inputs).visits:
         visited = [grid.seasons.index(name) for name in inputs["visit_season"].values]
         inputs["visit_season"] = (("scenario", "visit"), inputs["season"].values[block[:, 0, visited]])
 

@@ -125,6 +125,8 @@ class System:
     """By slot and year of building, whether the life ends inside a model year. None if that never happens."""
     flow_limits: NDArray[np.float64] | None = None
     """By label, the most that each variable can be. None if the case has no fixed charge."""
+    own_dims: dict[str, pd.Index] = field(default_factory=dict)
+    """The labels of the dimensions that only the rows of one concept have."""
     plants: Pairs = field(init=False, repr=False)
     """Each technology in each of its regions."""
 
@@ -172,6 +174,8 @@ class System:
         inputs = self.inputs
         if dim in inputs.indexes:
             return inputs.indexes[dim]
+        if dim in self.own_dims:
+            return self.own_dims[dim]
         if dim == "earlier":  # A second year, in a row that ties two years together.
             return inputs.indexes["year"].rename(dim)
         if dim == "boundary":  # The start of each visit to a season, and the end of the year.

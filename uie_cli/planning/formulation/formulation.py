@@ -29,6 +29,7 @@ from uie_cli.planning.formulation.held import Holder
 from uie_cli.planning.formulation.leads import leads_for
 from uie_cli.planning.formulation.least_imports import with_least_imports
 from uie_cli.planning.formulation.lexicographic import Solved, Stage, solve_in_stages
+from uie_cli.planning.formulation.longer_fields import with_longer_fields
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import CAPACITY, Goal, Hook, Outcome, Request, name_of, with_risk
 from uie_cli.planning.readout.result import WEIGHED, audited_result
@@ -98,12 +99,19 @@ class Formulation:
                 x = with_least_imports(self.matrix, problem, stages, solved.solution.x, request)
                 solved = replace(solved, solution=replace(solved.solution, x=x))
 
+        features = uses(self.inputs)
+        if features.borefields and solved.solution.x is not None and not goal.gives:
+            with LABELLED_WORK:
+                priced = replace(problem, cost=self.account("cost"))
+                objective = stages[0].cost if stages else np.zeros(problem.size)
+                longer = with_longer_fields(self.matrix, priced, solved.solution, objective, request)
+            solved = replace(solved, solution=longer)
+
         solution = solved.solution
         status = Status(solution.status)
         result = None
-        features = uses(self.inputs)
         # Even a probe needs a result if a refinement must review it.
-        needs_result = not goal.probe or features.true_flows or features.outages
+        needs_result = not goal.probe or features.true_flows or features.outages or features.borefields
         if solution.x is not None and needs_result:
             progress.begin("audit")
             with LABELLED_WORK:

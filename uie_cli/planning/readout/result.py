@@ -149,6 +149,7 @@ def _bound_for(request: Request) -> str:
         "fading output at its mean over each model year": has_attribute(inputs, "fading"),
         "its curves in straight pieces": features.curves,
         "its networks linearised": features.true_flows,
+        "its borefields linearised near these sizes": features.borefields,
         "its outage states at this design's probabilities": features.outage_states,
         "no import far above all its loads": has_assumed_draw(inputs).any(),
         "your own constraints": request.hook is not None,

@@ -3,7 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.case.seasons.typical_days import Days, kinds_of_days
+from uie_cli.planning.refinement.borefields import tangents_at
 from uie_cli.registry import has
 
 DESIGN = ("capacity", "built", "energy_capacity", "built_energy", "retired", "renovated", "peak")
@@ -42,6 +44,8 @@ def draft_for_the_year(typical: xr.Dataset, inputs: xr.Dataset, clusters: Days, 
         energy_capacity = typical["energy_capacity"].transpose(*STORE_DIMS).values[..., None, None]
         level = np.where(np.isnan(carried), level, carried.clip(0, energy_capacity))
     draft = typical[[name for name in DESIGN if has(typical, name)]].drop_attrs()
+    if uses(inputs).borefields:
+        draft = draft.assign(tangents_at(typical))
     return draft.assign(level=xr.DataArray(level, [inputs[dim] for dim in SERIES_DIMS]))
 
 

@@ -5,6 +5,7 @@ import xarray as xr
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.findings import (
     blackout,
+    borefields,
     dispatch,
     flexible_loads,
     linearisation,
@@ -71,5 +72,6 @@ def _technical_findings(result: xr.Dataset) -> list[Finding]:
         *networks.no_true_flow(result),
         *outages.states_left_out(result),
         *blackout.blackout_findings(result),
+        *borefields.ground_temperatures(result),
         *storage.carried_over_years(result),
     ]

@@ -11,6 +11,7 @@ from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import counted, horizon, in_last_year
 from uie_cli.registry import has
 from uie_cli.results.formatting import rounded
+from uie_cli.results.metrics.borefields import in_metres, is_borefield
 from uie_cli.results.metrics.totals import asset_names
 
 MOST_NAMED = 10
@@ -58,7 +59,9 @@ def _new_plants(result: xr.Dataset) -> Iterator[str]:
     built = {name: result["built"].values[names == name].sum() for name in dict.fromkeys(names[~is_network])}
     storage = result["built_energy"].sum(["region", "year"]).reindex(store=result["asset"].values, fill_value=0).values
     for name in sorted(built, key=lambda name: -built[name]):
-        if built[name]:
+        if built[name] and name in names[is_borefield(result)]:
+            yield f"{rounded(in_metres(result, built[name]), DIGITS)} m of {name}"
+        elif built[name]:
             energy = storage[names == name].sum()
             holds = f" ({rounded(energy, DIGITS)} {unit}h)" if energy else ""
             yield f"{rounded(built[name], DIGITS)} {unit}{holds} of {name}"

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.ground.shorthand import PER_LENGTH
 from uie_cli.presentation.phrases import horizon, value_range
 from uie_cli.presentation.table import Table, text_column
 from uie_cli.registry import has
+from uie_cli.results.metrics.borefields import in_metres, is_borefield
 from uie_cli.results.metrics.totals import asset_names
 
 RATES = {"discount_rate": "Discount rate", "inflation": "Inflation", "tax_rate": "Income tax"}
@@ -52,7 +54,10 @@ def buildable_assets(result: xr.Dataset) -> Table:
     by_asset = costs["energy_capex"].broadcast_like(result["region"]).rename(store="asset", region="place")
     costs["energy_capex"] = by_asset.reindex_like(result["allowed"])
     costs = {name: cost for name, cost in costs.items() if cost.fillna(0).any()}
-    allowed_costs = [cost.where(result["allowed"]) for cost in costs.values()]
+    per_metre = result["asset"].copy(data=np.where(is_borefield(result), in_metres(result, 1), 1))
+    allowed_costs = [
+        cost.where(result["allowed"]) / (per_metre if name in PER_LENGTH else 1) for name, cost in costs.items()
+    ]
 
     rows = []
     for asset in dict.fromkeys(names[result["buildable"].values]):
@@ -61,6 +66,8 @@ def buildable_assets(result: xr.Dataset) -> Table:
         rows.append([asset, *ranges, source])
     cost_columns = [text_column(ASSET_COSTS[name], cost.attrs["units"]) for name, cost in costs.items()]
     note = "A network's costs are for each km." if result.sizes["network"] else ""
+    if is_borefield(result).any():
+        note = f"{note} A borefield's costs are for each m.".strip()
     return Table("What could be built", [text_column("Asset"), *cost_columns, text_column("Source")], rows, note=note)
 
 

@@ -8,9 +8,11 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
+from uie_cli.presentation.tables.borefields import borefield_table, size_cell
 from uie_cli.registry import has
 from uie_cli.results.formatting import number, significant
 from uie_cli.results.metrics.assets import asset_figures
+from uie_cli.results.metrics.borefields import is_borefield
 from uie_cli.results.metrics.totals import capacities
 
 MOST_PLACES = 60
@@ -23,8 +25,10 @@ SMALLEST_SHARE = 0.005
 
 
 def capacity_tables(result: xr.Dataset) -> Iterator[Table]:
-    """List the capacities by place, and the energy capacities of the stores whose energy is sized on its own."""
-    yield from _capacity_table(result, "Capacity", result["capacity"], result["built"])
+    """List the capacities by place, the borefields, and the energy of the stores in which that is sized on its own."""
+    in_power = ~is_borefield(result)
+    yield from _capacity_table(result, "Capacity", result["capacity"][in_power], result["built"][in_power])
+    yield from borefield_table(result)
     stores = result.isel(store=result["duration"].values == 0)
     yield from _capacity_table(result, "Energy capacity", stores["energy_capacity"], stores["built_energy"])
 
@@ -74,7 +78,7 @@ def beside_other_design(result: xr.Dataset) -> Iterator[Table]:
             continue
         other = capacities(result, name)
         rows: list[list[Cell]] = [
-            [asset, by_year[last_year], other[asset][last_year]]
+            [asset, size_cell(result, asset, by_year[last_year]), size_cell(result, asset, other[asset][last_year])]
             for asset, by_year in capacities(result).items()
             if by_year[last_year] or other[asset][last_year]
         ]
@@ -91,7 +95,8 @@ def additions_table(result: xr.Dataset) -> Table:
     additions = np.argwhere(built.transpose(2, 0, 1) > 0)
     for year, asset, place in additions[:MOST_ADDITIONS]:
         when = [str(years[year])] if has_years else []
-        rows.append([result["asset"].values[asset], result["place"].values[place], *when, built[asset, place, year]])
+        name = result["asset"].values[asset]
+        rows.append([name, result["place"].values[place], *when, size_cell(result, name, built[asset, place, year])])
     columns = [text_column("Asset"), text_column("Where")]
     if has_years:
         columns.append(text_column("Year"))
@@ -107,6 +112,9 @@ def asset_table(result: xr.Dataset) -> Table:
     figures = asset_figures(result)
     # The sizes of links in a row do not add up.
     figures.loc[figures.index.isin(result["network"].values), ["size", "units"]] = np.nan
+    # A borefield has a length and no power, and a table of its own.
+    is_field = figures.index.isin(result["asset"].values[is_borefield(result)])
+    figures.loc[is_field, ["size", "output", "full_load_hours"]] = np.nan
     power = result.attrs["power_unit"]
     possible_columns = {
         "size": number_column(f"Size{in_last_year(result)}", power, _three_digits),

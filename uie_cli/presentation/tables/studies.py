@@ -11,6 +11,7 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import averaged_over_years
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
+from uie_cli.presentation.tables.borefields import size_cell
 from uie_cli.presentation.titles import ACCOUNT_TITLES
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.finance.ledger.sums import investments
@@ -132,7 +133,8 @@ def capacities_side_by_side(study: xr.Dataset, results: dict[str, xr.Dataset]) -
 
 def _mean_sizes(result: xr.Dataset) -> dict[str, Cell]:
     """Return each asset's mean capacity. Those of links in a row do not add up, so a network gives its largest."""
-    sizes: dict[str, Cell] = dict(zip(result["asset"].values, mean_capacities(result), strict=True))
+    means = zip(result["asset"].values, mean_capacities(result), strict=True)
+    sizes = {asset: size_cell(result, asset, size) for asset, size in means}
     span = result["year_span"].values
     for network in result["network"].values:
         largest = result["capacity"].sel(asset=network).values.max(axis=0) @ span / span.sum()
@@ -175,8 +177,11 @@ def musts_and_choices(study: xr.Dataset, labels: Mapping[str, str] | None = None
             role = "in none found"
         if asset in study["network"].values:
             role += ", summed over its links"
-        proven = f"{number(least_possible)} to {number(most_possible)}"
-        rows.append([labels[asset] if labels else asset, role, least_found, most_found, proven])
+        least, most, *proven = (
+            size_cell(study, asset, size) for size in (least_found, most_found, least_possible, most_possible)
+        )
+        proven_range = " to ".join(size if isinstance(size, str) else number(size or 0) for size in proven)
+        rows.append([labels[asset] if labels else asset, role, least, most, proven_range])
     unit = study.attrs["power_unit"]
     size_columns = [number_column(title, unit) for title in ("Least found", "Most found", "Proven range")]
     return Table(

@@ -2,6 +2,7 @@
 
 from uie_cli.registry.inputs import (
     blackout,
+    borefields,
     capacity,
     carriers,
     flexible_loads,
@@ -30,6 +31,7 @@ INPUTS_BY_CONCEPT = {
     "tariffs": tariffs.ENTRIES,
     "capacity": capacity.ENTRIES,
     "plants": plants.ENTRIES,
+    "borefields": borefields.ENTRIES,
     "storage": storage.ENTRIES,
     "flexible loads": flexible_loads.ENTRIES,
     "networks": networks.ENTRIES,

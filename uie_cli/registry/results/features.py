@@ -3,6 +3,7 @@
 from uie_cli.registry.entry import STEPS, Entry, Trait
 from uie_cli.registry.results.decisions import DECISIONS
 
+FIELD_MONTHS = "borefield region field_year field_month"
 FEATURES = {
     "monthly_bill": Entry("line year month", "currency", "With a tariff: in a model year's first calendar year"),
     "retired": Entry(
@@ -19,6 +20,13 @@ FEATURES = {
     "main_kept": Entry("imports street year", "", "With `main_upkeep`: 1 while a street's main is paid for"),
     "stored_at_start": Entry("store region year scenario", "energy", "In a store with `carry`, as a model year begins"),
     "stored_at_end": Entry("store region year scenario", "energy", "The same as its last calendar year ends"),
+    "borefield_length": Entry("borefield region year", "m", "Of all holes together. `capacity` counts a metre as 1 kW"),
+    "borefield_holes": Entry("borefield region year", "", "The number of holes"),
+    "g_function": Entry("borefield region year g_hours", "", "That of a borefield as it stands"),
+    "field_month_end": Entry("field_month", "h", "When in a year of 8760 hours each month ends"),
+    "wall_temperature": Entry(FIELD_MONTHS, "degC", "At the wall of the holes as a month ends, in expectation"),
+    "highest_temperature": Entry(FIELD_MONTHS, "degC", "Of the fluid after the month's peak, in the worst scenario"),
+    "lowest_temperature": Entry(FIELD_MONTHS, "degC", "The same after the peak of extraction"),
     "moved_demand": Entry(
         f"store region {STEPS}", "power", "By how much a flexible demand raises (+) or lowers (-) the load", default=0.0
     ),

@@ -11,6 +11,7 @@ from uie_cli.results.finance.bills import monthly_bills
 from uie_cli.results.finance.ledger import with_ledger
 from uie_cli.results.finance.project import finance
 from uie_cli.results.physics import gas_flow, power_flow
+from uie_cli.results.physics.ground import ground_figures
 from uie_cli.results.reading import grids
 from uie_cli.results.reading.flows import LINKS
 from uie_cli.results.reading.outages import not_supplied, outage_probabilities
@@ -51,6 +52,8 @@ def completed(result: xr.Dataset) -> xr.Dataset:
         _, left_out = outage_probabilities(view)
         figures["probability_left_out"] = ("year", left_out)
         figures["energy_not_supplied"] = (("carrier", "year"), not_supplied(view))
+    if view.has("borefield"):
+        figures |= ground_figures(result)
     result = extended(result, **figures)
     return with_true_flows(result) if view.has("typical_flow") else result
 

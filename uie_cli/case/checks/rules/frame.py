@@ -69,13 +69,15 @@ def _check_start_and_zone(case: Case, document: Document) -> None:
 
 
 def _check_order_of_seasons(case: Case, document: Document) -> None:
-    """Check that `time.order` names the seasons if a store carries energy between them, and is absent if none does."""
+    """Check that `time.order` names the seasons if a store or a borefield needs that, and is absent if none does."""
     time = case.time
     has_carry = any(store.carry for store in case.storage.values())
-    if not has_carry and document.is_sound(("storage",)):
-        only_with(document, ("time",), ["order"], "a store that has 'carry'")
+    has_borefield = any("borefield" in plant for _, plant in document.entries("technologies"))
+    if not (has_carry or has_borefield) and document.is_sound(("storage",)):
+        only_with(document, ("time",), ["order"], "a store that has 'carry', or a borefield")
     elif len(time.seasons) > 1 and set(time.order or ()) != time.seasons.keys():
-        message = "must name each season and no other, since a store has 'carry'"
+        reason = "a borefield's temperature depends on it" if has_borefield else "a store has 'carry'"
+        message = f"must name each season and no other, since {reason}"
         document.error(("time", "order"), message, f"Write them as they follow in a year: [{listed(time.seasons)}].")
     elif time.order and set(time.order) != time.seasons.keys():
         document.error(("time", "order"), "names a season that the case lacks", "Remove it.")
