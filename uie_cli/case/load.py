@@ -8,6 +8,7 @@ import xarray as xr
 from uie_cli.case.axes.grid import Array, Grid
 from uie_cli.case.axes.places import Places
 from uie_cli.case.checks.blackout import check_blackout, check_blackout_losses, check_critical_load
+from uie_cli.case.checks.borefields import check_loops
 from uie_cli.case.checks.capacity import check_capacities
 from uie_cli.case.checks.carriers import check_carriers
 from uie_cli.case.checks.choices import check_choices, check_standing_choices
@@ -43,6 +44,7 @@ from uie_cli.case.document.merging import merged
 from uie_cli.case.document.tree import Document
 from uie_cli.case.document.validate import defined_names, validate
 from uie_cli.case.errors import Finding, Key
+from uie_cli.case.ground.shorthand import write_out_borefields
 from uie_cli.case.inputs import build_inputs
 from uie_cli.case.inputs.wording import wording
 from uie_cli.case.maps.expand import expand_map
@@ -116,6 +118,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         check_hot_water(values, unscaled, document)
         _apply_scales(case, values, grid, document, changes)
     check_ranges(case, values, grid, document)
+    check_loops(case, values, document)
     check_blackout(case, grid, document)
     document.raise_errors()
 
@@ -227,6 +230,7 @@ def _write_out_shorthands(document: Document) -> tuple[Places | None, Converter]
     read_records(document)
     read_feeders(document)
     converter = convert_single_numbers(document)
+    write_out_borefields(document)
     read_diameters(document, converter)
     places = expand_map(document, converter)
     fit_pipes(document, converter)

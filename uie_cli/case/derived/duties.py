@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.errors import Key
+from uie_cli.case.ground.shorthand import CIRCUIT_SPREAD, borefields_of, owner_of_circuit
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.plants import Mode, Technology
 from uie_cli.case.values import forms
@@ -117,12 +118,14 @@ def duty_of(case: Case, values: Values, key: Key, mode: Mode, renovation: str = 
 
     With a `renovation`, the output has the temperatures that are needed once that is made.
     """
-    if mode.output is None or len(mode.output) > 1:
+    if mode.output is None or len(mode.output) > 1 or key[1] in borefields_of(case):
         return None
     (carrier,) = mode.output
     output = temperatures_of(values, carrier)
     if output is None:
         return None
+    if field := owner_of_circuit(case, carrier):  # What regenerates a field meets a warmer fluid than its heat pumps.
+        output = Temperatures(constant(field.sink_temperature + CIRCUIT_SPREAD), constant(field.sink_temperature))
     if renovation:
         output = renovated_temperatures(values, carrier, renovation)
     efficiency = values.get((*key, "output", carrier), constant(1))
@@ -157,6 +160,11 @@ def _source_temperature(
     case: Case, values: Values, mode: Mode, output: Temperatures, efficiency: Array
 ) -> Array | None:
     """Return the temperature with which a mode's source or, for a heat exchanger, its input comes in."""
+    if field := owner_of_circuit(case, mode.source or mode.input):
+        if mode.source and mode.input:
+            return constant(field.sink_temperature if output.is_cooling else field.source_temperature)
+        if mode.source:  # An exchanger must work at any temperature that the fluid may have.
+            return constant(field.max_temperature if output.is_cooling else field.min_temperature)
     if mode.source and (mode.input or mode.source in case.sources):
         return temperature_of_source(values, mode.source)
     incoming = temperatures_of(values, mode.source or mode.input or "")

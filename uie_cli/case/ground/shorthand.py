@@ -90,7 +90,13 @@ def _write_circuit(document: Document, name: str, field: Map) -> None:
 
 def borefields_of(case: Case) -> dict[str, Borefield]:
     """Return the case's borefields by the names of their technologies."""
-    return {name: field for name, plant in case.technologies.items() if (field := getattr(plant, "borefield", None))}
+    return {name: plant.borefield for name, plant in case.technologies.items() if plant.borefield}
+
+
+def owner_of_circuit(case: Case, carrier: str | None) -> Borefield | None:
+    """Return the borefield whose own circuit a carrier is, if it is one."""
+    field = borefields_of(case).get(carrier or "")
+    return field if field and not field.carrier else None
 
 
 def metres_in(power_unit: str) -> float:

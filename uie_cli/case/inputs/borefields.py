@@ -8,6 +8,7 @@ from uie_cli.case.ground.g_function import SCALARS
 from uie_cli.case.ground.months import MONTHS
 from uie_cli.case.ground.shorthand import borefields_of
 from uie_cli.case.inputs.builder import Builder
+from uie_cli.case.values.temperatures import temperatures_of
 
 MOST_YEARS = 100
 
@@ -30,8 +31,9 @@ def add_borefields(builder: Builder) -> None:
     for name in SCALARS:
         builder.add(f"borefield_{name}", derived.get(name) or [getattr(field, name) for field in fields.values()])
     for name, attribute in (("extraction", "source_temperature"), ("injection", "sink_temperature")):
-        rated = [np.nan if field.carrier else getattr(field, attribute) for field in fields.values()]
+        rated = [_of_loop(builder, one.carrier) if one.carrier else getattr(one, attribute) for one in fields.values()]
         builder.add(f"borefield_{name}_temperature", rated)
+    builder.add("borefield_has_circuit", [not field.carrier for field in fields.values()])
 
     layouts = [field.positions for field in fields.values()]
     positions = np.full((len(fields), max(1, *map(len, layouts)), 2), np.nan)
@@ -40,3 +42,9 @@ def add_borefields(builder: Builder) -> None:
     builder.coords["hole"] = np.arange(positions.shape[1])
     builder.add("hole_x", positions[..., 0])
     builder.add("hole_y", positions[..., 1])
+
+
+def _of_loop(builder: Builder, carrier: str) -> float:
+    """Return the mean of the temperature for which the plants on a loop are rated, or NaN if it has none."""
+    temperatures = temperatures_of(builder.values, carrier)
+    return float(np.mean(temperatures.supply)) if temperatures else np.nan

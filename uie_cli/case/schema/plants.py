@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from uie_cli.case.errors import Key
 from uie_cli.case.schema.base import DESIGN, Number, Section, key, needed
+from uie_cli.case.schema.borefields import Borefield
 from uie_cli.case.schema.capacity import ExistingPlant, Plant
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
 from uie_cli.case.schema.trade import CarbonPrice, MaxEnergy
@@ -165,6 +166,7 @@ class Technology(Mode, Plant):
     premium: Premium | None = key("Earned for some years on its output that is used or sold")
     panels: Panels | None = key("For solar power: sets `availability` and `space` from the sunshine")
     collector: Collector | None = key("For solar heat: sets `availability`, and lets sizes and costs be given by m2")
+    borefield: Borefield | None = key("Makes it a field of boreholes, whose sizes are in m and whose prices are per m")
     follow: CarrierName | None = key("An output whose load it follows, ahead of all other supply and with no surplus")
 
 

@@ -55,6 +55,8 @@ def _tier_in_hours(converter: Converter, key: Key, raw: object) -> str:
 
 def unit_at(document: Document, key: Key, kind: Quantity) -> str:
     """Return the unit of the schema at a key. A network's costs are per km, and its impedances may be per unit."""
+    if key[0] == "technologies" and "borefield" in _entry(document, key) and "power" in kind.unit:
+        return kind.unit.replace("power", "m")
     if key[0] == "networks" and key[-1] in PER_KM:
         return kind.unit + (" and km" if "per" in kind.unit else " per km")
     if key[0] == "networks" and kind.unit in ("ohm", "S") and "base_power" in _entry(document, key):

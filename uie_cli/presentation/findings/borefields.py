@@ -46,9 +46,12 @@ def doubtful_fields(result: xr.Dataset) -> Iterator[Finding]:
             rated = result[f"borefield_{key}"].sel(borefield=name).item()
             true = max((getattr(one, key) for one in own), key=lambda value: abs(value - rated), default=np.nan)
             if abs(true - rated) > FAR_OFF:
+                fix = f"Set '{key}' to that, and solve again."
+                if not result["borefield_has_circuit"].sel(borefield=name).item():
+                    fix = "Bring the field's limits and the loop's temperatures closer together."
                 text = (
                     f"The plants on {name} are rated for {rated:.1f} °C, but its fluid averages {true:.1f} °C while it "
-                    f"{verb} heat. Set '{key}' to that, and solve again."
+                    f"{verb} heat. {fix}"
                 )
                 yield Finding(Topic.STORAGE, Level.WARNING, text)
 

@@ -16,9 +16,12 @@ ENTRIES = {
     "borefield_spacing": Entry("borefield", "m", "Between neighbouring holes"),
     "borefield_max_depth": Entry("borefield", "m", "The most length of one hole"),
     "borefield_extraction_temperature": Entry(
-        "borefield", "degC", "That for which heat pumps on its own circuit are rated. NaN on a loop"
+        "borefield", "degC", "That for which heat pumps on it are rated. NaN on a carrier without temperatures"
     ),
     "borefield_injection_temperature": Entry("borefield", "degC", "The same for chillers"),
+    "borefield_has_circuit": Entry(
+        "borefield", "", "Whether it has a circuit of its own, and is on no loop", dtype=bool
+    ),
     "hole_x": Entry("borefield hole", "m", "The position of each hole of a given layout. NaN for no hole"),
     "hole_y": Entry("borefield hole", "m", "Its other coordinate"),
     "tangent_length": Entry(
