@@ -74,13 +74,12 @@ def check(
 def library(json: flags.Json = False) -> None:
     """List the technologies, stores and pipes that a case can pull in with 'use', and their sources."""
     with reporting_errors(json):
-        from uie_cli.case.document.library import library_listing
+        from uie_cli.case.document.library import library_listing, terms_of
 
         if json:
             print_json({"entries": library_listing()})
             return
         for entry in library_listing():
             say(f"{entry['name']} ({entry['section']}): {entry['about']}", "bold")
-            say("  " + str(entry["keys"]).strip("{}").replace("'", ""))
-            assumed = f" Assumed: {', '.join(entry['assumed'])}." if "assumed" in entry else ""
-            say(f"  Year: {entry['year']}, in {entry['currency']}. Source: {entry['source']}.{assumed}")
+            say("  " + str(entry["keys"])[1:-1].replace("'", ""))
+            say(f"  {terms_of(entry)}")

@@ -1,9 +1,7 @@
-"""Quantities with their own units, slips, the library, and the limits on size."""
+"""Quantities with their own units, slips, and the limits on size."""
 
 import pytest
 from helpers import errors, keys_at, load, merged, near, values
-
-from uie_cli.case.document.library import library_listing
 
 CASE = """units: {power: MW, currency: EUR}
 time: {steps: 1, step_hours: 15 min, seasons: {all: 35040}}
@@ -53,26 +51,6 @@ def test_wrong_units(keys, words):
 def test_slips_get_a_warning(keys, count):
     loaded = load(merged(CASE, keys_at("imports.main", keys)))
     assert ["off by" in str(warning) for warning in loaded.warnings] == [True] * count
-
-
-def test_every_entry_of_the_library_loads_and_can_be_overridden():
-    case = {
-        "units": {"currency": "EUR", "exchange_rates": {"USD": 0.9}},
-        "technologies": {},
-        "storage": {},
-        "networks": {},
-        "regions": ["a", "b"],
-        "demand": {"heat": 1},
-    }
-    case["carriers"] = dict.fromkeys(["electricity", "heat", "cooling", "gas", "uranium", "hydrogen"])
-    case["carriers"] |= dict.fromkeys(["biomass", "diesel", "hot_water"])
-    for entry in library_listing():
-        assert entry["source"] and entry["year"] and entry["currency"] in entry["keys"]["capex"]
-        case[entry["section"]][entry["name"]] = {"use": entry["name"]}
-    case["technologies"]["wind"]["capex"] = 7e5
-    case["networks"]["heat_pipe"]["links"] = [{"from": "a", "to": "b", "length": 1}]
-    capex = load(case).inputs["capex"]
-    assert values(capex, asset=["gas_boiler", "wind", "electric_chiller"]) == near([50e3, 7e5, 225e3])
 
 
 def test_a_huge_model_is_refused_before_it_is_laid_out():

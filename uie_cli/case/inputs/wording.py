@@ -4,7 +4,7 @@ import json
 
 from uie_cli.case.axes.clock import step_starts
 from uie_cli.case.axes.grid import Grid
-from uie_cli.case.document.library import library_listing
+from uie_cli.case.document.library import citation_of, library_listing
 from uie_cli.case.schema import Case
 
 SECONDS_PER_HOUR = 3600
@@ -21,7 +21,7 @@ def wording(case: Case, grid: Grid, used: dict[str, str]) -> dict[str, str]:
     assets = {name: asset for (_, name), asset in case.assets().items()}
     sections = (case.regions, case.carriers, case.sources, case.imports, case.exports, case.renovations, assets)
     labels = {name: entry.label for section in sections for name, entry in section.items() if entry.label}
-    source_of = {entry["name"]: entry["source"] for entry in library_listing()} if used else {}
+    source_of = {entry["name"]: citation_of(entry) for entry in library_listing()} if used else {}
     sources = {asset: source_of[entry] for asset, entry in used.items()}
     attributes = {"labels": labels, "sources": sources, "dates": _dates(grid)}
     return {name: json.dumps(value) for name, value in attributes.items() if value}
