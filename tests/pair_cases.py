@@ -68,7 +68,7 @@ map:
   sites: {file: places.csv, crs: EPSG:3857, name: place, having: river}
   junctions: {file: places.csv, crs: EPSG:3857, name: place}
   streets: {file: streets.csv, length: metres}
-carriers: {water: {}}
+carriers: {water: {supply: {clock: {00:00-08:00: <75..90>, default: 70}}, return: 50}}
 imports: {main: {main_upkeep: <5..40> EUR/m/year}}
 technologies:
   works: {input: gas, output: {water: 0.95}, capex: 30 EUR/kW, lifetime: 20, max_capacity: 30 MW, regions: sites}
@@ -76,8 +76,8 @@ technologies:
 networks:
   main pipe:
     {carrier: water, links: streets, lifetime: 40, max_trench: 1 km/year, max_connections: 2,
-     pipes: {supply: 80, return: 50, diameters:
-      {40: {cost: <20..90> EUR/m, loss: 15 W/m}, 250: {cost: <100..300> EUR/m, loss: 25 W/m}}}}
+     pumping: {input: power, pressure: <2..5> bar},
+     pipes: {diameters: {40: {cost: <20..90> EUR/m, u_value: 0.3}, 250: {cost: <100..300> EUR/m, u_value: 0.5}}}}
 """,
     },
 }

@@ -11,6 +11,7 @@ from uie_cli.case.features import uses
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.goal import Request
+from uie_cli.planning.same_pipes import with_same_pipes
 from uie_cli.registry import has, has_attribute
 from uie_cli.results.dataset.files import read_result
 from uie_cli.results.reading.design import works
@@ -60,7 +61,7 @@ def _design_in_result(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.
         raise file_error(file, "holds many designs", "Take one out with 'uie extract'.")
     if result.attrs["power_unit"] != inputs.attrs["power_unit"]:
         raise file_error(file, "is in another unit of power than the case", "Solve the case again.")
-    design = design_of(result)
+    design = design_of(with_same_pipes(result, inputs))
     if missing := lacking(design, inputs):
         named = "; ".join(f"{kind} {labels}" for kind, labels in missing.items())
         message = f"builds an asset, or in a place or year, that the case lacks ({named})"
@@ -94,6 +95,7 @@ def in_year_of(result: xr.Dataset, inputs: xr.Dataset, file: Path) -> xr.Dataset
     position = max(int(np.searchsorted(model_years, year, side="right")) - 1, 0)
     asset_works = works(View(result))[..., position]  # by asset and the year in which it was built
     store_works = asset_works[result.indexes["asset"].get_indexer(result.indexes["store"])]
+    result = with_same_pipes(result, inputs)
     design = design_of(result).isel(year=[position])
     for name, is_working in (("built", asset_works), ("built_energy", store_works)):
         standing = np.einsum("apv,av->ap", result[name].values, is_working)  # asset, place, vintage

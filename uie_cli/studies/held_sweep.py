@@ -11,6 +11,7 @@ from uie_cli.planning.formulation.elastic import DEMAND_FIRST, shortfall_in
 from uie_cli.planning.formulation.held import broken_rules, design_of, fitted, lacking
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.readout.result import LIMIT_CHECKS
+from uie_cli.planning.same_pipes import with_same_pipes
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.units import unit_text
 from uie_cli.results.audit import audit
@@ -38,7 +39,7 @@ class HeldRun:
         self.inputs = inputs
         with LABELLED_WORK:
             missing = lacking(design_of(first), inputs)
-            design = fitted(first, inputs)
+            design = fitted(with_same_pipes(first, inputs), inputs)
             self.broken_rules = broken_rules(design, inputs)
         if "year" in missing:
             message = f"has no model year {missing['year']}, in which the held design builds or closes plant"

@@ -9,6 +9,7 @@ from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
 from uie_cli.case.features import uses
+from uie_cli.registry import has
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,30 @@ def check_supply(inputs: xr.Dataset, document: Document) -> None:
     if not is_wanted.any() and not inputs.sizes["exports"]:
         document.error(("demand",), "there is no demand, and nothing can be sold", "Add 'demand', such as {heat: 2}.")
     may_shed = _anywhere(inputs["lost_load"] < np.inf, "carrier")
-    is_missing = is_wanted & ~_reachable(inputs)
+    reachable = _reachable(inputs)
+    _check_pumps(inputs, reachable, document)
+    is_missing = is_wanted & ~reachable
     for position, carrier in enumerate(inputs["carrier"].values):
         regions = inputs["region"].values[is_missing[position]]
         if len(regions):
             report = document.warn if may_shed[position] else document.error
             fix = "Add an import, a network, or a technology that gives it and whose input can be had there."
             report(("demand", carrier), f"nothing can supply it in {listed(regions)}", fix)
+
+
+def _check_pumps(inputs: xr.Dataset, reachable: np.ndarray, document: Document) -> None:
+    """Report pumps that nothing can drive. Their region could send nothing, which would look like a choice."""
+    if not has(inputs, "has_pump"):
+        return
+    carriers = _positions(inputs, "carrier")
+    for network, carrier, has_pump in zip(
+        inputs["network"].values, inputs["pump_input"].values, inputs["has_pump"].values, strict=True
+    ):
+        regions = inputs["region"].values[has_pump & ~reachable[carriers[carrier]]]
+        if len(regions):
+            message = f"nothing can supply '{carrier}' to the pumps in {listed(regions)}"
+            fix = "Let an import bring it there, or say under the pumps' 'regions' where they stand."
+            document.error(("networks", network, "pumping"), message, fix)
 
 
 def _anywhere(flags: xr.DataArray, *dims: str, like: xr.Dataset | None = None) -> np.ndarray:

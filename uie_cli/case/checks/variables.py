@@ -196,8 +196,12 @@ def _for_unfed_losses(case: Case) -> int:
     """Return the variables in one step for links' standing losses that an outage leaves unfed."""
     if not outage_states(case):
         return 0
-    lossy = [net for net in case.networks.values() if _is_set(net.fixed_loss) or _is_set(net.capacity_loss)]
+    lossy = [net for net in case.networks.values() if _has_fixed_loss(net) or _is_set(net.capacity_loss)]
     return sum(places_of(case, network) for network in lossy)
+
+
+def _has_fixed_loss(network: Network) -> bool:
+    return _is_set(network.fixed_loss) or bool(network.pipes and network.pipes.has_u_values)
 
 
 def _per_step(case: Case) -> int:
@@ -258,7 +262,7 @@ def _of_a_site(asset: AnyAsset, *, is_chosen: bool, may_close: bool) -> int:
 
     `is_chosen` says whether it is a member of an either-or choice, and `may_close` whether it may retire early.
     """
-    has_physics = isinstance(asset, Network) and (asset.physics in ("ac", "dc") or _is_set(asset.fixed_loss))
+    has_physics = isinstance(asset, Network) and (asset.physics in ("ac", "dc") or _has_fixed_loss(asset))
     count = 2  # what is built, and the capacity
     if _is_set(asset.install_cost) or getattr(asset, "max_trench", None) is not None:
         count += 1  # whether anything is built

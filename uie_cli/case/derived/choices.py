@@ -65,7 +65,7 @@ def has_assumed_limit(inputs: xr.Dataset) -> xr.DataArray:
     if features.choices:
         switched = switched | (inputs["group_has_asset"] & is_contested(inputs)).any("group")
     if features.fixed_losses:
-        switched = switched | (inputs["fixed_loss"] > 0).any(set(inputs["fixed_loss"].dims) - {"asset"})
+        switched = switched | (inputs["fixed_loss"] != 0).any(set(inputs["fixed_loss"].dims) - {"asset"})
     if features.max_connections:
         switched = switched | is_counted_connection(inputs)
     return (switched & is_unlimited).any(set(is_unlimited.dims) - {"asset", "place"})

@@ -60,6 +60,21 @@ def reached_regions(inputs: xr.Dataset) -> Flags:
     return is_reached
 
 
+def feeding_regions(inputs: xr.Dataset) -> Flags:
+    """Return, by network and region, whether a plant, a store or an import there can give the network's carrier."""
+    gives = gives_carrier(inputs)
+    stores = inputs.indexes["asset"].get_indexer(inputs["store"].values)
+    gives[stores] = inputs["store_carrier"].values[:, None] == inputs["carrier"].values
+    if uses(inputs).carrier_in:
+        gives[stores] |= ever(inputs["carrier_in"] == inputs["carrier"], "store", "carrier")
+    if uses(inputs).loads:  # what a flexible demand puts off stays in its region
+        gives[stores[inputs["store_kind"].values == "flexible"]] = False
+    brings = inputs["import_carrier"].values[:, None] == inputs["carrier"].values
+    is_bought = brings.T @ inputs["import_allowed"].transpose("imports", "region").values
+    can_feed = (gives.T @ allowed_in_regions(inputs)) | is_bought
+    return can_feed[inputs.indexes["carrier"].get_indexer(inputs["network_carrier"].values)]
+
+
 def counted_connections(inputs: xr.Dataset) -> Flags:
     """Return, by network, asset and region, the plants whose arrival counts against the network's `max_connections`.
 

@@ -1,5 +1,7 @@
 """What a pipe of each diameter carries, and the straight lines through a table of diameters."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,11 +10,20 @@ from uie_cli.case.schema.map import Pipes
 Floats = NDArray[np.float64]
 HEAT_CAPACITY = 4.19
 """The specific heat capacity of water, in kJ per kg and K."""
+LOSSES = ("fixed_loss", "capacity_loss")
+"""The keys of a network's standing losses."""
+PER_KELVIN = "per kelvin"
+"""In the key of a value, this stands before the name of a standing loss that is fitted to U-values."""
 
 
-def density(temperature: float) -> float:
+def density(temperature: Any) -> Any:
     """Return the density of water in kg per m3 at a temperature in °C. It is within 0.3 % from 0 to 150 °C."""
     return 1001.1 - 0.0867 * temperature - 0.0033 * temperature**2
+
+
+def heat_per_volume(supply: Any, back: Any) -> Any:
+    """Return the kJ that a m3 of water moves between two temperatures in °C, which are numbers or arrays."""
+    return density((supply + back) / 2) * HEAT_CAPACITY * abs(supply - back)
 
 
 def velocity(bore: Floats, roughness: float, temperature: float, pressure_drop: float) -> Floats:
@@ -30,6 +41,7 @@ def velocity(bore: Floats, roughness: float, temperature: float, pressure_drop: 
 
 def kilowatts(pipes: Pipes) -> Floats:
     """Return the heat in kW that each diameter carries, from the smallest DN up. The bore in mm defaults to the DN."""
+    assert pipes.supply is not None and pipes.back is not None
     bore = np.array([size.bore or nominal for nominal, size in sorted(pipes.diameters.items())]) / 1000
     temperature = (pipes.supply + pipes.back) / 2
     speed = velocity(bore, pipes.roughness / 1000, temperature, pipes.pressure_drop)

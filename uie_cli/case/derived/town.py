@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from uie_cli.case.derived.pipes import LOSSES
 from uie_cli.case.derived.variants import MOST_VARIANTS, variants_of
 from uie_cli.case.derived.year import WEIGHT, has_year
 from uie_cli.case.derived.zones import area_kinds
@@ -164,6 +165,7 @@ def _reasons_of_the_case(inputs: xr.Dataset) -> Iterator[str]:
         yield "its limits hold in every scenario"
     if features.growing_bill and np.isfinite(inputs["bill_limit"]).any():
         yield "it limits a bill that grows"
+    yield from _reasons_of_the_water(inputs)
     if has_year(inputs):
         varying = {name.removeprefix(WEIGHT) for name in map(str, inputs) if name.startswith(WEIGHT)}
         if others := sorted(varying - {*MEANS, *PLAIN_MEANS}):
@@ -184,6 +186,19 @@ def _reasons_of_the_case(inputs: xr.Dataset) -> Iterator[str]:
         yield from _reasons_of_the_network(inputs)
 
 
+def _reasons_of_the_water(inputs: xr.Dataset) -> Iterator[str]:
+    """Yield what of a network's pumps and temperatures rules out a compact form, with the way around it."""
+    if has(inputs, "has_pump"):
+        yield "its network has 'pumping' (an 'auxiliary' on the plants that feed it can count that power)"
+    losses = [inputs[name].sel(asset=inputs["network"]) for name in LOSSES if has(inputs, name)]
+    if has(inputs, "rated_supply"):
+        by_step = any(has(inputs, WEIGHT + name) for name in LOSSES)
+        if has(inputs, "carried_share") or by_step or any(np.ptp(loss.values) for loss in losses):
+            yield "its pipes follow temperatures that vary (a 'supply' and a 'return' under 'pipes' hold theirs fixed)"
+    if any((loss < 0).any() for loss in losses):
+        yield "its pipes gain from the ground"
+
+
 def _reasons_of_the_network(inputs: xr.Dataset) -> Iterator[str]:
     """Yield what keeps the one network from being pipes that are laid once, in any size, and then stay."""
     name = inputs["network"].item()
@@ -193,7 +208,7 @@ def _reasons_of_the_network(inputs: xr.Dataset) -> Iterator[str]:
             yield f"'{name}' has '{key.removesuffix('_use')}'"
     if (inputs["network_efficiency"] != 1).any():
         yield f"'{name}' has an 'efficiency'"
-    for key in ("fixed_loss", "capacity_loss"):
+    for key in LOSSES:
         if has(pipes, key) and np.ptp(pipes[key].values):
             yield f"the '{key}' of '{name}' varies"
     if (pipes["fixed_om"] < 0).any() or _is_replaced(inputs)[inputs.indexes["asset"].get_loc(name)]:

@@ -38,10 +38,6 @@ def add_optional_rules(builder: Builder) -> None:
     names = builder.coords["asset"]
     for name in ("min_capacity", "annual_cost", "grant", "subsidy", "max_subsidy"):
         _add_if_used(builder, name, _by_asset(builder, name))
-    for name in ("fixed_loss", "capacity_loss"):
-        losses = [builder.values.get((*key, name), constant(0)) for key in assets]
-        if not is_default(name, losses):
-            builder.add_varying(name, losses)
     _add_if_used(builder, "max_build", _building_limits(builder))
     if any(asset.retire_early or asset.replaces for asset in assets.values()):
         builder.add("retire_early", [asset.retire_early for asset in assets.values()])

@@ -8,6 +8,7 @@ from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.derived.grids import grids_of
 from uie_cli.case.inputs.builder import Builder, default_of
+from uie_cli.case.inputs.pipes import add_pumps, add_ratings, add_standing_losses
 from uie_cli.case.schema.networks import Link, Network, link_label
 from uie_cli.case.units.convert import kilowatts_in
 
@@ -28,6 +29,9 @@ def add_networks(builder: Builder) -> None:
     builder.copy("loss_per_km")
     builder.copy_if_used("max_trench")
     builder.copy_if_used("max_connections")
+    add_standing_losses(builder)
+    add_ratings(builder)
+    add_pumps(builder)
     physics = {network.physics for network in networks}
     if physics <= {"transport"}:
         return

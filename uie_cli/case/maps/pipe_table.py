@@ -54,6 +54,8 @@ FIGURES = {
         r"pressure|druck|head|friction|\bpa\b|charge",
         by_unit=r"(?<![a-z])k?w[ _]?(/|per|pro|je)[ _]?(k?m|tm)[\])]?$",
     ),
+    # Catalogues give a U-value for one pipe as often as for both, so it is read only where the case names its column.
+    "u_value": Figure("W per m and K", "(?!)", "(?!)"),
     "bore": Figure(
         "mm",
         r"\bbore\b|(inner|inside|internal) ?(diam|d\b)|diam\w* (inner|inside|int)|innendurchm"
@@ -65,7 +67,10 @@ FIGURES = {
 SOURCE_KEYS = ("file", "sheet", "encoding", "separator", "decimal", "where")
 PIPE_TABLE_KEYS = (*SOURCE_KEYS, "unit", *FIGURES)
 PER_KELVIN = re.compile(r"(?i)w.*m[2²]?[ _/*·.(]*k(?![a-z])|coeff|koeff|^u[ _-]?(value|wert)(?!.*w ?/ ?m)")
-PER_KELVIN_FIX = "Add a column 'loss (W/m)' for both pipes at the network's temperatures, or write 'loss: none'."
+PER_KELVIN_FIX = (
+    "If it is for both pipes, name it as 'u_value'. Or add a column 'loss (W/m)' for both pipes at the network's "
+    "temperatures, or write 'loss: none'."
+)
 NOT_IN_MM = re.compile(r'(?i)inch|[(\[_](in|m|")[)\]]?$|\bnps\b|zoll')
 SIZE = re.compile(r"(?:dn[ -]?)?(\d{1,4})(?:[.,]0{1,2})?(?: ?mm)?")
 
@@ -97,7 +102,7 @@ def read_pipe_table(document: Document, raw: dict[str, Any], key: Key, converter
     if not columns["cost"]:
         raise _missing_column_error(table, "cost", "costs")
     figures: dict[str, Any] = {}
-    for name in ("cost", "loss", "bore"):
+    for name in ("cost", "loss", "u_value", "bore"):
         for column in list(columns[name]):
             try:
                 measured = _measured(table, column, name, source, converter, raw.get("unit", {}).get(name, ""))
@@ -157,7 +162,7 @@ def _check_keys(document: Document, raw: dict[str, Any], key: Key) -> None:
         if name not in PIPE_TABLE_KEYS:
             document.error((*key, name), "is not a key of a table of pipes", suggest(name, PIPE_TABLE_KEYS))
         elif name == "unit":
-            is_sound = isinstance(value, dict) and value.keys() <= {"cost", "loss", "bore"}
+            is_sound = isinstance(value, dict) and value.keys() <= {"cost", "loss", "u_value", "bore"}
             if not is_sound or not all(isinstance(unit, str) for unit in value.values()):
                 fix = "Write it such as {cost: EUR/m, loss: W/m, bore: mm}."
                 document.error((*key, name), "needs a unit for each figure", fix)
@@ -178,6 +183,8 @@ def _columns(table: Table, name: str, raw: dict[str, Any]) -> list[int]:
     if name in raw:
         headings = raw[name] if isinstance(raw[name], list) else [raw[name]]
         return [] if headings == ["none"] else [table.position(heading) for heading in headings]
+    if name == "u_value" or (name == "loss" and "u_value" in raw):
+        return []
     column = table.find(name)
     if column is not None:
         return [column]
@@ -211,9 +218,9 @@ def _missing_column_error(table: Table, name: str, what: str) -> InputError:
 
 
 def _measured(table: Table, column: int, name: str, source: Source, converter: Converter, unit: str) -> Measured:
-    """Return a column as the figure `name`: cost, loss or bore. `unit` is the one that the case gives it, if any."""
+    """Return a column as the figure `name` of FIGURES. `unit` is the one that the case gives it, if any."""
     target = FIGURES[name].target
-    example = converter.shown(target).replace(" per ", "/")
+    example = converter.shown(target).replace(" per ", "/").replace(" and ", "/")
     fix = f"Give its unit beside the table's 'file', as in 'unit: {{{name}: {example}}}'."
     if name == "loss" and not unit and _is_per_kelvin(table, column):
         raise table.refuse(f"'{table.name(column)}' is a loss per kelvin", PER_KELVIN_FIX)
@@ -258,7 +265,7 @@ def _notes_of_unused_columns(table: Table, columns: dict[str, list[int]], raw: d
     ):
         figure = FIGURES[name]
         is_read = bool(columns[name])
-        if name in raw or (is_read and name == "bore"):
+        if name in raw or (is_read and name == "bore") or (name == "loss" and columns["u_value"]):
             continue
         pattern = figure.sure if is_read else f"{figure.sure}|{figure.like}"
         unused = [k for k in _looking_like(table, name, pattern) if k not in used]

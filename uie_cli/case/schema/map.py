@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator, PrivateAttr
 
 from uie_cli.case.conditions import CONDITION_FIX, Condition, condition_of
-from uie_cli.case.schema.base import Names, Section, key, needed, one_as_list
+from uie_cli.case.schema.base import TIMELY, Names, Section, key, needed, one_as_list
 from uie_cli.case.schema.quantity import Quantity, refuse
 from uie_cli.case.text import describe
 
@@ -154,6 +154,9 @@ class Diameter(Section):
 
     cost: Annotated[float, Quantity("currency per m", above=0)] = needed("Laid in the street")
     loss: Annotated[float, Quantity("W per m", least=0)] = key("At the network's temperatures", 0.0)
+    u_value: Annotated[float, Quantity("W per m and K", least=0, most=100)] = key(
+        "In place of `loss`: for each kelvin between the ground and the mean of supply and return", 0.0
+    )
     bore: Annotated[float, Quantity("mm", above=0)] | None = key("Inner diameter. Without it, the DN")
 
 
@@ -161,12 +164,32 @@ class Pipes(Section):
     """A table of diameters, from which a network's costs, losses and greatest capacity are fitted."""
 
     diameters: Annotated[dict[Annotated[int, Quantity(integer=True, least=1)], Diameter], Field(min_length=2)] = needed(
-        "DN to its figures; or `{file: ..}` with columns for `dn`, `cost`, `loss` and `bore`"
+        "DN to its figures; or `{file: ..}` with columns for `dn`, `cost`, `loss` or `u_value`, and `bore`"
     )
-    supply: Water = needed("Temperature of the water that goes out")
-    back: Water = needed("Temperature of the water that comes back", alias="return")
+    supply: Water | None = key("Temperature of the water that goes out, in all steps. Without it, the carrier's")
+    back: Water | None = key("Temperature of the water that comes back. Without it, the carrier's", alias="return")
+    ground_temperature: Annotated[Any, Quantity("degC", TIMELY, least=-30, most=50)] = key(
+        "With `u_value`: at the depth of the pipes", 10.0
+    )
     pressure_drop: Annotated[float, Quantity("Pa per m", least=10, most=5000)] = key("At a pipe's capacity", 200.0)
     roughness: Annotated[float, Quantity("mm", least=0, most=5)] = key("Of the wall", 0.1)
     diversity: Annotated[float, Quantity("share", above=0, most=1)] = key(
         "A pipe to n buildings is sized for `diversity + (1 - diversity) / n` of their summed peaks", 1.0
     )
+    _is_rated: bool = PrivateAttr(False)
+
+    def rated_at(self, supply: float, back: float) -> "Pipes":
+        """Return pipes that follow their carrier, with those of its temperatures at which their capacity is stated."""
+        rated = self.model_copy(update={"supply": supply, "back": back})
+        rated._is_rated = True
+        return rated
+
+    @property
+    def follows_carrier(self) -> bool:
+        """Tell whether the case gives the pipes no temperatures of their own."""
+        return self.supply is None or self._is_rated
+
+    @property
+    def has_u_values(self) -> bool:
+        """Tell whether the losses follow from the temperatures of the water and the ground."""
+        return any(size.u_value for size in self.diameters.values())

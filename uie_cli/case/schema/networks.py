@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from uie_cli.case.schema.base import TIMELY, YEARLY, Section, key, needed
+from uie_cli.case.schema.base import TIMELY, YEARLY, Regions, Section, key, needed
 from uie_cli.case.schema.capacity import Asset, Existing
 from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity, RegionName, refuse
@@ -61,6 +61,22 @@ class Bus(Section):
     shunt: Annotated[float, Quantity("S")] = key("The susceptance of a capacitor, or below 0 of a reactor", 0.0)
 
 
+class Pumping(Section):
+    """The pumps of a heat or cooling network. Each drives all that its region sends into the pipes."""
+
+    input: CarrierName = needed("What drives them")
+    pressure: Annotated[Any, Quantity("kPa", TIMELY, least=5, most=5000)] = key(
+        "The rise in pressure, for the way there and back. The flow of water follows from the temperatures"
+    )
+    efficiency: Annotated[Any, Quantity("share", TIMELY, least=0.05, most=1)] = key(
+        "With `pressure`: of a pump with its motor", 0.7
+    )
+    share: Annotated[Any, Quantity("share", TIMELY, least=0, below=1)] = key(
+        "In place of `pressure`: what they take for each unit that is sent"
+    )
+    regions: Regions | None = key("Where they stand. Without it, wherever something can feed the network")
+
+
 def _all_as_none_listed(raw: Any) -> Any:
     """Turn `all` and `streets` into an empty list, since those links are made elsewhere. Refuse a written one."""
     if raw == []:
@@ -79,6 +95,7 @@ class Network(Asset):
         "With `links: streets`: each link's own, by an `attribute` of its street"
     )
     pipes: Pipes | None = key("For heat or cooling: sets `capex`, `install_cost`, the losses and `max_capacity`")
+    pumping: Pumping | None = key("For heat or cooling: the power that drives the water")
     max_trench: Annotated[Any, Quantity("km per year", YEARLY, least=0, absent=math.inf)] = key(
         "The most length of links on which anything is built, per calendar year"
     )

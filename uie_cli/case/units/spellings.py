@@ -47,6 +47,7 @@ SYMBOLS = {
     "oil_barrel": "bbl",
     "m**2": "m2 sqm",
     "ft**2": "sqft",
+    "m * K": "mK",
     "m**2 * K": "m2K",
     "m**2 * common_year": "m2a",
     "m**3": "m3 Nm3 nm3 Sm3 cbm",

@@ -63,7 +63,7 @@ def _is_needed_by_a_rule(inputs: xr.Dataset, slots: Pairs) -> Flags:
     if features.choices:
         is_needed |= slots.any((inputs["group_has_asset"] & is_contested(inputs)).any("group"))
     if features.fixed_losses:
-        is_needed |= slots.any(inputs["fixed_loss"] > 0)
+        is_needed |= slots.any(inputs["fixed_loss"] != 0)
     if features.max_connections:
         is_needed |= slots.any(is_counted_connection(inputs))
     return is_needed

@@ -30,6 +30,7 @@ class FlowKind(Enum):
     UNFED_LOSS = auto()
     """The part of a standing loss that nothing feeds in an outage."""
     COMPRESSOR_GAS = auto()
+    PUMPING = auto()
     IMPORTED = auto()
     EXPORTED = auto()
     UNSERVED = auto()

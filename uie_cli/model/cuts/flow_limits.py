@@ -12,6 +12,7 @@ from uie_cli.model.core.flows import Flow, FlowKind, Opposite
 from uie_cli.model.core.pairs import Pairs, Positions
 from uie_cli.model.core.system import TIME, System
 from uie_cli.model.storage.flexible_loads import is_load
+from uie_cli.registry import has
 
 Floats = NDArray[np.float64]
 
@@ -58,6 +59,8 @@ def stated_limit(system: System, name: str) -> xr.DataArray:
         most = most.where(availability > 0, 0) * availability
     elif decision.kind in (FlowKind.CHARGE, FlowKind.DISCHARGE):
         most = most.where(pairs.array(~is_load(inputs, pairs)), np.inf)  # Flexible loads have no capacity.
+    elif has(inputs, "carried_share"):
+        most = most * pairs.take(inputs["carried_share"])
     return upper.clip(max=most).transpose(*upper.dims)
 
 

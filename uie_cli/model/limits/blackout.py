@@ -18,6 +18,7 @@ from uie_cli.model.core.system import System
 from uie_cli.model.demand import saved
 from uie_cli.model.storage.energy import energy_capacity
 from uie_cli.model.storage.flexible_loads import is_load
+from uie_cli.registry import has
 
 CRITICAL_LOAD = declare("critical_load", Role.BLACKOUT, "In a blackout, the islanded supply meets the critical load.")
 AVAILABILITY = declare(
@@ -126,10 +127,13 @@ def _limit_plants(system: System) -> None:
 def _limit_both_ways(system: System, constraint: Constraint, there: str, back: str) -> None:
     """Keep the sum of two opposite decisions of each store or link within its capacity."""
     pairs = system.pairs_of(there)
+    share: Any = 1
+    if "network" in pairs.at and has(system.inputs, "carried_share"):
+        share = during(system.inputs, pairs.take(system.inputs["carried_share"]))
     terms = [
         (1, system[there]),
         (1, system[back]),
-        (-1, system.variable_for("capacity", pairs)),
+        (-share, system.variable_for("capacity", pairs)),
     ]
     system.require(constraint, pairs, terms, "<=", dims=BLACKOUT_STEPS)
 

@@ -33,17 +33,19 @@ def add_standing_losses(system: System, lines: Pairs) -> None:
     """Take each line's standing losses from its ends.
 
     loss = (fixed_loss * present + capacity_loss * capacity) * length + iron_loss * capacity
+
+    A loss below 0 is what a cold pipe gains from the ground.
     """
     inputs = system.inputs
     features = uses(inputs)
     losses = []
-    if features.fixed_losses and lines.any(inputs["fixed_loss"] > 0).any():
-        lossy = lines.subset("lossy_line", lines.any(inputs["fixed_loss"] > 0))
+    if features.fixed_losses and lines.any(inputs["fixed_loss"] != 0).any():
+        lossy = lines.subset("lossy_line", lines.any(inputs["fixed_loss"] != 0))
         fixed_loss = lossy.take(inputs["fixed_loss"]) * lossy.take(inputs["length"])
         losses.append(_take_from_ends(system, "lost", lossy, "present", fixed_loss))
         _require_some_capacity(system, lossy, fixed_loss)
     if features.capacity_losses:
-        lossy = lines.subset("warm_line", lines.any(inputs["capacity_loss"] > 0))
+        lossy = lines.subset("warm_line", lines.any(inputs["capacity_loss"] != 0))
         capacity_loss = lossy.take(inputs["capacity_loss"]) * lossy.take(inputs["length"])
         losses.append(_take_from_ends(system, "lost_by_size", lossy, "capacity", capacity_loss))
     if features.iron_losses:
@@ -80,7 +82,7 @@ def _require_some_capacity(system: System, lines: Pairs, fixed_loss: xr.DataArra
 
     `least` is a small share of the line's largest `fixed_loss`, but no more than any capacity that exists.
     """
-    least = SMALLEST_LINK * fixed_loss.max(set(fixed_loss.dims) - {lines.dim})
+    least = SMALLEST_LINK * abs(fixed_loss).max(set(fixed_loss.dims) - {lines.dim})
     existing = lines.take(system.inputs["existing"])
     least = least.where((existing == 0) | (least < existing), existing)
     terms = [
@@ -117,7 +119,9 @@ def _add_unfed_losses(system: System, lines: Pairs, losses: list[StandingLoss]) 
             factor=0.5,
             region=exposed.at[end],
         )
-    less_losses = [sum_by(-loss.rate, loss.variable, exposed.positions_of(loss.lines), exposed) for loss in losses]
+    less_losses = [
+        sum_by(-loss.rate.clip(min=0), loss.variable, exposed.positions_of(loss.lines), exposed) for loss in losses
+    ]
     system.require(UNFED_LOSS, exposed, [(1, unfed_loss), *less_losses], "<=")
     cost = price.where(may_go_unfed, 0) * system.hours
     system.add_to_account("cost", "lost_load", "unfed_loss", cost, exposed.names("network"))

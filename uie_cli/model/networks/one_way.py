@@ -32,11 +32,17 @@ def declare_two_way_limit(thing: str, there: str, back: str) -> TwoWayLimit:
 
 
 def add_two_way_limit(
-    system: System, limit: TwoWayLimit, pairs: Pairs, *, simultaneous: Flags, margin: xr.DataArray | None = None
+    system: System,
+    limit: TwoWayLimit,
+    pairs: Pairs,
+    *,
+    simultaneous: Flags,
+    margin: xr.DataArray | None = None,
+    share: xr.DataArray | None = None,
 ) -> None:
-    """Keep the two opposite flows of each of `pairs` within its capacity, less any `margin`, and let only one run.
+    """Keep the two opposite flows of each of `pairs` within its capacity, and let only one run.
 
-    there + back <= capacity - margin
+    there + back <= share * capacity - margin
     there * back = 0
 
     Under the one-way rule the sum is as exact as two limits, with half the rows and a tighter relaxation.
@@ -48,7 +54,7 @@ def add_two_way_limit(
         terms = [
             (1, there),
             (1, back),
-            *working_capacity(system, one_way, -1),
+            *working_capacity(system, one_way, -1 if share is None else -one_way.take(share)),
         ]
         less_margin = 0 if margin is None else -one_way.take(margin)
         system.require(limit.together, one_way, terms, "<=", less_margin)
@@ -59,6 +65,6 @@ def add_two_way_limit(
         for decision, constraint in limit.apart.items():
             terms = [
                 (1, for_subset(system[decision], two_way)),
-                *working_capacity(system, two_way, -1),
+                *working_capacity(system, two_way, -1 if share is None else -two_way.take(share)),
             ]
             system.require(constraint, two_way, terms, "<=")

@@ -14,6 +14,7 @@ from uie_cli.model.networks.gas_flow import add_pipes
 from uie_cli.model.networks.losses import add_standing_losses
 from uie_cli.model.networks.one_way import add_two_way_limit, declare_two_way_limit
 from uie_cli.model.networks.power_flow import add_power_grids, line_loss
+from uie_cli.model.networks.pumping import add_pumping
 from uie_cli.registry import get_or
 
 LINK_CAPACITY = declare_two_way_limit("link", "sent_forward", "sent_back")
@@ -40,8 +41,10 @@ def add_networks(system: System) -> None:
 
     simultaneous = lines.any(inputs["network_simultaneous"])
     margin = get_or(inputs, "flow_margin", None)
-    add_two_way_limit(system, LINK_CAPACITY, lines, simultaneous=simultaneous, margin=margin)
+    share = get_or(inputs, "carried_share", None)
+    add_two_way_limit(system, LINK_CAPACITY, lines, simultaneous=simultaneous, margin=margin, share=share)
     add_standing_losses(system, lines)
+    add_pumping(system, lines)
     if uses(inputs).physics:
         add_power_grids(system, lines)
         add_pipes(system, lines)

@@ -29,6 +29,21 @@ def diversity(result: xr.Dataset) -> Iterator[Finding]:
             yield Finding(Topic.NETWORKS, Level.INFO, text)
 
 
+def ratings(result: xr.Dataset) -> Iterator[Finding]:
+    """Say at which temperatures the capacity of pipes is stated, if they carry less or more at others."""
+    if not has(result, "carried_share"):
+        return
+    for network in result["network"].values:
+        pipes = result.sel(network=network)
+        if (pipes["carried_share"] != 1).any():
+            text = (
+                f"The capacity of '{network}' is that at {pipes['rated_supply'].item():.3g} and "
+                f"{pipes['rated_return'].item():.3g} °C. At its narrowest spread it carries "
+                f"{100 * pipes['carried_share'].min().item():.0f} % of that."
+            )
+            yield Finding(Topic.NETWORKS, Level.INFO, text)
+
+
 def no_true_flow(result: xr.Dataset) -> Iterator[Finding]:
     """Say that the true power flow has no solution in some step, which leaves the error of the losses unknown."""
     if has(result, "loss_error") and np.isnan(result["loss_error"]):

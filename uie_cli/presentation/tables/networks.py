@@ -32,7 +32,10 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
     with_heat_pumps = ", with what heat pumps add" if has_heat_pumps else ""
     loss_title = "Loss, by the straight line" if "length_by_diameter" in plan and plan["loss"] else "Loss"
     loss = written("loss", "energy a year")
-    if plan["loss_share"] is not None:
+    if plan["loss"] < 0:
+        loss_title = "Gain from the ground, by the straight line"
+        loss = written("loss", "energy a year", -1)
+    elif plan["loss_share"] is not None:
         loss += f", or {written('loss_share', '%', 100)} of what is fed in"
 
     rows = [
@@ -46,6 +49,7 @@ def plan_rows(result: xr.Dataset, plan: dict[str, Any]) -> list[tuple[str, str]]
     rows += [
         ("Linear heat density", written("linear_density", "energy per m and year")),
         (loss_title, loss),
+        *([("Pumping", written("pumping", "energy a year"))] if "pumping" in plan else []),
         (f"Cost of heat from the network{with_heat_pumps}", written("network_heat_cost", "currency per energy")),
         ("Cost of heat for the rest", written("other_heat_cost", "currency per energy")),
     ]

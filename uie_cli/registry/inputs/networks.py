@@ -17,6 +17,21 @@ ENTRIES = {
     "capacity_loss": Entry(
         "asset", "per km", "The share of its capacity that a link loses in every step", varies=STEPS, default=0.0
     ),
+    # Networks that carry water
+    "rated_supply": Entry(
+        "network", "degC", "Of pipes that follow their carrier: the supply at which a capacity is stated", default=nan
+    ),
+    "rated_return": Entry("network", "degC", "The return at which it is stated", default=nan),
+    "carried_share": Entry(
+        "network",
+        "share",
+        "The share of its capacity that a pipe carries at a step's spread",
+        varies=STEPS,
+        default=1.0,
+    ),
+    "has_pump": Entry("network region", "", "Whether a pump drives what a region sends", default=False, dtype=bool),
+    "pump_input": Entry("network", "", "What drives the pumps", dtype=str, traits=Trait.HOLDS_NAMES),
+    "pump_share": Entry("network", "share", "What they take for each unit that they send", varies=STEPS, default=0.0),
     # All networks with physics
     "physics": Entry("network", "", "`transport`, `dc`, `ac` or `gas`", default="transport", dtype=str),
     "network_source": Entry(

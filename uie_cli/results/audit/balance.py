@@ -4,7 +4,16 @@ import numpy as np
 
 from uie_cli.results.audit.declaration import Independence, Role, check
 from uie_cli.results.reading.demand import remaining_demand
-from uie_cli.results.reading.flows import NODES, SELLS, STORES, brought_in, by_carrier, by_held_carrier, link_flows
+from uie_cli.results.reading.flows import (
+    NODES,
+    SELLS,
+    STORES,
+    brought_in,
+    by_carrier,
+    by_held_carrier,
+    link_flows,
+    pump_power,
+)
 from uie_cli.results.reading.view import Misses, View
 
 
@@ -22,6 +31,8 @@ def balance(view: View) -> Misses:
     use += by_held_carrier(view, "charge", "store_input").sum(axis=0)
     _, sent = link_flows(view)
     use += by_carrier(view, sent, "network_carrier", "network")
+    if view.has("has_pump"):
+        use += by_carrier(view, pump_power(view), "pump_input", "network")
     supply = brought_in(view) + converted.clip(min=0).sum(axis=0)
     yield from view.equal("supply meets use", NODES, supply, use)
     may_shed = np.where(np.isfinite(view("lost_load", NODES)), demand + missed_driving, 0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from uie_cli.results.audit.declaration import Independence, Role, check
 from uie_cli.results.reading.design import sizes_together
-from uie_cli.results.reading.flows import BUYS, LINKS, NODES, SELLS, STORES, by_carrier, fixed_losses
+from uie_cli.results.reading.flows import BUYS, LINKS, NODES, SELLS, STORES, by_carrier, carrying_capacity, fixed_losses
 from uie_cli.results.reading.view import WHERE, Misses, View
 
 
@@ -12,12 +12,12 @@ from uie_cli.results.reading.view import WHERE, Misses, View
 def networks(view: View) -> Misses:
     """Check that no link carries more than its working capacity, and that only an outage leaves its loss unfed."""
     for name in ("sent_forward", "sent_back"):
-        yield from view.at_most(f"{name} within capacity", LINKS, view(name, LINKS), view.working("network", "link"))
+        yield from view.at_most(f"{name} within capacity", LINKS, view(name, LINKS), carrying_capacity(view))
     if view.has("unfed_loss"):
         asset_is_out = view("is_out", "asset place season").any(axis=(0, 1))
         import_is_out = view("import_is_out", "imports region season").any(axis=(0, 1))
         unfed = view("unfed_loss", LINKS)
-        most = fixed_losses(view) * np.asarray(asset_is_out | import_is_out)[:, None]
+        most = fixed_losses(view).clip(min=0) * np.asarray(asset_is_out | import_is_out)[:, None]
         yield from view.at_most("unfed loss is part of the standing loss in an outage", LINKS, unfed, most)
         yield from view.at_most("unfed loss is not negative", LINKS, -unfed, 0)
 

@@ -5,6 +5,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
+from uie_cli.registry.entry import STEPS
 from uie_cli.results.metrics.energy_graph import Edges, propagated, ratio
 from uie_cli.results.metrics.heat_paths import network_exchange
 from uie_cli.results.reading.flows import LINKS
@@ -73,8 +74,10 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
     head = np.r_[ends, starts]
     sent = np.concatenate([view("sent_forward", LINKS)[position], view("sent_back", LINKS)[position]])
     energy, _ = view.yearly(sent.sum(axis=-1))
-    peak = sent.max(axis=(2, 3))
-    peak_taken = exchange[position].max(axis=(2, 3)).clip(min=0)
+    # A pipe is sized for its water, so each flow counts as the capacity that it takes up.
+    carried_share = view.get("carried_share", f"network {STEPS}")[position]
+    peak = (sent / carried_share).max(axis=(2, 3))
+    peak_taken = (exchange[position] / carried_share).max(axis=(2, 3)).clip(min=0)
 
     factor = np.ones(peak.shape)
     needed = np.zeros(peak.shape)

@@ -26,6 +26,7 @@ from uie_cli.results.reading.flows import (
     link_flows,
     on_piece,
     per_rated,
+    pump_power,
 )
 from uie_cli.results.reading.view import View
 
@@ -247,6 +248,9 @@ class HeatPaths:
             inputs = self.side if network == self.network else self.main
             inputs.append(self._edges(pools, nodes, -taken))
             self.main.append(self._edges(nodes, pools, taken))
+        if self.view.has("has_pump"):
+            drives = self.pools[self.view.pointer("pump_input", "network", "carrier")]
+            self.side.append(self._edges(drives, self.networks, pump_power(self.view)))
 
     def final_uses(self) -> tuple[NDArray, NDArray]:
         """Return, for each node, the discounted demand for heat that it serves, and all that is used or sold there."""

@@ -7,20 +7,30 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.features import uses
+from uie_cli.registry import has
 from uie_cli.results.finance.heat_costs import NO_HEAT, heat_costs
 from uie_cli.results.metrics.diameters import diameters, diversity_shares, has_pipes, of_links, pipe_costs
 from uie_cli.results.metrics.heat_paths import HeatPaths, Traces, heat_carriers, network_exchange
 from uie_cli.results.metrics.totals import finite
-from uie_cli.results.reading.flows import NODES
+from uie_cli.results.reading.flows import NODES, pump_power
 from uie_cli.results.reading.view import View
 
 
 def heat_plans(result: xr.Dataset, traces: Traces | None = None) -> dict[str, dict[str, Any]]:
     """Return each network's figures in the last model year. The costs of heat are over the whole horizon."""
-    names = [name for name in result["network"].values if uses(result).map or has_pipes(result, name)]
+    names = [
+        name
+        for name in result["network"].values
+        if uses(result).map or has_pipes(result, name) or has_pumps(result, name)
+    ]
     traces = Traces(result) if traces is None else traces
     with np.errstate(all="ignore"):
         return {name: _plan(result, name, traces[name]) for name in names}
+
+
+def has_pumps(result: xr.Dataset, network: str) -> bool:
+    """Tell whether the pumping of a network is counted."""
+    return has(result, "has_pump") and bool(result["has_pump"].sel(network=network).any())
 
 
 def served_carriers(result: xr.Dataset, network: str) -> list[str]:
@@ -62,6 +72,8 @@ def _plan(result: xr.Dataset, network: str, paths: HeatPaths) -> dict[str, Any]:
         "network_heat_cost": finite(network_cost),
         "other_heat_cost": finite(other_cost),
     }
+    if has_pumps(result, network):
+        plan["pumping"] = finite((pump_power(paths.view)[paths.network] * paths.hours)[:, -1].sum())
     if has_pipes(result, network):
         shares = diversity_shares(paths.view, network, paths.exchange)
         sizes_by_year, _ = diameters(result, network, "capacity", shares)

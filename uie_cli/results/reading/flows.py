@@ -133,6 +133,17 @@ def link_flows(view: View) -> tuple[NDArray, NDArray]:
     return arrived, from_first + from_second
 
 
+def carrying_capacity(view: View) -> NDArray:
+    """Return the most that each link can carry in each step, over LINKS."""
+    return view.working("network", "link") * view.get("carried_share", LINKS)
+
+
+def pump_power(view: View) -> NDArray:
+    """Return what each network's pumps take, over (network, WHERE). The result must have pumps."""
+    sent = at_end(view, view("sent_forward", LINKS), "link_from") + at_end(view, view("sent_back", LINKS), "link_to")
+    return sent * view("has_pump", f"network {WHERE}") * view("pump_share", f"network {WHERE}")
+
+
 def fixed_losses(view: View) -> NDArray:
     """Return what each link loses for standing, whatever it carries, over LINKS."""
     networks = view.pointer("network", "network", "asset")

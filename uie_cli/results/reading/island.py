@@ -10,7 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uie_cli.results.reading.demand import remaining_demand
-from uie_cli.results.reading.flows import BUYS, NODES, PLANTS, PROCESSES, STORES, link_efficiency, owners, per_rated
+from uie_cli.results.reading.flows import (
+    BUYS,
+    LINKS,
+    NODES,
+    PLANTS,
+    PROCESSES,
+    STORES,
+    carrying_capacity,
+    link_efficiency,
+    owners,
+    per_rated,
+)
 from uie_cli.results.reading.view import View
 
 Position = tuple[int, int]
@@ -140,6 +151,7 @@ class _Rules:
         """Add what each link takes at one end and gives at the other, and its capacity."""
         view = self.view
         efficiency = link_efficiency(view)
+        capacity = carrying_capacity(view)
         for at in self._standing("network", "link"):
             network, link = at
             carrier = view.pointer("network_carrier", "network", "carrier")[network]
@@ -148,7 +160,10 @@ class _Rules:
             for flow, sender, receiver in (("sent_forward", first, second), ("sent_back", second, first)):
                 self._add_to_balance(carrier, sender, Term(flow, at, -self.ones))
                 self._add_to_balance(carrier, receiver, Term(flow, at, efficiency[at] * self.ones))
-            self._add_capacity(("sent_forward", "sent_back"), at, view.working("network", "link")[at])
+                if view.get("has_pump", "network region")[network, sender]:
+                    pumping = Term(flow, at, -view("pump_share", LINKS)[at] * self.ones)
+                    self._add_to_balance(view.pointer("pump_input", "network", "carrier")[network], sender, pumping)
+            self._add_capacity(("sent_forward", "sent_back"), at, capacity[at])
 
     def add_imports(self) -> None:
         """Add each import that is connected and still gives something in a blackout, with its limits."""

@@ -3,8 +3,10 @@
 from collections import Counter
 
 from uie_cli.case.checks.rules.keys import excludes, only_with, written_keys
+from uie_cli.case.checks.rules.pipes import check_water
 from uie_cli.case.derived.geography import allowed_links, positions
 from uie_cli.case.derived.grids import SHARED_KEYS, buses_of, grids_of, sources_of
+from uie_cli.case.derived.pipes import LOSSES
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key, listed
 from uie_cli.case.schema import Case
@@ -14,7 +16,7 @@ from uie_cli.case.text import as_yaml
 
 AC_KEYS = ("nominal_voltage", "base_power", "power_factor", "source_voltage", "min_voltage", "max_voltage", "rating")
 KEYS_OF_PHYSICS = {
-    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", "fixed_loss", "capacity_loss", "pipes"),
+    "transport": ("outage_rate", "simultaneous", "efficiency", "loss_per_km", *LOSSES, "pipes", "pumping"),
     "dc": ("efficiency", "loss_per_km", "reactance"),
     "ac": ("source", *AC_KEYS, "resistance", "reactance", "charging", "tap_ratio", "iron_loss", "buses"),
     "gas": ("source", "source_pressure", "min_pressure", "max_pressure", "pipe_factor", "compressor"),
@@ -41,6 +43,7 @@ def check_networks(case: Case, document: Document) -> None:
         if not located:
             only_with(document, key, ["detour"], "positions of the regions")
         _check_routes(document, key, network)
+        check_water(case, document, key, network)
 
         link_keys: list[Key] = []
         if not has_all_links:
