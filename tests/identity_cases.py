@@ -388,7 +388,13 @@ groups: {site: {members: [stove, wind], choose: 1, force: {stove: [a]}, forbid: 
 networks:
   trench:
     {carrier: heat, install_cost: <100..600> EUR/m, capex: 20 EUR/kW/km, lifetime: 40, max_capacity: 10 MW,
-     fixed_loss: <15..40> W/m, links: [{from: a, to: b, length: 800 m, cost_factor: <0.5..1.5>}]}"""),
+     fixed_loss: <15..40> W/m, links: [{from: a, to: b, length: 800 m, cost_factor: <0.5..1.5>}],
+     pumping: {input: power, share: 1 %, regions: [a]}}
+  twin:
+    {carrier: heat, lifetime: 40, links: [{from: a, to: b, length: 600 m}],
+     pumping: {input: power, pressure: <2..4> bar, efficiency: 0.6},
+     pipes: {supply: 70, return: 40, ground_temperature: 8 degC, diameters:
+       {50: {cost: <100..300> EUR/m, u_value: 0.3 W/mK}, 200: {cost: 500 EUR/m, u_value: 0.6 W/mK}}}}"""),
     "ac on a base": (("mesh",), """
 carriers: {spur: {}}
 demand: {spur: {region: {b: 0.5 MW, default: 0 MW}}}

@@ -150,6 +150,7 @@ EXCLUSIONS = [
     ({"load levels"}, {"units", "run times", "maintenance", *SHIFTS, *STORES}),
     ({"blackout"}, {"typical days", "load levels", "outages", "seasonal store", "warm pipes", "map"}),
     ({"blackout"}, CURVES | PHYSICS),
+    ({"blackout"}, {"heat pumps", "lower temperatures", "ambient loop", "a source in one region"}),
     ({"seasonal store"}, {"outages"}),
     ({"least bill"}, {"yearly limits"}),
     ({"annuity"}, {"invested at the end", "loan"}),
@@ -160,7 +161,7 @@ EXCLUSIONS = [
     ({"maintenance"}, {"two seasons"}),
     ({"one year", "one model year"}, {"ageing", "timing", "trends"}),
     ({"one site"}, {"resale", "flexible in one region", "one region's plant", "forced choice", "warm pipes"}),
-    ({"one site"}, {"ac on a base"}),
+    ({"one site"}, {"ac on a base", "a source in one region"}),
     ({"co2 limit", "yearly limits", "co2 budget", "trends"}, REGIONS),
 ]
 """No member of the first set meets one of the second."""

@@ -49,6 +49,7 @@ from uie_cli.case.inputs import build_inputs
 from uie_cli.case.inputs.wording import wording
 from uie_cli.case.maps.expand import expand_map
 from uie_cli.case.maps.feeder import read_feeders
+from uie_cli.case.maps.pipe_rating import rate_pipes
 from uie_cli.case.maps.pipes import fit_pipes, read_diameters
 from uie_cli.case.schema import Case
 from uie_cli.case.tables.reader import Reading
@@ -122,6 +123,7 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
     check_blackout(case, grid, document)
     document.raise_errors()
 
+    case = rate_pipes(case, values, document)
     case = with_peak_capacities(case, values, grid, document)
     if does_nothing(document, changes):
         case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))

@@ -285,6 +285,10 @@ def _unfit_supplies(
     count = len(asset)
     yield "which makes another carrier", (makes.sum(axis=1) > 1) | ~makes[:, carrier]
     yield "which feeds the network", np.full(count, carrier == network_carrier)
+    only_preheats = np.bincount(owner, _is_set(inputs, "reach", "process"), count) > 0
+    yield "which does not always reach the supply temperature, and has no 'booster'", only_preheats
+    is_renovated = np.bincount(owner, _is_set(inputs, "is_unrenovated", "process"), count) > 0
+    yield "which works otherwise once a renovation has lowered the temperatures", is_renovated
     yield "which has modes", np.bincount(owner, minlength=count) > 1
     name = inputs["carrier"].values[carrier]
     takes_own = (inputs["process_input"] == name).values | _is_set(inputs.sel(carrier=[name]), "auxiliary", "process")
