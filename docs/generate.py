@@ -18,6 +18,7 @@ from uie_cli.case.schema import (
     uncertainty,
 )
 from uie_cli.case.schema import map as town_map
+from uie_cli.case.schema.borefields import Borefield
 from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.walk import fields, unwrap
 from uie_cli.case.starter.json_schema import json_schema
@@ -47,6 +48,7 @@ SECTIONS = {
     "`technologies.NAME.part_load.CARRIER`": plants.Curve,
     "`technologies.NAME.panels`": plants.Panels,
     "`technologies.NAME.collector`": plants.Collector,
+    "`technologies.NAME.borefield`": Borefield,
     "`technologies.NAME.existing[]`": capacity.ExistingPlant,
     "`storage.NAME`": storage.Store,
     "`storage.NAME.existing[]`": storage.ExistingStore,

@@ -5,6 +5,7 @@ The names are those of the constraints that a case tries, or else of its feature
 
 import math
 
+from borefield_cases import BOREFIELD_FEATURES
 from helpers import ROOT, at, keys_at, merged
 from temperature_cases import TEMPERATURE_FEATURES
 
@@ -447,7 +448,7 @@ reference: {variant: plain, saving: {cost: 1}}""")),
     # The worst 20 % is a load of 4. With half the weight on it, each MW up to 4 saves 0.5 x 2 + 0.5 x 10 > 3.
     "excess": (4 * 3, merged(VENDOR, "risk: {weight: 0.5, level: 0.8}")),
 }  # fmt: skip
-FEATURES |= TEMPERATURE_FEATURES
+FEATURES |= TEMPERATURE_FEATURES | BOREFIELD_FEATURES
 
 
 def feature(name):

@@ -20,6 +20,7 @@ from uie_cli.case.derived.load_levels import in_operated_levels
 from uie_cli.case.features import uses
 from uie_cli.case.load import load_case
 from uie_cli.case.schema import Case
+from uie_cli.case.schema.borefields import Borefield
 from uie_cli.case.schema.walk import fields, is_section, unwrap
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import design_of
@@ -194,6 +195,7 @@ def test_every_key_is_in_an_identity_test():
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [
         "Areas.name",
+        *sorted(f"Borefield.{name}" for name in fields(Borefield)),  # test_borefields.py has their identities
         *(f"Buildings.{name}" for name in ("default_storeys", "height", "leave_out", "min_footprint")),
         *(f"Buildings.{name}" for name in ("storey_height", "storeys")),
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
@@ -207,6 +209,7 @@ def test_every_key_is_in_an_identity_test():
         "Position.longitude",
         "Sites.at",
         "Tariff.file",
+        "Technology.borefield",
         "TownMap.areas",
         "TownMap.osm",
         "TownMap.within",

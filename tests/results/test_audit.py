@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from feature_cases import LOAD_LEVELS, feature
 from helpers import ROOT, solved
+from borefield_cases import BOREFIELD_SPOILS
 from temperature_cases import TEMPERATURE_SPOILS
 
 from uie_cli.case.document.compose import Changes
@@ -109,6 +110,7 @@ OWN_LATER = np.array([[[0, 0]], [[0, 1]], [[0, 0]]])
 # The same for what only some cases have, after the name of such a case.
 FEATURE_SPOILS = [
     *TEMPERATURE_SPOILS,
+    *BOREFIELD_SPOILS,
     ("min_capacity", "capacity", "min_capacity", {"min_capacity": 9}),
     ("max_build", "capacity", "max_build", {"max_build": 0.5}),
     ("one_kind", "zones", "network supplies in a building that is no taker", {"is_taker": False}),

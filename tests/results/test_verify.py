@@ -57,7 +57,7 @@ fleets: {vans: {carrier: e, vehicles: 2, plugged_in: 18:00-06:00, energy: 1, cha
 """
 LUMPY = (SMALL / "lumpy.yaml").read_text()
 FEATURES = ("stays_closed", "renewal", "carry", "pieces", "kirchhoff", "voltage_drop", "min_ratio", "outages")
-FEATURES += ("critical_load", "monthly_peak", "unpaid_output", "unfed_loss", "renovation_renewed")
+FEATURES += ("critical_load", "monthly_peak", "unpaid_output", "unfed_loss", "renovation_renewed", "fluid_min")
 LOAN = merged(PROJECT, "economics: {inflation: 0.02, loan: {share: 0.5, rate: 0.05, years: 1}}")
 OLD_PLANT = """time: {steps: 1, years: {2020: 4, 2024: 4}}
 carriers: {e: }

@@ -79,12 +79,7 @@ def _write_circuit(document: Document, name: str, field: Map) -> None:
         temperature = Borefield.model_validate(field).source_temperature
     except ValidationError:  # The schema reports what is wrong.
         temperature = 0.0
-    label = document.root["technologies"][name].get("label")
-    circuit = {
-        "label": f"{label if isinstance(label, str) else name.replace('_', ' ')} circuit",
-        "supply": repr(temperature),
-        "return": repr(temperature - CIRCUIT_SPREAD),
-    }
+    circuit = {"supply": repr(temperature), "return": repr(temperature - CIRCUIT_SPREAD)}
     document.put(("carriers", name), marked(circuit, document.mark(key)), document.mark(key))
 
 

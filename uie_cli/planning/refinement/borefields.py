@@ -70,9 +70,10 @@ class Borefields(Refinement):
 
     def conclude(self, outcome: Outcome) -> Outcome:
         """Return the last design, or the best of all if the rounds have not settled. Each has its own round's bound."""
-        if self.is_settled or not self.valid or outcome.status == Status.INVALID:
-            return outcome
-        return min(reversed(self.valid), key=lambda valid: valid.value)
+        if self.valid and not self.is_settled and outcome.status != Status.INVALID:
+            outcome = min(reversed(self.valid), key=lambda valid: valid.value)
+        has_run_its_course = outcome.result is not None and not self.request.is_out_of_time
+        return replace(outcome, is_finished=outcome.is_finished or has_run_its_course)
 
 
 def _first_forms(request: Request) -> dict[Site, LinearForm]:

@@ -1,0 +1,181 @@
+"""Borefields against the finite line source, GHEtool's published depths, and enumeration."""
+
+import math
+
+import numpy as np
+import pytest
+from borefield_cases import ONE_HOLE
+from helpers import answer, errors, keys_at, load, merged, run, solved, uie, written
+from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.special import erf
+
+from uie_cli import api
+from uie_cli.case.ground.months import months_of
+from uie_cli.report.page import content
+
+pytest.importorskip("pygfunction")
+YEAR = 8760
+
+
+def field(keys):
+    return keys_at("technologies.field.borefield", keys)
+
+
+def line_source(hours, length):
+    """The mean g-function of one line from 1 m down, by the integral of Claesson and Javed, in ONE_HOLE's ground."""
+
+    def integral(x):
+        return x * erf(x) - (1 - math.exp(-(x**2))) / math.sqrt(math.pi)
+
+    def integrand(s):
+        h, d = length * s, s
+        both = 2 * integral(h) + 2 * integral(h + 2 * d) - integral(2 * h + 2 * d) - integral(2 * d)
+        return math.exp(-((0.075 * s) ** 2)) * both / (length * s**2)
+
+    return quad(integrand, 1 / math.sqrt(4 * 2 / 2.4e6 * 3600 * hours), 200, points=[1, 10])[0] / 2
+
+
+def length_for(steps):
+    """The length at which ONE_HOLE's fluid ends 10 K colder. `steps` are rises of the load in W, by the hours ago."""
+
+    def drop(length):
+        wall = sum(watts * line_source(hours, length) for hours, watts in steps.items()) / (2 * math.pi * 2)
+        return (wall + 0.1 * sum(steps.values())) / length
+
+    return brentq(lambda length: drop(length) - 10, 10, 2000)
+
+
+def test_a_steady_load_gets_the_length_of_the_line_source():
+    in_megawatts = "units: {power: MW}\ndemand: {heat: 4 kW}\ntechnologies: {field: {max_capacity: 0.3 km}}"
+    result = solved(merged(ONE_HOLE, in_megawatts), gap=1e-3)
+    assert result["borefield_length"].item() == pytest.approx(length_for({2 * YEAR: 4000}), rel=2e-3)
+    assert result["cost"].item() == pytest.approx(3 * result["borefield_length"].item())
+
+
+def test_the_ground_remembers_earlier_model_years():
+    """The load rises from 2 to 4 kW after three years, and the field's years end with the fourth."""
+    years = """time: {years: {2030: 3, 2033: 1}}
+demand: {heat: {year: {2030: 2, 2033: 4}}}
+technologies: {field: {lifetime: 9, last_year: 2030}}"""
+    result = solved(merged(ONE_HOLE, years), gap=1e-3)
+    expected = length_for({4 * YEAR: 2000, YEAR: 2000})
+    assert result["borefield_length"].values.ravel() == pytest.approx([expected] * 2, rel=2e-3)
+
+
+@pytest.mark.slow
+def test_each_scenario_has_its_own_ground_and_a_held_field_its_own_g_function(tmp_path):
+    uncertain = """imports: {main: {carrier: heat, price: 1}}
+uncertainty: {cold: {target: demand.heat, outcomes: [{scale: 0.5, probability: 0.5}, {scale: 1, probability: 0.5}]}}"""
+    case = written(tmp_path, merged(ONE_HOLE, uncertain), {"design.yaml": "built: {field: 0.15 km}"})
+    expected = length_for({2 * YEAR: 4000})
+    assert api.stochastic(case, compare=False)["borefield_length"].item() == pytest.approx(expected, rel=2e-3)
+    watts = 10 * 150 / (line_source(2 * YEAR, 150) / (4 * math.pi) + 0.1)
+    samples = api.evaluate(case, design=tmp_path / "design.yaml", samples=4)
+    assert sorted(set(samples["sample_cost"].values.round())) == pytest.approx([450, 450 + (4 - watts / 1000) * YEAR], rel=0.01)
+    with pytest.raises(api.InputError, match="has a borefield"):
+        api.dispatch(case, design=tmp_path / "design.yaml")
+
+
+HEATING = np.array([0.155, 0.148, 0.125, 0.099, 0.064, 0, 0, 0, 0.061, 0.087, 0.117, 0.144])
+COOLING = np.array([0.025, 0.05, 0.05, 0.05, 0.075, 0.1, 0.2, 0.2, 0.1, 0.075, 0.05, 0.025])
+COOLING_PEAKS = [0, 0, 22, 44, 83, 117, 134, 150, 100, 23, 0, 0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("heating_peaks", "depth"), [([0] * 12, 56.77), ([300, 268, 191, 103, 75, 0, 0, 38, 76, 160, 224, 255], 91.46)]
+)
+def test_the_depths_of_ghetool(heating_peaks, depth):
+    """Cases 1 and 4 of Peere et al. (Building Simulation 2021). bench/borefields.py has all four, and others."""
+    out, into = 300e3 * HEATING / 730, 150e3 * COOLING / 730
+    peaks = np.c_[np.maximum(COOLING_PEAKS, into), -np.maximum(heating_peaks, out)]
+    rest = (10 * (into - out) - peaks.sum(axis=1)) / 8
+    injection = np.c_[peaks, np.repeat(rest[:, None], 8, axis=1)].ravel()
+    case = merged(
+        ONE_HOLE,
+        """time: {seasons: remove, steps: 120, step_hours: 73}
+carriers: {cold: }
+technologies: {cooler: {output: {cold: 1, heat: 1}, rated_on: cold, existing: [{capacity: 999}]}}""",
+        {"demand": {"heat": {"hour": (-injection).clip(0).tolist()}, "cold": {"hour": injection.clip(0).tolist()}}},
+        field("conductivity: 3.5, resistance: 0.2, rows: 10, columns: 12, spacing: 6.5, buried_depth: 4, years: 20"),
+    )
+    assert solved(case, gap=0.01)["borefield_length"].item() / 120 == pytest.approx(depth, rel=0.003)
+
+
+@pytest.mark.slow
+def test_a_field_beside_a_boiler_stops_where_a_further_metre_no_longer_pays():
+    """Each hole takes heat from the others. With the g-function only held, the field would be all or nothing."""
+    case = merged(
+        ONE_HOLE,
+        "demand: {heat: 40}\nimports: {main: {carrier: heat, price: 0.05}}",
+        field("rows: remove, columns: remove, years: 30, spacing: 5"),
+    )
+    result = solved(case, gap=0.002)
+    assert 0 < result["imported"].item() < 40
+    for length in (100, 600):
+        other = solved(merged(case, {"technologies": {"field": {"min_capacity": length, "max_capacity": length}}}))
+        assert other["cost"].item() > result["bound"].item()
+
+
+def test_a_field_that_cannot_be_long_enough_is_no_valid_design():
+    too_short = length_for({2 * YEAR: 4000}) - 5
+    assert run(merged(ONE_HOLE, field(f"max_depth: {too_short}"))).status in ("infeasible", "invalid")
+
+
+@pytest.mark.slow
+def test_plants_on_the_circuit_and_what_is_shown(tmp_path):
+    """The heat pump has its source at 5 °C, and gets half of Carnot's COP."""
+    case = merged(
+        ONE_HOLE,
+        """units: {power: MW}
+carriers: {e: , heat: {supply: 35, return: 30}}
+demand: {heat: 4 kW}
+imports: {grid: {carrier: e, price: 1}}
+technologies: {pump: {input: e, output: heat, source: field, carnot: 0.5, existing: [{capacity: 1}]}}""",
+        field("carrier: remove"),
+    )
+    summary = answer("solve", written(tmp_path, case), "--out", tmp_path / "result.nc")
+    (figures,) = summary["borefields"]
+    watts = 4000 * (1 - 30 / (0.5 * 308.15))
+    assert figures["extracted"] == pytest.approx(watts * YEAR / 1e6)
+    assert figures["length"] == pytest.approx(length_for({2 * YEAR: watts}), rel=2e-3)
+    assert figures["lowest_temperature"] == pytest.approx(0, abs=0.01)
+    assert "borefields linearised" in summary["bound_for"]
+    (design,) = content(api.open_result(tmp_path / "result.nc"))["designs"]
+    assert f"{figures['length']:.0f} m of field" in design["answer"]
+    assert "Temperatures of field" in [block["title"] for block in design["blocks"]]
+    assert any("rated for 5.0 °C" in line for line in design["lines"])
+    assert uie("verify", tmp_path / "result.nc").exit_code == 0
+
+
+def test_seasons_are_laid_on_the_months_in_their_order():
+    time = "time: {seasons: {day: remove, cold: 120, warm: 245}, order: [cold, warm, cold]}"
+    inputs = load(merged(ONE_HOLE, time)).inputs
+    months = months_of(inputs)
+    is_cold = months.members_of((inputs["season"] == "cold").values[:, None])[0]
+    assert (is_cold * months.weight).sum(axis=1) == pytest.approx([1, 1] + [0] * 8 + [1, 1])
+    assert months.bounds[[2, 10]].tolist() == pytest.approx([60 * 24, 305 * 24])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (field("ground_temperature: 17"), "is not inside the fluid's limits"),
+        (field("carrier: haet"), "'haet' is not one of the carriers"),
+        (field("rows: remove, columns: remove, holes: [[0, 0], [0.5, 0]]"), "less than 1 m from hole 1"),
+        (field("extraction_temperature: 3"), "cannot stand beside 'carrier'"),
+        ("carriers: {heat: {supply: 70, return: 40}}", "is not always within the fluid's limits"),
+        ("carriers: {heat: {supply: 6, return: 12}}", "is cooling"),
+        ("technologies: {field: {unit_size: 100}}", "cannot stand beside 'borefield'"),
+        ("technologies: {field: {capex: 900 EUR/kW}}", "is not a unit of this quantity"),
+        ("technologies: {field: {existing: [{capacity: 90, age: 3}]}}", "does not apply to a borefield"),
+        ("time: {years: [2030, 2040]}\ntechnologies: {field: {last_year: 2030}}", "a borefield cannot close"),
+        ("time: {years: [2030, 2040]}\ntechnologies: {field: {lifetime: 50}}", "cannot be deepened"),
+        ("time: {seasons: {day: 200, other: 165}}", "must name each season"),
+        ("time: {seasons: remove, steps: 365, load_levels: 3}", "which load levels lose"),
+        ("imports: {main: {carrier: heat, outage_rate: 0.1}}", "cannot be combined with outages"),
+    ],
+)
+def test_what_is_refused(change, words):
+    assert words in str(errors(merged(ONE_HOLE, change))[0])
