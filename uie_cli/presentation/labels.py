@@ -17,7 +17,7 @@ POINTERS = (
     "import_carrier", "export_carrier", "process_technology", "process_input", "rated_on", "store_carrier",
     "store_input", "carrier_in", "network_carrier", "link_from", "link_to", "group_carrier", "charge_import",
     "catalogue", "export_connection", "network_source", "network_grid", "net_metering", "follows",
-    "scenario_area_supply", "renovation_carrier",
+    "scenario_area_supply", "renovation_carrier", "pump_input",
 )  # fmt: skip
 """The variables that hold names."""
 

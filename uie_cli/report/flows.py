@@ -122,11 +122,16 @@ def _store_series(view: View) -> Iterator[Series]:
 
 
 def _network_series(view: View) -> Iterator[Series]:
-    """Yield what each network brings to each region, less what it takes from there."""
+    """Yield what each network brings to each region, less what it takes from there, and what its pumps take."""
     arrived, sent = flows.link_flows(view)
     carriers = view.result["network_carrier"].values
     for network, name in enumerate(view.result["network"].values):
         yield Series(SeriesKind.NETWORK, name, carriers[network], arrived[network] - sent[network])
+    if view.has("has_pump"):
+        for name, carrier, power in zip(
+            view("network", "network"), view("pump_input", "network"), flows.pump_power(view), strict=True
+        ):
+            yield Series(SeriesKind.NETWORK, name, carrier, -power)
 
 
 def _end_series(view: View) -> Iterator[Series]:

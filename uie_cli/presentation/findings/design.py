@@ -68,6 +68,7 @@ def _technical_findings(result: xr.Dataset) -> list[Finding]:
     return [
         *load_levels.level_findings(result),
         *networks.diversity(result),
+        *networks.ratings(result),
         *linearisation.linearisation_errors(result),
         *networks.no_true_flow(result),
         *outages.states_left_out(result),
