@@ -72,7 +72,7 @@ def _check_modes(
     """Check the rated efficiency and the curves of each mode, in the regions that `is_allowed` marks."""
     for mode_key, mode in keyed_modes(str(key[1]), technology).items():
         rated_key: Key = (*mode_key, "output", curves.rated_on(mode))
-        if _in_any(is_allowed, values.get(rated_key, 1) == 0):
+        if not technology.borefield and _in_any(is_allowed, values.get(rated_key, 1) == 0):  # The ground only takes.
             fix = "It must be above 0. To switch the plant off at times, use 'availability'."
             document.error(rated_key, "the rated output has an efficiency of 0", fix)
         if mode.part_load:

@@ -115,7 +115,7 @@ def on_days(inputs: xr.Dataset, clusters: Days, single_days: list[int]) -> xr.Da
         reduced[name] = _input_on_days(inputs, name, selection)
         if name.endswith("_growth"):
             reduced[name] = _with_a_mean_of_one(reduced.variables[name], inputs)
-    if uses(inputs).carry:
+    if uses(inputs).visits:
         return _with_daily_visits(reduced, inputs, selection)
     return reduced
 
