@@ -55,6 +55,7 @@ SECTIONS = {
     "`networks.NAME`": networks.Network,
     "`networks.NAME.links[]`": networks.Link,
     "`networks.NAME.links[].compressor`": networks.Compressor,
+    "`networks.NAME.pumping`": networks.Pumping,
     "`networks.NAME.existing[]`": networks.ExistingLink,
     "`limits`": limits.Limits,
     "`groups.NAME`": limits.Group,

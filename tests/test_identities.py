@@ -198,6 +198,7 @@ def test_every_key_is_in_an_identity_test():
         *sorted(f"Borefield.{name}" for name in fields(Borefield)),  # test_borefields.py has their identities
         *(f"Buildings.{name}" for name in ("default_storeys", "height", "leave_out", "min_footprint")),
         *(f"Buildings.{name}" for name in ("storey_height", "storeys")),
+        "Carrier.supply_choices",  # a front refuses it; tests/test_pairs.py holds it to the solves of its choices
         *(f"Layer.{name}" for name in ("decimal", "encoding", "layer", "missing", "separator")),
         *(f"Lines.{name}" for name in ("from", "highways", "min_part", "name", "to", "unit")),
         "Network.file",

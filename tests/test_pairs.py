@@ -143,6 +143,18 @@ def test_doing_nothing_invests_nothing(subject):
     assert subject.result["reference_investment"].item() == 0
 
 
+@on_cases([seed for seed in seeds_with("map") if SEEDS != QUICK_SEEDS])
+def test_a_choice_of_supply_is_as_good_as_any_of_its_temperatures(subject):
+    own = subject.result
+    supplies = [subject.case["carriers"]["water"]["supply"], 95]
+    file = subject.file({"carriers": {"water": {"supply": "remove", "supply_choices": supplies}}})
+    best = api.solve(file, gap=0.2, time_limit=2 * SECONDS)
+    slack = 1e-6 * abs(own["objective"].item())
+    assert api.verify(best) == []
+    assert best["bound"].item() <= own["objective"].item() + slack
+    assert best["choice_objective"].values[0] >= own["bound"].item() - slack
+
+
 @on_cases(seeds_with("map"))
 def test_a_network_delivers_no_more_than_it_is_fed(subject):
     last = subject.result.isel(year=-1)

@@ -75,6 +75,13 @@ uncertainty:
   waste: {target: imports.waste.price, outcomes: [{scale: 1, probability: 0.5}, {scale: 20, probability: 0.5}]}
 """,
 )
+CHOICE = """time: {steps: 1}
+carriers: {e: , heat: {supply_choices: [40, 60], return: 30}}
+demand: {heat: 1}
+sources: {air: {temperature: 0}}
+imports: {grid: {carrier: e, price: 1}}
+technologies: {pump: {input: e, output: heat, source: air, carnot: 0.5, capex: 1, lifetime: 1}}
+"""
 KINDS = {
     "old plant": (api.solve, OLD_PLANT, {}),
     "project": (api.solve, PROJECT, {}),
@@ -84,6 +91,7 @@ KINDS = {
     "mains": (api.solve, GAS_STREETS, {}),
     "days": (api.solve, DAYS, {}),
     "levels": (api.solve, LOAD_LEVELS, {}),
+    "choice": (api.solve, CHOICE, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
     "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
     "stochastic": (api.stochastic, UNCERTAIN, {"values": True}),

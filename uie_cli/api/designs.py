@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
 import xarray as xr
 
+from uie_cli.api.choosing import at_best_choice, checked_choices, refuse_any_choice
 from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
 from uie_cli.case.errors import Finding, Mark, file_error
@@ -45,6 +46,17 @@ SURVIVAL_SHARE = 0.1
 SURVIVAL_GRACE = 2.0
 """That may go on so many seconds past the limit, since the prices and the audit may have used up its time."""
 LEAST_WEIGHT = 1e-12
+WEIGHED_APART = "weights divide each account by its range, which differs between them"
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The arguments that say what a design is to be best at, and what adds the caller's own constraints."""
+
+    minimize: str | None
+    maximize: str | None
+    weights: Mapping[str, float] | None
+    hook: Hook | None
 
 
 def check(case: File, *, variant: str | None = None, settings: Any = None) -> dict[str, Any]:
@@ -63,6 +75,7 @@ def check(case: File, *, variant: str | None = None, settings: Any = None) -> di
         InputError: The case or one of its variants is wrong. The error lists all that is.
     """
     run = Run(case, {"variant": variant, "settings": settings})
+    checked_choices(run)
     run.warn(check_variants(run.loaded))
     return describe(run.loaded, run.warned)
 
@@ -112,9 +125,19 @@ def solve(
     """
     run = Run(case, shared)
     at_least("foresight", foresight, 1)
+    if weights:
+        refuse_any_choice(run, WEIGHED_APART)
+    if foresight:
+        refuse_any_choice(run, "a plan with limited foresight cannot know which will turn out best")
+    aim = Aim(minimize, maximize, weights, _hook(constraints))
+    return stored(run, at_best_choice(run, lambda own: _solved(own, aim, foresight)))
+
+
+def _solved(run: Run, aim: Aim, foresight: int | None) -> xr.Dataset:
+    """Return the best design for the values as written, at the supply temperatures that the run's case has."""
+    weights, hook = aim.weights, aim.hook
     inputs = prepared(run.loaded, run.progress)
-    hook = _hook(constraints)
-    goal = _goal(inputs, minimize, maximize, weights)
+    goal = _goal(inputs, aim.minimize, aim.maximize, weights)
     if weights and (foresight or hook):
         raise file_error(Path("weights"), "cannot be combined with foresight or constraints", "Minimise one account.")
     request = run.request(inputs, goal, hook)
@@ -126,10 +149,10 @@ def solve(
         outcome = plan_myopically(request, foresight)
     else:
         outcome = find_design(request)
-    result = result_of(request, outcome)
+    result = result_of(request, outcome, run.explains)
     if uses(inputs).blackout:
         result = _with_survival_in_time(run, with_full_stores(request, result, outcome.x))
-    return stored(run, result)
+    return result
 
 
 def _with_survival_in_time(run: Run, result: xr.Dataset) -> xr.Dataset:
@@ -191,10 +214,26 @@ def stochastic(
         NoDesign: No design serves all scenarios, the case is unbounded, or the time ran out before one was found.
     """
     run = Run(case, shared, samples=samples, scenarios=scenarios, seed=seed)
-    hook = _hook(constraints)
+    if weights:
+        refuse_any_choice(run, WEIGHED_APART)
+    if values:
+        refuse_any_choice(run, "the values of information are found for one supply temperature only")
+    aim = Aim(minimize, maximize, weights, _hook(constraints))
+
+    def study(own: Run) -> xr.Dataset:
+        return _for_scenarios(own, aim, compare=compare, values=values, jobs=jobs, scheduler=scheduler)
+
+    return stored(run, at_best_choice(run, study))
+
+
+def _for_scenarios(
+    run: Run, aim: Aim, *, compare: bool, values: bool, jobs: int | None, scheduler: str | None
+) -> xr.Dataset:
+    """Return the best design for all scenarios, at the supply temperatures that the run's case has."""
+    weights, hook = aim.weights, aim.hook
     run.progress.begin("drawing the scenarios")
     inputs = prepared(run.loaded, run.progress, is_uncertain=True)
-    goal = _goal(inputs, minimize, maximize, weights)
+    goal = _goal(inputs, aim.minimize, aim.maximize, weights)
     if (values and (weights or hook or not compare)) or (weights and hook):
         raise file_error(Path("values"), "needs the comparison, one objective and no constraints", "Drop one of them.")
     if values and goal.name == SAVING_OBJECTIVE and float(get(inputs, "risk_weight")):
@@ -202,7 +241,7 @@ def stochastic(
     request = run.request(inputs, goal, hook)
     with run.workers(jobs, scheduler) as workers:
         if weights:
-            return stored(run, result_of(request, minimize_weighted(request, dict(weights))))
+            return result_of(request, minimize_weighted(request, dict(weights)))
         deterministic = _deterministic(run, request) if compare else Outcome(Status.NO_SOLUTION, 0.0)
         kept_back = 0.0
         if deterministic.result is not None:
@@ -212,13 +251,13 @@ def stochastic(
         search = keeping_back(request, kept_back)
         if jobs or scheduler:
             search = search.with_options(cores=workers.lanes, remote=workers.call)
-        result = result_of(search, find_design(search))
+        result = result_of(search, find_design(search), run.explains)
         if compare:
             comparison = with_share_of_time(request, 0.5) if values else request
             result = _compared_in_time(run, result, deterministic, comparison)
         if values:
             result = _with_values_in_time(run, result, goal, workers)
-    return stored(run, extended(result, seconds=run.progress.elapsed))
+    return extended(result, seconds=run.progress.elapsed)
 
 
 def _deterministic(run: Run, request: Request) -> Outcome:
@@ -287,9 +326,11 @@ def _hook(constraints: Constraints | None) -> Hook | None:
     return hook
 
 
-def result_of(request: Request, outcome: Outcome) -> xr.Dataset:
-    """Return the outcome's result. Raises NoDesign, with the reasons, if it has none."""
+def result_of(request: Request, outcome: Outcome, explains: bool = True) -> xr.Dataset:
+    """Return the outcome's result. Raises NoDesign if it has none, with the reasons if it `explains`."""
     if outcome.result is None:
-        reasons = [outcome.error] if outcome.error else explain(request, outcome.status)
+        reasons = [outcome.error] if outcome.error else []
+        if explains and not reasons:
+            reasons = explain(request, outcome.status)
         raise NoDesign(outcome.status, reasons, outcome.bound, outcome.is_final)
     return outcome.result

@@ -7,6 +7,7 @@ from typing import Unpack
 
 import xarray as xr
 
+from uie_cli.api.choosing import refuse_any_choice
 from uie_cli.api.designs import objective_named
 from uie_cli.api.running import File, Run, Shared, at_least, one_of
 from uie_cli.api.storing import stored
@@ -69,6 +70,7 @@ def pareto(
         for name in rule:
             one_of("compromise", name, objectives)
     run = Run(case, shared)
+    refuse_any_choice(run, "a front is found for one supply temperature at a time")
     inputs = prepared(run.loaded, run.progress, is_uncertain=stochastic)
 
     def study(runner: Runner) -> Many:
@@ -122,10 +124,11 @@ def sweep(
     runs = sweeps.plan_runs(
         run.loaded, run.progress, vary=_as_texts(vary), scale=_as_texts(scale), variants=list(variants), combine=combine
     )
-    run.warn(finding for loaded in runs.values() for finding in loaded.warnings)
-    run.protect({file for loaded in runs.values() for file in files_named(loaded.document)})
+    cases = [loaded for choices in runs.values() for loaded in choices.values()]
+    run.warn(finding for loaded in cases for finding in loaded.warnings)
+    run.protect({file for loaded in cases for file in files_named(loaded.document)})
     ready = sweeps.prepare_runs(runs, run.progress, run.warn)
-    inputs = ready.get(sweeps.BASE, run.loaded.inputs)
+    inputs = next(iter(ready.get(sweeps.BASE, {}).values()), run.loaded.inputs)
 
     def study(runner: Runner) -> Many:
         return sweeps.sweep(runs, ready, runner, run.warn, objective=objective, hold_design=hold_design)
@@ -170,6 +173,7 @@ def alternatives(
     at_least("within", within, 0)
     at_least("count", count, 2)
     run = Run(case, shared)
+    refuse_any_choice(run, "alternatives are found for one supply temperature at a time")
     inputs = prepared(run.loaded, run.progress)
 
     def study(runner: Runner) -> Many:

@@ -6,10 +6,10 @@ from typing import Unpack
 
 import xarray as xr
 
+from uie_cli.api.choosing import take_choice_of
 from uie_cli.api.designs import objective_named
 from uie_cli.api.running import File, Run, Shared, at_least, files_of
 from uie_cli.api.storing import stored
-from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
 from uie_cli.case.features import uses
 from uie_cli.case.load import LoadedCase, load_case
@@ -68,6 +68,7 @@ def dispatch(
     at_least("step", step, LEAST_HOURS)
     run = Run(case, shared)
     run.protect(files_of(design))
+    take_choice_of(run, design)
     timeline = Timeline.of(run.loaded, horizon, step)
     _refuse_refinement(run.loaded)
     forecast_case = None if forecast is None else _read_forecast(run, forecast)
@@ -127,8 +128,7 @@ def _read_forecast(run: Run, forecast: File) -> LoadedCase:
     else:
         fix = suggest(str(forecast), variants) if variants else "Put the forecast's series into one under 'variants'."
         raise file_error(Path("forecast"), f"'{forecast}' is neither a variant of the case nor a file", fix)
-    run.protect(files_named(forecast_case.document))
-    run.warn(forecast_case.warnings)
+    run.take_note_of(forecast_case)
     _refuse_refinement(forecast_case)
     return forecast_case
 

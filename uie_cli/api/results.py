@@ -4,6 +4,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from uie_cli.api.choosing import refuse_any_choice
 from uie_cli.api.running import File, Run, files_of
 from uie_cli.case.document.files import files_named
 from uie_cli.case.errors import file_error, suggest
@@ -153,6 +154,7 @@ def export_model(case: File, out: Path, variant: str | None, settings: list[str]
         InputError: The case is wrong, or the file cannot be written or may not replace what is there.
     """
     run = Run(case, {"variant": variant, "settings": settings})
+    refuse_any_choice(run, "each has a model of its own")
     output = Output(out, MODEL, overwrite, files_named(run.loaded.document))
     output.check()
     inputs = prepared(run.loaded, run.progress)

@@ -100,7 +100,8 @@ def at_least(name: str, value: float | None, least: float) -> None:
 class Run:
     """A case that is read, with its options checked and its result's path tried. Raises InputError.
 
-    Each keyword in `sampling` that is not None replaces that key of the case's section `sampling`.
+    Each keyword in `sampling` that is not None replaces that key of the case's section `sampling`. A case that offers
+    several supply temperatures is `loaded` at the first. `api/choosing.py` has what a study may do about the others.
     """
 
     def __init__(self, case: File, shared: Shared, **sampling: int | None) -> None:
@@ -114,6 +115,8 @@ class Run:
         self.progress.time_limit = self.time_limit or math.inf
         self.loaded = load_case(Path(case), _changes(shared, sampling))
         self.watcher.loaded = self.loaded
+        self.explains = True
+        """Whether the reason is sought if there is no design."""
         self.seen: set[Finding] = set()
         self.warned: list[Finding] = []
         """The warnings that were passed on, in which those that are alike are merged."""
@@ -121,6 +124,11 @@ class Run:
         out = shared.get("out")
         self.out = None if out is None else Output(Path(out), RESULT, shared.get("overwrite", False))
         self.protect(files_named(self.loaded.document))
+
+    def take_note_of(self, other: LoadedCase) -> None:
+        """Pass on the warnings of a further case that this run reads, and protect its files."""
+        self.warn(other.warnings)
+        self.protect(files_named(other.document))
 
     def protect(self, inputs: Iterable[Path]) -> None:
         """Note files that this run reads, and raise InputError if its result cannot be stored without harm."""

@@ -6,6 +6,7 @@ from typing import Unpack
 
 import xarray as xr
 
+from uie_cli.api.choosing import take_choice_of
 from uie_cli.api.designs import result_of
 from uie_cli.api.running import File, Run, Shared, at_least, files_of, one_of
 from uie_cli.api.storing import stored
@@ -150,6 +151,7 @@ def _trial_and_design(
 ) -> tuple[Trial, xr.Dataset]:
     """Return the means to judge a design by the target, and the design fitted to the case. Solve for one if need be."""
     run.protect(files_of(design))
+    take_choice_of(run, design)
     check_uncertain(run.loaded)
     inputs = prepared(run.loaded, run.progress)
     figure = target or inputs.attrs["goal"]

@@ -12,6 +12,7 @@ from uie_cli.planning.design import first_inputs
 from uie_cli.planning.formulation.formulation import Formulation
 from uie_cli.planning.goal import COST
 from uie_cli.planning.reference.solving import reference_case
+from uie_cli.planning.supply_choices import each_choice
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.problem import town_for_search
 from uie_cli.results.metrics.totals import annual_energy
@@ -31,7 +32,7 @@ def check_variants(loaded: LoadedCase) -> list[Finding]:
     for name in loaded.case.variants:
         try:
             variant = load_case(loaded.file, replace(loaded.changes, variant=name))
-            warnings += variant.warnings
+            warnings += [warning for one in each_choice(variant).values() for warning in one.warnings]
             _check_reference(variant)
         except InputError as error:
             for finding in error.findings:

@@ -40,6 +40,7 @@ DIMENSIONS = {
     "network": "The networks",
     "renovation": "The renovations",
     "diameter": "The diameters of pipes",
+    "supply_choice": "The supply temperatures that the case chooses from",
     "space": "The kinds of space",
     "group": "The groups, with one for each limit on self-supply",
     "tariff_charge": "The charges of all tariffs, each as `IMPORT: CHARGE`",

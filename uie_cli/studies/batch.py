@@ -12,8 +12,10 @@ from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.schema.expect import Figures, Front
 from uie_cli.case.schema.limits import ACCOUNTS
 from uie_cli.planning.design import find_design
-from uie_cli.planning.goal import Request, goal_named
+from uie_cli.planning.goal import Outcome, Request, goal_named
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.supply_choices import NO_CHOICE, best_of, each_choice, refuse_choice
+from uie_cli.planning.time_shares import with_share_of_time
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.stack import members
@@ -38,7 +40,8 @@ class Trial:
     """One study of one case, with all that a worker needs."""
 
     name: str
-    inputs: xr.Dataset
+    choices: dict[str, xr.Dataset]
+    """The inputs at each choice of supply temperature."""
     options: Options
     wanted: list[Figures]
     """The figures that the case expects of each design."""
@@ -89,14 +92,17 @@ def run_trial(trial: Trial, stop: threading.Event) -> tuple[Status, list[dict[st
     """Run one study of a case, and return its status and the accounts of each design."""
     progress = Progress(stop=stop)
     if trial.front is None:
-        goal = goal_named(trial.inputs.attrs["goal"], trial.inputs)
-        outcome = find_design(Request(trial.inputs, goal, trial.options, progress))
+        outcomes: dict[str, Outcome] = {}
+        for label, inputs in trial.choices.items():
+            request = Request(inputs, goal_named(inputs.attrs["goal"], inputs), trial.options, progress)
+            outcomes[label] = find_design(with_share_of_time(request, 1 / (len(trial.choices) - len(outcomes))))
+        outcome = best_of(outcomes)
         status = Status.OPTIMAL if outcome.is_finished else outcome.status
         dataset = outcome.result
     else:
         workers = Workers(stop, cores=trial.options.cores)
         with Runner(workers, trial.options, progress, trial.options.time_limit) as runner:
-            front = pareto(trial.inputs, list(trial.front.objectives), trial.front.points, runner)
+            front = pareto(trial.choices[NO_CHOICE], list(trial.front.objectives), trial.front.points, runner)
         status = front.status
         dataset = front.dataset
     results = [] if dataset is None else members(dataset).values()
@@ -107,10 +113,11 @@ def _trials(loaded: LoadedCase, options: Options) -> Iterator[Trial]:
     """Yield each study that a case has under `expect`. A case that expects nothing must only have an optimum."""
     expect = loaded.case.expect
 
-    def inputs_of(case: LoadedCase, *, is_uncertain: bool = False) -> xr.Dataset:
-        return prepared(case, Progress(time_limit=options.time_limit), is_uncertain=is_uncertain)
+    def inputs_of(case: LoadedCase, *, is_uncertain: bool = False) -> dict[str, xr.Dataset]:
+        progress = Progress(time_limit=options.time_limit)
+        return {label: prepared(one, progress, is_uncertain) for label, one in each_choice(case).items()}
 
-    def trial(name: str, inputs: xr.Dataset, wanted: list[Figures], front: Front | None = None) -> Trial:
+    def trial(name: str, inputs: dict[str, xr.Dataset], wanted: list[Figures], front: Front | None = None) -> Trial:
         gap = options.gap
         if gap is None:
             expects_only_cost = front is None and wanted[0].model_fields_set <= {"cost", "status"}
@@ -123,6 +130,8 @@ def _trials(loaded: LoadedCase, options: Options) -> Iterator[Trial]:
     if expect.stochastic:
         yield trial("stochastic", inputs_of(loaded, is_uncertain=True), [expect.stochastic])
     if expect.pareto:
+        if loaded.document.choices:
+            refuse_choice(loaded, "a front is found for one supply temperature at a time")
         yield trial("pareto", as_written, expect.pareto.front, expect.pareto)
     for name, figures in expect.sweep.items():
         variant = load_case(loaded.file, replace(loaded.changes, variant=name))

@@ -11,15 +11,16 @@ from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import Finding, InputError, Mark, file_error, listed
 from uie_cli.case.load import LoadedCase, load_case
 from uie_cli.case.text import to_number
-from uie_cli.planning.goal import Many, goal_named
+from uie_cli.planning.goal import Goal, Many, Outcome, goal_named
 from uie_cli.planning.no_design import NoDesign
 from uie_cli.planning.prepare import prepared
+from uie_cli.planning.supply_choices import NO_CHOICE, best_of, each_choice, refuse_choice
 from uie_cli.planning.time_shares import seconds_left
+from uie_cli.registry import has
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.dataset.stack import stack
 from uie_cli.solver.progress import Progress
 from uie_cli.studies.execution.runner import GENEROSITY, Runner
-from uie_cli.studies.execution.waiting import awaited
 from uie_cli.studies.held_sweep import HeldRun, Warn, run_held
 
 MOST_RUNS = 1000
@@ -28,11 +29,15 @@ BASE = "as written"
 UNITS = ("power_unit", "currency_unit", "co2_unit", "water_unit")
 MOST_NAMED = 5
 """The most runs that a warning names."""
+Runs = dict[str, dict[str, LoadedCase]]
+"""Each run by its label, at each of its choices of supply temperature."""
+Ready = dict[str, dict[str, xr.Dataset]]
+"""The same as inputs."""
 
 
 def plan_runs(
     base: LoadedCase, progress: Progress, *, vary: list[str], scale: list[str], variants: list[str], combine: bool
-) -> dict[str, LoadedCase]:
+) -> Runs:
     """Return each run by its label, the base first. All are checked before any is solved.
 
     `vary` and `scale` hold the texts of those options, such as PATH=A,B,C. With `combine` there is a run for each
@@ -43,13 +48,14 @@ def plan_runs(
     planned = list(itertools.islice(combinations, MOST_RUNS + 1))
     if len(planned) > MOST_RUNS:
         raise file_error(base.file, f"the sweep has more than {MOST_RUNS} runs", "Give fewer values.")
-    runs = {BASE: base}
+    runs = {BASE: each_choice(base)}
     errors: list[Finding] = []
     for changes in planned:
         if not seconds_left(progress) and not errors:
             raise NoDesign(Status.NO_SOLUTION, [f"It ended after reading {len(runs)} of its {len(planned) + 1} runs."])
         try:
             loaded = load_case(base.file, _joined(base.changes, *changes))
+            choices = each_choice(loaded)
         except InputError as error:
             errors += error.findings
             continue
@@ -57,7 +63,7 @@ def plan_runs(
         if label == BASE or any(loaded.inputs.attrs[unit] != base.inputs.attrs[unit] for unit in UNITS):
             fix = "Give it another name, and the same units."
             raise file_error(base.file, f"'{label}' cannot stand beside the base", fix)
-        runs[label] = loaded
+        runs[label] = choices
     if errors:
         raise InputError(*errors)
     return runs
@@ -86,63 +92,82 @@ def _axes(base: LoadedCase, vary: list[str], scale: list[str], variants: list[st
     return axes
 
 
-def prepare_runs(runs: dict[str, LoadedCase], progress: Progress, warn: Warn) -> dict[str, xr.Dataset]:
+def _first(choices: dict[str, LoadedCase]) -> LoadedCase:
+    return next(iter(choices.values()))
+
+
+def prepare_runs(runs: Runs, progress: Progress, warn: Warn) -> Ready:
     """Return each run's inputs with its reference system. One whose reference has no design in time is left out."""
     ready = {}
     late = []
-    for position, (label, loaded) in enumerate(runs.items()):
-        if loaded.case.reference is None:
-            ready[label] = prepared(loaded, progress)
+    for position, (label, choices) in enumerate(runs.items()):
+        if _first(choices).case.reference is None:
+            ready[label] = {choice: prepared(loaded, progress) for choice, loaded in choices.items()}
             continue
         progress.begin("the reference systems")
         # The references must leave time for each other, and for the runs.
         seconds = seconds_left(progress) * min(1, GENEROSITY / (len(runs) - position))
         if seconds:
+            limited = replace(progress, time_limit=progress.elapsed + seconds)
             with suppress(NoDesign):
-                ready[label] = prepared(loaded, replace(progress, time_limit=progress.elapsed + seconds))
+                ready[label] = {choice: prepared(loaded, limited) for choice, loaded in choices.items()}
         if label not in ready:
             late.append(f"'{label}'")
     if late:
         message = f"has no design in time for {listed(late, MOST_NAMED)}, which cannot be run without it"
-        warn([Finding(Mark(runs[BASE].file), ("reference",), message, "Allow more time with --time-limit.")])
+        warn([Finding(Mark(_first(runs[BASE]).file), ("reference",), message, "Allow more time with --time-limit.")])
         progress.tried.append(f"the reference system had no design in time for {listed(late, MOST_NAMED)}")
     return ready
 
 
-def sweep(
-    runs: dict[str, LoadedCase],
-    ready: dict[str, xr.Dataset],
-    runner: Runner,
-    warn: Warn,
-    *,
-    objective: str | None,
-    hold_design: bool,
-) -> Many:
+def sweep(runs: Runs, ready: Ready, runner: Runner, warn: Warn, *, objective: str | None, hold_design: bool) -> Many:
     """Solve each of the `runs` whose inputs are `ready`, and return all of them along `run`.
 
     Without an `objective`, each has its own. With `hold_design`, all keep the first one's design.
     """
-    jobs = {label: (inputs, goal_named(objective or inputs.attrs["goal"], inputs)) for label, inputs in ready.items()}
+
+    def goal_of(inputs: xr.Dataset) -> Goal:
+        return goal_named(objective or inputs.attrs["goal"], inputs)
+
+    def solve_all(labels: list[str]) -> dict[str, Outcome]:
+        keys = [(label, choice) for label in labels for choice in ready[label]]
+        runner.progress.total += len(keys) - len(labels)
+        jobs = [(ready[label][choice], goal_of(ready[label][choice])) for label, choice in keys]
+        outcomes = dict(zip(keys, runner.run_all(jobs), strict=True))
+        return {label: best_of({choice: outcomes[label, choice] for choice in ready[label]}) for label in labels}
+
     runner.progress.begin("runs")
     runner.progress.total = len(runs)
     ended = {label: runner.skip() for label in runs if label not in ready}
     if hold_design:
-        if BASE in jobs:
-            ended[BASE] = awaited(runner.start(*jobs.pop(BASE)))
+        if BASE in ready:
+            ended |= solve_all([BASE])
         first = ended[BASE].result
         if first is None:
             return Many(ended[BASE].status)
-        held = [HeldRun(label, runs[label].file, first, inputs, goal) for label, (inputs, goal) in jobs.items()]
-        ended |= zip(jobs, run_held(held, runner, warn), strict=True)
+        held = []
+        for label in list(ready)[1:]:
+            inputs = ready[label][_held_choice(first, runs[label])]
+            held.append(HeldRun(label, _first(runs[label]).file, first, inputs, goal_of(inputs)))
+        ended |= zip((run.label for run in held), run_held(held, runner, warn), strict=True)
     else:
-        ended |= zip(jobs, runner.run_all(list(jobs.values())), strict=True)
+        ended |= solve_all(list(ready))
     outcomes = [ended[label] for label in runs]
     results = [outcome.result for outcome in outcomes]
     if all(result is None for result in results):
         return Many(outcomes[0].status)
     dataset = stack(results, "run", list(runs), status=[str(outcome.status) for outcome in outcomes])
-    dataset.attrs.setdefault("name", runs[BASE].inputs.attrs["name"])
+    dataset.attrs.setdefault("name", _first(runs[BASE]).inputs.attrs["name"])
     return Many(runner.status, dataset)
+
+
+def _held_choice(first: xr.Dataset, choices: dict[str, LoadedCase]) -> str:
+    """Return the choice at which a run keeps the design `first`. Raises InputError if it offers only others."""
+    if NO_CHOICE in choices:
+        return NO_CHOICE
+    if not has(first, "chosen_supply") or first["chosen_supply"].item() not in choices:
+        refuse_choice(_first(choices), "the held design is for none of them", "leave out --hold-design")
+    return str(first["chosen_supply"].item())
 
 
 def _joined(*parts: Changes) -> Changes:

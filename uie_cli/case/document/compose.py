@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from uie_cli.case.document.library import library_entries
+from uie_cli.case.document.supply_choices import RIVALS, settle_supply
 from uie_cli.case.document.tree import REMOVE, Document, Items, Map, marked, parse_value, read_document
 from uie_cli.case.errors import Finding, InputError, Key, Mark, file_error, suggest
 from uie_cli.case.schema import ASSET_SECTIONS
@@ -37,6 +38,8 @@ class Changes:
     """Each a path and a factor."""
     reference: bool = False
     """Whether the reference system is wanted, under the same changes."""
+    choice: str = ""
+    """The label of the supply temperatures to take from the case's lists. Without one, the first are taken."""
 
     def __str__(self) -> str:
         scales = (f"{path} x {factor:g}" for path, factor in self.scales)
@@ -69,6 +72,10 @@ def compose(file: Path, changes: Changes) -> Document:
         _apply_library(document)
     elif changes.reference or variant_is_reference:
         _become_reference(document)
+    if is_reference(document, changes):  # it is the same whatever the design chooses
+        settle_supply(document, "")
+    else:
+        document.choices = settle_supply(document, changes.choice)
     return document
 
 
@@ -280,7 +287,7 @@ def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
         return base
     if not isinstance(change, Map):
         return change
-    merged = base.without()
+    merged = base.without(*(_rival_of(key, name, value) for name, value in change.items()))
     for name, value in change.items():
         if key[:1] == ("variants",) or value != REMOVE:
             # A variant of the same name replaces the inherited one.
@@ -289,11 +296,17 @@ def _merge(base: Any, change: Any, key: Key, document: Document) -> Any:
                 fix = "To take it away, write 'remove' after it."
                 document.warnings.append(Finding(change.marks[name], (*key, name), "is empty and changes nothing", fix))
             merged.put(name, merged_value, change.marks[name])
-        elif name in merged:
+        elif name in base:
             merged = merged.without(name)
         else:
             document.errors.append(Finding(change.marks[name], (*key, name), NOT_THERE, suggest(name, base)))
     return merged
+
+
+def _rival_of(key: Key, name: str, value: Any) -> str:
+    """Return the key of the entry at `key` that makes way when a change gives its key `name` a value, or else ""."""
+    is_of_carrier = len(key) == 2 and key[0] == "carriers"
+    return RIVALS.get(name, "") if is_of_carrier and value not in (None, REMOVE) else ""
 
 
 def _set(document: Document, path: str, value: Any, source: Path) -> None:
@@ -305,3 +318,5 @@ def _set(document: Document, path: str, value: Any, source: Path) -> None:
     if key[0] in ("extends", "variants"):
         raise InputError(Finding(Mark(source), key, "cannot be set here", "Change it in the file."))
     document.put(key, value, Mark(source))
+    if rival := _rival_of(key[:-1], str(key[-1]), value):
+        document.put((*key[:-1], rival), REMOVE, Mark(source))

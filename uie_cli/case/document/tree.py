@@ -75,6 +75,8 @@ class Document:
     from_library: dict[str, str] = field(default_factory=dict)
     """The library's entry that each asset with `use` starts from."""
     origins: dict[Key, Origin] = field(default_factory=dict)
+    choices: list[str] = field(default_factory=list)
+    """The labels of the supply temperatures that the case chooses from. The document holds one of them."""
 
     def mark(self, key: Key) -> Mark:
         """Return where `key` stands, or else the nearest key above it."""

@@ -143,6 +143,9 @@ class Carrier(Section):
     back: CarrierTemperature = key(
         "The temperature at which it comes back. For cooling it is the higher", alias="return"
     )
+    supply_choices: Annotated[list[Any], Field(min_length=2)] | None = key(
+        "In place of `supply`: those from which the best is chosen. Each is a value, or `{supply, return, name}`"
+    )
 
 
 class Region(Section):

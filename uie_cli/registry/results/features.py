@@ -66,6 +66,14 @@ FEATURES = {
     ),
     "levels_cost": Entry("", "currency", "The cost on those levels"),
     "levels_used": Entry("", "", "How many they were"),
+    "chosen_supply": Entry("", "", "With `supply_choices`: the one that the design is for", dtype=str),
+    "choice_status": Entry("supply_choice", "", "How the solve of each ended", dtype=str),
+    "choice_objective": Entry(
+        "supply_choice", "", "The objective of its best design, or inf without one", traits=Trait.OBJECTIVE_UNIT
+    ),
+    "choice_bound": Entry(
+        "supply_choice", "", "Proven for it alone. `bound` is the least of these", traits=Trait.OBJECTIVE_UNIT
+    ),
     "foresight": Entry("", "years", "How far each period's planning looked ahead"),
     "foresight_objective": Entry("", "", "The objective with perfect foresight", traits=Trait.OBJECTIVE_UNIT),
 }
