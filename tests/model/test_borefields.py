@@ -72,7 +72,9 @@ uncertainty: {cold: {target: demand.heat, outcomes: [{scale: 0.5, probability: 0
     assert api.stochastic(case, compare=False)["borefield_length"].item() == pytest.approx(expected, rel=2e-3)
     watts = 10 * 150 / (line_source(2 * YEAR, 150) / (4 * math.pi) + 0.1)
     samples = api.evaluate(case, design=tmp_path / "design.yaml", samples=4)
-    assert sorted(set(samples["sample_cost"].values.round())) == pytest.approx([450, 450 + (4 - watts / 1000) * YEAR], rel=0.01)
+    assert sorted(set(samples["sample_cost"].values.round())) == pytest.approx(
+        [450, 450 + (4 - watts / 1000) * YEAR], rel=0.01
+    )
     with pytest.raises(api.InputError, match="has a borefield"):
         api.dispatch(case, design=tmp_path / "design.yaml")
 

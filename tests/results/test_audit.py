@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+from borefield_cases import BOREFIELD_SPOILS
 from feature_cases import LOAD_LEVELS, feature
 from helpers import ROOT, solved
-from borefield_cases import BOREFIELD_SPOILS
 from temperature_cases import TEMPERATURE_SPOILS
 
 from uie_cli.case.document.compose import Changes

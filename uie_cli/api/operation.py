@@ -112,6 +112,11 @@ def _refuse_refinement(loaded: LoadedCase) -> None:
     if features.outages:
         message = "has an outage_rate, but a dispatch runs one series, and an outage has no date in it"
         raise file_error(loaded.file, message, "Remove it. To try an outage, set 'availability' to 0 in its hours.")
+    if features.borefields:
+        message = "has a borefield, whose temperature depends on the whole year, which no window sees"
+        raise file_error(
+            loaded.file, message, "Use 'uie solve --design', which runs the design through the whole year."
+        )
     if features.true_flows:
         message = "has a network with 'ac' or 'gas' physics, whose linear form is fitted to the flows of the whole year"
         raise file_error(loaded.file, message, "Remove 'physics' for the dispatch, or use 'dc'.")

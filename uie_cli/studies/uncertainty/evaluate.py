@@ -24,6 +24,7 @@ from uie_cli.planning.formulation.limits import account_limits
 from uie_cli.planning.goal import COST, Weights, goal_named
 from uie_cli.planning.readout.result import AuditError
 from uie_cli.planning.reference.solving import reference_case
+from uie_cli.planning.refinement.borefields import with_fields_held
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.audit import audit
 from uie_cli.results.dataset.assemble import make_result
@@ -114,7 +115,7 @@ class Trial:
             with LABELLED_WORK:
                 batch = draws.take(positions)
                 inputs = in_operated_levels(under(loaded, batch, merge=False), len(batch))
-                inputs = with_outages(inputs.assign(limits), capacity)
+                inputs = with_fields_held(with_outages(inputs.assign(limits), capacity), capacity)
             if design is not None and uses(inputs).load_levels:
                 self.steps_run = figures_for(inputs)
             yield positions, inputs

@@ -30,8 +30,9 @@ from uie_cli.process import LABELLED_WORK
 from uie_cli.registry.results import TOTALS
 from uie_cli.results.audit import Role as CheckRole
 from uie_cli.results.audit import audit, checks_with
-from uie_cli.results.dataset.assemble import make_result
+from uie_cli.results.dataset.assemble import extended, make_result
 from uie_cli.results.dataset.complete import with_true_flows
+from uie_cli.results.physics.ground import ground_figures
 from uie_cli.solver.bounds.independent_components import small_components
 from uie_cli.solver.problem import DESIGN, Floats, Ints, Problem
 from uie_cli.solver.problem.partition import block_range
@@ -166,9 +167,13 @@ class Batch:
         if not solved:
             return
         checks = list(CHECKS)
+        flows = self.flows(operations)
         if len(solved) == len(operations):
             checks += CHECKS_OF_ALL
-        if failures := audit(_of_samples(self.flows(operations), solved), checks):
+            if uses(flows).borefields:
+                flows = extended(flows, **ground_figures(flows))
+                checks += ["ground", "ground_limits"]
+        if failures := audit(_of_samples(flows, solved), checks):
             raise AuditError(failures)
 
 
