@@ -204,7 +204,7 @@ technologies: {chp: {co2: 0.03 t/MWh, water: 0.2 m3/MWh, capture: <0.1..0.6>, ca
     "temperatures": (ANY, "carriers: {heat: {supply: <55..70> degC, return: 40 degC}}"),
     "heat pumps": (ANY, """
 carriers: {warmth: {supply: {heating_curve: {outdoor_temperature: {clock: {00:00-08:00: -8, default: <0..9>}},
-                                             points: {-10: 65, 10: 45}}}, return: 30}}
+                                             points: {-10: 65, 10: 45}}}, return: 30, lost_load: 700 EUR/MWh}}
 demand: {warmth: <0.3..0.8> MW}
 sources:
   river: {temperature: {clock: {08:00-16:00: 2, default: <6..12>}}, min_temperature: 3 degC, max: <0.1..0.4> MW,
@@ -214,7 +214,7 @@ technologies:
            max_temperature: 55, capex: <200..400> EUR/kW, lifetime: 20, max_capacity: 3 MW}
   topper: {input: gas, output: {warmth: 0.6}, capex: 60 EUR/kW, lifetime: 20, max_capacity: 3 MW}"""),
     "lower temperatures": (("pathway", "district", "days"), """
-carriers: {rooms: {supply: 70, return: 45}}
+carriers: {rooms: {supply: 70, return: 45, lost_load: 700 EUR/MWh}}
 demand: {rooms: <0.3..0.8> MW}
 sources: {spring: {temperature: <50..60> degC}}
 technologies:
@@ -223,7 +223,9 @@ renovations:
   floors: {carrier: rooms, saves: 5 %, cost: <1000000..5000000> EUR, lifetime: 30, supply: 45, return: 35}"""),
     "ambient loop": (ANY, """
 carriers:
-  {loop: {supply: 14, return: <8..11>, dump: true}, taps: {supply: 60, return: 10}, chill: {supply: 8, return: 16}}
+  loop: {supply: 14, return: <8..11>, dump: true}
+  taps: {supply: 60, return: 10, lost_load: 700 EUR/MWh}
+  chill: {supply: 8, return: 16, lost_load: 700 EUR/MWh}
 demand: {taps: <0.1..0.3> MW, chill: <0.3..0.5> MW}
 technologies:
   tapper: {input: power, output: {taps: 3}, source: loop, capex: 300 EUR/kW, lifetime: 20, max_capacity: 2 MW}
@@ -242,7 +244,7 @@ technologies:
     collector: {irradiance: {clock: {08:00-16:00: <400..600>, default: 0}}, outdoor_temperature: 10, efficiency: 0.8,
                 linear_loss: 3.5 W/m2/K, quadratic_loss: 0.015 W/m2/K/K}"""),
     "a source in one region": (("district", "mesh"), """
-carriers: {bath: {supply: 40, return: 20}}
+carriers: {bath: {supply: 40, return: 20, lost_load: 700 EUR/MWh}}
 demand: {bath: 0.2 MW}
 sources: {sewer: {temperature: 30, regions: [a]}}
 technologies:

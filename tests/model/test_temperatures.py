@@ -20,6 +20,9 @@ from temperature_cases import (
     with_plants,
 )
 
+from uie_cli.presentation.tables.collectors import collector_table
+from uie_cli.results.metrics.self_supply import self_supply
+
 TWO_HOURS = "time: {steps: 2}"
 WATER = "carriers: {water: {supply: 50, return: 30}}\nimports: {main: {carrier: water, price: 1}}"
 COOLING = "carriers: {cold: {supply: 8, return: 16}}\ndemand: {heat: remove, cold: 8}"
@@ -113,6 +116,7 @@ def test_a_collector_is_sized_and_priced_in_square_metres():
     assert solved(merged(case, "regions: remove"))["cost"].item() == near(3 * 15 + 10 * (8 - 15 * 0.488))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not SHARED.is_dir(), reason="needs the shared data")
 def test_a_flat_collector_gets_the_sunshine_of_its_weather_file():
     pytest.importorskip("pvlib")
@@ -170,6 +174,15 @@ def test_shortened_time_gives_the_cost_of_all_steps(method):
         rod=ROD,
     )
     assert run(case).result["cost"].item() == near(10 * 12 * power)
+
+
+def test_a_river_is_no_supply_of_the_site_itself():
+    assert self_supply(solved(BY_HAND["a river takes only so much"][1])) == {}
+
+
+def test_the_collectors_are_listed_by_area():
+    (table,) = collector_table(solved(merged(TEMPERATURE_FEATURES["collector"][1], "time: {step_hours: 1000}")))
+    assert table.rows == [["sun", 16.39, 8000, 488]]
 
 
 def test_a_preheater_alone_is_blamed(tmp_path):

@@ -10,4 +10,6 @@ def add_carriers(builder: Builder) -> None:
     builder.copy("lost_load")
     builder.copy_if_used("sale_price")
     builder.copy_fixed("dump")
+    if any(source.is_metered for source in builder.case.sources.values()):
+        builder.add("is_source", [name in builder.case.sources for name in builder.case.carriers])
     builder.add_varying("demand", [builder.value(("demand", name)) for name in builder.case.carriers])

@@ -30,6 +30,13 @@ ENTRIES = {
         traits=Trait.RUNNING_PRICE,
     ),
     "dump": Entry("carrier", "", "Whether a surplus may be let go", dtype=bool),
+    "is_source": Entry(
+        "carrier",
+        "",
+        "Whether it stands for one of `sources`, whose heat has a limit or a price",
+        default=False,
+        dtype=bool,
+    ),
     "must_serve": Entry(
         "carrier",
         "",

@@ -19,6 +19,8 @@ def self_supply(result: xr.Dataset) -> dict[str, dict[str, float | None]]:
     """
     view = View(result)
     names = [name for name in dict.fromkeys(result["import_carrier"].values) if _is_wanted_or_made(result, name)]
+    sources = view("carrier", "carrier")[view.get("is_source", "carrier")]
+    names = [name for name in names if name not in sources]  # a chiller does not make a river
     with np.errstate(all="ignore"):
         return {str(name): _shares(view, name) for name in names}
 

@@ -50,6 +50,7 @@ def indicators(view: View, supplies: Supplies, exchange: NDArray) -> list[Indica
     own_share = np.where(fed > 0, ratio(supplies.demand, supplies.demand + fed), has_demand)
     bought = yearly(view, view("imported", BUYS))
     taken = view.add_up(bought * own_share, view.pointer("import_carrier", "imports", "carrier"), "carrier")
+    taken[view.get("is_source", "carrier")] = 0  # Heat from the surroundings counts neither with a limit nor without.
     from_networks = exchange.clip(min=0) * has_demand
     taken += view.add_up(from_networks, view.pointer("network_carrier", "network", "carrier"), "carrier")
     return [
