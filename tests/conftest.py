@@ -1,4 +1,9 @@
+import gc
+
 import pytest
+
+# As in the command line: most objects live long, so looking for cycles among them less often saves time.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture

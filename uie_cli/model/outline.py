@@ -35,6 +35,14 @@ class Outline(System):
     def require(self, *arguments: Any, **keywords: Any) -> None:
         return
 
+    def zeros(self) -> dict[str, xr.DataArray]:
+        """Return a value of 0 for each variable, over its pairs and its other dimensions."""
+        values = {}
+        for name, decision in self.decisions.items():
+            coords = [decision.pairs.index, *self.coords(*map(str, decision.variable.dims[1:]))]
+            values[name] = xr.DataArray(np.zeros(decision.variable.shape), coords)
+        return values
+
     @property
     def nothing(self) -> Product:
         return 0, xr.Variable((), 0)

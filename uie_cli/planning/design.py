@@ -17,6 +17,7 @@ from uie_cli.case.errors import file_error
 from uie_cli.planning.formulation.formulation import solve_once
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Outcome, Request
+from uie_cli.planning.refinement.all_steps import through_all_steps
 from uie_cli.planning.refinement.assumed_limits import solve_within_reach
 from uie_cli.planning.refinement.borefields import Borefields
 from uie_cli.planning.refinement.level_proof import with_proof_of
@@ -79,7 +80,7 @@ def _of_a_town(request: Request, parts: TownParts) -> Outcome:
         takeover = request.with_goal(first_design=design_of(compact.result))
         if request.options.gap is None:
             takeover = takeover.with_options(time_limit=min(request.options.time_limit, elapsed + FULL_FORM_SECONDS))
-    full = _in_full_form(takeover)
+    full = _on_reduced_time(takeover)
     return _in_all_steps_of_a_town(request, parts, full) if _gap_of(full) <= _gap_of(compact) else compact
 
 
@@ -87,7 +88,7 @@ def _of_a_small_town(request: Request, parts: TownParts) -> Outcome:
     """Solve the full form. A little time is kept back for the compact form, in case that finds no design."""
     limit = request.options.time_limit
     kept_back = min(FALLBACK_SECONDS, FALLBACK_SHARE * max(limit - request.progress.elapsed, 0))
-    full = _in_full_form(request.with_options(time_limit=limit - kept_back))
+    full = _on_reduced_time(request.with_options(time_limit=limit - kept_back))
     if full.status == Status.NO_SOLUTION and request.goal.design is None and not request.progress.stop.is_set():
         compact = design_town(request, parts, _in_full_form)
         return full if compact.result is None else compact
@@ -109,6 +110,11 @@ def _in_all_steps_of_a_town(request: Request, parts: TownParts, outcome: Outcome
 
 def _in_full_form(request: Request) -> Outcome:
     """Solve the model that has every flow of every region."""
+    return through_all_steps(request, _on_reduced_time, _in_all_steps)
+
+
+def _on_reduced_time(request: Request) -> Outcome:
+    """Design on typical days or load levels if the case has them, and run the year as far as one model can hold it."""
     return refine(request, [TypicalDays, LoadLevels], _in_all_steps)
 
 

@@ -10,7 +10,7 @@ from uie_cli import api
 from uie_cli.planning.design import find_design
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.goal import Goal, Outcome, Request
-from uie_cli.planning.refinement import load_levels, year_run
+from uie_cli.planning.refinement import batches, load_levels, year_run
 from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.design import design_findings
 from uie_cli.presentation.findings.proof import claim
@@ -173,9 +173,48 @@ def test_a_design_that_breaks_a_limit_is_enlarged_when_the_rounds_run_out(monkey
     assert result["levels_are_exact"] and result["co2"] <= 115 + 1e-6 and verify(result) == []
 
 
-def test_a_case_too_large_for_all_steps_says_what_its_figures_are(monkeypatch):
+@pytest.fixture
+def too_large_for_one_model(monkeypatch):
     for name, value in {"MOST_VARIABLES": 120, "FEWEST_VARIABLES": 120, "WORTH_PRUNING": 0}.items():
         monkeypatch.setattr(year_run, name, value)
+    monkeypatch.setattr(batches, "BATCH_VARIABLES", 1000)
+    monkeypatch.setattr(batches, "STORED_LEVELS", 7)
+
+
+@pytest.mark.parametrize(
+    ("traits", "accuracy"),
+    [
+        (["prices", "derating", "solar", "regions"], 1e-6),
+        (["peak_price", "co2", "share", "lost_load"], 3e-3),
+    ],
+)
+def test_a_case_too_large_for_one_model_is_run_in_batches(too_large_for_one_model, traits, accuracy):
+    """A peak or a limit joins the steps, so that batches run the plants a little less well than one model does."""
+    case = plant(traits=traits, levels=30)
+    if "regions" in traits:
+        case["networks"] = {
+            "pipe": {
+                "carrier": "heat",
+                "links": [{"from": "north", "to": "south", "length": 1}],
+                "capex": 1e3,
+                "lifetime": 40,
+            }
+        }
+    result = run(case).result
+    best = in_all_steps(case, result)["cost"].item()
+    assert figures(result)["figures_for"] == f"all {STEPS} steps" and result["levels_are_means"]
+    assert best * (1 - 1e-6) <= result["cost"].item() <= best * (1 + accuracy)
+    assert verify(result) == [] and result["allowed"].all()
+
+
+def test_steps_that_no_means_stand_for_are_run_in_one_model(too_large_for_one_model):
+    case = merged(plant(levels=30), {"technologies": {"boiler": {"capture": hourly(np.linspace(0, 0.9, STEPS))}}})
+    result = solved(case)
+    assert result["levels_are_exact"] and result["co2"].item() == near(in_all_steps(case, result)["co2"].item())
+
+
+def test_a_case_without_time_for_all_steps_says_what_its_figures_are(too_large_for_one_model, monkeypatch):
+    monkeypatch.setattr(batches, "SECONDS_PER_VARIABLE", 1e3)
     case = plant()
     case["technologies"]["dear"] = case["technologies"]["boiler"] | {"capex": 1e7, "unit_size": 1, "min_load": 0.1}
     result = solved(case)

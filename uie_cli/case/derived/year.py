@@ -99,8 +99,12 @@ class Year:
     @cached_property
     def variables_per_level(self) -> int:
         """About how many variables the model has for each level."""
+        return self.variables_with(self.inputs["allowed"])
+
+    def variables_with(self, allowed: xr.DataArray) -> int:
+        """Return the same for a model that has each asset only where it is `allowed`."""
         inputs = self.inputs
-        places = inputs["allowed"].sum("place")
+        places = allowed.sum("place")
         count = places.sel(asset=inputs["process_technology"].values).sum()
         count += 2 * places.sel(asset=inputs["network"].values).sum()
         count += inputs["import_allowed"].sum() + inputs["export_allowed"].sum()

@@ -127,6 +127,34 @@ def own_limits(result: xr.Dataset) -> list[xr.Dataset]:
     return limits
 
 
+class Allowances:
+    """The limits for runs that each stand for a whole year, and whose weighted mean must keep the limits of `inputs`.
+
+    What one run leaves over, or takes too much, is shared out among those that follow.
+    """
+
+    def __init__(self, inputs: xr.Dataset) -> None:
+        self.inputs = inputs
+        self._share_done = 0.0
+        self._left_over: dict[Constraint, xr.DataArray] = {}
+
+    def take(self, result: xr.Dataset, share: float) -> None:
+        """Count a run that has this share in the mean."""
+        self._share_done += share
+        for usage in _usages(result):
+            used = usage.by_scenario if get(result, "every_scenario") else usage.expected
+            limit = 0 if usage.limit.limits_a_share else _value_of(self.inputs, usage.limit)
+            left = (limit - used).where(np.isfinite(limit), 0)
+            self._left_over[usage.limit] = self._left_over.get(usage.limit, 0) + share * left
+
+    def limits(self) -> xr.Dataset:
+        """Return the limits of the next run, as inputs."""
+        rises = {}
+        for limit, left in self._left_over.items():
+            rises[limit] = (left.min("scenario") if "scenario" in left.dims else left) / (1 - self._share_done)
+        return _raised_limits(self.inputs, rises)
+
+
 def _raised_limits(result: xr.Dataset, rises: dict[Constraint, xr.DataArray]) -> xr.Dataset:
     """Return a result's limits as inputs, each higher by its rise. A share stays, and may be missed by that energy."""
     limits = account_limits(result)

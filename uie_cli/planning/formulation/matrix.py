@@ -62,6 +62,8 @@ class Matrix:
                 continue
             thing_dim = next(iter(pairs.labels))
             _, thing_of = np.unique(pairs.at[thing_dim], return_inverse=True)
+            if not len(pairs):
+                continue
             rows = self.rows(name).reshape(len(pairs), -1)
             rows_per_pair = rows.shape[1]
             kind = first_kind + thing_of[:, None] * rows_per_pair + np.arange(rows_per_pair)

@@ -35,10 +35,20 @@ WORTH_PRUNING = 20_000
 """From so many variables on, what the design does not build is left out of the model."""
 
 
+def _most_levels(year: Year, seconds: float) -> int:
+    """Return how many levels one model may have, if so many seconds are left."""
+    variables = np.clip(TIME_SHARE * seconds / SECONDS_PER_VARIABLE, FEWEST_VARIABLES, MOST_VARIABLES)
+    return max(int(variables // year.variables_per_level), 2 * int(year.inputs["levels_asked"]))
+
+
+def fits_one_model(year: Year, seconds: float) -> bool:
+    """Tell whether one model may have all steps of the year, if so many seconds are left."""
+    return len(year) <= _most_levels(year, seconds)
+
+
 def finest_levels(year: Year, seconds: float) -> Levels:
     """Return a level for each kind of step if so large a model can be run in `seconds`, and else as many as can."""
-    variables = np.clip(TIME_SHARE * seconds / SECONDS_PER_VARIABLE, FEWEST_VARIABLES, MOST_VARIABLES)
-    most_levels = max(int(variables // year.variables_per_level), 2 * int(year.inputs["levels_asked"]))
+    most_levels = _most_levels(year, seconds)
     features = features_of(year)
     counts = FINE_COUNTS if len(year) > most_levels else [len(year)]
     for count in counts:
@@ -75,6 +85,14 @@ def run_held(request: Request, solve: Solve, variables: int) -> Outcome:
         return outcome
     with LABELLED_WORK:
         return replace(outcome, result=_as_allowed(outcome.result, request.inputs["allowed"]), x=None)
+
+
+def variables_in_use(year: Year, design: xr.Dataset) -> int:
+    """Return about how many variables the run of a design has for each level."""
+    with LABELLED_WORK:
+        if uses(year.inputs).outages:
+            return year.variables_per_level
+        return year.variables_with(_in_use(year.inputs, design))
 
 
 def _in_use(inputs: xr.Dataset, design: xr.Dataset) -> xr.DataArray:

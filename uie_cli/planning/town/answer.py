@@ -47,12 +47,7 @@ def _values(compact: Compact, plan: Plan, means: Means, outline: Outline) -> rea
     """Return the value of each of the outline's variables for the houses and the pipes, and 0 for the hubs."""
     inputs = outline.inputs
     houses = compact.parts.houses
-    values = {}
-    for name, decision in outline.decisions.items():
-        dims = decision.variable.dims
-        values[name] = xr.DataArray(
-            np.zeros(decision.variable.shape), [decision.pairs.index, *outline.coords(*map(str, dims[1:]))]
-        )
+    values = outline.zeros()
 
     def add(name: str, amounts: np.ndarray, **wanted: Ints | int) -> None:
         if name in values:

@@ -17,6 +17,7 @@ from uie_cli.case.values.shaped import Shaped
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.plan import Plan, supplies_in_use
 from uie_cli.registry import entry_of, has
+from uie_cli.results.metrics.load_levels import are_figures_exact
 from uie_cli.results.reading.flows import fuel_use
 from uie_cli.results.reading.view import View
 from uie_cli.solver.problem import Floats
@@ -57,7 +58,7 @@ class Means:
         hub_step = np.arange(len(kind_of_step))
         if hubs is not None and has(hubs, "step_level"):
             hub_step = hubs["step_level"].values - 1
-            self.is_exact = bool(hubs["levels_are_exact"])
+            self.is_exact = are_figures_exact(hubs)
             # Steps that the hubs ran as one must stay together.
             level_of_hub_step = np.full(hub_step.max() + 1, len(levels))
             np.minimum.at(level_of_hub_step, hub_step, level_of_kind[kind_of_step])

@@ -25,9 +25,9 @@ def networks(view: View) -> Misses:
 @check("one_way", order=220, independence=Independence.FULL, role=Role.OPERATION)
 def one_way(view: View) -> Misses:
     """Check that no store, link or trade runs both ways in one step, unless the case allows it."""
-    yield from _not_at_once(view, "sent_forward", "sent_back", LINKS, "network_simultaneous")
     if view.get("levels_are_means"):  # a level holds steps of both ways
         return
+    yield from _not_at_once(view, "sent_forward", "sent_back", LINKS, "network_simultaneous")
     yield from _not_at_once(view, "charge", "discharge", STORES, "store_simultaneous")
     stores = view.pointer("store", "store", "asset")
     for charging, discharging in np.argwhere(sizes_together(view)[np.ix_(stores, stores)]):

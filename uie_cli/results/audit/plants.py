@@ -85,6 +85,9 @@ def following(view: View) -> Misses:
     is_followed = (follows & may_stand).any(axis=0)
     yield from view.at_most("surplus of a followed carrier", NODES, surplus * is_followed, other_supply)
 
+    if view.get("levels_are_means"):  # a level holds steps with room and steps with other supply
+        return
+
     # From here on, the arrays are over PLANTS, and hold the other supply of the carrier that each follows.
     other_supply = (other_supply * follows).sum(axis=1)
     running = by_technology(view, view("running_units", PROCESSES))
