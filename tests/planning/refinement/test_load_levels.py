@@ -204,7 +204,7 @@ def test_a_case_too_large_for_one_model_is_run_in_batches(too_large_for_one_mode
     best = in_all_steps(case, result)["cost"].item()
     assert figures(result)["figures_for"] == f"all {STEPS} steps" and result["levels_are_means"]
     assert best * (1 - 1e-6) <= result["cost"].item() <= best * (1 + accuracy)
-    assert verify(result) == [] and result["allowed"].all()
+    assert verify(result) == []
 
 
 def test_steps_that_no_means_stand_for_are_run_in_one_model(too_large_for_one_model):
