@@ -27,6 +27,8 @@ COLLECTOR_KILOWATTS = 1.0
 """The capacity of a square metre of solar collector, which is the sunshine at which it is tested."""
 BY_COLLECTOR_AREA = "\0area"
 """It stands in for a carrier where a power may be given in m2 of collector. No case can have such a name."""
+BY_VOLUME = "\0volume "
+"""The same where a power may be given in m3 of a vessel. The kW that a m3 counts as follow it, as they are written."""
 
 
 class UnitError(Exception):
@@ -169,7 +171,8 @@ class Converter:
             if ratio.dimensionless:
                 return float(ratio.to("").magnitude), 0.0
         fix = f"Give it in {self.shown(target)}, or a unit of that kind."
-        if carrier not in ("", BY_COLLECTOR_AREA, *self.heating_values) and re.search(r"m\^?[3³]|\b(kg|t|l)\b", unit):
+        is_real = carrier and not carrier.startswith((BY_COLLECTOR_AREA, BY_VOLUME))
+        if is_real and carrier not in self.heating_values and re.search(r"m\^?[3³]|\b(kg|t|l)\b", unit):
             fix += f" For amounts by volume or mass, give '{carrier}' a 'heating_value'."
         raise UnitError(f"'{unit}' is not a unit of this quantity", fix)
 
@@ -191,6 +194,9 @@ class Converter:
             ratios += [ratio * heat**power for ratio in ratios for power in (1, -1)]
         if carrier == BY_COLLECTOR_AREA and "power" in target_words:
             rating = COLLECTOR_KILOWATTS * self._parse("kW/m2")
+            ratios += [ratio * rating**power for ratio in ratios for power in (1, -1)]
+        if carrier.startswith(BY_VOLUME) and "power" in target_words:
+            rating = (self.number(carrier.removeprefix(BY_VOLUME), "kW per m3") or 1) * self._parse("kW/m3")
             ratios += [ratio * rating**power for ratio in ratios for power in (1, -1)]
         return ratios
 
