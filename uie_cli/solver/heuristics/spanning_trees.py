@@ -117,5 +117,7 @@ class TreeSearch:
             return None
         lp = Highs(presolved.problem, search.is_over, interior_once=True, **DEVEX)
         is_hopeful = lp.run() is End.OPTIMAL and lp.value < search.value
-        is_best = is_hopeful and self.rounder.dive(lp, presolved.problem, NAME, presolved.postsolve)
+        # A careful dive can take minutes, which is too long to wait for the first design with a network.
+        is_rough = not search.has_searched_design
+        is_best = is_hopeful and self.rounder.dive(lp, presolved.problem, NAME, presolved.postsolve, is_rough=is_rough)
         return presolved.postsolve(lp.x) if is_best else None
