@@ -11,7 +11,6 @@ from uie_cli.planning.town.plan import money_of
 from uie_cli.planning.town.run import Run, run_plan
 from uie_cli.planning.town.search import Aim, Found, search_town
 from uie_cli.process import LABELLED_WORK
-from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.progress import relative_gap
 
 ROOM = 2e-3
@@ -24,7 +23,7 @@ def cost_follows(request: Request) -> bool:
     return later == [COST] and list(first.values()) == [1]
 
 
-def with_least_cost(compact: Compact, found: Found, request: Request, solve: Solve) -> Found:
+def with_least_cost(compact: Compact, found: Found, request: Request, gap: float, solve: Solve) -> Found:
     """Return what was found with a cheaper plan, if there is one that is proven to the gap as well."""
     first = found.run
     if first is None or request.is_out_of_time or request.progress.stop.is_set():
@@ -41,7 +40,6 @@ def with_least_cost(compact: Compact, found: Found, request: Request, solve: Sol
         return found
     second = run_plan(compact, cheap.plan, request, solve)
     estimate = found.estimate + second.value - first.value
-    gap = DEFAULT_GAP if request.options.gap is None else request.options.gap
     is_proven = relative_gap(estimate if found.steps.words else second.value, found.bound) <= gap
     is_as_good = second.value <= first.value or math.isclose(second.value, first.value)
     if second.value < math.inf and (is_as_good or is_proven) and _cost(compact, second) < _cost(compact, first):

@@ -92,7 +92,7 @@ def _search(compact: Compact, request: Request, aim: Aim, solve: Solve) -> Found
     now = request.progress.elapsed
     settle_after = now + FIRST_SHARE * (min(options.time_limit, options.settle_after) - now)
     found = search_town(compact, request.with_options(settle_after=settle_after), aim, solve)
-    return with_least_cost(compact, found, request, solve)
+    return with_least_cost(compact, found, request, aim.gap, solve)
 
 
 def run_held_town(request: Request, parts: TownParts, solve: Solve) -> Outcome:

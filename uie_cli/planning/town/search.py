@@ -72,65 +72,105 @@ class Aim:
 
 def search_town(compact: Compact, request: Request, aim: Aim, solve: Solve) -> Found:
     """Search until the aim is met, the time is up, or nothing gains any more. `solve` solves the case of the hubs."""
-    found = _search_in_steps(compact, request, aim, solve, None)
+    found = _SearchAndRun(compact, request, aim, solve, is_finer=False).found()
     if found.run is None or not (found.is_finished and found.steps.are_longer):
         return found
     if relative_gap(found.run.value, found.bound) <= aim.gap:
         return found
     request.progress.begin("proving the design in shorter steps")
-    return _search_in_steps(compact, request, aim, solve, found)
+    finer = _SearchAndRun(compact, request, aim, solve, is_finer=True)
+    finer.start_from(found.run, found.bound)
+    return finer.found()
 
 
-def _search_in_steps(compact: Compact, request: Request, aim: Aim, solve: Solve, earlier: Found | None) -> Found:
-    """Search in the first steps, or in finer ones from what an `earlier` search has found."""
-    with LABELLED_WORK:
-        searched = town_for_search(compact, is_finer=earlier is not None)
-    progress = request.progress
-    options = request.options
-    reserve = SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
-    for_stores = 0.0
-    if has_stores_in_levels(compact.inputs):
-        for_stores = min(SECONDS_FOR_STORES, SHARE_FOR_STORES * (options.time_limit - progress.elapsed))
-    best = None if earlier is None else earlier.run
-    estimate = math.inf if best is None else best.value
-    excess = 0.0 if searched.steps.words else FIRST_EXCESS
+class _SearchAndRun:
+    """The search in one choice of steps, and the best of its designs in the run through all steps."""
 
-    def stop() -> bool:
-        has_design = search.design is not None or best is not None
-        kept_back = reserve + (for_stores if best is not None or search.gap < FAIR_GAP else 0)
-        end = min(options.time_limit - kept_back, options.settle_after) if has_design else options.time_limit
+    def __init__(self, compact: Compact, request: Request, aim: Aim, solve: Solve, *, is_finer: bool) -> None:
+        self.compact = compact
+        self.request = request
+        self.aim = aim
+        self.solve = solve
+        with LABELLED_WORK:
+            searched = town_for_search(compact, is_finer=is_finer)
+        self.steps = searched.steps
+        self.reserve = _seconds_to_finish(compact)
+        self.for_stores = _seconds_for_stores(compact, request)
+        self.least_gain = (LEAST_GAIN_IN_FINER_STEPS if is_finer else LEAST_GAIN) * aim.finer_gap
+        self.best: Run | None = None
+        self.estimate = math.inf
+        """The objective of the best run's plan in the steps of the search."""
+        self.excess = 0.0 if self.steps.words else FIRST_EXCESS
+        """The share that a run is taken to cost more than the search says."""
+        self.earlier_value: float | None = None
+        self.search = TownSearch(searched.town, aim.finer_gap, request.progress, self._must_stop)
+
+    def start_from(self, run: Run, bound: float) -> None:
+        """Go on from an earlier search, which found this run and proved this bound."""
+        self.best = run
+        self.estimate = self.earlier_value = run.value
+        self.search.start_from(run.value, bound)
+
+    def found(self) -> Found:
+        """Search, and run each design that promises enough, until one is proven or the search must end."""
+        search = self.search
+        margins = iter(MARGINS)
+        while True:
+            can_go_on = search.run(self._is_enough)
+            if self._promises_a_gain():
+                self._run_design()
+                if self.best is None and not self.request.progress.stop.is_set() and (margin := next(margins, None)):
+                    search.start_again(margin)
+                    continue
+            if self.best is None or not can_go_on or self._must_stop():
+                break
+            value = self.estimate if self.steps.words else self.best.value
+            if self.aim.is_met(value, search.bound):
+                break
+            # The next design must be better than this one seemed.
+            self.excess = max((value - search.value) / abs(search.value or 1), self.excess + FIRST_EXCESS / 10)
+            if self.excess > self.aim.gap:  # no design could be proven
+                can_go_on = False
+                break
+        is_finished = not can_go_on and not self._must_stop()
+        return Found(self.best, self.estimate, search.bound, self.steps, is_finished)
+
+    def _promises_a_gain(self) -> bool:
+        """Tell whether the search's design is worth a run, which takes long."""
+        value = self.search.value
+        return self.search.design is not None and value < self.estimate - self.least_gain * abs(value)
+
+    def _run_design(self) -> None:
+        """Run the search's design through all steps, and keep it if it is the best."""
+        assert self.search.design is not None
+        with LABELLED_WORK:
+            plan = plan_of(self.compact, self.search.design)
+        run = run_plan(self.compact, plan, self.request, self.solve)
+        if run.value < (math.inf if self.best is None else self.best.value):
+            self.best = run
+            self.estimate = self.search.value
+
+    def _is_enough(self) -> bool:
+        search = self.search
+        if self.earlier_value is not None and self.aim.is_met(self.earlier_value, search.bound):
+            return True
+        return self.aim.is_met(search.value + self.excess * abs(search.value), search.bound)
+
+    def _must_stop(self) -> bool:
+        progress = self.request.progress
+        options = self.request.options
+        end = options.time_limit
+        if self.best is not None or self.search.design is not None:
+            is_fair = self.best is not None or self.search.gap < FAIR_GAP
+            end = min(end - self.reserve - (self.for_stores if is_fair else 0), options.settle_after)
         return progress.stop.is_set() or progress.elapsed >= end
 
-    def is_enough() -> bool:
-        if earlier is not None and earlier.run is not None and aim.is_met(earlier.run.value, search.bound):
-            return True
-        return aim.is_met(search.value + excess * abs(search.value), search.bound)
 
-    search = TownSearch(searched.town, aim.finer_gap, progress, stop)
-    if earlier is not None:
-        search.start_from(estimate, earlier.bound)
-    margins = iter(MARGINS)
-    while True:
-        can_go_on = search.run(is_enough)
-        # A run takes long, so a design must promise a real gain over the last one.
-        gain = (LEAST_GAIN if earlier is None else LEAST_GAIN_IN_FINER_STEPS) * aim.finer_gap
-        if search.design is not None and search.value < estimate - gain * abs(search.value):
-            with LABELLED_WORK:
-                plan = plan_of(compact, search.design)
-            run = run_plan(compact, plan, request, solve)
-            if run.value < (math.inf if best is None else best.value):
-                best, estimate = run, search.value
-            elif best is None and not progress.stop.is_set() and (margin := next(margins, None)):
-                search.start_again(margin)
-                continue
-        if best is None or not can_go_on or stop():
-            break
-        value = estimate if searched.steps.words else best.value
-        if aim.is_met(value, search.bound):
-            break
-        # The next design must be better than this one seemed.
-        excess = max((value - search.value) / abs(search.value or 1), excess + FIRST_EXCESS / 10)
-        if excess > aim.gap:  # no design could be proven
-            can_go_on = False
-            break
-    return Found(best, estimate, search.bound, searched.steps, is_finished=not can_go_on and not stop())
+def _seconds_to_finish(compact: Compact) -> float:
+    return SECONDS_TO_FINISH + SECONDS_PER_REGION_YEAR * compact.inputs.sizes["region"] * compact.steps.years
+
+
+def _seconds_for_stores(compact: Compact, request: Request) -> float:
+    if not has_stores_in_levels(compact.inputs):
+        return 0.0
+    return min(SECONDS_FOR_STORES, SHARE_FOR_STORES * (request.options.time_limit - request.progress.elapsed))
