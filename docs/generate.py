@@ -51,6 +51,7 @@ SECTIONS = {
     "`technologies.NAME.borefield`": Borefield,
     "`technologies.NAME.existing[]`": capacity.ExistingPlant,
     "`storage.NAME`": storage.Store,
+    "`storage.NAME.vessel`": storage.Vessel,
     "`storage.NAME.existing[]`": storage.ExistingStore,
     "`networks.NAME`": networks.Network,
     "`networks.NAME.links[]`": networks.Link,

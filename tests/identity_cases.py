@@ -356,7 +356,11 @@ limits: {renovation_rate: 100 %}"""),
     "renovations in one region": (("district", "mesh"), """
 renovations: {lamps: {carrier: heat, saves: <10..30> %, cost: <100000..900000> EUR, lifetime: 12, regions: [a]}}"""),
     "tank": (ANY, """
+carriers: {heat: {supply: 65 degC, return: 40 degC}}
 storage:
+  drum:
+    {carrier: heat, capex: <20..90> EUR/m3, lifetime: 25, max_capacity: 400 m3, vessel:
+      {shape: tank, u_value: 0.4 W/m2K, ambient_temperature: 12 degC, typical_volume: 300 m3, power_density: 4 kW/m3}}
   tank:
     {carrier: heat, duration: 8, capex: <20..60> EUR/kW, lifetime: 20, max_capacity: 4 MW, standing_loss: 0.5 %,
      charge_efficiency: 0.95, min_level: 0.1, variable_om: 1 EUR/MWh}"""),

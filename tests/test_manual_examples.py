@@ -23,6 +23,8 @@ TRIED = [
     "# its warm pipe", "sewer_pump:", "radiators: {supply: 70", "direct_cooling:", "carrier: radiators", "linear_loss:",
     # These only show how keys are written, and their rules are tested with files of their own.
     "capex: 90 EUR/kW, lifetime: 20}", "buildings.gpkg", "site.epw", "feeder.json", "floor_area: 14400",
+    # `test_water_examples.py` tries these.
+    "pumping: {input: electricity", "vessel: {shape: pit", "supply_choices: [55",
 ]  # fmt: skip
 POWER = "carriers: {electricity: }\n"
 HEAT = "carriers: {electricity: , gas: , heat: }\n"

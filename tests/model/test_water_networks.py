@@ -133,8 +133,11 @@ def test_an_uncertain_return_is_met_by_the_same_pipe():
     unsure = """
 uncertainty:
   back: {target: carriers.heat.return, outcomes: [{offset: -10, probability: 0.5}, {offset: 10, probability: 0.5}]}
+  dear: {target: networks.pipe.capex, outcomes: [{scale: 1, probability: 0.5}, {scale: 3, probability: 0.5}]}
 """
-    assert pipe_of(solved(merged(CASE, unsure), is_uncertain=True)) == near([600])
+    result = solved(merged(CASE, unsure), is_uncertain=True)
+    assert pipe_of(result) == near([600])
+    assert heat_plans(result)["pipe"]["linear_investment"] == near(result["cost"].item() - 400 * 8760 * 0.02)
 
 
 def test_a_factor_on_the_fitted_costs_stays():

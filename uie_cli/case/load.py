@@ -24,6 +24,7 @@ from uie_cli.case.checks.slips import warn_of_slips
 from uie_cli.case.checks.supply import check_supply
 from uie_cli.case.checks.tariffs import check_tariffs
 from uie_cli.case.checks.town import check_town
+from uie_cli.case.checks.vessels import check_vessel_keys, check_vessel_water, prepare_vessels
 from uie_cli.case.checks.zones import check_plan_rules
 from uie_cli.case.derived.choices import with_forced_choices
 from uie_cli.case.derived.doing_nothing import DoingNothing, doing_nothing, unconnected_regions
@@ -32,6 +33,7 @@ from uie_cli.case.derived.geography import with_links
 from uie_cli.case.derived.grids import with_shared_keys
 from uie_cli.case.derived.load_levels import in_first_levels
 from uie_cli.case.derived.old_plant import with_peak_capacities
+from uie_cli.case.derived.vessels import rate_vessels
 from uie_cli.case.document.compose import (
     Changes,
     compose,
@@ -120,10 +122,11 @@ def load_case(path: Path, changes: Changes | None = None) -> LoadedCase:
         _apply_scales(case, values, grid, document, changes)
     check_ranges(case, values, grid, document)
     check_loops(case, values, document)
+    check_vessel_water(case, values, [one.target for factor in factors for one in factor.effects], document)
     check_blackout(case, grid, document)
     document.raise_errors()
 
-    case = rate_pipes(case, values, document)
+    case = rate_vessels(rate_pipes(case, values, document), values)
     case = with_peak_capacities(case, values, grid, document)
     if does_nothing(document, changes):
         case = _as_it_stands(case, values, grid, exempt_from_doing_nothing(document))
@@ -160,6 +163,7 @@ def _checked_keys(document: Document) -> Case:
     check_rules(case, document)
     check_carriers(case, document)
     check_sources(case, document)
+    check_vessel_keys(case, document)
     check_choices(case, document)
     check_loads(case, document)
     check_renovations(case, document)
@@ -231,6 +235,7 @@ def _write_out_shorthands(document: Document) -> tuple[Places | None, Converter]
         document.put(("time", "steps"), f"{steps:.0f}", document.mark(("time", "load_levels")))
     read_records(document)
     read_feeders(document)
+    prepare_vessels(document)
     converter = convert_single_numbers(document)
     write_out_borefields(document)
     read_diameters(document, converter)

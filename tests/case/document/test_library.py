@@ -6,12 +6,17 @@ from helpers import load, near, uie, values
 from uie_cli.case.document.library import library_listing
 
 FUELS = {"gas", "biomass", "diesel", "hydrogen", "uranium"}
-CARRIERS = dict.fromkeys([*FUELS, "electricity", "heat", "cooling"]) | {
+CARRIERS = dict.fromkeys([*FUELS, "electricity", "cooling"]) | {
     "hot_water": {"supply": 80, "return": 50},
+    "heat": {"supply": 45, "return": 35},
     "loop": {"supply": 10, "return": 6},
 }
+SOURCES = {"air": -1, "waste_heat": 25, "water": 8, "sea": 4}
 LINK = {"links": [{"from": "a", "to": "b", "length": 1}]}
+SUN = {"collector": {"irradiance": 500, "outdoor_temperature": 10}}
 ADDED = {"wind": {"capex": 7e5}, "heat_pipe": LINK, "warm_pipe": LINK, "cold_pipe": LINK}
+ADDED |= {"solar_field": SUN, "solar_roof": SUN}
+ADDED["borefield"] = {"borefield": {"conductivity": 2, "ground_temperature": 10, "carrier": "loop"}}
 """What a case must add to an entry, or does here."""
 
 
@@ -22,6 +27,7 @@ def inputs():
         "time": {"seasons": {"all": 8760}, "steps": 1},
         "regions": ["a", "b"],
         "carriers": CARRIERS,
+        "sources": {name: {"temperature": degrees} for name, degrees in SOURCES.items()},
         "demand": {"heat": 1},
         "imports": {"grid": {"carrier": "electricity", "price": 100}},
     }
@@ -33,6 +39,12 @@ def inputs():
 def test_every_entry_loads_and_can_be_overridden(inputs):
     capex = inputs["capex"].sel(place="a") if "place" in inputs["capex"].dims else inputs["capex"]
     assert values(capex, asset=["gas_boiler", "wind", "electric_chiller"]) == near([50e3, 7e5, 225e3])
+
+
+def test_the_entries_give_the_figures_of_their_source(inputs):
+    """The sea's heat pump has its COP at 80 °C. The pit cools by 0.08 K a day at 68 K above its surroundings."""
+    assert inputs["efficiency"].sel(process="sea_water_heat_pump").max().item() == pytest.approx(3.4, rel=1e-3)
+    assert inputs["standing_loss"].sel(store="water_pit").item() * 24 * 68 == pytest.approx(0.08, rel=0.03)
 
 
 def test_every_entry_states_its_price_year_and_for_a_fuel_its_heating_value():

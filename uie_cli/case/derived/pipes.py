@@ -10,6 +10,9 @@ from uie_cli.case.schema.map import Pipes
 Floats = NDArray[np.float64]
 HEAT_CAPACITY = 4.19
 """The specific heat capacity of water, in kJ per kg and K."""
+COLDEST_WATER = -20
+HOTTEST_WATER = 150
+"""In °C. Between these, a carrier is taken to be water, though the coldest must be brine."""
 LOSSES = ("fixed_loss", "capacity_loss")
 """The keys of a network's standing losses."""
 PER_KELVIN = "per kelvin"

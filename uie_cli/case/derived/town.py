@@ -42,7 +42,7 @@ MEANS = {
     "export_price": "exported",
 }
 """The inputs that multiply a flow, with that flow. Weighted by it, their mean in a load level keeps every sum exact."""
-PLAIN_MEANS = ("demand", "hot_water", "availability", "import_max", "export_max", "carrier_co2")
+PLAIN_MEANS = ("demand", "hot_water", "availability", "import_max", "export_max", "carrier_co2", "vessel_loss")
 """The other inputs that may vary by step under load levels."""
 OTHER_FEATURES = {
     "outages": "outages",

@@ -10,6 +10,12 @@ sources:
   - &dea_heat >-
     Danish Energy Agency, technology data for electricity and district heating, as kept in PyPSA technology-data
     (inputs/technology_data_for_el_and_dh.xlsx, commit 634cdc1)
+  - &dea_houses >-
+    Danish Energy Agency, technology data for heating installations (March 2018), as kept in PyPSA technology-data
+    (commit 634cdc1)
+  - &dea_stores >-
+    Danish Energy Agency, technology data for energy storage (version 9), as kept in PyPSA technology-data
+    (commit 634cdc1)
 
 technologies:
   gas_boiler:
@@ -36,6 +42,58 @@ technologies:
   ground_heat_pump:
     {about: In an existing house, source: *dea, year: 2030, currency: EUR, price_year: 2015,
      keys: {input: electricity, output: {heat: 3.9}, capex: 1400 EUR/kW, fixed_om: 25.5 EUR/kW, lifetime: 20}}
+  air_source_heat_pump:
+    {about: "1 MW unit for district heat, with a COP of 2.65 from -1 to 70 °C. The case gives the source 'air'",
+     source: *dea_heat, year: 2030, currency: EUR, price_year: 2015, left_out: [*starts],
+     keys: {input: electricity, output: hot_water, source: air, carnot: 0.548, capex: 1332 EUR/kW, fixed_om: 2 EUR/kW,
+            variable_om: 2.69 EUR/MWh, lifetime: 25}}
+  waste_heat_pump:
+    {about: "1 MW unit for district heat, with a COP of 4.2 from 25 to 70 °C. The case gives the source 'waste_heat'",
+     source: *dea_heat, year: 2030, currency: EUR, price_year: 2015, left_out: [*starts],
+     keys: {input: electricity, output: hot_water, source: waste_heat, carnot: 0.551, capex: 1142 EUR/kW,
+            fixed_om: 2 EUR/kW, variable_om: 2.69 EUR/MWh, lifetime: 25}}
+  water_source_heat_pump:
+    {about: "1 MW unit on a river or sewage, without its intake. The case gives the source 'water'. The source has no
+             such plant, so these are its figures for waste heat",
+     source: *dea_heat, year: 2030, currency: EUR, price_year: 2015, left_out: [*starts],
+     assumed: [carnot, capex, fixed_om, variable_om, lifetime],
+     keys: {input: electricity, output: hot_water, source: water, carnot: 0.551, capex: 1142 EUR/kW, fixed_om: 2 EUR/kW,
+            variable_om: 2.69 EUR/MWh, lifetime: 25}}
+  sea_water_heat_pump:
+    {about: "20 MW unit at a power station that has an intake, with a COP of 3.4 from 4 to 80 °C. The case gives the
+             source 'sea'",
+     source: *dea_heat, year: 2030, currency: EUR, price_year: 2015, left_out: [*starts],
+     keys: {input: electricity, output: hot_water, source: sea, carnot: 0.732, capex: 381 EUR/kW, fixed_om: 4 EUR/kW,
+            variable_om: 1.51 EUR/MWh, lifetime: 25}}
+  building_air_heat_pump:
+    {about: "160 kW unit in a new block of flats. The case gives the source 'air'",
+     source: *dea_houses, year: 2030, currency: EUR, price_year: 2015, assumed: [carnot],
+     keys: {input: electricity, output: heat, source: air, carnot: 0.45, capex: 394 EUR/kW, fixed_om: 11.7 EUR/kW,
+            variable_om: 0.42 EUR/MWh, lifetime: 20}}
+  building_loop_heat_pump:
+    {about: "160 kW unit in a new block of flats, on the carrier or the borefield 'loop'. The price is that of a whole
+             ground-source installation, so it may count some of the ground twice",
+     source: *dea_houses, year: 2030, currency: EUR, price_year: 2015, assumed: [carnot],
+     keys: {input: electricity, output: heat, source: loop, carnot: 0.5, capex: 500 EUR/kW, fixed_om: 11.7 EUR/kW,
+            variable_om: 0.42 EUR/MWh, lifetime: 20}}
+  borefield:
+    {about: Vertical boreholes. Add the conductivity and the ground_temperature under borefield,
+     year: undated, currency: EUR, price_year: unknown, assumed: [borefield],
+     source: "The defaults of Jonas Pfeiffer's DistrictHeatingSim (heat_generators/, commit 2cdf159), with upkeep of 1 %",
+     keys: {borefield: {spacing: 6 m}, capex: 100 EUR/m, fixed_om: 1 EUR/m, lifetime: 30}}
+  solar_field:
+    {about: Flat plates on open land for district heat. Add irradiance and outdoor_temperature under collector,
+     year: 2030, currency: EUR, price_year: 2015,
+     source: "Danish Energy Agency, technology data for electricity and district heating (sheet 46), as kept in PyPSA
+              technology-data (commit 634cdc1). The curve is that of a Vitosol 200-F XL13 in DistrictHeatingSim (commit
+              2cdf159)",
+     left_out: [A tank for the day at 27 EUR for each m2 of collector],
+     keys: {output: hot_water, collector: &flat_plate {efficiency: 0.763, linear_loss: 1.969, quadratic_loss: 0.015},
+            capex: 180 EUR/m2, fixed_om: 0.04 EUR/m2, variable_om: 0.3 EUR/MWh, lifetime: 30}}
+  solar_roof:
+    {about: 6 m2 of flat plates on a house. Add irradiance and outdoor_temperature under collector,
+     source: *dea_houses, year: 2030, currency: EUR, price_year: 2015, assumed: [collector],
+     keys: {output: heat, collector: *flat_plate, capex: 559 EUR/m2, fixed_om: 11.5 EUR/m2, lifetime: 30}}
   gas_chp:
     {about: Gas turbine with heat recovery, source: *dea, year: 2030, currency: EUR, price_year: 2015,
      heating_value: lower,
@@ -112,6 +170,19 @@ storage:
      left_out: ["Upkeep of 0.003 EUR/kWh a year, which is 0.55 % of the investment"],
      keys: {carrier: heat, capex: 1 EUR/kW, energy_capex: 0.544 EUR/kWh, charge_efficiency: 0.837,
             discharge_efficiency: 0.837, lifetime: 25, carry: seasons}}
+  water_tank:
+    {about: "Steel tank of 3,000 m3 for district heat, at about 3 MW",
+     source: *dea_stores, year: 2030, currency: EUR, price_year: 2020, assumed: [vessel.u_value],
+     left_out: [Power for pumps of 1 % of what it gives],
+     keys: {carrier: hot_water, vessel: {shape: tank, u_value: 0.2, typical_volume: 3000 m3},
+            capex: 177 EUR/m3, fixed_om: 0.51 EUR/m3, lifetime: 40}}
+  water_pit:
+    {about: "Seasonal pit of 70,000 m3, at 150 MW. Its U-value gives the source's 0.08 K a day at 78 °C",
+     source: *dea_stores, year: 2030, currency: EUR, price_year: 2020, assumed: [max_capacity],
+     left_out: [Power for pumps of 2 % of what it gives],
+     keys: {carrier: hot_water, vessel: {shape: pit, u_value: 0.2, typical_volume: 70000 m3, power_density: 2.1},
+            install_cost: 1840000 EUR, capex: 42 EUR/m3, fixed_om: 0.4 EUR/m3, max_capacity: 500000 m3, lifetime: 30,
+            carry: seasons}}
 
 networks:
   heat_pipe:

@@ -98,5 +98,6 @@ def _entry(document: Document, key: Key, raw: object) -> _Entry:
     elif all(isinstance(text, str) for text in texts):
         label = " / ".join(map(str, texts))
     else:
-        label = f"choice {int(key[-1]) + 1}"
+        is_curve = isinstance(texts[0], Map) and "heating_curve" in texts[0]
+        label = f"{'heating curve' if is_curve else 'choice'} {int(key[-1]) + 1}"
     return _Entry(carrier, f"{carrier} at {label}", temperatures)

@@ -3,6 +3,7 @@
 from uie_cli.case.inputs.builder import Builder
 from uie_cli.case.inputs.capacity import existing_size
 from uie_cli.case.inputs.flexible_loads import add_flexible_loads
+from uie_cli.case.inputs.vessels import add_vessels
 
 
 def add_stores(builder: Builder) -> None:
@@ -21,6 +22,7 @@ def add_stores(builder: Builder) -> None:
     builder.copy("store_variable_om", "variable_om")
     builder.copy_if_used("min_level")
     add_flexible_loads(builder)
+    add_vessels(builder)
     if any(store.carrier_in for store in stores):
         builder.add("carrier_in", [[store.carrier_in.get(season, "") for season in grid.origins] for store in stores])
     if not all(store.charge_from_imports for store in stores):

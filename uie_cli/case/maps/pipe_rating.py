@@ -3,7 +3,7 @@
 import numpy as np
 
 from uie_cli.case.axes.grid import Array, constant
-from uie_cli.case.derived.pipes import PER_KELVIN
+from uie_cli.case.derived.pipes import COLDEST_WATER, HOTTEST_WATER, PER_KELVIN
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
 from uie_cli.case.maps.pipes import FITTED, STAND_IN, straight_lines
@@ -12,10 +12,6 @@ from uie_cli.case.schema.map import Pipes
 from uie_cli.case.schema.networks import Network
 from uie_cli.case.text import to_number
 from uie_cli.case.values.temperatures import Temperatures, temperatures_of
-
-COLDEST_WATER = -20
-HOTTEST_WATER = 150
-"""In °C. The properties of water are known between these, if brine counts as water."""
 
 
 def rate_pipes(case: Case, values: dict[Key, Array], document: Document) -> Case:
@@ -39,7 +35,8 @@ def _rated(case: Case, values: dict[Key, Array], document: Document, key: Key, n
     water = temperatures_of(values, network.carrier)
     if pipes.follows_carrier:
         assert water is not None
-        _check_followed(document, key, pipes, water)
+        is_chosen = bool(document.choices) and ("carriers", network.carrier, "supply") in document.origins
+        _check_followed(document, key, pipes, water, is_chosen=is_chosen)
         pipes = pipes.rated_at(*_at_widest_spread(water))
     elif water is not None:
         _check_own(document, key, pipes, water)
@@ -70,14 +67,14 @@ def _at_widest_spread(water: Temperatures) -> tuple[float, float]:
     return float(supply.flat[step]), float(back.flat[step])
 
 
-def _check_followed(document: Document, key: Key, pipes: Pipes, water: Temperatures) -> None:
-    """Check that pipes can follow their carrier's temperatures."""
+def _check_followed(document: Document, key: Key, pipes: Pipes, water: Temperatures, *, is_chosen: bool) -> None:
+    """Check that pipes can follow their carrier's temperatures. `is_chosen` tells whether those are from a list."""
     ends = np.r_[water.supply.ravel(), water.back.ravel()]
     if ends.min() < COLDEST_WATER or ends.max() > HOTTEST_WATER:
         message = f"carry water, but their carrier has from {ends.min():.4g} to {ends.max():.4g} °C"
         fix = f"Keep it between {COLDEST_WATER} and {HOTTEST_WATER} °C, or give 'capex' in place of 'pipes'."
         document.error((*key, "pipes"), message, fix)
-    if np.ptp(water.mean) and any(size.loss for size in pipes.diameters.values()):
+    if (is_chosen or np.ptp(water.mean)) and any(size.loss for size in pipes.diameters.values()):
         message = "has a 'loss' that stays the same, though the carrier's temperatures change"
         document.warn((*key, "pipes", "diameters"), message, "Give each size a 'u_value' in its place.")
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from uie_cli.case.schema.base import DESIGN, key, needed
+from uie_cli.case.schema.base import DESIGN, Section, key, needed
 from uie_cli.case.schema.capacity import ExistingInRegion, Plant
 from uie_cli.case.schema.quantity import AXES, CarrierName, Quantity
 
@@ -11,6 +11,20 @@ class ExistingStore(ExistingInRegion):
     """Capacity of a store that stands at the start."""
 
     energy: Annotated[float, Quantity("energy", least=0)] | None = key("What it holds, for a store without `duration`")
+
+
+class Vessel(Section):
+    """A tank or a pit of water. What it holds and loses follows from its volume and its carrier's temperatures."""
+
+    shape: Literal["tank", "pit"] = key("An upright cylinder, or a basin with sloping banks under a lid", "tank")
+    u_value: Annotated[float, Quantity("W per m2 and K", least=0, most=20)] = needed("As a mean over its whole surface")
+    ambient_temperature: Annotated[Any, Quantity("degC", AXES, least=-60, most=60)] = key("Of the air or soil", 10.0)
+    typical_volume: Annotated[float, Quantity("m3", least=0.01, most=1e8)] | None = key(
+        "Without `sizes` or `unit_size`: each m3 has as much surface as in a vessel of this volume"
+    )
+    power_density: Annotated[float, Quantity("kW per m3", least=1e-3, most=1e4)] = key(
+        "The capacity that a m3 counts as, which is how fast it is charged and discharged", 1.0
+    )
 
 
 class Store(Plant):
@@ -23,6 +37,7 @@ class Store(Plant):
     energy_capex: Annotated[Any, Quantity("currency per energy", DESIGN, least=0)] = key(
         "Without `duration`: cost of the energy it can hold, which is sized on its own"
     )
+    vessel: Vessel | None = key("For water: sets `duration` and the losses, and lets sizes and costs be given by m3")
     charge_efficiency: Annotated[Any, Quantity("stored per in", AXES, above=0)] = key(
         "May exceed 1 only with `input`", 1.0
     )

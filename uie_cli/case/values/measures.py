@@ -10,7 +10,7 @@ from uie_cli.case.schema.quantity import Quantity
 from uie_cli.case.schema.uncertainty import AS_TARGET
 from uie_cli.case.schema.walk import is_single_number, leaves
 from uie_cli.case.text import to_number
-from uie_cli.case.units.convert import BY_COLLECTOR_AREA, Converter, UnitError, split_measure
+from uie_cli.case.units.convert import BY_COLLECTOR_AREA, BY_VOLUME, Converter, UnitError, split_measure
 
 LABELS = ("power", "currency", "co2", "water")
 PER_KM = ("capex", "install_cost", "fixed_om", "annual_cost", "subsidy")
@@ -74,6 +74,8 @@ def carrier_at(document: Document, key: Key) -> str:
         key = ("imports", *key[2:])
     if key[0] == "technologies" and "collector" in _entry(document, key):
         return BY_COLLECTOR_AREA
+    if key[0] == "storage" and "vessel" in _entry(document, key):
+        return BY_VOLUME + str(_mapping(_entry(document, key)["vessel"]).get("power_density", 1))
     name = _entry(document, key).get("input" if key[-1] == "fuel_bonus" else "carrier")
     return name if isinstance(name, str) else ""
 

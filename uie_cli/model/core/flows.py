@@ -26,7 +26,7 @@ class FlowKind(Enum):
     ARRIVED = auto()
     """What leaves a link, after its losses."""
     STANDING_LOSS = auto()
-    """What a link loses whether it carries anything or not."""
+    """What a link or a vessel loses whether it is used or not."""
     UNFED_LOSS = auto()
     """The part of a standing loss that nothing feeds in an outage."""
     COMPRESSOR_GAS = auto()

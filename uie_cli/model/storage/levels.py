@@ -19,6 +19,7 @@ from uie_cli.model.storage.energy import add_energy_capacity, energy_capacity
 from uie_cli.model.storage.flexible_loads import add_chargers, add_missed_driving, is_load
 from uie_cli.model.storage.outages import add_bridging, add_refilling, is_bridging
 from uie_cli.model.storage.seasonal import add_carry, carrying, retained_level, swing_above_level
+from uie_cli.model.storage.vessels import add_vessel_losses
 
 LEVEL = declare("level", Role.OPERATION, "A store holds what is left of the step before, plus its net charge.")
 STORE_CAPACITY = declare_two_way_limit("store", "charge", "discharge")
@@ -47,6 +48,7 @@ def add_storage(system: System) -> None:
     _limit_level(system, stores)
     _add_flows(system, stores, "charge", FlowKind.CHARGE)
     _add_flows(system, stores, "discharge", FlowKind.DISCHARGE)
+    add_vessel_losses(system, stores)
     cost = stores.take(inputs["store_variable_om"]) * system.hours
     system.add_to_account("cost", "variable_om", "discharge", cost, stores.names("store"))
 

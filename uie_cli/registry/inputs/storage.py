@@ -54,6 +54,15 @@ ENTRIES = {
     "initial_level": Entry(
         "store", "energy", "With `carry: years`: what it holds at the start", varies="region", default=0.0
     ),
+    "volume_per_power": Entry(
+        "store", "m3 per power", "The volume of its vessel for each unit of capacity. It is 0 without one", default=0.0
+    ),
+    "loss_volume": Entry("store", "m3", "The volume whose surface its losses are taken at", default=0.0),
+    "vessel_supply": Entry("store", "degC", "The temperature of a full vessel", default=0.0),
+    "vessel_return": Entry("store", "degC", "The temperature of an empty one", default=0.0),
+    "vessel_loss": Entry(
+        "store", "share", "The share of its capacity that even an empty vessel loses", varies=WHERE, default=0.0
+    ),
     "kept_energy": Entry(
         "store region year",
         "energy",

@@ -13,6 +13,7 @@ from uie_cli.results.reading.flows import (
     by_held_carrier,
     link_flows,
     pump_power,
+    vessel_losses,
 )
 from uie_cli.results.reading.view import Misses, View
 
@@ -31,6 +32,8 @@ def balance(view: View) -> Misses:
     use += by_held_carrier(view, "charge", "store_input").sum(axis=0)
     _, sent = link_flows(view)
     use += by_carrier(view, sent, "network_carrier", "network")
+    if view.has("vessel_loss"):
+        use += by_carrier(view, vessel_losses(view), "store_carrier", "store")
     if view.has("has_pump"):
         use += by_carrier(view, pump_power(view), "pump_input", "network")
     supply = brought_in(view) + converted.clip(min=0).sum(axis=0)

@@ -21,7 +21,9 @@ def has_pipes(result: xr.Dataset, network: str) -> bool:
 
 
 def of_links(result: xr.Dataset, name: str, network: str) -> NDArray:
-    """Return a network's part of the variable `name`, over (link, year)."""
+    """Return a network's part of the variable `name`, over (link, year). An uncertain price is at its mean."""
+    if "scenario" in result[name].dims:
+        result = result.assign({name: result[name].dot(result["probability"])})
     view = View(result)
     asset = view.position("asset", [network])[0]
     first_link = result.sizes["region"]  # the places are the regions, and then the links

@@ -112,6 +112,16 @@ def by_held_carrier(view: View, name: str, usual: str) -> NDArray:
     return view(name, STORES)[:, None] * is_held[:, :, None, None, :, None]
 
 
+def vessel_losses(view: View) -> NDArray:
+    """Return what each store's vessel takes from its carrier's balance, over STORES. In an outage that is nothing."""
+    losses = view.get("vessel_loss", STORES) * view.of_assets("capacity", "store")
+    if not view.has("is_out"):
+        return losses
+    asset_is_out = view("is_out", "asset place season").any(axis=(0, 1))
+    import_is_out = view("import_is_out", "imports region season").any(axis=(0, 1))
+    return losses * ~np.asarray(asset_is_out | import_is_out)[:, None]
+
+
 def link_efficiency(view: View) -> NDArray:
     """Return the share of what a link sends that its efficiency and its loss per km let arrive, over LINKS."""
     length = view.of_assets("length", "network", "link")
