@@ -32,6 +32,7 @@ MOST_SEQUENCES = 400
 MEANS = {
     "efficiency": "fuel",
     "auxiliary": "output",
+    "reach": "output",
     "variable_om": "output",
     "technology_co2": "output",
     "technology_water": "output",
