@@ -52,6 +52,9 @@ BY_HAND = {
     "half a level up": (4 + 10 * 4, with_plants(WATER, station="input: water, output: heat", rod=ROD)),
     "an import lifts no other water": (5 * 8, with_plants(
         WASTE, "imports: {warm: {carrier: heat, price: 5}}", exchanger="output: heat, source: waste")),
+    "a preheater beside a curve": (4 + 10 * 4, with_plants(
+        WATER, "carriers: {spare: }", station="input: water, output: heat", rod=ROD,
+        idle="input: e, output: spare, unit_size: 50, part_load: {spare: {points: {0.5: 0.9, 1: 1}}}")),
     "old and new buildings": (4 + 10 * 4 + 8, with_plants(
         WATER, "regions: [old, new]\ncarriers: {heat: {supply: {region: {old: 70, new: 45}}}}",
         station="input: water, output: heat", rod=ROD)),

@@ -105,14 +105,23 @@ def _count_pieces(mode: Mode, technology: Technology) -> int:
         return len(curves.pieces(mode, curves.loads_for([mode], [least]), least))
 
 
-def _count_processes(technology: Technology) -> int:
-    """Return the processes of a technology, which has one for each piece of each mode."""
-    return sum(_count_pieces(mode, technology) for mode in modes_of("", technology).values())
+def _count_states(case: Case, mode: Mode) -> int:
+    """Return in how many ways a mode may work: one, and one for each renovation that lowers its temperatures."""
+    taken = case.carriers.get(mode.input or "")
+    if not (mode.source or mode.max_temperature is not None or (taken and taken.supply is not None)):
+        return 1
+    return 1 + sum(one.supply is not None and one.carrier in (mode.output or ()) for one in case.renovations.values())
 
 
-def _of_a_plant(technology: Technology) -> int:
+def _count_processes(case: Case, technology: Technology) -> int:
+    """Return the processes of a technology, which has one for each piece of each way in which each mode works."""
+    modes = modes_of("", technology).values()
+    return sum(_count_pieces(mode, technology) * _count_states(case, mode) for mode in modes)
+
+
+def _of_a_plant(case: Case, technology: Technology) -> int:
     """Return the variables of one size of a technology in one region and step."""
-    processes = _count_processes(technology)
+    processes = _count_processes(case, technology)
     has_starts = _is_set(technology.start_cost) or technology.max_starts is not None or technology.min_up > 0
     has_stops = _is_set(technology.stop_cost) or technology.min_down > 0
     has_curve = any(mode.part_load for mode in modes_of("", technology).values())
@@ -177,7 +186,7 @@ def _for_premiums(case: Case) -> int:
     for plant in case.technologies.values():
         outputs = dumped & {carrier for mode in modes_of("", plant).values() for carrier in mode.output or ()}
         if plant.premium and outputs:
-            count += _count_sizes(plant) * places_of(case, plant) * _count_processes(plant)
+            count += _count_sizes(plant) * places_of(case, plant) * _count_processes(case, plant)
             traced |= outputs
     return count + sum(_of_a_trace(case, carrier, through_stores=False) for carrier in traced)
 
@@ -209,10 +218,13 @@ def _per_step(case: Case) -> int:
     count = 3 * _count_stores(case)  # charge, discharge and level
     count += _for_shares(case) + _for_premiums(case) + _for_catching_up(case) + _for_unfed_losses(case)
     count += sum(
-        _count_sizes(plant) * places_of(case, plant) * _of_a_plant(plant) for plant in case.technologies.values()
+        _count_sizes(plant) * places_of(case, plant) * _of_a_plant(case, plant) for plant in case.technologies.values()
     )
     count += sum(_of_a_network(case, network) for network in case.networks.values())
     count += sum(places_of(case, trade) for trade in (*case.imports.values(), *case.exports.values()))
+    for source in case.sources.values():
+        if source.is_metered:  # its import, and what chillers may give to it
+            count += 2 * len(source.regions or case.regions)
     for name, carrier in case.carriers.items():
         if carrier.dump:
             count += len(case.regions)
@@ -249,7 +261,7 @@ def _in_blackouts(case: Case) -> int:
         return 0
     flows = 3 * _count_stores(case)
     flows += sum(
-        _count_sizes(plant) * places_of(case, plant) * _count_processes(plant) for plant in case.technologies.values()
+        _count_sizes(plant) * places_of(case, plant) * _count_processes(case, plant) for plant in case.technologies.values()
     )
     flows += sum(2 * places_of(case, network) for network in case.networks.values())
     flows += sum(places_of(case, entry) for entry in case.imports.values())

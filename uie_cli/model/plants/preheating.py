@@ -46,6 +46,8 @@ def add_preheating(system: System) -> None:
     terms = [sum_by(1 * has_no_more_reach, output, this, preheaters)]
     for flow in system.flows_of(FlowKind.MADE):
         this, port = matches(node, flow.carrier * regions + flow.region)
+        if not len(port):  # as for the flows of running units, which only plants with curves have
+            continue
         makers = Pairs("maker", {}, {"this": this, flow.pairs.dim: port})
         factor = -_of(reach, this, makers) * makers.take(flow.factor)
         terms.append(sum_by(factor, pick(flow.variable, port, makers), this, preheaters))
