@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.derived.town import MOST_STEPS
 from uie_cli.model.economics.accounts import year_weight
+from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.goal import Goal, Outcome, Request
 from uie_cli.planning.readout.result import audited_answer
@@ -17,6 +18,8 @@ from uie_cli.planning.town.means import Means
 from uie_cli.planning.town.plan import Plan, chosen, money_of, skeleton_of
 from uie_cli.planning.town.plant_case import plant_case
 from uie_cli.planning.town.prices import town_prices
+from uie_cli.planning.town.search_steps import has_varying_rates
+from uie_cli.planning.town.store_sizing import has_many_flows, sized_in_longer_steps
 from uie_cli.planning.town.tallies import keeps_limits, with_limits_left
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.claims import Status
@@ -78,10 +81,25 @@ def run_plan(compact: Compact, plan: Plan, request: Request, solve: Solve) -> Ru
     )
     # A design that an interrupt has left must still be run, so the hubs have a signal of their own.
     progress = replace(request.progress.unseen(), stop=Progress().stop)
-    outcome = solve(Request(hubs, Goal(goal.minimize, goal.then, design=design, name=goal.name), options, progress))
+    of_hubs = Request(hubs, Goal(goal.minimize, goal.then, design=design, name=goal.name), options, progress)
+    is_large = is_in_order and design is None and has_many_flows(hubs)
+    outcome = _with_large_stores(compact, of_hubs, solve) if is_large else solve(of_hubs)
     if outcome.result is None or outcome.status == Status.INVALID:
         return Run(plan, outcome, math.inf)
     return Run(plan, outcome, value + outcome.result["objective"].item())
+
+
+def _with_large_stores(compact: Compact, of_hubs: Request, solve: Solve) -> Outcome:
+    """Size the hubs in longer steps. Where prices or efficiencies vary, those hide what a store earns, so go on."""
+    quick = sized_in_longer_steps(of_hubs, solve)
+    if quick is None:
+        return solve(of_hubs)
+    assert quick.result is not None
+    has_time = of_hubs.progress.elapsed < of_hubs.options.settle_after
+    if not (has_time and has_varying_rates(compact.steps, compact.parts)):
+        return quick
+    in_all_steps = solve(of_hubs.with_goal(first_design=design_of(quick.result)))
+    return min(in_all_steps, quick, key=lambda outcome: outcome.rank)
 
 
 def result_of(compact: Compact, run: Run, request: Request, solution: Solution) -> xr.Dataset:

@@ -13,6 +13,7 @@ import xarray as xr
 from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
 from uie_cli.case.derived.town import MEANS, TownParts
 from uie_cli.case.derived.year import Year, has_year, without_year
+from uie_cli.planning.town.longer_steps import flows_per_step, in_longer_steps, length_for, means_of
 from uie_cli.planning.town.steps import Steps
 from uie_cli.registry import entry_of
 from uie_cli.solver.problem import Floats
@@ -46,7 +47,7 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
     shapes = shapes[:, steps.year.kind_of_step]
     if not has_year(hubs):
         inputs, means = _in_longer_steps(hubs, shapes, FINER if is_finer else 1)
-        if inputs is hubs or not _has_varying_rates(steps, parts):
+        if inputs is hubs or not has_varying_rates(steps, parts):
             return SearchSteps(inputs, means, are_longer=inputs is not hubs)
         return SearchSteps(inputs, means, f"steps of {float(inputs['step_hours']):g} hours", inputs.sizes["hour"])
     year = Year(hubs)
@@ -56,7 +57,7 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
     level_of_step = levels.level_of_kind[year.kind_of_step]
     means = np.array([np.bincount(level_of_step, shape) for shape in shapes]) / np.bincount(level_of_step)
     inputs = without_year(in_levels(hubs, year, levels))
-    if levels.is_exact or not _has_varying_rates(steps, parts):
+    if levels.is_exact or not has_varying_rates(steps, parts):
         return SearchSteps(inputs, means)
     return SearchSteps(inputs, means, f"{len(levels)} load levels", len(levels))
 
@@ -66,27 +67,15 @@ def _in_longer_steps(hubs: xr.Dataset, shapes: Floats, fineness: int) -> tuple[x
 
     What a store loses within such a step is not known, so the stores lose nothing.
     """
-    count = hubs.sizes["hour"]
-    per_step = int(hubs["allowed"].sum() + hubs["import_allowed"].sum() + 2 * hubs.sizes["store"] + hubs.sizes["link"])
-    most_steps = max(FEWEST_STEPS, MOST_FLOWS // (per_step * hubs.sizes["year"] * hubs.sizes["season"]))
-    most_steps *= fineness
-    length = next(length for length in range(1, count + 1) if count % length == 0 and count // length <= most_steps)
+    length = length_for(hubs, fineness * max(FEWEST_STEPS, MOST_FLOWS // flows_per_step(hubs)))
     if length == 1:
         return hubs, shapes
-
-    def means(values: Floats) -> Floats:
-        return values.reshape(*values.shape[:-1], -1, length).mean(axis=-1)
-
-    longer = hubs.isel(hour=slice(count // length))
-    for name, array in hubs.data_vars.items():
-        if "hour" in array.dims:
-            longer[name] = longer[name].transpose(..., "hour").copy(data=means(array.transpose(..., "hour").values))
-    for name, factor in (("step_hours", length), ("standing_loss", 0)):
-        longer[name] = longer[name].copy(data=factor * longer[name].values)
-    return longer, means(shapes)
+    longer = in_longer_steps(hubs, length)
+    without_loss = longer["standing_loss"].copy(data=0 * longer["standing_loss"].values)
+    return longer.assign(standing_loss=without_loss), means_of(shapes, length)
 
 
-def _has_varying_rates(steps: Steps, parts: TownParts) -> bool:
+def has_varying_rates(steps: Steps, parts: TownParts) -> bool:
     """Tell whether a price, an efficiency or the like varies by step for anything that a hub may have."""
     inputs = steps.inputs
     assert steps.year is not None
