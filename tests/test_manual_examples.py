@@ -21,6 +21,8 @@ TRIED = [
     "# school/case.yaml", "# unsure.yaml", "# design.yaml",
     # `model/test_temperature_examples.py` runs these.
     "# its warm pipe", "sewer_pump:", "radiators: {supply: 70", "direct_cooling:", "carrier: radiators", "linear_loss:",
+    # `model/test_borefields.py` runs this one.
+    "min_temperature: 0, max_depth: 150",
     # These only show how keys are written, and their rules are tested with files of their own.
     "capex: 90 EUR/kW, lifetime: 20}", "buildings.gpkg", "site.epw", "feeder.json", "floor_area: 14400",
     # `test_water_examples.py` tries these.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from borefield_cases import ONE_HOLE
-from helpers import answer, errors, keys_at, load, merged, run, solved, uie, written
+from helpers import ROOT, answer, errors, keys_at, load, merged, run, solved, uie, written
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.special import erf
@@ -127,19 +127,21 @@ def test_a_field_that_cannot_be_long_enough_is_no_valid_design():
 
 @pytest.mark.slow
 def test_plants_on_the_circuit_and_what_is_shown(tmp_path):
-    """The heat pump has its source at 5 °C, and gets half of Carnot's COP."""
+    """The manual's example, in a case in MW. The heat pump has its source at 5 °C, and gets half of Carnot's COP."""
+    example = (ROOT / "docs" / "borefields.md").read_text(encoding="utf-8").split("```")[1].removeprefix("yaml")
     case = merged(
         ONE_HOLE,
-        """units: {power: MW}
-carriers: {e: , heat: {supply: 35, return: 30}}
-demand: {heat: 4 kW}
-imports: {grid: {carrier: e, price: 1}}
-technologies: {pump: {input: e, output: heat, source: field, carnot: 0.5, existing: [{capacity: 1}]}}""",
-        field("carrier: remove"),
+        "technologies: remove",
+        example,
+        """units: {power: MW, currency: EUR}
+carriers: {electricity: , heat: {supply: 35, return: 30}}
+demand: {heat: 3 kW}
+imports: {grid: {carrier: electricity, price: 1}}""",
+        field("conductivity: 2, ground_temperature: 10, resistance: 0.1, years: 2"),
     )
     summary = answer("solve", written(tmp_path, case), "--out", tmp_path / "result.nc")
     (figures,) = summary["borefields"]
-    watts = 4000 * (1 - 30 / (0.5 * 308.15))
+    watts = 3000 * (1 - 30 / (0.5 * 308.15))
     assert figures["extracted"] == pytest.approx(watts * YEAR / 1e6)
     assert figures["length"] == pytest.approx(length_for({2 * YEAR: watts}), rel=2e-3)
     assert figures["lowest_temperature"] == pytest.approx(0, abs=0.01)

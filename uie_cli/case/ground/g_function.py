@@ -1,7 +1,6 @@
 """The g-function of a borefield: how its wall temperature answers a step in its load.
 
-It comes from pygfunction's method of equivalent boreholes, for one temperature at the walls of all holes
-(Prieto and Cimmino 2021).
+It comes from pygfunction's method of equivalent boreholes, for one temperature at the walls of all holes.
 """
 
 import math
@@ -14,6 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from uie_cli.case.errors import missing_extra
+from uie_cli.case.schema.borefields import MOST_HOLES
 from uie_cli.process import library
 
 HOURS = np.r_[1, 1.5, 2, 3, 4, 6, 8, 12, 18, 24, 48, 96, 168, np.geomspace(365, 200 * 8760, 52)]
@@ -43,6 +43,11 @@ class Field:
     max_depth: float
     positions: tuple[tuple[float, float], ...]
     """Those of the holes of a given layout. Without any, the field is as near to a square as its holes allow."""
+
+    @property
+    def longest(self) -> float:
+        """Return the most length of all holes together."""
+        return self.max_depth * (len(self.positions) or MOST_HOLES)
 
     def holes(self, length: float) -> int:
         """Return the number of holes of a field of this total length."""
