@@ -8,6 +8,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.business_case import bills
+from uie_cli.presentation.findings.supply_choices import choice_figures
 from uie_cli.presentation.town_json import grades_summary, plan_summary
 from uie_cli.registry import has, has_attribute
 from uie_cli.registry.results import DISPATCH, FEATURES, FINANCE, SAMPLED, UNCERTAIN
@@ -24,6 +25,7 @@ from uie_cli.results.metrics.statistics import spread
 from uie_cli.results.metrics.totals import capacities, finite, unserved_energy
 from uie_cli.results.metrics.town.grades import grades_of
 from uie_cli.results.metrics.town.plan import TownPlan
+from uie_cli.results.metrics.vessels import volumes_by_year
 from uie_cli.results.metrics.within_gaps import close_runs
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
@@ -60,6 +62,10 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         # The comparison was dropped. A script that reads its keys still finds them.
         summary |= dict.fromkeys(_keys_of_the_comparison())
     summary |= load_figures(result)
+    if volumes := volumes_by_year(result):
+        summary["volume"] = volumes
+    if choices := choice_figures(result):
+        summary["supply_choices"] = choices
     if renovations := renovation_figures(result):
         summary["renovations"] = renovations
     if fields := field_figures(result):

@@ -103,6 +103,9 @@ def _store_series(view: View) -> Iterator[Series]:
     result = view.result
     discharge = flows.by_held_carrier(view, "discharge", "store_carrier")
     charge = flows.by_held_carrier(view, "charge", "store_input")
+    if view.has("vessel_loss"):
+        holds = view("store_carrier", "store carrier") == view("carrier", "store carrier")
+        charge = charge + flows.vessel_losses(view)[:, None] * holds[..., None, None, None, None]
     levels = view("level", flows.STORES)
     load_kinds = view.get("store_kind", "store", "")  # empty for a true store
     for store, name in enumerate(result["store"].values):

@@ -3,7 +3,16 @@
 import xarray as xr
 
 from uie_cli.presentation.finding import Finding
-from uie_cli.presentation.findings import borefields, dispatch, limits, money, networks, reference, typical_days
+from uie_cli.presentation.findings import (
+    borefields,
+    dispatch,
+    limits,
+    money,
+    networks,
+    reference,
+    storage,
+    typical_days,
+)
 from uie_cli.presentation.findings.obstacles import obstacles
 
 
@@ -18,6 +27,7 @@ def cautions(result: xr.Dataset, is_alternative: bool = False) -> list[Finding]:
         *typical_days.untypical_year(result),
         *limits.near_assumed_limits(result),
         *networks.overloaded_pipes(result),
+        *storage.untypical_volumes(result),
         *borefields.doubtful_fields(result),
         *limits.shares_that_rest_on_losses(result),
     ]

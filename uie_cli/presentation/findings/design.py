@@ -18,6 +18,7 @@ from uie_cli.presentation.findings import (
     supply,
     uncertainty,
 )
+from uie_cli.presentation.findings.supply_choices import chosen_supply
 from uie_cli.presentation.phrases import amount
 from uie_cli.results.dataset.claims import Status
 
@@ -28,7 +29,9 @@ def design_findings(result: xr.Dataset, has_headline: bool = False) -> list[Find
     With `has_headline`, the key figures are shown elsewhere, and what only repeats them is left out.
     Of an invalid design, nothing is said of money, or of how well it runs.
     """
-    findings = [] if has_headline else [_totals(result)]
+    findings = list(chosen_supply(result))
+    if not has_headline:
+        findings.append(_totals(result))
     if result["status"].item() == Status.INVALID:
         return [*findings, *supply.unserved_demand(result), *_technical_findings(result)]
     return [
@@ -74,5 +77,6 @@ def _technical_findings(result: xr.Dataset) -> list[Finding]:
         *outages.states_left_out(result),
         *blackout.blackout_findings(result),
         *borefields.ground_temperatures(result),
+        *storage.volumes(result),
         *storage.carried_over_years(result),
     ]

@@ -44,7 +44,7 @@ def _advice_on_typical_days(result: xr.Dataset) -> str:
     if result["seconds"].item() < YEAR_SECONDS:
         return f"{problem} Try a longer --time-limit."
     return (
-        f"{problem} With 'time.typical_days' the search in the year ends after about two minutes, "
+        f"{problem} With 'time.typical_days' the search in the year ends after a few minutes, "
         f"or at the time limit. Remove that key to let it go on."
     )
 

@@ -9,6 +9,7 @@ import xarray as xr
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
 from uie_cli.presentation.tables.borefields import borefield_table, size_cell
+from uie_cli.presentation.tables.collectors import collector_table
 from uie_cli.registry import has
 from uie_cli.results.formatting import number, significant
 from uie_cli.results.metrics.assets import asset_figures
@@ -29,6 +30,7 @@ def capacity_tables(result: xr.Dataset) -> Iterator[Table]:
     in_power = ~is_borefield(result)
     yield from _capacity_table(result, "Capacity", result["capacity"][in_power], result["built"][in_power])
     yield from borefield_table(result)
+    yield from collector_table(result)
     stores = result.isel(store=result["duration"].values == 0)
     yield from _capacity_table(result, "Energy capacity", stores["energy_capacity"], stores["built_energy"])
 

@@ -13,6 +13,7 @@ from uie_cli.presentation.phrases import averaged_over_years
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
 from uie_cli.presentation.tables.borefields import size_cell
 from uie_cli.presentation.titles import ACCOUNT_TITLES
+from uie_cli.registry import has
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.finance.ledger.sums import investments
 from uie_cli.results.formatting import number, percent, significant
@@ -76,6 +77,9 @@ def runs_table(sweep: xr.Dataset) -> Table:
         *(_account_column(sweep, account) for account in other_accounts),
         number_column("Gap", "", percent),
     ]
+    if has(sweep, "chosen_supply"):
+        columns.append(text_column("Supply"))
+        rows = [[*row, chosen] for row, chosen in zip(rows, sweep["chosen_supply"].values, strict=True)]
     return Table("Runs", columns, rows)
 
 
