@@ -10,6 +10,10 @@ from timing import HERE, first_design, met, row, uie
 
 SHARED = HERE.parent.parent / "shared" / "bench"
 PLANNERS = ("quarter_air", "quarter_ground", "quarter_cold", "plant")
+COLD_QUARTERS = {
+    "cold_as_written": SHARED / "planners" / "quarter_cold.yaml",
+    "cold_in_new_keys": HERE / "quarter_loop.yaml",
+}
 FIRST_TOWNS = {"town_target": (2000, "target"), "town_pathway": (500, "pathway")}
 PROVEN, MEGABYTES = 15, 2048
 """The time in which the cases that have such a target must reach 1 %, and the memory of `quarter_air`."""
@@ -55,6 +59,18 @@ def planner(name, folder, seed):
     _proof(name, "-", run, unit)
     if name == "quarter_air":
         row(f"{name}, memory", "-", f"{run.megabytes:.0f} MB", f"{MEGABYTES} MB", met(run.megabytes <= MEGABYTES))
+
+
+def cold_quarter(name, folder, seed):
+    """Twelve buildings with a borefield and a cold network: as a newcomer wrote them, and by their temperatures."""
+    if not has_data(name, seed):
+        return
+    unit = unit_of_time(folder, seed)
+    run = uie("solve", COLD_QUARTERS[name], "--gap", 0.02, "--time-limit", 45 * unit)
+    gap = "no bound" if run.answer.get("gap") is None else f"gap {run.answer['gap']:.2%}"
+    is_met = run.answer["status"] == "optimal" and run.seconds <= 30 * unit and run.megabytes <= 4096
+    ours = f"{run.seconds / unit:.1f} T ({run.seconds:.0f} s), {gap}, {run.megabytes:.0f} MB"
+    row(f"{name}, time to 2 %", "-", ours, f"30 T and 4096 MB, with T = {unit:.1f} s", met(is_met))
 
 
 def region_1(name, folder, seed):

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import xarray as xr
-from answers import FIRST_TOWNS, PLANNERS, first_town, planner, region_1
+from answers import COLD_QUARTERS, FIRST_TOWNS, PLANNERS, cold_quarter, first_town, planner, region_1
 from dispatch import dispatch, minimum_times
 from field import FIELD_CASES, field, quick, streets400
 from maps import dhnx, maps
@@ -104,7 +104,7 @@ BENCHMARKS |= {study.__name__: study for study in (minimum_times, dispatch, maps
 BENCHMARKS |= dict.fromkeys((*FIELD_CASES, "urban"), field) | {"streets400": streets400, "quick": quick}
 BENCHMARKS |= dict.fromkeys(FIRST_TOWNS, first_town) | dict.fromkeys(PLANNERS, planner) | {"region_1": region_1}
 BENCHMARKS |= dict.fromkeys(TOWNS, town) | dict.fromkeys(CAPPED_TOWNS, capped_town) | {"town_dhnx": town_beside_dhnx}
-BENCHMARKS |= {"town_renovated": renovated_town}
+BENCHMARKS |= {"town_renovated": renovated_town} | dict.fromkeys(COLD_QUARTERS, cold_quarter)
 ALL_SEEDS = {*GAPS, *FIRST_TOWNS, *TOWNS, *CAPPED_TOWNS, *FIELD_CASES, "front", "build60", "town_renovated"}
 
 

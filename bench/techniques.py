@@ -63,6 +63,8 @@ SWITCHES = {
     "design from reduced time": ("strategies.first_designs._from_reduced_time", nothing),
     "separate parts": ("solve._separate_parts", nothing),
     "priced limits": ("solve._joined_by_limits", nothing),
+    "classes": ("solve.suits_classes", nothing),
+    "priced windows": ("bounds.summed_steps.bound_of_windows", lambda *_: -np.inf),
     "sampled first point": ("benders.first_points.sampled_design", nothing),
     "first point in long steps": ("heuristics.long_steps._step_length", nothing),
     "trust region": ("benders.master.Benders._solve_trusted", without_trust_region),

@@ -29,6 +29,7 @@ from uie_cli.solver.progress import Progress, relative_gap
 from uie_cli.solver.search import NARROWED, Search
 from uie_cli.solver.strategies.decomposition import FEW_INTEGERS, solve_by_decomposition
 from uie_cli.solver.strategies.first_designs import WAIT, Leads, offer_first_designs
+from uie_cli.solver.strategies.like_steps import rough_point, solve_in_classes, suits_classes
 from uie_cli.solver.strategies.network import design_network
 from uie_cli.solver.strategies.operation import operate
 from uie_cli.solver.strategies.rounding import Rounding
@@ -124,6 +125,13 @@ def solve(
     return _solution_of(search, problem, scaling, options, method, gap)
 
 
+def rough_solution(problem: Problem, options: Options, progress: Progress) -> Floats | None:
+    """Return the optimum of a small relaxation of a problem that suits classes, or None. It is no valid solution."""
+    scaled, scaling = scale(problem)
+    x = rough_point(Search(scaled, DEFAULT_GAP, progress.started + options.time_limit, progress, scaling.objective))
+    return None if x is None else x * scaling.column
+
+
 def is_small(problem: Problem) -> bool:
     """Return whether a mixed-integer solver can take the problem as it is and reach its optimum."""
     return bool(problem.size <= SMALL_COLUMNS and problem.integer.sum() <= SMALL_INTEGERS)
@@ -177,6 +185,8 @@ def _choose_strategy(problem: Problem, options: Options) -> str:
         return options.strategy
     if options.remote:
         return "decompose"
+    if not options.is_held and suits_classes(problem):
+        return "classes"
     if _count_free_links(problem) >= (FEW_INTEGERS if problem.is_huge else FEWEST_LINKS):
         return "network"
     if is_small(problem):
@@ -214,6 +224,10 @@ def _run_strategies(search: Search, strategy: str, options: Options, leads: Lead
     offer_first_designs(search, leads, strategy, cores, run_plain_design, is_hurried=is_hurried)
     # The first designs are quick and often the best that a short run gets, so a start does not settle before them.
     search.settles_at = min(search.settles_at, search.progress.started + options.settle_after)
+    if strategy == "classes" and not search.is_over():
+        used.append("classes")
+        solve_in_classes(search, cores)
+        strategy = "decompose"
     if not search.is_over() and (parts := _separate_parts(problem, strategy, options)):
         used.append("separate parts")
         solve_apart(search, parts, cores, partial(_run_part, options, is_part_of_huge=problem.is_huge))

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 from uie_cli.planning.formulation.matrix import Matrix
 from uie_cli.planning.goal import Request
@@ -33,14 +34,13 @@ def with_longer_fields(
     system = matrix.model.system
     if "peak_injection" not in system.decisions:
         return solution
-    flows = {name: system.pairs_of(name).spread(matrix.values(name, x)) for name in ("capacity", "output")}
     lower = problem.lower.copy()
     sites = system.pairs_of("peak_injection")
     capacities = matrix.columns(system.variable_for("capacity", sites))
-    for (field, region), loaded in loaded_fields(system.inputs.assign(flows)).items():
+    for (field, region), loaded in loaded_fields(plant_flows(matrix, x)).items():
         columns = capacities[sites.find(borefield=np.array(field), region=np.array(region))]
         most = np.min(problem.upper[columns][loaded.length > 0] / x[columns][loaded.length > 0])
-        if not request.goal.holds_all and (factor := _factor_needed(loaded, most)) > 1:
+        if not request.goal.holds_all and (factor := factor_needed(loaded, most)) > 1:
             lower[columns] = np.minimum(factor * x[columns], problem.upper[columns])
     if (lower == problem.lower).all():
         return solution
@@ -58,7 +58,14 @@ def with_longer_fields(
     return replace(solution, gap_asked=gap_asked, status="optimal" if solution.gap <= gap_asked else "feasible")
 
 
-def _factor_needed(loaded: LoadedField, most: float) -> float:
+def plant_flows(matrix: Matrix, x: Floats) -> xr.Dataset:
+    """Return the model's inputs with the `capacity` and the `output` of the point `x`."""
+    system = matrix.model.system
+    flows = {name: system.pairs_of(name).spread(matrix.values(name, x)) for name in ("capacity", "output")}
+    return system.inputs.assign(flows)
+
+
+def factor_needed(loaded: LoadedField, most: float) -> float:
     """Return the factor on a field's length at which its loads just keep its limits. It lies from 1 to `most`.
 
     The strain falls about as a power of the length, so the secant method works on their logarithms.

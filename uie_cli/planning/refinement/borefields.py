@@ -13,7 +13,9 @@ import xarray as xr
 from uie_cli.case.errors import file_error
 from uie_cli.case.features import uses
 from uie_cli.case.ground.tangents import LinearForm, Site, Tangent, forms_at, forms_of, lengths_of, with_forms
+from uie_cli.planning.formulation.broad_years import is_solved_in_classes, rough_flows
 from uie_cli.planning.formulation.held import fitted
+from uie_cli.planning.formulation.longer_fields import factor_needed
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.rounds import Refinement, Solve
 from uie_cli.process import LABELLED_WORK
@@ -27,6 +29,7 @@ LOOSEST = 0.05
 """It may be off by up to this share where that costs little against the gap, or from PATIENT_ROUNDS on."""
 SHARE_OF_GAP = 0.25
 PATIENT_ROUNDS = 6
+ROUGH_ROUNDS = 3
 MOST_TANGENTS = 3
 
 
@@ -38,9 +41,30 @@ class Borefields(Refinement):
         with LABELLED_WORK:
             self.forms = _first_forms(request)
         self.starts_rough = request.goal.draft is None and request.goal.design is None
+        if request.goal.design is None and is_solved_in_classes(request):
+            self.starts_rough = False
+            self._start_in_classes()
         self.rounds = 0
         self.is_settled = False
         self.valid: list[Outcome] = []
+
+    def _start_in_classes(self) -> None:
+        """Find the first tangents from a small relaxation, since each round of such a case takes minutes."""
+        self.request.progress.begin("sizing the borefields roughly")
+        for _ in range(ROUGH_ROUNDS):
+            flows = rough_flows(self.approximate(self.request))
+            if flows is None:
+                return
+            errors = [0.0]
+            with LABELLED_WORK:
+                flows = flows.reindex({dim: self.request.inputs[dim] for dim in ("borefield", "region")})
+                for site, loaded in loaded_fields(flows).items():
+                    errors.append(_error(loaded, self.forms[site]))
+                    factor = factor_needed(loaded, loaded.field.longest / loaded.length.max())
+                    longer = replace(loaded, length=factor * loaded.length)
+                    self.forms[site] = _with_tangent_at(longer, self.forms[site], flows)
+            if max(errors) <= LOOSEST:
+                return
 
     @staticmethod
     def applies(request: Request) -> bool:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.typical_days import cluster, kinds_of_days, on_days, peak_days, steps_per_day
+from uie_cli.planning.formulation.broad_years import is_solved_in_classes
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.refinement.draft import draft_for_the_year
 from uie_cli.planning.refinement.rounds import Refinement, Solve
@@ -22,6 +23,8 @@ FIRST_SECONDS = 6.0
 DAYS_SHARE = 0.25
 DAYS_SECONDS = 60.0
 """A later search on the days gets that share of the time that is left, and at most these seconds."""
+BROAD_SECONDS = 600.0
+"""The time for the search in a year that is solved in classes of like steps."""
 ROUND_SHARE = 0.25
 """Another round begins only if this share of the time so far is still left."""
 AGREEMENT = 0.01
@@ -74,14 +77,17 @@ class TypicalDays(Refinement):
         assert typical is not None
         is_hurried = self.best is None and outcome.status != Status.OPTIMAL
         self.start = outcome.x if is_hurried else None
-        year = self._in_the_year(typical, is_searched=not is_hurried and not self.has_searched_year)
+        # Where the solver makes classes of the year's steps itself, the days only give it a first design.
+        is_broad = self.best is None and is_solved_in_classes(self.request)
+        is_searched = is_broad or not (is_hurried or self.has_searched_year)
+        year = self._in_the_year(typical, (BROAD_SECONDS if is_broad else YEAR_SECONDS) if is_searched else 0)
         if year.result is None:
             self.best = self.best or year
             return True
         if self.best is None or year.rank <= self.best.rank:
             self.best = self._as_answer(year, typical)
         will_any_design_do = self.request.progress.elapsed >= self.request.options.settle_after
-        if year.status == Status.OPTIMAL or will_any_design_do or is_late or not self._has_time_for_a_round:
+        if year.status == Status.OPTIMAL or is_broad or will_any_design_do or is_late or not self._has_time_for_a_round:
             return True
         if is_hurried:
             return False
@@ -102,10 +108,10 @@ class TypicalDays(Refinement):
             return self.best
         return self.solve(self.request)
 
-    def _in_the_year(self, typical: xr.Dataset, is_searched: bool) -> Outcome:
+    def _in_the_year(self, typical: xr.Dataset, seconds: float) -> Outcome:
         """Run the days' design through the year, with what it lacks added.
 
-        With `is_searched`, the search goes on there for YEAR_SECONDS, or for as long as all before it took.
+        Unless `seconds` is 0, the search goes on there for so long, or for as long as all before it took.
         """
         elapsed = self.request.progress.elapsed
         with LABELLED_WORK:
@@ -113,10 +119,10 @@ class TypicalDays(Refinement):
         request = self.request.with_goal(draft=draft)
         if self.best is not None:
             request = request.with_goal(start=self.best.x, bound=self.best.bound)
-        if not is_searched:
+        if not seconds:
             return self.solve(request.with_options(settle_after=0.0))
         self.has_searched_year = True
-        settle_after = elapsed + max(YEAR_SECONDS, elapsed)
+        settle_after = elapsed + max(seconds, elapsed)
         return self.solve(request.with_options(settle_after=min(settle_after, request.options.settle_after)))
 
     def _refine(self, year: xr.Dataset, typical: xr.Dataset) -> bool:

@@ -42,15 +42,21 @@ def complete_draft(search: Search, draft: Floats, cores: int) -> Floats | None:
     return x
 
 
-def roll_draft(search: Search, problem: Problem, draft: Floats, cores: int) -> Floats | None:
-    """Return a solution of `problem` near a draft, or None. The problem is the search's own or a relaxation of it."""
+def roll_draft(
+    search: Search, problem: Problem, draft: Floats, cores: int, length: int | None = None, duals: Floats | None = None
+) -> Floats | None:
+    """Return a solution of `problem` near a draft, or None. The problem is the search's own or a relaxation of it.
+
+    `length` is the steps of a window, for a draft that has true levels only so far apart. With the draft's `duals`,
+    the windows pay for what they take of a limit, which they would otherwise not see.
+    """
     with search.timing(NAME):
-        windows = Windows(problem)
+        windows = Windows(problem, length)
         for factor in ENLARGEMENTS:
             design = _fitted_design(search, problem, draft, factor)
             if design is None:
                 return None
-            rolling = _Rolling(search, windows, np.where(problem.design, design, draft), cores)
+            rolling = _Rolling(search, windows, np.where(problem.design, design, draft), cores, duals)
             if not rolling.run():
                 return None
             x = rolling.within_limits()
@@ -96,8 +102,12 @@ def _with_targets(problem: Problem, columns: Ints, targets: Floats, *, short: fl
 class _Rolling:
     """One operation of a design, which is found window by window."""
 
-    def __init__(self, search: Search, windows: Windows, draft: Floats, cores: int) -> None:
+    def __init__(self, search: Search, windows: Windows, draft: Floats, cores: int, duals: Floats | None) -> None:
         problem = windows.problem
+        self.is_relaxed = duals is not None
+        """Whether the draft is the solution of a relaxation, which has duals."""
+        self.cost = problem.cost if duals is None else problem.cost - (duals * windows.is_limit) @ problem.matrix
+        """What the windows minimise."""
         self.search = search
         self.windows = windows
         self.cores = cores
@@ -127,7 +137,7 @@ class _Rolling:
             for stretch in stretches:
                 last = stretch[-1]
                 if not self.has_failed and self._is_broken(windows.rows(last, last)).any():
-                    self._run_window(last, earliest=stretch[0])
+                    self._join(last, earliest=stretch[0])
         return not self.has_failed
 
     def within_limits(self) -> Floats | None:
@@ -151,6 +161,28 @@ class _Rolling:
             if not self.has_failed:
                 self._run_window(window, earliest=stretch[0])
 
+    def _join(self, last: int, earliest: int) -> None:
+        """Make the window `last` fit the one after it.
+
+        The levels of a relaxation may be out of reach. The windows after it then start anew, until one ends as before.
+        """
+        if not self.is_relaxed:
+            self._run_window(last, earliest)
+            return
+        self.target = np.where(self.is_level, self.x, self.target)
+        window = last
+        for _ in range(self.windows.per_block):
+            window = self._following(window)
+            self._run_window(window, earliest=window)
+            if self.has_failed or not self._is_broken(self.windows.rows(window, window)).any():
+                return
+        self.has_failed = True
+
+    def _following(self, window: int) -> int:
+        """Return the window after this one. The first of a block follows its last."""
+        per_block = self.windows.per_block
+        return window + 1 if (window + 1) % per_block else window + 1 - per_block
+
     def _run_window(self, last: int, earliest: int) -> None:
         """Run the window `last`, with as little further capacity and as few windows back to `earliest` as it takes."""
         if self._solve(last, last):
@@ -171,13 +203,19 @@ class _Rolling:
 
         The solution is written into `x`. `may_add` lets the capacities grow, and `cost` replaces the problem's costs.
         """
-        window, columns = self.windows.given(self.x, first, last, with_design=may_add)
-        if cost is not None:
-            window = replace(window, cost=cost[columns])
+        given = self.x
+        if self.is_relaxed and cost is None and last - first + 1 < self.windows.per_block:
+            given = self.x.copy()  # The end is left open, even if the next window has run.
+            given[self.windows.columns(self._following(last), self._following(last))] = np.nan
+        window, columns = self.windows.given(given, first, last, with_design=may_add)
+        window = replace(window, cost=(self.cost if cost is None else cost)[columns])
         if may_add:
             present = self.x[columns]
             is_used = self.is_used[columns]
-            is_held = is_used & ~self.may_grow[columns]
+            # A switch that is on stays on, and a window with no other whole number is then an LP.
+            is_on = window.integer & window.design & (window.upper == 1) & (present > 0.5)
+            is_held = (is_used & ~self.may_grow[columns]) | is_on
+            window = replace(window, integer=window.integer & ~is_on)
             window = window.with_bounds(is_used, lower=present[is_used]).fixed_at(is_held, present)
         end_levels = np.flatnonzero(self.is_level[columns] & (self.windows.of_column[columns] == last))
         targets = self.target[columns[end_levels]]
@@ -212,7 +250,7 @@ class _Rolling:
         cost_per_unit = running_cost / amounts.sum() if amounts.sum() else 0.0
         # Where the present operation is nearly free, the price must still outweigh an expensive flow.
         least_per_unit = self.penalty / LEVEL_PENALTY / abs(weights).max()
-        cost = problem.cost + weights * price * max(cost_per_unit, least_per_unit)
+        cost = self.cost + weights * price * max(cost_per_unit, least_per_unit)
         heaviest_first = np.flatnonzero(is_in_limit)[np.argsort(-amounts[is_in_limit], kind="stable")]
         # Neighbours share rows, so the even windows and the odd ones never run side by side.
         for parity in (0, 1):

@@ -19,6 +19,25 @@ class _Labels:
     step: Ints
 
 
+@dataclass(frozen=True)
+class RowSeries:
+    """The rows that state one rule in different steps. Each array has a value for each row."""
+
+    of_row: Ints
+    """The number of its series, or -1 for a row of the design and for a limit over many steps."""
+    block: Ints
+    step: Ints
+
+    @classmethod
+    def of(cls, problem: Problem) -> "RowSeries":
+        labels = _row_labels(problem)
+        is_alone = labels.stays_alone
+        _, kind = np.unique(labels.kind, return_inverse=True)
+        rank = _rank_in_step(np.where(is_alone, -1, kind), labels)
+        _, series = np.unique(np.where(is_alone, -1, kind * (rank.max() + 1) + rank), return_inverse=True)
+        return cls(np.where(is_alone, -1, series), labels.block.clip(min=0), labels.step)
+
+
 def aggregated_steps(problem: Problem, steps: int) -> tuple[Problem, Ints]:
     """Return the problem with so many `steps` taken as one, and the column there that stands for each of its own.
 
@@ -69,14 +88,20 @@ def _groups_in_long_steps(labels: _Labels, steps: int) -> Groups:
     """
     positions = np.arange(len(labels.step))
     alone_key = np.where(labels.stays_alone, positions, -1)
-    order, begins_run = _sorted_runs(alone_key, labels.kind, labels.block, labels.step)
-    rank = np.empty_like(order)
-    rank[order] = positions - np.flatnonzero(begins_run)[np.cumsum(begins_run) - 1]
+    rank = _rank_in_step(alone_key, labels)
     order, begins_run = _sorted_runs(alone_key, labels.kind, labels.block, labels.step // steps, rank)
     first_of_run = np.empty_like(order)
     first_of_run[order] = order[begins_run][np.cumsum(begins_run) - 1]
     representatives, group = np.unique(first_of_run, return_inverse=True)
     return Groups(representatives, group, share=1 / np.bincount(group)[group])
+
+
+def _rank_in_step(key: Ints, labels: _Labels) -> Ints:
+    """Return how many members with the same key, kind, block and step come before each."""
+    order, begins_run = _sorted_runs(key, labels.kind, labels.block, labels.step)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order)) - np.flatnonzero(begins_run)[np.cumsum(begins_run) - 1]
+    return rank
 
 
 def _sorted_runs(*keys: np.ndarray) -> tuple[Ints, Flags]:

@@ -62,7 +62,7 @@ def offer_first_designs(
     tries_draft = wants_draft and not search.is_over()
     if tries_draft:
         _from_reduced_time(search, leads.draft, cores)
-    if search.x is None and strategy != "direct":
+    if search.x is None and strategy not in ("direct", "classes"):
         Task(lambda: _try_if_still_needed(search, waiting, run, needs_draft=not tries_draft))
 
 
@@ -72,7 +72,7 @@ def _is_slow_to_a_design(search: Search, strategy: str, *, is_hurried: bool) -> 
     if strategy == "network":
         return problem.size > LARGE_NETWORK and problem.steps >= 2 * FEWEST_STEPS
     is_hard = problem.is_huge or (is_hurried and bool(problem.integer.any()))
-    return search.x is None and is_hard and strategy in ("decompose", "round")
+    return search.x is None and is_hard and strategy in ("classes", "decompose", "round")
 
 
 def _try_if_still_needed(search: Search, designs: list[PlainDesign], run: RunSearch, *, needs_draft: bool) -> None:
