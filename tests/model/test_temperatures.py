@@ -55,6 +55,12 @@ BY_HAND = {
     "a preheater beside a curve": (4 + 10 * 4, with_plants(
         WATER, "carriers: {spare: }", station="input: water, output: heat", rod=ROD,
         idle="input: e, output: spare, unit_size: 50, part_load: {spare: {points: {0.5: 0.9, 1: 1}}}")),
+    "a preheater beside a plant that is rated on its input": (10 * 8, with_plants(
+        TWO_HOURS, "carriers: {work: }\ndemand: {work: {hour: [0, 1]}, heat: {hour: [16, 8]}}",
+        "sources: {air: {temperature: {hour: [50, 70]}}}", exchanger="output: heat, source: air", rod=ROD,
+        engine="input: heat, output: {work: 0.1}, rated_on: heat")),
+    "one approach for all modes": (10 * 8 / COP_70, with_plants(
+        "sources: {air: {temperature: 5}}", pump=f"approach: 5, modes: {{heating: {{{PUMP}}}, rod: {{{ROD}}}}}")),
     "old and new buildings": (4 + 10 * 4 + 8, with_plants(
         WATER, "regions: [old, new]\ncarriers: {heat: {supply: {region: {old: 70, new: 45}}}}",
         station="input: water, output: heat", rod=ROD)),
@@ -179,6 +185,23 @@ def test_shortened_time_gives_the_cost_of_all_steps(method):
     assert run(case).result["cost"].item() == near(10 * 12 * power)
 
 
+@pytest.mark.slow
+def test_a_regenerator_fills_a_borefield_with_nothing_to_top_it_up():
+    """The field takes heat from 14 °C, so air at 15.5 °C gives half of the regenerator's capacity."""
+    pytest.importorskip("pygfunction")
+    ground = "conductivity: 2, ground_temperature: 12, max_temperature: 16, years: 20"
+    case = merged(
+        with_plants(pump="input: e, output: {heat: 4}, source: field", regenerator="output: field, source: air"),
+        "time: {steps: 12, step_hours: 730}",
+        "sources: {air: {temperature: {hour: [0, 0, 0, 0, 0, 15.5, 15.5, 15.5, 0, 0, 0, 0]}}}",
+        "demand: {heat: {hour: [40, 40, 40, 0, 0, 0, 0, 0, 0, 40, 40, 40]}}",
+        f"technologies: {{field: {{borefield: {{{ground}}}, capex: 80, lifetime: 20}}}}",
+    )
+    result = run(case, gap=0.01).result
+    assert values(result["availability"], technology="regenerator", hour=[0, 6]) == near([0, 0.5])
+    assert result["output"].sel(process="regenerator").sum() > 1
+
+
 def test_a_river_is_no_supply_of_the_site_itself():
     assert self_supply(solved(BY_HAND["a river takes only so much"][1])) == {}
 
@@ -218,6 +241,7 @@ REFUSED = [
     ("must be 'heat'", with_plants(AIR, pump=f"{PUMP}, rated_on: e")),
     ("counts only with 'max_temperature'", with_plants(AIR, pump=f"{PUMP}, booster: {{e: 1}}")),
     ("counts only with 'carnot'", with_plants(rod=f"{ROD}, approach: 5")),
+    ("counts only with a mode", with_plants(rod=f"approach: 5, modes: {{rod: {{{ROD}}}}}")),
     ("counts only with an output that heats", with_plants(COOLING, unit="output: cold, max_temperature: 9")),
     ("is missing", with_plants(rod=f"{ROD}, derating: {{min_temperature: 0}}")),
     ("cannot stand beside 'collector'", with_plants(sun=f"{COLLECTOR}, input: e")),

@@ -117,8 +117,12 @@ def check_duties(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
         return
     for name, technology in case.technologies.items():
         modes = keyed_modes(name, technology)
+        duties = {key: duty_of(case, values, key, mode) for key, mode in modes.items()}
+        if technology.modes and not any(map(_takes_approach_of_plant, duties.values())):
+            condition = "a mode that has 'carnot' or is a heat exchanger, and has no 'approach' of its own"
+            only_with(document, ("technologies", name), ["approach"], condition)
         for key, mode in modes.items():
-            duty = duty_of(case, values, key, mode)
+            duty = duties[key]
             _check_kind(values, document, key, mode, duty)
             if duty is None:
                 continue
@@ -128,6 +132,12 @@ def check_duties(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
             else:
                 distinct, _ = of_distinct_regions(duty, technology, grid)
                 _check_reach(case, values, document, key, distinct, has_modes=len(modes) > 1)
+
+
+def _takes_approach_of_plant(duty: Duty | None) -> bool:
+    if duty is None or "approach" in duty.mode.model_fields_set:
+        return False
+    return duty.is_exchanger or duty.carnot is not None
 
 
 def _check_kind(values: dict[Key, Array], document: Document, key: Key, mode: Mode, duty: Duty | None) -> None:
@@ -155,7 +165,7 @@ def _check_reach(
     reach = duty.reach
     if renovations_that_change(case, values, duty):
         _refuse_beside(case, document, key, "a renovation changes how it works")
-    elif not duty.mode.booster and (reach < 1).any() and (has_modes or not is_all_or_nothing(reach)):
+    elif duty.needs_topping_up and (reach < 1).any() and (has_modes or not is_all_or_nothing(reach)):
         _refuse_beside(case, document, key, f"it does not always reach the supply temperature of '{duty.carrier}'")
     if not reach.any() and not renovations_that_change(case, values, duty):
         verb = "cool" if duty.cools else "heat"

@@ -261,7 +261,8 @@ def _in_blackouts(case: Case) -> int:
         return 0
     flows = 3 * _count_stores(case)
     flows += sum(
-        _count_sizes(plant) * places_of(case, plant) * _count_processes(case, plant) for plant in case.technologies.values()
+        _count_sizes(plant) * places_of(case, plant) * _count_processes(case, plant)
+        for plant in case.technologies.values()
     )
     flows += sum(2 * places_of(case, network) for network in case.networks.values())
     flows += sum(places_of(case, entry) for entry in case.imports.values())

@@ -40,12 +40,15 @@ class Duty:
     """The two temperatures of that carrier."""
     source: Array | None
     """The temperature of the source or of an exchanger's input, before the approach. A boiler has none."""
+    approach: float
     least_source: float | None
     """Below this temperature, no heat is taken from the source."""
     balanced: str | None
     """The carrier in whose balance the source's heat counts. A source without end has none."""
     is_source_cooling: bool
     """Whether that carrier is cooling, of which there is more when heat is taken from it."""
+    regenerates: bool
+    """Whether it is a plant's one mode, and feeds a borefield's own circuit, which takes heat at any temperature."""
     efficiency: Array
     """As the case states it."""
     carnot: Array | None
@@ -61,7 +64,7 @@ class Duty:
         """Return the source's temperature as the plant feels it, after the approach of its exchanger."""
         if self.source is None:
             return None
-        return self.source + (self.mode.approach if self.cools else -self.mode.approach)
+        return self.source + (self.approach if self.cools else -self.approach)
 
     @property
     def reached(self) -> Array:
@@ -74,6 +77,11 @@ class Duty:
         if self.least_source is not None and self.source is not None and not self.cools:
             reached = np.where(self.source >= self.least_source - TOLERANCE, reached, self.back)
         return np.clip(reached, np.minimum(self.supply, self.back), np.maximum(self.supply, self.back))
+
+    @property
+    def needs_topping_up(self) -> bool:
+        """Tell whether other plants must give what lies beyond its reach. A regenerator only gives less then."""
+        return not (self.mode.booster or self.regenerates)
 
     @property
     def reach(self) -> Array:
@@ -132,6 +140,7 @@ def duty_of(case: Case, values: Values, key: Key, mode: Mode, renovation: str = 
     source = _source_temperature(case, values, mode, output, efficiency)
     if source is None and mode.max_temperature is None:
         return None
+    technology = case.technologies[str(key[1])]
     natural = case.sources.get(mode.source or "")
     of_source = temperatures_of(values, mode.source or "")
     return Duty(
@@ -141,9 +150,11 @@ def duty_of(case: Case, values: Values, key: Key, mode: Mode, renovation: str = 
         supply=output.supply,
         back=output.back,
         source=source,
+        approach=mode.approach if "approach" in mode.model_fields_set else technology.approach,
         least_source=natural.min_temperature if natural else None,
         balanced=None if natural and not natural.is_metered else mode.source,
         is_source_cooling=bool(of_source and of_source.is_cooling),
+        regenerates=field is not None and len(technology.modes or [mode]) == 1,
         efficiency=efficiency,
         carnot=values.get((*key, "carnot")),
         booster_efficiency=next((values[*key, "booster", name] for name in mode.booster), None),

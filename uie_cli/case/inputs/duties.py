@@ -47,7 +47,7 @@ def workings_of(builder: Builder, key: Key, mode: Mode) -> list[Working]:
     technology = case.technologies[str(key[1])]
     renovations = renovations_that_change(case, builder.values, of_distinct_regions(duty, technology, builder.grid)[0])
     flows, is_switched = _flows(builder, duty, technology)
-    if is_switched and not renovations and len(technology.modes or [mode]) == 1:
+    if (is_switched or duty.regenerates) and not renovations and len(technology.modes or [mode]) == 1:
         availability = (*key[:2], "availability")
         builder.values[availability] = flows.reach * builder.value(availability)
         flows = replace(flows, reach=constant(1))
@@ -104,6 +104,7 @@ def _add_temperatures(builder: Builder, duties: Sequence[Duty | None]) -> None:
     for name, field in varying.items():
         arrays = [getattr(duty, field, None) for duty in duties]
         builder.add_varying(name, [constant(0) if array is None else array for array in arrays])
+    builder.add("needs_topping_up", [bool(duty and duty.needs_topping_up) for duty in duties])
     builder.add("min_lift", [duty.mode.min_lift if duty else 0 for duty in duties])
     builder.add("process_source", [(duty and duty.balanced) or "" for duty in duties])
     builder.add("process_drive", [(duty and duty.mode.input) or "" for duty in duties])

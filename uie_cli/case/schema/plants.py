@@ -112,7 +112,7 @@ class Mode(Section):
     )
     min_lift: Annotated[float, Quantity("K", above=0)] = key("With `carnot`: the least lift that counts", 10.0)
     approach: Annotated[float, Quantity("K", least=0, most=100)] = key(
-        "Lost in the exchange with its source, its input or a collector's fluid", 0.0
+        "Lost in the exchange with its source, its input or a collector's fluid. Beside `modes`, for all of them", 0.0
     )
     max_temperature: Degrees | None = key("The most that it heats to. Below its output's supply, it only preheats")
     booster: Annotated[

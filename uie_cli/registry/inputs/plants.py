@@ -111,6 +111,13 @@ ENTRIES = {
     "carnot": _cause("process", "share", "Its share of the ideal COP, or 0 if the case states its efficiency"),
     "min_lift": _cause("process", "K", "The least lift that counts in its COP", varies=""),
     "booster_efficiency": _cause("process", "out per in", "That of its booster"),
+    "needs_topping_up": Entry(
+        "process",
+        "",
+        "Whether other plants must give what lies beyond its reach, and neither a booster nor the ground",
+        dtype=bool,
+        traits=Trait.OF_TRUE_STEPS,
+    ),
     "process_source": _named_cause("The carrier in which the heat of its source is counted, if any"),
     "process_drive": _named_cause("The `input` that the case gives it, if any"),
     "process_booster": _named_cause("The carrier that its booster takes, if any"),

@@ -92,7 +92,7 @@ def _reach(view: View) -> NDArray:
 def preheating(view: View) -> Misses:
     """Check that the plants which reach no further than some temperature give no more than the heat up to it."""
     if view.has("process_supply"):
-        reach = np.where(view.each("process_booster", "process") != "", 1, _reach(view))
+        reach = np.where(view.each("needs_topping_up", "process"), _reach(view), 1)
     elif view.has("reach"):
         reach = view("reach", PROCESSES)
     else:
@@ -106,7 +106,7 @@ def preheating(view: View) -> Misses:
     # A town's result may hold means of its steps. The rule then holds for each plant, but their order is lost.
     is_in_means = view.has("region_layer") and view.has("load_levels") and not view("levels_are_exact")
     for process in preheaters:
-        rivals = [process] if is_in_means else np.flatnonzero(carriers == carriers[process])
+        rivals = [process] if is_in_means else preheaters[carriers[preheaters] == carriers[process]]
         preheated = (output[rivals] * (reach[rivals] <= reach[process])).sum(axis=0)
         rule = f"preheating up to what {view('process', 'process')[process]} reaches"
         yield from view.at_most(rule, WHERE, preheated, reach[process] * all_made[carriers[process]])

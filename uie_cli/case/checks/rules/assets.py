@@ -108,7 +108,7 @@ def _check_technology(case: Case, document: Document, key: Key, technology: Tech
     needs(document, key, "min_load", "unit_size", "the size of one unit")
     written = written_keys(document, key)
     if "modes" in written:
-        for name in sorted(written & Mode.model_fields.keys()):
+        for name in sorted(written & Mode.model_fields.keys() - {"approach"}):
             document.error((*key, name), "cannot stand beside 'modes'", "Move it into each mode.")
         for name, mode in (technology.modes or {}).items():
             _check_mode(document, (*key, "modes", name), mode)
