@@ -106,6 +106,20 @@ def test_a_tank_beside_load_levels_runs_in_the_order_of_the_steps(steps_of_the_s
     assert result["status"].item() == "optimal"
 
 
+def test_a_large_store_is_sized_in_longer_steps_that_keep_the_peak(monkeypatch):
+    """The source suffices for the mean of any two steps but not for the peak, so a mean alone would build no tank."""
+    for name, value in {"MANY_FLOWS": 0, "SIZING_FLOWS": 0, "FEWEST_STEPS": 2, "TRIES": [(0, 1)]}.items():
+        monkeypatch.setattr(f"uie_cli.planning.town.store_sizing.{name}", value)
+    tank = """
+    imports: {waste: {max: 35}}
+    storage: {tank: {carrier: water, capex: 1, energy_capex: 0.01, lifetime: 1, regions: sites}}
+    """
+    result = run(merged(CASE, tank), files=FILES, gap=0.5, strategy="town").result
+    # The peak lacks 5 kW, which count for two steps.
+    assert result["energy_capacity"].max().item() == near(5 * 2 * 2190)
+    assert result["cost"].item() == near(BEST + 5 + 0.01 * 5 * 2 * 2190)
+
+
 def test_a_price_that_varies_at_the_plant_leaves_the_bound_to_its_levels(monkeypatch):
     monkeypatch.setattr("uie_cli.planning.town.search_steps.LEVELS", 2)
     case = merged(CASE, "imports: {waste: {price: {hour: [0.02, 0.02, 0.03, 0.01]}}}")
