@@ -129,6 +129,17 @@ def test_a_main_carries_its_largest_building():
     assert cautions(result) == []
 
 
+def test_diversity_does_not_shrink_a_flow_that_lasts():
+    """Three times 80 kW come to 179 with diversity, which DN 50 carries. For 2,400 hours they need DN 65."""
+    for cold_days, size in ((10, 50), (100, 65)):
+        time = f"time: {{steps: 1, step_hours: 24, seasons: {{cold: {cold_days}, odd: 1, mild: {364 - cold_days}}}}}"
+        load = {
+            "product": [{"region": {"works": 0, "fork": 0, "default": 80}}, {"season": {"cold": 1, "default": 0.2}}]
+        }
+        result = solved(merged(STREET, time, "demand: {heat: remove}", {"demand": {"heat": load}}))
+        assert diameters(result, "pipe")[0][0].item() == size
+
+
 def test_a_load_that_no_diameter_carries_is_named():
     result = solved(merged(STREET, "demand: {heat: {region: {hospital: 500}}}"))
     plan = heat_plans(result)["pipe"]

@@ -82,6 +82,13 @@ sources: {air: {temperature: 0}}
 imports: {grid: {carrier: e, price: 1}}
 technologies: {pump: {input: e, output: heat, source: air, carnot: 0.5, capex: 1, lifetime: 1}}
 """
+MEANS = merged(
+    TWO_STREETS,
+    """time: {steps: 3, load_levels: 2}
+imports: {grid: {price: {hour: [9, 10, 11]}}}
+storage: {tank: {carrier: water, capex: 1, duration: 1, lifetime: 10, regions: sites}}
+""",
+)
 KINDS = {
     "old plant": (api.solve, OLD_PLANT, {}),
     "project": (api.solve, PROJECT, {}),
@@ -92,6 +99,7 @@ KINDS = {
     "days": (api.solve, DAYS, {}),
     "levels": (api.solve, LOAD_LEVELS, {}),
     "choice": (api.solve, CHOICE, {}),
+    "means": (api.solve, MEANS, {}),
     "foresight": (api.solve, PROJECT, {"foresight": 1}),
     "dispatch": (api.dispatch, ROLLING, {"horizon": 2, "step": 2, "forecast": "guess"}),
     "stochastic": (api.stochastic, UNCERTAIN, {"values": True}),

@@ -10,6 +10,8 @@ from uie_cli.planning import design
 from uie_cli.planning.goal import Outcome
 from uie_cli.planning.town import means
 from uie_cli.results.dataset.claims import Status
+from uie_cli.results.metrics.plan_map import demand_peaks
+from uie_cli.results.metrics.town.plan import TownPlan
 
 CASE = """
 units: {power: kW}
@@ -60,6 +62,24 @@ def test_the_figures_are_those_of_all_steps_though_the_result_has_two_levels():
     assert result["capacity"].sel(asset="pipe", place="works -> a").item() == near(40)
     prices = result["marginal_price"].sel(carrier="heat", season="peak").squeeze()
     assert prices.sel(region=["school", "barn"]).values == near([0.02, 0.15])
+
+
+def test_the_peaks_of_a_building_and_of_its_area_are_those_of_all_steps():
+    """The barn has its peak of 2 kW in the last step, and takes most power in the second. A mean hides both."""
+    load = {"school": {"hour": [40, 20, 10, 10]}, "barn": {"hour": [0.2, 1.5, 0.3, 2]}, "default": 0}
+    case = merged(
+        CASE,
+        {
+            "demand": {"heat": {"region": load}},
+            "technologies": {"heat_pump": {"output": {"heat": {"hour": [3, 2, 3, 5]}}}},
+        },
+    )
+    result = run(case, files=FILES, strategy="town", gap=0.01).result
+    barn = result.indexes["region"].get_loc("barn")
+    assert result["levels_are_means"]
+    assert demand_peaks(result)[barn].item() == near(2)
+    assert result["peak"].sel(imports="grid", region="barn").item() == near(0.75)
+    assert TownPlan(result).power_peaks.peak.max() == near(0.75)
 
 
 def test_a_cap_on_co2_brings_the_barn_onto_the_network():

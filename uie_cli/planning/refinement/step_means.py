@@ -19,6 +19,8 @@ from uie_cli.model.outline import whole_outline
 from uie_cli.registry import entry_of, get, has
 from uie_cli.registry.results import ACCOUNT_FIGURES, COST_KINDS, DECISIONS, PRICES, TOTALS
 from uie_cli.results.finance.project import conditional_value_at_risk
+from uie_cli.results.metrics.plan_map import demand_peaks
+from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.results.reading.demand import served_demand
 from uie_cli.results.reading.flows import BUYS, NODES, PROCESSES, SELLS, by_technology, fuel_use
 from uie_cli.results.reading.view import WHERE, View
@@ -98,6 +100,9 @@ class StepMeans:
         if "price_method" not in self._answer or run["marginal_price"].isnull().all():
             self._answer["price_method"] = run["price_method"].item()
 
+        for name, peak in _peaks_on_a_map(run).items():
+            self._answer[name] = np.maximum(self._answer.get(name, peak), peak)
+
         view = View(run)
         for name in WEIGHTS.keys() & self.year.series.keys():
             flow = WEIGHTS[name](view)
@@ -139,6 +144,15 @@ class StepMeans:
             level = float(get(inputs, "risk_level"))
             answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, level))
         return answer
+
+
+def _peaks_on_a_map(run: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Return the peaks of a run's buildings and areas, which means would hide."""
+    peaks = {"demand_peak": xr.DataArray(demand_peaks(run), dims=("region", "year"))}
+    if of_areas := TownPlan(run).power_peaks:
+        peaks["area_power_peak"] = xr.DataArray(of_areas.peak, dims=("area", "year"))
+        peaks["area_power_before"] = xr.DataArray(of_areas.before, dims="area")
+    return peaks
 
 
 def _accounts_of(decisions: dict[str, xr.DataArray], inputs: xr.Dataset) -> readout.Arrays:

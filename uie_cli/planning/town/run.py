@@ -15,6 +15,7 @@ from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.planning.town.answer import town_answer
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.means import Means
+from uie_cli.planning.town.peaks import house_peaks
 from uie_cli.planning.town.plan import Plan, chosen, money_of, skeleton_of
 from uie_cli.planning.town.plant_case import plant_case
 from uie_cli.planning.town.prices import town_prices
@@ -22,6 +23,8 @@ from uie_cli.planning.town.search_steps import has_varying_rates
 from uie_cli.planning.town.store_sizing import has_many_flows, sized_in_longer_steps
 from uie_cli.planning.town.tallies import keeps_limits, with_limits_left
 from uie_cli.process import LABELLED_WORK
+from uie_cli.registry import get
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.options import DEFAULT_GAP
 from uie_cli.solver.progress import Progress
@@ -110,4 +113,5 @@ def result_of(compact: Compact, run: Run, request: Request, solution: Solution) 
         inputs = means.weighted_inputs(run.plan)
         answer = town_answer(compact, run.plan, means, inputs)
         prices = town_prices(compact, run.plan, means, inputs, request.goal)
-        return audited_answer(answer | prices, replace(request, inputs=inputs), Solved(solution))
+        result = audited_answer(answer | prices, replace(request, inputs=inputs), Solved(solution))
+        return extended(result, **house_peaks(compact, run.plan, result)) if get(result, "levels_are_means") else result

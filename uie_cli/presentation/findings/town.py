@@ -6,6 +6,7 @@ import numpy as np
 
 from uie_cli.case.features import uses
 from uie_cli.presentation.finding import Finding, Level, Topic
+from uie_cli.results.metrics.load_levels import are_figures_exact
 from uie_cli.results.metrics.town import carriers
 from uie_cli.results.metrics.town.indicators import is_gas_grid, sector_column
 from uie_cli.results.metrics.town.plan import TownPlan
@@ -71,7 +72,8 @@ def rules(plan: TownPlan) -> dict[str, str]:
         sentences["power_peak"] = "No carrier is named as electricity, so there are no peaks on the power grid."
         return sentences
     power = _quoted(view("carrier", "carrier")[carriers.is_power(view)].tolist())
-    step = "load level" if uses(plan.result).load_levels else "step"
+    is_by_level = uses(plan.result).load_levels and not are_figures_exact(plan.result)
+    step = "load level" if is_by_level else "step"
     sentences["power_peak"] = (
         f"An area's new peak is the most {power} that its buildings take, less the most that their own demand and "
         f"existing plant take in the first model year. Within a {step}, all peaks coincide."

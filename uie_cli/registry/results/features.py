@@ -74,6 +74,13 @@ FEATURES = {
     "choice_bound": Entry(
         "supply_choice", "", "Proven for it alone. `bound` is the least of these", traits=Trait.OBJECTIVE_UNIT
     ),
+    "demand_peak": Entry("region year", "power", "Beside means: a building's highest demand in any step", default=0.0),
+    "area_power_peak": Entry(
+        "area year", "power", "Beside means: the most electricity that an area's buildings take in a step", default=0.0
+    ),
+    "area_power_before": Entry(
+        "area", "power", "The same for their own demand and their existing plant in the first year", default=0.0
+    ),
     "foresight": Entry("", "years", "How far each period's planning looked ahead"),
     "foresight_objective": Entry("", "", "The objective with perfect foresight", traits=Trait.OBJECTIVE_UNIT),
 }

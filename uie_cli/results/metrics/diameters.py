@@ -13,6 +13,8 @@ from uie_cli.results.reading.view import View
 
 OVERLOAD_TOLERANCE = 1e-6
 """A pipe still carries a load that is above its capacity by this share, which is the solver's noise."""
+PEAK_HOURS = 1000
+"""A flow that lasts longer than this in a year is no peak that diversity could level."""
 
 
 def has_pipes(result: xr.Dataset, network: str) -> bool:
@@ -59,6 +61,7 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
     """Return the share of each link's size that its pipe must carry. `exchange` is the `network_exchange`, if known.
 
     That is its size after diversity, and at least the peak of the largest building that it serves in any year.
+    Where the flow varies, it is also at least the flow that lasts, such as that of a source which runs for months.
     With the network's diversity d, a pipe that serves n buildings needs d + (1 - d) / n of the sum of their peaks.
     """
     result = view.result
@@ -91,10 +94,26 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
         largest_user = _largest_beyond(Edges(tail, head, peak[:, year]), peak_taken[:, year])
         needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest_user)
 
+    needed = np.maximum(needed, _lasting_flow(view, sent / carried_share))
     by_direction = (2, *capacity.shape)
     least_share = factor.reshape(by_direction).min(axis=(0, 2))
     needed_share = ratio(needed.reshape(by_direction), capacity).max(axis=(0, 2))
     return np.maximum(least_share, needed_share.clip(max=1))
+
+
+def _lasting_flow(view: View, flows: NDArray) -> NDArray:
+    """Return the flow that is reached for more than PEAK_HOURS, over (arc, year). `flows` are over the steps too.
+
+    A case in a few long steps has its peaks in those, so nothing counts as lasting there.
+    """
+    hours = (view("repeats", "year season") * view("step_hours"))[..., None] * np.ones(flows.shape[-1])
+    hours = hours.reshape(len(hours), -1)
+    flows = flows.reshape(*flows.shape[:2], -1)
+    if hours.min() > PEAK_HOURS:
+        return np.zeros(flows.shape[:2])
+    order = np.argsort(-flows, axis=-1)
+    lasts = np.take_along_axis(hours[None], order, axis=-1).cumsum(axis=-1) > PEAK_HOURS
+    return (np.take_along_axis(flows, order, axis=-1) * lasts).max(axis=-1)
 
 
 def _users_beyond(flows: Edges, is_user: NDArray) -> NDArray:

@@ -15,6 +15,7 @@ from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
 from uie_cli.results.metrics.totals import annual_energy, asset_names
 from uie_cli.results.metrics.town.plan import UNDATED
 from uie_cli.results.reading.demand import remaining_demand_of
+from uie_cli.results.reading.view import View
 
 POINT = re.compile(r"([^\s(),]+) ([^\s(),]+)")
 
@@ -90,13 +91,9 @@ def place_features(result: xr.Dataset) -> list[Feature]:
     regions = result["region"].values
     years = result["year"].values
     last_year = result.isel(year=-1)
-    carriers = _mapped_carriers(result)
-    # The demand may lack the dimensions along which it is constant. The unserved demand has them all.
-    zeros = 0 * last_year["unserved"].isel(carrier=0, drop=True)
-    demand = remaining_demand_of(result).isel(year=-1, missing_dims="ignore")
-    demand = demand.sel(carrier=carriers).sum("carrier") + zeros
-    energy = annual_energy(last_year, demand).values
-    peak = demand.max(["season", "hour"]).values
+    carriers = mapped_carriers(result)
+    energy = annual_energy(last_year, _mapped_demand(result).isel(year=-1)).values
+    peak = demand_peaks(result)[:, -1]
     made = annual_energy(last_year, last_year["flow"].sel(carrier=carriers).clip(min=0).sum("carrier")).values
     technologies = asset_names(result)[np.isin(result["asset"].values, result["technology"].values)]
     capacities = _last_capacities_by_region(result)
@@ -130,7 +127,19 @@ def place_features(result: xr.Dataset) -> list[Feature]:
     return features
 
 
-def _mapped_carriers(result: xr.Dataset) -> list[str]:
+def demand_peaks(result: xr.Dataset) -> NDArray:
+    """Return the highest demand that the map shows, over (region, year)."""
+    highest = _mapped_demand(result).max(["season", "hour"]).transpose("region", "year").values
+    return np.maximum(highest, View(result).get("demand_peak", "region year"))
+
+
+def _mapped_demand(result: xr.Dataset) -> xr.DataArray:
+    # The demand may lack the dimensions along which it is constant. The unserved demand has them all.
+    zeros = 0 * result["unserved"].isel(carrier=0, drop=True)
+    return zeros + remaining_demand_of(result).sel(carrier=mapped_carriers(result)).sum("carrier")
+
+
+def mapped_carriers(result: xr.Dataset) -> list[str]:
     """Return the carriers whose demand the map shows: those that the networks supply, or else all."""
     carriers = [name for network in result["network"].values for name in served_carriers(result, network)]
     return list(dict.fromkeys(carriers or result["carrier"].values))

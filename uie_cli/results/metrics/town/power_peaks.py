@@ -41,4 +41,6 @@ def power_peaks(
 
     peak = areas.sums(taken.clip(min=0) * is_building[:, None, None, None]).max(axis=(2, 3))
     before = areas.sums(taken_before.clip(min=0) * is_building[:, None, None]).max(axis=(1, 2))
-    return PowerPeaks(peak, before)
+    # Where the flows are means, the result has the peaks that those hide.
+    peak = np.maximum(peak, view.get("area_power_peak", "area year"))
+    return PowerPeaks(peak, np.maximum(before, view.get("area_power_before", "area")))
