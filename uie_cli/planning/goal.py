@@ -60,6 +60,8 @@ class Goal:
     """A design from typical days with the levels of its stores, which is completed before the search."""
     first_design: xr.Dataset | None = None
     """A design from the compact form of a town, which is tried before the search."""
+    paid_peaks: xr.DataArray | None = None
+    """The peaks that other steps of the year have set, up to which imports cost no more. Nothing is then proven."""
     name: str = ""
     """The name of the first objective, if its weights do not tell it."""
 

@@ -185,7 +185,7 @@ def too_large_for_one_model(monkeypatch):
     ("traits", "accuracy"),
     [
         (["prices", "derating", "solar", "regions"], 1e-6),
-        (["peak_price", "co2", "share", "lost_load"], 3e-3),
+        (["peak_price", "co2", "share", "lost_load", "solar"], 3e-3),
     ],
 )
 def test_a_case_too_large_for_one_model_is_run_in_batches(too_large_for_one_model, traits, accuracy):

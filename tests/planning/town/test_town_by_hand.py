@@ -74,7 +74,11 @@ def test_the_peaks_of_a_building_and_of_its_area_are_those_of_all_steps():
             "technologies": {"heat_pump": {"output": {"heat": {"hour": [3, 2, 3, 5]}}}},
         },
     )
-    result = run(case, files=FILES, strategy="town", gap=0.01).result
+    files = {
+        "nodes.csv": FILES["nodes.csv"] + "\nb,300,0,,",
+        "edges.csv": FILES["edges.csv"].replace("a,barn,200", "a,b,190\nb,barn,10"),
+    }
+    result = run(case, files=files, strategy="town", gap=0.01).result
     barn = result.indexes["region"].get_loc("barn")
     assert result["levels_are_means"]
     assert demand_peaks(result)[barn].item() == near(2)
@@ -130,6 +134,7 @@ def test_a_large_store_is_sized_in_longer_steps_that_keep_the_peak(monkeypatch):
     """The source suffices for the mean of any two steps but not for the peak, so a mean alone would build no tank."""
     for name, value in {"MANY_FLOWS": 0, "SIZING_FLOWS": 0, "FEWEST_STEPS": 2, "TRIES": [(0, 1)]}.items():
         monkeypatch.setattr(f"uie_cli.planning.town.store_sizing.{name}", value)
+    monkeypatch.setattr("uie_cli.planning.town.run.MOST_STEPS", 0)
     tank = """
     imports: {waste: {max: 35}}
     storage: {tank: {carrier: water, capex: 1, energy_capex: 0.01, lifetime: 1, regions: sites}}

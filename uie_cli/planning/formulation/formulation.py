@@ -173,6 +173,11 @@ class Formulation:
         problem = self.matrix.problem
         for account, cap in goal.caps.items():
             problem = problem.with_rows(self.account(account)[None], -np.inf, cap)
+        system = self.matrix.model.system
+        if goal.paid_peaks is not None and "peak" in system.decisions:
+            in_order = goal.paid_peaks.reindex({dim: system.inputs.indexes[dim] for dim in ("imports", "region")})
+            paid = system.pairs_of("peak").take(in_order)
+            problem = problem.with_bounds(self.matrix.columns(system["peak"]).ravel(), lower=paid.values.ravel())
         if goal.design is None:
             return problem
         return self.holder.hold(goal.design, is_floor=goal.is_floor).applied(problem)

@@ -97,6 +97,8 @@ def _proof(request: Request, solved: Solved, accounts: readout.Arrays) -> dict[s
         # The objective was not one of accounts, so the result states its cost with nothing proven.
         weights = COST
         solution = replace(solution, status=Status.FEASIBLE, bound=-math.inf, baseline=None)
+    if goal.paid_peaks is not None:  # the solver paid for higher peaks than the result has
+        solution = replace(solution, status=Status.FEASIBLE, bound=-math.inf)
     baseline = solution.baseline or reference_baseline(request.inputs, weights)
     baseline_entries = dict(zip(BASELINE, astuple(baseline), strict=True)) if baseline else {}
     name = goal.name or name_of(weights)

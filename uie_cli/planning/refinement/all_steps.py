@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from uie_cli.case.derived.load_levels import in_levels, levels_of
@@ -11,12 +12,13 @@ from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import tightened
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.readout.result import with_caps
-from uie_cli.planning.refinement.batches import run_at_once, run_in_batches, seconds_in_batches
+from uie_cli.planning.refinement.batches import Batched, run_at_once, run_in_batches, seconds_in_batches
 from uie_cli.planning.refinement.level_proof import with_proof_of
 from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.planning.refinement.step_means import have_means
 from uie_cli.planning.refinement.year_run import TIME_SHARE, fits_one_model
 from uie_cli.process import LABELLED_WORK
+from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.metrics.load_levels import are_figures_exact
 
@@ -57,11 +59,13 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
     margin = 0.0
     for wider_margin in (*MARGINS, None):
         held = request.with_goal(design=design_of(result), is_floor=False)
-        batched = run_in_batches(held, year, solve, margin) if have_means(year) else run_at_once(held, year, solve)
+        batched = _run(held, year, result, solve, margin)
         if batched.run is not None:
             return with_proof_of(batched.run, outcome)
         if not batched.has_failed:
-            return outcome if result is outcome.result else _on_levels_alone(held, outcome, on_levels)
+            last = outcome if result is outcome.result else _on_levels_alone(held, outcome, on_levels)
+            seconds = request.progress.elapsed
+            return last if last.result is None else replace(last, result=extended(last.result, seconds=seconds))
         if batched.unserved_kinds and request.goal.holds_all:
             return Outcome(Status.INFEASIBLE, request.progress.elapsed)
         if wider_margin is None:
@@ -76,6 +80,17 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
             result = enlarged.result
     request.progress.tried.append("the design that serves the load levels failed in the run through all steps")
     return Outcome(Status.NO_SOLUTION, request.progress.elapsed)
+
+
+def _run(held: Request, year: Year, on_levels: xr.Dataset, solve: Solve, margin: float) -> Batched:
+    """Run a design through all steps, in batches or at once. `on_levels` is the result that has the design."""
+    if not have_means(year):
+        return run_at_once(held, year, solve)
+    like = np.zeros(len(year), dtype=np.intp)
+    like[year.kind_of_step] = on_levels["step_level"].values
+    # The steps seldom have lower peaks than their levels.
+    held = held.with_goal(paid_peaks=on_levels["peak"] if on_levels["peak_price"].any() else None)
+    return run_in_batches(held, year, like, solve, margin)
 
 
 def _on_levels_alone(held: Request, first: Outcome, on_levels: Solve) -> Outcome:

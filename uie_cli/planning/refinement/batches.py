@@ -1,7 +1,8 @@
 """The run of a held design through all steps of a year with load levels, in batches that keep its memory small.
 
 Each batch is a fair sample of the steps, and stands for a whole year. It is solved and audited as a case of its own.
-What it leaves of a limit, or takes beyond it, is shared out among the batches that follow.
+What it leaves of a limit, or takes beyond it, is shared out among the batches that follow. A peak that it
+sets is free for them.
 """
 
 import gc
@@ -34,7 +35,7 @@ from uie_cli.solver.solve import Solution
 
 BATCH_VARIABLES = 250_000
 SECONDS_PER_VARIABLE = 20e-6
-MOST_AT_ONCE = 3_000_000
+MOST_AT_ONCE = 1_000_000
 """The most variables of a run that cannot be split."""
 STORED_LEVELS = 100
 STORED_VARIABLES = 500_000
@@ -61,8 +62,11 @@ def seconds_in_batches(year: Year, variables_per_step: int) -> float:
     return SECONDS_TO_START + SECONDS_PER_VARIABLE * variables_per_step * len(year)
 
 
-def run_in_batches(request: Request, year: Year, solve: Solve, margin: float = 0.0) -> Batched:
-    """Run the design that a request holds through all steps. The batches aim to keep clear of limits by `margin`."""
+def run_in_batches(request: Request, year: Year, like: Ints, solve: Solve, margin: float) -> Batched:
+    """Run the design that a request holds through all steps. The batches aim to keep clear of limits by `margin`.
+
+    `like` has the same number for kinds of step that are much alike.
+    """
     design = request.goal.design
     assert design is not None
     variables_per_step = variables_in_use(year, design)
@@ -71,7 +75,7 @@ def run_in_batches(request: Request, year: Year, solve: Solve, margin: float = 0
     with LABELLED_WORK:
         inputs = with_caps(request.inputs, request.goal.caps)
         means = _empty_means(inputs, year, design)
-        batches = _dealt(year, means.levels, math.ceil(variables_per_step * len(year) / BATCH_VARIABLES))
+        batches = _dealt(year, like, math.ceil(variables_per_step * len(year) / BATCH_VARIABLES))
         inputs = tightened(inputs, margin)
     allowances = Allowances(inputs)
     held = _as_a_run(request).with_goal(caps={})
@@ -91,6 +95,8 @@ def run_in_batches(request: Request, year: Year, solve: Solve, margin: float = 0
                 unserved_kinds += _worst_kinds(run.result, year, kinds)
                 continue
             means.add(run.result, kinds)
+            if held.goal.paid_peaks is not None:
+                held = held.with_goal(paid_peaks=np.maximum(held.goal.paid_peaks, run.result["peak"]))
             allowances.take(run.result, year.counts[kinds].sum() / year.counts.sum())
     if unserved_kinds:
         return Batched(unserved_kinds=unserved_kinds)
@@ -99,7 +105,7 @@ def run_in_batches(request: Request, year: Year, solve: Solve, margin: float = 0
 
 
 def run_at_once(request: Request, year: Year, solve: Solve) -> Batched:
-    """Run the design that a request holds in one model of all steps, for a case whose steps no means can stand for."""
+    """Run the design that a request holds in one model of all steps, for steps that no means can stand for."""
     assert request.goal.design is not None
     variables_per_step = variables_in_use(year, request.goal.design)
     if variables_per_step * len(year) > MOST_AT_ONCE or not _has_time(request, year, variables_per_step):
@@ -137,10 +143,10 @@ def _empty_means(inputs: xr.Dataset, year: Year, design: xr.Dataset) -> StepMean
     return StepMeans(year, levels, stored)
 
 
-def _dealt(year: Year, levels: Levels, count: int) -> list[Ints]:
-    """Deal the kinds of step out to so many batches, to and fro, so that each gets its share of every level."""
+def _dealt(year: Year, like: Ints, count: int) -> list[Ints]:
+    """Deal the kinds of step out to so many batches, to and fro, so that each gets its share of every sort."""
     count = min(count, len(year))
-    order = np.lexsort((year.demands.sum(axis=0), levels.level_of_kind))
+    order = np.lexsort((year.demands.sum(axis=0), like))
     turn, seat = np.divmod(np.arange(len(year)), count)
     batch = np.where(turn % 2, count - 1 - seat, seat)
     return [order[batch == number] for number in range(count)]

@@ -109,7 +109,7 @@ def _for_standing(view: View, calendar: Calendar) -> Iterator[Payment]:
         *mains,
         Priced("fixed_om", "fixed_om", SLOTS, length * standing),
         Priced("annual", "annual_cost", SLOTS, length * paying(view, "annual_cost", standing)),
-        Priced("peak_charges", "peak_price", connections, view("imported", BUYS).max(axis=(3, 4))),
+        Priced("peak_charges", "peak_price", connections, _charged_peaks(view, connections)),
         Priced("connections", "connection_cost", connections, view("gate", connections)),
     ):
         if not _has_price(view, priced):
@@ -201,3 +201,8 @@ def plant_co2_terms(view: View) -> list[RatedFlow]:
         RatedFlow(view("technology_co2", PLANTS)[owner], output),
         RatedFlow(-view("capture", PLANTS)[owner] * fuel_co2, fuel_use(view)),
     ]
+
+
+def _charged_peaks(view: View, dims: str) -> NDArray:
+    """Return the highest flow of each import. Means hide it, so then it is the one that the result states."""
+    return view("peak", dims) if view.get("levels_are_means") else view("imported", BUYS).max(axis=(3, 4))
