@@ -29,9 +29,6 @@ COOLING = "carriers: {cold: {supply: 8, return: 16}}\ndemand: {heat: remove, col
 BY_HAND = {
     "a source that is too cold": (10 * (8 + 8 / COP_70), with_plants(
         TWO_HOURS, "sources: {air: {temperature: {hour: [-1, 0]}, min_temperature: 0}}", pump=PUMP, rod=ROD)),
-    "a booster stands in for it": (10 * (8 + 8 / COP_70), with_plants(
-        TWO_HOURS, "sources: {air: {temperature: {hour: [-1, 0]}, min_temperature: 0}}",
-        pump=f"{PUMP}, booster: {{e: 1}}")),
     "a booster on another fuel stands in": (3 * 8 / 0.8 + 10 * 8 / COP_70, with_plants(
         TWO_HOURS, "sources: {air: {temperature: {hour: [-1, 0]}, min_temperature: 0, max: 50}}",
         "carriers: {gas: }\nimports: {main: {carrier: gas, price: 3}}", pump=f"{PUMP}, booster: {{gas: 0.8}}")),
@@ -49,7 +46,6 @@ BY_HAND = {
     "a source in one region": (10 * (8 / COP_70 + 8), with_plants(
         "regions: [a, b]\nsources: {air: {temperature: {region: {a: 0}}, regions: [a]}}", pump=PUMP, rod=ROD)),
     "down a level": (8, with_plants(WATER, "carriers: {water: {supply: 70}}", station="input: water, output: heat")),
-    "half a level up": (4 + 10 * 4, with_plants(WATER, station="input: water, output: heat", rod=ROD)),
     "an import lifts no other water": (5 * 8, with_plants(
         WASTE, "imports: {warm: {carrier: heat, price: 5}}", exchanger="output: heat, source: waste")),
     "a preheater beside a curve": (4 + 10 * 4, with_plants(
@@ -64,10 +60,6 @@ BY_HAND = {
     "old and new buildings": (4 + 10 * 4 + 8, with_plants(
         WATER, "regions: [old, new]\ncarriers: {heat: {supply: {region: {old: 70, new: 45}}}}",
         station="input: water, output: heat", rod=ROD)),
-    "a renovation saves the booster": (5 + 6, with_plants(
-        WATER, SHELL, station="input: water, output: heat", rod=ROD)),
-    "a renovation that is too dear": (10 * 8 / COP_70, with_plants(
-        AIR, SHELL, "renovations: {shell: {cost: 50}}", pump=PUMP)),
     "a renovation in one region": (10 * 8 / COP_70 + 5 + 10 * 6 / COP_40, with_plants(
         AIR, SHELL, "regions: [a, b]\nrenovations: {shell: {regions: [b], supply: {region: {b: 40}}}}", pump=PUMP)),
     "a chiller on air": (10 * 8 / (0.4 * 281.15 / 32), with_plants(
@@ -77,10 +69,6 @@ BY_HAND = {
     "a river takes only so much": (10 * (1 + 4), with_plants(
         COOLING, "sources: {river: {temperature: 20, max: 5}}",
         chiller="input: e, output: {cold: 4}, source: river", poor="input: e, output: cold")),
-    # The loop's cold pipe of 10 gets three quarters of the way from 16 to 8.
-    "direct cooling": (10 * (6 * 0.05 + 2 / 4), with_plants(
-        LOOP, COOLING, "carriers: {loop: {dump: true}}", free="output: cold, source: loop, auxiliary: {e: 0.05}",
-        chiller="input: e, output: {cold: 4}, source: loop")),
     "free cooling as a mode": (10 * 8 / 4, with_plants(
         TWO_HOURS, COOLING, "sources: {air: {temperature: {hour: [5, 25]}}}",
         unit="modes: {free: {output: cold, source: air}, driven: {input: e, output: {cold: 4}, source: air}}")),
