@@ -117,6 +117,15 @@ technologies: {boiler: {outage_rate: 3 %, outage_duration: 30 h}}""",
     "blackout": "blackout: {hours: 8 h, critical_load: {power: <10..30> %}, starts: [worst], remaining: [main]}",
     "seasonal store": """
 storage: {pit: {carrier: heat, capex: 10 EUR/kW, energy_capex: <0.2..2> EUR/kWh, lifetime: 25, carry: seasons}}""",
+    "borefield": """
+technologies:
+  field:
+    {borefield: {conductivity: 2.5, ground_temperature: 11, max_depth: 200 m, years: 30}, capex: <20..60> EUR/m,
+     lifetime: 50, max_capacity: 3 km}
+  ground pump:
+    {input: power, output: {heat: 5}, auxiliary: {field: 0.8}, capex: <200..400> EUR/kW, lifetime: 25,
+     max_capacity: 1 MW}
+""",
     "tiers": """
 imports:
   grid:
@@ -152,6 +161,7 @@ EXCLUSIONS = [
     ({"blackout"}, CURVES | PHYSICS),
     ({"blackout"}, {"heat pumps", "lower temperatures", "ambient loop", "a source in one region"}),
     ({"seasonal store"}, {"outages"}),
+    ({"borefield"}, {"outages", "blackout", "load levels", "connection"}),
     ({"least bill"}, {"yearly limits"}),
     ({"annuity"}, {"invested at the end", "loan"}),
     ({"one year"}, {"loan", "rising carbon price", "growing prices", "least bill"}),
@@ -223,7 +233,7 @@ def pair_case(seed, features=None):
     features = features or features_of(seed)
     texts = {option: text for options in CHOICES.values() for option, text in options.items()} | FEATURES
     parts = [BASE, COMMON, *(text for name, text in texts.items() if name in features)]
-    if {"two seasons", "seasonal store"} <= set(features):
+    if "two seasons" in features and {"seasonal store", "borefield"} & set(features):
         parts.append("time: {order: [warm, cold]}")
     case = merged(*(drawn(text, seed) for text in parts), strict=False)
     rng = random.Random(seed)

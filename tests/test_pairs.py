@@ -38,7 +38,7 @@ CHANGING = {"growing prices", "premium", "least bill", "co2 budget"}
 """With these features the best operation differs between calendar years, and so a further model year may save."""
 READ_ONCE = {"rising carbon price", "trends"}
 """These have a value that is read at each model year."""
-APPROXIMATE = {"typical days", "load levels", "grids", "ac on a base", "outages"}
+APPROXIMATE = {"typical days", "load levels", "grids", "ac on a base", "outages", "borefield"}
 """With these features two ways to the same design may end a little apart."""
 
 

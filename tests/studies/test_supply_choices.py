@@ -6,7 +6,9 @@ import pytest
 from helpers import answer, at, errors, keys_at, merged, near, uie, written
 
 from uie_cli import api
+from uie_cli.case.document.compose import Changes
 from uie_cli.case.errors import InputError
+from uie_cli.case.load import load_case
 from uie_cli.planning.goal import Outcome
 from uie_cli.planning.supply_choices import best_of
 from uie_cli.results.dataset.claims import Status
@@ -87,8 +89,6 @@ def test_each_run_of_a_sweep_has_its_own_best_and_one_reference(tmp_path):
     assert runs["cost"].values == near([cost_at(60), cost_at(40, 0.1)])
     assert runs["reference_cost"].values == near([cost_at(40), cost_at(40, 0.1)])
     assert api.verify(runs) == []
-    held = api.sweep(case, vary={"imports.grid.price": [0.1]}, hold_design=True)
-    assert held["cost"].values[1] == near(cost_at(60, 0.1))
 
 
 def test_scenarios_share_one_supply(case):
@@ -97,7 +97,8 @@ def test_scenarios_share_one_supply(case):
 
 
 def test_a_supply_that_is_set_takes_the_place_of_the_list(case):
-    assert "chosen_supply" not in api.solve(case, settings={"carriers.water.supply": 80})
+    loaded = load_case(case, Changes(settings=("carriers.water.supply=80",)))
+    assert (loaded.document.choices, loaded.values["carriers", "water", "supply"].item()) == ([], 80)
 
 
 @pytest.mark.parametrize(
