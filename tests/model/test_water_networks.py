@@ -151,9 +151,9 @@ def test_a_factor_on_the_fitted_costs_stays(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_held_pipe_is_the_same_pipe_at_other_temperatures(tmp_path):
+def test_a_held_pipe_is_the_same_pipe_at_other_temperatures(here):
     """Its 400 kW at 30 K are about 533 kW at 40 K."""
-    case = written(tmp_path, merged(CASE))
+    case = written(here, CASE)
     ran = uie("sweep", case, "--vary", "carriers.heat.return=40", "--hold-design", "--json")
     _, wider = json.loads(ran.stdout)["runs"]
     assert wider["capacity"]["pipe"]["1"] == pytest.approx(533, rel=0.01)

@@ -67,16 +67,16 @@ def test_a_choice_that_is_not_solved_leaves_the_gap_open(best):
     assert unproven["bound"].item() == -math.inf and api.verify(unproven) == []
 
 
-def test_the_summary_names_the_choice_and_one_that_cannot_meet_the_case(tmp_path):
+def test_the_summary_names_the_choice_and_one_that_cannot_meet_the_case(here):
     """The grid is too weak for the booster."""
     weak = merged(
         CASE, at("imports.grid.max", 3), at("carriers.water.supply_choices", "[40, {supply: 60, name: mild}]")
     )
-    said = " ".join(uie("solve", written(tmp_path, weak)).stdout.split())
+    said = " ".join(uie("solve", written(here, weak)).stdout.split())
     assert "The design is for water at 'mild'. Beside it, water at 40 °C cannot meet the case." in said
 
 
-def test_a_design_is_run_at_its_own_supply(best, case):
+def test_a_design_is_run_at_its_own_supply(best, case, here):
     assert answer("dispatch", case, "--design", case.with_name("best.nc"))["cost"] == near(cost_at(60))
 
 
