@@ -6,9 +6,13 @@ import pytest
 from helpers import at, errors, keys_at, load, merged, near, solved, values
 
 from uie_cli.case.derived.vessels import surface
+from uie_cli.presentation.export.tidy import tidy_tables
+from uie_cli.presentation.findings.plan import what_to_build
 from uie_cli.presentation.findings.storage import untypical_volumes, volumes
+from uie_cli.presentation.json_summary import figures
+from uie_cli.presentation.tables.capacity import capacity_tables
 from uie_cli.results.audit import audit
-from uie_cli.results.metrics.vessels import volumes_by_year
+from uie_cli.results.metrics.differences import differences
 
 CASE = """
 units: {power: MW, currency: EUR}
@@ -38,7 +42,13 @@ def test_the_surfaces():
 
 def test_the_volume_follows_from_the_spread_and_is_paid_by_m3():
     result = solved(CASE)
-    assert volumes_by_year(result) == {"tank": {"1": roughly(100 / HELD)}}
+    summary = figures(result)
+    assert (summary["capacity"], summary["capacity_units"]) == ({"tank": {"1": roughly(100 / HELD)}}, {"tank": "m3"})
+    assert tidy_tables(result)["built"][["value", "unit"]].values.tolist() == [[roughly(100 / HELD), "m3"]]
+    assert [(table.title, table.rows[0][-1]) for table in capacity_tables(result)] == [("Volume", roughly(100 / HELD))]
+    assert what_to_build(result).text == "Build 2,920 m3 (100 MWh) of tank."
+    (change,) = differences(result, result.assign(capacity=2 * result["capacity"]))["capacity"]
+    assert (change["difference"], change["unit"]) == (roughly(100 / HELD), "m3")
     assert result["cost"].item() == roughly(100 * 100 / HELD + 4380)
     assert "which hold 100 MWh between 50 and 80 °C" in next(volumes(result)).text
 
@@ -71,7 +81,7 @@ def test_each_size_of_a_catalogue_has_its_own_surface():
     result = solved(merged(CASE, keys_at("storage.tank", sizes)))
     for name in ("standing_loss", "vessel_loss"):
         assert result[name].values[0] == roughly(2 * result[name].values[1])
-    assert volumes_by_year(result) == {"tank": {"1": near(4000)}}
+    assert figures(result)["capacity"] == {"tank": {"1": near(4000)}}
     assert not list(untypical_volumes(result))
 
 

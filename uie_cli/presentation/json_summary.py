@@ -21,11 +21,11 @@ from uie_cli.results.metrics.load_levels import are_figures_exact, figures_for
 from uie_cli.results.metrics.renovations import renovation_figures
 from uie_cli.results.metrics.samples import factor_ranking, sample_distributions
 from uie_cli.results.metrics.self_supply import self_supply
+from uie_cli.results.metrics.sizes import own_units, sizes
 from uie_cli.results.metrics.statistics import spread
 from uie_cli.results.metrics.totals import capacities, finite, unserved_energy
 from uie_cli.results.metrics.town.grades import grades_of
 from uie_cli.results.metrics.town.plan import TownPlan
-from uie_cli.results.metrics.vessels import volumes_by_year
 from uie_cli.results.metrics.within_gaps import close_runs
 
 NUMBERS = ("cost", "co2", "water", "bill", "primary_energy", "bound", "gap", "seconds")
@@ -52,7 +52,7 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
     summary = {
         "status": result["status"].item(),
         **{name: finite(result[name].item()) for name in NUMBERS},
-        "capacity": capacities(result),
+        **_capacity_with_units(result),
         "unserved": {carrier: energy for carrier, energy in unserved_energy(result).items() if energy},
         **{name: result[name].item() for name in ("minimize", "method", "bound_for")},
         **{name: result[name].item() if has(result, name) else None for name in ("found_by", "proved_by")},
@@ -62,8 +62,6 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         # The comparison was dropped. A script that reads its keys still finds them.
         summary |= dict.fromkeys(_keys_of_the_comparison())
     summary |= load_figures(result)
-    if volumes := volumes_by_year(result):
-        summary["volume"] = volumes
     if choices := choice_figures(result):
         summary["supply_choices"] = choices
     if renovations := renovation_figures(result):
@@ -81,10 +79,22 @@ def figures(result: xr.Dataset) -> dict[str, Any]:
         summary["blocks"] = result.sizes["season"]
         summary["reduction_distance"] = result["reduction_distance"].item()
     if has(result, "deterministic_capacity"):
-        summary["deterministic_capacity"] = capacities(result, "deterministic_capacity")
+        summary["deterministic_capacity"] = _sizes(result, "deterministic_capacity")
     if has(result, "probability_left_out"):
         summary["probability_left_out"] = result["probability_left_out"].values.max()
     return summary
+
+
+def _sizes(result: xr.Dataset, variable: str = "capacity") -> dict[str, dict[str, float]]:
+    """Return each asset's total by model year, in the unit in which it is sized."""
+    return capacities(result.assign({variable: sizes(result, variable)}), variable)
+
+
+def _capacity_with_units(result: xr.Dataset) -> dict[str, Any]:
+    """Return `capacity`, and beside it `capacity_units` if some of its assets are not sized as a power."""
+    totals = _sizes(result)
+    units = {name: unit.name for name, unit in own_units(result).items() if name in totals}
+    return {"capacity": totals} | ({"capacity_units": units} if units else {})
 
 
 def _keys_of_the_comparison() -> list[str]:
@@ -106,10 +116,10 @@ def evaluation_summary(result: xr.Dataset) -> dict[str, Any]:
         "largest_gap": finite(result["sample_gap"].values.max()),
         "distributions": sample_distributions(result),
         "ranking": factor_ranking(result),
-        "capacity": capacities(result),
+        **_capacity_with_units(result),
     }
     if has(result, "start_capacity"):
-        summary["start_capacity"] = capacities(result, "start_capacity")
+        summary["start_capacity"] = _sizes(result, "start_capacity")
     return summary
 
 
@@ -147,7 +157,8 @@ def study_summary(study: xr.Dataset) -> dict[str, Any]:
     summary: dict[str, Any] = {f"{dim}s": entries}
     for name, array in facts.items():
         if array.dims == ("asset",):
-            summary[name] = dict(zip(study["asset"].values.tolist(), map(finite, array.values), strict=True))
+            amounts = sizes(study, name) if "capacity" in name else array
+            summary[name] = dict(zip(study["asset"].values.tolist(), map(finite, amounts.values), strict=True))
     if grades := grades_summary(grades_of(study)):
         summary["grades"] = grades
     return summary

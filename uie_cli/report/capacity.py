@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.report.blocks import Block, Palette, all_escaped, axis, chart, horizontal_bars, numbers, vertical_bars
-from uie_cli.results.metrics.borefields import is_borefield
+from uie_cli.results.metrics.sizes import own_units
 from uie_cli.results.metrics.totals import asset_names
 
 MOST_REGIONS = 30
@@ -41,8 +41,9 @@ def capacity_charts(result: xr.Dataset, palette: Palette) -> Iterator[Block]:
 
 
 def _capacities_in_regions(result: xr.Dataset) -> dict[str, NDArray]:
-    """Return the capacity over (region, year) of each plant and store that has any. Borefields have none."""
+    """Return the capacity over (region, year) of each plant and store that has any, and is sized as a power."""
     names = asset_names(result)
     in_regions = result["capacity"].values[:, : result.sizes["region"]]  # the other places are links
-    capacities = {name: in_regions[names == name].sum(axis=0) for name in dict.fromkeys(names[~is_borefield(result)])}
+    others = own_units(result)
+    capacities = {name: in_regions[names == name].sum(axis=0) for name in dict.fromkeys(names) if name not in others}
     return {name: capacity for name, capacity in capacities.items() if capacity.any()}

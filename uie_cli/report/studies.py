@@ -34,7 +34,7 @@ from uie_cli.report.blocks import (
 )
 from uie_cli.report.town.map import grade_map
 from uie_cli.results.formatting import number
-from uie_cli.results.metrics.borefields import is_borefield
+from uie_cli.results.metrics.sizes import own_units
 from uie_cli.results.metrics.totals import asset_names, mean_capacities
 from uie_cli.results.metrics.town.grades import study_grades
 from uie_cli.results.metrics.town.plan import TownPlan
@@ -134,11 +134,12 @@ def _total_charts(study: xr.Dataset, results: dict[str, xr.Dataset]) -> Iterator
 
 
 def _capacity_chart(study: xr.Dataset, results: dict[str, xr.Dataset], palette: Palette) -> Block:
-    """Chart the mean capacities of each design's plants and stores as one stacked bar."""
+    """Chart the mean capacities of each design's plants and stores as one stacked bar, as far as they are powers."""
     sizes_by_asset: dict[str, NDArray] = defaultdict(lambda: np.zeros(len(results)))
     for design, result in enumerate(results.values()):
+        left_out = {*result["network"].values, *own_units(result)}
         for asset, size in zip(asset_names(result), mean_capacities(result), strict=True):
-            if size and asset not in (*result["network"].values, *result["asset"].values[is_borefield(result)]):
+            if size and asset not in left_out:
                 sizes_by_asset[asset][design] += size
     return chart(
         "Plants and stores side by side",

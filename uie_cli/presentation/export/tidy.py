@@ -15,6 +15,10 @@ from uie_cli.registry.results import LAYOUT, LEDGER, SAMPLED
 from uie_cli.results.dataset.stack import members
 from uie_cli.results.finance.ledger.sums import ledger_table
 from uie_cli.results.metrics.diameters import diameters, has_pipes
+from uie_cli.results.metrics.sizes import size_factors
+
+SIZES = ("capacity", "built", "retired", "renewed")
+"""The variables that are given in each asset's own unit, beside the capacities of other designs."""
 
 
 def tidy_tables(result: xr.Dataset, left_out: Collection[str] = ()) -> dict[str, pd.DataFrame]:
@@ -81,7 +85,11 @@ def _long_table(result: xr.Dataset, name: str) -> pd.DataFrame:
         is_listed &= array != 0
     index = is_listed.values.nonzero()
     labels = {str(dim): result[dim].values[positions] for dim, positions in zip(array.dims, index, strict=True)}
-    return pd.DataFrame(labels | {"value": array.values[index], "unit": array.attrs.get("units", "")})
+    values, units = array.values[index], array.attrs.get("units", "")
+    if name in SIZES or (name.endswith(("_capacity", "_capacity_bound")) and "asset" in array.dims):
+        factors, units = (one.variable.set_dims(dict(array.sizes)).values[index] for one in size_factors(result))
+        values = values * factors
+    return pd.DataFrame(labels | {"value": values, "unit": units})
 
 
 def _diameter_tables(result: xr.Dataset) -> list[pd.DataFrame]:

@@ -11,7 +11,7 @@ from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.presentation.phrases import counted, horizon, in_last_year
 from uie_cli.registry import has
 from uie_cli.results.formatting import rounded
-from uie_cli.results.metrics.borefields import in_metres, is_borefield
+from uie_cli.results.metrics.sizes import SizeUnit, own_units
 from uie_cli.results.metrics.totals import asset_names
 
 MOST_NAMED = 10
@@ -58,13 +58,13 @@ def _new_plants(result: xr.Dataset) -> Iterator[str]:
     is_network = np.isin(result["asset"], result["network"])
     built = {name: result["built"].values[names == name].sum() for name in dict.fromkeys(names[~is_network])}
     storage = result["built_energy"].sum(["region", "year"]).reindex(store=result["asset"].values, fill_value=0).values
+    units = own_units(result)
     for name in sorted(built, key=lambda name: -built[name]):
-        if built[name] and name in names[is_borefield(result)]:
-            yield f"{rounded(in_metres(result, built[name]), DIGITS)} m of {name}"
-        elif built[name]:
+        if built[name]:
+            own = units.get(name, SizeUnit(unit, 1))
             energy = storage[names == name].sum()
             holds = f" ({rounded(energy, DIGITS)} {unit}h)" if energy else ""
-            yield f"{rounded(built[name], DIGITS)} {unit}{holds} of {name}"
+            yield f"{rounded(built[name] * own.per_capacity, DIGITS)} {own.name}{holds} of {name}"
 
 
 def _new_links(result: xr.Dataset) -> Iterator[str]:

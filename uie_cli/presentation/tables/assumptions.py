@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.errors import listed
 from uie_cli.case.ground.shorthand import PER_LENGTH
 from uie_cli.presentation.phrases import horizon, value_range
 from uie_cli.presentation.table import Table, text_column
 from uie_cli.registry import has
-from uie_cli.results.metrics.borefields import in_metres, is_borefield
+from uie_cli.results.metrics.sizes import size_factors
 from uie_cli.results.metrics.totals import asset_names
 
 RATES = {"discount_rate": "Discount rate", "inflation": "Inflation", "tax_rate": "Income tax"}
@@ -54,9 +55,9 @@ def buildable_assets(result: xr.Dataset) -> Table:
     by_asset = costs["energy_capex"].broadcast_like(result["region"]).rename(store="asset", region="place")
     costs["energy_capex"] = by_asset.reindex_like(result["allowed"])
     costs = {name: cost for name, cost in costs.items() if cost.fillna(0).any()}
-    per_metre = result["asset"].copy(data=np.where(is_borefield(result), in_metres(result, 1), 1))
+    per_capacity, units = size_factors(result)
     allowed_costs = [
-        cost.where(result["allowed"]) / (per_metre if name in PER_LENGTH else 1) for name, cost in costs.items()
+        cost.where(result["allowed"]) / (per_capacity if name in PER_LENGTH else 1) for name, cost in costs.items()
     ]
 
     rows = []
@@ -66,8 +67,10 @@ def buildable_assets(result: xr.Dataset) -> Table:
         rows.append([asset, *ranges, source])
     cost_columns = [text_column(ASSET_COSTS[name], cost.attrs["units"]) for name, cost in costs.items()]
     note = "A network's costs are for each km." if result.sizes["network"] else ""
-    if is_borefield(result).any():
-        note = f"{note} A borefield's costs are for each m.".strip()
+    for unit in dict.fromkeys(units.values[units.values != result.attrs["power_unit"]]):
+        owners = dict.fromkeys(names[(units.values == unit) & result["buildable"].values])
+        if owners:
+            note = f"{note} The capital cost and the fixed O&M of {listed(owners)} are for each {unit}.".strip()
     return Table("What could be built", [text_column("Asset"), *cost_columns, text_column("Source")], rows, note=note)
 
 

@@ -6,8 +6,8 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Table, number_column, text_column
-from uie_cli.results.formatting import number, significant
-from uie_cli.results.metrics.borefields import field_figures, in_metres, is_borefield
+from uie_cli.results.formatting import significant
+from uie_cli.results.metrics.borefields import field_figures
 
 
 def borefield_table(result: xr.Dataset) -> Iterator[Table]:
@@ -37,10 +37,3 @@ def borefield_table(result: xr.Dataset) -> Iterator[Table]:
         number_column("Fluid", "°C"),
     ]
     yield Table(f"Borefields{in_last_year(result)}", columns, rows)
-
-
-def size_cell(result: xr.Dataset, asset: str, capacity: float) -> Cell:
-    """Return an asset's capacity for a column in the unit of power. That of a borefield is written in metres."""
-    if capacity and asset in result["asset"].values[is_borefield(result)]:
-        return f"{number(significant(in_metres(result, capacity), 4))} m"
-    return capacity

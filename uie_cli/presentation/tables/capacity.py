@@ -8,12 +8,14 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import in_last_year
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
-from uie_cli.presentation.tables.borefields import borefield_table, size_cell
+from uie_cli.presentation.tables.borefields import borefield_table
 from uie_cli.presentation.tables.collectors import collector_table
+from uie_cli.presentation.tables.sizes import size_cell
 from uie_cli.registry import has
 from uie_cli.results.formatting import number, significant
 from uie_cli.results.metrics.assets import asset_figures
 from uie_cli.results.metrics.borefields import is_borefield
+from uie_cli.results.metrics.sizes import AREA, LENGTH, VOLUME, own_units, size_factors, sizes
 from uie_cli.results.metrics.totals import capacities
 
 MOST_PLACES = 60
@@ -26,9 +28,15 @@ SMALLEST_SHARE = 0.005
 
 
 def capacity_tables(result: xr.Dataset) -> Iterator[Table]:
-    """List the capacities by place, the borefields, and the energy of the stores in which that is sized on its own."""
-    in_power = ~is_borefield(result)
-    yield from _capacity_table(result, "Capacity", result["capacity"][in_power], result["built"][in_power])
+    """List the capacities by place, a table for each unit, and the energy of the stores that size it on its own."""
+    titles = {result.attrs["power_unit"]: "Capacity", AREA: "Area", VOLUME: "Volume"}
+    if result.sizes["year"] > 1:  # else the table of the borefields says it all
+        titles[LENGTH] = "Length"
+    units = size_factors(result)[1].values
+    standing, built = sizes(result), sizes(result, "built")
+    for unit, title in titles.items():
+        has_unit = units == unit
+        yield from _capacity_table(result, title, standing[has_unit].assign_attrs(units=unit), built[has_unit])
     yield from borefield_table(result)
     yield from collector_table(result)
     stores = result.isel(store=result["duration"].values == 0)
@@ -50,8 +58,8 @@ def _capacity_table(result: xr.Dataset, title: str, standing: xr.DataArray, buil
     if is_used.sum() > MOST_PLACES:
         for asset in np.flatnonzero(is_used.any(axis=1)):
             is_network = assets[asset] in result["network"].values
-            sizes = [_over_places(additions[asset], is_network), _over_places(final[asset], is_network)]
-            rows.append([assets[asset], int(is_used[asset].sum()), *sizes])
+            totals = [_over_places(additions[asset], is_network), _over_places(final[asset], is_network)]
+            rows.append([assets[asset], int(is_used[asset].sum()), *totals])
         columns = [text_column("Asset"), number_column("Places"), number_column("New"), total_column]
         yield Table(f"{title} in {unit} (the result file has each place and year)", columns, rows)
     elif is_used.any():
@@ -67,20 +75,21 @@ def _by_year(years: np.ndarray, additions: np.ndarray) -> str | None:
     return ", ".join(f"{year}: {number(size)}" for year, size in zip(years, additions, strict=True) if size) or None
 
 
-def _over_places(sizes: np.ndarray, is_network: bool) -> Cell:
+def _over_places(by_place: np.ndarray, is_network: bool) -> Cell:
     """Return the sum of an asset's sizes. Those of links in a row do not add up, so a network gives its largest."""
-    return f"up to {number(sizes.max())}" if is_network else float(sizes.sum())
+    return f"up to {number(by_place.max())}" if is_network else float(by_place.sum())
 
 
 def beside_other_design(result: xr.Dataset) -> Iterator[Table]:
     """Set the design's totals in the last year beside those of the design that it is meant to improve on."""
     last_year = str(result["year"].values[-1])
+    units = own_units(result)
     for name, heading in OTHER_DESIGNS.items():
         if not has(result, name):
             continue
         other = capacities(result, name)
         rows: list[list[Cell]] = [
-            [asset, size_cell(result, asset, by_year[last_year]), size_cell(result, asset, other[asset][last_year])]
+            [asset, *(size_cell(units.get(asset), totals[last_year]) for totals in (by_year, other[asset]))]
             for asset, by_year in capacities(result).items()
             if by_year[last_year] or other[asset][last_year]
         ]
@@ -93,12 +102,13 @@ def additions_table(result: xr.Dataset) -> Table:
     built = result["built"].values
     years = result["year"].values
     has_years = len(years) > 1
+    units = own_units(result)
     rows = []
     additions = np.argwhere(built.transpose(2, 0, 1) > 0)
     for year, asset, place in additions[:MOST_ADDITIONS]:
         when = [str(years[year])] if has_years else []
         name = result["asset"].values[asset]
-        rows.append([name, result["place"].values[place], *when, size_cell(result, name, built[asset, place, year])])
+        rows.append([name, result["place"].values[place], *when, size_cell(units.get(name), built[asset, place, year])])
     columns = [text_column("Asset"), text_column("Where")]
     if has_years:
         columns.append(text_column("Year"))
@@ -114,9 +124,12 @@ def asset_table(result: xr.Dataset) -> Table:
     figures = asset_figures(result)
     # The sizes of links in a row do not add up.
     figures.loc[figures.index.isin(result["network"].values), ["size", "units"]] = np.nan
-    # A borefield has a length and no power, and a table of its own.
+    # A borefield gives and takes heat, which its own table shows.
     is_field = figures.index.isin(result["asset"].values[is_borefield(result)])
-    figures.loc[is_field, ["size", "output", "full_load_hours"]] = np.nan
+    figures.loc[is_field, "output"] = np.nan
+    # Full-load hours are those of a power.
+    units = own_units(result)
+    figures.loc[figures.index.isin(list(units)), "full_load_hours"] = np.nan
     power = result.attrs["power_unit"]
     possible_columns = {
         "size": number_column(f"Size{in_last_year(result)}", power, _three_digits),
@@ -131,6 +144,9 @@ def asset_table(result: xr.Dataset) -> Table:
         values = figures[name].astype(float)
         if values.fillna(0).any():
             cells_by_column[column] = values.tolist()
+    if possible_columns["size"] in cells_by_column:
+        cells = [size_cell(units.get(name), size) for name, size in figures["size"].items()]
+        cells_by_column[possible_columns["size"]] = cells
     if figures["share"].notna().any():
         shares = list(map(_share_of_supply, figures["share"], figures["carrier"]))
         cells_by_column[number_column("Share of supply")] = shares

@@ -32,11 +32,16 @@ def differing_costs(differences: dict[str, Any], names: Sequence[str]) -> Iterat
 
 def differing_capacities(differences: dict[str, Any], names: Sequence[str]) -> Iterator[Table]:
     """List the capacities that differ, if any."""
-    rows = [[entry["asset"], entry["place"], entry["year"], *_cells(entry)] for entry in differences["capacity"]]
+    rows = [[_with_unit(entry), entry["place"], entry["year"], *_cells(entry)] for entry in differences["capacity"]]
     if rows:
         columns = [text_column("Asset"), text_column("Where"), text_column("Year"), *_columns(names)]
         note = f"And {len(rows) - MOST_ROWS} more; --json has all." if len(rows) > MOST_ROWS else ""
         yield Table("Capacity", columns, rows[:MOST_ROWS], note=note)
+
+
+def _with_unit(entry: dict[str, Any]) -> str:
+    """Write the asset of an entry, with its unit if that is no power."""
+    return f"{entry['asset']} ({entry['unit']})" if "unit" in entry else str(entry["asset"])
 
 
 def _columns(names: Sequence[str]) -> list[Column]:

@@ -11,12 +11,13 @@ import xarray as xr
 
 from uie_cli.presentation.phrases import averaged_over_years
 from uie_cli.presentation.table import Cell, Column, Table, number_column, text_column
-from uie_cli.presentation.tables.borefields import size_cell
+from uie_cli.presentation.tables.sizes import size_cell
 from uie_cli.presentation.titles import ACCOUNT_TITLES
 from uie_cli.registry import has
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.finance.ledger.sums import investments
 from uie_cli.results.formatting import number, percent, significant
+from uie_cli.results.metrics.sizes import own_units
 from uie_cli.results.metrics.totals import mean_capacities, supplied_energy
 from uie_cli.results.metrics.tradeoff import avoided_account
 
@@ -138,7 +139,8 @@ def capacities_side_by_side(study: xr.Dataset, results: dict[str, xr.Dataset]) -
 def _mean_sizes(result: xr.Dataset) -> dict[str, Cell]:
     """Return each asset's mean capacity. Those of links in a row do not add up, so a network gives its largest."""
     means = zip(result["asset"].values, mean_capacities(result), strict=True)
-    sizes = {asset: size_cell(result, asset, size) for asset, size in means}
+    units = own_units(result)
+    sizes = {asset: size_cell(units.get(asset), size) for asset, size in means}
     span = result["year_span"].values
     for network in result["network"].values:
         largest = result["capacity"].sel(asset=network).values.max(axis=0) @ span / span.sum()
@@ -163,6 +165,7 @@ def musts_and_choices(study: xr.Dataset, labels: Mapping[str, str] | None = None
 
     The assets go by their `labels`, if those are given.
     """
+    units = own_units(study)
     rows = []
     for position, asset in enumerate(study["asset"].values):
         least_found = study["least_capacity"].values[position]
@@ -182,7 +185,7 @@ def musts_and_choices(study: xr.Dataset, labels: Mapping[str, str] | None = None
         if asset in study["network"].values:
             role += ", summed over its links"
         least, most, *proven = (
-            size_cell(study, asset, size) for size in (least_found, most_found, least_possible, most_possible)
+            size_cell(units.get(asset), size) for size in (least_found, most_found, least_possible, most_possible)
         )
         proven_range = " to ".join(size if isinstance(size, str) else number(size or 0) for size in proven)
         rows.append([labels[asset] if labels else asset, role, least, most, proven_range])

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.registry.results import TOTALS
+from uie_cli.results.metrics.sizes import own_units, sizes
 from uie_cli.results.metrics.totals import finite
 from uie_cli.results.metrics.within_gaps import are_within_gaps
 
@@ -18,10 +19,29 @@ def differences(first: xr.Dataset, second: xr.Dataset) -> dict[str, Any]:
     return {
         "figures": {name: _compared(first[name].item(), second[name].item()) for name in (*TOTALS, "gap")},
         "costs": _differing_entries(first["costs"].sum(["item", "year"]), second["costs"].sum(["item", "year"])),
-        "capacity": _differing_entries(first["capacity"], second["capacity"]),
+        "capacity": _differing_sizes(first, second),
         "inputs": _differing_inputs(first, second),
         "within_gaps": are_within_gaps(first, second),
     }
+
+
+def _differing_sizes(first: xr.Dataset, second: xr.Dataset) -> list[dict[str, Any]]:
+    """Return the capacities that differ. An asset that is not sized as a power has its own `unit`.
+
+    One that the two results size in different units is compared as the power that it counts as.
+    """
+    first_units, second_units = ({name: unit.name for name, unit in own_units(one).items()} for one in (first, second))
+    units = first_units | second_units
+    for name in set(first["asset"].values) & set(second["asset"].values):
+        if first_units.get(name) != second_units.get(name):
+            del units[name]
+    before, after = (one["capacity"].where(~one["asset"].isin(list(units)), sizes(one)) for one in (first, second))
+    # Each unit has its own scale, against which a difference counts as none.
+    entries = _differing_entries(*(one.where(~one["asset"].isin(list(units)), 0) for one in (before, after)))
+    for name, unit in units.items():
+        own = _differing_entries(*(one.where(one["asset"] == name, 0) for one in (before, after)))
+        entries += [entry | {"unit": unit} for entry in own]
+    return entries
 
 
 def _differing_entries(first: xr.DataArray, second: xr.DataArray) -> list[dict[str, Any]]:

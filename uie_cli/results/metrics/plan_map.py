@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from uie_cli.case.features import uses
 from uie_cli.results.metrics.diameters import diameters, has_pipes, of_links
 from uie_cli.results.metrics.heat_plan import is_connected, served_carriers
+from uie_cli.results.metrics.sizes import own_units, sizes
 from uie_cli.results.metrics.totals import annual_energy, asset_names
 from uie_cli.results.metrics.town.plan import UNDATED
 from uie_cli.results.reading.demand import remaining_demand_of
@@ -61,7 +62,7 @@ def link_features(result: xr.Dataset) -> list[Feature]:
         is_added = of_links(result, "built", network) > 0
         length = of_links(result, "length", network)[:, 0]
         is_allowed = of_links(result, "allowed", network)[:, 0]
-        sizes = diameters(result, network, "capacity")[0] if has_pipes(result, network) else np.zeros(capacity.shape)
+        widths = diameters(result, network, "capacity")[0] if has_pipes(result, network) else np.zeros(capacity.shape)
         for link in np.flatnonzero(capacity.any(axis=1) & is_allowed):
             last_standing = max(np.flatnonzero(capacity[link] > 0), default=0)
             is_new = bool(is_added[link].any())
@@ -71,7 +72,7 @@ def link_features(result: xr.Dataset) -> list[Feature]:
                 "to": ends[link],
                 "length_m": 1000 * length[link],
                 "capacity": capacity[link, last_standing],
-                "dn": int(sizes[link, last_standing]) or None,
+                "dn": int(widths[link, last_standing]) or None,
                 "year": int(years[is_added[link]][0]) if is_new and years[0] > UNDATED else None,
                 "is_new": is_new,
             }
@@ -97,6 +98,10 @@ def place_features(result: xr.Dataset) -> list[Feature]:
     made = annual_energy(last_year, last_year["flow"].sel(carrier=carriers).clip(min=0).sum("carrier")).values
     technologies = asset_names(result)[np.isin(result["asset"].values, result["technology"].values)]
     capacities = _last_capacities_by_region(result)
+    units = own_units(result)
+    headings = {
+        name: f"capacity_{name}_{units[name].name}" if name in units else f"capacity_{name}" for name in capacities
+    }
     connections = {network: is_connected(result, network) for network in result["network"].values}
     layers = result["region_layer"].values if uses(result).map else ["regions"] * len(regions)
 
@@ -122,7 +127,7 @@ def place_features(result: xr.Dataset) -> list[Feature]:
             "demand": energy[region],
             "peak": peak[region],
         }
-        properties |= {f"capacity_{name}": by_region[region] for name, by_region in capacities.items()}
+        properties |= {headings[name]: by_region[region] for name, by_region in capacities.items()}
         features.append(Feature([positions[regions[region]]], properties))
     return features
 
@@ -149,5 +154,5 @@ def _last_capacities_by_region(result: xr.Dataset) -> dict[str, NDArray]:
     """Return the capacity of each plant and store in the last model year, over the regions."""
     names = asset_names(result)
     is_network = np.isin(result["asset"].values, result["network"].values)
-    in_regions = result["capacity"].values[:, : result.sizes["region"], -1]
+    in_regions = sizes(result).values[:, : result.sizes["region"], -1]
     return {name: in_regions[names == name].sum(axis=0) for name in names[~is_network]}

@@ -2,7 +2,6 @@
 
 import xarray as xr
 
-from uie_cli.registry import has
 from uie_cli.results.metrics.totals import asset_names
 
 
@@ -16,11 +15,3 @@ def volumes(result: xr.Dataset) -> xr.DataArray:
 def names_in_case(result: xr.Dataset) -> dict[str, str]:
     """Return what the case calls each asset, which for a size of a catalogue is the name of that."""
     return dict(zip(result["asset"].values, asset_names(result), strict=True))
-
-
-def volumes_by_year(result: xr.Dataset) -> dict[str, dict[str, float]]:
-    """Return the m3 of each tank and pit in all regions by model year, as the JSON has them."""
-    if not has(result, "volume_per_power"):
-        return {}
-    totals = volumes(result).sum("region").to_series().unstack().groupby(names_in_case(result)).sum()
-    return {str(name): {str(year): float(volume) for year, volume in row.items()} for name, row in totals.iterrows()}

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from uie_cli.case.errors import file_error, suggest
-from uie_cli.results.metrics.borefields import in_metres, is_borefield
+from uie_cli.results.metrics.sizes import own_units
 from uie_cli.results.metrics.totals import asset_names
 
 STEP_SHARE = 0.1
@@ -68,8 +68,8 @@ def dials_for(inputs: xr.Dataset, design: xr.Dataset, steps: dict[str, float | N
         # An asset with a catalogue has a position for each of its sizes.
         assets = sorted(np.flatnonzero(names == name).tolist(), key=lambda asset: unit_sizes[asset])
         step = steps.get(name)
-        if step and is_borefield(inputs)[assets[0]]:  # Its step is given in metres.
-            step /= in_metres(inputs, 1)
+        if step and (unit := own_units(inputs).get(name)):  # A step is given in the unit that its asset is sized in.
+            step /= unit.per_capacity
         _check_step(name, step, unit_sizes[assets])
         # Sizes of which only one may be built share a dial.
         shares_dial = len(assets) == 1 or inputs["max_units"].values[assets[0]] == 1
