@@ -25,7 +25,7 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
 pytestmark = pytest.mark.slow
-QUICK_SEEDS = (1, 2, 7, 22, 67)
+QUICK_SEEDS = (1, 2, 7, 22, 41)
 """Each has a design, and is quick to run with it held. A new feature draws other cases, so try them again."""
 SEEDS = range(*map(int, os.environ["PAIR_SEEDS"].split(":"))) if "PAIR_SEEDS" in os.environ else QUICK_SEEDS
 SECONDS = 300 if SEEDS == QUICK_SEEDS else 20
