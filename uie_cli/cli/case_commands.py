@@ -14,7 +14,7 @@ from uie_cli.cli.steps import watched
 from uie_cli.solver.progress import Progress
 
 TEMPLATES = (
-    "heat_plan, raw_map, heat_plant, campus_microgrid, blackout, net_zero, "
+    "heat_plan, raw_map, quarter, heat_plant, campus_microgrid, blackout, net_zero, "
     "north_china, dutch_city, shanghai_cchp, three_hubs or tianjin_office"
 )
 
