@@ -22,7 +22,9 @@ from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status
 from uie_cli.results.metrics.load_levels import are_figures_exact
 
-MARGINS = (0.003, 0.01, 0.03)
+RESERVE = 0.002
+"""The share of each limit that the batches leave for one that cannot do with its part."""
+MARGINS = (0.005, 0.015, 0.04)
 """The shares by which each further try keeps clear of the limits, once the year has broken one."""
 LAST_SECONDS = 20.0
 """An enlarged design may overstay the time limit by so much, since it is all that there is to show."""
@@ -56,7 +58,7 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
     result = outcome.result
     assert result is not None
     added: list[int] = []
-    margin = 0.0
+    margin = RESERVE
     for wider_margin in (*MARGINS, None):
         held = request.with_goal(design=design_of(result), is_floor=False)
         batched = _run(held, year, result, solve, margin)

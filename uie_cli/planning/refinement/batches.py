@@ -16,8 +16,9 @@ from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
 from uie_cli.case.derived.year import Year, without_year
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.outages import with_outages
+from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.model.constraints import Role, constraint_names
-from uie_cli.planning.formulation.elastic import DEMAND_FIRST, shortfall_in
+from uie_cli.planning.formulation.elastic import DEMAND, shortfall_in
 from uie_cli.planning.formulation.held import fitted
 from uie_cli.planning.formulation.lexicographic import Solved
 from uie_cli.planning.formulation.limits import Allowances, tightened
@@ -28,7 +29,6 @@ from uie_cli.planning.refinement.step_means import StepMeans
 from uie_cli.planning.refinement.year_run import SECONDS_TO_START, run_held, variables_in_use
 from uie_cli.process import LABELLED_WORK
 from uie_cli.registry import has
-from uie_cli.results.audit import audit
 from uie_cli.results.dataset.claims import Status
 from uie_cli.solver.problem import Ints
 from uie_cli.solver.solve import Solution
@@ -40,7 +40,9 @@ MOST_AT_ONCE = 1_000_000
 STORED_LEVELS = 100
 STORED_VARIABLES = 500_000
 """The result has up to so many levels, while they stand for no more variables than that."""
-ONLY_LIMITS = (constraint_names(Role.FLOW_LIMIT),)
+LIMITS = constraint_names(Role.FLOW_LIMIT)
+EXCESSES = (0.0, 0.005, 0.02)
+"""The shares by which a batch may take more than its part of the limits, if it cannot do with less."""
 
 
 @dataclass(frozen=True)
@@ -114,13 +116,16 @@ def run_at_once(request: Request, year: Year, solve: Solve) -> Batched:
     with LABELLED_WORK:
         levels = levels_of(year, len(year), for_design=False)
         whole = replace(_as_a_run(request), inputs=without_year(in_levels(request.inputs, year, levels)))
-    run = _run(whole, solve, year.variables_per_level * len(year))
-    if run.result is None:
+    variables = year.variables_per_level * len(year)
+    run = run_held(whole, solve, variables)
+    if run.status != Status.INFEASIBLE:
+        return Batched(None if run.result is None else run)
+    lacking = _what_lacks(whole, solve, variables).result
+    if lacking is None:
         return Batched()
     with LABELLED_WORK:
-        if uses(run.result).elastic_demand:
-            return Batched(unserved_kinds=_worst_kinds(run.result, year, np.argsort(levels.level_of_kind)))
-        return Batched(breaks_a_limit=True) if audit(run.result, LIMIT_CHECKS) else Batched(run)
+        unserved_kinds = _worst_kinds(lacking, year, np.argsort(levels.level_of_kind))
+    return Batched(unserved_kinds=unserved_kinds, breaks_a_limit=not unserved_kinds)
 
 
 def _has_time(request: Request, year: Year, variables_per_step: int) -> bool:
@@ -168,11 +173,22 @@ def _as_a_year(inputs: xr.Dataset, year: Year, kinds: Ints) -> xr.Dataset:
 
 def _run(batch: Request, solve: Solve, variables: int) -> Outcome:
     """Run a batch. If it must, it takes more than its share of a limit, and failing that it shows what it lacks."""
-    for gives in ((), ONLY_LIMITS):
-        run = run_held(batch.with_goal(gives=gives), solve, variables)
+    # The least excess would take far longer to find, and would run the plants at any cost.
+    excesses = EXCESSES if has_limits(batch.inputs) else EXCESSES[:1]
+    tries = [replace(batch, inputs=tightened(batch.inputs, -excess)) for excess in excesses]
+    if has_limits(batch.inputs):
+        tries.append(batch.with_goal(waives=LIMITS))
+    for request in tries:
+        run = run_held(request, solve, variables)
         if run.status != Status.INFEASIBLE:
             return run
-    return run_held(batch.with_goal(gives=DEMAND_FIRST, minimize={}).with_options(prices=False), solve, variables)
+    return _what_lacks(batch, solve, variables)
+
+
+def _what_lacks(held: Request, solve: Solve, variables: int) -> Outcome:
+    """Return the run that leaves the least demand unserved, whatever the limits."""
+    lacking = held.with_goal(gives=(DEMAND,), waives=LIMITS, minimize={}).with_options(prices=False)
+    return run_held(lacking, solve, variables)
 
 
 def _worst_kinds(run: xr.Dataset, year: Year, kinds: Ints) -> list[int]:
