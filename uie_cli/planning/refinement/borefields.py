@@ -57,7 +57,7 @@ class Borefields(Refinement):
                 return
             errors = [0.0]
             with LABELLED_WORK:
-                flows = flows.reindex({dim: self.request.inputs[dim] for dim in ("borefield", "region")})
+                flows = flows.reindex({dim: self.request.inputs[dim] for dim in ("borefield", "region", "place")})
                 for site, loaded in loaded_fields(flows).items():
                     errors.append(_error(loaded, self.forms[site]))
                     factor = factor_needed(loaded, loaded.field.longest / loaded.length.max())

@@ -19,9 +19,11 @@ from uie_cli.solver.proof import Bound
 from uie_cli.solver.search import Search
 
 NAME = "step aggregation"
-TRIAL_SECONDS = 4.0
-"""The time for proving that one binary must stay as it is."""
+TRIAL_SHARE = 0.2
+"""The time for proving that one binary must stay as it is, as a share of that for the LP."""
 MOST_TRIALS = 60
+MARGIN = 0.25
+"""A binary is held if the other value is proven this share of the gap beyond the cutoff."""
 
 
 class SummedSteps:
@@ -34,7 +36,9 @@ class SummedSteps:
             self.aggregated = aggregated_classes(problem, series, classes)
             self.problem = self.aggregated.problem
             self.lp = Highs(self.problem, search.is_over, **DEVEX)
+            started = search.age
             self.is_solved = self.lp.run() is End.OPTIMAL
+            self.trial_seconds = max(1.0, TRIAL_SHARE * (search.age - started))
         search.prove(Bound(self.lp.bound, NAME))
 
     @property
@@ -78,12 +82,12 @@ class SummedSteps:
         binaries = self.aggregated.column[is_paid]
         # Those that carry most are the surest, and once they are paid for, the others are easier to prove.
         binaries = binaries[np.argsort(-lp.x[binaries], kind="stable")][:MOST_TRIALS]
-        threshold = (search.cutoff + search.value) / 2
+        threshold = search.cutoff + MARGIN * (search.value - search.cutoff)
         elsewhere = math.inf
         for binary in binaries[:, None]:
             saved = lp.save()
             lp.set_bounds(binary, 0, 0)
-            end = lp.run(TRIAL_SECONDS, cutoff=threshold)
+            end = lp.run(self.trial_seconds, cutoff=threshold)
             is_proven = end is End.CUT_OFF or lp.bound >= threshold
             lp.set_bounds(binary, float(is_proven), 1)
             lp.restore(saved)

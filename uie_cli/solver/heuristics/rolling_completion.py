@@ -28,6 +28,8 @@ SHORTFALL_PENALTY = 100
 """The cost of a capacity below the draft's, in multiples of the most expensive design column."""
 LEVEL_PENALTY = 3
 """The cost of ending below a draft's level, in multiples of an expensive flow. Ending above it costs a tenth."""
+NUDGE = 0.05
+"""Where levels have prices, the cost of ending below a draft's level, in multiples of an expensive flow."""
 LIMIT_PRICES = (1.0, 30.0)
 """The prices of a broken limit, which are tried in turn, in multiples of the running cost per unit of it."""
 NAME = "rolling completion"
@@ -47,8 +49,8 @@ def roll_draft(
 ) -> Floats | None:
     """Return a solution of `problem` near a draft, or None. The problem is the search's own or a relaxation of it.
 
-    `length` is the steps of a window, for a draft that has true levels only so far apart. With the draft's `duals`,
-    the windows pay for what they take of a limit, which they would otherwise not see.
+    `length` is the steps of a window, if not the usual. A draft from a relaxation comes with its `duals`. The windows
+    then pay for what they take of a limit or a store, and are only nudged towards its levels.
     """
     with search.timing(NAME):
         windows = Windows(problem, length)
@@ -108,6 +110,8 @@ class _Rolling:
         """Whether the draft is the solution of a relaxation, which has duals."""
         self.cost = problem.cost if duals is None else problem.cost - (duals * windows.is_limit) @ problem.matrix
         """What the windows minimise."""
+        self.level_prices = None if duals is None else -(duals * windows.is_seam_row) @ problem.matrix
+        """What a level that is handed on costs, by the draft's duals. Without them, the draft's levels are aimed at."""
         self.search = search
         self.windows = windows
         self.cores = cores
@@ -170,6 +174,7 @@ class _Rolling:
             self._run_window(last, earliest)
             return
         self.target = np.where(self.is_level, self.x, self.target)
+        self.level_prices = None
         window = last
         for _ in range(self.windows.per_block):
             window = self._following(window)
@@ -219,7 +224,13 @@ class _Rolling:
             window = window.with_bounds(is_used, lower=present[is_used]).fixed_at(is_held, present)
         end_levels = np.flatnonzero(self.is_level[columns] & (self.windows.of_column[columns] == last))
         targets = self.target[columns[end_levels]]
-        window = _with_targets(window, end_levels, targets, short=self.penalty, over=self.penalty / 10)
+        if self.level_prices is None:
+            window = _with_targets(window, end_levels, targets, short=self.penalty, over=self.penalty / 10)
+        else:
+            window.cost[end_levels] += self.level_prices[columns[end_levels]]
+            nudge = NUDGE * self.penalty / LEVEL_PENALTY
+            # A store that may not run ahead of the draft in good weeks cannot catch up after bad ones.
+            window = _with_targets(window, end_levels, targets, short=nudge, over=nudge / 10)
         solution = _solve_window(window, self.search.is_over)
         if solution is None:
             return False

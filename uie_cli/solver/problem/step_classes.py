@@ -17,18 +17,17 @@ STRETCHES = 8
 """The mean number of stretches in a cluster's day."""
 
 
-def step_features(problem: Problem, series: RowSeries, x: Floats, prices: Floats) -> Floats:
+def step_features(problem: Problem, series: RowSeries, x: Floats) -> Floats:
     """Return what tells the steps apart, over (block, step, feature).
 
-    That is the room that the design of `x` leaves in each series of rows, times the usual size of their `prices`.
+    That is the room that the design of `x` leaves in each series of rows, such as a demand or the sun's power.
     """
     rows = np.flatnonzero(series.of_row >= 0)
     side = np.where(np.isfinite(problem.row_upper), problem.row_upper, problem.row_lower)
     room = (side - problem.matrix @ np.where(problem.design, x, 0))[rows] * problem.row_size[rows]
     of_row = series.of_row[rows]
-    weight = np.bincount(of_row, abs(prices[rows]) / problem.row_size[rows]) / np.bincount(of_row).clip(min=1)
-    features = np.zeros((int(problem.block.max()) + 1, problem.steps, len(weight)))
-    features[series.block[rows], series.step[rows], of_row] = np.nan_to_num(room, posinf=0, neginf=0) * weight[of_row]
+    features = np.zeros((int(problem.block.max()) + 1, problem.steps, of_row.max() + 1))
+    features[series.block[rows], series.step[rows], of_row] = np.nan_to_num(room, posinf=0, neginf=0)
     return features[..., np.ptp(features, axis=1).any(axis=0)]
 
 

@@ -1,6 +1,6 @@
 """The `classes` strategy, for a long year of many places: steps that are alike are summed, and windows do the rest.
 
-One LP in such classes gives a design, the levels of the stores every few weeks, and prices. Windows of true steps then
+One LP in such classes gives a design, the levels of the stores once a month, and prices. Windows of true steps then
 run that design, and other windows raise the LP's bound at its prices.
 """
 
@@ -26,9 +26,11 @@ FEWEST_PER_STEP = 80
 """The strategy suits a problem with at least so many columns, in all and in each step."""
 LARGEST_PART = 0.75
 """A problem whose largest part has a smaller share of the columns is quicker to solve part by part."""
-PERIOD = 15 * DAY
-"""The steps between two true levels of the stores, and so those of a window that runs the design."""
-FIRST_PERIOD = 6 * PERIOD
+PERIOD = 30 * DAY
+"""The steps between two true levels of the stores."""
+WINDOW = 3 * DAY
+"""The steps of a window that runs the design."""
+FIRST_PERIOD = 3 * PERIOD
 FIRST_COLUMNS = 15_000
 """The first LP has about so many columns. It only shows what tells the steps apart, and rounds the design."""
 COLUMNS = (130_000, 300_000)
@@ -59,7 +61,7 @@ def rough_point(search: Search) -> Floats | None:
 
 def _first_lp(search: Search, problem: Problem, series: RowSeries) -> SummedSteps:
     """Return the LP in a few classes that follow the demands alone."""
-    features = step_features(problem, series, np.zeros(problem.size), problem.row_size)
+    features = step_features(problem, series, np.zeros(problem.size))
     count = round(FIRST_COLUMNS / _columns_per_step(problem))
     return SummedSteps(search, problem, series, classes_of(features, FIRST_PERIOD, count))
 
@@ -72,7 +74,7 @@ def solve_in_classes(search: Search, cores: int) -> None:
     summed = _first_lp(search, problem, series)
     if not summed.is_solved:
         return
-    features = step_features(problem, series, summed.x, summed.duals)
+    features = step_features(problem, series, summed.x)
     rounded = _rounded(search, summed)
     for columns in COLUMNS:
         if search.is_over():
@@ -120,7 +122,24 @@ def _run_design(search: Search, summed: SummedSteps, rounded: Floats | None, cor
                 return
             if dive(lp, summed.problem, summed.problem.integer, lambda: math.inf, pin=True) is None:
                 return
-    x = roll_draft(search, problem, summed.x, cores, length=PERIOD, duals=summed.duals)
+    x = roll_draft(search, problem, _between_periods(problem, summed.x), cores, length=WINDOW, duals=summed.duals)
     if x is not None:
         # A window's duals are no prices, and zeros tell the search so.
         search.offer(x, np.zeros(search.problem.matrix.shape[0]), by=ROLLING)
+
+
+def _between_periods(problem: Problem, x: Floats) -> Floats:
+    """Return `x` with its operation on straight lines between the periods' ends, where its levels are true."""
+    steps = problem.steps
+    ends = np.r_[PERIOD * np.arange(1, max(1, steps // PERIOD)) - 1, steps - 1]
+    operation = np.flatnonzero(~problem.design)
+    family, block, step = problem.family[operation], problem.block[operation], problem.step[operation]
+    following = np.searchsorted(ends, step)
+    is_end = step == ends[following]
+    at_ends = np.zeros((family.max() + 1, block.max() + 1, len(ends)))
+    at_ends[family[is_end], block[is_end], following[is_end]] = x[operation[is_end]]
+    start = np.r_[-1, ends][following]
+    share = (step - start) / (ends[following] - start)
+    x = x.copy()
+    x[operation] = (1 - share) * at_ends[family, block, following - 1] + share * at_ends[family, block, following]
+    return x
