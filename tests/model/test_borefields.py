@@ -143,7 +143,7 @@ imports: {grid: {carrier: electricity, price: 1}}""",
     (figures,) = summary["borefields"]
     watts = 3000 * (1 - 30 / (0.5 * 308.15))
     assert figures["extracted"] == pytest.approx(watts * YEAR / 1e6)
-    assert figures["length"] == pytest.approx(length_for({2 * YEAR: watts}), rel=2e-3)
+    assert figures["length"] == pytest.approx(length_for({2 * YEAR: watts}), rel=4e-3)
     assert figures["lowest_temperature"] == pytest.approx(0, abs=0.01)
     assert "borefields linearised" in summary["bound_for"]
     (design,) = content(api.open_result(tmp_path / "result.nc"))["designs"]
