@@ -8,6 +8,7 @@ import numpy as np
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import Key
+from uie_cli.case.ground.shorthand import borefields_of
 from uie_cli.case.schema import Case
 from uie_cli.case.schema.frame import Units
 from uie_cli.case.units import sense
@@ -31,7 +32,8 @@ def warn_of_slips(case: Case, values: dict[Key, Array], document: Document) -> N
     """Warn of each price, capital cost, emission factor or efficiency that looks off by 100 or 1000."""
     for key, written in (*values.items(), *_tariff_prices(case)):
         yardstick = _yardstick(key, case.units)
-        if yardstick is None:
+        is_per_metre = key[0] == "technologies" and key[1] in borefields_of(case)
+        if yardstick is None or is_per_metre:
             continue
         value = average_of(written)
         sizes = abs(value[(value != 0) & np.isfinite(value)])

@@ -125,6 +125,7 @@ class _Rolling:
         self.penalty = LEVEL_PENALTY * expensive_flow
         self.design_lock = threading.Lock()
         """Only one window at a time may add capacity."""
+        self.is_in_limit = abs(problem.matrix[windows.is_limit]).sum(axis=0) > 0
         self.is_used, self.may_grow = _capacities(windows)
         self.has_failed = False
 
@@ -220,6 +221,8 @@ class _Rolling:
             # A switch that is on stays on, and a window with no other whole number is then an LP.
             is_on = window.integer & window.design & (window.upper == 1) & (present > 0.5)
             is_held = (is_used & ~self.may_grow[columns]) | is_on
+            if self.is_relaxed:  # A window sees no limit, so it could set a sum over many windows to whatever suits it.
+                is_held |= window.design & self.is_in_limit[columns]
             window = replace(window, integer=window.integer & ~is_on)
             window = window.with_bounds(is_used, lower=present[is_used]).fixed_at(is_held, present)
         end_levels = np.flatnonzero(self.is_level[columns] & (self.windows.of_column[columns] == last))
