@@ -49,7 +49,8 @@ def with_longer_fields(
         columns = matrix.columns(system[name])
         lower[columns] = np.minimum(x[columns], problem.upper[columns])
     scaled, scaling = scale(replace(problem, lower=lower))
-    longer = scaling.column * trimmed(scaled, x / scaling.column, request.progress.stop.is_set)
+    # Even a run that is interrupted waits for this, since its design would otherwise be invalid.
+    longer = scaling.column * trimmed(scaled, x / scaling.column, stop=lambda: False)
     longer = np.where(problem.integer, np.round(longer), longer).clip(problem.lower, problem.upper)
     solution = replace(solution, x=longer, objective=float(objective @ longer))
     if solution.gap <= solution.gap_asked or solution.status != "optimal":
