@@ -174,6 +174,22 @@ def test_shortened_time_gives_the_cost_of_all_steps(method):
 
 
 @pytest.mark.slow
+def test_a_regenerator_on_a_loop_with_a_borefield_must_be_warmer_than_the_ground():
+    """The field takes heat from 13 °C, so air at 14.5 °C gives half of the capacity, though the loop is at 10 °C."""
+    case = """
+    time: {steps: 12, step_hours: 730}
+    carriers: {loop: {supply: 10, return: 6}}
+    demand: {loop: 0.001}
+    sources: {air: {temperature: 14.5}}
+    technologies:
+      field: {borefield: {carrier: loop, conductivity: 2, ground_temperature: 10}, capex: 80 EUR/m, lifetime: 20}
+      regenerator: {output: loop, source: air, capex: 1, lifetime: 20}
+    units: {currency: EUR}
+    """
+    inputs = load(case).inputs
+    assert values(inputs["availability"], technology="regenerator") == near([0.5])
+
+
 def test_a_regenerator_fills_a_borefield_with_nothing_to_top_it_up():
     """The field takes heat from 14 °C, so air at 15.5 °C gives half of the regenerator's capacity."""
     pytest.importorskip("pygfunction")

@@ -29,6 +29,8 @@ class Options:
     """It calls a function of one argument in another process. A decomposition's pieces go there, `cores` at a time."""
     is_held: bool = False
     """Whether the design is given, so that only its operation is sought. It only steers the choice of strategy."""
+    has_monthly_sums: bool = False
+    """Whether sums over each month tie the steps together, as a borefield's do. It too only steers that choice."""
     settle_after: float = math.inf
     """The seconds from the start of the run after which any valid design will do."""
     aim: float = DEFAULT_GAP

@@ -185,7 +185,7 @@ def _choose_strategy(problem: Problem, options: Options) -> str:
         return options.strategy
     if options.remote:
         return "decompose"
-    if not options.is_held and suits_classes(problem):
+    if not options.is_held and suits_classes(problem, has_monthly_sums=options.has_monthly_sums):
         return "classes"
     if _count_free_links(problem) >= (FEW_INTEGERS if problem.is_huge else FEWEST_LINKS):
         return "network"
@@ -227,7 +227,7 @@ def _run_strategies(search: Search, strategy: str, options: Options, leads: Lead
     if strategy == "classes" and not search.is_over():
         used.append("classes")
         solve_in_classes(search, cores)
-        strategy = "decompose"
+        strategy = "decompose" if problem.is_huge else "round"
     if not search.is_over() and (parts := _separate_parts(problem, strategy, options)):
         used.append("separate parts")
         solve_apart(search, parts, cores, partial(_run_part, options, is_part_of_huge=problem.is_huge))

@@ -15,6 +15,7 @@ from uie_cli.case.axes.grid import Array, Grid, constant
 from uie_cli.case.errors import Key
 from uie_cli.case.ground.shorthand import CIRCUIT_SPREAD, borefields_of, owner_of_circuit
 from uie_cli.case.schema import Case
+from uie_cli.case.schema.borefields import Borefield
 from uie_cli.case.schema.plants import Mode, Technology
 from uie_cli.case.values import forms
 from uie_cli.case.values.temperatures import Temperatures, renovated_temperatures, temperatures_of
@@ -48,7 +49,7 @@ class Duty:
     is_source_cooling: bool
     """Whether that carrier is cooling, of which there is more when heat is taken from it."""
     regenerates: bool
-    """Whether it is a plant's one mode, and feeds a borefield's own circuit, which takes heat at any temperature."""
+    """Whether it is a plant's one mode, and feeds a borefield's circuit or loop, and so needs no topping up."""
     efficiency: Array
     """As the case states it."""
     carnot: Array | None
@@ -132,8 +133,12 @@ def duty_of(case: Case, values: Values, key: Key, mode: Mode, renovation: str = 
     output = temperatures_of(values, carrier)
     if output is None:
         return None
-    if field := owner_of_circuit(case, carrier):  # What regenerates a field meets a warmer fluid than its heat pumps.
-        output = Temperatures(constant(field.sink_temperature + CIRCUIT_SPREAD), constant(field.sink_temperature))
+    if field := _field_fed_by(case, key, mode, carrier):
+        # What regenerates a field meets a warmer fluid than its heat pumps.
+        back = constant(field.sink_temperature)
+        if field.carrier:
+            back = np.maximum(back, output.back)
+        output = Temperatures(back + CIRCUIT_SPREAD, back)
     if renovation:
         output = renovated_temperatures(values, carrier, renovation)
     efficiency = values.get((*key, "output", carrier), constant(1))
@@ -159,6 +164,15 @@ def duty_of(case: Case, values: Values, key: Key, mode: Mode, renovation: str = 
         carnot=values.get((*key, "carnot")),
         booster_efficiency=next((values[*key, "booster", name] for name in mode.booster), None),
     )
+
+
+def _field_fed_by(case: Case, key: Key, mode: Mode, carrier: str) -> Borefield | None:
+    """Return the borefield whose own circuit a mode feeds, or whose loop it feeds as a plant's one exchanger."""
+    if field := owner_of_circuit(case, carrier):
+        return field
+    if mode.input or not mode.source or case.technologies[str(key[1])].modes:
+        return None
+    return next((field for field in borefields_of(case).values() if field.carrier == carrier), None)
 
 
 def temperature_of_source(values: Values, name: str) -> Array | None:

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import xarray as xr
 
+from uie_cli.case.features import uses
 from uie_cli.planning.formulation.formulation import formulation_of
 from uie_cli.planning.formulation.longer_fields import plant_flows
 from uie_cli.planning.goal import Request
 from uie_cli.process import LABELLED_WORK
 from uie_cli.solver.solve import rough_solution
-from uie_cli.solver.strategies.like_steps import FEWEST_COLUMNS, suits_classes
+from uie_cli.solver.strategies.like_steps import fewest_columns, suits_classes
 
 MOST_PER_SLOT = 4
 """No asset in one place has many more variables in a step."""
@@ -23,10 +24,12 @@ def is_solved_in_classes(request: Request) -> bool:
         return False
     steps = inputs.sizes["year"] * inputs.sizes["season"] * inputs.sizes["hour"]
     has_units = bool(inputs["unit_size"].any())
-    if has_units or MOST_PER_SLOT * int(inputs["allowed"].sum()) * steps < FEWEST_COLUMNS:
+    has_monthly_sums = uses(inputs).borefields
+    most_columns = MOST_PER_SLOT * int(inputs["allowed"].sum()) * steps
+    if has_units or most_columns < fewest_columns(has_monthly_sums=has_monthly_sums):
         return False
     with LABELLED_WORK:
-        return suits_classes(formulation_of(inputs, request.hook).matrix.problem)
+        return suits_classes(formulation_of(inputs, request.hook).matrix.problem, has_monthly_sums=has_monthly_sums)
 
 
 def rough_flows(request: Request) -> xr.Dataset | None:

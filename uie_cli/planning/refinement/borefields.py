@@ -72,7 +72,8 @@ class Borefields(Refinement):
 
     def approximate(self, request: Request) -> Request:
         with LABELLED_WORK:
-            return replace(request, inputs=with_forms(request.inputs, self.forms))
+            inputs = with_forms(request.inputs, self.forms)
+        return replace(request, inputs=inputs).with_options(has_monthly_sums=True)
 
     def review(self, outcome: Outcome, *, is_late: bool) -> bool:
         """Add the tangents at the round's design, and return whether the round's own were near enough."""

@@ -24,6 +24,8 @@ from uie_cli.solver.search import Search
 FEWEST_COLUMNS = 600_000
 FEWEST_PER_STEP = 80
 """The strategy suits a problem with at least so many columns, in all and in each step."""
+FEWEST_TIED_COLUMNS = 40_000
+"""It suits a smaller one too if sums over months tie its steps together, which makes any other way slow."""
 LARGEST_PART = 0.75
 """A problem whose largest part has a smaller share of the columns is quicker to solve part by part."""
 PERIOD = 30 * DAY
@@ -34,15 +36,20 @@ FIRST_PERIOD = 3 * PERIOD
 FIRST_COLUMNS = 15_000
 """The first LP has about so many columns. It only shows what tells the steps apart, and rounds the design."""
 COLUMNS = (130_000, 300_000)
-"""The size of the LP in each round."""
+SHARES_OF_COLUMNS = (0.25, 0.55)
+"""The size of the LP in each round, and its largest share of the problem's."""
 DIVE_SHARE = 0.1
 
 
-def suits_classes(problem: Problem) -> bool:
+def fewest_columns(*, has_monthly_sums: bool) -> int:
+    return FEWEST_TIED_COLUMNS if has_monthly_sums else FEWEST_COLUMNS
+
+
+def suits_classes(problem: Problem, *, has_monthly_sums: bool = False) -> bool:
     """Return whether a problem is long and broad, is of one piece, and has no whole numbers in its operation."""
-    if problem.size < FEWEST_COLUMNS or (problem.integer & ~problem.design).any():
+    if problem.size < fewest_columns(has_monthly_sums=has_monthly_sums) or (problem.integer & ~problem.design).any():
         return False
-    if problem.steps < FIRST_PERIOD or _columns_per_step(problem) < FEWEST_PER_STEP:
+    if problem.steps < FIRST_PERIOD or (_columns_per_step(problem) < FEWEST_PER_STEP and not has_monthly_sums):
         return False
     separated = split(problem)
     return separated is None or separated.largest > LARGEST_PART * problem.size
@@ -76,9 +83,10 @@ def solve_in_classes(search: Search, cores: int) -> None:
         return
     features = step_features(problem, series, summed.x)
     rounded = _rounded(search, summed)
-    for columns in COLUMNS:
+    for most_columns, share in zip(COLUMNS, SHARES_OF_COLUMNS, strict=False):
         if search.is_over():
             return
+        columns = min(most_columns, share * problem.size)
         classes = classes_of(features, PERIOD, round(columns / _columns_per_step(problem)))
         summed = SummedSteps(search, problem, series, classes)
         if not summed.is_solved:
