@@ -445,15 +445,21 @@ TOWN = {
     "streets.csv": "from,to,metres,ground\nworks,j,300,soil\nj,a,80,rock\nj,k,350,soil\nk,b,50,soil\n",
 }
 SHARE = 0.25
+SWITCHING = ("following", "units", "run times", "turning store")
+"""These traits have whole numbers in each step, which a frame's years and outages would multiply."""
+FIRST_SEEDS = len(FRAMES) + 1
 """Of the traits, what a case takes by chance."""
 
 
 def identity_case(seed):
-    """Return a case without uncertainty, and its tables. The first seeds, one a frame, take every trait once."""
-    frame = list(FRAMES)[seed % len(FRAMES)]
-    parts = [BASE, FRAMES[frame]]
+    """Return a case without uncertainty, and its tables.
+
+    The FIRST_SEEDS take every trait once: there is one for each frame, and one without a frame for SWITCHING.
+    """
+    frame = None if seed == len(FRAMES) else list(FRAMES)[seed % len(FRAMES)]
+    parts = [BASE, FRAMES[frame]] if frame else [BASE, *(TRAITS[name][1] for name in SWITCHING)]
     for name, (frames, text) in TRAITS.items():
-        if frame not in frames:
+        if frame not in frames or (name in SWITCHING and seed < FIRST_SEEDS):
             continue
         is_home = seed < len(FRAMES) and frames[zlib.crc32(name.encode()) % len(frames)] == frame
         if is_home or random.Random(f"{seed} {name}").random() < (SHARE / 2 if seed < len(FRAMES) else SHARE):

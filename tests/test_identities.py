@@ -1,6 +1,6 @@
 """The identity tests: on seeded cases that mix all keys, each study agrees with `solve` where the two must be equal.
 
-IDENTITY_SEEDS=6:60 runs them on further seeds.
+IDENTITY_SEEDS=9:60 runs them on further seeds.
 """
 
 import json
@@ -13,7 +13,7 @@ from typing import get_args
 import numpy as np
 import pytest
 from helpers import merged, written
-from identity_cases import FRAMES, identity_case, uncertainty
+from identity_cases import FIRST_SEEDS, identity_case, uncertainty
 
 from uie_cli import api
 from uie_cli.case.derived.load_levels import in_operated_levels
@@ -31,7 +31,7 @@ from uie_cli.solver.options import Options
 from uie_cli.solver.progress import Progress
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::uie_cli.api.CaseWarning")]
-SEEDS = range(*map(int, os.environ.get("IDENTITY_SEEDS", f"0:{len(FRAMES)}").split(":")))
+SEEDS = range(*map(int, os.environ.get("IDENTITY_SEEDS", f"0:{FIRST_SEEDS}").split(":")))
 CERTAIN = {"uncertainty": {"same": {"target": "demand.heat", "outcomes": [{"scale": 1, "probability": 1}]}}}
 NOTHING = 1e-4
 """An objective of 0 t or EUR comes back with the solver's tolerance in it."""
@@ -190,7 +190,7 @@ def test_a_catalogue_of_one_size_equals_units_of_that_size(subject):
 
 def test_every_key_is_in_an_identity_test():
     used = set()
-    for seed in range(len(FRAMES)):
+    for seed in range(FIRST_SEEDS):
         case, _ = identity_case(seed)
         used |= set(keys_in(merged(case, uncertainty(seed, case)), Case))
     assert sorted(set(keys_of(Case)) - used) == [

@@ -95,6 +95,14 @@ def test_net_zero():
     assert -change(result, "co2") == stated(name, "emits # % less", 0.01)
 
 
+def test_quarter():
+    """Its other concepts take minutes together, which is left to `uie batch cases`."""
+    name = "quarter"
+    result = solved(name)
+    assert result["cost"].item() == stated(name, "| Air heat pumps | # EUR", 0.001)
+    assert capacity(result, "air_pump") == stated(name, "| # kW of heat pumps", 0.02)
+
+
 def test_raw_map():
     name = "raw_map"
     result = solved(name)

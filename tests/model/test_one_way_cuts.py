@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import load, merged, near, run, solved, values
-from identity_cases import FRAMES, TRAITS, drawn, identity_case
+from identity_cases import FIRST_SEEDS, TRAITS, drawn, identity_case
 from relaxations import assert_same_optimum, formulation, relaxed, with_and_without
 
 from uie_cli.model.cuts.flow_limits import flow_limits
@@ -185,7 +185,7 @@ def test_the_optimum_stays(seed, everywhere):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(len(FRAMES)))
+@pytest.mark.parametrize("seed", range(FIRST_SEEDS))
 def test_no_one_way_operation_breaks_a_cut_or_a_flow_limit(seed, everywhere):
     """In cases that use every key, each pair is closed on a random side, and the cuts' own sums are maximised."""
     case, files = identity_case(seed)

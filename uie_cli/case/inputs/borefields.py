@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uie_cli.case.axes.grid import Array, constant
 from uie_cli.case.ground.g_function import SCALARS
 from uie_cli.case.ground.months import MONTHS
 from uie_cli.case.ground.shorthand import borefields_of
@@ -31,8 +32,11 @@ def add_borefields(builder: Builder) -> None:
     for name in SCALARS:
         builder.add(f"borefield_{name}", derived.get(name) or [getattr(field, name) for field in fields.values()])
     for name, attribute in (("extraction", "source_temperature"), ("injection", "sink_temperature")):
-        rated = [_of_loop(builder, one.carrier) if one.carrier else getattr(one, attribute) for one in fields.values()]
-        builder.add(f"borefield_{name}_temperature", rated)
+        rated = [
+            _of_loop(builder, one.carrier) if one.carrier else constant(getattr(one, attribute))
+            for one in fields.values()
+        ]
+        builder.add_varying(f"borefield_{name}_temperature", rated)
     builder.add("borefield_has_circuit", [not field.carrier for field in fields.values()])
 
     layouts = [field.positions for field in fields.values()]
@@ -44,7 +48,7 @@ def add_borefields(builder: Builder) -> None:
     builder.add("hole_y", positions[..., 1])
 
 
-def _of_loop(builder: Builder, carrier: str) -> float:
-    """Return the mean of the temperature for which the plants on a loop are rated, or NaN if it has none."""
+def _of_loop(builder: Builder, carrier: str) -> Array:
+    """Return the temperature for which the plants on a loop are rated, or NaN if it has none."""
     temperatures = temperatures_of(builder.values, carrier)
-    return float(np.mean(temperatures.supply)) if temperatures else np.nan
+    return temperatures.supply.mean(axis=0, keepdims=True) if temperatures else constant(np.nan)

@@ -10,7 +10,7 @@ from uie_cli.case.ground.g_function import SHALLOWEST
 from uie_cli.case.schema.borefields import MOST_HOLES
 from uie_cli.presentation.finding import Finding, Level, Topic
 from uie_cli.results.audit import audit
-from uie_cli.results.metrics.borefields import FieldFigures, field_figures
+from uie_cli.results.metrics.borefields import FieldFigures, field_figures, rated_temperature
 
 FAR_OFF = 3.0
 """A circuit that is so many K off its rating changes a COP by about a tenth."""
@@ -43,7 +43,7 @@ def doubtful_fields(result: xr.Dataset) -> Iterator[Finding]:
         key = f"{way}_temperature"
         for name in dict.fromkeys(one.name for one in fields):
             own = [one for one in fields if one.name == name and _has_weight(one, way)]
-            rated = result[f"borefield_{key}"].sel(borefield=name).item()
+            rated = rated_temperature(result, name, way)
             true = max((getattr(one, key) for one in own), key=lambda value: abs(value - rated), default=np.nan)
             if abs(true - rated) > FAR_OFF:
                 fix = f"Set '{key}' to that, and solve again."

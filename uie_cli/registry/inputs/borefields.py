@@ -1,6 +1,6 @@
 """The inputs of borefields."""
 
-from uie_cli.registry.entry import Entry
+from uie_cli.registry.entry import STEPS, Entry
 
 ENTRIES = {
     "borefield_conductivity": Entry("borefield", "W per m and K", "Of the ground"),
@@ -16,9 +16,12 @@ ENTRIES = {
     "borefield_spacing": Entry("borefield", "m", "Between neighbouring holes"),
     "borefield_max_depth": Entry("borefield", "m", "The most length of one hole"),
     "borefield_extraction_temperature": Entry(
-        "borefield", "degC", "That for which heat pumps on it are rated. NaN on a carrier without temperatures"
+        "borefield",
+        "degC",
+        "That for which heat pumps on it are rated. NaN on a carrier without temperatures",
+        varies=STEPS,
     ),
-    "borefield_injection_temperature": Entry("borefield", "degC", "The same for chillers"),
+    "borefield_injection_temperature": Entry("borefield", "degC", "The same for chillers", varies=STEPS),
     "borefield_has_circuit": Entry(
         "borefield", "", "Whether it has a circuit of its own, and is on no loop", dtype=bool
     ),

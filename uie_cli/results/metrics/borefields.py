@@ -79,6 +79,16 @@ def field_figures(result: xr.Dataset) -> list[FieldFigures]:
     return figures
 
 
+def rated_temperature(result: xr.Dataset, name: str, way: str) -> float:
+    """Return the temperature that a field's plants are rated for, as a mean over its `extraction` or `injection`."""
+    view = View(result)
+    field = view.position("borefield", [name])[0]
+    sign = 1 if way == "injection" else -1
+    heat = (sign * net_injection(view)[field]).clip(min=0).sum(axis=0) * view("repeats", "year season")[..., None]
+    rated = view(f"borefield_{way}_temperature", "borefield year season hour")[field]
+    return float((heat * rated).sum() / heat.sum()) if heat.any() else np.nan
+
+
 def _mean_temperature(result: xr.Dataset, site: Site, flows: NDArray, sign: int) -> float:
     """Return the fluid's mean temperature over the heat that goes one way. `flows` are over (year, season, hour).
 
