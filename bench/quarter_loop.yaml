@@ -26,7 +26,7 @@ technologies:
     fixed_om: 15
     lifetime: 20
   free_cooling: {regions: buildings, output: cooling, source: loop, auxiliary: {electricity: 0.04}, capex: 80, lifetime: 25}
-  dry_cooler: {regions: sites, output: loop, source: air, approach: 5, auxiliary: {electricity: 0.033}, capex: 120, lifetime: 20}
+  dry_cooler: {regions: sites, output: loop, source: air, approach: 2, derating: {points: {12: 0, 30: 1}}, auxiliary: {electricity: 0.033}, capex: 120, lifetime: 20}
   chiller: {regions: buildings, input: electricity, output: cooling, source: air, carnot: 0.3, approach: 15, capex: 400, lifetime: 18}
   rod: {regions: buildings, modes: {heating: {input: electricity, output: heat}, hot_water: {input: electricity, output: dhw}}, capex: 80, lifetime: 20}
 storage:

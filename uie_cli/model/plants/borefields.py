@@ -67,8 +67,7 @@ def add_borefields(system: System) -> None:
     months = months_of(inputs)
     flows = {way: _flow(system, sites, takes_heat=way == "injection") for way in ("injection", "extraction")}
     system.one_way.append((flows["injection"], flows["extraction"]))
-    for way, flow in flows.items():
-        _add_means_and_peaks(system, sites, months, way, flow)
+    _add_means_and_peaks(system, sites, months, flows)
     _limit_temperatures(system, sites, months)
 
 
@@ -86,32 +85,35 @@ def _by_scenario(system: System) -> tuple[str, ...]:
     return ("scenario",) if uses(system.inputs).scenarios else ()
 
 
-def _add_means_and_peaks(system: System, sites: Pairs, months: Months, way: str, flow: Labels) -> None:
-    """Add the mean and the peak of a flow in each month. `way` is `injection` or `extraction`.
+def _add_means_and_peaks(system: System, sites: Pairs, months: Months, flows: dict[str, Labels]) -> None:
+    """Add each month's net mean of the `flows`, which are `injection` and `extraction`, and the peak of each.
 
-    mean = sum over the month's steps of weight * flow
+    mean_injection - mean_extraction = sum over the month's steps of weight * (injection - extraction)
     peak >= flow in each of those steps
+
+    The net mean is the difference of two variables, since the solver's presolve needs finite lower bounds.
     """
     scenarios = _by_scenario(system)
     in_month = ("field_month", "month_step")
     system.own_dims["month_step"] = pd.RangeIndex(months.step.shape[1], name="month_step")
     season = xr.Variable((*scenarios, *in_month), months.season if scenarios else months.season[0])
-    steps = flow.isel(season=season, hour=xr.Variable(in_month, months.step))
     weight = xr.Variable(in_month, months.weight)
 
     dims = ("year", *scenarios, "field_month")
-    mean = system.add_variable(f"mean_{way}", sites, dims)
-    peak = system.add_variable(f"peak_{way}", sites, dims)
-    system.require(MONTH_MEAN, sites, [(weight, steps), (-1, mean)], "=", dims=dims, name=f"month_mean_{way}")
-    system.require(
-        MONTH_PEAK,
-        sites,
-        [(1, steps), (-1, peak)],
-        "<=",
-        dims=(*dims, "month_step"),
-        where=xr.DataArray(weight > 0),
-        name=f"month_peak_{way}",
-    )
+    net_mean: list[Product] = []
+    for way, sign in (("injection", 1), ("extraction", -1)):
+        steps = flows[way].isel(season=season, hour=xr.Variable(in_month, months.step))
+        net_mean += [(sign * weight, steps), (-sign, system.add_variable(f"mean_{way}", sites, dims))]
+        system.require(
+            MONTH_PEAK,
+            sites,
+            [(1, steps), (-1, system.add_variable(f"peak_{way}", sites, dims))],
+            "<=",
+            dims=(*dims, "month_step"),
+            where=xr.DataArray(weight > 0),
+            name=f"month_peak_{way}",
+        )
+    system.require(MONTH_MEAN, sites, net_mean, "=", dims=dims)
 
 
 def _limit_temperatures(system: System, sites: Pairs, months: Months) -> None:

@@ -20,8 +20,8 @@ from uie_cli.solver.search import Search
 
 NAME = "step aggregation"
 TRIAL_SHARE = 0.2
-"""The time for proving that one binary must stay as it is, as a share of that for the LP."""
-MOST_TRIALS = 60
+"""The time for proving that one binary must stay as it is, as a share of that for the LP. All get no more than it."""
+LEAST_SECONDS = 5.0
 MARGIN = 0.25
 """A binary is held if the other value is proven this share of the gap beyond the cutoff."""
 
@@ -38,13 +38,13 @@ class SummedSteps:
             self.lp = Highs(self.problem, search.is_over, **DEVEX)
             started = search.age
             self.is_solved = self.lp.run() is End.OPTIMAL
-            self.trial_seconds = max(1.0, TRIAL_SHARE * (search.age - started))
+            self.seconds = max(LEAST_SECONDS, search.age - started)
         search.prove(Bound(self.lp.bound, NAME))
 
     @property
     def x(self) -> Floats:
         """Return the LP's solution as a point of the whole problem. It need not obey the rows of single steps."""
-        return self.lp.x[self.aggregated.column]
+        return self.aggregated.point(self.lp.x)
 
     @property
     def duals(self) -> Floats:
@@ -81,18 +81,19 @@ class SummedSteps:
         )
         binaries = self.aggregated.column[is_paid]
         # Those that carry most are the surest, and once they are paid for, the others are easier to prove.
-        binaries = binaries[np.argsort(-lp.x[binaries], kind="stable")][:MOST_TRIALS]
+        binaries = binaries[np.argsort(-lp.x[binaries], kind="stable")]
         threshold = search.cutoff + MARGIN * (search.value - search.cutoff)
         elsewhere = math.inf
+        ends_at = search.age + self.seconds
         for binary in binaries[:, None]:
             saved = lp.save()
             lp.set_bounds(binary, 0, 0)
-            end = lp.run(self.trial_seconds, cutoff=threshold)
+            end = lp.run(TRIAL_SHARE * self.seconds, cutoff=threshold)
             is_proven = end is End.CUT_OFF or lp.bound >= threshold
             lp.set_bounds(binary, float(is_proven), 1)
             lp.restore(saved)
             if is_proven:
                 elsewhere = threshold
-            if lp.run() is not End.OPTIMAL:
+            if lp.run() is not End.OPTIMAL or search.age > ends_at:
                 break
         return elsewhere

@@ -29,7 +29,7 @@ SHORTFALL_PENALTY = 100
 LEVEL_PENALTY = 3
 """The cost of ending below a draft's level, in multiples of an expensive flow. Ending above it costs a tenth."""
 NUDGE = 0.05
-"""Where levels have prices, the cost of ending below a draft's level, in multiples of an expensive flow."""
+"""With a draft's duals, the cost of ending below its level or off its sum, in multiples of an expensive flow."""
 LIMIT_PRICES = (1.0, 30.0)
 """The prices of a broken limit, which are tried in turn, in multiples of the running cost per unit of it."""
 NAME = "rolling completion"
@@ -123,6 +123,10 @@ class _Rolling:
         flow_costs = abs(problem.cost[(problem.cost != 0) & problem.sized & ~problem.design])
         expensive_flow = np.quantile(flow_costs, 0.9) if len(flow_costs) else 1.0
         self.penalty = LEVEL_PENALTY * expensive_flow
+        self.nudge = NUDGE * expensive_flow
+        is_sum = windows.is_limit & (problem.row_lower == problem.row_upper)
+        self.sums = problem.matrix[is_sum] @ sp.diags_array(1.0 * ~problem.design)
+        """The operation's part of each equation over many windows, such as that of a month's mean."""
         self.design_lock = threading.Lock()
         """Only one window at a time may add capacity."""
         self.is_in_limit = abs(problem.matrix[windows.is_limit]).sum(axis=0) > 0
@@ -231,14 +235,28 @@ class _Rolling:
             window = _with_targets(window, end_levels, targets, short=self.penalty, over=self.penalty / 10)
         else:
             window.cost[end_levels] += self.level_prices[columns[end_levels]]
-            nudge = NUDGE * self.penalty / LEVEL_PENALTY
             # A store that may not run ahead of the draft in good weeks cannot catch up after bad ones.
-            window = _with_targets(window, end_levels, targets, short=nudge, over=nudge / 10)
+            window = _with_targets(window, end_levels, targets, short=self.nudge, over=self.nudge / 10)
+        if self.is_relaxed:
+            window = self._with_sums_aimed_at(window, columns)
         solution = _solve_window(window, self.search.is_over)
         if solution is None:
             return False
         self.x[columns] = solution[: len(columns)]
         return True
+
+    def _with_sums_aimed_at(self, window: Problem, columns: Ints) -> Problem:
+        """Return a window that is nudged to bring each sum so far to the draft's. A price alone gives all or nothing."""
+        own = self.sums[:, columns]
+        touched = np.flatnonzero(abs(own).sum(axis=1))
+        if not len(touched):
+            return window
+        still_due = np.nan_to_num(self.target - self.x)
+        still_due[columns] = self.target[columns]
+        targets = self.sums[touched] @ still_due
+        rows = sp.hstack([own[touched], sp.csr_array((len(touched), window.size - len(columns)))])
+        is_new = np.arange(window.matrix.shape[0] + len(touched)) >= window.matrix.shape[0]
+        return window.with_rows(rows, targets, targets).with_slacks(is_new, is_new, cost=self.nudge, block=0)
 
     def _is_broken(self, rows: Ints) -> Flags:
         """Return which of these rows `x` violates."""

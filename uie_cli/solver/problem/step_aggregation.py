@@ -28,6 +28,12 @@ class Aggregated:
     """For each column of the whole problem, one here that stands for it."""
     row: Ints
     """For each row of the whole problem, the one here that holds it."""
+    group: Ints
+    """A number for each column here, which the two outermost of one merger share."""
+
+    def point(self, x: Floats) -> Floats:
+        """Return a point of this problem as one of the whole, in which each column has the mean of its class."""
+        return np.bincount(self.group, x)[self.group][self.column]
 
 
 def aggregated_classes(problem: Problem, series: RowSeries, classes: Ints) -> Aggregated:
@@ -65,7 +71,7 @@ def aggregated_classes(problem: Problem, series: RowSeries, classes: Ints) -> Ag
         "row_lower": summation @ problem.row_lower,
         "row_upper": summation @ problem.row_upper,
     }
-    return Aggregated(replace(problem.without_exclusions(), matrix=small[:-1], graph=None, **fields), column, row_group)
+    return Aggregated(replace(problem.without_exclusions(), matrix=small[:-1], graph=None, **fields), column, row_group, kept_group)
 
 
 def _labels(first: Ints, second: Ints) -> Ints:

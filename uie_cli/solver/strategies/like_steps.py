@@ -18,7 +18,7 @@ from uie_cli.solver.problem.parts import split
 from uie_cli.solver.problem.relaxation import with_integer_bounds, without_implied_rows
 from uie_cli.solver.problem.step_classes import classes_of, step_features
 from uie_cli.solver.problem.time_aggregation import RowSeries
-from uie_cli.solver.problem.windows import DAY
+from uie_cli.solver.problem.windows import DAY, Windows
 from uie_cli.solver.search import Search
 
 FEWEST_COLUMNS = 600_000
@@ -137,10 +137,12 @@ def _run_design(search: Search, summed: SummedSteps, rounded: Floats | None, cor
 
 
 def _between_periods(problem: Problem, x: Floats) -> Floats:
-    """Return `x` with its operation on straight lines between the periods' ends, where its levels are true."""
+    """Return `x` with its levels on straight lines between the periods' ends, since only there they are true."""
     steps = problem.steps
     ends = np.r_[PERIOD * np.arange(1, max(1, steps // PERIOD)) - 1, steps - 1]
-    operation = np.flatnonzero(~problem.design)
+    operation = np.flatnonzero(Windows(problem, WINDOW).handed_on())
+    if not len(operation):
+        return x
     family, block, step = problem.family[operation], problem.block[operation], problem.step[operation]
     following = np.searchsorted(ends, step)
     is_end = step == ends[following]
