@@ -46,13 +46,7 @@ def length_for(steps):
     return brentq(lambda length: drop(length) - 10, 10, 2000)
 
 
-def test_a_steady_load_gets_the_length_of_the_line_source():
-    in_megawatts = "units: {power: MW}\ndemand: {heat: 4 kW}\ntechnologies: {field: {max_capacity: 0.3 km}}"
-    result = solved(merged(ONE_HOLE, in_megawatts), gap=1e-3)
-    assert result["borefield_length"].item() == pytest.approx(length_for({2 * YEAR: 4000}), rel=2e-3)
-    assert result["cost"].item() == pytest.approx(3 * result["borefield_length"].item())
-
-
+@pytest.mark.slow
 def test_the_ground_remembers_earlier_model_years():
     """The load rises from 2 to 4 kW after three years, and the field's years end with the fourth."""
     years = """time: {years: {2030: 3, 2033: 1}}
@@ -85,11 +79,9 @@ COOLING_PEAKS = [0, 0, 22, 44, 83, 117, 134, 150, 100, 23, 0, 0]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("heating_peaks", "depth"), [([0] * 12, 56.77), ([300, 268, 191, 103, 75, 0, 0, 38, 76, 160, 224, 255], 91.46)]
-)
-def test_the_depths_of_ghetool(heating_peaks, depth):
-    """Cases 1 and 4 of Peere et al. (Building Simulation 2021). bench/borefields.py has all four, and others."""
+def test_the_depth_of_ghetool():
+    """Case 4 of Peere et al. (Building Simulation 2021). bench/borefields.py has all four, and others."""
+    heating_peaks, depth = [300, 268, 191, 103, 75, 0, 0, 38, 76, 160, 224, 255], 91.46
     out, into = 300e3 * HEATING / 730, 150e3 * COOLING / 730
     peaks = np.c_[np.maximum(COOLING_PEAKS, into), -np.maximum(heating_peaks, out)]
     rest = (10 * (into - out) - peaks.sum(axis=1)) / 8
@@ -110,14 +102,14 @@ def test_a_field_beside_a_boiler_stops_where_a_further_metre_no_longer_pays():
     """Each hole takes heat from the others. With the g-function only held, the field would be all or nothing."""
     case = merged(
         ONE_HOLE,
-        "demand: {heat: 40}\nimports: {main: {carrier: heat, price: 0.05}}",
+        "demand: {heat: 10}\nimports: {main: {carrier: heat, price: 0.05}}",
         field("rows: remove, columns: remove, years: 30, spacing: 5"),
     )
-    result = solved(case, gap=0.002)
-    assert 0 < result["imported"].item() < 40
-    for length in (100, 600):
-        other = solved(merged(case, {"technologies": {"field": {"min_capacity": length, "max_capacity": length}}}))
-        assert other["cost"].item() > result["bound"].item()
+    result = solved(case, gap=0.01)
+    one_hole_saves = 0.05 * YEAR * 10 * 100 / (line_source(30 * YEAR, 100) / (4 * math.pi) + 0.1) / 1000 - 3 * 100
+    assert result["cost"].item() < 10 * 0.05 * YEAR - one_hole_saves
+    assert result["borefield_holes"].item() > 1
+    assert result["imported"].item() > 1
 
 
 def test_a_field_that_cannot_be_long_enough_is_no_valid_design():

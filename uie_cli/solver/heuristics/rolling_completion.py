@@ -246,7 +246,7 @@ class _Rolling:
         return True
 
     def _with_sums_aimed_at(self, window: Problem, columns: Ints) -> Problem:
-        """Return a window that is nudged to bring each sum so far to the draft's. A price alone gives all or nothing."""
+        """Return a window that is nudged to bring each sum to the draft's. A price alone gives all or nothing."""
         own = self.sums[:, columns]
         touched = np.flatnonzero(abs(own).sum(axis=1))
         if not len(touched):

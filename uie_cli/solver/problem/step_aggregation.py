@@ -71,7 +71,9 @@ def aggregated_classes(problem: Problem, series: RowSeries, classes: Ints) -> Ag
         "row_lower": summation @ problem.row_lower,
         "row_upper": summation @ problem.row_upper,
     }
-    return Aggregated(replace(problem.without_exclusions(), matrix=small[:-1], graph=None, **fields), column, row_group, kept_group)
+    return Aggregated(
+        replace(problem.without_exclusions(), matrix=small[:-1], graph=None, **fields), column, row_group, kept_group
+    )
 
 
 def _labels(first: Ints, second: Ints) -> Ints:
