@@ -10,10 +10,12 @@ from uie_cli.case.schema import Case
 from uie_cli.case.schema.plants import Mode, Technology, keyed_modes
 from uie_cli.case.text import to_number
 from uie_cli.case.units.convert import UnitError, kilowatts_in
+from uie_cli.case.values.hot_water import HOT_WATER
 from uie_cli.case.values.temperatures import temperatures_of
 
 NEED_TEMPERATURES = ("source", "max_temperature", "booster", "approach", "collector")
 """The keys of a mode that need an output with temperatures."""
+COOLEST_TAP_WATER = 50.0
 ADD_TEMPERATURES = "Give it a 'supply' and a 'return' under 'carriers'."
 
 
@@ -115,6 +117,8 @@ def check_duties(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
     """Check the plants against the temperatures in `values`, which say what heats and what cools."""
     if document.errors:  # a temperature may be missing, or no number
         return
+    _check_stores(case, values, document)
+    _warn_of_cool_tap_water(case, values, document)
     for name, technology in case.technologies.items():
         modes = keyed_modes(name, technology)
         duties = {key: duty_of(case, values, key, mode) for key, mode in modes.items()}
@@ -132,6 +136,29 @@ def check_duties(case: Case, values: dict[Key, Array], grid: Grid, document: Doc
             else:
                 distinct, _ = of_distinct_regions(duty, technology, grid)
                 _check_reach(case, values, document, key, distinct, has_modes=len(modes) > 1)
+
+
+def _check_stores(case: Case, values: dict[Key, Array], document: Document) -> None:
+    """Refuse a store that would take its input to a temperature beyond the input's own."""
+    for name, store in case.storage.items():
+        taken = temperatures_of(values, store.input or "")
+        given = temperatures_of(values, store.carrier)
+        if taken is None or given is None or taken.is_cooling != given.is_cooling:
+            continue
+        if (given.supply < taken.supply if given.is_cooling else given.supply > taken.supply).any():
+            message = f"'{store.input}' does not reach the supply temperature of '{store.carrier}'"
+            fix = "Remove it, and let a heat pump or an exchanger turn the one into the other."
+            document.error(("storage", name, "input"), message, fix)
+
+
+def _warn_of_cool_tap_water(case: Case, values: dict[Key, Array], document: Document) -> None:
+    """Warn of a renovation that would lower the temperature of the hot water in a demand too."""
+    for name, renovation in case.renovations.items():
+        supply = values.get(("renovations", name, "supply"))
+        has_hot_water = ("demand", renovation.carrier, HOT_WATER) in values
+        if supply is not None and has_hot_water and (supply < COOLEST_TAP_WATER).any():
+            message = f"also holds for the hot water in '{renovation.carrier}', which is then made too cool and cheap"
+            document.warn(("renovations", name, "supply"), message, "Give hot water a carrier of its own.")
 
 
 def _takes_approach_of_plant(duty: Duty | None) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from uie_cli.case.checks.rules.keys import written_keys
 from uie_cli.case.derived.geography import connected_regions
 from uie_cli.case.document.tree import Document
 from uie_cli.case.errors import listed
@@ -34,6 +35,7 @@ def check_supply(inputs: xr.Dataset, document: Document) -> None:
     may_shed = _anywhere(inputs["lost_load"] < np.inf, "carrier")
     reachable = _reachable(inputs)
     _check_pumps(inputs, reachable, document)
+    _check_pumps_in_a_row(inputs, document)
     is_missing = is_wanted & ~reachable
     for position, carrier in enumerate(inputs["carrier"].values):
         regions = inputs["region"].values[is_missing[position]]
@@ -41,6 +43,24 @@ def check_supply(inputs: xr.Dataset, document: Document) -> None:
             report = document.warn if may_shed[position] else document.error
             fix = "Add an import, a network, or a technology that gives it and whose input can be had there."
             report(("demand", carrier), f"nothing can supply it in {listed(regions)}", fix)
+
+
+def _check_pumps_in_a_row(inputs: xr.Dataset, document: Document) -> None:
+    """Ask where the pumps stand if one that was not placed by hand would drive another's water a second time."""
+    if not has(inputs, "has_pump"):
+        return
+    regions = inputs["region"].values
+    for network, has_pump in zip(inputs["network"].values, inputs["has_pump"].values, strict=True):
+        key = ("networks", network, "pumping")
+        if has_pump.sum() < 2 or "regions" in written_keys(document, key):
+            continue
+        is_link = inputs["allowed"].sel(asset=network).values[len(regions) :]
+        ends = np.concatenate([inputs[end].values[is_link] for end in ("link_from", "link_to")])
+        names, links = np.unique(ends, return_counts=True)
+        on_the_way = regions[has_pump & np.isin(regions, names[links > 1])]
+        if len(on_the_way):
+            message = f"would have a pump in {listed(on_the_way)}, which drives all that passes through a second time"
+            document.error(key, message, "Say under 'regions' where the pumps stand.")
 
 
 def _check_pumps(inputs: xr.Dataset, reachable: np.ndarray, document: Document) -> None:

@@ -199,7 +199,12 @@ def _source_temperature(
     if not mode.source and ((efficiency > 1).any() or incoming.is_cooling != output.is_cooling):
         return None
     pipe = np.minimum if output.is_cooling else np.maximum
-    return pipe(incoming.supply, incoming.back)
+    temperature = pipe(incoming.supply, incoming.back)
+    for field in borefields_of(case).values():
+        if field.carrier == (mode.source or mode.input):  # The loop is no better than the ground may be.
+            worst = np.maximum if output.is_cooling else np.minimum
+            temperature = worst(temperature, field.max_temperature if output.is_cooling else field.min_temperature)
+    return temperature
 
 
 def of_distinct_regions(duty: Duty, technology: Technology, grid: Grid) -> tuple[Duty, NDArray[np.intp]]:

@@ -84,6 +84,10 @@ def add_workings(builder: Builder, workings: Sequence[Working | None]) -> None:
     reaches = [working.flows.reach if working else constant(1) for working in workings]
     if not is_default("reach", map(range_of, reaches)):
         builder.add_varying("reach", reaches)
+        builder.add("is_boosted", [bool(working and working.duty.mode.booster) for working in workings])
+    is_chiller = [bool(working and working.duty.cools and working.duty.balanced) for working in workings]
+    if any(is_chiller):
+        builder.add("is_chiller", is_chiller)
     if any(working and working.renovation for working in workings):
         builder.add("process_renovation", [working.renovation if working else "" for working in workings])
         builder.add("is_unrenovated", [bool(working and working.is_unrenovated) for working in workings])

@@ -25,6 +25,7 @@ def add_preheating(system: System) -> None:
 
     The water passes the plants in the order of their reach, and the last must bring it to the supply temperature.
     What comes from a store, a link or an import is at that temperature already, and so lifts no other water.
+    Nor does a plant with a booster, which has preheated its own.
     """
     inputs = system.inputs
     if not has(inputs, "reach") or "output" not in system.decisions:
@@ -49,7 +50,7 @@ def add_preheating(system: System) -> None:
         if not len(port):  # as for the flows of running units, which only plants with curves have
             continue
         makers = Pairs("maker", {}, {"this": this, flow.pairs.dim: port})
-        factor = -_of(reach, this, makers) * makers.take(flow.factor)
+        factor = -_of(reach, this, makers) * makers.take(flow.factor * ~flow.pairs.take(inputs["is_boosted"]))
         terms.append(sum_by(factor, pick(flow.variable, port, makers), this, preheaters))
     system.require(PREHEATING, preheaters, terms, "<=", where=reach < 1)
 

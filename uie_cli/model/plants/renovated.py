@@ -16,6 +16,8 @@ RENOVATED_OUTPUT = declare(
 UNRENOVATED_OUTPUT = declare(
     "unrenovated_output", Role.OPERATION, "It works at the old temperatures only where no renovation has lowered them."
 )
+ROOM = 1.001
+"""The rows allow a little more than the demand, so that they take no part of its marginal price."""
 
 
 def add_renovated_output(system: System) -> None:
@@ -48,7 +50,7 @@ def _limit_renovated(system: System, renovation_of_process: np.ndarray) -> None:
     terms = [sum_by(1, system["output"], state_of_run, states)]
     if "renovated" in system.decisions:
         saved = states.take(inputs["renovation_saves"]) * states.take(space_heat(inputs))
-        terms.append((saved - states.take(inputs["demand"]), system.variable_for("renovated", states)))
+        terms.append((ROOM * (saved - states.take(inputs["demand"])), system.variable_for("renovated", states)))
     system.require(RENOVATED_OUTPUT, states, terms, "<=")
 
 
@@ -69,6 +71,6 @@ def _limit_unrenovated(system: System, renovation_of_process: np.ndarray) -> Non
     demand_of_offer = np.where(lowers, demands.positions_of(offers), NOWHERE)
     terms = [
         sum_by(1, system["output"], np.where(is_unrenovated, demand_of_run, NOWHERE), demands),
-        sum_by(offers.take(inputs["demand"]), system["renovated"], demand_of_offer, demands),
+        sum_by(ROOM * offers.take(inputs["demand"]), system["renovated"], demand_of_offer, demands),
     ]
-    system.require(UNRENOVATED_OUTPUT, demands, terms, "<=", demands.take(inputs["demand"]))
+    system.require(UNRENOVATED_OUTPUT, demands, terms, "<=", ROOM * demands.take(inputs["demand"]))

@@ -90,6 +90,10 @@ ENTRIES = {
     "auxiliary": Entry(
         "process carrier", "", "What it takes of further carriers, per rated output", varies=WHERE, default=0.0
     ),
+    "is_boosted": Entry(
+        "process", "", "Whether a booster lifts its own water, so that it tops up no other", default=False, dtype=bool
+    ),
+    "is_chiller": Entry("process", "", "Whether it cools, and gives that heat to a carrier", default=False, dtype=bool),
     "reach": Entry(
         "process",
         "share",

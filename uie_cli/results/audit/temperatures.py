@@ -102,7 +102,9 @@ def preheating(view: View) -> Misses:
         return
     output = view("output", PROCESSES)
     carriers = view.pointer("rated_on", "process", "carrier")
-    all_made = made(view).sum(axis=0)
+    # A plant with a booster has preheated its own water.
+    boosted = view.add_up(output * view.get("is_boosted", PROCESSES), carriers, "carrier")
+    all_made = made(view).sum(axis=0) - boosted
     # A town's result may hold means of its steps. The rule then holds for each plant, but their order is lost.
     is_in_means = view.has("region_layer") and view.has("load_levels") and not view("levels_are_exact")
     for process in preheaters:

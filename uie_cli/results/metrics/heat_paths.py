@@ -211,7 +211,7 @@ class HeatPaths:
                 if _is_ever(efficiency[process, carrier])
             }
             is_given = np.array([carrier in given and given[carrier].any() for carrier in range(len(self.pools))])
-            is_product = self._products(is_given)
+            is_product = self._products(process, is_given)
             for carrier, power in given.items():
                 outputs = self.main if is_product[carrier] else self.by_products
                 outputs.append(self._edges(nodes, self.pools[carrier], power))
@@ -223,9 +223,15 @@ class HeatPaths:
                     inputs = self.main if is_source[process, carrier] else self.side
                     inputs.append(self._edges(pools, nodes, np.sum(taken, axis=0)))
 
-    def _products(self, is_given: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Return which outputs a process runs for: its heat, or else what has no market, such as steam, or else all."""
+    def _products(self, process: int, is_given: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Return which outputs a process runs for: its heat, or else what has no market, such as steam, or else all.
+
+        A chiller runs for its cooling, though it gives heat to a loop.
+        """
         view = self.view
+        is_rated = view("carrier", "carrier") == view("rated_on", "process")[process]
+        if view.get("is_chiller", "process")[process] and (is_given & is_rated).any():
+            return is_rated
         traded = [*view("import_carrier", "imports"), *view("export_carrier", "exports")]
         for is_product in (self.is_heat, ~np.isin(view("carrier", "carrier"), traded)):
             if (is_given & is_product).any():

@@ -18,6 +18,7 @@ def may_take_load_levels(inputs: xr.Dataset) -> bool:
     features = uses(inputs)
     has_run_rules = features.stop_costs or features.max_starts or features.minimum_times or features.ramps
     needs_order = has_run_rules or inputs.sizes["store"] > 0 or bool((inputs["start_cost"] > 0).any())
+    needs_order |= features.borefields
     values = inputs.sizes["region"] * inputs.sizes["hour"]
     # The inputs do not show buildings or maintenance. The case's text does, unless a file that it extends has them.
     is_unsure = _has_key(inputs, r"^buildings|\bmaintenance|\bstart_cost|^extends")

@@ -33,7 +33,7 @@ class Aggregated:
 
     def point(self, x: Floats) -> Floats:
         """Return a point of this problem as one of the whole, in which each column has the mean of its class."""
-        return np.bincount(self.group, x)[self.group][self.column]
+        return np.bincount(self.group, x).astype(float)[self.group][self.column]
 
 
 def aggregated_classes(problem: Problem, series: RowSeries, classes: Ints) -> Aggregated:
