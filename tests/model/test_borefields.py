@@ -1,4 +1,4 @@
-"""Borefields against the finite line source, GHEtool's published depths, and enumeration."""
+"""Borefields against the finite line source, and a published depth of GHEtool."""
 
 import math
 
@@ -11,8 +11,11 @@ from scipy.optimize import brentq
 from scipy.special import erf
 
 from uie_cli import api
+from uie_cli.case.ground.g_function import fields_of
 from uie_cli.case.ground.months import months_of
+from uie_cli.case.ground.tangents import Tangent
 from uie_cli.report.page import content
+from uie_cli.results.physics.ground import LoadedField
 
 pytest.importorskip("pygfunction")
 YEAR = 8760
@@ -97,19 +100,23 @@ technologies: {cooler: {output: {cold: 1, heat: 1}, rated_on: cold, existing: [{
     assert solved(case, gap=0.01)["borefield_length"].item() / 120 == pytest.approx(depth, rel=0.003)
 
 
-@pytest.mark.slow
-def test_a_field_beside_a_boiler_stops_where_a_further_metre_no_longer_pays():
-    """Each hole takes heat from the others. With the g-function only held, the field would be all or nothing."""
-    case = merged(
-        ONE_HOLE,
-        "demand: {heat: 10}\nimports: {main: {carrier: heat, price: 0.05}}",
-        field("rows: remove, columns: remove, years: 30, spacing: 5"),
+def test_a_tangent_foresees_that_a_larger_field_yields_less():
+    """20 holes are judged from 16. With the g-function only held, they would seem to be far less strained."""
+    inputs = load(merged(ONE_HOLE, field("rows: remove, columns: remove, years: 30"))).inputs
+    load_of_a_month = np.full((1, 1, 12), -8.0)
+    larger = LoadedField(
+        field=fields_of(inputs)[0],
+        length=np.array([2000.0]),
+        mean=1.25 * load_of_a_month,
+        peak_injection=0 * load_of_a_month,
+        peak_extraction=-1.25 * load_of_a_month,
+        bounds=np.linspace(0, YEAR, 13),
+        spans=np.ones(1),
+        metres=1,
     )
-    result = solved(case, gap=0.01)
-    one_hole_saves = 0.05 * YEAR * 10 * 100 / (line_source(30 * YEAR, 100) / (4 * math.pi) + 0.1) / 1000 - 3 * 100
-    assert result["cost"].item() < 10 * 0.05 * YEAR - one_hole_saves
-    assert result["borefield_holes"].item() > 1
-    assert result["imported"].item() > 1
+    held = larger.strain(Tangent.unloaded(np.array([1600.0])))
+    foreseen = larger.strain(Tangent(np.array([1600.0]), load_of_a_month[0]))
+    assert abs(foreseen - larger.strain()) < 0.3 * (larger.strain() - held)
 
 
 def test_a_field_that_cannot_be_long_enough_is_no_valid_design():

@@ -27,6 +27,9 @@ def bound_of_windows(search: Search, problem: Problem, duals: Floats, cores: int
     is_inner = ~(windows.is_limit | windows.is_seam_row | windows.is_design_row)
     # A limit on the design, such as a roof, stays in each window without a price. Its rent is then no window's cost.
     is_design_limit = windows.is_design_row & (problem.row_lower < problem.row_upper)
+    # One on sums over many windows, such as a borefield's means, keeps its price: no window alone would bound those.
+    is_in_limit = abs(problem.matrix[windows.is_limit]).sum(axis=0) > 0
+    is_design_limit[is_design_limit] = abs(problem.matrix[is_design_limit]) @ is_in_limit == 0
     priced = np.flatnonzero(~is_inner & ~is_design_limit & (duals != 0))
     cost = problem.cost - duals[priced] @ problem.matrix[priced]
 
