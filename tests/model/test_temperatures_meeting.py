@@ -38,6 +38,17 @@ def test_a_plant_with_a_booster_tops_up_no_other():
     assert solved(SUBSTATIONS)["cost"].item() == near(20 * 1 + 80 * 4)
 
 
+def test_a_booster_s_heat_is_not_the_network_s():
+    piped = """
+    regions: [a, b]
+    demand: {heat: {region: {a: 0, b: 100}}}
+    imports: {main: {regions: [a]}}
+    technologies: {plain: remove, boosted: {regions: [b]}}
+    networks: {pipe: {carrier: water, links: [{from: a, to: b, length: 1}], capex: 1, lifetime: 1}}
+    """
+    assert HeatPaths(solved(merged(SUBSTATIONS, piped)), "pipe").network_heat().sum() == near(20)
+
+
 def test_a_chiller_on_a_loop_adds_nothing_to_the_cost_of_heat():
     network_cost, _ = heat_costs(HeatPaths(solved(merged(LOOP, "economics: {discount_rate: 0}")), "pipe"))
     assert network_cost == near((25 * 20 + 75 * 1 + 1) / 100)

@@ -1,5 +1,6 @@
 """The figures of a heat plan and the diameters of its pipes, worked out by hand."""
 
+import numpy as np
 import pytest
 from helpers import at, keys_at, merged, near, solved, uie, written
 
@@ -7,7 +8,7 @@ from uie_cli.presentation.finding import texts_of
 from uie_cli.presentation.findings.cautions import cautions
 from uie_cli.presentation.tables.networks import plan_rows
 from uie_cli.presentation.titles import cost_titles
-from uie_cli.results.metrics.diameters import diameters
+from uie_cli.results.metrics.diameters import _between_means, diameters
 from uie_cli.results.metrics.heat_plan import heat_plans, is_connected
 from uie_cli.results.metrics.self_supply import self_supply
 
@@ -138,6 +139,12 @@ def test_diversity_does_not_shrink_a_flow_that_lasts():
         }
         result = solved(merged(STREET, time, "demand: {heat: remove}", {"demand": {"heat": load}}))
         assert diameters(result, "pipe")[0][0].item() == size
+
+
+def test_a_lasting_flow_lies_between_the_means_of_levels():
+    """The levels last 800 and 7,960 hours, so their means stand at 400 and 4,780."""
+    flow = _between_means(np.array([100.0, 20]), np.array([400.0, 4780]))
+    assert flow == near(100 - 80 * 600 / 4380)
 
 
 def test_a_load_that_no_diameter_carries_is_named():

@@ -91,8 +91,13 @@ def add_workings(builder: Builder, workings: Sequence[Working | None]) -> None:
     if any(working and working.renovation for working in workings):
         builder.add("process_renovation", [working.renovation if working else "" for working in workings])
         builder.add("is_unrenovated", [bool(working and working.is_unrenovated) for working in workings])
-    if any(workings) and not builder.case.time.load_levels:
-        _add_temperatures(builder, [working.duty if working else None for working in workings])
+    if not any(workings):
+        return
+    duties = [working.duty if working else None for working in workings]
+    builder.add("process_drive", [(duty and duty.mode.input) or "" for duty in duties])
+    builder.add("process_booster", ["".join(duty.mode.booster) if duty else "" for duty in duties])
+    if not builder.case.time.load_levels:
+        _add_temperatures(builder, duties)
 
 
 def _add_temperatures(builder: Builder, duties: Sequence[Duty | None]) -> None:
@@ -111,8 +116,6 @@ def _add_temperatures(builder: Builder, duties: Sequence[Duty | None]) -> None:
     builder.add("needs_topping_up", [bool(duty and duty.needs_topping_up) for duty in duties])
     builder.add("min_lift", [duty.mode.min_lift if duty else 0 for duty in duties])
     builder.add("process_source", [(duty and duty.balanced) or "" for duty in duties])
-    builder.add("process_drive", [(duty and duty.mode.input) or "" for duty in duties])
-    builder.add("process_booster", ["".join(duty.mode.booster) if duty else "" for duty in duties])
 
 
 def add_collectors(builder: Builder) -> None:

@@ -112,8 +112,23 @@ def _lasting_flow(view: View, flows: NDArray) -> NDArray:
     if hours.min() > PEAK_HOURS:
         return np.zeros(flows.shape[:2])
     order = np.argsort(-flows, axis=-1)
-    lasts = np.take_along_axis(hours[None], order, axis=-1).cumsum(axis=-1) > PEAK_HOURS
-    return (np.take_along_axis(flows, order, axis=-1) * lasts).max(axis=-1)
+    hours = np.take_along_axis(hours[None], order, axis=-1)
+    flows = np.take_along_axis(flows, order, axis=-1)
+    if view.has("load_levels") and not view.get("levels_are_exact", "", False):
+        return _between_means(flows, hours.cumsum(axis=-1) - hours / 2)
+    return (flows * (hours.cumsum(axis=-1) > PEAK_HOURS)).max(axis=-1)
+
+
+def _between_means(flows: NDArray, middles: NDArray) -> NDArray:
+    """Return the flow at PEAK_HOURS on a straight line between the falling means of load levels.
+
+    A long level's mean is far below its highest steps, so each mean stands at the middle of its hours.
+    """
+    after = (middles <= PEAK_HOURS).sum(axis=-1, keepdims=True).clip(max=flows.shape[-1] - 1)
+    around = np.concatenate([(after - 1).clip(min=0), after], axis=-1)
+    high, low = np.moveaxis(np.take_along_axis(flows, around, axis=-1), -1, 0)
+    early, late = np.moveaxis(np.take_along_axis(middles, around, axis=-1), -1, 0)
+    return high + (low - high) * ratio(PEAK_HOURS - early, late - early).clip(0, 1)
 
 
 def _users_beyond(flows: Edges, is_user: NDArray) -> NDArray:

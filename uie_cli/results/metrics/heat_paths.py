@@ -57,6 +57,14 @@ def sources(view: View, network: str) -> NDArray[np.bool_]:
     return np.where(draws_on_network[:, None], is_piped, is_fuel)
 
 
+def _boosters(view: View) -> NDArray[np.bool_]:
+    """Return, over (process, carrier), what a booster makes its heat from, unless that drives the plant too."""
+    if not view.has("process_booster"):
+        return np.array(False)
+    booster = view("process_booster", "process")
+    return (booster[:, None] == view("carrier", "carrier")) & (booster != view("process_drive", "process"))[:, None]
+
+
 def heat_carriers(view: View, network: str) -> NDArray[np.bool_]:
     """Return which carriers a network carries, or can be turned into by any chain of plants and stores."""
     carriers = view("carrier", "carrier")
@@ -109,7 +117,7 @@ class HeatPaths:
         self.by_products: list[Edges] = []
         bought_into = self.pools[view.pointer("import_carrier", "imports", "carrier")]
         self.main.append(self._edges(self.imports, bought_into, view("imported", BUYS)))
-        self._add_processes(sources(view, network))
+        self._add_processes(sources(view, network) | _boosters(view))
         self._add_stores()
         self._add_networks()
         self._merge_unused_nodes()
