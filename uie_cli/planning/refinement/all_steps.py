@@ -13,19 +13,21 @@ from uie_cli.planning.formulation.limits import tightened
 from uie_cli.planning.goal import Outcome, Request
 from uie_cli.planning.readout.result import with_caps
 from uie_cli.planning.refinement.batches import Batched, run_at_once, run_in_batches, seconds_in_batches
-from uie_cli.planning.refinement.level_proof import with_proof_of
+from uie_cli.planning.refinement.level_proof import naming_levels, with_proof_of
+from uie_cli.planning.refinement.load_levels import GROWTH
 from uie_cli.planning.refinement.rounds import Solve
 from uie_cli.planning.refinement.step_means import have_means
-from uie_cli.planning.refinement.year_run import TIME_SHARE, fits_one_model
+from uie_cli.planning.refinement.year_run import TIME_SHARE, finest_levels, fits_one_model
 from uie_cli.process import LABELLED_WORK
 from uie_cli.results.dataset.assemble import extended
 from uie_cli.results.dataset.claims import Status
-from uie_cli.results.metrics.load_levels import are_figures_exact
+from uie_cli.results.metrics.load_levels import AGREEMENT, are_figures_exact, disagreement
 
 RESERVE = 0.002
 """The share of each limit that the batches leave for one that cannot do with its part."""
 MARGINS = (0.005, 0.015, 0.04)
 """The shares by which each further try keeps clear of the limits, once the year has broken one."""
+MOST_REDESIGNS = 2
 LAST_SECONDS = 20.0
 """An enlarged design may overstay the time limit by so much, since it is all that there is to show."""
 
@@ -63,7 +65,7 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
         held = request.with_goal(design=design_of(result), is_floor=False)
         batched = _run(held, year, result, solve, margin)
         if batched.run is not None:
-            return with_proof_of(batched.run, outcome)
+            return _in_agreement(request, year, with_proof_of(batched.run, outcome), batched, solve)
         if not batched.has_failed:
             last = outcome if result is outcome.result else _on_levels_alone(held, outcome, on_levels)
             seconds = request.progress.elapsed
@@ -82,6 +84,43 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
             result = enlarged.result
     request.progress.tried.append("the design that serves the load levels failed in the run through all steps")
     return Outcome(Status.NO_SOLUTION, request.progress.elapsed)
+
+
+def _in_agreement(request: Request, year: Year, first: Outcome, batched: Batched, solve: Solve) -> Outcome:
+    """Design again on finer levels, with the steps that set the peaks, while the levels are off the year's cost."""
+    best = first
+    added: list[int] = []
+    for _ in range(MOST_REDESIGNS):
+        assert best.result is not None
+        if request.goal.holds_all or request.is_out_of_time or _agrees(best.result):
+            break
+        added += batched.peak_kinds
+        count = GROWTH * int(best.result["levels_used"])
+        seconds = request.options.time_limit - request.progress.elapsed
+        with LABELLED_WORK:
+            count = min(count, len(finest_levels(year, seconds)))
+            levels = levels_of(year, count, for_design=True, added=added)
+            inputs = without_year(in_levels(request.inputs, year, levels))
+        anew = replace(request, inputs=inputs).with_goal(start=None, hint=None, bound=-math.inf)
+        # The design so far is valid, so this search gets no longer than all before it took.
+        limit = request.progress.elapsed + min(seconds / 2, max(LAST_SECONDS, request.progress.elapsed))
+        designed = naming_levels(solve(anew.with_options(time_limit=limit, prices=False)), levels)
+        if designed.result is None or designed.status == Status.INVALID:
+            break
+        held = request.with_goal(design=design_of(designed.result), is_floor=False)
+        batched = _run(held, year, designed.result, solve, RESERVE)
+        if batched.run is None:
+            break
+        latest = with_proof_of(batched.run, designed)
+        if latest.status != Status.OPTIMAL and latest.value >= best.value:
+            break
+        best = latest
+    assert best.result is not None
+    return replace(best, result=extended(best.result, seconds=request.progress.elapsed))
+
+
+def _agrees(result: xr.Dataset) -> bool:
+    return disagreement(result, result["levels_objective"].item(), result["levels_cost"].item()) <= AGREEMENT
 
 
 def _run(held: Request, year: Year, on_levels: xr.Dataset, solve: Solve, margin: float) -> Batched:

@@ -53,6 +53,8 @@ class Batched:
     unserved_kinds: list[int] = field(default_factory=list)
     """Kinds of step that the design cannot serve."""
     breaks_a_limit: bool = False
+    peak_kinds: list[int] = field(default_factory=list)
+    """Kinds of step that raised a peak which is charged."""
 
     @property
     def has_failed(self) -> bool:
@@ -82,6 +84,7 @@ def run_in_batches(request: Request, year: Year, like: Ints, solve: Solve, margi
     allowances = Allowances(inputs)
     held = _as_a_run(request).with_goal(caps={})
     unserved_kinds: list[int] = []
+    peak_kinds: list[int] = []
     for number, kinds in enumerate(batches, 1):
         if request.is_out_of_time:
             return Batched(unserved_kinds=unserved_kinds)
@@ -94,16 +97,18 @@ def run_in_batches(request: Request, year: Year, like: Ints, solve: Solve, margi
             return Batched(unserved_kinds=unserved_kinds)
         with LABELLED_WORK:
             if uses(run.result).elastic_demand:
-                unserved_kinds += _worst_kinds(run.result, year, kinds)
+                unserved_kinds += _highest_kinds(shortfall_in(run.result), year, kinds)
                 continue
             means.add(run.result, kinds)
             if held.goal.paid_peaks is not None:
+                is_raised = (run.result["peak"] > held.goal.paid_peaks) & (run.result["peak_price"] > 0)
+                peak_kinds += _highest_kinds(run.result["imported"] * is_raised, year, kinds)
                 held = held.with_goal(paid_peaks=np.maximum(held.goal.paid_peaks, run.result["peak"]))
             allowances.take(run.result, year.counts[kinds].sum() / year.counts.sum())
     if unserved_kinds:
         return Batched(unserved_kinds=unserved_kinds)
     with LABELLED_WORK:
-        return _gathered(means, held)
+        return replace(_gathered(means, held), peak_kinds=peak_kinds)
 
 
 def run_at_once(request: Request, year: Year, solve: Solve) -> Batched:
@@ -124,7 +129,7 @@ def run_at_once(request: Request, year: Year, solve: Solve) -> Batched:
     if lacking is None:
         return Batched()
     with LABELLED_WORK:
-        unserved_kinds = _worst_kinds(lacking, year, np.argsort(levels.level_of_kind))
+        unserved_kinds = _highest_kinds(shortfall_in(lacking), year, np.argsort(levels.level_of_kind))
     return Batched(unserved_kinds=unserved_kinds, breaks_a_limit=not unserved_kinds)
 
 
@@ -191,13 +196,13 @@ def _what_lacks(held: Request, solve: Solve, variables: int) -> Outcome:
     return run_held(lacking, solve, variables)
 
 
-def _worst_kinds(run: xr.Dataset, year: Year, kinds: Ints) -> list[int]:
-    """Return, for each carrier and region that falls short in a batch, the kind of step in which it does so most."""
-    by_season = shortfall_in(run).sum(["year", "hour"]).transpose("carrier", "region", "season").values
+def _highest_kinds(flow: xr.DataArray, year: Year, kinds: Ints) -> list[int]:
+    """Return the kind of step in which a batch's flow is highest, for each of its things and regions that have any."""
+    others = set(flow.dims) - {flow.dims[0], "region", "season"}
+    by_season = flow.sum(others).transpose(..., "season").values
     blocks = year.inputs.sizes["block"]
-    states = run.sizes["season"] // (blocks * len(kinds))
-    by_node = by_season.reshape(-1, blocks, len(kinds), states)
-    by_kind = by_node.sum(axis=(1, 3))
+    states = flow.sizes["season"] // (blocks * len(kinds))
+    by_kind = by_season.reshape(-1, blocks, len(kinds), states).sum(axis=(1, 3))
     return np.unique(kinds[by_kind[by_kind.any(axis=1)].argmax(axis=1)]).tolist()
 
 

@@ -84,12 +84,15 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
     peak = (sent / carried_share).max(axis=(2, 3))
     peak_taken = (exchange[position] / carried_share).max(axis=(2, 3)).clip(min=0)
 
+    is_two_way = (np.minimum(peak[: len(starts)], peak[len(starts) :]) > 0).any()
     factor = np.ones(peak.shape)
     needed = np.zeros(peak.shape)
     for year in range(peak.shape[1]):
-        opposite_energy = np.roll(energy[:, year], len(starts))
-        net_energy = (energy[:, year] - opposite_energy).clip(min=0)
-        users = _users_beyond(Edges(tail, head, net_energy), peak_taken[:, year] > 0)
+        users = np.zeros(len(tail))
+        # Between two sources, the peak may flow the other way than most of the energy.
+        for flow in (energy[:, year], peak[:, year]) if is_two_way else (energy[:, year],):
+            net_flow = (flow - np.roll(flow, len(starts))).clip(min=0)
+            users = np.maximum(users, _users_beyond(Edges(tail, head, net_flow), peak_taken[:, year] > 0))
         factor[:, year] = diversity + (1 - diversity) / users.clip(min=1)
         largest_user = _largest_beyond(Edges(tail, head, peak[:, year]), peak_taken[:, year])
         needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest_user)
