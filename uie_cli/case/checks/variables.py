@@ -12,6 +12,7 @@ from uie_cli.case.derived import curves
 from uie_cli.case.derived.blackout import QUARTERS
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.errors import Key
+from uie_cli.case.ground.months import MONTHS
 from uie_cli.case.schema import AnyAsset, Case
 from uie_cli.case.schema.flexible_loads import Fleet, Flexible
 from uie_cli.case.schema.networks import Network
@@ -44,10 +45,17 @@ def count_variables(case: Case, seasons: int) -> Variables:
     years = len(case.time.years or [1])
     blocks = seasons * (1 + sum(outage_states(case).values()))
     return Variables(
-        operation=years * blocks * (steps_of(case) * _per_step(case) + _per_season(case)),
+        operation=years * blocks * (steps_of(case) * _per_step(case) + _per_season(case))
+        + years * _of_borefields(case, seasons),
         blackout=years * blocks * _in_blackouts(case),
         design=years * _per_year(case) + _for_risk(case, seasons),
     )
+
+
+def _of_borefields(case: Case, seasons: int) -> int:
+    """Return the monthly means and peaks of all fields, both ways. Any season beyond the case's may be a scenario."""
+    fields = sum(places_of(case, plant) for plant in case.technologies.values() if plant.borefield)
+    return 4 * MONTHS * fields * max(1, seasons // len(case.time.seasons))
 
 
 def steps_of(case: Case) -> int:
