@@ -12,7 +12,6 @@ from uie_cli.case.derived import curves
 from uie_cli.case.derived.blackout import QUARTERS
 from uie_cli.case.derived.geography import allowed_links
 from uie_cli.case.errors import Key
-from uie_cli.case.ground.months import MONTHS
 from uie_cli.case.schema import AnyAsset, Case
 from uie_cli.case.schema.flexible_loads import Fleet, Flexible
 from uie_cli.case.schema.networks import Network
