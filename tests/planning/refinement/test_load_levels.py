@@ -233,7 +233,8 @@ def test_a_large_case_goes_from_a_rough_search_and_a_preview_to_all_steps(monkey
 
 
 def test_a_design_is_kept_if_its_run_through_the_year_does_not_end(monkeypatch):
-    monkeypatch.setattr(load_levels, "run_held", lambda *_: Outcome("no_solution", 0.0))
+    for module in (load_levels, batches):
+        monkeypatch.setattr(module, "run_held", lambda *_: Outcome("no_solution", 0.0))
     result = run(plant()).result
     assert result["status"] == "feasible" and "only approximate" in figures(result)["figures_for"]
 
