@@ -74,7 +74,9 @@ FEATURES = {
     "choice_bound": Entry(
         "supply_choice", "", "Proven for it alone. `bound` is the least of these", traits=Trait.OBJECTIVE_UNIT
     ),
-    "demand_peak": Entry("region year", "power", "Beside means: a building's highest demand in any step", default=0.0),
+    "demand_peak": Entry(
+        "region year", "power", "Beside means: the highest sum of the demands that a map shows", default=0.0
+    ),
     "area_power_peak": Entry(
         "area year", "power", "Beside means: the most electricity that an area's buildings take in a step", default=0.0
     ),
