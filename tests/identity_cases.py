@@ -447,6 +447,8 @@ TOWN = {
 SHARE = 0.25
 SWITCHING = ("following", "units", "run times", "turning store")
 """These traits have whole numbers in each step, which a frame's years and outages would multiply."""
+WITH_TRUE_FLOWS = ("grids", "mesh")
+"""Each solve of these frames takes several rounds, so their first seeds take no trait that another has."""
 FIRST_SEEDS = len(FRAMES) + 1
 """Of the traits, what a case takes by chance."""
 
@@ -462,7 +464,10 @@ def identity_case(seed):
         if frame not in frames or (name in SWITCHING and seed < FIRST_SEEDS):
             continue
         is_home = seed < len(FRAMES) and frames[zlib.crc32(name.encode()) % len(frames)] == frame
-        if is_home or random.Random(f"{seed} {name}").random() < (SHARE / 2 if seed < len(FRAMES) else SHARE):
+        share = SHARE
+        if seed < FIRST_SEEDS:
+            share = 0 if frame in WITH_TRUE_FLOWS else SHARE / 2
+        if is_home or random.Random(f"{seed} {name}").random() < share:
             parts.append(text)
     case = merged(*(drawn(text, seed) for text in parts), strict=False)
     objective = OBJECTIVES[seed % len(OBJECTIVES)]
