@@ -57,6 +57,11 @@ def in_operated_levels(inputs: xr.Dataset, runs: int = 1) -> xr.Dataset:
     year = Year(inputs)
     affordable = min(OPERATED_LEVELS, runs * OPERATED_VARIABLES // year.variables_per_level)
     levels = levels_of(year, max(affordable, int(inputs["levels_asked"])), for_design=False)
+    return in_levels_alone(inputs, year, levels)
+
+
+def in_levels_alone(inputs: xr.Dataset, year: Year, levels: Levels) -> xr.Dataset:
+    """Return the inputs in these levels, without the steps of their year."""
     return without_year(in_levels(inputs, year, levels))
 
 

@@ -81,11 +81,16 @@ def read_out(matrix: Matrix, x: Floats) -> readout.Arrays:
     values = readout.settle(system, {name: matrix.values(name, x) for name in system.decisions})
     answer = readout.decisions(system, values) | readout.accounts(system, values, COST_KINDS)
     del answer["annual_cost"]
-    if uses(inputs).scenarios:
-        costs = answer["scenario_cost"].values
-        risk_level = float(get(inputs, "risk_level"))
-        answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, risk_level))
-    return answer
+    return with_cvar(answer, inputs)
+
+
+def with_cvar(accounts: readout.Arrays, inputs: xr.Dataset) -> readout.Arrays:
+    """Return the accounts with the conditional value at risk of their cost, if the case has scenarios."""
+    if not uses(inputs).scenarios:
+        return accounts
+    costs = accounts["scenario_cost"].values
+    cvar = conditional_value_at_risk(costs, inputs["probability"].values, float(get(inputs, "risk_level")))
+    return accounts | {"cvar": xr.DataArray(cvar)}
 
 
 def _proof(request: Request, solved: Solved, accounts: readout.Arrays) -> dict[str, Any]:

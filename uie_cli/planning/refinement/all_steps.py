@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.load_levels import in_levels, levels_of
-from uie_cli.case.derived.year import Year, has_year, without_year
+from uie_cli.case.derived.load_levels import in_levels_alone, levels_of
+from uie_cli.case.derived.year import Year, has_year
 from uie_cli.planning.formulation.held import design_of
 from uie_cli.planning.formulation.limits import tightened
 from uie_cli.planning.goal import Outcome, Request
@@ -45,7 +45,10 @@ def through_all_steps(request: Request, on_levels: Solve, solve: Solve) -> Outco
     outcome = on_levels(request.with_options(time_limit=request.options.time_limit - _kept_back(request, year)))
     if outcome.result is None or outcome.status == Status.INVALID or are_figures_exact(outcome.result):
         return outcome
-    return _served_in_all_steps(request, year, outcome, on_levels, solve)
+    last = _served_in_all_steps(request, year, outcome, on_levels, solve)
+    if last.result is None:
+        return last
+    return replace(last, result=extended(last.result, seconds=request.progress.elapsed))
 
 
 def _kept_back(request: Request, year: Year) -> float:
@@ -67,9 +70,7 @@ def _served_in_all_steps(request: Request, year: Year, outcome: Outcome, on_leve
         if batched.run is not None:
             return _in_agreement(request, year, with_proof_of(batched.run, outcome), batched, solve)
         if not batched.has_failed:
-            last = outcome if result is outcome.result else _on_levels_alone(held, outcome, on_levels)
-            seconds = request.progress.elapsed
-            return last if last.result is None else replace(last, result=extended(last.result, seconds=seconds))
+            return outcome if result is outcome.result else _on_levels_alone(held, outcome, on_levels)
         if batched.unserved_kinds and request.goal.holds_all:
             return Outcome(Status.INFEASIBLE, request.progress.elapsed)
         if wider_margin is None:
@@ -100,7 +101,7 @@ def _in_agreement(request: Request, year: Year, first: Outcome, batched: Batched
         with LABELLED_WORK:
             count = min(count, len(finest_levels(year, seconds)))
             levels = levels_of(year, count, for_design=True, added=added)
-            inputs = without_year(in_levels(request.inputs, year, levels))
+            inputs = in_levels_alone(request.inputs, year, levels)
         anew = replace(request, inputs=inputs).with_goal(start=None, hint=None, bound=-math.inf)
         # The design so far is valid, so this search gets no longer than all before it took.
         limit = request.progress.elapsed + min(seconds / 2, max(LAST_SECONDS, request.progress.elapsed))
@@ -115,8 +116,7 @@ def _in_agreement(request: Request, year: Year, first: Outcome, batched: Batched
         if latest.status != Status.OPTIMAL and latest.value >= best.value:
             break
         best = latest
-    assert best.result is not None
-    return replace(best, result=extended(best.result, seconds=request.progress.elapsed))
+    return best
 
 
 def _agrees(result: xr.Dataset) -> bool:
@@ -147,7 +147,7 @@ def _enlarged(
     with LABELLED_WORK:
         levels = levels_of(year, int(result["load_levels"]), for_design=False, added=added)
         inputs = with_caps(request.inputs, request.goal.caps)
-        inputs = without_year(in_levels(tightened(inputs, margin), year, levels))
+        inputs = in_levels_alone(tightened(inputs, margin), year, levels)
     enlarging = replace(request.aside(), inputs=inputs).with_goal(caps={}, start=None, hint=None, bound=-math.inf)
     if request.goal.design is not None:  # what is held must not grow, so the rest is designed anew
         return solve(enlarging)

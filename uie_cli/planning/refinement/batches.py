@@ -12,8 +12,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
-from uie_cli.case.derived.year import Year, without_year
+from uie_cli.case.derived.load_levels import Levels, in_levels_alone, levels_of
+from uie_cli.case.derived.year import Year
 from uie_cli.case.features import uses
 from uie_cli.case.seasons.outages import with_outages
 from uie_cli.case.uncertain.scenarios import has_limits
@@ -41,7 +41,7 @@ STORED_LEVELS = 100
 STORED_VARIABLES = 500_000
 """The result has up to so many levels, while they stand for no more variables than that."""
 LIMITS = constraint_names(Role.FLOW_LIMIT)
-EXCESSES = (0.0, 0.005, 0.02)
+EXCESSES = (0.005, 0.02)
 """The shares by which a batch may take more than its part of the limits, if it cannot do with less."""
 
 
@@ -120,7 +120,7 @@ def run_at_once(request: Request, year: Year, solve: Solve) -> Batched:
     request.progress.begin("running the design through all steps")
     with LABELLED_WORK:
         levels = levels_of(year, len(year), for_design=False)
-        whole = replace(_as_a_run(request), inputs=without_year(in_levels(request.inputs, year, levels)))
+        whole = replace(_as_a_run(request), inputs=in_levels_alone(request.inputs, year, levels))
     variables = year.variables_per_level * len(year)
     run = run_held(whole, solve, variables)
     if run.status != Status.INFEASIBLE:
@@ -147,7 +147,7 @@ def _empty_means(inputs: xr.Dataset, year: Year, design: xr.Dataset) -> StepMean
     """Return the means in the levels of the result, before any batch is in them."""
     count = max(int(inputs["levels_asked"]), min(STORED_LEVELS, STORED_VARIABLES // year.variables_per_level))
     levels = replace(levels_of(year, count, for_design=False), sums_peaks=False)
-    stored = without_year(in_levels(inputs, year, levels))
+    stored = in_levels_alone(inputs, year, levels)
     if uses(stored).outages:
         stored = with_outages(stored, fitted(design, stored)["capacity"])
     return StepMeans(year, levels, stored)
@@ -167,7 +167,7 @@ def _as_a_year(inputs: xr.Dataset, year: Year, kinds: Ints) -> xr.Dataset:
     level_of_kind = np.full(len(year), len(kinds))
     level_of_kind[kinds] = np.arange(len(kinds))
     levels = Levels(level_of_kind, [])
-    batch = without_year(in_levels(inputs, year, levels)).drop_vars(["step_level", "step"])
+    batch = in_levels_alone(inputs, year, levels).drop_vars(["step_level", "step"])
     batch = batch.isel(season=np.arange(batch.sizes["season"]) % len(levels) < len(kinds))
     stretch = year.counts.sum() / year.counts[kinds].sum()
     for name in ("repeats", "scenario_repeats"):
@@ -179,9 +179,9 @@ def _as_a_year(inputs: xr.Dataset, year: Year, kinds: Ints) -> xr.Dataset:
 def _run(batch: Request, solve: Solve, variables: int) -> Outcome:
     """Run a batch. If it must, it takes more than its share of a limit, and failing that it shows what it lacks."""
     # The least excess would take far longer to find, and would run the plants at any cost.
-    excesses = EXCESSES if has_limits(batch.inputs) else EXCESSES[:1]
-    tries = [replace(batch, inputs=tightened(batch.inputs, -excess)) for excess in excesses]
+    tries = [batch]
     if has_limits(batch.inputs):
+        tries += [replace(batch, inputs=tightened(batch.inputs, -excess)) for excess in EXCESSES]
         tries.append(batch.with_goal(waives=LIMITS))
     for request in tries:
         run = run_held(request, solve, variables)

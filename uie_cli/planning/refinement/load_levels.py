@@ -13,8 +13,8 @@ import xarray as xr
 
 from uie_cli.case.axes.grid import Array
 from uie_cli.case.derived.clusters import features_of, relative
-from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
-from uie_cli.case.derived.year import Year, has_year, without_year
+from uie_cli.case.derived.load_levels import Levels, in_levels_alone, levels_of
+from uie_cli.case.derived.year import Year, has_year
 from uie_cli.case.features import uses
 from uie_cli.case.uncertain.scenarios import has_limits
 from uie_cli.planning.formulation.elastic import LIMITS_FIRST, shortfall_in
@@ -273,7 +273,7 @@ class LoadLevels(Refinement):
     def _on_levels(self, request: Request, levels: Levels) -> Request:
         """Return the request with these levels in place of the year's steps."""
         with LABELLED_WORK:
-            return replace(request, inputs=without_year(in_levels(request.inputs, self.year, levels)))
+            return replace(request, inputs=in_levels_alone(request.inputs, self.year, levels))
 
     def _run(self, held: Request, levels: Levels) -> Outcome:
         """Run the design that a request holds in these levels.

@@ -16,9 +16,9 @@ from uie_cli.case.derived.year import Year
 from uie_cli.case.features import uses
 from uie_cli.model import readout
 from uie_cli.model.outline import whole_outline
-from uie_cli.registry import entry_of, get, has
+from uie_cli.planning.readout.result import with_cvar
+from uie_cli.registry import entry_of, has
 from uie_cli.registry.results import ACCOUNT_FIGURES, COST_KINDS, DECISIONS, PRICES, TOTALS
-from uie_cli.results.finance.project import conditional_value_at_risk
 from uie_cli.results.metrics.plan_map import demand_peaks
 from uie_cli.results.metrics.town.plan import TownPlan
 from uie_cli.results.reading.demand import served_demand
@@ -139,11 +139,7 @@ class StepMeans:
         for name, amount in _accounts_of(unpaid, inputs).items():
             if name in answer:
                 answer[name] = answer[name] + amount.reindex_like(answer[name], fill_value=0)
-        if uses(inputs).scenarios:
-            costs = answer["scenario_cost"].values
-            level = float(get(inputs, "risk_level"))
-            answer["cvar"] = xr.DataArray(conditional_value_at_risk(costs, inputs["probability"].values, level))
-        return answer
+        return with_cvar(answer, inputs)
 
 
 def _peaks_on_a_map(run: xr.Dataset) -> dict[str, xr.DataArray]:

@@ -3,18 +3,17 @@
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.features import uses
 from uie_cli.model import readout
 from uie_cli.model.capacity.renovations import payments_for
 from uie_cli.model.core.pairs import Pairs
 from uie_cli.model.economics.mains import settled_mains
 from uie_cli.model.outline import Outline, whole_outline
+from uie_cli.planning.readout.result import with_cvar
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.means import Means
 from uie_cli.planning.town.plan import Plan, chosen, losses_of, supplies_in_use
-from uie_cli.registry import get, has
+from uie_cli.registry import has
 from uie_cli.registry.results import COST_KINDS
-from uie_cli.results.finance.project import conditional_value_at_risk
 from uie_cli.results.reading.demand import remaining_demand_of
 from uie_cli.results.reading.view import View
 from uie_cli.solver.problem import Floats, Ints
@@ -36,11 +35,7 @@ def town_answer(compact: Compact, plan: Plan, means: Means, inputs: xr.Dataset) 
         _add_hubs(compact, means, means.hubs, decisions)
         for name, account in accounts.items():
             accounts[name] = account + means.hubs[name].drop_attrs().reindex_like(account, fill_value=0)
-    if uses(inputs).scenarios:
-        costs = accounts["scenario_cost"].values
-        cvar = conditional_value_at_risk(costs, inputs["probability"].values, float(get(inputs, "risk_level")))
-        accounts["cvar"] = xr.DataArray(cvar)
-    return decisions | accounts
+    return decisions | with_cvar(accounts, inputs)
 
 
 def _values(compact: Compact, plan: Plan, means: Means, outline: Outline) -> readout.Arrays:

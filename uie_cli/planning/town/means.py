@@ -10,9 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 import xarray as xr
 
-from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
+from uie_cli.case.derived.load_levels import Levels, in_levels_alone, levels_of
 from uie_cli.case.derived.town import MEANS
-from uie_cli.case.derived.year import without_year
 from uie_cli.case.values.shaped import Shaped
 from uie_cli.planning.town.compact import Compact
 from uie_cli.planning.town.plan import Plan, supplies_in_use
@@ -68,7 +67,7 @@ class Means:
         levels = Levels(level_of_kind, levels.extremes)
         self._of_kinds = _averaging(kind_of_step, level_of_kind[kind_of_step])
         self._of_hub_steps = _averaging(hub_step, level_of_kind[kind_of_step])
-        self.inputs = without_year(in_levels(inputs, steps.year, levels))
+        self.inputs = in_levels_alone(inputs, steps.year, levels)
         is_in_order = hubs is not None and not has(hubs, "step_level")
         if self.is_exact and (is_in_order or not levels.is_exact):
             self.inputs = self.inputs.assign(levels_are_exact=False, levels_are_means=True)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from uie_cli.case.derived.load_levels import Levels, in_levels, levels_of
+from uie_cli.case.derived.load_levels import Levels, in_levels_alone, levels_of
 from uie_cli.case.derived.town import MEANS, TownParts
-from uie_cli.case.derived.year import Year, has_year, without_year
+from uie_cli.case.derived.year import Year, has_year
 from uie_cli.planning.town.longer_steps import flows_per_step, in_longer_steps, length_for, means_of
 from uie_cli.planning.town.steps import Steps
 from uie_cli.registry import entry_of
@@ -56,7 +56,7 @@ def search_steps(steps: Steps, parts: TownParts, hubs: xr.Dataset, shapes: Float
         levels = Levels(levels.level_of_kind, levels.extremes)
     level_of_step = levels.level_of_kind[year.kind_of_step]
     means = np.array([np.bincount(level_of_step, shape) for shape in shapes]) / np.bincount(level_of_step)
-    inputs = without_year(in_levels(hubs, year, levels))
+    inputs = in_levels_alone(hubs, year, levels)
     if levels.is_exact or not has_varying_rates(steps, parts):
         return SearchSteps(inputs, means)
     return SearchSteps(inputs, means, f"{len(levels)} load levels", len(levels))

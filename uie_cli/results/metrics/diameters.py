@@ -81,7 +81,8 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
     energy, _ = view.yearly(sent.sum(axis=-1))
     # A pipe is sized for its water, so each flow counts as the capacity that it takes up.
     carried_share = view.get("carried_share", f"network {STEPS}")[position]
-    peak = (sent / carried_share).max(axis=(2, 3))
+    taken_up = sent / carried_share
+    peak = taken_up.max(axis=(2, 3))
     peak_taken = (exchange[position] / carried_share).max(axis=(2, 3)).clip(min=0)
 
     is_two_way = (np.minimum(peak[: len(starts)], peak[len(starts) :]) > 0).any()
@@ -97,7 +98,7 @@ def diversity_shares(view: View, network: str, exchange: NDArray | None = None) 
         largest_user = _largest_beyond(Edges(tail, head, peak[:, year]), peak_taken[:, year])
         needed[:, year] = np.maximum(peak[:, year] * factor[:, year], largest_user)
 
-    needed = np.maximum(needed, _lasting_flow(view, sent / carried_share))
+    needed = np.maximum(needed, _lasting_flow(view, taken_up))
     by_direction = (2, *capacity.shape)
     least_share = factor.reshape(by_direction).min(axis=(0, 2))
     needed_share = ratio(needed.reshape(by_direction), capacity).max(axis=(0, 2))
